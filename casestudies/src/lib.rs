@@ -1,0 +1,1 @@
+//! Prisma's twelve case studies and their workloads.

@@ -1,0 +1,1 @@
+//! The Prisma compiler: text in, artifacts or diagnostics out.

@@ -1,0 +1,1 @@
+//! The #[prisma::dapp] attribute.

@@ -1,0 +1,1 @@
+//! Prisma's reference interpreter, and its comparison with compiled contracts.

@@ -1,0 +1,1 @@
+//! The Solidity baselines and their JavaScript clients, embedded as text.

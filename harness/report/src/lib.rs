@@ -1,0 +1,1 @@
+//! Tables, figures and the gas gate of Prisma's evaluation.

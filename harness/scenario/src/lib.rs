@@ -1,0 +1,1 @@
+//! Scenarios: the workloads that Prisma's evaluation runs.
