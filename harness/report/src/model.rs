@@ -1,0 +1,176 @@
+//! What a run measured: the input of every report and of the gate.
+
+use serde::{Deserialize, Serialize};
+
+use crate::gate::Limits;
+
+/// The variant that every overhead is relative to.
+pub const HANDWRITTEN: &str = "handwritten";
+/// Prisma through its Solidity back end and solc.
+pub const PRISMA_SOLIDITY: &str = "prisma-solidity";
+/// Prisma through its own bytecode back end.
+pub const PRISMA_EVM: &str = "prisma-evm";
+
+/// Everything that one run measured under one profile.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Results {
+    pub profile: Profile,
+    /// In the order in which reports show them. Names are unique.
+    pub studies: Vec<Study>,
+    /// The names of the studies that were asked for and could not be measured.
+    pub failed: Vec<String>,
+}
+
+/// The conditions of a run. Nothing here may depend on the machine or the time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    /// Also the name of the reports' folder.
+    pub name: String,
+    pub fork: String,
+    /// The version that solc itself states.
+    pub solc_version: String,
+    /// In words, such as "via IR, optimizer 200 runs, no CBOR metadata".
+    pub solc_settings: String,
+    pub prisma_version: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Study {
+    pub name: String,
+    pub category: Option<String>,
+    /// The study's part of its LaTeX macros' names. Derived from `name` if absent.
+    pub latex_name: Option<String>,
+    pub published: Option<Published>,
+    pub code: Code,
+    /// The state diagram. It has no states if the contract has no protocol.
+    pub protocol: Protocol,
+    /// [`HANDWRITTEN`] and any others, in the order in which reports show them.
+    pub variants: Vec<Variant>,
+    #[serde(skip)]
+    pub sources: Sources,
+    #[serde(skip)]
+    pub limits: Limits,
+}
+
+/// The paper's figures for a study. Gas is in thousands.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Published {
+    pub solidity_deploy_kgas: f64,
+    pub prisma_deploy_kgas: f64,
+    pub deploy_overhead_pct: f64,
+    pub solidity_call_kgas: Option<f64>,
+    pub prisma_call_kgas: Option<f64>,
+    pub call_overhead_pct: Option<f64>,
+    pub call_overhead_min_pct: Option<f64>,
+    pub call_overhead_max_pct: Option<f64>,
+    pub prisma_loc: u64,
+    pub solidity_loc: u64,
+    pub javascript_loc: u64,
+    pub cross_tier_calls: Option<u64>,
+}
+
+/// How much code each side needs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Code {
+    pub prisma: Size,
+    pub solidity: Size,
+    /// Zero if the study has no JavaScript client.
+    pub javascript: Size,
+    /// `None` if the study has no JavaScript client.
+    pub cross_tier_calls: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Size {
+    pub lines: u64,
+    pub tokens: u64,
+}
+
+/// The texts that the page shows side by side.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Sources {
+    pub prisma: String,
+    pub generated_solidity: String,
+    pub baseline: String,
+}
+
+/// A protocol as a state machine. Deployment is the first state.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Protocol {
+    /// A label for each state. A state that no edge leaves is drawn as final.
+    pub states: Vec<String>,
+    pub edges: Vec<Edge>,
+}
+
+/// A step from one state to another, both as indices into [`Protocol::states`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+}
+
+/// One implementation of a study, and what its workload cost.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Variant {
+    pub name: String,
+    /// Third-party code for comparison: it stays out of the paper's plots and of the ceilings.
+    pub reference: bool,
+    pub runtime_bytes: u64,
+    /// The same steps with the same outcomes, in the same order, for every variant of a study.
+    pub transactions: Vec<Transaction>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Transaction {
+    pub scenario: String,
+    /// The position in the scenario, counted from 1.
+    pub step: usize,
+    pub kind: Kind,
+    /// `deploy` for a deployment.
+    pub function: String,
+    pub outcome: Outcome,
+    /// What the receipt says. It equals [`Breakdown::total`].
+    pub gas: u64,
+    pub breakdown: Breakdown,
+}
+
+/// Tells a deployment from a call of a function that happens to be named `deploy`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Deploy,
+    Call,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Ok,
+    Revert,
+}
+
+/// Where a transaction's gas went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Breakdown {
+    /// The base fee, calldata and init code, and any top-up to the calldata floor (EIP-7623).
+    pub intrinsic: u64,
+    /// Reading and writing storage, transient storage included.
+    pub storage: u64,
+    pub code_deposit: u64,
+    /// Outgoing calls, precompiles and logs.
+    pub calls_and_logs: u64,
+    /// Every other instruction, and memory.
+    pub computation: u64,
+    /// Subtracted from the rest.
+    pub refund: u64,
+}
+
+impl Breakdown {
+    /// The gas on the receipt.
+    pub fn total(&self) -> u64 {
+        (self.intrinsic + self.storage + self.code_deposit + self.calls_and_logs + self.computation)
+            .saturating_sub(self.refund)
+    }
+}
