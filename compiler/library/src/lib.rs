@@ -1,1 +1,38 @@
-//! The Prisma compiler: text in, artifacts or diagnostics out.
+//! The Prisma compiler: text in, artifacts or diagnostics out. It does no I/O.
+//!
+//! ```text
+//! source -> syntax -> checked program -> protocol passes -> state machine -> Solidity | bytecode
+//! ```
+//!
+//! Start with [`check`]. The modules that are hidden from this documentation serve Prisma's own
+//! crates, and may change in any release.
+
+#[doc(hidden)]
+pub mod abi;
+#[doc(hidden)]
+pub mod check;
+mod contract;
+#[doc(hidden)]
+pub mod diagnostics;
+mod diagram;
+#[doc(hidden)]
+pub mod evm;
+mod fork;
+#[doc(hidden)]
+pub mod ir;
+#[doc(hidden)]
+pub mod protocol;
+#[doc(hidden)]
+pub mod solidity;
+#[doc(hidden)]
+pub mod source;
+#[doc(hidden)]
+pub mod stack;
+mod text;
+
+pub use contract::{Contract, check};
+pub use diagnostics::Diagnostics;
+pub use diagram::Diagram;
+pub use fork::Fork;
+pub use source::Source;
+pub use text::{EncodingError, decode_text};

@@ -1,0 +1,100 @@
+//! The compiler's public face: a checked contract, and what can be made from it.
+
+use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::ir::{Machine, Program};
+use crate::stack::with_deep_stack;
+use crate::{Diagram, Fork, Source, abi, evm, protocol, solidity};
+use alloy_json_abi::JsonAbi;
+use std::sync::Arc;
+
+/// Checks a Prisma file and runs the protocol passes on its last dApp.
+///
+/// `load` gives the other files that the program names, as in `mod rules;`, by their path relative
+/// to this one. A program in one file can pass `&|_| None`.
+pub fn check(
+    source: &Source,
+    load: &(dyn Fn(&str) -> Option<Source> + Sync),
+) -> Result<Contract, Diagnostics> {
+    with_deep_stack(|| {
+        let mut sources = vec![source.clone()];
+        let checked = crate::check::check_file(&mut sources, load);
+        Contract::new(checked, sources.into())
+    })
+}
+
+/// A program without errors.
+#[derive(Clone, Debug)]
+pub struct Contract {
+    program: Program,
+    machine: Machine,
+    warnings: Diagnostics,
+    sources: Arc<[Source]>,
+}
+
+impl Contract {
+    pub(crate) fn new(
+        checked: Result<Program, Vec<Diagnostic>>,
+        sources: Arc<[Source]>,
+    ) -> Result<Contract, Diagnostics> {
+        let program = checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
+        let machine = protocol::lower(&program);
+        let warnings = Diagnostics::new(protocol::warnings(&program, &machine), sources.clone());
+        Ok(Contract {
+            program,
+            machine,
+            warnings,
+            sources,
+        })
+    }
+
+    /// The name of the split struct.
+    pub fn name(&self) -> &str {
+        &self.program.name
+    }
+
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    pub fn abi(&self) -> JsonAbi {
+        abi::json_abi(&self.machine.program)
+    }
+
+    pub fn diagram(&self) -> Diagram {
+        Diagram::new(&self.machine)
+    }
+
+    /// A Solidity file whose last contract is this one.
+    pub fn solidity(&self, fork: Fork) -> Result<String, Diagnostics> {
+        self.emit(|machine| solidity::generate(machine, fork))
+    }
+
+    /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
+    pub fn bytecode(&self, fork: Fork) -> Result<Vec<u8>, Diagnostics> {
+        self.emit(|machine| Ok(evm::compile(machine, fork)?.creation))
+    }
+
+    /// A listing of [`Contract::bytecode`], for people to read.
+    pub fn assembly(&self, fork: Fork) -> Result<String, Diagnostics> {
+        self.emit(|machine| evm::assembly(machine, fork))
+    }
+
+    /// The program before the protocol passes.
+    #[doc(hidden)]
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    #[doc(hidden)]
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    fn emit<T: Send>(
+        &self,
+        back_end: impl FnOnce(&Machine) -> Result<T, Diagnostic> + Send,
+    ) -> Result<T, Diagnostics> {
+        with_deep_stack(|| back_end(&self.machine))
+            .map_err(|error| Diagnostics::new(vec![error], self.sources.clone()))
+    }
+}

@@ -1,0 +1,197 @@
+//! The types of contract code.
+
+use alloy_primitives::U256;
+use std::fmt;
+use std::sync::Arc;
+
+/// No array has length zero, no struct is empty, and the unit type is never part of another type
+/// nor the type of a local or field.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    Int(IntType),
+    Address,
+    B256,
+    Enum(Arc<EnumType>),
+    Bytes,
+    /// Bytes that the contract does not check to be UTF-8.
+    String,
+    Array(Arc<Type>, usize),
+    Vec(Arc<Type>),
+    Tuple(Arc<[Type]>),
+    Struct(Arc<StructType>),
+    /// Only in fields, never inside a `Vec`. A value that contains one is never read or written
+    /// whole. A key that is not a word is hashed first: see [`Type::key_word`].
+    Map(Arc<Type>, Arc<Type>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct IntType {
+    pub signed: bool,
+    /// 8, 16, 32, 64, 128 or 256.
+    pub bits: u16,
+}
+
+/// Variants count from zero; there are 1 to 256. The ABI type is `uint8`.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct EnumType {
+    pub module: String,
+    pub name: String,
+    pub variants: Vec<String>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct StructType {
+    pub module: String,
+    pub name: String,
+    /// The members of a tuple struct are called `0`, `1` and so on.
+    pub members: Vec<(String, Type)>,
+}
+
+impl Type {
+    pub const U8: Type = Type::Int(IntType::U8);
+    pub const U256: Type = Type::Int(IntType::U256);
+
+    pub fn unit() -> Type {
+        Type::Tuple(Arc::new([]))
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Type::Tuple(members) if members.is_empty())
+    }
+
+    /// Whether a value is one EVM word: see [`Value::Word`](super::Value::Word).
+    pub fn is_word(&self) -> bool {
+        matches!(
+            self,
+            Type::Bool | Type::Int(_) | Type::Address | Type::B256 | Type::Enum(_)
+        )
+    }
+
+    pub fn as_int(&self) -> Option<IntType> {
+        match self {
+            Type::Int(int) => Some(*int),
+            _ => None,
+        }
+    }
+
+    /// The member types of a tuple or struct, and none for any other type.
+    pub fn members(&self) -> Vec<&Type> {
+        match self {
+            Type::Tuple(members) => members.iter().collect(),
+            Type::Struct(def) => def.members.iter().map(|(_, ty)| ty).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What indexing gives, for an array, `Vec`, `Bytes` or `Map`.
+    pub fn element(&self) -> Option<&Type> {
+        match self {
+            Type::Array(element, _) | Type::Vec(element) | Type::Map(_, element) => Some(element),
+            Type::Bytes => Some(&Type::U8),
+            _ => None,
+        }
+    }
+
+    /// The type of the expression in an [`Access::Key`](super::Access::Key) for keys of this type.
+    pub fn key_word(&self) -> &Type {
+        if self.is_word() { self } else { &Type::B256 }
+    }
+
+    /// Whether this type or any part of it satisfies `test`.
+    pub fn contains(&self, test: &impl Fn(&Type) -> bool) -> bool {
+        test(self)
+            || match self {
+                Type::Array(inner, _) | Type::Vec(inner) | Type::Map(_, inner) => {
+                    inner.contains(test)
+                }
+                _ => self.members().iter().any(|member| member.contains(test)),
+            }
+    }
+
+    pub fn contains_map(&self) -> bool {
+        self.contains(&|ty| matches!(ty, Type::Map(..)))
+    }
+
+    /// Whether the ABI encodes this type behind an offset.
+    pub fn is_dynamic(&self) -> bool {
+        self.contains(&|ty| matches!(ty, Type::Bytes | Type::String | Type::Vec(_)))
+    }
+
+    /// The ABI parameters that a message or result of this type becomes: one per tuple element.
+    pub fn spread(&self) -> Vec<Type> {
+        match self {
+            Type::Tuple(members) => members.to_vec(),
+            _ => vec![self.clone()],
+        }
+    }
+}
+
+impl IntType {
+    pub const U8: IntType = IntType {
+        signed: false,
+        bits: 8,
+    };
+    pub const U256: IntType = IntType {
+        signed: false,
+        bits: 256,
+    };
+    pub const I256: IntType = IntType {
+        signed: true,
+        bits: 256,
+    };
+
+    /// The largest value, as a word.
+    pub fn max(self) -> U256 {
+        U256::MAX >> (256 - usize::from(self.bits) + usize::from(self.signed))
+    }
+
+    /// The smallest value, as a word.
+    pub fn min(self) -> U256 {
+        if self.signed { !self.max() } else { U256::ZERO }
+    }
+
+    /// Keeps the low bits of `word` and extends them, as `as` does.
+    pub fn wrap(self, word: U256) -> U256 {
+        if self.signed && word.bit(usize::from(self.bits) - 1) {
+            word | self.min()
+        } else {
+            word & self.max()
+        }
+    }
+}
+
+impl fmt::Display for IntType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.signed, self.bits) {
+            (false, 256) => f.write_str("U256"),
+            (true, 256) => f.write_str("I256"),
+            (false, bits) => write!(f, "u{bits}"),
+            (true, bits) => write!(f, "i{bits}"),
+        }
+    }
+}
+
+/// As a Prisma program writes it.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Bool => f.write_str("bool"),
+            Type::Int(int) => int.fmt(f),
+            Type::Address => f.write_str("Address"),
+            Type::B256 => f.write_str("B256"),
+            Type::Enum(def) => f.write_str(&def.name),
+            Type::Bytes => f.write_str("Bytes"),
+            Type::String => f.write_str("String"),
+            Type::Array(element, length) => write!(f, "[{element}; {length}]"),
+            Type::Vec(element) => write!(f, "Vec<{element}>"),
+            Type::Tuple(members) if members.len() == 1 => write!(f, "({},)", members[0]),
+            Type::Tuple(members) => {
+                let members: Vec<String> = members.iter().map(Type::to_string).collect();
+                write!(f, "({})", members.join(", "))
+            }
+            Type::Struct(def) => f.write_str(&def.name),
+            Type::Map(key, value) => write!(f, "Map<{key}, {value}>"),
+        }
+    }
+}
