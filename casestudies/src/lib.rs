@@ -1,1 +1,107 @@
-//! Prisma's twelve case studies and their workloads.
+//! The paper's twelve case studies, embedded so that an installed `evaluate` needs no checkout.
+//!
+//! Each folder holds a Prisma program, its `study.toml` and, where the scenarios need loops, hashes
+//! or signatures, a `workload.rs`. The programs are this package's examples:
+//! `cargo run --example tictactoe` plays one.
+
+#[path = "../chinese-checkers/workload.rs"]
+mod chinese_checkers;
+#[path = "../crowdfunding/workload.rs"]
+mod crowdfunding;
+#[path = "../hangman/workload.rs"]
+mod hangman;
+#[path = "../notary/workload.rs"]
+mod notary;
+#[path = "../rock-paper-scissors/workload.rs"]
+mod rock_paper_scissors;
+#[path = "../tictactoe/workload.rs"]
+mod tictactoe;
+#[path = "../token/workload.rs"]
+mod token;
+#[path = "../ttt-channel/workload.rs"]
+mod ttt_channel;
+#[path = "../wallet/workload.rs"]
+mod wallet;
+
+use prisma_scenario::{Account, Scenario, Signature, Value, args};
+
+/// The studies' folders, in the paper's order.
+pub const STUDIES: [&str; 12] = [
+    "token",
+    "crowdfunding",
+    "escrow",
+    "wallet",
+    "notary",
+    "rock-paper-scissors",
+    "tictactoe",
+    "hangman",
+    "chinese-checkers",
+    "ttt-library",
+    "ttt-via-library",
+    "ttt-channel",
+];
+
+/// The scenarios that `study` builds in Rust. They follow those of its `study.toml`.
+pub fn scenarios(study: &str) -> Vec<Scenario> {
+    match study {
+        "token" => token::scenarios(),
+        "crowdfunding" => crowdfunding::scenarios(),
+        "wallet" => wallet::scenarios(),
+        "notary" => notary::scenarios(),
+        "rock-paper-scissors" => rock_paper_scissors::scenarios(),
+        "tictactoe" => tictactoe::scenarios(&args![["@alice", "@bob"]]),
+        "hangman" => hangman::scenarios(),
+        "chinese-checkers" => chinese_checkers::scenarios(),
+        "ttt-via-library" => tictactoe::scenarios(&args![["@alice", "@bob"], "@rules"]),
+        "ttt-channel" => ttt_channel::scenarios(),
+        _ => Vec::new(),
+    }
+}
+
+macro_rules! files {
+    ($($folder:literal: $($helper:literal)*;)*) => {
+        &[$(
+            files!(@one $folder, "/study.toml"),
+            files!(@one $folder, "/", $folder, ".rs"),
+            $(files!(@one $folder, "/", $helper),)*
+        )*]
+    };
+    (@one $($part:literal),*) => {
+        (concat!($($part),*), include_str!(concat!("../", $($part),*)))
+    };
+}
+
+/// Every study file, program and helper contract as `(path, text)`. A path is relative to this
+/// crate's folder, such as `escrow/study.toml`.
+pub const FILES: &[(&str, &str)] = files! {
+    "token": "OpenZeppelinToken.sol" "SoladyToken.sol";
+    "crowdfunding": "GreedyBacker.sol";
+    "escrow": "Refuser.sol";
+    "wallet": "Target.sol";
+    "notary":;
+    "rock-paper-scissors":;
+    "tictactoe":;
+    "hangman":;
+    "chinese-checkers":;
+    "ttt-library":;
+    "ttt-via-library":;
+    "ttt-channel":;
+};
+
+const TEN_ACCOUNTS: [&str; 10] = [
+    "alice", "bob", "carol", "dave", "erin", "frank", "grace", "heidi", "ivan", "judy",
+];
+
+/// The EIP-191 signatures of `signers` over `hash`, as a list of `(v, r, s)`.
+fn signatures(signers: &[&str], hash: alloy_primitives::B256) -> Value {
+    let sign = |signer: &&str| {
+        let Signature { v, r, s } = Account::named(signer).sign_message(hash);
+        args![v, r, s]
+    };
+    signers.iter().map(sign).collect()
+}
+
+/// `number` as one word of the ABI.
+fn word(number: impl Into<u64>) -> [u8; 32] {
+    alloy_primitives::U256::from(number.into()).to_be_bytes()
+}

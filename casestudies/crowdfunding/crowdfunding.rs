@@ -1,0 +1,55 @@
+//! Anyone funds until the deadline. Then the owner is paid, or the backers take their refunds.
+
+#[prisma::dapp]
+pub mod crowdfunding {
+    use prisma::prelude::*;
+
+    pub struct Crowdfunding {
+        #[cross]
+        goal: u128,
+        #[cross]
+        deadline: U256,
+        /// The sum of the pledges. Unlike the balance, nobody can raise it by forcing Ether in.
+        #[cross]
+        total: u128,
+        #[cross]
+        pledges: Map<Address, U256>,
+    }
+
+    #[co]
+    impl Crowdfunding {
+        fn init(&mut self, goal: u128, duration: U256) {
+            let owner = sender();
+            self.goal = goal;
+            self.deadline = now() + duration;
+            loop {
+                select! {
+                    _ = await_paid("fund", |_| now() < self.deadline, || self.pledge()) => {
+                        // All the Ether there is fits into 128 bits.
+                        self.total = self.total.wrapping_add(value() as u128);
+                        self.pledges[sender()] = self.pledges[sender()].wrapping_add(value());
+                    }
+                    _ = await_cl("close", |_| now() >= self.deadline, || ()) => { break; }
+                }
+            }
+            if self.total >= self.goal {
+                owner.transfer(balance());
+                return;
+            }
+            while self.total != 0 {
+                await_cl("refund", |a| self.pledges[a] != 0, || ());
+                let pledge = self.pledges[sender()];
+                self.total = self.total.wrapping_sub(pledge as u128);
+                self.pledges[sender()] = 0;
+                sender().transfer(pledge);
+            }
+        }
+    }
+
+    #[cl]
+    impl Crowdfunding {
+        fn pledge(&mut self) -> (U256, ()) {
+            (ask("How much?"), ())
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The buyer pays the price. Then the buyer confirms, or the arbiter decides for either side.
+
+#[prisma::dapp]
+pub mod escrow {
+    use prisma::prelude::*;
+
+    pub struct Escrow {
+        #[cross]
+        price: U256,
+    }
+
+    #[co]
+    impl Escrow {
+        fn init(&mut self, buyer: Address, seller: Address, arbiter: Address, price: U256) {
+            self.price = price;
+            await_paid("pay", |a| a == buyer, || (self.price, ()));
+            require(value() == self.price, "price");
+            let recipient = select! {
+                _ = await_cl("confirm", |a| a == buyer, || {
+                    ask::<bool>("Did the goods arrive?").then_some(())
+                }) => { seller }
+                refund: bool = await_cl("arbitrate", |a| a == arbiter, || {
+                    ask::<bool>("Refund the buyer?")
+                }) => { if refund { buyer } else { seller } }
+            };
+            recipient.transfer(balance());
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! An ERC-20 token with a fixed supply, all of which goes to the deployer.
+
+#[prisma::dapp]
+pub mod token {
+    use prisma::prelude::*;
+
+    pub struct Token {
+        #[cross]
+        total_supply: U256,
+        #[cross]
+        balance_of: Map<Address, U256>,
+        #[cross]
+        allowance: Map<Address, Map<Address, U256>>,
+    }
+
+    #[event]
+    struct Transfer {
+        #[indexed]
+        from: Address,
+        #[indexed]
+        to: Address,
+        value: U256,
+    }
+
+    #[event]
+    struct Approval {
+        #[indexed]
+        owner: Address,
+        #[indexed]
+        spender: Address,
+        value: U256,
+    }
+
+    #[co]
+    impl Token {
+        fn init(&mut self, value: U256) {
+            let (from, to) = (Address::ZERO, sender());
+            self.total_supply = value;
+            self.balance_of[to] = value;
+            emit(Transfer { from, to, value });
+        }
+
+        #[cross]
+        fn transfer(&mut self, to: Address, value: U256) -> bool {
+            self.pay(sender(), to, value);
+            true
+        }
+
+        #[cross]
+        fn approve(&mut self, spender: Address, value: U256) -> bool {
+            self.allowance[sender()][spender] = value;
+            emit(Approval {
+                owner: sender(),
+                spender,
+                value,
+            });
+            true
+        }
+
+        #[cross]
+        fn transfer_from(&mut self, from: Address, to: Address, value: U256) -> bool {
+            let allowed = self.allowance[from][sender()];
+            if allowed != U256::MAX {
+                require(allowed >= value, "allowance");
+                self.allowance[from][sender()] = allowed - value;
+            }
+            self.pay(from, to, value);
+            true
+        }
+
+        fn pay(&mut self, from: Address, to: Address, value: U256) {
+            let held = self.balance_of[from];
+            require(held >= value, "balance");
+            self.balance_of[from] = held - value;
+            // The balances add up to the supply, so none overflows.
+            self.balance_of[to] = self.balance_of[to].wrapping_add(value);
+            emit(Transfer { from, to, value });
+        }
+    }
+}
