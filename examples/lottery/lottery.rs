@@ -1,0 +1,103 @@
+//! A commit-reveal lottery. Each player buys a ticket with a sealed secret and later reveals it.
+//! The secrets together pick the winner among those who revealed in time.
+//!
+//! The last to reveal can see the result first and stay silent, at the price of their own ticket.
+
+#[prisma::dapp]
+pub mod lottery {
+    use prisma::prelude::*;
+
+    const PERIOD: U256 = 3600;
+
+    pub struct Lottery {
+        #[cross]
+        price: U256,
+        #[cross]
+        deadline: u64,
+        #[cross]
+        winner: Address,
+        #[cross]
+        tickets: Map<Address, B256>,
+        #[co]
+        candidates: Vec<Address>,
+        #[cl]
+        secret: B256,
+    }
+
+    #[co]
+    impl Lottery {
+        fn init(&mut self, price: U256) {
+            let organiser = sender();
+            self.price = price;
+            let sealed = self.sell_tickets();
+            let seed = self.collect_secrets(sealed);
+            self.winner = if self.candidates.is_empty() {
+                organiser
+            } else {
+                self.candidates[seed % self.candidates.len()]
+            };
+            await_cl("claim", |a| a == self.winner, || ());
+            sender().transfer(balance());
+        }
+
+        fn sell_tickets(&mut self) -> u32 {
+            self.deadline = (now() + PERIOD) as u64;
+            let mut sold: u32 = 0;
+            loop {
+                select! {
+                    ticket: B256 = await_paid(
+                        "enter",
+                        |a| self.is_open() && self.tickets[a] == B256::ZERO,
+                        || self.enter(),
+                    ) => {
+                        require(value() == self.price && ticket != B256::ZERO, "ticket");
+                        self.tickets[sender()] = ticket;
+                        sold += 1;
+                    }
+                    _ = await_cl("close", |_| !self.is_open(), || ()) => { return sold; }
+                }
+            }
+        }
+
+        fn collect_secrets(&mut self, mut sealed: u32) -> U256 {
+            self.deadline = (now() + PERIOD) as u64;
+            let mut seed: U256 = 0;
+            while sealed != 0 {
+                select! {
+                    secret: B256 = await_cl(
+                        "reveal",
+                        |a| self.is_open() && self.tickets[a] != B256::ZERO,
+                        || self.secret,
+                    ) => {
+                        require(seal(sender(), secret) == self.tickets[sender()], "secret");
+                        self.tickets[sender()] = B256::ZERO;
+                        self.candidates.push(sender());
+                        seed ^= secret as U256;
+                        sealed -= 1;
+                    }
+                    _ = await_cl("timeout", |_| !self.is_open(), || ()) => { break; }
+                }
+            }
+            seed
+        }
+
+        fn is_open(&self) -> bool {
+            now() < self.deadline as U256
+        }
+    }
+
+    /// A ticket names its owner, so a copy of it is worthless.
+    #[co]
+    #[cl]
+    fn seal(player: Address, secret: B256) -> B256 {
+        keccak256(abi_encode(player, secret))
+    }
+
+    #[cl]
+    impl Lottery {
+        fn enter(&mut self) -> Option<(U256, B256)> {
+            self.secret = salt();
+            maybe_ask::<bool>("Buy a ticket?")?.then(|| (self.price, seal(me(), self.secret)))
+        }
+    }
+}
