@@ -1,6 +1,8 @@
 //! Three players race their 15 pieces across the star. The star's 121 fields lie on a skewed grid
 //! of 17 by 17, numbered row by row, so neighbours are 1, 16 or 17 apart.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod chinese_checkers {
     use prisma::prelude::*;
@@ -105,4 +107,16 @@ pub mod chinese_checkers {
             (ask("From?"), ask("Path?"))
         }
     }
+}
+
+const PLAYERS: [&str; 3] = ["alice", "bob", "carol"];
+
+pub fn main() -> Exit {
+    let deploy =
+        |party: &_| chinese_checkers::ChineseCheckers::deploy(party, PLAYERS.map(address_of));
+    play_with(&PLAYERS, deploy, |game| {
+        game.run()?;
+        println!("Winner: {}", game.winner);
+        Ok(())
+    })
 }

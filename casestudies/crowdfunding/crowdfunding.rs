@@ -1,5 +1,7 @@
 //! Anyone funds until the deadline. Then the owner is paid, or the backers take their refunds.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod crowdfunding {
     use prisma::prelude::*;
@@ -48,8 +50,25 @@ pub mod crowdfunding {
 
     #[cl]
     impl Crowdfunding {
-        fn pledge(&mut self) -> (U256, ()) {
-            (ask("How much?"), ())
+        fn pledge(&self) -> Option<(U256, ())> {
+            let is_new = self.pledges[me()].is_zero();
+            Some((is_new.then(|| maybe_ask("How much?"))??, ()))
         }
     }
+}
+
+pub fn main() -> Exit {
+    let deploy = |party: &_| crowdfunding::Crowdfunding::deploy(party, 100, U256::from(3600));
+    play_with(&["alice", "bob", "carol"], deploy, |it| {
+        it.run()?;
+        println!(
+            "{}",
+            if it.total >= it.goal {
+                "Funded"
+            } else {
+                "Refunded"
+            }
+        );
+        Ok(())
+    })
 }

@@ -1,5 +1,7 @@
 //! The buyer pays the price. Then the buyer confirms, or the arbiter decides for either side.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod escrow {
     use prisma::prelude::*;
@@ -26,4 +28,11 @@ pub mod escrow {
             recipient.transfer(balance());
         }
     }
+}
+
+pub fn main() -> Exit {
+    play(&["buyer", "seller", "arbiter"], |party| {
+        let (seller, arbiter) = (address_of("seller"), address_of("arbiter"));
+        escrow::Escrow::deploy(party, me(), seller, arbiter, U256::from(100))
+    })
 }

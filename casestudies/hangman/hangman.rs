@@ -1,6 +1,8 @@
 //! The host commits to a word and answers guesses. At the end the host opens the word, and loses
 //! if any answer was false. Letters are lower-case ASCII.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod hangman {
     use prisma::prelude::*;
@@ -106,7 +108,7 @@ pub mod hangman {
     #[cl]
     impl Hangman {
         fn commit(&mut self) -> (B256, u8) {
-            self.secret = (ask::<String>("Word?").into(), salt());
+            self.secret = (ask("Word?"), salt());
             let (word, salt) = &self.secret;
             (seal(word, *salt), word.len() as u8)
         }
@@ -114,7 +116,7 @@ pub mod hangman {
         fn guess(&self) -> u8 {
             let pattern = String::from_utf8_lossy(&self.pattern[..self.length.into()]);
             println!("{} ({} missed)", pattern.replace('\0', "_"), self.misses);
-            ask::<char>("Letter?") as u8
+            *ask::<Bytes>("Letter?").first().unwrap_or(&0)
         }
 
         fn answer(&self) -> Vec<u8> {
@@ -122,4 +124,13 @@ pub mod hangman {
             (0..self.length).filter(is_hit).collect()
         }
     }
+}
+
+pub fn main() -> Exit {
+    let deploy = |party: &_| hangman::Hangman::deploy(party, address_of("guesser"));
+    play_with(&["host", "guesser"], deploy, |game| {
+        game.run()?;
+        println!("{:?}", game.outcome);
+        Ok(())
+    })
 }

@@ -1,5 +1,7 @@
 //! Records who presented which bytes, and when.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod notary {
     use prisma::prelude::*;
@@ -29,4 +31,13 @@ pub mod notary {
             key
         }
     }
+}
+
+pub fn main() -> Exit {
+    play_with(&["alice"], notary::Notary::deploy, |notary| {
+        let key = notary.notarize(ask("Document?"))?;
+        let record = notary.records(key)?;
+        println!("{key}: {} at {}", record.owner, record.time);
+        Ok(())
+    })
 }

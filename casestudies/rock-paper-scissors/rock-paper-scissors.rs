@@ -1,5 +1,7 @@
 //! A challenger commits to a hand, the host replies, and the challenger opens in time or loses.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod rock_paper_scissors {
     use prisma::prelude::*;
@@ -74,4 +76,13 @@ pub mod rock_paper_scissors {
             seal(self.secret.0, self.secret.1)
         }
     }
+}
+
+pub fn main() -> Exit {
+    let deploy = rock_paper_scissors::RockPaperScissors::deploy;
+    play_with(&["host", "challenger"], deploy, |game| {
+        game.run()?;
+        println!("{:?}", game.outcome);
+        Ok(())
+    })
 }

@@ -1,5 +1,7 @@
 //! Two players take turns. Cells count from 0 to 8 and hold 0, or the mark 1 or 2 of a player.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod tictactoe {
     use prisma::prelude::*;
@@ -47,4 +49,13 @@ pub mod tictactoe {
             ask("Cell?")
         }
     }
+}
+
+pub fn main() -> Exit {
+    let deploy = |party: &_| tictactoe::TicTacToe::deploy(party, [me(), address_of("bob")]);
+    play_with(&["alice", "bob"], deploy, |game| {
+        game.run()?;
+        println!("Winner: {}", game.winner);
+        Ok(())
+    })
 }

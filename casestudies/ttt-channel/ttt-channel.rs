@@ -1,17 +1,24 @@
 //! TicTacToe in a state channel. The players sign each state off chain. In a dispute they post the
 //! newest one that both have signed, and after a timeout the game goes on from there.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod channel {
     use prisma::prelude::*;
 
     const TIMEOUT: U256 = 3600;
+    /// How long a player waits for a message. It leaves time to answer a dispute.
+    const PATIENCE: u64 = 600;
 
     pub struct TicTacToeChannel {
         #[cross]
         game: Game,
         #[cross]
         deadline: u64,
+        /// The newest state that both players have signed.
+        #[cl]
+        newest: (Game, [(u8, B256, B256); 2]),
     }
 
     /// The number of moves is the version of a state.
@@ -24,27 +31,25 @@ pub mod channel {
     }
 
     #[co]
-    #[cl]
-    pub struct Signature {
-        v: u8,
-        r: B256,
-        s: B256,
-    }
-
-    #[co]
     impl TicTacToeChannel {
         fn init(&mut self, players: [Address; 2]) {
-            await_cl("dispute", |a| players.contains(&a), || ());
+            await_cl(
+                "dispute",
+                |a| players.contains(&a),
+                || self.play_off_chain(players),
+            );
             self.deadline = (now() + TIMEOUT) as u64;
             loop {
                 select! {
-                    (state, signatures): (Game, [Signature; 2]) = await_cl(
-                        "post", |a| players.contains(&a) && now() <= self.deadline as U256, || None
+                    (state, signatures): (Game, [(u8, B256, B256); 2]) = await_cl(
+                        "post",
+                        |a| players.contains(&a) && now() <= self.deadline as U256,
+                        || (self.newest.0.moves > self.game.moves).then_some(self.newest),
                     ) => {
                         require(state.moves > self.game.moves, "stale");
-                        let hash = eth_signed(state.hash());
-                        verify(hash, &signatures[0], players[0]);
-                        verify(hash, &signatures[1], players[1]);
+                        let hash = state.hash();
+                        verify(hash, signatures[0], players[0]);
+                        verify(hash, signatures[1], players[1]);
                         self.game = state;
                     }
                     _ = await_cl("resume", |_| now() > self.deadline as U256, || ()) => { break; }
@@ -54,7 +59,7 @@ pub mod channel {
                 let cell: u8 = await_cl(
                     "move",
                     |a| a == players[self.game.moves % 2],
-                    || ask("Cell?"),
+                    || choose(&self.game),
                 );
                 self.game.play(cell);
             }
@@ -94,14 +99,73 @@ pub mod channel {
 
         /// What the players sign. It holds in this channel only.
         fn hash(&self) -> B256 {
-            keccak256(abi_encode(chain_id(), this(), self))
+            eth_signed(keccak256(abi_encode(chain_id(), this(), self)))
         }
     }
 
     #[co]
     #[cl]
-    fn verify(hash: B256, signature: &Signature, player: Address) {
-        let signer = ecrecover(hash, signature.v, signature.r, signature.s);
-        require(signer == player, "signature");
+    fn verify(hash: B256, signature: (u8, B256, B256), player: Address) {
+        let (v, r, s) = signature;
+        require(ecrecover(hash, v, r, s) == player, "signature");
     }
+
+    #[cl]
+    impl TicTacToeChannel {
+        /// Plays until the game is over, or a player quits, cheats or falls silent.
+        fn play_off_chain(&mut self, players: [Address; 2]) -> Result {
+            while !self.newest.0.is_over() {
+                let Some(signed) = self.exchange(players) else {
+                    break;
+                };
+                self.newest = signed;
+                self.save()?;
+            }
+            Ok(())
+        }
+
+        /// One move. The mover signs first, and the peer signs only what it has checked.
+        fn exchange(&self, players: [Address; 2]) -> Option<(Game, [(u8, B256, B256); 2])> {
+            let mut game = self.newest.0;
+            let seat = usize::from(me() == players[1]);
+            let (peer, is_mover) = (players[1 - seat], usize::from(game.moves % 2) == seat);
+            let (cell, offer) = match is_mover {
+                true => (choose(&game), Default::default()),
+                false => hear(peer, PATIENCE)?,
+            };
+            attempt(|| game.play(cell)).ok()?;
+            let mine = sign(game.hash());
+            let theirs = match is_mover {
+                true => tell(peer, &(cell, mine)).then(|| hear(peer, PATIENCE))??,
+                false => offer,
+            };
+            attempt(|| verify(game.hash(), theirs, peer)).ok()?;
+            if !is_mover {
+                tell(peer, &mine);
+            }
+            Some((
+                game,
+                if seat == 0 {
+                    [mine, theirs]
+                } else {
+                    [theirs, mine]
+                },
+            ))
+        }
+    }
+
+    #[cl]
+    fn choose(game: &Game) -> u8 {
+        println!("{:?}", game.board);
+        ask("Cell? (An illegal one leaves the channel.)")
+    }
+}
+
+pub fn main() -> Exit {
+    let deploy = |party: &_| channel::TicTacToeChannel::deploy(party, [me(), address_of("bob")]);
+    play_with(&["alice", "bob"], deploy, |channel| {
+        channel.run()?;
+        println!("Winner: {}", channel.game.winner);
+        Ok(())
+    })
 }

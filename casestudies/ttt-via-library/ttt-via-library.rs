@@ -1,5 +1,10 @@
 //! TicTacToe that leaves the win check to a deployed library.
 
+#[path = "../ttt-library/ttt-library.rs"]
+mod library;
+
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod tictactoe {
     use prisma::prelude::*;
@@ -39,4 +44,16 @@ pub mod tictactoe {
             ask("Cell?")
         }
     }
+}
+
+pub fn main() -> Exit {
+    let deploy = |party: &_| {
+        let rules = library::rules::Rules::deploy(party)?.address();
+        tictactoe::TicTacToeViaLibrary::deploy(party, [me(), address_of("bob")], rules)
+    };
+    play_with(&["alice", "bob"], deploy, |game| {
+        game.run()?;
+        println!("Winner: {}", game.winner);
+        Ok(())
+    })
 }

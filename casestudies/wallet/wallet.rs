@@ -1,5 +1,7 @@
 //! Holds Ether, and makes any call that enough of its owners have signed.
 
+use prisma::prelude::*;
+
 #[prisma::dapp]
 pub mod wallet {
     use prisma::prelude::*;
@@ -11,14 +13,6 @@ pub mod wallet {
         nonce: U256,
         #[cross]
         is_owner: Map<Address, bool>,
-    }
-
-    #[co]
-    #[cl]
-    pub struct Signature {
-        v: u8,
-        r: B256,
-        s: B256,
     }
 
     #[co]
@@ -44,16 +38,16 @@ pub mod wallet {
             amount: U256,
             data: Bytes,
             expiry: U256,
-            signatures: Vec<Signature>,
+            signatures: Vec<(u8, B256, B256)>,
         ) {
             require(now() <= expiry, "expired");
             require(signatures.len() >= self.threshold, "threshold");
             let nonce = self.nonce;
             self.nonce = nonce.wrapping_add(1);
-            let hash = eth_signed(order(nonce, expiry, to, amount, &data));
+            let hash = order(nonce, expiry, to, amount, &data);
             let mut previous = Address::ZERO;
-            for signature in signatures {
-                let signer = ecrecover(hash, signature.v, signature.r, signature.s);
+            for (v, r, s) in signatures {
+                let signer = ecrecover(hash, v, r, s);
                 require(signer > previous && self.is_owner[signer], "signer");
                 previous = signer;
             }
@@ -66,14 +60,47 @@ pub mod wallet {
     #[co]
     #[cl]
     fn order(nonce: U256, expiry: U256, to: Address, amount: U256, data: &Bytes) -> B256 {
-        keccak256(abi_encode_packed(
-            chain_id(),
-            this(),
-            nonce,
-            expiry,
-            to,
-            amount,
-            data,
-        ))
+        let packed = abi_encode_packed(chain_id(), this(), nonce, expiry, to, amount, data);
+        eth_signed(keccak256(packed))
     }
+
+    #[cl]
+    impl Wallet {
+        /// The first owner funds the wallet, proposes a call and collects the signatures.
+        pub fn client(&mut self, mut owners: Vec<Address>) -> Result {
+            if me() != owners[0] {
+                let call = hear(owners[0], 600).ok_or("nothing was proposed")?;
+                tell(owners[0], &self.approve(&call));
+                return Ok(());
+            }
+            self.receive(U256::from(1000))?;
+            let expiry = now() + U256::from(3600);
+            let call = (ask("To?"), ask("How much?"), ask("Data?"), expiry);
+            owners.sort();
+            let signatures = owners.into_iter().flat_map(|owner| match owner == me() {
+                true => self.approve(&call),
+                false => tell(owner, &call)
+                    .then(|| hear(owner, 600))
+                    .flatten()
+                    .unwrap_or_default(),
+            });
+            self.execute(call.0, call.1, call.2.clone(), expiry, signatures.collect())?;
+            println!("Executed");
+            Ok(())
+        }
+
+        /// This owner's signature, or none.
+        fn approve(&self, call: &(Address, U256, Bytes, U256)) -> Vec<(u8, B256, B256)> {
+            let hash = order(self.nonce, call.3, call.0, call.1, &call.2);
+            Vec::from_iter(ask::<bool>(&format!("Sign {call:?}?")).then(|| sign(hash)))
+        }
+    }
+}
+
+const OWNERS: [&str; 3] = ["alice", "bob", "carol"];
+
+pub fn main() -> Exit {
+    let owners = || OWNERS.map(address_of).to_vec();
+    let deploy = |party: &_| wallet::Wallet::deploy(party, owners(), U256::from(2));
+    play_with(&OWNERS, deploy, |wallet| wallet.client(owners()))
 }
