@@ -1,6 +1,91 @@
 //! Tables, figures and the gas gate of Prisma's evaluation.
+//!
+//! ```text
+//! measurements -> summary -> tables | figures | gate
+//! ```
+//!
+//! This crate does no I/O and knows neither the compiler nor the EVM. The same [`Results`] give
+//! the same bytes on every machine.
 
+mod csv_files;
+mod error;
+mod escape;
+mod figures;
 pub mod gate;
+mod json;
+mod macros;
 mod model;
+mod number;
+mod page;
+mod summary;
+mod tables;
+mod validate;
 
+pub use error::Error;
 pub use model::*;
+
+use summary::Summary;
+
+/// A report, and where it belongs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct File {
+    /// Relative to the output folder, with `/` between its parts.
+    pub path: String,
+    pub bytes: Vec<u8>,
+}
+
+/// Every report of a run. What depends on the profile is in a folder of the profile's name.
+pub fn files(results: &Results) -> Result<Vec<File>, Error> {
+    let summary = Summary::of(results)?;
+    let figures = figures::draw_all(&summary)?;
+    let macros = macros::define(&summary);
+    let (code, gas) = (tables::code(&summary), tables::gas(&summary));
+
+    let shared = [
+        ("code.csv", csv_files::code(&summary)?),
+        ("codeResults.tex", macros.code),
+        ("codeTable.md", code.markdown()),
+        ("codeTable.tex", code.latex()),
+    ];
+    let of_profile = [
+        ("transactions.csv", csv_files::transactions(results)?),
+        ("summary.csv", csv_files::summary(&summary)?),
+        ("measurementResults.tex", macros.measurements),
+        ("gasTable.md", gas.markdown()),
+        ("gasTable.tex", gas.latex()),
+        ("results.json", json::write(&summary)?),
+        ("index.html", page::render(&summary, &figures)),
+    ];
+
+    let folder = &results.profile.name;
+    let mut files = Vec::new();
+    let mut add = |path, bytes| files.push(File { path, bytes });
+    for (name, text) in shared {
+        add(name.to_owned(), text.into_bytes());
+    }
+    for (name, text) in of_profile {
+        add(format!("{folder}/{name}"), text.into_bytes());
+    }
+    for figure in &figures {
+        let stem = format!("{folder}/figures/{}", figure.name);
+        add(format!("{stem}.svg"), figure.svg().into_bytes());
+        add(format!("{stem}.pdf"), figure.pdf()?);
+    }
+    Ok(files)
+}
+
+/// The summary of a run for a terminal, as plain text.
+pub fn table(results: &Results) -> Result<String, Error> {
+    let summary = Summary::of(results)?;
+    let mut parts = vec![
+        format!("{}\n", escape::plain(&tables::conditions(&results.profile))),
+        tables::gas(&summary).text(),
+        tables::means(&summary).text(),
+        tables::code(&summary).text(),
+    ];
+    if !results.failed.is_empty() {
+        let names = escape::plain(&results.failed.join(", "));
+        parts.push(format!("Not measured: {names}\n"));
+    }
+    Ok(parts.join("\n"))
+}

@@ -1,5 +1,20 @@
 //! The gas gate: compares a run with a committed snapshot.
 
+mod compare;
 mod limits;
+mod snapshot;
+mod verdict;
 
+pub use compare::check;
 pub use limits::{Ceiling, Limits, Tolerance};
+pub use snapshot::Snapshot;
+pub use verdict::Verdict;
+
+/// Whether a run was meant to cover every study that the snapshot has for its profile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// A study that the run lacks fails a check, and an update removes it.
+    Complete,
+    /// A check names the other studies as unchecked, and an update keeps them.
+    Partial,
+}

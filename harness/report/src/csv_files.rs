@@ -1,0 +1,100 @@
+//! The CSV files. Scripts read them: columns are added at the end, and never renamed.
+
+use crate::escape::spreadsheet;
+use crate::number::{fixed, short};
+use crate::summary::{Cost, Summary};
+use crate::{Error, Kind, Outcome, Results};
+
+const TRANSACTIONS: &str = "study,scenario,step,function,variant,outcome,gas,\
+    intrinsic,storage,code_deposit,calls_and_logs,computation,refund";
+const SUMMARY: &str = "study,variant,deploy_gas,deploy_overhead_pct,call_gas,call_overhead_pct,\
+    call_overhead_min_pct,call_overhead_max_pct,runtime_bytes,calls";
+const CODE: &str = "study,prisma_loc,solidity_loc,javascript_loc,cross_tier_calls,\
+    prisma_tokens,solidity_tokens,javascript_tokens";
+
+pub fn transactions(results: &Results) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for study in &results.studies {
+        let steps = study
+            .variants
+            .first()
+            .map_or(0, |first| first.transactions.len());
+        for index in 0..steps {
+            for variant in &study.variants {
+                let tx = &variant.transactions[index];
+                let outcome = match tx.outcome {
+                    Outcome::Ok => "ok",
+                    Outcome::Revert => "revert",
+                };
+                rows.push([
+                    spreadsheet(&study.name),
+                    spreadsheet(&tx.scenario),
+                    tx.step.to_string(),
+                    spreadsheet(&tx.function),
+                    spreadsheet(&variant.name),
+                    outcome.to_owned(),
+                    tx.gas.to_string(),
+                    tx.breakdown.intrinsic.to_string(),
+                    tx.breakdown.storage.to_string(),
+                    tx.breakdown.code_deposit.to_string(),
+                    tx.breakdown.calls_and_logs.to_string(),
+                    tx.breakdown.computation.to_string(),
+                    tx.breakdown.refund.to_string(),
+                ]);
+            }
+        }
+    }
+    write(TRANSACTIONS, rows)
+}
+
+pub fn summary(summary: &Summary) -> Result<String, Error> {
+    let gas = |cost: Option<Cost>| cost.map(|cost| short(cost.gas())).unwrap_or_default();
+    let pct = |value: Option<f64>| value.map(|pct| fixed(pct, 2)).unwrap_or_default();
+    let mut rows = Vec::new();
+    for study in &summary.studies {
+        for variant in &study.variants {
+            let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+            rows.push([
+                spreadsheet(study.name()),
+                spreadsheet(variant.name()),
+                gas(deploy),
+                pct(deploy.map(|cost| cost.overhead)),
+                gas(calls),
+                pct(calls.map(|cost| cost.overhead)),
+                pct(calls.map(|cost| cost.min_overhead)),
+                pct(calls.map(|cost| cost.max_overhead)),
+                variant.variant.runtime_bytes.to_string(),
+                calls.map_or(0, |cost| cost.count).to_string(),
+            ]);
+        }
+    }
+    write(SUMMARY, rows)
+}
+
+pub fn code(summary: &Summary) -> Result<String, Error> {
+    let rows = summary.studies.iter().map(|study| {
+        let code = &study.study.code;
+        [
+            spreadsheet(study.name()),
+            code.prisma.lines.to_string(),
+            code.solidity.lines.to_string(),
+            code.javascript.lines.to_string(),
+            code.cross_tier_calls
+                .map(|n| n.to_string())
+                .unwrap_or_default(),
+            code.prisma.tokens.to_string(),
+            code.solidity.tokens.to_string(),
+            code.javascript.tokens.to_string(),
+        ]
+    });
+    write(CODE, rows.collect())
+}
+
+fn write<const N: usize>(header: &str, rows: Vec<[String; N]>) -> Result<String, Error> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header.split(',')).map_err(Error::new)?;
+    for row in rows {
+        writer.write_record(row).map_err(Error::new)?;
+    }
+    String::from_utf8(writer.into_inner().map_err(Error::new)?).map_err(Error::new)
+}

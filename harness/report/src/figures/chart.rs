@@ -1,0 +1,290 @@
+//! Lays out horizontal bar charts: panels side by side that share their rows and a legend.
+//!
+//! Lengths are in tenths of a point, as plotters draws at whole coordinates.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::axis::{Axis, Extent};
+use super::canvas::{Canvas, Drawing};
+use super::font;
+use super::marks::{Area, Drawn, INK, Marks, SMALL_TEXT, TEXT};
+use super::paint::Paint;
+use crate::Error;
+
+const MARGIN: i32 = 20;
+const LINE: i32 = 100;
+const PANEL_GAP: i32 = 90;
+const AXIS_HEIGHT: i32 = 200;
+const ROW_GAP: i32 = 40;
+const LABEL_GAP: i32 = 20;
+const SWATCH: i32 = 110;
+const GRID: RGBColor = RGBColor(205, 205, 205);
+
+pub struct Chart {
+    pub width: i32,
+    pub rows: Vec<String>,
+    pub legend: Vec<(String, Paint)>,
+    pub panels: Vec<Panel>,
+}
+
+pub struct Panel {
+    pub title: Option<&'static str>,
+    pub axis: &'static str,
+    /// For each row of the chart, a bar or a gap in each lane.
+    pub rows: Vec<Vec<Option<Bar>>>,
+}
+
+pub struct Bar {
+    /// Positive values stack to the right of zero, negative ones to the left.
+    pub segments: Vec<(f64, Paint)>,
+    /// Minimum, mean and maximum.
+    pub whiskers: Option<[f64; 3]>,
+    /// Stands at the bar's end.
+    pub label: Option<String>,
+}
+
+impl Chart {
+    pub fn draw(&self) -> Result<Drawing, Error> {
+        let legend = self.place_legend();
+        let legend_end = legend.last().map_or(0, |(_, y)| y + LINE / 2);
+        let has_titles = self.panels.iter().any(|panel| panel.title.is_some());
+        let top = legend_end + MARGIN + if has_titles { LINE + MARGIN } else { 0 };
+        let row_height = self
+            .panels
+            .iter()
+            .map(Panel::row_height)
+            .fold(LINE, i32::max);
+        let rows_height = row_height * self.rows.len().max(1) as i32;
+
+        let mut drawing = Drawing::new(self.width, top + rows_height + AXIS_HEIGHT + MARGIN);
+        let root = Canvas(&mut drawing).into_drawing_area();
+        self.draw_on(&root, &legend, top, row_height)
+            .map_err(Error::new)?;
+        drop(root);
+        Ok(drawing)
+    }
+
+    fn draw_on(&self, root: &Area, legend: &[(i32, i32)], top: i32, row_height: i32) -> Drawn {
+        let marks = Marks(root);
+        for ((name, paint), &(x, y)) in self.legend.iter().zip(legend) {
+            marks.bar((x, y - 28), (x + SWATCH, y + 28), *paint)?;
+            marks.text(
+                &self.legend_text(name),
+                (x + SWATCH + LABEL_GAP, y),
+                TEXT,
+                HPos::Left,
+            )?;
+        }
+
+        let names: Vec<_> = self
+            .rows
+            .iter()
+            .map(|name| font::shorten(name, TEXT, 900))
+            .collect();
+        let left = MARGIN
+            + names
+                .iter()
+                .map(|name| font::width(name, TEXT))
+                .fold(0, i32::max)
+            + 2 * LABEL_GAP;
+        for (row, name) in (0..).zip(&names) {
+            let y = top + row * row_height + row_height / 2;
+            marks.text(name, (left - 2 * LABEL_GAP, y), TEXT, HPos::Right)?;
+        }
+
+        let pitch = (self.width - left) / self.panels.len() as i32;
+        let height = root.dim_in_pixel().1 as i32 - top - MARGIN;
+        for (index, panel) in (0..).zip(&self.panels) {
+            let area = root
+                .clone()
+                .shrink((left + index * pitch, top), (pitch - PANEL_GAP, height));
+            panel.draw(&marks, &area, row_height)?;
+        }
+        Ok(())
+    }
+
+    /// The left end of each entry's middle line. Entries wrap like words.
+    fn place_legend(&self) -> Vec<(i32, i32)> {
+        let widths = self
+            .legend
+            .iter()
+            .map(|(name, _)| SWATCH + LABEL_GAP + font::width(&self.legend_text(name), TEXT));
+        let total: i32 = widths.clone().map(|width| width + PANEL_GAP).sum();
+        let start = ((self.width - total + PANEL_GAP) / 2).max(MARGIN);
+        let (mut x, mut y) = (start, MARGIN + LINE / 2);
+        let place = |width: i32| {
+            if x + width > self.width - MARGIN && x > start {
+                (x, y) = (start, y + LINE);
+            }
+            let here = (x, y);
+            x += width + PANEL_GAP;
+            here
+        };
+        widths.map(place).collect()
+    }
+
+    fn legend_text(&self, name: &str) -> String {
+        font::shorten(name, TEXT, self.width - SWATCH - LABEL_GAP - 2 * MARGIN)
+    }
+}
+
+impl Panel {
+    pub fn titled(self, title: &'static str) -> Self {
+        Self {
+            title: Some(title),
+            ..self
+        }
+    }
+
+    fn draw(&self, marks: &Marks, area: &Area, row_height: i32) -> Drawn {
+        let (xs, ys) = area.get_pixel_range();
+        let extents: Vec<_> = self
+            .bars()
+            .flat_map(|bar| bar.extents(xs.len() as i32))
+            .collect();
+        let axis = Axis::fit(&extents, xs.len() as i32);
+        let mut plot = ChartBuilder::on(area)
+            .x_label_area_size(AXIS_HEIGHT)
+            .build_cartesian_2d(axis.clone(), 0..1)?;
+        plot.configure_mesh()
+            .disable_y_mesh()
+            .bold_line_style(GRID.stroke_width(3))
+            .axis_style(INK.stroke_width(5))
+            .set_all_tick_mark_size(18)
+            .label_style(("sans-serif", TEXT))
+            .x_label_formatter(&|value| axis.label(*value))
+            .x_desc(self.axis)
+            .draw()?;
+        if let Some(title) = self.title {
+            marks.text(
+                title,
+                ((xs.start + xs.end) / 2, ys.start - LINE / 2),
+                TEXT,
+                HPos::Center,
+            )?;
+        }
+
+        let x_of = |value: f64| plot.backend_coord(&(value, 0)).0;
+        marks.line((x_of(0.0), ys.start), (x_of(0.0), ys.end - AXIS_HEIGHT), 5)?;
+        for (row, lanes) in (0..).zip(&self.rows) {
+            let top = ys.start + row * row_height;
+            if lanes.iter().all(Option::is_none) {
+                let (x, side) = match x_of(0.0) > (xs.start + xs.end) / 2 {
+                    true => (x_of(0.0) - LABEL_GAP, HPos::Right),
+                    false => (x_of(0.0) + LABEL_GAP, HPos::Left),
+                };
+                marks.text("none", (x, top + row_height / 2), SMALL_TEXT, side)?;
+            }
+            let thickness = (row_height - ROW_GAP) / self.lanes();
+            for (lane, bar) in (0..).zip(lanes) {
+                if let Some(bar) = bar {
+                    let top = top + ROW_GAP / 2 + lane * thickness;
+                    bar.draw(marks, &x_of, (top, top + thickness), xs.len() as i32)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn row_height(&self) -> i32 {
+        let needs_room = self
+            .bars()
+            .any(|bar| bar.label.is_some() || bar.whiskers.is_some());
+        ROW_GAP + self.lanes() * if needs_room { 66 } else { 44 }
+    }
+
+    fn lanes(&self) -> i32 {
+        self.rows.iter().map(Vec::len).fold(1, usize::max) as i32
+    }
+
+    fn bars(&self) -> impl Iterator<Item = &Bar> {
+        self.rows.iter().flatten().flatten()
+    }
+}
+
+impl Bar {
+    pub fn stacked(segments: impl IntoIterator<Item = (f64, Paint)>) -> Self {
+        Self {
+            segments: segments.into_iter().collect(),
+            whiskers: None,
+            label: None,
+        }
+    }
+
+    fn draw(
+        &self,
+        marks: &Marks,
+        x_of: &dyn Fn(f64) -> i32,
+        (top, bottom): (i32, i32),
+        length: i32,
+    ) -> Drawn {
+        let (mut left, mut right) = (0.0, 0.0);
+        for &(value, paint) in self.segments.iter().filter(|(value, _)| *value != 0.0) {
+            let end = if value < 0.0 { &mut left } else { &mut right };
+            let (from, to) = (x_of(*end), x_of(*end + value));
+            *end += value;
+            marks.bar((from.min(to), top), (from.max(to), bottom), paint)?;
+        }
+        let middle = (top + bottom) / 2;
+        if let Some(whiskers) = self.whiskers {
+            marks.whiskers(whiskers.map(x_of), middle, self.segments[0].1)?;
+        }
+        match (self.short_label(length), self.tip()) {
+            (None, _) => Ok(()),
+            (Some(label), tip) if tip < 0.0 => marks.text(
+                &label,
+                (x_of(tip) - LABEL_GAP, middle),
+                SMALL_TEXT,
+                HPos::Right,
+            ),
+            (Some(label), tip) => marks.text(
+                &label,
+                (x_of(tip) + LABEL_GAP, middle),
+                SMALL_TEXT,
+                HPos::Left,
+            ),
+        }
+    }
+
+    fn extents(&self, length: i32) -> Vec<Extent> {
+        let ends = self
+            .ends()
+            .into_iter()
+            .chain(self.whiskers.into_iter().flatten());
+        let mut extents: Vec<_> = ends
+            .filter(|value| *value != 0.0)
+            .map(|value| Extent {
+                value,
+                room: 2 * LABEL_GAP,
+            })
+            .collect();
+        if let Some(label) = self.short_label(length) {
+            extents.push(Extent {
+                value: self.tip(),
+                room: font::width(&label, SMALL_TEXT) + 2 * LABEL_GAP,
+            });
+        }
+        extents
+    }
+
+    fn short_label(&self, length: i32) -> Option<String> {
+        Some(font::shorten(self.label.as_ref()?, SMALL_TEXT, length / 3))
+    }
+
+    /// The left and the right end.
+    fn ends(&self) -> [f64; 2] {
+        [f64::min, f64::max].map(|side| {
+            self.segments
+                .iter()
+                .map(|(value, _)| side(*value, 0.0))
+                .sum()
+        })
+    }
+
+    /// The end that carries the label.
+    fn tip(&self) -> f64 {
+        let [left, right] = self.ends();
+        if right > 0.0 { right } else { left }
+    }
+}

@@ -1,0 +1,250 @@
+//! The paper's figures: what each one shows.
+
+mod axis;
+mod canvas;
+mod chart;
+mod font;
+mod marks;
+mod paint;
+mod pdf;
+mod svg;
+
+use canvas::Drawing;
+use chart::{Bar, Chart, Panel};
+use paint::Paint;
+
+use crate::number::{fixed, signed};
+use crate::summary::{Cost, PARTS, StudySummary, Summary};
+use crate::{Error, Kind};
+
+/// One column and the full text width of a two-column paper, in tenths of a point.
+const COLUMN_WIDTH: i32 = 2400;
+const TEXT_WIDTH: i32 = 5000;
+
+pub struct Figure {
+    /// The file's name without its extension.
+    pub name: &'static str,
+    pub caption: &'static str,
+    drawing: Drawing,
+}
+
+impl Figure {
+    /// A complete file, which can also stand inside an HTML page.
+    pub fn svg(&self) -> String {
+        svg::write(&self.drawing, self.name, self.caption)
+    }
+
+    pub fn pdf(&self) -> Result<Vec<u8>, Error> {
+        pdf::write(&self.drawing, self.caption)
+    }
+}
+
+pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
+    let plots = Plots { summary };
+    let (all, compiled) = (summary.variant_names(), summary.compiled_names());
+    let single =
+        |variants: &[&str], panel| plots.chart(COLUMN_WIDTH, plots.legend(variants), vec![panel]);
+    let four_panels = vec![
+        plots.gas(Kind::Deploy).titled("(a) Gas per deployment"),
+        plots
+            .overhead(Kind::Deploy)
+            .titled("(b) Deployment overhead"),
+        plots.gas(Kind::Call).titled("(c) Gas per interaction"),
+        plots
+            .overhead(Kind::Call)
+            .titled("(d) Interaction overhead"),
+    ];
+    let charts = [
+        (
+            "deployment-gas",
+            "Gas per deployment",
+            single(&all, plots.gas(Kind::Deploy)),
+        ),
+        (
+            "deployment-overhead",
+            "Deployment overhead over handwritten Solidity",
+            single(&compiled, plots.overhead(Kind::Deploy)),
+        ),
+        (
+            "interaction-gas",
+            "Gas per interaction",
+            single(&all, plots.gas(Kind::Call)),
+        ),
+        (
+            "interaction-overhead",
+            "Interaction overhead: the mean, with whiskers from minimum to maximum",
+            single(&compiled, plots.overhead(Kind::Call)),
+        ),
+        (
+            "lines-of-code",
+            "Lines of code in Solidity and JavaScript, and in Prisma",
+            plots.lines_of_code(),
+        ),
+        (
+            "gas-four-panel",
+            "Gas and overhead against handwritten Solidity; whiskers span minimum to maximum",
+            plots.chart(TEXT_WIDTH, plots.legend(&all), four_panels),
+        ),
+        (
+            "gas-breakdown",
+            "Where the gas goes, per transaction; refunds lie left of zero",
+            plots.breakdown(),
+        ),
+    ];
+    let draw = |(name, caption, chart): (_, _, Chart)| {
+        Ok(Figure {
+            name,
+            caption,
+            drawing: chart.draw()?,
+        })
+    };
+    charts.into_iter().map(draw).collect()
+}
+
+struct Plots<'a> {
+    summary: &'a Summary<'a>,
+}
+
+impl Plots<'_> {
+    fn gas(&self, kind: Kind) -> Panel {
+        let variants = self.summary.variant_names();
+        self.panel("Gas [thousands]", &variants, kind, |variant, cost| {
+            Bar::stacked([(cost.gas() / 1000.0, self.paint(variant))])
+        })
+    }
+
+    fn overhead(&self, kind: Kind) -> Panel {
+        let variants = self.summary.compiled_names();
+        let axis = match kind {
+            Kind::Deploy => "Gas overhead [%]",
+            Kind::Call => "Overhead [%]: min, mean, max",
+        };
+        self.panel(axis, &variants, kind, |variant, cost| {
+            let bar = Bar::stacked([(cost.overhead, self.paint(variant))]);
+            match kind {
+                Kind::Deploy => Bar {
+                    label: Some(signed(fixed(cost.overhead, 1)).replace('-', "\u{2212}")),
+                    ..bar
+                },
+                Kind::Call => Bar {
+                    whiskers: Some([cost.min_overhead, cost.overhead, cost.max_overhead]),
+                    ..bar
+                },
+            }
+        })
+    }
+
+    fn lines_of_code(&self) -> Chart {
+        let [solidity, javascript, prisma] = [Paint::nth(0), Paint::nth(3), Paint::nth(2)];
+        let bars = |study: &StudySummary| {
+            let code = &study.study.code;
+            let labelled = |bar: Bar, lines: u64| {
+                Some(Bar {
+                    label: Some(lines.to_string()),
+                    ..bar
+                })
+            };
+            let two_tiers = [
+                (code.solidity.lines as f64, solidity),
+                (code.javascript.lines as f64, javascript),
+            ];
+            vec![
+                labelled(
+                    Bar::stacked(two_tiers),
+                    code.solidity.lines + code.javascript.lines,
+                ),
+                labelled(
+                    Bar::stacked([(code.prisma.lines as f64, prisma)]),
+                    code.prisma.lines,
+                ),
+            ]
+        };
+        let panel = Panel {
+            title: None,
+            axis: "Lines of code",
+            rows: self.summary.studies.iter().map(bars).collect(),
+        };
+        let legend = [
+            ("Solidity", solidity),
+            ("JavaScript", javascript),
+            ("Prisma", prisma),
+        ];
+        self.chart(
+            COLUMN_WIDTH,
+            legend.map(|(name, paint)| (name.to_owned(), paint)).into(),
+            vec![panel],
+        )
+    }
+
+    fn breakdown(&self) -> Chart {
+        let paints = [0, 1, 3, 4, 2, 5].map(Paint::nth);
+        let variants = self.summary.variant_names();
+        let panel = |kind| {
+            self.panel("Gas [thousands]", &variants, kind, |variant, cost| Bar {
+                label: Some(variant.to_owned()),
+                ..Bar::stacked(cost.parts.map(|gas| gas / 1000.0).into_iter().zip(paints))
+            })
+        };
+        let panels = vec![
+            panel(Kind::Deploy).titled("Deployment"),
+            panel(Kind::Call).titled("Interaction"),
+        ];
+        self.chart(
+            TEXT_WIDTH,
+            PARTS.map(str::to_owned).into_iter().zip(paints).collect(),
+            panels,
+        )
+    }
+
+    /// A row per study, with a bar per variant.
+    fn panel(
+        &self,
+        axis: &'static str,
+        variants: &[&str],
+        kind: Kind,
+        bar: impl Fn(&str, Cost) -> Bar,
+    ) -> Panel {
+        let row = |study: &StudySummary| {
+            variants
+                .iter()
+                .map(|variant| Some(bar(variant, study.cost(variant, kind)?)))
+                .collect()
+        };
+        Panel {
+            title: None,
+            axis,
+            rows: self.summary.studies.iter().map(row).collect(),
+        }
+    }
+
+    fn chart(&self, width: i32, legend: Vec<(String, Paint)>, panels: Vec<Panel>) -> Chart {
+        let rows = self
+            .summary
+            .studies
+            .iter()
+            .map(|study| study.name().to_owned());
+        Chart {
+            width,
+            rows: rows.collect(),
+            legend,
+            panels,
+        }
+    }
+
+    fn legend(&self, variants: &[&str]) -> Vec<(String, Paint)> {
+        variants
+            .iter()
+            .map(|name| (name.to_string(), self.paint(name)))
+            .collect()
+    }
+
+    /// A variant looks the same in every figure.
+    fn paint(&self, variant: &str) -> Paint {
+        let position = self
+            .summary
+            .compiled_names()
+            .iter()
+            .position(|name| *name == variant);
+        Paint::nth(position.map_or(0, |index| index + 1))
+    }
+}

@@ -1,0 +1,184 @@
+//! The gate's rules.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::snapshot::{self, Entry, Functions, Variants};
+use super::verdict::{Finding, Place, Reason};
+use super::{Ceiling, Limits, Scope, Snapshot, Tolerance, Verdict};
+use crate::summary::{StudySummary, Summary, overhead};
+use crate::{Error, HANDWRITTEN, Kind, Results};
+
+/// Compares a run with the snapshot. `defaults` apply where a study sets no limit of its own.
+pub fn check(
+    snapshot: &Snapshot,
+    results: &Results,
+    scope: Scope,
+    defaults: Limits,
+) -> Result<Verdict, Error> {
+    let summary = Summary::of(results)?;
+    let accepted = snapshot.studies(&results.profile.name);
+    let mut findings = Vec::new();
+    let mut entries = 0;
+    for study in &summary.studies {
+        let limits = study.study.limits.or(defaults);
+        let measured = snapshot::entries(study);
+        entries += measured.values().map(BTreeMap::len).sum::<usize>();
+        match accepted.get(study.name()) {
+            Some(before) => findings.extend(compare_study(study, before, &measured, limits)),
+            None => findings.push(Finding::new(Place::study(study.name()), Reason::Added)),
+        }
+        findings.extend(over_ceilings(study, limits));
+    }
+    let failed = results.failed.iter();
+    findings.extend(failed.map(|name| Finding::new(Place::study(name), Reason::NotMeasured)));
+
+    let in_run = |name: &&String| {
+        results.failed.contains(name) || results.studies.iter().any(|s| s.name == **name)
+    };
+    let mut unchecked: Vec<_> = accepted
+        .keys()
+        .filter(|name| !in_run(name))
+        .cloned()
+        .collect();
+    if scope == Scope::Complete {
+        findings.extend(
+            unchecked
+                .drain(..)
+                .map(|name| Finding::new(Place::study(&name), Reason::Missing)),
+        );
+    }
+    Ok(Verdict::new(
+        &results.profile.name,
+        entries,
+        findings,
+        unchecked,
+    ))
+}
+
+fn compare_study(
+    study: &StudySummary,
+    before: &Functions,
+    now: &Functions,
+    limits: Limits,
+) -> Vec<Finding> {
+    let none = Variants::new();
+    let mut findings = Vec::new();
+    for function in keys_of_both(before, now) {
+        let [before, now] = [before, now].map(|side| side.get(function).unwrap_or(&none));
+        for variant in keys_of_both(before, now) {
+            let is_reference = study.variant(variant).is_some_and(|v| v.variant.reference);
+            let is_yardstick = variant == HANDWRITTEN || is_reference;
+            let baselines =
+                [before, now].map(|side| side.get(HANDWRITTEN).copied().filter(|_| !is_yardstick));
+            let entries = [before, now].map(|side| side.get(variant).copied());
+            let judged = match entries {
+                [Some(old), Some(new)] if old.transactions != new.transactions => Some((
+                    Reason::Workload(old.transactions.get(), new.transactions.get()),
+                    0.0,
+                )),
+                [Some(old), Some(new)] if is_yardstick => judge_yardstick(old, new),
+                [Some(old), Some(new)] => judge_overhead(old, new, baselines, limits),
+                [Some(_), None] => Some((Reason::Missing, 0.0)),
+                [None, _] => Some((Reason::Added, 0.0)),
+            };
+            let overhead_at =
+                |side: usize| Some(overhead(entries[side]?.mean(), baselines[side]?.mean()));
+            findings.extend(judged.map(|(reason, size)| Finding {
+                gas: entries.map(|entry| entry.map(Entry::mean)),
+                overhead: [overhead_at(0), overhead_at(1)],
+                size,
+                ..Finding::new(Place::entry(study.name(), function, variant), reason)
+            }));
+        }
+    }
+    findings
+}
+
+/// A dearer baseline would hide a regression, so no tolerance applies to it.
+fn judge_yardstick(old: Entry, new: Entry) -> Option<(Reason, f64)> {
+    let reason = match new.gas.cmp(&old.gas) {
+        Ordering::Greater => Reason::BaselineDearer,
+        Ordering::Less => Reason::BaselineCheaper,
+        Ordering::Equal => return None,
+    };
+    Some((reason, (new.mean() - old.mean()).abs()))
+}
+
+/// Compares an entry with what it would cost at its accepted overhead over today's baseline.
+fn judge_overhead(
+    old: Entry,
+    new: Entry,
+    baselines: [Option<Entry>; 2],
+    limits: Limits,
+) -> Option<(Reason, f64)> {
+    let (base_old, base_new) = match baselines {
+        [Some(old), Some(new)] if old.gas > 0 && new.gas > 0 => (old.gas, new.gas),
+        _ => (1, 1),
+    };
+    // Cross-multiplied in integers, so that an unchanged overhead is exactly unchanged.
+    let actual = u128::from(new.gas) * u128::from(base_old);
+    let expected = u128::from(old.gas) * u128::from(base_new);
+    let difference = actual.abs_diff(expected) as f64;
+    let gas_each = difference / (base_old as f64 * new.transactions.get() as f64);
+    let within = |tolerance: Tolerance| match tolerance {
+        Tolerance::Gas(gas) => at_most(gas_each, gas as f64),
+        Tolerance::Percent(percent) => at_most(100.0 * difference, percent * expected as f64),
+    };
+    let reason = match (
+        actual.cmp(&expected),
+        limits.tolerance,
+        limits.fall_tolerance,
+    ) {
+        (Ordering::Greater, Some(tolerance), _) if within(tolerance) => {
+            Reason::Tolerated(tolerance)
+        }
+        (Ordering::Greater, tolerance, _) => Reason::Rose(tolerance),
+        // Only the baseline moved, and that has its own finding.
+        _ if new.gas == old.gas => return None,
+        _ if new.gas > old.gas => Reason::DearerWithBaseline,
+        (_, _, Some(tolerance)) if !within(tolerance) => Reason::Stale(tolerance),
+        _ => Reason::Improved,
+    };
+    Some((reason, gas_each.max((new.mean() - old.mean()).abs())))
+}
+
+fn over_ceilings(study: &StudySummary, limits: Limits) -> Vec<Finding> {
+    let ceilings = [
+        (Kind::Deploy, "deploy", limits.deploy_ceiling),
+        (Kind::Call, "(all calls)", limits.call_ceiling),
+    ];
+    let mut findings = Vec::new();
+    for variant in study
+        .variants
+        .iter()
+        .filter(|v| !v.is_baseline() && !v.variant.reference)
+    {
+        for (kind, function, ceiling) in ceilings {
+            if let (Some(cost), Some(Ceiling(ceiling))) = (variant.cost(kind), ceiling)
+                && !at_most(cost.overhead, ceiling)
+            {
+                let place = Place::entry(study.name(), function, variant.name());
+                findings.push(Finding {
+                    gas: [None, Some(cost.gas())],
+                    overhead: [None, Some(cost.overhead)],
+                    size: cost.gas() * (cost.overhead - ceiling) / (100.0 + cost.overhead).max(1.0),
+                    ..Finding::new(place, Reason::OverCeiling(ceiling))
+                });
+            }
+        }
+    }
+    findings
+}
+
+/// A figure exactly at its limit passes, although a limit such as 0.1 has no exact binary form.
+fn at_most(value: f64, limit: f64) -> bool {
+    value <= limit + limit.abs() * 1e-12
+}
+
+fn keys_of_both<'a, V>(
+    a: &'a BTreeMap<String, V>,
+    b: &'a BTreeMap<String, V>,
+) -> BTreeSet<&'a String> {
+    a.keys().chain(b.keys()).collect()
+}

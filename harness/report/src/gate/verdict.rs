@@ -1,0 +1,271 @@
+//! What the gate found, as text and as Markdown.
+
+use std::fmt;
+
+use super::Tolerance;
+use crate::escape;
+use crate::number::{grouped, percent, short, signed};
+use crate::tables::{Table, or_dash};
+
+/// The result of a check: failures first, and the largest change in gas first among them.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    profile: String,
+    entries: usize,
+    findings: Vec<Finding>,
+    unchecked: Vec<String>,
+}
+
+impl Verdict {
+    pub(super) fn new(
+        profile: &str,
+        entries: usize,
+        mut findings: Vec<Finding>,
+        unchecked: Vec<String>,
+    ) -> Self {
+        findings.sort_by(|a, b| {
+            b.reason
+                .fails()
+                .cmp(&a.reason.fails())
+                .then(b.size.total_cmp(&a.size))
+        });
+        Self {
+            profile: profile.to_owned(),
+            entries,
+            findings,
+            unchecked,
+        }
+    }
+
+    pub fn passed(&self) -> bool {
+        self.count(Reason::fails) == 0
+    }
+
+    /// For a terminal or a log. It has no colour codes.
+    pub fn text(&self) -> String {
+        let mut parts = Vec::new();
+        if !self.findings.is_empty() {
+            parts.push(self.table().text());
+        }
+        let lines = std::iter::once(self.headline()).chain(self.notes(escape::plain));
+        parts.push(lines.map(|line| line + "\n").collect());
+        parts.join("\n")
+    }
+
+    /// For a pull request.
+    pub fn markdown(&self) -> String {
+        let mut parts = vec![format!("### {}\n", escape::markdown(&self.headline()))];
+        if !self.findings.is_empty() {
+            parts.push(self.table().markdown());
+        }
+        parts.extend(
+            self.notes(escape::markdown)
+                .into_iter()
+                .map(|line| line + "\n"),
+        );
+        parts.join("\n")
+    }
+
+    fn headline(&self) -> String {
+        let counted = |count: usize, one: &str, many: &str| {
+            format!("{count} {}", if count == 1 { one } else { many })
+        };
+        let failures = self.count(Reason::fails);
+        let improvements = self.count(|reason| matches!(reason, Reason::Improved));
+        let others = self.findings.len() - failures - improvements;
+        let mut counts = vec![counted(self.entries, "entry checked", "entries checked")];
+        let kinds = [
+            (failures, "failure", "failures"),
+            (improvements, "improvement", "improvements"),
+            (others, "other change", "other changes"),
+        ];
+        counts.extend(
+            kinds
+                .iter()
+                .filter(|kind| kind.0 > 0)
+                .map(|(n, one, many)| counted(*n, one, many)),
+        );
+        if self.findings.is_empty() {
+            counts.push("no change".to_owned());
+        }
+        let outcome = if self.passed() { "passed" } else { "failed" };
+        format!(
+            "Gas gate {outcome} for profile {}: {}",
+            self.profile,
+            counts.join(", ")
+        )
+    }
+
+    fn notes(&self, escape: fn(&str) -> String) -> Vec<String> {
+        let mut notes = Vec::new();
+        if !self.unchecked.is_empty() {
+            let names = escape(&self.unchecked.join(", "));
+            notes.push(format!(
+                "In the snapshot but not in this run, so not checked: {names}"
+            ));
+        }
+        let over_ceiling = self.count(|reason| matches!(reason, Reason::OverCeiling(_)));
+        let not_measured = self.count(|reason| matches!(reason, Reason::NotMeasured));
+        if self.findings.len() > over_ceiling + not_measured {
+            notes.push("To accept these figures, run the same command with `--update` in place of `--check`.".to_owned());
+        }
+        if over_ceiling > 0 {
+            notes.push(
+                "A ceiling holds whatever the snapshot says: `--update` does not lift it."
+                    .to_owned(),
+            );
+        }
+        notes
+    }
+
+    fn table(&self) -> Table {
+        let names = ["Gate", "Study", "Function", "Variant", "Finding"];
+        let mut table = Table::new(
+            &names,
+            [
+                "Gas before",
+                "Gas now",
+                "Change",
+                "Overhead before",
+                "Overhead now",
+            ],
+        );
+        for Finding {
+            place,
+            reason,
+            gas,
+            overhead,
+            ..
+        } in &self.findings
+        {
+            let status = if reason.fails() { "FAIL" } else { "ok" };
+            let change = gas[0]
+                .zip(gas[1])
+                .map(|(before, now)| difference(now - before));
+            let numbers = [
+                gas[0].map(grouped),
+                gas[1].map(grouped),
+                change,
+                overhead[0].map(percent),
+                overhead[1].map(percent),
+            ];
+            let reason = reason.to_string();
+            table.row(
+                &[
+                    status,
+                    &place.study,
+                    &place.function,
+                    &place.variant,
+                    &reason,
+                ],
+                numbers.map(or_dash),
+            );
+        }
+        table
+    }
+
+    fn count(&self, counts: impl Fn(&Reason) -> bool) -> usize {
+        self.findings
+            .iter()
+            .filter(|finding| counts(&finding.reason))
+            .count()
+    }
+}
+
+/// One gas in hundreds of calls moves the mean by less than 0.01, and must not read as no change.
+fn difference(gas: f64) -> String {
+    match gas.abs() {
+        0.0 | 10.0.. => signed(grouped(gas)),
+        0.01.. => signed(short(gas)),
+        _ => format!("{gas:+.1e}"),
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Finding {
+    pub place: Place,
+    pub reason: Reason,
+    /// Per transaction, before and now.
+    pub gas: [Option<f64>; 2],
+    pub overhead: [Option<f64>; 2],
+    /// In gas per transaction, for sorting.
+    pub size: f64,
+}
+
+impl Finding {
+    pub fn new(place: Place, reason: Reason) -> Self {
+        Self {
+            place,
+            reason,
+            gas: [None; 2],
+            overhead: [None; 2],
+            size: 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    study: String,
+    function: String,
+    variant: String,
+}
+
+impl Place {
+    pub fn entry(study: &str, function: &str, variant: &str) -> Self {
+        Self {
+            study: study.to_owned(),
+            function: function.to_owned(),
+            variant: variant.to_owned(),
+        }
+    }
+
+    pub fn study(name: &str) -> Self {
+        Self::entry(name, "(all)", "(all)")
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Reason {
+    Rose(Option<Tolerance>),
+    Stale(Tolerance),
+    OverCeiling(f64),
+    BaselineDearer,
+    Workload(u64, u64),
+    Added,
+    Missing,
+    NotMeasured,
+    Improved,
+    Tolerated(Tolerance),
+    BaselineCheaper,
+    DearerWithBaseline,
+}
+
+impl Reason {
+    fn fails(&self) -> bool {
+        !matches!(
+            self,
+            Self::Improved | Self::Tolerated(_) | Self::BaselineCheaper | Self::DearerWithBaseline
+        )
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rose(None) => write!(f, "overhead rose"),
+            Self::Rose(Some(tolerance)) => write!(f, "overhead rose beyond {tolerance}"),
+            Self::Stale(tolerance) => write!(f, "overhead fell beyond {tolerance}"),
+            Self::OverCeiling(ceiling) => write!(f, "above the ceiling of {ceiling}%"),
+            Self::BaselineDearer => write!(f, "baseline got dearer"),
+            Self::Workload(before, now) => write!(f, "{now} transactions, were {before}"),
+            Self::Added => write!(f, "added: not in the snapshot"),
+            Self::Missing => write!(f, "missing from this run"),
+            Self::NotMeasured => write!(f, "could not be measured"),
+            Self::Improved => write!(f, "improved"),
+            Self::Tolerated(tolerance) => write!(f, "overhead rose within {tolerance}"),
+            Self::BaselineCheaper => write!(f, "baseline got cheaper"),
+            Self::DearerWithBaseline => write!(f, "dearer, as is its baseline"),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The paper's `\var…` macros, under its names and in its units, and more for further variants.
+
+use std::collections::BTreeSet;
+
+use crate::number::fixed;
+use crate::summary::{StudySummary, Summary, VariantSummary};
+use crate::{HANDWRITTEN, Kind, PRISMA_SOLIDITY, escape, tables};
+
+/// The two macro files. No name is defined twice, in one or across both.
+pub struct Macros {
+    pub measurements: String,
+    pub code: String,
+}
+
+/// The end of a macro's name, and its value.
+type Definition = (String, String);
+
+pub fn define(summary: &Summary) -> Macros {
+    let conditions = escape::latex(&tables::conditions(&summary.results.profile));
+    let mut macros = Macros {
+        measurements: format!(
+            "% Written by evaluate. {conditions}\n% Gas is in thousands, overheads are in percent.\n"
+        ),
+        code: "% Written by evaluate. Lines of code, tokens and cross-tier calls (RC).\n"
+            .to_owned(),
+    };
+    // A study that states its name gets it, even if another's derived name is the same.
+    let mut studies: Vec<_> = summary.studies.iter().collect();
+    studies.sort_by_key(|study| study.study.latex_name.is_none());
+    let mut names = Names::default();
+    for study in studies {
+        let (gas, code) = (gas_of(study), code_of(study));
+        let wanted = study.study.latex_name.as_deref().unwrap_or(study.name());
+        let prefix = names.claim(wanted, gas.iter().chain(&code));
+        macros.measurements += &group(study.name(), &prefix, &gas);
+        macros.code += &group(study.name(), &prefix, &code);
+    }
+    let means = geometric_means(summary);
+    let prefix = names.claim("Geomean", means.iter());
+    macros.measurements += &group("Geometric means over the studies", &prefix, &means);
+    macros
+}
+
+fn group(comment: &str, prefix: &str, definitions: &[Definition]) -> String {
+    let mut text = format!("\n% {}\n", escape::latex(comment));
+    for (name, value) in definitions {
+        text += &format!("\\newcommand\\var{prefix}{name}{{{value}}}\n");
+    }
+    text
+}
+
+fn gas_of(study: &StudySummary) -> Vec<Definition> {
+    // The paper's two variants come first, so that no other can take their names.
+    let mut variants: Vec<_> = study.variants.iter().collect();
+    variants.sort_by_key(|v| ![HANDWRITTEN, PRISMA_SOLIDITY].contains(&v.name()));
+    let mut names = Names::default();
+    let mut all = Vec::new();
+    for variant in variants {
+        let (gas, overheads) = (mean_gas(variant), overheads(variant));
+        let (wanted, overheads) = match variant.name() {
+            HANDWRITTEN => ("Manual", Vec::new()),
+            PRISMA_SOLIDITY => {
+                all.extend(overheads);
+                ("Compiled", Vec::new())
+            }
+            other => (other, overheads),
+        };
+        let own = [gas, overheads].concat();
+        let infix = names.claim(wanted, own.iter());
+        all.extend(
+            own.into_iter()
+                .map(|(name, value)| (format!("{infix}{name}"), value)),
+        );
+    }
+    all
+}
+
+fn mean_gas(variant: &VariantSummary) -> Vec<Definition> {
+    let thousands = |kind| variant.cost(kind).map(|cost| cost.gas() / 1000.0);
+    decimals([
+        ("DeployAvg", thousands(Kind::Deploy)),
+        ("ExecutionAvg", thousands(Kind::Call)),
+    ])
+}
+
+fn overheads(variant: &VariantSummary) -> Vec<Definition> {
+    let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+    decimals([
+        ("DiffDeployRelAvg", deploy.map(|cost| cost.overhead)),
+        ("DiffExecRelAvg", calls.map(|cost| cost.overhead)),
+        ("DiffExecRelBoxLW", calls.map(|cost| cost.min_overhead)),
+        ("DiffExecRelBoxUW", calls.map(|cost| cost.max_overhead)),
+    ])
+}
+
+fn geometric_means(summary: &Summary) -> Vec<Definition> {
+    let mut names = Names::default();
+    let mut all = Vec::new();
+    for variant in summary.compiled_names() {
+        let mean = |kind| summary.mean(variant, kind).map(|mean| mean.overhead);
+        let own = decimals([
+            ("DiffDeployRelAvg", mean(Kind::Deploy)),
+            ("DiffExecRelAvg", mean(Kind::Call)),
+        ]);
+        let infix = match variant {
+            PRISMA_SOLIDITY => String::new(),
+            other => names.claim(other, own.iter()),
+        };
+        all.extend(
+            own.into_iter()
+                .map(|(name, value)| (format!("{infix}{name}"), value)),
+        );
+    }
+    all
+}
+
+fn code_of(study: &StudySummary) -> Vec<Definition> {
+    let code = &study.study.code;
+    let counts = [
+        ("LoCPrisma", Some(code.prisma.lines)),
+        ("LoCSol", Some(code.solidity.lines)),
+        ("LoCJS", Some(code.javascript.lines)),
+        ("RC", code.cross_tier_calls),
+        ("TokensPrisma", Some(code.prisma.tokens)),
+        ("TokensSol", Some(code.solidity.tokens)),
+        ("TokensJS", Some(code.javascript.tokens)),
+    ];
+    let define = |(name, count): (&str, Option<u64>)| Some((name.to_owned(), count?.to_string()));
+    counts.into_iter().filter_map(define).collect()
+}
+
+fn decimals<const N: usize>(values: [(&str, Option<f64>); N]) -> Vec<Definition> {
+    let define = |(name, value): (&str, Option<f64>)| Some((name.to_owned(), fixed(value?, 2)));
+    values.into_iter().filter_map(define).collect()
+}
+
+/// The macro names in use.
+#[derive(Default)]
+struct Names(BTreeSet<String>);
+
+impl Names {
+    /// Spells `wanted` in letters, and numbers it if one of the macros would otherwise clash.
+    fn claim<'a>(
+        &mut self,
+        wanted: &str,
+        definitions: impl Iterator<Item = &'a Definition> + Clone,
+    ) -> String {
+        let mut prefix = letters(wanted);
+        for attempt in 2.. {
+            let names = definitions
+                .clone()
+                .map(|(name, _)| format!("{prefix}{name}"));
+            if names.clone().all(|name| !self.0.contains(&name)) {
+                self.0.extend(names);
+                break;
+            }
+            prefix = letters(&format!("{wanted} {attempt}"));
+        }
+        prefix
+    }
+}
+
+/// A macro's name has only ASCII letters: `erc-20` becomes `ErcTwoZero`.
+fn letters(name: &str) -> String {
+    const DIGITS: [&str; 10] = [
+        "Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine",
+    ];
+    let mut out = String::new();
+    let mut starts_word = true;
+    for c in escape::transliterate(name, |c| c.is_ascii()).chars() {
+        if let Some(digit) = c.to_digit(10) {
+            out.push_str(DIGITS[digit as usize]);
+        } else if c.is_ascii_alphabetic() {
+            out.push(if starts_word {
+                c.to_ascii_uppercase()
+            } else {
+                c
+            });
+        }
+        starts_word = !c.is_ascii_alphabetic();
+    }
+    if out.is_empty() {
+        "Unnamed".to_owned()
+    } else {
+        out
+    }
+}

@@ -1,0 +1,148 @@
+//! The page's section on each study.
+
+use super::{diagram, highlight};
+use crate::escape::markup;
+use crate::number::{grouped, percent, signed};
+use crate::summary::{Cost, PARTS, StudySummary, Summary, VariantSummary};
+use crate::tables::{Table, or_dash};
+use crate::{HANDWRITTEN, Kind, Sources};
+
+pub fn all(summary: &Summary) -> String {
+    let (mut links, mut articles) = (String::new(), String::new());
+    for (number, study) in (1..).zip(&summary.studies) {
+        links += &format!("<a href=\"#study-{number}\">{}</a>\n", markup(study.name()));
+        articles += &article(study, number);
+    }
+    if articles.is_empty() {
+        articles
+    } else {
+        format!("<nav>\n{links}</nav>\n{articles}")
+    }
+}
+
+fn article(study: &StudySummary, number: usize) -> String {
+    let category = study.study.category.as_deref().unwrap_or_default();
+    format!(
+        "<article id=\"study-{number}\">\n<h3>{} <small>{}</small></h3>\n\
+         <h4>Gas per function</h4>\n{}<h4>Where the gas goes</h4>\n{}<h4>Protocol</h4>\n{}{}</article>\n",
+        markup(study.name()),
+        markup(category),
+        per_function(study).html(),
+        parts(study).html(),
+        diagram::render(&study.study.protocol, number),
+        sources(&study.study.sources),
+    )
+}
+
+fn per_function(study: &StudySummary) -> Table {
+    let titles =
+        std::iter::once("Transactions").chain(study.variants.iter().map(VariantSummary::name));
+    let mut table = Table::new(&["Function"], titles);
+    for (name, costs) in functions(study) {
+        let cells = costs
+            .iter()
+            .map(|(variant, cost)| match variant.is_baseline() {
+                true => grouped(cost.gas()),
+                false => format!("{} ({})", grouped(cost.gas()), percent(cost.overhead)),
+            });
+        table.row(
+            &[name],
+            std::iter::once(costs[0].1.count.to_string()).chain(cells),
+        );
+    }
+    table
+}
+
+pub fn against_references(study: &StudySummary) -> Table {
+    let is_prisma = |variant: &VariantSummary| !variant.is_baseline() && !variant.variant.reference;
+    let mut table = Table::new(
+        &["Function"],
+        study.variants.iter().map(VariantSummary::name),
+    );
+    for (name, costs) in functions(study) {
+        let references = costs
+            .iter()
+            .filter(|(variant, _)| variant.variant.reference);
+        let cheapest = references
+            .map(|(_, cost)| cost.gas())
+            .fold(f64::INFINITY, f64::min);
+        let cells = costs
+            .iter()
+            .map(|(variant, cost)| match is_prisma(variant) {
+                true => with_difference(cost.gas(), cheapest),
+                false => grouped(cost.gas()),
+            });
+        table.row(&[name], cells);
+    }
+    table
+}
+
+/// Each function's name, and its cost in each variant.
+fn functions<'a>(
+    study: &'a StudySummary,
+) -> impl Iterator<Item = (&'a str, Vec<(&'a VariantSummary<'a>, Cost)>)> {
+    let keys = study
+        .variants
+        .iter()
+        .take(1)
+        .flat_map(|first| first.functions.keys());
+    keys.map(|key| {
+        let name = if key.0 == Kind::Deploy {
+            "(deployment)"
+        } else {
+            key.1
+        };
+        (
+            name,
+            study
+                .variants
+                .iter()
+                .map(|variant| (variant, variant.functions[key]))
+                .collect(),
+        )
+    })
+}
+
+fn parts(study: &StudySummary) -> Table {
+    let mut table = Table::new(&["Mean of", "Variant"], PARTS.iter().chain(&["Receipt"]));
+    let columns = |cost: Cost| cost.parts.into_iter().chain([cost.gas()]);
+    for (kind, name) in [(Kind::Deploy, "deployments"), (Kind::Call, "calls")] {
+        for variant in &study.variants {
+            let (Some(cost), Some(baseline)) = (variant.cost(kind), study.cost(HANDWRITTEN, kind))
+            else {
+                continue;
+            };
+            let cells = columns(cost).zip(columns(baseline));
+            let cells = cells.map(|(gas, base)| {
+                or_dash((gas != 0.0 || base != 0.0).then(|| with_difference(gas, base)))
+            });
+            table.row(&[name, variant.name()], cells);
+        }
+    }
+    table
+}
+
+fn with_difference(gas: f64, other: f64) -> String {
+    match signed(grouped(gas - other)).as_str() {
+        "0" => grouped(gas),
+        difference => format!("{} ({difference})", grouped(gas)),
+    }
+}
+
+fn sources(sources: &Sources) -> String {
+    let columns = [
+        ("Prisma", &sources.prisma),
+        ("Generated Solidity", &sources.generated_solidity),
+        ("Handwritten Solidity", &sources.baseline),
+    ];
+    let columns = columns.map(|(title, text)| {
+        format!(
+            "<div><h5>{title}</h5><pre tabindex=\"0\"><code>{}</code></pre></div>\n",
+            highlight::html(text)
+        )
+    });
+    format!(
+        "<details open=\"\"><summary>Sources</summary>\n<div class=\"sources\">\n{}</div></details>\n",
+        columns.concat()
+    )
+}

@@ -1,0 +1,203 @@
+//! The tables that span all studies.
+
+mod table;
+
+pub use table::Table;
+
+use crate::number::{fixed, grouped, percent};
+use crate::summary::{Cost, Mean, Summary};
+use crate::{Code, Kind, Profile, Published, Size};
+
+/// One line that says what was measured with what.
+pub fn conditions(profile: &Profile) -> String {
+    format!(
+        "Profile {}: {}, solc {} ({}), Prisma {}",
+        profile.name,
+        profile.fork,
+        profile.solc_version,
+        profile.solc_settings,
+        profile.prisma_version
+    )
+}
+
+/// Each variant's mean gas and overheads.
+pub fn gas(summary: &Summary) -> Table {
+    let titles = [
+        "Deployment",
+        "Overhead",
+        "Call",
+        "Overhead",
+        "Min",
+        "Max",
+        "Bytes",
+    ];
+    let mut table = Table::new(&["Study", "Variant"], titles);
+    for study in &summary.studies {
+        for variant in &study.variants {
+            let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+            let gas = |cost: Option<Cost>| or_dash(cost.map(|cost| grouped(cost.gas())));
+            let change = |pct: Option<f64>| match variant.is_baseline() {
+                true => String::new(),
+                false => or_dash(pct.map(percent)),
+            };
+            let numbers = [
+                gas(deploy),
+                change(deploy.map(|cost| cost.overhead)),
+                gas(calls),
+                change(calls.map(|cost| cost.overhead)),
+                change(calls.map(|cost| cost.min_overhead)),
+                change(calls.map(|cost| cost.max_overhead)),
+                grouped(variant.variant.runtime_bytes as f64),
+            ];
+            table.row(&[study.name(), variant.name()], numbers);
+        }
+    }
+    table
+}
+
+/// Each variant's overhead over all studies.
+pub fn means(summary: &Summary) -> Table {
+    let titles = ["Deployment", "Cheaper in", "Calls", "Cheaper in"];
+    let mut table = Table::new(&["Geometric mean"], titles);
+    for variant in summary.compiled_names() {
+        let numbers = [Kind::Deploy, Kind::Call].map(|kind| {
+            let mean = summary.mean(variant, kind);
+            let cheaper = mean.map(|mean| format!("{} of {}", mean.cheaper, mean.studies));
+            [
+                or_dash(mean.map(|mean| percent(mean.overhead))),
+                or_dash(cheaper),
+            ]
+        });
+        table.row(&[variant], numbers.concat());
+    }
+    table
+}
+
+/// The paper's table of categories, cross-tier calls and lines, with tokens beside the lines.
+pub fn code(summary: &Summary) -> Table {
+    let titles = [
+        "Cross-tier calls",
+        "Prisma LoC",
+        "Solidity + JS LoC",
+        "LoC share",
+        "Token share",
+    ];
+    let mut table = Table::new(&["Category", "Case study"], titles);
+    let all = &summary.results.studies;
+    let mut studies: Vec<_> = all.iter().collect();
+    studies.sort_by_key(|study| {
+        all.iter()
+            .position(|first| first.category == study.category)
+    });
+    for study in studies {
+        let code = &study.code;
+        let numbers = [
+            or_dash(code.cross_tier_calls.map(|calls| calls.to_string())),
+            code.prisma.lines.to_string(),
+            format!("{} + {}", code.solidity.lines, code.javascript.lines),
+            share(code, |size| size.lines),
+            share(code, |size| size.tokens),
+        ];
+        table.row(
+            &[study.category.as_deref().unwrap_or("-"), &study.name],
+            numbers,
+        );
+    }
+    table
+}
+
+/// Prisma's size as a share of Solidity's and JavaScript's together.
+fn share(code: &Code, measure: fn(Size) -> u64) -> String {
+    let other = measure(code.solidity) + measure(code.javascript);
+    let pct = 100.0 * measure(code.prisma) as f64 / other as f64;
+    or_dash((other > 0).then(|| format!("{}%", fixed(pct, 0))))
+}
+
+/// Our overheads beside the paper's, for the studies that the paper measured.
+pub fn published(summary: &Summary, kind: Kind) -> Table {
+    let of_paper = |paper: &Published| match kind {
+        Kind::Deploy => Some(paper.deploy_overhead_pct),
+        Kind::Call => paper.call_overhead_pct,
+    };
+    let variants = summary.compiled_names();
+    let mut table = Table::new(&["Study"], ["Paper"].iter().chain(&variants));
+    let mut rows = Vec::new();
+    for study in &summary.studies {
+        let Some(paper) = study.study.published.as_ref().and_then(of_paper) else {
+            continue;
+        };
+        let ours = variants
+            .iter()
+            .map(|name| study.cost(name, kind).map(|cost| cost.overhead));
+        let row: Vec<_> = std::iter::once(Some(paper)).chain(ours).collect();
+        table.row(
+            &[study.name()],
+            row.iter().map(|pct| or_dash(pct.map(percent))),
+        );
+        rows.push(row);
+    }
+    if !rows.is_empty() {
+        let means =
+            (0..=variants.len()).map(|column| Mean::of(rows.iter().filter_map(|row| row[column])));
+        table.row(
+            &["Geometric mean"],
+            means.map(|mean| or_dash(mean.map(|mean| percent(mean.overhead)))),
+        );
+    }
+    table
+}
+
+/// The baselines' gas beside that of the paper's.
+pub fn published_baselines(summary: &Summary) -> Table {
+    let titles = ["Paper's deployment", "Ours", "Paper's call", "Ours"];
+    let mut table = Table::new(&["Handwritten Solidity"], titles);
+    for study in &summary.studies {
+        let Some(paper) = &study.study.published else {
+            continue;
+        };
+        let ours = |kind| {
+            study
+                .cost(crate::HANDWRITTEN, kind)
+                .map(|cost| cost.gas() / 1000.0)
+        };
+        let kgas = [
+            Some(paper.solidity_deploy_kgas),
+            ours(Kind::Deploy),
+            paper.solidity_call_kgas,
+            ours(Kind::Call),
+        ];
+        table.row(
+            &[study.name()],
+            kgas.map(|kgas| or_dash(kgas.map(|kgas| grouped(kgas * 1000.0)))),
+        );
+    }
+    table
+}
+
+/// How much of a call's gas is left for a compiler to save.
+pub fn headroom(summary: &Summary) -> Table {
+    let variants = summary.variant_names();
+    let mut table = Table::new(&["Study"], &variants);
+    for study in &summary.studies {
+        let costs: Vec<_> = variants
+            .iter()
+            .map(|name| study.cost(name, Kind::Call))
+            .collect();
+        let shares = |cost: &Cost| {
+            cost.headroom()
+                .map(|pct| format!("{}%", fixed(pct, 1)))
+                .join(" / ")
+        };
+        if costs.iter().any(Option::is_some) {
+            table.row(
+                &[study.name()],
+                costs.iter().map(|cost| or_dash(cost.as_ref().map(shares))),
+            );
+        }
+    }
+    table
+}
+
+pub fn or_dash(cell: Option<String>) -> String {
+    cell.unwrap_or_else(|| "-".to_owned())
+}
