@@ -1,0 +1,83 @@
+//! What `evaluate` does, in order.
+
+use std::ffi::OsString;
+
+use clap::Parser;
+use prisma_report::Results;
+
+use crate::cli::Options;
+use crate::console::{say, show};
+use crate::evaluation::Evaluation;
+use crate::study::starter;
+use crate::{Error, Result, Solc, Status, gate, reports};
+
+/// Runs `evaluate` with these arguments, the first of which is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> Status {
+    match Options::try_parse_from(arguments) {
+        Ok(options) => execute(&options).unwrap_or_else(|error| report(&error)),
+        Err(usage) => {
+            let _ = usage.print();
+            if usage.use_stderr() {
+                Status::Unusable
+            } else {
+                Status::Success
+            }
+        }
+    }
+}
+
+fn execute(options: &Options) -> Result<Status> {
+    if let Some(folder) = &options.new {
+        starter::write(folder)?;
+        show(format_args!(
+            "Wrote a study. Measure it with: evaluate --study {folder:?}"
+        ));
+        return Ok(Status::Success);
+    }
+    let profiles = options.profiles()?;
+    // Before the slow part, so that a bad snapshot costs no time.
+    let snapshot = (options.check || options.update)
+        .then(|| gate::read(options))
+        .transpose()?;
+    let mut evaluation = Evaluation::load(options)?;
+    if evaluation.is_empty() {
+        return Ok(evaluation.status);
+    }
+    let mut runs = Vec::new();
+    for profile in &profiles {
+        let solc = match &options.solc {
+            Some(path) => Solc::native(profile, path)?,
+            None => Solc::new(profile)?,
+        };
+        let results = evaluation.run(profile, &solc)?;
+        if !options.check && !results.studies.is_empty() {
+            show(prisma_report::table(&results).map_err(Error::unusable)?);
+        }
+        runs.push(results);
+    }
+    let mut status = evaluation.status;
+    if let Some(snapshot) = snapshot.filter(|_| options.check) {
+        status = status.max(gate::check(options, &snapshot, &runs)?);
+    }
+    let published = publish(options, &runs, evaluation.status);
+    Ok(status.max(published.map_or_else(|error| report(&error), |()| Status::Success)))
+}
+
+fn publish(options: &Options, runs: &[Results], studies: Status) -> Result<()> {
+    match options.out() {
+        Some(out) if options.check_reports => reports::check(&out, runs)?,
+        Some(out) => reports::write(&out, runs)?,
+        None => {}
+    }
+    match studies {
+        _ if !options.update => {}
+        Status::Success => gate::update(options, runs)?,
+        _ => say("note: a study failed, so the snapshot stays as it was"),
+    }
+    Ok(())
+}
+
+fn report(error: &Error) -> Status {
+    say(format_args!("error: {error}"));
+    error.status
+}

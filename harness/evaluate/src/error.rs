@@ -1,0 +1,93 @@
+//! What can go wrong, and the exit status that it leads to.
+
+use std::fmt;
+
+/// How a run ends. The worst status of its parts is the run's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    /// What was checked failed: the gate, a comparison or an expectation.
+    Failed = 1,
+    /// The arguments, the input or the environment cannot be used.
+    Unusable = 2,
+}
+
+/// A message for the user, which names the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub status: Status,
+    pub message: String,
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+const MOST_ERRORS_SHOWN: usize = 10;
+
+impl Error {
+    pub(crate) fn unusable(message: impl fmt::Display) -> Self {
+        Self {
+            status: Status::Unusable,
+            message: message.to_string(),
+        }
+    }
+
+    pub(crate) fn failed(message: impl fmt::Display) -> Self {
+        Self {
+            status: Status::Failed,
+            message: message.to_string(),
+        }
+    }
+
+    /// Says where it happened.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+        Self {
+            message: format!("{place}: {}", self.message),
+            ..self
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Like `collect`, but reports the first several errors and not only the first.
+pub(crate) fn collect_all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let (mut values, mut errors) = (Vec::new(), Vec::new());
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(error) => errors.push(error),
+        }
+        if errors.len() == MOST_ERRORS_SHOWN {
+            break;
+        }
+    }
+    let joined = errors.into_iter().reduce(|first, next| Error {
+        status: first.status.max(next.status),
+        message: format!("{first}\nerror: {next}"),
+    });
+    joined.map_or(Ok(values), Err)
+}
+
+/// The end of a message about an unknown name: the valid name nearest to it.
+pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, valid: impl IntoIterator<Item = S>) -> String {
+    let wrong: String = wrong.to_lowercase().chars().take(100).collect();
+    let distance = |name: &S| strsim::osa_distance(&wrong, &name.as_ref().to_lowercase());
+    match valid.into_iter().min_by_key(distance) {
+        Some(name) => format!("did you mean `{}`?", name.as_ref()),
+        None => "there are none".into(),
+    }
+}
+
+/// Cuts a value that is too long to quote in a message.
+pub(crate) fn abridged(text: &str) -> String {
+    match text.char_indices().nth(1000) {
+        Some((end, _)) => format!("{}... ({} bytes more)", &text[..end], text.len() - end),
+        None => text.into(),
+    }
+}

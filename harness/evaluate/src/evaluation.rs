@@ -1,0 +1,207 @@
+//! From the studies that were asked for to their results. One that fails is named and set aside.
+
+use prisma_casestudies::STUDIES;
+use prisma_report::{self as report, Code, Edge, Protocol, Results, Sources};
+
+use crate::build::{self, Checked, VARIANTS, Variant};
+use crate::cli::Options;
+use crate::console::say;
+use crate::count::Counter;
+use crate::error::nearest;
+use crate::measure::measure;
+use crate::study::Study;
+use crate::{Error, Profile, Result, Solc, Status, parallel};
+
+pub struct Evaluation {
+    studies: Vec<Checked>,
+    /// The studies that failed before any profile had a say.
+    unreadable: Vec<String>,
+    /// Absent if no report will show counts.
+    counter: Option<Counter>,
+    /// The worst of the studies' failures so far.
+    pub status: Status,
+}
+
+impl Evaluation {
+    pub fn load(options: &Options) -> Result<Self> {
+        let counter = options.out().map(|_| Counter::new()).transpose()?;
+        let mut evaluation = Self {
+            studies: Vec::new(),
+            unreadable: Vec::new(),
+            counter,
+            status: Status::Success,
+        };
+        let mut studies: Vec<Study> = Vec::new();
+        for (label, study) in read(options)? {
+            match study.and_then(|study| with_new_name(study, &studies)) {
+                Ok(study) => studies.push(study),
+                Err(error) => evaluation.set_aside(label, &error),
+            }
+        }
+        if evaluation.unreadable.is_empty() {
+            known(
+                "study",
+                &options.only,
+                studies.iter().map(|study| study.name.as_str()),
+            )?;
+            let references = studies
+                .iter()
+                .flat_map(|s| &s.references)
+                .map(|(name, _)| name.as_str());
+            known("variant", &options.variants, references.chain(VARIANTS))?;
+        }
+        studies.retain(|study| options.only.is_empty() || options.only.contains(&study.name));
+        let checked = parallel::map(&studies, |study| {
+            Checked::new(study.clone(), &options.variants)
+        });
+        for (study, checked) in studies.into_iter().zip(checked) {
+            match checked {
+                Ok(checked) => evaluation.studies.push(checked),
+                Err(error) => evaluation.set_aside(study.name, &error),
+            }
+        }
+        Ok(evaluation)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.studies.is_empty()
+    }
+
+    pub fn run(&mut self, profile: &Profile, solc: &Solc) -> Result<Results> {
+        let mut results = Results {
+            profile: report::Profile {
+                name: profile.name.clone(),
+                fork: profile.fork.to_string(),
+                solc_version: solc.version()?,
+                solc_settings: profile.settings_in_words(),
+                prisma_version: env!("CARGO_PKG_VERSION").into(),
+            },
+            studies: Vec::new(),
+            failed: self.unreadable.clone(),
+        };
+        let built: Vec<_> = self
+            .studies
+            .iter()
+            .zip(build::compile(&self.studies, profile.fork, solc))
+            .collect();
+        let measured = parallel::map_with(&built, |worker, (checked, variants)| {
+            let variants: &[Variant] = variants.as_ref().map_err(Error::clone)?;
+            let measured = measure(&checked.study, variants, profile.fork)?;
+            let count =
+                |counter: &Counter| counter.count(worker, checked, &variants[0].contract.abi);
+            let code = self.counter.as_ref().map(count).transpose()?;
+            Ok(describe(
+                checked,
+                profile,
+                code.unwrap_or_default(),
+                measured,
+            ))
+        });
+        for (checked, study) in self.studies.iter().zip(measured) {
+            match study {
+                Ok(study) => results.studies.push(study),
+                Err(error) => {
+                    let name = &checked.study.name;
+                    say(format_args!("error: {error}"));
+                    say(format_args!(
+                        "note: study `{name}` has no figures in profile `{}`",
+                        profile.name
+                    ));
+                    self.status = self.status.max(error.status);
+                    results.failed.push(name.clone());
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    fn set_aside(&mut self, label: String, error: &Error) {
+        say(format_args!("error: {error}"));
+        self.status = self.status.max(error.status);
+        self.unreadable.push(label);
+    }
+}
+
+/// Each study, with what to call it if it cannot be read.
+fn read(options: &Options) -> Result<Vec<(String, Result<Study>)>> {
+    if !options.study.is_empty() {
+        // Only the folder's name, as a report must not depend on where the studies lie.
+        let labels = options.study.iter().map(|path| {
+            let folder = path.iter().rfind(|part| *part != "study.toml");
+            folder
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy()
+                .into_owned()
+        });
+        return Ok(labels
+            .zip(parallel::map(&options.study, |path| Study::open(path)))
+            .collect());
+    }
+    known("study", &options.only, STUDIES.into_iter())?;
+    let wanted = |folder: &String| options.only.is_empty() || options.only.contains(folder);
+    let folders: Vec<String> = STUDIES
+        .into_iter()
+        .map(String::from)
+        .filter(wanted)
+        .collect();
+    let studies = parallel::map(&folders, |folder| Study::built_in(folder));
+    Ok(folders.into_iter().zip(studies).collect())
+}
+
+fn with_new_name(study: Study, earlier: &[Study]) -> Result<Study> {
+    match earlier.iter().find(|other| other.name == study.name) {
+        None => Ok(study),
+        Some(other) => Err(Error::unusable(format!(
+            "{}: the name `{}` is already that of {}",
+            study.manifest.place, study.name, other.manifest.place
+        ))),
+    }
+}
+
+fn known<'a>(noun: &str, asked: &[String], valid: impl Iterator<Item = &'a str>) -> Result<()> {
+    let valid: Vec<&str> = valid.collect();
+    match asked.iter().find(|name| !valid.contains(&name.as_str())) {
+        Some(name) => Err(Error::unusable(format!(
+            "unknown {noun} `{name}`; {}",
+            nearest(name, valid)
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn describe(
+    checked: &Checked,
+    profile: &Profile,
+    code: Code,
+    variants: Vec<report::Variant>,
+) -> report::Study {
+    let (study, program) = (&checked.study, checked.prisma.as_ref());
+    // A diagram of only a start and an end has no phase to show.
+    let diagram = program
+        .map(|program| program.contract.diagram())
+        .filter(|d| d.states.len() > 2);
+    let protocol = diagram.map(|diagram| Protocol {
+        states: diagram.states,
+        edges: diagram
+            .edges
+            .into_iter()
+            .map(|(from, to, label)| Edge { from, to, label })
+            .collect(),
+    });
+    let generated = program.and_then(|program| program.solidity(profile.fork).ok());
+    report::Study {
+        name: study.name.clone(),
+        category: study.category.clone(),
+        latex_name: study.latex_name.clone(),
+        published: study.published.clone(),
+        code,
+        protocol: protocol.unwrap_or_default(),
+        variants,
+        sources: Sources {
+            prisma: study.prisma.text.to_string(),
+            generated_solidity: generated.unwrap_or_default(),
+            baseline: study.solidity.text.to_string(),
+        },
+        limits: study.limits,
+    }
+}

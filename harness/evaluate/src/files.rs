@@ -1,0 +1,174 @@
+//! Input files, on disk or embedded in the binary. All text is read and decoded here.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::nearest;
+use crate::{Error, Result};
+
+/// The largest file that is read.
+pub const MOST_BYTES: u64 = 8 << 20;
+
+/// The embedded files, under the folders they have in the repository.
+const EMBEDDED: [(&str, &[(&str, &str)]); 2] = [
+    ("casestudies", prisma_casestudies::FILES),
+    ("handwritten-solidity", handwritten_solidity::FILES),
+];
+
+/// Where a file is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Place {
+    Disk(PathBuf),
+    Embedded(PathBuf),
+}
+
+/// A file's decoded text.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub place: Place,
+    pub text: Arc<str>,
+}
+
+impl Place {
+    /// The file that this one names by a relative path.
+    pub fn sibling(&self, relative: &str) -> Self {
+        let join = |path: &Path| {
+            path.with_file_name("")
+                .join(relative)
+                .components()
+                .collect()
+        };
+        match self {
+            Self::Disk(path) => Self::Disk(join(path)),
+            Self::Embedded(path) => Self::Embedded(normalized(&join(path))),
+        }
+    }
+
+    /// The same path for every way of naming this file.
+    pub fn absolute(&self) -> PathBuf {
+        match self {
+            Self::Disk(path) => normalized(&std::path::absolute(path).unwrap_or(path.clone())),
+            Self::Embedded(path) => path.clone(),
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        match self {
+            Self::Disk(path) => path.is_file(),
+            Self::Embedded(path) => embedded(path).is_some(),
+        }
+    }
+
+    pub fn read(&self) -> Result<Source> {
+        let bytes = match self {
+            Self::Disk(path) => read_limited(path),
+            Self::Embedded(path) => embedded(path)
+                .map(Vec::from)
+                .ok_or(io::ErrorKind::NotFound.into()),
+        };
+        let bytes = bytes.map_err(|cause| self.unreadable(&cause))?;
+        let text = prisma_compiler::decode_text(&bytes).map_err(|e| Error::unusable(e).at(self))?;
+        Ok(Source {
+            place: self.clone(),
+            text: text.into(),
+        })
+    }
+
+    fn unreadable(&self, cause: &io::Error) -> Error {
+        let hint = match self {
+            Self::Disk(path) if cause.kind() == io::ErrorKind::NotFound => similar_file(path),
+            _ => None,
+        };
+        Error::unusable(format!(
+            "cannot read {self}: {cause}{}",
+            hint.unwrap_or_default()
+        ))
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Disk(path) | Self::Embedded(path)) = self;
+        path.display().fmt(f)
+    }
+}
+
+impl Source {
+    /// Text that is in no file.
+    pub fn generated(name: &str, text: &str) -> Self {
+        Self {
+            place: Place::Embedded(name.into()),
+            text: text.into(),
+        }
+    }
+
+    /// The line of a byte offset, from 1.
+    pub fn line_at(&self, offset: usize) -> usize {
+        self.text
+            .bytes()
+            .take(offset)
+            .filter(|byte| *byte == b'\n')
+            .count()
+            + 1
+    }
+
+    /// `file:line` of a byte offset.
+    pub fn position(&self, offset: usize) -> String {
+        format!("{}:{}", self.place, self.line_at(offset))
+    }
+}
+
+/// Resolves `.` and `..` without asking the file system, as solc does.
+pub fn normalized(path: &Path) -> PathBuf {
+    let mut parts = Vec::new();
+    for part in path.components() {
+        match (part, parts.last()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.iter().collect()
+}
+
+fn embedded(path: &Path) -> Option<&'static str> {
+    EMBEDDED.iter().find_map(|(folder, files)| {
+        let inside = path.strip_prefix(folder).ok()?;
+        files
+            .iter()
+            .find(|(name, _)| Path::new(name) == inside)
+            .map(|(_, text)| *text)
+    })
+}
+
+fn read_limited(path: &Path) -> io::Result<Vec<u8>> {
+    // Opening a pipe could block for ever.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(MOST_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MOST_BYTES {
+        return Err(io::Error::other(format!(
+            "it is over the limit of {} MiB",
+            MOST_BYTES >> 20
+        )));
+    }
+    Ok(bytes)
+}
+
+fn similar_file(missing: &Path) -> Option<String> {
+    let folder = Path::new(".").join(missing.parent()?);
+    let mut names: Vec<String> = (fs::read_dir(folder).ok()?.flatten())
+        .filter(|entry| entry.path().extension() == missing.extension())
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
+    names.sort();
+    let missing = missing.file_name()?.to_string_lossy();
+    (!names.is_empty()).then(|| format!("; {}", nearest(&missing, names)))
+}

@@ -1,0 +1,66 @@
+//! The gate's files: the snapshot, and the verdict for a pull request.
+
+use std::fs;
+use std::path::Path;
+
+use prisma_report::Results;
+use prisma_report::gate::{self, Snapshot};
+
+use crate::cli::Options;
+use crate::console::{say, show};
+use crate::files::Place;
+use crate::output::{Folder, cannot_write};
+use crate::{Error, Result, Status};
+
+/// Reads the snapshot. Only `--update` may start without one.
+pub fn read(options: &Options) -> Result<Snapshot> {
+    let path = options.snapshot();
+    match path.try_exists() {
+        Ok(false) if options.update => Ok(Snapshot::default()),
+        Ok(false) => Err(Error::unusable(format!(
+            "there is no snapshot at {}: `--update` writes the first",
+            path.display()
+        ))),
+        _ => {
+            let file = Place::Disk(path).read()?;
+            Snapshot::parse(&file.text).map_err(|cause| Error::unusable(cause).at(&file.place))
+        }
+    }
+}
+
+pub fn check(options: &Options, snapshot: &Snapshot, runs: &[Results]) -> Result<Status> {
+    let (mut status, mut markdown) = (Status::Success, Vec::new());
+    for run in runs {
+        let verdict = gate::check(snapshot, run, options.scope(), options.limits());
+        let verdict = verdict.map_err(Error::unusable)?;
+        show(verdict.text());
+        markdown.push(verdict.markdown());
+        if !verdict.passed() {
+            status = Status::Failed;
+        }
+    }
+    if let Some(path) = &options.markdown {
+        // Written in place, as CI services hand out files and pipes that must not be replaced.
+        (fs::create_dir_all(path.with_file_name("")))
+            .and_then(|()| fs::write(path, markdown.join("\n")))
+            .map_err(|cause| cannot_write(path, &cause))?;
+    }
+    Ok(status)
+}
+
+pub fn update(options: &Options, runs: &[Results]) -> Result<()> {
+    let shown = options.snapshot();
+    let path = shown.canonicalize().unwrap_or(shown.clone());
+    let folder = Folder::lock(&path.with_file_name(""))?;
+    // Read again under the lock, so that what another run accepted meanwhile is kept.
+    let mut snapshot = read(options)?;
+    for run in runs {
+        snapshot
+            .update(run, options.scope())
+            .map_err(Error::unusable)?;
+    }
+    let name = Path::new(path.file_name().unwrap_or_default());
+    folder.write([(name, snapshot.to_string().as_bytes())].into_iter())?;
+    say(format_args!("Updated {}", shown.display()));
+    Ok(())
+}

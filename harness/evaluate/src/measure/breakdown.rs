@@ -1,0 +1,147 @@
+//! Where a transaction's gas goes.
+
+use prisma_report::Breakdown;
+use revm::Inspector;
+use revm::bytecode::opcode;
+use revm::context::result::ResultGas;
+use revm::interpreter::interpreter_types::Jumps;
+use revm::interpreter::{
+    CallInputs, CallOutcome, CreateInputs, CreateOutcome, Interpreter, InterpreterResult,
+};
+
+use super::chain::GAS_LIMIT;
+
+const CODE_DEPOSIT_PER_BYTE: u64 = 200;
+
+/// Watches one transaction.
+#[derive(Default)]
+pub struct Meter {
+    depth: usize,
+    running: Option<Instruction>,
+    intrinsic: u64,
+    storage: u64,
+    code_deposit: u64,
+    calls_and_logs: u64,
+    /// What the outermost frame used, and what it asks to have refunded.
+    execution: u64,
+    refund: u64,
+}
+
+/// An instruction that is not computation, and the frame as it found it.
+struct Instruction {
+    is_storage: bool,
+    gas_left: u64,
+    memory_cost: u64,
+}
+
+impl Meter {
+    pub fn breakdown(&self, receipt: &ResultGas, refund_quotient: u64) -> Breakdown {
+        // Where the calldata floor (EIP-7623) applies, revm's result no longer tells what was spent
+        // and refunded. So both come from the frames, and the floor is a top-up.
+        let spent = self.intrinsic + self.execution;
+        let refund = self.refund.min(spent / refund_quotient);
+        let top_up = receipt.floor_gas().saturating_sub(spent - refund);
+        let attributed = self.storage + self.code_deposit + self.calls_and_logs;
+        Breakdown {
+            intrinsic: self.intrinsic + top_up,
+            storage: self.storage,
+            code_deposit: self.code_deposit,
+            calls_and_logs: self.calls_and_logs,
+            computation: self.execution.saturating_sub(attributed),
+            refund,
+        }
+    }
+
+    fn enter(&mut self, gas_limit: u64) {
+        if self.depth == 0 {
+            self.intrinsic = GAS_LIMIT - gas_limit;
+        } else {
+            // The instruction was charged for the gas it passes on, which the callee accounts for.
+            self.calls_and_logs = self.calls_and_logs.saturating_sub(gas_limit);
+        }
+        self.depth += 1;
+    }
+
+    fn leave(&mut self, frame: &InterpreterResult) {
+        self.depth -= 1;
+        if self.depth == 0 {
+            self.execution = used(frame);
+            self.refund = if frame.is_ok() {
+                frame.gas.refunded().max(0) as u64
+            } else {
+                0
+            };
+        }
+    }
+}
+
+impl<C> Inspector<C> for Meter {
+    fn step(&mut self, frame: &mut Interpreter, _: &mut C) {
+        let is_storage = match frame.bytecode.opcode() {
+            opcode::SLOAD | opcode::SSTORE | opcode::TLOAD | opcode::TSTORE => true,
+            opcode::LOG0..=opcode::LOG4 | opcode::CREATE | opcode::CREATE2 => false,
+            opcode::CALL | opcode::CALLCODE | opcode::DELEGATECALL | opcode::STATICCALL => false,
+            opcode::SELFDESTRUCT => false,
+            _ => return,
+        };
+        let (gas_left, memory_cost) = (frame.gas.remaining(), frame.gas.memory().expansion_cost);
+        self.running = Some(Instruction {
+            is_storage,
+            gas_left,
+            memory_cost,
+        });
+    }
+
+    fn step_end(&mut self, frame: &mut Interpreter, _: &mut C) {
+        let Some(instruction) = self.running.take() else {
+            return;
+        };
+        let memory = frame
+            .gas
+            .memory()
+            .expansion_cost
+            .saturating_sub(instruction.memory_cost);
+        let cost = instruction
+            .gas_left
+            .saturating_sub(frame.gas.remaining())
+            .saturating_sub(memory);
+        if instruction.is_storage {
+            self.storage += cost;
+        } else {
+            self.calls_and_logs += cost;
+        }
+    }
+
+    fn call(&mut self, _: &mut C, inputs: &mut CallInputs) -> Option<CallOutcome> {
+        self.enter(inputs.gas_limit);
+        None
+    }
+
+    fn call_end(&mut self, _: &mut C, _: &CallInputs, outcome: &mut CallOutcome) {
+        if outcome.was_precompile_called {
+            self.calls_and_logs += used(&outcome.result);
+        }
+        self.leave(&outcome.result);
+    }
+
+    fn create(&mut self, _: &mut C, inputs: &mut CreateInputs) -> Option<CreateOutcome> {
+        self.enter(inputs.gas_limit());
+        None
+    }
+
+    fn create_end(&mut self, _: &mut C, _: &CreateInputs, outcome: &mut CreateOutcome) {
+        if outcome.result.is_ok() {
+            self.code_deposit += CODE_DEPOSIT_PER_BYTE * outcome.result.output.len() as u64;
+        }
+        self.leave(&outcome.result);
+    }
+}
+
+/// A frame that halts loses all its gas.
+fn used(frame: &InterpreterResult) -> u64 {
+    if frame.result.is_ok_or_revert() {
+        frame.gas.total_gas_spent()
+    } else {
+        frame.gas.limit()
+    }
+}

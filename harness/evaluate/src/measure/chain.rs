@@ -1,0 +1,187 @@
+//! A fresh chain on revm, in this process.
+
+use std::collections::BTreeMap;
+
+use alloy_primitives::{Address, Bytes, Log, TxKind, U256};
+use prisma_compiler::Fork;
+use prisma_report::Breakdown;
+use prisma_scenario::{CHAIN_ID, START_TIME};
+use revm::context::result::{ExecutionResult, HaltReason, Output};
+use revm::context::{CfgEnv, TxEnv};
+use revm::database::InMemoryDB;
+use revm::handler::MainnetContext;
+use revm::primitives::hardfork::SpecId;
+use revm::state::AccountInfo;
+use revm::{
+    Context, ExecuteCommitEvm, ExecuteEvm, InspectEvm, MainBuilder, MainContext, MainnetEvm,
+};
+
+use super::breakdown::Meter;
+use crate::{Error, Result};
+
+/// Every transaction's gas limit: the most that Osaka allows (EIP-7825).
+pub const GAS_LIMIT: u64 = 1 << 24;
+
+/// What a funded account starts with: more than any workload sends, and no sum overflows.
+pub const FUNDS: U256 = U256::from_limbs([0, 0, 0, 1]);
+
+/// A transaction, or the same as a read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    pub from: Address,
+    /// `None` deploys `data`.
+    pub to: Option<Address>,
+    pub value: U256,
+    pub data: Bytes,
+}
+
+/// How a message ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// With its return data, which is empty for a deployment.
+    Returned(Bytes),
+    Reverted(Bytes),
+    /// Stopped by the EVM, for the reason given.
+    Halted(String),
+}
+
+/// What a transaction did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Receipt {
+    pub ending: Ending,
+    pub gas: u64,
+    pub breakdown: Breakdown,
+    pub logs: Vec<Log>,
+    /// The new balance of each account whose balance changed.
+    pub balances: BTreeMap<Address, U256>,
+    /// The address and the size of the code that a deployment left.
+    pub deployed: Option<(Address, usize)>,
+}
+
+/// A chain with a gas price of zero, one block for each transaction, and a clock that stands still.
+pub struct Chain {
+    evm: MainnetEvm<MainnetContext<InMemoryDB>, Meter>,
+}
+
+impl Chain {
+    pub fn new(fork: Fork) -> Self {
+        let spec = match fork {
+            Fork::Istanbul => SpecId::ISTANBUL,
+            Fork::Berlin => SpecId::BERLIN,
+            Fork::London => SpecId::LONDON,
+            Fork::Paris => SpecId::MERGE,
+            Fork::Shanghai => SpecId::SHANGHAI,
+            Fork::Cancun => SpecId::CANCUN,
+            Fork::Prague => SpecId::PRAGUE,
+            Fork::Osaka => SpecId::OSAKA,
+            other => unreachable!("a test checks that every fork has a chain, also {other}"),
+        };
+        let context = Context::mainnet()
+            .with_db(InMemoryDB::default())
+            .with_cfg(CfgEnv::new_with_spec(spec).with_chain_id(CHAIN_ID))
+            .modify_block_chained(|block| block.timestamp = U256::from(START_TIME));
+        Self {
+            evm: context.build_mainnet_with_inspector(Meter::default()),
+        }
+    }
+
+    /// Creates an account with [`FUNDS`].
+    pub fn fund(&mut self, address: Address) {
+        let account = AccountInfo::default().with_balance(FUNDS);
+        self.evm
+            .ctx
+            .journaled_state
+            .database
+            .insert_account_info(address, account);
+    }
+
+    pub fn wait(&mut self, seconds: u64) {
+        self.evm.ctx.block.timestamp += U256::from(seconds);
+    }
+
+    pub fn balance(&self, address: Address) -> U256 {
+        self.account(address)
+            .map_or(U256::ZERO, |account| account.balance)
+    }
+
+    /// Sends a transaction. It fails only if no node would accept the transaction at all.
+    pub fn send(&mut self, message: &Message) -> Result<Receipt> {
+        self.evm.ctx.block.number += U256::ONE;
+        let done = self
+            .evm
+            .inspect(self.transaction(message), Meter::default())
+            .map_err(invalid)?;
+        let balances = (done.state.iter())
+            .map(|(address, account)| (*address, account.info.balance))
+            .filter(|(address, balance)| *balance != self.balance(*address))
+            .collect();
+        self.evm.commit(done.state);
+        let gas = done.result.gas().tx_gas_used();
+        let refund_quotient = self.evm.ctx.cfg.gas_params.max_refund_quotient();
+        Ok(Receipt {
+            ending: ending(&done.result),
+            gas,
+            breakdown: self
+                .evm
+                .inspector
+                .breakdown(done.result.gas(), refund_quotient),
+            balances,
+            deployed: (done.result.created_address())
+                .zip(done.result.output().map(|code| code.len())),
+            logs: if done.result.is_success() {
+                done.result.into_logs()
+            } else {
+                Vec::new()
+            },
+        })
+    }
+
+    /// Runs a message in the latest block and forgets its effects, as `eth_call` does.
+    pub fn read(&mut self, message: &Message) -> Result<Ending> {
+        let done = self
+            .evm
+            .transact(self.transaction(message))
+            .map_err(invalid)?;
+        Ok(ending(&done.result))
+    }
+
+    fn transaction(&self, message: &Message) -> TxEnv {
+        TxEnv {
+            caller: message.from,
+            kind: message.to.map_or(TxKind::Create, TxKind::Call),
+            value: message.value,
+            data: message.data.clone(),
+            nonce: self
+                .account(message.from)
+                .map_or(0, |account| account.nonce),
+            gas_limit: GAS_LIMIT,
+            chain_id: Some(CHAIN_ID),
+            ..TxEnv::default()
+        }
+    }
+
+    fn account(&self, address: Address) -> Option<&AccountInfo> {
+        let accounts = &self.evm.ctx.journaled_state.database.cache.accounts;
+        accounts.get(&address).map(|account| &account.info)
+    }
+}
+
+fn ending(result: &ExecutionResult) -> Ending {
+    match result {
+        ExecutionResult::Success {
+            output: Output::Call(data),
+            ..
+        } => Ending::Returned(data.clone()),
+        ExecutionResult::Success { .. } => Ending::Returned(Bytes::new()),
+        ExecutionResult::Revert { output, .. } => Ending::Reverted(output.clone()),
+        ExecutionResult::Halt {
+            reason: HaltReason::OutOfGas(_),
+            ..
+        } => Ending::Halted("out of gas".into()),
+        ExecutionResult::Halt { reason, .. } => Ending::Halted(reason.to_string()),
+    }
+}
+
+fn invalid(cause: impl std::fmt::Display) -> Error {
+    Error::unusable(format!("no node would accept this transaction: {cause}"))
+}

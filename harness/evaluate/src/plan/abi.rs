@@ -1,0 +1,131 @@
+//! Checks that variants offer the same functions, and finds the one that a step means.
+
+use alloy_json_abi::{Function, JsonAbi, Param, StateMutability};
+
+use crate::build::Variant;
+use crate::error::{collect_all, nearest};
+use crate::solc::line_of_name;
+use crate::{Error, Result};
+
+/// Checks the constructor and every function that can change state. Views need not be shared, and
+/// a reference may offer more.
+pub fn check_same(variants: &[Variant]) -> Result<()> {
+    let [baseline, others @ ..] = variants else {
+        return Ok(());
+    };
+    for other in others {
+        let (ours, theirs) = (
+            constructor(&baseline.contract.abi),
+            constructor(&other.contract.abi),
+        );
+        if types(ours) != types(theirs) {
+            return Err(Error::unusable(format!(
+                "the ABIs differ: deployment takes ({}) here, but ({}) in {}",
+                types(ours),
+                types(theirs),
+                declaration(
+                    other,
+                    if other.reference {
+                        "constructor"
+                    } else {
+                        "init"
+                    }
+                )
+            ))
+            .at(declaration(baseline, "constructor")));
+        }
+        let extra = missing(other, baseline).filter(|_| !other.reference);
+        collect_all(missing(baseline, other).chain(extra).map(Err::<(), _>))?;
+    }
+    Ok(())
+}
+
+fn missing<'a>(has: &'a Variant, lacks: &'a Variant) -> impl Iterator<Item = Error> {
+    let functions = has
+        .contract
+        .abi
+        .functions()
+        .filter(|function| !is_view(function));
+    functions.filter_map(move |function| {
+        let error = require(function, lacks, &lacks.contract.abi).err()?;
+        Some(error.at(declaration(has, &function.name)))
+    })
+}
+
+/// Checks that `abi`, which is `variant`'s or one of its helpers', has `function`.
+pub fn require(function: &Function, variant: &Variant, abi: &JsonAbi) -> Result<()> {
+    if has(abi, function) {
+        return Ok(());
+    }
+    let signature = function.signature();
+    let hint = nearest(&signature, abi.functions().map(Function::signature));
+    Err(Error::unusable(format!(
+        "the ABIs differ: `{signature}` is missing from {} ({}); {hint}",
+        variant.name, variant.source.place
+    )))
+}
+
+/// The function of this name or signature. Among overloads, the number of arguments decides.
+pub fn find<'a>(abi: &'a JsonAbi, name: &str, arguments: usize) -> Result<&'a Function> {
+    let mut found: Vec<&Function> = match abi.function(name) {
+        Some(overloads) => overloads.iter().collect(),
+        None => abi
+            .functions()
+            .filter(|function| function.signature() == name)
+            .collect(),
+    };
+    let signatures = found
+        .iter()
+        .map(|function| function.signature())
+        .collect::<Vec<_>>();
+    if found.len() > 1 {
+        found.retain(|function| function.inputs.len() == arguments);
+    }
+    match found[..] {
+        [function] => Ok(function),
+        _ if signatures.is_empty() => {
+            let hint = nearest(name, abi.functions.keys());
+            Err(Error::unusable(format!(
+                "unknown function `{name}`; {hint}"
+            )))
+        }
+        _ => Err(Error::unusable(format!(
+            "`{name}` is overloaded: write one of `{}`",
+            signatures.join("`, `")
+        ))),
+    }
+}
+
+pub fn has(abi: &JsonAbi, function: &Function) -> bool {
+    let mut overloads = abi.function(&function.name).into_iter().flatten();
+    overloads.any(|other| types(&other.inputs) == types(&function.inputs))
+}
+
+pub fn is_view(function: &Function) -> bool {
+    matches!(
+        function.state_mutability,
+        StateMutability::View | StateMutability::Pure
+    )
+}
+
+pub fn constructor(abi: &JsonAbi) -> &[Param] {
+    abi.constructor
+        .as_ref()
+        .map_or(&[], |constructor| &constructor.inputs)
+}
+
+fn types(params: &[Param]) -> String {
+    params
+        .iter()
+        .map(Param::selector_type)
+        .collect::<Vec<_>>()
+        .join(",")
+}
+
+fn declaration(variant: &Variant, name: &str) -> String {
+    format!(
+        "{}:{}",
+        variant.source.place,
+        line_of_name(&variant.source, name).unwrap_or(1)
+    )
+}

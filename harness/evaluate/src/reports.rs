@@ -1,0 +1,73 @@
+//! Putting the reports on disk, or holding those on disk against a run.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use prisma_report::Results;
+
+use crate::console::say;
+use crate::output::Folder;
+use crate::{Error, Result};
+
+/// Where a run with a failed study writes, if `out` holds earlier reports.
+const INCOMPLETE: &str = "incomplete";
+
+pub fn write(out: &Path, runs: &[Results]) -> Result<()> {
+    let files = render(runs)?;
+    if files.is_empty() {
+        return Ok(());
+    }
+    let incomplete = runs.iter().any(|run| !run.failed.is_empty());
+    let replaces = files.keys().any(|path| out.join(path).exists());
+    let out = if incomplete && replaces {
+        out.join(INCOMPLETE)
+    } else {
+        out.into()
+    };
+    Folder::lock(&out)?.write(
+        files
+            .iter()
+            .map(|(path, bytes)| (path.as_path(), &bytes[..])),
+    )?;
+    for run in runs.iter().filter(|run| !run.studies.is_empty()) {
+        say(format_args!(
+            "Wrote {}",
+            out.join(&run.profile.name).join("index.html").display()
+        ));
+    }
+    Ok(())
+}
+
+pub fn check(out: &Path, runs: &[Results]) -> Result<()> {
+    let stale: Vec<String> = (render(runs)?.into_iter())
+        .map(|(path, bytes)| (out.join(path), bytes))
+        .filter(|(path, bytes)| fs::read(path).ok().as_ref() != Some(bytes))
+        .map(|(path, _)| format!("\n  {}", path.display()))
+        .collect();
+    if stale.is_empty() {
+        say(format_args!("The reports in {} are current", out.display()));
+        return Ok(());
+    }
+    Err(Error::failed(format!(
+        "these reports are stale or missing:{}\n\
+         help: write them with the same command, without `--check` and `--check-reports`",
+        stale.concat()
+    )))
+}
+
+/// The files that all profiles share are taken from the run with the most studies.
+fn render(runs: &[Results]) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
+    let mut runs: Vec<_> = runs.iter().filter(|run| !run.studies.is_empty()).collect();
+    runs.sort_by_key(|run| run.studies.len());
+    let mut files = BTreeMap::new();
+    for run in runs {
+        let rendered = prisma_report::files(run).map_err(Error::unusable)?;
+        files.extend(
+            rendered
+                .into_iter()
+                .map(|file| (file.path.into(), file.bytes)),
+        );
+    }
+    Ok(files)
+}

@@ -1,0 +1,7 @@
+// Answers each line of standard JSON with solc's output, and the line `version` with its version.
+import { createInterface } from "node:readline";
+import solc from "solc";
+
+for await (const line of createInterface({ input: process.stdin })) {
+  console.log(line === "version" ? solc.version() : JSON.stringify(JSON.parse(solc.compile(line))));
+}

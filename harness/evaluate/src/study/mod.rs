@@ -1,0 +1,103 @@
+//! A study: its files and its scenarios, read from a `study.toml`.
+
+mod manifest;
+mod node;
+pub(crate) mod starter;
+mod steps;
+
+use std::path::Path;
+
+use prisma_report::Published;
+use prisma_report::gate::Limits;
+use prisma_scenario::Scenario;
+
+pub use crate::files::{Place, Source};
+use crate::solc::Packages;
+use crate::{Error, Result};
+
+/// The most steps that a study's scenarios may have together.
+pub const MOST_STEPS: usize = 100_000;
+
+const MANIFEST: &str = "study.toml";
+
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub name: String,
+    pub category: Option<String>,
+    pub latex_name: Option<String>,
+    pub published: Option<Published>,
+    pub limits: Limits,
+    pub manifest: Source,
+    pub prisma: Source,
+    pub solidity: Source,
+    pub javascript: Option<Source>,
+    /// In the order of their deployment.
+    pub helpers: Vec<Helper>,
+    /// Further Solidity variants, by name.
+    pub references: Vec<(String, Source)>,
+    pub packages: Packages,
+    pub scenarios: Vec<Scenario>,
+    /// Where each step stands in the manifest. Scenarios built in Rust come last, and have none.
+    step_offsets: Vec<Vec<usize>>,
+}
+
+/// A contract that is deployed before the scenario begins. It has at least one source.
+#[derive(Clone, Debug)]
+pub struct Helper {
+    pub name: String,
+    pub prisma: Option<Source>,
+    pub solidity: Option<Source>,
+}
+
+impl Study {
+    /// Reads a `study.toml`, or the one in a folder.
+    pub fn open(path: &Path) -> Result<Self> {
+        let path = if path.is_dir() {
+            path.join(MANIFEST)
+        } else {
+            path.into()
+        };
+        Self::parse(Place::Disk(path).read()?, Vec::new())
+    }
+
+    /// Reads one of [`prisma_casestudies::STUDIES`].
+    pub fn built_in(folder: &str) -> Result<Self> {
+        let place = Place::Embedded(Path::new("casestudies").join(folder).join(MANIFEST));
+        Self::parse(place.read()?, prisma_casestudies::scenarios(folder))
+    }
+
+    /// Reads a manifest and the files it names, and adds `workload` to its scenarios.
+    pub fn parse(manifest: Source, workload: Vec<Scenario>) -> Result<Self> {
+        let mut study = manifest::read(manifest)?;
+        study.scenarios.extend(workload);
+        if study.scenarios.is_empty() {
+            let message = "there is nothing to measure: add a [[scenario]] with `name` and `steps`";
+            return Err(Error::unusable(message).at(&study.manifest.place));
+        }
+        Ok(study)
+    }
+
+    /// The file, line, study, scenario and step, for the start of a message.
+    pub(crate) fn locate(&self, scenario: usize, step: usize) -> String {
+        let offset = self
+            .step_offsets
+            .get(scenario)
+            .and_then(|offsets| offsets.get(step));
+        let place = offset.map_or(self.manifest.place.to_string(), |at| {
+            self.manifest.position(*at)
+        });
+        let scenario = &self.scenarios[scenario].name;
+        format!(
+            "{place}: study `{}`, scenario `{scenario}`, step {}",
+            self.name,
+            step + 1
+        )
+    }
+
+    /// Whether a file is one of the helpers, which count towards no study's size.
+    pub(crate) fn is_helper(&self, file: &Source) -> bool {
+        (self.helpers.iter())
+            .flat_map(|helper| helper.prisma.iter().chain(&helper.solidity))
+            .any(|helper| helper.place.absolute() == file.place.absolute())
+    }
+}

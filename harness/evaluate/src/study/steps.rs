@@ -1,0 +1,150 @@
+//! The steps of a scenario in a `study.toml`.
+
+use prisma_scenario::{Action, Expectation, Integer, Step, Value};
+use toml::de::DeValue;
+
+use super::node::{Node, Table};
+use crate::Result;
+use crate::plan::parse_integer;
+
+/// The key that makes each kind of step, and the other keys that it may carry.
+const KINDS: [(&str, &[&str]); 6] = [
+    ("deploy", &["from", "value", "reverts"]),
+    (
+        "call",
+        &["from", "to", "args", "value", "returns", "reverts"],
+    ),
+    ("send", &["from", "to", "reverts"]),
+    ("view", &["from", "to", "args", "returns", "reverts"]),
+    ("wait", &[]),
+    ("balance", &["gained"]),
+];
+
+pub fn read(node: &Node) -> Result<Step> {
+    let (table, kind) = kind_of(node)?;
+    let from = || account(&table.required("from")?);
+    let args = || {
+        table
+            .optional("args", values)
+            .map(Option::unwrap_or_default)
+    };
+    let action = match kind.key {
+        "deploy" => Action::Deploy {
+            from: from()?,
+            args: values(&kind)?,
+        },
+        "call" => Action::Call {
+            from: from()?,
+            function: kind.text()?.into(),
+            args: args()?,
+        },
+        "send" => Action::Send { from: from()? },
+        "view" => Action::View {
+            from: table.optional("from", account)?,
+            function: kind.text()?.into(),
+            args: args()?,
+        },
+        "wait" => Action::Wait {
+            seconds: seconds(&kind)?,
+        },
+        _ => Action::Balance {
+            of: value(&kind)?,
+            gained: integer(&table.required("gained")?)?,
+        },
+    };
+    let wei = table.get("value").or(table.get("send"));
+    Ok(Step {
+        action,
+        to: table.optional("to", account)?,
+        value: wei.as_ref().map_or(Ok(0.into()), integer)?,
+        expectation: expectation(&table)?,
+    })
+}
+
+/// Checks a step's keys, and finds the entry that says what it does.
+fn kind_of<'a>(node: &Node<'a>) -> Result<(Table<'a>, Node<'a>)> {
+    let kinds = KINDS.map(|(kind, _)| kind);
+    let known: Vec<&str> = kinds
+        .into_iter()
+        .chain(KINDS.iter().flat_map(|(_, keys)| *keys).copied())
+        .collect();
+    let table = node.table_of(&known)?;
+    let mut present = KINDS
+        .iter()
+        .filter_map(|(kind, keys)| Some((table.get(kind)?, *keys)));
+    let (Some((kind, keys)), None) = (present.next(), present.next()) else {
+        return Err(node.error(format_args!(
+            "a step has exactly one of `{}`",
+            kinds.join("`, `")
+        )));
+    };
+    let fits = |entry: &&Node| entry.key == kind.key || keys.contains(&entry.key);
+    if let Some(stray) = table.entries.iter().find(|entry| !fits(entry)) {
+        let others = match keys {
+            [] => "no other key".into(),
+            keys => format!("`{}`", keys.join("`, `")),
+        };
+        return Err(stray.error(format_args!(
+            "`{}` does not belong in a `{}` step, which takes {others}",
+            stray.key, kind.key
+        )));
+    }
+    Ok((table, kind))
+}
+
+fn expectation(step: &Table) -> Result<Expectation> {
+    let reverts = step.optional("reverts", |node| match node.value.get_ref() {
+        DeValue::Boolean(false) => Ok(Expectation::Succeeds),
+        DeValue::Boolean(true) => Ok(Expectation::Reverts),
+        DeValue::String(reason) => Ok(Expectation::RevertsWith(reason.to_string())),
+        _ => Err(node.mismatch("`true` or the reason")),
+    })?;
+    match (
+        step.get("returns"),
+        reverts.unwrap_or(Expectation::Succeeds),
+    ) {
+        (None, expectation) => Ok(expectation),
+        (Some(returns), Expectation::Succeeds) => Ok(Expectation::Returns(values(&returns)?)),
+        (Some(returns), _) => Err(returns.error("a step has `returns` or `reverts`, not both")),
+    }
+}
+
+/// An account's or a helper's name. The `@` that arguments need is allowed here too.
+fn account(node: &Node) -> Result<String> {
+    let name = node.text()?;
+    node.checked_name(name.strip_prefix('@').unwrap_or(name))
+}
+
+fn seconds(node: &Node) -> Result<u64> {
+    let seconds = integer(node)?;
+    (u64::try_from(seconds.magnitude()).ok())
+        .filter(|_| !seconds.is_negative())
+        .ok_or_else(|| node.error(format_args!("cannot wait for {seconds} seconds")))
+}
+
+fn integer(node: &Node) -> Result<Integer> {
+    let text = match node.value.get_ref() {
+        DeValue::Integer(integer) => integer.to_string(),
+        DeValue::String(text) => text.to_string(),
+        _ => return Err(node.mismatch("an integer")),
+    };
+    parse_integer(&text).ok_or_else(|| {
+        node.error(format_args!(
+            "`{text}` is not an integer of at most 256 bits"
+        ))
+    })
+}
+
+fn values(node: &Node) -> Result<Vec<Value>> {
+    node.items()?.map(|item| value(&item)).collect()
+}
+
+fn value(node: &Node) -> Result<Value> {
+    match node.value.get_ref() {
+        DeValue::Boolean(truth) => Ok(Value::Bool(*truth)),
+        DeValue::Integer(_) => integer(node).map(Value::Integer),
+        DeValue::String(text) => Ok(Value::Text(text.to_string())),
+        DeValue::Array(_) => values(node).map(Value::List),
+        _ => Err(node.mismatch("integers, booleans, strings and arrays (also for structs)")),
+    }
+}

@@ -1,0 +1,35 @@
+//! Other people's programs: installing them, running them, and remembering what they said.
+
+pub mod cache;
+pub mod node;
+pub mod npm;
+
+use std::io::{self, Write};
+use std::process::{Command, ExitStatus, Stdio};
+use std::thread;
+
+use crate::error::abridged;
+
+/// Runs `command` to its end on `input`, and gives what it printed.
+pub fn filter(command: &mut Command, input: &str) -> io::Result<String> {
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let stdin = child.stdin.take();
+    let output = thread::scope(|scope| {
+        // A program that stops reading has failed, and its status says more than the broken pipe.
+        scope.spawn(|| stdin.map(|mut stdin| stdin.write_all(input.as_bytes())));
+        child.wait_with_output()
+    })?;
+    if !output.status.success() {
+        return Err(crashed(output.status, &output.stderr));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+fn crashed(status: ExitStatus, stderr: &[u8]) -> io::Error {
+    let said = abridged(&String::from_utf8_lossy(stderr));
+    io::Error::other(format!("it stopped with {status}\n{said}").trim_end())
+}
