@@ -5,10 +5,11 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::axis::{Axis, Extent};
+use super::axis::Axis;
+use super::bar::Bar;
 use super::canvas::{Canvas, Drawing};
 use super::font;
-use super::marks::{Area, Drawn, INK, Marks, SMALL_TEXT, TEXT};
+use super::marks::{Area, Drawn, INK, LABEL_GAP, Marks, SMALL_TEXT, TEXT};
 use super::paint::Paint;
 use crate::Error;
 
@@ -17,8 +18,9 @@ const LINE: i32 = 100;
 const PANEL_GAP: i32 = 90;
 const AXIS_HEIGHT: i32 = 200;
 const ROW_GAP: i32 = 40;
-const LABEL_GAP: i32 = 20;
 const SWATCH: i32 = 110;
+/// Behind every other row, to lead the eye from a name to its bars.
+const BAND: RGBColor = RGBColor(245, 245, 245);
 const GRID: RGBColor = RGBColor(205, 205, 205);
 
 pub struct Chart {
@@ -33,15 +35,6 @@ pub struct Panel {
     pub axis: &'static str,
     /// For each row of the chart, a bar or a gap in each lane.
     pub rows: Vec<Vec<Option<Bar>>>,
-}
-
-pub struct Bar {
-    /// Positive values stack to the right of zero, negative ones to the left.
-    pub segments: Vec<(f64, Paint)>,
-    /// Minimum, mean and maximum.
-    pub whiskers: Option<[f64; 3]>,
-    /// Stands at the bar's end.
-    pub label: Option<String>,
 }
 
 impl Chart {
@@ -90,6 +83,10 @@ impl Chart {
             + 2 * LABEL_GAP;
         for (row, name) in (0..).zip(&names) {
             let y = top + row * row_height + row_height / 2;
+            if row % 2 == 0 {
+                let corners = [(0, y - row_height / 2), (self.width, y + row_height / 2)];
+                root.draw(&Rectangle::new(corners, BAND.filled()))?;
+            }
             marks.text(name, (left - 2 * LABEL_GAP, y), TEXT, HPos::Right)?;
         }
 
@@ -200,91 +197,5 @@ impl Panel {
 
     fn bars(&self) -> impl Iterator<Item = &Bar> {
         self.rows.iter().flatten().flatten()
-    }
-}
-
-impl Bar {
-    pub fn stacked(segments: impl IntoIterator<Item = (f64, Paint)>) -> Self {
-        Self {
-            segments: segments.into_iter().collect(),
-            whiskers: None,
-            label: None,
-        }
-    }
-
-    fn draw(
-        &self,
-        marks: &Marks,
-        x_of: &dyn Fn(f64) -> i32,
-        (top, bottom): (i32, i32),
-        length: i32,
-    ) -> Drawn {
-        let (mut left, mut right) = (0.0, 0.0);
-        for &(value, paint) in self.segments.iter().filter(|(value, _)| *value != 0.0) {
-            let end = if value < 0.0 { &mut left } else { &mut right };
-            let (from, to) = (x_of(*end), x_of(*end + value));
-            *end += value;
-            marks.bar((from.min(to), top), (from.max(to), bottom), paint)?;
-        }
-        let middle = (top + bottom) / 2;
-        if let Some(whiskers) = self.whiskers {
-            marks.whiskers(whiskers.map(x_of), middle, self.segments[0].1)?;
-        }
-        match (self.short_label(length), self.tip()) {
-            (None, _) => Ok(()),
-            (Some(label), tip) if tip < 0.0 => marks.text(
-                &label,
-                (x_of(tip) - LABEL_GAP, middle),
-                SMALL_TEXT,
-                HPos::Right,
-            ),
-            (Some(label), tip) => marks.text(
-                &label,
-                (x_of(tip) + LABEL_GAP, middle),
-                SMALL_TEXT,
-                HPos::Left,
-            ),
-        }
-    }
-
-    fn extents(&self, length: i32) -> Vec<Extent> {
-        let ends = self
-            .ends()
-            .into_iter()
-            .chain(self.whiskers.into_iter().flatten());
-        let mut extents: Vec<_> = ends
-            .filter(|value| *value != 0.0)
-            .map(|value| Extent {
-                value,
-                room: 2 * LABEL_GAP,
-            })
-            .collect();
-        if let Some(label) = self.short_label(length) {
-            extents.push(Extent {
-                value: self.tip(),
-                room: font::width(&label, SMALL_TEXT) + 2 * LABEL_GAP,
-            });
-        }
-        extents
-    }
-
-    fn short_label(&self, length: i32) -> Option<String> {
-        Some(font::shorten(self.label.as_ref()?, SMALL_TEXT, length / 3))
-    }
-
-    /// The left and the right end.
-    fn ends(&self) -> [f64; 2] {
-        [f64::min, f64::max].map(|side| {
-            self.segments
-                .iter()
-                .map(|(value, _)| side(*value, 0.0))
-                .sum()
-        })
-    }
-
-    /// The end that carries the label.
-    fn tip(&self) -> f64 {
-        let [left, right] = self.ends();
-        if right > 0.0 { right } else { left }
     }
 }

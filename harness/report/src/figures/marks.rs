@@ -16,6 +16,7 @@ pub type Drawn = Result<(), DrawingAreaErrorKind<Infallible>>;
 pub const TEXT: i32 = 70;
 pub const SMALL_TEXT: i32 = 62;
 pub const INK: RGBColor = RGBColor(20, 20, 20);
+pub const LABEL_GAP: i32 = 20;
 const HATCH_SPACING: i32 = 30;
 
 pub struct Marks<'a, 'b>(pub &'a Area<'b>);
@@ -51,22 +52,12 @@ impl Marks<'_, '_> {
 
     /// A line from minimum to maximum, and a diamond at the mean.
     pub fn whiskers(&self, [min, mean, max]: [i32; 3], y: i32, paint: Paint) -> Drawn {
-        // The white casing keeps the line visible on a dark bar.
-        self.0.draw(&PathElement::new(
-            [(min, y), (max, y)],
-            WHITE.stroke_width(13),
-        ))?;
         self.line((min, y), (max, y), 6)?;
         for x in [min, max] {
             self.line((x, y - 20), (x, y + 20), 6)?;
         }
-        let diamond = [
-            (mean - 24, y),
-            (mean, y - 24),
-            (mean + 24, y),
-            (mean, y + 24),
-            (mean - 24, y),
-        ];
+        let diamond =
+            [(-28, 0), (0, -28), (28, 0), (0, 28), (-28, 0)].map(|(dx, dy)| (mean + dx, y + dy));
         self.0.draw(&Polygon::new(diamond, paint.color.filled()))?;
         self.0.draw(&PathElement::new(diamond, INK.stroke_width(4)))
     }

@@ -1,6 +1,7 @@
 //! The paper's figures: what each one shows.
 
 mod axis;
+mod bar;
 mod canvas;
 mod chart;
 mod font;
@@ -9,8 +10,9 @@ mod paint;
 mod pdf;
 mod svg;
 
+use bar::Bar;
 use canvas::Drawing;
-use chart::{Bar, Chart, Panel};
+use chart::{Chart, Panel};
 use paint::Paint;
 
 use crate::number::{fixed, signed};
@@ -120,15 +122,15 @@ impl Plots<'_> {
             Kind::Call => "Overhead [%]: min, mean, max",
         };
         self.panel(axis, &variants, kind, |variant, cost| {
-            let bar = Bar::stacked([(cost.overhead, self.paint(variant))]);
+            let paint = self.paint(variant);
             match kind {
                 Kind::Deploy => Bar {
                     label: Some(signed(fixed(cost.overhead, 1)).replace('-', "\u{2212}")),
-                    ..bar
+                    ..Bar::stacked([(cost.overhead, paint)])
                 },
                 Kind::Call => Bar {
-                    whiskers: Some([cost.min_overhead, cost.overhead, cost.max_overhead]),
-                    ..bar
+                    whiskers: Some(([cost.min_overhead, cost.overhead, cost.max_overhead], paint)),
+                    ..Bar::stacked([])
                 },
             }
         })

@@ -19,7 +19,7 @@ pub enum Hatch {
 
 /// Light, medium and dark. Three tones are all that print keeps apart; the rest are hatched.
 const SOLID: [RGBColor; 3] = [
-    RGBColor(236, 236, 236),
+    RGBColor(228, 228, 228),
     RGBColor(238, 156, 56),
     RGBColor(28, 92, 156),
 ];

@@ -258,7 +258,7 @@ impl fmt::Display for Reason {
             Self::Stale(tolerance) => write!(f, "overhead fell beyond {tolerance}"),
             Self::OverCeiling(ceiling) => write!(f, "above the ceiling of {ceiling}%"),
             Self::BaselineDearer => write!(f, "baseline got dearer"),
-            Self::Workload(before, now) => write!(f, "{now} transactions, were {before}"),
+            Self::Workload(before, now) => write!(f, "transactions went from {before} to {now}"),
             Self::Added => write!(f, "added: not in the snapshot"),
             Self::Missing => write!(f, "missing from this run"),
             Self::NotMeasured => write!(f, "could not be measured"),

@@ -1,0 +1,9 @@
+mod figures;
+mod fixtures;
+mod gate;
+mod hostile;
+mod latex;
+mod page;
+mod pitfalls;
+mod snapshot;
+mod tables;
