@@ -29,6 +29,7 @@ pub mod source;
 #[doc(hidden)]
 pub mod stack;
 mod text;
+mod transform;
 
 pub use contract::{Contract, check};
 pub use diagnostics::Diagnostics;

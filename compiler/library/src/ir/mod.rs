@@ -11,8 +11,10 @@ mod code;
 mod effects;
 mod fold;
 mod machine;
+mod print;
 mod program;
 mod types;
+mod validate;
 mod value;
 pub mod visit;
 
@@ -22,6 +24,7 @@ pub use fold::*;
 pub use machine::*;
 pub use program::*;
 pub use types::*;
+pub use validate::validate;
 pub use value::*;
 
 macro_rules! ids {

@@ -1,23 +1,76 @@
 //! The protocol passes: from a program that awaits to a guarded state machine.
 
-use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, FunctionId, Machine, Mutability, Program};
+mod guard;
+mod normal_form;
+mod probes;
+mod split;
+mod warnings;
+
+pub use crate::transform::fixed_fields;
+pub use warnings::warnings;
+
+use crate::ir::{FieldId, FieldKind, Machine, Program, validate};
+use crate::stack::with_deep_stack;
+use crate::transform::sequence;
+
+/// Each pass leaves a program that behaves like the source.
+type Pass = (&'static str, fn(&mut Machine));
+
+const PASSES: &[Pass] = &[
+    ("normal-form", normal_form::run),
+    ("guard", guard::run),
+    ("split", |machine| {
+        split::run(machine);
+        sequence(&mut machine.program);
+    }),
+];
 
 pub fn lower(program: &Program) -> Machine {
-    let phase_probe = Entry {
-        abi_name: "phase".into(),
-        function: FunctionId(0),
-        mutability: Mutability::View,
-    };
-    Machine {
-        program: program.clone(),
-        phases: Vec::new(),
-        start: Vec::new(),
-        phase_probe,
-        field_probes: Vec::new(),
-    }
+    lower_with(program, &mut |_, _| {})
 }
 
-pub fn warnings(_program: &Program, _machine: &Machine) -> Vec<Diagnostic> {
-    Vec::new()
+pub fn pass_names() -> impl Iterator<Item = &'static str> {
+    PASSES.iter().map(|(name, _)| *name)
+}
+
+/// The program after each pass.
+pub fn stages(program: &Program) -> Vec<(&'static str, Program)> {
+    with_deep_stack(|| {
+        let mut stages = Vec::new();
+        lower_with(program, &mut |name, program| {
+            stages.push((name, program.clone()))
+        });
+        stages
+    })
+}
+
+/// Shows the program to `observe` after each pass. The next pass sees what it changes.
+pub fn lower_with(
+    program: &Program,
+    observe: &mut dyn FnMut(&'static str, &mut Program),
+) -> Machine {
+    assert_valid(program, "the front end");
+    let mut machine = probes::machine_without_phases(program.clone());
+    for (name, pass) in PASSES {
+        pass(&mut machine);
+        assert_valid(&machine.program, name);
+        observe(name, &mut machine.program);
+    }
+    machine
+}
+
+/// The field that guarding adds, in a protocol that awaits.
+fn phase_field(program: &Program) -> Option<FieldId> {
+    let mut fields = program.fields.iter();
+    fields
+        .position(|field| field.kind != FieldKind::Declared)
+        .map(FieldId)
+}
+
+pub(crate) fn assert_valid(program: &Program, after: &str) {
+    if cfg!(debug_assertions)
+        && let Err(fault) = validate(program)
+    {
+        panic!("invalid IR after {after}: {fault}");
+    }
 }

@@ -1,0 +1,340 @@
+//! What code reads, what it writes and how it can fail: enough to tell whether order matters.
+
+use super::{Code, runtime_roots};
+use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
+use crate::ir::{
+    Access, BinaryOp, Builtin, CallGraph, Chain, Expr, ExprKind, FieldId, FieldKind, FunctionId,
+    Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
+};
+use alloy_primitives::U256;
+use std::ops::{BitOr, BitOrAssign};
+
+/// A set of variables that may hold more than was put in, but has a constant size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Roots {
+    locals: u128,
+    fields: u128,
+    /// Balances, logs and other contracts.
+    world: bool,
+    /// The sender, value and block of the transaction.
+    message: bool,
+}
+
+impl Roots {
+    pub fn of(root: Root) -> Roots {
+        let mut roots = Roots::default();
+        match root {
+            Root::Local(local) => roots.locals = 1 << (local.0 % 128),
+            Root::Field(field) => roots.fields = 1 << (field.0 % 128),
+            Root::Constant(_) => {}
+        }
+        roots
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Roots::default()
+    }
+
+    pub fn meets(self, other: Roots) -> bool {
+        (self.locals & other.locals) | (self.fields & other.fields) != 0
+            || (self.world && other.world)
+            || (self.message && other.message)
+    }
+
+    pub fn may_hold(self, root: Root) -> bool {
+        self.meets(Roots::of(root))
+    }
+}
+
+impl BitOrAssign for Roots {
+    fn bitor_assign(&mut self, other: Roots) {
+        self.locals |= other.locals;
+        self.fields |= other.fields;
+        self.world |= other.world;
+        self.message |= other.message;
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Footprint {
+    pub reads: Roots,
+    pub writes: Roots,
+    failure: Fails,
+    /// Whether it jumps or awaits, so that what follows may not happen in this transaction.
+    leaves: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Fails {
+    #[default]
+    Never,
+    Only(Panic),
+    Somehow,
+}
+
+impl Footprint {
+    /// Whether running the two in the other order could be observed.
+    pub fn conflicts(self, other: Footprint) -> bool {
+        let disturbs = |one: Footprint, other: Footprint| {
+            one.writes.meets(other.reads) || (one.leaves && !other.is_removable())
+        };
+        let failures_differ = match (self.failure, other.failure) {
+            (Fails::Never, _) | (_, Fails::Never) => false,
+            (Fails::Only(one), Fails::Only(other)) => one != other,
+            _ => true,
+        };
+        failures_differ
+            || self.writes.meets(other.writes)
+            || disturbs(self, other)
+            || disturbs(other, self)
+    }
+
+    /// Whether it only gives a value.
+    pub fn is_removable(self) -> bool {
+        self.writes.is_empty() && self.failure == Fails::Never && !self.leaves
+    }
+
+    fn fail(&mut self, failure: Fails) {
+        self.failure = match (self.failure, failure) {
+            (Fails::Never, one) | (one, Fails::Never) => one,
+            (one, other) if one == other => one,
+            _ => Fails::Somehow,
+        };
+    }
+}
+
+impl BitOr for Footprint {
+    type Output = Footprint;
+
+    fn bitor(mut self, other: Footprint) -> Footprint {
+        self.reads |= other.reads;
+        self.writes |= other.writes;
+        self.leaves |= other.leaves;
+        self.fail(other.failure);
+        self
+    }
+}
+
+/// The footprints of a program's functions. They stay true while passes rewrite those functions.
+pub struct Footprints {
+    functions: Vec<Footprint>,
+    /// The fields that a call to another contract can change, by calling back.
+    reentered: Roots,
+    fields: Vec<Type>,
+    constants: Vec<Type>,
+}
+
+impl Footprints {
+    pub fn new(program: &Program) -> Footprints {
+        let graph = CallGraph::new(program);
+        let mut reentered = Roots::default();
+        for (index, fixed) in fixed_in(program, &graph).into_iter().enumerate() {
+            // Only steps touch the other fields, and no step starts while one runs.
+            if !fixed && program.fields[index].kind == FieldKind::Declared {
+                reentered |= Roots::of(Root::Field(FieldId(index)));
+            }
+        }
+        let mut all = Footprints {
+            functions: vec![Footprint::default(); program.functions.len()],
+            reentered,
+            fields: program
+                .fields
+                .iter()
+                .map(|field| field.ty.clone())
+                .collect(),
+            constants: program
+                .constants
+                .iter()
+                .map(|each| each.ty.clone())
+                .collect(),
+        };
+        let direct = program
+            .functions
+            .iter()
+            .map(|function| all.of(&function.body, &function.locals));
+        all.functions = direct.collect();
+        for footprint in &mut all.functions {
+            (
+                footprint.reads.locals,
+                footprint.writes.locals,
+                footprint.leaves,
+            ) = (0, 0, false);
+        }
+        all.add_callees(&graph);
+        all
+    }
+
+    /// `locals` are those of the function that holds the code.
+    pub fn of(&self, code: &impl Code, locals: &[Local]) -> Footprint {
+        let mut collector = Collector {
+            all: self,
+            locals,
+            found: Footprint::default(),
+        };
+        code.accept(&mut collector);
+        collector.found
+    }
+
+    /// Of walking the path, once its indices are known.
+    pub fn of_path(&self, place: &Place, locals: &[Local]) -> Footprint {
+        let mut found = Footprint {
+            reads: Roots::of(place.root),
+            ..Footprint::default()
+        };
+        let mut ty = self.root_type(place.root, locals);
+        for access in &place.path {
+            if let Access::Index(index) = access
+                && !matches!(ty, Type::Array(_, length) if is_below(index, *length))
+            {
+                found.fail(Fails::Only(Panic::OutOfBounds));
+            }
+            ty = access.ty(ty);
+        }
+        found
+    }
+
+    pub fn root_type<'a>(&'a self, root: Root, locals: &'a [Local]) -> &'a Type {
+        match root {
+            Root::Local(local) => &locals[local.0].ty,
+            Root::Field(field) => &self.fields[field.0],
+            Root::Constant(constant) => &self.constants[constant.0],
+        }
+    }
+
+    fn add_callees(&mut self, graph: &CallGraph) {
+        let count = self.functions.len();
+        let mut callers = vec![Vec::new(); count];
+        for caller in 0..count {
+            let callees = graph.callees(FunctionId(caller));
+            callees
+                .iter()
+                .for_each(|callee| callers[callee.0].push(caller));
+        }
+        let mut changed: Vec<usize> = (0..count).collect();
+        while let Some(callee) = changed.pop() {
+            for &caller in &callers[callee] {
+                let joined = self.functions[caller] | self.functions[callee];
+                if std::mem::replace(&mut self.functions[caller], joined) != joined {
+                    changed.push(caller);
+                }
+            }
+        }
+    }
+}
+
+/// For each field, whether no entry can write it. After splitting, these are the fields that only
+/// the constructor writes, so a back end may keep them in the code.
+pub fn fixed_fields(program: &Program) -> Vec<bool> {
+    fixed_in(program, &CallGraph::new(program))
+}
+
+fn fixed_in(program: &Program, graph: &CallGraph) -> Vec<bool> {
+    let mut fixed = vec![true; program.fields.len()];
+    let deployed = graph.reachable(runtime_roots(program));
+    for (function, _) in program
+        .functions
+        .iter()
+        .zip(deployed)
+        .filter(|(_, deployed)| *deployed)
+    {
+        function.body.each_place(|place, usage| {
+            if let Root::Field(field) = place.root {
+                fixed[field.0] &= usage == Usage::Read;
+            }
+        });
+    }
+    fixed
+}
+
+/// Whether an expression is a literal below `bound`.
+pub fn is_below(expr: &Expr, bound: usize) -> bool {
+    expr.as_word().is_some_and(|word| word < U256::from(bound))
+}
+
+struct Collector<'a> {
+    all: &'a Footprints,
+    locals: &'a [Local],
+    found: Footprint,
+}
+
+impl Collector<'_> {
+    fn call_out(&mut self, may_change: bool) {
+        self.found.fail(Fails::Somehow);
+        self.found.reads.world = true;
+        self.found.reads.fields = u128::MAX;
+        if may_change {
+            self.found.writes.world = true;
+            self.found.writes |= self.all.reentered;
+        }
+    }
+
+    fn operator(&mut self, op: BinaryOp, ty: &Type, right: &Expr) {
+        let Some(int) = ty.as_int() else {
+            return self.found.fail(match op {
+                BinaryOp::Shl | BinaryOp::Shr => Fails::Somehow,
+                _ => Fails::Never,
+            });
+        };
+        let harmless = right
+            .as_word()
+            .is_some_and(|word| !word.is_zero() && word != U256::MAX);
+        self.found.fail(match op {
+            BinaryOp::Div | BinaryOp::Rem if harmless => Fails::Never,
+            BinaryOp::Shl | BinaryOp::Shr if is_below(right, int.bits.into()) => Fails::Never,
+            BinaryOp::Div if int.signed => Fails::Somehow,
+            BinaryOp::Div | BinaryOp::Rem => Fails::Only(Panic::DivisionByZero),
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Shl | BinaryOp::Shr => {
+                Fails::Only(Panic::Overflow)
+            }
+            _ => Fails::Never,
+        });
+    }
+}
+
+impl Visit for Collector<'_> {
+    fn stmt(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Update(place, op, value) => {
+                let all = self.all;
+                self.operator(*op, place.ty(all.root_type(place.root, self.locals)), value);
+            }
+            // A loop that never ends runs out of gas.
+            Stmt::Require(..) | Stmt::Revert(_) | Stmt::While(..) => {
+                self.found.fail(Fails::Somehow)
+            }
+            Stmt::Break(_) | Stmt::Continue(_) | Stmt::Return(_) => self.found.leaves = true,
+            Stmt::Emit(..) => self.found.writes.world = true,
+            Stmt::Transfer { .. } => self.call_out(true),
+            Stmt::Select(_) => {
+                self.call_out(true);
+                (self.found.writes.message, self.found.leaves) = (true, true);
+            }
+            _ => {}
+        }
+        walk_stmt(self, stmt);
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Pop(_) => self.found.fail(Fails::Only(Panic::EmptyPop)),
+            ExprKind::Unary(UnaryOp::Negate, _) => self.found.fail(Fails::Only(Panic::Overflow)),
+            ExprKind::Binary(op, left, right) => self.operator(*op, &left.ty, right),
+            ExprKind::Call(callee, _) => self.found = self.found | self.all.functions[callee.0],
+            ExprKind::Chain(Chain::Balance) => self.found.reads.world = true,
+            ExprKind::Chain(_) => self.found.reads.message = true,
+            ExprKind::Builtin(Builtin::Ecrecover, _) => self.found.fail(Fails::Somehow),
+            ExprKind::Builtin(Builtin::RawCall, _) => self.call_out(true),
+            ExprKind::External(call) => self.call_out(!call.view),
+            _ => {}
+        }
+        walk_expr(self, expr);
+    }
+
+    fn place(&mut self, place: &Place, usage: Usage) {
+        self.found = self.found | self.all.of_path(place, self.locals);
+        if usage != Usage::Read {
+            self.found.writes |= Roots::of(place.root);
+        }
+        walk_place(self, place);
+    }
+}

@@ -1,0 +1,13 @@
+//! Tools for reading and rewriting code, shared by the passes.
+
+mod flow;
+mod footprint;
+mod rename;
+mod sequence;
+mod walk;
+
+pub use flow::*;
+pub use footprint::*;
+pub use rename::*;
+pub use sequence::*;
+pub use walk::*;
