@@ -1,0 +1,34 @@
+//! The built-in studies, from the binary alone.
+
+use prisma_casestudies::STUDIES;
+use prisma_evaluate::build::VARIANTS;
+
+use crate::project::Project;
+
+#[test]
+fn all_are_measured_in_a_folder_without_them() {
+    let project = Project::new();
+    project.run("").ends(0, &[]);
+    let summary = project.read("reports/current/summary.csv");
+    for study in STUDIES {
+        for variant in VARIANTS {
+            assert!(
+                summary.contains(&format!("\n{study},{variant},")),
+                "{study}, {variant}"
+            );
+        }
+    }
+    assert_eq!(
+        project.read("reports/code.csv").lines().count(),
+        1 + STUDIES.len()
+    );
+
+    // One study alone has the figures that it has among the others.
+    project.run(&format!("--only {}", STUDIES[2])).ends(0, &[]);
+    assert_eq!(project.read("reports/current/summary.csv"), summary);
+    let alone = project.read("reports/partial/current/summary.csv");
+    assert_eq!(
+        alone.lines().filter(|row| summary.contains(row)).count(),
+        1 + VARIANTS.len()
+    );
+}

@@ -1,0 +1,15 @@
+//! Tests of `evaluate`, in one binary to save link time. They need Node, and `npm ci` for anvil.
+
+mod anvil;
+mod behaviour;
+mod built_in;
+mod command_line;
+mod counting;
+#[cfg(unix)]
+mod faults;
+mod files;
+mod fuzz;
+mod gas;
+mod gate;
+mod mistakes;
+mod project;
