@@ -20,6 +20,7 @@ pub mod evm;
 mod fork;
 #[doc(hidden)]
 pub mod ir;
+mod limits;
 #[doc(hidden)]
 pub mod protocol;
 #[doc(hidden)]
@@ -28,6 +29,8 @@ pub mod solidity;
 pub mod source;
 #[doc(hidden)]
 pub mod stack;
+#[doc(hidden)]
+pub mod syntax;
 mod text;
 mod transform;
 

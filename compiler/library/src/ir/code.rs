@@ -67,7 +67,8 @@ pub struct Arm {
     pub who: Expr,
     /// The locals that the step's client code reads. They must be kept while this arm waits.
     pub client_reads: Vec<LocalId>,
-    /// Declares one local for each of the step's `message.spread()`.
+    /// Declares one local for each of the step's `message.spread()`. Those of a lone arm stay in
+    /// scope after the `Select`, like those of a `Let`.
     pub message: Vec<LocalId>,
     pub body: Block,
 }

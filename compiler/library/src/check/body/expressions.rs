@@ -1,0 +1,74 @@
+//! Hands each kind of expression to its rule, and says what to write instead of the others.
+
+use super::{Body, Typed};
+use crate::syntax::bare;
+
+impl Body<'_, '_> {
+    pub(super) fn expr(&mut self, written: &syn::Expr) -> Typed {
+        self.try_expr(bare(written)).unwrap_or_else(|| self.erroneous())
+    }
+
+    fn try_expr(&mut self, written: &syn::Expr) -> Option<Typed> {
+        match written {
+            syn::Expr::Lit(literal) => self.literal(&literal.lit, false),
+            syn::Expr::Path(_) | syn::Expr::Field(_) | syn::Expr::Index(_) | syn::Expr::Reference(_) => {
+                let operand = self.operand(written)?;
+                self.read(written, operand)
+            }
+            syn::Expr::Unary(unary) => self.unary(unary),
+            syn::Expr::Binary(binary) => self.binary(binary),
+            syn::Expr::Assign(assignment) => self.assignment(assignment),
+            syn::Expr::Cast(cast) => self.cast(cast),
+            syn::Expr::Tuple(tuple) => Some(self.tuple(tuple)),
+            syn::Expr::Array(array) => self.array(array),
+            syn::Expr::Repeat(repeat) => self.repeat(repeat),
+            syn::Expr::Struct(literal) => self.struct_literal(literal),
+            syn::Expr::Call(call) => self.call(call),
+            syn::Expr::MethodCall(call) => self.method_call(call),
+            syn::Expr::Macro(call) => self.macro_call(&call.mac),
+            syn::Expr::Block(block) => Some(self.labelled_block(block)),
+            syn::Expr::If(choice) => Some(self.conditional(choice)),
+            syn::Expr::Match(choice) => Some(self.match_expr(choice)),
+            syn::Expr::While(repeat) => Some(self.while_loop(repeat)),
+            syn::Expr::Loop(repeat) => Some(self.endless_loop(repeat)),
+            syn::Expr::ForLoop(repeat) => self.for_loop(repeat),
+            syn::Expr::Break(jump) => self.break_expr(jump),
+            syn::Expr::Continue(jump) => self.continue_expr(jump),
+            syn::Expr::Return(jump) => self.return_expr(jump),
+            _ => {
+                let (what, help) = outside_the_subset(written);
+                self.fail(written, format!("contract code has no {what}"), help)
+            }
+        }
+    }
+
+    pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Option<Typed> {
+        let name = call.path.segments.last()?.ident.to_string();
+        let help = match name.as_str() {
+            "select" => return self.select(call),
+            "vec" => return self.vec_literal(call),
+            "address" | "b256" => return self.hex_literal(call, &name),
+            "assert" | "assert_eq" | "assert_ne" | "debug_assert" => "write `require(condition, \"why\")`",
+            "panic" | "unreachable" | "unimplemented" | "todo" => "write `revert(\"why\")`",
+            "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
+            "matches" => "write a `match`",
+            _ => "its macros are `select!`, `vec!`, `address!` and `b256!`",
+        };
+        self.fail(&call.path, format!("contract code has no `{name}!`"), help)
+    }
+}
+
+fn outside_the_subset(written: &syn::Expr) -> (&'static str, &'static str) {
+    match written {
+        syn::Expr::Closure(_) => ("closures, except in an await", "write a `#[co]` function"),
+        syn::Expr::Let(_) => ("`if let` or `while let`", "write a `match`"),
+        syn::Expr::Range(_) => ("ranges, except in `for` and in patterns", "compare with both ends"),
+        syn::Expr::Try(_) | syn::Expr::TryBlock(_) => ("`?`", "fail with `require` or `revert`"),
+        syn::Expr::Async(_) | syn::Expr::Await(_) | syn::Expr::Yield(_) => {
+            ("`async` or `.await`", "wait for a client with `await_cl`")
+        }
+        syn::Expr::Unsafe(_) | syn::Expr::RawAddr(_) => ("`unsafe` or pointers", "work on values"),
+        syn::Expr::Const(_) => ("`const` blocks", "write a `const` item"),
+        _ => ("such expression", "write a value, a call or an operation here"),
+    }
+}

@@ -1,0 +1,192 @@
+//! Type checking of contract code, and its translation to the IR.
+//!
+//! A body is walked twice. The first walk solves the types that context decides, such as those of
+//! literals and messages, and its IR is dropped. The second knows every type from the start, so it
+//! can check ranges and desugar by type. See [`inference`].
+
+mod aggregates;
+mod awaits;
+mod builtins;
+mod calls;
+mod control;
+mod conversions;
+mod coverage;
+mod expressions;
+mod flow;
+mod inference;
+mod iteration;
+mod literals;
+mod locals;
+mod matching;
+mod methods;
+mod operators;
+mod patterns;
+mod places;
+mod statements;
+mod typing;
+
+pub use operators::operator;
+pub use places::key_word;
+
+use super::declarations::FunctionDeclaration;
+use super::functions::{Signature, typed_parameters};
+use super::{Checker, Scope};
+use crate::ir::{Block, Expr, LocalId, Receiver, Type};
+use crate::source::Span;
+use crate::syntax::Tier;
+use inference::{Inference, Ty};
+use locals::{Locals, Protection};
+use syn::spanned::Spanned;
+
+pub struct Body<'c, 'a> {
+    checker: &'c mut Checker<'a>,
+    scope: Scope,
+    /// `None` in a constant.
+    signature: Option<&'c Signature>,
+    /// `#[co] #[cl]`: the code must be able to run on a client.
+    is_shared: bool,
+    inference: Inference,
+    locals: Locals,
+    /// The loops and labelled blocks around this point, outermost first.
+    targets: Vec<control::Target>,
+    labels: usize,
+    /// Whether control cannot reach this point.
+    diverges: bool,
+    /// Inside a `who`: the number of locals that were declared outside it.
+    outer_locals: Option<usize>,
+    awaits: Vec<awaits::Await>,
+    guards: Vec<(Span, Expr)>,
+}
+
+/// An expression, and its type as far as it is known.
+struct Typed {
+    expr: Expr,
+    ty: Ty,
+}
+
+impl From<Expr> for Typed {
+    fn from(expr: Expr) -> Typed {
+        Typed { ty: Ty::Known(expr.ty.clone()), expr }
+    }
+}
+
+impl<'c, 'a> Body<'c, 'a> {
+    /// Fills in the function that `signature` names.
+    pub(super) fn check_function(
+        checker: &'c mut Checker<'a>,
+        declared: &FunctionDeclaration,
+        signature: &'c Signature,
+    ) {
+        let mut body = Body::new(checker, declared.scope, Some(signature));
+        body.is_shared = declared.tier == Tier::Both;
+        let Some(block) = body.walk_twice(|body| body.function(declared, signature)) else { return };
+        body.publish_awaits();
+        let function = &mut body.checker.program.functions[signature.id.0];
+        function.locals = body.locals.into_list();
+        function.body = block;
+    }
+
+    /// An expression outside any function, of type `ty` or of any integer type.
+    pub(super) fn check_constant(
+        checker: &'c mut Checker<'a>,
+        scope: Scope,
+        written: &syn::Expr,
+        ty: Option<&Type>,
+    ) -> Option<Expr> {
+        Body::new(checker, scope, None).walk_twice(|body| match ty {
+            Some(ty) => body.expect(written, &ty.into()),
+            None => body.integer(written).expr,
+        })
+    }
+
+    fn new(checker: &'c mut Checker<'a>, scope: Scope, signature: Option<&'c Signature>) -> Self {
+        Body {
+            checker,
+            scope,
+            signature,
+            is_shared: false,
+            inference: Inference::default(),
+            locals: Locals::default(),
+            targets: Vec::new(),
+            labels: 0,
+            diverges: false,
+            outer_locals: None,
+            awaits: Vec::new(),
+            guards: Vec::new(),
+        }
+    }
+
+    fn walk_twice<T>(&mut self, walk: impl Fn(&mut Self) -> T) -> Option<T> {
+        let errors = self.checker.errors.count();
+        walk(self);
+        if self.checker.errors.count() > errors || self.inference.is_tainted() {
+            return None;
+        }
+        self.inference.solve();
+        (self.locals, self.labels, self.diverges) = (Locals::default(), 0, false);
+        (self.awaits, self.guards) = (Vec::new(), Vec::new());
+        let result = walk(self);
+        (self.checker.errors.count() == errors).then_some(result)
+    }
+
+    fn function(&mut self, declared: &FunctionDeclaration, signature: &Signature) -> Block {
+        self.reject_attributes(|visitor| syn::visit::Visit::visit_block(visitor, declared.body));
+        let function = self.checker.program.function(signature.id);
+        for parameter in function.locals.clone() {
+            self.locals.add_named(parameter.name, parameter.ty);
+        }
+        if let Some(own) = &signature.self_type {
+            let is_mut = declared.signature.receiver().is_some_and(|it| it.mutability.is_some());
+            let protection = match signature.receiver == Some(Receiver::Mutable) || is_mut {
+                true => None,
+                false => Some(Protection::ReadOnlySelf),
+            };
+            self.locals.bind("self".into(), LocalId(0), own.into(), protection);
+        }
+        let first = usize::from(signature.self_type.is_some());
+        let parameters = typed_parameters(declared.signature).zip(&signature.parameters);
+        let mut block = self.bind_parameters((first..).map(LocalId).zip(parameters));
+        let value = self.block(declared.body);
+        let at: &dyn Spanned = match declared.body.stmts.last() {
+            Some(last @ syn::Stmt::Expr(_, None)) => last,
+            _ => &declared.signature.output,
+        };
+        self.unify(at, &(&signature.returns).into(), &value.ty);
+        if signature.ir_returns().is_unit() {
+            flow::discard(value.expr, &mut block);
+        } else {
+            self.return_value(value.expr, &mut block);
+        }
+        block
+    }
+
+    fn error(&mut self, at: &dyn Spanned, message: impl Into<String>, help: impl Into<String>) {
+        self.checker.errors.add(self.scope, at, message, help);
+    }
+
+    fn fail<T>(
+        &mut self,
+        at: &dyn Spanned,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        self.checker.errors.fail(self.scope, at, message, help)
+    }
+
+    /// Reports `what` in a function that clients have a copy of.
+    fn require_chain(&mut self, at: &dyn Spanned, what: &str) {
+        if self.is_shared {
+            self.error(
+                at,
+                format!("a `#[co] #[cl]` function cannot use {what}, which is only on the contract"),
+                "pass in what it needs as a parameter, or place it with `#[co]` alone",
+            );
+        }
+    }
+
+    fn require_portable_if_shared(&mut self, at: &dyn Spanned, ty: &Type) {
+        if self.is_shared {
+            self.checker.require_portable(self.scope, at, ty, "this function is also on the client");
+        }
+    }
+}

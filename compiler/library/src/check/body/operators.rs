@@ -1,0 +1,132 @@
+//! Unary and binary operators, and compound assignment.
+
+use super::flow::{effect, hoist};
+use super::inference::{Class, Ty};
+use super::places::key_word;
+use super::{Body, Typed};
+use crate::ir::{BinaryOp, Expr, Stmt, Type, UnaryOp};
+use crate::syntax::bare;
+use syn::spanned::Spanned;
+
+/// The operation, and whether the operator also assigns.
+pub fn operator(op: &syn::BinOp) -> Option<(BinaryOp, bool)> {
+    use syn::BinOp as Written;
+    Some(match op {
+        Written::Add(_) => (BinaryOp::Add, false),
+        Written::Sub(_) => (BinaryOp::Sub, false),
+        Written::Mul(_) => (BinaryOp::Mul, false),
+        Written::Div(_) => (BinaryOp::Div, false),
+        Written::Rem(_) => (BinaryOp::Rem, false),
+        Written::BitAnd(_) => (BinaryOp::BitAnd, false),
+        Written::BitOr(_) => (BinaryOp::BitOr, false),
+        Written::BitXor(_) => (BinaryOp::BitXor, false),
+        Written::Shl(_) => (BinaryOp::Shl, false),
+        Written::Shr(_) => (BinaryOp::Shr, false),
+        Written::And(_) => (BinaryOp::And, false),
+        Written::Or(_) => (BinaryOp::Or, false),
+        Written::Eq(_) => (BinaryOp::Eq, false),
+        Written::Ne(_) => (BinaryOp::Ne, false),
+        Written::Lt(_) => (BinaryOp::Lt, false),
+        Written::Le(_) => (BinaryOp::Le, false),
+        Written::Gt(_) => (BinaryOp::Gt, false),
+        Written::Ge(_) => (BinaryOp::Ge, false),
+        Written::AddAssign(_) => (BinaryOp::Add, true),
+        Written::SubAssign(_) => (BinaryOp::Sub, true),
+        Written::MulAssign(_) => (BinaryOp::Mul, true),
+        Written::DivAssign(_) => (BinaryOp::Div, true),
+        Written::RemAssign(_) => (BinaryOp::Rem, true),
+        Written::BitAndAssign(_) => (BinaryOp::BitAnd, true),
+        Written::BitOrAssign(_) => (BinaryOp::BitOr, true),
+        Written::BitXorAssign(_) => (BinaryOp::BitXor, true),
+        Written::ShlAssign(_) => (BinaryOp::Shl, true),
+        Written::ShrAssign(_) => (BinaryOp::Shr, true),
+        _ => return None,
+    })
+}
+
+/// `==` or `!=` on values of any type. Those that are not words are compared by their hashes.
+pub fn equality(op: BinaryOp, left: Expr, right: Expr) -> Expr {
+    Expr::binary(op, key_word(left), key_word(right))
+}
+
+impl Body<'_, '_> {
+    pub(super) fn unary(&mut self, unary: &syn::ExprUnary) -> Option<Typed> {
+        let op = match (&unary.op, bare(&unary.expr)) {
+            (syn::UnOp::Neg(_), syn::Expr::Lit(syn::ExprLit { lit: number @ syn::Lit::Int(_), .. })) => {
+                return self.literal(number, true);
+            }
+            (syn::UnOp::Neg(_), _) => UnaryOp::Negate,
+            (syn::UnOp::Not(_), _) => UnaryOp::Not,
+            // Nothing aliases, so a reference is its value.
+            _ => return Some(self.expr(&unary.expr)),
+        };
+        let operand = self.expr(&unary.expr);
+        if op == UnaryOp::Not {
+            self.require_bits(&unary.op, &operand.ty);
+        } else if !self.inference.narrow(&operand.ty, Class::Negative)
+            || matches!(self.inference.known(&operand.ty), Some(Type::Int(int)) if !int.signed)
+        {
+            self.refuse::<()>(unary, &operand.ty, "cannot be negated", "convert it to a signed type first");
+        }
+        Some(Typed { expr: Expr::unary(op, operand.expr), ty: operand.ty })
+    }
+
+    pub(super) fn binary(&mut self, binary: &syn::ExprBinary) -> Option<Typed> {
+        let Some((op, assigns)) = operator(&binary.op) else {
+            return self.fail(&binary.op, "contract code has no such operator", "call a function");
+        };
+        if assigns {
+            let (place, ty) = self.writable(&binary.left)?;
+            let mut out = Vec::new();
+            let value = hoist(self.right_operand(binary, op, &ty), &mut out);
+            out.push(Stmt::Update(place, op, value));
+            return Some(effect(out));
+        }
+        let left = self.expr(&binary.left);
+        let right = self.right_operand(binary, op, &left.ty);
+        Some(match op {
+            BinaryOp::Eq | BinaryOp::Ne => equality(op, left.expr, right).into(),
+            _ if op.is_comparison() => Expr::binary(op, left.expr, right).into(),
+            _ => Typed { expr: Expr::binary(op, left.expr, right), ty: left.ty },
+        })
+    }
+
+    /// Checks that `op` applies to `left`, and its other operand.
+    fn right_operand(&mut self, binary: &syn::ExprBinary, op: BinaryOp, left: &Ty) -> Expr {
+        if let BinaryOp::Shl | BinaryOp::Shr = op {
+            self.require_integer(&binary.left, left);
+            return self.unsigned(&binary.right);
+        }
+        if let BinaryOp::And | BinaryOp::Or = op {
+            self.unify(&binary.left, &Ty::BOOL, left);
+            let before = self.diverges;
+            let right = self.expect(&binary.right, &Ty::BOOL);
+            self.diverges = before;
+            return right;
+        }
+        let right = self.expect(&binary.right, left);
+        match op {
+            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => self.require_bits(&binary.op, left),
+            BinaryOp::Eq | BinaryOp::Ne => {
+                self.require(&binary.op, left, |ty| !ty.is_unit(), "cannot be compared", "remove the comparison");
+            }
+            _ if op.is_comparison() => {
+                self.require(&binary.op, left, Type::is_word, "has no order", "compare its parts");
+            }
+            _ => self.require_integer(&binary.left, left),
+        }
+        right
+    }
+
+    fn require_bits(&mut self, at: &dyn Spanned, ty: &Ty) {
+        let has_bits = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::B256);
+        self.require(at, ty, has_bits, "has no bitwise operators", "integers, `bool` and `B256` have");
+    }
+
+    /// Applies `test` as soon as the type is known.
+    pub(super) fn require(&mut self, at: &dyn Spanned, ty: &Ty, test: fn(&Type) -> bool, problem: &str, help: &str) {
+        if matches!(ty, Ty::Interface(_)) || self.inference.known(ty).is_some_and(|ty| !test(&ty)) {
+            self.refuse::<()>(at, ty, problem, help);
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! Names, fields and indexing: the expressions that can stand for a place.
+
+use super::builtins::apply;
+use super::inference::Ty;
+use super::locals::{Binding, Meaning, Protection};
+use super::{Body, Typed};
+use crate::check::names::Item;
+use crate::ir::{
+    Access, BinaryOp, Block, Builtin, Expr, ExprKind, Failure, Panic, Place, Receiver, Root, Stmt,
+    Type, Value,
+};
+use crate::syntax::{bare, is_named, member_name, segments_of};
+use syn::spanned::Spanned;
+
+/// An expression that is not yet read.
+pub enum Operand {
+    Place(Located),
+    Value(Typed),
+}
+
+pub struct Located {
+    /// Computes the temporary that the place lies in, if it does.
+    pub setup: Block,
+    pub place: Place,
+    pub ty: Ty,
+    pub protection: Option<Protection>,
+}
+
+impl Operand {
+    pub fn ty(&self) -> &Ty {
+        match self {
+            Operand::Place(located) => &located.ty,
+            Operand::Value(value) => &value.ty,
+        }
+    }
+
+    pub fn root(root: Root, ty: Ty, protection: Option<Protection>) -> Operand {
+        Operand::Place(Located { setup: Vec::new(), place: Place::whole(root), ty, protection })
+    }
+}
+
+/// A word that is equal only for equal values: the value itself, or its hash.
+pub fn key_word(value: Expr) -> Expr {
+    let bytes = match value.ty {
+        _ if value.ty.is_word() => return value,
+        Type::Bytes | Type::String => value.cast(Type::Bytes),
+        _ => apply(Builtin::AbiEncode, vec![value]),
+    };
+    apply(Builtin::Keccak256, vec![bytes])
+}
+
+impl Body<'_, '_> {
+    pub(super) fn operand(&mut self, written: &syn::Expr) -> Option<Operand> {
+        match bare(written) {
+            syn::Expr::Path(path) => self.path(path),
+            syn::Expr::Field(access) if self.is_split_self(&access.base) => self.field(&access.member),
+            syn::Expr::Field(access) => self.member(access),
+            syn::Expr::Index(access) => self.index(access),
+            // Nothing aliases, so a reference is its value.
+            syn::Expr::Reference(reference) if reference.mutability.is_none() => self.operand(&reference.expr),
+            syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => self.operand(expr),
+            syn::Expr::Reference(_) => {
+                let help = "assign to the place itself, or return the new value";
+                self.fail(written, "contract code has no `&mut` references", help)
+            }
+            other => Some(Operand::Value(self.expr(other))),
+        }
+    }
+
+    pub(super) fn read(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Typed> {
+        let Located { setup, place, ty, .. } = match operand {
+            Operand::Place(located) => located,
+            Operand::Value(value) => return Some(value),
+        };
+        let is_constant = matches!(place.root, Root::Constant(_));
+        let mut expr = Expr::read(self.copyable(at, place, &ty)?, self.lower(&ty));
+        if is_constant
+            && expr.ty.is_word()
+            && let Ok(Value::Word(word)) = self.checker.evaluate(&expr)
+        {
+            expr.kind = ExprKind::Word(word);
+        }
+        Some(Typed { expr: Expr::block(setup, expr), ty })
+    }
+
+    /// The target of an assignment.
+    pub(super) fn writable(&mut self, written: &syn::Expr) -> Option<(Place, Ty)> {
+        let operand = self.operand(written)?;
+        let Located { place, ty, .. } = self.require_mutable(written, operand)?;
+        Some((self.copyable(written, place, &ty)?, ty))
+    }
+
+    pub(super) fn require_mutable(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Located> {
+        if let Ty::Error = operand.ty() {
+            return None;
+        }
+        let located = self.locate(operand);
+        let (message, help) = match located.protection {
+            None => return Some(located),
+            Some(Protection::NotMut) => ("this variable cannot be changed", "declare it with `mut`"),
+            Some(Protection::Reference) => ("a `&` parameter is read-only", "copy it with `let mut`"),
+            Some(Protection::ReadOnlySelf) => ("`&self` is read-only", "take `&mut self`"),
+            Some(Protection::Constant) => ("a constant cannot be changed", "copy it with `let mut`"),
+            Some(Protection::Temporary) => ("this value cannot be changed", "keep it with `let mut`"),
+            Some(Protection::Guard) => ("`who` must be pure, but this changes a local", "do this after the await"),
+            Some(Protection::CrossField) => (
+                "a `#[co] #[cl]` function cannot change a `#[cross]` field",
+                "clients can only read it: place this function with `#[co]` alone",
+            ),
+        };
+        self.fail(at, message, help)
+    }
+
+    /// Puts a value that has no place into a temporary.
+    pub(super) fn locate(&mut self, operand: Operand) -> Located {
+        match operand {
+            Operand::Place(located) => located,
+            Operand::Value(value) => {
+                let mut setup = Vec::new();
+                let place = self.locals.snapshot("value", value.expr, &mut setup);
+                Located { setup, place, ty: value.ty, protection: Some(Protection::Temporary) }
+            }
+        }
+    }
+
+    /// For an array, a `Vec` or `Bytes`.
+    pub(super) fn element_type(&self, ty: &Ty) -> Option<Ty> {
+        match self.inference.open(ty) {
+            Ty::Array(element, _) | Ty::Vec(element) => Some((*element).clone()),
+            Ty::Known(Type::Bytes) => Some(Ty::Known(Type::U8)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_split_self(&self, written: &syn::Expr) -> bool {
+        is_named(written, "self")
+            && self.signature.is_some_and(|it| it.receiver.is_some() && it.self_type.is_none())
+    }
+
+    pub(super) fn self_is_mutable(&self) -> bool {
+        self.signature.is_some_and(|signature| signature.receiver == Some(Receiver::Mutable))
+    }
+
+    fn copyable(&mut self, at: &dyn Spanned, place: Place, ty: &Ty) -> Option<Place> {
+        if matches!(place.root, Root::Field(_)) && self.lower(ty).contains_map() {
+            return self.fail(at, "a `Map` cannot be copied or replaced", "index it with a key");
+        }
+        Some(place)
+    }
+
+    fn path(&mut self, written: &syn::ExprPath) -> Option<Operand> {
+        let segments = segments_of(&written.path);
+        if written.qself.is_some() {
+            return self.fail(written, "contract code has no qualified paths", "write `Type::name`");
+        }
+        if let [name] = &segments[..]
+            && let Some(binding) = self.locals.lookup(name)
+        {
+            return Some(self.variable(binding.clone()));
+        }
+        let name = segments.join("::");
+        let help = match self.checker.declarations.resolve(self.scope, &segments) {
+            Some(Item::Constant(constant)) => return self.constant(written, constant),
+            Some(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
+            None if segments.len() > 1 => return self.associated_constant(&written.path).map(Operand::Value),
+            None if self.is_split_self(&written.clone().into()) => "use one of its fields or functions",
+            None => return self.unknown_name(written, &name),
+        };
+        self.fail(written, format!("`{name}` is not a value"), help)
+    }
+
+    fn variable(&mut self, binding: Binding) -> Operand {
+        match binding.meaning {
+            Meaning::Value(expr) => Operand::Value(Typed { expr, ty: binding.ty }),
+            Meaning::Local(local) => {
+                let is_outside = self.outer_locals.is_some_and(|count| local.0 < count);
+                let protection = is_outside.then_some(Protection::Guard).or(binding.protection);
+                Operand::root(Root::Local(local), binding.ty, protection)
+            }
+        }
+    }
+
+    fn unknown_name<T>(&mut self, at: &dyn Spanned, name: &str) -> Option<T> {
+        let items = self.checker.declarations[self.scope.module].items.keys();
+        let help = match name {
+            "self" => "add `&self` or `&mut self` to the function's parameters".to_owned(),
+            _ if self.checker.fields.contains_key(name) => format!("write `self.{name}`"),
+            _ => self.checker.errors.suggest(
+                name,
+                self.locals.names().iter().chain(items),
+                "contract code sees its locals and the constants of dApp modules",
+            ),
+        };
+        self.fail(at, format!("cannot find `{name}`"), help)
+    }
+
+    fn field(&mut self, member: &syn::Member) -> Option<Operand> {
+        let name = member_name(member);
+        let Some(declared) = self.checker.fields.get(&name).copied() else {
+            if self.checker.declarations.field(self.scope.owner?, &name).is_some() {
+                let message = format!("contract code cannot use `{name}`, which is on the client");
+                return self.fail(member, message, "ask a client for the value with `await_cl`");
+            }
+            let help = self.checker.errors.suggest(&name, self.checker.fields.keys(), "declare it in the struct");
+            return self.fail(member, format!("`{}` has no field `{name}`", self.checker.program.name), help);
+        };
+        let mut protection = (!self.self_is_mutable()).then_some(Protection::ReadOnlySelf);
+        if self.is_shared {
+            let attributes = self.checker.declarations.field(self.scope.owner?, &name)?;
+            if attributes.cross.is_some() {
+                protection = Some(Protection::CrossField);
+            } else if attributes.cl.is_none() {
+                self.require_chain(member, &format!("`{name}`"));
+            }
+        }
+        let ty = Ty::from(&self.checker.program.fields[declared?.0].ty);
+        Some(Operand::root(Root::Field(declared?), ty, protection))
+    }
+
+    fn member(&mut self, access: &syn::ExprField) -> Option<Operand> {
+        let base = self.operand(&access.base)?;
+        let name = member_name(&access.member);
+        let members: Vec<(String, Ty)> = match self.inference.open(base.ty()) {
+            Ty::Tuple(parts) => parts.iter().enumerate().map(|(at, ty)| (at.to_string(), ty.clone())).collect(),
+            Ty::Known(Type::Struct(def)) => def.members.iter().map(|(it, ty)| (it.clone(), ty.into())).collect(),
+            _ => Vec::new(),
+        };
+        let Some(position) = members.iter().position(|(member, _)| *member == name) else {
+            let names = members.iter().map(|(member, _)| member);
+            let help = self.checker.errors.suggest(&name, names, "a method is called with `()`");
+            return self.refuse(&access.member, base.ty(), &format!("has no field `{name}`"), &help);
+        };
+        Some(self.descend(base, Access::Member(position), members[position].1.clone()))
+    }
+
+    fn index(&mut self, access: &syn::ExprIndex) -> Option<Operand> {
+        let base = self.operand(&access.expr)?;
+        match (self.inference.open(base.ty()), self.element_type(base.ty())) {
+            (_, Some(element)) => {
+                let index = self.unsigned(&access.index);
+                Some(self.descend(base, Access::Index(index), element))
+            }
+            (Ty::Known(Type::Map(key, value)), _) => {
+                let key = key_word(self.expect(&access.index, &(&*key).into()));
+                Some(self.descend(base, Access::Key(key), (&*value).into()))
+            }
+            (Ty::Known(Type::B256), _) => {
+                let word = self.read(access, base)?.expr;
+                let index = self.unsigned(&access.index);
+                Some(Operand::Value(self.byte_of(word, index).into()))
+            }
+            _ => {
+                let help = "arrays, `Vec`, `Bytes`, `B256` and `Map` can; a `String` has `.as_bytes()`";
+                self.refuse(&access.expr, base.ty(), "cannot be indexed", help)
+            }
+        }
+    }
+
+    fn descend(&mut self, base: Operand, access: Access, ty: Ty) -> Operand {
+        let base = self.locate(base);
+        Operand::Place(Located { place: base.place.then(access), ty, ..base })
+    }
+
+    fn byte_of(&mut self, word: Expr, index: Expr) -> Expr {
+        let number = |number: usize| Expr::number(number, Type::U256);
+        let mut out = Vec::new();
+        let word = self.locals.repeatable("word", word, &mut out).cast(Type::U256);
+        let index = self.locals.repeatable("index", index, &mut out).cast(Type::U256);
+        let in_range = Expr::binary(BinaryOp::Lt, index.clone(), number(32));
+        out.push(Stmt::Require(in_range, Failure::Panic(Panic::OutOfBounds)));
+        let bytes_after = Expr::binary(BinaryOp::WrappingSub, number(31), index);
+        let shift = Expr::binary(BinaryOp::WrappingMul, bytes_after, number(8));
+        Expr::block(out, Expr::binary(BinaryOp::Shr, word, shift).cast(Type::U8))
+    }
+}

@@ -1,0 +1,350 @@
+//! From written types to the IR's.
+
+use super::declarations::{TypeKind, TypeRef};
+use super::names::Item;
+use super::{Checker, Scope};
+use crate::ir::{EnumType, IntType, StructType, Type};
+use crate::limits;
+use crate::syntax::{Tier, member_name, name_of, segments_of};
+use std::collections::HashSet;
+use std::sync::Arc;
+use syn::spanned::Spanned;
+
+const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `Bytes`, `String`, arrays, \
+                     `Vec`, `Map`, tuples, and its own structs and enums";
+const BUILT_IN: [&str; 19] = [
+    "bool", "u8", "u16", "u32", "u64", "u128", "U256", "i8", "i16", "i32", "i64", "i128", "I256",
+    "Address", "B256", "Bytes", "String", "Vec", "Map",
+];
+
+/// A built-in type without arguments.
+pub fn primitive(name: &str) -> Option<Type> {
+    Some(match name {
+        "bool" => Type::Bool,
+        "U256" => Type::U256,
+        "I256" => Type::Int(IntType::I256),
+        "Address" => Type::Address,
+        "B256" => Type::B256,
+        "Bytes" => Type::Bytes,
+        "String" => Type::String,
+        _ if BUILT_IN.contains(&name) => {
+            Type::Int(IntType { signed: name.starts_with('i'), bits: name[1..].parse().ok()? })
+        }
+        _ => return None,
+    })
+}
+
+/// How many words a value takes, and how deeply its type nests.
+pub fn extent(ty: &Type) -> (usize, usize) {
+    let (words, depth) = match ty {
+        Type::Array(element, length) => {
+            let (words, depth) = extent(element);
+            (words.saturating_mul(*length), depth)
+        }
+        Type::Vec(element) | Type::Map(_, element) => extent(element),
+        _ => ty.members().into_iter().map(extent).fold((0, 0), |all: (usize, usize), part| {
+            (all.0.saturating_add(part.0), all.1.max(part.1))
+        }),
+    };
+    (words.max(1), depth + 1)
+}
+
+impl Checker<'_> {
+    pub(super) fn check_types(&mut self) {
+        let declarations = self.declarations;
+        for &item in &declarations[self.main].contents {
+            let Item::Type(ty) = item else { continue };
+            match declarations[ty].kind {
+                TypeKind::Struct(_) | TypeKind::Enum(_) if declarations[ty].tier != Tier::Client => {
+                    self.declared_type(ty);
+                }
+                TypeKind::Event(_) => drop(self.event(ty)),
+                TypeKind::Interface(_) => self.check_interface(ty),
+                _ => {}
+            }
+        }
+    }
+
+    /// The type of something that is copied around: a local, parameter or result.
+    pub(super) fn value_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
+        let ty = self.resolve_type(scope, written)?;
+        if ty.contains_map() {
+            let help = "keep it in a field of the split struct, and index it there";
+            return self.errors.fail(scope, written, "a `Map` can only be stored in a field", help);
+        }
+        Some(ty)
+    }
+
+    /// A parameter may be a reference, which is a copy that cannot be changed.
+    pub(super) fn parameter_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
+        let ty = match written {
+            syn::Type::Reference(reference) if reference.mutability.is_none() => {
+                if is_str(&reference.elem) {
+                    return Some(Type::String);
+                }
+                self.value_type(scope, &reference.elem)?
+            }
+            _ => self.value_type(scope, written)?,
+        };
+        self.require_data(scope, written, ty)
+    }
+
+    /// The type of a field, or of a part of another type.
+    pub(super) fn part_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
+        let ty = self.resolve_type(scope, written)?;
+        self.require_data(scope, written, ty)
+    }
+
+    pub(super) fn require_data(&mut self, scope: Scope, at: &dyn Spanned, ty: Type) -> Option<Type> {
+        if ty.is_unit() {
+            return self.errors.fail(scope, at, "`()` cannot be stored or passed", "leave it out");
+        }
+        Some(ty)
+    }
+
+    /// `why` completes "`T` is located on the contract, but".
+    pub(super) fn require_portable(&mut self, scope: Scope, at: &dyn Spanned, ty: &Type, why: &str) {
+        match self.declarations.declaration_of(ty) {
+            Some(declared) if self.declarations[declared].tier == Tier::Contract => {
+                let message = format!("`{ty}` is located on the contract, but {why}");
+                let help = format!("make `{ty}` portable with `#[co] #[cl]`");
+                self.errors.add(scope, at, message, help);
+            }
+            Some(_) => {}
+            None => {
+                let key = if let Type::Map(key, _) = ty { Some(&**key) } else { None };
+                for part in ty.members().into_iter().chain(ty.element()).chain(key) {
+                    self.require_portable(scope, at, part, why);
+                }
+            }
+        }
+    }
+
+    pub(super) fn within_limits(&mut self, scope: Scope, at: &dyn Spanned, ty: Type) -> Option<Type> {
+        let (words, depth) = extent(&ty);
+        let message = if words > limits::TYPE_WORDS {
+            format!("this type is larger than the limit of {} words", limits::TYPE_WORDS)
+        } else if depth > limits::TYPE_DEPTH {
+            format!("this type nests deeper than the limit of {}", limits::TYPE_DEPTH)
+        } else {
+            return Some(ty);
+        };
+        self.errors.fail(scope, at, message, "use a flat `Vec` or `Map`")
+    }
+
+    pub(super) fn resolve_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
+        let ty = match written {
+            syn::Type::Paren(inner) => return self.resolve_type(scope, &inner.elem),
+            syn::Type::Group(inner) => return self.resolve_type(scope, &inner.elem),
+            syn::Type::Path(path) if path.qself.is_none() => self.named_type(scope, &path.path)?,
+            syn::Type::Array(array) => {
+                let element = self.part_type(scope, &array.elem);
+                let length = self.array_length(scope, &array.len);
+                Type::Array(Arc::new(element?), length?)
+            }
+            syn::Type::Tuple(tuple) => {
+                let parts = tuple.elems.iter().map(|part| self.part_type(scope, part));
+                Type::Tuple(parts.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?)
+            }
+            syn::Type::Reference(reference) => {
+                let (message, help) = match reference.mutability {
+                    Some(_) => ("contract code has no `&mut` references", "return the new value"),
+                    None => ("only a parameter can be a reference", "use an owned type"),
+                };
+                return self.errors.fail(scope, written, message, help);
+            }
+            syn::Type::Slice(_) => {
+                let help = "use `Vec<T>`, `[T; N]` or `Bytes`";
+                return self.errors.fail(scope, written, "contract code has no slices", help);
+            }
+            _ => return self.errors.fail(scope, written, "this is not a contract type", TYPES),
+        };
+        self.within_limits(scope, written, ty)
+    }
+
+    pub(super) fn named_type(&mut self, scope: Scope, path: &syn::Path) -> Option<Type> {
+        let segments = segments_of(path);
+        let name = segments.join("::");
+        let arguments = type_arguments(path);
+        let declared = self.declarations.resolve(scope, &segments);
+        match (declared, name.as_str(), arguments.as_deref()) {
+            (Some(Item::Type(ty)), _, Some([])) => self.use_type(scope, path, ty),
+            (None, "Vec", Some([element])) => {
+                Some(Type::Vec(Arc::new(self.copied_part(scope, element, "an element of a `Vec`")?)))
+            }
+            (None, "Map", Some([key, value])) => {
+                let key = self.copied_part(scope, key, "a key");
+                let value = self.part_type(scope, value);
+                Some(Type::Map(Arc::new(key?), Arc::new(value?)))
+            }
+            (None, "Vec" | "Map", _) => {
+                let message = format!("`{name}` has the wrong type arguments");
+                self.errors.fail(scope, path, message, "write `Vec<T>` or `Map<K, V>`")
+            }
+            (None, _, Some([])) if primitive(&name).is_some() => primitive(&name),
+            _ => {
+                let own = self.declarations[scope.module].items.keys().map(String::as_str);
+                let help = match replacement(&segments[segments.len() - 1]) {
+                    Some(help) => help.to_owned(),
+                    None => self.errors.suggest(&name, own.chain(BUILT_IN), TYPES),
+                };
+                self.errors.fail(scope, path, format!("`{name}` is not a contract type"), help)
+            }
+        }
+    }
+
+    fn copied_part(&mut self, scope: Scope, written: &syn::Type, role: &str) -> Option<Type> {
+        let ty = self.part_type(scope, written)?;
+        if ty.contains_map() {
+            let message = format!("{role} cannot contain a `Map`");
+            return self.errors.fail(scope, written, message, "nest maps: `Map<A, Map<B, V>>`");
+        }
+        Some(ty)
+    }
+
+    pub(super) fn use_type(&mut self, scope: Scope, at: &dyn Spanned, ty: TypeRef) -> Option<Type> {
+        let declared = &self.declarations[ty];
+        let (problem, help) = match declared.kind {
+            TypeKind::Split(_) => ("is the split struct, not a value", "reach it through `self`"),
+            TypeKind::Event(_) => ("is an event, not a value", "write it inside `emit(..)`"),
+            TypeKind::Interface(_) => ("is an interface, not a value", "use an `Address`"),
+            _ if declared.tier == Tier::Client => {
+                ("is located on the client", "make it portable with `#[co] #[cl]`")
+            }
+            _ => return self.declared_type(ty),
+        };
+        self.errors.fail(scope, at, format!("`{}` {problem}", declared.ident), help)
+    }
+
+    fn declared_type(&mut self, ty: TypeRef) -> Option<Type> {
+        if let Some(known) = self.types.get(&ty) {
+            return known.clone();
+        }
+        let declared = &self.declarations[ty];
+        let scope = declared.scope;
+        let resolved = self.resolve_once(Item::Type(ty), scope, declared.ident, |checker| {
+            match declared.kind {
+                TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
+                TypeKind::Enum(item) => checker.enum_type(scope, item),
+                TypeKind::Alias(item) => checker.resolve_type(Scope { owner: None, ..scope }, &item.ty),
+                _ => None,
+            }
+        });
+        self.types.insert(ty, resolved.clone());
+        resolved
+    }
+
+    /// Runs `resolve`, unless `item` turns out to be defined by itself.
+    pub(super) fn resolve_once<T>(
+        &mut self,
+        item: Item,
+        scope: Scope,
+        ident: &syn::Ident,
+        resolve: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        if self.resolving.contains(&item) {
+            let message = format!("`{ident}` is defined in terms of itself");
+            return self.errors.fail(scope, ident, message, "break the cycle; a type can hold an index instead");
+        }
+        if self.resolving.len() == limits::TYPE_DEPTH {
+            let message = format!("definitions nest deeper than the limit of {}", limits::TYPE_DEPTH);
+            return self.errors.fail(scope, ident, message, "define this one directly");
+        }
+        self.resolving.push(item);
+        let resolved = resolve(self);
+        self.resolving.pop();
+        resolved
+    }
+
+    fn struct_type(&mut self, scope: Scope, item: &syn::ItemStruct, tier: Tier) -> Option<Type> {
+        if item.fields.is_empty() {
+            let help = "add a field, or remove the struct";
+            return self.errors.fail(scope, &item.ident, "a contract struct needs a field", help);
+        }
+        self.distinct(scope, item.fields.iter().filter_map(|field| field.ident.as_ref()));
+        let mut members = Vec::new();
+        for (field, member) in item.fields.iter().zip(item.fields.members()) {
+            let ty = match tier {
+                Tier::Both => self.copied_part(scope, &field.ty, "a portable struct"),
+                _ => self.part_type(scope, &field.ty),
+            };
+            if let (Some(ty), Tier::Both) = (&ty, tier) {
+                self.require_portable(scope, &field.ty, ty, "this struct is portable");
+            }
+            members.push(ty.map(|ty| (member_name(&member), ty)));
+        }
+        let def = StructType {
+            module: self.declarations[scope.module].name.clone(),
+            name: name_of(&item.ident),
+            members: members.into_iter().collect::<Option<_>>()?,
+        };
+        self.within_limits(scope, &item.ident, Type::Struct(Arc::new(def)))
+    }
+
+    fn enum_type(&mut self, scope: Scope, item: &syn::ItemEnum) -> Option<Type> {
+        if !(1..=256).contains(&item.variants.len()) {
+            let message = "a contract enum has 1 to 256 variants";
+            return self.errors.fail(scope, &item.ident, message, "use an integer instead");
+        }
+        self.distinct(scope, item.variants.iter().map(|variant| &variant.ident));
+        for (position, variant) in item.variants.iter().enumerate() {
+            if !matches!(variant.fields, syn::Fields::Unit) {
+                let help = "pair the enum with its data in a struct";
+                self.errors.add(scope, &variant.fields, "a contract enum has no fields", help);
+            }
+            if let Some((_, number)) = &variant.discriminant
+                && quote::quote!(#number).to_string() != position.to_string()
+            {
+                let message = "the variants of a contract enum count from 0";
+                self.errors.add(scope, number, message, "remove the number, or use constants");
+            }
+        }
+        Some(Type::Enum(Arc::new(EnumType {
+            module: self.declarations[scope.module].name.clone(),
+            name: name_of(&item.ident),
+            variants: item.variants.iter().map(|variant| name_of(&variant.ident)).collect(),
+        })))
+    }
+
+    pub(super) fn distinct<'i>(&mut self, scope: Scope, names: impl Iterator<Item = &'i syn::Ident>) {
+        let mut seen = HashSet::new();
+        for ident in names.filter(|ident| !seen.insert(name_of(ident))) {
+            self.errors.add(scope, ident, format!("`{ident}` is defined twice"), "rename one of them");
+        }
+    }
+}
+
+pub fn is_str(written: &syn::Type) -> bool {
+    matches!(written, syn::Type::Path(path) if path.path.is_ident("str"))
+}
+
+/// `None` if an argument is not a type.
+fn type_arguments(path: &syn::Path) -> Option<Vec<&syn::Type>> {
+    match &path.segments.last()?.arguments {
+        syn::PathArguments::None => Some(Vec::new()),
+        syn::PathArguments::AngleBracketed(list) => {
+            let types = list.args.iter().map(|argument| match argument {
+                syn::GenericArgument::Type(ty) => Some(ty),
+                _ => None,
+            });
+            types.collect()
+        }
+        syn::PathArguments::Parenthesized(_) => None,
+    }
+}
+
+/// What to write instead of a familiar Rust type.
+fn replacement(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "usize" => "use `U256` or another unsigned type: any of them can index",
+        "isize" => "use `I256` or another signed type",
+        "f32" | "f64" => "the EVM has no floating point: use a scaled integer such as `U256`",
+        "char" => "use `u8`, as in `b'a'`",
+        "str" => "use `String`",
+        "HashMap" | "BTreeMap" | "HashSet" | "BTreeSet" => "use a `Map<K, V>` field",
+        "Option" => "use a zero value, or a pair with a `bool`",
+        "Result" => "fail with `require` or `revert`",
+        "Box" | "Rc" | "Arc" => "use the value itself: nothing aliases",
+        _ => return None,
+    })
+}

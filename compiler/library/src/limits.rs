@@ -1,0 +1,26 @@
+//! The limits on a program. They lie far above real use, and keep the compiler's time, memory and
+//! stack bounded on any input.
+
+pub const SOURCE_BYTES: usize = 1 << 20;
+/// Files that one program may draw on.
+pub const FILES: usize = 64;
+/// Brackets inside brackets.
+pub const NESTING: usize = 128;
+/// Tokens in one expression, type or pattern, added up through the brackets it is nested in.
+pub const CHAIN: usize = 2048;
+/// Types inside types, and declarations that are defined by one another.
+pub const TYPE_DEPTH: usize = 64;
+/// The words in a value of a type, where a `Vec` or `Map` counts as one element.
+pub const TYPE_WORDS: usize = 1 << 16;
+/// The parts that an inferred type is written with.
+pub const INFERRED_PARTS: usize = 1024;
+/// The words in all of a program's constants together.
+pub const CONSTANT_WORDS: usize = 1 << 20;
+/// Steps of the search for a value that a `match` misses.
+pub const MATCH_WORK: usize = 1 << 20;
+/// Awaits, once each function that awaits is copied to its callers.
+pub const AWAITS: usize = 1024;
+/// Expressions in the protocol, counted likewise.
+pub const PROTOCOL_EXPRESSIONS: usize = 1 << 18;
+/// Functions that await, each called by the one before.
+pub const AWAIT_CALL_DEPTH: usize = 64;

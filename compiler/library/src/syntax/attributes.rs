@@ -1,0 +1,51 @@
+//! Prisma's attributes.
+
+use proc_macro2::Span;
+
+/// Where a declaration lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    Contract,
+    Client,
+    /// A copy on each side.
+    Both,
+}
+
+/// Where each of Prisma's attributes stands on a declaration, if it does.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Attributes {
+    pub co: Option<Span>,
+    pub cl: Option<Span>,
+    pub cross: Option<Span>,
+    pub payable: Option<Span>,
+    pub event: Option<Span>,
+    pub indexed: Option<Span>,
+    pub interface: Option<Span>,
+}
+
+impl Attributes {
+    pub const NAMES: [&str; 7] = ["co", "cl", "cross", "payable", "event", "indexed", "interface"];
+
+    pub fn of(attributes: &[syn::Attribute]) -> Attributes {
+        let [co, cl, cross, payable, event, indexed, interface] = Self::NAMES.map(|name| {
+            let mut idents = attributes.iter().filter_map(|each| each.path().get_ident());
+            idents.find(|ident| *ident == name).map(syn::Ident::span)
+        });
+        Attributes { co, cl, cross, payable, event, indexed, interface }
+    }
+
+    /// Whether `attribute` is Prisma's, and so unknown to rustc.
+    pub fn is_ours(attribute: &syn::Attribute) -> bool {
+        Self::NAMES.iter().any(|name| attribute.path().is_ident(name))
+    }
+
+    /// `#[cross]` implies `#[co]`.
+    pub fn tier(&self) -> Option<Tier> {
+        match (self.co.or(self.cross), self.cl) {
+            (Some(_), Some(_)) => Some(Tier::Both),
+            (Some(_), None) => Some(Tier::Contract),
+            (None, Some(_)) => Some(Tier::Client),
+            (None, None) => None,
+        }
+    }
+}
