@@ -79,6 +79,18 @@ impl Contract {
         self.emit(|machine| evm::assembly(machine, fork))
     }
 
+    /// The program after the pass of this name. Any other name gives it before all passes.
+    #[doc(hidden)]
+    pub fn listing(&self, pass: &str) -> String {
+        with_deep_stack(|| {
+            let stages = protocol::stages(&self.program);
+            let stage = stages.iter().find(|(name, _)| *name == pass);
+            stage
+                .map_or(&self.program, |(_, program)| program)
+                .to_string()
+        })
+    }
+
     /// The program before the protocol passes.
     #[doc(hidden)]
     pub fn program(&self) -> &Program {

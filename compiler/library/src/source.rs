@@ -20,9 +20,19 @@ impl Source {
     /// The place just after the last token.
     pub(crate) fn end(&self, file: usize) -> Span {
         let lines = self.text.trim_end().split('\n');
-        let column = lines.clone().next_back().map_or(0, |line| line.chars().count());
-        let end = Position { line: lines.count(), column };
-        Span { file, start: end, end }
+        let column = lines
+            .clone()
+            .next_back()
+            .map_or(0, |line| line.chars().count());
+        let end = Position {
+            line: lines.count(),
+            column,
+        };
+        Span {
+            file,
+            start: end,
+            end,
+        }
     }
 
     /// The byte offset of `position`, or of the nearest place that exists.

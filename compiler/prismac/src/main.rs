@@ -1,1 +1,49 @@
-fn main() {}
+//! `prismac`: checks, builds and verifies a Prisma program.
+
+mod build;
+mod failure;
+mod input;
+
+use clap::{Parser, Subcommand};
+use failure::{Failure, print};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  prismac check game.rs
+  prismac build game.rs                      print the contract as Solidity
+  prismac build game.rs --emit bytecode --fork cancun
+  prismac build game.rs --emit split         print the program after that pass
+  prismac build game.rs --out build          write the Solidity, the ABI and the bytecode
+  prismac verify game.rs --seed 7
+
+Exit status: 0 success; 1 the program has an error; 2 unusable arguments, input or environment.";
+
+/// The compiler of Prisma, a tierless language for dApps
+#[derive(Parser)]
+#[command(name = "prismac", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report a program's errors and warnings
+    Check {
+        /// A Rust file with a #[prisma::dapp] module
+        file: PathBuf,
+    },
+    /// Compile a program's contract
+    Build(build::Options),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Check { file } => input::contract(&file)
+            .and_then(|contract| print(&format!("`{}` has no errors", contract.name()))),
+        Command::Build(options) => build::run(&options),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -33,13 +33,21 @@ impl Checker<'_> {
                 && block.trait_.is_some()
             {
                 let owner = declarations.owner_of(module.scope, block);
-                self.client_code(Scope { owner, ..module.scope }).visit_item_impl(block);
+                self.client_code(Scope {
+                    owner,
+                    ..module.scope
+                })
+                .visit_item_impl(block);
             }
         }
     }
 
     /// Checks the body of a step, and gives the names that it takes from around it.
-    pub(super) fn check_client_body(&mut self, scope: Scope, body: &syn::ExprClosure) -> BTreeSet<String> {
+    pub(super) fn check_client_body(
+        &mut self,
+        scope: Scope,
+        body: &syn::ExprClosure,
+    ) -> BTreeSet<String> {
         let mut code = self.client_code(scope);
         code.visit_expr_closure(body);
         code.free
@@ -47,7 +55,9 @@ impl Checker<'_> {
 
     fn check_client_fields(&mut self, ty: TypeRef) {
         let declared = &self.declarations[ty];
-        let (TypeKind::Split(item) | TypeKind::Struct(item)) = declared.kind else { return };
+        let (TypeKind::Split(item) | TypeKind::Struct(item)) = declared.kind else {
+            return;
+        };
         for field in &item.fields {
             if Attributes::of(&field.attrs).tier().unwrap_or(declared.tier) == Tier::Client {
                 self.client_code(declared.scope).visit_type(&field.ty);
@@ -57,7 +67,13 @@ impl Checker<'_> {
 
     fn client_code(&mut self, scope: Scope) -> ClientCode<'_> {
         let (declarations, errors) = (self.declarations, &mut *self.errors);
-        ClientCode { declarations, errors, scope, bound: Vec::new(), free: BTreeSet::new() }
+        ClientCode {
+            declarations,
+            errors,
+            scope,
+            bound: Vec::new(),
+            free: BTreeSet::new(),
+        }
     }
 }
 
@@ -87,8 +103,9 @@ impl ClientCode<'_> {
         let help = match item {
             Some(Item::Function(function)) => {
                 let function = &self.declarations[function];
-                (function.tier == Tier::Contract && !function.cross)
-                    .then_some("add `#[cross]` to let clients call it, or `#[cl]` to give them a copy")
+                (function.tier == Tier::Contract && !function.cross).then_some(
+                    "add `#[cross]` to let clients call it, or `#[cl]` to give them a copy",
+                )
             }
             Some(Item::Type(ty)) => (self.declarations[ty].tier == Tier::Contract)
                 .then_some("a type that clients use must be `#[cl]` or `#[co] #[cl]`"),
@@ -102,17 +119,25 @@ impl ClientCode<'_> {
 
     /// The attributes of the field, if this is `self.field` on the split struct.
     fn own_field(&self, access: &syn::ExprField) -> Option<Attributes> {
-        let split = self.scope.owner.filter(|_| is_named(&access.base, "self"))?;
+        let split = self
+            .scope
+            .owner
+            .filter(|_| is_named(&access.base, "self"))?;
         self.declarations.field(split, &member_name(&access.member))
     }
 
     fn write(&mut self, target: &syn::Expr) {
         match bare(target) {
-            syn::Expr::Field(access) if self.own_field(access).is_some_and(|it| it.cross.is_some()) => {
+            syn::Expr::Field(access)
+                if self.own_field(access).is_some_and(|it| it.cross.is_some()) =>
+            {
                 self.errors.add(
                     self.scope,
                     access,
-                    format!("client code cannot change `{}`", member_name(&access.member)),
+                    format!(
+                        "client code cannot change `{}`",
+                        member_name(&access.member)
+                    ),
                     "`#[cross]` lets clients read a field; send the new value in a message",
                 );
             }
@@ -129,7 +154,8 @@ impl ClientCode<'_> {
                 TokenTree::Group(group) if words => self.mention_all(group.stream(), words),
                 TokenTree::Ident(ident) if words => self.mention(name_of(&ident)),
                 TokenTree::Literal(literal) => {
-                    placeholders(&literal.to_string()).for_each(|name| self.mention(name.to_owned()));
+                    placeholders(&literal.to_string())
+                        .for_each(|name| self.mention(name.to_owned()));
                 }
                 _ => {}
             }
@@ -142,7 +168,9 @@ impl Visit<'_> for ClientCode<'_> {
         let segments = segments_of(path);
         if !matches!(&segments[..], [only] if self.bound.contains(only)) {
             for (position, segment) in path.segments.iter().enumerate() {
-                let item = self.declarations.resolve(self.scope, &segments[..=position]);
+                let item = self
+                    .declarations
+                    .resolve(self.scope, &segments[..=position]);
                 // A lone lower-case name may be a local of the protocol; calls are checked below.
                 if segments.len() > 1 || matches!(item, Some(Item::Type(_))) {
                     self.reach(item, &segment.ident);
@@ -176,16 +204,27 @@ impl Visit<'_> for ClientCode<'_> {
                 ),
                 item => self.reach(item, ident),
             }
-            return call.args.iter().for_each(|argument| self.visit_expr(argument));
+            return call
+                .args
+                .iter()
+                .for_each(|argument| self.visit_expr(argument));
         }
         visit::visit_expr_call(self, call);
     }
 
     fn visit_expr_field(&mut self, access: &syn::ExprField) {
-        if self.own_field(access).is_some_and(|it| it.co.is_some() && it.cross.or(it.cl).is_none()) {
+        if self
+            .own_field(access)
+            .is_some_and(|it| it.co.is_some() && it.cross.or(it.cl).is_none())
+        {
             let name = member_name(&access.member);
             let message = format!("client code cannot use `{name}`, which is on the contract");
-            self.errors.add(self.scope, &access.member, message, "add `#[cross]` to let clients read it");
+            self.errors.add(
+                self.scope,
+                &access.member,
+                message,
+                "add `#[cross]` to let clients read it",
+            );
         }
         visit::visit_expr_field(self, access);
     }
@@ -211,9 +250,13 @@ impl Visit<'_> for ClientCode<'_> {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        let arguments = call.parse_body_with(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated);
+        let arguments =
+            call.parse_body_with(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated);
         self.mention_all(call.tokens.clone(), arguments.is_err());
-        arguments.iter().flatten().for_each(|argument| self.visit_expr(argument));
+        arguments
+            .iter()
+            .flatten()
+            .for_each(|argument| self.visit_expr(argument));
     }
 
     fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
@@ -222,7 +265,10 @@ impl Visit<'_> for ClientCode<'_> {
     }
 
     fn visit_local(&mut self, local: &syn::Local) {
-        local.init.iter().for_each(|init| self.visit_local_init(init));
+        local
+            .init
+            .iter()
+            .for_each(|init| self.visit_local_init(init));
         self.visit_pat(&local.pat);
     }
 
@@ -236,7 +282,10 @@ impl Visit<'_> for ClientCode<'_> {
             code.visit_expr(&choice.cond);
             code.visit_block(&choice.then_branch);
         });
-        choice.else_branch.iter().for_each(|(_, otherwise)| self.visit_expr(otherwise));
+        choice
+            .else_branch
+            .iter()
+            .for_each(|(_, otherwise)| self.visit_expr(otherwise));
     }
 
     fn visit_expr_for_loop(&mut self, each: &syn::ExprForLoop) {
@@ -267,11 +316,17 @@ impl Visit<'_> for ClientCode<'_> {
 /// The names in a format string: `x` and `width` in `"{x:width$}"`.
 fn placeholders(text: &str) -> impl Iterator<Item = &str> {
     let insides = text.split("{{").flat_map(|part| part.split('{').skip(1));
-    insides.filter_map(|rest| rest.split_once('}')).flat_map(|(inside, _)| {
-        let (name, format) = inside.split_once(':').unwrap_or((inside, ""));
-        let counts = format.split_inclusive('$').filter_map(|part| part.strip_suffix('$'));
-        let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '_';
-        let counts = counts.filter_map(move |part| part.rsplit(is_separator).next());
-        counts.map(|count| count.trim_start_matches('0')).chain([name.trim()])
-    })
+    insides
+        .filter_map(|rest| rest.split_once('}'))
+        .flat_map(|(inside, _)| {
+            let (name, format) = inside.split_once(':').unwrap_or((inside, ""));
+            let counts = format
+                .split_inclusive('$')
+                .filter_map(|part| part.strip_suffix('$'));
+            let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '_';
+            let counts = counts.filter_map(move |part| part.rsplit(is_separator).next());
+            counts
+                .map(|count| count.trim_start_matches('0'))
+                .chain([name.trim()])
+        })
 }

@@ -5,7 +5,9 @@ use super::declarations::{ConstantRef, TypeKind};
 use super::names::Item;
 use super::types::{extent, is_str, primitive};
 use super::{Checker, Scope};
-use crate::ir::{self, Access, Builtin, ConstantId, Expr, ExprKind, Panic, Place, Root, Type, Value};
+use crate::ir::{
+    self, Access, Builtin, ConstantId, Expr, ExprKind, Panic, Place, Root, Type, Value,
+};
 use crate::ir::{BinaryOp, fold_binary, fold_cast, fold_unary};
 use crate::limits;
 use crate::syntax::{Tier, name_of, segments_of};
@@ -31,7 +33,9 @@ impl Checker<'_> {
     pub(super) fn check_constants(&mut self) {
         let declarations = self.declarations;
         for &item in &declarations[self.main].contents {
-            let Item::Constant(constant) = item else { continue };
+            let Item::Constant(constant) = item else {
+                continue;
+            };
             let declared = &declarations[constant];
             let on_contract = match declared.tier {
                 Some(tier) => tier != Tier::Client,
@@ -49,19 +53,20 @@ impl Checker<'_> {
         }
         let declared = &self.declarations[constant];
         let (item, scope) = (Item::Constant(constant), declared.scope);
-        let resolved = self.resolve_once(item, scope, declared.ident, |checker| match declared.ty {
-            syn::Type::Path(path) if path.path.is_ident("usize") => {
-                let size = checker.constant_value(scope, declared.value, Some(&Type::U256))?;
-                size.as_word().map(Constant::Size)
-            }
-            syn::Type::Reference(reference) if is_str(&reference.elem) => {
-                match checker.constant_value(scope, declared.value, Some(&Type::String))? {
-                    Value::Bytes(text) => Some(Constant::Text(text)),
-                    _ => None,
+        let resolved =
+            self.resolve_once(item, scope, declared.ident, |checker| match declared.ty {
+                syn::Type::Path(path) if path.path.is_ident("usize") => {
+                    let size = checker.constant_value(scope, declared.value, Some(&Type::U256))?;
+                    size.as_word().map(Constant::Size)
                 }
-            }
-            _ => checker.typed_constant(constant),
-        });
+                syn::Type::Reference(reference) if is_str(&reference.elem) => {
+                    match checker.constant_value(scope, declared.value, Some(&Type::String))? {
+                        Value::Bytes(text) => Some(Constant::Text(text)),
+                        _ => None,
+                    }
+                }
+                _ => checker.typed_constant(constant),
+            });
         self.constants.insert(constant, resolved.clone());
         resolved
     }
@@ -73,24 +78,46 @@ impl Checker<'_> {
         let ty = self.require_data(scope, declared.ty, ty)?;
         self.constant_words += extent(&ty).0;
         if self.constant_words > limits::CONSTANT_WORDS {
-            let message = format!("the constants exceed the limit of {} words", limits::CONSTANT_WORDS);
-            return self.errors.fail(scope, declared.ident, message, "make them smaller");
+            let message = format!(
+                "the constants exceed the limit of {} words",
+                limits::CONSTANT_WORDS
+            );
+            return self
+                .errors
+                .fail(scope, declared.ident, message, "make them smaller");
         }
         let value = self.constant_value(scope, declared.value, Some(&ty))?;
         let module = self.declarations[scope.module].name.clone();
-        self.program.constants.push(ir::Constant { module, name: name_of(declared.ident), ty, value });
-        Some(Constant::Typed(ConstantId(self.program.constants.len() - 1)))
+        self.program.constants.push(ir::Constant {
+            module,
+            name: name_of(declared.ident),
+            ty,
+            value,
+        });
+        Some(Constant::Typed(ConstantId(
+            self.program.constants.len() - 1,
+        )))
     }
 
     pub(super) fn array_length(&mut self, scope: Scope, written: &syn::Expr) -> Option<usize> {
         match self.constant_value(scope, written, None)?.as_word() {
             Some(length) if !length.is_zero() && !length.bit(255) => Some(length.saturating_to()),
-            _ => self.errors.fail(scope, written, "an array needs at least one element", "use a `Vec`"),
+            _ => self.errors.fail(
+                scope,
+                written,
+                "an array needs at least one element",
+                "use a `Vec`",
+            ),
         }
     }
 
     /// The value of an expression of type `ty`, or of any integer type.
-    fn constant_value(&mut self, scope: Scope, written: &syn::Expr, ty: Option<&Type>) -> Option<Value> {
+    fn constant_value(
+        &mut self,
+        scope: Scope,
+        written: &syn::Expr,
+        ty: Option<&Type>,
+    ) -> Option<Value> {
         let expr = Body::check_constant(self, scope, written, ty)?;
         let (message, help) = match self.evaluate(&expr) {
             Ok(value) => return Some(value),
@@ -116,12 +143,16 @@ impl Checker<'_> {
             ExprKind::Word(word) => Ok(Value::Word(*word)),
             ExprKind::Bytes(bytes) => Ok(Value::Bytes(bytes.clone())),
             ExprKind::Zero => Ok(Value::zero(&expr.ty)),
-            ExprKind::Aggregate(parts) => {
-                parts.iter().map(|part| self.evaluate(part)).collect::<Result<_, _>>().map(Value::List)
-            }
+            ExprKind::Aggregate(parts) => parts
+                .iter()
+                .map(|part| self.evaluate(part))
+                .collect::<Result<_, _>>()
+                .map(Value::List),
             ExprKind::Repeat(element) => match expr.ty {
                 // A dynamic element could multiply the size past what its type's limit allows.
-                Type::Array(_, length) if !element.ty.is_dynamic() || element.kind == ExprKind::Zero => {
+                Type::Array(_, length)
+                    if !element.ty.is_dynamic() || element.kind == ExprKind::Zero =>
+                {
                     Ok(Value::List(vec![self.evaluate(element)?; length]))
                 }
                 _ => Err(NoValue::NotConstant),
@@ -138,7 +169,11 @@ impl Checker<'_> {
                 other => other,
             }),
             ExprKind::If(condition, then, otherwise) => {
-                self.evaluate(if word(condition)?.is_zero() { otherwise } else { then })
+                self.evaluate(if word(condition)?.is_zero() {
+                    otherwise
+                } else {
+                    then
+                })
             }
             ExprKind::Builtin(Builtin::Keccak256, operands) => match self.evaluate(&operands[0])? {
                 Value::Bytes(bytes) => Ok(Value::Word(keccak256(bytes).into())),
@@ -149,20 +184,27 @@ impl Checker<'_> {
     }
 
     fn constant_at(&self, place: &Place) -> Result<&Value, NoValue> {
-        let Root::Constant(constant) = place.root else { return Err(NoValue::NotConstant) };
-        place.path.iter().try_fold(&self.program.constants[constant.0].value, |outer, access| {
-            let position = match access {
-                Access::Member(position) => Some(*position),
-                Access::Index(index) => self.evaluate(index)?.as_word().map(|it| it.saturating_to()),
-                Access::Key(_) => None,
-            };
-            match (outer, position) {
-                (Value::List(parts), Some(position)) => {
-                    parts.get(position).ok_or(NoValue::Fails(Panic::OutOfBounds))
+        let Root::Constant(constant) = place.root else {
+            return Err(NoValue::NotConstant);
+        };
+        place.path.iter().try_fold(
+            &self.program.constants[constant.0].value,
+            |outer, access| {
+                let position = match access {
+                    Access::Member(position) => Some(*position),
+                    Access::Index(index) => {
+                        self.evaluate(index)?.as_word().map(|it| it.saturating_to())
+                    }
+                    Access::Key(_) => None,
+                };
+                match (outer, position) {
+                    (Value::List(parts), Some(position)) => parts
+                        .get(position)
+                        .ok_or(NoValue::Fails(Panic::OutOfBounds)),
+                    _ => Err(NoValue::NotConstant),
                 }
-                _ => Err(NoValue::NotConstant),
-            }
-        })
+            },
+        )
     }
 
     /// Whether a type is written only with names that the contract has. A constant of another type
@@ -171,15 +213,23 @@ impl Checker<'_> {
         let mut parts = TypeParts::default();
         parts.visit_type(written);
         !parts.exotic
-            && parts.names.iter().all(|path| match self.declarations.resolve(scope, path) {
-                Some(Item::Type(ty)) => match self.declarations[ty].kind {
-                    TypeKind::Alias(alias) => {
-                        aliases < 4 && self.is_contract_type(self.declarations[ty].scope, &alias.ty, aliases + 1)
-                    }
-                    _ => self.declarations[ty].tier != Tier::Client,
-                },
-                _ => matches!(&path[..], [name] if name == "Vec" || primitive(name).is_some()),
-            })
+            && parts
+                .names
+                .iter()
+                .all(|path| match self.declarations.resolve(scope, path) {
+                    Some(Item::Type(ty)) => match self.declarations[ty].kind {
+                        TypeKind::Alias(alias) => {
+                            aliases < 4
+                                && self.is_contract_type(
+                                    self.declarations[ty].scope,
+                                    &alias.ty,
+                                    aliases + 1,
+                                )
+                        }
+                        _ => self.declarations[ty].tier != Tier::Client,
+                    },
+                    _ => matches!(&path[..], [name] if name == "Vec" || primitive(name).is_some()),
+                })
     }
 }
 
@@ -194,7 +244,10 @@ impl Visit<'_> for TypeParts {
     fn visit_type(&mut self, written: &syn::Type) {
         match written {
             syn::Type::Path(path) => drop(self.names.insert(segments_of(&path.path))),
-            syn::Type::Array(_) | syn::Type::Tuple(_) | syn::Type::Paren(_) | syn::Type::Group(_) => {}
+            syn::Type::Array(_)
+            | syn::Type::Tuple(_)
+            | syn::Type::Paren(_)
+            | syn::Type::Group(_) => {}
             _ => self.exotic = true,
         }
         syn::visit::visit_type(self, written);

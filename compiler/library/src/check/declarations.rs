@@ -101,32 +101,59 @@ impl<'a> Declarations<'a> {
 
     /// The field `name` of a split struct, with its attributes.
     pub fn field(&self, split: TypeRef, name: &str) -> Option<Attributes> {
-        let TypeKind::Split(syntax) = self[split].kind else { return None };
-        let is_it = |field: &&syn::Field| field.ident.as_ref().is_some_and(|it| name_of(it) == name);
-        syntax.fields.iter().find(is_it).map(|field| Attributes::of(&field.attrs))
+        let TypeKind::Split(syntax) = self[split].kind else {
+            return None;
+        };
+        let is_it =
+            |field: &&syn::Field| field.ident.as_ref().is_some_and(|it| name_of(it) == name);
+        syntax
+            .fields
+            .iter()
+            .find(is_it)
+            .map(|field| Attributes::of(&field.attrs))
     }
 
     /// Whether the client's `Default` for this type may be something other than zero.
     pub fn has_own_default(&self, ty: TypeRef) -> bool {
         let scope = self[ty].scope;
-        let is_default = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "Default");
+        let is_default =
+            |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "Default");
         let is_implemented = self[scope.module].syntax.iter().any(|item| {
             matches!(item, syn::Item::Impl(block) if self.owner_of(scope, block) == Some(ty)
                 && block.trait_.as_ref().is_some_and(|(path, _)| is_default(path)))
         });
-        let TypeKind::Enum(item) = self[ty].kind else { return is_implemented };
-        let mut attributes = item.variants.iter().skip(1).flat_map(|variant| &variant.attrs);
+        let TypeKind::Enum(item) = self[ty].kind else {
+            return is_implemented;
+        };
+        let mut attributes = item
+            .variants
+            .iter()
+            .skip(1)
+            .flat_map(|variant| &variant.attrs);
         is_implemented || attributes.any(|attribute| attribute.path().is_ident("default"))
     }
 
     fn module(&mut self, parsed: &'a ParsedModule, errors: &mut Errors) {
         let name = name_of(&parsed.syntax.ident);
-        let scope = Scope { module: ModuleRef(self.modules.len()), file: parsed.file, owner: None };
-        if *self.module_names.entry(name.clone()).or_insert(scope.module) != scope.module {
+        let scope = Scope {
+            module: ModuleRef(self.modules.len()),
+            file: parsed.file,
+            owner: None,
+        };
+        if *self
+            .module_names
+            .entry(name.clone())
+            .or_insert(scope.module)
+            != scope.module
+        {
             let message = format!("there are two dApp modules called `{name}`");
             errors.add(scope, &parsed.syntax.ident, message, "rename one of them");
         }
-        let syntax = parsed.syntax.content.as_ref().map_or(&[][..], |(_, items)| items);
+        let syntax = parsed
+            .syntax
+            .content
+            .as_ref()
+            .map_or(&[][..], |(_, items)| items);
         self.modules.push(Module {
             name,
             scope,
@@ -171,7 +198,16 @@ impl<'a> Declarations<'a> {
             syn::Item::Const(item) => {
                 let tier = rules.constant(&item.attrs);
                 let (ident, ty, value) = (&item.ident, &*item.ty, &*item.expr);
-                return self.constant(ConstantDeclaration { scope, ident, ty, value, tier }, errors);
+                return self.constant(
+                    ConstantDeclaration {
+                        scope,
+                        ident,
+                        ty,
+                        value,
+                        tier,
+                    },
+                    errors,
+                );
             }
             other => return rules.client_item(other),
         };
@@ -179,8 +215,17 @@ impl<'a> Declarations<'a> {
         if let TypeKind::Split(_) = kind {
             self.modules[scope.module.0].split = Some(reference);
         }
-        let inside = Scope { owner: Some(reference), ..scope };
-        self.types.push(TypeDeclaration { scope: inside, ident, kind, tier, items: HashMap::new() });
+        let inside = Scope {
+            owner: Some(reference),
+            ..scope
+        };
+        self.types.push(TypeDeclaration {
+            scope: inside,
+            ident,
+            kind,
+            tier,
+            items: HashMap::new(),
+        });
         self.define(scope, ident, Item::Type(reference), errors);
     }
 
@@ -202,7 +247,16 @@ impl<'a> Declarations<'a> {
                     let client = outer.attributes.tier().filter(|&tier| tier == Tier::Client);
                     let tier = rules.constant(&item.attrs).or(client);
                     let (ident, ty, value) = (&item.ident, &item.ty, &item.expr);
-                    self.constant(ConstantDeclaration { scope, ident, ty, value, tier }, errors);
+                    self.constant(
+                        ConstantDeclaration {
+                            scope,
+                            ident,
+                            ty,
+                            value,
+                            tier,
+                        },
+                        errors,
+                    );
                 }
                 other => errors.add(
                     scope,
@@ -216,10 +270,16 @@ impl<'a> Declarations<'a> {
 
     /// The struct or enum of this module that an `impl` block is for.
     pub fn owner_of(&self, scope: Scope, block: &syn::ItemImpl) -> Option<TypeRef> {
-        let syn::Type::Path(path) = &*block.self_ty else { return None };
-        match self[scope.module].items.get(&name_of(path.path.get_ident()?))? {
-            Item::Type(ty) => Some(*ty)
-                .filter(|&ty| !matches!(self[ty].kind, TypeKind::Alias(_) | TypeKind::Interface(_))),
+        let syn::Type::Path(path) = &*block.self_ty else {
+            return None;
+        };
+        match self[scope.module]
+            .items
+            .get(&name_of(path.path.get_ident()?))?
+        {
+            Item::Type(ty) => Some(*ty).filter(|&ty| {
+                !matches!(self[ty].kind, TypeKind::Alias(_) | TypeKind::Interface(_))
+            }),
             _ => None,
         }
     }
@@ -248,7 +308,12 @@ impl<'a> Declarations<'a> {
         if *items.entry(name.clone()).or_insert(item) == item {
             module.contents.push(item);
         } else {
-            errors.add(scope, ident, format!("`{name}` is defined twice"), "rename one of them");
+            errors.add(
+                scope,
+                ident,
+                format!("`{name}` is defined twice"),
+                "rename one of them",
+            );
         }
     }
 }

@@ -40,11 +40,20 @@ impl Checker<'_> {
 
     fn views_change_nothing(&mut self, graph: &CallGraph) {
         let forbidden = Effects::WRITES_FIELDS | Effects::EMITS | Effects::CALLS;
-        for view in self.program.entries.iter().filter(|it| it.mutability == Mutability::View) {
+        for view in self
+            .program
+            .entries
+            .iter()
+            .filter(|it| it.mutability == Mutability::View)
+        {
             if let Some(verb) = verb(graph.effects(view.function), forbidden) {
                 let function = self.program.function(view.function);
                 let message = format!("`{}` is a view, but it {verb}", function.name);
-                self.errors.add_at(function.span, message, "take `&mut self` to make it a transaction");
+                self.errors.add_at(
+                    function.span,
+                    message,
+                    "take `&mut self` to make it a transaction",
+                );
             }
         }
     }
@@ -87,17 +96,26 @@ impl Checker<'_> {
         let (name, span) = (function.name.clone(), function.span);
         if callers.contains(&id) {
             let message = format!("`{name}` awaits, so it cannot be recursive");
-            self.errors.add_at(span, message, "write the recursion as a loop");
+            self.errors
+                .add_at(span, message, "write the recursion as a loop");
             return None;
         }
-        let mut own = Size { depth: 1, ..Size::default() };
+        let mut own = Size {
+            depth: 1,
+            ..Size::default()
+        };
         own.block(&function.body);
         callers.push(id);
         let too_deep = callers.len() > limits::AWAIT_CALL_DEPTH;
-        let callees = graph.callees(id).iter().filter(|&&it| graph.effects(it).any_of(Effects::AWAITS));
-        let mut size = callees.filter(|_| !too_deep).try_fold(own, |size, &callee| {
-            Some(size.with(self.inlined_size(graph, callee, callers, sizes)?))
-        });
+        let callees = graph
+            .callees(id)
+            .iter()
+            .filter(|&&it| graph.effects(it).any_of(Effects::AWAITS));
+        let mut size = callees
+            .filter(|_| !too_deep)
+            .try_fold(own, |size, &callee| {
+                Some(size.with(self.inlined_size(graph, callee, callers, sizes)?))
+            });
         callers.pop();
         if too_deep || size.is_some_and(Size::is_excessive) {
             self.errors.add_at(
@@ -119,7 +137,9 @@ impl Checker<'_> {
 }
 
 fn verb(effects: Effects, forbidden: Effects) -> Option<&'static str> {
-    let found = VERBS.iter().find(|(each, _)| effects.any_of(*each) && forbidden.any_of(*each));
+    let found = VERBS
+        .iter()
+        .find(|(each, _)| effects.any_of(*each) && forbidden.any_of(*each));
     found.map(|(_, verb)| *verb)
 }
 

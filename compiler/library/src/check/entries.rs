@@ -15,12 +15,19 @@ use std::collections::HashMap;
 
 impl Checker<'_> {
     pub(super) fn declare_fields(&mut self) {
-        let Some(split) = self.declarations[self.main].split else { return };
+        let Some(split) = self.declarations[self.main].split else {
+            return;
+        };
         let declared = &self.declarations[split];
-        let (scope, TypeKind::Split(item)) = (declared.scope, declared.kind) else { return };
+        let (scope, TypeKind::Split(item)) = (declared.scope, declared.kind) else {
+            return;
+        };
         self.program.name = name_of(&item.ident);
         self.program.span = Span::new(scope.file, item.ident.span());
-        self.distinct(scope, item.fields.iter().filter_map(|field| field.ident.as_ref()));
+        self.distinct(
+            scope,
+            item.fields.iter().filter_map(|field| field.ident.as_ref()),
+        );
         for field in &item.fields {
             let Some(ident) = &field.ident else { continue };
             let id = match Attributes::of(&field.attrs).tier() {
@@ -32,22 +39,40 @@ impl Checker<'_> {
         }
     }
 
-    fn declare_field(&mut self, scope: Scope, ident: &syn::Ident, field: &syn::Field) -> Option<FieldId> {
+    fn declare_field(
+        &mut self,
+        scope: Scope,
+        ident: &syn::Ident,
+        field: &syn::Field,
+    ) -> Option<FieldId> {
         let attributes = Attributes::of(&field.attrs);
         let ty = self.part_type(scope, &field.ty)?;
         if attributes.cross.or(attributes.cl).is_some() {
             self.require_portable(scope, &field.ty, &ty, "clients would see this field");
         }
-        let id = self.program.add_field(Field { name: name_of(ident), ty, kind: FieldKind::Declared });
+        let id = self.program.add_field(Field {
+            name: name_of(ident),
+            ty,
+            kind: FieldKind::Declared,
+        });
         if attributes.cross.is_some() {
             let getter = self.getter(id, Span::new(scope.file, ident.span()));
             if getter.returns.contains_map() {
                 let message = "a getter cannot return a value that contains a `Map`";
-                return self.errors.fail(scope, &field.ty, message, "make it `#[co]` and write a view");
+                return self.errors.fail(
+                    scope,
+                    &field.ty,
+                    message,
+                    "make it `#[co]` and write a view",
+                );
             }
             let abi_name = abi::lower_camel_case(&getter.name);
             let function = self.program.add_function(getter);
-            self.program.entries.push(Entry { abi_name, function, mutability: Mutability::View });
+            self.program.entries.push(Entry {
+                abi_name,
+                function,
+                mutability: Mutability::View,
+            });
         }
         Some(id)
     }
@@ -70,17 +95,25 @@ impl Checker<'_> {
             getter.parameters += 1;
             getter.returns = (*value).clone();
         }
-        getter.body.push(Stmt::Return(Expr::read(place, getter.returns.clone())));
+        getter
+            .body
+            .push(Stmt::Return(Expr::read(place, getter.returns.clone())));
         getter
     }
 
     /// `signature` is `None` for a client function, and after an error.
-    pub(super) fn declare_entry(&mut self, declared: &FunctionDeclaration, signature: Option<&Signature>) {
+    pub(super) fn declare_entry(
+        &mut self,
+        declared: &FunctionDeclaration,
+        signature: Option<&Signature>,
+    ) {
         let (scope, ident) = (declared.scope, &declared.signature.ident);
         let is_init = self.is_init(declared);
         if is_init && (declared.cross || declared.tier != Tier::Contract) {
             let help = "it is the constructor and the protocol: place it with `#[co]` alone";
-            return self.errors.add(scope, ident, "`init` must be on the contract only", help);
+            return self
+                .errors
+                .add(scope, ident, "`init` must be on the contract only", help);
         }
         if signature.is_none() && declared.tier != Tier::Client {
             return;
@@ -101,13 +134,18 @@ impl Checker<'_> {
             (true, true) => Mutability::Payable,
         };
         let abi_name = abi::lower_camel_case(&name_of(ident));
-        let entry = Entry { abi_name, function: signature.id, mutability };
+        let entry = Entry {
+            abi_name,
+            function: signature.id,
+            mutability,
+        };
         if is_init {
             self.declare_init(declared, signature, entry);
         } else if declared.cross && ident == "receive" && signature.parameters.is_empty() {
             if mutability != Mutability::Payable || !signature.returns.is_unit() {
                 let help = "write `#[cross] #[payable] fn receive(&mut self)`";
-                self.errors.add(scope, ident, "`receive` takes plain transfers", help);
+                self.errors
+                    .add(scope, ident, "`receive` takes plain transfers", help);
             }
             self.program.receive = Some(signature.id);
         } else if declared.cross {
@@ -116,16 +154,29 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_init(&self, declared: &FunctionDeclaration) -> bool {
-        self.declarations.is_split(declared.scope.owner) && name_of(&declared.signature.ident) == "init"
+        self.declarations.is_split(declared.scope.owner)
+            && name_of(&declared.signature.ident) == "init"
     }
 
-    fn declare_init(&mut self, declared: &FunctionDeclaration, signature: &Signature, entry: Entry) {
+    fn declare_init(
+        &mut self,
+        declared: &FunctionDeclaration,
+        signature: &Signature,
+        entry: Entry,
+    ) {
         let (scope, written) = (declared.scope, declared.signature);
         if entry.mutability == Mutability::View || !signature.returns.is_unit() {
             let message = "`init` takes `&mut self` and returns nothing";
-            self.errors.add(scope, &written.ident, message, "write `fn init(&mut self, ..)`");
+            self.errors.add(
+                scope,
+                &written.ident,
+                message,
+                "write `fn init(&mut self, ..)`",
+            );
         }
-        for (parameter, ty) in super::functions::typed_parameters(written).zip(&signature.parameters) {
+        for (parameter, ty) in
+            super::functions::typed_parameters(written).zip(&signature.parameters)
+        {
             self.require_portable(scope, &parameter.ty, ty, "it would cross tiers here");
         }
         self.program.init = Some(entry);
@@ -136,10 +187,22 @@ impl Checker<'_> {
         let program = &self.program;
         let functions = program.entries.iter().map(|entry| {
             let function = program.function(entry.function);
-            (&entry.abi_name, function.parameter_types().cloned().collect(), function.span, None)
+            (
+                &entry.abi_name,
+                function.parameter_types().cloned().collect(),
+                function.span,
+                None,
+            )
         });
         let steps = program.steps.iter();
-        let steps = steps.map(|step| (&step.abi_name, step.message.spread(), step.span, Some(&step.message)));
+        let steps = steps.map(|step| {
+            (
+                &step.abi_name,
+                step.message.spread(),
+                step.span,
+                Some(&step.message),
+            )
+        });
         let mut names: HashMap<&String, Option<&Type>> = HashMap::new();
         let mut selectors = HashMap::new();
         for (name, parameters, span, message) in functions.chain(steps) {
@@ -154,11 +217,15 @@ impl Checker<'_> {
                     format!("step `{name}` takes `{later}` here, but `{earlier}` elsewhere"),
                     "awaits that share a name must agree on the message type",
                 ),
-                (Some(_), _) => (format!("the ABI already has a function `{name}`"), "rename one of them"),
+                (Some(_), _) => (
+                    format!("the ABI already has a function `{name}`"),
+                    "rename one of them",
+                ),
                 (None, _) => match selectors.insert(selector, name) {
-                    Some(other) => {
-                        (format!("`{name}` has the same selector as `{other}`"), "rename one of them")
-                    }
+                    Some(other) => (
+                        format!("`{name}` has the same selector as `{other}`"),
+                        "rename one of them",
+                    ),
                     None => continue,
                 },
             };

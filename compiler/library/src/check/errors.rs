@@ -72,6 +72,10 @@ impl Errors {
     pub fn finish(mut self) -> Result<(), Vec<Diagnostic>> {
         self.0.sort();
         self.0.dedup();
-        if self.0.is_empty() { Ok(()) } else { Err(self.0) }
+        if self.0.is_empty() {
+            Ok(())
+        } else {
+            Err(self.0)
+        }
     }
 }

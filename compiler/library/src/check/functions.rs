@@ -29,7 +29,9 @@ impl Signature {
     pub fn ir_returns(&self) -> Type {
         match &self.self_type {
             Some(own) if self.writes_back() && self.returns.is_unit() => own.clone(),
-            Some(own) if self.writes_back() => Type::Tuple(Arc::new([own.clone(), self.returns.clone()])),
+            Some(own) if self.writes_back() => {
+                Type::Tuple(Arc::new([own.clone(), self.returns.clone()]))
+            }
             _ => self.returns.clone(),
         }
     }
@@ -39,7 +41,9 @@ impl Checker<'_> {
     pub(super) fn check_functions(&mut self) {
         let declarations = self.declarations;
         for &item in &declarations[self.main].contents {
-            let Item::Function(function) = item else { continue };
+            let Item::Function(function) = item else {
+                continue;
+            };
             let declared = &declarations[function];
             let on_contract = declared.tier != Tier::Client;
             let signature = on_contract.then(|| self.signature(function)).flatten();
@@ -77,7 +81,9 @@ impl Checker<'_> {
                 let ty = self.use_type(scope, at, owner)?;
                 if ty.contains_map() {
                     let message = "a struct that contains a `Map` cannot be `self`";
-                    return self.errors.fail(scope, at, message, "move this into the split struct");
+                    return self
+                        .errors
+                        .fail(scope, at, message, "move this into the split struct");
                 }
                 Some(ty)
             }
@@ -85,16 +91,27 @@ impl Checker<'_> {
         };
         let (parameters, returns) = types?;
         let id = FunctionId(self.program.functions.len());
-        let signature = Signature { id, receiver, self_type, parameters, returns };
+        let signature = Signature {
+            id,
+            receiver,
+            self_type,
+            parameters,
+            returns,
+        };
         let own = signature.self_type.iter().map(|ty| ("self".to_owned(), ty));
-        let names = typed_parameters(written).enumerate().map(|(position, parameter)| {
-            match &*parameter.pat {
+        let names = typed_parameters(written)
+            .enumerate()
+            .map(|(position, parameter)| match &*parameter.pat {
                 syn::Pat::Ident(binding) => name_of(&binding.ident),
                 _ => format!("arg{position}"),
-            }
-        });
+            });
         let locals = own.chain(names.zip(&signature.parameters));
-        let locals: Vec<Local> = locals.map(|(name, ty)| Local { name, ty: ty.clone() }).collect();
+        let locals: Vec<Local> = locals
+            .map(|(name, ty)| Local {
+                name,
+                ty: ty.clone(),
+            })
+            .collect();
         self.program.add_function(Function {
             name: name_of(&written.ident),
             parameters: locals.len(),
@@ -103,7 +120,9 @@ impl Checker<'_> {
             body: Vec::new(),
             origin: Origin::Source {
                 module: self.declarations[scope.module].name.clone(),
-                owner: scope.owner.map(|owner| name_of(self.declarations[owner].ident)),
+                owner: scope
+                    .owner
+                    .map(|owner| name_of(self.declarations[owner].ident)),
                 receiver,
                 shared: declared.tier == Tier::Both,
             },
@@ -120,19 +139,33 @@ impl Checker<'_> {
         why_portable: Option<&str>,
     ) -> Option<(Vec<Type>, Type)> {
         let is_safe = matches!(written.safety, syn::Safety::Default);
-        if written.asyncness.is_some() || written.abi.is_some() || written.variadic.is_some() || !is_safe {
+        if written.asyncness.is_some()
+            || written.abi.is_some()
+            || written.variadic.is_some()
+            || !is_safe
+        {
             let message = "a contract function cannot be `async`, `unsafe`, `extern` or variadic";
-            self.errors.add(scope, &written.ident, message, "write a plain `fn`; `await_cl` works there");
+            self.errors.add(
+                scope,
+                &written.ident,
+                message,
+                "write a plain `fn`; `await_cl` works there",
+            );
         }
         let mut resolve = |ty: &syn::Type, is_parameter: bool| {
-            let resolved =
-                if is_parameter { self.parameter_type(scope, ty) } else { self.value_type(scope, ty) }?;
+            let resolved = if is_parameter {
+                self.parameter_type(scope, ty)
+            } else {
+                self.value_type(scope, ty)
+            }?;
             if let Some(why) = why_portable {
                 self.require_portable(scope, ty, &resolved, why);
             }
             Some(resolved)
         };
-        let parameters: Vec<_> = typed_parameters(written).map(|each| resolve(&each.ty, true)).collect();
+        let parameters: Vec<_> = typed_parameters(written)
+            .map(|each| resolve(&each.ty, true))
+            .collect();
         let returns = match &written.output {
             syn::ReturnType::Default => Type::unit(),
             syn::ReturnType::Type(_, ty) => resolve(ty, false)?,
@@ -141,16 +174,27 @@ impl Checker<'_> {
     }
 
     /// The outer `None` is an error.
-    pub(super) fn receiver(&mut self, scope: Scope, written: &syn::Signature) -> Option<Option<Receiver>> {
-        let Some(receiver) = written.receiver() else { return Some(None) };
+    pub(super) fn receiver(
+        &mut self,
+        scope: Scope,
+        written: &syn::Signature,
+    ) -> Option<Option<Receiver>> {
+        let Some(receiver) = written.receiver() else {
+            return Some(None);
+        };
         let (message, help) = match &receiver.kind {
-            _ if scope.owner.is_none() => ("`self` needs an `impl` block", "move the function into one"),
+            _ if scope.owner.is_none() => {
+                ("`self` needs an `impl` block", "move the function into one")
+            }
             syn::ReceiverKind::Reference(_, _, Some(_)) => return Some(Some(Receiver::Mutable)),
             syn::ReceiverKind::Reference(..) => return Some(Some(Receiver::ReadOnly)),
             syn::ReceiverKind::Value if !self.declarations.is_split(scope.owner) => {
                 return Some(Some(Receiver::ReadOnly));
             }
-            _ => ("a contract function cannot take `self` this way", "write `&self` or `&mut self`"),
+            _ => (
+                "a contract function cannot take `self` this way",
+                "write `&self` or `&mut self`",
+            ),
         };
         self.errors.fail(scope, receiver, message, help)
     }

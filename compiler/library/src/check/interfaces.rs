@@ -31,13 +31,24 @@ impl<'a> Checker<'a> {
 
     fn declare_event(&mut self, ty: TypeRef) -> Option<Event> {
         let declared = &self.declarations[ty];
-        let (scope, TypeKind::Event(item)) = (declared.scope, declared.kind) else { return None };
+        let (scope, TypeKind::Event(item)) = (declared.scope, declared.kind) else {
+            return None;
+        };
         let name = name_of(&item.ident);
-        if !abi::is_identifier(&name) || self.program.events.iter().any(|other| other.name == name) {
+        if !abi::is_identifier(&name) || self.program.events.iter().any(|other| other.name == name)
+        {
             let help = "give it a name of its own, in ASCII";
-            self.errors.add(scope, &item.ident, format!("`{name}` cannot name this event on chain"), help);
+            self.errors.add(
+                scope,
+                &item.ident,
+                format!("`{name}` cannot name this event on chain"),
+                help,
+            );
         }
-        self.distinct(scope, item.fields.iter().filter_map(|field| field.ident.as_ref()));
+        self.distinct(
+            scope,
+            item.fields.iter().filter_map(|field| field.ident.as_ref()),
+        );
         let mut members = Vec::new();
         let mut topics = 0;
         for (field, member) in item.fields.iter().zip(item.fields.members()) {
@@ -49,24 +60,36 @@ impl<'a> Checker<'a> {
             match indexed {
                 Some(at) if topics > MOST_INDEXED => {
                     let message = format!("an event has at most {MOST_INDEXED} indexed fields");
-                    self.errors.add(scope, &at, message, "remove this `#[indexed]`");
+                    self.errors
+                        .add(scope, &at, message, "remove this `#[indexed]`");
                 }
                 Some(at) if !ty.is_word() && ty != Type::Bytes && ty != Type::String => {
                     let message = format!("a `{ty}` cannot be indexed");
-                    self.errors.add(scope, &at, message, "index its hash, a `B256`");
+                    self.errors
+                        .add(scope, &at, message, "index its hash, a `B256`");
                 }
                 _ => {}
             }
             let abi_name = abi::lower_camel_case(&member_name(&member));
-            members.push(EventMember { abi_name, ty, indexed: indexed.is_some() });
+            members.push(EventMember {
+                abi_name,
+                ty,
+                indexed: indexed.is_some(),
+            });
         }
         Some(Event { name, members })
     }
 
     pub(super) fn check_interface(&mut self, interface: TypeRef) {
         let declared = &self.declarations[interface];
-        let (scope, TypeKind::Interface(item)) = (declared.scope, declared.kind) else { return };
-        self.distinct(scope, self.interface_methods(interface).map(|method| &method.sig.ident));
+        let (scope, TypeKind::Interface(item)) = (declared.scope, declared.kind) else {
+            return;
+        };
+        self.distinct(
+            scope,
+            self.interface_methods(interface)
+                .map(|method| &method.sig.ident),
+        );
         for member in &item.items {
             match member {
                 syn::TraitItem::Fn(method) if method.default.is_none() => {
@@ -106,17 +129,26 @@ impl<'a> Checker<'a> {
         let abi_name = abi::lower_camel_case(&name_of(ident));
         let payable = Attributes::of(&method.attrs).payable.is_some();
         let (message, help) = match self.receiver(scope, &method.sig)? {
-            _ if !abi::is_identifier(&abi_name) => {
-                ("the name of an ABI function must be ASCII", "use the name in the callee's ABI")
-            }
+            _ if !abi::is_identifier(&abi_name) => (
+                "the name of an ABI function must be ASCII",
+                "use the name in the callee's ABI",
+            ),
             None => (
                 "a method of an interface needs `self`",
                 "write `&self` for a view, and `&mut self` for a call that changes state",
             ),
-            Some(Receiver::ReadOnly) if payable => ("a view cannot be payable", "write `&mut self`"),
+            Some(Receiver::ReadOnly) if payable => {
+                ("a view cannot be payable", "write `&mut self`")
+            }
             Some(receiver) => {
                 let view = receiver == Receiver::ReadOnly;
-                return Some(InterfaceMethod { abi_name, view, payable, parameters, returns });
+                return Some(InterfaceMethod {
+                    abi_name,
+                    view,
+                    payable,
+                    parameters,
+                    returns,
+                });
             }
         };
         self.errors.fail(scope, ident, message, help)

@@ -45,7 +45,10 @@ pub(crate) fn check_file(
     let declarations = Declarations::collect(&modules, &mut errors);
     let own = (0..modules.len()).filter(|&module| modules[module].file == 0);
     let programs = own.map(|module| Checker::check(&declarations, ModuleRef(module), &mut errors));
-    let dapp = programs.map(|each| each.program).filter(|each| !each.name.is_empty()).last();
+    let dapp = programs
+        .map(|each| each.program)
+        .filter(|each| !each.name.is_empty())
+        .last();
     errors.finish()?;
     dapp.ok_or_else(|| vec![no_dapp(modules.first())])
 }
@@ -57,11 +60,18 @@ pub fn check_module(
     file: Option<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
 ) -> Result<Checked, Vec<Diagnostic>> {
-    let mut modules = vec![ParsedModule { file: 0, syntax: module.clone() }];
+    let mut modules = vec![ParsedModule {
+        file: 0,
+        syntax: module.clone(),
+    }];
     if let Some(file) = file {
         // rustc and each module's own macro report what is wrong elsewhere.
         let others = parse_modules(&mut vec![Source::new("", ""), file], load).unwrap_or_default();
-        modules.extend(others.into_iter().filter(|other| other.syntax.ident != module.ident));
+        modules.extend(
+            others
+                .into_iter()
+                .filter(|other| other.syntax.ident != module.ident),
+        );
     }
     let mut errors = Errors::default();
     let declarations = Declarations::collect(&modules, &mut errors);
@@ -74,7 +84,10 @@ fn no_dapp(module: Option<&ParsedModule>) -> Diagnostic {
     match module {
         Some(module) => Diagnostic::error(
             Span::new(module.file, module.syntax.ident.span()),
-            format!("module `{}` has no split struct", name_of(&module.syntax.ident)),
+            format!(
+                "module `{}` has no split struct",
+                name_of(&module.syntax.ident)
+            ),
             "the dApp is a struct without a placement attribute: add `pub struct MyDapp {}`",
         ),
         None => Diagnostic::error(
@@ -116,7 +129,11 @@ struct Scope {
 }
 
 impl<'a> Checker<'a> {
-    fn check(declarations: &'a Declarations<'a>, main: ModuleRef, errors: &'a mut Errors) -> Checked {
+    fn check(
+        declarations: &'a Declarations<'a>,
+        main: ModuleRef,
+        errors: &'a mut Errors,
+    ) -> Checked {
         let mut checker = Checker {
             declarations,
             errors,
@@ -140,6 +157,9 @@ impl<'a> Checker<'a> {
         checker.check_client_items();
         checker.check_abi_names();
         checker.check_effects();
-        Checked { program: checker.program, client_bodies: checker.client_bodies }
+        Checked {
+            program: checker.program,
+            client_bodies: checker.client_bodies,
+        }
     }
 }

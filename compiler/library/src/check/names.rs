@@ -36,7 +36,12 @@ impl Declarations<'_> {
                 Some(Item::Type(owner)) => self[owner].items.get(name).copied(),
                 _ => {
                     let renamed = self[scope.module].imports.names.get(&prefix[0]);
-                    self.in_module(renamed.filter(|_| prefix.len() == 1).map_or(prefix, Vec::as_slice), name)
+                    self.in_module(
+                        renamed
+                            .filter(|_| prefix.len() == 1)
+                            .map_or(prefix, Vec::as_slice),
+                        name,
+                    )
                 }
             },
         }
@@ -63,15 +68,21 @@ impl Declarations<'_> {
         let Imports { names, globs } = &self[module].imports;
         if let Some(item) = self[module].items.get(name) {
             Some(*item)
-        } else if let Some((original, prefix)) = names.get(name).and_then(|path| path.split_last()) {
+        } else if let Some((original, prefix)) = names.get(name).and_then(|path| path.split_last())
+        {
             self.in_module(prefix, original)
         } else {
-            globs.iter().find_map(|glob| self.in_module(std::slice::from_ref(glob), name))
+            globs
+                .iter()
+                .find_map(|glob| self.in_module(std::slice::from_ref(glob), name))
         }
     }
 
     fn in_module(&self, module: &[String], name: &str) -> Option<Item> {
-        self[*self.module_names.get(module.last()?)?].items.get(name).copied()
+        self[*self.module_names.get(module.last()?)?]
+            .items
+            .get(name)
+            .copied()
     }
 }
 
@@ -98,7 +109,11 @@ impl Imports {
             syn::UseTree::Name(name) => (&name.ident, &name.ident),
             syn::UseTree::Rename(renamed) => (&renamed.ident, &renamed.rename),
         };
-        let path = parent.into_iter().chain([original]).filter(|segment| *segment != "self");
-        self.names.insert(name_of(name), path.map(name_of).collect());
+        let path = parent
+            .into_iter()
+            .chain([original])
+            .filter(|segment| *segment != "self");
+        self.names
+            .insert(name_of(name), path.map(name_of).collect());
     }
 }

@@ -21,7 +21,11 @@ pub struct Outer {
 }
 
 impl Rules<'_> {
-    pub fn structure<'a>(&mut self, item: &'a syn::ItemStruct, is_first: bool) -> (TypeKind<'a>, Tier) {
+    pub fn structure<'a>(
+        &mut self,
+        item: &'a syn::ItemStruct,
+        is_first: bool,
+    ) -> (TypeKind<'a>, Tier) {
         let attributes = self.attributes(&item.attrs, "a struct", &["co", "cl", "event"]);
         let (kind, tier) = match attributes.tier() {
             _ if attributes.event.is_some() => (TypeKind::Event(item), Tier::Both),
@@ -41,7 +45,11 @@ impl Rules<'_> {
                 }
                 _ if attributes.tier().is_none() => {}
                 _ => {
-                    self.attributes(&field.attrs, "a field of a struct that is placed whole", &[]);
+                    self.attributes(
+                        &field.attrs,
+                        "a field of a struct that is placed whole",
+                        &[],
+                    );
                 }
             }
         }
@@ -49,7 +57,9 @@ impl Rules<'_> {
     }
 
     pub fn enumeration(&mut self, item: &syn::ItemEnum) -> Tier {
-        let tier = self.attributes(&item.attrs, "an enum", &["co", "cl"]).tier();
+        let tier = self
+            .attributes(&item.attrs, "an enum", &["co", "cl"])
+            .tier();
         let tier = tier.unwrap_or_else(|| self.unplaced("enum", &item.ident, Tier::Both));
         self.no_generics(&item.generics, tier);
         for variant in &item.variants {
@@ -60,7 +70,8 @@ impl Rules<'_> {
 
     /// For constants and type aliases, which need no placement.
     pub fn constant(&mut self, attributes: &[syn::Attribute]) -> Option<Tier> {
-        self.attributes(attributes, "a constant or type alias", &["co", "cl"]).tier()
+        self.attributes(attributes, "a constant or type alias", &["co", "cl"])
+            .tier()
     }
 
     pub fn interface(&mut self, item: &syn::ItemTrait) {
@@ -84,7 +95,9 @@ impl Rules<'_> {
             syn::Item::Use(item) => (&item.attrs, "a `use` line"),
             syn::Item::Verbatim(tokens) => {
                 let help = "give it a body, or remove it";
-                return self.errors.add(self.scope, tokens, "this item is incomplete", help);
+                return self
+                    .errors
+                    .add(self.scope, tokens, "this item is incomplete", help);
             }
             _ => return,
         };
@@ -113,7 +126,10 @@ impl Rules<'_> {
         let allowed = ["co", "cl", "cross", "payable"];
         let attributes = self.attributes(&block.attrs, "an `impl` block", &allowed);
         let is_split = matches!(owner.kind, TypeKind::Split(_));
-        Some(Outer { attributes, type_tier: (!is_split).then_some(owner.tier) })
+        Some(Outer {
+            attributes,
+            type_tier: (!is_split).then_some(owner.tier),
+        })
     }
 
     pub fn function<'a>(
@@ -172,7 +188,11 @@ impl Rules<'_> {
                 "move it into an `impl` block of its own tier",
             );
         }
-        if own.cl.and(own.cross).is_some() { Tier::Client } else { tier }
+        if own.cl.and(own.cross).is_some() {
+            Tier::Client
+        } else {
+            tier
+        }
     }
 
     fn split_field(&mut self, field: &syn::Field) {
@@ -198,17 +218,28 @@ impl Rules<'_> {
     fn attributes(&mut self, list: &[syn::Attribute], what: &str, allowed: &[&str]) -> Attributes {
         let attributes = Attributes::of(list);
         for attribute in list {
-            let Some(name) = attribute.path().get_ident().map(name_of) else { continue };
+            let Some(name) = attribute.path().get_ident().map(name_of) else {
+                continue;
+            };
             let (message, help) = if !Attributes::is_ours(attribute) {
                 let on_contract = attributes.tier() != Some(Tier::Client) && allowed != ["cl"];
                 if !on_contract || !["cfg", "cfg_attr"].contains(&name.as_str()) {
                     continue;
                 }
-                ("contract code cannot be conditional".into(), "remove it, or mark this `#[cl]`".into())
+                (
+                    "contract code cannot be conditional".into(),
+                    "remove it, or mark this `#[cl]`".into(),
+                )
             } else if !allowed.contains(&name.as_str()) {
-                (format!("`#[{name}]` cannot stand on {what}"), proper_use(&name).to_owned())
+                (
+                    format!("`#[{name}]` cannot stand on {what}"),
+                    proper_use(&name).to_owned(),
+                )
             } else if !matches!(attribute.meta, syn::Meta::Path(_)) {
-                (format!("`#[{name}]` takes no arguments"), format!("write `#[{name}]`"))
+                (
+                    format!("`#[{name}]` takes no arguments"),
+                    format!("write `#[{name}]`"),
+                )
             } else {
                 continue;
             };
@@ -232,21 +263,37 @@ impl Rules<'_> {
     fn no_generics(&mut self, generics: &syn::Generics, tier: Tier) {
         if tier != Tier::Client && !generics.params.is_empty() {
             let help = "write it out for the type you need";
-            self.errors.add(self.scope, generics, "contract code cannot be generic", help);
+            self.errors.add(
+                self.scope,
+                generics,
+                "contract code cannot be generic",
+                help,
+            );
         }
     }
 
     fn unplaced(&mut self, what: &str, ident: &syn::Ident, assumed: Tier) -> Tier {
-        self.errors.add(self.scope, ident, format!("{what} `{ident}` is not placed"), PLACE_IT);
+        self.errors.add(
+            self.scope,
+            ident,
+            format!("{what} `{ident}` is not placed"),
+            PLACE_IT,
+        );
         assumed
     }
 
     fn unplaced_struct(&mut self, ident: &syn::Ident, is_first: bool) {
         let (message, help) = if is_first {
             let help = format!("{PLACE_IT}: to the struct, or to each field if it is the dApp");
-            (format!("neither struct `{ident}` nor any of its fields is placed"), help)
+            (
+                format!("neither struct `{ident}` nor any of its fields is placed"),
+                help,
+            )
         } else {
-            (format!("`{ident}` is not placed, and the module already has its split struct"), PLACE_IT.to_owned())
+            (
+                format!("`{ident}` is not placed, and the module already has its split struct"),
+                PLACE_IT.to_owned(),
+            )
         };
         self.errors.add(self.scope, ident, message, help);
     }

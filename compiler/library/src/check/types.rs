@@ -27,9 +27,10 @@ pub fn primitive(name: &str) -> Option<Type> {
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,
         "String" => Type::String,
-        _ if BUILT_IN.contains(&name) => {
-            Type::Int(IntType { signed: name.starts_with('i'), bits: name[1..].parse().ok()? })
-        }
+        _ if BUILT_IN.contains(&name) => Type::Int(IntType {
+            signed: name.starts_with('i'),
+            bits: name[1..].parse().ok()?,
+        }),
         _ => return None,
     })
 }
@@ -42,9 +43,13 @@ pub fn extent(ty: &Type) -> (usize, usize) {
             (words.saturating_mul(*length), depth)
         }
         Type::Vec(element) | Type::Map(_, element) => extent(element),
-        _ => ty.members().into_iter().map(extent).fold((0, 0), |all: (usize, usize), part| {
-            (all.0.saturating_add(part.0), all.1.max(part.1))
-        }),
+        _ => ty
+            .members()
+            .into_iter()
+            .map(extent)
+            .fold((0, 0), |all: (usize, usize), part| {
+                (all.0.saturating_add(part.0), all.1.max(part.1))
+            }),
     };
     (words.max(1), depth + 1)
 }
@@ -55,7 +60,9 @@ impl Checker<'_> {
         for &item in &declarations[self.main].contents {
             let Item::Type(ty) = item else { continue };
             match declarations[ty].kind {
-                TypeKind::Struct(_) | TypeKind::Enum(_) if declarations[ty].tier != Tier::Client => {
+                TypeKind::Struct(_) | TypeKind::Enum(_)
+                    if declarations[ty].tier != Tier::Client =>
+                {
                     self.declared_type(ty);
                 }
                 TypeKind::Event(_) => drop(self.event(ty)),
@@ -70,7 +77,12 @@ impl Checker<'_> {
         let ty = self.resolve_type(scope, written)?;
         if ty.contains_map() {
             let help = "keep it in a field of the split struct, and index it there";
-            return self.errors.fail(scope, written, "a `Map` can only be stored in a field", help);
+            return self.errors.fail(
+                scope,
+                written,
+                "a `Map` can only be stored in a field",
+                help,
+            );
         }
         Some(ty)
     }
@@ -95,15 +107,28 @@ impl Checker<'_> {
         self.require_data(scope, written, ty)
     }
 
-    pub(super) fn require_data(&mut self, scope: Scope, at: &dyn Spanned, ty: Type) -> Option<Type> {
+    pub(super) fn require_data(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: Type,
+    ) -> Option<Type> {
         if ty.is_unit() {
-            return self.errors.fail(scope, at, "`()` cannot be stored or passed", "leave it out");
+            return self
+                .errors
+                .fail(scope, at, "`()` cannot be stored or passed", "leave it out");
         }
         Some(ty)
     }
 
     /// `why` completes "`T` is located on the contract, but".
-    pub(super) fn require_portable(&mut self, scope: Scope, at: &dyn Spanned, ty: &Type, why: &str) {
+    pub(super) fn require_portable(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: &Type,
+        why: &str,
+    ) {
         match self.declarations.declaration_of(ty) {
             Some(declared) if self.declarations[declared].tier == Tier::Contract => {
                 let message = format!("`{ty}` is located on the contract, but {why}");
@@ -112,7 +137,11 @@ impl Checker<'_> {
             }
             Some(_) => {}
             None => {
-                let key = if let Type::Map(key, _) = ty { Some(&**key) } else { None };
+                let key = if let Type::Map(key, _) = ty {
+                    Some(&**key)
+                } else {
+                    None
+                };
                 for part in ty.members().into_iter().chain(ty.element()).chain(key) {
                     self.require_portable(scope, at, part, why);
                 }
@@ -120,16 +149,28 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn within_limits(&mut self, scope: Scope, at: &dyn Spanned, ty: Type) -> Option<Type> {
+    pub(super) fn within_limits(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: Type,
+    ) -> Option<Type> {
         let (words, depth) = extent(&ty);
         let message = if words > limits::TYPE_WORDS {
-            format!("this type is larger than the limit of {} words", limits::TYPE_WORDS)
+            format!(
+                "this type is larger than the limit of {} words",
+                limits::TYPE_WORDS
+            )
         } else if depth > limits::TYPE_DEPTH {
-            format!("this type nests deeper than the limit of {}", limits::TYPE_DEPTH)
+            format!(
+                "this type nests deeper than the limit of {}",
+                limits::TYPE_DEPTH
+            )
         } else {
             return Some(ty);
         };
-        self.errors.fail(scope, at, message, "use a flat `Vec` or `Map`")
+        self.errors
+            .fail(scope, at, message, "use a flat `Vec` or `Map`")
     }
 
     pub(super) fn resolve_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
@@ -144,20 +185,34 @@ impl Checker<'_> {
             }
             syn::Type::Tuple(tuple) => {
                 let parts = tuple.elems.iter().map(|part| self.part_type(scope, part));
-                Type::Tuple(parts.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?)
+                Type::Tuple(
+                    parts
+                        .collect::<Vec<_>>()
+                        .into_iter()
+                        .collect::<Option<_>>()?,
+                )
             }
             syn::Type::Reference(reference) => {
                 let (message, help) = match reference.mutability {
-                    Some(_) => ("contract code has no `&mut` references", "return the new value"),
+                    Some(_) => (
+                        "contract code has no `&mut` references",
+                        "return the new value",
+                    ),
                     None => ("only a parameter can be a reference", "use an owned type"),
                 };
                 return self.errors.fail(scope, written, message, help);
             }
             syn::Type::Slice(_) => {
                 let help = "use `Vec<T>`, `[T; N]` or `Bytes`";
-                return self.errors.fail(scope, written, "contract code has no slices", help);
+                return self
+                    .errors
+                    .fail(scope, written, "contract code has no slices", help);
             }
-            _ => return self.errors.fail(scope, written, "this is not a contract type", TYPES),
+            _ => {
+                return self
+                    .errors
+                    .fail(scope, written, "this is not a contract type", TYPES);
+            }
         };
         self.within_limits(scope, written, ty)
     }
@@ -169,9 +224,11 @@ impl Checker<'_> {
         let declared = self.declarations.resolve(scope, &segments);
         match (declared, name.as_str(), arguments.as_deref()) {
             (Some(Item::Type(ty)), _, Some([])) => self.use_type(scope, path, ty),
-            (None, "Vec", Some([element])) => {
-                Some(Type::Vec(Arc::new(self.copied_part(scope, element, "an element of a `Vec`")?)))
-            }
+            (None, "Vec", Some([element])) => Some(Type::Vec(Arc::new(self.copied_part(
+                scope,
+                element,
+                "an element of a `Vec`",
+            )?))),
             (None, "Map", Some([key, value])) => {
                 let key = self.copied_part(scope, key, "a key");
                 let value = self.part_type(scope, value);
@@ -179,16 +236,25 @@ impl Checker<'_> {
             }
             (None, "Vec" | "Map", _) => {
                 let message = format!("`{name}` has the wrong type arguments");
-                self.errors.fail(scope, path, message, "write `Vec<T>` or `Map<K, V>`")
+                self.errors
+                    .fail(scope, path, message, "write `Vec<T>` or `Map<K, V>`")
             }
             (None, _, Some([])) if primitive(&name).is_some() => primitive(&name),
             _ => {
-                let own = self.declarations[scope.module].items.keys().map(String::as_str);
+                let own = self.declarations[scope.module]
+                    .items
+                    .keys()
+                    .map(String::as_str);
                 let help = match replacement(&segments[segments.len() - 1]) {
                     Some(help) => help.to_owned(),
                     None => self.errors.suggest(&name, own.chain(BUILT_IN), TYPES),
                 };
-                self.errors.fail(scope, path, format!("`{name}` is not a contract type"), help)
+                self.errors.fail(
+                    scope,
+                    path,
+                    format!("`{name}` is not a contract type"),
+                    help,
+                )
             }
         }
     }
@@ -197,7 +263,9 @@ impl Checker<'_> {
         let ty = self.part_type(scope, written)?;
         if ty.contains_map() {
             let message = format!("{role} cannot contain a `Map`");
-            return self.errors.fail(scope, written, message, "nest maps: `Map<A, Map<B, V>>`");
+            return self
+                .errors
+                .fail(scope, written, message, "nest maps: `Map<A, Map<B, V>>`");
         }
         Some(ty)
     }
@@ -205,15 +273,20 @@ impl Checker<'_> {
     pub(super) fn use_type(&mut self, scope: Scope, at: &dyn Spanned, ty: TypeRef) -> Option<Type> {
         let declared = &self.declarations[ty];
         let (problem, help) = match declared.kind {
-            TypeKind::Split(_) => ("is the split struct, not a value", "reach it through `self`"),
+            TypeKind::Split(_) => (
+                "is the split struct, not a value",
+                "reach it through `self`",
+            ),
             TypeKind::Event(_) => ("is an event, not a value", "write it inside `emit(..)`"),
             TypeKind::Interface(_) => ("is an interface, not a value", "use an `Address`"),
-            _ if declared.tier == Tier::Client => {
-                ("is located on the client", "make it portable with `#[co] #[cl]`")
-            }
+            _ if declared.tier == Tier::Client => (
+                "is located on the client",
+                "make it portable with `#[co] #[cl]`",
+            ),
             _ => return self.declared_type(ty),
         };
-        self.errors.fail(scope, at, format!("`{}` {problem}", declared.ident), help)
+        self.errors
+            .fail(scope, at, format!("`{}` {problem}", declared.ident), help)
     }
 
     fn declared_type(&mut self, ty: TypeRef) -> Option<Type> {
@@ -222,14 +295,24 @@ impl Checker<'_> {
         }
         let declared = &self.declarations[ty];
         let scope = declared.scope;
-        let resolved = self.resolve_once(Item::Type(ty), scope, declared.ident, |checker| {
-            match declared.kind {
-                TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
-                TypeKind::Enum(item) => checker.enum_type(scope, item),
-                TypeKind::Alias(item) => checker.resolve_type(Scope { owner: None, ..scope }, &item.ty),
-                _ => None,
-            }
-        });
+        let resolved =
+            self.resolve_once(
+                Item::Type(ty),
+                scope,
+                declared.ident,
+                |checker| match declared.kind {
+                    TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
+                    TypeKind::Enum(item) => checker.enum_type(scope, item),
+                    TypeKind::Alias(item) => checker.resolve_type(
+                        Scope {
+                            owner: None,
+                            ..scope
+                        },
+                        &item.ty,
+                    ),
+                    _ => None,
+                },
+            );
         self.types.insert(ty, resolved.clone());
         resolved
     }
@@ -244,11 +327,21 @@ impl Checker<'_> {
     ) -> Option<T> {
         if self.resolving.contains(&item) {
             let message = format!("`{ident}` is defined in terms of itself");
-            return self.errors.fail(scope, ident, message, "break the cycle; a type can hold an index instead");
+            return self.errors.fail(
+                scope,
+                ident,
+                message,
+                "break the cycle; a type can hold an index instead",
+            );
         }
         if self.resolving.len() == limits::TYPE_DEPTH {
-            let message = format!("definitions nest deeper than the limit of {}", limits::TYPE_DEPTH);
-            return self.errors.fail(scope, ident, message, "define this one directly");
+            let message = format!(
+                "definitions nest deeper than the limit of {}",
+                limits::TYPE_DEPTH
+            );
+            return self
+                .errors
+                .fail(scope, ident, message, "define this one directly");
         }
         self.resolving.push(item);
         let resolved = resolve(self);
@@ -259,9 +352,14 @@ impl Checker<'_> {
     fn struct_type(&mut self, scope: Scope, item: &syn::ItemStruct, tier: Tier) -> Option<Type> {
         if item.fields.is_empty() {
             let help = "add a field, or remove the struct";
-            return self.errors.fail(scope, &item.ident, "a contract struct needs a field", help);
+            return self
+                .errors
+                .fail(scope, &item.ident, "a contract struct needs a field", help);
         }
-        self.distinct(scope, item.fields.iter().filter_map(|field| field.ident.as_ref()));
+        self.distinct(
+            scope,
+            item.fields.iter().filter_map(|field| field.ident.as_ref()),
+        );
         let mut members = Vec::new();
         for (field, member) in item.fields.iter().zip(item.fields.members()) {
             let ty = match tier {
@@ -284,32 +382,57 @@ impl Checker<'_> {
     fn enum_type(&mut self, scope: Scope, item: &syn::ItemEnum) -> Option<Type> {
         if !(1..=256).contains(&item.variants.len()) {
             let message = "a contract enum has 1 to 256 variants";
-            return self.errors.fail(scope, &item.ident, message, "use an integer instead");
+            return self
+                .errors
+                .fail(scope, &item.ident, message, "use an integer instead");
         }
         self.distinct(scope, item.variants.iter().map(|variant| &variant.ident));
         for (position, variant) in item.variants.iter().enumerate() {
             if !matches!(variant.fields, syn::Fields::Unit) {
                 let help = "pair the enum with its data in a struct";
-                self.errors.add(scope, &variant.fields, "a contract enum has no fields", help);
+                self.errors.add(
+                    scope,
+                    &variant.fields,
+                    "a contract enum has no fields",
+                    help,
+                );
             }
             if let Some((_, number)) = &variant.discriminant
                 && quote::quote!(#number).to_string() != position.to_string()
             {
                 let message = "the variants of a contract enum count from 0";
-                self.errors.add(scope, number, message, "remove the number, or use constants");
+                self.errors.add(
+                    scope,
+                    number,
+                    message,
+                    "remove the number, or use constants",
+                );
             }
         }
         Some(Type::Enum(Arc::new(EnumType {
             module: self.declarations[scope.module].name.clone(),
             name: name_of(&item.ident),
-            variants: item.variants.iter().map(|variant| name_of(&variant.ident)).collect(),
+            variants: item
+                .variants
+                .iter()
+                .map(|variant| name_of(&variant.ident))
+                .collect(),
         })))
     }
 
-    pub(super) fn distinct<'i>(&mut self, scope: Scope, names: impl Iterator<Item = &'i syn::Ident>) {
+    pub(super) fn distinct<'i>(
+        &mut self,
+        scope: Scope,
+        names: impl Iterator<Item = &'i syn::Ident>,
+    ) {
         let mut seen = HashSet::new();
         for ident in names.filter(|ident| !seen.insert(name_of(ident))) {
-            self.errors.add(scope, ident, format!("`{ident}` is defined twice"), "rename one of them");
+            self.errors.add(
+                scope,
+                ident,
+                format!("`{ident}` is defined twice"),
+                "rename one of them",
+            );
         }
     }
 }

@@ -24,19 +24,37 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    pub const NAMES: [&str; 7] = ["co", "cl", "cross", "payable", "event", "indexed", "interface"];
+    pub const NAMES: [&str; 7] = [
+        "co",
+        "cl",
+        "cross",
+        "payable",
+        "event",
+        "indexed",
+        "interface",
+    ];
 
     pub fn of(attributes: &[syn::Attribute]) -> Attributes {
         let [co, cl, cross, payable, event, indexed, interface] = Self::NAMES.map(|name| {
             let mut idents = attributes.iter().filter_map(|each| each.path().get_ident());
             idents.find(|ident| *ident == name).map(syn::Ident::span)
         });
-        Attributes { co, cl, cross, payable, event, indexed, interface }
+        Attributes {
+            co,
+            cl,
+            cross,
+            payable,
+            event,
+            indexed,
+            interface,
+        }
     }
 
     /// Whether `attribute` is Prisma's, and so unknown to rustc.
     pub fn is_ours(attribute: &syn::Attribute) -> bool {
-        Self::NAMES.iter().any(|name| attribute.path().is_ident(name))
+        Self::NAMES
+            .iter()
+            .any(|name| attribute.path().is_ident(name))
     }
 
     /// `#[cross]` implies `#[co]`.

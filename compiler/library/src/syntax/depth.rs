@@ -37,7 +37,10 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
             TokenTree::Group(group) if nesting == limits::NESTING => {
                 return Err(Diagnostic::error(
                     Span::new(file, group.span_open()),
-                    format!("brackets are nested deeper than the limit of {}", limits::NESTING),
+                    format!(
+                        "brackets are nested deeper than the limit of {}",
+                        limits::NESTING
+                    ),
                     "move the inner code into a function",
                 ));
             }
@@ -52,7 +55,10 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
         if deepest > limits::CHAIN {
             return Err(Diagnostic::error(
                 Span::new(file, token.span()),
-                format!("this chain is longer than the limit of {} tokens", limits::CHAIN),
+                format!(
+                    "this chain is longer than the limit of {} tokens",
+                    limits::CHAIN
+                ),
                 "split it into several statements",
             ));
         }

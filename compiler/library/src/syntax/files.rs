@@ -24,8 +24,17 @@ pub fn parse_modules(
     while file < sources.len() {
         let mut found = Finder::default();
         found.visit_file(&parse(&sources[file], file).map_err(|error| vec![error])?);
-        modules.extend(found.modules.into_iter().map(|syntax| ParsedModule { file, syntax }));
-        for path in found.paths.into_iter().filter(|path| asked.insert(path.clone())) {
+        modules.extend(
+            found
+                .modules
+                .into_iter()
+                .map(|syntax| ParsedModule { file, syntax }),
+        );
+        for path in found
+            .paths
+            .into_iter()
+            .filter(|path| asked.insert(path.clone()))
+        {
             // A file without a dApp is the client's business.
             let other = load(&path).filter(|other| other.text.contains("dapp"));
             let is_new = |other: &Source| sources.iter().all(|known| known.text != other.text);
@@ -34,7 +43,10 @@ pub fn parse_modules(
             }
             if sources.len() > limits::FILES {
                 let message = format!("the program has more than {} files", limits::FILES);
-                let span = Span { file, ..Span::default() };
+                let span = Span {
+                    file,
+                    ..Span::default()
+                };
                 return Err(vec![Diagnostic::error(span, message, "merge some of them")]);
             }
         }
@@ -46,8 +58,14 @@ pub fn parse_modules(
 fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
     if source.text.len() > limits::SOURCE_BYTES {
         return Err(Diagnostic::error(
-            Span { file, ..Span::default() },
-            format!("the file is larger than the limit of {} bytes", limits::SOURCE_BYTES),
+            Span {
+                file,
+                ..Span::default()
+            },
+            format!(
+                "the file is larger than the limit of {} bytes",
+                limits::SOURCE_BYTES
+            ),
             "move client code into other files",
         ));
     }
@@ -65,7 +83,11 @@ fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
             span if span.start == span.end => source.end(file),
             span => span,
         };
-        Diagnostic::error(span, error.to_string(), "a Prisma file must be valid Rust syntax")
+        Diagnostic::error(
+            span,
+            error.to_string(),
+            "a Prisma file must be valid Rust syntax",
+        )
     })
 }
 
@@ -87,13 +109,19 @@ impl Finder {
 impl Visit<'_> for Finder {
     fn visit_item_mod(&mut self, module: &syn::ItemMod) {
         let is_dapp = |attribute: &syn::Attribute| {
-            attribute.path().segments.last().is_some_and(|last| last.ident == "dapp")
+            attribute
+                .path()
+                .segments
+                .last()
+                .is_some_and(|last| last.ident == "dapp")
         };
         if module.content.is_none() {
             let name = name_of(&module.ident);
             match module.attrs.iter().find_map(explicit_path) {
                 Some(path) => self.paths.push(path),
-                None => self.paths.extend([format!("{name}.rs"), format!("{name}/mod.rs")]),
+                None => self
+                    .paths
+                    .extend([format!("{name}.rs"), format!("{name}/mod.rs")]),
             }
         } else if module.attrs.iter().any(is_dapp) {
             self.modules.push(module.clone());
@@ -121,11 +149,10 @@ impl Visit<'_> for Finder {
 fn explicit_path(attribute: &syn::Attribute) -> Option<String> {
     let pair = attribute.meta.require_name_value().ok()?;
     match &pair.value {
-        syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(path), .. })
-            if pair.path.is_ident("path") =>
-        {
-            Some(path.value())
-        }
+        syn::Expr::Lit(syn::ExprLit {
+            lit: syn::Lit::Str(path),
+            ..
+        }) if pair.path.is_ident("path") => Some(path.value()),
         _ => None,
     }
 }

@@ -18,7 +18,10 @@ pub fn name_of(ident: &syn::Ident) -> String {
 }
 
 pub(crate) fn segments_of(path: &syn::Path) -> Vec<String> {
-    path.segments.iter().map(|segment| name_of(&segment.ident)).collect()
+    path.segments
+        .iter()
+        .map(|segment| name_of(&segment.ident))
+        .collect()
 }
 
 pub(crate) fn member_name(member: &syn::Member) -> String {

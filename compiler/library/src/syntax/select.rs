@@ -35,6 +35,11 @@ impl Parse for SelectArm {
         // As in `match`, a block ends the arm, even if the next pattern starts with a bracket.
         let body = syn::Expr::parse_with_earlier_boundary_rule(input)?;
         input.parse::<Option<Token![,]>>()?;
-        Ok(SelectArm { pattern, annotation, call, body })
+        Ok(SelectArm {
+            pattern,
+            annotation,
+            call,
+            body,
+        })
     }
 }

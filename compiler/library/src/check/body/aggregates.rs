@@ -22,7 +22,11 @@ impl Body<'_, '_> {
 
     pub(super) fn array(&mut self, array: &syn::ExprArray) -> Option<Typed> {
         if array.elems.is_empty() {
-            return self.fail(array, "an array needs at least one element", "use `Vec::new()`");
+            return self.fail(
+                array,
+                "an array needs at least one element",
+                "use `Vec::new()`",
+            );
         }
         let (parts, element) = self.elements(array, &array.elems);
         Some(self.aggregate(array, parts, Ty::Array(element.into(), array.elems.len())))
@@ -40,13 +44,18 @@ impl Body<'_, '_> {
 
     /// `vec![a, b]` and `vec![value; count]`.
     pub(super) fn vec_literal(&mut self, call: &syn::Macro) -> Option<Typed> {
-        let repeated = |input: ParseStream| Ok((input.parse()?, input.parse::<Token![;]>()?, input.parse()?));
+        let repeated =
+            |input: ParseStream| Ok((input.parse()?, input.parse::<Token![;]>()?, input.parse()?));
         if let Ok((value, _, count)) = call.parse_body_with(repeated) {
             return Some(self.filled_vec(call, &value, &count));
         }
         match call.parse_body_with(Arguments::parse_terminated) {
             Ok(list) => Some(self.vec_of(call, &list)),
-            Err(error) => self.fail(&error.span(), error.to_string(), "write `vec![a, b]` or `vec![a; n]`"),
+            Err(error) => self.fail(
+                &error.span(),
+                error.to_string(),
+                "write `vec![a, b]` or `vec![a; n]`",
+            ),
         }
     }
 
@@ -60,12 +69,23 @@ impl Body<'_, '_> {
         let ty = self.composite(at, Ty::Vec(value.ty.into()));
         let mut out = Vec::new();
         let value = self.locals.repeatable("item", value.expr, &mut out);
-        let items = self.locals.declare("items", Expr::zero(self.lower(&ty)), &mut out);
+        let items = self
+            .locals
+            .declare("items", Expr::zero(self.lower(&ty)), &mut out);
         let counter = self.locals.add_named("position".into(), end.ty.clone());
         let (label, start) = (self.new_label(), Expr::zero(end.ty.clone()));
         let body = vec![Stmt::Push(Place::local(items), value)];
-        out.push(Stmt::For(Box::new(For { label, counter, start, end, body })));
-        Typed { expr: Expr::block(out, Expr::local(items, self.lower(&ty))), ty }
+        out.push(Stmt::For(Box::new(For {
+            label,
+            counter,
+            start,
+            end,
+            body,
+        })));
+        Typed {
+            expr: Expr::block(out, Expr::local(items, self.lower(&ty))),
+            ty,
+        }
     }
 
     pub(super) fn struct_literal(&mut self, literal: &syn::ExprStruct) -> Option<Typed> {
@@ -80,11 +100,17 @@ impl Body<'_, '_> {
         let ty = self.checker.named_type(self.scope, path)?;
         self.require_portable_if_shared(path, &ty);
         match ty {
-            _ if ty.contains_map() => {
-                self.fail(path, "a `Map` cannot be copied or replaced", "set the fields one by one")
-            }
+            _ if ty.contains_map() => self.fail(
+                path,
+                "a `Map` cannot be copied or replaced",
+                "set the fields one by one",
+            ),
             Type::Struct(def) => Some(def),
-            _ => self.fail(path, format!("`{ty}` is not a struct"), "convert to it with `as`"),
+            _ => self.fail(
+                path,
+                format!("`{ty}` is not a struct"),
+                "convert to it with `as`",
+            ),
         }
     }
 
@@ -98,7 +124,11 @@ impl Body<'_, '_> {
         out: &mut Block,
     ) -> Option<Vec<Expr>> {
         let names = || members.iter().map(|(name, _)| name);
-        let in_order = literal.fields.iter().map(|field| member_name(&field.member)).eq(names().cloned());
+        let in_order = literal
+            .fields
+            .iter()
+            .map(|field| member_name(&field.member))
+            .eq(names().cloned());
         let mut parts: Vec<Option<Expr>> = vec![None; members.len()];
         for field in &literal.fields {
             let name = member_name(&field.member);
@@ -111,29 +141,61 @@ impl Body<'_, '_> {
                 value = self.locals.repeatable(&name, value, out);
             }
             if parts[position].replace(value).is_some() {
-                self.error(&field.member, format!("field `{name}` is given twice"), "remove one");
+                self.error(
+                    &field.member,
+                    format!("field `{name}` is given twice"),
+                    "remove one",
+                );
             }
         }
         let base = match (&literal.rest, whole) {
             (Some(base), Some(ty)) => Some(self.expect(base, &ty.into())),
-            (Some(base), None) => return self.fail(base, "an event has no `..base`", "name each field"),
+            (Some(base), None) => {
+                return self.fail(base, "an event has no `..base`", "name each field");
+            }
             (None, _) => None,
         };
         let base = base.map(|base| self.locals.repeatable("base", base, out));
-        let parts = parts.into_iter().zip(members).enumerate().map(|(position, (part, (name, ty)))| {
-            part.or_else(|| base.as_ref().map(|base| project(base, position, ty.clone())))
-                .or_else(|| self.fail(&literal.path, format!("field `{name}` is missing"), "give it a value"))
-        });
+        let parts =
+            parts
+                .into_iter()
+                .zip(members)
+                .enumerate()
+                .map(|(position, (part, (name, ty)))| {
+                    part.or_else(|| {
+                        base.as_ref()
+                            .map(|base| project(base, position, ty.clone()))
+                    })
+                    .or_else(|| {
+                        self.fail(
+                            &literal.path,
+                            format!("field `{name}` is missing"),
+                            "give it a value",
+                        )
+                    })
+                });
         parts.collect()
     }
 
     fn elements(&mut self, at: &dyn Spanned, list: &Arguments) -> (Vec<Expr>, Ty) {
         let element = self.fresh(at, Class::Any);
-        (list.iter().map(|part| self.expect(part, &element)).collect(), element)
+        (
+            list.iter()
+                .map(|part| self.expect(part, &element))
+                .collect(),
+            element,
+        )
     }
 
     fn aggregate(&mut self, at: &dyn Spanned, parts: Vec<Expr>, ty: Ty) -> Typed {
         let ty = self.composite(at, ty);
-        self.typed(if parts.is_empty() { ExprKind::Zero } else { ExprKind::Aggregate(parts) }, ty)
+        self.typed(
+            if parts.is_empty() {
+                ExprKind::Zero
+            } else {
+                ExprKind::Aggregate(parts)
+            },
+            ty,
+        )
     }
 }

@@ -20,11 +20,15 @@ pub struct Await {
 impl Body<'_, '_> {
     pub(super) fn lone_await(&mut self, call: &syn::ExprCall) -> Option<Typed> {
         let (arm, Typed { expr, ty }) = self.arm(call)?;
-        Some(Typed { expr: Expr::block(vec![Stmt::Select(vec![arm])], expr), ty })
+        Some(Typed {
+            expr: Expr::block(vec![Stmt::Select(vec![arm])], expr),
+            ty,
+        })
     }
 
     pub(super) fn select(&mut self, call: &syn::Macro) -> Option<Typed> {
-        const FORM: &str = "write each arm as `pattern: Type = await_cl(name, who, body) => { .. }`";
+        const FORM: &str =
+            "write each arm as `pattern: Type = await_cl(name, who, body) => { .. }`";
         let select: Select = match call.parse_body() {
             Ok(select) => select,
             Err(error) => return self.fail(&error.span(), error.to_string(), FORM),
@@ -37,9 +41,13 @@ impl Body<'_, '_> {
                 visitor.visit_expr(&written.call);
                 visitor.visit_expr(&written.body);
             });
-            let is_await = |call: &syn::ExprCall| is_named(&call.func, "await_cl") || is_named(&call.func, "await_paid");
+            let is_await = |call: &syn::ExprCall| {
+                is_named(&call.func, "await_cl") || is_named(&call.func, "await_paid")
+            };
             let arm = match bare(&written.call) {
-                syn::Expr::Call(call) if is_await(call) => self.scoped(|body| body.select_arm(written, call, &outcome.ty)),
+                syn::Expr::Call(call) if is_await(call) => {
+                    self.scoped(|body| body.select_arm(written, call, &outcome.ty))
+                }
                 other => self.fail(other, "an arm of `select!` starts with an await", FORM),
             };
             all_diverge &= std::mem::replace(&mut self.diverges, before);
@@ -49,20 +57,36 @@ impl Body<'_, '_> {
             }));
         }
         self.diverges |= all_diverge;
-        Some(self.with_outcome(outcome, Stmt::Select(arms.into_iter().collect::<Option<_>>()?)))
+        Some(self.with_outcome(
+            outcome,
+            Stmt::Select(arms.into_iter().collect::<Option<_>>()?),
+        ))
     }
 
     /// Adds this function's awaits to the program.
     pub(super) fn publish_awaits(&mut self) {
-        for Await { mut step, message, client_body } in std::mem::take(&mut self.awaits) {
-            step.parameter_names = message.iter().map(|&it| self.locals.name(it).to_owned()).collect();
+        for Await {
+            mut step,
+            message,
+            client_body,
+        } in std::mem::take(&mut self.awaits)
+        {
+            step.parameter_names = message
+                .iter()
+                .map(|&it| self.locals.name(it).to_owned())
+                .collect();
             self.checker.program.steps.push(step);
             self.checker.client_bodies.push(client_body);
         }
         self.checker.guards.append(&mut self.guards);
     }
 
-    fn select_arm(&mut self, written: &SelectArm, call: &syn::ExprCall, ty: &Ty) -> Option<(Arm, Expr)> {
+    fn select_arm(
+        &mut self,
+        written: &SelectArm,
+        call: &syn::ExprCall,
+        ty: &Ty,
+    ) -> Option<(Arm, Expr)> {
         let (mut arm, message) = self.arm(call)?;
         if let Some(annotation) = &written.annotation {
             let annotated = self.annotation(annotation);
@@ -75,14 +99,18 @@ impl Body<'_, '_> {
     /// An arm with an empty body, and its message.
     fn arm(&mut self, call: &syn::ExprCall) -> Option<(Arm, Typed)> {
         self.require_chain(&call.func, "an await");
-        let [name, who, body] = self.exactly(&call.func, &call.args, "\"name\", |address| .., || ..")?;
-        let abi_name = self.fixed_text(name, "the name of a step").map(|it| abi::lower_camel_case(&it));
+        let [name, who, body] =
+            self.exactly(&call.func, &call.args, "\"name\", |address| .., || ..")?;
+        let abi_name = self
+            .fixed_text(name, "the name of a step")
+            .map(|it| abi::lower_camel_case(&it));
         let who = self.who(who);
         let (client_body, client_reads) = self.client_body(body)?;
         let ty = self.fresh(call, Class::Any);
         let ty = self.composite(call, ty);
         let message_type = self.lower(&ty);
-        self.checker.require_portable(self.scope, call, &message_type, "a message crosses tiers");
+        self.checker
+            .require_portable(self.scope, call, &message_type, "a message crosses tiers");
         let (message, value) = self.message_locals(&message_type);
         let step = Step {
             abi_name: abi_name?,
@@ -92,13 +120,28 @@ impl Body<'_, '_> {
             span: Span::new(self.scope.file, name.span()),
         };
         let id = StepId(self.checker.program.steps.len() + self.awaits.len());
-        self.awaits.push(Await { step, message: message.clone(), client_body });
-        Some((Arm { step: id, who: who?, client_reads, message, body: Vec::new() }, Typed { expr: value, ty }))
+        self.awaits.push(Await {
+            step,
+            message: message.clone(),
+            client_body,
+        });
+        Some((
+            Arm {
+                step: id,
+                who: who?,
+                client_reads,
+                message,
+                body: Vec::new(),
+            },
+            Typed { expr: value, ty },
+        ))
     }
 
     fn message_locals(&mut self, ty: &Type) -> (Vec<LocalId>, Expr) {
         let parts = ty.spread().into_iter().enumerate().map(|(position, ty)| {
-            let local = self.locals.add_temporary(&format!("arg{position}"), ty.clone());
+            let local = self
+                .locals
+                .add_temporary(&format!("arg{position}"), ty.clone());
             (local, Expr::local(local, ty))
         });
         let (locals, mut values): (Vec<LocalId>, Vec<Expr>) = parts.unzip();
@@ -113,8 +156,18 @@ impl Body<'_, '_> {
     fn who(&mut self, written: &syn::Expr) -> Option<Expr> {
         const FORM: &str = "write `|a| a == self.owner`, or `|_| true` for anyone";
         let closure = match bare(written) {
-            syn::Expr::Closure(closure) if closure.inputs.len() == 1 && closure.asyncness.is_none() => closure,
-            _ => return self.fail(written, "`who` must be a closure that takes an address", FORM),
+            syn::Expr::Closure(closure)
+                if closure.inputs.len() == 1 && closure.asyncness.is_none() =>
+            {
+                closure
+            }
+            _ => {
+                return self.fail(
+                    written,
+                    "`who` must be a closure that takes an address",
+                    FORM,
+                );
+            }
         };
         let mut parameter = &closure.inputs[0];
         if let syn::Pat::Type(typed) = parameter {
@@ -131,12 +184,19 @@ impl Body<'_, '_> {
                     body.locals.bind_value(name_of(&binding.ident), expr, ty);
                 }
                 syn::Pat::Wild(_) => {}
-                _ => body.error(parameter, "the parameter of `who` must be a name or `_`", FORM),
+                _ => body.error(
+                    parameter,
+                    "the parameter of `who` must be a name or `_`",
+                    FORM,
+                ),
             }
             body.expect(&closure.body, &Ty::BOOL)
         });
         (self.outer_locals, self.targets, self.diverges) = (outer_locals, targets, diverges);
-        self.guards.push((Span::new(self.scope.file, written.span()), condition.clone()));
+        self.guards.push((
+            Span::new(self.scope.file, written.span()),
+            condition.clone(),
+        ));
         Some(condition)
     }
 
@@ -145,19 +205,32 @@ impl Body<'_, '_> {
             syn::Expr::Closure(closure) if closure.inputs.is_empty() => closure,
             _ => {
                 let message = "the body of an await must be a closure without parameters";
-                return self.fail(written, message, "write `|| ask(\"..\")`, or `|| ()` for no message");
+                return self.fail(
+                    written,
+                    message,
+                    "write `|| ask(\"..\")`, or `|| ()` for no message",
+                );
             }
         };
         let mut reads = Vec::new();
         for name in self.checker.check_client_body(self.scope, closure) {
-            let Some(binding) = self.locals.lookup(&name) else { continue };
-            let Meaning::Local(local) = binding.meaning else { continue };
+            let Some(binding) = self.locals.lookup(&name) else {
+                continue;
+            };
+            let Meaning::Local(local) = binding.meaning else {
+                continue;
+            };
             if name == "self" {
                 let message = "client code can only use the `self` of the split struct";
                 return self.fail(closure, message, "copy what it needs into a local first");
             }
             let ty = self.lower(&binding.ty);
-            self.checker.require_portable(self.scope, closure, &ty, &format!("this client code reads `{name}`"));
+            self.checker.require_portable(
+                self.scope,
+                closure,
+                &ty,
+                &format!("this client code reads `{name}`"),
+            );
             reads.push(local);
         }
         Some((closure.clone(), reads))

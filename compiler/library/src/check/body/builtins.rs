@@ -18,8 +18,16 @@ const CHAIN: [(&str, Chain); 7] = [
     ("this", Chain::This),
 ];
 const OTHERS: [&str; 10] = [
-    "await_cl", "await_paid", "require", "revert", "emit", "keccak256", "abi_encode",
-    "abi_encode_packed", "ecrecover", "eth_signed",
+    "await_cl",
+    "await_paid",
+    "require",
+    "revert",
+    "emit",
+    "keccak256",
+    "abi_encode",
+    "abi_encode_packed",
+    "ecrecover",
+    "eth_signed",
 ];
 /// EIP-191's prefix for a message of 32 bytes.
 const SIGNED_PREFIX: &[u8] = b"\x19Ethereum Signed Message:\n32";
@@ -29,7 +37,9 @@ impl Body<'_, '_> {
         let (callee, arguments) = (&*call.func, &call.args);
         if let Some((_, chain)) = CHAIN.iter().find(|(each, _)| *each == name) {
             self.require_chain(callee, &format!("`{name}()`"));
-            return self.exactly(callee, arguments, "").map(|[]| Expr::chain(*chain).into());
+            return self
+                .exactly(callee, arguments, "")
+                .map(|[]| Expr::chain(*chain).into());
         }
         let expr = match name {
             "await_cl" | "await_paid" => return self.lone_await(call),
@@ -41,12 +51,21 @@ impl Body<'_, '_> {
             "abi_encode_packed" => self.encoding(call, Builtin::AbiEncodePacked),
             "ecrecover" => {
                 let types = [Type::B256, Type::U8, Type::B256, Type::B256];
-                apply(Builtin::Ecrecover, self.arguments(callee, arguments, &types)?)
+                apply(
+                    Builtin::Ecrecover,
+                    self.arguments(callee, arguments, &types)?,
+                )
             }
             "eth_signed" => {
                 let mut parts = self.arguments(callee, arguments, &[Type::B256])?;
-                parts.insert(0, Expr::new(ExprKind::Bytes(SIGNED_PREFIX.to_vec()), Type::Bytes));
-                apply(Builtin::Keccak256, vec![apply(Builtin::AbiEncodePacked, parts)])
+                parts.insert(
+                    0,
+                    Expr::new(ExprKind::Bytes(SIGNED_PREFIX.to_vec()), Type::Bytes),
+                );
+                apply(
+                    Builtin::Keccak256,
+                    vec![apply(Builtin::AbiEncodePacked, parts)],
+                )
             }
             _ => return self.unknown_function(callee, name),
         };
@@ -55,26 +74,39 @@ impl Body<'_, '_> {
 
     fn unknown_function(&mut self, callee: &syn::Expr, name: &str) -> Option<Typed> {
         let declarations = self.checker.declarations;
-        let own = declarations[self.scope.module].items.keys().map(String::as_str);
+        let own = declarations[self.scope.module]
+            .items
+            .keys()
+            .map(String::as_str);
         let known = own.chain(CHAIN.map(|(name, _)| name)).chain(OTHERS);
         let help = match name {
             "ask" => "`ask` is client code: call it in the body of an await".to_owned(),
-            _ if self.scope.owner.is_some_and(|it| declarations[it].items.contains_key(name)) => {
+            _ if self
+                .scope
+                .owner
+                .is_some_and(|it| declarations[it].items.contains_key(name)) =>
+            {
                 format!("write `self.{name}(..)` or `Self::{name}(..)`")
             }
             _ => {
-                let otherwise = "the contract can only call built-ins and `#[co]` functions of dApp modules";
+                let otherwise =
+                    "the contract can only call built-ins and `#[co]` functions of dApp modules";
                 self.checker.errors.suggest(name, known, otherwise)
             }
         };
-        self.fail(callee, format!("the contract has no function `{name}`"), help)
+        self.fail(
+            callee,
+            format!("the contract has no function `{name}`"),
+            help,
+        )
     }
 
     fn require_call(&mut self, call: &syn::ExprCall) -> Option<Typed> {
         let (condition, failure) = match call.args.len() {
             1 => (&call.args[0], Failure::Empty),
             _ => {
-                let [condition, reason] = self.exactly(&call.func, &call.args, "condition, \"why\"")?;
+                let [condition, reason] =
+                    self.exactly(&call.func, &call.args, "condition, \"why\"")?;
                 (condition, self.reason(reason)?)
             }
         };
@@ -105,7 +137,11 @@ impl Body<'_, '_> {
         match (expr.kind, ty) {
             (ExprKind::Bytes(text), Ty::Known(Type::String)) => String::from_utf8(text).ok(),
             (_, Ty::Error) => None,
-            _ => self.fail(written, format!("{what} must be a string literal"), "write `\"..\"`, or a `const` of type `&str`"),
+            _ => self.fail(
+                written,
+                format!("{what} must be a string literal"),
+                "write `\"..\"`, or a `const` of type `&str`",
+            ),
         }
     }
 
@@ -125,9 +161,10 @@ impl Body<'_, '_> {
         let declarations = self.checker.declarations;
         let item = path.and_then(|path| declarations.resolve(self.scope, &segments_of(path)));
         let (id, names) = match item {
-            Some(Item::Type(ty)) if let TypeKind::Event(item) = declarations[ty].kind => {
-                (self.checker.event(ty)?, item.fields.members().map(|it| member_name(&it)))
-            }
+            Some(Item::Type(ty)) if let TypeKind::Event(item) = declarations[ty].kind => (
+                self.checker.event(ty)?,
+                item.fields.members().map(|it| member_name(&it)),
+            ),
             _ => {
                 let help = "mark a struct with `#[event]`, and write `emit(Name { .. })`";
                 return self.fail(argument, "`emit` takes the literal of an event", help);
@@ -137,7 +174,12 @@ impl Body<'_, '_> {
         let types: Vec<Type> = members.iter().map(|member| member.ty.clone()).collect();
         let mut out = Vec::new();
         let values = match argument {
-            syn::Expr::Struct(literal) => self.members(literal, &names.zip(types).collect::<Vec<_>>(), None, &mut out),
+            syn::Expr::Struct(literal) => self.members(
+                literal,
+                &names.zip(types).collect::<Vec<_>>(),
+                None,
+                &mut out,
+            ),
             syn::Expr::Call(tuple) => self.arguments(&tuple.func, &tuple.args, &types),
             _ => self.arguments(argument, &Default::default(), &types),
         };
@@ -152,7 +194,14 @@ impl Body<'_, '_> {
             Some(Type::String) => value.expr.cast(Type::Bytes),
             Some(Type::B256) => apply(Builtin::AbiEncodePacked, vec![value.expr]),
             _ if self.inference.unify(&value.ty, &Ty::Known(Type::Bytes)) => value.expr,
-            _ => return self.refuse(written, &value.ty, "cannot be hashed as it is", "write `keccak256(abi_encode(..))`"),
+            _ => {
+                return self.refuse(
+                    written,
+                    &value.ty,
+                    "cannot be hashed as it is",
+                    "write `keccak256(abi_encode(..))`",
+                );
+            }
         };
         Some(apply(Builtin::Keccak256, vec![bytes]))
     }
@@ -161,8 +210,20 @@ impl Body<'_, '_> {
         let parts = call.args.iter().map(|written| {
             let value = self.expr(written);
             match builtin {
-                Builtin::AbiEncode => self.require(written, &value.ty, |ty| !ty.is_unit(), "cannot be encoded", "leave it out"),
-                _ => self.require(written, &value.ty, can_pack, "has no packed encoding", "use `abi_encode`"),
+                Builtin::AbiEncode => self.require(
+                    written,
+                    &value.ty,
+                    |ty| !ty.is_unit(),
+                    "cannot be encoded",
+                    "leave it out",
+                ),
+                _ => self.require(
+                    written,
+                    &value.ty,
+                    can_pack,
+                    "has no packed encoding",
+                    "use `abi_encode`",
+                ),
             }
             value.expr
         });

@@ -15,15 +15,29 @@ use syn::spanned::Spanned;
 
 impl Body<'_, '_> {
     pub(super) fn call(&mut self, call: &syn::ExprCall) -> Option<Typed> {
-        let syn::Expr::Path(syn::ExprPath { path, qself: None, .. }) = bare(&call.func) else {
-            return self.fail(&call.func, "only a named function can be called", "write its name");
+        let syn::Expr::Path(syn::ExprPath {
+            path, qself: None, ..
+        }) = bare(&call.func)
+        else {
+            return self.fail(
+                &call.func,
+                "only a named function can be called",
+                "write its name",
+            );
         };
         let segments = segments_of(path);
-        if path.segments.last().is_some_and(|last| !last.arguments.is_none()) {
+        if path
+            .segments
+            .last()
+            .is_some_and(|last| !last.arguments.is_none())
+        {
             let help = "annotate the result instead: `let name: Type = ..`";
             return self.fail(path, "contract functions take no type arguments", help);
         }
-        match (self.checker.declarations.resolve(self.scope, &segments), &segments[..]) {
+        match (
+            self.checker.declarations.resolve(self.scope, &segments),
+            &segments[..],
+        ) {
             (Some(Item::Function(function)), _) => self.plain_call(call, function),
             (Some(Item::Type(_)), _) => self.tuple_struct(call, path),
             (_, [name]) => self.builtin(call, name),
@@ -36,7 +50,11 @@ impl Body<'_, '_> {
         let items = &self.checker.declarations[self.scope.owner?].items;
         let name = name_of(&call.method);
         let Some(&Item::Function(function)) = items.get(&name) else {
-            let help = self.checker.errors.suggest(&name, items.keys(), "define it in a `#[co] impl` block");
+            let help = self.checker.errors.suggest(
+                &name,
+                items.keys(),
+                "define it in a `#[co] impl` block",
+            );
             let message = format!("`{}` has no function `{name}`", self.checker.program.name);
             return self.fail(&call.method, message, help);
         };
@@ -66,7 +84,9 @@ impl Body<'_, '_> {
         let (mut out, own) = (Vec::new(), signature.self_type.clone()?);
         let place = self.require_mutable(&call.receiver, receiver)?.place;
         let place = self.locals.pin(place, &mut out);
-        let arguments = arguments.into_iter().map(|it| self.locals.repeatable("argument", it, &mut out));
+        let arguments = arguments
+            .into_iter()
+            .map(|it| self.locals.repeatable("argument", it, &mut out));
         let arguments = std::iter::once(Expr::read(place.clone(), own.clone())).chain(arguments);
         let result = invoke(&signature, arguments.collect());
         if signature.returns.is_unit() {
@@ -74,8 +94,17 @@ impl Body<'_, '_> {
             return Some(effect(out));
         }
         let pair = Place::local(self.locals.declare("result", result, &mut out));
-        out.push(Stmt::Assign(place, Expr::read(pair.clone().then(Access::Member(0)), own)));
-        Some(Expr::block(out, Expr::read(pair.then(Access::Member(1)), signature.returns.clone())).into())
+        out.push(Stmt::Assign(
+            place,
+            Expr::read(pair.clone().then(Access::Member(0)), own),
+        ));
+        Some(
+            Expr::block(
+                out,
+                Expr::read(pair.then(Access::Member(1)), signature.returns.clone()),
+            )
+            .into(),
+        )
     }
 
     pub(super) fn external_call(
@@ -90,13 +119,24 @@ impl Body<'_, '_> {
         let methods = || self.checker.interface_methods(interface);
         let Some(method) = methods().find(|method| name_of(&method.sig.ident) == name) else {
             let names = methods().map(|method| name_of(&method.sig.ident));
-            let help = self.checker.errors.suggest(&name, names, "declare it in the interface");
-            return self.fail(&call.method, format!("`{interface_name}` has no method `{name}`"), help);
+            let help = self
+                .checker
+                .errors
+                .suggest(&name, names, "declare it in the interface");
+            return self.fail(
+                &call.method,
+                format!("`{interface_name}` has no method `{name}`"),
+                help,
+            );
         };
         let method = self.checker.interface_method(interface, method)?;
         if amount.is_some() && !method.payable {
             let message = format!("`{name}` takes no Ether");
-            self.error(&call.method, message, "mark it `#[payable]` in the interface");
+            self.error(
+                &call.method,
+                message,
+                "mark it `#[payable]` in the interface",
+            );
         }
         let external = ExternalCall {
             arguments: self.arguments(&call.method, &call.args, &method.parameters)?,
@@ -109,12 +149,23 @@ impl Body<'_, '_> {
         Some(Expr::new(ExprKind::External(Box::new(external)), method.returns).into())
     }
 
-    pub(super) fn arguments(&mut self, callee: &dyn Spanned, written: &Arguments, types: &[Type]) -> Option<Vec<Expr>> {
+    pub(super) fn arguments(
+        &mut self,
+        callee: &dyn Spanned,
+        written: &Arguments,
+        types: &[Type],
+    ) -> Option<Vec<Expr>> {
         if written.len() != types.len() {
             let types: Vec<String> = types.iter().map(Type::to_string).collect();
             return self.wrong_count(callee, written, types.len(), &types.join(", "));
         }
-        Some(written.iter().zip(types).map(|(argument, ty)| self.expect(argument, &ty.into())).collect())
+        Some(
+            written
+                .iter()
+                .zip(types)
+                .map(|(argument, ty)| self.expect(argument, &ty.into()))
+                .collect(),
+        )
     }
 
     /// The arguments of a built-in that takes `N`, which `usage` names.
@@ -125,10 +176,18 @@ impl Body<'_, '_> {
         usage: &str,
     ) -> Option<[&'s syn::Expr; N]> {
         let list: Vec<&syn::Expr> = written.iter().collect();
-        list.try_into().ok().or_else(|| self.wrong_count(callee, written, N, usage))
+        list.try_into()
+            .ok()
+            .or_else(|| self.wrong_count(callee, written, N, usage))
     }
 
-    fn wrong_count<T>(&mut self, callee: &dyn Spanned, written: &Arguments, count: usize, usage: &str) -> Option<T> {
+    fn wrong_count<T>(
+        &mut self,
+        callee: &dyn Spanned,
+        written: &Arguments,
+        count: usize,
+        usage: &str,
+    ) -> Option<T> {
         let plural = if count == 1 { "" } else { "s" };
         let message = format!("this takes {count} argument{plural}, not {}", written.len());
         self.fail(callee, message, format!("call it with `({usage})`"))
@@ -144,7 +203,11 @@ impl Body<'_, '_> {
         let def = self.named_struct(path)?;
         if def.members[0].0 != "0" {
             let help = format!("write `{} {{ .. }}`", def.name);
-            return self.fail(path, format!("the fields of `{}` have names", def.name), help);
+            return self.fail(
+                path,
+                format!("the fields of `{}` have names", def.name),
+                help,
+            );
         }
         let types: Vec<Type> = def.members.iter().map(|(_, ty)| ty.clone()).collect();
         let parts = self.arguments(path, &call.args, &types)?;
@@ -152,14 +215,24 @@ impl Body<'_, '_> {
     }
 
     /// `Type::name(..)`.
-    fn associated_call(&mut self, call: &syn::ExprCall, path: &syn::Path, segments: &[String]) -> Option<Typed> {
+    fn associated_call(
+        &mut self,
+        call: &syn::ExprCall,
+        path: &syn::Path,
+        segments: &[String],
+    ) -> Option<Typed> {
         let (name, prefix) = segments.split_last()?;
         let declarations = self.checker.declarations;
         match declarations.resolve(self.scope, prefix) {
-            Some(Item::Type(ty)) if matches!(declarations[ty].kind, TypeKind::Interface(_)) && name == "at" => {
+            Some(Item::Type(ty))
+                if matches!(declarations[ty].kind, TypeKind::Interface(_)) && name == "at" =>
+            {
                 self.require_chain(path, "an interface");
                 let expr = self.arguments(path, &call.args, &[Type::Address])?.pop()?;
-                return Some(Typed { expr, ty: Ty::Interface(ty) });
+                return Some(Typed {
+                    expr,
+                    ty: Ty::Interface(ty),
+                });
             }
             None if segments == ["Vec", "new"] && path.segments[0].arguments.is_none() => {
                 let [] = self.exactly(path, &call.args, "")?;
@@ -182,7 +255,8 @@ impl Body<'_, '_> {
                 Some(Expr::zero(ty).into())
             }
             _ => {
-                let help = "contract types have `default()` and `from(..)`, and collections `new()`";
+                let help =
+                    "contract types have `default()` and `from(..)`, and collections `new()`";
                 self.fail(ident, format!("`{ty}` has no function `{name}`"), help)
             }
         }
@@ -191,30 +265,56 @@ impl Body<'_, '_> {
     /// `default()` is zero here, so it must not be something else in the client's Rust.
     fn require_zero_default(&mut self, at: &dyn Spanned, ty: &Type) {
         let declarations = self.checker.declarations;
-        if ty.contains(&|part| declarations.declaration_of(part).is_some_and(|it| declarations.has_own_default(it))) {
-            let message = format!("`{ty}` has a default of its own, but the contract's is always zero");
+        if ty.contains(&|part| {
+            declarations
+                .declaration_of(part)
+                .is_some_and(|it| declarations.has_own_default(it))
+        }) {
+            let message =
+                format!("`{ty}` has a default of its own, but the contract's is always zero");
             self.error(at, message, "write the value out");
         }
     }
 
-    fn callee(&mut self, at: &dyn Spanned, function: FunctionRef, as_method: bool) -> Option<Rc<Signature>> {
+    fn callee(
+        &mut self,
+        at: &dyn Spanned,
+        function: FunctionRef,
+        as_method: bool,
+    ) -> Option<Rc<Signature>> {
         let declarations = self.checker.declarations;
         let declared = &declarations[function];
-        let (name, has_self) = (&declared.signature.ident, declared.signature.receiver().is_some());
-        let is_foreign = declarations.is_split(declared.scope.owner) && declared.scope.module != self.checker.main;
+        let (name, has_self) = (
+            &declared.signature.ident,
+            declared.signature.receiver().is_some(),
+        );
+        let is_foreign = declarations.is_split(declared.scope.owner)
+            && declared.scope.module != self.checker.main;
         let (message, help) = if declared.tier == Tier::Client {
             (
                 format!("contract code cannot use `{name}`, which is on the client"),
                 "ask a client for the result with `await_cl`, or place it with `#[co] #[cl]`",
             )
         } else if self.checker.is_init(declared) {
-            ("`init` cannot be called".to_owned(), "it runs once, on deployment; use a loop to start over")
+            (
+                "`init` cannot be called".to_owned(),
+                "it runs once, on deployment; use a loop to start over",
+            )
         } else if has_self && is_foreign {
-            (format!("`{name}` needs the state of another contract"), "call it through an `#[interface]`")
+            (
+                format!("`{name}` needs the state of another contract"),
+                "call it through an `#[interface]`",
+            )
         } else if has_self && !as_method {
-            (format!("`{name}` takes `self`"), "call it as a method: `value.name(..)`")
+            (
+                format!("`{name}` takes `self`"),
+                "call it as a method: `value.name(..)`",
+            )
         } else if as_method && !has_self {
-            (format!("`{name}` takes no `self`"), "call it through its type: `Self::name(..)`")
+            (
+                format!("`{name}` takes no `self`"),
+                "call it through its type: `Self::name(..)`",
+            )
         } else {
             if declared.tier == Tier::Contract {
                 self.require_chain(at, &format!("`{name}`"));
@@ -226,5 +326,8 @@ impl Body<'_, '_> {
 }
 
 fn invoke(signature: &Signature, arguments: Vec<Expr>) -> Expr {
-    Expr::new(ExprKind::Call(signature.id, arguments), signature.ir_returns())
+    Expr::new(
+        ExprKind::Call(signature.id, arguments),
+        signature.ir_returns(),
+    )
 }

@@ -34,7 +34,9 @@ impl Outcome {
     pub fn store(&self, value: Expr, out: &mut Block) {
         match self.local {
             Some(local) => {
-                deliver(value, out, &mut |value, out| out.push(Stmt::Assign(Place::local(local), value)));
+                deliver(value, out, &mut |value, out| {
+                    out.push(Stmt::Assign(Place::local(local), value))
+                });
             }
             None => discard(value, out),
         }
@@ -52,13 +54,20 @@ impl Body<'_, '_> {
             None => {
                 if !self.inference.unify(&Ty::unit(), &then.ty) {
                     let help = "add an `else`, or end the last statement with `;`";
-                    self.error(&choice.if_token, "this `if` has a value but no `else`", help);
+                    self.error(
+                        &choice.if_token,
+                        "this `if` has a value but no `else`",
+                        help,
+                    );
                 }
                 Expr::unit()
             }
         };
         self.diverges &= then_diverges;
-        Typed { expr: Expr::choose(condition, then.expr, otherwise), ty: then.ty }
+        Typed {
+            expr: Expr::choose(condition, then.expr, otherwise),
+            ty: then.ty,
+        }
     }
 
     pub(super) fn while_loop(&mut self, repeat: &syn::ExprWhile) -> Typed {
@@ -69,10 +78,15 @@ impl Body<'_, '_> {
     }
 
     /// The body of a `while` or `for`, which may run zero times.
-    pub(super) fn loop_body(&mut self, name: Option<&syn::Label>, body: &syn::Block) -> (Label, Block) {
+    pub(super) fn loop_body(
+        &mut self,
+        name: Option<&syn::Label>,
+        body: &syn::Block,
+    ) -> (Label, Block) {
         let before = self.diverges;
-        let (target, block) =
-            self.within(TargetKind::Loop, name, self.no_outcome(), |this| this.unit_block(body));
+        let (target, block) = self.within(TargetKind::Loop, name, self.no_outcome(), |this| {
+            this.unit_block(body)
+        });
         self.diverges = before;
         (target.label, block)
     }
@@ -83,15 +97,21 @@ impl Body<'_, '_> {
         let check = |body: &mut Self| body.unit_block(&repeat.body);
         let (target, body) = self.within(TargetKind::Loop, repeat.label.as_ref(), outcome, check);
         self.diverges = before || !target.is_left;
-        self.with_outcome(target.outcome, Stmt::While(target.label, Expr::bool(true), body))
+        self.with_outcome(
+            target.outcome,
+            Stmt::While(target.label, Expr::bool(true), body),
+        )
     }
 
     pub(super) fn labelled_block(&mut self, written: &syn::ExprBlock) -> Typed {
-        let Some(name) = &written.label else { return self.block(&written.block) };
+        let Some(name) = &written.label else {
+            return self.block(&written.block);
+        };
         let before = self.diverges;
         let outcome = self.outcome(name);
-        let (target, value) =
-            self.within(TargetKind::Block, Some(name), outcome, |body| body.block(&written.block));
+        let (target, value) = self.within(TargetKind::Block, Some(name), outcome, |body| {
+            body.block(&written.block)
+        });
         self.unify(&written.block, &target.outcome.ty, &value.ty);
         self.diverges = before || self.diverges && !target.is_left;
         let mut body = Vec::new();
@@ -101,10 +121,16 @@ impl Body<'_, '_> {
 
     pub(super) fn break_expr(&mut self, jump: &syn::ExprBreak) -> Option<Typed> {
         let position = self.target(jump, jump.label.as_ref())?;
-        let (label, outcome) = (self.targets[position].label, self.targets[position].outcome.clone());
+        let (label, outcome) = (
+            self.targets[position].label,
+            self.targets[position].outcome.clone(),
+        );
         self.targets[position].is_left = true;
         let mut out = Vec::new();
-        outcome.store(self.value_or_unit(jump, jump.expr.as_deref(), &outcome.ty), &mut out);
+        outcome.store(
+            self.value_or_unit(jump, jump.expr.as_deref(), &outcome.ty),
+            &mut out,
+        );
         out.push(Stmt::Break(label));
         Some(self.never(jump, out))
     }
@@ -129,8 +155,13 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn return_value(&mut self, value: Expr, out: &mut Block) {
-        let Some(signature) = self.signature else { return };
-        let own = signature.self_type.clone().filter(|_| signature.writes_back());
+        let Some(signature) = self.signature else {
+            return;
+        };
+        let own = signature
+            .self_type
+            .clone()
+            .filter(|_| signature.writes_back());
         let own = own.map(|ty| Expr::local(LocalId(0), ty));
         deliver(value, out, &mut |value, out| {
             let result = match own.clone() {
@@ -140,7 +171,10 @@ impl Body<'_, '_> {
                 }
                 Some(own) => {
                     let value = self.locals.repeatable("result", value, out);
-                    Expr::new(ExprKind::Aggregate(vec![own, value]), signature.ir_returns())
+                    Expr::new(
+                        ExprKind::Aggregate(vec![own, value]),
+                        signature.ir_returns(),
+                    )
                 }
                 None => value,
             };
@@ -164,7 +198,10 @@ impl Body<'_, '_> {
             }
             None => Expr::block(vec![statement], Expr::unit()),
         };
-        Typed { expr, ty: outcome.ty }
+        Typed {
+            expr,
+            ty: outcome.ty,
+        }
     }
 
     pub(super) fn new_label(&mut self) -> Label {
@@ -173,7 +210,10 @@ impl Body<'_, '_> {
     }
 
     fn no_outcome(&self) -> Outcome {
-        Outcome { ty: Ty::unit(), local: None }
+        Outcome {
+            ty: Ty::unit(),
+            local: None,
+        }
     }
 
     fn unit_block(&mut self, block: &syn::Block) -> Block {
@@ -184,10 +224,12 @@ impl Body<'_, '_> {
     }
 
     fn value_or_unit(&mut self, jump: &dyn Spanned, value: Option<&syn::Expr>, ty: &Ty) -> Expr {
-        value.map(|value| self.expect(value, ty)).unwrap_or_else(|| {
-            self.unify(jump, ty, &Ty::unit());
-            Expr::unit()
-        })
+        value
+            .map(|value| self.expect(value, ty))
+            .unwrap_or_else(|| {
+                self.unify(jump, ty, &Ty::unit());
+                Expr::unit()
+            })
     }
 
     fn within<T>(
@@ -198,21 +240,41 @@ impl Body<'_, '_> {
         check: impl FnOnce(&mut Self) -> T,
     ) -> (Target, T) {
         let (name, label) = (name.map(|label| label.name.to_string()), self.new_label());
-        self.targets.push(Target { kind, name, label, outcome, is_left: false });
+        self.targets.push(Target {
+            kind,
+            name,
+            label,
+            outcome,
+            is_left: false,
+        });
         let result = check(self);
         (self.targets.pop().expect("it was pushed above"), result)
     }
 
     fn target(&mut self, jump: &dyn Spanned, name: Option<&syn::Lifetime>) -> Option<usize> {
         let name = name.map(syn::Lifetime::to_string);
-        let position = self.targets.iter().rposition(|target| name.is_none() || target.name == name);
+        let position = self
+            .targets
+            .iter()
+            .rposition(|target| name.is_none() || target.name == name);
         let (message, help) = match (position, &name) {
-            (Some(position), _) if name.is_some() || self.targets[position].kind == TargetKind::Loop => {
+            (Some(position), _)
+                if name.is_some() || self.targets[position].kind == TargetKind::Loop =>
+            {
                 return Some(position);
             }
-            (Some(_), _) => ("this jump needs a label".to_owned(), "label the loop: `'outer: loop`"),
-            (None, Some(name)) => (format!("no loop around this is labelled `{name}`"), "check the label"),
-            (None, None) => ("this jump is not inside a loop".to_owned(), "leave a function with `return`"),
+            (Some(_), _) => (
+                "this jump needs a label".to_owned(),
+                "label the loop: `'outer: loop`",
+            ),
+            (None, Some(name)) => (
+                format!("no loop around this is labelled `{name}`"),
+                "check the label",
+            ),
+            (None, None) => (
+                "this jump is not inside a loop".to_owned(),
+                "leave a function with `return`",
+            ),
         };
         self.fail(jump, message, help)
     }

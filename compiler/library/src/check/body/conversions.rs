@@ -29,14 +29,24 @@ impl Body<'_, '_> {
         help: &str,
     ) -> Typed {
         let to = self.lower(&target);
-        let from = self.inference.known(&value.ty).filter(|_| self.inference.known(&target).is_some());
-        let is_fitting_literal = value.expr.as_word().zip(to.as_int()).is_some_and(|(word, int)| {
-            value.expr.ty == Type::U256 && word <= int.max()
-        });
+        let from = self
+            .inference
+            .known(&value.ty)
+            .filter(|_| self.inference.known(&target).is_some());
+        let is_fitting_literal = value
+            .expr
+            .as_word()
+            .zip(to.as_int())
+            .is_some_and(|(word, int)| value.expr.ty == Type::U256 && word <= int.max());
         if matches!(value.ty, Ty::Interface(_))
             || from.is_some_and(|from| from != to && !is_allowed(&from, &to) && !is_fitting_literal)
         {
-            self.refuse::<()>(at, &value.ty, &format!("cannot be converted to `{to}` this way"), help);
+            self.refuse::<()>(
+                at,
+                &value.ty,
+                &format!("cannot be converted to `{to}` this way"),
+                help,
+            );
         }
         let expr = match value.expr.as_word() {
             Some(word) => Expr::word(fold_cast(word, &to), to),
@@ -49,7 +59,9 @@ impl Body<'_, '_> {
 fn can_cast(from: &Type, to: &Type) -> bool {
     match (from, to) {
         (Type::Int(_) | Type::Bool | Type::Enum(_), Type::Int(_)) => true,
-        (Type::B256 | Type::Address, number) | (number, Type::B256 | Type::Address) => *number == Type::U256,
+        (Type::B256 | Type::Address, number) | (number, Type::B256 | Type::Address) => {
+            *number == Type::U256
+        }
         _ => false,
     }
 }

@@ -22,7 +22,10 @@ pub enum Coverage {
 
 impl Shape {
     pub fn range(ty: &Type, first: U256, last: U256) -> Shape {
-        Shape::Range(first.wrapping_sub(offset(ty)), last.wrapping_sub(offset(ty)))
+        Shape::Range(
+            first.wrapping_sub(offset(ty)),
+            last.wrapping_sub(offset(ty)),
+        )
     }
 
     pub fn without_last(self) -> Shape {
@@ -35,7 +38,11 @@ impl Shape {
 
 pub fn coverage(ty: &Type, arms: &[Shape]) -> Coverage {
     let rows = arms.iter().map(|shape| vec![shape]).collect();
-    match (Search { fuel: limits::MATCH_WORK }).missing(&[ty], rows) {
+    match (Search {
+        fuel: limits::MATCH_WORK,
+    })
+    .missing(&[ty], rows)
+    {
         Ok(None) => Coverage::Complete,
         Ok(Some(example)) => Coverage::Misses(example.concat()),
         Err(OutOfFuel) => Coverage::Undecided,
@@ -79,17 +86,25 @@ struct Search {
 
 impl Search {
     fn missing(&mut self, columns: &[&Type], rows: Vec<Row>) -> Found {
-        if rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any))) {
+        if rows
+            .iter()
+            .any(|row| row.iter().all(|shape| matches!(shape, Shape::Any)))
+        {
             return Ok(None);
         }
-        let Some((ty, rest)) = columns.split_last() else { return Ok(Some(Vec::new())) };
+        let Some((ty, rest)) = columns.split_last() else {
+            return Ok(Some(Vec::new()));
+        };
         let mut heads = Vec::new();
         for mut row in rows {
             let head = row.pop().unwrap_or(&Shape::Any);
             self.add_alternatives(head, &row, &mut heads)?;
         }
         self.spend(columns.len())?;
-        if heads.iter().any(|(head, _)| matches!(head, Shape::Product(_))) {
+        if heads
+            .iter()
+            .any(|(head, _)| matches!(head, Shape::Product(_)))
+        {
             self.missing_product(ty, rest, heads)
         } else {
             self.missing_word(ty, rest, &heads)
@@ -104,7 +119,9 @@ impl Search {
     ) -> Result<(), OutOfFuel> {
         self.spend(1 + rest.len())?;
         match head {
-            Shape::Or(cases) => cases.iter().try_for_each(|case| self.add_alternatives(case, rest, heads))?,
+            Shape::Or(cases) => cases
+                .iter()
+                .try_for_each(|case| self.add_alternatives(case, rest, heads))?,
             _ => heads.push((head, rest.clone())),
         }
         Ok(())
@@ -141,16 +158,25 @@ impl Search {
             Shape::Range(_, last) if *last < last_rank(ty) => Some(*last + U256::ONE),
             _ => None,
         });
-        let candidates: std::collections::BTreeSet<U256> = after_ranges.chain([U256::ZERO]).collect();
-        let is_tested = heads.iter().any(|(head, _)| matches!(head, Shape::Range(..)));
+        let candidates: std::collections::BTreeSet<U256> =
+            after_ranges.chain([U256::ZERO]).collect();
+        let is_tested = heads
+            .iter()
+            .any(|(head, _)| matches!(head, Shape::Range(..)));
         for rank in candidates {
             self.spend(heads.len() / 8)?;
             let accepting = heads.iter().filter(|(head, _)| match head {
                 Shape::Range(first, last) => (*first..=*last).contains(&rank),
                 _ => true,
             });
-            if let Some(mut example) = self.missing(rest, accepting.map(|(_, row)| row.clone()).collect())? {
-                example.push(if is_tested { describe(ty, rank) } else { "_".into() });
+            if let Some(mut example) =
+                self.missing(rest, accepting.map(|(_, row)| row.clone()).collect())?
+            {
+                example.push(if is_tested {
+                    describe(ty, rank)
+                } else {
+                    "_".into()
+                });
                 return Ok(Some(example));
             }
         }

@@ -5,13 +5,17 @@ use crate::syntax::bare;
 
 impl Body<'_, '_> {
     pub(super) fn expr(&mut self, written: &syn::Expr) -> Typed {
-        self.try_expr(bare(written)).unwrap_or_else(|| self.erroneous())
+        self.try_expr(bare(written))
+            .unwrap_or_else(|| self.erroneous())
     }
 
     fn try_expr(&mut self, written: &syn::Expr) -> Option<Typed> {
         match written {
             syn::Expr::Lit(literal) => self.literal(&literal.lit, false),
-            syn::Expr::Path(_) | syn::Expr::Field(_) | syn::Expr::Index(_) | syn::Expr::Reference(_) => {
+            syn::Expr::Path(_)
+            | syn::Expr::Field(_)
+            | syn::Expr::Index(_)
+            | syn::Expr::Reference(_) => {
                 let operand = self.operand(written)?;
                 self.read(written, operand)
             }
@@ -48,7 +52,9 @@ impl Body<'_, '_> {
             "select" => return self.select(call),
             "vec" => return self.vec_literal(call),
             "address" | "b256" => return self.hex_literal(call, &name),
-            "assert" | "assert_eq" | "assert_ne" | "debug_assert" => "write `require(condition, \"why\")`",
+            "assert" | "assert_eq" | "assert_ne" | "debug_assert" => {
+                "write `require(condition, \"why\")`"
+            }
             "panic" | "unreachable" | "unimplemented" | "todo" => "write `revert(\"why\")`",
             "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
             "matches" => "write a `match`",
@@ -62,13 +68,19 @@ fn outside_the_subset(written: &syn::Expr) -> (&'static str, &'static str) {
     match written {
         syn::Expr::Closure(_) => ("closures, except in an await", "write a `#[co]` function"),
         syn::Expr::Let(_) => ("`if let` or `while let`", "write a `match`"),
-        syn::Expr::Range(_) => ("ranges, except in `for` and in patterns", "compare with both ends"),
+        syn::Expr::Range(_) => (
+            "ranges, except in `for` and in patterns",
+            "compare with both ends",
+        ),
         syn::Expr::Try(_) | syn::Expr::TryBlock(_) => ("`?`", "fail with `require` or `revert`"),
         syn::Expr::Async(_) | syn::Expr::Await(_) | syn::Expr::Yield(_) => {
             ("`async` or `.await`", "wait for a client with `await_cl`")
         }
         syn::Expr::Unsafe(_) | syn::Expr::RawAddr(_) => ("`unsafe` or pointers", "work on values"),
         syn::Expr::Const(_) => ("`const` blocks", "write a `const` item"),
-        _ => ("such expression", "write a value, a call or an operation here"),
+        _ => (
+            "such expression",
+            "write a value, a call or an operation here",
+        ),
     }
 }

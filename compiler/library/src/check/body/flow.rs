@@ -50,7 +50,9 @@ pub fn deliver(value: Expr, out: &mut Block, sink: &mut dyn FnMut(Expr, &mut Blo
 }
 
 fn branches_on_statements(value: &Expr) -> bool {
-    let ExprKind::If(_, then, otherwise) = &value.kind else { return false };
+    let ExprKind::If(_, then, otherwise) = &value.kind else {
+        return false;
+    };
     [then, otherwise]
         .iter()
         .any(|branch| matches!(branch.kind, ExprKind::Block(..) | ExprKind::If(..)))

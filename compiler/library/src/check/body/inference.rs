@@ -106,7 +106,9 @@ impl Inference {
     /// The outermost layer of a type. Arrays, `Vec`s and tuples never come back as `Known`.
     pub fn open(&self, ty: &Ty) -> Ty {
         match self.follow(ty) {
-            Ty::Known(Type::Array(element, length)) => Ty::Array(Rc::new((&**element).into()), *length),
+            Ty::Known(Type::Array(element, length)) => {
+                Ty::Array(Rc::new((&**element).into()), *length)
+            }
             Ty::Known(Type::Vec(element)) => Ty::Vec(Rc::new((&**element).into())),
             Ty::Known(Type::Tuple(parts)) => Ty::Tuple(parts.iter().map(Ty::from).collect()),
             other => other.clone(),
@@ -167,17 +169,24 @@ impl Inference {
         *fuel = fuel.checked_sub(1)?;
         Some(match self.follow(ty) {
             Ty::Known(ty) => ty.clone(),
-            Ty::Array(element, length) => Type::Array(Arc::new(self.known_within(element, fuel)?), *length),
-            Ty::Vec(element) => Type::Vec(Arc::new(self.known_within(element, fuel)?)),
-            Ty::Tuple(parts) => {
-                Type::Tuple(parts.iter().map(|part| self.known_within(part, fuel)).collect::<Option<_>>()?)
+            Ty::Array(element, length) => {
+                Type::Array(Arc::new(self.known_within(element, fuel)?), *length)
             }
+            Ty::Vec(element) => Type::Vec(Arc::new(self.known_within(element, fuel)?)),
+            Ty::Tuple(parts) => Type::Tuple(
+                parts
+                    .iter()
+                    .map(|part| self.known_within(part, fuel))
+                    .collect::<Option<_>>()?,
+            ),
             Ty::Interface(_) | Ty::Variable(_) | Ty::Error => return None,
         })
     }
 
     fn unify_within(&mut self, left: &Ty, right: &Ty, fuel: &mut usize) -> bool {
-        let Some(rest) = fuel.checked_sub(1) else { return false };
+        let Some(rest) = fuel.checked_sub(1) else {
+            return false;
+        };
         *fuel = rest;
         match (self.follow(left).clone(), self.follow(right).clone()) {
             (Ty::Known(left), Ty::Known(right)) => left == right,
@@ -186,7 +195,9 @@ impl Inference {
             (Ty::Variable(left), Ty::Variable(right)) => {
                 self.bind(left.max(right), Ty::Variable(left.min(right)))
             }
-            (Ty::Variable(variable), other) | (other, Ty::Variable(variable)) => self.bind(variable, other),
+            (Ty::Variable(variable), other) | (other, Ty::Variable(variable)) => {
+                self.bind(variable, other)
+            }
             (left, right) => match (self.open(&left), self.open(&right)) {
                 (Ty::Error, _) | (_, Ty::Error) => true,
                 (Ty::Array(left, length), Ty::Array(right, other_length)) => {
@@ -212,14 +223,21 @@ impl Inference {
     }
 
     fn describe_within(&self, ty: &Ty, fuel: &mut usize) -> String {
-        let Some(rest) = fuel.checked_sub(1) else { return "..".into() };
+        let Some(rest) = fuel.checked_sub(1) else {
+            return "..".into();
+        };
         *fuel = rest;
         match self.follow(ty) {
             Ty::Known(ty) => ty.to_string(),
-            Ty::Array(element, length) => format!("[{}; {length}]", self.describe_within(element, fuel)),
+            Ty::Array(element, length) => {
+                format!("[{}; {length}]", self.describe_within(element, fuel))
+            }
             Ty::Vec(element) => format!("Vec<{}>", self.describe_within(element, fuel)),
             Ty::Tuple(parts) => {
-                let parts: Vec<String> = parts.iter().map(|it| self.describe_within(it, fuel)).collect();
+                let parts: Vec<String> = parts
+                    .iter()
+                    .map(|it| self.describe_within(it, fuel))
+                    .collect();
                 format!("({})", parts.join(", "))
             }
             Ty::Interface(_) => "{interface}".into(),

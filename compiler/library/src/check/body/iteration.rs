@@ -6,7 +6,8 @@ use super::places::Operand;
 use super::{Body, Typed};
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
-    Access, BinaryOp, Block, Builtin, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt, Type, Value,
+    Access, BinaryOp, Block, Builtin, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt, Type,
+    Value,
 };
 use crate::syntax::bare;
 use alloy_primitives::U256;
@@ -40,9 +41,16 @@ impl Body<'_, '_> {
         out: &mut Block,
     ) -> Option<()> {
         let (Some(start), Some(end)) = (&range.start, &range.end) else {
-            return self.fail(range, "this range needs both ends", "write `start..end`, or use `loop`");
+            return self.fail(
+                range,
+                "this range needs both ends",
+                "write `start..end`, or use `loop`",
+            );
         };
-        let Typed { expr: mut start, ty } = self.integer(start);
+        let Typed {
+            expr: mut start,
+            ty,
+        } = self.integer(start);
         let mut end = self.expect(end, &ty);
         let lowered = self.lower(&ty);
         if let syn::RangeLimits::Closed(_) = range.limits {
@@ -66,7 +74,13 @@ impl Body<'_, '_> {
             self.locals.reserve(counter);
         }
         let (label, body) = self.iteration(repeat, Typed { expr: item, ty });
-        out.push(Stmt::For(Box::new(For { label, counter, start, end, body })));
+        out.push(Stmt::For(Box::new(For {
+            label,
+            counter,
+            start,
+            end,
+            body,
+        })));
         Some(())
     }
 
@@ -89,16 +103,30 @@ impl Body<'_, '_> {
         };
         let next = self.locals.declare("next", first, out);
         let mut body = Vec::new();
-        let item = self.locals.declare("item", Expr::local(next, lowered.clone()), &mut body);
+        let item = self
+            .locals
+            .declare("item", Expr::local(next, lowered.clone()), &mut body);
         let item = Expr::local(item, lowered.clone());
-        body.push(Stmt::Assign(Place::local(more), Expr::binary(BinaryOp::Ne, item.clone(), last)));
-        body.push(Stmt::Update(Place::local(next), advance, Expr::number(1, lowered)));
+        body.push(Stmt::Assign(
+            Place::local(more),
+            Expr::binary(BinaryOp::Ne, item.clone(), last),
+        ));
+        body.push(Stmt::Update(
+            Place::local(next),
+            advance,
+            Expr::number(1, lowered),
+        ));
         let (label, rest) = self.iteration(repeat, Typed { expr: item, ty });
         body.extend(rest);
         out.push(Stmt::While(label, Expr::local(more, Type::Bool), body));
     }
 
-    fn over_collection(&mut self, repeat: &syn::ExprForLoop, sequence: &Sequence, out: &mut Block) -> Option<()> {
+    fn over_collection(
+        &mut self,
+        repeat: &syn::ExprForLoop,
+        sequence: &Sequence,
+        out: &mut Block,
+    ) -> Option<()> {
         let operand = self.operand(sequence.source)?;
         let Some(element) = self.element_type(operand.ty()) else {
             let help = "`for` runs over a range, an array, a `Vec` or `Bytes`";
@@ -109,15 +137,38 @@ impl Body<'_, '_> {
         let counter = self.locals.add_named("position".into(), Type::U256);
         let (label, mut body, item) = self.iteration_over(repeat, sequence, element);
         let items = self.hold_still(collection, &body, out);
-        let (start, end) = (Expr::zero(Type::U256), length(items.clone(), &collection_type));
+        let (start, end) = (
+            Expr::zero(Type::U256),
+            length(items.clone(), &collection_type),
+        );
         let round = Expr::local(counter, Type::U256);
         let from_the_end = mirror(&start, &end, round.clone());
-        let position = |reversed: bool| if reversed { from_the_end.clone() } else { round.clone() };
+        let position = |reversed: bool| {
+            if reversed {
+                from_the_end.clone()
+            } else {
+                round.clone()
+            }
+        };
         let element_type = collection_type.element().cloned().unwrap_or(Type::U256);
-        let element = Expr::read(items.then(Access::Index(position(sequence.reversed))), element_type);
+        let element = Expr::read(
+            items.then(Access::Index(position(sequence.reversed))),
+            element_type,
+        );
         let values = sequence.numbered.map(position).into_iter().chain([element]);
-        body.splice(0..0, item.into_iter().zip(values).map(|(local, value)| Stmt::Let(local, value)));
-        out.push(Stmt::For(Box::new(For { label, counter, start, end, body })));
+        body.splice(
+            0..0,
+            item.into_iter()
+                .zip(values)
+                .map(|(local, value)| Stmt::Let(local, value)),
+        );
+        out.push(Stmt::For(Box::new(For {
+            label,
+            counter,
+            start,
+            end,
+            body,
+        })));
         Some(())
     }
 
@@ -129,7 +180,10 @@ impl Body<'_, '_> {
         element: Ty,
     ) -> (Label, Block, Vec<LocalId>) {
         let mut locals = vec![self.locals.add_temporary("item", self.lower(&element))];
-        let mut item = Typed { expr: Expr::local(locals[0], self.lower(&element)), ty: element };
+        let mut item = Typed {
+            expr: Expr::local(locals[0], self.lower(&element)),
+            ty: element,
+        };
         if sequence.numbered.is_some() {
             locals.insert(0, self.locals.add_temporary("number", Type::U256));
             let parts = vec![Expr::local(locals[0], Type::U256), item.expr];
@@ -159,7 +213,12 @@ impl Body<'_, '_> {
     }
 
     /// `items.contains(&wanted)`.
-    pub(super) fn contains(&mut self, at: &syn::Expr, items: Operand, wanted: &syn::Expr) -> Option<Typed> {
+    pub(super) fn contains(
+        &mut self,
+        at: &syn::Expr,
+        items: Operand,
+        wanted: &syn::Expr,
+    ) -> Option<Typed> {
         let element = self.element_type(items.ty())?;
         let collection = self.read(at, items)?.expr;
         let wanted = self.expect(wanted, &element);
@@ -167,31 +226,60 @@ impl Body<'_, '_> {
         let items = self.hold_still(collection, &vec![Stmt::Eval(wanted.clone())], &mut out);
         let wanted = self.locals.repeatable("wanted", wanted, &mut out);
         let found = self.locals.declare("found", Expr::bool(false), &mut out);
-        let (label, counter) = (self.new_label(), self.locals.add_named("position".into(), Type::U256));
+        let (label, counter) = (
+            self.new_label(),
+            self.locals.add_named("position".into(), Type::U256),
+        );
         let index = Access::Index(Expr::local(counter, Type::U256));
         let item = Expr::read(items.clone().then(index), self.lower(&element));
-        let hit = vec![Stmt::Assign(Place::local(found), Expr::bool(true)), Stmt::Break(label)];
+        let hit = vec![
+            Stmt::Assign(Place::local(found), Expr::bool(true)),
+            Stmt::Break(label),
+        ];
         let test = super::operators::equality(BinaryOp::Eq, item, wanted);
         let (start, end) = (Expr::zero(Type::U256), length(items, &ty));
         let body = vec![Stmt::If(test, hit, Vec::new())];
-        out.push(Stmt::For(Box::new(For { label, counter, start, end, body })));
+        out.push(Stmt::For(Box::new(For {
+            label,
+            counter,
+            start,
+            end,
+            body,
+        })));
         Some(Expr::block(out, Expr::local(found, Type::Bool)).into())
     }
 }
 
 fn sequence(written: &syn::Expr) -> Sequence<'_> {
-    let whole = Sequence { source: bare(written), reversed: false, numbered: None };
-    let syn::Expr::MethodCall(call) = whole.source else { return whole };
+    let whole = Sequence {
+        source: bare(written),
+        reversed: false,
+        numbered: None,
+    };
+    let syn::Expr::MethodCall(call) = whole.source else {
+        return whole;
+    };
     let inner = || sequence(&call.receiver);
     match call.method.to_string().as_str() {
         _ if !call.args.is_empty() => whole,
         "iter" | "into_iter" | "copied" | "cloned" => inner(),
         "rev" => {
-            let Sequence { source, reversed, numbered } = inner();
-            Sequence { source, reversed: !reversed, numbered: numbered.map(|it| !it) }
+            let Sequence {
+                source,
+                reversed,
+                numbered,
+            } = inner();
+            Sequence {
+                source,
+                reversed: !reversed,
+                numbered: numbered.map(|it| !it),
+            }
         }
         "enumerate" => match inner() {
-            inner @ Sequence { numbered: None, .. } => Sequence { numbered: Some(false), ..inner },
+            inner @ Sequence { numbered: None, .. } => Sequence {
+                numbered: Some(false),
+                ..inner
+            },
             _ => whole,
         },
         _ => whole,
@@ -200,7 +288,11 @@ fn sequence(written: &syn::Expr) -> Sequence<'_> {
 
 /// The item that stands as far from the end of `start..end` as `item` does from its start.
 fn mirror(start: &Expr, end: &Expr, item: Expr) -> Expr {
-    let last = Expr::binary(BinaryOp::WrappingSub, end.clone(), Expr::number(1, item.ty.clone()));
+    let last = Expr::binary(
+        BinaryOp::WrappingSub,
+        end.clone(),
+        Expr::number(1, item.ty.clone()),
+    );
     let distance = match start.as_word() {
         Some(U256::ZERO) => item,
         _ => Expr::binary(BinaryOp::WrappingSub, item, start.clone()),
@@ -216,7 +308,10 @@ fn length(items: Place, ty: &Type) -> Expr {
 }
 
 fn has_indices(place: &Place) -> bool {
-    place.path.iter().any(|access| !matches!(access, Access::Member(_)))
+    place
+        .path
+        .iter()
+        .any(|access| !matches!(access, Access::Member(_)))
 }
 
 fn may_change(code: &Block, root: Root) -> bool {
@@ -246,7 +341,9 @@ impl Visit for Changes {
     }
 
     fn expr(&mut self, expr: &Expr) {
-        if let ExprKind::Call(..) | ExprKind::External(_) | ExprKind::Builtin(Builtin::RawCall, _) = expr.kind {
+        if let ExprKind::Call(..) | ExprKind::External(_) | ExprKind::Builtin(Builtin::RawCall, _) =
+            expr.kind
+        {
             self.loses_control();
         }
         walk_expr(self, expr);

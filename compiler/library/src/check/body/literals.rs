@@ -19,12 +19,22 @@ impl Body<'_, '_> {
         let (what, help) = match literal {
             syn::Lit::Int(number) => return self.integer_literal(number, negated),
             syn::Lit::Bool(flag) => return Some(Expr::bool(flag.value).into()),
-            syn::Lit::Byte(byte) => return Some(Expr::number(byte.value().into(), Type::U8).into()),
-            syn::Lit::Str(text) => return Some(bytes(text.value().into_bytes(), Type::String).into()),
+            syn::Lit::Byte(byte) => {
+                return Some(Expr::number(byte.value().into(), Type::U8).into());
+            }
+            syn::Lit::Str(text) => {
+                return Some(bytes(text.value().into_bytes(), Type::String).into());
+            }
             syn::Lit::ByteStr(text) => return Some(bytes(text.value(), Type::Bytes).into()),
-            syn::Lit::Float(_) => ("floating point", "use a scaled integer, such as `10.pow(18)`"),
+            syn::Lit::Float(_) => (
+                "floating point",
+                "use a scaled integer, such as `10.pow(18)`",
+            ),
             syn::Lit::Char(_) => ("`char`", "use a `u8`, as in `b'a'`"),
-            _ => ("such literal", "write an integer, a string or a byte string"),
+            _ => (
+                "such literal",
+                "write an integer, a string or a byte string",
+            ),
         };
         self.fail(literal, format!("contract code has no {what}"), help)
     }
@@ -34,10 +44,21 @@ impl Body<'_, '_> {
         let digits = number.base10_digits();
         let negative = negated != digits.starts_with('-');
         let Ok(magnitude) = digits.trim_start_matches('-').parse() else {
-            return self.fail(number, "this literal needs more than 256 bits", "use a smaller one");
+            return self.fail(
+                number,
+                "this literal needs more than 256 bits",
+                "use a smaller one",
+            );
         };
         let ty = match number.suffix() {
-            "" => self.fresh(number, if negative { Class::Negative } else { Class::Integer }),
+            "" => self.fresh(
+                number,
+                if negative {
+                    Class::Negative
+                } else {
+                    Class::Integer
+                },
+            ),
             suffix => match primitive(suffix) {
                 Some(ty @ Type::Int(_)) => Ty::Known(ty),
                 _ => {
@@ -51,23 +72,47 @@ impl Body<'_, '_> {
 
     fn number(&mut self, at: &dyn Spanned, magnitude: U256, negative: bool, ty: Ty) -> Typed {
         if let Some(Type::Int(int)) = self.inference.known(&ty) {
-            let (sign, largest) = if negative { ("-", int.min().wrapping_neg()) } else { ("", int.max()) };
+            let (sign, largest) = if negative {
+                ("-", int.min().wrapping_neg())
+            } else {
+                ("", int.max())
+            };
             if magnitude > largest {
                 let help = format!("the limit is {sign}{largest}: use another type");
-                self.error(at, format!("{sign}{magnitude} does not fit in `{int}`"), help);
+                self.error(
+                    at,
+                    format!("{sign}{magnitude} does not fit in `{int}`"),
+                    help,
+                );
             }
         }
-        self.typed(ExprKind::Word(if negative { magnitude.wrapping_neg() } else { magnitude }), ty)
+        self.typed(
+            ExprKind::Word(if negative {
+                magnitude.wrapping_neg()
+            } else {
+                magnitude
+            }),
+            ty,
+        )
     }
 
     /// `address!("0x..")` and `b256!("0x..")`.
     pub(super) fn hex_literal(&mut self, call: &syn::Macro, name: &str) -> Option<Typed> {
-        let (ty, length) = if name == "address" { (Type::Address, 20) } else { (Type::B256, 32) };
+        let (ty, length) = if name == "address" {
+            (Type::Address, 20)
+        } else {
+            (Type::B256, 32)
+        };
         let text = call.parse_body::<syn::LitStr>().ok();
         match text.and_then(|text| hex::decode(text.value()).ok()) {
-            Some(bytes) if bytes.len() == length => Some(Expr::word(U256::from_be_slice(&bytes), ty).into()),
+            Some(bytes) if bytes.len() == length => {
+                Some(Expr::word(U256::from_be_slice(&bytes), ty).into())
+            }
             _ => {
-                let message = format!("`{name}!` takes a string of {} hexadecimal digits", 2 * length);
+                let message = format!(
+                    "`{name}!` takes a string of {} hexadecimal digits",
+                    2 * length
+                );
                 self.fail(call, message, format!("write `{name}!(\"0x..\")`"))
             }
         }
@@ -76,20 +121,29 @@ impl Body<'_, '_> {
     pub(super) fn constant(&mut self, at: &dyn Spanned, constant: ConstantRef) -> Option<Operand> {
         let declared = &self.checker.declarations[constant];
         if declared.tier == Some(Tier::Client) {
-            let message = format!("contract code cannot use `{}`, which is on the client", declared.ident);
+            let message = format!(
+                "contract code cannot use `{}`, which is on the client",
+                declared.ident
+            );
             return self.fail(at, message, "a constant without `#[cl]` is on both sides");
         }
         Some(match self.checker.constant(constant)? {
             Constant::Typed(id) => {
                 let ty = self.checker.program.constants[id.0].ty.clone();
                 self.require_portable_if_shared(at, &ty);
-                Operand::root(Root::Constant(id), Ty::Known(ty), Some(Protection::Constant))
+                Operand::root(
+                    Root::Constant(id),
+                    Ty::Known(ty),
+                    Some(Protection::Constant),
+                )
             }
             Constant::Size(size) => {
                 let ty = self.fresh(at, Class::Integer);
                 Operand::Value(self.number(at, size, false, ty))
             }
-            Constant::Text(text) => Operand::Value(Expr::new(ExprKind::Bytes(text), Type::String).into()),
+            Constant::Text(text) => {
+                Operand::Value(Expr::new(ExprKind::Bytes(text), Type::String).into())
+            }
         })
     }
 
@@ -99,12 +153,20 @@ impl Body<'_, '_> {
         let name = name_of(ident);
         let constants: Vec<(&str, U256)> = match &ty {
             Type::Int(int) => {
-                vec![("MAX", int.max()), ("MIN", int.min()), ("ZERO", U256::ZERO), ("ONE", U256::ONE)]
+                vec![
+                    ("MAX", int.max()),
+                    ("MIN", int.min()),
+                    ("ZERO", U256::ZERO),
+                    ("ONE", U256::ONE),
+                ]
             }
             Type::Address | Type::B256 => vec![("ZERO", U256::ZERO)],
-            Type::Enum(def) => {
-                def.variants.iter().enumerate().map(|(at, it)| (it.as_str(), U256::from(at))).collect()
-            }
+            Type::Enum(def) => def
+                .variants
+                .iter()
+                .enumerate()
+                .map(|(at, it)| (it.as_str(), U256::from(at)))
+                .collect(),
             _ => Vec::new(),
         };
         if let Some((_, word)) = constants.iter().find(|(constant, _)| *constant == name) {
@@ -115,25 +177,55 @@ impl Body<'_, '_> {
             return self.read(path, operand);
         }
         let names = constants.iter().map(|(constant, _)| constant);
-        let help = self.checker.errors.suggest(&name, names, "declare a `const` in the module");
-        self.fail(ident, format!("`{ty}` has no constant or variant `{name}`"), help)
+        let help = self
+            .checker
+            .errors
+            .suggest(&name, names, "declare a `const` in the module");
+        self.fail(
+            ident,
+            format!("`{ty}` has no constant or variant `{name}`"),
+            help,
+        )
     }
 
     /// Splits `Type::name`.
-    pub(super) fn type_prefix<'p>(&mut self, path: &'p syn::Path) -> Option<(Type, &'p syn::Ident)> {
-        let segments = path.segments.iter().take(path.segments.len() - 1).cloned().collect();
-        let prefix = syn::Path { leading_colon: path.leading_colon, segments };
+    pub(super) fn type_prefix<'p>(
+        &mut self,
+        path: &'p syn::Path,
+    ) -> Option<(Type, &'p syn::Ident)> {
+        let segments = path
+            .segments
+            .iter()
+            .take(path.segments.len() - 1)
+            .cloned()
+            .collect();
+        let prefix = syn::Path {
+            leading_colon: path.leading_colon,
+            segments,
+        };
         let last = &path.segments.last()?.ident;
         let declarations = self.checker.declarations;
         let names = crate::syntax::segments_of(&prefix);
         let container = match declarations.resolve(self.scope, &names) {
-            Some(Item::Type(ty)) if declarations.is_split(Some(ty)) => Some(&declarations[ty].items),
+            Some(Item::Type(ty)) if declarations.is_split(Some(ty)) => {
+                Some(&declarations[ty].items)
+            }
             Some(_) => None,
-            None => declarations.module_names.get(names.last()?).map(|&it| &declarations[it].items),
+            None => declarations
+                .module_names
+                .get(names.last()?)
+                .map(|&it| &declarations[it].items),
         };
         if let Some(items) = container {
-            let help = self.checker.errors.suggest(&name_of(last), items.keys(), "check the name");
-            return self.fail(last, format!("`{}` has no `{last}`", names.join("::")), help);
+            let help = self
+                .checker
+                .errors
+                .suggest(&name_of(last), items.keys(), "check the name");
+            return self.fail(
+                last,
+                format!("`{}` has no `{last}`", names.join("::")),
+                help,
+            );
         }
         let ty = self.checker.named_type(self.scope, &prefix)?;
         self.require_portable_if_shared(&prefix, &ty);
@@ -143,6 +235,9 @@ impl Body<'_, '_> {
     /// A function or constant in an `impl` block of a struct or enum.
     pub(super) fn associated_item(&self, ty: &Type, name: &str) -> Option<Item> {
         let declarations = self.checker.declarations;
-        declarations[declarations.declaration_of(ty)?].items.get(name).copied()
+        declarations[declarations.declaration_of(ty)?]
+            .items
+            .get(name)
+            .copied()
     }
 }

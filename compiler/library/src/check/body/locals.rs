@@ -77,7 +77,13 @@ impl Locals {
     }
 
     pub fn add_temporary(&mut self, name: &str, ty: Type) -> LocalId {
-        self.list.push((Local { name: name.to_owned(), ty }, Role::Temporary));
+        self.list.push((
+            Local {
+                name: name.to_owned(),
+                ty,
+            },
+            Role::Temporary,
+        ));
         LocalId(self.list.len() - 1)
     }
 
@@ -92,26 +98,43 @@ impl Locals {
     }
 
     pub fn bind(&mut self, name: String, local: LocalId, ty: Ty, protection: Option<Protection>) {
-        let role = if protection.is_some() { Role::Immutable } else { Role::Mutable };
+        let role = if protection.is_some() {
+            Role::Immutable
+        } else {
+            Role::Mutable
+        };
         let (declared, old_role) = &mut self.list[local.0];
         (declared.name, *old_role) = (name.clone(), role);
-        self.push(name, Binding { meaning: Meaning::Local(local), ty, protection });
+        self.push(
+            name,
+            Binding {
+                meaning: Meaning::Local(local),
+                ty,
+                protection,
+            },
+        );
     }
 
     pub fn bind_value(&mut self, name: String, value: Expr, ty: Ty) {
         let protection = Some(Protection::NotMut);
-        self.push(name, Binding { meaning: Meaning::Value(value), ty, protection });
+        self.push(
+            name,
+            Binding {
+                meaning: Meaning::Value(value),
+                ty,
+                protection,
+            },
+        );
     }
 
     /// A local that holds `value`: the temporary that it reads, or else a new one.
     pub fn take_over(&mut self, value: Expr, out: &mut Block) -> LocalId {
         let value = hoist(value, out);
         match &value.kind {
-            ExprKind::Read(Place { root: Root::Local(local), path })
-                if path.is_empty() && self.list[local.0].1 == Role::Temporary =>
-            {
-                *local
-            }
+            ExprKind::Read(Place {
+                root: Root::Local(local),
+                path,
+            }) if path.is_empty() && self.list[local.0].1 == Role::Temporary => *local,
             _ => self.declare("value", value, out),
         }
     }
@@ -130,7 +153,9 @@ impl Locals {
         let Expr { kind, ty } = hoist(value, out);
         match kind {
             ExprKind::Aggregate(parts) if matches!(ty, Type::Tuple(_)) => {
-                let parts = parts.into_iter().map(|part| self.repeatable(name, part, out));
+                let parts = parts
+                    .into_iter()
+                    .map(|part| self.repeatable(name, part, out));
                 Expr::new(ExprKind::Aggregate(parts.collect()), ty)
             }
             ExprKind::Word(_) | ExprKind::Zero => Expr::new(kind, ty),
@@ -145,7 +170,10 @@ impl Locals {
     /// Evaluates `value` in `out`, and gives a place that holds the result and never changes.
     pub fn snapshot(&mut self, name: &str, value: Expr, out: &mut Block) -> Place {
         match hoist(value, out) {
-            Expr { kind: ExprKind::Read(place), .. } if self.never_changes(&place) => place,
+            Expr {
+                kind: ExprKind::Read(place),
+                ..
+            } if self.never_changes(&place) => place,
             value => Place::local(self.declare(name, value, out)),
         }
     }
@@ -157,7 +185,10 @@ impl Locals {
             Access::Key(key) => Access::Key(self.repeatable("key", key, out)),
             member => member,
         });
-        Place { root: place.root, path: path.collect() }
+        Place {
+            root: place.root,
+            path: path.collect(),
+        }
     }
 
     fn never_changes(&self, place: &Place) -> bool {
@@ -166,7 +197,11 @@ impl Locals {
             Root::Constant(_) => true,
             Root::Field(_) => false,
         };
-        root_is_fixed && place.path.iter().all(|access| matches!(access, Access::Member(_)))
+        root_is_fixed
+            && place
+                .path
+                .iter()
+                .all(|access| matches!(access, Access::Member(_)))
     }
 
     fn push(&mut self, name: String, binding: Binding) {

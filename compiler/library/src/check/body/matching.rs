@@ -18,7 +18,10 @@ impl Body<'_, '_> {
         let subject = self.expr(&choice.expr);
         let mut out = Vec::new();
         let expr = self.locals.repeatable("subject", subject.expr, &mut out);
-        let subject = Typed { expr, ty: subject.ty };
+        let subject = Typed {
+            expr,
+            ty: subject.ty,
+        };
         let ty = self.fresh(&choice.match_token, Class::Unused);
         let (before, mut all_diverge) = (self.diverges, true);
         let (mut cases, mut shapes) = (Vec::new(), Vec::new());
@@ -36,7 +39,10 @@ impl Body<'_, '_> {
             };
             Some(Expr::block(case.before, value))
         });
-        Typed { expr: Expr::block(out, chain.unwrap_or_else(Expr::unit)), ty }
+        Typed {
+            expr: Expr::block(out, chain.unwrap_or_else(Expr::unit)),
+            ty,
+        }
     }
 
     /// Adds the arm's shape to `shapes`, unless it has a guard.
@@ -52,13 +58,21 @@ impl Body<'_, '_> {
         let Some(guard) = guard else {
             shapes.push(test.shape);
             let value = Expr::block(bindings.lets, value);
-            return Case { before: Vec::new(), condition: test.condition, value };
+            return Case {
+                before: Vec::new(),
+                condition: test.condition,
+                value,
+            };
         };
         let condition = match test.condition {
             Some(test) => Expr::binary(BinaryOp::And, test, guard),
             None => guard,
         };
-        Case { before: bindings.lets, condition: Some(condition), value }
+        Case {
+            before: bindings.lets,
+            condition: Some(condition),
+            value,
+        }
     }
 
     fn require_coverage(&mut self, choice: &syn::ExprMatch, subject: &Ty, shapes: &[Shape]) {
@@ -68,8 +82,14 @@ impl Body<'_, '_> {
         let message = match coverage(&self.lower(subject), shapes) {
             Coverage::Complete => return,
             Coverage::Misses(example) => format!("this `match` does not cover `{example}`"),
-            Coverage::Undecided => "this `match` is too intricate to check for missing cases".into(),
+            Coverage::Undecided => {
+                "this `match` is too intricate to check for missing cases".into()
+            }
         };
-        self.error(&choice.expr, message, "add the missing arms, or a last arm `_ => ..`");
+        self.error(
+            &choice.expr,
+            message,
+            "add the missing arms, or a last arm `_ => ..`",
+        );
     }
 }

@@ -66,7 +66,10 @@ struct Typed {
 
 impl From<Expr> for Typed {
     fn from(expr: Expr) -> Typed {
-        Typed { ty: Ty::Known(expr.ty.clone()), expr }
+        Typed {
+            ty: Ty::Known(expr.ty.clone()),
+            expr,
+        }
     }
 }
 
@@ -79,7 +82,9 @@ impl<'c, 'a> Body<'c, 'a> {
     ) {
         let mut body = Body::new(checker, declared.scope, Some(signature));
         body.is_shared = declared.tier == Tier::Both;
-        let Some(block) = body.walk_twice(|body| body.function(declared, signature)) else { return };
+        let Some(block) = body.walk_twice(|body| body.function(declared, signature)) else {
+            return;
+        };
         body.publish_awaits();
         let function = &mut body.checker.program.functions[signature.id.0];
         function.locals = body.locals.into_list();
@@ -136,12 +141,16 @@ impl<'c, 'a> Body<'c, 'a> {
             self.locals.add_named(parameter.name, parameter.ty);
         }
         if let Some(own) = &signature.self_type {
-            let is_mut = declared.signature.receiver().is_some_and(|it| it.mutability.is_some());
+            let is_mut = declared
+                .signature
+                .receiver()
+                .is_some_and(|it| it.mutability.is_some());
             let protection = match signature.receiver == Some(Receiver::Mutable) || is_mut {
                 true => None,
                 false => Some(Protection::ReadOnlySelf),
             };
-            self.locals.bind("self".into(), LocalId(0), own.into(), protection);
+            self.locals
+                .bind("self".into(), LocalId(0), own.into(), protection);
         }
         let first = usize::from(signature.self_type.is_some());
         let parameters = typed_parameters(declared.signature).zip(&signature.parameters);
@@ -178,7 +187,9 @@ impl<'c, 'a> Body<'c, 'a> {
         if self.is_shared {
             self.error(
                 at,
-                format!("a `#[co] #[cl]` function cannot use {what}, which is only on the contract"),
+                format!(
+                    "a `#[co] #[cl]` function cannot use {what}, which is only on the contract"
+                ),
                 "pass in what it needs as a parameter, or place it with `#[co]` alone",
             );
         }
@@ -186,7 +197,12 @@ impl<'c, 'a> Body<'c, 'a> {
 
     fn require_portable_if_shared(&mut self, at: &dyn Spanned, ty: &Type) {
         if self.is_shared {
-            self.checker.require_portable(self.scope, at, ty, "this function is also on the client");
+            self.checker.require_portable(
+                self.scope,
+                at,
+                ty,
+                "this function is also on the client",
+            );
         }
     }
 }

@@ -52,7 +52,13 @@ pub fn equality(op: BinaryOp, left: Expr, right: Expr) -> Expr {
 impl Body<'_, '_> {
     pub(super) fn unary(&mut self, unary: &syn::ExprUnary) -> Option<Typed> {
         let op = match (&unary.op, bare(&unary.expr)) {
-            (syn::UnOp::Neg(_), syn::Expr::Lit(syn::ExprLit { lit: number @ syn::Lit::Int(_), .. })) => {
+            (
+                syn::UnOp::Neg(_),
+                syn::Expr::Lit(syn::ExprLit {
+                    lit: number @ syn::Lit::Int(_),
+                    ..
+                }),
+            ) => {
                 return self.literal(number, true);
             }
             (syn::UnOp::Neg(_), _) => UnaryOp::Negate,
@@ -66,14 +72,26 @@ impl Body<'_, '_> {
         } else if !self.inference.narrow(&operand.ty, Class::Negative)
             || matches!(self.inference.known(&operand.ty), Some(Type::Int(int)) if !int.signed)
         {
-            self.refuse::<()>(unary, &operand.ty, "cannot be negated", "convert it to a signed type first");
+            self.refuse::<()>(
+                unary,
+                &operand.ty,
+                "cannot be negated",
+                "convert it to a signed type first",
+            );
         }
-        Some(Typed { expr: Expr::unary(op, operand.expr), ty: operand.ty })
+        Some(Typed {
+            expr: Expr::unary(op, operand.expr),
+            ty: operand.ty,
+        })
     }
 
     pub(super) fn binary(&mut self, binary: &syn::ExprBinary) -> Option<Typed> {
         let Some((op, assigns)) = operator(&binary.op) else {
-            return self.fail(&binary.op, "contract code has no such operator", "call a function");
+            return self.fail(
+                &binary.op,
+                "contract code has no such operator",
+                "call a function",
+            );
         };
         if assigns {
             let (place, ty) = self.writable(&binary.left)?;
@@ -87,7 +105,10 @@ impl Body<'_, '_> {
         Some(match op {
             BinaryOp::Eq | BinaryOp::Ne => equality(op, left.expr, right).into(),
             _ if op.is_comparison() => Expr::binary(op, left.expr, right).into(),
-            _ => Typed { expr: Expr::binary(op, left.expr, right), ty: left.ty },
+            _ => Typed {
+                expr: Expr::binary(op, left.expr, right),
+                ty: left.ty,
+            },
         })
     }
 
@@ -106,12 +127,26 @@ impl Body<'_, '_> {
         }
         let right = self.expect(&binary.right, left);
         match op {
-            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => self.require_bits(&binary.op, left),
+            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => {
+                self.require_bits(&binary.op, left)
+            }
             BinaryOp::Eq | BinaryOp::Ne => {
-                self.require(&binary.op, left, |ty| !ty.is_unit(), "cannot be compared", "remove the comparison");
+                self.require(
+                    &binary.op,
+                    left,
+                    |ty| !ty.is_unit(),
+                    "cannot be compared",
+                    "remove the comparison",
+                );
             }
             _ if op.is_comparison() => {
-                self.require(&binary.op, left, Type::is_word, "has no order", "compare its parts");
+                self.require(
+                    &binary.op,
+                    left,
+                    Type::is_word,
+                    "has no order",
+                    "compare its parts",
+                );
             }
             _ => self.require_integer(&binary.left, left),
         }
@@ -120,11 +155,24 @@ impl Body<'_, '_> {
 
     fn require_bits(&mut self, at: &dyn Spanned, ty: &Ty) {
         let has_bits = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::B256);
-        self.require(at, ty, has_bits, "has no bitwise operators", "integers, `bool` and `B256` have");
+        self.require(
+            at,
+            ty,
+            has_bits,
+            "has no bitwise operators",
+            "integers, `bool` and `B256` have",
+        );
     }
 
     /// Applies `test` as soon as the type is known.
-    pub(super) fn require(&mut self, at: &dyn Spanned, ty: &Ty, test: fn(&Type) -> bool, problem: &str, help: &str) {
+    pub(super) fn require(
+        &mut self,
+        at: &dyn Spanned,
+        ty: &Ty,
+        test: fn(&Type) -> bool,
+        problem: &str,
+        help: &str,
+    ) {
         if matches!(ty, Ty::Interface(_)) || self.inference.known(ty).is_some_and(|ty| !test(&ty)) {
             self.refuse::<()>(at, ty, problem, help);
         }

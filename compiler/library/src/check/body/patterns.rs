@@ -28,16 +28,22 @@ pub struct Test {
 }
 
 impl Test {
-    pub const ANY: Test = Test { condition: None, shape: Shape::Any };
+    pub const ANY: Test = Test {
+        condition: None,
+        shape: Shape::Any,
+    };
 }
 
 /// A part of a value from [`Locals::repeatable`](super::locals::Locals::repeatable).
 pub fn project(whole: &Expr, position: usize, ty: Type) -> Expr {
     match (&whole.kind, &whole.ty) {
         (ExprKind::Aggregate(parts), _) if position < parts.len() => parts[position].clone(),
-        (ExprKind::Read(place), Type::Array(..)) => {
-            Expr::read(place.clone().then(Access::Index(Expr::number(position, Type::U256))), ty)
-        }
+        (ExprKind::Read(place), Type::Array(..)) => Expr::read(
+            place
+                .clone()
+                .then(Access::Index(Expr::number(position, Type::U256))),
+            ty,
+        ),
         (ExprKind::Read(place), _) => Expr::read(place.clone().then(Access::Member(position)), ty),
         _ => Expr::zero(ty),
     }
@@ -46,7 +52,10 @@ pub fn project(whole: &Expr, position: usize, ty: Type) -> Expr {
 impl Body<'_, '_> {
     /// Binds a pattern that cannot fail.
     pub(super) fn bind(&mut self, pattern: &syn::Pat, value: Typed, out: &mut Block) {
-        let mut bindings = Bindings { owns_subject: true, ..Bindings::default() };
+        let mut bindings = Bindings {
+            owns_subject: true,
+            ..Bindings::default()
+        };
         match pattern {
             syn::Pat::Wild(_) => {
                 self.inference.narrow(&value.ty, Class::Unused);
@@ -55,8 +64,16 @@ impl Body<'_, '_> {
             syn::Pat::Ident(binding) => self.bind_name(binding, value, &mut bindings),
             _ => {
                 let subject = self.locals.repeatable("value", value.expr, out);
-                if self.pattern(pattern, &subject, &value.ty, &mut bindings).condition.is_some() {
-                    self.error(pattern, "this pattern might not match", "use it in a `match`");
+                if self
+                    .pattern(pattern, &subject, &value.ty, &mut bindings)
+                    .condition
+                    .is_some()
+                {
+                    self.error(
+                        pattern,
+                        "this pattern might not match",
+                        "use it in a `match`",
+                    );
                 }
             }
         }
@@ -70,12 +87,20 @@ impl Body<'_, '_> {
         let mut out = Vec::new();
         for (local, (written, ty)) in parameters {
             let syn::Pat::Ident(binding) = &*written.pat else {
-                self.bind(&written.pat, Expr::local(local, ty.clone()).into(), &mut out);
+                self.bind(
+                    &written.pat,
+                    Expr::local(local, ty.clone()).into(),
+                    &mut out,
+                );
                 continue;
             };
             let name = name_of(&binding.ident);
             if self.locals.lookup(&name).is_some() {
-                self.error(binding, format!("`{name}` is bound twice"), "rename one of them");
+                self.error(
+                    binding,
+                    format!("`{name}` is bound twice"),
+                    "rename one of them",
+                );
             }
             let protection = match (&*written.ty, binding.mutability) {
                 (syn::Type::Reference(_), _) => Some(Protection::Reference),
@@ -88,14 +113,22 @@ impl Body<'_, '_> {
     }
 
     /// `subject` can be evaluated any number of times.
-    pub(super) fn pattern(&mut self, pattern: &syn::Pat, subject: &Expr, ty: &Ty, bindings: &mut Bindings) -> Test {
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &syn::Pat,
+        subject: &Expr,
+        ty: &Ty,
+        bindings: &mut Bindings,
+    ) -> Test {
         let test = match pattern {
             syn::Pat::Wild(_) => Some(Test::ANY),
             syn::Pat::Paren(inner) => Some(self.pattern(&inner.pat, subject, ty, bindings)),
             syn::Pat::Reference(inner) => Some(self.pattern(&inner.pat, subject, ty, bindings)),
             syn::Pat::Ident(binding) => self.name_pattern(binding, subject, ty, bindings),
-            syn::Pat::Lit(literal) => self.value_pattern(&literal.clone().into(), subject, ty),
-            syn::Pat::Path(path) => self.value_pattern(&path.clone().into(), subject, ty),
+            syn::Pat::Lit(literal) => {
+                self.value_pattern(&syn::Expr::Lit(literal.clone()), subject, ty)
+            }
+            syn::Pat::Path(path) => self.value_pattern(&syn::Expr::Path(path.clone()), subject, ty),
             syn::Pat::Range(range) => self.range_pattern(range, subject, ty),
             syn::Pat::Or(choice) => self.or_pattern(choice, subject, ty, bindings),
             syn::Pat::Tuple(tuple) => {
@@ -104,18 +137,36 @@ impl Body<'_, '_> {
             }
             syn::Pat::Slice(slice) => {
                 let element = self.fresh(slice, Class::Any);
-                self.unify(slice, ty, &Ty::Array(element.clone().into(), slice.elems.len()));
+                self.unify(
+                    slice,
+                    ty,
+                    &Ty::Array(element.clone().into(), slice.elems.len()),
+                );
                 let parts = slice.elems.iter().map(|part| (Some(part), element.clone()));
                 Some(self.product(parts, subject, bindings))
             }
             syn::Pat::TupleStruct(tuple) => {
-                let members = tuple.elems.iter().enumerate().map(|(at, part)| (at.to_string(), part));
+                let members = tuple
+                    .elems
+                    .iter()
+                    .enumerate()
+                    .map(|(at, part)| (at.to_string(), part));
                 self.struct_pattern(&tuple.path, members.collect(), false, subject, ty, bindings)
             }
             syn::Pat::Struct(fields) => {
-                let members = fields.fields.iter().map(|it| (member_name(&it.member), &*it.pat));
+                let members = fields
+                    .fields
+                    .iter()
+                    .map(|it| (member_name(&it.member), &*it.pat));
                 let has_rest = fields.rest.is_some();
-                self.struct_pattern(&fields.path, members.collect(), has_rest, subject, ty, bindings)
+                self.struct_pattern(
+                    &fields.path,
+                    members.collect(),
+                    has_rest,
+                    subject,
+                    ty,
+                    bindings,
+                )
             }
             _ => {
                 let help = "write out each part, with `_` for those you ignore";
@@ -132,30 +183,62 @@ impl Body<'_, '_> {
     pub(super) fn tuple_parts(&mut self, at: &dyn Spanned, ty: &Ty, count: usize) -> Vec<Ty> {
         let parts: Vec<Ty> = (0..count).map(|_| self.fresh(at, Class::Any)).collect();
         self.unify(at, &Ty::Tuple(parts.clone().into()), ty);
-        if let Ty::Error = self.inference.open(ty) { vec![Ty::Error; count] } else { parts }
+        if let Ty::Error = self.inference.open(ty) {
+            vec![Ty::Error; count]
+        } else {
+            parts
+        }
     }
 
-    fn name_pattern(&mut self, binding: &syn::PatIdent, subject: &Expr, ty: &Ty, bindings: &mut Bindings) -> Option<Test> {
+    fn name_pattern(
+        &mut self,
+        binding: &syn::PatIdent,
+        subject: &Expr,
+        ty: &Ty,
+        bindings: &mut Bindings,
+    ) -> Option<Test> {
         let name = name_of(&binding.ident);
-        let item = self.checker.declarations.resolve(self.scope, std::slice::from_ref(&name));
+        let item = self
+            .checker
+            .declarations
+            .resolve(self.scope, std::slice::from_ref(&name));
         if let Some(Item::Constant(_)) = item {
             let ident = &binding.ident;
             return self.value_pattern(&syn::parse_quote!(#ident), subject, ty);
         }
         if name.starts_with(char::is_uppercase) && !bindings.owns_subject {
             let message = format!("`{name}` is not a constant, so it would match everything");
-            return self.fail(binding, message, format!("write a variant with its enum: `Enum::{name}`"));
+            return self.fail(
+                binding,
+                message,
+                format!("write a variant with its enum: `Enum::{name}`"),
+            );
         }
-        self.bind_name(binding, Typed { expr: subject.clone(), ty: ty.clone() }, bindings);
+        self.bind_name(
+            binding,
+            Typed {
+                expr: subject.clone(),
+                ty: ty.clone(),
+            },
+            bindings,
+        );
         Some(Test::ANY)
     }
 
     fn bind_name(&mut self, binding: &syn::PatIdent, value: Typed, bindings: &mut Bindings) {
         let name = name_of(&binding.ident);
         if binding.subpat.is_some() || binding.by_ref.is_some() {
-            self.error(binding, "contract code has no `ref` or `@` in patterns", "bind a plain name");
+            self.error(
+                binding,
+                "contract code has no `ref` or `@` in patterns",
+                "bind a plain name",
+            );
         } else if bindings.names.contains(&name) {
-            self.error(binding, format!("`{name}` is bound twice"), "rename one of them");
+            self.error(
+                binding,
+                format!("`{name}` is bound twice"),
+                "rename one of them",
+            );
         }
         bindings.names.push(name.clone());
         if value.expr.ty.is_unit() {
@@ -177,42 +260,72 @@ impl Body<'_, '_> {
             None => Shape::Or(Vec::new()),
         };
         let condition = super::operators::equality(BinaryOp::Eq, subject.clone(), value);
-        Some(Test { condition: Some(condition), shape })
+        Some(Test {
+            condition: Some(condition),
+            shape,
+        })
     }
 
     fn range_pattern(&mut self, range: &syn::ExprRange, subject: &Expr, ty: &Ty) -> Option<Test> {
         self.require_integer(range, ty);
-        let [start, end] = [&range.start, &range.end].map(|it| it.as_ref().map(|it| self.expect(it, ty)));
+        let [start, end] =
+            [&range.start, &range.end].map(|it| it.as_ref().map(|it| self.expect(it, ty)));
         let int = self.lower(ty).as_int()?;
         let is_closed = end.is_none() || matches!(range.limits, syn::RangeLimits::Closed(_));
         let mut words = [int.min(), int.max()];
         for (word, bound) in words.iter_mut().zip([&start, &end]) {
             match bound.as_ref().map(|bound| self.checker.evaluate(bound)) {
                 Some(Ok(Value::Word(value))) => *word = value,
-                Some(_) => return self.fail(range, "the ends of this range are not constant", "use an `if` guard"),
+                Some(_) => {
+                    return self.fail(
+                        range,
+                        "the ends of this range are not constant",
+                        "use an `if` guard",
+                    );
+                }
                 None => {}
             }
         }
-        let below = if is_closed { BinaryOp::Le } else { BinaryOp::Lt };
-        let tests = [(BinaryOp::Ge, start), (below, end)]
-            .into_iter()
-            .filter_map(|(op, bound)| Some(Expr::binary(op, subject.clone(), bound?)));
-        let condition = tests.reduce(|left, right| Expr::binary(BinaryOp::And, left, right));
+        let condition = within_range(subject, start, end, range.limits);
         let shape = Shape::range(&Type::Int(int), words[0], words[1]);
-        Some(Test { condition, shape: if is_closed { shape } else { shape.without_last() } })
+        Some(Test {
+            condition,
+            shape: if is_closed {
+                shape
+            } else {
+                shape.without_last()
+            },
+        })
     }
 
-    fn or_pattern(&mut self, choice: &syn::PatOr, subject: &Expr, ty: &Ty, bindings: &mut Bindings) -> Option<Test> {
+    fn or_pattern(
+        &mut self,
+        choice: &syn::PatOr,
+        subject: &Expr,
+        ty: &Ty,
+        bindings: &mut Bindings,
+    ) -> Option<Test> {
         let bound = bindings.names.len();
-        let tests = choice.cases.iter().map(|case| self.pattern(case, subject, ty, bindings));
-        let (conditions, shapes): (Vec<_>, Vec<_>) = tests.map(|it| (it.condition, it.shape)).unzip();
+        let tests = choice
+            .cases
+            .iter()
+            .map(|case| self.pattern(case, subject, ty, bindings));
+        let (conditions, shapes): (Vec<_>, Vec<_>) =
+            tests.map(|it| (it.condition, it.shape)).unzip();
         if bindings.names.len() > bound {
-            return self.fail(choice, "a pattern with `|` cannot bind names", "write one arm for each case");
+            return self.fail(
+                choice,
+                "a pattern with `|` cannot bind names",
+                "write one arm for each case",
+            );
         }
         let either = |left, right| Expr::binary(BinaryOp::Or, left, right);
         let conditions: Option<Vec<Expr>> = conditions.into_iter().collect();
         let condition = conditions.and_then(|all| all.into_iter().reduce(either));
-        Some(Test { condition, shape: Shape::Or(shapes) })
+        Some(Test {
+            condition,
+            shape: Shape::Or(shapes),
+        })
     }
 
     fn struct_pattern(
@@ -233,10 +346,17 @@ impl Body<'_, '_> {
                 let message = format!("this pattern leaves out field `{name}`");
                 self.error(path, message, "name it, or end the pattern with `..`");
             }
-            parts.push((position.map(|position| written.remove(position).1), Ty::from(ty)));
+            parts.push((
+                position.map(|position| written.remove(position).1),
+                Ty::from(ty),
+            ));
         }
         for (name, pattern) in written {
-            self.error(pattern, format!("`{}` has no further field `{name}`", def.name), "remove it");
+            self.error(
+                pattern,
+                format!("`{}` has no further field `{name}`", def.name),
+                "remove it",
+            );
         }
         Some(self.product(parts.into_iter(), subject, bindings))
     }
@@ -250,12 +370,37 @@ impl Body<'_, '_> {
         let (mut conditions, mut shapes) = (Vec::new(), Vec::new());
         for (position, (pattern, ty)) in parts.enumerate() {
             let part = project(subject, position, self.lower(&ty));
-            let test = pattern.map_or(Test::ANY, |pattern| self.pattern(pattern, &part, &ty, bindings));
+            let test = pattern.map_or(Test::ANY, |pattern| {
+                self.pattern(pattern, &part, &ty, bindings)
+            });
             conditions.extend(test.condition);
             shapes.push(test.shape);
         }
-        Test { condition: all_of(conditions), shape: Shape::Product(shapes) }
+        Test {
+            condition: all_of(conditions),
+            shape: Shape::Product(shapes),
+        }
     }
+}
+
+/// `None` for a range without ends.
+pub fn within_range(
+    item: &Expr,
+    start: Option<Expr>,
+    end: Option<Expr>,
+    limits: syn::RangeLimits,
+) -> Option<Expr> {
+    let below = if let syn::RangeLimits::Closed(_) = limits {
+        BinaryOp::Le
+    } else {
+        BinaryOp::Lt
+    };
+    let bounds = [(BinaryOp::Ge, start), (below, end)].into_iter();
+    all_of(
+        bounds
+            .filter_map(|(op, bound)| Some(Expr::binary(op, item.clone(), bound?)))
+            .collect(),
+    )
 }
 
 /// A balanced conjunction, as a pattern may have more parts than a tree may have levels.
@@ -264,5 +409,9 @@ fn all_of(mut conditions: Vec<Expr>) -> Option<Expr> {
         return conditions.pop();
     }
     let right = conditions.split_off(conditions.len().div_ceil(2));
-    Some(Expr::binary(BinaryOp::And, all_of(conditions)?, all_of(right)?))
+    Some(Expr::binary(
+        BinaryOp::And,
+        all_of(conditions)?,
+        all_of(right)?,
+    ))
 }

@@ -35,7 +35,12 @@ impl Operand {
     }
 
     pub fn root(root: Root, ty: Ty, protection: Option<Protection>) -> Operand {
-        Operand::Place(Located { setup: Vec::new(), place: Place::whole(root), ty, protection })
+        Operand::Place(Located {
+            setup: Vec::new(),
+            place: Place::whole(root),
+            ty,
+            protection,
+        })
     }
 }
 
@@ -53,12 +58,20 @@ impl Body<'_, '_> {
     pub(super) fn operand(&mut self, written: &syn::Expr) -> Option<Operand> {
         match bare(written) {
             syn::Expr::Path(path) => self.path(path),
-            syn::Expr::Field(access) if self.is_split_self(&access.base) => self.field(&access.member),
+            syn::Expr::Field(access) if self.is_split_self(&access.base) => {
+                self.field(&access.member)
+            }
             syn::Expr::Field(access) => self.member(access),
             syn::Expr::Index(access) => self.index(access),
             // Nothing aliases, so a reference is its value.
-            syn::Expr::Reference(reference) if reference.mutability.is_none() => self.operand(&reference.expr),
-            syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => self.operand(expr),
+            syn::Expr::Reference(reference) if reference.mutability.is_none() => {
+                self.operand(&reference.expr)
+            }
+            syn::Expr::Unary(syn::ExprUnary {
+                op: syn::UnOp::Deref(_),
+                expr,
+                ..
+            }) => self.operand(expr),
             syn::Expr::Reference(_) => {
                 let help = "assign to the place itself, or return the new value";
                 self.fail(written, "contract code has no `&mut` references", help)
@@ -68,7 +81,9 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn read(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Typed> {
-        let Located { setup, place, ty, .. } = match operand {
+        let Located {
+            setup, place, ty, ..
+        } = match operand {
             Operand::Place(located) => located,
             Operand::Value(value) => return Some(value),
         };
@@ -80,7 +95,10 @@ impl Body<'_, '_> {
         {
             expr.kind = ExprKind::Word(word);
         }
-        Some(Typed { expr: Expr::block(setup, expr), ty })
+        Some(Typed {
+            expr: Expr::block(setup, expr),
+            ty,
+        })
     }
 
     /// The target of an assignment.
@@ -90,19 +108,34 @@ impl Body<'_, '_> {
         Some((self.copyable(written, place, &ty)?, ty))
     }
 
-    pub(super) fn require_mutable(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Located> {
+    pub(super) fn require_mutable(
+        &mut self,
+        at: &dyn Spanned,
+        operand: Operand,
+    ) -> Option<Located> {
         if let Ty::Error = operand.ty() {
             return None;
         }
         let located = self.locate(operand);
         let (message, help) = match located.protection {
             None => return Some(located),
-            Some(Protection::NotMut) => ("this variable cannot be changed", "declare it with `mut`"),
-            Some(Protection::Reference) => ("a `&` parameter is read-only", "copy it with `let mut`"),
+            Some(Protection::NotMut) => {
+                ("this variable cannot be changed", "declare it with `mut`")
+            }
+            Some(Protection::Reference) => {
+                ("a `&` parameter is read-only", "copy it with `let mut`")
+            }
             Some(Protection::ReadOnlySelf) => ("`&self` is read-only", "take `&mut self`"),
-            Some(Protection::Constant) => ("a constant cannot be changed", "copy it with `let mut`"),
-            Some(Protection::Temporary) => ("this value cannot be changed", "keep it with `let mut`"),
-            Some(Protection::Guard) => ("`who` must be pure, but this changes a local", "do this after the await"),
+            Some(Protection::Constant) => {
+                ("a constant cannot be changed", "copy it with `let mut`")
+            }
+            Some(Protection::Temporary) => {
+                ("this value cannot be changed", "keep it with `let mut`")
+            }
+            Some(Protection::Guard) => (
+                "`who` must be pure, but this changes a local",
+                "do this after the await",
+            ),
             Some(Protection::CrossField) => (
                 "a `#[co] #[cl]` function cannot change a `#[cross]` field",
                 "clients can only read it: place this function with `#[co]` alone",
@@ -118,7 +151,12 @@ impl Body<'_, '_> {
             Operand::Value(value) => {
                 let mut setup = Vec::new();
                 let place = self.locals.snapshot("value", value.expr, &mut setup);
-                Located { setup, place, ty: value.ty, protection: Some(Protection::Temporary) }
+                Located {
+                    setup,
+                    place,
+                    ty: value.ty,
+                    protection: Some(Protection::Temporary),
+                }
             }
         }
     }
@@ -133,17 +171,26 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn is_split_self(&self, written: &syn::Expr) -> bool {
-        is_named(written, "self")
-            && self.signature.is_some_and(|it| it.receiver.is_some() && it.self_type.is_none())
+        is_named(written, "self") && self.has_split_self()
+    }
+
+    fn has_split_self(&self) -> bool {
+        self.signature
+            .is_some_and(|it| it.receiver.is_some() && it.self_type.is_none())
     }
 
     pub(super) fn self_is_mutable(&self) -> bool {
-        self.signature.is_some_and(|signature| signature.receiver == Some(Receiver::Mutable))
+        self.signature
+            .is_some_and(|signature| signature.receiver == Some(Receiver::Mutable))
     }
 
     fn copyable(&mut self, at: &dyn Spanned, place: Place, ty: &Ty) -> Option<Place> {
         if matches!(place.root, Root::Field(_)) && self.lower(ty).contains_map() {
-            return self.fail(at, "a `Map` cannot be copied or replaced", "index it with a key");
+            return self.fail(
+                at,
+                "a `Map` cannot be copied or replaced",
+                "index it with a key",
+            );
         }
         Some(place)
     }
@@ -151,7 +198,11 @@ impl Body<'_, '_> {
     fn path(&mut self, written: &syn::ExprPath) -> Option<Operand> {
         let segments = segments_of(&written.path);
         if written.qself.is_some() {
-            return self.fail(written, "contract code has no qualified paths", "write `Type::name`");
+            return self.fail(
+                written,
+                "contract code has no qualified paths",
+                "write `Type::name`",
+            );
         }
         if let [name] = &segments[..]
             && let Some(binding) = self.locals.lookup(name)
@@ -162,8 +213,10 @@ impl Body<'_, '_> {
         let help = match self.checker.declarations.resolve(self.scope, &segments) {
             Some(Item::Constant(constant)) => return self.constant(written, constant),
             Some(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
-            None if segments.len() > 1 => return self.associated_constant(&written.path).map(Operand::Value),
-            None if self.is_split_self(&written.clone().into()) => "use one of its fields or functions",
+            None if segments.len() > 1 => {
+                return self.associated_constant(&written.path).map(Operand::Value);
+            }
+            None if name == "self" && self.has_split_self() => "use one of its fields or functions",
             None => return self.unknown_name(written, &name),
         };
         self.fail(written, format!("`{name}` is not a value"), help)
@@ -171,10 +224,15 @@ impl Body<'_, '_> {
 
     fn variable(&mut self, binding: Binding) -> Operand {
         match binding.meaning {
-            Meaning::Value(expr) => Operand::Value(Typed { expr, ty: binding.ty }),
+            Meaning::Value(expr) => Operand::Value(Typed {
+                expr,
+                ty: binding.ty,
+            }),
             Meaning::Local(local) => {
                 let is_outside = self.outer_locals.is_some_and(|count| local.0 < count);
-                let protection = is_outside.then_some(Protection::Guard).or(binding.protection);
+                let protection = is_outside
+                    .then_some(Protection::Guard)
+                    .or(binding.protection);
                 Operand::root(Root::Local(local), binding.ty, protection)
             }
         }
@@ -197,12 +255,29 @@ impl Body<'_, '_> {
     fn field(&mut self, member: &syn::Member) -> Option<Operand> {
         let name = member_name(member);
         let Some(declared) = self.checker.fields.get(&name).copied() else {
-            if self.checker.declarations.field(self.scope.owner?, &name).is_some() {
+            if self
+                .checker
+                .declarations
+                .field(self.scope.owner?, &name)
+                .is_some()
+            {
                 let message = format!("contract code cannot use `{name}`, which is on the client");
-                return self.fail(member, message, "ask a client for the value with `await_cl`");
+                return self.fail(
+                    member,
+                    message,
+                    "ask a client for the value with `await_cl`",
+                );
             }
-            let help = self.checker.errors.suggest(&name, self.checker.fields.keys(), "declare it in the struct");
-            return self.fail(member, format!("`{}` has no field `{name}`", self.checker.program.name), help);
+            let help = self.checker.errors.suggest(
+                &name,
+                self.checker.fields.keys(),
+                "declare it in the struct",
+            );
+            return self.fail(
+                member,
+                format!("`{}` has no field `{name}`", self.checker.program.name),
+                help,
+            );
         };
         let mut protection = (!self.self_is_mutable()).then_some(Protection::ReadOnlySelf);
         if self.is_shared {
@@ -221,14 +296,30 @@ impl Body<'_, '_> {
         let base = self.operand(&access.base)?;
         let name = member_name(&access.member);
         let members: Vec<(String, Ty)> = match self.inference.open(base.ty()) {
-            Ty::Tuple(parts) => parts.iter().enumerate().map(|(at, ty)| (at.to_string(), ty.clone())).collect(),
-            Ty::Known(Type::Struct(def)) => def.members.iter().map(|(it, ty)| (it.clone(), ty.into())).collect(),
+            Ty::Tuple(parts) => parts
+                .iter()
+                .enumerate()
+                .map(|(at, ty)| (at.to_string(), ty.clone()))
+                .collect(),
+            Ty::Known(Type::Struct(def)) => def
+                .members
+                .iter()
+                .map(|(it, ty)| (it.clone(), ty.into()))
+                .collect(),
             _ => Vec::new(),
         };
         let Some(position) = members.iter().position(|(member, _)| *member == name) else {
             let names = members.iter().map(|(member, _)| member);
-            let help = self.checker.errors.suggest(&name, names, "a method is called with `()`");
-            return self.refuse(&access.member, base.ty(), &format!("has no field `{name}`"), &help);
+            let help = self
+                .checker
+                .errors
+                .suggest(&name, names, "a method is called with `()`");
+            return self.refuse(
+                &access.member,
+                base.ty(),
+                &format!("has no field `{name}`"),
+                &help,
+            );
         };
         Some(self.descend(base, Access::Member(position), members[position].1.clone()))
     }
@@ -250,7 +341,8 @@ impl Body<'_, '_> {
                 Some(Operand::Value(self.byte_of(word, index).into()))
             }
             _ => {
-                let help = "arrays, `Vec`, `Bytes`, `B256` and `Map` can; a `String` has `.as_bytes()`";
+                let help =
+                    "arrays, `Vec`, `Bytes`, `B256` and `Map` can; a `String` has `.as_bytes()`";
                 self.refuse(&access.expr, base.ty(), "cannot be indexed", help)
             }
         }
@@ -258,14 +350,24 @@ impl Body<'_, '_> {
 
     fn descend(&mut self, base: Operand, access: Access, ty: Ty) -> Operand {
         let base = self.locate(base);
-        Operand::Place(Located { place: base.place.then(access), ty, ..base })
+        Operand::Place(Located {
+            place: base.place.then(access),
+            ty,
+            ..base
+        })
     }
 
     fn byte_of(&mut self, word: Expr, index: Expr) -> Expr {
         let number = |number: usize| Expr::number(number, Type::U256);
         let mut out = Vec::new();
-        let word = self.locals.repeatable("word", word, &mut out).cast(Type::U256);
-        let index = self.locals.repeatable("index", index, &mut out).cast(Type::U256);
+        let word = self
+            .locals
+            .repeatable("word", word, &mut out)
+            .cast(Type::U256);
+        let index = self
+            .locals
+            .repeatable("index", index, &mut out)
+            .cast(Type::U256);
         let in_range = Expr::binary(BinaryOp::Lt, index.clone(), number(32));
         out.push(Stmt::Require(in_range, Failure::Panic(Panic::OutOfBounds)));
         let bytes_after = Expr::binary(BinaryOp::WrappingSub, number(31), index);

@@ -27,7 +27,11 @@ impl Body<'_, '_> {
                     }
                     syn::Stmt::Item(item) => {
                         let help = "move it into the module";
-                        body.error(item, "an item cannot stand inside a contract function", help);
+                        body.error(
+                            item,
+                            "an item cannot stand inside a contract function",
+                            help,
+                        );
                         continue;
                     }
                 };
@@ -47,7 +51,10 @@ impl Body<'_, '_> {
                 None => Expr::unit().into(),
             };
             let value = hoist(tail.expr, &mut out);
-            Typed { expr: Expr::block(out, value), ty: tail.ty }
+            Typed {
+                expr: Expr::block(out, value),
+                ty: tail.ty,
+            }
         })
     }
 
@@ -63,7 +70,10 @@ impl Body<'_, '_> {
     pub(super) fn never(&mut self, at: &dyn Spanned, statements: Block) -> Typed {
         self.diverges = true;
         let ty = self.fresh(at, Class::Unused);
-        Typed { expr: Expr::block(statements, Expr::zero(self.lower(&ty))), ty }
+        Typed {
+            expr: Expr::block(statements, Expr::zero(self.lower(&ty))),
+            ty,
+        }
     }
 
     fn let_statement(&mut self, local: &syn::Local, out: &mut Block) {
@@ -75,10 +85,17 @@ impl Body<'_, '_> {
             return self.deferred_let(pattern, annotation, out);
         };
         if let Some((keyword, _)) = &init.diverge {
-            self.error(keyword, "contract code has no `let .. else`", "write a `match`");
+            self.error(
+                keyword,
+                "contract code has no `let .. else`",
+                "write a `match`",
+            );
         }
         let value = match annotation {
-            Some(ty) => Typed { expr: self.expect(&init.expr, &ty), ty },
+            Some(ty) => Typed {
+                expr: self.expect(&init.expr, &ty),
+                ty,
+            },
             None => self.expr(&init.expr),
         };
         self.bind(pattern, value, out);
@@ -90,8 +107,14 @@ impl Body<'_, '_> {
             return self.error(pattern, "this `let` needs a value", "write `= ..`");
         };
         let ty = annotation.unwrap_or_else(|| self.fresh(pattern, Class::Any));
-        if self.checker.require_data(self.scope, pattern, self.lower(&ty)).is_some() {
-            let local = self.locals.declare("value", Expr::zero(self.lower(&ty)), out);
+        if self
+            .checker
+            .require_data(self.scope, pattern, self.lower(&ty))
+            .is_some()
+        {
+            let local = self
+                .locals
+                .declare("value", Expr::zero(self.lower(&ty)), out);
             self.locals.bind(name_of(&binding.ident), local, ty, None);
         }
     }
@@ -103,7 +126,13 @@ impl Body<'_, '_> {
         Some(effect(out))
     }
 
-    fn assign(&mut self, target: &syn::Expr, at: &dyn Spanned, value: Typed, out: &mut Block) -> Option<()> {
+    fn assign(
+        &mut self,
+        target: &syn::Expr,
+        at: &dyn Spanned,
+        value: Typed,
+        out: &mut Block,
+    ) -> Option<()> {
         match bare(target) {
             syn::Expr::Infer(_) => {
                 self.inference.narrow(&value.ty, Class::Unused);
@@ -121,7 +150,9 @@ impl Body<'_, '_> {
                 let (place, ty) = self.writable(target)?;
                 self.unify(at, &ty, &value.ty);
                 if place.path.is_empty() {
-                    deliver(value.expr, out, &mut |value, out| out.push(Stmt::Assign(place.clone(), value)));
+                    deliver(value.expr, out, &mut |value, out| {
+                        out.push(Stmt::Assign(place.clone(), value))
+                    });
                 } else {
                     let value = hoist(value.expr, out);
                     out.push(Stmt::Assign(place, value));
@@ -137,7 +168,11 @@ impl Body<'_, '_> {
         visit(&mut found);
         for at in found.0 {
             let help = "remove it; only whole fields, types and functions are placed";
-            self.error(&at, "this attribute cannot stand inside a contract function", help);
+            self.error(
+                &at,
+                "this attribute cannot stand inside a contract function",
+                help,
+            );
         }
     }
 }

@@ -32,8 +32,15 @@ impl Body<'_, '_> {
 
     pub(super) fn require_integer(&mut self, at: &dyn Spanned, ty: &Ty) {
         if !self.inference.narrow(ty, Class::Integer) {
-            let message = format!("expected an integer, found `{}`", self.inference.describe(ty));
-            self.error(at, message, "`as` converts a `bool`, an enum, a `B256` or an `Address`");
+            let message = format!(
+                "expected an integer, found `{}`",
+                self.inference.describe(ty)
+            );
+            self.error(
+                at,
+                message,
+                "`as` converts a `bool`, an enum, a `B256` or an `Address`",
+            );
         }
     }
 
@@ -41,13 +48,18 @@ impl Body<'_, '_> {
         if self.inference.unify(expected, found) {
             return;
         }
-        let (wanted, given) = (self.inference.describe(expected), self.inference.describe(found));
+        let (wanted, given) = (
+            self.inference.describe(expected),
+            self.inference.describe(found),
+        );
         let help = match (wanted.as_str(), given.as_str()) {
             _ if self.inference.is_integer(expected) && self.inference.is_integer(found) => {
                 format!("integers do not convert by themselves: write `as {wanted}`")
             }
             ("()", _) => "end the statement with `;`, or use its value".into(),
-            (_, "()") => format!("every path needs to end in a value of type `{wanted}`, without `;`"),
+            (_, "()") => {
+                format!("every path needs to end in a value of type `{wanted}`, without `;`")
+            }
             ("bool", _) => "write a comparison, such as `x != 0`".into(),
             ("Address" | "B256", "{integer}") => {
                 format!("write `{wanted}::ZERO`, or convert a `U256` with `as {wanted}`")
@@ -60,7 +72,9 @@ impl Body<'_, '_> {
 
     /// A type that the context is to decide.
     pub(super) fn fresh(&mut self, at: &dyn Spanned, class: Class) -> Ty {
-        self.inference.fresh(class).unwrap_or_else(|| self.needs_annotation(at))
+        self.inference
+            .fresh(class)
+            .unwrap_or_else(|| self.needs_annotation(at))
     }
 
     pub(super) fn needs_annotation(&mut self, at: &dyn Spanned) -> Ty {
@@ -70,11 +84,21 @@ impl Body<'_, '_> {
     }
 
     /// Reports that a value of type `ty` does not allow something, unless `ty` itself is at fault.
-    pub(super) fn refuse<T>(&mut self, at: &dyn Spanned, ty: &Ty, problem: &str, help: &str) -> Option<T> {
+    pub(super) fn refuse<T>(
+        &mut self,
+        at: &dyn Spanned,
+        ty: &Ty,
+        problem: &str,
+        help: &str,
+    ) -> Option<T> {
         match self.inference.open(ty) {
             Ty::Error => {}
             Ty::Variable(_) if !self.inference.is_integer(ty) => drop(self.needs_annotation(at)),
-            _ => self.error(at, format!("`{}` {problem}", self.inference.describe(ty)), help),
+            _ => self.error(
+                at,
+                format!("`{}` {problem}", self.inference.describe(ty)),
+                help,
+            ),
         }
         None
     }
@@ -87,8 +111,12 @@ impl Body<'_, '_> {
             _ => false,
         };
         let checked = match self.inference.known(&ty) {
-            _ if has_interface => self.fail(at, "an interface cannot be stored", "keep its `Address`"),
-            None if self.inference.is_solved() && !self.inference.is_tainted() => return self.needs_annotation(at),
+            _ if has_interface => {
+                self.fail(at, "an interface cannot be stored", "keep its `Address`")
+            }
+            None if self.inference.is_solved() && !self.inference.is_tainted() => {
+                return self.needs_annotation(at);
+            }
             None => return ty,
             Some(known) => self.checker.within_limits(self.scope, at, known),
         };
@@ -111,11 +139,17 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn typed(&self, kind: ExprKind, ty: Ty) -> Typed {
-        Typed { expr: Expr::new(kind, self.lower(&ty)), ty }
+        Typed {
+            expr: Expr::new(kind, self.lower(&ty)),
+            ty,
+        }
     }
 
     pub(super) fn zero(&self, ty: Ty) -> Typed {
-        Typed { expr: Expr::zero(self.lower(&ty)), ty }
+        Typed {
+            expr: Expr::zero(self.lower(&ty)),
+            ty,
+        }
     }
 
     /// Stands in for an expression whose error is reported.
@@ -129,7 +163,9 @@ impl Body<'_, '_> {
             syn::Type::Reference(_) => self.checker.parameter_type(self.scope, written),
             _ => self.checker.value_type(self.scope, written),
         };
-        let Some(ty) = ty else { return self.inference.taint() };
+        let Some(ty) = ty else {
+            return self.inference.taint();
+        };
         self.require_portable_if_shared(written, &ty);
         Ty::Known(ty)
     }

@@ -1,0 +1,93 @@
+//! `prismac build`.
+
+use crate::failure::{Failure, note, print};
+use crate::input;
+use clap::builder::PossibleValuesParser;
+use prisma_compiler::{Contract, Fork, protocol};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+/// What `--emit` takes besides the names of the passes, each with the extension of its file.
+const ARTIFACTS: [(&str, &str); 6] = [
+    ("solidity", "sol"),
+    ("abi", "abi.json"),
+    ("bytecode", "bin"),
+    ("assembly", "asm"),
+    ("mermaid", "mmd"),
+    ("checked", "checked.ir"),
+];
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A Rust file with a #[prisma::dapp] module
+    file: PathBuf,
+    /// An artifact, or the program after a pass [default: solidity; with --out also abi, bytecode]
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = emit_names())]
+    emit: Vec<String>,
+    /// The hard fork to compile for, from istanbul to osaka
+    #[arg(long, value_name = "NAME", default_value_t)]
+    fork: Fork,
+    /// Write files into this folder instead of printing
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(options: &Options) -> Result<(), Failure> {
+    let contract = input::contract(&options.file)?;
+    let names: Vec<&str> = match (&options.emit[..], &options.out) {
+        ([], None) => vec!["solidity"],
+        ([], Some(_)) => vec!["solidity", "abi", "bytecode"],
+        (names, _) => names.iter().map(String::as_str).collect(),
+    };
+    // All are made first, so that an error leaves no mix of old and new files.
+    let texts = names.iter().map(|name| emit(&contract, name, options.fork));
+    for (name, text) in names.iter().zip(texts.collect::<Result<Vec<_>, _>>()?) {
+        let Some(folder) = &options.out else {
+            print(&text)?;
+            continue;
+        };
+        let path = folder.join(format!("{}.{}", contract.name(), extension(name)));
+        replace(folder, &path, &text).map_err(|cause| Failure::file("write", &path, cause))?;
+        note(format!("wrote {}", path.display()));
+    }
+    Ok(())
+}
+
+fn emit_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        ARTIFACTS
+            .iter()
+            .map(|(name, _)| *name)
+            .chain(protocol::pass_names()),
+    )
+}
+
+fn extension(name: &str) -> String {
+    let artifact = ARTIFACTS.iter().find(|(artifact, _)| *artifact == name);
+    artifact.map_or_else(
+        || format!("{name}.ir"),
+        |(_, extension)| (*extension).to_owned(),
+    )
+}
+
+fn emit(contract: &Contract, name: &str, fork: Fork) -> Result<String, Failure> {
+    Ok(match name {
+        "solidity" => contract.solidity(fork)?,
+        "abi" => format!("{:#}", serde_json::json!(contract.abi())),
+        "bytecode" => alloy_primitives::hex::encode_prefixed(contract.bytecode(fork)?),
+        "assembly" => contract.assembly(fork)?,
+        "mermaid" => contract.diagram().mermaid(),
+        pass => contract.listing(pass),
+    })
+}
+
+/// Leaves the old file as it is unless the new one is complete.
+fn replace(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    // `File::create_new` gives the usual permissions, which a plain temporary file does not.
+    let mut file =
+        tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    writeln!(file, "{}", text.trim_end())?;
+    file.persist(path)?;
+    Ok(())
+}

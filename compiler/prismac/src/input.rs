@@ -1,0 +1,43 @@
+//! Reads and checks the program that a command is given.
+
+use crate::failure::{Failure, note};
+use prisma_compiler::{Contract, Source, check, decode_text};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::OnceLock;
+
+/// Well above the compiler's own limit in any encoding. It keeps an endless file out of memory.
+const MOST_BYTES: u64 = 8 << 20;
+
+/// Prints the program's warnings.
+pub fn contract(path: &Path) -> Result<Contract, Failure> {
+    let unreadable = OnceLock::new();
+    let load = |relative: &str| {
+        let other = Some(path.parent()?.join(relative)).filter(|other| other.is_file())?;
+        source(&other)
+            .map_err(|failure| unreadable.set(failure))
+            .ok()
+    };
+    let checked = check(&source(path)?, &load);
+    // A file that could not be read explains the errors better than they do themselves.
+    let contract = checked.map_err(|errors| unreadable.into_inner().unwrap_or(errors.into()))?;
+    if !contract.warnings().is_empty() {
+        note(format!("{}\n", contract.warnings()));
+    }
+    Ok(contract)
+}
+
+fn source(path: &Path) -> Result<Source, Failure> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    if read.map_err(|cause| Failure::file("read", path, cause))? as u64 == MOST_BYTES {
+        return Err(Failure::file(
+            "read",
+            path,
+            "it is far larger than the limit on a source file",
+        ));
+    }
+    let text = decode_text(&bytes).map_err(|cause| Failure::file("read", path, cause))?;
+    Ok(Source::new(path.display().to_string(), text))
+}
