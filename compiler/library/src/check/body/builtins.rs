@@ -36,7 +36,10 @@ impl Body<'_, '_> {
     pub(super) fn builtin(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
         let (callee, arguments) = (&*call.func, &call.args);
         if let Some((_, chain)) = CHAIN.iter().find(|(each, _)| *each == name) {
-            self.require_chain(callee, &format!("`{name}()`"));
+            // A client knows which contract it talks to, but not when its message will arrive.
+            if !matches!(chain, Chain::This | Chain::ChainId) {
+                self.require_chain(callee, &format!("`{name}()`"));
+            }
             return self
                 .exactly(callee, arguments, "")
                 .map(|[]| Expr::chain(*chain).into());
