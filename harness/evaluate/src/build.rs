@@ -231,7 +231,9 @@ impl Program {
 
     fn code(&self, variant: &str, fork: Fork) -> Result<Code> {
         if variant == PRISMA_SOLIDITY {
-            return Unit::single("generated.sol", &self.solidity(fork)?).map(Code::Solidity);
+            let origin = format!("the Solidity generated from {}", self.sources[0].place);
+            let source = Source::generated(&origin, &self.solidity(fork)?);
+            return Unit::alone("generated.sol", source).map(Code::Solidity);
         }
         let creation = self
             .contract

@@ -41,7 +41,10 @@ pub struct Unit {
 impl Unit {
     /// A file that imports nothing.
     pub fn single(name: &str, text: &str) -> Result<Self> {
-        let source = Source::generated(name, text);
+        Self::alone(name, Source::generated(name, text))
+    }
+
+    pub(crate) fn alone(name: &str, source: Source) -> Result<Self> {
         Ok(Self {
             contract: outline::last_contract(&source)?,
             sources: BTreeMap::from([(name.into(), source)]),
