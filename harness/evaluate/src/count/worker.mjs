@@ -20,7 +20,9 @@ const PLAIN_VALUES = /^(Literal|TemplateLiteral|ArrayExpression|ObjectExpression
 async function answer(question) {
   if (question.language === "solidity") {
     const plugins = [(await import("prettier-plugin-solidity")).default];
-    return { formatted: await format(question.text, { parser: "slang", plugins, printWidth: 100 }) };
+    return {
+      formatted: await format(question.text, { parser: "slang", plugins, printWidth: 100 }),
+    };
   }
   const formatted = await format(question.text, { parser: "acorn", printWidth: 100 });
   const { tree, tokens } = read(formatted);
