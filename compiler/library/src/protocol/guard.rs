@@ -6,38 +6,37 @@
 
 use super::probes::PHASE_INDEX;
 use crate::ir::{
-    Arm, BinaryOp, Block, Chain, Expr, Failure, Field, FieldId, FieldKind, IntType, Machine, Place,
+    Arm, BinaryOp, Block, Chain, Expr, Failure, Field, FieldId, FieldKind, EnumType, Machine, Place,
     Step, Stmt, Type,
 };
 use crate::transform::{Code, diverges, prune};
 use std::collections::HashSet;
+use std::sync::Arc;
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
     let Some(init) = program.init.as_ref().map(|init| init.function) else {
         return;
     };
-    let mut phases = 0;
     let body = &program.function(init).body;
-    body.each_stmt(|stmt| phases += usize::from(matches!(stmt, Stmt::Select(_))));
-    if phases == 0 {
+let mut names = Vec::new();
+body.each_stmt(|stmt| {
+    if let Stmt::Select(arms) = stmt {
+        names.push(program.steps[arms[0].step.0].abi_name.clone());
+    }
+});
+let phases = names.len();
+if phases == 0 {
         return;
     }
     let ends = !diverges(body) || body.any_stmt(|stmt| matches!(stmt, Stmt::Return(_)));
     // One phase without an end leaves only "waiting" and "running" to tell apart.
-    let (name, kind) = match phases == 1 && !ends {
-        true => ("running", FieldKind::Lock),
-        false => ("phase", FieldKind::Protocol),
+    let kind = match phases == 1 && !ends {
+        true => FieldKind::Lock, false => FieldKind::Protocol,
     };
-    let bits = (usize::BITS - phases.leading_zeros())
-        .next_power_of_two()
-        .max(8) as u16;
-    let ty = Type::Int(IntType {
-        signed: false,
-        bits,
-    });
-    let field = program.add_field(Field {
-        name: name.to_owned(),
+    let ty = phase_type(names);
+let field = program.add_field(Field {
+        name: "phase".to_owned(),
         ty: ty.clone(),
         kind,
     });
@@ -55,6 +54,15 @@ pub fn run(machine: &mut Machine) {
     }
     .block(body);
     prune(body);
+}
+
+/// Each phase is called after its first step.
+fn phase_type(mut variants: Vec<String>) -> Type {
+    variants.push("closed".to_owned());
+    if variants.len() > 256 {
+        return PHASE_INDEX;
+    }
+    Type::Enum(Arc::new(EnumType { module: String::new(), name: "Phase".to_owned(), variants }))
 }
 
 pub struct PhaseField {

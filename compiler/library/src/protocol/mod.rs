@@ -60,7 +60,7 @@ pub fn lower_with(
 }
 
 /// The field that guarding adds, in a protocol that awaits.
-fn phase_field(program: &Program) -> Option<FieldId> {
+pub(crate) fn phase_field(program: &Program) -> Option<FieldId> {
     let mut fields = program.fields.iter();
     fields
         .position(|field| field.kind != FieldKind::Declared)

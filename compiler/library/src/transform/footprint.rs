@@ -3,7 +3,7 @@
 use super::{Code, runtime_roots};
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
-    Access, BinaryOp, Builtin, CallGraph, Chain, Expr, ExprKind, FieldId, FieldKind, FunctionId,
+    Access, BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, FieldId, FieldKind, FunctionId,
     Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
 };
 use alloy_primitives::U256;
@@ -120,6 +120,8 @@ pub struct Footprints {
     functions: Vec<Footprint>,
     /// The fields that a call to another contract can change, by calling back.
     reentered: Roots,
+/// The fields that can change while the protocol waits.
+open: Roots,
     fields: Vec<Type>,
     constants: Vec<Type>,
 }
@@ -127,17 +129,21 @@ pub struct Footprints {
 impl Footprints {
     pub fn new(program: &Program) -> Footprints {
         let graph = CallGraph::new(program);
-        let mut reentered = Roots::default();
-        for (index, fixed) in fixed_in(program, &graph).into_iter().enumerate() {
-            // Only steps touch the other fields, and no step starts while one runs.
-            if !fixed && program.fields[index].kind == FieldKind::Declared {
-                reentered |= Roots::of(Root::Field(FieldId(index)));
-            }
-        }
-        let mut all = Footprints {
+        let (mut reentered, mut open) = (Roots::default(), Roots::default());
+let unsplit = program.init.as_ref().is_some_and(|init| graph.effects(init.function).any_of(Effects::AWAITS));
+for (index, fixed) in fixed_in(program, &graph).into_iter().enumerate() {
+    let field = Roots::of(Root::Field(FieldId(index)));
+    // Only steps touch the other fields, and no step starts while one runs.
+    if program.fields[index].kind == FieldKind::Declared && (unsplit || !fixed) {
+        reentered |= field;
+    }
+    if !fixed {
+        open |= field;
+    }
+}
+let mut all = Footprints {
             functions: vec![Footprint::default(); program.functions.len()],
-            reentered,
-            fields: program
+            reentered, open, fields: program
                 .fields
                 .iter()
                 .map(|field| field.ty.clone())
@@ -175,7 +181,18 @@ impl Footprints {
         collector.found
     }
 
-    /// Of walking the path, once its indices are known.
+    pub fn of_function(&self, function: FunctionId) -> Footprint {
+    self.functions[function.0]
+}
+
+/// Of an await, without its arms.
+pub fn of_waiting(&self) -> Footprint {
+    let everything = Roots { locals: 0, fields: u128::MAX, world: true, message: true };
+    let writes = Roots { fields: self.open.fields, ..everything };
+    Footprint { reads: everything, writes, failure: Fails::Somehow, leaves: true }
+}
+
+/// Of walking the path, once its indices are known.
     pub fn of_path(&self, place: &Place, locals: &[Local]) -> Footprint {
         let mut found = Footprint {
             reads: Roots::of(place.root),
@@ -305,11 +322,8 @@ impl Visit for Collector<'_> {
             Stmt::Break(_) | Stmt::Continue(_) | Stmt::Return(_) => self.found.leaves = true,
             Stmt::Emit(..) => self.found.writes.world = true,
             Stmt::Transfer { .. } => self.call_out(true),
-            Stmt::Select(_) => {
-                self.call_out(true);
-                (self.found.writes.message, self.found.leaves) = (true, true);
-            }
-            _ => {}
+            Stmt::Select(_) => self.found = self.found | self.all.of_waiting(),
+_ => {}
         }
         walk_stmt(self, stmt);
     }

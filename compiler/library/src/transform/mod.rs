@@ -4,10 +4,12 @@ mod flow;
 mod footprint;
 mod rename;
 mod sequence;
+mod uses;
 mod walk;
 
 pub use flow::*;
 pub use footprint::*;
 pub use rename::*;
 pub use sequence::*;
+pub use uses::*;
 pub use walk::*;

@@ -26,7 +26,12 @@ pub trait Target {
         true
     }
 
-    /// Whether this must be the whole value of a statement.
+    /// Whether an `if` expression may give something other than a word.
+fn chooses_aggregates(&self) -> bool {
+    true
+}
+
+/// Whether this must be the whole value of a statement.
     fn stands_alone(&self, _expr: &Expr) -> bool {
         false
     }
@@ -38,18 +43,21 @@ struct Ordered;
 impl Target for Ordered {}
 
 pub fn sequence(program: &mut Program) {
-    sequence_for(program, &Ordered);
+    let footprints = Footprints::new(program);
+    program.functions.iter_mut().for_each(|function| sequence_for(function, &footprints, &Ordered));
 }
 
-pub fn sequence_for(program: &mut Program, target: &dyn Target) {
-    let footprints = Footprints::new(program);
-    for Function { locals, body, .. } in &mut program.functions {
-        Sequencer {
-            footprints: &footprints,
-            target,
-            locals,
-        }
-        .block(body);
+pub fn sequence_for(function: &mut Function, footprints: &Footprints, target: &dyn Target) {
+    let Function { locals, body, .. } = function;
+    Sequencer { footprints, target, locals }.block(body);
+}
+
+/// Moves the value of `expr` into a new local, unless it is a literal.
+pub fn bind(expr: &mut Expr, locals: &mut Vec<Local>, out: &mut Block) {
+    if expr.as_word().is_none() {
+        let local = add_local(locals, TEMPORARY, expr.ty.clone());
+        let read = Expr::local(local, expr.ty.clone());
+        out.push(Stmt::Let(local, std::mem::replace(expr, read)));
     }
 }
 
@@ -145,7 +153,8 @@ impl Sequencer<'_> {
                 let (mut first, mut second) = (Vec::new(), Vec::new());
                 self.operand(then, &mut first);
                 self.operand(otherwise, &mut second);
-                if !first.is_empty() || !second.is_empty() {
+                let is_allowed = expr.ty.is_word() || self.target.chooses_aggregates();
+if !first.is_empty() || !second.is_empty() || !is_allowed {
                     let result = add_local(self.locals, TEMPORARY, expr.ty.clone());
                     first.push(Stmt::Assign(Place::local(result), take(then)));
                     second.push(Stmt::Assign(Place::local(result), take(otherwise)));
@@ -198,7 +207,7 @@ impl Sequencer<'_> {
             let rivals = match path {
                 // Every target evaluates an assignment's value before its place.
                 Some((2, _)) if index == 0 && operand.ty.is_word() => hoisted,
-                Some((safe, path)) if !ordered && index >= safe => overtaking | path,
+                Some((safe, path)) if !ordered && (index >= safe || (safe, index) == (2, 0)) => overtaking | path,
                 _ => overtaking,
             };
             if rivals != Footprint::default()

@@ -1,0 +1,36 @@
+//! What Solidity can declare and call directly. The rest is encoded and decoded by helpers.
+
+use super::names::is_reserved;
+use crate::ir::{Builtin, Expr, ExprKind, ExternalCall, Type};
+
+/// With more, solc's own encoders and decoders run out of stack.
+pub const MOST_ARGUMENTS: usize = 7;
+const MOST_RESULTS: usize = 5;
+
+/// Whether a function returns this type as several values, and not as a struct.
+pub fn is_spread(returns: &Type) -> bool {
+    matches!(returns, Type::Tuple(members) if (1..=MOST_RESULTS).contains(&members.len()))
+}
+
+pub fn can_declare(abi_name: &str, parameters: usize, returns: &Type) -> bool {
+    !is_reserved(abi_name) && parameters <= MOST_ARGUMENTS && returns.spread().len() <= MOST_RESULTS
+}
+
+pub fn can_call(call: &ExternalCall, returns: &Type) -> bool {
+    can_declare(&call.abi_name, call.arguments.len(), returns)
+}
+
+/// Whether Solidity gives this tuple as several values.
+pub fn gives_several(expr: &Expr) -> bool {
+    is_spread(&expr.ty)
+        && match &expr.kind {
+            ExprKind::Call(..) | ExprKind::Builtin(Builtin::RawCall, _) => true,
+            ExprKind::External(call) => can_call(call, &expr.ty),
+            _ => false,
+        }
+}
+
+/// Whether solc's legacy pipeline refuses to copy this type into storage.
+pub fn has_struct_array(ty: &Type) -> bool {
+    ty.contains(&|part| matches!(part, Type::Array(element, _) | Type::Vec(element) if !element.members().is_empty()))
+}

@@ -1,0 +1,192 @@
+//! Expressions and places.
+
+use super::function::Body;
+use super::list;
+
+use crate::ir::{Access, BinaryOp, Chain, Expr, ExprKind, Place, Root, Type, UnaryOp, fold_cast};
+use crate::solidity::names::quoted;
+use crate::solidity::ownership::Keeping;
+use crate::solidity::prepare::{is_byte, wraps};
+use crate::solidity::stack::Home;
+use crate::transform::is_below;
+
+/// Greater binds tighter. Operators that are easily misread share a level, and so get parentheses.
+fn precedence(op: BinaryOp) -> u8 {
+    use BinaryOp::*;
+    match op {
+        Mul | WrappingMul | Div | Rem => 4,
+        Add | WrappingAdd | Sub | WrappingSub => 3,
+        Eq | Ne | Lt | Le | Gt | Ge | Shl | Shr | BitAnd | BitOr | BitXor => 2,
+        And | Or => 1,
+    }
+}
+
+impl Body<'_, '_> {
+    /// Has the expression's type in Solidity too, unless it is a literal.
+    pub fn expr(&mut self, expr: &Expr) -> String {
+        self.kept(expr, Keeping::Borrowed)
+    }
+
+    /// Has the expression's type in any case.
+    pub fn exact(&mut self, expr: &Expr) -> String {
+        match (&expr.kind, &expr.ty) {
+            (ExprKind::Word(_), Type::Int(_)) => format!("{}({})", self.file.ty(&expr.ty), self.expr(expr)),
+            (ExprKind::Bytes(bytes), ty) => self.file.text(bytes, ty),
+            _ => self.expr(expr),
+        }
+    }
+
+    pub fn kept(&mut self, expr: &Expr, keeping: Keeping) -> String {
+        let ty = &expr.ty;
+        match &expr.kind {
+            ExprKind::Word(word) => self.file.literal(*word, ty),
+            
+            ExprKind::Bytes(bytes) if *ty == Type::Bytes || std::str::from_utf8(bytes).is_ok() => quoted(bytes),
+            ExprKind::Bytes(bytes) => self.file.text(bytes, ty),
+            ExprKind::Zero => self.file.zero(ty),
+            ExprKind::Aggregate(parts) => self.aggregate(ty, parts, keeping),
+            ExprKind::Repeat(element) => format!("{}({})", self.file.filler(ty, &element.ty), self.kept(element, keeping)),
+            ExprKind::Read(place) => self.read(place, ty, keeping),
+            ExprKind::Length(place) => match place.ty(self.root_type(place.root)) {
+                Type::String => format!("bytes({}).length", self.place(place)),
+                _ => format!("{}.length", self.place(place)),
+            },
+            ExprKind::Pop(place) => {
+                let vector = place.ty(self.root_type(place.root));
+                format!("{}({})", self.file.popper(vector, ty, matches!(place.root, Root::Field(_))), self.place(place))
+            }
+            ExprKind::Unary(op, operand) => {
+                let symbol = match op {
+                    UnaryOp::Negate => '-',
+                    UnaryOp::Not if *ty == Type::Bool => '!',
+                    UnaryOp::Not => '~',
+                };
+                format!("{symbol}{}", self.tight(operand))
+            }
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
+            ExprKind::Cast(operand) => self.cast(operand, ty, keeping),
+            ExprKind::If(condition, then, otherwise) => self.choice(condition, then, otherwise),
+            ExprKind::Block(..) => unreachable!("sequencing leaves no block"),
+            ExprKind::Call(callee, arguments) => format!("{}({})", self.file.functions[callee.0].clone(), self.arguments(arguments)),
+            ExprKind::Chain(chain) => chain_text(*chain).to_owned(),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments),
+            ExprKind::External(call) => self.external(call, ty),
+        }
+    }
+
+    pub fn arguments(&mut self, arguments: &[Expr]) -> String {
+        list(arguments.iter().map(|argument| self.expr(argument)))
+    }
+
+    /// Exact, and fit to stand beside any operator.
+    pub fn tight(&mut self, expr: &Expr) -> String {
+        match expr.kind {
+            ExprKind::Binary(..) | ExprKind::If(..) | ExprKind::Unary(..) => format!("({})", self.expr(expr)),
+            _ => self.exact(expr),
+        }
+    }
+
+    pub fn aggregate(&mut self, ty: &Type, parts: &[Expr], keeping: Keeping) -> String {
+        let is_array = ty.element().is_some();
+        let part = |(index, part): (usize, &Expr)| match (&part.kind, part.ty.as_int()) {
+            (ExprKind::Word(_), Some(int)) if is_array && (index == 0 || int.signed) => self.exact(part),
+            (ExprKind::Bytes(_), _) if is_array => self.exact(part),
+            _ => self.kept(part, keeping),
+        };
+        let parts = parts.iter().enumerate().map(part).collect();
+        self.file.aggregate(ty, parts)
+    }
+
+    fn read(&mut self, place: &Place, ty: &Type, keeping: Keeping) -> String {
+        let text = self.place(place);
+        match place.root {
+            _ if is_byte(place, self.root_type(place.root)) => format!("uint8({text})"),
+            Root::Local(local) if self.homes[local.0] != Home::Calldata => match (keeping, self.keeping(local)) {
+                (Keeping::Borrowed, _) | (Keeping::Shared, Keeping::Shared) => text,
+                _ => self.file.copy(text, ty),
+            },
+            _ => text,
+        }
+    }
+
+    pub fn place(&mut self, place: &Place) -> String {
+        let mut text = match place.root {
+            Root::Local(local) => self.names[local.0].clone(),
+            Root::Field(field) => self.file.fields[field.0].clone(),
+            Root::Constant(constant) => self.file.constant(constant),
+        };
+        let mut ty = self.root_type(place.root);
+        for access in &place.path {
+            text += &match (access, ty) {
+                (Access::Member(index), _) => format!(".{}", self.file.member(ty, *index)),
+                // solc refuses a bare number that is out of bounds.
+                (Access::Index(index), Type::Array(_, length)) if !is_below(index, *length) => format!("[{}]", self.exact(index)),
+                (Access::Index(index) | Access::Key(index), _) => format!("[{}]", self.expr(index)),
+            };
+            ty = access.ty(ty);
+        }
+        text
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> String {
+        if let (true, Some(int)) = (wraps(op) && !self.unchecked, left.ty.as_int()) {
+            return format!("{}({}, {})", self.file.wrapping(op, int), self.expr(left), self.expr(right));
+        }
+        // solc computes on bare numbers with unbounded precision, and refuses to divide by zero.
+        let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
+        let by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem) && right.as_word().is_some_and(|word| word.is_zero());
+        let mut operand = |operand: &Expr, is_left: bool, exact: bool| match operand.kind {
+            ExprKind::Binary(inner, ..) if wraps(inner) && !self.unchecked => self.expr(operand),
+            ExprKind::Binary(inner, ..) if precedence(inner) > precedence(op) => self.expr(operand),
+            ExprKind::Binary(inner, ..) if is_left && !op.is_comparison() && (inner == op || precedence(inner).min(precedence(op)) > 2 && precedence(inner) == precedence(op)) => {
+                self.expr(operand)
+            }
+            ExprKind::Binary(..) | ExprKind::If(..) => format!("({})", self.expr(operand)),
+            _ if exact => self.exact(operand),
+            _ => self.expr(operand),
+        };
+        let first = operand(left, true, is_shift || right.as_word().is_some());
+        let symbol = if wraps(op) { &op.symbol()[..1] } else { op.symbol() };
+        format!("{first} {symbol} {}", operand(right, false, by_zero))
+    }
+
+    fn cast(&mut self, operand: &Expr, to: &Type, keeping: Keeping) -> String {
+        match (&operand.kind, &operand.ty) {
+            (ExprKind::Word(word), _) => self.exact(&Expr::word(fold_cast(*word, to), to.clone())),
+            (ExprKind::Bytes(bytes), _) => self.file.text(bytes, to),
+            (_, Type::Bytes | Type::String) => format!("{}({})", self.file.ty(to), self.kept(operand, keeping)),
+            (_, Type::Bool) => format!("({} ? {}(1) : {1}(0))", self.tight(operand), self.file.ty(to)),
+            (_, from) if self.file.ty(from) == self.file.ty(to) => self.tight(operand),
+            (_, from) => {
+                let text = self.expr(operand);
+                self.file.cast(text, from, to)
+            }
+        }
+    }
+
+    /// Bare numbers in both branches would give the narrowest type that holds them.
+    fn choice(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> String {
+        let signed = then.ty.as_int().is_some_and(|int| int.signed);
+        let needs_type = signed || (then.ty != Type::U8 && otherwise.as_word().is_some());
+        let mut part = |part: &Expr, exact: bool| match part.kind {
+            ExprKind::If(..) => format!("({})", self.expr(part)),
+            _ if exact => self.exact(part),
+            _ => self.expr(part),
+        };
+        let (condition, then) = (part(condition, false), part(then, needs_type));
+        let otherwise = if signed { self.exact(otherwise) } else { self.expr(otherwise) };
+        format!("{condition} ? {then} : {otherwise}")
+    }
+}
+
+fn chain_text(chain: Chain) -> &'static str {
+    match chain {
+        Chain::Sender => "msg.sender",
+        Chain::Value => "msg.value",
+        Chain::Balance => "address(this).balance",
+        Chain::Now => "block.timestamp",
+        Chain::BlockNumber => "block.number",
+        Chain::ChainId => "block.chainid",
+        Chain::This => "address(this)",
+    }
+}

@@ -1,0 +1,134 @@
+//! Private functions for what Solidity has no word for. Each is declared when it is first used.
+
+use super::types::int_name;
+use super::{File, braces, indent};
+use crate::ir::{BinaryOp, Failure, IntType, Panic, Type};
+use crate::solidity::Dialect;
+use crate::solidity::names::quoted;
+
+impl File<'_> {
+    /// The name of a helper. `declare` gives its comment, what follows its name, and its lines.
+    pub fn helper(
+        &mut self,
+        purpose: &str,
+        ty: &Type,
+        declare: impl FnOnce(&mut Self) -> (&'static str, String, Vec<String>),
+    ) -> String {
+        let key = (purpose.to_owned(), ty.clone());
+        if let Some(name) = self.helper_names.get(&key) {
+            return name.clone();
+        }
+        let name = self.scope.claim(&format!("_{purpose}"));
+        self.helper_names.insert(key, name.clone());
+        let (comment, signature, lines) = declare(self);
+        self.helpers.push(format!("// {comment}\nfunction {name}{signature} {}", braces(&lines)));
+        name
+    }
+
+    /// The mark lets the IR pipeline keep moving variables to memory.
+    pub fn assembly(&self, code: &str) -> String {
+        let head = match self.dialect {
+            Dialect::Early => "/// @solidity memory-safe-assembly\nassembly",
+            Dialect::Recent => "assembly (\"memory-safe\")",
+        };
+        format!("{head} {{\n{}\n}}", indent(code))
+    }
+
+    /// A statement that reverts.
+    pub fn failure(&mut self, failure: &Failure) -> String {
+        match failure {
+            Failure::Empty => "revert();".to_owned(),
+            Failure::Reason(reason) if reason.len() > 32 || reason.is_empty() => format!("revert({});", quoted(reason.as_bytes())),
+            Failure::Reason(reason) => {
+                let helper = self.helper("revert", &Type::unit(), |file| {
+                    let code = "mstore(0x00, 0x08c379a0)\nmstore(0x20, 0x20)\nmstore(0x40, length)\nmstore(0x60, reason)\nrevert(0x1c, 0x64)";
+                    let signature = "(bytes32 reason, uint256 length) private pure".to_owned();
+                    ("Reverts with `Error(reason)`, in less code than `revert` takes.", signature, vec![file.assembly(code)])
+                });
+                format!("{helper}({}, {});", quoted(reason.as_bytes()), reason.len())
+            }
+            Failure::Panic(panic) => self.panic(*panic),
+        }
+    }
+
+    pub fn panic(&mut self, panic: Panic) -> String {
+        let helper = self.helper("panic", &Type::unit(), |file| {
+            let code = file.assembly("mstore(0x00, 0x4e487b71)\nmstore(0x20, code)\nrevert(0x1c, 0x24)");
+            ("Reverts with `Panic(code)`.", "(uint256 code) private pure".to_owned(), vec![code])
+        });
+        format!("{helper}({:#04x});", panic as u8)
+    }
+
+    pub fn transfer(&mut self) -> String {
+        self.helper("transfer", &Type::unit(), |file| {
+            let code = file.assembly("if iszero(call(gas(), to, amount, 0, 0, 0, 0)) { revert(0, 0) }");
+            ("Sends Ether with all gas, and ignores the answer.", "(address to, uint256 amount) private".to_owned(), vec![code])
+        })
+    }
+
+    pub fn recover(&mut self) -> String {
+        self.helper("recover", &Type::unit(), |_| {
+            let signature = "(bytes32 hash, uint8 v, bytes32 r, bytes32 s) private pure returns (address signer)";
+            let lines = ["signer = ecrecover(hash, v, r, s);", "require(signer != address(0));"];
+            ("The signer, if there is one.", signature.to_owned(), lines.map(String::from).into())
+        })
+    }
+
+    pub fn wrapping(&mut self, op: BinaryOp, int: IntType) -> String {
+        let purpose = match op {
+            BinaryOp::WrappingAdd => "uncheckedAdd",
+            BinaryOp::WrappingSub => "uncheckedSub",
+            _ => "uncheckedMul",
+        };
+        self.helper(purpose, &Type::Int(int), |_| {
+            let signature = format!("({0} a, {0} b) private pure returns ({0})", int_name(int));
+            let line = format!("unchecked {}", braces(&[format!("return a {} b;", &op.symbol()[..1])]));
+            ("For use beside arithmetic that is checked.", signature, vec![line])
+        })
+    }
+
+    pub fn without_offset(&mut self) -> String {
+        self.helper("members", &Type::unit(), |file| {
+            let code = file.assembly("members := add(encoded, 0x20)\nmstore(members, sub(mload(encoded), 0x20))");
+            let signature = "(bytes memory encoded) private pure returns (bytes memory members)".to_owned();
+            ("Drops the offset before an encoded struct, which leaves the encoding of its members.", signature, vec![code])
+        })
+    }
+
+    /// From the encoding of the members of a tuple to the tuple.
+    pub fn decoder(&mut self, tuple: &Type) -> String {
+        self.helper("decode", tuple, |file| {
+            let name = file.ty(tuple);
+            let data = if tuple.is_dynamic() { "abi.encodePacked(uint256(0x20), data)" } else { "data" };
+            let mut lines = vec![format!("values = abi.decode({data}, ({name}));")];
+            lines.extend(file.check("values", tuple, false));
+            ("Decodes a list of values.", format!("(bytes memory data) private pure returns ({name} memory values)"), lines)
+        })
+    }
+
+    pub fn caller(&mut self, view: bool) -> String {
+        self.helper(if view { "staticCall" } else { "call" }, &Type::unit(), |file| {
+            let (amount, mutability, call) = match view {
+                true => ("", " view", "staticcall"),
+                false => ("uint256 amount, ", "", "call{value: amount}"),
+            };
+            let pass_on = file.assembly("revert(add(answer, 0x20), mload(answer))");
+            let lines = vec![
+                "require(target.code.length != 0);".to_owned(),
+                format!("(bool done, bytes memory answer) = target.{call}(data);"),
+                format!("if (!done) {}", braces(&[pass_on])),
+                "return answer;".to_owned(),
+            ];
+            let signature = format!("(address target, {amount}bytes memory data) private{mutability} returns (bytes memory)");
+            ("Calls a function that an interface cannot declare.", signature, lines)
+        })
+    }
+
+    pub fn logger(&mut self, topics: usize) -> String {
+        self.helper(&format!("log{topics}"), &Type::unit(), |file| {
+            let each = |prefix: &str| (0..topics).map(|index| format!(", {prefix}topic{index}")).collect::<String>();
+            let code = file.assembly(&format!("log{topics}(add(data, 0x20), mload(data){})", each("")));
+            ("Emits an event that cannot be declared.", format!("(bytes memory data{}) private", each("bytes32 ")), vec![code])
+        })
+    }
+}

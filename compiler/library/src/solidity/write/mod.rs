@@ -1,0 +1,57 @@
+//! Spells a prepared program as a Solidity file.
+
+mod calls;
+mod contract;
+mod expr;
+mod function;
+mod helpers;
+mod stmt;
+mod store;
+mod types;
+mod values;
+
+pub use contract::file;
+
+use super::Dialect;
+use super::names::Scope;
+use super::ownership::Mutable;
+use crate::ir::{Program, Type};
+use crate::transform::Footprints;
+use std::collections::HashMap;
+
+/// The names in a file, and the declarations that its functions have asked for so far.
+struct File<'a> {
+    program: &'a Program,
+    dialect: Dialect,
+    footprints: Footprints,
+    mutable: Mutable,
+    scope: Scope,
+    fields: Vec<String>,
+    functions: Vec<String>,
+    /// By event: whether it has a declaration, or is logged by hand.
+    declared_events: Vec<bool>,
+    struct_names: HashMap<Type, (String, Vec<String>)>,
+    structs: Vec<String>,
+    variant_names: HashMap<Type, Vec<String>>,
+    variants: Vec<String>,
+    interfaces: Vec<calls::Interface>,
+    /// By what a helper does, and the type that it does it to.
+    helper_names: HashMap<(String, Type), String>,
+    helpers: Vec<String>,
+}
+
+fn list(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().collect::<Vec<_>>().join(", ")
+}
+
+fn indent(text: &str) -> String {
+    let line = |line: &str| if line.is_empty() { String::new() } else { format!("    {line}") };
+    text.lines().map(line).collect::<Vec<_>>().join("\n")
+}
+
+fn braces(lines: &[String]) -> String {
+    match lines {
+        [] => "{}".to_owned(),
+        _ => format!("{{\n{}\n}}", indent(&lines.join("\n"))),
+    }
+}
