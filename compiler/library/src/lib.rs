@@ -11,6 +11,8 @@
 pub mod abi;
 #[doc(hidden)]
 pub mod check;
+#[doc(hidden)]
+pub mod client;
 mod contract;
 #[doc(hidden)]
 pub mod diagnostics;

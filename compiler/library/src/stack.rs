@@ -2,7 +2,7 @@
 
 /// Enough for the deepest program within the limits, in a build without optimisation. Only the
 /// pages that are used take memory.
-const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// Runs `work` on a stack that does not depend on the caller's.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {

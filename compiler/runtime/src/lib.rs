@@ -1,1 +1,57 @@
 //! Prisma's client runtime: run a dApp on an embedded chain or an Ethereum node.
+//!
+//! Put [`macro@dapp`] on a module, and call [`play`] from `main`. From ordinary Rust, make a
+//! [`Party`] on a [`Chain`] and pass it to the dApp's `deploy` or `attach`.
+
+mod chain;
+mod dapp;
+mod error;
+mod party;
+mod play;
+mod unwind;
+mod value;
+
+pub use chain::Chain;
+pub use dapp::{Dapp, Event, Map, console};
+pub use error::{Error, Result, Revert};
+pub use party::{Key, Party};
+pub use play::{Exit, Rehearsal, play, play_with, rehearse};
+pub use prisma_macro::dapp;
+pub use value::{Answer, Portable};
+
+/// What client code uses.
+pub mod prelude {
+    pub use crate::party::acts::{
+        address_of, ask, balance, block_number, chain_id, hear, maybe_ask, me, now, salt, sign,
+        tell, this, wait,
+    };
+    pub use crate::unwind::attempt;
+    pub use crate::value::builtins::{ecrecover, eth_signed};
+    pub use crate::{
+        Exit, Map, Result, abi_encode, abi_encode_packed, console, play, play_with, rehearse,
+    };
+    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, keccak256};
+}
+
+/// What generated code uses. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::dapp::body::{Gave, Offer, Offered, Otherwise, Reply};
+    pub use crate::dapp::fields::{
+        ByDefault, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
+    };
+    pub use crate::dapp::{
+        Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run, save,
+        transact,
+    };
+    pub use crate::party::acts::{balance, block_number, chain_id, now, this};
+    pub use crate::value::abi::{
+        Members, decode, deserialize, encode, encode_packed, serialize, spread,
+    };
+    pub use crate::value::answer::Words;
+    pub use crate::value::builtins::{StrToAbi, ecrecover, fail, fail_empty, fail_with};
+    pub use crate::value::checked::{self, Word};
+    pub use alloy_dyn_abi::{DynSolType, DynSolValue};
+    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, keccak256};
+    pub use serde;
+}

@@ -11,6 +11,7 @@ mod declarations;
 mod effects;
 mod entries;
 mod errors;
+mod exports;
 mod functions;
 mod interfaces;
 mod names;
@@ -18,12 +19,12 @@ mod placement;
 mod types;
 
 use crate::diagnostics::Diagnostic;
-use crate::ir::{EventId, Expr, FieldId, Program, Type};
+use crate::ir::{EventId, Expr, FieldId, Program, Type, Value};
 use crate::source::{Source, Span};
 use crate::syntax::{ParsedModule, name_of, parse_modules};
 use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
 use errors::Errors;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
 
 /// A module without errors.
@@ -32,6 +33,12 @@ pub struct Checked {
     pub program: Program,
     /// The client code of each step.
     pub client_bodies: Vec<syn::ExprClosure>,
+    /// The module's structs, enums and aliases that the contract has.
+    pub types: BTreeMap<String, Type>,
+    /// Likewise its constants, by owner and name. One without a type is a `usize`.
+    pub constants: BTreeMap<(Option<String>, String), (Option<Type>, Value)>,
+    /// The modules that the program takes anything from.
+    pub modules: BTreeSet<String>,
 }
 
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.
@@ -157,9 +164,6 @@ impl<'a> Checker<'a> {
         checker.check_client_items();
         checker.check_abi_names();
         checker.check_effects();
-        Checked {
-            program: checker.program,
-            client_bodies: checker.client_bodies,
-        }
+        checker.finish()
     }
 }

@@ -1,0 +1,178 @@
+//! The methods that the split struct gains: `deploy`, `attach`, `run`, and one per `#[cross]` member.
+
+use super::Generator;
+use super::items::type_name;
+use super::names::{byte_array, ident, runtime};
+use crate::abi;
+use crate::ir::{Entry, Mutability};
+use crate::syntax::name_of;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+/// How a method takes an entry's arguments, and passes them on.
+#[derive(Default)]
+struct Call {
+    parameters: Vec<TokenStream>,
+    arguments: Vec<TokenStream>,
+    /// The parameter that holds the amount, if the entry is payable.
+    wei: Option<Ident>,
+}
+
+impl Generator<'_> {
+    pub(super) fn methods(&self) -> TokenStream {
+        let rt = runtime();
+        let [deploy, attach, run, refresh, save, events, address] = [
+            "deploy", "attach", "run", "refresh", "save", "events", "address",
+        ]
+        .map(|it| self.free_name(it));
+        let init = self
+            .program
+            .init
+            .as_ref()
+            .map(|init| self.call(init))
+            .unwrap_or_default();
+        let (parameters, arguments, value) = (&init.parameters, &init.arguments, init.value());
+        let entries = self
+            .program
+            .entries
+            .iter()
+            .map(|entry| self.entry_method(entry));
+        let receive = self.program.receive.map(|_| {
+            quote! {
+                /// Sends Ether to the contract, without data.
+                pub fn receive(&mut self, wei: #rt::U256) -> ::prisma::Result {
+                    #rt::transact(self, &[], ::std::vec::Vec::new(), wei)
+                }
+            }
+        });
+        quote! {
+            /// Deploys the contract as this party, with the arguments of `init`.
+            pub fn #deploy(__party: &::prisma::Party, #(#parameters),*) -> ::prisma::Result<Self> {
+                #rt::deploy(__party, ::std::vec![#(#arguments),*], #value)
+            }
+
+            /// Joins the contract at an address as this party, with any client state that it saved.
+            pub fn #attach(party: &::prisma::Party, address: #rt::Address) -> ::prisma::Result<Self> {
+                #rt::attach(party, address)
+            }
+
+            /// Plays this party's steps until the protocol ends.
+            pub fn #run(&mut self) -> ::prisma::Result {
+                #rt::run(self)
+            }
+
+            /// Renews the `#[cross]` fields from the newest block.
+            pub fn #refresh(&mut self) -> ::prisma::Result {
+                #rt::refresh(self)
+            }
+
+            /// Saves the `#[cl]` fields now.
+            pub fn #save(&self) -> ::prisma::Result {
+                #rt::save(self)
+            }
+
+            /// Every event of this type that the contract has emitted, oldest first.
+            pub fn #events<__E: ::prisma::Event>(&self) -> ::prisma::Result<::std::vec::Vec<__E>> {
+                self.__prisma.events()
+            }
+
+            /// The contract's address.
+            pub fn #address(&self) -> #rt::Address {
+                self.__prisma.address()
+            }
+
+            #(#entries)*
+            #receive
+        }
+    }
+
+    fn entry_method(&self, entry: &Entry) -> TokenStream {
+        let (rt, function, call) = (
+            runtime(),
+            self.program.function(entry.function),
+            self.call(entry),
+        );
+        let (name, returns) = (ident(&function.name), self.ty(&function.returns));
+        let (parameters, arguments, value) = (&call.parameters, &call.arguments, call.value());
+        let selector = byte_array(abi::entry_selector(self.program, entry).as_slice());
+        let signature = abi::signature(&entry.abi_name, function.parameter_types());
+        let call = quote!(&#selector, ::std::vec![#(#arguments),*]);
+        let (doc, receiver, body) = match entry.mutability {
+            Mutability::View => (
+                format!("Reads `{signature}` in the newest block."),
+                quote!(&self),
+                quote!(self.__prisma.view(#call)),
+            ),
+            _ => (
+                format!("Sends `{signature}`, and waits until it is in a block."),
+                quote!(&mut self),
+                quote!(#rt::transact(self, #call, #value)),
+            ),
+        };
+        quote! {
+            #[doc = #doc]
+            pub fn #name(#receiver, #(#parameters),*) -> ::prisma::Result<#returns> {
+                #body
+            }
+        }
+    }
+
+    fn call(&self, entry: &Entry) -> Call {
+        let (rt, function) = (runtime(), self.program.function(entry.function));
+        let (mut call, mut taken) = (Call::default(), Vec::new());
+        let mut unique = |name: &str| {
+            let name = unused(name, |name| taken.iter().any(|it| it == name));
+            taken.push(name.clone());
+            ident(&name)
+        };
+        for local in &function.locals[..function.parameters] {
+            let (name, ty) = (unique(&local.name), self.ty(&local.ty));
+            call.parameters.push(quote!(#name: #ty));
+            call.arguments
+                .push(quote!(::prisma::Portable::to_abi(&#name)));
+        }
+        if entry.mutability == Mutability::Payable {
+            let wei = call.wei.insert(unique("wei"));
+            call.parameters.push(quote!(#wei: #rt::U256));
+        }
+        call
+    }
+
+    /// `name`, with underscores added until no method of the dApp has it.
+    fn free_name(&self, name: &str) -> Ident {
+        let blocks = self.syntax.iter().filter_map(|item| match item {
+            syn::Item::Impl(block) if block.trait_.is_none() => Some(block),
+            _ => None,
+        });
+        let own =
+            blocks.filter(|block| type_name(&block.self_ty).as_ref() == Some(&self.program.name));
+        let functions = own
+            .flat_map(|block| &block.items)
+            .filter_map(|item| match item {
+                syn::ImplItem::Fn(function) => Some(name_of(&function.sig.ident)),
+                _ => None,
+            });
+        let getters = self
+            .cross_fields()
+            .map(|field| self.program.fields[field.0].name.clone());
+        let taken: Vec<String> = functions.chain(getters).collect();
+        ident(&unused(name, |name| taken.iter().any(|it| it == name)))
+    }
+}
+
+impl Call {
+    fn value(&self) -> TokenStream {
+        let rt = runtime();
+        self.wei
+            .as_ref()
+            .map_or(quote!(#rt::U256::ZERO), |wei| quote!(#wei))
+    }
+}
+
+fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut name = name.to_owned();
+    while is_taken(&name) {
+        name.push('_');
+    }
+    name
+}

@@ -1,0 +1,150 @@
+//! The client generator: what `#[prisma::dapp]` expands to.
+//!
+//! Client code keeps the user's own tokens, so rustc checks it and reports at the user's lines.
+//! Whatever must agree with the contract is generated from the typed IR instead: portable types,
+//! constants, and the client's copy of `#[co] #[cl]` functions.
+
+mod bodies;
+mod client_code;
+mod commands;
+mod constants;
+mod contract;
+mod expressions;
+mod fields;
+mod items;
+mod located;
+mod methods;
+mod modules;
+mod names;
+mod portable;
+mod report;
+mod shared;
+mod statements;
+
+use crate::check::{Checked, check_module};
+use crate::diagnostics::Diagnostic;
+use crate::ir::{Machine, Program};
+use crate::syntax::{check_limits, name_of};
+use crate::{Fork, Source, protocol};
+use proc_macro2::TokenStream;
+use quote::quote;
+use report::Places;
+use syn::parse::Parser;
+
+/// Expands the attribute with its `arguments` on a module. Errors become `compile_error!`s.
+///
+/// `file` and `load` are as for [`check_module`].
+pub fn expand(
+    arguments: TokenStream,
+    input: TokenStream,
+    file: Option<Source>,
+    load: &dyn Fn(&str) -> Option<Source>,
+) -> TokenStream {
+    let places = Places::of(&input);
+    if let Err(error) = check_limits(input.clone(), 0) {
+        return places.errors(vec![error]);
+    }
+    let (fork, module) = match fork_of(arguments).and_then(|fork| Ok((fork, parse_module(input)?)))
+    {
+        Ok(parsed) => parsed,
+        Err(error) => return error.into_compile_error(),
+    };
+    let generated = check_module(&module, file, load).and_then(|checked| {
+        let machine = protocol::lower(&checked.program);
+        let warnings = places.warnings(protocol::warnings(&checked.program, &machine));
+        let items = Generator::new(&module, &checked, &machine).module(fork);
+        items
+            .map(|items| quote!(#items #warnings))
+            .map_err(|error| vec![error])
+    });
+    let items = match generated {
+        Ok(items) => items,
+        Err(errors) => return places.errors(errors),
+    };
+    let syn::ItemMod {
+        attrs,
+        vis,
+        mod_token,
+        ident,
+        ..
+    } = &module;
+    let is_outer = |attribute: &&syn::Attribute| matches!(attribute.style, syn::AttrStyle::Outer);
+    let (outer, inner): (Vec<_>, Vec<_>) = attrs.iter().partition(is_outer);
+    quote!(#(#outer)* #vis #mod_token #ident { #(#inner)* #items })
+}
+
+fn fork_of(arguments: TokenStream) -> syn::Result<Fork> {
+    let mut fork = Fork::default();
+    let parser = syn::meta::parser(|argument| {
+        if !argument.path.is_ident("fork") {
+            return Err(argument.error("the only argument is `fork`, as in `fork = \"cancun\"`"));
+        }
+        let name: syn::LitStr = argument.value()?.parse()?;
+        fork = (name.value().parse()).map_err(|why| syn::Error::new(name.span(), why))?;
+        Ok(())
+    });
+    parser.parse2(arguments).map(|()| fork)
+}
+
+fn parse_module(input: TokenStream) -> syn::Result<syn::ItemMod> {
+    match syn::parse2(input)? {
+        syn::Item::Mod(module) if module.content.is_some() => Ok(module),
+        _ => Err(syn::Error::new(
+            proc_macro2::Span::call_site(),
+            "`#[prisma::dapp]` belongs on a module with a body: `mod my_dapp { .. }`",
+        )),
+    }
+}
+
+/// A checked module, from which generation cannot fail except in the bytecode back end.
+struct Generator<'a> {
+    module_name: String,
+    syntax: &'a [syn::Item],
+    checked: &'a Checked,
+    program: &'a Program,
+    machine: &'a Machine,
+}
+
+impl<'a> Generator<'a> {
+    fn new(module: &'a syn::ItemMod, checked: &'a Checked, machine: &'a Machine) -> Generator<'a> {
+        Generator {
+            module_name: name_of(&module.ident),
+            syntax: module.content.as_ref().map_or(&[], |(_, items)| items),
+            checked,
+            program: &checked.program,
+            machine,
+        }
+    }
+
+    fn module(&self, fork: Fork) -> Result<TokenStream, Diagnostic> {
+        let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
+        tokens.extend([self.module_directory(), self.shared_copies()]);
+        if let Some(split) = self.split_struct() {
+            let (name, contract) = (&split.ident, self.contract(fork)?);
+            let (methods, fields) = (self.methods(), self.field_glue(split));
+            let ((bodies, run_body), commands) = (self.bodies(), self.commands());
+            tokens.extend(quote! {
+                #[allow(dead_code, clippy::too_many_arguments, clippy::type_complexity)]
+                impl #name { #methods }
+
+                impl #name { #bodies }
+
+                #[allow(unused, clippy::all)]
+                impl ::prisma::Dapp for #name {
+                    const CONTRACT: &'static ::prisma::__private::Contract = &#contract;
+                    #fields
+                    #run_body
+                    #commands
+                }
+            });
+        }
+        Ok(tokens)
+    }
+
+    fn split_struct(&self) -> Option<&'a syn::ItemStruct> {
+        self.syntax.iter().find_map(|item| match item {
+            syn::Item::Struct(item) if name_of(&item.ident) == self.program.name => Some(item),
+            _ => None,
+        })
+    }
+}

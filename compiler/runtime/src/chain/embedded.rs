@@ -1,0 +1,144 @@
+//! The chain in this process: one block for each transaction, and a clock that stands still.
+
+use super::local::{TRANSACTION_GAS, execute};
+use super::{Block, Header, Ledger, Message, Pending, Receipt};
+use crate::party::mail::Mailbox;
+use crate::unwind::lock;
+use crate::{Key, Result};
+use alloy_primitives::{Address, B256, Bytes, Log, LogData, U256, uint};
+use revm::database::InMemoryDB;
+use revm::database_interface::{DatabaseCommit, DatabaseRef};
+use revm::state::AccountInfo;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+/// What every party starts with.
+pub(crate) const FUNDS: U256 = uint!(1_000_000_000_000_000_000_000_000_000_000_U256);
+
+const SECONDS_PER_BLOCK: u64 = 12;
+
+#[derive(Default)]
+pub(crate) struct Embedded {
+    head: Mutex<Head>,
+    logs: Mutex<Vec<Log>>,
+    funded: Mutex<BTreeSet<Address>>,
+    /// The accounts that were made by name.
+    pub names: Mutex<BTreeMap<String, Address>>,
+    pub mailbox: Mailbox,
+}
+
+#[derive(Clone)]
+struct Head {
+    header: Header,
+    /// Copied only when it changes while a client still looks at it.
+    state: Arc<InMemoryDB>,
+}
+
+impl Default for Head {
+    fn default() -> Head {
+        Head {
+            header: Header {
+                chain_id: 31337,
+                number: 0,
+                time: 1_700_000_000,
+            },
+            state: Arc::default(),
+        }
+    }
+}
+
+impl Embedded {
+    /// Gives an account [`FUNDS`], once.
+    pub fn fund(&self, address: Address) {
+        if lock(&self.funded).insert(address) {
+            let mut head = lock(&self.head);
+            let mut account = head.account(address);
+            account.balance += FUNDS;
+            Arc::make_mut(&mut head.state).insert_account_info(address, account);
+        }
+    }
+
+    pub fn header(&self) -> Header {
+        lock(&self.head).header
+    }
+
+    /// Whether only [`Embedded::set_clock`] has happened between two blocks.
+    pub fn is_silent(start: Header, now: Header) -> bool {
+        let seconds = now.time.checked_sub(start.time);
+        seconds.is_some_and(|seconds| now.number == start.number + seconds / SECONDS_PER_BLOCK)
+    }
+
+    /// Sets the clock to `seconds` after `start`, with as many empty blocks as fit in between.
+    pub fn set_clock(&self, start: Header, seconds: u64) {
+        lock(&self.head).header = Header {
+            number: start.number + seconds / SECONDS_PER_BLOCK,
+            time: start.time + seconds,
+            ..start
+        };
+    }
+}
+
+impl Ledger for Embedded {
+    fn head(&self) -> Result<Arc<dyn Block>> {
+        Ok(Arc::new(lock(&self.head).clone()))
+    }
+
+    fn send(&self, _: &Key, message: &Message, _: &dyn Fn(&Pending) -> Result) -> Result<Receipt> {
+        let mut head = lock(&self.head);
+        let header = Header {
+            number: head.header.number + 1,
+            ..head.header
+        };
+        let effects = execute(&*head.state, header, message, TRANSACTION_GAS)?;
+        head.header = header;
+        Arc::make_mut(&mut head.state).commit(effects.changes);
+        lock(&self.logs).extend(effects.logs);
+        Ok(effects.receipt)
+    }
+
+    fn settle(&self, _: &Pending) -> Result {
+        Ok(())
+    }
+
+    fn logs(&self, contract: Address, topic: B256) -> Result<Vec<LogData>> {
+        let logs = lock(&self.logs);
+        let wanted = |log: &&Log| log.address == contract && log.topics().first() == Some(&topic);
+        Ok((logs.iter().filter(wanted).map(|log| log.data.clone())).collect())
+    }
+
+    fn genesis(&self) -> Option<B256> {
+        None
+    }
+}
+
+impl Head {
+    fn account(&self, address: Address) -> AccountInfo {
+        let Ok(account) = self.state.basic_ref(address);
+        account.unwrap_or_default()
+    }
+}
+
+impl Block for Head {
+    fn header(&self) -> Header {
+        self.header
+    }
+
+    fn balance(&self, account: Address) -> Result<U256> {
+        Ok(self.account(account).balance)
+    }
+
+    fn code(&self, account: Address) -> Result<Bytes> {
+        let Ok(code) = (self.state).code_by_hash_ref(self.account(account).code_hash);
+        Ok(code.original_bytes())
+    }
+
+    fn storage(&self, account: Address, slot: U256) -> Result<U256> {
+        let Ok(word) = self.state.storage_ref(account, slot);
+        Ok(word)
+    }
+
+    fn call(&self, message: &Message) -> Result<Bytes> {
+        let effects = execute(&*self.state, self.header, message, TRANSACTION_GAS)?;
+        Ok(effects.receipt.output)
+    }
+}

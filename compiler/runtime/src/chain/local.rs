@@ -1,0 +1,81 @@
+//! Running a message on revm.
+
+use super::{Header, Message, Receipt};
+use crate::{Error, Result, Revert};
+use alloy_primitives::{Log, TxKind, U256};
+use revm::context::result::{EVMError, ExecutionResult, HaltReason, InvalidTransaction};
+use revm::context::{CfgEnv, TxEnv};
+use revm::database_interface::{DBErrorMarker, DatabaseRef};
+use revm::primitives::hardfork::SpecId;
+use revm::state::EvmState;
+use revm::{Context, ExecuteEvm, MainBuilder, MainContext};
+
+/// The most gas that a transaction may have since Osaka (EIP-7825).
+pub(crate) const TRANSACTION_GAS: u64 = 1 << 24;
+
+impl DBErrorMarker for Error {}
+
+/// What a successful message did.
+pub(crate) struct Effects {
+    pub receipt: Receipt,
+    pub logs: Vec<Log>,
+    pub changes: EvmState,
+}
+
+pub(crate) fn execute<State>(
+    state: State,
+    header: Header,
+    message: &Message,
+    gas: u64,
+) -> Result<Effects>
+where
+    State: DatabaseRef<Error: Into<Error>>,
+{
+    let mut config = CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(header.chain_id);
+    config.disable_nonce_check = true;
+    config.tx_gas_limit_cap = Some(gas);
+    let context = Context::mainnet().with_ref_db(state).with_cfg(config);
+    let context = context.modify_block_chained(|block| {
+        block.number = U256::from(header.number);
+        block.timestamp = U256::from(header.time);
+    });
+    let transaction = TxEnv {
+        caller: message.from,
+        kind: message.to.map_or(TxKind::Create, TxKind::Call),
+        value: message.value,
+        data: message.data.clone(),
+        gas_limit: gas,
+        chain_id: Some(header.chain_id),
+        ..TxEnv::default()
+    };
+    let done = context.build_mainnet().transact(transaction);
+    let done = done.map_err(|error| match error {
+        EVMError::Database(error) => error.into(),
+        EVMError::Transaction(InvalidTransaction::LackOfFundForMaxFee { balance, .. }) => {
+            let Message { from, value, .. } = message;
+            Error::Chain(format!("{from} cannot pay {value} wei: it holds {balance}"))
+        }
+        other => Error::Chain(other.to_string()),
+    })?;
+    match done.result {
+        ExecutionResult::Success { logs, output, .. } => Ok(Effects {
+            receipt: Receipt {
+                created: output.address().copied(),
+                output: output.into_data(),
+            },
+            logs,
+            changes: done.state,
+        }),
+        ExecutionResult::Revert { output, .. } => Err(Revert::decode(output).into()),
+        ExecutionResult::Halt { reason, .. } => Err(Error::Reverted(match reason {
+            HaltReason::OutOfGas(_) => Revert::Halted("out of gas".into()),
+            other => Revert::Halted(other.to_string()),
+        })),
+    }
+}
+
+impl From<std::convert::Infallible> for Error {
+    fn from(never: std::convert::Infallible) -> Error {
+        match never {}
+    }
+}

@@ -1,0 +1,127 @@
+//! How a `#[cl]` field of any type starts, and how it is saved.
+//!
+//! The macro sees only the name of a field's type, so method lookup chooses: on `&&Probe<T>` it
+//! takes the first of the traits below that `T` qualifies for.
+
+use crate::value::abi::{decode, encode, spread};
+use crate::{Portable, Result};
+use alloy_primitives::Bytes;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+
+pub struct Probe<T>(PhantomData<T>);
+
+impl<T> Probe<T> {
+    pub const NEW: Probe<T> = Probe(PhantomData);
+}
+
+/// The start of a portable field. Unlike `Default`, it exists for long arrays.
+pub trait ByZero<T> {
+    fn start(&self) -> T;
+}
+
+impl<T: Portable> ByZero<T> for &Probe<T> {
+    fn start(&self) -> T {
+        T::zeroed()
+    }
+}
+
+pub trait ByDefault<T> {
+    fn start(&self) -> T
+    where
+        T: Starts,
+    {
+        T::start()
+    }
+}
+
+impl<T> ByDefault<T> for Probe<T> {}
+
+#[diagnostic::on_unimplemented(
+    message = "a `#[cl]` field of type `{Self}` has no value to start with",
+    label = "implement `Default` for it, or use `Option<{Self}>`"
+)]
+pub trait Starts {
+    fn start() -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Default> Starts for T {
+    fn start() -> T {
+        T::default()
+    }
+}
+
+pub struct Codec<T> {
+    write: fn(&T) -> Result<String, String>,
+    read: fn(&str) -> Result<T, String>,
+}
+
+pub trait ByPortable<T> {
+    fn codec(&self) -> Option<Codec<T>>;
+}
+
+impl<T: Portable> ByPortable<T> for &&Probe<T> {
+    fn codec(&self) -> Option<Codec<T>> {
+        Some(Codec {
+            write: |value| Ok(encode(spread(value)).to_string()),
+            read: |text| {
+                let data = text.parse::<Bytes>().map_err(|_| "it is not hex")?;
+                decode(&data).map_err(|why| why.to_string())
+            },
+        })
+    }
+}
+
+/// In RON, which unlike JSON can hold any map key and any float.
+pub trait BySerde<T> {
+    fn codec(&self) -> Option<Codec<T>>;
+}
+
+impl<T: Serialize + DeserializeOwned> BySerde<T> for &Probe<T> {
+    fn codec(&self) -> Option<Codec<T>> {
+        Some(Codec {
+            write: |value| ron::to_string(value).map_err(|why| why.to_string()),
+            // The parser's message could quote a secret.
+            read: |text| ron::from_str(text).map_err(|_| "it is not of the field's type".into()),
+        })
+    }
+}
+
+pub trait ByNothing<T> {
+    fn codec(&self) -> Option<Codec<T>> {
+        None
+    }
+}
+
+impl<T> ByNothing<T> for Probe<T> {}
+
+/// A dApp's client fields as text, on their way to or from a file.
+#[derive(Default)]
+pub struct ClientFields {
+    pub(super) texts: BTreeMap<String, String>,
+    /// The fields whose types cannot be saved.
+    pub(super) unsaved: Vec<&'static str>,
+    pub(super) faults: Vec<String>,
+}
+
+impl ClientFields {
+    pub fn put<T>(&mut self, name: &'static str, value: &T, codec: Option<Codec<T>>) {
+        match codec.map(|codec| (codec.write)(value)) {
+            Some(Ok(text)) => drop(self.texts.insert(name.into(), text)),
+            Some(Err(why)) => self.faults.push(format!("cannot save `{name}`: {why}")),
+            None => self.unsaved.push(name),
+        }
+    }
+
+    /// A field that was not saved keeps its value.
+    pub fn get<T>(&mut self, name: &str, field: &mut T, codec: Option<Codec<T>>) {
+        match (codec.zip(self.texts.get(name))).map(|(codec, text)| (codec.read)(text)) {
+            Some(Ok(value)) => *field = value,
+            Some(Err(why)) => self.faults.push(format!("cannot restore `{name}`: {why}")),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What client code can do as the current party.
+//!
+//! There is one inside `play`, a body, and any `#[cl]` method of the dApp that takes `self`.
+
+use super::input::{Input, Reading};
+use super::mail::Letter;
+use super::{Company, Party, context};
+use crate::chain::Header;
+use crate::dapp::Connection;
+use crate::unwind::{or_raise, raise};
+use crate::{Answer, Error, Portable};
+use alloy_primitives::{Address, B256, U256};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Reads a value from the console or the party's script, and asks again after a typo.
+///
+/// At the end of the input, the party stops with [`Error::InputEnded`].
+pub fn ask<T: Answer>(prompt: &str) -> T {
+    match input().ask(prompt, false) {
+        Reading::Value(value) => value,
+        Reading::Passed | Reading::Ended => raise(Error::InputEnded(prompt.into())),
+    }
+}
+
+/// Like [`ask`], but gives `None` for an empty line and at the end of the input.
+pub fn maybe_ask<T: Answer>(prompt: &str) -> Option<T> {
+    match input().ask(prompt, true) {
+        Reading::Value(value) => Some(value),
+        Reading::Passed | Reading::Ended => None,
+    }
+}
+
+/// This party's address.
+pub fn me() -> Address {
+    party("me").address()
+}
+
+/// The address of the party with this name. On a node it comes from `--party`, or is asked for.
+pub fn address_of(name: &str) -> Address {
+    let party = party("address_of");
+    party.known_address(name).unwrap_or_else(|| {
+        let address = match party.company {
+            Company::Table(_) => Party::named(&party.chain, name).address(),
+            Company::Remote(_) => ask(&format!("The address of {name} (or `me`)?")),
+        };
+        party.learn_name(name, address);
+        address
+    })
+}
+
+/// 32 bytes from the system's secure random source.
+pub fn salt() -> B256 {
+    let mut salt = B256::ZERO;
+    getrandom::fill(salt.as_mut_slice())
+        .unwrap_or_else(|why| raise(format!("the system gives no random bytes: {why}")));
+    salt
+}
+
+/// This party's signature `(v, r, s)` of exactly `hash`. Sign only hashes that you computed: a
+/// transaction is signed in the same way.
+pub fn sign(hash: B256) -> (u8, B256, B256) {
+    party("sign").key.sign(hash)
+}
+
+/// The contract's address.
+pub fn this() -> Address {
+    connection("this").address()
+}
+
+/// The wei that the contract holds.
+pub fn balance() -> U256 {
+    or_raise(connection("balance").snapshot().balance())
+}
+
+/// The block's time, in seconds since 1970.
+pub fn now() -> U256 {
+    U256::from(header("now").time)
+}
+
+/// The block's number.
+pub fn block_number() -> U256 {
+    U256::from(header("block_number").number)
+}
+
+/// The chain's id (EIP-155).
+pub fn chain_id() -> U256 {
+    U256::from(header("chain_id").chain_id)
+}
+
+/// Sends a message to another party, off chain, and gives whether it arrived.
+pub fn tell<T: Portable>(to: Address, message: &T) -> bool {
+    party("tell").post(to, Letter::of(message))
+}
+
+/// The next message of this type from a party, unless `seconds` pass first.
+pub fn hear<T: Portable>(from: Address, seconds: u64) -> Option<T> {
+    let party = party("hear");
+    let awaited = format!("a message from {from}");
+    wait_for(&party, seconds, awaited, || {
+        party.mailbox().take(from, party.address())
+    })
+}
+
+/// Lets time pass. Afterwards [`now`] and [`balance`] are those of the newest block.
+pub fn wait(seconds: u64) {
+    let awaited = format!("{seconds} seconds to pass");
+    wait_for(&party("wait"), seconds, awaited, || None::<()>);
+    if let Some(connection) = context::connection() {
+        or_raise(connection.advance());
+    }
+}
+
+fn wait_for<T>(
+    party: &Party,
+    seconds: u64,
+    awaited: String,
+    look: impl Fn() -> Option<T>,
+) -> Option<T> {
+    let deadline = party.clock().saturating_add(Duration::from_secs(seconds));
+    loop {
+        let found = look();
+        if found.is_some() || party.clock() >= deadline {
+            return found;
+        }
+        or_raise(party.pause(deadline, &|| vec![awaited.clone()]));
+    }
+}
+
+fn input() -> Arc<Input> {
+    context::party().map_or_else(|| Arc::new(Input::console(None)), |party| party.input)
+}
+
+fn header(function: &str) -> Header {
+    match context::connection() {
+        Some(connection) => connection.snapshot().header(),
+        None => or_raise(party(function).chain.ledger().head()).header(),
+    }
+}
+
+fn party(function: &str) -> Party {
+    context::party().unwrap_or_else(|| {
+        raise(format!(
+            "`{function}()` needs a party: call it inside `play` or a `#[cl]` method of the dApp"
+        ))
+    })
+}
+
+fn connection(function: &str) -> Connection {
+    context::connection().unwrap_or_else(|| {
+        raise(format!(
+            "`{function}()` needs a contract: call it inside a `#[cl]` method of the dApp"
+        ))
+    })
+}

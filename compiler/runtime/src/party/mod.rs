@@ -1,0 +1,198 @@
+//! A party: who acts, where its answers come from, and how it waits for the others.
+
+pub(crate) mod acts;
+pub(crate) mod context;
+pub(crate) mod input;
+mod key;
+pub(crate) mod mail;
+pub(crate) mod turns;
+pub(crate) mod wire;
+
+pub use key::Key;
+
+use crate::chain::{Chain, Kind, Message, Pending, Receipt};
+use crate::unwind::lock;
+use crate::{Error, Result};
+use alloy_primitives::{Address, Bytes, U256};
+use etcetera::BaseStrategy;
+use input::Input;
+use mail::{Letter, Mailbox};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+use turns::{Seat, Table};
+use wire::Peers;
+
+/// How often a waiting party looks at a node.
+const POLL: Duration = Duration::from_millis(250);
+
+/// An account on a chain, with its key. Clones are the same party.
+#[derive(Clone)]
+pub struct Party {
+    pub(crate) chain: Chain,
+    pub(crate) key: Key,
+    pub(crate) input: Arc<Input>,
+    pub(crate) company: Company,
+    state_folder: Option<PathBuf>,
+}
+
+/// Where the other parties are.
+#[derive(Clone)]
+pub(crate) enum Company {
+    /// In this process, on the embedded chain.
+    Table(Seat),
+    Remote(Arc<Peers>),
+}
+
+impl Party {
+    /// The party with this key, answering from the console. On the embedded chain it is funded.
+    pub fn new(chain: &Chain, key: Key) -> Party {
+        let company = match &chain.0 {
+            Kind::Embedded(embedded) => {
+                embedded.fund(key.address());
+                Company::Table(Table::new(embedded.clone()).join())
+            }
+            Kind::Node(_) => Company::Remote(Arc::default()),
+        };
+        Party {
+            chain: chain.clone(),
+            key,
+            input: Arc::new(Input::console(None)),
+            company,
+            state_folder: None,
+        }
+    }
+
+    /// The party whose key is [`Key::named`]. Its prompts show the name.
+    pub fn named(chain: &Chain, name: &str) -> Party {
+        let mut party = Party::new(chain, Key::named(name));
+        party.input = Arc::new(Input::console(Some(name)));
+        party.learn_name(name, party.address());
+        party
+    }
+
+    /// Takes answers from a script, separated by `;` or line breaks, in place of the console.
+    #[must_use]
+    pub fn answering(mut self, script: &str) -> Party {
+        self.input = Arc::new(self.input.scripted(script));
+        self
+    }
+
+    /// On a node, saves client state here and not in the user's state folder.
+    #[must_use]
+    pub fn saving_in(mut self, folder: impl Into<PathBuf>) -> Party {
+        self.state_folder = Some(folder.into());
+        self
+    }
+
+    /// The address of its account.
+    pub fn address(&self) -> Address {
+        self.key.address()
+    }
+
+    /// Sends Ether without data, as to a contract's `receive`.
+    pub fn pay(&self, to: Address, wei: U256) -> Result {
+        (self.send(Some(to), wei, Bytes::new(), &|_| Ok(()))).map(drop)
+    }
+
+    pub(crate) fn send(
+        &self,
+        to: Option<Address>,
+        value: U256,
+        data: Bytes,
+        before_sending: &dyn Fn(&Pending) -> Result,
+    ) -> Result<Receipt> {
+        let message = Message {
+            from: self.address(),
+            to,
+            value,
+            data,
+        };
+        let receipt = (self.chain.ledger()).send(&self.key, &message, before_sending)?;
+        if let Company::Table(seat) = &self.company {
+            seat.stir();
+        }
+        Ok(receipt)
+    }
+
+    /// Where client state is saved. Nothing outlives the embedded chain, so there it is not.
+    pub(crate) fn state_folder(&self) -> Result<Option<PathBuf>> {
+        if let Company::Table(_) = self.company {
+            return Ok(None);
+        }
+        let usual = || {
+            let folders = etcetera::choose_base_strategy().ok()?;
+            Some((folders.state_dir().unwrap_or_else(|| folders.data_dir())).join("prisma"))
+        };
+        let folder = self.state_folder.clone().or_else(usual);
+        let missing = || Error::Setting("there is no home folder; choose one with --state".into());
+        folder.ok_or_else(missing).map(Some)
+    }
+
+    pub(crate) fn known_address(&self, name: &str) -> Option<Address> {
+        let known = lock(self.names()).get(name).copied();
+        known.or((name == "me").then(|| self.address()))
+    }
+
+    pub(crate) fn learn_name(&self, name: &str, address: Address) {
+        lock(self.names()).insert(name.into(), address);
+    }
+
+    fn names(&self) -> &Mutex<BTreeMap<String, Address>> {
+        match &self.company {
+            Company::Table(seat) => &seat.chain().names,
+            Company::Remote(peers) => &peers.names,
+        }
+    }
+
+    /// The time by which this party waits: the embedded chain's, or the system's.
+    pub(crate) fn clock(&self) -> Duration {
+        match &self.company {
+            Company::Table(seat) => Duration::from_secs(seat.chain().header().time),
+            Company::Remote(_) => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
+        }
+    }
+
+    /// Returns when anything may have changed, and at `until` at the latest.
+    pub(crate) fn pause(&self, until: Duration, awaited: &dyn Fn() -> Vec<String>) -> Result {
+        match &self.company {
+            Company::Table(seat) if seat.pause(until.as_secs()) => Ok(()),
+            Company::Table(_) => Err(Error::Stuck(awaited())),
+            Company::Remote(_) => {
+                std::thread::sleep(until.saturating_sub(self.clock()).min(POLL));
+                Ok(())
+            }
+        }
+    }
+
+    /// Gives the other parties in this process their turn.
+    pub(crate) fn make_way(&self) {
+        if let Company::Table(seat) = &self.company {
+            seat.make_way();
+        }
+    }
+
+    fn post(&self, to: Address, letter: Letter) -> bool {
+        match &self.company {
+            Company::Table(seat) => {
+                seat.stir();
+                seat.chain().mailbox.deliver(self.address(), to, letter)
+            }
+            Company::Remote(peers) => peers.post(&self.key, to, &letter),
+        }
+    }
+
+    fn mailbox(&self) -> &Mailbox {
+        match &self.company {
+            Company::Table(seat) => &seat.chain().mailbox,
+            Company::Remote(peers) => &peers.mailbox,
+        }
+    }
+}
+
+impl std::fmt::Debug for Party {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Party").field(&self.address()).finish()
+    }
+}

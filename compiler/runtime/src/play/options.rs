@@ -1,0 +1,82 @@
+//! The command line of a dApp.
+
+use crate::chain::PATIENCE_SECONDS;
+use crate::value::answer::parse_address;
+use crate::{Error, Key, Result};
+use alloy_primitives::Address;
+use std::env;
+use std::path::PathBuf;
+
+/// A Prisma dApp. Without options, all parties play here, on an embedded chain.
+#[derive(clap::Parser)]
+#[command(after_help = "A key is never an option: use --keystore, or set PRISMA_KEY.")]
+pub(super) struct Options {
+    /// Play one party on the Ethereum node at this http or https URL
+    #[arg(long, env = "PRISMA_NODE", value_name = "URL", hide_env_values = true)]
+    pub node: Option<String>,
+
+    /// The party's encrypted key; the password is PRISMA_PASSWORD, or is asked for
+    #[arg(long, env = "PRISMA_KEYSTORE", value_name = "FILE")]
+    keystore: Option<PathBuf>,
+
+    /// The contract to attach to; without it, this party deploys one
+    #[arg(long, env = "PRISMA_AT", value_name = "ADDRESS", requires = "node")]
+    #[arg(value_parser = address)]
+    pub at: Option<Address>,
+
+    /// Another party's address; may be repeated
+    #[arg(long, value_name = "NAME=ADDRESS", requires = "node", value_parser = named_address)]
+    pub party: Vec<(String, Address)>,
+
+    /// Where client state is saved [default: prisma in the user's state folder]
+    #[arg(long, env = "PRISMA_STATE", value_name = "FOLDER")]
+    pub state: Option<PathBuf>,
+
+    /// Where this party hears the others, off chain
+    #[arg(long, value_name = "HOST:PORT", requires = "node", value_parser = socket)]
+    pub listen: Option<String>,
+
+    /// Where another party listens; may be repeated
+    #[arg(long, value_name = "HOST:PORT", requires = "node", value_parser = socket)]
+    pub peer: Vec<String>,
+
+    /// How long the node or a peer may be away
+    #[arg(long, value_name = "SECONDS", default_value_t = PATIENCE_SECONDS)]
+    pub patience: u64,
+}
+
+impl Options {
+    pub fn key(&self) -> Result<Key> {
+        if let Some(path) = &self.keystore {
+            let password = env::var("PRISMA_PASSWORD")
+                .or_else(|_| {
+                    rpassword::prompt_password(format!("Password for {}: ", path.display()))
+                })
+                .map_err(|why| format!("cannot ask for the password ({why}); set PRISMA_PASSWORD"));
+            return Key::from_keystore(path, &password.map_err(Error::Setting)?);
+        }
+        let hex = env::var_os("PRISMA_KEY").ok_or_else(|| {
+            Error::Setting(
+                "a party on a node needs a key: use --keystore, or set PRISMA_KEY".into(),
+            )
+        })?;
+        let key = Key::from_hex(&hex.to_string_lossy());
+        key.map_err(|why| Error::Setting(format!("PRISMA_KEY: {why}")))
+    }
+}
+
+fn address(text: &str) -> Result<Address, &'static str> {
+    parse_address(text).ok_or("expected 0x and 40 hex digits, with a checksum if in mixed case")
+}
+
+fn named_address(text: &str) -> Result<(String, Address), &'static str> {
+    let (name, rest) = text.split_once('=').ok_or("expected NAME=ADDRESS")?;
+    Ok((name.into(), address(rest)?))
+}
+
+fn socket(text: &str) -> Result<String, &'static str> {
+    match text.rsplit_once(':') {
+        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(text.into()),
+        _ => Err("expected HOST:PORT"),
+    }
+}

@@ -1,0 +1,159 @@
+//! Contract code's operators, for the client's copy of `#[co] #[cl]` functions.
+//!
+//! They fail exactly where the contract does, whatever the build's `overflow-checks`.
+
+use crate::Revert;
+use crate::unwind::raise;
+use alloy_primitives::{Address, B256, Bytes, I256, U256};
+
+/// A value that is one EVM word.
+pub trait Word: Copy {
+    /// Extends a signed integer with its sign, and all else with zeros.
+    fn to_word(self) -> U256;
+
+    /// Keeps the low bits.
+    fn from_word(word: U256) -> Self;
+
+    fn exactly(word: U256) -> Option<Self> {
+        Some(Self::from_word(word)).filter(|value| value.to_word() == word)
+    }
+}
+
+pub trait Integer: Word {
+    const WIDTH: usize;
+    const SIGNED: bool;
+
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    fn rem(self, other: Self) -> Self;
+
+    fn neg(self) -> Self {
+        Self::from_word(U256::ZERO).sub(self)
+    }
+
+    fn shl(self, amount: impl Word) -> Self {
+        Self::from_word(self.to_word() << below(Self::WIDTH, amount, Revert::OVERFLOW))
+    }
+
+    fn shr(self, amount: impl Word) -> Self {
+        let amount = below(Self::WIDTH, amount, Revert::OVERFLOW);
+        Self::from_word(match Self::SIGNED {
+            true => self.to_word().arithmetic_shr(amount),
+            false => self.to_word() >> amount,
+        })
+    }
+}
+
+pub fn cast<T: Word>(value: impl Word) -> T {
+    T::from_word(value.to_word())
+}
+
+pub fn at<T>(elements: &[T], index: impl Word) -> &T {
+    &elements[below(elements.len(), index, Revert::OUT_OF_BOUNDS)]
+}
+
+pub fn at_mut<T>(elements: &mut [T], index: impl Word) -> &mut T {
+    &mut elements[below(elements.len(), index, Revert::OUT_OF_BOUNDS)]
+}
+
+pub fn pop<T>(elements: &mut Vec<T>) -> T {
+    elements.pop().unwrap_or_else(|| raise(Revert::EMPTY_POP))
+}
+
+/// Changes `Bytes`, which Rust code shares and so cannot change in place.
+pub fn edit<T>(bytes: &mut Bytes, change: impl FnOnce(&mut Vec<u8>) -> T) -> T {
+    let mut owned = Vec::from(std::mem::take(bytes));
+    let result = change(&mut owned);
+    *bytes = owned.into();
+    result
+}
+
+fn below(limit: usize, number: impl Word, otherwise: Revert) -> usize {
+    let number = usize::try_from(number.to_word()).ok();
+    (number.filter(|&number| number < limit)).unwrap_or_else(|| raise(otherwise))
+}
+
+fn fitting<T>(result: Option<T>) -> T {
+    result.unwrap_or_else(|| raise(Revert::OVERFLOW))
+}
+
+fn divisor<T: Word>(number: T) -> T {
+    if number.to_word().is_zero() {
+        raise(Revert::DIVISION_BY_ZERO);
+    }
+    number
+}
+
+macro_rules! words {
+    ($($($ty:ty),*: |$value:ident| $to_word:expr, |$word:ident| $from_word:expr;)*) => {$($(
+        impl Word for $ty {
+            fn to_word(self) -> U256 {
+                let $value = self;
+                $to_word
+            }
+
+            fn from_word($word: U256) -> Self {
+                $from_word
+            }
+        }
+    )*)*};
+}
+
+words! {
+    u8, u16, u32, u64, u128: |number| U256::from(number), |word| word.wrapping_to::<u128>() as _;
+    i8, i16, i32, i64, i128:
+        |number| I256::unchecked_from(number).into_raw(), |word| word.wrapping_to::<u128>() as _;
+    U256: |number| number, |word| word;
+    I256: |number| number.into_raw(), |word| I256::from_raw(word);
+    bool: |truth| U256::from(truth), |word| word.bit(0);
+    B256: |hash| hash.into(), |word| word.into();
+    Address: |address| address.into_word().into(), |word| Address::from_word(word.into());
+}
+
+macro_rules! integers {
+    ($($($ty:ty),*: signed = $signed:literal;)*) => {$($(
+        impl Integer for $ty {
+            const WIDTH: usize = 8 * size_of::<$ty>();
+            const SIGNED: bool = $signed;
+
+            fn add(self, other: Self) -> Self {
+                fitting(self.checked_add(other))
+            }
+
+            fn sub(self, other: Self) -> Self {
+                fitting(self.checked_sub(other))
+            }
+
+            fn mul(self, other: Self) -> Self {
+                fitting(self.checked_mul(other))
+            }
+
+            fn div(self, other: Self) -> Self {
+                fitting(self.checked_div(divisor(other)))
+            }
+
+            fn rem(self, other: Self) -> Self {
+                // Rust refuses `MIN % -1`, which is zero on chain.
+                self.checked_rem(divisor(other)).unwrap_or_default()
+            }
+        }
+    )*)*};
+}
+
+integers! {
+    u8, u16, u32, u64, u128, U256: signed = false;
+    i8, i16, i32, i64, i128, I256: signed = true;
+}
+
+/// The variant of an enum with this number, or else its first.
+pub fn variant<T: Copy>(variants: &[T], number: U256) -> T {
+    *variants
+        .get(number.saturating_to::<usize>())
+        .unwrap_or(&variants[0])
+}
+
+pub fn repeat<T: Clone, const N: usize>(element: T) -> [T; N] {
+    std::array::from_fn(|_| element.clone())
+}
