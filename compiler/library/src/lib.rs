@@ -22,6 +22,7 @@ pub mod evm;
 mod fork;
 #[doc(hidden)]
 pub mod ir;
+mod optimize;
 mod limits;
 #[doc(hidden)]
 pub mod protocol;

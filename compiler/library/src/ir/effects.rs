@@ -81,6 +81,10 @@ impl CallGraph {
         self.effects[function.0]
     }
 
+    pub(crate) fn effects_of(&self, code: &impl crate::transform::Code) -> Effects {
+        self.with_callees(&Direct::of(|direct| code.accept(direct)))
+    }
+
     pub fn effects_of_expr(&self, expr: &Expr) -> Effects {
         self.with_callees(&Direct::of(|direct| direct.expr(expr)))
     }

@@ -6,8 +6,8 @@
 
 use super::probes::PHASE_INDEX;
 use crate::ir::{
-    Arm, BinaryOp, Block, Chain, Expr, Failure, Field, FieldId, FieldKind, EnumType, Machine, Place,
-    Step, Stmt, Type,
+    Arm, BinaryOp, Block, Chain, EnumType, Expr, Failure, Field, FieldId, FieldKind, Machine,
+    Place, Program, Step, Stmt, Type,
 };
 use crate::transform::{Code, diverges, prune};
 use std::collections::HashSet;
@@ -19,23 +19,24 @@ pub fn run(machine: &mut Machine) {
         return;
     };
     let body = &program.function(init).body;
-let mut names = Vec::new();
-body.each_stmt(|stmt| {
-    if let Stmt::Select(arms) = stmt {
-        names.push(program.steps[arms[0].step.0].abi_name.clone());
-    }
-});
-let phases = names.len();
-if phases == 0 {
+    let mut names = Vec::new();
+    body.each_stmt(|stmt| {
+        if let Stmt::Select(arms) = stmt {
+            names.push(program.steps[arms[0].step.0].abi_name.clone());
+        }
+    });
+    let phases = names.len();
+    if phases == 0 {
         return;
     }
     let ends = !diverges(body) || body.any_stmt(|stmt| matches!(stmt, Stmt::Return(_)));
     // One phase without an end leaves only "waiting" and "running" to tell apart.
     let kind = match phases == 1 && !ends {
-        true => FieldKind::Lock, false => FieldKind::Protocol,
+        true => FieldKind::Lock,
+        false => FieldKind::Protocol,
     };
     let ty = phase_type(names);
-let field = program.add_field(Field {
+    let field = program.add_field(Field {
         name: "phase".to_owned(),
         ty: ty.clone(),
         kind,
@@ -62,7 +63,11 @@ fn phase_type(mut variants: Vec<String>) -> Type {
     if variants.len() > 256 {
         return PHASE_INDEX;
     }
-    Type::Enum(Arc::new(EnumType { module: String::new(), name: "Phase".to_owned(), variants }))
+    Type::Enum(Arc::new(EnumType {
+        module: String::new(),
+        name: "Phase".to_owned(),
+        variants,
+    }))
 }
 
 pub struct PhaseField {
@@ -71,6 +76,18 @@ pub struct PhaseField {
 }
 
 impl PhaseField {
+    pub fn of(program: &Program) -> Option<PhaseField> {
+        let field = super::phase_field(program)?;
+        Some(PhaseField {
+            field,
+            ty: program.fields[field.0].ty.clone(),
+        })
+    }
+
+    pub fn is_set_by(&self, stmt: &Stmt) -> bool {
+        matches!(stmt, Stmt::Assign(place, _) if *place == Place::field(self.field))
+    }
+
     pub fn is(&self, phase: usize) -> Expr {
         Expr::binary(
             BinaryOp::Eq,

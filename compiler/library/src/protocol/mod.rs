@@ -3,6 +3,7 @@
 mod guard;
 mod normal_form;
 mod probes;
+mod relax;
 mod split;
 mod warnings;
 
@@ -10,6 +11,7 @@ pub use crate::transform::fixed_fields;
 pub use warnings::warnings;
 
 use crate::ir::{FieldId, FieldKind, Machine, Program, validate};
+use crate::optimize;
 use crate::stack::with_deep_stack;
 use crate::transform::sequence;
 
@@ -18,11 +20,18 @@ type Pass = (&'static str, fn(&mut Machine));
 
 const PASSES: &[Pass] = &[
     ("normal-form", normal_form::run),
+    ("borrow", optimize::borrow),
+    // Before splitting, what a loop's condition says is still known after the await in its body.
+    ("propagate", optimize::propagate),
     ("guard", guard::run),
     ("split", |machine| {
         split::run(machine);
         sequence(&mut machine.program);
     }),
+    // Saved locals are fields by now. This may remove a store, so it comes before the next.
+    ("borrow-saved", optimize::borrow),
+    ("relax-lock", relax::run),
+    ("simplify", optimize::simplify),
 ];
 
 pub fn lower(program: &Program) -> Machine {

@@ -2,9 +2,9 @@
 //! declared together.
 
 use super::prepare::Prepared;
+use crate::ir::CallGraph;
 use crate::ir::{FieldId, FieldKind, Program, Root, Type};
 use crate::transform::{Code, Footprints};
-use crate::ir::CallGraph;
 
 const SLOT_BYTES: usize = 32;
 
@@ -12,7 +12,9 @@ const SLOT_BYTES: usize = 32;
 pub fn slots(prepared: &Prepared, is_stored: impl Fn(FieldId) -> bool) -> Vec<Vec<FieldId>> {
     let program = &prepared.program;
     let footprints = Footprints::new(program);
-    let entries = prepared.runtime_roots().map(|entry| footprints.of_function(entry));
+    let entries = prepared
+        .runtime_roots()
+        .map(|entry| footprints.of_function(entry));
     let entries: Vec<_> = entries.filter(|entry| !entry.writes.is_empty()).collect();
     let users = |field: FieldId| {
         let mut users = Users::default();
@@ -22,8 +24,11 @@ pub fn slots(prepared: &Prepared, is_stored: impl Fn(FieldId) -> bool) -> Vec<Ve
         }
         users
     };
-    let mut fields: Vec<(FieldId, Users)> =
-        (0..program.fields.len()).map(FieldId).filter(|&field| is_stored(field)).map(|field| (field, users(field))).collect();
+    let mut fields: Vec<(FieldId, Users)> = (0..program.fields.len())
+        .map(FieldId)
+        .filter(|&field| is_stored(field))
+        .map(|field| (field, users(field)))
+        .collect();
     // The busiest fields choose first, so the phase does.
     fields.sort_by_key(|(field, users)| {
         let is_declared = program.fields[field.0].kind == FieldKind::Declared;
@@ -37,14 +42,25 @@ pub fn slots(prepared: &Prepared, is_stored: impl Fn(FieldId) -> bool) -> Vec<Ve
             alone.push(field);
             continue;
         }
-        let roomy = packed.iter_mut().rev().filter(|slot| slot.bytes + size <= SLOT_BYTES);
+        let roomy = packed
+            .iter_mut()
+            .rev()
+            .filter(|slot| slot.bytes + size <= SLOT_BYTES);
         match roomy.max_by_key(|slot| slot.users.affinity(users)) {
             Some(slot) => slot.add(field, size, users),
-            None => packed.push(Slot { fields: vec![field], bytes: size, users }),
+            None => packed.push(Slot {
+                fields: vec![field],
+                bytes: size,
+                users,
+            }),
         }
     }
     alone.sort();
-    packed.into_iter().map(|slot| slot.fields).chain(alone.into_iter().map(|field| vec![field])).collect()
+    packed
+        .into_iter()
+        .map(|slot| slot.fields)
+        .chain(alone.into_iter().map(|field| vec![field]))
+        .collect()
 }
 
 /// For each field, whether code that can run mentions it.
@@ -52,7 +68,12 @@ pub fn mentioned_fields(prepared: &Prepared) -> Vec<bool> {
     let program: &Program = &prepared.program;
     let mut mentioned = vec![false; program.fields.len()];
     let reached = CallGraph::new(program).reachable(prepared.roots());
-    for (function, _) in program.functions.iter().zip(reached).filter(|(_, reached)| *reached) {
+    for (function, _) in program
+        .functions
+        .iter()
+        .zip(reached)
+        .filter(|(_, reached)| *reached)
+    {
         function.body.each_place(|place, _| {
             if let Root::Field(field) = place.root {
                 mentioned[field.0] = true;
@@ -81,7 +102,8 @@ struct Users {
 impl Users {
     /// A write that is shared saves about twice as much as a read that is.
     fn affinity(self, other: Users) -> u32 {
-        (self.readers & other.readers).count_ones() + 2 * (self.writers & other.writers).count_ones()
+        (self.readers & other.readers).count_ones()
+            + 2 * (self.writers & other.writers).count_ones()
     }
 }
 

@@ -10,16 +10,32 @@ use std::collections::HashMap;
 const MOST_PARAMETER_SLOTS: usize = 9;
 
 /// By function and local. Functions that are `cramped` keep everything in memory.
-pub fn in_calldata(prepared: &Prepared, reached: &[bool], cramped: &[bool], dialect: Dialect) -> Vec<Vec<bool>> {
+pub fn in_calldata(
+    prepared: &Prepared,
+    reached: &[bool],
+    cramped: &[bool],
+    dialect: Dialect,
+) -> Vec<Vec<bool>> {
     let program = &prepared.program;
-    let mut calldata: Vec<Vec<bool>> = program.functions.iter().map(|each| vec![false; each.locals.len()]).collect();
+    let mut calldata: Vec<Vec<bool>> = program
+        .functions
+        .iter()
+        .map(|each| vec![false; each.locals.len()])
+        .collect();
     let mut flows = Flows::default();
-    for (index, function) in program.functions.iter().enumerate().filter(|(index, _)| reached[*index]) {
+    for (index, function) in program
+        .functions
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| reached[*index])
+    {
         let id = FunctionId(index);
         let slots: usize = function.parameter_types().map(calldata_slots).sum();
         for (local, uses) in Uses::of(function).into_iter().enumerate() {
-            let has_room = !cramped[index] && (local >= function.parameters || slots <= MOST_PARAMETER_SLOTS);
-            calldata[index][local] = has_room && uses.is_fixed() && suits(&function.locals[local].ty, dialect);
+            let has_room =
+                !cramped[index] && (local >= function.parameters || slots <= MOST_PARAMETER_SLOTS);
+            calldata[index][local] =
+                has_room && uses.is_fixed() && suits(&function.locals[local].ty, dialect);
             if !calldata[index][local] {
                 flows.in_memory.push((id, LocalId(local)));
             }
@@ -32,17 +48,24 @@ pub fn in_calldata(prepared: &Prepared, reached: &[bool], cramped: &[bool], dial
         function.body.each_expr(|expr| {
             if let ExprKind::Call(callee, arguments) = &expr.kind {
                 let parameters = (0..).map(|parameter| (*callee, LocalId(parameter)));
-                arguments.iter().zip(parameters).for_each(|(argument, to)| flows.add(id, argument, to));
+                arguments
+                    .iter()
+                    .zip(parameters)
+                    .for_each(|(argument, to)| flows.add(id, argument, to));
             }
         });
     }
     let constructor = program.init.iter().map(|init| init.function);
     for id in constructor.chain(prepared.undeclared.iter().map(|entry| entry.function)) {
-        flows.in_memory.extend((0..program.function(id).parameters).map(|local| (id, LocalId(local))));
+        flows
+            .in_memory
+            .extend((0..program.function(id).parameters).map(|local| (id, LocalId(local))));
     }
     while let Some(variable) = flows.in_memory.pop() {
         calldata[variable.0.0][variable.1.0] = false;
-        flows.in_memory.extend(flows.edges.remove(&variable).unwrap_or_default());
+        flows
+            .in_memory
+            .extend(flows.edges.remove(&variable).unwrap_or_default());
     }
     calldata
 }
@@ -55,7 +78,8 @@ pub fn calldata_slots(ty: &Type) -> usize {
 /// Solidity checks the bounds of these up front, and a pass over their words checks the rest.
 fn suits(ty: &Type, dialect: Dialect) -> bool {
     // Before 0.8.16, encoding such an array from calldata can overwrite its neighbour.
-    let miscompiled = |part: &Type| matches!(part, Type::Array(element, _) if is_full_word(element));
+    let miscompiled =
+        |part: &Type| matches!(part, Type::Array(element, _) if is_full_word(element));
     let is_flat = match ty {
         Type::Bytes | Type::String => true,
         Type::Vec(element) => !element.is_dynamic(),

@@ -40,6 +40,10 @@ enum Dialect {
 
 impl Dialect {
     fn of(fork: Fork) -> Dialect {
-        if fork >= Fork::Cancun { Dialect::Recent } else { Dialect::Early }
+        if fork >= Fork::Cancun {
+            Dialect::Recent
+        } else {
+            Dialect::Early
+        }
     }
 }

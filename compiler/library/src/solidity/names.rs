@@ -24,10 +24,17 @@ const DISCOURAGED: &str = "addmod assert at blobhash blockhash erc7201 error gas
 pub fn is_reserved(name: &str) -> bool {
     let is_sized = |family| {
         name.strip_prefix(family).is_some_and(|size: &str| {
-            size.is_empty() || (size.starts_with(|first: char| first.is_ascii_digit()) && size.chars().all(|letter| letter.is_ascii_digit() || letter == 'x'))
+            size.is_empty()
+                || (size.starts_with(|first: char| first.is_ascii_digit())
+                    && size
+                        .chars()
+                        .all(|letter| letter.is_ascii_digit() || letter == 'x'))
         })
     };
-    RESERVED.split(' ').any(|word| word == name) || ["int", "uint", "bytes", "fixed", "ufixed"].into_iter().any(is_sized)
+    RESERVED.split(' ').any(|word| word == name)
+        || ["int", "uint", "bytes", "fixed", "ufixed"]
+            .into_iter()
+            .any(is_sized)
 }
 
 #[derive(Default)]
@@ -51,9 +58,15 @@ impl Scope {
     /// Likewise, without hiding a name of `outer`.
     pub fn claim_within(&mut self, wanted: &str, outer: &Scope) -> String {
         let is_unusable = |name: &str| {
-            outer.taken.contains(name) || is_reserved(name) || DISCOURAGED.split(' ').any(|word| word == name)
+            outer.taken.contains(name)
+                || is_reserved(name)
+                || DISCOURAGED.split(' ').any(|word| word == name)
         };
-        let stem = if is_unusable(wanted) { format!("{wanted}_") } else { wanted.to_owned() };
+        let stem = if is_unusable(wanted) {
+            format!("{wanted}_")
+        } else {
+            wanted.to_owned()
+        };
         let mut name = stem.clone();
         while is_unusable(&name) || !self.reserve(&name) {
             let number = self.numbers.entry(stem.clone()).or_insert(1);
@@ -75,7 +88,11 @@ pub fn type_name(name: &str) -> String {
 }
 
 pub fn constant(name: &str) -> String {
-    let words: Vec<String> = name.split('_').filter(|word| !word.is_empty()).map(ascii).collect();
+    let words: Vec<String> = name
+        .split('_')
+        .filter(|word| !word.is_empty())
+        .map(ascii)
+        .collect();
     let mut result = String::new();
     let mut after_lower = false;
     for letter in words.join("_").chars() {
@@ -110,7 +127,12 @@ fn ascii(name: &str) -> String {
 
 /// A string literal with exactly these bytes. Letters stay readable.
 pub fn quoted(bytes: &[u8]) -> String {
-    let escape = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02x}")).collect::<String>();
+    let escape = |bytes: &[u8]| {
+        bytes
+            .iter()
+            .map(|byte| format!("\\x{byte:02x}"))
+            .collect::<String>()
+    };
     let spell = |letter: char| match letter {
         '"' | '\\' => format!("\\{letter}"),
         '\n' => "\\n".to_owned(),

@@ -26,7 +26,9 @@ impl Mutable {
         let mut types = HashSet::new();
         for function in functions {
             function.body.each_place(|place, usage| {
-                let (Root::Local(local), Usage::Write | Usage::Modify) = (place.root, usage) else { return };
+                let (Root::Local(local), Usage::Write | Usage::Modify) = (place.root, usage) else {
+                    return;
+                };
                 let mut ty = &function.locals[local.0].ty;
                 for access in &place.path {
                     types.insert(ty.clone());

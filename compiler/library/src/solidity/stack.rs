@@ -4,11 +4,13 @@
 //! slots. This module follows its stack, erring on the high side. Where a function would not fit,
 //! locals move into a struct in memory: its frame.
 
+use super::Dialect;
 use super::limits::{MOST_ARGUMENTS, can_call, gives_several, is_spread};
 use super::locations::{calldata_slots, in_calldata};
 use super::prepare::Prepared;
-use super::Dialect;
-use crate::ir::{BinaryOp, CallGraph, Expr, ExprKind, Function, FunctionId, LocalId, Place, Root, Stmt};
+use crate::ir::{
+    BinaryOp, CallGraph, Expr, ExprKind, Function, FunctionId, LocalId, Place, Root, Stmt,
+};
 use crate::transform::{Footprints, Target, Uses, sequence_for};
 
 const REACH: usize = 16;
@@ -30,9 +32,16 @@ pub fn fit(prepared: &mut Prepared, dialect: Dialect) -> Homes {
     let graph = CallGraph::new(&prepared.program);
     let reached = graph.reachable(prepared.roots());
     let homes_with = |prepared: &Prepared, cramped: &[bool]| -> Homes {
-        let home = |calldata| if calldata { Home::Calldata } else { Home::Stack };
+        let home = |calldata| {
+            if calldata {
+                Home::Calldata
+            } else {
+                Home::Stack
+            }
+        };
         let all = in_calldata(prepared, &reached, cramped, dialect).into_iter();
-        all.map(|locals| locals.into_iter().map(home).collect()).collect()
+        all.map(|locals| locals.into_iter().map(home).collect())
+            .collect()
     };
     let fits = |id: usize, function: &Function, homes: &[Home]| {
         let deepest = deepest_access(function, homes);
@@ -48,7 +57,13 @@ pub fn fit(prepared: &mut Prepared, dialect: Dialect) -> Homes {
         }
     }
     let mut homes = homes_with(prepared, &cramped);
-    for (id, function) in prepared.program.functions.iter().enumerate().filter(|(id, _)| cramped[*id]) {
+    for (id, function) in prepared
+        .program
+        .functions
+        .iter()
+        .enumerate()
+        .filter(|(id, _)| cramped[*id])
+    {
         let uses = Uses::of(function);
         let mut order: Vec<usize> = (0..function.locals.len()).collect();
         order.sort_by_key(|&local| (local < function.parameters, uses[local].reads));
@@ -56,7 +71,9 @@ pub fn fit(prepared: &mut Prepared, dialect: Dialect) -> Homes {
         let mut left = order.as_slice();
         while !left.is_empty() && !fits(id, function, &homes[id]) {
             let (moved, rest) = left.split_at(left.len().div_ceil(2));
-            moved.iter().for_each(|&local| homes[id][local] = Home::Frame);
+            moved
+                .iter()
+                .for_each(|&local| homes[id][local] = Home::Frame);
             left = rest;
         }
     }
@@ -74,7 +91,10 @@ impl Target for Shallow {
 
 fn height_of(expr: &Expr) -> usize {
     let operands = expr.operands().into_iter().enumerate();
-    operands.map(|(index, operand)| pending(expr, index) + height_of(operand)).max().unwrap_or(0)
+    operands
+        .map(|(index, operand)| pending(expr, index) + height_of(operand))
+        .max()
+        .unwrap_or(0)
 }
 
 /// The slots that an expression holds while an operand is evaluated, if earlier ones take one each.
@@ -82,9 +102,14 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
     match &expr.kind {
         ExprKind::If(..) | ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => 0,
         ExprKind::Unary(..) | ExprKind::Cast(_) => 0,
-        ExprKind::Binary(BinaryOp::WrappingAdd | BinaryOp::WrappingSub | BinaryOp::WrappingMul, ..) => 1 + earlier,
+        ExprKind::Binary(
+            BinaryOp::WrappingAdd | BinaryOp::WrappingSub | BinaryOp::WrappingMul,
+            ..,
+        ) => 1 + earlier,
         ExprKind::Binary(..) | ExprKind::Repeat(_) => 1,
-        ExprKind::Read(_) | ExprKind::Length(_) | ExprKind::Pop(_) => 2 + usize::from(!expr.ty.is_word()),
+        ExprKind::Read(_) | ExprKind::Length(_) | ExprKind::Pop(_) => {
+            2 + usize::from(!expr.ty.is_word())
+        }
         ExprKind::Aggregate(_) if is_spread(&expr.ty) => 3.max(earlier),
         ExprKind::Aggregate(_) => 3,
         ExprKind::External(call) if !can_call(call, &expr.ty) => 5 + earlier.min(MOST_ARGUMENTS),
@@ -94,7 +119,15 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
 }
 
 fn deepest_access(function: &Function, homes: &[Home]) -> usize {
-    let mut stack = Stack { function, homes, positions: vec![0; homes.len()], height: 0, results: 0, frame: 0, deepest: 0 };
+    let mut stack = Stack {
+        function,
+        homes,
+        positions: vec![0; homes.len()],
+        height: 0,
+        results: 0,
+        frame: 0,
+        deepest: 0,
+    };
     for parameter in 0..function.parameters {
         stack.positions[parameter] = stack.height;
         stack.height += stack.slots(LocalId(parameter));
@@ -139,7 +172,9 @@ impl Stack<'_> {
 
     fn touch(&mut self, place: &Place, pending: usize) {
         match place.root {
-            Root::Local(local) if self.homes[local.0] == Home::Frame => self.reach(self.frame, pending),
+            Root::Local(local) if self.homes[local.0] == Home::Frame => {
+                self.reach(self.frame, pending)
+            }
             Root::Local(local) => self.reach(self.positions[local.0], pending),
             _ => {}
         }
@@ -156,12 +191,23 @@ impl Stack<'_> {
         match stmt {
             Stmt::Let(local, value) => {
                 // Variables that take several results are declared before the call.
-                let results = if gives_several(value) { value.ty.spread().len() } else { 0 };
+                let results = if gives_several(value) {
+                    value.ty.spread().len()
+                } else {
+                    0
+                };
                 if results == 0 {
                     self.declare(*local);
                     self.touch(&Place::local(*local), self.slots(*local));
                 }
-                self.reach(if self.homes.contains(&Home::Frame) && results > 0 { self.frame } else { self.height }, 3 * results);
+                self.reach(
+                    if self.homes.contains(&Home::Frame) && results > 0 {
+                        self.frame
+                    } else {
+                        self.height
+                    },
+                    3 * results,
+                );
                 return self.expr(value, results);
             }
             Stmt::For(counted) => {
@@ -181,18 +227,25 @@ impl Stack<'_> {
                 self.expr(value, 0);
                 self.reach(self.results, 1);
             }
-            Stmt::Emit(..) => self.operands(stmt.operands(), |earlier| 3 + earlier.min(MOST_ARGUMENTS)),
+            Stmt::Emit(..) => {
+                self.operands(stmt.operands(), |earlier| 3 + earlier.min(MOST_ARGUMENTS))
+            }
             Stmt::Transfer { .. } => self.operands(stmt.operands(), |earlier| 1 + earlier),
             _ => self.operands(stmt.operands(), |_| 0),
         }
-        stmt.blocks().into_iter().for_each(|inner| self.block(inner));
+        stmt.blocks()
+            .into_iter()
+            .for_each(|inner| self.block(inner));
         self.height = height;
     }
 
     fn expr(&mut self, expr: &Expr, held: usize) {
         if let ExprKind::Read(place) | ExprKind::Length(place) | ExprKind::Pop(place) = &expr.kind {
             // What is not a word may be an argument of the helper that copies it.
-            self.touch(place, held + usize::from(!expr.ty.is_word() || matches!(expr.kind, ExprKind::Pop(_))));
+            self.touch(
+                place,
+                held + usize::from(!expr.ty.is_word() || matches!(expr.kind, ExprKind::Pop(_))),
+            );
         }
         self.operands(expr.operands(), |earlier| held + pending(expr, earlier));
     }
@@ -202,7 +255,10 @@ impl Stack<'_> {
         for operand in operands {
             self.expr(operand, held(earlier));
             earlier += match &operand.kind {
-                ExprKind::Read(Place { root: Root::Local(local), .. }) if !operand.ty.is_word() => self.slots(*local),
+                ExprKind::Read(Place {
+                    root: Root::Local(local),
+                    ..
+                }) if !operand.ty.is_word() => self.slots(*local),
                 _ => 1,
             };
         }

@@ -50,23 +50,29 @@ pub fn truth(condition: &Expr) -> Option<bool> {
     condition.as_word().map(|word| !word.is_zero())
 }
 
+impl BinaryOp {
+    /// The comparison that holds where this one does not.
+    pub(crate) fn opposite(self) -> BinaryOp {
+        match self {
+            BinaryOp::Eq => BinaryOp::Ne,
+            BinaryOp::Ne => BinaryOp::Eq,
+            BinaryOp::Lt => BinaryOp::Ge,
+            BinaryOp::Le => BinaryOp::Gt,
+            BinaryOp::Gt => BinaryOp::Le,
+            _ => BinaryOp::Lt,
+        }
+    }
+}
+
 pub fn negate(condition: Expr) -> Expr {
-    use BinaryOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
+    use BinaryOp::{And, Or};
     match condition.kind {
         ExprKind::Word(word) => Expr::bool(word.is_zero()),
         ExprKind::Unary(UnaryOp::Not, operand) => *operand,
         ExprKind::Binary(And, left, right) => Expr::binary(Or, negate(*left), negate(*right)),
         ExprKind::Binary(Or, left, right) => Expr::binary(And, negate(*left), negate(*right)),
         ExprKind::Binary(op, left, right) if op.is_comparison() => {
-            let opposite = match op {
-                Eq => Ne,
-                Ne => Eq,
-                Lt => Ge,
-                Le => Gt,
-                Gt => Le,
-                _ => Lt,
-            };
-            Expr::binary(opposite, *left, *right)
+            Expr::binary(op.opposite(), *left, *right)
         }
         _ => Expr::unary(UnaryOp::Not, condition),
     }

@@ -3,8 +3,8 @@
 use super::{Code, runtime_roots};
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
-    Access, BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, FieldId, FieldKind, FunctionId,
-    Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
+    Access, BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, FieldId, FieldKind,
+    FunctionId, Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
 };
 use alloy_primitives::U256;
 use std::ops::{BitOr, BitOrAssign};
@@ -33,6 +33,10 @@ impl Roots {
 
     pub fn is_empty(self) -> bool {
         self == Roots::default()
+    }
+
+    pub fn has_locals(self) -> bool {
+        self.locals != 0
     }
 
     pub fn meets(self, other: Roots) -> bool {
@@ -120,8 +124,8 @@ pub struct Footprints {
     functions: Vec<Footprint>,
     /// The fields that a call to another contract can change, by calling back.
     reentered: Roots,
-/// The fields that can change while the protocol waits.
-open: Roots,
+    /// The fields that can change while the protocol waits.
+    open: Roots,
     fields: Vec<Type>,
     constants: Vec<Type>,
 }
@@ -130,20 +134,25 @@ impl Footprints {
     pub fn new(program: &Program) -> Footprints {
         let graph = CallGraph::new(program);
         let (mut reentered, mut open) = (Roots::default(), Roots::default());
-let unsplit = program.init.as_ref().is_some_and(|init| graph.effects(init.function).any_of(Effects::AWAITS));
-for (index, fixed) in fixed_in(program, &graph).into_iter().enumerate() {
-    let field = Roots::of(Root::Field(FieldId(index)));
-    // Only steps touch the other fields, and no step starts while one runs.
-    if program.fields[index].kind == FieldKind::Declared && (unsplit || !fixed) {
-        reentered |= field;
-    }
-    if !fixed {
-        open |= field;
-    }
-}
-let mut all = Footprints {
+        let unsplit = program
+            .init
+            .as_ref()
+            .is_some_and(|init| graph.effects(init.function).any_of(Effects::AWAITS));
+        for (index, fixed) in fixed_in(program, &graph).into_iter().enumerate() {
+            let field = Roots::of(Root::Field(FieldId(index)));
+            // Only steps touch the other fields, and no step starts while one runs.
+            if program.fields[index].kind == FieldKind::Declared && (unsplit || !fixed) {
+                reentered |= field;
+            }
+            if !fixed {
+                open |= field;
+            }
+        }
+        let mut all = Footprints {
             functions: vec![Footprint::default(); program.functions.len()],
-            reentered, open, fields: program
+            reentered,
+            open,
+            fields: program
                 .fields
                 .iter()
                 .map(|field| field.ty.clone())
@@ -181,18 +190,48 @@ let mut all = Footprints {
         collector.found
     }
 
+    /// A function that has been added since may do anything.
     pub fn of_function(&self, function: FunctionId) -> Footprint {
-    self.functions[function.0]
-}
+        let everything = Roots {
+            locals: 0,
+            fields: u128::MAX,
+            world: true,
+            message: false,
+        };
+        let reads = Roots {
+            message: true,
+            ..everything
+        };
+        let unknown = Footprint {
+            reads,
+            writes: everything,
+            failure: Fails::Somehow,
+            leaves: false,
+        };
+        self.functions.get(function.0).copied().unwrap_or(unknown)
+    }
 
-/// Of an await, without its arms.
-pub fn of_waiting(&self) -> Footprint {
-    let everything = Roots { locals: 0, fields: u128::MAX, world: true, message: true };
-    let writes = Roots { fields: self.open.fields, ..everything };
-    Footprint { reads: everything, writes, failure: Fails::Somehow, leaves: true }
-}
+    /// Of an await, without its arms.
+    pub fn of_waiting(&self) -> Footprint {
+        let everything = Roots {
+            locals: 0,
+            fields: u128::MAX,
+            world: true,
+            message: true,
+        };
+        let writes = Roots {
+            fields: self.open.fields,
+            ..everything
+        };
+        Footprint {
+            reads: everything,
+            writes,
+            failure: Fails::Somehow,
+            leaves: true,
+        }
+    }
 
-/// Of walking the path, once its indices are known.
+    /// Of walking the path, once its indices are known.
     pub fn of_path(&self, place: &Place, locals: &[Local]) -> Footprint {
         let mut found = Footprint {
             reads: Roots::of(place.root),
@@ -323,7 +362,7 @@ impl Visit for Collector<'_> {
             Stmt::Emit(..) => self.found.writes.world = true,
             Stmt::Transfer { .. } => self.call_out(true),
             Stmt::Select(_) => self.found = self.found | self.all.of_waiting(),
-_ => {}
+            _ => {}
         }
         walk_stmt(self, stmt);
     }
@@ -333,7 +372,7 @@ _ => {}
             ExprKind::Pop(_) => self.found.fail(Fails::Only(Panic::EmptyPop)),
             ExprKind::Unary(UnaryOp::Negate, _) => self.found.fail(Fails::Only(Panic::Overflow)),
             ExprKind::Binary(op, left, right) => self.operator(*op, &left.ty, right),
-            ExprKind::Call(callee, _) => self.found = self.found | self.all.functions[callee.0],
+            ExprKind::Call(callee, _) => self.found = self.found | self.all.of_function(*callee),
             ExprKind::Chain(Chain::Balance) => self.found.reads.world = true,
             ExprKind::Chain(_) => self.found.reads.message = true,
             ExprKind::Builtin(Builtin::Ecrecover, _) => self.found.fail(Fails::Somehow),

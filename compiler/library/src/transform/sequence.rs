@@ -27,11 +27,11 @@ pub trait Target {
     }
 
     /// Whether an `if` expression may give something other than a word.
-fn chooses_aggregates(&self) -> bool {
-    true
-}
+    fn chooses_aggregates(&self) -> bool {
+        true
+    }
 
-/// Whether this must be the whole value of a statement.
+    /// Whether this must be the whole value of a statement.
     fn stands_alone(&self, _expr: &Expr) -> bool {
         false
     }
@@ -44,12 +44,20 @@ impl Target for Ordered {}
 
 pub fn sequence(program: &mut Program) {
     let footprints = Footprints::new(program);
-    program.functions.iter_mut().for_each(|function| sequence_for(function, &footprints, &Ordered));
+    program
+        .functions
+        .iter_mut()
+        .for_each(|function| sequence_for(function, &footprints, &Ordered));
 }
 
 pub fn sequence_for(function: &mut Function, footprints: &Footprints, target: &dyn Target) {
     let Function { locals, body, .. } = function;
-    Sequencer { footprints, target, locals }.block(body);
+    Sequencer {
+        footprints,
+        target,
+        locals,
+    }
+    .block(body);
 }
 
 /// Moves the value of `expr` into a new local, unless it is a literal.
@@ -154,7 +162,7 @@ impl Sequencer<'_> {
                 self.operand(then, &mut first);
                 self.operand(otherwise, &mut second);
                 let is_allowed = expr.ty.is_word() || self.target.chooses_aggregates();
-if !first.is_empty() || !second.is_empty() || !is_allowed {
+                if !first.is_empty() || !second.is_empty() || !is_allowed {
                     let result = add_local(self.locals, TEMPORARY, expr.ty.clone());
                     first.push(Stmt::Assign(Place::local(result), take(then)));
                     second.push(Stmt::Assign(Place::local(result), take(otherwise)));
@@ -207,7 +215,9 @@ if !first.is_empty() || !second.is_empty() || !is_allowed {
             let rivals = match path {
                 // Every target evaluates an assignment's value before its place.
                 Some((2, _)) if index == 0 && operand.ty.is_word() => hoisted,
-                Some((safe, path)) if !ordered && (index >= safe || (safe, index) == (2, 0)) => overtaking | path,
+                Some((safe, path)) if !ordered && (index >= safe || (safe, index) == (2, 0)) => {
+                    overtaking | path
+                }
                 _ => overtaking,
             };
             if rivals != Footprint::default()

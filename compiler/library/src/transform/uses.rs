@@ -1,8 +1,11 @@
 //! How a function uses its locals.
 
-use super::Code;
+use super::{Code, is_below};
 use crate::ir::visit::Usage;
-use crate::ir::{Access, Expr, ExprKind, Function, LocalId, Place, Root, Stmt};
+use crate::ir::{
+    Access, BinaryOp, Block, Expr, ExprKind, Failure, Function, LocalId, Panic, Place, Root, Stmt,
+    Type,
+};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Uses {
@@ -21,7 +24,9 @@ impl Uses {
     pub fn of(function: &Function) -> Vec<Uses> {
         let mut all = vec![Uses::default(); function.locals.len()];
         function.body.each_place(|place, usage| {
-            let Root::Local(local) = place.root else { return };
+            let Root::Local(local) = place.root else {
+                return;
+            };
             let uses = &mut all[local.0];
             if usage == Usage::Write && place.path.is_empty() {
                 uses.assigned = true;
@@ -76,7 +81,35 @@ pub fn rebase(place: &mut Place, base: &Place) {
 }
 
 /// A read of each member of a tuple or struct.
-pub fn member_reads(place: &Place, ty: &crate::ir::Type) -> Vec<Expr> {
+pub fn member_reads(place: &Place, ty: &Type) -> Vec<Expr> {
     let members = ty.members().into_iter().enumerate();
-    members.map(|(index, ty)| Expr::read(place.clone().then(Access::Member(index)), ty.clone())).collect()
+    members
+        .map(|(index, ty)| Expr::read(place.clone().then(Access::Member(index)), ty.clone()))
+        .collect()
+}
+
+/// Statements that fail like walking a place, whose indices they evaluate again.
+pub fn bounds_checks(place: &Place, root: &Type) -> Block {
+    let (mut checks, mut ty) = (Vec::new(), root);
+    for (depth, access) in place.path.iter().enumerate() {
+        let length = match (access, ty) {
+            (Access::Index(index), Type::Array(_, length)) if !is_below(index, *length) => {
+                Some((index, Expr::number(*length, Type::U256)))
+            }
+            (Access::Index(index), Type::Vec(_) | Type::Bytes) => {
+                let outer = Place {
+                    root: place.root,
+                    path: place.path[..depth].to_vec(),
+                };
+                Some((index, Expr::new(ExprKind::Length(outer), Type::U256)))
+            }
+            _ => None,
+        };
+        checks.extend(length.map(|(index, length)| {
+            let inside = Expr::binary(BinaryOp::Lt, index.clone().cast(Type::U256), length);
+            Stmt::Require(inside, Failure::Panic(Panic::OutOfBounds))
+        }));
+        ty = access.ty(ty);
+    }
+    checks
 }

@@ -10,7 +10,7 @@ mod pieces;
 mod saving;
 
 use super::guard::{PhaseField, out_of_turn};
-use super::phase_field;
+
 use crate::ir::{
     BinaryOp, Block, Entry, Expr, ExprKind, Function, LocalId, Machine, Mutability, Phase, Probe,
     Program, Step, Stmt, Transition, Type,
@@ -21,10 +21,7 @@ use std::collections::HashMap;
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
-    let phase = phase_field(program).map(|field| PhaseField {
-        field,
-        ty: program.fields[field.0].ty.clone(),
-    });
+    let phase = PhaseField::of(program);
     let (Some(init), Some(phase)) = (program.init.as_ref().map(|init| init.function), phase) else {
         for steps in by_name(&program.steps.clone()) {
             let function = reject_always(program, steps[0]);

@@ -5,8 +5,8 @@
 
 use crate::ir::visit::Usage;
 use crate::ir::{
-    Access, BinaryOp, Block, Expr, ExprKind, Failure, Field, FieldId, Function, Local, Panic, Place, Program, Root,
-    Stmt, Type,
+    Access, BinaryOp, Block, Expr, ExprKind, Failure, Field, FieldId, Function, Local, Panic,
+    Place, Program, Root, Stmt, Type,
 };
 use crate::transform::{Code, bind, fixed_fields, is_below, read_place, take};
 
@@ -22,12 +22,20 @@ pub fn flatten(program: &mut Program) {
         for (index, splits) in splittable(program).into_iter().enumerate().skip(first_new) {
             if splits {
                 let new = parts_of(&program.fields[index]);
-                parts[index] = new.into_iter().map(|part| program.add_field(part)).collect();
+                parts[index] = new
+                    .into_iter()
+                    .map(|part| program.add_field(part))
+                    .collect();
             }
         }
         if program.fields.len() > count {
             for Function { locals, body, .. } in &mut program.functions {
-                Splitter { parts: &parts, fields: &program.fields, locals }.rewrite(body);
+                Splitter {
+                    parts: &parts,
+                    fields: &program.fields,
+                    locals,
+                }
+                .rewrite(body);
             }
         }
         first_new = count;
@@ -36,14 +44,25 @@ pub fn flatten(program: &mut Program) {
 
 fn splittable(program: &Program) -> Vec<bool> {
     let splits = |(field, fixed): (&Field, bool)| match &field.ty {
-        Type::Array(..) => fixed && words(&field.ty).is_some_and(|words| words <= MOST_IMMUTABLE_WORDS),
+        Type::Array(..) => {
+            fixed && words(&field.ty).is_some_and(|words| words <= MOST_IMMUTABLE_WORDS)
+        }
         ty => (1..=MOST_MEMBERS).contains(&ty.members().len()),
     };
-    let mut splittable: Vec<bool> = program.fields.iter().zip(fixed_fields(program)).map(splits).collect();
+    let mut splittable: Vec<bool> = program
+        .fields
+        .iter()
+        .zip(fixed_fields(program))
+        .map(splits)
+        .collect();
     for function in &program.functions {
         function.body.each_place(|place, usage| {
-            let Root::Field(field) = place.root else { return };
-            if let (Some(Access::Index(index)), Type::Array(_, length)) = (place.path.first(), &program.fields[field.0].ty) {
+            let Root::Field(field) = place.root else {
+                return;
+            };
+            if let (Some(Access::Index(index)), Type::Array(_, length)) =
+                (place.path.first(), &program.fields[field.0].ty)
+            {
                 splittable[field.0] &= usage == Usage::Read || is_below(index, *length);
             }
         });
@@ -67,9 +86,18 @@ fn parts_of(field: &Field) -> Vec<Field> {
         kind: field.kind,
     };
     match &field.ty {
-        Type::Struct(def) => def.members.iter().map(|(name, ty)| part(name, ty)).collect(),
+        Type::Struct(def) => def
+            .members
+            .iter()
+            .map(|(name, ty)| part(name, ty))
+            .collect(),
         Type::Array(element, length) => (0..*length).map(|index| part(&index, element)).collect(),
-        ty => ty.members().into_iter().enumerate().map(|(index, ty)| part(&index, ty)).collect(),
+        ty => ty
+            .members()
+            .into_iter()
+            .enumerate()
+            .map(|(index, ty)| part(&index, ty))
+            .collect(),
     }
 }
 
@@ -93,7 +121,9 @@ impl<'a> Splitter<'a> {
             let parts = self.parts(place);
             let part = match place.path.first() {
                 Some(Access::Member(index)) => parts.get(*index),
-                Some(Access::Index(index)) => index.as_word().and_then(|index| parts.get(index.saturating_to::<usize>())),
+                Some(Access::Index(index)) => index
+                    .as_word()
+                    .and_then(|index| parts.get(index.saturating_to::<usize>())),
                 _ => None,
             };
             if let Some(&part) = part {
@@ -109,7 +139,9 @@ impl<'a> Splitter<'a> {
         body.rewrite_blocks(|block| {
             for stmt in std::mem::take(block) {
                 match stmt {
-                    Stmt::Assign(place, value) if !self.parts(&place).is_empty() => self.assign(&place, value, block),
+                    Stmt::Assign(place, value) if !self.parts(&place).is_empty() => {
+                        self.assign(&place, value, block)
+                    }
                     stmt => block.push(stmt),
                 }
             }
@@ -120,19 +152,45 @@ impl<'a> Splitter<'a> {
     fn read(&mut self, mut place: Place, ty: &Type) -> Expr {
         let parts = self.parts(&place);
         if place.path.is_empty() {
-            let read = |part: &FieldId| Expr::read(Place::field(*part), self.fields[part.0].ty.clone());
-            return Expr::new(ExprKind::Aggregate(parts.iter().map(read).collect()), ty.clone());
+            let read =
+                |part: &FieldId| Expr::read(Place::field(*part), self.fields[part.0].ty.clone());
+            return Expr::new(
+                ExprKind::Aggregate(parts.iter().map(read).collect()),
+                ty.clone(),
+            );
         }
         let mut start = Vec::new();
-        place.indices_mut().for_each(|index| bind(index, self.locals, &mut start));
-        let index = take(place.indices_mut().next().expect("the first access is an index"));
-        let compare = |op, number| Expr::binary(op, index.clone(), Expr::number(number, index.ty.clone()));
-        let read = |part: FieldId| Expr::read(Place { root: Root::Field(part), path: place.path[1..].to_vec() }, ty.clone());
-        start.push(Stmt::Require(compare(BinaryOp::Lt, parts.len()), Failure::Panic(Panic::OutOfBounds)));
+        place
+            .indices_mut()
+            .for_each(|index| bind(index, self.locals, &mut start));
+        let index = take(
+            place
+                .indices_mut()
+                .next()
+                .expect("the first access is an index"),
+        );
+        let compare =
+            |op, number| Expr::binary(op, index.clone(), Expr::number(number, index.ty.clone()));
+        let read = |part: FieldId| {
+            Expr::read(
+                Place {
+                    root: Root::Field(part),
+                    path: place.path[1..].to_vec(),
+                },
+                ty.clone(),
+            )
+        };
+        start.push(Stmt::Require(
+            compare(BinaryOp::Lt, parts.len()),
+            Failure::Panic(Panic::OutOfBounds),
+        ));
         let choices = parts.iter().enumerate().rev().skip(1);
-        let chosen = choices.fold(read(parts[parts.len() - 1]), |otherwise, (number, &part)| {
-            Expr::choose(compare(BinaryOp::Eq, number), read(part), otherwise)
-        });
+        let chosen = choices.fold(
+            read(parts[parts.len() - 1]),
+            |otherwise, (number, &part)| {
+                Expr::choose(compare(BinaryOp::Eq, number), read(part), otherwise)
+            },
+        );
         Expr::block(start, chosen)
     }
 
@@ -142,7 +200,9 @@ impl<'a> Splitter<'a> {
         let values: Vec<Expr> = match &mut value.kind {
             ExprKind::Zero => types.map(Expr::zero).collect(),
             ExprKind::Aggregate(values) => {
-                values.iter_mut().for_each(|value| bind(value, self.locals, out));
+                values
+                    .iter_mut()
+                    .for_each(|value| bind(value, self.locals, out));
                 std::mem::take(values)
             }
             _ => {
@@ -152,9 +212,17 @@ impl<'a> Splitter<'a> {
                     Type::Array(..) => Access::Index(Expr::number(index, Type::U256)),
                     _ => Access::Member(index),
                 };
-                types.enumerate().map(|(index, ty)| Expr::read(whole.clone().then(access(index)), ty)).collect()
+                types
+                    .enumerate()
+                    .map(|(index, ty)| Expr::read(whole.clone().then(access(index)), ty))
+                    .collect()
             }
         };
-        out.extend(parts.iter().zip(values).map(|(&part, value)| Stmt::Assign(Place::field(part), value)));
+        out.extend(
+            parts
+                .iter()
+                .zip(values)
+                .map(|(&part, value)| Stmt::Assign(Place::field(part), value)),
+        );
     }
 }

@@ -22,15 +22,26 @@ pub fn use_flags(function: &mut Function) {
                         return;
                     }
                     let jump = inner.pop().expect("it has just been matched");
-                    let known = flags.iter().find(|(other, _)| *other == jump).map(|(_, flag)| *flag);
+                    let known = flags
+                        .iter()
+                        .find(|(other, _)| *other == jump)
+                        .map(|(_, flag)| *flag);
                     let flag = known.unwrap_or_else(|| add_local(locals, name, Type::Bool));
                     flags.extend(known.is_none().then_some((jump, flag)));
-                    inner.extend([Stmt::Assign(Place::local(flag), Expr::bool(true)), Stmt::Break(own)]);
+                    inner.extend([
+                        Stmt::Assign(Place::local(flag), Expr::bool(true)),
+                        Stmt::Break(own),
+                    ]);
                 });
             }
-            block.extend(flags.iter().map(|(_, flag)| Stmt::Let(*flag, Expr::bool(false))));
+            block.extend(
+                flags
+                    .iter()
+                    .map(|(_, flag)| Stmt::Let(*flag, Expr::bool(false))),
+            );
             block.push(stmt);
-            let resume = |(jump, flag)| Stmt::If(Expr::local(flag, Type::Bool), vec![jump], Vec::new());
+            let resume =
+                |(jump, flag)| Stmt::If(Expr::local(flag, Type::Bool), vec![jump], Vec::new());
             block.extend(flags.into_iter().map(resume));
         }
     });

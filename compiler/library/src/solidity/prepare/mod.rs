@@ -64,7 +64,11 @@ pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnost
         jumps::use_flags(function);
     }
     assert_valid(&program, "preparing for Solidity");
-    Ok(Prepared { program, immutable, undeclared })
+    Ok(Prepared {
+        program,
+        immutable,
+        undeclared,
+    })
 }
 
 /// Solidity's two pipelines evaluate operands in different orders.

@@ -1,7 +1,8 @@
 //! Operations that Solidity lacks, defines otherwise, or can only spell by repeating an operand.
 
 use crate::ir::{
-    Access, BinaryOp, Block, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
+    Access, BinaryOp, Block, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program, Root,
+    Stmt, Type, UnaryOp,
 };
 use crate::solidity::limits::has_struct_array;
 use crate::transform::{Code, Footprints, bind, is_atom, take};
@@ -11,15 +12,21 @@ use alloy_primitives::U256;
 pub fn lower(program: &mut Program) {
     let footprints = Footprints::new(program);
     for Function { locals, body, .. } in &mut program.functions {
-        expand_updates(body, locals, &footprints, |op, _| matches!(op, BinaryOp::Shl | BinaryOp::Shr));
+        expand_updates(body, locals, &footprints, |op, _| {
+            matches!(op, BinaryOp::Shl | BinaryOp::Shr)
+        });
         body.rewrite_exprs(|expr| check_shift(expr, locals));
     }
 }
 
 /// Solidity's shifts never fail.
 fn check_shift(expr: &mut Expr, locals: &mut Vec<Local>) {
-    let ExprKind::Binary(BinaryOp::Shl | BinaryOp::Shr, value, amount) = &mut expr.kind else { return };
-    let (Some(int), Some(amounts)) = (value.ty.as_int(), amount.ty.as_int()) else { return };
+    let ExprKind::Binary(BinaryOp::Shl | BinaryOp::Shr, value, amount) = &mut expr.kind else {
+        return;
+    };
+    let (Some(int), Some(amounts)) = (value.ty.as_int(), amount.ty.as_int()) else {
+        return;
+    };
     let width = U256::from(int.bits);
     if amount.as_word().unwrap_or(amounts.max()) < width {
         return;
@@ -27,7 +34,11 @@ fn check_shift(expr: &mut Expr, locals: &mut Vec<Local>) {
     let mut start = Vec::new();
     bind(value, locals, &mut start);
     bind(amount, locals, &mut start);
-    let fits = Expr::binary(BinaryOp::Lt, (**amount).clone(), Expr::word(width, amount.ty.clone()));
+    let fits = Expr::binary(
+        BinaryOp::Lt,
+        (**amount).clone(),
+        Expr::word(width, amount.ty.clone()),
+    );
     start.push(Stmt::Require(fits, Failure::Panic(Panic::Overflow)));
     *expr = Expr::block(start, take(expr));
 }
@@ -35,24 +46,33 @@ fn check_shift(expr: &mut Expr, locals: &mut Vec<Local>) {
 /// Makes sure that what the Solidity text repeats can be repeated.
 pub fn bind_repeated_operands(function: &mut Function, footprints: &Footprints) {
     let Function { locals, body, .. } = function;
-    expand_updates(body, locals, footprints, |_, parent| matches!(parent, Updated::Bool | Updated::Byte));
+    expand_updates(body, locals, footprints, |_, parent| {
+        matches!(parent, Updated::Bool | Updated::Byte)
+    });
     body.rewrite_exprs(|expr| compute_on_numbers(expr, locals, footprints));
     body.rewrite_blocks(|block| {
         for mut stmt in std::mem::take(block) {
             let binds = match &stmt {
-                Stmt::Push(place, value) => matches!(place.root, Root::Local(_)) || has_struct_array(&value.ty),
+                Stmt::Push(place, value) => {
+                    matches!(place.root, Root::Local(_)) || has_struct_array(&value.ty)
+                }
                 // It will stand in an `unchecked` block, and they must not.
-Stmt::Update(_, op, _) => wraps(*op) && stmt.any_expr(is_checked),
-Stmt::For(counted) => {
+                Stmt::Update(_, op, _) => wraps(*op) && stmt.any_expr(is_checked),
+                Stmt::For(counted) => {
                     let end = footprints.of(&counted.end, locals);
                     let is_cheap = !counted.end.any_expr(is_costly);
-                    !(is_cheap && end.is_removable() && !end.conflicts(footprints.of(&counted.body, locals)))
+                    !(is_cheap
+                        && end.is_removable()
+                        && !end.conflicts(footprints.of(&counted.body, locals)))
                 }
                 _ => false,
             };
             if binds {
                 let is_loop = matches!(stmt, Stmt::For(_));
-                let operands = stmt.operands_mut().into_iter().filter(|operand| is_loop || !is_atom(operand));
+                let operands = stmt
+                    .operands_mut()
+                    .into_iter()
+                    .filter(|operand| is_loop || !is_atom(operand));
                 operands.for_each(|operand| bind(operand, locals, block));
             }
             block.push(stmt);
@@ -61,7 +81,10 @@ Stmt::For(counted) => {
 }
 
 pub fn wraps(op: BinaryOp) -> bool {
-    matches!(op, BinaryOp::WrappingAdd | BinaryOp::WrappingSub | BinaryOp::WrappingMul)
+    matches!(
+        op,
+        BinaryOp::WrappingAdd | BinaryOp::WrappingSub | BinaryOp::WrappingMul
+    )
 }
 
 /// Whether `unchecked` would alter this operator.
@@ -88,7 +111,9 @@ fn is_costly(expr: &Expr) -> bool {
 
 /// Solidity neither orders `bool`s nor has operators for them that evaluate both sides.
 fn compute_on_numbers(expr: &mut Expr, locals: &[Local], footprints: &Footprints) {
-    let ExprKind::Binary(op, left, right) = &mut expr.kind else { return };
+    let ExprKind::Binary(op, left, right) = &mut expr.kind else {
+        return;
+    };
     if left.ty != Type::Bool {
         return;
     }
@@ -127,10 +152,18 @@ fn expand_updates(
                 let root = footprints.root_type(place.root, locals);
                 let (ty, op) = (place.ty(root).clone(), *op);
                 if is_chosen(op, updated(place, root)) {
-                    let operands = stmt.operands_mut().into_iter().filter(|operand| !is_atom(operand));
+                    let operands = stmt
+                        .operands_mut()
+                        .into_iter()
+                        .filter(|operand| !is_atom(operand));
                     operands.for_each(|operand| bind(operand, locals, block));
-                    let Stmt::Update(place, _, value) = stmt else { unreachable!("it has just been matched") };
-                    stmt = Stmt::Assign(place.clone(), Expr::binary(op, Expr::read(place, ty), value));
+                    let Stmt::Update(place, _, value) = stmt else {
+                        unreachable!("it has just been matched")
+                    };
+                    stmt = Stmt::Assign(
+                        place.clone(),
+                        Expr::binary(op, Expr::read(place, ty), value),
+                    );
                 }
             }
             block.push(stmt);
@@ -148,6 +181,8 @@ fn updated(place: &Place, root: &Type) -> Updated {
 
 /// Whether a place is an element of `Bytes`, which Solidity types as `bytes1`.
 pub fn is_byte(place: &Place, root: &Type) -> bool {
-    let [outer @ .., Access::Index(_)] = place.path.as_slice() else { return false };
+    let [outer @ .., Access::Index(_)] = place.path.as_slice() else {
+        return false;
+    };
     *outer.iter().fold(root, |ty, access| access.ty(ty)) == Type::Bytes
 }

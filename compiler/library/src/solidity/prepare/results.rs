@@ -30,10 +30,16 @@ pub fn take_apart(function: &mut Function) {
                 block.push(Stmt::Let(tuple, call));
                 continue;
             }
-            let (ty, whole) = (call.ty.clone(), add_local(locals, TEMPORARY, call.ty.clone()));
+            let (ty, whole) = (
+                call.ty.clone(),
+                add_local(locals, TEMPORARY, call.ty.clone()),
+            );
             block.push(Stmt::Let(whole, call));
             let mut parts = Vec::new();
-            for (index, value) in member_reads(&Place::local(whole), &ty).into_iter().enumerate() {
+            for (index, value) in member_reads(&Place::local(whole), &ty)
+                .into_iter()
+                .enumerate()
+            {
                 let name = format!("{}_{index}", locals[tuple.0].name);
                 parts.push(add_local(locals, &name, value.ty.clone()));
                 block.push(Stmt::Let(parts[index], value));
@@ -41,8 +47,13 @@ pub fn take_apart(function: &mut Function) {
             if !uses.assigned && uses.whole_reads == 0 {
                 members.insert(tuple, parts);
             } else {
-                let reads = parts.iter().map(|&part| Expr::local(part, locals[part.0].ty.clone()));
-                block.push(Stmt::Let(tuple, Expr::new(ExprKind::Aggregate(reads.collect()), ty)));
+                let reads = parts
+                    .iter()
+                    .map(|&part| Expr::local(part, locals[part.0].ty.clone()));
+                block.push(Stmt::Let(
+                    tuple,
+                    Expr::new(ExprKind::Aggregate(reads.collect()), ty),
+                ));
             }
         }
     });
@@ -75,7 +86,9 @@ pub fn taken_members(tuple: LocalId, following: &[Stmt]) -> Vec<(usize, LocalId)
 
 fn spread_returns(body: &mut Block, locals: &mut Vec<Local>) {
     body.rewrite_blocks(|block| {
-        let Some(Stmt::Return(value)) = block.last_mut() else { return };
+        let Some(Stmt::Return(value)) = block.last_mut() else {
+            return;
+        };
         let mut start = Vec::new();
         let parts = match value.kind {
             ExprKind::Aggregate(_) => return,

@@ -4,8 +4,8 @@ use super::Undeclared;
 use crate::abi;
 use crate::diagnostics::Diagnostic;
 use crate::ir::{
-    Builtin, CallGraph, Chain, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId, Mutability, Origin,
-    Place, Program, Stmt, Type,
+    Builtin, CallGraph, Chain, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId,
+    Mutability, Origin, Place, Program, Stmt, Type,
 };
 use crate::solidity::limits::{MOST_ARGUMENTS, can_declare};
 use crate::transform::{Code, TEMPORARY, bind, member_reads, read_place, rename_locals};
@@ -17,29 +17,52 @@ pub fn separate_entries(program: &mut Program) {
     let mut used = vec![false; program.functions.len()];
     let reached = graph.reachable(crate::transform::roots(program));
     for caller in (0..used.len()).filter(|&caller| reached[caller]) {
-        graph.callees(FunctionId(caller)).iter().for_each(|callee| used[callee.0] = true);
+        graph
+            .callees(FunctionId(caller))
+            .iter()
+            .for_each(|callee| used[callee.0] = true);
     }
     let entries = program.entries.iter_mut().map(|entry| &mut entry.function);
     for id in entries.chain(&mut program.receive) {
         if std::mem::replace(&mut used[id.0], true) {
-            program.functions.push(forwarder(*id, &program.functions[id.0]));
+            program
+                .functions
+                .push(forwarder(*id, &program.functions[id.0]));
             *id = FunctionId(program.functions.len() - 1);
         }
     }
-    for entry in program.entries.iter().chain(&program.init).filter(|entry| entry.mutability != Mutability::Payable) {
-        program.functions[entry.function.0].body.rewrite_exprs(|expr| {
-            if expr.kind == ExprKind::Chain(Chain::Value) {
-                *expr = Expr::zero(Type::U256);
-            }
-        });
+    for entry in program
+        .entries
+        .iter()
+        .chain(&program.init)
+        .filter(|entry| entry.mutability != Mutability::Payable)
+    {
+        program.functions[entry.function.0]
+            .body
+            .rewrite_exprs(|expr| {
+                if expr.kind == ExprKind::Chain(Chain::Value) {
+                    *expr = Expr::zero(Type::U256);
+                }
+            });
     }
 }
 
 fn forwarder(id: FunctionId, function: &Function) -> Function {
     let locals = function.locals[..function.parameters].to_vec();
-    let arguments = locals.iter().enumerate().map(|(index, local)| Expr::local(LocalId(index), local.ty.clone()));
-    let call = Expr::new(ExprKind::Call(id, arguments.collect()), function.returns.clone());
-    Function { locals, body: vec![Stmt::Return(call)], origin: Origin::Generated, ..function.clone() }
+    let arguments = locals
+        .iter()
+        .enumerate()
+        .map(|(index, local)| Expr::local(LocalId(index), local.ty.clone()));
+    let call = Expr::new(
+        ExprKind::Call(id, arguments.collect()),
+        function.returns.clone(),
+    );
+    Function {
+        locals,
+        body: vec![Stmt::Return(call)],
+        origin: Origin::Generated,
+        ..function.clone()
+    }
 }
 
 /// Puts long lists of parameters into tuples, and takes out the entries that cannot be declared.
@@ -63,8 +86,16 @@ pub fn narrow(program: &mut Program) -> Result<Vec<Undeclared>, Diagnostic> {
             if let ExprKind::Call(_, arguments) = &mut expr.kind
                 && arguments.len() > MOST_ARGUMENTS
             {
-                let ty = Type::Tuple(arguments.iter().map(|argument| argument.ty.clone()).collect());
-                *arguments = vec![Expr::new(ExprKind::Aggregate(std::mem::take(arguments)), ty)];
+                let ty = Type::Tuple(
+                    arguments
+                        .iter()
+                        .map(|argument| argument.ty.clone())
+                        .collect(),
+                );
+                *arguments = vec![Expr::new(
+                    ExprKind::Aggregate(std::mem::take(arguments)),
+                    ty,
+                )];
             }
         });
     }
@@ -76,24 +107,48 @@ fn serve_encoded(program: &mut Program, entry: Entry) -> Undeclared {
     let signature = abi::signature(&entry.abi_name, served.parameter_types());
     let tuple = Type::Tuple(served.parameter_types().cloned().collect());
     let arguments = member_reads(&Place::local(LocalId(0)), &tuple);
-    let mut locals = Vec::from_iter((!tuple.is_unit()).then(|| Local { name: "arguments".to_owned(), ty: tuple }));
+    let mut locals = Vec::from_iter((!tuple.is_unit()).then(|| Local {
+        name: "arguments".to_owned(),
+        ty: tuple,
+    }));
     let parameters = locals.len();
 
     let mut body = Vec::new();
-    let mut result = Expr::new(ExprKind::Call(entry.function, arguments), served.returns.clone());
+    let mut result = Expr::new(
+        ExprKind::Call(entry.function, arguments),
+        served.returns.clone(),
+    );
     let results = if result.ty.is_unit() {
         body.push(Stmt::Eval(result));
         Vec::new()
     } else if let Type::Tuple(_) = result.ty {
         bind(&mut result, &mut locals, &mut body);
-        member_reads(read_place(&result).expect("it has just been bound"), &result.ty)
+        member_reads(
+            read_place(&result).expect("it has just been bound"),
+            &result.ty,
+        )
     } else {
         vec![result]
     };
-    body.push(Stmt::Return(Expr::new(ExprKind::Builtin(Builtin::AbiEncode, results), Type::Bytes)));
+    body.push(Stmt::Return(Expr::new(
+        ExprKind::Builtin(Builtin::AbiEncode, results),
+        Type::Bytes,
+    )));
     let (name, span) = (format!("serve_{}", entry.abi_name), served.span);
-    let function = Function { name, parameters, locals, returns: Type::Bytes, body, origin: Origin::Generated, span };
-    Undeclared { entry, signature, function: program.add_function(function) }
+    let function = Function {
+        name,
+        parameters,
+        locals,
+        returns: Type::Bytes,
+        body,
+        origin: Origin::Generated,
+        span,
+    };
+    Undeclared {
+        entry,
+        signature,
+        function: program.add_function(function),
+    }
 }
 
 /// A tuple of static values is encoded like the values themselves.
@@ -102,7 +157,9 @@ fn narrow_constructor(init: &mut Function) -> Result<(), Diagnostic> {
         return Ok(());
     }
     let mut groups: Vec<Range<usize>> = Vec::new();
-    for run in init.locals[..init.parameters].chunk_by(|a, b| !a.ty.is_dynamic() && !b.ty.is_dynamic()) {
+    for run in
+        init.locals[..init.parameters].chunk_by(|a, b| !a.ty.is_dynamic() && !b.ty.is_dynamic())
+    {
         let start = groups.last().map_or(0, |group| group.end);
         groups.push(start..start + run.len());
     }
@@ -130,8 +187,16 @@ fn group(function: &mut Function, groups: &[Range<usize>]) {
                 (tuple.clone(), member_reads(&place, &tuple))
             }
         };
-        parameters.push(Local { name: TEMPORARY.to_owned(), ty });
-        unpacking.extend(group.clone().zip(values).map(|(old, value)| Stmt::Let(LocalId(old + groups.len()), value)));
+        parameters.push(Local {
+            name: TEMPORARY.to_owned(),
+            ty,
+        });
+        unpacking.extend(
+            group
+                .clone()
+                .zip(values)
+                .map(|(old, value)| Stmt::Let(LocalId(old + groups.len()), value)),
+        );
     }
     function.parameters = groups.len();
     function.locals.splice(..0, parameters);

@@ -17,7 +17,11 @@ pub struct Interface {
 
 impl Interface {
     pub fn declaration(&self) -> String {
-        let methods: Vec<String> = self.methods.iter().map(|(_, declaration)| declaration.clone()).collect();
+        let methods: Vec<String> = self
+            .methods
+            .iter()
+            .map(|(_, declaration)| declaration.clone())
+            .collect();
         format!("interface {} {}", self.name, braces(&methods))
     }
 }
@@ -41,19 +45,36 @@ impl Body<'_, '_> {
             }
             Builtin::Ecrecover => format!("{}({})", self.file.recover(), self.arguments(arguments)),
             Builtin::RawCall => {
-                let [to, amount, data] = arguments else { unreachable!("the IR is well typed") };
-                format!("{}.call{{value: {}}}({})", self.tight(to), self.expr(amount), self.expr(data))
+                let [to, amount, data] = arguments else {
+                    unreachable!("the IR is well typed")
+                };
+                format!(
+                    "{}.call{{value: {}}}({})",
+                    self.tight(to),
+                    self.expr(amount),
+                    self.expr(data)
+                )
             }
         }
     }
 
     fn encode(&mut self, values: &[Expr]) -> String {
         if values.len() <= MOST_ARGUMENTS {
-            return format!("abi.encode({})", list(values.iter().map(|value| self.exact(value))));
+            return format!(
+                "abi.encode({})",
+                list(values.iter().map(|value| self.exact(value)))
+            );
         }
         let tuple = Type::Tuple(values.iter().map(|value| value.ty.clone()).collect());
-        let encoded = format!("abi.encode({})", self.aggregate(&tuple, values, Keeping::Borrowed));
-        if tuple.is_dynamic() { format!("{}({encoded})", self.file.without_offset()) } else { encoded }
+        let encoded = format!(
+            "abi.encode({})",
+            self.aggregate(&tuple, values, Keeping::Borrowed)
+        );
+        if tuple.is_dynamic() {
+            format!("{}({encoded})", self.file.without_offset())
+        } else {
+            encoded
+        }
     }
 
     pub fn emit(&mut self, id: EventId, arguments: &[Expr]) -> String {
@@ -63,42 +84,85 @@ impl Body<'_, '_> {
                 ExprKind::Bytes(_) => self.exact(argument),
                 _ => self.expr(argument),
             };
-            return format!("emit {}({});", event.name, list(arguments.iter().map(argument)));
+            return format!(
+                "emit {}({});",
+                event.name,
+                list(arguments.iter().map(argument))
+            );
         }
         let (mut topics, mut data) = (vec![abi::event_topic(event).to_string()], Vec::new());
         for (member, argument) in event.members.iter().zip(arguments) {
             match (member.indexed, argument.ty.is_word()) {
                 (false, _) => data.push(argument.clone()),
-                (true, true) => topics.push(format!("abi.decode(abi.encode({}), (bytes32))", self.exact(argument))),
+                (true, true) => topics.push(format!(
+                    "abi.decode(abi.encode({}), (bytes32))",
+                    self.exact(argument)
+                )),
                 (true, false) => topics.push(format!("keccak256(bytes({}))", self.exact(argument))),
             }
         }
-        format!("// {}\n{}({}, {});", event.name, self.file.logger(topics.len()), self.encode(&data), list(topics))
+        format!(
+            "// {}\n{}({}, {});",
+            event.name,
+            self.file.logger(topics.len()),
+            self.encode(&data),
+            list(topics)
+        )
     }
 
     pub fn external(&mut self, call: &ExternalCall, returns: &Type) -> String {
         if !can_call(call, returns) {
             return self.encoded_call(call, returns);
         }
-        let callee = format!("{}({}).{}", self.file.interface(call, returns), self.expr(&call.target), call.abi_name);
-        let amount = call.amount.as_ref().map(|amount| format!("{{value: {}}}", self.expr(amount)));
-        let text = format!("{callee}{}({})", amount.unwrap_or_default(), self.arguments(&call.arguments));
-        if is_spread(returns) { text } else { self.file.checked(text, returns) }
+        let callee = format!(
+            "{}({}).{}",
+            self.file.interface(call, returns),
+            self.expr(&call.target),
+            call.abi_name
+        );
+        let amount = call
+            .amount
+            .as_ref()
+            .map(|amount| format!("{{value: {}}}", self.expr(amount)));
+        let text = format!(
+            "{callee}{}({})",
+            amount.unwrap_or_default(),
+            self.arguments(&call.arguments)
+        );
+        if is_spread(returns) {
+            text
+        } else {
+            self.file.checked(text, returns)
+        }
     }
 
     fn encoded_call(&mut self, call: &ExternalCall, returns: &Type) -> String {
-        let selector = abi::selector(&call.abi_name, call.arguments.iter().map(|argument| &argument.ty));
+        let selector = abi::selector(
+            &call.abi_name,
+            call.arguments.iter().map(|argument| &argument.ty),
+        );
         let mut arguments = vec![self.expr(&call.target)];
         if !call.view {
-            arguments.push(call.amount.as_ref().map_or("0".to_owned(), |amount| self.expr(amount)));
+            arguments.push(
+                call.amount
+                    .as_ref()
+                    .map_or("0".to_owned(), |amount| self.expr(amount)),
+            );
         }
-        arguments.push(format!("abi.encodePacked(bytes4({selector}), {})", self.encode(&call.arguments)));
+        arguments.push(format!(
+            "abi.encodePacked(bytes4({selector}), {})",
+            self.encode(&call.arguments)
+        ));
         let answer = format!("{}({})", self.file.caller(call.view), list(arguments));
         let tuple = Type::Tuple(returns.spread().into());
         match returns {
             _ if returns.is_unit() => answer,
             Type::Tuple(_) => format!("{}({answer})", self.file.decoder(&tuple)),
-            _ => format!("{}({answer}).{}", self.file.decoder(&tuple), self.file.member(&tuple, 0)),
+            _ => format!(
+                "{}({answer}).{}",
+                self.file.decoder(&tuple),
+                self.file.member(&tuple, 0)
+            ),
         }
     }
 }
@@ -106,17 +170,44 @@ impl Body<'_, '_> {
 impl File<'_> {
     /// The name of an interface that declares the method as this call uses it.
     fn interface(&mut self, call: &ExternalCall, returns: &Type) -> String {
-        let signature = abi::signature(&call.abi_name, call.arguments.iter().map(|argument| &argument.ty));
-        let parameters = list(call.arguments.iter().map(|argument| self.located(&argument.ty, "calldata")));
-        let mutability = if call.view { " view" } else if call.amount.is_some() { " payable" } else { "" };
-        let declaration = format!("function {}({parameters}) external{mutability}{};", call.abi_name, self.returns(returns));
+        let signature = abi::signature(
+            &call.abi_name,
+            call.arguments.iter().map(|argument| &argument.ty),
+        );
+        let parameters = list(
+            call.arguments
+                .iter()
+                .map(|argument| self.located(&argument.ty, "calldata")),
+        );
+        let mutability = if call.view {
+            " view"
+        } else if call.amount.is_some() {
+            " payable"
+        } else {
+            ""
+        };
+        let declaration = format!(
+            "function {}({parameters}) external{mutability}{};",
+            call.abi_name,
+            self.returns(returns)
+        );
         let method = (signature, declaration);
         let admits = |interface: &Interface| {
-            interface.source_name == call.interface && interface.methods.iter().all(|other| other.0 != method.0 || *other == method)
+            interface.source_name == call.interface
+                && interface
+                    .methods
+                    .iter()
+                    .all(|other| other.0 != method.0 || *other == method)
         };
         let position = self.interfaces.iter().position(admits).unwrap_or_else(|| {
-            let name = self.scope.claim(&format!("I{}", names::type_name(&call.interface)));
-            self.interfaces.push(Interface { source_name: call.interface.clone(), name, methods: Vec::new() });
+            let name = self
+                .scope
+                .claim(&format!("I{}", names::type_name(&call.interface)));
+            self.interfaces.push(Interface {
+                source_name: call.interface.clone(),
+                name,
+                methods: Vec::new(),
+            });
             self.interfaces.len() - 1
         });
         let interface = &mut self.interfaces[position];

@@ -30,7 +30,9 @@ impl Body<'_, '_> {
     /// Has the expression's type in any case.
     pub fn exact(&mut self, expr: &Expr) -> String {
         match (&expr.kind, &expr.ty) {
-            (ExprKind::Word(_), Type::Int(_)) => format!("{}({})", self.file.ty(&expr.ty), self.expr(expr)),
+            (ExprKind::Word(_), Type::Int(_)) => {
+                format!("{}({})", self.file.ty(&expr.ty), self.expr(expr))
+            }
             (ExprKind::Bytes(bytes), ty) => self.file.text(bytes, ty),
             _ => self.expr(expr),
         }
@@ -40,12 +42,18 @@ impl Body<'_, '_> {
         let ty = &expr.ty;
         match &expr.kind {
             ExprKind::Word(word) => self.file.literal(*word, ty),
-            
-            ExprKind::Bytes(bytes) if *ty == Type::Bytes || std::str::from_utf8(bytes).is_ok() => quoted(bytes),
+
+            ExprKind::Bytes(bytes) if *ty == Type::Bytes || std::str::from_utf8(bytes).is_ok() => {
+                quoted(bytes)
+            }
             ExprKind::Bytes(bytes) => self.file.text(bytes, ty),
             ExprKind::Zero => self.file.zero(ty),
             ExprKind::Aggregate(parts) => self.aggregate(ty, parts, keeping),
-            ExprKind::Repeat(element) => format!("{}({})", self.file.filler(ty, &element.ty), self.kept(element, keeping)),
+            ExprKind::Repeat(element) => format!(
+                "{}({})",
+                self.file.filler(ty, &element.ty),
+                self.kept(element, keeping)
+            ),
             ExprKind::Read(place) => self.read(place, ty, keeping),
             ExprKind::Length(place) => match place.ty(self.root_type(place.root)) {
                 Type::String => format!("bytes({}).length", self.place(place)),
@@ -53,7 +61,12 @@ impl Body<'_, '_> {
             },
             ExprKind::Pop(place) => {
                 let vector = place.ty(self.root_type(place.root));
-                format!("{}({})", self.file.popper(vector, ty, matches!(place.root, Root::Field(_))), self.place(place))
+                format!(
+                    "{}({})",
+                    self.file
+                        .popper(vector, ty, matches!(place.root, Root::Field(_))),
+                    self.place(place)
+                )
             }
             ExprKind::Unary(op, operand) => {
                 let symbol = match op {
@@ -67,7 +80,11 @@ impl Body<'_, '_> {
             ExprKind::Cast(operand) => self.cast(operand, ty, keeping),
             ExprKind::If(condition, then, otherwise) => self.choice(condition, then, otherwise),
             ExprKind::Block(..) => unreachable!("sequencing leaves no block"),
-            ExprKind::Call(callee, arguments) => format!("{}({})", self.file.functions[callee.0].clone(), self.arguments(arguments)),
+            ExprKind::Call(callee, arguments) => format!(
+                "{}({})",
+                self.file.functions[callee.0].clone(),
+                self.arguments(arguments)
+            ),
             ExprKind::Chain(chain) => chain_text(*chain).to_owned(),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments),
             ExprKind::External(call) => self.external(call, ty),
@@ -81,7 +98,9 @@ impl Body<'_, '_> {
     /// Exact, and fit to stand beside any operator.
     pub fn tight(&mut self, expr: &Expr) -> String {
         match expr.kind {
-            ExprKind::Binary(..) | ExprKind::If(..) | ExprKind::Unary(..) => format!("({})", self.expr(expr)),
+            ExprKind::Binary(..) | ExprKind::If(..) | ExprKind::Unary(..) => {
+                format!("({})", self.expr(expr))
+            }
             _ => self.exact(expr),
         }
     }
@@ -89,7 +108,9 @@ impl Body<'_, '_> {
     pub fn aggregate(&mut self, ty: &Type, parts: &[Expr], keeping: Keeping) -> String {
         let is_array = ty.element().is_some();
         let part = |(index, part): (usize, &Expr)| match (&part.kind, part.ty.as_int()) {
-            (ExprKind::Word(_), Some(int)) if is_array && (index == 0 || int.signed) => self.exact(part),
+            (ExprKind::Word(_), Some(int)) if is_array && (index == 0 || int.signed) => {
+                self.exact(part)
+            }
             (ExprKind::Bytes(_), _) if is_array => self.exact(part),
             _ => self.kept(part, keeping),
         };
@@ -101,10 +122,12 @@ impl Body<'_, '_> {
         let text = self.place(place);
         match place.root {
             _ if is_byte(place, self.root_type(place.root)) => format!("uint8({text})"),
-            Root::Local(local) if self.homes[local.0] != Home::Calldata => match (keeping, self.keeping(local)) {
-                (Keeping::Borrowed, _) | (Keeping::Shared, Keeping::Shared) => text,
-                _ => self.file.copy(text, ty),
-            },
+            Root::Local(local) if self.homes[local.0] != Home::Calldata => {
+                match (keeping, self.keeping(local)) {
+                    (Keeping::Borrowed, _) | (Keeping::Shared, Keeping::Shared) => text,
+                    _ => self.file.copy(text, ty),
+                }
+            }
             _ => text,
         }
     }
@@ -120,7 +143,9 @@ impl Body<'_, '_> {
             text += &match (access, ty) {
                 (Access::Member(index), _) => format!(".{}", self.file.member(ty, *index)),
                 // solc refuses a bare number that is out of bounds.
-                (Access::Index(index), Type::Array(_, length)) if !is_below(index, *length) => format!("[{}]", self.exact(index)),
+                (Access::Index(index), Type::Array(_, length)) if !is_below(index, *length) => {
+                    format!("[{}]", self.exact(index))
+                }
                 (Access::Index(index) | Access::Key(index), _) => format!("[{}]", self.expr(index)),
             };
             ty = access.ty(ty);
@@ -130,15 +155,27 @@ impl Body<'_, '_> {
 
     fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> String {
         if let (true, Some(int)) = (wraps(op) && !self.unchecked, left.ty.as_int()) {
-            return format!("{}({}, {})", self.file.wrapping(op, int), self.expr(left), self.expr(right));
+            return format!(
+                "{}({}, {})",
+                self.file.wrapping(op, int),
+                self.expr(left),
+                self.expr(right)
+            );
         }
         // solc computes on bare numbers with unbounded precision, and refuses to divide by zero.
         let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
-        let by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem) && right.as_word().is_some_and(|word| word.is_zero());
+        let by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem)
+            && right.as_word().is_some_and(|word| word.is_zero());
         let mut operand = |operand: &Expr, is_left: bool, exact: bool| match operand.kind {
             ExprKind::Binary(inner, ..) if wraps(inner) && !self.unchecked => self.expr(operand),
             ExprKind::Binary(inner, ..) if precedence(inner) > precedence(op) => self.expr(operand),
-            ExprKind::Binary(inner, ..) if is_left && !op.is_comparison() && (inner == op || precedence(inner).min(precedence(op)) > 2 && precedence(inner) == precedence(op)) => {
+            ExprKind::Binary(inner, ..)
+                if is_left
+                    && !op.is_comparison()
+                    && (inner == op
+                        || precedence(inner).min(precedence(op)) > 2
+                            && precedence(inner) == precedence(op)) =>
+            {
                 self.expr(operand)
             }
             ExprKind::Binary(..) | ExprKind::If(..) => format!("({})", self.expr(operand)),
@@ -146,7 +183,11 @@ impl Body<'_, '_> {
             _ => self.expr(operand),
         };
         let first = operand(left, true, is_shift || right.as_word().is_some());
-        let symbol = if wraps(op) { &op.symbol()[..1] } else { op.symbol() };
+        let symbol = if wraps(op) {
+            &op.symbol()[..1]
+        } else {
+            op.symbol()
+        };
         format!("{first} {symbol} {}", operand(right, false, by_zero))
     }
 
@@ -154,8 +195,14 @@ impl Body<'_, '_> {
         match (&operand.kind, &operand.ty) {
             (ExprKind::Word(word), _) => self.exact(&Expr::word(fold_cast(*word, to), to.clone())),
             (ExprKind::Bytes(bytes), _) => self.file.text(bytes, to),
-            (_, Type::Bytes | Type::String) => format!("{}({})", self.file.ty(to), self.kept(operand, keeping)),
-            (_, Type::Bool) => format!("({} ? {}(1) : {1}(0))", self.tight(operand), self.file.ty(to)),
+            (_, Type::Bytes | Type::String) => {
+                format!("{}({})", self.file.ty(to), self.kept(operand, keeping))
+            }
+            (_, Type::Bool) => format!(
+                "({} ? {}(1) : {1}(0))",
+                self.tight(operand),
+                self.file.ty(to)
+            ),
             (_, from) if self.file.ty(from) == self.file.ty(to) => self.tight(operand),
             (_, from) => {
                 let text = self.expr(operand);
@@ -174,7 +221,11 @@ impl Body<'_, '_> {
             _ => self.expr(part),
         };
         let (condition, then) = (part(condition, false), part(then, needs_type));
-        let otherwise = if signed { self.exact(otherwise) } else { self.expr(otherwise) };
+        let otherwise = if signed {
+            self.exact(otherwise)
+        } else {
+            self.expr(otherwise)
+        };
         format!("{condition} ? {then} : {otherwise}")
     }
 }

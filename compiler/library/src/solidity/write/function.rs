@@ -24,13 +24,23 @@ pub struct Body<'a, 'f> {
 impl<'a, 'f> Body<'a, 'f> {
     pub fn new(file: &'f mut File<'a>, function: &'f Function, homes: &'f [Home]) -> Self {
         let names = vec![String::new(); function.locals.len()];
-        Body { file, function, homes, uses: Uses::of(function), scope: Scope::default(), names, unchecked: false }
+        Body {
+            file,
+            function,
+            homes,
+            uses: Uses::of(function),
+            scope: Scope::default(),
+            names,
+            unchecked: false,
+        }
     }
 
     /// The arguments of an entry come from outside: they need checking, and belong to nobody else.
     pub fn declare(mut self, head: &str, attributes: &str, is_entry: bool) -> String {
         let function = self.function;
-        let parameters: Vec<String> = (0..function.parameters).map(|local| self.claim(LocalId(local))).collect();
+        let parameters: Vec<String> = (0..function.parameters)
+            .map(|local| self.claim(LocalId(local)))
+            .collect();
         let mut lines = Vec::from_iter(self.frame());
         let mut declarations = Vec::new();
         for (index, name) in parameters.into_iter().enumerate() {
@@ -38,17 +48,27 @@ impl<'a, 'f> Body<'a, 'f> {
             declarations.push(format!("{} {name}", self.local_type(local)));
             let mut value = name.clone();
             if is_entry {
-                lines.extend(self.file.check(&name, ty, self.homes[index] == Home::Calldata));
+                lines.extend(
+                    self.file
+                        .check(&name, ty, self.homes[index] == Home::Calldata),
+                );
             } else if self.keeping(local) == Keeping::Owned {
                 value = self.file.copy(value, ty);
             }
             if self.homes[index] != Home::Frame {
                 self.names[index] = name;
             }
-            lines.extend((value != self.names[index]).then(|| format!("{} = {value};", self.names[index])));
+            lines.extend(
+                (value != self.names[index]).then(|| format!("{} = {value};", self.names[index])),
+            );
         }
         lines.extend(self.lines(&function.body));
-        format!("{head}({}){attributes}{} {}", list(declarations), self.file.returns(&function.returns), braces(&lines))
+        format!(
+            "{head}({}){attributes}{} {}",
+            list(declarations),
+            self.file.returns(&function.returns),
+            braces(&lines)
+        )
     }
 
     fn frame(&mut self) -> Option<String> {
@@ -64,22 +84,35 @@ impl<'a, 'f> Body<'a, 'f> {
         let ty = Type::Struct(Arc::new(StructType {
             module: String::new(),
             name: format!("{}_frame", self.function.name),
-            members: locals.map(|local| (local.name.clone(), local.ty.clone())).collect(),
+            members: locals
+                .map(|local| (local.name.clone(), local.ty.clone()))
+                .collect(),
         }));
         let frame = self.scope.claim_within("frame", &self.file.scope);
         for (index, local) in framed.into_iter().enumerate() {
             self.names[local.0] = format!("{frame}.{}", self.file.member(&ty, index));
         }
-        Some(format!("// These locals would not fit on the stack.\n{} memory {frame};", self.file.ty(&ty)))
+        Some(format!(
+            "// These locals would not fit on the stack.\n{} memory {frame};",
+            self.file.ty(&ty)
+        ))
     }
 
     fn claim(&mut self, local: LocalId) -> String {
-        self.scope.claim_within(&names::variable(&self.function.locals[local.0].name), &self.file.scope)
+        self.scope.claim_within(
+            &names::variable(&self.function.locals[local.0].name),
+            &self.file.scope,
+        )
     }
 
     fn local_type(&mut self, local: LocalId) -> String {
-        let location = if self.homes[local.0] == Home::Calldata { "calldata" } else { "memory" };
-        self.file.located(&self.function.locals[local.0].ty, location)
+        let location = if self.homes[local.0] == Home::Calldata {
+            "calldata"
+        } else {
+            "memory"
+        };
+        self.file
+            .located(&self.function.locals[local.0].ty, location)
     }
 
     /// Names a local, and gives its declaration. One in the frame needs none.
@@ -92,7 +125,11 @@ impl<'a, 'f> Body<'a, 'f> {
 
     /// How a local keeps the values that it is given.
     pub fn keeping(&self, local: LocalId) -> Keeping {
-        if self.uses[local.0].mutated { Keeping::Owned } else { Keeping::Shared }
+        if self.uses[local.0].mutated {
+            Keeping::Owned
+        } else {
+            Keeping::Shared
+        }
     }
 
     pub fn root_type(&self, root: Root) -> &'f Type {
@@ -112,6 +149,9 @@ impl File<'_> {
             _ if is_spread(ty) => ty.spread(),
             _ => vec![ty.clone()],
         };
-        format!(" returns ({})", list(results.iter().map(|ty| self.located(ty, "memory"))))
+        format!(
+            " returns ({})",
+            list(results.iter().map(|ty| self.located(ty, "memory")))
+        )
     }
 }

@@ -21,7 +21,10 @@ impl File<'_> {
         let name = self.scope.claim(&format!("_{purpose}"));
         self.helper_names.insert(key, name.clone());
         let (comment, signature, lines) = declare(self);
-        self.helpers.push(format!("// {comment}\nfunction {name}{signature} {}", braces(&lines)));
+        self.helpers.push(format!(
+            "// {comment}\nfunction {name}{signature} {}",
+            braces(&lines)
+        ));
         name
     }
 
@@ -38,7 +41,9 @@ impl File<'_> {
     pub fn failure(&mut self, failure: &Failure) -> String {
         match failure {
             Failure::Empty => "revert();".to_owned(),
-            Failure::Reason(reason) if reason.len() > 32 || reason.is_empty() => format!("revert({});", quoted(reason.as_bytes())),
+            Failure::Reason(reason) if reason.len() > 32 || reason.is_empty() => {
+                format!("revert({});", quoted(reason.as_bytes()))
+            }
             Failure::Reason(reason) => {
                 let helper = self.helper("revert", &Type::unit(), |file| {
                     let code = "mstore(0x00, 0x08c379a0)\nmstore(0x20, 0x20)\nmstore(0x40, length)\nmstore(0x60, reason)\nrevert(0x1c, 0x64)";
@@ -53,16 +58,26 @@ impl File<'_> {
 
     pub fn panic(&mut self, panic: Panic) -> String {
         let helper = self.helper("panic", &Type::unit(), |file| {
-            let code = file.assembly("mstore(0x00, 0x4e487b71)\nmstore(0x20, code)\nrevert(0x1c, 0x24)");
-            ("Reverts with `Panic(code)`.", "(uint256 code) private pure".to_owned(), vec![code])
+            let code =
+                file.assembly("mstore(0x00, 0x4e487b71)\nmstore(0x20, code)\nrevert(0x1c, 0x24)");
+            (
+                "Reverts with `Panic(code)`.",
+                "(uint256 code) private pure".to_owned(),
+                vec![code],
+            )
         });
         format!("{helper}({:#04x});", panic as u8)
     }
 
     pub fn transfer(&mut self) -> String {
         self.helper("transfer", &Type::unit(), |file| {
-            let code = file.assembly("if iszero(call(gas(), to, amount, 0, 0, 0, 0)) { revert(0, 0) }");
-            ("Sends Ether with all gas, and ignores the answer.", "(address to, uint256 amount) private".to_owned(), vec![code])
+            let code =
+                file.assembly("if iszero(call(gas(), to, amount, 0, 0, 0, 0)) { revert(0, 0) }");
+            (
+                "Sends Ether with all gas, and ignores the answer.",
+                "(address to, uint256 amount) private".to_owned(),
+                vec![code],
+            )
         })
     }
 
@@ -82,8 +97,15 @@ impl File<'_> {
         };
         self.helper(purpose, &Type::Int(int), |_| {
             let signature = format!("({0} a, {0} b) private pure returns ({0})", int_name(int));
-            let line = format!("unchecked {}", braces(&[format!("return a {} b;", &op.symbol()[..1])]));
-            ("For use beside arithmetic that is checked.", signature, vec![line])
+            let line = format!(
+                "unchecked {}",
+                braces(&[format!("return a {} b;", &op.symbol()[..1])])
+            );
+            (
+                "For use beside arithmetic that is checked.",
+                signature,
+                vec![line],
+            )
         })
     }
 
@@ -99,10 +121,18 @@ impl File<'_> {
     pub fn decoder(&mut self, tuple: &Type) -> String {
         self.helper("decode", tuple, |file| {
             let name = file.ty(tuple);
-            let data = if tuple.is_dynamic() { "abi.encodePacked(uint256(0x20), data)" } else { "data" };
+            let data = if tuple.is_dynamic() {
+                "abi.encodePacked(uint256(0x20), data)"
+            } else {
+                "data"
+            };
             let mut lines = vec![format!("values = abi.decode({data}, ({name}));")];
             lines.extend(file.check("values", tuple, false));
-            ("Decodes a list of values.", format!("(bytes memory data) private pure returns ({name} memory values)"), lines)
+            (
+                "Decodes a list of values.",
+                format!("(bytes memory data) private pure returns ({name} memory values)"),
+                lines,
+            )
         })
     }
 
@@ -126,9 +156,20 @@ impl File<'_> {
 
     pub fn logger(&mut self, topics: usize) -> String {
         self.helper(&format!("log{topics}"), &Type::unit(), |file| {
-            let each = |prefix: &str| (0..topics).map(|index| format!(", {prefix}topic{index}")).collect::<String>();
-            let code = file.assembly(&format!("log{topics}(add(data, 0x20), mload(data){})", each("")));
-            ("Emits an event that cannot be declared.", format!("(bytes memory data{}) private", each("bytes32 ")), vec![code])
+            let each = |prefix: &str| {
+                (0..topics)
+                    .map(|index| format!(", {prefix}topic{index}"))
+                    .collect::<String>()
+            };
+            let code = file.assembly(&format!(
+                "log{topics}(add(data, 0x20), mload(data){})",
+                each("")
+            ));
+            (
+                "Emits an event that cannot be declared.",
+                format!("(bytes memory data{}) private", each("bytes32 ")),
+                vec![code],
+            )
         })
     }
 }

@@ -12,7 +12,8 @@ use crate::transform::{Code, negate, read_place};
 fn arithmetic(stmt: &Stmt) -> (bool, bool) {
     let wrapping = stmt.any_stmt(|stmt| matches!(stmt, Stmt::Update(_, op, _) if wraps(*op)))
         || stmt.any_expr(|expr| matches!(expr.kind, ExprKind::Binary(op, ..) if wraps(op)));
-    let checked = stmt.any_stmt(|stmt| matches!(stmt, Stmt::Update(_, op, value) if checks(*op, &value.ty)))
+    let checked = stmt
+        .any_stmt(|stmt| matches!(stmt, Stmt::Update(_, op, value) if checks(*op, &value.ty)))
         || stmt.any_expr(is_checked);
     (wrapping, checked)
 }
@@ -20,7 +21,16 @@ fn arithmetic(stmt: &Stmt) -> (bool, bool) {
 impl Body<'_, '_> {
     /// The end of a block shares one `unchecked`, since the locals declared in it end there too.
     pub fn lines(&mut self, block: &[Stmt]) -> Vec<String> {
-        let kinds: Vec<(bool, bool)> = block.iter().map(|stmt| if self.unchecked { (false, false) } else { arithmetic(stmt) }).collect();
+        let kinds: Vec<(bool, bool)> = block
+            .iter()
+            .map(|stmt| {
+                if self.unchecked {
+                    (false, false)
+                } else {
+                    arithmetic(stmt)
+                }
+            })
+            .collect();
         let last_checked = kinds.iter().rposition(|(_, checked)| *checked);
         let mut lines = Vec::new();
         let mut index = 0;
@@ -38,9 +48,17 @@ impl Body<'_, '_> {
                 }
                 Stmt::Let(local, value) if only_wraps && value.ty.is_word() => {
                     lines.extend(self.introduce(*local).map(|declaration| declaration + ";"));
-                    lines.push(self.in_unchecked(|this| vec![format!("{} = {};", this.names[local.0].clone(), this.expr(value))]));
+                    lines.push(self.in_unchecked(|this| {
+                        vec![format!(
+                            "{} = {};",
+                            this.names[local.0].clone(),
+                            this.expr(value)
+                        )]
+                    }));
                 }
-                _ if only_wraps && !matches!(stmt, Stmt::Let(..)) => lines.push(self.in_unchecked(|this| vec![this.stmt(stmt)])),
+                _ if only_wraps && !matches!(stmt, Stmt::Let(..)) => {
+                    lines.push(self.in_unchecked(|this| vec![this.stmt(stmt)]))
+                }
                 _ => lines.push(self.stmt(stmt)),
             }
             index += 1;
@@ -70,23 +88,38 @@ impl Body<'_, '_> {
                 let text = format!("if ({}) {}", self.expr(condition), self.block(then));
                 match self.lines(otherwise).as_slice() {
                     [] => text,
-                    [only] if matches!(otherwise[0], Stmt::If(..)) && only.starts_with("if") => format!("{text} else {only}"),
+                    [only] if matches!(otherwise[0], Stmt::If(..)) && only.starts_with("if") => {
+                        format!("{text} else {only}")
+                    }
                     lines => format!("{text} else {}", braces(lines)),
                 }
             }
-            Stmt::While(_, condition, body) => format!("while ({}) {}", self.expr(condition), self.block(body)),
+            Stmt::While(_, condition, body) => {
+                format!("while ({}) {}", self.expr(condition), self.block(body))
+            }
             Stmt::For(counted) => self.count(counted),
             Stmt::Labelled(_, body) => format!("do {} while (false);", self.block(body)),
             Stmt::Break(_) => "break;".to_owned(),
             Stmt::Continue(_) => "continue;".to_owned(),
             Stmt::Return(value) => self.give(value),
-            Stmt::Require(condition, Failure::Empty) => format!("require({});", self.expr(condition)),
+            Stmt::Require(condition, Failure::Empty) => {
+                format!("require({});", self.expr(condition))
+            }
             Stmt::Require(condition, failure) => {
-                format!("if ({}) {}", self.expr(&negate(condition.clone())), self.file.failure(failure))
+                format!(
+                    "if ({}) {}",
+                    self.expr(&negate(condition.clone())),
+                    self.file.failure(failure)
+                )
             }
             Stmt::Revert(failure) => self.file.failure(failure),
             Stmt::Emit(event, arguments) => self.emit(*event, arguments),
-            Stmt::Transfer { to, amount } => format!("{}({}, {});", self.file.transfer(), self.expr(to), self.expr(amount)),
+            Stmt::Transfer { to, amount } => format!(
+                "{}({}, {});",
+                self.file.transfer(),
+                self.expr(to),
+                self.expr(amount)
+            ),
             Stmt::Select(_) => unreachable!("splitting leaves no await"),
         }
     }
@@ -124,7 +157,9 @@ impl Body<'_, '_> {
             }
             checks.extend(self.file.check(name, ty, false));
         }
-        let has_framed = targets.iter().any(|(declaration, name)| declaration.is_none() && !name.is_empty());
+        let has_framed = targets
+            .iter()
+            .any(|(declaration, name)| declaration.is_none() && !name.is_empty());
         let mut parts = Vec::new();
         for (declaration, name) in targets {
             match declaration {
@@ -149,16 +184,28 @@ impl Body<'_, '_> {
         }
         let mut lines = Vec::new();
         self.destructure(&[], value, &mut lines);
-        if lines.len() == 1 { lines.remove(0) } else { braces(&lines) }
+        if lines.len() == 1 {
+            lines.remove(0)
+        } else {
+            braces(&lines)
+        }
     }
 
     fn count(&mut self, counted: &For) -> String {
         let start = self.expr(&counted.start);
         let declaration = self.introduce(counted.counter);
         let counter = self.names[counted.counter.0].clone();
-        let more = Expr::binary(BinaryOp::Lt, Expr::local(counted.counter, counted.end.ty.clone()), counted.end.clone());
+        let more = Expr::binary(
+            BinaryOp::Lt,
+            Expr::local(counted.counter, counted.end.ty.clone()),
+            counted.end.clone(),
+        );
         let first = declaration.unwrap_or_else(|| counter.clone());
-        format!("for ({first} = {start}; {}; ++{counter}) {}", self.expr(&more), self.block(&counted.body))
+        format!(
+            "for ({first} = {start}; {}; ++{counter}) {}",
+            self.expr(&more),
+            self.block(&counted.body)
+        )
     }
 
     fn give(&mut self, value: &Expr) -> String {
@@ -166,10 +213,15 @@ impl Body<'_, '_> {
         let text = match &value.kind {
             _ if value.ty.is_unit() => return "return;".to_owned(),
             ExprKind::Aggregate(parts) if is_spread(&value.ty) => {
-                format!("({})", list(parts.iter().map(|part| self.kept(part, Keeping::Owned))))
+                format!(
+                    "({})",
+                    list(parts.iter().map(|part| self.kept(part, Keeping::Owned)))
+                )
             }
             // The local ends here, so it can give away what it owns.
-            _ if matches!(owner, Some(Root::Local(local)) if self.keeping(local) == Keeping::Owned) => self.expr(value),
+            _ if matches!(owner, Some(Root::Local(local)) if self.keeping(local) == Keeping::Owned) => {
+                self.expr(value)
+            }
             _ => self.kept(value, Keeping::Owned),
         };
         format!("return {text};")

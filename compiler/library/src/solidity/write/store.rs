@@ -18,10 +18,17 @@ impl Body<'_, '_> {
         }
         match (place.root, &value.kind) {
             (_, ExprKind::Zero) => format!("delete {target};"),
-            (Root::Local(local), _) => format!("{target} = {};", self.kept(value, self.keeping(local))),
-            (root, ExprKind::Aggregate(parts)) if !value.ty.members().is_empty() && self.is_independent(value, root) => {
+            (Root::Local(local), _) => {
+                format!("{target} = {};", self.kept(value, self.keeping(local)))
+            }
+            (root, ExprKind::Aggregate(parts))
+                if !value.ty.members().is_empty() && self.is_independent(value, root) =>
+            {
                 let pointer = self.scope.claim_within("stored", &self.file.scope);
-                let mut lines = vec![format!("{} storage {pointer} = {target};", self.file.ty(&value.ty))];
+                let mut lines = vec![format!(
+                    "{} storage {pointer} = {target};",
+                    self.file.ty(&value.ty)
+                )];
                 for (index, part) in parts.iter().enumerate() {
                     let member = format!("{pointer}.{}", self.file.member(&value.ty, index));
                     lines.push(self.store(&member, part));
@@ -49,25 +56,50 @@ impl Body<'_, '_> {
     /// From calldata, solc copies only flat arrays to storage in all versions and pipelines.
     fn needs_storer(&self, value: &Expr) -> bool {
         let root = read_place(value).map(|place| place.root);
-        let in_calldata = matches!(root, Some(Root::Local(local)) if self.homes[local.0] == Home::Calldata);
-        let is_flat = value.ty.is_word() || value.ty == Type::String || value.ty.element().is_some_and(Type::is_word);
+        let in_calldata =
+            matches!(root, Some(Root::Local(local)) if self.homes[local.0] == Home::Calldata);
+        let is_flat = value.ty.is_word()
+            || value.ty == Type::String
+            || value.ty.element().is_some_and(Type::is_word);
         has_struct_array(&value.ty) || (in_calldata && !is_flat)
     }
 
     pub fn update(&mut self, place: &Place, op: BinaryOp, value: &Expr) -> String {
-        let is_divided_by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem) && value.as_word().is_some_and(|word| word.is_zero());
-        debug_assert!(self.unchecked || !wraps(op), "its checked operands have been bound");
-let target = self.place(place);
-        let value = if is_divided_by_zero { self.exact(value) } else { self.expr(value) };
-        format!("{target} {}= {value};", if wraps(op) { &op.symbol()[..1] } else { op.symbol() })
+        let is_divided_by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem)
+            && value.as_word().is_some_and(|word| word.is_zero());
+        debug_assert!(
+            self.unchecked || !wraps(op),
+            "its checked operands have been bound"
+        );
+        let target = self.place(place);
+        let value = if is_divided_by_zero {
+            self.exact(value)
+        } else {
+            self.expr(value)
+        };
+        format!(
+            "{target} {}= {value};",
+            if wraps(op) {
+                &op.symbol()[..1]
+            } else {
+                op.symbol()
+            }
+        )
     }
 
     pub fn push(&mut self, place: &Place, value: &Expr) -> String {
         let (target, ty) = (self.place(place), place.ty(self.root_type(place.root)));
         match (place.root, ty) {
-            (Root::Local(_), Type::Bytes) => format!("{target} = abi.encodePacked({target}, {});", self.exact(value)),
+            (Root::Local(_), Type::Bytes) => format!(
+                "{target} = abi.encodePacked({target}, {});",
+                self.exact(value)
+            ),
             (Root::Local(_), _) => {
-                format!("{target} = {}({target}, {});", self.file.pusher(ty, &value.ty), self.kept(value, Keeping::Owned))
+                format!(
+                    "{target} = {}({target}, {});",
+                    self.file.pusher(ty, &value.ty),
+                    self.kept(value, Keeping::Owned)
+                )
             }
             (_, Type::Bytes) => format!("{target}.push(bytes1({}));", self.exact(value)),
             _ if self.needs_storer(value) => self.store(&format!("{target}.push()"), value),

@@ -17,7 +17,9 @@ impl File<'_> {
             Type::Array(element, length) => format!("{}[{length}]", self.ty(element)),
             Type::Vec(element) => format!("{}[]", self.ty(element)),
             Type::Tuple(_) | Type::Struct(_) => self.structure(ty).0.clone(),
-            Type::Map(key, value) => format!("mapping({} => {})", self.ty(key.key_word()), self.ty(value)),
+            Type::Map(key, value) => {
+                format!("mapping({} => {})", self.ty(key.key_word()), self.ty(value))
+            }
             _ => crate::abi::type_name(ty),
         }
     }
@@ -25,7 +27,11 @@ impl File<'_> {
     /// With `location`, unless it is a word.
     pub fn located(&mut self, ty: &Type, location: &str) -> String {
         let name = self.ty(ty);
-        if ty.is_word() { name } else { format!("{name} {location}") }
+        if ty.is_word() {
+            name
+        } else {
+            format!("{name} {location}")
+        }
     }
 
     pub fn member(&mut self, ty: &Type, index: usize) -> String {
@@ -38,7 +44,9 @@ impl File<'_> {
             let (mut members, mut lines) = (Vec::new(), Vec::new());
             for (index, member) in ty.members().into_iter().enumerate() {
                 let name = match ty {
-                    Type::Struct(def) if def.members[index].0 != index.to_string() => names::variable(&def.members[index].0),
+                    Type::Struct(def) if def.members[index].0 != index.to_string() => {
+                        names::variable(&def.members[index].0)
+                    }
                     _ => format!("item{index}"),
                 };
                 members.push(scope.claim(&name));
@@ -48,7 +56,8 @@ impl File<'_> {
                 Type::Struct(def) => names::type_name(&def.name),
                 _ => "Tuple".to_owned(),
             });
-            self.structs.push(format!("struct {name} {}", braces(&lines)));
+            self.structs
+                .push(format!("struct {name} {}", braces(&lines)));
             self.struct_names.insert(ty.clone(), (name, members));
         }
         &self.struct_names[ty]
@@ -58,22 +67,36 @@ impl File<'_> {
     pub fn literal(&mut self, word: U256, ty: &Type) -> String {
         match ty {
             Type::Bool => (!word.is_zero()).to_string(),
-            Type::Int(int) if int.bits >= 64 && word == int.max() => format!("type({}).max", int_name(*int)),
+            Type::Int(int) if int.bits >= 64 && word == int.max() => {
+                format!("type({}).max", int_name(*int))
+            }
             Type::Int(int) if int.signed => I256::from_raw(word).to_string(),
             Type::Int(_) => word.to_string(),
             Type::Enum(_) => self.variant(ty, word.to()),
             _ if word.is_zero() => format!("{}(0)", self.ty(ty)),
-            Type::Address => format!("address({})", Address::from_word(word.into()).to_checksum(None)),
+            Type::Address => format!(
+                "address({})",
+                Address::from_word(word.into()).to_checksum(None)
+            ),
             _ => format!("bytes32({})", B256::from(word)),
         }
     }
 
     fn variant(&mut self, ty: &Type, index: usize) -> String {
         if let (Type::Enum(def), false) = (ty, self.variant_names.contains_key(ty)) {
-            let name = |variant| self.scope.claim(&names::constant(&format!("{}_{variant}", def.name)));
+            let name = |variant| {
+                self.scope
+                    .claim(&names::constant(&format!("{}_{variant}", def.name)))
+            };
             let all: Vec<String> = def.variants.iter().map(name).collect();
             let declare = |(value, name)| format!("uint8 private constant {name} = {value};");
-            self.variants.push(all.iter().enumerate().map(declare).collect::<Vec<_>>().join("\n"));
+            self.variants.push(
+                all.iter()
+                    .enumerate()
+                    .map(declare)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            );
             self.variant_names.insert(ty.clone(), all);
         }
         self.variant_names[ty][index].clone()
@@ -83,7 +106,10 @@ impl File<'_> {
     pub fn cast(&mut self, text: String, from: &Type, to: &Type) -> String {
         let as_int = |ty: &Type| match ty {
             Type::Int(int) => *int,
-            Type::Address => IntType { signed: false, bits: 160 },
+            Type::Address => IntType {
+                signed: false,
+                bits: 160,
+            },
             Type::B256 => IntType::U256,
             _ => IntType::U8,
         };
@@ -93,7 +119,13 @@ impl File<'_> {
             _ => text,
         };
         if source.bits != target.bits {
-            text = format!("{}({text})", int_name(IntType { bits: target.bits, ..source }));
+            text = format!(
+                "{}({text})",
+                int_name(IntType {
+                    bits: target.bits,
+                    ..source
+                })
+            );
         }
         if source.signed != target.signed {
             text = format!("{}({text})", int_name(target));

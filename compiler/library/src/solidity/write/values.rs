@@ -25,7 +25,9 @@ impl File<'_> {
 
     pub fn text(&mut self, bytes: &[u8], ty: &Type) -> String {
         match ty {
-            Type::String if std::str::from_utf8(bytes).is_err() => format!("string(bytes({}))", quoted(bytes)),
+            Type::String if std::str::from_utf8(bytes).is_err() => {
+                format!("string(bytes({}))", quoted(bytes))
+            }
             _ => format!("{}({})", self.ty(ty), quoted(bytes)),
         }
     }
@@ -41,8 +43,15 @@ impl File<'_> {
         let array = Type::Array(element.clone(), parts.len());
         let helper = self.helper("vector", &array, |file| {
             let (from, to) = (file.ty(&array), file.ty(ty));
-            let lines = vec![format!("vector = new {to}(array.length);"), for_each("array", &["vector[i] = array[i];".to_owned()])];
-            ("The same elements, in a dynamic array.", format!("({from} memory array) private pure returns ({to} memory vector)"), lines)
+            let lines = vec![
+                format!("vector = new {to}(array.length);"),
+                for_each("array", &["vector[i] = array[i];".to_owned()]),
+            ];
+            (
+                "The same elements, in a dynamic array.",
+                format!("({from} memory array) private pure returns ({to} memory vector)"),
+                lines,
+            )
         });
         format!("{helper}([{}])", list(parts))
     }
@@ -51,7 +60,11 @@ impl File<'_> {
         self.helper("fill", array, |file| {
             let line = format!("array[i] = {};", file.copy("value".to_owned(), element));
             let (from, to) = (file.located(element, "memory"), file.ty(array));
-            ("An array full of one value.", format!("({from} value) private pure returns ({to} memory array)"), vec![for_each("array", &[line])])
+            (
+                "An array full of one value.",
+                format!("({from} value) private pure returns ({to} memory array)"),
+                vec![for_each("array", &[line])],
+            )
         })
     }
 
@@ -60,21 +73,37 @@ impl File<'_> {
         let constant = &self.program.constants[id.0];
         let purpose = format!("{}_{}", names::constant(&constant.name), id.0);
         let helper = self.helper(&purpose, &constant.ty, |file| {
-            let signature = format!("() private pure returns ({})", file.located(&constant.ty, "memory"));
-            ("A constant.", signature, vec![format!("return {};", file.value(&constant.value, &constant.ty, false))])
+            let signature = format!(
+                "() private pure returns ({})",
+                file.located(&constant.ty, "memory")
+            );
+            (
+                "A constant.",
+                signature,
+                vec![format!(
+                    "return {};",
+                    file.value(&constant.value, &constant.ty, false)
+                )],
+            )
         });
         helper + "()"
     }
 
     fn value(&mut self, value: &Value, ty: &Type, exact: bool) -> String {
         match value {
-            Value::Word(word) if exact && ty.as_int().is_some() => format!("{}({})", self.ty(ty), self.literal(*word, ty)),
+            Value::Word(word) if exact && ty.as_int().is_some() => {
+                format!("{}({})", self.ty(ty), self.literal(*word, ty))
+            }
             Value::Word(word) => self.literal(*word, ty),
             Value::Bytes(bytes) => self.text(bytes, ty),
             Value::List(parts) if parts.is_empty() => self.zero(ty),
             Value::List(parts) => {
                 let part = |(index, part)| match ty.element() {
-                    Some(element) => self.value(part, element, index == 0 || element.as_int().is_some_and(|int| int.signed)),
+                    Some(element) => self.value(
+                        part,
+                        element,
+                        index == 0 || element.as_int().is_some_and(|int| int.signed),
+                    ),
                     None => self.value(part, ty.members()[index], false),
                 };
                 let parts = parts.iter().enumerate().map(part).collect();
@@ -93,11 +122,20 @@ impl File<'_> {
             Type::String => return format!("string(abi.encodePacked({text}))"),
             _ => self.helper("copy", ty, |file| {
                 let name = file.ty(ty);
-                let mut lines = Vec::from_iter(matches!(ty, Type::Vec(_)).then(|| format!("copy = new {name}(value.length);")));
+                let mut lines = Vec::from_iter(
+                    matches!(ty, Type::Vec(_)).then(|| format!("copy = new {name}(value.length);")),
+                );
                 lines.extend(file.by_parts(ty, |file, path, part| {
-                    Some(format!("copy{path} = {};", file.copy(format!("value{path}"), part)))
+                    Some(format!(
+                        "copy{path} = {};",
+                        file.copy(format!("value{path}"), part)
+                    ))
                 }));
-                ("A deep copy.", format!("({name} memory value) private pure returns ({name} memory copy)"), lines)
+                (
+                    "A deep copy.",
+                    format!("({name} memory value) private pure returns ({name} memory copy)"),
+                    lines,
+                )
             }),
         };
         format!("{helper}({text})")
@@ -118,8 +156,17 @@ impl File<'_> {
                 lines.push("while (target.length > value.length) target.pop();".to_owned());
                 lines.push("while (target.length < value.length) target.push();".to_owned());
             }
-            lines.extend(file.by_parts(ty, |file, path, part| Some(file.store(&format!("target{path}"), &format!("value{path}"), part))));
-            ("Copies to storage, part by part.", format!("({0} storage target, {0} memory value) private", file.ty(ty)), lines)
+            lines.extend(file.by_parts(ty, |file, path, part| {
+                Some(file.store(&format!("target{path}"), &format!("value{path}"), part))
+            }));
+            (
+                "Copies to storage, part by part.",
+                format!(
+                    "({0} storage target, {0} memory value) private",
+                    file.ty(ty)
+                ),
+                lines,
+            )
         })
     }
 
@@ -135,13 +182,25 @@ impl File<'_> {
         }
         let location = if in_calldata { "calldata" } else { "memory" };
         Some(match ty {
-            Type::Enum(def) if def.variants.len() < 256 => format!("require({text} < {});", def.variants.len()),
+            Type::Enum(def) if def.variants.len() < 256 => {
+                format!("require({text} < {});", def.variants.len())
+            }
             _ if ty.is_word() => format!("{text};"),
             _ => {
-                let helper = self.helper(if in_calldata { "readAll" } else { "checkEnums" }, ty, |file| {
-                    let lines = file.by_parts(ty, |file, path, part| file.check(&format!("value{path}"), part, in_calldata));
-                    ("Reverts if any part is out of range.", format!("({} {location} value) private pure", file.ty(ty)), lines)
-                });
+                let helper = self.helper(
+                    if in_calldata { "readAll" } else { "checkEnums" },
+                    ty,
+                    |file| {
+                        let lines = file.by_parts(ty, |file, path, part| {
+                            file.check(&format!("value{path}"), part, in_calldata)
+                        });
+                        (
+                            "Reverts if any part is out of range.",
+                            format!("({} {location} value) private pure", file.ty(ty)),
+                            lines,
+                        )
+                    },
+                );
                 format!("{helper}({text});")
             }
         })
@@ -149,24 +208,43 @@ impl File<'_> {
 
     /// Passes on the answer of another contract, once its enums are checked.
     pub fn checked(&mut self, text: String, ty: &Type) -> String {
-        let Some(check) = self.check("value", ty, false) else { return text };
+        let Some(check) = self.check("value", ty, false) else {
+            return text;
+        };
         let helper = self.helper("checked", ty, |file| {
-            let signature = format!("({0} value) private pure returns ({0})", file.located(ty, "memory"));
-            ("The value, if it is in range.", signature, vec![check, "return value;".to_owned()])
+            let signature = format!(
+                "({0} value) private pure returns ({0})",
+                file.located(ty, "memory")
+            );
+            (
+                "The value, if it is in range.",
+                signature,
+                vec![check, "return value;".to_owned()],
+            )
         });
         format!("{helper}({text})")
     }
 
     /// One statement for each member of `value`, or a loop over its elements.
-    fn by_parts(&mut self, ty: &Type, line: impl Fn(&mut Self, &str, &Type) -> Option<String>) -> Vec<String> {
+    fn by_parts(
+        &mut self,
+        ty: &Type,
+        line: impl Fn(&mut Self, &str, &Type) -> Option<String>,
+    ) -> Vec<String> {
         if let Some(element) = ty.element() {
-            return Vec::from_iter(line(self, "[i]", element).map(|line| for_each("value", &[line])));
+            return Vec::from_iter(
+                line(self, "[i]", element).map(|line| for_each("value", &[line])),
+            );
         }
         let member = |(index, member)| {
             let path = format!(".{}", self.member(ty, index));
             line(self, &path, member)
         };
-        ty.members().into_iter().enumerate().filter_map(member).collect()
+        ty.members()
+            .into_iter()
+            .enumerate()
+            .filter_map(member)
+            .collect()
     }
 
     /// For a `Vec` in memory.
@@ -189,18 +267,36 @@ impl File<'_> {
 
     pub fn popper(&mut self, ty: &Type, element: &Type, in_storage: bool) -> String {
         self.helper(if in_storage { "popStored" } else { "pop" }, ty, |file| {
-            let last = if *ty == Type::Bytes { "uint8(vector[length - 1])" } else { "vector[length - 1]" };
+            let last = if *ty == Type::Bytes {
+                "uint8(vector[length - 1])"
+            } else {
+                "vector[length - 1]"
+            };
             let mut lines = vec!["uint256 length = vector.length;".to_owned()];
             if in_storage {
-                lines.extend([format!("if (length != 0) last = {last};"), "vector.pop();".to_owned()]);
+                lines.extend([
+                    format!("if (length != 0) last = {last};"),
+                    "vector.pop();".to_owned(),
+                ]);
             } else {
-                lines.extend([format!("if (length == 0) {}", file.panic(Panic::EmptyPop)), format!("last = {last};")]);
+                lines.extend([
+                    format!("if (length == 0) {}", file.panic(Panic::EmptyPop)),
+                    format!("last = {last};"),
+                ]);
                 lines.extend((*ty == Type::Bytes).then(|| "vector[length - 1] = 0;".to_owned()));
                 lines.push(file.assembly("mstore(vector, sub(length, 1))"));
             }
-            let (location, mutability) = if in_storage { ("storage", "") } else { ("memory", " pure") };
+            let (location, mutability) = if in_storage {
+                ("storage", "")
+            } else {
+                ("memory", " pure")
+            };
             let (name, element) = (file.ty(ty), file.located(element, "memory"));
-            ("Removes and gives the last element.", format!("({name} {location} vector) private{mutability} returns ({element} last)"), lines)
+            (
+                "Removes and gives the last element.",
+                format!("({name} {location} vector) private{mutability} returns ({element} last)"),
+                lines,
+            )
         })
     }
 }

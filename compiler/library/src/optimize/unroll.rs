@@ -1,0 +1,43 @@
+//! Unrolls the loops whose copies are no larger than the loop's own machinery.
+
+use crate::ir::{BinaryOp, Block, Expr, For, Function, Local, Stmt, fold_binary};
+use crate::transform::{Code, continues, label_of, prune, read_place, whole_local};
+use alloy_primitives::U256;
+
+const LARGEST_UNROLLED: usize = 30;
+
+pub fn run(function: &mut Function) {
+    let Function { locals, body, .. } = function;
+    body.rewrite_stmts(|stmt| {
+        if let Stmt::For(counted) = stmt
+            && let Some(copies) = unrolled(counted, locals)
+        {
+            *stmt = Stmt::Labelled(counted.label, copies);
+        }
+    });
+    prune(body);
+}
+
+fn unrolled(counted: &For, locals: &[Local]) -> Option<Block> {
+    let (start, end) = (counted.start.as_word()?, counted.end.as_word()?);
+    let count: usize = end.wrapping_sub(start).saturating_to();
+    let body = &counted.body;
+    let declares = |stmt: &Stmt| matches!(stmt, Stmt::Let(..)) || label_of(stmt).is_some();
+    let is_small = count <= LARGEST_UNROLLED && count * body.size() <= LARGEST_UNROLLED;
+    let ty = &locals[counted.counter.0].ty;
+    let ascends = fold_binary(BinaryOp::Le, ty, start, end) == Ok(U256::ONE);
+    (is_small && ascends && !body.any_stmt(declares) && !continues(body, counted.label)).then(
+        || {
+            let copy = |round: usize| {
+                let mut copy = body.clone();
+                copy.rewrite_exprs(|expr| {
+                    if read_place(expr).and_then(whole_local) == Some(counted.counter) {
+                        *expr = Expr::word(start.wrapping_add(U256::from(round)), ty.clone());
+                    }
+                });
+                copy
+            };
+            (0..count).flat_map(copy).collect()
+        },
+    )
+}
