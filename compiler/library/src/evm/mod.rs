@@ -1,9 +1,34 @@
 //! The bytecode back end.
+//!
+//! ```text
+//! machine -> layout -> lower -> graph -> optimise -> schedule -> assemble -> bytes
+//! ```
+//!
+//! `docs/bytecode.md` describes the passes, the storage layout and the memory model.
+
+mod assemble;
+mod graph;
+mod layout;
+mod listing;
+mod lower;
+mod opcode;
+mod optimise;
+mod schedule;
+mod word;
 
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
-use crate::ir::Machine;
+use crate::ir::{Entry, FieldId, Machine};
+use assemble::Code;
+use layout::{Home, Layout};
+use lower::Context;
 use std::ops::Range;
+
+/// EIP-170.
+const MOST_DEPLOYED_BYTES: usize = 24_576;
+
+/// EIP-3860, from Shanghai on.
+const MOST_CREATION_BYTES: usize = 2 * MOST_DEPLOYED_BYTES;
 
 pub struct Bytecode {
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
@@ -22,26 +47,114 @@ pub struct Inspector {
     pub immutables: Vec<(Range<usize>, Vec<usize>)>,
 }
 
-pub fn compile(machine: &Machine, _fork: Fork) -> Result<Bytecode, Diagnostic> {
-    Err(Diagnostic::error(
-        machine.program.span,
-        "the bytecode back end is not built yet",
-        "",
-    ))
+pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
+    let layout = Layout::new(machine, fork);
+    let context = Context::new(machine, &layout, fork);
+    let deployed = deployed(context);
+    within_limit(
+        machine,
+        "the contract's code",
+        &deployed,
+        MOST_DEPLOYED_BYTES,
+    )?;
+    let creation = build(lower::constructor(context, &deployed), fork);
+    if fork >= Fork::Shanghai {
+        within_limit(
+            machine,
+            "the code that deploys it",
+            &creation,
+            MOST_CREATION_BYTES,
+        )?;
+    }
+    Ok(Bytecode {
+        creation: creation.bytes,
+    })
 }
 
-pub fn inspector(machine: &Machine, _fork: Fork) -> Result<Inspector, Diagnostic> {
-    Err(Diagnostic::error(
-        machine.program.span,
-        "the bytecode back end is not built yet",
-        "",
-    ))
+pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic> {
+    let layout = Layout::new(machine, fork);
+    let context = Context::new(machine, &layout, fork);
+    let deployed = deployed(context);
+    let probes: Vec<&Entry> = machine.probes().collect();
+    let code = build(lower::runtime(context, &probes, None), fork);
+    let mut immutables = Vec::new();
+    for (field, bytes) in immutables_of(&layout) {
+        let mut readers = code.immutable_offsets(field);
+        for start in deployed.immutable_offsets(field) {
+            immutables.push((start..start + bytes, std::mem::take(&mut readers)));
+        }
+    }
+    if layout.table_bytes > 0 {
+        immutables.push((
+            deployed.data..deployed.data + layout.table_bytes,
+            vec![code.data],
+        ));
+    }
+    Ok(Inspector {
+        code: code.bytes,
+        deployed: deployed.bytes,
+        immutables,
+    })
 }
 
-pub fn assembly(machine: &Machine, _fork: Fork) -> Result<String, Diagnostic> {
+/// A listing of the creation code and the deployed code, also if they are too large to deploy.
+pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
+    let layout = Layout::new(machine, fork);
+    let context = Context::new(machine, &layout, fork);
+    let deployed = deployed(context);
+    let creation = build(lower::constructor(context, &deployed), fork);
+    let heading = |what, code: &Code| format!("; {what} for {fork}: {} bytes", code.bytes.len());
+    let mut lines = vec![heading("Creation code", &creation)];
+    lines.extend(listing::instructions(&creation, &machine.program));
+    lines.extend(listing::data(&creation));
+    lines.extend([String::new(), heading("Deployed code", &deployed)]);
+    lines.extend(listing::instructions(&deployed, &machine.program));
+    lines.extend(listing::data(&deployed));
+    Ok(lines.join("\n") + "\n")
+}
+
+fn deployed(context: Context) -> Code {
+    let entries: Vec<&Entry> = context.program.entries.iter().collect();
+    let mut code = build(
+        lower::runtime(context, &entries, context.program.receive),
+        context.fork,
+    );
+    // Clients can ask for an immutable that the contract itself never reads.
+    for (field, bytes) in immutables_of(context.layout) {
+        code.immutables.entry(field).or_insert_with(|| {
+            code.bytes.resize(code.bytes.len() + bytes, 0);
+            vec![code.bytes.len() - bytes]
+        });
+    }
+    code
+}
+
+fn build(mut module: graph::Module, fork: Fork) -> Code {
+    optimise::optimise(&mut module);
+    assemble::assemble(schedule::schedule(module), fork)
+}
+
+fn immutables_of(layout: &Layout) -> impl Iterator<Item = (FieldId, usize)> {
+    let homes = layout.homes.iter().enumerate();
+    homes.filter_map(|(index, home)| match home {
+        Home::Immutable(bytes) => Some((FieldId(index), *bytes)),
+        _ => None,
+    })
+}
+
+fn within_limit(
+    machine: &Machine,
+    what: &str,
+    code: &Code,
+    limit: usize,
+) -> Result<(), Diagnostic> {
+    let (name, size) = (&machine.program.name, code.bytes.len());
+    if size <= limit {
+        return Ok(());
+    }
     Err(Diagnostic::error(
         machine.program.span,
-        "the bytecode back end is not built yet",
-        "",
+        format!("`{name}` is too large: {what} takes {size} bytes, and the size limit is {limit}"),
+        "move some functions into a second contract, and call it through an `#[interface]`",
     ))
 }

@@ -1,0 +1,92 @@
+//! The code that reverts. Each way to revert exists once, and all share what they can.
+
+use super::{Chunk, Ending, Item, Label};
+use crate::evm::graph::{Revert, Symbol};
+use crate::evm::opcode::Opcode::{
+    self, CallDataCopy, CallDataSize, CodeCopy, MStore, ReturnDataCopy, ReturnDataSize,
+};
+use crate::ir::Failure;
+use alloy_primitives::U256;
+
+const ERROR_SELECTOR: usize = 0x08c3_79a0;
+const PANIC_SELECTOR: usize = 0x4e48_7b71;
+
+/// With the selector at the end of the first word, the length of a reason ends here.
+const TEXT: usize = 96;
+
+/// Adds a chunk for each revert, and gives their labels. `merge` joins their common tails.
+pub fn add(reverts: &[Revert], chunks: &mut Vec<Chunk>, data: &mut Vec<u8>) -> Vec<Label> {
+    let (op, number) = (Item::Op, Item::number);
+    let add = |revert: &Revert| {
+        let (name, mut items) = match revert {
+            Revert::With(Failure::Empty) => ("revert".into(), vec![number(0), number(0)]),
+            Revert::With(Failure::Panic(code)) => {
+                let items = vec![number(36), number(*code as usize)];
+                (
+                    format!("panic: {code:?}"),
+                    with_header(items, PANIC_SELECTOR),
+                )
+            }
+            Revert::With(Failure::Reason(text)) => {
+                let items = with_header(reason(text.as_bytes(), data), ERROR_SELECTOR);
+                (format!("revert: {text:?}"), items)
+            }
+            Revert::Forward => {
+                let copy = [op(ReturnDataSize), number(0), number(0), op(ReturnDataCopy)];
+                (
+                    "pass on a revert".into(),
+                    [&copy[..], &[op(ReturnDataSize), number(0)]].concat(),
+                )
+            }
+        };
+        items.push(op(Opcode::Revert));
+        chunks.push(Chunk {
+            name: Some(name),
+            ..Chunk::new(items, Ending::End)
+        });
+        chunks.len() - 1
+    };
+    reverts.iter().map(add).collect()
+}
+
+/// After code that leaves the size and the first word, writes that word and the selector.
+fn with_header(mut items: Vec<Item>, selector: usize) -> Vec<Item> {
+    let (store, number) = (Item::Op(MStore), Item::number);
+    items.extend([
+        number(selector),
+        number(0),
+        store,
+        number(32),
+        store,
+        number(28),
+    ]);
+    items
+}
+
+/// Writes the length and the padded text, and leaves the size and the text's offset.
+fn reason(text: &[u8], data: &mut Vec<u8>) -> Vec<Item> {
+    let (op, number) = (Item::Op, Item::number);
+    let end = TEXT + text.len().next_multiple_of(32);
+    let clear = [number(end), op(CallDataSize), number(0), op(CallDataCopy)];
+    let mut items = Vec::new();
+    if text.len() < 32 {
+        // The last byte of the length and the text make one word.
+        let word = U256::from_be_slice(&[&[text.len() as u8], text].concat());
+        items.extend([Item::Push(word), number(TEXT - 32 + text.len())]);
+        items.extend(clear);
+        items.push(op(MStore));
+    } else {
+        items.extend(clear);
+        items.extend([number(text.len()), Item::Symbol(Symbol::Data, data.len())]);
+        items.extend([
+            number(TEXT),
+            op(CodeCopy),
+            number(text.len()),
+            number(TEXT - 32),
+            op(MStore),
+        ]);
+        data.extend(text);
+    }
+    items.extend([number(end - 28), number(32)]);
+    items
+}

@@ -1,0 +1,46 @@
+//! Functions as text, for tests to compare.
+
+use super::{Exit, Flow, Function, Op, Temp, Value};
+use std::fmt;
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for id in Flow::reverse_postorder(self) {
+            let block = &self.blocks[id];
+            writeln!(f, "b{id}({}):", temps(&block.parameters))?;
+            for each in &block.instructions {
+                let name = match each.op {
+                    Op::Evm(opcode) => format!("{opcode:?}"),
+                    Op::Load(_) => "Load".into(),
+                    Op::Store(_) => "Store".into(),
+                    op => format!("{op:?}"),
+                };
+                let sign = if each.results.is_empty() { "" } else { " = " };
+                let (results, operands) = (temps(&each.results), list(&each.operands));
+                writeln!(f, "  {results}{sign}{name} {operands}")?;
+            }
+            match &block.exit {
+                Exit::Jump(to, values) => writeln!(f, "  Jump b{to}({})", list(values)),
+                Exit::Branch(on, [a, b]) => writeln!(f, "  Branch {} b{a} b{b}", list(&[*on])),
+                Exit::Return(values) => writeln!(f, "  Return {}", list(values)),
+                Exit::Halt(opcode, values) => writeln!(f, "  Halt {opcode:?} {}", list(values)),
+                other => writeln!(f, "  {other:?}"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+fn temps(temps: &[Temp]) -> String {
+    list(&temps.iter().copied().map(Value::Temp).collect::<Vec<_>>())
+}
+
+fn list(values: &[Value]) -> String {
+    let text = |value: &Value| match value {
+        Value::Temp(temp) => format!("t{temp}"),
+        Value::Context(opcode) => opcode.name(),
+        Value::Symbol(symbol, offset) => format!("{symbol:?}+{offset}"),
+        Value::Const(word) => format!("{word:#x}"),
+    };
+    values.iter().map(text).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,104 @@
+//! Packs values into slots, so that those which an entry uses together share one.
+
+use super::shape::{Member, Shape};
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+/// How many partly filled slots are considered for a value. It keeps packing linear.
+const MOST_OPEN: usize = 32;
+
+/// The entries that use a value, as sets of their numbers modulo 128.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Users {
+    pub touch: u128,
+    pub write: u128,
+}
+
+impl Users {
+    /// Sharing a slot saves more between writes than between reads.
+    fn affinity(self, other: Users) -> u32 {
+        (self.touch & other.touch).count_ones() + 2 * (self.write & other.write).count_ones()
+    }
+
+    pub fn add(&mut self, other: Users) {
+        self.touch |= other.touch;
+        self.write |= other.write;
+    }
+}
+
+/// Values that end in the same slot. Only the first can have whole slots before that.
+#[derive(Default)]
+struct Group {
+    values: Vec<usize>,
+    full: usize,
+    bits: usize,
+    has_sequence: bool,
+    users: Users,
+}
+
+/// Gives the place of each value, and the number of slots.
+pub fn pack(mut shapes: Vec<Shape>, users: &[Users]) -> (Vec<Member>, usize) {
+    let mut groups = group(&shapes, users);
+    // The busiest group gets slot 0, which is the cheapest to name.
+    groups.sort_by_key(|group| Reverse(group.users.affinity(group.users)));
+    let mut places = vec![(0, 0, 0); shapes.len()];
+    let mut slots = 0;
+    for group in groups {
+        let mut used = group.bits;
+        for &value in &group.values {
+            if let Shape::Sequence { start, .. } = &mut shapes[value] {
+                *start = group.bits;
+                used = used.max(shapes[value].used());
+            }
+        }
+        let mut bit = 0;
+        for &value in &group.values {
+            let size = shapes[value].size();
+            places[value] = (slots + group.full - size.full, bit, used);
+            bit += size.tail;
+        }
+        slots += group.full + usize::from(group.bits > 0);
+    }
+    let member = |(shape, (slot, bit, used))| Member {
+        shape: Rc::new(shape),
+        slot,
+        bit,
+        used,
+    };
+    (shapes.into_iter().zip(places).map(member).collect(), slots)
+}
+
+fn group(shapes: &[Shape], users: &[Users]) -> Vec<Group> {
+    let mut order: Vec<usize> = (0..shapes.len()).collect();
+    order.sort_by_cached_key(|&value| {
+        let (size, users) = (shapes[value].size(), users[value]);
+        let is_sequence = shapes[value].inline_elements().is_some();
+        (size.full == 0, Reverse(users.affinity(users)), is_sequence)
+    });
+    let mut groups: Vec<Group> = Vec::new();
+    let mut open: Vec<usize> = Vec::new();
+    for value in order {
+        let (size, users) = (shapes[value].size(), users[value]);
+        let is_sequence = shapes[value].inline_elements().is_some();
+        let fitting = open.iter().rev().copied().filter(|&index| {
+            let group = &groups[index];
+            size.full == 0 && group.bits + size.tail <= 256 && !(is_sequence && group.has_sequence)
+        });
+        let best = fitting.max_by_key(|&index| groups[index].users.affinity(users));
+        let index = best.unwrap_or_else(|| {
+            if (1..256).contains(&size.tail) {
+                open.push(groups.len());
+                open.drain(..open.len().saturating_sub(MOST_OPEN));
+            }
+            groups.push(Group::default());
+            groups.len() - 1
+        });
+        let group = &mut groups[index];
+        group.values.push(value);
+        group.full += size.full;
+        group.bits += size.tail;
+        group.has_sequence |= is_sequence;
+        group.users.add(users);
+    }
+    groups
+}

@@ -1,0 +1,112 @@
+//! The deployed code: picks the entry, checks its input, and encodes its result.
+
+use super::data::{Data, needs_memory};
+use super::decode::Input;
+use super::expr::is_quiet;
+use super::{Context, Lowering};
+use crate::abi;
+use crate::evm::graph::{Exit, Module, Value};
+use crate::evm::opcode::Opcode;
+use crate::ir::{Entry, Failure, FunctionId, Mutability, Stmt, Type};
+
+/// Up to this many selectors are compared one by one. More are halved first.
+const MOST_IN_A_ROW: usize = 8;
+
+/// Code that answers to `entries`, and runs `receive` on empty calldata.
+pub fn runtime(context: Context, entries: &[&Entry], receive: Option<FunctionId>) -> Module {
+    let mut lowering = Lowering::new(context, "<dispatch>");
+    lowering.module.data = vec![0; context.layout.table_bytes];
+    if let Some(receive) = receive {
+        let (empty, called) = (
+            lowering.code.is_zero(Input::CALLDATA.end),
+            lowering.code.block(),
+        );
+        lowering.code.unless(empty, called);
+        lowering.call_with(receive, Vec::new());
+        let stop = Exit::Halt(Opcode::Stop, Vec::new());
+        lowering.code.exit_then(stop, called);
+    }
+    let numbered = entries.iter().map(|&entry| {
+        let selector = abi::entry_selector(context.program, entry);
+        (u32::from_be_bytes(selector.0) as usize, entry)
+    });
+    lowering.dispatch(numbered.collect());
+    lowering.finish()
+}
+
+impl<'a> Lowering<'a> {
+    fn dispatch(&mut self, mut entries: Vec<(usize, &'a Entry)>) {
+        let first_word = self.code.get(Opcode::CallDataLoad, &[Value::ZERO]);
+        let selector = self.code.shr(224_usize, first_word);
+        // Those that take Ether come before the one check that refuses it. Views are free, and last.
+        entries.sort_by_key(|(_, entry)| match entry.mutability {
+            Mutability::Payable => 0,
+            Mutability::NonPayable => 1,
+            Mutability::View => 2,
+        });
+        let payable = entries.partition_point(|(_, entry)| entry.mutability == Mutability::Payable);
+        let writing = entries.partition_point(|(_, entry)| entry.mutability != Mutability::View);
+        self.search(selector, &entries[..payable]);
+        self.reject_if(Value::Context(Opcode::CallValue));
+        self.search(selector, &entries[payable..writing]);
+        self.search(selector, &entries[writing..]);
+        self.fail(Failure::Empty);
+    }
+
+    /// Runs the entry with this selector, and goes on if there is none.
+    fn search(&mut self, selector: Value, entries: &[(usize, &'a Entry)]) {
+        if entries.len() > MOST_IN_A_ROW {
+            let mut sorted: Vec<usize> = entries.iter().map(|(number, _)| *number).collect();
+            sorted.sort_unstable();
+            let middle = sorted[sorted.len() / 2];
+            let (low, high): (Vec<_>, Vec<_>) = entries.iter().partition(|each| each.0 < middle);
+            let (upper, done) = (self.code.block(), self.code.block());
+            let below = self.code.lt(selector, middle);
+            self.code.unless(below, upper);
+            self.search(selector, &low);
+            self.code.jump_then(done, upper);
+            self.search(selector, &high);
+            return self.code.enter(done);
+        }
+        for &(number, entry) in entries {
+            let (matches, next) = (self.code.eq(selector, number), self.code.block());
+            self.code.unless(matches, next);
+            if number % 256 == 0 {
+                // Short calldata is read as if zeros followed.
+                let short = self.code.lt(Input::CALLDATA.end, 4_usize);
+                self.reject_if(short);
+            }
+            self.entry(entry.function);
+            self.code.enter(next);
+        }
+    }
+
+    fn entry(&mut self, id: FunctionId) {
+        let function = self.program.function(id);
+        let types: Vec<&Type> = function.parameter_types().collect();
+        let arguments = self.decode(Input::CALLDATA, 4.into(), &types);
+        let calls = &self.layout.usage.calls;
+        let result = match &function.body[..] {
+            // What a getter reads is then encoded from where it lies.
+            [Stmt::Return(value)] if needs_memory(&value.ty) && is_quiet(value, calls) => {
+                self.open_frame(id, arguments);
+                self.borrow(value)
+            }
+            _ => self.call_with(id, arguments),
+        };
+        self.answer_with(result, &function.returns);
+    }
+
+    fn answer_with(&mut self, result: Data, ty: &Type) {
+        if ty.is_unit() {
+            return self.code.exit(Exit::Halt(Opcode::Stop, Vec::new()));
+        }
+        let values = match ty {
+            Type::Tuple(_) => self.members(&result, ty),
+            _ => vec![(result, ty)],
+        };
+        let (start, size) = self.encode(None, values);
+        self.code
+            .exit(Exit::Halt(Opcode::Return, vec![start, size]));
+    }
+}

@@ -1,0 +1,213 @@
+//! Expressions.
+
+use super::Lowering;
+use super::data::{Data, POINTER_LIMIT, Space, element_type};
+use super::memory::Purpose;
+use crate::evm::graph::Value;
+use crate::evm::layout::type_limit;
+use crate::evm::opcode::Opcode;
+use crate::ir::visit::{Visit, walk_expr};
+use crate::ir::{BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
+use alloy_primitives::U256;
+
+impl<'a> Lowering<'a> {
+    pub(super) fn word(&mut self, expr: &'a Expr) -> Value {
+        self.expr(expr).word()
+    }
+
+    /// A settled value that holds only until something is next written.
+    pub(super) fn borrow(&mut self, expr: &'a Expr) -> Data {
+        self.evaluate(expr, true)
+    }
+
+    /// A settled value that never changes while the function runs.
+    pub(super) fn expr(&mut self, expr: &'a Expr) -> Data {
+        self.evaluate(expr, false)
+    }
+
+    /// Evaluates from left to right. What nothing later can change is only borrowed, if the
+    /// consumer `may_borrow` from its place.
+    pub(super) fn operands(
+        &mut self,
+        operands: &'a [Expr],
+        may_borrow: impl Fn(&Place) -> bool,
+    ) -> Vec<Data> {
+        self.operands_but(operands, may_borrow, |_| false)
+    }
+
+    /// Leaves out the literals that the consumer `handles` itself.
+    pub(super) fn operands_but(
+        &mut self,
+        operands: &'a [Expr],
+        may_borrow: impl Fn(&Place) -> bool,
+        handles: impl Fn(&Expr) -> bool,
+    ) -> Vec<Data> {
+        let calls = &self.layout.usage.calls;
+        let settled = if operands.iter().all(|each| each.ty.is_word()) {
+            None
+        } else {
+            operands.iter().rposition(|each| !is_quiet(each, calls))
+        };
+        let evaluated = operands.iter().enumerate().map(|(index, operand)| {
+            if handles(operand) {
+                return Data::Zero;
+            }
+            let borrowable = matches!(&operand.kind, ExprKind::Read(place) if may_borrow(place));
+            self.evaluate(operand, borrowable && Some(index) >= settled)
+        });
+        evaluated.collect()
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
+        let ty = &expr.ty;
+        match &expr.kind {
+            ExprKind::Word(word) => Data::Word((*word).into()),
+            ExprKind::Bytes(bytes) => self.literal_bytes(bytes),
+            ExprKind::Zero => Data::Zero,
+            ExprKind::Aggregate(parts) => Data::Parts(self.operands(parts, |_| false)),
+            ExprKind::Repeat(element) => self.repeated(element, ty),
+            ExprKind::Read(place) => {
+                let target = self.target(place);
+                let data = self.read(&target);
+                if !borrowed && self.is_unstable(place.root) {
+                    self.snapshot(data, ty)
+                } else {
+                    data
+                }
+            }
+            ExprKind::Length(place) => {
+                let target = self.target(place);
+                let data = self.read(&target);
+                Data::Word(self.length(&data, target.ty))
+            }
+            ExprKind::Pop(place) => {
+                let target = self.target(place);
+                self.pop(&target)
+            }
+            ExprKind::Unary(op, operand) => {
+                let operand = self.word(operand);
+                Data::Word(self.unary(*op, ty, operand))
+            }
+            ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
+                self.conditional(expr, ty, |_, holds| Data::Word(usize::from(holds).into()))
+            }
+            ExprKind::Binary(op, left, right) => {
+                let (a, b) = (self.word(left), self.word(right));
+                Data::Word(self.arithmetic(*op, &left.ty, a, b))
+            }
+            ExprKind::Cast(inner) if ty.is_word() => {
+                let word = self.word(inner);
+                Data::Word(self.cast(word, &inner.ty, ty))
+            }
+            ExprKind::Cast(inner) => self.evaluate(inner, borrowed),
+            ExprKind::If(condition, then, otherwise) => {
+                self.conditional(condition, ty, |this, holds| {
+                    this.expr(if holds { then } else { otherwise })
+                })
+            }
+            ExprKind::Block(statements, value) => {
+                self.block(statements);
+                self.evaluate(value, borrowed)
+            }
+            ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
+            ExprKind::Chain(chain) => Data::Word(self.chain(*chain)),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments),
+            ExprKind::External(call) => self.external(call, ty),
+        }
+    }
+
+    /// Variables for a value in canonical form.
+    pub(super) fn variables(&mut self, ty: &Type, limit: impl Fn(&Type) -> U256) -> Data {
+        Data::canonical(ty, &mut |part| {
+            Value::Temp(self.code.variable(part.map_or(POINTER_LIMIT, &limit)))
+        })
+    }
+
+    fn conditional(
+        &mut self,
+        condition: &'a Expr,
+        ty: &Type,
+        mut arm: impl FnMut(&mut Self, bool) -> Data,
+    ) -> Data {
+        let variables = self.variables(ty, type_limit);
+        self.choose(condition, |this, holds| {
+            let data = arm(this, holds);
+            let data = this.canonical(data, ty, Purpose::Share);
+            this.write_variables(&variables, &data);
+        });
+        self.read_variables(&variables)
+    }
+
+    fn repeated(&mut self, element: &'a Expr, ty: &Type) -> Data {
+        let element = self.borrow(element);
+        if matches!(element, Data::Zero | Data::Word(Value::ZERO)) {
+            return Data::Zero;
+        }
+        let start = self.allocate(Space::Memory.size(ty).into());
+        let length = self.length(&Data::Zero, ty);
+        self.repeat(length, Space::Memory.stride(ty), |this, offset| {
+            let address = this.code.add(start, offset);
+            this.write_memory(address, element.clone(), element_type(ty));
+        });
+        Data::Flat(Space::Memory, start)
+    }
+
+    fn chain(&mut self, chain: Chain) -> Value {
+        Value::Context(match chain {
+            Chain::Balance => return self.code.get(Opcode::SelfBalance, &[]),
+            Chain::Sender => Opcode::Caller,
+            Chain::Value => Opcode::CallValue,
+            Chain::Now => Opcode::Timestamp,
+            Chain::BlockNumber => Opcode::Number,
+            Chain::ChainId => Opcode::ChainId,
+            Chain::This => Opcode::Address,
+        })
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &'a [Expr]) -> Data {
+        match builtin {
+            Builtin::Keccak256 => {
+                let (start, length) = self.buffer(&arguments[0]);
+                Data::Word(self.code.get(Opcode::Keccak256, &[start, length]))
+            }
+            Builtin::AbiEncode | Builtin::AbiEncodePacked => self.kept_encoding(builtin, arguments),
+            Builtin::Ecrecover => {
+                let words = [0, 1, 2, 3].map(|index| self.word(&arguments[index]));
+                Data::Word(self.ecrecover(words))
+            }
+            Builtin::RawCall => {
+                let (to, amount) = (self.word(&arguments[0]), self.word(&arguments[1]));
+                let input = self.buffer(&arguments[2]);
+                self.raw_call(to, amount, input)
+            }
+        }
+    }
+}
+
+/// Whether evaluating `expr` is sure to leave all locals and fields as they are.
+pub fn is_quiet(expr: &Expr, calls: &CallGraph) -> bool {
+    struct Quiet<'a>(bool, &'a CallGraph);
+
+    impl Visit for Quiet<'_> {
+        fn stmt(&mut self, _: &Stmt) {
+            self.0 = false;
+        }
+
+        fn expr(&mut self, expr: &Expr) {
+            self.0 &= match &expr.kind {
+                ExprKind::Pop(_) | ExprKind::Builtin(Builtin::RawCall, _) => false,
+                ExprKind::External(call) => call.view,
+                ExprKind::Call(callee, _) => {
+                    let effects = self.1.effects(*callee);
+                    !effects.any_of(Effects::WRITES_FIELDS | Effects::CALLS)
+                }
+                _ => true,
+            };
+            walk_expr(self, expr);
+        }
+    }
+
+    let mut quiet = Quiet(true, calls);
+    quiet.expr(expr);
+    quiet.0
+}

@@ -1,0 +1,115 @@
+//! Fields and constants, wherever they live.
+
+use super::Lowering;
+use super::call::Routine;
+use super::data::{Data, Space, element_type, is_record};
+use crate::evm::graph::{Op, Symbol, Value};
+use crate::evm::layout::{Home, Shape, table_size};
+use crate::evm::opcode::Opcode;
+use crate::ir::{self, ConstantId, FieldId, Root, Type};
+use alloy_primitives::U256;
+use std::rc::Rc;
+
+impl Lowering<'_> {
+    /// A field, not yet settled.
+    pub(super) fn field(&mut self, field: FieldId) -> Data {
+        match (&self.layout.homes[field.0], &self.staged) {
+            (Home::Zero, _) => Data::Zero,
+            (Home::Storage(member, region), _) => {
+                Data::Stored(self.field_location(member, *region))
+            }
+            (_, Some(addresses)) => Data::Flat(Space::Memory, addresses[field.0]),
+            (Home::Table(offset), None) => {
+                Data::Flat(Space::Code, Value::Symbol(Symbol::Data, *offset))
+            }
+            (&Home::Immutable(bytes), None) => {
+                let ty = &self.program.fields[field.0].ty;
+                Data::Word(self.compute(Routine::Immutable(field), [], |this, []| {
+                    let word = this.code.value(Op::Immutable(field, bytes), &[]);
+                    match ty.as_int() {
+                        Some(int) if int.signed => this.wrap(word, int),
+                        _ => word,
+                    }
+                }))
+            }
+        }
+    }
+
+    pub(super) fn load_table_word(&mut self, address: Value, ty: &Type) -> Value {
+        self.compute(Routine::Table(ty.clone()), [address], |this, [address]| {
+            let word = this.load(Space::Code, address);
+            let signed = ty.as_int().is_some_and(|int| int.signed);
+            let opcode = if signed { Opcode::Sar } else { Opcode::Shr };
+            let spare = 256 - 8 * table_size(ty);
+            this.code.binary(opcode, spare.into(), word)
+        })
+    }
+
+    pub(super) fn constant(&mut self, id: ConstantId) -> Data {
+        let constant = &self.program.constants[id.0];
+        let limits = &self.layout.limits;
+        let limit = limits.root(self.frame.function, Root::Constant(id));
+        self.literal(&constant.value, &constant.ty, limit)
+    }
+
+    pub(super) fn literal_bytes(&mut self, bytes: &[u8]) -> Data {
+        if bytes.is_empty() {
+            return Data::Zero;
+        }
+        Data::Slice(Space::Code, self.embed(bytes.to_vec()), bytes.len().into())
+    }
+
+    fn literal(&mut self, value: &ir::Value, ty: &Type, limit: U256) -> Data {
+        let parts = match value {
+            ir::Value::Word(word) => return Data::Word((*word).into()),
+            ir::Value::Bytes(bytes) => return self.literal_bytes(bytes),
+            ir::Value::List(parts) => parts,
+        };
+        if parts.is_empty() {
+            Data::Zero
+        } else if is_record(ty) || ty.is_dynamic() {
+            let typed = parts.iter().zip(part_types(ty));
+            Data::Parts(
+                typed
+                    .map(|(part, ty)| self.literal(part, ty, limit))
+                    .collect(),
+            )
+        } else if let Some(shape) = Shape::within_word(ty, limit) {
+            Data::Packed(packed(value, &shape).into(), Rc::new(shape))
+        } else {
+            let mut bytes = Vec::new();
+            tabulate(value, ty, &mut bytes);
+            Data::Flat(Space::Code, self.embed(bytes))
+        }
+    }
+}
+
+/// The types of the parts of a record, or endlessly that of the elements of anything else.
+fn part_types(ty: &Type) -> impl Iterator<Item = &Type> {
+    let elements = std::iter::repeat(element_type(ty));
+    ty.members().into_iter().chain(elements)
+}
+
+fn packed(value: &ir::Value, shape: &Shape) -> U256 {
+    let ir::Value::List(parts) = value else {
+        let word = value.as_word().unwrap_or_default();
+        return word & crate::evm::word::ones(shape.size().tail);
+    };
+    let placed = parts.iter().enumerate().map(|(index, part)| match shape {
+        Shape::Array(element, _) => packed(part, element) << (index * element.size().tail),
+        _ => packed(part, &shape.member(index).shape) << shape.member(index).bit,
+    });
+    placed.fold(U256::ZERO, |all, part| all | part)
+}
+
+fn tabulate(value: &ir::Value, ty: &Type, bytes: &mut Vec<u8>) {
+    match value {
+        ir::Value::Word(word) => bytes.extend(&word.to_be_bytes::<32>()[32 - table_size(ty)..]),
+        ir::Value::Bytes(_) => unreachable!("a table has a fixed size"),
+        ir::Value::List(parts) => {
+            for (part, ty) in parts.iter().zip(part_types(ty)) {
+                tabulate(part, ty, bytes);
+            }
+        }
+    }
+}

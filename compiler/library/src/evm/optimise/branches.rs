@@ -1,0 +1,315 @@
+//! Tidies control flow.
+//!
+//! Afterwards every block is reachable, and each target of a branch has no other predecessor.
+
+use crate::evm::graph::{
+    Block, BlockId, Exit, Flow, Function, Instruction, Op, Replacements, Temp, Value,
+};
+use crate::evm::opcode::Opcode;
+use alloy_primitives::U256;
+use std::mem::take;
+
+/// One change can make way for another, but rarely for long.
+const MOST_ROUNDS: usize = 4;
+
+pub fn tidy(function: &mut Function) {
+    for _ in 0..MOST_ROUNDS {
+        let mut changed = shortcut(function);
+        compact(function);
+        changed |= remove_constant_parameters(function);
+        changed |= merge(function);
+        changed |= thread(function);
+        if !changed {
+            break;
+        }
+    }
+    normalise(function);
+}
+
+pub fn normalise(function: &mut Function) {
+    compact(function);
+    let counts = predecessor_counts(function);
+    for id in 0..counts.len() {
+        if let Exit::Branch(condition, targets) = function.blocks[id].exit {
+            let targets = targets.map(|target| match counts[target] {
+                1 => target,
+                _ => function.add_block(Exit::Jump(target, Vec::new())),
+            });
+            function.blocks[id].exit = Exit::Branch(condition, targets);
+        }
+    }
+}
+
+/// Drops unreachable blocks, and puts the others in reverse postorder.
+fn compact(function: &mut Function) {
+    let order = Flow::reverse_postorder(function);
+    let mut renamed = vec![0; function.blocks.len()];
+    for (new, &old) in order.iter().enumerate() {
+        renamed[old] = new;
+    }
+    let mut old = take(&mut function.blocks);
+    function.blocks = order.iter().map(|&id| take(&mut old[id])).collect();
+    for block in &mut function.blocks {
+        for target in block.exit.successors_mut() {
+            *target = renamed[*target];
+        }
+    }
+}
+
+fn predecessor_counts(function: &Function) -> Vec<usize> {
+    let mut counts = vec![0; function.blocks.len()];
+    for block in &function.blocks {
+        for &target in block.exit.successors() {
+            counts[target] += 1;
+        }
+    }
+    counts
+}
+
+/// The exit of a block that does nothing else.
+fn bare_exit(block: &Block) -> Option<&Exit> {
+    (block.parameters.is_empty() && block.instructions.is_empty()).then_some(&block.exit)
+}
+
+/// Skips empty blocks, settles constant branches, and turns branches to a revert into checks.
+fn shortcut(function: &mut Function) -> bool {
+    let mut changed = false;
+    for id in Flow::reverse_postorder(function).into_iter().rev() {
+        if let Exit::Branch(condition, targets) = function.blocks[id].exit {
+            let targets = targets.map(|target| match bare_exit(&function.blocks[target]) {
+                Some(Exit::Jump(next, arguments)) if arguments.is_empty() => *next,
+                _ => target,
+            });
+            let exit = settle_branch(function, id, condition, targets);
+            changed |= !matches!(exit, Exit::Branch(..));
+            function.blocks[id].exit = exit;
+        }
+        if let Exit::Jump(target, _) = function.blocks[id].exit
+            && let Some(exit @ (Exit::Jump(..) | Exit::Fail(_))) =
+                bare_exit(&function.blocks[target])
+        {
+            function.blocks[id].exit = exit.clone();
+        }
+    }
+    changed
+}
+
+fn settle_branch(function: &mut Function, id: BlockId, on: Value, to: [BlockId; 2]) -> Exit {
+    let jump = |target| Exit::Jump(target, Vec::new());
+    if on.constant().is_some() || to[0] == to[1] {
+        return jump(to[usize::from(on == Value::ZERO)]);
+    }
+    match to.map(|target| bare_exit(&function.blocks[target]).cloned()) {
+        [Some(Exit::Fail(revert)), _] => {
+            let check = Instruction::new(Op::FailIf(revert), &[on], &[]);
+            function.blocks[id].instructions.push(check);
+            jump(to[1])
+        }
+        [_, Some(Exit::Fail(revert))] => {
+            let opposite = negate(function, id, on);
+            let check = Instruction::new(Op::FailIf(revert), &[opposite], &[]);
+            function.blocks[id].instructions.push(check);
+            jump(to[0])
+        }
+        [Some(Exit::Jump(a, yes)), Some(Exit::Jump(b, no))] if a == b => {
+            select_flag(function, id, on, [&yes, &no])
+                .map_or(Exit::Branch(on, to), |arguments| Exit::Jump(a, arguments))
+        }
+        [Some(Exit::Return(yes)), Some(Exit::Return(no))] => {
+            select_flag(function, id, on, [&yes, &no]).map_or(Exit::Branch(on, to), Exit::Return)
+        }
+        _ => Exit::Branch(on, to),
+    }
+}
+
+/// Computes the values that a condition chooses between, if they are equal or neighbours.
+fn select_flag(
+    function: &mut Function,
+    id: BlockId,
+    condition: Value,
+    [yes, no]: [&[Value]; 2],
+) -> Option<Vec<Value>> {
+    let neighbours = |a: &Value, b: &Value| a.small().zip(b.small()).map(|(a, b)| a.abs_diff(b));
+    if !yes
+        .iter()
+        .zip(no)
+        .all(|(a, b)| a == b || neighbours(a, b) == Some(1))
+    {
+        return None;
+    }
+    let chosen = yes.iter().zip(no).map(|(&a, &b)| {
+        if a == b {
+            return a;
+        }
+        let mut flag = negate(function, id, condition);
+        if a > b {
+            flag = negate(function, id, flag);
+        }
+        append(function, id, Opcode::Add, &[flag, a.min(b)])
+    });
+    Some(chosen.collect())
+}
+
+fn negate(function: &mut Function, id: BlockId, condition: Value) -> Value {
+    append(function, id, Opcode::IsZero, &[condition])
+}
+
+pub fn append(function: &mut Function, id: BlockId, opcode: Opcode, operands: &[Value]) -> Value {
+    let result = function.temp(U256::MAX);
+    let instruction = Instruction::new(Op::Evm(opcode), operands, &[result]);
+    function.blocks[id].instructions.push(instruction);
+    Value::Temp(result)
+}
+
+/// Removes each parameter that can only get one value.
+fn remove_constant_parameters(function: &mut Function) -> bool {
+    let mut sources = vec![Vec::new(); function.blocks.len()];
+    for (id, block) in function.blocks.iter().enumerate() {
+        if let Exit::Jump(target, arguments) = &block.exit
+            && !arguments.is_empty()
+        {
+            sources[*target].push(id);
+        }
+    }
+    let (mut replacements, mut changed) = (Replacements::default(), false);
+    // A loop's parameter can only be judged after those of the joins inside it.
+    for (id, sources) in sources
+        .iter()
+        .enumerate()
+        .chain(sources.iter().enumerate().rev())
+    {
+        if sources.is_empty() {
+            continue;
+        }
+        let mut needed = Vec::new();
+        for (index, &parameter) in function.blocks[id].parameters.iter().enumerate() {
+            let given = sources
+                .iter()
+                .map(|&from| function.blocks[from].exit.operands()[index]);
+            let given = given.map(|value| replacements.resolve(value));
+            let mut others = given.filter(|&value| value != Value::Temp(parameter));
+            let first = others.next().unwrap_or(Value::ZERO);
+            needed.push(others.any(|value| value != first));
+            if !needed[index] {
+                replacements.insert(parameter, first);
+                changed = true;
+            }
+        }
+        retain(&mut function.blocks[id].parameters, &needed);
+        for &from in sources {
+            retain(function.blocks[from].exit.arguments_mut(), &needed);
+        }
+    }
+    if changed {
+        function.substitute(&replacements);
+    }
+    changed
+}
+
+/// Keeps the items whose flag is set.
+pub fn retain<T>(items: &mut Vec<T>, flags: &[bool]) {
+    let mut flags = flags.iter();
+    items.retain(|_| flags.next() == Some(&true));
+}
+
+/// Appends each block to its only predecessor, if that jumps to it.
+fn merge(function: &mut Function) -> bool {
+    let counts = predecessor_counts(function);
+    let mut changed = false;
+    for id in 0..counts.len() {
+        while let Exit::Jump(target, arguments) = &function.blocks[id].exit
+            && counts[*target] == 1
+            && arguments.is_empty()
+        {
+            let target = *target;
+            let next = take(&mut function.blocks[target]);
+            function.blocks[id].instructions.extend(next.instructions);
+            function.blocks[id].exit = next.exit;
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// Moves the test of a block's only parameter to its predecessors, where it is often constant.
+fn thread(function: &mut Function) -> bool {
+    let joins = function.blocks.iter().skip(1);
+    if joins.into_iter().all(|block| block.parameters.len() != 1) {
+        return false;
+    }
+    let uses = function.use_counts();
+    let mut sources = vec![Vec::new(); function.blocks.len()];
+    for (id, block) in function.blocks.iter().enumerate() {
+        block
+            .exit
+            .successors()
+            .iter()
+            .for_each(|&to| sources[to].push(id));
+    }
+    let mut changed = false;
+    for (id, sources) in sources.into_iter().enumerate().skip(1).rev() {
+        let is_header = sources.iter().any(|&from| from >= id);
+        let ([parameter], false) = (&function.blocks[id].parameters[..], is_header) else {
+            continue;
+        };
+        let parameter = *parameter;
+        if uses[parameter] == 1 && expose_branch(function, id, parameter, &uses) {
+            let exit = function.blocks[id].exit.clone();
+            for from in sources {
+                let given = function.blocks[from].exit.operands()[0];
+                function.blocks[from].exit = exit.clone();
+                function.blocks[from].exit.operands_mut()[0] = given;
+            }
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// Whether all that a block does is branch on or return `parameter`, once a check of it at the
+/// block's start has been turned into a branch.
+fn expose_branch(function: &mut Function, id: BlockId, parameter: Temp, uses: &[u32]) -> bool {
+    let (block, tested) = (&function.blocks[id], Value::Temp(parameter));
+    let (revert, negated) = match &block.instructions[..] {
+        [] => {
+            let leaves = matches!(block.exit, Exit::Branch(..) | Exit::Return(_));
+            return leaves && block.exit.operands() == [tested];
+        }
+        [first, ..] if first.operands != [tested] => return false,
+        [
+            Instruction {
+                op: Op::FailIf(revert),
+                ..
+            },
+            ..,
+        ] => (*revert, false),
+        [
+            first,
+            Instruction {
+                op: Op::FailIf(revert),
+                operands,
+                ..
+            },
+            ..,
+        ] if first.op == Op::Evm(Opcode::IsZero)
+            && operands[0] == Value::Temp(first.results[0])
+            && uses[first.results[0]] == 1 =>
+        {
+            (*revert, true)
+        }
+        _ => return false,
+    };
+    let mut rest = take(&mut function.blocks[id]);
+    rest.parameters.clear();
+    rest.instructions.drain(..1 + usize::from(negated));
+    function.blocks.push(rest);
+    let mut targets = [
+        function.blocks.len() - 1,
+        function.add_block(Exit::Fail(revert)),
+    ];
+    if !negated {
+        targets.reverse();
+    }
+    function.blocks[id].exit = Exit::Branch(tested, targets);
+    true
+}

@@ -1,0 +1,119 @@
+//! Puts a function's code in the place of its calls, if that is cheaper on the whole.
+
+use super::calls::Calls;
+use crate::evm::assemble::{GAS_PER_BYTE, push_size};
+use crate::evm::graph::{Block, BlockId, Exit, Function, Module, Op, Value};
+
+/// In bytes: two labels, a jump and its landing, and the gas of going there and back.
+const CALL_COST: usize = 7 + 30 / GAS_PER_BYTE;
+
+/// What a constant argument is likely to save once it is folded.
+const CONSTANT_BONUS: usize = 2;
+
+pub fn inline(module: &mut Module) {
+    let calls = Calls::of(module);
+    let chosen = choose(module, &calls);
+    for &id in calls.top_down.iter().filter(|&&id| !chosen[id]) {
+        let mut function = std::mem::take(&mut module.functions[id]);
+        let mut block = 0;
+        // This also reaches the blocks that are added on the way.
+        while block < function.blocks.len() {
+            let mut index = function.blocks[block].instructions.len();
+            while let Some(previous) = index.checked_sub(1) {
+                index = previous;
+                if let Op::Call(callee) = function.blocks[block].instructions[index].op
+                    && chosen[callee]
+                {
+                    expand(&mut function, block, index, &module.functions[callee]);
+                }
+            }
+            block += 1;
+        }
+        module.functions[id] = function;
+    }
+}
+
+fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
+    let count = module.functions.len();
+    let (mut sites, mut savings) = (vec![0; count], vec![0; count]);
+    for &id in &calls.top_down {
+        for instruction in module.functions[id].instructions() {
+            if let Op::Call(callee) = instruction.op {
+                let constants = instruction
+                    .operands
+                    .iter()
+                    .filter_map(|each| each.constant());
+                sites[callee] += 1;
+                savings[callee] += CALL_COST + CONSTANT_BONUS * constants.count();
+            }
+        }
+    }
+    let (mut chosen, mut sizes) = (vec![false; count], vec![0; count]);
+    for &id in calls.top_down.iter().rev() {
+        let call_size = |callee: usize| if chosen[callee] { sizes[callee] } else { 7 };
+        let blocks = module.functions[id].blocks.iter();
+        let size: usize = blocks.map(|block| size(block, &call_size)).sum();
+        sizes[id] = size;
+        chosen[id] = sites[id] > 0
+            && !calls.summaries[id].recursive
+            && size * (sites[id] - 1) <= savings[id] + 3;
+    }
+    chosen
+}
+
+/// An estimate, in bytes.
+fn size(block: &Block, call_size: &impl Fn(usize) -> usize) -> usize {
+    let pushes = |values: &[Value]| -> usize {
+        let sizes = values.iter().map(|value| match value {
+            Value::Const(word) => 2 * push_size(*word),
+            Value::Symbol(..) => 4,
+            Value::Context(_) => 2,
+            // About half of them are in place already.
+            Value::Temp(_) => 1,
+        });
+        sizes.sum()
+    };
+    let halves = block.instructions.iter().map(|instruction| {
+        let own = match instruction.op {
+            Op::Call(callee) => call_size(callee),
+            Op::Immutable(_, bytes) => 1 + bytes,
+            Op::Hash | Op::LoadCode | Op::Allocate | Op::Answer => 9,
+            Op::FailIf(_) => 3,
+            _ => 1,
+        };
+        2 * own + pushes(&instruction.operands)
+    });
+    let exit = match block.exit {
+        Exit::Branch(..) => 5,
+        Exit::Jump(..) | Exit::Fail(_) => 2,
+        _ => 0,
+    };
+    (halves.sum::<usize>() + pushes(block.exit.operands())) / 2 + exit
+}
+
+/// Splits a block at a call, and joins the halves through a copy of the callee.
+fn expand(function: &mut Function, id: BlockId, index: usize, callee: &Function) {
+    let (first_temp, rest) = (function.limits.len(), function.blocks.len());
+    let block = &mut function.blocks[id];
+    let after = block.instructions.split_off(index + 1);
+    let call = block.instructions.remove(index);
+    let exit = std::mem::replace(&mut block.exit, Exit::Jump(rest + 1, call.operands));
+    function.blocks.push(Block {
+        parameters: call.results,
+        instructions: after,
+        exit,
+    });
+    function.limits.extend(&callee.limits);
+    for original in &callee.blocks {
+        let mut copy = original.clone();
+        copy.rename(|temp| temp + first_temp);
+        copy.exit
+            .successors_mut()
+            .iter_mut()
+            .for_each(|target| *target += rest + 1);
+        if let Exit::Return(results) = copy.exit {
+            copy.exit = Exit::Jump(rest, results);
+        }
+        function.blocks.push(copy);
+    }
+}
