@@ -122,16 +122,20 @@ impl<'c, 'a> Body<'c, 'a> {
     }
 
     fn walk_twice<T>(&mut self, walk: impl Fn(&mut Self) -> T) -> Option<T> {
-        let errors = self.checker.errors.count();
-        walk(self);
-        if self.checker.errors.count() > errors || self.inference.is_tainted() {
-            return None;
-        }
+        self.walk_once(&walk)?;
         self.inference.solve();
         (self.locals, self.labels, self.diverges) = (Locals::default(), 0, false);
         (self.awaits, self.guards) = (Vec::new(), Vec::new());
+        self.walk_once(&walk)
+    }
+
+    fn walk_once<T>(&mut self, walk: impl Fn(&mut Self) -> T) -> Option<T> {
+        let before = self.checker.errors.count();
         let result = walk(self);
-        (self.checker.errors.count() == errors).then_some(result)
+        let (after, tainted) = (self.checker.errors.count(), self.inference.is_tainted());
+        // Going on would leave the function empty in a program that counts as correct.
+        assert!(!tainted || after > 0, "code was rejected without an error");
+        (after == before && !tainted).then_some(result)
     }
 
     fn function(&mut self, declared: &FunctionDeclaration, signature: &Signature) -> Block {

@@ -1,0 +1,107 @@
+//! What the front end makes of correct programs. Their behaviour is tested in `prisma-verify`.
+
+use crate::{check, dapp};
+use prisma_compiler::{Contract, Source};
+
+fn signatures(contract: &Contract) -> Vec<String> {
+    contract.abi().functions().map(|function| function.signature_with_outputs()).collect()
+}
+
+fn step(code: &str) -> String {
+    let init = format!("#[co] fn takes(x: i16) {{}} #[co] impl Game {{ fn init(&mut self) {{ {code} }} }}");
+    signatures(&check(&dapp(&init.replace("AWAIT", "await_cl(\"go_on\", |_| true, || ask(\"?\"))"))).unwrap()).concat()
+}
+
+fn client_reads(body: &str) -> Vec<String> {
+    let init = format!(
+        "#[co] impl Game {{ fn init(&mut self, a: u8, b: u8, width: u8) {{
+            await_cl(\"go\", |_| true, || {body});
+        }} }}"
+    );
+    let contract = check(&dapp(&init)).unwrap();
+    let init = &contract.program().functions[0];
+    let prisma_compiler::ir::Stmt::Select(arms) = &init.body[0] else { panic!("{:?}", init.body) };
+    arms[0].client_reads.iter().map(|local| init.locals[local.0].name.clone()).collect()
+}
+
+#[test]
+fn the_abi_has_getters_functions_and_steps() {
+    let contract = check(include_str!("programs/tour.rs")).unwrap();
+    assert_eq!(
+        signatures(&contract),
+        [
+            "agree(bool)()",
+            "board()(uint8[3][3])",
+            "classify(int32,uint8)(uint8)",
+            "collect(string,(uint8,int16))(bytes,uint16[])",
+            "contract()(uint8)",
+            "forward(address,bytes)(uint256)",
+            "move(uint8,uint8)()",
+            "names(string,(uint8,bool))((uint8,int16))",
+            "pick(uint8)()",
+            "points()((uint8,int16)[])",
+            "quit()()",
+            "sign(bytes32,uint8,bytes32,bytes32)()",
+        ]
+    );
+    assert!(contract.abi().receive.is_some());
+}
+
+#[test]
+fn a_message_takes_its_type_from_its_context() {
+    assert_eq!(step("AWAIT;"), "goOn()()");
+    assert_eq!(step("let _ = AWAIT;"), "goOn()()");
+    assert_eq!(step("if AWAIT {}"), "goOn(bool)()");
+    assert_eq!(step("let n = AWAIT; takes(n);"), "goOn(int16)()");
+    assert_eq!(step("let n = 1 + AWAIT;"), "goOn(uint256)()");
+    assert_eq!(step("let (a, b) = AWAIT; takes(a); b == sender();"), "goOn(int16,address)()");
+    assert_eq!(step("let mut all = Vec::new(); all.push(AWAIT); takes(all[0]);"), "goOn(int16)()");
+}
+
+#[test]
+fn only_the_locals_that_client_code_reads_are_kept_for_it() {
+    assert_eq!(client_reads("drop(a)"), ["a"]);
+    assert_eq!(client_reads("println!(\"{b:0width$} {{a}}\")"), ["b", "width"]);
+    assert_eq!(client_reads("{ let a = b; drop(a) }"), ["b"]);
+    assert_eq!(client_reads("{ for a in 0..1 { drop(a) } drop(|b| b) }"), [""; 0]);
+    assert_eq!(client_reads("if let Some(a) = None { drop(a) } else { drop(a) }"), ["a"]);
+    assert_eq!(client_reads("drop(vec![a; 2])"), ["a"]);
+}
+
+#[test]
+fn a_module_of_another_file_is_loaded_by_its_declaration_or_path() {
+    let rules = "#[prisma::dapp] pub mod rules { #[co] pub fn limit() -> u8 { 7 } }";
+    for (declaration, path, file) in [
+        ("mod rules;", "rules::limit", "rules.rs"),
+        ("mod rules;", "rules::limit", "rules/mod.rs"),
+        ("#[path = \"../shared.rs\"] mod shared;", "super::shared::rules::limit", "../shared.rs"),
+        ("", "crate::rules::rules::limit", "rules.rs"),
+    ] {
+        let text = declaration.to_owned() + &dapp(&format!("#[cross] fn limit() -> u8 {{ {path}() }}"));
+        let load = |wanted: &str| (wanted == file).then(|| Source::new(file, rules));
+        let contract = prisma_compiler::check(&Source::new("game.rs", text), &load).unwrap();
+        assert_eq!(signatures(&contract), ["limit()(uint8)"]);
+    }
+}
+
+#[test]
+fn an_error_in_another_file_names_that_file() {
+    let text = "mod rules;".to_owned() + &dapp("#[cross] fn limit() -> u8 { rules::limit() }");
+    let rules = "#[prisma::dapp] pub mod rules {\n#[co] pub fn limit() -> u8 { 256 } }";
+    let load = |name: &str| Some(Source::new(name, rules));
+    let errors = prisma_compiler::check(&Source::new("game.rs", text), &load).unwrap_err();
+    assert!(errors.to_string().contains("--> rules.rs:2:30"), "{errors}");
+}
+
+#[test]
+fn client_code_may_be_any_rust() {
+    let items = "
+        use std::collections::HashMap;
+        const PAUSE: std::time::Duration = std::time::Duration::from_secs(1);
+        static COUNT: f64 = 0.5;
+        #[cl] struct Cache<T>(HashMap<String, Option<T>>);
+        impl<T> Cache<T> { async fn get(&self) -> Result<&T, ()> { let value = || 1; value()? } }
+        impl std::fmt::Display for Game { fn fmt(&self, _: &mut Formatter) -> Result { Ok(()) } }
+    ";
+    assert_eq!(check(&dapp(items)).unwrap().name(), "Game");
+}

@@ -1,0 +1,3 @@
+#[prisma::dapp]
+mod fine {}
+pub fn

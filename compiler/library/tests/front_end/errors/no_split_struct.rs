@@ -1,0 +1,4 @@
+#[prisma::dapp]
+mod library {
+    #[co] fn f() {}
+}

@@ -1,0 +1,4 @@
+#[prisma::dapp]
+mod broken {
+    #[co] fn f() { let x = ; }
+}
