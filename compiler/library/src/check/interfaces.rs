@@ -1,6 +1,6 @@
 //! What a contract shares with others on chain: events, and the interfaces that it calls.
 
-use super::Checker;
+use super::{Checker, Scope};
 use super::declarations::{TypeKind, TypeRef};
 use crate::abi;
 use crate::ir::{Event, EventId, EventMember, Receiver, Type};
@@ -49,13 +49,15 @@ impl<'a> Checker<'a> {
             scope,
             item.fields.iter().filter_map(|field| field.ident.as_ref()),
         );
+        let listed = self.listed_as_indexed(scope, item)?;
         let mut members = Vec::new();
         let mut topics = 0;
         for (field, member) in item.fields.iter().zip(item.fields.members()) {
             let ty = self.value_type(scope, &field.ty)?;
             let ty = self.require_data(scope, &field.ty, ty)?;
             self.require_portable(scope, &field.ty, &ty, "an event crosses tiers");
-            let indexed = Attributes::of(&field.attrs).indexed;
+            let in_list = listed.iter().find(|name| field.ident.as_ref() == Some(name));
+            let indexed = Attributes::of(&field.attrs).indexed.or(in_list.map(syn::Ident::span));
             topics += usize::from(indexed.is_some());
             match indexed {
                 Some(at) if topics > MOST_INDEXED => {
@@ -78,6 +80,30 @@ impl<'a> Checker<'a> {
             });
         }
         Some(Event { name, members })
+    }
+
+    /// The fields in `#[event(indexed(a, b))]`, the short form of `#[indexed]` on each.
+    fn listed_as_indexed(&mut self, scope: Scope, item: &syn::ItemStruct) -> Option<Vec<syn::Ident>> {
+        let mut listed = Vec::new();
+        let has_arguments = |it: &&syn::Attribute| it.path().is_ident("event") && it.meta.require_path_only().is_err();
+        for attribute in item.attrs.iter().filter(has_arguments) {
+            let parsed = attribute.parse_nested_meta(|list| {
+                if !list.path.is_ident("indexed") {
+                    return Err(list.error("an event has no such option"));
+                }
+                list.parse_nested_meta(|entry| {
+                    let name = entry.path.require_ident()?;
+                    listed.push(name.clone());
+                    let is_field = item.fields.iter().any(|field| field.ident.as_ref() == Some(name));
+                    if is_field { Ok(()) } else { Err(entry.error(format!("there is no field `{name}`"))) }
+                })
+            });
+            if let Err(error) = parsed {
+                let help = "write `#[event]`, or `#[event(indexed(field, ..))]`";
+                return self.errors.fail(scope, &error.span(), error.to_string(), help);
+            }
+        }
+        Some(listed)
     }
 
     pub(super) fn check_interface(&mut self, interface: TypeRef) {

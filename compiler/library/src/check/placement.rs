@@ -235,7 +235,7 @@ impl Rules<'_> {
                     format!("`#[{name}]` cannot stand on {what}"),
                     proper_use(&name).to_owned(),
                 )
-            } else if !matches!(attribute.meta, syn::Meta::Path(_)) {
+            } else if !matches!(attribute.meta, syn::Meta::Path(_)) && name != "event" {
                 (
                     format!("`#[{name}]` takes no arguments"),
                     format!("write `#[{name}]`"),

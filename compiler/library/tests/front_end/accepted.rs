@@ -48,6 +48,14 @@ fn the_abi_has_getters_functions_and_steps() {
 }
 
 #[test]
+fn indexed_fields_can_be_marked_or_listed() {
+    let event = "#[event(indexed(a))] struct Sent { a: u8, b: u8, #[indexed] c: u8 }";
+    let abi = check(&dapp(event)).unwrap().abi();
+    let signature = abi.events["Sent"][0].full_signature();
+    assert_eq!(signature, "event Sent(uint8 indexed a, uint8 b, uint8 indexed c)");
+}
+
+#[test]
 fn a_message_takes_its_type_from_its_context() {
     assert_eq!(step("AWAIT;"), "goOn()()");
     assert_eq!(step("let _ = AWAIT;"), "goOn()()");

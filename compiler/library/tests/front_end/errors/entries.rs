@@ -2,6 +2,8 @@
 mod entries {
     #[event] struct TooManyTopics { #[indexed] a: u8, #[indexed] b: u8, #[indexed] c: u8, #[indexed] d: u8 }
     #[event] struct IndexedArray { #[indexed] list: [u8; 2] }
+    #[event(indexed(too))] struct MistypedTopic { to: u8 }
+    #[event(anonymous)] struct UnknownOption;
     #[event] struct Größe { x: u8 }
 
     #[interface] trait Other {
