@@ -1,7 +1,7 @@
 //! What a contract shares with others on chain: events, and the interfaces that it calls.
 
-use super::{Checker, Scope};
 use super::declarations::{TypeKind, TypeRef};
+use super::{Checker, Scope};
 use crate::abi;
 use crate::ir::{Event, EventId, EventMember, Receiver, Type};
 use crate::syntax::{Attributes, member_name, name_of};
@@ -56,8 +56,12 @@ impl<'a> Checker<'a> {
             let ty = self.value_type(scope, &field.ty)?;
             let ty = self.require_data(scope, &field.ty, ty)?;
             self.require_portable(scope, &field.ty, &ty, "an event crosses tiers");
-            let in_list = listed.iter().find(|name| field.ident.as_ref() == Some(name));
-            let indexed = Attributes::of(&field.attrs).indexed.or(in_list.map(syn::Ident::span));
+            let in_list = listed
+                .iter()
+                .find(|name| field.ident.as_ref() == Some(name));
+            let indexed = Attributes::of(&field.attrs)
+                .indexed
+                .or(in_list.map(syn::Ident::span));
             topics += usize::from(indexed.is_some());
             match indexed {
                 Some(at) if topics > MOST_INDEXED => {
@@ -83,9 +87,15 @@ impl<'a> Checker<'a> {
     }
 
     /// The fields in `#[event(indexed(a, b))]`, the short form of `#[indexed]` on each.
-    fn listed_as_indexed(&mut self, scope: Scope, item: &syn::ItemStruct) -> Option<Vec<syn::Ident>> {
+    fn listed_as_indexed(
+        &mut self,
+        scope: Scope,
+        item: &syn::ItemStruct,
+    ) -> Option<Vec<syn::Ident>> {
         let mut listed = Vec::new();
-        let has_arguments = |it: &&syn::Attribute| it.path().is_ident("event") && it.meta.require_path_only().is_err();
+        let has_arguments = |it: &&syn::Attribute| {
+            it.path().is_ident("event") && it.meta.require_path_only().is_err()
+        };
         for attribute in item.attrs.iter().filter(has_arguments) {
             let parsed = attribute.parse_nested_meta(|list| {
                 if !list.path.is_ident("indexed") {
@@ -94,13 +104,22 @@ impl<'a> Checker<'a> {
                 list.parse_nested_meta(|entry| {
                     let name = entry.path.require_ident()?;
                     listed.push(name.clone());
-                    let is_field = item.fields.iter().any(|field| field.ident.as_ref() == Some(name));
-                    if is_field { Ok(()) } else { Err(entry.error(format!("there is no field `{name}`"))) }
+                    let is_field = item
+                        .fields
+                        .iter()
+                        .any(|field| field.ident.as_ref() == Some(name));
+                    if is_field {
+                        Ok(())
+                    } else {
+                        Err(entry.error(format!("there is no field `{name}`")))
+                    }
                 })
             });
             if let Err(error) = parsed {
                 let help = "write `#[event]`, or `#[event(indexed(field, ..))]`";
-                return self.errors.fail(scope, &error.span(), error.to_string(), help);
+                return self
+                    .errors
+                    .fail(scope, &error.span(), error.to_string(), help);
             }
         }
         Some(listed)

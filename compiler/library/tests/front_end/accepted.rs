@@ -4,12 +4,25 @@ use crate::{check, dapp};
 use prisma_compiler::{Contract, Source};
 
 fn signatures(contract: &Contract) -> Vec<String> {
-    contract.abi().functions().map(|function| function.signature_with_outputs()).collect()
+    contract
+        .abi()
+        .functions()
+        .map(|function| function.signature_with_outputs())
+        .collect()
 }
 
 fn step(code: &str) -> String {
-    let init = format!("#[co] fn takes(x: i16) {{}} #[co] impl Game {{ fn init(&mut self) {{ {code} }} }}");
-    signatures(&check(&dapp(&init.replace("AWAIT", "await_cl(\"go_on\", |_| true, || ask(\"?\"))"))).unwrap()).concat()
+    let init = format!(
+        "#[co] fn takes(x: i16) {{}} #[co] impl Game {{ fn init(&mut self) {{ {code} }} }}"
+    );
+    signatures(
+        &check(&dapp(&init.replace(
+            "AWAIT",
+            "await_cl(\"go_on\", |_| true, || ask(\"?\"))",
+        )))
+        .unwrap(),
+    )
+    .concat()
 }
 
 fn client_reads(body: &str) -> Vec<String> {
@@ -20,8 +33,14 @@ fn client_reads(body: &str) -> Vec<String> {
     );
     let contract = check(&dapp(&init)).unwrap();
     let init = &contract.program().functions[0];
-    let prisma_compiler::ir::Stmt::Select(arms) = &init.body[0] else { panic!("{:?}", init.body) };
-    arms[0].client_reads.iter().map(|local| init.locals[local.0].name.clone()).collect()
+    let prisma_compiler::ir::Stmt::Select(arms) = &init.body[0] else {
+        panic!("{:?}", init.body)
+    };
+    arms[0]
+        .client_reads
+        .iter()
+        .map(|local| init.locals[local.0].name.clone())
+        .collect()
 }
 
 #[test]
@@ -52,7 +71,10 @@ fn indexed_fields_can_be_marked_or_listed() {
     let event = "#[event(indexed(a))] struct Sent { a: u8, b: u8, #[indexed] c: u8 }";
     let abi = check(&dapp(event)).unwrap().abi();
     let signature = abi.events["Sent"][0].full_signature();
-    assert_eq!(signature, "event Sent(uint8 indexed a, uint8 b, uint8 indexed c)");
+    assert_eq!(
+        signature,
+        "event Sent(uint8 indexed a, uint8 b, uint8 indexed c)"
+    );
 }
 
 #[test]
@@ -62,17 +84,32 @@ fn a_message_takes_its_type_from_its_context() {
     assert_eq!(step("if AWAIT {}"), "goOn(bool)()");
     assert_eq!(step("let n = AWAIT; takes(n);"), "goOn(int16)()");
     assert_eq!(step("let n = 1 + AWAIT;"), "goOn(uint256)()");
-    assert_eq!(step("let (a, b) = AWAIT; takes(a); b == sender();"), "goOn(int16,address)()");
-    assert_eq!(step("let mut all = Vec::new(); all.push(AWAIT); takes(all[0]);"), "goOn(int16)()");
+    assert_eq!(
+        step("let (a, b) = AWAIT; takes(a); b == sender();"),
+        "goOn(int16,address)()"
+    );
+    assert_eq!(
+        step("let mut all = Vec::new(); all.push(AWAIT); takes(all[0]);"),
+        "goOn(int16)()"
+    );
 }
 
 #[test]
 fn only_the_locals_that_client_code_reads_are_kept_for_it() {
     assert_eq!(client_reads("drop(a)"), ["a"]);
-    assert_eq!(client_reads("println!(\"{b:0width$} {{a}}\")"), ["b", "width"]);
+    assert_eq!(
+        client_reads("println!(\"{b:0width$} {{a}}\")"),
+        ["b", "width"]
+    );
     assert_eq!(client_reads("{ let a = b; drop(a) }"), ["b"]);
-    assert_eq!(client_reads("{ for a in 0..1 { drop(a) } drop(|b| b) }"), [""; 0]);
-    assert_eq!(client_reads("if let Some(a) = None { drop(a) } else { drop(a) }"), ["a"]);
+    assert_eq!(
+        client_reads("{ for a in 0..1 { drop(a) } drop(|b| b) }"),
+        [""; 0]
+    );
+    assert_eq!(
+        client_reads("if let Some(a) = None { drop(a) } else { drop(a) }"),
+        ["a"]
+    );
     assert_eq!(client_reads("drop(vec![a; 2])"), ["a"]);
 }
 
@@ -82,10 +119,15 @@ fn a_module_of_another_file_is_loaded_by_its_declaration_or_path() {
     for (declaration, path, file) in [
         ("mod rules;", "rules::limit", "rules.rs"),
         ("mod rules;", "rules::limit", "rules/mod.rs"),
-        ("#[path = \"../shared.rs\"] mod shared;", "super::shared::rules::limit", "../shared.rs"),
+        (
+            "#[path = \"../shared.rs\"] mod shared;",
+            "super::shared::rules::limit",
+            "../shared.rs",
+        ),
         ("", "crate::rules::rules::limit", "rules.rs"),
     ] {
-        let text = declaration.to_owned() + &dapp(&format!("#[cross] fn limit() -> u8 {{ {path}() }}"));
+        let text =
+            declaration.to_owned() + &dapp(&format!("#[cross] fn limit() -> u8 {{ {path}() }}"));
         let load = |wanted: &str| (wanted == file).then(|| Source::new(file, rules));
         let contract = prisma_compiler::check(&Source::new("game.rs", text), &load).unwrap();
         assert_eq!(signatures(&contract), ["limit()(uint8)"]);

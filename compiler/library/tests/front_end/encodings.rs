@@ -26,9 +26,18 @@ fn files_as_editors_save_them_decode_alike() {
 fn other_encodings_are_named_as_the_cause() {
     for (bytes, cause) in [
         (&b"a\n// gr\xf6\xdfer"[..], "line 2: byte 0xf6 is not UTF-8"),
-        (b"\xff\xfea\0\n\0\x00\xd8", "line 2: the file's encoding is UTF-16, but it is damaged"),
-        (b"\xff\xfea\0b", "line 1: the file's encoding is UTF-16, but it is damaged"),
-        (b"\xff\xfe\0\0a\0\0\0", "line 1: the file's encoding is UTF-32"),
+        (
+            b"\xff\xfea\0\n\0\x00\xd8",
+            "line 2: the file's encoding is UTF-16, but it is damaged",
+        ),
+        (
+            b"\xff\xfea\0b",
+            "line 1: the file's encoding is UTF-16, but it is damaged",
+        ),
+        (
+            b"\xff\xfe\0\0a\0\0\0",
+            "line 1: the file's encoding is UTF-32",
+        ),
     ] {
         let message = decode_text(bytes).unwrap_err().to_string();
         assert!(message.starts_with(cause), "{message}");

@@ -20,7 +20,9 @@ fn dapp(items: &str) -> String {
 /// The name and text of each program in a folder beside this file.
 fn programs(folder: &str) -> Vec<(String, String)> {
     let folder = format!("{}/tests/front_end/{folder}", env!("CARGO_MANIFEST_DIR"));
-    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let mut programs: Vec<_> = paths
         .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
         .map(|path| {
