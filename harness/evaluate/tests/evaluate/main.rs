@@ -5,6 +5,7 @@ mod behaviour;
 mod built_in;
 mod command_line;
 mod counting;
+mod examples;
 #[cfg(unix)]
 mod faults;
 mod files;
