@@ -4,8 +4,6 @@ use prisma::prelude::*;
 
 #[prisma::dapp]
 pub mod notary {
-    use prisma::prelude::*;
-
     pub struct Notary {
         #[cross]
         records: Map<B256, Record>,

@@ -4,8 +4,6 @@ use prisma::prelude::*;
 
 #[prisma::dapp]
 pub mod token {
-    use prisma::prelude::*;
-
     pub struct Token {
         #[cross]
         total_supply: U256,
@@ -79,35 +77,9 @@ pub mod token {
             emit(Transfer { from, to, value });
         }
     }
-
-    #[cl]
-    enum Action {
-        Transfer,
-        Approve,
-        Collect,
-        Quit,
-    }
-
-    #[cl]
-    impl Token {
-        pub fn client(&mut self) -> Result {
-            loop {
-                println!("You hold {}", self.balance_of(me())?);
-                let outcome = match ask("transfer, approve, collect or quit?") {
-                    Action::Transfer => self.transfer(ask("Whom?"), ask("How much?")),
-                    Action::Approve => self.approve(ask("Whom?"), ask("How much?")),
-                    Action::Collect => self.transfer_from(ask("Whom?"), me(), ask("How much?")),
-                    Action::Quit => return Ok(()),
-                };
-                if let Err(error) = outcome {
-                    println!("{error}");
-                }
-            }
-        }
-    }
 }
 
 pub fn main() -> Exit {
     let deploy = |party: &_| token::Token::deploy(party, U256::from(1_000_000));
-    play_with(&["alice", "bob"], deploy, token::Token::client)
+    play_with(&["alice", "bob"], deploy, console)
 }

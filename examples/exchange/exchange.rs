@@ -5,8 +5,6 @@
 
 #[prisma::dapp]
 pub mod exchange {
-    use prisma::prelude::*;
-
     pub struct Exchange {
         #[co]
         token_a: Address,

@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod splitter {
-    use prisma::prelude::*;
-
     pub struct Splitter {
         #[cross]
         total_weight: U256,
