@@ -22,7 +22,7 @@ pub mod escrow {
                     ask::<bool>("Did the goods arrive?").then_some(())
                 }) => { seller }
                 refund: bool = await_cl("arbitrate", |a| a == arbiter, || {
-                    ask::<bool>("Refund the buyer?")
+                    maybe_ask::<bool>("Refund the buyer? (Empty: not yet.)")
                 }) => { if refund { buyer } else { seller } }
             };
             recipient.transfer(balance());

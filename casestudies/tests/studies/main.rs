@@ -3,6 +3,7 @@
 mod catalogue;
 mod channel;
 mod games;
+mod lottery;
 mod money;
 mod programs;
 

@@ -7,7 +7,7 @@ use crate::{address, played, wei};
 #[test]
 fn tokens_are_sent_approved_and_collected() -> Result {
     let alice = "transfer; bob; 300; approve; bob; 50; quit";
-    let bob = "collect; alice; 51; collect; alice; 40; quit";
+    let bob = "balance_of; bob; transfer_from; alice; bob; 51; transfer_from; alice; bob; 40";
     let (token, _) = played!(token::token::Token, &[("alice", alice), ("bob", bob)]);
     assert_eq!(token.balance_of(address("alice"))?, U256::from(999_660));
     assert_eq!(token.balance_of(address("bob"))?, U256::from(340));
@@ -63,19 +63,19 @@ fn an_escrow_ends_in_each_of_its_three_ways() -> Result {
 #[test]
 fn a_wallet_pays_when_two_of_three_sign() -> Result {
     let scripts = [
-        ("alice", "dave; 400; 0x01; yes"),
+        ("alice", "bob; 400; 0x01; yes"),
         ("bob", "no"),
         ("carol", "yes"),
     ];
     let (wallet, end) = played!(wallet::wallet::Wallet, &scripts);
-    assert_eq!((wallet.nonce, end.gained("dave")), (U256::ONE, wei(400)));
+    assert_eq!((wallet.nonce, end.gained("bob")), (U256::ONE, wei(400)));
     Ok(())
 }
 
 #[test]
 fn a_wallet_refuses_when_one_of_three_signs() {
     let scripts = [
-        ("alice", "dave; 400; 0x01; yes"),
+        ("alice", "bob; 400; 0x01; yes"),
         ("bob", "no"),
         ("carol", "no"),
     ];
