@@ -3,6 +3,7 @@
 mod build;
 mod failure;
 mod input;
+mod verify;
 
 use clap::{Parser, Subcommand};
 use failure::{Failure, print};
@@ -37,6 +38,8 @@ enum Command {
     },
     /// Compile a program's contract
     Build(build::Options),
+    /// Test that a program's bytecode behaves as its source says, under attack
+    Verify(verify::Options),
 }
 
 fn main() -> ExitCode {
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         Command::Check { file } => input::contract(&file)
             .and_then(|contract| print(&format!("`{}` has no errors", contract.name()))),
         Command::Build(options) => build::run(&options),
+        Command::Verify(options) => verify::run(&options),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

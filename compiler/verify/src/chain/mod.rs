@@ -1,0 +1,179 @@
+//! Bytecode on revm, among parties that do as each transaction says.
+
+mod party;
+mod tracer;
+
+pub use tracer::{Ending, Trace};
+
+use crate::interpreter::Clock;
+use crate::transaction::{Message, Recipient, Transaction};
+use alloy_primitives::{Address, Bytes, LogData, TxKind, U256};
+use prisma_compiler::Fork;
+use revm::bytecode::{Bytecode, opcode};
+use revm::context::{CfgEnv, TxEnv};
+use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
+use revm::handler::{MainnetContext, MainnetEvm};
+use revm::primitives::hardfork::SpecId;
+use revm::state::{AccountInfo, EvmState};
+use revm::{Context, DatabaseCommit, InspectEvm, MainBuilder, MainContext};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use tracer::Tracer;
+
+const START_TIME: u64 = 1_700_000_000;
+const CHAIN_ID: u64 = 31_337;
+const DEPLOYMENT_GAS: u64 = 16_000_000;
+/// Less than a block has, because an endless loop spends all of it.
+const CALL_GAS: u64 = 8_000_000;
+/// Every sender has this much.
+const WEALTH: U256 = U256::from_limbs([0, 0, 1, 0]);
+/// Signs all transactions, as an account with code may not. The tracer puts in the real sender.
+const RELAYER: Address = Address::repeat_byte(0xee);
+
+#[derive(Clone)]
+pub struct Chain {
+    database: CacheDB<EmptyDB>,
+    fork: Fork,
+    elapsed: u64,
+    /// Accounts that can send, and that have code to answer calls with.
+    pub parties: Arc<[Address]>,
+    /// Where the contract is, or where the first party would create it.
+    pub contract: Address,
+}
+
+/// What a transaction did. Nothing has changed until it is committed.
+pub struct Receipt {
+    pub trace: Trace,
+    /// Those of the contract.
+    pub logs: Vec<LogData>,
+    changes: EvmState,
+}
+
+type Evm<'a> = MainnetEvm<MainnetContext<WrapDatabaseRef<&'a CacheDB<EmptyDB>>>, Tracer>;
+
+impl Chain {
+    pub fn new(fork: Fork, parties: &[Address]) -> Chain {
+        let mut chain = Chain {
+            database: CacheDB::default(),
+            fork,
+            elapsed: 0,
+            parties: parties.into(),
+            contract: parties[0].create(0),
+        };
+        chain.account(RELAYER).balance = WEALTH;
+        for &party in parties {
+            let code = Bytecode::new_raw(Bytes::from_static(&[opcode::STOP]));
+            let account = AccountInfo::default().with_balance(WEALTH).with_code(code);
+            chain.database.insert_account_info(party, account);
+        }
+        chain
+    }
+
+    /// Lets a transaction's time pass, and its gift arrive.
+    pub fn prepare(&mut self, transaction: &Transaction) {
+        let sender = transaction.message.from;
+        self.elapsed += transaction.wait;
+        self.account(sender).balance = WEALTH;
+        if transaction.to == Recipient::Deployment {
+            self.contract = sender.create(self.account(sender).nonce);
+        }
+        self.account(self.contract).balance += transaction.gift;
+    }
+
+    /// `creation` is the code to which a deployment's data is appended.
+    pub fn execute(&self, transaction: &Transaction, creation: &[u8]) -> Receipt {
+        self.transact(&mut self.evm(), transaction, creation, None)
+    }
+
+    /// Runs each message against the contract's storage, with `code` in place of its own if given.
+    pub fn read(&self, messages: impl Iterator<Item = Message>, code: Option<&Bytecode>) -> Vec<Trace> {
+        let mut evm = self.evm();
+        let traces = messages.map(|message| {
+            let transaction = Transaction { message, ..Transaction::default() };
+            self.transact(&mut evm, &transaction, &[], code).trace
+        });
+        traces.collect()
+    }
+
+    pub fn commit(&mut self, receipt: Receipt) {
+        self.database.commit(receipt.changes);
+    }
+
+    pub fn clock(&self) -> Clock {
+        Clock { now: START_TIME + self.elapsed, block_number: 1 + self.elapsed / 12, chain_id: CHAIN_ID }
+    }
+
+    pub fn balance(&self) -> U256 {
+        let account = self.database.cache.accounts.get(&self.contract);
+        account.map_or(U256::ZERO, |account| account.info.balance)
+    }
+
+    pub fn code(&self, address: Address) -> Bytes {
+        let cache = &self.database.cache;
+        let hash = cache.accounts.get(&address).map(|account| account.info.code_hash);
+        let code = hash.and_then(|hash| cache.contracts.get(&hash));
+        code.map(Bytecode::original_bytes).unwrap_or_default()
+    }
+
+    /// The contract's slots that are not zero.
+    pub fn storage(&self) -> BTreeMap<U256, U256> {
+        let account = self.database.cache.accounts.get(&self.contract);
+        let slots = account.into_iter().flat_map(|account| &account.storage);
+        slots.filter(|(_, word)| !word.is_zero()).map(|(&slot, &word)| (slot, word)).collect()
+    }
+
+    fn account(&mut self, address: Address) -> &mut AccountInfo {
+        &mut self.database.cache.accounts.entry(address).or_default().info
+    }
+
+    fn transact(&self, evm: &mut Evm, transaction: &Transaction, creation: &[u8], code: Option<&Bytecode>) -> Receipt {
+        let Message { value, data, .. } = transaction.message.clone();
+        let (kind, data, gas_limit) = match transaction.to {
+            Recipient::Deployment => (TxKind::Create, [creation, &data].concat().into(), DEPLOYMENT_GAS),
+            Recipient::Contract => (TxKind::Call(self.contract), data, CALL_GAS),
+            Recipient::Other(address) => (TxKind::Call(address), data, CALL_GAS),
+        };
+        let env = TxEnv { caller: RELAYER, kind, value, data, gas_limit, chain_id: Some(CHAIN_ID), ..TxEnv::default() };
+        evm.inspector = Tracer::new(transaction.clone(), self, code.cloned());
+        let outcome = evm.inspect_tx(env).expect("the relayer's transactions are valid");
+        let logs = outcome.result.logs().iter();
+        let logs = logs.filter(|log| outcome.result.is_success() && log.address == self.contract);
+        Receipt {
+            trace: std::mem::take(&mut evm.inspector).finish(),
+            logs: logs.map(|log| log.data.clone()).collect(),
+            changes: outcome.state,
+        }
+    }
+
+    fn evm(&self) -> Evm<'_> {
+        let mut config = CfgEnv::new_with_spec(spec(self.fork));
+        config.chain_id = CHAIN_ID;
+        config.disable_nonce_check = true;
+        // Size is the compiler's to refuse; here only behaviour counts.
+        config.limit_contract_code_size = Some(1 << 20);
+        config.limit_contract_initcode_size = Some(1 << 21);
+        let mut context = Context::mainnet().with_ref_db(&self.database).with_cfg(config);
+        context.block.timestamp = U256::from(self.clock().now);
+        context.block.number = U256::from(self.clock().block_number);
+        context.build_mainnet_with_inspector(Tracer::default())
+    }
+}
+
+/// On any fork.
+pub fn is_precompile(address: Address) -> bool {
+    let number = U256::from_be_slice(address.as_slice()).saturating_to::<u64>();
+    matches!(number, 1..=0x11 | 0x100)
+}
+
+fn spec(fork: Fork) -> SpecId {
+    match fork {
+        Fork::Istanbul => SpecId::ISTANBUL,
+        Fork::Berlin => SpecId::BERLIN,
+        Fork::London => SpecId::LONDON,
+        Fork::Paris => SpecId::MERGE,
+        Fork::Shanghai => SpecId::SHANGHAI,
+        Fork::Cancun => SpecId::CANCUN,
+        Fork::Prague => SpecId::PRAGUE,
+        _ => SpecId::OSAKA,
+    }
+}

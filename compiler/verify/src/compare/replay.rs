@@ -1,0 +1,117 @@
+//! Holds an interpreter to what happened on revm.
+//!
+//! The outside world runs only once, on revm. The interpreter must make the calls that the
+//! bytecode made; it then gets the same callbacks, and the same answers.
+
+use crate::chain::{Chain, Ending, Trace};
+use crate::describe;
+use crate::interpreter::{Abort, Call, Clock, Instance, Outside, Stop};
+use alloy_primitives::{Address, Bytes};
+
+/// The outside, as one call into the contract saw it.
+pub struct Replay<'a> {
+    chain: &'a Chain,
+    outgoing: std::slice::Iter<'a, Trace>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(chain: &'a Chain, outgoing: &'a [Trace]) -> Self {
+        Replay { chain, outgoing: outgoing.iter() }
+    }
+}
+
+/// Follows a call to any account.
+pub fn follow(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(), Abort> {
+    let ours = trace.call.to == chain.contract;
+    if ours && instance.deployed {
+        return enter(instance, trace, chain);
+    }
+    let before = instance.state.clone();
+    if ours {
+        instance.state.balance += trace.call.value;
+    }
+    for inner in &trace.inner {
+        follow(instance, inner, chain)?;
+    }
+    if trace.ending != Ending::Returned {
+        instance.state = before;
+    }
+    Ok(())
+}
+
+/// Follows a call that runs the contract's code, or its deployment.
+pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(), Abort> {
+    let is_view = instance.interface.find(&trace.call.data).is_some_and(|method| method.is_view());
+    // Where in a function the first write stands is the compiler's choice, so the interpreter
+    // knows no static calls. Whatever gets through one is still compared in full.
+    if trace.ending == Ending::Forbidden && !is_view {
+        return Ok(());
+    }
+    let mut replay = Replay::new(chain, &trace.inner);
+    let expected = if instance.deployed {
+        instance.receive(&trace.call, &mut replay)
+    } else {
+        instance.deploy(&trace.call, &mut replay)
+    };
+    agree(&expected, trace)?;
+    match replay.outgoing.next() {
+        Some(extra) if expected.is_ok() => Err(diverged("makes no further call", &calls(&extra.call))),
+        _ => Ok(()),
+    }
+}
+
+/// Whether a call ended on revm as the interpreter says.
+pub fn agree(expected: &Result<Bytes, Stop>, trace: &Trace) -> Result<(), Abort> {
+    let expected = match (expected, trace.ending) {
+        (Err(Stop::Abort(abort)), _) => return Err(abort.clone()),
+        (_, Ending::Exhausted) => return Err(EXHAUSTED),
+        (Ok(data), Ending::Returned) | (Err(Stop::Revert(data)), Ending::Reverted)
+            if *data == trace.output => return Ok(()),
+        (Err(Stop::Malformed), Ending::Reverted | Ending::Crashed(_)) => return Ok(()),
+        (Err(Stop::Malformed), _) => "rejects malformed data".into(),
+        (Ok(data), _) => describe::ending(Ending::Returned, data),
+        (Err(Stop::Revert(data)), _) => describe::ending(Ending::Reverted, data),
+    };
+    Err(diverged(&expected, &describe::ending(trace.ending, &trace.output)))
+}
+
+pub const EXHAUSTED: Abort = Abort::Inconclusive("the bytecode ran out of gas or stack");
+
+/// Whether the contract's code ran out of gas or stack at any depth.
+pub fn is_exhausted(trace: &Trace, contract: Address) -> bool {
+    trace.call.to == contract && trace.ending == Ending::Exhausted
+        || trace.inner.iter().any(|inner| is_exhausted(inner, contract))
+}
+
+pub fn diverged(expected: &str, found: &str) -> Abort {
+    Abort::Diverged(format!("the program {expected}\nthe bytecode {found}"))
+}
+
+fn calls(call: &Call) -> String {
+    let kind = if call.is_static { "makes a static call to" } else { "calls" };
+    format!("{kind} {} with {} wei and data {}", describe::address(call.to), call.value, call.data)
+}
+
+impl Outside for Replay<'_> {
+    fn clock(&self) -> Clock {
+        self.chain.clock()
+    }
+
+    fn has_code(&self, account: Address) -> bool {
+        !self.chain.code(account).is_empty()
+    }
+
+    fn call(&mut self, caller: &mut Instance, call: Call) -> Result<(bool, Bytes), Abort> {
+        match self.outgoing.next() {
+            Some(trace) if trace.call == call => {
+                follow(caller, trace, self.chain).map_err(|abort| match abort {
+                    Abort::Diverged(how) => Abort::Diverged(format!("when it is re-entered:\n{how}")),
+                    abort => abort,
+                })?;
+                Ok((trace.ending == Ending::Returned, trace.output.clone()))
+            }
+            Some(trace) => Err(diverged(&calls(&call), &calls(&trace.call))),
+            None => Err(diverged(&calls(&call), "makes no further call")),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The forms of one contract that are to be compared.
+
+use crate::chain::Chain;
+use crate::transaction::{Recipient, Transaction};
+use alloy_primitives::{Address, Bytes, U256};
+use prisma_compiler::diagnostics::Diagnostic;
+use prisma_compiler::evm::{self, Inspector};
+use prisma_compiler::ir::{Machine, Program};
+use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::{Contract, Fork, protocol};
+
+/// The first deploys.
+pub const PARTIES: [(&str, Address); 3] = [
+    ("alice", Address::repeat_byte(0xa1)),
+    ("bob", Address::repeat_byte(0xb0)),
+    ("carol", Address::repeat_byte(0xca)),
+];
+
+pub struct Target {
+    /// The source program, then the name and result of each pass.
+    pub(crate) stages: Vec<(&'static str, Program)>,
+    pub(crate) machine: Machine,
+    pub(crate) creation: Vec<u8>,
+    pub(crate) inspector: Option<Inspector>,
+    fork: Fork,
+    parties: Vec<Address>,
+    helpers: Vec<(Address, Bytes)>,
+}
+
+impl Target {
+    /// The contract as our own back end compiles it.
+    pub fn bytecode(contract: &Contract, fork: Fork) -> Result<Target, Diagnostic> {
+        Target::mutant(contract, fork, &mut |_, _| {})
+    }
+
+    /// The same, but `mutate` may change the program after each protocol pass.
+    pub fn mutant(contract: &Contract, fork: Fork, mutate: &mut (dyn FnMut(&str, &mut Program) + Send)) -> Result<Target, Diagnostic> {
+        with_deep_stack(|| {
+            let mut target = Target::lower(contract, fork, mutate);
+            target.creation = evm::compile(&target.machine, fork)?.creation;
+            target.inspector = Some(evm::inspector(&target.machine, fork)?);
+            Ok(target)
+        })
+    }
+
+    /// The contract as any other compiler made it. Its state is then seen through its views.
+    pub fn of_code(contract: &Contract, fork: Fork, creation: Vec<u8>) -> Target {
+        Target { creation, ..with_deep_stack(|| Target::lower(contract, fork, &mut |_, _| {})) }
+    }
+
+    /// Replaces the accounts that send messages and answer calls. The first deploys.
+    pub fn among(mut self, parties: &[Address]) -> Target {
+        self.parties = parties.to_vec();
+        self
+    }
+
+    /// Has `deployer` create another contract first.
+    pub fn beside(mut self, deployer: Address, creation: impl Into<Bytes>) -> Target {
+        self.helpers.push((deployer, creation.into()));
+        self
+    }
+
+    fn lower(contract: &Contract, fork: Fork, mutate: &mut dyn FnMut(&str, &mut Program)) -> Target {
+        let mut stages = vec![("source", contract.program().clone())];
+        let machine = protocol::lower_with(contract.program(), &mut |pass, program| {
+            mutate(pass, program);
+            stages.push((pass, program.clone()));
+        });
+        Target {
+            stages,
+            machine,
+            creation: Vec::new(),
+            inspector: None,
+            fork,
+            parties: PARTIES.map(|(_, party)| party).into(),
+            helpers: Vec::new(),
+        }
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.stages[0].1
+    }
+
+    pub(crate) fn genesis(&self) -> Chain {
+        let mut chain = Chain::new(self.fork, &self.parties);
+        let contract = chain.contract;
+        for (deployer, creation) in &self.helpers {
+            let deployment = Transaction::new(Recipient::Deployment, *deployer, U256::ZERO, []);
+            chain.prepare(&deployment);
+            chain.commit(chain.execute(&deployment, creation));
+        }
+        chain.contract = contract;
+        chain
+    }
+}

@@ -1,0 +1,127 @@
+//! Every sequence of moves from a small alphabet, up to a bound.
+//!
+//! The moves are each step and transaction, from each party, with and without Ether, with up to
+//! four choices of arguments, to callees that accept, refuse, or re-enter with each such message;
+//! a plain transfer; and one long wait. States that are reached twice are expanded once.
+
+use super::Explorer;
+use crate::compare::{Disagreement, Run};
+use crate::interpreter::{Value, codec};
+use crate::transaction::{Answer, Callback, Message, Transaction};
+use alloy_primitives::{Address, Bytes, U256};
+use prisma_compiler::ir::Type;
+use std::collections::HashSet;
+
+const LONG_WAIT: u64 = 1_000_000_000;
+const DEPLOYMENT_ATTEMPTS: usize = 50;
+
+/// How far a search got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Depth {
+    /// All sequences of this many moves were tried.
+    pub moves: usize,
+    pub states: usize,
+    /// Longer sequences reach no other state.
+    pub complete: bool,
+}
+
+impl<'t> Explorer<'t> {
+    /// Searches breadth first from one deployment, until `budget` transactions are spent.
+    pub fn exhaustively(&mut self, budget: usize) -> Result<Depth, Disagreement> {
+        let mut depth = Depth::default();
+        let Some(start) = self.deploy()? else { return Ok(depth) };
+        let end = self.coverage.transactions + budget;
+        let messages = alphabet(&start);
+        let answers = self.messages.answers(&start);
+        let mut seen = HashSet::from([start.fingerprint()]);
+        let mut frontier = vec![start];
+        while !frontier.is_empty() {
+            depth.states = seen.len();
+            let mut next = Vec::new();
+            for run in &frontier {
+                if self.coverage.transactions >= end {
+                    return Ok(depth);
+                }
+                let successors = self.successors(run, &messages, &answers)?.into_iter();
+                next.extend(successors.filter(|run| seen.insert(run.fingerprint())));
+            }
+            frontier = next;
+            depth.moves += 1;
+        }
+        Ok(Depth { complete: true, ..depth })
+    }
+
+    /// A deployment in which, if that can be had, it is somebody's turn.
+    fn deploy(&mut self) -> Result<Option<Run<'t>>, Disagreement> {
+        let mut deployed = None;
+        for _ in 0..DEPLOYMENT_ATTEMPTS {
+            let mut run = Run::new(self.target);
+            let deployment = self.messages.honest(&run);
+            if self.send(&mut run, &deployment)?.accepted() {
+                let playable = |arm| run.chain.parties.iter().any(|&party| run.admits(arm, party));
+                if self.target.program().steps.is_empty() || run.source().arms().iter().any(playable) {
+                    return Ok(Some(run));
+                }
+                deployed = Some(run);
+            }
+        }
+        Ok(deployed)
+    }
+
+    fn successors(&mut self, run: &Run<'t>, messages: &[Message], answers: &[Answer]) -> Result<Vec<Run<'t>>, Disagreement> {
+        let plain = |message: &Message| Transaction { message: message.clone(), answers: answers.to_vec(), ..Transaction::default() };
+        let mut moves: Vec<Transaction> = messages.iter().map(plain).collect();
+        if run.history.iter().all(|transaction| transaction.wait == 0) {
+            moves.push(Transaction { wait: LONG_WAIT, ..moves[0].clone() });
+        }
+        let mut successors = Vec::new();
+        let mut next = run.clone();
+        while let Some(transaction) = moves.pop() {
+            let outcome = self.send(&mut next, &transaction)?;
+            if next.history.len() > run.history.len() {
+                successors.push(std::mem::replace(&mut next, run.clone()));
+            }
+            let is_plain = transaction.callbacks.is_empty() && transaction.answers == answers;
+            if is_plain && outcome.accepted() && !outcome.trace.inner.is_empty() {
+                let refusal = Answer { reverts: true, ..Answer::default() };
+                moves.push(Transaction { answers: vec![refusal], ..transaction.clone() });
+                moves.extend(messages.iter().map(|message| Transaction {
+                    callbacks: vec![Callback { during: 0, message: message.clone() }],
+                    ..transaction.clone()
+                }));
+            }
+        }
+        Ok(successors)
+    }
+}
+
+fn alphabet(run: &Run) -> Vec<Message> {
+    let parties = &run.chain.parties;
+    let mut calldata = vec![Bytes::new()];
+    for method in run.source().interface.methods.iter().filter(|method| !method.is_view()) {
+        for choice in 0..4 {
+            // The first parameter follows one bit of the choice, and all others the other.
+            let bits = (0..).map(|index| (choice >> usize::min(index, 1)) & 1);
+            let arguments: Vec<_> = method.parameters.iter().zip(bits).map(|(ty, bit)| small(ty, bit, parties)).collect();
+            calldata.push(method.calldata(&arguments));
+        }
+    }
+    calldata.sort();
+    calldata.dedup();
+    let senders = parties.iter().flat_map(|&from| [U256::ZERO, U256::ONE].map(|value| (from, value)));
+    let messages = senders.flat_map(|(from, value)| calldata.iter().map(move |data| Message { from, value, data: data.clone() }));
+    messages.collect()
+}
+
+/// The first or second value of a type.
+fn small(ty: &Type, bit: usize, parties: &[Address]) -> Value {
+    let length = match ty {
+        Type::Address => return parties[bit % parties.len()].into(),
+        Type::Enum(def) => return Value::number(bit % def.variants.len()),
+        _ if ty.is_word() => return Value::number(bit),
+        Type::Bytes | Type::String => return b"a"[..bit].into(),
+        Type::Array(_, length) => *length,
+        _ => bit,
+    };
+    Value::list(codec::part_types(ty, length).iter().map(|part| small(part, bit, parties)))
+}

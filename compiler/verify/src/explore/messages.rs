@@ -1,0 +1,210 @@
+//! Random transactions: those of honest clients, and those of an attacker.
+
+use super::values::Values;
+use crate::compare::Run;
+use crate::interface::Method;
+use crate::interpreter::codec;
+use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
+use alloy_primitives::{Bytes, Selector, U256};
+use prisma_compiler::abi;
+use prisma_compiler::ir::visit::{Visit, walk_expr};
+use prisma_compiler::ir::{CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type};
+
+/// From a second to thirty years.
+const WAITS: [u64; 6] = [1, 60, 3_600, 86_400, 3_000_000, 1_000_000_000];
+
+pub struct Messages {
+    pub values: Values,
+    callees: Callees,
+    calls_out: bool,
+}
+
+/// The selector and results of each typed call in a program.
+#[derive(Default)]
+struct Callees(Vec<(Selector, Vec<Type>)>);
+
+impl Messages {
+    pub fn new(program: &Program, seed: u64) -> Messages {
+        let mut callees = Callees::default();
+        program.functions.iter().for_each(|function| callees.block(&function.body));
+        let graph = CallGraph::new(program);
+        let mut effects = (0..program.functions.len()).map(|id| graph.effects(FunctionId(id)));
+        Messages {
+            values: Values::new(program, seed),
+            callees,
+            calls_out: effects.any(|effects| effects.any_of(Effects::CALLS | Effects::VIEWS)),
+        }
+    }
+
+    /// The good semantics: a well-formed message, from a sender whose turn it is.
+    pub fn honest(&mut self, run: &Run) -> Transaction {
+        let mut transaction = Transaction::default();
+        if self.values.chance(8) {
+            transaction.wait = self.values.pick(&WAITS);
+        }
+        if !run.source().deployed {
+            let deployment = self.deployment(run);
+return self.among_callees(deployment, run);
+        }
+        let methods = &run.source().interface.methods;
+        let entries: Vec<&Method> = methods.iter().filter(|method| !method.is_step()).collect();
+        transaction.message = if !run.source().arms().is_empty() && (entries.is_empty() || self.values.chance(60)) {
+            self.step(run, &mut transaction.wait)
+        } else {
+            self.any_of(&entries, run)
+        };
+        self.among_callees(transaction, run)
+    }
+
+    /// The bad semantics: any sender, with any message.
+    pub fn hostile(&mut self, run: &Run) -> Transaction {
+        let mut transaction = self.honest(run);
+        let deployed = run.source().deployed;
+        let message = &mut transaction.message;
+        match self.values.rng.u8(..12) {
+            0..=1 if deployed => message.from = self.values.pick(&run.chain.parties),
+            2..=3 if deployed => *message = self.any(run),
+            4 if deployed => *message = self.values.pick(&run.history).message,
+            5 if deployed => transaction.gift = self.values.amount(),
+            6 if deployed => {
+                let length = self.values.pick(&[0, 0, 1, 4, 36]);
+                message.data = self.values.bytes(length).into();
+                message.value = self.values.pick(&[U256::ZERO, U256::ONE]);
+            }
+            7 => message.value = self.values.amount().max(U256::ONE),
+            _ => message.data = self.damage(&message.data),
+        }
+        transaction
+    }
+
+    /// A good answer to each typed call.
+    pub fn answers(&mut self, run: &Run) -> Vec<Answer> {
+        let answers = self.callees.0.iter().map(|(selector, results)| Answer {
+            selector: Some(*selector),
+            reverts: false,
+            data: codec::encode(results, &self.values.all(results, &run.chain)).into(),
+        });
+        answers.collect()
+    }
+
+    fn deployment(&mut self, run: &Run) -> Transaction {
+        let source = run.source();
+        let parameters = &source.interface.constructor;
+        let data = codec::encode(parameters, &self.values.all(parameters, &run.chain));
+        let init = source.program.init.as_ref();
+        let value = self.payment(init.is_some_and(|init| init.mutability == Mutability::Payable));
+        Transaction::new(Recipient::Deployment, run.chain.parties[0], value, data)
+    }
+
+    fn step(&mut self, run: &Run, wait: &mut u64) -> Message {
+        let source = run.source();
+        let arm = &source.arms()[self.values.rng.usize(..source.arms().len())];
+        let step = &source.program.steps[arm.step.0];
+        let method = source.interface.named(&step.abi_name).expect("each step has a method");
+        let mut message = self.message(method, run);
+        message.value = self.payment(step.paid);
+        let mut parties = run.chain.parties.to_vec();
+        self.values.rng.shuffle(&mut parties);
+        match parties.into_iter().find(|&party| run.admits(arm, party)) {
+            Some(party) => message.from = party,
+            // It may be a timeout.
+            None => *wait = self.values.pick(&WAITS),
+        }
+        message
+    }
+
+    fn any(&mut self, run: &Run) -> Message {
+        self.any_of(&run.source().interface.methods.iter().collect::<Vec<_>>(), run)
+    }
+
+    /// A call of one of `methods`, or a plain transfer.
+    fn any_of(&mut self, methods: &[&Method], run: &Run) -> Message {
+        if methods.is_empty() || run.source().program.receive.is_some() && self.values.chance(10) {
+            let from = self.values.pick(&run.chain.parties);
+            return Message { from, value: self.values.amount(), data: Bytes::new() };
+        }
+        // Getters are many, and teach little.
+        let draws = [(); 3].map(|()| self.values.pick(methods));
+        let method = draws.into_iter().find(|method| !method.is_view()).unwrap_or(draws[0]);
+        let method = if self.values.chance(70) { method } else { draws[0] };
+        self.message(method, run)
+    }
+
+    fn message(&mut self, method: &Method, run: &Run) -> Message {
+        Message {
+            from: self.values.pick(&run.chain.parties),
+            value: self.payment(method.payable),
+            data: method.calldata(&self.values.all(&method.parameters, &run.chain)),
+        }
+    }
+
+    fn payment(&mut self, payable: bool) -> U256 {
+        if payable { self.values.amount() } else { U256::ZERO }
+    }
+
+    /// Decides how the parties that the contract calls will behave.
+    fn among_callees(&mut self, mut transaction: Transaction, run: &Run) -> Transaction {
+        if !self.calls_out {
+            return transaction;
+        }
+        transaction.answers = self.answers(run);
+        for answer in &mut transaction.answers {
+            if self.values.chance(10) {
+                answer.data = self.damage(&answer.data);
+            }
+            answer.reverts = self.values.chance(4);
+        }
+        if self.values.chance(40) {
+            let length = self.values.pick(&[0, 4, 32, 33, 100]);
+            let (reverts, data) = (self.values.chance(35), self.values.bytes(length).into());
+            transaction.answers.push(Answer { selector: None, reverts, data });
+        }
+        for during in 0..4 {
+            if self.values.chance(35) {
+                let again = transaction.to == Recipient::Contract && self.values.chance(30);
+                let message = if again { transaction.message.clone() } else { self.any(run) };
+                transaction.callbacks.push(Callback { during, message });
+            }
+        }
+        transaction
+    }
+
+    /// Cuts encoded data short, extends it, or spoils a value, length or offset in it.
+    fn damage(&mut self, data: &[u8]) -> Bytes {
+        let mut data = data.to_vec();
+        let words = data.len() / 32;
+        match self.values.rng.u8(..10) {
+            0..=2 => data.truncate(data.len().saturating_sub(self.values.pick(&[1, 1, 2, 31, 32, 33, 64]))),
+            4.. if words > 0 => {
+                let start = data.len() % 32 + 32 * self.values.rng.usize(..words);
+                let word = U256::from_be_slice(&data[start..][..32]);
+                let bit = self.values.pick(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
+                let spoiled = match self.values.rng.u8(..6) {
+                    0 => U256::from(self.values.pick(&[1, 4, 31, 32, 36, 64])).wrapping_neg(),
+                    1 => U256::from(data.len() - start).saturating_sub(U256::from(self.values.pick(&[0, 31, 32]))),
+                    2 => word.wrapping_add(U256::from(self.values.pick(&[1, 32]))),
+                    _ => word ^ (U256::ONE << bit),
+                };
+                data[start..][..32].copy_from_slice(&spoiled.to_be_bytes::<32>());
+            }
+            _ => {
+                let length = self.values.pick(&[1, 32]);
+                data.extend(self.values.bytes(length));
+            }
+        }
+        data.into()
+    }
+}
+
+impl Visit for Callees {
+    fn expr(&mut self, expr: &Expr) {
+        if let ExprKind::External(call) = &expr.kind {
+            let parameters = call.arguments.iter().map(|argument| &argument.ty);
+            let callee = (abi::selector(&call.abi_name, parameters), expr.ty.spread());
+            if !self.0.contains(&callee) {
+                self.0.push(callee);
+            }
+        }
+        walk_expr(self, expr);
+    }
+}

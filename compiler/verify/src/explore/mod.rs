@@ -1,0 +1,92 @@
+//! Chooses the transactions on which a contract's forms are compared.
+
+mod exhaustive;
+mod messages;
+mod shrink;
+mod values;
+mod walk;
+
+pub use exhaustive::Depth;
+pub use shrink::{replay, shrink};
+
+use crate::compare::{Disagreement, Outcome, Run, Target};
+use crate::transaction::{Recipient, Transaction};
+use messages::Messages;
+use prisma_compiler::ir::StepId;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Explorer<'t> {
+    target: &'t Target,
+    messages: Messages,
+    pub coverage: Coverage,
+}
+
+/// What has been compared.
+#[derive(Clone, Debug, Default)]
+pub struct Coverage {
+    pub transactions: usize,
+    pub accepted: usize,
+    /// How many transactions could not be compared, for each reason.
+    pub inconclusive: BTreeMap<&'static str, usize>,
+    pub deployed: bool,
+    /// The steps that ran to their end.
+    pub steps: BTreeSet<StepId>,
+    /// The ABI names of the steps and entries that did.
+    pub methods: BTreeSet<String>,
+}
+
+impl<'t> Explorer<'t> {
+    pub fn new(target: &'t Target, seed: u64) -> Self {
+        Explorer { target, messages: Messages::new(target.program(), seed), coverage: Coverage::default() }
+    }
+
+    /// Walks of up to `length` moves from a new deployment, until `budget` transactions are spent.
+    pub fn at_random(&mut self, budget: usize, length: usize) -> Result<(), Disagreement> {
+        let start = Run::new(self.target);
+        let end = self.coverage.transactions + budget;
+        while self.coverage.transactions < end {
+            self.walk(&start, length, end)?;
+        }
+        Ok(())
+    }
+
+    /// Follows `scenario`, and leaves it for a walk of `length` moves in each state that it reaches.
+    /// Gives whether each of the scenario's transactions was accepted.
+    pub fn along(&mut self, scenario: &[Transaction], length: usize) -> Result<Vec<bool>, Disagreement> {
+        let mut run = Run::new(self.target);
+        let mut verdicts = Vec::new();
+        for transaction in scenario {
+            if transaction.to == Recipient::Deployment && run.source().deployed {
+                run = run.again();
+            }
+            let before = run.fingerprint();
+            verdicts.push(self.send(&mut run, transaction)?.accepted());
+            if run.source().deployed && (run.fingerprint() != before || transaction.to == Recipient::Deployment) {
+                self.walk(&run, length, usize::MAX)?;
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn send(&mut self, run: &mut Run, transaction: &Transaction) -> Result<Outcome, Disagreement> {
+        let outcome = run.send(transaction)?;
+        let coverage = &mut self.coverage;
+        coverage.transactions += 1;
+        if let Some(why) = outcome.inconclusive {
+            *coverage.inconclusive.entry(why).or_default() += 1;
+        }
+        if outcome.accepted() {
+            let source = run.source();
+            coverage.accepted += 1;
+            coverage.deployed = true;
+            coverage.steps.extend(source.notes.step);
+            if transaction.to == Recipient::Contract {
+                let method = source.interface.find(&transaction.message.data);
+                coverage.methods.extend(method.map(|method| method.name.to_owned()));
+            }
+            self.messages.values.remember(&transaction.message.data);
+            self.messages.values.remember(&outcome.trace.output);
+        }
+        Ok(outcome)
+    }
+}

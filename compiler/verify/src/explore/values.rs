@@ -1,0 +1,123 @@
+//! Random values, with a liking for those that a program cares about.
+
+use crate::chain::Chain;
+use crate::interpreter::{Value, codec, truncate};
+use alloy_primitives::{Address, U256};
+use fastrand::Rng;
+use prisma_compiler::ir::visit::{Visit, walk_expr};
+use prisma_compiler::ir::{Builtin, Expr, ExprKind, Program, Type};
+
+/// Has no code, and never sends.
+const BYSTANDER: Address = Address::repeat_byte(0x5e);
+const MOST_REMEMBERED: usize = 48;
+
+pub struct Values {
+    pub rng: Rng,
+    /// The program's literals.
+    literals: Vec<U256>,
+    /// Words of recent messages and results.
+    recent: Vec<U256>,
+}
+
+impl Values {
+    pub fn new(program: &Program, seed: u64) -> Values {
+        let mut values = Values { rng: Rng::with_seed(seed), literals: vec![U256::ONE], recent: vec![U256::ONE] };
+        for function in &program.functions {
+            values.block(&function.body);
+        }
+        values.literals.sort();
+        values.literals.dedup();
+        values
+    }
+
+    pub fn remember(&mut self, encoded: &[u8]) {
+        let words = encoded.rchunks_exact(32).map(U256::from_be_slice);
+        self.recent.extend(words.filter(|word| word.bit_len() > 2).take(8));
+        self.recent.drain(..self.recent.len().saturating_sub(MOST_REMEMBERED));
+    }
+
+    pub fn all(&mut self, types: &[Type], chain: &Chain) -> Vec<Value> {
+        types.iter().map(|ty| self.one(ty, chain)).collect()
+    }
+
+    pub fn chance(&mut self, percent: u8) -> bool {
+        self.rng.u8(..100) < percent
+    }
+
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())].clone()
+    }
+
+    pub fn bytes(&mut self, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        self.rng.fill(&mut bytes);
+        bytes
+    }
+
+    /// An amount of Ether that every party can pay.
+    pub fn amount(&mut self) -> U256 {
+        self.integer(&Type::U256) & (U256::MAX >> self.pick(&[160, 240, 240]))
+    }
+
+    fn one(&mut self, ty: &Type, chain: &Chain) -> Value {
+        let length = match ty {
+            Type::Bool => return self.rng.bool().into(),
+            Type::Enum(def) => return Value::number(self.rng.usize(..def.variants.len())),
+            Type::Address => return self.address(chain).into(),
+            Type::B256 if self.chance(60) => return Value::Word(self.noise()),
+            Type::B256 | Type::Int(_) => return Value::Word(truncate(ty, self.integer(ty))),
+            Type::Bytes | Type::String => return self.text().as_slice().into(),
+            Type::Vec(_) => self.pick(&[0, 1, 1, 2, 2, 3, 3, 5]),
+            Type::Array(_, length) => *length,
+            _ => 0,
+        };
+        Value::list(self.all(&codec::part_types(ty, length), chain))
+    }
+
+    fn integer(&mut self, ty: &Type) -> U256 {
+        let bits = ty.as_int().map_or(256, |int| usize::from(int.bits));
+        let nearby = self.pick(&[U256::ZERO, U256::ZERO, U256::ONE, U256::MAX]);
+        match self.rng.u8(..20) {
+            0..=8 => U256::from(self.rng.u8(..4)),
+            9..=10 => U256::from(self.rng.u8(..=127)),
+            11..=13 => self.literals[self.rng.usize(..self.literals.len())].wrapping_add(nearby),
+            14..=15 => self.recent[self.rng.usize(..self.recent.len())],
+            16 => U256::from(self.rng.u8(1..5)).wrapping_neg(),
+            17 => (U256::ONE << self.pick(&[bits - 1, bits - 1, bits / 2])).wrapping_add(nearby),
+            _ => self.noise(),
+        }
+    }
+
+    fn address(&mut self, chain: &Chain) -> Address {
+        match self.rng.u8(..20) {
+            0 => Address::ZERO,
+            1 => BYSTANDER,
+            2 => chain.contract,
+            _ => self.pick(&chain.parties),
+        }
+    }
+
+    fn text(&mut self) -> Vec<u8> {
+        let length = self.pick(&[0, 1, 2, 3, 4, 5, 31, 32, 33, 64, 65]);
+        if self.chance(50) {
+            return self.bytes(length);
+        }
+        (0..length).map(|_| self.rng.u8(b'a'..=b'd')).collect()
+    }
+
+    fn noise(&mut self) -> U256 {
+        U256::from_be_slice(&self.bytes(32))
+    }
+}
+
+impl Visit for Values {
+    fn expr(&mut self, expr: &Expr) {
+        match expr.kind {
+            ExprKind::Word(word) => self.literals.push(word),
+            // The `v` of a signature.
+            ExprKind::Builtin(Builtin::Ecrecover, _) => self.literals.extend([27, 28].map(U256::from)),
+            _ => {}
+        }
+        walk_expr(self, expr);
+    }
+}

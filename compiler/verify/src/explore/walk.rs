@@ -1,0 +1,129 @@
+//! Random walks that get past equality checks and hashes.
+//!
+//! When an honest message is refused, the interpreter's last comparisons say what the contract
+//! wanted. A word of the message that stood on one side is replaced by the other side. If the word
+//! came from an earlier message, as a commitment does, history is rewritten and played again.
+
+use super::Explorer;
+use crate::compare::{Disagreement, Run};
+use crate::transaction::{Message, Transaction};
+use alloy_primitives::{Address, U256};
+
+/// How often one refused message is amended.
+const MOST_REPAIRS: usize = 5;
+/// How many comparisons before a revert may have caused it.
+const SUSPECTS: usize = 3;
+/// A word of more bits is taken for a hash or an address, and not a coincidence.
+const COINCIDENCE_BITS: usize = 128;
+
+impl<'t> Explorer<'t> {
+    /// Makes up to `length` moves, and stops once `end` transactions have been compared.
+    pub(super) fn walk(&mut self, start: &Run<'t>, length: usize, end: usize) -> Result<(), Disagreement> {
+        let mut run = start.clone();
+        let has_steps = !self.target.program().steps.is_empty();
+        for _ in 0..length {
+            if self.messages.values.chance(30) {
+                let transaction = self.messages.hostile(&run);
+                self.send(&mut run, &transaction)?;
+            } else {
+                self.insist(start, &mut run)?;
+            }
+            let over = has_steps && run.source().deployed && run.source().arms().is_empty();
+            if self.coverage.transactions >= end || over && self.messages.values.chance(20) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends an honest message, and amends it while it is refused.
+    fn insist(&mut self, start: &Run<'t>, run: &mut Run<'t>) -> Result<(), Disagreement> {
+        let mut transaction = self.messages.honest(run);
+        for _ in 0..MOST_REPAIRS {
+            let outcome = self.send(run, &transaction)?;
+            if outcome.accepted() || outcome.inconclusive.is_some() {
+                break;
+            }
+            transaction.wait = 0;
+            let comparisons = run.source().notes.comparisons.iter().rev().take(SUSPECTS);
+            let suspects: Vec<_> = comparisons.flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
+            let mut repaired = false;
+            for (found, wanted) in suspects {
+                repaired = self.amend(&mut transaction, run, found, wanted)
+                    || self.rewrite(start, run, found, wanted)?;
+                if repaired {
+                    break;
+                }
+            }
+            if !repaired {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the transaction give `wanted`, or a neighbour of it, where it gave `found`.
+    fn amend(&mut self, transaction: &mut Transaction, run: &Run, found: U256, wanted: U256) -> bool {
+        let values = &mut self.messages.values;
+        let exact = found != wanted && (wanted.bit_len() > COINCIDENCE_BITS || values.chance(60));
+        let wanted = if exact { wanted } else { wanted.wrapping_add(values.pick(&[U256::ONE, U256::MAX])) };
+        let now = U256::from(run.chain.clock().now);
+        if found == now && wanted > now && wanted.bit_len() < 48 {
+            transaction.wait = (wanted - now).to();
+            return true;
+        }
+        let party = Address::from_word(wanted.into());
+        let message = &mut transaction.message;
+        if found == U256::from_be_slice(message.from.as_slice()) && run.source().deployed && run.chain.parties.contains(&party) {
+            message.from = party;
+            return true;
+        }
+        let mut places = occurrences(message, found);
+        let pays = found == message.value && wanted.bit_len() <= 96;
+        if pays && (places.is_empty() || values.chance(50)) {
+            message.value = wanted;
+            return true;
+        }
+        values.rng.shuffle(&mut places);
+        places.truncate(1);
+        replace(message, &places, wanted);
+        !places.is_empty()
+    }
+
+    /// Plays the walk again with `wanted` for `found`, and keeps that if it gets as far.
+    fn rewrite(&mut self, start: &Run<'t>, run: &mut Run<'t>, found: U256, wanted: U256) -> Result<bool, Disagreement> {
+        let walked = &run.history[start.history.len()..];
+        let mentioned = |transaction: &Transaction| !occurrences(&transaction.message, found).is_empty();
+        if found == wanted || found.bit_len().min(wanted.bit_len()) <= COINCIDENCE_BITS || !walked.iter().any(mentioned) {
+            return Ok(false);
+        }
+        let mut other = start.clone();
+        for mut transaction in walked.iter().cloned() {
+            let places = occurrences(&transaction.message, found);
+            replace(&mut transaction.message, &places, wanted);
+            if !other.expects(&transaction) {
+                return Ok(false);
+            }
+            self.send(&mut other, &transaction)?;
+        }
+        let as_far = other.history.len() == run.history.len() && other.source().deployed;
+        if as_far {
+            *run = other;
+        }
+        Ok(as_far)
+    }
+}
+
+/// The offsets at which `word` stands in a message's data.
+fn occurrences(message: &Message, word: U256) -> Vec<usize> {
+    let offsets = (message.data.len() % 32..message.data.len()).step_by(32);
+    offsets.filter(|&offset| message.data[offset..][..32] == word.to_be_bytes::<32>()).collect()
+}
+
+fn replace(message: &mut Message, offsets: &[usize], word: U256) {
+    let mut data = message.data.to_vec();
+    for &offset in offsets {
+        data[offset..][..32].copy_from_slice(&word.to_be_bytes::<32>());
+    }
+    message.data = data.into();
+}

@@ -1,0 +1,227 @@
+//! The items of a module: constants, events, an interface, fields and functions.
+
+use super::draft::{optional, or};
+use super::{Feature, Function, Generator, Home, Power, Scope, Variable};
+use prisma_compiler::ir::Type;
+
+/// Enough to leave the sixteen stack slots that the EVM can reach.
+const MANY_PARAMETERS: usize = 19;
+
+impl Generator {
+    pub(super) fn module(mut self) -> String {
+        let mut items = self.types();
+        items += &self.several(0, 2, Self::constant).concat();
+        items += &self.several(1, 2, Self::event).concat();
+        items += &self.interface();
+        let fields = self.several(1, 7, |this| this.field(&mut items)).concat();
+        let digest = optional("#[cross] digest: B256,\n");
+        items += &self.several(0, 2, Self::portable_function).concat();
+        let mut members = self.several(0, 3, Self::helper).concat();
+        if self.has(Feature::Recursion) && self.chance(50) {
+            members += &self.recursion();
+        }
+        members += &self.several(0, 3, Self::entry).concat();
+        if self.chance(20) {
+            members += &self.receive();
+        }
+        if self.has(Feature::Awaits) {
+            members += &self.several(0, 2, |this| this.dapp_function(Power::Await, "")).concat();
+            members += &self.init(Power::Await);
+        } else {
+            members += &self.entry();
+            if self.chance(80) {
+                members += &self.init(Power::Write);
+            }
+        }
+        format!(
+            "#[prisma::dapp]\npub mod generated {{\nuse prisma::prelude::*;\n{items}\
+             pub struct Generated {{\n{fields}{digest}}}\n#[co]\nimpl Generated {{\n{members}}}\n}}\n"
+        )
+    }
+
+    fn constant(&mut self) -> String {
+        let (name, ty) = (self.name("C"), self.ty_where(|ty| !ty.is_dynamic()));
+        let value = self.literal(&ty);
+        let item = format!("const {name}: {ty} = {value};\n");
+        self.constants.push(Variable { name, ty, mutable: false });
+        optional(&item)
+    }
+
+    fn event(&mut self) -> String {
+        let (name, types) = (self.name("Event"), self.several(0, 3, Self::ty));
+        let members = types.iter().enumerate().map(|(index, ty)| {
+            let indexed = (ty.is_word() || matches!(ty, Type::Bytes | Type::String)) && self.chance(40);
+            format!("{}e{index}: {ty}", if indexed { "#[indexed] " } else { "" })
+        });
+        let item = format!("#[event]\nstruct {name} {{ {} }}\n", members.collect::<Vec<_>>().join(", "));
+        self.events.push((name, types));
+        optional(&item)
+    }
+
+    fn interface(&mut self) -> String {
+        if !self.has(Feature::TypedCalls) {
+            return String::new();
+        }
+        let methods = self.several(1, 3, |this| {
+            let power = this.pick(&[Power::View, Power::Write]);
+            let payable = power == Power::Write && this.chance(40);
+            let method = this.signature(Home::Interface { payable }, power);
+            let parameters = method.parameters.iter().enumerate().map(|(index, ty)| format!("p{index}: {ty}"));
+            let header = header(&method, parameters.collect());
+            this.remote.push(method);
+            optional(&format!("{}{header};\n", if payable { "#[payable] " } else { "" }))
+        });
+        optional(&format!("#[interface]\ntrait Remote {{\n{}}}\n", methods.concat()))
+    }
+
+    fn field(&mut self, items: &mut String) -> String {
+        let (name, (ty, can_cross)) = (self.name("f"), self.field_type(items));
+        let placement = if can_cross && self.chance(70) { "#[cross]" } else { "#[co]" };
+        let field = format!("{placement} {name}: {ty},\n");
+        self.fields.push(Variable { name: format!("self.{name}"), ty, mutable: true });
+        optional(&field)
+    }
+
+    /// A free function, or a method of a struct.
+    fn portable_function(&mut self) -> String {
+        let ty = self.ty_where(|ty| matches!(ty, Type::Struct(_)));
+        if !matches!(ty, Type::Struct(_)) {
+            let function = self.signature(Home::Module, Power::Compute);
+            return optional(&format!("#[co] #[cl]\n{}", self.define(function, 25)));
+        }
+        let home = Home::Struct { ty: ty.clone(), mutates: self.chance(60) };
+        let function = self.signature(home, Power::Compute);
+        optional(&format!("#[co] #[cl]\nimpl {ty} {{\n{}}}\n", self.define(function, 25)))
+    }
+
+    fn helper(&mut self) -> String {
+        let power = self.pick(&[Power::Read, Power::View, Power::Write, Power::Write]);
+        self.dapp_function(power, "")
+    }
+
+    fn entry(&mut self) -> String {
+        match self.rng.u8(..6) {
+            0..=1 => self.dapp_function(Power::View, "#[cross]\n"),
+            2 => self.dapp_function(Power::Write, "#[cross] #[payable]\n"),
+            _ => self.dapp_function(Power::Write, "#[cross]\n"),
+        }
+    }
+
+    fn dapp_function(&mut self, power: Power, attributes: &str) -> String {
+        let function = self.signature(Home::Dapp, power);
+        let budget = if attributes.is_empty() { 35 } else { 70 };
+        optional(&format!("{attributes}{}", self.define(function, budget)))
+    }
+
+    /// One or two functions that call themselves and each other.
+    fn recursion(&mut self) -> String {
+        let power = self.pick(&[Power::Read, Power::Write]);
+        let group = self.several(1, 2, |this| {
+            let mut function = this.signature(Home::Dapp, power);
+            function.parameters.insert(0, Type::U8);
+            Function { recursive: true, cost: 150, ..function }
+        });
+        self.functions.extend(group.iter().cloned());
+        group.iter().map(|function| optional(&self.body(function, 35))).collect()
+    }
+
+    fn receive(&mut self) -> String {
+        let function = self.signature(Home::Dapp, Power::Write);
+        let function = Function { name: "receive".into(), parameters: Vec::new(), returns: Type::unit(), ..function };
+        optional(&format!("#[cross] #[payable]\n{}", self.body(&function, 15)))
+    }
+
+    fn init(&mut self, power: Power) -> String {
+        let function = self.signature(Home::Dapp, power);
+        let function = Function { name: "init".into(), returns: Type::unit(), ..function };
+        let payable = if self.chance(50) { "#[payable]\n" } else { "" };
+        let budget = if power == Power::Await { 150 } else { 40 };
+        optional(&format!("{payable}{}", self.body(&function, budget)))
+    }
+
+    fn signature(&mut self, home: Home, power: Power) -> Function {
+        let parameters = if self.has(Feature::ManyLocals) && self.chance(3) {
+            self.several(12, MANY_PARAMETERS, |this| this.ty_where(Type::is_word))
+        } else {
+            self.several(0, 4, Self::ty)
+        };
+        Function { name: self.name("run"), home, power, parameters, returns: self.results(), recursive: false, cost: 0 }
+    }
+
+    /// Writes a function, and lets later ones call it.
+    fn define(&mut self, function: Function, budget: usize) -> String {
+        let text = self.body(&function, budget);
+        self.functions.push(Function { cost: self.scope.cost, ..function });
+        text
+    }
+
+    fn body(&mut self, function: &Function, budget: usize) -> String {
+        self.scope = Scope {
+            power: function.power,
+            returns: Some(function.returns.clone()),
+            recursive: function.recursive,
+            budget: self.rng.usize(budget / 4..=budget),
+            rounds: 1,
+            ..Scope::default()
+        };
+        if let Home::Struct { ty: Type::Struct(def), mutates } = &function.home {
+            self.scope.locals.extend(def.members.iter().map(|(name, ty)| Variable {
+                name: format!("self.{name}"),
+                ty: ty.clone(),
+                mutable: *mutates,
+            }));
+        }
+        let parameters = function.parameters.iter().enumerate().map(|(index, ty)| match self.rng.u8(..4) {
+            _ if function.recursive && index == 0 => "fuel: u8".into(),
+            0 => format!("mut {}: {ty}", self.declare(ty, true)),
+            1 if !ty.is_word() => format!("{}: &{ty}", self.declare(ty, false)),
+            _ => format!("{}: {ty}", self.declare(ty, false)),
+        });
+        let header = header(function, parameters.collect());
+        let mut body = String::new();
+        if function.recursive {
+            body += &format!("if fuel == 0 {{\nreturn {};\n}}\n", self.leaf(&function.returns));
+        }
+        if function.name == "init" {
+            body += &self.opening();
+        }
+        while self.scope.budget > 0 {
+            body += &self.statement();
+        }
+        body += &self.observation();
+        if function.name == "init" && self.may(Power::Await) && self.chance(30) {
+            body += &optional(&self.endless_protocol());
+        }
+        if !function.returns.is_unit() {
+            self.scope.budget = 8;
+            body += &or(&self.hinted(&function.returns), &self.zero(&function.returns));
+        }
+        format!("{header} {{\n{body}\n}}\n")
+    }
+
+    /// What constructors mostly do. It also keeps later code from finding every `Vec` empty.
+    fn opening(&mut self) -> String {
+        let mut text = format!("let {} = sender();\n", self.declare(&Type::Address, false));
+        for field in self.fields.clone() {
+            if !field.ty.contains_map() && self.chance(50) {
+                text += &optional(&format!("{} = {};\n", field.name, self.leaf(&field.ty)));
+                // A field that is only written here can become an immutable.
+                let is_fixed = self.chance(30);
+                let same = self.fields.iter_mut().filter(|other| other.name == field.name);
+                same.for_each(|field| field.mutable = !is_fixed);
+            }
+        }
+        optional(&text)
+    }
+}
+
+fn header(function: &Function, mut parameters: Vec<String>) -> String {
+    let receiver = match function.home {
+        Home::Module => None,
+        Home::Struct { mutates, .. } => Some(mutates),
+        _ => Some(function.power >= Power::Write),
+    };
+    parameters.splice(..0, receiver.map(|mutates| if mutates { "&mut self" } else { "&self" }.into()));
+    let returns = if function.returns.is_unit() { String::new() } else { format!(" -> {}", function.returns) };
+    format!("fn {}({}){returns}", function.name, parameters.join(", "))
+}

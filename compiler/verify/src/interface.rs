@@ -1,0 +1,84 @@
+//! What a program can be sent.
+
+use crate::interpreter::{Value, codec};
+use alloy_primitives::{Bytes, Selector};
+use prisma_compiler::abi;
+use prisma_compiler::ir::{Entry, Mutability, Program, Type};
+
+pub struct Interface<'p> {
+    /// The parameters of `init`.
+    pub constructor: Vec<Type>,
+    pub methods: Vec<Method<'p>>,
+}
+
+/// An entry, or all the steps that share a name.
+pub struct Method<'p> {
+    pub name: &'p str,
+    pub selector: Selector,
+    pub parameters: Vec<Type>,
+    pub payable: bool,
+    pub route: Route<'p>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Route<'p> {
+    Entry(&'p Entry),
+    Step,
+}
+
+impl<'p> Interface<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let entries = program.entries.iter().map(|entry| Method::entry(program, entry));
+        let mut methods: Vec<Method> = entries.collect();
+        for step in &program.steps {
+            let parameters = step.message.spread();
+            let selector = abi::selector(&step.abi_name, &parameters);
+            match methods.iter_mut().find(|method| method.selector == selector) {
+                Some(method) => method.payable |= step.paid && method.is_step(),
+                None => methods.push(Method {
+                    name: &step.abi_name,
+                    selector,
+                    parameters,
+                    payable: step.paid,
+                    route: Route::Step,
+                }),
+            }
+        }
+        let init = program.init.iter().map(|init| program.function(init.function));
+        let constructor = init.flat_map(|init| init.parameter_types().cloned()).collect();
+        Interface { constructor, methods }
+    }
+
+    /// The method that this calldata selects.
+    pub fn find(&self, data: &[u8]) -> Option<&Method<'p>> {
+        self.methods.iter().find(|method| data.starts_with(&method.selector.0))
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Method<'p>> {
+        self.methods.iter().find(|method| method.name == name)
+    }
+}
+
+impl<'p> Method<'p> {
+    pub fn entry(program: &Program, entry: &'p Entry) -> Self {
+        Method {
+            name: &entry.abi_name,
+            selector: abi::entry_selector(program, entry),
+            parameters: program.function(entry.function).parameter_types().cloned().collect(),
+            payable: entry.mutability == Mutability::Payable,
+            route: Route::Entry(entry),
+        }
+    }
+
+    pub fn is_step(&self) -> bool {
+        matches!(self.route, Route::Step)
+    }
+
+    pub fn is_view(&self) -> bool {
+        matches!(self.route, Route::Entry(entry) if entry.mutability == Mutability::View)
+    }
+
+    pub fn calldata(&self, arguments: &[Value]) -> Bytes {
+        [self.selector.to_vec(), codec::encode(&self.parameters, arguments)].concat().into()
+    }
+}

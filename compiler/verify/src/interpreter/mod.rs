@@ -1,0 +1,240 @@
+//! The reference interpreter: what a program means.
+//!
+//! It runs the checked program as written, and suspends at an await directly. Of the compiler it
+//! uses the IR's data types and the ABI's names, and nothing that lowers or computes.
+//!
+//! [`Instance::receive`] is the paper's bad semantics: any sender, with any message. The good
+//! semantics is the part of it in which a client only sends a step that [`Instance::admits`].
+
+mod arithmetic;
+mod code;
+pub mod codec;
+mod place;
+mod suspension;
+mod value;
+mod world;
+
+pub use arithmetic::truncate;
+pub use value::Value;
+
+use crate::interface::{Interface, Route};
+use alloy_primitives::{Address, Bytes, LogData, U256};
+use code::{Execution, Exit};
+use prisma_compiler::ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
+use std::rc::Rc;
+use suspension::Suspension;
+
+/// A contract and its state.
+#[derive(Clone)]
+pub struct Instance<'p> {
+    pub program: &'p Program,
+    pub interface: Rc<Interface<'p>>,
+    pub state: State<'p>,
+    pub notes: Notes,
+    /// Until `init` first suspends or ends, there is no code at the contract's address.
+    pub deployed: bool,
+}
+
+/// Everything that a revert undoes.
+#[derive(Clone)]
+pub struct State<'p> {
+    pub fields: Vec<Value>,
+    pub balance: U256,
+    /// `None` while a step runs, and once the protocol is over.
+    pub waiting: Option<Rc<Suspension<'p>>>,
+    /// Those of the current transaction.
+    pub logs: Vec<LogData>,
+}
+
+/// A record of the current transaction that has no bearing on its meaning.
+#[derive(Clone, Default)]
+pub struct Notes {
+    /// How many statements and expressions were evaluated.
+    pub work: usize,
+    /// The step that took the first message.
+    pub step: Option<StepId>,
+    /// The operands of each comparison, oldest first.
+    pub comparisons: Vec<(U256, U256)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Call {
+    pub from: Address,
+    pub to: Address,
+    pub value: U256,
+    pub data: Bytes,
+    pub is_static: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Clock {
+    pub now: u64,
+    pub block_number: u64,
+    pub chain_id: u64,
+}
+
+/// The rest of the chain.
+pub trait Outside {
+    fn clock(&self) -> Clock;
+    fn has_code(&self, account: Address) -> bool;
+    /// Gives whether the callee succeeded, and its data. It may call back into `caller`.
+    fn call(&mut self, caller: &mut Instance, call: Call) -> Result<(bool, Bytes), Abort>;
+}
+
+/// Why a call gives no result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Revert(Bytes),
+    /// A revert whose data the language leaves open.
+    Malformed,
+    Abort(Abort),
+}
+
+/// Why a transaction could not be followed to its end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Abort {
+    /// It met a limit that the language does not model, such as gas.
+    Inconclusive(&'static str),
+    /// The outside saw the contract do something else.
+    Diverged(String),
+}
+
+impl<'p> Instance<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let fields = program.fields.iter().map(|field| Value::zero(&field.ty));
+        Instance {
+            program,
+            interface: Rc::new(Interface::new(program)),
+            state: State {
+                fields: fields.collect(),
+                balance: U256::ZERO,
+                waiting: None,
+                logs: Vec::new(),
+            },
+            notes: Notes::default(),
+            deployed: false,
+        }
+    }
+
+    /// Runs `init` up to its first await. The call's data is the encoded arguments.
+    pub fn deploy(&mut self, call: &Call, outside: &mut dyn Outside) -> Result<Bytes, Stop> {
+        self.atomically(call, |this| {
+            let init = this.program.init.as_ref();
+            refuse_ether(call, init.is_some_and(|init| init.mutability == Mutability::Payable))?;
+            if let Some(init) = init {
+                this.invoke(init.function, &call.data, call, outside)?;
+            }
+            this.deployed = true;
+            Ok(Bytes::new())
+        })
+    }
+
+    /// Answers any call at all.
+    pub fn receive(&mut self, call: &Call, outside: &mut dyn Outside) -> Result<Bytes, Stop> {
+        self.atomically(call, |this| {
+            if let (true, Some(receive)) = (call.data.is_empty(), this.program.receive) {
+                return this.invoke(receive, &[], call, outside);
+            }
+            let interface = this.interface.clone();
+            let method = interface.find(&call.data).ok_or(Failure::Empty)?;
+            refuse_ether(call, method.payable)?;
+            match method.route {
+                Route::Entry(entry) => this.invoke(entry.function, &call.data[4..], call, outside),
+                Route::Step => {
+                    let message = codec::decode(&method.parameters, &call.data[4..])?;
+                    this.step(method.name, message, call, outside)
+                }
+            }
+        })
+    }
+
+    /// The arms at which the protocol waits.
+    pub fn arms(&self) -> &'p [Arm] {
+        self.state.waiting.as_ref().map_or(&[], |waiting| waiting.arms)
+    }
+
+    /// Whether the `who` of a waiting arm holds for the call's sender.
+    pub fn admits(
+        &mut self,
+        arm: &'p Arm,
+        call: &Call,
+        outside: &mut dyn Outside,
+    ) -> Result<bool, Stop> {
+        let waiting = self.state.waiting.clone().expect("the arm waits");
+        let mut execution = Execution::new(self, call, outside);
+        execution.frame = waiting.frame().clone();
+        match execution.expr(&arm.who) {
+            Ok(holds) => Ok(holds.is_true()),
+            Err(Exit::Stop(stop)) => Err(stop),
+            Err(_) => unreachable!("no jump leaves a `who`"),
+        }
+    }
+
+    fn step(
+        &mut self,
+        name: &str,
+        message: Vec<Value>,
+        call: &Call,
+        outside: &mut dyn Outside,
+    ) -> Result<Bytes, Stop> {
+        let mut refusal = "phase";
+        for (index, arm) in self.arms().iter().enumerate() {
+            let step = &self.program.steps[arm.step.0];
+            if step.abi_name != name {
+                continue;
+            }
+            if !self.admits(arm, call, outside)? {
+                refusal = "sender";
+                continue;
+            }
+            refuse_ether(call, step.paid)?;
+            self.notes.step.get_or_insert(arm.step);
+            let waiting = self.state.waiting.take().expect("the arm waits");
+            let init = self.program.init.as_ref().expect("only `init` awaits");
+            let mut execution = Execution::new(self, call, outside);
+            execution.trail = waiting.resume(index, message);
+            execution.run(init.function, Vec::new())?;
+            return Ok(Bytes::new());
+        }
+        Err(Failure::Reason(refusal.into()).into())
+    }
+
+    fn invoke(
+        &mut self,
+        id: FunctionId,
+        encoded: &[u8],
+        call: &Call,
+        outside: &mut dyn Outside,
+    ) -> Result<Bytes, Stop> {
+        let function = self.program.function(id);
+        let parameters: Vec<_> = function.parameter_types().cloned().collect();
+        let arguments = codec::decode(&parameters, encoded)?;
+        let result = Execution::new(self, call, outside).run(id, arguments)?;
+        Ok(codec::encode_result(&function.returns, &result).into())
+    }
+
+    /// Takes the call's Ether and does the work, or does neither.
+    fn atomically(
+        &mut self,
+        call: &Call,
+        work: impl FnOnce(&mut Self) -> Result<Bytes, Stop>,
+    ) -> Result<Bytes, Stop> {
+        let before = self.state.clone();
+        self.state.balance += call.value;
+        work(self).inspect_err(|_| self.state = before)
+    }
+}
+
+fn refuse_ether(call: &Call, payable: bool) -> Result<(), Failure> {
+    if payable || call.value.is_zero() {
+        Ok(())
+    } else {
+        Err(Failure::Empty)
+    }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        Stop::Revert(codec::revert_data(&failure))
+    }
+}

@@ -1,0 +1,17 @@
+use prisma_verify::{Campaign, generated, seeds};
+
+/// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first.
+#[test]
+fn generated_programs_behave_as_their_bytecode() {
+    let campaign = Campaign::run(seeds(40));
+    println!("{campaign}");
+    assert!(campaign.failures.is_empty());
+    // A generator whose programs only revert would find nothing.
+    assert!(campaign.programs < 40 || campaign.accepted * 4 > campaign.transactions);
+}
+
+#[test]
+fn a_seed_always_gives_the_same_program() {
+    assert_eq!(generated(7), generated(7));
+    assert_ne!(generated(7), generated(8));
+}

@@ -1,0 +1,60 @@
+//! What the search reaches, and what it says about the rest.
+
+use crate::contract;
+use prisma_compiler::Fork;
+use prisma_verify::{Explorer, Options, Target, verify};
+
+fn report(functions: &str) -> (bool, String) {
+    let mut options = Options::default();
+    options.transactions = 900;
+    let report = verify(&contract("", functions), &options).unwrap();
+    (report.passed(), report.to_string())
+}
+
+#[test]
+fn steps_behind_prices_commitments_signatures_and_deadlines_are_reached() {
+    let (passed, text) = report(
+        r#"fn init(&mut self, signer: Address, price: u64) {
+            await_paid("pay", |_| true, || (ask("Wei?"), ()));
+            require(value() == price as U256 * 1000 + 123457, "price");
+            let commitment: B256 = await_cl("commit", |_| true, || ask("Hash?"));
+            let (pick, salt): (u8, B256) = await_cl("open", |_| true, || ask("Secret?"));
+            require(keccak256(abi_encode_packed(pick, salt, sender())) == commitment, "secret");
+            let (v, r, s): (u8, B256, B256) = await_cl("sign", |_| true, || ask("Signature?"));
+            require(ecrecover(eth_signed(salt), v, r, s) == signer, "signature");
+            let deadline = now() + 7 * 86400;
+            await_cl("timeout", |_| now() > deadline, || ());
+        }"#,
+    );
+    assert!(passed && !text.contains("NOT REACHED"), "{text}");
+    assert!(text.ends_with("This is testing, not proof."), "{text}");
+}
+
+#[test]
+fn a_step_that_was_not_reached_is_named() {
+    let (passed, text) = report(
+        r#"fn init(&mut self) {
+            let secret: B256 = await_cl("guess", |_| true, || ask("Preimage?"));
+            require(keccak256(abi_encode(secret)) == B256::ZERO, "wrong");
+        }"#,
+    );
+    assert!(passed && text.contains("NOT REACHED  step `guess`, line 2"), "{text}");
+}
+
+#[test]
+fn a_contract_that_cannot_be_deployed_does_not_pass() {
+    let (passed, text) = report(r#"fn init(&mut self) { revert("never"); }"#);
+    assert!(!passed && text.contains("Nothing was tested"), "{text}");
+}
+
+#[test]
+fn a_small_protocol_is_searched_to_its_end() {
+    let functions = r#"fn init(&mut self) {
+        self.first = await_cl("first", |_| true, || ask("Yes?"));
+        await_cl("second", |_| true, || ());
+    }"#;
+    let target = Target::bytecode(&contract("#[cross] first: bool", functions), Fork::default()).unwrap();
+    let depth = Explorer::new(&target, 0).exhaustively(1_000).unwrap();
+    // One state before `first`, two before `second` and two after, each before and after the wait.
+    assert_eq!((depth.complete, depth.states), (true, 10));
+}
