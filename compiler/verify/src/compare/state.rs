@@ -209,7 +209,7 @@ fn leaves<'a>(ty: &'a Type, value: &Value) -> Vec<Leaf<'a>> {
     all
 }
 
-/// A key that is not a word is only known by its hash, so it cannot be asked for.
+/// A key that is not a word is only known by its hash, which a probe takes and a getter does not.
 fn takes(method: &Method, keys: &[Value]) -> bool {
     method.parameters.len() == keys.len() && method.parameters.iter().all(Type::is_word)
 }
