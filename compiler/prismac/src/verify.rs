@@ -32,5 +32,8 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     if report.passed() {
         return Ok(());
     }
-    Err(Failure::Check(format!("error: {} did not pass", options.file.display())))
+    Err(Failure::Check(format!(
+        "error: {} did not pass",
+        options.file.display()
+    )))
 }

@@ -50,7 +50,10 @@ pub fn generated(seed: u64) -> String {
 pub fn seeds(programs: u64) -> Range<u64> {
     let setting = |name| {
         let text = std::env::var(name).ok()?;
-        Some(text.parse().unwrap_or_else(|_| panic!("{name} is `{text}`, not a number")))
+        Some(
+            text.parse()
+                .unwrap_or_else(|_| panic!("{name} is `{text}`, not a number")),
+        )
     };
     let first: u64 = setting("PRISMA_SEED").unwrap_or(0);
     first..first.saturating_add(setting("PRISMA_PROGRAMS").unwrap_or(programs))
@@ -59,7 +62,9 @@ pub fn seeds(programs: u64) -> Range<u64> {
 impl Campaign {
     /// Tests our own back end. A program's seed also chooses its fork.
     pub fn run(seeds: Range<u64>) -> Campaign {
-        Campaign::run_with(seeds, &|contract, fork| Target::bytecode(contract, fork).map_err(|error| error.message))
+        Campaign::run_with(seeds, &|contract, fork| {
+            Target::bytecode(contract, fork).map_err(|error| error.message)
+        })
     }
 
     pub fn run_with(seeds: Range<u64>, back_end: BackEnd) -> Campaign {
@@ -80,12 +85,16 @@ impl Campaign {
         self.programs += 1;
         let explored = trial.with_target(&draft, |target| {
             let mut explorer = Explorer::new(target, trial.seed);
-            explorer.at_random(TRANSACTIONS, WALK_LENGTH).map_err(|found| shrink(target, found))?;
+            explorer
+                .at_random(TRANSACTIONS, WALK_LENGTH)
+                .map_err(|found| shrink(target, found))?;
             Ok((target.program().steps.len(), explorer.coverage))
         });
         match explored {
             Ok((steps, coverage)) => self.count(trial.seed, steps, &coverage),
-            Err(Failure::Error(message)) if message.contains("not built yet") => self.untested.push(trial.seed),
+            Err(Failure::Error(message)) if message.contains("the size limit") => {
+                self.untested.push(trial.seed)
+            }
             Err(failure) => self.failures.push(trial.explain(draft, failure)),
         }
     }
@@ -97,7 +106,10 @@ impl Campaign {
         self.steps += steps;
         self.steps_reached += coverage.steps.len();
         for (why, &count) in &coverage.inconclusive {
-            self.inconclusive.entry(why).or_default().extend(vec![seed; count]);
+            self.inconclusive
+                .entry(why)
+                .or_default()
+                .extend(vec![seed; count]);
         }
     }
 }
@@ -112,16 +124,27 @@ impl Trial<'_> {
         Fork::ALL[(self.seed % Fork::ALL.len() as u64) as usize]
     }
 
-    fn with_target<T>(&self, draft: &Draft, test: impl FnOnce(&Target) -> Result<T, Disagreement>) -> Result<T, Failure> {
+    fn with_target<T>(
+        &self,
+        draft: &Draft,
+        test: impl FnOnce(&Target) -> Result<T, Disagreement>,
+    ) -> Result<T, Failure> {
         let attempt = || {
-            let checked = prisma_compiler::check(&Source::new("generated.rs", draft.source()), &|_| None);
+            let checked =
+                prisma_compiler::check(&Source::new("generated.rs", draft.source()), &|_| None);
             let contract = checked.map_err(|errors| Failure::Error(errors.to_string()))?;
             let target = (self.back_end)(&contract, self.fork()).map_err(Failure::Error)?;
             test(&target).map_err(Failure::Disagreement)
         };
         catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-            Err(Failure::Error(format!("a panic: {}", text.unwrap_or_default())))
+            let text = panic
+                .downcast_ref::<&str>()
+                .copied()
+                .or(panic.downcast_ref::<String>().map(String::as_str));
+            Err(Failure::Error(format!(
+                "a panic: {}",
+                text.unwrap_or_default()
+            )))
         })
     }
 
@@ -130,16 +153,27 @@ impl Trial<'_> {
             Failure::Error(_) => &[][..],
             Failure::Disagreement(found) => &found.transactions,
         };
-        let again = |draft: &Draft| self.with_target(draft, |target| replay(target, transactions)).err();
-        let draft = draft.shrink(|draft| again(draft).is_some_and(|other| other.kind() == failure.kind()));
+        let again = |draft: &Draft| {
+            self.with_target(draft, |target| replay(target, transactions))
+                .err()
+        };
+        let draft =
+            draft.shrink(|draft| again(draft).is_some_and(|other| other.kind() == failure.kind()));
         let described = self.with_target(&draft, |target| {
-            Ok(replay(target, transactions).err().map(|found| shrink(target, found).describe(target)))
+            Ok(replay(target, transactions)
+                .err()
+                .map(|found| shrink(target, found).describe(target)))
         });
         let description = match described {
             Ok(Some(description)) | Err(Failure::Error(description)) => description,
             _ => failure.kind(),
         };
-        format!("seed {}, on {}:\n\n{}\n{description}\n", self.seed, self.fork(), draft.source())
+        format!(
+            "seed {}, on {}:\n\n{}\n{description}\n",
+            self.seed,
+            self.fork(),
+            draft.source()
+        )
     }
 }
 
@@ -147,7 +181,11 @@ impl Failure {
     /// What shrinking must preserve. Numbers change as parts are removed.
     fn kind(&self) -> String {
         match self {
-            Failure::Error(message) => message.lines().next().unwrap_or_default().replace(char::is_numeric, ""),
+            Failure::Error(message) => message
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .replace(char::is_numeric, ""),
             Failure::Disagreement(found) => found.culprit.clone(),
         }
     }
@@ -158,12 +196,27 @@ impl fmt::Display for Campaign {
         let some = |seeds: &[u64]| {
             let mut seeds = seeds.to_vec();
             seeds.dedup();
-            format!("{} programs, first {:?}", seeds.len(), &seeds[..seeds.len().min(10)])
+            format!(
+                "{} programs, first {:?}",
+                seeds.len(),
+                &seeds[..seeds.len().min(10)]
+            )
         };
-        self.failures.iter().try_for_each(|failure| writeln!(f, "{failure}"))?;
-        writeln!(f, "{} programs, {} failed", self.programs, self.failures.len())?;
+        self.failures
+            .iter()
+            .try_for_each(|failure| writeln!(f, "{failure}"))?;
+        writeln!(
+            f,
+            "{} programs, {} failed",
+            self.programs,
+            self.failures.len()
+        )?;
         writeln!(f, "too large or never deployed: {}", some(&self.untested))?;
-        writeln!(f, "{} transactions, {} accepted", self.transactions, self.accepted)?;
+        writeln!(
+            f,
+            "{} transactions, {} accepted",
+            self.transactions, self.accepted
+        )?;
         for (why, seeds) in &self.inconclusive {
             writeln!(f, "{} inconclusive, as {why}: {}", seeds.len(), some(seeds))?;
         }

@@ -22,11 +22,20 @@ pub fn transaction(transaction: &Transaction, interface: &Interface) -> String {
     parts.push(message(transaction.to, &transaction.message, interface));
     for callback in &transaction.callbacks {
         let message = message(Recipient::Contract, &callback.message, interface);
-        parts.push(format!("during outgoing call {}, {message}", callback.during + 1));
+        parts.push(format!(
+            "during outgoing call {}, {message}",
+            callback.during + 1
+        ));
     }
     for answer in &transaction.answers {
-        let callee = answer.selector.map_or("each callee".into(), |selector| format!("the callee of {selector}"));
-        let end = if answer.reverts { Ending::Reverted } else { Ending::Returned };
+        let callee = answer.selector.map_or("each callee".into(), |selector| {
+            format!("the callee of {selector}")
+        });
+        let end = if answer.reverts {
+            Ending::Reverted
+        } else {
+            Ending::Returned
+        };
         parts.push(format!("{callee} {}", ending(end, &answer.data)));
     }
     parts.join("; ")
@@ -37,7 +46,10 @@ pub fn ending(ending: Ending, data: &Bytes) -> String {
         Ending::Returned if data.is_empty() => "succeeds".into(),
         Ending::Returned => format!("returns {}", words(data)),
         Ending::Reverted if data.is_empty() => "reverts without data".into(),
-        Ending::Reverted => format!("reverts with {}", reason(data).unwrap_or_else(|| data.to_string())),
+        Ending::Reverted => format!(
+            "reverts with {}",
+            reason(data).unwrap_or_else(|| data.to_string())
+        ),
         Ending::Exhausted => "runs out of gas or stack".into(),
         Ending::Forbidden => "changes state in a static call".into(),
         Ending::Crashed(fault) => format!("halts with {fault:?}"),
@@ -54,24 +66,40 @@ pub fn words(data: &[u8]) -> String {
     if !data.len().is_multiple_of(32) {
         return hex::encode_prefixed(data);
     }
-    let words: Vec<String> = data.chunks(32).map(|word| number(U256::from_be_slice(word))).collect();
+    let words: Vec<String> = data
+        .chunks(32)
+        .map(|word| number(U256::from_be_slice(word)))
+        .collect();
     format!("[{}]", words.join(", "))
 }
 
 pub fn values(types: &[Type], values: &[Value]) -> String {
-    let parts: Vec<String> = types.iter().zip(values).map(|(ty, part)| value(ty, part)).collect();
+    let parts: Vec<String> = types
+        .iter()
+        .zip(values)
+        .map(|(ty, part)| value(ty, part))
+        .collect();
     parts.join(", ")
 }
 
 fn message(to: Recipient, message: &Message, interface: &Interface) -> String {
     let data = &message.data;
     let what = match (to, interface.find(data)) {
-        (Recipient::Deployment, _) => format!("deploys {}", call("init", &interface.constructor, data)),
+        (Recipient::Deployment, _) => {
+            format!("deploys {}", call("init", &interface.constructor, data))
+        }
         (Recipient::Other(other), _) => format!("sends {data} to {other}"),
-        (_, Some(method)) => format!("calls {}", call(method.name, &method.parameters, &data[4..])),
+        (_, Some(method)) => format!(
+            "calls {}",
+            call(method.name, &method.parameters, &data[4..])
+        ),
         (_, None) => format!("sends {data}"),
     };
-    let paid = if message.value.is_zero() { String::new() } else { format!(" with {} wei", message.value) };
+    let paid = if message.value.is_zero() {
+        String::new()
+    } else {
+        format!(" with {} wei", message.value)
+    };
     format!("{} {what}{paid}", address(message.from))
 }
 
@@ -101,7 +129,11 @@ fn value(ty: &Type, value: &Value) -> String {
 }
 
 fn number(word: U256) -> String {
-    if word.bit_len() <= 64 { word.to_string() } else { format!("{word:#x}") }
+    if word.bit_len() <= 64 {
+        word.to_string()
+    } else {
+        format!("{word:#x}")
+    }
 }
 
 fn reason(data: &[u8]) -> Option<String> {

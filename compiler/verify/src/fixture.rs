@@ -80,8 +80,11 @@ impl Fixture {
     fn play(&self, abi: &JsonAbi, target: &Target) -> Result<(), String> {
         let mut run = Run::new(target);
         for (line, number) in self.text.lines().zip(1..) {
-            let Some(line) = line.trim_start().strip_prefix("//> ") else { continue };
-            play_line(&mut run, abi, line).map_err(|failure| format!("{number}: {line}\n{failure}"))?;
+            let Some(line) = line.trim_start().strip_prefix("//> ") else {
+                continue;
+            };
+            play_line(&mut run, abi, line)
+                .map_err(|failure| format!("{number}: {line}\n{failure}"))?;
         }
         if run.history.len() < 2 {
             return Err(" no result is stated".into());
@@ -95,7 +98,11 @@ fn play_line(run: &mut Run, abi: &JsonAbi, line: &str) -> Result<(), String> {
     let (request, stated) = line.split_once(" -> ").expect("a line states a result");
     let mut clauses: Vec<&str> = request.split("; ").collect();
     let call = clauses.pop().expect("a line has a call");
-    let to = if call.starts_with("init") { Recipient::Deployment } else { Recipient::Contract };
+    let to = if call.starts_with("init") {
+        Recipient::Deployment
+    } else {
+        Recipient::Contract
+    };
     let mut transaction = Transaction::new(to, party("alice"), U256::ZERO, calldata(abi, call));
     for clause in clauses {
         match first_word(clause) {
@@ -103,42 +110,71 @@ fn play_line(run: &mut Run, abi: &JsonAbi, line: &str) -> Result<(), String> {
             ("value", wei) => transaction.message.value = word(wei),
             ("wait", seconds) => transaction.wait = word(seconds).to(),
             (verb @ ("answer" | "refuse"), text) => {
-                transaction.answers.push(Answer { selector: None, reverts: verb == "refuse", data: data(text) });
+                transaction.answers.push(Answer {
+                    selector: None,
+                    reverts: verb == "refuse",
+                    data: data(text),
+                });
             }
             ("callback", call) => {
-                let message = Message { data: calldata(abi, call), value: U256::ZERO, ..transaction.message };
+                let message = Message {
+                    data: calldata(abi, call),
+                    value: U256::ZERO,
+                    ..transaction.message
+                };
                 transaction.callbacks.push(Callback { during: 0, message });
             }
             _ => panic!("unknown clause `{clause}`"),
         }
     }
-    let outcome = run.send(&transaction).map_err(|found| found.describe(run.target))?;
+    let outcome = run
+        .send(&transaction)
+        .map_err(|found| found.describe(run.target))?;
     let (ending, output) = match first_word(stated) {
         ("ok", _) => (Ending::Returned, Bytes::new()),
         ("rejected", _) => (Ending::Reverted, outcome.trace.output.clone()),
         ("panic", code) => (Ending::Reverted, data(&format!("#4e487b71 {code}"))),
         ("revert", reason) if reason.starts_with('"') => {
             let reason = DynSolValue::String(reason[1..reason.len() - 1].into());
-            (Ending::Reverted, [&hex!("08c379a0"), &reason.abi_encode()[..]].concat().into())
+            (
+                Ending::Reverted,
+                [&hex!("08c379a0"), &reason.abi_encode()[..]]
+                    .concat()
+                    .into(),
+            )
         }
         ("revert", text) => (Ending::Reverted, data(text)),
-        _ => (Ending::Returned, encode(&function(abi, call).outputs, stated).into()),
+        _ => (
+            Ending::Returned,
+            encode(&function(abi, call).outputs, stated).into(),
+        ),
     };
     match outcome.inconclusive {
         Some(why) => Err(why.into()),
         None if (ending, &output) == (outcome.trace.ending, &outcome.trace.output) => Ok(()),
-        None => Err(format!("but it {}", describe::ending(outcome.trace.ending, &outcome.trace.output))),
+        None => Err(format!(
+            "but it {}",
+            describe::ending(outcome.trace.ending, &outcome.trace.output)
+        )),
     }
 }
 
 fn calldata(abi: &JsonAbi, call: &str) -> Bytes {
     let (selector, parameters) = match name(call) {
         "raw" => return data(first_word(call).1),
-        "init" => (Vec::new(), abi.constructor().map_or(&[][..], |init| &init.inputs)),
-        _ => (function(abi, call).selector().to_vec(), &function(abi, call).inputs[..]),
+        "init" => (
+            Vec::new(),
+            abi.constructor().map_or(&[][..], |init| &init.inputs),
+        ),
+        _ => (
+            function(abi, call).selector().to_vec(),
+            &function(abi, call).inputs[..],
+        ),
     };
     let rest = &call[name(call).len()..];
-    let arguments = rest.strip_prefix(" raw").map_or_else(|| encode(parameters, rest), |text| data(text).into());
+    let arguments = rest
+        .strip_prefix(" raw")
+        .map_or_else(|| encode(parameters, rest), |text| data(text).into());
     [selector, arguments].concat().into()
 }
 
@@ -147,31 +183,46 @@ fn encode(parameters: &[Param], text: &str) -> Vec<u8> {
     if parameters.is_empty() && text == "()" {
         return Vec::new();
     }
-    let text = PARTIES.iter().fold(text.to_owned(), |text, (name, party)| text.replace(name, &party.to_string()));
-    let types = parameters.iter().map(|parameter| parameter.resolve().expect("the ABI is valid"));
+    let text = PARTIES.iter().fold(text.to_owned(), |text, (name, party)| {
+        text.replace(name, &party.to_string())
+    });
+    let types = parameters
+        .iter()
+        .map(|parameter| parameter.resolve().expect("the ABI is valid"));
     let values = DynSolType::Tuple(types.collect()).coerce_str(&text);
-    values.unwrap_or_else(|error| panic!("{text}: {error}")).abi_encode_params()
+    values
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
+        .abi_encode_params()
 }
 
 fn data(text: &str) -> Bytes {
-    let parts = text.split_whitespace().flat_map(|part| match part.strip_prefix('#') {
-        Some(bytes) => hex::decode(bytes).expect("bytes are hexadecimal"),
-        None => word(part).to_be_bytes_vec(),
-    });
+    let parts = text
+        .split_whitespace()
+        .flat_map(|part| match part.strip_prefix('#') {
+            Some(bytes) => hex::decode(bytes).expect("bytes are hexadecimal"),
+            None => word(part).to_be_bytes_vec(),
+        });
     parts.collect()
 }
 
 fn word(text: &str) -> U256 {
     let negative = || text.parse().map(I256::into_raw);
-    text.parse().or_else(|_| negative()).unwrap_or_else(|_| panic!("`{text}` is not a number"))
+    text.parse()
+        .or_else(|_| negative())
+        .unwrap_or_else(|_| panic!("`{text}` is not a number"))
 }
 
 fn function<'a>(abi: &'a JsonAbi, call: &str) -> &'a Function {
-    &abi.function(name(call)).unwrap_or_else(|| panic!("no function for `{call}`"))[0]
+    &abi.function(name(call))
+        .unwrap_or_else(|| panic!("no function for `{call}`"))[0]
 }
 
 fn party(name: &str) -> Address {
-    PARTIES.iter().find(|party| party.0 == name).expect("the party exists").1
+    PARTIES
+        .iter()
+        .find(|party| party.0 == name)
+        .expect("the party exists")
+        .1
 }
 
 fn name(call: &str) -> &str {

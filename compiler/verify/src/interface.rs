@@ -28,12 +28,18 @@ pub enum Route<'p> {
 
 impl<'p> Interface<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let entries = program.entries.iter().map(|entry| Method::entry(program, entry));
+        let entries = program
+            .entries
+            .iter()
+            .map(|entry| Method::entry(program, entry));
         let mut methods: Vec<Method> = entries.collect();
         for step in &program.steps {
             let parameters = step.message.spread();
             let selector = abi::selector(&step.abi_name, &parameters);
-            match methods.iter_mut().find(|method| method.selector == selector) {
+            match methods
+                .iter_mut()
+                .find(|method| method.selector == selector)
+            {
                 Some(method) => method.payable |= step.paid && method.is_step(),
                 None => methods.push(Method {
                     name: &step.abi_name,
@@ -44,14 +50,24 @@ impl<'p> Interface<'p> {
                 }),
             }
         }
-        let init = program.init.iter().map(|init| program.function(init.function));
-        let constructor = init.flat_map(|init| init.parameter_types().cloned()).collect();
-        Interface { constructor, methods }
+        let init = program
+            .init
+            .iter()
+            .map(|init| program.function(init.function));
+        let constructor = init
+            .flat_map(|init| init.parameter_types().cloned())
+            .collect();
+        Interface {
+            constructor,
+            methods,
+        }
     }
 
     /// The method that this calldata selects.
     pub fn find(&self, data: &[u8]) -> Option<&Method<'p>> {
-        self.methods.iter().find(|method| data.starts_with(&method.selector.0))
+        self.methods
+            .iter()
+            .find(|method| data.starts_with(&method.selector.0))
     }
 
     pub fn named(&self, name: &str) -> Option<&Method<'p>> {
@@ -64,7 +80,11 @@ impl<'p> Method<'p> {
         Method {
             name: &entry.abi_name,
             selector: abi::entry_selector(program, entry),
-            parameters: program.function(entry.function).parameter_types().cloned().collect(),
+            parameters: program
+                .function(entry.function)
+                .parameter_types()
+                .cloned()
+                .collect(),
             payable: entry.mutability == Mutability::Payable,
             route: Route::Entry(entry),
         }
@@ -79,6 +99,11 @@ impl<'p> Method<'p> {
     }
 
     pub fn calldata(&self, arguments: &[Value]) -> Bytes {
-        [self.selector.to_vec(), codec::encode(&self.parameters, arguments)].concat().into()
+        [
+            self.selector.to_vec(),
+            codec::encode(&self.parameters, arguments),
+        ]
+        .concat()
+        .into()
     }
 }

@@ -26,8 +26,8 @@ pub use report::{Options, Report, verify};
 #[doc(hidden)]
 pub use {
     campaign::{Campaign, generated, seeds},
-    fixture::{FIXTURES, Fixture},
     compare::{Disagreement, Target},
     explore::{Coverage, Depth, Explorer, shrink},
+    fixture::{FIXTURES, Fixture},
     transaction::{Recipient, Transaction},
 };

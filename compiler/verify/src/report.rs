@@ -25,7 +25,11 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { fork: Fork::default(), seed: 0, transactions: 6_000 }
+        Options {
+            fork: Fork::default(),
+            seed: 0,
+            transactions: 6_000,
+        }
     }
 }
 
@@ -41,9 +45,14 @@ pub struct Report {
 /// Fails if the contract has no bytecode, as when it is too large.
 pub fn verify(contract: &Contract, options: &Options) -> Result<Report, Diagnostics> {
     contract.bytecode(options.fork)?;
-    Ok(with_deep_stack(|| match Target::bytecode(contract, options.fork) {
-        Ok(target) => Report::new(&target, options),
-        Err(error) => Report { text: format!("The contract's probes do not compile: {}", error.message), passed: false },
+    Ok(with_deep_stack(|| {
+        match Target::bytecode(contract, options.fork) {
+            Ok(target) => Report::new(&target, options),
+            Err(error) => Report {
+                text: format!("The contract's probes do not compile: {}", error.message),
+                passed: false,
+            },
+        }
     }))
 }
 
@@ -57,16 +66,20 @@ impl Report {
     pub fn new(target: &Target, options: &Options) -> Report {
         let Options { fork, seed, .. } = options;
         let name = &target.program().name;
-        let mut text = format!("Tested `{name}` against its bytecode for {fork}, with seed {seed}.\n\n");
+        let mut text =
+            format!("Tested `{name}` against its bytecode for {fork}, with seed {seed}.\n\n");
         let mut explorer = Explorer::new(target, options.seed);
         let share = options.transactions / (WALK_LENGTHS.len() + 1);
         let searched = explorer.exhaustively(share).and_then(|depth| {
-            WALK_LENGTHS.iter().try_for_each(|&length| explorer.at_random(share, length))?;
+            WALK_LENGTHS
+                .iter()
+                .try_for_each(|&length| explorer.at_random(share, length))?;
             Ok(depth)
         });
         let passed = searched.is_ok() && explorer.coverage.deployed;
         match searched {
-            Ok(depth) => summary(&mut text, target, &explorer.coverage, depth).expect("a string takes any text"),
+            Ok(depth) => summary(&mut text, target, &explorer.coverage, depth)
+                .expect("a string takes any text"),
             Err(disagreement) => {
                 text += "The compiler has a bug. Do not deploy this contract.\n\n";
                 text += &shrink(target, disagreement).describe(target);
@@ -86,9 +99,17 @@ impl Disagreement {
     pub fn describe(&self, target: &Target) -> String {
         let interface = Interface::new(target.program());
         let mut lines = vec![format!("A disagreement, caused by {}:", self.culprit)];
-        lines.extend(self.transactions.iter().zip(1..).map(|(transaction, number)| {
-            format!("{number:>4}. {}", describe::transaction(transaction, &interface))
-        }));
+        lines.extend(
+            self.transactions
+                .iter()
+                .zip(1..)
+                .map(|(transaction, number)| {
+                    format!(
+                        "{number:>4}. {}",
+                        describe::transaction(transaction, &interface)
+                    )
+                }),
+        );
         lines.push("At the last transaction,".into());
         lines.extend(self.detail.lines().map(|line| format!("      {line}")));
         lines.join("\n")
@@ -96,26 +117,60 @@ impl Disagreement {
 }
 
 fn summary(text: &mut String, target: &Target, coverage: &Coverage, depth: Depth) -> fmt::Result {
-    let Coverage { transactions, accepted, .. } = coverage;
+    let Coverage {
+        transactions,
+        accepted,
+        ..
+    } = coverage;
     if !coverage.deployed {
-        return write!(text, "Nothing was tested: none of {transactions} attempts to deploy the contract succeeded.");
+        return write!(
+            text,
+            "Nothing was tested: none of {transactions} attempts to deploy the contract succeeded."
+        );
     }
     let program = target.program();
-    let verdict = |reached| if reached { "reached    " } else { "NOT REACHED" };
+    let verdict = |reached| {
+        if reached {
+            "reached    "
+        } else {
+            "NOT REACHED"
+        }
+    };
     for (index, step) in program.steps.iter().enumerate() {
         let reached = verdict(coverage.steps.contains(&StepId(index)));
-        writeln!(text, "  {reached}  step `{}`, line {}", step.abi_name, step.span.start.line)?;
+        writeln!(
+            text,
+            "  {reached}  step `{}`, line {}",
+            step.abi_name, step.span.start.line
+        )?;
     }
     for entry in &program.entries {
         let reached = verdict(coverage.methods.contains(&entry.abi_name));
         writeln!(text, "  {reached}  function `{}`", entry.abi_name)?;
     }
-    let Depth { moves, states, complete } = depth;
-    let bound = if complete { "of any length".into() } else { format!("up to length {moves}") };
-    writeln!(text, "\nCompared {transactions} transactions, of which the contract accepted {accepted}.")?;
-    writeln!(text, "They include every sequence of simple messages {bound} ({states} states).")?;
+    let Depth {
+        moves,
+        states,
+        complete,
+    } = depth;
+    let bound = if complete {
+        "of any length".into()
+    } else {
+        format!("up to length {moves}")
+    };
+    writeln!(
+        text,
+        "\nCompared {transactions} transactions, of which the contract accepted {accepted}."
+    )?;
+    writeln!(
+        text,
+        "They include every sequence of simple messages {bound} ({states} states)."
+    )?;
     for (why, count) in &coverage.inconclusive {
         writeln!(text, "{count} were inconclusive: {why}.")?;
     }
-    write!(text, "No disagreement was found. This is testing, not proof.")
+    write!(
+        text,
+        "No disagreement was found. This is testing, not proof."
+    )
 }

@@ -50,7 +50,15 @@ pub struct Callback {
 
 impl Transaction {
     pub fn new(to: Recipient, from: Address, value: U256, data: impl Into<Bytes>) -> Transaction {
-        let message = Message { from, value, data: data.into() };
-        Transaction { to, message, ..Transaction::default() }
+        let message = Message {
+            from,
+            value,
+            data: data.into(),
+        };
+        Transaction {
+            to,
+            message,
+            ..Transaction::default()
+        }
     }
 }

@@ -86,10 +86,17 @@ impl Chain {
     }
 
     /// Runs each message against the contract's storage, with `code` in place of its own if given.
-    pub fn read(&self, messages: impl Iterator<Item = Message>, code: Option<&Bytecode>) -> Vec<Trace> {
+    pub fn read(
+        &self,
+        messages: impl Iterator<Item = Message>,
+        code: Option<&Bytecode>,
+    ) -> Vec<Trace> {
         let mut evm = self.evm();
         let traces = messages.map(|message| {
-            let transaction = Transaction { message, ..Transaction::default() };
+            let transaction = Transaction {
+                message,
+                ..Transaction::default()
+            };
             self.transact(&mut evm, &transaction, &[], code).trace
         });
         traces.collect()
@@ -100,7 +107,11 @@ impl Chain {
     }
 
     pub fn clock(&self) -> Clock {
-        Clock { now: START_TIME + self.elapsed, block_number: 1 + self.elapsed / 12, chain_id: CHAIN_ID }
+        Clock {
+            now: START_TIME + self.elapsed,
+            block_number: 1 + self.elapsed / 12,
+            chain_id: CHAIN_ID,
+        }
     }
 
     pub fn balance(&self) -> U256 {
@@ -110,7 +121,10 @@ impl Chain {
 
     pub fn code(&self, address: Address) -> Bytes {
         let cache = &self.database.cache;
-        let hash = cache.accounts.get(&address).map(|account| account.info.code_hash);
+        let hash = cache
+            .accounts
+            .get(&address)
+            .map(|account| account.info.code_hash);
         let code = hash.and_then(|hash| cache.contracts.get(&hash));
         code.map(Bytecode::original_bytes).unwrap_or_default()
     }
@@ -119,23 +133,52 @@ impl Chain {
     pub fn storage(&self) -> BTreeMap<U256, U256> {
         let account = self.database.cache.accounts.get(&self.contract);
         let slots = account.into_iter().flat_map(|account| &account.storage);
-        slots.filter(|(_, word)| !word.is_zero()).map(|(&slot, &word)| (slot, word)).collect()
+        slots
+            .filter(|(_, word)| !word.is_zero())
+            .map(|(&slot, &word)| (slot, word))
+            .collect()
     }
 
     fn account(&mut self, address: Address) -> &mut AccountInfo {
-        &mut self.database.cache.accounts.entry(address).or_default().info
+        &mut self
+            .database
+            .cache
+            .accounts
+            .entry(address)
+            .or_default()
+            .info
     }
 
-    fn transact(&self, evm: &mut Evm, transaction: &Transaction, creation: &[u8], code: Option<&Bytecode>) -> Receipt {
+    fn transact(
+        &self,
+        evm: &mut Evm,
+        transaction: &Transaction,
+        creation: &[u8],
+        code: Option<&Bytecode>,
+    ) -> Receipt {
         let Message { value, data, .. } = transaction.message.clone();
         let (kind, data, gas_limit) = match transaction.to {
-            Recipient::Deployment => (TxKind::Create, [creation, &data].concat().into(), DEPLOYMENT_GAS),
+            Recipient::Deployment => (
+                TxKind::Create,
+                [creation, &data].concat().into(),
+                DEPLOYMENT_GAS,
+            ),
             Recipient::Contract => (TxKind::Call(self.contract), data, CALL_GAS),
             Recipient::Other(address) => (TxKind::Call(address), data, CALL_GAS),
         };
-        let env = TxEnv { caller: RELAYER, kind, value, data, gas_limit, chain_id: Some(CHAIN_ID), ..TxEnv::default() };
+        let env = TxEnv {
+            caller: RELAYER,
+            kind,
+            value,
+            data,
+            gas_limit,
+            chain_id: Some(CHAIN_ID),
+            ..TxEnv::default()
+        };
         evm.inspector = Tracer::new(transaction.clone(), self, code.cloned());
-        let outcome = evm.inspect_tx(env).expect("the relayer's transactions are valid");
+        let outcome = evm
+            .inspect_tx(env)
+            .expect("the relayer's transactions are valid");
         let logs = outcome.result.logs().iter();
         let logs = logs.filter(|log| outcome.result.is_success() && log.address == self.contract);
         Receipt {
@@ -152,7 +195,9 @@ impl Chain {
         // Size is the compiler's to refuse; here only behaviour counts.
         config.limit_contract_code_size = Some(1 << 20);
         config.limit_contract_initcode_size = Some(1 << 21);
-        let mut context = Context::mainnet().with_ref_db(&self.database).with_cfg(config);
+        let mut context = Context::mainnet()
+            .with_ref_db(&self.database)
+            .with_cfg(config);
         context.block.timestamp = U256::from(self.clock().now);
         context.block.number = U256::from(self.clock().block_number);
         context.build_mainnet_with_inspector(Tracer::default())

@@ -20,7 +20,10 @@ pub fn code(contract: Address, callback: Option<&Message>, answer: &Answer) -> B
         }
         code.extend(opcodes);
     };
-    write(&[0, DATA, sent.len() + answer.data.len()].map(number), &[CODECOPY]);
+    write(
+        &[0, DATA, sent.len() + answer.data.len()].map(number),
+        &[CODECOPY],
+    );
     if let Some(message) = callback {
         write(&[0, sent.len(), 0, 0].map(number), &[]);
         write(&[contract.into_word().into(), message.value], &[GAS]);

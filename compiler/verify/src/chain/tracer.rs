@@ -77,13 +77,24 @@ impl Tracer {
                 message.value = U256::ZERO;
             }
         }
-        let applies = |answer: &&Answer| answer.selector.is_none_or(|selector| data.starts_with(&selector.0));
+        let applies = |answer: &&Answer| {
+            answer
+                .selector
+                .is_none_or(|selector| data.starts_with(&selector.0))
+        };
         let answer = self.transaction.answers.iter().find(applies);
-        party::code(self.contract, callback.as_ref(), answer.unwrap_or(&Answer::default()))
+        party::code(
+            self.contract,
+            callback.as_ref(),
+            answer.unwrap_or(&Answer::default()),
+        )
     }
 
     fn begin(&mut self, call: Call) {
-        self.open.push(Trace { call, ..Trace::default() });
+        self.open.push(Trace {
+            call,
+            ..Trace::default()
+        });
     }
 
     fn end(&mut self, result: &InterpreterResult, output: Bytes) {
@@ -111,7 +122,9 @@ impl<C: ContextTr> Inspector<C> for Tracer {
         let data = inputs.input.bytes(context);
         let is_party = self.parties.contains(&inputs.target_address);
         let substitute = self.substitute.take();
-        if let Some(code) = substitute.or_else(|| is_party.then(|| self.play(&data, inputs.is_static))) {
+        if let Some(code) =
+            substitute.or_else(|| is_party.then(|| self.play(&data, inputs.is_static)))
+        {
             // revm only keeps the hash beside the code, and never looks code up by it.
             inputs.known_bytecode.1 = code;
         }
@@ -134,7 +147,13 @@ impl<C: ContextTr> Inspector<C> for Tracer {
         if let Some(sender) = self.sender.take() {
             inputs.set_call(sender);
             let data = self.transaction.message.data.clone();
-            call = Call { from: sender, to: self.contract, value: inputs.value(), data, is_static: false };
+            call = Call {
+                from: sender,
+                to: self.contract,
+                value: inputs.value(),
+                data,
+                is_static: false,
+            };
         }
         self.begin(call);
         None
@@ -142,7 +161,14 @@ impl<C: ContextTr> Inspector<C> for Tracer {
 
     fn create_end(&mut self, _: &mut C, _: &CreateInputs, outcome: &mut CreateOutcome) {
         let result = &outcome.result;
-        self.end(result, if result.is_ok() { Bytes::new() } else { result.output.clone() });
+        self.end(
+            result,
+            if result.is_ok() {
+                Bytes::new()
+            } else {
+                result.output.clone()
+            },
+        );
     }
 }
 
@@ -159,7 +185,9 @@ impl From<InstructionResult> for Ending {
             | Result::ReentrancySentryOOG
             | Result::StackOverflow
             | Result::CallTooDeep => Ending::Exhausted,
-            Result::CallNotAllowedInsideStatic | Result::StateChangeDuringStaticCall => Ending::Forbidden,
+            Result::CallNotAllowedInsideStatic | Result::StateChangeDuringStaticCall => {
+                Ending::Forbidden
+            }
             _ => Ending::Crashed(result),
         }
     }

@@ -54,7 +54,11 @@ impl<'t> Run<'t> {
         Run {
             target,
             chain: target.genesis(),
-            instances: target.stages.iter().map(|(_, program)| Instance::new(program)).collect(),
+            instances: target
+                .stages
+                .iter()
+                .map(|(_, program)| Instance::new(program))
+                .collect(),
             probes: Rc::new(Probes::new(&target.machine)),
             history: Vec::new(),
         }
@@ -62,7 +66,10 @@ impl<'t> Run<'t> {
 
     /// A run for a second deployment on the same chain.
     pub fn again(self) -> Self {
-        Run { chain: self.chain, ..Run::new(self.target) }
+        Run {
+            chain: self.chain,
+            ..Run::new(self.target)
+        }
     }
 
     pub fn source(&self) -> &Instance<'t> {
@@ -80,11 +87,13 @@ impl<'t> Run<'t> {
 
     /// Sends a transaction that the run [expects](Run::expects).
     pub fn send(&mut self, transaction: &Transaction) -> Result<Outcome, Disagreement> {
-        let outcome = self.compare(transaction).map_err(|(culprit, detail)| Disagreement {
-            culprit,
-            detail,
-            transactions: self.history.iter().chain([transaction]).cloned().collect(),
-        })?;
+        let outcome = self
+            .compare(transaction)
+            .map_err(|(culprit, detail)| Disagreement {
+                culprit,
+                detail,
+                transactions: self.history.iter().chain([transaction]).cloned().collect(),
+            })?;
         if outcome.accepted() || transaction.wait > 0 || !transaction.gift.is_zero() {
             self.history.push(transaction.clone());
         }
@@ -93,7 +102,11 @@ impl<'t> Run<'t> {
 
     /// The good semantics: whether an honest client of `sender` would play this waiting arm.
     pub fn admits(&self, arm: &'t Arm, sender: Address) -> bool {
-        let call = Call { from: sender, to: self.chain.contract, ..Call::default() };
+        let call = Call {
+            from: sender,
+            to: self.chain.contract,
+            ..Call::default()
+        };
         let mut outside = Replay::new(&self.chain, &[]);
         self.source().clone().admits(arm, &call, &mut outside) == Ok(true)
     }
@@ -102,8 +115,17 @@ impl<'t> Run<'t> {
     pub fn fingerprint(&self) -> u64 {
         let state = &self.source().state;
         let mut hasher = DefaultHasher::new();
-        (&state.fields, state.waiting.as_ref().map(|waiting| waiting.identity())).hash(&mut hasher);
-        (self.chain.storage(), self.chain.balance(), self.chain.clock().now).hash(&mut hasher);
+        (
+            &state.fields,
+            state.waiting.as_ref().map(|waiting| waiting.identity()),
+        )
+            .hash(&mut hasher);
+        (
+            self.chain.storage(),
+            self.chain.balance(),
+            self.chain.clock().now,
+        )
+            .hash(&mut hasher);
         hasher.finish()
     }
 
@@ -115,7 +137,11 @@ impl<'t> Run<'t> {
             instance.state.balance += transaction.gift;
         }
         let receipt = self.chain.execute(transaction, &self.target.creation);
-        let mut outcome = Outcome { trace: receipt.trace.clone(), logs: receipt.logs.clone(), inconclusive: None };
+        let mut outcome = Outcome {
+            trace: receipt.trace.clone(),
+            logs: receipt.logs.clone(),
+            inconclusive: None,
+        };
         let mut instances = self.instances.clone();
         let verdicts: Vec<Result<(), Abort>> = instances
             .iter_mut()
@@ -137,7 +163,12 @@ impl<'t> Run<'t> {
         Ok(outcome)
     }
 
-    fn follow(&self, instance: &mut Instance, transaction: &Transaction, outcome: &Outcome) -> Result<(), Abort> {
+    fn follow(
+        &self,
+        instance: &mut Instance,
+        transaction: &Transaction,
+        outcome: &Outcome,
+    ) -> Result<(), Abort> {
         if replay::is_exhausted(&outcome.trace, self.chain.contract) {
             return Err(replay::EXHAUSTED);
         }
@@ -148,16 +179,23 @@ impl<'t> Run<'t> {
         if instance.state.logs == outcome.logs {
             return Ok(());
         }
-        Err(replay::diverged(&emits(&instance.state.logs), &emits(&outcome.logs)))
+        Err(replay::diverged(
+            &emits(&instance.state.logs),
+            &emits(&outcome.logs),
+        ))
     }
 
     /// Each form was held to the bytecode. The fault lies where the verdict first changes.
     fn blame(&self, verdicts: &[Result<(), Abort>]) -> Result<(), (String, String)> {
-        let Some(Err(Abort::Diverged(detail))) = verdicts.iter().find(|verdict| verdict.is_err()) else {
+        let Some(Err(Abort::Diverged(detail))) = verdicts.iter().find(|verdict| verdict.is_err())
+        else {
             return Ok(());
         };
         let changed = verdicts.iter().position(|verdict| *verdict != verdicts[0]);
-        Err((changed.map_or(BACK_END.into(), |stage| self.pass(stage)), detail.clone()))
+        Err((
+            changed.map_or(BACK_END.into(), |stage| self.pass(stage)),
+            detail.clone(),
+        ))
     }
 
     fn pass(&self, stage: usize) -> String {

@@ -16,7 +16,10 @@ pub struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(chain: &'a Chain, outgoing: &'a [Trace]) -> Self {
-        Replay { chain, outgoing: outgoing.iter() }
+        Replay {
+            chain,
+            outgoing: outgoing.iter(),
+        }
     }
 }
 
@@ -41,7 +44,10 @@ pub fn follow(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(
 
 /// Follows a call that runs the contract's code, or its deployment.
 pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(), Abort> {
-    let is_view = instance.interface.find(&trace.call.data).is_some_and(|method| method.is_view());
+    let is_view = instance
+        .interface
+        .find(&trace.call.data)
+        .is_some_and(|method| method.is_view());
     // Where in a function the first write stands is the compiler's choice, so the interpreter
     // knows no static calls. Whatever gets through one is still compared in full.
     if trace.ending == Ending::Forbidden && !is_view {
@@ -55,7 +61,9 @@ pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<()
     };
     agree(&expected, trace)?;
     match replay.outgoing.next() {
-        Some(extra) if expected.is_ok() => Err(diverged("makes no further call", &calls(&extra.call))),
+        Some(extra) if expected.is_ok() => {
+            Err(diverged("makes no further call", &calls(&extra.call)))
+        }
         _ => Ok(()),
     }
 }
@@ -66,13 +74,19 @@ pub fn agree(expected: &Result<Bytes, Stop>, trace: &Trace) -> Result<(), Abort>
         (Err(Stop::Abort(abort)), _) => return Err(abort.clone()),
         (_, Ending::Exhausted) => return Err(EXHAUSTED),
         (Ok(data), Ending::Returned) | (Err(Stop::Revert(data)), Ending::Reverted)
-            if *data == trace.output => return Ok(()),
+            if *data == trace.output =>
+        {
+            return Ok(());
+        }
         (Err(Stop::Malformed), Ending::Reverted | Ending::Crashed(_)) => return Ok(()),
         (Err(Stop::Malformed), _) => "rejects malformed data".into(),
         (Ok(data), _) => describe::ending(Ending::Returned, data),
         (Err(Stop::Revert(data)), _) => describe::ending(Ending::Reverted, data),
     };
-    Err(diverged(&expected, &describe::ending(trace.ending, &trace.output)))
+    Err(diverged(
+        &expected,
+        &describe::ending(trace.ending, &trace.output),
+    ))
 }
 
 pub const EXHAUSTED: Abort = Abort::Inconclusive("the bytecode ran out of gas or stack");
@@ -80,7 +94,10 @@ pub const EXHAUSTED: Abort = Abort::Inconclusive("the bytecode ran out of gas or
 /// Whether the contract's code ran out of gas or stack at any depth.
 pub fn is_exhausted(trace: &Trace, contract: Address) -> bool {
     trace.call.to == contract && trace.ending == Ending::Exhausted
-        || trace.inner.iter().any(|inner| is_exhausted(inner, contract))
+        || trace
+            .inner
+            .iter()
+            .any(|inner| is_exhausted(inner, contract))
 }
 
 pub fn diverged(expected: &str, found: &str) -> Abort {
@@ -88,8 +105,17 @@ pub fn diverged(expected: &str, found: &str) -> Abort {
 }
 
 fn calls(call: &Call) -> String {
-    let kind = if call.is_static { "makes a static call to" } else { "calls" };
-    format!("{kind} {} with {} wei and data {}", describe::address(call.to), call.value, call.data)
+    let kind = if call.is_static {
+        "makes a static call to"
+    } else {
+        "calls"
+    };
+    format!(
+        "{kind} {} with {} wei and data {}",
+        describe::address(call.to),
+        call.value,
+        call.data
+    )
 }
 
 impl Outside for Replay<'_> {
@@ -105,7 +131,9 @@ impl Outside for Replay<'_> {
         match self.outgoing.next() {
             Some(trace) if trace.call == call => {
                 follow(caller, trace, self.chain).map_err(|abort| match abort {
-                    Abort::Diverged(how) => Abort::Diverged(format!("when it is re-entered:\n{how}")),
+                    Abort::Diverged(how) => {
+                        Abort::Diverged(format!("when it is re-entered:\n{how}"))
+                    }
                     abort => abort,
                 })?;
                 Ok((trace.ending == Ending::Returned, trace.output.clone()))

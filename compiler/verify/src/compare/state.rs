@@ -31,11 +31,16 @@ impl<'t> Probes<'t> {
         let method = |probe| Method::entry(&machine.program, probe);
         let arms = machine.phases.iter().map(|phase| {
             let arms = phase.transitions.iter();
-            arms.map(|arm| [&arm.who_probe, &arm.locals_probe].map(method)).collect()
+            arms.map(|arm| [&arm.who_probe, &arm.locals_probe].map(method))
+                .collect()
         });
         Probes {
             phase: method(&machine.phase_probe),
-            fields: machine.field_probes.iter().map(|probe| probe.as_ref().map(method)).collect(),
+            fields: machine
+                .field_probes
+                .iter()
+                .map(|probe| probe.as_ref().map(method))
+                .collect(),
             arms: arms.collect(),
         }
     }
@@ -46,14 +51,19 @@ impl<'t> Run<'t> {
         for (stage, instance) in self.instances.iter().enumerate().skip(1) {
             let mut fields = declared(self.source()).zip(declared(instance));
             if let Some(((field, before), (_, after))) = fields.find(|(a, b)| a.1 != b.1) {
-                let detail = format!("`{}` is {before:?} before the pass\nand {after:?} after it", field.name);
+                let detail = format!(
+                    "`{}` is {before:?} before the pass\nand {after:?} after it",
+                    field.name
+                );
                 return Err((self.pass(stage), detail));
             }
         }
-        let verdict = self.compare_balances().and_then(|()| match &self.target.inspector {
-            Some(inspector) => self.compare_probes(inspector),
-            None => self.compare_views(),
-        });
+        let verdict = self
+            .compare_balances()
+            .and_then(|()| match &self.target.inspector {
+                Some(inspector) => self.compare_probes(inspector),
+                None => self.compare_views(),
+            });
         match verdict {
             Err(Abort::Diverged(detail)) => Err((format!("{BACK_END} or a probe"), detail)),
             _ => Ok(()),
@@ -65,18 +75,31 @@ impl<'t> Run<'t> {
         if expected == found {
             return Ok(());
         }
-        Err(replay::diverged(&format!("holds {expected} wei"), &format!("holds {found} wei")))
+        Err(replay::diverged(
+            &format!("holds {expected} wei"),
+            &format!("holds {found} wei"),
+        ))
     }
 
     /// Calls each getter with the keys that are in use, and each view that takes no arguments.
     fn compare_views(&self) -> Result<(), Abort> {
         let source = self.source();
         let mut messages = Vec::new();
-        for view in source.interface.methods.iter().filter(|method| method.is_view()) {
-            let Route::Entry(entry) = view.route else { continue };
+        for view in source
+            .interface
+            .methods
+            .iter()
+            .filter(|method| method.is_view())
+        {
+            let Route::Entry(entry) = view.route else {
+                continue;
+            };
             let arguments = match source.program.function(entry.function).origin {
                 Origin::Getter(field) => {
-                    let leaves = leaves(&source.program.fields[field.0].ty, &source.state.fields[field.0]);
+                    let leaves = leaves(
+                        &source.program.fields[field.0].ty,
+                        &source.state.fields[field.0],
+                    );
                     leaves.into_iter().map(|leaf| leaf.keys).collect()
                 }
                 _ => vec![Vec::new()],
@@ -85,8 +108,14 @@ impl<'t> Run<'t> {
             messages.extend(arguments.map(|keys| self.message(view, keys)));
         }
         for trace in self.chain.read(messages.into_iter(), None) {
-            let name = source.interface.find(&trace.call.data).map_or("", |view| view.name);
-            within(&format!("the view `{name}`"), replay::enter(&mut source.clone(), &trace, &self.chain))?;
+            let name = source
+                .interface
+                .find(&trace.call.data)
+                .map_or("", |view| view.name);
+            within(
+                &format!("the view `{name}`"),
+                replay::enter(&mut source.clone(), &trace, &self.chain),
+            )?;
         }
         Ok(())
     }
@@ -97,10 +126,18 @@ impl<'t> Run<'t> {
         let phase = self.phase(&code)?;
         let probes = self.probes.arms.get(phase).into_iter().flatten();
         for (arm, [who, locals]) in self.source().arms().iter().zip(probes) {
-            queries.extend(self.chain.parties.iter().map(|&party| self.who_query(arm, who, party)));
+            queries.extend(
+                self.chain
+                    .parties
+                    .iter()
+                    .map(|&party| self.who_query(arm, who, party)),
+            );
             queries.push(self.locals_query(arm, locals));
         }
-        let traces = self.chain.read(queries.iter().map(|query| query.message.clone()), Some(&code));
+        let traces = self.chain.read(
+            queries.iter().map(|query| query.message.clone()),
+            Some(&code),
+        );
         for (query, trace) in queries.iter().zip(&traces) {
             within(&query.about, replay::agree(&query.expected, trace))?;
         }
@@ -112,14 +149,18 @@ impl<'t> Run<'t> {
         let mut deployed = self.chain.code(self.chain.contract).to_vec();
         let mut code = inspector.code.clone();
         for (range, offsets) in &inspector.immutables {
-            let Some(immutable) = deployed.get_mut(range.clone()) else { continue };
+            let Some(immutable) = deployed.get_mut(range.clone()) else {
+                continue;
+            };
             for &offset in offsets {
                 code[offset..][..range.len()].copy_from_slice(immutable);
             }
             immutable.fill(0);
         }
         if deployed != inspector.deployed {
-            return Err(Abort::Diverged("the deployed code is not what the inspector expects".into()));
+            return Err(Abort::Diverged(
+                "the deployed code is not what the inspector expects".into(),
+            ));
         }
         Ok(Bytecode::new_legacy(code.into()))
     }
@@ -127,23 +168,37 @@ impl<'t> Run<'t> {
     /// The phase that the probe names, if it waits for the same steps as the source program.
     fn phase(&self, code: &Bytecode) -> Result<usize, Abort> {
         let phases = &self.target.machine.phases;
-        let trace = self.chain.read([self.message(&self.probes.phase, &[])].into_iter(), Some(code)).remove(0);
+        let trace = self
+            .chain
+            .read(
+                [self.message(&self.probes.phase, &[])].into_iter(),
+                Some(code),
+            )
+            .remove(0);
         let phase = U256::try_from_be_slice(&trace.output).filter(|_| trace.output.len() == 32);
         let phase = phase.map_or(usize::MAX, |phase| phase.saturating_to());
         let expected: Vec<_> = self.source().arms().iter().map(|arm| arm.step).collect();
-        let arms = phases.get(phase).into_iter().flat_map(|phase| &phase.transitions);
+        let arms = phases
+            .get(phase)
+            .into_iter()
+            .flat_map(|phase| &phase.transitions);
         let found: Vec<_> = arms.map(|arm| arm.step).collect();
         if expected == found && phase <= phases.len() {
             return Ok(phase);
         }
-        Err(replay::diverged(&format!("waits for {expected:?}"), &format!("is in phase {phase}, which waits for {found:?}")))
+        Err(replay::diverged(
+            &format!("waits for {expected:?}"),
+            &format!("is in phase {phase}, which waits for {found:?}"),
+        ))
     }
 
     fn field_queries(&self) -> Vec<Query> {
         let mut queries = Vec::new();
         for ((field, value), probe) in declared(self.source()).zip(&self.probes.fields) {
             let Some(probe) = probe else { continue };
-            let leaves = leaves(&field.ty, value).into_iter().filter(|leaf| takes(probe, &leaf.keys));
+            let leaves = leaves(&field.ty, value)
+                .into_iter()
+                .filter(|leaf| takes(probe, &leaf.keys));
             queries.extend(leaves.map(|leaf| Query {
                 about: format!("the field `{}`", field.name),
                 message: self.message(probe, &leaf.keys),
@@ -154,11 +209,21 @@ impl<'t> Run<'t> {
     }
 
     fn who_query(&self, arm: &'t Arm, probe: &Method, from: Address) -> Query {
-        let call = Call { from, to: self.chain.contract, ..Call::default() };
-        let admits = self.source().clone().admits(arm, &call, &mut Replay::new(&self.chain, &[]));
+        let call = Call {
+            from,
+            to: self.chain.contract,
+            ..Call::default()
+        };
+        let admits = self
+            .source()
+            .clone()
+            .admits(arm, &call, &mut Replay::new(&self.chain, &[]));
         Query {
             about: format!("the `who` of `{}`", self.step_name(arm)),
-            message: Message { from, ..self.message(probe, &[]) },
+            message: Message {
+                from,
+                ..self.message(probe, &[])
+            },
             expected: admits.map(|admits| codec::encode_result(&Type::Bool, &admits.into()).into()),
         }
     }
@@ -167,10 +232,18 @@ impl<'t> Run<'t> {
         let waiting = self.source().state.waiting.as_ref().expect("the arm waits");
         let reads = arm.client_reads.iter();
         let (types, values): (Vec<_>, Vec<_>) = reads
-            .map(|&local| (waiting.frame().declarations[local.0].ty.clone(), waiting.local(local)))
+            .map(|&local| {
+                (
+                    waiting.frame().declarations[local.0].ty.clone(),
+                    waiting.local(local),
+                )
+            })
             .unzip();
         Query {
-            about: format!("the locals that the client of `{}` reads", self.step_name(arm)),
+            about: format!(
+                "the locals that the client of `{}` reads",
+                self.step_name(arm)
+            ),
             message: self.message(probe, &[]),
             expected: Ok(codec::encode(&types, &values).into()),
         }
@@ -181,7 +254,11 @@ impl<'t> Run<'t> {
     }
 
     fn message(&self, method: &Method, arguments: &[Value]) -> Message {
-        Message { from: self.chain.parties[0], value: U256::ZERO, data: method.calldata(arguments) }
+        Message {
+            from: self.chain.parties[0],
+            value: U256::ZERO,
+            data: method.calldata(arguments),
+        }
     }
 }
 
@@ -195,10 +272,16 @@ struct Leaf<'a> {
 /// One for each entry that was written, and for key zero.
 fn leaves<'a>(ty: &'a Type, value: &Value) -> Vec<Leaf<'a>> {
     let (Type::Map(_, inner), Value::Map(entries)) = (ty, value) else {
-        return vec![Leaf { keys: Vec::new(), ty, value: value.clone() }];
+        return vec![Leaf {
+            keys: Vec::new(),
+            ty,
+            value: value.clone(),
+        }];
     };
     let mut entries = (**entries).clone();
-    entries.entry(U256::ZERO).or_insert_with(|| Value::zero(inner));
+    entries
+        .entry(U256::ZERO)
+        .or_insert_with(|| Value::zero(inner));
     let mut all = Vec::new();
     for (key, value) in entries {
         for mut leaf in leaves(inner, &value) {

@@ -34,7 +34,11 @@ impl Target {
     }
 
     /// The same, but `mutate` may change the program after each protocol pass.
-    pub fn mutant(contract: &Contract, fork: Fork, mutate: &mut (dyn FnMut(&str, &mut Program) + Send)) -> Result<Target, Diagnostic> {
+    pub fn mutant(
+        contract: &Contract,
+        fork: Fork,
+        mutate: &mut (dyn FnMut(&str, &mut Program) + Send),
+    ) -> Result<Target, Diagnostic> {
         with_deep_stack(|| {
             let mut target = Target::lower(contract, fork, mutate);
             target.creation = evm::compile(&target.machine, fork)?.creation;
@@ -45,7 +49,10 @@ impl Target {
 
     /// The contract as any other compiler made it. Its state is then seen through its views.
     pub fn of_code(contract: &Contract, fork: Fork, creation: Vec<u8>) -> Target {
-        Target { creation, ..with_deep_stack(|| Target::lower(contract, fork, &mut |_, _| {})) }
+        Target {
+            creation,
+            ..with_deep_stack(|| Target::lower(contract, fork, &mut |_, _| {}))
+        }
     }
 
     /// Replaces the accounts that send messages and answer calls. The first deploys.
@@ -60,7 +67,11 @@ impl Target {
         self
     }
 
-    fn lower(contract: &Contract, fork: Fork, mutate: &mut dyn FnMut(&str, &mut Program)) -> Target {
+    fn lower(
+        contract: &Contract,
+        fork: Fork,
+        mutate: &mut dyn FnMut(&str, &mut Program),
+    ) -> Target {
         let mut stages = vec![("source", contract.program().clone())];
         let machine = protocol::lower_with(contract.program(), &mut |pass, program| {
             mutate(pass, program);

@@ -29,7 +29,9 @@ impl<'t> Explorer<'t> {
     /// Searches breadth first from one deployment, until `budget` transactions are spent.
     pub fn exhaustively(&mut self, budget: usize) -> Result<Depth, Disagreement> {
         let mut depth = Depth::default();
-        let Some(start) = self.deploy()? else { return Ok(depth) };
+        let Some(start) = self.deploy()? else {
+            return Ok(depth);
+        };
         let end = self.coverage.transactions + budget;
         let messages = alphabet(&start);
         let answers = self.messages.answers(&start);
@@ -48,7 +50,10 @@ impl<'t> Explorer<'t> {
             frontier = next;
             depth.moves += 1;
         }
-        Ok(Depth { complete: true, ..depth })
+        Ok(Depth {
+            complete: true,
+            ..depth
+        })
     }
 
     /// A deployment in which, if that can be had, it is somebody's turn.
@@ -58,8 +63,15 @@ impl<'t> Explorer<'t> {
             let mut run = Run::new(self.target);
             let deployment = self.messages.honest(&run);
             if self.send(&mut run, &deployment)?.accepted() {
-                let playable = |arm| run.chain.parties.iter().any(|&party| run.admits(arm, party));
-                if self.target.program().steps.is_empty() || run.source().arms().iter().any(playable) {
+                let playable = |arm| {
+                    run.chain
+                        .parties
+                        .iter()
+                        .any(|&party| run.admits(arm, party))
+                };
+                if self.target.program().steps.is_empty()
+                    || run.source().arms().iter().any(playable)
+                {
                     return Ok(Some(run));
                 }
                 deployed = Some(run);
@@ -68,11 +80,23 @@ impl<'t> Explorer<'t> {
         Ok(deployed)
     }
 
-    fn successors(&mut self, run: &Run<'t>, messages: &[Message], answers: &[Answer]) -> Result<Vec<Run<'t>>, Disagreement> {
-        let plain = |message: &Message| Transaction { message: message.clone(), answers: answers.to_vec(), ..Transaction::default() };
+    fn successors(
+        &mut self,
+        run: &Run<'t>,
+        messages: &[Message],
+        answers: &[Answer],
+    ) -> Result<Vec<Run<'t>>, Disagreement> {
+        let plain = |message: &Message| Transaction {
+            message: message.clone(),
+            answers: answers.to_vec(),
+            ..Transaction::default()
+        };
         let mut moves: Vec<Transaction> = messages.iter().map(plain).collect();
         if run.history.iter().all(|transaction| transaction.wait == 0) {
-            moves.push(Transaction { wait: LONG_WAIT, ..moves[0].clone() });
+            moves.push(Transaction {
+                wait: LONG_WAIT,
+                ..moves[0].clone()
+            });
         }
         let mut successors = Vec::new();
         let mut next = run.clone();
@@ -83,10 +107,19 @@ impl<'t> Explorer<'t> {
             }
             let is_plain = transaction.callbacks.is_empty() && transaction.answers == answers;
             if is_plain && outcome.accepted() && !outcome.trace.inner.is_empty() {
-                let refusal = Answer { reverts: true, ..Answer::default() };
-                moves.push(Transaction { answers: vec![refusal], ..transaction.clone() });
+                let refusal = Answer {
+                    reverts: true,
+                    ..Answer::default()
+                };
+                moves.push(Transaction {
+                    answers: vec![refusal],
+                    ..transaction.clone()
+                });
                 moves.extend(messages.iter().map(|message| Transaction {
-                    callbacks: vec![Callback { during: 0, message: message.clone() }],
+                    callbacks: vec![Callback {
+                        during: 0,
+                        message: message.clone(),
+                    }],
                     ..transaction.clone()
                 }));
             }
@@ -98,18 +131,37 @@ impl<'t> Explorer<'t> {
 fn alphabet(run: &Run) -> Vec<Message> {
     let parties = &run.chain.parties;
     let mut calldata = vec![Bytes::new()];
-    for method in run.source().interface.methods.iter().filter(|method| !method.is_view()) {
+    for method in run
+        .source()
+        .interface
+        .methods
+        .iter()
+        .filter(|method| !method.is_view())
+    {
         for choice in 0..4 {
             // The first parameter follows one bit of the choice, and all others the other.
             let bits = (0..).map(|index| (choice >> usize::min(index, 1)) & 1);
-            let arguments: Vec<_> = method.parameters.iter().zip(bits).map(|(ty, bit)| small(ty, bit, parties)).collect();
+            let arguments: Vec<_> = method
+                .parameters
+                .iter()
+                .zip(bits)
+                .map(|(ty, bit)| small(ty, bit, parties))
+                .collect();
             calldata.push(method.calldata(&arguments));
         }
     }
     calldata.sort();
     calldata.dedup();
-    let senders = parties.iter().flat_map(|&from| [U256::ZERO, U256::ONE].map(|value| (from, value)));
-    let messages = senders.flat_map(|(from, value)| calldata.iter().map(move |data| Message { from, value, data: data.clone() }));
+    let senders = parties
+        .iter()
+        .flat_map(|&from| [U256::ZERO, U256::ONE].map(|value| (from, value)));
+    let messages = senders.flat_map(|(from, value)| {
+        calldata.iter().map(move |data| Message {
+            from,
+            value,
+            data: data.clone(),
+        })
+    });
     messages.collect()
 }
 
@@ -123,5 +175,9 @@ fn small(ty: &Type, bit: usize, parties: &[Address]) -> Value {
         Type::Array(_, length) => *length,
         _ => bit,
     };
-    Value::list(codec::part_types(ty, length).iter().map(|part| small(part, bit, parties)))
+    Value::list(
+        codec::part_types(ty, length)
+            .iter()
+            .map(|part| small(part, bit, parties)),
+    )
 }

@@ -8,7 +8,9 @@ use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_primitives::{Bytes, Selector, U256};
 use prisma_compiler::abi;
 use prisma_compiler::ir::visit::{Visit, walk_expr};
-use prisma_compiler::ir::{CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type};
+use prisma_compiler::ir::{
+    CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type,
+};
 
 /// From a second to thirty years.
 const WAITS: [u64; 6] = [1, 60, 3_600, 86_400, 3_000_000, 1_000_000_000];
@@ -26,7 +28,10 @@ struct Callees(Vec<(Selector, Vec<Type>)>);
 impl Messages {
     pub fn new(program: &Program, seed: u64) -> Messages {
         let mut callees = Callees::default();
-        program.functions.iter().for_each(|function| callees.block(&function.body));
+        program
+            .functions
+            .iter()
+            .for_each(|function| callees.block(&function.body));
         let graph = CallGraph::new(program);
         let mut effects = (0..program.functions.len()).map(|id| graph.effects(FunctionId(id)));
         Messages {
@@ -44,15 +49,16 @@ impl Messages {
         }
         if !run.source().deployed {
             let deployment = self.deployment(run);
-return self.among_callees(deployment, run);
+            return self.among_callees(deployment, run);
         }
         let methods = &run.source().interface.methods;
         let entries: Vec<&Method> = methods.iter().filter(|method| !method.is_step()).collect();
-        transaction.message = if !run.source().arms().is_empty() && (entries.is_empty() || self.values.chance(60)) {
-            self.step(run, &mut transaction.wait)
-        } else {
-            self.any_of(&entries, run)
-        };
+        transaction.message =
+            if !run.source().arms().is_empty() && (entries.is_empty() || self.values.chance(60)) {
+                self.step(run, &mut transaction.wait)
+            } else {
+                self.any_of(&entries, run)
+            };
         self.among_callees(transaction, run)
     }
 
@@ -100,7 +106,10 @@ return self.among_callees(deployment, run);
         let source = run.source();
         let arm = &source.arms()[self.values.rng.usize(..source.arms().len())];
         let step = &source.program.steps[arm.step.0];
-        let method = source.interface.named(&step.abi_name).expect("each step has a method");
+        let method = source
+            .interface
+            .named(&step.abi_name)
+            .expect("each step has a method");
         let mut message = self.message(method, run);
         message.value = self.payment(step.paid);
         let mut parties = run.chain.parties.to_vec();
@@ -114,19 +123,33 @@ return self.among_callees(deployment, run);
     }
 
     fn any(&mut self, run: &Run) -> Message {
-        self.any_of(&run.source().interface.methods.iter().collect::<Vec<_>>(), run)
+        self.any_of(
+            &run.source().interface.methods.iter().collect::<Vec<_>>(),
+            run,
+        )
     }
 
     /// A call of one of `methods`, or a plain transfer.
     fn any_of(&mut self, methods: &[&Method], run: &Run) -> Message {
         if methods.is_empty() || run.source().program.receive.is_some() && self.values.chance(10) {
             let from = self.values.pick(&run.chain.parties);
-            return Message { from, value: self.values.amount(), data: Bytes::new() };
+            return Message {
+                from,
+                value: self.values.amount(),
+                data: Bytes::new(),
+            };
         }
         // Getters are many, and teach little.
         let draws = [(); 3].map(|()| self.values.pick(methods));
-        let method = draws.into_iter().find(|method| !method.is_view()).unwrap_or(draws[0]);
-        let method = if self.values.chance(70) { method } else { draws[0] };
+        let method = draws
+            .into_iter()
+            .find(|method| !method.is_view())
+            .unwrap_or(draws[0]);
+        let method = if self.values.chance(70) {
+            method
+        } else {
+            draws[0]
+        };
         self.message(method, run)
     }
 
@@ -139,7 +162,11 @@ return self.among_callees(deployment, run);
     }
 
     fn payment(&mut self, payable: bool) -> U256 {
-        if payable { self.values.amount() } else { U256::ZERO }
+        if payable {
+            self.values.amount()
+        } else {
+            U256::ZERO
+        }
     }
 
     /// Decides how the parties that the contract calls will behave.
@@ -157,12 +184,20 @@ return self.among_callees(deployment, run);
         if self.values.chance(40) {
             let length = self.values.pick(&[0, 4, 32, 33, 100]);
             let (reverts, data) = (self.values.chance(35), self.values.bytes(length).into());
-            transaction.answers.push(Answer { selector: None, reverts, data });
+            transaction.answers.push(Answer {
+                selector: None,
+                reverts,
+                data,
+            });
         }
         for during in 0..4 {
             if self.values.chance(35) {
                 let again = transaction.to == Recipient::Contract && self.values.chance(30);
-                let message = if again { transaction.message.clone() } else { self.any(run) };
+                let message = if again {
+                    transaction.message.clone()
+                } else {
+                    self.any(run)
+                };
                 transaction.callbacks.push(Callback { during, message });
             }
         }
@@ -174,14 +209,20 @@ return self.among_callees(deployment, run);
         let mut data = data.to_vec();
         let words = data.len() / 32;
         match self.values.rng.u8(..10) {
-            0..=2 => data.truncate(data.len().saturating_sub(self.values.pick(&[1, 1, 2, 31, 32, 33, 64]))),
+            0..=2 => data.truncate(
+                data.len()
+                    .saturating_sub(self.values.pick(&[1, 1, 2, 31, 32, 33, 64])),
+            ),
             4.. if words > 0 => {
                 let start = data.len() % 32 + 32 * self.values.rng.usize(..words);
                 let word = U256::from_be_slice(&data[start..][..32]);
-                let bit = self.values.pick(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
+                let bit = self
+                    .values
+                    .pick(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
                 let spoiled = match self.values.rng.u8(..6) {
                     0 => U256::from(self.values.pick(&[1, 4, 31, 32, 36, 64])).wrapping_neg(),
-                    1 => U256::from(data.len() - start).saturating_sub(U256::from(self.values.pick(&[0, 31, 32]))),
+                    1 => U256::from(data.len() - start)
+                        .saturating_sub(U256::from(self.values.pick(&[0, 31, 32]))),
                     2 => word.wrapping_add(U256::from(self.values.pick(&[1, 32]))),
                     _ => word ^ (U256::ONE << bit),
                 };

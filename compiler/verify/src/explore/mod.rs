@@ -37,7 +37,11 @@ pub struct Coverage {
 
 impl<'t> Explorer<'t> {
     pub fn new(target: &'t Target, seed: u64) -> Self {
-        Explorer { target, messages: Messages::new(target.program(), seed), coverage: Coverage::default() }
+        Explorer {
+            target,
+            messages: Messages::new(target.program(), seed),
+            coverage: Coverage::default(),
+        }
     }
 
     /// Walks of up to `length` moves from a new deployment, until `budget` transactions are spent.
@@ -52,7 +56,11 @@ impl<'t> Explorer<'t> {
 
     /// Follows `scenario`, and leaves it for a walk of `length` moves in each state that it reaches.
     /// Gives whether each of the scenario's transactions was accepted.
-    pub fn along(&mut self, scenario: &[Transaction], length: usize) -> Result<Vec<bool>, Disagreement> {
+    pub fn along(
+        &mut self,
+        scenario: &[Transaction],
+        length: usize,
+    ) -> Result<Vec<bool>, Disagreement> {
         let mut run = Run::new(self.target);
         let mut verdicts = Vec::new();
         for transaction in scenario {
@@ -61,7 +69,9 @@ impl<'t> Explorer<'t> {
             }
             let before = run.fingerprint();
             verdicts.push(self.send(&mut run, transaction)?.accepted());
-            if run.source().deployed && (run.fingerprint() != before || transaction.to == Recipient::Deployment) {
+            if run.source().deployed
+                && (run.fingerprint() != before || transaction.to == Recipient::Deployment)
+            {
                 self.walk(&run, length, usize::MAX)?;
             }
         }
@@ -82,7 +92,9 @@ impl<'t> Explorer<'t> {
             coverage.steps.extend(source.notes.step);
             if transaction.to == Recipient::Contract {
                 let method = source.interface.find(&transaction.message.data);
-                coverage.methods.extend(method.map(|method| method.name.to_owned()));
+                coverage
+                    .methods
+                    .extend(method.map(|method| method.name.to_owned()));
             }
             self.messages.values.remember(&transaction.message.data);
             self.messages.values.remember(&outcome.trace.output);

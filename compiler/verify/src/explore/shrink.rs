@@ -47,12 +47,19 @@ pub fn shrink(target: &Target, mut best: Disagreement) -> Disagreement {
 /// Sequences with fewer transactions, then with a simpler one.
 fn simpler(sequence: &[Transaction]) -> impl Iterator<Item = Vec<Transaction>> + use<> {
     let length = sequence.len();
-    let sizes = [length / 2, length / 4, 2, 1].into_iter().filter(|&size| size > 0);
-    let cuts = sizes.flat_map(|size| (1..length.saturating_sub(size)).map(move |start| (start..start + size, None)));
-    let changes = sequence.iter().enumerate().flat_map(|(index, transaction)| {
-        let forms = simpler_forms(transaction).into_iter();
-        forms.map(move |form| (index..index + 1, Some(form)))
+    let sizes = [length / 2, length / 4, 2, 1]
+        .into_iter()
+        .filter(|&size| size > 0);
+    let cuts = sizes.flat_map(|size| {
+        (1..length.saturating_sub(size)).map(move |start| (start..start + size, None))
     });
+    let changes = sequence
+        .iter()
+        .enumerate()
+        .flat_map(|(index, transaction)| {
+            let forms = simpler_forms(transaction).into_iter();
+            forms.map(move |form| (index..index + 1, Some(form)))
+        });
     let edits: Vec<_> = cuts.chain(changes).collect();
     let sequence = sequence.to_vec();
     edits.into_iter().map(move |(range, replacement)| {
@@ -86,7 +93,11 @@ fn simpler_forms(transaction: &Transaction) -> Vec<Transaction> {
         let word = U256::from_be_slice(&data[offset..][..32]);
         for small in [U256::ZERO, U256::ONE] {
             let simple = word.min(small).to_be_bytes::<32>();
-            offer(&|form| form.message.data = [&data[..offset], &simple, &data[offset + 32..]].concat().into());
+            offer(&|form| {
+                form.message.data = [&data[..offset], &simple, &data[offset + 32..]]
+                    .concat()
+                    .into()
+            });
         }
     }
     forms

@@ -21,7 +21,11 @@ pub struct Values {
 
 impl Values {
     pub fn new(program: &Program, seed: u64) -> Values {
-        let mut values = Values { rng: Rng::with_seed(seed), literals: vec![U256::ONE], recent: vec![U256::ONE] };
+        let mut values = Values {
+            rng: Rng::with_seed(seed),
+            literals: vec![U256::ONE],
+            recent: vec![U256::ONE],
+        };
         for function in &program.functions {
             values.block(&function.body);
         }
@@ -32,8 +36,10 @@ impl Values {
 
     pub fn remember(&mut self, encoded: &[u8]) {
         let words = encoded.rchunks_exact(32).map(U256::from_be_slice);
-        self.recent.extend(words.filter(|word| word.bit_len() > 2).take(8));
-        self.recent.drain(..self.recent.len().saturating_sub(MOST_REMEMBERED));
+        self.recent
+            .extend(words.filter(|word| word.bit_len() > 2).take(8));
+        self.recent
+            .drain(..self.recent.len().saturating_sub(MOST_REMEMBERED));
     }
 
     pub fn all(&mut self, types: &[Type], chain: &Chain) -> Vec<Value> {
@@ -115,7 +121,9 @@ impl Visit for Values {
         match expr.kind {
             ExprKind::Word(word) => self.literals.push(word),
             // The `v` of a signature.
-            ExprKind::Builtin(Builtin::Ecrecover, _) => self.literals.extend([27, 28].map(U256::from)),
+            ExprKind::Builtin(Builtin::Ecrecover, _) => {
+                self.literals.extend([27, 28].map(U256::from))
+            }
             _ => {}
         }
         walk_expr(self, expr);

@@ -18,7 +18,12 @@ const COINCIDENCE_BITS: usize = 128;
 
 impl<'t> Explorer<'t> {
     /// Makes up to `length` moves, and stops once `end` transactions have been compared.
-    pub(super) fn walk(&mut self, start: &Run<'t>, length: usize, end: usize) -> Result<(), Disagreement> {
+    pub(super) fn walk(
+        &mut self,
+        start: &Run<'t>,
+        length: usize,
+        end: usize,
+    ) -> Result<(), Disagreement> {
         let mut run = start.clone();
         let has_steps = !self.target.program().steps.is_empty();
         for _ in 0..length {
@@ -63,10 +68,20 @@ impl<'t> Explorer<'t> {
     }
 
     /// Makes the transaction give `wanted`, or a neighbour of it, where it gave `found`.
-    fn amend(&mut self, transaction: &mut Transaction, run: &Run, found: U256, wanted: U256) -> bool {
+    fn amend(
+        &mut self,
+        transaction: &mut Transaction,
+        run: &Run,
+        found: U256,
+        wanted: U256,
+    ) -> bool {
         let values = &mut self.messages.values;
         let exact = found != wanted && (wanted.bit_len() > COINCIDENCE_BITS || values.chance(60));
-        let wanted = if exact { wanted } else { wanted.wrapping_add(values.pick(&[U256::ONE, U256::MAX])) };
+        let wanted = if exact {
+            wanted
+        } else {
+            wanted.wrapping_add(values.pick(&[U256::ONE, U256::MAX]))
+        };
         let now = U256::from(run.chain.clock().now);
         if found == now && wanted > now && wanted.bit_len() < 48 {
             transaction.wait = (wanted - now).to();
@@ -74,7 +89,10 @@ impl<'t> Explorer<'t> {
         }
         let party = Address::from_word(wanted.into());
         let message = &mut transaction.message;
-        if found == U256::from_be_slice(message.from.as_slice()) && run.source().deployed && run.chain.parties.contains(&party) {
+        if found == U256::from_be_slice(message.from.as_slice())
+            && run.source().deployed
+            && run.chain.parties.contains(&party)
+        {
             message.from = party;
             return true;
         }
@@ -91,10 +109,20 @@ impl<'t> Explorer<'t> {
     }
 
     /// Plays the walk again with `wanted` for `found`, and keeps that if it gets as far.
-    fn rewrite(&mut self, start: &Run<'t>, run: &mut Run<'t>, found: U256, wanted: U256) -> Result<bool, Disagreement> {
+    fn rewrite(
+        &mut self,
+        start: &Run<'t>,
+        run: &mut Run<'t>,
+        found: U256,
+        wanted: U256,
+    ) -> Result<bool, Disagreement> {
         let walked = &run.history[start.history.len()..];
-        let mentioned = |transaction: &Transaction| !occurrences(&transaction.message, found).is_empty();
-        if found == wanted || found.bit_len().min(wanted.bit_len()) <= COINCIDENCE_BITS || !walked.iter().any(mentioned) {
+        let mentioned =
+            |transaction: &Transaction| !occurrences(&transaction.message, found).is_empty();
+        if found == wanted
+            || found.bit_len().min(wanted.bit_len()) <= COINCIDENCE_BITS
+            || !walked.iter().any(mentioned)
+        {
             return Ok(false);
         }
         let mut other = start.clone();
@@ -117,7 +145,9 @@ impl<'t> Explorer<'t> {
 /// The offsets at which `word` stands in a message's data.
 fn occurrences(message: &Message, word: U256) -> Vec<usize> {
     let offsets = (message.data.len() % 32..message.data.len()).step_by(32);
-    offsets.filter(|&offset| message.data[offset..][..32] == word.to_be_bytes::<32>()).collect()
+    offsets
+        .filter(|&offset| message.data[offset..][..32] == word.to_be_bytes::<32>())
+        .collect()
 }
 
 fn replace(message: &mut Message, offsets: &[usize], word: U256) {

@@ -14,7 +14,12 @@ impl Generator {
 
     /// An await for a message of type `ty`, which its context must make known.
     pub(super) fn await_for(&mut self, ty: &Type) -> String {
-        let alike = self.steps.iter().filter(|(_, message)| message == ty).cloned().collect();
+        let alike = self
+            .steps
+            .iter()
+            .filter(|(_, message)| message == ty)
+            .cloned()
+            .collect();
         let name = match self.pick_from(alike) {
             Some((name, _)) if self.chance(35) => name,
             _ => self.name("step"),
@@ -43,7 +48,11 @@ impl Generator {
             this.nested(|this| {
                 let ty = this.results();
                 let awaited = this.await_for(&ty);
-                let binding = if ty.is_unit() { "_".into() } else { format!("{}: {ty}", this.pattern(&ty)) };
+                let binding = if ty.is_unit() {
+                    "_".into()
+                } else {
+                    format!("{}: {ty}", this.pattern(&ty))
+                };
                 format!("{binding} = {awaited} => {{\n{}\n}}\n", body(this))
             })
         });
@@ -85,11 +94,19 @@ impl Generator {
 
     /// Client code, which may read locals that the contract has no more use for.
     fn question(&mut self) -> String {
-        let names: Vec<String> = self.scope.locals.iter().map(|local| local.name.clone()).collect();
+        let names: Vec<String> = self
+            .scope
+            .locals
+            .iter()
+            .map(|local| local.name.clone())
+            .collect();
         if names.is_empty() || self.chance(60) {
             return "ask(\"?\")".into();
         }
         let shown = tuple(&self.several(1, 3, |this| this.pick(&names)));
-        or(&format!("{{ println!(\"{{:?}}\", {shown}); ask(\"?\") }}"), "ask(\"?\")")
+        or(
+            &format!("{{ println!(\"{{:?}}\", {shown}); ask(\"?\") }}"),
+            "ask(\"?\")",
+        )
     }
 }

@@ -10,11 +10,15 @@ const MOST_COST: usize = 600;
 impl Generator {
     /// A call that gives `ty`, or anything.
     pub(super) fn call(&mut self, ty: Option<&Type>) -> Option<String> {
-        let callable = self.functions.iter().chain(&self.remote).filter(|function| {
-            ty.is_none_or(|ty| *ty == function.returns)
-                && self.may(function.power)
-                && self.scope.cost + self.scope.rounds * function.cost <= MOST_COST
-        });
+        let callable = self
+            .functions
+            .iter()
+            .chain(&self.remote)
+            .filter(|function| {
+                ty.is_none_or(|ty| *ty == function.returns)
+                    && self.may(function.power)
+                    && self.scope.cost + self.scope.rounds * function.cost <= MOST_COST
+            });
         let function = self.pick_from(callable.cloned().collect())?;
         self.scope.cost += self.scope.rounds * function.cost;
         let callee = match &function.home {
@@ -30,14 +34,24 @@ impl Generator {
             }
             Home::Interface { .. } => format!("Remote::at({}).", self.account()),
         };
-        Some(format!("{callee}{}({})", function.name, self.arguments(&function)))
+        Some(format!(
+            "{callee}{}({})",
+            function.name,
+            self.arguments(&function)
+        ))
     }
 
     /// Takes an element of type `ty`, or of any type, from a `Vec`.
     pub(super) fn pop(&mut self, ty: Option<&Type>) -> Option<String> {
-        let mut place = self.place(true, |list| grows(list) && (ty.is_none() || list.element() == ty))?;
+        let mut place = self.place(true, |list| {
+            grows(list) && (ty.is_none() || list.element() == ty)
+        })?;
         place.require(1);
-        Some(self.guarded_value(&place, &format!("{}.pop()", place.text), place.ty.element()?))
+        Some(self.guarded_value(
+            &place,
+            &format!("{}.pop()", place.text),
+            place.ty.element()?,
+        ))
     }
 
     pub(super) fn payment(&mut self) -> Option<String> {
@@ -50,21 +64,35 @@ impl Generator {
         }
         let data = self.expr(&Type::Bytes);
         let success = self.declare(&Type::Bool, false);
-        let answer = if self.chance(50) { self.declare(&Type::Bytes, false) } else { "_".into() };
-        Some(format!("let ({success}, {answer}) = {to}.call({amount}, {data});\n"))
+        let answer = if self.chance(50) {
+            self.declare(&Type::Bytes, false)
+        } else {
+            "_".into()
+        };
+        Some(format!(
+            "let ({success}, {answer}) = {to}.call({amount}, {data});\n"
+        ))
     }
 
     fn arguments(&mut self, function: &Function) -> String {
-        let arguments = function.parameters.iter().enumerate().map(|(index, ty)| match index {
-            0 if function.recursive && self.scope.recursive => "fuel - 1".into(),
-            0 if function.recursive => format!("{} % 3 + 1", self.expr(ty)),
-            _ => self.hinted(ty),
-        });
+        let arguments = function
+            .parameters
+            .iter()
+            .enumerate()
+            .map(|(index, ty)| match index {
+                0 if function.recursive && self.scope.recursive => "fuel - 1".into(),
+                0 if function.recursive => format!("{} % 3 + 1", self.expr(ty)),
+                _ => self.hinted(ty),
+            });
         arguments.collect::<Vec<_>>().join(", ")
     }
 
     fn account(&mut self) -> String {
-        if self.chance(65) { "sender()".into() } else { self.expr(&Type::Address) }
+        if self.chance(65) {
+            "sender()".into()
+        } else {
+            self.expr(&Type::Address)
+        }
     }
 
     fn amount(&mut self) -> String {

@@ -18,7 +18,11 @@ impl Generator {
             _ => {
                 let mut text = format!("if {} {}", self.expr(&Type::Bool), self.block());
                 if self.chance(20) {
-                    text += &optional(&format!(" else if {} {}", self.expr(&Type::Bool), self.block()));
+                    text += &optional(&format!(
+                        " else if {} {}",
+                        self.expr(&Type::Bool),
+                        self.block()
+                    ));
                 }
                 if self.chance(50) {
                     text += &optional(&format!(" else {}", self.block()));
@@ -38,12 +42,20 @@ impl Generator {
         let mut arms = self.several(1, 3, |this| {
             this.nested(|this| {
                 let pattern = this.refutable(&ty);
-                let guard = if this.chance(20) { format!(" if {}", this.expr(&Type::Bool)) } else { String::new() };
+                let guard = if this.chance(20) {
+                    format!(" if {}", this.expr(&Type::Bool))
+                } else {
+                    String::new()
+                };
                 optional(&format!("{pattern}{guard} => {},\n", body(this)))
             })
         });
         arms.push(self.nested(|this| {
-            let rest = if this.chance(30) { this.declare(&ty, false) } else { "_".into() };
+            let rest = if this.chance(30) {
+                this.declare(&ty, false)
+            } else {
+                "_".into()
+            };
             format!("{rest} => {},\n", body(this))
         }));
         format!("match {subject} {{\n{}}}", arms.concat())
@@ -52,9 +64,15 @@ impl Generator {
     /// A labelled block or a `loop`, which `break` gives its value.
     pub(super) fn labelled_value(&mut self, ty: &Type) -> String {
         let label = self.name("'l");
-        self.scope.loops.iter_mut().for_each(|(_, named)| *named = true);
+        self.scope
+            .loops
+            .iter_mut()
+            .for_each(|(_, named)| *named = true);
         let (condition, early) = (self.expr(&Type::Bool), self.expr(ty));
-        let start = format!("if {condition} {{\nbreak {label} {early};\n}}\n{}", self.statement());
+        let start = format!(
+            "if {condition} {{\nbreak {label} {early};\n}}\n{}",
+            self.statement()
+        );
         match self.rng.bool() {
             true => format!("({label}: {{\n{start}{}\n}})", self.expr(ty)),
             false => format!("({label}: loop {{\n{start}break {};\n}})", self.expr(ty)),
@@ -64,7 +82,11 @@ impl Generator {
     fn refutable(&mut self, ty: &Type) -> String {
         let low = self.rng.u8(..3);
         match (ty, self.rng.u8(..5)) {
-            (Type::Tuple(members), _) => format!("({}, {})", self.refutable(&members[0]), self.refutable(&members[1])),
+            (Type::Tuple(members), _) => format!(
+                "({}, {})",
+                self.refutable(&members[0]),
+                self.refutable(&members[1])
+            ),
             (Type::Int(_), 0) => format!("{low}..={}", low + self.rng.u8(..40)),
             (Type::Int(int), 1) => format!("{low} | {}", self.digits(*int)),
             (Type::Int(int), 2) => self.digits(*int),
@@ -82,7 +104,11 @@ impl Generator {
         let jump = match self.pick_from(self.scope.loops.clone()) {
             Some((label, named)) if self.chance(85) => {
                 let is_innermost = self.scope.loops.last().is_some_and(|last| last.0 == label);
-                let label = if is_innermost && !named && self.chance(60) { "" } else { &label };
+                let label = if is_innermost && !named && self.chance(60) {
+                    ""
+                } else {
+                    &label
+                };
                 format!("{} {label}", self.pick(&["break", "continue"]))
             }
             _ => match self.scope.returns.clone()? {
@@ -91,15 +117,25 @@ impl Generator {
             },
         };
         let ty = self.integer_type();
-        let condition = if self.chance(50) { self.expr(&Type::Bool) } else { format!("{} & 3 == 1", self.expr(&ty)) };
+        let condition = if self.chance(50) {
+            self.expr(&Type::Bool)
+        } else {
+            format!("{} & 3 == 1", self.expr(&ty))
+        };
         let before = self.nested(|this| this.statements(0, 1));
-        Some(format!("if {condition} {{\n{before}{};\n}}\n", jump.trim_end()))
+        Some(format!(
+            "if {condition} {{\n{before}{};\n}}\n",
+            jump.trim_end()
+        ))
     }
 
     fn counted_loop(&mut self) -> String {
         let ty = self.integer_type();
         let int = ty.as_int().expect("the type is an integer");
-        let start = with_type(int, self.pick(&["0", "0", "1", if int.signed { "-2" } else { "0" }]));
+        let start = with_type(
+            int,
+            self.pick(&["0", "0", "1", if int.signed { "-2" } else { "0" }]),
+        );
         let range = match self.rng.u8(..8) {
             0 => format!("({ty}::MAX - 2)..={ty}::MAX"),
             1 => format!("({} % 3)..{}", self.expr(&ty), with_type(int, "3")),
@@ -107,7 +143,11 @@ impl Generator {
             3..=4 => format!("{start}..({} % 5)", self.expr(&ty)),
             _ => format!("{start}..{}", self.rng.u8(1..4)),
         };
-        let range = if self.chance(15) { format!("({range}).rev()") } else { range };
+        let range = if self.chance(15) {
+            format!("({range}).rev()")
+        } else {
+            range
+        };
         let header = format!("for {} in {range}", self.declare(&ty, false));
         self.repeat(&header, "")
     }
@@ -119,7 +159,10 @@ impl Generator {
         let item = self.pattern(element);
         let header = match self.rng.u8(..5) {
             0 => format!("for {item} in {list}.iter().rev()"),
-            1 => format!("for ({}, {item}) in {list}.iter().enumerate()", self.declare(&Type::U256, false)),
+            1 => format!(
+                "for ({}, {item}) in {list}.iter().enumerate()",
+                self.declare(&Type::U256, false)
+            ),
             _ => format!("for {item} in {list}"),
         };
         self.scope.rounds *= if ty == Type::Bytes { 12 } else { 1 };
@@ -128,10 +171,16 @@ impl Generator {
 
     fn conditional_loop(&mut self) -> String {
         let (counter, rounds) = (self.declare(&Type::U8, false), self.rng.u8(1..4));
-        self.scope.loops.iter_mut().for_each(|(_, named)| *named = true);
+        self.scope
+            .loops
+            .iter_mut()
+            .for_each(|(_, named)| *named = true);
         let count = format!("{counter} += 1;\n");
         let looped = match self.rng.u8(..4) {
-            0 => self.repeat("loop", &format!("{count}if {counter} > {rounds} {{\nbreak;\n}}\n")),
+            0 => self.repeat(
+                "loop",
+                &format!("{count}if {counter} > {rounds} {{\nbreak;\n}}\n"),
+            ),
             1 => self.repeat(&format!("while {counter} < {rounds}"), &count),
             _ => {
                 let (ty, bound) = (self.integer_type(), format!("{counter} < {rounds}"));

@@ -30,7 +30,11 @@ impl Draft {
     /// The program, indented.
     pub fn source(&self) -> String {
         let (mut source, mut depth) = (String::new(), 0);
-        for line in plain(&self.0).lines().map(str::trim).filter(|line| !line.is_empty()) {
+        for line in plain(&self.0)
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+        {
             let indentation = depth - usize::from(line.starts_with('}'));
             source += &format!("{}{line}\n", "    ".repeat(indentation));
             depth = depth + line.matches('{').count() - line.matches('}').count();
@@ -50,9 +54,16 @@ impl Draft {
         }
     }
 
-    fn simplify_within(&mut self, range: Range<usize>, interesting: &mut impl FnMut(&Draft) -> bool) {
+    fn simplify_within(
+        &mut self,
+        range: Range<usize>,
+        interesting: &mut impl FnMut(&Draft) -> bool,
+    ) {
         for part in parts(&self.0, range).into_iter().rev() {
-            let middle = part.start + self.0[part.clone()].find(MIDDLE).expect("a part has a middle");
+            let middle = part.start
+                + self.0[part.clone()]
+                    .find(MIDDLE)
+                    .expect("a part has a middle");
             let (simpler, text) = (part.start + 1..middle, middle + 1..part.end - 1);
             let mut candidate = self.clone();
             candidate.0.replace_range(part, &self.0[simpler]);

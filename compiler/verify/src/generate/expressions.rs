@@ -13,7 +13,9 @@ impl Generator {
     /// An expression that has type `ty` wherever it stands, and binds as tightly as a variable.
     pub(super) fn expr(&mut self, ty: &Type) -> String {
         let composite = self.spend() && self.rng.usize(..8) >= self.scope.depth.max(2);
-        let text = composite.then(|| self.nested(|this| this.composite(ty))).flatten();
+        let text = composite
+            .then(|| self.nested(|this| this.composite(ty)))
+            .flatten();
         let text = text.unwrap_or_else(|| self.leaf(ty));
         or(&text, &self.zero(ty))
     }
@@ -32,6 +34,9 @@ impl Generator {
     pub(super) fn leaf(&mut self, ty: &Type) -> String {
         if ty.is_unit() {
             return "()".into();
+        }
+        if self.scope.depth > 7 {
+            return self.literal(ty);
         }
         match self.nested(|this| this.place_of(false, ty)) {
             Some(place) if self.chance(85) => self.guarded_value(&place, &place.text, ty),
@@ -53,7 +58,9 @@ impl Generator {
             Type::Enum(def) => format!("{ty}::{}", self.pick(&def.variants)),
             Type::Bytes => format!("Bytes::from(b\"{letters}\")"),
             Type::String => format!("String::from(\"{letters}\")"),
-            Type::Struct(_) if self.scope.rounds > 0 && self.chance(15) => format!("{ty}::default()"),
+            Type::Struct(_) if self.scope.rounds > 0 && self.chance(15) => {
+                format!("{ty}::default()")
+            }
             _ => self.assemble(ty, Self::literal),
         }
     }
@@ -70,7 +77,11 @@ impl Generator {
             Type::Vec(element) => format!("Vec::<{element}>::new()"),
             Type::Array(element, length) => format!("[{}; {length}]", self.zero(element)),
             Type::Struct(def) => {
-                let members = def.members.iter().zip(members()).map(|((name, _), zero)| format!("{name}: {zero}"));
+                let members = def
+                    .members
+                    .iter()
+                    .zip(members())
+                    .map(|((name, _), zero)| format!("{name}: {zero}"));
                 format!("({ty} {{ {} }})", members.collect::<Vec<_>>().join(", "))
             }
             _ => tuple(&members().collect::<Vec<_>>()),
@@ -87,10 +98,18 @@ impl Generator {
         Some(match self.rng.u8(..24) {
             0..=1 => {
                 let condition = self.expr(&Type::Bool);
-                format!("(if {condition} {{ {} }} else {{ {} }})", self.expr(ty), self.expr(ty))
+                format!(
+                    "(if {condition} {{ {} }} else {{ {} }})",
+                    self.expr(ty),
+                    self.expr(ty)
+                )
             }
             2 => format!("({})", self.matching(|this| this.expr(ty))),
-            3..=4 => format!("({{\n{}{}\n}})", self.several(1, 2, Self::statement).concat(), self.expr(ty)),
+            3..=4 => format!(
+                "({{\n{}{}\n}})",
+                self.several(1, 2, Self::statement).concat(),
+                self.expr(ty)
+            ),
             5..=8 => self.call(Some(ty))?,
             9 => self.pop(Some(ty))?,
             10 => self.projection(ty),
@@ -110,21 +129,42 @@ impl Generator {
             Type::Bool => self.condition(),
             Type::Address if self.has(Feature::Signatures) && self.chance(20) => {
                 let (hash, s) = (self.expr(&Type::B256), self.expr(&Type::B256));
-                let v = if self.reckless() { self.expr(&Type::U8) } else { self.pick(&["27", "28"]).into() };
-                format!("ecrecover({hash}, {v}, b256!(\"{ON_THE_CURVE}\"), keccak256(abi_encode({s})))")
+                let v = if self.reckless() {
+                    self.expr(&Type::U8)
+                } else {
+                    self.pick(&["27", "28"]).into()
+                };
+                format!(
+                    "ecrecover({hash}, {v}, b256!(\"{ON_THE_CURVE}\"), keccak256(abi_encode({s})))"
+                )
             }
-            Type::Address if self.may(Power::Read) => self.pick(&["sender()", "sender()", "this()"]).into(),
-            Type::Address | Type::B256 if self.chance(15) => format!("({} as {ty})", self.expr(&Type::U256)),
-            Type::B256 if self.chance(15) => format!("({} {} !{})", self.expr(ty), self.pick(&["&", "|", "^"]), self.expr(ty)),
+            Type::Address if self.may(Power::Read) => {
+                self.pick(&["sender()", "sender()", "this()"]).into()
+            }
+            Type::Address | Type::B256 if self.chance(15) => {
+                format!("({} as {ty})", self.expr(&Type::U256))
+            }
+            Type::B256 if self.chance(15) => format!(
+                "({} {} !{})",
+                self.expr(ty),
+                self.pick(&["&", "|", "^"]),
+                self.expr(ty)
+            ),
             Type::B256 if self.chance(15) => format!("eth_signed({})", self.expr(ty)),
             Type::B256 if self.chance(60) => format!("keccak256({})", self.encoding()),
             Type::B256 => format!("keccak256({})", self.expr(&Type::Bytes)),
             Type::Bytes if self.chance(15) => format!("{}.as_bytes()", self.expr(&Type::String)),
             Type::Bytes => self.encoding(),
-            Type::Vec(element) if self.chance(25) => format!("vec![{}; {} % 4]", self.expr(element), self.expr(&Type::U8)),
+            Type::Vec(element) if self.chance(25) => {
+                format!("vec![{}; {} % 4]", self.expr(element), self.expr(&Type::U8))
+            }
             Type::Struct(def) if self.chance(25) => {
                 let (name, member) = self.pick(&def.members);
-                format!("({ty} {{ {name}: {}, ..{} }})", self.hinted(&member), self.expr(ty))
+                format!(
+                    "({ty} {{ {name}: {}, ..{} }})",
+                    self.hinted(&member),
+                    self.expr(ty)
+                )
             }
             Type::Address | Type::Enum(_) | Type::String => return None,
             _ => self.assemble(ty, Self::expr),
@@ -140,7 +180,12 @@ impl Generator {
             6 => return self.question_about_a_collection(),
             _ => (self.integer_type(), &COMPARISONS),
         };
-        format!("({} {} {})", self.expr(&ty), self.pick(ops), self.hinted(&ty))
+        format!(
+            "({} {} {})",
+            self.expr(&ty),
+            self.pick(ops),
+            self.hinted(&ty)
+        )
     }
 
     fn question_about_a_collection(&mut self) -> String {
@@ -154,18 +199,29 @@ impl Generator {
 
     fn encoding(&mut self) -> String {
         let packed = self.chance(50);
-        let packs = |ty: &Type| ty.is_word() || *ty == Type::String || ty.element().is_some_and(Type::is_word);
+        let packs = |ty: &Type| {
+            ty.is_word() || *ty == Type::String || ty.element().is_some_and(Type::is_word)
+        };
         let arguments = self.several(1, 3, |this| {
             let ty = this.ty_where(|ty| !packed || packs(ty));
             this.expr(&ty)
         });
-        format!("abi_encode{}({})", if packed { "_packed" } else { "" }, arguments.join(", "))
+        format!(
+            "abi_encode{}({})",
+            if packed { "_packed" } else { "" },
+            arguments.join(", ")
+        )
     }
 
     /// A part of a value that is not in a variable.
     fn projection(&mut self, ty: &Type) -> String {
         if self.chance(50) {
-            return format!("[{}, {}][{} & 1]", self.expr(ty), self.expr(ty), self.expr(&Type::U8));
+            return format!(
+                "[{}, {}][{} & 1]",
+                self.expr(ty),
+                self.expr(ty),
+                self.expr(&Type::U8)
+            );
         }
         let other = self.ty();
         format!("({}, {}).0", self.expr(ty), self.expr(&other))
@@ -174,20 +230,36 @@ impl Generator {
     /// An aggregate whose parts are made by `part`.
     fn assemble(&mut self, ty: &Type, part: fn(&mut Self, &Type) -> String) -> String {
         match ty {
-            Type::Array(element, length) if *length > 5 || self.chance(25) => format!("[{}; {length}]", part(self, element)),
-            Type::Array(element, length) => {
-                format!("[{}]", self.several(*length, *length, |this| part(this, element)).join(", "))
+            Type::Array(element, length) if *length > 5 || self.chance(25) => {
+                format!("[{}; {length}]", part(self, element))
             }
-            Type::Vec(element) => format!("vec![{}]", self.several(1, 3, |this| part(this, element)).join(", ")),
+            Type::Array(element, length) => {
+                format!(
+                    "[{}]",
+                    self.several(*length, *length, |this| part(this, element))
+                        .join(", ")
+                )
+            }
+            Type::Vec(element) => format!(
+                "vec![{}]",
+                self.several(1, 3, |this| part(this, element)).join(", ")
+            ),
             Type::Struct(def) => {
                 let mut members = def.members.clone();
                 if self.chance(30) {
                     self.rng.shuffle(&mut members);
                 }
-                let members = members.iter().map(|(name, ty)| format!("{name}: {}", part(self, ty)));
+                let members = members
+                    .iter()
+                    .map(|(name, ty)| format!("{name}: {}", part(self, ty)));
                 format!("({ty} {{ {} }})", members.collect::<Vec<_>>().join(", "))
             }
-            _ => tuple(&ty.members().into_iter().map(|ty| part(self, ty)).collect::<Vec<_>>()),
+            _ => tuple(
+                &ty.members()
+                    .into_iter()
+                    .map(|ty| part(self, ty))
+                    .collect::<Vec<_>>(),
+            ),
         }
     }
 }

@@ -25,7 +25,9 @@ impl Generator {
             members += &self.receive();
         }
         if self.has(Feature::Awaits) {
-            members += &self.several(0, 2, |this| this.dapp_function(Power::Await, "")).concat();
+            members += &self
+                .several(0, 2, |this| this.dapp_function(Power::Await, ""))
+                .concat();
             members += &self.init(Power::Await);
         } else {
             members += &self.entry();
@@ -43,17 +45,25 @@ impl Generator {
         let (name, ty) = (self.name("C"), self.ty_where(|ty| !ty.is_dynamic()));
         let value = self.literal(&ty);
         let item = format!("const {name}: {ty} = {value};\n");
-        self.constants.push(Variable { name, ty, mutable: false });
+        self.constants.push(Variable {
+            name,
+            ty,
+            mutable: false,
+        });
         optional(&item)
     }
 
     fn event(&mut self) -> String {
         let (name, types) = (self.name("Event"), self.several(0, 3, Self::ty));
         let members = types.iter().enumerate().map(|(index, ty)| {
-            let indexed = (ty.is_word() || matches!(ty, Type::Bytes | Type::String)) && self.chance(40);
+            let indexed =
+                (ty.is_word() || matches!(ty, Type::Bytes | Type::String)) && self.chance(40);
             format!("{}e{index}: {ty}", if indexed { "#[indexed] " } else { "" })
         });
-        let item = format!("#[event]\nstruct {name} {{ {} }}\n", members.collect::<Vec<_>>().join(", "));
+        let item = format!(
+            "#[event]\nstruct {name} {{ {} }}\n",
+            members.collect::<Vec<_>>().join(", ")
+        );
         self.events.push((name, types));
         optional(&item)
     }
@@ -66,19 +76,37 @@ impl Generator {
             let power = this.pick(&[Power::View, Power::Write]);
             let payable = power == Power::Write && this.chance(40);
             let method = this.signature(Home::Interface { payable }, power);
-            let parameters = method.parameters.iter().enumerate().map(|(index, ty)| format!("p{index}: {ty}"));
+            let parameters = method
+                .parameters
+                .iter()
+                .enumerate()
+                .map(|(index, ty)| format!("p{index}: {ty}"));
             let header = header(&method, parameters.collect());
             this.remote.push(method);
-            optional(&format!("{}{header};\n", if payable { "#[payable] " } else { "" }))
+            optional(&format!(
+                "{}{header};\n",
+                if payable { "#[payable] " } else { "" }
+            ))
         });
-        optional(&format!("#[interface]\ntrait Remote {{\n{}}}\n", methods.concat()))
+        optional(&format!(
+            "#[interface]\ntrait Remote {{\n{}}}\n",
+            methods.concat()
+        ))
     }
 
     fn field(&mut self, items: &mut String) -> String {
         let (name, (ty, can_cross)) = (self.name("f"), self.field_type(items));
-        let placement = if can_cross && self.chance(70) { "#[cross]" } else { "#[co]" };
+        let placement = if can_cross && self.chance(70) {
+            "#[cross]"
+        } else {
+            "#[co]"
+        };
         let field = format!("{placement} {name}: {ty},\n");
-        self.fields.push(Variable { name: format!("self.{name}"), ty, mutable: true });
+        self.fields.push(Variable {
+            name: format!("self.{name}"),
+            ty,
+            mutable: true,
+        });
         optional(&field)
     }
 
@@ -89,9 +117,15 @@ impl Generator {
             let function = self.signature(Home::Module, Power::Compute);
             return optional(&format!("#[co] #[cl]\n{}", self.define(function, 25)));
         }
-        let home = Home::Struct { ty: ty.clone(), mutates: self.chance(60) };
+        let home = Home::Struct {
+            ty: ty.clone(),
+            mutates: self.chance(60),
+        };
         let function = self.signature(home, Power::Compute);
-        optional(&format!("#[co] #[cl]\nimpl {ty} {{\n{}}}\n", self.define(function, 25)))
+        optional(&format!(
+            "#[co] #[cl]\nimpl {ty} {{\n{}}}\n",
+            self.define(function, 25)
+        ))
     }
 
     fn helper(&mut self) -> String {
@@ -119,21 +153,40 @@ impl Generator {
         let group = self.several(1, 2, |this| {
             let mut function = this.signature(Home::Dapp, power);
             function.parameters.insert(0, Type::U8);
-            Function { recursive: true, cost: 150, ..function }
+            Function {
+                recursive: true,
+                cost: 150,
+                ..function
+            }
         });
         self.functions.extend(group.iter().cloned());
-        group.iter().map(|function| optional(&self.body(function, 35))).collect()
+        group
+            .iter()
+            .map(|function| optional(&self.body(function, 35)))
+            .collect()
     }
 
     fn receive(&mut self) -> String {
         let function = self.signature(Home::Dapp, Power::Write);
-        let function = Function { name: "receive".into(), parameters: Vec::new(), returns: Type::unit(), ..function };
-        optional(&format!("#[cross] #[payable]\n{}", self.body(&function, 15)))
+        let function = Function {
+            name: "receive".into(),
+            parameters: Vec::new(),
+            returns: Type::unit(),
+            ..function
+        };
+        optional(&format!(
+            "#[cross] #[payable]\n{}",
+            self.body(&function, 15)
+        ))
     }
 
     fn init(&mut self, power: Power) -> String {
         let function = self.signature(Home::Dapp, power);
-        let function = Function { name: "init".into(), returns: Type::unit(), ..function };
+        let function = Function {
+            name: "init".into(),
+            returns: Type::unit(),
+            ..function
+        };
         let payable = if self.chance(50) { "#[payable]\n" } else { "" };
         let budget = if power == Power::Await { 150 } else { 40 };
         optional(&format!("{payable}{}", self.body(&function, budget)))
@@ -145,13 +198,24 @@ impl Generator {
         } else {
             self.several(0, 4, Self::ty)
         };
-        Function { name: self.name("run"), home, power, parameters, returns: self.results(), recursive: false, cost: 0 }
+        Function {
+            name: self.name("run"),
+            home,
+            power,
+            parameters,
+            returns: self.results(),
+            recursive: false,
+            cost: 0,
+        }
     }
 
     /// Writes a function, and lets later ones call it.
     fn define(&mut self, function: Function, budget: usize) -> String {
         let text = self.body(&function, budget);
-        self.functions.push(Function { cost: self.scope.cost, ..function });
+        self.functions.push(Function {
+            cost: self.scope.cost,
+            ..function
+        });
         text
     }
 
@@ -164,23 +228,37 @@ impl Generator {
             rounds: 1,
             ..Scope::default()
         };
-        if let Home::Struct { ty: Type::Struct(def), mutates } = &function.home {
-            self.scope.locals.extend(def.members.iter().map(|(name, ty)| Variable {
-                name: format!("self.{name}"),
-                ty: ty.clone(),
-                mutable: *mutates,
-            }));
+        if let Home::Struct {
+            ty: Type::Struct(def),
+            mutates,
+        } = &function.home
+        {
+            self.scope
+                .locals
+                .extend(def.members.iter().map(|(name, ty)| Variable {
+                    name: format!("self.{name}"),
+                    ty: ty.clone(),
+                    mutable: *mutates,
+                }));
         }
-        let parameters = function.parameters.iter().enumerate().map(|(index, ty)| match self.rng.u8(..4) {
-            _ if function.recursive && index == 0 => "fuel: u8".into(),
-            0 => format!("mut {}: {ty}", self.declare(ty, true)),
-            1 if !ty.is_word() => format!("{}: &{ty}", self.declare(ty, false)),
-            _ => format!("{}: {ty}", self.declare(ty, false)),
-        });
+        let parameters =
+            function
+                .parameters
+                .iter()
+                .enumerate()
+                .map(|(index, ty)| match self.rng.u8(..4) {
+                    _ if function.recursive && index == 0 => "fuel: u8".into(),
+                    0 => format!("mut {}: {ty}", self.declare(ty, true)),
+                    1 if !ty.is_word() => format!("{}: &{ty}", self.declare(ty, false)),
+                    _ => format!("{}: {ty}", self.declare(ty, false)),
+                });
         let header = header(function, parameters.collect());
         let mut body = String::new();
         if function.recursive {
-            body += &format!("if fuel == 0 {{\nreturn {};\n}}\n", self.leaf(&function.returns));
+            body += &format!(
+                "if fuel == 0 {{\nreturn {};\n}}\n",
+                self.leaf(&function.returns)
+            );
         }
         if function.name == "init" {
             body += &self.opening();
@@ -194,7 +272,10 @@ impl Generator {
         }
         if !function.returns.is_unit() {
             self.scope.budget = 8;
-            body += &or(&self.hinted(&function.returns), &self.zero(&function.returns));
+            body += &or(
+                &self.hinted(&function.returns),
+                &self.zero(&function.returns),
+            );
         }
         format!("{header} {{\n{body}\n}}\n")
     }
@@ -207,7 +288,10 @@ impl Generator {
                 text += &optional(&format!("{} = {};\n", field.name, self.leaf(&field.ty)));
                 // A field that is only written here can become an immutable.
                 let is_fixed = self.chance(30);
-                let same = self.fields.iter_mut().filter(|other| other.name == field.name);
+                let same = self
+                    .fields
+                    .iter_mut()
+                    .filter(|other| other.name == field.name);
                 same.for_each(|field| field.mutable = !is_fixed);
             }
         }
@@ -221,7 +305,14 @@ fn header(function: &Function, mut parameters: Vec<String>) -> String {
         Home::Struct { mutates, .. } => Some(mutates),
         _ => Some(function.power >= Power::Write),
     };
-    parameters.splice(..0, receiver.map(|mutates| if mutates { "&mut self" } else { "&self" }.into()));
-    let returns = if function.returns.is_unit() { String::new() } else { format!(" -> {}", function.returns) };
+    parameters.splice(
+        ..0,
+        receiver.map(|mutates| if mutates { "&mut self" } else { "&self" }.into()),
+    );
+    let returns = if function.returns.is_unit() {
+        String::new()
+    } else {
+        format!(" -> {}", function.returns)
+    };
     format!("fn {}({}){returns}", function.name, parameters.join(", "))
 }

@@ -22,7 +22,11 @@ use prisma_compiler::ir::Type;
 
 pub fn generate(seed: u64) -> Draft {
     let mut rng = Rng::with_seed(seed);
-    let generator = Generator { omitted: rng.u64(..) & rng.u64(..), rng, ..Generator::default() };
+    let generator = Generator {
+        omitted: rng.u64(..) & rng.u64(..),
+        rng,
+        ..Generator::default()
+    };
     Draft::new(generator.module())
 }
 
@@ -145,8 +149,15 @@ impl Generator {
         (!choices.is_empty()).then(|| choices.swap_remove(self.rng.usize(..choices.len())))
     }
 
-    fn several<T>(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        (0..self.rng.usize(least..=most)).map(|_| make(self)).collect()
+    fn several<T>(
+        &mut self,
+        least: usize,
+        most: usize,
+        mut make: impl FnMut(&mut Self) -> T,
+    ) -> Vec<T> {
+        (0..self.rng.usize(least..=most))
+            .map(|_| make(self))
+            .collect()
     }
 
     fn name(&mut self, stem: &str) -> String {
@@ -156,7 +167,11 @@ impl Generator {
 
     fn declare(&mut self, ty: &Type, mutable: bool) -> String {
         let name = self.name("v");
-        self.scope.locals.push(Variable { name: name.clone(), ty: ty.clone(), mutable });
+        self.scope.locals.push(Variable {
+            name: name.clone(),
+            ty: ty.clone(),
+            mutable,
+        });
         name
     }
 
@@ -172,12 +187,20 @@ impl Generator {
         let outer = self.scope.clone();
         self.scope.depth += 1;
         let made = make(self);
-        self.scope = Scope { budget: self.scope.budget, cost: self.scope.cost, ..outer };
+        self.scope = Scope {
+            budget: self.scope.budget,
+            cost: self.scope.cost,
+            ..outer
+        };
         made
     }
 }
 
 /// `(a, b)`, or `(a,)`.
 fn tuple(parts: &[String]) -> String {
-    format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+    format!(
+        "({}{})",
+        parts.join(", "),
+        if parts.len() == 1 { "," } else { "" }
+    )
 }

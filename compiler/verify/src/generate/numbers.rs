@@ -34,7 +34,8 @@ impl Generator {
         let ty = Type::Int(int);
         match self.rng.u8(..16) {
             0..=2 => {
-                let from = self.ty_where(|ty| matches!(ty, Type::Int(_) | Type::Bool | Type::Enum(_)));
+                let from =
+                    self.ty_where(|ty| matches!(ty, Type::Int(_) | Type::Bool | Type::Enum(_)));
                 format!("({} as {ty})", self.expr(&from))
             }
             3 => format!("(!{})", self.expr(&ty)),
@@ -43,7 +44,9 @@ impl Generator {
             5 => self.measure(int),
             6 => self.at_the_edge(int),
             7 => self.under_a_condition(int),
-            8 if self.chance(20) => format!("({} % 4).pow({} % 5)", self.expr(&ty), self.expr(&Type::U8)),
+            8 if self.chance(20) => {
+                format!("({} % 4).pow({} % 5)", self.expr(&ty), self.expr(&Type::U8))
+            }
             8 if self.chance(30) => {
                 let hash = self.expr(&Type::B256);
                 match self.rng.u8(..3) {
@@ -53,7 +56,8 @@ impl Generator {
                 }
             }
             8 => {
-                let method = self.pick(&["wrapping_add", "wrapping_sub", "wrapping_mul", "min", "max"]);
+                let method =
+                    self.pick(&["wrapping_add", "wrapping_sub", "wrapping_mul", "min", "max"]);
                 format!("{}.{method}({})", self.expr(&ty), self.hinted(&ty))
             }
             _ => {
@@ -74,7 +78,11 @@ impl Generator {
     pub(super) fn operation(&mut self, int: IntType) -> (&'static str, String) {
         let op = self.pick(&["+", "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"]);
         let is_shift = matches!(op, "<<" | ">>");
-        let ty = if is_shift { self.unsigned_type() } else { Type::Int(int) };
+        let ty = if is_shift {
+            self.unsigned_type()
+        } else {
+            Type::Int(int)
+        };
         let right = match op {
             _ if self.reckless() => self.expr(&ty),
             _ if is_shift && self.chance(50) => format!("{}u8", self.rng.u16(..int.bits)),
@@ -89,14 +97,31 @@ impl Generator {
 
     /// A length, or a fact about the chain.
     fn measure(&mut self, int: IntType) -> String {
-        let facts = ["now()", "block_number()", "balance()", "chain_id()", "value()"];
-        let measured = match self.place(false, |ty| matches!(ty, Type::Vec(_) | Type::Bytes | Type::String | Type::Array(..))) {
-            Some(place) if self.chance(60) => self.guarded_value(&place, &format!("{}.len()", place.text), &Type::U256),
+        let facts = [
+            "now()",
+            "block_number()",
+            "balance()",
+            "chain_id()",
+            "value()",
+        ];
+        let measured = match self.place(false, |ty| {
+            matches!(
+                ty,
+                Type::Vec(_) | Type::Bytes | Type::String | Type::Array(..)
+            )
+        }) {
+            Some(place) if self.chance(60) => {
+                self.guarded_value(&place, &format!("{}.len()", place.text), &Type::U256)
+            }
             _ if self.may(Power::Write) => self.pick(&facts).into(),
             _ if self.may(Power::Read) => self.pick(&facts[..4]).into(),
             _ => self.expr(&Type::U256),
         };
-        if int == IntType::U256 { measured } else { format!("({measured} as {int})") }
+        if int == IntType::U256 {
+            measured
+        } else {
+            format!("({measured} as {int})")
+        }
     }
 
     /// An operation on a masked value that just fits for the largest one, or just does not.
@@ -109,16 +134,27 @@ impl Generator {
     /// The same, where a comparison bounds the value.
     fn under_a_condition(&mut self, int: IntType) -> String {
         let ty = Type::Int(int);
-        let Some(place) = self.place_of(false, &ty) else { return self.at_the_edge(int) };
+        let Some(place) = self.place_of(false, &ty) else {
+            return self.at_the_edge(int);
+        };
         let (x, bound) = (&place.text, U256::from(self.rng.u8(1..4)));
         let (op, other) = (self.pick(&COMPARISONS), self.leaf(&ty));
         let (condition, value) = match self.rng.u8(..5) {
             0 if self.reckless() => (format!("{x} {op} {bound}"), self.edge(int, x, bound)),
             0 => (format!("{x} >= {bound}"), format!("{x} - {bound}")),
-            1 => (format!("{x} > {other} && {other} >= 0"), format!("{x} - {other}")),
-            2 => (format!("!({x} > {bound} || {x} < 0)"), self.edge(int, x, bound)),
+            1 => (
+                format!("{x} > {other} && {other} >= 0"),
+                format!("{x} - {other}"),
+            ),
+            2 => (
+                format!("!({x} > {bound} || {x} < 0)"),
+                self.edge(int, x, bound),
+            ),
             3 => (format!("{x} > 0"), format!("{other} / {x}")),
-            _ => (format!("{x} >= 0 && {x} <= {bound}"), self.edge(int, x, bound)),
+            _ => (
+                format!("{x} >= 0 && {x} <= {bound}"),
+                self.edge(int, x, bound),
+            ),
         };
         let chosen = format!("(if {condition} {{ {value} }} else {{ {other} }})");
         self.guarded_value(&place, &chosen, &ty)
@@ -128,8 +164,14 @@ impl Generator {
         let beyond = U256::from(self.reckless() || self.reckless() || self.reckless());
         match self.rng.u8(..3) {
             0 => format!("({operand} + {})", int.max() - largest + beyond),
-            1 => format!("({operand} * {})", (int.max() / largest).saturating_add(beyond).min(int.max())),
-            _ => format!("({} - {operand})", digits(int, int.min() + largest - beyond)),
+            1 => format!(
+                "({operand} * {})",
+                (int.max() / largest).saturating_add(beyond).min(int.max())
+            ),
+            _ => format!(
+                "({} - {operand})",
+                digits(int, int.min() + largest - beyond)
+            ),
         }
     }
 }
@@ -144,5 +186,9 @@ pub fn with_type(int: IntType, digits: &str) -> String {
 }
 
 fn digits(int: IntType, word: U256) -> String {
-    if int.signed { I256::from_raw(word).to_string() } else { word.to_string() }
+    if int.signed {
+        I256::from_raw(word).to_string()
+    } else {
+        word.to_string()
+    }
 }

@@ -18,7 +18,11 @@ impl Generator {
     pub(super) fn place(&mut self, writable: bool, suits: impl Fn(&Type) -> bool) -> Option<Place> {
         let fields = self.may(if writable { Power::Write } else { Power::Read });
         let fields = self.fields.iter().filter(|_| fields);
-        let variables = self.constants.iter().chain(fields).chain(&self.scope.locals);
+        let variables = self
+            .constants
+            .iter()
+            .chain(fields)
+            .chain(&self.scope.locals);
         let mut routes = Vec::new();
         for variable in variables.filter(|variable| variable.mutable || !writable) {
             collect(variable, &variable.ty, &mut Vec::new(), &suits, &mut routes);
@@ -27,8 +31,16 @@ impl Generator {
             routes.drain(..routes.len().saturating_sub(3));
         }
         let (variable, positions) = self.pick_from(routes)?;
-        let root = Place { text: variable.name, ty: variable.ty, guards: Vec::new() };
-        Some(positions.into_iter().fold(root, |place, position| self.part(place, position)))
+        let root = Place {
+            text: variable.name,
+            ty: variable.ty,
+            guards: Vec::new(),
+        };
+        Some(
+            positions
+                .into_iter()
+                .fold(root, |place, position| self.part(place, position)),
+        )
     }
 
     pub(super) fn place_of(&mut self, writable: bool, ty: &Type) -> Option<Place> {
@@ -105,7 +117,13 @@ pub fn grows(ty: &Type) -> bool {
     matches!(ty, Type::Vec(_) | Type::Bytes)
 }
 
-fn collect(variable: &Variable, ty: &Type, positions: &mut Vec<usize>, suits: &impl Fn(&Type) -> bool, routes: &mut Vec<Route>) {
+fn collect(
+    variable: &Variable,
+    ty: &Type,
+    positions: &mut Vec<usize>,
+    suits: &impl Fn(&Type) -> bool,
+    routes: &mut Vec<Route>,
+) {
     if suits(ty) && !ty.contains_map() {
         routes.push((variable.clone(), positions.clone()));
     }

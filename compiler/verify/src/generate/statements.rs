@@ -9,7 +9,11 @@ use prisma_compiler::ir::Type;
 impl Generator {
     pub(super) fn statements(&mut self, least: usize, most: usize) -> String {
         let statements = self.several(least, most, Self::statement).concat();
-        if self.chance(25) { statements + &self.observation() } else { statements }
+        if self.chance(25) {
+            statements + &self.observation()
+        } else {
+            statements
+        }
     }
 
     pub(super) fn statement(&mut self) -> String {
@@ -24,10 +28,14 @@ impl Generator {
             12..=13 => self.payment(),
             14..=17 => self.call_statement(),
             18 => self.requirement(),
-            19 if roomy && self.has(Feature::ManyLocals) && self.chance(40) => Some(self.many_locals()),
+            19 if roomy && self.has(Feature::ManyLocals) && self.chance(40) => {
+                Some(self.many_locals())
+            }
             20..=27 if roomy => self.control(),
             28..=31 if self.may_await() => Some(self.await_statement()),
-            32 if roomy && self.may_await() => Some(self.select(|this| this.statements(0, 2)) + "\n"),
+            32 if roomy && self.may_await() => {
+                Some(self.select(|this| this.statements(0, 2)) + "\n")
+            }
             _ => Some(self.declaration()),
         };
         statement.as_deref().map(optional).unwrap_or_default()
@@ -35,12 +43,21 @@ impl Generator {
 
     /// Makes the values of some locals visible from outside.
     pub(super) fn observation(&mut self) -> String {
-        let small = self.scope.locals.iter().filter(|local| words(&local.ty) < 12);
+        let small = self
+            .scope
+            .locals
+            .iter()
+            .filter(|local| words(&local.ty) < 12);
         let mut names: Vec<String> = small.map(|local| local.name.clone()).collect();
         names.retain(|_| self.chance(70));
-        let listed: String = names.iter().map(|name| optional(&format!(", {name}"))).collect();
+        let listed: String = names
+            .iter()
+            .map(|name| optional(&format!(", {name}")))
+            .collect();
         if self.may(Power::Write) && self.has(Feature::Digest) {
-            return optional(&format!("self.digest = keccak256(abi_encode(self.digest{listed}));\n"));
+            return optional(&format!(
+                "self.digest = keccak256(abi_encode(self.digest{listed}));\n"
+            ));
         }
         let hash = format!("keccak256(abi_encode(true{listed})) as U256");
         let sink = self.place(true, |ty| ty.as_int().is_some());
@@ -52,11 +69,20 @@ impl Generator {
     /// Declares the names in a pattern for `ty`.
     pub(super) fn pattern(&mut self, ty: &Type) -> String {
         let destructures = self.chance(20);
-        let mut parts = || ty.members().into_iter().map(|member| self.part_pattern(member)).collect::<Vec<_>>();
+        let mut parts = || {
+            ty.members()
+                .into_iter()
+                .map(|member| self.part_pattern(member))
+                .collect::<Vec<_>>()
+        };
         match ty {
             Type::Tuple(_) => tuple(&parts()),
             Type::Struct(def) if destructures => {
-                let members = def.members.iter().zip(parts()).map(|((name, _), part)| format!("{name}: {part}"));
+                let members = def
+                    .members
+                    .iter()
+                    .zip(parts())
+                    .map(|((name, _), part)| format!("{name}: {part}"));
                 format!("{ty} {{ {} }}", members.collect::<Vec<_>>().join(", "))
             }
             _ => self.binding(ty),
@@ -73,7 +99,11 @@ impl Generator {
 
     fn binding(&mut self, ty: &Type) -> String {
         let mutable = self.chance(65);
-        format!("{}{}", if mutable { "mut " } else { "" }, self.declare(ty, mutable))
+        format!(
+            "{}{}",
+            if mutable { "mut " } else { "" },
+            self.declare(ty, mutable)
+        )
     }
 
     fn declaration(&mut self) -> String {
@@ -102,7 +132,10 @@ impl Generator {
         if self.chance(10) {
             let other = self.place(true, |_| true)?;
             let values = tuple(&[self.hinted(&place.ty), self.hinted(&other.ty)]);
-            let both = self.guarded(&other, &format!("({}, {}) = {values};\n", place.text, other.text));
+            let both = self.guarded(
+                &other,
+                &format!("({}, {}) = {values};\n", place.text, other.text),
+            );
             return Some(self.guarded(&place, &both));
         }
         let value = self.hinted(&place.ty);
@@ -112,7 +145,11 @@ impl Generator {
     fn update(&mut self) -> Option<String> {
         let place = self.place(true, |ty| ty.as_int().is_some())?;
         let (op, right) = self.operation(place.ty.as_int()?);
-        let op = if op == "-" && self.chance(70) { "^" } else { op };
+        let op = if op == "-" && self.chance(70) {
+            "^"
+        } else {
+            op
+        };
         Some(self.guarded(&place, &format!("{} {op}= {right};\n", place.text)))
     }
 
@@ -130,12 +167,22 @@ impl Generator {
             return None;
         }
         let (name, types) = self.pick_from(self.events.clone())?;
-        let members = types.iter().enumerate().map(|(index, ty)| format!("e{index}: {}", self.hinted(ty)));
-        Some(format!("emit({name} {{ {} }});\n", members.collect::<Vec<_>>().join(", ")))
+        let members = types
+            .iter()
+            .enumerate()
+            .map(|(index, ty)| format!("e{index}: {}", self.hinted(ty)));
+        Some(format!(
+            "emit({name} {{ {} }});\n",
+            members.collect::<Vec<_>>().join(", ")
+        ))
     }
 
     fn call_statement(&mut self) -> Option<String> {
-        let results = self.functions.iter().chain(&self.remote).map(|function| function.returns.clone());
+        let results = self
+            .functions
+            .iter()
+            .chain(&self.remote)
+            .map(|function| function.returns.clone());
         let ty = self.pick_from(results.collect())?;
         let call = self.call(Some(&ty))?;
         if ty.is_unit() || self.chance(15) {
@@ -148,11 +195,21 @@ impl Generator {
         if !self.has(Feature::Failures) {
             return None;
         }
-        let reason = self.pick(&["no", "", "phase", "exactly thirty-two bytes of text", "a reason that needs more than one word of memory", "\\\"gr\u{fc}n\\\" \\\\"]);
+        let reason = self.pick(&[
+            "no",
+            "",
+            "phase",
+            "exactly thirty-two bytes of text",
+            "a reason that needs more than one word of memory",
+            "\\\"gr\u{fc}n\\\" \\\\",
+        ]);
         let ty = self.integer_type();
         let unlikely = format!("{} & 7 == 3", self.expr(&ty));
         Some(match self.rng.u8(..4) {
-            0 => format!("require({} || !({unlikely}), \"{reason}\");\n", self.expr(&Type::Bool)),
+            0 => format!(
+                "require({} || !({unlikely}), \"{reason}\");\n",
+                self.expr(&Type::Bool)
+            ),
             1 => format!("if {unlikely} {{\nrevert(\"{reason}\");\n}}\n"),
             _ => format!("require(!({unlikely}), \"{reason}\");\n"),
         })

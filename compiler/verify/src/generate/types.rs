@@ -47,7 +47,12 @@ impl Generator {
     }
 
     pub(super) fn ty_where(&mut self, suits: impl Fn(&Type) -> bool) -> Type {
-        let choices = self.palette.iter().filter(|ty| suits(ty)).cloned().collect();
+        let choices = self
+            .palette
+            .iter()
+            .filter(|ty| suits(ty))
+            .cloned()
+            .collect();
         self.pick_from(choices).unwrap_or(Type::U256)
     }
 
@@ -97,28 +102,52 @@ impl Generator {
 
     fn any_integer(&mut self) -> Type {
         let signed = self.has(Feature::Signed) && self.chance(50);
-        Type::Int(IntType { signed, bits: self.pick(&[8, 16, 32, 64, 128, 256]) })
+        Type::Int(IntType {
+            signed,
+            bits: self.pick(&[8, 16, 32, 64, 128, 256]),
+        })
     }
 
     fn array(&mut self) -> Type {
         let element = self.ty();
         // The long ones span several slots even when they are packed.
-        let lengths: &[usize] = if element.is_word() { &[1, 2, 2, 3, 3, 4, 5, 9, 33] } else { &[1, 2, 2, 3] };
+        let lengths: &[usize] = if element.is_word() {
+            &[1, 2, 2, 3, 3, 4, 5, 9, 33]
+        } else {
+            &[1, 2, 2, 3]
+        };
         Type::Array(Arc::new(element), self.pick(lengths))
     }
 
     fn enumeration(&mut self, items: &mut String) -> Type {
         let (name, variants) = (self.name("Kind"), self.several(1, 5, |this| this.name("K")));
-        *items += &optional(&format!("#[co] #[cl]\npub enum {name} {{ {} }}\n", variants.join(", ")));
-        Type::Enum(Arc::new(EnumType { module: String::new(), name, variants }))
+        *items += &optional(&format!(
+            "#[co] #[cl]\npub enum {name} {{ {} }}\n",
+            variants.join(", ")
+        ));
+        Type::Enum(Arc::new(EnumType {
+            module: String::new(),
+            name,
+            variants,
+        }))
     }
 
     fn structure(&mut self, members: Vec<Type>, placement: &str, items: &mut String) -> Type {
         let name = self.name("Record");
         let members: Vec<_> = members.into_iter().map(|ty| (self.name("m"), ty)).collect();
-        let listed: Vec<_> = members.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
-        *items += &optional(&format!("{placement}\npub struct {name} {{ {} }}\n", listed.join(", ")));
-        Type::Struct(Arc::new(StructType { module: String::new(), name, members }))
+        let listed: Vec<_> = members
+            .iter()
+            .map(|(name, ty)| format!("{name}: {ty}"))
+            .collect();
+        *items += &optional(&format!(
+            "{placement}\npub struct {name} {{ {} }}\n",
+            listed.join(", ")
+        ));
+        Type::Struct(Arc::new(StructType {
+            module: String::new(),
+            name,
+            members,
+        }))
     }
 }
 

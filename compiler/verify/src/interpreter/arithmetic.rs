@@ -64,7 +64,11 @@ fn fit(ty: &Type, exact: Option<I512>) -> Result<U256, Panic> {
 
 fn number(ty: &Type, word: U256) -> I512 {
     let negative = shape(ty).signed && I256::from_raw(word).is_negative();
-    let extension = if negative { U512::MAX << 256 } else { U512::ZERO };
+    let extension = if negative {
+        U512::MAX << 256
+    } else {
+        U512::ZERO
+    };
     I512::from_raw(U512::from(word) | extension)
 }
 
@@ -76,7 +80,10 @@ fn shape(ty: &Type) -> IntType {
         Type::Address => 160,
         _ => 256,
     };
-    IntType { signed: false, bits }
+    IntType {
+        signed: false,
+        bits,
+    }
 }
 
 #[cfg(test)]
@@ -85,7 +92,10 @@ mod tests {
 
     #[test]
     fn narrow_arithmetic_is_rusts() {
-        let ty = Type::Int(IntType { signed: true, bits: 8 });
+        let ty = Type::Int(IntType {
+            signed: true,
+            bits: 8,
+        });
         let word = |number: i8| I256::try_from(number).unwrap().into_raw();
         let numbers = [i8::MIN, -127, -64, -7, -2, -1, 0, 1, 2, 7, 11, 64, i8::MAX];
         for (a, b) in numbers.iter().flat_map(|&a| numbers.map(|b| (a, b))) {

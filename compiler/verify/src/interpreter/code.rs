@@ -35,8 +35,19 @@ pub enum Exit<'p> {
 }
 
 impl<'a, 'p> Execution<'a, 'p> {
-    pub fn new(instance: &'a mut Instance<'p>, call: &'a Call, outside: &'a mut dyn Outside) -> Self {
-        Execution { instance, call, outside, frame: Frame::default(), trail: Trail::default(), depth: 0 }
+    pub fn new(
+        instance: &'a mut Instance<'p>,
+        call: &'a Call,
+        outside: &'a mut dyn Outside,
+    ) -> Self {
+        Execution {
+            instance,
+            call,
+            outside,
+            frame: Frame::default(),
+            trail: Trail::default(),
+            depth: 0,
+        }
     }
 
     /// Runs a function until it returns or awaits.
@@ -60,7 +71,10 @@ impl<'a, 'p> Execution<'a, 'p> {
         let frame = self.trail.frames.pop().unwrap_or_else(|| {
             let mut locals: Vec<_> = arguments.into_iter().map(Some).collect();
             locals.resize(function.locals.len(), None);
-            Frame { declarations: &function.locals, locals }
+            Frame {
+                declarations: &function.locals,
+                locals,
+            }
         });
         let callers = std::mem::replace(&mut self.frame, frame);
         self.depth += 1;
@@ -188,11 +202,16 @@ impl<'a, 'p> Execution<'a, 'p> {
             ExprKind::Length(place) => Value::number(self.read(place)?.parts().len()),
             ExprKind::Pop(place) => {
                 let path = self.path(place)?;
-                self.target(place, &path)?.parts_mut().pop().ok_or(Panic::EmptyPop)?
+                self.target(place, &path)?
+                    .parts_mut()
+                    .pop()
+                    .ok_or(Panic::EmptyPop)?
             }
-            ExprKind::Unary(op, operand) => {
-                Value::Word(arithmetic::unary(*op, &expr.ty, self.expr(operand)?.word())?)
-            }
+            ExprKind::Unary(op, operand) => Value::Word(arithmetic::unary(
+                *op,
+                &expr.ty,
+                self.expr(operand)?.word(),
+            )?),
             ExprKind::Binary(op, left, right) => match (op, self.expr(left)?) {
                 (BinaryOp::And, first) if !first.is_true() => first,
                 (BinaryOp::Or, first) if first.is_true() => first,

@@ -46,7 +46,9 @@ pub fn revert_data(failure: &Failure) -> Bytes {
         Failure::Reason(reason) => ("Error(string)", Type::String, reason.as_bytes().into()),
         Failure::Panic(code) => ("Panic(uint256)", Type::U256, Value::number(*code as usize)),
     };
-    [&keccak256(signature)[..4], &encode(&[ty], &[value])].concat().into()
+    [&keccak256(signature)[..4], &encode(&[ty], &[value])]
+        .concat()
+        .into()
 }
 
 /// Every part must lie within `data`, and be in the range of its type. More data may follow.
@@ -108,8 +110,12 @@ fn decode_one(ty: &Type, data: &[u8]) -> Option<Value> {
         Type::Vec(_) => parts(size_at(data).filter(|&n| n < data.len())?, &data[32..]),
         Type::Array(_, length) => parts(*length, data),
         Type::Tuple(_) | Type::Struct(_) => parts(0, data),
-        Type::Enum(def) => size_at(data).filter(|&n| n < def.variants.len()).map(Value::number),
-        _ => word_at(data).filter(|&word| truncate(ty, word) == word).map(Value::Word),
+        Type::Enum(def) => size_at(data)
+            .filter(|&n| n < def.variants.len())
+            .map(Value::number),
+        _ => word_at(data)
+            .filter(|&word| truncate(ty, word) == word)
+            .map(Value::Word),
     }
 }
 

@@ -120,7 +120,10 @@ impl<'p> Instance<'p> {
     pub fn deploy(&mut self, call: &Call, outside: &mut dyn Outside) -> Result<Bytes, Stop> {
         self.atomically(call, |this| {
             let init = this.program.init.as_ref();
-            refuse_ether(call, init.is_some_and(|init| init.mutability == Mutability::Payable))?;
+            refuse_ether(
+                call,
+                init.is_some_and(|init| init.mutability == Mutability::Payable),
+            )?;
             if let Some(init) = init {
                 this.invoke(init.function, &call.data, call, outside)?;
             }
@@ -150,7 +153,10 @@ impl<'p> Instance<'p> {
 
     /// The arms at which the protocol waits.
     pub fn arms(&self) -> &'p [Arm] {
-        self.state.waiting.as_ref().map_or(&[], |waiting| waiting.arms)
+        self.state
+            .waiting
+            .as_ref()
+            .map_or(&[], |waiting| waiting.arms)
     }
 
     /// Whether the `who` of a waiting arm holds for the call's sender.

@@ -26,7 +26,10 @@ impl<'p> Execution<'_, 'p> {
         for (access, word) in place.path.iter().zip(path) {
             ty = access.ty(ty);
             value = match &value {
-                Value::Map(entries) => entries.get(&word).cloned().unwrap_or_else(|| Value::zero(ty)),
+                Value::Map(entries) => entries
+                    .get(&word)
+                    .cloned()
+                    .unwrap_or_else(|| Value::zero(ty)),
                 list => list.parts()[within(list, word)?].clone(),
             };
         }
@@ -40,7 +43,9 @@ impl<'p> Execution<'_, 'p> {
         for (access, &word) in place.path.iter().zip(path) {
             ty = access.ty(ty);
             value = match value {
-                Value::Map(entries) => Rc::make_mut(entries).entry(word).or_insert_with(|| Value::zero(ty)),
+                Value::Map(entries) => Rc::make_mut(entries)
+                    .entry(word)
+                    .or_insert_with(|| Value::zero(ty)),
                 list => {
                     let index = within(list, word)?;
                     &mut list.parts_mut()[index]
@@ -61,7 +66,9 @@ impl<'p> Execution<'_, 'p> {
 
     fn variable(&mut self, root: Root) -> &mut Value {
         match root {
-            Root::Local(id) => self.frame.locals[id.0].as_mut().expect("a local is declared before it is used"),
+            Root::Local(id) => self.frame.locals[id.0]
+                .as_mut()
+                .expect("a local is declared before it is used"),
             Root::Field(id) => &mut self.instance.state.fields[id.0],
             Root::Constant(_) => unreachable!("a constant is only read"),
         }
@@ -70,5 +77,7 @@ impl<'p> Execution<'_, 'p> {
 
 fn within(list: &Value, index: U256) -> Result<usize, Panic> {
     let index = usize::try_from(index).ok();
-    index.filter(|&index| index < list.parts().len()).ok_or(Panic::OutOfBounds)
+    index
+        .filter(|&index| index < list.parts().len())
+        .ok_or(Panic::OutOfBounds)
 }

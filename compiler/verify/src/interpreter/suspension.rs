@@ -42,13 +42,15 @@ impl<'p> Suspension<'p> {
     }
 
     pub fn local(&self, local: LocalId) -> Value {
-        self.frame().locals[local.0].clone().expect("a local is declared before it is read")
+        self.frame().locals[local.0]
+            .clone()
+            .expect("a local is declared before it is read")
     }
 
     /// Equal for two suspensions only if they go on alike.
     pub fn identity(&self) -> impl std::hash::Hash {
         let locals: Vec<_> = self.frames.iter().map(|frame| &frame.locals).collect();
-(self.arms.as_ptr(), &self.notes, locals)
+        (self.arms.as_ptr(), &self.notes, locals)
     }
 
     /// The trail that leads back to the await, where arm number `arm` has taken `message`.
@@ -59,7 +61,11 @@ impl<'p> Suspension<'p> {
         }
         let mut recalled = VecDeque::from(self.notes.clone());
         *recalled.back_mut().expect("the await has a note") = Some(Value::number(arm));
-        Trail { notes: Vec::new(), recalled, frames }
+        Trail {
+            notes: Vec::new(),
+            recalled,
+            frames,
+        }
     }
 }
 
@@ -82,6 +88,10 @@ impl<'p> Trail<'p> {
     }
 
     pub fn suspend(self, arms: &'p [Arm]) -> Suspension<'p> {
-        Suspension { arms, notes: self.notes, frames: self.frames }
+        Suspension {
+            arms,
+            notes: self.notes,
+            frames: self.frames,
+        }
     }
 }

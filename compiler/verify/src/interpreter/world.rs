@@ -29,7 +29,9 @@ impl<'p> Execution<'_, 'p> {
             Builtin::AbiEncode => codec::encode(&types, &values).as_slice().into(),
             Builtin::AbiEncodePacked => {
                 let parts = types.iter().zip(&values);
-                let packed: Vec<u8> = parts.flat_map(|(ty, value)| codec::encode_packed(ty, value)).collect();
+                let packed: Vec<u8> = parts
+                    .flat_map(|(ty, value)| codec::encode_packed(ty, value))
+                    .collect();
                 packed.as_slice().into()
             }
             Builtin::Ecrecover => {
@@ -90,11 +92,23 @@ impl<'p> Execution<'_, 'p> {
         }
     }
 
-    fn send(&mut self, to: Address, value: U256, data: Vec<u8>, is_static: bool) -> Flow<'p, (bool, Bytes)> {
+    fn send(
+        &mut self,
+        to: Address,
+        value: U256,
+        data: Vec<u8>,
+        is_static: bool,
+    ) -> Flow<'p, (bool, Bytes)> {
         if value > self.instance.state.balance {
             return Ok((false, Bytes::new()));
         }
-        let call = Call { from: self.call.to, to, value, data: data.into(), is_static };
+        let call = Call {
+            from: self.call.to,
+            to,
+            value,
+            data: data.into(),
+            is_static,
+        };
         self.instance.state.balance -= value;
         let (success, answer) = self.outside.call(self.instance, call)?;
         if !success {

@@ -10,7 +10,9 @@ fn check(fixture: &Fixture, fork: Fork) {
 
 #[test]
 fn fixtures_give_their_stated_results_on_the_oldest_and_the_newest_fork() {
-    let cases = FIXTURES.iter().flat_map(|fixture| [(fixture, Fork::Istanbul), (fixture, Fork::Osaka)]);
+    let cases = FIXTURES
+        .iter()
+        .flat_map(|fixture| [(fixture, Fork::Istanbul), (fixture, Fork::Osaka)]);
     let failed = cases.filter(|&(fixture, fork)| catch_unwind(|| check(fixture, fork)).is_err());
     let failed: Vec<_> = failed.map(|(fixture, fork)| (fixture.path, fork)).collect();
     assert_eq!(failed, []);
@@ -20,12 +22,21 @@ fn fixtures_give_their_stated_results_on_the_oldest_and_the_newest_fork() {
 #[should_panic(expected = "but it returns [9, 3]")]
 fn a_result_that_is_stated_wrongly_fails() {
     let text = FIXTURES[0].text.replace("-> (9, 3)", "-> (9, 33)").leak();
-    check(&Fixture { text, ..FIXTURES[0] }, Fork::default());
+    check(
+        &Fixture {
+            text,
+            ..FIXTURES[0]
+        },
+        Fork::default(),
+    );
 }
 
 #[test]
 fn every_fixture_is_listed() {
-    let folders = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").read_dir().unwrap();
+    let folders = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("fixtures")
+        .read_dir()
+        .unwrap();
     let files = folders.flat_map(|folder| folder.unwrap().path().read_dir().unwrap());
     assert_eq!(files.count(), FIXTURES.len());
 }

@@ -7,6 +7,8 @@ use prisma_compiler::{Contract, Source};
 
 /// A dApp with these fields and `#[co]` functions.
 fn contract(fields: &str, functions: &str) -> Contract {
-    let text = format!("#[prisma::dapp] mod test {{ pub struct Test {{ {fields} }} #[co] impl Test {{ {functions} }} }}");
+    let text = format!(
+        "#[prisma::dapp] mod test {{ pub struct Test {{ {fields} }} #[co] impl Test {{ {functions} }} }}"
+    );
     prisma_compiler::check(&Source::new("test.rs", text), &|_| None).unwrap()
 }

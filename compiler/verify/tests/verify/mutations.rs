@@ -26,14 +26,20 @@ fn report(pass: &str, mutate: fn(&mut Program)) -> Report {
     };
     let mut options = Options::default();
     options.transactions = 900;
-    Report::new(&Target::mutant(&contract, Fork::default(), &mut mutate).unwrap(), &options)
+    Report::new(
+        &Target::mutant(&contract, Fork::default(), &mut mutate).unwrap(),
+        &options,
+    )
 }
 
 #[track_caller]
 fn assert_caught(report: &Report, transactions: usize, evidence: &str) {
     let text = report.to_string();
     assert!(!report.passed() && text.contains(evidence), "{text}");
-    assert!(!text.contains(&format!(" {}. ", transactions + 1)), "not shrunk: {text}");
+    assert!(
+        !text.contains(&format!(" {}. ", transactions + 1)),
+        "not shrunk: {text}"
+    );
 }
 
 fn edit_blocks(program: &mut Program, edit: impl Fn(&mut Block)) {
@@ -45,28 +51,40 @@ fn edit_blocks(program: &mut Program, edit: impl Fn(&mut Block)) {
         }
     }
     let mut editor = Editor(edit);
-    program.functions.iter_mut().for_each(|function| editor.block(&mut function.body));
+    program
+        .functions
+        .iter_mut()
+        .for_each(|function| editor.block(&mut function.body));
 }
 
 fn remove_requirement(program: &mut Program, failure: Failure) {
-    edit_blocks(program, |block| block.retain(|stmt| !matches!(stmt, Stmt::Require(_, found) if *found == failure)));
+    edit_blocks(program, |block| {
+        block.retain(|stmt| !matches!(stmt, Stmt::Require(_, found) if *found == failure))
+    });
 }
 
 #[test]
 fn the_untouched_program_passes() {
     let report = report("split", |_| {});
-    assert!(report.passed() && !report.to_string().contains("NOT REACHED"), "{report}");
+    assert!(
+        report.passed() && !report.to_string().contains("NOT REACHED"),
+        "{report}"
+    );
 }
 
 #[test]
 fn a_missing_phase_guard_is_caught() {
-    let report = report("split", |program| remove_requirement(program, Failure::Reason("phase".into())));
+    let report = report("split", |program| {
+        remove_requirement(program, Failure::Reason("phase".into()))
+    });
     assert_caught(&report, 2, "the program reverts with \"phase\"");
 }
 
 #[test]
 fn a_missing_sender_guard_is_caught() {
-    let report = report("split", |program| remove_requirement(program, Failure::Reason("sender".into())));
+    let report = report("split", |program| {
+        remove_requirement(program, Failure::Reason("sender".into()))
+    });
     assert_caught(&report, 3, "the program reverts with \"sender\"");
 }
 
@@ -78,7 +96,10 @@ fn missing_protection_against_reentry_is_caught() {
             for stmt in block {
                 let Stmt::Select(arms) = stmt else { continue };
                 for arm in arms {
-                    let lock = arm.body.iter().position(|stmt| matches!(stmt, Stmt::Assign(..)));
+                    let lock = arm
+                        .body
+                        .iter()
+                        .position(|stmt| matches!(stmt, Stmt::Assign(..)));
                     arm.body.remove(lock.unwrap());
                 }
             }
@@ -91,7 +112,10 @@ fn missing_protection_against_reentry_is_caught() {
 fn a_missing_ether_check_is_caught() {
     let report = report("split", |program| {
         remove_requirement(program, Failure::Empty);
-        let steps = program.entries.iter_mut().filter(|entry| entry.mutability == Mutability::NonPayable);
+        let steps = program
+            .entries
+            .iter_mut()
+            .filter(|entry| entry.mutability == Mutability::NonPayable);
         steps.for_each(|entry| entry.mutability = Mutability::Payable);
     });
     assert_caught(&report, 3, "with 1 wei");
@@ -101,7 +125,9 @@ fn a_missing_ether_check_is_caught() {
 fn a_live_local_that_is_not_saved_is_caught() {
     let report = report("split", |program| {
         let mut fields = program.fields.iter();
-        let saved = fields.position(|field| field.kind == FieldKind::Protocol && field.name.contains("deposit")).unwrap();
+        let saved = fields
+            .position(|field| field.kind == FieldKind::Protocol && field.name.contains("deposit"))
+            .unwrap();
         let saves = |stmt: &Stmt| matches!(stmt, Stmt::Assign(place, _) if matches!(place.root, Root::Field(field) if field.0 == saved));
         edit_blocks(program, |block| block.retain(|stmt| !saves(stmt)));
     });

@@ -38,7 +38,10 @@ fn a_step_that_was_not_reached_is_named() {
             require(keccak256(abi_encode(secret)) == B256::ZERO, "wrong");
         }"#,
     );
-    assert!(passed && text.contains("NOT REACHED  step `guess`, line 2"), "{text}");
+    assert!(
+        passed && text.contains("NOT REACHED  step `guess`, line 2"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -53,7 +56,11 @@ fn a_small_protocol_is_searched_to_its_end() {
         self.first = await_cl("first", |_| true, || ask("Yes?"));
         await_cl("second", |_| true, || ());
     }"#;
-    let target = Target::bytecode(&contract("#[cross] first: bool", functions), Fork::default()).unwrap();
+    let target = Target::bytecode(
+        &contract("#[cross] first: bool", functions),
+        Fork::default(),
+    )
+    .unwrap();
     let depth = Explorer::new(&target, 0).exhaustively(1_000).unwrap();
     // One state before `first`, two before `second` and two after, each before and after the wait.
     assert_eq!((depth.complete, depth.states), (true, 10));

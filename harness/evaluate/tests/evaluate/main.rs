@@ -14,3 +14,5 @@ mod gas;
 mod gate;
 mod mistakes;
 mod project;
+mod through_solc;
+mod under_attack;

@@ -14,19 +14,29 @@ const MOVES: usize = 2;
 #[test]
 fn every_state_of_every_scenario_is_attacked() {
     let profile = Profile::named("current").unwrap();
-    let check = |folder| Checked::new(Study::built_in(folder).unwrap(), &[PRISMA_EVM.into()]).unwrap();
+    let check =
+        |folder| Checked::new(Study::built_in(folder).unwrap(), &[PRISMA_EVM.into()]).unwrap();
     let studies = prisma_casestudies::STUDIES.map(check);
     let compiled = compile(&studies, profile.fork, &Solc::new(&profile).unwrap());
     for (checked, variants) in studies.iter().zip(compiled) {
         let (variants, name) = (variants.unwrap(), &checked.study.name);
-        let ours = variants.iter().find(|variant| variant.name == PRISMA_EVM).unwrap();
+        let ours = variants
+            .iter()
+            .find(|variant| variant.name == PRISMA_EVM)
+            .unwrap();
         let contract = &checked.prisma.as_ref().unwrap().contract;
-        for (script, seed) in plan(&checked.study, &variants).unwrap().iter().zip(prisma_verify::seeds(1).start..) {
+        for (script, seed) in plan(&checked.study, &variants)
+            .unwrap()
+            .iter()
+            .zip(prisma_verify::seeds(1).start..)
+        {
             let (transactions, expected) = transactions(script, ours);
             let mut parties: Vec<_> = transactions.iter().map(|each| each.message.from).collect();
             parties.sort();
             parties.dedup();
-            let mut target = Target::bytecode(contract, profile.fork).unwrap().among(&parties);
+            let mut target = Target::bytecode(contract, profile.fork)
+                .unwrap()
+                .among(&parties);
             for (deployer, helper) in script.helper_deployers.iter().zip(&ours.helpers) {
                 target = target.beside(*deployer, helper.creation.clone());
             }
@@ -41,7 +51,12 @@ fn every_state_of_every_scenario_is_attacked() {
 
 /// A scenario's transactions, and whether each is to be accepted.
 fn transactions(script: &Script, variant: &Variant) -> (Vec<Transaction>, Vec<bool>) {
-    let is_helper = |to| script.helper_deployers.iter().any(|deployer| deployer.create(0) == to);
+    let is_helper = |to| {
+        script
+            .helper_deployers
+            .iter()
+            .any(|deployer| deployer.create(0) == to)
+    };
     let mut wait = 0;
     let sent = script.steps.iter().filter_map(|step| {
         let request = match step {
@@ -54,13 +69,19 @@ fn transactions(script: &Script, variant: &Variant) -> (Vec<Transaction>, Vec<bo
         };
         let message = request.message_for(variant);
         let (to, data) = match message.to {
-            None => (Recipient::Deployment, message.data.slice(variant.contract.creation.len()..)),
+            None => (
+                Recipient::Deployment,
+                message.data.slice(variant.contract.creation.len()..),
+            ),
             Some(to) if is_helper(to) => (Recipient::Other(to), message.data),
             Some(_) => (Recipient::Contract, message.data),
         };
         let mut transaction = Transaction::new(to, message.from, message.value, data);
         transaction.wait = std::mem::take(&mut wait);
-        Some((transaction, matches!(request.expected, Expected::Success(_))))
+        Some((
+            transaction,
+            matches!(request.expected, Expected::Success(_)),
+        ))
     });
     sent.unzip()
 }
