@@ -1,6 +1,6 @@
 // Answers each line of JSON with the formatted source and, for JavaScript, what its syntax holds.
 import { createInterface } from "node:readline";
-import { parse, tokTypes } from "acorn";
+import { parse } from "acorn";
 import { full } from "acorn-walk";
 import { format } from "prettier";
 
@@ -31,13 +31,22 @@ async function answer(question) {
   full(tree, (node) => nodes.push(node));
   return {
     formatted,
-    // The quotes and braces of a template belong to its text, and the end of the file to nothing.
     tokens: tokens
-      .filter(({ type }) => ![tokTypes.eof, tokTypes.backQuote].includes(type))
-      .map(({ type }) => type.label),
+      .map(({ type }) => type.label)
+      .filter((label, index, all) => label !== "eof" && !isTemplatePart(label, all[index + 1])),
     calls: crossTierCalls(nodes, formatted, question),
     imports: nodes.map(importedPath).filter((path) => typeof path === "string"),
   };
+}
+
+/**
+ * A template counts as one token, like a format string in Rust, plus the expressions in it. Its
+ * closing quote stands for it: the opening quote and each `}` are followed by a piece of its text.
+ * @param {string} label
+ * @param {string | undefined} next
+ */
+function isTemplatePart(label, next) {
+  return label === "template" || label === "${" || next === "template";
 }
 
 /** @param {string} text */
