@@ -31,8 +31,8 @@ const PACKAGES: [&str; 4] = [
 /// Counts studies. Where a formatter is missing, it says so and counts the files as written.
 pub struct Counter {
     cache: Cache,
-    /// `None` without Node.
-    packages: OnceLock<Result<Option<PathBuf>>>,
+    /// `None` if they cannot be installed.
+    packages: OnceLock<Option<PathBuf>>,
     rustfmt_warning: Once,
 }
 
@@ -71,11 +71,14 @@ impl Counter {
             self.prisma(file, &mut code.prisma)?;
         }
         for file in checked.baseline.own_sources().filter(counts) {
-            let answer = self.ask(
-                worker,
-                file,
-                &json!({ "language": "solidity", "text": *file.text }),
-            )?;
+            let question = json!({ "language": "solidity", "text": *file.text });
+            // solc has accepted the file, so a failure here is the formatter's and not the study's.
+            let answer = self.ask(worker, file, &question).unwrap_or_else(|error| {
+                say(format_args!(
+                    "warning: {error}\nnote: it is counted as written"
+                ));
+                Answer::default()
+            });
             answer.add_to(&mut code.solidity, LanguageType::Solidity, file);
         }
         if let Some(client) = &study.javascript {
@@ -142,15 +145,18 @@ impl Counter {
     ) -> Result<Answer> {
         let (tool, question) = (format!("{PACKAGES:?}\n{WORKER}"), question.to_string());
         let cannot = |cause: &dyn std::fmt::Display| {
-            Error::unusable(format!("cannot count it: {}", abridged(&cause.to_string())))
-                .at(&file.place)
+            Error::unusable(format!(
+                "cannot format it: {}",
+                abridged(&cause.to_string())
+            ))
+            .at(&file.place)
         };
         let cached = self.cache.get(&tool, &question);
         let text = match &cached {
             Some(text) => text.clone(),
-            None => match self.packages.get_or_init(|| self.install()).clone()? {
+            None => match self.packages.get_or_init(|| self.install()) {
                 Some(folder) => worker
-                    .ask(WORKER, &folder, &question)
+                    .ask(WORKER, folder, &question)
                     .map_err(|e| cannot(&e))?,
                 None => return Ok(Answer::default()),
             },
@@ -164,14 +170,15 @@ impl Counter {
         Ok(answer)
     }
 
-    fn install(&self) -> Result<Option<PathBuf>> {
-        if let Err(missing) = node::require("node", "Prettier and for finding cross-tier calls") {
-            say(format_args!(
-                "warning: Solidity and JavaScript are counted as written: {missing}"
-            ));
-            return Ok(None);
-        }
-        npm::install(&self.cache, &PACKAGES).map(Some)
+    fn install(&self) -> Option<PathBuf> {
+        node::require("node", "Prettier and for finding cross-tier calls")
+            .and_then(|()| npm::install(&self.cache, &PACKAGES))
+            .inspect_err(|cause| {
+                say(format_args!(
+                    "warning: Solidity and JavaScript are counted as written: {cause}"
+                ))
+            })
+            .ok()
     }
 }
 

@@ -79,8 +79,18 @@ fn syntax_error(file: &Source, error: &toml::de::Error) -> Error {
         deep if deep.contains("recurs") => "values are nested beyond the limit of 80 levels",
         other => other,
     };
-    Error::unusable(format!("not valid TOML: {cause}\n  | {}", abridged(line)))
-        .at(file.position(offset))
+    let deceives = |c: &char| !c.is_ascii() && (c.is_whitespace() || "\u{200b}“”‘’–−".contains(*c));
+    let help = line.chars().find(deceives).map_or(String::new(), |c| {
+        format!(
+            "\nhelp: the line has U+{:04X}, a typographic space, quote or dash",
+            u32::from(c)
+        )
+    });
+    Error::unusable(format!(
+        "not valid TOML: {cause}\n  | {}{help}",
+        abridged(line)
+    ))
+    .at(file.position(offset))
 }
 
 fn too_many_steps(file: &Source) -> Error {

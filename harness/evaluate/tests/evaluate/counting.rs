@@ -72,5 +72,8 @@ fn a_client_that_does_not_parse_is_an_error() {
 #[test]
 fn a_template_is_one_token_and_its_expressions() {
     let counted = counts(&with_client("f(`a ${b} c ${d}`, ``); // e"));
-    assert_eq!(counted["javascript"]["tokens"], "f ( `` b d , `` ) ;".split(' ').count());
+    assert_eq!(
+        counted["javascript"]["tokens"],
+        "f ( `` b d , `` ) ;".split(' ').count()
+    );
 }
