@@ -68,7 +68,7 @@ pub struct Options {
     /// Compare with the snapshot. Writes reports only with --out, and never the snapshot
     #[arg(long, help_heading = "The gate")]
     pub check: bool,
-    /// Accept the current figures into the snapshot
+    /// Accept the current figures: write the snapshot and the reports
     #[arg(long, help_heading = "The gate")]
     pub update: bool,
     /// [default: reports/gas-snapshot.toml]
@@ -83,7 +83,7 @@ pub struct Options {
     #[arg(
         long,
         value_name = "AMOUNT",
-        requires = "check",
+        requires = "gate",
         help_heading = "The gate"
     )]
     tolerance: Option<Tolerance>,
@@ -91,7 +91,7 @@ pub struct Options {
     #[arg(
         long,
         value_name = "AMOUNT",
-        requires = "check",
+        requires = "gate",
         help_heading = "The gate"
     )]
     fall_tolerance: Option<Tolerance>,
@@ -99,7 +99,7 @@ pub struct Options {
     #[arg(
         long,
         value_name = "PERCENT",
-        requires = "check",
+        requires = "gate",
         help_heading = "The gate"
     )]
     #[arg(allow_hyphen_values = true)]
@@ -108,7 +108,7 @@ pub struct Options {
     #[arg(
         long,
         value_name = "PERCENT",
-        requires = "check",
+        requires = "gate",
         help_heading = "The gate"
     )]
     #[arg(allow_hyphen_values = true)]
@@ -117,7 +117,7 @@ pub struct Options {
     #[arg(
         long,
         value_name = "FILE",
-        requires = "check",
+        requires = "gate",
         help_heading = "The gate"
     )]
     pub markdown: Option<PathBuf>,
@@ -130,7 +130,7 @@ pub struct Options {
     )]
     complete: bool,
     /// Write no reports, but fail if those under --out are not what this run would write
-    #[arg(long, conflicts_with = "update", help_heading = "The gate")]
+    #[arg(long, help_heading = "The gate")]
     pub check_reports: bool,
 }
 

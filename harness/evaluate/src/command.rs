@@ -65,7 +65,7 @@ fn execute(options: &Options) -> Result<Status> {
 
 fn publish(options: &Options, runs: &[Results], studies: Status) -> Result<()> {
     match options.out() {
-        Some(out) if options.check_reports => reports::check(&out, runs)?,
+        Some(out) if options.check_reports && !options.update => reports::check(&out, runs)?,
         Some(out) => reports::write(&out, runs)?,
         None => {}
     }

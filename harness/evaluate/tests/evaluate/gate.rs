@@ -26,11 +26,8 @@ fn a_check_writes_nothing_and_fails_when_gas_rises() {
         .run(&format!("{check} --call-ceiling -90"))
         .ends(1, &["ceiling"]);
 
-    project.edit(
-        "s/Deposit.sol",
-        "require(sent)",
-        "require(sent && block.number > 0)",
-    );
+    let dearer = "require(now() > damages, \"early\"); tenant.transfer";
+    project.edit("s/deposit.rs", "tenant.transfer", dearer);
     project
         .run(&format!("{check} --markdown notes/pr.md"))
         .ends(1, &["settle"]);
@@ -99,4 +96,10 @@ fn stale_reports_fail_and_stay_as_they_are() {
         .run(&check)
         .ends(1, &["stale", "code.csv"]);
     assert_eq!(project.read("reports/partial/code.csv"), "old");
+
+    // As the gate advises: the same command, with `--update` in place of `--check`.
+    project
+        .run(&format!("{STUDY} --update --check-reports --tolerance 5"))
+        .ends(0, &[]);
+    project.run(&check).ends(0, &["are current"]);
 }

@@ -23,6 +23,7 @@ fn in_the_keys() {
             2,
             "unknown key `prsima`; did you mean `prisma`?",
         ),
+        ("prisma = ", "prisma =\u{a0}", 2, "U+00A0"),
         ("name = \"deposit\"", "", 1, "the key `name` is missing"),
         (
             "\"deposit\"",
@@ -154,7 +155,7 @@ fn in_a_step() {
 #[test]
 fn in_the_baseline() {
     let abi = [
-        "s/Deposit.sol:31: the ABIs differ",
+        "s/Deposit.sol:30: the ABIs differ",
         "did you mean `settle(uint256)`?",
     ];
     check("Deposit.sol", "uint256 damages", "uint8 damages", &abi);
