@@ -39,6 +39,11 @@ pub fn run(function: &mut Function, footprints: &Footprints, merges_branches: bo
         fall_through(body, &Stmt::Return(Expr::unit()), &is_even);
     }
     prune(body);
+    body.rewrite_exprs(|expr| {
+        if let ExprKind::If(condition, then, otherwise) = &mut expr.kind {
+            *expr = choose(take(condition), take(then), take(otherwise));
+        }
+    });
     body.rewrite_blocks(|block| {
         for stmt in std::mem::take(block) {
             reshape(stmt, block, merges_branches, &|expr| {
@@ -101,6 +106,15 @@ fn reshape(stmt: Stmt, out: &mut Block, merges_branches: bool, footprint: Footpr
                     place.clone(),
                     choose(condition, first.clone(), second.clone()),
                 ));
+            }
+            ([Stmt::Return(first)], [Stmt::Return(second)])
+                if first.ty.is_word() && is_atom(first) =>
+            {
+                out.push(Stmt::Return(choose(
+                    condition,
+                    first.clone(),
+                    second.clone(),
+                )));
             }
             _ => out.push(Stmt::If(condition, then, otherwise)),
         },

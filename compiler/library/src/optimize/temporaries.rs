@@ -1,6 +1,8 @@
 //! Removes locals that nothing reads, and puts a value that is used once, at once, where it is used.
 
-use crate::ir::{BinaryOp, Block, Builtin, Expr, ExprKind, Function, Local, LocalId, Root, Stmt};
+use crate::ir::{
+    BinaryOp, Block, Builtin, Expr, ExprKind, Function, Local, LocalId, Root, Stmt, Type,
+};
 use crate::transform::{
     Code, Footprint, Footprints, TEMPORARY, Uses, read_place, take, whole_local,
 };
@@ -91,10 +93,23 @@ fn is_worth_moving(local: LocalId, value: &Expr, next: &Stmt, locals: &[Local]) 
         (ExprKind::Pop(_), _) | (_, Stmt::While(..)) => false,
         (ExprKind::Builtin(Builtin::AbiEncode | Builtin::AbiEncodePacked, _), _) => true,
         _ if locals[local.0].name == TEMPORARY => true,
+        // The code that follows learns from a condition, but not from a name for it.
+        (_, Stmt::Require(condition, _))
+            if value.ty == Type::Bool && is_whole(first_operand(condition)) =>
+        {
+            true
+        }
         (_, Stmt::Assign(_, operand) | Stmt::Return(operand) | Stmt::Require(operand, _)) => {
             !is_member && is_whole(operand)
         }
         _ => false,
+    }
+}
+
+fn first_operand(condition: &Expr) -> &Expr {
+    match &condition.kind {
+        ExprKind::Binary(BinaryOp::And | BinaryOp::Or, left, _) => first_operand(left),
+        _ => condition,
     }
 }
 

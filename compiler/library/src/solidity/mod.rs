@@ -3,6 +3,7 @@
 //! `prepare` rewrites the program until each construct has a counterpart in Solidity. The analyses
 //! then decide where values live, and `write` spells the result.
 
+mod coverage;
 mod layout;
 mod limits;
 mod locations;

@@ -55,6 +55,12 @@ impl Scope {
         self.claim_within(wanted, &Scope::default())
     }
 
+    /// Likewise, for the private side of what may be public under that name.
+    pub fn claim_variant(&mut self, wanted: &str) -> String {
+        let suffix = if self.taken.contains(wanted) { "_" } else { "" };
+        self.claim(&format!("{wanted}{suffix}"))
+    }
+
     /// Likewise, without hiding a name of `outer`.
     pub fn claim_within(&mut self, wanted: &str, outer: &Scope) -> String {
         let is_unusable = |name: &str| {

@@ -1,7 +1,7 @@
 //! Follows the range of every word through the program. It folds constants, decides conditions,
 //! removes stores of what is there already, and lets arithmetic wrap where it cannot overflow.
 //!
-//! A function starts from what all of its calls have in common. The ranges of results and fields
+//! A function starts from what all of its calls have in common. The ranges of results, fields and locals
 //! come from the round before.
 
 mod conditions;
@@ -11,7 +11,8 @@ mod statements;
 mod values;
 
 use crate::ir::{
-    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Local, Mutability, Program, Type,
+    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Local, LocalId, Mutability,
+    Program, Type,
 };
 use crate::transform::{Footprints, prune, runtime_roots};
 use facts::{Facts, State, join};
@@ -24,6 +25,7 @@ pub fn run(program: &mut Program, probes: &[FunctionId]) {
     let mut assumed = Summary {
         results: vec![None; program.functions.len()],
         fields: vec![None; program.fields.len()],
+        locals: HashMap::new(),
     };
     for _ in 0..ROUNDS {
         assumed = round(program, probes, &assumed);
@@ -35,6 +37,8 @@ struct Summary {
     results: Vec<Option<Range>>,
     /// Of every word in the field, at any time.
     fields: Vec<Option<Range>>,
+    /// Of every value that a local is given, unless it is a parameter or part of a message.
+    locals: HashMap<(FunctionId, LocalId), Range>,
 }
 
 fn round(program: &mut Program, probes: &[FunctionId], assumed: &Summary) -> Summary {
@@ -49,6 +53,7 @@ fn round(program: &mut Program, probes: &[FunctionId], assumed: &Summary) -> Sum
     let mut found = Summary {
         results: vec![None; starts.len()],
         fields: vec![Some(Range::ZERO); program.fields.len()],
+        locals: HashMap::new(),
     };
     let shared = Shared {
         footprints,

@@ -80,6 +80,13 @@ impl Walker<'_> {
     }
 
     fn declare(&mut self, local: LocalId, range: Range) {
+        if self.locals[local.0].ty.is_word() {
+            self.found
+                .locals
+                .entry((self.id, local))
+                .and_modify(|all| *all = all.union(range))
+                .or_insert(range);
+        }
         self.forget(Roots::of(Root::Local(local)));
         self.learn(&Expr::local(local, self.locals[local.0].ty.clone()), range);
     }
@@ -135,6 +142,12 @@ impl Walker<'_> {
         self.state
             .iter_mut()
             .for_each(|facts| facts.forget_place(place));
+        if let Root::Local(local) = place.root {
+            self.found
+                .locals
+                .entry((self.id, local))
+                .and_modify(|all| *all = all.union(range));
+        }
         if let (Root::Field(field), false) = (place.root, value.kind == ExprKind::Zero) {
             let all = &mut self.found.fields[field.0];
             *all = all

@@ -8,6 +8,7 @@ use crate::ir::{
     Value, fold_binary, fold_unary,
 };
 use crate::transform::{Roots, take, truth};
+use alloy_primitives::U256;
 
 impl Walker<'_> {
     /// Evaluates and simplifies an expression. The range means nothing unless it is a word.
@@ -57,7 +58,19 @@ impl Walker<'_> {
                     *expr = Expr::word(word, expr.ty.clone());
                     return Range::exactly(word, &expr.ty);
                 }
-                let is_ordered = *op == BinaryOp::Sub && self.is_known_at_most(right, left);
+                let is_needless = |mask: U256| {
+                    (mask.wrapping_add(U256::ONE) & mask).is_zero()
+                        && operands[0].within(Range::ZERO.union(Range::exactly(mask, &left.ty)))
+                };
+                if *op == BinaryOp::BitAnd
+                    && left.ty == Type::U256
+                    && right.as_word().is_some_and(is_needless)
+                {
+                    *expr = take(left);
+                    return operands[0];
+                }
+                let is_ordered = matches!(op, BinaryOp::Sub | BinaryOp::WrappingSub)
+                    && self.is_known_at_most(right, left);
                 if !op.is_comparison() {
                     let range = arithmetic(op, &expr.ty, operands[0], operands[1], is_ordered);
                     return self.known(expr, range);
@@ -70,6 +83,19 @@ impl Walker<'_> {
             {
                 *expr = Expr::word(word, expr.ty.clone());
                 return Range::exactly(word, &expr.ty);
+            }
+            // The inner cast loses nothing, or nothing that the outer keeps.
+            ExprKind::Cast(outer)
+                if let ExprKind::Cast(inner) = &outer.kind
+                    && let (Some(_), Some(middle), Some(to)) =
+                        (inner.ty.as_int(), outer.ty.as_int(), expr.ty.as_int())
+                    && (middle.bits >= to.bits
+                        || Range::of_type(&inner.ty).within(Range::of_type(&outer.ty))) =>
+            {
+                let range = operands[0];
+                *expr = (**inner).clone().cast(expr.ty.clone());
+                let all = Range::of_type(&expr.ty);
+                return if range.within(all) { range } else { all };
             }
             ExprKind::Repeat(element)
                 if element.kind == ExprKind::Zero
@@ -187,7 +213,7 @@ impl Walker<'_> {
                 Root::Field(field) => self.shared.assumed.fields[field.0],
                 Root::Constant(id) => constant_word(&self.shared.constants[id.0].value, place)
                     .map(|word| Range::exactly(word, &expr.ty)),
-                Root::Local(_) => None,
+                Root::Local(local) => self.shared.assumed.locals.get(&(self.id, local)).copied(),
             },
             // No chain will live to see more, and no memory or storage can hold more.
             ExprKind::Length(_) | ExprKind::Chain(Chain::Now | Chain::BlockNumber) => {
@@ -230,7 +256,7 @@ pub fn arithmetic(
 ) -> Range {
     let all = Range::of_type(ty);
     let mut exact = left.apply(*op, right);
-    if is_ordered && *op == BinaryOp::Sub {
+    if is_ordered && matches!(op, BinaryOp::Sub | BinaryOp::WrappingSub) {
         exact = exact.at_least_zero();
     }
     let unchecked = match op {
@@ -245,7 +271,7 @@ pub fn arithmetic(
     exact.intersection(all).unwrap_or(all)
 }
 
-fn constant_word(mut value: &Value, place: &Place) -> Option<alloy_primitives::U256> {
+fn constant_word(mut value: &Value, place: &Place) -> Option<U256> {
     for access in &place.path {
         let position = match access {
             Access::Member(index) => *index,

@@ -1,11 +1,13 @@
 //! Rewrites a program until each of its constructs has a counterpart in Solidity.
 
+mod cache;
 mod fields;
 mod immutables;
 mod jumps;
 mod operators;
 mod results;
 mod signatures;
+mod widen;
 
 pub use operators::{checks, is_byte, is_checked, wraps};
 pub use results::taken_members;
@@ -51,6 +53,8 @@ pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnost
     fields::flatten(&mut program);
     operators::lower(&mut program);
     sequence(&mut program);
+    cache::run(&mut program);
+    widen::run(&mut program);
     optimize::simplify_program(&mut program, &[]);
     let immutable = immutables::choose(&mut program, dialect);
     let undeclared = signatures::narrow(&mut program)?;

@@ -3,16 +3,17 @@
 use super::function::Body;
 use super::{File, braces, list};
 use crate::ir::{
-    Access, CallGraph, Effects, Entry, Expr, FieldId, FieldKind, FunctionId, LocalId, Mutability,
-    Origin, Place, Program, Root, Stmt, Type,
+    Access, CallGraph, Effects, Entry, Expr, Failure, FieldId, FieldKind, Function, FunctionId,
+    LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
 };
 use crate::solidity::Dialect;
+use crate::solidity::coverage::is_read_in_full;
 use crate::solidity::layout::{mentioned_fields, slots};
 use crate::solidity::limits::MOST_ARGUMENTS;
 use crate::solidity::names::{self, Scope, is_reserved};
 use crate::solidity::ownership::Mutable;
 use crate::solidity::prepare::{Prepared, Undeclared};
-use crate::solidity::stack::Homes;
+use crate::solidity::stack::{Home, Homes};
 use crate::transform::{Code, Footprints};
 use alloy_primitives::{Selector, keccak256};
 use std::collections::HashMap;
@@ -35,23 +36,26 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     for (index, field) in program.fields.iter().enumerate() {
         file.fields.push(match public.get(&FieldId(index)) {
             Some(getter) => getter.abi_name.clone(),
-            None if mentioned[index] => file.scope.claim(&names::variable(&field.name)),
+            None if mentioned[index] => file.scope.claim_variant(&names::variable(&field.name)),
             None => String::new(),
         });
     }
     for (function, &is_private) in program.functions.iter().zip(&is_private) {
-        let name = is_private.then(|| file.scope.claim(&names::variable(&function.name)));
+        let name = is_private.then(|| file.scope.claim_variant(&names::variable(&function.name)));
         file.functions.push(name.unwrap_or_default());
     }
 
     let mut sections = file.state_variables(prepared, &mentioned, &public);
     sections.push(file.events());
     let write = |file: &mut File, id: FunctionId, head: &str, attributes: &str| {
-        Body::new(file, program.function(id), &homes[id.0]).declare(
-            head,
-            attributes,
-            !is_private[id.0],
-        )
+        let function = program.function(id);
+        let is_covered = |index: usize| {
+            homes[id.0][index] == Home::Calldata
+                && is_read_in_full(program, homes, id, LocalId(index))
+        };
+        let read_in_full: Option<Vec<bool>> =
+            (!is_private[id.0]).then(|| (0..function.parameters).map(is_covered).collect());
+        Body::new(file, function, &homes[id.0]).declare(head, attributes, read_in_full.as_deref())
     };
     if let Some(init) = &program.init {
         sections.push(write(
@@ -126,6 +130,20 @@ fn public_field(program: &Program, entry: &Entry) -> Option<FieldId> {
     (is_plain && !is_overloaded()).then_some(field)
 }
 
+fn count_reasons<'a>(functions: impl Iterator<Item = &'a Function>) -> HashMap<String, usize> {
+    let mut counts = HashMap::new();
+    for function in functions {
+        function.body.each_stmt(|stmt| {
+            if let Stmt::Require(_, Failure::Reason(reason))
+            | Stmt::Revert(Failure::Reason(reason)) = stmt
+            {
+                *counts.entry(reason.clone()).or_default() += 1;
+            }
+        });
+    }
+    counts
+}
+
 impl<'a> File<'a> {
     /// The names that are visible on chain are taken first.
     fn new(program: &'a Program, dialect: Dialect, reached: &[bool]) -> File<'a> {
@@ -173,6 +191,7 @@ impl<'a> File<'a> {
             variant_names: HashMap::new(),
             variants: Vec::new(),
             interfaces: Vec::new(),
+            reasons: count_reasons(functions()),
             helper_names: HashMap::new(),
             helpers: Vec::new(),
         }
@@ -202,14 +221,14 @@ impl<'a> File<'a> {
             let mut ty = self.ty(&fields[field.0].ty);
             let mut comment = "";
             if Some(field) == phase {
-                comment = "// The step that may come next. Closed while a step calls out, and after the last.\n";
+                comment = " // Which steps may come next: none while one calls out.";
                 // A whole word is written without masking.
                 if is_alone && matches!(fields[field.0].ty, Type::Enum(_)) {
                     ty = "uint256".to_owned();
                 }
             }
             format!(
-                "{comment}{ty} {visibility}{} {};",
+                "{ty} {visibility}{} {};{comment}",
                 keyword(field),
                 self.fields[field.0]
             )

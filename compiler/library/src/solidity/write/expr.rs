@@ -21,7 +21,27 @@ fn precedence(op: BinaryOp) -> u8 {
     }
 }
 
+/// Without a conversion that Solidity makes by itself where the context asks for it.
+pub fn unwidened(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Cast(inner)
+            if let (Some(from), Some(to)) = (inner.ty.as_int(), expr.ty.as_int())
+                && from.signed == to.signed
+                && from.bits < to.bits
+                && inner.as_word().is_none() =>
+        {
+            inner
+        }
+        _ => expr,
+    }
+}
+
 impl Body<'_, '_> {
+    /// For a context that gives the type.
+    pub fn loose(&mut self, expr: &Expr) -> String {
+        self.expr(unwidened(expr))
+    }
+
     /// Has the expression's type in Solidity too, unless it is a literal.
     pub fn expr(&mut self, expr: &Expr) -> String {
         self.kept(expr, Keeping::Borrowed)
@@ -92,7 +112,7 @@ impl Body<'_, '_> {
     }
 
     pub fn arguments(&mut self, arguments: &[Expr]) -> String {
-        list(arguments.iter().map(|argument| self.expr(argument)))
+        list(arguments.iter().map(|argument| self.loose(argument)))
     }
 
     /// Exact, and fit to stand beside any operator.
@@ -166,6 +186,16 @@ impl Body<'_, '_> {
         let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
         let by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem)
             && right.as_word().is_some_and(|word| word.is_zero());
+        // One side is enough to give the operation its type.
+        let (left, right) = match (is_shift, unwidened(left), unwidened(right)) {
+            (false, narrow, _)
+                if right.as_word().is_none() && std::ptr::eq(right, unwidened(right)) =>
+            {
+                (narrow, right)
+            }
+            (false, _, narrow) if left.as_word().is_none() => (left, narrow),
+            _ => (left, right),
+        };
         let mut operand = |operand: &Expr, is_left: bool, exact: bool| match operand.kind {
             ExprKind::Binary(inner, ..) if wraps(inner) && !self.unchecked => self.expr(operand),
             ExprKind::Binary(inner, ..) if precedence(inner) > precedence(op) => self.expr(operand),

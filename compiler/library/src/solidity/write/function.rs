@@ -36,7 +36,13 @@ impl<'a, 'f> Body<'a, 'f> {
     }
 
     /// The arguments of an entry come from outside: they need checking, and belong to nobody else.
-    pub fn declare(mut self, head: &str, attributes: &str, is_entry: bool) -> String {
+    /// For an entry, `read_in_full` tells which of them its own code reads every word of.
+    pub fn declare(
+        mut self,
+        head: &str,
+        attributes: &str,
+        read_in_full: Option<&[bool]>,
+    ) -> String {
         let function = self.function;
         let parameters: Vec<String> = (0..function.parameters)
             .map(|local| self.claim(LocalId(local)))
@@ -47,11 +53,12 @@ impl<'a, 'f> Body<'a, 'f> {
             let (local, ty) = (LocalId(index), &function.locals[index].ty);
             declarations.push(format!("{} {name}", self.local_type(local)));
             let mut value = name.clone();
-            if is_entry {
-                lines.extend(
-                    self.file
-                        .check(&name, ty, self.homes[index] == Home::Calldata),
-                );
+            if let Some(read_in_full) = read_in_full {
+                let is_lazy = self.homes[index] == Home::Calldata;
+                let has_enums = ty.contains(&|part| matches!(part, Type::Enum(_)));
+                if has_enums || !read_in_full[index] {
+                    lines.extend(self.file.check(&name, ty, is_lazy));
+                }
             } else if self.keeping(local) == Keeping::Owned {
                 value = self.file.copy(value, ty);
             }

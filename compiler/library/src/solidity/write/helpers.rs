@@ -4,17 +4,18 @@ use super::types::int_name;
 use super::{File, braces, indent};
 use crate::ir::{BinaryOp, Failure, IntType, Panic, Type};
 use crate::solidity::Dialect;
-use crate::solidity::names::quoted;
+use crate::solidity::names::{self, quoted};
+use std::fmt::Debug;
 
 impl File<'_> {
     /// The name of a helper. `declare` gives its comment, what follows its name, and its lines.
     pub fn helper(
         &mut self,
         purpose: &str,
-        ty: &Type,
+        subject: &(impl Debug + ?Sized),
         declare: impl FnOnce(&mut Self) -> (&'static str, String, Vec<String>),
     ) -> String {
-        let key = (purpose.to_owned(), ty.clone());
+        let key = format!("{purpose} {subject:?}");
         if let Some(name) = self.helper_names.get(&key) {
             return name.clone();
         }
@@ -41,23 +42,47 @@ impl File<'_> {
     pub fn failure(&mut self, failure: &Failure) -> String {
         match failure {
             Failure::Empty => "revert();".to_owned(),
-            Failure::Reason(reason) if reason.len() > 32 || reason.is_empty() => {
-                format!("revert({});", quoted(reason.as_bytes()))
-            }
-            Failure::Reason(reason) => {
-                let helper = self.helper("revert", &Type::unit(), |file| {
-                    let code = "mstore(0x00, 0x08c379a0)\nmstore(0x20, 0x20)\nmstore(0x40, length)\nmstore(0x60, reason)\nrevert(0x1c, 0x64)";
-                    let signature = "(bytes32 reason, uint256 length) private pure".to_owned();
-                    ("Reverts with `Error(reason)`, in less code than `revert` takes.", signature, vec![file.assembly(code)])
-                });
-                format!("{helper}({}, {});", quoted(reason.as_bytes()), reason.len())
-            }
+            Failure::Reason(reason) => self.reason(reason),
             Failure::Panic(panic) => self.panic(*panic),
         }
     }
 
+    /// Each reason is spelled out once.
+    fn reason(&mut self, reason: &str) -> String {
+        let statement = self.revert_with(reason);
+        if self.reasons.get(reason).is_none_or(|&count| count < 2) {
+            return statement;
+        }
+        let start: String = reason.replace(' ', "_").chars().take(24).collect();
+        let helper = self.helper(
+            &format!("revert{}", names::type_name(&start)),
+            reason,
+            |_| {
+                (
+                    "Several checks give this reason.",
+                    "() private pure".to_owned(),
+                    vec![statement],
+                )
+            },
+        );
+        format!("{helper}();")
+    }
+
+    fn revert_with(&mut self, reason: &str) -> String {
+        let literal = quoted(reason.as_bytes());
+        if !(1..=32).contains(&reason.len()) {
+            return format!("revert({literal});");
+        }
+        let helper = self.helper("revert", &(), |file| {
+        let code = "mstore(0x00, 0x08c379a0)\nmstore(0x20, 0x20)\nmstore(0x40, length)\nmstore(0x60, reason)\nrevert(0x1c, 0x64)";
+        let signature = "(bytes32 reason, uint256 length) private pure".to_owned();
+        ("Reverts with `Error(reason)`, in less code than `revert` takes.", signature, vec![file.assembly(code)])
+    });
+        format!("{helper}({literal}, {});", reason.len())
+    }
+
     pub fn panic(&mut self, panic: Panic) -> String {
-        let helper = self.helper("panic", &Type::unit(), |file| {
+        let helper = self.helper("panic", &(), |file| {
             let code =
                 file.assembly("mstore(0x00, 0x4e487b71)\nmstore(0x20, code)\nrevert(0x1c, 0x24)");
             (
@@ -70,7 +95,7 @@ impl File<'_> {
     }
 
     pub fn transfer(&mut self) -> String {
-        self.helper("transfer", &Type::unit(), |file| {
+        self.helper("transfer", &(), |file| {
             let code =
                 file.assembly("if iszero(call(gas(), to, amount, 0, 0, 0, 0)) { revert(0, 0) }");
             (
@@ -82,7 +107,7 @@ impl File<'_> {
     }
 
     pub fn recover(&mut self) -> String {
-        self.helper("recover", &Type::unit(), |_| {
+        self.helper("recover", &(), |_| {
             let signature = "(bytes32 hash, uint8 v, bytes32 r, bytes32 s) private pure returns (address signer)";
             let lines = ["signer = ecrecover(hash, v, r, s);", "require(signer != address(0));"];
             ("The signer, if there is one.", signature.to_owned(), lines.map(String::from).into())
@@ -110,7 +135,7 @@ impl File<'_> {
     }
 
     pub fn without_offset(&mut self) -> String {
-        self.helper("members", &Type::unit(), |file| {
+        self.helper("members", &(), |file| {
             let code = file.assembly("members := add(encoded, 0x20)\nmstore(members, sub(mload(encoded), 0x20))");
             let signature = "(bytes memory encoded) private pure returns (bytes memory members)".to_owned();
             ("Drops the offset before an encoded struct, which leaves the encoding of its members.", signature, vec![code])
@@ -137,7 +162,7 @@ impl File<'_> {
     }
 
     pub fn caller(&mut self, view: bool) -> String {
-        self.helper(if view { "staticCall" } else { "call" }, &Type::unit(), |file| {
+        self.helper(if view { "staticCall" } else { "call" }, &(), |file| {
             let (amount, mutability, call) = match view {
                 true => ("", " view", "staticcall"),
                 false => ("uint256 amount, ", "", "call{value: amount}"),
@@ -155,7 +180,7 @@ impl File<'_> {
     }
 
     pub fn logger(&mut self, topics: usize) -> String {
-        self.helper(&format!("log{topics}"), &Type::unit(), |file| {
+        self.helper(&format!("log{topics}"), &(), |file| {
             let each = |prefix: &str| {
                 (0..topics)
                     .map(|index| format!(", {prefix}topic{index}"))

@@ -35,8 +35,10 @@ struct File<'a> {
     variant_names: HashMap<Type, Vec<String>>,
     variants: Vec<String>,
     interfaces: Vec<calls::Interface>,
-    /// By what a helper does, and the type that it does it to.
-    helper_names: HashMap<(String, Type), String>,
+    /// How many checks give each reason.
+    reasons: HashMap<String, usize>,
+    /// By what a helper does, and to what.
+    helper_names: HashMap<String, String>,
     helpers: Vec<String>,
 }
 

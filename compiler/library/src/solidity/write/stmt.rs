@@ -1,5 +1,6 @@
 //! Statements.
 
+use super::expr::unwidened;
 use super::function::Body;
 use super::{braces, list};
 use crate::ir::{BinaryOp, Expr, ExprKind, Failure, For, LocalId, Root, Stmt};
@@ -52,7 +53,7 @@ impl Body<'_, '_> {
                         vec![format!(
                             "{} = {};",
                             this.names[local.0].clone(),
-                            this.expr(value)
+                            this.loose(value)
                         )]
                     }));
                 }
@@ -132,7 +133,8 @@ impl Body<'_, '_> {
         {
             return format!("{}.pop();", self.place(place));
         }
-        let text = (value.kind != ExprKind::Zero).then(|| self.kept(value, self.keeping(local)));
+        let text = (value.kind != ExprKind::Zero)
+            .then(|| self.kept(unwidened(value), self.keeping(local)));
         match (self.introduce(local), text) {
             (Some(declaration), Some(text)) => format!("{declaration} = {text};"),
             (Some(declaration), None) => format!("{declaration};"),

@@ -1,6 +1,7 @@
 //! Statements that write to a place.
 
 use super::braces;
+use super::expr::unwidened;
 use super::function::Body;
 
 use crate::ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
@@ -19,7 +20,10 @@ impl Body<'_, '_> {
         match (place.root, &value.kind) {
             (_, ExprKind::Zero) => format!("delete {target};"),
             (Root::Local(local), _) => {
-                format!("{target} = {};", self.kept(value, self.keeping(local)))
+                format!(
+                    "{target} = {};",
+                    self.kept(unwidened(value), self.keeping(local))
+                )
             }
             (root, ExprKind::Aggregate(parts))
                 if !value.ty.members().is_empty() && self.is_independent(value, root) =>

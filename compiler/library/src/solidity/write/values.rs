@@ -71,8 +71,7 @@ impl File<'_> {
     /// Solidity has no constants of these types.
     pub fn constant(&mut self, id: ConstantId) -> String {
         let constant = &self.program.constants[id.0];
-        let purpose = format!("{}_{}", names::constant(&constant.name), id.0);
-        let helper = self.helper(&purpose, &constant.ty, |file| {
+        let helper = self.helper(&names::constant(&constant.name), &id, |file| {
             let signature = format!(
                 "() private pure returns ({})",
                 file.located(&constant.ty, "memory")
@@ -191,8 +190,11 @@ impl File<'_> {
                     if in_calldata { "readAll" } else { "checkEnums" },
                     ty,
                     |file| {
-                        let lines = file.by_parts(ty, |file, path, part| {
-                            file.check(&format!("value{path}"), part, in_calldata)
+                        let swept = file.sweep(ty).filter(|_| in_calldata);
+                        let lines = swept.unwrap_or_else(|| {
+                            file.by_parts(ty, |file, path, part| {
+                                file.check(&format!("value{path}"), part, in_calldata)
+                            })
                         });
                         (
                             "Reverts if any part is out of range.",
@@ -204,6 +206,27 @@ impl File<'_> {
                 format!("{helper}({text});")
             }
         })
+    }
+
+    /// Checks an array of unsigned words in calldata, much faster than reading each.
+    fn sweep(&self, ty: &Type) -> Option<Vec<String>> {
+        let bits = match ty.element()? {
+            Type::Bool => 1,
+            Type::Address => 160,
+            element => element.as_int().filter(|int| !int.signed)?.bits,
+        };
+        let (start, size) = match ty {
+            Type::Array(_, length) => ("value", format!("{:#x}", 32 * length)),
+            _ => ("value.offset", "shl(5, value.length)".to_owned()),
+        };
+        let code = format!(
+            "for {{ let $ := {size} }} $ {{}} {{\n    $ := sub($, 0x20)\n    all := or(all, calldataload(add({start}, $)))\n}}"
+        );
+        Some(vec![
+            "uint256 all;".to_owned(),
+            self.assembly(&code),
+            format!("require(all >> {bits} == 0);"),
+        ])
     }
 
     /// Passes on the answer of another contract, once its enums are checked.
