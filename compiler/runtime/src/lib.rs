@@ -55,3 +55,8 @@ pub mod __private {
     pub use alloy_primitives::{Address, B256, Bytes, I256, U256, keccak256};
     pub use serde;
 }
+
+/// Compiles the programs of the language reference.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/language.md")]
+struct LanguageReference;

@@ -51,7 +51,9 @@ pub fn expand(
     };
     let generated = check_module(&module, file, load).and_then(|checked| {
         let machine = protocol::lower(&checked.program);
-        let warnings = places.warnings(protocol::warnings(&checked.program, &machine));
+        // A library has no protocol of its own: others reach its steps.
+        let warnings = (!checked.program.name.is_empty())
+            .then(|| places.warnings(protocol::warnings(&checked.program, &machine)));
         let items = Generator::new(&module, &checked, &machine).module(fork);
         items
             .map(|items| quote!(#items #warnings))

@@ -1,7 +1,7 @@
 //! The chain in this process: one block for each transaction, and a clock that stands still.
 
 use super::local::{TRANSACTION_GAS, execute};
-use super::{Block, Header, Ledger, Message, Pending, Receipt};
+use super::{Block, Header, Journal, Ledger, Message, Pending, Receipt};
 use crate::party::mail::Mailbox;
 use crate::unwind::lock;
 use crate::{Key, Result};
@@ -83,7 +83,7 @@ impl Ledger for Embedded {
         Ok(Arc::new(lock(&self.head).clone()))
     }
 
-    fn send(&self, _: &Key, message: &Message, _: &dyn Fn(&Pending) -> Result) -> Result<Receipt> {
+    fn send(&self, _: &Key, message: &Message, _: Journal<'_>) -> Result<Receipt> {
         let mut head = lock(&self.head);
         let header = Header {
             number: head.header.number + 1,

@@ -57,17 +57,15 @@ impl Chain {
     }
 }
 
+/// Gets a transaction before it is sent, so that [`Ledger::settle`] can take over if this process
+/// ends, and `None` once its fate is certain.
+pub(crate) type Journal<'a> = &'a dyn Fn(Option<&Pending>) -> Result;
+
 pub(crate) trait Ledger {
     fn head(&self) -> Result<Arc<dyn Block>>;
 
-    /// Sends a transaction and waits for it. `before_sending` gets what [`Ledger::settle`] needs to
-    /// take over if this process ends in between.
-    fn send(
-        &self,
-        key: &Key,
-        message: &Message,
-        before_sending: &dyn Fn(&Pending) -> Result,
-    ) -> Result<Receipt>;
+    /// Sends a transaction and waits for it.
+    fn send(&self, key: &Key, message: &Message, journal: Journal<'_>) -> Result<Receipt>;
 
     /// Waits until a transaction that may have been sent is in a block, or never can be.
     fn settle(&self, pending: &Pending) -> Result;

@@ -1,7 +1,7 @@
 //! Reading the chain of an Ethereum node.
 
 use super::rpc::{Rpc, Setback};
-use super::{Block, Header, Ledger, Message, Pending, Receipt};
+use super::{Block, Header, Journal, Ledger, Message, Pending, Receipt};
 use crate::unwind::lock;
 use crate::{Key, Result};
 use alloy_primitives::{Address, B256, Bytes, LogData, U64, U128, U256};
@@ -84,13 +84,8 @@ impl Ledger for Node {
         Ok(self.newest_block()?)
     }
 
-    fn send(
-        &self,
-        key: &Key,
-        message: &Message,
-        before_sending: &dyn Fn(&Pending) -> Result,
-    ) -> Result<Receipt> {
-        self.transact(key, message, before_sending)
+    fn send(&self, key: &Key, message: &Message, journal: Journal<'_>) -> Result<Receipt> {
+        self.transact(key, message, journal)
     }
 
     fn settle(&self, pending: &Pending) -> Result {

@@ -5,7 +5,7 @@
 
 use super::local::TRANSACTION_GAS;
 use super::node::Node;
-use super::{Block, Message, Receipt};
+use super::{Block, Journal, Message, Receipt};
 use crate::{Error, Key, Result, Revert};
 use alloy_consensus::transaction::RlpEcdsaEncodableTx;
 use alloy_consensus::{SignableTransaction, TxEip1559, TxLegacy};
@@ -51,14 +51,24 @@ impl Node {
         &self,
         key: &Key,
         message: &Message,
-        before_sending: &dyn Fn(&Pending) -> Result,
+        journal: Journal<'_>,
     ) -> Result<Receipt> {
         // A receipt holds no result, and a message that would revert should cost nothing.
         let head = self.newest_block()?;
         let output = head.call(message)?;
         let pending = self.sign(key, message, head.base_fee)?;
-        before_sending(&pending)?;
-        let receipt = match self.await_fate(&pending)? {
+        journal(Some(&pending))?;
+        let fate = self
+            .await_fate(&pending)
+            .map_err(|error| match (error, message.to) {
+                (Error::NodeAway(why), None) => {
+                    let address = pending.from.create(pending.nonce);
+                    Error::NodeAway(format!("{why}; the contract may still appear at {address}"))
+                }
+                (error, _) => error,
+            })?;
+        journal(None)?;
+        let receipt = match fate {
             Fate::Mined(receipt) => receipt,
             Fate::Void(why) => return Err(why),
         };
@@ -134,8 +144,9 @@ impl Node {
                 let params = json!([pending.signed]);
                 match (self.rpc).request::<IgnoredAny>("eth_sendRawTransaction", params) {
                     Err(away @ Error::NodeAway(_)) => return Err(away),
-                    // After a lost answer, the node refuses what it already has.
-                    Err(refusal) if !self.knows(hash)? => return Ok(Fate::Void(refusal)),
+                    Err(refusal) if !is_about_a_repeat(&refusal) && !self.knows(hash)? => {
+                        return Ok(Fate::Void(refusal));
+                    }
                     _ => {}
                 }
             }
@@ -173,6 +184,12 @@ impl Node {
             _ => Revert::Halted(format!("the transaction failed in block {block}")),
         }
     }
+}
+
+/// After a lost answer, a node refuses what it already has. Nodes agree on no code for that.
+fn is_about_a_repeat(refusal: &Error) -> bool {
+    let message = refusal.to_string().to_lowercase();
+    (["already", "known transaction", "nonce too low"].iter()).any(|it| message.contains(it))
 }
 
 fn encode_signed<T>(key: &Key, transaction: &T) -> Bytes

@@ -60,6 +60,9 @@ pub trait Event: Sized {
 }
 
 pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) -> Result<D> {
+    if let Some(folder) = party.state_folder()? {
+        store::check_writable(&folder)?;
+    }
     let code = [D::CONTRACT.creation, &encode(arguments)].concat();
     let receipt = party.send(None, value, code.into(), &|_| Ok(()))?;
     let missing = || Error::Chain("the deployment's receipt names no contract".into());
@@ -111,12 +114,7 @@ fn send<D: Dapp>(dapp: &D, data: Bytes, value: U256) -> Result<Bytes> {
         None => Ok(()),
     };
     let to = Some(connection.address());
-    let sent = (connection.party()).send(to, value, data, &|pending| record(Some(pending)));
-    // After any other error the transaction may still be on its way.
-    if matches!(sent, Ok(_) | Err(Error::Reverted(_))) {
-        record(None)?;
-    }
-    Ok(sent?.output)
+    Ok(connection.party().send(to, value, data, &record)?.output)
 }
 
 /// Finishes a transaction that was interrupted, so that no body runs while one is on its way.
@@ -125,6 +123,7 @@ fn settle<D: Dapp>(dapp: &mut D) -> Result {
     if let Some(store) = connection.store()
         && let Some(pending) = store.pending()
     {
+        eprintln!("Waiting for the transaction that was interrupted.");
         connection.party().chain.ledger().settle(&pending)?;
         store.save_with(dapp, None)?;
         refresh(dapp)?;

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 const FORMAT_VERSION: u32 = 1;
@@ -51,7 +51,7 @@ impl Store {
 
     /// Keeps a second process of this party from overwriting its secrets, until the file is closed.
     pub fn claim(&self) -> Result<File> {
-        self.create_folder().map_err(|why| self.fault(why))?;
+        create_folder(&self.folder).map_err(|why| self.fault(why))?;
         let file = File::create(self.path.with_extension("lock")).map_err(|why| self.fault(why))?;
         match file.try_lock() {
             Ok(()) => Ok(file),
@@ -130,7 +130,7 @@ impl Store {
     }
 
     fn write(&self, state: &State) -> io::Result<()> {
-        self.create_folder()?;
+        create_folder(&self.folder)?;
         // A temporary file is its owner's alone from the start.
         let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
         file.write_all(&serde_json::to_vec_pretty(state)?)?;
@@ -142,13 +142,6 @@ impl Store {
         Ok(())
     }
 
-    fn create_folder(&self) -> io::Result<()> {
-        let mut builder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(&self.folder)
-    }
-
     fn check(&self, fields: &ClientFields) -> Result {
         (fields.faults.first()).map_or(Ok(()), |why| Err(self.fault(why)))
     }
@@ -156,4 +149,19 @@ impl Store {
     fn fault(&self, why: impl Display) -> Error {
         Error::State(self.path.clone(), why.to_string())
     }
+}
+
+/// Finds out before a deployment, which costs gas, whether state can be saved after it.
+pub(super) fn check_writable(folder: &Path) -> Result {
+    let trial = create_folder(folder).and_then(|()| tempfile::tempfile_in(folder));
+    trial
+        .map(drop)
+        .map_err(|why| Error::State(folder.into(), why.to_string()))
+}
+
+fn create_folder(folder: &Path) -> io::Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)
 }

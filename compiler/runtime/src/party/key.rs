@@ -6,6 +6,7 @@ use eth_keystore::{EthKeystore, KdfparamsType, KeystoreError};
 use k256::ecdsa::SigningKey;
 use std::fmt;
 use std::path::Path;
+use tempfile::NamedTempFile;
 
 /// Four times what geth's strongest setting takes.
 const MOST_SCRYPT_BYTES: u128 = 1 << 30;
@@ -30,16 +31,21 @@ impl Key {
         key.ok_or_else(|| Error::Setting("the key is not a private key of 64 hex digits".into()))
     }
 
-    /// From an encrypted JSON keystore, as geth and `cast wallet` write them.
+    /// From an encrypted JSON keystore, as geth, ethers and `cast wallet` write them.
     pub fn from_keystore(path: impl AsRef<Path>, password: &str) -> Result<Key> {
         let path = path.as_ref();
         let unusable = |why: String| Error::Setting(format!("keystore {}: {why}", path.display()));
         let text = std::fs::read(path).map_err(|why| unusable(why.to_string()))?;
+        // ethers writes the one key with a capital, and the library reads nothing but files.
+        let text = String::from_utf8_lossy(&text).replace("\"Crypto\"", "\"crypto\"");
+        let text = text.trim_start_matches('\u{feff}');
         // A parser's message could quote the file, which may be a bare key given by mistake.
-        if !serde_json::from_slice(&text).is_ok_and(|keystore| is_sound(&keystore)) {
+        if !serde_json::from_str(text).is_ok_and(|keystore| is_sound(&keystore)) {
             return Err(unusable("it is not a version 3 keystore".into()));
         }
-        let bytes = eth_keystore::decrypt_key(path, password).map_err(|why| match why {
+        let copy = NamedTempFile::new().and_then(|copy| std::fs::write(&copy, text).map(|()| copy));
+        let copy = copy.map_err(|why| unusable(format!("cannot make a temporary copy: {why}")))?;
+        let bytes = eth_keystore::decrypt_key(copy, password).map_err(|why| match why {
             KeystoreError::MacMismatch => unusable("wrong password".into()),
             other => unusable(other.to_string()),
         })?;

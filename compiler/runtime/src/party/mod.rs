@@ -10,7 +10,7 @@ pub(crate) mod wire;
 
 pub use key::Key;
 
-use crate::chain::{Chain, Kind, Message, Pending, Receipt};
+use crate::chain::{Chain, Journal, Kind, Message, Receipt};
 use crate::unwind::lock;
 use crate::{Error, Result};
 use alloy_primitives::{Address, Bytes, U256};
@@ -101,7 +101,7 @@ impl Party {
         to: Option<Address>,
         value: U256,
         data: Bytes,
-        before_sending: &dyn Fn(&Pending) -> Result,
+        journal: Journal<'_>,
     ) -> Result<Receipt> {
         let message = Message {
             from: self.address(),
@@ -109,7 +109,7 @@ impl Party {
             value,
             data,
         };
-        let receipt = (self.chain.ledger()).send(&self.key, &message, before_sending)?;
+        let receipt = (self.chain.ledger()).send(&self.key, &message, journal)?;
         if let Company::Table(seat) = &self.company {
             seat.stir();
         }

@@ -1,0 +1,18 @@
+//! dApps as users write them, on the embedded chain and on anvil.
+
+#![deny(warnings)]
+
+mod embedded;
+mod faults;
+mod keys;
+mod manual;
+mod members;
+mod modules;
+mod shared;
+mod state;
+mod support;
+
+#[test]
+fn mistakes_are_rustc_errors_at_the_users_line() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}

@@ -1,0 +1,44 @@
+mod anvil;
+mod relay;
+
+pub use anvil::Anvil;
+pub use relay::{Relay, Verdict};
+
+use prisma::{Chain, Key, Party};
+use std::time::Duration;
+use tempfile::TempDir;
+
+pub fn alice() -> Party {
+    Party::named(&Chain::embedded(), "alice")
+}
+
+pub fn address(name: &str) -> prisma::prelude::Address {
+    Key::named(name).address()
+}
+
+/// A node, and a folder for client state.
+pub struct Network {
+    pub anvil: Anvil,
+    pub folder: TempDir,
+}
+
+impl Network {
+    pub fn start() -> Network {
+        let anvil = Anvil::start();
+        anvil.fund(address("alice"));
+        anvil.fund(address("bob"));
+        let folder = TempDir::new().unwrap();
+        Network { anvil, folder }
+    }
+
+    pub fn party(&self, name: &str) -> Party {
+        self.party_via(&self.anvil.url(), name, Duration::from_secs(30))
+    }
+
+    pub fn party_via(&self, url: &str, name: &str, patience: Duration) -> Party {
+        let chain = Chain::connect_with_patience(url, patience).unwrap();
+        Party::named(&chain, name)
+            .answering("")
+            .saving_in(self.folder.path())
+    }
+}

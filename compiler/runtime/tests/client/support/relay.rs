@@ -1,0 +1,64 @@
+//! Stands between a client and anvil, and lets a test decide the fate of each request.
+
+use super::anvil::{Anvil, forward};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+
+pub struct Relay {
+    pub url: String,
+}
+
+pub enum Verdict {
+    Forward,
+    /// The node never sees it.
+    LoseRequest,
+    /// The node acts on it, but the client does not learn that.
+    LoseAnswer,
+    /// The client gets this HTTP status and body instead.
+    Answer(u16, &'static str),
+}
+
+impl Relay {
+    /// `judge` gets the method of each request.
+    pub fn to(anvil: &Anvil, mut judge: impl FnMut(&str) -> Verdict + Send + 'static) -> Relay {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        let node = anvil.url().replace("http://", "");
+        std::thread::spawn(move || {
+            for mut stream in listener.incoming().map_while(Result::ok) {
+                let json = body_of(&stream);
+                let request: serde_json::Value = serde_json::from_str(&json).unwrap();
+                let response = match judge(request["method"].as_str().unwrap()) {
+                    Verdict::Forward => forward(&node, &json),
+                    Verdict::LoseRequest => continue,
+                    Verdict::LoseAnswer => {
+                        forward(&node, &json);
+                        continue;
+                    }
+                    Verdict::Answer(status, body) => {
+                        format!("HTTP/1.1 {status} X\r\nConnection: close\r\n\r\n{body}")
+                    }
+                };
+                let _ = stream.write_all(response.as_bytes());
+            }
+        });
+        Relay { url }
+    }
+}
+
+fn body_of(stream: &TcpStream) -> String {
+    let mut reader = BufReader::new(stream);
+    let headers = reader
+        .by_ref()
+        .lines()
+        .map(|line| line.unwrap().to_lowercase());
+    let length = (headers.take_while(|line| !line.is_empty()))
+        .filter_map(|line| line.strip_prefix("content-length: ")?.parse().ok())
+        .last();
+    let mut body = String::new();
+    reader
+        .take(length.unwrap())
+        .read_to_string(&mut body)
+        .unwrap();
+    body
+}
