@@ -16,8 +16,14 @@ use std::net::TcpListener;
 use std::process::{ExitCode, Termination};
 
 const TESTS: [(&str, fn()); 4] = [
-    ("killed_between_commit_and_open", killed_between_commit_and_open),
-    ("killed_before_the_commit_is_mined", killed_before_the_commit_is_mined),
+    (
+        "killed_between_commit_and_open",
+        killed_between_commit_and_open,
+    ),
+    (
+        "killed_before_the_commit_is_mined",
+        killed_before_the_commit_is_mined,
+    ),
     ("the_channel_runs_over_tcp", the_channel_runs_over_tcp),
     ("unusable_options_exit_with_2", unusable_options_exit_with_2),
 ];
@@ -96,7 +102,14 @@ fn the_channel_runs_over_tcp() {
     let peer = format!("bob={}", address("bob"));
     let options = ["--listen", &first, "--peer", &second, "--party", &peer];
     let mut alice = network.play("channel", "alice", &options);
-    let options = ["--listen", &second, "--peer", &first, "--at", &alice.deployed()];
+    let options = [
+        "--listen",
+        &second,
+        "--peer",
+        &first,
+        "--at",
+        &alice.deployed(),
+    ];
     let mut bob = network.play("channel", "bob", &options);
     alice.answer("0\n1\n2");
     bob.answer("3\n4");

@@ -41,22 +41,37 @@ impl Network {
     pub fn play(&self, study: &str, name: &str, options: &[&str]) -> Player {
         let key = format!("{:x}", keccak256(name));
         let mut command = Command::new(std::env::current_exe().unwrap());
-        command.env_clear().env(STUDY, study).env("PRISMA_PASSWORD", "open sesame");
-        command.args(["--node", &self.anvil.url(), "--state"]).arg(self.folder.path()).args(options);
+        command
+            .env_clear()
+            .env(STUDY, study)
+            .env("PRISMA_PASSWORD", "open sesame");
+        command
+            .args(["--node", &self.anvil.url(), "--state"])
+            .arg(self.folder.path())
+            .args(options);
         match name {
             "alice" => command.args(["--keystore", ALICES_KEYSTORE]),
             _ => command.env("PRISMA_KEY", &key),
         };
         let (reader, writer) = std::io::pipe().unwrap();
-        command.stdin(Stdio::piped()).stdout(writer.try_clone().unwrap()).stderr(writer);
+        command
+            .stdin(Stdio::piped())
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer);
         let (sender, lines) = channel();
         let mut output = BufReader::new(reader).lines().map_while(Result::ok);
         std::thread::spawn(move || output.try_for_each(|line| sender.send(line)));
-        Player { process: command.spawn().unwrap(), lines, output: String::new(), key }
+        Player {
+            process: command.spawn().unwrap(),
+            lines,
+            output: String::new(),
+            key,
+        }
     }
 
     pub fn party(&self, name: &str) -> Party {
-        Party::named(&Chain::connect(&self.anvil.url()).unwrap(), name).saving_in(self.folder.path())
+        Party::named(&Chain::connect(&self.anvil.url()).unwrap(), name)
+            .saving_in(self.folder.path())
     }
 }
 
@@ -67,7 +82,11 @@ impl Player {
 
     /// The address of the contract that it deploys.
     pub fn deployed(&mut self) -> String {
-        self.line_with("Deployed").rsplit(' ').next().unwrap().to_owned()
+        self.line_with("Deployed")
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .to_owned()
     }
 
     pub fn line_with(&mut self, text: &str) -> String {
@@ -80,7 +99,12 @@ impl Player {
         drop(self.process.stdin.take());
         while self.next_line().is_some() {}
         wait_until(|| self.process.try_wait().unwrap().is_some());
-        assert_eq!(self.process.wait().unwrap().code(), Some(status), "{}", self.output);
+        assert_eq!(
+            self.process.wait().unwrap().code(),
+            Some(status),
+            "{}",
+            self.output
+        );
         assert!(!self.output.contains(&self.key));
         std::mem::take(&mut self.output)
     }
@@ -97,7 +121,11 @@ impl Drop for Player {
         let _ = self.process.kill();
         let _ = self.process.wait();
         if std::thread::panicking() {
-            eprintln!("{}{}", self.output, self.lines.try_iter().collect::<Vec<_>>().join("\n"));
+            eprintln!(
+                "{}{}",
+                self.output,
+                self.lines.try_iter().collect::<Vec<_>>().join("\n")
+            );
         }
     }
 }
