@@ -4,7 +4,7 @@
 //! as it is only read.
 
 use super::Lowering;
-use super::storage::Location;
+use super::location::Location;
 use crate::evm::graph::{Op, Value};
 use crate::evm::layout::{Shape, table_size, type_limit};
 use crate::evm::opcode::Opcode;

@@ -14,6 +14,9 @@ use alloy_primitives::U256;
 
 const ECRECOVER: Value = Value::ONE;
 
+/// Every precompile has an address of this many bits.
+const PRECOMPILE_BITS: usize = 16;
+
 /// The address and size of some bytes in memory.
 type Buffer = (Value, Value);
 
@@ -69,9 +72,7 @@ impl<'a> Lowering<'a> {
         let amount = call.amount.as_ref().map(|amount| self.word(amount));
         let values = self.typed_operands(&call.arguments);
         let selector = abi::selector(&call.abi_name, values.iter().map(|(_, ty)| *ty));
-        let code_size = self.code.get(Opcode::ExtCodeSize, &[target]);
-        let no_code = self.code.is_zero(code_size);
-        self.reject_if(no_code);
+        self.require_code(target, !returns.is_unit());
         let input = self.encode(Some(U256::from_be_slice(&selector.0).into()), values);
 
         let spread = returns.spread();
@@ -103,6 +104,21 @@ impl<'a> Lowering<'a> {
             Type::Tuple(_) => Data::Parts(results),
             _ => results.swap_remove(0),
         }
+    }
+
+    /// Without code, only a precompile can answer. So if an answer is required anyway, only the
+    /// addresses that are set aside for precompiles need the check.
+    fn require_code(&mut self, target: Value, must_answer: bool) {
+        let done = self.code.block();
+        if must_answer {
+            let high = self.code.shr(PRECOMPILE_BITS, target);
+            let low = self.code.is_zero(high);
+            self.code.unless(low, done);
+        }
+        let size = self.code.get(Opcode::ExtCodeSize, &[target]);
+        let no_code = self.code.is_zero(size);
+        self.reject_if(no_code);
+        self.code.enter(done);
     }
 
     pub(super) fn ecrecover(&mut self, words: [Value; 4]) -> Value {

@@ -13,6 +13,7 @@ mod encode;
 mod expr;
 mod external;
 mod field;
+mod location;
 mod memory;
 mod place;
 mod sequence;

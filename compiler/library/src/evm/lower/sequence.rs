@@ -6,7 +6,7 @@
 use super::Lowering;
 use super::call::Routine;
 use super::data::{Data, Space, is_bytes};
-use super::storage::Location;
+use super::location::Location;
 use crate::evm::graph::{Cell, Value};
 use crate::evm::layout::{LENGTH_BITS, Shape};
 use crate::evm::word::ones;

@@ -1,156 +1,16 @@
-//! Finds, loads and stores values in storage, by their [`Shape`].
+//! Loads and stores values in storage.
 
 use super::Lowering;
 use super::call::Routine;
-use super::data::{Data, element_type, is_bytes, is_record, is_sequence};
-use crate::evm::graph::{Cell, Op, Region, Value};
-use crate::evm::layout::{Member, Shape, index_bits};
-use crate::evm::opcode::Opcode;
+use super::data::{Data, POINTER_LIMIT, element_type, is_bytes, is_record, is_sequence};
+use super::location::Location;
+use crate::evm::graph::{Cell, Exit, Op, Value};
+use crate::evm::layout::Shape;
 use crate::evm::word::ones;
 use crate::ir::Type;
 use std::rc::Rc;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Location {
-    pub slot: Value,
-    /// It is constant unless the value is small.
-    pub bit: Value,
-    pub shape: Rc<Shape>,
-    /// The next entry of a column is `1 << shift` slots on.
-    pub shift: usize,
-    /// Describes the value's last slot.
-    pub cell: Cell,
-}
-
-impl Location {
-    pub fn map(&self, change: &mut impl FnMut(Value) -> Value) -> Location {
-        let slot = change(self.slot);
-        let bit = match self.bit {
-            Value::Const(_) if self.shape.bits().is_none() => self.bit,
-            bit => change(bit),
-        };
-        Location {
-            slot,
-            bit,
-            ..self.clone()
-        }
-    }
-
-    /// A value that has its slots to itself, and is reached from here.
-    pub fn alone(&self, slot: Value, shape: &Rc<Shape>) -> Location {
-        Location {
-            slot,
-            bit: Value::ZERO,
-            shape: shape.clone(),
-            shift: self.shift,
-            cell: Cell {
-                bits: shape.used(),
-                ..self.cell
-            },
-        }
-    }
-
-    /// The same, but in a column that is `bits` deep.
-    pub fn entry(&self, slot: Value, shape: &Rc<Shape>, bits: usize) -> Location {
-        let mut entry = self.alone(slot, shape);
-        entry.shift += bits;
-        entry.cell.region.depth += 1;
-        entry
-    }
-}
-
 impl Lowering<'_> {
-    pub(super) fn field_location(&mut self, member: &Member, region: Region) -> Location {
-        self.arrive(Location {
-            slot: member.slot.into(),
-            bit: member.bit.into(),
-            shape: member.shape.clone(),
-            shift: self.layout.shift,
-            cell: Cell {
-                region,
-                bits: member.used,
-            },
-        })
-    }
-
-    pub(super) fn stored_member(&mut self, record: &Location, index: usize) -> Location {
-        let member = record.shape.member(index);
-        let slot = self.code.add(record.slot, member.slot);
-        let mut location = record.alone(slot, &member.shape);
-        location.bit = self.code.add(record.bit, member.bit);
-        location.cell.bits = match record.shape.bits() {
-            Some(_) => record.cell.bits,
-            None => member.used,
-        };
-        self.arrive(location)
-    }
-
-    pub(super) fn stored_element(&mut self, outer: &Location, ty: &Type, index: Value) -> Location {
-        let shape = outer.shape.element();
-        let location = match shape.bits() {
-            _ if is_sequence(ty) => self.sequence_element(outer, ty, index),
-            Some(bits) if outer.shape.bits().is_some() => Location {
-                bit: self.code.offset(outer.bit, index, bits),
-                shape: shape.clone(),
-                ..outer.clone()
-            },
-            Some(bits) => {
-                let (slots, bit) = self.position(index, bits);
-                let mut location = outer.alone(self.code.add(outer.slot, slots), shape);
-                location.bit = bit;
-                location.cell.bits = outer.cell.bits.max(256 / bits * bits);
-                location
-            }
-            None => outer.alone(self.code.offset(outer.slot, index, shape.slots()), shape),
-        };
-        self.arrive(location)
-    }
-
-    /// In which slot, and at which bit, an element lies among others of `bits` bits.
-    pub(super) fn position(&mut self, index: Value, bits: usize) -> (Value, Value) {
-        let per_slot = 256 / bits;
-        if per_slot == 1 {
-            return (index, Value::ZERO);
-        }
-        let slots = self.code.div(index, per_slot);
-        let within = self.code.rem(index, per_slot);
-        (slots, self.code.mul(within, bits))
-    }
-
-    pub(super) fn stored_entry(&mut self, map: &Location, key: Value, ty: &Type) -> Location {
-        let location = match &*map.shape {
-            Shape::Direct(bits, value) => {
-                let key = self.unsigned(key, ty, *bits);
-                map.entry(self.column(map, key), value, *bits)
-            }
-            Shape::Hashed(value) => self.hashed(map, key, value),
-            _ => unreachable!("only a map has keys"),
-        };
-        self.arrive(location)
-    }
-
-    /// The slot that is `index` entries up the column of a value's first slot.
-    pub(super) fn column(&mut self, location: &Location, index: Value) -> Value {
-        let distance = self.code.shl(location.shift, index);
-        self.code.add(location.slot, distance)
-    }
-
-    fn hashed(&mut self, origin: &Location, key: Value, shape: &Rc<Shape>) -> Location {
-        self.scratch(64);
-        let slot = self.code.value(Op::Hash, &[key, origin.slot]);
-        Location {
-            shift: index_bits(shape.slots()),
-            ..origin.entry(slot, shape, 0)
-        }
-    }
-
-    fn arrive(&mut self, location: Location) -> Location {
-        match &*location.shape {
-            Shape::Moved(shape) => self.hashed(&location, Value::ZERO, shape),
-            _ => location,
-        }
-    }
-
     pub(super) fn load_slot(&mut self, slot: Value, cell: Cell) -> Value {
         let word = self.code.value(Op::Load(cell), &[slot]);
         self.code.limited(word, ones(cell.bits))
@@ -214,10 +74,59 @@ impl Lowering<'_> {
         if is_bytes(ty) && !matches!(data, Data::Zero | Data::Parts(_)) {
             return self.store_bytes(target, data, ty);
         }
-        self.each_element((&data, ty), length, |this, index, element| {
-            let location = this.stored_element(target, ty, index);
-            this.write_storage(&location, element, element_type(ty));
+        match (target.shape.element().bits(), &data) {
+            _ if length == Value::ZERO => {}
+            (Some(_), Data::Zero) => self.clear_array(target),
+            (Some(bits @ ..=128), data) if !matches!(data, Data::Parts(_)) => {
+                self.store_slot_by_slot(target, (data, ty), length, bits);
+            }
+            _ => self.each_element((&data, ty), length, |this, index, element| {
+                let location = this.stored_element(target, ty, index);
+                this.write_storage(&location, element, element_type(ty));
+            }),
+        }
+    }
+
+    /// Clears an array of small elements that takes several slots.
+    fn clear_array(&mut self, array: &Location) {
+        let size = array.shape.size();
+        let cell = Cell { bits: 256, ..array.cell };
+        self.repeat(size.full.into(), 1, |this, index| {
+            let slot = this.code.add(array.slot, index);
+            this.store_slot(slot, cell, Value::ZERO);
         });
+        let tail = Location {
+            slot: self.code.add(array.slot, size.full),
+            shape: Rc::new(Shape::Word(size.tail)),
+            ..array.clone()
+        };
+        self.store_small(&tail, Value::ZERO);
+    }
+
+    /// The inner loop stays in one slot, which is therefore loaded and stored only once.
+    fn store_slot_by_slot(&mut self, target: &Location, source: (&Data, &Type), length: Value, bits: usize) {
+        let (data, ty) = source;
+        let counter = self.counter(Value::ZERO, POINTER_LIMIT);
+        let [outer, inner, done] = [(); 3].map(|()| self.code.block());
+        self.code.enter(outer);
+        let first = self.code.read(counter);
+        let more = self.code.lt(first, length);
+        self.code.unless(more, done);
+        let mut location = self.stored_element(target, ty, first);
+        let position = self.counter(location.bit, ones(8));
+
+        self.code.enter(inner);
+        let index = self.code.read(counter);
+        location.bit = self.code.read(position);
+        let element = self.element(data, ty, index);
+        let element = self.settle(element, element_type(ty));
+        self.write_storage(&location, element, element_type(ty));
+        let (next, bit) = (self.code.add(index, Value::ONE), self.code.add(location.bit, bits));
+        self.code.assign(counter, next);
+        self.code.assign(position, bit);
+        let (more, room) = (self.code.lt(next, length), self.code.lt(bit, 257 - bits));
+        let again = self.code.and(more, room);
+        self.code.exit_then(Exit::Branch(again, [inner, outer]), done);
     }
 
     /// A settled value in the given small shape, with nothing above it.
@@ -255,17 +164,8 @@ impl Lowering<'_> {
     /// A word without the sign bits above its lowest `bits`.
     pub(super) fn unsigned(&mut self, word: Value, ty: &Type, bits: usize) -> Value {
         match ty.as_int() {
-            Some(int) if int.signed => self.code.binary(Opcode::And, word, ones(bits).into()),
+            Some(int) if int.signed => self.code.and(word, ones(bits)),
             _ => word,
-        }
-    }
-}
-
-impl Data {
-    pub fn location(&self) -> &Location {
-        match self {
-            Data::Stored(location) => location,
-            _ => unreachable!("{self:?} is not in storage"),
         }
     }
 }

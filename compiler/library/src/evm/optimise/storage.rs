@@ -5,10 +5,11 @@
 
 use super::calls::{Access, Calls};
 use crate::evm::graph::{
-    BlockId, Cell, Exit, Flow, Function, Instruction, Op, Replacements, Value,
+    BlockId, Cell, Exit, Flow, Function, Instruction, Op, Replacements, Temp, Value,
 };
 use crate::evm::opcode::Opcode;
 use crate::evm::word::ones;
+use std::collections::BTreeSet;
 use std::mem::take;
 
 /// More would only be spilled, and make the pass slow.
@@ -74,6 +75,10 @@ pub fn forward(function: &mut Function, calls: &Calls) {
 }
 
 impl Cached {
+    fn new(slot: Value, cell: Cell, word: Value) -> Cached {
+        Cached { slot, cell, word, pending: None }
+    }
+
     fn is(&self, slot: Value, cell: Cell) -> bool {
         self.slot == slot && self.cell.region == cell.region
     }
@@ -85,6 +90,9 @@ impl Cached {
 
 impl Forwarder<'_> {
     fn block(&mut self, id: BlockId) {
+        if self.flow.is_header(id) {
+            self.load_ahead(id);
+        }
         let mut cache = self.join(id);
         for mut instruction in take(&mut self.function.blocks[id].instructions) {
             self.replacements.apply(&mut instruction.operands);
@@ -118,13 +126,7 @@ impl Forwarder<'_> {
         self.flush(id, cache, |this, cached| this.may_be(cached, slot, cell));
         self.output[id].push((load, None));
         if cache.len() < MOST_SLOTS {
-            let (word, pending) = (Value::Temp(result), None);
-            cache.push(Cached {
-                slot,
-                cell,
-                word,
-                pending,
-            });
+            cache.push(Cached::new(slot, cell, Value::Temp(result)));
         }
     }
 
@@ -179,6 +181,31 @@ impl Forwarder<'_> {
         };
         let [a, b] = [cached.slot, slot].map(|slot| parts(slot).unwrap_or((slot, Value::ZERO)));
         cached.cell.region == cell.region && (a.0 != b.0 || a.1 == b.1)
+    }
+
+    /// Loads before a loop what each turn starts by loading, if that can then stay cached.
+    fn load_ahead(&mut self, header: BlockId) {
+        let [from] = self.flow.entries(header).collect::<Vec<_>>()[..] else {
+            return;
+        };
+        let block = &self.function.blocks[header];
+        let results = block.instructions.iter().flat_map(|each| &each.results);
+        let local: BTreeSet<Temp> = results.chain(&block.parameters).copied().collect();
+        let loads = block.instructions.iter().filter_map(|each| match each.op {
+            Op::Load(cell) => Some((self.replacements.resolve(each.operands[0]), cell)),
+            _ => None,
+        });
+        let fixed = loads.filter(|(slot, _)| slot.temp().is_none_or(|it| !local.contains(&it)));
+        let mut cache = take(&mut self.at_end[from]);
+        for (slot, cell) in fixed.take(MOST_SLOTS).collect::<Vec<_>>() {
+            let wanted = Cached::new(slot, cell, Value::ZERO);
+            if cache.len() < MOST_SLOTS && self.fate_in_loop(header, &wanted).is_some() {
+                let result = self.function.temp(ones(cell.bits));
+                let load = Instruction::new(Op::Load(cell), &[slot], &[result]);
+                self.load(from, &mut cache, cell, load);
+            }
+        }
+        self.at_end[from] = cache;
     }
 
     /// What all ways into a block have cached. A store stays pending only if it is on all of them.

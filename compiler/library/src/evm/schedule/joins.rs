@@ -68,21 +68,20 @@ impl Scheduler<'_> {
             Some(index) => arguments[index],
             None => Value::Temp(temp),
         };
-        let stored: Vec<Temp> = parameters
-            .iter()
-            .copied()
-            .filter(|&temp| self.stack.spilled[temp])
-            .collect();
         let target = join.slots.iter().map(|slot| match *slot {
             Slot::Temp(temp) if !self.stack.spilled[temp] => Some(given(temp)),
             _ => None,
         });
-        // All are read before any is written, as one may be another's argument.
-        let target: Vec<_> = target
-            .chain(stored.iter().map(|&temp| Some(given(temp))))
-            .collect();
+        let mut target: Vec<Option<Value>> = target.collect();
+        let kept: Vec<Value> = target.iter().flatten().copied().collect();
+        let moves = parameters.iter().copied().zip(arguments.iter().copied());
+        let moves = moves.filter(|(parameter, _)| self.stack.spilled[*parameter]).collect();
+        let tangled = self.stack.pass_in_memory(moves, &kept);
+        target.extend(tangled.iter().map(|(_, argument)| Some(*argument)));
         let floor = self.arrange(&target, may_hide, parameters);
-        stored.iter().rev().for_each(|&temp| self.stack.store(temp));
+        for (parameter, _) in tangled.into_iter().rev() {
+            self.stack.store(parameter);
+        }
         join.hidden = join.hidden.max(hidden + floor);
         self.joins[to] = Some(join);
     }

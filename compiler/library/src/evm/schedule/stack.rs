@@ -4,11 +4,12 @@ use super::shuffle::{Move, REACH};
 use crate::evm::assemble::Item;
 use crate::evm::graph::{Temp, Value};
 use crate::evm::opcode::Opcode;
+use std::collections::BTreeMap;
 
 /// Live values deeper than this are in danger of getting out of reach.
 const CROWDED: usize = 11;
 
-/// Above this height, dead values are removed even where they are in nobody's way.
+/// Above this height, values are removed even where they are in nobody's way.
 const TALL: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,6 +144,37 @@ impl Stack {
         self.code.extend([address, Item::Op(opcode)]);
     }
 
+    /// Gives spilled parameters their arguments, one by one as long as that overwrites nothing
+    /// which is still to be read, by the others or as one of `kept`. Gives those that are left.
+    pub fn pass_in_memory(&mut self, moves: Vec<(Temp, Value)>, kept: &[Value]) -> Vec<(Temp, Value)> {
+        let source = |stack: &Stack, value: Value| {
+            let temp = value.temp().filter(|&temp| stack.spilled[temp]);
+            temp.map(|temp| stack.addresses[temp])
+        };
+        let mut readers: BTreeMap<usize, usize> = BTreeMap::new();
+        let values = moves.iter().map(|(_, value)| value).chain(kept);
+        for address in values.filter_map(|&value| source(self, value)) {
+            *readers.entry(address).or_default() += 1;
+        }
+        let keyed = moves.into_iter().map(|each| (self.addresses[each.0], each));
+        let mut waiting: BTreeMap<usize, (Temp, Value)> = keyed.collect();
+        waiting.retain(|&address, (_, value)| source(self, *value) != Some(address));
+        let mut ready: Vec<usize> = waiting.keys().copied().collect();
+        while let Some(address) = ready.pop() {
+            if readers.get(&address).is_none_or(|&count| count == 0)
+                && let Some((parameter, value)) = waiting.remove(&address)
+            {
+                if let Some(freed) = source(self, value) {
+                    readers.entry(freed).and_modify(|count| *count -= 1);
+                    ready.push(freed);
+                }
+                self.copy(value);
+                self.store(parameter);
+            }
+        }
+        waiting.into_values().collect()
+    }
+
     /// Moves those of the top `count` slots that are spilled into memory.
     pub fn store_spilled(&mut self, mut count: usize) {
         loop {
@@ -194,6 +226,13 @@ impl Stack {
     pub fn make_room(&mut self) {
         if self.slots.len() > TALL {
             self.remove_dead(self.slots.len());
+            for index in (0..self.slots.len().saturating_sub(REACH)).rev().take(TALL) {
+                if let Slot::Temp(temp) = self.slots[index]
+                    && self.uses[temp] > 0
+                {
+                    self.spill(temp);
+                }
+            }
         } else if self.live_height() > CROWDED {
             self.remove_dead(self.live_height());
         }
