@@ -16,8 +16,10 @@ pub fn check_limits(tokens: TokenStream, file: usize) -> Result<(), Diagnostic> 
 struct Chain {
     tokens: usize,
     deepest_group: usize,
-    /// After `<` or `|`, a comma may separate generic arguments or a closure's parameters.
-    spans_commas: bool,
+    /// Inside `<..>`, a comma may separate generic arguments.
+    open_angles: usize,
+    /// After `|`, a comma may separate a closure's parameters.
+    has_bar: bool,
 }
 
 fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diagnostic> {
@@ -27,7 +29,7 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
     let mut deepest = 0;
     let mut previous: Option<TokenTree> = None;
     for token in tokens {
-        let is_arrow = is_arrow(previous.as_ref(), &token);
+        let is_arrow = ends_arrow('=', previous.as_ref(), &token);
         if is_arrow || ends_chain(&chain, previous.as_ref(), &token) {
             chain = Chain::default();
         }
@@ -48,7 +50,14 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
                 let inner = depth(group.stream(), nesting + 1, file)?;
                 chain.deepest_group = chain.deepest_group.max(inner);
             }
-            TokenTree::Punct(punct) => chain.spans_commas |= matches!(punct.as_char(), '<' | '|'),
+            TokenTree::Punct(punct) => match punct.as_char() {
+                '|' => chain.has_bar = true,
+                '<' => chain.open_angles += 1,
+                '>' if !ends_arrow('-', previous.as_ref(), &token) => {
+                    chain.open_angles = chain.open_angles.saturating_sub(1);
+                }
+                _ => {}
+            },
             _ => {}
         }
         deepest = deepest.max(arms + chain.tokens + chain.deepest_group);
@@ -67,11 +76,11 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
     Ok(deepest)
 }
 
-fn is_arrow(previous: Option<&TokenTree>, token: &TokenTree) -> bool {
+fn ends_arrow(shaft: char, previous: Option<&TokenTree>, token: &TokenTree) -> bool {
     matches!(
         (previous, token),
         (Some(TokenTree::Punct(first)), TokenTree::Punct(second))
-            if (first.as_char(), first.spacing(), second.as_char()) == ('=', Spacing::Joint, '>')
+            if (first.as_char(), first.spacing(), second.as_char()) == (shaft, Spacing::Joint, '>')
     )
 }
 
@@ -83,7 +92,7 @@ fn ends_chain(chain: &Chain, previous: Option<&TokenTree>, token: &TokenTree) ->
     match token {
         TokenTree::Punct(punct) => match punct.as_char() {
             ';' => true,
-            ',' => !chain.spans_commas,
+            ',' => chain.open_angles == 0 && !chain.has_bar,
             '#' | '\'' => after_braces,
             _ => false,
         },

@@ -49,6 +49,7 @@ fn long_chains_of_every_kind_are_refused() {
         "if ",
         "x as u8 + ",
         "x::<A, ",
+        "x::<fn() -> A, ",
         "x..",
         "{x} + ",
         "for S {} in ",
@@ -105,6 +106,8 @@ fn long_flat_code_is_no_chain() {
     let functions = lines(1000, |n| {
         format!("#[co] fn f{n}(x: u8) {{ if x < 1 {{}} if x > 1 {{}} }}")
     });
+    let fields = lines(1000, |n| format!("m{n}: Map<u8, Vec<u8>>,"));
+    let functions = format!("{functions} #[co] struct Wide {{ {fields} }}");
     assert_eq!(check(&dapp(&(table + &functions))).unwrap().name(), "Game");
 }
 
