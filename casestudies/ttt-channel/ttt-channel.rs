@@ -18,7 +18,7 @@ pub mod channel {
         deadline: u64,
         /// The newest state that both players have signed.
         #[cl]
-        newest: (Game, [(u8, B256, B256); 2]),
+        pub newest: (Game, [(u8, B256, B256); 2]),
     }
 
     /// The number of moves is the version of a state.

@@ -24,6 +24,21 @@ fn a_game_played_off_chain_is_posted() -> Result {
 }
 
 #[test]
+fn both_players_hold_both_signatures_over_the_last_state() -> Result {
+    fn main() -> Exit {
+        let deploy = |party: &_| TicTacToeChannel::deploy(party, [me(), address_of("bob")]);
+        play_with(&["alice", "bob"], deploy, |channel| {
+            channel.run()?;
+            let (game, signatures) = channel.newest;
+            let signers = signatures.map(|(v, r, s)| ecrecover(game.hash(), v, r, s));
+            assert_eq!((game.moves, signers), (5, ["alice", "bob"].map(address)));
+            Ok(())
+        })
+    }
+    rehearse(main, &[("alice", "3; 4; 5"), ("bob", "0; 1")]).map(drop)
+}
+
+#[test]
 fn a_disputed_game_goes_on_on_chain() -> Result {
     let (channel, _) = played!(
         ttt_channel::channel::TicTacToeChannel,
