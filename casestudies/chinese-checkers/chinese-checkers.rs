@@ -15,7 +15,7 @@ pub mod chinese_checkers {
         #[cross]
         board: [u8; 289],
         #[cross]
-        turn: u8,
+        moves: u32,
         #[cross]
         winner: u8,
     }
@@ -33,15 +33,15 @@ pub mod chinese_checkers {
             }
             loop {
                 let (from, path): (u16, Vec<u16>) =
-                    await_cl("move", |a| a == players[self.turn], || self.choose());
-                let player = self.turn;
+                    await_cl("move", |a| a == players[self.moves % 3], || self.choose());
+                let player = (self.moves % 3) as u8;
+                self.moves = self.moves.wrapping_add(1);
                 let piece = player + 1;
                 self.travel(piece, from, &path);
                 if self.arrived(home(player), piece) {
                     self.winner = piece;
                     break;
                 }
-                self.turn = piece % 3;
             }
         }
 

@@ -13,8 +13,9 @@ contract Lottery {
     address private immutable organiser = msg.sender;
     uint256 public immutable price;
 
+    // One slot.
     uint8 private phase;
-    uint32 private unopened;
+    uint16 private unopened;
     uint64 public deadline;
     address public winner;
 

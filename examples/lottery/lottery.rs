@@ -19,6 +19,10 @@ pub mod lottery {
         #[cross]
         tickets: Map<Address, B256>,
         #[co]
+        unopened: u16,
+        #[co]
+        seed: U256,
+        #[co]
         candidates: Vec<Address>,
         #[cl]
         secret: B256,
@@ -29,20 +33,19 @@ pub mod lottery {
         fn init(&mut self, price: U256) {
             let organiser = sender();
             self.price = price;
-            let sealed = self.sell_tickets();
-            let seed = self.collect_secrets(sealed);
+            self.sell_tickets();
+            self.collect_secrets();
             self.winner = if self.candidates.is_empty() {
                 organiser
             } else {
-                self.candidates[seed % self.candidates.len()]
+                self.candidates[self.seed % self.candidates.len()]
             };
             await_cl("claim", |a| a == self.winner, || ());
             sender().transfer(balance());
         }
 
-        fn sell_tickets(&mut self) -> u32 {
+        fn sell_tickets(&mut self) {
             self.deadline = (now() + PERIOD) as u64;
-            let mut sold: u32 = 0;
             loop {
                 select! {
                     ticket: B256 = await_paid(
@@ -52,17 +55,16 @@ pub mod lottery {
                     ) => {
                         require(value() == self.price && ticket != B256::ZERO, "ticket");
                         self.tickets[sender()] = ticket;
-                        sold += 1;
+                        self.unopened += 1;
                     }
-                    _ = await_cl("close", |_| !self.is_open(), || ()) => { return sold; }
+                    _ = await_cl("close", |_| !self.is_open(), || ()) => { break; }
                 }
             }
         }
 
-        fn collect_secrets(&mut self, mut sealed: u32) -> U256 {
+        fn collect_secrets(&mut self) {
             self.deadline = (now() + PERIOD) as u64;
-            let mut seed: U256 = 0;
-            while sealed != 0 {
+            while self.unopened != 0 {
                 select! {
                     secret: B256 = await_cl(
                         "reveal",
@@ -72,13 +74,12 @@ pub mod lottery {
                         require(seal(sender(), secret) == self.tickets[sender()], "secret");
                         self.tickets[sender()] = B256::ZERO;
                         self.candidates.push(sender());
-                        seed ^= secret as U256;
-                        sealed -= 1;
+                        self.seed ^= secret as U256;
+                        self.unopened -= 1;
                     }
                     _ = await_cl("timeout", |_| !self.is_open(), || ()) => { break; }
                 }
             }
-            seed
         }
 
         fn is_open(&self) -> bool {

@@ -13,7 +13,8 @@ contract ChineseCheckers {
 
     // 0 for a free field, else the piece 1, 2 or 3 of a player.
     uint8[LAST + 1] private fields;
-    uint8 public turn;
+    // Counts up. A turn that came back to 0 would empty its slot, and refilling one is dear.
+    uint32 public moves;
     uint8 public winner;
 
     constructor(address[3] memory players) {
@@ -34,8 +35,9 @@ contract ChineseCheckers {
 
     /// Moves the piece on `from` along `path`: one step, or a chain of hops.
     function move(uint16 from, uint16[] calldata path) external {
-        (uint256 player, uint256 won) = (turn, winner);
+        (uint256 played, uint256 won) = (moves, winner);
         require(won == 0, "phase");
+        uint256 player = played % 3;
         require(
             msg.sender ==
                 (
@@ -48,6 +50,7 @@ contract ChineseCheckers {
             "sender"
         );
         unchecked {
+            moves = uint32(played + 1);
             uint8 piece = uint8(player + 1);
             require(fields[from] == piece, "piece");
             fields[from] = 0;
@@ -63,7 +66,6 @@ contract ChineseCheckers {
             require(here != from, "stay");
             fields[here] = piece;
             if (arrived(home(player), piece)) winner = piece;
-            else turn = piece % 3;
         }
     }
 

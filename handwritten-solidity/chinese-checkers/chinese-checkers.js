@@ -21,7 +21,7 @@ await game.deploymentTransaction()?.wait();
 console.log(`Contract: ${game.target}`);
 
 while ((await game.winner()) === 0n) {
-  if (Number(await game.turn()) === seat) {
+  if (Number(await game.moves()) % 3 === seat) {
     const board = await game.board();
     for (let i = 0; i < board.length; i += SIDE) console.log(board.slice(i, i + SIDE).join(" "));
     const from = await terminal.question("From? ");
