@@ -29,12 +29,7 @@ const KEYS: [&str; 12] = [
 ];
 
 pub fn read(file: Source) -> Result<Study> {
-    // Parsing takes a while at this size, and each step is a table: refuse the plain cases early.
-    let tables = file
-        .text
-        .split(['\n', ','])
-        .filter(|part| part.trim_start().starts_with('{'));
-    if tables.count() > MOST_STEPS {
+    if plainly_too_many_steps(&file.text) {
         return Err(too_many_steps(&file));
     }
     let document = DeTable::parse(&file.text).map_err(|error| syntax_error(&file, &error))?;
@@ -91,6 +86,17 @@ fn syntax_error(file: &Source, error: &toml::de::Error) -> Error {
         abridged(line)
     ))
     .at(file.position(offset))
+}
+
+/// Parsing so many steps takes seconds. Each is a table that is not the value of a key.
+fn plainly_too_many_steps(text: &str) -> bool {
+    let inline = text
+        .match_indices('{')
+        .filter(|(at, _)| !text[..*at].trim_end().ends_with('='));
+    inline
+        .chain(text.match_indices(".steps]]"))
+        .nth(MOST_STEPS)
+        .is_some()
 }
 
 fn too_many_steps(file: &Source) -> Error {

@@ -183,3 +183,28 @@ fn helpers_come_first_and_are_not_measured() {
         .collect();
     assert_eq!(steps, ["2,deploy", "3,deploy", "6,receive"]);
 }
+
+#[test]
+fn a_helper_may_be_written_in_prisma() {
+    let project = Project::new();
+    project.write(
+        "s/tally.rs",
+        "#[prisma::dapp] pub mod tally {
+            pub struct Tally { #[cross] sum: i8 }
+            #[co] impl Tally { #[cross] fn add(&mut self, n: i8) { self.sum += n; } }
+        }",
+    );
+    let steps = r#"{ from = "a", to = "tally", call = "add", args = [-3] },
+        { to = "tally", view = "sum", returns = [-3] }"#;
+    project.configure("[helpers]\ntally = \"tally.rs\"").edit(
+        "s/study.toml",
+        "{ wait = 3600 }",
+        steps,
+    );
+    project.run(QUICK).ends(0, &[]);
+    assert!(
+        !project
+            .read("reports/partial/legacy/transactions.csv")
+            .contains(",add,")
+    );
+}

@@ -199,6 +199,16 @@ fn past_the_limits() {
         &steps,
         &["limit of 100000 steps"],
     );
+    let helpers: String = (0..=100)
+        .map(|n| format!("h{n} = \"Deposit.sol\"\n"))
+        .collect();
+    let helpers = format!("[helpers]\n{helpers}[[scenario]]");
+    check(
+        "study.toml",
+        "[[scenario]]",
+        &helpers,
+        &["s/study.toml:5", "limit of 100 keys"],
+    );
     let nested = "[".repeat(100_000) + &"]".repeat(100_000);
     check(
         "study.toml",
