@@ -103,7 +103,7 @@ fn program(rounds: usize) -> String {
             .map(|round| template.replace('$', &round.to_string()))
             .collect()
     };
-    let fields = each("#[cross] total$: u64, bids$: Map<Address, u64>,\n");
+    let fields = each("#[cross] total$: u64, #[co] bids$: Map<Address, u64>,\n");
     let protocol = each(
         "while self.total$ < goal {
             let bid: u64 = await_cl(\"bid$\", |a| a != host, || 1);
