@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 
-/// The least distance between two ticks, in tenths of a point.
-const TICK_SPACING: f64 = 200.0;
+use super::font;
+use super::marks::TEXT;
+
+/// The least space between the labels of two ticks, in tenths of a point.
+const TICK_GAP: i32 = 35;
 
 #[derive(Clone)]
 pub struct Axis {
@@ -35,7 +38,19 @@ impl Axis {
         if range.end - range.start < 0.1 {
             range.end = range.start + 1.0;
         }
-        let step = round_step((range.end - range.start) * TICK_SPACING / length);
+        let label_width =
+            |end: f64| font::width(&format!("{end:.0}").replace('-', "\u{2212}"), TEXT);
+        let widest = label_width(range.start).max(label_width(range.end));
+        // Short ranges have decimals.
+        let spacing = TICK_GAP
+            + widest
+            + if range.end - range.start < 10.0 {
+                2 * TEXT
+            } else {
+                0
+            };
+        let step =
+            round_step((range.end - range.start) * f64::from(spacing).max(length / 8.0) / length);
         Self { range, step }
     }
 

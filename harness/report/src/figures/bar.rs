@@ -1,5 +1,7 @@
 //! What a chart shows for one variant of one study.
 
+use std::ops::Range;
+
 use plotters::style::text_anchor::HPos;
 
 use super::axis::Extent;
@@ -12,7 +14,8 @@ pub struct Bar {
     pub segments: Vec<(f64, Paint)>,
     /// Minimum, mean and maximum.
     pub whiskers: Option<([f64; 3], Paint)>,
-    /// Stands at the bar's end.
+    /// Stands at the bar's end. Next to a whisker it would read as the maximum, so there it
+    /// stands at the end of the axis.
     pub label: Option<String>,
 }
 
@@ -25,13 +28,12 @@ impl Bar {
         }
     }
 
-    /// `length` is that of the axis.
     pub fn draw(
         &self,
         marks: &Marks,
         x_of: &dyn Fn(f64) -> i32,
         (top, bottom): (i32, i32),
-        length: i32,
+        axis: &Range<i32>,
     ) -> Drawn {
         let (mut left, mut right) = (0.0, 0.0);
         for &(value, paint) in self.segments.iter().filter(|(value, _)| *value != 0.0) {
@@ -44,21 +46,15 @@ impl Bar {
         if let Some((whiskers, paint)) = self.whiskers {
             marks.whiskers(whiskers.map(x_of), middle, paint)?;
         }
-        match (self.short_label(length), self.tip()) {
-            (None, _) => Ok(()),
-            (Some(label), tip) if tip < 0.0 => marks.text(
-                &label,
-                (x_of(tip) - LABEL_GAP, middle),
-                SMALL_TEXT,
-                HPos::Right,
-            ),
-            (Some(label), tip) => marks.text(
-                &label,
-                (x_of(tip) + LABEL_GAP, middle),
-                SMALL_TEXT,
-                HPos::Left,
-            ),
-        }
+        let Some(label) = self.short_label(axis.len() as i32) else {
+            return Ok(());
+        };
+        let (x, side) = match self.tip() {
+            _ if self.whiskers.is_some() => (axis.end, HPos::Right),
+            tip if tip < 0.0 => (x_of(tip) - LABEL_GAP, HPos::Right),
+            tip => (x_of(tip) + LABEL_GAP, HPos::Left),
+        };
+        marks.text(&label, (x, middle), SMALL_TEXT, side)
     }
 
     pub fn extents(&self, length: i32) -> Vec<Extent> {
@@ -74,7 +70,7 @@ impl Bar {
         if let Some(label) = self.short_label(length) {
             extents.push(Extent {
                 value: self.tip(),
-                room: font::width(&label, SMALL_TEXT) + 2 * LABEL_GAP,
+                room: font::width(&label, SMALL_TEXT) + 3 * LABEL_GAP,
             });
         }
         extents
@@ -96,6 +92,9 @@ impl Bar {
 
     /// The end that carries the label.
     fn tip(&self) -> f64 {
+        if let Some(([.., max], _)) = self.whiskers {
+            return max.max(0.0);
+        }
         let [left, right] = self.ends();
         if right > 0.0 { right } else { left }
     }

@@ -177,7 +177,7 @@ impl Panel {
             for (lane, bar) in (0..).zip(lanes) {
                 if let Some(bar) = bar {
                     let top = top + ROW_GAP / 2 + lane * thickness;
-                    bar.draw(marks, &x_of, (top, top + thickness), xs.len() as i32)?;
+                    bar.draw(marks, &x_of, (top, top + thickness), &xs)?;
                 }
             }
         }

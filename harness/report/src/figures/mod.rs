@@ -74,7 +74,7 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
         ),
         (
             "interaction-overhead",
-            "Interaction overhead: the mean, with whiskers from minimum to maximum",
+            "Interaction overhead: minimum, mean and maximum, with the mean on the right",
             single(&compiled, plots.overhead(Kind::Call)),
         ),
         (
@@ -123,15 +123,17 @@ impl Plots<'_> {
         };
         self.panel(axis, &variants, kind, |variant, cost| {
             let paint = self.paint(variant);
-            match kind {
-                Kind::Deploy => Bar {
-                    label: Some(signed(fixed(cost.overhead, 1)).replace('-', "\u{2212}")),
-                    ..Bar::stacked([(cost.overhead, paint)])
-                },
+            let bar = match kind {
+                Kind::Deploy => Bar::stacked([(cost.overhead, paint)]),
                 Kind::Call => Bar {
                     whiskers: Some(([cost.min_overhead, cost.overhead, cost.max_overhead], paint)),
                     ..Bar::stacked([])
                 },
+            };
+            let label = signed(fixed(cost.overhead, 1)).replace('-', "\u{2212}");
+            Bar {
+                label: Some(label),
+                ..bar
             }
         })
     }

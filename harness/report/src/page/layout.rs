@@ -54,6 +54,9 @@ pub fn place(nodes: &[Extent], links: &[Link]) -> Layout {
         .collect();
     grid.untangle();
     grid.straighten();
+    for (waypoints, _) in &chains {
+        grid.align(waypoints);
+    }
 
     let (spots, width, height) = grid.spots();
     let routes = chains.iter().map(|(waypoints, label)| Route {
@@ -178,13 +181,7 @@ impl Grid {
                     .iter()
                     .map(|item| self.mean_x(*item, &self.items[*item].neighbours.concat()))
                     .collect();
-                let distance = |at: usize| {
-                    f64::from(
-                        self.items[layer[at - 1]].extent.right
-                            + GAP
-                            + self.items[layer[at]].extent.left,
-                    )
-                };
+                let distance = |at: usize| self.distance(&layer[at - 1..=at]);
                 // Pushing right and pushing left both keep the distances, and so does their mean.
                 let (mut right, mut left) = (wishes.clone(), wishes);
                 for at in 1..layer.len() {
@@ -198,6 +195,29 @@ impl Grid {
                 }
             }
         }
+    }
+
+    /// Puts a link's waypoints one above the other, if each has room to move there.
+    fn align(&mut self, waypoints: &[usize]) {
+        let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
+        for pair in self.layers.iter().flat_map(|layer| layer.windows(2)) {
+            if waypoints.contains(&pair[1]) {
+                least = least.max(self.items[pair[0]].x + self.distance(pair));
+            } else if waypoints.contains(&pair[0]) {
+                most = most.min(self.items[pair[1]].x - self.distance(pair));
+            }
+        }
+        if least <= most {
+            let x = self.mean_x(waypoints[0], waypoints).clamp(least, most);
+            for item in waypoints {
+                self.items[*item].x = x;
+            }
+        }
+    }
+
+    /// The least distance between the centres of two items that stand side by side.
+    fn distance(&self, pair: &[usize]) -> f64 {
+        f64::from(self.items[pair[0]].extent.right + GAP + self.items[pair[1]].extent.left)
     }
 
     fn mean_x(&self, item: usize, neighbours: &[usize]) -> f64 {

@@ -16,7 +16,11 @@ pub fn all(summary: &Summary) -> String {
     if articles.is_empty() {
         articles
     } else {
-        format!("<nav>\n{links}</nav>\n{articles}")
+        format!(
+            "<p>Figures are mean gas, and brackets give the difference from the baseline. A state \
+ diagram follows the program's control flow, so a loop's or branch's condition may rule out an \
+ arrow.</p>\n<nav>\n{links}</nav>\n{articles}"
+        )
     }
 }
 
