@@ -1,12 +1,14 @@
 //! Errors and warnings, and their rendering in rustc's style.
 
-use crate::source::{Source, Span};
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use crate::source::{Position, Source, Span};
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use std::fmt;
 use std::sync::Arc;
 
 /// More than this many would bury the first, which is the one to fix.
 const MOST_SHOWN: usize = 50;
+/// In bytes. Longer lines are not written by people, and slow to lay out.
+const LONGEST_EXCERPT: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
@@ -47,13 +49,27 @@ impl Diagnostic {
         };
         let start = source.offset(self.span.start);
         let end = source.offset(self.span.end).max(start);
-        let excerpt = Snippet::source(&source.text)
-            .path(&source.name)
-            .annotation(AnnotationKind::Primary.span(start..end));
-        let report = level
-            .primary_title(&self.message)
-            .element(excerpt)
-            .element(Level::HELP.message(&self.help));
+        let title = level.primary_title(&self.message);
+        let line_start = source.text[..start].rfind('\n').unwrap_or(0);
+        let line_end = source.text[end..]
+            .find('\n')
+            .map_or(source.text.len(), |rest| end + rest);
+        let report = if line_end - line_start > LONGEST_EXCERPT {
+            let Position { line, column } = self.span.start;
+            title.element(
+                Origin::path(&source.name)
+                    .line(line)
+                    .char_column(column + 1),
+            )
+        } else {
+            let mark = AnnotationKind::Primary.span(start..end);
+            title.element(
+                Snippet::source(&source.text)
+                    .path(&source.name)
+                    .annotation(mark),
+            )
+        };
+        let report = report.element(Level::HELP.message(&self.help));
         Renderer::plain().render(&[report])
     }
 }

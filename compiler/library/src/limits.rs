@@ -8,10 +8,14 @@ pub const FILES: usize = 64;
 pub const NESTING: usize = 128;
 /// Tokens in one expression, type or pattern, added up through the brackets it is nested in.
 pub const CHAIN: usize = 2048;
+/// Characters in a number.
+pub const DIGITS: usize = 1024;
 /// Types inside types, and declarations that are defined by one another.
 pub const TYPE_DEPTH: usize = 64;
 /// The words in a value of a type, where a `Vec` or `Map` counts as one element.
 pub const TYPE_WORDS: usize = 1 << 16;
+/// The parts of a type, with each struct written out where it is used.
+pub const TYPE_PARTS: usize = 4096;
 /// The parts that an inferred type is written with.
 pub const INFERRED_PARTS: usize = 1024;
 /// The words in all of a program's constants together.

@@ -2,8 +2,9 @@
 
 use super::body::Body;
 use super::declarations::{ConstantRef, TypeKind};
+use super::extent::Extent;
 use super::names::Item;
-use super::types::{extent, is_str, primitive};
+use super::types::{is_str, primitive};
 use super::{Checker, Scope};
 use crate::ir::{
     self, Access, Builtin, ConstantId, Expr, ExprKind, Panic, Place, Root, Type, Value,
@@ -76,7 +77,7 @@ impl Checker<'_> {
         let scope = declared.scope;
         let ty = self.value_type(scope, declared.ty)?;
         let ty = self.require_data(scope, declared.ty, ty)?;
-        self.constant_words += extent(&ty).0;
+        self.constant_words += Extent::of(&ty).words;
         if self.constant_words > limits::CONSTANT_WORDS {
             let message = format!(
                 "the constants exceed the limit of {} words",

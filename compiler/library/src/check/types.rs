@@ -3,10 +3,8 @@
 use super::declarations::{TypeKind, TypeRef};
 use super::names::Item;
 use super::{Checker, Scope};
-use crate::ir::{EnumType, IntType, StructType, Type};
-use crate::limits;
-use crate::syntax::{Tier, member_name, name_of, segments_of};
-use std::collections::HashSet;
+use crate::ir::{IntType, Type};
+use crate::syntax::{Tier, segments_of};
 use std::sync::Arc;
 use syn::spanned::Spanned;
 
@@ -33,25 +31,6 @@ pub fn primitive(name: &str) -> Option<Type> {
         }),
         _ => return None,
     })
-}
-
-/// How many words a value takes, and how deeply its type nests.
-pub fn extent(ty: &Type) -> (usize, usize) {
-    let (words, depth) = match ty {
-        Type::Array(element, length) => {
-            let (words, depth) = extent(element);
-            (words.saturating_mul(*length), depth)
-        }
-        Type::Vec(element) | Type::Map(_, element) => extent(element),
-        _ => ty
-            .members()
-            .into_iter()
-            .map(extent)
-            .fold((0, 0), |all: (usize, usize), part| {
-                (all.0.saturating_add(part.0), all.1.max(part.1))
-            }),
-    };
-    (words.max(1), depth + 1)
 }
 
 impl Checker<'_> {
@@ -149,30 +128,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn within_limits(
-        &mut self,
-        scope: Scope,
-        at: &dyn Spanned,
-        ty: Type,
-    ) -> Option<Type> {
-        let (words, depth) = extent(&ty);
-        let message = if words > limits::TYPE_WORDS {
-            format!(
-                "this type is larger than the limit of {} words",
-                limits::TYPE_WORDS
-            )
-        } else if depth > limits::TYPE_DEPTH {
-            format!(
-                "this type nests deeper than the limit of {}",
-                limits::TYPE_DEPTH
-            )
-        } else {
-            return Some(ty);
-        };
-        self.errors
-            .fail(scope, at, message, "use a flat `Vec` or `Map`")
-    }
-
     pub(super) fn resolve_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
         let ty = match written {
             syn::Type::Paren(inner) => return self.resolve_type(scope, &inner.elem),
@@ -259,7 +214,12 @@ impl Checker<'_> {
         }
     }
 
-    fn copied_part(&mut self, scope: Scope, written: &syn::Type, role: &str) -> Option<Type> {
+    pub(super) fn copied_part(
+        &mut self,
+        scope: Scope,
+        written: &syn::Type,
+        role: &str,
+    ) -> Option<Type> {
         let ty = self.part_type(scope, written)?;
         if ty.contains_map() {
             let message = format!("{role} cannot contain a `Map`");
@@ -287,153 +247,6 @@ impl Checker<'_> {
         };
         self.errors
             .fail(scope, at, format!("`{}` {problem}", declared.ident), help)
-    }
-
-    fn declared_type(&mut self, ty: TypeRef) -> Option<Type> {
-        if let Some(known) = self.types.get(&ty) {
-            return known.clone();
-        }
-        let declared = &self.declarations[ty];
-        let scope = declared.scope;
-        let resolved =
-            self.resolve_once(
-                Item::Type(ty),
-                scope,
-                declared.ident,
-                |checker| match declared.kind {
-                    TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
-                    TypeKind::Enum(item) => checker.enum_type(scope, item),
-                    TypeKind::Alias(item) => checker.resolve_type(
-                        Scope {
-                            owner: None,
-                            ..scope
-                        },
-                        &item.ty,
-                    ),
-                    _ => None,
-                },
-            );
-        self.types.insert(ty, resolved.clone());
-        resolved
-    }
-
-    /// Runs `resolve`, unless `item` turns out to be defined by itself.
-    pub(super) fn resolve_once<T>(
-        &mut self,
-        item: Item,
-        scope: Scope,
-        ident: &syn::Ident,
-        resolve: impl FnOnce(&mut Self) -> Option<T>,
-    ) -> Option<T> {
-        if self.resolving.contains(&item) {
-            let message = format!("`{ident}` is defined in terms of itself");
-            return self.errors.fail(
-                scope,
-                ident,
-                message,
-                "break the cycle; a type can hold an index instead",
-            );
-        }
-        if self.resolving.len() == limits::TYPE_DEPTH {
-            let message = format!(
-                "definitions nest deeper than the limit of {}",
-                limits::TYPE_DEPTH
-            );
-            return self
-                .errors
-                .fail(scope, ident, message, "define this one directly");
-        }
-        self.resolving.push(item);
-        let resolved = resolve(self);
-        self.resolving.pop();
-        resolved
-    }
-
-    fn struct_type(&mut self, scope: Scope, item: &syn::ItemStruct, tier: Tier) -> Option<Type> {
-        if item.fields.is_empty() {
-            let help = "add a field, or remove the struct";
-            return self
-                .errors
-                .fail(scope, &item.ident, "a contract struct needs a field", help);
-        }
-        self.distinct(
-            scope,
-            item.fields.iter().filter_map(|field| field.ident.as_ref()),
-        );
-        let mut members = Vec::new();
-        for (field, member) in item.fields.iter().zip(item.fields.members()) {
-            let ty = match tier {
-                Tier::Both => self.copied_part(scope, &field.ty, "a portable struct"),
-                _ => self.part_type(scope, &field.ty),
-            };
-            if let (Some(ty), Tier::Both) = (&ty, tier) {
-                self.require_portable(scope, &field.ty, ty, "this struct is portable");
-            }
-            members.push(ty.map(|ty| (member_name(&member), ty)));
-        }
-        let def = StructType {
-            module: self.declarations[scope.module].name.clone(),
-            name: name_of(&item.ident),
-            members: members.into_iter().collect::<Option<_>>()?,
-        };
-        self.within_limits(scope, &item.ident, Type::Struct(Arc::new(def)))
-    }
-
-    fn enum_type(&mut self, scope: Scope, item: &syn::ItemEnum) -> Option<Type> {
-        if !(1..=256).contains(&item.variants.len()) {
-            let message = "a contract enum has 1 to 256 variants";
-            return self
-                .errors
-                .fail(scope, &item.ident, message, "use an integer instead");
-        }
-        self.distinct(scope, item.variants.iter().map(|variant| &variant.ident));
-        for (position, variant) in item.variants.iter().enumerate() {
-            if !matches!(variant.fields, syn::Fields::Unit) {
-                let help = "pair the enum with its data in a struct";
-                self.errors.add(
-                    scope,
-                    &variant.fields,
-                    "a contract enum has no fields",
-                    help,
-                );
-            }
-            if let Some((_, number)) = &variant.discriminant
-                && quote::quote!(#number).to_string() != position.to_string()
-            {
-                let message = "the variants of a contract enum count from 0";
-                self.errors.add(
-                    scope,
-                    number,
-                    message,
-                    "remove the number, or use constants",
-                );
-            }
-        }
-        Some(Type::Enum(Arc::new(EnumType {
-            module: self.declarations[scope.module].name.clone(),
-            name: name_of(&item.ident),
-            variants: item
-                .variants
-                .iter()
-                .map(|variant| name_of(&variant.ident))
-                .collect(),
-        })))
-    }
-
-    pub(super) fn distinct<'i>(
-        &mut self,
-        scope: Scope,
-        names: impl Iterator<Item = &'i syn::Ident>,
-    ) {
-        let mut seen = HashSet::new();
-        for ident in names.filter(|ident| !seen.insert(name_of(ident))) {
-            self.errors.add(
-                scope,
-                ident,
-                format!("`{ident}` is defined twice"),
-                "rename one of them",
-            );
-        }
     }
 }
 

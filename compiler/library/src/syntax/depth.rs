@@ -34,7 +34,8 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
             chain = Chain::default();
         }
         arms += usize::from(is_arrow);
-        chain.tokens += 1;
+        // Attributes, and so doc comments, stand side by side and add no depth.
+        chain.tokens += usize::from(!is_hash(&token) && !previous.as_ref().is_some_and(is_hash));
         match &token {
             TokenTree::Group(group) if nesting == limits::NESTING => {
                 return Err(Diagnostic::error(
@@ -49,6 +50,16 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
             TokenTree::Group(group) => {
                 let inner = depth(group.stream(), nesting + 1, file)?;
                 chain.deepest_group = chain.deepest_group.max(inner);
+            }
+            TokenTree::Literal(literal) if is_huge_number(&literal.to_string()) => {
+                return Err(Diagnostic::error(
+                    Span::new(file, literal.span()),
+                    format!(
+                        "this number is longer than the limit of {} digits",
+                        limits::DIGITS
+                    ),
+                    "no type could hold it",
+                ));
             }
             TokenTree::Punct(punct) => match punct.as_char() {
                 '|' => chain.has_bar = true,
@@ -74,6 +85,15 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
         previous = Some(token);
     }
     Ok(deepest)
+}
+
+fn is_hash(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == '#')
+}
+
+/// `syn` takes quadratic time to read a number.
+fn is_huge_number(literal: &str) -> bool {
+    literal.len() > limits::DIGITS && literal.starts_with(|first: char| first.is_ascii_digit())
 }
 
 fn ends_arrow(shaft: char, previous: Option<&TokenTree>, token: &TokenTree) -> bool {

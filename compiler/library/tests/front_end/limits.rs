@@ -26,6 +26,11 @@ fn a_huge_file_is_refused() {
 }
 
 #[test]
+fn a_huge_number_is_refused() {
+    assert_refused(&function(&"9".repeat(500_000)), "longer than the limit");
+}
+
+#[test]
 fn deep_brackets_are_refused() {
     for (open, close) in [("(", ")"), ("{", "}"), ("[", "]")] {
         let body = format!("{}x{}", open.repeat(50_000), close.repeat(50_000));
@@ -107,7 +112,8 @@ fn long_flat_code_is_no_chain() {
         format!("#[co] fn f{n}(x: u8) {{ if x < 1 {{}} if x > 1 {{}} }}")
     });
     let fields = lines(1000, |n| format!("m{n}: Map<u8, Vec<u8>>,"));
-    let functions = format!("{functions} #[co] struct Wide {{ {fields} }}");
+    let comments = "/// A line.\n".repeat(3000);
+    let functions = format!("{functions} {comments} #[co] struct Wide {{ {fields} }}");
     assert_eq!(check(&dapp(&(table + &functions))).unwrap().name(), "Game");
 }
 
