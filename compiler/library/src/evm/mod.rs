@@ -14,6 +14,8 @@ mod lower;
 mod opcode;
 mod optimise;
 mod schedule;
+#[cfg(test)]
+mod tests;
 mod word;
 
 use crate::Fork;

@@ -17,18 +17,22 @@ impl fmt::Display for Function {
                 };
                 let sign = if each.results.is_empty() { "" } else { " = " };
                 let (results, operands) = (temps(&each.results), list(&each.operands));
-                writeln!(f, "  {results}{sign}{name} {operands}")?;
+                line(f, format!("{results}{sign}{name} {operands}"))?;
             }
-            match &block.exit {
-                Exit::Jump(to, values) => writeln!(f, "  Jump b{to}({})", list(values)),
-                Exit::Branch(on, [a, b]) => writeln!(f, "  Branch {} b{a} b{b}", list(&[*on])),
-                Exit::Return(values) => writeln!(f, "  Return {}", list(values)),
-                Exit::Halt(opcode, values) => writeln!(f, "  Halt {opcode:?} {}", list(values)),
-                other => writeln!(f, "  {other:?}"),
-            }?;
+            let exit = match &block.exit {
+                Exit::Jump(to, values) => format!("Jump b{to}({})", list(values)),
+                Exit::Branch(on, [a, b]) => format!("Branch {} b{a} b{b}", list(&[*on])),
+                Exit::Return(values) => format!("Return {}", list(values)),
+                other => format!("{other:?}"),
+            };
+            line(f, exit)?;
         }
         Ok(())
     }
+}
+
+fn line(f: &mut fmt::Formatter<'_>, text: String) -> fmt::Result {
+    writeln!(f, "  {}", text.trim_end())
 }
 
 fn temps(temps: &[Temp]) -> String {

@@ -3,6 +3,8 @@
 mod limits;
 mod pack;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod usage;
 
 pub use limits::{Limits, type_limit};

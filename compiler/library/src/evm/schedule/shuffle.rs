@@ -60,6 +60,8 @@ fn next_move(stack: &[Option<Value>], target: &[Option<Value>]) -> Option<Move> 
         return target.get(stack.len()).map(|&value| produce(value));
     };
     let spare = (0..stack.len()).rfind(|&index| stack[index] == wanted(gap) && !placed(index));
+    // Bringing it up would change nothing if the top, which is in place, is the same.
+    let spare = spare.filter(|_| stack.last() != Some(&wanted(gap)));
     Some(spare.map_or_else(|| produce(wanted(gap)), |index| Move::Swap(depth(index))))
 }
 
