@@ -150,7 +150,11 @@ fn pays(chunks: &[Chunk], group: &[Label], common: usize) -> bool {
             jump + 2 * chunk.depth
         }
     });
+    let whole = group
+        .iter()
+        .filter(|&&label| chunks[label].items.len() == common);
+    let landings = whole.count();
     // One of them can fall through into the tail.
     let cost = costs.sum::<usize>().saturating_sub(jump) + 1;
-    (group.len() - 1) * (size(tail) + ending) > cost
+    (group.len() - 1) * (size(tail) + ending) + landings > cost
 }

@@ -1,5 +1,6 @@
 //! Decides where each field lives: in the code, or in which bits of which slots.
 
+mod formula;
 mod limits;
 mod pack;
 mod shape;

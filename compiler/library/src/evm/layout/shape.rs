@@ -28,6 +28,9 @@ pub enum Shape {
     Direct(usize, Rc<Shape>),
     /// A map whose values lie at the hash of the key and the map's slot.
     Hashed(Rc<Shape>),
+    /// A map from integers to small values, as a map from all but the key's low bits, this many,
+    /// to arrays that fill a slot. Neighbouring keys then share one.
+    Paged(usize, Rc<Shape>),
     /// A value at the hash of its slot, because the column has no bits left for it.
     Moved(Rc<Shape>),
 }
@@ -88,11 +91,15 @@ impl Shape {
             }
             Type::Map(key, value) => {
                 let bits = Shape::of(key.key_word(), U256::MAX, budget).size().tail;
-                match (budget.all.checked_sub(bits), budget.keys.checked_sub(bits)) {
-                    (Some(all), Some(keys)) => {
-                        Shape::Direct(bits, inner(value, Budget { all, keys }))
+                let is_number = matches!(**key, Type::Int(_) | Type::Enum(_) | Type::Bool);
+                let small = (is_number && !value.contains_map()).then(|| inner(value, budget));
+                match small.and_then(|shape| Some((shape.bits()?, shape))) {
+                    Some((size @ ..=128, shape)) => {
+                        let low = bits.min((256 / size).ilog2() as usize);
+                        let page = Rc::new(Shape::Array(shape, 1 << low));
+                        Shape::Paged(low, Rc::new(Shape::map(bits - low, budget, |_| page)))
                     }
-                    _ => Shape::Hashed(inner(value, Budget::HASHED)),
+                    _ => Shape::map(bits, budget, |budget| inner(value, budget)),
                 }
             }
             _ => {
@@ -105,6 +112,13 @@ impl Shape {
     /// The shape of a constant that one word holds, if there is one.
     pub fn within_word(ty: &Type, limit: U256) -> Option<Shape> {
         Some(Shape::of(ty, limit, Budget::FIELD)).filter(|shape| shape.bits().is_some())
+    }
+
+    fn map(key_bits: usize, budget: Budget, value: impl FnOnce(Budget) -> Rc<Shape>) -> Shape {
+        match [budget.all, budget.keys].map(|bits| bits.checked_sub(key_bits)) {
+            [Some(all), Some(keys)] => Shape::Direct(key_bits, value(Budget { all, keys })),
+            _ => Shape::Hashed(value(Budget::HASHED)),
+        }
     }
 
     fn record(shapes: Vec<Shape>) -> Shape {
@@ -155,7 +169,7 @@ impl Shape {
                 tail: LENGTH_BITS,
             },
             Shape::Direct(_, value) => Size::slots(value.slots()),
-            Shape::Hashed(_) | Shape::Moved(_) => Size::slots(1),
+            Shape::Hashed(_) | Shape::Paged(..) | Shape::Moved(_) => Size::slots(1),
         }
     }
 

@@ -32,7 +32,13 @@ fn fields_that_deployed_code_never_writes_are_in_the_code() {
     let init = "fn init(&mut self, pair: [Address; 2], name: String) {
         (self.owner, self.end, self.pair, self.name) = (sender(), now() + 60, pair, name);
     }";
-    let expected = ["Zero", "Immutable(20)", "Immutable(9)", "Table(0)", "32 bits at 0.0"];
+    let expected = [
+        "Zero",
+        "Immutable(20)",
+        "Immutable(9)",
+        "Table(0)",
+        "32 bits at 0.0",
+    ];
     assert_eq!(homes(fields, init), expected);
 }
 
@@ -49,11 +55,40 @@ fn integers_take_the_bits_that_their_assignments_need() {
 }
 
 #[test]
+fn a_counter_takes_the_bits_that_gas_can_pay_for() {
+    let fields = "#[cross] count: U256, #[cross] doubled: U256";
+    let step = "#[cross] fn up(&mut self) { self.count += 1; self.doubled += self.doubled + 1; }
+                #[cross] fn down(&mut self) { self.count -= 1; }";
+    assert_eq!(homes(fields, step), ["64 bits at 0.0", "256 bits at 1.0"]);
+}
+
+#[test]
+fn neighbouring_numbers_share_a_slot_of_a_map() {
+    assert!(matches!(
+        shape("Map<U256, bool>", "[0]"),
+        Shape::Paged(8, _)
+    ));
+    assert!(matches!(
+        shape("Map<u8, (bool, Address)>", "[0].0"),
+        Shape::Direct(8, _)
+    ));
+    assert!(matches!(
+        shape("Map<Address, bool>", "[sender()]"),
+        Shape::Direct(160, _)
+    ));
+}
+
+#[test]
 fn fields_share_a_slot_with_those_that_are_written_with_them() {
     let fields = "#[co] a: Address, #[co] b: Address, #[co] with_b: u64, #[co] with_a: u64";
     let setters = "#[cross] fn first(&mut self, n: u64) { self.a = sender(); self.with_a = n; }
                    #[cross] fn second(&mut self, n: u64) { self.b = sender(); self.with_b = n; }";
-    let expected = ["160 bits at 0.0", "160 bits at 1.0", "64 bits at 1.160", "64 bits at 0.160"];
+    let expected = [
+        "160 bits at 0.0",
+        "160 bits at 1.0",
+        "64 bits at 1.160",
+        "64 bits at 0.160",
+    ];
     assert_eq!(homes(fields, setters), expected);
 }
 
@@ -70,10 +105,21 @@ fn short_bytes_share_the_slot_of_their_length() {
 fn keys_index_a_column_only_up_to_160_bits_and_never_above_a_hash() {
     let kinds = |ty: &str, path: &str| {
         let shape = format!("{:?}", shape(ty, path));
-        let kinds = shape.split(['(', ' ']).filter(|word| ["Direct", "Hashed"].contains(word));
+        let kinds = shape
+            .split(['(', ' '])
+            .filter(|word| ["Direct", "Hashed"].contains(word));
         kinds.collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(kinds("Map<u128, Map<u32, bool>>", "[0][0]"), "Direct Direct");
-    assert_eq!(kinds("Map<Address, Map<u8, bool>>", "[sender()][0]"), "Direct Hashed");
-    assert_eq!(kinds("Map<U256, Map<u8, bool>>", "[0][0]"), "Hashed Hashed");
+    assert_eq!(
+        kinds("Map<u128, Map<u32, bool>>", "[0][0]"),
+        "Direct Direct"
+    );
+    assert_eq!(
+        kinds("Map<Address, Map<u16, bool>>", "[sender()][0]"),
+        "Direct Hashed"
+    );
+    assert_eq!(
+        kinds("Map<U256, Map<u16, bool>>", "[0][0]"),
+        "Hashed Hashed"
+    );
 }

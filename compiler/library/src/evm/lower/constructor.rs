@@ -79,7 +79,7 @@ impl Lowering<'_> {
                 Home::Immutable(bytes) => {
                     let staged = self.field(id);
                     let word = self.settle(staged, &field.ty).word();
-                    let word = self.unsigned(word, &field.ty, 8 * bytes);
+                    let word = self.unsigned(word, &field.ty);
                     for offset in deployed.immutable_offsets(id) {
                         self.patch(start, offset.into(), word, bytes);
                     }
@@ -98,7 +98,7 @@ impl Lowering<'_> {
     fn patch_table(&mut self, code: Value, offset: Value, data: Data, ty: &Type) {
         let data = self.settle(data, ty);
         if let Data::Word(word) = data {
-            let word = self.unsigned(word, ty, 8 * table_size(ty));
+            let word = self.unsigned(word, ty);
             self.patch(code, offset, word, table_size(ty));
         } else if is_record(ty) {
             let mut offset = offset;

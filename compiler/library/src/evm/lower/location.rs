@@ -4,6 +4,7 @@ use super::Lowering;
 use super::data::{Data, is_sequence};
 use crate::evm::graph::{Cell, Op, Region, Value};
 use crate::evm::layout::{Member, Shape, index_bits};
+use crate::evm::word::ones;
 use crate::ir::Type;
 use std::rc::Rc;
 
@@ -86,11 +87,7 @@ impl Lowering<'_> {
         let shape = outer.shape.element();
         let location = match shape.bits() {
             _ if is_sequence(ty) => self.sequence_element(outer, ty, index),
-            Some(bits) if outer.shape.bits().is_some() => Location {
-                bit: self.code.offset(outer.bit, index, bits),
-                shape: shape.clone(),
-                ..outer.clone()
-            },
+            Some(_) if outer.shape.bits().is_some() => self.small_element(outer, index),
             Some(bits) => {
                 let (slots, bit) = self.position(index, bits);
                 let mut location = outer.alone(self.code.add(outer.slot, slots), shape);
@@ -114,16 +111,28 @@ impl Lowering<'_> {
         (slots, self.code.mul(within, bits))
     }
 
-    pub(super) fn stored_entry(&mut self, map: &Location, key: Value, ty: &Type) -> Location {
+    /// The key has no sign bits above its width.
+    pub(super) fn stored_entry(&mut self, map: &Location, key: Value) -> Location {
         let location = match &*map.shape {
-            Shape::Direct(bits, value) => {
-                let key = self.unsigned(key, ty, *bits);
-                map.entry(self.column(map, key), value, *bits)
-            }
+            Shape::Direct(bits, value) => map.entry(self.column(map, key), value, *bits),
             Shape::Hashed(value) => self.hashed(map, key, value),
+            Shape::Paged(low, pages) => {
+                let (number, index) = (self.code.shr(*low, key), self.code.and(key, ones(*low)));
+                let page = self.stored_entry(&map.alone(map.slot, pages), number);
+                self.small_element(&page, index)
+            }
             _ => unreachable!("only a map has keys"),
         };
         self.arrive(location)
+    }
+
+    fn small_element(&mut self, array: &Location, index: Value) -> Location {
+        let shape = array.shape.element().clone();
+        Location {
+            bit: self.code.offset(array.bit, index, shape.size().tail),
+            shape,
+            ..array.clone()
+        }
     }
 
     /// The slot that is `index` entries up the column of a value's first slot.

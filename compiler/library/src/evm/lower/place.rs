@@ -41,7 +41,8 @@ impl<'a> Lowering<'a> {
                 Access::Member(member) => self.member(&target.data, ty, *member),
                 Access::Key(_) if target.data == Data::Zero => Data::Zero,
                 Access::Key(key) => {
-                    Data::Stored(self.stored_entry(target.data.location(), index, &key.ty))
+                    let key = self.unsigned(index, &key.ty);
+                    Data::Stored(self.stored_entry(target.data.location(), key))
                 }
                 Access::Index(_) => {
                     let outer = self.container(&target);

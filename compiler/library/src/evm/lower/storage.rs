@@ -90,7 +90,10 @@ impl Lowering<'_> {
     /// Clears an array of small elements that takes several slots.
     fn clear_array(&mut self, array: &Location) {
         let size = array.shape.size();
-        let cell = Cell { bits: 256, ..array.cell };
+        let cell = Cell {
+            bits: 256,
+            ..array.cell
+        };
         self.repeat(size.full.into(), 1, |this, index| {
             let slot = this.code.add(array.slot, index);
             this.store_slot(slot, cell, Value::ZERO);
@@ -104,7 +107,13 @@ impl Lowering<'_> {
     }
 
     /// The inner loop stays in one slot, which is therefore loaded and stored only once.
-    fn store_slot_by_slot(&mut self, target: &Location, source: (&Data, &Type), length: Value, bits: usize) {
+    fn store_slot_by_slot(
+        &mut self,
+        target: &Location,
+        source: (&Data, &Type),
+        length: Value,
+        bits: usize,
+    ) {
         let (data, ty) = source;
         let counter = self.counter(Value::ZERO, POINTER_LIMIT);
         let [outer, inner, done] = [(); 3].map(|()| self.code.block());
@@ -121,12 +130,16 @@ impl Lowering<'_> {
         let element = self.element(data, ty, index);
         let element = self.settle(element, element_type(ty));
         self.write_storage(&location, element, element_type(ty));
-        let (next, bit) = (self.code.add(index, Value::ONE), self.code.add(location.bit, bits));
+        let (next, bit) = (
+            self.code.add(index, Value::ONE),
+            self.code.add(location.bit, bits),
+        );
         self.code.assign(counter, next);
         self.code.assign(position, bit);
         let (more, room) = (self.code.lt(next, length), self.code.lt(bit, 257 - bits));
         let again = self.code.and(more, room);
-        self.code.exit_then(Exit::Branch(again, [inner, outer]), done);
+        self.code
+            .exit_then(Exit::Branch(again, [inner, outer]), done);
     }
 
     /// A settled value in the given small shape, with nothing above it.
@@ -134,7 +147,7 @@ impl Lowering<'_> {
         let bits = shape.size().tail;
         match data {
             Data::Zero => Value::ZERO,
-            Data::Word(word) => self.unsigned(word, ty, bits),
+            Data::Word(word) => self.unsigned(word, ty),
             Data::Packed(word, given) if *given == *shape => self.code.and(word, ones(bits)),
             _ if is_record(ty) => {
                 let mut packed = Value::ZERO;
@@ -161,10 +174,10 @@ impl Lowering<'_> {
         }
     }
 
-    /// A word without the sign bits above its lowest `bits`.
-    pub(super) fn unsigned(&mut self, word: Value, ty: &Type, bits: usize) -> Value {
+    /// A word without the sign bits above its width.
+    pub(super) fn unsigned(&mut self, word: Value, ty: &Type) -> Value {
         match ty.as_int() {
-            Some(int) if int.signed => self.code.and(word, ones(bits)),
+            Some(int) if int.signed => self.code.and(word, ones(int.bits.into())),
             _ => word,
         }
     }

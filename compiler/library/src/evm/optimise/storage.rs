@@ -76,7 +76,12 @@ pub fn forward(function: &mut Function, calls: &Calls) {
 
 impl Cached {
     fn new(slot: Value, cell: Cell, word: Value) -> Cached {
-        Cached { slot, cell, word, pending: None }
+        Cached {
+            slot,
+            cell,
+            word,
+            pending: None,
+        }
     }
 
     fn is(&self, slot: Value, cell: Cell) -> bool {

@@ -185,7 +185,9 @@ fn storage_goes_round_a_loop_on_the_stack() {
 #[test]
 fn storage_that_may_be_the_same_slot_stays_in_order() {
     let aliased = function(|code, a, b| {
-        [a, b, a].into_iter().for_each(|slot| add_to_slot(code, slot, Value::ONE));
+        [a, b, a]
+            .into_iter()
+            .for_each(|slot| add_to_slot(code, slot, Value::ONE));
         Vec::new()
     });
     assert_eq!(forwarded(aliased.clone()), after(vec![aliased], |_, _| ()));
@@ -195,7 +197,9 @@ fn storage_that_may_be_the_same_slot_stays_in_order() {
 fn inline_takes_small_functions_and_those_with_one_call() {
     let squares = |count| function(|code, a, _| vec![(0..count).fold(a, |x, _| code.mul(x, x))]);
     let caller = function(|code, a, b| {
-        [1, 1, 2, 2, 3].map(|callee| code.value(Op::Call(callee), &[a, b])).into()
+        [1, 1, 2, 2, 3]
+            .map(|callee| code.value(Op::Call(callee), &[a, b]))
+            .into()
     });
     let mut module = with_functions(vec![caller, squares(2), squares(40), squares(40)]);
     inline::inline(&mut module);
@@ -215,7 +219,9 @@ fn signatures_lose_what_is_not_used() {
 #[test]
 fn heap_needs_a_pointer_only_for_sizes_that_vary() {
     let allocating = function(|code, a, _| {
-        [64.into(), 32.into(), a, a].map(|size| code.value(Op::Allocate, &[size])).into()
+        [64.into(), 32.into(), a, a]
+            .map(|size| code.value(Op::Allocate, &[size]))
+            .into()
     });
     assert_snapshot!(after(vec![allocating], heap::place), @r"
     b0(t0, t1):

@@ -29,7 +29,7 @@ impl<'a> Scheduler<'a> {
                 self.statement(instruction);
             }
         }
-        self.stack.make_room();
+        self.make_room(block.exit.operands(), 0);
         let ending = self.exit(id, hidden);
         self.end_chunk(ending);
         live_out.iter().for_each(|&temp| self.stack.uses[temp] = 0);
@@ -80,7 +80,8 @@ impl<'a> Scheduler<'a> {
     }
 
     fn statement(&mut self, instruction: &'a Instruction) {
-        self.stack.make_room();
+        self.stack.limit_height();
+        self.make_room(&instruction.operands, 0);
         if self.must_balance {
             self.stack.pop_dead();
         }
@@ -96,6 +97,18 @@ impl<'a> Scheduler<'a> {
         }
         self.stack.store_spilled(results.len() + saved.len());
         self.note_spilled(results);
+    }
+
+    /// Removes the dead values that may keep operands out of reach, with `extra` slots on top.
+    fn make_room(&mut self, operands: &[Value], extra: usize) {
+        let extra = extra + operands.len().saturating_sub(1);
+        for &operand in operands {
+            match (self.plan.trees.get(operand), operand) {
+                (Some(tree), _) => self.make_room(&tree.operands, extra),
+                (None, Value::Temp(temp)) => self.stack.bring_in_reach(temp, extra),
+                _ => {}
+            }
+        }
     }
 
     pub(super) fn note_spilled(&mut self, temps: &[Temp]) {

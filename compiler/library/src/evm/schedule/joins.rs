@@ -11,6 +11,9 @@ use crate::evm::graph::{BlockId, MAIN, Temp, Value};
 /// The most slots that a block with several ways in starts with.
 const MOST_SLOTS: usize = 14;
 
+/// A loop that would start with more gets rid of dead values first, and not in every turn.
+const MOST_LOOP_SLOTS: usize = 9;
+
 /// The most dead values that are left beneath a join.
 const MOST_HIDDEN: usize = 128;
 
@@ -75,7 +78,9 @@ impl Scheduler<'_> {
         let mut target: Vec<Option<Value>> = target.collect();
         let kept: Vec<Value> = target.iter().flatten().copied().collect();
         let moves = parameters.iter().copied().zip(arguments.iter().copied());
-        let moves = moves.filter(|(parameter, _)| self.stack.spilled[*parameter]).collect();
+        let moves = moves
+            .filter(|(parameter, _)| self.stack.spilled[*parameter])
+            .collect();
         let tangled = self.stack.pass_in_memory(moves, &kept);
         target.extend(tangled.iter().map(|(_, argument)| Some(*argument)));
         let floor = self.arrange(&target, may_hide, parameters);
@@ -99,7 +104,12 @@ impl Scheduler<'_> {
                 this.stack.slots.len()
             }
         };
-        if height(self) + parameters.len() > MOST_SLOTS {
+        let most = if self.plan.flow.is_header(to) {
+            MOST_LOOP_SLOTS
+        } else {
+            MOST_SLOTS
+        };
+        if height(self) + parameters.len() > most {
             self.stack.remove_dead(height(self));
         }
         let present = &self.stack.slots[self.stack.slots.len() - height(self)..];

@@ -6,9 +6,6 @@ use crate::evm::graph::{Temp, Value};
 use crate::evm::opcode::Opcode;
 use std::collections::BTreeMap;
 
-/// Live values deeper than this are in danger of getting out of reach.
-const CROWDED: usize = 11;
-
 /// Above this height, values are removed even where they are in nobody's way.
 const TALL: usize = 64;
 
@@ -146,7 +143,11 @@ impl Stack {
 
     /// Gives spilled parameters their arguments, one by one as long as that overwrites nothing
     /// which is still to be read, by the others or as one of `kept`. Gives those that are left.
-    pub fn pass_in_memory(&mut self, moves: Vec<(Temp, Value)>, kept: &[Value]) -> Vec<(Temp, Value)> {
+    pub fn pass_in_memory(
+        &mut self,
+        moves: Vec<(Temp, Value)>,
+        kept: &[Value],
+    ) -> Vec<(Temp, Value)> {
         let source = |stack: &Stack, value: Value| {
             let temp = value.temp().filter(|&temp| stack.spilled[temp]);
             temp.map(|temp| stack.addresses[temp])
@@ -222,19 +223,30 @@ impl Stack {
                 .count()
     }
 
-    /// Removes dead values if the live ones are in danger.
-    pub fn make_room(&mut self) {
-        if self.slots.len() > TALL {
-            self.remove_dead(self.slots.len());
-            for index in (0..self.slots.len().saturating_sub(REACH)).rev().take(TALL) {
-                if let Slot::Temp(temp) = self.slots[index]
-                    && self.uses[temp] > 0
-                {
-                    self.spill(temp);
-                }
+    /// Keeps the stack from growing without bound.
+    pub fn limit_height(&mut self) {
+        if self.slots.len() <= TALL {
+            return;
+        }
+        self.remove_dead(self.slots.len());
+        for index in (0..self.slots.len().saturating_sub(REACH)).rev().take(TALL) {
+            if let Slot::Temp(temp) = self.slots[index]
+                && self.uses[temp] > 0
+            {
+                self.spill(temp);
             }
-        } else if self.live_height() > CROWDED {
-            self.remove_dead(self.live_height());
+        }
+    }
+
+    /// Removes dead values until a temporary is in reach with `extra` more slots on top.
+    pub fn bring_in_reach(&mut self, temp: Temp, extra: usize) {
+        while let Some(depth) = self.depth(temp).filter(|depth| depth + extra >= REACH) {
+            let mut above = self.slots.iter().rev().take(depth.min(REACH + 1));
+            let Some(dead) = above.position(|&slot| self.is_dead(slot)) else {
+                return;
+            };
+            self.swap(dead);
+            self.pop();
         }
     }
 

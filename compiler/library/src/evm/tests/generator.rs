@@ -110,7 +110,8 @@ impl Generator {
             let value = self.code.read(variable);
             digest = self.code.offset(value, digest, 31);
         }
-        self.code.emit(Op::Store(CELL), &[self.id.into(), digest], 0);
+        self.code
+            .emit(Op::Store(CELL), &[self.id.into(), digest], 0);
         self.leave();
     }
 
@@ -152,7 +153,8 @@ impl Generator {
             9 => self.values.push(value),
             10 => {
                 let opcode = [Call, StaticCall][self.random.usize(..2)];
-                self.code.get(opcode, &vec![Value::ZERO; 6 + usize::from(opcode == Call)]);
+                self.code
+                    .get(opcode, &vec![Value::ZERO; 6 + usize::from(opcode == Call)]);
             }
             11 => self.call(),
             12..17 => self.choice(value, depth),
@@ -162,8 +164,14 @@ impl Generator {
 
     fn update_bits(&mut self, value: Value) {
         let (slot, shift) = (self.slot(), 4 * self.random.usize(..4));
-        let (old, field) = (self.code.value(Op::Load(CELL), &[slot]), self.code.and(value, 15_usize));
-        let (kept, moved) = (self.code.and(old, !(ones(4) << shift)), self.code.shl(shift, field));
+        let (old, field) = (
+            self.code.value(Op::Load(CELL), &[slot]),
+            self.code.and(value, 15_usize),
+        );
+        let (kept, moved) = (
+            self.code.and(old, !(ones(4) << shift)),
+            self.code.shl(shift, field),
+        );
         let new = self.code.or(kept, moved);
         self.code.emit(Op::Store(CELL), &[slot, new], 0);
     }
@@ -234,14 +242,17 @@ impl Generator {
             }
             8..10 => {
                 let operand = self.expression(depth - 1);
-                self.code.get([IsZero, IsZero, Not][self.random.usize(..3)], &[operand])
+                self.code
+                    .get([IsZero, IsZero, Not][self.random.usize(..3)], &[operand])
             }
             kind => {
                 let opcode = OPERATORS[self.random.usize(..OPERATORS.len())];
                 let mut operands = [self.expression(depth - 1), self.expression(depth - 1)];
                 match opcode {
                     _ if kind % 2 == 0 => {}
-                    Shl | Shr | Sar | SignExtend => operands[0] = (4 * self.random.usize(..4)).into(),
+                    Shl | Shr | Sar | SignExtend => {
+                        operands[0] = (4 * self.random.usize(..4)).into()
+                    }
                     _ => operands[1] = word(&mut self.random).into(),
                 }
                 self.code.get(opcode, &operands)

@@ -44,11 +44,13 @@ impl World {
             }
             Opcode::Call | Opcode::StaticCall => {
                 for _ in 0..5 + usize::from(opcode == Opcode::Call) {
- next();
- }
+                    next();
+                }
                 self.seen.push(self.storage.clone());
                 if opcode == Opcode::Call {
-                    self.storage.values_mut().for_each(|word| *word ^= U256::from(0x11));
+                    self.storage
+                        .values_mut()
+                        .for_each(|word| *word ^= U256::from(0x11));
                 }
                 Some(U256::ONE)
             }
@@ -63,15 +65,28 @@ pub fn interpret(module: &Module, mut world: World) -> Outcome {
     call(module, MAIN, Vec::new(), &mut world).map(|_| world)
 }
 
-fn call(module: &Module, id: FunctionId, mut given: Vec<U256>, world: &mut World) -> Result<Vec<U256>, u8> {
+fn call(
+    module: &Module,
+    id: FunctionId,
+    mut given: Vec<U256>,
+    world: &mut World,
+) -> Result<Vec<U256>, u8> {
     let function = &module.functions[id];
     let (mut temps, mut block) = (vec![U256::ZERO; function.limits.len()], &function.blocks[0]);
     let words = |values: &[Value], temps: &[U256]| -> Vec<U256> {
-        let word = |value: &Value| value.constant().unwrap_or_else(|| temps[value.temp().unwrap()]);
+        let word = |value: &Value| {
+            value
+                .constant()
+                .unwrap_or_else(|| temps[value.temp().unwrap()])
+        };
         values.iter().map(word).collect()
     };
     loop {
-        block.parameters.iter().zip(given).for_each(|(&temp, word)| temps[temp] = word);
+        block
+            .parameters
+            .iter()
+            .zip(given)
+            .for_each(|(&temp, word)| temps[temp] = word);
         for instruction in &block.instructions {
             let operands = words(&instruction.operands, &temps);
             let mut rest = operands.iter();
@@ -90,7 +105,11 @@ fn call(module: &Module, id: FunctionId, mut given: Vec<U256>, world: &mut World
                 Op::Call(callee) => call(module, callee, operands, world)?,
                 other => unreachable!("the generator makes no {other:?}"),
             };
-            instruction.results.iter().zip(results).for_each(|(&temp, word)| temps[temp] = word);
+            instruction
+                .results
+                .iter()
+                .zip(results)
+                .for_each(|(&temp, word)| temps[temp] = word);
         }
         given = words(block.exit.operands(), &temps);
         block = &function.blocks[match block.exit {

@@ -21,7 +21,12 @@ pub fn contract(fields: &str, functions: &str) -> Contract {
 fn count<const N: usize>(contract: &Contract, fork: Fork, mnemonics: [&str; N]) -> [usize; N] {
     let listing = assembly(contract.machine(), fork).unwrap();
     let (_, deployed) = listing.split_once("; Deployed code").unwrap();
-    mnemonics.map(|name| deployed.split_whitespace().filter(|word| *word == name).count())
+    mnemonics.map(|name| {
+        deployed
+            .split_whitespace()
+            .filter(|word| *word == name)
+            .count()
+    })
 }
 
 /// `PRISMA_GRAPHS` sets how many.
@@ -31,29 +36,36 @@ fn random_graphs_mean_the_same_as_their_bytecode() {
     let mut finished = 0;
     for seed in 0..graphs {
         let fork = [Fork::Istanbul, Fork::Osaka][seed as usize % 2];
-        let (module, code) = (generator::module(seed), build(generator::module(seed), fork));
+        let (module, code) = (
+            generator::module(seed),
+            build(generator::module(seed), fork),
+        );
         let mut random = fastrand::Rng::with_seed(seed);
         for _ in 0..8 {
             let world = World::new([(); 8].map(|()| generator::word(&mut random)));
             let expected = machines::interpret(&module, world.clone());
-            assert_eq!(machines::execute(&code.bytes, world), expected, "seed {seed}");
+            assert_eq!(
+                machines::execute(&code.bytes, world),
+                expected,
+                "seed {seed}"
+            );
             finished += u64::from(expected.is_ok());
         }
     }
-    assert!(finished > 2 * graphs, "most runs revert, which tests little");
+    assert!(
+        finished > 2 * graphs,
+        "most runs revert, which tests little"
+    );
 }
 
 #[test]
-fn a_step_loads_and_stores_its_slot_once() {
+fn a_move_loads_and_stores_its_slot_once() {
     let game = contract(
         "#[co] cells: [u8; 9], #[co] moves: u8",
-        "fn init(&mut self) {
-            while self.moves < 9 {
-                let cell: u8 = await_cl(\"move\", |_| true, || 0);
-                require(self.cells[cell] == 0, \"taken\");
-                self.cells[cell] = self.moves % 2 + 1;
-                self.moves += 1;
-            }
+        "#[cross] fn play(&mut self, cell: u8) {
+            require(self.cells[cell] == 0, \"taken\");
+            self.cells[cell] = self.moves % 2 + 1;
+            self.moves += 1;
         }",
     );
     assert_eq!(count(&game, Fork::Osaka, ["SLOAD", "SSTORE"]), [1, 1]);
@@ -81,7 +93,10 @@ fn old_forks_get_only_their_own_instructions() {
 
 #[test]
 fn the_inspector_reads_an_immutable_that_the_contract_does_not() {
-    let owned = contract("#[co] owner: Address", "fn init(&mut self) { self.owner = sender(); }");
+    let owned = contract(
+        "#[co] owner: Address",
+        "fn init(&mut self) { self.owner = sender(); }",
+    );
     let inspector = inspector(owned.machine(), Fork::Osaka).unwrap();
     let [(range, readers)] = &inspector.immutables[..] else {
         panic!("there is one immutable");
@@ -95,13 +110,18 @@ fn code_over_a_size_limit_is_an_error() {
     let text = |bytes: usize| format!("keccak256(b\"{}\")", "x".repeat(bytes));
     let view = format!("#[cross] fn hash(&self) -> B256 {{ {} }}", text(25_000));
     let init = format!("fn init(&mut self) {{ self.hash = {}; }}", text(50_000));
-    let error = |contract: &Contract, fork| compile(contract.machine(), fork).err().map(|it| it.message);
+    let error =
+        |contract: &Contract, fork| compile(contract.machine(), fork).err().map(|it| it.message);
 
     let message = error(&contract("", &view), Fork::Istanbul).unwrap();
     assert!(message.starts_with("`Test` is too large: the contract's code takes 25"));
     assert!(message.ends_with("the size limit is 24576"));
     let creation = contract("#[cross] hash: B256", &init);
-    assert!(error(&creation, Fork::Shanghai).unwrap().ends_with("the size limit is 49152"));
+    assert!(
+        error(&creation, Fork::Shanghai)
+            .unwrap()
+            .ends_with("the size limit is 49152")
+    );
     assert_eq!(error(&creation, Fork::Paris), None);
 }
 
