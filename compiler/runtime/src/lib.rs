@@ -30,7 +30,7 @@ pub mod prelude {
     pub use crate::{
         Exit, Map, Result, abi_encode, abi_encode_packed, console, play, play_with, rehearse,
     };
-    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, keccak256};
+    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, address, b256, keccak256};
 }
 
 /// What generated code uses. It may change in any release.
@@ -48,7 +48,7 @@ pub mod __private {
     pub use crate::value::abi::{
         Members, decode, deserialize, encode, encode_packed, serialize, spread,
     };
-    pub use crate::value::answer::Words;
+    pub use crate::value::answer::{Parsed, Words};
     pub use crate::value::builtins::{StrToAbi, ecrecover, fail, fail_empty, fail_with};
     pub use crate::value::checked::{self, Word};
     pub use alloy_dyn_abi::{DynSolType, DynSolValue};

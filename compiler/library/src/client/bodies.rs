@@ -24,7 +24,11 @@ impl Generator<'_> {
             }
         }
         let run_body = quote! {
-            fn run_body(&mut self, __step: ::core::primitive::usize, __locals: &[::core::primitive::u8]) -> #rt::Offered {
+            fn run_body(
+                &mut self,
+                __step: ::core::primitive::usize,
+                __locals: &[::core::primitive::u8],
+            ) -> #rt::Offered {
                 match __step {
                     #choices
                     _ => ::core::unreachable!("each step has a body"),

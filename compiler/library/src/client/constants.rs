@@ -36,7 +36,8 @@ impl Generator<'_> {
                 // An `impl` block cannot hold a static.
                 quote! {
                     #heading const #name: &'static ::std::sync::LazyLock<#ty> = {
-                        static VALUE: ::std::sync::LazyLock<#ty> = ::std::sync::LazyLock::new(|| #value);
+                        static VALUE: ::std::sync::LazyLock<#ty> =
+                            ::std::sync::LazyLock::new(|| #value);
                         &VALUE
                     };
                 }

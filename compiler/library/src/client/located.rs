@@ -105,7 +105,7 @@ pub fn enum_answer(item: &syn::ItemEnum) -> TokenStream {
     quote! {
         #[automatically_derived]
         impl ::prisma::Answer for #name {
-            fn from_words(__words: &mut #rt::Words<'_>) -> ::core::result::Result<Self, ::std::string::String> {
+            fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
                 match __words.variant(&[#(#names),*])? {
                     #(#numbers => ::core::result::Result::Ok(Self::#variants),)*
                     _ => ::core::unreachable!(),

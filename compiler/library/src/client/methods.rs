@@ -1,10 +1,10 @@
-//! The methods that the split struct gains: `deploy`, `attach`, `run`, and one per `#[cross]` member.
+//! The methods that the split struct gains: `deploy`, `run` and so on, and one per cross member.
 
 use super::Generator;
 use super::items::type_name;
 use super::names::{byte_array, ident, runtime};
 use crate::abi;
-use crate::ir::{Entry, Mutability};
+use crate::ir::{Entry, Function, Mutability, Origin};
 use crate::syntax::name_of;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -52,7 +52,10 @@ impl Generator<'_> {
             }
 
             /// Joins the contract at an address as this party, with any client state that it saved.
-            pub fn #attach(party: &::prisma::Party, address: #rt::Address) -> ::prisma::Result<Self> {
+            pub fn #attach(
+                party: &::prisma::Party,
+                address: #rt::Address,
+            ) -> ::prisma::Result<Self> {
                 #rt::attach(party, address)
             }
 
@@ -92,7 +95,7 @@ impl Generator<'_> {
             self.program.function(entry.function),
             self.call(entry),
         );
-        let (name, returns) = (ident(&function.name), self.ty(&function.returns));
+        let (name, returns) = (self.method_name(function), self.ty(&function.returns));
         let (parameters, arguments, value) = (&call.parameters, &call.arguments, call.value());
         let selector = byte_array(abi::entry_selector(self.program, entry).as_slice());
         let signature = abi::signature(&entry.abi_name, function.parameter_types());
@@ -138,25 +141,36 @@ impl Generator<'_> {
         call
     }
 
-    /// `name`, with underscores added until no method of the dApp has it.
+    /// A getter makes way for a function that has its field's name.
+    pub(super) fn method_name(&self, function: &Function) -> Ident {
+        match function.origin {
+            Origin::Getter(_) if self.declares_method(&function.name) => {
+                self.free_name(&function.name)
+            }
+            _ => ident(&function.name),
+        }
+    }
+
+    /// `name`, with underscores added until no member of the dApp has it.
     fn free_name(&self, name: &str) -> Ident {
+        let is_getter = |name: &str| {
+            self.cross_fields()
+                .any(|it| self.program.fields[it.0].name == name)
+        };
+        ident(&unused(name, |name| {
+            self.declares_method(name) || is_getter(name)
+        }))
+    }
+
+    fn declares_method(&self, name: &str) -> bool {
         let blocks = self.syntax.iter().filter_map(|item| match item {
             syn::Item::Impl(block) if block.trait_.is_none() => Some(block),
             _ => None,
         });
         let own =
             blocks.filter(|block| type_name(&block.self_ty).as_ref() == Some(&self.program.name));
-        let functions = own
-            .flat_map(|block| &block.items)
-            .filter_map(|item| match item {
-                syn::ImplItem::Fn(function) => Some(name_of(&function.sig.ident)),
-                _ => None,
-            });
-        let getters = self
-            .cross_fields()
-            .map(|field| self.program.fields[field.0].name.clone());
-        let taken: Vec<String> = functions.chain(getters).collect();
-        ident(&unused(name, |name| taken.iter().any(|it| it == name)))
+        own.flat_map(|block| &block.items)
+            .any(|item| matches!(item, syn::ImplItem::Fn(it) if name_of(&it.sig.ident) == name))
     }
 }
 

@@ -32,11 +32,13 @@ impl Generator<'_> {
             #[automatically_derived]
             impl ::prisma::Portable for #name {
                 fn abi_type() -> #rt::DynSolType {
-                    #rt::DynSolType::Tuple(::std::vec![#(<#types as ::prisma::Portable>::abi_type()),*])
+                    let __members = ::std::vec![#(<#types as ::prisma::Portable>::abi_type()),*];
+                    #rt::DynSolType::Tuple(__members)
                 }
 
                 fn to_abi(&self) -> #rt::DynSolValue {
-                    #rt::DynSolValue::Tuple(::std::vec![#(::prisma::Portable::to_abi(&self.#members)),*])
+                    let __members = ::std::vec![#(::prisma::Portable::to_abi(&self.#members)),*];
+                    #rt::DynSolValue::Tuple(__members)
                 }
 
                 fn from_abi(__value: #rt::DynSolValue) -> ::core::option::Option<Self> {
@@ -51,8 +53,9 @@ impl Generator<'_> {
 
             #[automatically_derived]
             impl ::prisma::Answer for #name {
-                fn from_words(__words: &mut #rt::Words<'_>) -> ::core::result::Result<Self, ::std::string::String> {
-                    ::core::result::Result::Ok(Self { #(#members: ::prisma::Answer::from_words(__words)?),* })
+                fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
+                    let __whole = Self { #(#members: ::prisma::Answer::from_words(__words)?),* };
+                    ::core::result::Result::Ok(__whole)
                 }
             }
         }
@@ -128,7 +131,10 @@ impl Generator<'_> {
             impl ::prisma::Event for #name {
                 const TOPIC: [::core::primitive::u8; 32] = #topic;
 
-                fn from_log(__topics: [#rt::B256; 4], __data: &[::core::primitive::u8]) -> ::prisma::Result<Self> {
+                fn from_log(
+                    __topics: [#rt::B256; 4],
+                    __data: &[::core::primitive::u8],
+                ) -> ::prisma::Result<Self> {
                     let (#(#data,)*) = #rt::decode(__data)?;
                     ::core::result::Result::Ok(Self { #(#members: #values),* })
                 }
@@ -196,14 +202,19 @@ impl Generator<'_> {
             quote! {
                 #[automatically_derived]
                 impl #rt::serde::Serialize for #name {
-                    fn serialize<__S: #rt::serde::Serializer>(&self, __to: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
+                    fn serialize<__S: #rt::serde::Serializer>(
+                        &self,
+                        __to: __S,
+                    ) -> ::core::result::Result<__S::Ok, __S::Error> {
                         #rt::serialize(self, __to)
                     }
                 }
 
                 #[automatically_derived]
                 impl<'de> #rt::serde::Deserialize<'de> for #name {
-                    fn deserialize<__D: #rt::serde::Deserializer<'de>>(__from: __D) -> ::core::result::Result<Self, __D::Error> {
+                    fn deserialize<__D: #rt::serde::Deserializer<'de>>(
+                        __from: __D,
+                    ) -> ::core::result::Result<Self, __D::Error> {
                         #rt::deserialize(__from)
                     }
                 }

@@ -2,7 +2,7 @@
 
 use super::Dapp;
 use crate::party::input::Reading;
-use crate::value::answer::Words;
+use crate::value::answer::{Parsed, Words};
 use crate::{Answer, Error, Result};
 use std::marker::PhantomData;
 
@@ -30,7 +30,7 @@ pub fn console<D: Dapp>(dapp: &mut D) -> Result {
 struct Command<D>(usize, PhantomData<D>);
 
 impl<D: Dapp> Answer for Command<D> {
-    fn from_words(words: &mut Words<'_>) -> Result<Self, String> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         let index = words.variant(&[D::COMMANDS, &["quit"]].concat())?;
         Ok(Command(index, PhantomData))
     }

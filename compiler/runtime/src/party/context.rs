@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 #[derive(Clone)]
 pub(crate) enum Context {
     /// Before there is a contract.
-    Deploying(Party),
+    Deploying(Box<Party>),
     Attached(Connection),
 }
 
@@ -32,7 +32,7 @@ impl Drop for Entered {
 
 pub(crate) fn party() -> Option<Party> {
     CURRENT.with_borrow(|context| match context.as_ref()? {
-        Context::Deploying(party) => Some(party.clone()),
+        Context::Deploying(party) => Some(Party::clone(party)),
         Context::Attached(connection) => Some(connection.party().clone()),
     })
 }

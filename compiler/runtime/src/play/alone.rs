@@ -22,7 +22,7 @@ pub(super) fn play<D: Dapp>(
         let store = Store::of(&party, chain_id, contract)?;
         store.map(|store| store.claim()).transpose()
     };
-    let _entered = context::enter(Context::Deploying(party.clone()));
+    let _entered = context::enter(Context::Deploying(party.clone().into()));
     let (_claim, mut dapp) = match options.at {
         Some(contract) => (claim(contract)?, attach(&party, contract)?),
         None => {

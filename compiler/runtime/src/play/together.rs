@@ -36,7 +36,7 @@ pub(super) fn play<D: Dapp>(
 
     let table = Table::new(embedded);
     let (host, host_seat) = seated(host, &table);
-    let _entered = context::enter(Context::Deploying(host.clone()));
+    let _entered = context::enter(Context::Deploying(host.clone().into()));
     let mut hosted = catch(|| deploy(&host))?;
     let contract = hosted.connection().address();
 

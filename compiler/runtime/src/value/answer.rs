@@ -4,8 +4,8 @@ use super::checked::Integer;
 use crate::party::context;
 use alloy_primitives::{Address, B256, Bytes, I256, U256};
 
-/// What is wrong with an answer.
-type Typo = String;
+/// A value, or what is wrong with the answer.
+pub type Parsed<T> = Result<T, String>;
 
 /// A type that [`ask`](crate::prelude::ask) can read: any portable type, `char`, `usize`, `f64`,
 /// and a dApp's `#[cl]` enums without fields.
@@ -16,11 +16,11 @@ type Typo = String;
 pub trait Answer: Sized {
     /// Reads a part of an answer.
     #[doc(hidden)]
-    fn from_words(words: &mut Words<'_>) -> Result<Self, Typo>;
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self>;
 
     /// Reads a whole answer.
     #[doc(hidden)]
-    fn from_line(line: &str) -> Result<Self, Typo> {
+    fn from_line(line: &str) -> Parsed<Self> {
         let is_separator = |letter: char| letter.is_whitespace() || ",()[]".contains(letter);
         let words = line.split(is_separator).filter(|word| !word.is_empty());
         let mut words = Words(words.rev().collect());
@@ -37,7 +37,7 @@ pub struct Words<'a>(Vec<&'a str>);
 
 impl Words<'_> {
     /// The index of the variant that the next word names.
-    pub fn variant(&mut self, names: &[&str]) -> Result<usize, Typo> {
+    pub fn variant(&mut self, names: &[&str]) -> Parsed<usize> {
         let plain = |name: &str| name.replace(['-', '_'], "").to_lowercase();
         self.read(&format!("one of {}", names.join(", ")), |word| {
             let exact = names.iter().position(|name| *name == word);
@@ -45,12 +45,12 @@ impl Words<'_> {
         })
     }
 
-    fn read<T>(&mut self, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Result<T, Typo> {
+    fn read<T>(&mut self, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Parsed<T> {
         let word = self.0.pop().ok_or_else(|| format!("expected {what}"))?;
         parse(word).ok_or_else(|| format!("`{word}` is not {what}"))
     }
 
-    fn integer<T: Integer>(&mut self, what: &str) -> Result<T, Typo> {
+    fn integer<T: Integer>(&mut self, what: &str) -> Parsed<T> {
         let unit = self.0.len().checked_sub(2).and_then(|second| {
             let decimals = decimals_of(self.0[second])?;
             self.0.remove(second);
@@ -98,7 +98,7 @@ fn magnitude(number: &str, decimals: usize) -> Option<U256> {
 macro_rules! one_part {
     ($($($ty:ty),*: |$words:ident| $read:expr;)*) => {$($(
         impl Answer for $ty {
-            fn from_words($words: &mut Words<'_>) -> Result<Self, Typo> {
+            fn from_words($words: &mut Words<'_>) -> Parsed<Self> {
                 $read
             }
         }
@@ -135,21 +135,21 @@ pub(crate) fn parse_address(text: &str) -> Option<Address> {
 }
 
 impl Answer for String {
-    fn from_words(words: &mut Words<'_>) -> Result<Self, Typo> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         words.read("a word", |word| Some(word.into()))
     }
 
-    fn from_line(line: &str) -> Result<Self, Typo> {
+    fn from_line(line: &str) -> Parsed<Self> {
         Ok(line.into())
     }
 }
 
 impl Answer for Bytes {
-    fn from_words(words: &mut Words<'_>) -> Result<Self, Typo> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         Bytes::from_line(&String::from_words(words)?)
     }
 
-    fn from_line(line: &str) -> Result<Self, Typo> {
+    fn from_line(line: &str) -> Parsed<Self> {
         if line.starts_with("0x") {
             let typo = |_| format!("`{line}` is not whole bytes in hex");
             line.parse().map_err(typo)
@@ -160,7 +160,7 @@ impl Answer for Bytes {
 }
 
 impl<T: Answer> Answer for Vec<T> {
-    fn from_words(words: &mut Words<'_>) -> Result<Self, Typo> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         let mut elements = Vec::new();
         // The bound only matters for elements that take no words.
         for _ in 0..words.0.len() {
@@ -173,9 +173,9 @@ impl<T: Answer> Answer for Vec<T> {
 }
 
 impl<T: Answer, const N: usize> Answer for [T; N] {
-    fn from_words(words: &mut Words<'_>) -> Result<Self, Typo> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         let elements = (0..N).map(|_| T::from_words(words));
-        let elements = elements.collect::<Result<Vec<T>, Typo>>()?;
+        let elements = elements.collect::<Parsed<Vec<T>>>()?;
         (elements.try_into()).map_err(|_| format!("expected {N} parts"))
     }
 }
@@ -183,7 +183,7 @@ impl<T: Answer, const N: usize> Answer for [T; N] {
 macro_rules! tuple {
     ($($member:ident)*) => {
         impl<$($member: Answer),*> Answer for ($($member,)*) {
-            fn from_words(_words: &mut Words<'_>) -> Result<Self, Typo> {
+            fn from_words(_words: &mut Words<'_>) -> Parsed<Self> {
                 Ok(($($member::from_words(_words)?,)*))
             }
         }

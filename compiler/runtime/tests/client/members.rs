@@ -180,6 +180,13 @@ mod r#type {
             self.r#match
         }
     }
+
+    #[cl]
+    impl Option {
+        pub fn r#match(&self) -> bool {
+            self.r#match > 0
+        }
+    }
 }
 
 #[test]
@@ -187,6 +194,7 @@ fn the_users_names_come_before_the_generated_ones() -> Result {
     let mut dapp = r#type::Option::deploy(&alice())?;
     dapp.run(3, 0, 0)?;
     dapp.run_()?;
+    assert_eq!((dapp.r#match(), dapp.match_()?), (true, 6));
     assert_eq!(
         (dapp.r#match, dapp.connection()?, dapp.address()?),
         (6, 6, r#type::Result::Err)

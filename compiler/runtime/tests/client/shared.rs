@@ -66,7 +66,8 @@ macro_rules! operators {
             for op in 0..12 {
                 for (a, b) in values.iter().flat_map(|&a| values.iter().map(move |&b| (a, b))) {
                     let chain = contract.on_chain(op, a, b);
-                    failures += usize::from(agreed(chain, || $module::apply(op, a, b), (op, a, b)).is_err());
+                    let outcome = agreed(chain, || $module::apply(op, a, b), (op, a, b));
+                    failures += usize::from(outcome.is_err());
                 }
             }
             assert!(failures > 20);
