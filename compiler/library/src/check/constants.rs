@@ -2,17 +2,14 @@
 
 use super::body::Body;
 use super::declarations::{ConstantRef, TypeKind};
-use super::extent::Extent;
+use super::evaluation::{NoValue, words};
 use super::names::Item;
 use super::types::{is_str, primitive};
 use super::{Checker, Scope};
-use crate::ir::{
-    self, Access, Builtin, ConstantId, Expr, ExprKind, Panic, Place, Root, Type, Value,
-};
-use crate::ir::{BinaryOp, fold_binary, fold_cast, fold_unary};
+use crate::ir::{self, ConstantId, Panic, Type, Value};
 use crate::limits;
 use crate::syntax::{Tier, name_of, segments_of};
-use alloy_primitives::{U256, keccak256};
+use alloy_primitives::U256;
 use syn::visit::Visit;
 
 #[derive(Clone)]
@@ -22,12 +19,6 @@ pub enum Constant {
     Size(U256),
     /// A `&str`.
     Text(Vec<u8>),
-}
-
-/// Why an expression has no value at compile time.
-pub enum NoValue {
-    NotConstant,
-    Fails(Panic),
 }
 
 impl Checker<'_> {
@@ -77,7 +68,11 @@ impl Checker<'_> {
         let scope = declared.scope;
         let ty = self.value_type(scope, declared.ty)?;
         let ty = self.require_data(scope, declared.ty, ty)?;
-        self.constant_words += Extent::of(&ty).words;
+        if self.constant_words > limits::CONSTANT_WORDS {
+            return None;
+        }
+        let value = self.constant_value(scope, declared.value, Some(&ty))?;
+        self.constant_words += words(&value);
         if self.constant_words > limits::CONSTANT_WORDS {
             let message = format!(
                 "the constants exceed the limit of {} words",
@@ -87,7 +82,6 @@ impl Checker<'_> {
                 .errors
                 .fail(scope, declared.ident, message, "make them smaller");
         }
-        let value = self.constant_value(scope, declared.value, Some(&ty))?;
         let module = self.declarations[scope.module].name.clone();
         self.program.constants.push(ir::Constant {
             module,
@@ -126,6 +120,7 @@ impl Checker<'_> {
                 "this is not a constant",
                 "use literals, other constants, operators, `pow` and `keccak256`",
             ),
+            Err(NoValue::TooLarge) => ("this constant is larger than the limit", "make it smaller"),
             Err(NoValue::Fails(Panic::DivisionByZero)) => {
                 ("this constant divides by zero", "change the divisor")
             }
@@ -135,77 +130,6 @@ impl Checker<'_> {
             Err(NoValue::Fails(_)) => ("this constant overflows", "use a wider type"),
         };
         self.errors.fail(scope, written, message, help)
-    }
-
-    pub(super) fn evaluate(&self, expr: &Expr) -> Result<Value, NoValue> {
-        let word = |expr: &Expr| self.evaluate(expr)?.as_word().ok_or(NoValue::NotConstant);
-        let folded = |result: Result<U256, Panic>| result.map(Value::Word).map_err(NoValue::Fails);
-        match &expr.kind {
-            ExprKind::Word(word) => Ok(Value::Word(*word)),
-            ExprKind::Bytes(bytes) => Ok(Value::Bytes(bytes.clone())),
-            ExprKind::Zero => Ok(Value::zero(&expr.ty)),
-            ExprKind::Aggregate(parts) => parts
-                .iter()
-                .map(|part| self.evaluate(part))
-                .collect::<Result<_, _>>()
-                .map(Value::List),
-            ExprKind::Repeat(element) => match expr.ty {
-                // A dynamic element could multiply the size past what its type's limit allows.
-                Type::Array(_, length)
-                    if !element.ty.is_dynamic() || element.kind == ExprKind::Zero =>
-                {
-                    Ok(Value::List(vec![self.evaluate(element)?; length]))
-                }
-                _ => Err(NoValue::NotConstant),
-            },
-            ExprKind::Read(place) if !expr.ty.is_dynamic() => self.constant_at(place).cloned(),
-            ExprKind::Unary(op, operand) => folded(fold_unary(*op, &operand.ty, word(operand)?)),
-            ExprKind::Binary(op, left, right) => match (op, word(left)?) {
-                (BinaryOp::And, U256::ZERO) => Ok(Value::Word(U256::ZERO)),
-                (BinaryOp::Or, U256::ONE) => Ok(Value::Word(U256::ONE)),
-                (_, first) => folded(fold_binary(*op, &left.ty, first, word(right)?)),
-            },
-            ExprKind::Cast(operand) => Ok(match self.evaluate(operand)? {
-                Value::Word(word) => Value::Word(fold_cast(word, &expr.ty)),
-                other => other,
-            }),
-            ExprKind::If(condition, then, otherwise) => {
-                self.evaluate(if word(condition)?.is_zero() {
-                    otherwise
-                } else {
-                    then
-                })
-            }
-            ExprKind::Builtin(Builtin::Keccak256, operands) => match self.evaluate(&operands[0])? {
-                Value::Bytes(bytes) => Ok(Value::Word(keccak256(bytes).into())),
-                _ => Err(NoValue::NotConstant),
-            },
-            _ => Err(NoValue::NotConstant),
-        }
-    }
-
-    fn constant_at(&self, place: &Place) -> Result<&Value, NoValue> {
-        let Root::Constant(constant) = place.root else {
-            return Err(NoValue::NotConstant);
-        };
-        place.path.iter().try_fold(
-            &self.program.constants[constant.0].value,
-            |outer, access| {
-                let position = match access {
-                    Access::Member(position) => Some(*position),
-                    Access::Index(index) => {
-                        self.evaluate(index)?.as_word().map(|it| it.saturating_to())
-                    }
-                    Access::Key(_) => None,
-                };
-                match (outer, position) {
-                    (Value::List(parts), Some(position)) => parts
-                        .get(position)
-                        .ok_or(NoValue::Fails(Panic::OutOfBounds)),
-                    _ => Err(NoValue::NotConstant),
-                }
-            },
-        )
     }
 
     /// Whether a type is written only with names that the contract has. A constant of another type

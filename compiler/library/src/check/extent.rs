@@ -6,14 +6,14 @@ use crate::limits;
 use syn::spanned::Spanned;
 
 #[derive(Clone, Copy, Default)]
-pub struct Extent {
-    pub words: usize,
+struct Extent {
+    words: usize,
     parts: usize,
     depth: usize,
 }
 
 impl Extent {
-    pub fn of(ty: &Type) -> Extent {
+    fn of(ty: &Type) -> Extent {
         let inner = match ty {
             Type::Array(element, length) => {
                 let element = Extent::of(element);

@@ -12,6 +12,7 @@ mod definitions;
 mod effects;
 mod entries;
 mod errors;
+mod evaluation;
 mod exports;
 mod extent;
 mod functions;

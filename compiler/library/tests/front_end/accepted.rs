@@ -78,6 +78,29 @@ fn indexed_fields_can_be_marked_or_listed() {
 }
 
 #[test]
+fn a_constant_may_be_any_expression_without_effects() {
+    let items = "
+        #[co] struct Named { name: String, size: u8 }
+        const A: Named = Named { size: 2 + 3, name: \"a\" };
+        const B: Named = Named { size: (A.size * 2).min(7), ..A };
+        const C: u8 = match B.size { 7 => { let twice = 14; twice } _ => 0 };
+    ";
+    let printed = check(&dapp(items)).unwrap().program().to_string();
+    let constants: Vec<&str> = printed
+        .lines()
+        .filter(|line| line.starts_with("const"))
+        .collect();
+    assert_eq!(
+        constants,
+        [
+            "const A: Named = [\"a\", 5]",
+            "const B: Named = [\"a\", 7]",
+            "const C: u8 = 14"
+        ]
+    );
+}
+
+#[test]
 fn a_message_takes_its_type_from_its_context() {
     assert_eq!(step("AWAIT;"), "goOn()()");
     assert_eq!(step("let _ = AWAIT;"), "goOn()()");

@@ -132,6 +132,11 @@ fn types_that_multiply_are_refused() {
     );
     let constants = lines(20, |n| format!("const C{n}: [u8; 65536] = [1; 65536];"));
     assert_refused(&dapp(&constants), "constants exceed the limit");
+    let copies = format!(
+        "const C: u8 = {{ let a = 1; {} 1 }};",
+        "let a = vec![a, a];".repeat(60)
+    );
+    assert_refused(&dapp(&copies), larger);
     assert_refused(
         &function(&format!("let y = 1; {} 0", "let y = (y, y);".repeat(60))),
         larger,
