@@ -17,6 +17,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub call: Call,
+    /// It is a static call, or inside one.
+    pub read_only: bool,
     pub inner: Vec<Trace>,
     pub ending: Ending,
     pub output: Bytes,
@@ -91,8 +93,10 @@ impl Tracer {
     }
 
     fn begin(&mut self, call: Call) {
+        let read_only = call.is_static || self.open.last().is_some_and(|outer| outer.read_only);
         self.open.push(Trace {
             call,
+            read_only,
             ..Trace::default()
         });
     }

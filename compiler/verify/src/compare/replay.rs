@@ -44,13 +44,7 @@ pub fn follow(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(
 
 /// Follows a call that runs the contract's code, or its deployment.
 pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(), Abort> {
-    let is_view = instance
-        .interface
-        .find(&trace.call.data)
-        .is_some_and(|method| method.is_view());
-    // Where in a function the first write stands is the compiler's choice, so the interpreter
-    // knows no static calls. Whatever gets through one is still compared in full.
-    if trace.ending == Ending::Forbidden && !is_view {
+    if may_fail_anyhow(instance, trace) {
         return Ok(());
     }
     let mut replay = Replay::new(chain, &trace.inner);
@@ -65,6 +59,27 @@ pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<()
             Err(diverged("makes no further call", &calls(&extra.call)))
         }
         _ => Ok(()),
+    }
+}
+
+/// The interpreter knows no static calls, because where a function first writes, and whether a
+/// step checks for re-entry before that, is the compiler's choice. So inside a static call, a
+/// transaction may fail for writing, and a step in any way. What succeeds is compared in full.
+fn may_fail_anyhow(instance: &Instance, trace: &Trace) -> bool {
+    let Some(method) = instance.interface.find(&trace.call.data) else {
+        return trace.ending == Ending::Forbidden;
+    };
+    let is_step = || {
+        instance
+            .program
+            .steps
+            .iter()
+            .any(|step| step.abi_name == method.name)
+    };
+    match trace.ending {
+        Ending::Forbidden => !method.is_view(),
+        Ending::Reverted => trace.read_only && is_step(),
+        _ => false,
     }
 }
 

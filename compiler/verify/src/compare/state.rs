@@ -50,7 +50,9 @@ impl<'t> Run<'t> {
     pub(super) fn compare_states(&self) -> Result<(), (String, String)> {
         for (stage, instance) in self.instances.iter().enumerate().skip(1) {
             let mut fields = declared(self.source()).zip(declared(instance));
-            if let Some(((field, before), (_, after))) = fields.find(|(a, b)| a.1 != b.1) {
+            if let Some(((field, before), (_, after))) =
+                fields.find(|(a, b)| !a.1.equals(b.1, &a.0.ty))
+            {
                 let detail = format!(
                     "`{}` is {before:?} before the pass\nand {after:?} after it",
                     field.name

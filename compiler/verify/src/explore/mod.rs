@@ -82,6 +82,7 @@ impl<'t> Explorer<'t> {
         let outcome = run.send(transaction)?;
         let coverage = &mut self.coverage;
         coverage.transactions += 1;
+
         if let Some(why) = outcome.inconclusive {
             *coverage.inconclusive.entry(why).or_default() += 1;
         }

@@ -1,5 +1,6 @@
 //! Values. Parts are shared until they are written, so a copy is cheap and nothing aliases.
 
+use super::codec;
 use alloy_primitives::{Address, B256, U256};
 use prisma_compiler::ir::{self, Type};
 use std::collections::BTreeMap;
@@ -35,6 +36,27 @@ impl Value {
 
     pub fn list(parts: impl IntoIterator<Item = Value>) -> Value {
         Value::List(Rc::new(parts.into_iter().collect()))
+    }
+
+    /// Equality, where an entry of a map that holds zero counts as absent.
+    pub fn equals(&self, other: &Value, ty: &Type) -> bool {
+        match (self, other, ty) {
+            _ if !ty.contains_map() => self == other,
+            (Value::Map(ours), Value::Map(theirs), Type::Map(_, inner)) => {
+                let zero = Value::zero(inner);
+                let mut keys = ours.keys().chain(theirs.keys());
+                keys.all(|key| {
+                    ours.get(key)
+                        .unwrap_or(&zero)
+                        .equals(theirs.get(key).unwrap_or(&zero), inner)
+                })
+            }
+            _ => {
+                let types = codec::part_types(ty, self.parts().len());
+                let mut parts = self.parts().iter().zip(other.parts()).zip(&types);
+                parts.all(|((ours, theirs), ty)| ours.equals(theirs, ty))
+            }
+        }
     }
 
     pub fn word(&self) -> U256 {

@@ -53,14 +53,11 @@ fn a_contract_that_cannot_be_deployed_does_not_pass() {
 #[test]
 fn a_small_protocol_is_searched_to_its_end() {
     let functions = r#"fn init(&mut self) {
-        self.first = await_cl("first", |_| true, || ask("Yes?"));
+        self.yes = await_cl("first", |_| true, || ask("Yes?"));
         await_cl("second", |_| true, || ());
     }"#;
-    let target = Target::bytecode(
-        &contract("#[cross] first: bool", functions),
-        Fork::default(),
-    )
-    .unwrap();
+    let target =
+        Target::bytecode(&contract("#[cross] yes: bool", functions), Fork::default()).unwrap();
     let depth = Explorer::new(&target, 0).exhaustively(1_000).unwrap();
     // One state before `first`, two before `second` and two after, each before and after the wait.
     assert_eq!((depth.complete, depth.states), (true, 10));
