@@ -13,20 +13,16 @@ pub mod token {
         allowance: Map<Address, Map<Address, U256>>,
     }
 
-    #[event]
+    #[event(indexed(from, to))]
     struct Transfer {
-        #[indexed]
         from: Address,
-        #[indexed]
         to: Address,
         value: U256,
     }
 
-    #[event]
+    #[event(indexed(owner, spender))]
     struct Approval {
-        #[indexed]
         owner: Address,
-        #[indexed]
         spender: Address,
         value: U256,
     }
