@@ -9,12 +9,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
 
 /// For each program, in walks of up to [`WALK_LENGTH`] moves.
 const TRANSACTIONS: usize = 100;
 const WALK_LENGTH: usize = 30;
 /// A fault in one place tends to show in many programs.
 const MOST_FAILURES: usize = 3;
+/// Each attempt compiles the program again, which through solc takes seconds.
+const SHRINKING_TIME: Duration = Duration::from_secs(120);
 
 /// Compiles a contract, or says why it cannot.
 pub type BackEnd<'a> = &'a (dyn Fn(&Contract, Fork) -> Result<Target, String> + Sync);
@@ -23,8 +26,10 @@ pub type BackEnd<'a> = &'a (dyn Fn(&Contract, Fork) -> Result<Target, String> + 
 #[derive(Default)]
 pub struct Campaign {
     pub programs: usize,
-    /// The seeds of programs that are larger than a contract may be, or never deployed.
-    pub untested: Vec<u64>,
+    /// The seeds of the programs that are larger than a contract may be.
+ pub too_large: Vec<u64>,
+/// Of those whose every deployment reverted, in all forms alike.
+ pub never_deployed: Vec<u64>,
     pub transactions: usize,
     pub accepted: usize,
     pub steps: usize,
@@ -62,9 +67,7 @@ pub fn seeds(programs: u64) -> Range<u64> {
 impl Campaign {
     /// Tests our own back end. A program's seed also chooses its fork.
     pub fn run(seeds: Range<u64>) -> Campaign {
-        Campaign::run_with(seeds, &|contract, fork| {
-            Target::bytecode(contract, fork).map_err(|error| error.message)
-        })
+        Campaign::run_with(seeds, &|contract, fork| { Target::bytecode(contract, fork).map_err(|error| error.message) })
     }
 
     pub fn run_with(seeds: Range<u64>, back_end: BackEnd) -> Campaign {
@@ -93,14 +96,14 @@ impl Campaign {
         match explored {
             Ok((steps, coverage)) => self.count(trial.seed, steps, &coverage),
             Err(Failure::Error(message)) if message.contains("the size limit") => {
-                self.untested.push(trial.seed)
+                self.too_large.push(trial.seed)
             }
             Err(failure) => self.failures.push(trial.explain(draft, failure)),
         }
     }
 
     fn count(&mut self, seed: u64, steps: usize, coverage: &Coverage) {
-        self.untested.extend((!coverage.deployed).then_some(seed));
+        self.never_deployed.extend((!coverage.deployed).then_some(seed));
         self.transactions += coverage.transactions;
         self.accepted += coverage.accepted;
         self.steps += steps;
@@ -157,8 +160,8 @@ impl Trial<'_> {
             self.with_target(draft, |target| replay(target, transactions))
                 .err()
         };
-        let draft =
-            draft.shrink(|draft| again(draft).is_some_and(|other| other.kind() == failure.kind()));
+        let start = Instant::now();
+let draft = draft.shrink(|draft| start.elapsed() < SHRINKING_TIME && again(draft).is_some_and(|other| other.kind() == failure.kind()));
         let described = self.with_target(&draft, |target| {
             Ok(replay(target, transactions)
                 .err()
@@ -211,7 +214,8 @@ impl fmt::Display for Campaign {
             self.programs,
             self.failures.len()
         )?;
-        writeln!(f, "too large or never deployed: {}", some(&self.untested))?;
+        writeln!(f, "too large: {}", some(&self.too_large))?;
+writeln!(f, "never deployed: {}", some(&self.never_deployed))?;
         writeln!(
             f,
             "{} transactions, {} accepted",

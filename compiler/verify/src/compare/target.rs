@@ -17,7 +17,7 @@ pub const PARTIES: [(&str, Address); 3] = [
 ];
 
 pub struct Target {
-    /// The source program, then the name and result of each pass.
+    /// The source program, then the name and result of each pass that changed it.
     pub(crate) stages: Vec<(&'static str, Program)>,
     pub(crate) machine: Machine,
     pub(crate) creation: Vec<u8>,
@@ -75,7 +75,9 @@ impl Target {
         let mut stages = vec![("source", contract.program().clone())];
         let machine = protocol::lower_with(contract.program(), &mut |pass, program| {
             mutate(pass, program);
-            stages.push((pass, program.clone()));
+            if !stages.last().is_some_and(|(_, before)| is_unchanged(before, program)) {
+stages.push((pass, program.clone()));
+}
         });
         Target {
             stages,
@@ -103,4 +105,11 @@ impl Target {
         chain.contract = contract;
         chain
     }
+}
+
+fn is_unchanged(before: &Program, after: &Program) -> bool {
+    // The IR's declarations have no equality of their own.
+    let declarations = |program: &Program| format!("{:?}", (&program.fields, &program.init, &program.entries));
+    let [ours, theirs] = [before, after].map(|program| program.functions.iter().map(|function| &function.body));
+    ours.eq(theirs) && declarations(before) == declarations(after)
 }

@@ -183,7 +183,7 @@ impl Messages {
         }
         if self.values.chance(40) {
             let length = self.values.pick(&[0, 4, 32, 33, 100]);
-            let (reverts, data) = (self.values.chance(35), self.values.bytes(length).into());
+            let (reverts, data) = (self.values.chance(25), self.values.bytes(length).into());
             transaction.answers.push(Answer {
                 selector: None,
                 reverts,

@@ -88,7 +88,7 @@ impl Generator {
     }
 
     fn account(&mut self) -> String {
-        if self.chance(65) {
+        if self.chance(80) {
             "sender()".into()
         } else {
             self.expr(&Type::Address)

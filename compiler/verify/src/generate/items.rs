@@ -224,7 +224,7 @@ impl Generator {
             power: function.power,
             returns: Some(function.returns.clone()),
             recursive: function.recursive,
-            budget: self.rng.usize(budget / 4..=budget),
+            budget: self.rng.usize(budget / 4..=budget) / self.brevity,
             rounds: 1,
             ..Scope::default()
         };
@@ -262,6 +262,10 @@ impl Generator {
         }
         if function.name == "init" {
             body += &self.opening();
+            // A constructor that always reverts would hide the whole program.
+            if self.may_await() && self.chance(60) {
+                body += &optional(&self.await_statement());
+            }
         }
         while self.scope.budget > 0 {
             body += &self.statement();

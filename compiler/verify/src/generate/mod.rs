@@ -23,7 +23,7 @@ use prisma_compiler::ir::Type;
 pub fn generate(seed: u64) -> Draft {
     let mut rng = Rng::with_seed(seed);
     let generator = Generator {
-        omitted: rng.u64(..) & rng.u64(..),
+        omitted: rng.u64(..) & rng.u64(..), brevity: rng.usize(1..4),
         rng,
         ..Generator::default()
     };
@@ -35,6 +35,8 @@ struct Generator {
     rng: Rng,
     /// One bit for each [`Feature`].
     omitted: u64,
+    /// Divides each function's budget. Small programs show different optimisations.
+    brevity: usize,
     names: usize,
     /// The types that this program keeps using, so that its parts fit together.
     palette: Vec<Type>,
