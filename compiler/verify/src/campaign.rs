@@ -27,9 +27,9 @@ pub type BackEnd<'a> = &'a (dyn Fn(&Contract, Fork) -> Result<Target, String> + 
 pub struct Campaign {
     pub programs: usize,
     /// The seeds of the programs that are larger than a contract may be.
- pub too_large: Vec<u64>,
-/// Of those whose every deployment reverted, in all forms alike.
- pub never_deployed: Vec<u64>,
+    pub too_large: Vec<u64>,
+    /// Of those whose every deployment reverted, in all forms alike.
+    pub never_deployed: Vec<u64>,
     pub transactions: usize,
     pub accepted: usize,
     pub steps: usize,
@@ -67,7 +67,9 @@ pub fn seeds(programs: u64) -> Range<u64> {
 impl Campaign {
     /// Tests our own back end. A program's seed also chooses its fork.
     pub fn run(seeds: Range<u64>) -> Campaign {
-        Campaign::run_with(seeds, &|contract, fork| { Target::bytecode(contract, fork).map_err(|error| error.message) })
+        Campaign::run_with(seeds, &|contract, fork| {
+            Target::bytecode(contract, fork).map_err(|error| error.message)
+        })
     }
 
     pub fn run_with(seeds: Range<u64>, back_end: BackEnd) -> Campaign {
@@ -103,7 +105,8 @@ impl Campaign {
     }
 
     fn count(&mut self, seed: u64, steps: usize, coverage: &Coverage) {
-        self.never_deployed.extend((!coverage.deployed).then_some(seed));
+        self.never_deployed
+            .extend((!coverage.deployed).then_some(seed));
         self.transactions += coverage.transactions;
         self.accepted += coverage.accepted;
         self.steps += steps;
@@ -161,7 +164,10 @@ impl Trial<'_> {
                 .err()
         };
         let start = Instant::now();
-let draft = draft.shrink(|draft| start.elapsed() < SHRINKING_TIME && again(draft).is_some_and(|other| other.kind() == failure.kind()));
+        let draft = draft.shrink(|draft| {
+            start.elapsed() < SHRINKING_TIME
+                && again(draft).is_some_and(|other| other.kind() == failure.kind())
+        });
         let described = self.with_target(&draft, |target| {
             Ok(replay(target, transactions)
                 .err()
@@ -215,7 +221,7 @@ impl fmt::Display for Campaign {
             self.failures.len()
         )?;
         writeln!(f, "too large: {}", some(&self.too_large))?;
-writeln!(f, "never deployed: {}", some(&self.never_deployed))?;
+        writeln!(f, "never deployed: {}", some(&self.never_deployed))?;
         writeln!(
             f,
             "{} transactions, {} accepted",

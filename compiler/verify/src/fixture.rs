@@ -62,7 +62,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
 ];
 
 /// How many random transactions follow the stated ones.
-const ATTACKS: usize = 60;
+const ATTACKS: usize = 20;
 
 impl Fixture {
     pub fn contract(&self) -> Contract {

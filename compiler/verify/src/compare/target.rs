@@ -75,9 +75,12 @@ impl Target {
         let mut stages = vec![("source", contract.program().clone())];
         let machine = protocol::lower_with(contract.program(), &mut |pass, program| {
             mutate(pass, program);
-            if !stages.last().is_some_and(|(_, before)| is_unchanged(before, program)) {
-stages.push((pass, program.clone()));
-}
+            if !stages
+                .last()
+                .is_some_and(|(_, before)| is_unchanged(before, program))
+            {
+                stages.push((pass, program.clone()));
+            }
         });
         Target {
             stages,
@@ -109,7 +112,9 @@ stages.push((pass, program.clone()));
 
 fn is_unchanged(before: &Program, after: &Program) -> bool {
     // The IR's declarations have no equality of their own.
-    let declarations = |program: &Program| format!("{:?}", (&program.fields, &program.init, &program.entries));
-    let [ours, theirs] = [before, after].map(|program| program.functions.iter().map(|function| &function.body));
+    let declarations =
+        |program: &Program| format!("{:?}", (&program.fields, &program.init, &program.entries));
+    let [ours, theirs] =
+        [before, after].map(|program| program.functions.iter().map(|function| &function.body));
     ours.eq(theirs) && declarations(before) == declarations(after)
 }

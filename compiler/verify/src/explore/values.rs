@@ -73,6 +73,8 @@ impl Values {
             Type::B256 if self.chance(60) => return Value::Word(self.noise()),
             Type::B256 | Type::Int(_) => return Value::Word(truncate(ty, self.integer(ty))),
             Type::Bytes | Type::String => return self.text().as_slice().into(),
+            // Enough bytes to fill a slot.
+            Type::Vec(element) if element.is_word() && self.chance(4) => self.pick(&[16, 32, 33]),
             Type::Vec(_) => self.pick(&[0, 1, 1, 2, 2, 3, 3, 5]),
             Type::Array(_, length) => *length,
             _ => 0,

@@ -82,6 +82,8 @@ impl Generator {
             .map(|(index, ty)| match index {
                 0 if function.recursive && self.scope.recursive => "fuel - 1".into(),
                 0 if function.recursive => format!("{} % 3 + 1", self.expr(ty)),
+                // A compiler may pass a variable in place, and must then mind who else changes it.
+                _ if !ty.is_word() && self.chance(60) => self.leaf(ty),
                 _ => self.hinted(ty),
             });
         arguments.collect::<Vec<_>>().join(", ")

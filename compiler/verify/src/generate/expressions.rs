@@ -155,6 +155,9 @@ impl Generator {
             Type::B256 => format!("keccak256({})", self.expr(&Type::Bytes)),
             Type::Bytes if self.chance(15) => format!("{}.as_bytes()", self.expr(&Type::String)),
             Type::Bytes => self.encoding(),
+            Type::Vec(element) if element.is_word() && self.chance(5) => {
+                format!("vec![{}; 33]", self.expr(element))
+            }
             Type::Vec(element) if self.chance(25) => {
                 format!("vec![{}; {} % 4]", self.expr(element), self.expr(&Type::U8))
             }
@@ -228,7 +231,7 @@ impl Generator {
     }
 
     /// An aggregate whose parts are made by `part`.
-    fn assemble(&mut self, ty: &Type, part: fn(&mut Self, &Type) -> String) -> String {
+    pub(super) fn assemble(&mut self, ty: &Type, part: fn(&mut Self, &Type) -> String) -> String {
         match ty {
             Type::Array(element, length) if *length > 5 || self.chance(25) => {
                 format!("[{}; {length}]", part(self, element))

@@ -28,7 +28,13 @@ impl Generator {
             members += &self
                 .several(0, 2, |this| this.dapp_function(Power::Await, ""))
                 .concat();
-            members += &self.init(Power::Await);
+            // Without the power to await, the protocol is at most one endless loop with one phase.
+            let power = if self.chance(15) {
+                Power::Write
+            } else {
+                Power::Await
+            };
+            members += &self.init(power);
         } else {
             members += &self.entry();
             if self.chance(80) {
@@ -101,6 +107,7 @@ impl Generator {
         } else {
             "#[co]"
         };
+        self.make_small(&format!("self.{name}"));
         let field = format!("{placement} {name}: {ty},\n");
         self.fields.push(Variable {
             name: format!("self.{name}"),
@@ -198,12 +205,16 @@ impl Generator {
         } else {
             self.several(0, 4, Self::ty)
         };
+        let returns = match parameters.first() {
+            Some(first) if self.chance(25) => first.clone(),
+            _ => self.results(),
+        };
         Function {
             name: self.name("run"),
             home,
             power,
             parameters,
-            returns: self.results(),
+            returns,
             recursive: false,
             cost: 0,
         }
@@ -271,7 +282,10 @@ impl Generator {
             body += &self.statement();
         }
         body += &self.observation();
-        if function.name == "init" && self.may(Power::Await) && self.chance(30) {
+        if function.name == "init"
+            && self.has(Feature::Awaits)
+            && (!self.may(Power::Await) || self.chance(30))
+        {
             body += &optional(&self.endless_protocol());
         }
         if !function.returns.is_unit() {
@@ -289,7 +303,12 @@ impl Generator {
         let mut text = format!("let {} = sender();\n", self.declare(&Type::Address, false));
         for field in self.fields.clone() {
             if !field.ty.contains_map() && self.chance(50) {
-                text += &optional(&format!("{} = {};\n", field.name, self.leaf(&field.ty)));
+                let value = if self.small.contains(&field.name) {
+                    self.small_value(&field.ty)
+                } else {
+                    self.leaf(&field.ty)
+                };
+                text += &optional(&format!("{} = {value};\n", field.name));
                 // A field that is only written here can become an immutable.
                 let is_fixed = self.chance(30);
                 let same = self

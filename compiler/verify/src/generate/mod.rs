@@ -12,6 +12,7 @@ mod expressions;
 mod items;
 mod numbers;
 mod places;
+mod small;
 mod statements;
 mod types;
 
@@ -23,7 +24,8 @@ use prisma_compiler::ir::Type;
 pub fn generate(seed: u64) -> Draft {
     let mut rng = Rng::with_seed(seed);
     let generator = Generator {
-        omitted: rng.u64(..) & rng.u64(..), brevity: rng.usize(1..4),
+        omitted: rng.u64(..) & rng.u64(..),
+        brevity: rng.usize(1..4),
         rng,
         ..Generator::default()
     };
@@ -48,6 +50,8 @@ struct Generator {
     /// Those that may be called from here on.
     functions: Vec<Function>,
     steps: Vec<(String, Type)>,
+    /// The names of the variables that are only given small values, so that they can be narrowed.
+    small: Vec<String>,
     scope: Scope,
 }
 
@@ -68,6 +72,7 @@ enum Feature {
     Awaits,
     Digest,
     Signatures,
+    SmallValues,
 }
 
 #[derive(Clone)]

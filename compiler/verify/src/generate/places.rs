@@ -4,6 +4,7 @@ use super::{Feature, Generator, Power, Variable};
 use prisma_compiler::ir::Type;
 
 pub struct Place {
+    pub variable: String,
     pub text: String,
     pub ty: Type,
     /// Conditions under which each `Vec` on the way is long enough.
@@ -32,7 +33,8 @@ impl Generator {
         }
         let (variable, positions) = self.pick_from(routes)?;
         let root = Place {
-            text: variable.name,
+            text: variable.name.clone(),
+            variable: variable.name,
             ty: variable.ty,
             guards: Vec::new(),
         };

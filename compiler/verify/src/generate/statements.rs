@@ -3,7 +3,7 @@
 use super::draft::optional;
 use super::places::grows;
 use super::types::words;
-use super::{Feature, Generator, Power, tuple};
+use super::{Feature, Generator, Power, Variable, tuple};
 use prisma_compiler::ir::Type;
 
 impl Generator {
@@ -61,6 +61,7 @@ impl Generator {
         }
         let hash = format!("keccak256(abi_encode(true{listed})) as U256");
         let sink = self.place(true, |ty| ty.as_int().is_some());
+        let sink = sink.filter(|sink| !self.is_small(sink));
         sink.map_or_else(String::new, |sink| {
             optional(&self.guarded(&sink, &format!("{} ^= {hash} as {};\n", sink.text, sink.ty)))
         })
@@ -108,6 +109,16 @@ impl Generator {
 
     fn declaration(&mut self) -> String {
         let ty = self.ty();
+        let name = self.name("v");
+        if self.chance(40) && self.make_small(&name) {
+            let value = self.small_value(&ty);
+            self.scope.locals.push(Variable {
+                name: name.clone(),
+                ty,
+                mutable: true,
+            });
+            return format!("let mut {name} = {value};\n");
+        }
         if self.chance(50) {
             let value = self.expr(&ty);
             return format!("let {} = {value};\n", self.binding(&ty));
@@ -131,20 +142,27 @@ impl Generator {
         let place = self.place(true, |_| true)?;
         if self.chance(10) {
             let other = self.place(true, |_| true)?;
-            let values = tuple(&[self.hinted(&place.ty), self.hinted(&other.ty)]);
+            let values = tuple(&[
+                self.value_for(&place, &place.ty),
+                self.value_for(&other, &other.ty),
+            ]);
             let both = self.guarded(
                 &other,
                 &format!("({}, {}) = {values};\n", place.text, other.text),
             );
             return Some(self.guarded(&place, &both));
         }
-        let value = self.hinted(&place.ty);
+        let value = self.value_for(&place, &place.ty);
         Some(self.guarded(&place, &format!("{} = {value};\n", place.text)))
     }
 
     fn update(&mut self) -> Option<String> {
         let place = self.place(true, |ty| ty.as_int().is_some())?;
-        let (op, right) = self.operation(place.ty.as_int()?);
+        let (op, right) = if self.is_small(&place) {
+            self.small_step(&place.ty)
+        } else {
+            self.operation(place.ty.as_int()?)
+        };
         let op = if op == "-" && self.chance(70) {
             "^"
         } else {
@@ -158,7 +176,7 @@ impl Generator {
         if self.chance(8) {
             return Some(self.guarded(&place, &format!("{}.clear();\n", place.text)));
         }
-        let value = self.hinted(place.ty.element()?);
+        let value = self.value_for(&place, place.ty.element()?);
         Some(self.guarded(&place, &format!("{}.push({value});\n", place.text)))
     }
 
@@ -185,6 +203,11 @@ impl Generator {
             .map(|function| function.returns.clone());
         let ty = self.pick_from(results.collect())?;
         let call = self.call(Some(&ty))?;
+        if self.chance(30)
+            && let Some(place) = self.place_of(true, &ty)
+        {
+            return Some(self.guarded(&place, &format!("{} = {call};\n", place.text)));
+        }
         if ty.is_unit() || self.chance(15) {
             return Some(format!("{call};\n"));
         }

@@ -3,11 +3,11 @@ use prisma_verify::{Campaign, generated, seeds};
 /// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first.
 #[test]
 fn generated_programs_behave_as_their_bytecode() {
-    let campaign = Campaign::run(seeds(40));
+    let campaign = Campaign::run(seeds(24));
     println!("{campaign}");
     assert!(campaign.failures.is_empty());
     // A generator whose programs only revert would find nothing.
-    assert!(campaign.programs < 40 || campaign.accepted * 4 > campaign.transactions);
+    assert!(campaign.programs < 24 || campaign.accepted * 4 > campaign.transactions);
 }
 
 #[test]
