@@ -22,7 +22,7 @@ pub mod evm;
 mod fork;
 #[doc(hidden)]
 pub mod ir;
-mod optimize;
+mod optimise;
 mod limits;
 #[doc(hidden)]
 pub mod protocol;

@@ -9,7 +9,7 @@ use crate::ir::{
     Arm, BinaryOp, Block, Chain, EnumType, Expr, Failure, Field, FieldId, FieldKind, Machine,
     Place, Program, Step, Stmt, Type,
 };
-use crate::transform::{Code, diverges, prune};
+use crate::transform::{Code, diverges};
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -46,7 +46,7 @@ pub fn run(machine: &mut Machine) {
         vec![Stmt::Return(phase.read().cast(PHASE_INDEX))];
 
     let body = &mut program.functions[init.0].body;
-    body.push(Stmt::Return(Expr::unit()));
+    body.extend((!diverges(body)).then(|| Stmt::Return(Expr::unit())));
     Guard {
         phase,
         steps: &program.steps,
@@ -54,7 +54,6 @@ pub fn run(machine: &mut Machine) {
         closed: phases,
     }
     .block(body);
-    prune(body);
 }
 
 /// Each phase is called after its first step.

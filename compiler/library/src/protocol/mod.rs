@@ -10,28 +10,31 @@ mod warnings;
 pub use crate::transform::fixed_fields;
 pub use warnings::warnings;
 
-use crate::ir::{FieldId, FieldKind, Machine, Program, validate};
-use crate::optimize;
+use crate::ir::{FieldId, FieldKind, Machine, Program, Root, Successor, validate};
+use crate::optimise;
 use crate::stack::with_deep_stack;
-use crate::transform::sequence;
+use crate::transform::{Footprints, sequence};
 
 /// Each pass leaves a program that behaves like the source.
 type Pass = (&'static str, fn(&mut Machine));
 
 const PASSES: &[Pass] = &[
     ("normal-form", normal_form::run),
-    ("borrow", optimize::borrow),
+    ("borrow", optimise::borrow),
     // Before splitting, what a loop's condition says is still known after the await in its body.
-    ("propagate", optimize::propagate),
+    ("propagate", optimise::propagate),
     ("guard", guard::run),
     ("split", |machine| {
         split::run(machine);
         sequence(&mut machine.program);
     }),
     // Saved locals are fields by now. This may remove a store, so it comes before the next.
-    ("borrow-saved", optimize::borrow),
+    ("borrow-saved", optimise::borrow),
     ("relax-lock", relax::run),
-    ("simplify", optimize::simplify),
+    ("simplify", |machine| {
+        optimise::simplify(machine);
+        narrow_start(machine);
+    }),
 ];
 
 pub fn lower(program: &Program) -> Machine {
@@ -66,6 +69,21 @@ pub fn lower_with(
         observe(name, &mut machine.program);
     }
     machine
+}
+
+/// A constructor that no longer writes the phase can only stop in the first.
+fn narrow_start(machine: &mut Machine) {
+    let program = &machine.program;
+    if let (Some(init), Some(phase)) = (&program.init, phase_field(program))
+        && !Footprints::new(program)
+            .of_function(init.function)
+            .writes
+            .may_hold(Root::Field(phase))
+    {
+        machine
+            .start
+            .retain(|successor| *successor == Successor::Phase(0));
+    }
 }
 
 /// The field that guarding adds, in a protocol that awaits.

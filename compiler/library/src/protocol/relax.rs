@@ -5,7 +5,7 @@
 
 use super::guard::PhaseField;
 use crate::ir::{
-    Block, CallGraph, Effects, ExprKind, FieldKind, FunctionId, Machine, Program, Root, Stmt,
+    Block, CallGraph, Effects, Expr, ExprKind, FieldKind, FunctionId, Machine, Program, Root, Stmt,
     Successor,
 };
 use crate::transform::{Code, diverges};
@@ -88,6 +88,10 @@ impl Sinker {
     /// Locks before the first danger from `start` on. Tells whether control can leave the end unlocked.
     fn sink(&self, block: &mut Block, start: usize) -> bool {
         for position in start..block.len() {
+            let next = block
+                .get(position + 1)
+                .filter(|next| self.phase.is_set_by(next))
+                .cloned();
             let stmt = &mut block[position];
             if self.phase.is_set_by(stmt) {
                 return false;
@@ -97,7 +101,18 @@ impl Sinker {
             }
             match stmt {
                 Stmt::If(condition, then, otherwise) if !self.is_dangerous(condition) => {
-                    if !(self.sink(then, 0) | self.sink(otherwise, 0)) {
+                    // With the next phase set in each branch, one that took no lock may need no store.
+                    for branch in [&mut *then, &mut *otherwise]
+                        .into_iter()
+                        .filter(|branch| !diverges(branch))
+                    {
+                        branch.extend(next.clone());
+                    }
+                    let is_open = self.sink(then, 0) | self.sink(otherwise, 0);
+                    if next.is_some() {
+                        block.remove(position + 1);
+                    }
+                    if !is_open {
                         return false;
                     }
                 }
@@ -138,7 +153,7 @@ impl Changes<'_> {
     }
 
     fn stmt(&mut self, stmt: &Stmt) -> Option<bool> {
-        let calls = |operand: &crate::ir::Expr| match operand.kind {
+        let calls = |operand: &Expr| match operand.kind {
             ExprKind::Call(callee, _) => self.function(callee),
             _ => false,
         };

@@ -1,7 +1,9 @@
 //! Mistakes that show in the shape of a protocol.
 
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Builtin, CallGraph, Expr, ExprKind, Function, Machine, Mutability, Program, Stmt};
+use crate::ir::{
+    Builtin, CallGraph, Expr, ExprKind, Function, Machine, Mutability, Program, Step, Stmt,
+};
 use crate::transform::{Code, roots};
 
 pub fn warnings(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
@@ -20,7 +22,7 @@ fn unreachable_steps(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
         .iter()
         .zip(reached)
         .filter(|(_, reached)| !reached);
-    let warn = |(step, _): (&crate::ir::Step, bool)| {
+    let warn = |(step, _): (&Step, bool)| {
         Diagnostic::warning(
             step.span,
             format!("the step `{}` can never be reached", step.abi_name),

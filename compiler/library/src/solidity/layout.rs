@@ -1,20 +1,20 @@
 //! The order of state variables. Solidity packs neighbours, so fields that are used together are
 //! declared together.
 
-use super::prepare::Prepared;
 use crate::ir::CallGraph;
-use crate::ir::{FieldId, FieldKind, Program, Root, Type};
+use crate::ir::{FieldId, FieldKind, FunctionId, Program, Root, Type};
 use crate::transform::{Code, Footprints};
 
 const SLOT_BYTES: usize = 32;
 
 /// The fields of each slot. What cannot be packed has a list to itself.
-pub fn slots(prepared: &Prepared, is_stored: impl Fn(FieldId) -> bool) -> Vec<Vec<FieldId>> {
-    let program = &prepared.program;
+pub fn slots(
+    program: &Program,
+    entries: impl Iterator<Item = FunctionId>,
+    is_stored: impl Fn(FieldId) -> bool,
+) -> Vec<Vec<FieldId>> {
     let footprints = Footprints::new(program);
-    let entries = prepared
-        .runtime_roots()
-        .map(|entry| footprints.of_function(entry));
+    let entries = entries.map(|entry| footprints.of_function(entry));
     let entries: Vec<_> = entries.filter(|entry| !entry.writes.is_empty()).collect();
     let users = |field: FieldId| {
         let mut users = Users::default();
@@ -63,11 +63,10 @@ pub fn slots(prepared: &Prepared, is_stored: impl Fn(FieldId) -> bool) -> Vec<Ve
         .collect()
 }
 
-/// For each field, whether code that can run mentions it.
-pub fn mentioned_fields(prepared: &Prepared) -> Vec<bool> {
-    let program: &Program = &prepared.program;
-    let mut mentioned = vec![false; program.fields.len()];
-    let reached = CallGraph::new(program).reachable(prepared.roots());
+/// For each field, how often the code that `roots` can run mentions it.
+pub fn mentions(program: &Program, roots: impl Iterator<Item = FunctionId>) -> Vec<usize> {
+    let mut mentions = vec![0; program.fields.len()];
+    let reached = CallGraph::new(program).reachable(roots);
     for (function, _) in program
         .functions
         .iter()
@@ -76,11 +75,11 @@ pub fn mentioned_fields(prepared: &Prepared) -> Vec<bool> {
     {
         function.body.each_place(|place, _| {
             if let Root::Field(field) = place.root {
-                mentioned[field.0] = true;
+                mentions[field.0] += 1;
             }
         });
     }
-    mentioned
+    mentions
 }
 
 fn packed_size(ty: &Type) -> usize {

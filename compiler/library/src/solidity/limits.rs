@@ -34,3 +34,13 @@ pub fn gives_several(expr: &Expr) -> bool {
 pub fn has_struct_array(ty: &Type) -> bool {
     ty.contains(&|part| matches!(part, Type::Array(element, _) | Type::Vec(element) if !element.members().is_empty()))
 }
+
+/// How many words a value has, if that is always the same.
+pub fn static_words(ty: &Type) -> Option<usize> {
+    match ty {
+        _ if ty.is_word() => Some(1),
+        Type::Array(element, length) => static_words(element)?.checked_mul(*length),
+        Type::Tuple(_) | Type::Struct(_) => ty.members().into_iter().map(static_words).sum(),
+        _ => None,
+    }
+}

@@ -15,7 +15,7 @@ mod write;
 
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Machine, Program};
+use crate::ir::Machine;
 
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
@@ -24,10 +24,13 @@ pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     Ok(write::file(&prepared, &homes, dialect))
 }
 
-/// The program that [`generate`] spells out. It behaves like the machine's, but has other fields,
-/// and lacks the entries that Solidity cannot declare.
-pub fn prepared(machine: &Machine, fork: Fork) -> Result<Program, Diagnostic> {
-    Ok(prepare::prepare(machine, Dialect::of(fork))?.program)
+/// The machine after this back end's rewrites, so that tests can run those without solc. Its probes
+/// no longer work.
+pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
+    let mut machine = machine.clone();
+    prepare::adapt(&mut machine.program, Dialect::of(fork));
+    prepare::restrict(&mut machine.program);
+    machine
 }
 
 /// The oldest solc that must accept the output.

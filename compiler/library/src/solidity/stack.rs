@@ -9,7 +9,7 @@ use super::limits::{MOST_ARGUMENTS, can_call, gives_several, is_spread};
 use super::locations::{calldata_slots, in_calldata};
 use super::prepare::Prepared;
 use crate::ir::{
-    BinaryOp, CallGraph, Expr, ExprKind, Function, FunctionId, LocalId, Place, Root, Stmt,
+    BinaryOp, Builtin, CallGraph, Expr, ExprKind, Function, FunctionId, LocalId, Place, Root, Stmt,
 };
 use crate::transform::{Footprints, Target, Uses, sequence_for};
 
@@ -112,7 +112,11 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
         }
         ExprKind::Aggregate(_) if is_spread(&expr.ty) => 3.max(earlier),
         ExprKind::Aggregate(_) => 3,
-        ExprKind::External(call) if !can_call(call, &expr.ty) => 5 + earlier.min(MOST_ARGUMENTS),
+        ExprKind::External(call) if !can_call(call, &expr.ty) => {
+            9.max(5 + earlier.min(MOST_ARGUMENTS))
+        }
+        // Its arguments become a struct.
+        ExprKind::Builtin(Builtin::AbiEncode, values) if values.len() > MOST_ARGUMENTS => 5,
         ExprKind::External(_) => 3 + earlier,
         _ => 1 + earlier.min(MOST_ARGUMENTS + 2),
     }
@@ -227,9 +231,9 @@ impl Stack<'_> {
                 self.expr(value, 0);
                 self.reach(self.results, 1);
             }
-            Stmt::Emit(..) => {
-                self.operands(stmt.operands(), |earlier| 3 + earlier.min(MOST_ARGUMENTS))
-            }
+            Stmt::Emit(..) => self.operands(stmt.operands(), |earlier| {
+                6.max(3 + earlier.min(MOST_ARGUMENTS))
+            }),
             Stmt::Transfer { .. } => self.operands(stmt.operands(), |earlier| 1 + earlier),
             _ => self.operands(stmt.operands(), |_| 0),
         }

@@ -1,7 +1,7 @@
 //! Where control can go.
 
 use super::{Code, take};
-use crate::ir::{BinaryOp, Block, Expr, ExprKind, Label, Stmt, UnaryOp};
+use crate::ir::{BinaryOp, Block, Expr, ExprKind, Failure, Label, Stmt, UnaryOp};
 
 /// Whether control never reaches the end of a block that has been [`prune`]d.
 pub fn diverges(block: &[Stmt]) -> bool {
@@ -104,6 +104,12 @@ fn append_pruned(stmt: Stmt, out: &mut Block) {
             let mut once = Vec::new();
             append_pruned(Stmt::If(take(&mut condition), body, Vec::new()), &mut once);
             append_pruned(Stmt::Labelled(label, once), out);
+        }
+        Stmt::Select(mut arms) => {
+            for arm in arms.iter_mut().filter(|arm| truth(&arm.who) == Some(false)) {
+                arm.body = vec![Stmt::Revert(Failure::Empty)];
+            }
+            out.push(Stmt::Select(arms));
         }
         Stmt::Labelled(label, body) if !breaks(&body, label) => out.extend(body),
         Stmt::Eval(value) if matches!(value.kind, ExprKind::Zero | ExprKind::Word(_)) => {}

@@ -175,7 +175,7 @@ impl Footprints {
                 footprint.leaves,
             ) = (0, 0, false);
         }
-        all.add_callees(&graph);
+        spread_to_callers(&graph, &mut all.functions, BitOr::bitor);
         all
     }
 
@@ -256,23 +256,27 @@ impl Footprints {
             Root::Constant(constant) => &self.constants[constant.0],
         }
     }
+}
 
-    fn add_callees(&mut self, graph: &CallGraph) {
-        let count = self.functions.len();
-        let mut callers = vec![Vec::new(); count];
-        for caller in 0..count {
-            let callees = graph.callees(FunctionId(caller));
-            callees
-                .iter()
-                .for_each(|callee| callers[callee.0].push(caller));
-        }
-        let mut changed: Vec<usize> = (0..count).collect();
-        while let Some(callee) = changed.pop() {
-            for &caller in &callers[callee] {
-                let joined = self.functions[caller] | self.functions[callee];
-                if std::mem::replace(&mut self.functions[caller], joined) != joined {
-                    changed.push(caller);
-                }
+/// Joins what is known of each function into what is known of its callers, and theirs.
+pub fn spread_to_callers<T: Copy + PartialEq>(
+    graph: &CallGraph,
+    known: &mut [T],
+    join: impl Fn(T, T) -> T,
+) {
+    let mut callers = vec![Vec::new(); known.len()];
+    for caller in 0..known.len() {
+        graph
+            .callees(FunctionId(caller))
+            .iter()
+            .for_each(|callee| callers[callee.0].push(caller));
+    }
+    let mut changed: Vec<usize> = (0..known.len()).collect();
+    while let Some(callee) = changed.pop() {
+        for &caller in &callers[callee] {
+            let joined = join(known[caller], known[callee]);
+            if std::mem::replace(&mut known[caller], joined) != joined {
+                changed.push(caller);
             }
         }
     }

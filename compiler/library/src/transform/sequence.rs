@@ -91,7 +91,13 @@ impl Sequencer<'_> {
             Stmt::Return(value) if value.ty.is_unit() => {
                 self.discard(std::mem::replace(value, Expr::unit()), out)
             }
-            Stmt::Let(_, value) => self.whole(value, out),
+            Stmt::Let(_, value)
+            | Stmt::Return(
+                value @ Expr {
+                    kind: ExprKind::Aggregate(_),
+                    ..
+                },
+            ) => self.whole(value, out),
             Stmt::While(label, condition, body) => {
                 let mut start = Vec::new();
                 self.operand(condition, &mut start);

@@ -1,8 +1,9 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
-use prisma_compiler::Contract;
+use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::{Contract, Source, evm, solidity};
 use prisma_evaluate::{Profile, Solc, Unit};
-use prisma_verify::{Campaign, FIXTURES, Target, seeds};
+use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// `PRISMA_PROFILE` names one; the default is all.
@@ -55,14 +56,75 @@ fn fixtures_give_their_stated_results() {
     assert_eq!(failed, []);
 }
 
+/// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. Programs are not shrunk, as each
+/// attempt would take a run of solc.
 #[test]
 fn generated_programs_behave_as_their_source() {
+    let seeds: Vec<u64> = seeds(4).collect();
+    let contracts: Vec<Contract> = seeds.iter().map(|&seed| check(&generated(seed))).collect();
+    let mut failed = Vec::new();
     for profile in profiles() {
-        let solc = Solc::new(&profile).unwrap();
-        let campaign = Campaign::run_with(seeds(4), &|contract, _| {
-            targets(std::slice::from_ref(contract), &profile, &solc).remove(0)
-        });
-        println!("{}: {campaign}", profile.name);
-        assert!(campaign.failures.is_empty());
+        let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
+        let mut deployed = 0;
+        for (&seed, target) in seeds.iter().zip(targets) {
+            match target.and_then(|target| explore(&target, seed, 100)) {
+                Ok(coverage) => deployed += usize::from(coverage.deployed),
+                Err(error) => failed.push(format!("{}, seed {seed}: {error}", profile.name)),
+            }
+        }
+        println!(
+            "{}: {deployed} of {} programs deployed and agreed",
+            profile.name,
+            seeds.len()
+        );
     }
+    assert!(failed.is_empty(), "{}", failed.join("\n\n"));
+}
+
+/// Programs that meet Solidity's limits and differences head on.
+#[test]
+fn awkward_programs_behave_as_their_source() {
+    let programs = [
+        ("names", include_str!("programs/names.rs")),
+        ("data", include_str!("programs/data.rs")),
+        ("calls", include_str!("programs/calls.rs")),
+    ];
+    let contracts = programs.map(|(_, source)| check(source));
+    let mut failed = Vec::new();
+    for profile in profiles() {
+        let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
+        for ((name, _), target) in programs.iter().zip(targets) {
+            match target.and_then(|target| explore(&target, seeds(1).start, 400)) {
+                Ok(coverage) => assert!(coverage.accepted * 4 > coverage.transactions, "{name}"),
+                Err(error) => failed.push(format!("{}, {name}: {error}", profile.name)),
+            }
+        }
+    }
+    assert!(failed.is_empty(), "{}", failed.join("\n\n"));
+}
+
+/// The back end's own rewrites, compiled to bytecode directly, which is much quicker.
+#[test]
+fn rewriting_for_solidity_keeps_behaviour() {
+    let campaign = Campaign::run_with(seeds(12), &|contract, fork| {
+        let machine = solidity::rewritten(contract.machine(), fork);
+        let bytecode = evm::compile(&machine, fork).map_err(|error| error.message)?;
+        Ok(Target::of_code(contract, fork, bytecode.creation))
+    });
+    println!("{campaign}");
+    assert!(campaign.failures.is_empty());
+}
+
+fn check(source: &str) -> Contract {
+    prisma_compiler::check(&Source::new("program.rs", source), &|_| None).unwrap()
+}
+
+fn explore(target: &Target, seed: u64, transactions: usize) -> Result<Coverage, String> {
+    with_deep_stack(|| {
+        let mut explorer = Explorer::new(target, seed);
+        explorer
+            .at_random(transactions, 30)
+            .map_err(|found| shrink(target, found).describe(target))?;
+        Ok(explorer.coverage)
+    })
 }

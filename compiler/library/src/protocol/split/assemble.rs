@@ -12,8 +12,8 @@ use crate::ir::{
 use crate::transform::{Code, label_mut, label_of, take};
 use std::collections::HashMap;
 
-/// Up to this size, a copy of a piece is no larger than a call.
-const TINY: usize = 8;
+/// Up to this size, a copy of a piece is hardly larger than a call, and often simplifies.
+const TINY: usize = 12;
 
 pub struct Assembler<'a> {
     protocol: &'a Function,

@@ -12,8 +12,8 @@ mod saving;
 use super::guard::{PhaseField, out_of_turn};
 
 use crate::ir::{
-    BinaryOp, Block, Entry, Expr, ExprKind, Function, LocalId, Machine, Mutability, Phase, Probe,
-    Program, Step, Stmt, Transition, Type,
+    BinaryOp, Block, Entry, Expr, ExprKind, Function, FunctionId, LocalId, Machine, Mutability,
+    Phase, Probe, Program, Step, Stmt, Transition, Type,
 };
 use assemble::Assembler;
 use pieces::{Pieces, Resumption};
@@ -119,7 +119,7 @@ fn by_name(steps: &[Step]) -> Vec<Vec<&Step>> {
     groups
 }
 
-fn add_entry(program: &mut Program, steps: &[&Step], function: crate::ir::FunctionId) {
+fn add_entry(program: &mut Program, steps: &[&Step], function: FunctionId) {
     let mutability = match steps.iter().any(|step| step.paid) {
         true => Mutability::Payable,
         false => Mutability::NonPayable,
@@ -132,7 +132,7 @@ fn add_entry(program: &mut Program, steps: &[&Step], function: crate::ir::Functi
 }
 
 /// A step that is never awaited is still part of the ABI.
-fn reject_always(program: &mut Program, step: &Step) -> crate::ir::FunctionId {
+fn reject_always(program: &mut Program, step: &Step) -> FunctionId {
     program.add_function(Function {
         body: vec![Stmt::Revert(out_of_turn())],
         ..assemble::step_signature(step)

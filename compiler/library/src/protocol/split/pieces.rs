@@ -4,7 +4,7 @@
 //! one transaction the jumps form no cycle: a loop that can go round without awaiting stays a loop,
 //! in a copy of its own. So code is copied at most once for each such loop around it.
 
-use crate::ir::{Arm, Block, Expr, ExprKind, FunctionId, Label, Stmt, Successor, Type};
+use crate::ir::{Arm, Block, Expr, ExprKind, For, FunctionId, Label, Stmt, Successor, Type};
 use crate::transform::{Code, continues, diverges, label_of, prune};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -253,7 +253,7 @@ impl<'a> Cutter<'a> {
                 Stmt::While(*label, condition.clone(), block(body))
             }
             Stmt::Labelled(label, body) => Stmt::Labelled(*label, block(body)),
-            Stmt::For(counted) => Stmt::For(Box::new(crate::ir::For {
+            Stmt::For(counted) => Stmt::For(Box::new(For {
                 body: block(&counted.body),
                 start: counted.start.clone(),
                 end: counted.end.clone(),

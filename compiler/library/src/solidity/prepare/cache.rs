@@ -1,32 +1,43 @@
 //! Keeps a word from storage in a local, if it is read again before it can change.
 
 use crate::ir::{
-    BinaryOp, Block, Chain, Expr, ExprKind, Function, Local, Place, Program, Root, Stmt,
+    BinaryOp, Block, Chain, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local, LocalId,
+    Origin, Place, Program, Root, Stmt, Type,
 };
+use crate::solidity::layout::{mentions, slots};
 use crate::transform::{
-    Code, Footprints, Uses, add_local, fixed_fields, read_place, take, whole_local,
+    Code, Footprints, Uses, add_local, fixed_fields, read_place, runtime_roots, take, whole_local,
 };
 
 /// How many statements on another read is looked for.
 const FARTHEST_READ: usize = 32;
 /// More would crowd the stack.
-const MOST_CACHED: usize = 3;
+const MOST_CACHED: usize = 4;
 
 pub fn run(program: &mut Program) {
-    let fixed = fixed_fields(program);
-    let footprints = Footprints::new(program);
-    let names: Vec<&str> = program
-        .fields
-        .iter()
-        .map(|field| field.name.as_str())
-        .collect();
-    for function in &mut program.functions {
+    let (fixed, footprints) = (fixed_fields(program), Footprints::new(program));
+    let used = mentions(program, runtime_roots(program));
+    let is_stored = |field: FieldId| {
+        !fixed[field.0] && used[field.0] > 0 && program.fields[field.0].kind != FieldKind::Lock
+    };
+    let mut neighbours = vec![Vec::new(); fixed.len()];
+    for slot in slots(program, runtime_roots(program), is_stored) {
+        slot.iter().for_each(|field| {
+            neighbours[field.0].extend(slot.iter().filter(|other| *other != field))
+        });
+    }
+    for function in program
+        .functions
+        .iter_mut()
+        .filter(|function| !matches!(function.origin, Origin::Getter(_)))
+    {
         let uses = Uses::of(function);
         let Function { locals, body, .. } = function;
         Cacher {
             footprints: &footprints,
             fixed: &fixed,
-            names: &names,
+            fields: &program.fields,
+            neighbours: &neighbours,
             uses,
             locals,
         }
@@ -38,7 +49,9 @@ struct Cacher<'a> {
     footprints: &'a Footprints,
     /// By field. Most of these become immutables.
     fixed: &'a [bool],
-    names: &'a [&'a str],
+    fields: &'a [Field],
+    /// By field: the others in its slot.
+    neighbours: &'a [Vec<FieldId>],
     uses: Vec<Uses>,
     locals: &'a mut Vec<Local>,
 }
@@ -58,6 +71,7 @@ impl Cacher<'_> {
         let mut rest = std::mem::take(block);
         for position in 0..rest.len() {
             let end = rest.len().min(position + FARTHEST_READ);
+            let mut done = Vec::new();
             for stored in self.first_reads(&rest[position]) {
                 // A local of the source may hold it already.
                 if let Stmt::Let(local, value) = &rest[position]
@@ -66,20 +80,25 @@ impl Cacher<'_> {
                 {
                     let copy = Expr::local(*local, stored.ty.clone());
                     self.replace(&stored, Some(copy), &mut rest[position + 1..end]);
-                } else if cached < MOST_CACHED
-                    && self.replace(&stored, None, &mut rest[position..end]) >= 2
+                    continue;
+                }
+                let code = &mut rest[position..end];
+                let mut together = self.read_neighbours(&stored, code);
+                if done.contains(&stored)
+                    || (together.is_empty() && self.replace(&stored, None, code) < 2)
                 {
-                    let Some(Root::Field(field)) = read_place(&stored).map(|place| place.root)
-                    else {
-                        continue;
-                    };
-                    let local = add_local(self.locals, self.names[field.0], stored.ty.clone());
-                    self.replace(
-                        &stored,
-                        Some(Expr::local(local, stored.ty.clone())),
-                        &mut rest[position..end],
+                    continue;
+                }
+                together.insert(0, stored);
+                for stored in together.into_iter().take(MOST_CACHED - cached) {
+                    let local = add_local(
+                        self.locals,
+                        &self.fields[field_of(&stored).0].name,
+                        stored.ty.clone(),
                     );
-                    block.push(Stmt::Let(local, stored));
+                    self.replace(&stored, Some(Expr::local(local, stored.ty.clone())), code);
+                    block.push(Stmt::Let(local, stored.clone()));
+                    done.push(stored);
                     cached += 1;
                 }
             }
@@ -103,7 +122,17 @@ impl Cacher<'_> {
         replacer.reads
     }
 
-    fn is_fixed(&self, local: crate::ir::LocalId) -> bool {
+    /// The other words of its slot that `code` reads. solc merges loads that stand side by side.
+    fn read_neighbours(&self, stored: &Expr, code: &mut [Stmt]) -> Vec<Expr> {
+        let read =
+            |field: &FieldId| Expr::read(Place::field(*field), self.fields[field.0].ty.clone());
+        let neighbours = self.neighbours[field_of(stored).0].iter().map(read);
+        neighbours
+            .filter(|neighbour| self.replace(neighbour, None, code) > 0)
+            .collect()
+    }
+
+    fn is_fixed(&self, local: LocalId) -> bool {
         self.uses.get(local.0).is_none_or(|uses| uses.is_fixed())
     }
 
@@ -143,9 +172,16 @@ impl Cacher<'_> {
     }
 }
 
+fn field_of(stored: &Expr) -> FieldId {
+    match read_place(stored).map(|place| place.root) {
+        Some(Root::Field(field)) => field,
+        _ => unreachable!("only reads of fields are cached"),
+    }
+}
+
 impl Replacer<'_> {
     fn changes(&self, code: &impl Code) -> bool {
-        let root = read_place(self.stored).expect("only reads are cached").root;
+        let root = Root::Field(field_of(self.stored));
         self.footprints.of(code, self.locals).writes.may_hold(root)
     }
 
@@ -183,7 +219,7 @@ impl Replacer<'_> {
         // An update of a packed word reads its slot in any case.
         if let Stmt::Update(place, op, value) = stmt
             && read_place(self.stored) == Some(place)
-            && self.stored.ty == crate::ir::Type::U256
+            && self.stored.ty == Type::U256
         {
             self.reads += 1;
             if let Some(copy) = &self.copy {

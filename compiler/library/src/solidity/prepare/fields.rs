@@ -8,6 +8,7 @@ use crate::ir::{
     Access, BinaryOp, Block, Expr, ExprKind, Failure, Field, FieldId, Function, Local, Panic,
     Place, Program, Root, Stmt, Type,
 };
+use crate::solidity::limits::static_words;
 use crate::transform::{Code, bind, fixed_fields, is_below, read_place, take};
 
 /// Each word of an immutable takes 33 bytes wherever it is read.
@@ -45,7 +46,7 @@ pub fn flatten(program: &mut Program) {
 fn splittable(program: &Program) -> Vec<bool> {
     let splits = |(field, fixed): (&Field, bool)| match &field.ty {
         Type::Array(..) => {
-            fixed && words(&field.ty).is_some_and(|words| words <= MOST_IMMUTABLE_WORDS)
+            fixed && static_words(&field.ty).is_some_and(|words| words <= MOST_IMMUTABLE_WORDS)
         }
         ty => (1..=MOST_MEMBERS).contains(&ty.members().len()),
     };
@@ -68,15 +69,6 @@ fn splittable(program: &Program) -> Vec<bool> {
         });
     }
     splittable
-}
-
-fn words(ty: &Type) -> Option<usize> {
-    match ty {
-        _ if ty.is_word() => Some(1),
-        Type::Array(element, length) => words(element)?.checked_mul(*length),
-        Type::Tuple(_) | Type::Struct(_) => ty.members().into_iter().map(words).sum(),
-        _ => None,
-    }
 }
 
 fn parts_of(field: &Field) -> Vec<Field> {

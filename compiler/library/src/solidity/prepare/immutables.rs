@@ -67,6 +67,7 @@ pub fn choose(program: &mut Program, dialect: Dialect) -> Vec<bool> {
             }
         });
     }
+
     if dialect == Dialect::Early {
         assign_once(program, init, &immutable, &mentions);
     }

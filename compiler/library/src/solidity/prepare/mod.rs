@@ -7,6 +7,7 @@ mod jumps;
 mod operators;
 mod results;
 mod signatures;
+mod tables;
 mod widen;
 
 pub use operators::{checks, is_byte, is_checked, wraps};
@@ -16,7 +17,7 @@ use super::Dialect;
 use super::limits::gives_several;
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Entry, Expr, FunctionId, Machine, Program};
-use crate::optimize;
+use crate::optimise;
 use crate::protocol::assert_valid;
 use crate::transform::{Footprints, Target, roots, runtime_roots, sequence, sequence_for};
 
@@ -48,31 +49,40 @@ impl Prepared {
 
 pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnostic> {
     let mut program = machine.program.clone();
-    signatures::separate_entries(&mut program);
-    immutables::inline_into_constructor(&mut program);
-    fields::flatten(&mut program);
-    operators::lower(&mut program);
-    sequence(&mut program);
-    cache::run(&mut program);
-    widen::run(&mut program);
-    optimize::simplify_program(&mut program, &[]);
-    let immutable = immutables::choose(&mut program, dialect);
+    let immutable = adapt(&mut program, dialect);
     let undeclared = signatures::narrow(&mut program)?;
+    restrict(&mut program);
+    Ok(Prepared {
+        program,
+        immutable,
+        undeclared,
+    })
+}
 
-    // From here on, a pass must not move code into an expression.
-    let footprints = Footprints::new(&program);
+/// Chooses the forms that are cheap in Solidity. Tells which fields are immutables.
+pub fn adapt(program: &mut Program, dialect: Dialect) -> Vec<bool> {
+    signatures::separate_entries(program);
+    immutables::inline_into_constructor(program);
+    fields::flatten(program);
+    operators::lower(program);
+    tables::pack(program);
+    sequence(program);
+    cache::run(program);
+    widen::run(program);
+    optimise::simplify_program(program, &[]);
+    immutables::choose(program, dialect)
+}
+
+/// Leaves only the forms that Solidity has. Simplifying would undo this.
+pub fn restrict(program: &mut Program) {
+    let footprints = Footprints::new(program);
     for function in &mut program.functions {
         operators::bind_repeated_operands(function, &footprints);
         sequence_for(function, &footprints, &Unordered);
         results::take_apart(function);
         jumps::use_flags(function);
     }
-    assert_valid(&program, "preparing for Solidity");
-    Ok(Prepared {
-        program,
-        immutable,
-        undeclared,
-    })
+    assert_valid(program, "preparing for Solidity");
 }
 
 /// Solidity's two pipelines evaluate operands in different orders.

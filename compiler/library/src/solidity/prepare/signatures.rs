@@ -8,14 +8,14 @@ use crate::ir::{
     Mutability, Origin, Place, Program, Stmt, Type,
 };
 use crate::solidity::limits::{MOST_ARGUMENTS, can_declare};
-use crate::transform::{Code, TEMPORARY, bind, member_reads, read_place, rename_locals};
+use crate::transform::{Code, TEMPORARY, bind, member_reads, read_place, rename_locals, roots};
 use std::ops::Range;
 
 /// An external function cannot be called from inside, nor read `msg.value` unless it is payable.
 pub fn separate_entries(program: &mut Program) {
     let graph = CallGraph::new(program);
     let mut used = vec![false; program.functions.len()];
-    let reached = graph.reachable(crate::transform::roots(program));
+    let reached = graph.reachable(roots(program));
     for caller in (0..used.len()).filter(|&caller| reached[caller]) {
         graph
             .callees(FunctionId(caller))

@@ -5,7 +5,9 @@
 
 use super::wraps;
 use crate::ir::visit::{Usage, VisitMut, walk_expr_mut, walk_stmt_mut};
-use crate::ir::{Access, BinaryOp, Expr, ExprKind, Function, LocalId, Place, Program, Stmt, Type};
+use crate::ir::{
+    Access, BinaryOp, Expr, ExprKind, Function, Local, LocalId, Place, Program, Root, Stmt, Type,
+};
 use crate::transform::{Code, Uses, read_place, roots, take, whole_local};
 
 pub fn run(program: &mut Program) {
@@ -50,7 +52,7 @@ struct Plan {
 impl Plan {
     fn of(function: &Function, is_private: bool) -> Plan {
         let uses = Uses::of(function);
-        let widens = |(index, local): (usize, &crate::ir::Local)| {
+        let widens = |(index, local): (usize, &Local)| {
             is_narrow(&local.ty) && (is_private || index >= function.parameters)
         };
         let mut locals: Vec<bool> = function.locals.iter().enumerate().map(widens).collect();
@@ -59,7 +61,14 @@ impl Plan {
                 locals[local.0] = false
             }
             // It is only passed on, or is one of several results.
-            Stmt::Let(local, value) if let Some(place) = read_place(value) => {
+            Stmt::Let(local, value)
+                if let Some(
+                    place @ Place {
+                        root: Root::Local(_),
+                        ..
+                    },
+                ) = read_place(value) =>
+            {
                 let is_member = matches!(place.path.as_slice(), [Access::Member(_)]);
                 locals[local.0] &=
                     !(uses[local.0].is_fixed() && (is_member || uses[local.0].reads <= 1));

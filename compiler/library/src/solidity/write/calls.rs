@@ -29,6 +29,20 @@ impl Interface {
 impl Body<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> String {
         match builtin {
+            Builtin::Keccak256
+                if let ExprKind::Builtin(Builtin::AbiEncodePacked, parts) = &arguments[0].kind
+                    && let [
+                        Expr {
+                            kind: ExprKind::Bytes(prefix),
+                            ..
+                        },
+                        word,
+                    ] = parts.as_slice()
+                    && prefix.len() <= 32
+                    && word.ty == Type::B256 =>
+            {
+                format!("{}({})", self.file.prefixed_hash(prefix), self.expr(word))
+            }
             Builtin::Keccak256 => format!("keccak256({})", self.expr(&arguments[0])),
             Builtin::AbiEncode => self.encode(arguments),
             Builtin::AbiEncodePacked => {

@@ -1,35 +1,37 @@
 //! The declarations of a file.
 
 use super::function::Body;
+use super::state::public_fields;
 use super::{File, braces, list};
 use crate::ir::{
-    Access, CallGraph, Effects, Entry, Expr, Failure, FieldId, FieldKind, Function, FunctionId,
-    LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
+    Builtin, CallGraph, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId, Function,
+    FunctionId, LocalId, Mutability, Program, Stmt,
 };
 use crate::solidity::Dialect;
 use crate::solidity::coverage::is_read_in_full;
-use crate::solidity::layout::{mentioned_fields, slots};
+use crate::solidity::layout::mentions;
 use crate::solidity::limits::MOST_ARGUMENTS;
 use crate::solidity::names::{self, Scope, is_reserved};
 use crate::solidity::ownership::Mutable;
 use crate::solidity::prepare::{Prepared, Undeclared};
 use crate::solidity::stack::{Home, Homes};
-use crate::transform::{Code, Footprints};
+use crate::transform::{Code, Footprints, roots, spread_to_callers};
 use alloy_primitives::{Selector, keccak256};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     let program = &prepared.program;
     let graph = CallGraph::new(program);
     let reached = graph.reachable(prepared.roots());
     let mut is_private = reached.clone();
-    crate::transform::roots(program).for_each(|root| is_private[root.0] = false);
-    let public: HashMap<FieldId, &Entry> = program
-        .entries
-        .iter()
-        .filter_map(|entry| Some((public_field(program, entry)?, entry)))
+    roots(program).for_each(|root| is_private[root.0] = false);
+    let public = public_fields(program);
+    let mentioned: Vec<bool> = mentions(program, prepared.roots())
+        .into_iter()
+        .map(|count| count > 0)
         .collect();
-    let mentioned = mentioned_fields(prepared);
+
+    let recovers = recovering(program, &graph);
 
     let mut file = File::new(program, dialect, &reached);
     let name = file.scope.claim(&names::type_name(&program.name));
@@ -45,17 +47,34 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
         file.functions.push(name.unwrap_or_default());
     }
 
-    let mut sections = file.state_variables(prepared, &mentioned, &public);
-    sections.push(file.events());
-    let write = |file: &mut File, id: FunctionId, head: &str, attributes: &str| {
-        let function = program.function(id);
+    let read_in_full = |id: FunctionId| -> Vec<bool> {
         let is_covered = |index: usize| {
             homes[id.0][index] == Home::Calldata
                 && is_read_in_full(program, homes, id, LocalId(index))
         };
-        let read_in_full: Option<Vec<bool>> =
-            (!is_private[id.0]).then(|| (0..function.parameters).map(is_covered).collect());
-        Body::new(file, function, &homes[id.0]).declare(head, attributes, read_in_full.as_deref())
+        (0..program.function(id).parameters)
+            .map(is_covered)
+            .collect()
+    };
+    let read_in_full: HashMap<FunctionId, Vec<bool>> =
+        roots(program).map(|id| (id, read_in_full(id))).collect();
+    for (id, flags) in &read_in_full {
+        let types = program.function(*id).parameter_types().zip(flags);
+        file.lazily_checked.extend(
+            types
+                .filter(|(_, is_covered)| **is_covered)
+                .map(|(ty, _)| ty),
+        );
+    }
+
+    let mut sections = file.state_variables(prepared, &mentioned, &public);
+    sections.push(file.events());
+    let write = |file: &mut File, id: FunctionId, head: &str, attributes: &str| {
+        Body::new(file, program.function(id), &homes[id.0]).declare(
+            head,
+            attributes,
+            read_in_full.get(&id).map(Vec::as_slice),
+        )
     };
     if let Some(init) = &program.init {
         sections.push(write(
@@ -68,10 +87,11 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     if let Some(receive) = program.receive {
         sections.push(write(&mut file, receive, "receive", " external payable"));
     }
+    let getters: HashSet<FunctionId> = public.values().map(|getter| getter.function).collect();
     for entry in program
         .entries
         .iter()
-        .filter(|entry| public_field(program, entry).is_none())
+        .filter(|entry| !getters.contains(&entry.function))
     {
         let (head, attributes) = (
             format!("function {}", entry.abi_name),
@@ -86,7 +106,7 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     {
         let attributes = match graph.effects(id) {
             effects if effects.any_of(Effects::CHANGES_STATE) => " private",
-            Effects::NONE => " private pure",
+            Effects::NONE if !recovers[id.0] => " private pure",
             _ => " private view",
         };
         let head = format!("function {}", file.functions[id.0]);
@@ -95,39 +115,24 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     file.finish(&name, sections)
 }
 
+/// By function: whether it may call the precompile that recovers signers, which is not `pure`.
+fn recovering(program: &Program, graph: &CallGraph) -> Vec<bool> {
+    let recovers = |expr: &Expr| matches!(expr.kind, ExprKind::Builtin(Builtin::Ecrecover, _));
+    let direct = program
+        .functions
+        .iter()
+        .map(|function| function.body.any_expr(recovers));
+    let mut all: Vec<bool> = direct.collect();
+    spread_to_callers(graph, &mut all, |caller, callee| caller | callee);
+    all
+}
+
 fn mutability(entry: &Entry) -> &'static str {
     match entry.mutability {
         Mutability::View => " view",
         Mutability::NonPayable => "",
         Mutability::Payable => " payable",
     }
-}
-
-/// The field whose `public` getter is this entry.
-fn public_field(program: &Program, entry: &Entry) -> Option<FieldId> {
-    let function = program.function(entry.function);
-    let Origin::Getter(field) = function.origin else {
-        return None;
-    };
-    let key = |(index, ty): (usize, &Type)| Access::Key(Expr::local(LocalId(index), ty.clone()));
-    let place = Place {
-        root: Root::Field(field),
-        path: function.parameter_types().enumerate().map(key).collect(),
-    };
-    let is_plain = function.body == [Stmt::Return(Expr::read(place, function.returns.clone()))]
-        && (function.returns.is_word() || matches!(function.returns, Type::Bytes | Type::String))
-        && !function
-            .parameter_types()
-            .any(|ty| matches!(ty, Type::Enum(_)));
-    let is_overloaded = || {
-        program
-            .entries
-            .iter()
-            .filter(|other| other.abi_name == entry.abi_name)
-            .count()
-            > 1
-    };
-    (is_plain && !is_overloaded()).then_some(field)
 }
 
 fn count_reasons<'a>(functions: impl Iterator<Item = &'a Function>) -> HashMap<String, usize> {
@@ -159,7 +164,7 @@ impl<'a> File<'a> {
         for entry in &program.entries {
             scope.reserve(&entry.abi_name);
         }
-        let can_declare = |event: &crate::ir::Event| {
+        let can_declare = |event: &Event| {
             !is_reserved(&event.name)
                 && event.members.len() <= MOST_ARGUMENTS
                 && scope.reserve(&event.name)
@@ -168,7 +173,7 @@ impl<'a> File<'a> {
         for function in functions() {
             function.body.each_expr(|expr| {
                 // Inside its interface, such a method would hide a type.
-                if let crate::ir::ExprKind::External(call) = &expr.kind
+                if let ExprKind::External(call) = &expr.kind
                     && call
                         .abi_name
                         .starts_with(|first: char| first.is_ascii_uppercase())
@@ -185,6 +190,7 @@ impl<'a> File<'a> {
             scope,
             fields: Vec::new(),
             functions: Vec::new(),
+            wide_phase: None,
             declared_events,
             struct_names: HashMap::new(),
             structs: Vec::new(),
@@ -192,69 +198,10 @@ impl<'a> File<'a> {
             variants: Vec::new(),
             interfaces: Vec::new(),
             reasons: count_reasons(functions()),
+            lazily_checked: HashSet::new(),
             helper_names: HashMap::new(),
             helpers: Vec::new(),
         }
-    }
-
-    /// In sections: first those outside storage, then one for each packed slot, then the rest.
-    fn state_variables(
-        &mut self,
-        prepared: &Prepared,
-        mentioned: &[bool],
-        public: &HashMap<FieldId, &Entry>,
-    ) -> Vec<String> {
-        let fields = &self.program.fields;
-        let has_transient = self.dialect == Dialect::Recent;
-        let keyword = |field: FieldId| match fields[field.0].kind {
-            _ if prepared.immutable[field.0] => " immutable",
-            FieldKind::Lock if has_transient => " transient",
-            _ => "",
-        };
-        let phase = crate::protocol::phase_field(self.program);
-        let mut declare = |field: FieldId, is_alone: bool| {
-            let visibility = if public.contains_key(&field) {
-                "public"
-            } else {
-                "private"
-            };
-            let mut ty = self.ty(&fields[field.0].ty);
-            let mut comment = "";
-            if Some(field) == phase {
-                comment = " // Which steps may come next: none while one calls out.";
-                // A whole word is written without masking.
-                if is_alone && matches!(fields[field.0].ty, Type::Enum(_)) {
-                    ty = "uint256".to_owned();
-                }
-            }
-            format!(
-                "{ty} {visibility}{} {};{comment}",
-                keyword(field),
-                self.fields[field.0]
-            )
-        };
-        let used = (0..fields.len())
-            .map(FieldId)
-            .filter(|field| mentioned[field.0]);
-        let outside: Vec<String> = used
-            .filter(|&field| !keyword(field).is_empty())
-            .map(|field| declare(field, true))
-            .collect();
-        let (mut sections, mut rest) = (vec![outside.join("\n")], Vec::new());
-        for slot in slots(prepared, |field| {
-            mentioned[field.0] && keyword(field).is_empty()
-        }) {
-            let lines: Vec<String> = slot
-                .iter()
-                .map(|&field| declare(field, slot.len() == 1))
-                .collect();
-            match lines.len() {
-                1 => rest.extend(lines),
-                _ => sections.push(format!("// One slot.\n{}", lines.join("\n"))),
-            }
-        }
-        sections.push(rest.join("\n"));
-        sections
     }
 
     fn events(&mut self) -> String {
@@ -286,9 +233,10 @@ impl<'a> File<'a> {
             function,
         } in undeclared
         {
-            let arguments = self.program.function(*function).parameter_types().next();
-            let arguments = arguments.map(|tuple| format!("{}({input}[4:])", self.decoder(tuple)));
+            let tuple = self.program.function(*function).parameter_types().next();
+            let arguments = tuple.map(|tuple| format!("{}({input}[4:])", self.decoder(tuple)));
             let mut body = vec![format!("// {signature}")];
+            body.extend(tuple.and_then(|tuple| self.check_offsets(tuple)));
             body.extend(
                 (entry.mutability != Mutability::Payable)
                     .then(|| "require(msg.value == 0);".to_owned()),

@@ -8,7 +8,7 @@ use crate::solidity::names::quoted;
 use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{is_byte, wraps};
 use crate::solidity::stack::Home;
-use crate::transform::is_below;
+use crate::transform::{is_below, read_place};
 
 /// Greater binds tighter. Operators that are easily misread share a level, and so get parentheses.
 fn precedence(op: BinaryOp) -> u8 {
@@ -28,12 +28,23 @@ pub fn unwidened(expr: &Expr) -> &Expr {
             if let (Some(from), Some(to)) = (inner.ty.as_int(), expr.ty.as_int())
                 && from.signed == to.signed
                 && from.bits < to.bits
-                && inner.as_word().is_none() =>
+                && inner.as_word().is_none()
+                && !is_local_element(inner) =>
         {
             inner
         }
         _ => expr,
     }
+}
+
+/// Such a read may come as a whole word already.
+fn is_local_element(expr: &Expr) -> bool {
+    read_place(expr).is_some_and(|place| {
+        matches!(
+            (place.root, place.path.last()),
+            (Root::Local(_), Some(Access::Index(_)))
+        )
+    })
 }
 
 impl Body<'_, '_> {
@@ -139,6 +150,9 @@ impl Body<'_, '_> {
     }
 
     fn read(&mut self, place: &Place, ty: &Type, keeping: Keeping) -> String {
+        if let Some(element) = self.swept_element(place) {
+            return format!("{}({element})", self.file.ty(ty));
+        }
         let text = self.place(place);
         match place.root {
             _ if is_byte(place, self.root_type(place.root)) => format!("uint8({text})"),
@@ -150,6 +164,26 @@ impl Body<'_, '_> {
             }
             _ => text,
         }
+    }
+
+    fn swept_element(&mut self, place: &Place) -> Option<String> {
+        let (Root::Local(local), [outer @ .., Access::Index(index)]) =
+            (place.root, place.path.as_slice())
+        else {
+            return None;
+        };
+        let array = (self.homes[local.0] == Home::Calldata).then(|| Place {
+            root: place.root,
+            path: outer.to_vec(),
+        })?;
+        let reader = self
+            .file
+            .swept_reader(array.ty(self.root_type(place.root)))?;
+        Some(format!(
+            "{reader}({}, {})",
+            self.place(&array),
+            self.loose(index)
+        ))
     }
 
     pub fn place(&mut self, place: &Place) -> String {
@@ -225,6 +259,12 @@ impl Body<'_, '_> {
         match (&operand.kind, &operand.ty) {
             (ExprKind::Word(word), _) => self.exact(&Expr::word(fold_cast(*word, to), to.clone())),
             (ExprKind::Bytes(bytes), _) => self.file.text(bytes, to),
+            (ExprKind::Read(place), _)
+                if *to == Type::U256
+                    && let Some(element) = self.swept_element(place) =>
+            {
+                element
+            }
             (_, Type::Bytes | Type::String) => {
                 format!("{}({})", self.file.ty(to), self.kept(operand, keeping))
             }

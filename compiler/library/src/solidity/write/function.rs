@@ -48,6 +48,12 @@ impl<'a, 'f> Body<'a, 'f> {
             .map(|local| self.claim(LocalId(local)))
             .collect();
         let mut lines = Vec::from_iter(self.frame());
+        if read_in_full.is_some() && head != "constructor" {
+            lines.extend(
+                self.file
+                    .check_offsets(&Type::Tuple(function.parameter_types().cloned().collect())),
+            );
+        }
         let mut declarations = Vec::new();
         for (index, name) in parameters.into_iter().enumerate() {
             let (local, ty) = (LocalId(index), &function.locals[index].ty);

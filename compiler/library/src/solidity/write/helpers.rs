@@ -107,10 +107,34 @@ impl File<'_> {
     }
 
     pub fn recover(&mut self) -> String {
-        self.helper("recover", &(), |_| {
-            let signature = "(bytes32 hash, uint8 v, bytes32 r, bytes32 s) private pure returns (address signer)";
-            let lines = ["signer = ecrecover(hash, v, r, s);", "require(signer != address(0));"];
-            ("The signer, if there is one.", signature.to_owned(), lines.map(String::from).into())
+        self.helper("recover", &(), |file| {
+        let code = file.assembly(
+            "let $ := mload(0x40)\nmstore($, hash)\nmstore(add($, 0x20), and(v, 0xff))\nmstore(add($, 0x40), r)\n\
+             mstore(add($, 0x60), s)\npop(staticcall(gas(), 1, $, 0x80, 0, 0x20))\n\
+             if iszero(returndatasize()) { revert(0, 0) }\nsigner := mload(0)",
+        );
+        let signature = "(bytes32 hash, uint8 v, bytes32 r, bytes32 s) private view returns (address signer)";
+        ("As `ecrecover`, but reverts if there is no signer.", signature.to_owned(), vec![code])
+    })
+    }
+
+    /// Hashes a word behind a short text, as EIP-191 does, without taking memory.
+    pub fn prefixed_hash(&mut self, prefix: &[u8]) -> String {
+        self.helper("hashPrefixed", prefix, |file| {
+            let length = prefix.len();
+            let code = format!(
+                "mstore(0, prefix)\nmstore({length}, word)\nhash := keccak256(0, {})",
+                length + 32
+            );
+            let lines = vec![
+                format!("bytes32 prefix = {};", quoted(prefix)),
+                file.assembly(&code),
+            ];
+            (
+                "As `keccak256(abi.encodePacked(prefix, word))`.",
+                "(bytes32 word) private pure returns (bytes32 hash)".to_owned(),
+                lines,
+            )
         })
     }
 

@@ -1,10 +1,12 @@
 //! Spells a prepared program as a Solidity file.
 
 mod calls;
+mod checks;
 mod contract;
 mod expr;
 mod function;
 mod helpers;
+mod state;
 mod stmt;
 mod store;
 mod types;
@@ -15,9 +17,9 @@ pub use contract::file;
 use super::Dialect;
 use super::names::Scope;
 use super::ownership::Mutable;
-use crate::ir::{Program, Type};
+use crate::ir::{Place, Program, Type};
 use crate::transform::Footprints;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The names in a file, and the declarations that its functions have asked for so far.
 struct File<'a> {
@@ -28,6 +30,8 @@ struct File<'a> {
     scope: Scope,
     fields: Vec<String>,
     functions: Vec<String>,
+    /// The phase, if it is declared wider than its type.
+    wide_phase: Option<Place>,
     /// By event: whether it has a declaration, or is logged by hand.
     declared_events: Vec<bool>,
     struct_names: HashMap<Type, (String, Vec<String>)>,
@@ -37,6 +41,8 @@ struct File<'a> {
     interfaces: Vec<calls::Interface>,
     /// How many checks give each reason.
     reasons: HashMap<String, usize>,
+    /// The types of the parameters whose words are checked only when they are read.
+    lazily_checked: HashSet<&'a Type>,
     /// By what a helper does, and to what.
     helper_names: HashMap<String, String>,
     helpers: Vec<String>,

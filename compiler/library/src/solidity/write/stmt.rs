@@ -9,10 +9,17 @@ use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{checks, is_checked, taken_members, wraps};
 use crate::transform::{Code, negate, read_place};
 
-/// Whether a statement has arithmetic that wraps, and whether it has any that `unchecked` would alter.
+/// Whether a statement gains from `unchecked`, and whether it has arithmetic that this would alter.
 fn arithmetic(stmt: &Stmt) -> (bool, bool) {
     let wrapping = stmt.any_stmt(|stmt| matches!(stmt, Stmt::Update(_, op, _) if wraps(*op)))
-        || stmt.any_expr(|expr| matches!(expr.kind, ExprKind::Binary(op, ..) if wraps(op)));
+        || stmt.any_expr(|expr| match &expr.kind {
+            // Outside `unchecked`, the legacy pipeline calls a function to test the divisor.
+            ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, divisor) => {
+                divisor.as_word().is_some() && !is_checked(expr)
+            }
+            ExprKind::Binary(op, ..) => wraps(*op),
+            _ => false,
+        });
     let checked = stmt
         .any_stmt(|stmt| matches!(stmt, Stmt::Update(_, op, value) if checks(*op, &value.ty)))
         || stmt.any_expr(is_checked);
@@ -133,8 +140,13 @@ impl Body<'_, '_> {
         {
             return format!("{}.pop();", self.place(place));
         }
-        let text = (value.kind != ExprKind::Zero)
-            .then(|| self.kept(unwidened(value), self.keeping(local)));
+        let text = match &value.kind {
+            ExprKind::Zero => None,
+            ExprKind::Read(place) if self.file.wide_phase.as_ref() == Some(place) => {
+                Some(format!("uint8({})", self.place(place)))
+            }
+            _ => Some(self.kept(unwidened(value), self.keeping(local))),
+        };
         match (self.introduce(local), text) {
             (Some(declaration), Some(text)) => format!("{declaration} = {text};"),
             (Some(declaration), None) => format!("{declaration};"),
@@ -224,7 +236,7 @@ impl Body<'_, '_> {
             _ if matches!(owner, Some(Root::Local(local)) if self.keeping(local) == Keeping::Owned) => {
                 self.expr(value)
             }
-            _ => self.kept(value, Keeping::Owned),
+            _ => self.kept(unwidened(value), Keeping::Owned),
         };
         format!("return {text};")
     }

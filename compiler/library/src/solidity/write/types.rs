@@ -71,6 +71,10 @@ impl File<'_> {
                 format!("type({}).max", int_name(*int))
             }
             Type::Int(int) if int.signed => I256::from_raw(word).to_string(),
+            // solc takes a hexadecimal number of about forty digits for an address.
+            Type::Int(_) if word.bit_len() > 128 && !(153..=164).contains(&word.bit_len()) => {
+                format!("{word:#x}")
+            }
             Type::Int(_) => word.to_string(),
             Type::Enum(_) => self.variant(ty, word.to()),
             _ if word.is_zero() => format!("{}(0)", self.ty(ty)),

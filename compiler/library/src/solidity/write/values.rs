@@ -3,7 +3,6 @@
 use super::{File, braces, list};
 use crate::ir::{ConstantId, Panic, Type, Value};
 use crate::solidity::limits::has_struct_array;
-use crate::solidity::locations::is_full_word;
 use crate::solidity::names::{self, quoted};
 
 fn for_each(array: &str, lines: &[String]) -> String {
@@ -169,87 +168,8 @@ impl File<'_> {
         })
     }
 
-    /// A statement that reverts unless all of a value from outside is in range. Decoding to memory
-    /// checks all but enums; a word in calldata is checked only when it is read.
-    pub fn check(&mut self, text: &str, ty: &Type, in_calldata: bool) -> Option<String> {
-        let is_unchecked = |part: &Type| match part {
-            Type::Enum(def) if def.variants.len() < 256 => true,
-            _ => in_calldata && part.is_word() && !is_full_word(part),
-        };
-        if !ty.contains(&is_unchecked) {
-            return None;
-        }
-        let location = if in_calldata { "calldata" } else { "memory" };
-        Some(match ty {
-            Type::Enum(def) if def.variants.len() < 256 => {
-                format!("require({text} < {});", def.variants.len())
-            }
-            _ if ty.is_word() => format!("{text};"),
-            _ => {
-                let helper = self.helper(
-                    if in_calldata { "readAll" } else { "checkEnums" },
-                    ty,
-                    |file| {
-                        let swept = file.sweep(ty).filter(|_| in_calldata);
-                        let lines = swept.unwrap_or_else(|| {
-                            file.by_parts(ty, |file, path, part| {
-                                file.check(&format!("value{path}"), part, in_calldata)
-                            })
-                        });
-                        (
-                            "Reverts if any part is out of range.",
-                            format!("({} {location} value) private pure", file.ty(ty)),
-                            lines,
-                        )
-                    },
-                );
-                format!("{helper}({text});")
-            }
-        })
-    }
-
-    /// Checks an array of unsigned words in calldata, much faster than reading each.
-    fn sweep(&self, ty: &Type) -> Option<Vec<String>> {
-        let bits = match ty.element()? {
-            Type::Bool => 1,
-            Type::Address => 160,
-            element => element.as_int().filter(|int| !int.signed)?.bits,
-        };
-        let (start, size) = match ty {
-            Type::Array(_, length) => ("value", format!("{:#x}", 32 * length)),
-            _ => ("value.offset", "shl(5, value.length)".to_owned()),
-        };
-        let code = format!(
-            "for {{ let $ := {size} }} $ {{}} {{\n    $ := sub($, 0x20)\n    all := or(all, calldataload(add({start}, $)))\n}}"
-        );
-        Some(vec![
-            "uint256 all;".to_owned(),
-            self.assembly(&code),
-            format!("require(all >> {bits} == 0);"),
-        ])
-    }
-
-    /// Passes on the answer of another contract, once its enums are checked.
-    pub fn checked(&mut self, text: String, ty: &Type) -> String {
-        let Some(check) = self.check("value", ty, false) else {
-            return text;
-        };
-        let helper = self.helper("checked", ty, |file| {
-            let signature = format!(
-                "({0} value) private pure returns ({0})",
-                file.located(ty, "memory")
-            );
-            (
-                "The value, if it is in range.",
-                signature,
-                vec![check, "return value;".to_owned()],
-            )
-        });
-        format!("{helper}({text})")
-    }
-
     /// One statement for each member of `value`, or a loop over its elements.
-    fn by_parts(
+    pub fn by_parts(
         &mut self,
         ty: &Type,
         line: impl Fn(&mut Self, &str, &Type) -> Option<String>,

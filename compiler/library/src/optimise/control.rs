@@ -5,7 +5,7 @@ use crate::ir::{
     BinaryOp, Block, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type,
 };
 use crate::transform::{
-    Code, Footprints, breaks, diverges, is_atom, negate, prune, read_place, take, truth,
+    Code, Footprint, Footprints, breaks, diverges, is_atom, negate, prune, read_place, take, truth,
     whole_local,
 };
 use std::collections::BTreeMap;
@@ -77,7 +77,7 @@ fn fall_through(block: &mut Block, jump: &Stmt, takes_else: &dyn Fn(&Block, &[St
     }
 }
 
-type FootprintOf<'a> = &'a dyn Fn(&Expr) -> crate::transform::Footprint;
+type FootprintOf<'a> = &'a dyn Fn(&Expr) -> Footprint;
 
 fn reshape(stmt: Stmt, out: &mut Block, merges_branches: bool, footprint: FootprintOf) {
     match stmt {

@@ -11,10 +11,10 @@ mod statements;
 mod values;
 
 use crate::ir::{
-    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Local, LocalId, Mutability,
+    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId, Mutability,
     Program, Type,
 };
-use crate::transform::{Footprints, prune, runtime_roots};
+use crate::transform::{Code, Footprint, Footprints, Roots, prune, runtime_roots};
 use facts::{Facts, State, join};
 use range::Range;
 use std::collections::HashMap;
@@ -151,17 +151,17 @@ struct Walker<'a> {
     locals: &'a [Local],
     id: FunctionId,
     state: State,
-    breaks: HashMap<crate::ir::Label, State>,
+    breaks: HashMap<Label, State>,
     starts: &'a mut Vec<State>,
     found: &'a mut Summary,
 }
 
 impl Walker<'_> {
-    fn footprint(&self, code: &impl crate::transform::Code) -> crate::transform::Footprint {
+    fn footprint(&self, code: &impl Code) -> Footprint {
         self.shared.footprints.of(code, self.locals)
     }
 
-    fn forget(&mut self, writes: crate::transform::Roots) {
+    fn forget(&mut self, writes: Roots) {
         self.state.iter_mut().for_each(|facts| facts.forget(writes));
     }
 }

@@ -1,8 +1,8 @@
 //! Removes locals that only copy something, and takes apart those that only hold members.
 
 use crate::ir::{
-    Access, Block, Chain, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt,
-};
+    Access, Block, Chain, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type};
+use crate::ir::visit::Usage;
 use crate::transform::{
     Code, Footprints, TEMPORARY, Uses, add_local, bind, bounds_checks, read_place, rebase,
     whole_local,
@@ -109,7 +109,7 @@ impl Forwarder<'_> {
             stmt.each_place(|place, usage| {
                 let is_alias =
                     matches!(place.root, Root::Local(local) if self.originals.contains_key(&local));
-                writes_alias |= is_alias && usage != crate::ir::visit::Usage::Read;
+                writes_alias |= is_alias && usage != Usage::Read;
                 seen += usize::from(place.root == Root::Local(copy));
             });
             stmt.each_expr(|expr| {
@@ -176,7 +176,7 @@ fn split_aggregates(function: &mut Function) {
     let mut members: HashMap<LocalId, Vec<LocalId>> = HashMap::new();
     for local in (0..splits.len()).filter(|&local| splits[local]) {
         let Local { name, ty } = locals[local].clone();
-        let member = |(index, ty): (usize, &crate::ir::Type)| {
+        let member = |(index, ty): (usize, &Type)| {
             let name = if name == TEMPORARY {
                 name.clone()
             } else {

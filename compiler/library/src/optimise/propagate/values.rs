@@ -5,7 +5,7 @@ use super::facts::join;
 use super::range::Range;
 use crate::ir::{
     Access, BinaryOp, Builtin, Chain, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
-    Value, fold_binary, fold_unary,
+    Value, fold_binary, fold_cast, fold_unary,
 };
 use crate::transform::{Roots, take, truth};
 use alloy_primitives::U256;
@@ -221,7 +221,7 @@ impl Walker<'_> {
             }
             ExprKind::Cast(operand) if operand.ty.is_word() => match operands[0].only_word() {
                 Some(word) => Some(Range::exactly(
-                    crate::ir::fold_cast(word, &expr.ty),
+                    fold_cast(word, &expr.ty),
                     &expr.ty,
                 )),
                 None => Some(operands[0]).filter(|range| range.within(all)),
