@@ -81,7 +81,9 @@ impl<C> Inspector<C> for Meter {
             opcode::SLOAD | opcode::SSTORE | opcode::TLOAD | opcode::TSTORE => true,
             opcode::LOG0..=opcode::LOG4 | opcode::CREATE | opcode::CREATE2 => false,
             opcode::CALL | opcode::CALLCODE | opcode::DELEGATECALL | opcode::STATICCALL => false,
-            opcode::SELFDESTRUCT => false,
+            // The first touch of an account pays for its being cold, whichever instruction it is.
+            opcode::BALANCE | opcode::EXTCODESIZE | opcode::EXTCODEHASH => false,
+            opcode::EXTCODECOPY | opcode::SELFDESTRUCT => false,
             _ => return,
         };
         let (gas_left, memory_cost) = (frame.gas.remaining(), frame.gas.memory().expansion_cost);

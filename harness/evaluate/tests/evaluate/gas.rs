@@ -154,6 +154,19 @@ fn calls_and_logs_leave_out_memory_and_gas_that_comes_back() {
 }
 
 #[test]
+fn a_look_at_the_callee_belongs_to_the_call() {
+    let calls_and_logs = |code| {
+        Deployed::new(Fork::Osaka, code)
+            .call("")
+            .breakdown
+            .calls_and_logs
+    };
+    let call = "5f 5f 5f 5f 61beef 5a fa";
+    let checked_call = format!("61beef 3b {call}");
+    assert_eq!([call, &checked_call].map(calls_and_logs), [2_600, 2_700]);
+}
+
+#[test]
 fn a_halt_costs_the_whole_limit() {
     let receipt = Deployed::new(Fork::Osaka, "fe").call("");
     assert!(matches!(receipt.ending, Ending::Halted(_)));
