@@ -23,7 +23,8 @@ pub fn read(options: &Options) -> Result<Snapshot> {
         ))),
         _ => {
             let file = Place::Disk(path).read()?;
-            Snapshot::parse(&file.text).map_err(|cause| Error::unusable(cause).at(&file.place))
+            Snapshot::parse(&file.text)
+                .map_err(|cause| Error::unusable(format!("{}:{cause}", file.place)))
         }
     }
 }

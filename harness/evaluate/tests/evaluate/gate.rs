@@ -82,7 +82,7 @@ fn a_snapshot_may_be_saved_on_windows_and_a_damaged_one_is_not_replaced() {
     project
         .write("gas.toml", "<<<<<<< HEAD")
         .run(&format!("{STUDY} --update"))
-        .ends(2, &["gas.toml"]);
+        .ends(2, &["gas.toml:1:"]);
     assert_eq!(project.read("gas.toml"), "<<<<<<< HEAD");
 }
 

@@ -19,10 +19,12 @@ pub struct Run {
 }
 
 impl Project {
-    /// The study is in the folder `s`.
+    /// The study `deposit` is in the folder `s`.
     pub fn new() -> Self {
         let project = Self(tempfile::tempdir().unwrap());
-        project.run("--new s").ends(0, &[]);
+        project
+            .add_study("s")
+            .edit("s/study.toml", "\"s\"", "\"deposit\"");
         project
     }
 
@@ -57,14 +59,10 @@ impl Project {
         )
     }
 
-    /// Adds a second study, whose name is its folder's.
+    /// Adds a starter study, whose name is its folder's.
     pub fn add_study(&self, name: &str) -> &Self {
         self.run(&format!("--new {name}")).ends(0, &[]);
-        self.edit(
-            &format!("{name}/study.toml"),
-            "\"deposit\"",
-            &format!("\"{name}\""),
-        )
+        self
     }
 
     pub fn command(&self, program: &str, arguments: &str) -> Command {
