@@ -20,8 +20,11 @@ const game = CONTRACT ? factory.attach(CONTRACT) : await factory.deploy([me, ...
 await game.deploymentTransaction()?.wait();
 console.log(`Contract: ${game.target}`);
 
-while ((await game.winner()) === 0n) {
-  if (Number(await game.moves()) % 3 === seat) {
+while (true) {
+  // The count comes first: an older winner could make a finished game look like our turn.
+  const moves = Number(await game.moves());
+  if ((await game.winner()) !== 0n) break;
+  if (moves % 3 === seat) {
     const board = await game.board();
     for (let i = 0; i < board.length; i += SIDE) console.log(board.slice(i, i + SIDE).join(" "));
     const from = await terminal.question("From? ");

@@ -43,6 +43,8 @@ terminal.close();
 async function playOffChain() {
   const socket = seat === 0 ? await accept() : connect(port, HOST);
   socket.setTimeout(PATIENCE_MS, () => socket.destroy(new Error("the opponent is silent")));
+  // A write to an opponent who has just left must not keep this player from the dispute.
+  socket.on("error", (error) => console.log(error.message));
   const inbox = createInterface(socket)[Symbol.asyncIterator]();
   let newest = { game: { board: Array(9).fill(0), moves: 0, winner: 0 }, signatures: [] };
   try {

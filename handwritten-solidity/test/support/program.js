@@ -68,6 +68,11 @@ export class Program {
     this.#child.stdin.write(`${line}\n`);
   }
 
+  /** @returns {boolean} Whether the program has ended by itself with an error. */
+  get failed() {
+    return typeof this.#status === "number" && this.#status !== 0;
+  }
+
   /** @returns {Promise<number | string>} The exit status, or the signal. */
   async ended() {
     while (this.#status === undefined) await once(this.#changes, "change");

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
@@ -9,7 +10,7 @@ import { Program } from "./program.js";
 
 const ROOT = join(import.meta.dirname, "../..");
 /** Only a hung client gets this far, however busy the machine is. */
-const TIMEOUT_MS = 600_000;
+const TIMEOUT_MS = 300_000;
 
 export const [alice, bob, carol, dave] = ["alice", "bob", "carol", "dave"].map(
   (name) => new ethers.Wallet(ethers.id(name)),
@@ -111,7 +112,10 @@ class Stage {
    * @returns {Promise<void>}
    */
   async until(condition) {
-    while (!(await condition())) await sleep(100);
+    while (!(await condition())) {
+      for (const { name, failed } of this.clients) assert(!failed, `${name} failed`);
+      await sleep(100);
+    }
   }
 
   /** @returns {Promise<void>} Once every contract's deadline has passed. */
