@@ -101,6 +101,19 @@ fn a_constant_may_be_any_expression_without_effects() {
 }
 
 #[test]
+fn an_array_length_may_be_written_as_rust_needs_it() {
+    let items = "
+        const SIDE: u8 = 20;
+        const AREA: usize = SIDE as usize * SIDE as usize;
+        #[cross] fn f(row: [bool; SIDE as usize], all: [bool; AREA + 1]) {}
+    ";
+    assert_eq!(
+        signatures(&check(&dapp(items)).unwrap()),
+        ["f(bool[20],bool[401])()"]
+    );
+}
+
+#[test]
 fn a_message_takes_its_type_from_its_context() {
     assert_eq!(step("AWAIT;"), "goOn()()");
     assert_eq!(step("let _ = AWAIT;"), "goOn()()");

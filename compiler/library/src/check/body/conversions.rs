@@ -8,7 +8,13 @@ use syn::spanned::Spanned;
 impl Body<'_, '_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Option<Typed> {
         let value = self.expr(&cast.expr);
-        let target = self.annotation(&cast.ty);
+        let target = match &*cast.ty {
+            // Clients need `[T; N as usize]`, so constants may say it too.
+            syn::Type::Path(path) if path.path.is_ident("usize") && self.signature.is_none() => {
+                Ty::Known(Type::U256)
+            }
+            written => self.annotation(written),
+        };
         let help = "`as` converts integers, `bool` and enums to integers, and `U256` to and from \
                     `B256` and `Address`";
         Some(self.convert(cast, value, target, can_cast, help))
