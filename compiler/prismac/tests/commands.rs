@@ -1,4 +1,4 @@
-//! `prismac check` and `prismac build`, as a user runs them.
+//! `prismac`'s commands, as a user runs them.
 
 use std::fs;
 use std::process::Command;
@@ -182,4 +182,40 @@ fn each_failure_has_its_status_and_names_its_cause() {
             outcome.stderr
         );
     }
+}
+
+#[test]
+fn verify_reports_what_it_reached_and_repeats_itself_for_a_seed() {
+    let folder = folder_with(&[("game.rs", GAME.as_bytes())]);
+    let verify = |seed| {
+        prismac(
+            &folder,
+            &format!("verify game.rs --transactions 200 --seed {seed}"),
+        )
+    };
+    let outcome = verify(7);
+    assert_eq!((outcome.status, outcome.stderr.as_str()), (0, ""));
+    assert!(
+        outcome.stdout.contains("reached      step `play`, line 6"),
+        "{}",
+        outcome.stdout
+    );
+    assert!(outcome.stdout.contains("This is testing, not proof."));
+    assert_eq!(verify(7).stdout, outcome.stdout);
+    assert_eq!(prismac(&folder, "verify game.rs --seed many").status, 2);
+}
+
+#[test]
+fn verify_fails_if_it_could_test_nothing() {
+    let game = GAME.replace("self.score =", "require(now() < 5); self.score =");
+    let outcome = prismac(
+        &folder_with(&[("game.rs", game.as_bytes())]),
+        "verify game.rs --transactions 30",
+    );
+    assert_eq!(outcome.status, 1);
+    assert!(
+        outcome.stdout.contains("Nothing was tested"),
+        "{}",
+        outcome.stdout
+    );
 }

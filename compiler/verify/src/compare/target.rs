@@ -2,18 +2,27 @@
 
 use crate::chain::Chain;
 use crate::transaction::{Recipient, Transaction};
-use alloy_primitives::{Address, Bytes, U256};
+use alloy_primitives::{Address, Bytes, U256, address};
 use prisma_compiler::diagnostics::Diagnostic;
 use prisma_compiler::evm::{self, Inspector};
 use prisma_compiler::ir::{Machine, Program};
 use prisma_compiler::stack::with_deep_stack;
 use prisma_compiler::{Contract, Fork, protocol};
 
-/// The first deploys.
+/// The first deploys. Their private keys are 1, 2 and 3.
 pub const PARTIES: [(&str, Address); 3] = [
-    ("alice", Address::repeat_byte(0xa1)),
-    ("bob", Address::repeat_byte(0xb0)),
-    ("carol", Address::repeat_byte(0xca)),
+    (
+        "alice",
+        address!("0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf"),
+    ),
+    (
+        "bob",
+        address!("0x2B5AD5c4795c026514f8317c7a215E218DcCD6cF"),
+    ),
+    (
+        "carol",
+        address!("0x6813Eb9362372EEF6200f3b1dbC3f819671cBA69"),
+    ),
 ];
 
 pub struct Target {

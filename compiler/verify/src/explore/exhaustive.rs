@@ -56,12 +56,15 @@ impl<'t> Explorer<'t> {
         })
     }
 
-    /// A deployment in which, if that can be had, it is somebody's turn.
+    /// A simple deployment, or else a random one in which, if that can be had, it is somebody's turn.
     fn deploy(&mut self) -> Result<Option<Run<'t>>, Disagreement> {
         let mut deployed = None;
-        for _ in 0..DEPLOYMENT_ATTEMPTS {
+        for attempt in 0..DEPLOYMENT_ATTEMPTS {
             let mut run = Run::new(self.target);
-            let deployment = self.messages.honest(&run);
+            let mut deployment = self.messages.honest(&run);
+            if attempt == 0 {
+                simplify(&mut deployment.message, &run);
+            }
             if self.send(&mut run, &deployment)?.accepted() {
                 let playable = |arm| {
                     run.chain
@@ -128,6 +131,18 @@ impl<'t> Explorer<'t> {
     }
 }
 
+/// Gives each role to another party, and makes every amount 1, which the alphabet can pay.
+fn simplify(deployment: &mut Message, run: &Run) {
+    let parameters = &run.source().interface.constructor;
+    let mut parties = run.chain.parties.iter().copied().cycle();
+    let arguments: Vec<_> = parameters
+        .iter()
+        .map(|ty| small(ty, 1, &mut parties))
+        .collect();
+    deployment.data = codec::encode(parameters, &arguments).into();
+    deployment.value = deployment.value.min(U256::ONE);
+}
+
 fn alphabet(run: &Run) -> Vec<Message> {
     let parties = &run.chain.parties;
     let mut calldata = vec![Bytes::new()];
@@ -145,7 +160,7 @@ fn alphabet(run: &Run) -> Vec<Message> {
                 .parameters
                 .iter()
                 .zip(bits)
-                .map(|(ty, bit)| small(ty, bit, parties))
+                .map(|(ty, bit)| small(ty, bit, &mut parties.iter().copied().cycle().skip(bit)))
                 .collect();
             calldata.push(method.calldata(&arguments));
         }
@@ -165,10 +180,10 @@ fn alphabet(run: &Run) -> Vec<Message> {
     messages.collect()
 }
 
-/// The first or second value of a type.
-fn small(ty: &Type, bit: usize, parties: &[Address]) -> Value {
+/// The first or second value of a type. Each address in it is the next of `parties`.
+fn small(ty: &Type, bit: usize, parties: &mut dyn Iterator<Item = Address>) -> Value {
     let length = match ty {
-        Type::Address => return parties[bit % parties.len()].into(),
+        Type::Address => return parties.next().unwrap_or_default().into(),
         Type::Enum(def) => return Value::number(bit % def.variants.len()),
         _ if ty.is_word() => return Value::number(bit),
         Type::Bytes | Type::String => return b"a"[..bit].into(),

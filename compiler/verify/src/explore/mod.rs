@@ -3,11 +3,13 @@
 mod exhaustive;
 mod messages;
 mod shrink;
+mod signing;
 mod values;
 mod walk;
 
 pub use exhaustive::Depth;
 pub use shrink::{replay, shrink};
+pub use signing::GENERATOR;
 
 use crate::compare::{Disagreement, Outcome, Run, Target};
 use crate::transaction::{Recipient, Transaction};

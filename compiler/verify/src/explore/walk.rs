@@ -3,14 +3,16 @@
 //! When an honest message is refused, the interpreter's last comparisons say what the contract
 //! wanted. A word of the message that stood on one side is replaced by the other side. If the word
 //! came from an earlier message, as a commitment does, history is rewritten and played again.
+//! A signature that is not a party's is replaced by one that is.
 
 use super::Explorer;
-use crate::compare::{Disagreement, Run};
+use super::signing::sign;
+use crate::compare::{Disagreement, PARTIES, Run};
 use crate::transaction::{Message, Transaction};
-use alloy_primitives::{Address, U256};
+use alloy_primitives::{Address, B256, U256};
 
 /// How often one refused message is amended.
-const MOST_REPAIRS: usize = 5;
+const MOST_REPAIRS: usize = 7;
 /// How many comparisons before a revert may have caused it.
 const SUSPECTS: usize = 3;
 /// A word of more bits is taken for a hash or an address, and not a coincidence.
@@ -52,6 +54,9 @@ impl<'t> Explorer<'t> {
             transaction.wait = 0;
             let comparisons = run.source().notes.comparisons.iter().rev().take(SUSPECTS);
             let suspects: Vec<_> = comparisons.flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
+            if self.resign(&mut transaction.message, run, &suspects) {
+                continue;
+            }
             let mut repaired = false;
             for (found, wanted) in suspects {
                 repaired = self.amend(&mut transaction, run, found, wanted)
@@ -65,6 +70,41 @@ impl<'t> Explorer<'t> {
             }
         }
         Ok(())
+    }
+
+    /// Has a party sign what the contract last checked a signature of, unless the right one did.
+    fn resign(&mut self, message: &mut Message, run: &Run, suspects: &[(U256, U256)]) -> bool {
+        let Some(([hash, v, r, s], signer)) = run.source().notes.recovery else {
+            return false;
+        };
+        let party = |word: U256| {
+            PARTIES
+                .iter()
+                .position(|(_, party)| party.into_word() == B256::from(word))
+        };
+        let signer = signer.map(|signer| U256::from_be_slice(signer.as_slice()));
+        let mut rivals = suspects
+            .iter()
+            .filter(|(found, wanted)| Some(*found) == signer && found != wanted);
+        let wanted = rivals.find_map(|&(_, wanted)| party(wanted));
+        let values = &mut self.messages.values;
+        let is_settled = wanted.is_none() && signer.and_then(party).is_some() && values.chance(50);
+        let Some(&anchor) = occurrences(message, s).last().filter(|_| !is_settled) else {
+            return false;
+        };
+        let places = [v, r, s].map(|word| {
+            occurrences(message, word)
+                .into_iter()
+                .min_by_key(|offset| offset.abs_diff(anchor))
+        });
+        let signature = sign(
+            wanted.unwrap_or_else(|| values.rng.usize(..PARTIES.len())),
+            hash,
+        );
+        for (place, word) in places.iter().zip(signature) {
+            replace(message, place.as_slice(), word);
+        }
+        true
     }
 
     /// Makes the transaction give `wanted`, or a neighbour of it, where it gave `found`.

@@ -2,6 +2,7 @@
 
 use super::draft::or;
 use super::{Generator, Power, tuple};
+use crate::compare::PARTIES;
 use prisma_compiler::ir::Type;
 
 /// More would make the later steps of a protocol hard to reach.
@@ -74,19 +75,23 @@ impl Generator {
         if self.chance(40) {
             return "|_| true".into();
         }
+        let [alice, bob, _] = PARTIES.map(|(_, party)| format!("address!(\"{party}\")"));
         let who = self.nested(|this| {
             this.scope.power = Power::Read;
             this.scope.returns = None;
             this.scope.loops.clear();
-            this.scope.locals.iter_mut().for_each(|local| local.mutable = false);
+            this.scope
+                .locals
+                .iter_mut()
+                .for_each(|local| local.mutable = false);
             let (other, condition) = (this.leaf(&Type::Address), this.expr(&Type::Bool));
             let other = other.replace("sender()", "this()");
             match this.rng.u8(..10) {
-                0..=1 => format!("|a| a == {other} || a == address!(\"0xb0b0b0b0b0b0b0b0b0b0b0b0b0b0b0b0b0b0b0b0\")"),
+                0..=1 => format!("|a| a == {other} || a == {bob}"),
                 2..=4 => format!("|a| a != {other}"),
                 5 => "|_| now() > 1700000100".into(),
                 6 => format!("|_| {condition}"),
-                _ => format!("|a| {condition} != (a == address!(\"0xa1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1\"))"),
+                _ => format!("|a| {condition} != (a == {alice})"),
             }
         });
         or(&who, "|_| true")

@@ -3,11 +3,10 @@
 use super::draft::or;
 use super::numbers::{COMPARISONS, with_type};
 use super::{Feature, Generator, Power, tuple};
-use alloy_primitives::{Address, B256};
+use crate::compare::PARTIES;
+use crate::explore::GENERATOR;
+use alloy_primitives::B256;
 use prisma_compiler::ir::Type;
-
-/// The x of the curve's generator, which is a valid `r`.
-const ON_THE_CURVE: &str = "0x79be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798";
 
 impl Generator {
     /// An expression that has type `ty` wherever it stands, and binds as tightly as a variable.
@@ -47,13 +46,13 @@ impl Generator {
     }
 
     pub(super) fn literal(&mut self, ty: &Type) -> String {
-        let byte = self.pick(&[0, 0xa1, 0xb0, 0xb0, 0xca, 0xff]);
+        let byte = self.pick(&[0, 1, 0x80, 0xff]);
         let length = self.pick(&[0, 1, 2, 3, 5, 31, 32, 33, 70]);
         let letters: String = (0..length).map(|_| self.rng.alphanumeric()).collect();
         match ty {
             Type::Bool => self.rng.bool().to_string(),
             Type::Int(int) => self.number(*int),
-            Type::Address => format!("address!(\"{}\")", Address::repeat_byte(byte)),
+            Type::Address => format!("address!(\"{}\")", self.pick(&PARTIES).1),
             Type::B256 => format!("b256!(\"{}\")", B256::repeat_byte(byte)),
             Type::Enum(def) => format!("{ty}::{}", self.pick(&def.variants)),
             Type::Bytes => format!("Bytes::from(b\"{letters}\")"),
@@ -135,7 +134,7 @@ impl Generator {
                     self.pick(&["27", "28"]).into()
                 };
                 format!(
-                    "ecrecover({hash}, {v}, b256!(\"{ON_THE_CURVE}\"), keccak256(abi_encode({s})))"
+                    "ecrecover({hash}, {v}, b256!(\"{GENERATOR:#x}\"), keccak256(abi_encode({s})))"
                 )
             }
             Type::Address if self.may(Power::Read) => {

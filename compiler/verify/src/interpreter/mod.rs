@@ -55,6 +55,8 @@ pub struct Notes {
     pub step: Option<StepId>,
     /// The operands of each comparison, oldest first.
     pub comparisons: Vec<(U256, U256)>,
+    /// The arguments of the last `ecrecover`, and its signer.
+    pub recovery: Option<([U256; 4], Option<Address>)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -36,7 +36,9 @@ impl<'p> Execution<'_, 'p> {
             }
             Builtin::Ecrecover => {
                 let [hash, v, r, s] = [0, 1, 2, 3].map(|index| values[index].word());
-                signer(hash, v.to(), r, s).ok_or(Failure::Empty)?.into()
+                let signer = signer(hash, v.to(), r, s);
+                self.instance.notes.recovery = Some(([hash, v, r, s], signer));
+                signer.ok_or(Failure::Empty)?.into()
             }
             Builtin::RawCall => {
                 let (to, amount, data) = (values[0].address(), values[1].word(), values[2].bytes());

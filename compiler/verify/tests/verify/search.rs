@@ -14,7 +14,8 @@ fn report(functions: &str) -> (bool, String) {
 #[test]
 fn steps_behind_prices_commitments_signatures_and_deadlines_are_reached() {
     let (passed, text) = report(
-        r#"fn init(&mut self, signer: Address, price: u64) {
+        r#"fn init(&mut self, price: u64) {
+            let signer = sender();
             await_paid("pay", |_| true, || (ask("Wei?"), ()));
             require(value() == price as U256 * 1000 + 123457, "price");
             let commitment: B256 = await_cl("commit", |_| true, || ask("Hash?"));
