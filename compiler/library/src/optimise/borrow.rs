@@ -149,27 +149,24 @@ impl Borrower<'_> {
     ) {
         let mut pending = std::mem::take(block).into_iter();
         while let Some(mut stmt) = pending.next() {
-            match (&mut stmt, pending.as_slice().first()) {
-                (Stmt::Assign(place, call), _) if takes_first(call, place, false) => {
-                    if self.redirect(call, 0, Mode::Writes, locals) {
-                        stmt = Stmt::Eval(take(call));
-                    }
-                }
-                (Stmt::Let(pair, call), Some(Stmt::Assign(place, value)))
-                    if read_place(value) == Some(&Place::local(*pair).then(Access::Member(0)))
-                        && takes_first(call, place, true)
-                        && uses[pair.0].is_fixed()
-                        && only_second_follows(*pair, &pending.as_slice()[1..], uses) =>
-                {
-                    if self.redirect(call, 0, Mode::Writes, locals) {
-                        locals[pair.0].ty = call.ty.clone();
-                        pairs.insert(*pair);
-                        pending.next();
-                    }
-                }
-                _ => {}
-            }
-            block.push(stmt);
+            if let Stmt::Assign(place, call) = &mut stmt
+    && takes_first(call, place, false)
+    && self.redirect(call, 0, Mode::Writes, locals)
+{
+    stmt = Stmt::Eval(take(call));
+} else if let Stmt::Let(pair, call) = &mut stmt
+    && let [Stmt::Assign(place, value), following @ ..] = pending.as_slice()
+    && read_place(value) == Some(&Place::local(*pair).then(Access::Member(0)))
+    && takes_first(call, place, true)
+    && uses[pair.0].is_fixed()
+    && only_second_follows(*pair, following, uses)
+    && self.redirect(call, 0, Mode::Writes, locals)
+{
+    locals[pair.0].ty = call.ty.clone();
+    pairs.insert(*pair);
+    pending.next();
+}
+block.push(stmt);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Solidity checks a word in calldata when it is read, and Prisma checks all of them up front. The
 //! two agree on an entry that reads every word whenever it succeeds, so that needs no extra pass.
 
+use super::limits::MOST_ARGUMENTS;
 use super::locations::is_full_word;
 use super::stack::{Home, Homes};
 use crate::ir::{
@@ -125,7 +126,8 @@ impl Reader<'_> {
         sure.for_each(|operand| self.expr(operand, scope));
         match &expr.kind {
             ExprKind::Read(_) if expr.ty.is_word() => self.read.extend(self.path_of(expr, scope)),
-            ExprKind::Builtin(Builtin::AbiEncode, values) => {
+            // More values go through memory, and not every pipeline checks what it copies there.
+            ExprKind::Builtin(Builtin::AbiEncode, values) if values.len() <= MOST_ARGUMENTS => {
                 values
                     .iter()
                     .for_each(|value| self.read.extend(self.path_of(value, scope)));

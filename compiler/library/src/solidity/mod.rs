@@ -29,7 +29,7 @@ pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
 pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
     let mut machine = machine.clone();
     prepare::adapt(&mut machine.program, Dialect::of(fork));
-    prepare::restrict(&mut machine.program);
+    prepare::restrict(&mut machine.program, Dialect::of(fork));
     machine
 }
 

@@ -79,11 +79,13 @@ pub fn choose(program: &mut Program, dialect: Dialect) -> Vec<bool> {
 fn assign_once(program: &mut Program, init: FunctionId, immutable: &[bool], mentions: &[usize]) {
     let function = &mut program.functions[init.0];
     let mut pending = immutable.to_vec();
-    for stmt in function
+    let returns = |stmt: &Stmt| stmt.any_stmt(|inner| matches!(inner, Stmt::Return(_)));
+    let straight = function
         .body
         .iter()
-        .take_while(|stmt| !stmt.any_stmt(|inner| matches!(inner, Stmt::Return(_))))
-    {
+        .position(returns)
+        .unwrap_or(function.body.len());
+    for stmt in &function.body[..straight] {
         if let Stmt::Assign(
             Place {
                 root: Root::Field(field),
@@ -131,7 +133,9 @@ fn assign_once(program: &mut Program, init: FunctionId, immutable: &[bool], ment
             .iter()
             .map(|(field, &local)| Stmt::Let(local, Expr::zero(ty(field)))),
     );
-    function.body.push(Stmt::Labelled(end, body));
+    let rest = body.split_off(straight);
+    function.body.extend(body);
+    function.body.push(Stmt::Labelled(end, rest));
     prune(&mut function.body);
     for (field, local) in stand_ins {
         function.body.push(Stmt::Assign(

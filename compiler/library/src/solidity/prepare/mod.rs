@@ -16,10 +16,12 @@ pub use results::taken_members;
 use super::Dialect;
 use super::limits::gives_several;
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, Expr, FunctionId, Machine, Program};
+use crate::ir::{Entry, Expr, FunctionId, Machine, Program, Root, Type};
 use crate::optimise;
 use crate::protocol::assert_valid;
-use crate::transform::{Footprints, Target, roots, runtime_roots, sequence, sequence_for};
+use crate::transform::{
+    Footprints, Target, read_place, roots, runtime_roots, sequence, sequence_for,
+};
 
 pub struct Prepared {
     pub program: Program,
@@ -51,7 +53,7 @@ pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnost
     let mut program = machine.program.clone();
     let immutable = adapt(&mut program, dialect);
     let undeclared = signatures::narrow(&mut program)?;
-    restrict(&mut program);
+    restrict(&mut program, dialect);
     Ok(Prepared {
         program,
         immutable,
@@ -74,11 +76,11 @@ pub fn adapt(program: &mut Program, dialect: Dialect) -> Vec<bool> {
 }
 
 /// Leaves only the forms that Solidity has. Simplifying would undo this.
-pub fn restrict(program: &mut Program) {
+pub fn restrict(program: &mut Program, dialect: Dialect) {
     let footprints = Footprints::new(program);
     for function in &mut program.functions {
         operators::bind_repeated_operands(function, &footprints);
-        sequence_for(function, &footprints, &Unordered);
+        sequence_for(function, &footprints, &Unordered(dialect));
         results::take_apart(function);
         jumps::use_flags(function);
     }
@@ -86,7 +88,7 @@ pub fn restrict(program: &mut Program) {
 }
 
 /// Solidity's two pipelines evaluate operands in different orders.
-struct Unordered;
+struct Unordered(Dialect);
 
 impl Target for Unordered {
     fn keeps_order(&self) -> bool {
@@ -94,7 +96,13 @@ impl Target for Unordered {
     }
 
     fn stands_alone(&self, expr: &Expr) -> bool {
-        gives_several(expr)
+        // Early compilers add a word of zeros when they encode empty text straight from storage.
+        let is_stored_text = read_place(expr)
+            .is_some_and(|place| matches!(place.root, Root::Field(_)))
+            && expr
+                .ty
+                .contains(&|part| matches!(part, Type::Bytes | Type::String));
+        gives_several(expr) || (self.0 == Dialect::Early && is_stored_text)
     }
 
     /// The two values might live in different places, which `?:` does not allow.

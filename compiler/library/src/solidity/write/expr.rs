@@ -143,10 +143,25 @@ impl Body<'_, '_> {
                 self.exact(part)
             }
             (ExprKind::Bytes(_), _) if is_array => self.exact(part),
+            _ if is_array && self.is_outside_memory(part) => {
+                format!("{}({})", self.file.loader(&part.ty), self.expr(part))
+            }
             _ => self.kept(part, keeping),
         };
         let parts = parts.iter().enumerate().map(part).collect();
         self.file.aggregate(ty, parts)
+    }
+
+    fn is_outside_memory(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            _ if expr.ty.is_word() => false,
+            ExprKind::Cast(inner) => self.is_outside_memory(inner),
+            ExprKind::Read(place) => match place.root {
+                Root::Local(local) => self.homes[local.0] == Home::Calldata,
+                root => matches!(root, Root::Field(_)),
+            },
+            _ => false,
+        }
     }
 
     fn read(&mut self, place: &Place, ty: &Type, keeping: Keeping) -> String {

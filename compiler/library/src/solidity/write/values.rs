@@ -55,6 +55,21 @@ impl File<'_> {
         format!("{helper}([{}])", list(parts))
     }
 
+    /// The elements of an array literal must all live in the same place.
+    pub fn loader(&mut self, ty: &Type) -> String {
+        self.helper("inMemory", ty, |file| {
+            let signature = format!(
+                "({0} memory value) private pure returns ({0} memory)",
+                file.ty(ty)
+            );
+            (
+                "A copy in memory.",
+                signature,
+                vec!["return value;".to_owned()],
+            )
+        })
+    }
+
     pub fn filler(&mut self, array: &Type, element: &Type) -> String {
         self.helper("fill", array, |file| {
             let line = format!("array[i] = {};", file.copy("value".to_owned(), element));

@@ -93,7 +93,7 @@ pub mod data {
         #[cross]
         fn store(&mut self, key: u8, pair: [Item; 2], grid: [[u8; 2]; 2], items: Vec<Item>) {
             self.pairs[key % 2] = pair;
-            self.grid = grid;
+            self.grid = [self.grid[1], grid[0]];
             if key % 3 == 0 {
                 self.items = items;
             }
@@ -124,6 +124,12 @@ pub mod data {
                 sum += number as U256;
             }
             sum
+        }
+
+        #[cross]
+        fn digest(&self, wide: Vec<i16>) -> B256 {
+            let empty = keccak256(abi_encode(self.text, 1u8));
+            keccak256(abi_encode(empty, wide, 3u8, 4u8, 5u8, 6u8, 7u8, 8u8))
         }
 
         #[cross]
