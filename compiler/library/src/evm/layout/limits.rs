@@ -50,14 +50,10 @@ impl Limits {
     /// The largest word that a part of type `ty` in `root` can be.
     pub fn word(&self, function: FunctionId, root: Root, ty: &Type) -> U256 {
         if is_unsigned(ty) {
-            self.root(function, root).min(type_limit(ty))
+            self.limits[self.variable(function, root)].min(type_limit(ty))
         } else {
             type_limit(ty)
         }
-    }
-
-    pub fn root(&self, function: FunctionId, root: Root) -> U256 {
-        self.limits[self.variable(function, root)]
     }
 
     pub(super) fn result(&self, function: FunctionId) -> usize {
@@ -116,7 +112,8 @@ pub fn type_limit(ty: &Type) -> U256 {
     }
 }
 
-fn largest(value: &Value) -> U256 {
+/// A limit for the unsigned integers in a constant.
+pub fn largest(value: &Value) -> U256 {
     match value {
         Value::Word(word) => *word,
         Value::Bytes(_) => U256::MAX,

@@ -8,7 +8,7 @@ mod shape;
 mod tests;
 mod usage;
 
-pub use limits::{Limits, type_limit};
+pub use limits::{Limits, largest, type_limit};
 pub use shape::{LENGTH_BITS, Member, Shape, index_bits};
 pub use usage::Usage;
 

@@ -13,6 +13,9 @@ use crate::ir::{BinaryOp, EventId, Expr, FieldId, FunctionId, Root, Type};
 /// More words than this would be out of the stack's reach, so they are passed in memory.
 const MOST_WORDS: usize = 10;
 
+/// Further copies of a function would cost more code than reading in place saves.
+const MOST_INSTANCES: usize = 3;
+
 /// Code that many places may need. The inliner decides whether they share it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Routine {
@@ -48,9 +51,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn call_with(&mut self, callee: FunctionId, arguments: Vec<Data>) -> Data {
         let function = self.program.function(callee);
         let typed = arguments.into_iter().zip(function.parameter_types());
-        let arguments: Vec<Data> = typed.map(|(data, ty)| self.passable(data, ty)).collect();
+        let has_many = self.instances[callee.0] >= MOST_INSTANCES;
+        let passed = typed.map(|(data, ty)| self.passable(data, ty, has_many));
+        let arguments: Vec<Data> = passed.collect();
         let (id, forms) = self.instance(Routine::Source(callee), &arguments);
         if let Some(forms) = forms {
+            self.instances[callee.0] += 1;
             self.pending.push((id, callee, forms));
         }
         let count = Data::canonical(&function.returns, &mut |_| Value::ZERO);
@@ -62,14 +68,20 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// Puts lists of elements in memory, so that a function needs no copy for each length.
-    fn passable(&mut self, data: Data, ty: &Type) -> Data {
+    /// Puts lists of elements in memory, so that a function needs no copy for each length. Once a
+    /// function `has_many` copies, all else goes there too.
+    fn passable(&mut self, data: Data, ty: &Type, has_many: bool) -> Data {
         match data {
             Data::Parts(parts) if is_record(ty) => {
                 let typed = parts.into_iter().zip(ty.members());
-                Data::Parts(typed.map(|(part, ty)| self.passable(part, ty)).collect())
+                Data::Parts(
+                    typed
+                        .map(|(part, ty)| self.passable(part, ty, has_many))
+                        .collect(),
+                )
             }
             Data::Parts(_) | Data::Zero => self.canonical(data, ty, Purpose::Share),
+            _ if has_many => self.canonical(data, ty, Purpose::Share),
             other => other,
         }
     }
@@ -92,8 +104,8 @@ impl<'a> Lowering<'a> {
 
     fn limit_words(&mut self, data: &Data, ty: &Type) {
         match data {
-            Data::Word(word) => drop(self.code.limited(*word, type_limit(ty))),
-            Data::Slice(_, _, length) => drop(self.code.limited(*length, POINTER_LIMIT)),
+            Data::Word(word) => _ = self.code.limited(*word, type_limit(ty)),
+            Data::Slice(_, _, length) => _ = self.code.limited(*length, POINTER_LIMIT),
             Data::Parts(parts) => {
                 for (part, ty) in parts.iter().zip(ty.members()) {
                     self.limit_words(part, ty);

@@ -2,6 +2,7 @@
 
 use super::data::{Data, Space, element_type, is_record};
 use super::decode::Input;
+use super::encode::head_size;
 use super::{Context, Lowering};
 use crate::evm::assemble::Code;
 use crate::evm::graph::{Exit, Module, Op, Symbol, Value};
@@ -44,7 +45,7 @@ impl Lowering<'_> {
             Value::Symbol(Symbol::End, 0),
             Value::Context(Opcode::CodeSize),
         );
-        let heads: usize = types.iter().map(|ty| super::encode::head_size(ty)).sum();
+        let heads: usize = types.iter().map(|ty| head_size(ty)).sum();
         let mut arguments = Vec::new();
         if heads > 0 {
             let needed = self.code.add(code_end, heads);

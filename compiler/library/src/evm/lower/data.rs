@@ -231,8 +231,8 @@ impl Lowering<'_> {
             Data::Parts(parts) => match index.small().and_then(|index| parts.get(index)) {
                 Some(part) => part.clone(),
                 None => {
-                    let copy = self.copy(data.clone(), ty);
-                    self.element(&copy, ty, index)
+                    let list = self.indexable(data.clone(), ty);
+                    self.element(&list, ty, index)
                 }
             },
             Data::Slice(space, start, _) if is_bytes(ty) => {

@@ -5,6 +5,7 @@ use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence};
 use super::encode::head_size;
 use crate::evm::graph::Value;
+use crate::evm::layout::table_size;
 use crate::evm::opcode::Opcode;
 use crate::ir::{IntType, Type};
 
@@ -135,7 +136,7 @@ impl Lowering<'_> {
     fn validate(&mut self, space: Space, address: Value, ty: &Type) {
         match ty {
             _ if !has_invalid_words(ty) => {}
-            _ if ty.is_word() => drop(self.load_checked(space, address, ty)),
+            _ if ty.is_word() => _ = self.load_checked(space, address, ty),
             Type::Array(element, length) => {
                 let (routine, array) = (Routine::Validate(ty.clone()), Data::Flat(space, address));
                 self.perform(routine, [array], |this, [array]| {
@@ -165,5 +166,5 @@ impl Lowering<'_> {
 
 /// Whether some word is no valid encoding of some part of this type.
 fn has_invalid_words(ty: &Type) -> bool {
-    ty.contains(&|part| part.is_word() && crate::evm::layout::table_size(part) < 32)
+    ty.contains(&|part| part.is_word() && table_size(part) < 32)
 }

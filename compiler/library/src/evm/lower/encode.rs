@@ -5,7 +5,9 @@
 
 use super::Lowering;
 use super::call::Routine;
-use super::data::{Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence};
+use super::data::{
+    Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence, needs_memory,
+};
 use super::memory::Purpose;
 use crate::evm::graph::{Op, Value};
 use crate::evm::layout::table_size;
@@ -77,8 +79,7 @@ impl<'a> Lowering<'a> {
     /// The address and size of the encoding of a selector and values.
     pub(super) fn encode(&mut self, selector: Option<Value>, values: Vec<Typed>) -> (Value, Value) {
         let size: usize = values.iter().map(|(_, ty)| head_size(ty)).sum();
-        let all_words = |ty: &Type| !super::data::needs_memory(ty);
-        if size > 32 * MOST_SCRATCH_WORDS || !values.iter().all(|(_, ty)| all_words(ty)) {
+        if size > 32 * MOST_SCRATCH_WORDS || values.iter().any(|(_, ty)| needs_memory(ty)) {
             return self.encode_unallocated(selector, values);
         }
         let mut words = Vec::from_iter(selector);

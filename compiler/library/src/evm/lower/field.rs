@@ -4,9 +4,10 @@ use super::Lowering;
 use super::call::Routine;
 use super::data::{Data, Space, element_type, is_record};
 use crate::evm::graph::{Op, Symbol, Value};
-use crate::evm::layout::{Home, Shape, table_size};
+use crate::evm::layout::{Home, Shape, largest, table_size};
 use crate::evm::opcode::Opcode;
-use crate::ir::{self, ConstantId, FieldId, Root, Type};
+use crate::evm::word::ones;
+use crate::ir::{self, ConstantId, FieldId, Type};
 use alloy_primitives::U256;
 use std::rc::Rc;
 
@@ -46,10 +47,27 @@ impl Lowering<'_> {
     }
 
     pub(super) fn constant(&mut self, id: ConstantId) -> Data {
+        if let Some(data) = &self.constants[id.0] {
+            return data.clone();
+        }
         let constant = &self.program.constants[id.0];
-        let limits = &self.layout.limits;
-        let limit = limits.root(self.frame.function, Root::Constant(id));
-        self.literal(&constant.value, &constant.ty, limit)
+        let data = self.literal(&constant.value, &constant.ty);
+        self.constants[id.0].insert(data).clone()
+    }
+
+    /// Puts each list of elements in a settled value where any index can reach it.
+    pub(super) fn indexable(&mut self, data: Data, ty: &Type) -> Data {
+        match data {
+            Data::Parts(parts) if is_record(ty) => {
+                let typed = parts.into_iter().zip(ty.members());
+                Data::Parts(typed.map(|(part, ty)| self.indexable(part, ty)).collect())
+            }
+            Data::Parts(_) => match as_constant(&data).filter(|_| !ty.is_dynamic()) {
+                Some(value) => self.literal(&value, ty),
+                None => self.copy(data, ty),
+            },
+            other => other,
+        }
     }
 
     pub(super) fn literal_bytes(&mut self, bytes: &[u8]) -> Data {
@@ -59,7 +77,7 @@ impl Lowering<'_> {
         Data::Slice(Space::Code, self.embed(bytes.to_vec()), bytes.len().into())
     }
 
-    fn literal(&mut self, value: &ir::Value, ty: &Type, limit: U256) -> Data {
+    fn literal(&mut self, value: &ir::Value, ty: &Type) -> Data {
         let parts = match value {
             ir::Value::Word(word) => return Data::Word((*word).into()),
             ir::Value::Bytes(bytes) => return self.literal_bytes(bytes),
@@ -69,18 +87,26 @@ impl Lowering<'_> {
             Data::Zero
         } else if is_record(ty) || ty.is_dynamic() {
             let typed = parts.iter().zip(part_types(ty));
-            Data::Parts(
-                typed
-                    .map(|(part, ty)| self.literal(part, ty, limit))
-                    .collect(),
-            )
-        } else if let Some(shape) = Shape::within_word(ty, limit) {
+            Data::Parts(typed.map(|(part, ty)| self.literal(part, ty)).collect())
+        } else if let Some(shape) = Shape::within_word(ty, largest(value)) {
             Data::Packed(packed(value, &shape).into(), Rc::new(shape))
         } else {
             let mut bytes = Vec::new();
             tabulate(value, ty, &mut bytes);
             Data::Flat(Space::Code, self.embed(bytes))
         }
+    }
+}
+
+fn as_constant(data: &Data) -> Option<ir::Value> {
+    match data {
+        Data::Word(word) => word.constant().map(ir::Value::Word),
+        Data::Parts(parts) => parts
+            .iter()
+            .map(as_constant)
+            .collect::<Option<_>>()
+            .map(ir::Value::List),
+        _ => None,
     }
 }
 
@@ -93,7 +119,7 @@ fn part_types(ty: &Type) -> impl Iterator<Item = &Type> {
 fn packed(value: &ir::Value, shape: &Shape) -> U256 {
     let ir::Value::List(parts) = value else {
         let word = value.as_word().unwrap_or_default();
-        return word & crate::evm::word::ones(shape.size().tail);
+        return word & ones(shape.size().tail);
     };
     let placed = parts.iter().enumerate().map(|(index, part)| match shape {
         Shape::Array(element, _) => packed(part, element) << (index * element.size().tail),

@@ -13,6 +13,7 @@ mod encode;
 mod expr;
 mod external;
 mod field;
+mod locals;
 mod location;
 mod memory;
 mod place;
@@ -30,6 +31,7 @@ use crate::ir::{self, Failure, Label, Machine, Panic, Program};
 use alloy_primitives::U256;
 use call::Routine;
 use data::Data;
+use locals::Local;
 use std::collections::HashMap;
 
 /// What lowering needs to know.
@@ -60,6 +62,9 @@ struct Lowering<'a> {
     routines: HashMap<(Routine, Vec<Data>), graph::FunctionId>,
     /// Functions that are called, and not lowered yet.
     pending: Vec<(graph::FunctionId, ir::FunctionId, Vec<Data>)>,
+    /// In how many forms each source function has been called.
+    instances: Vec<usize>,
+    constants: Vec<Option<Data>>,
     reverts: HashMap<Revert, usize>,
     data_offsets: HashMap<Vec<u8>, usize>,
     /// In a constructor, the memory that holds each field which ends up in the code.
@@ -72,15 +77,6 @@ struct Frame {
     locals: Vec<Local>,
     /// Where `break` and `continue` go.
     labels: Vec<(Label, BlockId, BlockId)>,
-}
-
-#[derive(Clone, Default)]
-struct Local {
-    /// Its value or, if it is `assigned`, the variables that hold its value.
-    data: Data,
-    assigned: bool,
-    /// It is changed in place, so it shares no memory with anything.
-    edited: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -102,6 +98,8 @@ impl<'a> Lowering<'a> {
             },
             routines: HashMap::new(),
             pending: Vec::new(),
+            instances: vec![0; context.program.functions.len()],
+            constants: vec![None; context.program.constants.len()],
             reverts: HashMap::new(),
             data_offsets: HashMap::new(),
             staged: None,

@@ -2,10 +2,11 @@
 
 use super::data::Data;
 use super::expr::is_quiet;
+use super::locals::{Local, survey};
 use super::memory::Purpose;
-use super::{Frame, Local, Lowering};
+use super::{Frame, Lowering};
 use crate::evm::graph::{BlockId, Exit, Value};
-use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
+use crate::evm::layout::type_limit;
 use crate::ir::{
     Access, BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
     UnaryOp,
@@ -14,12 +15,9 @@ use crate::ir::{
 impl<'a> Lowering<'a> {
     /// Starts on a source function, with these settled arguments.
     pub(super) fn open_frame(&mut self, id: FunctionId, arguments: Vec<Data>) {
-        let function = self.program.function(id);
-        let mut changes = Changes(vec![Local::default(); function.locals.len()]);
-        changes.block(&function.body);
         self.frame = Frame {
             function: id,
-            locals: changes.0,
+            locals: survey(self.program.function(id)),
             labels: Vec::new(),
         };
         for (index, argument) in arguments.into_iter().enumerate() {
@@ -97,7 +95,10 @@ impl<'a> Lowering<'a> {
         let (function, limits) = (self.frame.function, &self.layout.limits);
         let ty = &self.program.function(function).locals[id.0].ty;
         let Local {
-            assigned, edited, ..
+            assigned,
+            edited,
+            indexed,
+            ..
         } = self.frame.locals[id.0];
         self.frame.locals[id.0].data = if assigned {
             let purpose = if edited { Purpose::Own } else { Purpose::Share };
@@ -105,6 +106,8 @@ impl<'a> Lowering<'a> {
             let variables = self.variables(ty, |part| limits.word(function, Root::Local(id), part));
             self.write_variables(&variables, &data);
             variables
+        } else if indexed {
+            self.indexable(data, ty)
         } else {
             data
         };
@@ -146,7 +149,7 @@ impl<'a> Lowering<'a> {
         let limit = if runs {
             limits.word(self.frame.function, root, ty)
         } else {
-            crate::evm::layout::type_limit(ty)
+            type_limit(ty)
         };
         let counter = self.counter(start, limit);
         self.code.enter(head);
@@ -208,45 +211,4 @@ impl<'a> Lowering<'a> {
 
 fn is_local(place: &Place) -> bool {
     matches!(place.root, Root::Local(_))
-}
-
-/// Finds how each local changes after its declaration.
-struct Changes(Vec<Local>);
-
-impl Changes {
-    fn edit(&mut self, place: &Place) {
-        if let Root::Local(local) = place.root {
-            self.0[local.0].edited = true;
-        }
-    }
-}
-
-impl Visit for Changes {
-    fn stmt(&mut self, stmt: &Stmt) {
-        if let Stmt::Push(place, _) = stmt {
-            self.edit(place);
-        }
-        walk_stmt(self, stmt);
-    }
-
-    fn expr(&mut self, expr: &Expr) {
-        if let ExprKind::Pop(place) = &expr.kind {
-            self.edit(place);
-        }
-        walk_expr(self, expr);
-    }
-
-    fn place(&mut self, place: &Place, usage: Usage) {
-        if let (Root::Local(local), true) = (place.root, usage != Usage::Read) {
-            self.0[local.0].assigned = true;
-            if place
-                .path
-                .iter()
-                .any(|step| matches!(step, Access::Index(_)))
-            {
-                self.edit(place);
-            }
-        }
-        walk_place(self, place);
-    }
 }

@@ -2,7 +2,7 @@
 
 use super::branches::retain;
 use super::calls::Calls;
-use crate::evm::graph::{BlockId, Exit, Function, Instruction, Op, Value};
+use crate::evm::graph::{Block, BlockId, Exit, Function, Instruction, Op, Temp, Value};
 use crate::evm::opcode::Effect;
 
 #[derive(Clone, Copy)]
@@ -14,9 +14,8 @@ enum Origin {
 
 pub fn remove(function: &mut Function, calls: &Calls) {
     let live = live_temps(function, calls);
-    let flags = |block: &crate::evm::graph::Block| -> Vec<bool> {
-        block.parameters.iter().map(|&temp| live[temp]).collect()
-    };
+    let flags =
+        |block: &Block| -> Vec<bool> { block.parameters.iter().map(|&temp| live[temp]).collect() };
     let needed: Vec<Vec<bool>> = function.blocks.iter().map(flags).collect();
     for (id, block) in function.blocks.iter_mut().enumerate() {
         let used = |each: &Instruction| each.results.iter().any(|&temp| live[temp]);
@@ -41,7 +40,7 @@ fn live_temps(function: &Function, calls: &Calls) -> Vec<bool> {
     let mut origins = vec![Origin::Given; function.limits.len()];
     let mut jumps = vec![Vec::new(); function.blocks.len()];
     let mut pending = Vec::new();
-    let temps = |values: &'_ [Value], into: &mut Vec<usize>| {
+    let temps = |values: &[Value], into: &mut Vec<Temp>| {
         into.extend(values.iter().filter_map(|value| value.temp()));
     };
     for (id, block) in function.blocks.iter().enumerate() {

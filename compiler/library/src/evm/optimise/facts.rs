@@ -27,16 +27,16 @@ enum Undo {
 }
 
 impl Facts {
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.log.len()
     }
 
-    /// Forgets what was learnt since there were `length` facts.
-    pub fn truncate(&mut self, length: usize) {
-        for undo in self.log.drain(length..).rev() {
+    /// Forgets what was learnt since there were `count` facts.
+    pub fn truncate(&mut self, count: usize) {
+        for undo in self.log.drain(count..).rev() {
             match undo {
                 Undo::Narrowed(temp, range) => self.ranges[temp] = range,
-                Undo::Computed(expression) => drop(self.computed.remove(&expression)),
+                Undo::Computed(expression) => _ = self.computed.remove(&expression),
             }
         }
     }

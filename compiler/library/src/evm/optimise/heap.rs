@@ -5,7 +5,7 @@
 
 use super::calls::Calls;
 use crate::evm::graph::{
-    BlockId, Flow, Function, Instruction, MAIN, Module, Op, Replacements, Symbol, Temp, Value,
+    BlockId, Flow, Function, Instruction, MAIN, Module, Op, Replacements, Symbol, Value,
 };
 use crate::evm::opcode::Opcode;
 use alloy_primitives::U256;
@@ -162,7 +162,7 @@ struct Expansion<'a>(Vec<Instruction>, &'a mut Function);
 
 impl Expansion<'_> {
     fn get(&mut self, opcode: Opcode, operands: &[Value]) -> Value {
-        let result: Temp = self.1.temp(U256::MAX);
+        let result = self.1.temp(U256::MAX);
         self.0
             .push(Instruction::new(Op::Evm(opcode), operands, &[result]));
         Value::Temp(result)

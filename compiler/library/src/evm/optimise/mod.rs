@@ -15,6 +15,7 @@ mod ssa;
 mod storage;
 #[cfg(test)]
 mod tests;
+mod threading;
 
 pub use calls::Calls;
 

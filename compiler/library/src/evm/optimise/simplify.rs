@@ -8,6 +8,7 @@ use crate::evm::graph::{
     BlockId, Exit, Flow, Function, Instruction, Op, Replacements, Scopes, Temp, Value,
 };
 use crate::evm::opcode::{Effect, Opcode};
+use crate::evm::word::ones;
 use alloy_primitives::U256;
 use std::mem::take;
 
@@ -38,7 +39,7 @@ pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Argument
     simplifier.incoming[0] = Some(Vec::new());
     let mut scopes = Scopes::default();
     for &id in &flow.order {
-        let keep = scopes.enter(&flow, id, simplifier.facts.len());
+        let keep = scopes.enter(&flow, id, simplifier.facts.count());
         simplifier.facts.truncate(keep);
         if let Some(incoming) = simplifier.incoming[id].take() {
             simplifier.enter(id, &flow, &incoming);
@@ -213,7 +214,7 @@ impl Simplifier<'_> {
 
 fn limit_of(op: Op) -> Range {
     match op {
-        Op::Immutable(_, bytes) => Range::up_to(crate::evm::word::ones(8 * bytes)),
+        Op::Immutable(_, bytes) => Range::up_to(ones(8 * bytes)),
         _ => Range::ANY,
     }
 }
