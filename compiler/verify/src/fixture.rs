@@ -59,6 +59,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/loops.rs",
     "language/matching.rs",
     "language/protocol.rs",
+    "language/storage.rs",
 ];
 
 /// How many random transactions follow the stated ones.
