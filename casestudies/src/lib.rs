@@ -80,7 +80,7 @@ pub const FILES: &[(&str, &str)] = files! {
     "wallet": "Target.sol";
     "notary":;
     "rock-paper-scissors":;
-    "tictactoe":;
+    "tictactoe": "HandPacked.sol";
     "hangman":;
     "chinese-checkers":;
     "ttt-library":;

@@ -11,6 +11,9 @@ pub mod channel {
     /// How long a player waits for a message. It leaves time to answer a dispute.
     const PATIENCE: u64 = 600;
 
+    /// `(v, r, s)`
+    type Signature = (u8, B256, B256);
+
     pub struct TicTacToeChannel {
         #[cross]
         game: Game,
@@ -18,7 +21,7 @@ pub mod channel {
         deadline: u64,
         /// The newest state that both players have signed.
         #[cl]
-        pub newest: (Game, [(u8, B256, B256); 2]),
+        pub newest: (Game, [Signature; 2]),
     }
 
     /// The number of moves is the version of a state.
@@ -41,7 +44,7 @@ pub mod channel {
             self.deadline = (now() + TIMEOUT) as u64;
             loop {
                 select! {
-                    (state, signatures): (Game, [(u8, B256, B256); 2]) = await_cl(
+                    (state, signatures): (Game, [Signature; 2]) = await_cl(
                         "post",
                         |a| players.contains(&a) && now() <= self.deadline as U256,
                         || (self.newest.0.moves > self.game.moves).then_some(self.newest),
@@ -105,7 +108,7 @@ pub mod channel {
 
     #[co]
     #[cl]
-    fn verify(hash: B256, signature: (u8, B256, B256), player: Address) {
+    fn verify(hash: B256, signature: Signature, player: Address) {
         let (v, r, s) = signature;
         require(ecrecover(hash, v, r, s) == player, "signature");
     }
@@ -125,7 +128,7 @@ pub mod channel {
         }
 
         /// One move. The mover signs first, and the peer signs only what it has checked.
-        fn exchange(&self, players: [Address; 2]) -> Option<(Game, [(u8, B256, B256); 2])> {
+        fn exchange(&self, players: [Address; 2]) -> Option<(Game, [Signature; 2])> {
             let mut game = self.newest.0;
             let seat = usize::from(me() == players[1]);
             let (peer, is_mover) = (players[1 - seat], usize::from(game.moves % 2) == seat);

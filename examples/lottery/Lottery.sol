@@ -15,9 +15,9 @@ contract Lottery {
 
     // One slot.
     uint8 private phase;
+    address public winner;
     uint16 private unopened;
     uint64 public deadline;
-    address public winner;
 
     uint256 private seed;
     mapping(address => bytes32) public tickets;
@@ -25,7 +25,9 @@ contract Lottery {
 
     constructor(uint256 price_) {
         price = price_;
-        startPeriod();
+        unchecked {
+            deadline = uint64(block.timestamp + PERIOD);
+        }
     }
 
     function enter(bytes32 ticket) external payable {
@@ -37,7 +39,9 @@ contract Lottery {
 
     function close() external {
         guard(phase == SELLING, block.timestamp >= deadline);
-        startPeriod();
+        unchecked {
+            deadline = uint64(block.timestamp + PERIOD);
+        }
         if (unopened == 0) draw();
         else phase = REVEALING;
     }
@@ -71,15 +75,9 @@ contract Lottery {
         require(allowed, "sender");
     }
 
-    function startPeriod() private {
-        unchecked {
-            deadline = uint64(block.timestamp + PERIOD);
-        }
-    }
-
     function draw() private {
         uint256 count = candidates.length;
-        phase = DRAWN;
         winner = count == 0 ? organiser : candidates[seed % count];
+        phase = DRAWN;
     }
 }

@@ -25,9 +25,9 @@ contract RockPaperScissors {
 
     // One slot. Plain integers spare the range check that every read of an enum makes.
     uint8 private phase;
-    uint8 private hostHand;
     uint8 public outcome;
     uint64 public deadline;
+    uint8 private hostHand;
     address public challenger;
 
     bytes32 private commitment;
@@ -60,22 +60,19 @@ contract RockPaperScissors {
         require(keccak256(abi.encode(hand, salt)) == commitment, "commitment");
         // Each hand beats the one before it, so the distance picks the outcome.
         unchecked {
-            finish(uint8(DRAW + ((uint256(hand) + 3 - other) % 3)));
+            outcome = uint8(DRAW + ((uint256(hand) + 3 - other) % 3));
+            phase = OVER;
         }
     }
 
     function timeout() external {
         guard(phase == OPENING, block.timestamp > deadline);
-        finish(HOST_WINS);
+        outcome = HOST_WINS;
+        phase = OVER;
     }
 
     function guard(bool inPhase, bool allowed) private pure {
         require(inPhase, "phase");
         require(allowed, "sender");
-    }
-
-    function finish(uint8 result) private {
-        phase = OVER;
-        outcome = result;
     }
 }

@@ -79,9 +79,7 @@ fn a_wallet_refuses_when_one_of_three_signs() {
         ("bob", "no"),
         ("carol", "no"),
     ];
-    let error = rehearse(crate::programs::wallet::main, &scripts)
-        .err()
-        .expect("too few signatures");
+    let error = rehearse(crate::programs::wallet::main, &scripts).unwrap_err();
     assert!(error.to_string().contains("threshold"), "{error}");
 }
 

@@ -115,7 +115,7 @@ pub struct Edge {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Variant {
     pub name: String,
-    /// Third-party code for comparison: it stays out of the paper's plots and of the ceilings.
+    /// Other code for comparison: it stays out of the paper's plots and of the ceilings.
     pub reference: bool,
     pub runtime_bytes: u64,
     /// The same steps with the same outcomes, in the same order, for every variant of a study.

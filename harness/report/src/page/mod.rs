@@ -32,7 +32,7 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
             "Where the gas goes",
             breakdown(summary, &show(&["gas-breakdown"])),
         ),
-        ("references", "Against tuned libraries", references(summary)),
+        ("references", "Against reference contracts", references(summary)),
         ("paper", "Beside the paper", beside_the_paper(summary)),
         ("code", "Code", code(summary, &show(&["lines-of-code"]))),
         ("studies", "Studies", study::all(summary)),
@@ -139,7 +139,7 @@ fn references(summary: &Summary) -> String {
         return tables;
     }
     format!(
-        "<p>Third-party contracts on the same workload and with the same compiler settings: mean \
+        "<p>Other Solidity contracts on the same workload and with the same compiler settings: mean \
          gas per transaction, and how far each of Prisma's variants is from the cheapest of \
          them. A library may offer more functions, which makes its deployment dearer.</p>\n{tables}"
     )
