@@ -17,6 +17,8 @@ const ROUNDS: usize = 8;
 /// A larger function gets a variant only if that replaces it.
 const LARGEST_COPIED: usize = 60;
 const MOST_VARIANTS: usize = 4;
+/// How many statements after a method's call its result is looked for.
+const FARTHEST_RESULT: usize = 4;
 
 pub fn run(program: &mut Program, roots: &[FunctionId]) {
     let mut variants = HashMap::new();
@@ -123,14 +125,8 @@ impl Borrower<'_> {
         let uses = Uses::of(function);
         let Function { locals, body, .. } = function;
 
-        let mut pairs = HashSet::new();
-        body.rewrite_blocks(|block| self.write_in_place(block, locals, &uses, &mut pairs));
-        body.rewrite_places(|place, _| {
-            if matches!(place.root, Root::Local(local) if pairs.contains(&local)) {
-                place.path.remove(0);
-            }
-        });
-        body.rewrite_exprs(|expr| {
+        body.rewrite_blocks(|block| self.write_in_place(block, locals, &uses));
+body.rewrite_exprs(|expr| {
             let count = if let ExprKind::Call(_, arguments) = &expr.kind {
                 arguments.len()
             } else {
@@ -145,7 +141,6 @@ impl Borrower<'_> {
         block: &mut Block,
         locals: &mut [Local],
         uses: &[Uses],
-        pairs: &mut HashSet<LocalId>,
     ) {
         let mut pending = std::mem::take(block).into_iter();
         while let Some(mut stmt) = pending.next() {
@@ -163,8 +158,14 @@ impl Borrower<'_> {
     && self.redirect(call, 0, Mode::Writes, locals)
 {
     locals[pair.0].ty = call.ty.clone();
-    pairs.insert(*pair);
     pending.next();
+for stmt in pending.as_mut_slice().iter_mut().take(FARTHEST_RESULT) {
+    stmt.rewrite_places(|place, _| {
+        if place.root == Root::Local(*pair) {
+            place.path.remove(0);
+        }
+    });
+}
 }
 block.push(stmt);
         }
@@ -239,7 +240,7 @@ fn takes_first(call: &Expr, place: &Place, gives_pair: bool) -> bool {
 
 fn only_second_follows(pair: LocalId, following: &[Stmt], uses: &[Uses]) -> bool {
     let mut seconds = 0;
-    for stmt in following.iter().take(4) {
+    for stmt in following.iter().take(FARTHEST_RESULT) {
         stmt.each_place(|place, _| {
             seconds += usize::from(
                 place.root == Root::Local(pair) && place.path.first() == Some(&Access::Member(1)),

@@ -14,6 +14,7 @@ use crate::ir::{
 use crate::transform::{Footprints, Target, Uses, sequence_for};
 
 const REACH: usize = 16;
+const MOST_ENCODED_SLOTS: usize = 9;
 /// The IR pipeline moves variables to memory by itself, except in recursive functions.
 const REACH_IN_RECURSION: usize = 11;
 
@@ -231,11 +232,14 @@ impl Stack<'_> {
                 self.expr(value, 0);
                 self.reach(self.results, 1);
             }
-            Stmt::Emit(..) => self.operands(stmt.operands(), |earlier| {
-                6.max(3 + earlier.min(MOST_ARGUMENTS))
-            }),
-            Stmt::Transfer { .. } => self.operands(stmt.operands(), |earlier| 1 + earlier),
-            _ => self.operands(stmt.operands(), |_| 0),
+            Stmt::Emit(_, arguments) => {
+                let slots = self.operands(stmt.operands(), |earlier| {
+                    6.max(3 + earlier.min(MOST_ARGUMENTS))
+                });
+                self.encode(arguments.len(), slots);
+            }
+            Stmt::Transfer { .. } => _ = self.operands(stmt.operands(), |earlier| 1 + earlier),
+            _ => _ = self.operands(stmt.operands(), |_| 0),
         }
         stmt.blocks()
             .into_iter()
@@ -251,10 +255,14 @@ impl Stack<'_> {
                 held + usize::from(!expr.ty.is_word() || matches!(expr.kind, ExprKind::Pop(_))),
             );
         }
-        self.operands(expr.operands(), |earlier| held + pending(expr, earlier));
+        let slots = self.operands(expr.operands(), |earlier| held + pending(expr, earlier));
+        if let ExprKind::Builtin(..) | ExprKind::External(_) = expr.kind {
+            self.encode(expr.operands().len(), slots);
+        }
     }
 
-    fn operands(&mut self, operands: Vec<&Expr>, held: impl Fn(usize) -> usize) {
+    /// Gives the number of slots that they take.
+    fn operands(&mut self, operands: Vec<&Expr>, held: impl Fn(usize) -> usize) -> usize {
         let mut earlier = 0;
         for operand in operands {
             self.expr(operand, held(earlier));
@@ -265,6 +273,14 @@ impl Stack<'_> {
                 }) if !operand.ty.is_word() => self.slots(*local),
                 _ => 1,
             };
+        }
+        earlier
+    }
+
+    /// An encoder is a function of solc's own, with the same reach.
+    fn encode(&mut self, count: usize, slots: usize) {
+        if slots > count.max(MOST_ENCODED_SLOTS) {
+            self.deepest = usize::MAX;
         }
     }
 }

@@ -16,11 +16,11 @@ pub use results::taken_members;
 use super::Dialect;
 use super::limits::gives_several;
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, Expr, FunctionId, Machine, Program, Root, Type};
+use crate::ir::{CallGraph, Entry, Expr, FunctionId, Machine, Program, Root, Type};
 use crate::optimise;
 use crate::protocol::assert_valid;
 use crate::transform::{
-    Footprints, Target, read_place, roots, runtime_roots, sequence, sequence_for,
+    Code, Footprints, Target, read_place, roots, runtime_roots, sequence, sequence_for,
 };
 
 pub struct Prepared {
@@ -77,8 +77,11 @@ pub fn adapt(program: &mut Program, dialect: Dialect) -> Vec<bool> {
 
 /// Leaves only the forms that Solidity has. Simplifying would undo this.
 pub fn restrict(program: &mut Program, dialect: Dialect) {
-    let footprints = Footprints::new(program);
-    for function in &mut program.functions {
+    let (footprints, graph) = (Footprints::new(program), CallGraph::new(program));
+    for (index, function) in program.functions.iter_mut().enumerate() {
+        if function.body.any_expr(results::is_wide) && graph.is_recursive(FunctionId(index)) {
+            results::build_by_member(function);
+        }
         operators::bind_repeated_operands(function, &footprints);
         sequence_for(function, &footprints, &Unordered(dialect));
         results::take_apart(function);

@@ -1,10 +1,10 @@
-//! Tuples that Solidity passes as several values, where the IR has one.
+//! Tuples and structs that Solidity handles as several values, where the IR has one.
 //!
 //! Afterwards, a `Let` of such a call is followed by a `Let` for each member that is needed, and
 //! those are its only uses. A function that gives several values returns an aggregate or such a call.
 
 use crate::ir::{Access, Block, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt};
-use crate::solidity::limits::{gives_several, is_spread};
+use crate::solidity::limits::{MOST_ARGUMENTS, gives_several, is_spread};
 use crate::transform::{Code, TEMPORARY, Uses, add_local, bind, is_atom, member_reads, read_place};
 use std::collections::HashMap;
 
@@ -102,5 +102,24 @@ fn spread_returns(body: &mut Block, locals: &mut Vec<Local>) {
         };
         value.kind = ExprKind::Aggregate(parts);
         block.splice(block.len() - 1..block.len() - 1, start);
+    });
+}
+
+pub fn is_wide(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Aggregate(_)) && expr.ty.members().len() > MOST_ARGUMENTS
+}
+
+/// The IR pipeline holds all members on the stack at once, and in recursion has no other place.
+pub fn build_by_member(function: &mut Function) {
+    let Function { locals, body, .. } = function;
+    body.rewrite_exprs(|expr| {
+        if let (true, ExprKind::Aggregate(parts)) = (is_wide(expr), &mut expr.kind) {
+            let local = add_local(locals, TEMPORARY, expr.ty.clone());
+            let set =
+                |(index, part)| Stmt::Assign(Place::local(local).then(Access::Member(index)), part);
+            let mut steps = vec![Stmt::Let(local, Expr::zero(expr.ty.clone()))];
+            steps.extend(std::mem::take(parts).into_iter().enumerate().map(set));
+            *expr = Expr::block(steps, Expr::local(local, expr.ty.clone()));
+        }
     });
 }

@@ -21,6 +21,27 @@ pub mod calls {
         fn pair(&self) -> (bool, u8);
     }
 
+    type Many = (
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+        u8,
+    );
+
     pub struct Calls {
         #[cross]
         digest: B256,
@@ -87,6 +108,21 @@ pub mod calls {
             let (i, j, k) = self.deep(0, f, h, g, a, b);
             let (l, m) = (i ^ a ^ f, k ^ b ^ h);
             (l ^ d ^ i, abi_encode(c, g, j, l, m, e), m ^ e ^ k)
+        }
+
+        #[cross]
+        fn repeated(&self, a: Bytes, b: Bytes) -> B256 {
+            keccak256(abi_encode(a, b, a, b, a, b, a))
+        }
+
+        #[cross]
+        fn rotated(&self, n: u8, all: Many) -> Many {
+            if n % 4 == 0 {
+                return all;
+            }
+            let (a, b, c, d, e, f, g, h, i, j, k, l, m, o, p, q, r, s) =
+                self.rotated(n % 4 - 1, all);
+            (b, c, d, e, f, g, h, i, j, k, l, m, o, p, q, r, s, a ^ n)
         }
 
         #[cross]
