@@ -183,6 +183,20 @@ fn storage_goes_round_a_loop_on_the_stack() {
 }
 
 #[test]
+fn storage_is_not_written_after_a_loop_that_may_not_run() {
+    let looping = function(|code, a, _| {
+        let (head, done) = (code.block(), code.block());
+        code.value(Op::Load(CELL), &[Value::ZERO]);
+        code.enter(head);
+        code.unless(a, done);
+        add_to_slot(code, Value::ZERO, a);
+        code.jump_then(head, done);
+        Vec::new()
+    });
+    assert!(forwarded(looping).ends_with("():\n  Return\n"));
+}
+
+#[test]
 fn storage_that_may_be_the_same_slot_stays_in_order() {
     let aliased = function(|code, a, b| {
         [a, b, a]

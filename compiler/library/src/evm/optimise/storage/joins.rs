@@ -65,7 +65,8 @@ impl Forwarder<'_> {
             }
             let everywhere = fate != Fate::Seen && all.iter().all(|each| each.pending.is_some());
             let several = all.iter().any(|each| each.pending != joined.pending);
-            if fate == Fate::Stored || everywhere && several {
+            let carried = fate == Fate::Stored && self.surely_stores(id, &entries);
+            if carried || everywhere && several {
                 all.iter()
                     .flat_map(|each| each.pending)
                     .for_each(|store| self.moved[store] = true);
@@ -81,6 +82,14 @@ impl Forwarder<'_> {
             self.flush(from, &mut theirs, |_, it| !is_pending(&cache, it));
         }
         cache
+    }
+
+    /// Whether anything is stored on every way through a loop. If not, one store after the loop
+    /// would make a static call fail that changes nothing.
+    fn surely_stores(&self, header: BlockId, entries: &[BlockId]) -> bool {
+        let has_stored = |&from: &BlockId| self.at_end[from].iter().any(|it| it.pending.is_some());
+        let mut first = self.function.blocks[header].instructions.iter();
+        entries.iter().all(has_stored) || first.any(|each| matches!(each.op, Op::Store(_)))
     }
 
     /// What the loop at `header`, if any, does with a slot. Nothing if it cannot stay cached.
