@@ -7,7 +7,7 @@ use crate::transform::{Code, Uses, read_place};
 use std::collections::HashMap;
 
 /// solc's decoder runs out of stack if an entry's parameters take more slots.
-const MOST_PARAMETER_SLOTS: usize = 9;
+const MOST_PARAMETER_SLOTS: usize = 8;
 
 /// By function and local. Functions that are `cramped` keep everything in memory.
 pub fn in_calldata(

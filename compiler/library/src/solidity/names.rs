@@ -50,6 +50,10 @@ impl Scope {
         self.taken.insert(name.to_owned())
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
     /// Takes a free name that is close to `wanted`.
     pub fn claim(&mut self, wanted: &str) -> String {
         self.claim_within(wanted, &Scope::default())

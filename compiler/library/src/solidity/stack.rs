@@ -14,7 +14,7 @@ use crate::ir::{
 use crate::transform::{Footprints, Target, Uses, sequence_for};
 
 const REACH: usize = 16;
-const MOST_ENCODED_SLOTS: usize = 9;
+const MOST_ENCODED_SLOTS: usize = 8;
 /// The IR pipeline moves variables to memory by itself, except in recursive functions.
 const REACH_IN_RECURSION: usize = 11;
 

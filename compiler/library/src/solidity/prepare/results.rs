@@ -6,7 +6,7 @@
 use crate::ir::{Access, Block, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt};
 use crate::solidity::limits::{MOST_ARGUMENTS, gives_several, is_spread};
 use crate::transform::{Code, TEMPORARY, Uses, add_local, bind, is_atom, member_reads, read_place};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub fn take_apart(function: &mut Function) {
     if is_spread(&function.returns) {
@@ -14,6 +14,13 @@ pub fn take_apart(function: &mut Function) {
     }
     let uses = Uses::of(function);
     let Function { locals, body, .. } = function;
+    let mut needed = HashSet::new();
+    body.each_place(|place, _| {
+        if let (Root::Local(tuple), Some(Access::Member(index))) = (place.root, place.path.first())
+        {
+            needed.insert((tuple, *index));
+        }
+    });
     let mut members: HashMap<LocalId, Vec<LocalId>> = HashMap::new();
     body.rewrite_blocks(|block| {
         let mut pending = std::mem::take(block).into_iter();
@@ -35,16 +42,18 @@ pub fn take_apart(function: &mut Function) {
                 add_local(locals, TEMPORARY, call.ty.clone()),
             );
             block.push(Stmt::Let(whole, call));
-            let mut parts = Vec::new();
+            let (mut parts, is_split) = (Vec::new(), !uses.assigned && uses.whole_reads == 0);
             for (index, value) in member_reads(&Place::local(whole), &ty)
                 .into_iter()
                 .enumerate()
             {
                 let name = format!("{}_{index}", locals[tuple.0].name);
                 parts.push(add_local(locals, &name, value.ty.clone()));
-                block.push(Stmt::Let(parts[index], value));
+                if !is_split || needed.contains(&(tuple, index)) {
+                    block.push(Stmt::Let(parts[index], value));
+                }
             }
-            if !uses.assigned && uses.whole_reads == 0 {
+            if is_split {
                 members.insert(tuple, parts);
             } else {
                 let reads = parts

@@ -51,8 +51,14 @@ impl Body<'_, '_> {
                     _ => self.exact(part),
                 };
                 let mut parts: Vec<String> = arguments.iter().map(part).collect();
-                while parts.len() > MOST_ARGUMENTS {
-                    let first = list(parts.drain(..MOST_ARGUMENTS));
+                // Each argument of varying size takes another slot in solc's encoder.
+                let varying = arguments
+                    .iter()
+                    .filter(|argument| argument.ty.is_dynamic())
+                    .count();
+                let most = if varying > 3 { 4 } else { MOST_ARGUMENTS };
+                while parts.len() > most {
+                    let first = list(parts.drain(..most));
                     parts.insert(0, format!("abi.encodePacked({first})"));
                 }
                 format!("abi.encodePacked({})", list(parts))

@@ -7,6 +7,10 @@ use crate::solidity::Dialect;
 use crate::solidity::names::{self, quoted};
 use std::fmt::Debug;
 
+/// The parameters and locals of all helpers.
+const LOCALS: &str = "a amount answer array b code copy data done element encoded hash i index last length \
+    longer members offset position prefix r reason s signer start target to v value values vector word zero";
+
 impl File<'_> {
     /// The name of a helper. `declare` gives its comment, what follows its name, and its lines.
     pub fn helper(
@@ -22,11 +26,37 @@ impl File<'_> {
         let name = self.scope.claim(&format!("_{purpose}"));
         self.helper_names.insert(key, name.clone());
         let (comment, signature, lines) = declare(self);
-        self.helpers.push(format!(
-            "// {comment}\nfunction {name}{signature} {}",
-            braces(&lines)
-        ));
+        let code = format!("function {name}{signature} {}", braces(&lines));
+        let code: Vec<String> = code
+            .lines()
+            .map(|line| self.without_shadowing(line))
+            .collect();
+        self.helpers
+            .push(format!("// {comment}\n{}", code.join("\n")));
         name
+    }
+
+    /// Renames a helper's locals where the contract has members of those names, as solc would warn.
+    fn without_shadowing(&self, line: &str) -> String {
+        let (code, text) = line.split_at(line.find('"').unwrap_or(line.len()));
+        let is_separator = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
+        let mut renamed = String::new();
+        for piece in code.split_inclusive(is_separator) {
+            let (word, separator) = piece.split_at(piece.trim_end_matches(is_separator).len());
+            let is_local = !renamed.ends_with('.')
+                && separator != ":"
+                && LOCALS.split(' ').any(|local| local == word);
+            renamed.extend([
+                word,
+                if is_local && self.scope.has(word) {
+                    "_"
+                } else {
+                    ""
+                },
+                separator,
+            ]);
+        }
+        renamed + text
     }
 
     /// The mark lets the IR pipeline keep moving variables to memory.

@@ -112,7 +112,8 @@ pub mod calls {
 
         #[cross]
         fn repeated(&self, a: Bytes, b: Bytes) -> B256 {
-            keccak256(abi_encode(a, b, a, b, a, b, a))
+            let packed = abi_encode_packed(a, b, a, b, a, b, a);
+            keccak256(abi_encode(a, b, a, packed, a, b, a))
         }
 
         #[cross]
