@@ -58,6 +58,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/integers.rs",
     "language/loops.rs",
     "language/matching.rs",
+    "language/order.rs",
     "language/protocol.rs",
     "language/storage.rs",
 ];

@@ -8,7 +8,7 @@ use revm::bytecode::opcode::{CALL, CODECOPY, GAS, POP, PUSH32, RETURN, REVERT, S
 /// Where the data begins: past the longest code that is written here.
 const DATA: usize = 640;
 
-/// Sends each callback to the contract, whatever comes of it, and then gives the answer.
+/// Sends the callback to the contract, whatever comes of it, and then gives the answer.
 pub fn code(contract: Address, callback: Option<&Message>, answer: &Answer) -> Bytecode {
     let number = U256::from::<usize>;
     let sent = callback.map_or(&[][..], |message| &message.data);

@@ -1,6 +1,7 @@
 //! The lemmas and the theorem: after each transaction, the source program, the program after each
 //! protocol pass, and the bytecode have done the same.
 
+mod leaves;
 mod replay;
 mod state;
 mod target;

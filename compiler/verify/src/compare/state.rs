@@ -1,6 +1,7 @@
 //! Compares what a transaction left behind: the balance, the fields, the phase, and all else that
 //! clients read through the machine's probes.
 
+use super::leaves::{leaves, takes};
 use super::replay::{self, Replay};
 use super::{BACK_END, Run};
 use crate::interface::{Method, Route};
@@ -262,41 +263,6 @@ impl<'t> Run<'t> {
             data: method.calldata(arguments),
         }
     }
-}
-
-/// What a field's maps hold under some keys.
-struct Leaf<'a> {
-    keys: Vec<Value>,
-    ty: &'a Type,
-    value: Value,
-}
-
-/// One for each entry that was written, and for key zero.
-fn leaves<'a>(ty: &'a Type, value: &Value) -> Vec<Leaf<'a>> {
-    let (Type::Map(_, inner), Value::Map(entries)) = (ty, value) else {
-        return vec![Leaf {
-            keys: Vec::new(),
-            ty,
-            value: value.clone(),
-        }];
-    };
-    let mut entries = (**entries).clone();
-    entries
-        .entry(U256::ZERO)
-        .or_insert_with(|| Value::zero(inner));
-    let mut all = Vec::new();
-    for (key, value) in entries {
-        for mut leaf in leaves(inner, &value) {
-            leaf.keys.insert(0, Value::Word(key));
-            all.push(leaf);
-        }
-    }
-    all
-}
-
-/// A key that is not a word is only known by its hash, which a probe takes and a getter does not.
-fn takes(method: &Method, keys: &[Value]) -> bool {
-    method.parameters.len() == keys.len() && method.parameters.iter().all(Type::is_word)
 }
 
 fn declared<'a>(instance: &'a Instance) -> impl Iterator<Item = (&'a Field, &'a Value)> {

@@ -9,6 +9,7 @@ mod calls;
 mod control;
 mod draft;
 mod expressions;
+mod functions;
 mod items;
 mod numbers;
 mod places;

@@ -1,9 +1,13 @@
 use prisma_verify::{Campaign, generated, seeds};
 
-/// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first.
+/// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. A single one is printed.
 #[test]
 fn generated_programs_behave_as_their_bytecode() {
-    let campaign = Campaign::run(seeds(24));
+    let seeds = seeds(24);
+    if seeds.end - seeds.start == 1 {
+        println!("{}", generated(seeds.start));
+    }
+    let campaign = Campaign::run(seeds);
     println!("{campaign}");
     assert!(campaign.failures.is_empty());
     // A generator whose programs only revert would find nothing.
