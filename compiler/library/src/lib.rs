@@ -22,8 +22,8 @@ pub mod evm;
 mod fork;
 #[doc(hidden)]
 pub mod ir;
-mod optimise;
 mod limits;
+mod optimise;
 #[doc(hidden)]
 pub mod protocol;
 #[doc(hidden)]

@@ -126,7 +126,7 @@ impl Borrower<'_> {
         let Function { locals, body, .. } = function;
 
         body.rewrite_blocks(|block| self.write_in_place(block, locals, &uses));
-body.rewrite_exprs(|expr| {
+        body.rewrite_exprs(|expr| {
             let count = if let ExprKind::Call(_, arguments) = &expr.kind {
                 arguments.len()
             } else {
@@ -136,38 +136,33 @@ body.rewrite_exprs(|expr| {
         });
     }
 
-    fn write_in_place(
-        &mut self,
-        block: &mut Block,
-        locals: &mut [Local],
-        uses: &[Uses],
-    ) {
+    fn write_in_place(&mut self, block: &mut Block, locals: &mut [Local], uses: &[Uses]) {
         let mut pending = std::mem::take(block).into_iter();
         while let Some(mut stmt) = pending.next() {
             if let Stmt::Assign(place, call) = &mut stmt
-    && takes_first(call, place, false)
-    && self.redirect(call, 0, Mode::Writes, locals)
-{
-    stmt = Stmt::Eval(take(call));
-} else if let Stmt::Let(pair, call) = &mut stmt
-    && let [Stmt::Assign(place, value), following @ ..] = pending.as_slice()
-    && read_place(value) == Some(&Place::local(*pair).then(Access::Member(0)))
-    && takes_first(call, place, true)
-    && uses[pair.0].is_fixed()
-    && only_second_follows(*pair, following, uses)
-    && self.redirect(call, 0, Mode::Writes, locals)
-{
-    locals[pair.0].ty = call.ty.clone();
-    pending.next();
-for stmt in pending.as_mut_slice().iter_mut().take(FARTHEST_RESULT) {
-    stmt.rewrite_places(|place, _| {
-        if place.root == Root::Local(*pair) {
-            place.path.remove(0);
-        }
-    });
-}
-}
-block.push(stmt);
+                && takes_first(call, place, false)
+                && self.redirect(call, 0, Mode::Writes, locals)
+            {
+                stmt = Stmt::Eval(take(call));
+            } else if let Stmt::Let(pair, call) = &mut stmt
+                && let [Stmt::Assign(place, value), following @ ..] = pending.as_slice()
+                && read_place(value) == Some(&Place::local(*pair).then(Access::Member(0)))
+                && takes_first(call, place, true)
+                && uses[pair.0].is_fixed()
+                && only_second_follows(*pair, following, uses)
+                && self.redirect(call, 0, Mode::Writes, locals)
+            {
+                locals[pair.0].ty = call.ty.clone();
+                pending.next();
+                for stmt in pending.as_mut_slice().iter_mut().take(FARTHEST_RESULT) {
+                    stmt.rewrite_places(|place, _| {
+                        if place.root == Root::Local(*pair) {
+                            place.path.remove(0);
+                        }
+                    });
+                }
+            }
+            block.push(stmt);
         }
     }
 

@@ -1,8 +1,9 @@
 //! Removes locals that only copy something, and takes apart those that only hold members.
 
-use crate::ir::{
-    Access, Block, Chain, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type};
 use crate::ir::visit::Usage;
+use crate::ir::{
+    Access, Block, Chain, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type,
+};
 use crate::transform::{
     Code, Footprints, TEMPORARY, Uses, add_local, bind, bounds_checks, read_place, rebase,
     whole_local,

@@ -32,7 +32,11 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
             "Where the gas goes",
             breakdown(summary, &show(&["gas-breakdown"])),
         ),
-        ("references", "Against reference contracts", references(summary)),
+        (
+            "references",
+            "Against reference contracts",
+            references(summary),
+        ),
         ("paper", "Beside the paper", beside_the_paper(summary)),
         ("code", "Code", code(summary, &show(&["lines-of-code"]))),
         ("studies", "Studies", study::all(summary)),

@@ -11,8 +11,8 @@ mod statements;
 mod values;
 
 use crate::ir::{
-    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId, Mutability,
-    Program, Type,
+    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId,
+    Mutability, Program, Type,
 };
 use crate::transform::{Code, Footprint, Footprints, Roots, prune, runtime_roots};
 use facts::{Facts, State, join};

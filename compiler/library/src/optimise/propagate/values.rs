@@ -220,10 +220,7 @@ impl Walker<'_> {
                 Some(Range::up_to(u64::MAX))
             }
             ExprKind::Cast(operand) if operand.ty.is_word() => match operands[0].only_word() {
-                Some(word) => Some(Range::exactly(
-                    fold_cast(word, &expr.ty),
-                    &expr.ty,
-                )),
+                Some(word) => Some(Range::exactly(fold_cast(word, &expr.ty), &expr.ty)),
                 None => Some(operands[0]).filter(|range| range.within(all)),
             },
             ExprKind::Binary(op, ..) if op.is_comparison() => {
