@@ -40,15 +40,17 @@ struct Diagnostic {
 #[derive(Clone, Deserialize)]
 struct Contract {
     abi: JsonAbi,
+    /// Missing if generating code failed.
+    #[serde(default)]
     evm: Evm,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 struct Evm {
     bytecode: Bytecode,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Bytecode {
     object: String,

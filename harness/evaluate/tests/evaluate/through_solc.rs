@@ -69,7 +69,11 @@ fn generated_programs_behave_as_their_source() {
         for (&seed, target) in seeds.iter().zip(targets) {
             match target.and_then(|target| explore(&target, seed, 100)) {
                 Ok(coverage) => deployed += usize::from(coverage.deployed),
-                Err(error) => failed.push(format!("{}, seed {seed}: {error}", profile.name)),
+                Err(error) => failed.push(format!(
+                    "{}, seed {seed}: {error}\n{}",
+                    profile.name,
+                    generated(seed)
+                )),
             }
         }
         println!(
@@ -113,6 +117,24 @@ fn rewriting_for_solidity_keeps_behaviour() {
     });
     println!("{campaign}");
     assert!(campaign.failures.is_empty());
+}
+
+#[test]
+fn an_error_in_generating_code_is_passed_on() {
+    let parameters: Vec<String> = (0..20).map(|index| format!("uint p{index}")).collect();
+    let text = format!(
+        "contract Deep {{ function f({}) external {{}} }}",
+        parameters.join(", ")
+    );
+    let solc = Solc::new(&Profile::named("legacy").unwrap()).unwrap();
+    let answer = solc
+        .compile(&[Unit::single("Deep.sol", &text).unwrap()])
+        .remove(0);
+    let error = answer.err().unwrap().to_string();
+    assert!(
+        error.contains("solc rejects it") && error.contains("Stack too deep"),
+        "{error}"
+    );
 }
 
 fn check(source: &str) -> Contract {
