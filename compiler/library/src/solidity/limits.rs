@@ -30,9 +30,10 @@ pub fn gives_several(expr: &Expr) -> bool {
         }
 }
 
-/// Whether solc's legacy pipeline refuses to copy this type into storage.
-pub fn has_struct_array(ty: &Type) -> bool {
-    ty.contains(&|part| matches!(part, Type::Array(element, _) | Type::Vec(element) if !element.members().is_empty()))
+/// Whether solc cannot copy this type into storage: the legacy pipeline refuses arrays of structs, and
+/// the other runs out of stack on deep ones.
+pub fn is_stored_by_parts(ty: &Type) -> bool {
+    depth(ty) > 2 || ty.contains(&|part| matches!(part, Type::Array(element, _) | Type::Vec(element) if !element.members().is_empty()))
 }
 
 /// How many words a value has, if that is always the same.
@@ -43,4 +44,19 @@ pub fn static_words(ty: &Type) -> Option<usize> {
         Type::Tuple(_) | Type::Struct(_) => ty.members().into_iter().map(static_words).sum(),
         _ => None,
     }
+}
+
+/// How many offsets lead to the innermost part of a value.
+pub fn depth(ty: &Type) -> usize {
+    let parts = ty.element().into_iter().chain(ty.members());
+    if ty.is_dynamic() {
+        1 + parts.map(depth).max().unwrap_or(0)
+    } else {
+        0
+    }
+}
+
+/// Whether solc's own encoder or decoder may run out of stack on this type.
+pub fn is_too_deep(ty: &Type) -> bool {
+    depth(ty) > 3
 }

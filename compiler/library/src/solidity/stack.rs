@@ -5,7 +5,7 @@
 //! locals move into a struct in memory: its frame.
 
 use super::Dialect;
-use super::limits::{MOST_ARGUMENTS, can_call, gives_several, is_spread};
+use super::limits::{MOST_ARGUMENTS, can_call, gives_several, is_spread, is_too_deep};
 use super::locations::{calldata_slots, in_calldata};
 use super::prepare::Prepared;
 use crate::ir::{
@@ -117,7 +117,12 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
             9.max(5 + earlier.min(MOST_ARGUMENTS))
         }
         // Its arguments become a struct.
-        ExprKind::Builtin(Builtin::AbiEncode, values) if values.len() > MOST_ARGUMENTS => 5,
+        ExprKind::Builtin(Builtin::AbiEncode, values)
+            if values.len() > MOST_ARGUMENTS
+                || values.iter().any(|value| is_too_deep(&value.ty)) =>
+        {
+            5
+        }
         ExprKind::External(_) => 3 + earlier,
         _ => 1 + earlier.min(MOST_ARGUMENTS + 2),
     }

@@ -31,7 +31,7 @@ pub struct Prepared {
     pub undeclared: Vec<Undeclared>,
 }
 
-/// An entry whose name or width Solidity does not allow.
+/// An entry whose name, width or depth Solidity does not allow.
 pub struct Undeclared {
     pub entry: Entry,
     pub signature: String,

@@ -4,7 +4,7 @@ use crate::ir::{
     Access, BinaryOp, Block, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program, Root,
     Stmt, Type, UnaryOp,
 };
-use crate::solidity::limits::has_struct_array;
+use crate::solidity::limits::is_stored_by_parts;
 use crate::transform::{Code, Footprints, bind, is_atom, take};
 use alloy_primitives::U256;
 
@@ -54,7 +54,7 @@ pub fn bind_repeated_operands(function: &mut Function, footprints: &Footprints) 
         for mut stmt in std::mem::take(block) {
             let binds = match &stmt {
                 Stmt::Push(place, value) => {
-                    matches!(place.root, Root::Local(_)) || has_struct_array(&value.ty)
+                    matches!(place.root, Root::Local(_)) || is_stored_by_parts(&value.ty)
                 }
                 // It will stand in an `unchecked` block, and they must not.
                 Stmt::Update(_, op, _) => wraps(*op) && stmt.any_expr(is_checked),

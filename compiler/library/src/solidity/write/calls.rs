@@ -4,7 +4,7 @@ use super::function::Body;
 use super::{File, braces, list};
 use crate::abi;
 use crate::ir::{Builtin, EventId, Expr, ExprKind, ExternalCall, Type};
-use crate::solidity::limits::{MOST_ARGUMENTS, can_call, is_spread};
+use crate::solidity::limits::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep};
 use crate::solidity::names;
 use crate::solidity::ownership::Keeping;
 
@@ -79,17 +79,19 @@ impl Body<'_, '_> {
     }
 
     fn encode(&mut self, values: &[Expr]) -> String {
-        if values.len() <= MOST_ARGUMENTS {
+        let is_deep = values.iter().any(|value| is_too_deep(&value.ty));
+        if values.len() <= MOST_ARGUMENTS && !is_deep {
             return format!(
                 "abi.encode({})",
                 list(values.iter().map(|value| self.exact(value)))
             );
         }
         let tuple = Type::Tuple(values.iter().map(|value| value.ty.clone()).collect());
-        let encoded = format!(
-            "abi.encode({})",
-            self.aggregate(&tuple, values, Keeping::Borrowed)
-        );
+        let value = self.aggregate(&tuple, values, Keeping::Borrowed);
+        if is_deep {
+            return self.file.encode_by_level(&value, &tuple);
+        }
+        let encoded = format!("abi.encode({value})");
         if tuple.is_dynamic() {
             format!("{}({encoded})", self.file.without_offset())
         } else {

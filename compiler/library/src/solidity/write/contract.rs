@@ -10,7 +10,7 @@ use crate::ir::{
 use crate::solidity::Dialect;
 use crate::solidity::coverage::is_read_in_full;
 use crate::solidity::layout::mentions;
-use crate::solidity::limits::MOST_ARGUMENTS;
+use crate::solidity::limits::{MOST_ARGUMENTS, is_too_deep};
 use crate::solidity::names::{self, Scope, is_reserved};
 use crate::solidity::ownership::Mutable;
 use crate::solidity::prepare::{Prepared, Undeclared};
@@ -234,7 +234,14 @@ impl<'a> File<'a> {
         } in undeclared
         {
             let tuple = self.program.function(*function).parameter_types().next();
-            let arguments = tuple.map(|tuple| format!("{}({input}[4:])", self.decoder(tuple)));
+            let arguments = tuple.map(|tuple| {
+                let data = format!("{input}[4:]");
+                if !tuple.members().into_iter().any(is_too_deep) {
+                    return format!("{}({data})", self.decoder(tuple));
+                }
+                let decoded = self.decode_by_level(&data, tuple);
+                self.checked(decoded, tuple)
+            });
             let mut body = vec![format!("// {signature}")];
             body.extend(tuple.and_then(|tuple| self.check_offsets(tuple)));
             body.extend(
@@ -254,7 +261,7 @@ impl<'a> File<'a> {
         }
         lines.push("revert();".to_owned());
         Some(format!(
-            "// Serves the functions that Solidity cannot declare, for their name or their width.\n\
+            "// Serves the functions that Solidity cannot declare, for their name or their types.\n\
              fallback(bytes calldata {input}) external payable returns (bytes memory) {}",
             braces(&lines)
         ))

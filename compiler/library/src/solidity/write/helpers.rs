@@ -8,7 +8,7 @@ use crate::solidity::names::{self, quoted};
 use std::fmt::Debug;
 
 /// The parameters and locals of all helpers.
-const LOCALS: &str = "a amount answer array b code copy data done element encoded hash i index last length \
+const LOCALS: &str = "a amount answer array b code copy data done element encoded hash heads tails i index last length \
     longer members offset position prefix r reason s signer start target to v value values vector word zero";
 
 impl File<'_> {

@@ -2,6 +2,7 @@
 
 mod calls;
 mod checks;
+mod codec;
 mod contract;
 mod expr;
 mod function;

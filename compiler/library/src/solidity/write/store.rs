@@ -5,7 +5,7 @@ use super::expr::unwidened;
 use super::function::Body;
 
 use crate::ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
-use crate::solidity::limits::has_struct_array;
+use crate::solidity::limits::is_stored_by_parts;
 use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{is_byte, wraps};
 use crate::solidity::stack::Home;
@@ -65,7 +65,7 @@ impl Body<'_, '_> {
         let is_flat = value.ty.is_word()
             || value.ty == Type::String
             || value.ty.element().is_some_and(Type::is_word);
-        has_struct_array(&value.ty) || (in_calldata && !is_flat)
+        is_stored_by_parts(&value.ty) || (in_calldata && !is_flat)
     }
 
     pub fn update(&mut self, place: &Place, op: BinaryOp, value: &Expr) -> String {

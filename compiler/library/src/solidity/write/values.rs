@@ -2,7 +2,7 @@
 
 use super::{File, braces, list};
 use crate::ir::{ConstantId, Panic, Type, Value};
-use crate::solidity::limits::has_struct_array;
+use crate::solidity::limits::is_stored_by_parts;
 use crate::solidity::names::{self, quoted};
 
 fn for_each(array: &str, lines: &[String]) -> String {
@@ -156,7 +156,7 @@ impl File<'_> {
 
     /// A statement that copies a value from memory to storage.
     pub fn store(&mut self, target: &str, value: &str, ty: &Type) -> String {
-        match has_struct_array(ty) {
+        match is_stored_by_parts(ty) {
             true => format!("{}({target}, {value});", self.storer(ty)),
             false => format!("{target} = {value};"),
         }

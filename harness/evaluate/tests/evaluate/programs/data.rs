@@ -133,6 +133,15 @@ pub mod data {
         }
 
         #[cross]
+        fn nested(
+            &self,
+            side: Side,
+            all: Vec<[(u8, Vec<Bytes>, Side); 2]>,
+        ) -> (Vec<[(u8, Vec<Bytes>, Side); 2]>, B256) {
+            (all, keccak256(abi_encode(side, all)))
+        }
+
+        #[cross]
         fn grow(&mut self, item: Item, count: u8) -> (Vec<Item>, Vec<Item>, Bytes) {
             let mut all: Vec<Item> = Vec::new();
             let mut text = self.text;
