@@ -16,6 +16,8 @@ const TRANSACTIONS: usize = 100;
 const WALK_LENGTH: usize = 30;
 /// A fault in one place tends to show in many programs.
 const MOST_FAILURES: usize = 3;
+/// How the compiler refuses too much bytecode, and too long a file.
+const TOO_LARGE: [&str; 2] = ["the size limit", "the file is larger than the limit"];
 /// Each attempt compiles the program again, which through solc takes seconds.
 const SHRINKING_TIME: Duration = Duration::from_secs(120);
 
@@ -97,7 +99,7 @@ impl Campaign {
         });
         match explored {
             Ok((steps, coverage)) => self.count(trial.seed, steps, &coverage),
-            Err(Failure::Error(message)) if message.contains("the size limit") => {
+            Err(Failure::Error(message)) if TOO_LARGE.iter().any(|it| message.contains(it)) => {
                 self.too_large.push(trial.seed)
             }
             Err(failure) => self.failures.push(trial.explain(draft, failure)),

@@ -129,6 +129,8 @@ struct Scope {
     returns: Option<Type>,
     recursive: bool,
     depth: usize,
+    /// How many places this is an index of.
+    indexing: usize,
     /// How many more statements and expressions this function may have.
     budget: usize,
     /// How often the code here may run in one call.

@@ -17,6 +17,10 @@ type Route = (Variable, Vec<usize>);
 impl Generator {
     /// A place whose type `suits`. Recent locals are the likeliest.
     pub(super) fn place(&mut self, writable: bool, suits: impl Fn(&Type) -> bool) -> Option<Place> {
+        // A guard repeats its place, so the text grows exponentially with this.
+        if self.scope.indexing > 2 {
+            return None;
+        }
         let fields = self.may(if writable { Power::Write } else { Power::Read });
         let fields = self.fields.iter().filter(|_| fields);
         let variables = self
@@ -38,11 +42,12 @@ impl Generator {
             ty: variable.ty,
             guards: Vec::new(),
         };
-        Some(
-            positions
-                .into_iter()
-                .fold(root, |place, position| self.part(place, position)),
-        )
+        self.scope.indexing += 1;
+        let place = positions
+            .into_iter()
+            .fold(root, |place, position| self.part(place, position));
+        self.scope.indexing -= 1;
+        Some(place)
     }
 
     pub(super) fn place_of(&mut self, writable: bool, ty: &Type) -> Option<Place> {
