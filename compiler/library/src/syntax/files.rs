@@ -6,7 +6,7 @@ use crate::limits;
 use crate::source::{Source, Span};
 use proc_macro2::TokenStream;
 use std::collections::BTreeSet;
-use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 
 pub struct ParsedModule {
     pub file: usize,
@@ -23,7 +23,7 @@ pub fn parse_modules(
     let mut file = sources.len() - 1;
     while file < sources.len() {
         let mut found = Finder::default();
-        found.visit_file(&parse(&sources[file], file).map_err(|error| vec![error])?);
+        found.visit_file_mut(&mut parse(&sources[file], file).map_err(|error| vec![error])?);
         modules.extend(
             found
                 .modules
@@ -91,6 +91,7 @@ fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
     })
 }
 
+/// Takes the dApp modules out of a file.
 #[derive(Default)]
 struct Finder {
     modules: Vec<syn::ItemMod>,
@@ -106,8 +107,8 @@ impl Finder {
     }
 }
 
-impl Visit<'_> for Finder {
-    fn visit_item_mod(&mut self, module: &syn::ItemMod) {
+impl VisitMut for Finder {
+    fn visit_item_mod_mut(&mut self, module: &mut syn::ItemMod) {
         let is_dapp = |attribute: &syn::Attribute| {
             attribute
                 .path()
@@ -123,26 +124,35 @@ impl Visit<'_> for Finder {
                     .paths
                     .extend([format!("{name}.rs"), format!("{name}/mod.rs")]),
             }
-        } else if module.attrs.iter().any(is_dapp) {
-            self.modules.push(module.clone());
         }
-        visit::visit_item_mod(self, module);
+        let position = self.modules.len();
+        visit_mut::visit_item_mod_mut(self, module);
+        if let Some(content) = module.content.take_if(|_| module.attrs.iter().any(is_dapp)) {
+            let content = Some(content);
+            self.modules.insert(
+                position,
+                syn::ItemMod {
+                    content,
+                    ..module.clone()
+                },
+            );
+        }
     }
 
-    fn visit_path(&mut self, path: &syn::Path) {
+    fn visit_path_mut(&mut self, path: &mut syn::Path) {
         if path.segments.len() > 2 {
             self.note_sibling(&path.segments[0].ident, &path.segments[1].ident);
         }
-        visit::visit_path(self, path);
+        visit_mut::visit_path_mut(self, path);
     }
 
-    fn visit_use_path(&mut self, path: &syn::UsePath) {
+    fn visit_use_path_mut(&mut self, path: &mut syn::UsePath) {
         if let syn::UseTree::Path(syn::UsePath { ident, .. })
         | syn::UseTree::Name(syn::UseName { ident }) = &*path.tree
         {
             self.note_sibling(&path.ident, ident);
         }
-        visit::visit_use_path(self, path);
+        visit_mut::visit_use_path_mut(self, path);
     }
 }
 

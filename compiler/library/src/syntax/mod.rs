@@ -10,11 +10,13 @@ pub use depth::check_limits;
 pub(crate) use files::{ParsedModule, parse_modules};
 pub(crate) use select::{Select, SelectArm};
 
-use syn::ext::IdentExt;
-
 /// The identifier without `r#`.
 pub fn name_of(ident: &syn::Ident) -> String {
-    ident.unraw().to_string()
+    let written = ident.to_string();
+    written
+        .strip_prefix("r#")
+        .map(str::to_owned)
+        .unwrap_or(written)
 }
 
 pub(crate) fn segments_of(path: &syn::Path) -> Vec<String> {

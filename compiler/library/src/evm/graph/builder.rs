@@ -50,15 +50,19 @@ impl Builder {
         let temps: Vec<Temp> = (0..results)
             .map(|_| self.function.temp(U256::MAX))
             .collect();
-        let block = &mut self.function.blocks[self.current];
-        block
-            .instructions
-            .push(Instruction::new(op, operands, &temps));
+        self.append(Instruction::new(op, operands, &temps));
         temps.into_iter().map(Value::Temp).collect()
     }
 
     pub fn value(&mut self, op: Op, operands: &[Value]) -> Value {
-        self.emit(op, operands, 1)[0]
+        let result = self.function.temp(U256::MAX);
+        self.append(Instruction::new(op, operands, &[result]));
+        Value::Temp(result)
+    }
+
+    fn append(&mut self, instruction: Instruction) {
+        let block = &mut self.function.blocks[self.current];
+        block.instructions.push(instruction);
     }
 
     /// An instruction with a result.

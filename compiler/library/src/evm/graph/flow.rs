@@ -3,6 +3,7 @@
 //! Source code is structured and no pass jumps into a loop, so every loop has a single header.
 
 use super::{BlockId, Function};
+use smallvec::SmallVec;
 
 const UNREACHED: usize = usize::MAX;
 
@@ -10,7 +11,7 @@ pub struct Flow {
     /// The reachable blocks. Each comes after its predecessors, back edges aside, and is directly
     /// followed by all that it dominates.
     pub order: Vec<BlockId>,
-    pub predecessors: Vec<Vec<BlockId>>,
+    pub predecessors: Vec<SmallVec<[BlockId; 2]>>,
     /// The immediate dominator of each block. The entry has itself.
     pub dominator: Vec<BlockId>,
     /// For a loop header, the blocks of its loop. For other blocks, nothing.
@@ -26,7 +27,7 @@ impl Flow {
         let count = function.blocks.len();
         let mut flow = Flow {
             order: Flow::reverse_postorder(function),
-            predecessors: vec![Vec::new(); count],
+            predecessors: vec![SmallVec::new(); count],
             dominator: vec![0; count],
             loops: vec![Vec::new(); count],
             depth: vec![0; count],
@@ -46,7 +47,8 @@ impl Flow {
     pub fn reverse_postorder(function: &Function) -> Vec<BlockId> {
         let mut seen = vec![false; function.blocks.len()];
         let mut order = Vec::with_capacity(seen.len());
-        let mut path = vec![(0, 0)];
+        let mut path = Vec::with_capacity(seen.len());
+        path.push((0, 0));
         while let Some((block, visited)) = path.pop() {
             let successors = function.blocks[block].exit.successors();
             if visited == successors.len() {
@@ -90,13 +92,14 @@ impl Flow {
     }
 
     fn find_dominators(&mut self) {
-        let mut children = vec![Vec::new(); self.rank.len()];
+        let mut children = vec![SmallVec::<[BlockId; 3]>::new(); self.rank.len()];
         for block in std::mem::take(&mut self.order).into_iter().skip(1) {
             let entries = self.entries(block).rev();
             let common = entries.reduce(|a, b| self.common_dominator(a, b));
             self.dominator[block] = common.expect("a reachable block has a way in");
             children[self.dominator[block]].push(block);
         }
+        self.order.reserve(self.rank.len());
         let mut pending = vec![0];
         while let Some(block) = pending.pop() {
             self.order.push(block);

@@ -12,6 +12,7 @@ pub use op::{Cell, Op, Region, Revert, Symbol, Temp, Value};
 
 use super::opcode::Opcode;
 use alloy_primitives::U256;
+use smallvec::SmallVec;
 
 pub type BlockId = usize;
 pub type FunctionId = usize;
@@ -53,8 +54,8 @@ pub struct Block {
 pub struct Instruction {
     pub op: Op,
     /// The first is the one that the EVM takes from the top of the stack.
-    pub operands: Vec<Value>,
-    pub results: Vec<Temp>,
+    pub operands: SmallVec<[Value; 2]>,
+    pub results: SmallVec<[Temp; 2]>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -107,8 +108,9 @@ impl Function {
 
     /// Numbers the temporaries afresh, without those that are gone.
     pub fn compact_temps(&mut self) {
-        let old = std::mem::take(&mut self.limits);
-        let mut renamed = vec![None; old.len()];
+        let count = self.limits.len();
+        let old = std::mem::replace(&mut self.limits, Vec::with_capacity(count));
+        let mut renamed = vec![None; count];
         for block in &mut self.blocks {
             block.rename(|temp| {
                 *renamed[temp].get_or_insert_with(|| {
@@ -133,16 +135,18 @@ impl Function {
 impl Block {
     /// Changes each temporary, where it is defined and where it is used.
     pub fn rename(&mut self, mut rename: impl FnMut(Temp) -> Temp) {
-        let mut lists = vec![self.exit.operands_mut()];
-        let mut defined = vec![&mut self.parameters];
-        for instruction in &mut self.instructions {
-            lists.push(&mut instruction.operands);
-            defined.push(&mut instruction.results);
-        }
-        for temp in defined.into_iter().flatten() {
+        let results = self
+            .instructions
+            .iter_mut()
+            .flat_map(|each| &mut each.results);
+        for temp in self.parameters.iter_mut().chain(results) {
             *temp = rename(*temp);
         }
-        for value in lists.into_iter().flatten() {
+        let operands = self
+            .instructions
+            .iter_mut()
+            .flat_map(|each| &mut each.operands);
+        for value in self.exit.operands_mut().iter_mut().chain(operands) {
             if let Value::Temp(temp) = value {
                 *temp = rename(*temp);
             }
@@ -165,8 +169,8 @@ impl Instruction {
     pub fn new(op: Op, operands: &[Value], results: &[Temp]) -> Instruction {
         Instruction {
             op,
-            operands: operands.to_vec(),
-            results: results.to_vec(),
+            operands: SmallVec::from_slice(operands),
+            results: SmallVec::from_slice(results),
         }
     }
 }

@@ -196,9 +196,12 @@ fn remove_constant_parameters(function: &mut Function) -> bool {
                 changed = true;
             }
         }
-        retain(&mut function.blocks[id].parameters, &needed);
+        function.blocks[id].parameters.retain_mut(flagged(&needed));
         for &from in sources {
-            retain(function.blocks[from].exit.arguments_mut(), &needed);
+            function.blocks[from]
+                .exit
+                .arguments_mut()
+                .retain_mut(flagged(&needed));
         }
     }
     if changed {
@@ -207,10 +210,10 @@ fn remove_constant_parameters(function: &mut Function) -> bool {
     changed
 }
 
-/// Keeps the items whose flag is set.
-pub fn retain<T>(items: &mut Vec<T>, flags: &[bool]) {
+/// A filter that keeps the items whose flag is set.
+pub fn flagged<T>(flags: &[bool]) -> impl FnMut(&mut T) -> bool {
     let mut flags = flags.iter();
-    items.retain(|_| flags.next() == Some(&true));
+    move |_| flags.next() == Some(&true)
 }
 
 /// Appends each block to its only predecessor, if that jumps to it.

@@ -1,6 +1,6 @@
 //! Removes the instructions and block parameters that nothing needs.
 
-use super::branches::retain;
+use super::branches::flagged;
 use super::calls::Calls;
 use crate::evm::graph::{Block, BlockId, Exit, Function, Instruction, Op, Temp, Value};
 use crate::evm::opcode::Effect;
@@ -23,10 +23,10 @@ pub fn remove(function: &mut Function, calls: &Calls) {
             .instructions
             .retain(|each| used(each) || has_effect(each.op, calls));
         if id > 0 {
-            retain(&mut block.parameters, &needed[id]);
+            block.parameters.retain_mut(flagged(&needed[id]));
         }
         if let Exit::Jump(target, arguments) = &mut block.exit {
-            retain(arguments, &needed[*target]);
+            arguments.retain_mut(flagged(&needed[*target]));
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::evm::graph::{Op, Temp, Value};
 use crate::evm::opcode::Opcode;
 use crate::evm::word::{amount, ones};
 use alloy_primitives::U256;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// How many definitions a fact is traced back through.
 const MOST_STEPS: usize = 6;
@@ -13,11 +13,10 @@ const MOST_STEPS: usize = 6;
 /// A pure operation with up to two operands. A missing one is zero.
 pub type Expression = (Op, Value, Value);
 
-#[derive(Default)]
 pub struct Facts {
     ranges: Vec<Range>,
     definitions: Vec<Option<(Opcode, Value, Value)>>,
-    computed: HashMap<Expression, Temp>,
+    computed: FxHashMap<Expression, Temp>,
     log: Vec<Undo>,
 }
 
@@ -27,6 +26,16 @@ enum Undo {
 }
 
 impl Facts {
+    /// With room for about so many temporaries.
+    pub fn with_capacity(temps: usize) -> Facts {
+        Facts {
+            ranges: Vec::with_capacity(2 * temps),
+            definitions: Vec::with_capacity(2 * temps),
+            computed: FxHashMap::with_capacity_and_hasher(temps, Default::default()),
+            log: Vec::with_capacity(temps),
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.log.len()
     }

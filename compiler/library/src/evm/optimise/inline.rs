@@ -97,9 +97,12 @@ fn expand(function: &mut Function, id: BlockId, index: usize, callee: &Function)
     let block = &mut function.blocks[id];
     let after = block.instructions.split_off(index + 1);
     let call = block.instructions.remove(index);
-    let exit = std::mem::replace(&mut block.exit, Exit::Jump(rest + 1, call.operands));
+    let exit = std::mem::replace(
+        &mut block.exit,
+        Exit::Jump(rest + 1, call.operands.into_vec()),
+    );
     function.blocks.push(Block {
-        parameters: call.results,
+        parameters: call.results.into_vec(),
         instructions: after,
         exit,
     });

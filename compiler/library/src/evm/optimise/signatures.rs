@@ -1,6 +1,6 @@
 //! Fits each function's parameters and results to its callers.
 
-use super::branches::retain;
+use super::branches::flagged;
 use super::calls::Calls;
 use crate::evm::graph::{Exit, Function, FunctionId, Module, Op, Replacements, Value};
 use alloy_primitives::U256;
@@ -62,16 +62,18 @@ pub fn trim(module: &mut Module, calls: &Calls) {
     }
     for &id in &calls.top_down {
         let function = &mut module.functions[id];
-        retain(&mut function.blocks[0].parameters, &parameters[id]);
+        function.blocks[0]
+            .parameters
+            .retain_mut(flagged(&parameters[id]));
         for block in &mut function.blocks {
             for instruction in &mut block.instructions {
                 if let Op::Call(callee) = instruction.op {
-                    retain(&mut instruction.operands, &parameters[callee]);
-                    retain(&mut instruction.results, &results[callee]);
+                    instruction.operands.retain(flagged(&parameters[callee]));
+                    instruction.results.retain(flagged(&results[callee]));
                 }
             }
             if let Exit::Return(values) = &mut block.exit {
-                retain(values, &results[id]);
+                values.retain_mut(flagged(&results[id]));
             }
         }
     }

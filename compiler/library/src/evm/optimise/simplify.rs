@@ -28,7 +28,7 @@ pub struct Simplifier<'a> {
 pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Arguments) {
     let flow = Flow::of(function);
     let mut simplifier = Simplifier {
-        facts: Facts::default(),
+        facts: Facts::with_capacity(function.limits.len()),
         incoming: vec![None; function.blocks.len()],
         function,
         calls,

@@ -49,7 +49,7 @@ fn expose_branch(function: &mut Function, id: BlockId, parameter: Temp, uses: &[
             let leaves = matches!(block.exit, Exit::Branch(..) | Exit::Return(_));
             return leaves && block.exit.operands() == [tested];
         }
-        [first, ..] if first.operands != [tested] => return false,
+        [first, ..] if first.operands[..] != [tested] => return false,
         [
             Instruction {
                 op: Op::FailIf(revert),
