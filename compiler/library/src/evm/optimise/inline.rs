@@ -10,9 +10,9 @@ const CALL_COST: usize = 7 + 30 / GAS_PER_BYTE;
 /// What a constant argument is likely to save once it is folded.
 const CONSTANT_BONUS: usize = 2;
 
-pub fn inline(module: &mut Module) {
-    let calls = Calls::of(module);
-    let chosen = choose(module, &calls);
+/// Tells whether it changed anything.
+pub fn inline(module: &mut Module, calls: &Calls) -> bool {
+    let chosen = choose(module, calls);
     for &id in calls.top_down.iter().filter(|&&id| !chosen[id]) {
         let mut function = std::mem::take(&mut module.functions[id]);
         let mut block = 0;
@@ -31,6 +31,7 @@ pub fn inline(module: &mut Module) {
         }
         module.functions[id] = function;
     }
+    chosen.contains(&true)
 }
 
 fn choose(module: &Module, calls: &Calls) -> Vec<bool> {

@@ -26,12 +26,14 @@ pub fn optimise(module: &mut Module) {
     module.functions.iter_mut().for_each(ssa::construct);
     // Inlining goes by size, so functions are simplified before it. What it then exposes can make
     // more functions small.
+    let mut calls = simplify_all(module);
     for _ in 0..2 {
-        simplify_all(module);
-        inline::inline(module);
+        if !inline::inline(module, &calls) {
+            break;
+        }
+        calls = simplify_all(module);
     }
     // Forwarding needs equal slots to be one value, and what it forwards can then be folded.
-    let calls = simplify_all(module);
     for &id in &calls.top_down {
         storage::forward(&mut module.functions[id], &calls);
     }

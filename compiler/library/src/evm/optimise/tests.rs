@@ -216,7 +216,8 @@ fn inline_takes_small_functions_and_those_with_one_call() {
             .into()
     });
     let mut module = with_functions(vec![caller, squares(2), squares(40), squares(40)]);
-    inline::inline(&mut module);
+    let calls = Calls::of(&module);
+    assert!(inline::inline(&mut module, &calls));
     assert_eq!(Vec::from_iter(module.functions[MAIN].callees()), [2, 2]);
 }
 
