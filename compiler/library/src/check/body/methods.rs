@@ -46,10 +46,15 @@ impl Body<'_, '_> {
         if self.is_split_self(&call.receiver) {
             return self.own_call(call);
         }
-        if let syn::Expr::Range(range) = bare(&call.receiver)
-            && call.method == "contains"
-        {
-            return self.range_contains(call, range);
+        if let syn::Expr::Range(range) = bare(&call.receiver) {
+            if call.method == "contains" {
+                return self.range_contains(call, range);
+            }
+            return self.fail(
+                &call.method,
+                format!("a range has no method `{}` here", name_of(&call.method)),
+                "it has `contains`, and in `for` also `rev`; for anything else write a `while` loop",
+            );
         }
         let (receiver, amount) = self.receiver(&call.receiver)?;
         let name = name_of(&call.method);

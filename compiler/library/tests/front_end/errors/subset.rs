@@ -24,5 +24,6 @@ mod subset {
     #[co] fn qualified() { <u8 as Bounded>::MAX; }
     #[co] fn computed_callee(x: (u8, u8)) { (x.0)(); }
     #[co] fn open_range() { for i in 0.. {} }
+    #[co] fn stepped_range() { for i in (0..9).step_by(2) {} }
     #[co] fn asks() -> u8 { ask("x?") }
 }
