@@ -12,12 +12,22 @@ pub fn is_spread(returns: &Type) -> bool {
     matches!(returns, Type::Tuple(members) if (1..=MOST_RESULTS).contains(&members.len()))
 }
 
-pub fn can_declare(abi_name: &str, parameters: usize, returns: &Type) -> bool {
-    !is_reserved(abi_name) && parameters <= MOST_ARGUMENTS && returns.spread().len() <= MOST_RESULTS
+pub fn can_declare<'a>(
+    abi_name: &str,
+    parameters: impl Iterator<Item = &'a Type>,
+    returns: &Type,
+) -> bool {
+    let (parameters, results) = (Vec::from_iter(parameters), returns.spread());
+    !is_reserved(abi_name)
+        && parameters.len() <= MOST_ARGUMENTS
+        && results.len() <= MOST_RESULTS
+        && !parameters.into_iter().any(is_too_deep)
+        && !results.iter().any(is_too_deep)
 }
 
 pub fn can_call(call: &ExternalCall, returns: &Type) -> bool {
-    can_declare(&call.abi_name, call.arguments.len(), returns)
+    let parameters = call.arguments.iter().map(|argument| &argument.ty);
+    can_declare(&call.abi_name, parameters, returns)
 }
 
 /// Whether Solidity gives this tuple as several values.
@@ -47,7 +57,7 @@ pub fn static_words(ty: &Type) -> Option<usize> {
 }
 
 /// How many offsets lead to the innermost part of a value.
-pub fn depth(ty: &Type) -> usize {
+fn depth(ty: &Type) -> usize {
     let parts = ty.element().into_iter().chain(ty.members());
     if ty.is_dynamic() {
         1 + parts.map(depth).max().unwrap_or(0)
@@ -56,7 +66,16 @@ pub fn depth(ty: &Type) -> usize {
     }
 }
 
+/// A measure of the stack that solc's coders need: a loop takes about twice that of a struct.
+pub fn nesting(ty: &Type) -> usize {
+    match ty {
+        Type::Array(element, _) | Type::Vec(element) => 2 + nesting(element),
+        _ if ty.is_word() => 0,
+        _ => 1 + ty.members().into_iter().map(nesting).max().unwrap_or(0),
+    }
+}
+
 /// Whether solc's own encoder or decoder may run out of stack on this type.
 pub fn is_too_deep(ty: &Type) -> bool {
-    depth(ty) > 3
+    depth(ty) > 3 || nesting(ty) > 6
 }

@@ -92,6 +92,7 @@ fn awkward_programs_behave_as_their_source() {
         ("names", include_str!("programs/names.rs")),
         ("data", include_str!("programs/data.rs")),
         ("calls", include_str!("programs/calls.rs")),
+        ("nested", include_str!("programs/nested.rs")),
     ];
     let contracts = programs.map(|(_, source)| check(source));
     let mut failed = Vec::new();

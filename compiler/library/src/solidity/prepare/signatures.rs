@@ -7,8 +7,7 @@ use crate::ir::{
     Builtin, CallGraph, Chain, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId,
     Mutability, Origin, Place, Program, Stmt, Type,
 };
-
-use crate::solidity::limits::{MOST_ARGUMENTS, can_declare, is_too_deep};
+use crate::solidity::limits::{MOST_ARGUMENTS, can_declare};
 use crate::transform::{Code, TEMPORARY, bind, member_reads, read_place, rename_locals, roots};
 use std::ops::Range;
 
@@ -71,9 +70,11 @@ pub fn narrow(program: &mut Program) -> Result<Vec<Undeclared>, Diagnostic> {
     let mut undeclared = Vec::new();
     for entry in std::mem::take(&mut program.entries) {
         let function = program.function(entry.function);
-        let results = function.returns.spread();
-        let is_shallow = !function.parameter_types().chain(&results).any(is_too_deep);
-        match is_shallow && can_declare(&entry.abi_name, function.parameters, &function.returns) {
+        match can_declare(
+            &entry.abi_name,
+            function.parameter_types(),
+            &function.returns,
+        ) {
             true => program.entries.push(entry),
             false => undeclared.push(serve_encoded(program, entry)),
         }

@@ -2,19 +2,19 @@
 
 use super::{File, braces};
 use crate::ir::Type;
-use crate::solidity::limits::{depth, static_words};
+use crate::solidity::limits::{nesting, static_words};
 
-/// What is no deeper than this is left to solc.
-const SHALLOW: usize = 2;
+/// What has no more [`nesting`] than this is left to solc.
+const SHALLOW: usize = 3;
 
 impl File<'_> {
     /// The encoding of a value in memory, without the offset that would lead to it.
     pub fn encode_by_level(&mut self, value: &str, ty: &Type) -> String {
-        if !ty.is_dynamic() {
-            return format!("abi.encode({value})");
-        }
-        if depth(ty) <= SHALLOW {
-            return format!("{}(abi.encode({value}))", self.without_offset());
+        if nesting(ty) <= SHALLOW {
+            return match ty.is_dynamic() {
+                true => format!("{}(abi.encode({value}))", self.without_offset()),
+                false => format!("abi.encode({value})"),
+            };
         }
         let helper = self.helper("encode", ty, |file| {
             let (start, size) = match ty {
@@ -36,50 +36,102 @@ impl File<'_> {
         format!("{helper}({value})")
     }
 
-    /// The value whose encoding starts the slice of calldata `data`. Its enums are not checked.
-    pub fn decode_by_level(&mut self, data: &str, ty: &Type) -> String {
+    /// The value whose encoding lies at `start` in the memory `data`. Its enums are not checked.
+    pub fn decode_by_level(&mut self, start: &str, ty: &Type) -> String {
         let name = self.ty(ty);
-        if !ty.is_dynamic() {
-            return format!("abi.decode({data}, ({name}))");
+        if !ty.is_dynamic() && nesting(ty) <= SHALLOW {
+            let (slice, size) = (self.slice(), head_bytes(ty));
+            return format!("abi.decode({slice}(data, {start}, {size}), ({name}))");
         }
         let helper = self.helper("decodeLevel", ty, |file| {
-            let word = |position: &str| format!("abi.decode(data[{position}:], (uint256))");
-            let mut lines = Vec::new();
-            // Only where no array holds offsets, which solc would not check.
-            if depth(ty) == 1 {
-                lines.push(format!(
-                    "value = abi.decode(abi.encodePacked(uint256(32), data), ({name}));"
-                ));
-            } else if let Some(element) = ty.element() {
-                if let Type::Vec(_) = ty {
-                    lines.push(format!(
-                        "uint256 length = {};\nrequire(length < data.length / 32);",
-                        word("0")
-                    ));
-                    lines.push(format!("value = new {name}(length);\ndata = data[32:];"));
+            let lines = match ty {
+                Type::Bytes | Type::String => {
+                    let (slice, length) = (file.slice(), file.word_at("start"));
+                    vec![format!(
+                        "value = {name}({slice}(data, start + 32, {length}));"
+                    )]
                 }
-                let decoded = file.decode_by_level(&format!("data[{}:]", word("32 * i")), element);
-                let body = braces(&[format!("value[i] = {decoded};")]);
-                lines.push(format!("for (uint256 i; i < value.length; ++i) {body}"));
-            }
-            let mut head = 0;
-            for (index, member) in ty.members().into_iter().enumerate() {
-                let start = if member.is_dynamic() {
-                    word(&head.to_string())
-                } else {
-                    head.to_string()
-                };
-                let decoded = file.decode_by_level(&format!("data[{start}:]"), member);
-                lines.push(format!("value.{} = {decoded};", file.member(ty, index)));
-                head += head_bytes(member);
-            }
+                Type::Array(element, _) | Type::Vec(element) => file.decode_elements(ty, element),
+                _ => file.decode_members(ty),
+            };
             (
                 "Decodes one level of a value.",
-                format!("(bytes calldata data) private pure returns ({name} memory value)"),
+                format!(
+                    "(bytes memory data, uint256 start) private pure returns ({name} memory value)"
+                ),
                 lines,
             )
         });
-        format!("{helper}({data})")
+        format!("{helper}(data, {start})")
+    }
+
+    fn decode_elements(&mut self, ty: &Type, element: &Type) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let Type::Vec(_) = ty {
+            let (length, name) = (self.word_at("start"), self.ty(ty));
+            lines.push(format!(
+                "uint256 length = {length};\nrequire(length < data.length / 32);"
+            ));
+            lines.push(format!("value = new {name}(length);\nstart += 32;"));
+        }
+        let decoded = self.decode_part(&format!("{} * i", head_bytes(element)), element);
+        let body = braces(&[format!("value[i] = {decoded};")]);
+        lines.push(format!("for (uint256 i; i < value.length; ++i) {body}"));
+        lines
+    }
+
+    fn decode_members(&mut self, ty: &Type) -> Vec<String> {
+        let (mut lines, mut head) = (Vec::new(), 0);
+        for (index, member) in ty.members().into_iter().enumerate() {
+            let decoded = self.decode_part(&head.to_string(), member);
+            lines.push(format!("value.{} = {decoded};", self.member(ty, index)));
+            head += head_bytes(member);
+        }
+        lines
+    }
+
+    /// The part whose head lies so far behind `start`.
+    fn decode_part(&mut self, distance: &str, ty: &Type) -> String {
+        let mut position = format!("start + {distance}");
+        if ty.is_dynamic() {
+            position = format!("start + {}", self.word_at(&position));
+        }
+        self.decode_by_level(&position, ty)
+    }
+
+    fn word_at(&mut self, start: &str) -> String {
+        let helper = self.helper("wordAt", &(), |file| {
+            let lines = vec![
+                "require(start + 32 <= data.length);".to_owned(),
+                file.assembly("word := mload(add(add(data, 0x20), start))"),
+            ];
+            let signature =
+                "(bytes memory data, uint256 start) private pure returns (uint256 word)";
+            (
+                "An offset or length in encoded data.",
+                signature.to_owned(),
+                lines,
+            )
+        });
+        format!("{helper}(data, {start})")
+    }
+
+    fn slice(&mut self) -> String {
+        self.helper("slice", &(), |file| {
+            let copy = "for { let $ := 0x20 } lt($, add(length, 0x20)) { $ := add($, 0x20) } {\n    \
+                mstore(add(copy, $), mload(add(add(data, start), $)))\n}\n\
+                mstore(add(add(copy, 0x20), length), 0)";
+            let lines = vec![
+                "require(start <= data.length && length <= data.length - start);".to_owned(),
+                "copy = new bytes(length + 32);".to_owned(),
+                file.assembly(&format!("{copy}\nmstore(copy, length)")),
+            ];
+            (
+                "A copy of some bytes, padded with zeros. It reverts if they are not all there.",
+                "(bytes memory data, uint256 start, uint256 length) private pure returns (bytes memory copy)".to_owned(),
+                lines,
+            )
+        })
     }
 }
 

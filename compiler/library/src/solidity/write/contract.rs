@@ -167,6 +167,7 @@ impl<'a> File<'a> {
         let can_declare = |event: &Event| {
             !is_reserved(&event.name)
                 && event.members.len() <= MOST_ARGUMENTS
+                && !event.members.iter().any(|member| is_too_deep(&member.ty))
                 && scope.reserve(&event.name)
         };
         let declared_events = program.events.iter().map(can_declare).collect();
@@ -234,14 +235,7 @@ impl<'a> File<'a> {
         } in undeclared
         {
             let tuple = self.program.function(*function).parameter_types().next();
-            let arguments = tuple.map(|tuple| {
-                let data = format!("{input}[4:]");
-                if !tuple.members().into_iter().any(is_too_deep) {
-                    return format!("{}({data})", self.decoder(tuple));
-                }
-                let decoded = self.decode_by_level(&data, tuple);
-                self.checked(decoded, tuple)
-            });
+            let arguments = tuple.map(|tuple| format!("{}({input}[4:])", self.decoder(tuple)));
             let mut body = vec![format!("// {signature}")];
             body.extend(tuple.and_then(|tuple| self.check_offsets(tuple)));
             body.extend(

@@ -4,6 +4,7 @@ use super::types::int_name;
 use super::{File, braces, indent};
 use crate::ir::{BinaryOp, Failure, IntType, Panic, Type};
 use crate::solidity::Dialect;
+use crate::solidity::limits::is_too_deep;
 use crate::solidity::names::{self, quoted};
 use std::fmt::Debug;
 
@@ -200,12 +201,14 @@ impl File<'_> {
     pub fn decoder(&mut self, tuple: &Type) -> String {
         self.helper("decode", tuple, |file| {
             let name = file.ty(tuple);
-            let data = if tuple.is_dynamic() {
-                "abi.encodePacked(uint256(0x20), data)"
+            let decoded = if tuple.members().into_iter().any(is_too_deep) {
+                file.decode_by_level("0", tuple)
+            } else if tuple.is_dynamic() {
+                format!("abi.decode(abi.encodePacked(uint256(0x20), data), ({name}))")
             } else {
-                "data"
+                format!("abi.decode(data, ({name}))")
             };
-            let mut lines = vec![format!("values = abi.decode({data}, ({name}));")];
+            let mut lines = vec![format!("values = {decoded};")];
             lines.extend(file.check("values", tuple, false));
             (
                 "Decodes a list of values.",
