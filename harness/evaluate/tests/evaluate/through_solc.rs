@@ -66,9 +66,15 @@ fn generated_programs_behave_as_their_source() {
     for profile in profiles() {
         let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
         let mut deployed = 0;
-        for (&seed, target) in seeds.iter().zip(targets) {
+        for ((&seed, contract), target) in seeds.iter().zip(&contracts).zip(targets) {
+            let never_deploys = || {
+                let own = Target::bytecode(contract, profile.fork).unwrap();
+                !explore(&own, seed, 100).unwrap().deployed
+            };
             match target.and_then(|target| explore(&target, seed, 100)) {
                 Ok(coverage) => deployed += usize::from(coverage.deployed),
+                // solc refuses immutables once it has shown that the constructor always reverts.
+                Err(error) if error.contains("never assigned") && never_deploys() => {}
                 Err(error) => failed.push(format!(
                     "{}, seed {seed}: {error}\n{}",
                     profile.name,
