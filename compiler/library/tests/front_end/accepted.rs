@@ -191,3 +191,14 @@ fn client_code_may_be_any_rust() {
     ";
     assert_eq!(check(&dapp(items)).unwrap().name(), "Game");
 }
+
+#[test]
+fn the_protocol_in_the_readme_compiles() {
+    let readme = include_str!("../../../../README.md");
+    let init = readme.split("```rust").nth(1).unwrap().split("```").next();
+    let contract = check(&dapp(&format!("#[co] impl Game {{ {} }}", init.unwrap()))).unwrap();
+    assert_eq!(
+        signatures(&contract),
+        ["confirm()()", "expire()()", "pay()()"]
+    );
+}
