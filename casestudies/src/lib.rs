@@ -41,22 +41,25 @@ pub const STUDIES: [&str; 12] = [
     "ttt-channel",
 ];
 
-/// The scenarios that `study` builds in Rust. They follow those of its `study.toml`.
-pub fn scenarios(study: &str) -> Vec<Scenario> {
-    match study {
-        "token" => token::scenarios(),
-        "crowdfunding" => crowdfunding::scenarios(),
-        "wallet" => wallet::scenarios(),
-        "notary" => notary::scenarios(),
-        "rock-paper-scissors" => rock_paper_scissors::scenarios(),
-        "tictactoe" => tictactoe::scenarios(&args![["@alice", "@bob"]]),
-        "hangman" => hangman::scenarios(),
-        "chinese-checkers" => chinese_checkers::scenarios(),
-        "ttt-via-library" => tictactoe::scenarios(&args![["@alice", "@bob"], "@rules"]),
-        "ttt-channel" => ttt_channel::scenarios(),
-        _ => Vec::new(),
-    }
-}
+type Workload = fn() -> Vec<Scenario>;
+
+/// The scenarios that are built in Rust, by the name that a `study.toml` gives as its `workload`.
+pub const WORKLOADS: [(&str, Workload); 10] = [
+    ("token", token::scenarios),
+    ("crowdfunding", crowdfunding::scenarios),
+    ("wallet", wallet::scenarios),
+    ("notary", notary::scenarios),
+    ("rock-paper-scissors", rock_paper_scissors::scenarios),
+    ("tictactoe", || {
+        tictactoe::scenarios(&args![["@alice", "@bob"]])
+    }),
+    ("hangman", hangman::scenarios),
+    ("chinese-checkers", chinese_checkers::scenarios),
+    ("ttt-via-library", || {
+        tictactoe::scenarios(&args![["@alice", "@bob"], "@rules"])
+    }),
+    ("ttt-channel", ttt_channel::scenarios),
+];
 
 macro_rules! files {
     ($($folder:literal: $($helper:literal)*;)*) => {

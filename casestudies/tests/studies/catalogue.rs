@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use prisma_casestudies::{FILES, STUDIES, scenarios};
+use prisma_casestudies::{FILES, STUDIES, WORKLOADS};
 use prisma_scenario::{Action, Expectation, Step};
 
 #[test]
@@ -41,9 +41,8 @@ fn workloads_are_at_least_as_large_as_the_papers() {
         ("ttt-channel", 15),
     ];
     for (study, least) in measured_in_the_paper {
-        let steps = scenarios(study)
-            .into_iter()
-            .flat_map(|scenario| scenario.steps);
+        let (_, scenarios) = WORKLOADS.iter().find(|(name, _)| *name == study).unwrap();
+        let steps = scenarios().into_iter().flat_map(|scenario| scenario.steps);
         let is_call = |step: &Step| matches!(step.action, Action::Call { .. }) && step.to.is_none();
         let (succeeding, reverting): (Vec<_>, Vec<_>) = steps.filter(is_call).partition(|step| {
             matches!(

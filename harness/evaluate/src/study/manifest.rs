@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use prisma_casestudies::WORKLOADS;
 use prisma_scenario::Scenario;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -9,11 +10,11 @@ use toml::de::{DeTable, DeValue};
 use super::node::{Node, Table};
 use super::{Helper, MOST_STEPS, Source, Study, steps};
 use crate::build::VARIANTS;
-use crate::error::{abridged, collect_all};
+use crate::error::{abridged, collect_all, nearest};
 use crate::profile::release_number;
 use crate::{Error, Result};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "name",
     "category",
     "latex_name",
@@ -25,6 +26,7 @@ const KEYS: [&str; 12] = [
     "packages",
     "published",
     "gate",
+    "workload",
     "scenario",
 ];
 
@@ -42,7 +44,10 @@ pub fn read(file: Source) -> Result<Study> {
     }
     .table_of(&KEYS)?;
     let name = root.required("name")?.name()?;
-    let (scenarios, step_offsets) = scenarios(&root)?.into_iter().unzip();
+    let (mut scenarios, step_offsets): (Vec<_>, _) = scenarios(&root)?.into_iter().unzip();
+    if let Some(node) = root.get("workload") {
+        add_workload(&node, &mut scenarios)?;
+    }
     Ok(Study {
         name,
         category: root.optional("category", Node::name)?,
@@ -173,6 +178,26 @@ fn package(node: &Node) -> Result<(String, String)> {
         )));
     }
     Ok((node.key.into(), version.into()))
+}
+
+/// Appends the scenarios that a case study builds in Rust.
+fn add_workload(node: &Node, scenarios: &mut Vec<Scenario>) -> Result<()> {
+    let wanted = node.text()?;
+    let Some((_, build)) = WORKLOADS.iter().find(|(name, _)| *name == wanted) else {
+        let hint = nearest(wanted, WORKLOADS.iter().map(|(name, _)| name));
+        return Err(node.error(format_args!(
+            "unknown workload `{}`; {hint}",
+            abridged(wanted)
+        )));
+    };
+    for scenario in build() {
+        if scenarios.iter().any(|own| own.name == scenario.name) {
+            let name = scenario.name;
+            return Err(node.error(format_args!("this workload also has a scenario `{name}`")));
+        }
+        scenarios.push(scenario);
+    }
+    Ok(())
 }
 
 /// Each scenario, with the offsets of its steps.

@@ -57,19 +57,18 @@ impl Study {
         } else {
             path.into()
         };
-        Self::parse(Place::Disk(path).read()?, Vec::new())
+        Self::parse(Place::Disk(path).read()?)
     }
 
     /// Reads one of [`prisma_casestudies::STUDIES`].
     pub fn built_in(folder: &str) -> Result<Self> {
         let place = Place::Embedded(Path::new("casestudies").join(folder).join(MANIFEST));
-        Self::parse(place.read()?, prisma_casestudies::scenarios(folder))
+        Self::parse(place.read()?)
     }
 
-    /// Reads a manifest and the files it names, and adds `workload` to its scenarios.
-    pub fn parse(manifest: Source, workload: Vec<Scenario>) -> Result<Self> {
-        let mut study = manifest::read(manifest)?;
-        study.scenarios.extend(workload);
+    /// Reads a manifest and the files it names.
+    pub fn parse(manifest: Source) -> Result<Self> {
+        let study = manifest::read(manifest)?;
         if study.scenarios.is_empty() {
             let message = "there is nothing to measure: add a [[scenario]] with `name` and `steps`";
             return Err(Error::unusable(message).at(&study.manifest.place));

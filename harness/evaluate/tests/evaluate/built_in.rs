@@ -3,7 +3,7 @@
 use prisma_casestudies::STUDIES;
 use prisma_evaluate::build::VARIANTS;
 
-use crate::project::Project;
+use crate::project::{EVALUATE, Project, Run};
 
 #[test]
 fn all_are_measured_in_a_folder_without_them() {
@@ -30,5 +30,17 @@ fn all_are_measured_in_a_folder_without_them() {
     assert_eq!(
         alone.lines().filter(|row| summary.contains(row)).count(),
         1 + VARIANTS.len()
+    );
+}
+
+#[test]
+fn a_study_of_the_checkout_gives_the_same_as_a_users() {
+    let project = Project::new();
+    project.run("--only notary --out built-in").ends(0, &[]);
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../casestudies/notary");
+    Run::of(project.command(EVALUATE, "--out own --study").arg(folder)).ends(0, &[]);
+    assert_eq!(
+        project.read("own/current/transactions.csv"),
+        project.read("built-in/current/transactions.csv")
     );
 }

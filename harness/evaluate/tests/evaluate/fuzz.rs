@@ -35,7 +35,7 @@ fn the_study_reader_survives_mutations() {
             ..original.manifest.clone()
         };
         let outcome = catch_unwind(|| {
-            let study = Study::parse(manifest, Vec::new())?;
+            let study = Study::parse(manifest)?;
             // The variants were built for the original's helpers.
             let fits = study.helpers.len() == original.helpers.len();
             if fits {

@@ -41,6 +41,12 @@ fn in_the_keys() {
         ),
         ("\"Deposit.sol\"", "\".\"", 3, "not a regular file"),
         (
+            "prisma =",
+            "workload = \"tokn\"\nprisma =",
+            2,
+            "unknown workload `tokn`; did you mean `token`?",
+        ),
+        (
             "[[scenario]]",
             "[gate]\ntolerence = 1\n[[scenario]]",
             6,
