@@ -1,17 +1,8 @@
 //! Arithmetic on constant words, as the EVM does it.
 
 use super::opcode::Opcode;
+use crate::ir::amount;
 use alloy_primitives::{I256, U256};
-
-/// The word whose lowest `bits` bits are set.
-pub fn ones(bits: usize) -> U256 {
-    U256::MAX >> (256 - bits.min(256))
-}
-
-/// A shift amount. All amounts from 256 on have the same effect.
-pub fn amount(word: U256) -> usize {
-    word.saturating_to::<usize>().min(256)
-}
 
 /// The result of an arithmetic instruction. One that takes a single operand ignores `b`.
 pub fn evaluate(opcode: Opcode, a: U256, b: U256) -> Option<U256> {

@@ -72,3 +72,13 @@ fn checked(
         .filter(|&word| int.wrap(word) == word)
         .ok_or(Panic::Overflow)
 }
+
+/// The word whose lowest `bits` bits are set.
+pub fn ones(bits: usize) -> U256 {
+    U256::MAX >> (256 - bits.min(256))
+}
+
+/// A shift amount. All amounts from 256 on have the same effect.
+pub fn amount(word: U256) -> usize {
+    word.saturating_to::<usize>().min(256)
+}

@@ -28,7 +28,7 @@ pub enum Type {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IntType {
     pub signed: bool,
-    /// 8, 16, 32, 64, 128 or 256.
+    /// 8, 16, 32, 64, 128 or 256 in source code; a back end may use any multiple of 8.
     pub bits: u16,
 }
 

@@ -1,11 +1,10 @@
 //! The order of state variables. Solidity packs neighbours, so fields that are used together are
 //! declared together.
 
-use crate::ir::CallGraph;
-use crate::ir::{FieldId, FieldKind, FunctionId, Program, Root, Type};
+use crate::ir::{CallGraph, FieldId, FieldKind, FunctionId, Program, Root, Type};
 use crate::transform::{Code, Footprints};
 
-const SLOT_BYTES: usize = 32;
+pub const SLOT_BYTES: usize = 32;
 
 /// The fields of each slot. What cannot be packed has a list to itself.
 pub fn slots(
@@ -82,7 +81,7 @@ pub fn mentions(program: &Program, roots: impl Iterator<Item = FunctionId>) -> V
     mentions
 }
 
-fn packed_size(ty: &Type) -> usize {
+pub fn packed_size(ty: &Type) -> usize {
     match ty {
         Type::Bool | Type::Enum(_) => 1,
         Type::Int(int) => usize::from(int.bits / 8),

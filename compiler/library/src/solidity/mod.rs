@@ -27,10 +27,12 @@ pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
 /// The machine after this back end's rewrites, so that tests can run those without solc. Its probes
 /// no longer work.
 pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
-    let mut machine = machine.clone();
-    prepare::adapt(&mut machine.program, Dialect::of(fork));
-    prepare::restrict(&mut machine.program, Dialect::of(fork));
-    machine
+    let (mut program, _) = prepare::adapt(machine, Dialect::of(fork));
+    prepare::restrict(&mut program, Dialect::of(fork));
+    Machine {
+        program,
+        ..machine.clone()
+    }
 }
 
 /// The oldest solc that must accept the output.

@@ -2,6 +2,7 @@
 
 mod flow;
 mod footprint;
+mod limits;
 mod rename;
 mod sequence;
 mod uses;
@@ -9,6 +10,7 @@ mod walk;
 
 pub use flow::*;
 pub use footprint::*;
+pub use limits::{Limits, largest, type_limit};
 pub use rename::*;
 pub use sequence::*;
 pub use uses::*;

@@ -4,7 +4,7 @@ use super::Item;
 use crate::Fork;
 use crate::evm::graph::Symbol;
 use crate::evm::opcode::Opcode;
-use crate::evm::word::ones;
+use crate::ir::ones;
 use alloy_primitives::U256;
 
 /// How much gas in one call weighs as much as a byte of code. A byte costs about 216 gas to

@@ -1,20 +1,18 @@
 //! Decides where each field lives: in the code, or in which bits of which slots.
 
-mod formula;
-mod limits;
 mod pack;
 mod shape;
 #[cfg(test)]
 mod tests;
 mod usage;
 
-pub use limits::{Limits, largest, type_limit};
 pub use shape::{LENGTH_BITS, Member, Shape, index_bits};
 pub use usage::Usage;
 
 use super::graph::Region;
 use crate::Fork;
 use crate::ir::{FieldId, FieldKind, Machine, Type};
+use crate::transform::Limits;
 use shape::Budget;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
@@ -45,7 +43,7 @@ pub enum Home {
 impl Layout {
     pub fn new(machine: &Machine, fork: Fork) -> Layout {
         let program = &machine.program;
-        let (usage, limits) = (Usage::of(program), Limits::of(machine));
+        let (usage, limits) = (Usage::of(program), Limits::of(machine, LENGTH_BITS));
         let mut homes = vec![Home::Zero; program.fields.len()];
         let (mut stored, mut shapes) = (Vec::new(), Vec::new());
         let (mut table_bytes, mut immutable_bytes) = (0, 0);

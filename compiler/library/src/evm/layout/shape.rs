@@ -3,9 +3,9 @@
 //! Above the slots that a value occupies directly, each has a *column*: the slots that differ from
 //! it only in higher bits. Sequences and maps with short keys put their entries there.
 
-use super::limits::type_limit;
 use super::pack::{Users, pack};
 use crate::ir::Type;
+use crate::transform::type_limit;
 use alloy_primitives::U256;
 use std::rc::Rc;
 

@@ -7,8 +7,8 @@ use super::Lowering;
 use super::data::{Data, POINTER_LIMIT, Space, is_record, needs_memory};
 use super::memory::Purpose;
 use crate::evm::graph::{self, Builder, Exit, Op, Value};
-use crate::evm::layout::type_limit;
 use crate::ir::{BinaryOp, EventId, Expr, FieldId, FunctionId, Root, Type};
+use crate::transform::type_limit;
 
 /// More words than this would be out of the stack's reach, so they are passed in memory.
 const MOST_WORDS: usize = 10;

@@ -6,10 +6,10 @@
 use super::Lowering;
 use super::location::Location;
 use crate::evm::graph::{Op, Value};
-use crate::evm::layout::{Shape, table_size, type_limit};
+use crate::evm::layout::{Shape, table_size};
 use crate::evm::opcode::Opcode;
-use crate::evm::word::ones;
-use crate::ir::Type;
+use crate::ir::{Type, ones};
+use crate::transform::type_limit;
 use alloy_primitives::U256;
 use std::rc::Rc;
 

@@ -4,10 +4,10 @@ use super::Lowering;
 use super::data::{Data, POINTER_LIMIT, Space, element_type};
 use super::memory::Purpose;
 use crate::evm::graph::Value;
-use crate::evm::layout::type_limit;
 use crate::evm::opcode::Opcode;
 use crate::ir::visit::{Visit, walk_expr};
 use crate::ir::{BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
+use crate::transform::type_limit;
 use alloy_primitives::U256;
 
 impl<'a> Lowering<'a> {

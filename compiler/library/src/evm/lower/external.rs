@@ -7,9 +7,9 @@ use super::decode::Input;
 use super::encode::head_size;
 use crate::abi;
 use crate::evm::graph::{Op, Revert, Value};
-use crate::evm::layout::type_limit;
 use crate::evm::opcode::Opcode;
 use crate::ir::{Event, EventId, Expr, ExternalCall, Type};
+use crate::transform::type_limit;
 use alloy_primitives::U256;
 
 const ECRECOVER: Value = Value::ONE;

@@ -4,8 +4,7 @@ use super::Lowering;
 use super::data::{Data, is_sequence};
 use crate::evm::graph::{Cell, Op, Region, Value};
 use crate::evm::layout::{Member, Shape, index_bits};
-use crate::evm::word::ones;
-use crate::ir::Type;
+use crate::ir::{Type, ones};
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -9,8 +9,7 @@ use super::data::{Data, Space, is_bytes};
 use super::location::Location;
 use crate::evm::graph::{Cell, Value};
 use crate::evm::layout::{LENGTH_BITS, Shape};
-use crate::evm::word::ones;
-use crate::ir::Type;
+use crate::ir::{Type, ones};
 use std::rc::Rc;
 
 impl Lowering<'_> {

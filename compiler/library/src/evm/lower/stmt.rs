@@ -6,11 +6,11 @@ use super::locals::{Local, survey};
 use super::memory::Purpose;
 use super::{Frame, Lowering};
 use crate::evm::graph::{BlockId, Exit, Value};
-use crate::evm::layout::type_limit;
 use crate::ir::{
     Access, BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
     UnaryOp,
 };
+use crate::transform::type_limit;
 
 impl<'a> Lowering<'a> {
     /// Starts on a source function, with these settled arguments.

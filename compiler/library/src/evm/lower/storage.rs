@@ -6,8 +6,7 @@ use super::data::{Data, POINTER_LIMIT, element_type, is_bytes, is_record, is_seq
 use super::location::Location;
 use crate::evm::graph::{Cell, Exit, Op, Value};
 use crate::evm::layout::Shape;
-use crate::evm::word::ones;
-use crate::ir::Type;
+use crate::ir::{Type, ones};
 use std::rc::Rc;
 
 impl Lowering<'_> {

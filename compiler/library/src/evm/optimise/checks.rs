@@ -4,7 +4,7 @@ use super::branches::append;
 use crate::evm::assemble::push_cost;
 use crate::evm::graph::{BlockId, Exit, Function, Instruction, Op, Value};
 use crate::evm::opcode::{Effect, Opcode};
-use crate::evm::word::amount;
+use crate::ir::amount;
 use alloy_primitives::U256;
 use std::mem::take;
 

@@ -3,7 +3,7 @@
 use super::range::Range;
 use crate::evm::graph::{Op, Temp, Value};
 use crate::evm::opcode::Opcode;
-use crate::evm::word::{amount, ones};
+use crate::ir::{amount, ones};
 use alloy_primitives::U256;
 use rustc_hash::FxHashMap;
 

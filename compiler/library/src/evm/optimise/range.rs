@@ -1,7 +1,7 @@
 //! What is known about a word: its bounds, and some of its bits.
 
 use crate::evm::opcode::Opcode;
-use crate::evm::word::{amount, ones};
+use crate::ir::{amount, ones};
 use alloy_primitives::U256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use crate::evm::opcode::Opcode::{
     self, Add, And, Div, Eq, IsZero, Lt, Mod, Mul, Not, Or, SDiv, SLt, SMod, Sar, Shl, Shr,
     SignExtend, Sub, Xor,
 };
-use crate::evm::word::{amount, ones};
+use crate::ir::{amount, ones};
 use alloy_primitives::U256;
 
 /// How far a search for the source of some bits goes.

@@ -8,7 +8,7 @@ use crate::evm::graph::{
     BlockId, Exit, Flow, Function, Instruction, Op, Replacements, Scopes, Temp, Value,
 };
 use crate::evm::opcode::{Effect, Opcode};
-use crate::evm::word::ones;
+use crate::ir::ones;
 use alloy_primitives::U256;
 use std::mem::take;
 

@@ -4,8 +4,7 @@ use crate::evm::graph::{
     Builder, Cell, Exit, Function, FunctionId, Module, Op, Region, Revert, Temp, Value,
 };
 use crate::evm::opcode::Opcode::{self, *};
-use crate::evm::word::ones;
-use crate::ir::{Failure, Panic};
+use crate::ir::{Failure, Panic, ones};
 use alloy_primitives::U256;
 use fastrand::Rng;
 

@@ -4,6 +4,7 @@ mod cache;
 mod fields;
 mod immutables;
 mod jumps;
+mod narrow;
 mod operators;
 mod results;
 mod signatures;
@@ -20,8 +21,11 @@ use crate::ir::{CallGraph, Entry, Expr, FunctionId, Machine, Program, Root, Type
 use crate::optimise;
 use crate::protocol::assert_valid;
 use crate::transform::{
-    Code, Footprints, Target, read_place, roots, runtime_roots, sequence, sequence_for,
+    Code, Footprints, Limits, Target, read_place, roots, runtime_roots, sequence, sequence_for,
 };
+
+/// solc lets no array grow beyond 2^64 elements.
+const LENGTH_BITS: usize = 65;
 
 pub struct Prepared {
     pub program: Program,
@@ -50,8 +54,7 @@ impl Prepared {
 }
 
 pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnostic> {
-    let mut program = machine.program.clone();
-    let immutable = adapt(&mut program, dialect);
+    let (mut program, immutable) = adapt(machine, dialect);
     let undeclared = signatures::narrow(&mut program)?;
     restrict(&mut program, dialect);
     Ok(Prepared {
@@ -61,8 +64,11 @@ pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnost
     })
 }
 
-/// Chooses the forms that are cheap in Solidity. Tells which fields are immutables.
-pub fn adapt(program: &mut Program, dialect: Dialect) -> Vec<bool> {
+/// Chooses the forms that are cheap in Solidity. Also tells which fields are immutables.
+pub fn adapt(machine: &Machine, dialect: Dialect) -> (Program, Vec<bool>) {
+    let mut adapted = machine.program.clone();
+    let program = &mut adapted;
+    narrow::run(program, &Limits::of(machine, LENGTH_BITS));
     signatures::separate_entries(program);
     immutables::inline_into_constructor(program);
     fields::flatten(program);
@@ -72,7 +78,8 @@ pub fn adapt(program: &mut Program, dialect: Dialect) -> Vec<bool> {
     cache::run(program);
     widen::run(program);
     optimise::simplify_program(program, &[]);
-    immutables::choose(program, dialect)
+    let immutable = immutables::choose(program, dialect);
+    (adapted, immutable)
 }
 
 /// Leaves only the forms that Solidity has. Simplifying would undo this.

@@ -2,7 +2,7 @@
 
 use super::{Access, Cached, Forwarder, MOST_SLOTS};
 use crate::evm::graph::{BlockId, Instruction, Op, Temp, Value};
-use crate::evm::word::ones;
+use crate::ir::ones;
 use std::collections::BTreeSet;
 use std::mem::take;
 

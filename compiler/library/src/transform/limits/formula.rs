@@ -1,11 +1,10 @@
 //! What flows into each variable, as formulas for its limit.
 
-use super::limits::{Limits, is_unsigned, type_limit};
-use crate::evm::word::{amount, ones};
+use super::{Limits, is_unsigned, type_limit};
 use crate::ir::visit::{Visit, walk_expr, walk_stmt};
 use crate::ir::{
     BinaryOp, Chain, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Root, Stmt,
-    Type,
+    Type, amount, ones,
 };
 use alloy_primitives::U256;
 use std::collections::BTreeMap;
@@ -25,12 +24,17 @@ pub enum Formula {
 }
 
 /// Pairs of a variable and a formula that its limit must reach.
-pub fn assignments(program: &Program, limits: &Limits) -> Vec<(usize, Formula)> {
+pub fn assignments(
+    program: &Program,
+    limits: &Limits,
+    length_bits: usize,
+) -> Vec<(usize, Formula)> {
     let (mut assignments, mut increments) = (Vec::new(), BTreeMap::new());
     for (id, function) in program.functions.iter().enumerate() {
         let mut collector = Collector {
             program,
             limits,
+            length_bits,
             function,
             id: FunctionId(id),
             assignments: &mut assignments,
@@ -89,6 +93,7 @@ impl Formula {
 struct Collector<'a> {
     program: &'a Program,
     limits: &'a Limits,
+    length_bits: usize,
     function: &'a Function,
     id: FunctionId,
     assignments: &'a mut Vec<(usize, Formula)>,
@@ -118,7 +123,7 @@ impl Collector<'_> {
             ExprKind::Binary(op, left, right) => self.binary(*op, self.formula(left), right),
             ExprKind::Read(place) | ExprKind::Pop(place) => Formula::Variable(self.variable(place)),
             ExprKind::Call(callee, _) => Formula::Variable(self.limits.result(*callee)),
-            ExprKind::Length(_) => Formula::Known(ones(32)),
+            ExprKind::Length(_) => Formula::Known(ones(self.length_bits)),
             ExprKind::Chain(Chain::Now | Chain::BlockNumber) => Formula::Known(ones(64)),
             _ => Formula::Known(U256::MAX),
         };

@@ -3,10 +3,11 @@
 //! A board of `u8`s that only ever gets 0 to 3 then takes two bits for each cell. The analysis
 //! looks at every assignment in the program, and not at their order.
 
-use super::formula::{self, Formula};
-use crate::evm::word::ones;
-use crate::ir::{FieldId, FunctionId, Machine, Root, Type, Value};
+mod formula;
+
+use crate::ir::{FieldId, FunctionId, Machine, Root, Type, Value, ones};
 use alloy_primitives::U256;
+use formula::Formula;
 use std::collections::VecDeque;
 
 /// An assignment that raises a limit more often than this is taken to do so for ever.
@@ -20,7 +21,8 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub fn of(machine: &Machine) -> Limits {
+    /// Every length is below 2 to the power of `length_bits`.
+    pub fn of(machine: &Machine, length_bits: usize) -> Limits {
         let program = &machine.program;
         let mut limits = vec![U256::ZERO; program.fields.len()];
         limits.extend(program.constants.iter().map(|each| largest(&each.value)));
@@ -39,7 +41,7 @@ impl Limits {
             first_constant: program.fields.len(),
             results,
         };
-        found.solve(&formula::assignments(program, &found));
+        found.solve(&formula::assignments(program, &found, length_bits));
         found
     }
 
@@ -56,11 +58,11 @@ impl Limits {
         }
     }
 
-    pub(super) fn result(&self, function: FunctionId) -> usize {
+    fn result(&self, function: FunctionId) -> usize {
         self.results[function.0]
     }
 
-    pub(super) fn variable(&self, function: FunctionId, root: Root) -> usize {
+    fn variable(&self, function: FunctionId, root: Root) -> usize {
         match root {
             Root::Field(field) => field.0,
             Root::Constant(constant) => self.first_constant + constant.0,
@@ -97,7 +99,7 @@ impl Limits {
     }
 }
 
-pub(super) fn is_unsigned(ty: &Type) -> bool {
+fn is_unsigned(ty: &Type) -> bool {
     ty.as_int().is_some_and(|int| !int.signed)
 }
 
