@@ -16,20 +16,22 @@ const FARTHEST_USE: usize = 64;
 pub fn run(function: &mut Function, footprints: &Footprints) {
     split_aggregates(function);
     let uses = Uses::of(function);
-    let parameters = (0..function.parameters).map(LocalId).collect();
+    let parameters = function.parameters;
     let Function { locals, body, .. } = function;
     Forwarder {
         footprints,
         locals,
+        parameters,
         uses,
         originals: HashMap::new(),
     }
-    .block(body, parameters);
+    .block(body, (0..parameters).map(LocalId).collect());
 }
 
 struct Forwarder<'a> {
     footprints: &'a Footprints,
     locals: &'a mut Vec<Local>,
+    parameters: usize,
     uses: Vec<Uses>,
     originals: HashMap<LocalId, Place>,
 }
@@ -53,7 +55,7 @@ impl Forwarder<'_> {
             }
             if let Stmt::Let(copy, value) = &stmt {
                 if let Some(original) = read_place(value)
-                    && (self.takes_over(*copy, original, &declared)
+                    && (self.takes_over(*copy, original, &declared, pending.as_slice())
                         || self.can_refer(*copy, original, pending.as_slice()))
                 {
                     block.extend(bounds_checks(
@@ -70,11 +72,35 @@ impl Forwarder<'_> {
     }
 
     /// Whether the original has no other use, so that the copy may even change it.
-    fn takes_over(&self, copy: LocalId, original: &Place, declared: &HashSet<LocalId>) -> bool {
-        whole_local(original).is_some_and(|original| {
-            let uses = self.uses[original.0];
-            declared.contains(&original) && uses.reads == 1 && uses.is_fixed() && original != copy
-        })
+    fn takes_over(
+        &self,
+        copy: LocalId,
+        original: &Place,
+        declared: &HashSet<LocalId>,
+        following: &[Stmt],
+    ) -> bool {
+        let Some(original) = whole_local(original).filter(|local| declared.contains(local)) else {
+            return false;
+        };
+        let uses = self.uses[original.0];
+        let is_settled = || {
+            following.len() <= FARTHEST_USE
+                && !following
+                    .iter()
+                    .any(|stmt| self.may_write(stmt, Root::Local(original)))
+        };
+        original != copy && uses.reads == 1 && !uses.mutated && (!uses.assigned || is_settled())
+    }
+
+    /// A later statement may also write `root` under a name that has not been replaced yet.
+    fn may_write(&self, stmt: &Stmt, root: Root) -> bool {
+        let mut writes_alias = false;
+        stmt.each_place(|place, usage| {
+            let is_alias =
+                matches!(place.root, Root::Local(local) if self.originals.contains_key(&local));
+            writes_alias |= is_alias && usage != Usage::Read;
+        });
+        writes_alias || self.footprints.of(stmt, self.locals).writes.may_hold(root)
     }
 
     fn can_refer(&self, copy: LocalId, original: &Place, following: &[Stmt]) -> bool {
@@ -105,18 +131,11 @@ impl Forwarder<'_> {
             if seen == self.uses[copy.0].reads {
                 break;
             }
-            // A later statement may write `root` under a name that has not been replaced yet.
-            let mut writes_alias = false;
-            stmt.each_place(|place, usage| {
-                let is_alias =
-                    matches!(place.root, Root::Local(local) if self.originals.contains_key(&local));
-                writes_alias |= is_alias && usage != Usage::Read;
-                seen += usize::from(place.root == Root::Local(copy));
-            });
+            stmt.each_place(|place, _| seen += usize::from(place.root == Root::Local(copy)));
             stmt.each_expr(|expr| {
                 whole += usize::from(read_place(expr).and_then(whole_local) == Some(copy))
             });
-            if writes_alias || self.footprints.of(stmt, self.locals).writes.may_hold(root) {
+            if self.may_write(stmt, root) {
                 return false;
             }
         }
@@ -125,6 +144,11 @@ impl Forwarder<'_> {
 
     fn refer(&mut self, copy: LocalId, original: &Place) {
         let added = self.uses[copy.0];
+        // A local that collects the values of several branches takes the copy's name too.
+        let nameless = whole_local(original).filter(|local| {
+            self.locals[local.0].name == TEMPORARY
+                || (self.uses[local.0].assigned && local.0 >= self.parameters)
+        });
         let mut add = |local: LocalId, uses: Uses| {
             let total = &mut self.uses[local.0];
             total.reads = total.reads + uses.reads - 1;
@@ -147,9 +171,7 @@ impl Forwarder<'_> {
                 },
             );
         }
-        if let Some(local) =
-            whole_local(original).filter(|local| self.locals[local.0].name == TEMPORARY)
-        {
+        if let Some(local) = nameless {
             self.locals[local.0].name = self.locals[copy.0].name.clone();
         }
         self.originals.insert(copy, original.clone());
@@ -218,8 +240,12 @@ fn split_aggregates(function: &mut Function) {
                     if let Some(members) =
                         whole_local(&place).and_then(|local| members.get(&local)) =>
                 {
+                    let mut overlaps = false;
+                    value.each_place(|read, _| overlaps |= read.root == place.root);
                     let mut parts = parts_of(value);
-                    parts.iter_mut().for_each(|part| bind(part, locals, block));
+                    if overlaps {
+                        parts.iter_mut().for_each(|part| bind(part, locals, block));
+                    }
                     block.extend(
                         members
                             .iter()
