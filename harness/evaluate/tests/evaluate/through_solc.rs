@@ -96,6 +96,7 @@ fn generated_programs_behave_as_their_source() {
 fn awkward_programs_behave_as_their_source() {
     let programs = [
         ("names", include_str!("programs/names.rs")),
+        ("shadows", include_str!("programs/shadows.rs")),
         ("data", include_str!("programs/data.rs")),
         ("calls", include_str!("programs/calls.rs")),
         ("nested", include_str!("programs/nested.rs")),

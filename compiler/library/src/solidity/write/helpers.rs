@@ -44,8 +44,9 @@ impl File<'_> {
         let mut renamed = String::new();
         for piece in code.split_inclusive(is_separator) {
             let (word, separator) = piece.split_at(piece.trim_end_matches(is_separator).len());
+            let is_call_option = renamed.ends_with('{') && separator == ":";
             let is_local = !renamed.ends_with('.')
-                && separator != ":"
+                && !is_call_option
                 && LOCALS.split(' ').any(|local| local == word);
             renamed.extend([
                 word,
