@@ -75,6 +75,10 @@ impl Type {
         }
     }
 
+    pub fn is_unsigned(&self) -> bool {
+        self.as_int().is_some_and(|int| !int.signed)
+    }
+
     /// The member types of a tuple or struct, and none for any other type.
     pub fn members(&self) -> Vec<&Type> {
         match self {

@@ -38,10 +38,6 @@ fn same(found: &Type, expected: &Type) -> Checked {
     }
 }
 
-fn is_unsigned(ty: &Type) -> bool {
-    ty.as_int().is_some_and(|int| !int.signed)
-}
-
 fn growable_element(ty: &Type) -> Checked<&Type> {
     let element = ty
         .element()
@@ -53,7 +49,7 @@ fn growable_element(ty: &Type) -> Checked<&Type> {
 fn operator<'a>(op: BinaryOp, left: &'a Type, right: &Type) -> Checked<&'a Type> {
     use BinaryOp::{And, BitAnd, BitOr, BitXor, Or, Shl, Shr};
     let fits = match op {
-        Shl | Shr => left.as_int().is_some() && is_unsigned(right),
+        Shl | Shr => left.as_int().is_some() && right.is_unsigned(),
         _ if left != right => false,
         And | Or => *left == Type::Bool,
         BitAnd | BitOr | BitXor => matches!(left, Type::Int(_) | Type::B256 | Type::Bool),
@@ -246,7 +242,7 @@ impl<'a> Checker<'a> {
                 (Access::Member(index), _) if *index < ty.members().len() => {}
                 (Access::Key(key), Type::Map(keys, _)) => self.typed(key, keys.key_word())?,
                 (Access::Index(index), Type::Array(..) | Type::Vec(_) | Type::Bytes)
-                    if is_unsigned(&index.ty) =>
+                    if index.ty.is_unsigned() =>
                 {
                     self.expr(index)?;
                 }

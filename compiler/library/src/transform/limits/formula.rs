@@ -1,6 +1,6 @@
 //! What flows into each variable, as formulas for its limit.
 
-use super::{Limits, is_unsigned, type_limit};
+use super::{Limits, type_limit};
 use crate::ir::visit::{Visit, walk_expr, walk_stmt};
 use crate::ir::{
     BinaryOp, Chain, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Root, Stmt,
@@ -102,7 +102,7 @@ struct Collector<'a> {
 
 impl Collector<'_> {
     fn formula(&self, expr: &Expr) -> Formula {
-        if expr.ty.is_word() && !is_unsigned(&expr.ty) {
+        if expr.ty.is_word() && !expr.ty.is_unsigned() {
             return Formula::Known(U256::ZERO);
         }
         let formula = match &expr.kind {
@@ -114,7 +114,7 @@ impl Collector<'_> {
             ExprKind::If(_, then, otherwise) => {
                 Formula::Largest(vec![self.formula(then), self.formula(otherwise)])
             }
-            ExprKind::Cast(inner) if inner.ty.is_word() && !is_unsigned(&inner.ty) => {
+            ExprKind::Cast(inner) if inner.ty.is_word() && !inner.ty.is_unsigned() => {
                 Formula::Known(type_limit(&inner.ty))
             }
             ExprKind::Cast(inner) | ExprKind::Repeat(inner) | ExprKind::Block(_, inner) => {
@@ -156,7 +156,7 @@ impl Collector<'_> {
             Root::Constant(constant) => &self.program.constants[constant.0].ty,
         });
         match op {
-            _ if !is_unsigned(ty) => {}
+            _ if !ty.is_unsigned() => {}
             BinaryOp::Sub | BinaryOp::Div | BinaryOp::Rem | BinaryOp::BitAnd | BinaryOp::Shr => {}
             BinaryOp::Add | BinaryOp::WrappingAdd => {
                 let step = self.formula(value);

@@ -51,7 +51,7 @@ impl Limits {
 
     /// The largest word that a part of type `ty` in `root` can be.
     pub fn word(&self, function: FunctionId, root: Root, ty: &Type) -> U256 {
-        if is_unsigned(ty) {
+        if ty.is_unsigned() {
             self.limits[self.variable(function, root)].min(type_limit(ty))
         } else {
             type_limit(ty)
@@ -97,10 +97,6 @@ impl Limits {
             }
         }
     }
-}
-
-fn is_unsigned(ty: &Type) -> bool {
-    ty.as_int().is_some_and(|int| !int.signed)
 }
 
 /// The largest word that a value of this type can be.
