@@ -41,8 +41,8 @@ impl Profile {
     /// The built-in profiles. The first is the default.
     pub fn all() -> [Self; 3] {
         [
-            ("current", Fork::Osaka, "0.8.37", true, 200),
-            ("legacy", Fork::Osaka, "0.8.37", false, 200),
+            ("current", Fork::Osaka, "0.8.39", true, 200),
+            ("legacy", Fork::Osaka, "0.8.39", false, 200),
             ("paper", Fork::Istanbul, "0.8.1", false, 20),
         ]
         .map(|(name, fork, solc, via_ir, optimizer_runs)| Self {

@@ -82,7 +82,7 @@ fn a_crashing_solc() {
             ("echo '{\"contracts\": {'", "not standard JSON"),
             ("echo '{}'", "gave no code"),
         ] {
-            let version = "[ $1 = --version ] && echo 'Version: 0.8.37+commit.0' && exit";
+            let version = "[ $1 = --version ] && echo 'Version: 0.8.39+commit.0' && exit";
             script(project, "solc", &format!("{version}\n{misbehaviour}"));
             project
                 .run(&format!("{UPDATE} --solc ./solc"))
@@ -132,7 +132,7 @@ fn two_first_runs_at_once_and_a_damaged_cache() {
     let both = std::thread::scope(|scope| {
         [scope.spawn(run), scope.spawn(run)].map(|run| run.join().unwrap())
     });
-    assert_eq!(both.concat().matches("Installing solc@0.8.37").count(), 1);
+    assert_eq!(both.concat().matches("Installing solc@0.8.39").count(), 1);
     assert!(project.tree("out") == project.tree("expected"));
 
     // Still valid JSON, so that only the checksum can tell.
@@ -143,8 +143,8 @@ fn two_first_runs_at_once_and_a_damaged_cache() {
         )
         .unwrap();
     }
-    project.write("cache/npm/solc@0.8.37/node_modules/solc/soljson.js", "");
-    assert!(run().contains("Installing solc@0.8.37"));
+    project.write("cache/npm/solc@0.8.39/node_modules/solc/soljson.js", "");
+    assert!(run().contains("Installing solc@0.8.39"));
     assert!(project.tree("out") == project.tree("expected"));
 }
 
