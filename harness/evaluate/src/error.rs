@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub(crate) use prisma_tools::abridged;
+
 /// How a run ends. The worst status of its parts is the run's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -55,6 +57,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<prisma_tools::Error> for Error {
+    fn from(error: prisma_tools::Error) -> Self {
+        Self::unusable(error.0)
+    }
+}
+
 /// Like `collect`, but reports the first several errors and not only the first.
 pub(crate) fn collect_all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
     let (mut values, mut errors) = (Vec::new(), Vec::new());
@@ -81,13 +89,5 @@ pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, valid: impl IntoIterator<Item 
     match valid.into_iter().min_by_key(distance) {
         Some(name) => format!("did you mean `{}`?", name.as_ref()),
         None => "there are none".into(),
-    }
-}
-
-/// Cuts a value that is too long to quote in a message.
-pub(crate) fn abridged(text: &str) -> String {
-    match text.char_indices().nth(1000) {
-        Some((end, _)) => format!("{}... ({} bytes more)", &text[..end], text.len() - end),
-        None => text.into(),
     }
 }

@@ -11,7 +11,6 @@
 pub mod build;
 mod cli;
 mod command;
-mod console;
 mod count;
 mod error;
 mod evaluation;
@@ -29,7 +28,8 @@ mod reports;
 mod solc;
 #[doc(hidden)]
 pub mod study;
-mod tools;
+
+use prisma_tools::{self as tools, console};
 
 pub use command::run;
 pub use error::Status;

@@ -75,7 +75,7 @@ pub struct Solc {
 enum Program {
     Npm {
         package: String,
-        folder: OnceLock<Result<PathBuf>>,
+        folder: OnceLock<crate::tools::Result<PathBuf>>,
     },
     Native {
         path: PathBuf,

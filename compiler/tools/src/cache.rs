@@ -11,8 +11,8 @@ use crate::{Error, Result};
 /// A folder that may be deleted, damaged or shared with another run at any time.
 #[derive(Clone, Debug)]
 pub struct Cache {
-    pub(super) root: PathBuf,
-    pub(crate) remembers: bool,
+    pub(crate) root: PathBuf,
+    pub remembers: bool,
 }
 
 impl Cache {
@@ -34,7 +34,7 @@ impl Cache {
         let root = folder("PRISMA_CACHE_DIR")
             .or_else(|| Some(platform?.join("prisma")))
             .and_then(|root| std::path::absolute(root).ok())
-            .ok_or_else(|| Error::unusable("found no cache folder: set PRISMA_CACHE_DIR"))?;
+            .ok_or_else(|| Error("found no cache folder: set PRISMA_CACHE_DIR".into()))?;
         Ok(Self {
             root,
             remembers: true,

@@ -5,10 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::cache::Cache;
-use super::{filter, node};
+use crate::cache::Cache;
 use crate::console::say;
 use crate::{Error, Result};
+use crate::{filter, node};
 
 /// Written last, so it also marks an installation as complete.
 const CHECKSUM_FILE: &str = "checksum";
@@ -24,7 +24,7 @@ pub fn install(cache: &Cache, packages: &[&str]) -> Result<PathBuf> {
     }
     let what = packages.join(", ");
     let cannot = |cause: io::Error| {
-        Error::unusable(format!(
+        Error(format!(
             "cannot install {what} into {}: {cause}\n\
              help: the first run needs the npm registry and a writable cache folder \
              (PRISMA_CACHE_DIR chooses another)",

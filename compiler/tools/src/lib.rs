@@ -1,14 +1,27 @@
 //! Other people's programs: installing them, running them, and remembering what they said.
+//!
+//! This crate serves Prisma's own commands, and may change in any release.
 
 pub mod cache;
+pub mod console;
 pub mod node;
 pub mod npm;
 
 use std::io::{self, Write};
 use std::process::{Command, ExitStatus, Stdio};
-use std::thread;
+use std::{fmt, thread};
 
-use crate::error::abridged;
+/// Why a program cannot be used, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(pub String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
 
 /// Runs `command` to its end on `input`, and gives what it printed.
 pub fn filter(command: &mut Command, input: &str) -> io::Result<String> {
@@ -32,4 +45,12 @@ pub fn filter(command: &mut Command, input: &str) -> io::Result<String> {
 fn crashed(status: ExitStatus, stderr: &[u8]) -> io::Error {
     let said = abridged(&String::from_utf8_lossy(stderr));
     io::Error::other(format!("it stopped with {status}\n{said}").trim_end())
+}
+
+/// Cuts a value that is too long to quote in a message.
+pub fn abridged(text: &str) -> String {
+    match text.char_indices().nth(1000) {
+        Some((end, _)) => format!("{}... ({} bytes more)", &text[..end], text.len() - end),
+        None => text.into(),
+    }
 }

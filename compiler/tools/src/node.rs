@@ -5,8 +5,7 @@ use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
-use super::{crashed, filter};
-use crate::{Error, Result};
+use crate::{Error, Result, crashed, filter};
 
 const OLDEST_MAJOR_VERSION: u32 = 20;
 
@@ -20,10 +19,10 @@ pub fn require(tool: &str, needed_for: &str) -> Result<()> {
         }
         Ok(_) => return Ok(()),
     };
-    Err(Error::unusable(format!(
+    Err(Error(format!(
         "`{tool}` {problem}, and is needed for {needed_for}\n\
          help: install Node.js {OLDEST_MAJOR_VERSION} or later with npm, from https://nodejs.org \
-         or your package manager; `--solc PATH` takes a native solc in place of npm's"
+         or your package manager; `--solc PATH` and `--z3 PATH` take native programs in place of npm's"
     )))
 }
 
@@ -34,7 +33,7 @@ fn is_too_old(version: &str) -> bool {
         .is_some_and(|n: u32| n < OLDEST_MAJOR_VERSION)
 }
 
-pub(super) fn program(tool: &str) -> &str {
+pub(crate) fn program(tool: &str) -> &str {
     if cfg!(windows) && tool == "npm" {
         "npm.cmd"
     } else {
