@@ -2,7 +2,7 @@
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::{Machine, Program};
-use crate::stack::with_deep_stack;
+use crate::recursion::with_deep_stack;
 use crate::{Diagram, Fork, Source, abi, evm, protocol, solidity};
 use alloy_json_abi::JsonAbi;
 use std::sync::Arc;

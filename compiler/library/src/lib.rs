@@ -9,6 +9,7 @@
 
 #[doc(hidden)]
 pub mod abi;
+mod analysis;
 #[doc(hidden)]
 pub mod check;
 #[doc(hidden)]
@@ -27,15 +28,15 @@ mod optimise;
 #[doc(hidden)]
 pub mod protocol;
 #[doc(hidden)]
+pub mod recursion;
+mod rewrite;
+#[doc(hidden)]
 pub mod solidity;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
-pub mod stack;
-#[doc(hidden)]
 pub mod syntax;
 mod text;
-mod transform;
 
 pub use contract::{Contract, check};
 pub use diagnostics::Diagnostics;

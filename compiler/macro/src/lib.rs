@@ -1,6 +1,6 @@
 //! The `#[prisma::dapp]` attribute. Use it through the `prisma` crate.
 
-use prisma_compiler::{Source, client, decode_text, stack::STACK_BYTES};
+use prisma_compiler::{Source, client, decode_text, recursion::STACK_BYTES};
 use proc_macro::{Span, TokenStream};
 use std::path::Path;
 

@@ -3,7 +3,7 @@
 use crate::compare::{Disagreement, Target};
 use crate::explore::{Coverage, Explorer, replay, shrink};
 use crate::generate::{Draft, generate};
-use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Fork, Source};
 use std::collections::BTreeMap;
 use std::fmt;

@@ -21,7 +21,7 @@ use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_dyn_abi::{DynSolType, DynSolValue, Specifier};
 use alloy_json_abi::{Function, JsonAbi, Param};
 use alloy_primitives::{Address, Bytes, I256, U256, hex};
-use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Source};
 
 pub struct Fixture {

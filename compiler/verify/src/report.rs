@@ -5,7 +5,7 @@ use crate::describe;
 use crate::explore::{Coverage, Depth, Explorer, shrink};
 use crate::interface::Interface;
 use prisma_compiler::ir::StepId;
-use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Diagnostics, Fork};
 use std::fmt::{self, Write};
 

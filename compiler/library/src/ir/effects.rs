@@ -6,7 +6,7 @@ use std::ops::BitOr;
 
 /// A set of effects.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Effects(u8);
+pub struct Effects(u16);
 
 impl Effects {
     pub const NONE: Effects = Effects(0);
@@ -22,6 +22,8 @@ impl Effects {
     /// A transfer, or a call that may change state and re-enter.
     pub const CALLS: Effects = Effects(1 << 6);
     pub const AWAITS: Effects = Effects(1 << 7);
+    /// Reads what can change within a transaction, such as a balance.
+    pub const READS_ACCOUNTS: Effects = Effects(1 << 8);
     /// All that a view must not do.
     pub const CHANGES_STATE: Effects =
         Effects(Self::WRITES_FIELDS.0 | Self::EMITS.0 | Self::CALLS.0 | Self::AWAITS.0);
@@ -36,6 +38,91 @@ impl BitOr for Effects {
 
     fn bitor(self, other: Effects) -> Effects {
         Effects(self.0 | other.0)
+    }
+}
+
+impl Stmt {
+    /// What it does itself, apart from its operands, places and blocks. Every analysis asks here.
+    pub fn own_effects(&self) -> Effects {
+        match self {
+            Stmt::Emit(..) => Effects::EMITS,
+            Stmt::Transfer { .. } => Effects::CALLS,
+            Stmt::Select(_) => Effects::AWAITS,
+            Stmt::Let(..)
+            | Stmt::Assign(..)
+            | Stmt::Update(..)
+            | Stmt::Push(..)
+            | Stmt::Eval(_)
+            | Stmt::If(..)
+            | Stmt::While(..)
+            | Stmt::For(_)
+            | Stmt::Labelled(..)
+            | Stmt::Break(_)
+            | Stmt::Continue(_)
+            | Stmt::Return(_)
+            | Stmt::Require(..)
+            | Stmt::Revert(_) => Effects::NONE,
+        }
+    }
+}
+
+impl Expr {
+    /// What it does itself, apart from its operands, its place and the function that it calls.
+    /// Every analysis asks here.
+    pub fn own_effects(&self) -> Effects {
+        match &self.kind {
+            ExprKind::Chain(chain) => chain.effects(),
+            ExprKind::Builtin(builtin, _) => builtin.effects(),
+            ExprKind::External(call) if call.view => Effects::VIEWS,
+            ExprKind::External(_) => Effects::CALLS,
+            ExprKind::Word(_)
+            | ExprKind::Bytes(_)
+            | ExprKind::Zero
+            | ExprKind::Aggregate(_)
+            | ExprKind::Repeat(_)
+            | ExprKind::Read(_)
+            | ExprKind::Length(_)
+            | ExprKind::Pop(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Cast(_)
+            | ExprKind::If(..)
+            | ExprKind::Block(..)
+            | ExprKind::Call(..) => Effects::NONE,
+        }
+    }
+}
+
+impl Chain {
+    fn effects(self) -> Effects {
+        Effects::READS_CHAIN
+            | match self {
+                Chain::Value => Effects::READS_VALUE,
+                Chain::Balance => Effects::READS_ACCOUNTS,
+                Chain::Sender | Chain::Now | Chain::BlockNumber | Chain::ChainId | Chain::This => {
+                    Effects::NONE
+                }
+            }
+    }
+}
+
+impl Builtin {
+    fn effects(self) -> Effects {
+        match self {
+            Builtin::RawCall => Effects::CALLS,
+            Builtin::Keccak256
+            | Builtin::AbiEncode
+            | Builtin::AbiEncodePacked
+            | Builtin::Ecrecover => Effects::NONE,
+        }
+    }
+
+    /// Whether it can revert, for some arguments.
+    pub fn can_fail(self) -> bool {
+        match self {
+            Builtin::Ecrecover | Builtin::RawCall => true,
+            Builtin::Keccak256 | Builtin::AbiEncode | Builtin::AbiEncodePacked => false,
+        }
     }
 }
 
@@ -81,7 +168,7 @@ impl CallGraph {
         self.effects[function.0]
     }
 
-    pub(crate) fn effects_of(&self, code: &impl crate::transform::Code) -> Effects {
+    pub(crate) fn effects_of(&self, code: &impl super::Code) -> Effects {
         self.with_callees(&Direct::of(|direct| code.accept(direct)))
     }
 
@@ -135,26 +222,15 @@ impl Direct {
 
 impl Visit for Direct {
     fn stmt(&mut self, stmt: &Stmt) {
-        match stmt {
-            Stmt::Emit(..) => self.add(Effects::EMITS),
-            Stmt::Transfer { .. } => self.add(Effects::CALLS),
-            Stmt::Select(_) => self.add(Effects::AWAITS),
-            _ => {}
-        }
+        self.add(stmt.own_effects());
         walk_stmt(self, stmt);
     }
 
     fn expr(&mut self, expr: &Expr) {
-        match &expr.kind {
-            ExprKind::Call(callee, _) => self.callees.push(*callee),
-            ExprKind::Chain(Chain::Value) => self.add(Effects::READS_CHAIN | Effects::READS_VALUE),
-            ExprKind::Chain(_) => self.add(Effects::READS_CHAIN),
-            ExprKind::External(call) if call.view => self.add(Effects::VIEWS),
-            ExprKind::External(_) | ExprKind::Builtin(Builtin::RawCall, _) => {
-                self.add(Effects::CALLS)
-            }
-            _ => {}
+        if let ExprKind::Call(callee, _) = expr.kind {
+            self.callees.push(callee);
         }
+        self.add(expr.own_effects());
         walk_expr(self, expr);
     }
 

@@ -17,6 +17,7 @@ mod types;
 mod validate;
 mod value;
 pub mod visit;
+mod walk;
 
 pub use code::*;
 pub use effects::*;
@@ -26,6 +27,7 @@ pub use program::*;
 pub use types::*;
 pub use validate::validate;
 pub use value::*;
+pub use walk::*;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(

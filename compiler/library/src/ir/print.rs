@@ -45,7 +45,7 @@ impl fmt::Display for Program {
         self.receive
             .iter()
             .for_each(|receive| roles[receive.0] += "#[receive]\n");
-        let reached = CallGraph::new(self).reachable(crate::transform::roots(self));
+        let reached = CallGraph::new(self).reachable(super::roots(self));
         for (index, function) in self
             .functions
             .iter()

@@ -3,13 +3,12 @@
 //! `wins(self.game)` becomes a call of a variant of `wins` that reads the field itself, and
 //! `self.game = play(self.game)` one of a variant that writes it. Indices become parameters.
 
+use crate::analysis::{Footprints, Uses, is_atom, read_place};
 use crate::ir::{
-    Access, Block, CallGraph, Expr, ExprKind, Function, FunctionId, Local, LocalId, Place, Program,
-    Root, Stmt, Type,
+    Access, Block, CallGraph, Code, Expr, ExprKind, Function, FunctionId, Local, LocalId, Place,
+    Program, Root, Stmt, Type, take,
 };
-use crate::transform::{
-    Code, Footprints, Uses, bounds_checks, is_atom, read_place, rebase, rename_locals, take,
-};
+use crate::rewrite::{bounds_checks, rebase, rename_locals};
 use std::collections::{HashMap, HashSet};
 
 /// Each round reaches one call deeper, or one more parameter.

@@ -1,13 +1,13 @@
 //! Restores the shapes that a person would write, which are also the cheap ones: no jump to where
 //! control goes anyway, a choice of values in place of a choice of assignments, and `+=`.
 
+use crate::analysis::{
+    Footprint, Footprints, breaks, diverges, is_atom, read_place, truth, whole_local,
+};
 use crate::ir::{
-    BinaryOp, Block, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type,
+    BinaryOp, Block, Code, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type, take,
 };
-use crate::transform::{
-    Code, Footprint, Footprints, breaks, diverges, is_atom, negate, prune, read_place, take, truth,
-    whole_local,
-};
+use crate::rewrite::{negate, prune};
 use std::collections::BTreeMap;
 
 /// Merged branches hide that one of them stores what is there already, so `merges_branches` waits

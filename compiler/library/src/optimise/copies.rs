@@ -1,13 +1,11 @@
 //! Removes locals that only copy something, and takes apart those that only hold members.
 
+use crate::analysis::{Footprints, Uses, read_place, whole_local};
 use crate::ir::visit::Usage;
 use crate::ir::{
-    Access, Block, Chain, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type,
+    Access, Block, Chain, Code, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, Type,
 };
-use crate::transform::{
-    Code, Footprints, TEMPORARY, Uses, add_local, bind, bounds_checks, read_place, rebase,
-    whole_local,
-};
+use crate::rewrite::{TEMPORARY, add_local, bind, bounds_checks, rebase};
 use std::collections::{HashMap, HashSet};
 
 /// How many statements on a copy's last use is looked for.

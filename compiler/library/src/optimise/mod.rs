@@ -7,8 +7,9 @@ mod propagate;
 mod temporaries;
 mod unroll;
 
-use crate::ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt};
-use crate::transform::{Footprints, prune, roots};
+use crate::analysis::Footprints;
+use crate::ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt, roots};
+use crate::rewrite::prune;
 
 pub fn borrow(machine: &mut Machine) {
     let roots = all_roots(machine);

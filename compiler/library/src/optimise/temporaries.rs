@@ -1,11 +1,11 @@
 //! Removes locals that nothing reads, and puts a value that is used once, at once, where it is used.
 
+use crate::analysis::{Footprint, Footprints, Uses, read_place, whole_local};
 use crate::ir::{
-    BinaryOp, Block, Builtin, Expr, ExprKind, Function, Local, LocalId, Root, Stmt, Type,
+    BinaryOp, Block, Builtin, Code, Expr, ExprKind, Function, Local, LocalId, Root, Stmt, Type,
+    take,
 };
-use crate::transform::{
-    Code, Footprint, Footprints, TEMPORARY, Uses, read_place, take, whole_local,
-};
+use crate::rewrite::TEMPORARY;
 
 pub fn run(function: &mut Function, footprints: &Footprints) {
     let mut uses = Uses::of(function);

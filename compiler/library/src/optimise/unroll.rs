@@ -1,7 +1,8 @@
 //! Unrolls the loops whose copies are no larger than the loop's own machinery.
 
-use crate::ir::{BinaryOp, Block, Expr, For, Function, Local, Stmt, fold_binary};
-use crate::transform::{Code, continues, label_of, prune, read_place, whole_local};
+use crate::analysis::{continues, label_of, read_place, whole_local};
+use crate::ir::{BinaryOp, Block, Code, Expr, For, Function, Local, Stmt, fold_binary};
+use crate::rewrite::prune;
 use alloy_primitives::U256;
 
 const LARGEST_UNROLLED: usize = 30;

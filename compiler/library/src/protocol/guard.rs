@@ -5,11 +5,11 @@
 //! protection against re-entry.
 
 use super::probes::PHASE_INDEX;
+use crate::analysis::diverges;
 use crate::ir::{
-    Arm, BinaryOp, Block, Chain, EnumType, Expr, Failure, Field, FieldId, FieldKind, Machine,
+    Arm, BinaryOp, Block, Chain, Code, EnumType, Expr, Failure, Field, FieldId, FieldKind, Machine,
     Place, Program, Step, Stmt, Type,
 };
-use crate::transform::{Code, diverges};
 use std::collections::HashSet;
 use std::sync::Arc;
 

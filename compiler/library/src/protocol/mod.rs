@@ -7,13 +7,14 @@ mod relax;
 mod split;
 mod warnings;
 
-pub use crate::transform::fixed_fields;
+pub use crate::analysis::fixed_fields;
 pub use warnings::warnings;
 
+use crate::analysis::Footprints;
 use crate::ir::{FieldId, FieldKind, Machine, Program, Root, Successor, validate};
 use crate::optimise;
-use crate::stack::with_deep_stack;
-use crate::transform::{Footprints, sequence};
+use crate::recursion::with_deep_stack;
+use crate::rewrite::sequence;
 
 /// Each pass leaves a program that behaves like the source.
 type Pass = (&'static str, fn(&mut Machine));

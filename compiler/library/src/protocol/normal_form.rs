@@ -1,11 +1,12 @@
 //! Normal form: every await is a statement of `init`, inside nothing but `if`, `while`, labelled
 //! blocks and other awaits, and the order of evaluation is the order of statements.
 
+use crate::analysis::{awaits, free_label};
 use crate::ir::{
-    Arm, BinaryOp, Block, CallGraph, Effects, Expr, Failure, For, Function, FunctionId, Label,
-    Local, Machine, Place, Program, Stmt,
+    Arm, BinaryOp, Block, CallGraph, Code, Effects, Expr, Failure, For, Function, FunctionId,
+    Label, Local, Machine, Place, Program, Stmt,
 };
-use crate::transform::{Code, Inliner, add_local, awaits, free_label, prune, sequence};
+use crate::rewrite::{Inliner, add_local, prune, sequence};
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;

@@ -4,7 +4,7 @@ use crate::ir::{
     Access, Expr, FieldId, Function, IntType, Local, Machine, Mutability, Origin, Place, Probe,
     Program, Stmt, Successor, Type,
 };
-use crate::transform::add_local;
+use crate::rewrite::add_local;
 
 /// What the phase probe gives.
 pub const PHASE_INDEX: Type = Type::Int(IntType {

@@ -4,11 +4,11 @@
 //! then succeed inside one.
 
 use super::guard::PhaseField;
+use crate::analysis::diverges;
 use crate::ir::{
-    Block, CallGraph, Effects, Expr, ExprKind, FieldKind, FunctionId, Machine, Program, Root, Stmt,
-    Successor,
+    Block, CallGraph, Code, Effects, Expr, ExprKind, FieldKind, FunctionId, Machine, Program, Root,
+    Stmt, Successor,
 };
-use crate::transform::{Code, diverges};
 use std::collections::{HashMap, HashSet};
 
 pub fn run(machine: &mut Machine) {

@@ -2,9 +2,9 @@
 
 use crate::diagnostics::Diagnostic;
 use crate::ir::{
-    Builtin, CallGraph, Expr, ExprKind, Function, Machine, Mutability, Program, Step, Stmt,
+    Builtin, CallGraph, Code, Expr, ExprKind, Function, Machine, Mutability, Program, Step, Stmt,
+    roots,
 };
-use crate::transform::{Code, roots};
 
 pub fn warnings(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
     let mut warnings = unreachable_steps(program, machine);

@@ -1,8 +1,8 @@
 //! The order of state variables. Solidity packs neighbours, so fields that are used together are
 //! declared together.
 
-use crate::ir::{CallGraph, FieldId, FieldKind, FunctionId, Program, Root, Type};
-use crate::transform::{Code, Footprints};
+use crate::analysis::Footprints;
+use crate::ir::{CallGraph, Code, FieldId, FieldKind, FunctionId, Program, Root, Type};
 
 pub const SLOT_BYTES: usize = 32;
 

@@ -2,8 +2,8 @@
 
 use super::Dialect;
 use super::prepare::Prepared;
-use crate::ir::{Expr, ExprKind, FunctionId, LocalId, Root, Stmt, Type};
-use crate::transform::{Code, Uses, read_place};
+use crate::analysis::{Uses, read_place};
+use crate::ir::{Code, Expr, ExprKind, FunctionId, LocalId, Root, Stmt, Type};
 use std::collections::HashMap;
 
 /// solc's decoder runs out of stack if an entry's parameters take more slots.

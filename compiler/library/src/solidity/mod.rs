@@ -3,14 +3,14 @@
 //! `prepare` rewrites the program until each construct has a counterpart in Solidity. The analyses
 //! then decide where values live, and `write` spells the result.
 
-mod coverage;
+mod calldata_reads;
+mod declarable;
 mod layout;
-mod limits;
 mod locations;
 mod names;
 mod ownership;
 mod prepare;
-mod stack;
+mod spill;
 mod write;
 
 use crate::Fork;
@@ -20,7 +20,7 @@ use crate::ir::Machine;
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
     let mut prepared = prepare::prepare(machine, dialect)?;
-    let homes = stack::fit(&mut prepared, dialect);
+    let homes = spill::fit(&mut prepared, dialect);
     Ok(write::file(&prepared, &homes, dialect))
 }
 

@@ -4,8 +4,7 @@
 //! local may share memory with its like. Types that no code changes in place are never copied.
 
 use crate::ir::visit::Usage;
-use crate::ir::{Function, Root, Type};
-use crate::transform::Code;
+use crate::ir::{Code, Function, Root, Type};
 use std::collections::HashSet;
 
 /// What is about to happen to a value.

@@ -6,7 +6,7 @@ use alloy_primitives::{Address, Bytes, U256, address};
 use prisma_compiler::diagnostics::Diagnostic;
 use prisma_compiler::evm::{self, Inspector};
 use prisma_compiler::ir::{Machine, Program};
-use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Fork, protocol};
 
 /// The first deploys. Their private keys are 1, 2 and 3.

@@ -1,6 +1,6 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
-use prisma_compiler::stack::with_deep_stack;
+use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Source, evm, solidity};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};

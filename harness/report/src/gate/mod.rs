@@ -1,13 +1,13 @@
 //! The gas gate: compares a run with a committed snapshot.
 
 mod compare;
-mod limits;
 mod snapshot;
+mod tolerances;
 mod verdict;
 
 pub use compare::check;
-pub use limits::{Ceiling, Limits, Tolerance};
 pub use snapshot::Snapshot;
+pub use tolerances::{Ceiling, Limits, Tolerance};
 pub use verdict::Verdict;
 
 /// Whether a run was meant to cover every study that the snapshot has for its profile.

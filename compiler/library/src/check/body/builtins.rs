@@ -1,6 +1,6 @@
 //! The functions that every contract has.
 
-use super::flow::{effect, hoist};
+use super::flatten::{effect, hoist};
 use super::inference::Ty;
 use super::{Body, Typed};
 use crate::check::declarations::TypeKind;

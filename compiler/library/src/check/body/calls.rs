@@ -1,7 +1,7 @@
 //! Calls of the program's own functions, and of other contracts.
 
 use super::aggregates::Arguments;
-use super::flow::effect;
+use super::flatten::effect;
 use super::inference::Ty;
 use super::places::Operand;
 use super::{Body, Typed};

@@ -1,6 +1,6 @@
 //! `if`, loops and jumps.
 
-use super::flow::{deliver, discard, effect, statements};
+use super::flatten::{deliver, discard, effect, statements};
 use super::inference::{Class, Ty};
 use super::{Body, Typed};
 use crate::ir::{Block, Expr, ExprKind, Label, LocalId, Place, Stmt};

@@ -1,12 +1,12 @@
 //! `for`, over ranges and collections.
 
-use super::flow::effect;
+use super::flatten::effect;
 use super::inference::Ty;
 use super::places::Operand;
 use super::{Body, Typed};
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
-    Access, BinaryOp, Block, Builtin, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt, Type,
+    Access, BinaryOp, Block, Effects, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt, Type,
     Value,
 };
 use crate::syntax::bare;
@@ -334,16 +334,14 @@ impl Changes {
 
 impl Visit for Changes {
     fn stmt(&mut self, stmt: &Stmt) {
-        if let Stmt::Transfer { .. } | Stmt::Select(_) = stmt {
+        if stmt.own_effects().any_of(Effects::CALLS | Effects::AWAITS) {
             self.loses_control();
         }
         walk_stmt(self, stmt);
     }
 
     fn expr(&mut self, expr: &Expr) {
-        if let ExprKind::Call(..) | ExprKind::External(_) | ExprKind::Builtin(Builtin::RawCall, _) =
-            expr.kind
-        {
+        if matches!(expr.kind, ExprKind::Call(..)) || expr.own_effects().any_of(Effects::CALLS) {
             self.loses_control();
         }
         walk_expr(self, expr);

@@ -1,6 +1,6 @@
 //! A function's locals, and the names that are in scope.
 
-use super::flow::hoist;
+use super::flatten::hoist;
 use super::inference::Ty;
 use crate::ir::{Access, Block, Expr, ExprKind, Local, LocalId, Place, Root, Stmt, Type};
 use std::collections::HashMap;
@@ -160,7 +160,7 @@ impl Locals {
             }
             ExprKind::Word(_) | ExprKind::Zero => Expr::new(kind, ty),
             _ if ty.is_unit() => {
-                super::flow::discard(Expr::new(kind, ty), out);
+                super::flatten::discard(Expr::new(kind, ty), out);
                 Expr::unit()
             }
             _ => Expr::read(self.snapshot(name, Expr::new(kind, ty.clone()), out), ty),

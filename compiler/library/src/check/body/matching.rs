@@ -1,6 +1,6 @@
 //! `match`, which becomes a chain of `if`s.
 
-use super::coverage::{Coverage, Shape, coverage};
+use super::exhaustiveness::{Coverage, Shape, coverage};
 use super::inference::{Class, Ty};
 use super::patterns::Bindings;
 use super::{Body, Typed};

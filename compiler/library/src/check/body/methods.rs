@@ -1,7 +1,7 @@
 //! The methods of the built-in types.
 
 use super::builtins::apply;
-use super::flow::effect;
+use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::patterns::within_range;
 use super::places::{Located, Operand};

@@ -10,9 +10,9 @@ mod builtins;
 mod calls;
 mod control;
 mod conversions;
-mod coverage;
+mod exhaustiveness;
 mod expressions;
-mod flow;
+mod flatten;
 mod inference;
 mod iteration;
 mod literals;
@@ -166,7 +166,7 @@ impl<'c, 'a> Body<'c, 'a> {
         };
         self.unify(at, &(&signature.returns).into(), &value.ty);
         if signature.ir_returns().is_unit() {
-            flow::discard(value.expr, &mut block);
+            flatten::discard(value.expr, &mut block);
         } else {
             self.return_value(value.expr, &mut block);
         }

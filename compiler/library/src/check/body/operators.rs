@@ -1,6 +1,6 @@
 //! Unary and binary operators, and compound assignment.
 
-use super::flow::{effect, hoist};
+use super::flatten::{effect, hoist};
 use super::inference::{Class, Ty};
 use super::places::key_word;
 use super::{Body, Typed};

@@ -1,7 +1,7 @@
 //! Patterns: what they test, and the names that they bind.
 
-use super::coverage::Shape;
-use super::flow::discard;
+use super::exhaustiveness::Shape;
+use super::flatten::discard;
 use super::inference::{Class, Ty};
 use super::locals::Protection;
 use super::{Body, Typed};

@@ -1,6 +1,6 @@
 //! Blocks, `let` and assignment.
 
-use super::flow::{deliver, discard, effect, hoist};
+use super::flatten::{deliver, discard, effect, hoist};
 use super::inference::{Class, Ty};
 use super::patterns::project;
 use super::{Body, Typed};

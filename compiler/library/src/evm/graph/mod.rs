@@ -1,13 +1,13 @@
 //! Code on single words, in static single assignment form: what the optimiser works on.
 
 mod builder;
-mod flow;
+mod dominators;
 mod op;
 #[cfg(test)]
 mod print;
 
 pub use builder::Builder;
-pub use flow::{Flow, Scopes};
+pub use dominators::{Flow, Scopes};
 pub use op::{Cell, Op, Region, Revert, Symbol, Temp, Value};
 
 use super::opcode::Opcode;

@@ -11,8 +11,8 @@ pub use usage::Usage;
 
 use super::graph::Region;
 use crate::Fork;
+use crate::analysis::Bounds;
 use crate::ir::{FieldId, FieldKind, Machine, Type};
-use crate::transform::Limits;
 use shape::Budget;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
@@ -25,7 +25,7 @@ pub struct Layout {
     pub shift: usize,
     /// The size of all [`Home::Table`]s, which come first in the code's data.
     pub table_bytes: usize,
-    pub limits: Limits,
+    pub bounds: Bounds,
     pub usage: Usage,
 }
 
@@ -43,13 +43,13 @@ pub enum Home {
 impl Layout {
     pub fn new(machine: &Machine, fork: Fork) -> Layout {
         let program = &machine.program;
-        let (usage, limits) = (Usage::of(program), Limits::of(machine, LENGTH_BITS));
+        let (usage, bounds) = (Usage::of(program), Bounds::of(machine, LENGTH_BITS));
         let mut homes = vec![Home::Zero; program.fields.len()];
         let (mut stored, mut shapes) = (Vec::new(), Vec::new());
         let (mut table_bytes, mut immutable_bytes) = (0, 0);
         for (index, field) in program.fields.iter().enumerate() {
             let id = FieldId(index);
-            let shape = Shape::of(&field.ty, limits.field(id), Budget::FIELD);
+            let shape = Shape::of(&field.ty, bounds.field(id), Budget::FIELD);
             if !usage.is_written(id) {
                 continue;
             }
@@ -82,7 +82,7 @@ impl Layout {
             homes,
             shift: index_bits(slots),
             table_bytes,
-            limits,
+            bounds,
             usage,
         }
     }

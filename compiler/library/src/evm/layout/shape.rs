@@ -4,8 +4,8 @@
 //! it only in higher bits. Sequences and maps with short keys put their entries there.
 
 use super::pack::{Users, pack};
+use crate::analysis::type_limit;
 use crate::ir::Type;
-use crate::transform::type_limit;
 use alloy_primitives::U256;
 use std::rc::Rc;
 

@@ -2,10 +2,10 @@
 
 use super::Lowering;
 use super::call::Routine;
+use crate::analysis::type_limit;
 use crate::evm::graph::Value;
 use crate::evm::opcode::Opcode;
 use crate::ir::{BinaryOp, IntType, Panic, Type, UnaryOp};
-use crate::transform::type_limit;
 use alloy_primitives::U256;
 
 impl Lowering<'_> {

@@ -6,9 +6,9 @@
 use super::Lowering;
 use super::data::{Data, POINTER_LIMIT, Space, is_record, needs_memory};
 use super::memory::Purpose;
+use crate::analysis::type_limit;
 use crate::evm::graph::{self, Builder, Exit, Op, Value};
 use crate::ir::{BinaryOp, EventId, Expr, FieldId, FunctionId, Root, Type};
-use crate::transform::type_limit;
 
 /// More words than this would be out of the stack's reach, so they are passed in memory.
 const MOST_WORDS: usize = 10;

@@ -5,11 +5,11 @@
 
 use super::Lowering;
 use super::location::Location;
+use crate::analysis::type_limit;
 use crate::evm::graph::{Op, Value};
 use crate::evm::layout::{Shape, table_size};
 use crate::evm::opcode::Opcode;
 use crate::ir::{Type, ones};
-use crate::transform::type_limit;
 use alloy_primitives::U256;
 use std::rc::Rc;
 

@@ -3,11 +3,11 @@
 use super::Lowering;
 use super::data::{Data, POINTER_LIMIT, Space, element_type};
 use super::memory::Purpose;
+use crate::analysis::type_limit;
 use crate::evm::graph::Value;
 use crate::evm::opcode::Opcode;
-use crate::ir::visit::{Visit, walk_expr};
+use crate::ir::visit::{Usage, Visit, walk_expr, walk_place};
 use crate::ir::{BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
-use crate::transform::type_limit;
 use alloy_primitives::U256;
 
 impl<'a> Lowering<'a> {
@@ -194,16 +194,17 @@ pub fn is_quiet(expr: &Expr, calls: &CallGraph) -> bool {
         }
 
         fn expr(&mut self, expr: &Expr) {
-            self.0 &= match &expr.kind {
-                ExprKind::Pop(_) | ExprKind::Builtin(Builtin::RawCall, _) => false,
-                ExprKind::External(call) => call.view,
-                ExprKind::Call(callee, _) => {
-                    let effects = self.1.effects(*callee);
-                    !effects.any_of(Effects::WRITES_FIELDS | Effects::CALLS)
-                }
-                _ => true,
-            };
+            let mut effects = expr.own_effects();
+            if let ExprKind::Call(callee, _) = expr.kind {
+                effects = effects | self.1.effects(callee);
+            }
+            self.0 &= !effects.any_of(Effects::WRITES_FIELDS | Effects::CALLS);
             walk_expr(self, expr);
+        }
+
+        fn place(&mut self, place: &Place, usage: Usage) {
+            self.0 &= usage == Usage::Read;
+            walk_place(self, place);
         }
     }
 

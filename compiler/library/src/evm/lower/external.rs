@@ -6,10 +6,10 @@ use super::data::{Data, POINTER_LIMIT, Space};
 use super::decode::Input;
 use super::encode::head_size;
 use crate::abi;
+use crate::analysis::type_limit;
 use crate::evm::graph::{Op, Revert, Value};
 use crate::evm::opcode::Opcode;
 use crate::ir::{Event, EventId, Expr, ExternalCall, Type};
-use crate::transform::type_limit;
 use alloy_primitives::U256;
 
 const ECRECOVER: Value = Value::ONE;

@@ -3,11 +3,11 @@
 use super::Lowering;
 use super::call::Routine;
 use super::data::{Data, Space, element_type, is_record};
+use crate::analysis::largest;
 use crate::evm::graph::{Op, Symbol, Value};
 use crate::evm::layout::{Home, Shape, table_size};
 use crate::evm::opcode::Opcode;
 use crate::ir::{self, ConstantId, FieldId, Type, ones};
-use crate::transform::largest;
 use alloy_primitives::U256;
 use std::rc::Rc;
 

@@ -94,8 +94,8 @@ impl<'a> Lowering<'a> {
         let in_memory = matches!(target.data, Data::Flat(Space::Memory, _));
         let data = self.settle(target.data.clone(), target.ty);
         if let (Data::Word(word), true) = (&data, in_memory) {
-            let limits = &self.layout.limits;
-            let limit = limits.word(self.frame.function, target.root, target.ty);
+            let bounds = &self.layout.bounds;
+            let limit = bounds.word(self.frame.function, target.root, target.ty);
             self.code.limited(*word, limit);
         }
         data

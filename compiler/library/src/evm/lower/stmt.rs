@@ -5,12 +5,12 @@ use super::expr::is_quiet;
 use super::locals::{Local, survey};
 use super::memory::Purpose;
 use super::{Frame, Lowering};
+use crate::analysis::type_limit;
 use crate::evm::graph::{BlockId, Exit, Value};
 use crate::ir::{
     Access, BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
     UnaryOp,
 };
-use crate::transform::type_limit;
 
 impl<'a> Lowering<'a> {
     /// Starts on a source function, with these settled arguments.
@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn declare(&mut self, id: LocalId, data: Data) {
-        let (function, limits) = (self.frame.function, &self.layout.limits);
+        let (function, bounds) = (self.frame.function, &self.layout.bounds);
         let ty = &self.program.function(function).locals[id.0].ty;
         let Local {
             assigned,
@@ -103,7 +103,7 @@ impl<'a> Lowering<'a> {
         self.frame.locals[id.0].data = if assigned {
             let purpose = if edited { Purpose::Own } else { Purpose::Share };
             let data = self.canonical(data, ty, purpose);
-            let variables = self.variables(ty, |part| limits.word(function, Root::Local(id), part));
+            let variables = self.variables(ty, |part| bounds.word(function, Root::Local(id), part));
             self.write_variables(&variables, &data);
             variables
         } else if indexed {
@@ -145,9 +145,9 @@ impl<'a> Lowering<'a> {
         let [head, step, done] = [(); 3].map(|()| self.code.block());
         // A loop that is sure to run needs its test only at the end.
         let runs = self.less(ty, start, end) == Value::ONE;
-        let (limits, root) = (&self.layout.limits, Root::Local(counted.counter));
+        let (bounds, root) = (&self.layout.bounds, Root::Local(counted.counter));
         let limit = if runs {
-            limits.word(self.frame.function, root, ty)
+            bounds.word(self.frame.function, root, ty)
         } else {
             type_limit(ty)
         };

@@ -3,8 +3,9 @@
 use super::Walker;
 use super::facts::{State, join};
 use super::range::Range;
-use crate::ir::{BinaryOp, Expr, ExprKind, Function, Root, Stmt, Type, UnaryOp};
-use crate::transform::{Code, negate, read_place, take, truth};
+use crate::analysis::{read_place, truth};
+use crate::ir::{BinaryOp, Code, Expr, ExprKind, Function, Root, Stmt, Type, UnaryOp, take};
+use crate::rewrite::negate;
 
 /// Larger expressions are seldom met twice.
 const LARGEST_SUBJECT: usize = 12;

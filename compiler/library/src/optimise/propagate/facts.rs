@@ -1,8 +1,8 @@
 //! What is known at one point of a function.
 
 use super::range::Range;
+use crate::analysis::{Roots, read_place};
 use crate::ir::{Access, Expr, Place, Root};
-use crate::transform::{Roots, read_place};
 use std::rc::Rc;
 
 /// Forgetting the oldest keeps the cost of a statement constant.

@@ -10,11 +10,12 @@ mod range;
 mod statements;
 mod values;
 
+use crate::analysis::{Footprint, Footprints, Roots};
 use crate::ir::{
-    CallGraph, Chain, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId,
-    Mutability, Program, Type,
+    CallGraph, Chain, Code, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId,
+    Mutability, Program, Type, runtime_roots,
 };
-use crate::transform::{Code, Footprint, Footprints, Roots, prune, runtime_roots};
+use crate::rewrite::prune;
 use facts::{Facts, State, join};
 use range::Range;
 use std::collections::HashMap;

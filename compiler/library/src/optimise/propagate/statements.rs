@@ -3,10 +3,10 @@
 use super::Walker;
 use super::facts::join;
 use super::range::Range;
+use crate::analysis::{Roots, is_atom};
 use crate::ir::{
     Arm, BinaryOp, Block, Expr, ExprKind, FieldKind, For, Label, LocalId, Place, Root, Stmt,
 };
-use crate::transform::{Roots, is_atom};
 
 impl Walker<'_> {
     /// Code that control cannot reach stays as it is.

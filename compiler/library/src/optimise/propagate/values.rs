@@ -3,11 +3,11 @@
 use super::Walker;
 use super::facts::join;
 use super::range::Range;
+use crate::analysis::{Roots, truth};
 use crate::ir::{
-    Access, BinaryOp, Builtin, Chain, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
-    Value, fold_binary, fold_cast, fold_unary,
+    Access, BinaryOp, Chain, Effects, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
+    Value, fold_binary, fold_cast, fold_unary, take,
 };
-use crate::transform::{Roots, take, truth};
 use alloy_primitives::U256;
 
 impl Walker<'_> {
@@ -107,10 +107,12 @@ impl Walker<'_> {
                 self.enter(*callee, arguments, &operands);
                 self.forget(self.shared.footprints.of_function(*callee).writes);
             }
-            ExprKind::Pop(_) | ExprKind::External(_) | ExprKind::Builtin(Builtin::RawCall, _) => {
-                self.forget(self.footprint(expr).writes);
-            }
             _ => {}
+        }
+        if matches!(expr.kind, ExprKind::Pop(_))
+            || expr.own_effects().any_of(Effects::CHANGES_STATE)
+        {
+            self.forget(self.footprint(expr).writes);
         }
         self.known(expr, self.bounds(expr, &operands))
     }

@@ -4,12 +4,13 @@
 use super::liveness::{Locals, live_in};
 use super::pieces::{PieceId, Pieces, jump, jump_target};
 use super::saving::Saved;
+use crate::analysis::label_of;
 use crate::ir::visit::{Usage, VisitMut, walk_expr_mut, walk_place_mut, walk_stmt_mut};
 use crate::ir::{
-    Block, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Origin, Place, Program,
-    Root, Step, Stmt, Type,
+    Block, Code, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Origin, Place,
+    Program, Root, Step, Stmt, Type, take,
 };
-use crate::transform::{Code, label_mut, label_of, take};
+use crate::rewrite::label_mut;
 use std::collections::HashMap;
 
 /// Up to this size, a copy of a piece is hardly larger than a call, and often simplifies.

@@ -4,8 +4,9 @@
 //! one transaction the jumps form no cycle: a loop that can go round without awaiting stays a loop,
 //! in a copy of its own. So code is copied at most once for each such loop around it.
 
-use crate::ir::{Arm, Block, Expr, ExprKind, For, FunctionId, Label, Stmt, Successor, Type};
-use crate::transform::{Code, continues, diverges, label_of, prune};
+use crate::analysis::{continues, diverges, label_of};
+use crate::ir::{Arm, Block, Code, Expr, ExprKind, For, FunctionId, Label, Stmt, Successor, Type};
+use crate::rewrite::prune;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 pub type PieceId = usize;

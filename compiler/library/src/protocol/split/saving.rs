@@ -3,13 +3,13 @@
 
 use super::liveness::{Locals, live_across_awaits};
 use super::pieces::Pieces;
+use crate::analysis::{awaits, fixed_fields};
 use crate::ir::visit::{Usage, Visit, walk_place, walk_stmt};
 use crate::ir::{
-    Block, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place, Program, Root,
-    Stmt, Type,
+    Block, Code, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place, Program,
+    Root, Stmt, Type,
 };
 use crate::protocol::guard::out_of_turn;
-use crate::transform::{Code, awaits, fixed_fields};
 use std::collections::{BTreeSet, HashMap};
 
 pub type Saved = HashMap<LocalId, FieldId>;

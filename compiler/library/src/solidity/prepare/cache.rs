@@ -1,13 +1,12 @@
 //! Keeps a word from storage in a local, if it is read again before it can change.
 
+use crate::analysis::{Footprints, Uses, fixed_fields, read_place, whole_local};
 use crate::ir::{
-    BinaryOp, Block, Chain, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local, LocalId,
-    Origin, Place, Program, Root, Stmt, Type,
+    BinaryOp, Block, Chain, Code, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local,
+    LocalId, Origin, Place, Program, Root, Stmt, Type, runtime_roots, take,
 };
+use crate::rewrite::add_local;
 use crate::solidity::layout::{mentions, slots};
-use crate::transform::{
-    Code, Footprints, Uses, add_local, fixed_fields, read_place, runtime_roots, take, whole_local,
-};
 
 /// How many statements on another read is looked for.
 const FARTHEST_READ: usize = 32;

@@ -3,13 +3,14 @@
 //! The members of a struct can then share a slot with other fields, and the elements of a small
 //! array that only the constructor writes can be immutables.
 
+use crate::analysis::{fixed_fields, is_below, read_place};
 use crate::ir::visit::Usage;
 use crate::ir::{
-    Access, BinaryOp, Block, Expr, ExprKind, Failure, Field, FieldId, Function, Local, Panic,
-    Place, Program, Root, Stmt, Type,
+    Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Field, FieldId, Function, Local, Panic,
+    Place, Program, Root, Stmt, Type, take,
 };
-use crate::solidity::limits::static_words;
-use crate::transform::{Code, bind, fixed_fields, is_below, read_place, take};
+use crate::rewrite::bind;
+use crate::solidity::declarable::static_words;
 
 /// Each word of an immutable takes 33 bytes wherever it is read.
 const MOST_IMMUTABLE_WORDS: usize = 8;

@@ -1,11 +1,13 @@
 //! Turns the words that only the constructor writes into immutables.
 
+use crate::analysis::{fixed_fields, free_label};
 use crate::ir::visit::Usage;
 use crate::ir::{
-    CallGraph, Effects, Expr, FieldId, Function, FunctionId, Label, Place, Program, Root, Stmt,
+    CallGraph, Code, Effects, Expr, FieldId, Function, FunctionId, Label, Place, Program, Root,
+    Stmt, roots,
 };
+use crate::rewrite::{Inliner, prune};
 use crate::solidity::Dialect;
-use crate::transform::{Code, Inliner, fixed_fields, free_label, prune, roots};
 use std::collections::BTreeMap;
 
 /// Only the constructor itself may set an immutable, so it takes in the functions that only it calls.

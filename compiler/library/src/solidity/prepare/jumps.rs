@@ -1,7 +1,8 @@
 //! Solidity has no labels, so a jump leaves one loop at a time, and a flag says to go on.
 
-use crate::ir::{Expr, Function, LocalId, Place, Stmt, Type};
-use crate::transform::{Code, add_local, label_of};
+use crate::analysis::label_of;
+use crate::ir::{Code, Expr, Function, LocalId, Place, Stmt, Type};
+use crate::rewrite::add_local;
 use std::collections::HashSet;
 
 pub fn use_flags(function: &mut Function) {

@@ -15,14 +15,15 @@ pub use operators::{checks, is_byte, is_checked, wraps};
 pub use results::taken_members;
 
 use super::Dialect;
-use super::limits::gives_several;
+use super::declarable::gives_several;
+use crate::analysis::{Bounds, Footprints, read_place};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{CallGraph, Entry, Expr, FunctionId, Machine, Program, Root, Type};
+use crate::ir::{
+    CallGraph, Code, Entry, Expr, FunctionId, Machine, Program, Root, Type, roots, runtime_roots,
+};
 use crate::optimise;
 use crate::protocol::assert_valid;
-use crate::transform::{
-    Code, Footprints, Limits, Target, read_place, roots, runtime_roots, sequence, sequence_for,
-};
+use crate::rewrite::{Target, sequence, sequence_for};
 
 /// solc lets no array grow beyond 2^64 elements.
 const LENGTH_BITS: usize = 65;
@@ -68,7 +69,7 @@ pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnost
 pub fn adapt(machine: &Machine, dialect: Dialect) -> (Program, Vec<bool>) {
     let mut adapted = machine.program.clone();
     let program = &mut adapted;
-    narrow::run(program, &Limits::of(machine, LENGTH_BITS));
+    narrow::run(program, &Bounds::of(machine, LENGTH_BITS));
     signatures::separate_entries(program);
     immutables::inline_into_constructor(program);
     fields::flatten(program);

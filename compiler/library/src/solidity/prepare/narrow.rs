@@ -3,12 +3,15 @@
 //! A deadline or a counter is a `U256` unless the source says otherwise. Declared fields keep
 //! their types, which the programmer chose for storage.
 
-use crate::ir::{Expr, FieldId, FieldKind, Function, IntType, Place, Program, Root, Stmt, Type};
+use crate::analysis::{Bounds, fixed_fields, read_place};
+use crate::ir::{
+    Code, Expr, FieldId, FieldKind, Function, IntType, Place, Program, Root, Stmt, Type, take,
+};
+use crate::rewrite::bind;
 use crate::solidity::layout::{SLOT_BYTES, packed_size};
-use crate::transform::{Code, Limits, bind, fixed_fields, read_place, take};
 
-pub fn run(program: &mut Program, limits: &Limits) {
-    let narrowed = choose(program, limits);
+pub fn run(program: &mut Program, bounds: &Bounds) {
+    let narrowed = choose(program, bounds);
     let new_type = |place: &Place| match place.root {
         Root::Field(field) => narrowed[field.0].clone(),
         _ => None,
@@ -55,13 +58,13 @@ pub fn run(program: &mut Program, limits: &Limits) {
 }
 
 /// By field: its new type, if it gets one.
-fn choose(program: &Program, limits: &Limits) -> Vec<Option<Type>> {
+fn choose(program: &Program, bounds: &Bounds) -> Vec<Option<Type>> {
     let fixed = fixed_fields(program);
     let mut narrowed = vec![None; fixed.len()];
     let mut small = 0;
     for index in (0..fixed.len()).filter(|&index| !fixed[index]) {
         let field = &program.fields[index];
-        let bits = limits
+        let bits = bounds
             .field(FieldId(index))
             .bit_len()
             .max(1)

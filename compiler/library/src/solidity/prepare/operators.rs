@@ -1,11 +1,12 @@
 //! Operations that Solidity lacks, defines otherwise, or can only spell by repeating an operand.
 
+use crate::analysis::{Footprints, is_atom};
 use crate::ir::{
-    Access, BinaryOp, Block, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program, Root,
-    Stmt, Type, UnaryOp,
+    Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program,
+    Root, Stmt, Type, UnaryOp, take,
 };
-use crate::solidity::limits::is_stored_by_parts;
-use crate::transform::{Code, Footprints, bind, is_atom, take};
+use crate::rewrite::bind;
+use crate::solidity::declarable::is_stored_by_parts;
 use alloy_primitives::U256;
 
 /// Runs before simplifying, which removes the checks that cannot fail.

@@ -3,9 +3,10 @@
 //! Afterwards, a `Let` of such a call is followed by a `Let` for each member that is needed, and
 //! those are its only uses. A function that gives several values returns an aggregate or such a call.
 
-use crate::ir::{Access, Block, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt};
-use crate::solidity::limits::{MOST_ARGUMENTS, gives_several, is_spread};
-use crate::transform::{Code, TEMPORARY, Uses, add_local, bind, is_atom, member_reads, read_place};
+use crate::analysis::{Uses, is_atom, read_place};
+use crate::ir::{Access, Block, Code, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt};
+use crate::rewrite::{TEMPORARY, add_local, bind, member_reads};
+use crate::solidity::declarable::{MOST_ARGUMENTS, gives_several, is_spread};
 use std::collections::{HashMap, HashSet};
 
 pub fn take_apart(function: &mut Function) {

@@ -2,13 +2,14 @@
 
 use super::Undeclared;
 use crate::abi;
+use crate::analysis::read_place;
 use crate::diagnostics::Diagnostic;
 use crate::ir::{
-    Builtin, CallGraph, Chain, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId,
-    Mutability, Origin, Place, Program, Stmt, Type,
+    Builtin, CallGraph, Chain, Code, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId,
+    Mutability, Origin, Place, Program, Stmt, Type, roots,
 };
-use crate::solidity::limits::{MOST_ARGUMENTS, can_declare};
-use crate::transform::{Code, TEMPORARY, bind, member_reads, read_place, rename_locals, roots};
+use crate::rewrite::{TEMPORARY, bind, member_reads, rename_locals};
+use crate::solidity::declarable::{MOST_ARGUMENTS, can_declare};
 use std::ops::Range;
 
 /// An external function cannot be called from inside, nor read `msg.value` unless it is payable.

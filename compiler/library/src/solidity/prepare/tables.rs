@@ -1,10 +1,11 @@
 //! Packs constant tables into words. Solidity would build the whole array for every look-up.
 
+use crate::analysis::read_place;
 use crate::ir::{
-    Access, BinaryOp, ConstantId, Expr, ExprKind, Function, FunctionId, Local, LocalId, Origin,
-    Place, Program, Root, Stmt, Type, Value,
+    Access, BinaryOp, Code, ConstantId, Expr, ExprKind, Function, FunctionId, Local, LocalId,
+    Origin, Place, Program, Root, Stmt, Type, Value,
 };
-use crate::transform::{Code, bounds_checks, read_place};
+use crate::rewrite::bounds_checks;
 use alloy_primitives::U256;
 use std::collections::HashMap;
 

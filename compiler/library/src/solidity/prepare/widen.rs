@@ -4,11 +4,12 @@
 //! which propagation removes again wherever it can show that nothing wraps.
 
 use super::wraps;
+use crate::analysis::{Uses, read_place, whole_local};
 use crate::ir::visit::{Usage, VisitMut, walk_expr_mut, walk_stmt_mut};
 use crate::ir::{
-    Access, BinaryOp, Expr, ExprKind, Function, Local, LocalId, Place, Program, Root, Stmt, Type,
+    Access, BinaryOp, Code, Expr, ExprKind, Function, Local, LocalId, Place, Program, Root, Stmt,
+    Type, roots, take,
 };
-use crate::transform::{Code, Uses, read_place, roots, take, whole_local};
 
 pub fn run(program: &mut Program) {
     let mut is_private = vec![true; program.functions.len()];

@@ -4,7 +4,7 @@ use super::function::Body;
 use super::{File, braces, list};
 use crate::abi;
 use crate::ir::{Builtin, EventId, Expr, ExprKind, ExternalCall, Type};
-use crate::solidity::limits::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep};
+use crate::solidity::declarable::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep};
 use crate::solidity::names;
 use crate::solidity::ownership::Keeping;
 

@@ -3,7 +3,7 @@
 use super::{File, braces};
 use crate::ir::{Panic, Type};
 use crate::solidity::Dialect;
-use crate::solidity::limits::static_words;
+use crate::solidity::declarable::static_words;
 use crate::solidity::locations::is_full_word;
 
 /// Up to here, a sweep without a loop takes little more code, and a fifth of the gas.

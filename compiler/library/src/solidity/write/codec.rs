@@ -2,7 +2,7 @@
 
 use super::{File, braces};
 use crate::ir::Type;
-use crate::solidity::limits::{nesting, static_words};
+use crate::solidity::declarable::{nesting, static_words};
 
 /// What has no more [`nesting`] than this is left to solc.
 const SHALLOW: usize = 3;

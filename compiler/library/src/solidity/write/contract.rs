@@ -3,19 +3,19 @@
 use super::function::Body;
 use super::state::public_fields;
 use super::{File, braces, list};
+use crate::analysis::{Footprints, spread_to_callers};
 use crate::ir::{
-    Builtin, CallGraph, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId, Function,
-    FunctionId, LocalId, Mutability, Program, Stmt,
+    Builtin, CallGraph, Code, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId, Function,
+    FunctionId, LocalId, Mutability, Program, Stmt, roots,
 };
 use crate::solidity::Dialect;
-use crate::solidity::coverage::is_read_in_full;
+use crate::solidity::calldata_reads::is_read_in_full;
+use crate::solidity::declarable::{MOST_ARGUMENTS, is_too_deep};
 use crate::solidity::layout::mentions;
-use crate::solidity::limits::{MOST_ARGUMENTS, is_too_deep};
 use crate::solidity::names::{self, Scope, is_reserved};
 use crate::solidity::ownership::Mutable;
 use crate::solidity::prepare::{Prepared, Undeclared};
-use crate::solidity::stack::{Home, Homes};
-use crate::transform::{Code, Footprints, roots, spread_to_callers};
+use crate::solidity::spill::{Home, Homes};
 use alloy_primitives::{Selector, keccak256};
 use std::collections::{HashMap, HashSet};
 

@@ -3,12 +3,12 @@
 use super::function::Body;
 use super::list;
 
+use crate::analysis::{is_below, read_place};
 use crate::ir::{Access, BinaryOp, Chain, Expr, ExprKind, Place, Root, Type, UnaryOp, fold_cast};
 use crate::solidity::names::quoted;
 use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{is_byte, wraps};
-use crate::solidity::stack::Home;
-use crate::transform::{is_below, read_place};
+use crate::solidity::spill::Home;
 
 /// Greater binds tighter. Operators that are easily misread share a level, and so get parentheses.
 fn precedence(op: BinaryOp) -> u8 {

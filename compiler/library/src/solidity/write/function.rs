@@ -1,12 +1,12 @@
 //! A function's signature and locals.
 
 use super::{File, braces, list};
-use crate::ir::{Function, LocalId, Root, Stmt, StructType, Type};
-use crate::solidity::limits::{gives_several, is_spread};
+use crate::analysis::Uses;
+use crate::ir::{Code, Function, LocalId, Root, Stmt, StructType, Type};
+use crate::solidity::declarable::{gives_several, is_spread};
 use crate::solidity::names::{self, Scope};
 use crate::solidity::ownership::Keeping;
-use crate::solidity::stack::Home;
-use crate::transform::{Code, Uses};
+use crate::solidity::spill::Home;
 use std::sync::Arc;
 
 pub struct Body<'a, 'f> {

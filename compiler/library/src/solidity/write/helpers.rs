@@ -4,7 +4,7 @@ use super::types::int_name;
 use super::{File, braces, indent};
 use crate::ir::{BinaryOp, Failure, IntType, Panic, Type};
 use crate::solidity::Dialect;
-use crate::solidity::limits::is_too_deep;
+use crate::solidity::declarable::is_too_deep;
 use crate::solidity::names::{self, quoted};
 use std::fmt::Debug;
 

@@ -18,8 +18,8 @@ pub use contract::file;
 use super::Dialect;
 use super::names::Scope;
 use super::ownership::Mutable;
+use crate::analysis::Footprints;
 use crate::ir::{Place, Program, Type};
-use crate::transform::Footprints;
 use std::collections::{HashMap, HashSet};
 
 /// The names in a file, and the declarations that its functions have asked for so far.

@@ -3,11 +3,12 @@
 use super::expr::unwidened;
 use super::function::Body;
 use super::{braces, list};
-use crate::ir::{BinaryOp, Expr, ExprKind, Failure, For, LocalId, Root, Stmt};
-use crate::solidity::limits::{gives_several, is_spread};
+use crate::analysis::read_place;
+use crate::ir::{BinaryOp, Code, Expr, ExprKind, Failure, For, LocalId, Root, Stmt};
+use crate::rewrite::negate;
+use crate::solidity::declarable::{gives_several, is_spread};
 use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{checks, is_checked, taken_members, wraps};
-use crate::transform::{Code, negate, read_place};
 
 /// Whether a statement gains from `unchecked`, and whether it has arithmetic that this would alter.
 fn arithmetic(stmt: &Stmt) -> (bool, bool) {

@@ -4,12 +4,12 @@ use super::braces;
 use super::expr::unwidened;
 use super::function::Body;
 
+use crate::analysis::read_place;
 use crate::ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
-use crate::solidity::limits::is_stored_by_parts;
+use crate::solidity::declarable::is_stored_by_parts;
 use crate::solidity::ownership::Keeping;
 use crate::solidity::prepare::{is_byte, wraps};
-use crate::solidity::stack::Home;
-use crate::transform::read_place;
+use crate::solidity::spill::Home;
 
 impl Body<'_, '_> {
     pub fn assign(&mut self, place: &Place, value: &Expr) -> String {

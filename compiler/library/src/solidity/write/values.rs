@@ -2,7 +2,7 @@
 
 use super::{File, braces, list};
 use crate::ir::{ConstantId, Panic, Type, Value};
-use crate::solidity::limits::is_stored_by_parts;
+use crate::solidity::declarable::is_stored_by_parts;
 use crate::solidity::names::{self, quoted};
 
 fn for_each(array: &str, lines: &[String]) -> String {

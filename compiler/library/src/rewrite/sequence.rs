@@ -3,9 +3,10 @@
 //! Afterwards no expression holds a statement or changes a local: blocks are gone, and a `Pop` is
 //! the whole value of a `Let`. Only an arm's `who` is left as it is.
 
-use super::{Footprint, Footprints, negate, take};
+use super::negate;
+use crate::analysis::{Footprint, Footprints};
 use crate::ir::{
-    BinaryOp, Block, Expr, ExprKind, Function, Local, LocalId, Place, Program, Stmt, Type,
+    BinaryOp, Block, Expr, ExprKind, Function, Local, LocalId, Place, Program, Stmt, Type, take,
 };
 
 /// The name of the locals that passes introduce. No Rust identifier is empty.

@@ -1,10 +1,9 @@
 //! What code reads, what it writes and how it can fail: enough to tell whether order matters.
 
-use super::{Code, runtime_roots};
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
-    Access, BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, FieldId, FieldKind,
-    FunctionId, Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
+    Access, BinaryOp, CallGraph, Code, Effects, Expr, ExprKind, FieldId, FieldKind, FunctionId,
+    Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp, runtime_roots,
 };
 use alloy_primitives::U256;
 use std::ops::{BitOr, BitOrAssign};
@@ -318,13 +317,23 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    fn call_out(&mut self, may_change: bool) {
-        self.found.fail(Fails::Somehow);
-        self.found.reads.world = true;
-        self.found.reads.fields = u128::MAX;
-        if may_change {
-            self.found.writes.world = true;
+    fn effects(&mut self, effects: Effects) {
+        if effects.any_of(Effects::VIEWS | Effects::CALLS) {
+            self.found.fail(Fails::Somehow);
+            self.found.reads.world = true;
+            self.found.reads.fields = u128::MAX;
+        }
+        if effects.any_of(Effects::CALLS) {
             self.found.writes |= self.all.reentered;
+        }
+        self.found.writes.world |= effects.any_of(Effects::CALLS | Effects::EMITS);
+        if effects.any_of(Effects::READS_ACCOUNTS) {
+            self.found.reads.world = true;
+        } else if effects.any_of(Effects::READS_CHAIN) {
+            self.found.reads.message = true;
+        }
+        if effects.any_of(Effects::AWAITS) {
+            self.found = self.found | self.all.of_waiting();
         }
     }
 
@@ -363,11 +372,18 @@ impl Visit for Collector<'_> {
                 self.found.fail(Fails::Somehow)
             }
             Stmt::Break(_) | Stmt::Continue(_) | Stmt::Return(_) => self.found.leaves = true,
-            Stmt::Emit(..) => self.found.writes.world = true,
-            Stmt::Transfer { .. } => self.call_out(true),
-            Stmt::Select(_) => self.found = self.found | self.all.of_waiting(),
-            _ => {}
+            Stmt::Let(..)
+            | Stmt::Assign(..)
+            | Stmt::Push(..)
+            | Stmt::Eval(_)
+            | Stmt::If(..)
+            | Stmt::For(_)
+            | Stmt::Labelled(..)
+            | Stmt::Emit(..)
+            | Stmt::Transfer { .. }
+            | Stmt::Select(_) => {}
         }
+        self.effects(stmt.own_effects());
         walk_stmt(self, stmt);
     }
 
@@ -377,13 +393,23 @@ impl Visit for Collector<'_> {
             ExprKind::Unary(UnaryOp::Negate, _) => self.found.fail(Fails::Only(Panic::Overflow)),
             ExprKind::Binary(op, left, right) => self.operator(*op, &left.ty, right),
             ExprKind::Call(callee, _) => self.found = self.found | self.all.of_function(*callee),
-            ExprKind::Chain(Chain::Balance) => self.found.reads.world = true,
-            ExprKind::Chain(_) => self.found.reads.message = true,
-            ExprKind::Builtin(Builtin::Ecrecover, _) => self.found.fail(Fails::Somehow),
-            ExprKind::Builtin(Builtin::RawCall, _) => self.call_out(true),
-            ExprKind::External(call) => self.call_out(!call.view),
-            _ => {}
+            ExprKind::Builtin(builtin, _) if builtin.can_fail() => self.found.fail(Fails::Somehow),
+            ExprKind::Word(_)
+            | ExprKind::Bytes(_)
+            | ExprKind::Zero
+            | ExprKind::Aggregate(_)
+            | ExprKind::Repeat(_)
+            | ExprKind::Read(_)
+            | ExprKind::Length(_)
+            | ExprKind::Unary(UnaryOp::Not, _)
+            | ExprKind::Cast(_)
+            | ExprKind::If(..)
+            | ExprKind::Block(..)
+            | ExprKind::Chain(_)
+            | ExprKind::Builtin(..)
+            | ExprKind::External(_) => {}
         }
+        self.effects(expr.own_effects());
         walk_expr(self, expr);
     }
 

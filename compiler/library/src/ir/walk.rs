@@ -1,7 +1,7 @@
 //! Traversals that take a closure, and the direct parts of statements and expressions.
 
-use crate::ir::visit::{self, Usage, Visit, VisitMut};
-use crate::ir::{Access, Block, Expr, ExprKind, FunctionId, Place, Program, Stmt};
+use super::visit::{self, Usage, Visit, VisitMut};
+use super::{Access, Block, Expr, ExprKind, FunctionId, Place, Program, Stmt};
 
 /// Anything that holds code.
 pub trait Code {

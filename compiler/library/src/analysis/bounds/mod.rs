@@ -13,31 +13,31 @@ use std::collections::VecDeque;
 /// An assignment that raises a limit more often than this is taken to do so for ever.
 const MOST_RISES: usize = 6;
 
-/// The limits of all variables: the fields, the constants, then each function's result and locals.
-pub struct Limits {
-    limits: Vec<U256>,
+/// The bounds of all variables: the fields, the constants, then each function's result and locals.
+pub struct Bounds {
+    bounds: Vec<U256>,
     first_constant: usize,
     results: Vec<usize>,
 }
 
-impl Limits {
+impl Bounds {
     /// Every length is below 2 to the power of `length_bits`.
-    pub fn of(machine: &Machine, length_bits: usize) -> Limits {
+    pub fn of(machine: &Machine, length_bits: usize) -> Bounds {
         let program = &machine.program;
-        let mut limits = vec![U256::ZERO; program.fields.len()];
-        limits.extend(program.constants.iter().map(|each| largest(&each.value)));
+        let mut bounds = vec![U256::ZERO; program.fields.len()];
+        bounds.extend(program.constants.iter().map(|each| largest(&each.value)));
         let mut results = Vec::new();
         for function in &program.functions {
-            results.push(limits.len());
-            limits.resize(limits.len() + 1 + function.locals.len(), U256::ZERO);
+            results.push(bounds.len());
+            bounds.resize(bounds.len() + 1 + function.locals.len(), U256::ZERO);
         }
         let entries = program.entries.iter().chain(&program.init);
         for entry in entries.chain(machine.probes()) {
             let first = results[entry.function.0] + 1;
-            limits[first..][..program.function(entry.function).parameters].fill(U256::MAX);
+            bounds[first..][..program.function(entry.function).parameters].fill(U256::MAX);
         }
-        let mut found = Limits {
-            limits,
+        let mut found = Bounds {
+            bounds,
             first_constant: program.fields.len(),
             results,
         };
@@ -46,13 +46,13 @@ impl Limits {
     }
 
     pub fn field(&self, field: FieldId) -> U256 {
-        self.limits[field.0]
+        self.bounds[field.0]
     }
 
     /// The largest word that a part of type `ty` in `root` can be.
     pub fn word(&self, function: FunctionId, root: Root, ty: &Type) -> U256 {
         if ty.is_unsigned() {
-            self.limits[self.variable(function, root)].min(type_limit(ty))
+            self.bounds[self.variable(function, root)].min(type_limit(ty))
         } else {
             type_limit(ty)
         }
@@ -71,7 +71,7 @@ impl Limits {
     }
 
     fn solve(&mut self, assignments: &[(usize, Formula)]) {
-        let mut readers = vec![Vec::new(); self.limits.len()];
+        let mut readers = vec![Vec::new(); self.bounds.len()];
         for (index, (_, formula)) in assignments.iter().enumerate() {
             formula.evaluate(&mut |variable| {
                 readers[variable].push(index);
@@ -84,10 +84,10 @@ impl Limits {
         while let Some(index) = queue.pop_front() {
             queued[index] = false;
             let (variable, ref formula) = assignments[index];
-            let limit = formula.evaluate(&mut |variable| self.limits[variable]);
-            if limit > self.limits[variable] {
+            let limit = formula.evaluate(&mut |variable| self.bounds[variable]);
+            if limit > self.bounds[variable] {
                 rises[index] += 1;
-                self.limits[variable] = if rises[index] > MOST_RISES {
+                self.bounds[variable] = if rises[index] > MOST_RISES {
                     formula.evaluate(&mut |_| U256::MAX)
                 } else {
                     limit

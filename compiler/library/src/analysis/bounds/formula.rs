@@ -1,6 +1,6 @@
 //! What flows into each variable, as formulas for its limit.
 
-use super::{Limits, type_limit};
+use super::{Bounds, type_limit};
 use crate::ir::visit::{Visit, walk_expr, walk_stmt};
 use crate::ir::{
     BinaryOp, Chain, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Root, Stmt,
@@ -26,14 +26,14 @@ pub enum Formula {
 /// Pairs of a variable and a formula that its limit must reach.
 pub fn assignments(
     program: &Program,
-    limits: &Limits,
+    bounds: &Bounds,
     length_bits: usize,
 ) -> Vec<(usize, Formula)> {
     let (mut assignments, mut increments) = (Vec::new(), BTreeMap::new());
     for (id, function) in program.functions.iter().enumerate() {
         let mut collector = Collector {
             program,
-            limits,
+            bounds,
             length_bits,
             function,
             id: FunctionId(id),
@@ -63,8 +63,8 @@ impl Formula {
             Formula::Known(limit) => *limit,
             Formula::Variable(variable) => limit_of(*variable),
             Formula::Largest(parts) => {
-                let limits = parts.iter().map(|part| part.evaluate(limit_of));
-                limits.max().unwrap_or_default()
+                let bounds = parts.iter().map(|part| part.evaluate(limit_of));
+                bounds.max().unwrap_or_default()
             }
             Formula::Capped(inner, cap) => inner.evaluate(limit_of).min(*cap),
             Formula::Binary(op, operands, least) => {
@@ -92,7 +92,7 @@ impl Formula {
 
 struct Collector<'a> {
     program: &'a Program,
-    limits: &'a Limits,
+    bounds: &'a Bounds,
     length_bits: usize,
     function: &'a Function,
     id: FunctionId,
@@ -122,7 +122,7 @@ impl Collector<'_> {
             }
             ExprKind::Binary(op, left, right) => self.binary(*op, self.formula(left), right),
             ExprKind::Read(place) | ExprKind::Pop(place) => Formula::Variable(self.variable(place)),
-            ExprKind::Call(callee, _) => Formula::Variable(self.limits.result(*callee)),
+            ExprKind::Call(callee, _) => Formula::Variable(self.bounds.result(*callee)),
             ExprKind::Length(_) => Formula::Known(ones(self.length_bits)),
             ExprKind::Chain(Chain::Now | Chain::BlockNumber) => Formula::Known(ones(64)),
             _ => Formula::Known(U256::MAX),
@@ -136,11 +136,11 @@ impl Collector<'_> {
     }
 
     fn variable(&self, place: &Place) -> usize {
-        self.limits.variable(self.id, place.root)
+        self.bounds.variable(self.id, place.root)
     }
 
     fn local(&self, local: LocalId) -> usize {
-        self.limits.variable(self.id, Root::Local(local))
+        self.bounds.variable(self.id, Root::Local(local))
     }
 
     fn assign(&mut self, variable: usize, value: &Expr) {
@@ -187,7 +187,7 @@ impl Visit for Collector<'_> {
                 let last = self.binary(BinaryOp::Sub, self.formula(&counted.end), &one);
                 self.assignments.push((self.local(counted.counter), last));
             }
-            Stmt::Return(value) => self.assign(self.limits.result(self.id), value),
+            Stmt::Return(value) => self.assign(self.bounds.result(self.id), value),
             _ => {}
         }
         walk_stmt(self, stmt);
@@ -196,7 +196,7 @@ impl Visit for Collector<'_> {
     fn expr(&mut self, expr: &Expr) {
         if let ExprKind::Call(callee, arguments) = &expr.kind {
             for (index, argument) in arguments.iter().enumerate() {
-                let parameter = self.limits.variable(*callee, Root::Local(LocalId(index)));
+                let parameter = self.bounds.variable(*callee, Root::Local(LocalId(index)));
                 self.assign(parameter, argument);
             }
         }

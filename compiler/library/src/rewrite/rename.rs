@@ -1,8 +1,9 @@
 //! Renumbering of locals and labels, to move code from one function into another.
 
-use super::Code;
+use crate::analysis::free_label;
 use crate::ir::{
-    Block, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Place, Root, Stmt,
+    Block, Code, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Place, Root, Stmt,
+    take,
 };
 
 /// Replaces each local, where it is declared and where it is used.
@@ -74,7 +75,7 @@ impl Inliner<'_> {
                 .into_iter()
                 .for_each(|label| label.0 += self.free_label)
         });
-        self.free_label += super::free_label(&callee.body);
+        self.free_label += free_label(&callee.body);
         body
     }
 
@@ -82,7 +83,7 @@ impl Inliner<'_> {
         let mut returns = 0;
         body.each_stmt(|stmt| returns += usize::from(matches!(stmt, Stmt::Return(_))));
         if let (1, Some(Stmt::Return(value))) = (returns, body.last_mut()) {
-            let value = super::take(value);
+            let value = take(value);
             body.pop();
             start.extend(body);
             return Expr::block(start, value);

@@ -5,13 +5,14 @@
 //! locals move into a struct in memory: its frame.
 
 use super::Dialect;
-use super::limits::{MOST_ARGUMENTS, can_call, gives_several, is_spread, is_too_deep};
+use super::declarable::{MOST_ARGUMENTS, can_call, gives_several, is_spread, is_too_deep};
 use super::locations::{calldata_slots, in_calldata};
 use super::prepare::Prepared;
+use crate::analysis::{Footprints, Uses};
 use crate::ir::{
     BinaryOp, Builtin, CallGraph, Expr, ExprKind, Function, FunctionId, LocalId, Place, Root, Stmt,
 };
-use crate::transform::{Footprints, Target, Uses, sequence_for};
+use crate::rewrite::{Target, sequence_for};
 
 const REACH: usize = 16;
 const MOST_ENCODED_SLOTS: usize = 8;

@@ -1,14 +1,14 @@
 //! Solidity checks a word in calldata when it is read, and Prisma checks all of them up front. The
 //! two agree on an entry that reads every word whenever it succeeds, so that needs no extra pass.
 
-use super::limits::MOST_ARGUMENTS;
+use super::declarable::MOST_ARGUMENTS;
 use super::locations::is_full_word;
-use super::stack::{Home, Homes};
+use super::spill::{Home, Homes};
+use crate::analysis::{read_place, whole_local};
 use crate::ir::{
-    Access, BinaryOp, Builtin, Expr, ExprKind, For, FunctionId, LocalId, Place, Program, Root,
-    Stmt, Type,
+    Access, BinaryOp, Builtin, Code, Expr, ExprKind, For, FunctionId, LocalId, Place, Program,
+    Root, Stmt, Type,
 };
-use crate::transform::{Code, read_place, whole_local};
 use std::collections::HashMap;
 
 /// Calls are followed this deep.
