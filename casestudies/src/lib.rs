@@ -66,6 +66,7 @@ macro_rules! files {
         &[$(
             files!(@one $folder, "/study.toml"),
             files!(@one $folder, "/", $folder, ".rs"),
+            files!(@one $folder, "/Tuned.sol"),
             $(files!(@one $folder, "/", $helper),)*
         )*]
     };
@@ -74,8 +75,8 @@ macro_rules! files {
     };
 }
 
-/// Every study file, program and helper contract as `(path, text)`. A path is relative to this
-/// crate's folder, such as `escrow/study.toml`.
+/// Every study file, program, rival and helper contract as `(path, text)`. A path is relative to
+/// this crate's folder, such as `escrow/study.toml`.
 pub const FILES: &[(&str, &str)] = files! {
     "token": "OpenZeppelinToken.sol" "SoladyToken.sol";
     "crowdfunding": "GreedyBacker.sol";
@@ -83,7 +84,7 @@ pub const FILES: &[(&str, &str)] = files! {
     "wallet": "Target.sol";
     "notary":;
     "rock-paper-scissors":;
-    "tictactoe": "HandPacked.sol";
+    "tictactoe":;
     "hangman":;
     "chinese-checkers":;
     "ttt-library":;

@@ -79,5 +79,7 @@ contract Lottery {
         uint256 count = candidates.length;
         winner = count == 0 ? organiser : candidates[seed % count];
         phase = DRAWN;
+        // Never read again, and the refund exceeds the price.
+        if (count != 0) delete seed;
     }
 }

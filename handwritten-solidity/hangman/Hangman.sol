@@ -82,6 +82,7 @@ contract Hangman {
         (uint256 size, uint256 left) = (length, hidden);
         guard(phase == OPENING, host);
         require(keccak256(abi.encodePacked(word, salt)) == commitment, "commitment");
+        delete commitment;
         outcome = left != 0 && word.length == size && truthful(word) ? HOST_WINS : GUESSER_WINS;
         phase = OVER;
     }

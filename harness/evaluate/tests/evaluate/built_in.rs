@@ -11,7 +11,7 @@ fn all_are_measured_in_a_folder_without_them() {
     project.run("").ends(0, &[]);
     let summary = project.read("reports/current/summary.csv");
     for study in STUDIES {
-        for variant in VARIANTS {
+        for variant in VARIANTS.into_iter().chain(["tuned"]) {
             assert!(
                 summary.contains(&format!("\n{study},{variant},")),
                 "{study}, {variant}"
@@ -29,7 +29,7 @@ fn all_are_measured_in_a_folder_without_them() {
     let alone = project.read("reports/partial/current/summary.csv");
     assert_eq!(
         alone.lines().filter(|row| summary.contains(row)).count(),
-        1 + VARIANTS.len()
+        ["header", "tuned"].len() + VARIANTS.len()
     );
 }
 
