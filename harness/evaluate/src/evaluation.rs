@@ -197,6 +197,8 @@ fn describe(
         code,
         protocol: protocol.unwrap_or_default(),
         variants,
+        skipped: Vec::new(),
+        baseline_author: study.baseline_author.clone(),
         sources: Sources {
             prisma: study.prisma.text.to_string(),
             generated_solidity: generated.unwrap_or_default(),

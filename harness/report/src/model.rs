@@ -38,14 +38,20 @@ pub struct Profile {
 pub struct Study {
     pub name: String,
     pub category: Option<String>,
+    /// Who wrote the baseline, if the study says so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline_author: Option<String>,
     /// The study's part of its LaTeX macros' names. Derived from `name` if absent.
     pub latex_name: Option<String>,
     pub published: Option<Published>,
     pub code: Code,
     /// The state diagram. It has no states if the contract has no protocol.
     pub protocol: Protocol,
-    /// [`HANDWRITTEN`] and any others, in the order in which reports show them.
+    /// In the order in which reports show them. Without [`HANDWRITTEN`] there are no overheads.
     pub variants: Vec<Variant>,
+    /// The names of its other variants, which the run was told not to measure.
+    #[serde(skip)]
+    pub skipped: Vec<String>,
     #[serde(skip)]
     pub sources: Sources,
     #[serde(skip)]
@@ -117,6 +123,9 @@ pub struct Variant {
     pub name: String,
     /// Other code for comparison: it stays out of the paper's plots and of the ceilings.
     pub reference: bool,
+    /// The version of solc that compiled it, if its pragmas rule out the profile's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solc_version: Option<String>,
     pub runtime_bytes: u64,
     /// The same steps with the same outcomes, in the same order, for every variant of a study.
     pub transactions: Vec<Transaction>,

@@ -198,7 +198,12 @@ impl Solc {
             .map(|(name, source)| (name, json!({ "content": *source.text })))
             .collect();
         let mut settings = self.profile.solc_settings();
-        let wanted = ["abi", "evm.bytecode.object", "evm.bytecode.linkReferences"];
+        let wanted = [
+            "abi",
+            "evm.bytecode.object",
+            "evm.bytecode.linkReferences",
+            "evm.deployedBytecode.object",
+        ];
         settings["outputSelection"] = json!({ &unit.entry: { &unit.contract: wanted } });
         json!({ "language": "Solidity", "sources": sources, "settings": settings }).to_string()
     }

@@ -14,9 +14,10 @@ use crate::error::{abridged, collect_all, nearest};
 use crate::profile::release_number;
 use crate::{Error, Result};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "name",
     "category",
+    "baseline_by",
     "latex_name",
     "prisma",
     "solidity",
@@ -51,6 +52,7 @@ pub fn read(file: Source) -> Result<Study> {
     Ok(Study {
         name,
         category: root.optional("category", Node::name)?,
+        baseline_author: root.optional("baseline_by", Node::name)?,
         latex_name: root.optional("latex_name", Node::name)?,
         published: root.optional("published", Node::deserialize)?,
         limits: root

@@ -24,6 +24,7 @@ const MANIFEST: &str = "study.toml";
 pub struct Study {
     pub name: String,
     pub category: Option<String>,
+    pub baseline_author: Option<String>,
     pub latex_name: Option<String>,
     pub published: Option<Published>,
     pub limits: Limits,

@@ -48,6 +48,7 @@ pub fn study(name: &str, steps: &[(&str, [u64; 3])]) -> Study {
     let variant = |index: usize| Variant {
         name: VARIANTS[index].into(),
         reference: false,
+        solc_version: None,
         runtime_bytes: 900 - 100 * index as u64,
         transactions: (1..)
             .zip(steps)
