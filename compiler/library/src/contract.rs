@@ -79,6 +79,12 @@ impl Contract {
         self.emit(|machine| evm::assembly(machine, fork))
     }
 
+    /// The optimised graph that the deployed code is scheduled from.
+    #[doc(hidden)]
+    pub fn graph(&self, fork: Fork) -> String {
+        with_deep_stack(|| evm::graph(&self.machine, fork))
+    }
+
     /// The program after the pass of this name. Any other name gives it before all passes.
     #[doc(hidden)]
     pub fn listing(&self, pass: &str) -> String {

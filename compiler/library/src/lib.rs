@@ -20,7 +20,6 @@ pub mod diagnostics;
 mod diagram;
 #[doc(hidden)]
 pub mod evm;
-mod fork;
 #[doc(hidden)]
 pub mod ir;
 mod limits;
@@ -41,6 +40,6 @@ mod text;
 pub use contract::{Contract, check};
 pub use diagnostics::Diagnostics;
 pub use diagram::Diagram;
-pub use fork::Fork;
+pub use prisma_fork::Fork;
 pub use source::Source;
 pub use text::{EncodingError, decode_text};

@@ -8,11 +8,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 /// What `--emit` takes besides the names of the passes, each with the extension of its file.
-const ARTIFACTS: [(&str, &str); 6] = [
+const ARTIFACTS: &[(&str, &str)] = &[
     ("solidity", "sol"),
     ("abi", "abi.json"),
     ("bytecode", "bin"),
     ("assembly", "asm"),
+    ("graph", "graph"),
     ("mermaid", "mmd"),
     ("checked", "checked.ir"),
 ];
@@ -24,7 +25,7 @@ pub struct Options {
     /// An artifact, or the program after a pass [default: solidity; with --out also abi, bytecode]
     #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = emit_names())]
     emit: Vec<String>,
-    /// The hard fork to compile for, from istanbul to osaka
+    /// The hard fork to compile for, from istanbul to amsterdam
     #[arg(long, value_name = "NAME", default_value_t)]
     fork: Fork,
     /// Write files into this folder instead of printing
@@ -76,6 +77,7 @@ fn emit(contract: &Contract, name: &str, fork: Fork) -> Result<String, Failure> 
         "abi" => format!("{:#}", serde_json::json!(contract.abi())),
         "bytecode" => alloy_primitives::hex::encode_prefixed(contract.bytecode(fork)?),
         "assembly" => contract.assembly(fork)?,
+        "graph" => contract.graph(fork),
         "mermaid" => contract.diagram().mermaid(),
         pass => contract.listing(pass),
     })

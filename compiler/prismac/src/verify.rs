@@ -16,7 +16,7 @@ pub struct Options {
     #[arg(long, value_name = "N", default_value_t = prisma_verify::Options::default().transactions as u32)]
     #[arg(value_parser = clap::value_parser!(u32).range(10..))]
     transactions: u32,
-    /// The version of the EVM, from istanbul to osaka
+    /// The version of the EVM, from istanbul to amsterdam
     #[arg(long, value_name = "NAME", default_value_t)]
     fork: Fork,
 }

@@ -23,7 +23,7 @@ pub struct Profile {
 #[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
 #[command(next_help_heading = "Changing a profile (the reports get a folder of their own)")]
 pub struct Overrides {
-    /// The fork to compile for and to run on, from istanbul to osaka
+    /// The fork to compile for and to run on, from istanbul to amsterdam
     #[arg(long, value_name = "NAME")]
     fork: Option<Fork>,
     /// The version of the npm package `solc`
@@ -39,11 +39,12 @@ pub struct Overrides {
 
 impl Profile {
     /// The built-in profiles. The first is the default.
-    pub fn all() -> [Self; 3] {
+    pub fn all() -> [Self; 4] {
         [
             ("current", Fork::Osaka, "0.8.39", true, 200),
             ("legacy", Fork::Osaka, "0.8.39", false, 200),
             ("paper", Fork::Istanbul, "0.8.1", false, 20),
+            ("amsterdam", Fork::Amsterdam, "0.8.39", true, 200),
         ]
         .map(|(name, fork, solc, via_ir, optimizer_runs)| Self {
             name: name.into(),
@@ -62,7 +63,7 @@ impl Profile {
             .ok_or_else(|| {
                 let hint = nearest(name, Self::all().map(|profile| profile.name));
                 Error::unusable(format!(
-                    "unknown profile `{name}`; {hint} There are current, legacy, paper and all"
+                    "unknown profile `{name}`; {hint} There are current, legacy, paper, amsterdam and all"
                 ))
             })
     }
@@ -103,6 +104,10 @@ impl Profile {
         });
         if self.can_omit_cbor() {
             settings["metadata"]["appendCBOR"] = false.into();
+        }
+        if self.fork >= Fork::Amsterdam {
+            // solc takes a fork that the main chain has not reached only with this.
+            settings["experimental"] = true.into();
         }
         if self.via_ir {
             settings["viaIR"] = true.into();

@@ -26,12 +26,6 @@ use layout::{Home, Layout};
 use lower::Context;
 use std::ops::Range;
 
-/// EIP-170.
-const MOST_DEPLOYED_BYTES: usize = 24_576;
-
-/// EIP-3860, from Shanghai on.
-const MOST_CREATION_BYTES: usize = 2 * MOST_DEPLOYED_BYTES;
-
 pub struct Bytecode {
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
     pub creation: Vec<u8>,
@@ -57,16 +51,11 @@ pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
         machine,
         "the contract's code",
         &deployed,
-        MOST_DEPLOYED_BYTES,
+        fork.most_deployed_bytes(),
     )?;
     let creation = build(lower::constructor(context, &deployed), fork);
-    if fork >= Fork::Shanghai {
-        within_limit(
-            machine,
-            "the code that deploys it",
-            &creation,
-            MOST_CREATION_BYTES,
-        )?;
+    if let Some(limit) = fork.most_creation_bytes() {
+        within_limit(machine, "the code that deploys it", &creation, limit)?;
     }
     Ok(Bytecode {
         creation: creation.bytes,
@@ -115,12 +104,27 @@ pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     Ok(lines.join("\n") + "\n")
 }
 
-fn deployed(context: Context) -> Code {
+/// The functions of the deployed code, as the optimiser leaves them.
+pub fn graph(machine: &Machine, fork: Fork) -> String {
+    let layout = Layout::new(machine, fork);
+    let mut module = runtime(Context::new(machine, &layout, fork));
+    optimise::optimise(&mut module);
+    let functions = optimise::Calls::of(&module).top_down.into_iter().map(|id| {
+        let function = &module.functions[id];
+        format!("; {id:?}: {}\n{function}\n", function.name)
+    });
+    let reverts = module.reverts.iter().enumerate();
+    let reverts = reverts.map(|(index, revert)| format!("; revert {index}: {revert:?}\n"));
+    functions.chain(reverts).collect()
+}
+
+fn runtime(context: Context) -> graph::Module {
     let entries: Vec<&Entry> = context.program.entries.iter().collect();
-    let mut code = build(
-        lower::runtime(context, &entries, context.program.receive),
-        context.fork,
-    );
+    lower::runtime(context, &entries, context.program.receive)
+}
+
+fn deployed(context: Context) -> Code {
+    let mut code = build(runtime(context), context.fork);
     // Clients can ask for an immutable that the contract itself never reads.
     for (field, bytes) in immutables_of(context.layout) {
         code.immutables.entry(field).or_insert_with(|| {

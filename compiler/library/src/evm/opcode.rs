@@ -71,6 +71,27 @@ impl Opcode {
         }
     }
 
+    /// How many operands it takes, and how many results it gives.
+    pub fn arity(self) -> (usize, usize) {
+        use Opcode::*;
+        match self {
+            Stop | JumpDest | Invalid => (0, 0),
+            Address | Caller | CallValue | CallDataSize | CodeSize | Timestamp | Number
+            | ChainId | ReturnDataSize | SelfBalance | Gas => (0, 1),
+            Pop | Jump => (1, 0),
+            IsZero | Not | CallDataLoad | ExtCodeSize | MLoad | SLoad | TLoad => (1, 1),
+            MStore | MStore8 | SStore | TStore | JumpI | Return | Revert => (2, 0),
+            Add | Mul | Sub | Div | SDiv | Mod | SMod | SignExtend | Lt | Gt | SLt | SGt | Eq
+            | And | Or | Xor | Byte | Shl | Shr | Sar | Keccak256 => (2, 1),
+            CallDataCopy | CodeCopy | ReturnDataCopy | MCopy | Log1 => (3, 0),
+            Log2 => (4, 0),
+            Log3 => (5, 0),
+            Log4 => (6, 0),
+            StaticCall => (6, 1),
+            Call => (7, 1),
+        }
+    }
+
     pub fn name(self) -> String {
         format!("{self:?}").to_uppercase()
     }

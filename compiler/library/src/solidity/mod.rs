@@ -16,11 +16,13 @@ mod write;
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
 use crate::ir::Machine;
+use crate::protocol::assert_valid;
 
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
     let mut prepared = prepare::prepare(machine, dialect)?;
     let homes = spill::fit(&mut prepared, dialect);
+    assert_valid(&prepared.program, "spill");
     Ok(write::file(&prepared, &homes, dialect))
 }
 

@@ -13,7 +13,6 @@ use revm::bytecode::{Bytecode, opcode};
 use revm::context::{CfgEnv, TxEnv};
 use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::handler::{MainnetContext, MainnetEvm};
-use revm::primitives::hardfork::SpecId;
 use revm::state::{AccountInfo, EvmState};
 use revm::{Context, DatabaseCommit, InspectEvm, MainBuilder, MainContext};
 use std::collections::BTreeMap;
@@ -166,12 +165,13 @@ impl Chain {
             Recipient::Contract => (TxKind::Call(self.contract), data, CALL_GAS),
             Recipient::Other(address) => (TxKind::Call(address), data, CALL_GAS),
         };
+        evm.ctx.cfg.tx_gas_limit_cap = Some(gas_limit);
         let env = TxEnv {
             caller: RELAYER,
             kind,
             value,
             data,
-            gas_limit,
+            gas_limit: gas_limit + self.fork.reservoir(),
             chain_id: Some(CHAIN_ID),
             ..TxEnv::default()
         };
@@ -189,7 +189,7 @@ impl Chain {
     }
 
     fn evm(&self) -> Evm<'_> {
-        let mut config = CfgEnv::new_with_spec(spec(self.fork));
+        let mut config = CfgEnv::new_with_spec(self.fork.spec());
         config.chain_id = CHAIN_ID;
         config.disable_nonce_check = true;
         // Size is the compiler's to refuse; here only behaviour counts.
@@ -208,17 +208,4 @@ impl Chain {
 pub fn is_precompile(address: Address) -> bool {
     let number = U256::from_be_slice(address.as_slice()).saturating_to::<u64>();
     matches!(number, 1..=0x11 | 0x100)
-}
-
-fn spec(fork: Fork) -> SpecId {
-    match fork {
-        Fork::Istanbul => SpecId::ISTANBUL,
-        Fork::Berlin => SpecId::BERLIN,
-        Fork::London => SpecId::LONDON,
-        Fork::Paris => SpecId::MERGE,
-        Fork::Shanghai => SpecId::SHANGHAI,
-        Fork::Cancun => SpecId::CANCUN,
-        Fork::Prague => SpecId::PRAGUE,
-        _ => SpecId::OSAKA,
-    }
 }

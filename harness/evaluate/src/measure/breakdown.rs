@@ -4,6 +4,7 @@ use prisma_report::Breakdown;
 use revm::Inspector;
 use revm::bytecode::opcode;
 use revm::context::result::ResultGas;
+use revm::context_interface::cfg::GasParams;
 use revm::interpreter::interpreter_types::Jumps;
 use revm::interpreter::{
     CallInputs, CallOutcome, CreateInputs, CreateOutcome, Interpreter, InterpreterResult,
@@ -11,16 +12,17 @@ use revm::interpreter::{
 
 use super::chain::GAS_LIMIT;
 
-const CODE_DEPOSIT_PER_BYTE: u64 = 200;
-
 /// Watches one transaction.
 #[derive(Default)]
 pub struct Meter {
-    depth: usize,
+    /// For each running frame, the growth before it.
+    frames: Vec<Growth>,
+    growth: Growth,
+    /// Whether the transaction itself created a contract.
+    deployed: bool,
     running: Option<Instruction>,
     intrinsic: u64,
     storage: u64,
-    code_deposit: u64,
     calls_and_logs: u64,
     /// What the outermost frame used, and what it asks to have refunded.
     execution: u64,
@@ -32,39 +34,67 @@ struct Instruction {
     is_storage: bool,
     gas_left: u64,
     memory_cost: u64,
+    state_gas: i64,
+}
+
+/// What frames have added to the chain, unless they were undone.
+#[derive(Clone, Copy, Default)]
+struct Growth {
+    code_bytes: usize,
+    /// The state gas of new slots (EIP-8037). Clearing one in the same transaction gives it back.
+    slot_gas: i64,
 }
 
 impl Meter {
-    pub fn breakdown(&self, receipt: &ResultGas, refund_quotient: u64) -> Breakdown {
+    pub fn breakdown(&self, receipt: &ResultGas, prices: &GasParams) -> Breakdown {
+        let Growth {
+            code_bytes,
+            slot_gas,
+        } = self.growth;
+        let deposit = prices.code_deposit_cost(code_bytes);
+        // State gas comes from the reservoir, so no frame's gas shows it.
+        let state = receipt.state_gas_spent_final();
+        let (slots, code) = (
+            slot_gas.max(0) as u64,
+            prices.code_deposit_state_gas(code_bytes),
+        );
+        let accounts = state.saturating_sub(slots + code);
+        let own_account = if self.deployed {
+            prices.create_state_gas().min(accounts)
+        } else {
+            0
+        };
         // Where the calldata floor (EIP-7623) applies, revm's result no longer tells what was spent
         // and refunded. So both come from the frames, and the floor is a top-up.
-        let spent = self.intrinsic + self.execution;
-        let refund = self.refund.min(spent / refund_quotient);
+        let spent = self.intrinsic + self.execution + state;
+        let refund = self.refund.min(spent / prices.max_refund_quotient());
         let top_up = receipt.floor_gas().saturating_sub(spent - refund);
-        let attributed = self.storage + self.code_deposit + self.calls_and_logs;
+        let attributed = self.storage + deposit + self.calls_and_logs;
         Breakdown {
-            intrinsic: self.intrinsic + top_up,
-            storage: self.storage,
-            code_deposit: self.code_deposit,
-            calls_and_logs: self.calls_and_logs,
+            intrinsic: self.intrinsic + own_account + top_up,
+            storage: self.storage + slots,
+            code_deposit: deposit + code,
+            calls_and_logs: self.calls_and_logs + accounts - own_account,
             computation: self.execution.saturating_sub(attributed),
             refund,
         }
     }
 
     fn enter(&mut self, gas_limit: u64) {
-        if self.depth == 0 {
+        if self.frames.is_empty() {
             self.intrinsic = GAS_LIMIT - gas_limit;
         } else {
             // The instruction was charged for the gas it passes on, which the callee accounts for.
             self.calls_and_logs = self.calls_and_logs.saturating_sub(gas_limit);
         }
-        self.depth += 1;
+        self.frames.push(self.growth);
     }
 
     fn leave(&mut self, frame: &InterpreterResult) {
-        self.depth -= 1;
-        if self.depth == 0 {
+        if let (Some(before), false) = (self.frames.pop(), frame.is_ok()) {
+            self.growth = before;
+        }
+        if self.frames.is_empty() {
             self.execution = used(frame);
             self.refund = if frame.is_ok() {
                 frame.gas.refunded().max(0) as u64
@@ -91,6 +121,7 @@ impl<C> Inspector<C> for Meter {
             is_storage,
             gas_left,
             memory_cost,
+            state_gas: frame.gas.state_gas_spent(),
         });
     }
 
@@ -109,6 +140,7 @@ impl<C> Inspector<C> for Meter {
             .saturating_sub(memory);
         if instruction.is_storage {
             self.storage += cost;
+            self.growth.slot_gas += frame.gas.state_gas_spent() - instruction.state_gas;
         } else {
             self.calls_and_logs += cost;
         }
@@ -133,7 +165,8 @@ impl<C> Inspector<C> for Meter {
 
     fn create_end(&mut self, _: &mut C, _: &CreateInputs, outcome: &mut CreateOutcome) {
         if outcome.result.is_ok() {
-            self.code_deposit += CODE_DEPOSIT_PER_BYTE * outcome.result.output.len() as u64;
+            self.growth.code_bytes += outcome.result.output.len();
+            self.deployed = self.frames.len() == 1;
         }
         self.leave(&outcome.result);
     }

@@ -10,7 +10,7 @@ use revm::context::result::{ExecutionResult, HaltReason, Output};
 use revm::context::{CfgEnv, TxEnv};
 use revm::database::InMemoryDB;
 use revm::handler::MainnetContext;
-use revm::primitives::hardfork::SpecId;
+use revm::primitives::eip7708::ETH_TRANSFER_LOG_ADDRESS;
 use revm::state::AccountInfo;
 use revm::{
     Context, ExecuteCommitEvm, ExecuteEvm, InspectEvm, MainBuilder, MainContext, MainnetEvm,
@@ -19,8 +19,8 @@ use revm::{
 use super::breakdown::Meter;
 use crate::{Error, Result};
 
-/// Every transaction's gas limit: the most that Osaka allows (EIP-7825).
-pub const GAS_LIMIT: u64 = 1 << 24;
+/// Every transaction's gas limit, apart from the reservoir for new state.
+pub const GAS_LIMIT: u64 = Fork::EXECUTION_GAS;
 
 /// What a funded account starts with: more than any workload sends, and no sum overflows.
 pub const FUNDS: U256 = U256::from_limbs([0, 0, 0, 1]);
@@ -61,27 +61,18 @@ pub struct Receipt {
 /// A chain with a gas price of zero, one block for each transaction, and a clock that stands still.
 pub struct Chain {
     evm: MainnetEvm<MainnetContext<InMemoryDB>, Meter>,
+    fork: Fork,
 }
 
 impl Chain {
     pub fn new(fork: Fork) -> Self {
-        let spec = match fork {
-            Fork::Istanbul => SpecId::ISTANBUL,
-            Fork::Berlin => SpecId::BERLIN,
-            Fork::London => SpecId::LONDON,
-            Fork::Paris => SpecId::MERGE,
-            Fork::Shanghai => SpecId::SHANGHAI,
-            Fork::Cancun => SpecId::CANCUN,
-            Fork::Prague => SpecId::PRAGUE,
-            Fork::Osaka => SpecId::OSAKA,
-            other => unreachable!("a test checks that every fork has a chain, also {other}"),
-        };
         let context = Context::mainnet()
             .with_db(InMemoryDB::default())
-            .with_cfg(CfgEnv::new_with_spec(spec).with_chain_id(CHAIN_ID))
+            .with_cfg(CfgEnv::new_with_spec(fork.spec()).with_chain_id(CHAIN_ID))
             .modify_block_chained(|block| block.timestamp = U256::from(START_TIME));
         Self {
             evm: context.build_mainnet_with_inspector(Meter::default()),
+            fork,
         }
     }
 
@@ -117,19 +108,21 @@ impl Chain {
             .collect();
         self.evm.commit(done.state);
         let gas = done.result.gas().tx_gas_used();
-        let refund_quotient = self.evm.ctx.cfg.gas_params.max_refund_quotient();
         Ok(Receipt {
             ending: ending(&done.result),
             gas,
             breakdown: self
                 .evm
                 .inspector
-                .breakdown(done.result.gas(), refund_quotient),
+                .breakdown(done.result.gas(), &self.evm.ctx.cfg.gas_params),
             balances,
             deployed: (done.result.created_address())
                 .zip(done.result.output().map(|code| code.len())),
             logs: if done.result.is_success() {
-                done.result.into_logs()
+                // Amsterdam logs each transfer of Ether (EIP-7708). Those are compared as balances.
+                let logs = done.result.into_logs().into_iter();
+                logs.filter(|log| log.address != ETH_TRANSFER_LOG_ADDRESS)
+                    .collect()
             } else {
                 Vec::new()
             },
@@ -154,7 +147,7 @@ impl Chain {
             nonce: self
                 .account(message.from)
                 .map_or(0, |account| account.nonce),
-            gas_limit: GAS_LIMIT,
+            gas_limit: GAS_LIMIT + self.fork.reservoir(),
             chain_id: Some(CHAIN_ID),
             ..TxEnv::default()
         }

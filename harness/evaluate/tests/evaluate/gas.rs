@@ -71,6 +71,11 @@ fn storage_is_cold_in_every_transaction() {
             assert_eq!(
                 two_loads.call("").breakdown,
                 Breakdown {
+                    intrinsic: if fork == Fork::Amsterdam {
+                        15_000
+                    } else {
+                        21_000
+                    },
                     storage,
                     computation: 6,
                     ..PLAIN
@@ -136,6 +141,58 @@ fn a_deployment_pays_for_its_code() {
         ..PLAIN
     };
     assert_eq!(deployment.breakdown, expected);
+}
+
+#[test]
+fn the_cost_model_has_each_forks_prices() {
+    for &fork in Fork::ALL {
+        let mut store = Deployed::new(fork, STORE_SIZE);
+        let slots = ["01", "0101"].map(|data| store.call(data).breakdown.storage as usize);
+        let load = Deployed::new(fork, "6000 54").call("").breakdown.storage as usize;
+        let deposit = store.deployment.breakdown.code_deposit as usize;
+        // The loop spends enough for the refund to stay below its cap.
+        let mut busy = Deployed::new(fork, "36 6000 55 611000 5b 6001 90 03 80 6007 57");
+        busy.call("01");
+        let found = prisma_fork::Costs {
+            code_byte: deposit / 4,
+            load,
+            new_slot: slots[0],
+            changed_slot: slots[1],
+            clear_refund: busy.call("").breakdown.refund as usize,
+        };
+        assert_eq!(found, fork.costs(), "{fork}");
+    }
+}
+
+#[test]
+fn state_gas_counts_only_where_the_state_stays() {
+    let storage = |code| {
+        Deployed::new(Fork::Amsterdam, code)
+            .call("")
+            .breakdown
+            .storage
+    };
+    let (undone, reverted) = ("6001 5f 55 5f 5f 55", "6001 5f 55 5f 5f fd");
+    assert_eq!([undone, reverted].map(storage), [12_200, 12_100]);
+}
+
+#[test]
+fn amsterdam_deploys_large_code_and_its_transfer_logs_are_left_out() {
+    let mut chain = Chain::new(Fork::Amsterdam);
+    chain.fund(SENDER);
+    let large = send(&mut chain, None, "62010000 5f f3");
+    assert_eq!(large.breakdown.code_deposit, 65_536 * 1_530);
+    // Passes its Ether on to a new account.
+    let mut payer = Deployed::new(Fork::Amsterdam, "5f 5f 5f 5f 34 61beef 5a f1");
+    let message = Message {
+        from: SENDER,
+        to: Some(payer.deployment.deployed.unwrap().0),
+        value: U256::ONE,
+        data: Bytes::new(),
+    };
+    let paid = payer.chain.send(&message).unwrap();
+    assert_eq!((paid.breakdown.total(), paid.logs.len()), (paid.gas, 0));
+    assert!(paid.breakdown.calls_and_logs > 120 * 1_530);
 }
 
 #[test]

@@ -6,10 +6,7 @@ use crate::evm::graph::Symbol;
 use crate::evm::opcode::Opcode;
 use crate::ir::ones;
 use alloy_primitives::U256;
-
-/// How much gas in one call weighs as much as a byte of code. A byte costs about 216 gas to
-/// deploy, so this is right for code that runs some 40 times.
-pub const GAS_PER_BYTE: usize = 5;
+use prisma_fork::Costs;
 
 #[derive(Clone, Copy)]
 enum Recipe {
@@ -21,13 +18,13 @@ enum Recipe {
     Mask(usize),
 }
 
-/// In gas, with bytes at [`GAS_PER_BYTE`].
-pub fn push_cost(word: U256) -> usize {
-    Recipe::best(word).cost()
+/// In gas, with bytes at [`Costs::gas_per_byte`].
+pub fn push_cost(word: U256, costs: Costs) -> usize {
+    Recipe::best(word, costs).cost(costs)
 }
 
-pub fn push_size(word: U256) -> usize {
-    Recipe::best(word).size().0
+pub fn push_size(word: U256, costs: Costs) -> usize {
+    Recipe::best(word, costs).size().0
 }
 
 /// Resolves heap addresses, and replaces each constant by its cheapest code.
@@ -43,7 +40,7 @@ pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
             Some(word) if previous == Some(word) && (fork < Fork::Shanghai || !word.is_zero()) => {
                 items.push(Item::Dup(1));
             }
-            Some(word) => Recipe::best(word).write(items),
+            Some(word) => Recipe::best(word, fork.costs()).write(items),
             None => items.push(item),
         }
         previous = word;
@@ -51,7 +48,7 @@ pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
 }
 
 impl Recipe {
-    fn best(word: U256) -> Recipe {
+    fn best(word: U256, costs: Costs) -> Recipe {
         if word.bit_len() <= 32 {
             return Recipe::Plain(word);
         }
@@ -66,7 +63,7 @@ impl Recipe {
         let cheapest = recipes
             .into_iter()
             .flatten()
-            .min_by_key(|recipe| recipe.cost());
+            .min_by_key(|recipe| recipe.cost(costs));
         cheapest.unwrap_or(Recipe::Plain(word))
     }
 
@@ -81,9 +78,9 @@ impl Recipe {
         }
     }
 
-    fn cost(self) -> usize {
+    fn cost(self, costs: Costs) -> usize {
         let (bytes, instructions) = self.size();
-        GAS_PER_BYTE * bytes + 3 * instructions
+        costs.gas_per_byte() * bytes + 3 * instructions
     }
 
     fn write(self, items: &mut Vec<Item>) {

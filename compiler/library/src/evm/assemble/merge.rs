@@ -1,8 +1,8 @@
 //! Lets chunks that end alike share their tail, and skips those that only jump.
 
-use super::constants::GAS_PER_BYTE;
 use super::{Chunk, Ending, Item, Label, peephole, size};
 use crate::evm::opcode::Opcode;
+use prisma_fork::Costs;
 use std::mem::take;
 
 const JUMP_BYTES: usize = 4;
@@ -11,7 +11,7 @@ const JUMP_GAS: usize = 12;
 /// Merging one set of tails can make others alike.
 const ROUNDS: usize = 3;
 
-pub fn merge(chunks: &mut Vec<Chunk>) {
+pub fn merge(chunks: &mut Vec<Chunk>, costs: Costs) {
     for _ in 0..ROUNDS {
         tidy(chunks);
         let counts = reference_counts(chunks);
@@ -28,7 +28,7 @@ pub fn merge(chunks: &mut Vec<Chunk>) {
         let before = chunks.len();
         groups
             .into_iter()
-            .for_each(|group| share_tails(chunks, group, 0));
+            .for_each(|group| share_tails(chunks, group, 0, costs));
         if chunks.len() == before {
             return;
         }
@@ -102,7 +102,7 @@ fn skip_empty(chunks: &mut [Chunk]) {
 }
 
 /// Works on chunks with one ending, sorted from the back, whose last `known` items agree.
-fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize) {
+fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize, costs: Costs) {
     let &[first, .., last] = group else { return };
     let backwards = |label: Label| chunks[label].items.iter().rev().skip(known);
     let mut common = known
@@ -110,7 +110,7 @@ fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize) {
             .zip(backwards(last))
             .take_while(|(a, b)| a == b)
             .count();
-    if common > 0 && pays(chunks, group, common) {
+    if common > 0 && pays(chunks, group, common, costs) {
         let start = chunks[first].items.len() - common;
         let tail = Chunk {
             depth: chunks[first].depth,
@@ -128,11 +128,11 @@ fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize) {
     let next = |label: Label| chunks[label].items.iter().rev().nth(common);
     let parts = group.chunk_by(|&a, &b| next(a).is_some() && next(a) == next(b));
     for part in parts.collect::<Vec<_>>() {
-        share_tails(chunks, part, common + 1);
+        share_tails(chunks, part, common + 1, costs);
     }
 }
 
-fn pays(chunks: &[Chunk], group: &[Label], common: usize) -> bool {
+fn pays(chunks: &[Chunk], group: &[Label], common: usize, costs: Costs) -> bool {
     let first = &chunks[group[0]];
     let tail = &first.items[first.items.len() - common..];
     let ending = match first.ending {
@@ -142,7 +142,12 @@ fn pays(chunks: &[Chunk], group: &[Label], common: usize) -> bool {
     };
     // A jump that ends the tail only moves, and what a revert costs hardly matters.
     let free = first.ending != Ending::End || tail.last() == Some(&Item::Op(Opcode::Revert));
-    let jump = JUMP_BYTES + if free { 0 } else { JUMP_GAS / GAS_PER_BYTE };
+    let jump = JUMP_BYTES
+        + if free {
+            0
+        } else {
+            JUMP_GAS / costs.gas_per_byte()
+        };
     let costs = group.iter().map(|&label| &chunks[label]).map(|chunk| {
         if chunk.items.len() == common {
             0

@@ -7,7 +7,7 @@ mod order;
 mod peephole;
 pub mod reverts;
 
-pub use constants::{GAS_PER_BYTE, push_cost, push_size};
+pub use constants::{push_cost, push_size};
 pub use encode::Code;
 
 use super::graph::Symbol;
@@ -66,7 +66,7 @@ pub fn assemble(mut assembly: Assembly, fork: Fork) -> Code {
     for chunk in &mut assembly.chunks {
         constants::expand(&mut chunk.items, assembly.heap, fork);
     }
-    merge::merge(&mut assembly.chunks);
+    merge::merge(&mut assembly.chunks, fork.costs());
     let plain = order::arrange(&assembly.chunks, None);
     let code = encode::encode(&plain, &assembly, fork);
     if code.data > 256

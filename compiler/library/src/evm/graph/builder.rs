@@ -1,6 +1,6 @@
 //! Writes a function from top to bottom.
 
-use super::{BlockId, Exit, Function, Instruction, Op, Temp, Value};
+use super::{BlockId, ENTRY, Exit, Function, Instruction, Op, Temp, Value};
 use crate::evm::opcode::Opcode;
 use alloy_primitives::U256;
 
@@ -34,7 +34,7 @@ impl Builder {
 
     pub fn parameter(&mut self) -> Value {
         let temp = self.function.temp(U256::MAX);
-        self.function.blocks[0].parameters.push(temp);
+        self.function.blocks[ENTRY].parameters.push(temp);
         Value::Temp(temp)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Source code is structured and no pass jumps into a loop, so every loop has a single header.
 
-use super::{BlockId, Function};
+use super::{BlockId, ENTRY, Function};
 use smallvec::SmallVec;
 
 const UNREACHED: usize = usize::MAX;
@@ -28,7 +28,7 @@ impl Flow {
         let mut flow = Flow {
             order: Flow::reverse_postorder(function),
             predecessors: vec![SmallVec::new(); count],
-            dominator: vec![0; count],
+            dominator: vec![ENTRY; count],
             loops: vec![Vec::new(); count],
             depth: vec![0; count],
             rank: vec![UNREACHED; count],
@@ -48,7 +48,7 @@ impl Flow {
         let mut seen = vec![false; function.blocks.len()];
         let mut order = Vec::with_capacity(seen.len());
         let mut path = Vec::with_capacity(seen.len());
-        path.push((0, 0));
+        path.push((ENTRY, 0));
         while let Some((block, visited)) = path.pop() {
             let successors = function.blocks[block].exit.successors();
             if visited == successors.len() {
@@ -100,7 +100,7 @@ impl Flow {
             children[self.dominator[block]].push(block);
         }
         self.order.reserve(self.rank.len());
-        let mut pending = vec![0];
+        let mut pending = vec![ENTRY];
         while let Some(block) = pending.pop() {
             self.order.push(block);
             pending.extend(children[block].iter().rev());
@@ -108,14 +108,14 @@ impl Flow {
     }
 
     fn find_loops(&mut self) {
-        let mut last_loop = vec![UNREACHED; self.rank.len()];
+        let mut last_loop = vec![None; self.rank.len()];
         for &header in &self.order {
             let all = self.predecessors[header].iter().copied();
             let mut pending: Vec<BlockId> = all
                 .filter(|&from| self.is_back_edge(from, header))
                 .collect();
             while let Some(block) = pending.pop() {
-                if std::mem::replace(&mut last_loop[block], header) != header {
+                if last_loop[block].replace(header) != Some(header) {
                     self.loops[header].push(block);
                     self.depth[block] += 1;
                     if block != header {

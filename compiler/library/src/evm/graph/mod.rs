@@ -2,23 +2,27 @@
 
 mod builder;
 mod dominators;
+mod index;
 mod op;
-#[cfg(test)]
 mod print;
+mod validate;
 
 pub use builder::Builder;
 pub use dominators::{Flow, Scopes};
-pub use op::{Cell, Op, Region, Revert, Symbol, Temp, Value};
+pub use index::{BlockId, FunctionId, Temp, numbered};
+pub use op::{Cell, Op, Region, Revert, Symbol, Value};
+pub use validate::validate;
 
 use super::opcode::Opcode;
 use alloy_primitives::U256;
+use prisma_fork::Costs;
 use smallvec::SmallVec;
 
-pub type BlockId = usize;
-pub type FunctionId = usize;
-
 /// The function at which a module starts. It never returns.
-pub const MAIN: FunctionId = 0;
+pub const MAIN: FunctionId = FunctionId(0);
+
+/// The block at which a function starts.
+pub const ENTRY: BlockId = BlockId(0);
 
 /// One piece of bytecode: a constructor, or the code that it deploys.
 #[derive(Debug, Default)]
@@ -32,6 +36,7 @@ pub struct Module {
     pub scratch: usize,
     /// How many bytes at [`Symbol::Heap`] are taken from the start.
     pub reserved: usize,
+    pub costs: Costs,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -74,7 +79,7 @@ pub enum Exit {
 impl Function {
     pub fn temp(&mut self, limit: U256) -> Temp {
         self.limits.push(limit);
-        self.limits.len() - 1
+        Temp(self.limits.len() - 1)
     }
 
     pub fn add_block(&mut self, exit: Exit) -> BlockId {
@@ -82,7 +87,11 @@ impl Function {
             exit,
             ..Block::default()
         });
-        self.blocks.len() - 1
+        BlockId(self.blocks.len() - 1)
+    }
+
+    pub fn block_ids(&self) -> impl Iterator<Item = BlockId> + use<> {
+        (0..self.blocks.len()).map(BlockId)
     }
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
@@ -115,7 +124,7 @@ impl Function {
             block.rename(|temp| {
                 *renamed[temp].get_or_insert_with(|| {
                     self.limits.push(old[temp]);
-                    self.limits.len() - 1
+                    Temp(self.limits.len() - 1)
                 })
             });
         }
@@ -223,15 +232,15 @@ pub struct Replacements(Vec<Option<Value>>);
 
 impl Replacements {
     pub fn insert(&mut self, temp: Temp, value: Value) {
-        if self.0.len() <= temp {
-            self.0.resize(temp + 1, None);
+        if self.0.len() <= temp.0 {
+            self.0.resize(temp.0 + 1, None);
         }
         self.0[temp] = Some(self.resolve(value));
     }
 
     pub fn resolve(&self, mut value: Value) -> Value {
         while let Value::Temp(temp) = value
-            && let Some(Some(replacement)) = self.0.get(temp)
+            && let Some(Some(replacement)) = self.0.get(temp.0)
         {
             value = *replacement;
         }

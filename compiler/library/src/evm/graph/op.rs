@@ -1,12 +1,9 @@
 //! Operands and operations.
 
-use super::FunctionId;
+use super::{FunctionId, Temp};
 use crate::evm::opcode::{Effect, Opcode};
 use crate::ir::{Failure, FieldId};
 use alloy_primitives::U256;
-
-/// An index into [`Function::limits`](super::Function::limits).
-pub type Temp = usize;
 
 /// An operand. All but temporaries can be pushed anywhere, and sort last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

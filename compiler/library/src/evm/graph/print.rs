@@ -1,4 +1,4 @@
-//! Functions as text, for tests to compare.
+//! Functions as text, for people to read and tests to compare.
 
 use super::{Exit, Flow, Function, Op, Temp, Value};
 use std::fmt;
@@ -7,7 +7,7 @@ impl fmt::Display for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for id in Flow::reverse_postorder(self) {
             let block = &self.blocks[id];
-            writeln!(f, "b{id}({}):", temps(&block.parameters))?;
+            writeln!(f, "{id:?}({}):", temps(&block.parameters))?;
             for each in &block.instructions {
                 let name = match each.op {
                     Op::Evm(opcode) => format!("{opcode:?}"),
@@ -20,9 +20,10 @@ impl fmt::Display for Function {
                 line(f, format!("{results}{sign}{name} {operands}"))?;
             }
             let exit = match &block.exit {
-                Exit::Jump(to, values) => format!("Jump b{to}({})", list(values)),
-                Exit::Branch(on, [a, b]) => format!("Branch {} b{a} b{b}", list(&[*on])),
+                Exit::Jump(to, values) => format!("Jump {to:?}({})", list(values)),
+                Exit::Branch(on, [a, b]) => format!("Branch {} {a:?} {b:?}", list(&[*on])),
                 Exit::Return(values) => format!("Return {}", list(values)),
+                Exit::Halt(opcode, values) => format!("{opcode:?} {}", list(values)),
                 other => format!("{other:?}"),
             };
             line(f, exit)?;
@@ -41,7 +42,7 @@ fn temps(temps: &[Temp]) -> String {
 
 fn list(values: &[Value]) -> String {
     let text = |value: &Value| match value {
-        Value::Temp(temp) => format!("t{temp}"),
+        Value::Temp(temp) => format!("{temp:?}"),
         Value::Context(opcode) => opcode.name(),
         Value::Symbol(symbol, offset) => format!("{symbol:?}+{offset}"),
         Value::Const(word) => format!("{word:#x}"),

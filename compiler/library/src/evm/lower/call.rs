@@ -178,7 +178,10 @@ impl<'a> Lowering<'a> {
         if let Some(&id) = self.routines.get(&key) {
             return (id, None);
         }
-        let (id, forms) = (self.module.functions.len(), key.1.clone());
+        let (id, forms) = (
+            graph::FunctionId(self.module.functions.len()),
+            key.1.clone(),
+        );
         self.module.functions.push(graph::Function::default());
         self.routines.insert(key, id);
         (id, Some(forms))

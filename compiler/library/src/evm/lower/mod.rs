@@ -83,6 +83,7 @@ impl<'a> Lowering<'a> {
     fn new(context: Context<'a>, name: &str) -> Lowering<'a> {
         let module = Module {
             functions: vec![graph::Function::default()],
+            costs: context.fork.costs(),
             ..Module::default()
         };
         Lowering {

@@ -4,7 +4,7 @@
 
 use super::threading::thread;
 use crate::evm::graph::{
-    Block, BlockId, Exit, Flow, Function, Instruction, Op, Replacements, Value,
+    Block, BlockId, ENTRY, Exit, Flow, Function, Instruction, Op, Replacements, Value, numbered,
 };
 use crate::evm::opcode::Opcode;
 use alloy_primitives::U256;
@@ -30,7 +30,7 @@ pub fn tidy(function: &mut Function) {
 pub fn normalise(function: &mut Function) {
     compact(function);
     let counts = predecessor_counts(function);
-    for id in 0..counts.len() {
+    for id in function.block_ids() {
         if let Exit::Branch(condition, targets) = function.blocks[id].exit {
             let targets = targets.map(|target| match counts[target] {
                 1 => target,
@@ -44,8 +44,8 @@ pub fn normalise(function: &mut Function) {
 /// Drops unreachable blocks, and puts the others in reverse postorder.
 fn compact(function: &mut Function) {
     let order = Flow::reverse_postorder(function);
-    let mut renamed = vec![0; function.blocks.len()];
-    for (new, &old) in order.iter().enumerate() {
+    let mut renamed = vec![ENTRY; function.blocks.len()];
+    for (new, &old) in numbered(&order) {
         renamed[old] = new;
     }
     let mut old = take(&mut function.blocks);
@@ -165,7 +165,7 @@ pub fn append(function: &mut Function, id: BlockId, opcode: Opcode, operands: &[
 /// Removes each parameter that can only get one value.
 fn remove_constant_parameters(function: &mut Function) -> bool {
     let mut sources = vec![Vec::new(); function.blocks.len()];
-    for (id, block) in function.blocks.iter().enumerate() {
+    for (id, block) in numbered::<BlockId, _>(&function.blocks) {
         if let Exit::Jump(target, arguments) = &block.exit
             && !arguments.is_empty()
         {
@@ -174,11 +174,7 @@ fn remove_constant_parameters(function: &mut Function) -> bool {
     }
     let (mut replacements, mut changed) = (Replacements::default(), false);
     // A loop's parameter can only be judged after those of the joins inside it.
-    for (id, sources) in sources
-        .iter()
-        .enumerate()
-        .chain(sources.iter().enumerate().rev())
-    {
+    for (id, sources) in numbered::<BlockId, _>(&sources).chain(numbered(&sources).rev()) {
         if sources.is_empty() {
             continue;
         }
@@ -220,7 +216,7 @@ pub fn flagged<T>(flags: &[bool]) -> impl FnMut(&mut T) -> bool {
 fn merge(function: &mut Function) -> bool {
     let counts = predecessor_counts(function);
     let mut changed = false;
-    for id in 0..counts.len() {
+    for id in function.block_ids() {
         while let Exit::Jump(target, arguments) = &function.blocks[id].exit
             && counts[*target] == 1
             && arguments.is_empty()

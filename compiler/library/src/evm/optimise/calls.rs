@@ -14,7 +14,7 @@ pub struct Summary {
     pub access: Access,
     pub recursive: bool,
     /// Functions that can call each other have the same.
-    pub component: usize,
+    pub component: FunctionId,
     /// It does more than compute results from its arguments, or may not return.
     impure: bool,
     /// It writes memory or state.

@@ -2,20 +2,22 @@
 
 use super::branches::append;
 use crate::evm::assemble::push_cost;
-use crate::evm::graph::{BlockId, Exit, Function, Instruction, Op, Value};
+use crate::evm::graph::{BlockId, ENTRY, Exit, Function, Instruction, Op, Value};
 use crate::evm::opcode::{Effect, Opcode};
 use crate::ir::amount;
 use alloy_primitives::U256;
+use prisma_fork::Costs;
 use std::mem::take;
 
 struct Tightener<'a> {
     function: &'a mut Function,
     block: BlockId,
+    costs: Costs,
     /// The definitions of the temporaries that have a single use.
     definitions: Vec<Option<(Opcode, Value, Value)>>,
 }
 
-pub fn tighten(function: &mut Function) {
+pub fn tighten(function: &mut Function, costs: Costs) {
     let uses = function.use_counts();
     let mut definitions = vec![None; uses.len()];
     for instruction in function.instructions() {
@@ -30,10 +32,11 @@ pub fn tighten(function: &mut Function) {
     }
     let mut tightener = Tightener {
         function,
-        block: 0,
+        block: ENTRY,
+        costs,
         definitions,
     };
-    for block in 0..tightener.function.blocks.len() {
+    for block in tightener.function.block_ids() {
         tightener.block = block;
         tightener.run();
     }
@@ -54,7 +57,9 @@ impl Tightener<'_> {
                     self.check(earlier);
                     continue;
                 }
-                op if op.effect() == Effect::Pure => subtract_negative(&mut instruction),
+                op if op.effect() == Effect::Pure => {
+                    subtract_negative(&mut instruction, self.costs)
+                }
                 _ => self.check(waiting.take()),
             }
             self.instructions().push(instruction);
@@ -77,7 +82,7 @@ impl Tightener<'_> {
     }
 
     fn definition(&self, value: Value) -> Option<(Opcode, Value, Value)> {
-        *self.definitions.get(value.temp()?)?
+        *self.definitions.get(value.temp()?.0)?
     }
 
     fn compute(&mut self, opcode: Opcode, a: Value, b: Value) -> Value {
@@ -92,6 +97,7 @@ impl Tightener<'_> {
 
     /// A value that is zero exactly if the condition is.
     fn shorten(&mut self, condition: Value) -> Value {
+        let cost = |word| push_cost(word, self.costs);
         match self.definition(condition) {
             Some((Opcode::IsZero, inner, _)) => match self.definition(inner) {
                 Some((Opcode::Eq, a, b)) => self.compute(Opcode::Xor, a, b),
@@ -102,7 +108,7 @@ impl Tightener<'_> {
             },
             Some((Opcode::And, inner, Value::Const(mask))) => match self.definition(inner) {
                 Some((Opcode::Shr, Value::Const(by), word))
-                    if push_cost(mask << amount(by)) <= push_cost(mask) + push_cost(by) =>
+                    if cost(mask << amount(by)) <= cost(mask) + cost(by) =>
                 {
                     self.compute(Opcode::And, word, (mask << amount(by)).into())
                 }
@@ -128,11 +134,11 @@ impl Tightener<'_> {
 }
 
 /// The optimiser writes `x - 5` as a sum.
-fn subtract_negative(instruction: &mut Instruction) {
+fn subtract_negative(instruction: &mut Instruction, costs: Costs) {
     if let (Op::Evm(Opcode::Add), [_, Value::Const(word)]) =
         (instruction.op, &mut instruction.operands[..])
         && *word != U256::MAX
-        && push_cost(word.wrapping_neg()) < push_cost(*word)
+        && push_cost(word.wrapping_neg(), costs) < push_cost(*word, costs)
     {
         *word = word.wrapping_neg();
         instruction.op = Op::Evm(Opcode::Sub);

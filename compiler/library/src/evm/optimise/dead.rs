@@ -2,7 +2,9 @@
 
 use super::branches::flagged;
 use super::calls::Calls;
-use crate::evm::graph::{Block, BlockId, Exit, Function, Instruction, Op, Temp, Value};
+use crate::evm::graph::{
+    Block, BlockId, ENTRY, Exit, Function, Instruction, Op, Temp, Value, numbered,
+};
 use crate::evm::opcode::Effect;
 
 #[derive(Clone, Copy)]
@@ -17,12 +19,12 @@ pub fn remove(function: &mut Function, calls: &Calls) {
     let flags =
         |block: &Block| -> Vec<bool> { block.parameters.iter().map(|&temp| live[temp]).collect() };
     let needed: Vec<Vec<bool>> = function.blocks.iter().map(flags).collect();
-    for (id, block) in function.blocks.iter_mut().enumerate() {
+    for (id, block) in numbered::<BlockId, _>(&mut function.blocks) {
         let used = |each: &Instruction| each.results.iter().any(|&temp| live[temp]);
         block
             .instructions
             .retain(|each| used(each) || has_effect(each.op, calls));
-        if id > 0 {
+        if id != ENTRY {
             block.parameters.retain_mut(flagged(&needed[id]));
         }
         if let Exit::Jump(target, arguments) = &mut block.exit {
@@ -43,7 +45,7 @@ fn live_temps(function: &Function, calls: &Calls) -> Vec<bool> {
     let temps = |values: &[Value], into: &mut Vec<Temp>| {
         into.extend(values.iter().filter_map(|value| value.temp()));
     };
-    for (id, block) in function.blocks.iter().enumerate() {
+    for (id, block) in numbered(&function.blocks) {
         for (index, &parameter) in block.parameters.iter().enumerate() {
             origins[parameter] = Origin::Parameter(id, index);
         }

@@ -51,9 +51,9 @@ impl Facts {
     }
 
     pub fn declare(&mut self, temp: Temp, range: Range) {
-        if self.ranges.len() <= temp {
-            self.ranges.resize(temp + 1, Range::ANY);
-            self.definitions.resize(temp + 1, None);
+        if self.ranges.len() <= temp.0 {
+            self.ranges.resize(temp.0 + 1, Range::ANY);
+            self.definitions.resize(temp.0 + 1, None);
         }
         self.ranges[temp] = range;
     }

@@ -38,7 +38,7 @@ pub fn place(module: &mut Module, calls: &Calls) {
     }
     for &id in calls.top_down.iter().skip(usize::from(dynamic)) {
         let (function, mut replacements) = (&mut module.functions[id], Replacements::default());
-        for block in 0..function.blocks.len() {
+        for block in function.block_ids() {
             heap.expand(function, block, dynamic, &mut replacements);
         }
         function.substitute(&replacements);

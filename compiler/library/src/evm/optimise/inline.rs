@@ -1,11 +1,15 @@
 //! Puts a function's code in the place of its calls, if that is cheaper on the whole.
 
 use super::calls::Calls;
-use crate::evm::assemble::{GAS_PER_BYTE, push_size};
-use crate::evm::graph::{Block, BlockId, Exit, Function, Module, Op, Value};
+use crate::evm::assemble::push_size;
+use crate::evm::graph::{Block, BlockId, Exit, Function, FunctionId, Module, Op, Temp, Value};
+use prisma_fork::Costs;
 
-/// In bytes: two labels, a jump and its landing, and the gas of going there and back.
-const CALL_COST: usize = 7 + 30 / GAS_PER_BYTE;
+/// Two labels, a jump and its landing.
+const CALL_BYTES: usize = 7;
+
+/// Of going there and back.
+const CALL_GAS: usize = 30;
 
 /// What a constant argument is likely to save once it is folded.
 const CONSTANT_BONUS: usize = 2;
@@ -24,7 +28,12 @@ pub fn inline(module: &mut Module, calls: &Calls) -> bool {
                 if let Op::Call(callee) = function.blocks[block].instructions[index].op
                     && chosen[callee]
                 {
-                    expand(&mut function, block, index, &module.functions[callee]);
+                    expand(
+                        &mut function,
+                        BlockId(block),
+                        index,
+                        &module.functions[callee],
+                    );
                 }
             }
             block += 1;
@@ -36,6 +45,7 @@ pub fn inline(module: &mut Module, calls: &Calls) -> bool {
 
 fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
     let count = module.functions.len();
+    let call_cost = CALL_BYTES + CALL_GAS / module.costs.gas_per_byte();
     let (mut sites, mut savings) = (vec![0; count], vec![0; count]);
     for &id in &calls.top_down {
         for instruction in module.functions[id].instructions() {
@@ -45,15 +55,23 @@ fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
                     .iter()
                     .filter_map(|each| each.constant());
                 sites[callee] += 1;
-                savings[callee] += CALL_COST + CONSTANT_BONUS * constants.count();
+                savings[callee] += call_cost + CONSTANT_BONUS * constants.count();
             }
         }
     }
     let (mut chosen, mut sizes) = (vec![false; count], vec![0; count]);
     for &id in calls.top_down.iter().rev() {
-        let call_size = |callee: usize| if chosen[callee] { sizes[callee] } else { 7 };
+        let call_size = |callee: FunctionId| {
+            if chosen[callee] {
+                sizes[callee]
+            } else {
+                CALL_BYTES
+            }
+        };
         let blocks = module.functions[id].blocks.iter();
-        let size: usize = blocks.map(|block| size(block, &call_size)).sum();
+        let size: usize = blocks
+            .map(|block| size(block, &call_size, module.costs))
+            .sum();
         sizes[id] = size;
         chosen[id] = sites[id] > 0
             && !calls.summaries[id].recursive
@@ -63,10 +81,10 @@ fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
 }
 
 /// An estimate, in bytes.
-fn size(block: &Block, call_size: &impl Fn(usize) -> usize) -> usize {
+fn size(block: &Block, call_size: &impl Fn(FunctionId) -> usize, costs: Costs) -> usize {
     let pushes = |values: &[Value]| -> usize {
         let sizes = values.iter().map(|value| match value {
-            Value::Const(word) => 2 * push_size(*word),
+            Value::Const(word) => 2 * push_size(*word, costs),
             Value::Symbol(..) => 4,
             Value::Context(_) => 2,
             // About half of them are in place already.
@@ -100,7 +118,7 @@ fn expand(function: &mut Function, id: BlockId, index: usize, callee: &Function)
     let call = block.instructions.remove(index);
     let exit = std::mem::replace(
         &mut block.exit,
-        Exit::Jump(rest + 1, call.operands.into_vec()),
+        Exit::Jump(BlockId(rest + 1), call.operands.into_vec()),
     );
     function.blocks.push(Block {
         parameters: call.results.into_vec(),
@@ -110,13 +128,13 @@ fn expand(function: &mut Function, id: BlockId, index: usize, callee: &Function)
     function.limits.extend(&callee.limits);
     for original in &callee.blocks {
         let mut copy = original.clone();
-        copy.rename(|temp| temp + first_temp);
+        copy.rename(|temp| Temp(temp.0 + first_temp));
         copy.exit
             .successors_mut()
             .iter_mut()
-            .for_each(|target| *target += rest + 1);
+            .for_each(|target| target.0 += rest + 1);
         if let Exit::Return(results) = copy.exit {
-            copy.exit = Exit::Jump(rest, results);
+            copy.exit = Exit::Jump(BlockId(rest), results);
         }
         function.blocks.push(copy);
     }

@@ -233,7 +233,8 @@ impl Simplifier<'_> {
             return Some(self.compute(Xor, a, (range.set & !mask).into()));
         }
         let needed = mask & ones(range.possible.bit_len());
-        (push_cost(needed) < push_cost(mask)).then(|| self.compute(And, a, needed.into()))
+        (push_cost(needed, self.costs) < push_cost(mask, self.costs))
+            .then(|| self.compute(And, a, needed.into()))
     }
 
     /// Whether a value is a word with some bits cleared, and perhaps others put in.

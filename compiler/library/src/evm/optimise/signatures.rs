@@ -2,7 +2,7 @@
 
 use super::branches::flagged;
 use super::calls::Calls;
-use crate::evm::graph::{Exit, Function, FunctionId, Module, Op, Replacements, Value};
+use crate::evm::graph::{ENTRY, Exit, Function, FunctionId, Module, Op, Replacements, Value};
 use alloy_primitives::U256;
 
 /// For each parameter of each function: its value if all calls agree on it, and its limit.
@@ -30,7 +30,9 @@ impl Arguments {
     /// Tells a function about its arguments, once all its calls have been recorded.
     pub fn apply(&self, id: FunctionId, function: &mut Function) {
         let mut replacements = Replacements::default();
-        for (&parameter, (fixed, limit)) in function.blocks[0].parameters.iter().zip(&self.0[id]) {
+        for (&parameter, (fixed, limit)) in
+            function.blocks[ENTRY].parameters.iter().zip(&self.0[id])
+        {
             function.limits[parameter] = function.limits[parameter].min(*limit);
             if let Some(value) = fixed {
                 replacements.insert(parameter, *value);
@@ -49,7 +51,7 @@ pub fn trim(module: &mut Module, calls: &Calls) {
     for &id in &calls.top_down {
         let function = &module.functions[id];
         let uses = function.use_counts();
-        let given = &function.blocks[0].parameters;
+        let given = &function.blocks[ENTRY].parameters;
         parameters[id] = given.iter().map(|&temp| uses[temp] > 0).collect();
         for instruction in function.instructions() {
             if let Op::Call(callee) = instruction.op {
@@ -62,7 +64,7 @@ pub fn trim(module: &mut Module, calls: &Calls) {
     }
     for &id in &calls.top_down {
         let function = &mut module.functions[id];
-        function.blocks[0]
+        function.blocks[ENTRY]
             .parameters
             .retain_mut(flagged(&parameters[id]));
         for block in &mut function.blocks {

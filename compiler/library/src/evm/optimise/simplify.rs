@@ -5,15 +5,17 @@ use super::facts::{Expression, Facts};
 use super::range::Range;
 use super::signatures::Arguments;
 use crate::evm::graph::{
-    BlockId, Exit, Flow, Function, Instruction, Op, Replacements, Scopes, Temp, Value,
+    BlockId, ENTRY, Exit, Flow, Function, Instruction, Op, Replacements, Scopes, Temp, Value,
 };
 use crate::evm::opcode::{Effect, Opcode};
 use crate::ir::ones;
 use alloy_primitives::U256;
+use prisma_fork::Costs;
 use std::mem::take;
 
 pub struct Simplifier<'a> {
     pub facts: Facts,
+    pub costs: Costs,
     function: &'a mut Function,
     calls: &'a Calls,
     arguments: &'a mut Arguments,
@@ -25,18 +27,19 @@ pub struct Simplifier<'a> {
 }
 
 /// It may leave blocks that nothing reaches, and whose code is stale.
-pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Arguments) {
+pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Arguments, costs: Costs) {
     let flow = Flow::of(function);
     let mut simplifier = Simplifier {
         facts: Facts::with_capacity(function.limits.len()),
         incoming: vec![None; function.blocks.len()],
+        costs,
         function,
         calls,
         arguments,
         replacements: Replacements::default(),
         output: Vec::new(),
     };
-    simplifier.incoming[0] = Some(Vec::new());
+    simplifier.incoming[ENTRY] = Some(Vec::new());
     let mut scopes = Scopes::default();
     for &id in &flow.order {
         let keep = scopes.enter(&flow, id, simplifier.facts.count());
@@ -154,7 +157,7 @@ impl Simplifier<'_> {
             }
             (_, &[result]) if pure && operands.len() <= 2 => {
                 let declared = self.declared(result).and(limit_of(op));
-                let (a, b, first_new) = (operand(0), operand(1), self.function.limits.len());
+                let (a, b, first_new) = (operand(0), operand(1), Temp(self.function.limits.len()));
                 let value = match op {
                     Op::Evm(opcode) => self.compute(opcode, a, b),
                     _ => self.share((op, a, b), operands.len(), Range::ANY),

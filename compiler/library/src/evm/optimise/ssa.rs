@@ -1,7 +1,9 @@
 //! Replaces variables by temporaries and block parameters.
 
 use super::branches;
-use crate::evm::graph::{BlockId, Exit, Flow, Function, Op, Replacements, Scopes, Temp, Value};
+use crate::evm::graph::{
+    BlockId, Exit, Flow, Function, Op, Replacements, Scopes, Temp, Value, numbered,
+};
 
 pub fn construct(function: &mut Function) {
     branches::normalise(function);
@@ -51,7 +53,7 @@ fn live_at_joins(function: &Function, flow: &Flow) -> Vec<Vec<Temp>> {
     let count = function.limits.len();
     let mut setters: Vec<Vec<BlockId>> = vec![Vec::new(); count];
     let mut readers: Vec<Vec<BlockId>> = vec![Vec::new(); count];
-    for (id, block) in function.blocks.iter().enumerate() {
+    for (id, block) in numbered(&function.blocks) {
         for instruction in &block.instructions {
             match instruction.op {
                 Op::Set(variable) => setters[variable].push(id),
@@ -64,7 +66,7 @@ fn live_at_joins(function: &Function, flow: &Flow) -> Vec<Vec<Temp>> {
     }
     let mut live = vec![Vec::new(); function.blocks.len()];
     let mut seen = vec![None; function.blocks.len()];
-    for (variable, mut pending) in readers.into_iter().enumerate() {
+    for (variable, mut pending) in numbered::<Temp, _>(readers) {
         while let Some(block) = pending.pop() {
             if seen[block].replace(variable) == Some(variable) {
                 continue;

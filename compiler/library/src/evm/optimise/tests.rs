@@ -3,7 +3,7 @@
 
 use super::signatures::Arguments;
 use super::{Calls, branches, checks, dead, heap, inline, signatures, simplify, ssa, storage};
-use crate::evm::graph::{Builder, Exit, Function, MAIN, Module, Op, Value};
+use crate::evm::graph::{Builder, Exit, Function, FunctionId, MAIN, Module, Op, Value};
 use crate::evm::opcode::Opcode;
 use crate::evm::tests::generator::{CELL, with_functions};
 use alloy_primitives::U256;
@@ -35,7 +35,12 @@ fn after(functions: Vec<Function>, pass: impl FnOnce(&mut Module, &Calls)) -> St
 fn simplified(function: Function) -> String {
     after(vec![function], |module, calls| {
         let mut arguments = Arguments::new(module);
-        simplify::simplify(&mut module.functions[MAIN], calls, &mut arguments);
+        simplify::simplify(
+            &mut module.functions[MAIN],
+            calls,
+            &mut arguments,
+            module.costs,
+        );
     })
 }
 
@@ -212,18 +217,21 @@ fn inline_takes_small_functions_and_those_with_one_call() {
     let squares = |count| function(|code, a, _| vec![(0..count).fold(a, |x, _| code.mul(x, x))]);
     let caller = function(|code, a, b| {
         [1, 1, 2, 2, 3]
-            .map(|callee| code.value(Op::Call(callee), &[a, b]))
+            .map(|callee| code.value(Op::Call(FunctionId(callee)), &[a, b]))
             .into()
     });
     let mut module = with_functions(vec![caller, squares(2), squares(40), squares(40)]);
     let calls = Calls::of(&module);
     assert!(inline::inline(&mut module, &calls));
-    assert_eq!(Vec::from_iter(module.functions[MAIN].callees()), [2, 2]);
+    assert_eq!(
+        Vec::from_iter(module.functions[MAIN].callees()),
+        [FunctionId(2); 2]
+    );
 }
 
 #[test]
 fn signatures_lose_what_is_not_used() {
-    let caller = function(|code, a, b| vec![code.emit(Op::Call(1), &[a, b], 2)[1]]);
+    let caller = function(|code, a, b| vec![code.emit(Op::Call(FunctionId(1)), &[a, b], 2)[1]]);
     let callee = function(|_, _, b| vec![Value::ONE, b]);
     assert_snapshot!(after(vec![caller, callee], signatures::trim), @r"
     b0(t0, t1):
@@ -259,7 +267,8 @@ fn checks_share_a_jump_if_they_revert_alike() {
         }
         Vec::new()
     });
-    let tighten = |module: &mut Module, _: &Calls| checks::tighten(&mut module.functions[MAIN]);
+    let tighten =
+        |module: &mut Module, _: &Calls| checks::tighten(&mut module.functions[MAIN], module.costs);
     assert_snapshot!(after(vec![checked], tighten), @r"
     b0(t0, t1):
       t2 = Or t0, t1

@@ -1,6 +1,6 @@
 //! Jump threading: what a function returns as `true` or `false` need not be tested by its caller.
 
-use crate::evm::graph::{BlockId, Exit, Function, Instruction, Op, Temp, Value};
+use crate::evm::graph::{BlockId, Exit, Function, Instruction, Op, Temp, Value, numbered};
 use crate::evm::opcode::Opcode;
 use std::mem::take;
 
@@ -13,7 +13,7 @@ pub fn thread(function: &mut Function) -> bool {
     }
     let uses = function.use_counts();
     let mut sources = vec![Vec::new(); function.blocks.len()];
-    for (id, block) in function.blocks.iter().enumerate() {
+    for (id, block) in numbered::<BlockId, _>(&function.blocks) {
         block
             .exit
             .successors()
@@ -21,7 +21,7 @@ pub fn thread(function: &mut Function) -> bool {
             .for_each(|&to| sources[to].push(id));
     }
     let mut changed = false;
-    for (id, sources) in sources.into_iter().enumerate().skip(1).rev() {
+    for (id, sources) in numbered::<BlockId, _>(sources).skip(1).rev() {
         let is_header = sources.iter().any(|&from| from >= id);
         let ([parameter], false) = (&function.blocks[id].parameters[..], is_header) else {
             continue;
@@ -78,7 +78,7 @@ fn expose_branch(function: &mut Function, id: BlockId, parameter: Temp, uses: &[
     rest.instructions.drain(..1 + usize::from(negated));
     function.blocks.push(rest);
     let mut targets = [
-        function.blocks.len() - 1,
+        BlockId(function.blocks.len() - 1),
         function.add_block(Exit::Fail(revert)),
     ];
     if !negated {

@@ -10,7 +10,7 @@ use std::mem::take;
 impl<'a> Scheduler<'a> {
     pub(super) fn block(&mut self, id: BlockId) {
         let (plan, block) = (self.plan, &self.plan.function.blocks[id]);
-        self.current = id;
+        self.current = id.0;
         self.chunks[id].depth = plan.flow.depth[id];
         self.must_balance = plan.id != MAIN || plan.flow.depth[id] > 0;
         let mut live_out: Vec<Temp> = Vec::new();
@@ -39,7 +39,7 @@ impl<'a> Scheduler<'a> {
     }
 
     pub(super) fn label(&self, block: BlockId) -> Label {
-        self.plan.first_label + block
+        self.plan.first_label + block.0
     }
 
     fn end_chunk(&mut self, ending: Ending) {
@@ -191,8 +191,10 @@ impl<'a> Scheduler<'a> {
             depth: self.chunks[self.current].depth,
             ..Chunk::default()
         });
-        self.stack.code.push(Item::Label(self.label(next)));
-        self.end_chunk(Ending::Jump(callee));
+        self.stack
+            .code
+            .push(Item::Label(self.plan.first_label + next));
+        self.end_chunk(Ending::Jump(callee.0));
         self.current = next;
     }
 

@@ -1,10 +1,10 @@
 //! Which temporaries are still needed when a block starts.
 
-use crate::evm::graph::{BlockId, Exit, Flow, Function, Temp};
+use crate::evm::graph::{BlockId, ENTRY, Exit, Flow, Function, Temp, numbered};
 
 /// For each block, in ascending order and without its own parameters.
 pub fn live_in(function: &Function, flow: &Flow, return_address: Option<Temp>) -> Vec<Vec<Temp>> {
-    let mut homes = vec![0; function.limits.len()];
+    let mut homes = vec![ENTRY; function.limits.len()];
     let mut users: Vec<Vec<BlockId>> = vec![Vec::new(); homes.len()];
     for &id in &flow.order {
         let block = &function.blocks[id];
@@ -23,7 +23,7 @@ pub fn live_in(function: &Function, flow: &Flow, return_address: Option<Temp>) -
         }
     }
     let mut live = vec![Vec::new(); function.blocks.len()];
-    for (temp, mut pending) in users.into_iter().enumerate() {
+    for (temp, mut pending) in numbered::<Temp, _>(users) {
         while let Some(id) = pending.pop() {
             if id != homes[temp] && live[id].last() != Some(&temp) {
                 live[id].push(temp);

@@ -11,7 +11,7 @@ mod stack;
 mod trees;
 
 use super::assemble::{Assembly, Chunk, Label, reverts};
-use super::graph::{Flow, Function, FunctionId, MAIN, Module, Temp};
+use super::graph::{ENTRY, Flow, Function, FunctionId, MAIN, Module, Temp};
 use super::optimise::Calls;
 use joins::Join;
 use stack::Stack;
@@ -119,7 +119,7 @@ impl Plan<'_> {
         for &id in &self.flow.order {
             let block = &self.function.blocks[id];
             let results = block.instructions.iter().flat_map(|each| &each.results);
-            let given = self.return_address.iter().filter(|_| id == 0);
+            let given = self.return_address.iter().filter(|_| id == ENTRY);
             ends[id] = ends[self.flow.dominator[id]];
             for &temp in block.parameters.iter().chain(given).chain(results) {
                 if spilled[temp] {

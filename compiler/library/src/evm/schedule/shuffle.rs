@@ -68,6 +68,7 @@ fn next_move(stack: &[Option<Value>], target: &[Option<Value>]) -> Option<Move> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::evm::graph::Temp;
 
     #[test]
     fn any_stack_reaches_any_order() {
@@ -78,7 +79,7 @@ mod tests {
                 let slot = |_| match random.usize(..10) {
                     0 | 1 => None,
                     2 => Some(Value::ONE),
-                    temp => Some(Value::Temp(temp)),
+                    temp => Some(Value::Temp(Temp(temp))),
                 };
                 (0..length).map(slot).collect()
             };

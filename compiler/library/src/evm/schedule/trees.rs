@@ -1,7 +1,7 @@
 //! Finds the instructions that can wait until their result is needed, where it then lands in the
 //! right place on the stack.
 
-use crate::evm::graph::{Block, Exit, Function, Instruction, Op, Value};
+use crate::evm::graph::{Block, BlockId, Exit, Function, Instruction, Op, Value, numbered};
 use crate::evm::opcode::{Effect, Opcode};
 use crate::evm::optimise::Calls;
 
@@ -14,7 +14,7 @@ pub struct Trees<'a>(Vec<Option<&'a Instruction>>);
 /// Where a temporary's only use is evaluated.
 #[derive(Clone, Copy)]
 struct Use {
-    block: usize,
+    block: BlockId,
     /// How many writes in the block come before that.
     epoch: usize,
     /// The position of the statement.
@@ -31,7 +31,7 @@ impl<'a> Trees<'a> {
             weights: vec![1; function.limits.len()],
             trees: Trees(vec![None; function.limits.len()]),
         };
-        for (id, block) in function.blocks.iter().enumerate() {
+        for (id, block) in numbered(&function.blocks) {
             finder.block(id, block);
         }
         finder.trees
@@ -59,7 +59,7 @@ struct Finder<'a, 'b> {
 }
 
 impl<'a> Finder<'a, '_> {
-    fn block(&mut self, id: usize, block: &'a Block) {
+    fn block(&mut self, id: BlockId, block: &'a Block) {
         let mut epoch = 0;
         for instruction in &block.instructions {
             let effect = self.calls.effect(instruction.op);

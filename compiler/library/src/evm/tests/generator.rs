@@ -82,7 +82,7 @@ struct Generator {
     values: Vec<Value>,
     /// The numbers of parameters and results.
     signatures: [(usize, usize); FUNCTIONS],
-    id: FunctionId,
+    id: usize,
     /// Each call passes on less, so recursion ends.
     fuel: Value,
 }
@@ -181,7 +181,10 @@ impl Generator {
         self.code.unless(self.fuel, done);
         let mut arguments = vec![self.code.sub(self.fuel, Value::ONE)];
         arguments.extend((1..parameters).map(|_| self.expression(1)));
-        for result in self.code.emit(Op::Call(callee), &arguments, results) {
+        for result in self
+            .code
+            .emit(Op::Call(FunctionId(callee)), &arguments, results)
+        {
             let variable = self.variable();
             self.code.assign(variable, result);
         }

@@ -1,6 +1,6 @@
 //! Runs the generator's modules, as graphs and as bytecode.
 
-use crate::evm::graph::{Exit, FunctionId, MAIN, Module, Op, Revert, Value};
+use crate::evm::graph::{ENTRY, Exit, FunctionId, MAIN, Module, Op, Revert, Value};
 use crate::evm::opcode::{DUP1, Opcode, PUSH0, SWAP1};
 use crate::evm::word::evaluate;
 use crate::ir::Failure;
@@ -72,7 +72,10 @@ fn call(
     world: &mut World,
 ) -> Result<Vec<U256>, u8> {
     let function = &module.functions[id];
-    let (mut temps, mut block) = (vec![U256::ZERO; function.limits.len()], &function.blocks[0]);
+    let (mut temps, mut block) = (
+        vec![U256::ZERO; function.limits.len()],
+        &function.blocks[ENTRY],
+    );
     let words = |values: &[Value], temps: &[U256]| -> Vec<U256> {
         let word = |value: &Value| {
             value

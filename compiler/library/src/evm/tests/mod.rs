@@ -3,6 +3,8 @@
 pub mod generator;
 mod machines;
 
+use super::graph::{Block, ENTRY, Exit, Instruction, MAIN, Op, Value, validate};
+use super::opcode::Opcode;
 use super::{assembly, build, compile, inspector};
 use crate::{Contract, Fork, Source};
 use alloy_primitives::{U256, hex};
@@ -35,7 +37,7 @@ fn random_graphs_mean_the_same_as_their_bytecode() {
     let graphs = std::env::var("PRISMA_GRAPHS").map_or(150, |text| text.parse().unwrap());
     let mut finished = 0;
     for seed in 0..graphs {
-        let fork = [Fork::Istanbul, Fork::Osaka][seed as usize % 2];
+        let fork = [Fork::Istanbul, Fork::Osaka, Fork::Amsterdam][seed as usize % 3];
         let (module, code) = (
             generator::module(seed),
             build(generator::module(seed), fork),
@@ -56,6 +58,34 @@ fn random_graphs_mean_the_same_as_their_bytecode() {
         finished > 2 * graphs,
         "most runs revert, which tests little"
     );
+}
+
+#[test]
+fn the_validator_names_each_broken_rule() {
+    let fault = |spoil: fn(&mut Block)| {
+        let mut module = generator::store(U256::ONE);
+        let main = &mut module.functions[MAIN];
+        let result = main.temp(U256::MAX);
+        let read = Instruction::new(Op::Evm(Opcode::Gas), &[], &[result]);
+        main.blocks[ENTRY].instructions = vec![read];
+        spoil(&mut main.blocks[ENTRY]);
+        validate(&module, &module.functions[MAIN])
+            .err()
+            .unwrap_or_default()
+    };
+    assert_eq!(fault(|_| {}), "");
+    assert!(fault(|block| block.exit = Exit::Jump(ENTRY, vec![])).contains("to the entry"));
+    assert!(fault(|block| block.exit = Exit::Fail(99)).contains("names no revert"));
+    assert!(fault(|block| block.instructions.extend_from_within(..)).contains("defined twice"));
+    assert!(fault(|block| block.instructions[0].results.clear()).contains("in place of (0, 1)"));
+    let used_early = |block: &mut Block| {
+        let read = &mut block.instructions[0];
+        (read.op, read.operands) = (
+            Op::Evm(Opcode::Not),
+            [Value::Temp(read.results[0])][..].into(),
+        );
+    };
+    assert!(fault(used_early).contains("is not defined on every way"));
 }
 
 #[test]
@@ -116,6 +146,7 @@ fn code_over_a_size_limit_is_an_error() {
     let message = error(&contract("", &view), Fork::Istanbul).unwrap();
     assert!(message.starts_with("`Test` is too large: the contract's code takes 25"));
     assert!(message.ends_with("the size limit is 24576"));
+    assert_eq!(error(&contract("", &view), Fork::Amsterdam), None);
     let creation = contract("#[cross] hash: B256", &init);
     assert!(
         error(&creation, Fork::Shanghai)

@@ -19,7 +19,8 @@ use super::declarable::gives_several;
 use crate::analysis::{Bounds, Footprints, read_place};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{
-    CallGraph, Code, Entry, Expr, FunctionId, Machine, Program, Root, Type, roots, runtime_roots,
+    CallGraph, Code, Entry, Expr, Function, FunctionId, Machine, Program, Root, Type, roots,
+    runtime_roots,
 };
 use crate::optimise;
 use crate::protocol::assert_valid;
@@ -27,6 +28,25 @@ use crate::rewrite::{Target, sequence, sequence_for};
 
 /// solc lets no array grow beyond 2^64 elements.
 const LENGTH_BITS: usize = 65;
+
+type Rewrite = fn(&mut Program);
+
+const ADAPTATIONS: &[(&str, Rewrite)] = &[
+    ("separate-entries", signatures::separate_entries),
+    (
+        "inline-into-constructor",
+        immutables::inline_into_constructor,
+    ),
+    ("flatten-fields", fields::flatten),
+    ("operators", operators::lower),
+    ("tables", tables::pack),
+    ("sequence", sequence),
+    ("cache", cache::run),
+    ("widen", widen::run),
+    ("simplify", |program| {
+        optimise::simplify_program(program, &[])
+    }),
+];
 
 pub struct Prepared {
     pub program: Program,
@@ -57,6 +77,7 @@ impl Prepared {
 pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnostic> {
     let (mut program, immutable) = adapt(machine, dialect);
     let undeclared = signatures::narrow(&mut program)?;
+    assert_valid(&program, "signatures");
     restrict(&mut program, dialect);
     Ok(Prepared {
         program,
@@ -70,32 +91,38 @@ pub fn adapt(machine: &Machine, dialect: Dialect) -> (Program, Vec<bool>) {
     let mut adapted = machine.program.clone();
     let program = &mut adapted;
     narrow::run(program, &Bounds::of(machine, LENGTH_BITS));
-    signatures::separate_entries(program);
-    immutables::inline_into_constructor(program);
-    fields::flatten(program);
-    operators::lower(program);
-    tables::pack(program);
-    sequence(program);
-    cache::run(program);
-    widen::run(program);
-    optimise::simplify_program(program, &[]);
+    assert_valid(program, "narrow");
+    for (name, rewrite) in ADAPTATIONS {
+        rewrite(program);
+        assert_valid(program, name);
+    }
     let immutable = immutables::choose(program, dialect);
+    assert_valid(program, "immutables");
     (adapted, immutable)
 }
 
 /// Leaves only the forms that Solidity has. Simplifying would undo this.
 pub fn restrict(program: &mut Program, dialect: Dialect) {
     let (footprints, graph) = (Footprints::new(program), CallGraph::new(program));
-    for (index, function) in program.functions.iter_mut().enumerate() {
-        if function.body.any_expr(results::is_wide) && graph.is_recursive(FunctionId(index)) {
+    let mut each = |name: &str, rewrite: &dyn Fn(FunctionId, &mut Function)| {
+        for (index, function) in program.functions.iter_mut().enumerate() {
+            rewrite(FunctionId(index), function);
+        }
+        assert_valid(program, name);
+    };
+    each("build-by-member", &|id, function| {
+        if function.body.any_expr(results::is_wide) && graph.is_recursive(id) {
             results::build_by_member(function);
         }
+    });
+    each("bind-operands", &|_, function| {
         operators::bind_repeated_operands(function, &footprints);
+    });
+    each("order", &|_, function| {
         sequence_for(function, &footprints, &Unordered(dialect));
-        results::take_apart(function);
-        jumps::use_flags(function);
-    }
-    assert_valid(program, "preparing for Solidity");
+    });
+    each("take-apart", &|_, function| results::take_apart(function));
+    each("flags", &|_, function| jumps::use_flags(function));
 }
 
 /// Solidity's two pipelines evaluate operands in different orders.

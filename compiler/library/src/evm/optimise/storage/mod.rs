@@ -180,7 +180,7 @@ impl Forwarder<'_> {
 
     fn may_be(&self, cached: &Cached, slot: Value, cell: Cell) -> bool {
         let parts = |slot: Value| match slot {
-            Value::Temp(temp) => self.sums.get(temp).copied().flatten(),
+            Value::Temp(temp) => self.sums.get(temp.0).copied().flatten(),
             Value::Const(_) => Some((Value::ZERO, slot)),
             _ => None,
         };
