@@ -1,25 +1,30 @@
 //! The studies under `examples/`, which take the route of any user's study.
 
+use std::fs;
 use std::path::Path;
-
-use prisma_evaluate::build::VARIANTS;
 
 use crate::project::{EVALUATE, Project, Run};
 
 #[test]
 fn the_examples_agree_with_their_baselines() {
-    let names = ["exchange", "lottery", "splitter"];
     let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples");
+    let entries = fs::read_dir(examples).unwrap();
+    let folders = entries.map(|entry| entry.unwrap().path());
+    let studies: Vec<_> = folders.filter(|f| f.join("study.toml").exists()).collect();
+    assert!(studies.len() >= 15, "{studies:?}");
+
+    // The profile in which solc is quickest.
     let project = Project::new();
-    let mut command = project.command(EVALUATE, "");
-    for name in names {
-        command.arg("--study").arg(examples.join(name));
+    let mut command = project.command(EVALUATE, "--profile legacy");
+    for study in &studies {
+        command.arg("--study").arg(study);
     }
     Run::of(&mut command).ends(0, &[]);
 
-    let summary = project.read("reports/partial/current/summary.csv");
-    for name in names {
-        for variant in VARIANTS {
+    let summary = project.read("reports/partial/legacy/summary.csv");
+    for study in studies {
+        let name = study.file_name().unwrap().to_string_lossy();
+        for variant in prisma_evaluate::build::VARIANTS {
             let row = format!("\n{name},{variant},");
             assert!(summary.contains(&row), "{name}, {variant}");
         }
