@@ -2,7 +2,9 @@
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::{Machine, Program};
+use crate::pin::Pin;
 use crate::recursion::with_deep_stack;
+use crate::syntax::Arguments;
 use crate::{Diagram, Fork, Source, abi, evm, protocol, solidity};
 use alloy_json_abi::JsonAbi;
 use std::sync::Arc;
@@ -83,6 +85,18 @@ impl Contract {
     #[doc(hidden)]
     pub fn graph(&self, fork: Fork) -> String {
         with_deep_stack(|| evm::graph(&self.machine, fork))
+    }
+
+    #[doc(hidden)]
+    pub fn pin(&self, fork: Fork) -> Result<Pin, Diagnostics> {
+        self.emit(|machine| Pin::new(&self.program, machine, fork))
+    }
+
+    /// The arguments of the dApp's `#[prisma::dapp]`.
+    #[doc(hidden)]
+    pub fn arguments(&self) -> Result<Arguments, Diagnostics> {
+        let place = self.program.span;
+        self.emit(|_| Arguments::around(&self.sources[place.file], place))
     }
 
     /// The program after the pass of this name. Any other name gives it before all passes.

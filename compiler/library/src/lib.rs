@@ -25,6 +25,8 @@ pub mod ir;
 mod limits;
 mod optimise;
 #[doc(hidden)]
+pub mod pin;
+#[doc(hidden)]
 pub mod protocol;
 #[doc(hidden)]
 pub mod recursion;

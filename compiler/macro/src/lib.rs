@@ -1,12 +1,15 @@
 //! The `#[prisma::dapp]` attribute. Use it through the `prisma` crate.
 
+use prisma_compiler::pin::Pin;
 use prisma_compiler::{Source, client, decode_text, recursion::STACK_BYTES};
 use proc_macro::{Span, TokenStream};
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 /// Compiles a Prisma module: it embeds the contract, and turns the split struct into its client.
 ///
 /// The bytecode is for Osaka. Choose an earlier fork with `#[prisma::dapp(fork = "cancun")]`.
+/// With `pins = "DIR"`, clients also attach to the contracts that the pins in that folder describe.
 #[proc_macro_attribute]
 pub fn dapp(arguments: TokenStream, module: TokenStream) -> TokenStream {
     // Other dApp modules are found from the text of this file and of those that it names.
@@ -17,8 +20,20 @@ pub fn dapp(arguments: TokenStream, module: TokenStream) -> TokenStream {
     };
     // Tokens cannot leave rustc's thread, so its stack grows instead.
     stacker::grow(STACK_BYTES, || {
-        client::expand(arguments.into(), module.into(), read(&path), &load).into()
+        client::expand(arguments.into(), module.into(), read(&path), &load, &pins).into()
     })
+}
+
+fn pins(folder: &str) -> Result<Vec<Source>, String> {
+    let root = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+    let folder = Path::new(&root).join(folder);
+    let paths = std::path::absolute(&folder).and_then(std::fs::read_dir);
+    let paths = paths.and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let paths: BTreeSet<PathBuf> =
+        paths.map_err(|why| format!("cannot read the pins in {}: {why}", folder.display()))?;
+    let pins = paths.iter().filter(|path| Pin::is_file_name(path));
+    pins.map(|path| read(path).ok_or_else(|| format!("cannot read the pin {}", path.display())))
+        .collect()
 }
 
 fn read(path: &Path) -> Option<Source> {

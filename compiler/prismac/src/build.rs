@@ -84,7 +84,7 @@ fn emit(contract: &Contract, name: &str, fork: Fork) -> Result<String, Failure> 
 }
 
 /// Leaves the old file as it is unless the new one is complete.
-fn replace(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
+pub fn replace(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
     std::fs::create_dir_all(folder)?;
     // `File::create_new` gives the usual permissions, which a plain temporary file does not.
     let mut file =

@@ -29,6 +29,10 @@ pub fn contract(path: &Path) -> Result<Contract, Failure> {
 }
 
 fn source(path: &Path) -> Result<Source, Failure> {
+    Ok(Source::new(path.display().to_string(), text(path)?))
+}
+
+pub fn text(path: &Path) -> Result<String, Failure> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
     if read.map_err(|cause| Failure::file("read", path, cause))? as u64 == MOST_BYTES {
@@ -38,6 +42,5 @@ fn source(path: &Path) -> Result<Source, Failure> {
             "it is far larger than the limit on a source file",
         ));
     }
-    let text = decode_text(&bytes).map_err(|cause| Failure::file("read", path, cause))?;
-    Ok(Source::new(path.display().to_string(), text))
+    decode_text(&bytes).map_err(|cause| Failure::file("read", path, cause))
 }

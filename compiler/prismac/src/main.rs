@@ -3,6 +3,8 @@
 mod build;
 mod failure;
 mod input;
+mod matching;
+mod pin;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -17,6 +19,8 @@ Examples:
   prismac build game.rs --emit bytecode --fork cancun
   prismac build game.rs --emit split         print the program after that pass
   prismac build game.rs --out build          write the Solidity, the ABI and the bytecode
+  prismac pin game.rs --out pins             record what this compiler deploys
+  prismac match game.rs --code 0x5f35..      check that deployed code is this program's
   prismac verify game.rs --seed 7
 
 Exit status: 0 success; 1 the program has an error; 2 unusable arguments, input or environment.";
@@ -38,6 +42,10 @@ enum Command {
     },
     /// Compile a program's contract
     Build(build::Options),
+    /// Record what this compiler deploys, so that clients of later ones can attach to it
+    Pin(pin::Options),
+    /// Check that deployed code is a program's, and show its immutables
+    Match(matching::Options),
     /// Test that a program's bytecode behaves as its source says, under attack
     Verify(verify::Options),
 }
@@ -47,6 +55,8 @@ fn main() -> ExitCode {
         Command::Check { file } => input::contract(&file)
             .and_then(|contract| print(&format!("`{}` has no errors", contract.name()))),
         Command::Build(options) => build::run(&options),
+        Command::Pin(options) => pin::run(&options),
+        Command::Match(options) => matching::run(&options),
         Command::Verify(options) => verify::run(&options),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

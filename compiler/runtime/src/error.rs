@@ -103,7 +103,7 @@ impl fmt::Display for Error {
             Error::OtherContract(address) => write!(
                 f,
                 "the contract at {address} is another one, or was built from other source or by \
-                 another version of Prisma"
+                 another version of Prisma, which needs its pin: see docs/pins.md"
             ),
             Error::Stuck(awaited) => write!(
                 f,

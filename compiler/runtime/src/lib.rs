@@ -41,8 +41,8 @@ pub mod __private {
         ByDefault, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
     };
     pub use crate::dapp::{
-        Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run, save,
-        transact,
+        Build, Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run,
+        save, transact,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
     pub use crate::value::abi::{

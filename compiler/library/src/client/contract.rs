@@ -3,44 +3,47 @@
 use super::Generator;
 use super::names::{byte_array, runtime};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, FieldId, Origin, Transition};
-use crate::{Fork, abi, evm};
+use crate::ir::{FieldId, Origin};
+use crate::pin::{Fit, Immutable, Pin, StepFit, Transition};
+use crate::{Fork, Source, abi};
+use alloy_primitives::Selector;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 impl Generator<'_> {
-    pub(super) fn contract(&self, fork: Fork) -> Result<TokenStream, Diagnostic> {
-        let (rt, machine, name) = (runtime(), self.machine, &self.program.name);
-        let creation = Literal::byte_string(&evm::compile(machine, fork)?.creation);
-        let inspector = evm::inspector(machine, fork)?;
-        let deployed = Literal::byte_string(&inspector.deployed);
-        let immutables = inspector.immutables.iter().map(|(range, copies)| {
-            let (start, end) = (range.start, range.end);
-            quote!(#rt::Immutable { range: #start..#end, copies: &[#(#copies),*] })
-        });
-        let inspector = Literal::byte_string(&inspector.code);
-        let phase_probe = self.probe_selector(&machine.phase_probe);
-        let whole = |field: &FieldId| !self.program.fields[field.0].ty.contains_map();
-        let field_probes = self
-            .cross_fields()
-            .filter(whole)
-            .map(|it| self.field_probe(it));
-        let phases = machine.phases.iter().map(|phase| {
-            let transitions = phase.transitions.iter().map(|it| self.transition(it));
-            quote!(&[#(#transitions),*])
-        });
-        Ok(quote! {
+    /// `pins` are the files of the module's folder of pins, each named by its full path.
+    pub(super) fn contract(&self, fork: Fork, pins: &[Source]) -> Result<TokenStream, Diagnostic> {
+        let own = Pin::new(self.program, self.machine, fork)?;
+        let fit = own.fit(&own).expect("a client fits its own contract");
+        let mut builds = vec![self.build(&own, &fit)];
+        for Source { name: path, text } in pins {
+            let unusable = |why| {
+                let message = format!("the pin {path} cannot be used: {why}");
+                let help =
+                    "keep only this program's pins in that folder, as `prismac pin` wrote them";
+                Diagnostic::error(self.program.span, message, help)
+            };
+            let pin = Pin::from_json(text).map_err(unusable)?;
+            if pin.name == own.name && pin != own {
+                builds.push(self.build(&pin, &pin.fit(&own).map_err(unusable)?));
+            }
+        }
+        let (rt, name, fork) = (runtime(), &own.name, &own.fork);
+        let creation = Literal::byte_string(&own.creation);
+        let whole = own.fields.iter().filter(|field| field.inputs.is_empty());
+        let field_probes = whole.map(|field| selector(&field.selector));
+        let paths = pins.iter().map(|pin| &pin.name);
+        Ok(quote! {{
+            // This has cargo build the crate again when a pin changes.
+            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
             #rt::Contract {
                 name: #name,
+                fork: #fork,
                 creation: #creation,
-                deployed: #deployed,
-                inspector: #inspector,
-                immutables: &[#(#immutables),*],
-                phase_probe: #phase_probe,
                 field_probes: &[#(#field_probes),*],
-                phases: &[#(#phases),*],
+                builds: &[#(#builds),*],
             }
-        })
+        }})
     }
 
     pub(super) fn cross_fields(&self) -> impl Iterator<Item = FieldId> {
@@ -56,28 +59,75 @@ impl Generator<'_> {
     /// The selector of a `#[cross]` field's probe.
     pub(super) fn field_probe(&self, field: FieldId) -> TokenStream {
         let probe = self.machine.field_probes[field.0].as_ref();
-        self.probe_selector(probe.expect("a field with a getter has a probe"))
+        let probe = probe.expect("a field with a getter has a probe");
+        selector(&abi::entry_selector(&self.machine.program, probe))
     }
 
-    fn transition(&self, transition: &Transition) -> TokenStream {
-        let (rt, index) = (runtime(), transition.step.0);
-        let step = &self.program.steps[index];
-        let name = &step.abi_name;
-        let selector = byte_array(abi::selector(name, &step.message.spread()).as_slice());
-        let who_probe = self.probe_selector(&transition.who_probe);
-        let locals_probe = self.probe_selector(&transition.locals_probe);
+    fn build(&self, pin: &Pin, fit: &Fit) -> TokenStream {
+        let rt = runtime();
+        let [deployed, inspector] =
+            [&pin.deployed, &pin.inspector].map(|code| Literal::byte_string(code));
+        let immutables = pin.immutables.iter().map(|immutable| {
+            let Immutable {
+                length,
+                starts,
+                copies,
+                ..
+            } = immutable;
+            quote!(#rt::Immutable { length: #length, starts: &[#(#starts),*], copies: &[#(#copies),*] })
+        });
+        let [functions, fields] = [&fit.functions, &fit.fields].map(|pairs| {
+            let own = pairs.iter().map(|(own, _)| selector(own));
+            let pinned = pairs.iter().map(|(_, pinned)| selector(pinned));
+            quote!(&[#((#own, #pinned)),*])
+        });
+        let phase_probe = selector(&pin.phase_probe);
+        let phases = pin.phases.iter().zip(&fit.phases).map(|(phase, fits)| {
+            let transitions = (phase.iter().zip(fits)).map(|(it, fit)| self.transition(it, fit));
+            quote!(&[#(#transitions),*])
+        });
         quote! {
-            #rt::Transition {
-                step: #index,
-                name: #name,
-                selector: #selector,
-                who_probe: #who_probe,
-                locals_probe: #locals_probe,
+            #rt::Build {
+                deployed: #deployed,
+                inspector: #inspector,
+                immutables: &[#(#immutables),*],
+                functions: #functions,
+                fields: #fields,
+                phase_probe: #phase_probe,
+                phases: &[#(#phases),*],
             }
         }
     }
 
-    fn probe_selector(&self, probe: &Entry) -> TokenStream {
-        byte_array(abi::entry_selector(&self.machine.program, probe).as_slice())
+    fn transition(&self, transition: &Transition, fit: &StepFit) -> TokenStream {
+        let (rt, name, places) = (runtime(), &transition.name, &fit.locals);
+        let mut own = self.machine.phases.iter().flat_map(|it| &it.transitions);
+        let own = own.nth(fit.transition);
+        let step = own.expect("a pin has its machine's transitions").step.0;
+        let (who_probe, locals_probe) = (&transition.who_probe, &transition.locals_probe);
+        let [selector, who_probe, locals_probe] =
+            [&transition.selector, who_probe, locals_probe].map(selector);
+        let types: Vec<&str> = transition.locals.iter().map(|it| it.ty.as_str()).collect();
+        let wanted_locals = match places.iter().copied().eq(0..types.len()) {
+            true => quote!(::core::option::Option::None),
+            false => {
+                let tuple = format!("({})", types.join(","));
+                quote!(::core::option::Option::Some((#tuple, &[#(#places),*])))
+            }
+        };
+        quote! {
+            #rt::Transition {
+                step: #step,
+                name: #name,
+                selector: #selector,
+                who_probe: #who_probe,
+                locals_probe: #locals_probe,
+                wanted_locals: #wanted_locals,
+            }
+        }
     }
+}
+
+fn selector(selector: &Selector) -> TokenStream {
+    byte_array(selector.as_slice())
 }

@@ -24,28 +24,33 @@ mod statements;
 use crate::check::{Checked, check_module};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Machine, Program};
-use crate::syntax::{check_limits, name_of};
+use crate::syntax::{Arguments, check_limits, name_of};
 use crate::{Fork, Source, protocol};
 use proc_macro2::TokenStream;
 use quote::quote;
 use report::Places;
-use syn::parse::Parser;
 
 /// Expands the attribute with its `arguments` on a module. Errors become `compile_error!`s.
 ///
-/// `file` and `load` are as for [`check_module`].
+/// `file` and `load` are as for [`check_module`]. `load_pins` gives the pins in a folder of the
+/// crate, each named by its full path.
 pub fn expand(
     arguments: TokenStream,
     input: TokenStream,
     file: Option<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
+    load_pins: &dyn Fn(&str) -> Result<Vec<Source>, String>,
 ) -> TokenStream {
     let places = Places::of(&input);
     if let Err(error) = check_limits(input.clone(), 0) {
         return places.errors(vec![error]);
     }
-    let (fork, module) = match fork_of(arguments).and_then(|fork| Ok((fork, parse_module(input)?)))
-    {
+    let parsed = Arguments::parse(arguments).and_then(|arguments| {
+        let pins = arguments.pins.as_deref().map_or(Ok(Vec::new()), load_pins);
+        let pins = pins.map_err(|why| syn::Error::new(proc_macro2::Span::call_site(), why))?;
+        Ok((arguments.fork, pins, parse_module(input)?))
+    });
+    let (fork, pins, module) = match parsed {
         Ok(parsed) => parsed,
         Err(error) => return error.into_compile_error(),
     };
@@ -54,7 +59,7 @@ pub fn expand(
         // A library has no protocol of its own: others reach its steps.
         let warnings = (!checked.program.name.is_empty())
             .then(|| places.warnings(protocol::warnings(&checked.program, &machine)));
-        let items = Generator::new(&module, &checked, &machine).module(fork);
+        let items = Generator::new(&module, &checked, &machine).module(fork, &pins);
         items
             .map(|items| quote!(#items #warnings))
             .map_err(|error| vec![error])
@@ -73,19 +78,6 @@ pub fn expand(
     let is_outer = |attribute: &&syn::Attribute| matches!(attribute.style, syn::AttrStyle::Outer);
     let (outer, inner): (Vec<_>, Vec<_>) = attrs.iter().partition(is_outer);
     quote!(#(#outer)* #vis #mod_token #ident { #(#inner)* #items })
-}
-
-fn fork_of(arguments: TokenStream) -> syn::Result<Fork> {
-    let mut fork = Fork::default();
-    let parser = syn::meta::parser(|argument| {
-        if !argument.path.is_ident("fork") {
-            return Err(argument.error("the only argument is `fork`, as in `fork = \"cancun\"`"));
-        }
-        let name: syn::LitStr = argument.value()?.parse()?;
-        fork = (name.value().parse()).map_err(|why| syn::Error::new(name.span(), why))?;
-        Ok(())
-    });
-    parser.parse2(arguments).map(|()| fork)
 }
 
 fn parse_module(input: TokenStream) -> syn::Result<syn::ItemMod> {
@@ -118,11 +110,11 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn module(&self, fork: Fork) -> Result<TokenStream, Diagnostic> {
+    fn module(&self, fork: Fork, pins: &[Source]) -> Result<TokenStream, Diagnostic> {
         let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
         tokens.extend([self.module_directory(), self.shared_copies()]);
         if let Some(split) = self.split_struct() {
-            let (name, contract) = (&split.ident, self.contract(fork)?);
+            let (name, contract) = (&split.ident, self.contract(fork, pins)?);
             let (methods, fields) = (self.methods(), self.field_glue(split));
             let ((bodies, run_body), commands) = (self.bodies(), self.commands());
             tokens.extend(quote! {

@@ -24,7 +24,6 @@ use crate::ir::{Entry, FieldId, Machine};
 use assemble::Code;
 use layout::{Home, Layout};
 use lower::Context;
-use std::ops::Range;
 
 pub struct Bytecode {
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
@@ -38,9 +37,17 @@ pub struct Inspector {
     pub code: Vec<u8>,
     /// The contract's code once it is deployed, with zeros where its immutables stand.
     pub deployed: Vec<u8>,
-    /// Ranges of `deployed` that the constructor fills, each with the offsets in `code` that need
-    /// the same bytes.
-    pub immutables: Vec<(Range<usize>, Vec<usize>)>,
+    pub immutables: Vec<Immutable>,
+}
+
+/// A field that the constructor writes into the deployed code.
+pub struct Immutable {
+    pub field: FieldId,
+    pub length: usize,
+    /// Where the deployed code holds it. There is at least one such place.
+    pub starts: Vec<usize>,
+    /// Where the inspector needs it.
+    pub copies: Vec<usize>,
 }
 
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
@@ -69,17 +76,22 @@ pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic>
     let probes: Vec<&Entry> = machine.probes().collect();
     let code = build(lower::runtime(context, &probes, None), fork);
     let mut immutables = Vec::new();
-    for (field, bytes) in immutables_of(&layout) {
-        let mut readers = code.immutable_offsets(field);
-        for start in deployed.immutable_offsets(field) {
-            immutables.push((start..start + bytes, std::mem::take(&mut readers)));
-        }
-    }
-    if layout.table_bytes > 0 {
-        immutables.push((
-            deployed.data..deployed.data + layout.table_bytes,
-            vec![code.data],
-        ));
+    for (index, home) in layout.homes.iter().enumerate() {
+        let (field, both) = (FieldId(index), [&deployed, &code]);
+        let (length, [starts, copies]) = match home {
+            Home::Immutable(bytes) => (*bytes, both.map(|it| it.immutable_offsets(field))),
+            Home::Table(offset) => (
+                layout::table_size(&machine.program.fields[index].ty),
+                both.map(|it| vec![it.data + offset]),
+            ),
+            Home::Zero | Home::Storage(..) => continue,
+        };
+        immutables.push(Immutable {
+            field,
+            length,
+            starts,
+            copies,
+        });
     }
     Ok(Inspector {
         code: code.bytes,

@@ -1,10 +1,12 @@
 //! From text to `syn`'s trees, and the parts of Prisma's syntax that Rust does not define.
 
+mod arguments;
 mod attributes;
 mod depth;
 mod files;
 mod select;
 
+pub use arguments::Arguments;
 pub use attributes::{Attributes, Tier};
 pub use depth::check_limits;
 pub(crate) use files::{ParsedModule, parse_modules};

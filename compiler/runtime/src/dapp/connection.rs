@@ -1,7 +1,7 @@
 //! A party's link to a deployed contract.
 
 use super::store::Store;
-use super::{Contract, Event, Snapshot, calldata};
+use super::{Contract, Event, Snapshot};
 use crate::chain::Message;
 use crate::party::context::{self, Context, Entered};
 use crate::unwind::lock;
@@ -29,9 +29,11 @@ impl Connection {
         if code.is_empty() {
             return Err(Error::NoContract(address));
         }
-        let inspector = (contract.inspector_for(&code)).ok_or(Error::OtherContract(address))?;
+        let mut builds = contract.builds.iter();
+        let known = builds.find_map(|build| Some((build, build.inspector_for(&code)?)));
+        let (build, inspector) = known.ok_or(Error::OtherContract(address))?;
         let store = Store::of(party, block.header().chain_id, address)?;
-        let snapshot = Snapshot::new(block, address, party.address(), inspector);
+        let snapshot = Snapshot::new(block, address, party.address(), build, inspector);
         Ok(Connection(Arc::new(Shared {
             party: party.clone(),
             address,
@@ -59,7 +61,7 @@ impl Connection {
             from: self.party().address(),
             to: Some(self.address()),
             value: U256::ZERO,
-            data: calldata(selector, arguments),
+            data: self.snapshot().build.calldata(selector, arguments),
         };
         decode(&self.party().chain.ledger().head()?.call(&message)?)
     }

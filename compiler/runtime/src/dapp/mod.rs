@@ -12,7 +12,7 @@ pub(crate) mod store;
 
 pub use connection::Connection;
 pub use console::console;
-pub use contract::{Contract, Immutable, Transition};
+pub use contract::{Build, Contract, Immutable, Transition};
 pub use map::Map;
 pub use protocol::run;
 pub use snapshot::Snapshot;
@@ -101,7 +101,12 @@ pub fn transact<D: Dapp, T: Portable>(
     value: U256,
 ) -> Result<T> {
     settle(dapp)?;
-    let output = send(dapp, calldata(selector, arguments), value)?;
+    let data = dapp
+        .connection()
+        .snapshot()
+        .build
+        .calldata(selector, arguments);
+    let output = send(dapp, data, value)?;
     refresh(dapp)?;
     decode(&output)
 }
@@ -129,8 +134,4 @@ fn settle<D: Dapp>(dapp: &mut D) -> Result {
         refresh(dapp)?;
     }
     Ok(())
-}
-
-fn calldata(selector: &[u8], arguments: Vec<DynSolValue>) -> Bytes {
-    [selector, &encode(arguments)].concat().into()
 }

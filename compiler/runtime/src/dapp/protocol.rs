@@ -1,7 +1,7 @@
 //! Following a contract's protocol as one party.
 
 use super::body::Reply;
-use super::{Contract, Dapp, Snapshot, Transition, calldata, refresh, save, send, settle};
+use super::{Contract, Dapp, Snapshot, Transition, refresh, save, send, settle};
 use crate::party::Company;
 use crate::unwind::catch;
 use crate::value::abi::decode;
@@ -64,7 +64,8 @@ impl<D: Dapp> Player<'_, D> {
                 }
                 Turn::Missed => {}
                 Turn::Declined => {
-                    let steps = D::CONTRACT.phases[situation.phase].iter();
+                    let steps =
+                        self.dapp.connection().snapshot().build.phases[situation.phase].iter();
                     let names = steps.map(|step| format!("the step `{}`", step.name));
                     (self.party).pause(Duration::MAX, &|| names.clone().collect())?;
                 }
@@ -82,7 +83,8 @@ impl<D: Dapp> Player<'_, D> {
 
     fn take_turn(&mut self, situation: &Situation) -> Result<Turn> {
         for (index, locals) in &situation.open {
-            let transition = &D::CONTRACT.phases[situation.phase][*index];
+            let transition =
+                &self.dapp.connection().snapshot().build.phases[situation.phase][*index];
             if self.has_passed(transition) {
                 continue;
             }
@@ -111,7 +113,7 @@ impl<D: Dapp> Player<'_, D> {
         situation: &Situation,
         has_asked: bool,
     ) -> Result<Turn> {
-        let data = calldata(&transition.selector, reply.arguments);
+        let data = transition.calldata(reply.arguments);
         let why = match send(self.dapp, data, reply.value) {
             Err(Error::Reverted(why)) => why,
             sent => return sent.map(|_| Turn::Taken),
@@ -147,8 +149,8 @@ impl<D: Dapp> Player<'_, D> {
 impl Situation {
     fn of(contract: &Contract, snapshot: &Snapshot) -> Result<Option<Situation>> {
         let probe = |selector| snapshot.probe(selector, &[]);
-        let phase = decode::<u32>(&probe(contract.phase_probe)?)? as usize;
-        let Some(transitions) = contract.phases.get(phase) else {
+        let phase = decode::<u32>(&probe(snapshot.build.phase_probe)?)? as usize;
+        let Some(transitions) = snapshot.build.phases.get(phase) else {
             return Ok(None);
         };
         let mut open = Vec::new();
@@ -160,13 +162,16 @@ impl Situation {
             }
             match probe(transition.who_probe).and_then(|answer| decode(&answer)) {
                 Ok(false) => continue,
-                Ok(true) => open.push((index, probe(transition.locals_probe)?)),
+                Ok(true) => open.push((index, transition.locals(probe(transition.locals_probe)?)?)),
                 Err(Error::Reverted(_)) => {}
                 Err(other) => return Err(other),
             }
             decided.push(transition.name);
         }
-        let fields = contract.field_probes.iter().map(|&field| probe(field));
+        let fields = contract
+            .field_probes
+            .iter()
+            .map(|&field| probe(snapshot.build.field_probe(field)));
         Ok(Some(Situation {
             phase,
             open,

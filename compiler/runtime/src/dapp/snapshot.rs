@@ -4,6 +4,7 @@
 //! contract's storage. So a client knows nothing of the storage layout, `who` is the code that the
 //! contract runs, and the contract pays for no getter that only clients need.
 
+use super::Build;
 use super::map::Stored;
 use crate::chain::local::{TRANSACTION_GAS, execute};
 use crate::chain::{Block, Header, Message};
@@ -21,6 +22,7 @@ pub struct Snapshot {
     block: Arc<dyn Block>,
     contract: Address,
     party: Address,
+    pub(super) build: &'static Build,
     inspector: AccountInfo,
 }
 
@@ -29,12 +31,14 @@ impl Snapshot {
         block: Arc<dyn Block>,
         contract: Address,
         party: Address,
+        build: &'static Build,
         inspector: Vec<u8>,
     ) -> Snapshot {
         Snapshot {
             block,
             contract,
             party,
+            build,
             inspector: AccountInfo::from_bytecode(Bytecode::new_legacy(inspector.into())),
         }
     }
@@ -44,7 +48,7 @@ impl Snapshot {
     }
 
     pub fn field<T: Stored>(&self, probe: [u8; 4]) -> Result<T> {
-        T::load(self, probe, Vec::new())
+        T::load(self, self.build.field_probe(probe), Vec::new())
     }
 
     pub(crate) fn header(&self) -> Header {

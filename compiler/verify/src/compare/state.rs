@@ -151,14 +151,16 @@ impl<'t> Run<'t> {
     fn inspecting_code(&self, inspector: &Inspector) -> Result<Bytecode, Abort> {
         let mut deployed = self.chain.code(self.chain.contract).to_vec();
         let mut code = inspector.code.clone();
-        for (range, offsets) in &inspector.immutables {
-            let Some(immutable) = deployed.get_mut(range.clone()) else {
-                continue;
-            };
-            for &offset in offsets {
-                code[offset..][..range.len()].copy_from_slice(immutable);
+        for immutable in &inspector.immutables {
+            for &start in &immutable.starts {
+                let Some(value) = deployed.get_mut(start..start + immutable.length) else {
+                    continue;
+                };
+                for &copy in &immutable.copies {
+                    code[copy..][..value.len()].copy_from_slice(value);
+                }
+                value.fill(0);
             }
-            immutable.fill(0);
         }
         if deployed != inspector.deployed {
             return Err(Abort::Diverged(

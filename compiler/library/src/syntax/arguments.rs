@@ -1,0 +1,55 @@
+//! The arguments of `#[prisma::dapp(..)]`.
+
+use super::{ParsedModule, parse_modules};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+use crate::{Fork, Source};
+use proc_macro2::TokenStream;
+use syn::parse::Parser;
+
+#[derive(Clone, Debug, Default)]
+pub struct Arguments {
+    pub fork: Fork,
+    /// A folder of the crate.
+    pub pins: Option<String>,
+}
+
+impl Arguments {
+    pub fn parse(tokens: TokenStream) -> syn::Result<Arguments> {
+        let mut arguments = Arguments::default();
+        let parser = syn::meta::parser(|argument| {
+            let text = || argument.value()?.parse::<syn::LitStr>();
+            if argument.path.is_ident("fork") {
+                let name = text()?;
+                let fork = name.value().parse::<Fork>();
+                arguments.fork = fork.map_err(|why| syn::Error::new(name.span(), why))?;
+            } else if argument.path.is_ident("pins") {
+                arguments.pins = Some(text()?.value());
+            } else {
+                return Err(argument
+                    .error("the arguments are `fork` and `pins`, as in `fork = \"cancun\"`"));
+            }
+            Ok(())
+        });
+        parser.parse2(tokens).map(|()| arguments)
+    }
+
+    /// Those of the dApp module around a place in a file.
+    pub(crate) fn around(source: &Source, place: Span) -> Result<Arguments, Diagnostic> {
+        let modules = parse_modules(&mut vec![source.clone()], &|_| None).unwrap_or_default();
+        let starts_before = |module: &&ParsedModule| {
+            Span::new(place.file, module.syntax.ident.span()).start <= place.start
+        };
+        let module = modules.iter().rfind(starts_before);
+        let attributes = module.into_iter().flat_map(|it| &it.syntax.attrs);
+        let is_ours = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "dapp");
+        let mut lists = attributes.filter_map(|it| it.meta.require_list().ok());
+        let tokens = lists
+            .find(|it| is_ours(&it.path))
+            .map(|it| it.tokens.clone());
+        Arguments::parse(tokens.unwrap_or_default()).map_err(|error| {
+            let span = Span::new(place.file, error.span());
+            Diagnostic::error(span, error.to_string(), "correct or remove this argument")
+        })
+    }
+}
