@@ -2,13 +2,13 @@
 
 use crate::escape::spreadsheet;
 use crate::number::{fixed, short};
-use crate::summary::{Cost, Summary};
-use crate::{Error, Kind, Outcome, Results};
+use crate::summary::{Cost, Measure, Summary};
+use crate::{Error, Outcome, Results};
 
 const TRANSACTIONS: &str = "study,scenario,step,function,variant,outcome,gas,\
     intrinsic,storage,code_deposit,calls_and_logs,computation,refund";
 const SUMMARY: &str = "study,variant,deploy_gas,deploy_overhead_pct,call_gas,call_overhead_pct,\
-    call_overhead_min_pct,call_overhead_max_pct,runtime_bytes,calls";
+    call_overhead_min_pct,call_overhead_max_pct,runtime_bytes,calls,run_gas,run_overhead_pct";
 const CODE: &str = "study,prisma_loc,solidity_loc,javascript_loc,cross_tier_calls,\
     prisma_tokens,solidity_tokens,javascript_tokens";
 
@@ -53,18 +53,20 @@ pub fn summary(summary: &Summary) -> Result<String, Error> {
     let mut rows = Vec::new();
     for study in &summary.studies {
         for variant in &study.variants {
-            let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+            let [deploy, calls, run] = Measure::ALL.map(|measure| variant.cost(measure));
             rows.push([
                 spreadsheet(study.name()),
                 spreadsheet(variant.name()),
                 gas(deploy),
-                pct(deploy.map(|cost| cost.overhead)),
+                pct(deploy.and_then(|cost| cost.overhead)),
                 gas(calls),
-                pct(calls.map(|cost| cost.overhead)),
-                pct(calls.map(|cost| cost.min_overhead)),
-                pct(calls.map(|cost| cost.max_overhead)),
+                pct(calls.and_then(|cost| cost.overhead)),
+                pct(calls.and_then(|cost| cost.min_overhead)),
+                pct(calls.and_then(|cost| cost.max_overhead)),
                 variant.variant.runtime_bytes.to_string(),
                 calls.map_or(0, |cost| cost.count).to_string(),
+                gas(run),
+                pct(run.and_then(|cost| cost.overhead)),
             ]);
         }
     }

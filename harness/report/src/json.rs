@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 use serde_json::ser::{Formatter, Serializer};
 
-use crate::summary::{Cost, Summary};
-use crate::{Error, Kind, Profile, Results, Study, validate};
+use crate::summary::{Cost, Measure, Summary};
+use crate::{Error, Profile, Results, Study, validate};
 
 const FORMAT_VERSION: u64 = 1;
 
@@ -30,32 +30,15 @@ impl Results {
 }
 
 pub fn write(summary: &Summary) -> Result<String, Error> {
-    let geometric_means = summary.compiled_names().into_iter().map(|variant| {
-        let mean = |kind| {
-            summary
-                .mean(variant, kind)
-                .map(|mean| rounded(mean.overhead))
-        };
-        GeometricMean {
-            variant,
-            deploy_overhead_pct: mean(Kind::Deploy),
-            call_overhead_pct: mean(Kind::Call),
-        }
-    });
-    let rows = summary.studies.iter().flat_map(|study| {
-        study.variants.iter().map(|variant| Row {
-            study: study.name(),
-            variant: variant.name(),
-            deploy: variant.cost(Kind::Deploy).map(Figures::from),
-            calls: variant.cost(Kind::Call).map(Figures::from),
-        })
-    });
     let document = Document {
         format_version: FORMAT_VERSION,
         profile: &summary.results.profile,
         failed: &summary.results.failed,
-        geometric_means: geometric_means.collect(),
-        summary: rows.collect(),
+        comparison: Comparison::of(summary),
+        rival: summary.rival.as_deref().map(|rival| Rival {
+            name: rival.base,
+            comparison: Comparison::of(rival),
+        }),
         studies: &summary.results.studies,
     };
     let mut bytes = Vec::new();
@@ -70,9 +53,54 @@ struct Document<'a> {
     format_version: u64,
     profile: &'a Profile,
     failed: &'a [String],
+    #[serde(flatten)]
+    comparison: Comparison<'a>,
+    rival: Option<Rival<'a>>,
+    studies: &'a [Study],
+}
+
+#[derive(Serialize)]
+struct Rival<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    comparison: Comparison<'a>,
+}
+
+#[derive(Serialize)]
+struct Comparison<'a> {
     geometric_means: Vec<GeometricMean<'a>>,
     summary: Vec<Row<'a>>,
-    studies: &'a [Study],
+}
+
+impl<'a> Comparison<'a> {
+    fn of(summary: &Summary<'a>) -> Self {
+        let geometric_means = summary.compiled_names().into_iter().map(|variant| {
+            let mean = |measure| Some(rounded(summary.mean(variant, measure)?.overhead));
+            GeometricMean {
+                variant,
+                deploy_overhead_pct: mean(Measure::Deploy),
+                call_overhead_pct: mean(Measure::Call),
+                run_overhead_pct: mean(Measure::Run),
+            }
+        });
+        let rows = summary.studies.iter().flat_map(|study| {
+            study.variants.iter().map(|variant| Row {
+                study: study.name(),
+                variant: variant.name(),
+                deploy: variant.cost(Measure::Deploy).map(Figures::from),
+                calls: variant.cost(Measure::Call).map(Figures::from),
+                run: variant.cost(Measure::Run).map(|cost| Run {
+                    scenarios: cost.count,
+                    gas: rounded(cost.gas()),
+                    overhead_pct: cost.overhead.map(rounded),
+                }),
+            })
+        });
+        Self {
+            geometric_means: geometric_means.collect(),
+            summary: rows.collect(),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -80,6 +108,7 @@ struct GeometricMean<'a> {
     variant: &'a str,
     deploy_overhead_pct: Option<f64>,
     call_overhead_pct: Option<f64>,
+    run_overhead_pct: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -88,15 +117,23 @@ struct Row<'a> {
     variant: &'a str,
     deploy: Option<Figures>,
     calls: Option<Figures>,
+    run: Option<Run>,
+}
+
+#[derive(Serialize)]
+struct Run {
+    scenarios: u64,
+    gas: f64,
+    overhead_pct: Option<f64>,
 }
 
 #[derive(Serialize)]
 struct Figures {
     transactions: u64,
     gas: f64,
-    overhead_pct: f64,
-    overhead_min_pct: f64,
-    overhead_max_pct: f64,
+    overhead_pct: Option<f64>,
+    overhead_min_pct: Option<f64>,
+    overhead_max_pct: Option<f64>,
 }
 
 impl From<Cost> for Figures {
@@ -104,9 +141,9 @@ impl From<Cost> for Figures {
         Self {
             transactions: cost.count,
             gas: rounded(cost.gas()),
-            overhead_pct: rounded(cost.overhead),
-            overhead_min_pct: rounded(cost.min_overhead),
-            overhead_max_pct: rounded(cost.max_overhead),
+            overhead_pct: cost.overhead.map(rounded),
+            overhead_min_pct: cost.min_overhead.map(rounded),
+            overhead_max_pct: cost.max_overhead.map(rounded),
         }
     }
 }

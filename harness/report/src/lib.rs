@@ -25,6 +25,7 @@ pub use error::Error;
 pub use model::*;
 
 use summary::Summary;
+use tables::Table;
 
 /// A report, and where it belongs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,12 +48,25 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
         ("codeTable.md", code.markdown()),
         ("codeTable.tex", code.latex()),
     ];
+    let comparisons = tables::comparisons(&summary);
+    let notes = tables::notes(results);
+    let noted = |text: String, line: fn(&str) -> String| {
+        notes.iter().fold(text, |text, note| text + &line(note))
+    };
+    let markdown = |table: &Table| {
+        noted(table.markdown(), |note| {
+            format!("\n{}\n", escape::markdown(note))
+        })
+    };
+    let latex = |table: &Table| noted(table.latex(), |note| format!("% {}\n", escape::latex(note)));
     let of_profile = [
         ("transactions.csv", csv_files::transactions(results)?),
         ("summary.csv", csv_files::summary(&summary)?),
         ("measurementResults.tex", macros.measurements),
-        ("gasTable.md", gas.markdown()),
-        ("gasTable.tex", gas.latex()),
+        ("gasTable.md", markdown(&gas)),
+        ("gasTable.tex", latex(&gas)),
+        ("overheadTable.md", markdown(&comparisons)),
+        ("overheadTable.tex", latex(&comparisons)),
         ("results.json", json::write(&summary)?),
         ("index.html", page::render(&summary, &figures)),
     ];
@@ -77,12 +91,15 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
 /// The summary of a run for a terminal, as plain text.
 pub fn table(results: &Results) -> Result<String, Error> {
     let summary = Summary::of(results)?;
+    let heading = [tables::conditions(&results.profile)]
+        .into_iter()
+        .chain(tables::notes(results));
     let mut parts = vec![
-        format!("{}\n", escape::plain(&tables::conditions(&results.profile))),
+        heading.map(|line| escape::plain(&line) + "\n").collect(),
         tables::gas(&summary).text(),
-        tables::means(&summary).text(),
-        tables::code(&summary).text(),
     ];
+    parts.extend(summary.comparisons().map(|it| tables::means(it).text()));
+    parts.push(tables::code(&summary).text());
     if !results.failed.is_empty() {
         let names = escape::plain(&results.failed.join(", "));
         parts.push(format!("Not measured: {names}\n"));

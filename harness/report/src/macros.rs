@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::number::fixed;
-use crate::summary::{StudySummary, Summary, VariantSummary};
-use crate::{HANDWRITTEN, Kind, PRISMA_SOLIDITY, escape, tables};
+use crate::summary::{Cost, Measure, StudySummary, Summary, VariantSummary};
+use crate::{HANDWRITTEN, PRISMA_SOLIDITY, escape, tables};
 
 /// The two macro files. No name is defined twice, in one or across both.
 pub struct Macros {
@@ -29,7 +29,7 @@ pub fn define(summary: &Summary) -> Macros {
     studies.sort_by_key(|study| study.study.latex_name.is_none());
     let mut names = Names::default();
     for study in studies {
-        let (gas, code) = (gas_of(study), code_of(study));
+        let (gas, code) = (gas_of(summary, study), code_of(study));
         let wanted = study.study.latex_name.as_deref().unwrap_or(study.name());
         let prefix = names.claim(wanted, gas.iter().chain(&code));
         macros.measurements += &group(study.name(), &prefix, &gas);
@@ -49,14 +49,17 @@ fn group(comment: &str, prefix: &str, definitions: &[Definition]) -> String {
     text
 }
 
-fn gas_of(study: &StudySummary) -> Vec<Definition> {
+fn gas_of(summary: &Summary, study: &StudySummary) -> Vec<Definition> {
     // The paper's two variants come first, so that no other can take their names.
     let mut variants: Vec<_> = study.variants.iter().collect();
     variants.sort_by_key(|v| ![HANDWRITTEN, PRISMA_SOLIDITY].contains(&v.name()));
     let mut names = Names::default();
     let mut all = Vec::new();
     for variant in variants {
-        let (gas, overheads) = (mean_gas(variant), overheads(variant));
+        let gas = mean_gas(variant);
+        let overheads = against_both(summary, |comparison| {
+            overheads(|measure| comparison.cost(study.name(), variant.name(), measure))
+        });
         let (wanted, overheads) = match variant.name() {
             HANDWRITTEN => ("Manual", Vec::new()),
             PRISMA_SOLIDITY => {
@@ -76,32 +79,48 @@ fn gas_of(study: &StudySummary) -> Vec<Definition> {
 }
 
 fn mean_gas(variant: &VariantSummary) -> Vec<Definition> {
-    let thousands = |kind| variant.cost(kind).map(|cost| cost.gas() / 1000.0);
+    let thousands = |measure| variant.cost(measure).map(|cost| cost.gas() / 1000.0);
     decimals([
-        ("DeployAvg", thousands(Kind::Deploy)),
-        ("ExecutionAvg", thousands(Kind::Call)),
+        ("DeployAvg", thousands(Measure::Deploy)),
+        ("ExecutionAvg", thousands(Measure::Call)),
+        ("RunAvg", thousands(Measure::Run)),
     ])
 }
 
-fn overheads(variant: &VariantSummary) -> Vec<Definition> {
-    let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+fn overheads(cost: impl Fn(Measure) -> Option<Cost>) -> Vec<Definition> {
+    let calls = cost(Measure::Call);
+    let range = decimals([
+        ("DiffExecRelBoxLW", calls.and_then(|cost| cost.min_overhead)),
+        ("DiffExecRelBoxUW", calls.and_then(|cost| cost.max_overhead)),
+    ]);
+    [mean_overheads(|measure| cost(measure)?.overhead), range].concat()
+}
+
+fn mean_overheads(overhead: impl Fn(Measure) -> Option<f64>) -> Vec<Definition> {
     decimals([
-        ("DiffDeployRelAvg", deploy.map(|cost| cost.overhead)),
-        ("DiffExecRelAvg", calls.map(|cost| cost.overhead)),
-        ("DiffExecRelBoxLW", calls.map(|cost| cost.min_overhead)),
-        ("DiffExecRelBoxUW", calls.map(|cost| cost.max_overhead)),
+        ("DiffDeployRelAvg", overhead(Measure::Deploy)),
+        ("DiffRunRelAvg", overhead(Measure::Run)),
+        ("DiffExecRelAvg", overhead(Measure::Call)),
     ])
+}
+
+/// The definitions against the baseline, and once more against the rival.
+fn against_both(
+    summary: &Summary,
+    define: impl Fn(&Summary) -> Vec<Definition>,
+) -> Vec<Definition> {
+    let of_rival = summary.rival.iter().flat_map(|rival| define(rival));
+    let renamed = of_rival.map(|(name, value)| (name + "VsRival", value));
+    define(summary).into_iter().chain(renamed).collect()
 }
 
 fn geometric_means(summary: &Summary) -> Vec<Definition> {
     let mut names = Names::default();
     let mut all = Vec::new();
     for variant in summary.compiled_names() {
-        let mean = |kind| summary.mean(variant, kind).map(|mean| mean.overhead);
-        let own = decimals([
-            ("DiffDeployRelAvg", mean(Kind::Deploy)),
-            ("DiffExecRelAvg", mean(Kind::Call)),
-        ]);
+        let own = against_both(summary, |comparison| {
+            mean_overheads(|measure| Some(comparison.mean(variant, measure)?.overhead))
+        });
         let infix = match variant {
             PRISMA_SOLIDITY => String::new(),
             other => names.claim(other, own.iter()),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::gate::Limits;
 
-/// The variant that every overhead is relative to.
+/// The baseline: the variant that overheads are relative to.
 pub const HANDWRITTEN: &str = "handwritten";
 /// Prisma through its Solidity back end and solc.
 pub const PRISMA_SOLIDITY: &str = "prisma-solidity";

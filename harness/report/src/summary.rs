@@ -8,7 +8,11 @@ use crate::{
 
 pub struct Summary<'a> {
     pub results: &'a Results,
+    /// The variant that the overheads are relative to.
+    pub base: &'a str,
     pub studies: Vec<StudySummary<'a>>,
+    /// The same against the reference that most studies have, for those that have it.
+    pub rival: Option<Box<Summary<'a>>>,
 }
 
 pub struct StudySummary<'a> {
@@ -18,21 +22,51 @@ pub struct StudySummary<'a> {
 
 pub struct VariantSummary<'a> {
     pub variant: &'a Variant,
-    deploy: Option<Cost>,
-    calls: Option<Cost>,
+    costs: BTreeMap<Measure, Cost>,
     /// Deployment first, then the functions by name. All variants have the same keys.
     pub functions: BTreeMap<(Kind, &'a str), Cost>,
 }
 
-/// What a set of at least one successful transaction cost.
+/// What a mean is taken over.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Measure {
+    Deploy,
+    Call,
+    /// The deployment and all calls of a scenario together. Moving a write from a call into the
+    /// deployment does not lower it.
+    Run,
+}
+
+impl Measure {
+    pub const ALL: [Self; 3] = [Self::Deploy, Self::Call, Self::Run];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Deploy => "Deployment",
+            Self::Call => "Calls",
+            Self::Run => "Whole run",
+        }
+    }
+}
+
+impl From<Kind> for Measure {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Deploy => Self::Deploy,
+            Kind::Call => Self::Call,
+        }
+    }
+}
+
+/// What a set of at least one successful transaction, or run, cost.
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub count: u64,
     pub total_gas: u64,
-    /// The mean of the per-transaction overheads, in percent, as in the paper.
-    pub overhead: f64,
-    pub min_overhead: f64,
-    pub max_overhead: f64,
+    /// The mean of the single overheads, in percent, as in the paper. `None` without a baseline.
+    pub overhead: Option<f64>,
+    pub min_overhead: Option<f64>,
+    pub max_overhead: Option<f64>,
     /// The mean of each of [`PARTS`]. The refund is negative, so that they sum to the mean gas.
     pub parts: [f64; PARTS.len()],
 }
@@ -51,18 +85,37 @@ pub const PARTS: [&str; 6] = [
 pub struct Mean {
     pub overhead: f64,
     pub studies: usize,
-    /// How many of the studies are cheaper than their baseline.
+    /// How many of the studies are cheaper than the base.
     pub cheaper: usize,
 }
 
 impl<'a> Summary<'a> {
     pub fn of(results: &'a Results) -> Result<Self, Error> {
         validate::results(results)?;
-        let studies = results.studies.iter().map(StudySummary::of);
+        let rival = rival(results).map(|name| {
+            let mut summary = Self::against(results, name);
+            summary.studies.retain(|s| s.variant(name).is_some());
+            Box::new(summary)
+        });
         Ok(Self {
-            results,
-            studies: studies.collect::<Result<_, _>>()?,
+            rival,
+            ..Self::against(results, HANDWRITTEN)
         })
+    }
+
+    fn against(results: &'a Results, base: &'a str) -> Self {
+        let studies = results.studies.iter();
+        Self {
+            results,
+            base,
+            studies: studies.map(|study| StudySummary::of(study, base)).collect(),
+            rival: None,
+        }
+    }
+
+    /// The comparison with the baseline, then that with the rival.
+    pub fn comparisons(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::once(self).chain(self.rival.as_deref())
     }
 
     /// The baseline and Prisma's variants, in order of first appearance.
@@ -83,26 +136,36 @@ impl<'a> Summary<'a> {
         names
     }
 
-    pub fn mean(&self, variant: &str, kind: Kind) -> Option<Mean> {
-        let costs = self
-            .studies
-            .iter()
-            .filter_map(|study| study.cost(variant, kind));
-        Mean::of(costs.map(|cost| cost.overhead))
+    pub fn cost(&self, study: &str, variant: &str, measure: Measure) -> Option<Cost> {
+        let study = self.studies.iter().find(|other| other.name() == study)?;
+        study.cost(variant, measure)
+    }
+
+    pub fn mean(&self, variant: &str, measure: Measure) -> Option<Mean> {
+        let studies = self.studies.iter();
+        Mean::of(studies.filter_map(|study| study.cost(variant, measure)?.overhead))
     }
 }
 
+/// The reference that most studies have. Of several, it is the first.
+fn rival(results: &Results) -> Option<&str> {
+    let variants = results.studies.iter().flat_map(|study| &study.variants);
+    let names = variants.filter(|v| v.reference).map(|v| v.name.as_str());
+    let mut studies: BTreeMap<_, usize> = BTreeMap::new();
+    for name in names.clone() {
+        *studies.entry(name).or_default() += 1;
+    }
+    names.rev().max_by_key(|name| studies[name])
+}
+
 impl<'a> StudySummary<'a> {
-    fn of(study: &'a Study) -> Result<Self, Error> {
-        let baseline = validate::baseline(study)?;
-        let variants = study
-            .variants
-            .iter()
-            .map(|v| VariantSummary::of(v, baseline));
-        Ok(Self {
+    fn of(study: &'a Study, base: &str) -> Self {
+        let base = study.variants.iter().find(|variant| variant.name == base);
+        let variants = study.variants.iter().map(|v| VariantSummary::of(v, base));
+        Self {
             study,
             variants: variants.collect(),
-        })
+        }
     }
 
     pub fn name(&self) -> &'a str {
@@ -113,35 +176,59 @@ impl<'a> StudySummary<'a> {
         self.variants.iter().find(|variant| variant.name() == name)
     }
 
-    pub fn cost(&self, variant: &str, kind: Kind) -> Option<Cost> {
-        self.variant(variant)?.cost(kind)
+    pub fn cost(&self, variant: &str, measure: impl Into<Measure>) -> Option<Cost> {
+        self.variant(variant)?.cost(measure)
     }
 }
 
-/// A variant's transaction, and the baseline's gas for the same step.
-type Paired<'a> = (&'a Transaction, u64);
+/// One transaction or run, and the base's gas for the same.
+#[derive(Clone, Copy, Default)]
+struct Sample {
+    gas: u64,
+    parts: [f64; PARTS.len()],
+    base: Option<u64>,
+}
+
+impl Sample {
+    fn of(transaction: &Transaction, base: Option<&Transaction>) -> Self {
+        Self {
+            gas: transaction.gas,
+            parts: parts(&transaction.breakdown),
+            base: base.map(|base| base.gas),
+        }
+    }
+
+    fn sum(samples: &[Self]) -> Self {
+        Self {
+            gas: samples.iter().map(|sample| sample.gas).sum(),
+            parts: std::array::from_fn(|part| samples.iter().map(|s| s.parts[part]).sum()),
+            base: samples.iter().map(|sample| sample.base).sum(),
+        }
+    }
+}
 
 impl<'a> VariantSummary<'a> {
-    fn of(variant: &'a Variant, baseline: &Variant) -> Self {
-        let mut by_kind: BTreeMap<_, Vec<Paired>> = BTreeMap::new();
-        let mut by_function: BTreeMap<_, Vec<Paired>> = BTreeMap::new();
-        for (tx, base) in variant.transactions.iter().zip(&baseline.transactions) {
+    fn of(variant: &'a Variant, base: Option<&Variant>) -> Self {
+        let mut by_measure: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        let mut by_function: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        let mut by_scenario: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (index, tx) in variant.transactions.iter().enumerate() {
             if tx.outcome == Outcome::Ok {
-                by_kind.entry(tx.kind).or_default().push((tx, base.gas));
-                by_function
-                    .entry((tx.kind, tx.function.as_str()))
-                    .or_default()
-                    .push((tx, base.gas));
+                let sample = Sample::of(tx, base.map(|base| &base.transactions[index]));
+                let function = (tx.kind, tx.function.as_str());
+                by_measure.entry(tx.kind.into()).or_default().push(sample);
+                by_function.entry(function).or_default().push(sample);
+                by_scenario.entry(&tx.scenario).or_default().push(sample);
             }
+        }
+        for samples in by_scenario.values() {
+            let runs = by_measure.entry(Measure::Run).or_default();
+            runs.push(Sample::sum(samples));
         }
         Self {
             variant,
-            deploy: by_kind.get(&Kind::Deploy).map(|txs| Cost::of(txs)),
-            calls: by_kind.get(&Kind::Call).map(|txs| Cost::of(txs)),
-            functions: by_function
-                .iter()
-                .map(|(key, txs)| (*key, Cost::of(txs)))
-                .collect(),
+            costs: Cost::of_each(by_measure),
+            functions: Cost::of_each(by_function),
         }
     }
 
@@ -153,39 +240,37 @@ impl<'a> VariantSummary<'a> {
         self.name() == HANDWRITTEN
     }
 
-    pub fn cost(&self, kind: Kind) -> Option<Cost> {
-        match kind {
-            Kind::Deploy => self.deploy,
-            Kind::Call => self.calls,
-        }
+    pub fn is_compiled(&self) -> bool {
+        !self.is_baseline() && !self.variant.reference
+    }
+
+    pub fn cost(&self, measure: impl Into<Measure>) -> Option<Cost> {
+        self.costs.get(&measure.into()).copied()
     }
 }
 
 impl Cost {
-    fn of(transactions: &[Paired]) -> Self {
-        let count = transactions.len() as f64;
-        let overheads = || {
-            transactions
-                .iter()
-                .map(|(tx, base)| overhead(tx.gas as f64, *base as f64))
-        };
-        let mean_part = |index: usize| {
-            let values = transactions
-                .iter()
-                .map(|(tx, _)| parts(&tx.breakdown)[index]);
-            values.sum::<f64>() / count
-        };
+    fn of_each<K: Ord>(sets: BTreeMap<K, Vec<Sample>>) -> BTreeMap<K, Self> {
+        let costs = sets.into_iter().map(|(key, set)| (key, Self::of(&set)));
+        costs.collect()
+    }
+
+    fn of(samples: &[Sample]) -> Self {
+        let (count, sum) = (samples.len() as f64, Sample::sum(samples));
+        let overheads = samples
+            .iter()
+            .filter_map(|sample| Some(overhead(sample.gas as f64, sample.base? as f64)));
         Self {
-            count: transactions.len() as u64,
-            total_gas: transactions.iter().map(|(tx, _)| tx.gas).sum(),
-            overhead: overheads().sum::<f64>() / count,
-            min_overhead: overheads().fold(f64::INFINITY, f64::min),
-            max_overhead: overheads().fold(f64::NEG_INFINITY, f64::max),
-            parts: std::array::from_fn(mean_part),
+            count: samples.len() as u64,
+            total_gas: sum.gas,
+            overhead: sum.base.map(|_| overheads.clone().sum::<f64>() / count),
+            min_overhead: overheads.clone().reduce(f64::min),
+            max_overhead: overheads.reduce(f64::max),
+            parts: sum.parts.map(|gas| gas / count),
         }
     }
 
-    /// The mean gas of a transaction.
+    /// The mean gas of a transaction, or of a run.
     pub fn gas(&self) -> f64 {
         self.total_gas as f64 / self.count as f64
     }

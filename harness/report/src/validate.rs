@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Error, HANDWRITTEN, Kind, Outcome, Results, Study, Transaction, Variant};
+use crate::{Error, Kind, Outcome, Results, Study, Transaction, Variant};
 
 pub fn results(results: &Results) -> Result<(), Error> {
     profile_names_a_folder(&results.profile.name)?;
@@ -19,17 +19,14 @@ fn one_study(study: &Study) -> Result<(), Error> {
         study.variants.iter().map(|variant| &variant.name),
     )?;
     edges_join_states(study)?;
-    let baseline = baseline(study)?;
+    let Some(first) = study.variants.first() else {
+        return Err(Error::new("it has no variant"));
+    };
     for variant in &study.variants {
-        ran_the_same_steps(variant, baseline)?;
+        ran_the_same_steps(variant, first)?;
         breakdowns_sum_to_receipts(variant)?;
     }
     Ok(())
-}
-
-pub fn baseline(study: &Study) -> Result<&Variant, Error> {
-    let found = study.variants.iter().find(|v| v.name == HANDWRITTEN);
-    found.ok_or_else(|| Error::new(format!("it has no variant {HANDWRITTEN:?} to compare with")))
 }
 
 fn profile_names_a_folder(name: &str) -> Result<(), Error> {
@@ -70,7 +67,7 @@ fn edges_join_states(study: &Study) -> Result<(), Error> {
     }
 }
 
-fn ran_the_same_steps(variant: &Variant, baseline: &Variant) -> Result<(), Error> {
+fn ran_the_same_steps(variant: &Variant, first: &Variant) -> Result<(), Error> {
     fn step(tx: &Transaction) -> (&str, usize, Kind, &str, Outcome) {
         (&tx.scenario, tx.step, tx.kind, &tx.function, tx.outcome)
     }
@@ -78,13 +75,13 @@ fn ran_the_same_steps(variant: &Variant, baseline: &Variant) -> Result<(), Error
         .transactions
         .iter()
         .map(step)
-        .eq(baseline.transactions.iter().map(step))
+        .eq(first.transactions.iter().map(step))
     {
         return Ok(());
     }
     Err(Error::new(format!(
-        "{:?} did not run the same steps with the same outcomes as {HANDWRITTEN:?}",
-        variant.name
+        "{:?} did not run the same steps with the same outcomes as {:?}",
+        variant.name, first.name
     )))
 }
 

@@ -16,7 +16,7 @@ use chart::{Chart, Panel};
 use paint::Paint;
 
 use crate::number::{fixed, signed};
-use crate::summary::{Cost, PARTS, StudySummary, Summary};
+use crate::summary::{Cost, Measure, PARTS, StudySummary, Summary};
 use crate::{Error, Kind};
 
 /// One column and the full text width of a two-column paper, in tenths of a point.
@@ -100,7 +100,11 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
             drawing: chart.draw()?,
         })
     };
-    charts.into_iter().map(draw).collect()
+    let against_rival = plots.against_rival().map(|chart| {
+        let caption = "Overhead over the baseline, and over the rival";
+        ("against-rival", caption, chart)
+    });
+    charts.into_iter().chain(against_rival).map(draw).collect()
 }
 
 struct Plots<'a> {
@@ -111,7 +115,7 @@ impl Plots<'_> {
     fn gas(&self, kind: Kind) -> Panel {
         let variants = self.summary.variant_names();
         self.panel("Gas [thousands]", &variants, kind, |variant, cost| {
-            Bar::stacked([(cost.gas() / 1000.0, self.paint(variant))])
+            Some(Bar::stacked([(cost.gas() / 1000.0, self.paint(variant))]))
         })
     }
 
@@ -122,20 +126,45 @@ impl Plots<'_> {
             Kind::Call => "Overhead [%]: min, mean, max",
         };
         self.panel(axis, &variants, kind, |variant, cost| {
-            let paint = self.paint(variant);
-            let bar = match kind {
-                Kind::Deploy => Bar::stacked([(cost.overhead, paint)]),
+            let (paint, mean) = (self.paint(variant), cost.overhead?);
+            Some(match kind {
+                Kind::Deploy => overhead_bar(mean, paint),
                 Kind::Call => Bar {
-                    whiskers: Some(([cost.min_overhead, cost.overhead, cost.max_overhead], paint)),
-                    ..Bar::stacked([])
+                    whiskers: Some(([cost.min_overhead?, mean, cost.max_overhead?], paint)),
+                    segments: Vec::new(),
+                    ..overhead_bar(mean, paint)
                 },
-            };
-            let label = signed(fixed(cost.overhead, 1)).replace('-', "\u{2212}");
-            Bar {
-                label: Some(label),
-                ..bar
-            }
+            })
         })
+    }
+
+    /// Both comparisons of one variant: the bytecode back end's, if it was measured.
+    fn against_rival(&self) -> Option<Chart> {
+        self.summary.rival.as_ref()?;
+        let variant = self.summary.compiled_names().pop()?;
+        let paints = [self.paint(variant), Paint::nth(3)];
+        let lanes = self.summary.comparisons().zip(paints);
+        let row = |overhead: &dyn Fn(&Summary) -> Option<f64>| {
+            let bar = |(against, paint)| Some(overhead_bar(overhead(against)?, paint));
+            lanes.clone().map(bar).collect()
+        };
+        let panel = |measure: Measure| {
+            let studies = self.summary.studies.iter().map(|study| {
+                row(&|against| against.cost(study.name(), variant, measure)?.overhead)
+            });
+            let mean = row(&|against| Some(against.mean(variant, measure)?.overhead));
+            Panel {
+                title: Some(measure.title()),
+                axis: "Gas overhead [%]",
+                rows: studies.chain([mean]).collect(),
+            }
+        };
+        let legend = lanes
+            .clone()
+            .map(|(against, paint)| (format!("{variant} against {}", against.base), paint));
+        let mut chart = self.chart(TEXT_WIDTH, legend.collect(), Measure::ALL.map(panel).into());
+        chart.rows.push("Geometric mean".to_owned());
+        Some(chart)
     }
 
     fn lines_of_code(&self) -> Chart {
@@ -184,9 +213,11 @@ impl Plots<'_> {
         let paints = [0, 1, 3, 4, 2, 5].map(Paint::nth);
         let variants = self.summary.variant_names();
         let panel = |kind| {
-            self.panel("Gas [thousands]", &variants, kind, |variant, cost| Bar {
-                label: Some(variant.to_owned()),
-                ..Bar::stacked(cost.parts.map(|gas| gas / 1000.0).into_iter().zip(paints))
+            self.panel("Gas [thousands]", &variants, kind, |variant, cost| {
+                Some(Bar {
+                    label: Some(variant.to_owned()),
+                    ..Bar::stacked(cost.parts.map(|gas| gas / 1000.0).into_iter().zip(paints))
+                })
             })
         };
         let panels = vec![
@@ -206,12 +237,12 @@ impl Plots<'_> {
         axis: &'static str,
         variants: &[&str],
         kind: Kind,
-        bar: impl Fn(&str, Cost) -> Bar,
+        bar: impl Fn(&str, Cost) -> Option<Bar>,
     ) -> Panel {
         let row = |study: &StudySummary| {
             variants
                 .iter()
-                .map(|variant| Some(bar(variant, study.cost(variant, kind)?)))
+                .map(|variant| bar(variant, study.cost(variant, kind)?))
                 .collect()
         };
         Panel {
@@ -250,5 +281,12 @@ impl Plots<'_> {
             .iter()
             .position(|name| *name == variant);
         Paint::nth(position.map_or(0, |index| index + 1))
+    }
+}
+
+fn overhead_bar(overhead: f64, paint: Paint) -> Bar {
+    Bar {
+        label: Some(signed(fixed(overhead, 1)).replace('-', "\u{2212}")),
+        ..Bar::stacked([(overhead, paint)])
     }
 }

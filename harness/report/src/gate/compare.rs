@@ -156,13 +156,14 @@ fn over_ceilings(study: &StudySummary, limits: Limits) -> Vec<Finding> {
     {
         for (kind, function, ceiling) in ceilings {
             if let (Some(cost), Some(Ceiling(ceiling))) = (variant.cost(kind), ceiling)
-                && !at_most(cost.overhead, ceiling)
+                && let Some(overhead) = cost.overhead
+                && !at_most(overhead, ceiling)
             {
                 let place = Place::entry(study.name(), function, variant.name());
                 findings.push(Finding {
                     gas: [None, Some(cost.gas())],
-                    overhead: [None, Some(cost.overhead)],
-                    size: cost.gas() * (cost.overhead - ceiling) / (100.0 + cost.overhead).max(1.0),
+                    overhead: [None, Some(overhead)],
+                    size: cost.gas() * (overhead - ceiling) / (100.0 + overhead).max(1.0),
                     ..Finding::new(place, Reason::OverCeiling(ceiling))
                 });
             }

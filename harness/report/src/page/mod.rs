@@ -8,9 +8,9 @@ mod study;
 use crate::escape::markup;
 use crate::figures::Figure;
 use crate::number::percent;
-use crate::summary::{StudySummary, Summary};
+use crate::summary::{Measure, StudySummary, Summary};
 use crate::tables::{self, Table};
-use crate::{Kind, Results};
+use crate::{HANDWRITTEN, Kind, Results};
 
 pub fn render(summary: &Summary, figures: &[Figure]) -> String {
     let show = |names: &[&str]| -> String {
@@ -27,6 +27,11 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
     };
     let sections = [
         ("gas", "Gas", gas(summary, &show)),
+        (
+            "rival",
+            "Against the rival",
+            rival(summary, &show(&["against-rival"])),
+        ),
         (
             "breakdown",
             "Where the gas goes",
@@ -57,9 +62,13 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
          {failed}{headline}<nav>\n{links}</nav>\n</header>\n<main>\n{body}</main>\n</body>\n</html>\n",
         name = markup(&profile.name),
         style = include_str!("style.css").replace('\r', ""),
-        conditions = markup(&tables::conditions(profile)),
+        conditions = markup(&format!(
+            "{}. {}",
+            tables::conditions(profile),
+            tables::notes(summary.results).join(" ")
+        )),
         failed = failed(summary.results),
-        headline = headline(summary),
+        headline = summary.comparisons().map(headline).collect::<String>(),
     )
 }
 
@@ -76,27 +85,48 @@ fn failed(results: &Results) -> String {
 fn headline(summary: &Summary) -> String {
     let mut cards = String::new();
     for variant in summary.compiled_names().into_iter().rev() {
-        for (kind, what) in [(Kind::Deploy, "deployment"), (Kind::Call, "calls")] {
-            if let Some(mean) = summary.mean(variant, kind) {
+        for measure in Measure::ALL {
+            if let Some(mean) = summary.mean(variant, measure) {
                 cards += &format!(
-                    "<div><b>{}</b><span>{}, {what}</span><small>cheaper in {} of {}</small></div>\n",
+                    "<div><b>{}</b><span>{}, {}</span><small>cheaper in {} of {}</small></div>\n",
                     percent(mean.overhead).replace('-', "\u{2212}"),
                     markup(variant),
+                    measure.title().to_lowercase(),
                     mean.cheaper,
                     mean.studies
                 );
             }
         }
     }
+    if cards.is_empty() {
+        return cards;
+    }
+    let base = match summary.base {
+        HANDWRITTEN => "the baselines".to_owned(),
+        rival => format!("the rival <code>{}</code>", markup(rival)),
+    };
     format!(
-        "<div class=\"cards\">\n{cards}</div>\n<p class=\"note\">Gas overhead over handwritten \
-         Solidity, as the geometric mean over the studies. Below zero, Prisma is cheaper.</p>\n"
+        "<h3>Against {base}</h3>\n<div class=\"cards\">\n{cards}</div>\n<p class=\"note\">Gas \
+         overhead, as the geometric mean over the studies. Below zero, Prisma is cheaper.</p>\n"
+    )
+}
+
+fn rival(summary: &Summary, figure: &str) -> String {
+    let Some(rival) = &summary.rival else {
+        return String::new();
+    };
+    format!(
+        "<p>The rival is the reference that most studies have: <code>{}</code>. It runs the same \
+         workloads, but need not follow the rules of a baseline. The first three columns are \
+         against the baseline.</p>\n{figure}{}",
+        markup(rival.base),
+        tables::comparisons(summary).html()
     )
 }
 
 fn gas(summary: &Summary, show: &dyn Fn(&[&str]) -> String) -> String {
     format!(
-        "<div class=\"pair\">\n{}</div>\n<p>Mean gas per successful transaction, and the size of the deployed code.</p>\n{}",
+        "<div class=\"pair\">\n{}</div>\n<p>Mean gas per successful transaction, and the size of the deployed code. A whole run is the deployment and all calls of a scenario.</p>\n{}",
         show(&[
             "deployment-gas",
             "deployment-overhead",

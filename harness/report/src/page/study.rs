@@ -43,12 +43,12 @@ fn per_function(study: &StudySummary) -> Table {
         std::iter::once("Transactions").chain(study.variants.iter().map(VariantSummary::name));
     let mut table = Table::new(&["Function"], titles);
     for (name, costs) in functions(study) {
-        let cells = costs
-            .iter()
-            .map(|(variant, cost)| match variant.is_baseline() {
-                true => grouped(cost.gas()),
-                false => format!("{} ({})", grouped(cost.gas()), percent(cost.overhead)),
-            });
+        let cells = costs.iter().map(|(variant, cost)| {
+            match cost.overhead.filter(|_| !variant.is_baseline()) {
+                None => grouped(cost.gas()),
+                Some(pct) => format!("{} ({})", grouped(cost.gas()), percent(pct)),
+            }
+        });
         table.row(
             &[name],
             std::iter::once(costs[0].1.count.to_string()).chain(cells),
@@ -58,7 +58,6 @@ fn per_function(study: &StudySummary) -> Table {
 }
 
 pub fn against_references(study: &StudySummary) -> Table {
-    let is_prisma = |variant: &VariantSummary| !variant.is_baseline() && !variant.variant.reference;
     let mut table = Table::new(
         &["Function"],
         study.variants.iter().map(VariantSummary::name),
@@ -72,7 +71,7 @@ pub fn against_references(study: &StudySummary) -> Table {
             .fold(f64::INFINITY, f64::min);
         let cells = costs
             .iter()
-            .map(|(variant, cost)| match is_prisma(variant) {
+            .map(|(variant, cost)| match variant.is_compiled() {
                 true => with_difference(cost.gas(), cheapest),
                 false => grouped(cost.gas()),
             });
@@ -112,10 +111,10 @@ fn parts(study: &StudySummary) -> Table {
     let columns = |cost: Cost| cost.parts.into_iter().chain([cost.gas()]);
     for (kind, name) in [(Kind::Deploy, "deployments"), (Kind::Call, "calls")] {
         for variant in &study.variants {
-            let (Some(cost), Some(baseline)) = (variant.cost(kind), study.cost(HANDWRITTEN, kind))
-            else {
+            let Some(cost) = variant.cost(kind) else {
                 continue;
             };
+            let baseline = study.cost(HANDWRITTEN, kind).unwrap_or(cost);
             let cells = columns(cost).zip(columns(baseline));
             let cells = cells.map(|(gas, base)| {
                 or_dash((gas != 0.0 || base != 0.0).then(|| with_difference(gas, base)))
@@ -139,6 +138,7 @@ fn sources(sources: &Sources) -> String {
         ("Generated Solidity", &sources.generated_solidity),
         ("Handwritten Solidity", &sources.baseline),
     ];
+    let columns = columns.into_iter().filter(|(_, text)| !text.is_empty());
     let columns = columns.map(|(title, text)| {
         format!(
             "<div><h5>{title}</h5><pre tabindex=\"0\"><code>{}</code></pre></div>\n",
@@ -147,6 +147,6 @@ fn sources(sources: &Sources) -> String {
     });
     format!(
         "<details open=\"\"><summary>Sources</summary>\n<div class=\"sources\">\n{}</div></details>\n",
-        columns.concat()
+        columns.collect::<String>()
     )
 }

@@ -4,9 +4,11 @@ mod table;
 
 pub use table::Table;
 
+use std::collections::BTreeMap;
+
 use crate::number::{fixed, grouped, percent};
-use crate::summary::{Cost, Mean, Summary};
-use crate::{Code, Kind, Profile, Published, Size};
+use crate::summary::{Cost, Mean, Measure, Summary};
+use crate::{Code, HANDWRITTEN, Kind, Profile, Published, Results, Size};
 
 /// One line that says what was measured with what.
 pub fn conditions(profile: &Profile) -> String {
@@ -20,6 +22,31 @@ pub fn conditions(profile: &Profile) -> String {
     )
 }
 
+/// Sentences on who wrote the baselines, and on what another solc than the profile's compiled.
+pub fn notes(results: &Results) -> Vec<String> {
+    let mut authors: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    let mut compilers = Vec::new();
+    for study in &results.studies {
+        if let Some(author) = &study.baseline_author {
+            authors.entry(author).or_default().push(&study.name);
+        }
+        for variant in &study.variants {
+            if let Some(version) = &variant.solc_version {
+                let (study, variant) = (&study.name, &variant.name);
+                compilers.push(format!(
+                    "In {study}, {variant} is compiled by solc {version}."
+                ));
+            }
+        }
+    }
+    let credit = |(author, studies): (&str, Vec<&str>)| match studies[..] {
+        [study] => format!("The baseline of {study} is by {author}."),
+        _ if studies.len() == results.studies.len() => format!("The baselines are by {author}."),
+        _ => format!("The baselines of {} are by {author}.", studies.join(", ")),
+    };
+    authors.into_iter().map(credit).chain(compilers).collect()
+}
+
 /// Each variant's mean gas and overheads.
 pub fn gas(summary: &Summary) -> Table {
     let titles = [
@@ -30,11 +57,13 @@ pub fn gas(summary: &Summary) -> Table {
         "Min",
         "Max",
         "Bytes",
+        "Whole run",
+        "Overhead",
     ];
     let mut table = Table::new(&["Study", "Variant"], titles);
     for study in &summary.studies {
         for variant in &study.variants {
-            let (deploy, calls) = (variant.cost(Kind::Deploy), variant.cost(Kind::Call));
+            let [deploy, calls, run] = Measure::ALL.map(|measure| variant.cost(measure));
             let gas = |cost: Option<Cost>| or_dash(cost.map(|cost| grouped(cost.gas())));
             let change = |pct: Option<f64>| match variant.is_baseline() {
                 true => String::new(),
@@ -42,12 +71,14 @@ pub fn gas(summary: &Summary) -> Table {
             };
             let numbers = [
                 gas(deploy),
-                change(deploy.map(|cost| cost.overhead)),
+                change(deploy.and_then(|cost| cost.overhead)),
                 gas(calls),
-                change(calls.map(|cost| cost.overhead)),
-                change(calls.map(|cost| cost.min_overhead)),
-                change(calls.map(|cost| cost.max_overhead)),
+                change(calls.and_then(|cost| cost.overhead)),
+                change(calls.and_then(|cost| cost.min_overhead)),
+                change(calls.and_then(|cost| cost.max_overhead)),
                 grouped(variant.variant.runtime_bytes as f64),
+                gas(run),
+                change(run.and_then(|cost| cost.overhead)),
             ];
             table.row(&[study.name(), variant.name()], numbers);
         }
@@ -57,11 +88,15 @@ pub fn gas(summary: &Summary) -> Table {
 
 /// Each variant's overhead over all studies.
 pub fn means(summary: &Summary) -> Table {
-    let titles = ["Deployment", "Cheaper in", "Calls", "Cheaper in"];
-    let mut table = Table::new(&["Geometric mean"], titles);
+    let titles = Measure::ALL.map(|measure| [measure.title(), "Cheaper in"]);
+    let heading = match summary.base {
+        HANDWRITTEN => "Geometric mean".to_owned(),
+        rival => format!("Against {rival}"),
+    };
+    let mut table = Table::new(&[&heading], titles.concat());
     for variant in summary.compiled_names() {
-        let numbers = [Kind::Deploy, Kind::Call].map(|kind| {
-            let mean = summary.mean(variant, kind);
+        let numbers = Measure::ALL.map(|measure| {
+            let mean = summary.mean(variant, measure);
             let cheaper = mean.map(|mean| format!("{} of {}", mean.cheaper, mean.studies));
             [
                 or_dash(mean.map(|mean| percent(mean.overhead))),
@@ -69,6 +104,41 @@ pub fn means(summary: &Summary) -> Table {
             ]
         });
         table.row(&[variant], numbers.concat());
+    }
+    table
+}
+
+/// The overheads of Prisma's variants against the baseline and against the rival, side by side.
+pub fn comparisons(summary: &Summary) -> Table {
+    let columns = summary
+        .comparisons()
+        .flat_map(|comparison| Measure::ALL.map(|measure| (comparison, measure)));
+    let titles = columns
+        .clone()
+        .map(|(comparison, measure)| match comparison.base {
+            HANDWRITTEN => measure.title().to_owned(),
+            rival => format!("{} vs {rival}", measure.title()),
+        });
+    let mut table = Table::new(&["Study", "Variant"], titles);
+    let mut row = |names: [&str; 2], overhead: &dyn Fn(&Summary, Measure) -> Option<f64>| {
+        let overheads = columns
+            .clone()
+            .map(|(against, measure)| overhead(against, measure));
+        table.row(&names, overheads.map(|pct| or_dash(pct.map(percent))));
+    };
+    for study in &summary.studies {
+        for variant in study.variants.iter().filter(|v| v.is_compiled()) {
+            row([study.name(), variant.name()], &|against, measure| {
+                against
+                    .cost(study.name(), variant.name(), measure)?
+                    .overhead
+            });
+        }
+    }
+    for variant in summary.compiled_names() {
+        row(["Geometric mean", variant], &|against, measure| {
+            Some(against.mean(variant, measure)?.overhead)
+        });
     }
     table
 }
@@ -126,9 +196,7 @@ pub fn published(summary: &Summary, kind: Kind) -> Table {
         let Some(paper) = study.study.published.as_ref().and_then(of_paper) else {
             continue;
         };
-        let ours = variants
-            .iter()
-            .map(|name| study.cost(name, kind).map(|cost| cost.overhead));
+        let ours = variants.iter().map(|name| study.cost(name, kind)?.overhead);
         let row: Vec<_> = std::iter::once(Some(paper)).chain(ours).collect();
         table.row(
             &[study.name()],
@@ -157,7 +225,7 @@ pub fn published_baselines(summary: &Summary) -> Table {
         };
         let ours = |kind| {
             study
-                .cost(crate::HANDWRITTEN, kind)
+                .cost(HANDWRITTEN, kind)
                 .map(|cost| cost.gas() / 1000.0)
         };
         let kgas = [

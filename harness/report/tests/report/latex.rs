@@ -90,8 +90,8 @@ fn similar_names_get_different_macros() {
 #[test]
 fn tables_use_booktabs_and_a_real_minus() {
     let table = text(&sample(), "current/gasTable.tex");
-    assert!(table.contains("\\begin{tabular}{llrrrrrrr}\n\\toprule\nStudy & Variant &"));
+    assert!(table.contains("\\begin{tabular}{llrrrrrrrrr}\n\\toprule\nStudy & Variant &"));
     assert!(table.contains(
-        " & prisma-evm & 72,000 & $-$28.00\\% & -- & -- & -- & -- & 700 \\\\\n\\bottomrule"
+        " & prisma-evm & 72,000 & $-$28.00\\% & -- & -- & -- & -- & 700 & 72,000 & $-$28.00\\% \\\\\n\\bottomrule"
     ));
 }

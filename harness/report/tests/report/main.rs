@@ -1,3 +1,4 @@
+mod comparisons;
 mod figures;
 mod fixtures;
 mod gate;

@@ -10,12 +10,12 @@ fn the_mean_overhead_is_the_mean_of_ratios_without_reverts() {
             .skip(1)
             .collect::<Vec<_>>(),
         [
-            "shop,handwritten,200000,0.00,35000,0.00,0.00,0.00,900,3",
-            "shop,prisma-solidity,204000,2.00,36566.67,3.00,-1.00,10.00,800,3",
-            "shop,prisma-evm,100000,-50.00,30666.67,-10.00,-20.00,0.00,700,3",
-            "rules,handwritten,100000,0.00,,,,,900,0",
-            "rules,prisma-solidity,100000,0.00,,,,,800,0",
-            "rules,prisma-evm,72000,-28.00,,,,,700,0",
+            "shop,handwritten,200000,0.00,35000,0.00,0.00,0.00,900,3,305000,0.00",
+            "shop,prisma-solidity,204000,2.00,36566.67,3.00,-1.00,10.00,800,3,313700,2.85",
+            "shop,prisma-evm,100000,-50.00,30666.67,-10.00,-20.00,0.00,700,3,192000,-37.05",
+            "rules,handwritten,100000,0.00,,,,,900,0,100000,0.00",
+            "rules,prisma-solidity,100000,0.00,,,,,800,0,100000,0.00",
+            "rules,prisma-evm,72000,-28.00,,,,,700,0,72000,-28.00",
         ]
     );
 }
@@ -44,7 +44,7 @@ fn the_terminal_shows_geometric_means() {
     // The square root of 0.5 × 0.72 is 0.6.
     assert_eq!(
         row.split_whitespace().collect::<Vec<_>>().join(" "),
-        "prisma-evm -40.00% 2 of 2 -10.00% 1 of 1"
+        "prisma-evm -40.00% 2 of 2 -10.00% 1 of 1 -32.68% 2 of 2"
     );
 }
 
@@ -80,7 +80,13 @@ fn the_same_results_give_the_same_bytes() {
 fn json_of_version_1_is_read_and_written() {
     let stored = include_str!("data/results-v1.json").replace('\r', "");
     assert_eq!(Results::from_json(&stored).unwrap(), sample());
-    assert_eq!(text(&sample(), "current/results.json"), stored);
+    let written = text(&sample(), "current/results.json");
+    assert_eq!(Results::from_json(&written).unwrap(), sample());
+    // Keys may be added, so each stored line is still there, in its order.
+    let mut lines = written.lines().map(|line| line.trim_end_matches(','));
+    for line in stored.lines().map(|line| line.trim_end_matches(',')) {
+        assert!(lines.any(|written| written == line), "{line}");
+    }
     let newer = stored.replace("\"format_version\": 1", "\"format_version\": 2");
     assert!(
         Results::from_json(&newer)
@@ -99,7 +105,7 @@ fn inconsistent_results_are_refused() {
     };
     assert!(refusal(|r| r.studies[1].name = "shop".into()).contains("two studies are named"));
     assert!(refusal(|r| add_variant(&mut r.studies[0], PRISMA_EVM, true)).contains("two variants"));
-    assert!(refusal(|r| r.studies[0].variants.clear()).contains("no variant \"handwritten\""));
+    assert!(refusal(|r| r.studies[0].variants.clear()).contains("no variant"));
     assert!(refusal(|r| r.studies[0].variants[1].transactions.truncate(2)).contains("same steps"));
     assert!(
         refusal(|r| r.studies[0].variants[1].transactions[1].gas += 1)
