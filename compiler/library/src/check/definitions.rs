@@ -3,7 +3,7 @@
 use super::declarations::{TypeKind, TypeRef};
 use super::names::Item;
 use super::{Checker, Scope};
-use crate::ir::{EnumType, StructType, Type};
+use crate::ir::{EnumKind, EnumType, StructType, Type};
 use crate::limits;
 use crate::syntax::{Tier, member_name, name_of};
 use std::collections::HashSet;
@@ -96,6 +96,7 @@ impl Checker<'_> {
             module: self.declarations[scope.module].name.clone(),
             name: name_of(&item.ident),
             members: members.into_iter().collect::<Option<_>>()?,
+            variants: Vec::new(),
         };
         self.within_limits(scope, &item.ident, Type::Struct(Arc::new(def)))
     }
@@ -131,6 +132,7 @@ impl Checker<'_> {
             }
         }
         Some(Type::Enum(Arc::new(EnumType {
+            kind: EnumKind::Plain,
             module: self.declarations[scope.module].name.clone(),
             name: name_of(&item.ident),
             variants: item

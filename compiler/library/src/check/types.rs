@@ -25,10 +25,9 @@ pub fn primitive(name: &str) -> Option<Type> {
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,
         "String" => Type::String,
-        _ if BUILT_IN.contains(&name) => Type::Int(IntType {
-            signed: name.starts_with('i'),
-            bits: name[1..].parse().ok()?,
-        }),
+        _ if BUILT_IN.contains(&name) => {
+            Type::Int(IntType::new(name.starts_with('i'), name[1..].parse().ok()?))
+        }
         _ => return None,
     })
 }

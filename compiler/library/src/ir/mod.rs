@@ -16,6 +16,7 @@ mod program;
 mod types;
 mod validate;
 mod value;
+mod variants;
 pub mod visit;
 mod walk;
 
@@ -27,6 +28,7 @@ pub use program::*;
 pub use types::*;
 pub use validate::validate;
 pub use value::*;
+pub use variants::Variant;
 pub use walk::*;
 
 macro_rules! ids {

@@ -1,5 +1,6 @@
 //! The types of contract code.
 
+use super::Variant;
 use alloy_primitives::U256;
 use std::fmt;
 use std::sync::Arc;
@@ -30,6 +31,8 @@ pub struct IntType {
     pub signed: bool,
     /// 8, 16, 32, 64, 128 or 256 in source code; a back end may use any multiple of 8.
     pub bits: u16,
+    /// `usize`, which only clients tell from `u64`.
+    pub is_size: bool,
 }
 
 /// Variants count from zero; there are 1 to 256. The ABI type is `uint8`.
@@ -38,6 +41,16 @@ pub struct EnumType {
     pub module: String,
     pub name: String,
     pub variants: Vec<String>,
+    pub kind: EnumKind,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum EnumKind {
+    Plain,
+    /// What `as` gives for each variant in the source, as a signed word. The front end applies it.
+    Numbered(Vec<U256>),
+    /// The first member of an enum with fields: see [`Variant`].
+    Tag,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -46,11 +59,14 @@ pub struct StructType {
     pub name: String,
     /// The members of a tuple struct are called `0`, `1` and so on.
     pub members: Vec<(String, Type)>,
+    /// Empty, unless it stands for an `Option` or an enum with fields.
+    pub variants: Vec<Variant>,
 }
 
 impl Type {
     pub const U8: Type = Type::Int(IntType::U8);
     pub const U256: Type = Type::Int(IntType::U256);
+    pub const USIZE: Type = Type::Int(IntType::USIZE);
 
     pub fn unit() -> Type {
         Type::Tuple(Arc::new([]))
@@ -132,18 +148,21 @@ impl Type {
 }
 
 impl IntType {
-    pub const U8: IntType = IntType {
-        signed: false,
-        bits: 8,
+    pub const U8: IntType = IntType::new(false, 8);
+    pub const U256: IntType = IntType::new(false, 256);
+    pub const I256: IntType = IntType::new(true, 256);
+    pub const USIZE: IntType = IntType {
+        is_size: true,
+        ..IntType::new(false, 64)
     };
-    pub const U256: IntType = IntType {
-        signed: false,
-        bits: 256,
-    };
-    pub const I256: IntType = IntType {
-        signed: true,
-        bits: 256,
-    };
+
+    pub const fn new(signed: bool, bits: u16) -> IntType {
+        IntType {
+            signed,
+            bits,
+            is_size: false,
+        }
+    }
 
     /// The largest value, as a word.
     pub fn max(self) -> U256 {
@@ -168,6 +187,7 @@ impl IntType {
 impl fmt::Display for IntType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.signed, self.bits) {
+            _ if self.is_size => f.write_str("usize"),
             (false, 256) => f.write_str("U256"),
             (true, 256) => f.write_str("I256"),
             (false, bits) => write!(f, "u{bits}"),
@@ -194,6 +214,7 @@ impl fmt::Display for Type {
                 let members: Vec<String> = members.iter().map(Type::to_string).collect();
                 write!(f, "({})", members.join(", "))
             }
+            _ if let Some(payload) = self.as_option() => write!(f, "Option<{payload}>"),
             Type::Struct(def) => f.write_str(&def.name),
             Type::Map(key, value) => write!(f, "Map<{key}, {value}>"),
         }

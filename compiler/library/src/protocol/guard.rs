@@ -7,8 +7,8 @@
 use super::probes::PHASE_INDEX;
 use crate::analysis::diverges;
 use crate::ir::{
-    Arm, BinaryOp, Block, Chain, Code, EnumType, Expr, Failure, Field, FieldId, FieldKind, Machine,
-    Place, Program, Step, Stmt, Type,
+    Arm, BinaryOp, Block, Chain, Code, EnumKind, EnumType, Expr, Failure, Field, FieldId,
+    FieldKind, Machine, Place, Program, Step, Stmt, Type,
 };
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -63,6 +63,7 @@ fn phase_type(mut variants: Vec<String>) -> Type {
         return PHASE_INDEX;
     }
     Type::Enum(Arc::new(EnumType {
+        kind: EnumKind::Plain,
         module: String::new(),
         name: "Phase".to_owned(),
         variants,

@@ -7,10 +7,7 @@ use crate::ir::{
 use crate::rewrite::add_local;
 
 /// What the phase probe gives.
-pub const PHASE_INDEX: Type = Type::Int(IntType {
-    signed: false,
-    bits: 32,
-});
+pub const PHASE_INDEX: Type = Type::Int(IntType::new(false, 32));
 
 /// The machine of a protocol that ends at once. The passes fill in the rest.
 pub fn machine_without_phases(mut program: Program) -> Machine {

@@ -2,7 +2,7 @@
 
 use super::draft::optional;
 use super::{Feature, Generator};
-use prisma_compiler::ir::{EnumType, IntType, StructType, Type};
+use prisma_compiler::ir::{EnumKind, EnumType, IntType, StructType, Type};
 use std::sync::Arc;
 
 impl Generator {
@@ -102,10 +102,7 @@ impl Generator {
 
     fn any_integer(&mut self) -> Type {
         let signed = self.has(Feature::Signed) && self.chance(50);
-        Type::Int(IntType {
-            signed,
-            bits: self.pick(&[8, 16, 32, 64, 128, 256]),
-        })
+        Type::Int(IntType::new(signed, self.pick(&[8, 16, 32, 64, 128, 256])))
     }
 
     fn array(&mut self) -> Type {
@@ -126,6 +123,7 @@ impl Generator {
             variants.join(", ")
         ));
         Type::Enum(Arc::new(EnumType {
+            kind: EnumKind::Plain,
             module: String::new(),
             name,
             variants,
@@ -144,6 +142,7 @@ impl Generator {
             listed.join(", ")
         ));
         Type::Struct(Arc::new(StructType {
+            variants: Vec::new(),
             module: String::new(),
             name,
             members,

@@ -14,7 +14,7 @@ pub fn unary(op: UnaryOp, ty: &Type, operand: U256) -> Result<U256, Panic> {
 /// `ty` is the type of `left`.
 pub fn binary(op: BinaryOp, ty: &Type, left: U256, right: U256) -> Result<U256, Panic> {
     let (a, b) = (number(ty, left), number(ty, right));
-    let IntType { signed, bits } = shape(ty);
+    let IntType { signed, bits, .. } = shape(ty);
     Ok(match op {
         BinaryOp::Div | BinaryOp::Rem if right.is_zero() => return Err(Panic::DivisionByZero),
         BinaryOp::Shl | BinaryOp::Shr if right >= U256::from(bits) => return Err(Panic::Overflow),
@@ -43,7 +43,7 @@ pub fn binary(op: BinaryOp, ty: &Type, left: U256, right: U256) -> Result<U256, 
 
 /// Keeps as many low bits as the type has, and extends them.
 pub fn truncate(ty: &Type, word: U256) -> U256 {
-    let IntType { signed, bits } = shape(ty);
+    let IntType { signed, bits, .. } = shape(ty);
     let spare = 256 - usize::from(bits);
     if signed {
         (word << spare).arithmetic_shr(spare)
@@ -80,10 +80,7 @@ fn shape(ty: &Type) -> IntType {
         Type::Address => 160,
         _ => 256,
     };
-    IntType {
-        signed: false,
-        bits,
-    }
+    IntType::new(false, bits)
 }
 
 #[cfg(test)]
@@ -92,10 +89,7 @@ mod tests {
 
     #[test]
     fn narrow_arithmetic_is_rusts() {
-        let ty = Type::Int(IntType {
-            signed: true,
-            bits: 8,
-        });
+        let ty = Type::Int(IntType::new(true, 8));
         let word = |number: i8| I256::try_from(number).unwrap().into_raw();
         let numbers = [i8::MIN, -127, -64, -7, -2, -1, 0, 1, 2, 7, 11, 64, i8::MAX];
         for (a, b) in numbers.iter().flat_map(|&a| numbers.map(|b| (a, b))) {

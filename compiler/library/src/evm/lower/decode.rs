@@ -73,7 +73,7 @@ impl Lowering<'_> {
     /// An offset or a length. It is small enough that no sum of such wraps around.
     fn load_size(&mut self, space: Space, address: Value) -> Value {
         let (signed, bits) = (false, 32);
-        self.load_checked(space, address, &Type::Int(IntType { signed, bits }))
+        self.load_checked(space, address, &Type::Int(IntType::new(signed, bits)))
     }
 
     fn decode_tail(&mut self, input: Input, start: Value, head: Value, ty: &Type) -> Data {

@@ -70,10 +70,7 @@ fn choose(program: &Program, bounds: &Bounds) -> Vec<Option<Type>> {
             .max(1)
             .next_multiple_of(8) as u16;
         if field.kind == FieldKind::Protocol && field.ty == Type::U256 && bits < 256 {
-            narrowed[index] = Some(Type::Int(IntType {
-                signed: false,
-                bits,
-            }));
+            narrowed[index] = Some(Type::Int(IntType::new(false, bits)));
         }
         let ty = narrowed[index].as_ref().unwrap_or(&field.ty);
         small += usize::from(field.kind != FieldKind::Lock && packed_size(ty) < SLOT_BYTES);

@@ -95,6 +95,7 @@ impl<'a, 'f> Body<'a, 'f> {
         framed.first()?;
         let locals = framed.iter().map(|local| &self.function.locals[local.0]);
         let ty = Type::Struct(Arc::new(StructType {
+            variants: Vec::new(),
             module: String::new(),
             name: format!("{}_frame", self.function.name),
             members: locals

@@ -110,10 +110,7 @@ impl File<'_> {
     pub fn cast(&mut self, text: String, from: &Type, to: &Type) -> String {
         let as_int = |ty: &Type| match ty {
             Type::Int(int) => *int,
-            Type::Address => IntType {
-                signed: false,
-                bits: 160,
-            },
+            Type::Address => IntType::new(false, 160),
             Type::B256 => IntType::U256,
             _ => IntType::U8,
         };
