@@ -38,7 +38,7 @@ pub mod prelude {
 pub mod __private {
     pub use crate::dapp::body::{Gave, Offer, Offered, Otherwise, Reply};
     pub use crate::dapp::fields::{
-        ByDefault, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
+        ByDefault, ByEither, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
     };
     pub use crate::dapp::{
         Build, Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run,
@@ -46,7 +46,7 @@ pub mod __private {
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
     pub use crate::value::abi::{
-        Members, decode, deserialize, encode, encode_packed, serialize, spread,
+        Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,
     };
     pub use crate::value::answer::{Parsed, Words};
     pub use crate::value::builtins::{StrToAbi, ecrecover, fail, fail_empty, fail_with};

@@ -107,7 +107,7 @@ impl Checker<'_> {
     }
 
     /// The value of an expression of type `ty`, or of any integer type.
-    fn constant_value(
+    pub(super) fn constant_value(
         &mut self,
         scope: Scope,
         written: &syn::Expr,

@@ -3,7 +3,7 @@
 use super::declarations::{TypeKind, TypeRef};
 use super::names::Item;
 use super::{Checker, Scope};
-use crate::ir::{EnumKind, EnumType, StructType, Type};
+use crate::ir::{StructType, Type};
 use crate::limits;
 use crate::syntax::{Tier, member_name, name_of};
 use std::collections::HashSet;
@@ -23,7 +23,7 @@ impl Checker<'_> {
                 declared.ident,
                 |checker| match declared.kind {
                     TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
-                    TypeKind::Enum(item) => checker.enum_type(scope, item),
+                    TypeKind::Enum(item) => checker.enum_type(scope, item, declared.tier),
                     TypeKind::Alias(item) => checker.resolve_type(
                         Scope {
                             owner: None,
@@ -99,48 +99,6 @@ impl Checker<'_> {
             variants: Vec::new(),
         };
         self.within_limits(scope, &item.ident, Type::Struct(Arc::new(def)))
-    }
-
-    fn enum_type(&mut self, scope: Scope, item: &syn::ItemEnum) -> Option<Type> {
-        if !(1..=256).contains(&item.variants.len()) {
-            let message = "a contract enum has 1 to 256 variants";
-            return self
-                .errors
-                .fail(scope, &item.ident, message, "use an integer instead");
-        }
-        self.distinct(scope, item.variants.iter().map(|variant| &variant.ident));
-        for (position, variant) in item.variants.iter().enumerate() {
-            if !matches!(variant.fields, syn::Fields::Unit) {
-                let help = "pair the enum with its data in a struct";
-                self.errors.add(
-                    scope,
-                    &variant.fields,
-                    "a contract enum has no fields",
-                    help,
-                );
-            }
-            if let Some((_, number)) = &variant.discriminant
-                && quote::quote!(#number).to_string() != position.to_string()
-            {
-                let message = "the variants of a contract enum count from 0";
-                self.errors.add(
-                    scope,
-                    number,
-                    message,
-                    "remove the number, or use constants",
-                );
-            }
-        }
-        Some(Type::Enum(Arc::new(EnumType {
-            kind: EnumKind::Plain,
-            module: self.declarations[scope.module].name.clone(),
-            name: name_of(&item.ident),
-            variants: item
-                .variants
-                .iter()
-                .map(|variant| name_of(&variant.ident))
-                .collect(),
-        })))
     }
 
     pub(super) fn distinct<'i>(

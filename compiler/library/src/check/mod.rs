@@ -11,6 +11,7 @@ mod declarations;
 mod definitions;
 mod effects;
 mod entries;
+mod enums;
 mod errors;
 mod evaluation;
 mod exports;
@@ -20,6 +21,7 @@ mod interfaces;
 mod names;
 mod placement;
 mod types;
+mod variants;
 
 use crate::diagnostics::Diagnostic;
 use crate::ir::{EventId, Expr, FieldId, Program, Type, Value};
@@ -167,6 +169,7 @@ impl<'a> Checker<'a> {
         checker.check_client_items();
         checker.check_abi_names();
         checker.check_effects();
+        variants::guard_variants(&mut checker.program);
         checker.finish()
     }
 }

@@ -3,7 +3,7 @@
 use super::Generator;
 use super::client_code::without_ours;
 use super::names::{byte_array, ident, runtime};
-use crate::ir::{IntType, Type, Value};
+use crate::ir::{EnumKind, IntType, Type, Value};
 use crate::syntax::name_of;
 use alloy_primitives::{I256, U256};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -58,7 +58,13 @@ impl Generator<'_> {
                 let part = |(position, part)| {
                     self.value(part, ty.element().unwrap_or_else(|| members[position]))
                 };
-                self.aggregate(ty, parts.iter().enumerate().map(part).collect())
+                let values: Vec<TokenStream> = parts.iter().enumerate().map(part).collect();
+                match parts.first() {
+                    Some(Value::Word(tag)) if ty.has_variants() => {
+                        self.variant(ty, tag.to(), &values)
+                    }
+                    _ => self.aggregate(ty, values),
+                }
             }
         }
     }
@@ -94,9 +100,10 @@ impl Generator<'_> {
                     quote!(#digits)
                 }
             }
+            Type::Enum(def) if def.kind == EnumKind::Tag => self.word(word, &Type::U8),
             Type::Enum(def) => {
                 let (path, variant) = (self.ty(ty), ident(&def.variants[word.to::<usize>()]));
-                quote!(#path::#variant)
+                quote!((#path::#variant {}))
             }
             _ => {
                 let bytes = byte_array(if *ty == Type::Address {

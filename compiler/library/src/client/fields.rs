@@ -74,13 +74,14 @@ impl Generator<'_> {
             };
             let (key, codec) = (
                 name.as_ref().map(name_of),
-                quote!((&&&#rt::Probe::<#ty>::NEW).codec()),
+                quote!((&&&&#rt::Probe::<#ty>::NEW).codec()),
             );
             starts.extend(quote!(#conditions #name: #start,));
             saves.extend(quote!(#conditions __fields.put(#key, &self.#name, #codec);));
             restores.extend(quote!(#conditions __fields.get(#key, &mut self.#name, #codec);));
         }
-        let codecs = quote!(use #rt::{ByNothing as _, ByPortable as _, BySerde as _};);
+        let codecs =
+            quote!(use #rt::{ByEither as _, ByNothing as _, ByPortable as _, BySerde as _};);
         quote! {
             fn assemble(__prisma: #rt::Connection) -> ::prisma::Result<Self> {
                 use #rt::{ByDefault as _, ByZero as _};

@@ -97,19 +97,22 @@ impl<'a> Generator<'a> {
     }
 }
 
-/// Lets `ask` read an enum without fields by its variants' names.
+/// Lets `ask` read an enum: the name of a variant, then its fields.
 pub fn enum_answer(item: &syn::ItemEnum) -> TokenStream {
     let (rt, name) = (runtime(), &item.ident);
-    let variants: Vec<&Ident> = item.variants.iter().map(|variant| &variant.ident).collect();
-    let (names, numbers) = (variants.iter().map(|it| name_of(it)), 0..variants.len());
+    let names = item.variants.iter().map(|it| name_of(&it.ident));
+    let arms = item.variants.iter().enumerate().map(|(number, it)| {
+        let (variant, fields) = (&it.ident, it.fields.members());
+        quote!(#number => Self::#variant { #(#fields: ::prisma::Answer::from_words(__words)?),* },)
+    });
     quote! {
         #[automatically_derived]
         impl ::prisma::Answer for #name {
             fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
-                match __words.variant(&[#(#names),*])? {
-                    #(#numbers => ::core::result::Result::Ok(Self::#variants),)*
+                ::core::result::Result::Ok(match __words.variant(&[#(#names),*])? {
+                    #(#arms)*
                     _ => ::core::unreachable!(),
-                }
+                })
             }
         }
     }

@@ -20,6 +20,7 @@ mod portable;
 mod report;
 mod shared;
 mod statements;
+mod variants;
 
 use crate::check::{Checked, check_module};
 use crate::diagnostics::Diagnostic;

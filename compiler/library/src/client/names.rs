@@ -1,7 +1,7 @@
 //! The IR's names and types, in Rust. Paths are absolute, as the user may shadow any name.
 
 use super::Generator;
-use crate::ir::{IntType, Type};
+use crate::ir::{EnumKind, IntType, Type};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -49,6 +49,11 @@ impl Generator<'_> {
                 quote!(::core::primitive::#name)
             }
             Type::String => quote!(::std::string::String),
+            Type::Enum(def) if def.kind == EnumKind::Tag => quote!(::core::primitive::u8),
+            _ if let Some(payload) = ty.as_option() => {
+                let payload = self.ty(payload);
+                quote!(::core::option::Option::<#payload>)
+            }
             Type::Enum(def) => self.type_path(&def.module, &def.name),
             Type::Struct(def) => self.type_path(&def.module, &def.name),
             Type::Array(element, length) => {
@@ -78,6 +83,7 @@ impl Generator<'_> {
                 let element = self.ty(element);
                 quote!(::std::vec::Vec::<#element>::from([#(#parts),*]))
             }
+            _ if ty.has_variants() => self.assemble_variant(ty, parts),
             Type::Struct(_) => {
                 let (path, members) = (self.ty(ty), (0..).map(|position| member(ty, position)));
                 let members = members.take(parts.len());

@@ -2,7 +2,6 @@
 
 use super::Generator;
 use super::client_code::without_ours;
-use super::located::enum_answer;
 use super::names::{byte_array, runtime};
 use crate::abi;
 use crate::ir::{Event, Type};
@@ -56,49 +55,6 @@ impl Generator<'_> {
                 fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
                     let __whole = Self { #(#members: ::prisma::Answer::from_words(__words)?),* };
                     ::core::result::Result::Ok(__whole)
-                }
-            }
-        }
-    }
-
-    pub(super) fn portable_enum(&self, item: &syn::ItemEnum, ty: &Type) -> TokenStream {
-        let (rt, name, variants) = (runtime(), &item.ident, &item.variants);
-        let heading = self.heading(name, &item.attrs, ty);
-        let names: Vec<&Ident> = variants.iter().map(|variant| &variant.ident).collect();
-        let (common, answer) = (self.common_impls(name, &item.attrs), enum_answer(item));
-        quote! {
-            #heading
-            pub enum #name { #variants }
-            #common
-            #answer
-
-            #[automatically_derived]
-            impl ::prisma::Portable for #name {
-                fn abi_type() -> #rt::DynSolType {
-                    #rt::DynSolType::Uint(8)
-                }
-
-                fn to_abi(&self) -> #rt::DynSolValue {
-                    #rt::DynSolValue::Uint(#rt::Word::to_word(*self), 8)
-                }
-
-                fn from_abi(__value: #rt::DynSolValue) -> ::core::option::Option<Self> {
-                    #rt::Word::exactly(__value.as_uint()?.0)
-                }
-
-                fn zeroed() -> Self {
-                    #rt::Word::from_word(#rt::U256::ZERO)
-                }
-            }
-
-            #[automatically_derived]
-            impl #rt::Word for #name {
-                fn to_word(self) -> #rt::U256 {
-                    #rt::U256::from(self as ::core::primitive::u8)
-                }
-
-                fn from_word(__word: #rt::U256) -> Self {
-                    #rt::checked::variant(&[#(Self::#names),*], __word)
                 }
             }
         }
@@ -159,7 +115,12 @@ impl Generator<'_> {
     }
 
     /// The user's attributes, and the standard traits that the user does not provide.
-    fn heading(&self, name: &Ident, attributes: &[syn::Attribute], ty: &Type) -> TokenStream {
+    pub(super) fn heading(
+        &self,
+        name: &Ident,
+        attributes: &[syn::Attribute],
+        ty: &Type,
+    ) -> TokenStream {
         let is_standard = ty.members().into_iter().all(has_standard_traits);
         let traits = [
             ("clone", "Clone", true),
@@ -186,7 +147,7 @@ impl Generator<'_> {
         quote!(#[derive(#(#derived),*)] #(#attributes)* #hidden #[allow(dead_code)])
     }
 
-    fn common_impls(&self, name: &Ident, attributes: &[syn::Attribute]) -> TokenStream {
+    pub(super) fn common_impls(&self, name: &Ident, attributes: &[syn::Attribute]) -> TokenStream {
         let rt = runtime();
         let default = (!self.has_trait(name, attributes, "Default")).then(|| {
             quote! {

@@ -140,6 +140,10 @@ impl Translator<'_> {
         for (depth, access) in place.path[..depth].iter().enumerate() {
             let index = index_name(depth);
             path = match access {
+                Access::Member(position) if ty.has_variants() => match is_written {
+                    true => self.generator.member_place(ty, *position, path),
+                    false => self.generator.read_member(ty, *position, path),
+                },
                 Access::Member(position) => {
                     let member = member(ty, *position);
                     quote!((#path.#member))

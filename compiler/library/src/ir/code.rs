@@ -327,6 +327,15 @@ impl Expr {
         Expr::read(Place::local(local), ty)
     }
 
+    /// The number of elements in the array, `Vec`, `Bytes` or `String` at a place. That of an array
+    /// is a literal, which does not walk the place.
+    pub fn length(place: Place, ty: &Type) -> Expr {
+        match ty {
+            Type::Array(_, length) => Expr::number(*length, Type::U256),
+            _ => Expr::new(ExprKind::Length(place), Type::U256),
+        }
+    }
+
     pub fn chain(chain: Chain) -> Expr {
         let ty = match chain {
             Chain::Sender | Chain::This => Type::Address,

@@ -59,6 +59,24 @@ pub struct Codec<T> {
     read: fn(&str) -> Result<T, String>,
 }
 
+/// Version 0.2 saved a type with an `Option` or a `usize` in it through serde. RON never starts
+/// with `0x`.
+pub trait ByEither<T> {
+    fn codec(&self) -> Option<Codec<T>>;
+}
+
+impl<T: Portable + DeserializeOwned> ByEither<T> for &&&Probe<T> {
+    fn codec(&self) -> Option<Codec<T>> {
+        Some(Codec {
+            write: write_hex,
+            read: |text| match text.starts_with("0x") {
+                true => read_hex(text),
+                false => read_ron(text),
+            },
+        })
+    }
+}
+
 pub trait ByPortable<T> {
     fn codec(&self) -> Option<Codec<T>>;
 }
@@ -66,11 +84,8 @@ pub trait ByPortable<T> {
 impl<T: Portable> ByPortable<T> for &&Probe<T> {
     fn codec(&self) -> Option<Codec<T>> {
         Some(Codec {
-            write: |value| Ok(encode(spread(value)).to_string()),
-            read: |text| {
-                let data = text.parse::<Bytes>().map_err(|_| "it is not hex")?;
-                decode(&data).map_err(|why| why.to_string())
-            },
+            write: write_hex,
+            read: read_hex,
         })
     }
 }
@@ -84,10 +99,23 @@ impl<T: Serialize + DeserializeOwned> BySerde<T> for &Probe<T> {
     fn codec(&self) -> Option<Codec<T>> {
         Some(Codec {
             write: |value| ron::to_string(value).map_err(|why| why.to_string()),
-            // The parser's message could quote a secret.
-            read: |text| ron::from_str(text).map_err(|_| "it is not of the field's type".into()),
+            read: read_ron,
         })
     }
+}
+
+fn write_hex<T: Portable>(value: &T) -> Result<String, String> {
+    Ok(encode(spread(value)).to_string())
+}
+
+fn read_hex<T: Portable>(text: &str) -> Result<T, String> {
+    let data = text.parse::<Bytes>().map_err(|_| "it is not hex")?;
+    decode(&data).map_err(|why| why.to_string())
+}
+
+fn read_ron<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    // The parser's message could quote a secret.
+    ron::from_str(text).map_err(|_| "it is not of the field's type".into())
 }
 
 pub trait ByNothing<T> {
@@ -123,5 +151,18 @@ impl ClientFields {
             Some(Err(why)) => self.faults.push(format!("cannot restore `{name}`: {why}")),
             None => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_option_or_a_size_that_serde_saved_is_restored() {
+        let codec = ByEither::codec(&&&&Probe::<(Option<u8>, usize)>::NEW).unwrap();
+        assert_eq!((codec.read)("(Some(7),12)"), Ok((Some(7), 12)));
+        let saved = (codec.write)(&(Some(7), 12)).unwrap();
+        assert_eq!((codec.read)(&saved), Ok((Some(7), 12)));
     }
 }

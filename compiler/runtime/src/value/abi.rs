@@ -72,6 +72,11 @@ pub fn deserialize<'de, T: Portable, D: Deserializer<'de>>(from: D) -> Result<T,
     decode(&Bytes::deserialize(from)?).map_err(serde::de::Error::custom)
 }
 
+/// Refuses an encoding in which a field of another variant is not zero.
+pub fn if_encoded_as<T: Portable>(value: T, encoded: &DynSolValue) -> Option<T> {
+    (value.to_abi() == *encoded).then_some(value)
+}
+
 /// The members of a decoded tuple or struct, in order.
 pub struct Members(std::vec::IntoIter<DynSolValue>);
 
@@ -123,6 +128,7 @@ macro_rules! integers {
 
 words! {
     bool: DynSolType::Bool, DynSolValue::Bool;
+    usize: DynSolType::Uint(64), |size: usize| DynSolValue::Uint(size.to_word(), 64);
     Address: DynSolType::Address, DynSolValue::Address;
     B256: DynSolType::FixedBytes(32), |hash: B256| DynSolValue::FixedBytes(hash, 32);
 }
@@ -169,6 +175,26 @@ impl Portable for String {
 
     fn zeroed() -> Self {
         String::new()
+    }
+}
+
+impl<T: Portable> Portable for Option<T> {
+    fn abi_type() -> DynSolType {
+        <(bool, T)>::abi_type()
+    }
+
+    fn to_abi(&self) -> DynSolValue {
+        let payload = (self.as_ref()).map_or_else(|| T::zeroed().to_abi(), T::to_abi);
+        DynSolValue::Tuple(vec![self.is_some().into(), payload])
+    }
+
+    fn from_abi(value: DynSolValue) -> Option<Self> {
+        let (is_some, payload) = <(bool, T)>::from_abi(value.clone())?;
+        if_encoded_as(is_some.then_some(payload), &value)
+    }
+
+    fn zeroed() -> Self {
+        None
     }
 }
 
@@ -258,6 +284,15 @@ mod tests {
             decode::<(i8, String, Vec<[u16; 2]>)>(&data).unwrap(),
             message
         );
+    }
+
+    #[test]
+    fn none_has_no_payload() {
+        let data = |is_some: bool, payload: u8| encode(spread(&(is_some, payload)));
+        assert_eq!(encode(spread(&Some(7u8))), data(true, 7));
+        assert_eq!(decode::<Option<u8>>(&data(true, 0)).unwrap(), Some(0));
+        assert_eq!(decode::<Option<u8>>(&data(false, 0)).unwrap(), None);
+        assert!(decode::<Option<u8>>(&data(false, 7)).is_err());
     }
 
     #[test]

@@ -7,7 +7,7 @@ use alloy_primitives::{Address, B256, Bytes, I256, U256};
 /// A value, or what is wrong with the answer.
 pub type Parsed<T> = Result<T, String>;
 
-/// A type that [`ask`](crate::prelude::ask) can read: any portable type, `char`, `usize`, `f64`,
+/// A type that [`ask`](crate::prelude::ask) can read: any portable type, `char`, `f64`,
 /// and a dApp's `#[cl]` enums without fields.
 #[diagnostic::on_unimplemented(
     message = "`ask` cannot read a `{Self}`",
@@ -43,6 +43,11 @@ impl Words<'_> {
             let exact = names.iter().position(|name| *name == word);
             exact.or_else(|| names.iter().position(|name| plain(name) == plain(word)))
         })
+    }
+
+    /// Takes the next word if it is this one, in any case.
+    fn skip(&mut self, word: &str) -> bool {
+        (self.0.pop_if(|next| next.eq_ignore_ascii_case(word))).is_some()
     }
 
     fn read<T>(&mut self, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Parsed<T> {
@@ -159,6 +164,32 @@ impl Answer for Bytes {
     }
 }
 
+/// `none`, or the value. `some` before it tells `Some(None)` from `None`.
+impl<T: Answer> Answer for Option<T> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
+        if words.skip("none") {
+            return Ok(None);
+        }
+        words.skip("some");
+        T::from_words(words).map(Some)
+    }
+
+    fn from_line(line: &str) -> Parsed<Self> {
+        let line = line.trim();
+        let is_marked = |word: &str| word.eq_ignore_ascii_case("some");
+        match line.split_once([' ', '(']) {
+            _ if line.is_empty() || line.eq_ignore_ascii_case("none") => Ok(None),
+            Some((first, rest)) if is_marked(first) => {
+                let inside = rest
+                    .strip_suffix(')')
+                    .filter(|_| line[4..].starts_with('('));
+                T::from_line(inside.unwrap_or(rest)).map(Some)
+            }
+            _ => T::from_line(line).map(Some),
+        }
+    }
+}
+
 impl<T: Answer> Answer for Vec<T> {
     fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         let mut elements = Vec::new();
@@ -225,6 +256,19 @@ mod tests {
         assert_eq!(String::from_line("a, b"), Ok("a, b".into()));
         assert_eq!(Bytes::from_line("0x6869"), Bytes::from_line("hi"));
         assert!(Bytes::from_line("0x686").is_err());
+    }
+
+    #[test]
+    fn an_option_is_none_or_its_value() {
+        assert_eq!(Option::<u8>::from_line(""), Ok(None));
+        assert_eq!(Option::<u8>::from_line("Some(7)"), Ok(Some(7)));
+        assert_eq!(Option::from_line("a, b"), Ok(Some(String::from("a, b"))));
+        assert_eq!(Option::<Option<u8>>::from_line("some none"), Ok(Some(None)));
+        assert_eq!(
+            Vec::from_line("1 None 2"),
+            Ok(vec![Some(1u8), None, Some(2)])
+        );
+        assert!(Option::<u8>::from_line("some").is_err());
     }
 
     #[test]

@@ -102,7 +102,7 @@ macro_rules! words {
 }
 
 words! {
-    u8, u16, u32, u64, u128: |number| U256::from(number), |word| word.wrapping_to::<u128>() as _;
+    u8, u16, u32, u64, u128, usize: |number| U256::from(number), |word| word.wrapping_to::<u128>() as _;
     i8, i16, i32, i64, i128:
         |number| I256::unchecked_from(number).into_raw(), |word| word.wrapping_to::<u128>() as _;
     U256: |number| number, |word| word;
@@ -143,7 +143,7 @@ macro_rules! integers {
 }
 
 integers! {
-    u8, u16, u32, u64, u128, U256: signed = false;
+    u8, u16, u32, u64, u128, usize, U256: signed = false;
     i8, i16, i32, i64, i128, I256: signed = true;
 }
 

@@ -190,9 +190,7 @@ fn small(ty: &Type, bit: usize, parties: &mut dyn Iterator<Item = Address>) -> V
         Type::Array(_, length) => *length,
         _ => bit,
     };
-    Value::list(
-        codec::part_types(ty, length)
-            .iter()
-            .map(|part| small(part, bit, parties)),
-    )
+    let types = codec::part_types(ty, length);
+    let parts = types.iter().map(|part| small(part, bit, parties));
+    super::values::only_tagged(ty, parts.collect())
 }

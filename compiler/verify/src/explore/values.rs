@@ -79,7 +79,12 @@ impl Values {
             Type::Array(_, length) => *length,
             _ => 0,
         };
-        Value::list(self.all(&codec::part_types(ty, length), chain))
+        let parts = self.all(&codec::part_types(ty, length), chain);
+        // Now and then the fields of other variants stay, which the contract must refuse.
+        match ty.has_variants() && self.chance(94) {
+            true => only_tagged(ty, parts),
+            false => Value::list(parts),
+        }
     }
 
     fn integer(&mut self, ty: &Type) -> U256 {
@@ -116,6 +121,16 @@ impl Values {
     fn noise(&mut self) -> U256 {
         U256::from_be_slice(&self.bytes(32))
     }
+}
+
+/// A value of these parts, with those that do not belong to its variant set to zero.
+pub fn only_tagged(ty: &Type, mut parts: Vec<Value>) -> Value {
+    for (position, member) in ty.members().into_iter().enumerate() {
+        if (ty.variant_of(position)).is_some_and(|it| U256::from(it) != parts[0].word()) {
+            parts[position] = Value::zero(member);
+        }
+    }
+    Value::list(parts)
 }
 
 impl Visit for Values {
