@@ -1,98 +1,55 @@
 // One player of TicTacToe in a state channel: `first OPPONENT` deploys and listens, and
-// `second OPPONENT PORT` attaches and connects. Messages are lines of JSON over TCP.
-import { once } from "node:events";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { connect, createServer } from "node:net";
-import { createInterface } from "node:readline/promises";
-import { setTimeout as sleep } from "node:timers/promises";
-import { ethers } from "ethers";
-import artifact from "../artifacts/TicTacToeChannel.json" with { type: "json" };
+// `second OPPONENT PORT` attaches and connects.
+import { ask, cast, ethers, join, me, meet, now, pause, provider, saved, send } from "#party";
 
 /** @typedef {{ board: number[], moves: number, winner: number }} Game */
 /** @typedef {{ game: Game, signatures: string[] }} Signed */
 
-/** How long a player waits for a message. It leaves time to answer a dispute. */
-const PATIENCE_MS = 600_000;
+/** How many seconds a player waits for a message. It leaves time to answer a dispute. */
+const PATIENCE = 600;
 
-const { RPC_URL, PRIVATE_KEY, CONTRACT, HOST = "127.0.0.1" } = process.env;
-// The cache would hand a stale nonce to a transaction that closely follows another.
-const provider = new ethers.JsonRpcProvider(RPC_URL, null, { cacheTimeout: -1 });
-const me = new ethers.Wallet(PRIVATE_KEY, provider);
-const terminal = createInterface(process.stdin, process.stdout);
-const [role, opponent, port] = process.argv.slice(2);
-const seat = ["first", "second"].indexOf(role);
-if (seat < 0) throw new Error("Unknown role");
-
-const factory = ethers.ContractFactory.fromSolidity(artifact, me);
-const channel = CONTRACT ? factory.attach(CONTRACT) : await factory.deploy([me, opponent]);
-await channel.deploymentTransaction()?.wait();
-console.log(`Contract: ${channel.target}`);
-
+const { seat, args } = cast("first", "second");
+const [opponent, port] = args;
+const channel = await join("TicTacToeChannel", (factory) => factory.deploy([me, opponent]));
 const { chainId } = await provider.getNetwork();
-// The newest state that both have signed is kept in a file. A restarted player disputes with it.
-const file = `${channel.target}-${me.address}.json`;
-await settle(existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : await playOffChain());
+// The newest state that both have signed. A restarted player disputes with it.
+const signed = saved(channel, playOffChain);
+await settle(await signed.get());
 await playOnChain();
-rmSync(file, { force: true });
-terminal.close();
+signed.forget();
 
 /**
  * Plays until the game is over, or a player quits, cheats or falls silent.
  * @returns {Promise<Signed>} The newest state that both players have signed.
  */
 async function playOffChain() {
-  const socket = seat === 0 ? await accept() : connect(port, HOST);
-  socket.setTimeout(PATIENCE_MS, () => socket.destroy(new Error("the opponent is silent")));
-  // A write to an opponent who has just left must not keep this player from the dispute.
-  socket.on("error", (error) => console.log(error.message));
-  const inbox = createInterface(socket)[Symbol.asyncIterator]();
+  const peer = await meet(port, PATIENCE);
   let newest = { game: { board: Array(9).fill(0), moves: 0, winner: 0 }, signatures: [] };
   try {
-    while (!isOver(newest.game)) {
-      newest = await exchange(newest.game, socket, inbox);
-      writeFileSync(file, JSON.stringify(newest), { mode: 0o600 });
-    }
+    while (!isOver(newest.game)) newest = signed.set(await exchange(newest.game, peer));
   } catch (error) {
     console.log(`Leaving the channel: ${error.message}`);
   }
-  socket.destroySoon();
+  peer.close();
   return newest;
-}
-
-/** @returns {Promise<import("node:net").Socket>} */
-async function accept() {
-  const server = createServer().listen(0, HOST, () =>
-    console.log(`Port: ${server.address().port}`),
-  );
-  const [socket] = await once(server, "connection");
-  server.close();
-  return socket;
 }
 
 /**
  * One move. The mover signs first, and the opponent signs only what it has checked.
  * @param {Game} before
- * @param {import("node:net").Socket} socket
- * @param {AsyncIterator<string>} inbox
+ * @param {import("#party").Peer} peer
  * @returns {Promise<Signed>}
  */
-async function exchange(before, socket, inbox) {
-  /** @type {() => Promise<{ cell: number, signature: string }>} */
-  const hear = async () => {
-    const { done, value } = await inbox.next();
-    if (done) throw new Error("the opponent has left");
-    return JSON.parse(value);
-  };
+async function exchange(before, peer) {
   const isMover = before.moves % 2 === seat;
-  const offer = isMover ? { cell: await choose(before) } : await hear();
+  const offer = isMover ? { cell: await choose(before) } : await peer.hear();
   const game = play(before, offer.cell);
   const mine = await me.signMessage(hash(game));
-  const message = `${JSON.stringify({ cell: offer.cell, signature: mine })}\n`;
-  if (isMover) socket.write(message);
-  const theirs = (isMover ? await hear() : offer).signature;
+  if (isMover) peer.tell({ cell: offer.cell, signature: mine });
+  const theirs = (isMover ? await peer.hear() : offer).signature;
   const signer = ethers.verifyMessage(hash(game), theirs);
   if (signer !== ethers.getAddress(opponent)) throw new Error("wrong signature");
-  if (!isMover) socket.write(message);
+  if (!isMover) peer.tell({ cell: offer.cell, signature: mine });
   return { game, signatures: seat === 0 ? [mine, theirs] : [theirs, mine] };
 }
 
@@ -107,7 +64,7 @@ async function settle({ game, signatures }) {
     await send(channel.post(game, signatures.map(ethers.Signature.from)));
   }
   const deadline = await channel.deadline();
-  while ((await provider.getBlock("latest")).timestamp <= deadline) await sleep(100);
+  while ((await now()) <= deadline) await pause();
   await send(channel.resume());
 }
 
@@ -116,7 +73,7 @@ async function playOnChain() {
   let game = await channel.game();
   while (!isOver(game)) {
     if (Number(game.moves) % 2 === seat) await send(channel.move(await choose(game)));
-    await sleep(100);
+    await pause();
     game = await channel.game();
   }
   console.log(`Winner: ${game.winner}`);
@@ -163,20 +120,5 @@ function hash({ board, moves, winner }) {
  */
 async function choose(game) {
   console.log(game.board.join(" "));
-  const answer = await terminal.question("Cell? (An illegal one leaves the channel.) ");
-  return /^\d$/.test(answer) ? Number(answer) : choose(game);
-}
-
-/**
- * Waits for a transaction. A revert is shown, and the client carries on.
- * @param {Promise<ethers.TransactionResponse>} transaction
- * @returns {Promise<void>}
- */
-async function send(transaction) {
-  try {
-    await (await transaction).wait();
-  } catch (error) {
-    if (!ethers.isCallException(error)) throw error;
-    console.log(error.shortMessage);
-  }
+  return Number(await ask("Cell? (An illegal one leaves the channel.)", /^\d$/));
 }
