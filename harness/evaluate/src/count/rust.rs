@@ -3,7 +3,7 @@
 use std::io;
 use std::process::Command;
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 
 use crate::lexer;
 use crate::tools::filter;
@@ -18,11 +18,18 @@ pub fn format(text: &str) -> io::Result<String> {
     filter(&mut rustfmt, text)
 }
 
-/// `text` without its top-level `#[cfg(test)]` items, and the tokens of what is left.
+/// `text` without its `#[cfg(test)]` and `#[spec]` items, and the tokens of what is left.
 pub fn without_tests(text: &str) -> Option<(String, Vec<String>)> {
-    let mut trees: Vec<TokenTree> = text.parse::<TokenStream>().ok()?.into_iter().collect();
     let mut lines: Vec<&str> = text.lines().collect();
-    let is_test = |tree: &TokenTree| tree.to_string().replace(' ', "") == "[cfg(test)]";
+    let trees = counted_items(text.parse().ok()?, &mut lines)?;
+    Some((lines.join("\n"), flatten(trees)))
+}
+
+/// Drops the items that do not count from a module and those in it, and blanks their lines.
+fn counted_items(module: TokenStream, lines: &mut [&str]) -> Option<Vec<TokenTree>> {
+    let mut trees: Vec<TokenTree> = module.into_iter().collect();
+    let is_test =
+        |tree: &TokenTree| ["[cfg(test)]", "[spec]"].contains(&&*tree.to_string().replace(' ', ""));
     while let Some(start) = trees
         .windows(2)
         .position(|pair| is_hash(&pair[0]) && is_test(&pair[1]))
@@ -33,7 +40,16 @@ pub fn without_tests(text: &str) -> Option<(String, Vec<String>)> {
             .fill("");
         trees.drain(start..=end);
     }
-    Some((lines.join("\n"), flatten(trees)))
+    for index in 2..trees.len() {
+        if let [TokenTree::Ident(keyword), _, TokenTree::Group(body)] =
+            &mut trees[index - 2..=index]
+            && *keyword == "mod"
+        {
+            let items = counted_items(body.stream(), lines)?;
+            *body = Group::new(body.delimiter(), items.into_iter().collect());
+        }
+    }
+    Some(trees)
 }
 
 fn is_hash(tree: &TokenTree) -> bool {
@@ -95,5 +111,13 @@ mod tests {
         let (text, tokens) = without_tests(text).unwrap();
         assert!(!text.contains("mod t") && !text.contains("cfg"));
         assert_eq!(tokens.join(" "), "fn f ( a : & a u8 ) -> bool { a <= b }");
+    }
+
+    #[test]
+    fn a_spec_in_a_module_is_not_counted() {
+        let text = "mod m {\n/// A\n#[spec]\nimpl S {\nfn f() {}\n}\nstruct S;\n}";
+        let (text, tokens) = without_tests(text).unwrap();
+        assert_eq!(text, "mod m {\n/// A\n\n\n\n\nstruct S;\n}");
+        assert_eq!(tokens.join(" "), "mod m { struct S ; }");
     }
 }
