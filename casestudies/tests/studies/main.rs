@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod channel;
+mod examples;
 mod games;
 mod lottery;
 mod money;
