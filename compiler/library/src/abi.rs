@@ -1,6 +1,6 @@
 //! A program's interface, in the terms of the standard contract ABI.
 
-use crate::ir::{Entry, Event, Function, Mutability, Program, Type};
+use crate::ir::{CustomError, Entry, Event, Function, Mutability, Program, Type};
 use alloy_json_abi::{self as json, JsonAbi, Param, StateMutability};
 use alloy_primitives::{B256, Selector, keccak256};
 
@@ -8,11 +8,14 @@ use alloy_primitives::{B256, Selector, keccak256};
 pub fn json_abi(program: &Program) -> JsonAbi {
     let mut abi = JsonAbi::new();
     abi.constructor = program.init.as_ref().map(|init| json::Constructor {
-        inputs: inputs(program.function(init.function)),
+        inputs: inputs(program, program.function(init.function)),
         state_mutability: state_mutability(init),
     });
     abi.receive = program.receive.map(|_| json::Receive {
         state_mutability: StateMutability::Payable,
+    });
+    abi.fallback = program.fallback.as_ref().map(|entry| json::Fallback {
+        state_mutability: state_mutability(entry),
     });
     for entry in &program.entries {
         let function = json_function(program, entry);
@@ -22,22 +25,41 @@ pub fn json_abi(program: &Program) -> JsonAbi {
             .push(function);
     }
     for event in &program.events {
-        abi.events
-            .insert(event.name.clone(), vec![json_event(event)]);
+        let overloads = abi.events.entry(event.name.clone()).or_default();
+        overloads.push(json_event(program, event));
     }
+    add_errors(program, &mut abi);
     abi
+}
+
+/// A contract passes on the errors of the constructors that it runs.
+fn add_errors(program: &Program, abi: &mut JsonAbi) {
+    for error in &program.errors {
+        let members = error.members.iter();
+        let error = json::Error {
+            name: error.abi_name.clone(),
+            inputs: members.map(|(name, ty)| param(program, name, ty)).collect(),
+        };
+        let overloads = abi.errors.entry(error.name.clone()).or_default();
+        if overloads.iter().all(|it| it.selector() != error.selector()) {
+            overloads.push(error);
+        }
+    }
+    for product in &program.products {
+        add_errors(product, abi);
+    }
 }
 
 pub fn json_function(program: &Program, entry: &Entry) -> json::Function {
     let function = program.function(entry.function);
     json::Function {
         name: entry.abi_name.clone(),
-        inputs: inputs(function),
+        inputs: inputs(program, function),
         outputs: function
             .returns
             .spread()
             .iter()
-            .map(|ty| param("", ty))
+            .map(|ty| param(program, "", ty))
             .collect(),
         state_mutability: state_mutability(entry),
     }
@@ -49,7 +71,7 @@ pub fn type_name(ty: &Type) -> String {
         Type::Bool => "bool".into(),
         Type::Int(int) => format!("{}int{}", if int.signed { "" } else { "u" }, int.bits),
         Type::Address => "address".into(),
-        Type::B256 => "bytes32".into(),
+        Type::FixedBytes(length) => format!("bytes{length}"),
         Type::Enum(_) => "uint8".into(),
         Type::Bytes => "bytes".into(),
         Type::String => "string".into(),
@@ -74,6 +96,20 @@ pub fn entry_selector(program: &Program, entry: &Entry) -> Selector {
         &entry.abi_name,
         program.function(entry.function).parameter_types(),
     )
+}
+
+pub fn error_selector(error: &CustomError) -> Selector {
+    selector(&error.abi_name, error.types())
+}
+
+/// What a name in the source becomes on chain, unless an attribute gives another.
+pub fn default_name(name: &str, exact: bool) -> String {
+    let is_capitals = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
+    if exact || is_capitals {
+        name.to_owned()
+    } else {
+        lower_camel_case(name)
+    }
 }
 
 pub fn event_topic(event: &Event) -> B256 {
@@ -105,11 +141,11 @@ pub fn is_identifier(name: &str) -> bool {
             .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
-fn inputs(function: &Function) -> Vec<Param> {
+fn inputs(program: &Program, function: &Function) -> Vec<Param> {
     let parameters = &function.locals[..function.parameters];
     parameters
         .iter()
-        .map(|local| param(&local.name, &local.ty))
+        .map(|local| named_param(program, &local.name, &local.ty))
         .collect()
 }
 
@@ -121,14 +157,14 @@ fn state_mutability(entry: &Entry) -> StateMutability {
     }
 }
 
-fn json_event(event: &Event) -> json::Event {
+fn json_event(program: &Program, event: &Event) -> json::Event {
     let inputs = event.members.iter().map(|member| {
         let Param {
             ty,
             name,
             components,
             internal_type,
-        } = param(&member.abi_name, &member.ty);
+        } = param(program, &member.abi_name, &member.ty);
         json::EventParam {
             ty,
             name,
@@ -144,31 +180,36 @@ fn json_event(event: &Event) -> json::Event {
     }
 }
 
-fn param(name: &str, ty: &Type) -> Param {
+/// From a name in the source.
+fn named_param(program: &Program, name: &str, ty: &Type) -> Param {
+    param(program, &default_name(name, program.exact_names), ty)
+}
+
+fn param(program: &Program, name: &str, ty: &Type) -> Param {
     let (ty, components) = match ty {
         Type::Array(element, length) => {
-            let element = param("", element);
+            let element = param(program, "", element);
             (format!("{}[{length}]", element.ty), element.components)
         }
         Type::Vec(element) => {
-            let element = param("", element);
+            let element = param(program, "", element);
             (format!("{}[]", element.ty), element.components)
         }
         Type::Tuple(members) => (
             "tuple".into(),
-            members.iter().map(|ty| param("", ty)).collect(),
+            members.iter().map(|ty| param(program, "", ty)).collect(),
         ),
         Type::Struct(def) => (
             "tuple".into(),
             def.members
                 .iter()
-                .map(|(name, ty)| param(name, ty))
+                .map(|(name, ty)| named_param(program, name, ty))
                 .collect(),
         ),
         _ => (type_name(ty), Vec::new()),
     };
     let name = if is_identifier(name) {
-        lower_camel_case(name)
+        name.to_owned()
     } else {
         String::new()
     };

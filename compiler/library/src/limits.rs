@@ -28,3 +28,6 @@ pub const AWAITS: usize = 1024;
 pub const PROTOCOL_EXPRESSIONS: usize = 1 << 18;
 /// Functions that await, each called by the one before.
 pub const AWAIT_CALL_DEPTH: usize = 64;
+
+/// Contracts that each create the next.
+pub const CREATION_DEPTH: usize = 4;

@@ -41,6 +41,13 @@ pub enum Revert {
     Reason(String),
     /// Solidity's `Panic`, with its code.
     Panic(u8),
+    /// One of the contract's `#[error]`s. [`Revert::custom`] gives the struct.
+    Custom {
+        /// Its name and fields, for people to read.
+        text: String,
+        /// As the contract gave it.
+        data: Bytes,
+    },
     /// Any other revert data. It is empty for Ether that is not wanted.
     Data(Bytes),
     /// The EVM stopped, as when gas runs out.
@@ -87,7 +94,7 @@ impl fmt::Display for Revert {
             Revert::Panic(code) => write!(f, "panic {code:#04x}"),
             Revert::Data(data) if data.is_empty() => f.write_str("no reason given"),
             Revert::Data(data) => write!(f, "{data}"),
-            Revert::Halted(why) => f.write_str(why),
+            Revert::Custom { text: why, .. } | Revert::Halted(why) => f.write_str(why),
         }
     }
 }

@@ -4,6 +4,7 @@
 //! [`Party`] on a [`Chain`] and pass it to the dApp's `deploy` or `attach`.
 
 mod chain;
+mod custom_error;
 mod dapp;
 mod error;
 mod party;
@@ -12,6 +13,7 @@ mod unwind;
 mod value;
 
 pub use chain::Chain;
+pub use custom_error::CustomError;
 pub use dapp::{Dapp, Event, Map, console};
 pub use error::{Error, Result, Revert};
 pub use party::{Key, Party};
@@ -22,37 +24,47 @@ pub use value::{Answer, Portable};
 /// What client code uses.
 pub mod prelude {
     pub use crate::party::acts::{
-        address_of, ask, balance, block_number, chain_id, hear, maybe_ask, me, now, salt, sign,
-        tell, this, wait,
+        address_of, ask, balance, balance_of, block_number, chain_id, has_code, hear, maybe_ask,
+        me, now, salt, sign, tell, this, wait,
     };
     pub use crate::unwind::attempt;
-    pub use crate::value::builtins::{ecrecover, eth_signed};
+    pub use crate::value::builtins::{
+        abi_decode, add_mod, ecrecover, eth_signed, mul_div, mul_mod, sha256, try_ecrecover,
+    };
+    pub use crate::value::widths::names::*;
     pub use crate::{
         Exit, Map, Result, abi_encode, abi_encode_packed, console, play, play_with, rehearse,
     };
-    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, address, b256, keccak256};
+    pub use alloy_primitives::{
+        Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256,
+    };
 }
 
 /// What generated code uses. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::custom_error::ErrorShape;
     pub use crate::dapp::body::{Gave, Offer, Offered, Otherwise, Reply};
     pub use crate::dapp::fields::{
         ByDefault, ByEither, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
     };
     pub use crate::dapp::{
         Build, Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run,
-        save, transact,
+        save, transact, transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
     pub use crate::value::abi::{
         Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,
     };
     pub use crate::value::answer::{Parsed, Words};
-    pub use crate::value::builtins::{StrToAbi, ecrecover, fail, fail_empty, fail_with};
+    pub use crate::value::builtins::{
+        StrToAbi, abi_decode, add_mod, decimal, ecrecover, ecrecover_or_zero, fail, fail_empty,
+        fail_with, fail_with_data, mul_div, mul_mod, sha256, slice,
+    };
     pub use crate::value::checked::{self, Word};
+    pub use crate::value::widths::names::*;
     pub use alloy_dyn_abi::{DynSolType, DynSolValue};
-    pub use alloy_primitives::{Address, B256, Bytes, I256, U256, keccak256};
+    pub use alloy_primitives::{Address, B256, Bytes, FixedBytes, I256, U256, Uint, keccak256};
     pub use serde;
 }
 

@@ -5,7 +5,7 @@ use crate::compare::PARTIES;
 use crate::interface::Interface;
 use crate::interpreter::{Value, codec};
 use crate::transaction::{Message, Recipient, Transaction};
-use alloy_primitives::{Address, B256, Bytes, I256, U256, hex};
+use alloy_primitives::{Address, Bytes, I256, U256, hex};
 use prisma_compiler::ir::Type;
 
 const ERROR: [u8; 4] = hex!("08c379a0");
@@ -119,7 +119,7 @@ fn value(ty: &Type, value: &Value) -> String {
         Type::Int(int) if int.signed => I256::from_raw(value.word()).to_string(),
         Type::Int(_) => number(value.word()),
         Type::Address => address(value.address()),
-        Type::B256 => B256::from(value.word()).to_string(),
+        Type::FixedBytes(_) => hex::encode_prefixed(codec::encode_packed(ty, value)),
         Type::Enum(def) => format!("{}::{}", def.name, def.variants[value.word().to::<usize>()]),
         Type::Bytes => hex::encode_prefixed(value.bytes()),
         Type::String => format!("\"{}\"", value.bytes().escape_ascii()),

@@ -9,9 +9,10 @@
 //! | `answer DATA`, `refuse DATA` | What callees return, or revert with |
 //! | `callback CALL` | What the first callee sends back |
 //!
-//! A call is `name(arguments)`, `name raw DATA` or `raw DATA`. A result is `(values)`, `ok`,
-//! `panic CODE`, `revert "reason"`, `revert DATA` or `rejected`, which is any revert. Data is a list
-//! of numbers, each a word, and of bytes written as `#c0ffee`.
+//! A call is `name(arguments)`, `name raw DATA` or `raw DATA`. Of functions that share a name, it
+//! means the first that takes the arguments. A result is `(values)`, `raw DATA`, `ok`, `panic CODE`,
+//! `error Name(values)`, `revert "reason"`, `revert DATA` or `rejected`, which is any revert. Data is
+//! a list of numbers, each a word, and of bytes written as `#c0ffee`.
 
 use crate::chain::Ending;
 use crate::compare::{PARTIES, Run, Target};
@@ -35,7 +36,8 @@ macro_rules! fixtures {
     };
 }
 
-/// One for each kind of wrong code that EVM compilers have shipped, then the language's sugar.
+/// One for each kind of wrong code that EVM compilers have shipped, the language's sugar, and
+/// what it has of Ethereum.
 pub const FIXTURES: &[Fixture] = fixtures![
     "wrong-code/01-evaluated-twice.rs",
     "wrong-code/02-dropped-effect.rs",
@@ -61,6 +63,15 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/order.rs",
     "language/protocol.rs",
     "language/storage.rs",
+    "ethereum/arithmetic.rs",
+    "ethereum/bytes.rs",
+    "ethereum/chain.rs",
+    "ethereum/creation.rs",
+    "ethereum/errors.rs",
+    "ethereum/fallback.rs",
+    "ethereum/fixed-bytes.rs",
+    "ethereum/names.rs",
+    "ethereum/widths.rs",
 ];
 
 /// How many random transactions follow the stated ones.
@@ -145,6 +156,15 @@ fn play_line(run: &mut Run, abi: &JsonAbi, line: &str) -> Result<(), String> {
                     .into(),
             )
         }
+        ("raw", text) => (Ending::Returned, data(text)),
+        ("error", text) => {
+            let error = &abi.error(name(text)).expect("the ABI lists the error")[0];
+            let members = encode(&error.inputs, &text[error.name.len()..]);
+            (
+                Ending::Reverted,
+                [&error.selector()[..], &members].concat().into(),
+            )
+        }
         ("revert", text) => (Ending::Reverted, data(text)),
         _ => (
             Ending::Returned,
@@ -182,8 +202,12 @@ fn calldata(abi: &JsonAbi, call: &str) -> Bytes {
 
 /// With alloy's encoder, which thereby checks the interpreter's.
 fn encode(parameters: &[Param], text: &str) -> Vec<u8> {
+    try_encode(parameters, text).unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+fn try_encode(parameters: &[Param], text: &str) -> Result<Vec<u8>, alloy_dyn_abi::Error> {
     if parameters.is_empty() && text == "()" {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let text = PARTIES.iter().fold(text.to_owned(), |text, (name, party)| {
         text.replace(name, &party.to_string())
@@ -192,9 +216,7 @@ fn encode(parameters: &[Param], text: &str) -> Vec<u8> {
         .iter()
         .map(|parameter| parameter.resolve().expect("the ABI is valid"));
     let values = DynSolType::Tuple(types.collect()).coerce_str(&text);
-    values
-        .unwrap_or_else(|error| panic!("{text}: {error}"))
-        .abi_encode_params()
+    Ok(values?.abi_encode_params())
 }
 
 fn data(text: &str) -> Bytes {
@@ -215,8 +237,12 @@ fn word(text: &str) -> U256 {
 }
 
 fn function<'a>(abi: &'a JsonAbi, call: &str) -> &'a Function {
-    &abi.function(name(call))
-        .unwrap_or_else(|| panic!("no function for `{call}`"))[0]
+    let overloads = abi
+        .function(name(call))
+        .unwrap_or_else(|| panic!("no function for `{call}`"));
+    let takes =
+        |function: &&Function| try_encode(&function.inputs, &call[function.name.len()..]).is_ok();
+    overloads.iter().find(takes).unwrap_or(&overloads[0])
 }
 
 fn party(name: &str) -> Address {

@@ -50,13 +50,7 @@ impl<'p> Interface<'p> {
                 }),
             }
         }
-        let init = program
-            .init
-            .iter()
-            .map(|init| program.function(init.function));
-        let constructor = init
-            .flat_map(|init| init.parameter_types().cloned())
-            .collect();
+        let constructor = program.constructor_parameters().cloned().collect();
         Interface {
             constructor,
             methods,

@@ -5,7 +5,13 @@ use crate::ir::{Block, Code, Expr, Label, Stmt};
 /// Whether control never reaches the end of a block that has been pruned.
 pub fn diverges(block: &[Stmt]) -> bool {
     match block.last() {
-        Some(Stmt::Break(_) | Stmt::Continue(_) | Stmt::Return(_) | Stmt::Revert(_)) => true,
+        Some(
+            Stmt::Break(_)
+            | Stmt::Continue(_)
+            | Stmt::Return(_)
+            | Stmt::Revert(_)
+            | Stmt::Raise(..),
+        ) => true,
         Some(Stmt::If(_, then, otherwise)) => diverges(then) && diverges(otherwise),
         Some(Stmt::While(label, condition, body)) => {
             truth(condition) == Some(true) && !breaks(body, *label)

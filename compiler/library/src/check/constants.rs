@@ -153,7 +153,7 @@ impl Checker<'_> {
                         }
                         _ => self.declarations[ty].tier != Tier::Client,
                     },
-                    _ => matches!(&path[..], [name] if name == "Vec" || primitive(name).is_some()),
+                    _ => matches!(&path[..], [name] if name == "Vec" || name == "FixedBytes" || primitive(name).is_some()),
                 })
     }
 }
@@ -168,7 +168,15 @@ struct TypeParts {
 impl Visit<'_> for TypeParts {
     fn visit_type(&mut self, written: &syn::Type) {
         match written {
-            syn::Type::Path(path) => drop(self.names.insert(segments_of(&path.path))),
+            syn::Type::Path(path) => {
+                let segments = segments_of(&path.path);
+                // Its argument is a number, which may look like a type.
+                let is_leaf = segments == ["FixedBytes"];
+                self.names.insert(segments);
+                if is_leaf {
+                    return;
+                }
+            }
             syn::Type::Array(_)
             | syn::Type::Tuple(_)
             | syn::Type::Paren(_)

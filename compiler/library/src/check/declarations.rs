@@ -2,7 +2,7 @@
 
 use super::names::{Imports, Item};
 use super::{Errors, Scope, placement};
-use crate::syntax::{Attributes, ParsedModule, Tier, name_of};
+use crate::syntax::{Arguments, Attributes, ParsedModule, Tier, name_of};
 use std::collections::HashMap;
 use std::ops::Index;
 
@@ -22,6 +22,8 @@ pub struct Module<'a> {
     pub items: HashMap<String, Item>,
     pub imports: Imports,
     pub split: Option<TypeRef>,
+    /// `abi_names = "exact"`.
+    pub exact_names: bool,
     /// What it declares, `impl` blocks included, in source order.
     pub contents: Vec<Item>,
 }
@@ -41,6 +43,7 @@ pub enum TypeKind<'a> {
     /// Located or portable, as its tier says.
     Struct(&'a syn::ItemStruct),
     Event(&'a syn::ItemStruct),
+    Error(&'a syn::ItemStruct),
     Enum(&'a syn::ItemEnum),
     Alias(&'a syn::ItemType),
     Interface(&'a syn::ItemTrait),
@@ -48,6 +51,7 @@ pub enum TypeKind<'a> {
 
 pub struct FunctionDeclaration<'a> {
     pub scope: Scope,
+    pub attributes: &'a [syn::Attribute],
     pub signature: &'a syn::Signature,
     pub body: &'a syn::Block,
     pub tier: Tier,
@@ -154,6 +158,8 @@ impl<'a> Declarations<'a> {
             .content
             .as_ref()
             .map_or(&[][..], |(_, items)| items);
+        let arguments =
+            Arguments::of(&parsed.syntax, parsed.file).map_err(|error| errors.push(error));
         self.modules.push(Module {
             name,
             scope,
@@ -161,6 +167,7 @@ impl<'a> Declarations<'a> {
             items: HashMap::new(),
             imports: Imports::of(syntax),
             split: None,
+            exact_names: arguments.unwrap_or_default().exact_names,
             contents: Vec::new(),
         });
         for item in syntax {

@@ -2,17 +2,18 @@
 
 use super::Checker;
 use crate::ir::visit::{Visit, walk_expr, walk_stmt};
-use crate::ir::{CallGraph, Effects, Expr, FunctionId, Mutability, Stmt};
+use crate::ir::{CallGraph, Effects, Expr, FunctionId, Mutability, Stmt, runtime_roots};
 use crate::limits;
 use std::collections::HashMap;
 
-const VERBS: [(Effects, &str); 6] = [
+const VERBS: [(Effects, &str); 7] = [
     (Effects::AWAITS, "awaits"),
     (Effects::WRITES_FIELDS, "writes a field"),
     (Effects::EMITS, "emits an event"),
     (Effects::CALLS, "sends Ether or calls another contract"),
     (Effects::VIEWS, "calls another contract"),
     (Effects::READS_VALUE, "reads `value()`"),
+    (Effects::READS_CALLDATA, "reads `calldata()`"),
 ];
 
 impl Checker<'_> {
@@ -25,8 +26,7 @@ impl Checker<'_> {
     }
 
     fn only_init_awaits(&mut self, graph: &CallGraph) {
-        let entries = self.program.entries.iter().map(|entry| entry.function);
-        for id in entries.chain(self.program.receive) {
+        for id in runtime_roots(&self.program) {
             if graph.effects(id).any_of(Effects::AWAITS) {
                 let function = self.program.function(id);
                 self.errors.add_at(
@@ -59,7 +59,10 @@ impl Checker<'_> {
     }
 
     fn guards_are_pure(&mut self, graph: &CallGraph) {
-        let forbidden = Effects::CHANGES_STATE | Effects::VIEWS | Effects::READS_VALUE;
+        let forbidden = Effects::CHANGES_STATE
+            | Effects::VIEWS
+            | Effects::READS_VALUE
+            | Effects::READS_CALLDATA;
         for (span, who) in &self.guards {
             if let Some(verb) = verb(graph.effects_of_expr(who), forbidden) {
                 self.errors.add_at(

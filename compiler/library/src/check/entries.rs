@@ -1,17 +1,16 @@
-//! What can be reached from outside: `init`, `receive`, getters and `#[cross]` functions.
+//! What can be reached from outside: `init`, `receive`, the fallback, getters and `#[cross]` functions.
 
 use super::body::key_word;
 use super::declarations::{FunctionDeclaration, TypeKind};
 use super::functions::Signature;
 use super::{Checker, Scope};
-use crate::abi;
+
 use crate::ir::{
     Access, Entry, Expr, Field, FieldId, FieldKind, Function, Mutability, Origin, Place, Receiver,
     Stmt, Type,
 };
 use crate::source::Span;
 use crate::syntax::{Attributes, Tier, name_of};
-use std::collections::HashMap;
 
 impl Checker<'_> {
     pub(super) fn declare_fields(&mut self) {
@@ -30,7 +29,11 @@ impl Checker<'_> {
         );
         for field in &item.fields {
             let Some(ident) = &field.ident else { continue };
-            let id = match Attributes::of(&field.attrs).tier() {
+            let attributes = Attributes::of(&field.attrs);
+            if attributes.cross.is_none() {
+                self.require_no_abi(scope, &field.attrs);
+            }
+            let id = match attributes.tier() {
                 Some(Tier::Client) => continue,
                 Some(_) => self.declare_field(scope, ident, field),
                 None => None,
@@ -66,7 +69,7 @@ impl Checker<'_> {
                     "make it `#[co]` and write a view",
                 );
             }
-            let abi_name = abi::lower_camel_case(&getter.name);
+            let abi_name = self.abi_name(scope, &field.attrs, &getter.name);
             let function = self.program.add_function(getter);
             self.program.entries.push(Entry {
                 abi_name,
@@ -109,6 +112,9 @@ impl Checker<'_> {
     ) {
         let (scope, ident) = (declared.scope, &declared.signature.ident);
         let is_init = self.is_init(declared);
+        if !declared.cross {
+            self.require_no_abi(scope, declared.attributes);
+        }
         if is_init && (declared.cross || declared.tier != Tier::Contract) {
             let help = "it is the constructor and the protocol: place it with `#[co]` alone";
             return self
@@ -133,7 +139,12 @@ impl Checker<'_> {
             (true, false) => Mutability::NonPayable,
             (true, true) => Mutability::Payable,
         };
-        let abi_name = abi::lower_camel_case(&name_of(ident));
+        let options = self.abi_options(scope, declared.attributes, true);
+        let is_receive =
+            ident == "receive" && signature.parameters.is_empty() && options.name.is_none();
+        let abi_name = options
+            .name
+            .unwrap_or_else(|| self.default_abi_name(scope, &name_of(ident)));
         let entry = Entry {
             abi_name,
             function: signature.id,
@@ -141,7 +152,9 @@ impl Checker<'_> {
         };
         if is_init {
             self.declare_init(declared, signature, entry);
-        } else if declared.cross && ident == "receive" && signature.parameters.is_empty() {
+        } else if declared.cross && options.fallback {
+            self.declare_fallback(declared, signature, entry);
+        } else if declared.cross && is_receive {
             if mutability != Mutability::Payable || !signature.returns.is_unit() {
                 let help = "write `#[cross] #[payable] fn receive(&mut self)`";
                 self.errors
@@ -182,54 +195,44 @@ impl Checker<'_> {
         self.program.init = Some(entry);
     }
 
-    /// Every name on chain must be ASCII and mean one thing, as must every selector.
-    pub(super) fn check_abi_names(&mut self) {
-        let program = &self.program;
-        let functions = program.entries.iter().map(|entry| {
-            let function = program.function(entry.function);
-            (
-                &entry.abi_name,
-                function.parameter_types().cloned().collect(),
-                function.span,
-                None,
-            )
-        });
-        let steps = program.steps.iter();
-        let steps = steps.map(|step| {
-            (
-                &step.abi_name,
-                step.message.spread(),
-                step.span,
-                Some(&step.message),
-            )
-        });
-        let mut names: HashMap<&String, Option<&Type>> = HashMap::new();
-        let mut selectors = HashMap::new();
-        for (name, parameters, span, message) in functions.chain(steps) {
-            let selector = abi::selector(name, &parameters);
-            let (problem, help) = match (names.insert(name, message), message) {
-                _ if !abi::is_identifier(name) => (
-                    format!("`{name}` cannot be the name of an ABI function"),
-                    "use ASCII letters, digits and underscores",
-                ),
-                (Some(Some(earlier)), Some(later)) if earlier == later => continue,
-                (Some(Some(earlier)), Some(later)) => (
-                    format!("step `{name}` takes `{later}` here, but `{earlier}` elsewhere"),
-                    "awaits that share a name must agree on the message type",
-                ),
-                (Some(_), _) => (
-                    format!("the ABI already has a function `{name}`"),
-                    "rename one of them",
-                ),
-                (None, _) => match selectors.insert(selector, name) {
-                    Some(other) => (
-                        format!("`{name}` has the same selector as `{other}`"),
-                        "rename one of them",
-                    ),
-                    None => continue,
-                },
-            };
-            self.errors.add_at(span, problem, help);
+    fn declare_fallback(
+        &mut self,
+        declared: &FunctionDeclaration,
+        signature: &Signature,
+        mut entry: Entry,
+    ) {
+        let (scope, ident) = (declared.scope, &declared.signature.ident);
+        if !signature.parameters.is_empty()
+            || !(signature.returns == Type::Bytes || signature.returns.is_unit())
+        {
+            let help = "write `fn name(&mut self) -> Bytes`, and read `calldata()`";
+            self.errors.add(
+                scope,
+                ident,
+                "a fallback takes no arguments, and gives `Bytes` or nothing",
+                help,
+            );
+        }
+        // The ABI knows no fallback that is a view.
+        if entry.mutability == Mutability::View {
+            entry.mutability = Mutability::NonPayable;
+        }
+        if self.program.fallback.replace(entry).is_some() {
+            self.errors.add(
+                scope,
+                ident,
+                "the contract already has a fallback",
+                "merge the two",
+            );
+        }
+    }
+
+    /// Reports an `#[abi]` on what is no function of the ABI.
+    fn require_no_abi(&mut self, scope: Scope, attributes: &[syn::Attribute]) {
+        if let Some(at) = Attributes::of(attributes).abi {
+            let help = "only `#[cross]` fields and functions are in the ABI";
+            self.errors
+                .add(scope, &at, "this has no name on chain", help);
         }
     }
 }

@@ -23,7 +23,11 @@ impl Errors {
     }
 
     pub fn add_at(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
-        self.0.push(Diagnostic::error(span, message, help));
+        self.push(Diagnostic::error(span, message, help));
+    }
+
+    pub fn push(&mut self, error: Diagnostic) {
+        self.0.push(error);
     }
 
     /// Reports an error, for a caller that gives up.

@@ -1,10 +1,12 @@
 //! What the client generator needs to know besides the program.
 
 use super::constants::Constant;
+use super::declarations::{Declarations, TypeRef};
 use super::names::Item;
 use super::{Checked, Checker};
 use crate::ir::{Type, Value};
 use crate::syntax::name_of;
+use std::collections::{BTreeMap, HashMap};
 
 impl Checker<'_> {
     pub(super) fn finish(self) -> Checked {
@@ -33,6 +35,8 @@ impl Checker<'_> {
             .chain(self.constants.keys().map(|&it| declarations[it].scope))
             .chain(self.signatures.keys().map(|&it| declarations[it].scope));
         Checked {
+            events: own_items(declarations, own, &self.events),
+            errors: own_items(declarations, own, &self.custom_errors),
             types: types.collect(),
             constants: constants.collect(),
             modules: scopes
@@ -53,4 +57,16 @@ impl Checker<'_> {
             Constant::Text(text) => (Some(Type::String), Value::Bytes(text.clone())),
         }
     }
+}
+
+fn own_items<T: Copy>(
+    declarations: &Declarations,
+    own: &[Item],
+    table: &HashMap<TypeRef, Option<T>>,
+) -> BTreeMap<String, T> {
+    let found = own.iter().filter_map(|item| match item {
+        Item::Type(ty) => Some((name_of(declarations[*ty].ident), (*table.get(ty)?)?)),
+        _ => None,
+    });
+    found.collect()
 }

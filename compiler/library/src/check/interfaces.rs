@@ -1,9 +1,9 @@
-//! What a contract shares with others on chain: events, and the interfaces that it calls.
+//! What a contract shares with others on chain: events, errors, and the interfaces that it calls.
 
 use super::declarations::{TypeKind, TypeRef};
 use super::{Checker, Scope};
 use crate::abi;
-use crate::ir::{Event, EventId, EventMember, Receiver, Type};
+use crate::ir::{CustomError, ErrorId, Event, EventId, EventMember, Receiver, Type};
 use crate::syntax::{Attributes, member_name, name_of};
 
 const MOST_INDEXED: usize = 3;
@@ -34,28 +34,13 @@ impl<'a> Checker<'a> {
         let (scope, TypeKind::Event(item)) = (declared.scope, declared.kind) else {
             return None;
         };
-        let name = name_of(&item.ident);
-        if !abi::is_identifier(&name) || self.program.events.iter().any(|other| other.name == name)
-        {
-            let help = "give it a name of its own, in ASCII";
-            self.errors.add(
-                scope,
-                &item.ident,
-                format!("`{name}` cannot name this event on chain"),
-                help,
-            );
-        }
-        self.distinct(
-            scope,
-            item.fields.iter().filter_map(|field| field.ident.as_ref()),
-        );
+        let name = self.struct_abi_name(scope, item);
         let listed = self.listed_as_indexed(scope, item)?;
         let mut members = Vec::new();
         let mut topics = 0;
         for (field, member) in item.fields.iter().zip(item.fields.members()) {
-            let ty = self.value_type(scope, &field.ty)?;
-            let ty = self.require_data(scope, &field.ty, ty)?;
-            self.require_portable(scope, &field.ty, &ty, "an event crosses tiers");
+            let (abi_name, ty) =
+                self.abi_member(scope, field, &member, "an event crosses tiers")?;
             let in_list = listed
                 .iter()
                 .find(|name| field.ident.as_ref() == Some(name));
@@ -76,14 +61,106 @@ impl<'a> Checker<'a> {
                 }
                 _ => {}
             }
-            let abi_name = abi::lower_camel_case(&member_name(&member));
+
             members.push(EventMember {
                 abi_name,
                 ty,
                 indexed: indexed.is_some(),
             });
         }
-        Some(Event { name, members })
+        let event = Event { name, members };
+        let topic = abi::event_topic(&event);
+        if self
+            .program
+            .events
+            .iter()
+            .any(|other| abi::event_topic(other) == topic)
+        {
+            let message = format!(
+                "the ABI already has an event `{}` with these types",
+                event.name
+            );
+            self.errors
+                .add(scope, &item.ident, message, "give it a name of its own");
+        }
+        Some(event)
+    }
+
+    pub(super) fn custom_error(&mut self, ty: TypeRef) -> Option<ErrorId> {
+        if let Some(known) = self.custom_errors.get(&ty) {
+            return *known;
+        }
+        let id = self.declare_error(ty);
+        self.custom_errors.insert(ty, id);
+        id
+    }
+
+    /// Modules may each declare the same error.
+    fn declare_error(&mut self, ty: TypeRef) -> Option<ErrorId> {
+        let declared = &self.declarations[ty];
+        let (scope, TypeKind::Error(item)) = (declared.scope, declared.kind) else {
+            return None;
+        };
+        let abi_name = self.struct_abi_name(scope, item);
+        let fields = item.fields.iter().zip(item.fields.members());
+        let members = fields.map(|(field, member)| {
+            self.abi_member(scope, field, &member, "an error crosses tiers")
+        });
+        let error = CustomError {
+            abi_name,
+            members: members.collect::<Option<_>>()?,
+        };
+        let (errors, selector) = (&mut self.program.errors, abi::error_selector(&error));
+        let signature = |error: &CustomError| abi::signature(&error.abi_name, error.types());
+        if let Some(other) = errors.iter().find(|other| {
+            abi::error_selector(other) == selector && signature(other) != signature(&error)
+        }) {
+            let message = format!(
+                "`{}` has the same selector as `{}`",
+                error.abi_name, other.abi_name
+            );
+            return self
+                .errors
+                .fail(scope, &item.ident, message, "rename one of them");
+        }
+        let position = errors.iter().position(|other| *other == error);
+        Some(ErrorId(position.unwrap_or_else(|| {
+            errors.push(error);
+            errors.len() - 1
+        })))
+    }
+
+    /// The name on chain of an event or error. It also checks that the fields' names are distinct.
+    fn struct_abi_name(&mut self, scope: Scope, item: &syn::ItemStruct) -> String {
+        self.distinct(
+            scope,
+            item.fields.iter().filter_map(|field| field.ident.as_ref()),
+        );
+        let stated = self.abi_options(scope, &item.attrs, false).name;
+        let name = stated.unwrap_or_else(|| name_of(&item.ident));
+        if !abi::is_identifier(&name) {
+            let help = "give it one in ASCII with `#[abi(name = \"..\")]`";
+            self.errors.add(
+                scope,
+                &item.ident,
+                format!("`{name}` cannot be a name on chain"),
+                help,
+            );
+        }
+        name
+    }
+
+    fn abi_member(
+        &mut self,
+        scope: Scope,
+        field: &syn::Field,
+        member: &syn::Member,
+        why_portable: &str,
+    ) -> Option<(String, Type)> {
+        let ty = self.value_type(scope, &field.ty)?;
+        let ty = self.require_data(scope, &field.ty, ty)?;
+        self.require_portable(scope, &field.ty, &ty, why_portable);
+        Some((self.abi_name(scope, &field.attrs, &member_name(member)), ty))
     }
 
     /// The fields in `#[event(indexed(a, b))]`, the short form of `#[indexed]` on each.
@@ -171,12 +248,12 @@ impl<'a> Checker<'a> {
     ) -> Option<InterfaceMethod> {
         let (scope, ident) = (self.declarations[interface].scope, &method.sig.ident);
         let (parameters, returns) = self.written_types(scope, &method.sig, None)?;
-        let abi_name = abi::lower_camel_case(&name_of(ident));
+        let abi_name = self.abi_name(scope, &method.attrs, &name_of(ident));
         let payable = Attributes::of(&method.attrs).payable.is_some();
         let (message, help) = match self.receiver(scope, &method.sig)? {
             _ if !abi::is_identifier(&abi_name) => (
                 "the name of an ABI function must be ASCII",
-                "use the name in the callee's ABI",
+                "give the name in the callee's ABI with `#[abi(name = \"..\")]`",
             ),
             None => (
                 "a method of an interface needs `self`",

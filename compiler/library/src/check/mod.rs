@@ -4,6 +4,7 @@
 //! [`Checker`] then resolves them on demand, starting from everything in the module that is being
 //! compiled, so that other modules contribute only what is used. Errors accumulate throughout.
 
+mod abi_names;
 mod body;
 mod client;
 mod constants;
@@ -20,11 +21,12 @@ mod functions;
 mod interfaces;
 mod names;
 mod placement;
+mod products;
 mod types;
 mod variants;
 
 use crate::diagnostics::Diagnostic;
-use crate::ir::{EventId, Expr, FieldId, Program, Type, Value};
+use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type, Value};
 use crate::source::{Source, Span};
 use crate::syntax::{ParsedModule, name_of, parse_modules};
 use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
@@ -42,6 +44,9 @@ pub struct Checked {
     pub types: BTreeMap<String, Type>,
     /// Likewise its constants, by owner and name. One without a type is a `usize`.
     pub constants: BTreeMap<(Option<String>, String), (Option<Type>, Value)>,
+    /// Its `#[event]` and `#[error]` structs, by their names in the source.
+    pub events: BTreeMap<String, EventId>,
+    pub errors: BTreeMap<String, ErrorId>,
     /// The modules that the program takes anything from.
     pub modules: BTreeSet<String>,
 }
@@ -56,7 +61,8 @@ pub(crate) fn check_file(
     let mut errors = Errors::default();
     let declarations = Declarations::collect(&modules, &mut errors);
     let own = (0..modules.len()).filter(|&module| modules[module].file == 0);
-    let programs = own.map(|module| Checker::check(&declarations, ModuleRef(module), &mut errors));
+    let programs =
+        own.map(|module| Checker::check(&declarations, ModuleRef(module), &[], &mut errors));
     let dapp = programs
         .map(|each| each.program)
         .filter(|each| !each.name.is_empty())
@@ -88,7 +94,7 @@ pub fn check_module(
     let mut errors = Errors::default();
     let declarations = Declarations::collect(&modules, &mut errors);
     errors.keep_only_file(0);
-    let checked = Checker::check(&declarations, ModuleRef(0), &mut errors);
+    let checked = Checker::check(&declarations, ModuleRef(0), &[], &mut errors);
     errors.finish().map(|()| checked)
 }
 
@@ -122,6 +128,10 @@ struct Checker<'a> {
     constants: HashMap<ConstantRef, Option<constants::Constant>>,
     constant_words: usize,
     events: HashMap<TypeRef, Option<EventId>>,
+    custom_errors: HashMap<TypeRef, Option<ErrorId>>,
+    products: HashMap<ModuleRef, Option<ProductId>>,
+    /// The dApps that are being checked because each creates the next, and the last this one.
+    creators: &'a [ModuleRef],
     signatures: HashMap<FunctionRef, Option<Rc<functions::Signature>>>,
     /// The types and constants that are being resolved, outermost first.
     resolving: Vec<names::Item>,
@@ -144,6 +154,7 @@ impl<'a> Checker<'a> {
     fn check(
         declarations: &'a Declarations<'a>,
         main: ModuleRef,
+        creators: &'a [ModuleRef],
         errors: &'a mut Errors,
     ) -> Checked {
         let mut checker = Checker {
@@ -157,11 +168,15 @@ impl<'a> Checker<'a> {
             constants: HashMap::new(),
             constant_words: 0,
             events: HashMap::new(),
+            custom_errors: HashMap::new(),
+            products: HashMap::new(),
+            creators,
             signatures: HashMap::new(),
             resolving: Vec::new(),
             unchecked: VecDeque::new(),
             guards: Vec::new(),
         };
+        checker.program.exact_names = declarations[main].exact_names;
         checker.declare_fields();
         checker.check_types();
         checker.check_constants();

@@ -26,9 +26,15 @@ impl Rules<'_> {
         item: &'a syn::ItemStruct,
         is_first: bool,
     ) -> (TypeKind<'a>, Tier) {
-        let attributes = self.attributes(&item.attrs, "a struct", &["co", "cl", "event"]);
+        let marks = Attributes::of(&item.attrs);
+        let attributes = match (marks.event, marks.error) {
+            (Some(_), _) => self.attributes(&item.attrs, "an event", &["co", "cl", "event", "abi"]),
+            (_, Some(_)) => self.attributes(&item.attrs, "an error", &["co", "cl", "error", "abi"]),
+            _ => self.attributes(&item.attrs, "a struct", &["co", "cl"]),
+        };
         let (kind, tier) = match attributes.tier() {
             _ if attributes.event.is_some() => (TypeKind::Event(item), Tier::Both),
+            _ if attributes.error.is_some() => (TypeKind::Error(item), Tier::Both),
             Some(tier) => (TypeKind::Struct(item), tier),
             None if is_first && !looks_like_data(item) => (TypeKind::Split(item), Tier::Both),
             None => {
@@ -41,7 +47,10 @@ impl Rules<'_> {
             match kind {
                 TypeKind::Split(_) => self.split_field(field),
                 TypeKind::Event(_) => {
-                    self.attributes(&field.attrs, "a field of an event", &["indexed"]);
+                    self.attributes(&field.attrs, "a field of an event", &["indexed", "abi"]);
+                }
+                TypeKind::Error(_) => {
+                    self.attributes(&field.attrs, "a field of an error", &["abi"]);
                 }
                 _ if attributes.tier().is_none() => {}
                 _ => {
@@ -79,7 +88,11 @@ impl Rules<'_> {
         self.no_generics(&item.generics, Tier::Contract);
         for method in &item.items {
             if let syn::TraitItem::Fn(method) = method {
-                self.attributes(&method.attrs, "a method of an interface", &["payable"]);
+                self.attributes(
+                    &method.attrs,
+                    "a method of an interface",
+                    &["payable", "abi"],
+                );
             }
         }
     }
@@ -134,12 +147,16 @@ impl Rules<'_> {
 
     pub fn function<'a>(
         &mut self,
-        attributes: &[syn::Attribute],
+        attributes: &'a [syn::Attribute],
         signature: &'a syn::Signature,
         body: &'a syn::Block,
         outer: Outer,
     ) -> FunctionDeclaration<'a> {
-        let own = self.attributes(attributes, "a function", &["co", "cl", "cross", "payable"]);
+        let own = self.attributes(
+            attributes,
+            "a function",
+            &["co", "cl", "cross", "payable", "abi"],
+        );
         let cross = own.cross.or(outer.attributes.cross);
         let tier = self.function_tier(&signature.ident, own, outer);
         if let (Some(cross), Some(_)) = (cross, outer.type_tier) {
@@ -153,6 +170,7 @@ impl Rules<'_> {
         self.no_generics(&signature.generics, tier);
         FunctionDeclaration {
             scope: self.scope,
+            attributes,
             signature,
             body,
             tier,
@@ -196,7 +214,7 @@ impl Rules<'_> {
     }
 
     fn split_field(&mut self, field: &syn::Field) {
-        let attributes = self.attributes(&field.attrs, "a field", &["co", "cl", "cross"]);
+        let attributes = self.attributes(&field.attrs, "a field", &["co", "cl", "cross", "abi"]);
         match &field.ident {
             None => self.errors.add(
                 self.scope,
@@ -235,7 +253,10 @@ impl Rules<'_> {
                     format!("`#[{name}]` cannot stand on {what}"),
                     proper_use(&name).to_owned(),
                 )
-            } else if !matches!(attribute.meta, syn::Meta::Path(_)) && name != "event" {
+            } else if !matches!(attribute.meta, syn::Meta::Path(_))
+                && name != "event"
+                && name != "abi"
+            {
                 (
                     format!("`#[{name}]` takes no arguments"),
                     format!("write `#[{name}]`"),
@@ -316,7 +337,10 @@ fn proper_use(attribute: &str) -> &'static str {
              `#[co] #[cl]`"
         }
         "payable" => "it belongs on `init` or on a `#[cross]` function that takes `&mut self`",
-        "event" => "it belongs on a struct",
+        "event" | "error" => "it belongs on a struct, which is an event or an error",
+        "abi" => {
+            "it belongs on a `#[cross]` member, a method of an interface, an event or an error"
+        }
         "indexed" => "it belongs on a field of an `#[event]` struct",
         _ => "it belongs on a trait",
     }

@@ -8,28 +8,52 @@ use crate::syntax::{Tier, segments_of};
 use std::sync::Arc;
 use syn::spanned::Spanned;
 
-const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `Bytes`, `String`, arrays, \
+const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `FixedBytes<N>`, `Bytes`, `String`, arrays, \
                      `Vec`, `Map`, tuples, and its own structs and enums";
-const BUILT_IN: [&str; 19] = [
-    "bool", "u8", "u16", "u32", "u64", "u128", "U256", "i8", "i16", "i32", "i64", "i128", "I256",
-    "Address", "B256", "Bytes", "String", "Vec", "Map",
+const BUILT_IN: [&str; 20] = [
+    "bool",
+    "u8",
+    "u16",
+    "u32",
+    "u64",
+    "u128",
+    "U256",
+    "i8",
+    "i16",
+    "i32",
+    "i64",
+    "i128",
+    "I256",
+    "Address",
+    "B256",
+    "FixedBytes",
+    "Bytes",
+    "String",
+    "Vec",
+    "Map",
 ];
 
 /// A built-in type without arguments.
 pub fn primitive(name: &str) -> Option<Type> {
     Some(match name {
         "bool" => Type::Bool,
-        "U256" => Type::U256,
-        "I256" => Type::Int(IntType::I256),
+
         "Address" => Type::Address,
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,
         "String" => Type::String,
-        _ if BUILT_IN.contains(&name) => {
-            Type::Int(IntType::new(name.starts_with('i'), name[1..].parse().ok()?))
-        }
-        _ => return None,
+        _ => Type::Int(integer(name)?),
     })
+}
+
+/// Rust's own names, and alloy's for every width of whole bytes.
+fn integer(name: &str) -> Option<IntType> {
+    let (letter, width) = name.split_at_checked(1)?;
+    let int = IntType::new(letter.eq_ignore_ascii_case("i"), width.parse().ok()?);
+    let is_spelled =
+        matches!(letter, "U" | "I") || matches!(letter, "u" | "i") && int.is_primitive();
+    let exists = int.bits.is_multiple_of(8) && (8..=256).contains(&int.bits);
+    (is_spelled && exists && width == int.bits.to_string()).then_some(int)
 }
 
 impl Checker<'_> {
@@ -44,6 +68,7 @@ impl Checker<'_> {
                     self.declared_type(ty);
                 }
                 TypeKind::Event(_) => drop(self.event(ty)),
+                TypeKind::Error(_) => drop(self.custom_error(ty)),
                 TypeKind::Interface(_) => self.check_interface(ty),
                 _ => {}
             }
@@ -188,6 +213,7 @@ impl Checker<'_> {
                 let value = self.part_type(scope, value);
                 Some(Type::Map(Arc::new(key?), Arc::new(value?)))
             }
+            (None, "FixedBytes", _) => self.fixed_bytes_type(scope, path),
             (None, "Vec" | "Map", _) => {
                 let message = format!("`{name}` has the wrong type arguments");
                 self.errors
@@ -210,6 +236,32 @@ impl Checker<'_> {
                     help,
                 )
             }
+        }
+    }
+
+    fn fixed_bytes_type(&mut self, scope: Scope, path: &syn::Path) -> Option<Type> {
+        let argument = match &path.segments.last()?.arguments {
+            syn::PathArguments::AngleBracketed(list) if list.args.len() == 1 => list.args.first(),
+            _ => None,
+        };
+        let length = match argument {
+            Some(syn::GenericArgument::Const(length)) => Some(length.clone()),
+            // The parser cannot tell a constant's name from a type.
+            Some(syn::GenericArgument::Type(name)) => syn::parse2(quote::quote!(#name)).ok(),
+            _ => None,
+        };
+        let length = match length {
+            Some(length) => self.constant_value(scope, &length, None)?.as_word(),
+            None => None,
+        };
+        match length.map(|length| length.saturating_to()) {
+            Some(length @ 1..=32) => Some(Type::FixedBytes(length)),
+            _ => self.errors.fail(
+                scope,
+                path,
+                "`FixedBytes` holds 1 to 32 bytes",
+                "write `FixedBytes<4>`, or use `Bytes`",
+            ),
         }
     }
 
@@ -237,6 +289,10 @@ impl Checker<'_> {
                 "reach it through `self`",
             ),
             TypeKind::Event(_) => ("is an event, not a value", "write it inside `emit(..)`"),
+            TypeKind::Error(_) => (
+                "is an error, not a value",
+                "write it inside `revert(..)` or `require(..)`",
+            ),
             TypeKind::Interface(_) => ("is an interface, not a value", "use an `Address`"),
             _ if declared.tier == Tier::Client => (
                 "is located on the client",

@@ -3,7 +3,7 @@
 use super::Generator;
 use super::client_code::without_ours;
 use super::names::{byte_array, ident, runtime};
-use crate::ir::{EnumKind, IntType, Type, Value};
+use crate::ir::{EnumKind, Type, Value, ones};
 use crate::syntax::name_of;
 use alloy_primitives::{I256, U256};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -79,15 +79,20 @@ impl Generator<'_> {
 
     /// A constant expression.
     pub(super) fn word(&self, word: U256, ty: &Type) -> TokenStream {
-        let (rt, bytes, limbs) = (runtime(), word.to_be_bytes::<32>(), word.into_limbs());
-        let unsigned = quote!(#rt::U256::from_limbs([#(#limbs),*]));
+        let (rt, bytes) = (runtime(), word.to_be_bytes::<32>());
         match ty {
             Type::Bool => {
                 let truth = !word.is_zero();
                 quote!(#truth)
             }
-            Type::Int(IntType::U256) => unsigned,
-            Type::Int(IntType::I256) => quote!(#rt::I256::from_raw(#unsigned)),
+            Type::Int(int) if !int.is_primitive() => {
+                let (path, bits) = (self.ty(ty), usize::from(int.bits));
+                let limbs = &(word & ones(bits)).into_limbs()[..bits.div_ceil(64)];
+                match int.signed {
+                    true => quote!(#path::from_raw(#rt::Uint::from_limbs([#(#limbs),*]))),
+                    false => quote!(#path::from_limbs([#(#limbs),*])),
+                }
+            }
             Type::Int(int) => {
                 let number = I256::from_raw(word);
                 let digits = syn::LitInt::new(
@@ -109,7 +114,7 @@ impl Generator<'_> {
                 let bytes = byte_array(if *ty == Type::Address {
                     &bytes[12..]
                 } else {
-                    &bytes
+                    &bytes[..32 - ty.padding() / 8]
                 });
                 let path = self.ty(ty);
                 quote!(#path::new(#bytes))

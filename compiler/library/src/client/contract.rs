@@ -3,7 +3,7 @@
 use super::Generator;
 use super::names::{byte_array, runtime};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{FieldId, Origin};
+use crate::ir::{Builtin, CallGraph, Code, Expr, ExprKind, FieldId, Origin};
 use crate::pin::{Fit, Immutable, Pin, StepFit, Transition};
 use crate::{Fork, Source, abi};
 use alloy_primitives::Selector;
@@ -32,6 +32,7 @@ impl Generator<'_> {
         let creation = Literal::byte_string(&own.creation);
         let whole = own.fields.iter().filter(|field| field.inputs.is_empty());
         let field_probes = whole.map(|field| selector(&field.selector));
+        let errors = super::errors::errors();
         let paths = pins.iter().map(|pin| &pin.name);
         Ok(quote! {{
             // This has cargo build the crate again when a pin changes.
@@ -42,6 +43,7 @@ impl Generator<'_> {
                 creation: #creation,
                 field_probes: &[#(#field_probes),*],
                 builds: &[#(#builds),*],
+                errors: #errors,
             }
         }})
     }
@@ -63,6 +65,21 @@ impl Generator<'_> {
         selector(&abi::entry_selector(&self.machine.program, probe))
     }
 
+    /// Whether a probe asks about any account but the contract's.
+    fn who_reads_accounts(&self) -> bool {
+        let program = &self.machine.program;
+        let reached =
+            CallGraph::new(program).reachable(self.machine.probes().map(|it| it.function));
+        let asks = |expr: &Expr| {
+            matches!(
+                expr.kind,
+                ExprKind::Builtin(Builtin::BalanceOf | Builtin::HasCode, _)
+            )
+        };
+        let mut functions = program.functions.iter().zip(reached);
+        functions.any(|(function, reached)| reached && function.body.any_expr(asks))
+    }
+
     fn build(&self, pin: &Pin, fit: &Fit) -> TokenStream {
         let rt = runtime();
         let [deployed, inspector] =
@@ -82,6 +99,7 @@ impl Generator<'_> {
             quote!(&[#((#own, #pinned)),*])
         });
         let phase_probe = selector(&pin.phase_probe);
+        let reads_accounts = self.who_reads_accounts();
         let phases = pin.phases.iter().zip(&fit.phases).map(|(phase, fits)| {
             let transitions = (phase.iter().zip(fits)).map(|(it, fit)| self.transition(it, fit));
             quote!(&[#(#transitions),*])
@@ -94,6 +112,7 @@ impl Generator<'_> {
                 functions: #functions,
                 fields: #fields,
                 phase_probe: #phase_probe,
+                reads_accounts: #reads_accounts,
                 phases: &[#(#phases),*],
             }
         }

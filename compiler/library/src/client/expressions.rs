@@ -55,9 +55,11 @@ impl Translator<'_> {
                 Chain::BlockNumber => quote!(#rt::block_number()),
                 Chain::ChainId => quote!(#rt::chain_id()),
                 Chain::This => quote!(#rt::this()),
-                Chain::Sender | Chain::Value => contract_only(),
+                Chain::Sender | Chain::Origin | Chain::Value => contract_only(),
             },
-            ExprKind::Builtin(builtin, arguments) => builtin_call(*builtin, &self.all(arguments)),
+            ExprKind::Builtin(builtin, arguments) => {
+                builtin_call(*builtin, &self.all(arguments), &generator.ty(ty))
+            }
             ExprKind::External(_) => contract_only(),
         }
     }
@@ -111,7 +113,7 @@ impl Translator<'_> {
         }
     }
 
-    fn all(&self, operands: &[Expr]) -> Vec<TokenStream> {
+    pub fn all(&self, operands: &[Expr]) -> Vec<TokenStream> {
         operands.iter().map(|operand| self.expr(operand)).collect()
     }
 
@@ -153,14 +155,31 @@ impl Translator<'_> {
     }
 }
 
-fn builtin_call(builtin: Builtin, arguments: &[TokenStream]) -> TokenStream {
+/// `ty` is the result's.
+fn builtin_call(builtin: Builtin, arguments: &[TokenStream], ty: &TokenStream) -> TokenStream {
     let rt = runtime();
     let values = quote!(::std::vec![#(::prisma::Portable::to_abi(&#arguments)),*]);
     match builtin {
-        Builtin::Keccak256 => quote!(#rt::keccak256(#(#arguments),*)),
         Builtin::AbiEncode => quote!(#rt::encode(#values)),
         Builtin::AbiEncodePacked => quote!(#rt::encode_packed(#values)),
-        Builtin::Ecrecover => quote!(#rt::ecrecover(#(#arguments),*)),
-        Builtin::RawCall => contract_only(),
+        Builtin::AbiDecode => quote!(#rt::abi_decode::<#ty>(#(#arguments),*)),
+        Builtin::Keccak256
+        | Builtin::Sha256
+        | Builtin::Slice
+        | Builtin::Decimal
+        | Builtin::Ecrecover
+        | Builtin::EcrecoverOrZero
+        | Builtin::AddMod
+        | Builtin::MulMod
+        | Builtin::MulDiv => {
+            let name = format_ident!("{}", builtin.name());
+            quote!(#rt::#name(#(#arguments),*))
+        }
+        Builtin::BalanceOf
+        | Builtin::HasCode
+        | Builtin::Calldata
+        | Builtin::RawCall
+        | Builtin::StaticCall
+        | Builtin::Create(_) => contract_only(),
     }
 }

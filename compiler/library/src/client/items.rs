@@ -42,12 +42,14 @@ impl<'a> Generator<'a> {
 
     fn struct_item(&self, item: &syn::ItemStruct) -> TokenStream {
         let name = name_of(&item.ident);
-        let is_event = Attributes::of(&item.attrs).event.is_some();
+        if let Some(error) = self.checked.errors.get(&name) {
+            return self.error_struct(item, &self.program.errors[error.0]);
+        }
         let event = self
-            .program
+            .checked
             .events
-            .iter()
-            .find(|it| is_event && it.name == name);
+            .get(&name)
+            .map(|it| &self.program.events[it.0]);
         match (self.declared_type(&item.ident), event) {
             _ if name == self.program.name => self.split_definition(item),
             (_, Some(event)) => self.event_struct(item, event),

@@ -45,6 +45,11 @@ impl Generator<'_> {
                 }
             }
         });
+        let fallback = self
+            .program
+            .fallback
+            .as_ref()
+            .map(|entry| self.fallback_method(entry));
         quote! {
             /// Deploys the contract as this party, with the arguments of `init`.
             pub fn #deploy(__party: &::prisma::Party, #(#parameters),*) -> ::prisma::Result<Self> {
@@ -86,6 +91,19 @@ impl Generator<'_> {
 
             #(#entries)*
             #receive
+            #fallback
+        }
+    }
+
+    fn fallback_method(&self, entry: &Entry) -> TokenStream {
+        let (rt, call) = (runtime(), self.call(entry));
+        let name = self.method_name(self.program.function(entry.function));
+        let (parameters, value) = (&call.parameters, call.value());
+        quote! {
+            /// Sends exactly this calldata, and gives the raw answer.
+            pub fn #name(&mut self, data: #rt::Bytes, #(#parameters),*) -> ::prisma::Result<#rt::Bytes> {
+                #rt::transact_raw(self, data, #value)
+            }
         }
     }
 

@@ -9,6 +9,7 @@ mod client_code;
 mod commands;
 mod constants;
 mod contract;
+mod errors;
 mod expressions;
 mod fields;
 mod items;
@@ -46,7 +47,7 @@ pub fn expand(
     if let Err(error) = check_limits(input.clone(), 0) {
         return places.errors(vec![error]);
     }
-    let parsed = Arguments::parse(arguments).and_then(|arguments| {
+    let parsed = Arguments::parse(arguments.clone()).and_then(|arguments| {
         let pins = arguments.pins.as_deref().map_or(Ok(Vec::new()), load_pins);
         let pins = pins.map_err(|why| syn::Error::new(proc_macro2::Span::call_site(), why))?;
         Ok((arguments.fork, pins, parse_module(input)?))
@@ -55,7 +56,10 @@ pub fn expand(
         Ok(parsed) => parsed,
         Err(error) => return error.into_compile_error(),
     };
-    let generated = check_module(&module, file, load).and_then(|checked| {
+    // rustc has taken the attribute off, and the checker reads it.
+    let mut marked = module.clone();
+    marked.attrs.push(syn::parse_quote!(#[dapp(#arguments)]));
+    let generated = check_module(&marked, file, load).and_then(|checked| {
         let machine = protocol::lower(&checked.program);
         // A library has no protocol of its own: others reach its steps.
         let warnings = (!checked.program.name.is_empty())
@@ -113,7 +117,11 @@ impl<'a> Generator<'a> {
 
     fn module(&self, fork: Fork, pins: &[Source]) -> Result<TokenStream, Diagnostic> {
         let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
-        tokens.extend([self.module_directory(), self.shared_copies()]);
+        tokens.extend([
+            self.module_directory(),
+            self.shared_copies(),
+            self.error_table(),
+        ]);
         if let Some(split) = self.split_struct() {
             let (name, contract) = (&split.ident, self.contract(fork, pins)?);
             let (methods, fields) = (self.methods(), self.field_glue(split));

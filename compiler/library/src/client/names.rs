@@ -1,7 +1,7 @@
 //! The IR's names and types, in Rust. Paths are absolute, as the user may shadow any name.
 
 use super::Generator;
-use crate::ir::{EnumKind, IntType, Type};
+use crate::ir::{EnumKind, Type};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -40,14 +40,19 @@ impl Generator<'_> {
         let rt = runtime();
         match ty {
             Type::Bool => quote!(::core::primitive::bool),
-            Type::Int(IntType { bits: 256, .. }) | Type::Address | Type::B256 | Type::Bytes => {
-                let name = ident(&ty.to_string());
-                quote!(#rt::#name)
+            Type::FixedBytes(length) => {
+                let length = usize::from(*length);
+                quote!(#rt::FixedBytes::<#length>)
             }
-            Type::Int(int) => {
+            Type::Int(int) if int.is_primitive() => {
                 let name = ident(&int.to_string());
                 quote!(::core::primitive::#name)
             }
+            Type::Int(_) | Type::Address | Type::Bytes => {
+                let name = ident(&ty.to_string());
+                quote!(#rt::#name)
+            }
+
             Type::String => quote!(::std::string::String),
             Type::Enum(def) if def.kind == EnumKind::Tag => quote!(::core::primitive::u8),
             _ if let Some(payload) = ty.as_option() => {

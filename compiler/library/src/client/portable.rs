@@ -99,7 +99,7 @@ impl Generator<'_> {
     }
 
     /// The struct with the members of `ty`, all public.
-    fn struct_definition(&self, item: &syn::ItemStruct, ty: &Type) -> TokenStream {
+    pub(super) fn struct_definition(&self, item: &syn::ItemStruct, ty: &Type) -> TokenStream {
         let (name, heading) = (&item.ident, self.heading(&item.ident, &item.attrs, ty));
         let fields = item.fields.iter().zip(ty.members()).map(|(field, ty)| {
             let (attributes, name, colon) =
@@ -141,6 +141,7 @@ impl Generator<'_> {
         let hidden = placement
             .cl
             .or(placement.event)
+            .or(placement.error)
             .is_none()
             .then(|| quote!(#[doc(hidden)]));
         let attributes = without_ours(attributes);

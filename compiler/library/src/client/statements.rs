@@ -1,9 +1,11 @@
 //! Shared code's statements and places, in Rust and in the IR's order of evaluation.
 
 use super::Generator;
-use super::names::{ident, member, runtime};
+use super::names::{byte_array, ident, member, runtime};
 use super::shared::constant_name;
-use crate::ir::{Access, Block, Failure, For, Function, Label, LocalId, Place, Root, Stmt, Type};
+use crate::ir::{
+    Access, Block, ErrorId, Expr, Failure, For, Function, Label, LocalId, Place, Root, Stmt, Type,
+};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -88,11 +90,23 @@ impl Translator<'_> {
                 quote!(if !(#condition) { #failure })
             }
             Stmt::Revert(failure) => fail(failure),
+            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
             Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Select(_) => {
                 let error = contract_only();
                 quote!(#error;)
             }
         }
+    }
+
+    fn raise(&self, error: Option<ErrorId>, arguments: &[Expr]) -> TokenStream {
+        let (rt, arguments, errors) = (runtime(), self.all(arguments), super::errors::errors());
+        let Some(error) = error else {
+            return quote!(#rt::fail_with_data(#(#arguments)*, #errors););
+        };
+        let selector = crate::abi::error_selector(&self.generator.program.errors[error.0]);
+        let selector = byte_array(selector.as_slice());
+        let values = quote!(::std::vec![#(::prisma::Portable::to_abi(&#arguments)),*]);
+        quote!(#rt::fail_with_data([&(#selector)[..], &#rt::encode(#values)].concat().into(), #errors);)
     }
 
     fn counted(

@@ -20,7 +20,8 @@ mod word;
 
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, FieldId, Machine};
+use crate::ir::{Entry, FieldId, Machine, Program};
+use crate::protocol;
 use assemble::Code;
 use layout::{Home, Layout};
 use lower::Context;
@@ -51,6 +52,9 @@ pub struct Immutable {
 }
 
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
+    for product in &machine.program.products {
+        compile(&protocol::lower(product), fork)?;
+    }
     let layout = Layout::new(machine, fork);
     let context = Context::new(machine, &layout, fork);
     let deployed = deployed(context);
@@ -74,7 +78,7 @@ pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic>
     let context = Context::new(machine, &layout, fork);
     let deployed = deployed(context);
     let probes: Vec<&Entry> = machine.probes().collect();
-    let code = build(lower::runtime(context, &probes, None), fork);
+    let code = build(lower::runtime(context, &probes, None, None), fork);
     let mut immutables = Vec::new();
     for (index, home) in layout.homes.iter().enumerate() {
         let (field, both) = (FieldId(index), [&deployed, &code]);
@@ -132,7 +136,16 @@ pub fn graph(machine: &Machine, fork: Fork) -> String {
 
 fn runtime(context: Context) -> graph::Module {
     let entries: Vec<&Entry> = context.program.entries.iter().collect();
-    lower::runtime(context, &entries, context.program.receive)
+    let (receive, fallback) = (context.program.receive, context.program.fallback.as_ref());
+    lower::runtime(context, &entries, receive, fallback)
+}
+
+/// The code that deploys a contract which another creates, whatever its size.
+fn product_code(product: &Program, fork: Fork) -> Vec<u8> {
+    let machine = protocol::lower(product);
+    let layout = Layout::new(&machine, fork);
+    let context = Context::new(&machine, &layout, fork);
+    build(lower::constructor(context, &deployed(context)), fork).bytes
 }
 
 fn deployed(context: Context) -> Code {

@@ -44,16 +44,19 @@ macro_rules! opcodes {
 }
 
 opcodes! {
-    Pure: Add = 0x01, Mul = 0x02, Sub = 0x03, Div = 0x04, SDiv = 0x05, Mod = 0x06, SMod = 0x07,
+    Pure: Add = 0x01, Mul = 0x02, Sub = 0x03, Div = 0x04, SDiv = 0x05, Mod = 0x06, SMod = 0x07, AddMod = 0x08,
+        MulMod = 0x09,
         SignExtend = 0x0b, Lt = 0x10, Gt = 0x11, SLt = 0x12, SGt = 0x13, Eq = 0x14, IsZero = 0x15,
         And = 0x16, Or = 0x17, Xor = 0x18, Not = 0x19, Byte = 0x1a, Shl = 0x1b, Shr = 0x1c,
-        Sar = 0x1d, Address = 0x30, Caller = 0x33, CallValue = 0x34, CallDataLoad = 0x35,
+        Sar = 0x1d, Address = 0x30, Origin = 0x32, Caller = 0x33, CallValue = 0x34, CallDataLoad = 0x35,
         CallDataSize = 0x36, CodeSize = 0x38, Timestamp = 0x42, Number = 0x43, ChainId = 0x46;
-    Reads: Keccak256 = 0x20, ExtCodeSize = 0x3b, ReturnDataSize = 0x3d, SelfBalance = 0x47,
+    Reads: Keccak256 = 0x20, Balance = 0x31,
+        ExtCodeSize = 0x3b, ReturnDataSize = 0x3d, SelfBalance = 0x47,
         MLoad = 0x51, SLoad = 0x54, Gas = 0x5a, TLoad = 0x5c;
     Writes: Stop = 0x00, CallDataCopy = 0x37, CodeCopy = 0x39, ReturnDataCopy = 0x3e, Pop = 0x50,
         MStore = 0x52, MStore8 = 0x53, SStore = 0x55, Jump = 0x56, JumpI = 0x57, JumpDest = 0x5b,
         TStore = 0x5d, MCopy = 0x5e, Log1 = 0xa1, Log2 = 0xa2, Log3 = 0xa3, Log4 = 0xa4,
+        Create = 0xf0,
         Call = 0xf1, Return = 0xf3, StaticCall = 0xfa, Revert = 0xfd, Invalid = 0xfe;
 }
 
@@ -76,14 +79,15 @@ impl Opcode {
         use Opcode::*;
         match self {
             Stop | JumpDest | Invalid => (0, 0),
-            Address | Caller | CallValue | CallDataSize | CodeSize | Timestamp | Number
-            | ChainId | ReturnDataSize | SelfBalance | Gas => (0, 1),
+            Address | Origin | Caller | CallValue | CallDataSize | CodeSize | Timestamp
+            | Number | ChainId | ReturnDataSize | SelfBalance | Gas => (0, 1),
             Pop | Jump => (1, 0),
-            IsZero | Not | CallDataLoad | ExtCodeSize | MLoad | SLoad | TLoad => (1, 1),
+            IsZero | Not | CallDataLoad | Balance | ExtCodeSize | MLoad | SLoad | TLoad => (1, 1),
             MStore | MStore8 | SStore | TStore | JumpI | Return | Revert => (2, 0),
             Add | Mul | Sub | Div | SDiv | Mod | SMod | SignExtend | Lt | Gt | SLt | SGt | Eq
             | And | Or | Xor | Byte | Shl | Shr | Sar | Keccak256 => (2, 1),
             CallDataCopy | CodeCopy | ReturnDataCopy | MCopy | Log1 => (3, 0),
+            AddMod | MulMod | Create => (3, 1),
             Log2 => (4, 0),
             Log3 => (5, 0),
             Log4 => (6, 0),

@@ -1,6 +1,8 @@
 //! Statements and expressions.
 
-use super::{ConstantId, EventId, FieldId, FunctionId, Label, LocalId, StepId, Type};
+use super::{
+    Builtin, ConstantId, ErrorId, EventId, FieldId, FunctionId, Label, LocalId, StepId, Type,
+};
 use alloy_primitives::U256;
 
 pub type Block = Vec<Stmt>;
@@ -31,6 +33,9 @@ pub enum Stmt {
     /// Reverts if the condition is false.
     Require(Expr, Failure),
     Revert(Failure),
+    /// Reverts with a custom error, from one argument for each of its members. Without an error,
+    /// the only argument is a `Bytes` that holds all the data.
+    Raise(Option<ErrorId>, Vec<Expr>),
     /// One argument for each member of the event.
     Emit(EventId, Vec<Expr>),
     /// Sends Ether with all gas and no data, and reverts without data if that fails.
@@ -146,9 +151,9 @@ pub enum ExprKind {
     Pop(Place),
     Unary(UnaryOp, Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
-    /// Never fails. From any word type to an integer type, or from `U256` to `B256` or `Address`:
-    /// keeps the low bits of the word. From a `u8` that is known to be in range to an enum. Between
-    /// `Bytes` and `String`.
+    /// Never fails. From any word type to an integer type, or from `U256` to `Address`: keeps the
+    /// low bits of the word. From a `U256` whose other bytes are known to be zero to `FixedBytes`.
+    /// From a `u8` that is known to be in range to an enum. Between `Bytes` and `String`.
     Cast(Box<Expr>),
     /// Evaluates only the chosen branch.
     If(Box<Expr>, Box<Expr>, Box<Expr>),
@@ -162,7 +167,7 @@ pub enum ExprKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
-    /// Logical on `bool`, bitwise on integers and `B256`.
+    /// Logical on `bool`, bitwise on integers and `FixedBytes`.
     Not,
     /// On signed integers. Fails with [`Panic::Overflow`] for the minimum.
     Negate,
@@ -182,7 +187,7 @@ pub enum BinaryOp {
     WrappingAdd,
     WrappingSub,
     WrappingMul,
-    /// The bitwise operators take integers, `B256` and `bool`, and never short-circuit.
+    /// The bitwise operators take integers, `FixedBytes` and `bool`, and never short-circuit.
     BitAnd,
     BitOr,
     BitXor,
@@ -202,10 +207,12 @@ pub enum BinaryOp {
     Or,
 }
 
-/// `Sender` and `This` are addresses; the others are `U256`.
+/// `Sender`, `Origin` and `This` are addresses; the others are `U256`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Chain {
     Sender,
+    /// The account that signed the transaction.
+    Origin,
     Value,
     /// The contract's own.
     Balance,
@@ -213,21 +220,6 @@ pub enum Chain {
     BlockNumber,
     ChainId,
     This,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Builtin {
-    /// `(Bytes) -> B256`.
-    Keccak256,
-    /// Any arguments, to `Bytes`.
-    AbiEncode,
-    /// To `Bytes`, as Solidity packs: from words, `Bytes`, `String`, and arrays and `Vec`s of words,
-    /// whose elements take 32 bytes each.
-    AbiEncodePacked,
-    /// `(B256, u8, B256, B256) -> Address`. Reverts without data if the precompile finds no signer.
-    Ecrecover,
-    /// `(to: Address, amount: U256, data: Bytes) -> (bool, Bytes)`, with all gas.
-    RawCall,
 }
 
 /// A call through an `#[interface]`, with all gas.
@@ -338,10 +330,16 @@ impl Expr {
 
     pub fn chain(chain: Chain) -> Expr {
         let ty = match chain {
-            Chain::Sender | Chain::This => Type::Address,
+            Chain::Sender | Chain::Origin | Chain::This => Type::Address,
             _ => Type::U256,
         };
         Expr::new(ExprKind::Chain(chain), ty)
+    }
+
+    /// For any built-in but [`Builtin::AbiDecode`], whose type does not follow from it.
+    pub fn builtin(builtin: Builtin, arguments: Vec<Expr>) -> Expr {
+        let ty = builtin.result().expect("the built-in has one type");
+        Expr::new(ExprKind::Builtin(builtin, arguments), ty)
     }
 
     pub fn unary(op: UnaryOp, operand: Expr) -> Expr {

@@ -12,7 +12,7 @@ impl Effects {
     pub const NONE: Effects = Effects(0);
     pub const READS_FIELDS: Effects = Effects(1);
     pub const WRITES_FIELDS: Effects = Effects(1 << 1);
-    /// Any [`Chain`] expression.
+    /// Any [`Chain`] expression, and what else depends on the transaction or on other accounts.
     pub const READS_CHAIN: Effects = Effects(1 << 2);
     /// [`Chain::Value`].
     pub const READS_VALUE: Effects = Effects(1 << 3);
@@ -24,6 +24,8 @@ impl Effects {
     pub const AWAITS: Effects = Effects(1 << 7);
     /// Reads what can change within a transaction, such as a balance.
     pub const READS_ACCOUNTS: Effects = Effects(1 << 8);
+    /// [`Builtin::Calldata`].
+    pub const READS_CALLDATA: Effects = Effects(1 << 9);
     /// All that a view must not do.
     pub const CHANGES_STATE: Effects =
         Effects(Self::WRITES_FIELDS.0 | Self::EMITS.0 | Self::CALLS.0 | Self::AWAITS.0);
@@ -61,7 +63,8 @@ impl Stmt {
             | Stmt::Continue(_)
             | Stmt::Return(_)
             | Stmt::Require(..)
-            | Stmt::Revert(_) => Effects::NONE,
+            | Stmt::Revert(_)
+            | Stmt::Raise(..) => Effects::NONE,
         }
     }
 }
@@ -99,9 +102,12 @@ impl Chain {
             | match self {
                 Chain::Value => Effects::READS_VALUE,
                 Chain::Balance => Effects::READS_ACCOUNTS,
-                Chain::Sender | Chain::Now | Chain::BlockNumber | Chain::ChainId | Chain::This => {
-                    Effects::NONE
-                }
+                Chain::Sender
+                | Chain::Origin
+                | Chain::Now
+                | Chain::BlockNumber
+                | Chain::ChainId
+                | Chain::This => Effects::NONE,
             }
     }
 }
@@ -109,19 +115,47 @@ impl Chain {
 impl Builtin {
     fn effects(self) -> Effects {
         match self {
-            Builtin::RawCall => Effects::CALLS,
+            // A new contract's constructor can call back.
+            Builtin::RawCall | Builtin::Create(_) => Effects::CALLS,
+            Builtin::StaticCall => Effects::VIEWS,
+            Builtin::BalanceOf | Builtin::HasCode => Effects::READS_CHAIN | Effects::READS_ACCOUNTS,
+            Builtin::Calldata => Effects::READS_CHAIN | Effects::READS_CALLDATA,
             Builtin::Keccak256
+            | Builtin::Sha256
             | Builtin::AbiEncode
             | Builtin::AbiEncodePacked
-            | Builtin::Ecrecover => Effects::NONE,
+            | Builtin::AbiDecode
+            | Builtin::Slice
+            | Builtin::Decimal
+            | Builtin::Ecrecover
+            | Builtin::EcrecoverOrZero
+            | Builtin::AddMod
+            | Builtin::MulMod
+            | Builtin::MulDiv => Effects::NONE,
         }
     }
 
     /// Whether it can revert, for some arguments.
     pub fn can_fail(self) -> bool {
         match self {
-            Builtin::Ecrecover | Builtin::RawCall => true,
-            Builtin::Keccak256 | Builtin::AbiEncode | Builtin::AbiEncodePacked => false,
+            Builtin::AbiDecode
+            | Builtin::Slice
+            | Builtin::Ecrecover
+            | Builtin::AddMod
+            | Builtin::MulMod
+            | Builtin::MulDiv
+            | Builtin::RawCall
+            | Builtin::StaticCall
+            | Builtin::Create(_) => true,
+            Builtin::Keccak256
+            | Builtin::Sha256
+            | Builtin::AbiEncode
+            | Builtin::AbiEncodePacked
+            | Builtin::Decimal
+            | Builtin::EcrecoverOrZero
+            | Builtin::BalanceOf
+            | Builtin::HasCode
+            | Builtin::Calldata => false,
         }
     }
 }

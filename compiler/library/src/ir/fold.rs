@@ -52,6 +52,7 @@ pub fn fold_cast(word: U256, to: &Type) -> U256 {
     match to {
         Type::Int(int) => int.wrap(word),
         Type::Address => word & (U256::MAX >> 96),
+        Type::FixedBytes(_) => word & (U256::MAX << to.padding()),
         _ => word,
     }
 }

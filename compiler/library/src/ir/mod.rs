@@ -7,6 +7,7 @@
 //! The comments on [`Stmt`] and [`ExprKind`] define the semantics. Unless one says otherwise,
 //! operands are evaluated left to right, each once, and every value is copied.
 
+mod builtin;
 mod code;
 mod effects;
 mod fold;
@@ -20,6 +21,7 @@ mod variants;
 pub mod visit;
 mod walk;
 
+pub use builtin::*;
 pub use code::*;
 pub use effects::*;
 pub use fold::*;
@@ -48,6 +50,10 @@ ids! {
     FunctionId,
     /// An index into [`Program::events`].
     EventId,
+    /// An index into [`Program::errors`].
+    ErrorId,
+    /// An index into [`Program::products`].
+    ProductId,
     /// An index into [`Program::steps`].
     StepId,
     /// An index into the enclosing function's [`Function::locals`].

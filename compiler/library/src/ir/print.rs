@@ -45,6 +45,9 @@ impl fmt::Display for Program {
         self.receive
             .iter()
             .for_each(|receive| roles[receive.0] += "#[receive]\n");
+        if let Some(fallback) = &self.fallback {
+            roles[fallback.function.0] += &role("fallback", fallback);
+        }
         let reached = CallGraph::new(self).reachable(super::roots(self));
         for (index, function) in self
             .functions
@@ -241,6 +244,10 @@ impl<'a> Printer<'a> {
                 format!("require({}, {});", self.expr(condition), failure(why))
             }
             Stmt::Revert(why) => format!("revert({});", failure(why)),
+            Stmt::Raise(error, arguments) => {
+                let name = error.map_or("", |error| &self.program.errors[error.0].abi_name);
+                format!("revert {name}({});", self.list(arguments))
+            }
             Stmt::Emit(event, arguments) => {
                 format!(
                     "emit {}({});",
@@ -330,8 +337,12 @@ impl<'a> Printer<'a> {
                 format!("{}({})", self.functions[callee.0], self.list(arguments))
             }
             ExprKind::Chain(chain) => format!("{}()", chain_name(*chain)),
+            ExprKind::Builtin(Builtin::Create(product), arguments) => {
+                let product = &self.program.products[product.0].name;
+                format!("{product}::deploy({})", self.list(arguments))
+            }
             ExprKind::Builtin(builtin, arguments) => {
-                format!("{}({})", builtin_name(*builtin), self.list(arguments))
+                format!("{}({})", builtin.name(), self.list(arguments))
             }
             ExprKind::External(call) => {
                 let amount = call
@@ -387,21 +398,12 @@ fn braces(lines: impl Iterator<Item = String>) -> String {
 fn chain_name(chain: Chain) -> &'static str {
     match chain {
         Chain::Sender => "sender",
+        Chain::Origin => "origin",
         Chain::Value => "value",
         Chain::Balance => "balance",
         Chain::Now => "now",
         Chain::BlockNumber => "block_number",
         Chain::ChainId => "chain_id",
         Chain::This => "this",
-    }
-}
-
-fn builtin_name(builtin: Builtin) -> &'static str {
-    match builtin {
-        Builtin::Keccak256 => "keccak256",
-        Builtin::AbiEncode => "abi_encode",
-        Builtin::AbiEncodePacked => "abi_encode_packed",
-        Builtin::Ecrecover => "ecrecover",
-        Builtin::RawCall => "call",
     }
 }

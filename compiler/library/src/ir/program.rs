@@ -5,6 +5,7 @@
 
 use super::{Block, FieldId, FunctionId, LocalId, Type, Value};
 use crate::source::Span;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -17,12 +18,20 @@ pub struct Program {
     /// May hold functions that nothing calls.
     pub functions: Vec<Function>,
     pub events: Vec<Event>,
+    pub errors: Vec<CustomError>,
+    /// The contracts that this one can create, before the protocol passes.
+    pub products: Vec<Arc<Program>>,
+    /// Parameters keep their names in the ABI, and do not become lowerCamelCase.
+    pub exact_names: bool,
     /// `init`: the constructor and the protocol. It returns unit, and nothing calls it.
     pub init: Option<Entry>,
     /// Getters and `#[cross]` functions. Splitting adds one for each step name.
     pub entries: Vec<Entry>,
-    /// Runs on empty calldata. Any other calldata that matches no entry reverts without data.
+    /// Runs on empty calldata.
     pub receive: Option<FunctionId>,
+    /// Runs on all other calldata that selects no entry, which otherwise reverts without data. It
+    /// has no parameters, and gives unit or the raw `Bytes` to answer with.
+    pub fallback: Option<Entry>,
     /// One for each await in the source.
     pub steps: Vec<Step>,
 }
@@ -118,7 +127,7 @@ pub enum Mutability {
 
 #[derive(Clone, Debug)]
 pub struct Event {
-    /// ASCII, and unique in the program.
+    /// As on chain. Events that share it differ in their types.
     pub name: String,
     pub members: Vec<EventMember>,
 }
@@ -129,6 +138,14 @@ pub struct EventMember {
     pub ty: Type,
     /// At most three are, each a word, or a `Bytes` or `String` whose hash is the topic.
     pub indexed: bool,
+}
+
+/// An `#[error]` struct. Its data is that of a call to a function of this name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CustomError {
+    pub abi_name: String,
+    /// Each with its name in the ABI.
+    pub members: Vec<(String, Type)>,
 }
 
 /// What an await asks for. Steps with the same name have the same message type.
@@ -144,6 +161,12 @@ pub struct Step {
 }
 
 impl Program {
+    /// Those of `init`.
+    pub fn constructor_parameters(&self) -> impl Iterator<Item = &Type> {
+        let init = self.init.iter().map(|init| self.function(init.function));
+        init.flat_map(Function::parameter_types)
+    }
+
     pub fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.0]
     }
@@ -156,6 +179,12 @@ impl Program {
     pub fn add_field(&mut self, field: Field) -> FieldId {
         self.fields.push(field);
         FieldId(self.fields.len() - 1)
+    }
+}
+
+impl CustomError {
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        self.members.iter().map(|(_, ty)| ty)
     }
 }
 

@@ -12,7 +12,8 @@ pub enum Type {
     Bool,
     Int(IntType),
     Address,
-    B256,
+    /// Of 1 to 32 bytes.
+    FixedBytes(u8),
     Enum(Arc<EnumType>),
     Bytes,
     /// Bytes that the contract does not check to be UTF-8.
@@ -29,7 +30,7 @@ pub enum Type {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IntType {
     pub signed: bool,
-    /// 8, 16, 32, 64, 128 or 256 in source code; a back end may use any multiple of 8.
+    /// A multiple of 8, up to 256.
     pub bits: u16,
     /// `usize`, which only clients tell from `u64`.
     pub is_size: bool,
@@ -67,6 +68,7 @@ impl Type {
     pub const U8: Type = Type::Int(IntType::U8);
     pub const U256: Type = Type::Int(IntType::U256);
     pub const USIZE: Type = Type::Int(IntType::USIZE);
+    pub const B256: Type = Type::FixedBytes(32);
 
     pub fn unit() -> Type {
         Type::Tuple(Arc::new([]))
@@ -80,7 +82,7 @@ impl Type {
     pub fn is_word(&self) -> bool {
         matches!(
             self,
-            Type::Bool | Type::Int(_) | Type::Address | Type::B256 | Type::Enum(_)
+            Type::Bool | Type::Int(_) | Type::Address | Type::FixedBytes(_) | Type::Enum(_)
         )
     }
 
@@ -88,6 +90,15 @@ impl Type {
         match self {
             Type::Int(int) => Some(*int),
             _ => None,
+        }
+    }
+
+    /// The number of zero bits that follow the bytes in a word of `FixedBytes`. For any other type,
+    /// zero.
+    pub fn padding(&self) -> usize {
+        match self {
+            Type::FixedBytes(length) => 256 - 8 * usize::from(*length),
+            _ => 0,
         }
     }
 
@@ -164,6 +175,11 @@ impl IntType {
         }
     }
 
+    /// Whether Rust has this type itself. The others are alloy's.
+    pub fn is_primitive(self) -> bool {
+        self.bits.is_power_of_two() && self.bits <= 128
+    }
+
     /// The largest value, as a word.
     pub fn max(self) -> U256 {
         U256::MAX >> (256 - usize::from(self.bits) + usize::from(self.signed))
@@ -186,13 +202,14 @@ impl IntType {
 
 impl fmt::Display for IntType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.signed, self.bits) {
-            _ if self.is_size => f.write_str("usize"),
-            (false, 256) => f.write_str("U256"),
-            (true, 256) => f.write_str("I256"),
-            (false, bits) => write!(f, "u{bits}"),
-            (true, bits) => write!(f, "i{bits}"),
-        }
+        let letter = match (self.signed, self.is_primitive()) {
+            _ if self.is_size => return f.write_str("usize"),
+            (false, true) => 'u',
+            (true, true) => 'i',
+            (false, false) => 'U',
+            (true, false) => 'I',
+        };
+        write!(f, "{letter}{}", self.bits)
     }
 }
 
@@ -203,7 +220,8 @@ impl fmt::Display for Type {
             Type::Bool => f.write_str("bool"),
             Type::Int(int) => int.fmt(f),
             Type::Address => f.write_str("Address"),
-            Type::B256 => f.write_str("B256"),
+            Type::FixedBytes(32) => f.write_str("B256"),
+            Type::FixedBytes(length) => write!(f, "FixedBytes<{length}>"),
             Type::Enum(def) => f.write_str(&def.name),
             Type::Bytes => f.write_str("Bytes"),
             Type::String => f.write_str("String"),

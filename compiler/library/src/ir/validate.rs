@@ -52,7 +52,7 @@ fn operator<'a>(op: BinaryOp, left: &'a Type, right: &Type) -> Checked<&'a Type>
         Shl | Shr => left.as_int().is_some() && right.is_unsigned(),
         _ if left != right => false,
         And | Or => *left == Type::Bool,
-        BitAnd | BitOr | BitXor => matches!(left, Type::Int(_) | Type::B256 | Type::Bool),
+        BitAnd | BitOr | BitXor => matches!(left, Type::Int(_) | Type::FixedBytes(_) | Type::Bool),
         _ if op.is_comparison() => left.is_word(),
         _ => left.as_int().is_some(),
     };
@@ -166,6 +166,11 @@ impl<'a> Checker<'a> {
             Stmt::Return(value) => self.typed(value, &self.function.returns),
             Stmt::Require(condition, _) => self.typed(condition, &Type::Bool),
             Stmt::Revert(_) => Ok(()),
+            Stmt::Raise(None, data) => self.all(data, [&Type::Bytes]),
+            Stmt::Raise(Some(error), arguments) => {
+                let error = self.program.errors.get(error.0);
+                self.all(arguments, error.ok_or("an error is unknown")?.types())
+            }
             Stmt::Emit(event, arguments) => {
                 let event = self
                     .program
@@ -299,7 +304,7 @@ impl<'a> Checker<'a> {
             ExprKind::Pop(place) => same(ty, growable_element(self.target(place)?)?),
             ExprKind::Unary(op, operand) => {
                 let fits = match op {
-                    UnaryOp::Not => matches!(ty, Type::Bool | Type::Int(_) | Type::B256),
+                    UnaryOp::Not => matches!(ty, Type::Bool | Type::Int(_) | Type::FixedBytes(_)),
                     UnaryOp::Negate => ty.as_int().is_some_and(|int| int.signed),
                 };
                 ensure(fits, "a unary operator is not defined").and(self.typed(operand, ty))
@@ -329,7 +334,10 @@ impl<'a> Checker<'a> {
                     .and(same(ty, &callee.returns))
             }
             ExprKind::Chain(chain) => same(ty, &Expr::chain(*chain).ty),
-            ExprKind::Builtin(builtin, arguments) => same(ty, &self.builtin(*builtin, arguments)?),
+            ExprKind::Builtin(builtin, arguments) => {
+                self.builtin(*builtin, arguments)?;
+                builtin.result().map_or(Ok(()), |result| same(ty, &result))
+            }
             ExprKind::External(call) => {
                 self.typed(&call.target, &Type::Address)?;
                 call.amount
@@ -342,26 +350,18 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> Checked<Type> {
-        let (parameters, result) = match builtin {
-            Builtin::Keccak256 => (vec![Type::Bytes], Type::B256),
-            Builtin::AbiEncode | Builtin::AbiEncodePacked => (
-                arguments
-                    .iter()
-                    .map(|argument| argument.ty.clone())
-                    .collect(),
-                Type::Bytes,
-            ),
-            Builtin::Ecrecover => (
-                vec![Type::B256, Type::U8, Type::B256, Type::B256],
-                Type::Address,
-            ),
-            Builtin::RawCall => (
-                vec![Type::Address, Type::U256, Type::Bytes],
-                Type::Tuple([Type::Bool, Type::Bytes].into()),
-            ),
-        };
-        self.all(arguments, &parameters).map(|()| result)
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> Checked {
+        if let Builtin::Create(product) = builtin {
+            let product = self.program.products.get(product.0);
+            let parameters = product
+                .ok_or("a product is unknown")?
+                .constructor_parameters();
+            return self.all(arguments, parameters.chain([&Type::U256]));
+        }
+        match builtin.parameters() {
+            Some(parameters) => self.all(arguments, &parameters),
+            None => arguments.iter().try_for_each(|each| self.expr(each)),
+        }
     }
 }
 
@@ -376,7 +376,7 @@ fn holds(ty: &Type, word: U256) -> bool {
 fn casts(from: &Type, to: &Type) -> bool {
     match to {
         Type::Int(_) => from.is_word(),
-        Type::B256 | Type::Address => *from == Type::U256,
+        Type::FixedBytes(_) | Type::Address => *from == Type::U256,
         Type::Enum(_) => *from == Type::U8,
         Type::Bytes | Type::String => matches!(from, Type::Bytes | Type::String),
         _ => false,

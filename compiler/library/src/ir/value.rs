@@ -5,7 +5,8 @@ use alloy_primitives::U256;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
-    /// A word as the ABI encodes it: a signed integer is sign-extended, all else zero-extended.
+    /// A word as the ABI encodes it: a signed integer is sign-extended, `FixedBytes` fill the high
+    /// bytes, and all else is zero-extended.
     Word(U256),
     /// A `Bytes` or a `String`.
     Bytes(Vec<u8>),

@@ -62,7 +62,7 @@ macro_rules! traversal {
                 }
                 Stmt::Labelled(_, body) => visitor.block(body),
                 Stmt::Break(_) | Stmt::Continue(_) | Stmt::Revert(_) => {}
-                Stmt::Emit(_, arguments) => {
+                Stmt::Emit(_, arguments) | Stmt::Raise(_, arguments) => {
                     for argument in arguments {
                         visitor.expr(argument);
                     }

@@ -175,7 +175,7 @@ macro_rules! parts {
                     }
                     Push(place, value) => place.$indices().chain([value]).collect(),
                     For(counted) => vec![&$($mut)? counted.start, &$($mut)? counted.end],
-                    Emit(_, arguments) => arguments.$iter().collect(),
+                    Emit(_, arguments) | Raise(_, arguments) => arguments.$iter().collect(),
                     Transfer { to, amount } => vec![to, amount],
                     Labelled(..) | Break(_) | Continue(_) | Revert(_) | Select(_) => Vec::new(),
                 }
@@ -206,7 +206,8 @@ pub fn take(expr: &mut Expr) -> Expr {
 /// The functions that a transaction can start in, once the contract is deployed.
 pub fn runtime_roots(program: &Program) -> impl Iterator<Item = FunctionId> {
     let entries = program.entries.iter().map(|entry| entry.function);
-    entries.chain(program.receive)
+    let fallback = program.fallback.iter().map(|entry| entry.function);
+    entries.chain(program.receive).chain(fallback)
 }
 
 /// [`runtime_roots`] and the constructor.

@@ -38,7 +38,11 @@ fn locked_ether(source: &Program, lowered: &Program) -> Option<Diagnostic> {
         .iter()
         .find(|step| step.paid)
         .map(|step| step.span);
-    let entries = source.init.iter().chain(&source.entries);
+    let entries = source
+        .init
+        .iter()
+        .chain(&source.entries)
+        .chain(&source.fallback);
     let payable = entries.filter(|entry| entry.mutability == Mutability::Payable);
     let payable = payable
         .map(|entry| entry.function)
@@ -64,6 +68,9 @@ fn pays_out(function: &Function) -> bool {
     body.any_stmt(|stmt| matches!(stmt, Stmt::Transfer { amount, .. } if may_be_some(amount)))
         || body.any_expr(|expr| match &expr.kind {
             ExprKind::Builtin(Builtin::RawCall, arguments) => may_be_some(&arguments[1]),
+            ExprKind::Builtin(Builtin::Create(_), arguments) => {
+                arguments.last().is_some_and(may_be_some)
+            }
             ExprKind::External(call) => call.amount.as_ref().is_some_and(may_be_some),
             _ => false,
         })

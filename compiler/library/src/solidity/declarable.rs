@@ -34,7 +34,9 @@ pub fn can_call(call: &ExternalCall, returns: &Type) -> bool {
 pub fn gives_several(expr: &Expr) -> bool {
     is_spread(&expr.ty)
         && match &expr.kind {
-            ExprKind::Call(..) | ExprKind::Builtin(Builtin::RawCall, _) => true,
+            ExprKind::Call(..) | ExprKind::Builtin(Builtin::RawCall | Builtin::StaticCall, _) => {
+                true
+            }
             ExprKind::External(call) => can_call(call, &expr.ty),
             _ => false,
         }

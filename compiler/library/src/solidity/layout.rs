@@ -86,6 +86,7 @@ pub fn packed_size(ty: &Type) -> usize {
         Type::Bool | Type::Enum(_) => 1,
         Type::Int(int) => usize::from(int.bits / 8),
         Type::Address => 20,
+        Type::FixedBytes(length) => usize::from(*length),
         _ => SLOT_BYTES,
     }
 }

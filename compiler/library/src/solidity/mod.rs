@@ -20,10 +20,26 @@ use crate::protocol::assert_valid;
 
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
+    let mut unit = write::Unit::default();
+    add_contract(machine, dialect, &mut unit)?;
+    Ok(unit.finish(dialect))
+}
+
+/// Adds a contract after those that it creates, and gives its name.
+fn add_contract(
+    machine: &Machine,
+    dialect: Dialect,
+    unit: &mut write::Unit,
+) -> Result<String, Diagnostic> {
+    unit.enter(&machine.program);
+    let products = machine.program.products.iter();
+    let products =
+        products.map(|product| add_contract(&crate::protocol::lower(product), dialect, unit));
+    let products = products.collect::<Result<_, _>>()?;
     let mut prepared = prepare::prepare(machine, dialect)?;
     let homes = spill::fit(&mut prepared, dialect);
     assert_valid(&prepared.program, "spill");
-    Ok(write::file(&prepared, &homes, dialect))
+    Ok(write::contract(&prepared, &homes, dialect, products, unit))
 }
 
 /// The machine after this back end's rewrites, so that tests can run those without solc. Its probes

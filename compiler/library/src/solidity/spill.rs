@@ -124,7 +124,10 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
         {
             5
         }
-        ExprKind::External(_) => 3 + earlier,
+        ExprKind::Builtin(Builtin::Create(_), _) => 6.max(2 + earlier.min(MOST_ARGUMENTS)),
+        ExprKind::Builtin(Builtin::StaticCall | Builtin::AbiDecode, _) | ExprKind::External(_) => {
+            3 + earlier
+        }
         _ => 1 + earlier.min(MOST_ARGUMENTS + 2),
     }
 }
@@ -238,7 +241,7 @@ impl Stack<'_> {
                 self.expr(value, 0);
                 self.reach(self.results, 1);
             }
-            Stmt::Emit(_, arguments) => {
+            Stmt::Emit(_, arguments) | Stmt::Raise(_, arguments) => {
                 let slots = self.operands(stmt.operands(), |earlier| {
                     6.max(3 + earlier.min(MOST_ARGUMENTS))
                 });

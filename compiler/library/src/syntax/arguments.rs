@@ -12,6 +12,8 @@ pub struct Arguments {
     pub fork: Fork,
     /// A folder of the crate.
     pub pins: Option<String>,
+    /// `abi_names = "exact"`: no name becomes lowerCamelCase.
+    pub exact_names: bool,
 }
 
 impl Arguments {
@@ -25,9 +27,18 @@ impl Arguments {
                 arguments.fork = fork.map_err(|why| syn::Error::new(name.span(), why))?;
             } else if argument.path.is_ident("pins") {
                 arguments.pins = Some(text()?.value());
+            } else if argument.path.is_ident("abi_names") {
+                let way = text()?;
+                if way.value() != "exact" {
+                    let message =
+                        "`abi_names` can only be \"exact\"; without it, names are lowerCamelCase";
+                    return Err(syn::Error::new(way.span(), message));
+                }
+                arguments.exact_names = true;
             } else {
-                return Err(argument
-                    .error("the arguments are `fork` and `pins`, as in `fork = \"cancun\"`"));
+                return Err(argument.error(
+                    "the arguments are `fork`, `pins` and `abi_names`, as in `fork = \"cancun\"`",
+                ));
             }
             Ok(())
         });
@@ -41,14 +52,23 @@ impl Arguments {
             Span::new(place.file, module.syntax.ident.span()).start <= place.start
         };
         let module = modules.iter().rfind(starts_before);
-        let attributes = module.into_iter().flat_map(|it| &it.syntax.attrs);
+        module.map_or(Ok(Arguments::default()), |it| {
+            Arguments::of(&it.syntax, place.file)
+        })
+    }
+
+    /// Those of a module that still has its attribute.
+    pub(crate) fn of(module: &syn::ItemMod, file: usize) -> Result<Arguments, Diagnostic> {
         let is_ours = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "dapp");
-        let mut lists = attributes.filter_map(|it| it.meta.require_list().ok());
+        let mut lists = module
+            .attrs
+            .iter()
+            .filter_map(|it| it.meta.require_list().ok());
         let tokens = lists
             .find(|it| is_ours(&it.path))
             .map(|it| it.tokens.clone());
         Arguments::parse(tokens.unwrap_or_default()).map_err(|error| {
-            let span = Span::new(place.file, error.span());
+            let span = Span::new(file, error.span());
             Diagnostic::error(span, error.to_string(), "correct or remove this argument")
         })
     }

@@ -21,10 +21,12 @@ pub struct Attributes {
     pub event: Option<Span>,
     pub indexed: Option<Span>,
     pub interface: Option<Span>,
+    pub error: Option<Span>,
+    pub abi: Option<Span>,
 }
 
 impl Attributes {
-    pub const NAMES: [&str; 7] = [
+    pub const NAMES: [&str; 9] = [
         "co",
         "cl",
         "cross",
@@ -32,11 +34,24 @@ impl Attributes {
         "event",
         "indexed",
         "interface",
+        "error",
+        "abi",
     ];
 
     pub fn of(attributes: &[syn::Attribute]) -> Attributes {
-        let [co, cl, cross, payable, event, indexed, interface] = Self::NAMES.map(|name| {
-            let mut idents = attributes.iter().filter_map(|each| each.path().get_ident());
+        let ours = attributes.iter().filter(|each| Self::is_ours(each));
+        let [
+            co,
+            cl,
+            cross,
+            payable,
+            event,
+            indexed,
+            interface,
+            error,
+            abi,
+        ] = Self::NAMES.map(|name| {
+            let mut idents = ours.clone().filter_map(|each| each.path().get_ident());
             idents.find(|ident| *ident == name).map(syn::Ident::span)
         });
         Attributes {
@@ -47,14 +62,20 @@ impl Attributes {
             event,
             indexed,
             interface,
+            error,
+            abi,
         }
     }
 
     /// Whether `attribute` is Prisma's, and so unknown to rustc.
     pub fn is_ours(attribute: &syn::Attribute) -> bool {
-        Self::NAMES
-            .iter()
-            .any(|name| attribute.path().is_ident(name))
+        // `#[error("..")]` belongs to the crate `thiserror`, which client code may use.
+        let is_theirs =
+            attribute.path().is_ident("error") && attribute.meta.require_path_only().is_err();
+        !is_theirs
+            && Self::NAMES
+                .iter()
+                .any(|name| attribute.path().is_ident(name))
     }
 
     /// `#[cross]` implies `#[co]`.

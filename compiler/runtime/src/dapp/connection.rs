@@ -3,6 +3,7 @@
 use super::store::Store;
 use super::{Contract, Event, Snapshot};
 use crate::chain::Message;
+use crate::custom_error::ErrorShape;
 use crate::party::context::{self, Context, Entered};
 use crate::unwind::lock;
 use crate::value::abi::decode;
@@ -20,6 +21,7 @@ struct Shared {
     address: Address,
     snapshot: Mutex<Snapshot>,
     store: Option<Store>,
+    errors: &'static [ErrorShape],
 }
 
 impl Connection {
@@ -39,6 +41,7 @@ impl Connection {
             address,
             snapshot: Mutex::new(snapshot),
             store,
+            errors: contract.errors,
         })))
     }
 
@@ -63,7 +66,8 @@ impl Connection {
             value: U256::ZERO,
             data: self.snapshot().build.calldata(selector, arguments),
         };
-        decode(&self.party().chain.ledger().head()?.call(&message)?)
+        let answer = self.party().chain.ledger().head()?.call(&message);
+        decode(&answer.map_err(|error| error.explained(self.0.errors))?)
     }
 
     pub fn events<E: Event>(&self) -> Result<Vec<E>> {

@@ -1,5 +1,6 @@
 //! What the macro embeds of a contract.
 
+use crate::custom_error::ErrorShape;
 use crate::value::abi::encode;
 use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
@@ -16,6 +17,7 @@ pub struct Contract {
     pub field_probes: &'static [Selector],
     /// What `creation` deploys, and then what the pins describe.
     pub builds: &'static [Build],
+    pub errors: &'static [ErrorShape],
 }
 
 /// The contract as one compiler made it.
@@ -31,6 +33,8 @@ pub struct Build {
     pub fields: &'static [(Selector, Selector)],
     /// Gives an index into `phases`, or its length once the protocol is over.
     pub phase_probe: Selector,
+    /// Whether a probe asks for the Ether or the code of other accounts.
+    pub reads_accounts: bool,
     pub phases: &'static [&'static [Transition]],
 }
 

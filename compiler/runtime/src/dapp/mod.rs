@@ -64,7 +64,8 @@ pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) 
         store::check_writable(&folder)?;
     }
     let code = [D::CONTRACT.creation, &encode(arguments)].concat();
-    let receipt = party.send(None, value, code.into(), &|_| Ok(()))?;
+    let sent = party.send(None, value, code.into(), &|_| Ok(()));
+    let receipt = sent.map_err(|error| error.explained(D::CONTRACT.errors))?;
     let missing = || Error::Chain("the deployment's receipt names no contract".into());
     let address = receipt.created.ok_or_else(missing)?;
     let dapp = D::assemble(Connection::open(party, address, D::CONTRACT)?)?;
@@ -100,15 +101,19 @@ pub fn transact<D: Dapp, T: Portable>(
     arguments: Vec<DynSolValue>,
     value: U256,
 ) -> Result<T> {
+    let build = dapp.connection().snapshot().build;
+    decode(&transact_raw(
+        dapp,
+        build.calldata(selector, arguments),
+        value,
+    )?)
+}
+
+pub fn transact_raw<D: Dapp>(dapp: &mut D, data: Bytes, value: U256) -> Result<Bytes> {
     settle(dapp)?;
-    let data = dapp
-        .connection()
-        .snapshot()
-        .build
-        .calldata(selector, arguments);
     let output = send(dapp, data, value)?;
     refresh(dapp)?;
-    decode(&output)
+    Ok(output)
 }
 
 /// Sends a transaction, having saved it together with the client fields that it was made from.
@@ -119,7 +124,10 @@ fn send<D: Dapp>(dapp: &D, data: Bytes, value: U256) -> Result<Bytes> {
         None => Ok(()),
     };
     let to = Some(connection.address());
-    Ok(connection.party().send(to, value, data, &record)?.output)
+    let sent = connection.party().send(to, value, data, &record);
+    Ok(sent
+        .map_err(|error| error.explained(D::CONTRACT.errors))?
+        .output)
 }
 
 /// Finishes a transaction that was interrupted, so that no body runs while one is on its way.

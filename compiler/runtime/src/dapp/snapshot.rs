@@ -19,7 +19,7 @@ const PROBE_GAS: u64 = 64 * TRANSACTION_GAS;
 
 #[derive(Clone)]
 pub struct Snapshot {
-    block: Arc<dyn Block>,
+    pub(crate) block: Arc<dyn Block>,
     contract: Address,
     party: Address,
     pub(super) build: &'static Build,
@@ -71,16 +71,30 @@ impl Snapshot {
     }
 }
 
-/// The chain with the inspector in place of the contract. A probe calls no other contract, so all
-/// other accounts can be empty.
+/// The chain with the inspector in place of the contract. A probe calls no other contract, so
+/// other accounts can be empty unless it asks about them.
 struct Inspected<'a>(&'a Snapshot);
+
+impl Inspected<'_> {
+    fn other(&self, address: Address) -> Result<AccountInfo> {
+        let code = self.0.block.code(address)?;
+        let code =
+            Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code));
+        Ok(AccountInfo::from_bytecode(code).with_balance(self.0.block.balance(address)?))
+    }
+}
 
 impl DatabaseRef for Inspected<'_> {
     type Error = Error;
 
     fn basic_ref(&self, address: Address) -> Result<Option<AccountInfo>> {
         if address != self.0.contract {
-            return Ok(None);
+            return self
+                .0
+                .build
+                .reads_accounts
+                .then(|| self.other(address))
+                .transpose();
         }
         Ok(Some(
             self.0.inspector.clone().with_balance(self.0.balance()?),

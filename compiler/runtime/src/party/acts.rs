@@ -73,6 +73,16 @@ pub fn balance() -> U256 {
     or_raise(connection("balance").snapshot().balance())
 }
 
+/// The wei that an account holds, in the block that the client last read the contract in.
+pub fn balance_of(account: Address) -> U256 {
+    or_raise(connection("balance_of").snapshot().block.balance(account))
+}
+
+/// Whether an account has code, in that block.
+pub fn has_code(account: Address) -> bool {
+    !or_raise(connection("has_code").snapshot().block.code(account)).is_empty()
+}
+
 /// The block's time, in seconds since 1970.
 pub fn now() -> U256 {
     U256::from(header("now").time)

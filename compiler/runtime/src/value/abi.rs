@@ -3,7 +3,7 @@
 use super::checked::Word;
 use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
-use alloy_primitives::{Address, B256, Bytes, I256, U256};
+use alloy_primitives::{Address, Bytes, I256, U256};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A type that can cross tiers: one of contract code's, or a `#[co] #[cl]` struct or enum.
@@ -130,7 +130,6 @@ words! {
     bool: DynSolType::Bool, DynSolValue::Bool;
     usize: DynSolType::Uint(64), |size: usize| DynSolValue::Uint(size.to_word(), 64);
     Address: DynSolType::Address, DynSolValue::Address;
-    B256: DynSolType::FixedBytes(32), |hash: B256| DynSolValue::FixedBytes(hash, 32);
 }
 
 integers! {

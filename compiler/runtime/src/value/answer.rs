@@ -2,7 +2,7 @@
 
 use super::checked::Integer;
 use crate::party::context;
-use alloy_primitives::{Address, B256, Bytes, I256, U256};
+use alloy_primitives::{Address, Bytes, I256, U256};
 
 /// A value, or what is wrong with the answer.
 pub type Parsed<T> = Result<T, String>;
@@ -50,12 +50,16 @@ impl Words<'_> {
         (self.0.pop_if(|next| next.eq_ignore_ascii_case(word))).is_some()
     }
 
-    fn read<T>(&mut self, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Parsed<T> {
+    pub(super) fn read<T>(
+        &mut self,
+        what: &str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Parsed<T> {
         let word = self.0.pop().ok_or_else(|| format!("expected {what}"))?;
         parse(word).ok_or_else(|| format!("`{word}` is not {what}"))
     }
 
-    fn integer<T: Integer>(&mut self, what: &str) -> Parsed<T> {
+    pub(super) fn integer<T: Integer>(&mut self, what: &str) -> Parsed<T> {
         let unit = self.0.len().checked_sub(2).and_then(|second| {
             let decimals = decimals_of(self.0[second])?;
             self.0.remove(second);
@@ -118,7 +122,6 @@ one_part! {
     usize: |words| words.read("a whole number from 0", |word| word.parse().ok());
     f64: |words| words.read("a number", |word| word.parse().ok());
     char: |words| words.read("one character", |word| word.parse().ok());
-    B256: |words| words.read("32 bytes in hex", |word| word.parse().ok());
     bool: |words| words.read("yes or no", |word| match word.to_lowercase().as_str() {
         "y" | "yes" | "true" => Some(true),
         "n" | "no" | "false" => Some(false),

@@ -4,7 +4,7 @@
 
 use crate::Revert;
 use crate::unwind::raise;
-use alloy_primitives::{Address, B256, Bytes, I256, U256};
+use alloy_primitives::{Address, Bytes, I256, U256};
 
 /// A value that is one EVM word.
 pub trait Word: Copy {
@@ -79,7 +79,7 @@ fn fitting<T>(result: Option<T>) -> T {
     result.unwrap_or_else(|| raise(Revert::OVERFLOW))
 }
 
-fn divisor<T: Word>(number: T) -> T {
+pub(super) fn divisor<T: Word>(number: T) -> T {
     if number.to_word().is_zero() {
         raise(Revert::DIVISION_BY_ZERO);
     }
@@ -108,7 +108,6 @@ words! {
     U256: |number| number, |word| word;
     I256: |number| number.into_raw(), |word| I256::from_raw(word);
     bool: |truth| U256::from(truth), |word| word.bit(0);
-    B256: |hash| hash.into(), |word| word.into();
     Address: |address| address.into_word().into(), |word| Address::from_word(word.into());
 }
 

@@ -4,6 +4,8 @@ pub(crate) mod abi;
 pub(crate) mod answer;
 pub(crate) mod builtins;
 pub mod checked;
+pub(crate) mod strict;
+pub(crate) mod widths;
 
 pub use abi::Portable;
 pub use answer::Answer;

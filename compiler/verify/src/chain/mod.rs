@@ -27,7 +27,7 @@ const CALL_GAS: u64 = 8_000_000;
 /// Every sender has this much.
 const WEALTH: U256 = U256::from_limbs([0, 0, 1, 0]);
 /// Signs all transactions, as an account with code may not. The tracer puts in the real sender.
-const RELAYER: Address = Address::repeat_byte(0xee);
+pub const RELAYER: Address = Address::repeat_byte(0xee);
 
 #[derive(Clone)]
 pub struct Chain {
@@ -114,7 +114,11 @@ impl Chain {
     }
 
     pub fn balance(&self) -> U256 {
-        let account = self.database.cache.accounts.get(&self.contract);
+        self.balance_of(self.contract)
+    }
+
+    pub fn balance_of(&self, address: Address) -> U256 {
+        let account = self.database.cache.accounts.get(&address);
         account.map_or(U256::ZERO, |account| account.info.balance)
     }
 

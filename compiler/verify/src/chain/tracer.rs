@@ -1,6 +1,6 @@
 //! Records a transaction's calls, and plays the parties in it.
 
-use super::{Chain, is_precompile, party};
+use super::{Chain, party};
 use crate::interpreter::Call;
 use crate::transaction::{Answer, Transaction};
 use alloy_primitives::{Address, Bytes, U256};
@@ -19,6 +19,8 @@ pub struct Trace {
     pub call: Call,
     /// It is a static call, or inside one.
     pub read_only: bool,
+    /// It creates a contract. Unless it is the transaction itself, its data is all of the code.
+    pub creates: bool,
     pub inner: Vec<Trace>,
     pub ending: Ending,
     pub output: Bytes,
@@ -106,9 +108,8 @@ impl Tracer {
         trace.ending = result.result.into();
         trace.output = output;
         self.sender = None;
-        // The interpreter does without these: it knows its balance, and has its own `ecrecover`.
-        let internal = result.result == InstructionResult::OutOfFunds
-            || trace.call.is_static && is_precompile(trace.call.to);
+        // The interpreter knows its own balance.
+        let internal = result.result == InstructionResult::OutOfFunds;
         match self.open.last_mut() {
             Some(_) if internal => {}
             Some(outer) => outer.inner.push(trace),
@@ -147,7 +148,12 @@ impl<C: ContextTr> Inspector<C> for Tracer {
     }
 
     fn create(&mut self, _: &mut C, inputs: &mut CreateInputs) -> Option<CreateOutcome> {
-        let mut call = Call::default();
+        let mut call = Call {
+            from: inputs.caller(),
+            value: inputs.value(),
+            data: inputs.init_code().clone(),
+            ..Call::default()
+        };
         if let Some(sender) = self.sender.take() {
             inputs.set_call(sender);
             let data = self.transaction.message.data.clone();
@@ -165,6 +171,9 @@ impl<C: ContextTr> Inspector<C> for Tracer {
 
     fn create_end(&mut self, _: &mut C, _: &CreateInputs, outcome: &mut CreateOutcome) {
         let result = &outcome.result;
+        let trace = self.open.last_mut().expect("the creation has begun");
+        trace.creates = true;
+        trace.call.to = outcome.address.unwrap_or(trace.call.to);
         self.end(
             result,
             if result.is_ok() {
@@ -173,6 +182,13 @@ impl<C: ContextTr> Inspector<C> for Tracer {
                 result.output.clone()
             },
         );
+    }
+}
+
+impl Trace {
+    /// The interpreter has its own `ecrecover` and `sha256`, so it need not make such a call.
+    pub fn asks_precompile(&self) -> bool {
+        self.call.is_static && super::is_precompile(self.call.to)
     }
 }
 

@@ -11,7 +11,7 @@ pub use target::{PARTIES, Target};
 
 use crate::chain::{Chain, Ending, Trace};
 use crate::describe;
-use crate::interpreter::{Abort, Call, Instance, Notes};
+use crate::interpreter::{Abort, Call, Instance, Notes, Others};
 use crate::transaction::{Recipient, Transaction};
 use alloy_primitives::{Address, LogData};
 use prisma_compiler::ir::Arm;
@@ -157,6 +157,10 @@ impl<'t> Run<'t> {
         }
         self.blame(&verdicts)?;
         self.instances = instances;
+        for instance in &mut self.instances {
+            // The chain knows these from now on.
+            instance.state.others = Others::default();
+        }
         if outcome.accepted() {
             self.chain.commit(receipt);
             self.compare_states()?;

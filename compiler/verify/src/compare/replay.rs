@@ -6,7 +6,7 @@
 use crate::chain::{Chain, Ending, Trace};
 use crate::describe;
 use crate::interpreter::{Abort, Call, Clock, Instance, Outside, Stop};
-use alloy_primitives::{Address, Bytes};
+use alloy_primitives::{Address, Bytes, U256};
 
 /// The outside, as one call into the contract saw it.
 pub struct Replay<'a> {
@@ -21,6 +21,13 @@ impl<'a> Replay<'a> {
             outgoing: outgoing.iter(),
         }
     }
+
+    fn follow(&self, caller: &mut Instance, trace: &Trace) -> Result<(), Abort> {
+        follow(caller, trace, self.chain).map_err(|abort| match abort {
+            Abort::Diverged(how) => Abort::Diverged(format!("when it is re-entered:\n{how}")),
+            abort => abort,
+        })
+    }
 }
 
 /// Follows a call to any account.
@@ -33,11 +40,14 @@ pub fn follow(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<(
     if ours {
         instance.state.balance += trace.call.value;
     }
+    instance.state.others.pay(&trace.call);
     for inner in &trace.inner {
         follow(instance, inner, chain)?;
     }
     if trace.ending != Ending::Returned {
         instance.state = before;
+    } else if trace.creates {
+        instance.state.others.created.push(trace.call.to);
     }
     Ok(())
 }
@@ -54,7 +64,7 @@ pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Chain) -> Result<()
         instance.deploy(&trace.call, &mut replay)
     };
     agree(&expected, trace)?;
-    match replay.outgoing.next() {
+    match replay.outgoing.find(|trace| !trace.asks_precompile()) {
         Some(extra) if expected.is_ok() => {
             Err(diverged("makes no further call", &calls(&extra.call)))
         }
@@ -142,15 +152,44 @@ impl Outside for Replay<'_> {
         !self.chain.code(account).is_empty()
     }
 
+    fn balance(&self, account: Address) -> U256 {
+        self.chain.balance_of(account)
+    }
+
+    fn create(
+        &mut self,
+        creator: &mut Instance,
+        value: U256,
+        arguments: &[u8],
+    ) -> Result<Result<Address, Bytes>, Abort> {
+        let expected = format!(
+            "creates a contract with {value} wei and {}",
+            describe::words(arguments)
+        );
+        match self.outgoing.find(|trace| !trace.asks_precompile()) {
+            Some(trace)
+                if trace.creates
+                    && trace.call.value == value
+                    && trace.call.data.ends_with(arguments) =>
+            {
+                self.follow(creator, trace)?;
+                Ok(match trace.ending {
+                    Ending::Returned => Ok(trace.call.to),
+                    _ => Err(trace.output.clone()),
+                })
+            }
+            Some(trace) => Err(diverged(&expected, &calls(&trace.call))),
+            None => Err(diverged(&expected, "makes no further call")),
+        }
+    }
+
     fn call(&mut self, caller: &mut Instance, call: Call) -> Result<(bool, Bytes), Abort> {
-        match self.outgoing.next() {
-            Some(trace) if trace.call == call => {
-                follow(caller, trace, self.chain).map_err(|abort| match abort {
-                    Abort::Diverged(how) => {
-                        Abort::Diverged(format!("when it is re-entered:\n{how}"))
-                    }
-                    abort => abort,
-                })?;
+        match self
+            .outgoing
+            .find(|trace| trace.call == call || !trace.asks_precompile())
+        {
+            Some(trace) if trace.call == call && !trace.creates => {
+                self.follow(caller, trace)?;
                 Ok((trace.ending == Ending::Returned, trace.output.clone()))
             }
             Some(trace) => Err(diverged(&calls(&call), &calls(&trace.call))),

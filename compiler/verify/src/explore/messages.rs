@@ -131,6 +131,17 @@ impl Messages {
 
     /// A call of one of `methods`, or a plain transfer.
     fn any_of(&mut self, methods: &[&Method], run: &Run) -> Message {
+        if let Some(fallback) = &run.source().program.fallback
+            && self.values.chance(20)
+        {
+            let length = self.values.pick(&[0, 1, 4, 4, 4]);
+            let data = [self.values.bytes(length), self.values.payload(&run.chain)].concat();
+            return Message {
+                from: self.values.pick(&run.chain.parties),
+                value: self.payment(fallback.mutability == Mutability::Payable),
+                data: data.into(),
+            };
+        }
         if methods.is_empty() || run.source().program.receive.is_some() && self.values.chance(10) {
             let from = self.values.pick(&run.chain.parties);
             return Message {
@@ -182,8 +193,12 @@ impl Messages {
             answer.reverts = self.values.chance(4);
         }
         if self.values.chance(40) {
-            let length = self.values.pick(&[0, 4, 32, 33, 100]);
-            let (reverts, data) = (self.values.chance(25), self.values.bytes(length).into());
+            let length = self.values.pick(&[0, 4, 32, 33, 100, 100]);
+            let data = match length {
+                100 => self.values.payload(&run.chain),
+                _ => self.values.bytes(length),
+            };
+            let (reverts, data) = (self.values.chance(25), data.into());
             transaction.answers.push(Answer {
                 selector: None,
                 reverts,

@@ -15,6 +15,8 @@ pub struct Values {
     pub rng: Rng,
     /// The program's literals.
     literals: Vec<U256>,
+    /// The types that it decodes bytes into.
+    decoded: Vec<Type>,
     /// Words of recent messages and results.
     recent: Vec<U256>,
 }
@@ -25,6 +27,7 @@ impl Values {
             rng: Rng::with_seed(seed),
             literals: vec![U256::ONE],
             recent: vec![U256::ONE],
+            decoded: Vec::new(),
         };
         for function in &program.functions {
             values.block(&function.body);
@@ -65,13 +68,39 @@ impl Values {
         self.integer(&Type::U256) & (U256::MAX >> self.pick(&[160, 240, 240]))
     }
 
+    /// Bytes that the program may be able to decode.
+    pub fn payload(&mut self, chain: &Chain) -> Vec<u8> {
+        if self.decoded.is_empty() {
+            return self.text();
+        }
+        // While they are taken, no payload holds another.
+        let decoded = std::mem::take(&mut self.decoded);
+        let types = self.pick(&decoded).spread();
+        let mut bytes = codec::encode(&types, &self.all(&types, chain));
+        self.decoded = decoded;
+        let position = self.rng.usize(..bytes.len());
+        match self.rng.u8(..10) {
+            0 => bytes.truncate(position),
+            1 | 2 => bytes[position] ^= 1 << self.rng.u8(..8),
+            _ => {}
+        }
+        bytes
+    }
+
     fn one(&mut self, ty: &Type, chain: &Chain) -> Value {
         let length = match ty {
             Type::Bool => return self.rng.bool().into(),
             Type::Enum(def) => return Value::number(self.rng.usize(..def.variants.len())),
             Type::Address => return self.address(chain).into(),
-            Type::B256 if self.chance(60) => return Value::Word(self.noise()),
-            Type::B256 | Type::Int(_) => return Value::Word(truncate(ty, self.integer(ty))),
+            Type::FixedBytes(_) if self.chance(60) => {
+                return Value::Word(truncate(ty, self.noise()));
+            }
+            Type::FixedBytes(_) | Type::Int(_) => {
+                return Value::Word(truncate(ty, self.integer(ty)));
+            }
+            Type::Bytes if !self.decoded.is_empty() && self.chance(40) => {
+                return self.payload(chain).as_slice().into();
+            }
             Type::Bytes | Type::String => return self.text().as_slice().into(),
             // Enough bytes to fill a slot.
             Type::Vec(element) if element.is_word() && self.chance(4) => self.pick(&[16, 32, 33]),
@@ -137,8 +166,9 @@ impl Visit for Values {
     fn expr(&mut self, expr: &Expr) {
         match expr.kind {
             ExprKind::Word(word) => self.literals.push(word),
+            ExprKind::Builtin(Builtin::AbiDecode, _) => self.decoded.push(expr.ty.clone()),
             // The `v` of a signature.
-            ExprKind::Builtin(Builtin::Ecrecover, _) => {
+            ExprKind::Builtin(Builtin::Ecrecover | Builtin::EcrecoverOrZero, _) => {
                 self.literals.extend([27, 28].map(U256::from))
             }
             _ => {}

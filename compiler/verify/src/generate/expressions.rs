@@ -53,7 +53,7 @@ impl Generator {
             Type::Bool => self.rng.bool().to_string(),
             Type::Int(int) => self.number(*int),
             Type::Address => format!("address!(\"{}\")", self.pick(&PARTIES).1),
-            Type::B256 => format!("b256!(\"{}\")", B256::repeat_byte(byte)),
+            Type::FixedBytes(32) => format!("b256!(\"{}\")", B256::repeat_byte(byte)),
             Type::Enum(def) => format!("{ty}::{}", self.pick(&def.variants)),
             Type::Bytes => format!("Bytes::from(b\"{letters}\")"),
             Type::String => format!("String::from(\"{letters}\")"),
@@ -70,7 +70,7 @@ impl Generator {
         match ty {
             Type::Bool => "false".into(),
             Type::Int(int) => with_type(*int, "0"),
-            Type::Address | Type::B256 => format!("{ty}::ZERO"),
+            Type::Address | Type::FixedBytes(32) => format!("{ty}::ZERO"),
             Type::Enum(def) => format!("{ty}::{}", def.variants[0]),
             Type::Bytes | Type::String => format!("{ty}::new()"),
             Type::Vec(element) => format!("Vec::<{element}>::new()"),
@@ -140,18 +140,18 @@ impl Generator {
             Type::Address if self.may(Power::Read) => {
                 self.pick(&["sender()", "sender()", "this()"]).into()
             }
-            Type::Address | Type::B256 if self.chance(15) => {
+            Type::Address | Type::FixedBytes(32) if self.chance(15) => {
                 format!("({} as {ty})", self.expr(&Type::U256))
             }
-            Type::B256 if self.chance(15) => format!(
+            Type::FixedBytes(32) if self.chance(15) => format!(
                 "({} {} !{})",
                 self.expr(ty),
                 self.pick(&["&", "|", "^"]),
                 self.expr(ty)
             ),
-            Type::B256 if self.chance(15) => format!("eth_signed({})", self.expr(ty)),
-            Type::B256 if self.chance(60) => format!("keccak256({})", self.encoding()),
-            Type::B256 => format!("keccak256({})", self.expr(&Type::Bytes)),
+            Type::FixedBytes(32) if self.chance(15) => format!("eth_signed({})", self.expr(ty)),
+            Type::FixedBytes(32) if self.chance(60) => format!("keccak256({})", self.encoding()),
+            Type::FixedBytes(32) => format!("keccak256({})", self.expr(&Type::Bytes)),
             Type::Bytes if self.chance(15) => format!("{}.as_bytes()", self.expr(&Type::String)),
             Type::Bytes => self.encoding(),
             Type::Vec(element) if element.is_word() && self.chance(5) => {

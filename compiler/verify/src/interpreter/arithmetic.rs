@@ -1,8 +1,8 @@
 //! Operators on words: compute with whole numbers, then ask whether the result fits.
 
 use alloy_primitives::aliases::{I512, U512};
-use alloy_primitives::{I256, U256};
-use prisma_compiler::ir::{BinaryOp, IntType, Panic, Type, UnaryOp};
+use alloy_primitives::{B256, I256, U256};
+use prisma_compiler::ir::{BinaryOp, Builtin, IntType, Panic, Type, UnaryOp};
 
 pub fn unary(op: UnaryOp, ty: &Type, operand: U256) -> Result<U256, Panic> {
     match op {
@@ -41,8 +41,24 @@ pub fn binary(op: BinaryOp, ty: &Type, left: U256, right: U256) -> Result<U256, 
     })
 }
 
-/// Keeps as many low bits as the type has, and extends them.
+/// One of the built-ins that add or multiply, and then divide.
+pub fn wide(builtin: Builtin, operands: [U256; 3]) -> Result<U256, Panic> {
+    let [a, b, divisor] = operands.map(U512::from);
+    let exact = match builtin {
+        _ if divisor.is_zero() => return Err(Panic::DivisionByZero),
+        Builtin::AddMod => (a + b) % divisor,
+        Builtin::MulMod => a * b % divisor,
+        _ => a * b / divisor,
+    };
+    U256::checked_from_limbs_slice(exact.as_limbs()).ok_or(Panic::Overflow)
+}
+
+/// Keeps as many low bits as the type has, and extends them. `FixedBytes` keep their high bytes.
 pub fn truncate(ty: &Type, word: U256) -> U256 {
+    if let Type::FixedBytes(length) = ty {
+        let kept = &word.to_be_bytes::<32>()[..usize::from(*length)];
+        return B256::right_padding_from(kept).into();
+    }
     let IntType { signed, bits, .. } = shape(ty);
     let spare = 256 - usize::from(bits);
     if signed {

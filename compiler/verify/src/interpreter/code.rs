@@ -154,6 +154,7 @@ impl<'a, 'p> Execution<'a, 'p> {
                 }
             }
             Stmt::Revert(failure) => return Err(failure.clone().into()),
+            Stmt::Raise(error, arguments) => return Err(self.raise(*error, arguments)?.into()),
             Stmt::Emit(event, arguments) => {
                 let arguments = self.exprs(arguments)?;
                 self.emit(*event, arguments);
@@ -237,7 +238,7 @@ impl<'a, 'p> Execution<'a, 'p> {
                 self.function(*function, arguments)?
             }
             ExprKind::Chain(fact) => self.chain(*fact),
-            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments)?,
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, &expr.ty)?,
             ExprKind::External(call) => self.external(call, &expr.ty)?,
         })
     }

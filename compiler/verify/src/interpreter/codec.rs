@@ -32,6 +32,9 @@ pub fn encode_packed(ty: &Type, value: &Value) -> Vec<u8> {
         Type::Array(..) | Type::Vec(_) => {
             return encode(&part_types(ty, value.parts().len()), value.parts());
         }
+        Type::FixedBytes(length) => {
+            return value.word().to_be_bytes::<32>()[..usize::from(*length)].to_vec();
+        }
         Type::Bool | Type::Enum(_) => 1,
         Type::Int(int) => usize::from(int.bits / 8),
         Type::Address => 20,

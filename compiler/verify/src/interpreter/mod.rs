@@ -21,6 +21,7 @@ use crate::interface::{Interface, Route};
 use alloy_primitives::{Address, Bytes, LogData, U256};
 use code::{Execution, Exit};
 use prisma_compiler::ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use suspension::Suspension;
 
@@ -44,6 +45,28 @@ pub struct State<'p> {
     pub waiting: Option<Rc<Suspension<'p>>>,
     /// Those of the current transaction.
     pub logs: Vec<LogData>,
+    pub others: Others,
+}
+
+/// What the current transaction has done to other accounts.
+#[derive(Clone, Default)]
+pub struct Others {
+    /// A loss wraps around.
+    pub gains: BTreeMap<Address, U256>,
+    pub created: Vec<Address>,
+}
+
+impl Others {
+    /// Moves the Ether of a call.
+    pub fn pay(&mut self, call: &Call) {
+        for (account, gain) in [
+            (call.from, call.value.wrapping_neg()),
+            (call.to, call.value),
+        ] {
+            let total = self.gains.entry(account).or_default();
+            *total = total.wrapping_add(gain);
+        }
+    }
 }
 
 /// A record of the current transaction that has no bearing on its meaning.
@@ -78,7 +101,18 @@ pub struct Clock {
 /// The rest of the chain.
 pub trait Outside {
     fn clock(&self) -> Clock;
+    /// As when the transaction began, like `balance`.
     fn has_code(&self, account: Address) -> bool;
+
+    fn balance(&self, account: Address) -> U256;
+
+    /// Gives the new contract's address, or its revert data. It may call back into `creator`.
+    fn create(
+        &mut self,
+        creator: &mut Instance,
+        value: U256,
+        arguments: &[u8],
+    ) -> Result<Result<Address, Bytes>, Abort>;
     /// Gives whether the callee succeeded, and its data. It may call back into `caller`.
     fn call(&mut self, caller: &mut Instance, call: Call) -> Result<(bool, Bytes), Abort>;
 }
@@ -112,6 +146,7 @@ impl<'p> Instance<'p> {
                 balance: U256::ZERO,
                 waiting: None,
                 logs: Vec::new(),
+                others: Others::default(),
             },
             notes: Notes::default(),
             deployed: false,
@@ -141,7 +176,9 @@ impl<'p> Instance<'p> {
                 return this.invoke(receive, &[], call, outside);
             }
             let interface = this.interface.clone();
-            let method = interface.find(&call.data).ok_or(Failure::Empty)?;
+            let Some(method) = interface.find(&call.data) else {
+                return this.fall_back(call, outside);
+            };
             refuse_ether(call, method.payable)?;
             match method.route {
                 Route::Entry(entry) => this.invoke(entry.function, &call.data[4..], call, outside),
@@ -207,6 +244,13 @@ impl<'p> Instance<'p> {
         Err(Failure::Reason(refusal.into()).into())
     }
 
+    fn fall_back(&mut self, call: &Call, outside: &mut dyn Outside) -> Result<Bytes, Stop> {
+        let fallback = self.program.fallback.as_ref().ok_or(Failure::Empty)?;
+        refuse_ether(call, fallback.mutability == Mutability::Payable)?;
+        let answer = Execution::new(self, call, outside).run(fallback.function, Vec::new())?;
+        Ok(answer.bytes().into())
+    }
+
     fn invoke(
         &mut self,
         id: FunctionId,
@@ -229,6 +273,7 @@ impl<'p> Instance<'p> {
     ) -> Result<Bytes, Stop> {
         let before = self.state.clone();
         self.state.balance += call.value;
+        self.state.others.pay(call);
         work(self).inspect_err(|_| self.state = before)
     }
 }

@@ -1,17 +1,20 @@
 //! The meaning of what reaches beyond the contract: chain facts, hashes, events and calls.
 
 use super::code::{Execution, Flow};
-use super::{Abort, Call, Stop, Value, codec};
-use crate::chain::is_precompile;
-use alloy_primitives::{Address, Bytes, LogData, Signature, U256, keccak256};
+use super::{Abort, Call, Stop, Value, arithmetic, codec};
+use crate::chain::{RELAYER, is_precompile};
+use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
 use prisma_compiler::abi;
-use prisma_compiler::ir::{Builtin, Chain, EventId, Expr, ExternalCall, Failure, Type};
+use prisma_compiler::ir::{
+    Builtin, Chain, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type,
+};
 
 impl<'p> Execution<'_, 'p> {
     pub fn chain(&self, fact: Chain) -> Value {
         let clock = self.outside.clock();
         Value::Word(match fact {
             Chain::Sender => return self.call.from.into(),
+            Chain::Origin => return RELAYER.into(),
             Chain::This => return self.call.to.into(),
             Chain::Value => self.call.value,
             Chain::Balance => self.instance.state.balance,
@@ -21,7 +24,7 @@ impl<'p> Execution<'_, 'p> {
         })
     }
 
-    pub fn builtin(&mut self, builtin: Builtin, arguments: &'p [Expr]) -> Flow<'p> {
+    pub fn builtin(&mut self, builtin: Builtin, arguments: &'p [Expr], ty: &Type) -> Flow<'p> {
         let values = self.exprs(arguments)?;
         let types = types_of(arguments);
         Ok(match builtin {
@@ -34,11 +37,49 @@ impl<'p> Execution<'_, 'p> {
                     .collect();
                 packed.as_slice().into()
             }
-            Builtin::Ecrecover => {
+            Builtin::Sha256 => {
+                B256::from(revm::precompile::crypto().sha256(&values[0].bytes())).into()
+            }
+            Builtin::AbiDecode => codec::decode_result(ty, &values[0].bytes())?,
+            Builtin::Slice => {
+                let [start, end] =
+                    [1, 2].map(|index| values[index].word().saturating_to::<usize>());
+                Value::list(
+                    values[0]
+                        .parts()
+                        .get(start..end)
+                        .ok_or(Panic::OutOfBounds)?
+                        .to_vec(),
+                )
+            }
+            Builtin::Decimal => values[0].word().to_string().as_bytes().into(),
+            Builtin::AddMod | Builtin::MulMod | Builtin::MulDiv => Value::Word(arithmetic::wide(
+                builtin,
+                [0, 1, 2].map(|index| values[index].word()),
+            )?),
+            Builtin::BalanceOf => Value::Word(self.balance_of(values[0].address())),
+            Builtin::HasCode => self.has_code(values[0].address()).into(),
+            Builtin::Calldata if self.instance.deployed => self.call.data[..].into(),
+            Builtin::Calldata => Value::list([]),
+            Builtin::StaticCall => {
+                let (success, answer) =
+                    self.send(values[0].address(), U256::ZERO, values[1].bytes(), true)?;
+                Value::list([success.into(), answer[..].into()])
+            }
+            Builtin::Create(_) => {
+                let (amount, arguments) = values.split_last().expect("the amount comes last");
+                self.create(
+                    amount.word(),
+                    codec::encode(&types[..arguments.len()], arguments),
+                )?
+                .into()
+            }
+            Builtin::Ecrecover | Builtin::EcrecoverOrZero => {
                 let [hash, v, r, s] = [0, 1, 2, 3].map(|index| values[index].word());
                 let signer = signer(hash, v.to(), r, s);
                 self.instance.notes.recovery = Some(([hash, v, r, s], signer));
-                signer.ok_or(Failure::Empty)?.into()
+                let otherwise = (builtin == Builtin::EcrecoverOrZero).then_some(Address::ZERO);
+                signer.or(otherwise).ok_or(Failure::Empty)?.into()
             }
             Builtin::RawCall => {
                 let (to, amount, data) = (values[0].address(), values[1].word(), values[2].bytes());
@@ -46,6 +87,25 @@ impl<'p> Execution<'_, 'p> {
                 Value::list([success.into(), answer[..].into()])
             }
         })
+    }
+
+    pub fn raise(&mut self, error: Option<ErrorId>, arguments: &'p [Expr]) -> Flow<'p, Stop> {
+        let values = self.exprs(arguments)?;
+        let data = match error {
+            None => values[0].bytes(),
+            Some(error) => {
+                let (name, types) = (
+                    &self.instance.program.errors[error.0].abi_name,
+                    types_of(arguments),
+                );
+                [
+                    abi::selector(name, &types).to_vec(),
+                    codec::encode(&types, &values),
+                ]
+                .concat()
+            }
+        };
+        Ok(Stop::Revert(data.into()))
     }
 
     pub fn emit(&mut self, id: EventId, arguments: Vec<Value>) {
@@ -83,7 +143,7 @@ impl<'p> Execution<'_, 'p> {
         if is_precompile(to) {
             return Err(Abort::Inconclusive("a typed call to a precompile").into());
         }
-        if !self.outside.has_code(to) {
+        if !self.has_code(to) {
             return Err(Failure::Empty.into());
         }
         let selector = abi::selector(&call.abi_name, &types);
@@ -92,6 +152,33 @@ impl<'p> Execution<'_, 'p> {
             (true, answer) => Ok(codec::decode_result(returns, &answer)?),
             (false, reason) => Err(Stop::Revert(reason).into()),
         }
+    }
+
+    fn has_code(&self, account: Address) -> bool {
+        self.outside.has_code(account) || self.instance.state.others.created.contains(&account)
+    }
+
+    fn balance_of(&self, account: Address) -> U256 {
+        let state = &self.instance.state;
+        if account == self.call.to {
+            return state.balance;
+        }
+        let gain = state
+            .others
+            .gains
+            .get(&account)
+            .copied()
+            .unwrap_or_default();
+        self.outside.balance(account).wrapping_add(gain)
+    }
+
+    fn create(&mut self, value: U256, arguments: Vec<u8>) -> Flow<'p, Address> {
+        if value > self.instance.state.balance {
+            return Err(Failure::Empty.into());
+        }
+        self.instance.state.balance -= value;
+        let created = self.outside.create(self.instance, value, &arguments)?;
+        Ok(created.map_err(Stop::Revert)?)
     }
 
     fn send(

@@ -105,6 +105,7 @@ pub fn type_limit(ty: &Type) -> U256 {
         Type::Bool => U256::ONE,
         Type::Int(int) if !int.signed => int.max(),
         Type::Address => ones(160),
+        Type::FixedBytes(_) => U256::MAX << ty.padding(),
         Type::Enum(def) => U256::from(def.variants.len() - 1),
         _ => U256::MAX,
     }

@@ -151,7 +151,7 @@ impl Body<'_, '_> {
         let base = match (&literal.rest, whole) {
             (Some(base), Some(ty)) => Some(self.expect(base, &ty.into())),
             (Some(base), None) => {
-                return self.fail(base, "an event has no `..base`", "name each field");
+                return self.fail(base, "an event or error has no `..base`", "name each field");
             }
             (None, _) => None,
         };

@@ -3,7 +3,7 @@
 use super::inference::{Class, Ty};
 use super::locals::Meaning;
 use super::{Body, Typed};
-use crate::abi;
+
 use crate::ir::{Arm, Chain, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
 use crate::source::Span;
 use crate::syntax::{Select, SelectArm, bare, is_named, name_of};
@@ -103,7 +103,7 @@ impl Body<'_, '_> {
             self.exactly(&call.func, &call.args, "\"name\", |address| .., || ..")?;
         let abi_name = self
             .fixed_text(name, "the name of a step")
-            .map(|it| abi::lower_camel_case(&it));
+            .map(|it| self.checker.default_abi_name(self.scope, &it));
         let who = self.who(who);
         let (client_body, client_reads) = self.client_body(body)?;
         let ty = self.fresh(call, Class::Any);

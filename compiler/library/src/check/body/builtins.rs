@@ -1,14 +1,16 @@
 //! The functions that every contract has.
 
-use super::flatten::{effect, hoist};
+use super::aggregates::Arguments;
+use super::flatten::effect;
 use super::inference::Ty;
 use super::{Body, Typed};
-use crate::check::declarations::TypeKind;
+use crate::check::declarations::{TypeKind, TypeRef};
 use crate::check::names::Item;
-use crate::ir::{Builtin, Chain, Expr, ExprKind, Failure, Stmt, Type};
+use crate::ir::{Block, Builtin, Chain, Effects, Expr, ExprKind, Mutability, Stmt, Type};
 use crate::syntax::{bare, member_name, segments_of};
 
-const CHAIN: [(&str, Chain); 7] = [
+const CHAIN: [(&str, Chain); 8] = [
+    ("origin", Chain::Origin),
     ("sender", Chain::Sender),
     ("value", Chain::Value),
     ("balance", Chain::Balance),
@@ -17,7 +19,21 @@ const CHAIN: [(&str, Chain); 7] = [
     ("chain_id", Chain::ChainId),
     ("this", Chain::This),
 ];
-const OTHERS: [&str; 10] = [
+/// Those whose parameters are the IR's.
+const PLAIN: [Builtin; 7] = [
+    Builtin::Ecrecover,
+    Builtin::AddMod,
+    Builtin::MulMod,
+    Builtin::MulDiv,
+    Builtin::BalanceOf,
+    Builtin::HasCode,
+    Builtin::Calldata,
+];
+const OTHERS: [&str; 13] = [
+    "revert_with",
+    "sha256",
+    "abi_decode",
+    "try_ecrecover",
     "await_cl",
     "await_paid",
     "require",
@@ -26,13 +42,12 @@ const OTHERS: [&str; 10] = [
     "keccak256",
     "abi_encode",
     "abi_encode_packed",
-    "ecrecover",
     "eth_signed",
 ];
 /// EIP-191's prefix for a message of 32 bytes.
 const SIGNED_PREFIX: &[u8] = b"\x19Ethereum Signed Message:\n32";
 
-impl Body<'_, '_> {
+impl<'a> Body<'_, 'a> {
     pub(super) fn builtin(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
         let (callee, arguments) = (&*call.func, &call.args);
         if let Some((_, chain)) = CHAIN.iter().find(|(each, _)| *each == name) {
@@ -44,35 +59,69 @@ impl Body<'_, '_> {
                 .exactly(callee, arguments, "")
                 .map(|[]| Expr::chain(*chain).into());
         }
+        if let Some(builtin) = PLAIN.into_iter().find(|each| each.name() == name) {
+            return self
+                .plain_builtin(callee, arguments, builtin)
+                .map(Typed::from);
+        }
         let expr = match name {
             "await_cl" | "await_paid" => return self.lone_await(call),
             "require" => return self.require_call(call),
             "revert" => return self.revert_call(call),
             "emit" => return self.emit(call),
-            "keccak256" => self.keccak256(call)?,
+            "revert_with" => return self.revert_with(call),
+            "abi_decode" => return self.abi_decode(call),
+            "keccak256" => self.hash(call, Builtin::Keccak256)?,
+            "sha256" => self.hash(call, Builtin::Sha256)?,
             "abi_encode" => self.encoding(call, Builtin::AbiEncode),
             "abi_encode_packed" => self.encoding(call, Builtin::AbiEncodePacked),
-            "ecrecover" => {
-                let types = [Type::B256, Type::U8, Type::B256, Type::B256];
-                apply(
-                    Builtin::Ecrecover,
-                    self.arguments(callee, arguments, &types)?,
-                )
-            }
             "eth_signed" => {
                 let mut parts = self.arguments(callee, arguments, &[Type::B256])?;
                 parts.insert(
                     0,
                     Expr::new(ExprKind::Bytes(SIGNED_PREFIX.to_vec()), Type::Bytes),
                 );
-                apply(
+                Expr::builtin(
                     Builtin::Keccak256,
-                    vec![apply(Builtin::AbiEncodePacked, parts)],
+                    vec![Expr::builtin(Builtin::AbiEncodePacked, parts)],
                 )
             }
             _ => return self.unknown_function(callee, name),
         };
         Some(expr.into())
+    }
+
+    fn plain_builtin(
+        &mut self,
+        callee: &syn::Expr,
+        arguments: &Arguments,
+        builtin: Builtin,
+    ) -> Option<Expr> {
+        let expr = Expr::builtin(
+            builtin,
+            self.arguments(callee, arguments, &builtin.parameters()?)?,
+        );
+        if expr.own_effects() != Effects::NONE {
+            self.require_chain(callee, &format!("`{}`", builtin.name()));
+        }
+        Some(expr)
+    }
+
+    /// `Dapp::deploy(..)`, for the dApp of another module.
+    pub(super) fn create(&mut self, call: &syn::ExprCall, dapp: TypeRef) -> Option<Typed> {
+        self.require_chain(&call.func, "`deploy`");
+        let module = self.checker.declarations[dapp].scope.module;
+        let id = self.checker.product(self.scope, &call.func, module)?;
+        let product = &self.checker.program.products[id.0];
+        let is_payable = product
+            .init
+            .as_ref()
+            .is_some_and(|init| init.mutability == Mutability::Payable);
+        let mut types: Vec<Type> = product.constructor_parameters().cloned().collect();
+        types.extend(is_payable.then_some(Type::U256));
+        let mut arguments = self.arguments(&call.func, &call.args, &types)?;
+        arguments.extend((!is_payable).then(|| Expr::zero(Type::U256)));
+        Some(Expr::builtin(Builtin::Create(id), arguments).into())
     }
 
     fn unknown_function(&mut self, callee: &syn::Expr, name: &str) -> Option<Typed> {
@@ -81,7 +130,10 @@ impl Body<'_, '_> {
             .items
             .keys()
             .map(String::as_str);
-        let known = own.chain(CHAIN.map(|(name, _)| name)).chain(OTHERS);
+        let known = own
+            .chain(CHAIN.map(|(name, _)| name))
+            .chain(PLAIN.map(Builtin::name))
+            .chain(OTHERS);
         let help = match name {
             "ask" => "`ask` is client code: call it in the body of an await".to_owned(),
             _ if self
@@ -104,36 +156,6 @@ impl Body<'_, '_> {
         )
     }
 
-    fn require_call(&mut self, call: &syn::ExprCall) -> Option<Typed> {
-        let (condition, failure) = match call.args.len() {
-            1 => (&call.args[0], Failure::Empty),
-            _ => {
-                let [condition, reason] =
-                    self.exactly(&call.func, &call.args, "condition, \"why\"")?;
-                (condition, self.reason(reason)?)
-            }
-        };
-        let mut out = Vec::new();
-        let condition = hoist(self.expect(condition, &Ty::BOOL), &mut out);
-        out.push(Stmt::Require(condition, failure));
-        Some(effect(out))
-    }
-
-    fn revert_call(&mut self, call: &syn::ExprCall) -> Option<Typed> {
-        let failure = match call.args.is_empty() {
-            true => Failure::Empty,
-            false => {
-                let [reason] = self.exactly(&call.func, &call.args, "\"why\"")?;
-                self.reason(reason)?
-            }
-        };
-        Some(self.never(call, vec![Stmt::Revert(failure)]))
-    }
-
-    fn reason(&mut self, written: &syn::Expr) -> Option<Failure> {
-        self.fixed_text(written, "a reason").map(Failure::Reason)
-    }
-
     /// A string literal, or a constant that is one.
     pub(super) fn fixed_text(&mut self, written: &syn::Expr, what: &str) -> Option<String> {
         let Typed { expr, ty } = self.expr(written);
@@ -151,62 +173,69 @@ impl Body<'_, '_> {
     fn emit(&mut self, call: &syn::ExprCall) -> Option<Typed> {
         self.require_chain(&call.func, "`emit`");
         let [argument] = self.exactly(&call.func, &call.args, "Event { .. }")?;
-        let argument = bare(argument);
-        let path = match argument {
-            syn::Expr::Struct(literal) => Some(&literal.path),
-            syn::Expr::Path(unit) => Some(&unit.path),
-            syn::Expr::Call(tuple) => match &*tuple.func {
-                syn::Expr::Path(name) => Some(&name.path),
-                _ => None,
-            },
-            _ => None,
+        let Some((ty, TypeKind::Event(item))) = self.literal_of(argument) else {
+            let help = "mark a struct with `#[event]`, and write `emit(Name { .. })`";
+            return self.fail(bare(argument), "`emit` takes the literal of an event", help);
         };
-        let declarations = self.checker.declarations;
-        let item = path.and_then(|path| declarations.resolve(self.scope, &segments_of(path)));
-        let (id, names) = match item {
-            Some(Item::Type(ty)) if let TypeKind::Event(item) = declarations[ty].kind => (
-                self.checker.event(ty)?,
-                item.fields.members().map(|it| member_name(&it)),
-            ),
-            _ => {
-                let help = "mark a struct with `#[event]`, and write `emit(Name { .. })`";
-                return self.fail(argument, "`emit` takes the literal of an event", help);
-            }
-        };
+        let id = self.checker.event(ty)?;
         let members = &self.checker.program.events[id.0].members;
-        let types: Vec<Type> = members.iter().map(|member| member.ty.clone()).collect();
+        let types = members.iter().map(|member| member.ty.clone()).collect();
         let mut out = Vec::new();
-        let values = match argument {
-            syn::Expr::Struct(literal) => self.members(
-                literal,
-                &names.zip(types).collect::<Vec<_>>(),
-                None,
-                &mut out,
-            ),
-            syn::Expr::Call(tuple) => self.arguments(&tuple.func, &tuple.args, &types),
-            _ => self.arguments(argument, &Default::default(), &types),
-        };
-        out.push(Stmt::Emit(id, values?));
+        let values = self.literal_members(argument, item, types, &mut out)?;
+        out.push(Stmt::Emit(id, values));
         Some(effect(out))
     }
 
-    fn keccak256(&mut self, call: &syn::ExprCall) -> Option<Expr> {
+    /// The type that an expression names, if it has the form of a struct's literal.
+    pub(super) fn literal_of(&self, written: &syn::Expr) -> Option<(TypeRef, TypeKind<'a>)> {
+        let path = match bare(written) {
+            syn::Expr::Struct(literal) => &literal.path,
+            syn::Expr::Path(unit) => &unit.path,
+            syn::Expr::Call(tuple) if let syn::Expr::Path(name) = &*tuple.func => &name.path,
+            _ => return None,
+        };
+        let declarations = self.checker.declarations;
+        match declarations.resolve(self.scope, &segments_of(path))? {
+            Item::Type(ty) => Some((ty, declarations[ty].kind)),
+            _ => None,
+        }
+    }
+
+    /// The values in the literal of an event or error, in the order of its members.
+    pub(super) fn literal_members(
+        &mut self,
+        written: &syn::Expr,
+        item: &syn::ItemStruct,
+        types: Vec<Type>,
+        out: &mut Block,
+    ) -> Option<Vec<Expr>> {
+        match bare(written) {
+            syn::Expr::Struct(literal) => {
+                let names = item.fields.members().map(|it| member_name(&it));
+                self.members(literal, &names.zip(types).collect::<Vec<_>>(), None, out)
+            }
+            syn::Expr::Call(tuple) => self.arguments(&tuple.func, &tuple.args, &types),
+            other => self.arguments(other, &Default::default(), &types),
+        }
+    }
+
+    fn hash(&mut self, call: &syn::ExprCall, builtin: Builtin) -> Option<Expr> {
         let [written] = self.exactly(&call.func, &call.args, "bytes")?;
         let value = self.expr(written);
         let bytes = match self.inference.known(&value.ty) {
             Some(Type::String) => value.expr.cast(Type::Bytes),
-            Some(Type::B256) => apply(Builtin::AbiEncodePacked, vec![value.expr]),
+            Some(Type::FixedBytes(_)) => Expr::builtin(Builtin::AbiEncodePacked, vec![value.expr]),
             _ if self.inference.unify(&value.ty, &Ty::Known(Type::Bytes)) => value.expr,
             _ => {
                 return self.refuse(
                     written,
                     &value.ty,
                     "cannot be hashed as it is",
-                    "write `keccak256(abi_encode(..))`",
+                    &format!("write `{}(abi_encode(..))`", builtin.name()),
                 );
             }
         };
-        Some(apply(Builtin::Keccak256, vec![bytes]))
+        Some(Expr::builtin(builtin, vec![bytes]))
     }
 
     fn encoding(&mut self, call: &syn::ExprCall, builtin: Builtin) -> Expr {
@@ -230,20 +259,10 @@ impl Body<'_, '_> {
             }
             value.expr
         });
-        apply(builtin, parts.collect())
+        Expr::builtin(builtin, parts.collect())
     }
 }
 
 fn can_pack(ty: &Type) -> bool {
     ty.is_word() || *ty == Type::String || ty.element().is_some_and(Type::is_word)
-}
-
-pub fn apply(builtin: Builtin, arguments: Vec<Expr>) -> Expr {
-    let ty = match builtin {
-        Builtin::Keccak256 => Type::B256,
-        Builtin::AbiEncode | Builtin::AbiEncodePacked => Type::Bytes,
-        Builtin::Ecrecover => Type::Address,
-        Builtin::RawCall => Type::Tuple([Type::Bool, Type::Bytes].into()),
-    };
-    Expr::new(ExprKind::Builtin(builtin, arguments), ty)
 }

@@ -30,6 +30,12 @@ impl Body<'_, '_> {
             .segments
             .last()
             .is_some_and(|last| !last.arguments.is_none())
+            && !(segments == ["abi_decode"]
+                && self
+                    .checker
+                    .declarations
+                    .resolve(self.scope, &segments)
+                    .is_none())
         {
             let help = "annotate the result instead: `let name: Type = ..`";
             return self.fail(path, "contract functions take no type arguments", help);
@@ -234,6 +240,9 @@ impl Body<'_, '_> {
                     ty: Ty::Interface(ty),
                 });
             }
+            Some(Item::Type(ty)) if declarations.is_split(Some(ty)) && name == "deploy" => {
+                return self.create(call, ty);
+            }
             None if segments == ["Vec", "new"] && path.segments[0].arguments.is_none() => {
                 let [] = self.exactly(path, &call.args, "")?;
                 return Some(self.vec_of(call, &call.args));
@@ -244,6 +253,9 @@ impl Body<'_, '_> {
         let is_growable = matches!(ty, Type::Bytes | Type::String | Type::Vec(_));
         match (self.associated_item(&ty, name), name.as_str()) {
             (Some(Item::Function(function)), _) => self.plain_call(call, function),
+            (_, "from_slice") if matches!(ty, Type::FixedBytes(_) | Type::Address) => {
+                self.word_of_slice(call, ty)
+            }
             (_, "from") => {
                 let [value] = self.exactly(path, &call.args, "value")?;
                 let value = self.expr(value);

@@ -2,7 +2,7 @@
 
 use super::inference::Ty;
 use super::{Body, Typed};
-use crate::ir::{Expr, Type, fold_cast};
+use crate::ir::{BinaryOp, Expr, IntType, Type, fold_cast};
 use syn::spanned::Spanned;
 
 impl Body<'_, '_> {
@@ -15,8 +15,16 @@ impl Body<'_, '_> {
             }
             written => self.annotation(written),
         };
-        let help = "`as` converts integers, `bool` and enums to integers, and `U256` to and from \
-                    `B256` and `Address`";
+        // A literal takes the width of the bytes that it becomes.
+        if let Some(bytes @ Type::FixedBytes(_)) = self.inference.known(&target)
+            && self.inference.is_integer(&value.ty)
+            && self.inference.known(&value.ty).is_none()
+        {
+            self.inference
+                .unify(&value.ty, &Ty::Known(number_of(&bytes)));
+        }
+        let help = "`as` converts integers, `bool` and enums to integers, `FixedBytes` to and from \
+                    the unsigned type of their width, and `Address` to and from `U160` and `U256`";
         Some(self.convert(cast, value, target, can_cast, help))
     }
 
@@ -54,10 +62,7 @@ impl Body<'_, '_> {
                 help,
             );
         }
-        let expr = match value.expr.as_word() {
-            Some(word) => Expr::word(fold_cast(word, &to), to),
-            None => value.expr.cast(to),
-        };
+        let expr = converted(value.expr, to);
         Typed { expr, ty: target }
     }
 }
@@ -65,10 +70,8 @@ impl Body<'_, '_> {
 fn can_cast(from: &Type, to: &Type) -> bool {
     match (from, to) {
         (Type::Int(_) | Type::Bool | Type::Enum(_), Type::Int(_)) => true,
-        (Type::B256 | Type::Address, number) | (number, Type::B256 | Type::Address) => {
-            *number == Type::U256
-        }
-        _ => false,
+        (Type::Address, &Type::U256) | (&Type::U256, Type::Address) => true,
+        _ => has_same_bytes(from, to),
     }
 }
 
@@ -76,7 +79,36 @@ fn is_lossless(from: &Type, to: &Type) -> bool {
     match (from, to) {
         (Type::Int(from), Type::Int(to)) => to.bits > from.bits && (to.signed || !from.signed),
         (Type::Bool, Type::Int(_)) | (Type::String, Type::Bytes) => true,
-        (Type::B256, number) | (number, Type::B256) => *number == Type::U256,
-        _ => false,
+        _ => has_same_bytes(from, to),
+    }
+}
+
+/// The unsigned type with as many bytes as `FixedBytes` or an `Address`.
+fn number_of(ty: &Type) -> Type {
+    let bits = match ty {
+        Type::FixedBytes(length) => 8 * u16::from(*length),
+        Type::Address => 160,
+        _ => return ty.clone(),
+    };
+    Type::Int(IntType::new(false, bits))
+}
+
+fn has_same_bytes(from: &Type, to: &Type) -> bool {
+    number_of(from) == number_of(to)
+}
+
+/// `FixedBytes` lie at the other end of their word than a number does.
+fn converted(value: Expr, to: Type) -> Expr {
+    let (before, after) = (value.ty.padding(), to.padding());
+    let shift = |op, value: Expr, bits| {
+        Expr::binary(op, value.cast(Type::U256), Expr::number(bits, Type::U256))
+    };
+    match value.as_word() {
+        Some(word) => Expr::word(fold_cast(word >> before << after, &to), to),
+        None if value.ty == to => value,
+        None if before > 0 => shift(BinaryOp::Shr, value, before).cast(to),
+        None if after > 0 => shift(BinaryOp::Shl, value, after).cast(to),
+        None if to == Type::Address => value.cast(Type::U256).cast(to),
+        None => value.cast(to),
     }
 }

@@ -51,14 +51,17 @@ impl Body<'_, '_> {
         let help = match name.as_str() {
             "select" => return self.select(call),
             "vec" => return self.vec_literal(call),
-            "address" | "b256" => return self.hex_literal(call, &name),
+            "format" => return self.format(call),
+            "address" | "b256" | "fixed_bytes" => return self.hex_literal(call, &name),
             "assert" | "assert_eq" | "assert_ne" | "debug_assert" => {
                 "write `require(condition, \"why\")`"
             }
             "panic" | "unreachable" | "unimplemented" | "todo" => "write `revert(\"why\")`",
             "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
             "matches" => "write a `match`",
-            _ => "its macros are `select!`, `vec!`, `address!` and `b256!`",
+            _ => {
+                "its macros are `select!`, `vec!`, `format!`, `address!`, `b256!` and `fixed_bytes!`"
+            }
         };
         self.fail(&call.path, format!("contract code has no `{name}!`"), help)
     }

@@ -60,7 +60,13 @@ fn branches_on_statements(value: &Expr) -> bool {
 
 fn ends_abruptly(block: &Block) -> bool {
     match block.last() {
-        Some(Stmt::Return(_) | Stmt::Revert(_) | Stmt::Break(_) | Stmt::Continue(_)) => true,
+        Some(
+            Stmt::Return(_)
+            | Stmt::Revert(_)
+            | Stmt::Raise(..)
+            | Stmt::Break(_)
+            | Stmt::Continue(_),
+        ) => true,
         Some(Stmt::If(_, then, otherwise)) => ends_abruptly(then) && ends_abruptly(otherwise),
         _ => false,
     }

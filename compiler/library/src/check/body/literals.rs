@@ -96,26 +96,26 @@ impl Body<'_, '_> {
         )
     }
 
-    /// `address!("0x..")` and `b256!("0x..")`.
+    /// `address!("0x..")`, `b256!("0x..")` and `fixed_bytes!("0x..")`.
     pub(super) fn hex_literal(&mut self, call: &syn::Macro, name: &str) -> Option<Typed> {
-        let (ty, length) = if name == "address" {
-            (Type::Address, 20)
-        } else {
-            (Type::B256, 32)
-        };
         let text = call.parse_body::<syn::LitStr>().ok();
-        match text.and_then(|text| hex::decode(text.value()).ok()) {
-            Some(bytes) if bytes.len() == length => {
-                Some(Expr::word(U256::from_be_slice(&bytes), ty).into())
+        let bytes = text
+            .and_then(|text| hex::decode(text.value()).ok())
+            .unwrap_or_default();
+        let digits = match (name, bytes.len()) {
+            ("address", 20) => {
+                return Some(Expr::word(U256::from_be_slice(&bytes), Type::Address).into());
             }
-            _ => {
-                let message = format!(
-                    "`{name}!` takes a string of {} hexadecimal digits",
-                    2 * length
-                );
-                self.fail(call, message, format!("write `{name}!(\"0x..\")`"))
+            ("b256", length @ 32) | ("fixed_bytes", length @ 1..=32) => {
+                let ty = Type::FixedBytes(length as u8);
+                return Some(Expr::word(U256::from_be_slice(&bytes) << ty.padding(), ty).into());
             }
-        }
+            ("address", _) => "40",
+            ("b256", _) => "64",
+            _ => "1 to 32 pairs of",
+        };
+        let message = format!("`{name}!` takes a string of {digits} hexadecimal digits");
+        self.fail(call, message, format!("write `{name}!(\"0x..\")`"))
     }
 
     pub(super) fn constant(&mut self, at: &dyn Spanned, constant: ConstantRef) -> Option<Operand> {
@@ -160,7 +160,7 @@ impl Body<'_, '_> {
                     ("ONE", U256::ONE),
                 ]
             }
-            Type::Address | Type::B256 => vec![("ZERO", U256::ZERO)],
+            Type::Address | Type::FixedBytes(_) => vec![("ZERO", U256::ZERO)],
             Type::Enum(def) => def
                 .variants
                 .iter()

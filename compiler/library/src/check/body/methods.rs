@@ -1,6 +1,5 @@
 //! The methods of the built-in types.
 
-use super::builtins::apply;
 use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::patterns::within_range;
@@ -32,7 +31,7 @@ const STRING: &[&str] = &[
     "to_string",
     "to_owned",
 ];
-const ADDRESS: &[&str] = &["transfer", "call", "is_zero"];
+const ADDRESS: &[&str] = &["transfer", "call", "static_call", "is_zero"];
 
 impl Body<'_, '_> {
     pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall) -> Option<Typed> {
@@ -72,7 +71,7 @@ impl Body<'_, '_> {
             Ty::Vec(_) | Ty::Known(Type::Bytes) => GROWABLE,
             Ty::Known(Type::String) => STRING,
             Ty::Known(Type::Address) => ADDRESS,
-            Ty::Known(Type::B256) => &["is_zero"],
+            Ty::Known(Type::FixedBytes(_)) => &["is_zero"],
             ty if self.inference.is_integer(&ty) => INTEGER,
             _ => &[],
         };
@@ -229,11 +228,17 @@ impl Body<'_, '_> {
                 let amount = self.arguments(callee, arguments, &[Type::U256])?.pop()?;
                 Some(effect(vec![Stmt::Transfer { to: expr, amount }]))
             }
-            "call" => {
-                self.require_chain(callee, "`call`");
-                let mut operands = self.arguments(callee, arguments, &[Type::U256, Type::Bytes])?;
+            "call" | "static_call" => {
+                self.require_chain(callee, &format!("`{name}`"));
+                let builtin = if name == "call" {
+                    Builtin::RawCall
+                } else {
+                    Builtin::StaticCall
+                };
+                let mut operands =
+                    self.arguments(callee, arguments, &builtin.parameters()?[1..])?;
                 operands.insert(0, expr);
-                Some(apply(Builtin::RawCall, operands).into())
+                Some(Expr::builtin(builtin, operands).into())
             }
             "pow" => {
                 let [exponent] = self.exactly(callee, arguments, "exponent")?;

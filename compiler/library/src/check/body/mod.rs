@@ -7,12 +7,14 @@
 mod aggregates;
 mod awaits;
 mod builtins;
+mod bytes;
 mod calls;
 mod control;
 mod conversions;
 mod exhaustiveness;
 mod expressions;
 mod flatten;
+mod format;
 mod inference;
 mod iteration;
 mod literals;
@@ -22,6 +24,7 @@ mod methods;
 mod operators;
 mod patterns;
 mod places;
+mod reverts;
 mod statements;
 mod typing;
 

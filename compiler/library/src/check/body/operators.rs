@@ -154,13 +154,13 @@ impl Body<'_, '_> {
     }
 
     fn require_bits(&mut self, at: &dyn Spanned, ty: &Ty) {
-        let has_bits = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::B256);
+        let has_bits = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::FixedBytes(_));
         self.require(
             at,
             ty,
             has_bits,
             "has no bitwise operators",
-            "integers, `bool` and `B256` have",
+            "integers, `bool`, `B256` and `FixedBytes` have",
         );
     }
 

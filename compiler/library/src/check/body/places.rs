@@ -1,6 +1,5 @@
 //! Names, fields and indexing: the expressions that can stand for a place.
 
-use super::builtins::apply;
 use super::inference::Ty;
 use super::locals::{Binding, Meaning, Protection};
 use super::{Body, Typed};
@@ -49,9 +48,9 @@ pub fn key_word(value: Expr) -> Expr {
     let bytes = match value.ty {
         _ if value.ty.is_word() => return value,
         Type::Bytes | Type::String => value.cast(Type::Bytes),
-        _ => apply(Builtin::AbiEncode, vec![value]),
+        _ => Expr::builtin(Builtin::AbiEncode, vec![value]),
     };
-    apply(Builtin::Keccak256, vec![bytes])
+    Expr::builtin(Builtin::Keccak256, vec![bytes])
 }
 
 impl Body<'_, '_> {
@@ -326,6 +325,9 @@ impl Body<'_, '_> {
 
     fn index(&mut self, access: &syn::ExprIndex) -> Option<Operand> {
         let base = self.operand(&access.expr)?;
+        if let syn::Expr::Range(range) = bare(&access.index) {
+            return self.slice(&access.expr, base, range).map(Operand::Value);
+        }
         match (self.inference.open(base.ty()), self.element_type(base.ty())) {
             (_, Some(element)) => {
                 let index = self.unsigned(&access.index);
@@ -335,14 +337,13 @@ impl Body<'_, '_> {
                 let key = key_word(self.expect(&access.index, &(&*key).into()));
                 Some(self.descend(base, Access::Key(key), (&*value).into()))
             }
-            (Ty::Known(Type::B256), _) => {
+            (Ty::Known(Type::FixedBytes(_)), _) => {
                 let word = self.read(access, base)?.expr;
                 let index = self.unsigned(&access.index);
                 Some(Operand::Value(self.byte_of(word, index).into()))
             }
             _ => {
-                let help =
-                    "arrays, `Vec`, `Bytes`, `B256` and `Map` can; a `String` has `.as_bytes()`";
+                let help = "arrays, `Vec`, `Bytes`, `FixedBytes` and `Map` can; a `String` has `.as_bytes()`";
                 self.refuse(&access.expr, base.ty(), "cannot be indexed", help)
             }
         }
@@ -359,7 +360,7 @@ impl Body<'_, '_> {
 
     fn byte_of(&mut self, word: Expr, index: Expr) -> Expr {
         let number = |number: usize| Expr::number(number, Type::U256);
-        let mut out = Vec::new();
+        let (length, mut out) = (32 - word.ty.padding() / 8, Vec::new());
         let word = self
             .locals
             .repeatable("word", word, &mut out)
@@ -368,7 +369,7 @@ impl Body<'_, '_> {
             .locals
             .repeatable("index", index, &mut out)
             .cast(Type::U256);
-        let in_range = Expr::binary(BinaryOp::Lt, index.clone(), number(32));
+        let in_range = Expr::binary(BinaryOp::Lt, index.clone(), number(length));
         out.push(Stmt::Require(in_range, Failure::Panic(Panic::OutOfBounds)));
         let bytes_after = Expr::binary(BinaryOp::WrappingSub, number(31), index);
         let shift = Expr::binary(BinaryOp::WrappingMul, bytes_after, number(8));

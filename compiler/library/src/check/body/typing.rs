@@ -64,6 +64,9 @@ impl Body<'_, '_> {
             ("Address" | "B256", "{integer}") => {
                 format!("write `{wanted}::ZERO`, or convert a `U256` with `as {wanted}`")
             }
+            (_, "{integer}") if wanted.starts_with("FixedBytes") => {
+                "write `fixed_bytes!(\"0x..\")`".into()
+            }
             ("Bytes", "String") => "write a `b\"..\"` literal, or call `.as_bytes()`".into(),
             _ => format!("write a value of type `{wanted}` here"),
         };

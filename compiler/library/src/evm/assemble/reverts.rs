@@ -31,6 +31,13 @@ pub fn add(reverts: &[Revert], chunks: &mut Vec<Chunk>, data: &mut Vec<u8>) -> V
                 let items = with_header(reason(text.as_bytes(), data), ERROR_SELECTOR);
                 (format!("revert: {text:?}"), items)
             }
+            Revert::Error(selector, words) => {
+                // Only the selector is the error's own, so all of one size share the rest.
+                let mut items = vec![Item::Push(U256::from_be_slice(&selector.0))];
+                items.extend((0..=*words).flat_map(|word| [number(32 * word), op(MStore)]));
+                items.extend([number(4 + 32 * words), number(28)]);
+                (format!("revert: error {selector}"), items)
+            }
             Revert::Forward => {
                 let copy = [op(ReturnDataSize), number(0), number(0), op(ReturnDataCopy)];
                 (

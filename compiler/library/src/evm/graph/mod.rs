@@ -69,9 +69,11 @@ pub enum Exit {
     /// To the first block unless the value is zero. Neither block has parameters.
     Branch(Value, [BlockId; 2]),
     Return(Vec<Value>),
-    /// Ends the call with success.
+    /// Ends the call.
     Halt(Opcode, Vec<Value>),
     Fail(usize),
+    /// Reverts with a [`Revert::Error`] of these words.
+    Raise(usize, Vec<Value>),
     #[default]
     Unreachable,
 }
@@ -203,7 +205,10 @@ impl Exit {
 
     pub fn operands(&self) -> &[Value] {
         match self {
-            Exit::Jump(_, values) | Exit::Return(values) | Exit::Halt(_, values) => values,
+            Exit::Jump(_, values)
+            | Exit::Return(values)
+            | Exit::Halt(_, values)
+            | Exit::Raise(_, values) => values,
             Exit::Branch(condition, _) => std::slice::from_ref(condition),
             Exit::Fail(_) | Exit::Unreachable => &[],
         }
@@ -211,7 +216,10 @@ impl Exit {
 
     pub fn operands_mut(&mut self) -> &mut [Value] {
         match self {
-            Exit::Jump(_, values) | Exit::Return(values) | Exit::Halt(_, values) => values,
+            Exit::Jump(_, values)
+            | Exit::Return(values)
+            | Exit::Halt(_, values)
+            | Exit::Raise(_, values) => values,
             Exit::Branch(condition, _) => std::slice::from_mut(condition),
             Exit::Fail(_) | Exit::Unreachable => &mut [],
         }

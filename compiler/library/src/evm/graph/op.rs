@@ -3,7 +3,7 @@
 use super::{FunctionId, Temp};
 use crate::evm::opcode::{Effect, Opcode};
 use crate::ir::{Failure, FieldId};
-use alloy_primitives::U256;
+use alloy_primitives::{Selector, U256};
 
 /// An operand. All but temporaries can be pushed anywhere, and sort last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,6 +79,8 @@ pub struct Region {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Revert {
     With(Failure),
+    /// With a selector and this many words, which lie on the stack.
+    Error(Selector, usize),
     /// With the answer to the last call.
     Forward,
 }

@@ -56,7 +56,7 @@ impl Checker<'_> {
         self.read(block.exit.operands())?;
         let given = match &block.exit {
             Exit::Jump(_, arguments) => arguments.len(),
-            Exit::Fail(revert) => return self.revert(*revert),
+            Exit::Fail(revert) | Exit::Raise(revert, _) => return self.revert(*revert),
             Exit::Branch(..) | Exit::Return(_) | Exit::Halt(..) | Exit::Unreachable => 0,
         };
         let mut targets = block.exit.successors().iter();

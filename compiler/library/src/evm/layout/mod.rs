@@ -102,7 +102,7 @@ pub fn table_size(ty: &Type) -> usize {
         Type::Bool | Type::Enum(_) => 1,
         Type::Int(int) => usize::from(int.bits) / 8,
         Type::Address => 20,
-        Type::B256 => 32,
+        Type::FixedBytes(length) => usize::from(*length),
         Type::Array(element, length) => table_size(element) * length,
         _ => ty.members().into_iter().map(table_size).sum(),
     }

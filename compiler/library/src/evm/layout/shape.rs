@@ -76,6 +76,7 @@ impl Shape {
         match ty {
             Type::Int(int) if int.signed => Shape::Word(int.bits.into()),
             Type::Int(int) => Shape::Word(int.max().min(limit).bit_len().max(1)),
+            Type::FixedBytes(_) => Shape::Word(256 - ty.padding()),
             _ if ty.is_word() => Shape::Word(type_limit(ty).bit_len().max(1)),
             Type::Array(element, length) => Shape::Array(inner(element, budget), *length),
             Type::Bytes | Type::String | Type::Vec(_) => {
@@ -111,7 +112,8 @@ impl Shape {
 
     /// The shape of a constant that one word holds, if there is one.
     pub fn within_word(ty: &Type, limit: U256) -> Option<Shape> {
-        Some(Shape::of(ty, limit, Budget::FIELD)).filter(|shape| shape.bits().is_some())
+        Some(Shape::of(ty, limit, Budget::FIELD))
+            .filter(|shape| shape.bits().is_some() && !ty.contains(&|part| part.padding() > 0))
     }
 
     fn map(key_bits: usize, budget: Budget, value: impl FnOnce(Budget) -> Rc<Shape>) -> Shape {

@@ -2,7 +2,9 @@
 
 use super::pack::Users;
 use crate::ir::visit::{self, Visit, walk_place};
-use crate::ir::{CallGraph, Effects, FieldId, FunctionId, Mutability, Place, Program, Root};
+use crate::ir::{
+    CallGraph, Effects, FieldId, FunctionId, Mutability, Place, Program, Root, runtime_roots,
+};
 
 pub struct Usage {
     pub calls: CallGraph,
@@ -22,12 +24,11 @@ impl Usage {
     pub fn of(program: &Program) -> Usage {
         let calls = CallGraph::new(program);
         let count = program.functions.len();
-        let entries = program.entries.iter();
-        let deployed = calls.reachable(entries.map(|entry| entry.function).chain(program.receive));
+        let deployed = calls.reachable(runtime_roots(program));
         let constructed = calls.reachable(program.init.iter().map(|init| init.function));
 
         // Views cost nothing, so only transactions have a say in what shares a slot.
-        let entries = program.entries.iter();
+        let entries = program.entries.iter().chain(&program.fallback);
         let paid = entries.filter(|entry| entry.mutability != Mutability::View);
         let roots = paid.map(|entry| entry.function).chain(program.receive);
         let mut senders = vec![0; count];

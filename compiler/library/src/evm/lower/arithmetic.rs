@@ -93,6 +93,7 @@ impl Lowering<'_> {
                 self.code.differ(extended, word)
             }
             _ if limit == U256::MAX => Value::ZERO,
+            _ if ty.padding() > 0 => self.code.shl(256 - ty.padding(), word),
             _ if limit.count_ones() == limit.bit_len() => self.code.shr(limit.bit_len(), word),
             _ => self.code.lt(limit, word),
         }
@@ -133,7 +134,16 @@ impl Lowering<'_> {
         let result = self.code.binary(opcode, a, b);
         let overflows = match opcode {
             Opcode::Div | Opcode::Mod | Opcode::SMod => Value::ZERO,
-            // The exact result of narrow operands fits a word.
+            Opcode::Mul if (129..256).contains(&int.bits) => {
+                let divide = if int.signed {
+                    Opcode::SDiv
+                } else {
+                    Opcode::Div
+                };
+                let wrapped = self.wrap(result, int);
+                self.product_differs(divide, a, b, wrapped)
+            }
+            // Any other exact result of narrow operands fits a word.
             _ if int.bits < 256 => self.out_of_range(result, &Type::Int(int)),
             _ if int.signed => self.signed_overflow(opcode, a, b, result),
             Opcode::Add => self.code.lt(result, a),

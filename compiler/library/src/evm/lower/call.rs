@@ -34,6 +34,9 @@ pub enum Routine {
     Emit(EventId),
     Transfer,
     Ecrecover,
+    EcrecoverOrZero,
+    Decimal,
+    MulDiv,
 }
 
 impl<'a> Lowering<'a> {

@@ -147,6 +147,7 @@ impl Lowering<'_> {
             }
             Data::Packed(word, shape) if ty.is_word() => Data::Word(match ty.as_int() {
                 Some(int) if int.signed => self.wrap(word, int),
+                _ if ty.padding() > 0 => self.code.shl(ty.padding(), word),
                 _ => self.code.and(word, ones(shape.size().tail)),
             }),
             Data::Flat(Space::Code, address) if ty.is_word() => {

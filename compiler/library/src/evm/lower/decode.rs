@@ -34,7 +34,15 @@ impl Lowering<'_> {
         self.decode_heads(input, start, types)
     }
 
-    /// The same, where the heads are known to lie within the input.
+    /// The value whose `spread()` is encoded at `start`.
+    pub(super) fn decode_spread(&mut self, input: Input, start: Value, ty: &Type) -> Data {
+        match ty {
+            Type::Tuple(_) => Data::Parts(self.decode(input, start, &ty.members())),
+            _ => self.decode(input, start, &[ty]).swap_remove(0),
+        }
+    }
+
+    /// Like `decode`, where the heads are known to lie within the input.
     pub(super) fn decode_heads(
         &mut self,
         input: Input,

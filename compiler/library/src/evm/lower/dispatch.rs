@@ -12,8 +12,13 @@ use crate::ir::{Entry, Failure, FunctionId, Mutability, Stmt, Type};
 /// Up to this many selectors are compared one by one. More are halved first.
 const MOST_IN_A_ROW: usize = 8;
 
-/// Code that answers to `entries`, and runs `receive` on empty calldata.
-pub fn runtime(context: Context, entries: &[&Entry], receive: Option<FunctionId>) -> Module {
+/// Code that answers to `entries`, runs `receive` on empty calldata, and `fallback` on all else.
+pub fn runtime(
+    context: Context,
+    entries: &[&Entry],
+    receive: Option<FunctionId>,
+    fallback: Option<&Entry>,
+) -> Module {
     let mut lowering = Lowering::new(context, "<dispatch>");
     lowering.module.data = vec![0; context.layout.table_bytes];
     if let Some(receive) = receive {
@@ -30,12 +35,22 @@ pub fn runtime(context: Context, entries: &[&Entry], receive: Option<FunctionId>
         let selector = abi::entry_selector(context.program, entry);
         (u32::from_be_bytes(selector.0) as usize, entry)
     });
-    lowering.dispatch(numbered.collect());
+    match fallback {
+        None => {
+            lowering.dispatch(numbered.collect(), None);
+            lowering.fail(Failure::Empty);
+        }
+        Some(fallback) => {
+            lowering.dispatch(numbered.collect(), Some(fallback.mutability));
+            lowering.fall_back(fallback.function);
+        }
+    }
     lowering.finish()
 }
 
 impl<'a> Lowering<'a> {
-    fn dispatch(&mut self, mut entries: Vec<(usize, &'a Entry)>) {
+    /// Goes on if no entry is selected: without Ether, unless the `fallback` takes it.
+    fn dispatch(&mut self, mut entries: Vec<(usize, &'a Entry)>, fallback: Option<Mutability>) {
         let first_word = self.code.get(Opcode::CallDataLoad, &[Value::ZERO]);
         let selector = self.code.shr(224_usize, first_word);
         // Those that take Ether come before the one check that refuses it. Views are free, and last.
@@ -46,15 +61,31 @@ impl<'a> Lowering<'a> {
         });
         let payable = entries.partition_point(|(_, entry)| entry.mutability == Mutability::Payable);
         let writing = entries.partition_point(|(_, entry)| entry.mutability != Mutability::View);
-        self.search(selector, &entries[..payable]);
-        self.reject_if(Value::Context(Opcode::CallValue));
-        self.search(selector, &entries[payable..writing]);
-        self.search(selector, &entries[writing..]);
-        self.fail(Failure::Empty);
+        self.search(selector, &entries[..payable], fallback);
+        if fallback != Some(Mutability::Payable) {
+            self.reject_if(Value::Context(Opcode::CallValue));
+        }
+        self.search(selector, &entries[payable..writing], fallback);
+        self.search(selector, &entries[writing..], fallback);
+    }
+
+    fn fall_back(&mut self, function: FunctionId) {
+        let answer = self.call_with(function, Vec::new());
+        if self.program.function(function).returns.is_unit() {
+            return self.code.exit(Exit::Halt(Opcode::Stop, Vec::new()));
+        }
+        let (start, size) = self.bytes_in_memory(answer);
+        self.code
+            .exit(Exit::Halt(Opcode::Return, vec![start, size]));
     }
 
     /// Runs the entry with this selector, and goes on if there is none.
-    fn search(&mut self, selector: Value, entries: &[(usize, &'a Entry)]) {
+    fn search(
+        &mut self,
+        selector: Value,
+        entries: &[(usize, &'a Entry)],
+        fallback: Option<Mutability>,
+    ) {
         if entries.len() > MOST_IN_A_ROW {
             let mut sorted: Vec<usize> = entries.iter().map(|(number, _)| *number).collect();
             sorted.sort_unstable();
@@ -63,9 +94,9 @@ impl<'a> Lowering<'a> {
             let (upper, done) = (self.code.block(), self.code.block());
             let below = self.code.lt(selector, middle);
             self.code.unless(below, upper);
-            self.search(selector, &low);
+            self.search(selector, &low, fallback);
             self.code.jump_then(done, upper);
-            self.search(selector, &high);
+            self.search(selector, &high, fallback);
             return self.code.enter(done);
         }
         for &(number, entry) in entries {
@@ -74,7 +105,15 @@ impl<'a> Lowering<'a> {
             if number % 256 == 0 {
                 // Short calldata is read as if zeros followed.
                 let short = self.code.lt(Input::CALLDATA.end, 4_usize);
-                self.reject_if(short);
+                if fallback.is_some() {
+                    let whole = self.code.is_zero(short);
+                    self.code.unless(whole, next);
+                } else {
+                    self.reject_if(short);
+                }
+            }
+            if fallback == Some(Mutability::Payable) && entry.mutability != Mutability::Payable {
+                self.reject_if(Value::Context(Opcode::CallValue));
             }
             self.entry(entry.function);
             self.code.enter(next);

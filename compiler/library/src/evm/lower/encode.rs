@@ -96,14 +96,20 @@ impl<'a> Lowering<'a> {
         selector: Option<Value>,
         values: Vec<Typed>,
     ) -> (Value, Value) {
-        let prepared = values.into_iter();
-        let values = prepared.map(|(data, ty)| (self.without_lists(data, ty), ty));
-        let values = values.collect();
+        let values = self.encodable(values);
         let start = self.code.value(Op::Unallocated, &[]);
         self.write_words(start, selector.as_slice());
         let body = self.code.add(start, 32 * selector.as_slice().len());
         let size = self.encode_tuple(body, values);
         self.with_selector(selector, start, size)
+    }
+
+    /// Does all that allocates, which writing to unallocated memory must not.
+    pub(super) fn encodable<'t>(&mut self, values: Vec<Typed<'t>>) -> Vec<Typed<'t>> {
+        let values = values.into_iter();
+        values
+            .map(|(data, ty)| (self.without_lists(data, ty), ty))
+            .collect()
     }
 
     fn with_selector(&mut self, selector: Option<Value>, at: Value, size: Value) -> (Value, Value) {
@@ -130,7 +136,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Gives the size of what it wrote.
-    fn encode_tuple(&mut self, start: Value, values: Vec<Typed>) -> Value {
+    pub(super) fn encode_tuple(&mut self, start: Value, values: Vec<Typed>) -> Value {
         let heads: usize = values.iter().map(|(_, ty)| head_size(ty)).sum();
         let (mut offset, mut size) = (0, Value::from(heads));
         let mut tails = Vec::new();
@@ -208,7 +214,10 @@ impl<'a> Lowering<'a> {
                 (ExprKind::Bytes(bytes), _) if is_short(&argument) => {
                     Piece::Fixed(U256::from_be_slice(bytes).into(), bytes.len())
                 }
-                (_, Data::Word(word)) => Piece::Fixed(word, table_size(&argument.ty)),
+                (_, Data::Word(word)) => {
+                    let low = self.code.shr(argument.ty.padding(), word);
+                    Piece::Fixed(low, table_size(&argument.ty))
+                }
                 (_, data) => Piece::Elements((data, &argument.ty)),
             });
         }

@@ -7,7 +7,7 @@ use crate::analysis::type_limit;
 use crate::evm::graph::Value;
 use crate::evm::opcode::Opcode;
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place};
-use crate::ir::{BinaryOp, Builtin, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
+use crate::ir::{BinaryOp, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
 use alloy_primitives::U256;
 
 impl<'a> Lowering<'a> {
@@ -111,7 +111,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
             ExprKind::Chain(chain) => Data::Word(self.chain(*chain)),
-            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
         }
     }
@@ -156,31 +156,13 @@ impl<'a> Lowering<'a> {
         Value::Context(match chain {
             Chain::Balance => return self.code.get(Opcode::SelfBalance, &[]),
             Chain::Sender => Opcode::Caller,
+            Chain::Origin => Opcode::Origin,
             Chain::Value => Opcode::CallValue,
             Chain::Now => Opcode::Timestamp,
             Chain::BlockNumber => Opcode::Number,
             Chain::ChainId => Opcode::ChainId,
             Chain::This => Opcode::Address,
         })
-    }
-
-    fn builtin(&mut self, builtin: Builtin, arguments: &'a [Expr]) -> Data {
-        match builtin {
-            Builtin::Keccak256 => {
-                let (start, length) = self.buffer(&arguments[0]);
-                Data::Word(self.code.get(Opcode::Keccak256, &[start, length]))
-            }
-            Builtin::AbiEncode | Builtin::AbiEncodePacked => self.kept_encoding(builtin, arguments),
-            Builtin::Ecrecover => {
-                let words = [0, 1, 2, 3].map(|index| self.word(&arguments[index]));
-                Data::Word(self.ecrecover(words))
-            }
-            Builtin::RawCall => {
-                let (to, amount) = (self.word(&arguments[0]), self.word(&arguments[1]));
-                let input = self.buffer(&arguments[2]);
-                self.raw_call(to, amount, input)
-            }
-        }
     }
 }
 

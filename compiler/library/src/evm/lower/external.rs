@@ -1,4 +1,4 @@
-//! What leaves the contract: events, transfers and calls.
+//! What leaves the contract: events, errors, transfers, calls and new contracts.
 
 use super::Lowering;
 use super::call::Routine;
@@ -7,12 +7,15 @@ use super::decode::Input;
 use super::encode::head_size;
 use crate::abi;
 use crate::analysis::type_limit;
-use crate::evm::graph::{Op, Revert, Value};
+use crate::evm::graph::{Exit, Op, Revert, Value};
 use crate::evm::opcode::Opcode;
-use crate::ir::{Event, EventId, Expr, ExternalCall, Type};
+use crate::ir::{ErrorId, Event, EventId, Expr, ExternalCall, ProductId, Type};
 use alloy_primitives::U256;
 
 const ECRECOVER: Value = Value::ONE;
+const SHA256: usize = 2;
+/// More members of an error than this would crowd the stack.
+const MOST_RAISED_WORDS: usize = 6;
 
 /// Every precompile has an address of this many bits.
 const PRECOMPILE_BITS: usize = 16;
@@ -51,6 +54,30 @@ impl<'a> Lowering<'a> {
         self.code.run(opcode, &[vec![start, size], topics].concat());
     }
 
+    pub(super) fn raise(&mut self, error: Option<ErrorId>, arguments: &'a [Expr]) {
+        let Some(error) = error else {
+            let (start, size) = self.buffer(&arguments[0]);
+            return self
+                .code
+                .exit(Exit::Halt(Opcode::Revert, vec![start, size]));
+        };
+        let selector = abi::error_selector(&self.program.errors[error.0]);
+        let values = self.typed_operands(arguments);
+        if values.len() > MOST_RAISED_WORDS || values.iter().any(|(_, ty)| !ty.is_word()) {
+            let (start, size) = self.encode(Some(U256::from_be_slice(&selector.0).into()), values);
+            return self
+                .code
+                .exit(Exit::Halt(Opcode::Revert, vec![start, size]));
+        }
+        let id = self.revert_id(Revert::Error(selector, values.len()));
+        let words: Vec<Value> = values.iter().map(|(data, _)| data.word()).collect();
+        self.code.exit(if words.is_empty() {
+            Exit::Fail(id)
+        } else {
+            Exit::Raise(id, words)
+        });
+    }
+
     pub(super) fn transfer(&mut self, to: Value, amount: Value) {
         let operands = [to, amount].map(Data::Word);
         self.perform(Routine::Transfer, operands, |this, [to, amount]| {
@@ -60,8 +87,9 @@ impl<'a> Lowering<'a> {
         });
     }
 
-    pub(super) fn raw_call(&mut self, to: Value, amount: Value, input: Buffer) -> Data {
-        let success = self.send(to, Some(amount), input, NOTHING);
+    /// Without an amount, the call is static.
+    pub(super) fn raw_call(&mut self, to: Value, amount: Option<Value>, input: Buffer) -> Data {
+        let success = self.send(to, amount, input, NOTHING);
         let (start, size) = self.answer();
         let answer = Data::Slice(Space::Memory, start, size);
         Data::Parts(vec![Data::Word(success), answer])
@@ -87,8 +115,7 @@ impl<'a> Lowering<'a> {
         };
         let amount = (!call.view).then_some(amount.unwrap_or(Value::ZERO));
         let success = self.send(target, amount, input, output);
-        let (failure, forward) = (self.code.is_zero(success), self.revert_id(Revert::Forward));
-        self.code.emit(Op::FailIf(forward), &[failure], 0);
+        self.forward_unless(success);
 
         let (start, received) = if in_scratch {
             (output.0, self.code.get(Opcode::ReturnDataSize, &[]))
@@ -99,11 +126,30 @@ impl<'a> Lowering<'a> {
             space: Space::Memory,
             end: self.code.add(start, received),
         };
-        let mut results = self.decode(input, start, &types);
-        match returns {
-            Type::Tuple(_) => Data::Parts(results),
-            _ => results.swap_remove(0),
-        }
+        self.decode_spread(input, start, returns)
+    }
+
+    pub(super) fn create(&mut self, product: ProductId, arguments: &'a [Expr]) -> Value {
+        let mut values = self.typed_operands(arguments);
+        let (amount, _) = values.pop().expect("the amount comes last");
+        let values = self.encodable(values);
+        let code = crate::evm::product_code(&self.program.products[product.0], self.fork);
+        let (length, source) = (Value::from(code.len()), self.embed(code));
+        let start = self.code.value(Op::Unallocated, &[]);
+        self.copy_bytes(start, Space::Code, source, length);
+        let end = self.code.add(start, length);
+        let encoded = self.encode_tuple(end, values);
+        let size = self.code.add(length, encoded);
+        let address = self.code.get(Opcode::Create, &[amount.word(), start, size]);
+        self.code.limited(address, type_limit(&Type::Address));
+        self.forward_unless(address);
+        address
+    }
+
+    /// Reverts as the last callee did, if `success` is zero.
+    fn forward_unless(&mut self, success: Value) {
+        let (failure, forward) = (self.code.is_zero(success), self.revert_id(Revert::Forward));
+        self.code.emit(Op::FailIf(forward), &[failure], 0);
     }
 
     /// Without code, only a precompile can answer. So if an answer is required anyway, only the
@@ -135,6 +181,33 @@ impl<'a> Lowering<'a> {
             let signer = this.load(Space::Memory, start);
             this.code.limited(signer, type_limit(&Type::Address))
         })
+    }
+
+    pub(super) fn ecrecover_or_zero(&mut self, words: [Value; 4]) -> Value {
+        let signer = self.compute(Routine::EcrecoverOrZero, words, |this, words| {
+            let start = this.scratch(128);
+            this.write_words(start, &words);
+            let answer = this.precompile(ECRECOVER, (start, 128.into()));
+            // If there is no signer, nothing has overwritten the hash.
+            let size = this.code.get(Opcode::ReturnDataSize, &[]);
+            let found = this.code.shr(5_usize, size);
+            this.code.mul(answer, found)
+        });
+        self.code.limited(signer, type_limit(&Type::Address))
+    }
+
+    pub(super) fn sha256(&mut self, input: Buffer) -> Value {
+        self.precompile(SHA256.into(), input)
+    }
+
+    /// The first word of scratch space, after a precompile has answered there.
+    fn precompile(&mut self, address: Value, input: Buffer) -> Value {
+        let (gas, output) = (self.code.get(Opcode::Gas, &[]), self.scratch(32));
+        let operands = [gas, address, input.0, input.1, output, 32.into()];
+        let success = self.code.value(Op::Precompile, &operands);
+        let out_of_gas = self.code.is_zero(success);
+        self.reject_if(out_of_gas);
+        self.load(Space::Memory, output)
     }
 
     /// Calls with all gas, statically if there is no amount. Gives whether that succeeded.

@@ -29,7 +29,7 @@ impl Lowering<'_> {
                     let word = this.code.value(Op::Immutable(field, bytes), &[]);
                     match ty.as_int() {
                         Some(int) if int.signed => this.wrap(word, int),
-                        _ => word,
+                        _ => this.code.shl(ty.padding(), word),
                     }
                 }))
             }
@@ -39,6 +39,9 @@ impl Lowering<'_> {
     pub(super) fn load_table_word(&mut self, address: Value, ty: &Type) -> Value {
         self.compute(Routine::Table(ty.clone()), [address], |this, [address]| {
             let word = this.load(Space::Code, address);
+            if ty.padding() > 0 {
+                return this.code.and(word, U256::MAX << ty.padding());
+            }
             let signed = ty.as_int().is_some_and(|int| int.signed);
             let opcode = if signed { Opcode::Sar } else { Opcode::Shr };
             let spare = 256 - 8 * table_size(ty);
@@ -130,7 +133,10 @@ fn packed(value: &ir::Value, shape: &Shape) -> U256 {
 
 fn tabulate(value: &ir::Value, ty: &Type, bytes: &mut Vec<u8>) {
     match value {
-        ir::Value::Word(word) => bytes.extend(&word.to_be_bytes::<32>()[32 - table_size(ty)..]),
+        ir::Value::Word(word) => {
+            let word = *word >> ty.padding();
+            bytes.extend(&word.to_be_bytes::<32>()[32 - table_size(ty)..]);
+        }
         ir::Value::Bytes(_) => unreachable!("a table has a fixed size"),
         ir::Value::List(parts) => {
             for (part, ty) in parts.iter().zip(part_types(ty)) {

@@ -4,6 +4,7 @@
 //! redundant is left for the optimiser to find.
 
 mod arithmetic;
+mod builtins;
 mod call;
 mod constructor;
 mod data;
@@ -16,6 +17,7 @@ mod field;
 mod locals;
 mod location;
 mod memory;
+mod modular;
 mod place;
 mod sequence;
 mod stmt;

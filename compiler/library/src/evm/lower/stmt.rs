@@ -82,6 +82,7 @@ impl<'a> Lowering<'a> {
             }
             Stmt::Require(condition, failure) => self.require(condition, failure),
             Stmt::Revert(failure) => self.fail(failure.clone()),
+            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
             Stmt::Emit(event, arguments) => self.emit(*event, arguments),
             Stmt::Transfer { to, amount } => {
                 let (to, amount) = (self.word(to), self.word(amount));

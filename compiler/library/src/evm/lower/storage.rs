@@ -173,11 +173,11 @@ impl Lowering<'_> {
         }
     }
 
-    /// A word without the sign bits above its width.
+    /// A word as storage holds it: in the low bits, without sign bits above its width.
     pub(super) fn unsigned(&mut self, word: Value, ty: &Type) -> Value {
         match ty.as_int() {
             Some(int) if int.signed => self.code.and(word, ones(int.bits.into())),
-            _ => word,
+            _ => self.code.shr(ty.padding(), word),
         }
     }
 }

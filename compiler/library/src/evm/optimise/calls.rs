@@ -70,7 +70,7 @@ impl Calls {
             Op::Load(cell) => (Access::bit(cell.region), 0),
             Op::Store(cell) => (0, Access::bit(cell.region)),
             // The other contract can call back.
-            Op::Evm(Opcode::Call) => (u128::MAX, u128::MAX),
+            Op::Evm(Opcode::Call | Opcode::Create) => (u128::MAX, u128::MAX),
             Op::Evm(Opcode::StaticCall) => (u128::MAX, 0),
             _ => (0, 0),
         };

@@ -105,6 +105,7 @@ fn size(block: &Block, call_size: &impl Fn(FunctionId) -> usize, costs: Costs) -
     let exit = match block.exit {
         Exit::Branch(..) => 5,
         Exit::Jump(..) | Exit::Fail(_) => 2,
+        Exit::Raise(..) => 4,
         _ => 0,
     };
     (halves.sum::<usize>() + pushes(block.exit.operands())) / 2 + exit

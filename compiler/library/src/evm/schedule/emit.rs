@@ -71,6 +71,10 @@ impl<'a> Scheduler<'a> {
                 self.stack.code.push(Item::Op(*opcode));
                 Ending::End
             }
+            Exit::Raise(revert, words) => {
+                self.operands(words);
+                Ending::Jump(self.plan.reverts[*revert])
+            }
             Exit::Fail(revert) => Ending::Jump(self.plan.reverts[*revert]),
             Exit::Unreachable => {
                 self.stack.code.push(Item::Op(Opcode::Invalid));

@@ -4,7 +4,9 @@ use super::Walker;
 use super::facts::{State, join};
 use super::range::Range;
 use crate::analysis::{read_place, truth};
-use crate::ir::{BinaryOp, Code, Expr, ExprKind, Function, Root, Stmt, Type, UnaryOp, take};
+use crate::ir::{
+    BinaryOp, Code, Effects, Expr, ExprKind, Function, Root, Stmt, Type, UnaryOp, take,
+};
 use crate::rewrite::negate;
 
 /// Larger expressions are seldom met twice.
@@ -148,10 +150,8 @@ impl Walker<'_> {
             }
             // Another contract may answer by the gas that is left, and a block has its own locals.
             _ if expr.any_expr(|part| {
-                matches!(
-                    part.kind,
-                    ExprKind::External(_) | ExprKind::Call(..) | ExprKind::Block(..)
-                )
+                part.own_effects().any_of(Effects::VIEWS | Effects::CALLS)
+                    || matches!(part.kind, ExprKind::Call(..) | ExprKind::Block(..))
             }) => {}
             _ => {
                 let reads = self.footprint(expr).reads;

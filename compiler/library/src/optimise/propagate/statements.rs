@@ -64,11 +64,14 @@ impl Walker<'_> {
                 self.state = None;
             }
             Stmt::Require(condition, _) => self.state = self.condition(condition).0,
-            Stmt::Eval(_) | Stmt::Emit(..) | Stmt::Transfer { .. } => {
+            Stmt::Eval(_) | Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Raise(..) => {
                 stmt.operands_mut()
                     .into_iter()
                     .for_each(|operand| _ = self.value(operand));
                 self.forget(self.footprint(stmt).writes);
+                if let Stmt::Raise(..) = stmt {
+                    self.state = None;
+                }
             }
             Stmt::Select(arms) => self.wait(arms),
         }

@@ -64,7 +64,8 @@ pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Piec
 }
 
 fn fills_a_slot(ty: &Type) -> bool {
-    matches!(ty, Type::Address | Type::B256) || ty.as_int().is_some_and(|int| int.bits >= 128)
+    matches!(ty, Type::Address | Type::FixedBytes(16..))
+        || ty.as_int().is_some_and(|int| int.bits >= 128)
 }
 
 /// In `let turn = moves % 2; await`, only `moves` needs a field. Gives the locals that do.

@@ -1,17 +1,18 @@
-//! Built-ins, events and calls to other contracts: all that goes through the ABI's encoding.
+//! Encodings, events and calls to other contracts: all that goes through the ABI's encoding.
 
 use super::function::Body;
 use super::{File, braces, list};
 use crate::abi;
-use crate::ir::{Builtin, EventId, Expr, ExprKind, ExternalCall, Type};
+use crate::ir::{EventId, Expr, ExprKind, ExternalCall, Type};
 use crate::solidity::declarable::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep};
 use crate::solidity::names;
 use crate::solidity::ownership::Keeping;
+use alloy_primitives::Selector;
 
 pub struct Interface {
     source_name: String,
-    name: String,
-    /// The signature and the declaration of each method that is called.
+    pub name: String,
+    /// The name and the declaration of each method that is called.
     methods: Vec<(String, String)>,
 }
 
@@ -27,58 +28,34 @@ impl Interface {
 }
 
 impl Body<'_, '_> {
-    pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> String {
-        match builtin {
-            Builtin::Keccak256
-                if let ExprKind::Builtin(Builtin::AbiEncodePacked, parts) = &arguments[0].kind
-                    && let [
-                        Expr {
-                            kind: ExprKind::Bytes(prefix),
-                            ..
-                        },
-                        word,
-                    ] = parts.as_slice()
-                    && prefix.len() <= 32
-                    && word.ty == Type::B256 =>
-            {
-                format!("{}({})", self.file.prefixed_hash(prefix), self.expr(word))
-            }
-            Builtin::Keccak256 => format!("keccak256({})", self.expr(&arguments[0])),
-            Builtin::AbiEncode => self.encode(arguments),
-            Builtin::AbiEncodePacked => {
-                let part = |part: &Expr| match part.kind {
-                    ExprKind::Bytes(_) => self.expr(part),
-                    _ => self.exact(part),
-                };
-                let mut parts: Vec<String> = arguments.iter().map(part).collect();
-                // Each argument of varying size takes another slot in solc's encoder.
-                let varying = arguments
-                    .iter()
-                    .filter(|argument| argument.ty.is_dynamic())
-                    .count();
-                let most = if varying > 3 { 4 } else { MOST_ARGUMENTS };
-                while parts.len() > most {
-                    let first = list(parts.drain(..most));
-                    parts.insert(0, format!("abi.encodePacked({first})"));
-                }
-                format!("abi.encodePacked({})", list(parts))
-            }
-            Builtin::Ecrecover => format!("{}({})", self.file.recover(), self.arguments(arguments)),
-            Builtin::RawCall => {
-                let [to, amount, data] = arguments else {
-                    unreachable!("the IR is well typed")
-                };
-                format!(
-                    "{}.call{{value: {}}}({})",
-                    self.tight(to),
-                    self.expr(amount),
-                    self.expr(data)
-                )
-            }
+    pub fn encode_packed(&mut self, arguments: &[Expr]) -> String {
+        let part = |part: &Expr| match part.kind {
+            ExprKind::Bytes(_) => self.expr(part),
+            _ => self.exact(part),
+        };
+        let mut parts: Vec<String> = arguments.iter().map(part).collect();
+        // Each argument of varying size takes another slot in solc's encoder.
+        let varying = arguments
+            .iter()
+            .filter(|argument| argument.ty.is_dynamic())
+            .count();
+        let most = if varying > 3 { 4 } else { MOST_ARGUMENTS };
+        while parts.len() > most {
+            let first = list(parts.drain(..most));
+            parts.insert(0, format!("abi.encodePacked({first})"));
         }
+        format!("abi.encodePacked({})", list(parts))
     }
 
-    fn encode(&mut self, values: &[Expr]) -> String {
+    /// The data of a call, or of an error.
+    pub fn encode_with(&mut self, selector: Selector, values: &[Expr]) -> String {
+        format!(
+            "abi.encodePacked(bytes4({selector}), {})",
+            self.encode(values)
+        )
+    }
+
+    pub fn encode(&mut self, values: &[Expr]) -> String {
         let is_deep = values.iter().any(|value| is_too_deep(&value.ty));
         if values.len() <= MOST_ARGUMENTS && !is_deep {
             return format!(
@@ -99,18 +76,18 @@ impl Body<'_, '_> {
         }
     }
 
+    /// The arguments of an event or error.
+    pub fn members(&mut self, arguments: &[Expr]) -> String {
+        list(arguments.iter().map(|argument| match argument.kind {
+            ExprKind::Bytes(_) => self.exact(argument),
+            _ => self.expr(argument),
+        }))
+    }
+
     pub fn emit(&mut self, id: EventId, arguments: &[Expr]) -> String {
         let event = &self.file.program.events[id.0];
         if self.file.declared_events[id.0] {
-            let argument = |argument: &Expr| match argument.kind {
-                ExprKind::Bytes(_) => self.exact(argument),
-                _ => self.expr(argument),
-            };
-            return format!(
-                "emit {}({});",
-                event.name,
-                list(arguments.iter().map(argument))
-            );
+            return format!("emit {}({});", event.name, self.members(arguments));
         }
         let (mut topics, mut data) = (vec![abi::event_topic(event).to_string()], Vec::new());
         for (member, argument) in event.members.iter().zip(arguments) {
@@ -171,31 +148,37 @@ impl Body<'_, '_> {
                     .map_or("0".to_owned(), |amount| self.expr(amount)),
             );
         }
-        arguments.push(format!(
-            "abi.encodePacked(bytes4({selector}), {})",
-            self.encode(&call.arguments)
-        ));
+        arguments.push(self.encode_with(selector, &call.arguments));
         let answer = format!("{}({})", self.file.caller(call.view), list(arguments));
-        let tuple = Type::Tuple(returns.spread().into());
-        match returns {
-            _ if returns.is_unit() => answer,
-            Type::Tuple(_) => format!("{}({answer})", self.file.decoder(&tuple)),
-            _ => format!(
-                "{}({answer}).{}",
-                self.file.decoder(&tuple),
-                self.file.member(&tuple, 0)
-            ),
+        if returns.is_unit() {
+            answer
+        } else {
+            self.file.decoded(&answer, returns)
         }
     }
 }
 
 impl File<'_> {
-    /// The name of an interface that declares the method as this call uses it.
+    /// The value whose `spread()` some bytes encode.
+    pub fn decoded(&mut self, bytes: &str, ty: &Type) -> String {
+        let tuple = Type::Tuple(ty.spread().into());
+        match ty {
+            Type::Tuple(_) => format!("{}({bytes})", self.decoder(&tuple)),
+            _ if ty.is_word() => {
+                let decoded = format!("abi.decode({bytes}, ({}))", self.ty(ty));
+                self.checked(decoded, ty)
+            }
+            _ => format!(
+                "{}({bytes}).{}",
+                self.decoder(&tuple),
+                self.member(&tuple, 0)
+            ),
+        }
+    }
+
+    /// The name of an interface that declares the method as this call uses it. It has no overload,
+    /// which solc could find to suit the same arguments.
     fn interface(&mut self, call: &ExternalCall, returns: &Type) -> String {
-        let signature = abi::signature(
-            &call.abi_name,
-            call.arguments.iter().map(|argument| &argument.ty),
-        );
         let parameters = list(
             call.arguments
                 .iter()
@@ -213,7 +196,7 @@ impl File<'_> {
             call.abi_name,
             self.returns(returns)
         );
-        let method = (signature, declaration);
+        let method = (call.abi_name.clone(), declaration);
         let admits = |interface: &Interface| {
             interface.source_name == call.interface
                 && interface

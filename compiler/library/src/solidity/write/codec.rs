@@ -116,7 +116,7 @@ impl File<'_> {
         format!("{helper}(data, {start})")
     }
 
-    fn slice(&mut self) -> String {
+    pub fn slice(&mut self) -> String {
         self.helper("slice", &(), |file| {
             let copy = "for { let $ := 0x20 } lt($, add(length, 0x20)) { $ := add($, 0x20) } {\n    \
                 mstore(add(copy, $), mload(add(add(data, start), $)))\n}\n\

@@ -1,12 +1,12 @@
-//! The declarations of a file.
+//! The declarations of a contract.
 
 use super::function::Body;
 use super::state::public_fields;
-use super::{File, braces, list};
+use super::{File, Unit, braces, list};
 use crate::analysis::{Footprints, spread_to_callers};
 use crate::ir::{
-    Builtin, CallGraph, Code, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId, Function,
-    FunctionId, LocalId, Mutability, Program, Stmt, roots,
+    Builtin, CallGraph, Code, CustomError, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId,
+    Function, FunctionId, LocalId, Mutability, Program, Stmt, roots,
 };
 use crate::solidity::Dialect;
 use crate::solidity::calldata_reads::is_read_in_full;
@@ -19,12 +19,28 @@ use crate::solidity::spill::{Home, Homes};
 use alloy_primitives::{Selector, keccak256};
 use std::collections::{HashMap, HashSet};
 
-pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
+/// Adds a contract to `unit`, and gives its name.
+pub fn contract(
+    prepared: &Prepared,
+    homes: &Homes,
+    dialect: Dialect,
+    products: Vec<String>,
+    unit: &mut Unit,
+) -> String {
     let program = &prepared.program;
     let graph = CallGraph::new(program);
     let reached = graph.reachable(prepared.roots());
     let mut is_private = reached.clone();
-    roots(program).for_each(|root| is_private[root.0] = false);
+    // Solidity's fallback function calls the program's.
+    let is_served = |id: &FunctionId| {
+        program
+            .fallback
+            .as_ref()
+            .is_some_and(|it| it.function == *id)
+    };
+    roots(program)
+        .filter(|root| !is_served(root))
+        .for_each(|root| is_private[root.0] = false);
     let public = public_fields(program);
     let mentioned: Vec<bool> = mentions(program, prepared.roots())
         .into_iter()
@@ -33,8 +49,10 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
 
     let recovers = recovering(program, &graph);
 
-    let mut file = File::new(program, dialect, &reached);
-    let name = file.scope.claim(&names::type_name(&program.name));
+    let mut file = File::new(program, dialect, &reached, products, unit);
+    let name = file
+        .scope
+        .claim_within(&names::type_name(&program.name), &unit.members);
     for (index, field) in program.fields.iter().enumerate() {
         file.fields.push(match public.get(&FieldId(index)) {
             Some(getter) => getter.abi_name.clone(),
@@ -56,8 +74,10 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
             .map(is_covered)
             .collect()
     };
-    let read_in_full: HashMap<FunctionId, Vec<bool>> =
-        roots(program).map(|id| (id, read_in_full(id))).collect();
+    let read_in_full: HashMap<FunctionId, Vec<bool>> = roots(program)
+        .filter(|root| !is_served(root))
+        .map(|id| (id, read_in_full(id)))
+        .collect();
     for (id, flags) in &read_in_full {
         let types = program.function(*id).parameter_types().zip(flags);
         file.lazily_checked.extend(
@@ -68,7 +88,7 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
     }
 
     let mut sections = file.state_variables(prepared, &mentioned, &public);
-    sections.push(file.events());
+    sections.extend([file.events(), file.errors()]);
     let write = |file: &mut File, id: FunctionId, head: &str, attributes: &str| {
         Body::new(file, program.function(id), &homes[id.0]).declare(
             head,
@@ -112,7 +132,8 @@ pub fn file(prepared: &Prepared, homes: &Homes, dialect: Dialect) -> String {
         let head = format!("function {}", file.functions[id.0]);
         sections.push(write(&mut file, id, &head, attributes));
     }
-    file.finish(&name, sections)
+    file.finish(&name, sections, unit);
+    name
 }
 
 /// By function: whether it may call the precompile that recovers signers, which is not `pure`.
@@ -151,7 +172,13 @@ fn count_reasons<'a>(functions: impl Iterator<Item = &'a Function>) -> HashMap<S
 
 impl<'a> File<'a> {
     /// The names that are visible on chain are taken first.
-    fn new(program: &'a Program, dialect: Dialect, reached: &[bool]) -> File<'a> {
+    fn new(
+        program: &'a Program,
+        dialect: Dialect,
+        reached: &[bool],
+        products: Vec<String>,
+        unit: &Unit,
+    ) -> File<'a> {
         let functions = || {
             program
                 .functions
@@ -164,6 +191,9 @@ impl<'a> File<'a> {
         for entry in &program.entries {
             scope.reserve(&entry.abi_name);
         }
+        for name in &unit.declared {
+            scope.reserve(name);
+        }
         let can_declare = |event: &Event| {
             !is_reserved(&event.name)
                 && event.members.len() <= MOST_ARGUMENTS
@@ -171,6 +201,15 @@ impl<'a> File<'a> {
                 && scope.reserve(&event.name)
         };
         let declared_events = program.events.iter().map(can_declare).collect();
+        // solc has had custom errors since 0.8.4.
+        let can_declare = |error: &CustomError| {
+            dialect == Dialect::Recent
+                && !is_reserved(&error.abi_name)
+                && error.members.len() <= MOST_ARGUMENTS
+                && !error.types().any(is_too_deep)
+                && scope.reserve(&error.abi_name)
+        };
+        let declared_errors = program.errors.iter().map(can_declare).collect();
         for function in functions() {
             function.body.each_expr(|expr| {
                 // Inside its interface, such a method would hide a type.
@@ -193,6 +232,8 @@ impl<'a> File<'a> {
             functions: Vec::new(),
             wide_phase: None,
             declared_events,
+            declared_errors,
+            products,
             struct_names: HashMap::new(),
             structs: Vec::new(),
             variant_names: HashMap::new(),
@@ -225,9 +266,12 @@ impl<'a> File<'a> {
     }
 
     fn fallback(&mut self, undeclared: &[Undeclared]) -> Option<String> {
-        undeclared.first()?;
+        let own = self.program.fallback.as_ref();
+        if own.is_none() {
+            undeclared.first()?;
+        }
         let input = Scope::default().claim_within("input", &self.scope);
-        let mut lines = vec![format!("require({input}.length >= 4);")];
+        let mut lines = Vec::new();
         for Undeclared {
             entry,
             signature,
@@ -248,45 +292,60 @@ impl<'a> File<'a> {
                 arguments.unwrap_or_default()
             ));
             lines.push(format!(
-                "if (msg.sig == {}) {}",
+                "if ({input}.length >= 4 && msg.sig == {}) {}",
                 Selector::from_slice(&keccak256(signature)[..4]),
                 braces(&body)
             ));
         }
-        lines.push("revert();".to_owned());
+        let is_payable =
+            !undeclared.is_empty() || own.is_some_and(|own| own.mutability == Mutability::Payable);
+        match own {
+            None => lines.push("revert();".to_owned()),
+            Some(own) => {
+                if is_payable && own.mutability != Mutability::Payable {
+                    lines.push("require(msg.value == 0);".to_owned());
+                }
+                let name = &self.functions[own.function.0];
+                lines.push(
+                    match self.program.function(own.function).returns.is_unit() {
+                        true => format!("{name}();\nreturn \"\";"),
+                        false => format!("return {name}();"),
+                    },
+                );
+            }
+        }
+        let (comment, parameter) = match undeclared {
+            [] => ("", String::new()),
+            _ => (
+                "// Serves the functions that Solidity cannot declare, for their name or their types.\n",
+                format!(" {input}"),
+            ),
+        };
+        let payable = if is_payable { " payable" } else { "" };
         Some(format!(
-            "// Serves the functions that Solidity cannot declare, for their name or their types.\n\
-             fallback(bytes calldata {input}) external payable returns (bytes memory) {}",
+            "{comment}fallback(bytes calldata{parameter}) external{payable} returns (bytes memory) {}",
             braces(&lines)
         ))
     }
 
-    fn finish(self, name: &str, sections: Vec<String>) -> String {
-        let version = match self.dialect {
-            Dialect::Early => "0.8.0",
-            Dialect::Recent => "0.8.28",
-        };
+    fn finish(self, name: &str, sections: Vec<String>, unit: &mut Unit) {
         let members = self
             .variants
             .into_iter()
             .chain(sections)
             .chain(self.helpers);
         let members: Vec<String> = members.filter(|member| !member.is_empty()).collect();
-        let mut parts = vec![format!(
-            "// SPDX-License-Identifier: UNLICENSED\n\
-             // Generated by Prisma. Arithmetic is `unchecked` only where the source wraps, or cannot overflow.\n\
-             pragma solidity ^{version};"
-        )];
-        parts.extend(self.structs);
-        parts.extend(
-            self.interfaces
-                .iter()
-                .map(super::calls::Interface::declaration),
-        );
-        parts.push(format!(
-            "contract {name} {}\n",
+        unit.declared.push(name.to_owned());
+        unit.declared
+            .extend(self.struct_names.into_values().map(|(name, _)| name));
+        unit.parts.extend(self.structs);
+        for interface in self.interfaces {
+            unit.parts.push(interface.declaration());
+            unit.declared.push(interface.name);
+        }
+        unit.parts.push(format!(
+            "contract {name} {}",
             braces(&[members.join("\n\n")])
         ));
-        parts.join("\n\n")
     }
 }

@@ -117,7 +117,7 @@ impl Body<'_, '_> {
                 self.arguments(arguments)
             ),
             ExprKind::Chain(chain) => chain_text(*chain).to_owned(),
-            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
         }
     }
@@ -318,6 +318,7 @@ impl Body<'_, '_> {
 fn chain_text(chain: Chain) -> &'static str {
     match chain {
         Chain::Sender => "msg.sender",
+        Chain::Origin => "tx.origin",
         Chain::Value => "msg.value",
         Chain::Balance => "address(this).balance",
         Chain::Now => "block.timestamp",

@@ -9,8 +9,9 @@ use crate::solidity::names::{self, quoted};
 use std::fmt::Debug;
 
 /// The parameters and locals of all helpers.
-const LOCALS: &str = "a amount answer array b code copy data done element encoded hash heads tails i index last length \
-    longer members offset position prefix r reason s signer start target to v value values vector word zero";
+const LOCALS: &str = "a amount answer array b code copy data divisor done element encoded end hash heads high tails \
+    i index inverse last length longer low members offset position power prefix r reason remainder s signer start \
+    target to v value values vector word zero";
 
 impl File<'_> {
     /// The name of a helper. `declare` gives its comment, what follows its name, and its lines.
@@ -39,6 +40,9 @@ impl File<'_> {
 
     /// Renames a helper's locals where the contract has members of those names, as solc would warn.
     fn without_shadowing(&self, line: &str) -> String {
+        if line.trim_start().starts_with("//") {
+            return line.to_owned();
+        }
         let (code, text) = line.split_at(line.find('"').unwrap_or(line.len()));
         let is_separator = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
         let mut renamed = String::new();

@@ -1,9 +1,11 @@
 //! Spells a prepared program as a Solidity file.
 
+mod builtins;
 mod calls;
 mod checks;
 mod codec;
 mod contract;
+mod errors;
 mod expr;
 mod function;
 mod helpers;
@@ -11,9 +13,11 @@ mod state;
 mod stmt;
 mod store;
 mod types;
+mod unit;
 mod values;
 
-pub use contract::file;
+pub use contract::contract;
+pub use unit::Unit;
 
 use super::Dialect;
 use super::names::Scope;
@@ -35,6 +39,10 @@ struct File<'a> {
     wide_phase: Option<Place>,
     /// By event: whether it has a declaration, or is logged by hand.
     declared_events: Vec<bool>,
+    /// Likewise by error.
+    declared_errors: Vec<bool>,
+    /// The names of the contracts that this one creates.
+    products: Vec<String>,
     struct_names: HashMap<Type, (String, Vec<String>)>,
     structs: Vec<String>,
     variant_names: HashMap<Type, Vec<String>>,

@@ -122,6 +122,7 @@ impl Body<'_, '_> {
                 )
             }
             Stmt::Revert(failure) => self.file.failure(failure),
+            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
             Stmt::Emit(event, arguments) => self.emit(*event, arguments),
             Stmt::Transfer { to, amount } => format!(
                 "{}({}, {});",

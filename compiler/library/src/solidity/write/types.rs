@@ -5,7 +5,7 @@
 use super::{File, braces};
 use crate::ir::{IntType, Type};
 use crate::solidity::names::{self, Scope};
-use alloy_primitives::{Address, B256, I256, U256};
+use alloy_primitives::{Address, I256, U256, hex};
 
 pub fn int_name(int: IntType) -> String {
     format!("{}int{}", if int.signed { "" } else { "u" }, int.bits)
@@ -82,7 +82,13 @@ impl File<'_> {
                 "address({})",
                 Address::from_word(word.into()).to_checksum(None)
             ),
-            _ => format!("bytes32({})", B256::from(word)),
+            _ => {
+                let digits = hex::encode(&word.to_be_bytes::<32>()[..32 - ty.padding() / 8]);
+                match digits.len() {
+                    40 => format!("bytes20(hex\"{digits}\")"),
+                    _ => format!("{}(0x{digits})", self.ty(ty)),
+                }
+            }
         }
     }
 
@@ -111,12 +117,13 @@ impl File<'_> {
         let as_int = |ty: &Type| match ty {
             Type::Int(int) => *int,
             Type::Address => IntType::new(false, 160),
-            Type::B256 => IntType::U256,
+            Type::FixedBytes(_) => IntType::U256,
             _ => IntType::U8,
         };
         let (source, target) = (as_int(from), as_int(to));
         let mut text = match from {
-            Type::Address | Type::B256 => format!("{}({text})", int_name(source)),
+            Type::FixedBytes(..32) => format!("uint256(bytes32({text}))"),
+            Type::Address | Type::FixedBytes(_) => format!("{}({text})", int_name(source)),
             _ => text,
         };
         if source.bits != target.bits {
@@ -132,7 +139,8 @@ impl File<'_> {
             text = format!("{}({text})", int_name(target));
         }
         match to {
-            Type::Address | Type::B256 => format!("{}({text})", self.ty(to)),
+            Type::FixedBytes(..32) => format!("{}(bytes32({text}))", self.ty(to)),
+            Type::Address | Type::FixedBytes(_) => format!("{}({text})", self.ty(to)),
             _ => text,
         }
     }

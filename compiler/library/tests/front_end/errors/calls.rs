@@ -19,7 +19,7 @@ mod calls {
         fn too_many_arguments() { Self::takes_one(1, 2); }
         fn method_as_function() { Self::method(); }
         fn function_as_method(&self) { self.no_self(); }
-        fn computed_reason(why: String) { revert(why); }
+        fn numbered_reason(why: U256) { revert(why); }
         fn emits_struct() { emit(Point { x: 1, y: 2 }); }
         fn event_with_base(p: Point) { emit(Moved { ..p }); }
         fn hashes_integer(a: u8) { keccak256(a); }

@@ -115,6 +115,7 @@ impl Forwarder<'_> {
             }
         }
         match self.function.blocks[id].exit {
+            Exit::Halt(Opcode::Revert, _) => {}
             Exit::Return(_) | Exit::Halt(..) => self.flush(id, &mut cache, |_, _| true),
             Exit::Jump(header, _) if self.flow.is_back_edge(id, header) => {
                 self.close_loop(id, header, &mut cache);
