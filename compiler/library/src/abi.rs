@@ -185,7 +185,7 @@ fn named_param(program: &Program, name: &str, ty: &Type) -> Param {
     param(program, &default_name(name, program.exact_names), ty)
 }
 
-fn param(program: &Program, name: &str, ty: &Type) -> Param {
+pub fn param(program: &Program, name: &str, ty: &Type) -> Param {
     let (ty, components) = match ty {
         Type::Array(element, length) => {
             let element = param(program, "", element);

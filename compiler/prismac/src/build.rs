@@ -12,6 +12,9 @@ const ARTIFACTS: &[(&str, &str)] = &[
     ("solidity", "sol"),
     ("abi", "abi.json"),
     ("bytecode", "bin"),
+    ("artifact", "json"),
+    ("standard-json", "input.json"),
+    ("typescript", "ts"),
     ("assembly", "asm"),
     ("graph", "graph"),
     ("mermaid", "mmd"),
@@ -25,9 +28,9 @@ pub struct Options {
     /// An artifact, or the program after a pass [default: solidity; with --out also abi, bytecode]
     #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = emit_names())]
     emit: Vec<String>,
-    /// The hard fork to compile for, from istanbul to amsterdam
-    #[arg(long, value_name = "NAME", default_value_t)]
-    fork: Fork,
+    /// The hard fork to compile for, from istanbul to amsterdam [default: that of #[prisma::dapp]]
+    #[arg(long, value_name = "NAME")]
+    fork: Option<Fork>,
     /// Write files into this folder instead of printing
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -40,8 +43,9 @@ pub fn run(options: &Options) -> Result<(), Failure> {
         ([], Some(_)) => vec!["solidity", "abi", "bytecode"],
         (names, _) => names.iter().map(String::as_str).collect(),
     };
+    let fork = options.fork.unwrap_or(contract.arguments()?.fork);
     // All are made first, so that an error leaves no mix of old and new files.
-    let texts = names.iter().map(|name| emit(&contract, name, options.fork));
+    let texts = names.iter().map(|name| emit(&contract, name, fork));
     for (name, text) in names.iter().zip(texts.collect::<Result<Vec<_>, _>>()?) {
         let Some(folder) = &options.out else {
             print(&text)?;
@@ -76,6 +80,9 @@ fn emit(contract: &Contract, name: &str, fork: Fork) -> Result<String, Failure> 
         "solidity" => contract.solidity(fork)?,
         "abi" => format!("{:#}", serde_json::json!(contract.abi())),
         "bytecode" => alloy_primitives::hex::encode_prefixed(contract.bytecode(fork)?),
+        "artifact" => prisma_web::artifact(contract, fork)?,
+        "standard-json" => prisma_web::standard_json(contract, fork)?,
+        "typescript" => prisma_web::typescript(contract, fork)?,
         "assembly" => contract.assembly(fork)?,
         "graph" => contract.graph(fork),
         "mermaid" => contract.diagram().mermaid(),

@@ -4,6 +4,7 @@ mod build;
 mod failure;
 mod input;
 mod matching;
+mod page;
 mod pin;
 mod verify;
 
@@ -21,6 +22,8 @@ Examples:
   prismac build game.rs --out build          write the Solidity, the ABI and the bytecode
   prismac pin game.rs --out pins             record what this compiler deploys
   prismac match game.rs --code 0x5f35..      check that deployed code is this program's
+  prismac build game.rs --emit typescript    print a client for viem
+  prismac page game.rs --out site
   prismac verify game.rs --seed 7
 
 Exit status: 0 success; 1 the program has an error; 2 unusable arguments, input or environment.";
@@ -46,6 +49,8 @@ enum Command {
     Pin(pin::Options),
     /// Check that deployed code is a program's, and show its immutables
     Match(matching::Options),
+    /// Write a web page that plays the dApp with the user's wallet
+    Page(page::Options),
     /// Test that a program's bytecode behaves as its source says, under attack
     Verify(verify::Options),
 }
@@ -57,6 +62,7 @@ fn main() -> ExitCode {
         Command::Build(options) => build::run(&options),
         Command::Pin(options) => pin::run(&options),
         Command::Match(options) => matching::run(&options),
+        Command::Page(options) => page::run(&options),
         Command::Verify(options) => verify::run(&options),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

@@ -1,11 +1,10 @@
 //! `prismac match`.
 
-use crate::failure::{Failure, note, print};
-use crate::input;
+use crate::failure::{Failure, print};
+use crate::{input, pin};
 use alloy_dyn_abi::DynSolType;
 use alloy_primitives::{Address, I256, U256, hex};
-use prisma_compiler::pin::Pin;
-use prisma_compiler::{Contract, Fork};
+use prisma_compiler::Fork;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -32,11 +31,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     // A program that is too large for one fork may still fit another.
     let others = others.filter_map(|&fork| contract.pin(fork).ok());
     let compiled = std::iter::once(own.clone()).chain(others);
-    let named = (arguments.pins).map(|folder| crate_of(&options.file).join(folder));
-    let pinned = match options.pins.as_ref().or(named.as_ref()) {
-        Some(folder) => pins(folder, &contract, &own)?,
-        None => Vec::new(),
-    };
+    let pinned = pin::recorded(&options.file, options.pins.as_deref(), &contract, &own)?;
     let compiled = compiled.map(|pin| ("this compiler makes it".to_owned(), pin));
     for (origin, pin) in compiled.chain(pinned) {
         let Some(values) = pin.immutables_in(&code) else {
@@ -78,33 +73,6 @@ fn code(argument: &str) -> Result<Vec<u8>, Failure> {
     let digits: String = text.split_whitespace().collect();
     hex::decode(digits.trim_matches(['"', '\u{feff}']))
         .map_err(|why| Failure::Unusable(format!("{origin} is not code in hex: {why}")))
-}
-
-/// The nearest folder with a `Cargo.toml`, or else the file's own.
-fn crate_of(file: &Path) -> PathBuf {
-    let file = std::path::absolute(file).unwrap_or_else(|_| file.into());
-    let root = file.ancestors().find(|it| it.join("Cargo.toml").is_file());
-    root.or(file.parent()).unwrap_or(&file).into()
-}
-
-/// The program's pins in a folder, each with where it is from.
-fn pins(folder: &Path, contract: &Contract, own: &Pin) -> Result<Vec<(String, Pin)>, Failure> {
-    let list = |entries: std::fs::ReadDir| entries.map(|entry| Ok(entry?.path())).collect();
-    let mut paths: Vec<PathBuf> =
-        (folder.read_dir().and_then(list)).map_err(|cause| Failure::file("read", folder, cause))?;
-    paths.retain(|path| Pin::is_file_name(path));
-    paths.sort();
-    let mut pins = Vec::new();
-    for path in paths {
-        let pin = Pin::from_json(&input::text(&path)?);
-        let pin = pin.map_err(|why| Failure::file("use", &path, why))?;
-        match pin.fit(own) {
-            _ if pin.name != contract.name() => {}
-            Ok(_) => pins.push((format!("{} records it", path.display()), pin)),
-            Err(why) => note(format!("{} is another program's: {why}", path.display())),
-        }
-    }
-    Ok(pins)
 }
 
 /// An immutable's bytes as a value, or else in hex.

@@ -1,6 +1,6 @@
 //! The result of the protocol passes: a first-order state machine.
 
-use super::{Entry, Program, StepId};
+use super::{Entry, Local, Program, StepId};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -24,6 +24,10 @@ pub type Probe = Entry;
 #[derive(Clone, Debug)]
 pub struct Phase {
     pub transitions: Vec<Transition>,
+    /// The named locals that the protocol still needs here.
+    pub locals: Vec<Local>,
+    /// `() -> (..)`: a tuple of those. It has a meaning only while this phase waits.
+    pub locals_probe: Probe,
 }
 
 /// One arm of a waiting `Select`.
@@ -49,6 +53,7 @@ impl Machine {
         let transitions = self.phases.iter().flat_map(|phase| &phase.transitions);
         std::iter::once(&self.phase_probe)
             .chain(self.field_probes.iter().flatten())
+            .chain(self.phases.iter().map(|phase| &phase.locals_probe))
             .chain(transitions.flat_map(|step| [&step.who_probe, &step.locals_probe]))
     }
 }

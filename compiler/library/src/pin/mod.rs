@@ -37,6 +37,16 @@ pub struct Pin {
     /// Gives an index into `phases` as a `uint32`, or its length once the protocol is over.
     pub phase_probe: Selector,
     pub phases: Vec<Vec<Transition>>,
+    /// One for each phase. The pins of Prisma 0.2.0 have none.
+    #[serde(default)]
+    pub phase_locals: Vec<PhaseLocals>,
+}
+
+/// The locals that the protocol still needs while a phase waits, and the probe that gives them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PhaseLocals {
+    pub locals_probe: Selector,
+    pub locals: Vec<Variable>,
 }
 
 /// A value that the constructor writes into the deployed code.

@@ -1,6 +1,6 @@
 //! The pin of what this compiler makes.
 
-use super::{FORMAT_VERSION, Function, Immutable, Pin, Transition, Variable};
+use super::{FORMAT_VERSION, Function, Immutable, PhaseLocals, Pin, Transition, Variable};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{self, Code, Entry, Machine, Origin, Program, StepId, Stmt, Type};
 use crate::{Fork, abi, evm};
@@ -35,6 +35,14 @@ impl Pin {
             let transitions = phase.transitions.iter();
             (transitions.map(|it| transition(program, machine, it))).collect()
         });
+        let phase_locals = machine.phases.iter().map(|phase| PhaseLocals {
+            locals_probe: abi::entry_selector(&machine.program, &phase.locals_probe),
+            locals: phase
+                .locals
+                .iter()
+                .map(|it| variable(&it.name, &it.ty))
+                .collect(),
+        });
         Ok(Pin {
             format_version: FORMAT_VERSION,
             name: program.name.clone(),
@@ -49,6 +57,7 @@ impl Pin {
             fields: fields.collect(),
             phase_probe: abi::entry_selector(&machine.program, &machine.phase_probe),
             phases: phases.collect(),
+            phase_locals: phase_locals.collect(),
         })
     }
 }

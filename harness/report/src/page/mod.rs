@@ -2,7 +2,6 @@
 
 mod diagram;
 mod highlight;
-mod layout;
 mod study;
 
 use crate::escape::markup;

@@ -23,9 +23,15 @@ pub fn live_in(pieces: &Pieces, ignored: &dyn Fn(LocalId) -> bool) -> Vec<Locals
 
 /// The locals whose values some await must keep.
 pub fn live_across_awaits(pieces: &Pieces) -> Locals {
+    live_across_each_await(pieces)
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+pub fn live_across_each_await(pieces: &Pieces) -> Vec<Locals> {
     let live = live_in(pieces, &|_| false);
-    let mut kept = Locals::new();
-    for wait in &pieces.waits {
+    let kept = pieces.waits.iter().map(|wait| {
         let mut needs = Needs::new(&live);
         wait.recomputed.iter().for_each(|stmt| needs.stmt(stmt));
         for resumption in &wait.arms {
@@ -35,9 +41,9 @@ pub fn live_across_awaits(pieces: &Pieces) -> Locals {
             let reads = arm.client_reads.iter().chain(&live[resumption.piece]);
             reads.for_each(|&local| needs.read(local));
         }
-        kept.extend(needs.found);
-    }
-    kept
+        needs.found
+    });
+    kept.collect()
 }
 
 /// An assignment counts only until the end of its block, so it can stand in for a declaration.

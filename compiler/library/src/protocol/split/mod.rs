@@ -15,9 +15,10 @@ use crate::ir::{
     BinaryOp, Block, Entry, Expr, ExprKind, Function, FunctionId, LocalId, Machine, Mutability,
     Phase, Probe, Program, Step, Stmt, Transition, Type,
 };
+use crate::rewrite::TEMPORARY;
 use assemble::Assembler;
 use pieces::{Pieces, Resumption};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
@@ -39,20 +40,17 @@ pub fn run(machine: &mut Machine) {
     program.functions[init.0] = assembler.constructor();
     let mut arms: HashMap<&str, Vec<(usize, &Resumption)>> = HashMap::new();
     let steps = program.steps.clone();
-    for (index, wait) in pieces.waits.iter().enumerate() {
+    let kept = saving::needed_at_awaits(&protocol, &pieces);
+    for (index, (wait, kept)) in pieces.waits.iter().zip(kept).enumerate() {
+        let mut probe = |abi_name: String, value: Expr| Probe {
+            function: assembler.view(&abi_name, Expr::block(wait.recomputed.clone(), value)),
+            abi_name,
+            mutability: Mutability::View,
+        };
         let mut transitions = Vec::new();
         for (position, resumption) in wait.arms.iter().enumerate() {
             let arm = resumption.arm;
-            let mut probe = |kind: &str, value: Expr| {
-                let abi_name = format!("{kind}{index}_{position}");
-                let function =
-                    assembler.view(&abi_name, Expr::block(wait.recomputed.clone(), value));
-                Probe {
-                    abi_name,
-                    function,
-                    mutability: Mutability::View,
-                }
-            };
+            let mut probe = |kind: &str, value| probe(format!("{kind}{index}_{position}"), value);
             transitions.push(Transition {
                 step: arm.step,
                 successors: successors[resumption.piece].iter().copied().collect(),
@@ -63,7 +61,15 @@ pub fn run(machine: &mut Machine) {
                 .or_default()
                 .push((index, resumption));
         }
-        machine.phases.push(Phase { transitions });
+        let shown = visible(kept, &wait.recomputed, &protocol);
+        machine.phases.push(Phase {
+            transitions,
+            locals: shown
+                .iter()
+                .map(|id| protocol.locals[id.0].clone())
+                .collect(),
+            locals_probe: probe(format!("kept{index}"), tuple_of(&shown, &protocol)),
+        });
     }
     let mut entries = Vec::new();
     for steps in by_name(&steps) {
@@ -137,6 +143,21 @@ fn reject_always(program: &mut Program, step: &Step) -> FunctionId {
         body: vec![Stmt::Revert(out_of_turn())],
         ..assemble::step_signature(step)
     })
+}
+
+/// Of the locals that have a value while a phase waits, the last of each name.
+fn visible(mut kept: liveness::Locals, recomputed: &Block, protocol: &Function) -> Vec<LocalId> {
+    kept.extend(recomputed.iter().filter_map(|stmt| match stmt {
+        Stmt::Let(local, _) => Some(*local),
+        _ => None,
+    }));
+    let mut names = HashSet::from([TEMPORARY]);
+    let latest = kept.into_iter().rev();
+    let mut shown: Vec<LocalId> = latest
+        .filter(|id| names.insert(&protocol.locals[id.0].name))
+        .collect();
+    shown.reverse();
+    shown
 }
 
 fn tuple_of(locals: &[LocalId], protocol: &Function) -> Expr {

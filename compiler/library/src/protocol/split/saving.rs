@@ -1,13 +1,13 @@
 //! Gives a field to each local that lives across an await. It lives there all the time, so nothing
 //! is copied when the protocol waits or resumes.
 
-use super::liveness::{Locals, live_across_awaits};
+use super::liveness::{Locals, live_across_awaits, live_across_each_await};
 use super::pieces::Pieces;
 use crate::analysis::{awaits, fixed_fields};
 use crate::ir::visit::{Usage, Visit, walk_place, walk_stmt};
 use crate::ir::{
     Block, Code, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place, Program,
-    Root, Stmt, Type,
+    Root, Stmt, Successor, Type,
 };
 use crate::protocol::guard::out_of_turn;
 use std::collections::{BTreeSet, HashMap};
@@ -61,6 +61,30 @@ pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Piec
         saved.insert(id, field);
     }
     saved
+}
+
+/// For each await, the locals that hold a value which this or a later one still needs.
+pub fn needed_at_awaits(protocol: &Function, pieces: &Pieces) -> Vec<Locals> {
+    let (lives, successors) = (Lives::of(protocol, pieces), pieces.successors());
+    let mut needed = live_across_each_await(pieces);
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for (index, wait) in pieces.waits.iter().enumerate().rev() {
+            let next = wait.arms.iter().flat_map(|arm| &successors[arm.piece]);
+            let later = next.filter_map(|successor| match successor {
+                Successor::Phase(phase) => Some(&needed[*phase]),
+                Successor::End => None,
+            });
+            let is_alive = |local: &LocalId| {
+                let life = &lives.all[local.0];
+                (life.start..life.end).contains(&lives.awaits[index])
+            };
+            for local in later.flatten().copied().filter(is_alive).collect::<Vec<_>>() {
+                has_grown |= needed[index].insert(local);
+            }
+        }
+    }
+    needed
 }
 
 fn fills_a_slot(ty: &Type) -> bool {
@@ -133,6 +157,8 @@ struct Lives<'a> {
     all: Vec<Life>,
     /// From this point on, code may run after the constructor.
     first_await: usize,
+    /// Where each await stands.
+    awaits: Vec<usize>,
     now: usize,
     /// The start of each enclosing loop, and the older locals that it mentions.
     loops: Vec<(usize, Vec<LocalId>)>,
@@ -145,7 +171,8 @@ impl<'a> Lives<'a> {
         let mut lives = Lives {
             all: vec![Life::default(); protocol.locals.len()],
             first_await: usize::MAX,
-            now: 0,
+awaits: Vec::new(),
+ now: 0,
             loops: Vec::new(),
             recomputed: recomputed.into_iter(),
         };
@@ -175,6 +202,7 @@ impl Visit for Lives<'_> {
             self.first_await = self.now;
         }
         if let Stmt::Select(arms) = stmt {
+            self.awaits.push(self.now);
             let reads = arms.iter().flat_map(|arm| &arm.client_reads);
             reads.for_each(|&local| self.mention(local));
             let recomputed = self.recomputed.next().into_iter().flatten();

@@ -1,0 +1,73 @@
+//! The static page that plays a dApp.
+
+use crate::calculators::calculators;
+use crate::description::{self, Variable};
+use crate::units::units;
+use prisma_compiler::pin::Pin;
+use prisma_compiler::recursion::with_deep_stack;
+use prisma_compiler::{Contract, Diagnostics, Diagram, Fork, abi};
+use serde_json::{Value, json};
+
+/// Each file's name and text. The page also attaches to the contracts that `pins` describe.
+pub fn page(
+    contract: &Contract,
+    fork: Fork,
+    pins: &[Pin],
+) -> Result<[(&'static str, String); 3], Diagnostics> {
+    let own = contract.pin(fork)?;
+    let description = with_deep_stack(|| describe(contract, fork, &own, pins).to_string());
+    let Diagram { states, edges } = contract.diagram();
+    let diagram = prisma_diagram::svg(&states, &edges, 0);
+    // Names are identifiers, so none holds markup or one of these marks.
+    let html = include_str!("../page/index.html")
+        .replace("{{name}}", contract.name())
+        .replace(
+            "{{diagram}}",
+            diagram
+                .as_deref()
+                .unwrap_or("<p>It is too large to draw.</p>"),
+        )
+        .replace("{{description}}", &description.replace('<', "\\u003c"));
+    Ok([
+        ("page.css", include_str!("../page/page.css").into()),
+        ("page.js", include_str!("../page/page.min.js").into()),
+        ("index.html", html),
+    ])
+}
+
+/// `page/description.ts` has its type.
+fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
+    let (source, program) = (contract.program(), &contract.machine().program);
+    let variables = |all: Vec<Variable>| all.iter().map(Variable::json).collect::<Value>();
+    let deployment = program.init.as_ref().map_or_else(
+        || json!({ "inputs": [], "stateMutability": "nonpayable" }),
+        |init| description::function(program, init),
+    );
+    let functions = program
+        .entries
+        .iter()
+        .map(|entry| description::function(program, entry));
+    let events = program.events.iter().map(|event| {
+        let members = event.members.iter();
+        let inputs: Vec<_> = members.clone().map(|it| abi::param("", &it.ty)).collect();
+        let mut inputs = description::shapes(&inputs, members.clone().map(|it| &it.ty));
+        for (index, member) in members.enumerate() {
+            inputs[index]["name"] = member.abi_name.as_str().into();
+        }
+        json!({ "name": event.name, "inputs": inputs })
+    });
+    json!({
+        "name": contract.name(),
+        "abi": own.abi,
+        "pin": own,
+        "pins": pins,
+        "fields": variables(description::fields(source)),
+        "locals": variables(description::locals(contract)),
+        "steps": description::steps(program),
+        "deployment": deployment,
+        "functions": functions.collect::<Value>(),
+        "events": events.collect::<Value>(),
+        "units": units(source),
+        "calculators": calculators(source, fork),
+    })
+}
