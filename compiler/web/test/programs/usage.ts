@@ -1,0 +1,54 @@
+// Only type-checked, beside the modules that it imports.
+
+import { type Hex, createPublicClient, createWalletClient, http } from "viem";
+import { privateKeyToAccount } from "viem/accounts";
+import { foundry, optimism } from "viem/chains";
+import * as guessing from "./guessing.js";
+import * as kinds from "./kinds.js";
+import * as tutorial from "./tutorial.js";
+
+export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
+  const [transport, account] = [http(), privateKeyToAccount(key)];
+  const publicClient = createPublicClient({ chain: foundry, transport });
+  const walletClient = createWalletClient({ account, chain: foundry, transport });
+  const clients = { publicClient, walletClient };
+  await guessing.attach({ publicClient: createPublicClient({ chain: optimism, transport }) }, "0x");
+  await guessing.attach({ publicClient, walletClient: createWalletClient({ transport }) }, "0x");
+
+  const game = await guessing.deploy(clients, [account.address, 3600n]);
+  const { fields, locals, mine } = await game.state();
+  const known: [bigint, bigint | undefined] = [fields.deadline, locals.stake];
+  await game.write.commit([salt], { value: 10n });
+  await game.write.payout();
+  await game.run({
+    guess: (state) => ({ args: [3], value: state.locals.stake + 0n }),
+    open: async () => ({ args: [7, salt] }),
+    forfeit: () => undefined,
+    payout: () => ({}),
+  });
+  // @ts-expect-error The period is a bigint.
+  await guessing.deploy(clients, [account.address, 3600]);
+  // @ts-expect-error The message is a hash.
+  await game.write.commit([7]);
+  // @ts-expect-error This step takes no Ether.
+  await game.write.open([7, salt], { value: 1n });
+  // @ts-expect-error The salt is missing.
+  await game.run({ open: async () => ({ args: [7] }) });
+  // @ts-expect-error There is no such step.
+  await game.run({ opne: () => undefined });
+  // @ts-expect-error Nor here.
+  mine.includes("opne");
+
+  const all = await kinds.deploy(clients, [2]);
+  await all.write.set(["title", 1, [{ x: -1, farOff: 2n }], [true, "0x"]]);
+  const read: [bigint, readonly [number, number]] = [await all.read.scores([account.address]), await all.read.both()];
+  const texts: string[] = (await all.events()).map(({ args }) => args.text);
+  // @ts-expect-error Clients cannot see this field.
+  void (await all.state()).fields.hidden;
+
+  const board = await tutorial.deploy(clients, [[account.address, account.address], 2n]);
+  const corner: number = (await board.state()).fields.board[2][2];
+  // @ts-expect-error There are two players.
+  await tutorial.deploy(clients, [[account.address], 2n]);
+  return [known, read, texts, corner];
+}
