@@ -110,6 +110,11 @@ export class Connection {
     return send(this.clients, abi, { to: this.address, data, value: message.value ?? 0n });
   }
 
+  /** A plain transfer, for the contract's `receive`. */
+  pay(value: bigint): Promise<TransactionReceipt> {
+    return send(this.clients, this.#program.abi, { to: this.address, data: "0x", value });
+  }
+
   /** Goes back from the newest block, in ranges as long as the node allows. */
   async events({ fromBlock = 0n, toBlock }: { fromBlock?: bigint; toBlock?: bigint } = {}): Promise<
     AnyEvent[]

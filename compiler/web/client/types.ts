@@ -100,6 +100,7 @@ export interface AnyState {
 
 export interface AnyEvent {
   eventName: string;
+  topics: Hex[];
   args: Record<string, unknown>;
   blockNumber: bigint;
   transactionHash: Hash;

@@ -50,7 +50,8 @@ export function control(
   }
   const input = element("input", { ...VERBATIM, placeholder: HINTS[shape.type] ?? shape.type });
   input.value = typeof draft === "string" ? draft : "";
-  const node = element("div", { class: "row" }, element("label", {}, label, input));
+  const look = /^u?int(8|16)$/.test(shape.type) ? "row short" : "row";
+  const node = element("div", { class: look }, element("label", {}, label, input));
   const offer = (text: string, value: () => string): void => {
     const fill = button(text, () => {
       input.value = value();

@@ -24,7 +24,7 @@ export interface Description extends Program {
   steps: string[];
   deployment: ShapedFunction;
   functions: ShapedFunction[];
-  events: { name: string; inputs: Shape[] }[];
+  events: { topic: string; inputs: Shape[] }[];
   /** The names of numbers that seem to be times, or amounts of Ether. */
   units: { time: string[]; wei: string[] };
   calculators: {

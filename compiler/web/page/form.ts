@@ -57,16 +57,22 @@ export class Form {
   offer(notes: Note[]): void {
     if (this.#offered === JSON.stringify(notes)) return;
     this.#offered = JSON.stringify(notes);
-    const buttons = [...notes].reverse().flatMap((note) => {
-      const parts = note.sentTo ? note.inputs : note.outputs;
-      const places = this.#placesFor(parts, !note.sentTo);
-      if (places.every((place) => place < 0)) return [];
-      const use = (): void => {
-        this.#fill(this.#drafts().map((old, index) => parts[places.indexOf(index)]?.draft ?? old));
-        this.#purpose.memory.write(this.#key, this.#drafts());
-      };
-      return button(`Use the ${note.sentTo ? "inputs" : "result"} of ${summary(note)}`, use);
-    });
+    const opens = (note: Note): boolean =>
+      Boolean(note.sentTo) && this.#placesFor(note.inputs, false).some((place) => place >= 0);
+    const buttons = (notes.some(opens) ? notes.filter(opens) : [...notes])
+      .reverse()
+      .flatMap((note) => {
+        const parts = note.sentTo ? note.inputs : note.outputs;
+        const places = this.#placesFor(parts, !note.sentTo);
+        if (places.every((place) => place < 0)) return [];
+        const use = (): void => {
+          this.#fill(
+            this.#drafts().map((old, index) => parts[places.indexOf(index)]?.draft ?? old),
+          );
+          this.#purpose.memory.write(this.#key, this.#drafts());
+        };
+        return button(`Use the ${note.sentTo ? "inputs" : "result"} of ${summary(note)}`, use);
+      });
     this.#offers.replaceChildren(...buttons.slice(0, 3));
   }
 
@@ -114,7 +120,8 @@ export class Form {
       const value = parse({ name: "", type: "uint256" }, written, "Ether to send") as bigint;
       report("busy", "Waiting…");
       report("done", await act({ args, value }, drafts));
-      if (clears) {
+      // Unless the player has begun the next one meanwhile.
+      if (clears && String(this.#drafts()) === String(drafts)) {
         this.#fill([]);
         memory.write(this.#key, []);
       }

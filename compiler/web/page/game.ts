@@ -17,6 +17,14 @@ const RECENT_BLOCKS = 50_000n;
 const UNSETTLED_BLOCKS = 64n;
 const MOST_EVENTS_SHOWN = 100;
 
+const RECEIVE: ShapedFunction = {
+  type: "function",
+  name: "receive",
+  inputs: [],
+  outputs: [],
+  stateMutability: "payable",
+};
+
 export class Game {
   readonly #session: Session;
   readonly #connection: Connection;
@@ -27,6 +35,7 @@ export class Game {
   #eventsFrom: bigint | undefined;
   #shown = "";
   #isOpen = true;
+  #updating = Promise.resolve();
 
   constructor(session: Session, connection: Connection, firstBlock: bigint | undefined) {
     this.#session = session;
@@ -40,6 +49,7 @@ export class Game {
       if (isStep) this.#steps.set(abi.name, this.#form(abi));
       else this.#functions.push(this.#form(abi));
     }
+    if (dapp.abi.some(({ type }) => type === "receive")) this.#functions.push(this.#form(RECEIVE));
     byId("functions").hidden = this.#functions.length === 0;
     byId("function-forms").replaceChildren(...this.#functions.map(({ node }) => node));
     for (const id of ["steps", "fields", "events", "turn"]) byId(id).replaceChildren();
@@ -72,7 +82,10 @@ export class Game {
         }
         // Before sending, since the page may be closed while the transaction is on its way.
         this.#calculators.markSent(drafts, connection.address);
-        const { blockNumber } = await connection.write(abi.name, message, [abi] as Abi);
+        const { blockNumber } = await (abi === RECEIVE
+          ? connection.pay(message.value ?? 0n)
+          : connection.write(abi.name, message, [abi] as Abi));
+        await this.#update();
         return `Done, in block ${blockNumber}.`;
       },
     });
@@ -86,15 +99,21 @@ export class Game {
   async #follow(): Promise<void> {
     const { pollingInterval } = this.#session.clients.publicClient;
     while (this.#isOpen) {
-      let problem = "";
-      try {
-        await this.#renew();
-      } catch (error) {
-        problem = messageOf(error);
-      }
-      if (this.#isOpen) show(byId("problem"), problem);
+      await this.#update();
       await new Promise((resolve) => setTimeout(resolve, pollingInterval));
     }
+  }
+
+  /** One at a time, so that an older state never replaces a newer one. */
+  #update(): Promise<void> {
+    const report = (problem: string): void => {
+      if (this.#isOpen) show(byId("problem"), problem);
+    };
+    const renew = (): Promise<void> =>
+      this.#renew()
+        .then(() => "", messageOf)
+        .then(report);
+    return (this.#updating = this.#updating.then(renew));
   }
 
   async #renew(): Promise<void> {
@@ -151,8 +170,8 @@ export class Game {
     const lines = this.#events
       .slice(-MOST_EVENTS_SHOWN)
       .reverse()
-      .map(({ eventName, args, blockNumber }) => {
-        const shapes = dapp.events.find(({ name }) => name === eventName)?.inputs ?? [];
+      .map(({ eventName, topics, args, blockNumber }) => {
+        const shapes = dapp.events.find(({ topic }) => topic === topics[0])?.inputs ?? [];
         const title = element(
           "h3",
           {},

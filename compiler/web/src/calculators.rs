@@ -16,6 +16,7 @@ pub fn calculators(source: &Program, fork: Fork) -> Value {
     let mut program = Program {
         init: None,
         receive: None,
+        fallback: None,
         entries: Vec::new(),
         steps: Vec::new(),
         ..source.clone()

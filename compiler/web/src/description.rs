@@ -1,7 +1,7 @@
 //! What the TypeScript client and the page need to know of a program besides its pin.
 
 use alloy_json_abi::Param;
-use prisma_compiler::ir::{Code, Entry, Local, Origin, Program, Stmt, Type};
+use prisma_compiler::ir::{Code, Entry, Local, Origin, Program, Stmt, Type, Variant};
 use prisma_compiler::{Contract, abi};
 use serde_json::{Value, json};
 
@@ -24,13 +24,13 @@ impl Variable {
         json
     }
 
-    fn of(name: &str, source: &str, ty: &Type) -> Variable {
+    fn of(program: &Program, name: &str, source: &str, ty: &Type) -> Variable {
         Variable {
             source: source.into(),
             ty: ty.clone(),
             parameter: Param {
                 name: name.into(),
-                ..abi::param("", ty)
+                ..abi::param(program, "", ty)
             },
         }
     }
@@ -43,16 +43,17 @@ pub fn fields(program: &Program) -> Vec<Variable> {
             return None;
         };
         let field = &program.fields[id.0];
-        (!field.ty.contains_map()).then(|| Variable::of(&entry.abi_name, &field.name, &field.ty))
+        (!field.ty.contains_map())
+            .then(|| Variable::of(program, &entry.abi_name, &field.name, &field.ty))
     };
     program.entries.iter().filter_map(variable).collect()
 }
 
 /// Every local that some phase shows. Two may share a name, if their types differ.
 pub fn locals(contract: &Contract) -> Vec<Variable> {
-    let phases = contract.machine().phases.iter();
+    let (program, phases) = (contract.program(), contract.machine().phases.iter());
     let mut all: Vec<Local> = phases.flat_map(|phase| phase.locals.clone()).collect();
-    for function in &contract.program().functions {
+    for function in &program.functions {
         function.body.each_stmt(|stmt| {
             if let Stmt::Select(arms) = stmt {
                 let reads = arms.iter().flat_map(|arm| &arm.client_reads);
@@ -63,7 +64,8 @@ pub fn locals(contract: &Contract) -> Vec<Variable> {
     let mut variables: Vec<Variable> = Vec::new();
     for Local { name, ty } in all {
         if !variables.iter().any(|it| it.source == name && it.ty == ty) {
-            variables.push(Variable::of(&abi::lower_camel_case(&name), &name, &ty));
+            let shown = abi::default_name(&name, program.exact_names);
+            variables.push(Variable::of(program, &shown, &name, &ty));
         }
     }
     variables
@@ -105,6 +107,10 @@ fn shape(parameter: &Param, mut ty: &Type) -> Value {
     let mut json = json!({ "name": parameter.name, "type": parameter.ty });
     if let Type::Enum(def) = ty {
         json["variants"] = json!(def.variants);
+    }
+    if ty.has_variants() {
+        let case = |it: &Variant| json!({ "name": it.name, "members": Vec::from_iter(it.members.clone()) });
+        json["cases"] = ty.variants().iter().map(case).collect();
     }
     if !parameter.components.is_empty() {
         json["components"] = shapes(&parameter.components, ty.members());

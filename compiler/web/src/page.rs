@@ -49,12 +49,15 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         .map(|entry| description::function(program, entry));
     let events = program.events.iter().map(|event| {
         let members = event.members.iter();
-        let inputs: Vec<_> = members.clone().map(|it| abi::param("", &it.ty)).collect();
+        let inputs: Vec<_> = members
+            .clone()
+            .map(|it| abi::param(program, "", &it.ty))
+            .collect();
         let mut inputs = description::shapes(&inputs, members.clone().map(|it| &it.ty));
         for (index, member) in members.enumerate() {
             inputs[index]["name"] = member.abi_name.as_str().into();
         }
-        json!({ "name": event.name, "inputs": inputs })
+        json!({ "topic": abi::event_topic(event), "inputs": inputs })
     });
     json!({
         "name": contract.name(),

@@ -2,7 +2,7 @@
 //!
 //! A name gets the unit of what it is assigned, or compared with. Only the display depends on it.
 
-use prisma_compiler::abi::lower_camel_case;
+use prisma_compiler::abi::default_name;
 use prisma_compiler::ir::{
     Access, BinaryOp, Chain, Code, Expr, ExprKind, Function, Place, Program, Root, Stmt, Type,
 };
@@ -39,7 +39,7 @@ pub fn units(program: &Program) -> Value {
                 (ExprKind::Binary(op, a, b), _) if op.is_comparison() => relate(names.of(a), b),
                 (ExprKind::Aggregate(parts), Type::Struct(def)) => {
                     for ((member, _), part) in def.members.iter().zip(parts) {
-                        relate(Some(lower_camel_case(member)), part);
+                        relate(Some(default_name(member, program.exact_names)), part);
                     }
                 }
                 _ => {}
@@ -105,6 +105,6 @@ impl Names<'_> {
             }
             ty = access.ty(ty);
         }
-        Some(lower_camel_case(name))
+        Some(default_name(name, self.program.exact_names))
     }
 }

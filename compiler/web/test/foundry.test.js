@@ -9,7 +9,10 @@ import { PROGRAMS, SLOW, folder, foundryTool, prismac } from "./support/stage.js
 it("gives an artifact that forge deploys and calls", SLOW, () => {
   prismac("build", PROGRAMS.guessing, "--emit", "artifact", "--out", join(folder, "prisma"));
   const { methodIdentifiers } = JSON.parse(readFileSync(join(folder, "prisma/Guessing.json")));
-  assert.equal(`0x${methodIdentifiers["open(uint8,bytes32)"]}`, toFunctionSelector("open(uint8,bytes32)"));
+  assert.equal(
+    `0x${methodIdentifiers["open(uint8,bytes32)"]}`,
+    toFunctionSelector("open(uint8,bytes32)"),
+  );
 
   cpSync(join(import.meta.dirname, "programs/Guessing.t.sol"), join(folder, "test/Guessing.t.sol"));
   const permission = 'fs_permissions = [{ access = "read", path = "prisma" }]';

@@ -5,24 +5,43 @@ import { join } from "node:path";
 import { it } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeAbiParameters, keccak256, parseAbiParameters, zeroAddress } from "viem";
-import { PROGRAMS, ROOT, SLOW, alice, bob, carol, folder, generated, node, prismac } from "./support/stage.js";
+import {
+  PROGRAMS,
+  ROOT,
+  SLOW,
+  alice,
+  bob,
+  carol,
+  folder,
+  generated,
+  node,
+  prismac,
+} from "./support/stage.js";
 
 const [guessing, kinds] = await Promise.all(["guessing", "kinds"].map(generated));
 const salt = keccak256("0x01");
 const sealed = keccak256(encodeAbiParameters(parseAbiParameters("uint8, bytes32"), [7, salt]));
 
-it("passes tsc --strict, where a wrong message is a type error, and imports only viem", SLOW, () => {
-  for (const [name, program] of Object.entries(PROGRAMS)) {
-    const source = prismac("build", program, "--emit", "typescript");
-    assert.deepEqual(source.match(/ from "[^"]*";$/gm), [' from "viem";']);
-    writeFileSync(join(folder, `${name}.ts`), source);
-  }
-  copyFileSync(join(import.meta.dirname, "programs/usage.ts"), join(folder, "usage.ts"));
-  const config = { extends: join(import.meta.dirname, "../tsconfig.json"), include: ["*.ts"] };
-  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(config));
-  const tsc = spawnSync(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), "-p", folder]);
-  assert.deepEqual([String(tsc.stdout), tsc.status], ["", 0]);
-});
+it(
+  "passes tsc --strict, where a wrong message is a type error, and imports only viem",
+  SLOW,
+  () => {
+    for (const [name, program] of Object.entries(PROGRAMS)) {
+      const source = prismac("build", program, "--emit", "typescript");
+      assert.deepEqual(source.match(/ from "[^"]*";$/gm), [' from "viem";']);
+      writeFileSync(join(folder, `${name}.ts`), source);
+    }
+    copyFileSync(join(import.meta.dirname, "programs/usage.ts"), join(folder, "usage.ts"));
+    const config = { extends: join(import.meta.dirname, "../tsconfig.json"), include: ["*.ts"] };
+    writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(config));
+    const tsc = spawnSync(process.execPath, [
+      join(ROOT, "node_modules/typescript/bin/tsc"),
+      "-p",
+      folder,
+    ]);
+    assert.deepEqual([String(tsc.stdout), tsc.status], ["", 0]);
+  },
+);
 
 it("shows the phase, whose turn it is and the locals, and plays to the payout", SLOW, async (t) => {
   const { clients } = await node(t);
@@ -32,7 +51,13 @@ it("shows the phase, whose turn it is and the locals, and plays to the payout", 
   const [ours, theirs] = [await host.state(), await guest.state()];
   assert.deepEqual([ours.awaiting, ours.mine, theirs.mine], [["guess", "cancel"], [], ["guess"]]);
   assert.deepEqual(ours.fields, { winner: zeroAddress, deadline: ours.timestamp + 3600n });
-  assert.deepEqual(ours.locals, { guest: bob.address, period: 3600n, host: alice.address, sealed, stake: 10n });
+  assert.deepEqual(ours.locals, {
+    guest: bob.address,
+    period: 3600n,
+    host: alice.address,
+    sealed,
+    stake: 10n,
+  });
   await assert.rejects(guest.write.guess([3], { value: 9n }), {
     name: "Refusal",
     message: "stake",
@@ -57,7 +82,9 @@ it("reveals only after a move is confirmed", SLOW, async (t) => {
     return { args: [7, salt] };
   };
   let end;
-  const running = host.run({ open, payout: () => ({}) }, { confirmations: 3 }).then((last) => (end = last));
+  const running = host
+    .run({ open, payout: () => ({}) }, { confirmations: 3 })
+    .then((last) => (end = last));
   while (!end) await Promise.race([running, sleep(200).then(() => end || send("evm_mine"))]);
   assert.equal(seen.length, 1);
   assert(seen[0] >= guessed + 3n && BigInt(await send("eth_blockNumber")) >= end.blockNumber + 3n);
@@ -74,26 +101,42 @@ it("carries on after a lost race, and stops at a message that is wrong", SLOW, a
       return { args: [locals.round] };
     },
   });
-  assert.deepEqual([await game.read.scores([alice.address]), await game.read.scores([bob.address])], [2n, 1n]);
+  assert.deepEqual(
+    [await game.read.scores([alice.address]), await game.read.scores([bob.address])],
+    [2n, 1n],
+  );
 });
 
-it("decodes each kind of value, and reads events from a node with a range limit", SLOW, async (t) => {
-  const { clients, send } = await node(t);
-  const limited = (call, next) => {
-    const { fromBlock, toBlock } = call.method === "eth_getLogs" ? call.params[0] : {};
-    return toBlock - fromBlock > 9 ? Promise.reject({ code: -32005, message: "range" }) : next(call);
-  };
-  const game = await kinds.deploy(clients(alice, limited), [1]);
-  const [points, pair] = [[{ x: -1, farOff: 2n }], [true, "0xabcd"]];
-  for (const title of ["one", "two"]) {
-    await game.write.set([title, 1, points, pair]);
-    await send("anvil_mine", "0x20");
-  }
-  assert.deepEqual((await game.state()).fields, { title: "two", colour: 1, points, pair });
-  assert.deepEqual(await game.read.both(), [200, 1]);
-  assert.deepEqual((await game.events()).map(({ args }) => args.text), ["one", "two"]);
-  await assert.rejects(game.write.set(["", 0, [], pair]), { message: "a number overflowed" });
-});
+it(
+  "decodes each kind of value, and reads events from a node with a range limit",
+  SLOW,
+  async (t) => {
+    const { clients, send } = await node(t);
+    const limited = (call, next) => {
+      const { fromBlock, toBlock } = call.method === "eth_getLogs" ? call.params[0] : {};
+      return toBlock - fromBlock > 9
+        ? Promise.reject({ code: -32005, message: "range" })
+        : next(call);
+    };
+    const game = await kinds.deploy(clients(alice, limited), [1]);
+    const [points, pair] = [[{ x: -1, farOff: 2n }], [true, "0xabcd"]];
+    for (const title of ["one", "two"]) {
+      await game.write.set([title, 1, points, pair]);
+      await send("anvil_mine", "0x20");
+    }
+    assert.deepEqual((await game.state()).fields, { title: "two", colour: 1, points, pair });
+    assert.deepEqual(await game.read.both(), [200, 1]);
+    assert.deepEqual(
+      (await game.events()).map(({ args }) => args.text),
+      ["one", "two"],
+    );
+    await assert.rejects(game.write.set(["", 0, Array(3).fill(points[0]), pair]), {
+      message: "TooMany(2)",
+      error: { errorName: "TooMany", args: [2] },
+    });
+    await assert.rejects(game.write.set(["", 0, [], pair]), { message: "a number overflowed" });
+  },
+);
 
 it("refuses other code, and a node without overrides", SLOW, async (t) => {
   const { clients } = await node(t);
@@ -112,13 +155,25 @@ it("refuses other code, and a node without overrides", SLOW, async (t) => {
 it("finishes a game that Prisma 0.2.0 deployed, through its pin", SLOW, async (t) => {
   const tests = join(ROOT, "compiler/runtime/tests");
   const saved = join(tests, "state/live-game/anvil.json");
-  const { clients, send } = await node(t, "--timestamp", "1700000000", "--hardfork", "osaka", "--load-state", saved);
-  const pins = readdirSync(join(tests, "pins")).map((name) => JSON.parse(readFileSync(join(tests, "pins", name))));
-  const guest = await guessing.attach(clients(bob), "0x5FbDB2315678afecb367f032d93F642f64180aa3", { pins });
+  const { clients, send } = await node(
+    t,
+    "--timestamp",
+    "1700000000",
+    "--hardfork",
+    "osaka",
+    "--load-state",
+    saved,
+  );
+  const pins = readdirSync(join(tests, "pins")).map((name) =>
+    JSON.parse(readFileSync(join(tests, "pins", name))),
+  );
+  const guest = await guessing.attach(clients(bob), "0x5FbDB2315678afecb367f032d93F642f64180aa3", {
+    pins,
+  });
   const { mine, locals } = await guest.state();
   assert.deepEqual([mine, locals.stake], [["guess"], 10n ** 18n]);
   await guest.write.guess([3], { value: locals.stake });
-  await send("evm_increaseTime", 10 ** 6);
+  await send("evm_setNextBlockTimestamp", Number(await guest.read.deadline()));
   await send("evm_mine");
   const end = await guest.run({ forfeit: () => ({}), payout: () => ({}) });
   assert.deepEqual([end.fields.winner, end.balance], [bob.address, 0n]);

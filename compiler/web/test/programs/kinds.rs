@@ -25,6 +25,11 @@ pub mod kinds {
         text: String,
     }
 
+    #[error]
+    struct TooMany {
+        most: u8,
+    }
+
     pub struct Kinds {
         #[cross]
         title: String,
@@ -60,10 +65,23 @@ pub mod kinds {
 
         #[cross]
         fn set(&mut self, title: String, colour: Colour, points: Vec<Point>, pair: (bool, Bytes)) {
-            emit(Named { key: title, text: title });
+            require(points.len() <= 2, TooMany { most: 2 });
+            emit(Named {
+                key: title,
+                text: title,
+            });
             (self.title, self.colour, self.points, self.pair) = (title, colour, points, pair);
             self.hidden += 100;
         }
+
+        #[cross]
+        fn double(&self, number: Option<u8>) -> Option<u8> {
+            Some(2 * number?)
+        }
+
+        #[cross]
+        #[payable]
+        fn receive(&mut self) {}
 
         #[cross]
         fn both(&self) -> (u8, Colour) {

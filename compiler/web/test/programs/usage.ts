@@ -41,7 +41,10 @@ export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
 
   const all = await kinds.deploy(clients, [2]);
   await all.write.set(["title", 1, [{ x: -1, farOff: 2n }], [true, "0x"]]);
-  const read: [bigint, readonly [number, number]] = [await all.read.scores([account.address]), await all.read.both()];
+  const read: [bigint, readonly [number, number]] = [
+    await all.read.scores([account.address]),
+    await all.read.both(),
+  ];
   const texts: string[] = (await all.events()).map(({ args }) => args.text);
   // @ts-expect-error Clients cannot see this field.
   void (await all.state()).fields.hidden;

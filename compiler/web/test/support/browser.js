@@ -13,7 +13,9 @@ const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/cs
 
 function installed() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
-  const onPath = process.env.PATH.split(delimiter).flatMap((at) => names.map((name) => join(at, name)));
+  const onPath = process.env.PATH.split(delimiter).flatMap((at) =>
+    names.map((name) => join(at, name)),
+  );
   return process.env.PRISMA_BROWSER ?? [...onPath, chromium.executablePath()].find(existsSync);
 }
 
@@ -21,7 +23,15 @@ function install() {
   const run = (command, ...args) => execFileSync(command, args, { stdio: ["ignore", 2, 2] });
   if (process.getuid?.() === 0 && existsSync("/etc/debian_version")) {
     run("apt-get", "update", "-qq");
-    run("apt-get", "install", "-qq", "--yes", "--no-install-recommends", "chromium", "fonts-dejavu-core");
+    run(
+      "apt-get",
+      "install",
+      "-qq",
+      "--yes",
+      "--no-install-recommends",
+      "chromium",
+      "fonts-dejavu-core",
+    );
   } else {
     run(process.execPath, join(ROOT, "node_modules/playwright-core/cli.js"), "install", "chromium");
   }
@@ -54,7 +64,8 @@ function injectWallet(account) {
     on: (event, listener) => listeners.push([event, listener]),
     async request({ method, params }) {
       if (method === "eth_requestAccounts") globalThis.localStorage.allowed = true;
-      if (/^eth_(requestA|a)ccounts$/.test(method)) return globalThis.localStorage.allowed ? [state.account] : [];
+      if (/^eth_(requestA|a)ccounts$/.test(method))
+        return globalThis.localStorage.allowed ? [state.account] : [];
       if (method === "eth_chainId" && state.chain) return state.chain;
       const { result, error } = await globalThis.relay(method, params ?? []);
       // As MetaMask wraps what its node says.
@@ -83,10 +94,13 @@ export async function visit(t, browser, url, chain, account, options = {}) {
   });
   page.setDefaultTimeout(120_000);
   page.on("pageerror", (error) => faults.push(error));
-  await page.route((asked) => asked.origin !== new URL(url).origin, (route) => {
-    faults.push(route.request().url());
-    return route.abort();
-  });
+  await page.route(
+    (asked) => asked.origin !== new URL(url).origin,
+    (route) => {
+      faults.push(route.request().url());
+      return route.abort();
+    },
+  );
   await page.exposeFunction("relay", (method, params) =>
     chain.send(method, ...params).then(
       (result) => ({ result }),
@@ -109,6 +123,7 @@ export async function submit(page, name, values = {}) {
     await form(page, name).getByLabel(label, { exact: true }).fill(String(value));
   }
   await form(page, name).locator(".primary").press("Enter");
+  await page.locator(".busy").waitFor({ state: "detached" });
 }
 
 /** `PRISMA_SCREENSHOTS` names a folder to keep them in. */

@@ -58,7 +58,13 @@ export function generated(name) {
 
 /** A node for one test. `clients(account, intercept)` may put a function before each request. */
 export async function node(t, ...options) {
-  const anvil = new Program(foundryTool("anvil"), ["--host", "127.0.0.1", "--port", "0", ...options]);
+  const anvil = new Program(foundryTool("anvil"), [
+    "--host",
+    "127.0.0.1",
+    "--port",
+    "0",
+    ...options,
+  ]);
   t.after(() => anvil.kill());
   const url = `http://${(await anvil.expect(/Listening on (\S+)\n/))[1]}`;
   const { request } = http(url, { retryCount: 0 })({});

@@ -5,6 +5,7 @@ use prisma_compiler::{Contract, Source, evm, solidity};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::Command;
 
 /// `PRISMA_PROFILE` names one; the default is all.
 fn profiles() -> Vec<Profile> {
@@ -31,6 +32,30 @@ fn targets(contracts: &[Contract], profile: &Profile, solc: &Solc) -> Vec<Result
             Err(error) => Err(error.to_string()),
         });
     targets.collect()
+}
+
+#[test]
+fn the_standard_json_gives_the_code_that_is_measured() {
+    let contract = FIXTURES[0].contract();
+    for name in ["current", "amsterdam"] {
+        let profile = Profile::named(name).unwrap();
+        let unit = Unit::single("generated.sol", &contract.solidity(profile.fork).unwrap());
+        let measured = Solc::new(&profile)
+            .unwrap()
+            .compile(&[unit.unwrap()])
+            .remove(0)
+            .unwrap();
+        let input = prisma_web::standard_json(&contract, profile.fork).unwrap();
+        let script = "console.log(require('solc').compile(process.argv[1]))";
+        let output = Command::new("node")
+            .args(["-e", script, &input])
+            .output()
+            .unwrap();
+        let output: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let compiled = &output["contracts"][format!("{}.sol", contract.name())][contract.name()];
+        let code = compiled["evm"]["bytecode"]["object"].as_str().unwrap();
+        assert_eq!(format!("0x{code}"), measured.creation.to_string());
+    }
 }
 
 #[test]

@@ -79,7 +79,12 @@ pub fn needed_at_awaits(protocol: &Function, pieces: &Pieces) -> Vec<Locals> {
                 let life = &lives.all[local.0];
                 (life.start..life.end).contains(&lives.awaits[index])
             };
-            for local in later.flatten().copied().filter(is_alive).collect::<Vec<_>>() {
+            for local in later
+                .flatten()
+                .copied()
+                .filter(is_alive)
+                .collect::<Vec<_>>()
+            {
                 has_grown |= needed[index].insert(local);
             }
         }
@@ -171,8 +176,8 @@ impl<'a> Lives<'a> {
         let mut lives = Lives {
             all: vec![Life::default(); protocol.locals.len()],
             first_await: usize::MAX,
-awaits: Vec::new(),
- now: 0,
+            awaits: Vec::new(),
+            now: 0,
             loops: Vec::new(),
             recomputed: recomputed.into_iter(),
         };
