@@ -23,6 +23,8 @@ pub enum Error {
     InputEnded(String),
     /// The node did not answer in time. A transaction may still be on its way.
     NodeAway(String),
+    /// The node no longer has the block that the `#[cross]` fields are from. `refresh` moves on.
+    BlockGone(String),
     /// The chain refused a request, or its answer made no sense.
     Chain(String),
     /// A key, URL or other setting cannot be used.
@@ -119,9 +121,11 @@ impl fmt::Display for Error {
             ),
             Error::InputEnded(prompt) => write!(f, "the input ended before {prompt:?}"),
             Error::State(path, why) => write!(f, "client state {}: {why}", path.display()),
-            Error::NodeAway(why) | Error::Chain(why) | Error::Setting(why) | Error::Client(why) => {
-                f.write_str(why)
-            }
+            Error::NodeAway(why)
+            | Error::BlockGone(why)
+            | Error::Chain(why)
+            | Error::Setting(why)
+            | Error::Client(why) => f.write_str(why),
         }
     }
 }

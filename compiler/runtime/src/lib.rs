@@ -12,7 +12,7 @@ mod play;
 mod unwind;
 mod value;
 
-pub use chain::Chain;
+pub use chain::{Chain, Confirmations, Settings};
 pub use custom_error::CustomError;
 pub use dapp::{Dapp, Event, Map, console};
 pub use error::{Error, Result, Revert};
@@ -43,6 +43,7 @@ pub mod prelude {
 /// What generated code uses. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::chain::node::link::{Link, Response, Unreached};
     pub use crate::custom_error::ErrorShape;
     pub use crate::dapp::body::{Gave, Offer, Offered, Otherwise, Reply};
     pub use crate::dapp::fields::{
@@ -65,6 +66,7 @@ pub mod __private {
     pub use crate::value::widths::names::*;
     pub use alloy_dyn_abi::{DynSolType, DynSolValue};
     pub use alloy_primitives::{Address, B256, Bytes, FixedBytes, I256, U256, Uint, keccak256};
+    pub use prisma_fork::Fork;
     pub use serde;
 }
 

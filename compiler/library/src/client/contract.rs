@@ -8,7 +8,7 @@ use crate::pin::{Fit, Immutable, Pin, StepFit, Transition};
 use crate::{Fork, Source, abi};
 use alloy_primitives::Selector;
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 impl Generator<'_> {
     /// `pins` are the files of the module's folder of pins, each named by its full path.
@@ -28,7 +28,7 @@ impl Generator<'_> {
                 builds.push(self.build(&pin, &pin.fit(&own).map_err(unusable)?));
             }
         }
-        let (rt, name, fork) = (runtime(), &own.name, &own.fork);
+        let (rt, name) = (runtime(), &own.name);
         let creation = Literal::byte_string(&own.creation);
         let whole = own.fields.iter().filter(|field| field.inputs.is_empty());
         let field_probes = whole.map(|field| selector(&field.selector));
@@ -39,7 +39,6 @@ impl Generator<'_> {
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
             #rt::Contract {
                 name: #name,
-                fork: #fork,
                 creation: #creation,
                 field_probes: &[#(#field_probes),*],
                 builds: &[#(#builds),*],
@@ -98,6 +97,8 @@ impl Generator<'_> {
             let pinned = pairs.iter().map(|(_, pinned)| selector(pinned));
             quote!(&[#((#own, #pinned)),*])
         });
+        let fork = pin.fork.parse::<Fork>().expect("a pin's fork is checked");
+        let fork = format_ident!("{fork:?}");
         let phase_probe = selector(&pin.phase_probe);
         let reads_accounts = self.who_reads_accounts();
         let phases = pin.phases.iter().zip(&fit.phases).map(|(phase, fits)| {
@@ -106,6 +107,7 @@ impl Generator<'_> {
         });
         quote! {
             #rt::Build {
+                fork: #rt::Fork::#fork,
                 deployed: #deployed,
                 inspector: #inspector,
                 immutables: &[#(#immutables),*],

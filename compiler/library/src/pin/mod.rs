@@ -8,6 +8,7 @@ mod record;
 
 pub use fit::{Fit, StepFit};
 
+use crate::Fork;
 use alloy_json_abi::JsonAbi;
 use alloy_primitives::{Bytes, Selector, hex, keccak256};
 use serde::{Deserialize, Serialize};
@@ -107,6 +108,7 @@ impl Pin {
             ));
         }
         let pin: Pin = serde_json::from_str(text).map_err(damaged)?;
+        pin.fork.parse::<Fork>()?;
         match pin.immutables.iter().find(|it| !pin.has_room_for(it)) {
             Some(Immutable { variable, .. }) => Err(format!(
                 "the immutable `{}` lies outside the code",

@@ -1,11 +1,12 @@
 //! The chain in this process: one block for each transaction, and a clock that stands still.
 
-use super::local::{TRANSACTION_GAS, execute};
-use super::{Block, Header, Journal, Ledger, Message, Pending, Receipt};
+use super::local::{Effects, execute};
+use super::{Block, BlockId, Header, Message, Receipt};
+use crate::Result;
 use crate::party::mail::Mailbox;
 use crate::unwind::lock;
-use crate::{Key, Result};
 use alloy_primitives::{Address, B256, Bytes, Log, LogData, U256, uint};
+use prisma_fork::Fork;
 use revm::database::InMemoryDB;
 use revm::database_interface::{DatabaseCommit, DatabaseRef};
 use revm::state::AccountInfo;
@@ -30,6 +31,7 @@ pub(crate) struct Embedded {
 #[derive(Clone)]
 struct Head {
     header: Header,
+    fork: Fork,
     /// Copied only when it changes while a client still looks at it.
     state: Arc<InMemoryDB>,
 }
@@ -42,6 +44,7 @@ impl Default for Head {
                 number: 0,
                 time: 1_700_000_000,
             },
+            fork: Fork::default(),
             state: Arc::default(),
         }
     }
@@ -56,6 +59,35 @@ impl Embedded {
             account.balance += FUNDS;
             Arc::make_mut(&mut head.state).insert_account_info(address, account);
         }
+    }
+
+    /// Moves on to a contract's fork, if that is later than the chain's.
+    pub fn reach(&self, fork: Fork) {
+        let mut head = lock(&self.head);
+        head.fork = head.fork.max(fork);
+    }
+
+    pub fn head(&self) -> Arc<dyn Block> {
+        Arc::new(lock(&self.head).clone())
+    }
+
+    pub fn send(&self, message: &Message) -> Result<Receipt> {
+        let mut head = lock(&self.head);
+        let header = Header {
+            number: head.header.number + 1,
+            ..head.header
+        };
+        let effects = head.execute(header, message)?;
+        head.header = header;
+        Arc::make_mut(&mut head.state).commit(effects.changes);
+        lock(&self.logs).extend(effects.logs);
+        Ok(effects.receipt)
+    }
+
+    pub fn logs(&self, contract: Address, topic: B256) -> Vec<LogData> {
+        let logs = lock(&self.logs);
+        let wanted = |log: &&Log| log.address == contract && log.topics().first() == Some(&topic);
+        (logs.iter().filter(wanted).map(|log| log.data.clone())).collect()
     }
 
     pub fn header(&self) -> Header {
@@ -78,40 +110,17 @@ impl Embedded {
     }
 }
 
-impl Ledger for Embedded {
-    fn head(&self) -> Result<Arc<dyn Block>> {
-        Ok(Arc::new(lock(&self.head).clone()))
-    }
-
-    fn send(&self, _: &Key, message: &Message, _: Journal<'_>) -> Result<Receipt> {
-        let mut head = lock(&self.head);
-        let header = Header {
-            number: head.header.number + 1,
-            ..head.header
-        };
-        let effects = execute(&*head.state, header, message, TRANSACTION_GAS)?;
-        head.header = header;
-        Arc::make_mut(&mut head.state).commit(effects.changes);
-        lock(&self.logs).extend(effects.logs);
-        Ok(effects.receipt)
-    }
-
-    fn settle(&self, _: &Pending) -> Result {
-        Ok(())
-    }
-
-    fn logs(&self, contract: Address, topic: B256) -> Result<Vec<LogData>> {
-        let logs = lock(&self.logs);
-        let wanted = |log: &&Log| log.address == contract && log.topics().first() == Some(&topic);
-        Ok((logs.iter().filter(wanted).map(|log| log.data.clone())).collect())
-    }
-
-    fn genesis(&self) -> Option<B256> {
-        None
-    }
-}
-
 impl Head {
+    fn execute(&self, header: Header, message: &Message) -> Result<Effects> {
+        execute(
+            &*self.state,
+            header,
+            self.fork,
+            message,
+            Fork::EXECUTION_GAS,
+        )
+    }
+
     fn account(&self, address: Address) -> AccountInfo {
         let Ok(account) = self.state.basic_ref(address);
         account.unwrap_or_default()
@@ -121,6 +130,10 @@ impl Head {
 impl Block for Head {
     fn header(&self) -> Header {
         self.header
+    }
+
+    fn id(&self) -> Option<BlockId> {
+        None
     }
 
     fn balance(&self, account: Address) -> Result<U256> {
@@ -138,7 +151,6 @@ impl Block for Head {
     }
 
     fn call(&self, message: &Message) -> Result<Bytes> {
-        let effects = execute(&*self.state, self.header, message, TRANSACTION_GAS)?;
-        Ok(effects.receipt.output)
+        Ok(self.execute(self.header, message)?.receipt.output)
     }
 }

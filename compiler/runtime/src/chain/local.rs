@@ -3,15 +3,12 @@
 use super::{Header, Message, Receipt};
 use crate::{Error, Result, Revert};
 use alloy_primitives::{Log, TxKind, U256};
+use prisma_fork::Fork;
 use revm::context::result::{EVMError, ExecutionResult, HaltReason, InvalidTransaction};
 use revm::context::{CfgEnv, TxEnv};
 use revm::database_interface::{DBErrorMarker, DatabaseRef};
-use revm::primitives::hardfork::SpecId;
 use revm::state::EvmState;
 use revm::{Context, ExecuteEvm, MainBuilder, MainContext};
-
-/// The most gas that a transaction may have since Osaka (EIP-7825).
-pub(crate) const TRANSACTION_GAS: u64 = 1 << 24;
 
 impl DBErrorMarker for Error {}
 
@@ -22,16 +19,18 @@ pub(crate) struct Effects {
     pub changes: EvmState,
 }
 
+/// `gas` is for execution. New state is paid for on top of it.
 pub(crate) fn execute<State>(
     state: State,
     header: Header,
+    fork: Fork,
     message: &Message,
     gas: u64,
 ) -> Result<Effects>
 where
     State: DatabaseRef<Error: Into<Error>>,
 {
-    let mut config = CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(header.chain_id);
+    let mut config = CfgEnv::new_with_spec(fork.spec()).with_chain_id(header.chain_id);
     config.disable_nonce_check = true;
     config.tx_gas_limit_cap = Some(gas);
     let context = Context::mainnet().with_ref_db(state).with_cfg(config);
@@ -44,7 +43,7 @@ where
         kind: message.to.map_or(TxKind::Create, TxKind::Call),
         value: message.value,
         data: message.data.clone(),
-        gas_limit: gas,
+        gas_limit: gas + fork.reservoir(),
         chain_id: Some(header.chain_id),
         ..TxEnv::default()
     };

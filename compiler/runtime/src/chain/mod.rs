@@ -1,20 +1,21 @@
-//! The two chains, behind one interface.
+//! The two chains: one in this process, and that of a node.
 
 pub(crate) mod embedded;
 pub(crate) mod local;
-mod node;
-mod rpc;
-mod transaction;
+pub(crate) mod node;
+mod settings;
 
-use crate::{Key, Result};
-use alloy_primitives::{Address, B256, Bytes, LogData, U256};
+pub(crate) use settings::PATIENCE_SECONDS;
+pub use settings::{Confirmations, Settings};
+
+use crate::Result;
+use alloy_primitives::{Address, B256, Bytes, U256};
 use embedded::Embedded;
+use node::Node;
+use node::link::{Http, Link};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::time::Duration;
-pub(crate) use transaction::Pending;
-
-/// How long a node may be away before a client gives up.
-pub(crate) const PATIENCE_SECONDS: u64 = 60;
 
 /// Where contracts run: an EVM in this process, or an Ethereum node. Clones are the same chain.
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub struct Chain(pub(crate) Kind);
 #[derive(Clone)]
 pub(crate) enum Kind {
     Embedded(Arc<Embedded>),
-    Node(Arc<node::Node>),
+    Node(Arc<Node>),
 }
 
 impl Chain {
@@ -32,53 +33,57 @@ impl Chain {
         Chain(Kind::Embedded(Arc::default()))
     }
 
-    /// The chain of the node at an `http` or `https` URL. A node that is away is tried again for a
-    /// minute.
+    /// The chain of the node at an `http` or `https` URL, with the default [`Settings`].
     pub fn connect(url: &str) -> Result<Chain> {
-        Chain::connect_with_patience(url, Duration::from_secs(PATIENCE_SECONDS))
+        Chain::connect_with(url, &Settings::default())
     }
 
     /// Like [`Chain::connect`], with another bound on how long the node may be away.
     pub fn connect_with_patience(url: &str, patience: Duration) -> Result<Chain> {
-        let node = node::Node::connect(rpc::Rpc::new(url, patience)?)?;
+        let settings = Settings {
+            patience,
+            ..Settings::default()
+        };
+        Chain::connect_with(url, &settings)
+    }
+
+    /// Like [`Chain::connect`], with other settings.
+    pub fn connect_with(url: &str, settings: &Settings) -> Result<Chain> {
+        Chain::over(Http::new(url, settings.patience)?, settings)
+    }
+
+    #[doc(hidden)]
+    pub fn over(link: impl Link + 'static, settings: &Settings) -> Result<Chain> {
+        let node = Node::connect(Box::new(link), settings)?;
         Ok(Chain(Kind::Node(Arc::new(node))))
     }
 
-    /// The wei that an account holds in the newest block.
+    /// The wei that an account holds in the newest confirmed block.
     pub fn balance(&self, account: Address) -> Result<U256> {
-        self.ledger().head()?.balance(account)
+        self.read(|block| block.balance(account))
     }
 
-    pub(crate) fn ledger(&self) -> &dyn Ledger {
+    /// Runs `work` on the newest confirmed block, and again if that turns out to be gone.
+    pub(crate) fn read<T>(&self, mut work: impl FnMut(Arc<dyn Block>) -> Result<T>) -> Result<T> {
         match &self.0 {
-            Kind::Embedded(embedded) => &**embedded,
-            Kind::Node(node) => &**node,
+            Kind::Embedded(embedded) => work(embedded.head()),
+            Kind::Node(node) => node.viewing(|view| work(view.confirmed.clone())),
         }
     }
-}
 
-/// Gets a transaction before it is sent, so that [`Ledger::settle`] can take over if this process
-/// ends, and `None` once its fate is certain.
-pub(crate) type Journal<'a> = &'a dyn Fn(Option<&Pending>) -> Result;
-
-pub(crate) trait Ledger {
-    fn head(&self) -> Result<Arc<dyn Block>>;
-
-    /// Sends a transaction and waits for it.
-    fn send(&self, key: &Key, message: &Message, journal: Journal<'_>) -> Result<Receipt>;
-
-    /// Waits until a transaction that may have been sent is in a block, or never can be.
-    fn settle(&self, pending: &Pending) -> Result;
-
-    fn logs(&self, contract: Address, topic: B256) -> Result<Vec<LogData>>;
-
-    /// The hash of the first block, where it is known.
-    fn genesis(&self) -> Option<B256>;
+    pub(crate) fn node(&self) -> Option<&Node> {
+        match &self.0 {
+            Kind::Embedded(_) => None,
+            Kind::Node(node) => Some(node),
+        }
+    }
 }
 
 /// The chain's state after one block. It never changes.
 pub(crate) trait Block: Send + Sync {
     fn header(&self) -> Header;
+    /// The blocks of the embedded chain have none, as they are never replaced.
+    fn id(&self) -> Option<BlockId>;
     fn balance(&self, account: Address) -> Result<U256>;
     fn code(&self, account: Address) -> Result<Bytes>;
     fn storage(&self, account: Address, slot: U256) -> Result<U256>;
@@ -94,6 +99,13 @@ pub(crate) struct Header {
     pub time: u64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct BlockId {
+    pub number: u64,
+    pub hash: B256,
+}
+
+#[derive(Clone, PartialEq)]
 pub(crate) struct Message {
     pub from: Address,
     /// `None` deploys `data`.

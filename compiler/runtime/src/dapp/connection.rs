@@ -1,17 +1,24 @@
 //! A party's link to a deployed contract.
 
-use super::store::Store;
+use super::courier::Chance;
+use super::situation::is_open;
+use super::store::{StateFile, Store};
 use super::{Contract, Event, Snapshot};
-use crate::chain::Message;
+use crate::chain::node::{Node, View};
+use crate::chain::{Block, BlockId, Kind};
 use crate::custom_error::ErrorShape;
 use crate::party::context::{self, Context, Entered};
 use crate::unwind::lock;
 use crate::value::abi::decode;
 use crate::{Error, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::{Address, B256, U256};
+use alloy_primitives::{Address, B256, Bytes, U256};
 use std::fmt;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+/// How often a node is asked for a contract that it lacks. That takes two blocks' time.
+const LOOKS_FOR_CODE: u32 = 6;
 
 #[derive(Clone)]
 pub struct Connection(Arc<Shared>);
@@ -19,28 +26,44 @@ pub struct Connection(Arc<Shared>);
 struct Shared {
     party: Party,
     address: Address,
+    code: Bytes,
+    /// A block that is known to have the code.
+    witness: Mutex<Option<BlockId>>,
     snapshot: Mutex<Snapshot>,
     store: Option<Store>,
     errors: &'static [ErrorShape],
+    body: Mutex<Option<RunningBody>>,
+}
+
+struct RunningBody {
+    opening: B256,
+    is_lasting: bool,
 }
 
 impl Connection {
     pub(crate) fn open(party: &Party, address: Address, contract: &Contract) -> Result<Connection> {
-        let block = party.chain.ledger().head()?;
-        let code = block.code(address)?;
+        let (block, code) = match party.chain.node() {
+            Some(node) => await_code(node, address)?,
+            None => party
+                .chain
+                .read(|block| Ok((block.clone(), block.code(address)?)))?,
+        };
         if code.is_empty() {
             return Err(Error::NoContract(address));
         }
         let mut builds = contract.builds.iter();
         let known = builds.find_map(|build| Some((build, build.inspector_for(&code)?)));
         let (build, inspector) = known.ok_or(Error::OtherContract(address))?;
-        let store = Store::of(party, block.header().chain_id, address)?;
-        let snapshot = Snapshot::new(block, address, party.address(), build, inspector);
+        let store = (party.chain.node())
+            .map(|node| Store::open(Some(StateFile::of(party, node, address)?), node.origin));
         Ok(Connection(Arc::new(Shared {
             party: party.clone(),
             address,
-            snapshot: Mutex::new(snapshot),
-            store,
+            code,
+            witness: Mutex::new(block.id()),
+            snapshot: Mutex::new(Snapshot::new(block, address, party, build, inspector)),
+            store: store.transpose()?,
+            body: Mutex::default(),
             errors: contract.errors,
         })))
     }
@@ -58,20 +81,19 @@ impl Connection {
         lock(&self.0.snapshot).clone()
     }
 
-    /// Calls a getter or view in the newest block.
+    /// Calls a getter or view in the newest confirmed block.
     pub fn view<T: Portable>(&self, selector: &[u8], arguments: Vec<DynSolValue>) -> Result<T> {
-        let message = Message {
-            from: self.party().address(),
-            to: Some(self.address()),
-            value: U256::ZERO,
-            data: self.snapshot().build.calldata(selector, arguments),
-        };
-        let answer = self.party().chain.ledger().head()?.call(&message);
+        let data = self.snapshot().build.calldata(selector, arguments);
+        let message = self.party().message(Some(self.address()), U256::ZERO, data);
+        let answer = self.party().chain.read(|block| block.call(&message));
         decode(&answer.map_err(|error| error.explained(self.0.errors))?)
     }
 
     pub fn events<E: Event>(&self) -> Result<Vec<E>> {
-        let logs = (self.party().chain.ledger()).logs(self.address(), E::TOPIC.into())?;
+        let logs = match &self.party().chain.0 {
+            Kind::Embedded(embedded) => embedded.logs(self.address(), E::TOPIC.into()),
+            Kind::Node(node) => node.logs(self.address(), E::TOPIC.into(), self.birth(node))?,
+        };
         let events = logs.iter().map(|log| {
             let topic = |index| log.topics().get(index).copied().unwrap_or(B256::ZERO);
             E::from_log(std::array::from_fn(topic), &log.data)
@@ -79,19 +101,128 @@ impl Connection {
         events.collect()
     }
 
-    /// Moves on to the newest block.
-    pub(crate) fn advance(&self) -> Result<Snapshot> {
-        let newest = self.snapshot().at(self.party().chain.ledger().head()?);
-        *lock(&self.0.snapshot) = newest.clone();
-        Ok(newest)
+    /// Moves on to the newest confirmed block, and runs `then` on it.
+    pub(crate) fn advance<T>(&self, mut then: impl FnMut(&Snapshot) -> Result<T>) -> Result<T> {
+        match &self.party().chain.0 {
+            Kind::Embedded(chain) => then(&self.move_to(self.snapshot().at(chain.head()))),
+            Kind::Node(node) => {
+                node.viewing(|view| then(&self.move_to(self.snapshots_in(view)?.0)))
+            }
+        }
+    }
+
+    pub(super) fn move_to(&self, snapshot: Snapshot) -> Snapshot {
+        *lock(&self.0.snapshot) = snapshot.clone();
+        snapshot
+    }
+
+    /// The contract as of the confirmed block, and as of the head if that is another.
+    pub(super) fn snapshots_in(&self, view: &View) -> Result<(Snapshot, Option<Snapshot>)> {
+        // Without its code, an address would look like a contract at its start, and take any stake.
+        let mut witness = lock(&self.0.witness);
+        if let Some((node, block)) = self.party().chain.node().zip(*witness)
+            && !node.confirms(view, block)?
+        {
+            if view.confirmed.code(self.address())? != self.0.code {
+                let address = self.address();
+                return Err(Error::BlockGone(format!(
+                    "the chain has lost the contract at {address}"
+                )));
+            }
+            *witness = Some(view.confirmed.id);
+        }
+        let confirmed = self.snapshot().at(view.confirmed.clone());
+        let head =
+            (view.head.id != view.confirmed.id).then(|| confirmed.clone().at(view.head.clone()));
+        Ok((confirmed, head))
+    }
+
+    pub(super) fn chance(&self, view: &View, opening: B256) -> Result<Chance> {
+        let (confirmed, head) = self.snapshots_in(view)?;
+        Ok(match head {
+            _ if !is_open(&confirmed, opening)? => Chance::Closed,
+            Some(head) if !is_open(&head, opening)? => Chance::Closing,
+            _ => Chance::Open,
+        })
+    }
+
+    pub(super) fn begin_body(&self, opening: B256) {
+        let is_lasting = false;
+        *lock(&self.0.body) = Some(RunningBody {
+            opening,
+            is_lasting,
+        });
+    }
+
+    /// Whether the body's changes to the client fields are to last.
+    pub(super) fn end_body(&self) -> bool {
+        lock(&self.0.body).take().is_some_and(|it| it.is_lasting)
+    }
+
+    /// Says that the running body, if there is one, has done what cannot be taken back.
+    pub(crate) fn make_lasting(&self) {
+        if let Some(body) = &mut *lock(&self.0.body) {
+            body.is_lasting = true;
+        }
+    }
+
+    /// While a body runs on a node, how soon [`Connection::is_overtaken`] is worth asking.
+    pub(crate) fn watch_interval(&self) -> Option<Duration> {
+        let node = self.party().chain.node();
+        node.filter(|_| lock(&self.0.body).is_some())
+            .map(Node::interval)
+    }
+
+    /// Whether the step of the running body is known to have closed.
+    pub(crate) fn is_overtaken(&self) -> bool {
+        let opening = lock(&self.0.body).as_ref().map(|body| body.opening);
+        (self.party().chain.node().zip(opening)).is_some_and(|(node, opening)| {
+            matches!(
+                node.viewing(|view| self.chance(view, opening)),
+                Ok(Chance::Closed)
+            )
+        })
     }
 
     pub(crate) fn party(&self) -> &Party {
         &self.0.party
     }
 
-    pub(crate) fn store(&self) -> Option<&Store> {
+    /// There is one on a node.
+    pub(super) fn store(&self) -> Option<&Store> {
         self.0.store.as_ref()
+    }
+
+    /// A block before the contract's first, if this party deployed it.
+    fn birth(&self, node: &Node) -> Option<u64> {
+        self.store()?.read(|journal| {
+            let mut own = journal
+                .transactions
+                .iter()
+                .filter(|it| it.chain == Some(node.origin));
+            let deployment = own.find(|it| it.signed.message(Address::ZERO).to.is_none())?;
+            Some(deployment.signed.earliest_block())
+        })
+    }
+}
+
+/// The confirmed block with the code at an address, which is empty if none is on its way there.
+fn await_code(node: &Node, address: Address) -> Result<(Arc<dyn Block>, Bytes)> {
+    let (mut looks, mut has_told) = (0, false);
+    loop {
+        let (block, code, is_coming) = node.viewing(|view| {
+            let code = view.confirmed.code(address)?;
+            let is_coming = code.is_empty() && !view.head.code(address)?.is_empty();
+            Ok((view.confirmed.clone(), code, is_coming))
+        })?;
+        looks = if is_coming { 0 } else { looks + 1 };
+        if !code.is_empty() || looks > LOOKS_FOR_CODE {
+            return Ok((block, code));
+        }
+        if is_coming && !std::mem::replace(&mut has_told, true) {
+            eprintln!("Waiting until the deployment of {address} is confirmed.");
+        }
+        node.pause();
     }
 }
 

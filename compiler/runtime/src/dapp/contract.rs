@@ -5,13 +5,12 @@ use crate::value::abi::encode;
 use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::Bytes;
+use prisma_fork::Fork;
 
 type Selector = [u8; 4];
 
 pub struct Contract {
     pub name: &'static str,
-    /// The name of the fork that `creation` is for.
-    pub fork: &'static str,
     pub creation: &'static [u8],
     /// The probes of the `#[cross]` fields that are not maps.
     pub field_probes: &'static [Selector],
@@ -22,6 +21,7 @@ pub struct Contract {
 
 /// The contract as one compiler made it.
 pub struct Build {
+    pub fork: Fork,
     /// The code once it is deployed, with zeros where its immutables stand.
     pub deployed: &'static [u8],
     /// Code that answers probes from the deployed contract's storage. It never goes on chain.

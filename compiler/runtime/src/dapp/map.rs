@@ -62,7 +62,9 @@ impl<K, V: Stored> Map<K, V> {
     pub fn entry_of_word(&self, key: B256) -> &V {
         self.read.get(&key).unwrap_or_else(|| {
             let keys = [self.outer_keys.as_slice(), &[key]].concat();
-            let entry = or_raise(V::load(&self.snapshot, self.probe, keys));
+            let entry = or_raise(
+                (self.snapshot).patiently(|| V::load(&self.snapshot, self.probe, keys.clone())),
+            );
             self.read.insert(key, Box::new(entry))
         })
     }

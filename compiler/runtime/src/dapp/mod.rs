@@ -4,26 +4,39 @@ pub(crate) mod body;
 mod connection;
 mod console;
 mod contract;
+mod courier;
+mod deployment;
 pub(crate) mod fields;
+mod journal;
 mod map;
 mod protocol;
+mod saving;
+mod situation;
 mod snapshot;
-pub(crate) mod store;
+mod store;
 
 pub use connection::Connection;
 pub use console::console;
 pub use contract::{Build, Contract, Immutable, Transition};
+pub use deployment::deploy;
 pub use map::Map;
 pub use protocol::run;
+pub use saving::save;
+pub(crate) use saving::unsaved_fields;
 pub use snapshot::Snapshot;
+pub(crate) use store::StateFile;
 
-use crate::chain::Pending;
-use crate::value::abi::{decode, encode};
-use crate::{Error, Party, Portable, Result};
+use crate::chain::node::{Node, View};
+use crate::chain::{Message, Receipt};
+use crate::value::abi::decode;
+use crate::{Error, Key, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{Address, B256, Bytes, U256};
 use body::Offered;
+use courier::Courier;
 use fields::ClientFields;
+use journal::{Basis, differing};
+use store::Store;
 
 /// One party's client of a contract. Only `#[prisma::dapp]` implements it, for the split struct.
 pub trait Dapp: Sized {
@@ -59,39 +72,20 @@ pub trait Event: Sized {
     fn from_log(topics: [B256; 4], data: &[u8]) -> Result<Self>;
 }
 
-pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) -> Result<D> {
-    if let Some(folder) = party.state_folder()? {
-        store::check_writable(&folder)?;
-    }
-    let code = [D::CONTRACT.creation, &encode(arguments)].concat();
-    let sent = party.send(None, value, code.into(), &|_| Ok(()));
-    let receipt = sent.map_err(|error| error.explained(D::CONTRACT.errors))?;
-    let missing = || Error::Chain("the deployment's receipt names no contract".into());
-    let address = receipt.created.ok_or_else(missing)?;
-    let dapp = D::assemble(Connection::open(party, address, D::CONTRACT)?)?;
-    // This replaces what an earlier test chain left for the same address.
-    save(&dapp)?;
-    Ok(dapp)
-}
-
 pub fn attach<D: Dapp>(party: &Party, address: Address) -> Result<D> {
     let connection = Connection::open(party, address, D::CONTRACT)?;
-    let mut dapp = D::assemble(connection.clone())?;
+    let mut dapp = assemble(&connection)?;
     if let Some(store) = connection.store() {
-        store.restore(&mut dapp)?;
-        settle(&mut dapp)?;
+        saving::restore(&mut dapp, store.read(|it| it.here.fields.clone()))?;
+        catch_up(&mut dapp, |_, _| Ok(()))?;
     }
     Ok(dapp)
 }
 
 /// Renews the `#[cross]` fields.
 pub fn refresh<D: Dapp>(dapp: &mut D) -> Result {
-    let snapshot = dapp.connection().advance()?;
-    dapp.load_cross_fields(&snapshot)
-}
-
-pub fn save<D: Dapp>(dapp: &D) -> Result {
-    (dapp.connection().store()).map_or(Ok(()), |store| store.save(dapp))
+    let connection = dapp.connection().clone();
+    connection.advance(|snapshot| dapp.load_cross_fields(snapshot))
 }
 
 /// Calls a `#[cross]` function that takes `&mut self`.
@@ -102,44 +96,86 @@ pub fn transact<D: Dapp, T: Portable>(
     value: U256,
 ) -> Result<T> {
     let build = dapp.connection().snapshot().build;
-    decode(&transact_raw(
-        dapp,
-        build.calldata(selector, arguments),
-        value,
-    )?)
+    let data = build.calldata(selector, arguments);
+    decode(&transact_raw(dapp, data, value)?)
 }
 
 pub fn transact_raw<D: Dapp>(dapp: &mut D, data: Bytes, value: U256) -> Result<Bytes> {
-    settle(dapp)?;
-    let output = send(dapp, data, value)?;
-    refresh(dapp)?;
-    Ok(output)
-}
-
-/// Sends a transaction, having saved it together with the client fields that it was made from.
-fn send<D: Dapp>(dapp: &D, data: Bytes, value: U256) -> Result<Bytes> {
-    let connection = dapp.connection();
-    let record = |pending: Option<&Pending>| match connection.store() {
-        Some(store) => store.save_with(dapp, pending.cloned()),
-        None => Ok(()),
-    };
-    let to = Some(connection.address());
-    let sent = connection.party().send(to, value, data, &record);
-    Ok(sent
-        .map_err(|error| error.explained(D::CONTRACT.errors))?
-        .output)
-}
-
-/// Finishes a transaction that was interrupted, so that no body runs while one is on its way.
-fn settle<D: Dapp>(dapp: &mut D) -> Result {
     let connection = dapp.connection().clone();
-    if let Some(store) = connection.store()
-        && let Some(pending) = store.pending()
-    {
-        eprintln!("Waiting for the transaction that was interrupted.");
-        connection.party().chain.ledger().settle(&pending)?;
-        store.save_with(dapp, None)?;
-        refresh(dapp)?;
+    connection.make_lasting();
+    let mut basis = Basis::default();
+    if let Some(node) = connection.party().chain.node() {
+        // The arguments were made from these fields, whatever catching up does to them.
+        basis = Basis::of_call(saving::capture(dapp)?);
+        node.viewing(|_| Ok(()))?;
+        catch_up(dapp, |_, _| Ok(()))?;
+        let aligned = saving::capture(dapp)?;
+        saving::restore(dapp, differing(&basis.fields, &aligned))?;
+        basis.before = differing(&aligned, &basis.fields);
     }
-    Ok(())
+    let output = send(dapp, data, value, &basis)?;
+    refresh(dapp)?;
+    output.ok_or_else(given_up)
+}
+
+/// Sends a transaction of which nothing is saved.
+pub(crate) fn send_unsaved(node: &Node, key: &Key, message: &Message) -> Result<Receipt> {
+    let store = Store::open(None, node.origin)?;
+    node.viewing(|_| Ok(()))?;
+    let receipt = Courier::new(node, key, &store).deliver(message, &Basis::default())?;
+    receipt.ok_or_else(given_up)
+}
+
+fn assemble<D: Dapp>(connection: &Connection) -> Result<D> {
+    connection.advance(|_| D::assemble(connection.clone()))
+}
+
+/// Waits for this party's transactions, and renews all fields. `then` gets the contract as of the
+/// confirmed block, and as of the head if that is another.
+fn catch_up<D: Dapp, T>(
+    dapp: &mut D,
+    mut then: impl FnMut(&Snapshot, Option<&Snapshot>) -> Result<T>,
+) -> Result<T> {
+    let connection = dapp.connection().clone();
+    let mut load = |snapshot: &Snapshot, head: Option<&Snapshot>| {
+        dapp.load_cross_fields(snapshot)?;
+        then(snapshot, head)
+    };
+    let party = connection.party();
+    let Some((node, store)) = party.chain.node().zip(connection.store()) else {
+        return connection.advance(|snapshot| load(snapshot, None));
+    };
+    let chance = |view: &View, opening| connection.chance(view, opening);
+    let mut courier = Courier::new(node, &party.key, store).for_steps(&chance);
+    let result = courier.settle(|view| {
+        let (confirmed, head) = connection.snapshots_in(view)?;
+        load(&connection.move_to(confirmed), head.as_ref())
+    })?;
+    saving::align(dapp).map(|()| result)
+}
+
+/// Gives the transaction's result, or `None` for a step that has closed. Unless it is taken, or
+/// may still be, the changes of the body that made it are undone.
+fn send<D: Dapp>(dapp: &mut D, data: Bytes, value: U256, basis: &Basis) -> Result<Option<Bytes>> {
+    let connection = dapp.connection().clone();
+    let party = connection.party();
+    let message = party.message(Some(connection.address()), value, data);
+    let chance = |view: &View, opening| connection.chance(view, opening);
+    let mut courier = (party.chain.node().zip(connection.store()))
+        .map(|(node, store)| Courier::new(node, &party.key, store).for_steps(&chance));
+    let receipt = match &mut courier {
+        Some(courier) => courier.deliver(&message, basis),
+        None => party.send(&message).map(Some),
+    };
+    match (&receipt, courier.is_some_and(|it| it.has_signed)) {
+        (Ok(Some(_)), _) | (Err(Error::NodeAway(_) | Error::State(..)), true) => {}
+        (_, true) => saving::align(dapp)?,
+        (_, false) => saving::undo(dapp, basis)?,
+    }
+    let receipt = receipt.map_err(|error| error.explained(D::CONTRACT.errors))?;
+    Ok(receipt.map(|receipt| receipt.output))
+}
+
+fn given_up() -> Error {
+    Error::Chain("the transaction was given up".into())
 }

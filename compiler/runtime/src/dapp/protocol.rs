@@ -1,13 +1,16 @@
 //! Following a contract's protocol as one party.
 
-use super::body::Reply;
-use super::{Contract, Dapp, Snapshot, Transition, refresh, save, send, settle};
+use super::body::{Offered, Reply};
+use super::journal::{Basis, differing};
+use super::situation::{Opening, Situation, is_open};
+use super::{Connection, Dapp, Transition, catch_up, save, saving, send};
 use crate::party::Company;
+use crate::party::input::Overtaken;
 use crate::unwind::catch;
-use crate::value::abi::decode;
-use crate::{Error, Party, Result};
-use alloy_primitives::{Bytes, U256};
+use crate::{Error, Party, Result, Revert};
+use alloy_primitives::B256;
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 /// On a node, a person who passed is asked again after this long, even if nothing has changed.
@@ -18,7 +21,9 @@ pub fn run<D: Dapp>(dapp: &mut D) -> Result {
     let connection = dapp.connection().clone();
     let _entered = connection.enter();
     let mut player = Player {
+        connection: &connection,
         party: connection.party(),
+        phases: connection.snapshot().build.phases,
         passed: BTreeMap::new(),
         dapp,
     };
@@ -27,20 +32,15 @@ pub fn run<D: Dapp>(dapp: &mut D) -> Result {
 
 struct Player<'a, D> {
     dapp: &'a mut D,
+    connection: &'a Connection,
     party: &'a Party,
+    phases: &'static [&'static [Transition]],
     /// The steps that a person declined in this situation, and when.
     passed: BTreeMap<usize, Duration>,
 }
 
-/// What a party can see of the contract. When it differs, the contract has moved on.
-#[derive(PartialEq)]
-struct Situation {
-    phase: usize,
-    /// The transitions that this party may take, by index, each with its locals.
-    open: Vec<(usize, Bytes)>,
-    fields: Vec<Bytes>,
-    balance: U256,
-}
+/// The confirmed situation, and its openings that newer blocks have closed.
+type Sight = (Situation, Vec<B256>);
 
 enum Turn {
     Taken,
@@ -51,88 +51,177 @@ enum Turn {
 
 impl<D: Dapp> Player<'_, D> {
     fn play(&mut self) -> Result {
-        settle(self.dapp)?;
         let mut previous = None;
-        while let Some(situation) = self.look()? {
+        while let Some((situation, closing)) = self.look()? {
             if previous.as_ref() != Some(&situation) {
                 self.passed.clear();
             }
-            match self.take_turn(&situation)? {
+            match self.take_turn(&situation, &closing)? {
                 Turn::Taken => {
                     self.passed.clear();
                     self.party.make_way();
                 }
                 Turn::Missed => {}
-                Turn::Declined => {
-                    let steps =
-                        self.dapp.connection().snapshot().build.phases[situation.phase].iter();
-                    let names = steps.map(|step| format!("the step `{}`", step.name));
-                    (self.party).pause(Duration::MAX, &|| names.clone().collect())?;
-                }
+                Turn::Declined => self.pause(situation.phase)?,
             }
             previous = Some(situation);
         }
         Ok(())
     }
 
-    /// The newest situation, unless the protocol is over.
-    fn look(&mut self) -> Result<Option<Situation>> {
-        refresh(self.dapp)?;
-        Situation::of(D::CONTRACT, &self.dapp.connection().snapshot())
+    /// `None` once the protocol is over.
+    fn look(&mut self) -> Result<Option<Sight>> {
+        catch_up(self.dapp, |snapshot, head| {
+            let Some(situation) = Situation::of(D::CONTRACT, snapshot)? else {
+                return Ok(None);
+            };
+            let mut closing = Vec::new();
+            for (opening, head) in situation.openings.iter().filter_map(|it| Some((it, head?))) {
+                closing.extend((!is_open(head, opening.id)?).then_some(opening.id));
+            }
+            Ok(Some((situation, closing)))
+        })
     }
 
-    fn take_turn(&mut self, situation: &Situation) -> Result<Turn> {
-        for (index, locals) in &situation.open {
-            let transition =
-                &self.dapp.connection().snapshot().build.phases[situation.phase][*index];
-            if self.has_passed(transition) {
+    fn has_moved_on(&mut self, situation: &Situation) -> Result<bool> {
+        Ok(self.look()?.is_none_or(|(now, _)| now != *situation))
+    }
+
+    fn pause(&self, phase: usize) -> Result {
+        if let Some(node) = self.party.chain.node() {
+            node.pause();
+            return Ok(());
+        }
+        let names = (self.phases[phase].iter()).map(|step| format!("the step `{}`", step.name));
+        (self.party).pause(Duration::MAX, &|| names.clone().collect())
+    }
+
+    fn take_turn(&mut self, situation: &Situation, closing: &[B256]) -> Result<Turn> {
+        for opening in &situation.openings {
+            let transition = &self.phases[situation.phase][opening.index];
+            if self.has_passed(transition) || closing.contains(&opening.id) {
                 continue;
             }
             let lines_before = self.party.input.lines_read();
-            let reply = self.dapp.run_body(transition.step, locals)?;
+            let (offered, basis) = self.run_body(transition, opening)?;
             let has_asked = self.party.input.lines_read() > lines_before;
-            save(self.dapp)?;
-            if let Some(reply) = reply {
-                return self.submit(transition, reply, situation, has_asked);
+            match offered {
+                Some(Ok(Some(reply))) => {
+                    return match self.submit(transition, reply, &basis)? {
+                        Ok(()) => Ok(Turn::Taken),
+                        Err(why) => self.after_refusal(transition, why, situation, has_asked),
+                    };
+                }
+                Some(Ok(None)) => save(self.dapp)?,
+                ended => {
+                    saving::undo(self.dapp, &basis)?;
+                    match ended {
+                        Some(Err(Error::BlockGone(_))) => return Ok(Turn::Declined),
+                        Some(Err(error)) => return Err(error),
+                        _ => self.remark(transition, "is gone: the contract has moved on"),
+                    }
+                    return Ok(Turn::Missed);
+                }
             }
             if has_asked {
                 self.passed.insert(transition.step, self.party.clock());
             }
             // A body can block, and others can act meanwhile.
-            if self.look()?.as_ref() != Some(situation) {
+            if self.has_moved_on(situation)? {
                 return Ok(Turn::Missed);
             }
         }
         Ok(Turn::Declined)
     }
 
+    /// Gives `None` for a body that was waiting for an answer when its step closed.
+    fn run_body(
+        &mut self,
+        transition: &Transition,
+        opening: &Opening,
+    ) -> Result<(Option<Offered>, Basis)> {
+        let earlier = saving::capture(self.dapp)?;
+        self.connection.begin_body(opening.id);
+        let body = || catch(|| self.dapp.run_body(transition.step, &opening.locals));
+        let offered = catch_unwind(AssertUnwindSafe(body));
+        let is_lasting = self.connection.end_body();
+        let offered = match offered {
+            Err(panic) if !panic.is::<Overtaken>() => resume_unwind(panic),
+            offered => offered.ok(),
+        };
+        if is_lasting {
+            save(self.dapp)?;
+        }
+        let fields = saving::capture(self.dapp)?;
+        let basis = Basis {
+            step: Some(opening.id),
+            before: differing(&earlier, &fields),
+            fields,
+            is_lasting,
+        };
+        Ok((offered, basis))
+    }
+
+    /// If the step is not taken, gives the contract's reason, or none if it has closed.
     fn submit(
         &mut self,
         transition: &Transition,
         reply: Reply,
+        basis: &Basis,
+    ) -> Result<Result<(), Option<Revert>>> {
+        let data = transition.calldata(reply.arguments);
+        match send(self.dapp, data, reply.value, basis) {
+            Ok(output) => Ok(output.map(drop).ok_or(None)),
+            Err(Error::Reverted(why)) => Ok(Err(Some(why))),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn after_refusal(
+        &mut self,
+        transition: &Transition,
+        why: Option<Revert>,
         situation: &Situation,
         has_asked: bool,
     ) -> Result<Turn> {
-        let data = transition.calldata(reply.arguments);
-        let why = match send(self.dapp, data, reply.value) {
-            Err(Error::Reverted(why)) => why,
-            sent => return sent.map(|_| Turn::Taken),
-        };
-        let (name, input) = (transition.name, &self.party.input);
-        if self.look()?.as_ref() != Some(situation) {
-            input.remark(&format!(
-                "`{name}` came too late: the contract has moved on"
-            ));
-            Ok(Turn::Missed)
-        } else if has_asked {
-            input.remark(&format!("`{name}` was refused: {why}"));
-            Ok(Turn::Missed)
-        } else if why.is_guard() {
-            // The next block can differ from the newest in its time alone.
-            Ok(Turn::Declined)
-        } else {
-            Err(why.into())
+        if why.is_some() {
+            self.await_refusing_block(situation)?;
         }
+        match (self.has_moved_on(situation)?, why) {
+            (true, _) | (_, None) => {
+                self.remark(transition, "came too late: the contract has moved on");
+                Ok(Turn::Missed)
+            }
+            (_, Some(why)) if has_asked => {
+                self.remark(transition, &format!("was refused: {why}"));
+                Ok(Turn::Missed)
+            }
+            // The next block can differ from the newest in its time alone.
+            (_, Some(why)) if why.is_guard() => Ok(Turn::Declined),
+            (_, Some(why)) => Err(why.into()),
+        }
+    }
+
+    /// A message is tried on the head. If the contract is another there than the body saw, this
+    /// waits until that is confirmed or undone.
+    fn await_refusing_block(&self, situation: &Situation) -> Result {
+        let Some(node) = self.party.chain.node() else {
+            return Ok(());
+        };
+        let is_seen =
+            |snapshot| Ok(Situation::of(D::CONTRACT, &snapshot)?.as_ref() == Some(situation));
+        let is_ahead = |view: &_| -> Result<bool> {
+            let (confirmed, head) = self.connection.snapshots_in(view)?;
+            Ok(is_seen(confirmed)? && !head.map_or(Ok::<_, Error>(true), is_seen)?)
+        };
+        while node.viewing(is_ahead)? {
+            node.pause();
+        }
+        Ok(())
+    }
+
+    fn remark(&self, transition: &Transition, text: &str) {
+        (self.party.input).remark(&format!("`{}` {text}", transition.name));
     }
 
     fn has_passed(&self, transition: &Transition) -> bool {
@@ -143,40 +232,5 @@ impl<D: Dapp> Player<'_, D> {
 
     fn is_at_table(&self) -> bool {
         matches!(self.party.company, Company::Table(_))
-    }
-}
-
-impl Situation {
-    fn of(contract: &Contract, snapshot: &Snapshot) -> Result<Option<Situation>> {
-        let probe = |selector| snapshot.probe(selector, &[]);
-        let phase = decode::<u32>(&probe(snapshot.build.phase_probe)?)? as usize;
-        let Some(transitions) = snapshot.build.phases.get(phase) else {
-            return Ok(None);
-        };
-        let mut open = Vec::new();
-        // The contract gives a message to the first arm of its name whose `who` does not say no.
-        let mut decided = Vec::new();
-        for (index, transition) in transitions.iter().enumerate() {
-            if decided.contains(&transition.name) {
-                continue;
-            }
-            match probe(transition.who_probe).and_then(|answer| decode(&answer)) {
-                Ok(false) => continue,
-                Ok(true) => open.push((index, transition.locals(probe(transition.locals_probe)?)?)),
-                Err(Error::Reverted(_)) => {}
-                Err(other) => return Err(other),
-            }
-            decided.push(transition.name);
-        }
-        let fields = contract
-            .field_probes
-            .iter()
-            .map(|&field| probe(snapshot.build.field_probe(field)));
-        Ok(Some(Situation {
-            phase,
-            open,
-            fields: fields.collect::<Result<_>>()?,
-            balance: snapshot.balance()?,
-        }))
     }
 }

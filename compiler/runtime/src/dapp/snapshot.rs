@@ -6,20 +6,29 @@
 
 use super::Build;
 use super::map::Stored;
-use crate::chain::local::{TRANSACTION_GAS, execute};
+use crate::chain::local::execute;
 use crate::chain::{Block, Header, Message};
-use crate::{Error, Result};
+use crate::unwind::lock;
+use crate::{Chain, Error, Party, Result};
 use alloy_primitives::{Address, B256, Bytes, U256};
+use prisma_fork::Fork;
 use revm::database_interface::DatabaseRef;
 use revm::state::{AccountInfo, Bytecode};
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
 /// A field can grow over many transactions, so reading it whole can take more gas than one has.
-const PROBE_GAS: u64 = 64 * TRANSACTION_GAS;
+const PROBE_GAS: u64 = 64 * Fork::EXECUTION_GAS;
+
+/// A node that keeps no archive has the state of this many blocks.
+const BLOCKS_WITH_STATE: u64 = 128;
 
 #[derive(Clone)]
 pub struct Snapshot {
     pub(crate) block: Arc<dyn Block>,
+    /// What the probes without keys have given.
+    answers: Arc<Mutex<BTreeMap<[u8; 4], Bytes>>>,
+    chain: Chain,
     contract: Address,
     party: Address,
     pub(super) build: &'static Build,
@@ -30,21 +39,48 @@ impl Snapshot {
     pub(crate) fn new(
         block: Arc<dyn Block>,
         contract: Address,
-        party: Address,
+        party: &Party,
         build: &'static Build,
         inspector: Vec<u8>,
     ) -> Snapshot {
         Snapshot {
             block,
+            answers: Arc::default(),
+            chain: party.chain.clone(),
             contract,
-            party,
+            party: party.address(),
             build,
             inspector: AccountInfo::from_bytecode(Bytecode::new_legacy(inspector.into())),
         }
     }
 
     pub(crate) fn at(self, block: Arc<dyn Block>) -> Snapshot {
-        Snapshot { block, ..self }
+        if block.id().is_some_and(|id| Some(id) == self.block.id()) {
+            return self;
+        }
+        let answers = Arc::default();
+        Snapshot {
+            block,
+            answers,
+            ..self
+        }
+    }
+
+    /// For what client code reads later: waits out a node that has lost sight of this block, as
+    /// long as the chain has it.
+    pub(crate) fn patiently<T>(&self, read: impl Fn() -> Result<T>) -> Result<T> {
+        match (read(), self.chain.node().zip(self.block.id())) {
+            (Err(Error::BlockGone(why)), Some((node, block))) => {
+                let reread = node.viewing(|view| {
+                    let is_recent = view.head.id.number < block.number + BLOCKS_WITH_STATE;
+                    (is_recent && node.confirms(view, block)?)
+                        .then(&read)
+                        .transpose()
+                });
+                reread?.ok_or(Error::BlockGone(why))
+            }
+            (outcome, _) => outcome,
+        }
     }
 
     pub fn field<T: Stored>(&self, probe: [u8; 4]) -> Result<T> {
@@ -60,13 +96,20 @@ impl Snapshot {
     }
 
     pub(crate) fn probe(&self, selector: [u8; 4], keys: &[B256]) -> Result<Bytes> {
+        if let Some(answer) = lock(&self.answers).get(&selector) {
+            return Ok(answer.clone());
+        }
         let message = Message {
             from: self.party,
             to: Some(self.contract),
             value: U256::ZERO,
             data: selector.iter().chain(keys.iter().flatten()).collect(),
         };
-        let effects = execute(Inspected(self), self.header(), &message, PROBE_GAS)?;
+        let (header, fork) = (self.header(), self.build.fork);
+        let effects = execute(Inspected(self), header, fork, &message, PROBE_GAS)?;
+        if keys.is_empty() {
+            lock(&self.answers).insert(selector, effects.receipt.output.clone());
+        }
         Ok(effects.receipt.output)
     }
 }

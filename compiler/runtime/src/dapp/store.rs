@@ -1,162 +1,217 @@
-//! The file that keeps a party's client state for one contract.
+//! The file that keeps a party's journal for one contract.
 
-use super::Dapp;
-use super::fields::ClientFields;
-use crate::chain::Pending;
+use super::journal::{Basis, Fields, Journal, Status};
+use crate::chain::node::{Node, Origin, Signed};
 use crate::unwind::lock;
 use crate::{Error, Party, Result};
-use alloy_primitives::{Address, B256};
+use alloy_primitives::{B256, Bytes};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-use std::fmt::Display;
+use std::fmt::{Display, LowerHex};
 use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 pub(crate) struct Store {
-    folder: PathBuf,
-    path: PathBuf,
-    genesis: Option<B256>,
-    /// What the file holds, once it has been read or written.
-    written: Mutex<Option<State>>,
+    /// Without it, nothing outlives the process.
+    file: Option<StateFile>,
+    state: Mutex<State>,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Default)]
 struct State {
+    journal: Journal,
+    /// The file, as it was last read or written.
+    text: Option<Vec<u8>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct StateFile {
+    folder: PathBuf,
+    path: PathBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
     version: u32,
-    /// Tells a restarted test chain, whose id and addresses repeat, from the one before it.
-    genesis: Option<B256>,
-    fields: BTreeMap<String, String>,
-    pending: Option<Pending>,
+    #[serde(flatten)]
+    content: T,
 }
 
 #[derive(Deserialize)]
-struct Versioned {
-    version: u32,
+struct Anything {}
+
+#[derive(Deserialize)]
+struct Version1 {
+    genesis: Option<B256>,
+    fields: Fields,
+    pending: Option<Pending1>,
+}
+
+#[derive(Deserialize)]
+struct Pending1 {
+    nonce: u64,
+    signed: Bytes,
 }
 
 impl Store {
-    pub fn of(party: &Party, chain_id: u64, contract: Address) -> Result<Option<Store>> {
-        let name = format!("{chain_id}-{contract:#x}-{:#x}.json", party.address());
-        Ok(party.state_folder()?.map(|folder| Store {
-            path: folder.join(name),
-            folder,
-            genesis: party.chain.ledger().genesis(),
-            written: Mutex::new(None),
-        }))
+    pub fn open(file: Option<StateFile>, origin: Origin) -> Result<Store> {
+        let mut state = State::default();
+        state.journal.here.origin = origin;
+        if let Some(file) = &file
+            && let Some(text) = file.read()?
+        {
+            state.journal = file.parse(&text)?;
+            state.text = Some(text);
+        }
+        let is_new = state.journal.enter(origin);
+        if let Some(file) = file.as_ref().filter(|_| is_new) {
+            let path = file.path.display();
+            eprintln!(
+                "Note: {path} is from a chain with another first block. It is kept, and not used."
+            );
+        }
+        let state = Mutex::new(state);
+        Ok(Store { file, state })
     }
 
-    /// Keeps a second process of this party from overwriting its secrets, until the file is closed.
-    pub fn claim(&self) -> Result<File> {
+    pub fn read<T>(&self, look: impl FnOnce(&Journal) -> T) -> T {
+        look(&lock(&self.state).journal)
+    }
+
+    /// A change that cannot be written does not happen.
+    pub fn update(&self, change: impl FnOnce(&mut Journal)) -> Result {
+        let mut state = lock(&self.state);
+        let mut journal = state.journal.clone();
+        change(&mut journal);
+        if let Some(file) = &self.file
+            && (state.text.is_none() || journal != state.journal)
+        {
+            if let Some(other) = file.read()?.filter(|it| Some(it) != state.text.as_ref()) {
+                journal.absorb(file.parse(&other)?);
+            }
+            state.text = Some(file.write(&journal).map_err(|why| file.fault(why))?);
+        }
+        state.journal = journal;
+        Ok(())
+    }
+
+    pub fn fault(&self, why: impl Display) -> Error {
+        match &self.file {
+            Some(file) => file.fault(why),
+            None => Error::Client(why.to_string()),
+        }
+    }
+}
+
+impl StateFile {
+    /// `subject` is a contract's address, or the hash of code that is being deployed.
+    pub fn of(party: &Party, node: &Node, subject: impl LowerHex) -> Result<StateFile> {
+        let name = format!("{}-{subject:#x}-{:#x}.json", node.chain_id, party.address());
+        let folder = party.state_folder()?;
+        let path = folder.join(name);
+        Ok(StateFile { folder, path })
+    }
+
+    /// Keeps other processes of this party away until the result is closed, unless one is there.
+    pub fn claim(&self) -> Result<Option<File>> {
         create_folder(&self.folder).map_err(|why| self.fault(why))?;
-        let file = File::create(self.path.with_extension("lock")).map_err(|why| self.fault(why))?;
+        let file = File::create(self.lock_path()).map_err(|why| self.fault(why))?;
         match file.try_lock() {
-            Ok(()) => Ok(file),
-            Err(TryLockError::WouldBlock) => Err(self.fault("this party is running already")),
+            Ok(()) => Ok(Some(file)),
+            Err(TryLockError::WouldBlock) => Ok(None),
             Err(TryLockError::Error(why)) => Err(self.fault(why)),
         }
     }
 
-    pub fn restore<D: Dapp>(&self, dapp: &mut D) -> Result {
-        let Some(state) = self.read()? else {
-            return Ok(());
-        };
-        let mut fields = ClientFields {
-            texts: state.fields.clone(),
-            ..ClientFields::default()
-        };
-        dapp.restore_client_fields(&mut fields);
-        self.check(&fields)?;
-        *lock(&self.written) = Some(state);
-        Ok(())
-    }
-
-    pub fn pending(&self) -> Option<Pending> {
-        lock(&self.written).as_ref()?.pending.clone()
-    }
-
-    pub fn save<D: Dapp>(&self, dapp: &D) -> Result {
-        self.save_with(dapp, self.pending())
-    }
-
-    pub fn save_with<D: Dapp>(&self, dapp: &D, pending: Option<Pending>) -> Result {
-        let mut fields = ClientFields::default();
-        dapp.save_client_fields(&mut fields);
-        self.check(&fields)?;
-        let state = State {
-            version: FORMAT_VERSION,
-            genesis: self.genesis,
-            fields: fields.texts,
-            pending,
-        };
-        let mut written = lock(&self.written);
-        if written.as_ref() != Some(&state) {
-            self.write(&state).map_err(|why| self.fault(why))?;
-            *written = Some(state);
+    pub fn remove(&self) -> Result {
+        for path in [&self.path, &self.lock_path()] {
+            match fs::remove_file(path) {
+                Err(why) if why.kind() != ErrorKind::NotFound => return Err(self.fault(why)),
+                _ => {}
+            }
         }
         Ok(())
     }
 
-    /// The client fields whose types cannot be saved.
-    pub fn unsaved_fields<D: Dapp>(dapp: &D) -> Vec<&'static str> {
-        let mut fields = ClientFields::default();
-        dapp.save_client_fields(&mut fields);
-        fields.unsaved
+    pub fn fault(&self, why: impl Display) -> Error {
+        Error::State(self.path.clone(), why.to_string())
     }
 
-    fn read(&self) -> Result<Option<State>> {
-        let text = match fs::read(&self.path) {
-            Err(why) if why.kind() == ErrorKind::NotFound => return Ok(None),
-            other => other.map_err(|why| self.fault(why))?,
-        };
+    fn lock_path(&self) -> PathBuf {
+        self.path.with_extension("lock")
+    }
+
+    fn read(&self) -> Result<Option<Vec<u8>>> {
+        match fs::read(&self.path) {
+            Err(why) if why.kind() == ErrorKind::NotFound => Ok(None),
+            other => other.map(Some).map_err(|why| self.fault(why)),
+        }
+    }
+
+    fn parse(&self, text: &[u8]) -> Result<Journal> {
+        const ADVICE: &str = "mend it, or move it away to start afresh";
+        // The parser's message could quote a secret.
         let damaged = |why: serde_json::Error| {
             let (line, column) = (why.line(), why.column());
-            self.fault(format!(
-                "damaged at line {line}, column {column}; mend it, or remove it to start afresh"
-            ))
+            self.fault(format!("damaged at line {line}, column {column}; {ADVICE}"))
         };
-        let Versioned { version } = serde_json::from_slice(&text).map_err(damaged)?;
-        if version != FORMAT_VERSION {
-            return Err(self.fault(format!(
-                "it has format version {version}, and this Prisma reads {FORMAT_VERSION}"
-            )));
+        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+        let head: Versioned<Anything> = serde_json::from_slice(text).map_err(damaged)?;
+        let journal: Journal = match head.version {
+            1 => serde_json::from_slice(text).map(Version1::migrate),
+            FORMAT_VERSION => serde_json::from_slice(text),
+            version => {
+                return Err(self.fault(format!(
+                    "it has format version {version}, and this Prisma reads up to {FORMAT_VERSION}"
+                )));
+            }
         }
-        let state: State = serde_json::from_slice(&text).map_err(damaged)?;
-        let is_of_other_chain = (state.genesis.zip(self.genesis)).is_some_and(|(a, b)| a != b);
-        Ok((!is_of_other_chain).then_some(state))
+        .map_err(damaged)?;
+        match journal.transactions.iter().find(|it| !it.signed.is_sound()) {
+            Some(record) => Err(self.fault(format!(
+                "the transaction with nonce {} is damaged; {ADVICE}",
+                record.signed.nonce
+            ))),
+            None => Ok(journal),
+        }
     }
 
-    fn write(&self, state: &State) -> io::Result<()> {
+    fn write(&self, journal: &Journal) -> io::Result<Vec<u8>> {
+        let text = serde_json::to_vec_pretty(&Versioned {
+            version: FORMAT_VERSION,
+            content: journal,
+        })?;
         create_folder(&self.folder)?;
         // A temporary file is its owner's alone from the start.
         let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
-        file.write_all(&serde_json::to_vec_pretty(state)?)?;
+        file.write_all(&text)?;
         file.as_file().sync_all()?;
         file.persist(&self.path)?;
         if cfg!(unix) {
             File::open(&self.folder)?.sync_all()?;
         }
-        Ok(())
-    }
-
-    fn check(&self, fields: &ClientFields) -> Result {
-        (fields.faults.first()).map_or(Ok(()), |why| Err(self.fault(why)))
-    }
-
-    fn fault(&self, why: impl Display) -> Error {
-        Error::State(self.path.clone(), why.to_string())
+        Ok(text)
     }
 }
 
-/// Finds out before a deployment, which costs gas, whether state can be saved after it.
-pub(super) fn check_writable(folder: &Path) -> Result {
-    let trial = create_folder(folder).and_then(|()| tempfile::tempfile_in(folder));
-    trial
-        .map(drop)
-        .map_err(|why| Error::State(folder.into(), why.to_string()))
+impl Version1 {
+    fn migrate(self) -> Journal {
+        let mut journal = Journal::default();
+        journal.here.origin.genesis = self.genesis;
+        journal.here.fields = self.fields.clone();
+        if let Some(Pending1 { nonce, signed }) = self.pending {
+            let signed = Signed {
+                nonce,
+                since: 0,
+                versions: vec![signed],
+            };
+            journal.add(signed, Basis::of_call(self.fields), Status::Sent);
+        }
+        journal
+    }
 }
 
 fn create_folder(folder: &Path) -> io::Result<()> {

@@ -6,9 +6,9 @@ use super::input::{Input, Reading};
 use super::mail::Letter;
 use super::{Company, Party, context};
 use crate::chain::Header;
-use crate::dapp::Connection;
+use crate::dapp::{Connection, Snapshot};
 use crate::unwind::{or_raise, raise};
-use crate::{Answer, Error, Portable};
+use crate::{Answer, Error, Portable, Result};
 use alloy_primitives::{Address, B256, U256};
 use std::sync::Arc;
 use std::time::Duration;
@@ -60,7 +60,7 @@ pub fn salt() -> B256 {
 /// This party's signature `(v, r, s)` of exactly `hash`. Sign only hashes that you computed: a
 /// transaction is signed in the same way.
 pub fn sign(hash: B256) -> (u8, B256, B256) {
-    party("sign").key.sign(hash)
+    binding_party("sign").key.sign(hash)
 }
 
 /// The contract's address.
@@ -70,17 +70,17 @@ pub fn this() -> Address {
 
 /// The wei that the contract holds.
 pub fn balance() -> U256 {
-    or_raise(connection("balance").snapshot().balance())
+    read("balance", Snapshot::balance)
 }
 
 /// The wei that an account holds, in the block that the client last read the contract in.
 pub fn balance_of(account: Address) -> U256 {
-    or_raise(connection("balance_of").snapshot().block.balance(account))
+    read("balance_of", |it| it.block.balance(account))
 }
 
 /// Whether an account has code, in that block.
 pub fn has_code(account: Address) -> bool {
-    !or_raise(connection("has_code").snapshot().block.code(account)).is_empty()
+    !read("has_code", |it| it.block.code(account)).is_empty()
 }
 
 /// The block's time, in seconds since 1970.
@@ -100,24 +100,24 @@ pub fn chain_id() -> U256 {
 
 /// Sends a message to another party, off chain, and gives whether it arrived.
 pub fn tell<T: Portable>(to: Address, message: &T) -> bool {
-    party("tell").post(to, Letter::of(message))
+    binding_party("tell").post(to, Letter::of(message))
 }
 
 /// The next message of this type from a party, unless `seconds` pass first.
 pub fn hear<T: Portable>(from: Address, seconds: u64) -> Option<T> {
-    let party = party("hear");
+    let party = binding_party("hear");
     let awaited = format!("a message from {from}");
     wait_for(&party, seconds, awaited, || {
         party.mailbox().take(from, party.address())
     })
 }
 
-/// Lets time pass. Afterwards [`now`] and [`balance`] are those of the newest block.
+/// Lets time pass. Afterwards [`now`] and [`balance`] are those of the newest confirmed block.
 pub fn wait(seconds: u64) {
     let awaited = format!("{seconds} seconds to pass");
     wait_for(&party("wait"), seconds, awaited, || None::<()>);
     if let Some(connection) = context::connection() {
-        or_raise(connection.advance());
+        or_raise(connection.advance(|_| Ok(())));
     }
 }
 
@@ -141,10 +141,15 @@ fn input() -> Arc<Input> {
     context::party().map_or_else(|| Arc::new(Input::console(None)), |party| party.input)
 }
 
+fn read<T>(function: &str, read: impl Fn(&Snapshot) -> Result<T>) -> T {
+    let snapshot = connection(function).snapshot();
+    or_raise(snapshot.patiently(|| read(&snapshot)))
+}
+
 fn header(function: &str) -> Header {
     match context::connection() {
         Some(connection) => connection.snapshot().header(),
-        None => or_raise(party(function).chain.ledger().head()).header(),
+        None => or_raise(party(function).chain.read(|block| Ok(block.header()))),
     }
 }
 
@@ -154,6 +159,12 @@ fn party(function: &str) -> Party {
             "`{function}()` needs a party: call it inside `play` or a `#[cl]` method of the dApp"
         ))
     })
+}
+
+/// For acts that bind the party whatever happens on chain, so that a body's changes must last.
+fn binding_party(function: &str) -> Party {
+    context::connection().inspect(Connection::make_lasting);
+    party(function)
 }
 
 fn connection(function: &str) -> Connection {

@@ -1,11 +1,20 @@
 //! Where a party's answers come from.
 
+use super::context;
 use crate::Answer;
 use crate::unwind::lock;
 use std::collections::VecDeque;
 use std::io::{BufRead, IsTerminal, stdin};
+use std::panic::resume_unwind;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+
+/// A read of the console that outlived its prompt. Its line answers the next one.
+static UNFINISHED: Mutex<Option<Receiver<Option<Vec<u8>>>>> = Mutex::new(None);
+
+/// Unwinds a body whose step closed while it waited for an answer.
+pub(crate) struct Overtaken;
 
 pub(crate) struct Input {
     /// Starts each prompt, so that parties can share a console.
@@ -79,7 +88,7 @@ impl Input {
         eprint!("{}{prompt} ", self.label);
         let line = match &self.script {
             Some(script) => lock(script).pop_front().map(String::into_bytes),
-            None => stdin().lock().split(b'\n').next().and_then(Result::ok),
+            None => console_line(),
         };
         // Answers are not echoed, as they may be secrets. A terminal has ended the line itself.
         if line.is_none() || self.script.is_some() || !stdin().is_terminal() {
@@ -89,4 +98,32 @@ impl Input {
         (self.lines_read).fetch_add(line.is_some().into(), Ordering::Relaxed);
         line
     }
+}
+
+/// In a body on a node, this watches the contract while it waits.
+fn console_line() -> Option<Vec<u8>> {
+    let read = || stdin().lock().split(b'\n').next().and_then(Result::ok);
+    let unfinished = lock(&UNFINISHED).take();
+    let Some(connection) = context::connection().filter(|it| it.watch_interval().is_some()) else {
+        return unfinished.map_or_else(read, |line| line.recv().ok()?);
+    };
+    let line = unfinished.unwrap_or_else(|| {
+        let (sender, line) = channel();
+        std::thread::spawn(move || sender.send(read()));
+        line
+    });
+    loop {
+        match line.recv_timeout(connection.watch_interval()?) {
+            Err(RecvTimeoutError::Timeout) if connection.is_overtaken() => break,
+            Err(RecvTimeoutError::Timeout) => {}
+            line => return line.ok()?,
+        }
+    }
+    eprintln!();
+    if cfg!(panic = "unwind") {
+        *lock(&UNFINISHED) = Some(line);
+        resume_unwind(Box::new(Overtaken));
+    }
+    eprintln!("This step is gone: the contract has moved on. Any answer carries on.");
+    line.recv().ok()?
 }

@@ -10,7 +10,8 @@ pub(crate) mod wire;
 
 pub use key::Key;
 
-use crate::chain::{Chain, Journal, Kind, Message, Receipt};
+use crate::chain::{Chain, Kind, Message, Receipt};
+use crate::dapp::send_unsaved;
 use crate::unwind::lock;
 use crate::{Error, Result};
 use alloy_primitives::{Address, Bytes, U256};
@@ -24,7 +25,7 @@ use std::time::{Duration, SystemTime};
 use turns::{Seat, Table};
 use wire::Peers;
 
-/// How often a waiting party looks at a node.
+/// How often a party on a node looks for a message.
 const POLL: Duration = Duration::from_millis(250);
 
 /// An account on a chain, with its key. Clones are the same party.
@@ -93,41 +94,40 @@ impl Party {
 
     /// Sends Ether without data, as to a contract's `receive`.
     pub fn pay(&self, to: Address, wei: U256) -> Result {
-        (self.send(Some(to), wei, Bytes::new(), &|_| Ok(()))).map(drop)
+        self.send(&self.message(Some(to), wei, Bytes::new()))
+            .map(drop)
     }
 
-    pub(crate) fn send(
-        &self,
-        to: Option<Address>,
-        value: U256,
-        data: Bytes,
-        journal: Journal<'_>,
-    ) -> Result<Receipt> {
-        let message = Message {
+    pub(crate) fn message(&self, to: Option<Address>, value: U256, data: Bytes) -> Message {
+        Message {
             from: self.address(),
             to,
             value,
             data,
+        }
+    }
+
+    /// Sends a transaction of which nothing is saved, and waits for it.
+    pub(crate) fn send(&self, message: &Message) -> Result<Receipt> {
+        let receipt = match &self.chain.0 {
+            Kind::Embedded(embedded) => embedded.send(message)?,
+            Kind::Node(node) => send_unsaved(node, &self.key, message)?,
         };
-        let receipt = (self.chain.ledger()).send(&self.key, &message, journal)?;
         if let Company::Table(seat) = &self.company {
             seat.stir();
         }
         Ok(receipt)
     }
 
-    /// Where client state is saved. Nothing outlives the embedded chain, so there it is not.
-    pub(crate) fn state_folder(&self) -> Result<Option<PathBuf>> {
-        if let Company::Table(_) = self.company {
-            return Ok(None);
-        }
+    /// Where client state is saved on a node.
+    pub(crate) fn state_folder(&self) -> Result<PathBuf> {
         let usual = || {
             let folders = etcetera::choose_base_strategy().ok()?;
             Some((folders.state_dir().unwrap_or_else(|| folders.data_dir())).join("prisma"))
         };
         let folder = self.state_folder.clone().or_else(usual);
         let missing = || Error::Setting("there is no home folder; choose one with --state".into());
-        folder.ok_or_else(missing).map(Some)
+        folder.ok_or_else(missing)
     }
 
     pub(crate) fn known_address(&self, name: &str) -> Option<Address> {

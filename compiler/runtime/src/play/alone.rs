@@ -1,15 +1,14 @@
 //! One party in this process, on a node.
 
 use super::{Options, Rehearsal};
-use crate::dapp::store::Store;
-use crate::dapp::{attach, save};
+use crate::dapp::{StateFile, attach, save, unsaved_fields};
 use crate::party::Company;
 use crate::party::context::{self, Context};
 use crate::party::wire::Peers;
 use crate::unwind::catch;
-use crate::{Chain, Dapp, Party, Result};
+use crate::{Chain, Confirmations, Dapp, Party, Result};
+use alloy_primitives::Address;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub(super) fn play<D: Dapp>(
     options: &Options,
@@ -17,10 +16,10 @@ pub(super) fn play<D: Dapp>(
     client: impl Fn(&mut D) -> Result,
 ) -> Result<Rehearsal> {
     let party = party(options)?;
-    let chain_id = party.chain.ledger().head()?.header().chain_id;
-    let claim = |contract| {
-        let store = Store::of(&party, chain_id, contract)?;
-        store.map(|store| store.claim()).transpose()
+    let node = party.chain.node().expect("the party is on a node");
+    let claim = |contract: Address| {
+        let file = StateFile::of(&party, node, contract)?;
+        (file.claim()?).ok_or_else(|| file.fault("this party is running already"))
     };
     let _entered = context::enter(Context::Deploying(party.clone().into()));
     let (_claim, mut dapp) = match options.at {
@@ -32,7 +31,7 @@ pub(super) fn play<D: Dapp>(
             (claim(contract)?, dapp)
         }
     };
-    for field in Store::unsaved_fields(&dapp) {
+    for field in unsaved_fields(&dapp) {
         eprintln!("Note: `{field}` will not survive a restart, as its type cannot be saved.");
     }
     save(&dapp)?;
@@ -47,11 +46,17 @@ pub(super) fn play<D: Dapp>(
 
 fn party(options: &Options) -> Result<Party> {
     let key = options.key()?;
-    let patience = Duration::from_secs(options.patience);
+    let settings = options.settings();
     let url = options.node.as_deref().unwrap_or_default();
-    let mut party = Party::new(&Chain::connect_with_patience(url, patience)?, key);
+    let mut party = Party::new(&Chain::connect_with(url, &settings)?, key);
     eprintln!("Playing as {}.", party.address());
-    let peers = Arc::new(Peers::new(options.peer.clone(), patience));
+    let confirmations = party.chain.node().map(|node| node.confirmations());
+    if let (None, Some(Confirmations::Blocks(depth @ 1..))) =
+        (settings.confirmations, confirmations)
+    {
+        eprintln!("Acting on what is {depth} blocks deep; --confirmations changes that.");
+    }
+    let peers = Arc::new(Peers::new(options.peer.clone(), settings.patience));
     if let Some(socket) = &options.listen {
         eprintln!("Listening on {}.", peers.listen(socket, party.address())?);
     }

@@ -2,10 +2,11 @@
 
 use crate::chain::PATIENCE_SECONDS;
 use crate::value::answer::parse_address;
-use crate::{Error, Key, Result};
+use crate::{Answer, Confirmations, Error, Key, Result, Settings};
 use alloy_primitives::Address;
 use std::env;
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// A Prisma dApp. Without options, all parties play here, on an embedded chain.
 #[derive(clap::Parser)]
@@ -42,10 +43,27 @@ pub(super) struct Options {
 
     /// How long the node or a peer may be away
     #[arg(long, value_name = "SECONDS", default_value_t = PATIENCE_SECONDS)]
-    pub patience: u64,
+    patience: u64,
+
+    /// Act only on state that is N blocks below the head, or `safe`, or `finalized`
+    /// [default: 12, and 0 on a development node]
+    #[arg(long, env = "PRISMA_CONFIRMATIONS", value_name = "N")]
+    confirmations: Option<Confirmations>,
+
+    /// The most to offer for a unit of gas, in wei or as in "30 gwei" [default: no limit]
+    #[arg(long, env = "PRISMA_MAX_FEE", value_name = "AMOUNT", value_parser = fee)]
+    max_fee: Option<u128>,
 }
 
 impl Options {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            patience: Duration::from_secs(self.patience),
+            confirmations: self.confirmations,
+            max_fee: self.max_fee,
+        }
+    }
+
     pub fn key(&self) -> Result<Key> {
         if let Some(path) = &self.keystore {
             let password = env::var("PRISMA_PASSWORD")
@@ -67,6 +85,14 @@ impl Options {
 
 fn address(text: &str) -> Result<Address, &'static str> {
     parse_address(text).ok_or("expected 0x and 40 hex digits, with a checksum if in mixed case")
+}
+
+fn fee(text: &str) -> Result<u128, &'static str> {
+    let mut units = ["gwei", "wei", "ether", "eth"].into_iter();
+    let lowercase = text.to_lowercase();
+    let spaced = units.find_map(|unit| Some(format!("{} {unit}", lowercase.strip_suffix(unit)?)));
+    (u128::from_line(spaced.as_deref().unwrap_or(text)))
+        .map_err(|_| "expected a whole number of wei, or an amount such as 30gwei")
 }
 
 fn named_address(text: &str) -> Result<(String, Address), &'static str> {

@@ -218,3 +218,64 @@ fn a_message_is_never_made_for_an_arm_that_would_not_get_it() -> Result {
     assert_eq!(arms.taken, 3);
     Ok(())
 }
+
+#[prisma::dapp(fork = "amsterdam")]
+mod till {
+    use prisma::prelude::*;
+
+    pub struct Till {
+        #[cl]
+        pub has_paid: bool,
+        #[cl]
+        pub tries: u8,
+        #[cl]
+        pub saves: bool,
+    }
+
+    #[event]
+    struct Paid {
+        wei: U256,
+    }
+
+    #[co]
+    impl Till {
+        fn init(&mut self) {
+            await_paid("pay", |_| true, || self.pay());
+            require(value() > 9, "too little");
+            emit(Paid { wei: value() });
+            sender().transfer(1);
+        }
+    }
+
+    #[cl]
+    impl Till {
+        fn pay(&mut self) -> Result<Option<(U256, ())>> {
+            let amount = (!self.has_paid).then(|| (ask("How much?"), ()));
+            (self.has_paid, self.tries) = (!self.saves, self.tries + 1);
+            if self.saves {
+                self.save()?;
+            }
+            Ok(amount)
+        }
+    }
+}
+
+#[test]
+fn the_changes_of_a_refused_body_are_undone_unless_it_saved_them() -> Result {
+    for (saves, tries) in [(false, 1), (true, 2)] {
+        let mut till = till::Till::deploy(&alice().answering("9; 10"))?;
+        till.saves = saves;
+        till.run()?;
+        assert_eq!(till.tries, tries);
+    }
+    Ok(())
+}
+
+#[test]
+fn on_amsterdam_the_logs_of_ether_are_no_events() -> Result {
+    let mut till = till::Till::deploy(&alice().answering("10"))?;
+    till.run()?;
+    let wei = U256::from(10);
+    assert_eq!(till.events::<till::Paid>()?, [till::Paid { wei }]);
+    Ok(())
+}

@@ -5,10 +5,13 @@
 mod embedded;
 mod faults;
 mod keys;
+mod live;
 mod manual;
 mod members;
 mod modules;
+mod released;
 mod shared;
+mod simulation;
 mod state;
 mod support;
 

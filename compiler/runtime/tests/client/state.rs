@@ -130,14 +130,28 @@ fn a_file_of_version_1_opens() -> Result {
 }
 
 #[test]
+fn a_file_of_version_2_opens() -> Result {
+    let (network, contract, file) = saved()?;
+    fs::write(file, include_str!("../state/version-2.json")).unwrap();
+    assert_restored(&Vault::attach(&network.party("alice"), contract)?);
+    let sent = network.anvil.sent_by(address("alice"), "latest");
+    assert_eq!(sent, 2, "the transaction that was on its way is settled");
+    Ok(())
+}
+
+#[test]
 fn a_file_that_cannot_be_read_is_reported_and_kept() -> Result {
     let (network, contract, file) = saved()?;
     let whole = fs::read_to_string(&file).unwrap();
     for (text, expected) in [
         (whole[..whole.len() / 2].to_owned(), "damaged at line"),
         (
-            whole.replace("\"version\": 1", "\"version\": 2"),
-            "format version 2",
+            whole.replace("\"version\": 2", "\"version\": 3"),
+            "format version 3",
+        ),
+        (
+            whole.replace("\"nonce\": 0", "\"nonce\": 1"),
+            "nonce 1 is damaged",
         ),
         (whole.replace("stake", "steak"), "cannot restore `opening`"),
     ] {
@@ -155,12 +169,16 @@ fn a_file_that_cannot_be_read_is_reported_and_kept() -> Result {
 }
 
 #[test]
-fn state_from_an_earlier_test_chain_is_not_used() -> Result {
+fn state_from_another_chain_is_neither_used_nor_lost() -> Result {
     let (network, contract, file) = saved()?;
     let mut state: serde_json::Value = serde_json::from_slice(&fs::read(&file).unwrap()).unwrap();
     state["genesis"] = B256::repeat_byte(1).to_string().into();
-    fs::write(file, state.to_string()).unwrap();
-    assert_eq!(Vault::attach(&network.party("alice"), contract)?.copy, 0);
+    fs::write(&file, state.to_string()).unwrap();
+    let vault = Vault::attach(&network.party("alice"), contract)?;
+    assert_eq!(vault.copy, 0);
+    vault.save()?;
+    let kept: serde_json::Value = serde_json::from_slice(&fs::read(&file).unwrap()).unwrap();
+    assert_eq!(kept["other_chains"][0]["fields"], state["fields"]);
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 mod bare;
 mod counter;
 mod guessing;
-mod tutorial;
+pub mod tutorial;
 
 use crate::support::{Network, address};
 use prisma::prelude::*;

@@ -13,8 +13,14 @@ pub struct Anvil {
 
 impl Anvil {
     pub fn start() -> Anvil {
+        Anvil::with(&[])
+    }
+
+    pub fn with(options: &[&str]) -> Anvil {
         let mut command = Command::new(executable());
-        command.args(["--host", "127.0.0.1", "--port", "0"]);
+        command
+            .args(["--host", "127.0.0.1", "--port", "0"])
+            .args(options);
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(process.stdout.take().unwrap()).lines();
         let socket = (lines.by_ref().map_while(Result::ok))

@@ -24,7 +24,10 @@ pub struct Network {
 
 impl Network {
     pub fn start() -> Network {
-        let anvil = Anvil::start();
+        Network::on(Anvil::start())
+    }
+
+    pub fn on(anvil: Anvil) -> Network {
         anvil.fund(address("alice"));
         anvil.fund(address("bob"));
         let folder = TempDir::new().unwrap();
@@ -36,8 +39,11 @@ impl Network {
     }
 
     pub fn party_via(&self, url: &str, name: &str, patience: Duration) -> Party {
-        let chain = Chain::connect_with_patience(url, patience).unwrap();
-        Party::named(&chain, name)
+        self.party_on(&Chain::connect_with_patience(url, patience).unwrap(), name)
+    }
+
+    pub fn party_on(&self, chain: &Chain, name: &str) -> Party {
+        Party::named(chain, name)
             .answering("")
             .saving_in(self.folder.path())
     }

@@ -1,0 +1,92 @@
+//! What to offer for a unit of gas, and when to offer more.
+
+/// Tips are not raised beyond this many times the usual one merely because time passes.
+const MOST_TIPS: u128 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Fee {
+    /// The most that is paid, with the tip.
+    pub cap: u128,
+    pub tip: u128,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Prices {
+    /// `None` before London, where the tip is the whole price.
+    pub base: Option<u128>,
+    pub tip: u128,
+    /// What the party is willing and able to pay.
+    pub ceiling: u128,
+}
+
+impl Prices {
+    /// As alloy and ethers offer: it lasts through six full blocks.
+    pub fn offer(self) -> Fee {
+        self.fee(0, self.tip)
+    }
+
+    /// Whether the next block may be too dear for `fee`.
+    pub fn outrun(self, fee: Fee) -> bool {
+        match self.base {
+            Some(base) => fee.cap < base.saturating_add(base / 8),
+            None => fee.cap < self.tip,
+        }
+    }
+
+    /// Whether a higher tip is worth a try for a transaction that blocks pass over.
+    pub fn allow_more_than(self, fee: Fee) -> bool {
+        fee.tip
+            < self
+                .tip
+                .saturating_mul(MOST_TIPS)
+                .max(self.base.unwrap_or(0))
+    }
+
+    /// An offer that pools take in place of `old`, unless the ceiling leaves no room for one.
+    pub fn outbid(self, old: Fee) -> Option<Fee> {
+        let tip = self.tip.max(bumped(old.tip.saturating_add(old.tip / 8)));
+        let fee = self.fee(bumped(old.cap), tip);
+        (fee.cap >= bumped(old.cap) && fee.tip >= bumped(old.tip)).then_some(fee)
+    }
+
+    fn fee(self, least_cap: u128, tip: u128) -> Fee {
+        let base = self.base.unwrap_or(0);
+        let cap = base.saturating_mul(2).saturating_add(tip).max(least_cap);
+        // An offer just below the ceiling could never be replaced by one at it.
+        let cap = if bumped(cap) > self.ceiling {
+            self.ceiling
+        } else {
+            cap
+        };
+        let tip = if self.base.is_some() {
+            tip.min(cap)
+        } else {
+            cap
+        };
+        Fee { cap, tip }
+    }
+}
+
+/// The pools of geth, reth and Nethermind want a tenth more of both the cap and the tip.
+fn bumped(amount: u128) -> u128 {
+    amount.saturating_add(amount / 10 + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_replacement_obeys_the_pool_and_the_last_is_at_the_ceiling() {
+        for (base, tip, ceiling) in [(Some(100), 0, 5000), (Some(7), 900, 1500), (None, 10, 99)] {
+            let prices = Prices { base, tip, ceiling };
+            let mut fee = prices.offer();
+            while let Some(next) = prices.outbid(fee) {
+                assert!(next.cap * 10 > fee.cap * 11 && next.tip * 10 > fee.tip * 11);
+                assert!(next.tip <= next.cap && next.cap <= ceiling);
+                fee = next;
+            }
+            assert_eq!(fee.cap, ceiling);
+        }
+    }
+}

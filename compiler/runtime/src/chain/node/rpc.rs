@@ -1,0 +1,307 @@
+//! JSON-RPC, with batches and retries. Every request that goes through here may be repeated.
+
+use super::link::{Link, Unreached};
+use super::refusal::{Cause, Refusal};
+use crate::unwind::lock;
+use crate::{Error, Result};
+use alloy_json_rpc::{Id, Request, Response, ResponsePayload};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::time::Duration;
+
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(4);
+const FEW_TRIES: u32 = 3;
+/// The smallest limit among the large providers.
+const MOST_IN_BATCH: usize = 10;
+const MOST_QUOTED_LETTERS: usize = 400;
+
+pub(super) struct Rpc {
+    pub link: Box<dyn Link>,
+    pub patience: Duration,
+    /// Until when the node has asked to be left alone.
+    quiet_until: Mutex<Duration>,
+    has_answered: AtomicBool,
+    batches: Capability,
+}
+
+/// How much a call insists when the node refuses it for no clear reason.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    /// It is tried until patience runs out.
+    Always,
+    /// It names a block, which may be gone. After a few tries it gives [`Error::BlockGone`].
+    AtBlock,
+    /// The client can do without it. After a few tries it gives [`Error::Chain`].
+    Optional,
+}
+
+/// A request, and then its answer.
+pub(super) struct Call<T> {
+    question: Question,
+    answer: Option<Result<T>>,
+}
+
+pub(super) struct Question {
+    need: Need,
+    method: &'static str,
+    params: Value,
+}
+
+/// A [`Call`] of any type.
+pub(super) trait Asked {
+    /// Until it is answered.
+    fn question(&self) -> Option<&Question>;
+    fn accept(&mut self, result: &str) -> serde_json::Result<()>;
+    fn fail(&mut self, error: Error);
+}
+
+/// Something that not every node offers. After two failures in a row it is tried only seldom.
+#[derive(Default)]
+pub(super) struct Capability(AtomicU32);
+
+impl Rpc {
+    pub fn new(link: Box<dyn Link>, patience: Duration) -> Rpc {
+        Rpc {
+            link,
+            patience,
+            quiet_until: Mutex::default(),
+            has_answered: AtomicBool::new(false),
+            batches: Capability::default(),
+        }
+    }
+
+    pub fn ask<T: DeserializeOwned>(&self, mut call: Call<T>) -> Result<T> {
+        self.persist(&mut call)?;
+        call.answer()
+    }
+
+    /// Answers all the calls, unless the node stays away. Whatever a batch leaves open is asked
+    /// for singly, so it does not matter how a node refuses batches.
+    pub fn ask_all(&self, calls: &mut [&mut dyn Asked]) -> Result {
+        for calls in calls.chunks_mut(MOST_IN_BATCH) {
+            if calls.len() > 1 && self.batches.is_worth_trying() {
+                self.batches.note(self.try_batch(calls));
+            }
+            calls.iter_mut().try_for_each(|call| self.persist(*call))?;
+        }
+        Ok(())
+    }
+
+    pub fn ask_each<T: DeserializeOwned>(
+        &self,
+        calls: impl IntoIterator<Item = Call<T>>,
+    ) -> Result<Vec<Result<T>>> {
+        let mut calls: Vec<Call<T>> = calls.into_iter().collect();
+        self.ask_all(&mut Vec::from_iter(
+            calls.iter_mut().map(|call| call as &mut dyn Asked),
+        ))?;
+        Ok(calls.into_iter().map(Call::answer).collect())
+    }
+
+    /// For callers that know better what to do after a refusal.
+    pub fn ask_once<T: DeserializeOwned>(
+        &self,
+        method: &'static str,
+        params: Value,
+    ) -> Result<T, Refusal> {
+        let mut call = Call::new(Need::Always, method, params);
+        self.try_one(&mut call)?;
+        Ok(call.answer().expect("one try answers or refuses"))
+    }
+
+    /// Fails if the node has given nothing but `text` since `start`, for longer than patience lasts.
+    pub fn bear(&self, start: Duration, text: &str) -> Result {
+        match self.link.now().saturating_sub(start) < self.patience {
+            true => Ok(()),
+            false => Err(Error::NodeAway(format!(
+                "{text}; it did not answer for {:?}",
+                self.patience
+            ))),
+        }
+    }
+
+    pub fn blame(&self, text: &str) -> String {
+        format!("the node at {} {text}", self.link.name())
+    }
+
+    fn persist(&self, call: &mut dyn Asked) -> Result {
+        let (start, mut pause) = (self.link.now(), FIRST_PAUSE);
+        let (mut tries, mut doubts) = (0, 0);
+        while let Some(need) = call.question().map(|question| question.need) {
+            let Err(Refusal { cause, text }) = self.try_one(call) else {
+                break;
+            };
+            let text = self.blame(&text);
+            tries += 1;
+            doubts += u32::from(cause != Cause::Away);
+            match (cause, need) {
+                (Cause::Reverted(why), _) => call.fail(why.into()),
+                (Cause::Final, _) | (Cause::Unsupported, Need::Optional) => {
+                    call.fail(Error::Chain(text));
+                }
+                (_, Need::AtBlock) if doubts == FEW_TRIES => call.fail(Error::BlockGone(text)),
+                (Cause::Unsupported, _) | (_, Need::Optional) if doubts == FEW_TRIES => {
+                    call.fail(Error::Chain(text));
+                }
+                _ => {
+                    self.bear(start, &text)?;
+                    if tries == FEW_TRIES {
+                        eprintln!("Trying again, as {text}.");
+                    }
+                    self.link.sleep(pause.min(self.patience));
+                    pause = (pause * 2).min(LONGEST_PAUSE);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn try_one(&self, call: &mut dyn Asked) -> Result<(), Refusal> {
+        let Some(question) = call.question() else {
+            return Ok(());
+        };
+        let (status, body) = self.post(&question.request(1))?;
+        // Only a node that has never answered is likely to be no node, or none for us.
+        let is_stranger = (300..500).contains(&status) && !self.has_answered.load(Relaxed);
+        let taken = match serde_json::from_str::<Response>(&body) {
+            Ok(response) => self.take(call, response),
+            Err(_) => {
+                let text = format!("does not speak JSON-RPC (HTTP status {status})");
+                Err(Refusal::new(Cause::Unclear, text))
+            }
+        };
+        taken.map_err(|refusal| match status {
+            408 | 429 => Refusal::new(Cause::Away, format!("is busy (HTTP status {status})")),
+            _ if is_stranger && refusal.cause != Cause::Away => {
+                Refusal::new(Cause::Final, refusal.text)
+            }
+            _ => refusal,
+        })
+    }
+
+    /// Whether any call was answered.
+    fn try_batch(&self, calls: &mut [&mut dyn Asked]) -> bool {
+        let questions = calls.iter().zip(0..);
+        let requests = questions.filter_map(|(call, id)| Some(call.question()?.request(id)));
+        let body = self.post(&Vec::from_iter(requests)).map(|(_, body)| body);
+        let responses = serde_json::from_str::<Vec<Response>>(&body.unwrap_or_default());
+        let mut has_worked = false;
+        for response in responses.unwrap_or_default() {
+            let index = response
+                .id
+                .as_number()
+                .and_then(|id| usize::try_from(id).ok());
+            let Some(call) = index.and_then(|index| calls.get_mut(index)) else {
+                continue;
+            };
+            match self.take(*call, response).map_err(|refusal| refusal.cause) {
+                Ok(()) => has_worked = true,
+                Err(Cause::Reverted(why)) => call.fail(why.into()),
+                Err(_) => {}
+            }
+        }
+        has_worked
+    }
+
+    fn take(&self, call: &mut dyn Asked, response: Response) -> Result<(), Refusal> {
+        let method = call.question().map_or("", |question| question.method);
+        let (cause, what, why) = match response.payload {
+            ResponsePayload::Success(result) => match call.accept(result.get()) {
+                Ok(()) => {
+                    self.has_answered.store(true, Relaxed);
+                    return Ok(());
+                }
+                Err(why) => (Cause::Unclear, "gave no usable answer to", why.to_string()),
+            },
+            ResponsePayload::Failure(error) => (Cause::of(&error), "refused", error.message.into()),
+        };
+        let text = format!("{what} {method}: {}", self.quote(&why));
+        Err(Refusal::new(cause, text))
+    }
+
+    fn post(&self, request: &impl Serialize) -> Result<(u16, String), Refusal> {
+        let quiet = lock(&self.quiet_until).saturating_sub(self.link.now());
+        if quiet > self.patience {
+            self.link.sleep(self.patience);
+            let text = format!("asks for a pause of {} seconds", quiet.as_secs());
+            return Err(Refusal::new(Cause::Away, text));
+        } else if !quiet.is_zero() {
+            self.link.sleep(quiet);
+        }
+        let request = serde_json::to_string(request).expect("JSON values can be serialised");
+        let response = self.link.post(&request).map_err(|why| match why {
+            Unreached::ForNow(why) => {
+                Refusal::new(Cause::Away, format!("is away ({})", self.quote(&why)))
+            }
+            Unreached::ForGood(why) => Refusal::new(
+                Cause::Final,
+                format!("cannot be used: {}", self.quote(&why)),
+            ),
+        })?;
+        if let Some(delay) = response.retry_after {
+            *lock(&self.quiet_until) = self.link.now().saturating_add(delay);
+        }
+        Ok((response.status, response.body))
+    }
+
+    /// A stranger's text, made fit for a terminal and a log.
+    fn quote(&self, text: &str) -> String {
+        let text = self.link.redact(text).replace(char::is_control, " ");
+        text.chars().take(MOST_QUOTED_LETTERS).collect()
+    }
+}
+
+impl Question {
+    fn request(&self, id: u64) -> Request<&Value> {
+        Request::new(self.method, Id::Number(id), &self.params)
+    }
+}
+
+impl<T> Call<T> {
+    pub fn new(need: Need, method: &'static str, params: Value) -> Call<T> {
+        Call {
+            question: Question {
+                need,
+                method,
+                params,
+            },
+            answer: None,
+        }
+    }
+
+    pub fn answer(self) -> Result<T> {
+        self.answer.expect("the call has been made")
+    }
+}
+
+impl<T: DeserializeOwned> Asked for Call<T> {
+    fn question(&self) -> Option<&Question> {
+        self.answer.is_none().then_some(&self.question)
+    }
+
+    fn accept(&mut self, result: &str) -> serde_json::Result<()> {
+        self.answer = Some(Ok(serde_json::from_str(result)?));
+        Ok(())
+    }
+
+    fn fail(&mut self, error: Error) {
+        self.answer = Some(Err(error));
+    }
+}
+
+impl Capability {
+    pub fn is_worth_trying(&self) -> bool {
+        let misses = self.0.fetch_add(1, Relaxed);
+        misses < 2 || misses.is_multiple_of(32)
+    }
+
+    pub fn note(&self, has_worked: bool) {
+        if has_worked {
+            self.0.store(0, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Getting a signed transaction into a block: sending it again, and at a higher fee.
+
+use super::market::Market;
+use super::refusal::Refusal;
+use super::{Node, Signed, View};
+use crate::chain::{BlockId, Message};
+use crate::{Error, Key, Result};
+use alloy_primitives::utils::format_units;
+use alloy_primitives::{Bytes, U256};
+use serde::de::IgnoredAny;
+use serde_json::json;
+use std::time::Duration;
+
+/// After this many blocks without the transaction, its tip is raised.
+const SLOW_BLOCKS: u64 = 2;
+/// What one machine says about the sender's funds or nonces may be out of date.
+const TIMES_TO_BELIEVE: u32 = 3;
+
+const UNDER_WAY: &[&str] = &["already", "known transaction", "nonce", "is full", "queue"];
+const TOO_CHEAP: &[&str] = &[
+    "underpriced",
+    "base fee",
+    "basefee",
+    "too low to",
+    "fee too low",
+    "feetoolow",
+    "price too low",
+    "below minimum",
+    "tip cap",
+];
+const HOPELESS: &[&str] = &[
+    "insufficient funds",
+    "intrinsic gas",
+    "block gas limit",
+    "gas limit too high",
+    "configured cap",
+    "oversized",
+    "initcode size",
+    "invalid sender",
+    "invalid chain",
+    "type not supported",
+];
+
+/// Looks after one transaction while it is in no block.
+#[derive(Default)]
+pub(crate) struct Pusher {
+    /// When it was last sent, and the head then.
+    sent: Option<(Duration, BlockId)>,
+    /// The head's number when its fee was last set.
+    priced: Option<u64>,
+    objection: Option<Objection>,
+    unclear_since: Option<Duration>,
+    hopeless_tries: u32,
+    gaps_seen: u32,
+    has_warned: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Objection {
+    TooCheap,
+    /// The pool holds another transaction with its nonce.
+    Outbid,
+}
+
+impl Pusher {
+    /// For a transaction that has just been signed.
+    pub fn fresh(view: &View) -> Pusher {
+        Pusher {
+            priced: Some(view.head.id.number),
+            ..Pusher::default()
+        }
+    }
+
+    /// Whether a block has passed the transaction over, or the node may have lost it.
+    pub fn is_due(&self, node: &Node, view: &View) -> bool {
+        let pause = (node.interval() * 4).max(Duration::from_secs(1));
+        (self.sent).is_none_or(|(time, head)| head != view.head.id || node.now() - time >= pause)
+    }
+
+    /// Adds a version with a higher fee if that is called for, and gives whether it did.
+    /// `has_own_rival` is whether another of this client's transactions has the same nonce.
+    pub fn reprice(
+        &mut self,
+        node: &Node,
+        key: &Key,
+        signed: &mut Signed,
+        has_own_rival: bool,
+        view: &View,
+    ) -> Result<bool> {
+        let head = view.head.id.number;
+        let market = node.market(key.address(), view, &mut [])?;
+        let mut terms = signed.terms(key.address());
+        self.close_gap(node, key, &market, signed.nonce, view)?;
+        let (prices, old) = (market.prices(&terms.message, terms.gas), terms.fee);
+        // What another program has sent with this key is not ours to push out.
+        let is_ours = has_own_rival || signed.versions.len() > 1;
+        let is_passed_over = match self.objection {
+            Some(Objection::Outbid) => is_ours,
+            Some(Objection::TooCheap) => true,
+            None => head >= *self.priced.get_or_insert(head) + SLOW_BLOCKS,
+        };
+        let wants_more = prices.outrun(old) || is_passed_over && prices.allow_more_than(old);
+        let fee = match market.unmined == signed.nonce || prices.outrun(old) {
+            _ if market.unmined > signed.nonce => None,
+            _ if old.cap > node.max_fee => Some(prices.offer()),
+            true if wants_more => prices.outbid(old),
+            _ => None,
+        };
+        let price = prices.base.unwrap_or(prices.tip);
+        if price > prices.ceiling && !std::mem::replace(&mut self.has_warned, true) {
+            let [price, ceiling] = [price, prices.ceiling].map(gwei);
+            eprintln!(
+                "Waiting for gas to fall from {price} gwei to {ceiling}, which is all that --max-fee and the balance allow."
+            );
+        }
+        let Some(fee) = fee else {
+            return Ok(false);
+        };
+        (terms.fee, self.priced) = (fee, Some(head));
+        signed.versions.push(terms.sign(key, node.chain_id));
+        Ok(true)
+    }
+
+    /// Gives why the node will never take the transaction, if that is so.
+    pub fn send(&mut self, node: &Node, signed: &Signed, view: &View) -> Result<Option<Error>> {
+        self.sent = Some((node.now(), view.head.id));
+        let mut refusal = None;
+        // A version that is too dear for the sender or the node leaves the cheaper ones.
+        for version in signed.versions.iter().rev() {
+            refusal = node.broadcast(version).err();
+            if !refusal.as_ref().is_some_and(|it| it.says(HOPELESS)) {
+                break;
+            }
+        }
+        let (tries, since) = (
+            std::mem::take(&mut self.hopeless_tries),
+            self.unclear_since.take(),
+        );
+        self.objection = None;
+        let Some(refusal) = refusal else {
+            return Ok(None);
+        };
+        let text = node.rpc.blame(&refusal.text);
+        if refusal.says(HOPELESS) {
+            self.hopeless_tries = tries + 1;
+            return Ok((self.hopeless_tries == TIMES_TO_BELIEVE).then_some(Error::Chain(text)));
+        } else if refusal.says(&["replace"]) {
+            self.objection = Some(Objection::Outbid);
+        } else if refusal.says(TOO_CHEAP) {
+            self.objection = Some(Objection::TooCheap);
+        } else if !refusal.says(UNDER_WAY) {
+            (node.rpc).bear(
+                *self.unclear_since.insert(since.unwrap_or(node.now())),
+                &text,
+            )?;
+        }
+        Ok(None)
+    }
+
+    /// If an earlier transaction of this key was dropped, one that does nothing takes its nonce.
+    fn close_gap(
+        &mut self,
+        node: &Node,
+        key: &Key,
+        market: &Market,
+        nonce: u64,
+        view: &View,
+    ) -> Result {
+        self.gaps_seen = if market.free < nonce {
+            self.gaps_seen + 1
+        } else {
+            0
+        };
+        if self.gaps_seen < TIMES_TO_BELIEVE {
+            return Ok(());
+        }
+        let nothing = Message {
+            from: key.address(),
+            to: Some(key.address()),
+            value: U256::ZERO,
+            data: Bytes::new(),
+        };
+        let filler = node.sign(key, &nothing, &node.try_out(&nothing, view)?, &[], view);
+        if filler.nonce < nonce {
+            // If this fails, the gap is seen again.
+            let _ = node.broadcast(&filler.versions[0]);
+        }
+        Ok(())
+    }
+}
+
+impl Node {
+    fn broadcast(&self, version: &Bytes) -> Result<IgnoredAny, Refusal> {
+        self.rpc
+            .ask_once("eth_sendRawTransaction", json!([version]))
+    }
+}
+
+fn gwei(wei: u128) -> String {
+    let text = format_units(U256::from(wei), "gwei").unwrap_or_default();
+    text.trim_end_matches('0').trim_end_matches('.').into()
+}

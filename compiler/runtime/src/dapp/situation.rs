@@ -1,0 +1,80 @@
+//! What a party can see of a contract's protocol.
+
+use super::{Contract, Snapshot, Transition};
+use crate::value::abi::decode;
+use crate::{Error, Result};
+use alloy_primitives::{B256, Bytes, U256, keccak256};
+
+/// When it differs, the contract has moved on.
+#[derive(PartialEq)]
+pub(super) struct Situation {
+    pub phase: usize,
+    pub openings: Vec<Opening>,
+    fields: Vec<Bytes>,
+    balance: U256,
+}
+
+/// A step that this party may take.
+#[derive(PartialEq)]
+pub(super) struct Opening {
+    /// Among its phase's transitions.
+    pub index: usize,
+    pub locals: Bytes,
+    /// A message that was made for an opening suits any other with the same id.
+    pub id: B256,
+}
+
+impl Situation {
+    /// `None` once the protocol is over.
+    pub fn of(contract: &Contract, snapshot: &Snapshot) -> Result<Option<Situation>> {
+        let Some((phase, openings)) = openings(snapshot)? else {
+            return Ok(None);
+        };
+        let probes = contract.field_probes.iter();
+        let fields = probes.map(|&field| snapshot.probe(snapshot.build.field_probe(field), &[]));
+        Ok(Some(Situation {
+            phase,
+            openings,
+            fields: fields.collect::<Result<_>>()?,
+            balance: snapshot.balance()?,
+        }))
+    }
+}
+
+pub(super) fn is_open(snapshot: &Snapshot, id: B256) -> Result<bool> {
+    let openings = openings(snapshot)?.unwrap_or_default().1;
+    Ok(openings.iter().any(|opening| opening.id == id))
+}
+
+/// With the phase, unless the protocol is over.
+fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
+    let probe = |selector| snapshot.probe(selector, &[]);
+    let phase = decode::<u32>(&probe(snapshot.build.phase_probe)?)? as usize;
+    let Some(transitions) = snapshot.build.phases.get(phase) else {
+        return Ok(None);
+    };
+    let opening = |index, transition: &Transition| -> Result<Opening> {
+        let probed = probe(transition.locals_probe)?;
+        Ok(Opening {
+            index,
+            id: keccak256([&transition.who_probe[..], &probed].concat()),
+            locals: transition.locals(probed)?,
+        })
+    };
+    let mut openings = Vec::new();
+    // The contract gives a message to the first arm of its name whose `who` does not say no.
+    let mut decided = Vec::new();
+    for (index, transition) in transitions.iter().enumerate() {
+        if decided.contains(&transition.name) {
+            continue;
+        }
+        match probe(transition.who_probe).and_then(|answer| decode(&answer)) {
+            Ok(false) => continue,
+            Ok(true) => openings.push(opening(index, transition)?),
+            Err(Error::Reverted(_)) => {}
+            Err(other) => return Err(other),
+        }
+        decided.push(transition.name);
+    }
+    Ok(Some((phase, openings)))
+}
