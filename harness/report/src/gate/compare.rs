@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::discriminant;
 
-use super::snapshot::{self, Entry, Functions, Variants};
+use super::figures::{self, Entry, Functions, Occurrence, Total, Variants};
 use super::verdict::{Finding, Place, Reason};
 use super::{Ceiling, Limits, Scope, Snapshot, Tolerance, Verdict};
 use crate::summary::{StudySummary, Summary, overhead};
@@ -19,13 +20,23 @@ pub fn check(
     let summary = Summary::of(results)?;
     let accepted = snapshot.studies(&results.profile.name);
     let mut findings = Vec::new();
-    let mut entries = 0;
+    let (mut entries, mut totals) = (0, 0);
+    let mut skipped = BTreeSet::new();
     for study in &summary.studies {
         let limits = study.study.limits.or(defaults);
-        let measured = snapshot::entries(study);
+        let measured = figures::of(study.study);
         entries += measured.values().map(BTreeMap::len).sum::<usize>();
         match accepted.get(study.name()) {
-            Some(before) => findings.extend(compare_study(study, before, &measured, limits)),
+            Some(before) => {
+                findings.extend(compare_study(study, before, &measured, limits));
+                for (variant, entry) in before.values().flatten() {
+                    if study.study.skipped.contains(variant) {
+                        skipped.insert(variant.clone());
+                    } else if matches!(entry, Entry::Total(_)) {
+                        totals += 1;
+                    }
+                }
+            }
             None => findings.push(Finding::new(Place::study(study.name()), Reason::Added)),
         }
         findings.extend(over_ceilings(study, limits));
@@ -33,12 +44,9 @@ pub fn check(
     let failed = results.failed.iter();
     findings.extend(failed.map(|name| Finding::new(Place::study(name), Reason::NotMeasured)));
 
-    let in_run = |name: &&String| {
-        results.failed.contains(name) || results.studies.iter().any(|s| s.name == **name)
-    };
     let mut unchecked: Vec<_> = accepted
         .keys()
-        .filter(|name| !in_run(name))
+        .filter(|name| !results.covers(name))
         .cloned()
         .collect();
     if scope == Scope::Complete {
@@ -48,12 +56,13 @@ pub fn check(
                 .map(|name| Finding::new(Place::study(&name), Reason::Missing)),
         );
     }
-    Ok(Verdict::new(
-        &results.profile.name,
-        entries,
-        findings,
-        unchecked,
-    ))
+    unchecked.extend(skipped);
+    let (profile, solc) = (&results.profile.name, &results.profile.solc_version);
+    let mut verdict = Verdict::new(profile, entries, findings, unchecked);
+    verdict.totals = totals;
+    verdict.other_solc = (snapshot.solc(profile).filter(|accepted| accepted != solc))
+        .map(|accepted| [accepted.into(), solc.clone()]);
+    Ok(verdict)
 }
 
 fn compare_study(
@@ -63,40 +72,99 @@ fn compare_study(
     limits: Limits,
 ) -> Vec<Finding> {
     let none = Variants::new();
+    let steps: BTreeMap<_, _> = (study.study.variants.iter().take(1))
+        .flat_map(figures::occurrences)
+        .map(|(function, occurrence, transaction)| ((function, occurrence), transaction))
+        .collect();
     let mut findings = Vec::new();
     for function in keys_of_both(before, now) {
-        let [before, now] = [before, now].map(|side| side.get(function).unwrap_or(&none));
-        for variant in keys_of_both(before, now) {
+        let sides = [before, now].map(|side| side.get(function).unwrap_or(&none));
+        let variants = keys_of_both(sides[0], sides[1]).into_iter();
+        for variant in variants.filter(|name| !study.study.skipped.contains(name)) {
             let is_reference = study.variant(variant).is_some_and(|v| v.variant.reference);
             let is_yardstick = variant == HANDWRITTEN || is_reference;
-            let baselines =
-                [before, now].map(|side| side.get(HANDWRITTEN).copied().filter(|_| !is_yardstick));
-            let entries = [before, now].map(|side| side.get(variant).copied());
-            let judged = match entries {
-                [Some(old), Some(new)] if old.transactions != new.transactions => Some((
-                    Reason::Workload(old.transactions.get(), new.transactions.get()),
-                    0.0,
-                )),
-                [Some(old), Some(new)] if is_yardstick => judge_yardstick(old, new),
-                [Some(old), Some(new)] => judge_overhead(old, new, baselines, limits),
-                [Some(_), None] => Some((Reason::Missing, 0.0)),
-                [None, _] => Some((Reason::Added, 0.0)),
+            let pair = Pair {
+                place: Place::entry(study.name(), function, variant),
+                entries: sides.map(|side| side.get(variant)),
+                baselines: sides.map(|side| side.get(HANDWRITTEN).filter(|_| !is_yardstick)),
+                is_yardstick,
+                limits,
             };
-            let overhead_at =
-                |side: usize| Some(overhead(entries[side]?.mean(), baselines[side]?.mean()));
-            findings.extend(judged.map(|(reason, size)| Finding {
-                gas: entries.map(|entry| entry.map(Entry::mean)),
-                overhead: [overhead_at(0), overhead_at(1)],
-                size,
-                ..Finding::new(Place::entry(study.name(), function, variant), reason)
+            findings.extend(pair.findings(|occurrence| {
+                let transaction = steps[&(function.as_str(), occurrence.clone())];
+                format!("{}, step {}", transaction.scenario, transaction.step)
             }));
         }
     }
     findings
 }
 
+/// An entry and the baseline's, each as accepted and as measured.
+struct Pair<'a> {
+    place: Place,
+    entries: [Option<&'a Entry>; 2],
+    baselines: [Option<&'a Entry>; 2],
+    is_yardstick: bool,
+    limits: Limits,
+}
+
+impl Pair<'_> {
+    /// For each kind of finding, that of the transaction which changed most.
+    fn findings(&self, locate: impl Fn(&Occurrence) -> String) -> Vec<Finding> {
+        let each = match self.entries {
+            [Some(Entry::Each(old)), Some(Entry::Each(new))] if old.keys().eq(new.keys()) => new,
+            [Some(Entry::Each(old)), Some(Entry::Each(new))] if old.len() == new.len() => {
+                return vec![Finding::new(self.place.clone(), Reason::OtherScenarios)];
+            }
+            _ => return Vec::from_iter(self.judge(None)),
+        };
+        let mut judged: Vec<_> = (each.keys())
+            .filter_map(|occurrence| Some((self.judge(Some(occurrence))?, occurrence)))
+            .collect();
+        judged.sort_by(|(a, _), (b, _)| b.size.total_cmp(&a.size));
+        let mut findings = Vec::new();
+        while let Some((mut largest, occurrence)) = judged.first().cloned() {
+            let before = judged.len();
+            judged
+                .retain(|(other, _)| discriminant(&other.reason) != discriminant(&largest.reason));
+            if each.len() > 1 {
+                let count = before - judged.len();
+                let most = if count > 1 { "most at" } else { "at" };
+                let step = locate(occurrence);
+                largest.among = format!(" in {count} of {}, {most} {step}", each.len());
+            }
+            findings.push(largest);
+        }
+        findings
+    }
+
+    /// Judges one transaction, or without one the totals.
+    fn judge(&self, occurrence: Option<&Occurrence>) -> Option<Finding> {
+        let [entries, baselines] =
+            [self.entries, self.baselines].map(|sides| sides.map(|entry| entry?.part(occurrence)));
+        let (reason, size) = match entries {
+            [Some(old), Some(new)] if old.transactions != new.transactions => (
+                Reason::Workload(old.transactions.get(), new.transactions.get()),
+                0.0,
+            ),
+            [Some(old), Some(new)] if self.is_yardstick => judge_yardstick(old, new)?,
+            [Some(old), Some(new)] => judge_overhead(old, new, baselines, self.limits)?,
+            [Some(_), None] => (Reason::Missing, 0.0),
+            [None, _] => (Reason::Added, 0.0),
+        };
+        let overhead_at =
+            |side: usize| Some(overhead(entries[side]?.mean(), baselines[side]?.mean()));
+        Some(Finding {
+            gas: entries.map(|entry| entry.map(Total::mean)),
+            overhead: [overhead_at(0), overhead_at(1)],
+            size,
+            ..Finding::new(self.place.clone(), reason)
+        })
+    }
+}
+
 /// A dearer baseline would hide a regression, so no tolerance applies to it.
-fn judge_yardstick(old: Entry, new: Entry) -> Option<(Reason, f64)> {
+fn judge_yardstick(old: Total, new: Total) -> Option<(Reason, f64)> {
     let reason = match new.gas.cmp(&old.gas) {
         Ordering::Greater => Reason::BaselineDearer,
         Ordering::Less => Reason::BaselineCheaper,
@@ -106,10 +174,11 @@ fn judge_yardstick(old: Entry, new: Entry) -> Option<(Reason, f64)> {
 }
 
 /// Compares an entry with what it would cost at its accepted overhead over today's baseline.
+/// Without a baseline, that is its accepted gas.
 fn judge_overhead(
-    old: Entry,
-    new: Entry,
-    baselines: [Option<Entry>; 2],
+    old: Total,
+    new: Total,
+    baselines: [Option<Total>; 2],
     limits: Limits,
 ) -> Option<(Reason, f64)> {
     let (base_old, base_new) = match baselines {

@@ -1,6 +1,7 @@
 //! The gas gate: compares a run with a committed snapshot.
 
 mod compare;
+mod figures;
 mod snapshot;
 mod tolerances;
 mod verdict;

@@ -2,31 +2,44 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::num::NonZeroU64;
 
 use serde::Deserialize;
 
 use super::Scope;
-use crate::summary::{StudySummary, Summary};
-use crate::{Error, Kind, Results, number};
+use super::figures::{self, Entry, Functions, Occurrence, Total, Variants};
+use crate::{Error, Results, number, validate};
 
-const FORMAT_VERSION: i64 = 1;
+const FORMAT_VERSION: i64 = 2;
 
-/// The accepted gas of every profile, study, function and variant. It displays as its file.
+/// The accepted gas of every profile, study, variant and transaction. It displays as its file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Snapshot {
     profiles: BTreeMap<String, BTreeMap<String, Functions>>,
+    /// For each profile, the version that compiled the figures that were accepted last.
+    solc: BTreeMap<String, String>,
 }
 
-pub(super) type Functions = BTreeMap<String, Variants>;
-pub(super) type Variants = BTreeMap<String, Entry>;
+/// By profile, study and function.
+type Tables<T> = BTreeMap<String, BTreeMap<String, BTreeMap<String, T>>>;
 
-/// A total and not a mean, so that no change is lost to rounding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Entry {
-    pub gas: u64,
-    pub transactions: NonZeroU64,
+struct Version1 {
+    #[serde(rename = "format_version")]
+    _checked: i64,
+    #[serde(default)]
+    gas: Tables<BTreeMap<String, Total>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Version2 {
+    #[serde(rename = "format_version")]
+    _checked: i64,
+    solc: BTreeMap<String, String>,
+    gas: Tables<BTreeMap<Occurrence, BTreeMap<String, u64>>>,
+    /// What came from version 1, and has not been measured since.
+    totals: Tables<BTreeMap<String, Total>>,
 }
 
 impl Snapshot {
@@ -36,25 +49,21 @@ impl Snapshot {
         struct Header {
             format_version: Option<i64>,
         }
-        #[derive(Deserialize)]
-        #[serde(deny_unknown_fields)]
-        struct Document {
-            #[serde(rename = "format_version")]
-            _checked: i64,
-            #[serde(default)]
-            gas: BTreeMap<String, BTreeMap<String, Functions>>,
-        }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let located = |error| locate(text, &error);
-        match toml::from_str::<Header>(text)
+        let document = match toml::from_str::<Header>(text)
             .map_err(located)?
             .format_version
         {
-            Some(FORMAT_VERSION) => {}
+            Some(1) => Version2 {
+                totals: toml::from_str::<Version1>(text).map_err(located)?.gas,
+                ..Version2::default()
+            },
+            Some(FORMAT_VERSION) => toml::from_str(text).map_err(located)?,
             Some(other) => {
                 return Err(Error::new(format!(
                     "1:1: the snapshot has format version {other}, but this evaluate reads only \
-                     version {FORMAT_VERSION}"
+                     versions up to {FORMAT_VERSION}"
                 )));
             }
             None => {
@@ -62,30 +71,65 @@ impl Snapshot {
                     "1:1: this is not a gas snapshot: it has no `format_version`",
                 ));
             }
-        }
-        let document: Document = toml::from_str(text).map_err(located)?;
-        Ok(Self {
-            profiles: document.gas,
-        })
+        };
+        let mut snapshot = Self {
+            solc: document.solc,
+            ..Self::default()
+        };
+        snapshot.fill(document.totals, |study, function, totals| {
+            let entries = (totals.into_iter()).map(|(name, total)| (name, Entry::Total(total)));
+            study.insert(function, entries.collect());
+        });
+        snapshot.fill(document.gas, |study, function, transactions| {
+            for (occurrence, variants) in transactions {
+                for (variant, gas) in variants {
+                    figures::add(study, &function, &variant, occurrence.clone(), gas);
+                }
+            }
+        });
+        Ok(snapshot)
     }
 
-    /// Accepts a run's figures. Other profiles, and studies that failed to run, keep theirs.
-    pub fn update(&mut self, results: &Results, scope: Scope) -> Result<(), Error> {
-        let summary = Summary::of(results)?;
-        let studies = self
-            .profiles
-            .entry(results.profile.name.clone())
-            .or_default();
-        if scope == Scope::Complete {
-            studies.retain(|name, _| results.failed.contains(name));
+    fn fill<T>(&mut self, tables: Tables<T>, add: impl Fn(&mut Functions, String, T)) {
+        for (profile, studies) in tables {
+            let profile = self.profiles.entry(profile).or_default();
+            for (study, functions) in studies {
+                let study = profile.entry(study).or_default();
+                (functions.into_iter()).for_each(|(function, table)| add(study, function, table));
+            }
         }
-        studies.extend(
-            summary
-                .studies
-                .iter()
-                .map(|study| (study.name().to_owned(), entries(study))),
-        );
+    }
+
+    /// Accepts a run's figures. Other profiles, studies that failed to run, and variants that were
+    /// skipped keep theirs.
+    pub fn update(&mut self, results: &Results, scope: Scope) -> Result<(), Error> {
+        validate::results(results)?;
+        let profile = &results.profile;
+        (self.solc).insert(profile.name.clone(), profile.solc_version.clone());
+        let studies = self.profiles.entry(profile.name.clone()).or_default();
+        if scope == Scope::Complete {
+            studies.retain(|name, _| results.covers(name));
+        }
+        for study in &results.studies {
+            let mut functions = figures::of(study);
+            for (function, mut variants) in studies.remove(&study.name).unwrap_or_default() {
+                variants.retain(|name, _| study.skipped.contains(name));
+                if let Some(measured) = functions.get_mut(&function) {
+                    measured.extend(variants);
+                }
+            }
+            studies.insert(study.name.clone(), functions);
+        }
         Ok(())
+    }
+
+    /// Whether it has figures for a profile.
+    pub fn has_profile(&self, profile: &str) -> bool {
+        !self.studies(profile).is_empty()
+    }
+
+    pub(super) fn solc(&self, profile: &str) -> Option<&str> {
+        self.solc.get(profile).map(String::as_str)
     }
 
     pub(super) fn studies(&self, profile: &str) -> &BTreeMap<String, Functions> {
@@ -94,32 +138,11 @@ impl Snapshot {
     }
 }
 
-pub(super) fn entries(study: &StudySummary) -> Functions {
-    let mut functions = Functions::new();
-    for variant in &study.variants {
-        for (&(kind, name), cost) in &variant.functions {
-            let key = match (kind, name) {
-                (Kind::Deploy, _) => "deploy",
-                (Kind::Call, "deploy") => "deploy()",
-                (Kind::Call, name) => name,
-            };
-            let transactions = NonZeroU64::new(cost.count).unwrap_or(NonZeroU64::MIN);
-            let entry = Entry {
-                gas: cost.total_gas,
-                transactions,
-            };
-            functions
-                .entry(key.to_owned())
-                .or_default()
-                .insert(variant.name().to_owned(), entry);
-        }
-    }
-    functions
-}
-
-impl Entry {
-    pub fn mean(self) -> f64 {
-        self.gas as f64 / self.transactions.get() as f64
+impl Results {
+    /// Whether the run was asked to measure a study.
+    pub(super) fn covers(&self, study: &str) -> bool {
+        let measured = self.studies.iter().map(|study| &study.name);
+        measured.chain(&self.failed).any(|name| name == study)
     }
 }
 
@@ -139,30 +162,27 @@ impl fmt::Display for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "# Accepted gas by profile, study and function: the total of the successful transactions."
+            "# Accepted gas by profile, study and function, with a line for each successful transaction."
         )?;
         writeln!(
             f,
             "# `evaluate --check` compares with this file, and `evaluate --update` writes it."
         )?;
         writeln!(f, "format_version = {FORMAT_VERSION}")?;
+        if !self.solc.is_empty() {
+            writeln!(f, "\n[solc]")?;
+        }
+        for (profile, version) in &self.solc {
+            writeln!(f, "{} = {}", key(profile), quoted(version))?;
+        }
         for (profile, studies) in &self.profiles {
             for (study, functions) in studies {
-                let table = format!("gas.{}.{}", key(profile), key(study));
+                let table = format!("{}.{}", key(profile), key(study));
                 if functions.is_empty() {
-                    writeln!(f, "\n[{table}]")?;
+                    writeln!(f, "\n[gas.{table}]")?;
                 }
                 for (function, variants) in functions {
-                    writeln!(f, "\n[{table}.{}]", key(function))?;
-                    for (variant, entry) in variants {
-                        let Entry { gas, transactions } = entry;
-                        let mean = number::short(entry.mean());
-                        writeln!(
-                            f,
-                            "{} = {{ gas = {gas}, transactions = {transactions} }} # {mean} each",
-                            key(variant)
-                        )?;
-                    }
+                    write_function(f, &format!("{table}.{}", key(function)), variants)?;
                 }
             }
         }
@@ -170,13 +190,46 @@ impl fmt::Display for Snapshot {
     }
 }
 
-/// A TOML key on one line, with hidden characters as escapes.
+fn write_function(f: &mut fmt::Formatter<'_>, table: &str, variants: &Variants) -> fmt::Result {
+    let (mut lines, mut totals) = (BTreeMap::<_, Vec<_>>::new(), String::new());
+    for (variant, entry) in variants {
+        let variant = key(variant);
+        match entry {
+            Entry::Each(each) => each.iter().for_each(|(occurrence, gas)| {
+                (lines.entry(occurrence).or_default()).push(format!("{variant} = {gas}"));
+            }),
+            Entry::Total(total @ Total { gas, transactions }) => {
+                let mean = number::short(total.mean());
+                totals += &format!(
+                    "{variant} = {{ gas = {gas}, transactions = {transactions} }} # {mean} each\n"
+                );
+            }
+        }
+    }
+    if !lines.is_empty() {
+        writeln!(f, "\n[gas.{table}]")?;
+    }
+    for (occurrence, figures) in lines {
+        let occurrence = quoted(&occurrence.to_string());
+        writeln!(f, "{occurrence} = {{ {} }}", figures.join(", "))?;
+    }
+    if !totals.is_empty() {
+        write!(f, "\n[totals.{table}]\n{totals}")?;
+    }
+    Ok(())
+}
+
 fn key(name: &str) -> String {
     let bare = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
     if !name.is_empty() && name.chars().all(bare) {
         return name.to_owned();
     }
-    let escaped = name.chars().map(|c| match c {
+    quoted(name)
+}
+
+/// A TOML string on one line, with hidden characters as escapes.
+fn quoted(text: &str) -> String {
+    let escaped = text.chars().map(|c| match c {
         '"' | '\\' => format!("\\{c}"),
         ' '..='~' => c.to_string(),
         c if c.is_alphanumeric() => c.to_string(),

@@ -14,6 +14,10 @@ pub struct Verdict {
     entries: usize,
     findings: Vec<Finding>,
     unchecked: Vec<String>,
+    /// How many entries were compared on their totals alone.
+    pub(super) totals: usize,
+    /// The snapshot's solc and the run's, if they differ.
+    pub(super) other_solc: Option<[String; 2]>,
 }
 
 impl Verdict {
@@ -34,6 +38,8 @@ impl Verdict {
             entries,
             findings,
             unchecked,
+            totals: 0,
+            other_solc: None,
         }
     }
 
@@ -104,6 +110,16 @@ impl Verdict {
                 "In the snapshot but not in this run, so not checked: {names}"
             ));
         }
+        if self.totals > 0 {
+            let note = "Some entries come from a snapshot of version 1, and are compared on their \
+                totals. After `--update`, each transaction is.";
+            notes.push(note.to_owned());
+        }
+        if let Some([accepted, now]) = &self.other_solc {
+            notes.push(escape(&format!(
+                "The snapshot was made with solc {accepted}, and this run with {now}."
+            )));
+        }
         let over_ceiling = self.count(|reason| matches!(reason, Reason::OverCeiling(_)));
         let not_measured = self.count(|reason| matches!(reason, Reason::NotMeasured));
         if self.findings.len() > over_ceiling + not_measured {
@@ -135,6 +151,7 @@ impl Verdict {
             reason,
             gas,
             overhead,
+            among,
             ..
         } in &self.findings
         {
@@ -149,7 +166,10 @@ impl Verdict {
                 overhead[0].map(percent),
                 overhead[1].map(percent),
             ];
-            let reason = reason.to_string();
+            let reason = match overhead {
+                [None, None] => reason.to_string().replace("overhead", "gas") + among,
+                _ => reason.to_string() + among,
+            };
             table.row(
                 &[
                     status,
@@ -185,6 +205,8 @@ fn difference(gas: f64) -> String {
 pub(super) struct Finding {
     pub place: Place,
     pub reason: Reason,
+    /// Which of the entry's transactions it concerns, if there are several.
+    pub among: String,
     /// Per transaction, before and now.
     pub gas: [Option<f64>; 2],
     pub overhead: [Option<f64>; 2],
@@ -197,6 +219,7 @@ impl Finding {
         Self {
             place,
             reason,
+            among: String::new(),
             gas: [None; 2],
             overhead: [None; 2],
             size: 0.0,
@@ -232,6 +255,7 @@ pub(super) enum Reason {
     OverCeiling(f64),
     BaselineDearer,
     Workload(u64, u64),
+    OtherScenarios,
     Added,
     Missing,
     NotMeasured,
@@ -259,6 +283,7 @@ impl fmt::Display for Reason {
             Self::OverCeiling(ceiling) => write!(f, "above the ceiling of {ceiling}%"),
             Self::BaselineDearer => write!(f, "baseline got dearer"),
             Self::Workload(before, now) => write!(f, "transactions went from {before} to {now}"),
+            Self::OtherScenarios => write!(f, "transactions are in other scenarios"),
             Self::Added => write!(f, "added: not in the snapshot"),
             Self::Missing => write!(f, "missing from this run"),
             Self::NotMeasured => write!(f, "could not be measured"),
