@@ -41,6 +41,9 @@ pub const STUDIES: [&str; 12] = [
     "ttt-channel",
 ];
 
+/// The folders of the suite `standard`.
+pub const STANDARD: [&str; 0] = [];
+
 type Workload = fn() -> Vec<Scenario>;
 
 /// The scenarios that are built in Rust, by the name that a `study.toml` gives as its `workload`.

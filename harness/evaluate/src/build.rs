@@ -2,17 +2,19 @@
 
 use std::sync::Mutex;
 
+use alloy_json_abi::JsonAbi;
+use alloy_primitives::Address;
 use prisma_compiler::{Contract, Diagnostics, Fork};
 use prisma_report::{HANDWRITTEN, PRISMA_EVM, PRISMA_SOLIDITY};
 use prisma_scenario::helper_address;
 
 use crate::console::say;
-use crate::files::Source;
+use crate::files::{Place, Source};
 use crate::solc::{Artifact, Output, Solc, Unit};
-use crate::study::{Helper, Study};
+use crate::study::{Helper, Solidity, Study};
 use crate::{Error, Result, parallel};
 
-/// The variants that every study has.
+/// The variants of a study with a baseline.
 pub const VARIANTS: [&str; 3] = [HANDWRITTEN, PRISMA_SOLIDITY, PRISMA_EVM];
 
 /// A study whose Prisma is checked and whose imports are read. No profile has a say in it yet.
@@ -20,7 +22,9 @@ pub struct Checked {
     pub study: Study,
     /// Absent if no Prisma variant is wanted.
     pub prisma: Option<Program>,
-    pub baseline: Unit,
+    pub baseline: Option<Unit>,
+    /// The variants that are not wanted.
+    pub skipped: Vec<String>,
     variants: Vec<&'static str>,
     references: Vec<(String, Unit)>,
     helpers: Vec<(Option<Program>, Option<Unit>)>,
@@ -43,21 +47,36 @@ pub struct Variant<Code = Artifact> {
     pub helpers: Vec<Code>,
 }
 
+impl<Code> Variant<Code> {
+    /// The contract, then the helpers.
+    pub fn artifacts(&self) -> impl Iterator<Item = &Code> {
+        [&self.contract].into_iter().chain(&self.helpers)
+    }
+}
+
 enum Code {
-    Solidity(Unit),
-    Ready(Artifact),
+    /// Generated Solidity comes with the program's ABI, as solc's lacks what the fallback serves.
+    Solidity(Unit, Option<Box<JsonAbi>>),
+    Ready(Box<Artifact>),
 }
 
 impl Checked {
     /// Prepares the baseline and the `wanted` variants, or all of them if none is named.
     pub fn new(study: Study, wanted: &[String]) -> Result<Self> {
         let wants = |name: &str| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name);
-        let variants: Vec<_> = VARIANTS
-            .into_iter()
-            .filter(|v| *v == HANDWRITTEN || wants(v))
-            .collect();
-        let with_prisma = variants.len() > 1;
-        let unit = |source: &Source| Unit::load(source.clone(), &study.packages);
+        let has_baseline = study.solidity.is_some();
+        let is_measured = |name: &&str| match *name {
+            HANDWRITTEN => has_baseline,
+            // References need something to be compared with.
+            PRISMA_EVM if !has_baseline && !wants(PRISMA_SOLIDITY) => true,
+            name => wants(name),
+        };
+        let variants: Vec<_> = VARIANTS.into_iter().filter(is_measured).collect();
+        let skipped = (study.references.iter().map(|(name, _)| name.as_str()))
+            .chain([PRISMA_SOLIDITY, PRISMA_EVM])
+            .filter(|name| !is_measured(name));
+        let with_prisma = variants != [HANDWRITTEN];
+        let unit = |chosen: &Solidity| Unit::load(chosen, &study);
         let helper = |helper: &Helper| {
             let prisma = helper
                 .prisma
@@ -73,7 +92,8 @@ impl Checked {
             prisma: with_prisma
                 .then(|| Program::check(&study.prisma))
                 .transpose()?,
-            baseline: unit(&study.solidity)?,
+            baseline: study.solidity.as_ref().map(unit).transpose()?,
+            skipped: skipped.map(String::from).collect(),
             references: (study.references.iter().filter(|(name, _)| wants(name)))
                 .map(|(name, source)| Ok((name.clone(), unit(source)?)))
                 .collect::<Result<_>>()?,
@@ -85,32 +105,30 @@ impl Checked {
 
     /// Runs Prisma's back ends, and leaves Solidity for solc.
     fn generate(&self, fork: Fork) -> Result<Vec<Variant<Code>>> {
-        let own = self
-            .variants
-            .iter()
-            .map(|name| (*name, self.prisma.as_ref(), &self.baseline));
+        let own = self.variants.iter().map(|name| match *name {
+            HANDWRITTEN => (*name, None, self.baseline.as_ref()),
+            _ => (*name, self.prisma.as_ref(), None),
+        });
         let references = self
             .references
             .iter()
-            .map(|(name, unit)| (name.as_str(), None, unit));
-        let variant = |(name, program, unit): (&str, Option<&Program>, &Unit)| {
-            let program = program.filter(|_| name != HANDWRITTEN);
-            let contract = match program {
-                Some(program) => program.code(name, fork)?,
-                None => Code::Solidity(unit.clone()),
+            .map(|(name, unit)| (name.as_str(), None, Some(unit)));
+        let variant = |(name, program, unit): (&str, Option<&Program>, Option<&Unit>)| {
+            let (source, contract) = match (program, unit) {
+                (Some(program), _) => (&program.sources[0], program.code(name, fork)?),
+                (_, Some(unit)) => (unit.entry(), Code::Solidity(unit.clone(), None)),
+                (None, None) => unreachable!("a variant has a source"),
             };
             let helpers = self.helpers.iter().map(|helper| match helper {
                 (Some(own), Some(_)) if program.is_some() => own.code(name, fork),
-                (_, Some(unit)) => Ok(Code::Solidity(unit.clone())),
+                (_, Some(unit)) => Ok(Code::Solidity(unit.clone(), None)),
                 (Some(shared), None) => shared.code(PRISMA_EVM, fork),
                 (None, None) => unreachable!("a helper has a source"),
             });
             Ok(Variant {
                 name: name.into(),
                 reference: !VARIANTS.contains(&name),
-                source: program
-                    .map_or(unit.entry(), |program| &program.sources[0])
-                    .clone(),
+                source: source.clone(),
                 contract,
                 helpers: helpers.collect::<Result<_>>()?,
             })
@@ -118,57 +136,85 @@ impl Checked {
         own.chain(references).map(variant).collect()
     }
 
-    /// Takes one of `outputs` for each piece of Solidity in `variants`, in their order.
+    /// Takes one of `outputs` for each piece of Solidity in `variant`, in their order. It gives
+    /// nothing for a reference that cannot be compiled for this profile.
     fn link(
         &self,
-        variants: Vec<Variant<Code>>,
+        variant: Variant<Code>,
         outputs: Vec<Result<Output>>,
-    ) -> Result<Vec<Variant>> {
-        let library = |name: &str| {
-            let is_it =
-                |unit: &Option<Unit>| unit.as_ref().is_some_and(|unit| unit.contract == name);
-            let index = self.helpers.iter().position(|(_, unit)| is_it(unit))?;
-            Some(helper_address(&self.study.helpers[index].name))
-        };
-        let mut outputs = outputs.into_iter();
-        let mut linked = Vec::new();
-        for Variant {
-            name,
-            reference,
-            source,
-            contract,
-            helpers,
-        } in variants
-        {
-            let mut excluded = false;
-            let mut finish = |code| match code {
-                Code::Ready(artifact) => Ok(artifact),
-                Code::Solidity(unit) => {
-                    let output = outputs.next().expect("solc answers for every unit")?;
-                    excluded |= output.needs_other_version();
-                    output.artifact(&unit, &library)
-                }
+        fork: Fork,
+        solc: &Solc,
+    ) -> Result<Option<Variant>> {
+        let (study, name) = (&self.study.name, variant.name);
+        if let (true, Code::Solidity(unit, _)) = (variant.reference, &variant.contract) {
+            let need = match &outputs[0] {
+                Ok(output) => output.is_too_new().then_some("a later fork"),
+                Err(_) => (solc.version().is_ok() && solc.substitute(unit).is_err())
+                    .then_some("another solc than npm has"),
             };
-            let contract = finish(contract);
-            let helpers: Vec<_> = helpers.into_iter().map(finish).collect();
-            if reference && excluded {
-                let study = &self.study.name;
+            if let Some(need) = need {
                 say(format_args!(
-                    "note: study `{study}`: `{name}` needs another solc, and is left out"
+                    "note: study `{study}`: `{name}` needs {need}, and is left out"
                 ));
-                continue;
+                return Ok(None);
             }
-            let (contract, helpers) = (contract?, helpers.into_iter().collect::<Result<_>>()?);
-            linked.push(Variant {
-                name,
-                reference,
-                source,
-                contract,
-                helpers,
-            });
         }
-        Ok(linked)
+        let mut outputs = outputs.into_iter();
+        let mut finish = |code| match code {
+            Code::Ready(artifact) => Ok(*artifact),
+            Code::Solidity(unit, abi) => {
+                let output = outputs.next().expect("solc answers for every unit")?;
+                let mut artifact =
+                    output.artifact(&unit, &|file, name| self.library(file, name))?;
+                check_size(&artifact, &unit.contract, fork)
+                    .map_err(|e| e.at(&unit.entry().place))?;
+                artifact.abi = abi.map_or(artifact.abi, |abi| *abi);
+                Ok(artifact)
+            }
+        };
+        let contract = finish(variant.contract)?;
+        let helpers = variant.helpers.into_iter().map(finish);
+        Ok(Some(Variant {
+            helpers: helpers.collect::<Result<_>>()?,
+            name,
+            reference: variant.reference,
+            source: variant.source,
+            contract,
+        }))
     }
+
+    /// The address of the helper that holds a library. Among namesakes, the file decides.
+    fn library(&self, file: &Place, name: &str) -> Option<Address> {
+        let holders = self.study.helpers.iter().filter_map(|helper| {
+            let library = helper.solidity.as_ref().filter(|it| it.contract == name)?;
+            Some((helper, library.source.place.identity() != file.identity()))
+        });
+        let (helper, _) = holders.min_by_key(|(_, is_another_file)| *is_another_file)?;
+        Some(helper_address(&helper.name))
+    }
+}
+
+fn check_size(artifact: &Artifact, name: &str, fork: Fork) -> Result<()> {
+    let sizes = [
+        (
+            "deployed",
+            artifact.deployed_bytes,
+            Some(fork.most_deployed_bytes()),
+        ),
+        (
+            "creation",
+            Some(artifact.creation.len()),
+            fork.most_creation_bytes(),
+        ),
+    ];
+    for (kind, size, limit) in sizes {
+        if let Some((size, limit)) = size.zip(limit).filter(|(size, limit)| size > limit) {
+            return Err(Error::unusable(format!(
+                "`{name}` has {size} bytes of {kind} code, over {fork}'s limit of {limit}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The variants of each study, with the baseline first. All Solidity goes to solc in one batch.
@@ -177,23 +223,25 @@ pub fn compile(studies: &[Checked], fork: Fork, solc: &Solc) -> Vec<Result<Vec<V
     let all_units: Vec<_> = generated
         .iter()
         .flatten()
-        .flat_map(|study| units(study))
+        .flatten()
+        .flat_map(units)
         .collect();
     let mut outputs = solc.outputs(&all_units).into_iter();
     let link = |(study, variants): (&Checked, Result<Vec<Variant<Code>>>)| {
-        let variants = variants?;
-        let outputs = outputs.by_ref().take(units(&variants).count()).collect();
-        study.link(variants, outputs)
+        let link = |variant: Variant<Code>| {
+            let outputs = outputs.by_ref().take(units(&variant).count()).collect();
+            study.link(variant, outputs, fork, solc).transpose()
+        };
+        // Every variant takes its outputs, also after one has failed.
+        let linked: Vec<_> = variants?.into_iter().filter_map(link).collect();
+        linked.into_iter().collect()
     };
     studies.iter().zip(generated).map(link).collect()
 }
 
-fn units(variants: &[Variant<Code>]) -> impl Iterator<Item = &Unit> {
-    let codes = variants
-        .iter()
-        .flat_map(|v| [&v.contract].into_iter().chain(&v.helpers));
-    codes.filter_map(|code| match code {
-        Code::Solidity(unit) => Some(unit),
+fn units(variant: &Variant<Code>) -> impl Iterator<Item = &Unit> {
+    variant.artifacts().filter_map(|code| match code {
+        Code::Solidity(unit, _) => Some(unit),
         Code::Ready(_) => None,
     })
 }
@@ -233,16 +281,19 @@ impl Program {
         if variant == PRISMA_SOLIDITY {
             let origin = format!("the Solidity generated from {}", self.sources[0].place);
             let source = Source::generated(&origin, &self.solidity(fork)?);
-            return Unit::alone("generated.sol", source).map(Code::Solidity);
+            let unit = Unit::alone("generated.sol", source)?;
+            return Ok(Code::Solidity(unit, Some(self.contract.abi().into())));
         }
         let creation = self
             .contract
             .bytecode(fork)
             .map_err(|errors| rejected(&self.sources[0], &errors))?;
-        Ok(Code::Ready(Artifact {
+        Ok(Code::Ready(Box::new(Artifact {
             abi: self.contract.abi(),
             creation: creation.into(),
-        }))
+            deployed_bytes: None,
+            substitute: None,
+        })))
     }
 }
 

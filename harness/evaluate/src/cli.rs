@@ -1,10 +1,14 @@
 //! The command line.
 
+use std::fmt;
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Parser};
+use clap::{ArgGroup, Parser, ValueEnum};
+use prisma_casestudies::{STANDARD, STUDIES};
+use prisma_compiler::Fork;
 use prisma_report::gate::{Ceiling, Limits, Scope, Tolerance};
 
+use crate::fuzz::Campaign;
 use crate::profile::Overrides;
 use crate::{Profile, Result};
 
@@ -13,6 +17,8 @@ Examples:
   evaluate                               measure the built-in studies, and write reports/
   evaluate --profile all                 the same under every profile
   evaluate --only escrow,token           two of them, into reports/partial
+  evaluate --suite standard              the token and vault standards, into reports/standard
+  evaluate --fuzz 1000                   also compare the variants on generated transactions
   evaluate --new my-study                write a study to start from
   evaluate --study my-study              measure it
   evaluate --study my-study --fork berlin --optimizer-runs 1000
@@ -38,6 +44,9 @@ pub struct Options {
         default_value = "current"
     )]
     profile: Vec<String>,
+    /// The built-in studies to measure
+    #[arg(long, value_name = "NAME", default_value_t, conflicts_with = "study")]
+    pub suite: Suite,
     /// Measure only these studies
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub only: Vec<String>,
@@ -45,14 +54,15 @@ pub struct Options {
     #[arg(long, value_name = "PATH")]
     pub study: Vec<PathBuf>,
     /// Measure only these variants beside `handwritten`
-    #[arg(
-        long,
-        value_name = "A,B",
-        value_delimiter = ',',
-        conflicts_with = "gate"
-    )]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub variants: Vec<String>,
-    /// Where reports go [default: reports, or reports/partial if the run is not the standard one]
+    /// Also compare all variants on N generated transactions for each study
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    fuzz: Option<u64>,
+    /// Which transactions --fuzz generates [default: 0]
+    #[arg(long, value_name = "N", requires = "fuzz")]
+    seed: Option<u64>,
+    /// Where reports go [default: the suite's folder, or reports/partial for a changed run]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// A native solc, in place of the npm package
@@ -71,7 +81,7 @@ pub struct Options {
     /// Accept the current figures: write the snapshot and the reports
     #[arg(long, help_heading = "The gate")]
     pub update: bool,
-    /// [default: reports/gas-snapshot.toml]
+    /// [default: gas-snapshot.toml in reports, or in reports/standard for that suite]
     #[arg(
         long,
         value_name = "FILE",
@@ -134,12 +144,57 @@ pub struct Options {
     pub check_reports: bool,
 }
 
+/// A set of built-in studies, with its own reports and snapshot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Suite {
+    /// The paper's twelve
+    #[default]
+    Paper,
+    /// The token and vault standards
+    Standard,
+}
+
+impl Suite {
+    /// Each study's name and folder.
+    pub fn studies(self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let folders: &[&str] = match self {
+            Self::Paper => &STUDIES,
+            Self::Standard => &STANDARD,
+        };
+        (folders.iter()).map(|folder| (folder.rsplit('/').next().unwrap_or(folder), *folder))
+    }
+
+    pub fn has(self, study: &str) -> bool {
+        self.studies().any(|(name, _)| name == study)
+    }
+
+    fn reports(self) -> PathBuf {
+        match self {
+            Self::Paper => "reports".into(),
+            Self::Standard => "reports/standard".into(),
+        }
+    }
+
+    /// The packages that the standards' baselines import need Cancun.
+    fn runs_under(self, profile: &Profile) -> bool {
+        self == Self::Paper || profile.fork >= Fork::Cancun
+    }
+}
+
+impl fmt::Display for Suite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}
+
 impl Options {
     pub fn profiles(&self) -> Result<Vec<Profile>> {
         let mut profiles = Vec::new();
         for name in &self.profile {
             let named = if name == "all" {
-                Profile::all().into()
+                (Profile::all().into_iter())
+                    .filter(|profile| self.suite.runs_under(profile))
+                    .collect()
             } else {
                 vec![Profile::named(name)?]
             };
@@ -155,26 +210,38 @@ impl Options {
         Ok(profiles)
     }
 
+    /// Whether a profile was asked for by its name, and not only by `all`.
+    pub fn names(&self, profile: &Profile) -> bool {
+        let base = profile.name.split('+').next();
+        self.profile.iter().any(|name| Some(name.as_str()) == base)
+    }
+
+    pub fn fuzzing(&self) -> Option<Campaign> {
+        Some(Campaign {
+            transactions: self.fuzz?,
+            seed: self.seed.unwrap_or(0),
+        })
+    }
+
     /// The reports' folder, if this run writes or checks reports.
     pub fn out(&self) -> Option<PathBuf> {
-        let standard = self.only.is_empty()
+        let is_whole = self.only.is_empty()
             && self.study.is_empty()
             && self.variants.is_empty()
             && self.overrides == Overrides::default();
-        let default = if standard {
-            "reports"
-        } else {
-            "reports/partial"
+        let default = match is_whole {
+            true => self.suite.reports(),
+            false => "reports/partial".into(),
         };
         self.out
             .clone()
-            .or_else(|| (!self.check || self.check_reports).then(|| default.into()))
+            .or_else(|| (!self.check || self.check_reports).then_some(default))
     }
 
     pub fn snapshot(&self) -> PathBuf {
         self.snapshot
             .clone()
-            .unwrap_or_else(|| "reports/gas-snapshot.toml".into())
+            .unwrap_or_else(|| self.suite.reports().join("gas-snapshot.toml"))
     }
 
     pub fn scope(&self) -> Scope {

@@ -34,11 +34,18 @@ fn execute(options: &Options) -> Result<Status> {
         ));
         return Ok(Status::Success);
     }
-    let profiles = options.profiles()?;
+    let mut profiles = options.profiles()?;
     // Before the slow part, so that a bad snapshot costs no time.
     let snapshot = (options.check || options.update)
         .then(|| gate::read(options))
         .transpose()?;
+    let unchecked = match &snapshot {
+        Some(snapshot) if options.check => gate::unchecked(options, snapshot, &profiles),
+        _ => Vec::new(),
+    };
+    if options.out().is_none() || options.check_reports {
+        profiles.retain(|profile| !unchecked.contains(&profile.name));
+    }
     let mut evaluation = Evaluation::load(options)?;
     if evaluation.is_empty() {
         return Ok(evaluation.status);
@@ -57,7 +64,7 @@ fn execute(options: &Options) -> Result<Status> {
     }
     let mut status = evaluation.status;
     if let Some(snapshot) = snapshot.filter(|_| options.check) {
-        status = status.max(gate::check(options, &snapshot, &runs)?);
+        status = status.max(gate::check(options, &snapshot, &runs, &unchecked)?);
     }
     let published = publish(options, &runs, evaluation.status);
     Ok(status.max(published.map_or_else(|error| report(&error), |()| Status::Success)))

@@ -1,13 +1,14 @@
 //! From the studies that were asked for to their results. One that fails is named and set aside.
 
-use prisma_casestudies::STUDIES;
+use clap::ValueEnum;
 use prisma_report::{self as report, Code, Edge, Protocol, Results, Sources};
 
 use crate::build::{self, Checked, VARIANTS, Variant};
-use crate::cli::Options;
+use crate::cli::{Options, Suite};
 use crate::console::say;
 use crate::count::Counter;
 use crate::error::nearest;
+use crate::fuzz::Campaign;
 use crate::measure::measure;
 use crate::study::Study;
 use crate::{Error, Profile, Result, Solc, Status, parallel};
@@ -18,6 +19,7 @@ pub struct Evaluation {
     unreadable: Vec<String>,
     /// Absent if no report will show counts.
     counter: Option<Counter>,
+    fuzzing: Option<Campaign>,
     /// The worst of the studies' failures so far.
     pub status: Status,
 }
@@ -29,6 +31,7 @@ impl Evaluation {
             studies: Vec::new(),
             unreadable: Vec::new(),
             counter,
+            fuzzing: options.fuzzing(),
             status: Status::Success,
         };
         let mut studies: Vec<Study> = Vec::new();
@@ -73,7 +76,7 @@ impl Evaluation {
                 name: profile.name.clone(),
                 fork: profile.fork.to_string(),
                 solc_version: solc.version()?,
-                solc_settings: profile.settings_in_words(),
+                solc_settings: solc.settings_in_words(),
                 prisma_version: env!("CARGO_PKG_VERSION").into(),
             },
             studies: Vec::new(),
@@ -87,6 +90,9 @@ impl Evaluation {
         let measured = parallel::map_with(&built, |worker, (checked, variants)| {
             let variants: &[Variant] = variants.as_ref().map_err(Error::clone)?;
             let measured = measure(&checked.study, variants, profile.fork)?;
+            if let Some(campaign) = self.fuzzing {
+                campaign.run(&checked.study, variants, profile.fork)?;
+            }
             let count =
                 |counter: &Counter| counter.count(worker, checked, &variants[0].contract.abi);
             let code = self.counter.as_ref().map(count).transpose()?;
@@ -137,15 +143,23 @@ fn read(options: &Options) -> Result<Vec<(String, Result<Study>)>> {
             .zip(parallel::map(&options.study, |path| Study::open(path)))
             .collect());
     }
-    known("study", &options.only, STUDIES.into_iter())?;
-    let wanted = |folder: &String| options.only.is_empty() || options.only.contains(folder);
-    let folders: Vec<String> = STUDIES
-        .into_iter()
-        .map(String::from)
-        .filter(wanted)
-        .collect();
-    let studies = parallel::map(&folders, |folder| Study::built_in(folder));
-    Ok(folders.into_iter().zip(studies).collect())
+    let suite = options.suite;
+    for name in options.only.iter().filter(|name| !suite.has(name)) {
+        if let Some(other) = Suite::value_variants().iter().find(|it| it.has(name)) {
+            let message = format!("the study `{name}` needs `--suite {other}`");
+            return Err(Error::unusable(message));
+        }
+    }
+    known(
+        "study",
+        &options.only,
+        suite.studies().map(|(name, _)| name),
+    )?;
+    let wanted = |name: &str| options.only.is_empty() || options.only.iter().any(|it| it == name);
+    let chosen: Vec<_> = suite.studies().filter(|(name, _)| wanted(name)).collect();
+    let studies = parallel::map(&chosen, |(_, folder)| Study::built_in(folder));
+    let names = chosen.iter().map(|(name, _)| name.to_string());
+    Ok(names.zip(studies).collect())
 }
 
 fn with_new_name(study: Study, earlier: &[Study]) -> Result<Study> {
@@ -197,12 +211,13 @@ fn describe(
         code,
         protocol: protocol.unwrap_or_default(),
         variants,
-        skipped: Vec::new(),
+        skipped: checked.skipped.clone(),
         baseline_author: study.baseline_author.clone(),
         sources: Sources {
             prisma: study.prisma.text.to_string(),
             generated_solidity: generated.unwrap_or_default(),
-            baseline: study.solidity.text.to_string(),
+            baseline: (study.solidity.as_ref())
+                .map_or(String::new(), |it| it.source.text.to_string()),
         },
         limits: study.limits,
     }

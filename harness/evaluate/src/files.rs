@@ -47,7 +47,15 @@ impl Place {
         }
     }
 
-    /// The same path for every way of naming this file.
+    /// The same path for every way of naming this file, links included.
+    pub fn identity(&self) -> PathBuf {
+        match self {
+            Self::Disk(path) => path.canonicalize().unwrap_or_else(|_| self.absolute()),
+            Self::Embedded(path) => path.clone(),
+        }
+    }
+
+    /// Without `.` and `..`, and with links as they are.
     pub fn absolute(&self) -> PathBuf {
         match self {
             Self::Disk(path) => normalized(&std::path::absolute(path).unwrap_or(path.clone())),
@@ -132,6 +140,11 @@ pub fn normalized(path: &Path) -> PathBuf {
         }
     }
     parts.iter().collect()
+}
+
+/// With links followed, if it exists.
+pub fn real(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
 fn embedded(path: &Path) -> Option<&'static str> {

@@ -10,7 +10,7 @@ use crate::cli::Options;
 use crate::console::{say, show};
 use crate::files::Place;
 use crate::output::{Folder, cannot_write};
-use crate::{Error, Result, Status};
+use crate::{Error, Profile, Result, Status};
 
 /// Reads the snapshot. Only `--update` may start without one.
 pub fn read(options: &Options) -> Result<Snapshot> {
@@ -29,9 +29,27 @@ pub fn read(options: &Options) -> Result<Snapshot> {
     }
 }
 
-pub fn check(options: &Options, snapshot: &Snapshot, runs: &[Results]) -> Result<Status> {
+/// The profiles that only `all` asks for and that the snapshot lacks, as one from an earlier release
+/// may. A check that would be left with none skips none, and so fails.
+pub fn unchecked(options: &Options, snapshot: &Snapshot, profiles: &[Profile]) -> Vec<String> {
+    let mut lacking: Vec<String> = (profiles.iter())
+        .filter(|profile| !options.names(profile) && !snapshot.has_profile(&profile.name))
+        .map(|profile| profile.name.clone())
+        .collect();
+    if lacking.len() == profiles.len() {
+        lacking.clear();
+    }
+    lacking
+}
+
+pub fn check(
+    options: &Options,
+    snapshot: &Snapshot,
+    runs: &[Results],
+    unchecked: &[String],
+) -> Result<Status> {
     let (mut status, mut markdown) = (Status::Success, Vec::new());
-    for run in runs {
+    for run in (runs.iter()).filter(|run| !unchecked.contains(&run.profile.name)) {
         let verdict = gate::check(snapshot, run, options.scope(), options.limits());
         let verdict = verdict.map_err(Error::unusable)?;
         show(verdict.text());
@@ -39,6 +57,11 @@ pub fn check(options: &Options, snapshot: &Snapshot, runs: &[Results]) -> Result
         if !verdict.passed() {
             status = Status::Failed;
         }
+    }
+    for profile in unchecked {
+        let note = format!("Profile {profile} is not in the snapshot, so it is not checked\n");
+        show(&note);
+        markdown.push(note);
     }
     if let Some(path) = &options.markdown {
         // Written in place, as CI services hand out files and pipes that must not be replaced.

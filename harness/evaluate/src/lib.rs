@@ -1,7 +1,7 @@
 //! Measures Prisma's contracts against handwritten Solidity.
 //!
 //! ```text
-//! study -> build -> plan -> measure, count -> reports | gate
+//! study -> build -> plan -> measure, fuzz, count -> reports | gate
 //! ```
 //!
 //! [`run`] is the `evaluate` command. Everything else that is visible serves this project's tests
@@ -15,6 +15,7 @@ mod count;
 mod error;
 mod evaluation;
 mod files;
+mod fuzz;
 mod gate;
 mod lexer;
 #[doc(hidden)]

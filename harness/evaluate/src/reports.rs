@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use ignore::gitignore::GitignoreBuilder;
 use prisma_report::Results;
 
 use crate::console::say;
@@ -39,8 +40,14 @@ pub fn write(out: &Path, runs: &[Results]) -> Result<()> {
     Ok(())
 }
 
+/// What a `.gitignore` in `out` names is not committed, so it may be missing or old.
 pub fn check(out: &Path, runs: &[Results]) -> Result<()> {
+    let mut rules = GitignoreBuilder::new("");
+    // Without the file, or a line of it, more is checked and never less.
+    let _ = rules.add(out.join(".gitignore"));
+    let ignored = rules.build().map_err(Error::unusable)?;
     let stale: Vec<String> = (render(runs)?.into_iter())
+        .filter(|(path, _)| !ignored.matched_path_or_any_parents(path, false).is_ignore())
         .map(|(path, bytes)| (out.join(path), bytes))
         .filter(|(path, bytes)| fs::read(path).ok().as_ref() != Some(bytes))
         .map(|(path, _)| format!("\n  {}", path.display()))

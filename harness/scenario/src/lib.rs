@@ -25,7 +25,7 @@ pub use account::{Account, Signature, address, contract_address, helper_address}
 pub use step::{Action, Expectation, Step};
 pub use value::{Integer, Value};
 
-/// The time at which every scenario starts. Only [`Scenario::wait`] moves the clock.
+/// The time at which every scenario starts. Only the steps that wait move the clock.
 pub const START_TIME: u64 = 1_700_000_000;
 
 /// The chain's identifier, which local development nodes use too.
@@ -71,6 +71,14 @@ impl Scenario {
         self.push(Action::Send { from: from.into() }).value(wei)
     }
 
+    /// `from` sends a transaction with exactly this calldata.
+    pub fn data(&mut self, from: &str, data: impl Into<alloy_primitives::Bytes>) -> &mut Step {
+        self.push(Action::Data {
+            from: from.into(),
+            data: data.into(),
+        })
+    }
+
     /// Reads `function` without a transaction.
     pub fn view(&mut self, function: &str, args: Vec<Value>) -> &mut Step {
         self.push(Action::View {
@@ -83,6 +91,11 @@ impl Scenario {
     /// Moves the clock forward.
     pub fn wait(&mut self, seconds: u64) {
         self.push(Action::Wait { seconds });
+    }
+
+    /// Moves the block number and the clock forward.
+    pub fn mine(&mut self, blocks: u64, seconds: u64) {
+        self.push(Action::Mine { blocks, seconds });
     }
 
     /// Expects the balance of `who` to have changed by `wei` since the scenario began.
@@ -98,7 +111,9 @@ impl Scenario {
         self.steps
             .iter()
             .fold(START_TIME, |time, step| match step.action {
-                Action::Wait { seconds } => time.saturating_add(seconds),
+                Action::Wait { seconds } | Action::Mine { seconds, .. } => {
+                    time.saturating_add(seconds)
+                }
                 _ => time,
             })
     }

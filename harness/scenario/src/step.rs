@@ -1,5 +1,7 @@
 //! One step of a scenario: what is done, and what should come of it.
 
+use alloy_primitives::Bytes;
+
 use crate::{Integer, Value};
 
 /// One step of a scenario.
@@ -15,7 +17,7 @@ pub struct Step {
     pub expectation: Expectation,
 }
 
-/// What a step does. `from` is the name of an account.
+/// What a step does. `from` is the name of an account, or an address in hex.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
     /// A transaction that deploys the contract.
@@ -28,6 +30,8 @@ pub enum Action {
     },
     /// A transaction without calldata.
     Send { from: String },
+    /// A transaction with exactly this calldata.
+    Data { from: String, data: Bytes },
     /// A read that changes nothing and is not measured.
     View {
         from: Option<String>,
@@ -36,8 +40,25 @@ pub enum Action {
     },
     /// Moves the clock.
     Wait { seconds: u64 },
+    /// Moves the block number and the clock.
+    Mine { blocks: u64, seconds: u64 },
     /// Checks how a balance has changed since the scenario began.
     Balance { of: Value, gained: Integer },
+}
+
+impl Action {
+    /// Who sends it, if it is a transaction.
+    pub fn sender(&self) -> Option<&str> {
+        match self {
+            Self::Deploy { from, .. }
+            | Self::Call { from, .. }
+            | Self::Send { from }
+            | Self::Data { from, .. } => Some(from),
+            Self::View { .. } | Self::Wait { .. } | Self::Mine { .. } | Self::Balance { .. } => {
+                None
+            }
+        }
+    }
 }
 
 /// What should come of a transaction or a view.
@@ -88,7 +109,7 @@ impl Step {
         self
     }
 
-    /// Expects a revert with `reason`.
+    /// Expects a revert with `reason`: a text, or a custom error such as `TooLow(@bob, 5)`.
     pub fn reverts_with(&mut self, reason: &str) -> &mut Self {
         self.expectation = Expectation::RevertsWith(reason.into());
         self

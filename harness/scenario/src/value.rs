@@ -1,5 +1,6 @@
 //! Arguments and results, before the ABI gives them a type.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use alloy_primitives::{Address, Bytes, FixedBytes, I256, U256};
@@ -37,6 +38,28 @@ impl Integer {
     /// Its absolute value.
     pub fn magnitude(self) -> U256 {
         self.magnitude
+    }
+}
+
+impl Ord for Integer {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |n: &Self| {
+            (
+                !n.negative,
+                if n.negative {
+                    !n.magnitude
+                } else {
+                    n.magnitude
+                },
+            )
+        };
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Integer {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

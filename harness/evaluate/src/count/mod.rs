@@ -59,7 +59,8 @@ impl Counter {
     pub fn count(&self, worker: &mut Worker, checked: &Checked, abi: &JsonAbi) -> Result<Code> {
         let study = &checked.study;
         let counts = |file: &&Source| {
-            [&study.prisma.place, &study.solidity.place].contains(&&file.place)
+            file.place == study.prisma.place
+                || (study.solidity.iter()).any(|baseline| baseline.source.place == file.place)
                 || !study.is_helper(file)
         };
         let mut code = Code::default();
@@ -70,7 +71,7 @@ impl Counter {
         for file in prisma.iter().filter(counts) {
             self.prisma(file, &mut code.prisma)?;
         }
-        for file in checked.baseline.own_sources().filter(counts) {
+        for file in (checked.baseline.iter().flat_map(|unit| unit.own_sources())).filter(counts) {
             let question = json!({ "language": "solidity", "text": *file.text });
             // solc has accepted the file, so a failure here is the formatter's and not the study's.
             let answer = self.ask(worker, file, &question).unwrap_or_else(|error| {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use alloy_primitives::{Address, Bytes, Log, TxKind, U256};
+use alloy_primitives::{Address, B256, Bytes, Log, TxKind, U256};
 use prisma_compiler::Fork;
 use prisma_report::Breakdown;
 use prisma_scenario::{CHAIN_ID, START_TIME};
 use revm::context::result::{ExecutionResult, HaltReason, Output};
-use revm::context::{CfgEnv, TxEnv};
+use revm::context::{BlockEnv, CfgEnv, TxEnv};
 use revm::database::InMemoryDB;
 use revm::handler::MainnetContext;
 use revm::primitives::eip7708::ETH_TRANSFER_LOG_ADDRESS;
@@ -24,6 +24,12 @@ pub const GAS_LIMIT: u64 = Fork::EXECUTION_GAS;
 
 /// What a funded account starts with: more than any workload sends, and no sum overflows.
 pub const FUNDS: U256 = U256::from_limbs([0, 0, 0, 1]);
+
+/// Not zero, as the coinbase starts warm (EIP-3651) and would make address zero cheap to pay.
+const COINBASE: Address = Address::repeat_byte(0xcb);
+
+/// Also the difficulty, which the same instruction reads before Paris.
+const PREVRANDAO: B256 = B256::repeat_byte(0x5a);
 
 /// A transaction, or the same as a read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +51,18 @@ pub enum Ending {
     Halted(String),
 }
 
+impl Ending {
+    const OUT_OF_GAS: &str = "out of gas";
+
+    pub fn is_success(&self) -> bool {
+        matches!(self, Self::Returned(_))
+    }
+
+    pub fn is_out_of_gas(&self) -> bool {
+        matches!(self, Self::Halted(cause) if cause == Self::OUT_OF_GAS)
+    }
+}
+
 /// What a transaction did.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Receipt {
@@ -64,12 +82,20 @@ pub struct Chain {
     fork: Fork,
 }
 
+/// What a chain can go back to.
+pub struct State(InMemoryDB, BlockEnv);
+
 impl Chain {
     pub fn new(fork: Fork) -> Self {
         let context = Context::mainnet()
             .with_db(InMemoryDB::default())
             .with_cfg(CfgEnv::new_with_spec(fork.spec()).with_chain_id(CHAIN_ID))
-            .modify_block_chained(|block| block.timestamp = U256::from(START_TIME));
+            .modify_block_chained(|block| {
+                block.timestamp = U256::from(START_TIME);
+                block.beneficiary = COINBASE;
+                block.prevrandao = Some(PREVRANDAO);
+                block.difficulty = PREVRANDAO.into();
+            });
         Self {
             evm: context.build_mainnet_with_inspector(Meter::default()),
             fork,
@@ -88,6 +114,31 @@ impl Chain {
 
     pub fn wait(&mut self, seconds: u64) {
         self.evm.ctx.block.timestamp += U256::from(seconds);
+    }
+
+    pub fn mine(&mut self, blocks: u64) {
+        self.evm.ctx.block.number += U256::from(blocks);
+    }
+
+    pub fn time(&self) -> U256 {
+        self.evm.ctx.block.timestamp
+    }
+
+    pub fn block_number(&self) -> U256 {
+        self.evm.ctx.block.number
+    }
+
+    pub fn save(&self) -> State {
+        let context = &self.evm.ctx;
+        State(
+            context.journaled_state.database.clone(),
+            context.block.clone(),
+        )
+    }
+
+    pub fn restore(&mut self, State(database, block): &State) {
+        self.evm.ctx.journaled_state.database = database.clone();
+        self.evm.ctx.block = block.clone();
     }
 
     pub fn balance(&self, address: Address) -> U256 {
@@ -170,7 +221,7 @@ fn ending(result: &ExecutionResult) -> Ending {
         ExecutionResult::Halt {
             reason: HaltReason::OutOfGas(_),
             ..
-        } => Ending::Halted("out of gas".into()),
+        } => Ending::Halted(Ending::OUT_OF_GAS.into()),
         ExecutionResult::Halt { reason, .. } => Ending::Halted(reason.to_string()),
     }
 }

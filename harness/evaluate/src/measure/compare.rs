@@ -56,42 +56,58 @@ pub fn endings(
     let agree = match (ours.1, theirs.1) {
         (Ending::Returned(_), _) | (_, Ending::Returned(_)) => ours.1 == theirs.1,
         // Other people's code has its own way of saying why.
-        _ if theirs.0.variant.reference => true,
+        _ if ours.0.variant.reference || theirs.0.variant.reference => true,
+        _ if !ours.0.stage.study.compares_revert_data => true,
         (Ending::Halted(_), Ending::Halted(_)) => true,
         _ => ours.1 == theirs.1,
     };
     if agree {
         return Ok(());
     }
-    let side = |(lane, ending)| (lane, describe::ending(ending, function));
-    Err(disagreement(what, side(ours), side(theirs)))
+    let mut error = disagreement(
+        what,
+        (ours.0, ours.0.describe(ours.1, function)),
+        (theirs.0, theirs.0.describe(theirs.1, function)),
+    );
+    if !ours.1.is_success() && !theirs.1.is_success() {
+        error.message +=
+            "\nnote: with `compare_reverts = \"outcome\"`, only whether a step reverts counts";
+    }
+    Err(error)
 }
 
-/// Called once the variants agree, so `actual` is what all of them did.
-pub fn expectation(request: &Request, actual: &Ending) -> Result<()> {
-    let expected = match (&request.expected, actual) {
-        (Expected::Success(None), Ending::Returned(_)) => return Ok(()),
-        (Expected::Success(Some(data)), Ending::Returned(actual)) if data == actual => {
-            return Ok(());
+/// Called once the variants agree. Where their reasons may differ, one that is no reference has
+/// to give the expected one.
+pub fn expectation<'a>(
+    request: &Request,
+    sides: impl Iterator<Item = Side<'a, Ending>>,
+) -> Result<()> {
+    let sides: Vec<_> = sides.filter(|(lane, _)| !lane.variant.reference).collect();
+    let is_met = |(lane, actual): &Side<Ending>| match (&request.expected, actual) {
+        (Expected::Success(Some(data)), Ending::Returned(actual)) => data == actual,
+        (Expected::Success(_), _) => actual.is_success(),
+        (Expected::Revert(Some(reason)), Ending::Reverted(data)) => {
+            lane.stage.errors.mean(data, reason)
         }
-        (Expected::Revert(None), Ending::Reverted(_) | Ending::Halted(_)) => return Ok(()),
-        (Expected::Revert(Some(reason)), Ending::Reverted(data))
-            if describe::reason(data) == *reason =>
-        {
-            return Ok(());
+        (Expected::Revert(reason), _) => reason.is_none() && !actual.is_success(),
+    };
+    if sides.iter().any(is_met) {
+        return Ok(());
+    }
+    let (lane, actual) = sides[0];
+    let expected = match &request.expected {
+        Expected::Success(data) => {
+            let ending = Ending::Returned(data.clone().unwrap_or_default());
+            lane.describe(&ending, request.function)
         }
-        (Expected::Success(data), _) => describe::ending(
-            &Ending::Returned(data.clone().unwrap_or_default()),
-            request.function,
-        ),
-        (Expected::Revert(None), _) => "reverts".into(),
-        (Expected::Revert(Some(reason)), _) => format!("reverts with {reason:?}"),
+        Expected::Revert(None) => "reverts".into(),
+        Expected::Revert(Some(reason)) => format!("reverts with {reason:?}"),
     };
     let function = request
         .function
         .map(|f| format!(" of `{}`", f.signature()))
         .unwrap_or_default();
-    let actual = describe::ending(actual, request.function);
+    let actual = lane.describe(actual, request.function);
     Err(unexpected(
         &format!("the outcome{function}"),
         &expected,

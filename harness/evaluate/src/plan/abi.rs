@@ -7,8 +7,8 @@ use crate::error::{collect_all, nearest};
 use crate::solc::line_of_name;
 use crate::{Error, Result};
 
-/// Checks the constructor and every function that can change state. Views need not be shared, and
-/// a reference may offer more.
+/// Checks the constructor, every function that can change state, and every way to send Ether or
+/// unknown calldata. Views need not be shared, and a reference may offer more.
 pub fn check_same(variants: &[Variant]) -> Result<()> {
     let [baseline, others @ ..] = variants else {
         return Ok(());
@@ -41,15 +41,57 @@ pub fn check_same(variants: &[Variant]) -> Result<()> {
 }
 
 fn missing<'a>(has: &'a Variant, lacks: &'a Variant) -> impl Iterator<Item = Error> {
-    let functions = has
-        .contract
-        .abi
-        .functions()
-        .filter(|function| !is_view(function));
-    functions.filter_map(move |function| {
-        let error = require(function, lacks, &lacks.contract.abi).err()?;
-        Some(error.at(declaration(has, &function.name)))
-    })
+    let (ours, theirs) = (&has.contract.abi, &lacks.contract.abi);
+    let only_here = move |what: &str, name: &str| {
+        Error::unusable(format!(
+            "the ABIs differ: {} has {what}, but {} ({}) does not",
+            has.name, lacks.name, lacks.source.place
+        ))
+        .at(declaration(has, name))
+    };
+    let functions = ours.functions().filter(|function| !is_view(function));
+    let functions = functions.filter_map(move |function| match twin(theirs, function) {
+        None => {
+            let error = require(function, lacks, theirs).err()?;
+            Some(error.at(declaration(has, &function.name)))
+        }
+        Some(twin) => (is_payable(function) && !is_payable(twin)).then(|| {
+            let what = format!("a payable `{}`", function.signature());
+            only_here(&what, &function.name)
+        }),
+    });
+    let serves_as_receive = lacks.reference && has_payable_fallback(theirs);
+    let special: [(_, _, fn(&JsonAbi) -> bool); 4] = [
+        (
+            "a payable constructor",
+            "constructor",
+            has_payable_constructor,
+        ),
+        ("a `receive` function", "receive", |abi| {
+            abi.receive.is_some()
+        }),
+        ("a `fallback` function", "fallback", |abi| {
+            abi.fallback.is_some()
+        }),
+        ("a payable `fallback`", "fallback", has_payable_fallback),
+    ];
+    let special = (special.into_iter())
+        .filter(move |(_, name, _)| !(*name == "receive" && serves_as_receive))
+        .filter(move |(.., offers)| offers(ours) && !offers(theirs))
+        .map(move |(what, name, _)| only_here(what, name));
+    functions.chain(special)
+}
+
+pub fn has_payable_constructor(abi: &JsonAbi) -> bool {
+    (abi.constructor.iter()).any(|it| it.state_mutability == StateMutability::Payable)
+}
+
+pub fn has_payable_fallback(abi: &JsonAbi) -> bool {
+    (abi.fallback.iter()).any(|it| it.state_mutability == StateMutability::Payable)
+}
+
+pub fn is_payable(function: &Function) -> bool {
+    function.state_mutability == StateMutability::Payable
 }
 
 /// Checks that `abi`, which is `variant`'s or one of its helpers', has `function`.
@@ -97,8 +139,27 @@ pub fn find<'a>(abi: &'a JsonAbi, name: &str, arguments: usize) -> Result<&'a Fu
 }
 
 pub fn has(abi: &JsonAbi, function: &Function) -> bool {
+    twin(abi, function).is_some()
+}
+
+/// The function with the same signature.
+pub fn twin<'a>(abi: &'a JsonAbi, function: &Function) -> Option<&'a Function> {
     let mut overloads = abi.function(&function.name).into_iter().flatten();
-    overloads.any(|other| types(&other.inputs) == types(&function.inputs))
+    overloads.find(|other| types(&other.inputs) == types(&function.inputs))
+}
+
+/// The function that calldata selects.
+pub fn selected<'a>(abi: &'a JsonAbi, data: &[u8]) -> Option<&'a Function> {
+    let selector = data.first_chunk::<4>()?;
+    abi.functions().find(|f| f.selector() == selector)
+}
+
+/// A function's name, or its signature if it has overloads.
+pub fn label(abi: &JsonAbi, function: &Function) -> String {
+    match abi.function(&function.name) {
+        Some(overloads) if overloads.len() > 1 => function.signature(),
+        _ => function.name.clone(),
+    }
 }
 
 pub fn is_view(function: &Function) -> bool {

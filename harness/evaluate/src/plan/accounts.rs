@@ -1,11 +1,13 @@
 //! The addresses behind a scenario's names.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use alloy_primitives::Address;
 use prisma_scenario::{Action, Expectation, Scenario, Step};
 
+use crate::error::abridged;
 use crate::study::Helper;
+use crate::{Error, Result};
 
 /// The name of the measured contract.
 pub const CONTRACT: &str = "contract";
@@ -14,7 +16,9 @@ pub const CONTRACT: &str = "contract";
 pub struct Accounts {
     /// Deriving an address is slow, so they are kept from one scenario to the next.
     derived: HashMap<String, Address>,
-    funded: BTreeSet<Address>,
+    /// Each name of the study in lower case, and how it was first written.
+    spellings: HashMap<String, String>,
+    funded: BTreeMap<Address, String>,
     helpers: HashMap<String, Address>,
     deployed: Option<Address>,
     /// Where the deployments that are still to come will land.
@@ -23,33 +27,34 @@ pub struct Accounts {
 
 impl Accounts {
     /// Starts on a scenario, and gives the account that deploys each helper.
-    pub fn begin(&mut self, helpers: &[Helper], scenario: &Scenario) -> Vec<Address> {
+    pub fn begin(&mut self, helpers: &[Helper], scenario: &Scenario) -> Result<Vec<Address>> {
         *self = Self {
             derived: std::mem::take(&mut self.derived),
+            spellings: std::mem::take(&mut self.spellings),
             ..Self::default()
         };
-        let mut nonces: HashMap<&str, u64> = HashMap::new();
+        self.check_spelling(CONTRACT)?;
+        let mut nonces: HashMap<Address, u64> = HashMap::new();
         let mut deployers = Vec::new();
         for Helper { name, .. } in helpers {
-            let deployer = self.account(name);
+            let deployer = self.account(name)?;
             self.helpers.insert(name.clone(), deployer.create(0));
-            nonces.insert(name, 1);
+            nonces.insert(deployer, 1);
             deployers.push(deployer);
         }
         for step in &scenario.steps {
-            let (Action::Deploy { from, .. } | Action::Call { from, .. } | Action::Send { from }) =
-                &step.action
-            else {
+            let Some(from) = step.action.sender() else {
                 continue;
             };
+            // A mistake is reported when its step is planned.
+            let from = self.derive(from).unwrap_or_default();
             let nonce = nonces.entry(from).or_default();
             if deploys(step) {
-                let contract = self.account(from).create(*nonce);
-                self.upcoming.push_back(contract);
+                self.upcoming.push_back(from.create(*nonce));
             }
             *nonce += 1;
         }
-        deployers
+        Ok(deployers)
     }
 
     /// Moves past a step.
@@ -59,35 +64,68 @@ impl Accounts {
         }
     }
 
-    pub fn is_deployed(&self) -> bool {
-        self.deployed.is_some()
+    pub fn deployed(&self) -> Option<Address> {
+        self.deployed
     }
 
     /// What `@name` stands for. Before its deployment, the contract has the address it will get.
-    pub fn resolve(&mut self, name: &str) -> Address {
+    pub fn resolve(&mut self, name: &str) -> Result<Address> {
         if name == CONTRACT {
-            return self
-                .deployed
-                .or(self.upcoming.front().copied())
-                .unwrap_or_default();
+            let upcoming = self.upcoming.front().copied();
+            return Ok(self.deployed.or(upcoming).unwrap_or_default());
         }
-        self.helpers
-            .get(name)
-            .copied()
-            .unwrap_or_else(|| self.account(name))
+        match self.helpers.get(name).copied().map(Ok).or(literal(name)) {
+            Some(address) => address,
+            None => self.account(name),
+        }
     }
 
-    pub fn account(&mut self, name: &str) -> Address {
-        let derive = || prisma_scenario::address(name);
-        let address = *self.derived.entry(name.into()).or_insert_with(derive);
-        self.funded.insert(address);
-        address
+    /// The account of this name or address, which is then funded.
+    pub fn account(&mut self, name: &str) -> Result<Address> {
+        let address = self.derive(name)?;
+        if literal(name).is_none() {
+            self.check_spelling(name)?;
+        }
+        self.funded.entry(address).or_insert_with(|| name.into());
+        Ok(address)
     }
 
-    /// Every account that the scenario has named.
-    pub fn take_funded(&mut self) -> BTreeSet<Address> {
+    /// Every account that the scenario has named, and its name.
+    pub fn take_funded(&mut self) -> BTreeMap<Address, String> {
         std::mem::take(&mut self.funded)
     }
+
+    fn derive(&mut self, name: &str) -> Result<Address> {
+        let derive = || prisma_scenario::address(name);
+        literal(name).unwrap_or_else(|| Ok(*self.derived.entry(name.into()).or_insert_with(derive)))
+    }
+
+    fn check_spelling(&mut self, name: &str) -> Result<()> {
+        let first = self.spellings.entry(name.to_lowercase());
+        match first.or_insert_with(|| name.into()) {
+            first if first == name => Ok(()),
+            first => Err(Error::unusable(format!(
+                "`{name}` differs from `{first}` only in case, and would be another account"
+            ))),
+        }
+    }
+}
+
+/// The address that `text` writes out, if it is meant as one and not as a name.
+pub fn literal(text: &str) -> Option<Result<Address>> {
+    let digits = text.strip_prefix("0x").or(text.strip_prefix("0X"))?;
+    if digits.len() < 30 && !digits.chars().all(|c| c.is_ascii_hexdigit()) {
+        return None;
+    }
+    let unusable = |problem| Err(Error::unusable(format!("`{}` {problem}", abridged(text))));
+    let has_checksum = digits != digits.to_lowercase() && digits != digits.to_uppercase();
+    Some(match digits.parse::<Address>() {
+        Ok(address) if has_checksum && address.to_string()[2..] != *digits => unusable(
+            "has a wrong checksum (EIP-55): look for a mistyped digit, or write it in lower case",
+        ),
+        Ok(address) if digits.len() == 40 => Ok(address),
+        _ => unusable("is not an `address`, which is \"0x\" and 40 hex digits"),
+    })
 }
 
 fn deploys(step: &Step) -> bool {

@@ -5,11 +5,13 @@ use alloy_json_abi::Param;
 use alloy_primitives::{Address, B256, I256, Sign, U256, hex};
 use prisma_scenario::{Integer, Value};
 
+use super::accounts;
 use crate::error::abridged;
+use crate::study::amount::{self, Measure};
 use crate::{Error, Result};
 
 /// The address behind `@name`.
-pub type Names<'a> = &'a mut dyn FnMut(&str) -> Address;
+pub type Names<'a> = &'a mut dyn FnMut(&str) -> Result<Address>;
 
 /// Encodes one value for each parameter. `noun` is what a message calls one: an argument or a result.
 pub fn encode(params: &[Param], values: &[Value], noun: &str, names: Names) -> Result<Vec<u8>> {
@@ -35,33 +37,11 @@ pub fn encode(params: &[Param], values: &[Value], noun: &str, names: Names) -> R
     Ok(DynSolValue::Tuple(typed.collect::<Result<_>>()?).abi_encode_params())
 }
 
-/// An integer in decimal or with a prefix such as `0x`. Underscores may group its digits.
-pub fn parse_integer(text: &str) -> Option<Integer> {
-    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let (radix, digits) = match unsigned.split_at_checked(2) {
-        Some(("0x", digits)) => (16, digits),
-        Some(("0o", digits)) => (8, digits),
-        Some(("0b", digits)) => (2, digits),
-        _ => (10, unsigned),
-    };
-    let valid = digits.starts_with(|c: char| c.is_digit(radix))
-        && digits.chars().all(|c| c.is_digit(radix) || c == '_');
-    let magnitude = Integer::from(
-        U256::from_str_radix(digits, radix.into())
-            .ok()
-            .filter(|_| valid)?,
-    );
-    Some(if text.starts_with('-') {
-        -magnitude
-    } else {
-        magnitude
-    })
-}
-
 pub fn address(value: &Value, names: Names) -> Result<Address> {
     let address = match value {
         Value::Address(address) => Some(*address),
-        Value::Text(text) if text.len() > 1 && text.starts_with('@') => Some(names(&text[1..])),
+        Value::Text(text) if text.len() > 1 && text.starts_with('@') => Some(names(&text[1..])?),
+        Value::Text(text) => accounts::literal(text).transpose()?,
         other => bytes(other).and_then(|bytes| Address::try_from(&bytes[..]).ok()),
     };
     address.ok_or_else(|| mismatch(&DynSolType::Address, value))
@@ -72,10 +52,10 @@ fn coerce(ty: &DynSolType, value: &Value, names: Names) -> Result<DynSolValue> {
         (DynSolType::Bool, Value::Bool(truth)) => Some(DynSolValue::Bool(*truth)),
         (DynSolType::String, Value::Text(text)) => Some(DynSolValue::String(text.clone())),
         (DynSolType::Address, _) => Some(DynSolValue::Address(address(value, names)?)),
-        (DynSolType::Uint(bits), _) => integer(value)
+        (DynSolType::Uint(bits), _) => integer(ty, value)?
             .filter(|n| !n.is_negative() && n.magnitude().bit_len() <= *bits)
             .map(|n| DynSolValue::Uint(n.magnitude(), *bits)),
-        (DynSolType::Int(bits), _) => integer(value)
+        (DynSolType::Int(bits), _) => integer(ty, value)?
             .and_then(|n| signed(n, *bits))
             .map(|n| DynSolValue::Int(n, *bits)),
         (DynSolType::Bytes, _) => bytes(value).map(DynSolValue::Bytes),
@@ -113,11 +93,13 @@ fn each<'a>(
     types.zip(items).enumerate().map(element).collect()
 }
 
-fn integer(value: &Value) -> Option<Integer> {
+fn integer(ty: &DynSolType, value: &Value) -> Result<Option<Integer>> {
     match value {
-        Value::Integer(integer) => Some(*integer),
-        Value::Text(text) => parse_integer(text),
-        _ => None,
+        Value::Integer(integer) => Ok(Some(*integer)),
+        Value::Text(text) => amount::parse(text, Measure::Any)
+            .map(Some)
+            .map_err(|problem| Error::unusable(format!("expected `{ty}`, but {problem}"))),
+        _ => Ok(None),
     }
 }
 
@@ -130,7 +112,7 @@ fn signed(integer: Integer, bits: usize) -> Option<I256> {
         .filter(|_| integer.magnitude() <= bound)
 }
 
-fn bytes(value: &Value) -> Option<Vec<u8>> {
+pub fn bytes(value: &Value) -> Option<Vec<u8>> {
     match value {
         Value::Bytes(bytes) => Some(bytes.to_vec()),
         Value::Text(text) if text.starts_with("0x") => hex::decode(text).ok(),
@@ -171,7 +153,10 @@ mod tests {
     use super::*;
 
     fn fits(ty: &str, value: impl Into<Value>) -> bool {
-        coerce(&ty.parse().unwrap(), &value.into(), &mut |_| Address::ZERO).is_ok()
+        coerce(&ty.parse().unwrap(), &value.into(), &mut |_| {
+            Ok(Address::ZERO)
+        })
+        .is_ok()
     }
 
     #[test]
@@ -182,14 +167,6 @@ mod tests {
         assert!(
             fits("int256", I256::MIN) && fits("uint256", U256::MAX) && !fits("int256", U256::MAX)
         );
-    }
-
-    #[test]
-    fn only_digits_are_an_integer() {
-        assert_eq!(parse_integer("-0x1_0"), Some(Integer::from(-16)));
-        for text in ["", "-", "0x", "_", "1.5", "1e18", "1 000", "--1", "é1"] {
-            assert_eq!(parse_integer(text), None, "{text}");
-        }
     }
 
     #[test]

@@ -1,10 +1,10 @@
 //! Turns scenarios into the calldata that all variants get, before anything runs.
 
-mod abi;
+pub(crate) mod abi;
 mod accounts;
 mod encode;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::{Address, Bytes, U256};
@@ -13,7 +13,6 @@ use prisma_scenario::{Action, Expectation, Integer, Scenario, Step, Value};
 
 pub(crate) use self::abi::{has, is_view};
 use self::accounts::{Accounts, CONTRACT};
-pub(crate) use self::encode::parse_integer;
 use crate::build::Variant;
 use crate::error::{collect_all, nearest};
 use crate::measure::Message;
@@ -23,6 +22,8 @@ use crate::{Error, Result};
 /// A scenario with every name and value resolved.
 pub struct Script<'a> {
     pub funded: BTreeSet<Address>,
+    /// What the scenario calls each funded account.
+    pub names: BTreeMap<Address, String>,
     /// Who deploys each helper.
     pub helper_deployers: Vec<Address>,
     pub steps: Vec<Planned<'a>>,
@@ -34,7 +35,10 @@ pub enum Planned<'a> {
         measured: Option<(Kind, String)>,
     },
     View(Request<'a>),
-    Wait(u64),
+    Wait {
+        seconds: u64,
+        blocks: u64,
+    },
     Balance {
         of: Address,
         gained: Integer,
@@ -43,14 +47,16 @@ pub enum Planned<'a> {
 
 pub struct Request<'a> {
     /// A deployment holds only its arguments: see [`Request::message_for`].
-    message: Message,
+    pub(crate) message: Message,
+    /// Whether it deploys or addresses the measured contract.
+    pub(crate) is_for_contract: bool,
     pub function: Option<&'a Function>,
-    pub expected: Expected<'a>,
+    pub expected: Expected,
 }
 
-pub enum Expected<'a> {
+pub enum Expected {
     Success(Option<Bytes>),
-    Revert(Option<&'a str>),
+    Revert(Option<String>),
 }
 
 impl Request<'_> {
@@ -82,6 +88,24 @@ pub fn plan<'a>(study: &'a Study, variants: &'a [Variant]) -> Result<Vec<Script<
     )
 }
 
+/// What a step addresses.
+#[derive(Clone, Copy)]
+enum Target {
+    Contract,
+    Helper(usize),
+    Other,
+}
+
+impl Target {
+    fn abi(self, variant: &Variant) -> Option<&JsonAbi> {
+        match self {
+            Self::Contract => Some(&variant.contract.abi),
+            Self::Helper(index) => Some(&variant.helpers[index].abi),
+            Self::Other => None,
+        }
+    }
+}
+
 struct Planner<'a> {
     study: &'a Study,
     variants: &'a [Variant],
@@ -90,7 +114,8 @@ struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     fn script(&mut self, index: usize, scenario: &'a Scenario) -> Result<Script<'a>> {
-        let helper_deployers = self.accounts.begin(&self.study.helpers, scenario);
+        let helper_deployers = (self.accounts.begin(&self.study.helpers, scenario))
+            .map_err(|error| error.at(&self.study.manifest.place))?;
         let steps = scenario.steps.iter().enumerate().map(|(number, step)| {
             let planned = self.step(step);
             self.accounts.advance(step);
@@ -105,8 +130,10 @@ impl<'a> Planner<'a> {
             let error = Error::unusable("the scenario has no `deploy` step");
             return Err(error.at(self.study.locate(index, 0)));
         }
+        let names = self.accounts.take_funded();
         Ok(Script {
-            funded: self.accounts.take_funded(),
+            funded: names.keys().copied().collect(),
+            names,
             helper_deployers,
             steps,
         })
@@ -114,7 +141,8 @@ impl<'a> Planner<'a> {
 
     fn step(&mut self, step: &'a Step) -> Result<Planned<'a>> {
         let (request, kind, label) = match &step.action {
-            Action::Wait { seconds } => return Ok(Planned::Wait(*seconds)),
+            &Action::Wait { seconds } => return Ok(Planned::Wait { seconds, blocks: 0 }),
+            &Action::Mine { blocks, seconds } => return Ok(Planned::Wait { seconds, blocks }),
             Action::Balance { of, gained } => {
                 let of = encode::address(of, &mut |name| self.accounts.resolve(name))?;
                 return Ok(Planned::Balance {
@@ -150,17 +178,31 @@ impl<'a> Planner<'a> {
                 (request, Kind::Call, label)
             }
             Action::Send { from } => {
-                let (to, _) = self.target(step)?;
-                let request = self.request(step, Some(from), Some(to), None, Vec::new())?;
-                (request, Kind::Call, "receive".into())
+                let (request, label) = self.raw(step, from, &[])?;
+                (request, Kind::Call, label)
+            }
+            Action::Data { from, data } => {
+                let (request, label) = self.raw(step, from, data)?;
+                (request, Kind::Call, label)
             }
         };
-        let measured = step
-            .to
-            .as_deref()
-            .is_none_or(|to| to == CONTRACT)
-            .then_some((kind, label));
+        let measured = request.is_for_contract.then_some((kind, label));
         Ok(Planned::Transaction { request, measured })
+    }
+
+    /// The request, and what reports call the function that takes `data`.
+    fn raw(&mut self, step: &'a Step, from: &str, data: &[u8]) -> Result<(Request<'a>, String)> {
+        let (to, target) = self.target(step)?;
+        let selected =
+            (target.abi(&self.variants[0])).and_then(|abi| Some((abi, abi::selected(abi, data)?)));
+        let label = match selected {
+            Some((abi, function)) => abi::label(abi, function),
+            None if data.is_empty() => "receive".into(),
+            None => "fallback".into(),
+        };
+        let function = selected.map(|(_, function)| function);
+        let request = self.request(step, Some(from), Some(to), function, data.into())?;
+        Ok((request, label))
     }
 
     /// The request, and what reports call its function.
@@ -171,48 +213,47 @@ impl<'a> Planner<'a> {
         name: &str,
         args: &[Value],
     ) -> Result<(Request<'a>, String)> {
-        let (to, helper) = self.target(step)?;
-        let abi_of = |variant: &'a Variant| -> &'a JsonAbi {
-            &helper
-                .map_or(&variant.contract, |index| &variant.helpers[index])
-                .abi
+        let (to, target) = self.target(step)?;
+        let abi_of = |variant: &'a Variant| {
+            target.abi(variant).ok_or_else(|| {
+                Error::unusable(format!(
+                    "{to} is neither the contract nor a helper, so it has no ABI: send it `data`"
+                ))
+            })
         };
-        let abi = abi_of(&self.variants[0]);
+        let abi = abi_of(&self.variants[0])?;
         let function = abi::find(abi, name, args.len())?;
         for variant in &self.variants[1..] {
-            abi::require(function, variant, abi_of(variant))?;
+            abi::require(function, variant, abi_of(variant)?)?;
         }
         let args = self.encode(&function.inputs, args, "argument");
         let args = args.map_err(|error| error.at(format_args!("`{}`", function.signature())))?;
         let data = [&function.selector()[..], &args].concat();
-        let overloaded = abi
-            .function(&function.name)
-            .is_some_and(|all| all.len() > 1);
-        let label = if overloaded {
-            function.signature()
-        } else {
-            function.name.clone()
-        };
-        Ok((
-            self.request(step, from, Some(to), Some(function), data)?,
-            label,
-        ))
+        let request = self.request(step, from, Some(to), Some(function), data)?;
+        Ok((request, abi::label(abi, function)))
     }
 
-    /// The address that a step goes to, and the helper's index if it is one.
-    fn target(&mut self, step: &Step) -> Result<(Address, Option<usize>)> {
+    fn target(&mut self, step: &Step) -> Result<(Address, Target)> {
         let name = step.to.as_deref().unwrap_or(CONTRACT);
         let helpers = || self.study.helpers.iter().map(|helper| helper.name.as_str());
-        let index = helpers().position(|helper| helper == name);
-        if name == CONTRACT && !self.accounts.is_deployed() {
+        if name == CONTRACT && self.accounts.deployed().is_none() {
             return Err(Error::unusable(
                 "the contract is not there yet: a `deploy` step comes first",
             ));
-        } else if name != CONTRACT && index.is_none() {
+        } else if name != CONTRACT
+            && accounts::literal(name).is_none()
+            && helpers().all(|helper| helper != name)
+        {
             let hint = nearest(name, helpers());
             return Err(Error::unusable(format!("unknown helper `{name}`; {hint}")));
         }
-        Ok((self.accounts.resolve(name), index))
+        let to = self.accounts.resolve(name)?;
+        let target = match helpers().position(|helper| self.accounts.resolve(helper) == Ok(to)) {
+            Some(index) => Target::Helper(index),
+            None if self.accounts.deployed() == Some(to) => Target::Contract,
+            None => Target::Other,
+        };
+        Ok((to, target))
     }
 
     fn request(
@@ -231,16 +272,18 @@ impl<'a> Planner<'a> {
         let expected = match &step.expectation {
             Expectation::Succeeds => Expected::Success(None),
             Expectation::Returns(values) => {
-                let outputs = function.map_or(&[][..], |function| &function.outputs);
-                let data = self
-                    .encode(outputs, values, "result")
-                    .map_err(|e| e.at("`returns`"))?;
-                Expected::Success(Some(data.into()))
+                let data = match (function, &values[..]) {
+                    (None, [raw]) => encode::bytes(raw).ok_or_else(|| {
+                        Error::unusable("the result of unknown calldata is \"0x\" and hex digits")
+                    }),
+                    _ => self.encode(function.map_or(&[], |f| &f.outputs), values, "result"),
+                };
+                Expected::Success(Some(data.map_err(|e| e.at("`returns`"))?.into()))
             }
             Expectation::Reverts => Expected::Revert(None),
-            Expectation::RevertsWith(reason) => Expected::Revert(Some(reason)),
+            Expectation::RevertsWith(reason) => Expected::Revert(Some(self.reason(reason)?)),
         };
-        let from = from.map_or(Address::ZERO, |name| self.accounts.account(name));
+        let from = from.map_or(Ok(Address::ZERO), |name| self.accounts.account(name))?;
         let message = Message {
             from,
             to,
@@ -249,9 +292,29 @@ impl<'a> Planner<'a> {
         };
         Ok(Request {
             message,
+            is_for_contract: to.is_none() || to == self.accounts.deployed(),
             function,
             expected,
         })
+    }
+
+    /// Puts addresses in place of the names among a custom error's fields.
+    fn reason(&mut self, stated: &str) -> Result<String> {
+        let mut contracts = self.variants.iter().flat_map(Variant::artifacts);
+        let name = stated.split('(').next().unwrap_or(stated);
+        if !contracts.any(|code| code.abi.errors.contains_key(name)) {
+            return Ok(stated.into());
+        }
+        let ends = [',', '(', ')', '[', ']'];
+        let resolve = |piece: &str| {
+            let field = piece.trim_end_matches(ends).trim();
+            let address = match field.strip_prefix('@') {
+                Some(name) => Some(self.accounts.resolve(name)?),
+                None => (accounts::literal(field).filter(|_| field.len() == 42)).transpose()?,
+            };
+            Ok(address.map_or(piece.into(), |at| piece.replace(field, &at.to_string())))
+        };
+        stated.split_inclusive(ends).map(resolve).collect()
     }
 
     fn encode(

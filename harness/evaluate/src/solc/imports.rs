@@ -1,140 +1,120 @@
-//! Gathers the files that a Solidity file imports.
+//! Gathers the files that a Solidity file imports, each once and under one name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 
-use super::{Unit, outline};
-use crate::files::{Place, Source, normalized};
-use crate::tools::cache::Cache;
-use crate::tools::npm;
+use super::resolve::{Resolver, is_relative};
+use super::{File, Unit, outline};
+use crate::files::{Source, normalized};
+use crate::study::{Solidity, Study};
 use crate::{Error, Result};
 
 const MOST_FILES: usize = 2_000;
 
-/// The version of each npm package that a study pins.
-pub type Packages = BTreeMap<String, String>;
-
-/// How solc will know a file.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Name {
-    /// Reached through relative imports alone. It is named once all such files are known.
-    Own(PathBuf),
-    /// Named by an import that is not relative, or reached from such a file.
-    Fixed(PathBuf),
+struct Found {
+    source: Source,
+    /// How a dependency's file was first imported. The study's own files have none.
+    imported_as: Option<PathBuf>,
+    /// Where each import's path stands, and the index of the file that it means.
+    imports: Vec<(Range<usize>, usize)>,
 }
 
 impl Unit {
-    /// Reads what `entry` imports: relative paths, pinned packages, and packages installed nearby.
-    pub(crate) fn load(entry: Source, packages: &Packages) -> Result<Self> {
-        let contract = outline::last_contract(&entry)?;
-        let mut roots = Roots {
-            entry: entry.place.clone(),
-            packages,
-            installed: BTreeMap::new(),
-        };
-        let first = Name::Own(entry.place.absolute());
-        let mut found = BTreeMap::from([(first.clone(), entry)]);
-        let mut open = vec![first.clone()];
-        while let Some(name) = open.pop() {
-            let importer = found[&name].clone();
-            for path in outline::imports(&importer.text) {
-                let here = |error: Error| error.at(importer.position(path.offset));
-                let (name, place) = roots.resolve(&name, &importer, path.text).map_err(here)?;
-                if found.len() > MOST_FILES {
-                    let message = format!("more than {MOST_FILES} files are imported");
-                    return Err(here(Error::unusable(message)));
-                }
-                if !found.contains_key(&name) {
-                    found.insert(name.clone(), place.read().map_err(here)?);
-                    open.push(name);
-                }
+    /// Reads everything that the contract's file imports.
+    pub(crate) fn load(chosen: &Solidity, study: &Study) -> Result<Self> {
+        let found = gather(&chosen.source, study)?;
+        let names = names(&found);
+        let file = |found: &Found| {
+            // solc then resolves nothing itself, and so cannot come to another result.
+            let mut text = found.source.text.to_string();
+            for (range, index) in found.imports.iter().rev() {
+                text.replace_range(range.clone(), &escaped(&names[*index]));
             }
-        }
-        let common = common_folder(found.keys());
-        let text = |name: &Name| match name {
-            Name::Own(path) => slashed(path.strip_prefix(&common).unwrap_or(path)),
-            Name::Fixed(path) => slashed(path),
-        };
-        Ok(Self {
-            contract,
-            entry: text(&first),
-            own: found
-                .keys()
-                .filter(|name| matches!(name, Name::Own(_)))
-                .map(text)
-                .collect(),
-            sources: found
-                .into_iter()
-                .map(|(name, source)| (text(&name), source))
-                .collect(),
-        })
-    }
-}
-
-/// Where imports that are not relative are looked for.
-struct Roots<'a> {
-    entry: Place,
-    packages: &'a Packages,
-    installed: BTreeMap<String, PathBuf>,
-}
-
-impl Roots<'_> {
-    fn resolve(&mut self, name: &Name, importer: &Source, path: &str) -> Result<(Name, Place)> {
-        if !path.starts_with("./") && !path.starts_with("../") {
-            return Ok((Name::Fixed(path.into()), self.find(path)?));
-        }
-        let beside = |importer: &PathBuf| normalized(&importer.with_file_name("").join(path));
-        let name = match name {
-            Name::Own(importer) => Name::Own(beside(importer)),
-            Name::Fixed(importer) => Name::Fixed(beside(importer)),
-        };
-        Ok((name, importer.place.sibling(path)))
-    }
-
-    fn find(&mut self, path: &str) -> Result<Place> {
-        let parts = if path.starts_with('@') { 2 } else { 1 };
-        let package = path.split('/').take(parts).collect::<Vec<_>>().join("/");
-        if let Some(version) = self.packages.get(&package) {
-            if !self.installed.contains_key(&package) {
-                let folder = npm::install(&Cache::of_user()?, &[&format!("{package}@{version}")])?;
-                self.installed
-                    .insert(package.clone(), folder.join("node_modules"));
+            File {
+                source: found.source.clone(),
+                text: text.into(),
+                is_own: found.imported_as.is_none(),
             }
-            return Ok(Place::Disk(self.installed[&package].join(path)));
-        }
-        let mut places = vec![self.entry.sibling(path)];
-        if let Place::Disk(_) = self.entry {
-            let installed = |folder: &Path| Place::Disk(folder.join("node_modules").join(path));
-            places.extend(self.entry.absolute().ancestors().skip(1).map(installed));
-        }
-        places.into_iter().find(Place::exists).ok_or_else(|| {
-            Error::unusable(format!(
-                "cannot find the import `{path}`\n\
-                 help: pin its npm package in study.toml (`\"{package}\" = \"1.2.3\"` under \
-                 [packages]), or install it in a `node_modules` beside or above this file"
-            ))
-        })
+        };
+        let files = names.iter().cloned().zip(found.iter().map(file));
+        Ok(Self::new(files.collect(), &names[0], &chosen.contract))
     }
 }
 
-fn common_folder<'a>(names: impl Iterator<Item = &'a Name>) -> PathBuf {
-    let folders = names.filter_map(|name| match name {
-        Name::Own(path) => path.parent(),
-        Name::Fixed(_) => None,
-    });
+fn gather(entry: &Source, study: &Study) -> Result<Vec<Found>> {
+    let mut resolver = Resolver::new(&entry.place, &study.manifest.place, &study.packages);
+    let mut indices = BTreeMap::from([(entry.place.identity(), 0)]);
+    let mut found = vec![Found {
+        source: entry.clone(),
+        imported_as: None,
+        imports: Vec::new(),
+    }];
+    let mut next = 0;
+    while let Some(importer) = found.get(next) {
+        let (source, imported_as) = (importer.source.clone(), importer.imported_as.clone());
+        for path in outline::imports(&source.text) {
+            let here = |error: Error| error.at(source.position(path.offset));
+            let place = resolver.resolve(&source.place, path.text).map_err(here)?;
+            let index = *indices.entry(place.identity()).or_insert(found.len());
+            if index == MOST_FILES {
+                let message = format!("more than {MOST_FILES} files are imported");
+                return Err(here(Error::unusable(message)));
+            } else if index == found.len() {
+                let is_own = imported_as.is_none() && resolver.is_own(&place, path.text)?;
+                let name = match &imported_as {
+                    Some(name) if is_relative(path.text) => name.with_file_name("").join(path.text),
+                    _ => path.text.into(),
+                };
+                found.push(Found {
+                    source: place.read().map_err(here)?,
+                    imported_as: (!is_own).then(|| normalized(&name)),
+                    imports: Vec::new(),
+                });
+            }
+            let range = path.offset..path.offset + path.text.len();
+            found[next].imports.push((range, index));
+        }
+        next += 1;
+    }
+    Ok(found)
+}
+
+/// How solc will know each file. No name depends on where the study lies.
+fn names(found: &[Found]) -> Vec<String> {
+    let own = found.iter().filter(|file| file.imported_as.is_none());
+    let common = common_folder(own.map(|file| file.source.place.absolute()));
+    let mut taken = BTreeSet::new();
+    let name = |file: &Found| {
+        let path = (file.imported_as.clone()).unwrap_or_else(|| file.source.place.absolute());
+        let mut name = slashed(path.strip_prefix(&common).unwrap_or(&path));
+        // As with two versions of one package.
+        while !taken.insert(name.clone()) {
+            name.insert_str(0, "other/");
+        }
+        name
+    };
+    found.iter().map(name).collect()
+}
+
+fn common_folder(files: impl Iterator<Item = PathBuf>) -> PathBuf {
+    let folders = files.map(|file| file.with_file_name(""));
     let common = folders.reduce(|common, folder| {
-        common
-            .ancestors()
-            .find(|above| folder.starts_with(above))
-            .unwrap_or(Path::new(""))
+        let shared = common.ancestors().find(|above| folder.starts_with(above));
+        shared.map(PathBuf::from).unwrap_or_default()
     });
-    common.map(PathBuf::from).unwrap_or_default()
+    common.unwrap_or_default()
 }
 
 fn slashed(path: &Path) -> String {
-    let parts = path.components().map(|part| match part {
-        Component::RootDir => "".into(),
-        part => part.as_os_str().to_string_lossy(),
+    let parts = path.components().filter_map(|part| match part {
+        Component::Normal(part) => Some(part.to_string_lossy()),
+        _ => None,
     });
     parts.collect::<Vec<_>>().join("/")
+}
+
+/// For a string literal, which solc takes only in ASCII.
+fn escaped(name: &str) -> String {
+    name.as_bytes().escape_ascii().to_string()
 }

@@ -6,6 +6,11 @@
 mod imports;
 mod outline;
 mod output;
+mod package;
+mod project;
+mod release;
+mod resolve;
+mod unit;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -15,53 +20,19 @@ use std::sync::OnceLock;
 use alloy_primitives::keccak256;
 use serde_json::json;
 
-pub use output::Artifact;
-pub(crate) use {imports::Packages, outline::line_of_name, output::Output};
+pub(crate) use outline::{contract, line_of_name};
+pub use {output::Artifact, unit::Unit};
+pub(crate) use {output::Output, resolve::Packages};
 
+use self::release::Release;
+use self::unit::File;
 use crate::console::Progress;
-use crate::files::Source;
 use crate::tools::cache::Cache;
 use crate::tools::{filter, node, npm};
 use crate::{Error, Profile, Result, parallel};
 
 const WORKER: &str = include_str!("worker.mjs");
 const VERSION_QUESTION: &str = "version";
-
-/// A contract to compile: the last one in a file, with everything that the file imports.
-#[derive(Clone, Debug)]
-pub struct Unit {
-    /// By the name that solc knows them under, which does not depend on the study's folder.
-    sources: BTreeMap<String, Source>,
-    entry: String,
-    pub(crate) contract: String,
-    /// The names of the sources that are not from a package.
-    own: Vec<String>,
-}
-
-impl Unit {
-    /// A file that imports nothing.
-    pub fn single(name: &str, text: &str) -> Result<Self> {
-        Self::alone(name, Source::generated(name, text))
-    }
-
-    pub(crate) fn alone(name: &str, source: Source) -> Result<Self> {
-        Ok(Self {
-            contract: outline::last_contract(&source)?,
-            sources: BTreeMap::from([(name.into(), source)]),
-            entry: name.into(),
-            own: vec![name.into()],
-        })
-    }
-
-    pub(crate) fn entry(&self) -> &Source {
-        &self.sources[&self.entry]
-    }
-
-    /// The files that are the study's own work.
-    pub(crate) fn own_sources(&self) -> impl Iterator<Item = &Source> {
-        self.own.iter().map(|name| &self.sources[name])
-    }
-}
 
 /// One solc with one profile's settings.
 pub struct Solc {
@@ -70,6 +41,7 @@ pub struct Solc {
     program: Program,
     /// Tells this compiler's cache entries from any other's.
     identity: String,
+    version: OnceLock<Result<String>>,
 }
 
 enum Program {
@@ -108,10 +80,14 @@ impl Solc {
         let version = (banner.split_whitespace())
             .find(|word| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.'))
             .ok_or_else(|| unusable("`--version` does not print a version of solc".into()))?;
+        let mut profile = profile.clone();
+        if let Some(release) = Release::parse(version) {
+            profile.solc_package = release.to_string();
+        }
         let content = crc32fast::hash(&std::fs::read(path).unwrap_or_default());
         let identity = format!("native {} {content}", keccak256(&banner));
         Self::with(
-            profile,
+            &profile,
             Program::Native {
                 path: path.into(),
                 version: version.into(),
@@ -126,6 +102,7 @@ impl Solc {
             cache: Cache::of_user()?,
             program,
             identity,
+            version: OnceLock::new(),
         })
     }
 
@@ -137,6 +114,10 @@ impl Solc {
 
     /// The version that the compiler states, without the platform it was built for.
     pub fn version(&self) -> Result<String> {
+        self.version.get_or_init(|| self.ask_version()).clone()
+    }
+
+    fn ask_version(&self) -> Result<String> {
         let stated = match (
             &self.program,
             self.cache.get(&self.identity, VERSION_QUESTION),
@@ -160,11 +141,62 @@ impl Solc {
     /// Compiles on all cores. There is one result for each unit, in their order.
     pub fn compile(&self, units: &[Unit]) -> Vec<Result<Artifact>> {
         let outputs = self.outputs(&units.iter().collect::<Vec<_>>());
-        let artifact = |(unit, output): (_, Result<Output>)| output?.artifact(unit, &|_| None);
+        let artifact = |(unit, output): (_, Result<Output>)| output?.artifact(unit, &|_, _| None);
         units.iter().zip(outputs).map(artifact).collect()
     }
 
+    pub(crate) fn settings_in_words(&self) -> String {
+        let older = (self.release()).and_then(|release| release.older_evm(self.profile.fork));
+        let target = older.map_or(String::new(), |evm| format!(", code for {evm}"));
+        self.profile.settings_in_words() + &target
+    }
+
+    fn release(&self) -> Option<Release> {
+        Release::parse(&self.profile.solc_package)
+    }
+
+    /// The release that compiles `unit`, if its pragmas rule out this one.
+    pub(crate) fn substitute(&self, unit: &Unit) -> Result<Option<Release>> {
+        match Release::parse(&self.version()?) {
+            Some(own) if !unit.allows(own) => unit.newest_release().map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Compiles each unit with this solc, or else with the newest that it allows.
     pub(crate) fn outputs(&self, units: &[&Unit]) -> Vec<Result<Output>> {
+        let mut outputs = BTreeMap::new();
+        let mut batches: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for (index, unit) in units.iter().enumerate() {
+            match self.substitute(unit) {
+                Ok(release) => batches.entry(release).or_default().push(index),
+                Err(error) => drop(outputs.insert(index, Err(error))),
+            }
+        }
+        for (release, indices) in batches {
+            let batch: Vec<&Unit> = indices.iter().map(|index| units[*index]).collect();
+            let answers = match release {
+                None => self.answers(&batch),
+                Some(release) => (self.answers_of(release, &batch))
+                    .unwrap_or_else(|error| vec![Err(error); batch.len()]),
+            };
+            outputs.extend(indices.into_iter().zip(answers));
+        }
+        outputs.into_values().collect()
+    }
+
+    fn answers_of(&self, release: Release, units: &[&Unit]) -> Result<Vec<Result<Output>>> {
+        let mut other = Self::new(&release.in_place_of(&self.profile))?;
+        other.cache = self.cache.clone();
+        let substitute = format!("{} ({})", other.version()?, other.settings_in_words());
+        let mut answers = other.answers(units);
+        for output in answers.iter_mut().flatten() {
+            output.substitute = Some(substitute.clone());
+        }
+        Ok(answers)
+    }
+
+    fn answers(&self, units: &[&Unit]) -> Vec<Result<Output>> {
         let questions: Vec<String> = units.iter().map(|unit| self.question(unit)).collect();
         let mut answers = BTreeMap::new();
         let mut open = Vec::new();
@@ -194,10 +226,13 @@ impl Solc {
     }
 
     fn question(&self, unit: &Unit) -> String {
-        let sources: BTreeMap<_, _> = (unit.sources.iter())
-            .map(|(name, source)| (name, json!({ "content": *source.text })))
+        let sources: BTreeMap<_, _> = (unit.files.iter())
+            .map(|(name, file)| (name, json!({ "content": *file.text })))
             .collect();
-        let mut settings = self.profile.solc_settings();
+        let mut settings = match self.release() {
+            Some(release) => release.settings(&self.profile),
+            None => self.profile.solc_settings(),
+        };
         let wanted = [
             "abi",
             "evm.bytecode.object",

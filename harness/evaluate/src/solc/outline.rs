@@ -1,24 +1,33 @@
 //! The little that must be known of a Solidity file before solc sees it.
 
+use std::fmt;
+
+use crate::error::nearest;
 use crate::files::Source;
 use crate::lexer::{Token, tokens};
 use crate::{Error, Result};
 
-/// The last contract that can be deployed or, in a file without one, the last library.
-pub fn last_contract(source: &Source) -> Result<String> {
+/// The contract or library of that name. Without one, it is the last contract that can be deployed
+/// or, in a file without any, the last library.
+pub fn contract(source: &Source, name: Option<&str>) -> Result<String> {
     let words: Vec<&str> = [""]
         .into_iter()
         .chain(tokens(&source.text).map(|token| token.text))
         .collect();
-    let last = |keyword: &str| {
-        let declaration = words
-            .windows(3)
-            .rfind(|w| w[0] != "abstract" && w[1] == keyword)?;
-        Some(declaration[2].to_owned())
+    let declared = |keyword: &'static str| {
+        let declarations = words.windows(3);
+        declarations.filter_map(move |w| (w[0] != "abstract" && w[1] == keyword).then_some(w[2]))
     };
-    last("contract")
-        .or_else(|| last("library"))
-        .ok_or_else(|| Error::unusable("it has no contract that can be deployed").at(&source.place))
+    let mut deployable = declared("library").chain(declared("contract"));
+    let found = match name {
+        None => (deployable.next_back()).ok_or("it has no contract that can be deployed".into()),
+        Some(name) if deployable.clone().any(|other| other == name) => Ok(name),
+        Some(name) => Err(format!(
+            "it has no contract or library `{name}` that can be deployed; {}",
+            nearest(name, deployable)
+        )),
+    };
+    (found.map(String::from)).map_err(|message| Error::unusable(message).at(&source.place))
 }
 
 /// The path of each import, without its quotes.
@@ -27,12 +36,48 @@ pub fn imports(text: &str) -> Vec<Token<'_>> {
     let mut paths = Vec::new();
     while tokens.any(|token| token.text == "import") {
         let path = tokens.find(|token| token.text == ";" || token.text.starts_with(['"', '\'']));
-        paths.extend(path.filter(|token| token.text != ";").map(|token| Token {
-            text: token.text.trim_matches(['"', '\'']),
-            ..token
+        paths.extend(path.and_then(|token| {
+            let (quote, rest) = token.text.split_at(1);
+            Some(Token {
+                text: rest.strip_suffix(quote)?,
+                offset: token.offset + 1,
+            })
         }));
     }
     paths
+}
+
+/// A `pragma solidity`.
+#[derive(Clone, Debug)]
+pub struct Pragma {
+    position: String,
+    text: String,
+    /// Those that state the versions.
+    pub tokens: Vec<String>,
+}
+
+pub fn pragmas(source: &Source) -> Vec<Pragma> {
+    let mut tokens = tokens(&source.text);
+    let mut pragmas = Vec::new();
+    while let Some(start) = tokens.find(|token| token.text == "pragma") {
+        let words: Vec<_> = tokens.by_ref().take_while(|t| t.text != ";").collect();
+        if let [first, versions @ ..] = &words[..]
+            && let ("solidity", Some(last)) = (first.text, versions.last())
+        {
+            pragmas.push(Pragma {
+                position: source.position(start.offset),
+                text: source.text[start.offset..last.offset + last.text.len()].into(),
+                tokens: versions.iter().map(|token| token.text.into()).collect(),
+            });
+        }
+    }
+    pragmas
+}
+
+impl fmt::Display for Pragma {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.text)
+    }
 }
 
 /// The line on which a function is declared, else the first that mentions its name.
@@ -56,7 +101,7 @@ mod tests {
         let text = "contract A {} contract B { string s = 'contract C'; } // contract D
             abstract contract E {} library F {} interface G {} /* contract H */";
         assert_eq!(
-            last_contract(&Source::generated("a.sol", text)).unwrap(),
+            contract(&Source::generated("a.sol", text), None).unwrap(),
             "B"
         );
     }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::Unit;
 use crate::error::abridged;
+use crate::files::Place;
 use crate::{Error, Result};
 
 /// A contract that is ready to be deployed.
@@ -16,6 +17,10 @@ pub struct Artifact {
     pub abi: JsonAbi,
     /// The code of a deployment, without the constructor's arguments.
     pub creation: Bytes,
+    /// The size of the code that it leaves, if solc compiled it.
+    pub deployed_bytes: Option<usize>,
+    /// The solc that compiled it in place of the profile's, with its settings.
+    pub substitute: Option<String>,
 }
 
 type ByFileAndName<T> = BTreeMap<String, BTreeMap<String, T>>;
@@ -26,6 +31,8 @@ pub struct Output {
     errors: Vec<Diagnostic>,
     #[serde(default)]
     contracts: ByFileAndName<Contract>,
+    #[serde(skip)]
+    pub(super) substitute: Option<String>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -46,8 +53,11 @@ struct Contract {
 }
 
 #[derive(Clone, Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Evm {
     bytecode: Bytecode,
+    #[serde(default)]
+    deployed_bytecode: Bytecode,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -84,35 +94,39 @@ impl Output {
         }
     }
 
-    /// Whether a `pragma solidity` rules this compiler out.
-    pub fn needs_other_version(&self) -> bool {
-        self.errors().any(|error| {
-            error
-                .message
-                .contains("requires different compiler version")
-        })
+    /// Whether it is for a later solc than the profile's, and uses what the profile's fork lacks.
+    pub fn is_too_new(&self) -> bool {
+        let about_the_fork = |error: &Diagnostic| error.message.contains("VM");
+        self.substitute.is_some() && self.errors().any(about_the_fork)
     }
 
-    /// The unit's contract, linked to the libraries that `library` finds by their names.
+    /// The unit's contract, linked to the libraries that `library` finds by their files and names.
     pub fn artifact(
         &self,
         unit: &Unit,
-        library: &dyn Fn(&str) -> Option<Address>,
+        library: &dyn Fn(&Place, &str) -> Option<Address>,
     ) -> Result<Artifact> {
         let unusable = |message: String| Error::unusable(message).at(&unit.entry().place);
         let errors: Vec<String> = self.errors().map(|error| error.render(unit)).collect();
         if !errors.is_empty() {
-            return Err(unusable(format!("solc rejects it\n{}", errors.join("\n"))));
+            let which = (self.substitute.iter()).map(|version| format!(" {version}"));
+            let (which, errors) = (String::from_iter(which), errors.join("\n"));
+            return Err(unusable(format!("solc{which} rejects it\n{errors}")));
         }
         let contract = (self.contracts.get(&unit.entry))
             .and_then(|contracts| contracts.get(&unit.contract))
             .filter(|contract| !contract.evm.bytecode.object.is_empty())
             .ok_or_else(|| unusable(format!("solc gave no code for `{}`", unit.contract)))?;
         let mut code = contract.evm.bytecode.object.clone().into_bytes();
-        for (name, placeholders) in contract.evm.bytecode.link_references.values().flatten() {
-            let address = library(name).map(hex::encode).ok_or_else(|| {
+        let libraries = (contract.evm.bytecode.link_references.iter())
+            .flat_map(|(file, libraries)| libraries.iter().map(move |library| (file, library)));
+        for (file, (name, placeholders)) in libraries {
+            let file = &(unit.files.get(file))
+                .map_or(unit.entry(), |file| &file.source)
+                .place;
+            let address = library(file, name).map(hex::encode).ok_or_else(|| {
                 unusable(format!(
-                    "it calls the library `{name}`: add its file to [helpers]"
+                    "it calls the library `{name}`: add \"{file}:{name}\" to [helpers]"
                 ))
             })?;
             for Placeholder { start } in placeholders {
@@ -127,6 +141,8 @@ impl Output {
         Ok(Artifact {
             abi: contract.abi.clone(),
             creation: creation.into(),
+            deployed_bytes: Some(contract.evm.deployed_bytecode.object.len() / 2),
+            substitute: self.substitute.clone(),
         })
     }
 
@@ -146,8 +162,13 @@ impl Diagnostic {
                 .unwrap_or(&self.message)
                 .trim_end(),
         );
-        unit.sources.iter().fold(text, |text, (name, source)| {
-            text.replace(&format!("--> {name}:"), &format!("--> {}:", source.place))
+        unit.files.iter().fold(text, |text, (name, file)| {
+            let place = &file.source.place;
+            // Before 0.8, a message starts with the file's name.
+            match text.strip_prefix(&format!("{name}:")) {
+                Some(rest) => format!("{place}:{rest}"),
+                None => text.replace(&format!("--> {name}:"), &format!("--> {place}:")),
+            }
         })
     }
 }

@@ -3,18 +3,19 @@
 use std::collections::HashSet;
 
 use prisma_casestudies::WORKLOADS;
+use prisma_report::gate::Limits;
 use prisma_scenario::Scenario;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table};
-use super::{Helper, MOST_STEPS, Source, Study, steps};
+use super::{Helper, MOST_STEPS, Solidity, Source, Study, ranges, steps};
 use crate::build::VARIANTS;
 use crate::error::{abridged, collect_all, nearest};
 use crate::profile::release_number;
-use crate::{Error, Result};
+use crate::{Error, Result, solc};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 16] = [
     "name",
     "category",
     "baseline_by",
@@ -22,6 +23,8 @@ const KEYS: [&str; 14] = [
     "prisma",
     "solidity",
     "javascript",
+    "compare_reverts",
+    "ranges",
     "helpers",
     "references",
     "packages",
@@ -49,20 +52,29 @@ pub fn read(file: Source) -> Result<Study> {
     if let Some(node) = root.get("workload") {
         add_workload(&node, &mut scenarios)?;
     }
+    for table in ["helpers", "references"] {
+        root.optional(table, distinct_keys)?;
+    }
+    let references = root.each("references", reference)?;
+    let variants: Vec<&str> = (references.iter().map(|(name, _)| name.as_str()))
+        .chain(VARIANTS)
+        .chain([ranges::PRISMA])
+        .collect();
+    let ranges = root.optional("ranges", |node| ranges::read(node, &variants))?;
     Ok(Study {
         name,
         category: root.optional("category", Node::name)?,
         baseline_author: root.optional("baseline_by", Node::name)?,
         latex_name: root.optional("latex_name", Node::name)?,
         published: root.optional("published", Node::deserialize)?,
-        limits: root
-            .optional("gate", Node::deserialize)?
-            .unwrap_or_default(),
+        limits: limits(&root)?,
         prisma: named_file(&root.required("prisma")?)?,
-        solidity: named_file(&root.required("solidity")?)?,
+        solidity: root.optional("solidity", solidity)?,
         javascript: root.optional("javascript", named_file)?,
         helpers: root.each("helpers", helper)?,
-        references: root.each("references", reference)?,
+        references,
+        compares_revert_data: (root.optional("compare_reverts", compares_data)?).unwrap_or(true),
+        ranges: ranges.unwrap_or_default(),
         packages: root.each("packages", package)?.into_iter().collect(),
         scenarios,
         step_offsets,
@@ -115,14 +127,62 @@ fn named_file(node: &Node) -> Result<Source> {
     place.read().map_err(|error| node.error(error))
 }
 
+/// The file and the contract of `File.sol:Name`.
+fn file_and_contract(text: &str) -> (&str, Option<&str>) {
+    match text.rsplit_once(':') {
+        Some((file, name)) if !name.contains(['/', '\\', '.']) => (file, Some(name)),
+        _ => (text, None),
+    }
+}
+
+fn solidity(node: &Node) -> Result<Solidity> {
+    let (file, name) = file_and_contract(node.text()?);
+    let source = (node.file.place.sibling(file).read()).map_err(|error| node.error(error))?;
+    let contract = solc::contract(&source, name).map_err(|error| node.error(error))?;
+    Ok(Solidity { source, contract })
+}
+
+fn compares_data(node: &Node) -> Result<bool> {
+    match node.text()? {
+        "data" => Ok(true),
+        "outcome" => Ok(false),
+        other => Err(node.error(format_args!(
+            "`compare_reverts` takes \"data\" or \"outcome\", not {other:?}"
+        ))),
+    }
+}
+
+fn limits(root: &Table) -> Result<Limits> {
+    let Some(node) = root.get("gate") else {
+        return Ok(Limits::default());
+    };
+    let limits: Limits = node.deserialize()?;
+    if root.get("solidity").is_none() && limits.deploy_ceiling.or(limits.call_ceiling).is_some() {
+        return Err(node.error("a ceiling limits the overhead over a baseline: add `solidity`"));
+    }
+    Ok(limits)
+}
+
+fn distinct_keys(table: &Node) -> Result<()> {
+    let entries = table.table()?.entries;
+    for (index, entry) in entries.iter().enumerate() {
+        let is_alike = |other: &&Node| other.key.to_lowercase() == entry.key.to_lowercase();
+        if let Some(Node { key, .. }) = entries[..index].iter().find(is_alike) {
+            let name = entry.key;
+            return Err(entry.error(format_args!("`{name}` differs from `{key}` only in case")));
+        }
+    }
+    Ok(())
+}
+
 fn helper(node: &Node) -> Result<Helper> {
     let name = node.checked_name(node.key)?;
-    if name == "contract" {
+    if name.eq_ignore_ascii_case("contract") {
         return Err(
             node.error("`@contract` is the measured contract: give the helper another name")
         );
     }
-    let (prisma, solidity) = match node.value.get_ref() {
+    let (program, contract) = match node.value.get_ref() {
         DeValue::Table(_) => {
             let pair = node.table_of(&["prisma", "solidity"])?;
             (
@@ -131,26 +191,25 @@ fn helper(node: &Node) -> Result<Helper> {
             )
         }
         DeValue::String(path) if path.ends_with(".rs") => (Some(*node), None),
-        DeValue::String(path) if path.ends_with(".sol") => (None, Some(*node)),
+        DeValue::String(path) if file_and_contract(path).0.ends_with(".sol") => (None, Some(*node)),
         _ => {
             return Err(node.error(
                 "a helper is a `.sol` file, a `.rs` file or `{ prisma = \"..\", solidity = \"..\" }`",
             ));
         }
     };
-    let read = |node: Option<Node>| node.as_ref().map(named_file).transpose();
     Ok(Helper {
         name,
-        prisma: read(prisma)?,
-        solidity: read(solidity)?,
+        prisma: program.as_ref().map(named_file).transpose()?,
+        solidity: contract.as_ref().map(solidity).transpose()?,
     })
 }
 
-fn reference(node: &Node) -> Result<(String, Source)> {
-    if VARIANTS.contains(&node.key) {
+fn reference(node: &Node) -> Result<(String, Solidity)> {
+    if VARIANTS.iter().any(|it| it.eq_ignore_ascii_case(node.key)) {
         return Err(node.error(format_args!("`{}` is taken: choose another name", node.key)));
     }
-    Ok((node.checked_name(node.key)?, named_file(node)?))
+    Ok((node.checked_name(node.key)?, solidity(node)?))
 }
 
 /// Name and version reach npm's command line, where a path, an address or an option would do more.

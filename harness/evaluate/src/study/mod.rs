@@ -1,7 +1,9 @@
 //! A study: its files and its scenarios, read from a `study.toml`.
 
+pub(crate) mod amount;
 mod manifest;
 mod node;
+pub(crate) mod ranges;
 pub(crate) mod starter;
 mod steps;
 
@@ -30,12 +32,16 @@ pub struct Study {
     pub limits: Limits,
     pub manifest: Source,
     pub prisma: Source,
-    pub solidity: Source,
+    /// The baseline.
+    pub solidity: Option<Solidity>,
     pub javascript: Option<Source>,
     /// In the order of their deployment.
     pub helpers: Vec<Helper>,
     /// Further Solidity variants, by name.
-    pub references: Vec<(String, Source)>,
+    pub references: Vec<(String, Solidity)>,
+    /// If not, only whether a step reverts is compared.
+    pub compares_revert_data: bool,
+    pub(crate) ranges: Vec<ranges::Range>,
     pub packages: Packages,
     pub scenarios: Vec<Scenario>,
     /// Where each step stands in the manifest. Scenarios built in Rust come last, and have none.
@@ -47,7 +53,14 @@ pub struct Study {
 pub struct Helper {
     pub name: String,
     pub prisma: Option<Source>,
-    pub solidity: Option<Source>,
+    pub solidity: Option<Solidity>,
+}
+
+/// A contract or library, and its file.
+#[derive(Clone, Debug)]
+pub struct Solidity {
+    pub source: Source,
+    pub contract: String,
 }
 
 impl Study {
@@ -61,7 +74,7 @@ impl Study {
         Self::parse(Place::Disk(path).read()?)
     }
 
-    /// Reads one of [`prisma_casestudies::STUDIES`].
+    /// Reads one of [`prisma_casestudies::STUDIES`] or [`prisma_casestudies::STANDARD`].
     pub fn built_in(folder: &str) -> Result<Self> {
         let place = Place::Embedded(Path::new("casestudies").join(folder).join(MANIFEST));
         Self::parse(place.read()?)
@@ -97,7 +110,12 @@ impl Study {
     /// Whether a file is one of the helpers, which count towards no study's size.
     pub(crate) fn is_helper(&self, file: &Source) -> bool {
         (self.helpers.iter())
-            .flat_map(|helper| helper.prisma.iter().chain(&helper.solidity))
-            .any(|helper| helper.place.absolute() == file.place.absolute())
+            .flat_map(|helper| {
+                helper
+                    .prisma
+                    .iter()
+                    .chain(helper.solidity.iter().map(|it| &it.source))
+            })
+            .any(|helper| helper.place.identity() == file.place.identity())
     }
 }

@@ -1,22 +1,25 @@
 //! The steps of a scenario in a `study.toml`.
 
+use alloy_primitives::{Bytes, hex};
 use prisma_scenario::{Action, Expectation, Integer, Step, Value};
 use toml::de::DeValue;
 
+use super::amount::{self, Measure};
 use super::node::{Node, Table};
 use crate::Result;
-use crate::plan::parse_integer;
 
 /// The key that makes each kind of step, and the other keys that it may carry.
-const KINDS: [(&str, &[&str]); 6] = [
+const KINDS: [(&str, &[&str]); 8] = [
     ("deploy", &["from", "value", "reverts"]),
     (
         "call",
         &["from", "to", "args", "value", "returns", "reverts"],
     ),
     ("send", &["from", "to", "reverts"]),
+    ("data", &["from", "to", "value", "returns", "reverts"]),
     ("view", &["from", "to", "args", "returns", "reverts"]),
-    ("wait", &[]),
+    ("wait", &["blocks"]),
+    ("blocks", &[]),
     ("balance", &["gained"]),
 ];
 
@@ -39,24 +42,33 @@ pub fn read(node: &Node) -> Result<Step> {
             args: args()?,
         },
         "send" => Action::Send { from: from()? },
+        "data" => Action::Data {
+            from: from()?,
+            data: calldata(&kind)?,
+        },
         "view" => Action::View {
             from: table.optional("from", account)?,
             function: kind.text()?.into(),
             args: args()?,
         },
-        "wait" => Action::Wait {
-            seconds: seconds(&kind)?,
-        },
+        "wait" | "blocks" => {
+            let seconds = table.optional("wait", |node| count(node, Measure::Time, "seconds"))?;
+            let seconds = seconds.unwrap_or(0);
+            match table.optional("blocks", |node| count(node, Measure::Count, "blocks"))? {
+                Some(blocks) => Action::Mine { blocks, seconds },
+                None => Action::Wait { seconds },
+            }
+        }
         _ => Action::Balance {
             of: value(&kind)?,
-            gained: integer(&table.required("gained")?)?,
+            gained: integer(&table.required("gained")?, Measure::Ether)?,
         },
     };
     let wei = table.get("value").or(table.get("send"));
     Ok(Step {
         action,
         to: table.optional("to", account)?,
-        value: wei.as_ref().map_or(Ok(0.into()), integer)?,
+        value: wei.map_or(Ok(0.into()), |wei| integer(&wei, Measure::Ether))?,
         expectation: expectation(&table)?,
     })
 }
@@ -71,6 +83,7 @@ fn kind_of<'a>(node: &Node<'a>) -> Result<(Table<'a>, Node<'a>)> {
     let table = node.table_of(&known)?;
     let mut present = KINDS
         .iter()
+        .filter(|(kind, _)| *kind != "blocks" || table.get("wait").is_none())
         .filter_map(|(kind, keys)| Some((table.get(kind)?, *keys)));
     let (Some((kind, keys)), None) = (present.next(), present.next()) else {
         return Err(node.error(format_args!(
@@ -115,24 +128,28 @@ fn account(node: &Node) -> Result<String> {
     node.checked_name(name.strip_prefix('@').unwrap_or(name))
 }
 
-fn seconds(node: &Node) -> Result<u64> {
-    let seconds = integer(node)?;
-    (u64::try_from(seconds.magnitude()).ok())
-        .filter(|_| !seconds.is_negative())
-        .ok_or_else(|| node.error(format_args!("cannot wait for {seconds} seconds")))
+fn calldata(node: &Node) -> Result<Bytes> {
+    let text = node.text()?;
+    (hex::decode(text).ok())
+        .filter(|_| text.starts_with("0x"))
+        .map(Bytes::from)
+        .ok_or_else(|| node.error("`data` takes \"0x\" and an even number of hex digits"))
 }
 
-fn integer(node: &Node) -> Result<Integer> {
+fn count(node: &Node, measure: Measure, noun: &str) -> Result<u64> {
+    let count = integer(node, measure)?;
+    (u64::try_from(count.magnitude()).ok())
+        .filter(|_| !count.is_negative())
+        .ok_or_else(|| node.error(format_args!("cannot wait for {count} {noun}")))
+}
+
+fn integer(node: &Node, measure: Measure) -> Result<Integer> {
     let text = match node.value.get_ref() {
         DeValue::Integer(integer) => integer.to_string(),
         DeValue::String(text) => text.to_string(),
-        _ => return Err(node.mismatch("an integer")),
+        _ => return Err(node.mismatch("an integer, or a string such as \"1.5e18\"")),
     };
-    parse_integer(&text).ok_or_else(|| {
-        node.error(format_args!(
-            "`{text}` is not an integer of at most 256 bits"
-        ))
-    })
+    amount::parse(&text, measure).map_err(|problem| node.error(problem))
 }
 
 fn values(node: &Node) -> Result<Vec<Value>> {
@@ -142,7 +159,7 @@ fn values(node: &Node) -> Result<Vec<Value>> {
 fn value(node: &Node) -> Result<Value> {
     match node.value.get_ref() {
         DeValue::Boolean(truth) => Ok(Value::Bool(*truth)),
-        DeValue::Integer(_) => integer(node).map(Value::Integer),
+        DeValue::Integer(_) | DeValue::Float(_) => integer(node, Measure::Any).map(Value::Integer),
         DeValue::String(text) => Ok(Value::Text(text.to_string())),
         DeValue::Array(_) => values(node).map(Value::List),
         _ => Err(node.mismatch("integers, booleans, strings and arrays (also for structs)")),

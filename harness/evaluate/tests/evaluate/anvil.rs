@@ -108,7 +108,7 @@ impl Anvil {
                     let receipt = self.send(&request.message_for(variant), now);
                     receipts.extend(measured.as_ref().map(|_| receipt));
                 }
-                Planned::Wait(seconds) => now += seconds,
+                Planned::Wait { seconds, .. } => now += seconds,
                 Planned::View(_) | Planned::Balance { .. } => {}
             }
         }

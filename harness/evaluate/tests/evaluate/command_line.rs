@@ -35,7 +35,9 @@ fn unusable_arguments_get_status_2_and_the_nearest_name() {
     for (arguments, message) in [
         ("--chek", "--check"),
         ("--check --update", "cannot be used with"),
-        ("--update --variants prisma-evm", "cannot be used with"),
+        ("--seed 1", "--fuzz"),
+        ("--suite standard --study s", "cannot be used with"),
+        ("--suite standard --only escrow", "needs `--suite paper`"),
         ("--profile papre", "did you mean `paper`?"),
         ("--only escrw", "did you mean `escrow`?"),
         ("--study s --only depost", "did you mean `deposit`?"),

@@ -61,7 +61,7 @@ fn transactions(script: &Script, variant: &Variant) -> (Vec<Transaction>, Vec<bo
     let sent = script.steps.iter().filter_map(|step| {
         let request = match step {
             Planned::Transaction { request, .. } | Planned::View(request) => request,
-            Planned::Wait(seconds) => {
+            Planned::Wait { seconds, .. } => {
                 wait += seconds;
                 return None;
             }

@@ -1,0 +1,212 @@
+//! A study's variants, each on its own chain, taking the same steps.
+
+use std::collections::BTreeSet;
+
+use alloy_json_abi::Function;
+use alloy_primitives::{Address, Bytes, U256};
+use prisma_compiler::Fork;
+use prisma_scenario::Integer;
+
+use super::chain::{self, Chain, Ending, FUNDS, Message, Receipt};
+use super::compare;
+use super::describe::Errors;
+use crate::build::Variant;
+use crate::plan::{self, Request, Script};
+use crate::study::Study;
+use crate::{Error, Result};
+
+/// What all runs of a study share.
+pub struct Stage<'a> {
+    pub study: &'a Study,
+    pub variants: &'a [Variant],
+    pub errors: Errors<'a>,
+    fork: Fork,
+    views: Vec<SharedView<'a>>,
+}
+
+/// A view without arguments, and the variants that have it. The first variant is among them.
+struct SharedView<'a> {
+    function: &'a Function,
+    selector: [u8; 4],
+    holders: Vec<usize>,
+}
+
+/// One scenario in progress.
+pub struct Run<'a> {
+    stage: &'a Stage<'a>,
+    pub lanes: Vec<Lane<'a>>,
+    pub contract: Option<Address>,
+}
+
+/// One variant on its own chain.
+pub struct Lane<'a> {
+    pub stage: &'a Stage<'a>,
+    pub variant: &'a Variant,
+    pub chain: Chain,
+    /// A lane that is left out still takes every step.
+    pub is_compared: bool,
+    funded: &'a BTreeSet<Address>,
+}
+
+/// What a run can go back to.
+pub struct Saved {
+    lanes: Vec<(chain::State, bool)>,
+    contract: Option<Address>,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(study: &'a Study, variants: &'a [Variant], fork: Fork) -> Self {
+        let functions = variants[0].contract.abi.functions();
+        let views = functions.filter(|f| plan::is_view(f) && f.inputs.is_empty());
+        let shared = views.map(|function| SharedView {
+            function,
+            selector: function.selector().0,
+            holders: (0..variants.len())
+                .filter(|i| plan::has(&variants[*i].contract.abi, function))
+                .collect(),
+        });
+        Self {
+            study,
+            variants,
+            errors: Errors::of(variants),
+            fork,
+            views: shared.filter(|view| view.holders.len() > 1).collect(),
+        }
+    }
+
+    /// Fresh chains, with these accounts funded and the script's helpers deployed.
+    pub fn begin(&'a self, script: &Script, funded: &'a BTreeSet<Address>) -> Result<Run<'a>> {
+        let lane = |variant| {
+            let mut chain = Chain::new(self.fork);
+            funded.iter().for_each(|account| chain.fund(*account));
+            let mut lane = Lane {
+                stage: self,
+                variant,
+                chain,
+                is_compared: true,
+                funded,
+            };
+            for (index, from) in script.helper_deployers.iter().enumerate() {
+                lane.deploy_helper(index, *from)?;
+            }
+            Ok(lane)
+        };
+        Ok(Run {
+            stage: self,
+            lanes: self.variants.iter().map(lane).collect::<Result<_>>()?,
+            contract: None,
+        })
+    }
+}
+
+impl Lane<'_> {
+    fn deploy_helper(&mut self, index: usize, from: Address) -> Result<()> {
+        let sent = self.chain.send(&Message {
+            from,
+            to: None,
+            value: U256::ZERO,
+            data: self.variant.helpers[index].creation.clone(),
+        });
+        let problem = match sent {
+            Ok(receipt) if receipt.deployed.is_some() => return Ok(()),
+            Ok(receipt) => format!("its deployment {}", self.describe(&receipt.ending, None)),
+            Err(error) => error.message,
+        };
+        let study = self.stage.study;
+        Err(Error::unusable(format!(
+            "{}: the helper `{}` of {} must deploy without arguments, but {problem}",
+            study.manifest.place, study.helpers[index].name, self.variant.name
+        )))
+    }
+
+    pub fn describe(&self, ending: &Ending, function: Option<&Function>) -> String {
+        super::describe::ending(ending, function, &self.stage.errors)
+    }
+
+    pub fn gained(&self, account: Address) -> Integer {
+        let before = if self.funded.contains(&account) {
+            FUNDS
+        } else {
+            U256::ZERO
+        };
+        compare::difference(before, self.chain.balance(account))
+    }
+}
+
+impl Run<'_> {
+    /// Gives each lane's receipt.
+    pub fn send(&mut self, request: &Request) -> Result<Vec<Receipt>> {
+        let send = |lane: &mut Lane| lane.chain.send(&request.message_for(lane.variant));
+        self.lanes.iter_mut().map(send).collect()
+    }
+
+    pub fn read(&mut self, request: &Request) -> Result<Vec<Ending>> {
+        let read = |lane: &mut Lane| lane.chain.read(&request.message_for(lane.variant));
+        self.lanes.iter_mut().map(read).collect()
+    }
+
+    pub fn wait(&mut self, seconds: u64, blocks: u64) {
+        for lane in &mut self.lanes {
+            lane.chain.wait(seconds);
+            lane.chain.mine(blocks);
+        }
+    }
+
+    /// Holds each lane's result against that of the first lane that is compared.
+    pub fn compare<T>(
+        &self,
+        results: &[T],
+        compare: impl Fn(compare::Side<T>, compare::Side<T>) -> Result<()>,
+    ) -> Result<()> {
+        let mut sides = (self.lanes.iter().zip(results)).filter(|(lane, _)| lane.is_compared);
+        let first = sides.next();
+        sides.try_for_each(|other| compare(first.unwrap_or(other), other))
+    }
+
+    /// Compares every shared view without arguments, and gives what they return.
+    pub fn compare_views(&mut self) -> Result<Vec<Bytes>> {
+        let mut results = Vec::new();
+        for view in (self.stage.views.iter()).filter(|_| self.contract.is_some()) {
+            let message = Message {
+                from: Address::ZERO,
+                to: self.contract,
+                value: U256::ZERO,
+                data: view.selector.into(),
+            };
+            let mut first = None;
+            for &index in &view.holders {
+                if !self.lanes[index].is_compared {
+                    continue;
+                }
+                let theirs = self.lanes[index].chain.read(&message)?;
+                let Some((first, ours)) = &first else {
+                    first = Some((index, theirs));
+                    continue;
+                };
+                let what = format!("the view `{}` after this step", view.function.name);
+                let (ours, theirs) = ((&self.lanes[*first], ours), (&self.lanes[index], &theirs));
+                compare::endings(&what, ours, theirs, Some(view.function))?;
+            }
+            if let Some((_, Ending::Returned(data))) = first {
+                results.push(data);
+            }
+        }
+        Ok(results)
+    }
+
+    pub fn save(&self) -> Saved {
+        let save = |lane: &Lane| (lane.chain.save(), lane.is_compared);
+        Saved {
+            lanes: self.lanes.iter().map(save).collect(),
+            contract: self.contract,
+        }
+    }
+
+    pub fn restore(&mut self, saved: &Saved) {
+        for (lane, (state, is_compared)) in self.lanes.iter_mut().zip(&saved.lanes) {
+            lane.chain.restore(state);
+            lane.is_compared = *is_compared;
+        }
+        self.contract = saved.contract;
+    }
+}
