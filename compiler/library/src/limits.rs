@@ -20,6 +20,8 @@ pub const TYPE_PARTS: usize = 4096;
 pub const INFERRED_PARTS: usize = 1024;
 /// The words in all of a program's constants together.
 pub const CONSTANT_WORDS: usize = 1 << 20;
+/// Steps of name resolution, in all.
+pub const NAME_WORK: usize = 1 << 24;
 /// Steps of the search for a value that a `match` misses.
 pub const MATCH_WORK: usize = 1 << 20;
 /// Awaits, once each function that awaits is copied to its callers.

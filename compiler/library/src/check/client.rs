@@ -1,9 +1,9 @@
 //! Client code. rustc checks its types; here it is only kept from reaching into the contract.
 
 use super::declarations::{Declarations, TypeKind, TypeRef};
-use super::names::Item;
+use super::names::{Item, Named, Namespace, Path};
 use super::{Checker, Errors, Scope};
-use crate::syntax::{Attributes, Tier, bare, is_named, member_name, name_of, segments_of};
+use crate::syntax::{Attributes, Tier, bare, is_named, member_name, name_of};
 use proc_macro2::{TokenStream, TokenTree};
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
@@ -99,6 +99,13 @@ impl ClientCode<'_> {
         }
     }
 
+    fn item(&self, path: &Path, namespace: Namespace) -> Option<Item> {
+        match self.declarations.peek(self.scope, path, namespace)? {
+            Named::Item(item) => Some(item),
+            Named::Variant(..) | Named::Builtin(_) | Named::Associated => None,
+        }
+    }
+
     fn reach(&mut self, item: Option<Item>, at: &syn::Ident) {
         let help = match item {
             Some(Item::Function(function)) => {
@@ -165,12 +172,14 @@ impl ClientCode<'_> {
 
 impl Visit<'_> for ClientCode<'_> {
     fn visit_path(&mut self, path: &syn::Path) {
-        let segments = segments_of(path);
+        let whole = Path::from(path);
+        let segments = &whole.segments;
         if !matches!(&segments[..], [only] if self.bound.contains(only)) {
             for (position, segment) in path.segments.iter().enumerate() {
+                let prefix = whole.prefix(position + 1);
                 let item = self
-                    .declarations
-                    .resolve(self.scope, &segments[..=position]);
+                    .item(&prefix, Namespace::Type)
+                    .or_else(|| self.item(&prefix, Namespace::Value));
                 // A lone lower-case name may be a local of the protocol; calls are checked below.
                 if segments.len() > 1 || matches!(item, Some(Item::Type(_))) {
                     self.reach(item, &segment.ident);
@@ -193,9 +202,10 @@ impl Visit<'_> for ClientCode<'_> {
             && let name = name_of(ident)
             && !self.bound.contains(&name)
         {
-            let is_builtin = CONTRACT_ONLY.contains(&name.as_str())
-                && !self.declarations.is_imported(self.scope.module, &name);
-            match self.declarations.resolve(self.scope, &[name]) {
+            let path = Path::word(&name);
+            let is_builtin = matches!(self.declarations.peek(self.scope, &path, Namespace::Value),
+                Some(Named::Builtin(it)) if CONTRACT_ONLY.contains(&it.as_str()));
+            match self.item(&path, Namespace::Value) {
                 None if is_builtin => self.errors.add(
                     self.scope,
                     ident,
@@ -231,8 +241,9 @@ impl Visit<'_> for ClientCode<'_> {
 
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
         if is_named(&call.receiver, "self") {
-            let path = ["Self".to_owned(), name_of(&call.method)];
-            self.reach(self.declarations.resolve(self.scope, &path), &call.method);
+            let items = self.scope.owner.map(|it| &self.declarations[it].items);
+            let item = items.and_then(|it| it.get(&name_of(&call.method)));
+            self.reach(item.copied(), &call.method);
         }
         visit::visit_expr_method_call(self, call);
     }

@@ -3,19 +3,20 @@
 use super::body::Body;
 use super::declarations::{ConstantRef, TypeKind};
 use super::evaluation::{NoValue, words};
-use super::names::Item;
-use super::types::{is_str, primitive};
+use super::names::{Item, Named, Namespace, Path, plain_path};
+use super::placement::Rules;
+use super::types::is_built_in_type;
 use super::{Checker, Scope};
 use crate::ir::{self, ConstantId, Panic, Type, Value};
 use crate::limits;
-use crate::syntax::{Tier, name_of, segments_of};
+use crate::syntax::{Tier, name_of};
 use alloy_primitives::U256;
 use syn::visit::Visit;
 
 #[derive(Clone)]
 pub enum Constant {
     Typed(ConstantId),
-    /// A `usize`, which clients need for array lengths. To the contract it is a literal.
+    /// A `usize`. It also stands where another integer type is expected.
     Size(U256),
     /// A `&str`.
     Text(Vec<u8>),
@@ -45,13 +46,28 @@ impl Checker<'_> {
         }
         let declared = &self.declarations[constant];
         let (item, scope) = (Item::Constant(constant), declared.scope);
+        let errors = &mut *self.errors;
+        Rules { scope, errors }.inner_attributes(|it| {
+            it.visit_type(declared.ty);
+            it.visit_expr(declared.value);
+        });
         let resolved =
             self.resolve_once(item, scope, declared.ident, |checker| match declared.ty {
-                syn::Type::Path(path) if path.path.is_ident("usize") => {
-                    let size = checker.constant_value(scope, declared.value, Some(&Type::U256))?;
-                    size.as_word().map(Constant::Size)
+                ty if checker.is_named_type(scope, ty, "usize") => {
+                    match checker
+                        .constant_value(scope, declared.value, None)?
+                        .as_word()?
+                    {
+                        size if size.bit_len() <= 64 => Some(Constant::Size(size)),
+                        _ => checker.errors.fail(
+                            scope,
+                            declared.value,
+                            "this does not fit in `usize`",
+                            "use another type",
+                        ),
+                    }
                 }
-                syn::Type::Reference(reference) if is_str(&reference.elem) => {
+                syn::Type::Reference(it) if checker.is_named_type(scope, &it.elem, "str") => {
                     match checker.constant_value(scope, declared.value, Some(&Type::String))? {
                         Value::Bytes(text) => Some(Constant::Text(text)),
                         _ => None,
@@ -61,6 +77,13 @@ impl Checker<'_> {
             });
         self.constants.insert(constant, resolved.clone());
         resolved
+    }
+
+    /// Whether a type is the built-in of this name.
+    pub(super) fn is_named_type(&self, scope: Scope, written: &syn::Type, name: &str) -> bool {
+        let named = plain_path(written)
+            .and_then(|it| self.declarations.peek(scope, &it.into(), Namespace::Type));
+        matches!(named, Some(Named::Builtin(it)) if it == name)
     }
 
     fn typed_constant(&mut self, constant: ConstantRef) -> Option<Constant> {
@@ -106,7 +129,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The value of an expression of type `ty`, or of any integer type.
+    /// The value of an expression of type `ty`, or of any integer type, which is `usize` if nothing else decides.
     pub(super) fn constant_value(
         &mut self,
         scope: Scope,
@@ -138,11 +161,9 @@ impl Checker<'_> {
         let mut parts = TypeParts::default();
         parts.visit_type(written);
         !parts.exotic
-            && parts
-                .names
-                .iter()
-                .all(|path| match self.declarations.resolve(scope, path) {
-                    Some(Item::Type(ty)) => match self.declarations[ty].kind {
+            && parts.names.iter().all(|path| {
+                match self.declarations.peek(scope, path, Namespace::Type) {
+                    Some(Named::Item(Item::Type(ty))) => match self.declarations[ty].kind {
                         TypeKind::Alias(alias) => {
                             aliases < 4
                                 && self.is_contract_type(
@@ -153,14 +174,20 @@ impl Checker<'_> {
                         }
                         _ => self.declarations[ty].tier != Tier::Client,
                     },
-                    _ => matches!(&path[..], [name] if name == "Vec" || name == "FixedBytes" || primitive(name).is_some()),
-                })
+                    // A `usize` constant is the client's until the contract uses it.
+                    Some(Named::Builtin(name)) => {
+                        !["usize", "str", "Option"].contains(&name.as_str())
+                            && is_built_in_type(&name)
+                    }
+                    _ => false,
+                }
+            })
     }
 }
 
 #[derive(Default)]
 struct TypeParts {
-    names: std::collections::BTreeSet<Vec<String>>,
+    names: std::collections::BTreeSet<Path>,
     /// It has a reference, a function pointer or the like.
     exotic: bool,
 }
@@ -169,10 +196,10 @@ impl Visit<'_> for TypeParts {
     fn visit_type(&mut self, written: &syn::Type) {
         match written {
             syn::Type::Path(path) => {
-                let segments = segments_of(&path.path);
+                let path = Path::from(&path.path);
                 // Its argument is a number, which may look like a type.
-                let is_leaf = segments == ["FixedBytes"];
-                self.names.insert(segments);
+                let is_leaf = path.segments.last().is_some_and(|it| it == "FixedBytes");
+                self.names.insert(path);
                 if is_leaf {
                     return;
                 }

@@ -1,26 +1,33 @@
 //! Collects the items of every module, each with its tier.
 
-use super::names::{Imports, Item};
+use super::names::{DefinitionRef, Implementations, Item, Namespace, NodeRef, Tree};
 use super::{Errors, Scope, placement};
-use crate::syntax::{Arguments, Attributes, ParsedModule, Tier, name_of};
+use crate::ir::Type;
+use crate::syntax::{Arguments, Attributes, Tier, name_of};
 use std::collections::HashMap;
 use std::ops::Index;
+use syn::visit::{self, Visit};
 
-#[derive(Default)]
 pub struct Declarations<'a> {
+    pub tree: Tree<'a>,
+    pub implementations: Implementations,
     pub modules: Vec<Module<'a>>,
     pub module_names: HashMap<String, ModuleRef>,
     pub types: Vec<TypeDeclaration<'a>>,
     pub functions: Vec<FunctionDeclaration<'a>>,
     pub constants: Vec<ConstantDeclaration<'a>>,
+    /// By the identifier that declares them.
+    items: HashMap<*const syn::Ident, Item>,
+    /// The first item of each name in a module or block, among the types or among the values.
+    taken: HashMap<(NodeRef, String, bool), Item>,
 }
 
 pub struct Module<'a> {
+    /// With a number if an earlier module has the same name.
     pub name: String,
     pub scope: Scope,
+    pub item: &'a syn::ItemMod,
     pub syntax: &'a [syn::Item],
-    pub items: HashMap<String, Item>,
-    pub imports: Imports,
     pub split: Option<TypeRef>,
     /// `abi_names = "exact"`.
     pub exact_names: bool,
@@ -35,6 +42,10 @@ pub struct TypeDeclaration<'a> {
     pub tier: Tier,
     /// Its functions and constants.
     pub items: HashMap<String, Item>,
+    /// Where each of them is visible.
+    pub reaches: HashMap<String, NodeRef>,
+    /// `None` if `cfg` removes it.
+    pub definition: Option<DefinitionRef>,
 }
 
 #[derive(Clone, Copy)]
@@ -91,12 +102,44 @@ references! {
 }
 
 impl<'a> Declarations<'a> {
-    pub fn collect(modules: &'a [ParsedModule], errors: &mut Errors) -> Declarations<'a> {
-        let mut declarations = Declarations::default();
-        for module in modules {
-            declarations.module(module, errors);
+    pub fn collect(tree: Tree<'a>, errors: &mut Errors) -> Declarations<'a> {
+        let mut declarations = Declarations {
+            implementations: Implementations::collect(&tree),
+            tree,
+            modules: Vec::new(),
+            module_names: HashMap::new(),
+            types: Vec::new(),
+            functions: Vec::new(),
+            constants: Vec::new(),
+            items: HashMap::new(),
+            taken: HashMap::new(),
+        };
+        for (node, module) in declarations.tree.dapps.clone() {
+            declarations.module(node, module, errors);
         }
         declarations
+    }
+
+    /// The item that this very identifier declares.
+    pub fn item_named(&self, ident: &syn::Ident) -> Option<Item> {
+        self.items.get(&std::ptr::from_ref(ident)).copied()
+    }
+
+    /// The declaration of a struct or enum.
+    pub fn declaration_of(&self, ty: &Type) -> Option<TypeRef> {
+        let (module, name) = match ty {
+            Type::Struct(def) => (&def.module, &def.name),
+            Type::Enum(def) => (&def.module, &def.name),
+            _ => return None,
+        };
+        self.type_in(*self.module_names.get(module)?, name.clone())
+    }
+
+    fn type_in(&self, module: ModuleRef, name: String) -> Option<TypeRef> {
+        match self.taken.get(&(self[module].scope.node, name, true))? {
+            Item::Type(declared) => Some(*declared),
+            Item::Function(_) | Item::Constant(_) => None,
+        }
     }
 
     pub fn is_split(&self, ty: Option<TypeRef>) -> bool {
@@ -117,55 +160,42 @@ impl<'a> Declarations<'a> {
             .map(|field| Attributes::of(&field.attrs))
     }
 
-    /// Whether the client's `Default` for this type may be something other than zero.
-    pub fn has_own_default(&self, ty: TypeRef) -> bool {
-        let scope = self[ty].scope;
-        let is_default =
-            |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "Default");
-        let is_implemented = self[scope.module].syntax.iter().any(|item| {
-            matches!(item, syn::Item::Impl(block) if self.owner_of(scope, block) == Some(ty)
-                && block.trait_.as_ref().is_some_and(|(path, _)| is_default(path)))
-        });
-        let TypeKind::Enum(item) = self[ty].kind else {
-            return is_implemented;
-        };
-        let mut attributes = item
-            .variants
-            .iter()
-            .skip(1)
-            .flat_map(|variant| &variant.attrs);
-        is_implemented || attributes.any(|attribute| attribute.path().is_ident("default"))
-    }
-
-    fn module(&mut self, parsed: &'a ParsedModule, errors: &mut Errors) {
-        let name = name_of(&parsed.syntax.ident);
+    fn module(&mut self, node: NodeRef, item: &'a syn::ItemMod, errors: &mut Errors) {
         let scope = Scope {
             module: ModuleRef(self.modules.len()),
-            file: parsed.file,
+            node,
+            file: self.tree.node(node).file,
             owner: None,
         };
-        if *self
-            .module_names
-            .entry(name.clone())
-            .or_insert(scope.module)
-            != scope.module
-        {
-            let message = format!("there are two dApp modules called `{name}`");
-            errors.add(scope, &parsed.syntax.ident, message, "rename one of them");
+        let mut name = name_of(&item.ident);
+        if self.module_names.contains_key(&name) {
+            name = format!("{name}#{}", scope.module.0);
         }
-        let syntax = parsed
-            .syntax
-            .content
-            .as_ref()
-            .map_or(&[][..], |(_, items)| items);
-        let arguments =
-            Arguments::of(&parsed.syntax, parsed.file).map_err(|error| errors.push(error));
+        self.module_names.insert(name.clone(), scope.module);
+        let home = self.tree.node(self.tree.node(node).parent);
+        let namesakes = home
+            .definitions
+            .get(&name_of(&item.ident))
+            .into_iter()
+            .flatten();
+        let mut certain = namesakes
+            .map(|&it| self.tree.definition(it))
+            .filter(|it| it.doubt.is_none() && it.kind.is_in(Namespace::Type));
+        if certain
+            .nth(1)
+            .and_then(|it| it.ident)
+            .is_some_and(|it| std::ptr::eq(it, &item.ident))
+        {
+            defined_twice(scope, &item.ident, errors);
+        }
+        placement::Rules { scope, errors }.module_attributes(&item.attrs);
+        let syntax = item.content.as_ref().map_or(&[][..], |(_, items)| items);
+        let arguments = Arguments::of(item, scope.file).map_err(|error| errors.push(error));
         self.modules.push(Module {
             name,
             scope,
+            item,
             syntax,
-            items: HashMap::new(),
-            imports: Imports::of(syntax),
             split: None,
             exact_names: arguments.unwrap_or_default().exact_names,
             contents: Vec::new(),
@@ -200,10 +230,13 @@ impl<'a> Declarations<'a> {
             syn::Item::Fn(item) => {
                 let outer = placement::Outer::default();
                 let function = rules.function(&item.attrs, &item.sig, &item.block, outer);
+                rules.no_modifier(item.modifiers.defaultness);
                 return self.function(function, errors);
             }
             syn::Item::Const(item) => {
                 let tier = rules.constant(&item.attrs);
+                rules.no_generics(&item.generics, tier.unwrap_or(Tier::Both));
+                rules.no_modifier(item.modifiers.defaultness);
                 let (ident, ty, value) = (&item.ident, &*item.ty, &*item.expr);
                 return self.constant(
                     ConstantDeclaration {
@@ -226,12 +259,28 @@ impl<'a> Declarations<'a> {
             owner: Some(reference),
             ..scope
         };
+        let mut namesakes = self
+            .tree
+            .node(scope.node)
+            .definitions
+            .get(&name_of(ident))
+            .into_iter()
+            .flatten();
+        let is_it = |it: &&DefinitionRef| {
+            self.tree
+                .definition(**it)
+                .ident
+                .is_some_and(|it| std::ptr::eq(it, ident))
+        };
+        let definition = namesakes.find(is_it).copied();
         self.types.push(TypeDeclaration {
             scope: inside,
             ident,
             kind,
             tier,
             items: HashMap::new(),
+            reaches: HashMap::new(),
+            definition,
         });
         self.define(scope, ident, Item::Type(reference), errors);
     }
@@ -243,16 +292,24 @@ impl<'a> Declarations<'a> {
         let Some(outer) = rules.implementation(block, owner.map(|owner| &self[owner])) else {
             return;
         };
+        let mut on_contract = false;
         for item in &block.items {
             let mut rules = placement::Rules { scope, errors };
             match item {
                 syn::ImplItem::Fn(item) => {
                     let function = rules.function(&item.attrs, &item.sig, &item.block, outer);
+                    rules.no_modifier(item.modifiers.defaultness);
+                    on_contract |= function.tier != Tier::Client;
+                    self.note_reach(scope, &item.sig.ident, &item.vis);
                     self.function(function, errors);
                 }
                 syn::ImplItem::Const(item) => {
                     let client = outer.attributes.tier().filter(|&tier| tier == Tier::Client);
                     let tier = rules.constant(&item.attrs).or(client);
+                    rules.no_generics(&item.generics, tier.unwrap_or(Tier::Both));
+                    rules.no_modifier(item.modifiers.defaultness);
+                    on_contract |= tier != Some(Tier::Client);
+                    self.note_reach(scope, &item.ident, &item.vis);
                     let (ident, ty, value) = (&item.ident, &item.ty, &item.expr);
                     self.constant(
                         ConstantDeclaration {
@@ -273,54 +330,126 @@ impl<'a> Declarations<'a> {
                 ),
             }
         }
+        if on_contract && owner.is_some_and(|it| self[it].tier != Tier::Client) {
+            placement::Rules { scope, errors }.contract_block(block);
+        }
+    }
+
+    fn note_reach(&mut self, scope: Scope, ident: &syn::Ident, visibility: &syn::Visibility) {
+        if let Some(owner) = scope.owner {
+            let reach = self.tree.reach(scope.node, visibility);
+            self.types[owner.0].reaches.insert(name_of(ident), reach);
+        }
     }
 
     /// The struct or enum of this module that an `impl` block is for.
     pub fn owner_of(&self, scope: Scope, block: &syn::ItemImpl) -> Option<TypeRef> {
-        let syn::Type::Path(path) = &*block.self_ty else {
-            return None;
-        };
-        match self[scope.module]
-            .items
-            .get(&name_of(path.path.get_ident()?))?
-        {
-            Item::Type(ty) => Some(*ty).filter(|&ty| {
-                !matches!(self[ty].kind, TypeKind::Alias(_) | TypeKind::Interface(_))
-            }),
-            _ => None,
-        }
+        let name = name_of(super::names::plain_path(&block.self_ty)?.get_ident()?);
+        let ty = self.type_in(scope.module, name)?;
+        (!matches!(self[ty].kind, TypeKind::Alias(_) | TypeKind::Interface(_))).then_some(ty)
     }
 
     fn function(&mut self, function: FunctionDeclaration<'a>, errors: &mut Errors) {
         let item = Item::Function(FunctionRef(self.functions.len()));
-        self.define(function.scope, &function.signature.ident, item, errors);
+        let (scope, signature, body, tier) = (
+            function.scope,
+            function.signature,
+            function.body,
+            function.tier,
+        );
         self.functions.push(function);
+        self.define(scope, &signature.ident, item, errors);
+        if tier != Tier::Client {
+            Blocks {
+                declarations: self,
+                scope,
+                errors,
+            }
+            .visit_block(body);
+        }
     }
 
     fn constant(&mut self, constant: ConstantDeclaration<'a>, errors: &mut Errors) {
         if constant.ident != "_" {
             let item = Item::Constant(ConstantRef(self.constants.len()));
-            self.define(constant.scope, constant.ident, item, errors);
+            let (scope, ident, value) = (constant.scope, constant.ident, constant.value);
             self.constants.push(constant);
+            self.define(scope, ident, item, errors);
+            Blocks {
+                declarations: self,
+                scope,
+                errors,
+            }
+            .visit_expr(value);
         }
     }
 
     fn define(&mut self, scope: Scope, ident: &syn::Ident, item: Item, errors: &mut Errors) {
-        let module = &mut self.modules[scope.module.0];
-        let items = match scope.owner {
-            Some(owner) => &mut self.types[owner.0].items,
-            None => &mut module.items,
-        };
+        self.items.insert(ident, item);
         let name = name_of(ident);
-        if *items.entry(name.clone()).or_insert(item) == item {
-            module.contents.push(item);
-        } else {
-            errors.add(
-                scope,
-                ident,
-                format!("`{name}` is defined twice"),
-                "rename one of them",
-            );
+        let first = *match scope.owner {
+            Some(owner) => self.types[owner.0].items.entry(name).or_insert(item),
+            None => (self
+                .taken
+                .entry((scope.node, name, matches!(item, Item::Type(_)))))
+            .or_insert(item),
+        };
+        let is_clients = |item| match item {
+            Item::Type(it) => self[it].tier == Tier::Client,
+            Item::Function(it) => self[it].tier == Tier::Client,
+            Item::Constant(it) => self[it].tier == Some(Tier::Client),
+        };
+        // Client code may have one item for each `cfg`, which is for rustc to judge.
+        if first != item && !(is_clients(first) && is_clients(item)) {
+            defined_twice(scope, ident, errors);
+        } else if scope.node == self[scope.module].scope.node {
+            self.modules[scope.module.0].contents.push(item);
+        }
+    }
+}
+
+fn defined_twice(scope: Scope, ident: &syn::Ident, errors: &mut Errors) {
+    let message = format!("`{ident}` is defined twice");
+    errors.add(scope, ident, message, "rename one of them");
+}
+
+/// Declares the constants and aliases inside contract code.
+struct Blocks<'a, 'd> {
+    declarations: &'d mut Declarations<'a>,
+    scope: Scope,
+    errors: &'d mut Errors,
+}
+
+impl<'a> Visit<'a> for Blocks<'a, '_> {
+    fn visit_block(&mut self, block: &'a syn::Block) {
+        let outer = self.scope;
+        if let Some(&node) = self
+            .declarations
+            .tree
+            .blocks
+            .get(&std::ptr::from_ref(block))
+        {
+            self.scope = Scope {
+                node,
+                owner: None,
+                ..outer
+            };
+        }
+        visit::visit_block(self, block);
+        self.scope = outer;
+    }
+
+    /// The body of an await is client code.
+    fn visit_expr_closure(&mut self, closure: &'a syn::ExprClosure) {
+        if !closure.inputs.is_empty() {
+            visit::visit_expr_closure(self, closure);
+        }
+    }
+
+    fn visit_item(&mut self, item: &'a syn::Item) {
+        let is_in_block = self.scope.node != self.declarations[self.scope.module].scope.node;
+        if is_in_block && matches!(item, syn::Item::Const(_) | syn::Item::Type(_)) {
+            self.declarations.item(self.scope, item, self.errors);
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use super::declarations::{TypeKind, TypeRef};
 use super::names::Item;
+use super::placement::Rules;
 use super::{Checker, Scope};
 use crate::ir::{StructType, Type};
 use crate::limits;
 use crate::syntax::{Tier, member_name, name_of};
 use std::collections::HashSet;
 use std::sync::Arc;
+use syn::visit::Visit;
 
 impl Checker<'_> {
     pub(super) fn declared_type(&mut self, ty: TypeRef) -> Option<Type> {
@@ -24,13 +26,7 @@ impl Checker<'_> {
                 |checker| match declared.kind {
                     TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
                     TypeKind::Enum(item) => checker.enum_type(scope, item, declared.tier),
-                    TypeKind::Alias(item) => checker.resolve_type(
-                        Scope {
-                            owner: None,
-                            ..scope
-                        },
-                        &item.ty,
-                    ),
+                    TypeKind::Alias(item) => checker.aliased_type(scope, item),
                     _ => None,
                 },
             );
@@ -68,6 +64,23 @@ impl Checker<'_> {
         let resolved = resolve(self);
         self.resolving.pop();
         resolved
+    }
+
+    fn aliased_type(&mut self, scope: Scope, item: &syn::ItemType) -> Option<Type> {
+        let scope = Scope {
+            owner: None,
+            ..scope
+        };
+        let mut rules = Rules {
+            scope,
+            errors: self.errors,
+        };
+        rules.no_generics(&item.generics, Tier::Contract);
+        rules.inner_attributes(|it| it.visit_type(&item.ty));
+        item.generics
+            .params
+            .is_empty()
+            .then(|| self.resolve_type(scope, &item.ty))?
     }
 
     fn struct_type(&mut self, scope: Scope, item: &syn::ItemStruct, tier: Tier) -> Option<Type> {

@@ -5,6 +5,7 @@
 //! compiled, so that other modules contribute only what is used. Errors accumulate throughout.
 
 mod abi_names;
+mod attributes;
 mod body;
 mod client;
 mod constants;
@@ -22,17 +23,21 @@ mod interfaces;
 mod names;
 mod placement;
 mod products;
+mod traits;
 mod types;
 mod variants;
 
 use crate::diagnostics::Diagnostic;
 use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type, Value};
 use crate::source::{Source, Span};
-use crate::syntax::{ParsedModule, name_of, parse_modules};
+use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
 use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
 use errors::Errors;
+pub use exports::{Assumptions, Neighbour};
+use names::{Given, NodeRef, Tree};
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
+pub(crate) use types::primitive;
 
 /// A module without errors.
 pub struct Checked {
@@ -47,8 +52,11 @@ pub struct Checked {
     /// Its `#[event]` and `#[error]` structs, by their names in the source.
     pub events: BTreeMap<String, EventId>,
     pub errors: BTreeMap<String, ErrorId>,
-    /// The modules that the program takes anything from.
-    pub modules: BTreeSet<String>,
+    /// Every dApp module, by what the IR calls it.
+    pub modules: BTreeMap<String, Neighbour>,
+    /// The names that the module defines or imports one by one.
+    pub names: BTreeSet<String>,
+    pub assumptions: Assumptions,
 }
 
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.
@@ -57,55 +65,89 @@ pub(crate) fn check_file(
     sources: &mut Vec<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let modules = parse_modules(sources, load)?;
+    let files = Files::parse(sources, load).map_err(|error| vec![error])?;
     let mut errors = Errors::default();
-    let declarations = Declarations::collect(&modules, &mut errors);
-    let own = (0..modules.len()).filter(|&module| modules[module].file == 0);
+    let build = build_of_last_dapp(&files, &mut errors);
+    let declarations = Declarations::collect(Tree::collect(&files, None, &build), &mut errors);
+    let own = declarations.modules.iter().filter(|it| it.scope.file == 0);
     let programs =
-        own.map(|module| Checker::check(&declarations, ModuleRef(module), &[], &mut errors));
+        (own.clone()).map(|it| Checker::check(&declarations, it.scope.module, &[], &mut errors));
     let dapp = programs
         .map(|each| each.program)
         .filter(|each| !each.name.is_empty())
         .last();
     errors.finish()?;
-    dapp.ok_or_else(|| vec![no_dapp(modules.first())])
+    dapp.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])
+}
+
+/// A build that has the file's last dApp. If that one is conditional, it must be the only one.
+fn build_of_last_dapp(files: &Files, errors: &mut Errors) -> Build {
+    let mut build = Build::default();
+    let dapps = files.own_dapps().into_iter();
+    let dapps = dapps.filter(|it| it.last().is_some_and(|it| placement::has_split_struct(it)));
+    let dapps = dapps.map(|around| around.iter().flat_map(|it| it.attrs.clone()).collect());
+    let mut dapps: Vec<Vec<syn::Attribute>> = dapps.collect();
+    dapps.retain(|attributes| build.presence(attributes).0 != Truth::No);
+    let Some(last) = dapps.pop() else {
+        return build;
+    };
+    if let (Some(condition), [_, ..]) = (build.presence(&last).1, &dapps[..]) {
+        errors.add_at(
+            Span::new(0, condition),
+            "which dApp is the last of this file depends on a `cfg`",
+            "the compiler does not know cargo's features or target: give this one a file of its own",
+        );
+    }
+    build.assume(&last);
+    build
 }
 
 /// Checks the module that the macro was given. Other modules are looked up in `file`, the text that
 /// it stands in. Only spans whose `file` is 0 point into `module`.
 pub fn check_module(
     module: &syn::ItemMod,
-    file: Option<Source>,
+    file: Option<&Source>,
     load: &dyn Fn(&str) -> Option<Source>,
+    build: &mut Build,
 ) -> Result<Checked, Vec<Diagnostic>> {
-    let mut modules = vec![ParsedModule {
-        file: 0,
-        syntax: module.clone(),
-    }];
-    if let Some(file) = file {
-        // rustc and each module's own macro report what is wrong elsewhere.
-        let others = parse_modules(&mut vec![Source::new("", ""), file], load).unwrap_or_default();
-        modules.extend(
-            others
-                .into_iter()
-                .filter(|other| other.syntax.ident != module.ident),
-        );
+    // rustc and each module's own macro report what is wrong elsewhere.
+    let parse =
+        |file: &Source| Files::parse(&mut vec![Source::new("", ""), file.clone()], load).ok();
+    let files = file.and_then(parse).unwrap_or_default();
+    let mut places = files.own_dapps();
+    places.retain(|around| around.last().is_some_and(|it| it.ident == module.ident));
+    if places.len() > 1 {
+        let own = fingerprint(module);
+        places.retain(|around| around.last().is_some_and(|it| fingerprint(it) == own));
     }
+    let around = if let [only] = &places[..] {
+        &only[..]
+    } else {
+        &[]
+    };
+    (around.iter().chain([&module])).for_each(|it| build.assume(&it.attrs));
+    let mut given = Given {
+        module,
+        in_file: around.last().copied(),
+    };
+    let mut tree = Tree::collect(&files, Some(given), build);
+    if !tree.dapps.iter().any(|(_, it)| std::ptr::eq(*it, module)) {
+        given.in_file = None;
+        tree = Tree::collect(&files, Some(given), build);
+    }
+    tree.dapps.sort_by_key(|(_, it)| !std::ptr::eq(*it, module));
     let mut errors = Errors::default();
-    let declarations = Declarations::collect(&modules, &mut errors);
+    let declarations = Declarations::collect(tree, &mut errors);
     errors.keep_only_file(0);
     let checked = Checker::check(&declarations, ModuleRef(0), &[], &mut errors);
     errors.finish().map(|()| checked)
 }
 
-fn no_dapp(module: Option<&ParsedModule>) -> Diagnostic {
+fn no_dapp(module: Option<&syn::Ident>) -> Diagnostic {
     match module {
-        Some(module) => Diagnostic::error(
-            Span::new(module.file, module.syntax.ident.span()),
-            format!(
-                "module `{}` has no split struct",
-                name_of(&module.syntax.ident)
-            ),
+        Some(ident) => Diagnostic::error(
+            Span::new(0, ident.span()),
+            format!("module `{}` has no split struct", name_of(ident)),
             "the dApp is a struct without a placement attribute: add `pub struct MyDapp {}`",
         ),
         None => Diagnostic::error(
@@ -139,12 +181,17 @@ struct Checker<'a> {
     unchecked: VecDeque<FunctionRef>,
     /// Each `who`, for the rules that need the effects of all functions.
     guards: Vec<(Span, Expr)>,
+    /// The paths in the main module's contract code, which may lead to other modules.
+    written_paths: BTreeSet<names::Path>,
+    assumptions: Assumptions,
 }
 
 /// Where a name is written.
 #[derive(Clone, Copy)]
 struct Scope {
     module: ModuleRef,
+    /// The module, or a block inside it.
+    node: NodeRef,
     file: usize,
     /// What `Self` means.
     owner: Option<TypeRef>,
@@ -175,6 +222,8 @@ impl<'a> Checker<'a> {
             resolving: Vec::new(),
             unchecked: VecDeque::new(),
             guards: Vec::new(),
+            written_paths: BTreeSet::new(),
+            assumptions: Assumptions::default(),
         };
         checker.program.exact_names = declarations[main].exact_names;
         checker.declare_fields();

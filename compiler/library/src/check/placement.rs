@@ -3,6 +3,7 @@
 use super::declarations::{FunctionDeclaration, TypeDeclaration, TypeKind};
 use super::{Errors, Scope};
 use crate::syntax::{Attributes, Tier, name_of};
+use syn::visit::Visit;
 
 const PLACE_IT: &str = "add `#[co]` for the contract, `#[cl]` for the clients, or both";
 
@@ -43,6 +44,10 @@ impl Rules<'_> {
             }
         };
         self.no_generics(&item.generics, tier);
+        if tier != Tier::Client {
+            self.foreign_attributes(&item.attrs);
+            self.contract_fields(&item.fields);
+        }
         for field in &item.fields {
             match kind {
                 TypeKind::Split(_) => self.split_field(field),
@@ -74,20 +79,42 @@ impl Rules<'_> {
         for variant in &item.variants {
             self.attributes(&variant.attrs, "a variant", &[]);
         }
+        if tier != Tier::Client {
+            self.foreign_attributes(&item.attrs);
+            for variant in &item.variants {
+                self.foreign_attributes(&variant.attrs);
+                self.contract_fields(&variant.fields);
+                self.inner_attributes(|it| {
+                    variant
+                        .discriminant
+                        .iter()
+                        .for_each(|(_, number)| it.visit_expr(number))
+                });
+            }
+        }
         tier
     }
 
     /// For constants and type aliases, which need no placement.
     pub fn constant(&mut self, attributes: &[syn::Attribute]) -> Option<Tier> {
-        self.attributes(attributes, "a constant or type alias", &["co", "cl"])
-            .tier()
+        let tier = self
+            .attributes(attributes, "a constant or type alias", &["co", "cl"])
+            .tier();
+        if tier != Some(Tier::Client) {
+            self.foreign_attributes(attributes);
+        }
+        tier
     }
 
     pub fn interface(&mut self, item: &syn::ItemTrait) {
         self.attributes(&item.attrs, "an interface", &["interface", "co"]);
         self.no_generics(&item.generics, Tier::Contract);
+        self.foreign_attributes(&item.attrs);
         for method in &item.items {
             if let syn::TraitItem::Fn(method) = method {
+                self.no_generics(&method.sig.generics, Tier::Contract);
+                self.foreign_attributes(&method.attrs);
+                self.inner_attributes(|it| it.visit_signature(&method.sig));
                 self.attributes(
                     &method.attrs,
                     "a method of an interface",
@@ -106,13 +133,16 @@ impl Rules<'_> {
             syn::Item::Mod(item) => (&item.attrs, "a nested module"),
             syn::Item::Union(item) => (&item.attrs, "a union"),
             syn::Item::Use(item) => (&item.attrs, "a `use` line"),
-            syn::Item::Verbatim(tokens) => {
+            syn::Item::ExternCrate(item) => (&item.attrs, "an `extern crate` line"),
+            syn::Item::ForeignMod(item) => (&item.attrs, "an `extern` block"),
+            syn::Item::TraitAlias(item) => (&item.attrs, "a trait alias"),
+            syn::Item::Impl(_) => return,
+            other => {
                 let help = "give it a body, or remove it";
                 return self
                     .errors
-                    .add(self.scope, tokens, "this item is incomplete", help);
+                    .add(self.scope, other, "this item is incomplete", help);
             }
-            _ => return,
         };
         self.attributes(attributes, what, &["cl"]);
     }
@@ -145,6 +175,24 @@ impl Rules<'_> {
         })
     }
 
+    /// An `impl` block that has contract code.
+    pub fn contract_block(&mut self, block: &syn::ItemImpl) {
+        self.foreign_attributes(&block.attrs);
+        self.no_generics(&block.generics, Tier::Contract);
+        self.no_modifier(block.modifiers.defaultness);
+    }
+
+    pub fn no_modifier(&mut self, default: Option<syn::Token![default]>) {
+        if let Some(keyword) = default {
+            self.errors.add(
+                self.scope,
+                &keyword,
+                "stable Rust has no `default` items",
+                "remove the word",
+            );
+        }
+    }
+
     pub fn function<'a>(
         &mut self,
         attributes: &'a [syn::Attribute],
@@ -168,6 +216,13 @@ impl Rules<'_> {
             );
         }
         self.no_generics(&signature.generics, tier);
+        if tier != Tier::Client {
+            self.foreign_attributes(attributes);
+            self.inner_attributes(|it| {
+                it.visit_signature(signature);
+                it.visit_block(body);
+            });
+        }
         FunctionDeclaration {
             scope: self.scope,
             attributes,
@@ -213,6 +268,25 @@ impl Rules<'_> {
         }
     }
 
+    fn contract_fields(&mut self, fields: &syn::Fields) {
+        for field in fields
+            .iter()
+            .filter(|it| Attributes::of(&it.attrs).tier() != Some(Tier::Client))
+        {
+            self.foreign_attributes(&field.attrs);
+            self.inner_attributes(|it| it.visit_type(&field.ty));
+            if let Some((_, value)) = &field.default {
+                let help = "fields start at zero: assign it where the value is made";
+                self.errors.add(
+                    self.scope,
+                    value,
+                    "a field cannot have a default value",
+                    help,
+                );
+            }
+        }
+    }
+
     fn split_field(&mut self, field: &syn::Field) {
         let attributes = self.attributes(&field.attrs, "a field", &["co", "cl", "cross", "abi"]);
         match &field.ident {
@@ -240,14 +314,7 @@ impl Rules<'_> {
                 continue;
             };
             let (message, help) = if !Attributes::is_ours(attribute) {
-                let on_contract = attributes.tier() != Some(Tier::Client) && allowed != ["cl"];
-                if !on_contract || !["cfg", "cfg_attr"].contains(&name.as_str()) {
-                    continue;
-                }
-                (
-                    "contract code cannot be conditional".into(),
-                    "remove it, or mark this `#[cl]`".into(),
-                )
+                continue;
             } else if !allowed.contains(&name.as_str()) {
                 (
                     format!("`#[{name}]` cannot stand on {what}"),
@@ -281,7 +348,7 @@ impl Rules<'_> {
         );
     }
 
-    fn no_generics(&mut self, generics: &syn::Generics, tier: Tier) {
+    pub fn no_generics(&mut self, generics: &syn::Generics, tier: Tier) {
         if tier != Tier::Client && !generics.params.is_empty() {
             let help = "write it out for the type you need";
             self.errors.add(
@@ -318,6 +385,13 @@ impl Rules<'_> {
         };
         self.errors.add(self.scope, ident, message, help);
     }
+}
+
+pub fn has_split_struct(module: &syn::ItemMod) -> bool {
+    let mut items = module.content.iter().flat_map(|(_, items)| items);
+    items.any(
+        |item| matches!(item, syn::Item::Struct(it) if !it.attrs.iter().any(Attributes::is_ours)),
+    )
 }
 
 /// A struct with fields of which none is placed was probably not meant to be the dApp.

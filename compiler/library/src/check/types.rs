@@ -1,7 +1,7 @@
 //! From written types to the IR's.
 
 use super::declarations::{TypeKind, TypeRef};
-use super::names::Item;
+use super::names::{Item, Named, Namespace};
 use super::{Checker, Scope};
 use crate::ir::{IntType, Type};
 use crate::syntax::{Tier, segments_of};
@@ -56,6 +56,11 @@ fn integer(name: &str) -> Option<IntType> {
     (is_spelled && exists && width == int.bits.to_string()).then_some(int)
 }
 
+pub fn is_built_in_type(name: &str) -> bool {
+    primitive(name).is_some()
+        || ["FixedBytes", "Map", "Option", "Vec", "str", "usize"].contains(&name)
+}
+
 impl Checker<'_> {
     pub(super) fn check_types(&mut self) {
         let declarations = self.declarations;
@@ -94,7 +99,7 @@ impl Checker<'_> {
     pub(super) fn parameter_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
         let ty = match written {
             syn::Type::Reference(reference) if reference.mutability.is_none() => {
-                if is_str(&reference.elem) {
+                if self.is_named_type(scope, &reference.elem, "str") {
                     return Some(Type::String);
                 }
                 self.value_type(scope, &reference.elem)?
@@ -197,10 +202,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn named_type(&mut self, scope: Scope, path: &syn::Path) -> Option<Type> {
-        let segments = segments_of(path);
-        let name = segments.join("::");
         let arguments = type_arguments(path);
-        let declared = self.declarations.resolve(scope, &segments);
+        let written = || segments_of(path).join("::");
+        let (declared, name) = match self.resolve(scope, path, Namespace::Type)? {
+            Named::Builtin(name) => (None, name),
+            Named::Item(item) => (Some(item), written()),
+            Named::Variant(..) | Named::Associated => (None, written()),
+        };
         match (declared, name.as_str(), arguments.as_deref()) {
             (Some(Item::Type(ty)), _, Some([])) => self.use_type(scope, path, ty),
             (None, "Vec", Some([element])) => Some(Type::Vec(Arc::new(self.copied_part(
@@ -221,11 +229,8 @@ impl Checker<'_> {
             }
             (None, _, Some([])) if primitive(&name).is_some() => primitive(&name),
             _ => {
-                let own = self.declarations[scope.module]
-                    .items
-                    .keys()
-                    .map(String::as_str);
-                let help = match replacement(&segments[segments.len() - 1]) {
+                let own = self.declarations.names_in(scope);
+                let help = match replacement(&name) {
                     Some(help) => help.to_owned(),
                     None => self.errors.suggest(&name, own.chain(BUILT_IN), TYPES),
                 };
@@ -305,10 +310,6 @@ impl Checker<'_> {
     }
 }
 
-pub fn is_str(written: &syn::Type) -> bool {
-    matches!(written, syn::Type::Path(path) if path.path.is_ident("str"))
-}
-
 /// `None` if an argument is not a type.
 fn type_arguments(path: &syn::Path) -> Option<Vec<&syn::Type>> {
     match &path.segments.last()?.arguments {
@@ -325,7 +326,7 @@ fn type_arguments(path: &syn::Path) -> Option<Vec<&syn::Type>> {
 }
 
 /// What to write instead of a familiar Rust type.
-fn replacement(name: &str) -> Option<&'static str> {
+pub fn replacement(name: &str) -> Option<&'static str> {
     Some(match name {
         "usize" => "use `U256` or another unsigned type: any of them can index",
         "isize" => "use `I256` or another signed type",

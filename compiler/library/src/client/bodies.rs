@@ -90,7 +90,7 @@ impl Generator<'_> {
         if *module == self.module_name {
             return None;
         }
-        let path = self.mentioned_modules().remove(module)?;
+        let path = self.path_to(module)?;
         Some(quote!(#[allow(unused_imports)] use #path::*;))
     }
 }

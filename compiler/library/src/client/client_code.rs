@@ -61,10 +61,8 @@ impl Generator<'_> {
     }
 
     fn is_variadic_builtin(&self, name: &Ident) -> bool {
-        let defines = |item: &syn::Item| matches!(item, syn::Item::Fn(it) if it.sig.ident == *name);
         VARIADIC.iter().any(|builtin| name == builtin)
-            && !self.syntax.iter().any(defines)
-            && !self.imports(&name.to_string())
+            && !self.checked.names.contains(&name.to_string())
     }
 }
 

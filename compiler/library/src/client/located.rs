@@ -2,8 +2,8 @@
 
 use super::Generator;
 use super::names::runtime;
-use crate::syntax::name_of;
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use crate::syntax::{name_of, words};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 
@@ -122,13 +122,4 @@ fn is_conditional(attributes: &[syn::Attribute]) -> bool {
     attributes
         .iter()
         .any(|it| it.path().is_ident("cfg") || it.path().is_ident("cfg_attr"))
-}
-
-fn words(tokens: TokenStream) -> Vec<String> {
-    let words = tokens.into_iter().flat_map(|token| match token {
-        TokenTree::Ident(word) => vec![name_of(&word)],
-        TokenTree::Group(group) => words(group.stream()),
-        _ => Vec::new(),
-    });
-    words.collect()
 }

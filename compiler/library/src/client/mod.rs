@@ -26,7 +26,7 @@ mod variants;
 use crate::check::{Checked, check_module};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Machine, Program};
-use crate::syntax::{Arguments, check_limits, name_of};
+use crate::syntax::{Arguments, Build, check_limits, name_of};
 use crate::{Fork, Source, protocol};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -59,7 +59,8 @@ pub fn expand(
     // rustc has taken the attribute off, and the checker reads it.
     let mut marked = module.clone();
     marked.attrs.push(syn::parse_quote!(#[dapp(#arguments)]));
-    let generated = check_module(&marked, file, load).and_then(|checked| {
+    let generate = |checked: Result<Checked, Vec<Diagnostic>>| {
+        let checked = checked?;
         let machine = protocol::lower(&checked.program);
         // A library has no protocol of its own: others reach its steps.
         let warnings = (!checked.program.name.is_empty())
@@ -68,18 +69,36 @@ pub fn expand(
         items
             .map(|items| quote!(#items #warnings))
             .map_err(|error| vec![error])
-    });
-    let items = match generated {
-        Ok(items) => items,
-        Err(errors) => return places.errors(errors),
     };
+    let expansion = |checked| {
+        generate(checked).map_or_else(
+            |errors| places.errors(errors),
+            |items| with_items(&module, items),
+        )
+    };
+    let mut build = Build::default();
+    let plain = check_module(&marked, file.as_ref(), load, &mut build);
+    // A macro is not told whether it is part of a test build, so rustc chooses.
+    let tested = (build.depended_on_test())
+        .then(|| check_module(&marked, file.as_ref(), load, &mut Build::of_tests()));
+    match (plain, tested) {
+        (Ok(plain), Some(Ok(tested))) if plain.is_same(&tested) => expansion(Ok(plain)),
+        (plain, None) => expansion(plain),
+        (plain, Some(tested)) => {
+            let (plain, tested) = (expansion(plain), expansion(tested));
+            quote!(::core::cfg_select! { test => { #tested } _ => { #plain } })
+        }
+    }
+}
+
+fn with_items(module: &syn::ItemMod, items: TokenStream) -> TokenStream {
     let syn::ItemMod {
         attrs,
         vis,
         mod_token,
         ident,
         ..
-    } = &module;
+    } = module;
     let is_outer = |attribute: &&syn::Attribute| matches!(attribute.style, syn::AttrStyle::Outer);
     let (outer, inner): (Vec<_>, Vec<_>) = attrs.iter().partition(is_outer);
     quote!(#(#outer)* #vis #mod_token #ident { #(#inner)* #items })
@@ -119,6 +138,7 @@ impl<'a> Generator<'a> {
         let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
         tokens.extend([
             self.module_directory(),
+            self.assumptions(),
             self.shared_copies(),
             self.error_table(),
         ]);

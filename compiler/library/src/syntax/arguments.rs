@@ -1,6 +1,6 @@
 //! The arguments of `#[prisma::dapp(..)]`.
 
-use super::{ParsedModule, parse_modules};
+use super::{Files, names_dapp};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::{Fork, Source};
@@ -47,25 +47,21 @@ impl Arguments {
 
     /// Those of the dApp module around a place in a file.
     pub(crate) fn around(source: &Source, place: Span) -> Result<Arguments, Diagnostic> {
-        let modules = parse_modules(&mut vec![source.clone()], &|_| None).unwrap_or_default();
-        let starts_before = |module: &&ParsedModule| {
-            Span::new(place.file, module.syntax.ident.span()).start <= place.start
-        };
-        let module = modules.iter().rfind(starts_before);
-        module.map_or(Ok(Arguments::default()), |it| {
-            Arguments::of(&it.syntax, place.file)
-        })
+        let files = Files::parse(&mut vec![source.clone()], &|_| None)?;
+        let mut modules = files.own_dapps().into_iter().filter_map(|mut it| it.pop());
+        let module =
+            modules.rfind(|it| Span::new(place.file, it.ident.span()).start <= place.start);
+        module.map_or(Ok(Arguments::default()), |it| Arguments::of(it, place.file))
     }
 
     /// Those of a module that still has its attribute.
     pub(crate) fn of(module: &syn::ItemMod, file: usize) -> Result<Arguments, Diagnostic> {
-        let is_ours = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "dapp");
         let mut lists = module
             .attrs
             .iter()
             .filter_map(|it| it.meta.require_list().ok());
         let tokens = lists
-            .find(|it| is_ours(&it.path))
+            .find(|it| names_dapp(&it.path))
             .map(|it| it.tokens.clone());
         Arguments::parse(tokens.unwrap_or_default()).map_err(|error| {
             let span = Span::new(file, error.span());

@@ -2,23 +2,29 @@
 
 mod arguments;
 mod attributes;
+mod conditions;
 mod depth;
 mod files;
 mod select;
 
 pub use arguments::Arguments;
 pub use attributes::{Attributes, Tier};
+pub use conditions::Build;
+pub(crate) use conditions::{Truth, is_conditional, is_word};
 pub use depth::check_limits;
-pub(crate) use files::{ParsedModule, parse_modules};
+pub(crate) use files::{Files, fingerprint, has_conditional_path, is_dapp, names_dapp};
 pub(crate) use select::{Select, SelectArm};
 
-/// The identifier without `r#`.
+use proc_macro2::{TokenStream, TokenTree};
+use unicode_normalization::UnicodeNormalization;
+
+/// The identifier as Rust compares it: without `r#`, and with its accents composed.
 pub fn name_of(ident: &syn::Ident) -> String {
     let written = ident.to_string();
-    written
-        .strip_prefix("r#")
-        .map(str::to_owned)
-        .unwrap_or(written)
+    match written.strip_prefix("r#").unwrap_or(&written) {
+        name if name.is_ascii() => name.to_owned(),
+        name => name.nfc().collect(),
+    }
 }
 
 pub(crate) fn segments_of(path: &syn::Path) -> Vec<String> {
@@ -47,5 +53,15 @@ pub(crate) fn bare(mut expr: &syn::Expr) -> &syn::Expr {
 
 /// Whether the expression is just the identifier `name`.
 pub(crate) fn is_named(expr: &syn::Expr, name: &str) -> bool {
-    matches!(bare(expr), syn::Expr::Path(path) if path.path.is_ident(name))
+    matches!(bare(expr), syn::Expr::Path(path) if is_word(&path.path, name))
+}
+
+/// All identifiers, at any depth.
+pub(crate) fn words(tokens: TokenStream) -> Vec<String> {
+    let words = tokens.into_iter().flat_map(|token| match token {
+        TokenTree::Ident(word) => vec![name_of(&word)],
+        TokenTree::Group(group) => words(group.stream()),
+        _ => Vec::new(),
+    });
+    words.collect()
 }

@@ -67,6 +67,7 @@ impl Body<'_, '_> {
     fn filled_vec(&mut self, at: &dyn Spanned, value: &syn::Expr, count: &syn::Expr) -> Typed {
         let (value, end) = (self.expr(value), self.unsigned(count));
         let ty = self.composite(at, Ty::Vec(value.ty.into()));
+        self.require_derived(at, &self.lower(&ty), "Clone");
         let mut out = Vec::new();
         let value = self.locals.repeatable("item", value.expr, &mut out);
         let items = self

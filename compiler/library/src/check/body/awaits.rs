@@ -6,9 +6,8 @@ use super::{Body, Typed};
 
 use crate::ir::{Arm, Chain, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
 use crate::source::Span;
-use crate::syntax::{Select, SelectArm, bare, is_named, name_of};
+use crate::syntax::{Select, SelectArm, bare, name_of};
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 
 /// An await, until its function is complete and the names of its message are known.
 pub struct Await {
@@ -37,15 +36,11 @@ impl Body<'_, '_> {
         let (before, mut all_diverge) = (self.diverges, true);
         let mut arms = Vec::new();
         for written in &select.arms {
-            self.reject_attributes(|visitor| {
-                visitor.visit_expr(&written.call);
-                visitor.visit_expr(&written.body);
-            });
-            let is_await = |call: &syn::ExprCall| {
-                is_named(&call.func, "await_cl") || is_named(&call.func, "await_paid")
-            };
             let arm = match bare(&written.call) {
-                syn::Expr::Call(call) if is_await(call) => {
+                syn::Expr::Call(call)
+                    if self.is_builtin(&call.func, "await_cl")
+                        || self.is_builtin(&call.func, "await_paid") =>
+                {
                     self.scoped(|body| body.select_arm(written, call, &outcome.ty))
                 }
                 other => self.fail(other, "an arm of `select!` starts with an await", FORM),
@@ -116,7 +111,7 @@ impl Body<'_, '_> {
             abi_name: abi_name?,
             message: message_type,
             parameter_names: Vec::new(),
-            paid: is_named(&call.func, "await_paid"),
+            paid: self.is_builtin(&call.func, "await_paid"),
             span: Span::new(self.scope.file, name.span()),
         };
         let id = StepId(self.checker.program.steps.len() + self.awaits.len());
@@ -180,6 +175,7 @@ impl Body<'_, '_> {
         let condition = self.scoped(|body| {
             match parameter {
                 syn::Pat::Ident(binding) => {
+                    body.require_new_variable(binding);
                     let Typed { expr, ty } = Expr::chain(Chain::Sender).into();
                     body.locals.bind_value(name_of(&binding.ident), expr, ty);
                 }
@@ -213,8 +209,10 @@ impl Body<'_, '_> {
             }
         };
         let mut reads = Vec::new();
-        for name in self.checker.check_client_body(self.scope, closure) {
-            let Some(binding) = self.locals.lookup(&name) else {
+        let free = self.checker.check_client_body(self.scope, closure);
+        self.require_no_block_items(closure, &free)?;
+        for name in free {
+            let Some(binding) = self.visible_variable(&name) else {
                 continue;
             };
             let Meaning::Local(local) = binding.meaning else {

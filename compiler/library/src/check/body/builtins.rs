@@ -5,9 +5,9 @@ use super::flatten::effect;
 use super::inference::Ty;
 use super::{Body, Typed};
 use crate::check::declarations::{TypeKind, TypeRef};
-use crate::check::names::Item;
+use crate::check::names::{Item, Named, Namespace};
 use crate::ir::{Block, Builtin, Chain, Effects, Expr, ExprKind, Mutability, Stmt, Type};
-use crate::syntax::{bare, member_name, segments_of};
+use crate::syntax::{bare, member_name};
 
 const CHAIN: [(&str, Chain); 8] = [
     ("origin", Chain::Origin),
@@ -46,6 +46,15 @@ const OTHERS: [&str; 13] = [
 ];
 /// EIP-191's prefix for a message of 32 bytes.
 const SIGNED_PREFIX: &[u8] = b"\x19Ethereum Signed Message:\n32";
+
+pub fn is_built_in_value(name: &str) -> bool {
+    let mut functions = CHAIN
+        .map(|(name, _)| name)
+        .into_iter()
+        .chain(PLAIN.map(Builtin::name))
+        .chain(OTHERS);
+    functions.any(|it| it == name) || ["Default", "None", "Some", "mem"].contains(&name)
+}
 
 impl<'a> Body<'_, 'a> {
     pub(super) fn builtin(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
@@ -126,10 +135,7 @@ impl<'a> Body<'_, 'a> {
 
     fn unknown_function(&mut self, callee: &syn::Expr, name: &str) -> Option<Typed> {
         let declarations = self.checker.declarations;
-        let own = declarations[self.scope.module]
-            .items
-            .keys()
-            .map(String::as_str);
+        let own = declarations.names_in(self.scope);
         let known = own
             .chain(CHAIN.map(|(name, _)| name))
             .chain(PLAIN.map(Builtin::name))
@@ -195,8 +201,16 @@ impl<'a> Body<'_, 'a> {
             _ => return None,
         };
         let declarations = self.checker.declarations;
-        match declarations.resolve(self.scope, &segments_of(path))? {
-            Item::Type(ty) => Some((ty, declarations[ty].kind)),
+        let is_braced = matches!(bare(written), syn::Expr::Struct(_));
+        let namespace = if is_braced {
+            Namespace::Type
+        } else {
+            Namespace::Value
+        };
+        match declarations.peek(self.scope, &path.into(), namespace)? {
+            Named::Item(Item::Type(ty)) if is_braced || self.variable_named(path).is_none() => {
+                Some((ty, declarations[ty].kind))
+            }
             _ => None,
         }
     }

@@ -2,14 +2,14 @@
 
 use super::aggregates::Arguments;
 use super::flatten::effect;
-use super::inference::Ty;
+use super::inference::{Class, Ty};
 use super::places::Operand;
 use super::{Body, Typed};
 use crate::check::declarations::{FunctionRef, TypeKind, TypeRef};
 use crate::check::functions::Signature;
-use crate::check::names::Item;
+use crate::check::names::{Item, Named, Namespace, Path, Taking};
 use crate::ir::{Access, Expr, ExprKind, ExternalCall, Place, Receiver, Stmt, Type};
-use crate::syntax::{Tier, bare, name_of, segments_of};
+use crate::syntax::{Tier, bare, name_of};
 use std::rc::Rc;
 use syn::spanned::Spanned;
 
@@ -25,29 +25,24 @@ impl Body<'_, '_> {
                 "write its name",
             );
         };
-        let segments = segments_of(path);
         if path
             .segments
             .last()
             .is_some_and(|last| !last.arguments.is_none())
-            && !(segments == ["abi_decode"]
-                && self
-                    .checker
-                    .declarations
-                    .resolve(self.scope, &segments)
-                    .is_none())
+            && !self.is_builtin(&call.func, "abi_decode")
         {
             let help = "annotate the result instead: `let name: Type = ..`";
             return self.fail(path, "contract functions take no type arguments", help);
         }
-        match (
-            self.checker.declarations.resolve(self.scope, &segments),
-            &segments[..],
-        ) {
-            (Some(Item::Function(function)), _) => self.plain_call(call, function),
-            (Some(Item::Type(_)), _) => self.tuple_struct(call, path),
-            (_, [name]) => self.builtin(call, name),
-            _ => self.associated_call(call, path, &segments),
+        match self.resolve(path, Namespace::Value)? {
+            Named::Item(Item::Function(function)) => self.plain_call(call, function),
+            Named::Item(Item::Type(_)) => self.tuple_struct(call, path),
+            Named::Item(Item::Constant(_)) | Named::Variant(..) => {
+                self.fail(path, "this is not a function", "remove the `(..)`")
+            }
+            Named::Builtin(name) if name == "Default::default" => self.inferred_default(call),
+            Named::Builtin(name) => self.builtin(call, &name),
+            Named::Associated => self.associated_call(call, path),
         }
     }
 
@@ -64,7 +59,7 @@ impl Body<'_, '_> {
             let message = format!("`{}` has no function `{name}`", self.checker.program.name);
             return self.fail(&call.method, message, help);
         };
-        let signature = self.callee(&call.method, function, true)?;
+        let signature = self.method(&call.method, function)?;
         if signature.receiver == Some(Receiver::Mutable) && !self.self_is_mutable() {
             let message = format!("`&self` is read-only, but `{name}` takes `&mut self`");
             self.error(&call.method, message, "take `&mut self` here too");
@@ -80,7 +75,7 @@ impl Body<'_, '_> {
         receiver: Operand,
         function: FunctionRef,
     ) -> Option<Typed> {
-        let signature = self.callee(&call.method, function, true)?;
+        let signature = self.method(&call.method, function)?;
         let mut arguments = self.arguments(&call.method, &call.args, &signature.parameters)?;
         if !signature.writes_back() {
             arguments.insert(0, self.read(&call.receiver, receiver)?.expr);
@@ -221,16 +216,12 @@ impl Body<'_, '_> {
     }
 
     /// `Type::name(..)`.
-    fn associated_call(
-        &mut self,
-        call: &syn::ExprCall,
-        path: &syn::Path,
-        segments: &[String],
-    ) -> Option<Typed> {
-        let (name, prefix) = segments.split_last()?;
+    fn associated_call(&mut self, call: &syn::ExprCall, path: &syn::Path) -> Option<Typed> {
+        let name = &name_of(&path.segments.last()?.ident);
         let declarations = self.checker.declarations;
-        match declarations.resolve(self.scope, prefix) {
-            Some(Item::Type(ty))
+        let prefix = Path::from(path).prefix(path.segments.len() - 1);
+        match declarations.peek(self.scope, &prefix, Namespace::Type) {
+            Some(Named::Item(Item::Type(ty)))
                 if matches!(declarations[ty].kind, TypeKind::Interface(_)) && name == "at" =>
             {
                 self.require_chain(path, "an interface");
@@ -240,16 +231,24 @@ impl Body<'_, '_> {
                     ty: Ty::Interface(ty),
                 });
             }
-            Some(Item::Type(ty)) if declarations.is_split(Some(ty)) && name == "deploy" => {
+            Some(Named::Item(Item::Type(ty)))
+                if declarations.is_split(Some(ty)) && name == "deploy" =>
+            {
                 return self.create(call, ty);
             }
-            None if segments == ["Vec", "new"] && path.segments[0].arguments.is_none() => {
+            Some(Named::Builtin(ty))
+                if ty == "Vec"
+                    && name == "new"
+                    && path.segments.iter().all(|it| it.arguments.is_none()) =>
+            {
                 let [] = self.exactly(path, &call.args, "")?;
                 return Some(self.vec_of(call, &call.args));
             }
             _ => {}
         }
         let (ty, ident) = self.type_prefix(path)?;
+        self.checker
+            .require_built_in_member(self.scope, &ty, ident)?;
         let is_growable = matches!(ty, Type::Bytes | Type::String | Type::Vec(_));
         match (self.associated_item(&ty, name), name.as_str()) {
             (Some(Item::Function(function)), _) => self.plain_call(call, function),
@@ -263,7 +262,9 @@ impl Body<'_, '_> {
             }
             _ if (name == "default" || name == "new" && is_growable) && !ty.contains_map() => {
                 let [] = self.exactly(path, &call.args, "")?;
-                self.require_zero_default(ident, &ty);
+                if name == "default" {
+                    self.require_derived(ident, &ty, "Default");
+                }
                 Some(Expr::zero(ty).into())
             }
             _ => {
@@ -274,18 +275,23 @@ impl Body<'_, '_> {
         }
     }
 
-    /// `default()` is zero here, so it must not be something else in the client's Rust.
-    fn require_zero_default(&mut self, at: &dyn Spanned, ty: &Type) {
-        let declarations = self.checker.declarations;
-        if ty.contains(&|part| {
-            declarations
-                .declaration_of(part)
-                .is_some_and(|it| declarations.has_own_default(it))
-        }) {
-            let message =
-                format!("`{ty}` has a default of its own, but the contract's is always zero");
-            self.error(at, message, "write the value out");
+    /// `Default::default()`.
+    fn inferred_default(&mut self, call: &syn::ExprCall) -> Option<Typed> {
+        let [] = self.exactly(&call.func, &call.args, "")?;
+        let ty = self.fresh(call, Class::Any);
+        if let Some(ty) = self.inference.known(&ty) {
+            self.require_derived(call, &ty, "Default");
         }
+        Some(self.zero(ty))
+    }
+
+    fn method(&mut self, name: &syn::Ident, function: FunctionRef) -> Option<Rc<Signature>> {
+        let signature = self.callee(name, function, true)?;
+        let declared = &self.checker.declarations[function];
+        let (owner, taking) = (declared.scope.owner?, Taking::of(declared.signature));
+        self.checker
+            .require_own_member(self.scope, owner, name, taking)?;
+        Some(signature)
     }
 
     fn callee(

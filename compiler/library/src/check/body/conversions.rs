@@ -9,10 +9,7 @@ impl Body<'_, '_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Option<Typed> {
         let value = self.expr(&cast.expr);
         let target = match &*cast.ty {
-            // Clients need `[T; N as usize]`, so constants may say it too.
-            syn::Type::Path(path) if path.path.is_ident("usize") && self.signature.is_none() => {
-                Ty::Known(Type::U256)
-            }
+            ty if self.checker.is_named_type(self.scope, ty, "usize") => Ty::Known(Type::USIZE),
             written => self.annotation(written),
         };
         // A literal takes the width of the bytes that it becomes.
@@ -47,11 +44,14 @@ impl Body<'_, '_> {
             .inference
             .known(&value.ty)
             .filter(|_| self.inference.known(&target).is_some());
-        let is_fitting_literal = value
-            .expr
-            .as_word()
-            .zip(to.as_int())
-            .is_some_and(|(word, int)| value.expr.ty == Type::U256 && word <= int.max());
+        let is_fitting_literal =
+            value
+                .expr
+                .as_word()
+                .zip(to.as_int())
+                .is_some_and(|(word, int)| {
+                    [Type::U256, Type::USIZE].contains(&value.expr.ty) && word <= int.max()
+                });
         if matches!(value.ty, Ty::Interface(_))
             || from.is_some_and(|from| from != to && !is_allowed(&from, &to) && !is_fitting_literal)
         {

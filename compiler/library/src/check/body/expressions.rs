@@ -47,7 +47,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Option<Typed> {
-        let name = call.path.segments.last()?.ident.to_string();
+        let name = self.builtin_macro(call)?;
         let help = match name.as_str() {
             "select" => return self.select(call),
             "vec" => return self.vec_literal(call),

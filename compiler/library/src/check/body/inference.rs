@@ -31,6 +31,8 @@ pub enum Class {
     Unused,
     /// Any integer type, or else `U256`.
     Integer,
+    /// Any integer type, or else `usize`.
+    Size,
     /// Any integer type, or else `I256`.
     Negative,
 }
@@ -81,6 +83,7 @@ impl Inference {
             *variable = Variable::Bound(Ty::Known(match variable {
                 Variable::Open(Class::Unused) => Type::unit(),
                 Variable::Open(Class::Integer) => Type::U256,
+                Variable::Open(Class::Size) => Type::USIZE,
                 Variable::Open(Class::Negative) => Type::Int(IntType::I256),
                 _ => continue,
             }));

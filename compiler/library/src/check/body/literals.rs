@@ -5,8 +5,8 @@ use super::locals::Protection;
 use super::places::Operand;
 use super::{Body, Typed};
 use crate::check::constants::Constant;
-use crate::check::declarations::ConstantRef;
-use crate::check::names::Item;
+use crate::check::declarations::{ConstantRef, TypeRef};
+use crate::check::names::{Item, Named, Namespace, Path};
 use crate::check::types::primitive;
 use crate::ir::{Expr, ExprKind, Root, Type};
 use crate::syntax::{Tier, name_of};
@@ -138,7 +138,7 @@ impl Body<'_, '_> {
                 )
             }
             Constant::Size(size) => {
-                let ty = self.fresh(at, Class::Integer);
+                let ty = self.fresh(at, Class::Size);
                 Operand::Value(self.number(at, size, false, ty))
             }
             Constant::Text(text) => {
@@ -147,9 +147,29 @@ impl Body<'_, '_> {
         })
     }
 
-    /// `u8::MAX`, `Address::ZERO` or a variant of an enum.
+    pub(super) fn unit_variant(
+        &mut self,
+        at: &dyn Spanned,
+        of: TypeRef,
+        position: usize,
+    ) -> Option<Typed> {
+        let ty = self.checker.use_type(self.scope, at, of)?;
+        self.require_portable_if_shared(at, &ty);
+        match ty {
+            Type::Enum(_) => Some(Expr::number(position, ty).into()),
+            _ => self.fail(
+                at,
+                "contract code cannot build this variant",
+                "use a struct",
+            ),
+        }
+    }
+
+    /// `u8::MAX` or `Address::ZERO`.
     pub(super) fn associated_constant(&mut self, path: &syn::Path) -> Option<Typed> {
         let (ty, ident) = self.type_prefix(path)?;
+        self.checker
+            .require_built_in_member(self.scope, &ty, ident)?;
         let name = name_of(ident);
         let constants: Vec<(&str, U256)> = match &ty {
             Type::Int(int) => {
@@ -206,15 +226,11 @@ impl Body<'_, '_> {
         let last = &path.segments.last()?.ident;
         let declarations = self.checker.declarations;
         let names = crate::syntax::segments_of(&prefix);
-        let container = match declarations.resolve(self.scope, &names) {
-            Some(Item::Type(ty)) if declarations.is_split(Some(ty)) => {
+        let container = match declarations.peek(self.scope, &Path::from(&prefix), Namespace::Type) {
+            Some(Named::Item(Item::Type(ty))) if declarations.is_split(Some(ty)) => {
                 Some(&declarations[ty].items)
             }
-            Some(_) => None,
-            None => declarations
-                .module_names
-                .get(names.last()?)
-                .map(|&it| &declarations[it].items),
+            _ => None,
         };
         if let Some(items) = container {
             let help = self

@@ -84,6 +84,7 @@ impl Body<'_, '_> {
                 &help,
             );
         }
+        self.require_built_in_method(&call.method, receiver.ty())?;
         match name.as_str() {
             "len" | "is_empty" | "contains" | "push" | "pop" | "clear" => {
                 self.collection_method(call, &name, receiver)

@@ -21,6 +21,7 @@ mod literals;
 mod locals;
 mod matching;
 mod methods;
+mod names;
 mod operators;
 mod patterns;
 mod places;
@@ -28,6 +29,7 @@ mod reverts;
 mod statements;
 mod typing;
 
+pub use builtins::is_built_in_value;
 pub use operators::operator;
 pub use places::key_word;
 
@@ -53,6 +55,7 @@ pub struct Body<'c, 'a> {
     /// The loops and labelled blocks around this point, outermost first.
     targets: Vec<control::Target>,
     labels: usize,
+    item_blocks: Vec<names::ItemBlock>,
     /// Whether control cannot reach this point.
     diverges: bool,
     /// Inside a `who`: the number of locals that were declared outside it.
@@ -103,7 +106,11 @@ impl<'c, 'a> Body<'c, 'a> {
     ) -> Option<Expr> {
         Body::new(checker, scope, None).walk_twice(|body| match ty {
             Some(ty) => body.expect(written, &ty.into()),
-            None => body.integer(written).expr,
+            None => {
+                let size = body.integer(written);
+                body.inference.narrow(&size.ty, inference::Class::Size);
+                size.expr
+            }
         })
     }
 
@@ -117,6 +124,7 @@ impl<'c, 'a> Body<'c, 'a> {
             locals: Locals::default(),
             targets: Vec::new(),
             labels: 0,
+            item_blocks: Vec::new(),
             diverges: false,
             outer_locals: None,
             awaits: Vec::new(),
@@ -142,7 +150,6 @@ impl<'c, 'a> Body<'c, 'a> {
     }
 
     fn function(&mut self, declared: &FunctionDeclaration, signature: &Signature) -> Block {
-        self.reject_attributes(|visitor| syn::visit::Visit::visit_block(visitor, declared.body));
         let function = self.checker.program.function(signature.id);
         for parameter in function.locals.clone() {
             self.locals.add_named(parameter.name, parameter.ty);

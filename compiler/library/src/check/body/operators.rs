@@ -64,7 +64,18 @@ impl Body<'_, '_> {
             (syn::UnOp::Neg(_), _) => UnaryOp::Negate,
             (syn::UnOp::Not(_), _) => UnaryOp::Not,
             // Nothing aliases, so a reference is its value.
-            _ => return Some(self.expr(&unary.expr)),
+            (syn::UnOp::Deref(_), _) => {
+                let operand = self.expr(&unary.expr);
+                self.require_no_deref(unary, &operand.ty);
+                return Some(operand);
+            }
+            _ => {
+                return self.fail(
+                    &unary.op,
+                    "contract code has no such operator",
+                    "call a function",
+                );
+            }
         };
         let operand = self.expr(&unary.expr);
         if op == UnaryOp::Not {
@@ -126,6 +137,18 @@ impl Body<'_, '_> {
             return right;
         }
         let right = self.expect(&binary.right, left);
+        if let Some(ty) = self.inference.known(left).filter(|_| op.is_comparison()) {
+            let is_equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
+            self.require_derived(
+                &binary.op,
+                &ty,
+                if is_equality {
+                    "PartialEq"
+                } else {
+                    "PartialOrd"
+                },
+            );
+        }
         match op {
             BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => {
                 self.require_bits(&binary.op, left)

@@ -5,7 +5,6 @@ use super::flatten::discard;
 use super::inference::{Class, Ty};
 use super::locals::Protection;
 use super::{Body, Typed};
-use crate::check::names::Item;
 use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, LocalId, Type, Value};
 use crate::syntax::{member_name, name_of};
 use syn::spanned::Spanned;
@@ -61,7 +60,10 @@ impl Body<'_, '_> {
                 self.inference.narrow(&value.ty, Class::Unused);
                 discard(value.expr, out);
             }
-            syn::Pat::Ident(binding) => self.bind_name(binding, value, &mut bindings),
+            syn::Pat::Ident(binding) => {
+                self.require_new_variable(binding);
+                self.bind_name(binding, value, &mut bindings);
+            }
             _ => {
                 let subject = self.locals.repeatable("value", value.expr, out);
                 if self
@@ -94,6 +96,7 @@ impl Body<'_, '_> {
                 );
                 continue;
             };
+            self.require_new_variable(binding);
             let name = name_of(&binding.ident);
             if self.locals.lookup(&name).is_some() {
                 self.error(
@@ -198,11 +201,7 @@ impl Body<'_, '_> {
         bindings: &mut Bindings,
     ) -> Option<Test> {
         let name = name_of(&binding.ident);
-        let item = self
-            .checker
-            .declarations
-            .resolve(self.scope, std::slice::from_ref(&name));
-        if let Some(Item::Constant(_)) = item {
+        if self.names_value(binding)? {
             let ident = &binding.ident;
             return self.value_pattern(&syn::parse_quote!(#ident), subject, ty);
         }

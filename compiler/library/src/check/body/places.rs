@@ -3,7 +3,7 @@
 use super::inference::Ty;
 use super::locals::{Binding, Meaning, Protection};
 use super::{Body, Typed};
-use crate::check::names::Item;
+use crate::check::names::{Item, Named, Namespace};
 use crate::ir::{
     Access, BinaryOp, Block, Builtin, Expr, ExprKind, Failure, Panic, Place, Receiver, Root, Stmt,
     Type, Value,
@@ -70,7 +70,11 @@ impl Body<'_, '_> {
                 op: syn::UnOp::Deref(_),
                 expr,
                 ..
-            }) => self.operand(expr),
+            }) => {
+                let operand = self.operand(expr)?;
+                self.require_no_deref(written, operand.ty());
+                Some(operand)
+            }
             syn::Expr::Reference(_) => {
                 let help = "assign to the place itself, or return the new value";
                 self.fail(written, "contract code has no `&mut` references", help)
@@ -203,20 +207,29 @@ impl Body<'_, '_> {
                 "write `Type::name`",
             );
         }
-        if let [name] = &segments[..]
-            && let Some(binding) = self.locals.lookup(name)
-        {
+        if let Some(binding) = self.variable_named(&written.path) {
             return Some(self.variable(binding.clone()));
         }
         let name = segments.join("::");
-        let help = match self.checker.declarations.resolve(self.scope, &segments) {
-            Some(Item::Constant(constant)) => return self.constant(written, constant),
-            Some(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
-            None if segments.len() > 1 => {
+        if name == "self" && self.has_split_self() {
+            return self.fail(
+                written,
+                "`self` is not a value",
+                "use one of its fields or functions",
+            );
+        } else if name == "self" {
+            return self.unknown_name(written, &name);
+        }
+        let help = match self.resolve(&written.path, Namespace::Value)? {
+            Named::Item(Item::Constant(constant)) => return self.constant(written, constant),
+            Named::Item(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
+            Named::Variant(of, position) => {
+                return self.unit_variant(written, of, position).map(Operand::Value);
+            }
+            Named::Associated => {
                 return self.associated_constant(&written.path).map(Operand::Value);
             }
-            None if name == "self" && self.has_split_self() => "use one of its fields or functions",
-            None => return self.unknown_name(written, &name),
+            Named::Builtin(_) => return self.unknown_name(written, &name),
         };
         self.fail(written, format!("`{name}` is not a value"), help)
     }
@@ -238,13 +251,13 @@ impl Body<'_, '_> {
     }
 
     fn unknown_name<T>(&mut self, at: &dyn Spanned, name: &str) -> Option<T> {
-        let items = self.checker.declarations[self.scope.module].items.keys();
+        let items = self.checker.declarations.names_in(self.scope);
         let help = match name {
             "self" => "add `&self` or `&mut self` to the function's parameters".to_owned(),
             _ if self.checker.fields.contains_key(name) => format!("write `self.{name}`"),
             _ => self.checker.errors.suggest(
                 name,
-                self.locals.names().iter().chain(items),
+                self.locals.names().iter().map(String::as_str).chain(items),
                 "contract code sees its locals and the constants of dApp modules",
             ),
         };

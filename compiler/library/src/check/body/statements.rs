@@ -5,13 +5,12 @@ use super::inference::{Class, Ty};
 use super::patterns::project;
 use super::{Body, Typed};
 use crate::ir::{Block, Expr, Stmt};
-use crate::syntax::{Attributes, bare, name_of};
+use crate::syntax::{bare, name_of};
 use syn::spanned::Spanned;
-use syn::visit::{self, Visit};
 
 impl Body<'_, '_> {
     pub(super) fn block(&mut self, block: &syn::Block) -> Typed {
-        self.scoped(|body| {
+        self.with_items(block, |body| {
             let mut out = Vec::new();
             let mut tail = None;
             for (position, statement) in block.stmts.iter().enumerate() {
@@ -26,12 +25,7 @@ impl Body<'_, '_> {
                         continue;
                     }
                     syn::Stmt::Item(item) => {
-                        let help = "move it into the module";
-                        body.error(
-                            item,
-                            "an item cannot stand inside a contract function",
-                            help,
-                        );
+                        body.item(block, item);
                         continue;
                     }
                 };
@@ -106,6 +100,7 @@ impl Body<'_, '_> {
         let syn::Pat::Ident(binding) = pattern else {
             return self.error(pattern, "this `let` needs a value", "write `= ..`");
         };
+        self.require_new_variable(binding);
         let ty = annotation.unwrap_or_else(|| self.fresh(pattern, Class::Any));
         if self
             .checker
@@ -160,37 +155,5 @@ impl Body<'_, '_> {
             }
         }
         Some(())
-    }
-
-    /// Ignoring an attribute such as `#[cfg]` inside a body would change what the code means.
-    pub(super) fn reject_attributes(&mut self, visit: impl FnOnce(&mut MeaningfulAttributes)) {
-        let mut found = MeaningfulAttributes(Vec::new());
-        visit(&mut found);
-        for at in found.0 {
-            let help = "remove it; only whole fields, types and functions are placed";
-            self.error(
-                &at,
-                "this attribute cannot stand inside a contract function",
-                help,
-            );
-        }
-    }
-}
-
-pub struct MeaningfulAttributes(Vec<proc_macro2::Span>);
-
-impl Visit<'_> for MeaningfulAttributes {
-    fn visit_attribute(&mut self, attribute: &syn::Attribute) {
-        let path = attribute.path();
-        if Attributes::is_ours(attribute) || path.is_ident("cfg") || path.is_ident("cfg_attr") {
-            self.0.push(attribute.span());
-        }
-    }
-
-    fn visit_expr_closure(&mut self, closure: &syn::ExprClosure) {
-        let is_client_code = closure.inputs.is_empty();
-        if !is_client_code {
-            visit::visit_expr_closure(self, closure);
-        }
     }
 }

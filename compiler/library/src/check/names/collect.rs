@@ -1,0 +1,513 @@
+//! Builds the [`Tree`], leaving out what `cfg` removes.
+
+use super::macros::{Call, Expansions};
+use super::tree::{
+    Definition, DefinitionRef, Doubt, Import, Kind, Macro, Node, NodeKind, NodeRef, OUTSIDE, Path,
+    Tree,
+};
+use crate::limits;
+use crate::source::Span;
+use crate::syntax::{
+    Attributes, Build, Files, Tier, Truth, has_conditional_path, is_dapp, is_word, name_of,
+    segments_of,
+};
+use std::collections::HashMap;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+/// The module that the macro was given, which is file 0.
+#[derive(Clone, Copy)]
+pub struct Given<'a> {
+    pub module: &'a syn::ItemMod,
+    /// The same module in the text of its file.
+    pub in_file: Option<&'a syn::ItemMod>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn collect(files: &'a Files, given: Option<Given<'a>>, build: &Build) -> Tree<'a> {
+        let mut collector = Collector {
+            tree: Tree {
+                nodes: Vec::new(),
+                definitions: Vec::new(),
+                imports: Vec::new(),
+                roots: Vec::new(),
+                dapps: Vec::new(),
+                blocks: HashMap::new(),
+                macros: Vec::new(),
+                implementations: Vec::new(),
+                generated_implementations: Vec::new(),
+                fuel: limits::NAME_WORK.into(),
+            },
+            files,
+            given,
+            build,
+            file_nodes: HashMap::new(),
+            calls: Vec::new(),
+            node: OUTSIDE,
+            last_macro: None,
+        };
+        collector.add_node(NodeKind::Unseen, String::new(), 0);
+        collector.crate_root();
+        if let Some(Given {
+            module,
+            in_file: None,
+        }) = given
+        {
+            collector.module(module, module, None);
+        }
+        let Collector {
+            mut tree, calls, ..
+        } = collector;
+        Expansions::of(&tree).define(&mut tree, &calls);
+        tree.resolve_imports();
+        tree
+    }
+
+    pub(super) fn define(&mut self, name: String, definition: Definition<'a>) -> DefinitionRef {
+        let reference = DefinitionRef(self.definitions.len());
+        let names = &mut self.nodes[definition.home.0].definitions;
+        names.entry(name).or_default().push(reference);
+        self.definitions.push(definition);
+        reference
+    }
+}
+
+struct Collector<'a, 'b> {
+    tree: Tree<'a>,
+    files: &'a Files,
+    given: Option<Given<'a>>,
+    build: &'b Build,
+    file_nodes: HashMap<usize, NodeRef>,
+    calls: Vec<Call<'a>>,
+    node: NodeRef,
+    last_macro: Option<usize>,
+}
+
+impl<'a> Collector<'a, '_> {
+    fn crate_root(&mut self) {
+        let files = self.files;
+        let is_main =
+            |item: &syn::Item| matches!(item, syn::Item::Fn(it) if it.sig.ident == "main");
+        if !files.list.is_empty() {
+            let root = self.file(0, String::new());
+            self.tree.roots.push(root);
+        }
+        if !(files.list.first()).is_some_and(|file| file.syntax.items.iter().any(is_main)) {
+            self.tree.roots.push(OUTSIDE);
+        }
+        for (name, &file) in &files.siblings {
+            self.last_macro = None;
+            let node = self.file_nodes.get(&file).copied();
+            let node = node.unwrap_or_else(|| self.file(file, name.clone()));
+            let definition = Definition {
+                kind: Kind::Module(node),
+                ident: None,
+                home: OUTSIDE,
+                reach: OUTSIDE,
+                doubt: None,
+            };
+            self.tree.define(name.clone(), definition);
+        }
+    }
+
+    fn file(&mut self, index: usize, name: String) -> NodeRef {
+        let file = &self.files.list[index];
+        let node = self.add_node(NodeKind::File, name, file.source);
+        self.file_nodes.entry(index).or_insert(node);
+        self.inside(node, |it| visit::visit_file(it, &file.syntax));
+        node
+    }
+
+    /// `written` has the attributes, and `module` the items.
+    fn module(
+        &mut self,
+        written: &'a syn::ItemMod,
+        module: &'a syn::ItemMod,
+        doubt: Option<Doubt>,
+    ) {
+        let (name, outer_macro) = (name_of(&module.ident), self.last_macro);
+        let body = self.files.body_of(module);
+        let inner = body.map_or(&[][..], |it| &self.files.list[it].syntax.attrs);
+        let Some(inner_doubt) = self.presence(inner) else {
+            return;
+        };
+        let is_given = self.given.is_some_and(|it| std::ptr::eq(it.module, module));
+        let file = if is_given { 0 } else { self.file_here() };
+        let node = match (&module.content, body) {
+            (Some((_, items)), _) => {
+                let is_dapp = is_given || is_dapp(module);
+                let kind = if is_dapp {
+                    NodeKind::Dapp
+                } else {
+                    NodeKind::Module
+                };
+                let node = self.add_node(kind, name, file);
+                self.tree.dapps.extend(is_dapp.then_some((node, module)));
+                self.inside(node, |it| items.iter().for_each(|item| it.visit_item(item)));
+                node
+            }
+            (None, Some(body)) => self.file(body, name),
+            (None, None) => {
+                let node = self.add_node(NodeKind::Unseen, name, file);
+                let doubt = Doubt::Condition(self.span(module));
+                self.tree.nodes[node.0].opaque = has_conditional_path(module).then_some(doubt);
+                node
+            }
+        };
+        let attributes = written.attrs.iter().chain(inner);
+        let mut unfolded = attributes.flat_map(|it| self.build.unfold(it));
+        if !unfolded.any(|(_, meta)| is_word(meta.path(), "macro_use")) {
+            self.last_macro = outer_macro;
+        }
+        self.define(
+            &module.ident,
+            &module.vis,
+            Kind::Module(node),
+            doubt.or(inner_doubt),
+        );
+    }
+
+    fn enumeration(&mut self, item: &'a syn::ItemEnum, doubt: Option<Doubt>) {
+        let node = self.add_node(NodeKind::Enum, name_of(&item.ident), self.file_here());
+        let of = self.define(&item.ident, &item.vis, Kind::Enum(node), doubt);
+        for (position, variant) in item.variants.iter().enumerate() {
+            let Some(doubt) = self.presence_unless_refused(&item.attrs, &variant.attrs) else {
+                continue;
+            };
+            let has_constructor = !matches!(variant.fields, syn::Fields::Named(_));
+            let definition = Definition {
+                kind: Kind::Variant {
+                    of,
+                    position,
+                    has_constructor,
+                },
+                ident: Some(&variant.ident),
+                home: node,
+                reach: self.tree.definition(of).reach,
+                doubt,
+            };
+            self.tree.define(name_of(&variant.ident), definition);
+        }
+    }
+
+    fn item_macro(&mut self, item: &'a syn::ItemMacro, doubt: Option<Doubt>) {
+        let Some(ident) = &item.ident else {
+            return self.call(&item.mac, true);
+        };
+        self.tree.macros.push(Macro {
+            name: name_of(ident),
+            syntax: &item.mac,
+            previous: self.last_macro,
+        });
+        self.last_macro = Some(self.tree.macros.len() - 1);
+        // A path reaches it at the root if it is exported, and here if a `use` line passes it on.
+        let mut unfolded = item.attrs.iter().flat_map(|it| self.build.unfold(it));
+        let is_exported = unfolded.any(|(_, meta)| is_word(meta.path(), "macro_export"));
+        let root = self
+            .tree
+            .ancestors(self.node)
+            .filter(|&it| it != OUTSIDE)
+            .last();
+        if let Some(home) = root.filter(|_| is_exported) {
+            let definition = Definition {
+                kind: Kind::Macro,
+                ident: Some(ident),
+                home,
+                reach: OUTSIDE,
+                doubt,
+            };
+            self.tree.define(name_of(ident), definition);
+        }
+    }
+
+    fn call(&mut self, syntax: &'a syn::Macro, defines: bool) {
+        self.calls.push(Call {
+            node: self.node,
+            syntax,
+            span: self.span(&syntax.path),
+            defines,
+        });
+    }
+
+    fn use_tree(&mut self, tree: &syn::UseTree, mut path: Path, at: (NodeRef, Option<Doubt>)) {
+        let (original, name) = match tree {
+            syn::UseTree::Path(step) => {
+                path.segments.push(name_of(&step.ident));
+                return self.use_tree(&step.tree, path, at);
+            }
+            syn::UseTree::Group(group) => {
+                return (group.items.iter()).for_each(|it| self.use_tree(it, path.clone(), at));
+            }
+            syn::UseTree::Glob(_) => return self.import(None, path, true, at),
+            syn::UseTree::Name(it) => (name_of(&it.ident), None),
+            syn::UseTree::Rename(it) => (name_of(&it.ident), Some(name_of(&it.rename))),
+        };
+        let only_types = original == "self" && !path.segments.is_empty();
+        path.segments.extend((!only_types).then_some(original));
+        let name = name.or_else(|| path.segments.last().cloned());
+        self.import(name, path, only_types, at);
+    }
+
+    /// Without a name, it is a glob.
+    fn import(
+        &mut self,
+        name: Option<String>,
+        path: Path,
+        only_types: bool,
+        (reach, doubt): (NodeRef, Option<Doubt>),
+    ) {
+        let (index, node) = (self.tree.imports.len(), &mut self.tree.nodes[self.node.0]);
+        match name {
+            Some(name) => node.imports.entry(name).or_default().push(index),
+            None => node.globs.push(index),
+        }
+        self.tree.imports.push(Import {
+            home: self.node,
+            path,
+            only_types,
+            reach,
+            doubt,
+            found: Default::default(),
+        });
+    }
+
+    fn define(
+        &mut self,
+        ident: &'a syn::Ident,
+        visibility: &syn::Visibility,
+        kind: Kind<'a>,
+        doubt: Option<Doubt>,
+    ) -> DefinitionRef {
+        let definition = Definition {
+            kind,
+            ident: Some(ident),
+            home: self.node,
+            reach: self.tree.reach(self.node, visibility),
+            doubt,
+        };
+        self.tree.define(name_of(ident), definition)
+    }
+
+    fn add_node(&mut self, kind: NodeKind, name: String, file: usize) -> NodeRef {
+        self.tree.nodes.push(Node {
+            kind,
+            name,
+            parent: self.node,
+            file,
+            definitions: HashMap::new(),
+            imports: HashMap::new(),
+            globs: Vec::new(),
+            opaque: None,
+            has_macro_imports: false,
+            last_macro: self.last_macro,
+        });
+        NodeRef(self.tree.nodes.len() - 1)
+    }
+
+    fn inside(&mut self, node: NodeRef, visit: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.node, node);
+        visit(self);
+        self.tree.nodes[node.0].last_macro = self.last_macro;
+        self.node = outer;
+    }
+
+    /// `None` if what has these attributes does not exist.
+    fn presence(&self, attributes: &[syn::Attribute]) -> Option<Option<Doubt>> {
+        match self.build.presence(attributes) {
+            (Truth::No, _) => None,
+            (_, open) => Some(open.map(|it| Doubt::Condition(self.span(&it)))),
+        }
+    }
+
+    /// A condition on contract code is an error, and no further errors are to follow from it.
+    fn presence_unless_refused(
+        &self,
+        placement: &[syn::Attribute],
+        attributes: &[syn::Attribute],
+    ) -> Option<Option<Doubt>> {
+        let is_in_dapp = self.tree.node(self.node).kind == NodeKind::Dapp;
+        match is_in_dapp && Attributes::of(placement).tier() != Some(Tier::Client) {
+            true => Some(None),
+            false => self.presence(attributes),
+        }
+    }
+
+    fn file_here(&self) -> usize {
+        self.tree.node(self.node).file
+    }
+
+    fn span(&self, at: &dyn Spanned) -> Span {
+        Span::new(self.file_here(), at.span())
+    }
+
+    /// `None` if the item does not exist.
+    fn item(&mut self, item: &'a syn::Item) -> Option<()> {
+        use syn::Item;
+        let placed = |attributes| self.presence_unless_refused(attributes, attributes);
+        let (ident, visibility, kind, doubt) = match item {
+            Item::Const(it) => (&it.ident, &it.vis, Kind::Constant, placed(&it.attrs)?),
+            Item::Fn(it) => (&it.sig.ident, &it.vis, Kind::Function, placed(&it.attrs)?),
+            Item::Type(it) => (&it.ident, &it.vis, Kind::Alias(it), placed(&it.attrs)?),
+            Item::Struct(it) => {
+                let has_constructor = !matches!(it.fields, syn::Fields::Named(_));
+                (
+                    &it.ident,
+                    &it.vis,
+                    Kind::Struct { has_constructor },
+                    placed(&it.attrs)?,
+                )
+            }
+            Item::Static(it) => (
+                &it.ident,
+                &it.vis,
+                Kind::Constant,
+                self.presence(&it.attrs)?,
+            ),
+            Item::Trait(it) if Attributes::of(&it.attrs).interface.is_some() => {
+                (&it.ident, &it.vis, Kind::Trait(it), placed(&it.attrs)?)
+            }
+            Item::Trait(it) => (
+                &it.ident,
+                &it.vis,
+                Kind::Trait(it),
+                self.presence(&it.attrs)?,
+            ),
+            Item::Union(syn::ItemUnion {
+                ident, vis, attrs, ..
+            })
+            | Item::TraitAlias(syn::ItemTraitAlias {
+                ident, vis, attrs, ..
+            }) => {
+                let has_constructor = false;
+                (
+                    ident,
+                    vis,
+                    Kind::Struct { has_constructor },
+                    self.presence(attrs)?,
+                )
+            }
+            Item::Enum(it) => return placed(&it.attrs).map(|doubt| self.enumeration(it, doubt)),
+            Item::Macro(it) => {
+                return self
+                    .presence(&it.attrs)
+                    .map(|doubt| self.item_macro(it, doubt));
+            }
+            Item::Mod(it) => {
+                let given = self
+                    .given
+                    .filter(|given| given.in_file.is_some_and(|own| std::ptr::eq(own, it)));
+                let module = given.map_or(it, |given| given.module);
+                return self
+                    .presence(&it.attrs)
+                    .map(|doubt| self.module(it, module, doubt));
+            }
+            Item::Impl(it) => {
+                self.presence(&it.attrs)?;
+                self.tree.implementations.push((self.node, it));
+                return Some(());
+            }
+            Item::Use(it) => {
+                let at = (
+                    self.tree.reach(self.node, &it.vis),
+                    self.presence(&it.attrs)?,
+                );
+                let path = Path {
+                    is_global: it.leading_colon.is_some(),
+                    segments: Vec::new(),
+                };
+                self.use_tree(&it.tree, path, at);
+                return Some(());
+            }
+            Item::ExternCrate(it) => {
+                let at = (
+                    self.tree.reach(self.node, &it.vis),
+                    self.presence(&it.attrs)?,
+                );
+                let name = it.rename.as_ref().map_or(&it.ident, |(_, name)| name);
+                let path = match name_of(&it.ident).as_str() {
+                    "self" => Path::word("crate"),
+                    other => Path {
+                        is_global: true,
+                        ..Path::word(other)
+                    },
+                };
+                self.import(Some(name_of(name)), path, true, at);
+                return Some(());
+            }
+            Item::ForeignMod(it) => {
+                return self
+                    .presence(&it.attrs)
+                    .map(|doubt| self.foreign(it, doubt));
+            }
+            // What `syn` cannot read in a dApp module is an error, and elsewhere it is rustc's.
+            _ => return None,
+        };
+        self.define(ident, visibility, kind, doubt);
+        Some(())
+    }
+
+    fn foreign(&mut self, block: &'a syn::ItemForeignMod, doubt: Option<Doubt>) {
+        for item in &block.items {
+            match item {
+                syn::ForeignItem::Fn(it) => {
+                    drop(self.define(&it.sig.ident, &it.vis, Kind::Function, doubt))
+                }
+                syn::ForeignItem::Static(it) => {
+                    drop(self.define(&it.ident, &it.vis, Kind::Constant, doubt))
+                }
+                syn::ForeignItem::Macro(it) => self.call(&it.mac, true),
+                other => self.tree.nodes[self.node.0].opaque = Some(Doubt::Macro(self.span(other))),
+            }
+        }
+    }
+}
+
+impl<'a> Visit<'a> for Collector<'a, '_> {
+    fn visit_item(&mut self, item: &'a syn::Item) {
+        if self.item(item).is_some() && !matches!(item, syn::Item::Mod(_) | syn::Item::Macro(_)) {
+            visit::visit_item(self, item);
+        }
+    }
+
+    fn visit_block(&mut self, block: &'a syn::Block) {
+        if !block
+            .stmts
+            .iter()
+            .any(|it| matches!(it, syn::Stmt::Item(_)))
+        {
+            return visit::visit_block(self, block);
+        }
+        let outer_macro = self.last_macro;
+        let node = self.add_node(NodeKind::Block, String::new(), self.file_here());
+        self.tree.blocks.insert(block, node);
+        self.inside(node, |it| visit::visit_block(it, block));
+        self.last_macro = outer_macro;
+    }
+
+    fn visit_macro(&mut self, call: &'a syn::Macro) {
+        self.call(call, false);
+    }
+}
+
+impl Tree<'_> {
+    /// The node within which something of `home` is visible.
+    pub fn reach(&self, home: NodeRef, visibility: &syn::Visibility) -> NodeRef {
+        let path = match visibility {
+            syn::Visibility::Public(_) => return OUTSIDE,
+            syn::Visibility::Inherited => return self.module_of(home),
+            syn::Visibility::Restricted(restricted) => segments_of(&restricted.path),
+        };
+        let own = self.module_of(home);
+        path.iter().fold(own, |outer, name| match name.as_str() {
+            "crate" => OUTSIDE,
+            "self" => outer,
+            "super" => self.parent_module(outer),
+            // The path can only lead towards `home`.
+            _ => {
+                let inside = self.ancestors(own).take_while(|&it| it != outer);
+                let named = inside.filter(|&it| self.node(it).name == *name);
+                named.last().unwrap_or(outer)
+            }
+        })
+    }
+}
