@@ -107,6 +107,16 @@ impl Fixture {
     }
 }
 
+/// Sends the transactions of these lines, and no others.
+pub fn play(contract: &Contract, target: &Target, lines: &[&str]) -> Result<(), String> {
+    with_deep_stack(|| {
+        let (mut run, abi) = (Run::new(target), contract.abi());
+        lines.iter().try_for_each(|line| {
+            play_line(&mut run, &abi, line).map_err(|why| format!("{line}\n{why}"))
+        })
+    })
+}
+
 fn play_line(run: &mut Run, abi: &JsonAbi, line: &str) -> Result<(), String> {
     let (request, stated) = line.split_once(" -> ").expect("a line states a result");
     let mut clauses: Vec<&str> = request.split("; ").collect();

@@ -28,6 +28,6 @@ pub use {
     campaign::{Campaign, generated, seeds},
     compare::{Disagreement, Target},
     explore::{Coverage, Depth, Explorer, shrink},
-    fixture::{FIXTURES, Fixture},
+    fixture::{FIXTURES, Fixture, play},
     transaction::{Recipient, Transaction},
 };

@@ -187,6 +187,7 @@ impl Checker<'_> {
             Type::Bytes => built_in(&["Bytes", "[]"]),
             Type::String => built_in(&["String", "str"]),
             Type::Tuple(_) => built_in(&["()"]),
+            Type::FixedBytes(_) => built_in(&["FixedBytes", &written]),
             _ => built_in(&[written.split('<').next().unwrap_or_default()]),
         };
         let inherent = inherent_in_rust(ty, &name);
@@ -217,7 +218,7 @@ fn inherent_in_rust(ty: &Type, name: &str) -> Option<Option<Taking>> {
     Some(match (ty, name) {
         (Type::Int(_), "MAX" | "MIN") => None,
         (Type::Int(int), "ZERO" | "ONE") if int.bits == 256 => None,
-        (Type::Address | Type::B256, "ZERO")
+        (Type::Address | Type::FixedBytes(_), "ZERO")
         | (Type::Vec(_) | Type::String | Type::Bytes, "new") => None,
         (Type::Int(_), _) if is_arithmetic || name == "pow" => Some(Taking::Value),
         (Type::Vec(_) | Type::String, "len" | "is_empty") => Some(Taking::Shared),

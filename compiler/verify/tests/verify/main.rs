@@ -1,6 +1,7 @@
 mod fixtures;
 mod generated;
 mod mutations;
+mod rust;
 mod search;
 
 use prisma_compiler::{Contract, Source};
