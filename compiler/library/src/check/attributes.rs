@@ -73,18 +73,20 @@ impl Rules<'_> {
     }
 
     /// For everything inside a declaration: parameters, types, statements, and the input of macros.
-    pub fn inner_attributes(&mut self, visit: impl FnOnce(&mut InnerAttributes)) {
+    /// After `None`, what the code says is not known, so it is not to be checked.
+    pub fn inner_attributes(&mut self, visit: impl FnOnce(&mut InnerAttributes)) -> Option<()> {
         let mut found = InnerAttributes(Vec::new());
         visit(&mut found);
-        for attribute in found.0 {
-            if Attributes::is_ours(&attribute) || is_conditional(&attribute) {
+        for attribute in &found.0 {
+            if Attributes::is_ours(attribute) || is_conditional(attribute) {
                 let message = "this attribute cannot stand inside contract code";
                 let help = "remove it; only whole fields, types and functions are placed";
-                self.errors.add(self.scope, &attribute, message, help);
+                self.errors.add(self.scope, attribute, message, help);
             } else {
-                self.unknown_attribute(&attribute, attribute.path());
+                self.unknown_attribute(attribute, attribute.path());
             }
         }
+        found.0.is_empty().then_some(())
     }
 
     fn unknown_attribute(&mut self, attribute: &syn::Attribute, path: &syn::Path) {

@@ -50,7 +50,7 @@ impl Checker<'_> {
         Rules { scope, errors }.inner_attributes(|it| {
             it.visit_type(declared.ty);
             it.visit_expr(declared.value);
-        });
+        })?;
         let resolved =
             self.resolve_once(item, scope, declared.ident, |checker| match declared.ty {
                 ty if checker.is_named_type(scope, ty, "usize") => {

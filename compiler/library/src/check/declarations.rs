@@ -3,7 +3,7 @@
 use super::names::{DefinitionRef, Implementations, Item, Namespace, NodeRef, Tree};
 use super::{Errors, Scope, placement};
 use crate::ir::Type;
-use crate::syntax::{Arguments, Attributes, Tier, name_of};
+use crate::syntax::{Arguments, Attributes, Tier, is_conditional, name_of};
 use std::collections::HashMap;
 use std::ops::Index;
 use syn::visit::{self, Visit};
@@ -75,6 +75,7 @@ pub struct ConstantDeclaration<'a> {
     pub ident: &'a syn::Ident,
     pub ty: &'a syn::Type,
     pub value: &'a syn::Expr,
+    pub attributes: &'a [syn::Attribute],
     /// `None` is both tiers if the contract has the type, and else the client.
     pub tier: Option<Tier>,
 }
@@ -139,6 +140,22 @@ impl<'a> Declarations<'a> {
         match self.taken.get(&(self[module].scope.node, name, true))? {
             Item::Type(declared) => Some(*declared),
             Item::Function(_) | Item::Constant(_) => None,
+        }
+    }
+
+    pub fn attributes_of(&self, item: Item) -> &'a [syn::Attribute] {
+        match item {
+            Item::Function(it) => self[it].attributes,
+            Item::Constant(it) => self[it].attributes,
+            Item::Type(it) => match self[it].kind {
+                TypeKind::Split(it)
+                | TypeKind::Struct(it)
+                | TypeKind::Event(it)
+                | TypeKind::Error(it) => &it.attrs,
+                TypeKind::Enum(it) => &it.attrs,
+                TypeKind::Alias(it) => &it.attrs,
+                TypeKind::Interface(it) => &it.attrs,
+            },
         }
     }
 
@@ -244,6 +261,7 @@ impl<'a> Declarations<'a> {
                         ident,
                         ty,
                         value,
+                        attributes: &item.attrs,
                         tier,
                     },
                     errors,
@@ -317,6 +335,7 @@ impl<'a> Declarations<'a> {
                             ident,
                             ty,
                             value,
+                            attributes: &item.attrs,
                             tier,
                         },
                         errors,
@@ -399,8 +418,11 @@ impl<'a> Declarations<'a> {
             Item::Function(it) => self[it].tier == Tier::Client,
             Item::Constant(it) => self[it].tier == Some(Tier::Client),
         };
-        // Client code may have one item for each `cfg`, which is for rustc to judge.
-        if first != item && !(is_clients(first) && is_clients(item)) {
+        // Client code may have one item for each `cfg`. In contract code, the `cfg` is the error.
+        if first != item
+            && !(is_clients(first) && is_clients(item))
+            && !self.attributes_of(item).iter().any(is_conditional)
+        {
             defined_twice(scope, ident, errors);
         } else if scope.node == self[scope.module].scope.node {
             self.modules[scope.module.0].contents.push(item);

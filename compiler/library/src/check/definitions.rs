@@ -17,7 +17,8 @@ impl Checker<'_> {
             return known.clone();
         }
         let declared = &self.declarations[ty];
-        let scope = declared.scope;
+        let (scope, errors) = (declared.scope, &mut *self.errors);
+        Rules { scope, errors }.contract_members(declared.kind)?;
         let resolved =
             self.resolve_once(
                 Item::Type(ty),
@@ -76,7 +77,7 @@ impl Checker<'_> {
             errors: self.errors,
         };
         rules.no_generics(&item.generics, Tier::Contract);
-        rules.inner_attributes(|it| it.visit_type(&item.ty));
+        rules.inner_attributes(|it| it.visit_type(&item.ty))?;
         item.generics
             .params
             .is_empty()

@@ -3,12 +3,14 @@
 use super::body::Body;
 use super::declarations::{FunctionDeclaration, FunctionRef};
 use super::names::Item;
+use super::placement::Rules;
 use super::{Checker, Scope};
 use crate::ir::{Function, FunctionId, Local, Origin, Receiver, Type};
 use crate::source::Span;
 use crate::syntax::{Tier, name_of};
 use std::rc::Rc;
 use std::sync::Arc;
+use syn::visit::Visit;
 
 pub struct Signature {
     pub id: FunctionId,
@@ -70,6 +72,11 @@ impl Checker<'_> {
 
     fn declare_function(&mut self, declared: &FunctionDeclaration) -> Option<Signature> {
         let (scope, written) = (declared.scope, declared.signature);
+        let errors = &mut *self.errors;
+        Rules { scope, errors }.inner_attributes(|it| {
+            it.visit_signature(written);
+            it.visit_block(declared.body);
+        })?;
         let why_portable = match declared.tier {
             Tier::Both => Some("this function is also on the client"),
             _ => declared.cross.then_some("it would cross tiers here"),

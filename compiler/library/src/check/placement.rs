@@ -81,16 +81,7 @@ impl Rules<'_> {
         }
         if tier != Tier::Client {
             self.foreign_attributes(&item.attrs);
-            for variant in &item.variants {
-                self.foreign_attributes(&variant.attrs);
-                self.contract_fields(&variant.fields);
-                self.inner_attributes(|it| {
-                    variant
-                        .discriminant
-                        .iter()
-                        .for_each(|(_, number)| it.visit_expr(number))
-                });
-            }
+            self.contract_members(TypeKind::Enum(item));
         }
         tier
     }
@@ -218,10 +209,6 @@ impl Rules<'_> {
         self.no_generics(&signature.generics, tier);
         if tier != Tier::Client {
             self.foreign_attributes(attributes);
-            self.inner_attributes(|it| {
-                it.visit_signature(signature);
-                it.visit_block(body);
-            });
         }
         FunctionDeclaration {
             scope: self.scope,
@@ -266,6 +253,26 @@ impl Rules<'_> {
         } else {
             tier
         }
+    }
+
+    /// After `None`, which fields or variants the type has is not known.
+    pub fn contract_members(&mut self, kind: TypeKind) -> Option<()> {
+        let before = self.errors.count();
+        if let TypeKind::Struct(item) = kind {
+            self.contract_fields(&item.fields);
+        } else if let TypeKind::Enum(item) = kind {
+            for variant in &item.variants {
+                self.foreign_attributes(&variant.attrs);
+                self.contract_fields(&variant.fields);
+                self.inner_attributes(|it| {
+                    variant
+                        .discriminant
+                        .iter()
+                        .for_each(|(_, number)| it.visit_expr(number))
+                });
+            }
+        }
+        (self.errors.count() == before).then_some(())
     }
 
     fn contract_fields(&mut self, fields: &syn::Fields) {

@@ -4,7 +4,7 @@
 //! methods of dApp modules. Where Rust would run the program's own code instead, it is refused.
 
 use super::declarations::{Declarations, TypeKind, TypeRef};
-use super::names::{Of, Subject, Taking};
+use super::names::{Item, Of, Subject, Taking};
 use super::{Checker, Scope};
 use crate::ir::Type;
 use crate::syntax::{is_word, name_of};
@@ -55,11 +55,7 @@ impl Declarations<'_> {
     }
 
     fn derives(&self, ty: TypeRef, name: &str) -> bool {
-        let attributes = match self[ty].kind {
-            TypeKind::Split(item) | TypeKind::Struct(item) => &item.attrs,
-            TypeKind::Enum(item) => &item.attrs,
-            _ => return false,
-        };
+        let attributes = self.attributes_of(Item::Type(ty));
         let lists = attributes
             .iter()
             .filter_map(|it| it.meta.require_list().ok());

@@ -450,10 +450,10 @@ impl<'a> Collector<'a, '_> {
         for item in &block.items {
             match item {
                 syn::ForeignItem::Fn(it) => {
-                    drop(self.define(&it.sig.ident, &it.vis, Kind::Function, doubt))
+                    self.define(&it.sig.ident, &it.vis, Kind::Function, doubt);
                 }
                 syn::ForeignItem::Static(it) => {
-                    drop(self.define(&it.ident, &it.vis, Kind::Constant, doubt))
+                    self.define(&it.ident, &it.vis, Kind::Constant, doubt);
                 }
                 syn::ForeignItem::Macro(it) => self.call(&it.mac, true),
                 other => self.tree.nodes[self.node.0].opaque = Some(Doubt::Macro(self.span(other))),

@@ -142,9 +142,11 @@ impl Implementations {
         for item in &block.items {
             match item {
                 syn::ImplItem::Fn(it) => {
-                    drop(members.insert(name_of(&it.sig.ident), Taking::of(&it.sig)))
+                    members.insert(name_of(&it.sig.ident), Taking::of(&it.sig));
                 }
-                syn::ImplItem::Const(it) => drop(members.insert(name_of(&it.ident), None)),
+                syn::ImplItem::Const(it) => {
+                    members.insert(name_of(&it.ident), None);
+                }
                 syn::ImplItem::Type(_) => {}
                 _ => is_open = true,
             }

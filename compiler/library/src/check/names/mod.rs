@@ -115,7 +115,11 @@ impl Declarations<'_> {
                 ..
             }]
         );
-        if is_type { ty } else { found }
+        match is_type {
+            true => ty,
+            false if lenient.is_empty() => lenient,
+            false => found,
+        }
     }
 
     fn named(&self, path: &Path, target: &Target) -> Option<Named> {
