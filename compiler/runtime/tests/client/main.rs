@@ -3,6 +3,7 @@
 #![deny(warnings)]
 
 mod embedded;
+mod ethereum;
 mod faults;
 mod keys;
 mod live;

@@ -89,7 +89,7 @@ impl Generator {
         arguments.collect::<Vec<_>>().join(", ")
     }
 
-    fn account(&mut self) -> String {
+    pub(super) fn account(&mut self) -> String {
         if self.chance(80) {
             "sender()".into()
         } else {
@@ -97,7 +97,7 @@ impl Generator {
         }
     }
 
-    fn amount(&mut self) -> String {
+    pub(super) fn amount(&mut self) -> String {
         match self.rng.u8(..6) {
             _ if self.reckless() => self.expr(&Type::U256),
             0 => "0".into(),

@@ -54,6 +54,7 @@ impl Generator {
             Type::Int(int) => self.number(*int),
             Type::Address => format!("address!(\"{}\")", self.pick(&PARTIES).1),
             Type::FixedBytes(32) => format!("b256!(\"{}\")", B256::repeat_byte(byte)),
+            Type::FixedBytes(length) => self.fixed_bytes_literal(*length),
             Type::Enum(def) => format!("{ty}::{}", self.pick(&def.variants)),
             Type::Bytes => format!("Bytes::from(b\"{letters}\")"),
             Type::String => format!("String::from(\"{letters}\")"),
@@ -71,6 +72,7 @@ impl Generator {
             Type::Bool => "false".into(),
             Type::Int(int) => with_type(*int, "0"),
             Type::Address | Type::FixedBytes(32) => format!("{ty}::ZERO"),
+            Type::FixedBytes(length) => format!("FixedBytes::<{length}>::ZERO"),
             Type::Enum(def) => format!("{ty}::{}", def.variants[0]),
             Type::Bytes | Type::String => format!("{ty}::new()"),
             Type::Vec(element) => format!("Vec::<{element}>::new()"),
@@ -118,6 +120,7 @@ impl Generator {
             }
             12 if self.may_await() => format!("({})", self.select(|this| this.expr(ty))),
             13 if self.has(Feature::Jumps) && self.chance(50) => self.labelled_value(ty),
+            14..=15 if self.has(Feature::Ethereum) => self.ethereum_value(ty)?,
             _ => self.operation_giving(ty)?,
         })
     }
@@ -152,6 +155,7 @@ impl Generator {
             Type::FixedBytes(32) if self.chance(15) => format!("eth_signed({})", self.expr(ty)),
             Type::FixedBytes(32) if self.chance(60) => format!("keccak256({})", self.encoding()),
             Type::FixedBytes(32) => format!("keccak256({})", self.expr(&Type::Bytes)),
+            Type::FixedBytes(length) => self.fixed_bytes(*length),
             Type::Bytes if self.chance(15) => format!("{}.as_bytes()", self.expr(&Type::String)),
             Type::Bytes => self.encoding(),
             Type::Vec(element) if element.is_word() && self.chance(5) => {

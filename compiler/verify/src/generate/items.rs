@@ -10,6 +10,7 @@ impl Generator {
         let mut items = self.types();
         items += &self.several(0, 2, Self::constant).concat();
         items += &self.several(1, 2, Self::event).concat();
+        items += &self.several(0, 2, Self::error).concat();
         items += &self.interface();
         let fields = self.several(1, 7, |this| this.field(&mut items)).concat();
         let digest = optional("#[cross] digest: B256,\n");
@@ -21,6 +22,9 @@ impl Generator {
         members += &self.several(0, 3, Self::entry).concat();
         if self.chance(20) {
             members += &self.receive();
+        }
+        if self.has(Feature::Ethereum) && self.chance(25) {
+            members += &self.fallback();
         }
         if self.has(Feature::Awaits) {
             members += &self
@@ -39,8 +43,9 @@ impl Generator {
                 members += &self.init(Power::Write);
             }
         }
+        let product = self.product();
         format!(
-            "#[prisma::dapp]\npub mod generated {{\nuse prisma::prelude::*;\n{items}\
+            "{product}#[prisma::dapp]\npub mod generated {{\nuse prisma::prelude::*;\n{items}\
              pub struct Generated {{\n{fields}{digest}}}\n#[co]\nimpl Generated {{\n{members}}}\n}}\n"
         )
     }
@@ -149,7 +154,15 @@ impl Generator {
     fn dapp_function(&mut self, power: Power, attributes: &str) -> String {
         let function = self.signature(Home::Dapp, power);
         let budget = if attributes.is_empty() { 35 } else { 70 };
-        optional(&format!("{attributes}{}", self.define(function, budget)))
+        let name = if attributes.is_empty() {
+            ""
+        } else {
+            self.overload(&function)
+        };
+        optional(&format!(
+            "{attributes}{name}{}",
+            self.define(function, budget)
+        ))
     }
 
     /// One or two functions that call themselves and each other.

@@ -8,6 +8,7 @@ mod awaits;
 mod calls;
 mod control;
 mod draft;
+mod ethereum;
 mod expressions;
 mod functions;
 mod items;
@@ -46,6 +47,9 @@ struct Generator {
     constants: Vec<Variable>,
     fields: Vec<Variable>,
     events: Vec<(String, Vec<Type>)>,
+    errors: Vec<(String, Vec<Type>)>,
+    /// The parameter lists of the entries that share a name.
+    overloads: Vec<String>,
     /// The methods of the interface.
     remote: Vec<Function>,
     /// Those that may be called from here on.
@@ -74,6 +78,8 @@ enum Feature {
     Digest,
     Signatures,
     SmallValues,
+    Ethereum,
+    Creation,
 }
 
 #[derive(Clone)]

@@ -178,8 +178,8 @@ impl Generator {
 
 /// A literal whose type does not depend on its context.
 pub fn with_type(int: IntType, digits: &str) -> String {
-    match (int.bits, digits.starts_with('-')) {
-        (256, _) => format!("({digits} as {int})"),
+    match (int.is_primitive(), digits.starts_with('-')) {
+        (false, _) => format!("({digits} as {int})"),
         (_, true) => format!("({digits}{int})"),
         (_, false) => format!("{digits}{int}"),
     }

@@ -228,7 +228,8 @@ impl Generator {
         ]);
         let ty = self.integer_type();
         let unlikely = format!("{} & 7 == 3", self.expr(&ty));
-        Some(match self.rng.u8(..4) {
+        Some(match self.rng.u8(..6) {
+            4.. if self.has(Feature::Ethereum) => self.raise_if(&unlikely),
             0 => format!(
                 "require({} || !({unlikely}), \"{reason}\");\n",
                 self.expr(&Type::Bool)

@@ -11,11 +11,12 @@ impl Generator {
         let mut items = String::new();
         self.palette = vec![Type::U256, Type::U8];
         for _ in 0..self.rng.usize(2..6) {
-            let ty = match self.rng.u8(..9) {
+            let ty = match self.rng.u8(..10) {
                 0 => Type::Bool,
                 1 => Type::Address,
                 2 => Type::B256,
                 3 => self.enumeration(&mut items),
+                9 => Type::FixedBytes(self.pick(&[1, 2, 4, 4, 20, 31])),
                 _ => self.any_integer(),
             };
             self.palette.push(ty);
@@ -102,7 +103,11 @@ impl Generator {
 
     fn any_integer(&mut self) -> Type {
         let signed = self.has(Feature::Signed) && self.chance(50);
-        Type::Int(IntType::new(signed, self.pick(&[8, 16, 32, 64, 128, 256])))
+        let bits = match self.chance(25) {
+            true => 8 * self.rng.u16(1..=32),
+            false => self.pick(&[8, 16, 32, 64, 128, 256]),
+        };
+        Type::Int(IntType::new(signed, bits))
     }
 
     fn array(&mut self) -> Type {
