@@ -74,3 +74,8 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/language.md")]
 struct LanguageReference;
+
+/// Compiles the programs of the page on Ethereum's features.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/ethereum.md")]
+struct EthereumReference;

@@ -37,8 +37,9 @@ impl Checker<'_> {
                 "call a factory through an `#[interface]`",
             );
         }
+        let before = self.errors.count();
         let product = Checker::check(self.declarations, module, &creators, self.errors).program;
-        let id = (self.errors.count() == 0).then(|| {
+        let id = (self.errors.count() == before).then(|| {
             self.program.products.push(Arc::new(product));
             ProductId(self.program.products.len() - 1)
         });

@@ -193,7 +193,7 @@ fn shared_code_gives_what_the_contract_gives() -> Result {
         assert_eq!(local, remote, "{which}, {a}, {b}, {data}");
         local.is_ok()
     };
-    let powers = [0, 2, 23, 80, 100, 128, 199].map(|bits: usize| U256::ONE << bits);
+    let powers = [0, 2, 23, 39, 80, 100, 128, 199].map(|bits: usize| U256::ONE << bits);
     let numbers = [&powers[..], &[U256::ZERO, U256::MAX, U256::MAX << 99]].concat();
     for which in 0..5 {
         let pairs = numbers

@@ -35,6 +35,19 @@ impl<'a> Lowering<'a> {
                 let values = self.typed_operands(arguments);
                 self.encode(None, values)
             }
+            // The data of a call or an error.
+            ExprKind::Builtin(Builtin::AbiEncodePacked, parts)
+                if let [first, rest] = &parts[..]
+                    && let ExprKind::Builtin(Builtin::AbiEncode, arguments) = &rest.kind
+                    && (first.ty == Type::FixedBytes(4)
+                        || matches!(&first.kind, ExprKind::Bytes(it) if it.len() == 4)) =>
+            {
+                let [Piece::Fixed(selector, _)] = self.pieces(&parts[..1])[..] else {
+                    unreachable!("four bytes are one piece")
+                };
+                let values = self.typed_operands(arguments);
+                self.encode(Some(selector), values)
+            }
             ExprKind::Builtin(Builtin::AbiEncodePacked, arguments) => {
                 let pieces = self.pieces(arguments);
                 self.encode_packed(pieces, true)
