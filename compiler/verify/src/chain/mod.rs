@@ -10,6 +10,7 @@ use crate::transaction::{Message, Recipient, Transaction};
 use alloy_primitives::{Address, Bytes, LogData, TxKind, U256};
 use prisma_compiler::Fork;
 use revm::bytecode::{Bytecode, opcode};
+use revm::context::result::{EVMError, InvalidTransaction};
 use revm::context::{CfgEnv, TxEnv};
 use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::handler::{MainnetContext, MainnetEvm};
@@ -180,15 +181,34 @@ impl Chain {
             ..TxEnv::default()
         };
         evm.inspector = Tracer::new(transaction.clone(), self, code.cloned());
-        let outcome = evm
-            .inspect_tx(env)
-            .expect("the relayer's transactions are valid");
+        let outcome = match evm.inspect_tx(env) {
+            Err(EVMError::Transaction(
+                InvalidTransaction::CallGasCostMoreThanGasLimit { .. }
+                | InvalidTransaction::GasFloorMoreThanGasLimit { .. }
+                | InvalidTransaction::CreateInitCodeSizeLimit,
+            )) => return self.too_large(),
+            outcome => outcome.expect("the relayer's transactions are valid"),
+        };
         let logs = outcome.result.logs().iter();
         let logs = logs.filter(|log| outcome.result.is_success() && log.address == self.contract);
         Receipt {
             trace: std::mem::take(&mut evm.inspector).finish(),
             logs: logs.map(|log| log.data.clone()).collect(),
             changes: outcome.state,
+        }
+    }
+
+    /// Of a transaction whose data alone takes all its gas.
+    fn too_large(&self) -> Receipt {
+        let mut trace = Trace {
+            ending: Ending::Exhausted,
+            ..Trace::default()
+        };
+        trace.call.to = self.contract;
+        Receipt {
+            trace,
+            logs: Vec::new(),
+            changes: Default::default(),
         }
     }
 
