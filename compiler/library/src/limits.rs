@@ -20,6 +20,10 @@ pub const TYPE_PARTS: usize = 4096;
 pub const INFERRED_PARTS: usize = 1024;
 /// The words in all of a program's constants together.
 pub const CONSTANT_WORDS: usize = 1 << 20;
+/// Steps in the evaluation of all constants together.
+pub const CONSTANT_WORK: usize = 1 << 20;
+/// Expressions and blocks inside each other in that evaluation, through all calls.
+pub const CONSTANT_DEPTH: usize = 1 << 13;
 /// Steps of name resolution, in all.
 pub const NAME_WORK: usize = 1 << 24;
 /// Steps of the search for a value that a `match` misses.

@@ -7,10 +7,12 @@ use super::names::{Item, Named, Namespace, Path, plain_path};
 use super::placement::Rules;
 use super::types::is_built_in_type;
 use super::{Checker, Scope};
-use crate::ir::{self, ConstantId, Panic, Type, Value};
+use crate::ir::visit::{Visit as _, walk_expr};
+use crate::ir::{self, ConstantId, Expr, ExprKind, FunctionId, Panic, Type, Value};
 use crate::limits;
 use crate::syntax::{Tier, name_of};
 use alloy_primitives::U256;
+use std::collections::HashSet;
 use syn::visit::Visit;
 
 #[derive(Clone)]
@@ -136,14 +138,23 @@ impl Checker<'_> {
         written: &syn::Expr,
         ty: Option<&Type>,
     ) -> Option<Value> {
-        let expr = Body::check_constant(self, scope, written, ty)?;
-        let (message, help) = match self.evaluate(&expr) {
+        let (expr, locals) = Body::check_constant(self, scope, written, ty)?;
+        self.check_callees(scope, written, &expr)?;
+        let (message, help) = match self.evaluate_constant(&expr, &locals) {
             Ok(value) => return Some(value),
             Err(NoValue::NotConstant) => (
                 "this is not a constant",
-                "use literals, other constants, operators, `pow` and `keccak256`",
+                "use literals, other constants, operators, `const fn`, `pow` and `keccak256`",
             ),
             Err(NoValue::TooLarge) => ("this constant is larger than the limit", "make it smaller"),
+            Err(NoValue::TooLong) => (
+                "this constant takes more steps than the limit",
+                "make sure that it ends, or write its value out",
+            ),
+            Err(NoValue::Reverts | NoValue::Fails(Panic::Assertion)) => (
+                "this constant fails a check",
+                "change what it is computed from",
+            ),
             Err(NoValue::Fails(Panic::DivisionByZero)) => {
                 ("this constant divides by zero", "change the divisor")
             }
@@ -153,6 +164,28 @@ impl Checker<'_> {
             Err(NoValue::Fails(_)) => ("this constant overflows", "use a wider type"),
         };
         self.errors.fail(scope, written, message, help)
+    }
+
+    /// Checks the body of each function that a constant calls, directly or not.
+    fn check_callees(&mut self, scope: Scope, at: &syn::Expr, expr: &Expr) -> Option<()> {
+        let (mut callees, mut seen) = (Callees::default(), HashSet::new());
+        callees.expr(expr);
+        while let Some(id) = callees.0.pop() {
+            if !seen.insert(id) {
+                continue;
+            }
+            let mut signatures = self.signatures.iter();
+            let (&function, _) =
+                signatures.find(|(_, it)| it.as_ref().is_some_and(|it| it.id == id))?;
+            let written = self.declarations[function].signature;
+            if written.constness.is_none() {
+                let message = format!("a constant cannot call `{}`", written.ident);
+                return self.errors.fail(scope, at, message, "make it a `const fn`");
+            }
+            self.check_body(function)?;
+            callees.block(&self.program.function(id).body);
+        }
+        Some(())
     }
 
     /// Whether a type is written only with names that the contract has. A constant of another type
@@ -182,6 +215,18 @@ impl Checker<'_> {
                     _ => false,
                 }
             })
+    }
+}
+
+#[derive(Default)]
+struct Callees(Vec<FunctionId>);
+
+impl ir::visit::Visit for Callees {
+    fn expr(&mut self, expr: &Expr) {
+        if let ExprKind::Call(callee, _) = expr.kind {
+            self.0.push(callee);
+        }
+        walk_expr(self, expr);
     }
 }
 

@@ -58,7 +58,7 @@ impl Errors {
             (distance, candidate.to_owned())
         });
         match distances.filter(|(_, candidate)| candidate != name).min() {
-            Some((distance, nearest)) if distance <= name.len() / 3 => {
+            Some((distance, nearest)) if is_near_miss(name, &nearest, distance) => {
                 format!("did you mean `{nearest}`?")
             }
             _ => otherwise.to_owned(),
@@ -81,5 +81,14 @@ impl Errors {
         } else {
             Err(self.0)
         }
+    }
+}
+
+/// One slip, or two in a long name. Short names that differ in a letter are different words.
+fn is_near_miss(name: &str, candidate: &str, slips: usize) -> bool {
+    match name.chars().count().max(candidate.chars().count()) {
+        ..=3 => slips == 0,
+        4..=15 => slips <= 1,
+        _ => slips <= 2,
     }
 }

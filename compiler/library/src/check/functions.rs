@@ -52,10 +52,22 @@ impl Checker<'_> {
             self.declare_entry(declared, signature.as_deref());
         }
         while let Some(function) = self.unchecked.pop_front() {
-            if let Some(signature) = self.signature(function) {
-                Body::check_function(self, &declarations[function], &signature);
-            }
+            self.check_body(function);
         }
+    }
+
+    /// Fills in the function, if that is still to do. A constant may need it before its turn.
+    pub(super) fn check_body(&mut self, function: FunctionRef) -> Option<()> {
+        if let Some(is_right) = self.bodies.get(&function) {
+            return is_right.then_some(());
+        }
+        let (declared, signature) = (&self.declarations[function], self.signature(function)?);
+        let (item, ident) = (Item::Function(function), &declared.signature.ident);
+        let checked = self.resolve_once(item, declared.scope, ident, |checker| {
+            Body::check_function(checker, declared, &signature)
+        });
+        self.bodies.insert(function, checked.is_some());
+        checked
     }
 
     /// Adds the function to the program when it is first asked for.
@@ -64,7 +76,12 @@ impl Checker<'_> {
             return known.clone();
         }
         let declared = &self.declarations[function];
-        let signature = self.declare_function(declared).map(Rc::new);
+        let (item, ident) = (Item::Function(function), &declared.signature.ident);
+        let signature = self
+            .resolve_once(item, declared.scope, ident, |checker| {
+                checker.declare_function(declared)
+            })
+            .map(Rc::new);
         self.signatures.insert(function, signature.clone());
         self.unchecked.push_back(function);
         signature

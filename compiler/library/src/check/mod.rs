@@ -169,13 +169,16 @@ struct Checker<'a> {
     types: HashMap<TypeRef, Option<Type>>,
     constants: HashMap<ConstantRef, Option<constants::Constant>>,
     constant_words: usize,
+    constant_work: usize,
     events: HashMap<TypeRef, Option<EventId>>,
     custom_errors: HashMap<TypeRef, Option<ErrorId>>,
     products: HashMap<ModuleRef, Option<ProductId>>,
     /// The dApps that are being checked because each creates the next, and the last this one.
     creators: &'a [ModuleRef],
     signatures: HashMap<FunctionRef, Option<Rc<functions::Signature>>>,
-    /// The types and constants that are being resolved, outermost first.
+    /// Whether each body that has been checked is right.
+    bodies: HashMap<FunctionRef, bool>,
+    /// The items that are being resolved, outermost first.
     resolving: Vec<names::Item>,
     /// Functions that have a signature and still need a body.
     unchecked: VecDeque<FunctionRef>,
@@ -214,6 +217,8 @@ impl<'a> Checker<'a> {
             types: HashMap::new(),
             constants: HashMap::new(),
             constant_words: 0,
+            constant_work: 0,
+            bodies: HashMap::new(),
             events: HashMap::new(),
             custom_errors: HashMap::new(),
             products: HashMap::new(),

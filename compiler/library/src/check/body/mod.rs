@@ -36,7 +36,7 @@ pub use places::key_word;
 use super::declarations::FunctionDeclaration;
 use super::functions::{Signature, typed_parameters};
 use super::{Checker, Scope};
-use crate::ir::{Block, Expr, LocalId, Receiver, Type};
+use crate::ir::{Block, Expr, Local, LocalId, Receiver, Type};
 use crate::source::Span;
 use crate::syntax::Tier;
 use inference::{Inference, Ty};
@@ -85,16 +85,15 @@ impl<'c, 'a> Body<'c, 'a> {
         checker: &'c mut Checker<'a>,
         declared: &FunctionDeclaration,
         signature: &'c Signature,
-    ) {
+    ) -> Option<()> {
         let mut body = Body::new(checker, declared.scope, Some(signature));
         body.is_shared = declared.tier == Tier::Both;
-        let Some(block) = body.walk_twice(|body| body.function(declared, signature)) else {
-            return;
-        };
+        let block = body.walk_twice(|body| body.function(declared, signature))?;
         body.publish_awaits();
         let function = &mut body.checker.program.functions[signature.id.0];
         function.locals = body.locals.into_list();
         function.body = block;
+        Some(())
     }
 
     /// An expression outside any function, of type `ty` or of any integer type.
@@ -103,15 +102,17 @@ impl<'c, 'a> Body<'c, 'a> {
         scope: Scope,
         written: &syn::Expr,
         ty: Option<&Type>,
-    ) -> Option<Expr> {
-        Body::new(checker, scope, None).walk_twice(|body| match ty {
+    ) -> Option<(Expr, Vec<Local>)> {
+        let mut body = Body::new(checker, scope, None);
+        let expr = body.walk_twice(|body| match ty {
             Some(ty) => body.expect(written, &ty.into()),
             None => {
                 let size = body.integer(written);
                 body.inference.narrow(&size.ty, inference::Class::Size);
                 size.expr
             }
-        })
+        })?;
+        Some((expr, body.locals.into_list()))
     }
 
     fn new(checker: &'c mut Checker<'a>, scope: Scope, signature: Option<&'c Signature>) -> Self {
