@@ -222,6 +222,9 @@ pub enum Chain {
     This,
 }
 
+/// Every precompile has an address of this many bits.
+pub const PRECOMPILE_BITS: usize = 16;
+
 /// A call through an `#[interface]`, with all gas.
 ///
 /// The callee's revert data is passed on. It reverts without data if the target has no code, or if

@@ -1,8 +1,8 @@
 //! The meaning of what reaches beyond the contract: chain facts, hashes, events and calls.
 
 use super::code::{Execution, Flow};
-use super::{Abort, Call, Stop, Value, arithmetic, codec};
-use crate::chain::{RELAYER, is_precompile};
+use super::{Call, Stop, Value, arithmetic, codec};
+use crate::chain::RELAYER;
 use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
 use prisma_compiler::abi;
 use prisma_compiler::ir::{
@@ -140,9 +140,7 @@ impl<'p> Execution<'_, 'p> {
             None => U256::ZERO,
         };
         let (types, values) = (types_of(&call.arguments), self.exprs(&call.arguments)?);
-        if is_precompile(to) {
-            return Err(Abort::Inconclusive("a typed call to a precompile").into());
-        }
+
         if !self.has_code(to) {
             return Err(Failure::Empty.into());
         }

@@ -125,6 +125,7 @@ fn awkward_programs_behave_as_their_source() {
         ("data", include_str!("programs/data.rs")),
         ("calls", include_str!("programs/calls.rs")),
         ("nested", include_str!("programs/nested.rs")),
+        ("products", include_str!("programs/products.rs")),
     ];
     let contracts = programs.map(|(_, source)| check(source));
     let mut failed = Vec::new();

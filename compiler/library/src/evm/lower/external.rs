@@ -9,16 +9,13 @@ use crate::abi;
 use crate::analysis::type_limit;
 use crate::evm::graph::{Exit, Op, Revert, Value};
 use crate::evm::opcode::Opcode;
-use crate::ir::{ErrorId, Event, EventId, Expr, ExternalCall, ProductId, Type};
+use crate::ir::{ErrorId, Event, EventId, Expr, ExternalCall, PRECOMPILE_BITS, ProductId, Type};
 use alloy_primitives::U256;
 
 const ECRECOVER: Value = Value::ONE;
 const SHA256: usize = 2;
 /// More members of an error than this would crowd the stack.
 const MOST_RAISED_WORDS: usize = 6;
-
-/// Every precompile has an address of this many bits.
-const PRECOMPILE_BITS: usize = 16;
 
 /// The address and size of some bytes in memory.
 type Buffer = (Value, Value);

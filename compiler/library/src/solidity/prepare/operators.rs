@@ -2,11 +2,11 @@
 
 use crate::analysis::{Footprints, is_atom};
 use crate::ir::{
-    Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Function, Local, Panic, Place, Program,
-    Root, Stmt, Type, UnaryOp, take,
+    Access, BinaryOp, Block, Builtin, Code, Expr, ExprKind, Failure, Function, Local,
+    PRECOMPILE_BITS, Panic, Place, Program, Root, Stmt, Type, UnaryOp, ones, take,
 };
 use crate::rewrite::bind;
-use crate::solidity::declarable::is_stored_by_parts;
+use crate::solidity::declarable::{can_call, is_stored_by_parts};
 use alloy_primitives::U256;
 
 /// Runs before simplifying, which removes the checks that cannot fail.
@@ -17,7 +17,38 @@ pub fn lower(program: &mut Program) {
             matches!(op, BinaryOp::Shl | BinaryOp::Shr)
         });
         body.rewrite_exprs(|expr| check_shift(expr, locals));
+        body.rewrite_exprs(|expr| check_callee(expr, locals, &footprints));
     }
+}
+
+/// Where it expects an answer, solc does not check that the callee has code. But a precompile has
+/// none, and answers.
+fn check_callee(expr: &mut Expr, locals: &mut Vec<Local>, footprints: &Footprints) {
+    if !matches!(&expr.kind, ExprKind::External(call) if !expr.ty.is_unit() && can_call(call, &expr.ty))
+    {
+        return;
+    }
+    let mut operands = expr.operands_mut();
+    let can_wait = operands[1..]
+        .iter()
+        .all(|operand| footprints.of(&**operand, locals).is_removable());
+    operands.truncate(if can_wait { 1 } else { usize::MAX });
+    let mut start = Vec::new();
+    operands
+        .iter_mut()
+        .for_each(|operand| bind(operand, locals, &mut start));
+    let target = operands[0].clone();
+    let beyond = Expr::binary(
+        BinaryOp::Gt,
+        target.clone().cast(Type::U256),
+        Expr::word(ones(PRECOMPILE_BITS), Type::U256),
+    );
+    let has_code = Expr::builtin(Builtin::HasCode, vec![target]);
+    start.push(Stmt::Require(
+        Expr::binary(BinaryOp::Or, beyond, has_code),
+        Failure::Empty,
+    ));
+    *expr = Expr::block(start, take(expr));
 }
 
 /// Solidity's shifts never fail.
