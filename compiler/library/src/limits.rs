@@ -37,3 +37,7 @@ pub const AWAIT_CALL_DEPTH: usize = 64;
 
 /// Contracts that each create the next.
 pub const CREATION_DEPTH: usize = 4;
+/// Ways in which the alternatives before one guard can match.
+pub const GUARD_RUNS: usize = 256;
+/// Copies of one function, for the different fields that it borrows.
+pub const INSTANCES: usize = 256;

@@ -5,11 +5,10 @@ use super::declarations::{FunctionDeclaration, FunctionRef};
 use super::names::Item;
 use super::placement::Rules;
 use super::{Checker, Scope};
-use crate::ir::{Function, FunctionId, Local, Origin, Receiver, Type};
+use crate::ir::{Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Root, Type};
 use crate::source::Span;
 use crate::syntax::{Tier, name_of};
 use std::rc::Rc;
-use std::sync::Arc;
 use syn::visit::Visit;
 
 pub struct Signature {
@@ -18,24 +17,54 @@ pub struct Signature {
     /// The type of `self`, unless that is the split struct.
     pub self_type: Option<Type>,
     pub parameters: Vec<Type>,
-    /// As it is written: see [`Receiver`] for what the IR returns.
+    /// As it is written: see [`Signature::ir_returns`].
     pub returns: Type,
+    /// `self`, unless that is the split struct, and then the parameters.
+    pub inputs: Vec<Input>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Input {
+    pub name: String,
+    pub ty: Type,
+    /// `&mut`.
+    pub is_mutable: bool,
+    /// `&[T]` or `&mut [T]`.
+    pub is_slice: bool,
+    /// One of the function's locals, or in an [instance](Checker::instance) a part of a field.
+    pub home: Place,
+}
+
+impl Input {
+    /// Whether the caller passes a place, not a value.
+    pub fn is_borrowed(&self) -> bool {
+        self.is_mutable || self.ty.contains_map()
+    }
 }
 
 impl Signature {
-    /// Whether the function gives back a new `self` for the caller to store.
-    pub fn writes_back(&self) -> bool {
-        self.self_type.is_some() && self.receiver == Some(Receiver::Mutable)
+    /// The `&mut` inputs that the function has copies of.
+    pub fn copies(&self) -> impl Iterator<Item = &Input> {
+        (self.inputs.iter()).filter(|it| it.is_mutable && matches!(it.home.root, Root::Local(_)))
     }
 
+    /// The new value of each copy, for the caller to store back, and then the result. Several are
+    /// a tuple.
     pub fn ir_returns(&self) -> Type {
-        match &self.self_type {
-            Some(own) if self.writes_back() && self.returns.is_unit() => own.clone(),
-            Some(own) if self.writes_back() => {
-                Type::Tuple(Arc::new([own.clone(), self.returns.clone()]))
-            }
-            _ => self.returns.clone(),
+        let mut results: Vec<Type> = self.copies().map(|it| it.ty.clone()).collect();
+        results.extend(Some(self.returns.clone()).filter(|it| !it.is_unit()));
+        match &results[..] {
+            [only] => only.clone(),
+            _ => Type::Tuple(results.into()),
         }
+    }
+
+    /// A `Map` has no copy, so a function that borrows one has code only in its instances.
+    pub fn needs_instance(&self) -> bool {
+        let is_copied = |it: &Input| matches!(it.home.root, Root::Local(_));
+        self.inputs
+            .iter()
+            .any(|it| it.ty.contains_map() && is_copied(it))
     }
 }
 
@@ -51,8 +80,14 @@ impl Checker<'_> {
             let signature = on_contract.then(|| self.signature(function)).flatten();
             self.declare_entry(declared, signature.as_deref());
         }
-        while let Some(function) = self.unchecked.pop_front() {
-            self.check_body(function);
+        loop {
+            if let Some(function) = self.unchecked.pop_front() {
+                self.check_body(function);
+            } else if let Some((function, instance)) = self.unchecked_instances.pop() {
+                Body::check_function(self, &declarations[function], &instance);
+            } else {
+                return;
+            }
         }
     }
 
@@ -83,7 +118,9 @@ impl Checker<'_> {
             })
             .map(Rc::new);
         self.signatures.insert(function, signature.clone());
-        self.unchecked.push_back(function);
+        if signature.as_ref().is_some_and(|it| !it.needs_instance()) {
+            self.unchecked.push_back(function);
+        }
         signature
     }
 
@@ -98,49 +135,90 @@ impl Checker<'_> {
             Tier::Both => Some("this function is also on the client"),
             _ => declared.cross.then_some("it would cross tiers here"),
         };
-        let types = self.written_types(scope, written, why_portable);
+        let types = self.written_types(
+            scope,
+            written,
+            why_portable,
+            !declared.cross && !self.is_init(declared),
+        );
         let receiver = self.receiver(scope, written)?;
         let self_type = match (written.receiver(), scope.owner) {
             (Some(at), Some(owner)) if !self.declarations.is_split(scope.owner) => {
                 let ty = self.use_type(scope, at, owner)?;
-                if ty.contains_map() {
-                    let message = "a struct that contains a `Map` cannot be `self`";
-                    return self
-                        .errors
-                        .fail(scope, at, message, "move this into the split struct");
+                if ty.contains_map()
+                    && (matches!(at.kind, syn::ReceiverKind::Value) || why_portable.is_some())
+                {
+                    let message = "a struct that contains a `Map` cannot be copied into `self`";
+                    return self.errors.fail(
+                        scope,
+                        at,
+                        message,
+                        "take `&self` or `&mut self` in a `#[co]` function",
+                    );
                 }
                 Some(ty)
             }
             _ => None,
         };
         let (parameters, returns) = types?;
-        let id = FunctionId(self.program.functions.len());
+        let own = self_type.iter().map(|ty| {
+            (
+                "self".to_owned(),
+                ty,
+                receiver == Some(Receiver::Mutable),
+                false,
+            )
+        });
+        let others = typed_parameters(written).zip(&parameters).enumerate();
+        let others = others.map(|(position, (parameter, ty))| {
+            let name = match &*parameter.pat {
+                syn::Pat::Ident(binding) => name_of(&binding.ident),
+                _ => format!("arg{position}"),
+            };
+            match &*parameter.ty {
+                syn::Type::Reference(it) => (
+                    name,
+                    ty,
+                    it.mutability.is_some(),
+                    matches!(*it.elem, syn::Type::Slice(_)),
+                ),
+                _ => (name, ty, false, false),
+            }
+        });
+        let inputs =
+            own.chain(others)
+                .enumerate()
+                .map(|(local, (name, ty, is_mutable, is_slice))| Input {
+                    name,
+                    ty: ty.clone(),
+                    is_mutable,
+                    is_slice,
+                    home: Place::local(LocalId(local)),
+                });
         let signature = Signature {
-            id,
+            id: FunctionId(self.program.functions.len()),
+            inputs: inputs.collect(),
             receiver,
             self_type,
             parameters,
             returns,
         };
-        let own = signature.self_type.iter().map(|ty| ("self".to_owned(), ty));
-        let names = typed_parameters(written)
-            .enumerate()
-            .map(|(position, parameter)| match &*parameter.pat {
-                syn::Pat::Ident(binding) => name_of(&binding.ident),
-                _ => format!("arg{position}"),
-            });
-        let locals = own.chain(names.zip(&signature.parameters));
-        let locals: Vec<Local> = locals
-            .map(|(name, ty)| Local {
-                name,
-                ty: ty.clone(),
-            })
-            .collect();
+        let local = |it: &Input| Local {
+            name: it.name.clone(),
+            ty: it.ty.clone(),
+        };
+        let (locals, returns) = match signature.needs_instance() {
+            true => (Vec::new(), Type::unit()),
+            false => (
+                signature.inputs.iter().map(local).collect(),
+                signature.ir_returns(),
+            ),
+        };
         self.program.add_function(Function {
             name: name_of(&written.ident),
             parameters: locals.len(),
             locals,
-            returns: signature.ir_returns(),
+            returns,
             body: Vec::new(),
             origin: Origin::Source {
                 module: self.declarations[scope.module].name.clone(),
@@ -155,12 +233,14 @@ impl Checker<'_> {
         Some(signature)
     }
 
-    /// The parameters' types, without `self`, and the result's.
+    /// The parameters' types, without `self`, and the result's. Only a function that
+    /// `is_internal` can borrow a place.
     pub(super) fn written_types(
         &mut self,
         scope: Scope,
         written: &syn::Signature,
         why_portable: Option<&str>,
+        is_internal: bool,
     ) -> Option<(Vec<Type>, Type)> {
         let is_safe = matches!(written.safety, syn::Safety::Default);
         if written.asyncness.is_some()
@@ -177,12 +257,13 @@ impl Checker<'_> {
             );
         }
         let mut resolve = |ty: &syn::Type, is_parameter: bool| {
-            let resolved = if is_parameter {
-                self.parameter_type(scope, ty)
-            } else {
-                self.value_type(scope, ty)
+            let mut resolved = match ty {
+                _ if !is_parameter => self.value_type(scope, ty),
+                syn::Type::Reference(_) if is_internal => self.borrowed_type(scope, ty),
+                _ => self.parameter_type(scope, ty),
             }?;
             if let Some(why) = why_portable {
+                resolved = self.require_no_map(scope, ty, resolved)?;
                 self.require_portable(scope, ty, &resolved, why);
             }
             Some(resolved)

@@ -247,7 +247,7 @@ impl<'a> Checker<'a> {
         method: &syn::TraitItemFn,
     ) -> Option<InterfaceMethod> {
         let (scope, ident) = (self.declarations[interface].scope, &method.sig.ident);
-        let (parameters, returns) = self.written_types(scope, &method.sig, None)?;
+        let (parameters, returns) = self.written_types(scope, &method.sig, None, false)?;
         let abi_name = self.abi_name(scope, &method.attrs, &name_of(ident));
         let payable = Attributes::of(&method.attrs).payable.is_some();
         let (message, help) = match self.receiver(scope, &method.sig)? {

@@ -19,6 +19,7 @@ mod evaluation;
 mod exports;
 mod extent;
 mod functions;
+mod instances;
 mod interfaces;
 mod names;
 mod placement;
@@ -182,6 +183,8 @@ struct Checker<'a> {
     resolving: Vec<names::Item>,
     /// Functions that have a signature and still need a body.
     unchecked: VecDeque<FunctionRef>,
+    unchecked_instances: Vec<(FunctionRef, Rc<functions::Signature>)>,
+    instances: HashMap<FunctionRef, Vec<Rc<functions::Signature>>>,
     /// Each `who`, for the rules that need the effects of all functions.
     guards: Vec<(Span, Expr)>,
     /// The paths in the main module's contract code, which may lead to other modules.
@@ -226,6 +229,8 @@ impl<'a> Checker<'a> {
             signatures: HashMap::new(),
             resolving: Vec::new(),
             unchecked: VecDeque::new(),
+            unchecked_instances: Vec::new(),
+            instances: HashMap::new(),
             guards: Vec::new(),
             written_paths: BTreeSet::new(),
             assumptions: Assumptions::default(),
@@ -238,7 +243,9 @@ impl<'a> Checker<'a> {
         checker.check_client_items();
         checker.check_abi_names();
         checker.check_effects();
-        variants::guard_variants(&mut checker.program);
+        if checker.errors.count() == 0 {
+            variants::guard_variants(&mut checker.program);
+        }
         checker.finish()
     }
 }

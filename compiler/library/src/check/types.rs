@@ -9,8 +9,10 @@ use std::sync::Arc;
 use syn::spanned::Spanned;
 
 const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `FixedBytes<N>`, `Bytes`, `String`, arrays, \
-                     `Vec`, `Map`, tuples, and its own structs and enums";
-const BUILT_IN: [&str; 20] = [
+                     `Vec`, `Map`, `Option`, tuples, and its own structs and enums";
+const BUILT_IN: [&str; 22] = [
+    "usize",
+    "Option",
     "bool",
     "u8",
     "u16",
@@ -37,7 +39,7 @@ const BUILT_IN: [&str; 20] = [
 pub fn primitive(name: &str) -> Option<Type> {
     Some(match name {
         "bool" => Type::Bool,
-
+        "usize" => Type::USIZE,
         "Address" => Type::Address,
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,
@@ -57,8 +59,7 @@ fn integer(name: &str) -> Option<IntType> {
 }
 
 pub fn is_built_in_type(name: &str) -> bool {
-    primitive(name).is_some()
-        || ["FixedBytes", "Map", "Option", "Vec", "str", "usize"].contains(&name)
+    primitive(name).is_some() || ["FixedBytes", "Map", "Option", "Vec", "str"].contains(&name)
 }
 
 impl Checker<'_> {
@@ -83,8 +84,17 @@ impl Checker<'_> {
     /// The type of something that is copied around: a local, parameter or result.
     pub(super) fn value_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
         let ty = self.resolve_type(scope, written)?;
+        self.require_no_map(scope, written, ty)
+    }
+
+    pub(super) fn require_no_map(
+        &mut self,
+        scope: Scope,
+        written: &syn::Type,
+        ty: Type,
+    ) -> Option<Type> {
         if ty.contains_map() {
-            let help = "keep it in a field of the split struct, and index it there";
+            let help = "keep it in a field of the split struct; a `#[co]` function can borrow it with `&` or `&mut`";
             return self.errors.fail(
                 scope,
                 written,
@@ -95,18 +105,38 @@ impl Checker<'_> {
         Some(ty)
     }
 
-    /// A parameter may be a reference, which is a copy that cannot be changed.
+    /// A parameter that comes from outside may be a `&` reference, which is a copy that cannot be
+    /// changed.
     pub(super) fn parameter_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
         let ty = match written {
-            syn::Type::Reference(reference) if reference.mutability.is_none() => {
-                if self.is_named_type(scope, &reference.elem, "str") {
-                    return Some(Type::String);
-                }
-                self.value_type(scope, &reference.elem)?
+            syn::Type::Reference(reference) if reference.mutability.is_some() => {
+                let message = "a value from outside the contract cannot be a `&mut` reference";
+                return self
+                    .errors
+                    .fail(scope, written, message, "return the new value");
             }
-            _ => self.value_type(scope, written)?,
+            syn::Type::Reference(_) => self.borrowed_type(scope, written)?,
+            _ => self.resolve_type(scope, written)?,
         };
+        let ty = self.require_no_map(scope, written, ty)?;
         self.require_data(scope, written, ty)
+    }
+
+    /// The type behind a reference. A slice is a `Vec`, or `Bytes` if it has bytes.
+    pub(super) fn borrowed_type(&mut self, scope: Scope, written: &syn::Type) -> Option<Type> {
+        match written {
+            syn::Type::Reference(reference) => match &*reference.elem {
+                syn::Type::Slice(slice) => {
+                    Some(match self.copied_part(scope, &slice.elem, "a slice")? {
+                        Type::U8 => Type::Bytes,
+                        element => Type::Vec(Arc::new(element)),
+                    })
+                }
+                inner if self.is_named_type(scope, inner, "str") => Some(Type::String),
+                inner => self.borrowed_type(scope, inner),
+            },
+            _ => self.part_type(scope, written),
+        }
     }
 
     /// The type of a field, or of a part of another type.
@@ -176,21 +206,17 @@ impl Checker<'_> {
                         .collect::<Option<_>>()?,
                 )
             }
-            syn::Type::Reference(reference) => {
-                let (message, help) = match reference.mutability {
-                    Some(_) => (
-                        "contract code has no `&mut` references",
-                        "return the new value",
-                    ),
-                    None => ("only a parameter can be a reference", "use an owned type"),
-                };
-                return self.errors.fail(scope, written, message, help);
-            }
-            syn::Type::Slice(_) => {
-                let help = "use `Vec<T>`, `[T; N]` or `Bytes`";
+            syn::Type::Reference(_) => {
+                let message = "only a parameter or a variable can be a reference";
                 return self
                     .errors
-                    .fail(scope, written, "contract code has no slices", help);
+                    .fail(scope, written, message, "use an owned type, or an index");
+            }
+            syn::Type::Slice(_) => {
+                let help = "write `&[T]` for a parameter, and else `Vec<T>`, `[T; N]` or `Bytes`";
+                return self
+                    .errors
+                    .fail(scope, written, "a slice needs a reference", help);
             }
             _ => {
                 return self
@@ -221,11 +247,20 @@ impl Checker<'_> {
                 let value = self.part_type(scope, value);
                 Some(Type::Map(Arc::new(key?), Arc::new(value?)))
             }
+            (None, "Option", Some([payload])) => Some(Type::option(self.copied_part(
+                scope,
+                payload,
+                "an `Option`",
+            )?)),
             (None, "FixedBytes", _) => self.fixed_bytes_type(scope, path),
-            (None, "Vec" | "Map", _) => {
+            (None, "Vec" | "Map" | "Option", _) => {
                 let message = format!("`{name}` has the wrong type arguments");
-                self.errors
-                    .fail(scope, path, message, "write `Vec<T>` or `Map<K, V>`")
+                self.errors.fail(
+                    scope,
+                    path,
+                    message,
+                    "write `Vec<T>`, `Option<T>` or `Map<K, V>`",
+                )
             }
             (None, _, Some([])) if primitive(&name).is_some() => primitive(&name),
             _ => {
@@ -328,13 +363,11 @@ fn type_arguments(path: &syn::Path) -> Option<Vec<&syn::Type>> {
 /// What to write instead of a familiar Rust type.
 pub fn replacement(name: &str) -> Option<&'static str> {
     Some(match name {
-        "usize" => "use `U256` or another unsigned type: any of them can index",
         "isize" => "use `I256` or another signed type",
         "f32" | "f64" => "the EVM has no floating point: use a scaled integer such as `U256`",
         "char" => "use `u8`, as in `b'a'`",
         "str" => "use `String`",
         "HashMap" | "BTreeMap" | "HashSet" | "BTreeSet" => "use a `Map<K, V>` field",
-        "Option" => "use a zero value, or a pair with a `bool`",
         "Result" => "fail with `require` or `revert`",
         "Box" | "Rc" | "Arc" => "use the value itself: nothing aliases",
         _ => return None,

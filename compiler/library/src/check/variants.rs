@@ -4,8 +4,8 @@
 //! write through a reference after a callee has re-entered and changed the variant.
 
 use crate::ir::{
-    Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Field, For, Label, Local, LocalId,
-    Panic, Place, Program, Root, Stmt, Type, roots, take,
+    Access, BinaryOp, Block, Builtin, Code, Expr, ExprKind, Failure, Field, For, Label, Local,
+    LocalId, Panic, Place, Program, Root, Stmt, Type, roots, take,
 };
 use crate::rewrite::{add_local, bind, label_mut};
 
@@ -41,7 +41,11 @@ struct Guard<'a> {
 
 impl Guard<'_> {
     fn answer(&mut self, expr: &mut Expr) {
-        if matches!(expr.kind, ExprKind::External(_)) && expr.ty.contains(&Type::has_variants) {
+        if matches!(
+            expr.kind,
+            ExprKind::External(_) | ExprKind::Builtin(Builtin::AbiDecode, _)
+        ) && expr.ty.contains(&Type::has_variants)
+        {
             let ty = expr.ty.clone();
             let answer = add_local(self.locals, "answer", ty.clone());
             let mut out = vec![Stmt::Let(answer, take(expr))];

@@ -44,7 +44,8 @@ impl Generator<'_> {
         let is_split = self.split_receiver(function).is_some();
         let has_own_self = receiver.is_some() && !is_split;
         let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
-        let mut entry = None;
+        // How to store back each `&mut` input, given its new value as `__new`.
+        let (mut entry, mut stores) = (None, Vec::new());
         if let Some(written) = written.receiver() {
             let this = written.self_token;
             parameters.push(quote!(#written));
@@ -52,6 +53,9 @@ impl Generator<'_> {
                 true => quote!(#this),
                 false => quote!(<Self as ::core::clone::Clone>::clone(&#this)),
             });
+            if has_own_self && receiver == Some(Receiver::Mutable) {
+                stores.push((&function.locals[0].ty, quote!(*#this = __new)));
+            }
             entry = is_split.then(|| quote!(let __entered = #this.__prisma.enter();));
         }
         let typed = written.inputs.iter().filter_map(|input| match input {
@@ -71,19 +75,43 @@ impl Generator<'_> {
             let (ty, argument) = self.parameter(written, &local.ty, &name);
             parameters.push(quote!(#name: #ty));
             arguments.push(argument);
+            if let syn::Type::Reference(syn::TypeReference {
+                mutability: Some(_),
+                elem,
+                ..
+            }) = written
+            {
+                stores.push((
+                    &local.ty,
+                    match **elem {
+                        syn::Type::Slice(_) => quote!(#name.clone_from_slice(&__new)),
+                        _ => quote!(*#name = __new),
+                    },
+                ));
+            }
         }
         let copy = copy_name(id);
         let call = quote!(#copy(#(#arguments),*));
-        let this = written.receiver().map(|it| it.self_token);
-        let (returns, body) = match &function.returns {
-            returns if !has_own_self || receiver != Some(Receiver::Mutable) => {
-                (self.ty(returns), call)
+        let (returns, body) = match &stores[..] {
+            [] => (self.ty(&function.returns), call),
+            [(ty, store)] if **ty == function.returns => {
+                (quote!(()), quote!(let __new = #call; #store;))
             }
-            Type::Tuple(pair) => (
-                self.ty(&pair[1]),
-                quote!(let __result; (*#this, __result) = #call; __result),
-            ),
-            _ => (quote!(()), quote!(*#this = #call;)),
+            _ => {
+                let members = (0..stores.len()).map(syn::Index::from);
+                let (last, code) = (
+                    syn::Index::from(stores.len()),
+                    stores.iter().map(|it| &it.1),
+                );
+                let result = function
+                    .returns
+                    .members()
+                    .get(stores.len())
+                    .map(|ty| self.ty(ty));
+                let value = result.as_ref().map(|_| quote!(__all.#last));
+                let body = quote!(let __all = #call; #(let __new = __all.#members; #code;)* #value);
+                (result.unwrap_or_else(|| quote!(())), body)
+            }
         };
         let (attributes, name) = (without_ours(attributes), &written.ident);
         Some(quote! {
@@ -104,14 +132,24 @@ impl Generator<'_> {
         name: &Ident,
     ) -> (TokenStream, TokenStream) {
         let owned = self.ty(ty);
-        let borrowed = match ty {
-            _ if !matches!(written, syn::Type::Reference(_)) => return (owned, quote!(#name)),
-            Type::String => quote!(::core::primitive::str),
-            _ => owned,
+        let syn::Type::Reference(syn::TypeReference {
+            mutability, elem, ..
+        }) = written
+        else {
+            return (owned, quote!(#name));
         };
+        let borrowed = match (ty.element(), &**elem) {
+            (Some(element), syn::Type::Slice(_)) => {
+                let element = self.ty(element);
+                quote!([#element])
+            }
+            _ if *ty == Type::String && mutability.is_none() => quote!(::core::primitive::str),
+            _ => owned.clone(),
+        };
+        let copy = quote!(::std::borrow::ToOwned::to_owned(&*#name));
         (
-            quote!(&#borrowed),
-            quote!(::std::borrow::ToOwned::to_owned(#name)),
+            quote!(&#mutability #borrowed),
+            quote!(<#owned as ::core::convert::From<_>>::from(#copy)),
         )
     }
 

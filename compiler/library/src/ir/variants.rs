@@ -83,4 +83,19 @@ impl Expr {
         let none = Expr::zero(some.ty.clone());
         Expr::choose(condition, some, none)
     }
+
+    /// The operands of [`Expr::some_if`].
+    pub(crate) fn as_some_if(&self) -> Option<(&Expr, &Expr)> {
+        let ExprKind::If(condition, some, none) = &self.kind else {
+            return None;
+        };
+        match (&some.kind, &none.kind, self.ty.as_option()) {
+            (ExprKind::Aggregate(parts), ExprKind::Zero, Some(_))
+                if parts[0] == Expr::bool(true) =>
+            {
+                Some((condition, &parts[1]))
+            }
+            _ => None,
+        }
+    }
 }

@@ -1,9 +1,9 @@
 //! Expressions that build tuples, arrays, `Vec`s and structs.
 
 use super::inference::{Class, Ty};
-use super::patterns::project;
+use super::snippets::project;
 use super::{Body, Typed};
-use crate::ir::{Block, Expr, ExprKind, For, Place, Stmt, StructType, Type};
+use crate::ir::{Block, Expr, ExprKind, Place, Stmt, StructType, Type};
 use crate::syntax::member_name;
 use std::sync::Arc;
 use syn::Token;
@@ -73,16 +73,8 @@ impl Body<'_, '_> {
         let items = self
             .locals
             .declare("items", Expr::zero(self.lower(&ty)), &mut out);
-        let counter = self.locals.add_named("position".into(), end.ty.clone());
-        let (label, start) = (self.new_label(), Expr::zero(end.ty.clone()));
-        let body = vec![Stmt::Push(Place::local(items), value)];
-        out.push(Stmt::For(Box::new(For {
-            label,
-            counter,
-            start,
-            end,
-            body,
-        })));
+        let push = vec![Stmt::Push(Place::local(items), value)];
+        out.push(self.count_up(Expr::zero(end.ty.clone()), end, |_, _, _| push));
         Typed {
             expr: Expr::block(out, Expr::local(items, self.lower(&ty))),
             ty,
@@ -90,11 +82,27 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn struct_literal(&mut self, literal: &syn::ExprStruct) -> Option<Typed> {
-        let def = self.named_struct(&literal.path)?;
-        let ty = Type::Struct(def.clone());
-        let mut out = Vec::new();
-        let parts = self.members(literal, &def.members, Some(&ty), &mut out)?;
-        Some(Expr::block(out, Expr::new(ExprKind::Aggregate(parts), ty)).into())
+        self.require_unqualified(literal, &literal.qself)?;
+        let built = self.constructor(&literal.path)?;
+        if let Ty::Option(_) = built.ty {
+            return self.fail(
+                literal,
+                "an `Option` has no braces",
+                "write `Some(value)` or `None`",
+            );
+        }
+        let (ty, mut out) = (self.lower(&built.ty), Vec::new());
+        let members = built
+            .fields
+            .iter()
+            .map(|(name, ty)| (name.clone(), self.lower(ty)));
+        let whole = built.variant.is_none().then_some(&ty);
+        let parts = self.members(literal, &members.collect::<Vec<_>>(), whole, &mut out)?;
+        let Typed { expr, ty } = self.construct(&literal.path, built, parts);
+        Some(Typed {
+            expr: Expr::block(out, expr),
+            ty,
+        })
     }
 
     pub(super) fn named_struct(&mut self, path: &syn::Path) -> Option<Arc<StructType>> {
@@ -106,7 +114,7 @@ impl Body<'_, '_> {
                 "a `Map` cannot be copied or replaced",
                 "set the fields one by one",
             ),
-            Type::Struct(def) => Some(def),
+            Type::Struct(def) if def.variants.is_empty() => Some(def),
             _ => self.fail(
                 path,
                 format!("`{ty}` is not a struct"),
@@ -150,9 +158,16 @@ impl Body<'_, '_> {
             }
         }
         let base = match (&literal.rest, whole) {
+            (None, _) if let Some(dots) = &literal.dot2_token => {
+                return self.fail(
+                    dots,
+                    "`..` needs a value after it",
+                    "write `..Default::default()`",
+                );
+            }
             (Some(base), Some(ty)) => Some(self.expect(base, &ty.into())),
             (Some(base), None) => {
-                return self.fail(base, "an event or error has no `..base`", "name each field");
+                return self.fail(base, "only a struct has a `..base`", "name each field");
             }
             (None, _) => None,
         };

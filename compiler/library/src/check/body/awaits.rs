@@ -174,7 +174,7 @@ impl Body<'_, '_> {
         let (targets, diverges) = (std::mem::take(&mut self.targets), self.diverges);
         let condition = self.scoped(|body| {
             match parameter {
-                syn::Pat::Ident(binding) => {
+                syn::Pat::Ident(binding) if binding.subpat.is_none() => {
                     body.require_new_variable(binding);
                     let Typed { expr, ty } = Expr::chain(Chain::Sender).into();
                     body.locals.bind_value(name_of(&binding.ident), expr, ty);
@@ -215,8 +215,13 @@ impl Body<'_, '_> {
             let Some(binding) = self.visible_variable(&name) else {
                 continue;
             };
-            let Meaning::Local(local) = binding.meaning else {
-                continue;
+            let local = match binding.meaning {
+                Meaning::Local(local) => local,
+                Meaning::Value(_) => continue,
+                Meaning::Alias(_) | Meaning::Outdated => {
+                    let message = format!("client code cannot read `{name}`, which is a reference");
+                    return self.fail(closure, message, "copy what it needs into a local first");
+                }
             };
             if name == "self" {
                 let message = "client code can only use the `self` of the split struct";

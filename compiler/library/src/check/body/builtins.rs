@@ -235,7 +235,7 @@ impl<'a> Body<'_, 'a> {
 
     fn hash(&mut self, call: &syn::ExprCall, builtin: Builtin) -> Option<Expr> {
         let [written] = self.exactly(&call.func, &call.args, "bytes")?;
-        let value = self.expr(written);
+        let value = self.value(written);
         let bytes = match self.inference.known(&value.ty) {
             Some(Type::String) => value.expr.cast(Type::Bytes),
             Some(Type::FixedBytes(_)) => Expr::builtin(Builtin::AbiEncodePacked, vec![value.expr]),
@@ -254,7 +254,7 @@ impl<'a> Body<'_, 'a> {
 
     fn encoding(&mut self, call: &syn::ExprCall, builtin: Builtin) -> Expr {
         let parts = call.args.iter().map(|written| {
-            let value = self.expr(written);
+            let value = self.value(written);
             match builtin {
                 Builtin::AbiEncode => self.require(
                     written,

@@ -1,14 +1,15 @@
 //! Calls of the program's own functions, and of other contracts.
 
 use super::aggregates::Arguments;
-use super::flatten::effect;
+use super::flatten::discard;
 use super::inference::{Class, Ty};
 use super::places::Operand;
-use super::{Body, Typed};
+use super::variants::is_option_variant;
+use super::{Body, Typed, integers, references};
 use crate::check::declarations::{FunctionRef, TypeKind, TypeRef};
 use crate::check::functions::Signature;
 use crate::check::names::{Item, Named, Namespace, Path, Taking};
-use crate::ir::{Access, Expr, ExprKind, ExternalCall, Place, Receiver, Stmt, Type};
+use crate::ir::{Expr, ExprKind, ExternalCall, Receiver, Type};
 use crate::syntax::{Tier, bare, name_of};
 use std::rc::Rc;
 use syn::spanned::Spanned;
@@ -30,14 +31,22 @@ impl Body<'_, '_> {
             .last()
             .is_some_and(|last| !last.arguments.is_none())
             && !self.is_builtin(&call.func, "abi_decode")
+            && !self.is_builtin(&call.func, "Some")
         {
             let help = "annotate the result instead: `let name: Type = ..`";
             return self.fail(path, "contract functions take no type arguments", help);
         }
+        if (self.variable_named(path)).is_some_and(|it| matches!(it.ty, Ty::Error)) {
+            return None;
+        }
         match self.resolve(path, Namespace::Value)? {
             Named::Item(Item::Function(function)) => self.plain_call(call, function),
-            Named::Item(Item::Type(_)) => self.tuple_struct(call, path),
-            Named::Item(Item::Constant(_)) | Named::Variant(..) => {
+            Named::Item(Item::Type(_)) | Named::Variant(..) => self.constructor_call(call, path),
+            Named::Builtin(name) if is_option_variant(&name) => self.constructor_call(call, path),
+            Named::Builtin(name) if references::FUNCTIONS.contains(&name.as_str()) => {
+                self.memory_function(call, &name)
+            }
+            Named::Item(Item::Constant(_)) => {
                 self.fail(path, "this is not a function", "remove the `(..)`")
             }
             Named::Builtin(name) if name == "Default::default" => self.inferred_default(call),
@@ -64,8 +73,7 @@ impl Body<'_, '_> {
             let message = format!("`&self` is read-only, but `{name}` takes `&mut self`");
             self.error(&call.method, message, "take `&mut self` here too");
         }
-        let arguments = self.arguments(&call.method, &call.args, &signature.parameters)?;
-        Some(invoke(&signature, arguments).into())
+        self.invoke(&call.method, (function, signature), None, &call.args)
     }
 
     /// A method of a struct or enum.
@@ -76,36 +84,8 @@ impl Body<'_, '_> {
         function: FunctionRef,
     ) -> Option<Typed> {
         let signature = self.method(&call.method, function)?;
-        let mut arguments = self.arguments(&call.method, &call.args, &signature.parameters)?;
-        if !signature.writes_back() {
-            arguments.insert(0, self.read(&call.receiver, receiver)?.expr);
-            return Some(invoke(&signature, arguments).into());
-        }
-        // The method gets `self` as it is after the arguments, and its result is stored back.
-        let (mut out, own) = (Vec::new(), signature.self_type.clone()?);
-        let place = self.require_mutable(&call.receiver, receiver)?.place;
-        let place = self.locals.pin(place, &mut out);
-        let arguments = arguments
-            .into_iter()
-            .map(|it| self.locals.repeatable("argument", it, &mut out));
-        let arguments = std::iter::once(Expr::read(place.clone(), own.clone())).chain(arguments);
-        let result = invoke(&signature, arguments.collect());
-        if signature.returns.is_unit() {
-            out.push(Stmt::Assign(place, result));
-            return Some(effect(out));
-        }
-        let pair = Place::local(self.locals.declare("result", result, &mut out));
-        out.push(Stmt::Assign(
-            place,
-            Expr::read(pair.clone().then(Access::Member(0)), own),
-        ));
-        Some(
-            Expr::block(
-                out,
-                Expr::read(pair.then(Access::Member(1)), signature.returns.clone()),
-            )
-            .into(),
-        )
+        let receiver = Some((&*call.receiver, receiver));
+        self.invoke(&call.method, (function, signature), receiver, &call.args)
     }
 
     pub(super) fn external_call(
@@ -182,7 +162,7 @@ impl Body<'_, '_> {
             .or_else(|| self.wrong_count(callee, written, N, usage))
     }
 
-    fn wrong_count<T>(
+    pub(super) fn wrong_count<T>(
         &mut self,
         callee: &dyn Spanned,
         written: &Arguments,
@@ -196,23 +176,7 @@ impl Body<'_, '_> {
 
     fn plain_call(&mut self, call: &syn::ExprCall, function: FunctionRef) -> Option<Typed> {
         let signature = self.callee(&call.func, function, false)?;
-        let arguments = self.arguments(&call.func, &call.args, &signature.parameters)?;
-        Some(invoke(&signature, arguments).into())
-    }
-
-    fn tuple_struct(&mut self, call: &syn::ExprCall, path: &syn::Path) -> Option<Typed> {
-        let def = self.named_struct(path)?;
-        if def.members[0].0 != "0" {
-            let help = format!("write `{} {{ .. }}`", def.name);
-            return self.fail(
-                path,
-                format!("the fields of `{}` have names", def.name),
-                help,
-            );
-        }
-        let types: Vec<Type> = def.members.iter().map(|(_, ty)| ty.clone()).collect();
-        let parts = self.arguments(path, &call.args, &types)?;
-        Some(Expr::new(ExprKind::Aggregate(parts), Type::Struct(def)).into())
+        self.invoke(&call.func, (function, signature), None, &call.args)
     }
 
     /// `Type::name(..)`.
@@ -238,11 +202,21 @@ impl Body<'_, '_> {
             }
             Some(Named::Builtin(ty))
                 if ty == "Vec"
-                    && name == "new"
+                    && (name == "new" || name == "with_capacity")
                     && path.segments.iter().all(|it| it.arguments.is_none()) =>
             {
-                let [] = self.exactly(path, &call.args, "")?;
-                return Some(self.vec_of(call, &call.args));
+                let mut out = Vec::new();
+                if name == "new" {
+                    let [] = self.exactly(path, &call.args, "")?;
+                } else {
+                    let [capacity] = self.exactly(path, &call.args, "capacity")?;
+                    discard(self.unsigned(capacity), &mut out);
+                }
+                let Typed { expr, ty } = self.vec_of(call, &Arguments::new());
+                return Some(Typed {
+                    expr: Expr::block(out, expr),
+                    ty,
+                });
             }
             _ => {}
         }
@@ -266,6 +240,20 @@ impl Body<'_, '_> {
                     self.require_derived(ident, &ty, "Default");
                 }
                 Some(Expr::zero(ty).into())
+            }
+            _ if let Some(arguments) = method_form(call, ident)
+                && ty.as_int().is_some()
+                && integers::METHODS.contains(&name.as_str()) =>
+            {
+                let expr = self.expect(&arguments.receiver, &(&ty).into());
+                self.integer_method(
+                    &arguments,
+                    name,
+                    Typed {
+                        expr,
+                        ty: Ty::Known(ty),
+                    },
+                )
             }
             _ => {
                 let help =
@@ -343,9 +331,15 @@ impl Body<'_, '_> {
     }
 }
 
-fn invoke(signature: &Signature, arguments: Vec<Expr>) -> Expr {
-    Expr::new(
-        ExprKind::Call(signature.id, arguments),
-        signature.ir_returns(),
-    )
+/// `u8::max(a, b)` as `a.max(b)`.
+fn method_form(call: &syn::ExprCall, method: &syn::Ident) -> Option<syn::ExprMethodCall> {
+    Some(syn::ExprMethodCall {
+        attrs: Vec::new(),
+        receiver: Box::new(call.args.first()?.clone()),
+        dot_token: Default::default(),
+        method: method.clone(),
+        turbofish: None,
+        paren_token: call.paren_token,
+        args: call.args.iter().skip(1).cloned().collect(),
+    })
 }

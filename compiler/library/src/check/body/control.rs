@@ -1,26 +1,29 @@
-//! `if`, loops and jumps.
+//! `loop`, labelled blocks and jumps.
 
-use super::flatten::{deliver, discard, effect, statements};
+use super::flatten::{deliver, discard, statements};
 use super::inference::{Class, Ty};
 use super::{Body, Typed};
 use crate::ir::{Block, Expr, ExprKind, Label, LocalId, Place, Stmt};
+use crate::syntax::name_of;
 use syn::spanned::Spanned;
 
 /// Something that `break` or `continue` can aim at.
 pub struct Target {
     kind: TargetKind,
     name: Option<String>,
-    label: Label,
-    outcome: Outcome,
-    is_left: bool,
+    pub label: Label,
+    pub outcome: Outcome,
+    pub is_left: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum TargetKind {
+pub enum TargetKind {
     Loop,
     Block,
     /// Hides the loops around a `while` condition from jumps without a label.
     Condition,
+    /// `return` leaves it, and no other jump does.
+    Closure,
 }
 
 /// Where the branches of a statement leave the value that it has as an expression.
@@ -44,53 +47,6 @@ impl Outcome {
 }
 
 impl Body<'_, '_> {
-    pub(super) fn conditional(&mut self, choice: &syn::ExprIf) -> Typed {
-        let condition = self.expect(&choice.cond, &Ty::BOOL);
-        let before = self.diverges;
-        let then = self.block(&choice.then_branch);
-        let then_diverges = std::mem::replace(&mut self.diverges, before);
-        let otherwise = match &choice.else_branch {
-            Some((_, otherwise)) => self.expect(otherwise, &then.ty),
-            None => {
-                if !self.inference.unify(&Ty::unit(), &then.ty) {
-                    let help = "add an `else`, or end the last statement with `;`";
-                    self.error(
-                        &choice.if_token,
-                        "this `if` has a value but no `else`",
-                        help,
-                    );
-                }
-                Expr::unit()
-            }
-        };
-        self.diverges &= then_diverges;
-        Typed {
-            expr: Expr::choose(condition, then.expr, otherwise),
-            ty: then.ty,
-        }
-    }
-
-    pub(super) fn while_loop(&mut self, repeat: &syn::ExprWhile) -> Typed {
-        let check = |body: &mut Self| body.expect(&repeat.cond, &Ty::BOOL);
-        let (_, condition) = self.within(TargetKind::Condition, None, self.no_outcome(), check);
-        let (label, body) = self.loop_body(repeat.label.as_ref(), &repeat.body);
-        effect(vec![Stmt::While(label, condition, body)])
-    }
-
-    /// The body of a `while` or `for`, which may run zero times.
-    pub(super) fn loop_body(
-        &mut self,
-        name: Option<&syn::Label>,
-        body: &syn::Block,
-    ) -> (Label, Block) {
-        let before = self.diverges;
-        let (target, block) = self.within(TargetKind::Loop, name, self.no_outcome(), |this| {
-            this.unit_block(body)
-        });
-        self.diverges = before;
-        (target.label, block)
-    }
-
     pub(super) fn endless_loop(&mut self, repeat: &syn::ExprLoop) -> Typed {
         let before = self.diverges;
         let outcome = self.outcome(&repeat.loop_token);
@@ -144,46 +100,71 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn return_expr(&mut self, jump: &syn::ExprReturn) -> Option<Typed> {
-        let Some(signature) = self.signature.filter(|_| self.outer_locals.is_none()) else {
-            let help = "write an expression, or call a function";
-            return self.fail(jump, "`return` cannot leave a `who` or a constant", help);
-        };
-        let value = self.value_or_unit(jump, jump.expr.as_deref(), &(&signature.returns).into());
-        let mut out = Vec::new();
-        self.return_value(value, &mut out);
+        let ty = self.return_type(jump)?;
+        let value = self.value_or_unit(jump, jump.expr.as_deref(), &ty);
+        let out = self.leave_with(value);
         Some(self.never(jump, out))
     }
 
+    /// Of the closure or function around this point.
+    pub(super) fn return_type(&mut self, at: &dyn Spanned) -> Option<Ty> {
+        if let Some(closure) = self.innermost_closure() {
+            return Some(closure.outcome.ty.clone());
+        }
+        let Some(signature) = self.signature.filter(|_| self.outer_locals.is_none()) else {
+            let help = "write an expression, or call a function";
+            return self.fail(at, "`return` cannot leave a `who` or a constant", help);
+        };
+        Some((&signature.returns).into())
+    }
+
+    /// Returns from the closure or function around this point.
+    pub(super) fn leave_with(&mut self, value: Expr) -> Block {
+        let mut out = Vec::new();
+        if let Some(closure) = self.innermost_closure() {
+            closure.is_left = true;
+            closure.outcome.store(value, &mut out);
+            out.push(Stmt::Break(closure.label));
+        } else {
+            self.return_value(value, &mut out);
+        }
+        out
+    }
+
+    /// See [`Signature::ir_returns`](crate::check::functions::Signature::ir_returns).
     pub(super) fn return_value(&mut self, value: Expr, out: &mut Block) {
         let Some(signature) = self.signature else {
             return;
         };
-        let own = signature
-            .self_type
-            .clone()
-            .filter(|_| signature.writes_back());
-        let own = own.map(|ty| Expr::local(LocalId(0), ty));
         deliver(value, out, &mut |value, out| {
-            let result = match own.clone() {
-                _ if signature.returns.is_unit() => {
-                    discard(value, out);
-                    own.clone().unwrap_or_else(Expr::unit)
-                }
-                Some(own) => {
-                    let value = self.locals.repeatable("result", value, out);
-                    Expr::new(
-                        ExprKind::Aggregate(vec![own, value]),
-                        signature.ir_returns(),
-                    )
-                }
-                None => value,
-            };
-            out.push(Stmt::Return(result));
+            let copies = signature
+                .copies()
+                .map(|it| Expr::read(it.home.clone(), it.ty.clone()));
+            let mut results: Vec<Expr> = copies.collect();
+            match signature.returns.is_unit() {
+                true => discard(value, out),
+                false if results.is_empty() => results.push(value),
+                false => results.push(self.locals.repeatable("result", value, out)),
+            }
+            out.push(Stmt::Return(match results.len() {
+                0 | 1 => results.pop().unwrap_or_else(Expr::unit),
+                _ => Expr::new(ExprKind::Aggregate(results), signature.ir_returns()),
+            }));
         });
+    }
+
+    fn innermost_closure(&mut self) -> Option<&mut Target> {
+        self.targets
+            .iter_mut()
+            .rfind(|it| it.kind == TargetKind::Closure)
     }
 
     pub(super) fn outcome(&mut self, at: &dyn Spanned) -> Outcome {
         let ty = self.fresh(at, Class::Unused);
+        self.outcome_of(ty)
+    }
+
+    pub(super) fn outcome_of(&mut self, ty: Ty) -> Outcome {
         let lowered = self.lower(&ty);
         let local = (!lowered.is_unit()).then(|| self.locals.add_temporary("result", lowered));
         Outcome { ty, local }
@@ -209,14 +190,14 @@ impl Body<'_, '_> {
         Label(self.labels - 1)
     }
 
-    fn no_outcome(&self) -> Outcome {
+    pub(super) fn no_outcome(&self) -> Outcome {
         Outcome {
             ty: Ty::unit(),
             local: None,
         }
     }
 
-    fn unit_block(&mut self, block: &syn::Block) -> Block {
+    pub(super) fn unit_block(&mut self, block: &syn::Block) -> Block {
         let value = self.block(block);
         let at: &dyn Spanned = block.stmts.last().map_or(block, |last| last);
         self.unify(at, &Ty::unit(), &value.ty);
@@ -232,14 +213,26 @@ impl Body<'_, '_> {
             })
     }
 
-    fn within<T>(
+    pub(super) fn within<T>(
         &mut self,
         kind: TargetKind,
         name: Option<&syn::Label>,
         outcome: Outcome,
         check: impl FnOnce(&mut Self) -> T,
     ) -> (Target, T) {
-        let (name, label) = (name.map(|label| label.name.to_string()), self.new_label());
+        let label = self.new_label();
+        self.within_label(kind, name, label, outcome, check)
+    }
+
+    pub(super) fn within_label<T>(
+        &mut self,
+        kind: TargetKind,
+        name: Option<&syn::Label>,
+        label: Label,
+        outcome: Outcome,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> (Target, T) {
+        let name = name.map(|label| name_of(&label.name.ident));
         self.targets.push(Target {
             kind,
             name,
@@ -252,12 +245,15 @@ impl Body<'_, '_> {
     }
 
     fn target(&mut self, jump: &dyn Spanned, name: Option<&syn::Lifetime>) -> Option<usize> {
-        let name = name.map(syn::Lifetime::to_string);
-        let position = self
-            .targets
-            .iter()
-            .rposition(|target| name.is_none() || target.name == name);
+        let name = name.map(|label| name_of(&label.ident));
+        let is_aim =
+            |it: &Target| name.is_none() || it.name == name || it.kind == TargetKind::Closure;
+        let position = self.targets.iter().rposition(is_aim);
         let (message, help) = match (position, &name) {
+            (Some(position), _) if self.targets[position].kind == TargetKind::Closure => (
+                "this jump cannot leave a closure".to_owned(),
+                "write a `for` loop",
+            ),
             (Some(position), _)
                 if name.is_some() || self.targets[position].kind == TargetKind::Loop =>
             {
@@ -268,7 +264,7 @@ impl Body<'_, '_> {
                 "label the loop: `'outer: loop`",
             ),
             (None, Some(name)) => (
-                format!("no loop around this is labelled `{name}`"),
+                format!("no loop around this is labelled `'{name}`"),
                 "check the label",
             ),
             (None, None) => (

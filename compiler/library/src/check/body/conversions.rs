@@ -8,10 +8,7 @@ use syn::spanned::Spanned;
 impl Body<'_, '_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Option<Typed> {
         let value = self.expr(&cast.expr);
-        let target = match &*cast.ty {
-            ty if self.checker.is_named_type(self.scope, ty, "usize") => Ty::Known(Type::USIZE),
-            written => self.annotation(written),
-        };
+        let target = self.annotation(&cast.ty);
         // A literal takes the width of the bytes that it becomes.
         if let Some(bytes @ Type::FixedBytes(_)) = self.inference.known(&target)
             && self.inference.is_integer(&value.ty)
@@ -62,7 +59,10 @@ impl Body<'_, '_> {
                 help,
             );
         }
-        let expr = converted(value.expr, to);
+        let expr = match to {
+            Type::Int(_) => converted(self.discriminant(value.expr), to),
+            _ => converted(value.expr, to),
+        };
         Typed { expr, ty: target }
     }
 }

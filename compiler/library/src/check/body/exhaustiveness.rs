@@ -12,6 +12,8 @@ pub enum Shape {
     Range(U256, U256),
     Product(Vec<Shape>),
     Or(Vec<Shape>),
+    /// Values that the search does not count on, such as one text.
+    Some,
 }
 
 pub enum Coverage {
@@ -26,6 +28,20 @@ impl Shape {
             first.wrapping_sub(offset(ty)),
             last.wrapping_sub(offset(ty)),
         )
+    }
+
+    /// Whether some value might have both shapes.
+    pub fn meets(&self, other: &Shape) -> bool {
+        match (self, other) {
+            (Shape::Or(cases), other) | (other, Shape::Or(cases)) => {
+                cases.iter().any(|it| it.meets(other))
+            }
+            (Shape::Range(first, last), Shape::Range(from, to)) => first <= to && from <= last,
+            (Shape::Product(parts), Shape::Product(others)) => {
+                parts.iter().zip(others).all(|(a, b)| a.meets(b))
+            }
+            _ => true,
+        }
     }
 
     pub fn without_last(self) -> Shape {
@@ -70,6 +86,30 @@ fn describe(ty: &Type, rank: U256) -> String {
         Type::Int(int) if int.signed => I256::from_raw(rank.wrapping_add(int.min())).to_string(),
         Type::Int(_) => rank.to_string(),
         _ => "_".into(),
+    }
+}
+
+/// From the descriptions of the tag and all fields.
+fn describe_variant(ty: &Type, members: &[String]) -> String {
+    let tag = ty.members()[0];
+    let is_tagged = |position: &usize| describe(tag, U256::from(*position)) == members[0];
+    let Some(position) = (0..ty.variants().len()).find(is_tagged) else {
+        return "_".into();
+    };
+    let variant = &ty.variants()[position];
+    let name = ty.as_option().map_or(&members[0], |_| &variant.name);
+    let values = &members[variant.members.clone()];
+    match variant.fields.first().map(String::as_str) {
+        None => name.clone(),
+        Some("0") => format!("{name}({})", values.join(", ")),
+        Some(_) => {
+            let fields = variant
+                .fields
+                .iter()
+                .zip(values)
+                .map(|(field, value)| format!("{field}: {value}"));
+            format!("{name} {{ {} }}", fields.collect::<Vec<_>>().join(", "))
+        }
     }
 }
 
@@ -122,7 +162,8 @@ impl Search {
             Shape::Or(cases) => cases
                 .iter()
                 .try_for_each(|case| self.add_alternatives(case, rest, heads))?,
-            _ => heads.push((head, rest.clone())),
+            Shape::Some => {}
+            Shape::Any | Shape::Range(..) | Shape::Product(_) => heads.push((head, rest.clone())),
         }
         Ok(())
     }
@@ -145,6 +186,7 @@ impl Search {
             let inside: Vec<String> = example.drain(rest.len()..).rev().collect();
             example.push(match ty {
                 Type::Array(..) => format!("[{}]", inside.join(", ")),
+                _ if ty.has_variants() => describe_variant(ty, &inside),
                 Type::Struct(def) => format!("{}({})", def.name, inside.join(", ")),
                 _ => format!("({})", inside.join(", ")),
             });

@@ -1,5 +1,6 @@
 //! Hands each kind of expression to its rule, and says what to write instead of the others.
 
+use super::decisions::Claim;
 use super::{Body, Typed};
 use crate::syntax::bare;
 
@@ -9,15 +10,29 @@ impl Body<'_, '_> {
             .unwrap_or_else(|| self.erroneous())
     }
 
+    /// As `expr`, but a `&mut` reference gives the value behind it.
+    pub(super) fn value(&mut self, written: &syn::Expr) -> Typed {
+        let value = self.operand(written).and_then(|it| self.read(written, it));
+        value.unwrap_or_else(|| self.erroneous())
+    }
+
+    /// Every kind of expression is either handled or refused here.
     fn try_expr(&mut self, written: &syn::Expr) -> Option<Typed> {
         match written {
             syn::Expr::Lit(literal) => self.literal(&literal.lit, false),
             syn::Expr::Path(_)
             | syn::Expr::Field(_)
             | syn::Expr::Index(_)
-            | syn::Expr::Reference(_) => {
+            | syn::Expr::Reference(_)
+            | syn::Expr::MethodCall(_)
+            | syn::Expr::Try(_)
+            | syn::Expr::Range(_)
+            | syn::Expr::Unary(syn::ExprUnary {
+                op: syn::UnOp::Deref(_),
+                ..
+            }) => {
                 let operand = self.operand(written)?;
-                self.read(written, operand)
+                self.read_owned(written, operand)
             }
             syn::Expr::Unary(unary) => self.unary(unary),
             syn::Expr::Binary(binary) => self.binary(binary),
@@ -28,7 +43,6 @@ impl Body<'_, '_> {
             syn::Expr::Repeat(repeat) => self.repeat(repeat),
             syn::Expr::Struct(literal) => self.struct_literal(literal),
             syn::Expr::Call(call) => self.call(call),
-            syn::Expr::MethodCall(call) => self.method_call(call),
             syn::Expr::Macro(call) => self.macro_call(&call.mac),
             syn::Expr::Block(block) => Some(self.labelled_block(block)),
             syn::Expr::If(choice) => Some(self.conditional(choice)),
@@ -41,6 +55,10 @@ impl Body<'_, '_> {
             syn::Expr::Return(jump) => self.return_expr(jump),
             _ => {
                 let (what, help) = outside_the_subset(written);
+                if let syn::Expr::Let(binding) = written {
+                    let names = self.names_after_error(&binding.pat);
+                    self.declare_names(&names, Claim::Shared, &mut Vec::new());
+                }
                 self.fail(written, format!("contract code has no {what}"), help)
             }
         }
@@ -53,14 +71,15 @@ impl Body<'_, '_> {
             "vec" => return self.vec_literal(call),
             "format" => return self.format(call),
             "address" | "b256" | "fixed_bytes" => return self.hex_literal(call, &name),
-            "assert" | "assert_eq" | "assert_ne" | "debug_assert" => {
-                "write `require(condition, \"why\")`"
+            "assert" | "assert_eq" | "assert_ne" => return self.assertion(&name, call),
+            "panic" | "unreachable" | "unimplemented" | "todo" => return self.panic(call),
+            "matches" => return self.matches(call),
+            "debug_assert" | "debug_assert_eq" | "debug_assert_ne" => {
+                "a contract has one build only: write `assert!`"
             }
-            "panic" | "unreachable" | "unimplemented" | "todo" => "write `revert(\"why\")`",
             "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
-            "matches" => "write a `match`",
             _ => {
-                "its macros are `select!`, `vec!`, `format!`, `address!`, `b256!` and `fixed_bytes!`"
+                "its macros are `select!`, `vec!`, `format!`, `matches!`, `assert!`, `panic!`, `address!`, `b256!` and `fixed_bytes!`"
             }
         };
         self.fail(&call.path, format!("contract code has no `{name}!`"), help)
@@ -69,13 +88,16 @@ impl Body<'_, '_> {
 
 fn outside_the_subset(written: &syn::Expr) -> (&'static str, &'static str) {
     match written {
-        syn::Expr::Closure(_) => ("closures, except in an await", "write a `#[co]` function"),
-        syn::Expr::Let(_) => ("`if let` or `while let`", "write a `match`"),
-        syn::Expr::Range(_) => (
-            "ranges, except in `for` and in patterns",
-            "compare with both ends",
+        syn::Expr::Closure(_) => (
+            "closures, except in an await or as the argument of a built-in method",
+            "write a `#[co]` function",
         ),
-        syn::Expr::Try(_) | syn::Expr::TryBlock(_) => ("`?`", "fail with `require` or `revert`"),
+        syn::Expr::Let(_) => (
+            "`let` here",
+            "it can stand in the condition of an `if` or `while`, between `&&`s",
+        ),
+        syn::Expr::TryBlock(_) => ("`try` blocks", "write a function that returns an `Option`"),
+        syn::Expr::Infer(_) => ("`_` as a value", "write one"),
         syn::Expr::Async(_) | syn::Expr::Await(_) | syn::Expr::Yield(_) => {
             ("`async` or `.await`", "wait for a client with `await_cl`")
         }

@@ -70,7 +70,7 @@ impl Body<'_, '_> {
         let is_in_order = order.iter().copied().eq(0..arguments.len());
         let (mut out, mut texts) = (Vec::new(), Vec::new());
         for (_, argument) in &arguments {
-            let value = self.expr(argument);
+            let value = self.value(argument);
             let text = self.text_of(argument, value);
             texts.push(match is_in_order {
                 true => text,

@@ -14,6 +14,7 @@ pub enum Ty {
     Known(Type),
     Array(Rc<Ty>, usize),
     Vec(Rc<Ty>),
+    Option(Rc<Ty>),
     Tuple(Rc<[Ty]>),
     /// `Interface::at(address)`. A local can hold it; to the IR it is the address.
     Interface(TypeRef),
@@ -106,7 +107,7 @@ impl Inference {
         self.tainted
     }
 
-    /// The outermost layer of a type. Arrays, `Vec`s and tuples never come back as `Known`.
+    /// The outermost layer of a type. Arrays, `Vec`s, `Option`s and tuples never come back as `Known`.
     pub fn open(&self, ty: &Ty) -> Ty {
         match self.follow(ty) {
             Ty::Known(Type::Array(element, length)) => {
@@ -114,6 +115,9 @@ impl Inference {
             }
             Ty::Known(Type::Vec(element)) => Ty::Vec(Rc::new((&**element).into())),
             Ty::Known(Type::Tuple(parts)) => Ty::Tuple(parts.iter().map(Ty::from).collect()),
+            Ty::Known(ty) if let Some(payload) = ty.as_option() => {
+                Ty::Option(Rc::new(payload.into()))
+            }
             other => other.clone(),
         }
     }
@@ -176,6 +180,7 @@ impl Inference {
                 Type::Array(Arc::new(self.known_within(element, fuel)?), *length)
             }
             Ty::Vec(element) => Type::Vec(Arc::new(self.known_within(element, fuel)?)),
+            Ty::Option(payload) => Type::option(self.known_within(payload, fuel)?),
             Ty::Tuple(parts) => Type::Tuple(
                 parts
                     .iter()
@@ -206,7 +211,9 @@ impl Inference {
                 (Ty::Array(left, length), Ty::Array(right, other_length)) => {
                     length == other_length && self.unify_within(&left, &right, fuel)
                 }
-                (Ty::Vec(left), Ty::Vec(right)) => self.unify_within(&left, &right, fuel),
+                (Ty::Vec(left), Ty::Vec(right)) | (Ty::Option(left), Ty::Option(right)) => {
+                    self.unify_within(&left, &right, fuel)
+                }
                 (Ty::Tuple(left), Ty::Tuple(right)) => {
                     let mut pairs = left.iter().zip(right.iter());
                     left.len() == right.len() && pairs.all(|(a, b)| self.unify_within(a, b, fuel))
@@ -236,6 +243,7 @@ impl Inference {
                 format!("[{}; {length}]", self.describe_within(element, fuel))
             }
             Ty::Vec(element) => format!("Vec<{}>", self.describe_within(element, fuel)),
+            Ty::Option(payload) => format!("Option<{}>", self.describe_within(payload, fuel)),
             Ty::Tuple(parts) => {
                 let parts: Vec<String> = parts
                     .iter()

@@ -5,7 +5,7 @@ use super::locals::Protection;
 use super::places::Operand;
 use super::{Body, Typed};
 use crate::check::constants::Constant;
-use crate::check::declarations::{ConstantRef, TypeRef};
+use crate::check::declarations::ConstantRef;
 use crate::check::names::{Item, Named, Namespace, Path};
 use crate::check::types::primitive;
 use crate::ir::{Expr, ExprKind, Root, Type};
@@ -145,24 +145,6 @@ impl Body<'_, '_> {
                 Operand::Value(Expr::new(ExprKind::Bytes(text), Type::String).into())
             }
         })
-    }
-
-    pub(super) fn unit_variant(
-        &mut self,
-        at: &dyn Spanned,
-        of: TypeRef,
-        position: usize,
-    ) -> Option<Typed> {
-        let ty = self.checker.use_type(self.scope, at, of)?;
-        self.require_portable_if_shared(at, &ty);
-        match ty {
-            Type::Enum(_) => Some(Expr::number(position, ty).into()),
-            _ => self.fail(
-                at,
-                "contract code cannot build this variant",
-                "use a struct",
-            ),
-        }
     }
 
     /// `u8::MAX` or `Address::ZERO`.

@@ -1,82 +1,152 @@
-//! The methods of the built-in types.
+//! Method calls: what stands before the dot decides whose method it is.
 
 use super::flatten::effect;
 use super::inference::{Class, Ty};
+use super::iteration::Chain;
 use super::patterns::within_range;
 use super::places::{Located, Operand};
-use super::{Body, Typed};
+use super::snippets::is_zero;
+use super::subjects::Subject;
+use super::{Body, Typed, collections, integers, options};
+use crate::check::declarations::FunctionRef;
 use crate::check::names::Item;
-use crate::ir::{
-    Access, BinaryOp, Builtin, Expr, ExprKind, Panic, Place, Stmt, Type, Value, fold_binary,
-};
+use crate::ir::{Block, Builtin, Expr, ExprKind, Stmt, Type};
 use crate::syntax::{bare, name_of};
-use alloy_primitives::U256;
 
-const INTEGER: &[&str] = &[
-    "min",
-    "max",
-    "pow",
-    "is_zero",
-    "wrapping_add",
-    "wrapping_sub",
-    "wrapping_mul",
-];
-const ARRAY: &[&str] = &["len", "is_empty", "contains"];
-const GROWABLE: &[&str] = &["len", "is_empty", "contains", "push", "pop", "clear"];
 const STRING: &[&str] = &[
     "len",
     "is_empty",
     "clear",
     "as_bytes",
+    "as_str",
+    "bytes",
     "to_string",
     "to_owned",
 ];
 const ADDRESS: &[&str] = &["transfer", "call", "static_call", "is_zero"];
 
+/// What an expression gives before it is made a value: a link in a chain of method calls.
+pub enum Link {
+    Operand(Operand),
+    /// An iterator.
+    Items(Box<Chain>),
+    /// An `Option` in pieces: the code to run first, whether it is `Some`, and the payload.
+    Optional(Block, Expr, Box<Subject>),
+    /// `pop()` on a collection, with the type of its elements. It gives an `Option` where one is
+    /// taken apart at once, and otherwise the element.
+    Popped(Located, Ty),
+}
+
+impl Link {
+    pub fn after(setup: Block, value: Typed) -> Link {
+        let expr = Expr::block(setup, value.expr);
+        Typed { expr, ty: value.ty }.into()
+    }
+
+    pub fn optional(setup: Block, is_some: Expr, payload: Subject) -> Link {
+        Link::Optional(setup, is_some, Box::new(payload))
+    }
+}
+
+impl From<Typed> for Link {
+    fn from(value: Typed) -> Link {
+        Link::Operand(Operand::Value(value))
+    }
+}
+
+impl From<Chain> for Link {
+    fn from(chain: Chain) -> Link {
+        Link::Items(Box::new(chain))
+    }
+}
+
 impl Body<'_, '_> {
-    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall) -> Option<Typed> {
-        if let Some(turbofish) = &call.turbofish {
-            return self.fail(
-                turbofish,
-                "contract functions take no type arguments",
-                "convert with `as`",
-            );
+    pub(super) fn link(&mut self, written: &syn::Expr) -> Option<Link> {
+        match bare(written) {
+            syn::Expr::MethodCall(call) => self.method_call(call),
+            syn::Expr::Try(option) => self.question_mark(option),
+            syn::Expr::Range(range) => Some(self.over_range(range)?.into()),
+            other => Some(Link::Operand(self.operand(other)?)),
         }
-        if self.is_split_self(&call.receiver) {
-            return self.own_call(call);
-        }
-        if let syn::Expr::Range(range) = bare(&call.receiver) {
-            if call.method == "contains" {
-                return self.range_contains(call, range);
+    }
+
+    pub(super) fn linked_operand(&mut self, at: &syn::Expr, link: Link) -> Option<Operand> {
+        let (setup, value) = match link {
+            Link::Operand(operand) => return Some(operand),
+            Link::Items(_) => {
+                let help = "use it where it is made: in `for`, or with a method such as `sum` or `collect`";
+                return self.fail(at, "a range or an iterator is not a value here", help);
             }
-            return self.fail(
-                &call.method,
-                format!("a range has no method `{}` here", name_of(&call.method)),
-                "it has `contains`, and in `for` also `rev`; for anything else write a `while` loop",
-            );
+            Link::Optional(setup, is_some, payload) => {
+                let payload = self.owned(at, *payload)?;
+                (setup, self.some_if(at, is_some, payload))
+            }
+            Link::Popped(items, element) => {
+                (items.setup, self.typed(ExprKind::Pop(items.place), element))
+            }
+        };
+        let expr = Expr::block(setup, value.expr);
+        Some(Operand::Value(Typed { expr, ty: value.ty }))
+    }
+
+    fn method_call(&mut self, call: &syn::ExprMethodCall) -> Option<Link> {
+        let name = name_of(&call.method);
+        if self.is_split_self(&call.receiver) {
+            self.require_no_turbofish(call)?;
+            return Some(self.own_call(call)?.into());
+        }
+        if let (syn::Expr::Range(range), "contains") = (bare(&call.receiver), name.as_str()) {
+            return Some(self.range_contains(call, range)?.into());
         }
         let (receiver, amount) = self.receiver(&call.receiver)?;
-        let name = name_of(&call.method);
-        let available = match self.inference.open(receiver.ty()) {
-            Ty::Interface(interface) => {
-                let target = self.read(&call.receiver, receiver)?.expr;
-                return self.external_call(call, interface, target, amount);
-            }
-            Ty::Known(ty)
-                if let Some(Item::Function(function)) = self.associated_item(&ty, &name) =>
+        if !matches!(
+            (&receiver, name.as_str()),
+            (Link::Items(_), "sum" | "product" | "collect")
+        ) {
+            self.require_no_turbofish(call)?;
+        }
+        let is_of_option = options::METHODS.contains(&name.as_str());
+        let receiver = match receiver {
+            Link::Items(chain) => return self.iterator_method(call, &name, *chain),
+            Link::Optional(..) if is_of_option => return self.option_method(call, &name, receiver),
+            Link::Popped(_, ref element)
+                if is_of_option && self.own_method(element, &name).is_none() =>
             {
-                return self.value_call(call, receiver, function);
+                return self.option_method(call, &name, receiver);
             }
-            Ty::Array(..) => ARRAY,
-            Ty::Vec(_) | Ty::Known(Type::Bytes) => GROWABLE,
-            Ty::Known(Type::String) => STRING,
-            Ty::Known(Type::Address) => ADDRESS,
-            Ty::Known(Type::FixedBytes(_)) => &["is_zero"],
-            ty if self.inference.is_integer(&ty) => INTEGER,
+            other => self.linked_operand(&call.receiver, other)?,
+        };
+        if let Ty::Interface(interface) = self.inference.open(receiver.ty()) {
+            let target = self.read(&call.receiver, receiver)?.expr;
+            return Some(self.external_call(call, interface, target, amount)?.into());
+        }
+        match self.own_method(receiver.ty(), &name) {
+            Some(function) => Some(self.value_call(call, receiver, function)?.into()),
+            None => self.built_in_method(call, &name, receiver),
+        }
+    }
+
+    fn built_in_method(
+        &mut self,
+        call: &syn::ExprMethodCall,
+        name: &str,
+        receiver: Operand,
+    ) -> Option<Link> {
+        let ty = self.inference.open(receiver.ty());
+        let lists: &[&[&str]] = match &ty {
+            Ty::Array(..) => &[collections::SEQUENCE],
+            Ty::Vec(_) | Ty::Known(Type::Bytes) => &[collections::SEQUENCE, collections::GROWABLE],
+            Ty::Option(_) => &[options::METHODS],
+            Ty::Known(Type::Map(..)) => &[collections::MAP],
+            Ty::Known(Type::String) => &[STRING],
+            Ty::Known(Type::Address) => &[ADDRESS],
+            Ty::Known(Type::FixedBytes(_)) => &[&["is_zero"]],
+            _ if self.inference.is_integer(&ty) => &[integers::METHODS],
             _ => &[],
         };
-        if !available.contains(&name.as_str()) && name != "clone" && name != "into" {
-            let help = self.method_help(&name, receiver.ty(), available);
+        let (available, is_universal) = (lists.concat(), matches!(name, "clone" | "into"));
+        if !available.contains(&name) && !is_universal {
+            let help = self.method_help(name, receiver.ty(), &available);
             return self.refuse(
                 &call.method,
                 receiver.ty(),
@@ -85,19 +155,45 @@ impl Body<'_, '_> {
             );
         }
         self.require_built_in_method(&call.method, receiver.ty())?;
-        match name.as_str() {
-            "len" | "is_empty" | "contains" | "push" | "pop" | "clear" => {
-                self.collection_method(call, &name, receiver)
+        match (&ty, name) {
+            _ if is_universal => {}
+            (Ty::Option(_), _) => return self.option_method(call, name, Link::Operand(receiver)),
+            (Ty::Known(Type::Map(..)), _) => {
+                return Some(self.map_method(call, name, receiver)?.into());
             }
-            _ => {
-                let value = self.read(&call.receiver, receiver)?;
-                self.value_method(call, &name, value)
+            (Ty::Array(..) | Ty::Vec(_) | Ty::Known(Type::Bytes), _)
+            | (_, "len" | "is_empty" | "clear") => {
+                return self.collection_method(call, name, receiver);
             }
+            _ => {}
+        }
+        let value = self.read(&call.receiver, receiver)?;
+        if !is_universal && self.inference.is_integer(&ty) {
+            return Some(self.integer_method(call, name, value)?.into());
+        }
+        self.value_method(call, name, value)
+    }
+
+    fn own_method(&self, ty: &Ty, name: &str) -> Option<FunctionRef> {
+        match self.associated_item(&self.inference.known(ty)?, name)? {
+            Item::Function(function) => Some(function),
+            Item::Type(_) | Item::Constant(_) => None,
         }
     }
 
+    fn require_no_turbofish(&mut self, call: &syn::ExprMethodCall) -> Option<()> {
+        let Some(turbofish) = &call.turbofish else {
+            return Some(());
+        };
+        self.fail(
+            turbofish,
+            "contract functions take no type arguments",
+            "convert with `as`",
+        )
+    }
+
     /// The receiver, and the amount if it is `Interface::at(..).paying(amount)`.
-    fn receiver(&mut self, written: &syn::Expr) -> Option<(Operand, Option<Expr>)> {
+    fn receiver(&mut self, written: &syn::Expr) -> Option<(Link, Option<Expr>)> {
         match bare(written) {
             syn::Expr::MethodCall(call)
                 if call.method == "paying" && is_interface_at(&call.receiver) =>
@@ -111,69 +207,32 @@ impl Body<'_, '_> {
                         "use an `#[interface]`",
                     );
                 }
-                Some((
-                    target,
-                    self.arguments(&call.method, &call.args, &[Type::U256])?
-                        .pop(),
-                ))
+                let amount = self
+                    .arguments(&call.method, &call.args, &[Type::U256])?
+                    .pop();
+                Some((Link::Operand(target), amount))
             }
-            _ => Some((self.operand(written)?, None)),
+            _ => Some((self.link(written)?, None)),
         }
     }
 
     fn method_help(&self, name: &str, ty: &Ty, available: &[&str]) -> String {
         let declarations = self.checker.declarations;
         let ty = self.lower(ty);
-        let own = declarations
-            .declaration_of(&ty)
-            .into_iter()
+        let own = (declarations.declaration_of(&ty).into_iter())
             .flat_map(|it| declarations[it].items.keys());
-        let otherwise = match name {
-            _ if matches!(ty, Type::Map(..)) => {
-                "read and write `map[key]`, which is zero until written".into()
+        let otherwise = match (&ty, name) {
+            (Type::Map(..), "get" | "get_mut" | "contains_key" | "entry") => {
+                "read and write `map[key]`, which is zero until written; a `Map<K, Option<V>>` knows which keys it has".into()
             }
-            "iter" | "iter_mut" | "into_iter" => "write a `for` loop".into(),
+            (Type::Map(..), _) => "a `Map` has `map[key]`, `insert` and `remove`; keep its keys in a `Vec` to list them".into(),
+            (_, "ok_or" | "ok_or_else") => "there is no `Result`: write `let .. else` with `revert`".into(),
+            (Type::String, "chars") => "there is no `char`: use `.bytes()`".into(),
             _ if available.is_empty() => "write a `#[co]` function".into(),
             _ => format!("it has `{}`", available.join("`, `")),
         };
-        self.checker.errors.suggest(
-            name,
-            own.map(String::as_str).chain(available.iter().copied()),
-            &otherwise,
-        )
-    }
-
-    fn collection_method(
-        &mut self,
-        call: &syn::ExprMethodCall,
-        name: &str,
-        receiver: Operand,
-    ) -> Option<Typed> {
-        let element = self.element_type(receiver.ty());
-        if let "contains" | "push" = name {
-            let [item] = self.exactly(&call.method, &call.args, "item")?;
-            if name == "contains" {
-                return self.contains(&call.receiver, receiver, item);
-            }
-            let place = self.require_mutable(&call.receiver, receiver)?.place;
-            return Some(effect(vec![Stmt::Push(
-                place,
-                self.expect(item, &element?),
-            )]));
-        }
-        let [] = self.exactly(&call.method, &call.args, "")?;
-        Some(match name {
-            "len" => self.length(receiver).into(),
-            "is_empty" => is_zero(self.length(receiver)).into(),
-            _ => match self.require_mutable(&call.receiver, receiver)? {
-                Located { place, .. } if name == "pop" => {
-                    self.typed(ExprKind::Pop(place), element?)
-                }
-                Located { place, ty, .. } => {
-                    effect(vec![Stmt::Assign(place, Expr::zero(self.lower(&ty)))])
-                }
-            },
-        })
+        let candidates = own.map(String::as_str).chain(available.iter().copied());
+        self.checker.errors.suggest(name, candidates, &otherwise)
     }
 
     fn range_contains(
@@ -181,38 +240,17 @@ impl Body<'_, '_> {
         call: &syn::ExprMethodCall,
         range: &syn::ExprRange,
     ) -> Option<Typed> {
+        self.require_no_turbofish(call)?;
         let [item] = self.exactly(&call.method, &call.args, "item")?;
         let ty = self.fresh(range, Class::Integer);
         let mut out = Vec::new();
         let [start, end, item] =
             [range.start.as_deref(), range.end.as_deref(), Some(item)].map(|it| {
-                let value = self.expect(it?, &ty);
+                let value = self.expect_value(it?, &ty);
                 Some(self.locals.repeatable("operand", value, &mut out))
             });
         let condition = within_range(&item?, start, end, range.limits);
         Some(Expr::block(out, condition.unwrap_or_else(|| Expr::bool(true))).into())
-    }
-
-    fn length(&mut self, receiver: Operand) -> Expr {
-        let Located {
-            mut setup,
-            place,
-            ty,
-            ..
-        } = self.locate(receiver);
-        let ty = self.lower(&ty);
-        let Type::Array(_, length) = ty else {
-            return Expr::block(setup, Expr::new(ExprKind::Length(place), Type::U256));
-        };
-        // The length is known, but the indices on the way must still be evaluated and checked.
-        if place
-            .path
-            .iter()
-            .any(|access| !matches!(access, Access::Member(_)))
-        {
-            setup.push(Stmt::Eval(first_word(place, &ty)));
-        }
-        Expr::block(setup, Expr::number(length, Type::U256))
     }
 
     fn value_method(
@@ -220,14 +258,14 @@ impl Body<'_, '_> {
         call: &syn::ExprMethodCall,
         name: &str,
         value: Typed,
-    ) -> Option<Typed> {
+    ) -> Option<Link> {
         let (callee, arguments) = (&call.method, &call.args);
         let Typed { expr, ty } = value;
-        match name {
+        let result = match name {
             "transfer" => {
                 self.require_chain(callee, "`transfer`");
                 let amount = self.arguments(callee, arguments, &[Type::U256])?.pop()?;
-                Some(effect(vec![Stmt::Transfer { to: expr, amount }]))
+                effect(vec![Stmt::Transfer { to: expr, amount }])
             }
             "call" | "static_call" => {
                 self.require_chain(callee, &format!("`{name}`"));
@@ -239,128 +277,30 @@ impl Body<'_, '_> {
                 let mut operands =
                     self.arguments(callee, arguments, &builtin.parameters()?[1..])?;
                 operands.insert(0, expr);
-                Some(Expr::builtin(builtin, operands).into())
-            }
-            "pow" => {
-                let [exponent] = self.exactly(callee, arguments, "exponent")?;
-                let exponent = self.unsigned(exponent);
-                Some(Typed {
-                    expr: self.power(expr, exponent),
-                    ty,
-                })
-            }
-            _ if INTEGER.contains(&name) && name != "is_zero" => {
-                let [other] = self.exactly(callee, arguments, "other")?;
-                let other = self.expect(other, &ty);
-                Some(Typed {
-                    expr: self.integer_method(name, expr, other),
-                    ty,
-                })
+                Expr::builtin(builtin, operands).into()
             }
             _ => {
                 let [] = self.exactly(callee, arguments, "")?;
-                Some(match name {
-                    "is_zero" => is_zero(expr).into(),
+                match name {
+                    "is_zero" => is_zero(&expr).into(),
                     "as_bytes" => expr.cast(Type::Bytes).into(),
+                    "bytes" => {
+                        let bytes = Operand::Value(expr.cast(Type::Bytes).into());
+                        return Some(self.over_collection(&call.receiver, bytes)?.into());
+                    }
                     "into" => {
                         let target = self.fresh(call, Class::Any);
                         self.convert_exactly(call, Typed { expr, ty }, target)
                     }
                     _ => Typed { expr, ty },
-                })
+                }
             }
-        }
-    }
-
-    fn integer_method(&mut self, name: &str, left: Expr, right: Expr) -> Expr {
-        let keeps_left = match name {
-            "wrapping_add" => return Expr::binary(BinaryOp::WrappingAdd, left, right),
-            "wrapping_sub" => return Expr::binary(BinaryOp::WrappingSub, left, right),
-            "wrapping_mul" => return Expr::binary(BinaryOp::WrappingMul, left, right),
-            "min" => BinaryOp::Lt,
-            _ => BinaryOp::Gt,
         };
-        let mut out = Vec::new();
-        let [left, right] = [left, right].map(|it| self.locals.repeatable("operand", it, &mut out));
-        let condition = Expr::binary(keeps_left, left.clone(), right.clone());
-        Expr::block(out, Expr::choose(condition, left, right))
+        Some(result.into())
     }
-
-    /// By squaring. The last square is left out, so that it cannot overflow when the power does not.
-    fn power(&mut self, base: Expr, exponent: Expr) -> Expr {
-        let (ty, exponent_type) = (base.ty.clone(), exponent.ty.clone());
-        if let (Ok(Value::Word(base)), Ok(Value::Word(exponent))) = (
-            self.checker.evaluate(&base),
-            self.checker.evaluate(&exponent),
-        ) && let Ok(power) = constant_power(&ty, base, exponent)
-        {
-            return Expr::word(power, ty);
-        }
-        let mut out = Vec::new();
-        let square = self.locals.declare("base", base, &mut out);
-        let rest = self.locals.declare("exponent", exponent, &mut out);
-        let power = self
-            .locals
-            .declare("power", Expr::number(1, ty.clone()), &mut out);
-        let (one, zero) = (
-            Expr::number(1, exponent_type.clone()),
-            Expr::zero(exponent_type.clone()),
-        );
-        let bits = Expr::local(rest, exponent_type);
-        let is_set = |bits: Expr| Expr::binary(BinaryOp::Ne, bits, zero.clone());
-        let multiply = |local| {
-            vec![Stmt::Update(
-                Place::local(local),
-                BinaryOp::Mul,
-                Expr::local(square, ty.clone()),
-            )]
-        };
-        let body = vec![
-            Stmt::If(
-                is_set(Expr::binary(BinaryOp::BitAnd, bits.clone(), one.clone())),
-                multiply(power),
-                Vec::new(),
-            ),
-            Stmt::Update(Place::local(rest), BinaryOp::Shr, one),
-            Stmt::If(is_set(bits.clone()), multiply(square), Vec::new()),
-        ];
-        out.push(Stmt::While(self.new_label(), is_set(bits), body));
-        Expr::block(out, Expr::local(power, ty))
-    }
-}
-
-fn constant_power(ty: &Type, base: U256, exponent: U256) -> Result<U256, Panic> {
-    (0..exponent.bit_len())
-        .rev()
-        .try_fold(U256::ONE, |power, bit| {
-            let square = fold_binary(BinaryOp::Mul, ty, power, power)?;
-            if exponent.bit(bit) {
-                fold_binary(BinaryOp::Mul, ty, square, base)
-            } else {
-                Ok(square)
-            }
-        })
-}
-
-fn is_zero(value: Expr) -> Expr {
-    let zero = Expr::zero(value.ty.clone());
-    Expr::binary(BinaryOp::Eq, value, zero)
 }
 
 fn is_interface_at(written: &syn::Expr) -> bool {
     matches!(bare(written), syn::Expr::Call(call) if matches!(&*call.func,
         syn::Expr::Path(callee) if callee.path.segments.last().is_some_and(|it| it.ident == "at")))
-}
-
-/// The cheapest read that reaches into `place`.
-fn first_word(place: Place, ty: &Type) -> Expr {
-    let access = match ty {
-        Type::Array(..) => Access::Index(Expr::zero(Type::U256)),
-        Type::Map(key, _) => Access::Key(Expr::zero(key.key_word().clone())),
-        Type::Tuple(_) | Type::Struct(_) => Access::Member(0),
-        _ if ty.is_word() => return Expr::read(place, ty.clone()),
-        _ => return Expr::new(ExprKind::Length(place), Type::U256),
-    };
-    let inner = access.ty(ty);
-    first_word(place.then(access), inner)
 }

@@ -6,16 +6,23 @@
 
 mod aggregates;
 mod awaits;
+mod bits;
 mod builtins;
 mod bytes;
 mod calls;
+mod closures;
+mod collections;
+mod conditions;
 mod control;
 mod conversions;
+mod decisions;
 mod exhaustiveness;
 mod expressions;
+mod failing;
 mod flatten;
 mod format;
 mod inference;
+mod integers;
 mod iteration;
 mod literals;
 mod locals;
@@ -23,24 +30,31 @@ mod matching;
 mod methods;
 mod names;
 mod operators;
+mod options;
+mod passing;
 mod patterns;
 mod places;
+mod references;
 mod reverts;
+mod slice_patterns;
+mod snippets;
 mod statements;
+mod subjects;
 mod typing;
+mod variants;
 
 pub use builtins::is_built_in_value;
 pub use operators::operator;
 pub use places::key_word;
 
 use super::declarations::FunctionDeclaration;
-use super::functions::{Signature, typed_parameters};
+use super::functions::Signature;
 use super::{Checker, Scope};
-use crate::ir::{Block, Expr, Local, LocalId, Receiver, Type};
+use crate::ir::{Block, Expr, Local, Type};
 use crate::source::Span;
 use crate::syntax::Tier;
 use inference::{Inference, Ty};
-use locals::{Locals, Protection};
+use locals::Locals;
 use syn::spanned::Spanned;
 
 pub struct Body<'c, 'a> {
@@ -155,21 +169,7 @@ impl<'c, 'a> Body<'c, 'a> {
         for parameter in function.locals.clone() {
             self.locals.add_named(parameter.name, parameter.ty);
         }
-        if let Some(own) = &signature.self_type {
-            let is_mut = declared
-                .signature
-                .receiver()
-                .is_some_and(|it| it.mutability.is_some());
-            let protection = match signature.receiver == Some(Receiver::Mutable) || is_mut {
-                true => None,
-                false => Some(Protection::ReadOnlySelf),
-            };
-            self.locals
-                .bind("self".into(), LocalId(0), own.into(), protection);
-        }
-        let first = usize::from(signature.self_type.is_some());
-        let parameters = typed_parameters(declared.signature).zip(&signature.parameters);
-        let mut block = self.bind_parameters((first..).map(LocalId).zip(parameters));
+        let mut block = self.bind_inputs(declared, signature);
         let value = self.block(declared.body);
         let at: &dyn Spanned = match declared.body.stmts.last() {
             Some(last @ syn::Stmt::Expr(_, None)) => last,

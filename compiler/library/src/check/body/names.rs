@@ -223,5 +223,8 @@ impl Body<'_, '_> {
             ),
         };
         self.error(item, message, help);
+        if let syn::Item::Fn(function) = item {
+            self.bind_after_error(name_of(&function.sig.ident));
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! Unary and binary operators, and compound assignment.
 
-use super::flatten::{effect, hoist};
+use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::places::key_word;
 use super::{Body, Typed};
 use crate::ir::{BinaryOp, Expr, Stmt, Type, UnaryOp};
+use crate::rewrite::negate;
 use crate::syntax::bare;
 use syn::spanned::Spanned;
 
@@ -63,12 +64,6 @@ impl Body<'_, '_> {
             }
             (syn::UnOp::Neg(_), _) => UnaryOp::Negate,
             (syn::UnOp::Not(_), _) => UnaryOp::Not,
-            // Nothing aliases, so a reference is its value.
-            (syn::UnOp::Deref(_), _) => {
-                let operand = self.expr(&unary.expr);
-                self.require_no_deref(unary, &operand.ty);
-                return Some(operand);
-            }
             _ => {
                 return self.fail(
                     &unary.op,
@@ -105,17 +100,22 @@ impl Body<'_, '_> {
             );
         };
         if assigns {
-            let (place, ty) = self.writable(&binary.left)?;
+            let target = self.writable(&binary.left)?;
             let mut out = Vec::new();
-            let value = hoist(self.right_operand(binary, op, &ty), &mut out);
-            out.push(Stmt::Update(place, op, value));
+            let value = self.right_operand(binary, op, &target.ty);
+            let value = self.before_target(value, target.setup, &mut out);
+            out.push(Stmt::Update(target.place, op, value));
             return Some(effect(out));
         }
-        let left = self.expr(&binary.left);
+        let left = self.value(&binary.left);
         let right = self.right_operand(binary, op, &left.ty);
         Some(match op {
-            BinaryOp::Eq | BinaryOp::Ne => equality(op, left.expr, right).into(),
-            _ if op.is_comparison() => Expr::binary(op, left.expr, right).into(),
+            BinaryOp::Eq => self.equal(left.expr, right).into(),
+            BinaryOp::Ne if right.ty.has_variants() => negate(self.equal(left.expr, right)).into(),
+            BinaryOp::Ne => equality(op, left.expr, right).into(),
+            _ if op.is_comparison() => {
+                Expr::binary(op, self.rank(left.expr), self.rank(right)).into()
+            }
             _ => Typed {
                 expr: Expr::binary(op, left.expr, right),
                 ty: left.ty,
@@ -136,7 +136,7 @@ impl Body<'_, '_> {
             self.diverges = before;
             return right;
         }
-        let right = self.expect(&binary.right, left);
+        let right = self.expect_value(&binary.right, left);
         if let Some(ty) = self.inference.known(left).filter(|_| op.is_comparison()) {
             let is_equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
             self.require_derived(

@@ -1,185 +1,109 @@
-//! Patterns: what they test, and the names that they bind.
+//! Checks a pattern, and gives its [`Decision`] and the set of values that it accepts.
 
+use super::Body;
+use super::decisions::{Decision, Name};
 use super::exhaustiveness::Shape;
-use super::flatten::discard;
 use super::inference::{Class, Ty};
-use super::locals::Protection;
-use super::{Body, Typed};
-use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, LocalId, Type, Value};
-use crate::syntax::{member_name, name_of};
+use super::operators::equality;
+use super::snippets::{all_of, op};
+use super::subjects::{Home, Mode, Subject};
+use super::variants::literal_tag;
+use crate::ir::{BinaryOp, Expr, Type, Value};
+use crate::syntax::member_name;
+use alloy_primitives::U256;
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 
-/// What a pattern needs at run time besides its test.
-#[derive(Default)]
-pub struct Bindings {
-    /// They cannot fail, so they may run before the test.
-    pub lets: Block,
-    names: Vec<String>,
-    /// No other pattern looks at the subject, so a name may take over its temporaries.
-    owns_subject: bool,
-}
-
-/// The values that a pattern accepts.
-pub struct Test {
-    /// `None` accepts all.
-    pub condition: Option<Expr>,
+pub struct Pattern {
+    pub decision: Decision,
     pub shape: Shape,
 }
 
-impl Test {
-    pub const ANY: Test = Test {
-        condition: None,
+impl Pattern {
+    const ANY: Pattern = Pattern {
+        decision: Decision::All(Vec::new()),
         shape: Shape::Any,
     };
-}
 
-/// A part of a value from [`Locals::repeatable`](super::locals::Locals::repeatable).
-pub fn project(whole: &Expr, position: usize, ty: Type) -> Expr {
-    match (&whole.kind, &whole.ty) {
-        (ExprKind::Aggregate(parts), _) if position < parts.len() => parts[position].clone(),
-        (ExprKind::Read(place), Type::Array(..)) => Expr::read(
-            place
-                .clone()
-                .then(Access::Index(Expr::number(position, Type::U256))),
-            ty,
-        ),
-        (ExprKind::Read(place), _) => Expr::read(place.clone().then(Access::Member(position)), ty),
-        _ => Expr::zero(ty),
+    fn test(condition: Expr, shape: Shape) -> Pattern {
+        Pattern {
+            decision: Decision::Test(condition),
+            shape,
+        }
+    }
+
+    pub fn product(parts: Vec<Pattern>) -> Pattern {
+        let (decisions, shapes) = parts.into_iter().map(|it| (it.decision, it.shape)).unzip();
+        Pattern {
+            decision: Decision::All(decisions),
+            shape: Shape::Product(shapes),
+        }
+    }
+
+    fn equal_word(subject: &Expr, word: U256) -> Pattern {
+        let condition = match subject.ty {
+            Type::Bool if word.is_zero() => crate::rewrite::negate(subject.clone()),
+            Type::Bool => subject.clone(),
+            _ => op(subject, BinaryOp::Eq, &Expr::word(word, subject.ty.clone())),
+        };
+        Pattern::test(condition, Shape::range(&subject.ty, word, word))
     }
 }
+
+/// A pattern or none for each part of a value.
+type Parts<'p> = Vec<Option<&'p syn::Pat>>;
 
 impl Body<'_, '_> {
-    /// Binds a pattern that cannot fail.
-    pub(super) fn bind(&mut self, pattern: &syn::Pat, value: Typed, out: &mut Block) {
-        let mut bindings = Bindings {
-            owns_subject: true,
-            ..Bindings::default()
-        };
-        match pattern {
-            syn::Pat::Wild(_) => {
-                self.inference.narrow(&value.ty, Class::Unused);
-                discard(value.expr, out);
-            }
-            syn::Pat::Ident(binding) => {
-                self.require_new_variable(binding);
-                self.bind_name(binding, value, &mut bindings);
-            }
-            _ => {
-                let subject = self.locals.repeatable("value", value.expr, out);
-                if self
-                    .pattern(pattern, &subject, &value.ty, &mut bindings)
-                    .condition
-                    .is_some()
+    pub(super) fn pattern(&mut self, written: &syn::Pat, subject: &Subject) -> Pattern {
+        self.try_pattern(written, subject)
+            .unwrap_or_else(|| Pattern {
+                decision: self.names_after_error(written),
+                shape: Shape::Any,
+            })
+    }
+
+    /// Declares a refused pattern's names, so that their uses cause no further errors.
+    pub(super) fn names_after_error(&mut self, written: &syn::Pat) -> Decision {
+        let subject = Subject::from(self.erroneous());
+        let mut names = Identifiers(Vec::new());
+        names.visit_pat(written);
+        let names = names.0.into_iter().map(|it| Name::new(it, subject.clone()));
+        Decision::Either(names.map(Decision::bind).collect(), false)
+    }
+
+    fn try_pattern(&mut self, written: &syn::Pat, subject: &Subject) -> Option<Pattern> {
+        let (what, help) = match written {
+            syn::Pat::Wild(_) => return Some(Pattern::ANY),
+            syn::Pat::Paren(inner) => return Some(self.pattern(&inner.pat, subject)),
+            syn::Pat::Reference(inner) => {
+                let mut subject = subject.clone();
+                if let Home::Place(spot) = &mut subject.home
+                    && matches!(spot.mode, Mode::Reference | Mode::Behind)
                 {
-                    self.error(
-                        pattern,
-                        "this pattern might not match",
-                        "use it in a `match`",
-                    );
+                    spot.mode = Mode::Copy;
                 }
+                return Some(self.pattern(&inner.pat, &subject));
             }
-        }
-        out.extend(bindings.lets);
-    }
-
-    pub(super) fn bind_parameters<'p>(
-        &mut self,
-        parameters: impl Iterator<Item = (LocalId, (&'p syn::PatType, &'p Type))>,
-    ) -> Block {
-        let mut out = Vec::new();
-        for (local, (written, ty)) in parameters {
-            let syn::Pat::Ident(binding) = &*written.pat else {
-                self.bind(
-                    &written.pat,
-                    Expr::local(local, ty.clone()).into(),
-                    &mut out,
-                );
-                continue;
-            };
-            self.require_new_variable(binding);
-            let name = name_of(&binding.ident);
-            if self.locals.lookup(&name).is_some() {
-                self.error(
-                    binding,
-                    format!("`{name}` is bound twice"),
-                    "rename one of them",
-                );
+            syn::Pat::Ident(binding) => return self.name_pattern(binding, subject),
+            syn::Pat::Lit(it) => return self.value_pattern(&syn::Expr::Lit(it.clone()), subject),
+            syn::Pat::Path(it) => return self.value_pattern(&syn::Expr::Path(it.clone()), subject),
+            syn::Pat::Macro(it) => {
+                return self.value_pattern(&syn::Expr::Macro(it.clone()), subject);
             }
-            let protection = match (&*written.ty, binding.mutability) {
-                (syn::Type::Reference(_), _) => Some(Protection::Reference),
-                (_, None) => Some(Protection::NotMut),
-                (_, Some(_)) => None,
-            };
-            self.locals.bind(name, local, ty.into(), protection);
-        }
-        out
-    }
-
-    /// `subject` can be evaluated any number of times.
-    pub(super) fn pattern(
-        &mut self,
-        pattern: &syn::Pat,
-        subject: &Expr,
-        ty: &Ty,
-        bindings: &mut Bindings,
-    ) -> Test {
-        let test = match pattern {
-            syn::Pat::Wild(_) => Some(Test::ANY),
-            syn::Pat::Paren(inner) => Some(self.pattern(&inner.pat, subject, ty, bindings)),
-            syn::Pat::Reference(inner) => Some(self.pattern(&inner.pat, subject, ty, bindings)),
-            syn::Pat::Ident(binding) => self.name_pattern(binding, subject, ty, bindings),
-            syn::Pat::Lit(literal) => {
-                self.value_pattern(&syn::Expr::Lit(literal.clone()), subject, ty)
-            }
-            syn::Pat::Path(path) => self.value_pattern(&syn::Expr::Path(path.clone()), subject, ty),
-            syn::Pat::Range(range) => self.range_pattern(range, subject, ty),
-            syn::Pat::Or(choice) => self.or_pattern(choice, subject, ty, bindings),
-            syn::Pat::Tuple(tuple) => {
-                let types = self.tuple_parts(tuple, ty, tuple.elems.len());
-                Some(self.product(tuple.elems.iter().map(Some).zip(types), subject, bindings))
-            }
-            syn::Pat::Slice(slice) => {
-                let element = self.fresh(slice, Class::Any);
-                self.unify(
-                    slice,
-                    ty,
-                    &Ty::Array(element.clone().into(), slice.elems.len()),
-                );
-                let parts = slice.elems.iter().map(|part| (Some(part), element.clone()));
-                Some(self.product(parts, subject, bindings))
-            }
-            syn::Pat::TupleStruct(tuple) => {
-                let members = tuple
-                    .elems
-                    .iter()
-                    .enumerate()
-                    .map(|(at, part)| (at.to_string(), part));
-                self.struct_pattern(&tuple.path, members.collect(), false, subject, ty, bindings)
-            }
-            syn::Pat::Struct(fields) => {
-                let members = fields
-                    .fields
-                    .iter()
-                    .map(|it| (member_name(&it.member), &*it.pat));
-                let has_rest = fields.rest.is_some();
-                self.struct_pattern(
-                    &fields.path,
-                    members.collect(),
-                    has_rest,
-                    subject,
-                    ty,
-                    bindings,
-                )
-            }
-            _ => {
-                let help = "write out each part, with `_` for those you ignore";
-                self.fail(pattern, "contract code has no such pattern", help)
-            }
+            syn::Pat::Range(range) => return self.range_pattern(range, subject),
+            syn::Pat::Or(choice) => return Some(self.or_pattern(choice, subject)),
+            syn::Pat::Tuple(tuple) => return self.tuple_pattern(tuple, subject),
+            syn::Pat::Slice(slice) => return self.slice_pattern(slice, subject),
+            syn::Pat::TupleStruct(tuple) => return self.tuple_struct_pattern(tuple, subject),
+            syn::Pat::Struct(fields) => return self.struct_pattern(fields, subject),
+            syn::Pat::Rest(_) => ("`..` here", "it stands once in a tuple, array or struct"),
+            syn::Pat::Const(_) => ("`const` blocks", "write a `const` item"),
+            syn::Pat::Guard(_) => ("guard here", "put it after the whole pattern of an arm"),
+            syn::Pat::Type(_) => ("type inside a pattern", "annotate the whole `let`"),
+            // syn may add kinds.
+            _ => ("such pattern", "write a name, a value, or the parts of one"),
         };
-        test.unwrap_or_else(|| {
-            self.inference.taint();
-            Test::ANY
-        })
+        self.fail(written, format!("contract code has no {what}"), help)
     }
 
     /// The parts of a tuple type that must have `count` of them.
@@ -193,79 +117,72 @@ impl Body<'_, '_> {
         }
     }
 
-    fn name_pattern(
+    /// Puts `None` for each of `count` parts that the `..` at position `rest` stands for.
+    pub(super) fn spread<'w, T>(
         &mut self,
-        binding: &syn::PatIdent,
-        subject: &Expr,
-        ty: &Ty,
-        bindings: &mut Bindings,
-    ) -> Option<Test> {
-        let name = name_of(&binding.ident);
+        at: &dyn Spanned,
+        written: impl IntoIterator<Item = &'w T>,
+        rest: Option<usize>,
+        count: usize,
+    ) -> Option<Vec<Option<&'w T>>> {
+        let mut parts: Vec<Option<&T>> = written.into_iter().map(Some).collect();
+        let stated = parts.len() - usize::from(rest.is_some());
+        if stated > count || stated < count && rest.is_none() {
+            let message = format!("this pattern has {stated} parts, but the value has {count}");
+            return self.fail(at, message, "write one for each part, or `..` for the rest");
+        }
+        if let Some(rest) = rest {
+            parts.splice(rest..=rest, vec![None; count - stated]);
+        }
+        Some(parts)
+    }
+
+    fn name_pattern(&mut self, binding: &syn::PatIdent, subject: &Subject) -> Option<Pattern> {
         if self.names_value(binding)? {
             let ident = &binding.ident;
-            return self.value_pattern(&syn::parse_quote!(#ident), subject, ty);
+            return self.value_pattern(&syn::parse_quote!(#ident), subject);
         }
-        if name.starts_with(char::is_uppercase) && !bindings.owns_subject {
-            let message = format!("`{name}` is not a constant, so it would match everything");
-            return self.fail(
-                binding,
-                message,
-                format!("write a variant with its enum: `Enum::{name}`"),
-            );
-        }
-        self.bind_name(
-            binding,
-            Typed {
-                expr: subject.clone(),
-                ty: ty.clone(),
-            },
-            bindings,
-        );
-        Some(Test::ANY)
-    }
-
-    fn bind_name(&mut self, binding: &syn::PatIdent, value: Typed, bindings: &mut Bindings) {
-        let name = name_of(&binding.ident);
-        if binding.subpat.is_some() || binding.by_ref.is_some() {
-            self.error(
-                binding,
-                "contract code has no `ref` or `@` in patterns",
-                "bind a plain name",
-            );
-        } else if bindings.names.contains(&name) {
-            self.error(
-                binding,
-                format!("`{name}` is bound twice"),
-                "rename one of them",
-            );
-        }
-        bindings.names.push(name.clone());
-        if value.expr.ty.is_unit() {
-            discard(value.expr, &mut bindings.lets);
-            return self.locals.bind_value(name, Expr::unit(), value.ty);
-        }
-        let local = match bindings.owns_subject {
-            true => self.locals.take_over(value.expr, &mut bindings.lets),
-            false => self.locals.declare(&name, value.expr, &mut bindings.lets),
+        let name = Decision::bind(Name::new(binding, subject.clone()));
+        let inner = match &binding.subpat {
+            Some((_, inner)) => self.pattern(inner, subject),
+            None => Pattern::ANY,
         };
-        let protection = binding.mutability.is_none().then_some(Protection::NotMut);
-        self.locals.bind(name, local, value.ty, protection);
-    }
-
-    fn value_pattern(&mut self, written: &syn::Expr, subject: &Expr, ty: &Ty) -> Option<Test> {
-        let value = self.expect(written, ty);
-        let shape = match value.as_word() {
-            Some(word) => Shape::range(&value.ty, word, word),
-            None => Shape::Or(Vec::new()),
-        };
-        let condition = super::operators::equality(BinaryOp::Eq, subject.clone(), value);
-        Some(Test {
-            condition: Some(condition),
-            shape,
+        Some(Pattern {
+            decision: Decision::All(vec![name, inner.decision]),
+            shape: inner.shape,
         })
     }
 
-    fn range_pattern(&mut self, range: &syn::ExprRange, subject: &Expr, ty: &Ty) -> Option<Test> {
+    fn value_pattern(&mut self, written: &syn::Expr, subject: &Subject) -> Option<Pattern> {
+        let value = self.expect(written, &subject.ty);
+        if let Some(word) = value.as_word() {
+            return Some(Pattern::equal_word(&subject.value, word));
+        }
+        if let Some(tag) = literal_tag(&value)
+            && value.ty.variants()[tag].fields.is_empty()
+        {
+            let mut parts: Vec<Pattern> = value.ty.members().iter().map(|_| Pattern::ANY).collect();
+            parts[0] = self.tag_pattern(subject, &value.ty, tag);
+            return Some(Pattern::product(parts));
+        }
+        if self.inference.is_solved()
+            && !self.inference.is_tainted()
+            && self.checker.evaluate(&value).is_err()
+        {
+            return self.fail(written, "this is not a constant", "use an `if` guard");
+        }
+        let condition = equality(BinaryOp::Eq, subject.value.clone(), value);
+        Some(Pattern::test(condition, Shape::Some))
+    }
+
+    fn tag_pattern(&self, subject: &Subject, ty: &Type, tag: usize) -> Pattern {
+        let tag_type = ty.members().first().map_or(Type::Bool, |&it| it.clone());
+        let found = subject.part(0, Ty::from(&tag_type), tag_type).value;
+        Pattern::equal_word(&found, U256::from(tag))
+    }
+
+    fn range_pattern(&mut self, range: &syn::ExprRange, subject: &Subject) -> Option<Pattern> {
+        let ty = &subject.ty;
         self.require_integer(range, ty);
         let [start, end] =
             [&range.start, &range.end].map(|it| it.as_ref().map(|it| self.expect(it, ty)));
@@ -276,109 +193,131 @@ impl Body<'_, '_> {
             match bound.as_ref().map(|bound| self.checker.evaluate(bound)) {
                 Some(Ok(Value::Word(value))) => *word = value,
                 Some(_) => {
-                    return self.fail(
-                        range,
-                        "the ends of this range are not constant",
-                        "use an `if` guard",
-                    );
+                    let message = "the ends of this range are not constant";
+                    return self.fail(range, message, "use an `if` guard");
                 }
                 None => {}
             }
         }
-        let condition = within_range(subject, start, end, range.limits);
+        let condition = within_range(&subject.value, start, end, range.limits)?;
         let shape = Shape::range(&Type::Int(int), words[0], words[1]);
-        Some(Test {
-            condition,
-            shape: if is_closed {
-                shape
-            } else {
-                shape.without_last()
-            },
-        })
+        let shape = if is_closed {
+            shape
+        } else {
+            shape.without_last()
+        };
+        Some(Pattern::test(condition, shape))
     }
 
-    fn or_pattern(
-        &mut self,
-        choice: &syn::PatOr,
-        subject: &Expr,
-        ty: &Ty,
-        bindings: &mut Bindings,
-    ) -> Option<Test> {
-        let bound = bindings.names.len();
-        let tests = choice
-            .cases
-            .iter()
-            .map(|case| self.pattern(case, subject, ty, bindings));
-        let (conditions, shapes): (Vec<_>, Vec<_>) =
-            tests.map(|it| (it.condition, it.shape)).unzip();
-        if bindings.names.len() > bound {
-            return self.fail(
-                choice,
-                "a pattern with `|` cannot bind names",
-                "write one arm for each case",
-            );
-        }
-        let either = |left, right| Expr::binary(BinaryOp::Or, left, right);
-        let conditions: Option<Vec<Expr>> = conditions.into_iter().collect();
-        let condition = conditions.and_then(|all| all.into_iter().reduce(either));
-        Some(Test {
-            condition,
+    fn or_pattern(&mut self, choice: &syn::PatOr, subject: &Subject) -> Pattern {
+        let cases = choice.cases.iter().map(|case| self.pattern(case, subject));
+        let (decisions, shapes): (Vec<_>, Vec<_>) = cases.map(|it| (it.decision, it.shape)).unzip();
+        self.require_same_names(choice, &decisions);
+        let overlaps =
+            (0..shapes.len()).any(|at| shapes[..at].iter().any(|it| it.meets(&shapes[at])));
+        Pattern {
+            decision: Decision::Either(decisions, overlaps),
             shape: Shape::Or(shapes),
-        })
+        }
     }
 
-    fn struct_pattern(
-        &mut self,
-        path: &syn::Path,
-        mut written: Vec<(String, &syn::Pat)>,
-        has_rest: bool,
-        subject: &Expr,
-        ty: &Ty,
-        bindings: &mut Bindings,
-    ) -> Option<Test> {
-        let def = self.named_struct(path)?;
-        self.unify(path, ty, &Ty::Known(Type::Struct(def.clone())));
-        let mut parts = Vec::new();
-        for (name, ty) in &def.members {
-            let position = written.iter().position(|(member, _)| member == name);
-            if position.is_none() && !has_rest {
-                let message = format!("this pattern leaves out field `{name}`");
-                self.error(path, message, "name it, or end the pattern with `..`");
+    fn tuple_pattern(&mut self, tuple: &syn::PatTuple, subject: &Subject) -> Option<Pattern> {
+        let rest = rest_in(&tuple.elems);
+        let types = match (rest, self.inference.open(&subject.ty)) {
+            (None, _) => self.tuple_parts(tuple, &subject.ty, tuple.elems.len()),
+            (Some(_), Ty::Tuple(parts)) => parts.to_vec(),
+            (Some(_), _) => {
+                return self.refuse(tuple, &subject.ty, "is not a tuple", "write its pattern");
             }
-            parts.push((
-                position.map(|position| written.remove(position).1),
-                Ty::from(ty),
-            ));
+        };
+        let parts = self.spread(tuple, &tuple.elems, rest, types.len())?;
+        Some(Pattern::product(self.parts(parts, types, 0, subject)))
+    }
+
+    fn tuple_struct_pattern(
+        &mut self,
+        tuple: &syn::PatTupleStruct,
+        subject: &Subject,
+    ) -> Option<Pattern> {
+        self.require_unqualified(tuple, &tuple.qself)?;
+        let built = self.tuple_constructor(&tuple.path)?;
+        let parts = self.spread(
+            tuple,
+            &tuple.elems,
+            rest_in(&tuple.elems),
+            built.fields.len(),
+        )?;
+        Some(self.constructed(&tuple.path, built, parts, subject))
+    }
+
+    fn struct_pattern(&mut self, written: &syn::PatStruct, subject: &Subject) -> Option<Pattern> {
+        self.require_unqualified(written, &written.qself)?;
+        let built = self.constructor(&written.path)?;
+        let mut parts: Parts = vec![None; built.fields.len()];
+        for field in &written.fields {
+            let name = member_name(&field.member);
+            let position = built.fields.iter().position(|(it, _)| *it == name);
+            if position.is_none_or(|at| parts[at].replace(&field.pat).is_some()) {
+                let message = format!("`{}` has no further field `{name}`", built.name);
+                return self.fail(&field.pat, message, "remove it");
+            }
         }
-        for (name, pattern) in written {
+        for (_, (name, _)) in parts
+            .iter()
+            .zip(&built.fields)
+            .filter(|it| it.0.is_none() && written.rest.is_none())
+        {
+            let message = format!("this pattern leaves out field `{name}`");
             self.error(
-                pattern,
-                format!("`{}` has no further field `{name}`", def.name),
-                "remove it",
+                &written.path,
+                message,
+                "name it, or end the pattern with `..`",
             );
         }
-        Some(self.product(parts.into_iter(), subject, bindings))
+        Some(self.constructed(&written.path, built, parts, subject))
     }
 
-    fn product<'p>(
+    fn constructed(
         &mut self,
-        parts: impl Iterator<Item = (Option<&'p syn::Pat>, Ty)>,
-        subject: &Expr,
-        bindings: &mut Bindings,
-    ) -> Test {
-        let (mut conditions, mut shapes) = (Vec::new(), Vec::new());
-        for (position, (pattern, ty)) in parts.enumerate() {
-            let part = project(subject, position, self.lower(&ty));
-            let test = pattern.map_or(Test::ANY, |pattern| {
-                self.pattern(pattern, &part, &ty, bindings)
-            });
-            conditions.extend(test.condition);
-            shapes.push(test.shape);
+        at: &syn::Path,
+        built: super::variants::Constructor,
+        parts: Parts,
+        subject: &Subject,
+    ) -> Pattern {
+        self.unify(at, &subject.ty, &built.ty);
+        let (lowered, first) = (self.lower(&built.ty), built.first);
+        let types = built.fields.into_iter().map(|(_, ty)| ty).collect();
+        let mut parts = self.parts(parts, types, first, subject);
+        match built.variant {
+            None => {}
+            Some(tag) if let Type::Enum(_) = lowered => {
+                return Pattern::equal_word(&subject.value, U256::from(tag));
+            }
+            Some(tag) => {
+                parts.splice(..0, (0..first).map(|_| Pattern::ANY));
+                parts[0] = self.tag_pattern(subject, &lowered, tag);
+                parts.resize_with(lowered.members().len().max(parts.len()), || Pattern::ANY);
+            }
         }
-        Test {
-            condition: all_of(conditions),
-            shape: Shape::Product(shapes),
-        }
+        Pattern::product(parts)
+    }
+
+    /// The patterns of the subject's parts from `first` on.
+    pub(super) fn parts(
+        &mut self,
+        parts: Parts,
+        types: Vec<Ty>,
+        first: usize,
+        subject: &Subject,
+    ) -> Vec<Pattern> {
+        let parts = parts.into_iter().zip(types).zip(first..);
+        let check = |((written, ty), position): ((Option<&syn::Pat>, Ty), usize)| {
+            let lowered = self.lower(&ty);
+            written.map_or(Pattern::ANY, |it| {
+                self.pattern(it, &subject.part(position, ty, lowered))
+            })
+        };
+        parts.map(check).collect()
     }
 }
 
@@ -389,10 +328,9 @@ pub fn within_range(
     end: Option<Expr>,
     limits: syn::RangeLimits,
 ) -> Option<Expr> {
-    let below = if let syn::RangeLimits::Closed(_) = limits {
-        BinaryOp::Le
-    } else {
-        BinaryOp::Lt
+    let below = match limits {
+        syn::RangeLimits::Closed(_) => BinaryOp::Le,
+        syn::RangeLimits::HalfOpen(_) => BinaryOp::Lt,
     };
     let bounds = [(BinaryOp::Ge, start), (below, end)].into_iter();
     all_of(
@@ -402,15 +340,21 @@ pub fn within_range(
     )
 }
 
-/// A balanced conjunction, as a pattern may have more parts than a tree may have levels.
-fn all_of(mut conditions: Vec<Expr>) -> Option<Expr> {
-    if conditions.len() < 2 {
-        return conditions.pop();
+pub fn is_rest(written: &syn::Pat) -> bool {
+    matches!(written, syn::Pat::Rest(_))
+}
+
+fn rest_in<'p>(parts: impl IntoIterator<Item = &'p syn::Pat>) -> Option<usize> {
+    parts.into_iter().position(is_rest)
+}
+
+struct Identifiers<'p>(Vec<&'p syn::PatIdent>);
+
+impl<'p> Visit<'p> for Identifiers<'p> {
+    fn visit_pat_ident(&mut self, binding: &'p syn::PatIdent) {
+        if !binding.ident.to_string().starts_with(char::is_uppercase) {
+            self.0.push(binding);
+        }
+        syn::visit::visit_pat_ident(self, binding);
     }
-    let right = conditions.split_off(conditions.len().div_ceil(2));
-    Some(Expr::binary(
-        BinaryOp::And,
-        all_of(conditions)?,
-        all_of(right)?,
-    ))
 }

@@ -2,6 +2,7 @@
 
 use super::inference::Ty;
 use super::locals::{Binding, Meaning, Protection};
+use super::variants::is_option_variant;
 use super::{Body, Typed};
 use crate::check::names::{Item, Named, Namespace};
 use crate::ir::{
@@ -23,6 +24,23 @@ pub struct Located {
     pub place: Place,
     pub ty: Ty,
     pub protection: Option<Protection>,
+    /// The expression is a `&mut` reference to the place.
+    pub is_reference: bool,
+    /// [`Binding::age`] of the name that the expression starts with. Fields are the oldest.
+    pub age: usize,
+}
+
+impl Located {
+    pub fn new(place: Place, ty: Ty, protection: Option<Protection>) -> Located {
+        Located {
+            setup: Vec::new(),
+            place,
+            ty,
+            protection,
+            is_reference: false,
+            age: usize::MAX,
+        }
+    }
 }
 
 impl Operand {
@@ -35,10 +53,8 @@ impl Operand {
 
     pub fn root(root: Root, ty: Ty, protection: Option<Protection>) -> Operand {
         Operand::Place(Located {
-            setup: Vec::new(),
-            place: Place::whole(root),
-            ty,
-            protection,
+            age: 0,
+            ..Located::new(Place::whole(root), ty, protection)
         })
     }
 }
@@ -62,9 +78,13 @@ impl Body<'_, '_> {
             }
             syn::Expr::Field(access) => self.member(access),
             syn::Expr::Index(access) => self.index(access),
-            // Nothing aliases, so a reference is its value.
+            syn::Expr::MethodCall(_) | syn::Expr::Try(_) | syn::Expr::Range(_) => {
+                let link = self.link(written)?;
+                self.linked_operand(written, link)
+            }
+            // A `&` reference is its value.
             syn::Expr::Reference(reference) if reference.mutability.is_none() => {
-                self.operand(&reference.expr)
+                Some(self.operand(&reference.expr)?.dereferenced())
             }
             syn::Expr::Unary(syn::ExprUnary {
                 op: syn::UnOp::Deref(_),
@@ -73,11 +93,11 @@ impl Body<'_, '_> {
             }) => {
                 let operand = self.operand(expr)?;
                 self.require_no_deref(written, operand.ty());
-                Some(operand)
+                Some(operand.dereferenced())
             }
-            syn::Expr::Reference(_) => {
-                let help = "assign to the place itself, or return the new value";
-                self.fail(written, "contract code has no `&mut` references", help)
+            syn::Expr::Reference(reference) => {
+                let operand = self.operand(&reference.expr)?;
+                Some(Operand::Place(self.reference_to(written, operand)?))
             }
             other => Some(Operand::Value(self.expr(other))),
         }
@@ -91,7 +111,8 @@ impl Body<'_, '_> {
             Operand::Value(value) => return Some(value),
         };
         let is_constant = matches!(place.root, Root::Constant(_));
-        let mut expr = Expr::read(self.copyable(at, place, &ty)?, self.lower(&ty));
+        self.require_copyable(at, &ty)?;
+        let mut expr = Expr::read(place, self.lower(&ty));
         if is_constant
             && expr.ty.is_word()
             && let Ok(Value::Word(word)) = self.checker.evaluate(&expr)
@@ -104,11 +125,22 @@ impl Body<'_, '_> {
         })
     }
 
+    /// Reads a value that may be kept, so that a copy must not stand in for a `&mut` reference.
+    pub(super) fn read_owned(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Typed> {
+        match operand {
+            Operand::Place(Located {
+                is_reference: true, ..
+            }) => self.refuse_reference(at),
+            _ => self.read(at, operand),
+        }
+    }
+
     /// The target of an assignment.
-    pub(super) fn writable(&mut self, written: &syn::Expr) -> Option<(Place, Ty)> {
+    pub(super) fn writable(&mut self, written: &syn::Expr) -> Option<Located> {
         let operand = self.operand(written)?;
-        let Located { place, ty, .. } = self.require_mutable(written, operand)?;
-        Some((self.copyable(written, place, &ty)?, ty))
+        let located = self.require_mutable(written, operand)?;
+        self.require_copyable(written, &located.ty)?;
+        Some(located)
     }
 
     pub(super) fn require_mutable(
@@ -120,14 +152,29 @@ impl Body<'_, '_> {
             return None;
         }
         let located = self.locate(operand);
-        let (message, help) = match located.protection {
-            None => return Some(located),
+        self.require_unprotected(at, located.protection)?;
+        self.locals.note_write(&located.place, located.age);
+        Some(located)
+    }
+
+    pub(super) fn require_unprotected(
+        &mut self,
+        at: &dyn Spanned,
+        protection: Option<Protection>,
+    ) -> Option<()> {
+        let (message, help) = match protection {
+            None => return Some(()),
+            Some(Protection::Alternatives) => (
+                "a reference that alternatives bind cannot be written through",
+                "write an arm for each alternative",
+            ),
             Some(Protection::NotMut) => {
                 ("this variable cannot be changed", "declare it with `mut`")
             }
-            Some(Protection::Reference) => {
-                ("a `&` parameter is read-only", "copy it with `let mut`")
-            }
+            Some(Protection::Reference) => (
+                "a `&` reference is read-only",
+                "borrow it with `&mut`, or copy it with `let mut`",
+            ),
             Some(Protection::ReadOnlySelf) => ("`&self` is read-only", "take `&mut self`"),
             Some(Protection::Constant) => {
                 ("a constant cannot be changed", "copy it with `let mut`")
@@ -156,9 +203,7 @@ impl Body<'_, '_> {
                 let place = self.locals.snapshot("value", value.expr, &mut setup);
                 Located {
                     setup,
-                    place,
-                    ty: value.ty,
-                    protection: Some(Protection::Temporary),
+                    ..Located::new(place, value.ty, Some(Protection::Temporary))
                 }
             }
         }
@@ -187,28 +232,34 @@ impl Body<'_, '_> {
             .is_some_and(|signature| signature.receiver == Some(Receiver::Mutable))
     }
 
-    fn copyable(&mut self, at: &dyn Spanned, place: Place, ty: &Ty) -> Option<Place> {
-        if matches!(place.root, Root::Field(_)) && self.lower(ty).contains_map() {
-            return self.fail(
-                at,
-                "a `Map` cannot be copied or replaced",
-                "index it with a key",
-            );
+    pub(super) fn require_copyable(&mut self, at: &dyn Spanned, ty: &Ty) -> Option<()> {
+        if self.lower(ty).contains_map() {
+            let help = "index it with a key, or borrow it with `&` or `&mut`";
+            return self.fail(at, "a `Map` cannot be copied or replaced", help);
         }
-        Some(place)
+        Some(())
+    }
+
+    pub(super) fn require_unqualified(
+        &mut self,
+        at: &dyn Spanned,
+        qself: &Option<syn::QSelf>,
+    ) -> Option<()> {
+        match qself {
+            Some(_) => self.fail(
+                at,
+                "contract code has no qualified paths",
+                "write `Type::name`",
+            ),
+            None => Some(()),
+        }
     }
 
     fn path(&mut self, written: &syn::ExprPath) -> Option<Operand> {
         let segments = segments_of(&written.path);
-        if written.qself.is_some() {
-            return self.fail(
-                written,
-                "contract code has no qualified paths",
-                "write `Type::name`",
-            );
-        }
+        self.require_unqualified(written, &written.qself)?;
         if let Some(binding) = self.variable_named(&written.path) {
-            return Some(self.variable(binding.clone()));
+            return self.variable(written, binding.clone());
         }
         let name = segments.join("::");
         if name == "self" && self.has_split_self() {
@@ -223,8 +274,13 @@ impl Body<'_, '_> {
         let help = match self.resolve(&written.path, Namespace::Value)? {
             Named::Item(Item::Constant(constant)) => return self.constant(written, constant),
             Named::Item(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
-            Named::Variant(of, position) => {
-                return self.unit_variant(written, of, position).map(Operand::Value);
+            named @ Named::Variant(..) => {
+                return self.unit_variant(&written.path, named).map(Operand::Value);
+            }
+            Named::Builtin(name) if is_option_variant(&name) => {
+                return self
+                    .unit_variant(&written.path, Named::Builtin(name))
+                    .map(Operand::Value);
             }
             Named::Associated => {
                 return self.associated_constant(&written.path).map(Operand::Value);
@@ -234,20 +290,31 @@ impl Body<'_, '_> {
         self.fail(written, format!("`{name}` is not a value"), help)
     }
 
-    fn variable(&mut self, binding: Binding) -> Operand {
-        match binding.meaning {
-            Meaning::Value(expr) => Operand::Value(Typed {
-                expr,
-                ty: binding.ty,
-            }),
-            Meaning::Local(local) => {
-                let is_outside = self.outer_locals.is_some_and(|count| local.0 < count);
-                let protection = is_outside
-                    .then_some(Protection::Guard)
-                    .or(binding.protection);
-                Operand::root(Root::Local(local), binding.ty, protection)
+    fn variable(&mut self, at: &syn::ExprPath, binding: Binding) -> Option<Operand> {
+        let place = match binding.meaning {
+            Meaning::Value(expr) => {
+                return Some(Operand::Value(Typed {
+                    expr,
+                    ty: binding.ty,
+                }));
             }
-        }
+            Meaning::Local(local) => Place::local(local),
+            Meaning::Alias(place) => place,
+            Meaning::Outdated => {
+                let message =
+                    "this reference is used after its place was changed or borrowed again";
+                return self.fail(at, message, "borrow it anew, or keep a copy with `*`");
+            }
+        };
+        let is_outside = matches!((place.root, self.outer_locals), (Root::Local(local), Some(count)) if local.0 < count);
+        let protection = is_outside
+            .then_some(Protection::Guard)
+            .or(binding.protection);
+        Some(Operand::Place(Located {
+            is_reference: binding.is_reference,
+            age: binding.age,
+            ..Located::new(place, binding.ty, protection)
+        }))
     }
 
     fn unknown_name<T>(&mut self, at: &dyn Spanned, name: &str) -> Option<T> {
@@ -313,7 +380,7 @@ impl Body<'_, '_> {
                 .enumerate()
                 .map(|(at, ty)| (at.to_string(), ty.clone()))
                 .collect(),
-            Ty::Known(Type::Struct(def)) => def
+            Ty::Known(Type::Struct(def)) if def.variants.is_empty() => def
                 .members
                 .iter()
                 .map(|(it, ty)| (it.clone(), ty.into()))
@@ -339,7 +406,12 @@ impl Body<'_, '_> {
     fn index(&mut self, access: &syn::ExprIndex) -> Option<Operand> {
         let base = self.operand(&access.expr)?;
         if let syn::Expr::Range(range) = bare(&access.index) {
-            return self.slice(&access.expr, base, range).map(Operand::Value);
+            return match self.inference.open(base.ty()) {
+                Ty::Array(..) | Ty::Vec(_) => {
+                    self.subslice(&access.expr, base.dereferenced(), range)
+                }
+                _ => self.slice(&access.expr, base, range).map(Operand::Value),
+            };
         }
         match (self.inference.open(base.ty()), self.element_type(base.ty())) {
             (_, Some(element)) => {
@@ -367,6 +439,7 @@ impl Body<'_, '_> {
         Operand::Place(Located {
             place: base.place.then(access),
             ty,
+            is_reference: false,
             ..base
         })
     }

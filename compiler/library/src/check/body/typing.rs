@@ -2,12 +2,24 @@
 
 use super::inference::{Class, Ty};
 use super::{Body, Typed};
+use crate::check::names::{Named, Namespace};
 use crate::ir::{Expr, ExprKind, Type};
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 
 impl Body<'_, '_> {
+    /// Where the type is declared, a `&mut` reference can only be meant as its value.
     pub(super) fn expect(&mut self, written: &syn::Expr, ty: &Ty) -> Expr {
+        if let Ty::Known(_) = ty {
+            return self.expect_value(written, ty);
+        }
         let value = self.expr(written);
+        self.unify(written, ty, &value.ty);
+        value.expr
+    }
+
+    pub(super) fn expect_value(&mut self, written: &syn::Expr, ty: &Ty) -> Expr {
+        let value = self.value(written);
         self.unify(written, ty, &value.ty);
         value.expr
     }
@@ -60,6 +72,12 @@ impl Body<'_, '_> {
             (_, "()") => {
                 format!("every path needs to end in a value of type `{wanted}`, without `;`")
             }
+            _ if given == format!("Option<{wanted}>") || given.starts_with("Option<{") => {
+                "take it out with `if let`, `unwrap()` or `unwrap_or(..)`".into()
+            }
+            _ if wanted.starts_with("Option<") && !given.starts_with("Option<") => {
+                "write `Some(..)` or `None`".into()
+            }
             ("bool", _) => "write a comparison, such as `x != 0`".into(),
             ("Address" | "B256", "{integer}") => {
                 format!("write `{wanted}::ZERO`, or convert a `U256` with `as {wanted}`")
@@ -82,7 +100,10 @@ impl Body<'_, '_> {
 
     pub(super) fn needs_annotation(&mut self, at: &dyn Spanned) -> Ty {
         let help = "annotate it, as in `let name: Type = ..`";
-        self.error(at, "the type of this cannot be inferred", help);
+        // What was refused might have decided it.
+        if !self.inference.is_tainted() {
+            self.error(at, "the type of this cannot be inferred", help);
+        }
         self.inference.taint()
     }
 
@@ -109,7 +130,9 @@ impl Body<'_, '_> {
     /// Checks a type that an expression has put together from others.
     pub(super) fn composite(&mut self, at: &dyn Spanned, ty: Ty) -> Ty {
         let has_interface = match self.inference.open(&ty) {
-            Ty::Array(part, _) | Ty::Vec(part) => matches!(*part, Ty::Interface(_)),
+            Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) => {
+                matches!(*part, Ty::Interface(_))
+            }
             Ty::Tuple(parts) => parts.iter().any(|part| matches!(part, Ty::Interface(_))),
             _ => false,
         };
@@ -161,9 +184,13 @@ impl Body<'_, '_> {
         self.zero(ty)
     }
 
+    /// A reference means its value. `_` leaves a part to inference.
     pub(super) fn annotation(&mut self, written: &syn::Type) -> Ty {
+        if let Some(ty) = self.open_annotation(written) {
+            return self.composite(written, ty);
+        }
         let ty = match written {
-            syn::Type::Reference(_) => self.checker.parameter_type(self.scope, written),
+            syn::Type::Reference(_) => self.checker.borrowed_type(self.scope, written),
             _ => self.checker.value_type(self.scope, written),
         };
         let Some(ty) = ty else {
@@ -171,5 +198,64 @@ impl Body<'_, '_> {
         };
         self.require_portable_if_shared(written, &ty);
         Ty::Known(ty)
+    }
+
+    /// `::<T>`.
+    pub(super) fn type_argument(
+        &mut self,
+        list: &syn::AngleBracketedGenericArguments,
+    ) -> Option<Ty> {
+        match &list.args.iter().collect::<Vec<_>>()[..] {
+            [syn::GenericArgument::Type(ty)] => Some(self.annotation(ty)),
+            _ => self.fail(list, "this takes one type", "write `::<Type>`"),
+        }
+    }
+
+    /// `None` unless the type has a `_` in it.
+    fn open_annotation(&mut self, written: &syn::Type) -> Option<Ty> {
+        let mut search = Blank(false);
+        search.visit_type(written);
+        Some(match search.0.then_some(written)? {
+            syn::Type::Infer(_) => self.fresh(written, Class::Any),
+            syn::Type::Paren(inner) => self.annotation(&inner.elem),
+            syn::Type::Reference(inner) => self.annotation(&inner.elem),
+            syn::Type::Tuple(tuple) => {
+                Ty::Tuple(tuple.elems.iter().map(|it| self.annotation(it)).collect())
+            }
+            syn::Type::Array(array) => {
+                let length = self.checker.array_length(self.scope, &array.len)?;
+                Ty::Array(self.annotation(&array.elem).into(), length)
+            }
+            syn::Type::Path(syn::TypePath {
+                path, qself: None, ..
+            }) if let syn::PathArguments::AngleBracketed(list) =
+                &path.segments.last()?.arguments =>
+            {
+                match self.resolve(path, Namespace::Type)? {
+                    Named::Builtin(name) if name == "Vec" => {
+                        Ty::Vec(self.type_argument(list)?.into())
+                    }
+                    Named::Builtin(name) if name == "Option" => {
+                        Ty::Option(self.type_argument(list)?.into())
+                    }
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    /// For `min`, `sort` and the like.
+    pub(super) fn require_order(&mut self, at: &dyn Spanned, ty: &Ty) {
+        self.require(at, ty, Type::is_word, "has no order", "compare its parts");
+        self.require_derived(at, &self.lower(ty), "Ord");
+    }
+}
+
+struct Blank(bool);
+
+impl Visit<'_> for Blank {
+    fn visit_type_infer(&mut self, _: &syn::TypeInfer) {
+        self.0 = true;
     }
 }

@@ -26,8 +26,6 @@ mod control {
         fn refutable_let(p: (u8, u8)) { let (x, 0) = p; }
         fn bound_twice(p: (u8, u8)) { let (x, x) = p; }
         fn parameter_twice(x: u8, x: u8) {}
-        fn at_binding(n: u8) { match n { x @ 1 => {} _ => {} } }
-        fn rest_in_tuple(p: (u8, u8)) { let (x, ..) = p; }
         fn leaves_out_field(p: Point) { let Point { x } = p; }
         fn extra_field(p: Point) { let Point { z, .. } = p; }
         fn variable_range(n: u8, end: u8) { match n { 0..end => {} _ => {} } }

@@ -13,8 +13,6 @@ mod types {
 
     pub struct Game {
         #[co] float: f64,
-        #[co] size: usize,
-        #[co] optional: Option<u8>,
         #[co] mistyped: Adress,
         #[co] arguments: Map<u8>,
         #[co] reference: &'static u8,
@@ -31,10 +29,10 @@ mod types {
     }
 
     #[co] fn takes_map(map: Map<u8, u8>) {}
-    #[co] fn takes_mutable(x: &mut u8) {}
+    #[cross] fn takes_mutable(x: &mut u8) {}
     #[co] fn stray_self(&self) {}
     #[co] async fn asynchronous() {}
-    #[co] impl HoldsMap { fn method(&self) {} }
+    #[co] impl HoldsMap { fn method(self) {} }
     #[co] impl Game { fn consumes(self) {} }
 
     const CYCLE: u8 = CYCLE + 1;

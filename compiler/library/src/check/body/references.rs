@@ -1,0 +1,143 @@
+//! `&mut` references, and the functions of `std::mem`.
+//!
+//! A reference is no value here. It is another name for a place, whose indices are evaluated once.
+//! So it can be bound, passed and matched, but not stored.
+
+use super::flatten::effect;
+use super::inference::Ty;
+use super::locals::Protection;
+use super::places::{Located, Operand};
+use super::snippets::{reach, set};
+use super::{Body, Typed};
+use crate::ir::{Block, Expr, Place, Stmt};
+use syn::spanned::Spanned;
+
+pub const FUNCTIONS: [&str; 3] = ["mem::swap", "mem::take", "mem::replace"];
+
+impl Operand {
+    /// The same place, but not as a `&mut` reference.
+    pub fn dereferenced(mut self) -> Operand {
+        if let Operand::Place(located) = &mut self {
+            located.is_reference = false;
+        }
+        self
+    }
+
+    pub fn read_only(self, why: Protection) -> Operand {
+        let mut operand = self.dereferenced();
+        if let Operand::Place(located) = &mut operand {
+            located.protection = located.protection.or(Some(why));
+        }
+        operand
+    }
+}
+
+impl Body<'_, '_> {
+    /// `&mut operand`.
+    pub(super) fn reference_to(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Located> {
+        let located = match operand {
+            Operand::Value(Typed { ty: Ty::Error, .. }) => return None,
+            Operand::Value(Typed { expr, ty }) => {
+                self.checker.require_data(self.scope, at, expr.ty.clone())?;
+                let mut setup = Vec::new();
+                let local = self.locals.declare("value", expr, &mut setup);
+                self.locals.make_mutable(local);
+                Located {
+                    setup,
+                    ..Located::new(Place::local(local), ty, None)
+                }
+            }
+            place => self.require_mutable(at, place)?,
+        };
+        Some(Located {
+            is_reference: true,
+            ..located
+        })
+    }
+
+    /// Evaluates `&mut operand` in `out`.
+    pub(super) fn borrow(
+        &mut self,
+        at: &dyn Spanned,
+        operand: Operand,
+        out: &mut Block,
+    ) -> Option<Located> {
+        let mut located = self.reference_to(at, operand)?;
+        out.append(&mut located.setup);
+        located.place = self.locals.pin(located.place, out);
+        Some(located)
+    }
+
+    /// Evaluates an argument that must be a `&mut` reference in `out`.
+    pub(super) fn lent(&mut self, written: &syn::Expr, out: &mut Block) -> Option<Located> {
+        match self.operand(written)? {
+            operand @ Operand::Place(Located {
+                is_reference: true, ..
+            }) => {
+                let located = self.borrow(written, operand, out)?;
+                reach(&located.place, &self.lower(&located.ty), out);
+                Some(located)
+            }
+            other => self.refuse(
+                written,
+                other.ty(),
+                "is not a `&mut` reference",
+                "write `&mut` before it",
+            ),
+        }
+    }
+
+    pub(super) fn refuse_reference<T>(&mut self, at: &dyn Spanned) -> Option<T> {
+        let help = "name it with `let`, or pass it on; `*` before it gives a copy of the value";
+        self.fail(at, "a `&mut` reference cannot be used as a value", help)
+    }
+
+    pub(super) fn memory_function(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
+        let (callee, arguments, mut out) = (&*call.func, &call.args, Vec::new());
+        let written = match name {
+            "mem::take" => self.exactly(callee, arguments, "&mut place").map(|[it]| it),
+            "mem::swap" => self
+                .exactly(callee, arguments, "&mut a, &mut b")
+                .map(|[it, _]| it),
+            _ => self
+                .exactly(callee, arguments, "&mut place, value")
+                .map(|[it, _]| it),
+        }?;
+        let target = self.lent(written, &mut out)?;
+        self.require_copyable(written, &target.ty)?;
+        let ty = self.lower(&target.ty);
+        let new = match name {
+            "mem::take" => {
+                self.require_derived(callee, &ty, "Default");
+                Expr::zero(ty)
+            }
+            "mem::swap" => {
+                let other = self.lent(&arguments[1], &mut out)?;
+                self.unify(&arguments[1], &target.ty, &other.ty);
+                let [a, b] = [target, other].map(|it| Expr::read(it.place, ty.clone()));
+                self.exchange(&a, &b, &mut out);
+                return Some(effect(out));
+            }
+            _ => self.expect(&arguments[1], &target.ty),
+        };
+        Some(self.replace(target, new, out))
+    }
+
+    /// Runs `out`, stores `new`, and gives what was there.
+    pub(super) fn replace(&mut self, target: Located, new: Expr, mut out: Block) -> Typed {
+        let new = self.locals.repeatable("new", new, &mut out);
+        let old = Expr::read(target.place.clone(), self.lower(&target.ty));
+        let old = self.locals.variable("old", old, &mut out);
+        out.push(Stmt::Assign(target.place, new));
+        Typed {
+            expr: Expr::block(out, old),
+            ty: target.ty,
+        }
+    }
+
+    /// Swaps the values of the places that `a` and `b` read.
+    pub(super) fn exchange(&mut self, a: &Expr, b: &Expr, out: &mut Block) {
+        let first = self.locals.variable("first", a.clone(), out);
+        out.extend([set(a, b.clone()), set(b, first)]);
+    }
+}
