@@ -23,6 +23,17 @@ impl Generator {
         self.scope.cost += self.scope.rounds * function.cost;
         let callee = match &function.home {
             Home::Module => String::new(),
+            Home::Borrower => {
+                let lent = self.place_of(true, &function.parameters[0])?.text;
+                let others = function.parameters[1..]
+                    .iter()
+                    .map(|ty| format!(", {}", self.hinted(ty)));
+                return Some(format!(
+                    "{}(&mut {lent}{})",
+                    function.name,
+                    others.collect::<String>()
+                ));
+            }
             Home::Dapp => "self.".into(),
             Home::Struct { ty, mutates: true } => {
                 // A guard would need a value for the other branch, so this may be out of range.

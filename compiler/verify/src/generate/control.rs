@@ -36,7 +36,9 @@ impl Generator {
     pub(super) fn matching(&mut self, mut body: impl FnMut(&mut Self) -> String) -> String {
         let ty = match self.rng.u8(..6) {
             0 => Type::Tuple([Type::Bool, self.integer_type()].into()),
-            _ => self.ty_where(|ty| matches!(ty, Type::Bool | Type::Int(_) | Type::Enum(_))),
+            _ => self.ty_where(|ty| {
+                ty.has_variants() || matches!(ty, Type::Bool | Type::Int(_) | Type::Enum(_))
+            }),
         };
         let subject = self.expr(&ty);
         let mut arms = self.several(1, 3, |this| {
@@ -79,14 +81,19 @@ impl Generator {
         }
     }
 
-    fn refutable(&mut self, ty: &Type) -> String {
+    pub(super) fn refutable(&mut self, ty: &Type) -> String {
         let low = self.rng.u8(..3);
         match (ty, self.rng.u8(..5)) {
+            (Type::Tuple(members), 0) => {
+                let name = self.declare(&members[1], false);
+                format!("(true, {name}) | (_, {name} @ {low}..)")
+            }
             (Type::Tuple(members), _) => format!(
                 "({}, {})",
                 self.refutable(&members[0]),
                 self.refutable(&members[1])
             ),
+            _ if ty.has_variants() => self.variant_pattern(ty),
             (Type::Int(_), 0) => format!("{low}..={}", low + self.rng.u8(..40)),
             (Type::Int(int), 1) => format!("{low} | {}", self.digits(*int)),
             (Type::Int(int), 2) => self.digits(*int),
@@ -153,6 +160,11 @@ impl Generator {
     }
 
     fn loop_over_elements(&mut self) -> Option<String> {
+        if self.has(Feature::Iterators) && self.chance(50) {
+            let (items, item) = self.iterator();
+            let header = format!("for {} in {items}", self.pattern(&item));
+            return Some(self.repeat(&header, ""));
+        }
         let ty = self.ty_where(|ty| ty.element().is_some() && words(ty) < 14);
         let element = ty.element()?;
         let list = self.expr(&ty);

@@ -2,6 +2,7 @@
 
 use super::draft::or;
 use super::numbers::{COMPARISONS, with_type};
+use super::variants::variant;
 use super::{Feature, Generator, Power, tuple};
 use crate::compare::PARTIES;
 use crate::explore::GENERATOR;
@@ -58,7 +59,9 @@ impl Generator {
             Type::Enum(def) => format!("{ty}::{}", self.pick(&def.variants)),
             Type::Bytes => format!("Bytes::from(b\"{letters}\")"),
             Type::String => format!("String::from(\"{letters}\")"),
-            Type::Struct(_) if self.scope.rounds > 0 && self.chance(15) => {
+            Type::Struct(_)
+                if ty.as_option().is_none() && self.scope.rounds > 0 && self.chance(15) =>
+            {
                 format!("{ty}::default()")
             }
             _ => self.assemble(ty, Self::literal),
@@ -77,6 +80,7 @@ impl Generator {
             Type::Bytes | Type::String => format!("{ty}::new()"),
             Type::Vec(element) => format!("Vec::<{element}>::new()"),
             Type::Array(element, length) => format!("[{}; {length}]", self.zero(element)),
+            _ if ty.has_variants() => variant(ty, 0, |field| self.zero(field)),
             Type::Struct(def) => {
                 let members = def
                     .members
@@ -96,7 +100,7 @@ impl Generator {
     }
 
     fn composite(&mut self, ty: &Type) -> Option<String> {
-        Some(match self.rng.u8(..24) {
+        Some(match self.rng.u8(..27) {
             0..=1 => {
                 let condition = self.expr(&Type::Bool);
                 format!(
@@ -121,6 +125,8 @@ impl Generator {
             12 if self.may_await() => format!("({})", self.select(|this| this.expr(ty))),
             13 if self.has(Feature::Jumps) && self.chance(50) => self.labelled_value(ty),
             14..=15 if self.has(Feature::Ethereum) => self.ethereum_value(ty)?,
+            16 if self.has(Feature::Variants) => self.unwrapped(ty)?,
+            17..=18 if self.has(Feature::Iterators) => self.consumed(ty)?,
             _ => self.operation_giving(ty)?,
         })
     }
@@ -164,7 +170,10 @@ impl Generator {
             Type::Vec(element) if self.chance(25) => {
                 format!("vec![{}; {} % 4]", self.expr(element), self.expr(&Type::U8))
             }
-            Type::Struct(def) if self.chance(25) => {
+            _ if let Some(payload) = ty.as_option().filter(|_| self.chance(60)) => {
+                self.optional_value(payload)?
+            }
+            Type::Struct(def) if !ty.has_variants() && self.chance(25) => {
                 let (name, member) = self.pick(&def.members);
                 format!(
                     "({ty} {{ {name}: {}, ..{} }})",
@@ -184,6 +193,14 @@ impl Generator {
             4 => (self.ty(), &COMPARISONS[..2]),
             5 => (self.ty_where(Type::is_word), &COMPARISONS),
             6 => return self.question_about_a_collection(),
+            7 if self.chance(50) => {
+                let ty = self.ty_where(|ty| ty.has_variants() || ty.as_int().is_some());
+                let subject = self.expr(&ty);
+                return format!(
+                    "matches!({subject}, {})",
+                    self.nested(|this| this.refutable(&ty))
+                );
+            }
             _ => (self.integer_type(), &COMPARISONS),
         };
         format!(
@@ -250,6 +267,7 @@ impl Generator {
                 "vec![{}]",
                 self.several(1, 3, |this| part(this, element)).join(", ")
             ),
+            _ if ty.has_variants() => self.any_variant(ty, part),
             Type::Struct(def) => {
                 let mut members = def.members.clone();
                 if self.chance(30) {

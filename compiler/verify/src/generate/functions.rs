@@ -68,6 +68,17 @@ impl Generator {
                 .enumerate()
                 .map(|(index, ty)| match self.rng.u8(..4) {
                     _ if function.recursive && index == 0 => "fuel: u8".into(),
+                    _ if function.home == Home::Borrower && index == 0 => {
+                        let name = self.name("v");
+                        let (ty, mutable) = (ty.clone(), true);
+                        let parameter = format!("{name}: &mut {ty}");
+                        self.scope.locals.push(Variable {
+                            name: format!("(*{name})"),
+                            ty,
+                            mutable,
+                        });
+                        parameter
+                    }
                     0 => format!("mut {}: {ty}", self.declare(ty, true)),
                     1 if !ty.is_word() => format!("{}: &{ty}", self.declare(ty, false)),
                     _ => format!("{}: {ty}", self.declare(ty, false)),
@@ -133,7 +144,7 @@ impl Generator {
 
 pub fn header(function: &Function, mut parameters: Vec<String>) -> String {
     let receiver = match function.home {
-        Home::Module => None,
+        Home::Module | Home::Borrower => None,
         Home::Struct { mutates, .. } => Some(mutates),
         _ => Some(function.power >= Power::Write),
     };

@@ -122,7 +122,12 @@ impl Generator {
 
     /// A free function, or a method of a struct.
     fn portable_function(&mut self) -> String {
-        let ty = self.ty_where(|ty| matches!(ty, Type::Struct(_)));
+        if self.has(Feature::References) && self.chance(40) {
+            let mut function = self.signature(Home::Borrower, Power::Compute);
+            function.parameters.insert(0, self.ty());
+            return optional(&format!("#[co] #[cl]\n{}", self.define(function, 25)));
+        }
+        let ty = self.ty_where(|ty| matches!(ty, Type::Struct(_)) && !ty.has_variants());
         if !matches!(ty, Type::Struct(_)) {
             let function = self.signature(Home::Module, Power::Compute);
             return optional(&format!("#[co] #[cl]\n{}", self.define(function, 25)));

@@ -12,11 +12,13 @@ mod ethereum;
 mod expressions;
 mod functions;
 mod items;
+mod iterators;
 mod numbers;
 mod places;
 mod small;
 mod statements;
 mod types;
+mod variants;
 
 pub use draft::Draft;
 
@@ -80,6 +82,9 @@ enum Feature {
     SmallValues,
     Ethereum,
     Creation,
+    Variants,
+    Iterators,
+    References,
 }
 
 #[derive(Clone)]
@@ -106,9 +111,16 @@ struct Function {
 #[derive(Clone, PartialEq)]
 enum Home {
     Module,
+    /// A function of the module whose first parameter is `&mut`.
+    Borrower,
     Dapp,
-    Struct { ty: Type, mutates: bool },
-    Interface { payable: bool },
+    Struct {
+        ty: Type,
+        mutates: bool,
+    },
+    Interface {
+        payable: bool,
+    },
 }
 
 /// What code may do. Each power includes those before it.

@@ -55,6 +55,7 @@ impl Generator {
                     _ => format!("({} as U256 as {ty})", self.expr(&Type::Address)),
                 }
             }
+            9 if self.chance(60) => self.integer_method(int),
             8 => {
                 let method =
                     self.pick(&["wrapping_add", "wrapping_sub", "wrapping_mul", "min", "max"]);
@@ -72,6 +73,27 @@ impl Generator {
                 }
             }
         }
+    }
+
+    fn integer_method(&mut self, int: IntType) -> String {
+        let ty = Type::Int(int);
+        let receiver = self.expr(&ty);
+        let call = match self.rng.u8(..6) {
+            0 => format!(
+                "{}()",
+                self.pick(&["count_ones", "leading_zeros", "trailing_zeros"])
+            ),
+            1 => format!("abs_diff({})", self.hinted(&ty)),
+            2 => format!("clamp(2, {} & 7 | 2)", self.expr(&ty)),
+            3 if int.signed => "saturating_abs()".into(),
+            3 => format!("div_ceil({} | 1)", self.expr(&ty)),
+            _ => format!(
+                "saturating_{}({})",
+                self.pick(&["add", "sub", "mul"]),
+                self.hinted(&ty)
+            ),
+        };
+        format!("(({receiver} as {ty}).{call} as {ty})")
     }
 
     /// An operator and a right operand that is small, or that it can take.

@@ -142,5 +142,6 @@ fn collect(
 }
 
 fn parts(ty: &Type) -> Vec<&Type> {
-    ty.members().into_iter().chain(ty.element()).collect()
+    let members = ty.members().into_iter().filter(|_| !ty.has_variants());
+    members.chain(ty.element()).collect()
 }

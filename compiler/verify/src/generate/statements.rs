@@ -18,7 +18,7 @@ impl Generator {
 
     pub(super) fn statement(&mut self) -> String {
         let roomy = self.spend();
-        let statement = match self.rng.u8(..36) {
+        let statement = match self.rng.u8(..42) {
             _ if self.scope.depth >= 6 => None,
             0..=4 => self.assignment(),
             5..=7 => self.update(),
@@ -36,6 +36,9 @@ impl Generator {
             32 if roomy && self.may_await() => {
                 Some(self.select(|this| this.statements(0, 2)) + "\n")
             }
+            36..=37 if roomy && self.has(Feature::Variants) => self.statement_on_variants(),
+            38..=39 if self.has(Feature::Iterators) => self.rearrangement(),
+            40..=41 if self.has(Feature::References) => self.write_by_reference(),
             _ => Some(self.declaration()),
         };
         statement.as_deref().map(optional).unwrap_or_default()
@@ -69,7 +72,7 @@ impl Generator {
 
     /// Declares the names in a pattern for `ty`.
     pub(super) fn pattern(&mut self, ty: &Type) -> String {
-        let destructures = self.chance(20);
+        let destructures = !ty.has_variants() && self.chance(20);
         let mut parts = || {
             ty.members()
                 .into_iter()
@@ -235,6 +238,7 @@ impl Generator {
                 self.expr(&Type::Bool)
             ),
             1 => format!("if {unlikely} {{\nrevert(\"{reason}\");\n}}\n"),
+            2 => format!("assert!(!({unlikely}));\n"),
             _ => format!("require(!({unlikely}), \"{reason}\");\n"),
         })
     }

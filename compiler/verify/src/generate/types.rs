@@ -16,6 +16,7 @@ impl Generator {
                 1 => Type::Address,
                 2 => Type::B256,
                 3 => self.enumeration(&mut items),
+                8 if self.chance(40) => Type::USIZE,
                 9 => Type::FixedBytes(self.pick(&[1, 2, 4, 4, 20, 31])),
                 _ => self.any_integer(),
             };
@@ -23,7 +24,9 @@ impl Generator {
         }
         for _ in 0..self.rng.usize(1..6) {
             let (fixed, dynamic) = (self.has(Feature::Aggregates), self.has(Feature::Dynamic));
-            let ty = match self.rng.u8(..10) {
+            let ty = match self.rng.u8(..14) {
+                10..=11 if self.has(Feature::Variants) => Type::option(self.ty()),
+                12..=13 if self.has(Feature::Variants) => self.enum_with_fields(&mut items),
                 0..=1 if fixed => self.array(),
                 2 if fixed => Type::Tuple(self.several(1, 3, Self::ty).into()),
                 3..=5 if fixed => {
@@ -123,9 +126,18 @@ impl Generator {
 
     fn enumeration(&mut self, items: &mut String) -> Type {
         let (name, variants) = (self.name("Kind"), self.several(1, 5, |this| this.name("K")));
+        let mut listed = variants.clone();
+        if self.chance(30) {
+            let mut numbers = [-200, -5, 0, 7, 300];
+            self.rng.shuffle(&mut numbers);
+            listed
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(name, number)| *name += &format!(" = {number}"));
+        }
         *items += &optional(&format!(
             "#[co] #[cl]\npub enum {name} {{ {} }}\n",
-            variants.join(", ")
+            listed.join(", ")
         ));
         Type::Enum(Arc::new(EnumType {
             kind: EnumKind::Plain,
