@@ -13,6 +13,8 @@ use prisma_compiler::ir::Type;
 use std::collections::HashSet;
 
 const LONG_WAIT: u64 = 1_000_000_000;
+/// How far the search may exceed its budget to finish one state.
+const OVERRUN: usize = 10_000;
 const DEPLOYMENT_ATTEMPTS: usize = 50;
 
 /// How far a search got.
@@ -32,7 +34,7 @@ impl<'t> Explorer<'t> {
         let Some(start) = self.deploy()? else {
             return Ok(depth);
         };
-        let end = self.coverage.transactions + budget;
+        let end = self.spent + budget;
         let messages = alphabet(&start);
         let answers = self.messages.answers(&start);
         let mut seen = HashSet::from([start.fingerprint()]);
@@ -41,11 +43,18 @@ impl<'t> Explorer<'t> {
             depth.states = seen.len();
             let mut next = Vec::new();
             for run in &frontier {
-                if self.coverage.transactions >= end {
+                if self.spent >= end {
                     return Ok(depth);
                 }
-                let successors = self.successors(run, &messages, &answers)?.into_iter();
-                next.extend(successors.filter(|run| seen.insert(run.fingerprint())));
+                let Some(successors) = self.successors(run, &messages, &answers, end + OVERRUN)?
+                else {
+                    return Ok(depth);
+                };
+                next.extend(
+                    successors
+                        .into_iter()
+                        .filter(|run| seen.insert(run.fingerprint())),
+                );
             }
             frontier = next;
             depth.moves += 1;
@@ -59,7 +68,11 @@ impl<'t> Explorer<'t> {
     /// A simple deployment, or else a random one in which, if that can be had, it is somebody's turn.
     fn deploy(&mut self) -> Result<Option<Run<'t>>, Disagreement> {
         let mut deployed = None;
+        let end = self.spent + OVERRUN;
         for attempt in 0..DEPLOYMENT_ATTEMPTS {
+            if self.spent >= end {
+                break;
+            }
             let mut run = Run::new(self.target);
             let mut deployment = self.messages.honest(&run);
             if attempt == 0 {
@@ -83,12 +96,14 @@ impl<'t> Explorer<'t> {
         Ok(deployed)
     }
 
+    /// `None` if `end` transactions are spent first.
     fn successors(
         &mut self,
         run: &Run<'t>,
         messages: &[Message],
         answers: &[Answer],
-    ) -> Result<Vec<Run<'t>>, Disagreement> {
+        end: usize,
+    ) -> Result<Option<Vec<Run<'t>>>, Disagreement> {
         let plain = |message: &Message| Transaction {
             message: message.clone(),
             answers: answers.to_vec(),
@@ -104,6 +119,9 @@ impl<'t> Explorer<'t> {
         let mut successors = Vec::new();
         let mut next = run.clone();
         while let Some(transaction) = moves.pop() {
+            if self.spent >= end {
+                return Ok(None);
+            }
             let outcome = self.send(&mut next, &transaction)?;
             if next.history.len() > run.history.len() {
                 successors.push(std::mem::replace(&mut next, run.clone()));
@@ -127,7 +145,7 @@ impl<'t> Explorer<'t> {
                 }));
             }
         }
-        Ok(successors)
+        Ok(Some(successors))
     }
 }
 

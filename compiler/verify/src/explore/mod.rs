@@ -17,9 +17,14 @@ use messages::Messages;
 use prisma_compiler::ir::StepId;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// So many words of data or state take about as long to compare as a small transaction does.
+const WORDS_PER_TRANSACTION: usize = 512;
+
 pub struct Explorer<'t> {
     target: &'t Target,
     messages: Messages,
+    /// The transactions so far, where one with much data counts as several.
+    spent: usize,
     pub coverage: Coverage,
 }
 
@@ -42,6 +47,7 @@ impl<'t> Explorer<'t> {
         Explorer {
             target,
             messages: Messages::new(target.program(), seed),
+            spent: 0,
             coverage: Coverage::default(),
         }
     }
@@ -49,8 +55,8 @@ impl<'t> Explorer<'t> {
     /// Walks of up to `length` moves from a new deployment, until `budget` transactions are spent.
     pub fn at_random(&mut self, budget: usize, length: usize) -> Result<(), Disagreement> {
         let start = Run::new(self.target);
-        let end = self.coverage.transactions + budget;
-        while self.coverage.transactions < end {
+        let end = self.spent + budget;
+        while self.spent < end {
             self.walk(&start, length, end)?;
         }
         Ok(())
@@ -80,8 +86,21 @@ impl<'t> Explorer<'t> {
         Ok(verdicts)
     }
 
+    /// In words.
+    fn bulk(&self, transaction: &Transaction, outcome: &Outcome) -> usize {
+        let callbacks = transaction.callbacks.iter().map(|it| &it.message.data);
+        let answers = transaction.answers.iter().map(|it| &it.data);
+        let data = callbacks
+            .chain(answers)
+            .chain([&transaction.message.data, &outcome.trace.output]);
+        let fields = self.target.machine.program.fields.iter();
+        let fields = fields.map(|field| values::least_words(&field.ty));
+        data.map(|it| it.len() / 32).chain(fields).sum()
+    }
+
     fn send(&mut self, run: &mut Run, transaction: &Transaction) -> Result<Outcome, Disagreement> {
         let outcome = run.send(transaction)?;
+        self.spent += 1 + self.bulk(transaction, &outcome) / WORDS_PER_TRANSACTION;
         let coverage = &mut self.coverage;
         coverage.transactions += 1;
 

@@ -10,6 +10,8 @@ use prisma_compiler::ir::{Builtin, Expr, ExprKind, Program, Type};
 /// Has no code, and never sends.
 const BYSTANDER: Address = Address::repeat_byte(0x5e);
 const MOST_REMEMBERED: usize = 48;
+/// The words that the elements of all `Vec`s in one list of values may take.
+const ROOM: usize = 1 << 16;
 
 pub struct Values {
     pub rng: Rng,
@@ -19,6 +21,7 @@ pub struct Values {
     decoded: Vec<Type>,
     /// Words of recent messages and results.
     recent: Vec<U256>,
+    room: usize,
 }
 
 impl Values {
@@ -28,6 +31,7 @@ impl Values {
             literals: vec![U256::ONE],
             recent: vec![U256::ONE],
             decoded: Vec::new(),
+            room: ROOM,
         };
         for function in &program.functions {
             values.block(&function.body);
@@ -46,6 +50,11 @@ impl Values {
     }
 
     pub fn all(&mut self, types: &[Type], chain: &Chain) -> Vec<Value> {
+        self.room = ROOM;
+        self.parts(types, chain)
+    }
+
+    fn parts(&mut self, types: &[Type], chain: &Chain) -> Vec<Value> {
         types.iter().map(|ty| self.one(ty, chain)).collect()
     }
 
@@ -76,7 +85,7 @@ impl Values {
         // While they are taken, no payload holds another.
         let decoded = std::mem::take(&mut self.decoded);
         let types = self.pick(&decoded).spread();
-        let mut bytes = codec::encode(&types, &self.all(&types, chain));
+        let mut bytes = codec::encode(&types, &self.parts(&types, chain));
         self.decoded = decoded;
         let position = self.rng.usize(..bytes.len());
         match self.rng.u8(..10) {
@@ -88,7 +97,7 @@ impl Values {
     }
 
     fn one(&mut self, ty: &Type, chain: &Chain) -> Value {
-        let length = match ty {
+        let mut length = match ty {
             Type::Bool => return self.rng.bool().into(),
             Type::Enum(def) => return Value::number(self.rng.usize(..def.variants.len())),
             Type::Address => return self.address(chain).into(),
@@ -108,7 +117,11 @@ impl Values {
             Type::Array(_, length) => *length,
             _ => 0,
         };
-        let parts = self.all(&codec::part_types(ty, length), chain);
+        if let Type::Vec(element) = ty {
+            length = length.min(self.room / least_words(element));
+            self.room -= length * least_words(element);
+        }
+        let parts = self.parts(&codec::part_types(ty, length), chain);
         // Now and then the fields of other variants stay, which the contract must refuse.
         match ty.has_variants() && self.chance(94) {
             true => only_tagged(ty, parts),
@@ -149,6 +162,19 @@ impl Values {
 
     fn noise(&mut self) -> U256 {
         U256::from_be_slice(&self.bytes(32))
+    }
+}
+
+/// The size of the smallest value of a type.
+pub fn least_words(ty: &Type) -> usize {
+    match ty {
+        Type::Array(element, length) => length * least_words(element),
+        _ => ty
+            .members()
+            .into_iter()
+            .map(least_words)
+            .sum::<usize>()
+            .max(1),
     }
 }
 

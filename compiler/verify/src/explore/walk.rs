@@ -36,7 +36,7 @@ impl<'t> Explorer<'t> {
                 self.insist(start, &mut run)?;
             }
             let over = has_steps && run.source().deployed && run.source().arms().is_empty();
-            if self.coverage.transactions >= end || over && self.messages.values.chance(20) {
+            if self.spent >= end || over && self.messages.values.chance(20) {
                 break;
             }
         }

@@ -63,3 +63,25 @@ fn a_small_protocol_is_searched_to_its_end() {
     // One state before `first`, two before `second` and two after, each before and after the wait.
     assert_eq!((depth.complete, depth.states), (true, 10));
 }
+
+#[test]
+fn data_that_no_transaction_can_carry_gets_a_verdict() {
+    let (passed, text) = report("#[cross] fn submit(&mut self, readings: [u32; 65000]) {}");
+    assert!(
+        passed && text.contains("NOT REACHED  function `submit`"),
+        "{text}"
+    );
+    assert!(text.contains("were inconclusive"), "{text}");
+}
+
+#[test]
+fn a_deployment_that_no_transaction_can_carry_is_not_passed() {
+    let (passed, text) = report("fn init(&mut self, a: [u8; 65000], b: [u8; 65000]) {}");
+    assert!(!passed && text.contains("Nothing was tested"), "{text}");
+}
+
+#[test]
+fn lists_of_lists_do_not_fill_the_memory() {
+    let (passed, text) = report("#[cross] fn f(&self, a: Vec<Vec<Vec<Vec<Vec<[u8; 60000]>>>>>) {}");
+    assert!(passed, "{text}");
+}
