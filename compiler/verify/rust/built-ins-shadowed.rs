@@ -167,3 +167,69 @@ pub mod app {
         vec![1][0]
     }
 }
+
+// Rust gives 1000. The module `std::u8` is no type, whatever it is called.
+#[prisma::dapp]
+pub mod app {
+    use std::u8 as u16;
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        1000u32 as u16 as u32 //~ outside the program
+    }
+}
+
+// Rust gives 31. The program's `Option` need not be like Rust's.
+#[prisma::dapp]
+pub mod app {
+    #[co] #[cl] enum Option { None(u32), Some }
+    use Option::{None, Some};
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        match None(31) { Some => 0, None(x) => x }
+    }
+}
+
+// Rust gives 12. `Some` may be a function, and `None` a constant.
+#[prisma::dapp]
+pub mod app {
+    #[co] fn Some(x: u32) -> u32 { x * 2 }
+    const None: u32 = 6;
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        match 6 { None => Some(None), _ => 0 }
+    }
+}
+
+// Rust gives 21. `swap` is the one that the path says.
+mod mem { pub use super::own::swap; }
+#[prisma::dapp]
+pub mod own { #[co] pub fn swap(a: &mut u32, _: &mut u32) { *a = 2; } }
+#[prisma::dapp]
+pub mod app {
+    use super::mem;
+    use std::mem::swap as exchange;
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        let (mut a, mut b) = (0u32, 1u32);
+        mem::swap(&mut a, &mut b);
+        exchange(&mut a, &mut b);
+        b * 10 + a
+    }
+}
+
+// Rust gives 1. The program's `assert!` and `matches!` are its own.
+#[prisma::dapp]
+pub mod app {
+    macro_rules! assert { ($x:expr) => {}; }
+    macro_rules! matches { ($x:expr, $y:pat) => { true }; }
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        assert!(false); //~ own `assert!`
+        matches!(1, 2) as u32 //~ own `matches!`
+    }
+}

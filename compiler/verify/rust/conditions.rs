@@ -151,3 +151,20 @@ pub mod app {
         x + E::default() as u32
     }
 }
+
+// Rust gives 1. A test's own dApp is not the file's.
+#[prisma::dapp]
+pub mod app {
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 { 1 }
+}
+#[test]
+fn with_a_mock() {
+    #[prisma::dapp]
+    mod mock {
+        pub struct Mock {}
+        #[cross]
+        fn answer() -> u32 { 0 }
+    }
+}

@@ -54,11 +54,11 @@ impl Default for app::Id { fn default() -> Self { Self(9) } }
 pub mod app {
     #[co] #[cl] pub struct Id(pub u32);
     #[co] #[cl] #[derive(Default)] struct Outer { id: Id, size: u32 }
-    #[co] fn rest() -> Outer { Outer { size: 1, ..Default::default() } } //~ a default of its own
+    #[co] fn rest() -> Outer { Outer { size: 1, ..Default::default() } } //~ `Default`
     pub struct App {}
     #[cross]
     fn answer() -> u32 {
-        Outer::default().id.0 + rest().id.0 //~ a default of its own
+        Outer::default().id.0 + rest().id.0 //~ `Default`
     }
 }
 
@@ -158,5 +158,99 @@ pub mod app {
     #[cross]
     fn answer() -> u32 {
         u8::MAX as u32 + 2u8.pow(3) as u32
+    }
+}
+
+// Rust gives 3. An iterator has many methods that take `self`.
+#[prisma::dapp]
+pub mod app {
+    #[co] #[cl] struct Down(u32);
+    impl Down { fn count(&self) -> u32 { 0 } }
+    impl Iterator for Down {
+        type Item = u32;
+        fn next(&mut self) -> Option<u32> { self.0 = self.0.checked_sub(1)?; Some(0) }
+    }
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        Down(3).count() as u32 //~ Rust may take
+    }
+}
+
+// Rust gives 10. What has no `Clone` passes `clone` on.
+#[prisma::dapp]
+pub mod app {
+    #[co] #[cl] enum Coin { Dime }
+    impl std::ops::Deref for Coin { type Target = u8; fn deref(&self) -> &u8 { &10 } }
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        Coin::Dime.clone() as u32 //~ Rust may take
+    }
+}
+
+// Rust gives 1. A trait that a macro defines may have any method.
+#[prisma::dapp]
+pub mod app {
+    macro_rules! define { ($name:ident) => { trait $name { fn is_zero(&self) -> bool { true } } }; }
+    define!(Ext);
+    impl Ext for u32 {}
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        1u32.is_zero() as u32 //~ Rust may take
+    }
+}
+
+// Rust gives 7. A private field gives way to the one behind `Deref`.
+#[prisma::dapp]
+pub mod vault {
+    #[co] #[cl] pub struct Inner { pub worth: u32 }
+    #[co] #[cl] pub struct Outer { worth: u32, inner: Inner }
+    impl Outer { pub fn new() -> Outer { Outer { worth: 1, inner: Inner { worth: 7 } } } }
+    impl std::ops::Deref for Outer { type Target = Inner; fn deref(&self) -> &Inner { &self.inner } }
+}
+#[prisma::dapp]
+pub mod app {
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        super::vault::Outer::new().worth //~ `Deref`
+    }
+}
+
+// Rust gives 9. Every built-in that calls on a trait is refused.
+#[prisma::dapp]
+pub mod app {
+    #[co] #[cl] #[derive(Copy, Debug, Eq, Ord)] enum E { A, B }
+    impl Clone for E { fn clone(&self) -> E { E::A } }
+    impl Default for E { fn default() -> E { E::B } }
+    impl PartialEq for E { fn eq(&self, _: &E) -> bool { true } }
+    impl PartialOrd for E { fn partial_cmp(&self, _: &E) -> Option<std::cmp::Ordering> { Some(std::cmp::Ordering::Equal) } }
+    #[co] fn a(x: E) { assert_eq!(Some(x), Some(E::A)); } //~ `PartialEq`
+    #[co] fn b(mut x: [E; 2]) { x.sort(); } //~ `PartialOrd`
+    #[co] fn c(x: [E; 2]) { x.iter().max(); } //~ `PartialOrd`
+    #[co] fn d(x: Option<E>) { x.unwrap_or_default(); } //~ `Default`
+    #[co] fn e(mut x: (u8, E)) { std::mem::take(&mut x); } //~ `Default`
+    #[co] fn g(x: Vec<E>) { x.first().cloned(); } //~ `Clone`
+    #[co] fn h(x: Vec<E>) { x.to_vec(); } //~ `Clone`
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        9
+    }
+}
+
+// Rust gives 2. A trait can come before the methods of a range or an `Option`.
+#[prisma::dapp]
+pub mod app {
+    trait Ext: Sized { fn contains(self, _: &u8) -> bool { true } fn is_some(self) -> bool { true } }
+    impl Ext for std::ops::Range<u8> {}
+    impl<T> Ext for Option<T> {}
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        let a = (0u8..1).contains(&5) as u32; //~ Rust may take
+        a + 0u8.checked_sub(1).is_some() as u32 //~ Rust may take
     }
 }

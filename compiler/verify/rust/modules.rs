@@ -263,3 +263,18 @@ pub mod app {
         CAFÉ + S { né: 2 }.né
     }
 }
+
+// Rust gives 3. So are labels.
+#[prisma::dapp]
+pub mod app {
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        let mut n = 0u32;
+        'é: for _ in 0..3 {
+            'é: for _ in 0..3 { break 'é; }
+            'a: for _ in 0..1 { 'r#a: loop { n += 1; break 'a; } }
+        }
+        n
+    }
+}

@@ -85,3 +85,17 @@ pub mod app {
         match 6u32 { limit => 1, _ => 2 }
     }
 }
+
+// Rust gives 22. The same holds in `if let`, `let .. else` and a struct's short form.
+#[prisma::dapp]
+pub mod app {
+    const limit: u32 = 5;
+    #[co] #[cl] struct S { limit: u32 }
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        let a = if let Some(limit) = Some(6u32) { 10 } else { 20 };
+        let S { limit } = (S { limit: 6 }) else { return a + 2 };
+        a + 1
+    }
+}

@@ -139,6 +139,8 @@ impl Checker<'_> {
         ty: Option<&Type>,
     ) -> Option<Value> {
         let (expr, locals) = Body::check_constant(self, scope, written, ty)?;
+        // The constant that used up the steps has its error.
+        (self.constant_work <= limits::CONSTANT_WORK).then_some(())?;
         self.check_callees(scope, written, &expr)?;
         let (message, help) = match self.evaluate_constant(&expr, &locals) {
             Ok(value) => return Some(value),

@@ -32,6 +32,7 @@ impl Checked {
     pub fn is_same(&self, other: &Checked) -> bool {
         format!("{:?}", self.program) == format!("{:?}", other.program)
             && (&self.types, &self.constants) == (&other.types, &other.constants)
+            && self.cloned_by_hand.len() == other.cloned_by_hand.len()
             && self.reached().eq(other.reached())
     }
 
@@ -84,6 +85,10 @@ impl Checker<'_> {
             );
             (module.name.clone(), Neighbour { key, path, is_used })
         });
+        let cloned_by_hand = self
+            .types
+            .iter()
+            .filter(|(it, _)| declarations.is_hand_written(**it, "Clone"));
         Checked {
             events: own_items(declarations, own, &self.events),
             errors: own_items(declarations, own, &self.custom_errors),
@@ -92,6 +97,7 @@ impl Checker<'_> {
             modules: modules.collect(),
             names: declarations.names_in(home).map(String::from).collect(),
             assumptions: self.assumptions,
+            cloned_by_hand: cloned_by_hand.filter_map(|(_, ty)| ty.clone()).collect(),
             program: self.program,
             client_bodies: self.client_bodies,
         }

@@ -58,6 +58,8 @@ pub struct Checked {
     /// The names that the module defines or imports one by one.
     pub names: BTreeSet<String>,
     pub assumptions: Assumptions,
+    /// The types with a hand-written `Clone`.
+    pub cloned_by_hand: Vec<Type>,
 }
 
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.

@@ -10,6 +10,11 @@ use crate::ir::Type;
 use crate::syntax::{is_word, name_of};
 use syn::spanned::Spanned;
 
+const ITERATOR: &[&str] = &[
+    "chain", "cmp", "collect", "count", "cycle", "eq", "filter", "fold", "fuse", "ge", "gt",
+    "inspect", "last", "le", "lt", "map", "max", "min", "ne", "product", "reduce", "rev", "scan",
+    "skip", "sum", "take", "zip",
+];
 /// The methods of standard traits that a struct or enum may have. Every type has those of `Into`.
 const STANDARD: &[(&str, Taking, &[&str])] = &[
     ("Into", Taking::Value, &["into", "try_into"]),
@@ -20,7 +25,12 @@ const STANDARD: &[(&str, Taking, &[&str])] = &[
     ("Default", Taking::Value, &["default"]),
     ("Deref", Taking::Shared, &["deref"]),
     ("Display", Taking::Shared, &["to_string"]),
-    ("Drop", Taking::Mutable, &["drop"]),
+    (
+        "Iterator",
+        Taking::Mutable,
+        &["all", "any", "find", "next", "nth", "position"],
+    ),
+    ("Iterator", Taking::Value, ITERATOR),
     ("PartialEq", Taking::Shared, &["eq", "ne"]),
     (
         "PartialOrd",
@@ -44,17 +54,10 @@ impl Declarations<'_> {
             Of::Macro => methods.clone().any(|method| it.member(method).is_some()),
             Of::NoTrait | Of::OwnTrait(_) => false,
         });
-        let variants = match self[ty].kind {
-            TypeKind::Enum(item) => item.variants.iter().skip(1).collect(),
-            _ => Vec::new(),
-        };
-        let mut attributes = variants.iter().flat_map(|variant| &variant.attrs);
-        is_written
-            || name == "Default" && attributes.any(|it| is_word(it.path(), "default"))
-            || name == "Deref" && self.derives(ty, name)
+        is_written || name == "Deref" && self.derives(ty, name)
     }
 
-    fn derives(&self, ty: TypeRef, name: &str) -> bool {
+    pub fn derives(&self, ty: TypeRef, name: &str) -> bool {
         let attributes = self.attributes_of(Item::Type(ty));
         let lists = attributes
             .iter()
@@ -108,21 +111,22 @@ impl Checker<'_> {
             culprit.set(declared.filter(|&it| declarations.is_hand_written(it, name)));
             culprit.get().is_some()
         });
-        let Some(culprit) = culprit.get().map(|it| declarations[it].ident) else {
-            return;
-        };
-        let (message, help) = match name {
-            "Default" => (
-                format!("`{culprit}` has a default of its own, but the contract's is always zero"),
-                "write the value out",
-            ),
-            _ => (
-                format!(
-                    "this would use the hand-written `{name}` of `{culprit}`, which is on the client"
-                ),
-                "write what it does as a `#[co] #[cl]` function, and call that",
-            ),
-        };
+        if let Some(culprit) = culprit.get() {
+            self.refuse_hand_written(scope, at, culprit, name);
+        }
+    }
+
+    pub(super) fn refuse_hand_written(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: TypeRef,
+        name: &str,
+    ) {
+        let ty = self.declarations[ty].ident;
+        let message =
+            format!("this would use the hand-written `{name}` of `{ty}`, which is on the client");
+        let help = "write what it does as a `#[co] #[cl]` function, and call that";
         self.errors.add(scope, at, message, help);
     }
 
@@ -186,6 +190,12 @@ impl Checker<'_> {
             Type::FixedBytes(_) => built_in(&["FixedBytes", &written]),
             _ => built_in(&[written.split('<').next().unwrap_or_default()]),
         };
+        // Without `Clone`, Rust would clone what the value derefs to.
+        let is_passed_on =
+            |it| declarations.is_hand_written(it, "Deref") && !declarations.derives(it, "Clone");
+        if name == "clone" && declarations.declaration_of(ty).is_some_and(is_passed_on) {
+            return self.rivalled(scope, ident);
+        }
         let inherent = inherent_in_rust(ty, &name);
         let wins = |other| inherent.is_some_and(|taking| taking.is_none() || taking == other);
         match subjects
@@ -194,6 +204,49 @@ impl Checker<'_> {
         {
             true => self.rivalled(scope, ident),
             false => Some(()),
+        }
+    }
+
+    /// For a method of a range, an iterator, or an `Option` that another method gives.
+    pub(super) fn require_chained_method(
+        &mut self,
+        scope: Scope,
+        ident: &syn::Ident,
+    ) -> Option<()> {
+        let (declarations, name) = (self.declarations, name_of(ident));
+        let mut subjects = declarations
+            .implementations
+            .subjects()
+            .filter(|it| match it {
+                Subject::BuiltIn(ty) => ty == "Option" || ty.contains("::"),
+                Subject::Any => true,
+                Subject::Defined(_) => false,
+            });
+        match subjects.any(|it| declarations.has_rival(scope, it, &name, &|_| false)) {
+            true => self.rivalled(scope, ident),
+            false => Some(()),
+        }
+    }
+
+    /// Rust passes over a private field, on to what the struct derefs to.
+    pub(super) fn require_own_field(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: &Type,
+        position: usize,
+    ) {
+        let declarations = self.declarations;
+        if let Some(declared) = declarations.declaration_of(ty)
+            && let TypeKind::Struct(item) = declarations[declared].kind
+            && let Some(field) = item.fields.iter().nth(position)
+            && let reach = declarations
+                .tree
+                .reach(declarations[declared].scope.node, &field.vis)
+            && !declarations.tree.encloses(reach, scope.node)
+            && declarations.is_hand_written(declared, "Deref")
+        {
+            self.require_derived(scope, at, ty, "Deref");
         }
     }
 

@@ -16,11 +16,13 @@ impl Translator<'_> {
             ExprKind::Zero => generator.zero(ty),
             ExprKind::Aggregate(parts) => generator.aggregate(ty, self.all(parts)),
             ExprKind::Repeat(element) => {
-                let (element, ty) = (self.expr(element), generator.ty(ty));
-                quote!(({ let __filled: #ty = __checked::repeat(#element); __filled }))
+                let (copier, element, ty) =
+                    (generator.copier(ty), self.expr(element), generator.ty(ty));
+                quote!(({ let __filled: #ty = __checked::repeat(#element, #copier); __filled }))
             }
             ExprKind::Read(place) => {
-                self.read(place, |it| quote!(::core::clone::Clone::clone(&#it)))
+                let copier = generator.copier(ty);
+                self.read(place, |it| quote!(#copier(&#it)))
             }
             ExprKind::Length(place) => self.read(place, |it| quote!(#rt::U256::from(#it.len()))),
             ExprKind::Pop(place) => {

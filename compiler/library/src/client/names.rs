@@ -98,6 +98,15 @@ impl Generator<'_> {
         }
     }
 
+    /// A function from a reference to a copy, which is never the user's own `clone`.
+    pub(super) fn copier(&self, ty: &Type) -> TokenStream {
+        let rt = runtime();
+        match ty.contains(&|part| self.checked.cloned_by_hand.contains(part)) {
+            true => quote!(#rt::checked::copy),
+            false => quote!(::core::clone::Clone::clone),
+        }
+    }
+
     pub(super) fn zero(&self, ty: &Type) -> TokenStream {
         let ty = self.ty(ty);
         quote!(<#ty as ::prisma::Portable>::zeroed())

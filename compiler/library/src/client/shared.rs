@@ -51,7 +51,10 @@ impl Generator<'_> {
             parameters.push(quote!(#written));
             arguments.push(match is_split {
                 true => quote!(#this),
-                false => quote!(<Self as ::core::clone::Clone>::clone(&#this)),
+                false => {
+                    let copier = self.copier(&function.locals[0].ty);
+                    quote!({ let __own: &Self = &#this; #copier(__own) })
+                }
             });
             if has_own_self && receiver == Some(Receiver::Mutable) {
                 stores.push((&function.locals[0].ty, quote!(*#this = __new)));
@@ -146,7 +149,14 @@ impl Generator<'_> {
             _ if *ty == Type::String && mutability.is_none() => quote!(::core::primitive::str),
             _ => owned.clone(),
         };
-        let copy = quote!(::std::borrow::ToOwned::to_owned(&*#name));
+        let copier = self.copier(ty);
+        let copy = match &**elem {
+            syn::Type::Slice(_) => {
+                quote!(#name.iter().map(#copier).collect::<::std::vec::Vec<_>>())
+            }
+            _ if *ty == Type::String => quote!(&#name[..]),
+            _ => quote!(#copier(&*#name)),
+        };
         (
             quote!(&#mutability #borrowed),
             quote!(<#owned as ::core::convert::From<_>>::from(#copy)),

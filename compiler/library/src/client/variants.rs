@@ -106,9 +106,9 @@ impl Generator<'_> {
     /// A copy of a member of the value at `place`. It is zero if another variant is there.
     pub(super) fn read_member(&self, ty: &Type, member: usize, place: TokenStream) -> TokenStream {
         if let Some(pattern) = self.member_pattern(ty, member) {
-            let zero = self.zero(ty.members()[member]);
+            let (zero, copier) = (self.zero(ty.members()[member]), self.copier(ty));
             return quote!((match &#place {
-                #pattern => ::core::clone::Clone::clone(__member),
+                #pattern => #copier(__member),
                 _ => #zero,
             }));
         }

@@ -78,7 +78,9 @@ impl Build {
     }
 
     fn conditions(&self, attribute: &syn::Attribute) -> Vec<(Truth, TokenStream)> {
-        if !is_conditional(attribute) {
+        if is_word(attribute.path(), "test") {
+            return vec![(Truth::Yes, quote::quote!(test))];
+        } else if !is_conditional(attribute) {
             return Vec::new();
         }
         let unfolded = self.unfold(attribute).into_iter();

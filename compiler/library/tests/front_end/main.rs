@@ -4,6 +4,7 @@ mod accepted;
 mod encodings;
 mod fuzz;
 mod limits;
+mod names;
 mod rules;
 
 use prisma_compiler::{Contract, Diagnostics, Source};

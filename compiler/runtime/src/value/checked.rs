@@ -153,6 +153,11 @@ pub fn variant<T: Copy>(variants: &[T], number: U256) -> T {
         .unwrap_or(&variants[0])
 }
 
-pub fn repeat<T: Clone, const N: usize>(element: T) -> [T; N] {
-    std::array::from_fn(|_| element.clone())
+pub fn repeat<T, const N: usize>(element: T, copy: fn(&T) -> T) -> [T; N] {
+    std::array::from_fn(|_| copy(&element))
+}
+
+/// For a type whose `Clone` is hand-written, and so need not give an equal value.
+pub fn copy<T: crate::Portable>(value: &T) -> T {
+    T::from_abi(value.to_abi()).expect("a value is read back as it was written")
 }

@@ -236,10 +236,7 @@ impl Body<'_, '_> {
             }
             _ if (name == "default" || name == "new" && is_growable) && !ty.contains_map() => {
                 let [] = self.exactly(path, &call.args, "")?;
-                if name == "default" {
-                    self.require_derived(ident, &ty, "Default");
-                }
-                Some(Expr::zero(ty).into())
+                Some(self.default_value(ident, &ty).into())
             }
             _ if let Some(arguments) = method_form(call, ident)
                 && ty.as_int().is_some()
@@ -267,10 +264,8 @@ impl Body<'_, '_> {
     fn inferred_default(&mut self, call: &syn::ExprCall) -> Option<Typed> {
         let [] = self.exactly(&call.func, &call.args, "")?;
         let ty = self.fresh(call, Class::Any);
-        if let Some(ty) = self.inference.known(&ty) {
-            self.require_derived(call, &ty, "Default");
-        }
-        Some(self.zero(ty))
+        let expr = self.default_value(call, &self.lower(&ty));
+        Some(Typed { expr, ty })
     }
 
     fn method(&mut self, name: &syn::Ident, function: FunctionRef) -> Option<Rc<Signature>> {

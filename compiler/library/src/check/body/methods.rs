@@ -96,6 +96,8 @@ impl Body<'_, '_> {
             return Some(self.own_call(call)?.into());
         }
         if let (syn::Expr::Range(range), "contains") = (bare(&call.receiver), name.as_str()) {
+            self.checker
+                .require_chained_method(self.scope, &call.method)?;
             return Some(self.range_contains(call, range)?.into());
         }
         let (receiver, amount) = self.receiver(&call.receiver)?;
@@ -104,6 +106,10 @@ impl Body<'_, '_> {
             (Link::Items(_), "sum" | "product" | "collect")
         ) {
             self.require_no_turbofish(call)?;
+        }
+        if !matches!(receiver, Link::Operand(_)) {
+            self.checker
+                .require_chained_method(self.scope, &call.method)?;
         }
         let is_of_option = options::METHODS.contains(&name.as_str());
         let receiver = match receiver {

@@ -16,6 +16,7 @@ mod conditions;
 mod control;
 mod conversions;
 mod decisions;
+mod defaults;
 mod exhaustiveness;
 mod expressions;
 mod failing;

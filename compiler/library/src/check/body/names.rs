@@ -117,15 +117,11 @@ impl Body<'_, '_> {
         let Some(ty) = self.inference.known(receiver) else {
             return Some(());
         };
-        let standard = match name_of(method).as_str() {
-            "clone" | "cloned" | "to_owned" | "to_vec" => Some("Clone"),
-            "contains" => Some("PartialEq"),
-            "min" | "max" | "clamp" => Some("Ord"),
-            _ => None,
-        };
-        let before = self.checker.errors.count();
-        standard.inspect(|name| self.require_derived(method, &ty, name));
-        (self.checker.errors.count() == before).then_some(())?;
+        if matches!(name_of(method).as_str(), "clone" | "to_owned" | "to_vec") {
+            let before = self.checker.errors.count();
+            self.require_derived(method, &ty, "Clone");
+            (self.checker.errors.count() == before).then_some(())?;
+        }
         self.checker
             .require_built_in_member(self.scope, &ty, method)
     }

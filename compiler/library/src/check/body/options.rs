@@ -119,20 +119,18 @@ impl Body<'_, '_> {
         let value = match (name, &arguments.iter().collect::<Vec<_>>()[..]) {
             ("is_some", []) => present.into(),
             ("is_none", []) => negate(present).into(),
-            ("copied" | "cloned", []) => self.some_if(
-                call,
-                present,
-                Typed {
-                    expr: payload.value,
-                    ty: payload.ty,
-                },
-            ),
+            ("copied" | "cloned", []) => {
+                if name == "cloned" {
+                    self.require_derived(callee, &self.lower(&payload.ty), "Clone");
+                }
+                let (expr, ty) = (payload.value, payload.ty);
+                self.some_if(call, present, Typed { expr, ty })
+            }
             ("unwrap_or_default", []) => {
                 let Typed { expr, ty } = self.owned(callee, payload)?;
-                self.require_derived(callee, &self.lower(&ty), "Default");
-                let zero = self.zero(ty.clone()).expr;
+                let default = self.default_value(callee, &self.lower(&ty));
                 Typed {
-                    expr: Expr::choose(present, expr, zero),
+                    expr: Expr::choose(present, expr, default),
                     ty,
                 }
             }

@@ -400,6 +400,12 @@ impl Body<'_, '_> {
                 &help,
             );
         };
+        self.checker.require_own_field(
+            self.scope,
+            &access.member,
+            &self.lower(base.ty()),
+            position,
+        );
         Some(self.descend(base, Access::Member(position), members[position].1.clone()))
     }
 

@@ -107,10 +107,7 @@ impl Body<'_, '_> {
         self.require_copyable(written, &target.ty)?;
         let ty = self.lower(&target.ty);
         let new = match name {
-            "mem::take" => {
-                self.require_derived(callee, &ty, "Default");
-                Expr::zero(ty)
-            }
+            "mem::take" => self.default_value(callee, &ty),
             "mem::swap" => {
                 let other = self.lent(&arguments[1], &mut out)?;
                 self.unify(&arguments[1], &target.ty, &other.ty);

@@ -249,6 +249,7 @@ impl Body<'_, '_> {
     pub(super) fn require_order(&mut self, at: &dyn Spanned, ty: &Ty) {
         self.require(at, ty, Type::is_word, "has no order", "compare its parts");
         self.require_derived(at, &self.lower(ty), "Ord");
+        self.require_derived(at, &self.lower(ty), "PartialOrd");
     }
 }
 

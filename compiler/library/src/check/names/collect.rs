@@ -31,6 +31,7 @@ impl<'a> Tree<'a> {
                 definitions: Vec::new(),
                 imports: Vec::new(),
                 roots: Vec::new(),
+                crates: HashMap::new(),
                 dapps: Vec::new(),
                 blocks: HashMap::new(),
                 macros: Vec::new(),
@@ -431,6 +432,11 @@ impl<'a> Collector<'a, '_> {
                         ..Path::word(other)
                     },
                 };
+                if self.tree.node(self.node).parent == OUTSIDE {
+                    self.tree
+                        .crates
+                        .insert(name_of(name), self.tree.imports.len());
+                }
                 self.import(Some(name_of(name)), path, true, at);
                 return Some(());
             }
@@ -466,6 +472,12 @@ impl<'a> Visit<'a> for Collector<'a, '_> {
     fn visit_item(&mut self, item: &'a syn::Item) {
         if self.item(item).is_some() && !matches!(item, syn::Item::Mod(_) | syn::Item::Macro(_)) {
             visit::visit_item(self, item);
+        }
+    }
+
+    fn visit_impl_item_fn(&mut self, function: &'a syn::ImplItemFn) {
+        if self.presence(&function.attrs).is_some() {
+            visit::visit_impl_item_fn(self, function);
         }
     }
 

@@ -1,9 +1,17 @@
 //! Paths into other crates, of which the contract knows only its built-ins.
 
+use crate::check::types::is_built_in_type;
+
 /// The path one step further. Every path to a built-in comes out as its shortest: `["U256"]`,
 /// `["Some"]`, `["mem", "swap"]`.
 pub fn extend(path: &[String], name: &str) -> Vec<String> {
     let prefix: Vec<&str> = path.iter().map(String::as_str).collect();
+    // The module `std::u8` has the constants of the type, but is not the type.
+    if matches!(prefix[..], ["std" | "core"]) && is_primitive_type(name) {
+        return vec!["std".to_owned(), name.to_owned()];
+    } else if let ["std", module] = prefix[..] {
+        return vec![module.to_owned(), name.to_owned()];
+    }
     let starts_over = match (&prefix[..], name) {
         ([first], _) if has_built_ins(first) => true,
         (["prelude" | "primitive" | "primitives" | "aliases"], _)
@@ -18,6 +26,10 @@ pub fn extend(path: &[String], name: &str) -> Vec<String> {
     };
     let kept = if starts_over { &[] } else { path };
     kept.iter().cloned().chain([name.to_owned()]).collect()
+}
+
+pub fn is_primitive_type(name: &str) -> bool {
+    name.starts_with(char::is_lowercase) && is_built_in_type(name)
 }
 
 pub fn has_built_ins(crate_name: &str) -> bool {

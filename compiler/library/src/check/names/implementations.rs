@@ -128,6 +128,10 @@ impl Implementations {
         lists.into_iter().flatten().flatten()
     }
 
+    pub fn subjects(&self) -> impl Iterator<Item = &Subject> {
+        self.0.keys()
+    }
+
     fn written(&mut self, tree: &Tree, node: NodeRef, block: &syn::ItemImpl) {
         let is_parameter = |ty: &syn::Type| {
             let first = plain_path(referent(ty)).and_then(|path| path.segments.first());
@@ -184,8 +188,10 @@ impl Implementations {
                     Of::OwnTrait(own)
                 }
                 Target::External(mut path) => Of::ForeignTrait(path.pop().unwrap_or_default()),
+                Target::Unseen => Of::ForeignTrait(name_of(&last.ident)),
                 _ => Of::Macro,
             };
+            each.is_open |= each.of == Of::Macro;
             self.add(subjects.clone(), each);
         }
     }

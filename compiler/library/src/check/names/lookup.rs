@@ -96,10 +96,8 @@ impl Tree<'_> {
     }
 
     pub fn resolve(&self, query: Query, path: &Path, namespace: Namespace) -> Vec<Found> {
-        let segments = &path.segments[..];
-        let Some((first, rest)) = segments.split_first().filter(|_| !path.is_global) else {
-            let crates = vec![Target::External(Vec::new()).into()];
-            return self.descend(query, crates, segments, namespace);
+        let Some((first, rest)) = path.segments.split_first() else {
+            return Vec::new();
         };
         let wanted = if rest.is_empty() {
             namespace
@@ -108,6 +106,7 @@ impl Tree<'_> {
         };
         let module = |node| Found::from(Target::Module(node));
         let start = match first.as_str() {
+            _ if path.is_global => self.external(query, first, wanted),
             "self" | "super" | "crate" if wanted != Namespace::Type => Vec::new(),
             "self" => vec![module(self.module_of(query.from))],
             "super" => vec![module(self.parent_module(query.from))],
@@ -160,13 +159,22 @@ impl Tree<'_> {
                 break;
             }
         }
-        let neighbour = self.neighbour(query, name, namespace);
-        found.push(
-            neighbour
-                .unwrap_or_else(|| Target::External(vec![name.to_owned()]))
-                .into(),
-        );
+        match self.neighbour(query, name, namespace) {
+            Some(neighbour) => found.push(neighbour.into()),
+            None => found.extend(self.external(query, name, namespace)),
+        }
         merged(found)
+    }
+
+    fn external(&self, query: Query, name: &str, namespace: Namespace) -> Vec<Found> {
+        let renamed = self
+            .crates
+            .get(name)
+            .filter(|&&it| Some(it) != query.import);
+        match renamed.filter(|_| namespace == Namespace::Type) {
+            Some(&import) => self.imports[import].found[0].clone(),
+            None => vec![Target::External(vec![name.to_owned()]).into()],
+        }
     }
 
     fn step(&self, query: Query, outer: &Target, name: &str, namespace: Namespace) -> Vec<Found> {

@@ -2,8 +2,9 @@
 //!
 //! Macros are not expanded. But `macro_rules!` cannot make up a name: each is a word of the call,
 //! or of a macro that it uses, and stands after a keyword such as `const`. A macro of another crate
-//! is taken to define any value that the call spells out.
+//! is taken to define what its call declares, or else any value that the call spells out.
 
+use super::is_built_in;
 use super::tree::{Definition, Doubt, Generated, Kind, NodeRef, OUTSIDE, Tree};
 use crate::source::Span;
 use crate::syntax::name_of;
@@ -30,6 +31,7 @@ struct Words {
     /// Its functions and constants at any depth, and whether it is given the name of one.
     members: BTreeSet<String>,
     passes_member: bool,
+    /// It has a glob or an `include!`, and so may define anything.
     has_glob: bool,
 }
 
@@ -102,7 +104,7 @@ impl Expansions {
             }
             tree.nodes[call.node.0].has_macro_imports |= words.all.contains("use");
             let doubt = Some(Doubt::Macro(call.span));
-            if words.has_glob || words.all.contains("include") || !tree.spend(words.defined.len()) {
+            if words.has_glob || !tree.spend(words.defined.len()) {
                 tree.nodes[call.node.0].opaque = doubt;
             }
             for (name, sort) in words.defined {
@@ -133,8 +135,10 @@ impl Expansions {
         let mut words = Words::default();
         words.read(call.syntax.tokens.clone(), true);
         let mut given = words.all.clone();
-        if !self.0.contains_key(&name) {
-            words.passed.insert(Sort::Function);
+        words.has_glob |= name == "include";
+        if !self.0.contains_key(&name) && words.defined.is_empty() {
+            let values = given.iter().filter(|word| !is_built_in(word));
+            (words.defined).extend(values.map(|word| (word.clone(), Sort::Function)));
         }
         words.all.insert(name);
         let mut pending: Vec<String> = words.all.iter().cloned().collect();
@@ -171,7 +175,9 @@ impl Words {
     fn read(&mut self, tokens: TokenStream, among_items: bool) {
         let mut sorts: &[Sort] = &[];
         let (mut has_body, mut is_import, mut is_variable) = (false, false, false);
+        let mut is_include = false;
         for token in tokens {
+            let follows_include = std::mem::take(&mut is_include);
             let defines = if is_import {
                 EVERY_SORT
             } else {
@@ -188,6 +194,7 @@ impl Words {
                 }
                 TokenTree::Punct(mark) => {
                     self.has_glob |= among_items && is_import && mark.as_char() == '*';
+                    self.has_glob |= among_items && follows_include && mark.as_char() == '!';
                     if mark.as_char() == ';' {
                         (has_body, is_import) = (false, false);
                     }
@@ -208,6 +215,7 @@ impl Words {
                     };
                     has_body |= ["fn", "impl", "mod", "trait", "enum", "struct"].contains(&&*word);
                     is_import |= word == "use";
+                    is_include = word == "include";
                     (self.defined).extend(defines.iter().map(|&sort| (word.clone(), sort)));
                     self.members.extend(is_member.then(|| word.clone()));
                     self.all.insert(word);

@@ -138,6 +138,9 @@ impl Declarations<'_> {
             Target::External(path) if path.len() == 1 || external::is_function(path) => {
                 Some(Named::Builtin(path.join("::")))
             }
+            Target::External(path) if path[..] == ["std", last] => {
+                Some(Named::Builtin(last.clone()))
+            }
             Target::External(path) => {
                 let is_type =
                     |name: &str| is_built_in_type(name) || name.starts_with(char::is_uppercase);
@@ -145,8 +148,7 @@ impl Declarations<'_> {
             }
             // A module does not hide a primitive type.
             Target::Module(_) => {
-                let is_primitive =
-                    !is_long && last.starts_with(char::is_lowercase) && is_built_in_type(last);
+                let is_primitive = !is_long && external::is_primitive_type(last);
                 is_primitive.then(|| Named::Builtin(last.clone()))
             }
             Target::Unseen | Target::Unknown => None,

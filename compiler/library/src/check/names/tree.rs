@@ -10,6 +10,8 @@ pub struct Tree<'a> {
     pub imports: Vec<Import>,
     /// What `crate` may mean.
     pub roots: Vec<NodeRef>,
+    /// The import of each `extern crate` line, by the name that it gives to the whole crate.
+    pub crates: HashMap<String, usize>,
     pub dapps: Vec<(NodeRef, &'a syn::ItemMod)>,
     pub blocks: HashMap<*const syn::Block, NodeRef>,
     pub macros: Vec<Macro<'a>>,

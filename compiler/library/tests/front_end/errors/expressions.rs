@@ -2,7 +2,7 @@
 mod expressions {
     #[co] #[cl] struct Point { x: u8, y: u8 }
     #[co] struct HoldsMap { inner: Map<u8, u8> }
-    #[co] #[cl] enum Colour { Red, #[default] Green }
+    #[co] #[cl] enum Colour { Red, Green }
     #[interface] trait Other { fn deposit(&mut self); }
     pub struct Game { #[co] score: u8, #[co] owed: Map<u8, u8> }
 
@@ -48,6 +48,5 @@ mod expressions {
         fn extra_field() { Point { x: 1, y: 2, z: 3 }; }
         fn repeated_field() { Point { x: 1, x: 2, y: 3 }; }
         fn positional_fields() { Point(1, 2); }
-        fn other_default() { Colour::default(); }
     }
 }

@@ -1,6 +1,7 @@
 //! A dApp that uses other dApp modules, in this file and in another.
 
 mod library;
+mod names;
 
 use crate::support::alice;
 use prisma::prelude::*;
