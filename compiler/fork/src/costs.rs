@@ -2,9 +2,6 @@
 
 use crate::Fork;
 
-/// How often code is expected to run, when its size is traded against its speed.
-const EXPECTED_RUNS: usize = 40;
-
 /// A byte of deployed code also travels in the transaction.
 const CALLDATA_BYTE: usize = 16;
 
@@ -23,9 +20,12 @@ pub struct Costs {
 }
 
 impl Costs {
+    /// How many calls a contract is expected to get, when what it pays once is traded against speed.
+    pub const EXPECTED_RUNS: usize = 40;
+
     /// How much gas in one call weighs as much as a byte of code.
     pub fn gas_per_byte(self) -> usize {
-        (self.code_byte + CALLDATA_BYTE) / EXPECTED_RUNS
+        (self.code_byte + CALLDATA_BYTE) / Costs::EXPECTED_RUNS
     }
 }
 

@@ -38,6 +38,8 @@ pub struct Campaign {
     pub steps_reached: usize,
     /// For each reason, the program's seed for each transaction that could not be compared.
     pub inconclusive: BTreeMap<&'static str, Vec<u64>>,
+    /// For each optimisation, in how many programs it was applied.
+    pub applied: BTreeMap<&'static str, usize>,
     /// Each with its shrunk program and transactions.
     pub failures: Vec<String>,
 }
@@ -95,6 +97,10 @@ impl Campaign {
             explorer
                 .at_random(TRANSACTIONS, WALK_LENGTH)
                 .map_err(|found| shrink(target, found))?;
+            let spilled = explorer.coverage.spilled.then_some("spill that overflowed");
+            for &name in target.applied.iter().chain(&spilled) {
+                *self.applied.entry(name).or_default() += 1;
+            }
             Ok((target.program().steps.len(), explorer.coverage))
         });
         match explored {
@@ -231,6 +237,9 @@ impl fmt::Display for Campaign {
         )?;
         for (why, seeds) in &self.inconclusive {
             writeln!(f, "{} inconclusive, as {why}: {}", seeds.len(), some(seeds))?;
+        }
+        for (name, programs) in &self.applied {
+            writeln!(f, "{name}: {programs} programs")?;
         }
         write!(f, "{} of {} steps reached", self.steps_reached, self.steps)
     }

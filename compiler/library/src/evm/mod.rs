@@ -9,22 +9,37 @@
 mod assemble;
 mod graph;
 mod layout;
+mod listed;
 mod listing;
 mod lower;
 mod opcode;
 mod optimise;
 mod schedule;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod word;
 
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Entry, FieldId, Machine, Program};
+use crate::ir::{Entry, FieldId, Machine, Program, Type};
 use crate::protocol;
 use assemble::Code;
 use layout::{Home, Layout};
 use lower::Context;
+use prisma_fork::Costs;
+use std::collections::BTreeSet;
+
+/// The names of the optimisations that found something to do.
+pub type Applied = BTreeSet<&'static str>;
+
+/// Tells whether it changed the machine, which still behaves as before.
+type Preparation = (&'static str, fn(&mut Machine, Costs) -> bool);
+
+/// The rewrites whose worth depends on the fork.
+const PREPARATIONS: &[Preparation] = &[
+    ("clear-dead", crate::optimise::clear_dead),
+    ("list-maps", listed::list_maps),
+];
 
 pub struct Bytecode {
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
@@ -43,7 +58,8 @@ pub struct Inspector {
 
 /// A field that the constructor writes into the deployed code.
 pub struct Immutable {
-    pub field: FieldId,
+    pub name: String,
+    pub ty: Type,
     pub length: usize,
     /// Where the deployed code holds it. There is at least one such place.
     pub starts: Vec<usize>,
@@ -52,78 +68,50 @@ pub struct Immutable {
 }
 
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
-    for product in &machine.program.products {
-        compile(&protocol::lower(product), fork)?;
-    }
-    let layout = Layout::new(machine, fork);
-    let context = Context::new(machine, &layout, fork);
-    let deployed = deployed(context);
-    within_limit(
-        machine,
-        "the contract's code",
-        &deployed,
-        fork.most_deployed_bytes(),
-    )?;
-    let creation = build(lower::constructor(context, &deployed), fork);
-    if let Some(limit) = fork.most_creation_bytes() {
-        within_limit(machine, "the code that deploys it", &creation, limit)?;
-    }
-    Ok(Bytecode {
-        creation: creation.bytes,
-    })
+    let mut build = Build::new(machine, fork);
+    let deployed = build.deployed();
+    build.bytecode(&deployed)
 }
 
 pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic> {
-    let layout = Layout::new(machine, fork);
-    let context = Context::new(machine, &layout, fork);
-    let deployed = deployed(context);
-    let probes: Vec<&Entry> = machine.probes().collect();
-    let code = build(lower::runtime(context, &probes, None, None), fork);
-    let mut immutables = Vec::new();
-    for (index, home) in layout.homes.iter().enumerate() {
-        let (field, both) = (FieldId(index), [&deployed, &code]);
-        let (length, [starts, copies]) = match home {
-            Home::Immutable(bytes) => (*bytes, both.map(|it| it.immutable_offsets(field))),
-            Home::Table(offset) => (
-                layout::table_size(&machine.program.fields[index].ty),
-                both.map(|it| vec![it.data + offset]),
-            ),
-            Home::Zero | Home::Storage(..) => continue,
-        };
-        immutables.push(Immutable {
-            field,
-            length,
-            starts,
-            copies,
-        });
-    }
-    Ok(Inspector {
-        code: code.bytes,
-        deployed: deployed.bytes,
-        immutables,
-    })
+    let mut build = Build::new(machine, fork);
+    let deployed = build.deployed();
+    Ok(build.inspector(deployed))
+}
+
+/// Both, for little more than the time of one.
+#[doc(hidden)]
+pub fn compile_and_inspect(
+    machine: &Machine,
+    fork: Fork,
+) -> Result<(Bytecode, Inspector, Applied), Diagnostic> {
+    let mut build = Build::new(machine, fork);
+    let deployed = build.deployed();
+    Ok((
+        build.bytecode(&deployed)?,
+        build.inspector(deployed),
+        build.applied,
+    ))
 }
 
 /// A listing of the creation code and the deployed code, also if they are too large to deploy.
 pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
-    let layout = Layout::new(machine, fork);
-    let context = Context::new(machine, &layout, fork);
-    let deployed = deployed(context);
-    let creation = build(lower::constructor(context, &deployed), fork);
+    let mut build = Build::new(machine, fork);
+    let deployed = build.deployed();
+    let (creation, program) = (build.creation(&deployed), &build.machine.program);
     let heading = |what, code: &Code| format!("; {what} for {fork}: {} bytes", code.bytes.len());
     let mut lines = vec![heading("Creation code", &creation)];
-    lines.extend(listing::instructions(&creation, &machine.program));
+    lines.extend(listing::instructions(&creation, program));
     lines.extend(listing::data(&creation));
     lines.extend([String::new(), heading("Deployed code", &deployed)]);
-    lines.extend(listing::instructions(&deployed, &machine.program));
+    lines.extend(listing::instructions(&deployed, program));
     lines.extend(listing::data(&deployed));
     Ok(lines.join("\n") + "\n")
 }
 
 /// The functions of the deployed code, as the optimiser leaves them.
 pub fn graph(machine: &Machine, fork: Fork) -> String {
-    let layout = Layout::new(machine, fork);
-    let mut module = runtime(Context::new(machine, &layout, fork));
+    let mut module = Build::new(machine, fork).runtime();
     optimise::optimise(&mut module);
     let functions = optimise::Calls::of(&module).top_down.into_iter().map(|id| {
         let function = &module.functions[id];
@@ -134,35 +122,127 @@ pub fn graph(machine: &Machine, fork: Fork) -> String {
     functions.chain(reverts).collect()
 }
 
-fn runtime(context: Context) -> graph::Module {
-    let entries: Vec<&Entry> = context.program.entries.iter().collect();
-    let (receive, fallback) = (context.program.receive, context.program.fallback.as_ref());
-    lower::runtime(context, &entries, receive, fallback)
-}
-
 /// The code that deploys a contract which another creates, whatever its size.
 fn product_code(product: &Program, fork: Fork) -> Vec<u8> {
-    let machine = protocol::lower(product);
-    let layout = Layout::new(&machine, fork);
-    let context = Context::new(&machine, &layout, fork);
-    build(lower::constructor(context, &deployed(context)), fork).bytes
+    let mut build = Build::new(&protocol::lower(product), fork);
+    let deployed = build.deployed();
+    build.creation(&deployed).bytes
 }
 
-fn deployed(context: Context) -> Code {
-    let mut code = build(runtime(context), context.fork);
-    // Clients can ask for an immutable that the contract itself never reads.
-    for (field, bytes) in immutables_of(context.layout) {
-        code.immutables.entry(field).or_insert_with(|| {
-            code.bytes.resize(code.bytes.len() + bytes, 0);
-            vec![code.bytes.len() - bytes]
-        });
+/// A machine that is prepared and laid out for a fork.
+struct Build {
+    machine: Machine,
+    layout: Layout,
+    fork: Fork,
+    applied: Applied,
+}
+
+impl Build {
+    fn new(machine: &Machine, fork: Fork) -> Build {
+        let (mut machine, mut applied) = (machine.clone(), Applied::new());
+        for (name, prepare) in PREPARATIONS {
+            if prepare(&mut machine, fork.costs()) {
+                protocol::assert_valid(&machine.program, name);
+                applied.insert(name);
+            }
+        }
+        let layout = Layout::new(&machine, fork);
+        applied.extend(layout.squeezes());
+        Build {
+            machine,
+            layout,
+            fork,
+            applied,
+        }
     }
-    code
-}
 
-fn build(mut module: graph::Module, fork: Fork) -> Code {
-    optimise::optimise(&mut module);
-    assemble::assemble(schedule::schedule(module), fork)
+    fn context(&self) -> Context<'_> {
+        Context::new(&self.machine, &self.layout, self.fork)
+    }
+
+    fn runtime(&self) -> graph::Module {
+        let program = &self.machine.program;
+        let entries: Vec<&Entry> = program.entries.iter().collect();
+        lower::runtime(
+            self.context(),
+            &entries,
+            program.receive,
+            program.fallback.as_ref(),
+        )
+    }
+
+    fn deployed(&mut self) -> Code {
+        let mut code = self.finish(self.runtime());
+        // Clients can ask for an immutable that the contract itself never reads.
+        for (field, bytes) in immutables_of(&self.layout) {
+            code.immutables.entry(field).or_insert_with(|| {
+                code.bytes.resize(code.bytes.len() + bytes, 0);
+                vec![code.bytes.len() - bytes]
+            });
+        }
+        code
+    }
+
+    fn creation(&mut self, deployed: &Code) -> Code {
+        self.finish(lower::constructor(self.context(), deployed))
+    }
+
+    fn bytecode(&mut self, deployed: &Code) -> Result<Bytecode, Diagnostic> {
+        for product in &self.machine.program.products {
+            compile(&protocol::lower(product), self.fork)?;
+        }
+        within_limit(
+            &self.machine,
+            "the contract's code",
+            deployed,
+            self.fork.most_deployed_bytes(),
+        )?;
+        let creation = self.creation(deployed);
+        if let Some(limit) = self.fork.most_creation_bytes() {
+            within_limit(&self.machine, "the code that deploys it", &creation, limit)?;
+        }
+        Ok(Bytecode {
+            creation: creation.bytes,
+        })
+    }
+
+    fn inspector(&mut self, deployed: Code) -> Inspector {
+        let probes: Vec<&Entry> = self.machine.probes().collect();
+        let code = self.finish(lower::runtime(self.context(), &probes, None, None));
+        let mut immutables = Vec::new();
+        for (index, field) in self.machine.program.fields.iter().enumerate() {
+            let (id, both) = (FieldId(index), [&deployed, &code]);
+            let (length, [starts, copies]) =
+                match (&self.layout.homes[index], self.layout.table_offset(id)) {
+                    (Home::Immutable(bytes), _) => {
+                        (*bytes, both.map(|it| it.immutable_offsets(id)))
+                    }
+                    (_, Some(offset)) => (
+                        layout::table_size(&field.ty),
+                        both.map(|it| vec![it.data + offset]),
+                    ),
+                    (_, None) => continue,
+                };
+            immutables.push(Immutable {
+                name: field.name.clone(),
+                ty: field.ty.clone(),
+                length,
+                starts,
+                copies,
+            });
+        }
+        Inspector {
+            code: code.bytes,
+            deployed: deployed.bytes,
+            immutables,
+        }
+    }
+
+    fn finish(&mut self, mut module: graph::Module) -> Code {
+        optimise::optimise(&mut module);
+        self.applied.append(&mut module.applied);
+        assemble::assemble(schedule::schedule(module), self.fork)
+    }
 }
 
 fn immutables_of(layout: &Layout) -> impl Iterator<Item = (FieldId, usize)> {

@@ -1,6 +1,6 @@
 //! The result of the protocol passes: a first-order state machine.
 
-use super::{Entry, Local, Program, StepId};
+use super::{Entry, FunctionId, Local, Program, StepId};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -13,7 +13,7 @@ pub struct Machine {
     /// `() -> u32`: the index of the waiting phase, or `phases.len()` if none waits.
     pub phase_probe: Probe,
     /// One for each declared field, in order: from the keys of its maps to the value. `None` if
-    /// that value still contains a map.
+    /// that value still contains a map, or if the field is private and is cleared once it is used up.
     pub field_probes: Vec<Option<Probe>>,
 }
 
@@ -48,12 +48,39 @@ pub enum Successor {
     End,
 }
 
+impl Phase {
+    /// Those that have a meaning while it waits.
+    pub(crate) fn probes(&self) -> impl Iterator<Item = &Probe> {
+        let transitions = self.transitions.iter();
+        let arms = transitions.flat_map(|step| [&step.who_probe, &step.locals_probe]);
+        std::iter::once(&self.locals_probe).chain(arms)
+    }
+}
+
 impl Machine {
+    /// The functions of the steps that a phase waits for.
+    pub(crate) fn steps_of(&self, phase: usize) -> Vec<FunctionId> {
+        let transitions = self.phases[phase].transitions.iter();
+        let mut steps: Vec<_> = transitions.map(|it| self.step_function(it.step)).collect();
+        steps.sort();
+        steps.dedup();
+        steps
+    }
+
+    pub(crate) fn step_function(&self, step: StepId) -> FunctionId {
+        // Splitting appended the steps to the entries.
+        let name = &self.program.steps[step.0].abi_name;
+        let entry = self
+            .program
+            .entries
+            .iter()
+            .rfind(|entry| entry.abi_name == *name);
+        entry.expect("each step has an entry").function
+    }
+
     pub fn probes(&self) -> impl Iterator<Item = &Probe> {
-        let transitions = self.phases.iter().flat_map(|phase| &phase.transitions);
         std::iter::once(&self.phase_probe)
             .chain(self.field_probes.iter().flatten())
-            .chain(self.phases.iter().map(|phase| &phase.locals_probe))
-            .chain(transitions.flat_map(|step| [&step.who_probe, &step.locals_probe]))
+            .chain(self.phases.iter().flat_map(Phase::probes))
     }
 }

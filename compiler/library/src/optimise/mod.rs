@@ -1,11 +1,14 @@
 //! Optimisations that serve both back ends. Each takes and leaves code that is sequenced.
 
 mod borrow;
+mod clear;
 mod control;
 mod copies;
 mod propagate;
 mod temporaries;
 mod unroll;
+
+pub use clear::{clear_dead, hide_dead};
 
 use crate::analysis::Footprints;
 use crate::ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt, roots};

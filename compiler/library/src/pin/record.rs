@@ -8,16 +8,12 @@ use crate::{Fork, abi, evm};
 impl Pin {
     /// `program` is the machine's, before the protocol passes.
     pub fn new(program: &Program, machine: &Machine, fork: Fork) -> Result<Pin, Diagnostic> {
-        let creation = evm::compile(machine, fork)?.creation;
-        let inspector = evm::inspector(machine, fork)?;
-        let immutables = inspector.immutables.into_iter().map(|immutable| {
-            let field = &machine.program.fields[immutable.field.0];
-            Immutable {
-                variable: variable(&field.name, &field.ty),
-                length: immutable.length,
-                starts: immutable.starts,
-                copies: immutable.copies,
-            }
+        let (evm::Bytecode { creation }, inspector, _) = evm::compile_and_inspect(machine, fork)?;
+        let immutables = inspector.immutables.into_iter().map(|immutable| Immutable {
+            variable: variable(&immutable.name, &immutable.ty),
+            length: immutable.length,
+            starts: immutable.starts,
+            copies: immutable.copies,
         });
         let functions = (program.entries.iter())
             .map(|entry| function(&program.function(entry.function).name, program, entry));

@@ -35,6 +35,7 @@ const PASSES: &[Pass] = &[
     ("simplify", |machine| {
         optimise::simplify(machine);
         narrow_start(machine);
+        optimise::hide_dead(machine);
     }),
 ];
 

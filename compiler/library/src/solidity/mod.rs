@@ -16,41 +16,51 @@ mod write;
 use crate::Fork;
 use crate::diagnostics::Diagnostic;
 use crate::ir::Machine;
+use crate::optimise;
 use crate::protocol::assert_valid;
 
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
     let mut unit = write::Unit::default();
-    add_contract(machine, dialect, &mut unit)?;
+    add_contract(machine, fork, &mut unit)?;
     Ok(unit.finish(dialect))
 }
 
 /// Adds a contract after those that it creates, and gives its name.
 fn add_contract(
     machine: &Machine,
-    dialect: Dialect,
+    fork: Fork,
     unit: &mut write::Unit,
 ) -> Result<String, Diagnostic> {
+    let dialect = Dialect::of(fork);
     unit.enter(&machine.program);
     let products = machine.program.products.iter();
     let products =
-        products.map(|product| add_contract(&crate::protocol::lower(product), dialect, unit));
+        products.map(|product| add_contract(&crate::protocol::lower(product), fork, unit));
     let products = products.collect::<Result<_, _>>()?;
-    let mut prepared = prepare::prepare(machine, dialect)?;
+    let mut prepared = prepare::prepare(&cleared(machine, fork), dialect)?;
     let homes = spill::fit(&mut prepared, dialect);
     assert_valid(&prepared.program, "spill");
     Ok(write::contract(&prepared, &homes, dialect, products, unit))
 }
 
 /// The machine after this back end's rewrites, so that tests can run those without solc. Its probes
-/// no longer work.
+/// no longer work, and it names no phases.
 pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
-    let (mut program, _) = prepare::adapt(machine, Dialect::of(fork));
+    let (mut program, _) = prepare::adapt(&cleared(machine, fork), Dialect::of(fork));
     prepare::restrict(&mut program, Dialect::of(fork));
     Machine {
         program,
+        phases: Vec::new(),
         ..machine.clone()
     }
+}
+
+fn cleared(machine: &Machine, fork: Fork) -> Machine {
+    let mut machine = machine.clone();
+    optimise::clear_dead(&mut machine, fork.costs());
+    assert_valid(&machine.program, "clear-dead");
+    machine
 }
 
 /// The oldest solc that must accept the output.

@@ -31,6 +31,7 @@ pub struct Target {
     pub(crate) machine: Machine,
     pub(crate) creation: Vec<u8>,
     pub(crate) inspector: Option<Inspector>,
+    pub(crate) applied: evm::Applied,
     fork: Fork,
     parties: Vec<Address>,
     helpers: Vec<(Address, Bytes)>,
@@ -50,8 +51,9 @@ impl Target {
     ) -> Result<Target, Diagnostic> {
         with_deep_stack(|| {
             let mut target = Target::lower(contract, fork, mutate);
-            target.creation = evm::compile(&target.machine, fork)?.creation;
-            target.inspector = Some(evm::inspector(&target.machine, fork)?);
+            let (bytecode, inspector, applied) = evm::compile_and_inspect(&target.machine, fork)?;
+            (target.creation, target.inspector) = (bytecode.creation, Some(inspector));
+            target.applied = applied;
             Ok(target)
         })
     }
@@ -96,6 +98,7 @@ impl Target {
             machine,
             creation: Vec::new(),
             inspector: None,
+            applied: evm::Applied::new(),
             fork,
             parties: PARTIES.map(|(_, party)| party).into(),
             helpers: Vec::new(),

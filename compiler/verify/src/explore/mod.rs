@@ -36,6 +36,8 @@ pub struct Coverage {
     /// How many transactions could not be compared, for each reason.
     pub inconclusive: BTreeMap<&'static str, usize>,
     pub deployed: bool,
+    /// Whether a number was too large for its bits, and went to a slot of its own.
+    pub spilled: bool,
     /// The steps that ran to their end.
     pub steps: BTreeSet<StepId>,
     /// The ABI names of the steps and entries that did.
@@ -111,6 +113,10 @@ impl<'t> Explorer<'t> {
             let source = run.source();
             coverage.accepted += 1;
             coverage.deployed = true;
+            if !coverage.spilled && self.target.applied.contains("spill") {
+                let last = run.chain.storage().into_keys().next_back();
+                coverage.spilled = last.is_some_and(|slot| slot.leading_ones() >= 32);
+            }
             coverage.steps.extend(source.notes.step);
             if transaction.to == Recipient::Contract {
                 let method = source.interface.find(&transaction.message.data);

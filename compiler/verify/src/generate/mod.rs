@@ -14,6 +14,7 @@ mod functions;
 mod items;
 mod iterators;
 mod numbers;
+mod packing;
 mod places;
 mod small;
 mod statements;
@@ -27,6 +28,10 @@ use prisma_compiler::ir::Type;
 
 pub fn generate(seed: u64) -> Draft {
     let mut rng = Rng::with_seed(seed);
+    // Seven shares no factor with the number of forks, which the seed also chooses.
+    if seed % 7 >= 5 {
+        return Draft::new(packing::Packing::module(rng));
+    }
     let generator = Generator {
         omitted: rng.u64(..) & rng.u64(..),
         brevity: rng.usize(1..4),

@@ -37,6 +37,7 @@ pub struct Module {
     /// How many bytes at [`Symbol::Heap`] are taken from the start.
     pub reserved: usize,
     pub costs: Costs,
+    pub applied: super::Applied,
 }
 
 #[derive(Clone, Debug, Default)]

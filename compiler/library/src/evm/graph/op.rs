@@ -85,6 +85,15 @@ pub enum Revert {
     Forward,
 }
 
+impl Region {
+    /// The slots of numbers that are too large for their bits. No type is nested as deeply.
+    pub const SPILLS: Region = Region {
+        transient: false,
+        anchor: 0,
+        depth: u16::MAX as usize,
+    };
+}
+
 impl Op {
     /// A call counts as a write: see `Summaries` for what a particular one does.
     pub fn effect(self) -> Effect {

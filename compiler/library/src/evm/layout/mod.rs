@@ -1,18 +1,26 @@
 //! Decides where each field lives: in the code, or in which bits of which slots.
 
+mod choices;
+mod draft;
 mod pack;
 mod shape;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod usage;
 
-pub use shape::{LENGTH_BITS, Member, Shape, index_bits};
+pub use choices::Sources;
+pub use draft::within_word;
+pub use shape::{Coding, LENGTH_BITS, Member, Shape, index_bits};
+pub use sparse::Ranks;
 pub use usage::Usage;
 
 use super::graph::Region;
 use crate::Fork;
 use crate::analysis::Bounds;
-use crate::ir::{FieldId, FieldKind, Machine, Type};
+use crate::ir::{FieldId, FieldKind, Machine, Program, Type};
+use draft::{Drafts, Shaper, plain_word};
+use prisma_fork::Costs;
 use shape::Budget;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
@@ -23,8 +31,10 @@ pub struct Layout {
     pub homes: Vec<Home>,
     /// The slots that fields occupy directly are all below `1 << shift`.
     pub shift: usize,
-    /// The size of all [`Home::Table`]s, which come first in the code's data.
+    /// By field: where in the code's data the constructor leaves its value. Sources come first.
+    table: Vec<Option<usize>>,
     pub table_bytes: usize,
+    pub sources: Sources,
     pub bounds: Bounds,
     pub usage: Usage,
 }
@@ -35,7 +45,7 @@ pub enum Home {
     Zero,
     /// A word that only the constructor writes, as the operand of `PUSH`es of this many bytes.
     Immutable(usize),
-    /// Any other such value of fixed size, at this offset in the code's data.
+    /// Any other such value of fixed size, or a source, at this offset in the code's data.
     Table(usize),
     Storage(Member, Region),
 }
@@ -43,47 +53,123 @@ pub enum Home {
 impl Layout {
     pub fn new(machine: &Machine, fork: Fork) -> Layout {
         let program = &machine.program;
-        let (usage, bounds) = (Usage::of(program), Bounds::of(machine, LENGTH_BITS));
-        let mut homes = vec![Home::Zero; program.fields.len()];
-        let (mut stored, mut shapes) = (Vec::new(), Vec::new());
-        let (mut table_bytes, mut immutable_bytes) = (0, 0);
+        let count = program.fields.len();
+        let mut layout = Layout {
+            homes: vec![Home::Zero; count],
+            shift: 0,
+            table: vec![None; count],
+            table_bytes: 0,
+            sources: Sources::default(),
+            bounds: Bounds::of(machine, LENGTH_BITS),
+            usage: Usage::of(program),
+        };
+        let (mut fixed, mut stored, mut fixed_bytes) = (Vec::new(), Vec::new(), 0);
         for (index, field) in program.fields.iter().enumerate() {
-            let id = FieldId(index);
-            let shape = Shape::of(&field.ty, bounds.field(id), Budget::FIELD);
-            if !usage.is_written(id) {
+            let (id, ty) = (FieldId(index), &field.ty);
+            let changes = layout.usage.changes(id);
+            let is_fixed = !changes && !ty.is_dynamic() && !ty.contains_map();
+            if !layout.usage.is_written(id) {
                 continue;
             }
-            if field.kind == FieldKind::Lock && fork >= Fork::Cancun && usage.changes(id) {
-                homes[index] = Home::Storage(Member::alone(shape, index), region(true, index));
-                continue;
-            }
-            let fixed = !usage.changes(id) && !field.ty.is_dynamic() && !field.ty.contains_map();
-            if fixed && immutable_bytes + table_size(&field.ty) <= MOST_IMMUTABLE_BYTES {
-                immutable_bytes += table_size(&field.ty);
-                homes[index] = match shape {
-                    Shape::Word(bits) => Home::Immutable(bits.div_ceil(8)),
-                    _ => {
-                        table_bytes += table_size(&field.ty);
-                        Home::Table(table_bytes - table_size(&field.ty))
-                    }
-                };
+            if field.kind == FieldKind::Lock && fork >= Fork::Cancun && changes {
+                let member = Member::alone(layout.word(id, ty), index);
+                layout.homes[index] = Home::Storage(member, region(true, index));
+            } else if is_fixed && fixed_bytes + table_size(ty) <= MOST_IMMUTABLE_BYTES {
+                fixed_bytes += table_size(ty);
+                fixed.push(id);
             } else {
                 stored.push(id);
-                shapes.push(shape);
             }
         }
-        let users: Vec<_> = stored.iter().map(|&id| usage.users(id)).collect();
-        let (members, slots) = pack::pack(shapes, &users);
-        for (id, member) in stored.into_iter().zip(members) {
-            let anchor = member.slot + member.shape.slots() - 1;
-            homes[id.0] = Home::Storage(member, region(false, anchor));
+        layout.place_in_storage(program, &stored, fork.costs());
+        layout.place_in_code(program, &fixed);
+        layout
+    }
+
+    /// Where in the code's data the constructor leaves the value of a field, if it does.
+    pub fn table_offset(&self, field: FieldId) -> Option<usize> {
+        self.table[field.0]
+    }
+
+    /// Whether the constructor keeps the field in memory, since only the code gets its value.
+    pub fn is_staged(&self, field: FieldId) -> bool {
+        match &self.homes[field.0] {
+            Home::Zero => false,
+            Home::Immutable(_) | Home::Table(_) => true,
+            Home::Storage(member, _) => {
+                matches!(
+                    *member.shape,
+                    Shape::Coded(_, Coding::Choice { start: Some(_), .. })
+                )
+            }
         }
-        Layout {
-            homes,
-            shift: index_bits(slots),
-            table_bytes,
-            bounds,
-            usage,
+    }
+
+    /// The kinds of squeeze that it has.
+    pub fn squeezes(&self) -> Vec<&'static str> {
+        let mut kinds = Vec::new();
+        for home in &self.homes {
+            let Home::Storage(member, _) = home else {
+                continue;
+            };
+            member.shape.any(&mut |part| {
+                kinds.extend(match part {
+                    Shape::Coded(_, Coding::Offset(_)) => Some("offset"),
+                    Shape::Coded(_, Coding::Choice { .. }) => Some("choice"),
+                    Shape::Spilled(_) => Some("spill"),
+                    Shape::Sparse(..) => Some("sparse array"),
+                    _ => None,
+                });
+                false
+            });
+        }
+        kinds
+    }
+
+    fn word(&self, field: FieldId, ty: &Type) -> Shape {
+        plain_word(ty, &self.bounds.leaves(field)[0].values)
+    }
+
+    fn place_in_storage(&mut self, program: &Program, fields: &[FieldId], costs: Costs) {
+        let possible = Sources::possible(program, &self.bounds, fields);
+        let users: Vec<_> = fields.iter().map(|&id| self.usage.users(id)).collect();
+        let mut drafts = Drafts::new(costs);
+        for (&id, &users) in fields.iter().zip(&users) {
+            let choice = &|ty: &Type, values: &_| possible.choice(program, id, ty, values);
+            let (ty, leaves) = (&program.fields[id.0].ty, self.bounds.leaves(id));
+            drafts.add(Shaper { costs, choice }, ty, leaves, Budget::FIELD, users);
+        }
+        let (members, slots) = pack::pack(drafts.settle(Costs::EXPECTED_RUNS), &users);
+        self.shift = index_bits(slots);
+        for (id, member) in fields.iter().zip(members) {
+            member.shape.any(&mut |part| {
+                if let Shape::Coded(_, Coding::Choice { origins, .. }) = part {
+                    origins
+                        .fields()
+                        .for_each(|it| self.sources.add(program, it));
+                }
+                false
+            });
+            let anchor = member.slot + member.shape.slots() - 1;
+            self.homes[id.0] = Home::Storage(member, region(false, anchor));
+        }
+    }
+
+    fn place_in_code(&mut self, program: &Program, fixed: &[FieldId]) {
+        let type_of = |id: FieldId| &program.fields[id.0].ty;
+        let others = fixed
+            .iter()
+            .filter(|&id| !type_of(*id).is_word() && !self.sources.fields.contains(id));
+        for &id in self.sources.fields.iter().chain(others) {
+            self.table[id.0] = Some(self.table_bytes);
+            self.table_bytes += table_size(type_of(id));
+        }
+        for &id in fixed {
+            let bytes = match type_of(id) {
+                ty if ty.is_unsigned() => self.word(id, ty).size().tail.div_ceil(8),
+                ty => table_size(ty),
+            };
+            self.homes[id.0] = self.table[id.0].map_or(Home::Immutable(bytes), Home::Table);
         }
     }
 }

@@ -1,11 +1,15 @@
 //! Packs values into slots, so that those which an entry uses together share one.
 
 use super::shape::{Member, Shape};
+use prisma_fork::Costs;
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 /// How many partly filled slots are considered for a value. It keeps packing linear.
 const MOST_OPEN: usize = 32;
+
+/// A call is taken to use no more of the slots of a large value.
+const MOST_USED: usize = 4;
 
 /// The entries that use a value, as sets of their numbers modulo 128.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,6 +19,8 @@ pub struct Users {
 }
 
 impl Users {
+    pub const ONE: Users = Users { touch: 1, write: 1 };
+
     /// Sharing a slot saves more between writes than between reads.
     fn affinity(self, other: Users) -> u32 {
         (self.touch & other.touch).count_ones() + 2 * (self.write & other.write).count_ones()
@@ -43,7 +49,13 @@ pub fn pack(mut shapes: Vec<Shape>, users: &[Users]) -> (Vec<Member>, usize) {
     groups.sort_by_key(|group| Reverse(group.users.affinity(group.users)));
     let mut places = vec![(0, 0, 0); shapes.len()];
     let mut slots = 0;
-    for group in groups {
+    for mut group in groups {
+        // The topmost word is read without a mask, and the widest has the longest.
+        group.values.sort_by_key(|&value| {
+            let (size, shape) = (shapes[value].size(), &shapes[value]);
+            let is_wide = matches!(shape, Shape::Word(33..));
+            (size.full == 0, if is_wide { size.tail } else { 0 })
+        });
         let mut used = group.bits;
         for &value in &group.values {
             if let Shape::Sequence { start, .. } = &mut shapes[value] {
@@ -66,6 +78,41 @@ pub fn pack(mut shapes: Vec<Shape>, users: &[Users]) -> (Vec<Member>, usize) {
         used,
     };
     (shapes.into_iter().zip(places).map(member).collect(), slots)
+}
+
+/// The gas for the slots of these values in one call of each user, if a new slot serves for so many.
+pub fn price(shapes: &[Shape], users: &[Users], costs: Costs, calls: usize) -> usize {
+    let prices = group(shapes, users).into_iter().map(|group| {
+        let [touch, write] =
+            [group.users.touch, group.users.write].map(|set| set.count_ones() as usize);
+        let new = (costs.new_slot - costs.changed_slot) / calls;
+        let used = touch * costs.load + write * (costs.changed_slot - costs.load);
+        let slots = group.full + usize::from(group.bits > 0);
+        // The bits beside a length are missed by the first elements.
+        let crowded = group
+            .values
+            .iter()
+            .map(|&value| crowding(&shapes[value], group.bits));
+        slots * new + slots.min(MOST_USED) * used + crowded.sum::<usize>() * (new + used) / 256
+    });
+    prices.sum()
+}
+
+/// How many bits the sequences in a value lose to their lengths and neighbours, which take `start`.
+fn crowding(shape: &Shape, start: usize) -> usize {
+    match shape {
+        Shape::Sequence { element, .. } => element
+            .bits()
+            .map_or(0, |bits| 256 - (256 - start) / bits * bits),
+        Shape::Record(members, _) => {
+            let lost = members.iter().map(|member| match *member.shape {
+                Shape::Sequence { start, .. } => crowding(&member.shape, start),
+                _ => crowding(&member.shape, 0),
+            });
+            lost.sum()
+        }
+        _ => 0,
+    }
 }
 
 fn group(shapes: &[Shape], users: &[Users]) -> Vec<Group> {

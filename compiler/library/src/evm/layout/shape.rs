@@ -4,23 +4,31 @@
 //! it only in higher bits. Sequences and maps with short keys put their entries there.
 
 use super::pack::{Users, pack};
-use crate::analysis::type_limit;
-use crate::ir::Type;
+use super::sparse::Ranks;
+use crate::analysis::Origins;
+use crate::ir::FieldId;
 use alloy_primitives::U256;
 use std::rc::Rc;
 
-/// The size of a stored length.
+/// Every stored length fits in this many bits.
 pub const LENGTH_BITS: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// A word of this many bits.
     Word(usize),
+    /// A word that so many bits stand for. Zeros are what the constructor finds or leaves.
+    Coded(usize, Coding),
+    /// A number that has this many bits while it is small, and otherwise a slot of its own as well.
+    Spilled(usize),
     Record(Vec<Member>, Size),
     Array(Rc<Shape>, usize),
+    /// An array within one slot, without the elements that are always zero.
+    Sparse(Rc<Shape>, Rc<Ranks>),
     /// A `Vec`, `Bytes` or `String`. Small elements fill the length's slot from bit `start`, then
     /// its column. Others have slots of their own before the length's, and fill their columns.
     Sequence {
+        length: Rc<Shape>,
         element: Rc<Shape>,
         start: usize,
     },
@@ -33,6 +41,20 @@ pub enum Shape {
     Paged(usize, Rc<Shape>),
     /// A value at the hash of its slot, because the column has no bits left for it.
     Moved(Rc<Shape>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Coding {
+    /// In two's complement.
+    Signed,
+    /// All but zero count from this word.
+    Offset(U256),
+    /// The position of the word among the [sources](super::Sources). If the constructor writes it,
+    /// it is the field `start`, which is a source itself.
+    Choice {
+        origins: Origins,
+        start: Option<FieldId>,
+    },
 }
 
 /// Whole slots, followed by the low bits of one more, whose other bits are free.
@@ -66,65 +88,33 @@ impl Budget {
         keys: 160,
     };
     /// Free keys on top of a hash would let two nearby hashes reach the same slot.
-    const HASHED: Budget = Budget { all: 96, keys: 0 };
+    pub const HASHED: Budget = Budget { all: 96, keys: 0 };
+
+    /// What is left in the column of a sequence, if there is room for one.
+    pub fn of_elements(self) -> Option<Budget> {
+        let all = self.all.checked_sub(LENGTH_BITS)?;
+        Some(Budget { all, ..self })
+    }
 }
 
 impl Shape {
-    /// No unsigned integer in the value exceeds `limit`.
-    pub fn of(ty: &Type, limit: U256, budget: Budget) -> Shape {
-        let inner = |ty: &Type, budget: Budget| Rc::new(Shape::of(ty, limit, budget));
-        match ty {
-            Type::Int(int) if int.signed => Shape::Word(int.bits.into()),
-            Type::Int(int) => Shape::Word(int.max().min(limit).bit_len().max(1)),
-            Type::FixedBytes(_) => Shape::Word(256 - ty.padding()),
-            _ if ty.is_word() => Shape::Word(type_limit(ty).bit_len().max(1)),
-            Type::Array(element, length) => Shape::Array(inner(element, budget), *length),
-            Type::Bytes | Type::String | Type::Vec(_) => {
-                let Some(all) = budget.all.checked_sub(LENGTH_BITS) else {
-                    return Shape::Moved(inner(ty, Budget::HASHED));
-                };
-                let element = match ty {
-                    Type::Vec(element) => inner(element, Budget { all, ..budget }),
-                    _ => Rc::new(Shape::Word(8)),
-                };
-                let start = LENGTH_BITS;
-                Shape::Sequence { element, start }
-            }
-            Type::Map(key, value) => {
-                let bits = Shape::of(key.key_word(), U256::MAX, budget).size().tail;
-                let is_number = matches!(**key, Type::Int(_) | Type::Enum(_) | Type::Bool);
-                let small = (is_number && !value.contains_map()).then(|| inner(value, budget));
-                match small.and_then(|shape| Some((shape.bits()?, shape))) {
-                    Some((size @ ..=128, shape)) => {
-                        let low = bits.min((256 / size).ilog2() as usize);
-                        let page = Rc::new(Shape::Array(shape, 1 << low));
-                        Shape::Paged(low, Rc::new(Shape::map(bits - low, budget, |_| page)))
-                    }
-                    _ => Shape::map(bits, budget, |budget| inner(value, budget)),
-                }
-            }
-            _ => {
-                let shapes = ty.members().into_iter();
-                Shape::record(shapes.map(|ty| Shape::of(ty, limit, budget)).collect())
-            }
+    pub fn sequence(length: Shape, element: Rc<Shape>) -> Shape {
+        Shape::Sequence {
+            start: length.size().tail,
+            length: Rc::new(length),
+            element,
         }
     }
 
-    /// The shape of a constant that one word holds, if there is one.
-    pub fn within_word(ty: &Type, limit: U256) -> Option<Shape> {
-        Some(Shape::of(ty, limit, Budget::FIELD))
-            .filter(|shape| shape.bits().is_some() && !ty.contains(&|part| part.padding() > 0))
-    }
-
-    fn map(key_bits: usize, budget: Budget, value: impl FnOnce(Budget) -> Rc<Shape>) -> Shape {
+    pub fn map(key_bits: usize, budget: Budget, value: impl FnOnce(Budget) -> Rc<Shape>) -> Shape {
         match [budget.all, budget.keys].map(|bits| bits.checked_sub(key_bits)) {
             [Some(all), Some(keys)] => Shape::Direct(key_bits, value(Budget { all, keys })),
             _ => Shape::Hashed(value(Budget::HASHED)),
         }
     }
 
-    fn record(shapes: Vec<Shape>) -> Shape {
-        let bits: Option<usize> = shapes.iter().map(Shape::bits).sum();
+    pub fn record(shapes: Vec<Shape>) -> Shape {
+        let bits: Option<usize> = shapes.iter().map(Shape::width).sum();
         let users = vec![Users::default(); shapes.len()];
         let (members, slots) = pack(shapes, &users);
         let size = match bits {
@@ -143,16 +133,22 @@ impl Shape {
 
     pub fn element(&self) -> &Rc<Shape> {
         match self {
-            Shape::Array(element, _) | Shape::Sequence { element, .. } => element,
+            Shape::Array(element, _)
+            | Shape::Sparse(element, _)
+            | Shape::Sequence { element, .. } => element,
             _ => unreachable!("only an array or sequence has elements"),
         }
     }
 
     pub fn size(&self) -> Size {
         match self {
-            Shape::Word(tail) => Size {
+            Shape::Word(tail) | Shape::Coded(tail, _) | Shape::Spilled(tail) => Size {
                 full: 0,
                 tail: *tail,
+            },
+            Shape::Sparse(element, ranks) => Size {
+                full: 0,
+                tail: element.size().tail * ranks.count,
             },
             Shape::Record(_, size) => *size,
             Shape::Array(element, length) => match element.size() {
@@ -166,9 +162,11 @@ impl Shape {
                 }
                 size => Size::slots(size.count() * length),
             },
-            Shape::Sequence { element, .. } => Size {
+            Shape::Sequence {
+                length, element, ..
+            } => Size {
                 full: element.bits().map_or_else(|| element.slots(), |_| 0),
-                tail: LENGTH_BITS,
+                tail: length.size().tail,
             },
             Shape::Direct(_, value) => Size::slots(value.slots()),
             Shape::Hashed(_) | Shape::Paged(..) | Shape::Moved(_) => Size::slots(1),
@@ -183,16 +181,40 @@ impl Shape {
         matches!(self, Shape::Sequence { .. })
     }
 
-    /// The size of a *small* value: one that lies entirely within one slot.
-    pub fn bits(&self) -> Option<usize> {
+    /// The size of a value that has its bits within one slot.
+    pub fn width(&self) -> Option<usize> {
         let size = self.size();
         (size.full == 0 && !self.is_sequence()).then_some(size.tail)
+    }
+
+    /// The size of a *small* value: one that its bits within one slot can stand for anywhere.
+    pub fn bits(&self) -> Option<usize> {
+        let is_bound = |part: &Shape| matches!(part, Shape::Spilled(_) | Shape::Sparse(..));
+        self.width().filter(|_| !self.any(&mut { is_bound }))
+    }
+
+    /// Whether it, or any part of it, passes the test.
+    pub fn any(&self, test: &mut impl FnMut(&Shape) -> bool) -> bool {
+        test(self)
+            || match self {
+                Shape::Word(_) | Shape::Coded(..) | Shape::Spilled(_) => false,
+                Shape::Record(members, _) => members.iter().any(|it| it.shape.any(test)),
+                Shape::Sequence {
+                    length, element, ..
+                } => length.any(test) || element.any(test),
+                Shape::Array(inner, _)
+                | Shape::Sparse(inner, _)
+                | Shape::Direct(_, inner)
+                | Shape::Hashed(inner)
+                | Shape::Paged(_, inner)
+                | Shape::Moved(inner) => inner.any(test),
+            }
     }
 
     /// For a sequence of small elements, how many of them share the length's slot.
     pub fn inline_elements(&self) -> Option<usize> {
         match self {
-            Shape::Sequence { element, start } => {
+            Shape::Sequence { element, start, .. } => {
                 let bits = element.bits()?;
                 Some((256 / bits).saturating_sub(start.div_ceil(bits)))
             }

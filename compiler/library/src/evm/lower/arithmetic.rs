@@ -5,7 +5,7 @@ use super::call::Routine;
 use crate::analysis::type_limit;
 use crate::evm::graph::Value;
 use crate::evm::opcode::Opcode;
-use crate::ir::{BinaryOp, IntType, Panic, Type, UnaryOp};
+use crate::ir::{BinaryOp, Expr, IntType, Panic, Type};
 use alloy_primitives::U256;
 
 impl Lowering<'_> {
@@ -48,11 +48,37 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn unary(&mut self, op: UnaryOp, ty: &Type, operand: Value) -> Value {
-        match op {
-            UnaryOp::Negate => self.arithmetic(BinaryOp::Sub, ty, Value::ZERO, operand),
-            UnaryOp::Not if *ty == Type::Bool => self.code.is_zero(operand),
-            UnaryOp::Not => self.code.xor(operand, type_limit(ty)),
+    /// The same, but bare if the bounds prove that it neither fails nor wraps. `right` gave `b`.
+    pub(super) fn operate(
+        &mut self,
+        op: BinaryOp,
+        ty: &Type,
+        [a, b]: [Value; 2],
+        right: &Expr,
+    ) -> Value {
+        let opcode = match op {
+            BinaryOp::Add | BinaryOp::WrappingAdd => Some(Opcode::Add),
+            BinaryOp::Sub | BinaryOp::WrappingSub => Some(Opcode::Sub),
+            BinaryOp::Mul | BinaryOp::WrappingMul => Some(Opcode::Mul),
+            _ => None,
+        };
+        let Some((opcode, limit)) = opcode.zip(self.layout.bounds.proven(right)) else {
+            return self.arithmetic(op, ty, a, b);
+        };
+        self.module.applied.insert("check proven");
+        match Value::fold(opcode, a, b) {
+            Some(known) => known,
+            None => {
+                let result = self.code.get(opcode, &[a, b]);
+                self.code.limited(result, limit)
+            }
+        }
+    }
+
+    pub(super) fn not(&mut self, ty: &Type, operand: Value) -> Value {
+        match ty {
+            Type::Bool => self.code.is_zero(operand),
+            _ => self.code.xor(operand, type_limit(ty)),
         }
     }
 

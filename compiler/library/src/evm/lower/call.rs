@@ -8,7 +8,9 @@ use super::data::{Data, POINTER_LIMIT, Space, is_record, needs_memory};
 use super::memory::Purpose;
 use crate::analysis::type_limit;
 use crate::evm::graph::{self, Builder, Exit, Op, Value};
+use crate::evm::layout::Ranks;
 use crate::ir::{BinaryOp, EventId, Expr, FieldId, FunctionId, Root, Type};
+use std::rc::Rc;
 
 /// More words than this would be out of the stack's reach, so they are passed in memory.
 const MOST_WORDS: usize = 10;
@@ -23,6 +25,11 @@ pub enum Routine {
     Checked(BinaryOp),
     Immutable(FieldId),
     Table(Type),
+    Chosen(Type),
+    Position(Type),
+    Rank(Rc<Ranks>, usize),
+    LoadSpilled,
+    StoreSpilled,
     Copy,
     Grow(Type),
     Unpack(Type),
@@ -198,12 +205,14 @@ impl<'a> Lowering<'a> {
         body: impl FnOnce(&mut Self, Vec<Data>),
     ) {
         let outer = std::mem::replace(&mut self.code, Builder::new(name));
+        let positions = std::mem::take(&mut self.positions);
         let count = forms.iter().map(|form| form.words().len()).sum();
         let passed: Vec<Value> = (0..passed(count)).map(|_| self.code.parameter()).collect();
         let mut words = self.unbundle(passed, count).into_iter();
         let mut next = |_| words.next().unwrap_or(Value::ZERO);
         let parameters = forms.iter().map(|form| form.map(&mut next)).collect();
         body(self, parameters);
+        self.positions = positions;
         self.module.functions[id] = std::mem::replace(&mut self.code, outer).finish();
     }
 

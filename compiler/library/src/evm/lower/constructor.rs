@@ -27,14 +27,18 @@ pub fn constructor(context: Context, deployed: &Code) -> Module {
 impl Lowering<'_> {
     /// Sets fresh memory, which is zero, aside for the fields that end up in the code.
     fn stage_immutables(&mut self) {
-        let fields = self.program.fields.iter().zip(&self.layout.homes);
-        let addresses = fields.map(|(field, home)| {
-            let address = Value::Symbol(Symbol::Heap, self.module.reserved);
-            if let Home::Immutable(_) | Home::Table(_) = home {
-                self.module.reserved += Space::Memory.size(&field.ty);
-            }
-            address
-        });
+        let addresses = self
+            .program
+            .fields
+            .iter()
+            .enumerate()
+            .map(|(index, field)| {
+                let address = Value::Symbol(Symbol::Heap, self.module.reserved);
+                if self.layout.is_staged(FieldId(index)) {
+                    self.module.reserved += Space::Memory.size(&field.ty);
+                }
+                address
+            });
         self.staged = Some(addresses.collect());
     }
 
@@ -76,8 +80,8 @@ impl Lowering<'_> {
         self.copy_bytes(start, Space::Code, source, size);
         for (index, field) in self.program.fields.iter().enumerate() {
             let id = FieldId(index);
-            match self.layout.homes[index] {
-                Home::Immutable(bytes) => {
+            match (&self.layout.homes[index], self.layout.table_offset(id)) {
+                (&Home::Immutable(bytes), _) => {
                     let staged = self.field(id);
                     let word = self.settle(staged, &field.ty).word();
                     let word = self.unsigned(word, &field.ty);
@@ -85,11 +89,11 @@ impl Lowering<'_> {
                         self.patch(start, offset.into(), word, bytes);
                     }
                 }
-                Home::Table(offset) => {
+                (_, Some(offset)) => {
                     let staged = self.field(id);
                     self.patch_table(start, (deployed.data + offset).into(), staged, &field.ty);
                 }
-                Home::Zero | Home::Storage(..) => {}
+                (_, None) => {}
             }
         }
         self.code

@@ -9,7 +9,7 @@ use crate::analysis::type_limit;
 use crate::evm::graph::{Op, Value};
 use crate::evm::layout::{Shape, table_size};
 use crate::evm::opcode::Opcode;
-use crate::ir::{Type, ones};
+use crate::ir::Type;
 use alloy_primitives::U256;
 use std::rc::Rc;
 
@@ -145,11 +145,13 @@ impl Lowering<'_> {
                 let packed = Data::Packed(self.load_small(&location), location.shape);
                 self.settle(packed, ty)
             }
-            Data::Packed(word, shape) if ty.is_word() => Data::Word(match ty.as_int() {
-                Some(int) if int.signed => self.wrap(word, int),
-                _ if ty.padding() > 0 => self.code.shl(ty.padding(), word),
-                _ => self.code.and(word, ones(shape.size().tail)),
-            }),
+            Data::Stored(location) if ty.is_word() => {
+                let word = self.load_spilled(&location);
+                Data::Word(self.code.limited(word, type_limit(ty)))
+            }
+            Data::Packed(word, shape) if ty.is_word() => {
+                Data::Word(self.decode_word(word, &shape, ty))
+            }
             Data::Flat(Space::Code, address) if ty.is_word() => {
                 Data::Word(self.load_table_word(address, ty))
             }

@@ -7,7 +7,7 @@ use crate::analysis::type_limit;
 use crate::evm::graph::Value;
 use crate::evm::opcode::Opcode;
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place};
-use crate::ir::{BinaryOp, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type};
+use crate::ir::{BinaryOp, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type, UnaryOp};
 use alloy_primitives::U256;
 
 impl<'a> Lowering<'a> {
@@ -85,19 +85,43 @@ impl<'a> Lowering<'a> {
                 self.pop(&target)
             }
             ExprKind::Unary(op, operand) => {
-                let operand = self.word(operand);
-                Data::Word(self.unary(*op, ty, operand))
+                let word = self.word(operand);
+                Data::Word(match op {
+                    UnaryOp::Negate => {
+                        self.operate(BinaryOp::Sub, ty, [Value::ZERO, word], operand)
+                    }
+                    UnaryOp::Not => self.not(ty, word),
+                })
+            }
+            ExprKind::Binary(op @ (BinaryOp::Eq | BinaryOp::Ne), left, right)
+                if let Some(same) = self.same_encoding(left, right) =>
+            {
+                Data::Word(if *op == BinaryOp::Eq {
+                    same
+                } else {
+                    self.code.is_zero(same)
+                })
+            }
+            ExprKind::Binary(BinaryOp::And, left, right)
+                if let Some(holds) = self.within_range(left, right) =>
+            {
+                Data::Word(holds)
             }
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
                 self.conditional(expr, ty, |_, holds| Data::Word(usize::from(holds).into()))
             }
             ExprKind::Binary(op, left, right) => {
                 let (a, b) = (self.word(left), self.word(right));
-                Data::Word(self.arithmetic(*op, &left.ty, a, b))
+                Data::Word(self.operate(*op, &left.ty, [a, b], right))
             }
             ExprKind::Cast(inner) if ty.is_word() => {
                 let word = self.word(inner);
-                Data::Word(self.cast(word, &inner.ty, ty))
+                let fits = self.layout.bounds.proven(inner).is_some();
+                Data::Word(if fits {
+                    word
+                } else {
+                    self.cast(word, &inner.ty, ty)
+                })
             }
             ExprKind::Cast(inner) => self.evaluate(inner, borrowed),
             ExprKind::If(condition, then, otherwise) => {

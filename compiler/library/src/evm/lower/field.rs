@@ -5,28 +5,35 @@ use super::call::Routine;
 use super::data::{Data, Space, element_type, is_record};
 use crate::analysis::largest;
 use crate::evm::graph::{Op, Symbol, Value};
-use crate::evm::layout::{Home, Shape, table_size};
+use crate::evm::layout::{Home, Shape, table_size, within_word};
 use crate::evm::opcode::Opcode;
-use crate::ir::{self, ConstantId, FieldId, Type, ones};
+use crate::ir::{self, ConstantId, FieldId, Root, Type, ones};
 use alloy_primitives::U256;
 use std::rc::Rc;
 
 impl Lowering<'_> {
     /// A field, not yet settled.
     pub(super) fn field(&mut self, field: FieldId) -> Data {
-        match (&self.layout.homes[field.0], &self.staged) {
-            (Home::Zero, _) => Data::Zero,
-            (Home::Storage(member, region), _) => {
-                Data::Stored(self.field_location(member, *region))
-            }
-            (_, Some(addresses)) => Data::Flat(Space::Memory, addresses[field.0]),
-            (Home::Table(offset), None) => {
-                Data::Flat(Space::Code, Value::Symbol(Symbol::Data, *offset))
-            }
-            (&Home::Immutable(bytes), None) => {
+        if let Some(addresses) = self
+            .staged
+            .as_ref()
+            .filter(|_| self.layout.is_staged(field))
+        {
+            return Data::Flat(Space::Memory, addresses[field.0]);
+        }
+        match &self.layout.homes[field.0] {
+            Home::Zero => Data::Zero,
+            Home::Storage(member, region) => Data::Stored(self.field_location(member, *region)),
+            Home::Table(offset) => Data::Flat(Space::Code, Value::Symbol(Symbol::Data, *offset)),
+            &Home::Immutable(bytes) => {
                 let ty = &self.program.fields[field.0].ty;
                 Data::Word(self.compute(Routine::Immutable(field), [], |this, []| {
                     let word = this.code.value(Op::Immutable(field, bytes), &[]);
+                    let limit =
+                        this.layout
+                            .bounds
+                            .word(this.frame.function, Root::Field(field), ty);
+                    this.code.limited(word, limit);
                     match ty.as_int() {
                         Some(int) if int.signed => this.wrap(word, int),
                         _ => this.code.shl(ty.padding(), word),
@@ -91,7 +98,7 @@ impl Lowering<'_> {
         } else if is_record(ty) || ty.is_dynamic() {
             let typed = parts.iter().zip(part_types(ty));
             Data::Parts(typed.map(|(part, ty)| self.literal(part, ty)).collect())
-        } else if let Some(shape) = Shape::within_word(ty, largest(value)) {
+        } else if let Some(shape) = within_word(ty, largest(value)) {
             Data::Packed(packed(value, &shape).into(), Rc::new(shape))
         } else {
             let mut bytes = Vec::new();

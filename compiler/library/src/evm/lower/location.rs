@@ -10,7 +10,7 @@ use std::rc::Rc;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Location {
     pub slot: Value,
-    /// It is constant unless the value is small.
+    /// It is constant unless the value lies within one slot.
     pub bit: Value,
     pub shape: Rc<Shape>,
     /// The next entry of a column is `1 << shift` slots on.
@@ -23,7 +23,7 @@ impl Location {
     pub fn map(&self, change: &mut impl FnMut(Value) -> Value) -> Location {
         let slot = change(self.slot);
         let bit = match self.bit {
-            Value::Const(_) if self.shape.bits().is_none() => self.bit,
+            Value::Const(_) if self.shape.width().is_none() => self.bit,
             bit => change(bit),
         };
         Location {
@@ -75,7 +75,7 @@ impl Lowering<'_> {
         let slot = self.code.add(record.slot, member.slot);
         let mut location = record.alone(slot, &member.shape);
         location.bit = self.code.add(record.bit, member.bit);
-        location.cell.bits = match record.shape.bits() {
+        location.cell.bits = match record.shape.width() {
             Some(_) => record.cell.bits,
             None => member.used,
         };
@@ -84,9 +84,9 @@ impl Lowering<'_> {
 
     pub(super) fn stored_element(&mut self, outer: &Location, ty: &Type, index: Value) -> Location {
         let shape = outer.shape.element();
-        let location = match shape.bits() {
+        let location = match shape.width() {
             _ if is_sequence(ty) => self.sequence_element(outer, ty, index),
-            Some(_) if outer.shape.bits().is_some() => self.small_element(outer, index),
+            Some(_) if outer.shape.width().is_some() => self.small_element(outer, index),
             Some(bits) => {
                 let (slots, bit) = self.position(index, bits);
                 let mut location = outer.alone(self.code.add(outer.slot, slots), shape);
@@ -127,8 +127,12 @@ impl Lowering<'_> {
 
     fn small_element(&mut self, array: &Location, index: Value) -> Location {
         let shape = array.shape.element().clone();
+        let offset = match &*array.shape {
+            Shape::Sparse(_, ranks) => self.sparse_bit(ranks, index, shape.size().tail),
+            _ => self.code.mul(index, shape.size().tail),
+        };
         Location {
-            bit: self.code.offset(array.bit, index, shape.size().tail),
+            bit: self.code.add(array.bit, offset),
             shape,
             ..array.clone()
         }

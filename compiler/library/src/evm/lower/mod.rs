@@ -6,6 +6,8 @@
 mod arithmetic;
 mod builtins;
 mod call;
+mod coding;
+mod compare;
 mod constructor;
 mod data;
 mod decode;
@@ -71,6 +73,8 @@ struct Lowering<'a> {
     data_offsets: HashMap<Vec<u8>, usize>,
     /// In a constructor, the memory that holds each field which ends up in the code.
     staged: Option<Vec<Value>>,
+    /// For words of the current function that were read from the sources, their positions there.
+    positions: HashMap<Value, Value>,
 }
 
 /// The state of the source function that is being lowered.
@@ -106,6 +110,7 @@ impl<'a> Lowering<'a> {
             reverts: HashMap::new(),
             data_offsets: HashMap::new(),
             staged: None,
+            positions: HashMap::new(),
         }
     }
 

@@ -44,12 +44,14 @@ impl<'a> Lowering<'a> {
                     let key = self.unsigned(index, &key.ty);
                     Data::Stored(self.stored_entry(target.data.location(), key))
                 }
-                Access::Index(_) => {
+                Access::Index(at) => {
                     let outer = self.container(&target);
-                    let length = self.length(&outer, ty);
-                    let inside = self.code.lt(index, length);
-                    let outside = self.code.is_zero(inside);
-                    self.panic_if(outside, Panic::OutOfBounds);
+                    if self.layout.bounds.proven(at).is_none() {
+                        let length = self.length(&outer, ty);
+                        let inside = self.code.lt(index, length);
+                        let outside = self.code.is_zero(inside);
+                        self.panic_if(outside, Panic::OutOfBounds);
+                    }
                     target.in_variables = false;
                     self.element(&outer, ty, index)
                 }
@@ -91,12 +93,22 @@ impl<'a> Lowering<'a> {
         if target.in_variables {
             return self.read_variables(&target.data);
         }
-        let in_memory = matches!(target.data, Data::Flat(Space::Memory, _));
         let data = self.settle(target.data.clone(), target.ty);
-        if let (Data::Word(word), true) = (&data, in_memory) {
-            let bounds = &self.layout.bounds;
-            let limit = bounds.word(self.frame.function, target.root, target.ty);
-            self.code.limited(*word, limit);
+        let Data::Word(word) = data else { return data };
+        let is_source =
+            |root| matches!(root, Root::Field(id) if self.layout.sources.fields.contains(&id));
+        match target.data {
+            Data::Flat(Space::Code, address) if is_source(target.root) => {
+                self.note_source(word, address)
+            }
+            Data::Flat(Space::Memory, _) | Data::Stored(_) => {
+                let limit = self
+                    .layout
+                    .bounds
+                    .word(self.frame.function, target.root, target.ty);
+                self.code.limited(word, limit);
+            }
+            _ => {}
         }
         data
     }

@@ -10,25 +10,27 @@ use super::location::Location;
 use crate::evm::graph::{Cell, Value};
 use crate::evm::layout::{LENGTH_BITS, Shape};
 use crate::ir::{Type, ones};
-use std::rc::Rc;
 
 impl Lowering<'_> {
     pub(super) fn stored_length(&mut self, sequence: &Location) -> Value {
         let location = self.length_location(sequence);
-        let word = self.load_small(&location);
-        self.code.and(word, ones(LENGTH_BITS))
+        let length = self.settle(Data::Stored(location), &Type::U256).word();
+        self.code.limited(length, ones(LENGTH_BITS))
     }
 
     pub(super) fn store_length(&mut self, sequence: &Location, length: Value) {
         let location = self.length_location(sequence);
         let length = self.code.and(length, ones(LENGTH_BITS));
-        self.store_small(&location, length);
+        self.write_storage(&location, Data::Word(length), &Type::U256);
     }
 
     fn length_location(&mut self, sequence: &Location) -> Location {
+        let Shape::Sequence { length, .. } = &*sequence.shape else {
+            unreachable!("only a sequence has a length");
+        };
         Location {
             slot: self.code.add(sequence.slot, sequence.shape.size().full),
-            shape: Rc::new(Shape::Word(LENGTH_BITS)),
+            shape: length.clone(),
             ..sequence.clone()
         }
     }

@@ -44,7 +44,7 @@ impl<'a> Lowering<'a> {
                 let right = self.word(value);
                 let target = self.target(place);
                 let left = self.read(&target).word();
-                let result = self.arithmetic(*op, target.ty, left, right);
+                let result = self.operate(*op, target.ty, [left, right], value);
                 self.write(&target, Data::Word(result));
             }
             Stmt::Push(place, value) => {
@@ -193,6 +193,11 @@ impl<'a> Lowering<'a> {
     fn branch(&mut self, condition: &'a Expr, [yes, no]: [BlockId; 2], next: BlockId) {
         match &condition.kind {
             ExprKind::Unary(UnaryOp::Not, inner) => self.branch(inner, [no, yes], next),
+            ExprKind::Binary(BinaryOp::And, left, right)
+                if let Some(holds) = self.within_range(left, right) =>
+            {
+                self.code.exit_then(Exit::Branch(holds, [yes, no]), next);
+            }
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
                 let second = self.code.block();
                 let targets = match op {

@@ -49,6 +49,19 @@ impl Lowering<'_> {
         if target.shape.bits().is_some() {
             let packed = self.pack(data, ty, &target.shape);
             self.store_small(target, packed);
+        } else if let Data::Word(word) = data {
+            self.store_spilled(target, word);
+        } else if data == Data::Zero
+            && let Some(bits) = target.shape.width()
+        {
+            let shape = Rc::new(Shape::Word(bits));
+            self.store_small(
+                &Location {
+                    shape,
+                    ..target.clone()
+                },
+                Value::ZERO,
+            );
         } else if is_record(ty) {
             for (index, (member, ty)) in self.members(&data, ty).into_iter().enumerate() {
                 let location = self.stored_member(target, index);
@@ -76,7 +89,10 @@ impl Lowering<'_> {
         match (target.shape.element().bits(), &data) {
             _ if length == Value::ZERO => {}
             (Some(_), Data::Zero) => self.clear_array(target),
-            (Some(bits @ ..=128), data) if !matches!(data, Data::Parts(_)) => {
+            (Some(bits @ ..=128), data)
+                if !matches!(data, Data::Parts(_))
+                    && !matches!(*target.shape, Shape::Sparse(..)) =>
+            {
                 self.store_slot_by_slot(target, (data, ty), length, bits);
             }
             _ => self.each_element((&data, ty), length, |this, index, element| {
@@ -146,7 +162,7 @@ impl Lowering<'_> {
         let bits = shape.size().tail;
         match data {
             Data::Zero => Value::ZERO,
-            Data::Word(word) => self.unsigned(word, ty),
+            Data::Word(word) => self.encode_word(word, shape, ty),
             Data::Packed(word, given) if *given == *shape => self.code.and(word, ones(bits)),
             _ if is_record(ty) => {
                 let mut packed = Value::ZERO;

@@ -17,6 +17,8 @@ pub struct Summary {
     pub component: FunctionId,
     /// It does more than compute results from its arguments, or may not return.
     impure: bool,
+    /// It may not return.
+    fails: bool,
     /// It writes memory or state.
     writes: bool,
 }
@@ -59,7 +61,9 @@ impl Calls {
     pub fn effect(&self, op: Op) -> Effect {
         match op {
             Op::Call(callee) if !self.summaries[callee].impure => Effect::Scratch,
-            Op::Call(callee) if !self.summaries[callee].writes => Effect::Fails,
+            Op::Call(callee) if self.summaries[callee].writes => Effect::Writes,
+            Op::Call(callee) if self.summaries[callee].fails => Effect::Fails,
+            Op::Call(_) => Effect::Reads,
             _ => op.effect(),
         }
     }
@@ -82,13 +86,14 @@ impl Calls {
             summary.access.add(self.access(instruction.op));
             let effect = self.effect(instruction.op);
             summary.impure |= !matches!(effect, Effect::Pure | Effect::Scratch);
+            summary.fails |= matches!(effect, Effect::Fails);
             summary.writes |= matches!(effect, Effect::Writes);
         }
         let order = Flow::reverse_postorder(function);
         let mut seen = vec![false; function.blocks.len()];
         for id in order {
             seen[id] = true;
-            summary.impure |= match &function.blocks[id].exit {
+            summary.fails |= match &function.blocks[id].exit {
                 Exit::Return(_) => false,
                 exit @ (Exit::Jump(..) | Exit::Branch(..)) => {
                     exit.successors().iter().any(|&target| seen[target])
@@ -96,6 +101,7 @@ impl Calls {
                 _ => true,
             };
         }
+        summary.impure |= summary.fails;
     }
 }
 
@@ -138,6 +144,7 @@ impl Search<'_> {
         let mut summary = Summary {
             recursive: earliest.is_some(),
             impure: earliest.is_some(),
+            fails: earliest.is_some(),
             component: id,
             ..Summary::default()
         };

@@ -2,7 +2,9 @@
 
 use super::calls::Calls;
 use crate::evm::assemble::push_size;
-use crate::evm::graph::{Block, BlockId, Exit, Function, FunctionId, Module, Op, Temp, Value};
+use crate::evm::graph::{
+    Block, BlockId, Exit, Flow, Function, FunctionId, Module, Op, Temp, Value,
+};
 use prisma_fork::Costs;
 
 /// Two labels, a jump and its landing.
@@ -45,10 +47,19 @@ pub fn inline(module: &mut Module, calls: &Calls) -> bool {
 
 fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
     let count = module.functions.len();
-    let call_cost = CALL_BYTES + CALL_GAS / module.costs.gas_per_byte();
     let (mut sites, mut savings) = (vec![0; count], vec![0; count]);
     for &id in &calls.top_down {
-        for instruction in module.functions[id].instructions() {
+        let function = &module.functions[id];
+        if function.callees().next().is_none() {
+            continue;
+        }
+        let blocks = function.blocks.iter().zip(Flow::of(function).depth);
+        let instructions =
+            blocks.flat_map(|(block, depth)| block.instructions.iter().map(move |it| (it, depth)));
+        for (instruction, depth) in instructions {
+            // Outside loops, most transactions do not get to a given call.
+            let gas = if depth > 0 { CALL_GAS } else { CALL_GAS / 8 };
+            let call_cost = CALL_BYTES + gas / module.costs.gas_per_byte();
             if let Op::Call(callee) = instruction.op {
                 let constants = instruction
                     .operands

@@ -8,6 +8,7 @@ mod facts;
 mod heap;
 mod inline;
 mod range;
+mod reuse;
 mod rules;
 mod signatures;
 mod simplify;
@@ -32,8 +33,10 @@ const PASSES: &[(&str, Pass)] = &[
     // Inlining goes by size, so functions are simplified before it.
     ("simplify", simplify_all),
     ("inline", inline_all),
+    ("pass-slots", storage::pass_slots),
     // Forwarding needs equal slots to be one value, and what it forwards can then be folded.
     ("storage", |module| each_function(module, storage::forward)),
+    ("reuse", reuse::reuse_memory),
     ("heap", |module| heap::place(module, &Calls::of(module))),
     ("simplify", simplify_all),
     // Late, as it hides what each check has established.

@@ -11,7 +11,7 @@ mod stack;
 mod trees;
 
 use super::assemble::{Assembly, Chunk, Label, reverts};
-use super::graph::{ENTRY, Flow, Function, FunctionId, MAIN, Module, Temp};
+use super::graph::{BlockId, ENTRY, Exit, Flow, Function, FunctionId, MAIN, Module, Temp};
 use super::optimise::Calls;
 use joins::Join;
 use stack::Stack;
@@ -103,14 +103,36 @@ impl<'a> Scheduler<'a> {
             in_memory: Vec::new(),
             memory_end,
         };
+        let mut is_done = vec![false; count];
         for &id in &plan.flow.order {
+            if is_done[id] {
+                continue;
+            }
             scheduler.block(id);
+            // A way round some code then decides the stack after it, and needs no code itself.
+            if let Exit::Branch(_, targets) = plan.function.blocks[id].exit {
+                for target in targets
+                    .into_iter()
+                    .filter(|&target| plan.only_jumps_on(target))
+                {
+                    scheduler.block(target);
+                    is_done[target] = true;
+                }
+            }
         }
         scheduler
     }
 }
 
 impl Plan<'_> {
+    fn only_jumps_on(&self, id: BlockId) -> bool {
+        let block = &self.function.blocks[id];
+        let Exit::Jump(target, _) = block.exit else {
+            return false;
+        };
+        block.instructions.is_empty() && !self.flow.is_header(target)
+    }
+
     /// Gives each spilled value a word after those of the values that dominate it, as only they
     /// can be live when it is defined. Also gives the end of the last.
     fn addresses(&self, spilled: &[bool], start: usize) -> (Vec<usize>, usize) {

@@ -109,6 +109,8 @@ impl<'a> Finder<'a, '_> {
         let user = self.uses[result].filter(|user| user.block == here.block)?;
         let movable = match effect {
             Effect::Pure => user.epoch == here.epoch || self.weights[result] <= 1,
+            // A function that reads may also work in scratch space.
+            Effect::Reads if matches!(instruction.op, Op::Call(_)) => false,
             Effect::Scratch | Effect::Reads => user.epoch == here.epoch,
             Effect::Fails | Effect::Writes => false,
         };
@@ -125,5 +127,6 @@ impl<'a> Finder<'a, '_> {
 }
 
 fn ends_epoch(op: Op, effect: Effect) -> bool {
-    effect == Effect::Writes || effect == Effect::Fails && matches!(op, Op::Call(_))
+    effect == Effect::Writes
+        || matches!(effect, Effect::Fails | Effect::Reads) && matches!(op, Op::Call(_))
 }

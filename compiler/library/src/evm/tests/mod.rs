@@ -2,10 +2,11 @@
 
 pub mod generator;
 mod machines;
+mod savings;
 
-use super::graph::{Block, ENTRY, Exit, Instruction, MAIN, Op, Value, validate};
+use super::graph::{Block, ENTRY, Exit, Instruction, MAIN, Module, Op, Value, validate};
 use super::opcode::Opcode;
-use super::{assembly, build, compile, inspector};
+use super::{assemble, assembly, compile, inspector, optimise, schedule};
 use crate::{Contract, Fork, Source};
 use alloy_primitives::{U256, hex};
 use machines::World;
@@ -17,6 +18,11 @@ pub fn contract(fields: &str, functions: &str) -> Contract {
          #[co] impl Test {{ {functions} }} }}"
     );
     crate::check(&Source::new("test.rs", &text), &|_| None).unwrap()
+}
+
+fn build(mut module: Module, fork: Fork) -> assemble::Code {
+    optimise::optimise(&mut module);
+    assemble::assemble(schedule::schedule(module), fork)
 }
 
 /// How often the deployed code has each of these instructions.

@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::facts::{State, join};
-use super::range::Range;
+use crate::analysis::Range;
 use crate::analysis::{read_place, truth};
 use crate::ir::{
     BinaryOp, Code, Effects, Expr, ExprKind, Function, Root, Stmt, Type, UnaryOp, take,

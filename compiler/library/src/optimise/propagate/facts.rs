@@ -1,6 +1,6 @@
 //! What is known at one point of a function.
 
-use super::range::Range;
+use crate::analysis::Range;
 use crate::analysis::{Roots, read_place};
 use crate::ir::{Access, Expr, Place, Root};
 use std::rc::Rc;

@@ -6,10 +6,10 @@
 
 mod conditions;
 mod facts;
-mod range;
 mod statements;
 mod values;
 
+use crate::analysis::Range;
 use crate::analysis::{Footprint, Footprints, Roots};
 use crate::ir::{
     CallGraph, Chain, Code, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId,
@@ -17,7 +17,6 @@ use crate::ir::{
 };
 use crate::rewrite::prune;
 use facts::{Facts, State, join};
-use range::Range;
 use std::collections::HashMap;
 
 const ROUNDS: usize = 2;

@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::facts::join;
-use super::range::Range;
+use crate::analysis::Range;
 use crate::analysis::{Roots, is_atom};
 use crate::ir::{
     Arm, BinaryOp, Block, Expr, ExprKind, FieldKind, For, Label, LocalId, Place, Root, Stmt,

@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::facts::join;
-use super::range::Range;
+use crate::analysis::Range;
 use crate::analysis::{Roots, truth};
 use crate::ir::{
     Access, BinaryOp, Chain, Effects, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,

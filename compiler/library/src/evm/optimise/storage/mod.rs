@@ -4,6 +4,9 @@
 //! or the function's end. A revert drops it. If putting it off saved nothing, it stays where it was.
 
 mod joins;
+mod passing;
+
+pub use passing::pass_slots;
 
 use super::calls::{Access, Calls};
 use crate::evm::graph::{

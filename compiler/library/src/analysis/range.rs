@@ -4,16 +4,16 @@ use crate::ir::{BinaryOp, Type};
 use alloy_primitives::{Signed, U256, Uint};
 
 /// Wide enough for the sum of any two words, signed or not.
-type Number = Signed<320, 5>;
+pub(super) type Number = Signed<320, 5>;
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
-    low: Number,
-    high: Number,
+    pub(super) low: Number,
+    pub(super) high: Number,
 }
 
-fn number(word: U256, ty: &Type) -> Number {
+pub(super) fn number(word: U256, ty: &Type) -> Number {
     let extension = if word.bit(255) && ty.as_int().is_some_and(|int| int.signed) {
         u64::MAX
     } else {
@@ -21,6 +21,12 @@ fn number(word: U256, ty: &Type) -> Number {
     };
     let [a, b, c, d] = word.into_limbs();
     Number::from_raw(Uint::from_limbs([a, b, c, d, extension]))
+}
+
+/// The low bits of a number.
+pub(super) fn word(number: Number) -> U256 {
+    let [a, b, c, d, _] = number.into_raw().into_limbs();
+    U256::from_limbs([a, b, c, d])
 }
 
 impl Range {
@@ -66,8 +72,7 @@ impl Range {
     }
 
     pub fn only_word(self) -> Option<U256> {
-        let [a, b, c, d, _] = self.low.into_raw().into_limbs();
-        (self.low == self.high).then(|| U256::from_limbs([a, b, c, d]))
+        (self.low == self.high).then(|| word(self.low))
     }
 
     pub fn within(self, outer: Range) -> bool {
