@@ -14,6 +14,7 @@ mod listing;
 mod lower;
 mod opcode;
 mod optimise;
+mod precompute;
 mod schedule;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -35,9 +36,10 @@ pub type Applied = BTreeSet<&'static str>;
 /// Tells whether it changed the machine, which still behaves as before.
 type Preparation = (&'static str, fn(&mut Machine, Costs) -> bool);
 
-/// The rewrites whose worth depends on the fork.
+/// The rewrites whose worth depends on the fork, or on this back end.
 const PREPARATIONS: &[Preparation] = &[
     ("clear-dead", crate::optimise::clear_dead),
+    ("precompute", precompute::precompute),
     ("list-maps", listed::list_maps),
 ];
 

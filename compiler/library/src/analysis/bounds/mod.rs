@@ -29,9 +29,6 @@ use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
 use values::natural;
 
-/// How many statements a constructor may run before its loops are no longer walked round by round.
-const MOST_UNROLLED: usize = 4096;
-
 pub struct Bounds {
     /// By field, one for each of its leaves.
     fields: Vec<Vec<Leaf>>,
@@ -71,8 +68,7 @@ struct Walker<'a> {
     chain: Recent<Chain, Symbol>,
     /// Whether only the constructor runs this code.
     constructs: bool,
-    /// What is left for unrolling loops, and for tracing one fact.
-    fuel: usize,
+    /// How many more definitions the fact at hand is traced through.
     steps: usize,
     /// The calls that it did not enter.
     called: Vec<FunctionId>,
@@ -196,7 +192,6 @@ impl<'a> Walker<'a> {
     fn run(plan: &'a Plan<'a>, cells: &'a mut Cells, start: Start) -> Vec<Start> {
         let (Start::Constructor(id) | Start::Entry(id) | Start::Step(id, _) | Start::Callee(id)) =
             start;
-        let is_constructor = start == Start::Constructor(id);
         let mut walker = Walker {
             plan,
             cells,
@@ -205,7 +200,6 @@ impl<'a> Walker<'a> {
             frame: Frame::new(id),
             chain: Recent::default(),
             constructs: !plan.is_deployed[id.0],
-            fuel: if is_constructor { MOST_UNROLLED } else { 0 },
             steps: 0,
             called: Vec::new(),
         };

@@ -3,8 +3,8 @@
 use super::Walker;
 use super::places::Target;
 use super::state::{Computation, State, Symbol, Symbols};
-use super::values::{Values, natural};
-use crate::analysis::range::{Number, Range};
+use super::values::Values;
+use crate::analysis::range::Range;
 use crate::ir::visit::{Usage, Visit, walk_place};
 use crate::ir::{BinaryOp, Block, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt};
 use std::mem::take;
@@ -15,7 +15,6 @@ impl<'a> Walker<'a> {
             if self.state.is_dead {
                 return;
             }
-            self.fuel = self.fuel.saturating_sub(1);
             self.stmt(stmt);
         }
     }
@@ -136,12 +135,6 @@ impl<'a> Walker<'a> {
     fn counted(&mut self, stmt: &Stmt, counted: &'a For) {
         let (start, end) = (self.word(&counted.start), self.word(&counted.end));
         let (first, last) = (self.values(start).range(), self.values(end).range());
-        if first.low == first.high
-            && last.low == last.high
-            && last.low - first.low <= natural(self.fuel.min(self.plan.longest))
-        {
-            return self.unrolled(counted, first.low, last.low);
-        }
         let skipped = if first.high < last.low {
             State::dead()
         } else {
@@ -176,19 +169,6 @@ impl<'a> Walker<'a> {
             self.learn(&mut facts, all, &values);
         }
         ends.push(State { facts, ..done });
-        self.state = self.either(ends);
-    }
-
-    /// Walks each round by itself, to learn just which elements of a long array it writes.
-    fn unrolled(&mut self, counted: &'a For, mut counter: Number, end: Number) {
-        let mut ends = Vec::new();
-        while counter < end && !self.state.is_dead {
-            let symbol = self.table.constant(counter);
-            self.declare(counted.counter, &[symbol]);
-            ends.extend(self.round(counted.label, &counted.body));
-            counter += Number::ONE;
-        }
-        ends.push(self.state.leave());
         self.state = self.either(ends);
     }
 }

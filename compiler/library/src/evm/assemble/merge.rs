@@ -5,7 +5,8 @@ use crate::evm::opcode::Opcode;
 use prisma_fork::Costs;
 use std::mem::take;
 
-const JUMP_BYTES: usize = 4;
+/// A shared tail is wanted often, so its label tends to fit one byte.
+const JUMP_BYTES: usize = 3;
 const JUMP_GAS: usize = 12;
 
 /// Merging one set of tails can make others alike.
@@ -56,7 +57,7 @@ fn tidy(chunks: &mut [Chunk]) {
             && next != label
         {
             let is_short =
-                chunks[next].ending == Ending::End && size(&chunks[next].items) < JUMP_BYTES;
+                chunks[next].ending == Ending::End && size(&chunks[next].items) <= JUMP_BYTES;
             let next = match counts[next] {
                 _ if is_short => chunks[next].clone(),
                 1 => take(&mut chunks[next]),

@@ -1,7 +1,7 @@
 //! Shortens neighbouring instructions.
 
 use super::Item::{self, Dup, Op, Push, Swap};
-use crate::evm::opcode::Opcode::{Eq, Gt, IsZero, Lt, Pop, Xor};
+use crate::evm::opcode::Opcode::{Add, Eq, Gt, IsZero, Lt, Pop, Shl, Xor};
 use alloy_primitives::U256;
 
 pub fn shorten(items: &mut Vec<Item>) {
@@ -19,6 +19,7 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
     Some(match *items {
         [.., Swap(a), Swap(b)] if a == b => (2, vec![]),
         [.., Dup(_) | Push(_), Op(Pop)] => (2, vec![]),
+        [.., Push(U256::ONE), Op(Shl)] => (2, vec![Dup(1), Op(Add)]),
         [.., Dup(1), Swap(1)] => (1, vec![]),
         [.., Swap(1), Op(Pop), Op(Pop)] => (3, vec![Op(Pop); 2]),
         [.., Swap(1), Op(opcode)] => (2, vec![Op(opcode.mirrored()?)]),

@@ -50,6 +50,7 @@ enum Draft {
     Sequence(Box<Draft>, Rc<Shape>),
 }
 
+#[derive(Clone)]
 struct Squeeze {
     is_made: bool,
     /// Of a word, once it is squeezed.
@@ -118,8 +119,20 @@ impl Drafts {
         let mut best = self.price(calls);
         let mut order: Vec<usize> = (0..self.squeezes.len()).collect();
         order.sort_by_key(|&index| std::cmp::Reverse(self.squeezes[index].price));
+        // The constructor's values pass between such choices, for free only if all of them are.
+        let starts = |it: &Squeeze| {
+            matches!(
+                it.shape,
+                Shape::Coded(_, Coding::Choice { start: Some(_), .. })
+            )
+        };
         for index in order {
-            self.attempt(index, calls, &mut best, |it| it.is_made = false);
+            self.attempt(calls, &mut best, |all| {
+                let is_tied = starts(&all[index]);
+                all.iter_mut()
+                    .for_each(|it| it.is_made &= !(is_tied && starts(it)));
+                all[index].is_made = false;
+            });
         }
         if best >= plain {
             self.squeezes.iter_mut().for_each(|it| it.is_made = false);
@@ -132,27 +145,20 @@ impl Drafts {
                     && *bits < squeeze.roomy
                 {
                     let wider = Shape::Spilled(squeeze.roomy.min(bits + more));
-                    self.attempt(index, calls, &mut best, |it| it.shape = wider);
+                    self.attempt(calls, &mut best, |all| all[index].shape = wider);
                 }
             }
         }
         self.shapes()
     }
 
-    /// Changes a squeeze, unless that costs more.
-    fn attempt(
-        &mut self,
-        index: usize,
-        calls: usize,
-        best: &mut usize,
-        change: impl FnOnce(&mut Squeeze),
-    ) {
-        let squeeze = &mut self.squeezes[index];
-        let before = (squeeze.is_made, squeeze.shape.clone());
-        change(squeeze);
+    /// Changes the squeezes, unless that costs more.
+    fn attempt(&mut self, calls: usize, best: &mut usize, change: impl FnOnce(&mut [Squeeze])) {
+        let before = self.squeezes.clone();
+        change(&mut self.squeezes);
         match self.price(calls) {
             price if price <= *best => *best = price,
-            _ => (self.squeezes[index].is_made, self.squeezes[index].shape) = before,
+            _ => self.squeezes = before,
         }
     }
 

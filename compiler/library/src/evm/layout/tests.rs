@@ -56,10 +56,10 @@ fn integers_take_the_bits_that_their_assignments_need() {
 
 #[test]
 fn a_counter_takes_the_bits_that_gas_can_pay_for() {
-    let fields = "#[cross] count: U256, #[cross] doubled: U256";
+    let fields = "#[cross] count: U256, #[cross] doubled: I256";
     let step = "#[cross] fn up(&mut self) { self.count += 1; self.doubled += self.doubled + 1; }
                 #[cross] fn down(&mut self) { self.count -= 1; }";
-    assert_eq!(homes(fields, step), ["64 bits at 0.0", "256 bits at 1.0"]);
+    assert_eq!(homes(fields, step), ["64 bits at 0.0", "255 bits at 1.0"]);
 }
 
 #[test]
@@ -84,10 +84,10 @@ fn fields_share_a_slot_with_those_that_are_written_with_them() {
     let setters = "#[cross] fn first(&mut self, n: u64) { self.a = sender(); self.with_a = n; }
                    #[cross] fn second(&mut self, n: u64) { self.b = sender(); self.with_b = n; }";
     let expected = [
-        "160 bits at 0.0",
-        "160 bits at 1.0",
-        "64 bits at 1.160",
-        "64 bits at 0.160",
+        "160 bits at 0.64",
+        "160 bits at 1.64",
+        "64 bits at 1.0",
+        "64 bits at 0.0",
     ];
     assert_eq!(homes(fields, setters), expected);
 }
@@ -98,7 +98,7 @@ fn short_bytes_share_the_slot_of_their_length() {
         panic!("a tuple is a record");
     };
     assert_eq!(members[1].slot, members[0].slot);
-    assert_eq!(members[1].shape.inline_elements(), Some(27));
+    assert_eq!(members[1].shape.inline_elements(), Some(31));
 }
 
 #[test]

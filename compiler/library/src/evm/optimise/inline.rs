@@ -13,9 +13,6 @@ const CALL_BYTES: usize = 7;
 /// Of going there and back.
 const CALL_GAS: usize = 30;
 
-/// What a constant argument is likely to save once it is folded.
-const CONSTANT_BONUS: usize = 2;
-
 /// Tells whether it changed anything.
 pub fn inline(module: &mut Module, calls: &Calls) -> bool {
     let chosen = choose(module, calls);
@@ -59,14 +56,9 @@ fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
         for (instruction, depth) in instructions {
             // Outside loops, most transactions do not get to a given call.
             let gas = if depth > 0 { CALL_GAS } else { CALL_GAS / 8 };
-            let call_cost = CALL_BYTES + gas / module.costs.gas_per_byte();
             if let Op::Call(callee) = instruction.op {
-                let constants = instruction
-                    .operands
-                    .iter()
-                    .filter_map(|each| each.constant());
                 sites[callee] += 1;
-                savings[callee] += call_cost + CONSTANT_BONUS * constants.count();
+                savings[callee] += CALL_BYTES + gas / module.costs.gas_per_byte();
             }
         }
     }

@@ -219,6 +219,17 @@ impl Simplifier<'_> {
                     return Some(self.compute(And, shifted, b));
                 }
             }
+            // The low bits of a sum depend only on those of its operands.
+            Some((opcode @ (Add | Sub), x, y)) if mask == ones(mask.bit_len()) => {
+                let bare = [x, y].map(|value| match self.with_constant(value, And) {
+                    Some((rest, kept)) if kept & mask == mask && mask.bit_len() > 32 => rest,
+                    _ => value,
+                });
+                if bare != [x, y] {
+                    let sum = self.compute(opcode, bare[0], bare[1]);
+                    return Some(self.compute(And, sum, b));
+                }
+            }
             // Two stores to one slot then need a single mask.
             Some((Or, rest, other) | (Or, other, rest))
                 if self.possible(other) & !mask == U256::ZERO && self.is_update(rest) =>

@@ -134,11 +134,11 @@ fn the_inspector_reads_an_immutable_that_the_contract_does_not() {
         "fn init(&mut self) { self.owner = sender(); }",
     );
     let inspector = inspector(owned.machine(), Fork::Osaka).unwrap();
-    let [(range, readers)] = &inspector.immutables[..] else {
+    let [owner] = &inspector.immutables[..] else {
         panic!("there is one immutable");
     };
-    assert_eq!((range.len(), range.end), (20, inspector.deployed.len()));
-    assert_eq!(readers.len(), 1);
+    assert_eq!((owner.length, owner.copies.len()), (20, 1));
+    assert_eq!(owner.starts, [inspector.deployed.len() - 20]);
 }
 
 #[test]

@@ -74,6 +74,19 @@ fn members_that_only_the_constructor_adds_are_in_the_code() {
 }
 
 #[test]
+fn a_board_is_set_up_without_a_loop() {
+    let board = |count: &str| {
+        let functions = format!(
+            "fn init(&mut self, n: u8) {{ for i in 0..{count} {{ self.it[2 * i + i / 3] = i % 2 + 1; }} }}
+             #[cross] fn take(&mut self, i: u8) {{ self.it[i] = 0; }}"
+        );
+        contract("#[cross] it: [u8; 64]", &functions)
+    };
+    assert!(applies("precompute", &board("20u8"), Fork::Osaka));
+    assert!(!applies("precompute", &board("n"), Fork::Osaka));
+}
+
+#[test]
 fn a_shared_helper_loads_and_stores_nothing_itself() {
     let functions = "#[cross] fn play(&mut self, a: u8, b: u8) {
         self.moves += 1;

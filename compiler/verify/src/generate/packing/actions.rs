@@ -117,9 +117,10 @@ impl Packing {
              let (row, column) = (cell / {side}, cell % {side});\n{rule}\n}}\n"
         );
         self.fields += &format!("#[cross] board: [u8; {length}],\n");
-        let (count, stride) = (self.pick(&[1, 3, 7]), self.pick(&[1, 5, 13]));
-        let opening =
-            format!("for cell in 0..{count}u16 {{\nself.board[{stride} * cell + 2] = 1;\n}}\n");
+        let (count, stride) = (self.pick(&[1, 7, 11]), self.pick(&[1, 5, 13]));
+        let opening = format!(
+            "for cell in 0..{count}u16 {{\nself.board[{stride} * cell + 2] = if is_cell(cell) {{ 1 }} else {{ 2 }};\n}}\n"
+        );
         self.opening += &optional(&opening);
         self.board = Some(length);
     }
