@@ -67,6 +67,9 @@ pub fn holds_state(lane: &Lane, balance: U256) -> bool {
 }
 
 pub fn holds_call(lane: &Lane, call: &Call) -> bool {
+    let first = &lane.stage.variants[0].contract.abi;
+    let decoded = call.decoded(first);
+    let call = decoded.as_ref().unwrap_or(call);
     let holds = |range: &Range| match &range.of {
         Quantity::Value => range.bounds.contains(&Integer::from(call.value)),
         Quantity::Calls(function) => !is_named(call.entry.name(), function),
@@ -82,7 +85,6 @@ pub fn holds_call(lane: &Lane, call: &Call) -> bool {
         }
         Quantity::Time | Quantity::Block | Quantity::Balance => true,
     };
-    let first = &lane.stage.variants[0].contract.abi;
     call.to.is_some()
         || (ranges(lane).all(holds)
             && takes(&lane.variant.contract.abi, call) == takes(first, call))

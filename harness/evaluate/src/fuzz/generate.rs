@@ -7,6 +7,7 @@ use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::{Address, U256};
 
 use super::moves::{Call, Entry, Move, types};
+use super::steer::{Tries, steer};
 use super::values::{Values, visit, words};
 use crate::measure::Run;
 use crate::plan::abi;
@@ -29,18 +30,23 @@ pub struct Generator<'a> {
     /// The scenarios' calls, and generated ones that took a new path, for each function.
     pub calls: BTreeMap<(Option<Address>, &'a str), Vec<Call<'a>>>,
     pub heavy_calls: BTreeMap<&'a str, u32>,
+    tries: Tries<'a>,
     functions: Vec<(&'a Function, Vec<DynSolType>)>,
 }
 
 /// Where a run has got to.
 #[derive(Clone, Default)]
 pub struct Thread<'a> {
+    /// The moves of its scenario that it began with, and those that came after them.
+    pub behind: &'a [Move<'a>],
     pub history: Vec<Move<'a>>,
     /// What its scenario would do from here.
     pub ahead: &'a [Move<'a>],
+    /// The call that the last wait was made for.
+    pub pending: Option<Call<'a>>,
     /// A number or an address that a move has changed, which later ones then change too.
     pub renamed: Option<(U256, U256)>,
-    /// The times and the block numbers of its transactions.
+    /// The times and the block numbers of its first and its latest transactions.
     pub moments: Vec<[U256; 2]>,
 }
 
@@ -67,6 +73,7 @@ impl<'a> Generator<'a> {
             senders,
             calls: BTreeMap::new(),
             heavy_calls: BTreeMap::new(),
+            tries: Tries::new(),
             functions: functions.collect(),
         }
     }
@@ -79,11 +86,14 @@ impl<'a> Generator<'a> {
         }
     }
 
-    pub fn next(&mut self, thread: &mut Thread<'a>, run: &Run) -> Move<'a> {
+    pub fn next(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Move<'a> {
+        if let Some(call) = thread.pending.take() {
+            return Move::Call(call);
+        }
         loop {
             let roll = match run.contract {
                 None if !thread.ahead.is_empty() => self.values.below(45),
-                _ => self.values.below(100),
+                _ => self.values.below(140),
             };
             let step = match roll {
                 0..15 => thread.follow(),
@@ -91,16 +101,18 @@ impl<'a> Generator<'a> {
                 45..55 => self.real().map(Move::Call),
                 55..70 => self.real().map(|call| Move::Call(self.mutated(call))),
                 70..74 => {
-                    let earlier = self.values.pick(&thread.history).cloned();
-                    earlier.filter(|step| !step.is_deployment())
+                    let earlier = [thread.behind, &thread.history][self.values.below(2)];
+                    (self.values.pick(earlier).cloned()).filter(|step| !step.is_deployment())
                 }
                 74..88 => self.fresh().map(Move::Call),
                 88..96 => Some(self.wait(thread, run)),
-                _ => Some(Move::Call(self.malformed())),
+                96..100 => Some(Move::Call(self.malformed())),
+                _ => self.steered(thread, run),
             };
             if let Some(step) = step.filter(|step| self.is_affordable(step, run)) {
                 return step;
             }
+            thread.pending = None;
         }
     }
 
@@ -168,6 +180,28 @@ impl<'a> Generator<'a> {
             rename(&mut new, old, now);
         }
         Some(Move::Call(new))
+    }
+
+    fn steered(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Option<Move<'a>> {
+        let call = match self.values.below(5) {
+            0 | 1 => thread
+                .ahead
+                .iter()
+                .find(|it| it.is_transaction())?
+                .call()?
+                .clone(),
+            2 | 3 => self.real()?,
+            _ => self.fresh()?,
+        };
+        if !self.is_light(&Move::Call(call.clone())) {
+            return None;
+        }
+        let (wait, call) = steer(call, run, &mut self.values, &mut self.tries)?;
+        if wait.is_none() {
+            return Some(Move::Call(call));
+        }
+        thread.pending = Some(call);
+        wait
     }
 
     fn real(&mut self) -> Option<Call<'a>> {
@@ -298,7 +332,7 @@ impl<'a> Generator<'a> {
             Move::Wait { seconds, blocks } => {
                 fits(chain.time(), *seconds) && fits(chain.block_number(), *blocks)
             }
-            Move::Call(_) => self.is_light(step),
+            Move::Call(call) => call.value.bit_len() <= WEI_BITS && self.is_light(step),
         }
     }
 

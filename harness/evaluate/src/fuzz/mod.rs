@@ -9,6 +9,7 @@ mod landmarks;
 mod moves;
 mod play;
 mod shrink;
+mod steer;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,7 +18,7 @@ use alloy_primitives::{Address, U256};
 use prisma_compiler::Fork;
 
 use self::generate::{Generator, Thread};
-use self::moves::{Move, Writer};
+use self::moves::{Call, Move, Writer};
 use self::play::{Effect, Stop, play};
 use self::shrink::{Finding, Shrinker};
 use self::values::{Values, words};
@@ -30,6 +31,7 @@ use crate::{Error, Result};
 
 /// Of the scenarios' states, and of those that were discovered.
 const MOST_ORIGINS: usize = 600;
+const MOST_MOMENTS: usize = 8;
 const LONGEST_EPISODE: usize = 10;
 /// How far an episode follows its scenario afterwards, where a wrong state may come to light.
 const LONGEST_SEQUEL: usize = 20;
@@ -53,8 +55,8 @@ struct Fuzzer<'a> {
     /// For each scenario.
     origins: Vec<Vec<Origin<'a>>>,
     discovered: Vec<Origin<'a>>,
-    /// Each function's name, with the gas of each path that it has taken.
-    paths: BTreeSet<(&'a str, u64)>,
+    /// Each function's name, with the gas of each path that it has taken, and with how large amounts.
+    paths: BTreeSet<(&'a str, u64, usize)>,
     sent: u64,
     succeeded: u64,
 }
@@ -161,6 +163,13 @@ fn accounts(scripts: &[Script]) -> BTreeMap<Address, String> {
     accounts
 }
 
+/// A state that holds large amounts lets later calls through that no scenario's state does.
+fn path<'a>(call: &Call<'a>, effect: &Effect) -> (&'a str, u64, usize) {
+    let numbers = call.args.iter().filter_map(|arg| Some(arg.as_uint()?.0));
+    let largest = numbers.fold(call.value, U256::max);
+    (call.entry.name(), effect.work, largest.bit_len() / 48)
+}
+
 impl<'a> Fuzzer<'a> {
     fn search(
         &mut self,
@@ -173,7 +182,10 @@ impl<'a> Fuzzer<'a> {
             .map(Vec::len)
             .sum::<usize>()
             .div_ceil(MOST_ORIGINS);
-        for moves in scenarios {
+        for moves in scenarios
+            .iter()
+            .step_by(scenarios.len().div_ceil(MOST_ORIGINS))
+        {
             self.run.restore(start);
             self.survey(moves, stride)?;
         }
@@ -198,10 +210,10 @@ impl<'a> Fuzzer<'a> {
             }
             thread.follow();
             let effect = self.make(step.clone(), &mut thread)?;
+            (thread.behind, thread.history) = (&moves[..=index], Vec::new());
             if let Some(call) = step.call() {
                 self.generator.learn(call);
-                self.paths
-                    .extend(effect.map(|it| (call.entry.name(), it.work)));
+                self.paths.extend(effect.map(|it| path(call, &it)));
             }
         }
         origins.push(self.origin(&thread));
@@ -237,9 +249,9 @@ impl<'a> Fuzzer<'a> {
         let sequel = [0, 0, 3, LONGEST_SEQUEL][values.below(4)];
 
         let (succeeded, mut has_waited) = (self.succeeded, false);
-        for index in 0..length + sequel {
-            let step = match index < length {
-                true => Some(self.generator.next(&mut thread, &self.run)),
+        for index in 0..=length + sequel {
+            let step = match index < length || thread.pending.is_some() {
+                true => Some(self.generator.next(&mut thread, &mut self.run)),
                 false if self.succeeded > succeeded || has_waited => thread.follow(),
                 false => None,
             };
@@ -263,7 +275,7 @@ impl<'a> Fuzzer<'a> {
             for probe in self.generator.probes(call, 3) {
                 self.make(probe, thread)?;
             }
-            if self.paths.insert((call.entry.name(), effect.work)) && effect.work < GAS_LIMIT / 4 {
+            if self.paths.insert(path(call, &effect)) && effect.work < GAS_LIMIT / 4 {
                 self.generator.learn(call);
                 let origin = self.origin(thread);
                 match self.discovered.len() {
@@ -304,7 +316,7 @@ impl<'a> Fuzzer<'a> {
             Err(Stop::OutOfGas) => return Ok(None),
             Err(Stop::Difference { error, .. }) => {
                 thread.history.push(step);
-                return Err((std::mem::take(&mut thread.history), error));
+                return Err(([thread.behind, &thread.history].concat(), error));
             }
         };
         let (values, chain) = (&mut self.generator.values, &self.run.lanes[0].chain);
@@ -315,6 +327,9 @@ impl<'a> Fuzzer<'a> {
         values.remember(results.map(U256::from_be_slice));
         if let Some(call) = step.call().filter(|_| effect.succeeded && !step.is_view()) {
             self.succeeded += 1;
+            if thread.moments.len() == MOST_MOMENTS {
+                thread.moments.remove(1);
+            }
             thread.moments.push([chain.time(), chain.block_number()]);
             let contract = self.run.contract.unwrap_or_default();
             values.remember(words(&call.args).into_iter().take(8));

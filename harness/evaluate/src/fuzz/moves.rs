@@ -61,13 +61,7 @@ impl<'a> Move<'a> {
             (_, Some(function)) => (entry(function), &data[4..]),
             (_, None) => return Some(Self::Call(raw)),
         };
-        let decoded = types(entry.params())
-            .and_then(|types| DynSolType::Tuple(types).abi_decode_params(encoded).ok());
-        let typed = decoded.map(|args| Call {
-            entry,
-            args: args.as_tuple().unwrap_or_default().into(),
-            ..raw.clone()
-        });
+        let typed = raw.typed(entry, encoded);
         Some(Self::Call(
             typed.filter(|call| call.data() == *data).unwrap_or(raw),
         ))
@@ -126,6 +120,24 @@ impl<'a> Call<'a> {
             Entry::Function(f) | Entry::View(f) => [&f.selector()[..], &args].concat().into(),
             Entry::Raw(data) => data.clone(),
         }
+    }
+
+    /// Raw calldata as the call that a contract would read from it.
+    pub fn decoded(&self, abi: &'a JsonAbi) -> Option<Self> {
+        let Entry::Raw(data) = &self.entry else {
+            return None;
+        };
+        let function = abi::selected(abi, data).filter(|_| self.to.is_none())?;
+        self.typed(Entry::Function(function), &data[4..])
+    }
+
+    fn typed(&self, entry: Entry<'a>, encoded: &[u8]) -> Option<Self> {
+        let args = DynSolType::Tuple(types(entry.params())?).abi_decode_params(encoded);
+        Some(Self {
+            args: args.ok()?.as_tuple()?.into(),
+            entry,
+            ..self.clone()
+        })
     }
 
     /// `None` if it is for a contract that is not there.

@@ -115,6 +115,10 @@ impl<'a, 'r> Shrinker<'a, 'r> {
     }
 
     fn simplify(&mut self, best: &mut Finding<'a>, index: usize) {
+        let abi = &self.run.lanes[0].variant.contract.abi;
+        if let Some(call) = best.moves[index].call().and_then(|call| call.decoded(abi)) {
+            self.attempt(best, |moves| moves[index] = Move::Call(call));
+        }
         for part in 0.. {
             let Some(mut high) =
                 (best.moves.get(index)).and_then(|it| resize(&mut it.clone(), part, None))

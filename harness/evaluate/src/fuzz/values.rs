@@ -8,8 +8,8 @@ use fastrand::Rng;
 
 const MOST_RECENT: usize = 32;
 const MOST_KNOWN_OF_A_TYPE: usize = 256;
-const LONGEST_BYTES: usize = 300;
-const LONGEST_ARRAY: usize = 41;
+pub const LONGEST_BYTES: usize = 300;
+pub const LONGEST_ARRAY: usize = 41;
 
 const CURVE_ORDER: U256 =
     uint!(0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141_U256);
@@ -312,7 +312,7 @@ impl Values {
     }
 }
 
-fn signed(word: U256, bits: usize) -> DynSolValue {
+pub fn signed(word: U256, bits: usize) -> DynSolValue {
     DynSolValue::Int(I256::from_raw(word << (256 - bits)).asr(256 - bits), bits)
 }
 

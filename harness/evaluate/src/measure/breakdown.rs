@@ -1,5 +1,8 @@
 //! Where a transaction's gas goes.
 
+use std::collections::BTreeSet;
+
+use alloy_primitives::U256;
 use prisma_report::Breakdown;
 use revm::Inspector;
 use revm::bytecode::opcode;
@@ -11,6 +14,8 @@ use revm::interpreter::{
 };
 
 use super::chain::GAS_LIMIT;
+
+const MOST_COMPARISONS: usize = 1_000;
 
 /// Watches one transaction.
 #[derive(Default)]
@@ -27,6 +32,8 @@ pub struct Meter {
     /// What the outermost frame used, and what it asks to have refunded.
     execution: u64,
     refund: u64,
+    /// The operands of comparisons, if they are wanted.
+    pub comparisons: Option<BTreeSet<[U256; 2]>>,
 }
 
 /// An instruction that is not computation, and the frame as it found it.
@@ -114,6 +121,15 @@ impl<C> Inspector<C> for Meter {
             // The first touch of an account pays for its being cold, whichever instruction it is.
             opcode::BALANCE | opcode::EXTCODESIZE | opcode::EXTCODEHASH => false,
             opcode::EXTCODECOPY | opcode::SELFDESTRUCT => false,
+            // Compilers also test for equality with the last two.
+            opcode::LT..=opcode::EQ | opcode::SUB | opcode::XOR => {
+                if let (Some(pairs), [.., a, b]) = (&mut self.comparisons, &frame.stack.data()[..])
+                    && pairs.len() < MOST_COMPARISONS
+                {
+                    pairs.insert([*a, *b]);
+                }
+                return;
+            }
             _ => return,
         };
         let (gas_left, memory_cost) = (frame.gas.remaining(), frame.gas.memory().expansion_cost);

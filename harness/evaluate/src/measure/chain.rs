@@ -1,6 +1,6 @@
 //! A fresh chain on revm, in this process.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use alloy_primitives::{Address, B256, Bytes, Log, TxKind, U256};
 use prisma_compiler::Fork;
@@ -187,6 +187,17 @@ impl Chain {
             .transact(self.transaction(message))
             .map_err(invalid)?;
         Ok(ending(&done.result))
+    }
+
+    /// The pairs of words that a transaction would compare. It has no effect.
+    pub fn comparisons(&mut self, message: &Message) -> BTreeSet<[U256; 2]> {
+        let mut meter = Meter::default();
+        meter.comparisons = Some(BTreeSet::new());
+        self.evm.ctx.block.number += U256::ONE;
+        // A transaction that no node would accept compares nothing.
+        let _ = self.evm.inspect(self.transaction(message), meter);
+        self.evm.ctx.block.number -= U256::ONE;
+        self.evm.inspector.comparisons.take().unwrap_or_default()
     }
 
     fn transaction(&self, message: &Message) -> TxEnv {

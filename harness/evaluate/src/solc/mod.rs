@@ -146,9 +146,10 @@ impl Solc {
     }
 
     pub(crate) fn settings_in_words(&self) -> String {
-        let older = (self.release()).and_then(|release| release.older_evm(self.profile.fork));
-        let target = older.map_or(String::new(), |evm| format!(", code for {evm}"));
-        self.profile.settings_in_words() + &target
+        match self.release() {
+            Some(release) => release.settings_in_words(&self.profile),
+            None => self.profile.settings_in_words(),
+        }
     }
 
     fn release(&self) -> Option<Release> {

@@ -10,7 +10,7 @@ use crate::files::{Place, real};
 pub fn split(path: &str) -> (&str, &str) {
     let slashes = usize::from(path.starts_with('@'));
     match path.match_indices('/').nth(slashes) {
-        Some((end, _)) => (&path[..end], &path[end + 1..]),
+        Some((end, _)) => (&path[..end], path[end..].trim_start_matches('/')),
         None => (path, ""),
     }
 }

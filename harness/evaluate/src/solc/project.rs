@@ -127,7 +127,7 @@ impl Project {
 
     /// Where a file may lie that others import as `name/rest`, if this is the library `name`.
     pub fn offers(&self, rest: &str) -> impl Iterator<Item = PathBuf> {
-        let folders = (self.sources.as_deref().into_iter()).chain(["src", "contracts", ""]);
+        let folders = (self.sources.as_deref().into_iter()).chain(["src", "", "contracts"]);
         folders.map(move |folder| self.root.join(folder).join(rest))
     }
 
@@ -176,7 +176,9 @@ impl Remapping {
     fn apply(&self, path: &str) -> Option<PathBuf> {
         match path.strip_prefix(&self.prefix)? {
             "" => Some(self.target.as_str().into()),
-            rest => Some(Path::new(&self.target).join(rest.strip_prefix('/')?)),
+            rest => {
+                Some(Path::new(&self.target).join(rest.strip_prefix('/')?.trim_start_matches('/')))
+            }
         }
     }
 }

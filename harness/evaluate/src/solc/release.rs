@@ -16,6 +16,9 @@ const MISSING_FROM_NPM: Release = Release([0, 8, 1]);
 /// The first release in which compiling through the IR is not experimental.
 const STABLE_IR: Release = Release([0, 8, 13]);
 
+/// The first release that can leave out the metadata hash.
+const OPTIONAL_METADATA: Release = Release([0, 6, 0]);
+
 /// Each `evmVersion`, from the first release that fully supports it.
 const EVM_VERSIONS: [([u32; 3], &str); 12] = [
     ([0, 4, 0], "byzantium"),
@@ -62,7 +65,7 @@ impl Release {
     }
 
     /// The newest version of the EVM that it knows, if it does not know `fork`.
-    pub fn older_evm(self, fork: Fork) -> Option<&'static str> {
+    fn older_evm(self, fork: Fork) -> Option<&'static str> {
         let known = || EVM_VERSIONS.iter().filter(|(since, _)| *since <= self.0);
         let (_, newest) = known().next_back()?;
         known()
@@ -78,11 +81,20 @@ impl Release {
                 keys.insert("evmVersion".into(), older.into());
                 keys.remove("experimental");
             }
-            if self.0 < [0, 6, 0] {
+            if self < OPTIONAL_METADATA {
                 keys.remove("metadata");
             }
         }
         settings
+    }
+
+    pub fn settings_in_words(self, profile: &Profile) -> String {
+        let mut words = profile.settings_in_words();
+        if self < OPTIONAL_METADATA {
+            words = words.replace("no metadata hash", "a metadata hash");
+        }
+        words.extend((self.older_evm(profile.fork)).map(|evm| format!(", code for {evm}")));
+        words
     }
 
     /// Whether the tokens after `pragma solidity` allow it. What cannot be read is left to solc.

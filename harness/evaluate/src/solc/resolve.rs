@@ -165,7 +165,7 @@ impl<'a> Resolver<'a> {
             for folder in project.libraries() {
                 let library = self.project(&folder)?;
                 if folder.ends_with(name) {
-                    files.extend(library.offers(rest));
+                    files.extend(library.offers(rest.trim_start_matches('/')));
                 }
                 // Links can form a circle.
                 if seen.insert(real(&folder)) {

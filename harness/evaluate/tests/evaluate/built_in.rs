@@ -8,7 +8,8 @@ use crate::project::{EVALUATE, Project, Run};
 #[test]
 fn all_are_measured_in_a_folder_without_them() {
     let project = Project::new();
-    project.run("").ends(0, &[]);
+    let fuzzed = project.run("--fuzz 100").ends(0, &[]).said;
+    assert_eq!(fuzzed.matches("agree on 100").count(), STUDIES.len());
     let summary = project.read("reports/current/summary.csv");
     for study in STUDIES {
         for variant in VARIANTS.into_iter().chain(["tuned"]) {

@@ -117,6 +117,10 @@ fn without_node_it_says_what_to_install_and_a_native_solc_works() {
     without_node(&format!("{QUICK} --solc ./native --out a")).ends(0, &["counted as written"]);
     project.run(&format!("{QUICK} --out b")).ends(0, &[]);
     assert!(project.tree("a") == project.tree("b"));
+
+    let gate = format!("{QUICK} --snapshot gas.toml");
+    project.run(&format!("{gate} --update")).ends(0, &[]);
+    without_node(&format!("{gate} --check --solc ./native")).ends(0, &["no change"]);
 }
 
 #[test]

@@ -17,7 +17,7 @@ const QUICK_CASES: u64 = 1_000;
 const PIECES: &str = r#"[ ] [[ ]] { } , = . " ' """ \ # é 日 @ 0x - _ true [] {} "" "@" "0x" "0xf"
     "@contract" "contract" -1 256 1.5 nan 1979-05-27 9223372036854775808 "\u0000" "../" [[scenario]]
     [helpers] [gate] [published] [packages] from to call view deploy send wait balance gained value
-    args returns reverts steps name
+    args returns reverts steps name data blocks "1.5 ether" "1e99" [ranges.prisma]
     115792089237316195423570985008687907853269984665640564039457584007913129639936"#;
 
 #[test]

@@ -1,5 +1,6 @@
 //! The gate from the command line. Its rules have their own tests in `prisma-report`.
 
+use crate::cases::{ADD_IN_PRISMA, Case, prisma};
 use crate::project::Project;
 
 const STUDY: &str = "--study s --profile legacy --snapshot gas.toml";
@@ -102,4 +103,54 @@ fn stale_reports_fail_and_stay_as_they_are() {
         .run(&format!("{STUDY} --update --check-reports --tolerance 5"))
         .ends(0, &[]);
     project.run(&check).ends(0, &["are current"]);
+}
+
+#[test]
+fn reports_that_are_not_committed_may_be_missing() {
+    let project = accepted();
+    let check = format!("{STUDY} --check --check-reports");
+    project.write("reports/partial/.gitignore", "*\n!*/\n!/*/summary.csv\n");
+    std::fs::remove_dir_all(project.path("reports/partial/legacy/figures")).unwrap();
+    project.run(&check).ends(0, &["are current"]);
+    std::fs::remove_file(project.path("reports/partial/legacy/summary.csv")).unwrap();
+    project.run(&check).ends(1, &["missing", "summary.csv"]);
+}
+
+#[test]
+fn a_program_without_a_twin_is_gated_on_its_gas_in_the_chosen_variants() {
+    let project = Project::empty();
+    let alone = Case {
+        keys: String::new(),
+        ..Case::new()
+    };
+    alone.write(&project, "s");
+    project.run(&format!("{STUDY} --update")).ends(0, &[]);
+    let summary = project.read("reports/partial/legacy/summary.csv");
+    assert!(summary.contains("s,prisma-solidity,") && !summary.contains("handwritten"));
+
+    let only_evm = format!("{STUDY} --check --variants prisma-evm");
+    project
+        .run(&only_evm)
+        .ends(0, &["not checked: prisma-solidity"]);
+    let dearer = ADD_IN_PRISMA.replace("{ self", "{ require(now() > amount, \"early\"); self");
+    project.write("s/counter.rs", prisma(&dearer));
+    project
+        .run(&only_evm)
+        .ends(1, &["add", "prisma-evm", "gas rose"]);
+}
+
+#[test]
+fn all_names_a_profile_that_the_snapshot_lacks() {
+    let project = accepted();
+    let check = |profile| project.run(&format!("{} --check", STUDY.replace("legacy", profile)));
+    check("all").ends(
+        0,
+        &[
+            "passed for profile legacy",
+            "Profile amsterdam is not in the snapshot",
+        ],
+    );
+    check("paper").ends(1, &["not in the snapshot"]);
+    project.write("gas.toml", "format_version = 2");
+    check("all").ends(1, &[]);
 }

@@ -3,7 +3,9 @@
 mod anvil;
 mod behaviour;
 mod built_in;
+mod cases;
 mod command_line;
+mod contracts;
 mod counting;
 mod examples;
 #[cfg(unix)]
@@ -12,7 +14,10 @@ mod files;
 mod fuzz;
 mod gas;
 mod gate;
+mod generated;
+mod imports;
 mod mistakes;
 mod project;
+mod steps;
 mod through_solc;
 mod under_attack;

@@ -60,6 +60,12 @@ fn in_the_keys() {
         ),
         (
             "[[scenario]]",
+            "[ranges.tuned]\n[[scenario]]",
+            5,
+            "unknown variant `tuned`",
+        ),
+        (
+            "[[scenario]]",
             "[helpers]\nx = \"x.js\"\n[[scenario]]",
             6,
             "a helper is",

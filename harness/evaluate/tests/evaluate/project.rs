@@ -19,9 +19,13 @@ pub struct Run {
 }
 
 impl Project {
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     /// The study `deposit` is in the folder `s`.
     pub fn new() -> Self {
-        let project = Self(tempfile::tempdir().unwrap());
+        let project = Self::empty();
         project
             .add_study("s")
             .edit("s/study.toml", "\"s\"", "\"deposit\"");

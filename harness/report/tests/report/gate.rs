@@ -34,7 +34,51 @@ fn one_gas_in_a_thousand_calls_is_not_rounded_away() {
         Scope::Complete,
         Limits::default(),
     );
-    assert!(findings(&verdict.unwrap())[0].contains("overhead rose|30,000|30,000|+1.0e-3"));
+    assert!(
+        findings(&verdict.unwrap())[0]
+            .contains("rose in 1 of 1000, at sale, step 8|30,000|30,001|+1")
+    );
+}
+
+#[test]
+fn a_dearer_call_does_not_hide_behind_a_cheaper_one() {
+    let run = |gas: [u64; 3]| {
+        results(vec![study(
+            "s",
+            &gas.map(|gas| ("go", [30_000, 30_000, gas])),
+        )])
+    };
+    let (snapshot, now) = (accepted(&run([25_000; 3])), run([25_001, 24_990, 25_009]));
+    let verdict = check(&snapshot, &now, Scope::Complete, Limits::default()).unwrap();
+    assert_eq!(
+        findings(&verdict),
+        [
+            "FAIL|s|go|prisma-evm|overhead rose in 2 of 3, most at sale, step 3|25,000|25,009|+9|-16.67%|-16.64%",
+            "ok|s|go|prisma-evm|improved in 1 of 3, at sale, step 2|25,000|24,990|-10|-16.67%|-16.70%",
+        ]
+    );
+}
+
+#[test]
+fn other_steps_may_come_between_but_a_scenario_keeps_its_name() {
+    let each = |change: fn(&mut Transaction)| {
+        gate("", |r| {
+            let variants = r.studies[0].variants.iter_mut();
+            variants.flat_map(|v| &mut v.transactions).for_each(change);
+        })
+    };
+    assert!(each(|tx| tx.step += 3).passed());
+    assert!(findings(&each(|tx| tx.scenario.push('!')))[0].contains("other scenarios"));
+}
+
+#[test]
+fn another_solc_is_named() {
+    let verdict = gate("", |r| r.profile.solc_version = "0.8.30".into());
+    assert!(
+        verdict
+            .text()
+            .contains("solc 0.8.37, and this run with 0.8.30")
+    );
 }
 
 #[test]

@@ -74,14 +74,14 @@ fn zero_against_zero_is_no_change() {
 
 #[test]
 fn tolerances_are_absolute_or_relative_in_each_direction() {
-    // `buy` is called twice, at a mean of 40,000 gas.
+    // `close` is called once, for 29,700 gas.
     for (limits, last_to_pass) in [
         ("tolerance = 50", 50),
-        ("tolerance = '0.07%'", 28),
+        ("tolerance = '1%'", 297),
         ("fall_tolerance = 50", -50),
-        ("fall_tolerance = '1%'", -400),
+        ("fall_tolerance = '1%'", -297),
     ] {
-        let passes = |by: i64| gate(limits, |r| shift(r, PRISMA_SOLIDITY, "buy", by)).passed();
+        let passes = |by: i64| gate(limits, |r| shift(r, PRISMA_SOLIDITY, "close", by)).passed();
         assert!(passes(last_to_pass), "{limits}");
         assert!(!passes(last_to_pass + last_to_pass.signum()), "{limits}");
         assert_eq!(
