@@ -5,10 +5,11 @@
 //! `// Rust gives N.` or `// Rust panics.`, and has a module `app` with a split struct `App`. It must
 //! compile, unless lines of it end in `//~ words`: then it has just those errors, with those words.
 
+mod generate;
 mod rustc;
 
 use prisma_compiler::{Fork, Source};
-use prisma_verify::{Target, play};
+use prisma_verify::{Target, play, seeds};
 use rustc::Verdict;
 use std::path::Path;
 
@@ -27,6 +28,39 @@ fn fixtures_mean_what_they_mean_to_rustc_or_are_refused() {
         })
         .collect();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+/// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. A single one is printed.
+#[test]
+fn random_programs_mean_what_they_mean_to_rustc() {
+    const BATCH: usize = 500;
+    let seeds: Vec<u64> = seeds(100).collect();
+    let (mut answers, mut panics, mut failures) = (0, 0, Vec::new());
+    for batch in seeds.chunks(BATCH) {
+        let programs: Vec<String> = batch.iter().map(|&seed| generate::program(seed)).collect();
+        let texts: Vec<&str> = programs.iter().map(String::as_str).collect();
+        for ((seed, text), verdict) in batch.iter().zip(&texts).zip(rustc::run(&texts)) {
+            if seeds.len() == 1 {
+                println!("{text}\n{verdict:?}");
+            }
+            match verdict {
+                Verdict::Gives(_) => answers += 1,
+                Verdict::Panics => panics += 1,
+                Verdict::Invalid(_) => continue,
+            }
+            let failure = compare("generated.rs", text, &verdict).err();
+            failures.extend(failure.map(|why| format!("seed {seed}: {why}")));
+        }
+    }
+    let invalid = seeds.len() - answers - panics;
+    println!("{answers} answers and {panics} panics compared; rustc refused {invalid} programs");
+    assert!(
+        failures.is_empty(),
+        "{} differ:\n{}",
+        failures.len(),
+        failures.join("\n\n")
+    );
+    assert!(seeds.len() < 100 || answers * 4 > seeds.len() * 3);
 }
 
 #[test]
