@@ -87,13 +87,13 @@ pub mod app {
     }
 }
 
-// Rust gives 4. An item inside a macro call is refused.
+// Rust gives 4. An item may stand inside a macro call.
 #[prisma::dapp]
 pub mod app {
     const X: u32 = 1;
     pub struct App {}
     #[cross]
     fn answer() -> u32 {
-        vec![{ const X: u32 = 4; X }][0] //~ inside a macro call
+        vec![{ const X: u32 = 3; vec![{ const Y: u32 = X; Y }][0] }, { use self::X as Y; Y }].iter().sum()
     }
 }

@@ -2,7 +2,8 @@
 
 use super::placement::Rules;
 use crate::syntax::{
-    Attributes, Build, Select, is_conditional, is_word, name_of, names_dapp, segments_of,
+    Attributes, Build, Select, ends_in_client_code, is_conditional, is_word, name_of, names_dapp,
+    segments_of,
 };
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::Parser;
@@ -134,17 +135,12 @@ impl Visit<'_> for InnerAttributes {
         }
     }
 
-    /// The body of an await is client code.
     fn visit_expr_call(&mut self, call: &syn::ExprCall) {
-        let is_await = matches!(&*call.func, syn::Expr::Path(it)
-            if it.path.segments.last().is_some_and(|it| name_of(&it.ident).starts_with("await_")));
-        match call.args.last() {
-            Some(syn::Expr::Closure(_)) if is_await && call.args.len() == 3 => {
-                call.attrs.iter().for_each(|it| self.visit_attribute(it));
-                call.args.iter().take(2).for_each(|it| self.visit_expr(it));
-            }
-            _ => visit::visit_expr_call(self, call),
+        if !ends_in_client_code(call) {
+            return visit::visit_expr_call(self, call);
         }
+        call.attrs.iter().for_each(|it| self.visit_attribute(it));
+        call.args.iter().take(2).for_each(|it| self.visit_expr(it));
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {

@@ -3,7 +3,7 @@
 use super::names::{DefinitionRef, Implementations, Item, Namespace, NodeRef, Tree};
 use super::{Errors, Scope, placement};
 use crate::ir::Type;
-use crate::syntax::{Arguments, Attributes, Tier, is_conditional, name_of};
+use crate::syntax::{Arguments, Attributes, Tier, ends_in_client_code, is_conditional, name_of};
 use std::collections::HashMap;
 use std::ops::Index;
 use syn::visit::{self, Visit};
@@ -461,11 +461,17 @@ impl<'a> Visit<'a> for Blocks<'a, '_> {
         self.scope = outer;
     }
 
-    /// The body of an await is client code.
-    fn visit_expr_closure(&mut self, closure: &'a syn::ExprClosure) {
-        if !closure.inputs.is_empty() {
-            visit::visit_expr_closure(self, closure);
-        }
+    fn visit_expr_call(&mut self, call: &'a syn::ExprCall) {
+        let count = call.args.len() - usize::from(ends_in_client_code(call));
+        call.args
+            .iter()
+            .take(count)
+            .for_each(|it| self.visit_expr(it));
+    }
+
+    fn visit_macro(&mut self, call: &'a syn::Macro) {
+        let blocks = self.declarations.tree.macro_blocks.inside(call);
+        blocks.iter().for_each(|it| self.visit_block(it));
     }
 
     fn visit_item(&mut self, item: &'a syn::Item) {

@@ -8,6 +8,16 @@ use crate::ir::{Type, Value};
 use crate::syntax::{fingerprint, name_of};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+/// One without a type is a `usize`.
+pub type ClientConstant = (Option<Type>, Value);
+
+/// The client code of a step.
+pub struct ClientBody {
+    pub closure: syn::ExprClosure,
+    /// The constants of the blocks around it that it names.
+    pub constants: Vec<(String, ClientConstant)>,
+}
+
 /// A dApp module, as another one sees it.
 #[derive(PartialEq, Eq)]
 pub struct Neighbour {
@@ -103,7 +113,7 @@ impl Checker<'_> {
         }
     }
 
-    fn typed_value(&self, constant: &Constant) -> (Option<Type>, Value) {
+    pub(super) fn typed_value(&self, constant: &Constant) -> ClientConstant {
         match constant {
             Constant::Typed(id) => {
                 let constant = &self.program.constants[id.0];

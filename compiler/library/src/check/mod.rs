@@ -29,12 +29,12 @@ mod types;
 mod variants;
 
 use crate::diagnostics::Diagnostic;
-use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type, Value};
+use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type};
 use crate::source::{Source, Span};
 use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
 use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
 use errors::Errors;
-pub use exports::{Assumptions, Neighbour};
+pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
 use names::{Given, NodeRef, Tree};
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
@@ -45,11 +45,11 @@ pub struct Checked {
     /// Its name is empty if the module has no split struct.
     pub program: Program,
     /// The client code of each step.
-    pub client_bodies: Vec<syn::ExprClosure>,
+    pub client_bodies: Vec<ClientBody>,
     /// The module's structs, enums and aliases that the contract has.
     pub types: BTreeMap<String, Type>,
-    /// Likewise its constants, by owner and name. One without a type is a `usize`.
-    pub constants: BTreeMap<(Option<String>, String), (Option<Type>, Value)>,
+    /// Likewise its constants, by owner and name.
+    pub constants: BTreeMap<(Option<String>, String), ClientConstant>,
     /// Its `#[event]` and `#[error]` structs, by their names in the source.
     pub events: BTreeMap<String, EventId>,
     pub errors: BTreeMap<String, ErrorId>,
@@ -116,7 +116,8 @@ pub fn check_module(
     // rustc and each module's own macro report what is wrong elsewhere.
     let parse =
         |file: &Source| Files::parse(&mut vec![Source::new("", ""), file.clone()], load).ok();
-    let files = file.and_then(parse).unwrap_or_default();
+    let mut files = file.and_then(parse).unwrap_or_default();
+    syn::visit::Visit::visit_item_mod(&mut files.macro_blocks, module);
     let mut places = files.own_dapps();
     places.retain(|around| around.last().is_some_and(|it| it.ident == module.ident));
     if places.len() > 1 {
@@ -167,7 +168,7 @@ struct Checker<'a> {
     errors: &'a mut Errors,
     main: ModuleRef,
     program: Program,
-    client_bodies: Vec<syn::ExprClosure>,
+    client_bodies: Vec<ClientBody>,
     fields: HashMap<String, Option<FieldId>>,
     types: HashMap<TypeRef, Option<Type>>,
     constants: HashMap<ConstantRef, Option<constants::Constant>>,

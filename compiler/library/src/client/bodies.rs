@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::names::{ident, runtime};
+use crate::check::ClientBody;
 use crate::ir::visit::{Visit, walk_stmt};
 use crate::ir::{Arm, Function, Origin, Stmt, Type};
 use proc_macro2::{Group, TokenStream, TokenTree};
@@ -40,7 +41,10 @@ impl Generator<'_> {
 
     fn body(&self, name: &syn::Ident, function: &Function, arm: &Arm) -> TokenStream {
         let (rt, step) = (runtime(), &self.program.steps[arm.step.0]);
-        let closure = &self.checked.client_bodies[arm.step.0];
+        let ClientBody { closure, constants } = &self.checked.client_bodies[arm.step.0];
+        let constants = constants
+            .iter()
+            .filter_map(|(name, it)| self.constant(&[], &ident(name), it));
         // What the closure captures must be declared with the hygiene of the user's code.
         let site = closure.inputs_begin.span;
         let locals = arm
@@ -75,6 +79,7 @@ impl Generator<'_> {
                 #[allow(unused_imports)]
                 use #rt::Otherwise as _;
                 #imports
+                #(#constants)*
                 #[allow(unused_variables, non_snake_case, clippy::all)]
                 let (#(#names,)*): #types = #rt::decode(__locals)?;
                 ::core::result::Result::Ok(#offer?.map(#rt::Reply::#reply))

@@ -3,6 +3,7 @@
 use super::Generator;
 use super::client_code::without_ours;
 use super::names::{byte_array, ident, runtime};
+use crate::check::ClientConstant;
 use crate::ir::{EnumKind, Type, Value, ones};
 use crate::syntax::name_of;
 use alloy_primitives::{I256, U256};
@@ -18,7 +19,15 @@ impl Generator<'_> {
         name: &Ident,
     ) -> Option<TokenStream> {
         let key = (owner.map(String::from), name_of(name));
-        let (ty, value) = self.checked.constants.get(&key)?;
+        self.constant(attributes, name, self.checked.constants.get(&key)?)
+    }
+
+    pub(super) fn constant(
+        &self,
+        attributes: &[syn::Attribute],
+        name: &Ident,
+        (ty, value): &ClientConstant,
+    ) -> Option<TokenStream> {
         let attributes = without_ours(attributes);
         let heading = quote!(#(#attributes)* #[allow(dead_code)] pub);
         let on_heap = |ty: &Type| matches!(ty, Type::String | Type::Vec(_));

@@ -1,6 +1,6 @@
 //! Parses a file, and the files that it names.
 
-use super::{Build, check_limits, is_conditional, is_word, name_of};
+use super::{Build, MacroBlocks, check_limits, is_conditional, is_word, name_of};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 use crate::source::{Source, Span};
@@ -19,6 +19,7 @@ pub struct Files {
     bodies: HashMap<*const syn::ItemMod, usize>,
     /// The files beside the first that a path such as `crate::name` may mean.
     pub siblings: BTreeMap<String, usize>,
+    pub macro_blocks: MacroBlocks,
 }
 
 pub struct ParsedFile {
@@ -75,6 +76,7 @@ impl Files {
                     files.siblings.insert(name, file);
                 }
             }
+            files.macro_blocks.visit_file(&files.list[next].syntax);
             next += 1;
         }
         Ok(files)

@@ -5,6 +5,7 @@ mod attributes;
 mod conditions;
 mod depth;
 mod files;
+mod macros;
 mod select;
 
 pub use arguments::Arguments;
@@ -13,6 +14,7 @@ pub use conditions::Build;
 pub(crate) use conditions::{Truth, is_conditional, is_word};
 pub use depth::check_limits;
 pub(crate) use files::{Files, fingerprint, has_conditional_path, is_dapp, names_dapp};
+pub(crate) use macros::{MacroBlocks, has_items};
 pub(crate) use select::{Select, SelectArm};
 
 use proc_macro2::{TokenStream, TokenTree};
@@ -54,6 +56,13 @@ pub(crate) fn bare(mut expr: &syn::Expr) -> &syn::Expr {
 /// Whether the expression is just the identifier `name`.
 pub(crate) fn is_named(expr: &syn::Expr, name: &str) -> bool {
     matches!(bare(expr), syn::Expr::Path(path) if is_word(&path.path, name))
+}
+
+/// Whether the last argument of a call is the body of an await, which is client code.
+pub(crate) fn ends_in_client_code(call: &syn::ExprCall) -> bool {
+    let is_await = matches!(&*call.func, syn::Expr::Path(it)
+        if it.path.segments.last().is_some_and(|it| name_of(&it.ident).starts_with("await_")));
+    is_await && call.args.len() == 3 && matches!(bare(&call.args[2]), syn::Expr::Closure(_))
 }
 
 /// All identifiers, at any depth.

@@ -4,6 +4,7 @@ use super::inference::{Class, Ty};
 use super::locals::Meaning;
 use super::{Body, Typed};
 
+use crate::check::ClientBody;
 use crate::ir::{Arm, Chain, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
 use crate::source::Span;
 use crate::syntax::{Select, SelectArm, bare, name_of};
@@ -13,7 +14,7 @@ use syn::spanned::Spanned;
 pub struct Await {
     step: Step,
     message: Vec<LocalId>,
-    client_body: syn::ExprClosure,
+    client_body: ClientBody,
 }
 
 impl Body<'_, '_> {
@@ -196,7 +197,7 @@ impl Body<'_, '_> {
         Some(condition)
     }
 
-    fn client_body(&mut self, written: &syn::Expr) -> Option<(syn::ExprClosure, Vec<LocalId>)> {
+    fn client_body(&mut self, written: &syn::Expr) -> Option<(ClientBody, Vec<LocalId>)> {
         let closure = match bare(written) {
             syn::Expr::Closure(closure) if closure.inputs.is_empty() => closure,
             _ => {
@@ -210,7 +211,7 @@ impl Body<'_, '_> {
         };
         let mut reads = Vec::new();
         let free = self.checker.check_client_body(self.scope, closure);
-        self.require_no_block_items(closure, &free)?;
+        let constants = self.block_constants(closure, &free)?;
         for name in free {
             let Some(binding) = self.visible_variable(&name) else {
                 continue;
@@ -236,6 +237,7 @@ impl Body<'_, '_> {
             );
             reads.push(local);
         }
-        Some((closure.clone(), reads))
+        let closure = closure.clone();
+        Some((ClientBody { closure, constants }, reads))
     }
 }

@@ -3,6 +3,7 @@
 use super::Body;
 use super::inference::Ty;
 use super::locals::Binding;
+use crate::check::ClientConstant;
 use crate::check::names::{Item, Named, Namespace, NodeRef, Path};
 use crate::ir::Type;
 use crate::syntax::{bare, name_of, words};
@@ -164,31 +165,38 @@ impl Body<'_, '_> {
         result
     }
 
-    /// The body of an await becomes a method of its own, outside the blocks around it.
-    pub(super) fn require_no_block_items(
+    /// The body of an await becomes a method of its own, so it needs copies of the items around it.
+    pub(super) fn block_constants(
         &mut self,
         body: &syn::ExprClosure,
         free: &BTreeSet<String>,
-    ) -> Option<()> {
-        let declarations = self.checker.declarations;
-        let mut names = words(body.to_token_stream())
-            .into_iter()
-            .chain(free.iter().cloned());
-        let is_inside = |name: &String| {
+    ) -> Option<Vec<(String, ClientConstant)>> {
+        let (declarations, mut constants) = (self.checker.declarations, Vec::new());
+        let mut names = free.clone();
+        names.extend(words(body.to_token_stream()));
+        for name in names {
             let has = |block: &ItemBlock| {
                 [Namespace::Type, Namespace::Value]
                     .iter()
-                    .any(|&it| declarations.block_has(block.node, name, it))
+                    .any(|&it| declarations.block_has(block.node, &name, it))
             };
-            self.visible_variable(name).is_none() && self.item_blocks.iter().any(has)
-        };
-        let Some(name) = names.find(is_inside) else {
-            return Some(());
-        };
-        let message = format!(
-            "client code cannot use `{name}`, which is declared inside a contract function"
-        );
-        self.fail(body, message, "move it into the module")
+            if self.visible_variable(&name).is_some() || !self.item_blocks.iter().any(has) {
+                continue;
+            }
+            match declarations.peek(self.scope, &Path::word(&name), Namespace::Value) {
+                Some(Named::Item(Item::Constant(constant))) => {
+                    let constant = self.checker.constant(constant)?;
+                    constants.push((name, self.checker.typed_value(&constant)));
+                }
+                _ => {
+                    let message = format!(
+                        "client code cannot use `{name}`, which is declared inside a contract function"
+                    );
+                    return self.fail(body, message, "move it into the module");
+                }
+            }
+        }
+        Some(constants)
     }
 
     /// An item among the statements of `block`.
@@ -197,7 +205,7 @@ impl Body<'_, '_> {
         let node = declarations.tree.blocks.get(&std::ptr::from_ref(block));
         let (message, help) = match (item, node) {
             (syn::Item::Const(_) | syn::Item::Type(_) | syn::Item::Use(_), None) => (
-                "an item cannot stand inside a macro call",
+                "an item cannot stand in this block",
                 "move it to the start of the function",
             ),
             (syn::Item::Use(_), Some(&node)) if declarations.has_blind_glob(node) => (

@@ -16,6 +16,12 @@ use syn::spanned::Spanned;
 
 impl Body<'_, '_> {
     pub(super) fn block(&mut self, block: &syn::Block) -> Typed {
+        let original = self
+            .checker
+            .declarations
+            .tree
+            .original(self.scope.node, block);
+        let block = original.unwrap_or(block);
         self.with_items(block, |body| {
             let (mut out, mut tail, mut is_refused) = (Vec::new(), None, false);
             for (position, statement) in block.stmts.iter().enumerate() {

@@ -3,13 +3,13 @@
 use super::macros::{Call, Expansions};
 use super::tree::{
     Definition, DefinitionRef, Doubt, Import, Kind, Macro, Node, NodeKind, NodeRef, OUTSIDE, Path,
-    Tree,
+    Tree, text_of,
 };
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::{
-    Attributes, Build, Files, Tier, Truth, has_conditional_path, is_dapp, is_word, name_of,
-    segments_of,
+    Attributes, Build, Files, Tier, Truth, has_conditional_path, has_items, is_dapp, is_word,
+    name_of, segments_of,
 };
 use std::collections::HashMap;
 use syn::spanned::Spanned;
@@ -34,6 +34,8 @@ impl<'a> Tree<'a> {
                 crates: HashMap::new(),
                 dapps: Vec::new(),
                 blocks: HashMap::new(),
+                macro_blocks: &files.macro_blocks,
+                blocks_by_text: HashMap::new(),
                 macros: Vec::new(),
                 implementations: Vec::new(),
                 generated_implementations: Vec::new(),
@@ -482,11 +484,7 @@ impl<'a> Visit<'a> for Collector<'a, '_> {
     }
 
     fn visit_block(&mut self, block: &'a syn::Block) {
-        if !block
-            .stmts
-            .iter()
-            .any(|it| matches!(it, syn::Stmt::Item(_)))
-        {
+        if !has_items(block) {
             return visit::visit_block(self, block);
         }
         let outer_macro = self.last_macro;
@@ -498,6 +496,12 @@ impl<'a> Visit<'a> for Collector<'a, '_> {
 
     fn visit_macro(&mut self, call: &'a syn::Macro) {
         self.call(call, false);
+        for block in self.tree.macro_blocks.inside(call) {
+            self.tree
+                .blocks_by_text
+                .insert((self.node, text_of(block)), block);
+            self.visit_block(block);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The modules of a crate, with everything that they define and import, whatever its tier.
 
 use crate::source::Span;
+use crate::syntax::{MacroBlocks, has_items};
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
 
@@ -14,6 +15,9 @@ pub struct Tree<'a> {
     pub crates: HashMap<String, usize>,
     pub dapps: Vec<(NodeRef, &'a syn::ItemMod)>,
     pub blocks: HashMap<*const syn::Block, NodeRef>,
+    pub macro_blocks: &'a MacroBlocks,
+    /// Those blocks by the node around them and their [`text_of`], as each use of a call parses it anew.
+    pub blocks_by_text: HashMap<(NodeRef, String), &'a syn::Block>,
     pub macros: Vec<Macro<'a>>,
     pub implementations: Vec<(NodeRef, &'a syn::ItemImpl)>,
     pub generated_implementations: Vec<Generated>,
@@ -226,6 +230,12 @@ impl<'a> Tree<'a> {
         outer == OUTSIDE || self.ancestors(inner).any(|it| it == outer)
     }
 
+    /// The tree's own copy of a block that was parsed from the tokens of a macro call.
+    pub fn original(&self, around: NodeRef, block: &syn::Block) -> Option<&'a syn::Block> {
+        let is_new = has_items(block) && !self.blocks.contains_key(&std::ptr::from_ref(block));
+        is_new.then(|| self.blocks_by_text.get(&(around, text_of(block))).copied())?
+    }
+
     /// What `self` means there.
     pub fn module_of(&self, node: NodeRef) -> NodeRef {
         let is_module = |&it: &NodeRef| self.node(it).kind != NodeKind::Block;
@@ -241,4 +251,9 @@ impl<'a> Tree<'a> {
         self.fuel.set(self.fuel.get().saturating_sub(work));
         self.fuel.get() > 0
     }
+}
+
+pub fn text_of(block: &syn::Block) -> String {
+    let start = block.brace_token.span.open().start();
+    format!("{start:?} {}", quote::quote!(#block))
 }

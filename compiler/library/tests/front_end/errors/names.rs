@@ -32,7 +32,7 @@ mod names {
     #[co] #[test] fn tested() {}
     #[co] fn unknown_inside() { #[unroll] loop {} }
     #[co] fn blind_glob() { use rand::*; }
-    #[co] fn inner_item_on_the_client() { const N: u8 = 1; await_cl("a", |_| true, || drop(N)); }
+    #[co] fn inner_item_on_the_client() { type N = u8; await_cl("a", |_| true, || drop(N::MAX)); }
 
     #[co] fn not_const() -> u8 { 1 }
     #[co] const fn endless() -> u8 { loop {} }

@@ -52,14 +52,20 @@ mod shop {
     impl Shop {
         fn init(&mut self) {
             const BASE: u8 = 7;
-            self.fees = (Fee(BASE), Price(RATE, 300));
+            select! {
+                base: u8 = await_cl("open", |_| true, || BASE) => {
+                    const CAP: u16 = 300;
+                    self.fees = (Fee(base), Price(RATE, CAP));
+                }
+            }
         }
     }
 }
 
 #[test]
 fn modules_of_one_name_and_a_test_build_are_told_apart() -> Result {
-    let shop = shop::Shop::deploy(&alice())?;
+    let mut shop = shop::Shop::deploy(&alice())?;
+    shop.run()?;
     assert_eq!(shop.fees, (first::terms::Fee(7), second::Price(1, 300)));
     Ok(())
 }
