@@ -123,6 +123,12 @@ mod shop {
             ),
             5 => abi_encode(abi_decode::<(bool, Address, I24, FixedBytes<2>)>(data)),
             6 => abi_encode(abi_decode::<Vec<Bytes>>(data)),
+            7 => abi_encode(try_ecrecover(
+                keccak256(data),
+                a as u8,
+                b as B256,
+                b as B256,
+            )),
             _ => revert_with(data),
         }
     }
@@ -218,6 +224,9 @@ fn shared_code_gives_what_the_contract_gives() -> Result {
             agree(which, U256::ZERO, U256::ZERO, &valid.slice(..position));
         }
     }
-    assert!(!agree(7, U256::ZERO, U256::ZERO, &"raw".into()));
+    for v in [26, 27, 28] {
+        assert!(agree(7, U256::from(v), U256::ONE, &"signed".into()));
+    }
+    assert!(!agree(8, U256::ZERO, U256::ZERO, &"raw".into()));
     Ok(())
 }

@@ -111,6 +111,14 @@ impl Generator {
                     self.amount()
                 )
             }
+            Type::Address if self.has(Feature::Signatures) && self.chance(40) => {
+                let [hash, r] = [(); 2].map(|()| self.expr(&Type::B256));
+                let signer = format!(
+                    "try_ecrecover({hash}, 27 + {} % 3, {r}, keccak256(b\"s\"))",
+                    self.expr(&Type::U8)
+                );
+                format!("{signer}.unwrap_or({})", self.expr(ty))
+            }
             Type::Address if reads && self.chance(30) => "origin()".into(),
             Type::Address => format!("({} as Address)", self.expr(&unsigned(20))),
             Type::FixedBytes(32) => format!("sha256({})", self.expr(&Type::Bytes)),

@@ -3,6 +3,7 @@
 use super::aggregates::Arguments;
 use super::flatten::effect;
 use super::inference::Ty;
+use super::snippets::not_zero;
 use super::{Body, Typed};
 use crate::check::declarations::{TypeKind, TypeRef};
 use crate::check::names::{Item, Named, Namespace};
@@ -84,6 +85,7 @@ impl<'a> Body<'_, 'a> {
             "sha256" => self.hash(call, Builtin::Sha256)?,
             "abi_encode" => self.encoding(call, Builtin::AbiEncode),
             "abi_encode_packed" => self.encoding(call, Builtin::AbiEncodePacked),
+            "try_ecrecover" => self.try_ecrecover(call)?,
             "eth_signed" => {
                 let mut parts = self.arguments(callee, arguments, &[Type::B256])?;
                 parts.insert(
@@ -114,6 +116,17 @@ impl<'a> Body<'_, 'a> {
             self.require_chain(callee, &format!("`{}`", builtin.name()));
         }
         Some(expr)
+    }
+
+    /// Nobody has the key of the zero address.
+    fn try_ecrecover(&mut self, call: &syn::ExprCall) -> Option<Expr> {
+        let signer = self.plain_builtin(&call.func, &call.args, Builtin::EcrecoverOrZero)?;
+        let mut out = Vec::new();
+        let signer = self.locals.repeatable("signer", signer, &mut out);
+        Some(Expr::block(
+            out,
+            Expr::some_if(not_zero(&signer), signer),
+        ))
     }
 
     /// `Dapp::deploy(..)`, for the dApp of another module.

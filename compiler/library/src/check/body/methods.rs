@@ -147,7 +147,7 @@ impl Body<'_, '_> {
             Ty::Known(Type::String) => &[STRING],
             Ty::Known(Type::Address) => &[ADDRESS],
             Ty::Known(Type::FixedBytes(_)) => &[&["is_zero"]],
-            _ if self.inference.is_integer(&ty) => &[integers::METHODS],
+            _ if self.inference.is_integer(&ty) => &[integers::METHODS, &["to_string"]],
             _ => &[],
         };
         let (available, is_universal) = (lists.concat(), matches!(name, "clone" | "into"));
@@ -174,6 +174,10 @@ impl Body<'_, '_> {
             _ => {}
         }
         let value = self.read(&call.receiver, receiver)?;
+        if name == "to_string" {
+            let [] = self.exactly(&call.method, &call.args, "")?;
+            return Some(Typed::from(self.text_of(&call.receiver, value)).into());
+        }
         if !is_universal && self.inference.is_integer(&ty) {
             return Some(self.integer_method(call, name, value)?.into());
         }
