@@ -123,10 +123,7 @@ impl<'a> Body<'_, 'a> {
         let signer = self.plain_builtin(&call.func, &call.args, Builtin::EcrecoverOrZero)?;
         let mut out = Vec::new();
         let signer = self.locals.repeatable("signer", signer, &mut out);
-        Some(Expr::block(
-            out,
-            Expr::some_if(not_zero(&signer), signer),
-        ))
+        Some(Expr::block(out, Expr::some_if(not_zero(&signer), signer)))
     }
 
     /// `Dapp::deploy(..)`, for the dApp of another module.

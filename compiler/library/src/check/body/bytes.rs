@@ -3,6 +3,7 @@
 use super::inference::{Class, Ty};
 use super::places::{Located, Operand};
 use super::{Body, Typed};
+use crate::check::names::{Named, Namespace, Path};
 use crate::ir::{BinaryOp, Builtin, Expr, ExprKind, Failure, Panic, Stmt, Type};
 use crate::syntax::bare;
 
@@ -51,6 +52,31 @@ impl Body<'_, '_> {
             end,
         ];
         Some(Expr::block(out, Expr::builtin(Builtin::Slice, operands)).into())
+    }
+
+    /// Whether a path is `FixedBytes::name`.
+    pub(super) fn leaves_out_length(&self, path: &syn::Path) -> bool {
+        let prefix = Path::from(path).prefix(path.segments.len() - 1);
+        let named = self
+            .checker
+            .declarations
+            .peek(self.scope, &prefix, Namespace::Type);
+        matches!(named, Some(Named::Builtin(ty)) if ty == "FixedBytes")
+            && path.segments.iter().all(|it| it.arguments.is_none())
+    }
+
+    /// `FixedBytes` of the length that the context asks for.
+    pub(super) fn inferred_fixed_bytes(&mut self, at: &syn::Path) -> Ty {
+        let ty = self.fresh(at, Class::Any);
+        let is_fixed = |ty: &Type| matches!(ty, Type::FixedBytes(_));
+        self.require(
+            at,
+            &ty,
+            is_fixed,
+            "is expected here, not `FixedBytes`",
+            "convert with `as`",
+        );
+        ty
     }
 
     /// `FixedBytes::from_slice(bytes)`, and the same for `Address`. As in alloy, the lengths must agree.

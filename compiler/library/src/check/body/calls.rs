@@ -200,6 +200,11 @@ impl Body<'_, '_> {
             {
                 return self.create(call, ty);
             }
+            _ if name == "from_slice" && self.leaves_out_length(path) => {
+                let ty = self.inferred_fixed_bytes(path);
+                let expr = self.word_of_slice(call, self.lower(&ty))?.expr;
+                return Some(Typed { expr, ty });
+            }
             Some(Named::Builtin(ty))
                 if ty == "Vec"
                     && (name == "new" || name == "with_capacity")

@@ -149,6 +149,10 @@ impl Body<'_, '_> {
 
     /// `u8::MAX` or `Address::ZERO`.
     pub(super) fn associated_constant(&mut self, path: &syn::Path) -> Option<Typed> {
+        if path.segments.last()?.ident == "ZERO" && self.leaves_out_length(path) {
+            let ty = self.inferred_fixed_bytes(path);
+            return Some(self.zero(ty));
+        }
         let (ty, ident) = self.type_prefix(path)?;
         self.checker
             .require_built_in_member(self.scope, &ty, ident)?;
