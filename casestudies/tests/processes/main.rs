@@ -15,7 +15,7 @@ use player::{Network, Player, STUDY, address, wait_until};
 use std::net::TcpListener;
 use std::process::{ExitCode, Termination};
 
-const TESTS: [(&str, fn()); 4] = [
+const TESTS: [(&str, fn()); 5] = [
     (
         "killed_between_commit_and_open",
         killed_between_commit_and_open,
@@ -24,6 +24,7 @@ const TESTS: [(&str, fn()); 4] = [
         "killed_before_the_commit_is_mined",
         killed_before_the_commit_is_mined,
     ),
+    ("a_prompt_ends_with_its_step", a_prompt_ends_with_its_step),
     ("the_channel_runs_over_tcp", the_channel_runs_over_tcp),
     ("unusable_options_exit_with_2", unusable_options_exit_with_2),
 ];
@@ -86,6 +87,27 @@ fn killed_before_the_commit_is_mined() {
     the_challenger_returns_and_wins(&network, challenger, host);
 }
 
+fn a_prompt_ends_with_its_step() {
+    let network = Network::start();
+    network.anvil.fund(address("carol"));
+    let mut host = network.play(
+        "rps",
+        "bob",
+        &["--max-fee", "30gwei", "--confirmations", "0"],
+    );
+    let at = ["--at", &host.deployed()];
+    let mut slow = network.play("rps", "carol", &at);
+    slow.answer("lizard");
+    slow.line_with("is not one of");
+    let mut challenger = network.play("rps", "alice", &at);
+    challenger.answer("paper");
+    slow.line_with("`commit` is gone");
+    host.answer("rock");
+    for player in [challenger, host, slow] {
+        assert!(player.finish(0).contains("ChallengerWins"));
+    }
+}
+
 fn the_challenger_returns_and_wins(network: &Network, challenger: Player, host: Player) {
     let (challenger, host) = (challenger.finish(0), host.finish(0));
     assert!(!challenger.contains("scissors?"), "{challenger}");
@@ -131,9 +153,11 @@ fn the_channel_runs_over_tcp() {
 fn unusable_options_exit_with_2() {
     let network = Network::start();
     let nobody = address("carol").to_string();
-    let cases: [(&[&str], &str); 4] = [
+    let cases: [(&[&str], &str); 6] = [
         (&["--at", &nobody], "there is no contract at"),
         (&["--at", "0x12"], "40 hex digits"),
+        (&["--confirmations", "many"], "`safe` or `finalized`"),
+        (&["--max-fee", "0.5"], "30gwei"),
         (&["--peer", "nowhere"], "HOST:PORT"),
         (&["--keystore", "missing.json"], "keystore missing.json"),
     ];

@@ -1,5 +1,7 @@
 //! `prismac`'s commands, as a user runs them.
 
+use prisma_compiler::pin::Pin;
+use prisma_compiler::{Source, client};
 use std::fs;
 use std::process::Command;
 use tempfile::TempDir;
@@ -218,4 +220,161 @@ fn verify_fails_if_it_could_test_nothing() {
         "{}",
         outcome.stdout
     );
+}
+
+/// A file of the game that Prisma 0.2.0 deployed.
+fn released(path: &str) -> String {
+    fs::read_to_string(format!(
+        "{}/../runtime/tests/{path}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+const RELEASED_PIN: &str = "pins/Guessing-osaka-57a6b780.json";
+
+#[test]
+fn pin_keeps_each_build_and_match_shows_its_immutables() {
+    let source = "#[prisma::dapp(fork = \"paris\")]
+        mod shop {
+            pub struct Shop { #[cross] fees: [i16; 2], #[cross] open: bool }
+            #[co] impl Shop { fn init(&mut self, fees: [i16; 2], open: bool) { (self.fees, self.open) = (fees, open); } }
+        }";
+    let folder = folder_with(&[("shop.rs", source.as_bytes()), ("game.rs", GAME.as_bytes())]);
+    for fork in ["", "", " --fork osaka"] {
+        assert_eq!(
+            prismac(&folder, &format!("pin shop.rs --out pins{fork}")).status,
+            0
+        );
+    }
+    let pins = fs::read_dir(folder.path().join("pins")).unwrap();
+    let pins = pins.map(|it| Pin::from_json(&fs::read_to_string(it.unwrap().path()).unwrap()));
+    let pins: Vec<Pin> = pins.collect::<Result<_, _>>().unwrap();
+    assert_eq!(pins.len(), 2);
+    let pin = pins.iter().find(|pin| pin.fork == "paris").unwrap();
+    let mut code = pin.deployed.to_vec();
+    for (immutable, value) in pin.immutables.iter().zip([&[0xff, 0xfb, 0, 7][..], &[1]]) {
+        (immutable.starts.iter()).for_each(|&at| code[at..][..value.len()].copy_from_slice(value));
+    }
+    let [code, creation] = [&code[..], &pin.creation].map(alloy_primitives::hex::encode_prefixed);
+    fs::write(folder.path().join("code.hex"), format!("\"{code}\"\r\n")).unwrap();
+    for (arguments, status, expected) in [
+        (
+            format!("shop.rs --code {code}"),
+            0,
+            "paris.\nfees = [-5, 7]\nopen = true\n",
+        ),
+        ("shop.rs --code code.hex".into(), 0, "open = true"),
+        (
+            "shop.rs --code code.hex --fork osaka".into(),
+            1,
+            "is not `Shop`",
+        ),
+        ("game.rs --code code.hex".into(), 1, "is not `Game`"),
+        (format!("shop.rs --code {code}00"), 1, "is not `Shop`"),
+        (format!("shop.rs --code {creation}"), 1, "this code deploys"),
+        ("shop.rs --code 0x".into(), 1, "the code is empty"),
+        ("shop.rs --code 0x5".into(), 2, "not code in hex"),
+        (
+            "shop.rs --code missing.hex".into(),
+            2,
+            "cannot read missing.hex",
+        ),
+    ] {
+        let outcome = prismac(&folder, &format!("match {arguments}"));
+        let output = outcome.stdout + &outcome.stderr;
+        assert!(
+            outcome.status == status && output.contains(expected),
+            "{arguments}: {output}"
+        );
+    }
+}
+
+#[test]
+fn match_knows_the_code_of_an_earlier_release_by_its_pin() {
+    let state: serde_json::Value =
+        serde_json::from_str(&released("state/live-game/anvil.json")).unwrap();
+    let code = state["accounts"]["0x5fbdb2315678afecb367f032d93f642f64180aa3"]["code"]
+        .as_str()
+        .unwrap();
+    let source = released("client/released/guessing.rs").replace("tests/pins", ".");
+    let pin = released(RELEASED_PIN);
+    let folder = folder_with(&[("game.rs", source.as_bytes()), ("pin.json", pin.as_bytes())]);
+    let outcome = prismac(&folder, &format!("match game.rs --code {code}"));
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+    let guest = "guest = 0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
+    assert!(outcome.stdout.contains(guest), "{}", outcome.stdout);
+
+    // A forger could name one party where clients look, and another where the contract does.
+    let immutables = Pin::from_json(&pin).unwrap().immutables;
+    let repeated = immutables.iter().find(|it| it.starts.len() > 1).unwrap();
+    let mut forged = alloy_primitives::hex::decode(code).unwrap();
+    forged[repeated.starts[1]] ^= 1;
+    let forged = alloy_primitives::hex::encode(forged);
+    assert_eq!(
+        prismac(&folder, &format!("match game.rs --code {forged}")).status,
+        1
+    );
+}
+
+#[test]
+fn a_pin_that_is_damaged_or_another_programs_is_refused_with_its_cause() {
+    let (source, pin) = (
+        released("client/released/guessing.rs"),
+        released(RELEASED_PIN),
+    );
+    for (from, to, expected) in [
+        (
+            "\"format_version\": 1",
+            "\"format_version\": 2",
+            "format version 2",
+        ),
+        (
+            "\"inspector\": \"0x",
+            "\"inspector\": \"0xz",
+            "it is not a pin",
+        ),
+        (
+            "\"length\": 20",
+            "\"length\": 9999",
+            "lies outside the code",
+        ),
+        ("\"osaka\"", "\"oslo\"", "unknown fork"),
+        ("\"winner\"", "\"champion\"", "no field `winner`"),
+        (
+            "\"forfeit\"",
+            "\"resign\"",
+            "a step `resign` that the program lacks",
+        ),
+        (
+            "\"paid\": true",
+            "\"paid\": false",
+            "`commit` takes another message",
+        ),
+        ("\"stake\"", "\"pot\"", "cannot show `stake`"),
+    ] {
+        let pin = pin.replace(from, to);
+        let folder = folder_with(&[("game.rs", source.as_bytes()), ("pin.json", pin.as_bytes())]);
+        let outcome = prismac(&folder, "match game.rs --code 0x00 --fork osaka --pins .");
+        let names_both = outcome.stderr.contains("pin.json") && outcome.stderr.contains(expected);
+        assert!(
+            outcome.status != 0 && names_both,
+            "{to}: {}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn the_macro_refuses_a_pin_that_does_not_fit_and_ignores_those_of_other_contracts() {
+    let module = GAME.split_once("dapp]").unwrap().1;
+    for (name, is_refused) in [("Guessing", false), ("Game", true)] {
+        let pin = released(RELEASED_PIN).replace("\"Guessing\"", &format!("{name:?}"));
+        let pins = |_: &str| Ok(vec![Source::new("old.json", pin.clone())]);
+        let [arguments, module] = ["pins = \"pins\"", module].map(|it| it.parse().unwrap());
+        let code = client::expand(arguments, module, None, &|_| None, &pins).to_string();
+        let refusal = "the pin old.json cannot be used: it has no field `score`";
+        assert_eq!(code.contains(refusal), is_refused);
+        assert_eq!(code.contains("compile_error"), is_refused);
+    }
 }

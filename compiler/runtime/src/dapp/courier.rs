@@ -131,7 +131,7 @@ impl<'a> Courier<'a> {
         (self.has_signed, self.refusal) = (true, None);
         pusher.send(self.node, &signed, view)?;
         self.current = Some((id, pusher));
-        self.node.expect_a_block();
+        self.node.pause_for_a_block();
         self.settle(|_| Ok(()))?;
         Ok(self.store.read(|journal| {
             let record = journal.transactions.iter().find(|it| it.signed.id() == id);
@@ -148,16 +148,21 @@ impl<'a> Courier<'a> {
         let mut records = self.undecided();
         records.reverse();
         records.sort_by_key(|record| record.signed.nonce);
+        // A transaction was made for what those with lower nonces did, so it never goes without them.
+        let mut stranded_above = u64::MAX;
         for record in &records {
+            let (id, nonce) = (record.signed.id(), record.signed.nonce);
             let is_for_here = record.chain.is_some_and(|it| it.is_like(self.node.origin));
-            let rivals = records
-                .iter()
-                .filter(|it| it.signed.nonce == record.signed.nonce);
-            if is_for_here
-                && record.status != Status::Abandoned
-                && self.push(record, rivals.count() > 1, view)?
-            {
+            if !is_for_here || record.status == Status::Abandoned {
+                continue;
+            }
+            let rivals = records.iter().filter(|it| it.signed.nonce == nonce);
+            if nonce <= stranded_above && self.push(record, rivals.count() > 1, view)? {
                 return Ok(false);
+            }
+            stranded_above = stranded_above.min(nonce);
+            if record.status == Status::Sent || self.refusal.is_some() {
+                self.change(id, |record| record.status = Status::Abandoned)?;
             }
         }
         Ok(true)
@@ -173,9 +178,6 @@ impl<'a> Courier<'a> {
         if let Some(step) = record.basis.step
             && (self.chance)(view, step)? == Chance::Closed
         {
-            if record.status == Status::Sent {
-                self.change(id, |record| record.status = Status::Abandoned)?;
-            }
             return Ok(false);
         }
         self.current.take_if(|it| !is_current(it));
@@ -184,12 +186,8 @@ impl<'a> Courier<'a> {
             let keep = |record: &mut Record| record.signed = signed.clone();
             (self.store).update(|journal| journal.record_mut(id).map_or((), keep))?;
         }
-        let Some(refusal) = pusher.send(node, &signed, view)? else {
-            return Ok(true);
-        };
-        self.refusal = Some(refusal);
-        self.change(id, |record| record.status = Status::Abandoned)?;
-        Ok(false)
+        self.refusal = pusher.send(node, &signed, view)?;
+        Ok(self.refusal.is_none())
     }
 
     /// Makes the journal's outcomes those of the confirmed chain. Gives `false` while a block

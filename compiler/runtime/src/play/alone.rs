@@ -1,12 +1,13 @@
 //! One party in this process, on a node.
 
 use super::{Options, Rehearsal};
+use crate::chain::node::Node;
 use crate::dapp::{StateFile, attach, save, unsaved_fields};
 use crate::party::Company;
 use crate::party::context::{self, Context};
 use crate::party::wire::Peers;
 use crate::unwind::catch;
-use crate::{Chain, Confirmations, Dapp, Party, Result};
+use crate::{Chain, Dapp, Party, Result};
 use alloy_primitives::Address;
 use std::sync::Arc;
 
@@ -50,11 +51,8 @@ fn party(options: &Options) -> Result<Party> {
     let url = options.node.as_deref().unwrap_or_default();
     let mut party = Party::new(&Chain::connect_with(url, &settings)?, key);
     eprintln!("Playing as {}.", party.address());
-    let confirmations = party.chain.node().map(|node| node.confirmations());
-    if let (None, Some(Confirmations::Blocks(depth @ 1..))) =
-        (settings.confirmations, confirmations)
-    {
-        eprintln!("Acting on what is {depth} blocks deep; --confirmations changes that.");
+    if let Some(note) = party.chain.node().and_then(Node::note_on_confirmations) {
+        eprintln!("{note}");
     }
     let peers = Arc::new(Peers::new(options.peer.clone(), settings.patience));
     if let Some(socket) = &options.listen {

@@ -51,7 +51,9 @@ impl Node {
             let refusal = match (call.answer(), estimate.answer()) {
                 (Ok(output), Ok(estimate)) => {
                     let gas = gas_limit(estimate.to(), head.gas_limit);
-                    market.afford(message, gas)?;
+                    market.afford(message, estimate.to())?;
+                    // A party that is short of funds does without the margin.
+                    let gas = market.afford(message, gas).map_or(estimate.to(), |()| gas);
                     return Ok(Trial {
                         output,
                         gas,

@@ -110,8 +110,21 @@ impl Node {
         })
     }
 
-    pub fn confirmations(&self) -> Confirmations {
-        self.confirmations
+    /// Why the party will seem slow.
+    pub fn note_on_confirmations(&self) -> Option<String> {
+        let state = match self.confirmations {
+            Confirmations::Blocks(0) => return None,
+            Confirmations::Blocks(depth) => format!("at a depth of {depth} below the newest block"),
+            Confirmations::Safe => "that is safe".into(),
+            Confirmations::Finalized => "that is finalized".into(),
+        };
+        let caveat = match self.mines_on_demand {
+            true => ", though this node makes blocks only on demand",
+            false => "",
+        };
+        Some(format!(
+            "Acting on the state {state}{caveat}; see --confirmations."
+        ))
     }
 
     /// Runs `work` on the newest view, and again on a newer one for as long as the node lacks a
@@ -152,12 +165,16 @@ impl Node {
         self.sleep(interval);
     }
 
-    /// Waits for the block that a node which mines on demand makes for a new transaction.
-    pub fn expect_a_block(&self) {
+    /// A node that mines on demand makes a block for a new transaction at once.
+    fn expect_a_block(&self) {
         if self.mines_on_demand {
             lock(&self.tracker).pace = Pace::expecting(Duration::ZERO, self.now());
         }
-        // A proxy can hide that a node is of that kind.
+    }
+
+    /// Like [`Node::pause`], just after a transaction was first sent.
+    pub fn pause_for_a_block(&self) {
+        // A proxy can hide that a development node mines on demand.
         self.sleep(if self.is_for_development {
             MOMENT
         } else {

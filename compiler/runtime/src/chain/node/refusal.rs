@@ -9,6 +9,8 @@ pub(super) struct Refusal {
     pub cause: Cause,
     /// Completes "the node at HOST ..".
     pub text: String,
+    /// The node's own words. They may hold a key, and are never shown.
+    said: String,
 }
 
 #[derive(PartialEq)]
@@ -29,6 +31,8 @@ const FINAL: &[&str] = &[
     "out of gas",
     "gas required exceeds",
     "invalid opcode",
+    "invalid_operation",
+    "badinstruction",
     "invalid jump",
     "stack underflow",
     "stack limit",
@@ -77,11 +81,16 @@ impl Cause {
 impl Refusal {
     pub fn new(cause: Cause, text: impl Into<String>) -> Refusal {
         let text = text.into();
-        Refusal { cause, text }
+        let said = text.clone();
+        Refusal { cause, text, said }
+    }
+
+    pub fn quoting(self, said: String) -> Refusal {
+        Refusal { said, ..self }
     }
 
     pub fn says(&self, phrases: &[&str]) -> bool {
-        has_any(&self.text.to_lowercase().replace('_', " "), phrases)
+        has_any(&self.said.to_lowercase().replace('_', " "), phrases)
     }
 }
 

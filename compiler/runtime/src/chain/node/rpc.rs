@@ -132,7 +132,7 @@ impl Rpc {
         let (start, mut pause) = (self.link.now(), FIRST_PAUSE);
         let (mut tries, mut doubts) = (0, 0);
         while let Some(need) = call.question().map(|question| question.need) {
-            let Err(Refusal { cause, text }) = self.try_one(call) else {
+            let Err(Refusal { cause, text, .. }) = self.try_one(call) else {
                 break;
             };
             let text = self.blame(&text);
@@ -220,7 +220,7 @@ impl Rpc {
             ResponsePayload::Failure(error) => (Cause::of(&error), "refused", error.message.into()),
         };
         let text = format!("{what} {method}: {}", self.quote(&why));
-        Err(Refusal::new(cause, text))
+        Err(Refusal::new(cause, text).quoting(why))
     }
 
     fn post(&self, request: &impl Serialize) -> Result<(u16, String), Refusal> {

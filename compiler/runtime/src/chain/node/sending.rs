@@ -16,6 +16,8 @@ const SLOW_BLOCKS: u64 = 2;
 /// What one machine says about the sender's funds or nonces may be out of date.
 const TIMES_TO_BELIEVE: u32 = 3;
 
+const SHORTEST_WAIT: Duration = Duration::from_secs(1);
+
 const UNDER_WAY: &[&str] = &["already", "known transaction", "nonce", "is full", "queue"];
 const TOO_CHEAP: &[&str] = &[
     "underpriced",
@@ -46,6 +48,10 @@ const HOPELESS: &[&str] = &[
 pub(crate) struct Pusher {
     /// When it was last sent, and the head then.
     sent: Option<(Duration, BlockId)>,
+    /// Somewhat more than a block took then.
+    block_wait: Duration,
+    /// How often in a row the node has not taken it.
+    refusals: u32,
     /// The head's number when its fee was last set.
     priced: Option<u64>,
     objection: Option<Objection>,
@@ -73,8 +79,11 @@ impl Pusher {
 
     /// Whether a block has passed the transaction over, or the node may have lost it.
     pub fn is_due(&self, node: &Node, view: &View) -> bool {
-        let pause = (node.interval() * 4).max(Duration::from_secs(1));
-        (self.sent).is_none_or(|(time, head)| head != view.head.id || node.now() - time >= pause)
+        let wait = match self.refusals {
+            0 => self.block_wait,
+            refusals => (SHORTEST_WAIT / 4 * (1 << refusals.min(8))).min(self.block_wait),
+        };
+        (self.sent).is_none_or(|(time, head)| head != view.head.id || node.now() - time >= wait)
     }
 
     /// Adds a version with a higher fee if that is called for, and gives whether it did.
@@ -110,7 +119,8 @@ impl Pusher {
         if price > prices.ceiling && !std::mem::replace(&mut self.has_warned, true) {
             let [price, ceiling] = [price, prices.ceiling].map(gwei);
             eprintln!(
-                "Waiting for gas to fall from {price} gwei to {ceiling}, which is all that --max-fee and the balance allow."
+                "Waiting for gas to fall from {price} gwei to {ceiling}, which is all that \
+                 --max-fee and the balance allow."
             );
         }
         let Some(fee) = fee else {
@@ -123,7 +133,11 @@ impl Pusher {
 
     /// Gives why the node will never take the transaction, if that is so.
     pub fn send(&mut self, node: &Node, signed: &Signed, view: &View) -> Result<Option<Error>> {
-        self.sent = Some((node.now(), view.head.id));
+        let is_first = self.sent.replace((node.now(), view.head.id)).is_none();
+        if is_first {
+            node.expect_a_block();
+        }
+        self.block_wait = (node.interval() * 4).max(SHORTEST_WAIT);
         let mut refusal = None;
         // A version that is too dear for the sender or the node leaves the cheaper ones.
         for version in signed.versions.iter().rev() {
@@ -137,9 +151,12 @@ impl Pusher {
             self.unclear_since.take(),
         );
         self.objection = None;
-        let Some(refusal) = refusal else {
+        let Some(refusal) = refusal.filter(|it| it.says(&["replace"]) || !it.says(UNDER_WAY))
+        else {
+            self.refusals = 0;
             return Ok(None);
         };
+        self.refusals += 1;
         let text = node.rpc.blame(&refusal.text);
         if refusal.says(HOPELESS) {
             self.hopeless_tries = tries + 1;
@@ -148,7 +165,7 @@ impl Pusher {
             self.objection = Some(Objection::Outbid);
         } else if refusal.says(TOO_CHEAP) {
             self.objection = Some(Objection::TooCheap);
-        } else if !refusal.says(UNDER_WAY) {
+        } else {
             (node.rpc).bear(
                 *self.unclear_since.insert(since.unwrap_or(node.now())),
                 &text,

@@ -67,6 +67,7 @@ pub mod duel {
         #[cross]
         fn cheer(&mut self) {
             self.cheers += 1;
+            emit(Moved { who: sender() });
         }
 
         fn moved(&mut self, period: u64) {
@@ -96,6 +97,7 @@ pub mod duel {
 }
 
 /// It guesses wrongly or is guessed rightly, so it wins only by the other's faults.
+#[derive(Clone)]
 pub struct Rival {
     pub is_host: bool,
     /// Whether it lets its last move time out.

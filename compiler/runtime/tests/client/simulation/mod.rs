@@ -32,6 +32,8 @@ struct Simulation {
     folder: TempDir,
     /// What the party would pass as `--at`.
     contract: Option<Address>,
+    /// Whether the party is still to try the game on a local fork, with the same files.
+    rehearses: bool,
 }
 
 impl Simulation {
@@ -41,6 +43,7 @@ impl Simulation {
             contract: world.head.contracts.first().copied(),
             provider: Provider(Arc::new(Mutex::new(world))),
             settings,
+            rehearses: false,
             // Waiting for a disk would take most of the time.
             folder: TempDir::new_in("/dev/shm")
                 .or_else(|_| TempDir::new())
@@ -103,8 +106,27 @@ impl Simulation {
             if kills == MOST_KILLS {
                 world.weather.kill = 0.0;
             }
+            drop(world);
+            if self.contract.is_some() && std::mem::take(&mut self.rehearses) {
+                self.rehearse();
+            }
         }
         unreachable!("the kills come to an end")
+    }
+
+    /// A signature holds on both chains, so the fork's commitment may even reach the real one.
+    fn rehearse(&mut self) {
+        let fork = Provider(Arc::new(Mutex::new(self.world().local_fork())));
+        let real = std::mem::replace(&mut self.provider, fork);
+        // However this ends, it must cost nothing on the real chain.
+        let _ = catch_unwind(AssertUnwindSafe(|| self.process()));
+        let mut commitments = self.world().received.clone();
+        commitments.retain(|it| it.data.starts_with(&selector("commit(bytes32)")));
+        self.provider = real;
+        let mut world = self.world();
+        if let Some(commitment) = commitments.pop().filter(|_| world.random.bool()) {
+            world.pool.insert(commitment.nonce, commitment);
+        }
     }
 
     /// The party has won the rival's stake, and has done nothing twice.
@@ -126,7 +148,8 @@ impl Simulation {
             head.history().map(|it| it.logs.len()).sum::<usize>(),
             "events"
         );
-        assert!(world.highest_offer <= self.settings.max_fee.unwrap_or(u128::MAX));
+        let max_fee = self.settings.max_fee.unwrap_or(u128::MAX);
+        assert!(world.received.iter().all(|it| it.cap <= max_fee), "fees");
     }
 }
 
@@ -140,7 +163,12 @@ fn simulate(seed: u64) -> Vec<Duration> {
     let mut settings = Settings::default();
     settings.max_fee = random.bool().then_some(HIGHEST_FEE * 3 / 2);
     settings.confirmations = Some(Confirmations::Blocks(depth));
-    if is_beyond_promise {
+    let rehearses = !is_beyond_promise && random.u8(..3) == 0;
+    if rehearses {
+        weather.kill = 0.03;
+    }
+    if is_beyond_promise || rehearses {
+        // With nonces that differ between two histories, a chain could take a message from each.
         weather.other_program = 0.0;
     } else if random.u8(..8) == 0 {
         settings.confirmations = Some(Confirmations::Safe);
@@ -152,6 +180,7 @@ fn simulate(seed: u64) -> Vec<Duration> {
         overheard: None,
     };
     let mut simulation = Simulation::new(random, weather, rival, settings);
+    simulation.rehearses = rehearses;
     let mut events = simulation.process_to_its_end().unwrap();
     simulation.world().pass(BLOCK_TIME * 4);
     if is_beyond_promise {
@@ -227,8 +256,10 @@ fn a_party_is_sparing_with_requests() -> Result {
             .map(|start| count(start, start + Duration::from_secs(60)))
             .max();
         let step = count(block_of("cancel()"), block_of("payout()"));
-        println!("{depth} {refuses_batches} {refuses_overrides}: {idle:?} a minute, {step} a step");
-        assert!(idle <= Some(30), "{idle:?} requests in a minute");
+        let idle = idle.unwrap();
+        let refused = format!("no batches: {refuses_batches}, no overrides: {refuses_overrides}");
+        println!("depth {depth}, {refused}: {idle} a minute, {step} a step");
+        assert!(idle <= 30, "{idle} requests in a minute");
         assert!(depth > 0 || step <= 15, "{step} requests for a step");
     }
     Ok(())

@@ -122,6 +122,9 @@ impl World {
         let account = || at(1).map(|block| block.account(parse(&params[0])));
         Ok(match method {
             "eth_chainId" => json!(U64::from(CHAIN_ID)),
+            "hardhat_metadata" if self.fork.is_some() => {
+                json!({ "forkedNetwork": { "forkBlockHash": self.fork } })
+            }
             "eth_gasPrice" => json!(U256::from(head.base_fee + self.tip)),
             "eth_maxPriorityFeePerGas" => json!(U256::from(self.tip)),
             "eth_getBlockByNumber" if params[0] == "safe" => {
@@ -197,7 +200,7 @@ impl World {
         let transaction = Transaction::decode(raw, self.honest);
         let hash = transaction.hash;
         self.rival.overhear(&transaction.data);
-        self.highest_offer = self.highest_offer.max(transaction.cap);
+        self.received.push(transaction.clone());
         if !self.happens(self.weather.dropped / 2.0) {
             self.submit(transaction).map_err(|why| error(-32000, why))?;
         }

@@ -34,6 +34,7 @@ pub struct Weather {
     pub widest_log_range: Option<u64>,
 }
 
+#[derive(Clone)]
 pub struct World {
     pub random: Rng,
     pub weather: Weather,
@@ -49,7 +50,10 @@ pub struct World {
     pub pool: BTreeMap<u64, Transaction>,
     /// The least tip that gets into a block.
     pub tip: u128,
-    pub highest_offer: u128,
+    /// All that the honest party has sent.
+    pub received: Vec<Transaction>,
+    /// Where a local fork that says so has left its chain.
+    pub fork: Option<B256>,
     pub away_until: Duration,
     pub quiet_until: Duration,
     /// When each request arrived.
@@ -74,7 +78,7 @@ impl Weather {
             reorg: maybe(0.4),
             fee_spike: maybe(0.3),
             dropped: maybe(0.4),
-            other_program: maybe(0.2),
+            other_program: maybe(0.5),
             outage: maybe(0.05),
             lag: maybe(0.4),
             error: maybe(0.2),
@@ -105,7 +109,8 @@ impl World {
             orphan: None,
             pool: BTreeMap::new(),
             tip: GWEI,
-            highest_offer: 0,
+            received: Vec::new(),
+            fork: None,
             away_until: Duration::ZERO,
             quiet_until: Duration::ZERO,
             requests: Vec::new(),
@@ -129,8 +134,10 @@ impl World {
         while self.next_block <= until {
             self.now = self.next_block;
             self.next_block += BLOCK_TIME;
+            self.run_other_program();
             self.make_weather();
             self.mine();
+            self.run_other_program();
         }
         self.now = until;
     }
@@ -153,9 +160,42 @@ impl World {
         }
     }
 
+    /// A calm copy, from some blocks back.
+    pub fn local_fork(&mut self) -> World {
+        let head = self.head.below(self.random.u64(..4));
+        World {
+            weather: Weather {
+                kill: 0.02,
+                ..Weather::default()
+            },
+            fork: (self.random.u8(..4) > 0).then_some(head.hash),
+            random: self.random.fork(),
+            head,
+            pool: BTreeMap::new(),
+            received: Vec::new(),
+            away_until: Duration::ZERO,
+            ..self.clone()
+        }
+    }
+
     pub fn free_nonce(&self, block: &Block) -> u64 {
         let unmined = block.account(self.honest).nonce;
         (unmined..).find(|it| !self.pool.contains_key(it)).unwrap()
+    }
+
+    fn run_other_program(&mut self) {
+        if self.happens(self.weather.other_program) {
+            let nonce = self.free_nonce(&self.head);
+            let other = Transaction {
+                hash: keccak256(self.random.u64(..).to_be_bytes()),
+                nonce: nonce.saturating_sub(self.random.u64(..2)),
+                cap: 100 * HIGHEST_FEE,
+                tip: 100 * GWEI,
+                ..Transaction::call(self.honest, Some(self.honest), 0, Vec::new())
+            };
+            let _ = self.submit(other);
+            self.weather.other_program /= 2.0;
+        }
     }
 
     fn make_weather(&mut self) {
@@ -166,17 +206,6 @@ impl World {
         }
         if self.happens(weather.outage) && self.away_until + BLOCK_TIME * 5 < self.now {
             self.away_until = self.now + Duration::from_secs(self.random.u64(..30));
-        }
-        if self.happens(weather.other_program) {
-            let nonce = self.free_nonce(&self.head);
-            let other = Transaction {
-                hash: keccak256(self.random.u64(..).to_be_bytes()),
-                nonce: nonce.saturating_sub(self.random.u64(..2)),
-                cap: 100 * HIGHEST_FEE,
-                tip: 100 * GWEI,
-                ..Transaction::call(self.honest, Some(self.honest), 0, Vec::new())
-            };
-            let _ = self.submit(other);
         }
         if self.happens(weather.dropped) {
             self.pool.pop_first();
