@@ -1,6 +1,6 @@
 //! A party's link to a deployed contract.
 
-use super::courier::Chance;
+use super::courier::{Chance, Courier};
 use super::situation::is_open;
 use super::store::{StateFile, Store};
 use super::{Contract, Event, Snapshot};
@@ -42,11 +42,13 @@ struct RunningBody {
 
 impl Connection {
     pub(crate) fn open(party: &Party, address: Address, contract: &Contract) -> Result<Connection> {
-        let (block, code) = match party.chain.node() {
-            Some(node) => await_code(node, address)?,
-            None => party
-                .chain
-                .read(|block| Ok((block.clone(), block.code(address)?)))?,
+        let (store, (block, code)) = match &party.chain.0 {
+            Kind::Embedded(chain) => (None, (chain.head(), chain.head().code(address)?)),
+            Kind::Node(node) => {
+                let store = Store::open(Some(StateFile::of(party, node, address)?), node.origin)?;
+                let found = await_code(node, Courier::new(node, &party.key, &store), address)?;
+                (Some(store), found)
+            }
         };
         if code.is_empty() {
             return Err(Error::NoContract(address));
@@ -54,15 +56,13 @@ impl Connection {
         let mut builds = contract.builds.iter();
         let known = builds.find_map(|build| Some((build, build.inspector_for(&code)?)));
         let (build, inspector) = known.ok_or(Error::OtherContract(address))?;
-        let store = (party.chain.node())
-            .map(|node| Store::open(Some(StateFile::of(party, node, address)?), node.origin));
         Ok(Connection(Arc::new(Shared {
             party: party.clone(),
             address,
             code,
             witness: Mutex::new(block.id()),
             snapshot: Mutex::new(Snapshot::new(block, address, party, build, inspector)),
-            store: store.transpose()?,
+            store,
             body: Mutex::default(),
             errors: contract.errors,
         })))
@@ -207,7 +207,11 @@ impl Connection {
 }
 
 /// The confirmed block with the code at an address, which is empty if none is on its way there.
-fn await_code(node: &Node, address: Address) -> Result<(Arc<dyn Block>, Bytes)> {
+fn await_code(
+    node: &Node,
+    mut courier: Courier,
+    address: Address,
+) -> Result<(Arc<dyn Block>, Bytes)> {
     let (mut looks, mut has_told) = (0, false);
     loop {
         let (block, code, is_coming) = node.viewing(|view| {
@@ -221,6 +225,10 @@ fn await_code(node: &Node, address: Address) -> Result<(Arc<dyn Block>, Bytes)> 
         }
         if is_coming && !std::mem::replace(&mut has_told, true) {
             eprintln!("Waiting until the deployment of {address} is confirmed.");
+        }
+        if looks == LOOKS_FOR_CODE {
+            // If this party deployed it and the chain has undone that, it is sent again.
+            courier.settle(|_| Ok(()))?;
         }
         node.pause();
     }

@@ -36,8 +36,18 @@ fn on_node<D: Dapp>(party: &Party, node: &Node, message: &Message) -> Result<D> 
     let claim = file.claim()?;
     let store = Store::open(claim.is_some().then(|| file.clone()), node.origin)?;
     let remove = || claim.as_ref().map_or(Ok(()), |_| file.remove());
-    let record = match deliver(party, node, &store, message) {
-        Ok(record) => record,
+    let attempt = || {
+        let record = deliver(party, node, &store, message)?;
+        let address = message.from.create(record.signed.nonce);
+        Ok((record, Connection::open(party, address, D::CONTRACT)?))
+    };
+    let delivered = match attempt() {
+        // The chain has undone it at once.
+        Err(Error::NoContract(_)) => attempt(),
+        delivered => delivered,
+    };
+    let (record, connection) = match delivered {
+        Ok(delivered) => delivered,
         Err(error) => {
             let last = store.read(|journal| journal.transactions.last().cloned());
             return Err(match (error, last) {
@@ -50,8 +60,6 @@ fn on_node<D: Dapp>(party: &Party, node: &Node, message: &Message) -> Result<D> 
             });
         }
     };
-    let address = message.from.create(record.signed.nonce);
-    let connection = Connection::open(party, address, D::CONTRACT)?;
     let dapp = assemble(&connection)?;
     if let Some(store) = connection.store() {
         // Another test chain may have had a contract at the same address.
