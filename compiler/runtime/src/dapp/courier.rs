@@ -182,7 +182,8 @@ impl<'a> Courier<'a> {
         }
         self.current.take_if(|it| !is_current(it));
         let (_, pusher) = self.current.get_or_insert_with(|| (id, Pusher::default()));
-        if pusher.reprice(node, self.key, &mut signed, has_rival, view)? {
+        pusher.reprice(node, self.key, &mut signed, has_rival, view)?;
+        if signed != record.signed {
             let keep = |record: &mut Record| record.signed = signed.clone();
             (self.store).update(|journal| journal.record_mut(id).map_or((), keep))?;
         }

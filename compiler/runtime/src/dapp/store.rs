@@ -207,6 +207,7 @@ impl Version1 {
                 nonce,
                 since: 0,
                 versions: vec![signed],
+                filler: None,
             };
             journal.add(signed, Basis::of_call(self.fields), Status::Sent);
         }

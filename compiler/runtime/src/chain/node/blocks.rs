@@ -1,7 +1,7 @@
 //! Which blocks make up the chain, and which of them is confirmed.
 //!
 //! Each request may reach another machine behind the node's address. So the confirmed block is
-//! found by following the head's parents, and an answer that is merely older moves nothing back.
+//! found by following the head's parents, and a lower head, on whichever branch, moves nothing back.
 
 use super::Node;
 use super::pace::{MOMENT, Pace};
@@ -22,7 +22,7 @@ const DEEPEST_LINK: u64 = 64;
 const LONGEST_BRIDGE: u64 = 16;
 const MOST_KNOWN: usize = 1024;
 
-/// A node that shows nothing but older blocks for this long has really gone back.
+/// A node that shows nothing but lower blocks for this long has really gone back.
 const LONGEST_LAG: Duration = Duration::from_secs(30);
 const LONGEST_LAG_IN_DEVELOPMENT: Duration = Duration::from_secs(5);
 
@@ -111,8 +111,7 @@ impl Node {
     }
 
     fn is_news(&self, tracker: &mut Tracker, view: &View, latest: BlockId) -> bool {
-        let known = tracker.known.get(&latest.number);
-        if latest.number >= view.head.id.number || known.is_some_and(|it| it.id != latest) {
+        if latest.number >= view.head.id.number {
             tracker.behind_since = None;
             return latest != view.head.id;
         }

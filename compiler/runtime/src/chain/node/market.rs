@@ -105,6 +105,7 @@ impl Node {
             nonce,
             since: view.confirmed.id.number,
             versions: vec![terms.sign(key, self.chain_id)],
+            filler: None,
         }
     }
 

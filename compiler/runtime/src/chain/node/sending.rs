@@ -86,7 +86,7 @@ impl Pusher {
         (self.sent).is_none_or(|(time, head)| head != view.head.id || node.now() - time >= wait)
     }
 
-    /// Adds a version with a higher fee if that is called for, and gives whether it did.
+    /// Adds a version with a higher fee if that is called for.
     /// `has_own_rival` is whether another of this client's transactions has the same nonce.
     pub fn reprice(
         &mut self,
@@ -95,11 +95,11 @@ impl Pusher {
         signed: &mut Signed,
         has_own_rival: bool,
         view: &View,
-    ) -> Result<bool> {
+    ) -> Result {
         let head = view.head.id.number;
         let market = node.market(key.address(), view, &mut [])?;
         let mut terms = signed.terms(key.address());
-        self.close_gap(node, key, &market, signed.nonce, view)?;
+        self.close_gap(node, key, &market, signed, view)?;
         let (prices, old) = (market.prices(&terms.message, terms.gas), terms.fee);
         // What another program has sent with this key is not ours to push out.
         let is_ours = has_own_rival || signed.versions.len() > 1;
@@ -123,12 +123,11 @@ impl Pusher {
                  --max-fee and the balance allow."
             );
         }
-        let Some(fee) = fee else {
-            return Ok(false);
-        };
-        (terms.fee, self.priced) = (fee, Some(head));
-        signed.versions.push(terms.sign(key, node.chain_id));
-        Ok(true)
+        if let Some(fee) = fee {
+            (terms.fee, self.priced) = (fee, Some(head));
+            signed.versions.push(terms.sign(key, node.chain_id));
+        }
+        Ok(())
     }
 
     /// Gives why the node will never take the transaction, if that is so.
@@ -138,6 +137,10 @@ impl Pusher {
             node.expect_a_block();
         }
         self.block_wait = (node.interval() * 4).max(SHORTEST_WAIT);
+        if let Some(filler) = &signed.filler {
+            // Whatever the answer is, it is sent for as long as its nonce is unused.
+            let _ = node.broadcast(&filler.versions[0]);
+        }
         let mut refusal = None;
         // A version that is too dear for the sender or the node leaves the cheaper ones.
         for version in signed.versions.iter().rev() {
@@ -180,27 +183,36 @@ impl Pusher {
         node: &Node,
         key: &Key,
         market: &Market,
-        nonce: u64,
+        signed: &mut Signed,
         view: &View,
     ) -> Result {
-        self.gaps_seen = if market.free < nonce {
+        signed
+            .filler
+            .take_if(|filler| filler.nonce < market.unmined);
+        self.gaps_seen = if market.free < signed.nonce {
             self.gaps_seen + 1
         } else {
             0
         };
-        if self.gaps_seen < TIMES_TO_BELIEVE {
-            return Ok(());
-        }
-        let nothing = Message {
-            from: key.address(),
-            to: Some(key.address()),
-            value: U256::ZERO,
-            data: Bytes::new(),
+        let is_needed = match &signed.filler {
+            Some(filler) => {
+                let terms = filler.terms(key.address());
+                let prices = market.prices(&terms.message, terms.gas);
+                prices.outrun(terms.fee) || terms.fee.tip < prices.tip
+            }
+            None => self.gaps_seen >= TIMES_TO_BELIEVE,
         };
-        let filler = node.sign(key, &nothing, &node.try_out(&nothing, view)?, &[], view);
-        if filler.nonce < nonce {
-            // If this fails, the gap is seen again.
-            let _ = node.broadcast(&filler.versions[0]);
+        if is_needed {
+            let nothing = Message {
+                from: key.address(),
+                to: Some(key.address()),
+                value: U256::ZERO,
+                data: Bytes::new(),
+            };
+            let (trial, earlier) = (node.try_out(&nothing, view)?, signed.filler.take());
+            let earlier = earlier.map(|it| *it);
+            let filler = node.sign(key, &nothing, &trial, earlier.as_slice(), view);
+            signed.filler = (filler.nonce < signed.nonce).then(|| filler.into());
         }
         Ok(())
     }

@@ -17,6 +17,9 @@ pub(crate) struct Signed {
     pub since: u64,
     /// Oldest first.
     pub versions: Vec<Bytes>,
+    /// A transaction that does nothing but use an earlier nonce, which was left free.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub filler: Option<Box<Signed>>,
 }
 
 /// What one version says.
@@ -42,7 +45,9 @@ impl Signed {
     pub fn is_sound(&self) -> bool {
         let is_sound =
             |version| decode(version, Address::ZERO).is_some_and(|it| it.nonce == self.nonce);
-        !self.versions.is_empty() && self.versions.iter().all(is_sound)
+        self.filler.as_ref().is_none_or(|it| it.is_sound())
+            && !self.versions.is_empty()
+            && self.versions.iter().all(is_sound)
     }
 
     pub fn message(&self, from: Address) -> Message {

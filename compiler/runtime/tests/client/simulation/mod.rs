@@ -201,6 +201,14 @@ fn an_honest_party_gets_what_the_rules_give_it() {
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }
 
+/// A lower head of a lost branch, a deployment that is undone, and a filler in a fee spike.
+#[test]
+fn rare_seeds_pass_too() {
+    for seed in [1738, 453, 212] {
+        simulate(seed);
+    }
+}
+
 #[test]
 fn a_seed_repeats_exactly() {
     assert_eq!(simulate(3), simulate(3));
