@@ -79,13 +79,12 @@ impl Node {
             ]);
             Call::<Vec<LogData>>::new(Need::Optional, "eth_getLogs", params)
         });
-        if let Ok(logs) = self
-            .rpc
-            .ask_each(calls)?
-            .into_iter()
-            .collect::<Result<Vec<_>>>()
-        {
-            return Ok(logs.concat());
+        let answers = self.rpc.ask_each(calls)?;
+        let takes_hashes = answers.iter().any(Result::is_ok);
+        match answers.into_iter().collect::<Result<Vec<_>>>() {
+            Ok(logs) => return Ok(logs.concat()),
+            Err(why) if takes_hashes => return Err(Error::BlockGone(why.to_string())),
+            Err(_) => {}
         }
         // Either it takes no hashes here, or it lags, which the first request shows.
         let balance = view
