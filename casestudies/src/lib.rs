@@ -1,4 +1,5 @@
-//! The paper's twelve case studies, embedded so that an installed `evaluate` needs no checkout.
+//! The paper's twelve case studies and the five standard contracts, embedded so that an installed
+//! `evaluate` needs no checkout.
 //!
 //! Each folder holds a Prisma program, its `study.toml` and, where the scenarios need loops, hashes
 //! or signatures, a `workload.rs`. The programs are this package's examples:
@@ -8,6 +9,8 @@
 mod chinese_checkers;
 #[path = "../crowdfunding/workload.rs"]
 mod crowdfunding;
+#[path = "../standard/erc20/workload.rs"]
+mod erc20;
 #[path = "../hangman/workload.rs"]
 mod hangman;
 #[path = "../notary/workload.rs"]
@@ -42,12 +45,18 @@ pub const STUDIES: [&str; 12] = [
 ];
 
 /// The folders of the suite `standard`.
-pub const STANDARD: [&str; 0] = [];
+pub const STANDARD: [&str; 5] = [
+    "standard/erc20",
+    "standard/erc721",
+    "standard/erc1155",
+    "standard/erc4626",
+    "standard/vesting",
+];
 
 type Workload = fn() -> Vec<Scenario>;
 
 /// The scenarios that are built in Rust, by the name that a `study.toml` gives as its `workload`.
-pub const WORKLOADS: [(&str, Workload); 10] = [
+pub const WORKLOADS: [(&str, Workload); 11] = [
     ("token", token::scenarios),
     ("crowdfunding", crowdfunding::scenarios),
     ("wallet", wallet::scenarios),
@@ -62,16 +71,30 @@ pub const WORKLOADS: [(&str, Workload); 10] = [
         tictactoe::scenarios(&args![["@alice", "@bob"], "@rules"])
     }),
     ("ttt-channel", ttt_channel::scenarios),
+    ("erc20", erc20::scenarios),
 ];
 
 macro_rules! files {
-    ($($folder:literal: $($helper:literal)*;)*) => {
-        &[$(
-            files!(@one $folder, "/study.toml"),
-            files!(@one $folder, "/", $folder, ".rs"),
-            files!(@one $folder, "/Tuned.sol"),
-            $(files!(@one $folder, "/", $helper),)*
-        )*]
+    (
+        paper { $($folder:literal: $($helper:literal)*;)* }
+        standard { $($name:literal: $($reference:literal)*;)* }
+        shared { $($shared:literal)* }
+    ) => {
+        &[
+            $(
+                files!(@one $folder, "/study.toml"),
+                files!(@one $folder, "/", $folder, ".rs"),
+                files!(@one $folder, "/Tuned.sol"),
+                $(files!(@one $folder, "/", $helper),)*
+            )*
+            $(
+                files!(@one "standard/", $name, "/study.toml"),
+                files!(@one "standard/", $name, "/", $name, ".rs"),
+                files!(@one "standard/", $name, "/OpenZeppelin.sol"),
+                $(files!(@one "standard/", $name, "/", $reference),)*
+            )*
+            $(files!(@one "standard/shared/", $shared),)*
+        ]
     };
     (@one $($part:literal),*) => {
         (concat!($($part),*), include_str!(concat!("../", $($part),*)))
@@ -81,18 +104,28 @@ macro_rules! files {
 /// Every study file, program, rival and helper contract as `(path, text)`. A path is relative to
 /// this crate's folder, such as `escrow/study.toml`.
 pub const FILES: &[(&str, &str)] = files! {
-    "token": "OpenZeppelinToken.sol" "SoladyToken.sol";
-    "crowdfunding": "GreedyBacker.sol";
-    "escrow": "Refuser.sol";
-    "wallet": "Target.sol";
-    "notary":;
-    "rock-paper-scissors":;
-    "tictactoe":;
-    "hangman":;
-    "chinese-checkers":;
-    "ttt-library":;
-    "ttt-via-library":;
-    "ttt-channel":;
+    paper {
+        "token": "OpenZeppelinToken.sol" "SoladyToken.sol";
+        "crowdfunding": "GreedyBacker.sol";
+        "escrow": "Refuser.sol";
+        "wallet": "Target.sol";
+        "notary":;
+        "rock-paper-scissors":;
+        "tictactoe":;
+        "hangman":;
+        "chinese-checkers":;
+        "ttt-library":;
+        "ttt-via-library":;
+        "ttt-channel":;
+    }
+    standard {
+        "erc20": "Solady.sol";
+        "erc721": "Solady.sol";
+        "erc1155": "Solady.sol";
+        "erc4626": "Solady.sol";
+        "vesting":;
+    }
+    shared { "calls.rs" "collection.rs" "ledger.rs" "Assets.sol" "Receivers.sol" }
 };
 
 const TEN_ACCOUNTS: [&str; 10] = [

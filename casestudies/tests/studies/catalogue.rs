@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use prisma_casestudies::{FILES, STUDIES, WORKLOADS};
+use prisma_casestudies::{FILES, STANDARD, STUDIES, WORKLOADS};
 use prisma_scenario::{Action, Expectation, Step};
 
 #[test]
 fn every_file_that_a_study_can_name_is_embedded() {
     let mut on_disk = BTreeSet::new();
-    for study in STUDIES {
+    for study in [&STUDIES[..], &STANDARD, &["standard/shared"]].concat() {
         for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(study)).unwrap() {
             let name = entry.unwrap().file_name().into_string().unwrap();
             if name != "workload.rs"

@@ -7,6 +7,7 @@ mod games;
 mod lottery;
 mod money;
 mod programs;
+mod standard;
 
 use prisma::prelude::*;
 

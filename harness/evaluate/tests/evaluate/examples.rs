@@ -15,7 +15,7 @@ fn the_examples_agree_with_their_baselines() {
 
     // The profile in which solc is quickest.
     let project = Project::new();
-    let mut command = project.command(EVALUATE, "--profile legacy");
+    let mut command = project.command(EVALUATE, "--profile legacy --fuzz 100");
     for study in &studies {
         command.arg("--study").arg(study);
     }

@@ -210,7 +210,8 @@ fn beside_the_paper(summary: &Summary) -> String {
 fn code(summary: &Summary, figure: &str) -> String {
     format!(
         "<p>Lines and tokens of contract, clients, deployment and console input. A share is \
-         Prisma's count over that of Solidity and JavaScript together. A cross-tier call is a \
+         Prisma's count over that of Solidity and JavaScript together. Packages are not counted, \
+         so a baseline that only extends one has few lines. A cross-tier call is a \
          place where the JavaScript client deploys, calls or reads the contract.</p>\n\
          <div class=\"narrow\">{figure}</div>\n{}",
         tables::code(summary).html()
