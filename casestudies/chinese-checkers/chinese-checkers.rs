@@ -46,7 +46,7 @@ pub mod chinese_checkers {
         }
 
         /// Moves the piece on `from` along `path`: one step, or a chain of hops.
-        fn travel(&mut self, piece: u8, from: u16, path: &Vec<u16>) {
+        fn travel(&mut self, piece: u8, from: u16, path: &[u16]) {
             require(self.board[from] == piece, "piece");
             self.board[from] = 0;
             let mut here = from;
@@ -60,7 +60,7 @@ pub mod chinese_checkers {
         }
 
         fn reaches(&self, from: u16, to: u16, may_step: bool) -> bool {
-            match if from < to { to - from } else { from - to } {
+            match from.abs_diff(to) {
                 2 | 32 | 34 => self.board[(from + to) / 2] != 0,
                 1 | 16 | 17 => may_step,
                 _ => false,

@@ -31,7 +31,7 @@ pub mod crowdfunding {
                         self.total = self.total.wrapping_add(value() as u128);
                         self.pledges[sender()] = self.pledges[sender()].wrapping_add(value());
                     }
-                    _ = await_cl("close", |_| now() >= self.deadline, || ()) => { break; }
+                    _ = await_cl("close", |_| now() >= self.deadline, || ()) => break,
                 }
             }
             if self.total >= self.goal {
@@ -61,14 +61,8 @@ pub fn main() -> Exit {
     let deploy = |party: &_| crowdfunding::Crowdfunding::deploy(party, 100, U256::from(3600));
     play_with(&["alice", "bob", "carol"], deploy, |it| {
         it.run()?;
-        println!(
-            "{}",
-            if it.total >= it.goal {
-                "Funded"
-            } else {
-                "Refunded"
-            }
-        );
+        let is_funded = it.total >= it.goal;
+        println!("{}", if is_funded { "Funded" } else { "Refunded" });
         Ok(())
     })
 }

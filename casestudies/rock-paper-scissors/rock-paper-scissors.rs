@@ -56,9 +56,7 @@ pub mod rock_paper_scissors {
                         _ => Outcome::HostWins,
                     }
                 }
-                _ = await_cl("timeout", |_| now() > self.deadline as U256, || ()) => {
-                    Outcome::HostWins
-                }
+                _ = await_cl("timeout", |_| now() > self.deadline as U256, || ()) => Outcome::HostWins,
             };
         }
     }

@@ -55,7 +55,7 @@ pub mod channel {
                         verify(hash, signatures[1], players[1]);
                         self.game = state;
                     }
-                    _ = await_cl("resume", |_| now() > self.deadline as U256, || ()) => { break; }
+                    _ = await_cl("resume", |_| now() > self.deadline as U256, || ()) => break,
                 }
             }
             while !self.game.is_over() {
@@ -108,8 +108,7 @@ pub mod channel {
 
     #[co]
     #[cl]
-    fn verify(hash: B256, signature: Signature, player: Address) {
-        let (v, r, s) = signature;
+    fn verify(hash: B256, (v, r, s): Signature, player: Address) {
         require(ecrecover(hash, v, r, s) == player, "signature");
     }
 
@@ -117,10 +116,9 @@ pub mod channel {
     impl TicTacToeChannel {
         /// Plays until the game is over, or a player quits, cheats or falls silent.
         fn play_off_chain(&mut self, players: [Address; 2]) -> Result {
-            while !self.newest.0.is_over() {
-                let Some(signed) = self.exchange(players) else {
-                    break;
-                };
+            while !self.newest.0.is_over()
+                && let Some(signed) = self.exchange(players)
+            {
                 self.newest = signed;
                 self.save()?;
             }
@@ -146,14 +144,7 @@ pub mod channel {
             if !is_mover {
                 tell(peer, &mine);
             }
-            Some((
-                game,
-                if seat == 0 {
-                    [mine, theirs]
-                } else {
-                    [theirs, mine]
-                },
-            ))
+            Some((game, [[mine, theirs], [theirs, mine]][seat]))
         }
     }
 
