@@ -7,7 +7,7 @@ use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::{Address, U256};
 
 use super::moves::{Call, Entry, Move, types};
-use super::steer::{Tries, steer};
+use super::steer::Input;
 use super::values::{Values, visit, words};
 use crate::measure::Run;
 use crate::plan::abi;
@@ -30,7 +30,6 @@ pub struct Generator<'a> {
     /// The scenarios' calls, and generated ones that took a new path, for each function.
     pub calls: BTreeMap<(Option<Address>, &'a str), Vec<Call<'a>>>,
     pub heavy_calls: BTreeMap<&'a str, u32>,
-    tries: Tries<'a>,
     functions: Vec<(&'a Function, Vec<DynSolType>)>,
 }
 
@@ -42,8 +41,8 @@ pub struct Thread<'a> {
     pub history: Vec<Move<'a>>,
     /// What its scenario would do from here.
     pub ahead: &'a [Move<'a>],
-    /// The call that the last wait was made for.
-    pub pending: Option<Call<'a>>,
+    /// The moves that come next.
+    pub pending: Vec<Move<'a>>,
     /// A number or an address that a move has changed, which later ones then change too.
     pub renamed: Option<(U256, U256)>,
     /// The times and the block numbers of its first and its latest transactions.
@@ -73,7 +72,6 @@ impl<'a> Generator<'a> {
             senders,
             calls: BTreeMap::new(),
             heavy_calls: BTreeMap::new(),
-            tries: Tries::new(),
             functions: functions.collect(),
         }
     }
@@ -87,13 +85,16 @@ impl<'a> Generator<'a> {
     }
 
     pub fn next(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Move<'a> {
-        if let Some(call) = thread.pending.take() {
-            return Move::Call(call);
-        }
         loop {
+            if !thread.pending.is_empty() {
+                match thread.pending.remove(0) {
+                    step if self.is_affordable(&step, run) => return step,
+                    _ => thread.pending.clear(),
+                }
+            }
             let roll = match run.contract {
                 None if !thread.ahead.is_empty() => self.values.below(45),
-                _ => self.values.below(140),
+                _ => self.values.below(125),
             };
             let step = match roll {
                 0..15 => thread.follow(),
@@ -107,12 +108,14 @@ impl<'a> Generator<'a> {
                 74..88 => self.fresh().map(Move::Call),
                 88..96 => Some(self.wait(thread, run)),
                 96..100 => Some(Move::Call(self.malformed())),
-                _ => self.steered(thread, run),
+                _ => {
+                    thread.pending = self.steered(thread, run).unwrap_or_default();
+                    continue;
+                }
             };
             if let Some(step) = step.filter(|step| self.is_affordable(step, run)) {
                 return step;
             }
-            thread.pending = None;
         }
     }
 
@@ -182,7 +185,7 @@ impl<'a> Generator<'a> {
         Some(Move::Call(new))
     }
 
-    fn steered(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Option<Move<'a>> {
+    fn steered(&mut self, thread: &Thread<'a>, run: &mut Run) -> Option<Vec<Move<'a>>> {
         let call = match self.values.below(5) {
             0 | 1 => thread
                 .ahead
@@ -196,12 +199,10 @@ impl<'a> Generator<'a> {
         if !self.is_light(&Move::Call(call.clone())) {
             return None;
         }
-        let (wait, call) = steer(call, run, &mut self.values, &mut self.tries)?;
-        if wait.is_none() {
-            return Some(Move::Call(call));
-        }
-        thread.pending = Some(call);
-        wait
+        let input = *self.values.pick(&Input::all(&call))?;
+        let lane = self.values.below(run.lanes.len());
+        let boundaries = Vec::from_iter(input.boundaries(&call, run, lane..lane + 1));
+        input.moves(&call, *self.values.pick(&boundaries)?, run)
     }
 
     fn real(&mut self) -> Option<Call<'a>> {

@@ -1,106 +1,144 @@
 //! Moves a call onto a boundary that its own execution has tested.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::{Address, B256, U256};
+use alloy_primitives::{Address, B256, I256, U256};
 
 use super::moves::{Call, Move};
-use super::values::{LONGEST_ARRAY, LONGEST_BYTES, Values, signed, visit};
+use super::values::{LONGEST_ARRAY, LONGEST_BYTES, signed, visit};
 use crate::measure::Run;
 
+/// Of the comparisons that depend on one input. A loop can make many.
+const MOST_BOUNDARIES: usize = 6;
+
 /// Something about a call that can be changed.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Input {
-    /// The nth part of its arguments.
-    Part(usize),
-    Sender,
-    Value,
     Time,
     Block,
+    Sender,
+    Value,
+    /// The nth part of its arguments.
+    Part(usize),
 }
 
-/// How often an input of a function has been given a number.
-pub type Tries<'a> = BTreeMap<(&'a str, Input, U256), u32>;
+impl Input {
+    pub fn all(call: &Call) -> Vec<Self> {
+        let mut inputs = vec![Self::Time, Self::Block, Self::Sender, Self::Value];
+        each_part(&mut call.clone(), |index, part| {
+            inputs.extend(number(part).map(|_| Self::Part(index)));
+        });
+        inputs
+    }
 
-/// The call with one input on or beside what it was compared with, or a wait before it that does
-/// the same for the clock.
-pub fn steer<'a>(
-    mut call: Call<'a>,
-    run: &mut Run,
-    values: &mut Values,
-    tries: &mut Tries<'a>,
-) -> Option<(Option<Move<'a>>, Call<'a>)> {
-    let request = call.request(run.contract)?;
-    let index = values.below(run.lanes.len());
-    let lane = &mut run.lanes[index];
-    let pairs = lane.chain.comparisons(&request.message_for(lane.variant));
-    let (time, block) = (lane.chain.time(), lane.chain.block_number() + U256::ONE);
-    let mut inputs = vec![(Input::Time, time), (Input::Block, block)];
-    inputs.push((Input::Sender, call.from.into_word().into()));
-    inputs.extend((!call.value.is_zero()).then_some((Input::Value, call.value)));
-    each_part(&mut call, |index, part| {
-        inputs.extend(number(part).map(|number| (Input::Part(index), number)));
-    });
-
-    let sides: Vec<_> = pairs.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-    let mut aims = Vec::new();
-    for &(input, old) in &inputs {
-        let direct = sides.iter().filter(|[own, _]| *own == old);
-        let mut others: Vec<_> = direct.map(|[_, other]| *other).collect();
-        // It may also be one term of a sum or of a difference.
-        let [own, other] = values.pick(&sides)?;
-        others.push(old.wrapping_add(*other).wrapping_sub(*own));
-        for other in others {
-            let new = match input {
-                Input::Sender => other,
-                _ => values.around(other),
-            };
-            let is_possible = match input {
-                Input::Time | Input::Block => (old..old + U256::from(u32::MAX)).contains(&new),
-                // Nobody has the key to address zero, or to one near it.
-                Input::Sender => (64..=160).contains(&new.bit_len()),
-                Input::Part(_) | Input::Value => true,
-            };
-            if new != old && is_possible {
-                aims.push((input, old, new));
+    /// The values on and beside which a comparison in one of these lanes turns.
+    pub fn boundaries(self, call: &Call, run: &mut Run, lanes: Range<usize>) -> BTreeSet<U256> {
+        let old = self.read(call, run);
+        let mut turns = BTreeSet::new();
+        for lane in lanes {
+            let before = self.trial(call, old, run, lane);
+            // What changes when the input grows by one depends on it, and shows how fast.
+            let after = self.trial(call, old.wrapping_add(U256::ONE), run, lane);
+            for &[own, other] in before.difference(&after).take(4 * MOST_BOUNDARIES) {
+                let moved = after.difference(&before).find(|[_, same]| *same == other);
+                let distance = |to: U256| I256::from_raw(to.wrapping_sub(own));
+                let steps =
+                    moved.and_then(|[moved, _]| distance(other).checked_div(distance(*moved)));
+                turns.extend(steps.map(|steps| old.wrapping_add(steps.into_raw())));
             }
         }
+        let beside = |turn: U256| match self {
+            Self::Sender => [turn; 3],
+            _ => [
+                turn.wrapping_sub(U256::ONE),
+                turn,
+                turn.wrapping_add(U256::ONE),
+            ],
+        };
+        turns
+            .into_iter()
+            .take(MOST_BOUNDARIES)
+            .flat_map(beside)
+            .collect()
     }
-    // Most comparisons are the decoder's, and the same in every call.
-    let name = call.entry.name();
-    let drawn = (0..=values.below(6)).filter_map(|_| values.pick(&aims).copied());
-    let (input, old, new) = drawn.min_by_key(|(input, _, new)| tries.get(&(name, *input, *new)))?;
-    *tries.entry((name, input, new)).or_default() += 1;
 
-    let span = new.saturating_sub(old).saturating_to();
-    let wait = match input {
-        Input::Time => Some(Move::Wait {
-            seconds: span,
-            blocks: 0,
-        }),
-        Input::Block => Some(Move::Wait {
-            seconds: 0,
-            blocks: span,
-        }),
-        Input::Sender => {
-            call.from = Address::from_word(new.into());
-            None
+    /// The values that are worth a try whatever the code compares.
+    pub fn extremes(self, call: &Call, run: &Run) -> Vec<U256> {
+        let old = self.read(call, run);
+        let mut values = match self {
+            Self::Time | Self::Block | Self::Sender => return Vec::new(),
+            Self::Value => vec![U256::ZERO, U256::ONE << 128],
+            Self::Part(_) => vec![U256::ZERO, U256::MAX],
+        };
+        if (100..=160).contains(&old.bit_len()) {
+            let parties = [call.from, run.contract.unwrap_or_default()];
+            values.extend(parties.map(|party| U256::from_be_slice(&party[..])));
+        } else {
+            values.extend([old.wrapping_sub(U256::ONE), old.wrapping_add(U256::ONE)]);
         }
-        Input::Value => {
-            call.value = new;
-            None
-        }
-        Input::Part(chosen) => {
-            each_part(&mut call, |index, part| {
+        values
+    }
+
+    /// The call with this input set to `new`, after a wait if it is the clock.
+    pub fn moves<'a>(self, call: &Call<'a>, new: U256, run: &Run) -> Option<Vec<Move<'a>>> {
+        let (old, mut call) = (self.read(call, run), call.clone());
+        let span = || u64::try_from(new.checked_sub(old)?).ok();
+        let (seconds, blocks) = match self {
+            Self::Time => (span()?, 0),
+            Self::Block => (0, span()?),
+            // Nobody has the key to address zero, or to one near it.
+            Self::Sender if !(64..=160).contains(&new.bit_len()) => return None,
+            _ => (0, 0),
+        };
+        match self {
+            Self::Time | Self::Block => {}
+            Self::Sender => call.from = Address::from_word(new.into()),
+            Self::Value => call.value = new,
+            Self::Part(chosen) => each_part(&mut call, |index, part| {
                 if index == chosen {
                     set(part, new);
                 }
-            });
-            None
+            }),
         }
-    };
-    Some((wait, call))
+        let wait = (seconds > 0 || blocks > 0).then_some(Move::Wait { seconds, blocks });
+        Some(wait.into_iter().chain([Move::Call(call)]).collect())
+    }
+
+    fn read(self, call: &Call, run: &Run) -> U256 {
+        let chain = &run.lanes[0].chain;
+        match self {
+            Self::Time => chain.time(),
+            Self::Block => chain.block_number() + U256::ONE,
+            Self::Sender => call.from.into_word().into(),
+            Self::Value => call.value,
+            Self::Part(chosen) => {
+                let mut found = None;
+                each_part(&mut call.clone(), |index, part| {
+                    found = found.or(number(part).filter(|_| index == chosen));
+                });
+                found.unwrap_or_default()
+            }
+        }
+    }
+
+    /// What the call compares with this input at `value`, each pair in both orders.
+    fn trial(self, call: &Call, value: U256, run: &mut Run, lane: usize) -> BTreeSet<[U256; 2]> {
+        let (mut later, mut pairs) = ([0, 0], BTreeSet::new());
+        for step in self.moves(call, value, run).unwrap_or_default() {
+            let request = step.call().and_then(|call| call.request(run.contract));
+            let lane = &mut run.lanes[lane];
+            if let Move::Wait { seconds, blocks } = step {
+                later = [seconds, blocks];
+            } else if let Some(request) = request {
+                pairs = lane
+                    .chain
+                    .comparisons(&request.message_for(lane.variant), later);
+            }
+        }
+        pairs.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect()
+    }
 }
 
 fn each_part(call: &mut Call, mut each: impl FnMut(usize, &mut DynSolValue)) {
@@ -113,7 +151,6 @@ fn each_part(call: &mut Call, mut each: impl FnMut(usize, &mut DynSolValue)) {
 /// A value as the stack holds it, or its length.
 fn number(part: &DynSolValue) -> Option<U256> {
     match part {
-        DynSolValue::Bool(_) => None,
         DynSolValue::Bytes(bytes) => Some(U256::from(bytes.len())),
         DynSolValue::String(text) => Some(U256::from(text.len())),
         DynSolValue::Array(items) => Some(U256::from(items.len())),
@@ -125,6 +162,7 @@ fn set(part: &mut DynSolValue, new: U256) {
     let length = |most: usize| new.saturating_to::<usize>().min(most);
     match part {
         DynSolValue::Uint(number, bits) => *number = new & (U256::MAX >> (256 - *bits)),
+        DynSolValue::Bool(truth) => *truth = new.bit(0),
         DynSolValue::Int(_, bits) => *part = signed(new, *bits),
         DynSolValue::Address(address) => *address = Address::from_word(new.into()),
         DynSolValue::FixedBytes(word, size) => {

@@ -189,14 +189,19 @@ impl Chain {
         Ok(ending(&done.result))
     }
 
-    /// The pairs of words that a transaction would compare. It has no effect.
-    pub fn comparisons(&mut self, message: &Message) -> BTreeSet<[U256; 2]> {
-        let mut meter = Meter::default();
+    /// The pairs of words that a transaction would compare after such a wait. It has no effect.
+    pub fn comparisons(
+        &mut self,
+        message: &Message,
+        [seconds, blocks]: [u64; 2],
+    ) -> BTreeSet<[U256; 2]> {
+        let (mut meter, block) = (Meter::default(), self.evm.ctx.block.clone());
         meter.comparisons = Some(BTreeSet::new());
-        self.evm.ctx.block.number += U256::ONE;
+        self.wait(seconds);
+        self.mine(blocks + 1);
         // A transaction that no node would accept compares nothing.
         let _ = self.evm.inspect(self.transaction(message), meter);
-        self.evm.ctx.block.number -= U256::ONE;
+        self.evm.ctx.block = block;
         self.evm.inspector.comparisons.take().unwrap_or_default()
     }
 

@@ -61,7 +61,8 @@ fn missing<'a>(has: &'a Variant, lacks: &'a Variant) -> impl Iterator<Item = Err
         }),
     });
     let serves_as_receive = lacks.reference && has_payable_fallback(theirs);
-    let special: [(_, _, fn(&JsonAbi) -> bool); 4] = [
+    type Offers = fn(&JsonAbi) -> bool;
+    let special: [(_, _, Offers); 4] = [
         (
             "a payable constructor",
             "constructor",
