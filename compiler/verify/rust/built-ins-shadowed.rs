@@ -233,3 +233,15 @@ pub mod app {
         matches!(1, 2) as u32 //~ own `matches!`
     }
 }
+
+// Rust gives 1. Nor does one that stands further down.
+#[prisma::dapp]
+pub mod app {
+    #[co] fn first() -> u32 { vec![1][0] }
+    macro_rules! vec { ($x:expr) => { [7] }; }
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        first()
+    }
+}

@@ -66,3 +66,21 @@ pub mod app {
         Rate::BASE.bits as u32
     }
 }
+
+// Rust gives 12. It may take a slice, and give an `Option`.
+#[prisma::dapp]
+pub mod app {
+    #[co] const fn half(x: u32) -> Option<u32> { if x % 2 == 0 { Some(x / 2) } else { None } }
+    #[co] const fn sum(all: &[u32]) -> u32 {
+        let (mut i, mut sum) = (0, 0);
+        while i < all.len() { sum += all[i]; i += 1; }
+        sum
+    }
+    const HALF: u32 = match half(12) { Some(x) => x, None => panic!("odd") };
+    const SUM: u32 = sum(&[1, 2, 3]);
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        HALF + SUM
+    }
+}

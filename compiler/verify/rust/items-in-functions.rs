@@ -83,7 +83,8 @@ pub mod app {
     #[cross]
     fn answer() -> u32 {
         fn f() -> u32 { 2 } //~ only constants
-        2
+        enum E { A } //~ only constants
+        f() + E::A as u32
     }
 }
 

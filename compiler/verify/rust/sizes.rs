@@ -55,3 +55,15 @@ pub mod app {
         N as u32
     }
 }
+
+// Rust gives 65. It has the methods of a `usize`.
+#[prisma::dapp]
+pub mod app {
+    const NONE: usize = 0;
+    const ALL: usize = usize::MAX;
+    pub struct App {}
+    #[cross]
+    fn answer() -> u32 {
+        NONE.leading_zeros() + ALL.checked_add(1).is_none() as u32
+    }
+}

@@ -66,6 +66,7 @@ pub struct FunctionDeclaration<'a> {
     pub signature: &'a syn::Signature,
     pub body: &'a syn::Block,
     pub tier: Tier,
+    pub is_placed: bool,
     pub cross: bool,
     pub payable: bool,
 }

@@ -205,7 +205,15 @@ impl<'p> Evaluation<'p> {
             Stmt::Require(..) => {}
             Stmt::Revert(why) => return Err(failure(why)),
             Stmt::Raise(..) => return Err(Exit::Stop(NoValue::Reverts)),
-            Stmt::Push(..) | Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Select(_) => {
+            Stmt::Push(place, value) => {
+                let (positions, value) = (self.positions(place)?, self.value(value)?);
+                match (self.counted(value, 1)?, self.part(place.root, positions)?) {
+                    (value, Value::List(parts)) => parts.push(value),
+                    (Value::Word(byte), Value::Bytes(bytes)) => bytes.push(byte.byte(0)),
+                    _ => return Err(NOT_CONSTANT),
+                }
+            }
+            Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Select(_) => {
                 return Err(NOT_CONSTANT);
             }
         }
@@ -302,7 +310,12 @@ impl<'p> Evaluation<'p> {
     }
 
     fn target(&mut self, place: &Place) -> Result<&mut Value, Exit> {
-        let (positions, Root::Local(local)) = (self.positions(place)?, place.root) else {
+        let positions = self.positions(place)?;
+        self.part(place.root, positions)
+    }
+
+    fn part(&mut self, root: Root, positions: Vec<usize>) -> Result<&mut Value, Exit> {
+        let Root::Local(local) = root else {
             return Err(NOT_CONSTANT);
         };
         let root = self.locals.get_mut(&local).ok_or(NOT_CONSTANT)?;

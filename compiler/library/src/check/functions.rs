@@ -127,7 +127,10 @@ impl Checker<'_> {
     fn declare_function(&mut self, declared: &FunctionDeclaration) -> Option<Signature> {
         let (scope, written) = (declared.scope, declared.signature);
         let errors = &mut *self.errors;
-        Rules { scope, errors }.inner_attributes(|it| {
+        let mut rules = Rules { scope, errors };
+        rules.no_generics(&written.generics, Tier::Contract);
+        written.generics.params.is_empty().then_some(())?;
+        rules.inner_attributes(|it| {
             it.visit_signature(written);
             it.visit_block(declared.body);
         })?;

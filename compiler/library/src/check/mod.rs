@@ -21,6 +21,7 @@ mod extent;
 mod functions;
 mod instances;
 mod interfaces;
+mod modifiers;
 mod names;
 mod placement;
 mod products;

@@ -166,24 +166,6 @@ impl Rules<'_> {
         })
     }
 
-    /// An `impl` block that has contract code.
-    pub fn contract_block(&mut self, block: &syn::ItemImpl) {
-        self.foreign_attributes(&block.attrs);
-        self.no_generics(&block.generics, Tier::Contract);
-        self.no_modifier(block.modifiers.defaultness);
-    }
-
-    pub fn no_modifier(&mut self, default: Option<syn::Token![default]>) {
-        if let Some(keyword) = default {
-            self.errors.add(
-                self.scope,
-                &keyword,
-                "stable Rust has no `default` items",
-                "remove the word",
-            );
-        }
-    }
-
     pub fn function<'a>(
         &mut self,
         attributes: &'a [syn::Attribute],
@@ -216,6 +198,11 @@ impl Rules<'_> {
             signature,
             body,
             tier,
+            is_placed: own
+                .tier()
+                .or(outer.attributes.tier())
+                .or(outer.type_tier)
+                .is_some(),
             cross: cross.is_some() && tier == Tier::Contract && outer.type_tier.is_none(),
             payable: own.payable.or(outer.attributes.payable).is_some(),
         }
@@ -252,45 +239,6 @@ impl Rules<'_> {
             Tier::Client
         } else {
             tier
-        }
-    }
-
-    /// After `None`, which fields or variants the type has is not known.
-    pub fn contract_members(&mut self, kind: TypeKind) -> Option<()> {
-        let before = self.errors.count();
-        if let TypeKind::Struct(item) = kind {
-            self.contract_fields(&item.fields);
-        } else if let TypeKind::Enum(item) = kind {
-            for variant in &item.variants {
-                self.foreign_attributes(&variant.attrs);
-                self.contract_fields(&variant.fields);
-                self.inner_attributes(|it| {
-                    variant
-                        .discriminant
-                        .iter()
-                        .for_each(|(_, number)| it.visit_expr(number))
-                });
-            }
-        }
-        (self.errors.count() == before).then_some(())
-    }
-
-    fn contract_fields(&mut self, fields: &syn::Fields) {
-        for field in fields
-            .iter()
-            .filter(|it| Attributes::of(&it.attrs).tier() != Some(Tier::Client))
-        {
-            self.foreign_attributes(&field.attrs);
-            self.inner_attributes(|it| it.visit_type(&field.ty));
-            if let Some((_, value)) = &field.default {
-                let help = "fields start at zero: assign it where the value is made";
-                self.errors.add(
-                    self.scope,
-                    value,
-                    "a field cannot have a default value",
-                    help,
-                );
-            }
         }
     }
 
@@ -355,19 +303,7 @@ impl Rules<'_> {
         );
     }
 
-    pub fn no_generics(&mut self, generics: &syn::Generics, tier: Tier) {
-        if tier != Tier::Client && !generics.params.is_empty() {
-            let help = "write it out for the type you need";
-            self.errors.add(
-                self.scope,
-                generics,
-                "contract code cannot be generic",
-                help,
-            );
-        }
-    }
-
-    fn unplaced(&mut self, what: &str, ident: &syn::Ident, assumed: Tier) -> Tier {
+    pub fn unplaced(&mut self, what: &str, ident: &syn::Ident, assumed: Tier) -> Tier {
         self.errors.add(
             self.scope,
             ident,

@@ -9,6 +9,7 @@ use super::{Body, Typed, integers, references};
 use crate::check::declarations::{FunctionRef, TypeKind, TypeRef};
 use crate::check::functions::Signature;
 use crate::check::names::{Item, Named, Namespace, Path, Taking};
+use crate::check::placement::Rules;
 use crate::ir::{Expr, ExprKind, ExternalCall, Receiver, Type};
 use crate::syntax::{Tier, bare, name_of};
 use std::rc::Rc;
@@ -296,7 +297,11 @@ impl Body<'_, '_> {
         );
         let is_foreign = declarations.is_split(declared.scope.owner)
             && declared.scope.module != self.checker.main;
-        let (message, help) = if declared.tier == Tier::Client {
+        let (message, help) = if !declared.is_placed {
+            let (scope, errors) = (declared.scope, &mut *self.checker.errors);
+            Rules { scope, errors }.unplaced("function", name, Tier::Client);
+            return None;
+        } else if declared.tier == Tier::Client {
             (
                 format!("contract code cannot use `{name}`, which is on the client"),
                 "ask a client for the result with `await_cl`, or place it with `#[co] #[cl]`",

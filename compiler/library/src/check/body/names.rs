@@ -4,7 +4,7 @@ use super::Body;
 use super::inference::Ty;
 use super::locals::Binding;
 use crate::check::ClientConstant;
-use crate::check::names::{Item, Named, Namespace, NodeRef, Path};
+use crate::check::names::{INNER_ITEM, Item, Named, Namespace, NodeRef, Path};
 use crate::ir::Type;
 use crate::syntax::{bare, name_of, words};
 use quote::ToTokens;
@@ -221,10 +221,17 @@ impl Body<'_, '_> {
                 }
                 return;
             }
-            _ => (
-                "only constants, type aliases and `use` lines can stand inside a contract function",
-                "move it into the module",
-            ),
+            (
+                syn::Item::Fn(syn::ItemFn {
+                    sig: syn::Signature { ident, .. },
+                    ..
+                })
+                | syn::Item::Enum(syn::ItemEnum { ident, .. })
+                | syn::Item::Static(syn::ItemStatic { ident, .. })
+                | syn::Item::Struct(syn::ItemStruct { ident, .. }),
+                _,
+            ) => return self.error(ident, INNER_ITEM.0, INNER_ITEM.1),
+            _ => INNER_ITEM,
         };
         self.error(item, message, help);
         if let syn::Item::Fn(function) = item {

@@ -42,6 +42,12 @@ pub enum Named {
     Associated,
 }
 
+/// The message and help for any other item there, and in place of an error at each use of it.
+pub const INNER_ITEM: (&str, &str) = (
+    "only constants, type aliases and `use` lines can stand inside a contract function",
+    "move it into the module",
+);
+
 fn is_built_in(name: &str) -> bool {
     is_built_in_type(name) || is_built_in_value(name)
 }
@@ -155,6 +161,17 @@ impl Declarations<'_> {
         }
     }
 
+    /// The name of an item in a block around `scope`, or of the enum there that has this variant.
+    fn inner_item(&self, scope: Scope, definition: DefinitionRef) -> Option<&syn::Ident> {
+        let item = self.tree.definition(definition);
+        if let Kind::Variant { of, .. } = item.kind {
+            return self.inner_item(scope, of);
+        }
+        let is_inner = item.home != self[scope.module].scope.node
+            && self.tree.module_of(item.home) == self[scope.module].scope.node;
+        item.ident.filter(|_| is_inner)
+    }
+
     fn item_of(&self, definition: DefinitionRef) -> Option<Item> {
         self.item_named(self.tree.definition(definition).ident?)
     }
@@ -185,6 +202,14 @@ impl Checker<'_> {
             [] => return self.missing(scope, written),
             [Found { target, .. }] if let Some(named) = declarations.named(&path, target) => {
                 return self.accept(scope, written, named);
+            }
+            [
+                Found {
+                    target: Target::Defined(it) | Target::Member(it),
+                    ..
+                },
+            ] if let Some(ident) = declarations.inner_item(scope, *it) => {
+                return self.errors.fail(scope, ident, INNER_ITEM.0, INNER_ITEM.1);
             }
             [
                 Found {

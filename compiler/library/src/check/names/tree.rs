@@ -16,7 +16,7 @@ pub struct Tree<'a> {
     pub dapps: Vec<(NodeRef, &'a syn::ItemMod)>,
     pub blocks: HashMap<*const syn::Block, NodeRef>,
     pub macro_blocks: &'a MacroBlocks,
-    /// Those blocks by the node around them and their [`text_of`], as each use of a call parses it anew.
+    /// The blocks with items, by the node around them and their [`text_of`].
     pub blocks_by_text: HashMap<(NodeRef, String), &'a syn::Block>,
     pub macros: Vec<Macro<'a>>,
     pub implementations: Vec<(NodeRef, &'a syn::ItemImpl)>,
@@ -230,7 +230,7 @@ impl<'a> Tree<'a> {
         outer == OUTSIDE || self.ancestors(inner).any(|it| it == outer)
     }
 
-    /// The tree's own copy of a block that was parsed from the tokens of a macro call.
+    /// The tree's own copy of a block that was cloned, or parsed from the tokens of a macro call.
     pub fn original(&self, around: NodeRef, block: &syn::Block) -> Option<&'a syn::Block> {
         let is_new = has_items(block) && !self.blocks.contains_key(&std::ptr::from_ref(block));
         is_new.then(|| self.blocks_by_text.get(&(around, text_of(block))).copied())?
