@@ -15,6 +15,7 @@ mod shared;
 mod simulation;
 mod state;
 mod support;
+mod variants;
 
 #[test]
 fn mistakes_are_rustc_errors_at_the_users_line() {

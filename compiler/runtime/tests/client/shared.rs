@@ -12,7 +12,7 @@ fn outcome<T>(result: Result<T>) -> Result<T, Revert> {
     })
 }
 
-fn agreed<T: Debug + PartialEq>(
+pub fn agreed<T: Debug + PartialEq>(
     chain: Result<T>,
     client: impl FnOnce() -> T,
     case: impl Debug,
