@@ -217,3 +217,50 @@ pub mod app {
         }
     }
 }
+
+// Rust gives 252030785.
+// Conversions that can fail, roots, and the classes of a byte.
+
+#[prisma::dapp]
+pub mod app {
+
+    pub struct App {
+        #[co]
+        log: u64,
+    }
+
+    #[co]
+    impl App {
+        fn note(&mut self, n: u64) -> u64 {
+            self.log = (self.log * 31 + n + 1) % 1_000_000_007;
+            n
+        }
+
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            for n in [i128::MIN, -129, -1, 0, 127, 128, 255, 256, i128::MAX] {
+                self.note(
+                    u8::try_from(n).unwrap_or(9) as u64 + i8::try_from(n).is_ok() as u64 * 1000,
+                );
+                let wide: Option<u128> = n.try_into().ok();
+                self.note(wide.is_some() as u64 + 2 * i128::try_from(n as u128).is_err() as u64);
+                self.note(((n as u128).isqrt() % 1000) as u64);
+            }
+            for byte in 0..=u8::MAX {
+                let classes = [
+                    byte.is_ascii_digit(),
+                    byte.is_ascii_lowercase(),
+                    byte.is_ascii_uppercase(),
+                    byte.is_ascii_alphabetic(),
+                    byte.is_ascii_alphanumeric(),
+                ];
+                self.note(
+                    classes
+                        .iter()
+                        .fold(byte.isqrt() as u64, |all, &it| all * 2 + it as u64),
+                );
+            }
+            self.log
+        }
+    }
+}

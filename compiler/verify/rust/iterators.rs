@@ -325,3 +325,103 @@ pub mod app {
         }
     }
 }
+
+// Rust gives 880485723.
+// Endless ranges, windows, rows of arrays, `drain`, and methods by their paths.
+
+#[prisma::dapp]
+pub mod app {
+    #[co]
+    #[cl]
+    pub struct Count(u64);
+
+    impl Count {
+        fn twice(self) -> u64 {
+            self.0 * 2
+        }
+    }
+
+    pub struct App {
+        #[co]
+        log: u64,
+        #[co]
+        items: Vec<Option<u64>>,
+    }
+
+    #[co]
+    impl App {
+        fn note(&mut self, n: u64) -> u64 {
+            self.log = (self.log * 31 + n + 1) % 1_000_000_007;
+            n
+        }
+
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            let mut grid = [[1u64, 2, 3], [4, 5, 6]];
+            grid.iter_mut()
+                .flatten()
+                .skip(2)
+                .step_by(2)
+                .for_each(|cell| *cell *= 10);
+            for (cell, number) in grid.iter().flatten().rev().zip(1..) {
+                self.note(cell * number);
+            }
+            for window in grid[0].map(|n| n + 1).windows(2).rev() {
+                self.note(window[0] * 100 + window[1]);
+            }
+            self.note(grid[1].windows(4).count() as u64);
+            self.note((5u8..).map(u64::from).find(|n| n % 7 == 0).unwrap());
+            self.items = vec![Some(1), None, Some(2)];
+            self.note(
+                self.items
+                    .iter()
+                    .copied()
+                    .map(Option::unwrap_or_default)
+                    .map(Count)
+                    .map(Count::twice)
+                    .sum(),
+            );
+            let drained = self.items.drain(..).filter(Option::is_some).count() + self.items.len();
+            self.note(drained as u64);
+            self.log
+        }
+    }
+}
+
+// Rust panics.
+// An endless range overflows.
+
+#[prisma::dapp]
+pub mod app {
+
+    pub struct App {}
+
+    #[co]
+    impl App {
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            (250u8..).skip(5).next().unwrap() as u64
+        }
+    }
+}
+
+// Rust gives 0.
+// A `move` closure has its own copy of a variable.
+
+#[prisma::dapp]
+pub mod app {
+
+    pub struct App {}
+
+    #[co]
+    impl App {
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            let mut calls = 0;
+            (0..3).for_each(
+                move |_| calls += 1, //~ cannot be `move`
+            );
+            calls
+        }
+    }
+}

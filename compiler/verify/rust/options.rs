@@ -148,3 +148,53 @@ pub mod app {
         }
     }
 }
+
+// Rust gives 38702980.
+// `then`, `get_or_insert`, and `pop` where an `Option` is declared.
+
+#[prisma::dapp]
+pub mod app {
+
+    pub struct App {
+        #[co]
+        log: u64,
+        #[co]
+        slot: Option<u64>,
+        #[co]
+        stack: Vec<u64>,
+    }
+
+    #[co]
+    impl App {
+        fn note(&mut self, n: u64) -> u64 {
+            self.log = (self.log * 31 + n + 1) % 1_000_000_007;
+            n
+        }
+
+        fn top(&mut self) -> Option<u64> {
+            if self.slot.is_some() {
+                self.stack.pop()
+            } else {
+                None
+            }
+        }
+
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            for flag in [false, true] {
+                let eager = flag.then_some(self.note(1));
+                let lazy = flag.then(|| self.note(2));
+                self.note(eager.unwrap_or(7) * 10 + lazy.unwrap_or(8));
+                *self.slot.get_or_insert(10) += 1;
+            }
+            self.stack.push(4);
+            let (first, second) = (self.top(), self.top());
+            self.note(self.slot.unwrap() + first.unwrap() * 100 + second.is_none() as u64 * 1000);
+            if let Some(ref mut n) = first.or(second) {
+                *n += 1;
+                self.note(*n);
+            }
+            self.log
+        }
+    }
+}

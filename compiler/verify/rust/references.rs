@@ -191,3 +191,22 @@ pub mod app {
         }
     }
 }
+
+// Rust gives 3.
+// A slice would be a copy.
+
+#[prisma::dapp]
+pub mod app {
+
+    pub struct App {}
+
+    #[co]
+    impl App {
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            let mut items = [1, 2, 3];
+            items[1..].reverse(); //~ is a copy
+            items[1]
+        }
+    }
+}

@@ -4,7 +4,7 @@ use super::types::primitive;
 use super::{Checker, Scope};
 use crate::ir::{BinaryOp, EnumKind, EnumType, IntType, StructType, Type, Variant, fold_binary};
 use crate::syntax::{Tier, member_name, name_of};
-use alloy_primitives::U256;
+use alloy_primitives::{I256, U256};
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -24,6 +24,13 @@ impl Checker<'_> {
         self.distinct(scope, item.variants.iter().map(|variant| &variant.ident));
         let numbers = self.discriminants(scope, item)?;
         let has_fields = item.variants.iter().any(|it| !it.fields.is_empty());
+        // The tag counts the variants, and orders them.
+        if has_fields && !numbers.is_sorted_by_key(|number| I256::from_raw(*number)) {
+            let message = "the numbers of an enum with fields must rise";
+            return self
+                .errors
+                .fail(scope, &item.ident, message, "reorder the variants");
+        }
         let is_counted = (numbers.iter().enumerate()).all(|(at, number)| *number == U256::from(at));
         let (module, name) = (&self.declarations[scope.module].name, name_of(&item.ident));
         let tag = Type::Enum(Arc::new(EnumType {

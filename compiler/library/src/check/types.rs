@@ -40,6 +40,7 @@ pub fn primitive(name: &str) -> Option<Type> {
     Some(match name {
         "bool" => Type::Bool,
         "usize" => Type::USIZE,
+        "Ordering" => Type::ordering(),
         "Address" => Type::Address,
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,

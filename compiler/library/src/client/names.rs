@@ -59,6 +59,7 @@ impl Generator<'_> {
                 let payload = self.ty(payload);
                 quote!(::core::option::Option::<#payload>)
             }
+            Type::Enum(_) if *ty == Type::ordering() => quote!(::core::cmp::Ordering),
             Type::Enum(def) => self.type_path(&def.module, &def.name),
             Type::Struct(def) => self.type_path(&def.module, &def.name),
             Type::Array(element, length) => {

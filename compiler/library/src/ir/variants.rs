@@ -1,6 +1,7 @@
 //! `Option` and enums with fields, which are structs to the IR.
 
-use super::{Expr, ExprKind, StructType, Type};
+use super::{EnumKind, EnumType, Expr, ExprKind, StructType, Type};
+use alloy_primitives::U256;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -30,6 +31,16 @@ impl Type {
             name: "Option".into(),
             members: vec![("is_some".into(), Type::Bool), ("value".into(), payload)],
             variants: vec![variant("None", 1..1), variant("Some", 1..2)],
+        }))
+    }
+
+    /// `std::cmp::Ordering`. Like `Option`, it belongs to no module.
+    pub fn ordering() -> Type {
+        Type::Enum(Arc::new(EnumType {
+            module: String::new(),
+            name: "Ordering".into(),
+            variants: ["Less", "Equal", "Greater"].map(String::from).into(),
+            kind: EnumKind::Numbered(vec![U256::MAX, U256::ZERO, U256::ONE]),
         }))
     }
 

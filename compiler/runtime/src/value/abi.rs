@@ -5,6 +5,7 @@ use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, Bytes, I256, U256};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::cmp::Ordering;
 
 /// A type that can cross tiers: one of contract code's, or a `#[co] #[cl]` struct or enum.
 ///
@@ -128,6 +129,7 @@ macro_rules! integers {
 
 words! {
     bool: DynSolType::Bool, DynSolValue::Bool;
+    Ordering: DynSolType::Uint(8), |order: Ordering| DynSolValue::Uint(order.to_word(), 8);
     usize: DynSolType::Uint(64), |size: usize| DynSolValue::Uint(size.to_word(), 64);
     Address: DynSolType::Address, DynSolValue::Address;
 }

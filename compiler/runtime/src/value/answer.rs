@@ -3,6 +3,7 @@
 use super::checked::Integer;
 use crate::party::context;
 use alloy_primitives::{Address, Bytes, I256, U256};
+use std::cmp::Ordering;
 
 /// A value, or what is wrong with the answer.
 pub type Parsed<T> = Result<T, String>;
@@ -121,6 +122,7 @@ one_part! {
     I256: |words| words.integer("a whole number");
     usize: |words| words.read("a whole number from 0", |word| word.parse().ok());
     f64: |words| words.read("a number", |word| word.parse().ok());
+    Ordering: |words| words.variant(&["Less", "Equal", "Greater"]).map(|at| at.cmp(&1));
     char: |words| words.read("one character", |word| word.parse().ok());
     bool: |words| words.read("yes or no", |word| match word.to_lowercase().as_str() {
         "y" | "yes" | "true" => Some(true),

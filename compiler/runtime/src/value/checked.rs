@@ -5,6 +5,7 @@
 use crate::Revert;
 use crate::unwind::raise;
 use alloy_primitives::{Address, Bytes, I256, U256};
+use std::cmp::Ordering;
 
 /// A value that is one EVM word.
 pub trait Word: Copy {
@@ -107,6 +108,7 @@ words! {
         |number| I256::unchecked_from(number).into_raw(), |word| word.wrapping_to::<u128>() as _;
     U256: |number| number, |word| word;
     I256: |number| number.into_raw(), |word| I256::from_raw(word);
+    Ordering: |order| U256::from((order as i8 + 1) as u8), |word| word.cmp(&U256::ONE);
     bool: |truth| U256::from(truth), |word| word.bit(0);
     Address: |address| address.into_word().into(), |word| Address::from_word(word.into());
 }

@@ -54,7 +54,7 @@ pub fn is_built_in_value(name: &str) -> bool {
         .into_iter()
         .chain(PLAIN.map(Builtin::name))
         .chain(OTHERS);
-    functions.any(|it| it == name) || ["Default", "None", "Some", "mem"].contains(&name)
+    functions.any(|it| it == name) || ["Default", "None", "Some", "cmp", "mem"].contains(&name)
 }
 
 impl<'a> Body<'_, 'a> {

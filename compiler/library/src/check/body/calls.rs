@@ -5,7 +5,7 @@ use super::flatten::discard;
 use super::inference::{Class, Ty};
 use super::places::Operand;
 use super::variants::is_option_variant;
-use super::{Body, Typed, integers, references};
+use super::{Body, Typed, integers, order, references};
 use crate::check::declarations::{FunctionRef, TypeKind, TypeRef};
 use crate::check::functions::Signature;
 use crate::check::names::{Item, Named, Namespace, Path, Taking};
@@ -46,6 +46,9 @@ impl Body<'_, '_> {
             Named::Builtin(name) if is_option_variant(&name) => self.constructor_call(call, path),
             Named::Builtin(name) if references::FUNCTIONS.contains(&name.as_str()) => {
                 self.memory_function(call, &name)
+            }
+            Named::Builtin(name) if order::FUNCTIONS.contains(&name.as_str()) => {
+                self.order_function(call, &name)
             }
             Named::Item(Item::Constant(_)) => {
                 self.fail(path, "this is not a function", "remove the `(..)`")
@@ -235,6 +238,7 @@ impl Body<'_, '_> {
             (_, "from_slice") if matches!(ty, Type::FixedBytes(_) | Type::Address) => {
                 self.word_of_slice(call, ty)
             }
+            (_, "try_from") if ty.as_int().is_some() => self.try_from(call, ty),
             (_, "from") => {
                 let [value] = self.exactly(path, &call.args, "value")?;
                 let value = self.expr(value);
@@ -246,17 +250,16 @@ impl Body<'_, '_> {
             }
             _ if let Some(arguments) = method_form(call, ident)
                 && ty.as_int().is_some()
-                && integers::METHODS.contains(&name.as_str()) =>
+                && [integers::METHODS, order::METHODS]
+                    .concat()
+                    .contains(&name.as_str()) =>
             {
-                let expr = self.expect(&arguments.receiver, &(&ty).into());
-                self.integer_method(
-                    &arguments,
-                    name,
-                    Typed {
-                        expr,
-                        ty: Ty::Known(ty),
-                    },
-                )
+                let ty = Ty::Known(ty);
+                let expr = self.expect(&arguments.receiver, &ty);
+                let receiver = Operand::Value(Typed { expr, ty });
+                let link = self.built_in_method(&arguments, name, receiver)?;
+                let result = self.linked_operand(&call.func, link)?;
+                self.read(call, result)
             }
             _ => {
                 let help =

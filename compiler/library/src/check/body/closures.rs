@@ -5,9 +5,10 @@ use super::decisions::Claim;
 use super::inference::Ty;
 use super::subjects::Subject;
 use super::{Body, Typed};
+use crate::check::names::{Item, Named, Namespace, Path};
 use crate::ir::{Expr, Stmt};
 use crate::syntax::bare;
-use quote::format_ident;
+use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 impl Body<'_, '_> {
@@ -19,8 +20,11 @@ impl Body<'_, '_> {
         claim: Claim,
     ) -> Typed {
         let message = match bare(written) {
-            syn::Expr::Closure(it) if it.asyncness.is_some() || it.constness.is_some() => {
-                "this closure cannot be `async` or `const`".to_owned()
+            // `move` would give it copies of the variables around it.
+            syn::Expr::Closure(it)
+                if it.asyncness.is_some() || it.constness.is_some() || it.capture.is_some() =>
+            {
+                "this closure cannot be `move`, `async` or `const`".to_owned()
             }
             syn::Expr::Closure(it) if it.inputs.len() == arguments.len() => {
                 return self.scoped(|body| body.closure(it, arguments, claim));
@@ -28,7 +32,11 @@ impl Body<'_, '_> {
             syn::Expr::Path(function) => {
                 let name = |at| format_ident!("__argument{at}", span = written.span());
                 let names: Vec<syn::Ident> = (0..arguments.len()).map(name).collect();
-                let closure = syn::parse_quote_spanned!(written.span()=> |#(#names),*| #function(#(#names),*));
+                let call = match (self.named_method(&function.path), &names[..]) {
+                    (Some(method), [receiver, rest @ ..]) => quote!(#receiver.#method(#(#rest),*)),
+                    _ => quote_spanned!(written.span()=> #function(#(#names),*)),
+                };
+                let closure = syn::parse_quote_spanned!(written.span()=> |#(#names),*| #call);
                 return self.apply(&closure, arguments, claim);
             }
             _ => format!(
@@ -49,6 +57,21 @@ impl Body<'_, '_> {
         let value = self.apply(written, &[argument], Claim::Glance);
         self.unify(written, &Ty::BOOL, &value.ty);
         value.expr
+    }
+
+    /// The last name of a path such as `Option::is_some`, if it takes `self`.
+    fn named_method<'p>(&self, written: &'p syn::Path) -> Option<&'p syn::Ident> {
+        let (declarations, path) = (self.checker.declarations, Path::from(written));
+        let takes_self = match declarations.peek(self.scope, &path, Namespace::Value)? {
+            Named::Item(Item::Function(it)) => declarations[it].signature.receiver().is_some(),
+            Named::Associated => {
+                let owner = path.prefix(written.segments.len() - 1);
+                declarations.peek(self.scope, &owner, Namespace::Type)
+                    == Some(Named::Builtin("Option".into()))
+            }
+            Named::Item(_) | Named::Variant(..) | Named::Builtin(_) => false,
+        };
+        takes_self.then_some(&written.segments.last()?.ident)
     }
 
     fn closure(

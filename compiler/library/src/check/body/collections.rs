@@ -1,16 +1,16 @@
 //! The methods of arrays, `Vec`, `Bytes` and `Map`.
 
-use super::flatten::{effect, hoist};
+use super::decisions::Claim;
+use super::flatten::effect;
 use super::inference::Ty;
 use super::locals::Protection;
 use super::methods::Link;
 use super::places::{Located, Operand, key_word};
-use super::snippets::{increment, is_zero, not_zero, op, reach, require, set, when, word};
+use super::snippets::{is_zero, op, reach, require, word};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
-use crate::ir::BinaryOp::{And, Gt, Le, Lt, Ne, Shr, WrappingAdd, WrappingSub};
-use crate::ir::{Access, Block, Expr, ExprKind, Panic, Place, Stmt, Type};
-use crate::rewrite::negate;
+use crate::ir::BinaryOp::{And, Le, Lt, WrappingAdd, WrappingSub};
+use crate::ir::{Access, Block, Expr, ExprKind, For, Panic, Place, Stmt, Type};
 
 /// Of arrays, `Vec`s and `Bytes`.
 pub const SEQUENCE: &[&str] = &[
@@ -31,6 +31,9 @@ pub const SEQUENCE: &[&str] = &[
     "fill",
     "sort",
     "sort_unstable",
+    "sort_by",
+    "sort_by_key",
+    "windows",
     "as_slice",
     "to_vec",
 ];
@@ -45,31 +48,33 @@ pub const GROWABLE: &[&str] = &[
     "truncate",
     "resize",
     "retain",
+    "drain",
     "extend",
     "extend_from_slice",
 ];
+pub const ARRAY: &[&str] = &["map"];
 pub const MAP: &[&str] = &["insert", "remove"];
 
 /// A collection at a place whose indices are pinned.
-struct Items {
-    place: Place,
-    ty: Type,
-    element: Type,
+pub struct Items {
+    pub place: Place,
+    pub ty: Type,
+    pub element: Type,
 }
 
 impl Items {
-    fn at(&self, index: &Expr) -> Expr {
+    pub fn at(&self, index: &Expr) -> Expr {
         Expr::read(
             self.place.clone().then(Access::Index(index.clone())),
             self.element.clone(),
         )
     }
 
-    fn length(&self) -> Expr {
+    pub fn length(&self) -> Expr {
         Expr::length(self.place.clone(), &self.ty)
     }
 
-    fn pop(&self) -> Expr {
+    pub fn pop(&self) -> Expr {
         Expr::new(ExprKind::Pop(self.place.clone()), self.element.clone())
     }
 }
@@ -90,6 +95,26 @@ impl Body<'_, '_> {
             "contains" => {
                 let [wanted] = self.exactly(callee, arguments, "&item")?;
                 return Some(self.contains(at, receiver, wanted)?.into());
+            }
+            "windows" => {
+                let [size] = self.exactly(callee, arguments, "size")?;
+                return Some(self.over_windows(at, receiver, size)?.into());
+            }
+            "map" => {
+                let [closure] = self.exactly(callee, arguments, "|item| ..")?;
+                return Some(self.map_array(at, receiver, closure)?.into());
+            }
+            "drain" => {
+                let [range] = self.exactly(callee, arguments, "..")?;
+                if !matches!(range, syn::Expr::Range(it) if it.start.is_none() && it.end.is_none())
+                {
+                    return self.fail(range, "`drain` takes only `..`", "use `remove` or `retain`");
+                }
+                let mut out = Vec::new();
+                let items = self.borrow(at, receiver, &mut out)?;
+                let empty = self.zero(items.ty.clone()).expr;
+                let taken = self.replace(items, empty, out);
+                return Some(self.over_collection(at, Operand::Value(taken))?.into());
             }
             "push" => {
                 let [item] = self.exactly(callee, arguments, "item")?;
@@ -123,7 +148,18 @@ impl Body<'_, '_> {
             "to_vec" => self
                 .convert_items(at, receiver, Ty::Vec(element?.into()))?
                 .into(),
-            "pop" => Link::Popped(self.require_mutable(at, receiver)?, element?),
+            "pop" => {
+                let (element, mut out) = (element?, Vec::new());
+                let wanted = self.wanted_of(call);
+                let as_option =
+                    wanted.is_some_and(|it| it.as_option().is_some() && it != self.lower(&element));
+                let popped = Link::Popped(self.require_mutable(at, receiver)?, element);
+                if !as_option {
+                    return Some(popped);
+                }
+                let (is_some, item) = self.open_option(at, popped, &mut out)?;
+                Link::optional(out, is_some, item)
+            }
             _ => {
                 let Located {
                     mut setup,
@@ -217,6 +253,34 @@ impl Body<'_, '_> {
         }))
     }
 
+    fn map_array(&mut self, at: &syn::Expr, array: Operand, closure: &syn::Expr) -> Option<Typed> {
+        let Ty::Array(element, length) = self.inference.open(array.ty()) else {
+            return None;
+        };
+        let (mut out, array) = (Vec::new(), self.read(at, array)?.expr);
+        let source = self.locals.snapshot("items", array, &mut out);
+        let counter = self.locals.add_named("position".into(), Type::U256);
+        let index = Access::Index(Expr::local(counter, Type::U256));
+        let item = self.typed(
+            ExprKind::Read(source.then(index.clone())),
+            (*element).clone(),
+        );
+        let mapped = self.apply(closure, &[&item.into()], Claim::Glance);
+        let ty = self.composite(closure, Ty::Array(mapped.ty.into(), length));
+        let result = self
+            .locals
+            .declare("mapped", self.zero(ty.clone()).expr, &mut out);
+        out.push(Stmt::For(Box::new(For {
+            label: self.new_label(),
+            counter,
+            start: word(0),
+            end: word(length),
+            body: vec![Stmt::Assign(Place::local(result).then(index), mapped.expr)],
+        })));
+        let expr = Expr::block(out, Expr::local(result, self.lower(&ty)));
+        Some(Typed { expr, ty })
+    }
+
     fn length(&mut self, receiver: Operand) -> Expr {
         let Located {
             mut setup,
@@ -233,7 +297,7 @@ impl Body<'_, '_> {
         Expr::block(setup, Expr::length(place, &ty))
     }
 
-    fn items(&mut self, mut located: Located, out: &mut Block) -> Option<Items> {
+    pub(super) fn items(&mut self, mut located: Located, out: &mut Block) -> Option<Items> {
         out.append(&mut located.setup);
         let items = Items {
             place: self.locals.pin(located.place, out),
@@ -245,7 +309,7 @@ impl Body<'_, '_> {
     }
 
     /// An index or a length, as a repeatable `U256`.
-    fn position(&mut self, written: &syn::Expr, out: &mut Block) -> Expr {
+    pub(super) fn position(&mut self, written: &syn::Expr, out: &mut Block) -> Expr {
         let position = self.unsigned(written).cast(Type::U256);
         self.locals.repeatable("index", position, out)
     }
@@ -302,173 +366,5 @@ impl Body<'_, '_> {
                 items.element,
             ),
         ))
-    }
-
-    /// The methods that move elements about.
-    fn rearrange(
-        &mut self,
-        call: &syn::ExprMethodCall,
-        name: &str,
-        receiver: Operand,
-    ) -> Option<Typed> {
-        let (callee, arguments, mut out) = (&call.method, &call.args, Vec::new());
-        let element = self.element_type(receiver.ty())?;
-        self.require_copyable(callee, &element)?;
-        let located = self.reference_to(&call.receiver, receiver)?;
-        let items = self.items(located, &mut out)?;
-        match name {
-            "swap" => {
-                let [a, b] = self
-                    .exactly(callee, arguments, "a, b")?
-                    .map(|it| self.position(it, &mut out));
-                self.exchange(&items.at(&a), &items.at(&b), &mut out);
-            }
-            "remove" | "swap_remove" => {
-                let [index] = self.exactly(callee, arguments, "index")?;
-                let index = self.position(index, &mut out);
-                let removed = self.locals.variable("removed", items.at(&index), &mut out);
-                self.close_gap(&items, &index, name == "remove", &mut out);
-                return Some(Typed {
-                    expr: Expr::block(out, removed),
-                    ty: element,
-                });
-            }
-            "insert" | "resize" => {
-                let [index, item] = self.exactly(callee, arguments, "index, item")?;
-                let (index, item) = (self.position(index, &mut out), self.expect(item, &element));
-                let item = self.locals.variable("item", item, &mut out);
-                if name == "insert" {
-                    self.insert(&items, index, item, &mut out);
-                } else {
-                    self.require_derived(callee, &items.element, "Clone");
-                    out.push(self.truncate(&items, &index));
-                    out.push(self.count_up(items.length(), index, |_, _, _| {
-                        vec![Stmt::Push(items.place.clone(), item)]
-                    }));
-                }
-            }
-            "truncate" => {
-                let [length] = self.exactly(callee, arguments, "length")?;
-                let length = self.position(length, &mut out);
-                out.push(self.truncate(&items, &length));
-            }
-            "fill" => {
-                let [item] = self.exactly(callee, arguments, "item")?;
-                self.require_derived(callee, &items.element, "Clone");
-                let item = self.expect(item, &element);
-                let item = self.locals.repeatable("item", item, &mut out);
-                out.push(self.count_up(word(0), items.length(), |_, at, _| {
-                    vec![set(&items.at(&at), item)]
-                }));
-            }
-            "extend" | "extend_from_slice" => {
-                let [more] = self.exactly(callee, arguments, "items")?;
-                self.require_derived(callee, &items.element, "Clone");
-                let chain = self.chain(more)?;
-                out.extend(self.push_all(more, chain, items.place, &element)?);
-            }
-            "retain" => {
-                let [closure] = self.exactly(callee, arguments, "|item| ..")?;
-                self.retain(&items, element, closure, &mut out);
-            }
-            _ => {
-                let [] = self.exactly(callee, arguments, "")?;
-                if name == "reverse" {
-                    self.reverse(&items, &mut out);
-                } else {
-                    self.require_order(callee, &element);
-                    self.sort(&items, &mut out);
-                }
-            }
-        }
-        Some(effect(out))
-    }
-
-    fn insert(&mut self, items: &Items, index: Expr, item: Expr, out: &mut Block) {
-        out.push(require(op(&index, Le, &items.length()), Panic::OutOfBounds));
-        out.push(self.count_up(index, items.length(), |this, at, _| {
-            let mut body = Vec::new();
-            this.exchange(&items.at(&at), &item, &mut body);
-            body
-        }));
-        out.push(Stmt::Push(items.place.clone(), item));
-    }
-
-    fn close_gap(&mut self, items: &Items, index: &Expr, keeps_order: bool, out: &mut Block) {
-        if keeps_order {
-            let next = |at: &Expr| op(at, WrappingAdd, &word(1));
-            let last = op(&items.length(), WrappingSub, &word(1));
-            out.push(self.count_up(index.clone(), last, |_, at, _| {
-                vec![set(&items.at(&at), items.at(&next(&at)))]
-            }));
-            return out.push(Stmt::Eval(items.pop()));
-        }
-        let last = self.locals.variable("last", items.pop(), out);
-        out.push(when(
-            op(index, Lt, &items.length()),
-            vec![set(&items.at(index), last)],
-        ));
-    }
-
-    fn truncate(&mut self, items: &Items, length: &Expr) -> Stmt {
-        self.count_up(length.clone(), items.length(), |_, _, _| {
-            vec![Stmt::Eval(items.pop())]
-        })
-    }
-
-    fn retain(&mut self, items: &Items, ty: Ty, closure: &syn::Expr, out: &mut Block) {
-        let kept = self.locals.variable("kept", word(0), out);
-        out.push(self.count_up(word(0), items.length(), |this, at, label| {
-            let (mut body, expr) = (Vec::new(), items.at(&at));
-            let is_kept = hoist(this.holds(closure, &Typed { expr, ty }.into()), &mut body);
-            body.extend([
-                when(negate(is_kept), vec![Stmt::Continue(label)]),
-                when(
-                    op(&kept, Ne, &at),
-                    vec![set(&items.at(&kept), items.at(&at))],
-                ),
-                increment(&kept),
-            ]);
-            body
-        }));
-        out.push(self.truncate(items, &kept));
-    }
-
-    fn reverse(&mut self, items: &Items, out: &mut Block) {
-        let last = self
-            .locals
-            .variable("last", op(&items.length(), WrappingSub, &word(1)), out);
-        out.push(self.count_up(
-            word(0),
-            op(&items.length(), Shr, &word(1)),
-            |this, at, _| {
-                let mut body = Vec::new();
-                this.exchange(
-                    &items.at(&at),
-                    &items.at(&op(&last, WrappingSub, &at)),
-                    &mut body,
-                );
-                body
-            },
-        ));
-    }
-
-    /// By insertion, which takes the least code and is fastest on the few items that gas allows.
-    fn sort(&mut self, items: &Items, out: &mut Block) {
-        out.push(self.count_up(word(1), items.length(), |this, at, _| {
-            let mut body = Vec::new();
-            let item = this.locals.variable("item", items.at(&at), &mut body);
-            let hole = this.locals.variable("hole", at, &mut body);
-            let before = op(&hole, WrappingSub, &word(1));
-            let is_larger = op(&this.rank(items.at(&before)), Gt, &this.rank(item.clone()));
-            let shift = vec![set(&items.at(&hole), items.at(&before)), set(&hole, before)];
-            body.push(Stmt::While(
-                this.new_label(),
-                op(&not_zero(&hole), And, &is_larger),
-                shift,
-            ));
-            body.push(set(&items.at(&hole), item));
-            body
-        }));
     }
 }

@@ -26,6 +26,8 @@ pub struct Name {
     is_mut: bool,
     /// `ref mut`.
     borrows: bool,
+    /// Alternatives bind it to references to different places.
+    is_torn: bool,
     /// `name @ pattern`.
     has_parts: bool,
     subject: Subject,
@@ -48,6 +50,7 @@ impl Name {
             ident: binding.ident.clone(),
             is_mut: binding.mutability.is_some() && !borrows,
             borrows,
+            is_torn: false,
             has_parts: binding.subpat.is_some(),
             subject,
         }
@@ -167,7 +170,9 @@ fn either(is_first: Expr, first: &Name, second: &Name) -> Name {
     let mut name = first.clone();
     name.subject.value = Expr::choose(is_first, value, other);
     if !is_nested(first) {
-        name.borrows = first.is_reference() || second.is_reference();
+        name.is_torn = [first, second]
+            .iter()
+            .any(|it| it.is_torn || it.is_reference());
         name.subject.home = Home::Nowhere;
     }
     name
@@ -280,7 +285,9 @@ impl Body<'_, '_> {
                 return Some(());
             }
             Home::Parts(_) if home.holds_reference() => return self.refuse_reference(&name.ident),
-            _ if is_reference => protection = Some(Protection::Alternatives),
+            _ if name.is_torn => protection = Some(Protection::Alternatives),
+            // `ref mut` on a temporary.
+            _ if is_reference => protection = None,
             _ => {}
         }
         self.require_copyable(&name.ident, &ty)?;
@@ -290,11 +297,13 @@ impl Body<'_, '_> {
             return Some(());
         }
         let local = match (claim, &value.kind) {
-            (Claim::Glance, ExprKind::Read(place)) if !name.is_mut && !value.ty.is_word() => {
+            (Claim::Glance, ExprKind::Read(place))
+                if protection.is_some() && !value.ty.is_word() =>
+            {
                 self.locals.push(text, Binding::view(place.clone(), ty));
                 return Some(());
             }
-            (Claim::Sole, _) => self.locals.take_over(value, name.is_mut, out),
+            (Claim::Sole, _) => self.locals.take_over(value, protection.is_none(), out),
             _ => self.locals.declare(&text, value, out),
         };
         self.locals.bind(text, local, ty, protection);

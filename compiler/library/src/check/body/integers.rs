@@ -1,21 +1,16 @@
 //! The methods of the integer types.
 
 use super::inference::{Class, Ty};
+use super::overflow::{Attempt, arithmetic, wrapping};
 use super::snippets::{is_zero, like, not_zero, op, require, set, when};
 use super::{Body, Typed};
 use crate::ir::BinaryOp::{
-    Add, And, BitAnd, Div, Eq, Ge, Gt, Le, Lt, Mul, Ne, Or, Rem, Shl, Shr, Sub, WrappingAdd,
-    WrappingMul, WrappingSub,
+    And, BitAnd, Div, Gt, Le, Lt, Or, Rem, Shl, Shr, WrappingAdd, WrappingSub,
 };
-use crate::ir::{
-    BinaryOp, Block, Expr, ExprKind, IntType, Panic, Stmt, Type, UnaryOp, Value, fold_binary,
-};
+use crate::ir::{Block, Expr, ExprKind, IntType, Panic, Stmt, Type, UnaryOp};
 use crate::rewrite::negate;
-use alloy_primitives::U256;
 
 pub const METHODS: &[&str] = &[
-    "min",
-    "max",
     "clamp",
     "pow",
     "is_zero",
@@ -29,6 +24,12 @@ pub const METHODS: &[&str] = &[
     "rem_euclid",
     "is_multiple_of",
     "is_power_of_two",
+    "isqrt",
+    "is_ascii_digit",
+    "is_ascii_lowercase",
+    "is_ascii_uppercase",
+    "is_ascii_alphabetic",
+    "is_ascii_alphanumeric",
     "count_ones",
     "count_zeros",
     "leading_zeros",
@@ -82,8 +83,8 @@ impl Body<'_, '_> {
                 .exactly::<2>(callee, written, "min, max")?
                 .map(|it| self.expect_value(it, &ty))
                 .into(),
-            "min" | "max" | "add" | "sub" | "mul" | "div" | "rem" | "abs_diff" | "div_ceil"
-            | "rem_euclid" | "is_multiple_of" => {
+            "add" | "sub" | "mul" | "div" | "rem" | "abs_diff" | "div_ceil" | "rem_euclid"
+            | "is_multiple_of" => {
                 vec![
                     self.exactly(callee, written, "other")
                         .map(|[it]| self.expect_value(it, &ty))?,
@@ -163,9 +164,10 @@ impl Body<'_, '_> {
         };
         let help = match name {
             _ if needs_sign && !int.signed => "signed types have it",
-            "div_ceil" | "is_multiple_of" | "is_power_of_two" if int.signed => {
+            "div_ceil" | "is_multiple_of" | "is_power_of_two" | "isqrt" if int.signed => {
                 "unsigned types have it"
             }
+            _ if name.starts_with("is_ascii") && int != IntType::U8 => "`u8` has it",
             // alloy's methods of these names look at the bits that are lost, not at the amount.
             "checked_shl" | "checked_shr" if !int.is_primitive() => {
                 "compare the amount with the width"
@@ -183,15 +185,11 @@ impl Body<'_, '_> {
         ty: Ty,
         out: &mut Block,
     ) -> Typed {
-        let pick = |left: &Expr, relation, right: &Expr| {
-            Expr::choose(op(left, relation, right), left.clone(), right.clone())
-        };
         let expr = match (name, operands) {
-            ("min", [a, b]) => pick(a, Lt, b),
-            ("max", [a, b]) => pick(a, Gt, b),
             ("clamp", [value, low, high]) => {
                 out.push(require(op(low, Le, high), Panic::Assertion));
-                Expr::choose(op(value, Lt, low), low.clone(), pick(value, Lt, high))
+                let capped = Expr::choose(op(value, Lt, high), value.clone(), high.clone());
+                Expr::choose(op(value, Lt, low), low.clone(), capped)
             }
             ("abs", [a]) => Expr::choose(
                 is_negative(a),
@@ -207,6 +205,10 @@ impl Body<'_, '_> {
                 let rest = self.locals.variable("rest", op(a, Rem, b), out);
                 let raised = op(&rest, WrappingAdd, &gap(b, &like(0, b)));
                 Expr::choose(is_negative(&rest), raised, rest)
+            }
+            ("isqrt", [a]) => self.square_root(a, out),
+            (_, [byte]) if let Some(class) = name.strip_prefix("is_ascii_") => {
+                return is_ascii(byte, class).into();
             }
             ("abs_diff", [a, b]) => return unsigned(gap(a, b), ty),
             ("unsigned_abs", [a]) => return unsigned(gap(a, &like(0, a)), ty),
@@ -224,138 +226,58 @@ impl Body<'_, '_> {
         Typed { expr, ty }
     }
 
-    fn attempt(&mut self, operation: &str, operands: &[Expr], out: &mut Block) -> Attempt {
-        let (a, int) = (&operands[0], int_of(&operands[0]));
-        let [min, max] = [int.min(), int.max()].map(|it| Expr::word(it, a.ty.clone()));
-        let limit_if = |is_low: Expr| match int.signed {
-            true => Expr::choose(is_low, min.clone(), max.clone()),
-            false => max.clone(),
-        };
-        let (fits, result, limit) = match (operation, operands.get(1)) {
-            ("neg", _) => return self.attempt("sub", &[like(0, a), a.clone()], out),
-            (_, None) => (op(a, Ne, &min), gap(a, &like(0, a)), max),
-            ("shl" | "shr", Some(amount)) => {
-                let width = Expr::number(int.bits.into(), Type::U256);
-                let fits = op(&amount.clone().cast(Type::U256), Lt, &width);
-                (
-                    fits,
-                    op(a, if operation == "shl" { Shl } else { Shr }, amount),
-                    max,
-                )
-            }
-            ("pow", Some(exponent)) => {
-                let fits = self.locals.variable("fits", Expr::bool(true), out);
-                let power = self.power(a.clone(), exponent.clone(), Some(&fits));
-                let is_odd = not_zero(&op(exponent, BitAnd, &like(1, exponent)));
-                let limit = limit_if(op(&is_negative(a), And, &is_odd));
-                (fits, self.locals.repeatable("power", power, out), limit)
-            }
-            ("div" | "rem", Some(b)) => {
-                let mut fits = not_zero(b);
-                if int.signed {
-                    let minus_one = Expr::word(U256::MAX, a.ty.clone());
-                    fits = op(
-                        &fits,
-                        And,
-                        &op(&op(a, Ne, &min), Or, &op(b, Ne, &minus_one)),
-                    );
-                }
-                // Saturating does not excuse a division by zero.
-                let limit = Expr::block(vec![require(not_zero(b), Panic::DivisionByZero)], max);
-                (fits, op(a, arithmetic(operation), b), limit)
-            }
-            (_, Some(b)) => {
-                let (fits, result) = self.wrapped(arithmetic(operation), a, b, out);
-                let limit = match operation {
-                    "add" => limit_if(is_negative(b)),
-                    "sub" if int.signed => limit_if(negate(is_negative(b))),
-                    "sub" => min,
-                    _ => limit_if(op(&is_negative(a), Ne, &is_negative(b))),
-                };
-                (fits, result, limit)
-            }
-        };
-        Attempt {
-            fits,
-            result,
-            limit,
+    /// By Newton's method, from a power of two that is at least the root.
+    fn square_root(&mut self, a: &Expr, out: &mut Block) -> Expr {
+        let rest = self.locals.variable("rest", a.clone(), out);
+        let root = self.locals.variable("root", like(2, a), out);
+        let halves = (1..8)
+            .rev()
+            .map(|power| 1 << power)
+            .filter(|&it| it < usize::from(int_of(a).bits));
+        for bits in halves {
+            let [all, half] = [bits, bits / 2].map(|it| Expr::number(it, Type::U256));
+            let shifts = vec![
+                set(&rest, op(&rest, Shr, &all)),
+                set(&root, op(&root, Shl, &half)),
+            ];
+            out.push(when(not_zero(&op(&rest, Shr, &all)), shifts));
         }
-    }
-
-    /// Whether a sum, difference or product fits, and its low bits.
-    fn wrapped(
-        &mut self,
-        operation: BinaryOp,
-        a: &Expr,
-        b: &Expr,
-        out: &mut Block,
-    ) -> (Expr, Expr) {
-        let int = int_of(a);
-        let result = self
-            .locals
-            .variable("result", op(a, wrapping(operation), b), out);
-        let fits = match operation {
-            Add if int.signed => op(&op(&result, Lt, a), Eq, &is_negative(b)),
-            Add => op(&result, Ge, a),
-            Sub if int.signed => op(&op(&result, Gt, a), Eq, &is_negative(b)),
-            Sub => op(a, Ge, b),
-            _ if int.bits <= 128 => {
-                let wide = |it: &Expr| it.clone().cast(Type::U256);
-                op(&op(&wide(a), WrappingMul, &wide(b)), Eq, &wide(&result))
-            }
-            _ => {
-                let mut is_exact = op(&op(&result, Div, a), Eq, b);
-                if int.signed {
-                    let [minus_one, min] =
-                        [U256::MAX, int.min()].map(|it| Expr::word(it, a.ty.clone()));
-                    is_exact = Expr::choose(op(a, Eq, &minus_one), op(b, Ne, &min), is_exact);
-                }
-                op(&is_zero(a), Or, &is_exact)
-            }
-        };
-        (fits, result)
-    }
-
-    /// By squaring. The last square is left out, so that it cannot overflow when the power does not.
-    /// An overflow clears `fits` if there is one, and otherwise reverts.
-    fn power(&mut self, base: Expr, exponent: Expr, fits: Option<&Expr>) -> Expr {
-        if let (Ok(Value::Word(number)), Ok(Value::Word(times))) = (
-            self.checker.evaluate(&base),
-            self.checker.evaluate(&exponent),
-        ) && let Ok(power) = constant_power(&base.ty, number, times)
-        {
-            return Expr::word(power, base.ty);
-        }
-        let mut out = Vec::new();
-        let square = self.locals.variable("base", base, &mut out);
-        let rest = self.locals.variable("exponent", exponent, &mut out);
-        let power = self.locals.variable("power", like(1, &square), &mut out);
-        let [raise, double] = [&power, &square].map(|target| {
-            let Some(fits) = fits else {
-                return vec![set(target, op(target, Mul, &square))];
-            };
-            let mut out = Vec::new();
-            let (is_exact, product) = self.wrapped(Mul, target, &square, &mut out);
-            out.extend([set(fits, op(fits, And, &is_exact)), set(target, product)]);
-            out
-        });
-        let body = vec![
-            when(not_zero(&op(&rest, BitAnd, &like(1, &rest))), raise),
-            set(&rest, op(&rest, Shr, &like(1, &rest))),
-            when(not_zero(&rest), double),
-        ];
-        out.push(Stmt::While(self.new_label(), not_zero(&rest), body));
-        Expr::block(out, power)
+        let is_above = op(&not_zero(&root), And, &op(&op(a, Div, &root), Lt, &root));
+        let mean = op(
+            &op(&root, WrappingAdd, &op(a, Div, &root)),
+            Shr,
+            &like(1, a),
+        );
+        out.push(Stmt::While(
+            self.new_label(),
+            is_above,
+            vec![set(&root, mean)],
+        ));
+        root
     }
 }
 
-/// An operation that may not fit its type.
-struct Attempt {
-    fits: Expr,
-    /// May be evaluated only if it fits, except after `add`, `sub` and `mul`, where it has wrapped.
-    result: Expr,
-    /// The end of the type that it went beyond.
-    limit: Expr,
+fn is_ascii(byte: &Expr, class: &str) -> Expr {
+    let ranges: &[(u8, u8)] = match class {
+        "digit" => &[(b'0', b'9')],
+        "lowercase" => &[(b'a', b'z')],
+        "uppercase" => &[(b'A', b'Z')],
+        "alphabetic" => &[(b'a', b'z'), (b'A', b'Z')],
+        _ => &[(b'a', b'z'), (b'A', b'Z'), (b'0', b'9')],
+    };
+    let within = |&(first, last): &(u8, u8)| {
+        op(
+            &op(byte, WrappingSub, &like(first.into(), byte)),
+            Le,
+            &like((last - first).into(), byte),
+        )
+    };
+    let either = |a: Expr, b: Expr| Expr::binary(Or, a, b);
+    ranges
+        .iter()
+        .map(within)
+        .reduce(either)
+        .expect("a class has a range")
 }
 
 /// On repeatable, unsigned operands.
@@ -370,7 +292,7 @@ pub fn int_of(value: &Expr) -> IntType {
 }
 
 /// The distance between two numbers, which wraps in a signed type.
-fn gap(a: &Expr, b: &Expr) -> Expr {
+pub fn gap(a: &Expr, b: &Expr) -> Expr {
     Expr::choose(op(a, Lt, b), op(b, WrappingSub, a), op(a, WrappingSub, b))
 }
 
@@ -384,37 +306,6 @@ fn unsigned(value: Expr, ty: Ty) -> Typed {
     }
 }
 
-fn is_negative(value: &Expr) -> Expr {
+pub fn is_negative(value: &Expr) -> Expr {
     op(value, Lt, &like(0, value))
-}
-
-fn arithmetic(operation: &str) -> BinaryOp {
-    match operation {
-        "add" => Add,
-        "sub" => Sub,
-        "mul" => Mul,
-        "div" => Div,
-        _ => Rem,
-    }
-}
-
-fn wrapping(operation: BinaryOp) -> BinaryOp {
-    match operation {
-        Add => WrappingAdd,
-        Sub => WrappingSub,
-        _ => WrappingMul,
-    }
-}
-
-fn constant_power(ty: &Type, base: U256, exponent: U256) -> Result<U256, Panic> {
-    (0..exponent.bit_len())
-        .rev()
-        .try_fold(U256::ONE, |power, bit| {
-            let square = fold_binary(Mul, ty, power, power)?;
-            if exponent.bit(bit) {
-                fold_binary(Mul, ty, square, base)
-            } else {
-                Ok(square)
-            }
-        })
 }

@@ -1,5 +1,6 @@
 //! Method calls: what stands before the dot decides whose method it is.
 
+use super::decisions::Claim;
 use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::iteration::Chain;
@@ -7,7 +8,7 @@ use super::patterns::within_range;
 use super::places::{Located, Operand};
 use super::snippets::is_zero;
 use super::subjects::Subject;
-use super::{Body, Typed, collections, integers, options};
+use super::{Body, Typed, collections, integers, narrowing, options, order};
 use crate::check::declarations::FunctionRef;
 use crate::check::names::Item;
 use crate::ir::{Block, Builtin, Expr, ExprKind, Stmt, Type};
@@ -103,13 +104,18 @@ impl Body<'_, '_> {
         let (receiver, amount) = self.receiver(&call.receiver)?;
         if !matches!(
             (&receiver, name.as_str()),
-            (Link::Items(_), "sum" | "product" | "collect")
+            (Link::Items(_), "sum" | "product" | "collect") | (_, "to")
         ) {
             self.require_no_turbofish(call)?;
         }
         if !matches!(receiver, Link::Operand(_)) {
             self.checker
                 .require_chained_method(self.scope, &call.method)?;
+        }
+        if let Some(name) = narrowing::as_of_option(call)
+            && !matches!(&receiver, Link::Operand(it) if !matches!(self.inference.open(it.ty()), Ty::Option(_)))
+        {
+            return self.option_method(call, name, receiver);
         }
         let is_of_option = options::METHODS.contains(&name.as_str());
         let receiver = match receiver {
@@ -127,12 +133,15 @@ impl Body<'_, '_> {
             return Some(self.external_call(call, interface, target, amount)?.into());
         }
         match self.own_method(receiver.ty(), &name) {
-            Some(function) => Some(self.value_call(call, receiver, function)?.into()),
+            Some(function) => {
+                self.require_no_turbofish(call)?;
+                Some(self.value_call(call, receiver, function)?.into())
+            }
             None => self.built_in_method(call, &name, receiver),
         }
     }
 
-    fn built_in_method(
+    pub(super) fn built_in_method(
         &mut self,
         call: &syn::ExprMethodCall,
         name: &str,
@@ -140,17 +149,23 @@ impl Body<'_, '_> {
     ) -> Option<Link> {
         let ty = self.inference.open(receiver.ty());
         let lists: &[&[&str]] = match &ty {
-            Ty::Array(..) => &[collections::SEQUENCE],
+            Ty::Array(..) => &[collections::SEQUENCE, collections::ARRAY],
             Ty::Vec(_) | Ty::Known(Type::Bytes) => &[collections::SEQUENCE, collections::GROWABLE],
             Ty::Option(_) => &[options::METHODS],
             Ty::Known(Type::Map(..)) => &[collections::MAP],
             Ty::Known(Type::String) => &[STRING],
+            Ty::Known(Type::Bool) => &[&["then", "then_some"]],
+            Ty::Known(ordering) if *ordering == Type::ordering() => &[order::ORDERING],
             Ty::Known(Type::Address) => &[ADDRESS],
             Ty::Known(Type::FixedBytes(_)) => &[&["is_zero"]],
-            _ if self.inference.is_integer(&ty) => &[integers::METHODS, &["to_string"]],
+            _ if self.inference.is_integer(&ty) => &[integers::METHODS, narrowing::METHODS, &["to_string"]],
             _ => &[],
         };
-        let (available, is_universal) = (lists.concat(), matches!(name, "clone" | "into"));
+        let is_of_order = order::METHODS.contains(&name);
+        let (available, is_universal) = (
+            lists.concat(),
+            is_of_order || matches!(name, "clone" | "into"),
+        );
         if !available.contains(&name) && !is_universal {
             let help = self.method_help(name, receiver.ty(), &available);
             return self.refuse(
@@ -177,6 +192,13 @@ impl Body<'_, '_> {
         if name == "to_string" {
             let [] = self.exactly(&call.method, &call.args, "")?;
             return Some(Typed::from(self.text_of(&call.receiver, value)).into());
+        }
+        if is_of_order {
+            let [other] = self.exactly(&call.method, &call.args, "other")?;
+            return Some(self.order_method(&call.method, name, value, other).into());
+        }
+        if narrowing::METHODS.contains(&name) {
+            return self.narrowing_method(call, name, value.expr);
         }
         if !is_universal && self.inference.is_integer(&ty) {
             return Some(self.integer_method(call, name, value)?.into());
@@ -272,6 +294,22 @@ impl Body<'_, '_> {
         let (callee, arguments) = (&call.method, &call.args);
         let Typed { expr, ty } = value;
         let result = match name {
+            "then" | "reverse" if expr.ty != Type::Bool => {
+                self.ordering_method(call, name, expr)?.into()
+            }
+            "then" => {
+                let [closure] = self.exactly(callee, arguments, "|| ..")?;
+                let payload = self.apply(closure, &[], Claim::Shared);
+                self.some_if(call, expr, payload)
+            }
+            "then_some" => {
+                let [payload] = self.exactly(callee, arguments, "value")?;
+                let (mut out, payload) = (Vec::new(), self.expr(payload));
+                let condition = self.locals.repeatable("is_some", expr, &mut out);
+                let payload = self.settle(payload, &mut out);
+                self.composite(call, Ty::Option(payload.ty.clone().into()));
+                return Some(Link::optional(out, condition, payload));
+            }
             "transfer" => {
                 self.require_chain(callee, "`transfer`");
                 let amount = self.arguments(callee, arguments, &[Type::U256])?.pop()?;

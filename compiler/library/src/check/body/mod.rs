@@ -30,11 +30,15 @@ mod locals;
 mod matching;
 mod methods;
 mod names;
+mod narrowing;
 mod operators;
 mod options;
+mod order;
+mod overflow;
 mod passing;
 mod patterns;
 mod places;
+mod rearranging;
 mod references;
 mod reverts;
 mod slice_patterns;
@@ -43,6 +47,7 @@ mod statements;
 mod subjects;
 mod typing;
 mod variants;
+mod wanted;
 
 pub use builtins::is_built_in_value;
 pub use operators::operator;
@@ -70,6 +75,7 @@ pub struct Body<'c, 'a> {
     /// The loops and labelled blocks around this point, outermost first.
     targets: Vec<control::Target>,
     labels: usize,
+    wanted: Vec<wanted::Wanted>,
     item_blocks: Vec<names::ItemBlock>,
     /// Whether control cannot reach this point.
     diverges: bool,
@@ -140,6 +146,7 @@ impl<'c, 'a> Body<'c, 'a> {
             locals: Locals::default(),
             targets: Vec::new(),
             labels: 0,
+            wanted: Vec::new(),
             item_blocks: Vec::new(),
             diverges: false,
             outer_locals: None,
@@ -171,12 +178,13 @@ impl<'c, 'a> Body<'c, 'a> {
             self.locals.add_named(parameter.name, parameter.ty);
         }
         let mut block = self.bind_inputs(declared, signature);
-        let value = self.block(declared.body);
+        let (last, returns) = (wanted::tail(declared.body), Ty::from(&signature.returns));
+        let value = self.wanting(last, &returns, |body| body.block(declared.body));
         let at: &dyn Spanned = match declared.body.stmts.last() {
             Some(last @ syn::Stmt::Expr(_, None)) => last,
             _ => &declared.signature.output,
         };
-        self.unify(at, &(&signature.returns).into(), &value.ty);
+        self.unify(at, &returns, &value.ty);
         if signature.ir_returns().is_unit() {
             flatten::discard(value.expr, &mut block);
         } else {

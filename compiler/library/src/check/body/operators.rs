@@ -2,6 +2,7 @@
 
 use super::flatten::effect;
 use super::inference::{Class, Ty};
+use super::order::has_order;
 use super::places::key_word;
 use super::{Body, Typed};
 use crate::ir::{BinaryOp, Expr, Stmt, Type, UnaryOp};
@@ -113,9 +114,7 @@ impl Body<'_, '_> {
             BinaryOp::Eq => self.equal(left.expr, right).into(),
             BinaryOp::Ne if right.ty.has_variants() => negate(self.equal(left.expr, right)).into(),
             BinaryOp::Ne => equality(op, left.expr, right).into(),
-            _ if op.is_comparison() => {
-                Expr::binary(op, self.rank(left.expr), self.rank(right)).into()
-            }
+            _ if op.is_comparison() => self.compare(op, left.expr, right).into(),
             _ => Typed {
                 expr: Expr::binary(op, left.expr, right),
                 ty: left.ty,
@@ -166,7 +165,7 @@ impl Body<'_, '_> {
                 self.require(
                     &binary.op,
                     left,
-                    Type::is_word,
+                    has_order,
                     "has no order",
                     "compare its parts",
                 );

@@ -9,7 +9,7 @@ use super::places::Operand;
 use super::snippets::{is_quiet, not_zero, op, project, require, set, when};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
-use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, Panic, Type};
+use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, Panic, Stmt, Type};
 use crate::rewrite::negate;
 use syn::spanned::Spanned;
 
@@ -23,6 +23,7 @@ pub const METHODS: &[&str] = &[
     "unwrap_or_else",
     "take",
     "replace",
+    "get_or_insert",
     "is_some_and",
     "is_none_or",
     "map",
@@ -101,7 +102,7 @@ impl Body<'_, '_> {
         receiver: Link,
     ) -> Option<Link> {
         let (callee, arguments) = (&call.method, &call.args);
-        if let "take" | "replace" | "as_ref" | "as_mut" = name {
+        if let "take" | "replace" | "get_or_insert" | "as_ref" | "as_mut" = name {
             return self.option_in_place(call, name, receiver);
         }
         let mut out = Vec::new();
@@ -297,27 +298,29 @@ impl Body<'_, '_> {
             return Some(Link::Operand(operand.read_only(Protection::Reference)));
         }
         let target = self.borrow(at, operand, &mut out)?;
-        let new = if name == "replace" {
+        let new = if let "replace" | "get_or_insert" = name {
             let [new] = self.exactly(&call.method, &call.args, "value")?;
             Expr::some(self.expect(new, &payload))
         } else {
             let [] = self.exactly(&call.method, &call.args, "")?;
             self.zero(target.ty.clone()).expr
         };
-        if name != "as_mut" {
+        if let "take" | "replace" = name {
             return Some(self.replace(target, new, out).into());
         }
         let present = Expr::read(target.place.clone().then(Access::Member(0)), Type::Bool);
         let spot = Spot {
-            place: target.place.then(Access::Member(1)),
+            place: target.place.clone().then(Access::Member(1)),
             protection: None,
             mode: Mode::Reference,
         };
-        Some(Link::optional(
-            out,
-            present,
-            Subject::at(spot, (*payload).clone(), self.lower(&payload)),
-        ))
+        let inside = Subject::at(spot, (*payload).clone(), self.lower(&payload));
+        if name == "as_mut" {
+            return Some(Link::optional(out, present, inside));
+        }
+        let new = self.locals.repeatable("value", new, &mut out);
+        out.push(when(negate(present), vec![Stmt::Assign(target.place, new)]));
+        Some(Link::Operand(self.subject_operand(inside, out)))
     }
 
     /// Takes an `Option` apart without building it, where it is written as a choice.

@@ -10,6 +10,7 @@ use super::places::{Located, Operand};
 use super::snippets::{reach, set};
 use super::{Body, Typed};
 use crate::ir::{Block, Expr, Place, Stmt};
+use crate::syntax::bare;
 use syn::spanned::Spanned;
 
 pub const FUNCTIONS: [&str; 3] = ["mem::swap", "mem::take", "mem::replace"];
@@ -34,9 +35,17 @@ impl Operand {
 
 impl Body<'_, '_> {
     /// `&mut operand`.
-    pub(super) fn reference_to(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Located> {
+    pub(super) fn reference_to(&mut self, at: &syn::Expr, operand: Operand) -> Option<Located> {
         let located = match operand {
             Operand::Value(Typed { ty: Ty::Error, .. }) => return None,
+            Operand::Value(_) if is_indexed(at) => {
+                let message = "a slice, or a byte of `FixedBytes`, is a copy and cannot be changed";
+                return self.fail(
+                    at,
+                    message,
+                    "index the whole, or write `iter_mut().skip(..).take(..)`",
+                );
+            }
             Operand::Value(Typed { expr, ty }) => {
                 self.checker.require_data(self.scope, at, expr.ty.clone())?;
                 let mut setup = Vec::new();
@@ -58,7 +67,7 @@ impl Body<'_, '_> {
     /// Evaluates `&mut operand` in `out`.
     pub(super) fn borrow(
         &mut self,
-        at: &dyn Spanned,
+        at: &syn::Expr,
         operand: Operand,
         out: &mut Block,
     ) -> Option<Located> {
@@ -136,5 +145,13 @@ impl Body<'_, '_> {
     pub(super) fn exchange(&mut self, a: &Expr, b: &Expr, out: &mut Block) {
         let first = self.locals.variable("first", a.clone(), out);
         out.extend([set(a, b.clone()), set(b, first)]);
+    }
+}
+
+fn is_indexed(written: &syn::Expr) -> bool {
+    match bare(written) {
+        syn::Expr::Reference(inner) => is_indexed(&inner.expr),
+        syn::Expr::Unary(inner) => is_indexed(&inner.expr),
+        other => matches!(other, syn::Expr::Index(_)),
     }
 }

@@ -19,7 +19,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn expect_value(&mut self, written: &syn::Expr, ty: &Ty) -> Expr {
-        let value = self.value(written);
+        let value = self.wanting(Some(written), ty, |body| body.value(written));
         self.unify(written, ty, &value.ty);
         value.expr
     }
@@ -243,13 +243,6 @@ impl Body<'_, '_> {
             }
             _ => return None,
         })
-    }
-
-    /// For `min`, `sort` and the like.
-    pub(super) fn require_order(&mut self, at: &dyn Spanned, ty: &Ty) {
-        self.require(at, ty, Type::is_word, "has no order", "compare its parts");
-        self.require_derived(at, &self.lower(ty), "Ord");
-        self.require_derived(at, &self.lower(ty), "PartialOrd");
     }
 }
 

@@ -7,7 +7,7 @@ use super::snippets::{all_of, is_quiet, op, project};
 use super::{Body, Typed};
 use crate::check::names::{Named, Namespace};
 use crate::ir::{BinaryOp, Block, EnumKind, Expr, ExprKind, IntType, Type};
-use alloy_primitives::{I256, U256};
+use alloy_primitives::U256;
 
 /// Up to this many words are compared one by one. More are hashed.
 const MOST_COMPARED: usize = 8;
@@ -200,31 +200,26 @@ impl Body<'_, '_> {
 
     /// What `as` converts: for an enum with stated numbers the variant's, and else the value.
     pub(super) fn discriminant(&mut self, value: Expr) -> Expr {
-        let Type::Enum(def) = value.ty.clone() else {
+        if !matches!(&value.ty, Type::Enum(def) if matches!(def.kind, EnumKind::Numbered(_))) {
             return value;
-        };
-        let EnumKind::Numbered(numbers) = &def.kind else {
-            return value;
-        };
-        if let Some(position) = value.as_word() {
-            return number_at(&value, &numbers[position.to::<usize>()..][..1], 0);
         }
         let mut out = Vec::new();
         let value = self.locals.repeatable("variant", value, &mut out);
-        Expr::block(out, number_at(&value, numbers, 0))
+        Expr::block(out, number_of(&value))
     }
+}
 
-    /// A word that is ordered as Rust orders the value.
-    pub(super) fn rank(&mut self, value: Expr) -> Expr {
-        match &value.ty {
-            Type::Enum(def)
-                if let EnumKind::Numbered(numbers) = &def.kind
-                    && !numbers.is_sorted_by_key(|it| I256::from_raw(*it)) =>
-            {
-                self.discriminant(value)
-            }
-            _ => value,
+/// The stated number of a variant that can be evaluated any number of times, as an `I256`.
+pub fn number_of(variant: &Expr) -> Expr {
+    let Type::Enum(def) = &variant.ty else {
+        return variant.clone();
+    };
+    match (&def.kind, variant.as_word()) {
+        (EnumKind::Numbered(numbers), Some(at)) => {
+            number_at(variant, &numbers[at.to::<usize>()..][..1], 0)
         }
+        (EnumKind::Numbered(numbers), None) => number_at(variant, numbers, 0),
+        (EnumKind::Plain | EnumKind::Tag, _) => variant.clone(),
     }
 }
 

@@ -20,6 +20,7 @@ pub fn extend(path: &[String], name: &str) -> Vec<String> {
         | (["vec"], "Vec")
         | (["string"], "String")
         | (["option"], "Option")
+        | (["cmp"], "Ordering")
         | (["default"], "Default")
         | (["Option"], "Some" | "None") => true,
         _ => false,
@@ -39,6 +40,7 @@ pub fn has_built_ins(crate_name: &str) -> bool {
 /// Whether `use path::*` brings in a built-in that is not in scope without it.
 pub fn glob_has(path: &[String], name: &str) -> bool {
     path == ["mem"] && ["swap", "take", "replace"].contains(&name)
+        || path == ["cmp"] && ["min", "max"].contains(&name)
 }
 
 /// Whether a path of two segments is a built-in function, and not a member of a type.

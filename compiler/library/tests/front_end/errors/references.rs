@@ -17,6 +17,7 @@ mod references {
     #[co] fn zip_filtered(v: Vec<u8>) { for x in v.iter().zip(v.iter().filter(|x| *x > 0)) {} }
     #[co] fn parameters(v: Vec<u8>) { v.iter().fold(0, |x| x); }
     #[co] fn jump(v: Vec<u8>) { loop { v.iter().any(|_| break); } }
+    #[co] fn flattened(v: Vec<Vec<u8>>) { v.iter().flatten().count(); }
     #[co] fn stored_closure() -> u8 { let double = |x| x * 2; double(1) }
     #[co] fn inner() -> u8 { fn one() -> u8 { 1 } one() }
     impl Game {

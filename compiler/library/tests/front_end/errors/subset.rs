@@ -19,6 +19,6 @@ mod subset {
     #[co] fn type_arguments() { float::<u8>(); }
     #[co] fn qualified() { <u8 as Bounded>::MAX; }
     #[co] fn computed_callee(x: (u8, u8)) { (x.0)(); }
-    #[co] fn open_range() { for i in 0.. {} }
+    #[co] fn open_range() { for i in ..9 {} }
     #[co] fn asks() -> u8 { ask("x?") }
 }

@@ -4,6 +4,7 @@ mod variants {
     #[co] #[cl] enum Shape { Point, Circle(u8), Rect { w: u8, h: u8 } }
     #[co] enum Twice { A = 1, B = 0, C }
     #[co] #[repr(u8)] enum Beyond { A = 255, B }
+    #[co] #[repr(u8)] enum Falling { A(u8) = 1, B = 0 }
     #[co] enum HoldsMap { A(Map<u8, u8>) }
     #[co] fn uncovered(s: Shape) { match s { Shape::Point | Shape::Circle(_) | Shape::Rect { w: 0, .. } => {} } }
     #[co] fn uncovered_option(o: Option<Shape>) { match o { None | Some(Shape::Point) => {} } }
@@ -13,7 +14,7 @@ mod variants {
     #[co] fn mistyped(s: Shape) -> u8 { if let Shape::Circel(r) = s { r } else { 0 } }
     #[co] fn tag(s: Shape) { s.tag; }
     #[co] fn cast(s: Shape) -> u8 { s as u8 }
-    #[co] fn ordered(a: Option<u8>) -> bool { a < Some(1) }
+    #[co] fn ordered(a: Option<String>) -> bool { a < None }
     #[co] fn wrapped(a: u8) -> u8 { a.checked_add(1) }
     #[co] fn bare(a: u8) -> Option<u8> { a }
     #[co] fn question_mark(a: Option<u8>) -> u8 { a? }

@@ -5,9 +5,9 @@ use crate::check::body::decisions::Claim;
 use crate::check::body::flatten::hoist;
 use crate::check::body::inference::{Class, Ty};
 use crate::check::body::snippets::{increment, not_zero, op, require, set, when, word};
-use crate::check::body::subjects::{Home, Mode};
+use crate::check::body::subjects::{Home, Mode, Spot, Subject};
 use crate::check::body::{Body, Typed};
-use crate::ir::{BinaryOp, Expr, Panic, Stmt, Type};
+use crate::ir::{Access, BinaryOp, Expr, Panic, Stmt, Type};
 use crate::rewrite::negate;
 use syn::spanned::Spanned;
 
@@ -105,7 +105,7 @@ impl Body<'_, '_> {
                 chain.item =
                     self.tuple_subject(at, vec![Typed { expr, ty }.into(), chain.item.clone()]);
             }
-            "flatten" => self.keep_payloads(at, chain),
+            "flatten" => self.flatten(at, chain)?,
             "into_iter" => {}
             _ => {
                 if name == "cloned" {
@@ -223,6 +223,34 @@ impl Body<'_, '_> {
                 chain.stages.push(set(&skips, Expr::bool(false)));
             }
         }
+    }
+
+    /// Of `Option`s, or of the arrays in a collection.
+    fn flatten(&mut self, at: &syn::Ident, chain: &mut Chain) -> Option<()> {
+        match (self.inference.open(&chain.item.ty), chain.item.home.clone()) {
+            (Ty::Option(_), _) => self.keep_payloads(at, chain),
+            (Ty::Array(element, length), Home::Place(spot))
+                if chain.is_dense && !chain.has_closures =>
+            {
+                let place = spot
+                    .place
+                    .then(Access::Index(self.split_rounds(chain, length)));
+                chain.item = Subject::at(
+                    Spot { place, ..spot },
+                    (*element).clone(),
+                    self.lower(&element),
+                );
+            }
+            _ => {
+                return self.refuse(
+                    at,
+                    &chain.item.ty,
+                    "cannot be flattened here",
+                    "write two loops",
+                );
+            }
+        }
+        Some(())
     }
 
     /// Of items that are `Option`s.

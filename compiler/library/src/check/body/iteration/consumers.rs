@@ -5,6 +5,7 @@ use crate::check::body::decisions::Claim;
 use crate::check::body::flatten::{effect, hoist, statements};
 use crate::check::body::inference::Ty;
 use crate::check::body::methods::Link;
+use crate::check::body::order::ordered;
 use crate::check::body::snippets::{increment, op, set, when, word};
 use crate::check::body::subjects::{Home, Subject};
 use crate::check::body::{Body, Typed};
@@ -19,6 +20,8 @@ pub const METHODS: &[&str] = &[
     "all",
     "min",
     "max",
+    "min_by",
+    "max_by",
     "min_by_key",
     "max_by_key",
     "find",
@@ -68,7 +71,9 @@ impl Body<'_, '_> {
                     _ => negate(self.search(chain, negate(holds))),
                 })));
             }
-            "min_by_key" | "max_by_key" => return self.extreme(call, name, chain, Some(argument)),
+            "min_by" | "max_by" | "min_by_key" | "max_by_key" => {
+                return self.extreme(call, name, chain, Some(argument));
+            }
             "for_each" => {
                 let value = self.apply(argument, &[&chain.item], Claim::Glance);
                 self.unify(argument, &Ty::unit(), &value.ty);
@@ -148,36 +153,35 @@ impl Body<'_, '_> {
         call: &syn::ExprMethodCall,
         name: &str,
         mut chain: Chain,
-        key: Option<&syn::Expr>,
+        closure: Option<&syn::Expr>,
     ) -> Option<Link> {
-        let measure = match key {
-            Some(closure) => self.apply(closure, &[&chain.item], Claim::Glance),
-            None => Typed {
-                expr: chain.item.value.clone(),
-                ty: chain.item.ty.clone(),
-            },
-        };
-        self.require_order(&call.method, &measure.ty);
-        let rank = self.rank(measure.expr);
-        let rank = self.locals.repeatable("key", rank, &mut chain.stages);
         let (found, kept, mut keep) = self.keep_item(&call.method, &mut chain)?;
-        let mut best = kept.value.clone();
-        if rank != chain.item.value || kept.home.holds_reference() {
-            best = self
-                .locals
-                .variable("best", Expr::zero(rank.ty.clone()), &mut chain.setup);
-            keep.push(set(&best, rank.clone()));
-        }
-        let relation = if name.starts_with("min") {
-            BinaryOp::Lt
+        let is_min = name.starts_with("min");
+        let is_better = if let Some(closure) = closure.filter(|_| name.ends_with("_by")) {
+            let is_greater = self.compares_as(closure, [&kept, &chain.item], "Greater");
+            if is_min {
+                is_greater
+            } else {
+                negate(is_greater)
+            }
         } else {
-            BinaryOp::Ge
+            let (mut key, mut best) = (chain.item.clone(), kept.value.clone());
+            if let Some(closure) = closure {
+                let measured = self.apply(closure, &[&chain.item], Claim::Glance);
+                key = self.settle(measured, &mut chain.stages);
+                best =
+                    self.locals
+                        .variable("best", self.zero(key.ty.clone()).expr, &mut chain.setup);
+                keep.push(set(&best, key.value.clone()));
+            }
+            self.require_order(&call.method, &key.ty);
+            ordered(
+                &key.value,
+                if is_min { BinaryOp::Lt } else { BinaryOp::Ge },
+                &best,
+            )
         };
-        let is_better = op(
-            &op(&rank, relation, &best),
-            BinaryOp::Or,
-            &negate(found.clone()),
-        );
+        let is_better = op(&negate(found.clone()), BinaryOp::Or, &is_better);
         Some(Link::optional(
             self.finish(chain, vec![when(is_better, keep)]),
             found,
@@ -247,14 +251,14 @@ impl Body<'_, '_> {
 
     fn collect(&mut self, call: &syn::ExprMethodCall, chain: Chain) -> Option<Typed> {
         let mut ty = Ty::Vec(chain.item.ty.clone().into());
-        if let Some(stated) = &call.turbofish {
-            match self.type_argument(stated)? {
-                bytes @ Ty::Known(Type::Bytes) => {
-                    self.unify(stated, &Ty::Known(Type::U8), &chain.item.ty);
-                    ty = bytes;
-                }
-                other => self.unify(stated, &other, &ty),
-            }
+        let stated = match &call.turbofish {
+            Some(stated) => Some(self.type_argument(stated)?),
+            None => self.wanted_of(call).map(Ty::Known),
+        };
+        match stated {
+            Some(bytes @ Ty::Known(Type::Bytes)) => ty = bytes,
+            Some(other) if call.turbofish.is_some() => self.unify(&call.turbofish, &other, &ty),
+            _ => {}
         }
         let ty = self.composite(call, ty);
         self.gather(&call.receiver, chain, ty)

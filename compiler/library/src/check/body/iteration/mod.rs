@@ -10,7 +10,8 @@ mod rounds;
 use super::control::TargetKind;
 use super::decisions::Claim;
 use super::flatten::effect;
-use super::inference::Class;
+use super::inference::{Class, Ty};
+use super::integers::int_of;
 use super::locals::Protection;
 use super::methods::Link;
 use super::places::Operand;
@@ -98,11 +99,13 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn over_range(&mut self, range: &syn::ExprRange) -> Option<Chain> {
-        let (Some(start), Some(end)) = (&range.start, &range.end) else {
-            let help = "write `start..end`, or use `loop`";
-            return self.fail(range, "this range needs both ends", help);
+        let Some(start) = &range.start else {
+            return self.fail(range, "this range needs a start", "write `0..end`");
         };
         let Typed { expr: start, ty } = self.integer(start);
+        let Some(end) = &range.end else {
+            return Some(self.endless(start, ty));
+        };
         let mut end = self.expect(end, &ty);
         let mut ending = Ending::Before;
         if let syn::RangeLimits::Closed(_) = range.limits {
@@ -120,6 +123,53 @@ impl Body<'_, '_> {
             ty,
         };
         Some(self.new_chain(Vec::new(), rounds, item.into()))
+    }
+
+    /// `start..`, which overflows when it comes to the type's maximum.
+    fn endless(&mut self, start: Expr, ty: Ty) -> Chain {
+        let int = int_of(&start);
+        let max = Expr::word(int.max(), start.ty.clone());
+        // No transaction gets as far as the end of 256 bits, and the rounds must be countable.
+        let ending = match int.bits {
+            256 => Ending::Before,
+            _ => Ending::At { descends: false },
+        };
+        let rounds = self.rounds(start, max.clone(), ending);
+        let expr = rounds.counter();
+        Chain {
+            stages: vec![require(op(&expr, BinaryOp::Ne, &max), Panic::Overflow)],
+            has_closures: true,
+            is_reversible: false,
+            ..self.new_chain(Vec::new(), rounds, Typed { expr, ty }.into())
+        }
+    }
+
+    /// `items.windows(size)`, whose items are arrays here.
+    pub(super) fn over_windows(
+        &mut self,
+        at: &syn::Expr,
+        items: Operand,
+        size: &syn::Expr,
+    ) -> Option<Chain> {
+        let length = self.checker.array_length(self.scope, size)?;
+        let mut chain = self.over_places(at, items.read_only(Protection::Reference))?;
+        let element = self.owned(at, chain.item.clone())?;
+        let ty = self.composite(size, Ty::Array(element.ty.into(), length));
+        let (Ty::Known(_) | Ty::Array(..), ExprKind::Read(place)) = (&ty, element.expr.kind) else {
+            return None;
+        };
+        self.open_bounds(&mut chain);
+        chain.rounds.leave_out_last(length - 1);
+        let parts = (0..length).map(|offset| {
+            let mut place = place.clone();
+            if let Some(Access::Index(index)) = place.path.last_mut() {
+                *index = op(index, BinaryOp::WrappingAdd, &word(offset));
+            }
+            Expr::read(place, element.expr.ty.clone())
+        });
+        let window = self.typed(ExprKind::Aggregate(parts.collect()), ty);
+        chain.item = self.settle(window, &mut chain.stages);
+        Some(chain)
     }
 
     /// The items are `&mut` references if the operand is one.

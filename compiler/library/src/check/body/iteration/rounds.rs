@@ -59,6 +59,12 @@ impl Rounds {
         self.end = self.bound_at(count);
     }
 
+    pub fn leave_out_last(&mut self, count: usize) {
+        let (all, count) = (self.count(), word(count));
+        let rest = self.value_at(op(&all, BinaryOp::WrappingSub, &count));
+        self.end = Expr::choose(op(&count, BinaryOp::Lt, &all), rest, self.start.clone());
+    }
+
     fn bound_at(&self, number: Expr) -> Expr {
         let is_inside = op(&number, BinaryOp::Lt, &self.count());
         Expr::choose(is_inside, self.value_at(number), self.end.clone())
@@ -157,6 +163,18 @@ impl Body<'_, '_> {
         let number = op(&rounds.counter(), BinaryOp::WrappingMul, step);
         chain.stages.insert(0, chain.rounds.enter(number));
         chain.rounds = rounds;
+    }
+
+    /// Makes `parts` rounds of each. Gives the number of the part.
+    pub(super) fn split_rounds(&mut self, chain: &mut Chain, parts: usize) -> Expr {
+        self.open_bounds(chain);
+        let count = op(&chain.rounds.count(), BinaryOp::Mul, &word(parts));
+        let rounds = self.rounds(word(0), count, Ending::Before);
+        let [whole, part] =
+            [BinaryOp::Div, BinaryOp::Rem].map(|it| op(&rounds.counter(), it, &word(parts)));
+        chain.stages.insert(0, chain.rounds.enter(whole));
+        chain.rounds = rounds;
+        self.locals.variable("part", part, &mut chain.stages)
     }
 
     pub(super) fn emit_loop(
