@@ -75,6 +75,10 @@ pub mod __private {
 #[doc = include_str!("../../../docs/language.md")]
 struct LanguageReference;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/everyday-rust.md")]
+struct EverydayRust;
+
 /// Compiles the programs of the page on Ethereum's features.
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/ethereum.md")]

@@ -147,3 +147,28 @@ pub mod app {
         }
     }
 }
+
+// Rust gives 9832.
+// A constant may be a slice.
+
+#[prisma::dapp]
+pub mod app {
+    const TIERS: &[(u64, u64)] = &[(0, 1), (100, 2), (1000, 3)];
+    const MAGIC: &[u8] = b"ab";
+
+    pub struct App {}
+
+    #[co]
+    impl App {
+        #[cross]
+        fn answer(&mut self) -> u64 {
+            TIERS
+                .iter()
+                .rev()
+                .find(|tier| 500 >= tier.0)
+                .map_or(0, |tier| tier.1)
+                + TIERS.len() as u64 * 10
+                + MAGIC[1] as u64 * 100
+        }
+    }
+}

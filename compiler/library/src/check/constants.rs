@@ -91,8 +91,7 @@ impl Checker<'_> {
     fn typed_constant(&mut self, constant: ConstantRef) -> Option<Constant> {
         let declared = &self.declarations[constant];
         let scope = declared.scope;
-        let ty = self.value_type(scope, declared.ty)?;
-        let ty = self.require_data(scope, declared.ty, ty)?;
+        let ty = self.parameter_type(scope, declared.ty)?;
         if self.constant_words > limits::CONSTANT_WORDS {
             return None;
         }
@@ -211,7 +210,7 @@ impl Checker<'_> {
                     },
                     // A `usize` constant is the client's until the contract uses it.
                     Some(Named::Builtin(name)) => {
-                        !["usize", "str", "Option"].contains(&name.as_str())
+                        !["usize", "str", "Option", "Ordering"].contains(&name.as_str())
                             && is_built_in_type(&name)
                     }
                     _ => false,

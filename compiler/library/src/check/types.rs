@@ -208,7 +208,7 @@ impl Checker<'_> {
                 )
             }
             syn::Type::Reference(_) => {
-                let message = "only a parameter or a variable can be a reference";
+                let message = "only a parameter, a variable or a constant can be a reference";
                 return self
                     .errors
                     .fail(scope, written, message, "use an owned type, or an index");

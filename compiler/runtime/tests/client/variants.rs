@@ -13,7 +13,7 @@ mod orders {
         price: 7,
         cap: Some(2),
     };
-    const LEVELS: [Level; 2] = [Level::Low, Level::High];
+    const LEVELS: &[Level] = &[Level::Low, Level::High];
 
     #[co]
     #[cl]
@@ -51,7 +51,10 @@ mod orders {
         match order {
             Order::Idle => *order = OPENING,
             Order::Market(level, _) => {
-                assert!(LEVELS.contains(level) && *level < Level::High);
+                assert!(
+                    LEVELS.contains(level)
+                        && (*level).cmp(&Level::High) == std::cmp::Ordering::Less
+                );
                 return Some(*level as i16);
             }
             Order::Limit { cap, .. } => *cap.as_mut()? -= steps.iter().sum::<u8>(),

@@ -2,6 +2,7 @@
 
 use super::draft::or;
 use super::numbers::{COMPARISONS, with_type};
+use super::types::words;
 use super::variants::variant;
 use super::{Feature, Generator, Power, tuple};
 use crate::compare::PARTIES;
@@ -191,7 +192,10 @@ impl Generator {
             0 => return format!("(!{})", self.expr(&Type::Bool)),
             1..=3 => (Type::Bool, &["&&", "||", "&&", "||", "&", "|", "^"]),
             4 => (self.ty(), &COMPARISONS[..2]),
-            5 => (self.ty_where(Type::is_word), &COMPARISONS),
+            5 => (
+                self.ty_where(|ty| !ty.is_dynamic() && words(ty) <= 8),
+                &COMPARISONS,
+            ),
             6 => return self.question_about_a_collection(),
             7 if self.chance(50) => {
                 let ty = self.ty_where(|ty| ty.has_variants() || ty.as_int().is_some());

@@ -111,7 +111,11 @@ impl Generator {
         let is_growable = grows(&place.ty);
         let (call, length) = match self.rng.u8(..if is_growable { 10 } else { 4 }) {
             0 => ("reverse()".into(), 0),
-            1 if element.is_word() => ("sort()".into(), 0),
+            1 if element.is_word() && self.chance(50) => ("sort()".into(), 0),
+            1 if self.chance(50) => (
+                format!("sort_by_key({})", self.closure(&[&element], &Type::U8)),
+                0,
+            ),
             1 => (format!("fill({})", self.value_for(&place, &element)), 0),
             2 => (format!("swap(0, {}.len() - 1)", place.text), 1),
             3 => (

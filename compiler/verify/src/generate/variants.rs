@@ -113,6 +113,15 @@ impl Generator {
                 let items = self.expr(&Type::Vec(Arc::new(payload.clone())));
                 format!("{items}.get({} % 3).cloned()", self.expr(&Type::U8))
             }
+            5 if self.chance(50) => format!(
+                "{}.then({})",
+                self.expr(&Type::Bool),
+                self.closure(&[], payload)
+            ),
+            5 if payload.as_int().is_some() => {
+                let from = self.integer_type();
+                format!("{payload}::try_from({}).ok()", self.expr(&from))
+            }
             _ => {
                 payload.as_int()?;
                 let name = self.pick(&["add", "sub", "mul", "div", "rem"]);

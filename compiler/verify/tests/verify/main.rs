@@ -3,6 +3,7 @@ mod generated;
 mod mutations;
 mod rust;
 mod search;
+mod sugar;
 
 use prisma_compiler::{Contract, Source};
 

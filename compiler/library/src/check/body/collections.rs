@@ -213,6 +213,11 @@ impl Body<'_, '_> {
         {
             return self.read(at, items);
         }
+        if let (Operand::Value(Typed { expr, .. }), Ty::Vec(_)) = (&items, self.inference.open(&ty))
+            && let ExprKind::Aggregate(_) = expr.kind
+        {
+            return Some(self.typed(expr.kind.clone(), ty));
+        }
         let chain = self.over_collection(at, items.read_only(Protection::Reference))?;
         self.gather(at, chain, ty)
     }

@@ -158,7 +158,9 @@ impl Body<'_, '_> {
             Ty::Known(ordering) if *ordering == Type::ordering() => &[order::ORDERING],
             Ty::Known(Type::Address) => &[ADDRESS],
             Ty::Known(Type::FixedBytes(_)) => &[&["is_zero"]],
-            _ if self.inference.is_integer(&ty) => &[integers::METHODS, narrowing::METHODS, &["to_string"]],
+            _ if self.inference.is_integer(&ty) => {
+                &[integers::METHODS, narrowing::METHODS, &["to_string"]]
+            }
             _ => &[],
         };
         let is_of_order = order::METHODS.contains(&name);

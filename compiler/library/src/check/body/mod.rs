@@ -36,6 +36,7 @@ mod options;
 mod order;
 mod overflow;
 mod passing;
+mod paths;
 mod patterns;
 mod places;
 mod rearranging;
@@ -126,6 +127,11 @@ impl<'c, 'a> Body<'c, 'a> {
     ) -> Option<(Expr, Vec<Local>)> {
         let mut body = Body::new(checker, scope, None);
         let expr = body.walk_twice(|body| match ty {
+            Some(ty @ (Type::Vec(_) | Type::Bytes))
+                if matches!(written, syn::Expr::Reference(_)) =>
+            {
+                (body.slice_argument(written, ty)).unwrap_or_else(|| body.erroneous().expr)
+            }
             Some(ty) => body.expect(written, &ty.into()),
             None => {
                 let size = body.integer(written);

@@ -21,7 +21,7 @@ mod expressions {
         fn negates_unsigned(a: u8) { -a; }
         fn signed_index(a: [u8; 2], i: i8) { a[i]; }
         fn bits_of_address(a: Address) { a & a; }
-        fn orders_tuples(a: (u8, u8)) { a < a; }
+        fn orders_lists(a: Vec<u8>) { a < a; }
         fn compares_units() { () == (); }
         fn bad_cast(a: u8) { a as bool; }
         fn lossy_from(a: u16) { u8::from(a); }

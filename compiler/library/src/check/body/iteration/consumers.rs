@@ -9,7 +9,7 @@ use crate::check::body::order::ordered;
 use crate::check::body::snippets::{increment, op, set, when, word};
 use crate::check::body::subjects::{Home, Subject};
 use crate::check::body::{Body, Typed};
-use crate::ir::{BinaryOp, Block, Expr, Place, Stmt, Type};
+use crate::ir::{BinaryOp, Block, Expr, IntType, Place, Stmt, Type};
 use crate::rewrite::negate;
 
 pub const METHODS: &[&str] = &[
@@ -155,8 +155,14 @@ impl Body<'_, '_> {
         mut chain: Chain,
         closure: Option<&syn::Expr>,
     ) -> Option<Link> {
-        let (found, kept, mut keep) = self.keep_item(&call.method, &mut chain)?;
         let is_min = name.starts_with("min");
+        if let (None, Some(int), Home::Nowhere) =
+            (closure, chain.item.value.ty.as_int(), &chain.item.home)
+            && self.inference.is_integer(&chain.item.ty)
+        {
+            return Some(self.extreme_number(chain, int, is_min));
+        }
+        let (found, kept, mut keep) = self.keep_item(&call.method, &mut chain)?;
         let is_better = if let Some(closure) = closure.filter(|_| name.ends_with("_by")) {
             let is_greater = self.compares_as(closure, [&kept, &chain.item], "Greater");
             if is_min {
@@ -187,6 +193,35 @@ impl Body<'_, '_> {
             found,
             kept,
         ))
+    }
+
+    /// Equal numbers cannot be told apart, so the search starts from the type's other end.
+    fn extreme_number(&mut self, mut chain: Chain, int: IntType, is_min: bool) -> Link {
+        let Subject { value, ty, .. } = chain.item.clone();
+        let (seed, relation) = if is_min {
+            (int.max(), BinaryOp::Lt)
+        } else {
+            (int.min(), BinaryOp::Gt)
+        };
+        let best =
+            self.locals
+                .variable("best", Expr::word(seed, value.ty.clone()), &mut chain.setup);
+        let mut body = vec![when(op(&value, relation, &best), vec![set(&best, value)])];
+        let found = if chain.is_dense {
+            self.settle_bounds(&mut chain);
+            chain.rounds.has_any()
+        } else {
+            let found = self
+                .locals
+                .variable("found", Expr::bool(false), &mut chain.setup);
+            body.push(set(&found, Expr::bool(true)));
+            found
+        };
+        Link::optional(
+            self.finish(chain, body),
+            found,
+            Typed { expr: best, ty }.into(),
+        )
     }
 
     fn total(&mut self, call: &syn::ExprMethodCall, name: &str, mut chain: Chain) -> Option<Typed> {

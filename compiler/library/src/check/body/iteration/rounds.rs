@@ -29,6 +29,14 @@ impl Rounds {
         Expr::local(self.counter, self.start.ty.clone())
     }
 
+    /// Needs only repeatable bounds.
+    pub fn has_any(&self) -> Expr {
+        match self.ending {
+            Ending::Before => op(&self.start, BinaryOp::Lt, &self.end),
+            Ending::At { .. } => op(&self.start, BinaryOp::Le, &self.end),
+        }
+    }
+
     /// The number of this round, from zero, as a `U256`.
     pub fn number(&self) -> Expr {
         distance(&self.start, &self.counter())
