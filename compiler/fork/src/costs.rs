@@ -23,9 +23,14 @@ impl Costs {
     /// How many calls a contract is expected to get, when what it pays once is traded against speed.
     pub const EXPECTED_RUNS: usize = 40;
 
+    /// All that a byte of code adds to a deployment.
+    pub fn deployed_byte(self) -> usize {
+        self.code_byte + CALLDATA_BYTE
+    }
+
     /// How much gas in one call weighs as much as a byte of code.
     pub fn gas_per_byte(self) -> usize {
-        (self.code_byte + CALLDATA_BYTE) / Costs::EXPECTED_RUNS
+        self.deployed_byte() / Costs::EXPECTED_RUNS
     }
 }
 

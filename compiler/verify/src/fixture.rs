@@ -63,6 +63,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/loops.rs",
     "language/matching.rs",
     "language/order.rs",
+    "language/packing.rs",
     "language/protocol.rs",
     "language/storage.rs",
     "language/variants.rs",

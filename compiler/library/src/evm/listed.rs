@@ -52,7 +52,7 @@ fn list(program: &mut Program, map: FieldId, costs: Costs) -> bool {
     let only_true = writes.only_true && value == Type::Bool;
     let bytes = table_size(&key) + if only_true { 0 } else { table_size(&value) };
     // The list costs what two slots do, so it pays from the third entry on.
-    let capacity = 2 * costs.new_slot / (bytes * costs.code_byte);
+    let capacity = 2 * costs.new_slot / (bytes * costs.deployed_byte());
     let capacity = capacity.min(MOST_ENTRIES).min(MOST_BYTES / bytes);
     // Small keys share slots as it is, and a single entry does not pay for the search.
     if table_size(&key) < 8 || !writes.only_assigns || !writes.in_loop || capacity < 2 {

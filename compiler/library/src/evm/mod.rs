@@ -15,6 +15,7 @@ mod lower;
 mod opcode;
 mod optimise;
 mod precompute;
+mod scatter;
 mod schedule;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -39,6 +40,7 @@ type Preparation = (&'static str, fn(&mut Machine, Costs) -> bool);
 /// The rewrites whose worth depends on the fork, or on this back end.
 const PREPARATIONS: &[Preparation] = &[
     ("clear-dead", crate::optimise::clear_dead),
+    ("scatter", scatter::scatter),
     ("precompute", precompute::precompute),
     ("list-maps", listed::list_maps),
 ];

@@ -21,7 +21,7 @@ pub fn clear_dead(machine: &mut Machine, costs: Costs) -> bool {
     let refund = costs
         .clear_refund
         .min((TRANSACTION_GAS + 2 * costs.changed_slot) / 5);
-    if refund <= costs.changed_slot - costs.load + STORE_BYTES * costs.code_byte {
+    if refund <= costs.changed_slot - costs.load + STORE_BYTES * costs.deployed_byte() {
         return false;
     }
     let clearings = last_reads(machine);

@@ -1,10 +1,12 @@
 //! Rewrites that several passes share.
 
+mod flatten;
 mod places;
 mod prune;
 mod rename;
 mod sequence;
 
+pub use flatten::flatten_fields;
 pub use places::*;
 pub use prune::*;
 pub use rename::*;

@@ -40,3 +40,22 @@ fn every_fixture_is_listed() {
     let files = folders.flat_map(|folder| folder.unwrap().path().read_dir().unwrap());
     assert_eq!(files.count(), FIXTURES.len());
 }
+
+#[test]
+fn the_fixture_for_packing_has_every_smaller_form() {
+    let fixture = FIXTURES.iter().find(|it| it.path == "language/packing.rs");
+    let contract = fixture.unwrap().contract();
+    let built = prisma_compiler::evm::compile_and_inspect(contract.machine(), Default::default());
+    let (.., applied) = built.unwrap();
+    for form in [
+        "offset",
+        "choice",
+        "spill",
+        "sparse array",
+        "list-maps",
+        "scatter",
+        "precompute",
+    ] {
+        assert!(applied.contains(form), "{form}");
+    }
+}

@@ -1,7 +1,8 @@
 //! Shortens neighbouring instructions.
 
 use super::Item::{self, Dup, Op, Push, Swap};
-use crate::evm::opcode::Opcode::{Add, Eq, Gt, IsZero, Lt, Pop, Shl, Xor};
+use crate::evm::opcode::Opcode::{Add, And, Eq, Gt, IsZero, Lt, Not, Pop, Shl, Shr, Xor};
+use crate::ir::ones;
 use alloy_primitives::U256;
 
 pub fn shorten(items: &mut Vec<Item>) {
@@ -20,12 +21,45 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
         [.., Swap(a), Swap(b)] if a == b => (2, vec![]),
         [.., Dup(_) | Push(_), Op(Pop)] => (2, vec![]),
         [.., Push(U256::ONE), Op(Shl)] => (2, vec![Dup(1), Op(Add)]),
+        [
+            ..,
+            Push(U256::ZERO),
+            Op(Not),
+            Push(spare),
+            Op(Shr),
+            Op(And),
+            Push(by),
+            Op(Shl),
+        ] if by < spare => (7, cut_out(spare, spare - by)),
+        [
+            ..,
+            Push(by),
+            Op(Shr),
+            Push(U256::ZERO),
+            Op(Not),
+            Push(spare),
+            Op(Shr),
+            Op(And),
+        ] if by < spare => (7, cut_out(spare - by, spare)),
+        [.., Push(by), Op(Shr), Push(mask), Op(And)]
+            if mask.byte_len() > 1
+                && mask == ones(mask.bit_len())
+                && by < U256::from(mask.leading_zeros()) =>
+        {
+            let spare = U256::from(mask.leading_zeros());
+            (4, cut_out(spare - by, spare))
+        }
         [.., Dup(1), Swap(1)] => (1, vec![]),
         [.., Swap(1), Op(Pop), Op(Pop)] => (3, vec![Op(Pop); 2]),
         [.., Swap(1), Op(opcode)] => (2, vec![Op(opcode.mirrored()?)]),
         [.., a @ Push(_), b @ Push(_), Swap(1)] => (3, vec![b, a]),
         _ => return None,
     })
+}
+
+/// Two shifts are shorter than one and a wide mask.
+fn cut_out(up: U256, down: U256) -> Vec<Item> {
+    vec![Push(up), Op(Shl), Push(down), Op(Shr)]
 }
 
 /// Changes code that leaves a condition into code that leaves its opposite.

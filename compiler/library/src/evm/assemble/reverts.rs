@@ -14,6 +14,17 @@ const PANIC_SELECTOR: usize = 0x4e48_7b71;
 /// With the selector at the end of the first word, the length of a reason ends here.
 const TEXT: usize = 96;
 
+/// Each revert with a reason overwrites this much of memory.
+pub const HEADER: usize = TEXT - 32;
+
+/// For memory that is zero after the [`HEADER`].
+pub fn omit_clearing(revert: &mut Chunk) {
+    let is_copy = |item: &Item| *item == Item::Op(CallDataCopy);
+    if let Some(last) = revert.items.iter().position(is_copy) {
+        revert.items.drain(last - 3..=last);
+    }
+}
+
 /// Adds a chunk for each revert, and gives their labels. `merge` joins their common tails.
 pub fn add(reverts: &[Revert], chunks: &mut Vec<Chunk>, data: &mut Vec<u8>) -> Vec<Label> {
     let (op, number) = (Item::Op, Item::number);

@@ -10,6 +10,9 @@ use crate::evm::layout::{Home, table_size};
 use crate::evm::opcode::Opcode;
 use crate::ir::{Entry, FieldId, Mutability, Type};
 
+/// Up to this many words are written with less code than a loop has.
+const MOST_UNROLLED: usize = 3;
+
 pub fn constructor(context: Context, deployed: &Code) -> Module {
     let mut lowering = Lowering::new(context, "<constructor>");
     lowering.stage_immutables();
@@ -112,11 +115,19 @@ impl Lowering<'_> {
                 offset = self.code.add(offset, table_size(ty));
             }
         } else {
-            let length = self.length(&data, ty);
-            self.each_element((&data, ty), length, |this, index, element| {
+            let (length, element) = (self.length(&data, ty), element_type(ty));
+            let patch = |this: &mut Self, index, part| {
                 let offset = this.code.offset(offset, index, Space::Code.stride(ty));
-                this.patch_table(code, offset, element, element_type(ty));
-            });
+                this.patch_table(code, offset, part, element);
+            };
+            let Some(count @ ..=MOST_UNROLLED) = length.small().filter(|_| element.is_word())
+            else {
+                return self.each_element((&data, ty), length, patch);
+            };
+            for index in (0..count).map(Value::from) {
+                let part = self.element(&data, ty, index);
+                patch(self, index, part);
+            }
         }
     }
 

@@ -270,6 +270,12 @@ impl Simplifier<'_> {
             let total = Value::fold(opcode, other.into(), b)?;
             return Some(self.compute(opcode, rest, total));
         }
+        // Bits that are about to be set need not be cleared first.
+        if let (Or, Some((rest, kept))) = (opcode, self.with_constant(a, And))
+            && (self.possible(rest) & !(kept | word)).is_zero()
+        {
+            return Some(self.compute(Or, rest, b));
+        }
         let flips = self.with_constant(a, Xor).is_some() && (self.possible(a) & word).is_zero();
         match opcode {
             Or if flips => Some(self.compute(Xor, a, b)),

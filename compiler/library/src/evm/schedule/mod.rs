@@ -3,6 +3,7 @@
 //! A value that turns out to be beyond the stack's reach gets a word of memory instead, and the
 //! function is scheduled again. So no function is too large.
 
+mod clean;
 mod emit;
 mod joins;
 mod liveness;
@@ -50,6 +51,11 @@ pub fn schedule(mut module: Module) -> Assembly {
         chunks[id] = Chunk::jump(plan.first_label);
         chunks.extend(scheduler.chunks);
         chunks[plan.first_label].name = Some(function.name.clone());
+    }
+    if heap <= reverts::HEADER && clean::reasons_come_first(&module, &calls) {
+        reverts
+            .iter()
+            .for_each(|&label| reverts::omit_clearing(&mut chunks[label]));
     }
     Assembly {
         chunks,
