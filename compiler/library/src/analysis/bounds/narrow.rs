@@ -122,30 +122,45 @@ impl Walker<'_> {
         }
     }
 
-    /// Tries a condition on each number that can index a long array, if it depends on one alone.
+    /// Tries a condition on each number that can index a long array, for each symbol that it
+    /// depends on alone.
     fn enumerate(&mut self, facts: &mut Facts, condition: Symbol, holds: bool) {
-        let (basis, operations) = self.table.nodes[condition].basis;
-        if self.plan.longest > 0 && operations > 1 {
+        if self.plan.longest == 0 || self.table.nodes[condition].basis.1 < 2 {
+            return;
+        }
+        let mut given = condition;
+        while let Some((_, left, right)) = self.operation(given) {
+            let is_constant = matches!(self.table.nodes[left].definition, Definition::Constant(_));
+            given = if is_constant { right } else { left };
             let agrees = |index| {
-                self.evaluate(condition, index as i64)
-                    .is_none_or(|it| (it != 0) == holds)
+                let truth = self.evaluate(condition, given, index as i64);
+                truth.is_none_or(|it| (it != 0) == holds)
             };
-            let left = self
-                .table
-                .values(facts, basis)
-                .retain(self.plan.longest, agrees);
-            facts.set(basis, Rc::new(left));
+            let values = self.table.values(facts, given);
+            facts.set(given, Rc::new(values.retain(self.plan.longest, agrees)));
         }
     }
 
-    fn evaluate(&self, symbol: Symbol, basis: i64) -> Option<i64> {
+    /// How a symbol is computed, if all of that comes from one other.
+    fn operation(&self, symbol: Symbol) -> Option<(BinaryOp, Symbol, Symbol)> {
         let node = &self.table.nodes[symbol];
-        let (op, left, right) = match node.definition {
-            Definition::Constant(value) => return value.try_into().ok(),
-            Definition::Exact(op, left, right) if node.basis.0 != symbol => (op, left, right),
-            _ => return Some(basis),
-        };
-        let (a, b) = (self.evaluate(left, basis)?, self.evaluate(right, basis)?);
+        match node.definition {
+            Definition::Exact(op, left, right) if node.basis.0 != symbol => Some((op, left, right)),
+            _ => None,
+        }
+    }
+
+    /// The value of a symbol, if that of `given` decides it.
+    fn evaluate(&self, symbol: Symbol, given: Symbol, value: i64) -> Option<i64> {
+        if symbol == given {
+            return Some(value);
+        }
+        if let Definition::Constant(constant) = self.table.nodes[symbol].definition {
+            return constant.try_into().ok();
+        }
+        let (op, left, right) = self.operation(symbol)?;
+        let a = self.evaluate(left, given, value)?;
+        let b = self.evaluate(right, given, value)?;
         match op {
             Add => a.checked_add(b),
             Sub => a.checked_sub(b),

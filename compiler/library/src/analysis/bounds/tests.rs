@@ -91,7 +91,7 @@ fn a_loop_condition_still_holds_some_steps_later() {
 #[test]
 fn only_cells_that_pass_a_test_or_hold_a_piece_get_one() {
     let play = "fn init(&mut self) { for i in 0..3u8 { self.it[2 * i] = 1; } }
-        #[cross] fn put(&mut self, to: u8) { require(to / 10 == to % 10, \"\"); self.it[to] = 1; }
+        #[cross] fn put(&mut self, x: u8) { let to = x % 50; require(to / 10 == to % 10, \"\"); self.it[to] = 1; }
         #[cross] fn crown(&mut self, at: u8) { require(self.it[at] == 1, \"\"); self.it[at] = 2; }
         #[cross] fn take(&mut self, at: u8) { self.it[at] = 0; }";
     let bounds = Bounds::of(contract("#[cross] it: [u8; 50]", play).machine(), 32);

@@ -67,6 +67,7 @@ pub fn assemble(mut assembly: Assembly, fork: Fork) -> Code {
         constants::expand(&mut chunk.items, assembly.heap, fork);
     }
     merge::merge(&mut assembly.chunks, fork.costs());
+    assembly.chunks.iter_mut().for_each(reverts::shorten_header);
     let plain = order::arrange(&assembly.chunks, None);
     let code = encode::encode(&plain, &assembly, fork);
     if code.data > 256

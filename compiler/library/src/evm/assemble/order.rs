@@ -5,6 +5,9 @@ use super::{Chunk, Ending, Item, Label, peephole, size};
 use crate::evm::opcode::Opcode;
 use std::cmp::Reverse;
 
+/// The addresses that fit a byte, less some for the labels that will turn out to need two.
+const SHORT_ADDRESSES: usize = 248;
+
 /// A chunk in its place, with its jumps written out.
 pub struct Placed {
     pub label: Label,
@@ -60,7 +63,33 @@ pub fn arrange(chunks: &[Chunk], forced: Option<(Label, Label)>) -> Vec<Placed> 
         let wanted: usize = chain.iter().map(|placed| mentions[placed.label]).sum();
         Reverse(1000 * wanted / bytes)
     });
+    fill_short_addresses(&mut chains, &mentions);
     chains.into_iter().flatten().collect()
+}
+
+/// The last chain to start at a short address may be of any length, so the most wanted one goes there.
+fn fill_short_addresses(chains: &mut [Vec<Placed>], mentions: &[usize]) {
+    let bytes = |placed: &Placed| usize::from(mentions[placed.label] > 0) + size(&placed.items);
+    let mut start = 0;
+    for index in 0..chains.len() {
+        let end = start + chains[index].iter().map(bytes).sum::<usize>();
+        if end > SHORT_ADDRESSES && index > 0 {
+            let gain = |other: &usize| {
+                let mut offset = start;
+                let short = chains[*other].iter().take_while(|placed| {
+                    offset += bytes(placed);
+                    offset - bytes(placed) < SHORT_ADDRESSES
+                });
+                short.map(|placed| mentions[placed.label]).sum::<usize>()
+            };
+            let best = (index..chains.len())
+                .rev()
+                .max_by_key(gain)
+                .unwrap_or(index);
+            return chains[index..=best].rotate_right(1);
+        }
+        start = end;
+    }
 }
 
 /// For each chunk, the one that it runs into without a jump.

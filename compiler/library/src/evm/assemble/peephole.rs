@@ -49,6 +49,7 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
             let spare = U256::from(mask.leading_zeros());
             (4, cut_out(spare - by, spare))
         }
+        [.., Push(U256::ZERO), Op(Add)] => (2, vec![]),
         [.., Dup(1), Swap(1)] => (1, vec![]),
         [.., Swap(1), Op(Pop), Op(Pop)] => (3, vec![Op(Pop); 2]),
         [.., Swap(1), Op(opcode)] => (2, vec![Op(opcode.mirrored()?)]),

@@ -25,6 +25,19 @@ pub fn omit_clearing(revert: &mut Chunk) {
     }
 }
 
+/// A reason's offset is also its address, which saves a byte if no panic shares the header.
+pub fn shorten_header(chunk: &mut Chunk) {
+    let header = with_header(vec![Item::number(32)], ERROR_SELECTOR);
+    if let Some(start) = chunk
+        .items
+        .windows(header.len())
+        .position(|it| it == header)
+    {
+        chunk.items.remove(start);
+        chunk.items.insert(start + 4, Item::Dup(1));
+    }
+}
+
 /// Adds a chunk for each revert, and gives their labels. `merge` joins their common tails.
 pub fn add(reverts: &[Revert], chunks: &mut Vec<Chunk>, data: &mut Vec<u8>) -> Vec<Label> {
     let (op, number) = (Item::Op, Item::number);

@@ -176,7 +176,7 @@ impl Simplifier<'_> {
     fn opposite(&mut self, a: Value) -> Option<Value> {
         match self.facts.definition(a)? {
             (IsZero, inner, _) if self.possible(inner) == U256::ONE => Some(inner),
-            (IsZero, ..) if self.condition(a) != a => Some(self.not(self.condition(a))),
+            (IsZero | Mul, ..) if self.condition(a) != a => Some(self.not(self.condition(a))),
             (Lt, x, Const(bound)) => Some(self.compute(Lt, (bound - U256::ONE).into(), x)),
             (Lt, Const(bound), x) => Some(self.compute(Lt, x, (bound + U256::ONE).into())),
             _ => None,

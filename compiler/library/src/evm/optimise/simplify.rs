@@ -73,6 +73,14 @@ impl Simplifier<'_> {
 
     /// A condition that is zero exactly if this one is.
     pub fn condition(&self, mut value: Value) -> Value {
+        if let Some((Opcode::Mul, a, b)) = self.facts.definition(value) {
+            let (left, right) = (self.facts.range(a), self.facts.range(b));
+            match left.max.checked_mul(right.max) {
+                Some(_) if !left.min.is_zero() => value = b,
+                Some(_) if !right.min.is_zero() => value = a,
+                _ => {}
+            }
+        }
         while let Some((Opcode::IsZero, inner, _)) = self.facts.definition(value)
             && let Some((Opcode::IsZero, original, _)) = self.facts.definition(inner)
         {
