@@ -55,6 +55,22 @@ pub mod crowdfunding {
             Some((is_new.then(|| maybe_ask("How much?"))??, ()))
         }
     }
+
+    #[spec]
+    impl Crowdfunding {
+        #[invariant]
+        fn the_pledges_are_there(&self) -> bool {
+            ended() || self.pledges.sum() == self.total && balance() >= self.total as U256
+        }
+
+        #[rule]
+        fn a_backer_gets_the_refund(&mut self, backer: Address) {
+            let (pledge, before) = (self.pledges[backer], balance_of(backer));
+            assume(awaiting("refund") && pledge > 0 && !has_code(backer));
+            assert!(tx(backer, 0).refund());
+            assert!(balance_of(backer) == before + pledge);
+        }
+    }
 }
 
 pub fn main() -> Exit {

@@ -28,6 +28,19 @@ pub mod escrow {
             recipient.transfer(balance());
         }
     }
+
+    #[spec]
+    impl Escrow {
+        #[invariant]
+        fn the_price_is_there_until_the_decision(&self) -> bool {
+            !awaiting("confirm") || balance() >= self.price
+        }
+
+        #[invariant]
+        fn nobody_is_paid_before_the_end(&self, who: Address) -> bool {
+            ended() || sent_to(who) == 0
+        }
+    }
 }
 
 pub fn main() -> Exit {

@@ -73,6 +73,21 @@ pub mod token {
             emit(Transfer { from, to, value });
         }
     }
+
+    #[spec]
+    impl Token {
+        #[invariant]
+        fn the_balances_add_up(&self) -> bool {
+            self.balance_of.sum() == self.total_supply
+        }
+
+        #[rule]
+        fn only_a_holder_or_a_spender_lowers_a_balance(&mut self, holder: Address, who: Address) {
+            let (held, allowed) = (self.balance_of[holder], self.allowance[holder][who]);
+            any_tx(who);
+            assert!(who == holder || held - self.balance_of[holder] <= allowed);
+        }
+    }
 }
 
 pub fn main() -> Exit {

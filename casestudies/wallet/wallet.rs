@@ -95,6 +95,28 @@ pub mod wallet {
             Vec::from_iter(ask::<bool>(&format!("Sign {call:?}?")).then(|| sign(hash)))
         }
     }
+
+    #[spec]
+    impl Wallet {
+        #[invariant]
+        fn someone_must_sign(&self) -> bool {
+            self.threshold > 0
+        }
+
+        #[rule]
+        fn only_execute_pays(&mut self, who: Address) {
+            let before = balance();
+            let call = any_tx(who);
+            assert!(balance() >= before || call.is("execute"));
+        }
+
+        #[rule]
+        fn the_nonce_never_goes_back(&mut self) {
+            let before = self.nonce;
+            any_txs();
+            assert!(self.nonce >= before);
+        }
+    }
 }
 
 const OWNERS: [&str; 3] = ["alice", "bob", "carol"];

@@ -211,4 +211,19 @@ pub mod erc1155 {
     fn notify(to: Address, hook: FixedBytes<4>, arguments: Bytes) {
         require(accepts(to, hook, arguments), ERC1155InvalidReceiver(to));
     }
+
+    #[spec]
+    impl Items {
+        #[rule]
+        fn a_stranger_cannot_move_items(&mut self, who: Address, from: Address, id: U256, n: U256) {
+            assume(who != from && !self.is_approved_for_all[from][who]);
+            assert!(!tx(who, 0).safe_transfer_from(from, who, id, n, b""));
+        }
+
+        #[rule]
+        fn only_the_minter_mints(&mut self, who: Address) {
+            let call = any_tx(who);
+            assert!(who == self.minter || !call.ok || !call.is("mint") && !call.is("mint_batch"));
+        }
+    }
 }

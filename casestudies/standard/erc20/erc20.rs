@@ -140,4 +140,19 @@ pub mod erc20 {
             (used, NAME, VERSION, chain_id(), this(), B256::ZERO, vec![])
         }
     }
+
+    #[spec]
+    impl Coin {
+        #[invariant]
+        fn the_balances_add_up(&self) -> bool {
+            self.ledger.balances.sum() == self.ledger.supply
+        }
+
+        #[rule]
+        fn only_a_holder_or_a_spender_lowers_a_balance(&mut self, holder: Address, who: Address) {
+            let (held, allowed) = (self.balance_of(holder), self.allowance(holder, who));
+            any_tx(who);
+            assert!(who == holder || held - self.balance_of(holder) <= allowed);
+        }
+    }
 }

@@ -229,4 +229,18 @@ pub mod erc4626 {
     fn mul_div_up(a: U256, b: U256, divisor: U256) -> U256 {
         mul_div(a, b, divisor) + U256::from(mul_mod(a, b, divisor) != 0)
     }
+
+    #[spec]
+    impl Vault {
+        #[invariant]
+        fn the_shares_add_up(&self) -> bool {
+            self.ledger.balances.sum() == self.ledger.supply
+        }
+
+        #[rule]
+        fn a_stranger_cannot_redeem(&mut self, who: Address, owner: Address, shares: U256) {
+            assume(who != owner && shares > self.allowance(owner, who));
+            assert!(!tx(who, 0).redeem(shares, who, owner));
+        }
+    }
 }

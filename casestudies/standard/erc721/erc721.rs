@@ -197,4 +197,19 @@ pub mod erc721 {
             require(accepted, ERC721InvalidReceiver(to));
         }
     }
+
+    #[spec]
+    impl Collectible {
+        #[invariant]
+        fn only_an_item_has_an_approval(&self, id: U256) -> bool {
+            self.items[id].owner != Address::ZERO || self.items[id].approved == Address::ZERO
+        }
+
+        #[rule]
+        fn a_stranger_cannot_move_an_item(&mut self, who: Address, to: Address, id: U256) {
+            let (owner, approved) = (self.items[id].owner, self.items[id].approved);
+            assume(who != owner && who != approved && !self.is_approved_for_all[owner][who]);
+            assert!(!tx(who, 0).transfer_from(owner, to, id) && !tx(who, 0).burn(id));
+        }
+    }
 }

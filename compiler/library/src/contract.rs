@@ -4,6 +4,7 @@ use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::{Machine, Program};
 use crate::pin::Pin;
 use crate::recursion::with_deep_stack;
+use crate::spec::Spec;
 use crate::syntax::Arguments;
 use crate::{Diagram, Fork, Source, abi, evm, protocol, solidity};
 use alloy_json_abi::JsonAbi;
@@ -28,6 +29,7 @@ pub fn check(
 #[derive(Clone, Debug)]
 pub struct Contract {
     program: Program,
+    spec: Option<Spec>,
     machine: Machine,
     warnings: Diagnostics,
     sources: Arc<[Source]>,
@@ -35,14 +37,16 @@ pub struct Contract {
 
 impl Contract {
     pub(crate) fn new(
-        checked: Result<Program, Vec<Diagnostic>>,
+        checked: Result<(Program, Option<Spec>), Vec<Diagnostic>>,
         sources: Arc<[Source]>,
     ) -> Result<Contract, Diagnostics> {
-        let program = checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
+        let (program, spec) =
+            checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
         let machine = protocol::lower(&program);
         let warnings = Diagnostics::new(protocol::warnings(&program, &machine), sources.clone());
         Ok(Contract {
             program,
+            spec,
             machine,
             warnings,
             sources,
@@ -115,6 +119,15 @@ impl Contract {
     #[doc(hidden)]
     pub fn program(&self) -> &Program {
         &self.program
+    }
+
+    /// Without properties if the program has no `#[spec]`.
+    #[doc(hidden)]
+    pub fn spec(&self) -> Spec {
+        self.spec.clone().unwrap_or_else(|| Spec {
+            program: self.program.clone(),
+            ..Spec::default()
+        })
     }
 
     #[doc(hidden)]

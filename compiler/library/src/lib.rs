@@ -36,6 +36,8 @@ pub mod solidity;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
+pub mod spec;
+#[doc(hidden)]
 pub mod syntax;
 mod text;
 

@@ -6,6 +6,7 @@ mod input;
 mod matching;
 mod page;
 mod pin;
+mod prove;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -25,8 +26,10 @@ Examples:
   prismac build game.rs --emit typescript    print a client for viem
   prismac page game.rs --out site
   prismac verify game.rs --seed 7
+  prismac prove game.rs --only solvent,no-hostage
 
-Exit status: 0 success; 1 the program has an error; 2 unusable arguments, input or environment.";
+Exit status: 0 success; 1 the program has an error, or a check does not pass;
+2 unusable arguments, input or environment.";
 
 /// The compiler of Prisma, a tierless language for dApps
 #[derive(Parser)]
@@ -53,6 +56,8 @@ enum Command {
     Page(page::Options),
     /// Test that a program's bytecode behaves as its source says, under attack
     Verify(verify::Options),
+    /// Prove or refute a program's properties, for every order of transactions
+    Prove(prove::Options),
 }
 
 fn main() -> ExitCode {
@@ -63,6 +68,7 @@ fn main() -> ExitCode {
         Command::Pin(options) => pin::run(&options),
         Command::Match(options) => matching::run(&options),
         Command::Page(options) => page::run(&options),
+        Command::Prove(options) => prove::run(&options),
         Command::Verify(options) => verify::run(&options),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

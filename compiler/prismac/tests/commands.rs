@@ -378,3 +378,40 @@ fn the_macro_refuses_a_pin_that_does_not_fit_and_ignores_those_of_other_contract
         assert_eq!(code.contains("compile_error"), is_refused);
     }
 }
+
+#[test]
+fn prove_gives_each_verdict_and_its_status() {
+    let spec = "#[spec] impl Game {
+        #[invariant] fn small(&self) -> bool { self.score < 200 }
+        #[invariant] fn waits_at_zero(&self) -> bool { ended() || self.score == 0 }
+    }
+    #[co] impl";
+    let (game, wrong) = (GAME.replace("#[co] impl", spec), GAME.replace("u8", "u7"));
+    let folder = folder_with(&[("game.rs", game.as_bytes()), ("wrong.rs", wrong.as_bytes())]);
+    for (arguments, status, expected) in [
+        (
+            "game.rs --only waits_at_zero,asserts --timeout 200",
+            0,
+            "2 proved, 0 refuted",
+        ),
+        (
+            "game.rs --only small --timeout 200 --out found",
+            1,
+            "sends play(2",
+        ),
+        ("game.rs --only can-pay --json", 0, "\"format_version\": 1"),
+        ("game.rs --only smal", 2, "no property `smal`"),
+        ("game.rs --timeout 0", 2, "above 0"),
+        ("game.rs --z3 missing", 2, "cannot use missing as Z3"),
+        ("wrong.rs", 2, "u7"),
+    ] {
+        let outcome = prismac(&folder, &format!("prove {arguments}"));
+        let said = outcome.stdout + &outcome.stderr;
+        assert!(
+            outcome.status == status && said.contains(expected),
+            "{arguments}: {said}"
+        );
+    }
+    let study = fs::read_to_string(folder.path().join("found/small/study.toml")).unwrap();
+    assert!(study.contains("prisma = \"../../game.rs\""), "{study}");
+}

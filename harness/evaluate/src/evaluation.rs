@@ -212,6 +212,7 @@ fn describe(
         protocol: protocol.unwrap_or_default(),
         variants,
         skipped: checked.skipped.clone(),
+        proofs: study.proofs.clone(),
         baseline_author: study.baseline_author.clone(),
         sources: Sources {
             prisma: study.prisma.text.to_string(),

@@ -52,6 +52,9 @@ pub struct Study {
     /// The names of its other variants, which the run was told not to measure.
     #[serde(skip)]
     pub skipped: Vec<String>,
+    /// Each property's name, and the verdict of `prismac prove` that the study records for it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proofs: Vec<(String, String)>,
     #[serde(skip)]
     pub sources: Sources,
     #[serde(skip)]

@@ -1,7 +1,7 @@
 //! Collects the items of every module, each with its tier.
 
 use super::names::{DefinitionRef, Implementations, Item, Namespace, NodeRef, Tree};
-use super::{Errors, Scope, placement};
+use super::{Errors, Scope, is_spec, placement};
 use crate::ir::Type;
 use crate::syntax::{Arguments, Attributes, Tier, ends_in_client_code, is_conditional, name_of};
 use std::collections::HashMap;
@@ -33,6 +33,8 @@ pub struct Module<'a> {
     pub exact_names: bool,
     /// What it declares, `impl` blocks included, in source order.
     pub contents: Vec<Item>,
+    /// The functions of its `#[spec]` blocks, which no other code can name.
+    pub spec: Vec<FunctionRef>,
 }
 
 pub struct TypeDeclaration<'a> {
@@ -217,6 +219,7 @@ impl<'a> Declarations<'a> {
             split: None,
             exact_names: arguments.unwrap_or_default().exact_names,
             contents: Vec::new(),
+            spec: Vec::new(),
         });
         for item in syntax {
             self.item(scope, item, errors);
@@ -307,6 +310,9 @@ impl<'a> Declarations<'a> {
     fn implementation(&mut self, scope: Scope, block: &'a syn::ItemImpl, errors: &mut Errors) {
         let owner = self.owner_of(scope, block);
         let scope = Scope { owner, ..scope };
+        if is_spec(block) {
+            return self.spec_block(scope, block, errors);
+        }
         let mut rules = placement::Rules { scope, errors };
         let Some(outer) = rules.implementation(block, owner.map(|owner| &self[owner])) else {
             return;
@@ -380,13 +386,22 @@ impl<'a> Declarations<'a> {
         self.functions.push(function);
         self.define(scope, &signature.ident, item, errors);
         if tier != Tier::Client {
-            Blocks {
-                declarations: self,
-                scope,
-                errors,
-            }
-            .visit_block(body);
+            self.declare_blocks(scope, body, errors);
         }
+    }
+
+    pub(super) fn declare_blocks(
+        &mut self,
+        scope: Scope,
+        body: &'a syn::Block,
+        errors: &mut Errors,
+    ) {
+        Blocks {
+            declarations: self,
+            scope,
+            errors,
+        }
+        .visit_block(body);
     }
 
     fn constant(&mut self, constant: ConstantDeclaration<'a>, errors: &mut Errors) {

@@ -80,6 +80,11 @@ impl Checker<'_> {
             let signature = on_contract.then(|| self.signature(function)).flatten();
             self.declare_entry(declared, signature.as_deref());
         }
+        self.check_bodies();
+    }
+
+    pub(super) fn check_bodies(&mut self) {
+        let declarations = self.declarations;
         loop {
             if let Some(function) = self.unchecked.pop_front() {
                 self.check_body(function);

@@ -25,6 +25,7 @@ mod modifiers;
 mod names;
 mod placement;
 mod products;
+mod spec;
 mod traits;
 mod types;
 mod variants;
@@ -32,11 +33,13 @@ mod variants;
 use crate::diagnostics::Diagnostic;
 use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type};
 use crate::source::{Source, Span};
+use crate::spec::Spec;
 use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
 use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
 use errors::Errors;
 pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
 use names::{Given, NodeRef, Tree};
+pub(crate) use spec::is_spec;
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
 pub(crate) use types::primitive;
@@ -68,18 +71,23 @@ pub struct Checked {
 pub(crate) fn check_file(
     sources: &mut Vec<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
-) -> Result<Program, Vec<Diagnostic>> {
+) -> Result<(Program, Option<Spec>), Vec<Diagnostic>> {
     let files = Files::parse(sources, load).map_err(|error| vec![error])?;
     let mut errors = Errors::default();
     let build = build_of_last_dapp(&files, &mut errors);
     let declarations = Declarations::collect(Tree::collect(&files, None, &build), &mut errors);
     let own = declarations.modules.iter().filter(|it| it.scope.file == 0);
-    let programs =
-        (own.clone()).map(|it| Checker::check(&declarations, it.scope.module, &[], &mut errors));
-    let dapp = programs
-        .map(|each| each.program)
-        .filter(|each| !each.name.is_empty())
-        .last();
+    let programs = (own.clone()).map(|it| {
+        let program = Checker::check(&declarations, it.scope.module, &[], &mut errors).program;
+        let has_spec = errors.count() == 0 && !it.spec.is_empty();
+        (
+            program,
+            has_spec.then(|| {
+                Checker::contract(&declarations, it.scope.module, &[], &mut errors).check_spec()
+            }),
+        )
+    });
+    let dapp = programs.filter(|each| !each.0.name.is_empty()).last();
     errors.finish()?;
     dapp.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])
 }
@@ -194,6 +202,8 @@ struct Checker<'a> {
     /// The paths in the main module's contract code, which may lead to other modules.
     written_paths: BTreeSet<names::Path>,
     assumptions: Assumptions,
+    /// Empty while the contract is checked.
+    spec: Spec,
 }
 
 /// Where a name is written.
@@ -214,6 +224,15 @@ impl<'a> Checker<'a> {
         creators: &'a [ModuleRef],
         errors: &'a mut Errors,
     ) -> Checked {
+        Checker::contract(declarations, main, creators, errors).finish()
+    }
+
+    fn contract(
+        declarations: &'a Declarations<'a>,
+        main: ModuleRef,
+        creators: &'a [ModuleRef],
+        errors: &'a mut Errors,
+    ) -> Checker<'a> {
         let mut checker = Checker {
             declarations,
             errors,
@@ -238,6 +257,7 @@ impl<'a> Checker<'a> {
             guards: Vec::new(),
             written_paths: BTreeSet::new(),
             assumptions: Assumptions::default(),
+            spec: Spec::default(),
         };
         checker.program.exact_names = declarations[main].exact_names;
         checker.declare_fields();
@@ -250,6 +270,6 @@ impl<'a> Checker<'a> {
         if checker.errors.count() == 0 {
             variants::guard_variants(&mut checker.program);
         }
-        checker.finish()
+        checker
     }
 }

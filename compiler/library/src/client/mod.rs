@@ -23,7 +23,7 @@ mod shared;
 mod statements;
 mod variants;
 
-use crate::check::{Checked, check_module};
+use crate::check::{Checked, check_module, is_spec};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Machine, Program};
 use crate::syntax::{Arguments, Build, check_limits, name_of};
@@ -59,6 +59,10 @@ pub fn expand(
     // rustc has taken the attribute off, and the checker reads it.
     let mut marked = module.clone();
     marked.attrs.push(syn::parse_quote!(#[dapp(#arguments)]));
+    let mut module = module;
+    if let Some((_, items)) = &mut module.content {
+        items.retain(|item| !matches!(item, syn::Item::Impl(block) if is_spec(block)));
+    }
     let generate = |checked: Result<Checked, Vec<Diagnostic>>| {
         let checked = checked?;
         let machine = protocol::lower(&checked.program);

@@ -71,6 +71,22 @@ pub struct Immutable {
     pub copies: Vec<usize>,
 }
 
+impl Inspector {
+    /// Its code, with the immutables of a contract that is `deployed`.
+    pub fn for_deployed(&self, deployed: &[u8]) -> Vec<u8> {
+        let mut code = self.code.clone();
+        for immutable in &self.immutables {
+            let start = immutable.starts[0];
+            if let Some(value) = deployed.get(start..start + immutable.length) {
+                for &copy in &immutable.copies {
+                    code[copy..][..value.len()].copy_from_slice(value);
+                }
+            }
+        }
+        code
+    }
+}
+
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();

@@ -43,6 +43,16 @@ pub fn lower(program: &Program) -> Machine {
     lower_with(program, &mut |_, _| {})
 }
 
+/// With only the passes that make a state machine, so that the code stays as it was written.
+pub fn lower_plainly(program: Program) -> Machine {
+    let mut machine = probes::machine_without_phases(program);
+    let is_needed = |pass: &&Pass| ["normal-form", "guard", "split"].contains(&pass.0);
+    for (_, pass) in PASSES.iter().filter(is_needed) {
+        pass(&mut machine);
+    }
+    machine
+}
+
 pub fn pass_names() -> impl Iterator<Item = &'static str> {
     PASSES.iter().map(|(name, _)| *name)
 }

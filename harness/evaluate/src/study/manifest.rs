@@ -15,7 +15,7 @@ use crate::error::{abridged, collect_all, nearest};
 use crate::profile::release_number;
 use crate::{Error, Result, solc};
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "name",
     "category",
     "baseline_by",
@@ -29,6 +29,7 @@ const KEYS: [&str; 16] = [
     "references",
     "packages",
     "published",
+    "proofs",
     "gate",
     "workload",
     "scenario",
@@ -67,6 +68,7 @@ pub fn read(file: Source) -> Result<Study> {
         baseline_author: root.optional("baseline_by", Node::name)?,
         latex_name: root.optional("latex_name", Node::name)?,
         published: root.optional("published", Node::deserialize)?,
+        proofs: root.each("proofs", verdict)?,
         limits: limits(&root)?,
         prisma: named_file(&root.required("prisma")?)?,
         solidity: root.optional("solidity", solidity)?,
@@ -210,6 +212,17 @@ fn reference(node: &Node) -> Result<(String, Solidity)> {
         return Err(node.error(format_args!("`{}` is taken: choose another name", node.key)));
     }
     Ok((node.checked_name(node.key)?, solidity(node)?))
+}
+
+fn verdict(node: &Node) -> Result<(String, String)> {
+    match node.text()? {
+        verdict @ ("proved" | "refuted" | "unknown") => {
+            Ok((node.checked_name(node.key)?, verdict.into()))
+        }
+        other => Err(node.error(format_args!(
+            "a verdict is \"proved\", \"refuted\" or \"unknown\", not {other:?}"
+        ))),
+    }
 }
 
 /// Name and version reach npm's command line, where a path, an address or an option would do more.

@@ -29,6 +29,8 @@ pub struct Study {
     pub baseline_author: Option<String>,
     pub latex_name: Option<String>,
     pub published: Option<Published>,
+    /// The verdict of `prismac prove` on each property.
+    pub proofs: Vec<(String, String)>,
     pub limits: Limits,
     pub manifest: Source,
     pub prisma: Source,

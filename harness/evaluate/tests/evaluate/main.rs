@@ -18,6 +18,7 @@ mod generated;
 mod imports;
 mod mistakes;
 mod project;
+mod proofs;
 mod standard;
 mod steps;
 mod through_solc;

@@ -28,13 +28,29 @@ fn article(study: &StudySummary, number: usize) -> String {
     let category = study.study.category.as_deref().unwrap_or_default();
     format!(
         "<article id=\"study-{number}\">\n<h3>{} <small>{}</small></h3>\n\
-         <h4>Gas per function</h4>\n{}<h4>Where the gas goes</h4>\n{}<h4>Protocol</h4>\n{}{}</article>\n",
+         <h4>Gas per function</h4>\n{}<h4>Where the gas goes</h4>\n{}<h4>Protocol</h4>\n{}{}{}</article>\n",
         markup(study.name()),
         markup(category),
         per_function(study).html(),
         parts(study).html(),
         diagram::render(&study.study.protocol, number),
+        proofs(&study.study.proofs),
         sources(&study.study.sources),
+    )
+}
+
+fn proofs(verdicts: &[(String, String)]) -> String {
+    let mut table = Table::new(&["Property"], ["Verdict"]);
+    for (property, verdict) in verdicts {
+        table.row(&[property], [verdict.clone()]);
+    }
+    if table.is_empty() {
+        return String::new();
+    }
+    format!(
+        "<h4>Proofs</h4>\n<p>What the study records of <code>prismac prove</code>. The properties \
+         stand at the end of the Prisma source.</p>\n{}",
+        table.html()
     )
 }
 

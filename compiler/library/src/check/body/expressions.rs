@@ -42,7 +42,7 @@ impl Body<'_, '_> {
             syn::Expr::Array(array) => self.array(array),
             syn::Expr::Repeat(repeat) => self.repeat(repeat),
             syn::Expr::Struct(literal) => self.struct_literal(literal),
-            syn::Expr::Call(call) => self.call(call),
+            syn::Expr::Call(call) => self.spec_call(call).unwrap_or_else(|| self.call(call)),
             syn::Expr::Macro(call) => self.macro_call(&call.mac),
             syn::Expr::Block(block) => Some(self.labelled_block(block)),
             syn::Expr::If(choice) => Some(self.conditional(choice)),
@@ -71,8 +71,12 @@ impl Body<'_, '_> {
             "vec" => return self.vec_literal(call),
             "format" => return self.format(call),
             "address" | "b256" | "fixed_bytes" => return self.hex_literal(call, &name),
-            "assert" | "assert_eq" | "assert_ne" => return self.assertion(&name, call),
-            "panic" | "unreachable" | "unimplemented" | "todo" => return self.panic(call),
+            "assert" | "assert_eq" | "assert_ne" => {
+                return self.assertion(&name, call).map(|it| self.located(call, it));
+            }
+            "panic" | "unreachable" | "unimplemented" | "todo" => {
+                return self.panic(call).map(|it| self.located(call, it));
+            }
             "matches" => return self.matches(call),
             "debug_assert" | "debug_assert_eq" | "debug_assert_ne" => {
                 "a contract has one build only: write `assert!`"

@@ -64,6 +64,9 @@ impl From<Chain> for Link {
 impl Body<'_, '_> {
     pub(super) fn link(&mut self, written: &syn::Expr) -> Option<Link> {
         match bare(written) {
+            syn::Expr::MethodCall(call) if let Some(sent) = self.spec_method(call) => {
+                Some(sent?.into())
+            }
             syn::Expr::MethodCall(call) => self.method_call(call),
             syn::Expr::Try(option) => self.question_mark(option),
             syn::Expr::Range(range) => Some(self.over_range(range)?.into()),

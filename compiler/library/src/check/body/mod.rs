@@ -12,6 +12,7 @@ mod bytes;
 mod calls;
 mod closures;
 mod collections;
+mod commands;
 mod conditions;
 mod control;
 mod conversions;

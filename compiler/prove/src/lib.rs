@@ -1,0 +1,218 @@
+//! Proves or refutes the properties of a Prisma program, for every order of transactions.
+//!
+//! ```text
+//! state machine -> run -> Horn clauses -> lemmas -> proved
+//!                      -> bounded runs -> story -> replay on revm -> refuted
+//! ```
+//!
+//! Start with [`prove`].
+
+mod decide;
+mod escape;
+mod infer;
+mod layout;
+mod logic;
+mod model;
+mod property;
+mod report;
+mod run;
+mod search;
+mod solver;
+mod story;
+
+pub use prisma_tools::Error;
+pub use report::{Counterexample, Outcome, Report, Verdict};
+
+use decide::Decision;
+use infer::{LEVELS, System};
+use logic::Arena;
+use model::Model;
+use prisma_compiler::Contract;
+use prisma_compiler::recursion::with_deep_stack;
+use property::Subject;
+use report::Finding;
+use solver::{Solver, Z3};
+use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock};
+use std::thread;
+use std::time::{Duration, Instant};
+use story::Replayer;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The names of the properties to decide. If there are none, all are.
+    pub only: Vec<String>,
+    /// For each property.
+    pub timeout: Duration,
+    /// A native Z3, in place of the one that is installed from npm on first use.
+    pub z3: Option<PathBuf>,
+    pub threads: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            only: Vec::new(),
+            timeout: Duration::from_secs(30),
+            z3: None,
+            threads: thread::available_parallelism()
+                .map_or(1, usize::from)
+                .min(4),
+        }
+    }
+}
+
+/// Decides the contract's properties. `progress` hears of each verdict, and of how many there will be.
+///
+/// It fails if a name is unknown, or if the solver or the contract's bytecode cannot be had.
+pub fn prove(
+    contract: &Contract,
+    options: &Options,
+    progress: &(dyn Fn(&Outcome, usize) + Sync),
+) -> Result<Report, Error> {
+    with_deep_stack(|| {
+        let spec = contract.spec();
+        let machine = spec.machine();
+        let model = Model::new(&spec, &machine);
+        let subjects = select(Subject::all(&model), &options.only)?;
+        let session = Session {
+            replayer: Replayer::new(contract)?,
+            z3: Z3::find(options.z3.as_deref())?,
+            model: &model,
+            timeout: options.timeout,
+            arena: Arena::save(),
+            systems: Default::default(),
+        };
+        let mut queue: Vec<(usize, Subject)> = subjects.iter().copied().enumerate().collect();
+        // The built-in properties need lemmas of their own, which a second thread can find meanwhile.
+        let built_in = queue
+            .iter()
+            .position(|it| !it.1.allows_forced_ether() && !it.1.is_void(&model));
+        queue[..=built_in.unwrap_or(0)].rotate_right(1);
+        let (queue, outcomes) = (Mutex::new(queue.into_iter()), Mutex::new(Vec::new()));
+        let work = || {
+            let mut solver = Solver::start(&session.z3)?;
+            let next = || queue.lock().expect("no thread has panicked").next();
+            while let Some((position, subject)) = next() {
+                let outcome = session.decide(&mut solver, subject);
+                progress(&outcome, subjects.len());
+                outcomes
+                    .lock()
+                    .expect("no thread has panicked")
+                    .push((position, outcome));
+            }
+            Ok(())
+        };
+        let threads = subjects
+            .iter()
+            .filter(|it| !it.is_void(&model))
+            .count()
+            .min(options.threads)
+            .max(1);
+        thread::scope(|scope| {
+            let workers: Vec<_> = (0..threads)
+                .map(|_| scope.spawn(|| with_deep_stack(work)))
+                .collect();
+            workers.into_iter().try_for_each(|it| {
+                it.join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })?;
+        let mut outcomes = outcomes.into_inner().expect("no thread has panicked");
+        outcomes.sort_by_key(|it| it.0);
+        Ok(Report {
+            outcomes: outcomes.into_iter().map(|it| it.1).collect(),
+        })
+    })
+}
+
+fn select<'a>(all: Vec<Subject<'a>>, only: &[String]) -> Result<Vec<Subject<'a>>, Error> {
+    let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
+    if let Some(unknown) = only.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(Error(format!(
+            "there is no property `{unknown}`\nhelp: there are {}",
+            names.join(", ")
+        )));
+    }
+    Ok(all
+        .into_iter()
+        .filter(|it| only.is_empty() || only.iter().any(|name| name == it.name()))
+        .collect())
+}
+
+struct Session<'a> {
+    model: &'a Model<'a>,
+    replayer: Replayer<'a>,
+    z3: Z3,
+    timeout: Duration,
+    /// The terms of the model.
+    arena: Arena,
+    /// The clauses and lemmas without and with forced Ether, which all properties share.
+    systems: [[OnceLock<(Arena, System)>; LEVELS]; 2],
+}
+
+impl Session<'_> {
+    fn decide(&self, solver: &mut Solver, subject: Subject) -> Outcome {
+        let started = Instant::now();
+        let finding = match subject.is_void(self.model) {
+            true => Finding::Proved { is_empty: false },
+            false => self.reach(solver, subject),
+        };
+        let mut outcome = Outcome {
+            name: subject.name().to_owned(),
+            verdict: Verdict::Proved,
+            line: subject.span(self.model).start.line,
+            reason: None,
+            warning: None,
+            counterexample: None,
+            time: started.elapsed(),
+        };
+        match finding {
+            Finding::Proved { is_empty } => {
+                outcome.warning = is_empty
+                    .then(|| "no run meets this rule's assumptions, so it says nothing".into());
+            }
+            Finding::Refuted(story) => {
+                (outcome.verdict, outcome.counterexample) =
+                    (Verdict::Refuted, Some(Counterexample { story }))
+            }
+            Finding::Unknown { reason, at } => {
+                (outcome.verdict, outcome.reason) = (Verdict::Unknown, Some(reason));
+                outcome.line = at.map_or(outcome.line, |at| at.start.line);
+            }
+        }
+        outcome
+    }
+
+    /// Only the time for the property's own questions counts against it.
+    fn reach(&self, solver: &mut Solver, subject: Subject) -> Finding {
+        let (mut left, mut level) = (self.timeout, 0);
+        loop {
+            let system = self.system(solver, subject.allows_forced_ether(), level);
+            solver.deadline = Instant::now() + left;
+            let mut decision = Decision::new(self.model, &self.replayer, subject, system);
+            let finding = decision.reach(solver, level);
+            (left, level) = (solver.time_left(), level + 1);
+            if level == LEVELS || !matches!(finding, Finding::Unknown { .. }) {
+                return finding;
+            }
+        }
+    }
+
+    /// Also gives this thread the system's terms.
+    fn system(&self, solver: &mut Solver, forced_ether: bool, level: usize) -> System {
+        let (arena, system) = self.systems[usize::from(forced_ether)][level].get_or_init(|| {
+            self.arena.restore();
+            let mut system = match level {
+                0 => System::new(self.model, forced_ether),
+                _ => self.system(solver, forced_ether, level - 1),
+            };
+            solver.deadline = Instant::now() + self.timeout * 2 / 3;
+            let _ = system.infer(self.model, solver, level);
+            (Arena::save(), system)
+        });
+        arena.restore();
+        system.clone()
+    }
+}

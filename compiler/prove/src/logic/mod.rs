@@ -1,0 +1,15 @@
+//! Formulas over whole numbers, truth values and tables, and their text for the solver.
+//!
+//! A read of a table is pushed through all writes as it is built. So the solver sees no arrays,
+//! only unknown functions, and never a quantifier.
+
+mod build;
+mod facts;
+mod functions;
+mod term;
+mod text;
+
+pub use facts::{Facts, Precision};
+pub use functions::{Function, bytes_number, bytes_of};
+pub use term::{Arena, Law, Op, Substitution, Term, Variable, below, made_of};
+pub use text::{Sexp, Writer, horn_clause};

@@ -1,0 +1,138 @@
+//! The verdicts, for people and as JSON.
+
+use crate::story::Story;
+use prisma_compiler::source::Span;
+use serde_json::{Value, json};
+use std::fmt;
+use std::time::Duration;
+
+const FORMAT_VERSION: u32 = 1;
+
+pub(crate) enum Finding {
+    Proved { is_empty: bool },
+    Refuted(Story),
+    Unknown { reason: String, at: Option<Span> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Proved,
+    Refuted,
+    Unknown,
+}
+
+/// What became of one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub name: String,
+    pub verdict: Verdict,
+    /// That of the property, or of the code that makes it unknown.
+    pub line: usize,
+    /// Why it is unknown.
+    pub reason: Option<String>,
+    pub warning: Option<String>,
+    pub counterexample: Option<Counterexample>,
+    pub time: Duration,
+}
+
+/// A run that breaks a property, and has been replayed on the bytecode.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub(crate) story: Story,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    pub outcomes: Vec<Outcome>,
+}
+
+impl Counterexample {
+    /// The files of a study that plays it, by name, or else why a study cannot.
+    ///
+    /// `program` is the path of the Prisma file, as seen from the study's folder.
+    pub fn study(&self, name: &str, program: &str) -> Result<Vec<(&'static str, String)>, String> {
+        self.story.study(name, program)
+    }
+}
+
+impl Report {
+    pub fn all_proved(&self) -> bool {
+        self.count(Verdict::Proved) == self.outcomes.len()
+    }
+
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.outcomes
+            .iter()
+            .filter(|it| it.verdict == verdict)
+            .count()
+    }
+
+    pub fn json(&self) -> String {
+        let properties = self.outcomes.iter().map(|outcome| {
+            let mut property = json!({
+                "name": outcome.name,
+                "verdict": outcome.verdict.to_string(),
+                "line": outcome.line,
+                "milliseconds": outcome.time.as_millis() as u64,
+            });
+            let story = outcome.counterexample.as_ref().map(ToString::to_string);
+            for (key, text) in [
+                ("reason", &outcome.reason),
+                ("warning", &outcome.warning),
+                ("counterexample", &story),
+            ] {
+                if let Some(text) = text {
+                    property[key] = text.as_str().into();
+                }
+            }
+            property
+        });
+        let properties: Vec<Value> = properties.collect();
+        format!(
+            "{:#}",
+            json!({ "format_version": FORMAT_VERSION, "properties": properties })
+        )
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Proved => "proved",
+            Verdict::Refuted => "refuted",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.story.fmt(f)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for outcome in &self.outcomes {
+            writeln!(f, "{:8} {}", outcome.verdict, outcome.name)?;
+            let reason = outcome
+                .reason
+                .iter()
+                .map(|it| format!("line {}: {it}", outcome.line));
+            let warning = outcome
+                .warning
+                .iter()
+                .map(|it| format!("warning: line {}: {it}", outcome.line));
+            let story = outcome.counterexample.iter().map(ToString::to_string);
+            for text in reason.chain(warning).chain(story) {
+                text.lines()
+                    .try_for_each(|line| writeln!(f, "         {line}"))?;
+            }
+        }
+        let [proved, refuted, unknown] =
+            [Verdict::Proved, Verdict::Refuted, Verdict::Unknown].map(|it| self.count(it));
+        writeln!(f, "\n{proved} proved, {refuted} refuted, {unknown} unknown")
+    }
+}
