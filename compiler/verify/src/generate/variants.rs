@@ -140,7 +140,11 @@ impl Generator {
             0 if self.has(Feature::Jumps) => {
                 let returns = self.scope.returns.clone()?;
                 let ty = self.type_with_variants();
-                let (subject, value) = (self.expr(&ty), self.hinted(&returns));
+                let subject = self.expr(&ty);
+                let value = match returns.is_unit() {
+                    true => String::new(),
+                    false => self.hinted(&returns),
+                };
                 if let (Some(payload), Some(_)) = (ty.as_option(), returns.as_option()) {
                     return Some(format!(
                         "let {} = {subject}?;\n",

@@ -76,6 +76,7 @@ mod coupons {
     #[cl]
     pub struct Coupon(pub u32);
 
+    #[allow(clippy::non_canonical_clone_impl)]
     impl Clone for Coupon {
         fn clone(&self) -> Coupon {
             Coupon(0)
