@@ -21,7 +21,9 @@ fn compilers(criterion: &mut Criterion) {
                 .map(|checked| bytecode(&checked.study.prisma.text))
         });
     });
-    let baselines = studies.each_ref().map(|checked| checked.baseline.clone());
+    let baselines = studies
+        .each_ref()
+        .map(|checked| checked.baseline.clone().unwrap());
     for name in ["current", "legacy"] {
         let solc = Solc::new(&Profile::named(name).unwrap())
             .unwrap()
