@@ -2,6 +2,8 @@
 
 /// Tips are not raised beyond this many times the usual one merely because time passes.
 const MOST_TIPS: u128 = 8;
+/// An offer at the ceiling has this many times the usual tip.
+const LAST_TIPS: u128 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Fee {
@@ -58,10 +60,11 @@ impl Prices {
         } else {
             cap
         };
-        let tip = if self.base.is_some() {
-            tip.min(cap)
-        } else {
-            cap
+        let tip = match self.base {
+            // No later offer can replace this one, so its tip allows for a rise.
+            Some(_) if cap == self.ceiling => tip.max(self.tip.saturating_mul(LAST_TIPS)).min(cap),
+            Some(_) => tip.min(cap),
+            None => cap,
         };
         Fee { cap, tip }
     }
