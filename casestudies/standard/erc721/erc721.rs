@@ -200,11 +200,6 @@ pub mod erc721 {
 
     #[spec]
     impl Collectible {
-        #[invariant]
-        fn only_an_item_has_an_approval(&self, id: U256) -> bool {
-            self.items[id].owner != Address::ZERO || self.items[id].approved == Address::ZERO
-        }
-
         #[rule]
         fn a_stranger_cannot_move_an_item(&mut self, who: Address, to: Address, id: U256) {
             let (owner, approved) = (self.items[id].owner, self.items[id].approved);

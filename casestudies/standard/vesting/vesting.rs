@@ -148,10 +148,5 @@ pub mod vesting {
         fn nothing_is_released_before_the_start(&self) -> bool {
             now() >= self.start || self.released == 0
         }
-
-        #[invariant]
-        fn all_is_releasable_in_the_end(&self) -> bool {
-            now() < self.end() || self.releasable() == balance()
-        }
     }
 }

@@ -29,8 +29,8 @@ const QUICK_TURNS: usize = 3;
 
 /// Each with its share of the time that is left.
 const TURNS: &[(Turn, f64)] = &[
-    (Turn::Search(Size::new(1, 0, 0)), 0.3),
-    (Turn::Search(Size::new(3, 0, 0)), 0.25),
+    (Turn::Search(Size::new(1, 0, 0)), 0.2),
+    (Turn::Search(Size::new(3, 0, 0)), 0.2),
     (Turn::Search(Size::new(2, 1, 1)), 0.2),
     (Turn::ExactProducts, 0.25),
     (Turn::Horn(false), 0.35),
@@ -86,12 +86,15 @@ impl<'a> Decision<'a> {
     /// Nothing is given up on before the last `level` of the system's lemmas.
     pub fn reach(&mut self, solver: &mut Solver, level: usize) -> Finding {
         self.state_goals(solver);
-        let _ = solver.within(0.3, |solver| self.collect_ways(solver));
+        let _ = solver.within(if level == 0 { 0.1 } else { 0.3 }, |solver| {
+            self.collect_ways(solver)
+        });
         if self.is_proved(solver) {
             return self.proved(solver);
         }
         let turns = match level {
-            0 => &TURNS[..QUICK_TURNS],
+            0 => &TURNS[..QUICK_TURNS - 1],
+            1 => &TURNS[QUICK_TURNS - 1..QUICK_TURNS],
             _ if level + 1 < LEVELS => &[],
             _ if self.escapes.is_some() => TURNS,
             _ => &TURNS[QUICK_TURNS..],
@@ -130,7 +133,9 @@ impl<'a> Decision<'a> {
                 Turn::ExactProducts if !self.system.is_nonlinear() => continue,
                 Turn::ExactProducts
                     if solver
-                        .within(*share, |solver| self.system.retry_exactly(solver))
+                        .within(*share, |solver| {
+                            self.system.try_stated(solver, Precision::Exact)
+                        })
                         .is_err() =>
                 {
                     continue;

@@ -208,7 +208,7 @@ impl Session<'_> {
                 0 => System::new(self.model, forced_ether),
                 _ => self.system(solver, forced_ether, level - 1),
             };
-            solver.deadline = Instant::now() + self.timeout * 2 / 3;
+            solver.deadline = Instant::now() + self.timeout;
             let _ = system.infer(self.model, solver, level);
             (Arena::save(), system)
         });

@@ -82,7 +82,7 @@ impl Guesser {
         let [of_fields, others] = guards(model, state, &mined);
         guesser.cases = [&of_fields[..], &others].concat();
         guesser.cases.truncate(MOST_GUARDS);
-        let count = [0, of_fields.len(), MOST_GUARDS][level];
+        let count = [0, 0, of_fields.len(), MOST_GUARDS][level];
         guesser.guards = guesser.cases.iter().copied().take(count).collect();
         claims.extend(guesser.cases.iter().flat_map(|it| [*it, !*it]));
         guesser.idle = guesser.lemmas(&guesser.guards, &claims);

@@ -19,7 +19,7 @@ use alloy_primitives::map::HashSet;
 use candidates::Guesser;
 use lemmas::{Lemma, Lemmas, essential};
 
-pub const LEVELS: usize = 3;
+pub const LEVELS: usize = 4;
 const ROUNDS: usize = 3;
 
 #[derive(Clone)]
@@ -132,16 +132,20 @@ impl System {
         }
     }
 
-    /// Adds the lemmas that hold among many simple ones, as far as the time allows. Each of the
-    /// [`LEVELS`] tells more cases apart, and takes longer.
+    /// Adds the lemmas that hold among many simple ones, as far as the time allows. The first
+    /// of the [`LEVELS`] has only the spec's invariants, and each later one tells more cases apart.
     pub fn infer(&mut self, model: &Model, solver: &mut Solver, level: usize) -> Answer<()> {
         let guesser = Guesser::new(model, self, level);
-        if level > 0 && guesser.guards == self.guesser.guards && (level > 1 || !self.is_nonlinear())
+        if level > 1 && guesser.guards == self.guesser.guards && (level > 2 || !self.is_nonlinear())
         {
             return Ok(());
         }
         self.guesser = guesser;
-        let precision = if level == 0 {
+        if level == 0 {
+            self.guesser.idle.clear();
+            return self.try_stated(solver, Precision::Rough);
+        }
+        let precision = if level == 1 {
             Precision::Rough
         } else {
             Precision::Linear
@@ -291,8 +295,8 @@ impl System {
         self.settle(solver, guesses, Precision::Linear)
     }
 
-    /// Tries the spec's own invariants once more, with exact products.
-    pub fn retry_exactly(&mut self, solver: &mut Solver) -> Answer<()> {
+    /// Tries the spec's own invariants, by themselves.
+    pub fn try_stated(&mut self, solver: &mut Solver, precision: Precision) -> Answer<()> {
         let stated = &self.guesser.stated;
         let carried = self
             .relations
@@ -303,7 +307,7 @@ impl System {
             .enumerate()
             .chain([(IDLE, stated.clone())])
             .collect();
-        self.settle(solver, guesses, Precision::Exact)
+        self.settle(solver, guesses, precision)
     }
 
     pub fn is_nonlinear(&self) -> bool {

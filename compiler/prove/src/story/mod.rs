@@ -15,7 +15,7 @@ use crate::property::Subject;
 use crate::run::{self, Event, Fault, Log};
 use alloy_primitives::{Address, Selector, U256};
 use prisma_compiler::abi;
-use prisma_compiler::ir::{FieldId, Origin, Type};
+use prisma_compiler::ir::{FieldId, Machine, Origin, StepId, Type};
 use tell::Cast;
 use valuation::{address, number, word};
 
@@ -59,7 +59,8 @@ struct Transaction {
     balance: U256,
     /// The fields afterwards: each with its keys, and the encoding of what is there.
     fields: Vec<(FieldId, Vec<u8>, Vec<u8>)>,
-    phase: U256,
+    /// The steps that the protocol then waits for.
+    awaited: Vec<StepId>,
 }
 
 #[derive(Clone, Debug)]
@@ -232,14 +233,14 @@ impl Writer<'_> {
         });
         let ether = ether.collect();
         let mut probe = run::Run::still(self.model, &after.slots);
-        let phase = word(self.values.of(probe.phase()));
+        let awaited = awaited(self.model.machine, word(self.values.of(probe.phase())));
         Some(Transaction {
             origin: address(self.values.of(logged.message.origin)),
             balance: word(self.values.of(after.slots[BALANCE])),
             fields: self.fields(after),
             call,
             ether,
-            phase,
+            awaited,
         })
     }
 
@@ -406,4 +407,14 @@ impl Writer<'_> {
     fn has_code(&self, account: Term) -> Term {
         !account.is_zero() & self.model.code.select(account)
     }
+}
+
+/// The optimiser may drop phases, so their numbers differ from one machine to another.
+fn awaited(machine: &Machine, phase: U256) -> Vec<StepId> {
+    let phase = machine.phases.get(phase.saturating_to::<usize>());
+    phase
+        .iter()
+        .flat_map(|it| &it.transitions)
+        .map(|it| it.step)
+        .collect()
 }

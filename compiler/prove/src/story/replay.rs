@@ -1,6 +1,6 @@
 //! Plays a story on the real bytecode, and compares all that it claims with what happens.
 
-use super::{Act, Call, Reply, Story, Transaction};
+use super::{Act, Call, Reply, Story, Transaction, awaited};
 use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use prisma_compiler::ir::Entry;
@@ -125,9 +125,8 @@ impl<'a> Replayer<'a> {
                 .ok()?;
             result.is_success().then(|| result.into_output())?
         };
-        if read(&machine.phase_probe, &[])
-            .is_none_or(|it| it[..] != expected.phase.to_be_bytes::<32>())
-        {
+        let phase = read(&machine.phase_probe, &[]).and_then(|it| U256::try_from_be_slice(&it));
+        if phase.is_none_or(|it| awaited(machine, it) != expected.awaited) {
             return Err("the protocol is in another phase".into());
         }
         for (field, keys, value) in &expected.fields {

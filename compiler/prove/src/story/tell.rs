@@ -1,13 +1,13 @@
 //! A story in words.
 
 use super::valuation::{address, word};
-use super::{Account, Act, Call, Ending, Reply, Story, Writer};
+use super::{Account, Act, Call, Ending, Reply, Story, Writer, awaited};
 use crate::layout;
 use crate::logic::{Op, Term, bytes_of};
 use crate::model::BALANCE;
 use crate::property::Subject;
 use crate::run::{Fault, Run};
-use alloy_primitives::{Address, U256, hex};
+use alloy_primitives::{Address, hex};
 use prisma_compiler::ir::{FieldKind, Type};
 use prisma_compiler::spec::Kind;
 use std::fmt;
@@ -290,9 +290,8 @@ impl Writer<'_> {
             Subject::Stated(_) => format!("The invariant does not hold{}.", self.parameters(ending)),
             Subject::NoEtherLeft => "The solver has shown that no call, by anyone and after any wait, pays any of it out.".into(),
             Subject::NoHostage => {
-                let phase = word(Run::still(model, slots).phase()).min(U256::from(u32::MAX)).to::<usize>();
-                let steps = model.machine.phases.get(phase).into_iter().flat_map(|it| &it.transitions);
-                let steps: Vec<&str> = steps.map(|it| model.program.steps[it.step.0].abi_name.as_str()).collect();
+                let steps = awaited(model.machine, word(Run::still(model, slots).phase()));
+                let steps: Vec<&str> = steps.iter().map(|it| model.program.steps[it.0].abi_name.as_str()).collect();
                 let party = address(self.values.of(ending.parameters[0]));
                 format!(
                     "The protocol waits for {}. If {} goes silent and refuses payments, it stays there:\n\
