@@ -334,9 +334,9 @@ impl Cast<'_> {
 
     pub fn reference(&self, address: Address) -> String {
         match self.account(address) {
-            Some(account) => format!("\"@{}\"", account.name),
+            Some(account) if !account.name.starts_with("0x") => format!("\"@{}\"", account.name),
             None if address == self.contract => "\"@contract\"".into(),
-            None => quoted_hex(address.as_slice()),
+            _ => quoted_hex(address.as_slice()),
         }
     }
 }

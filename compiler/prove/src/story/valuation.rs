@@ -10,6 +10,7 @@ use alloy_primitives::map::HashMap;
 use alloy_primitives::{Address, B256, Signature, U256, keccak256};
 use k256::ecdsa::SigningKey;
 use prisma_compiler::ir::{Code, Type};
+use std::collections::BTreeSet;
 
 const NAMES: [&str; 10] = [
     "alice", "bob", "carol", "dave", "erin", "frank", "grace", "heidi", "ivan", "judy",
@@ -123,11 +124,28 @@ impl Valuation {
             Event::Forced { .. } => &[],
         });
         let this = plain.of(model.this);
-        let senders: Value = calls
-            .filter_map(|it| plain.holds(it.when).then(|| plain.of(it.message.from)))
-            .filter(|it| *it != this)
+        let sent: Value = calls
+            .filter(|it| plain.holds(it.when))
+            .map(|it| it.message.from)
             .collect();
+        let mut senders = plain.all(&sent);
+        senders.retain(|it| *it != this);
         let senders: Value = senders.iter().map(|it| values.account(*it)).collect();
+        let literals: BTreeSet<Term> = values
+            .addresses
+            .iter()
+            .filter(|it| it.0 == it.1 && it.0 != Term::ZERO)
+            .map(|it| it.0)
+            .collect();
+        for literal in literals {
+            let (address, has_code) = (address(literal), plain.holds(model.code.select(literal)));
+            values.accounts.push(Account {
+                name: address.to_string(),
+                address,
+                has_code,
+                is_helper: false,
+            });
+        }
         let deployer = senders.first().copied().unwrap_or(Term::ZERO);
         let contract = number(address(deployer).create(0).into_word());
         values.addresses.extend(
