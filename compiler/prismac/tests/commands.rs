@@ -415,3 +415,29 @@ fn prove_gives_each_verdict_and_its_status() {
     let study = fs::read_to_string(folder.path().join("found/small/study.toml")).unwrap();
     assert!(study.contains("prisma = \"../../game.rs\""), "{study}");
 }
+
+/// `INSTA_UPDATE=always` renews the listings.
+#[test]
+fn the_walkthrough_shows_what_the_compiler_prints() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/walkthrough.md");
+    let page = fs::read_to_string(path).unwrap();
+    let source = page
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("rust")
+        .unwrap();
+    let folder = folder_with(&[("deposit.rs", source.as_bytes())]);
+    let parts = page.split("```").map(|part| {
+        let Some(options) = part.lines().next().and_then(|it| it.strip_prefix("text ")) else {
+            return part.to_owned();
+        };
+        let listing = prismac(&folder, &format!("build deposit.rs {options}")).stdout;
+        format!("text {options}\n{listing}")
+    });
+    let renewed = parts.collect::<Vec<_>>().join("```");
+    match std::env::var("INSTA_UPDATE").as_deref() {
+        Ok("always") => fs::write(path, renewed).unwrap(),
+        _ => assert_eq!(page, renewed),
+    }
+}
