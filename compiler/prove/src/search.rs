@@ -7,7 +7,7 @@ use crate::solver::{Answer, Query, Solver};
 use crate::story::Solution;
 use std::time::{Duration, Instant};
 
-/// The time for making a counterexample simpler, on top of that for finding it.
+/// The least time for making a counterexample simpler, on top of that for finding it.
 const SIMPLIFYING: Duration = Duration::from_secs(10);
 /// The id of the chain that studies run on.
 const STUDY_CHAIN: u32 = 31_337;
@@ -96,7 +96,7 @@ impl<'s> Search<'s> {
     /// The simplest run that can be found quickly, after [`Search::find`] has found one.
     pub fn simplify(&mut self, mut best: Solution) -> Solution {
         let (deadline, started) = (self.query.solver.deadline, Instant::now());
-        self.query.solver.deadline = started + SIMPLIFYING;
+        self.query.solver.deadline = deadline.max(started + SIMPLIFYING);
         let _ = self.improve(&mut best);
         self.query.solver.deadline = deadline + started.elapsed();
         best

@@ -86,7 +86,12 @@ fn a_seeded_bug_is_refuted_by_a_study_that_runs() {
             "value() == self.price",
             "value() <= self.price",
         ),
-        ("crowdfunding", "can-pay", "self.pledges[sender()] = 0;", ""),
+        (
+            "crowdfunding",
+            "the_pledges_are_there",
+            "wrapping_add(value() as u128)",
+            "wrapping_add(1)",
+        ),
     ];
     for (study, property, right, wrong) in bugs {
         let recorded = Study::built_in(study).unwrap().proofs;
@@ -100,11 +105,11 @@ fn a_seeded_bug_is_refuted_by_a_study_that_runs() {
 #[test]
 fn a_study_plays_calls_back_refusals_and_forced_ether() {
     let project = Project::new();
-    let bank = include_str!("../../../../compiler/prove/tests/programs/leaky_bank.rs");
-    play(&project, bank, "a_saver_is_paid_once");
+
     let bank = include_str!("../../../../compiler/prove/tests/programs/bank.rs");
     play(&project, bank, "any_saver_can_withdraw");
     play(&project, bank, "exact");
+    play(&project, bank, "only_the_sender_loses_a_claim");
 }
 
 /// Refutes the property, and runs its counterexample.
