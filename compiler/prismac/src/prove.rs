@@ -24,7 +24,7 @@ pub struct Options {
     /// Print the verdicts as JSON
     #[arg(long)]
     json: bool,
-    /// A native Z3, in place of the one that is installed from npm on first use
+    /// A native Z3, in place of the one that is installed on first use
     #[arg(long, value_name = "PATH")]
     z3: Option<PathBuf>,
     /// Write each counterexample as a study for `evaluate`, into a folder of its own in this one

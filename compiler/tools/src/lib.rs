@@ -4,8 +4,10 @@
 
 pub mod cache;
 pub mod console;
+mod install;
 pub mod node;
 pub mod npm;
+pub mod pypi;
 
 use std::io::{self, Write};
 use std::process::{Command, ExitStatus, Stdio};

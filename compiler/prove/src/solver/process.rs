@@ -1,7 +1,8 @@
 //! A running Z3.
 
 use prisma_tools::cache::Cache;
-use prisma_tools::{Error, abridged, node, npm};
+use prisma_tools::console::say;
+use prisma_tools::{Error, abridged, node, npm, pypi};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -9,6 +10,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
+const NATIVE_PACKAGE: &str = "z3-solver==5.5.0.0";
+/// WebAssembly, which runs anywhere and takes about ten times as long.
 const PACKAGE: &str = "z3-solver@5.2.0";
 const WORKER: &str = include_str!("worker.mjs");
 const END: &str = "end of answer";
@@ -23,13 +26,26 @@ pub enum Z3 {
 }
 
 impl Z3 {
-    /// Installs the pinned package if there is no `native` program.
+    /// Installs a pinned package if there is no `native` program.
     pub fn find(native: Option<&Path>) -> Result<Z3, Error> {
         if let Some(path) = native {
             return Ok(Z3::Native(path.into()));
         }
+        let cache = Cache::of_user()?;
+        Z3::from_pypi(&cache).or_else(|why| {
+            say(format_args!("note: using npm's slower Z3, as {why}"));
+            Z3::from_npm(&cache)
+        })
+    }
+
+    fn from_pypi(cache: &Cache) -> Result<Z3, Error> {
+        let z3 = Z3::Native(pypi::install(cache, NATIVE_PACKAGE)?.join("z3"));
+        Process::start(&z3).map(|_| z3)
+    }
+
+    fn from_npm(cache: &Cache) -> Result<Z3, Error> {
         node::require("node", PACKAGE)?;
-        npm::install(&Cache::of_user()?, &[PACKAGE]).map(Z3::Npm)
+        npm::install(cache, &[PACKAGE]).map(Z3::Npm)
     }
 }
 
@@ -116,5 +132,20 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fallback_from_npm_solves_horn_clauses() {
+        let z3 = Z3::from_npm(&Cache::of_user().unwrap()).unwrap();
+        let clauses = "(reset)(set-logic HORN)(declare-fun p (Int) Bool)(assert (p 0))\
+                       (assert (forall ((x Int)) (=> (p x) (p (+ x 1)))))\
+                       (assert (forall ((x Int)) (=> (and (p x) (< x 0)) false)))(check-sat)";
+        let answer = Process::start(&z3).unwrap().ask(clauses, LONGEST_START);
+        assert_eq!(answer.unwrap().trim(), "sat");
     }
 }

@@ -1,4 +1,4 @@
-//! `PRISMA_Z3` names a native Z3 for these tests, in place of npm's.
+//! `PRISMA_Z3` names a native Z3 for these tests, in place of the pinned one.
 
 mod attacker;
 mod programs;

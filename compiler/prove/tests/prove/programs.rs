@@ -111,9 +111,8 @@ fn the_tutorial_gets_its_verdicts() {
 }
 
 macro_rules! programs {
-    ($($(#[$mark:meta])* $name:ident)*) => {$(
+    ($($name:ident)*) => {$(
         #[test]
-        $(#[$mark])*
         fn $name() {
             check(include_str!(concat!("../programs/", stringify!($name), ".rs")));
         }
@@ -121,15 +120,6 @@ macro_rules! programs {
 }
 
 programs! {
-    coupons handover hash_lock matches numbers tickets
-    #[ignore = "slow with npm's Z3"] auction
-    #[ignore = "slow with npm's Z3"] bank
-    #[ignore = "slow with npm's Z3"] bet
-    #[ignore = "slow with npm's Z3"] crowdfund
-    #[ignore = "slow with npm's Z3"] escrow
-    #[ignore = "slow with npm's Z3"] leaky_bank
-    #[ignore = "slow with npm's Z3"] lottery
-    #[ignore = "slow with npm's Z3"] shares
-    #[ignore = "slow with npm's Z3"] vault
-    #[ignore = "slow with npm's Z3"] vesting
+    auction bank bet coupons crowdfund escrow handover hash_lock leaky_bank lottery matches numbers
+    shares tickets vault vesting
 }

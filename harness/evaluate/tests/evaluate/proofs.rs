@@ -1,4 +1,4 @@
-//! The studies' specs. The first run installs Z3 from npm.
+//! The studies' specs. The first run installs Z3.
 
 use std::fs;
 use std::path::{Path, PathBuf};
