@@ -8,8 +8,8 @@ use serde_json::json;
 use std::ops::Range;
 use std::time::Duration;
 
-/// A machine that lags cuts a range short without a word. So the blocks this near the head are
-/// asked for by their hashes, which it has to refuse.
+/// A machine that lags cuts a range short without a word, and one on a lost branch gives that
+/// branch's logs. So the last blocks are asked for by their hashes, which both have to refuse.
 const NEAR_BLOCKS: u64 = 4;
 
 /// After this many answers in a row, the refusal that shortened the range may have had other causes.
@@ -54,9 +54,7 @@ impl Node {
         let (mut logs, mut done) = (Vec::new(), 0);
         self.viewing(|view| {
             let end = view.confirmed.id.number + 1;
-            let near = (view.head.id.number + 1)
-                .saturating_sub(NEAR_BLOCKS)
-                .min(end);
+            let near = end.saturating_sub(NEAR_BLOCKS);
             if near < done {
                 (logs, done) = (Vec::new(), 0);
             }

@@ -202,10 +202,11 @@ fn an_honest_party_gets_what_the_rules_give_it() {
 }
 
 /// A lower head of a lost branch, a deployment that is undone, a filler in a fee spike,
-/// logs from a machine that lags, and a tip that rises after an offer at the fee limit.
+/// logs from a machine that lags and from one on a lost branch, and a tip that rises after an
+/// offer at the fee limit.
 #[test]
 fn rare_seeds_pass_too() {
-    for seed in [1738, 453, 212, 2421, 7604] {
+    for seed in [1738, 453, 212, 2421, 587, 7604] {
         simulate(seed);
     }
 }
