@@ -16,6 +16,8 @@ use prisma_compiler::spec::{self, Property};
 
 /// How many runs of one size are tried, if the solver's hashes keep differing from the real ones.
 const MOST_REPLAYS: usize = 12;
+const UNREAL: &str =
+    "the solver's counterexamples need hashes, signatures or addresses that are not real";
 
 enum Turn {
     Search(Size),
@@ -53,10 +55,41 @@ pub struct Decision<'a> {
     escapes: Option<Escapes<'a>>,
     /// The runs that the proof is about, each with what it must not reach.
     cases: Vec<(Case, Term, Value)>,
+    effort: &'a mut Effort,
+}
+
+/// What has come of the attempts at a property that is still open.
+#[derive(Default)]
+pub struct Effort {
     /// The most transactions up to which a search without calls back was complete.
     searched: Option<usize>,
-    /// Why a counterexample was not shown.
-    doubt: Option<String>,
+    /// How a counterexample differed from the bytecode. That is a fault of the prover.
+    mismatch: Option<String>,
+    /// Any other reason why a counterexample was not shown.
+    doubt: Option<&'static str>,
+    gap: Option<Note>,
+    approximation: Option<Note>,
+}
+
+impl Effort {
+    pub fn unknown(self, solver: &mut Solver) -> Finding {
+        let noted = |note: Note, how: &str| (format!("{} {how}", note.what), Some(note.at));
+        let mismatch = (self.mismatch)
+            .map(|it| format!("a counterexample did not replay on the bytecode: {it}"));
+        let doubt = solver.fault.take().or(self.doubt.map(Into::into));
+        let (cause, at) = (mismatch.map(|it| (it, None)))
+            .or(self.gap.map(|it| noted(it, "is not modelled")))
+            .or(doubt.map(|it| (it, None)))
+            .or((self.approximation).map(|it| noted(it, "is only approximated")))
+            .unwrap_or(("no invariant that proves it was found in time".into(), None));
+        let searched = self.searched.map_or(String::new(), |count| {
+            format!("; no counterexample was found in runs of up to {count} transactions")
+        });
+        Finding::Unknown {
+            reason: cause + &searched,
+            at,
+        }
+    }
 }
 
 impl<'a> Decision<'a> {
@@ -65,6 +98,7 @@ impl<'a> Decision<'a> {
         replayer: &'a Replayer,
         subject: Subject<'a>,
         system: System,
+        effort: &'a mut Effort,
     ) -> Decision<'a> {
         let escapes = match subject {
             Subject::NoEtherLeft => Some(Escapes::new(model, &system.state, false)),
@@ -78,19 +112,19 @@ impl<'a> Decision<'a> {
             system,
             escapes,
             cases: Vec::new(),
-            searched: None,
-            doubt: None,
+            effort,
         }
     }
 
     /// Nothing is given up on before the last `level` of the system's lemmas.
-    pub fn reach(&mut self, solver: &mut Solver, level: usize) -> Finding {
+    pub fn reach(mut self, solver: &mut Solver, level: usize) -> Option<Finding> {
         self.state_goals(solver);
+        self.note_obstacles();
         let _ = solver.within(if level == 0 { 0.1 } else { 0.3 }, |solver| {
             self.collect_ways(solver)
         });
         if self.is_proved(solver) {
-            return self.proved(solver);
+            return Some(self.proved(solver));
         }
         let turns = match level {
             0 => &TURNS[..QUICK_TURNS - 1],
@@ -108,7 +142,7 @@ impl<'a> Decision<'a> {
                     let mut story = None;
                     let _ = solver.within(*share, |solver| self.search(solver, size, &mut story));
                     if let Some(story) = story {
-                        return Finding::Refuted(story);
+                        return Some(Finding::Refuted(story));
                     }
                     if ways == self.escapes.as_ref().map(|it| it.ways.len()) {
                         continue;
@@ -143,10 +177,10 @@ impl<'a> Decision<'a> {
                 Turn::ExactProducts => {}
             }
             if self.is_proved(solver) {
-                return self.proved(solver);
+                return Some(self.proved(solver));
             }
         }
-        self.unknown(solver)
+        None
     }
 
     /// Takes the run through the property. Gives when it is broken, and its parameters.
@@ -255,9 +289,8 @@ impl<'a> Decision<'a> {
                 world: run.state.world.clone(),
             };
             let Some(mut values) = self.find(solver, &run.log, bad, simplifies)? else {
-                self.searched = self
-                    .searched
-                    .max((size.depth == 0).then_some(size.transactions));
+                let searched = (size.depth == 0).then_some(size.transactions);
+                self.effort.searched = self.effort.searched.max(searched);
                 return Ok(());
             };
             if let Some(escapes) = &mut self.escapes {
@@ -269,20 +302,15 @@ impl<'a> Decision<'a> {
                     if escapes.learn(solver, &slots, &constants)? {
                         continue;
                     }
-                    self.doubt = Some(
-                        "a state has a way out that the prover cannot state in general".into(),
-                    );
+                    self.effort.doubt =
+                        Some("a state has a way out that the prover cannot state in general");
                     return Ok(());
                 }
             }
             let told = Story::new(self.model, &run.log, &ending, &mut values);
             match told.and_then(|it| self.replayer.confirm(&it).map(|()| it)) {
                 Ok(confirmed) => *story = Some(confirmed),
-                Err(cause) => {
-                    self.doubt = Some(format!(
-                        "a counterexample did not replay on the bytecode: {cause}"
-                    ))
-                }
+                Err(cause) => self.effort.mismatch = Some(cause),
             }
             if std::mem::replace(&mut simplifies, true) {
                 return Ok(());
@@ -311,7 +339,7 @@ impl<'a> Decision<'a> {
                 }
                 search.insist(values.corrections());
             }
-            self.doubt = Some("the solver's counterexamples need hashes, signatures or addresses that are not real".into());
+            self.effort.doubt = Some(UNREAL);
         }
         Err(NoAnswer::Undecided)
     }
@@ -350,32 +378,11 @@ impl<'a> Decision<'a> {
             && self.system.excludes(solver, &goal)
     }
 
-    fn unknown(&mut self, solver: &mut Solver) -> Finding {
+    /// Keeps what may be the reason why there is no proof.
+    fn note_obstacles(&mut self) {
         let logs = || self.cases.iter().rev().map(|it| &it.0.log);
-        let noted = |note: &Note, how: &str| (format!("{} {how}", note.what), Some(note.at));
-        let gap = logs()
-            .flat_map(|it| &it.gaps)
-            .next()
-            .map(|it| noted(it, "is not modelled"));
-        let rough = logs()
-            .flat_map(|it| &it.approximations)
-            .next()
-            .map(|it| noted(it, "is only approximated"));
-        let (cause, at) = gap
-            .or(solver
-                .fault
-                .take()
-                .or(self.doubt.take())
-                .map(|it| (it, None)))
-            .or(rough)
-            .unwrap_or(("no invariant that proves it was found in time".into(), None));
-        let searched = self.searched.map_or(String::new(), |count| {
-            format!("; no counterexample was found in runs of up to {count} transactions")
-        });
-        Finding::Unknown {
-            reason: cause + &searched,
-            at,
-        }
+        self.effort.gap = logs().flat_map(|it| &it.gaps).next().cloned();
+        self.effort.approximation = logs().flat_map(|it| &it.approximations).next().cloned();
     }
 }
 

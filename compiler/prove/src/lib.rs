@@ -23,7 +23,7 @@ mod story;
 pub use prisma_tools::Error;
 pub use report::{Counterexample, Outcome, Report, Verdict};
 
-use decide::Decision;
+use decide::{Decision, Effort};
 use infer::{LEVELS, System};
 use logic::Arena;
 use model::Model;
@@ -38,14 +38,17 @@ use std::thread;
 use std::time::{Duration, Instant};
 use story::Replayer;
 
+/// Of the time that a property has left, for one level of lemmas.
+const SHARE_FOR_LEMMAS: f64 = 0.6;
+
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// The names of the properties to decide. If there are none, all are.
     pub only: Vec<String>,
-    /// For each property.
+    /// For each property, with the lemmas that it is the first to need.
     pub timeout: Duration,
-    /// A native Z3, in place of the one that is installed from npm on first use.
+    /// A native Z3, in place of the one that is installed on first use.
     pub z3: Option<PathBuf>,
     pub threads: usize,
 }
@@ -185,19 +188,21 @@ impl Session<'_> {
         outcome
     }
 
-    /// Only the time for the property's own questions counts against it.
+    /// The first property that needs a level of lemmas pays for it with a share of its time.
     fn reach(&self, solver: &mut Solver, subject: Subject) -> Finding {
-        let (mut left, mut level) = (self.timeout, 0);
-        loop {
+        solver.allow(self.timeout);
+        let mut effort = Effort::default();
+        for level in 0..LEVELS {
             let system = self.system(solver, subject.allows_forced_ether(), level);
-            solver.deadline = Instant::now() + left;
-            let mut decision = Decision::new(self.model, &self.replayer, subject, system);
-            let finding = decision.reach(solver, level);
-            (left, level) = (solver.time_left(), level + 1);
-            if level == LEVELS || !matches!(finding, Finding::Unknown { .. }) {
+            let decision = Decision::new(self.model, &self.replayer, subject, system, &mut effort);
+            if let Some(finding) = decision.reach(solver, level) {
                 return finding;
             }
+            if solver.time_left().is_zero() {
+                break;
+            }
         }
+        effort.unknown(solver)
     }
 
     /// Also gives this thread the system's terms.
@@ -208,8 +213,9 @@ impl Session<'_> {
                 0 => System::new(self.model, forced_ether),
                 _ => self.system(solver, forced_ether, level - 1),
             };
-            solver.deadline = Instant::now() + self.timeout;
-            let _ = system.infer(self.model, solver, level);
+            let _ = solver.within(SHARE_FOR_LEMMAS, |solver| {
+                system.infer(self.model, solver, level)
+            });
             (Arena::save(), system)
         });
         arena.restore();

@@ -5,9 +5,9 @@ use crate::model::Model;
 use crate::run::{Callees, Log, Preference, Relations, Run, Setting};
 use crate::solver::{Answer, Query, Solver};
 use crate::story::Solution;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The least time for making a counterexample simpler, on top of that for finding it.
+/// The least time for making a counterexample simpler, as far as the timeout allows.
 const SIMPLIFYING: Duration = Duration::from_secs(10);
 /// The id of the chain that studies run on.
 const STUDY_CHAIN: u32 = 31_337;
@@ -95,10 +95,10 @@ impl<'s> Search<'s> {
 
     /// The simplest run that can be found quickly, after [`Search::find`] has found one.
     pub fn simplify(&mut self, mut best: Solution) -> Solution {
-        let (deadline, started) = (self.query.solver.deadline, Instant::now());
-        self.query.solver.deadline = deadline.max(started + SIMPLIFYING);
+        let left = self.query.solver.time_left();
+        self.query.solver.prolong(SIMPLIFYING);
         let _ = self.improve(&mut best);
-        self.query.solver.deadline = deadline + started.elapsed();
+        self.query.solver.prolong(left);
         best
     }
 

@@ -9,8 +9,9 @@ use process::Process;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
-/// How long Z3 may overrun its time before it is stopped.
-const GRACE: Duration = Duration::from_millis(1500);
+/// Z3 may overrun its time by a twentieth of the property's, within these bounds, before it is stopped.
+const LEAST_GRACE: Duration = Duration::from_millis(50);
+const MOST_GRACE: Duration = Duration::from_millis(1500);
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +26,10 @@ pub type Answer<T> = Result<T, NoAnswer>;
 pub struct Solver {
     z3: Z3,
     process: Option<Process>,
-    pub deadline: Instant,
+    /// When the work in hand must end, and when that on the whole property must.
+    deadline: Instant,
+    end: Instant,
+    grace: Duration,
     /// The last fault of the solver itself.
     pub fault: Option<String>,
 }
@@ -36,8 +40,22 @@ impl Solver {
             z3: z3.clone(),
             process: Some(Process::start(z3)?),
             deadline: Instant::now(),
+            end: Instant::now(),
+            grace: LEAST_GRACE,
             fault: None,
         })
+    }
+
+    /// Starts the clock for a property.
+    pub fn allow(&mut self, timeout: Duration) {
+        self.end = Instant::now() + timeout;
+        (self.deadline, self.fault) = (self.end, None);
+        self.grace = (timeout / 20).clamp(LEAST_GRACE, MOST_GRACE);
+    }
+
+    /// Moves the deadline of the work in hand so that it has this long, if the property has.
+    pub fn prolong(&mut self, least: Duration) {
+        self.deadline = self.deadline.max(Instant::now() + least).min(self.end);
     }
 
     pub fn time_left(&self) -> Duration {
@@ -89,13 +107,12 @@ impl Solver {
             None => Process::start(&self.z3),
         };
         let mut process = process.map_err(|cause| self.broken(cause.0))?;
-        let answer =
-            process
-                .ask(commands, self.time_left() + GRACE)
-                .map_err(|cause| match cause {
-                    RecvTimeoutError::Timeout => NoAnswer::Undecided,
-                    RecvTimeoutError::Disconnected => self.broken("Z3 crashed".into()),
-                })?;
+        let answer = process
+            .ask(commands, self.time_left() + self.grace)
+            .map_err(|cause| match cause {
+                RecvTimeoutError::Timeout => NoAnswer::Undecided,
+                RecvTimeoutError::Disconnected => self.broken("Z3 crashed".into()),
+            })?;
         self.process = Some(process);
         Ok(answer)
     }
