@@ -172,6 +172,18 @@ impl<'a> Model<'a> {
         self.bodies(roots).any(|body| body.any_stmt(is_assertion))
     }
 
+    /// The addresses that the program spells out.
+    pub fn address_literals(&self) -> impl Iterator<Item = Term> {
+        let mut literals = Vec::new();
+        for function in &self.program.functions {
+            function.body.each_expr(|expr| {
+                let word = expr.as_word().filter(|_| expr.ty == Type::Address);
+                literals.extend(word.map(|it| layout::word(it, &expr.ty)));
+            });
+        }
+        literals.into_iter()
+    }
+
     /// Whether this variable is the same in every state.
     pub fn is_constant(&self, variable: Term) -> bool {
         [self.this, self.chain_id, self.code].contains(&variable)

@@ -42,6 +42,10 @@ impl Size {
         };
         let mut run = Run::new(model, setting, &model.unknown_slots(), Relations::default());
         run.assume(model.chain_id.below(Term::power_of_two(64)));
+        // No deployer is known that puts the contract at a given address.
+        run.assume(Term::all(
+            model.address_literals().map(|it| it.differs(model.this)),
+        ));
         run.prefer(
             Preference::Short,
             model.chain_id.equals(Term::int(STUDY_CHAIN)),

@@ -9,7 +9,7 @@ use crate::solver::{Answer, Query};
 use alloy_primitives::map::HashMap;
 use alloy_primitives::{Address, B256, Signature, U256, keccak256};
 use k256::ecdsa::SigningKey;
-use prisma_compiler::ir::{Code, Type};
+use prisma_compiler::ir::Type;
 use std::collections::BTreeSet;
 
 const NAMES: [&str; 10] = [
@@ -108,15 +108,9 @@ impl Valuation {
             code: Some(model.code),
             ..Valuation::abstractly(solution)
         };
-        for function in &model.program.functions {
-            function.body.each_expr(|expr| {
-                let literal = expr
-                    .as_word()
-                    .filter(|_| expr.ty == Type::Address)
-                    .map(|it| layout::word(it, &expr.ty));
-                values.addresses.extend(literal.map(|it| (it, it)));
-            });
-        }
+        values
+            .addresses
+            .extend(model.address_literals().map(|it| (it, it)));
         // The senders get the first names, in their order.
         let mut plain = Valuation::abstractly(values.solution.clone());
         let calls = log.events.iter().flat_map(|event| match event {
