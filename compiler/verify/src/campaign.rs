@@ -11,8 +11,8 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-/// For each program, in walks of up to [`WALK_LENGTH`] moves.
-const TRANSACTIONS: usize = 100;
+/// For each program, in walks of up to [`WALK_LENGTH`] moves, unless `PRISMA_TRANSACTIONS` is set.
+const TRANSACTIONS: u64 = 100;
 const WALK_LENGTH: usize = 30;
 /// A fault in one place tends to show in many programs.
 const MOST_FAILURES: usize = 3;
@@ -57,15 +57,15 @@ pub fn generated(seed: u64) -> String {
 
 /// The seeds that `PRISMA_SEED` and `PRISMA_PROGRAMS` ask for: by default, the first `programs`.
 pub fn seeds(programs: u64) -> Range<u64> {
-    let setting = |name| {
-        let text = std::env::var(name).ok()?;
-        Some(
-            text.parse()
-                .unwrap_or_else(|_| panic!("{name} is `{text}`, not a number")),
-        )
-    };
-    let first: u64 = setting("PRISMA_SEED").unwrap_or(0);
-    first..first.saturating_add(setting("PRISMA_PROGRAMS").unwrap_or(programs))
+    let first = setting("PRISMA_SEED", 0);
+    first..first.saturating_add(setting("PRISMA_PROGRAMS", programs))
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| {
+        text.parse()
+            .unwrap_or_else(|_| panic!("{name} is `{text}`, not a number"))
+    })
 }
 
 impl Campaign {
@@ -95,7 +95,10 @@ impl Campaign {
         let explored = trial.with_target(&draft, |target| {
             let mut explorer = Explorer::new(target, trial.seed);
             explorer
-                .at_random(TRANSACTIONS, WALK_LENGTH)
+                .at_random(
+                    setting("PRISMA_TRANSACTIONS", TRANSACTIONS) as usize,
+                    WALK_LENGTH,
+                )
                 .map_err(|found| shrink(target, found))?;
             let spilled = explorer.coverage.spilled.then_some("spill that overflowed");
             for &name in target.applied.iter().chain(&spilled) {

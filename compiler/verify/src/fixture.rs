@@ -57,6 +57,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "wrong-code/16-stack-too-deep.rs",
     "language/assignment.rs",
     "language/borrows.rs",
+    "language/clearing.rs",
     "language/collections.rs",
     "language/integers.rs",
     "language/iterators.rs",

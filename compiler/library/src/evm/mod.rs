@@ -39,7 +39,6 @@ type Preparation = (&'static str, fn(&mut Machine, Costs) -> bool);
 
 /// The rewrites whose worth depends on the fork, or on this back end.
 const PREPARATIONS: &[Preparation] = &[
-    ("clear-dead", crate::optimise::clear_dead),
     ("scatter", scatter::scatter),
     ("precompute", precompute::precompute),
     ("list-maps", listed::list_maps),
@@ -167,7 +166,7 @@ impl Build {
             }
         }
         let layout = Layout::new(&machine, fork);
-        applied.extend(layout.squeezes());
+        applied.extend(layout.savings());
         Build {
             machine,
             layout,

@@ -1,6 +1,7 @@
 //! Sets a slot to zero in the step that reads it last, for the refund.
 //!
-//! Whether that pays depends on the fork, so each back end runs this on a machine of its own.
+//! Whether that pays depends on the fork and on the layout. A hash always has a slot to itself, so
+//! those are what the Solidity back end clears. Our own asks for the [`Lifetimes`], and clears any slot.
 
 use crate::analysis::{Roots, diverges, spread_to_callers};
 use crate::ir::visit::Usage;
@@ -9,6 +10,7 @@ use crate::ir::{
     Stmt, Successor, Type, runtime_roots,
 };
 use prisma_fork::Costs;
+use std::collections::BTreeMap;
 
 /// The code of one store.
 const STORE_BYTES: usize = 5;
@@ -16,16 +18,33 @@ const STORE_BYTES: usize = 5;
 /// What a transaction costs before it runs. It gets back a fifth of its gas at most.
 const TRANSACTION_GAS: usize = 21_000;
 
-/// Tells whether it changed anything.
-pub fn clear_dead(machine: &mut Machine, costs: Costs) -> bool {
-    let refund = costs
-        .clear_refund
-        .min((TRANSACTION_GAS + 2 * costs.changed_slot) / 5);
-    if refund <= costs.changed_slot - costs.load + STORE_BYTES * costs.deployed_byte() {
-        return false;
+/// Which fields can still be used, or seen, after each step.
+pub struct Lifetimes {
+    pub steps: Vec<StepLife>,
+    /// By other entries, or by clients.
+    pub always: Roots,
+    /// What any step writes.
+    changed: Roots,
+}
+
+pub struct StepLife {
+    pub function: FunctionId,
+    used: Roots,
+    pub after: Roots,
+    pub may_end: bool,
+}
+
+/// Whether the refund is worth a store that takes this much `gas`, and its code.
+pub fn clearing_pays(costs: Costs, gas: usize) -> bool {
+    let most = (TRANSACTION_GAS + 2 * costs.changed_slot) / 5;
+    costs.clear_refund.min(most) > gas + STORE_BYTES * costs.deployed_byte()
+}
+
+pub fn clear_dead(machine: &mut Machine, costs: Costs) {
+    if !clearing_pays(costs, costs.changed_slot - costs.load) {
+        return;
     }
-    let clearings = last_reads(machine);
-    for &(step, field) in &clearings {
+    for (step, field) in last_reads(machine) {
         let store = Stmt::Assign(Place::field(field), Expr::zero(Type::B256));
         let body = &mut machine.program.functions[step.0].body;
         body.rewrite_blocks(|block| {
@@ -35,7 +54,6 @@ pub fn clear_dead(machine: &mut Machine, costs: Costs) -> bool {
         });
         body.extend((!diverges(body)).then_some(store));
     }
-    !clearings.is_empty()
 }
 
 /// Drops the probes of the private fields that [`clear_dead`] would then clear. No client has them.
@@ -78,41 +96,57 @@ fn last_reads(machine: &Machine) -> Vec<(FunctionId, FieldId)> {
     if hashes.is_empty() || machine.phases.is_empty() {
         return Vec::new();
     }
-    let [used, written] = mentions(program);
-    let steps: Vec<Vec<FunctionId>> = (0..machine.phases.len())
-        .map(|it| machine.steps_of(it))
-        .collect();
-    let mut always = Roots::default();
-    let others = runtime_roots(program).filter(|id| !steps.iter().any(|it| it.contains(id)));
-    for id in others.chain(machine.field_probes.iter().flatten().map(|it| it.function)) {
-        always |= used[id.0];
-    }
-    let ahead = used_from(machine, &steps, &used);
-    // By function: what is needed after it, if it is a step.
-    let mut needed: Vec<Option<Roots>> = vec![None; program.functions.len()];
-    for transition in machine.phases.iter().flat_map(|phase| &phase.transitions) {
-        let after = needed[machine.step_function(transition.step).0].get_or_insert(always);
-        for successor in &transition.successors {
-            if let Successor::Phase(next) = successor {
-                *after |= ahead[*next];
-            }
-        }
-    }
-    let mut changed = Roots::default();
-    steps
-        .iter()
-        .flatten()
-        .for_each(|step| changed |= written[step.0]);
-    let clearings = needed.into_iter().enumerate().filter_map(|(step, after)| {
-        let after = after?;
-        // A second refund would exceed the fifth.
-        let field = hashes.iter().find(|&&field| {
-            let root = Root::Field(field);
-            changed.may_hold(root) && used[step].may_hold(root) && !after.may_hold(root)
-        });
-        Some((FunctionId(step), *field?))
+    let lives = Lifetimes::of(machine);
+    // A second refund would exceed the fifth.
+    let clearings = lives.steps.iter().filter_map(|step| {
+        let field = hashes.iter().find(|&&field| lives.uses_up(step, field));
+        Some((step.function, *field?))
     });
     clearings.collect()
+}
+
+impl Lifetimes {
+    pub fn of(machine: &Machine) -> Lifetimes {
+        let program = &machine.program;
+        let [used, written] = mentions(program);
+        let steps: Vec<Vec<FunctionId>> = (0..machine.phases.len())
+            .map(|it| machine.steps_of(it))
+            .collect();
+        let (mut always, mut changed) = (Roots::default(), Roots::default());
+        let others = runtime_roots(program).filter(|id| !steps.iter().any(|it| it.contains(id)));
+        for id in others.chain(machine.field_probes.iter().flatten().map(|it| it.function)) {
+            always |= used[id.0];
+        }
+        let ahead = used_from(machine, &steps, &used);
+        let mut lives = BTreeMap::new();
+        for transition in machine.phases.iter().flat_map(|phase| &phase.transitions) {
+            let function = machine.step_function(transition.step);
+            changed |= written[function.0];
+            let life = lives.entry(function).or_insert(StepLife {
+                function,
+                used: used[function.0],
+                after: always,
+                may_end: false,
+            });
+            for successor in &transition.successors {
+                match successor {
+                    Successor::Phase(next) => life.after |= ahead[*next],
+                    Successor::End => life.may_end = true,
+                }
+            }
+        }
+        Lifetimes {
+            steps: lives.into_values().collect(),
+            always,
+            changed,
+        }
+    }
+
+    /// Whether this is the last step to use a field that steps write.
+    pub fn uses_up(&self, step: &StepLife, field: FieldId) -> bool {
+        let root = Root::Field(field);
+        self.changed.may_hold(root) && step.used.may_hold(root) && !step.after.may_hold(root)
+    }
 }
 
 /// By phase: the fields that steps and clients can use from then on.

@@ -1,7 +1,7 @@
 //! Unrolls the loops whose copies are no larger than the loop's own machinery.
 
 use crate::analysis::{continues, label_of, read_place, whole_local};
-use crate::ir::{BinaryOp, Block, Code, Expr, For, Function, Local, Stmt, fold_binary};
+use crate::ir::{BinaryOp, Block, Code, Expr, For, Function, Local, Root, Stmt, fold_binary};
 use crate::rewrite::prune;
 use alloy_primitives::U256;
 
@@ -19,12 +19,19 @@ pub fn run(function: &mut Function) {
     prune(body);
 }
 
+/// A field takes more code to reach than a local, as it has to be cut out of its slot.
+fn weight(body: &Block) -> usize {
+    let mut fields = 0;
+    body.each_place(|place, _| fields += usize::from(matches!(place.root, Root::Field(_))));
+    body.size() + 2 * fields
+}
+
 fn unrolled(counted: &For, locals: &[Local]) -> Option<Block> {
     let (start, end) = (counted.start.as_word()?, counted.end.as_word()?);
     let count: usize = end.wrapping_sub(start).saturating_to();
     let body = &counted.body;
     let declares = |stmt: &Stmt| matches!(stmt, Stmt::Let(..)) || label_of(stmt).is_some();
-    let is_small = count <= LARGEST_UNROLLED && count * body.size() <= LARGEST_UNROLLED;
+    let is_small = count <= LARGEST_UNROLLED && count * weight(body) <= LARGEST_UNROLLED;
     let ty = &locals[counted.counter.0].ty;
     let ascends = fold_binary(BinaryOp::Le, ty, start, end) == Ok(U256::ONE);
     (is_small && ascends && !body.any_stmt(declares) && !continues(body, counted.label)).then(

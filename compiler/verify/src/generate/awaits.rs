@@ -103,6 +103,7 @@ impl Generator {
             .scope
             .locals
             .iter()
+            .filter(|local| local.ty.is_word() || !self.scope.is_closure)
             .map(|local| local.name.clone())
             .collect();
         if names.is_empty() || self.chance(60) {

@@ -24,7 +24,7 @@ impl Generator {
         let callee = match &function.home {
             Home::Module => String::new(),
             Home::Borrower => {
-                let lent = self.place_of(true, &function.parameters[0])?.text;
+                let lent = self.lent(&function.parameters[0])?;
                 let others = function.parameters[1..]
                     .iter()
                     .map(|ty| format!(", {}", self.hinted(ty)));
@@ -50,6 +50,17 @@ impl Generator {
             function.name,
             self.arguments(&function)
         ))
+    }
+
+    fn lent(&mut self, ty: &Type) -> Option<String> {
+        if !ty.contains_map() {
+            return Some(self.place_of(true, ty)?.text);
+        }
+        let fields = self.fields.iter().filter(|_| self.may(Power::Write));
+        let maps = fields
+            .chain(&self.scope.locals)
+            .filter(|it| it.mutable && it.ty == *ty);
+        self.pick_from(maps.map(|it| it.name.clone()).collect())
     }
 
     /// Takes an element of type `ty`, or of any type, from a `Vec`.

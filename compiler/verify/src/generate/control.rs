@@ -3,7 +3,7 @@
 use super::draft::optional;
 use super::numbers::with_type;
 use super::types::words;
-use super::{Feature, Generator};
+use super::{Feature, Generator, Power};
 use prisma_compiler::ir::Type;
 
 impl Generator {
@@ -32,6 +32,26 @@ impl Generator {
         })
     }
 
+    /// What a pattern binds after the `outer` locals is a reference here, unless it is a word. A
+    /// guard that sees one must neither change the subject nor await.
+    fn arm_guard(&mut self, outer: usize) -> String {
+        let bound = self.scope.locals.split_off(outer);
+        let sees_all = bound.iter().any(|it| !it.ty.is_word()) && self.rng.bool();
+        if sees_all {
+            self.scope
+                .locals
+                .iter_mut()
+                .for_each(|it| it.mutable = false);
+            if self.may(Power::Write) {
+                self.scope.power = Power::View;
+            }
+        }
+        self.scope
+            .locals
+            .extend(bound.into_iter().filter(|it| sees_all || it.ty.is_word()));
+        self.expr(&Type::Bool)
+    }
+
     /// A `match`, with an expression made by `body` in each arm.
     pub(super) fn matching(&mut self, mut body: impl FnMut(&mut Self) -> String) -> String {
         let ty = match self.rng.u8(..6) {
@@ -43,9 +63,10 @@ impl Generator {
         let subject = self.expr(&ty);
         let mut arms = self.several(1, 3, |this| {
             this.nested(|this| {
+                let outer = this.scope.locals.len();
                 let pattern = this.refutable(&ty);
                 let guard = if this.chance(20) {
-                    format!(" if {}", this.expr(&Type::Bool))
+                    format!(" if {}", this.nested(|this| this.arm_guard(outer)))
                 } else {
                     String::new()
                 };

@@ -124,8 +124,17 @@ impl Generator {
     fn portable_function(&mut self) -> String {
         if self.has(Feature::References) && self.chance(40) {
             let mut function = self.signature(Home::Borrower, Power::Compute);
-            function.parameters.insert(0, self.ty());
-            return optional(&format!("#[co] #[cl]\n{}", self.define(function, 25)));
+            let maps = self
+                .fields
+                .iter()
+                .map(|it| it.ty.clone())
+                .filter(Type::contains_map);
+            let (lent, placement) = match self.pick_from(maps.collect()) {
+                Some(map) if self.chance(60) => (map, "#[co]"),
+                _ => (self.ty(), "#[co] #[cl]"),
+            };
+            function.parameters.insert(0, lent);
+            return optional(&format!("{placement}\n{}", self.define(function, 25)));
         }
         let ty = self.ty_where(|ty| matches!(ty, Type::Struct(_)) && !ty.has_variants());
         if !matches!(ty, Type::Struct(_)) {

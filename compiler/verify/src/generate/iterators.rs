@@ -12,6 +12,7 @@ impl Generator {
             this.scope.loops.clear();
             this.scope.returns = Some(returns.clone());
             this.scope.rounds *= 3;
+            this.scope.is_closure = true;
             let names: Vec<String> = parameters
                 .iter()
                 .map(|ty| this.declare(ty, false))
@@ -39,6 +40,9 @@ impl Generator {
                     self.pick(&["skip", "take"]),
                     self.expr(&Type::U8)
                 ),
+                6 if self.chance(50) => {
+                    format!("step_by({})", self.pick(&[1, 2, 3, 127, 200, 256]))
+                }
                 6 => format!("step_by({} % 3 + 1)", self.expr(&Type::U8)),
                 7 => {
                     item = Type::Tuple([Type::U256, item].into());

@@ -151,6 +151,8 @@ struct Scope {
     /// `None` where `return` is not allowed.
     returns: Option<Type>,
     recursive: bool,
+    /// In a closure, whose parameters may be references unless they are words.
+    is_closure: bool,
     depth: usize,
     /// How many places this is an index of.
     indexing: usize,

@@ -50,7 +50,7 @@ impl Generator {
             .scope
             .locals
             .iter()
-            .filter(|local| words(&local.ty) < 12);
+            .filter(|local| !local.ty.contains_map() && words(&local.ty) < 12);
         let mut names: Vec<String> = small.map(|local| local.name.clone()).collect();
         names.retain(|_| self.chance(70));
         let listed: String = names

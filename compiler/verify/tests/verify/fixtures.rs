@@ -42,20 +42,28 @@ fn every_fixture_is_listed() {
 }
 
 #[test]
-fn the_fixture_for_packing_has_every_smaller_form() {
-    let fixture = FIXTURES.iter().find(|it| it.path == "language/packing.rs");
-    let contract = fixture.unwrap().contract();
-    let built = prisma_compiler::evm::compile_and_inspect(contract.machine(), Default::default());
-    let (.., applied) = built.unwrap();
-    for form in [
+fn the_fixtures_for_storage_make_every_saving() {
+    let fixtures = FIXTURES
+        .iter()
+        .filter(|it| ["language/packing.rs", "language/clearing.rs"].contains(&it.path));
+    let applied = fixtures.flat_map(|fixture| {
+        let contract = fixture.contract();
+        let built = prisma_compiler::evm::compile_and_inspect(contract.machine(), Fork::default());
+        built.unwrap().2
+    });
+    let applied: Vec<_> = applied.collect();
+    for saving in [
         "offset",
         "choice",
         "spill",
+        "signed spill",
         "sparse array",
         "list-maps",
         "scatter",
         "precompute",
+        "clear-dead",
+        "zero at the end",
     ] {
-        assert!(applied.contains(form), "{form}");
+        assert!(applied.contains(&saving), "{saving}");
     }
 }

@@ -64,13 +64,7 @@ fn a_chain_costs_no_more_than_its_loop() {
     let dearer = PAIRS.iter().filter_map(|(chain, written_out)| {
         let ((gas, result), (limit, expected)) = (run(chain), run(written_out));
         assert_eq!(result, expected, "{chain}");
-        // A loop that needs no `Option` saves its test, and one that cannot overflow its count.
-        let allowance = match chain {
-            _ if chain.contains("step_by") => 150,
-            _ if chain.contains("unwrap") || chain.contains("map_or") => 60,
-            _ => 0,
-        };
-        (gas > limit + allowance).then_some((chain, gas - limit.min(gas)))
+        (gas > limit).then(|| (chain, gas - limit))
     });
     let dearer: Vec<_> = dearer.collect();
     assert!(dearer.is_empty(), "{dearer:?}");

@@ -46,6 +46,8 @@ pub struct Leaf {
     pub support: Option<Values>,
     /// For a number that counts up: the bits that it takes after some hundred steps.
     pub counted_bits: Option<usize>,
+    /// For a number that only the constructor writes: a limit for what it leaves there.
+    pub deployed: Option<U256>,
 }
 
 /// Where a walk starts.
@@ -87,10 +89,17 @@ impl Bounds {
         let mut cells = Cells::default();
         let plan = Plan::new(machine, length_bits, &mut cells);
         solve(machine, &plan, &mut cells);
-        let leaf = |cell: &cells::Cell| Leaf {
-            values: cell.result().clone(),
-            counted_bits: cell.counted_bits(),
-            support: cell.support.map(|id| cells.all[id].result().clone()),
+        let leaf = |id: CellId| Leaf {
+            values: cells.all[id].result().clone(),
+            counted_bits: cells.all[id].counted_bits(),
+            support: cells.all[id]
+                .support
+                .map(|id| cells.all[id].result().clone()),
+            deployed: plan
+                .fixed
+                .iter()
+                .find(|it| it.0 == id)
+                .map(|it| cells.all[it.1].result().limit()),
         };
         let limit = |ends: &[CellId]| {
             let unsigned = cells.all[ends[0]..ends[1]]
@@ -105,7 +114,7 @@ impl Bounds {
         let constants = machine.program.constants.iter();
         Bounds {
             fields: fields
-                .map(|it| cells.all[it[0]..it[1]].iter().map(leaf).collect())
+                .map(|it| (it[0]..it[1]).map(leaf).collect())
                 .collect(),
             constants: constants.map(|it| largest(&it.value)).collect(),
             locals: locals
@@ -215,14 +224,19 @@ impl<'a> Walker<'a> {
         match start {
             Start::Constructor(_) => walker.deploy(),
             Start::Step(_, phase) => walker.resume(phase),
-            Start::Entry(_) | Start::Callee(_) => {}
+            Start::Entry(_) => walker.recall_fixed(),
+            Start::Callee(_) => {}
         }
         let result = walker.enter(id, &arguments);
         let mut next: Vec<Start> = walker.called.drain(..).map(Start::Callee).collect();
         match start {
             _ if walker.state.is_dead => {}
             Start::Entry(_) => {}
-            Start::Constructor(_) | Start::Step(..) => walker.suspend(&mut next),
+            Start::Constructor(_) => {
+                walker.note_fixed();
+                walker.suspend(&mut next);
+            }
+            Start::Step(..) => walker.suspend(&mut next),
             Start::Callee(_) => {
                 for (cell, symbol) in plan.result(id).zip(result) {
                     let values = walker.values(symbol).clone();
@@ -254,11 +268,32 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// A check anywhere in the constructor bounds what it leaves, also one after the store.
+    fn note_fixed(&mut self) {
+        for &(cell, last) in &self.plan.fixed {
+            let symbol = self.variable(cell);
+            let values = Values::clone(self.values(symbol)).without_guesses();
+            self.cells.write(last, &values, Change::Set);
+        }
+    }
+
+    fn recall_fixed(&mut self) {
+        for &(cell, last) in &self.plan.fixed {
+            self.recall(cell, last);
+        }
+    }
+
+    /// Starts a variable with no more than the cell `known` holds.
+    fn recall(&mut self, cell: CellId, known: CellId) {
+        let then = self.cells.read(known).clone();
+        let symbol = self.table.fresh(self.cells.read(cell).meet(&then));
+        self.state.variables.set(cell, symbol);
+    }
+
     fn resume(&mut self, phase: usize) {
+        self.recall_fixed();
         for (&cell, waiting) in self.plan.kept.iter().zip(self.plan.waiting[phase]..) {
-            let then = self.cells.read(waiting).clone();
-            let symbol = self.table.fresh(self.cells.read(cell).meet(&then));
-            self.state.variables.set(cell, symbol);
+            self.recall(cell, waiting);
         }
         if let Some(cell) = self.plan.phase {
             self.state

@@ -45,6 +45,8 @@ pub struct Plan<'a> {
     /// The cells of the numbers that only steps change and, by phase, those of what they hold then.
     pub kept: Vec<CellId>,
     pub waiting: Vec<CellId>,
+    /// The cells of the numbers that only the constructor writes, each with that of its last value.
+    pub fixed: Vec<(CellId, CellId)>,
     /// The length of the longest array that has a support, if any has.
     pub longest: usize,
 }
@@ -75,12 +77,15 @@ impl<'a> Plan<'a> {
             steps,
             kept: Vec::new(),
             waiting: Vec::new(),
+            fixed: Vec::new(),
             longest: 0,
         };
         let constructed = graph.reachable(program.init.iter().map(|init| init.function));
-        plan.add_fields(cells, &written_by(program, &constructed));
+        let is_constructed = written_by(program, &constructed);
+        plan.add_fields(cells, &is_constructed);
         plan.phase = phase.map(|field| plan.fields[field.0]);
         plan.add_phases(cells);
+        plan.add_fixed(cells, &is_constructed);
         for (index, constant) in program.constants.iter().enumerate() {
             let first = plan.add(cells, &constant.ty, Some(Root::Constant(ConstantId(index))));
             cells.all[first..]
@@ -185,6 +190,15 @@ impl<'a> Plan<'a> {
                 cells.add(&cells.all[cell].ty.clone(), None, false);
             }
         }
+    }
+
+    fn add_fixed(&mut self, cells: &mut Cells, is_constructed: &[bool]) {
+        let changes = written_by(self.program, &self.is_deployed);
+        let fields = self.program.fields.iter().enumerate();
+        let numbers = fields
+            .filter(|(id, field)| is_constructed[*id] && !changes[*id] && field.ty.is_unsigned());
+        let fixed = numbers.map(|(id, field)| (self.fields[id], cells.add(&field.ty, None, false)));
+        self.fixed = fixed.take(MOST_KEPT).collect();
     }
 }
 

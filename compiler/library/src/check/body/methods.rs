@@ -13,6 +13,7 @@ use crate::check::declarations::FunctionRef;
 use crate::check::names::Item;
 use crate::ir::{Block, Builtin, Expr, ExprKind, Stmt, Type};
 use crate::syntax::{bare, name_of};
+use alloy_primitives::U256;
 
 const STRING: &[&str] = &[
     "len",
@@ -31,8 +32,9 @@ pub enum Link {
     Operand(Operand),
     /// An iterator.
     Items(Box<Chain>),
-    /// An `Option` in pieces: the code to run first, whether it is `Some`, and the payload.
-    Optional(Block, Expr, Box<Subject>),
+    /// An `Option` in pieces: the code to run first, whether it is `Some`, the payload, and the
+    /// number that the payload is otherwise, if that is known.
+    Optional(Block, Expr, Box<Subject>, Option<U256>),
     /// `pop()` on a collection, with the type of its elements. It gives an `Option` where one is
     /// taken apart at once, and otherwise the element.
     Popped(Located, Ty),
@@ -45,7 +47,7 @@ impl Link {
     }
 
     pub fn optional(setup: Block, is_some: Expr, payload: Subject) -> Link {
-        Link::Optional(setup, is_some, Box::new(payload))
+        Link::Optional(setup, is_some, Box::new(payload), None)
     }
 }
 
@@ -81,7 +83,7 @@ impl Body<'_, '_> {
                 let help = "use it where it is made: in `for`, or with a method such as `sum` or `collect`";
                 return self.fail(at, "a range or an iterator is not a value here", help);
             }
-            Link::Optional(setup, is_some, payload) => {
+            Link::Optional(setup, is_some, payload, _) => {
                 let payload = self.owned(at, *payload)?;
                 (setup, self.some_if(at, is_some, payload))
             }

@@ -48,7 +48,7 @@ impl Body<'_, '_> {
         out: &mut Block,
     ) -> Option<(Expr, Subject)> {
         match link {
-            Link::Optional(setup, present, payload) => {
+            Link::Optional(setup, present, payload, _) => {
                 out.extend(setup);
                 Some((present, *payload))
             }
@@ -106,6 +106,15 @@ impl Body<'_, '_> {
             return self.option_in_place(call, name, receiver);
         }
         let mut out = Vec::new();
+        let seed = match receiver {
+            Link::Optional(.., seed) => seed,
+            _ => None,
+        };
+        let payload_or =
+            |present, then, default: Expr| match seed.is_some() && default.as_word() == seed {
+                true => then,
+                false => Expr::choose(present, then, default),
+            };
         let (mut present, mut payload) = self.open_option(&call.receiver, receiver, &mut out)?;
         if let "unwrap" | "expect" = name {
             if name == "expect" {
@@ -131,7 +140,7 @@ impl Body<'_, '_> {
                 let Typed { expr, ty } = self.owned(callee, payload)?;
                 let default = self.default_value(callee, &self.lower(&ty));
                 Typed {
-                    expr: Expr::choose(present, expr, default),
+                    expr: payload_or(present, expr, default),
                     ty,
                 }
             }
@@ -152,10 +161,11 @@ impl Body<'_, '_> {
                 let otherwise = self.locals.repeatable("default", default.expr, &mut out);
                 let then = self.where_some(call, name, rest.first().copied(), payload)?;
                 self.unify(&arguments[0], &then.ty, &default.ty);
-                Typed {
-                    expr: Expr::choose(present, then.expr, otherwise),
-                    ty: then.ty,
-                }
+                let expr = match name {
+                    "unwrap_or" => payload_or(present, then.expr, otherwise),
+                    _ => Expr::choose(present, then.expr, otherwise),
+                };
+                Typed { expr, ty: then.ty }
             }
             ("unwrap_or_else" | "or_else", [closure]) => {
                 let then = self.where_some(call, name, None, payload)?;

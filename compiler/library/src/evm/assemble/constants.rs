@@ -1,30 +1,25 @@
 //! The cheapest way to push each constant.
 
-use super::Item;
+use super::Item::{self, Op, Push};
+use super::size;
 use crate::Fork;
 use crate::evm::graph::Symbol;
-use crate::evm::opcode::Opcode;
+use crate::evm::opcode::Opcode::{Add, Not, Shl, Shr, Sub};
 use crate::ir::ones;
 use alloy_primitives::U256;
 use prisma_fork::Costs;
+use smallvec::{SmallVec, smallvec};
 
-#[derive(Clone, Copy)]
-enum Recipe {
-    Plain(U256),
-    Inverted(U256),
-    Shifted(U256, usize),
-    InvertedShifted(U256, usize),
-    /// All ones, shifted right.
-    Mask(usize),
-}
+/// Code that leaves one word.
+type Recipe = SmallVec<[Item; 7]>;
 
 /// In gas, with bytes at [`Costs::gas_per_byte`].
 pub fn push_cost(word: U256, costs: Costs) -> usize {
-    Recipe::best(word, costs).cost(costs)
+    cost(&cheapest(word, costs), costs)
 }
 
 pub fn push_size(word: U256, costs: Costs) -> usize {
-    Recipe::best(word, costs).size().0
+    size(&cheapest(word, costs))
 }
 
 /// Resolves heap addresses, and replaces each constant by its cheapest code.
@@ -32,7 +27,7 @@ pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
     let mut previous = None;
     for item in std::mem::take(items) {
         let word = match item {
-            Item::Push(word) => Some(word),
+            Push(word) => Some(word),
             Item::Symbol(Symbol::Heap, offset) => Some(U256::from(heap + offset)),
             _ => None,
         };
@@ -40,59 +35,60 @@ pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
             Some(word) if previous == Some(word) && (fork < Fork::Shanghai || !word.is_zero()) => {
                 items.push(Item::Dup(1));
             }
-            Some(word) => Recipe::best(word, fork.costs()).write(items),
+            Some(word) => items.extend(cheapest(word, fork.costs())),
             None => items.push(item),
         }
         previous = word;
     }
 }
 
-impl Recipe {
-    fn best(word: U256, costs: Costs) -> Recipe {
-        if word.bit_len() <= 32 {
-            return Recipe::Plain(word);
-        }
-        let (zeros, set) = (word.trailing_zeros(), word.trailing_ones());
-        let recipes = [
-            Some(Recipe::Plain(word)),
-            Some(Recipe::Inverted(!word)),
-            Some(Recipe::Shifted(word >> zeros, zeros)),
-            Some(Recipe::InvertedShifted(!word >> set, set)),
-            (word == ones(set)).then_some(Recipe::Mask(256 - set)),
-        ];
-        let cheapest = recipes
-            .into_iter()
-            .flatten()
-            .min_by_key(|recipe| recipe.cost(costs));
-        cheapest.unwrap_or(Recipe::Plain(word))
-    }
+fn cost(recipe: &[Item], costs: Costs) -> usize {
+    costs.gas_per_byte() * size(recipe) + 3 * recipe.len()
+}
 
-    /// In bytes and in instructions.
-    fn size(self) -> (usize, usize) {
-        match self {
-            Recipe::Plain(word) => (1 + word.byte_len(), 1),
-            Recipe::Inverted(word) => (2 + word.byte_len(), 2),
-            Recipe::Shifted(word, _) => (4 + word.byte_len(), 3),
-            Recipe::InvertedShifted(word, _) => (5 + word.byte_len(), 4),
-            Recipe::Mask(_) => (5, 4),
-        }
+fn cheapest(word: U256, costs: Costs) -> Recipe {
+    let mut best: Recipe = smallvec![Push(word)];
+    if word.bit_len() <= 32 {
+        return best;
     }
-
-    fn cost(self, costs: Costs) -> usize {
-        let (bytes, instructions) = self.size();
-        costs.gas_per_byte() * bytes + 3 * instructions
-    }
-
-    fn write(self, items: &mut Vec<Item>) {
-        let [not, shl, shr] = [Opcode::Not, Opcode::Shl, Opcode::Shr].map(Item::Op);
-        match self {
-            Recipe::Plain(word) => items.push(Item::Push(word)),
-            Recipe::Inverted(word) => items.extend([Item::Push(word), not]),
-            Recipe::Shifted(word, by) => items.extend([Item::Push(word), Item::number(by), shl]),
-            Recipe::InvertedShifted(word, by) => {
-                items.extend([Item::Push(word), Item::number(by), shl, not]);
+    for (word, last) in [(word, &[][..]), (!word, &[Op(Not)])] {
+        recipes(word, |recipe| {
+            if cost(recipe, costs) + cost(last, costs) < cost(&best, costs) {
+                best = recipe.iter().chain(last).copied().collect();
             }
-            Recipe::Mask(by) => items.extend([Item::number(0), not, Item::number(by), shr]),
-        }
+        });
     }
+    best
+}
+
+/// Each leaves out a run of equal bits.
+fn recipes(word: U256, mut offer: impl FnMut(&[Item])) {
+    let (number, zeros) = (Item::number, word.trailing_zeros());
+    offer(&[Push(word)]);
+    offer(&[Push(word >> zeros), number(zeros), Op(Shl)]);
+    offer(&[Push(!word >> zeros), Op(Not), number(zeros), Op(Shl)]);
+    if word == ones(word.bit_len()) {
+        offer(&[number(0), Op(Not), number(word.leading_zeros()), Op(Shr)]);
+    }
+    let end = end_of_longest_run(word);
+    let is_ones = word.bit(end - 1);
+    let high = (word >> end) + U256::from(is_ones);
+    let (low, join) = match is_ones {
+        true => ((high << end).wrapping_sub(word), Sub),
+        false => (word & ones(end), Add),
+    };
+    offer(&[Push(low), Push(high), number(end), Op(Shl), Op(join)]);
+}
+
+/// The bit after the longest run of equal ones, other than the topmost.
+fn end_of_longest_run(word: U256) -> usize {
+    // A bit is set here if the next one in the word differs.
+    let mut changes = (word ^ (word >> 1_usize)) & ones(255);
+    let (mut end, mut longest) = (0, (0, 1));
+    while !changes.is_zero() {
+        let length = changes.trailing_zeros() + 1;
+        (changes, end) = (changes >> length, end + length);
+        longest = longest.max((length, end));
+    }
+    longest.1
 }

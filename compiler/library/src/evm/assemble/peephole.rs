@@ -84,6 +84,12 @@ fn negated_ending(items: &[Item]) -> (usize, Vec<Item>) {
         [.., Op(Xor)] => (1, vec![Op(Eq)]),
         [.., Push(bound), Op(Lt)] if movable(bound) => (2, vec![Push(bound + U256::ONE), Op(Gt)]),
         [.., Push(bound), Op(Gt)] if movable(bound) => (2, vec![Push(bound - U256::ONE), Op(Lt)]),
+        [.., Push(bound), copy @ Dup(2..), Op(Lt)] if movable(bound) => {
+            (3, vec![Push(bound - U256::ONE), copy, Op(Gt)])
+        }
+        [.., Push(bound), copy @ Dup(2..), Op(Gt)] if movable(bound) => {
+            (3, vec![Push(bound + U256::ONE), copy, Op(Lt)])
+        }
         _ => (0, vec![Op(IsZero)]),
     }
 }

@@ -25,6 +25,16 @@ pub fn omit_clearing(revert: &mut Chunk) {
     }
 }
 
+/// Takes the pushes that set a short reason apart from the others.
+pub fn take_text(revert: &mut Chunk) -> Vec<Item> {
+    let is_reason = revert.items.contains(&Item::number(ERROR_SELECTOR));
+    if !is_reason || revert.items.contains(&Item::Op(CodeCopy)) {
+        return Vec::new();
+    }
+    revert.name = Some("revert with a reason".into());
+    revert.items.drain(..2).collect()
+}
+
 /// A reason's offset is also its address, which saves a byte if no panic shares the header.
 pub fn shorten_header(chunk: &mut Chunk) {
     let header = with_header(vec![Item::number(32)], ERROR_SELECTOR);

@@ -15,7 +15,7 @@ use std::rc::Rc;
 /// Each further one would be tried against all values.
 const MOST_SQUEEZES: usize = 24;
 
-/// No transaction stores 16 KiB of text in practice.
+/// Hardly any transaction stores 8 KiB of text.
 const USUAL_LENGTH_BITS: usize = 14;
 
 /// The bytes of code that each kind of squeeze takes, and its gas in one call.
@@ -255,17 +255,19 @@ impl Drafts {
         if let Some(index) = coded.and_then(|(shape, cost)| self.offer(shape, 0, cost)) {
             return Draft::Word(plain, index);
         }
+        // Each counts the bit that marks a large value.
         let (usual, roomy) = match values.usual {
-            _ if !ty.is_unsigned() => return Draft::Settled(plain),
+            _ if ty.as_int().is_none() => return Draft::Settled(plain),
             Usual::Count => (10, 32),
-            // Seconds until the year 2514.
+            // Seconds until the year 2242.
             Usual::Narrow | Usual::Time => (34, 48),
-            // A million Ether, and far more than there is.
+            // Half a million Ether, and far more than there is.
             Usual::Amount => (80, 128),
             Usual::Any => return Draft::Settled(plain),
         };
         let counted = leaf.counted_bits.unwrap_or(usual);
-        self.spill(plain, usual.min(counted), roomy.min(bits - 1))
+        let usual = usual.min(counted + 1) + usize::from(!ty.is_unsigned());
+        self.spill(plain, usual, roomy.min(bits - 1))
     }
 
     fn spill(&mut self, plain: Shape, usual: usize, roomy: usize) -> Draft {

@@ -1,6 +1,7 @@
 //! Decides where each field lives: in the code, or in which bits of which slots.
 
 mod choices;
+mod clearing;
 mod draft;
 mod pack;
 mod shape;
@@ -10,6 +11,7 @@ mod tests;
 mod usage;
 
 pub use choices::Sources;
+pub use clearing::Clearing;
 pub use draft::within_word;
 pub use shape::{Coding, LENGTH_BITS, Member, Shape, index_bits};
 pub use sparse::Ranks;
@@ -18,10 +20,12 @@ pub use usage::Usage;
 use super::graph::Region;
 use crate::Fork;
 use crate::analysis::Bounds;
-use crate::ir::{FieldId, FieldKind, Machine, Program, Type};
+use crate::ir::{FieldId, FieldKind, FunctionId, Machine, Program, Type};
+use alloy_primitives::U256;
 use draft::{Drafts, Shaper, plain_word};
 use prisma_fork::Costs;
 use shape::Budget;
+use std::collections::BTreeMap;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
 const MOST_IMMUTABLE_BYTES: usize = 1024;
@@ -35,6 +39,9 @@ pub struct Layout {
     table: Vec<Option<usize>>,
     pub table_bytes: usize,
     pub sources: Sources,
+    /// Whether some slot has the bits of several spilled words.
+    pub spills_share_slots: bool,
+    pub clearings: BTreeMap<FunctionId, Clearing>,
     pub bounds: Bounds,
     pub usage: Usage,
 }
@@ -60,6 +67,8 @@ impl Layout {
             table: vec![None; count],
             table_bytes: 0,
             sources: Sources::default(),
+            spills_share_slots: false,
+            clearings: BTreeMap::new(),
             bounds: Bounds::of(machine, LENGTH_BITS),
             usage: Usage::of(program),
         };
@@ -83,6 +92,7 @@ impl Layout {
         }
         layout.place_in_storage(program, &stored, fork.costs());
         layout.place_in_code(program, &fixed);
+        layout.plan_clearings(machine, fork.costs());
         layout
     }
 
@@ -105,10 +115,61 @@ impl Layout {
         }
     }
 
-    /// The kinds of squeeze that it has.
-    pub fn squeezes(&self) -> Vec<&'static str> {
-        let mut kinds = Vec::new();
-        for home in &self.homes {
+    /// The fields that have bits in the slot which holds the most.
+    fn crowd(&self) -> Vec<FieldId> {
+        let mut slots: BTreeMap<usize, Vec<FieldId>> = BTreeMap::new();
+        for (index, home) in self.homes.iter().enumerate() {
+            if let Home::Storage(
+                member,
+                Region {
+                    transient: false, ..
+                },
+            ) = home
+                && member.shape.width().is_some()
+            {
+                slots.entry(member.slot).or_default().push(FieldId(index));
+            }
+        }
+        slots
+            .into_values()
+            .rev()
+            .max_by_key(Vec::len)
+            .unwrap_or_default()
+    }
+
+    /// Tells the functions that use the slot with the most fields, which is mostly the phase's.
+    pub fn main_slot_users(&self) -> impl Fn(FunctionId) -> bool {
+        let crowd = self.crowd();
+        move |function| {
+            crowd
+                .iter()
+                .any(|&field| self.usage.may_touch(function, field))
+        }
+    }
+
+    /// The kinds of saving that it makes.
+    pub fn savings(&self) -> Vec<&'static str> {
+        let clearings = self.clearings.values();
+        let mut kinds: Vec<_> = clearings
+            .map(|it| {
+                if it.phase.is_some() {
+                    "zero at the end"
+                } else {
+                    "clear-dead"
+                }
+            })
+            .collect();
+        for (index, home) in self.homes.iter().enumerate() {
+            if let Home::Immutable(bytes) = home {
+                let stored = self.bounds.leaves(FieldId(index))[0]
+                    .deployed
+                    .map(|_| self.bounds.field(FieldId(index)));
+                kinds.extend(
+                    stored
+                        .filter(|it| it.byte_len() > *bytes)
+                        .map(|_| "check after the store"),
+                );
+            }
             let Home::Storage(member, _) = home else {
                 continue;
             };
@@ -141,6 +202,7 @@ impl Layout {
         }
         let (members, slots) = pack::pack(drafts.settle(Costs::EXPECTED_RUNS), &users);
         self.shift = index_bits(slots);
+        self.spills_share_slots = Member::spills_share_slots(&members);
         for (id, member) in fields.iter().zip(members) {
             member.shape.any(&mut |part| {
                 if let Shape::Coded(_, Coding::Choice { origins, .. }) = part {
@@ -166,7 +228,11 @@ impl Layout {
         }
         for &id in fixed {
             let bytes = match type_of(id) {
-                ty if ty.is_unsigned() => self.word(id, ty).size().tail.div_ceil(8),
+                ty if ty.is_unsigned() => {
+                    let leaf = &self.bounds.leaves(id)[0];
+                    let limit = leaf.values.limit().min(leaf.deployed.unwrap_or(U256::MAX));
+                    limit.byte_len().max(1)
+                }
                 ty => table_size(ty),
             };
             self.homes[id.0] = self.table[id.0].map_or(Home::Immutable(bytes), Home::Table);

@@ -8,6 +8,7 @@ use super::sparse::Ranks;
 use crate::analysis::Origins;
 use crate::ir::FieldId;
 use alloy_primitives::U256;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// Every stored length fits in this many bits.
@@ -49,6 +50,8 @@ pub enum Coding {
     Signed,
     /// All but zero count from this word.
     Offset(U256),
+    /// With these bits inverted. Only the phase is, and the constructor stores its start.
+    Flipped(U256),
     /// The position of the word among the [sources](super::Sources). If the constructor writes it,
     /// it is the field `start`, which is a source itself.
     Choice {
@@ -211,6 +214,18 @@ impl Shape {
             }
     }
 
+    /// How many spilled words lie in the slot that it can share, with an array counted as one element.
+    fn spills_in_tail(&self) -> usize {
+        match self {
+            Shape::Spilled(_) => 1,
+            Shape::Record(members, _) => members.iter().map(|it| it.shape.spills_in_tail()).sum(),
+            Shape::Array(inner, _) | Shape::Sequence { length: inner, .. } => {
+                inner.spills_in_tail()
+            }
+            _ => 0,
+        }
+    }
+
     /// For a sequence of small elements, how many of them share the length's slot.
     pub fn inline_elements(&self) -> Option<usize> {
         match self {
@@ -249,6 +264,25 @@ impl Member {
             slot,
             bit: 0,
         }
+    }
+
+    /// Whether any slot of these neighbours, or of their entries, may hold several spilled words.
+    pub fn spills_share_slots(members: &[Member]) -> bool {
+        let crowds = |members: &[Member]| {
+            let mut counts = BTreeMap::new();
+            for member in members {
+                let last = member.slot + member.shape.slots().saturating_sub(1);
+                *counts.entry(last).or_insert(0) += member.shape.spills_in_tail();
+            }
+            counts.into_values().any(|count: usize| count > 1)
+        };
+        let mut is_crowded = |shape: &Shape| match shape {
+            Shape::Record(members, _) => crowds(members),
+            Shape::Array(element, _) => element.width().is_some() && element.spills_in_tail() > 0,
+            Shape::Sparse(element, _) => element.spills_in_tail() > 0,
+            _ => false,
+        };
+        crowds(members) || members.iter().any(|it| it.shape.any(&mut is_crowded))
     }
 }
 

@@ -56,10 +56,11 @@ fn integers_take_the_bits_that_their_assignments_need() {
 
 #[test]
 fn a_counter_takes_the_bits_that_gas_can_pay_for() {
-    let fields = "#[cross] count: U256, #[cross] doubled: I256";
-    let step = "#[cross] fn up(&mut self) { self.count += 1; self.doubled += self.doubled + 1; }
+    let fields = "#[cross] count: U256, #[cross] shifted: I256";
+    let step =
+        "#[cross] fn up(&mut self) { self.count += 1; self.shifted = self.shifted << 1u8 ^ 1; }
                 #[cross] fn down(&mut self) { self.count -= 1; }";
-    assert_eq!(homes(fields, step), ["64 bits at 0.0", "255 bits at 1.0"]);
+    assert_eq!(homes(fields, step), ["64 bits at 0.0", "256 bits at 1.0"]);
 }
 
 #[test]

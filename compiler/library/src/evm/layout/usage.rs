@@ -11,6 +11,8 @@ pub struct Usage {
     fields: Vec<FieldUsage>,
     /// For each function, the fields that it or its callees write, modulo 128.
     writes: Vec<u128>,
+    /// The same for those that they mention at all.
+    touches: Vec<u128>,
 }
 
 #[derive(Clone, Default)]
@@ -40,7 +42,7 @@ impl Usage {
         spread(&mut senders, &callees);
 
         let mut fields = vec![FieldUsage::default(); program.fields.len()];
-        let mut writes = vec![0; count];
+        let (mut writes, mut touches) = (vec![0; count], vec![0; count]);
         let mut callers = vec![Vec::new(); count];
         for (id, function) in program.functions.iter().enumerate() {
             let mut accesses = Accesses::default();
@@ -48,6 +50,7 @@ impl Usage {
             for (field, written) in accesses.0 {
                 let usage = &mut fields[field.0];
                 usage.users.touch |= senders[id];
+                touches[id] |= bit(field.0);
                 if written {
                     usage.users.write |= senders[id];
                     usage.initialised |= constructed[id];
@@ -58,15 +61,22 @@ impl Usage {
             callees[id].iter().for_each(|&to| callers[to].push(id));
         }
         spread(&mut writes, &callers);
+        spread(&mut touches, &callers);
         Usage {
             calls,
             fields,
             writes,
+            touches,
         }
     }
 
     pub fn is_written(&self, field: FieldId) -> bool {
-        self.fields[field.0].initialised || self.changes(field)
+        self.is_initialised(field) || self.changes(field)
+    }
+
+    /// Whether the constructor writes the field.
+    pub fn is_initialised(&self, field: FieldId) -> bool {
+        self.fields[field.0].initialised
     }
 
     /// Whether deployed code writes the field.
@@ -76,6 +86,10 @@ impl Usage {
 
     pub(super) fn users(&self, field: FieldId) -> Users {
         self.fields[field.0].users
+    }
+
+    pub(super) fn may_touch(&self, function: FunctionId, field: FieldId) -> bool {
+        self.touches[function.0] & bit(field.0) != 0
     }
 
     /// Whether the field is sure to keep its value while `function` runs.

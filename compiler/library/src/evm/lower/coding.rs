@@ -32,6 +32,7 @@ impl Lowering<'_> {
                 self.code.binary(Opcode::Sar, (256 - bits).into(), top)
             }
             Shape::Coded(_, Coding::Offset(before)) => self.moved_unless_zero(low, *before),
+            Shape::Coded(_, Coding::Flipped(bits)) => self.code.xor(low, *bits),
             Shape::Coded(_, Coding::Choice { start, .. }) => {
                 let position = self.code.xor(low, self.starting_position(*start));
                 let value = self.chosen(position, ty);
@@ -50,6 +51,7 @@ impl Lowering<'_> {
             Shape::Coded(_, Coding::Offset(before)) => {
                 self.moved_unless_zero(value, before.wrapping_neg())
             }
+            Shape::Coded(_, Coding::Flipped(bits)) => self.code.xor(value, *bits),
             Shape::Coded(_, Coding::Choice { start, .. }) => {
                 let position = match self.positions.get(&value) {
                     Some(&position) => position,
@@ -123,31 +125,43 @@ impl Lowering<'_> {
         })
     }
 
-    /// Bits that are all ones say that the word is too large for them, and has a slot of its own.
-    pub(super) fn load_spilled(&mut self, location: &Location) -> Value {
+    /// The top bit says that the word is too large for the others, and has a slot of its own.
+    pub(super) fn load_spilled(&mut self, location: &Location, ty: &Type) -> Value {
         let word = self.load_slot(location.slot, location.cell);
         let operands = [word, location.slot, location.bit, spare_bits(location)];
-        self.compute(
+        let stored = self.compute(
             Routine::LoadSpilled,
             operands,
             |this, [word, slot, bit, spare]| {
                 let (mask, moved) = (this.code.shr(spare, U256::MAX), this.code.shr(bit, word));
                 let small = this.code.and(moved, mask);
-                let (result, done) = (this.counter(small, U256::MAX), this.code.block());
-                let is_large = this.code.eq(small, mask);
-                this.code.unless(is_large, done);
-                let own = this.own_slot(slot, bit);
-                let large = this.load_slot(own, SPILLS);
-                this.code.assign(result, large);
-                this.code.enter(done);
-                this.code.read(result)
+                this.unless_large(small, mask, |this| {
+                    let own = this.own_slot(slot, bit);
+                    this.load_slot(own, SPILLS)
+                })
             },
-        )
+        );
+        if ty.is_unsigned() {
+            return stored;
+        }
+        let (size, is_negative) = (
+            self.code.shr(Value::ONE, stored),
+            self.code.and(stored, Value::ONE),
+        );
+        let sign = self.code.sub(Value::ZERO, is_negative);
+        self.code.xor(size, sign)
     }
 
-    pub(super) fn store_spilled(&mut self, location: &Location, value: Value) {
+    pub(super) fn store_spilled(&mut self, location: &Location, mut value: Value, ty: &Type) {
+        if !ty.is_unsigned() {
+            self.module.applied.insert("signed spill");
+            // In the order 0, -1, 1, -2, what is near zero is small.
+            let sign = self.code.binary(Opcode::Sar, 255_usize.into(), value);
+            let doubled = self.code.shl(Value::ONE, value);
+            value = self.code.xor(doubled, sign);
+        }
         let mask = ones(location.shape.size().tail);
-        if value.constant().is_some_and(|value| value < mask) {
+        if value.constant().is_some_and(|value| value <= mask >> 1) {
             return self.store_small(location, value);
         }
         let operands = [value, location.slot, location.bit, spare_bits(location)];
@@ -156,26 +170,41 @@ impl Lowering<'_> {
             operands,
             |this, [value, slot, bit, spare]| {
                 let mask = this.code.shr(spare, U256::MAX);
-                let (result, done) = (this.counter(value, U256::MAX), this.code.block());
-                let is_small = this.code.lt(value, mask);
-                let is_large = this.code.is_zero(is_small);
-                this.code.unless(is_large, done);
-                let own = this.own_slot(slot, bit);
-                this.store_slot(own, SPILLS, value);
-                this.code.assign(result, mask);
-                this.code.enter(done);
-                this.code.read(result)
+                this.unless_large(value, mask, |this| {
+                    let own = this.own_slot(slot, bit);
+                    this.store_slot(own, SPILLS, value);
+                    mask
+                })
             },
         );
         self.code.limited(small, mask);
         self.store_small(location, small);
     }
 
+    /// The value if it stays below the top bit of `mask`, and otherwise what `large` gives.
+    fn unless_large(
+        &mut self,
+        value: Value,
+        mask: Value,
+        large: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (result, done) = (self.counter(value, U256::MAX), self.code.block());
+        let most = self.code.shr(Value::ONE, mask);
+        let is_large = self.code.lt(most, value);
+        self.code.unless(is_large, done);
+        let other = large(self);
+        self.code.assign(result, other);
+        self.code.enter(done);
+        self.code.read(result)
+    }
+
     /// No other slot has its top bits set, unless it is a hash.
-    fn own_slot(&mut self, slot: Value, bit: Value) -> Value {
-        let moved = self.code.shl(8_usize, slot);
-        let both = self.code.or(moved, bit);
-        self.code.xor(both, U256::MAX)
+    fn own_slot(&mut self, mut slot: Value, bit: Value) -> Value {
+        if self.layout.spills_share_slots {
+            let moved = self.code.shl(8_usize, slot);
+            slot = self.code.or(moved, bit);
+        }
+        self.code.xor(slot, U256::MAX)
     }
 
     /// The bit at which an element of a sparse array starts. One that takes no bits starts beyond
@@ -206,16 +235,17 @@ impl Lowering<'_> {
                 let copies = this.code.mul(earlier, 0x0020_4081_usize);
                 let digits = this.code.and(copies, 0x0111_1111_usize);
                 let count = this.code.rem(digits, 15_usize);
-                let (rank, own) = (
+                let (rank, gaps) = (
                     this.code.add(before, count),
-                    this.code.and(moved, 0x80_usize),
+                    this.code.xor(moved, U256::MAX),
                 );
-                let is_absent = this.code.is_zero(own);
-                let beyond = this.code.shl(8_usize, is_absent);
-                this.code.offset(beyond, rank, bits)
+                let absent = this.code.and(gaps, 0x80_usize);
+                let beyond = this.code.shl(usize::from(bits == 1), absent);
+                let position = this.code.add(rank, beyond);
+                this.code.mul(position, bits)
             },
         );
-        self.code.limited(bit, ones(10))
+        self.code.limited(bit, ones(16))
     }
 }
 

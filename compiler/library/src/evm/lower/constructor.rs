@@ -20,6 +20,11 @@ pub fn constructor(context: Context, deployed: &Code) -> Module {
     if init.is_none_or(|init| init.mutability != Mutability::Payable) {
         lowering.reject_if(Value::Context(Opcode::CallValue));
     }
+    if let Some(phase) = context.layout.clearings.values().find_map(|it| it.phase) {
+        let (start, ty) = (Data::Word(Value::ZERO), &context.program.fields[phase.0].ty);
+        let phase = lowering.field(phase);
+        lowering.write_storage(phase.location(), start, ty);
+    }
     if let Some(init) = init {
         lowering.run_init(init);
     }

@@ -146,7 +146,7 @@ impl Lowering<'_> {
                 self.settle(packed, ty)
             }
             Data::Stored(location) if ty.is_word() => {
-                let word = self.load_spilled(&location);
+                let word = self.load_spilled(&location, ty);
                 Data::Word(self.code.limited(word, type_limit(ty)))
             }
             Data::Packed(word, shape) if ty.is_word() => {

@@ -9,8 +9,13 @@ use crate::evm::graph::{Exit, Module, Value};
 use crate::evm::opcode::Opcode;
 use crate::ir::{Entry, Failure, FunctionId, Mutability, Stmt, Type};
 
-/// Up to this many selectors are compared one by one. More are halved first.
-const MOST_IN_A_ROW: usize = 8;
+const COMPARISON_GAS: usize = 22;
+
+/// The code that tells two halves of the selectors apart.
+const HALVING_BYTES: usize = 14;
+
+/// What an entry saves if the dispatcher loads its slot, and finds the phase in it.
+const SHARED_LOAD_BYTES: usize = 4;
 
 /// Code that answers to `entries`, runs `receive` on empty calldata, and `fallback` on all else.
 pub fn runtime(
@@ -54,19 +59,41 @@ impl<'a> Lowering<'a> {
         let first_word = self.code.get(Opcode::CallDataLoad, &[Value::ZERO]);
         let selector = self.code.shr(224_usize, first_word);
         // Those that take Ether come before the one check that refuses it. Views are free, and last.
-        entries.sort_by_key(|(_, entry)| match entry.mutability {
+        let uses_slot = self.layout.main_slot_users();
+        let is_view = |entry: &Entry| entry.mutability == Mutability::View;
+        // But a slot can be loaded once for all entries that are left, if each of them needs it.
+        let users = entries.iter().filter(|it| uses_slot(it.1.function)).count();
+        let others = entries
+            .iter()
+            .filter(|it| is_view(it.1) && !uses_slot(it.1.function));
+        let saved = SHARED_LOAD_BYTES * users.saturating_sub(2) * self.fork.costs().gas_per_byte();
+        let defers = !self.halves(users) && others.count() * COMPARISON_GAS <= saved;
+        let rank = |entry: &Entry| match entry.mutability {
             Mutability::Payable => 0,
             Mutability::NonPayable => 1,
             Mutability::View => 2,
+        };
+        entries.sort_by_key(|(_, entry)| {
+            (
+                rank(entry) > 0,
+                defers && uses_slot(entry.function),
+                rank(entry),
+            )
         });
-        let payable = entries.partition_point(|(_, entry)| entry.mutability == Mutability::Payable);
-        let writing = entries.partition_point(|(_, entry)| entry.mutability != Mutability::View);
-        self.search(selector, &entries[..payable], fallback);
+        let (payable, rest) = entries.split_at(entries.partition_point(|it| rank(it.1) == 0));
+        self.search(selector, payable, fallback);
         if fallback != Some(Mutability::Payable) {
             self.reject_if(Value::Context(Opcode::CallValue));
         }
-        self.search(selector, &entries[payable..writing], fallback);
-        self.search(selector, &entries[writing..], fallback);
+        for alike in rest.chunk_by(|a, b| rank(a.1) == rank(b.1)) {
+            self.search(selector, alike, fallback);
+        }
+    }
+
+    /// Whether it pays to compare with the middle of so many selectors first.
+    fn halves(&self, count: usize) -> bool {
+        let saved = (count * COMPARISON_GAS / 2).saturating_sub(COMPARISON_GAS);
+        saved > HALVING_BYTES * self.fork.costs().gas_per_byte()
     }
 
     fn fall_back(&mut self, function: FunctionId) {
@@ -86,7 +113,7 @@ impl<'a> Lowering<'a> {
         entries: &[(usize, &'a Entry)],
         fallback: Option<Mutability>,
     ) {
-        if entries.len() > MOST_IN_A_ROW {
+        if self.halves(entries.len()) {
             let mut sorted: Vec<usize> = entries.iter().map(|(number, _)| *number).collect();
             sorted.sort_unstable();
             let middle = sorted[sorted.len() / 2];
@@ -133,6 +160,9 @@ impl<'a> Lowering<'a> {
             }
             _ => self.call_with(id, arguments),
         };
+        if let Some(&clearing) = self.layout.clearings.get(&id) {
+            self.clear(clearing);
+        }
         self.answer_with(result, &function.returns);
     }
 

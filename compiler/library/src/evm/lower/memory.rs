@@ -8,8 +8,10 @@ use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence};
 use crate::Fork;
 use crate::evm::graph::{Op, Value};
+use crate::evm::layout::Shape;
 use crate::evm::opcode::Opcode;
 use crate::ir::Type;
+use std::rc::Rc;
 
 /// Why a value is copied into memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,6 +110,10 @@ impl Lowering<'_> {
                 let words = self.canonical(data, ty, Purpose::Own).words();
                 self.write_words(address, &words);
             }
+            Data::Packed(word, shape) if matches!(element_type(ty), Type::Array(..)) => {
+                let (shape, ty) = flattened(&shape, ty);
+                self.write_memory(address, Data::Packed(word, Rc::new(shape)), &ty);
+            }
             Data::Packed(..) | Data::Stored(_) => {
                 let routine = Routine::Unpack(ty.clone());
                 self.perform(routine, [Data::Word(address), data], |this, [to, data]| {
@@ -189,4 +195,16 @@ impl Lowering<'_> {
             this.code.read(result)
         })
     }
+}
+
+/// An array of arrays within one word lies there, and in memory, as one long array would.
+fn flattened(shape: &Shape, ty: &Type) -> (Shape, Type) {
+    let (Type::Array(_, rows), Type::Array(element, columns)) = (ty, element_type(ty)) else {
+        unreachable!("{ty:?} is not an array of arrays");
+    };
+    let (part, length) = (shape.element().element().clone(), rows * columns);
+    (
+        Shape::Array(part, length),
+        Type::Array(element.clone(), length),
+    )
 }

@@ -5,7 +5,7 @@ use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, element_type, is_bytes, is_record, is_sequence};
 use super::location::Location;
 use crate::evm::graph::{Cell, Exit, Op, Value};
-use crate::evm::layout::Shape;
+use crate::evm::layout::{Clearing, Shape};
 use crate::ir::{Type, ones};
 use std::rc::Rc;
 
@@ -44,13 +44,29 @@ impl Lowering<'_> {
         self.store_slot(location.slot, location.cell, new);
     }
 
+    /// Ends a step after which nothing uses a slot.
+    pub(super) fn clear(&mut self, Clearing { slot, cell, phase }: Clearing) {
+        let done = self.code.block();
+        if let Some(phase) = phase {
+            let phase = self.field(phase);
+            let word = self.load_small(phase.location());
+            let waiting = self
+                .code
+                .and(word, ones(phase.location().shape.size().tail));
+            let has_ended = self.code.is_zero(waiting);
+            self.code.unless(has_ended, done);
+        }
+        self.store_slot(slot.into(), cell, Value::ZERO);
+        self.code.enter(done);
+    }
+
     /// Stores a settled value.
     pub(super) fn write_storage(&mut self, target: &Location, data: Data, ty: &Type) {
         if target.shape.bits().is_some() {
             let packed = self.pack(data, ty, &target.shape);
             self.store_small(target, packed);
         } else if let Data::Word(word) = data {
-            self.store_spilled(target, word);
+            self.store_spilled(target, word, ty);
         } else if data == Data::Zero
             && let Some(bits) = target.shape.width()
         {

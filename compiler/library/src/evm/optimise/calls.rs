@@ -21,6 +21,8 @@ pub struct Summary {
     fails: bool,
     /// It writes memory or state.
     writes: bool,
+    /// It reads something other than storage that can change.
+    observes: bool,
 }
 
 /// The regions of storage that code may read and write, as sets of their [`Access::bit`]s.
@@ -68,6 +70,11 @@ impl Calls {
         }
     }
 
+    /// Whether it is a call whose outcome depends on its arguments and on storage alone.
+    pub fn only_loads(&self, op: Op) -> bool {
+        matches!(op, Op::Call(callee) if !self.summaries[callee].writes && !self.summaries[callee].observes)
+    }
+
     pub fn access(&self, op: Op) -> Access {
         let (reads, writes) = match op {
             Op::Call(callee) => return self.summaries[callee].access,
@@ -88,6 +95,11 @@ impl Calls {
             summary.impure |= !matches!(effect, Effect::Pure | Effect::Scratch);
             summary.fails |= matches!(effect, Effect::Fails);
             summary.writes |= matches!(effect, Effect::Writes);
+            summary.observes |= match instruction.op {
+                Op::Call(callee) => self.summaries[callee].observes,
+                Op::Load(_) => false,
+                _ => effect == Effect::Reads,
+            };
         }
         let order = Flow::reverse_postorder(function);
         let mut seen = vec![false; function.blocks.len()];

@@ -8,7 +8,7 @@ use crate::evm::graph::{
 use prisma_fork::Costs;
 
 /// Two labels, a jump and its landing.
-const CALL_BYTES: usize = 7;
+pub const CALL_BYTES: usize = 7;
 
 /// Of going there and back.
 const CALL_GAS: usize = 30;

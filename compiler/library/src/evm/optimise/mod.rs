@@ -6,8 +6,10 @@ mod checks;
 mod dead;
 mod facts;
 mod heap;
+mod hoist;
 mod inline;
 mod range;
+mod repeats;
 mod reuse;
 mod rules;
 mod signatures;
@@ -36,6 +38,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("pass-slots", storage::pass_slots),
     // Forwarding needs equal slots to be one value, and what it forwards can then be folded.
     ("storage", |module| each_function(module, storage::forward)),
+    ("repeats", repeats::drop_repeats),
     ("reuse", reuse::reuse_memory),
     ("heap", |module| heap::place(module, &Calls::of(module))),
     ("simplify", simplify_all),
@@ -45,6 +48,13 @@ const PASSES: &[(&str, Pass)] = &[
         each_function(module, |function, _| checks::tighten(function, costs));
     }),
     ("dead", |module| each_function(module, dead::remove)),
+    ("hoist", hoist::hoist),
+    // Functions may have lost all calls but one.
+    ("inline", |module| {
+        if inline::inline(module, &Calls::of(module)) {
+            each_function(module, |function, _| branches::tidy(function));
+        }
+    }),
 ];
 
 pub fn optimise(module: &mut Module) {

@@ -93,6 +93,10 @@ impl Simplifier<'_> {
             (Sub, _, _) if a == b => Some(Value::ZERO),
             (Sub, Some((rest, same) | (same, rest)), _) if same == b => Some(rest),
             (Sub, _, Const(word)) => Some(self.compute(Add, a, word.wrapping_neg().into())),
+            // The counter would have to be kept beside its next value.
+            (_, Some((rest, Const(step))), _) if step.bit(255) && self.counters.contains(&rest) => {
+                None
+            }
             (_, Some((rest, fixed)), Const(_) | Value::Symbol(..)) if fixed.temp().is_none() => {
                 let total = Value::fold(opcode, fixed, b)?;
                 Some(self.compute(Add, rest, total))

@@ -16,6 +16,8 @@ use std::mem::take;
 pub struct Simplifier<'a> {
     pub facts: Facts,
     pub costs: Costs,
+    /// The parameters of the last loop that it entered.
+    pub counters: Vec<Value>,
     function: &'a mut Function,
     calls: &'a Calls,
     arguments: &'a mut Arguments,
@@ -33,6 +35,7 @@ pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Argument
         facts: Facts::with_capacity(function.limits.len()),
         incoming: vec![None; function.blocks.len()],
         costs,
+        counters: Vec::new(),
         function,
         calls,
         arguments,
@@ -121,6 +124,10 @@ impl Simplifier<'_> {
             let given = incoming.get(index).filter(|_| !flow.is_header(id));
             let range = self.declared(parameter).and(*given.unwrap_or(&Range::ANY));
             self.facts.declare(parameter, range);
+        }
+        if flow.is_header(id) {
+            let parameters = self.function.blocks[id].parameters.iter();
+            self.counters = parameters.map(|&temp| Value::Temp(temp)).collect();
         }
         if let [from] = flow.predecessors[id][..]
             && let Exit::Branch(condition, [yes, _]) = self.function.blocks[from].exit

@@ -85,7 +85,7 @@ impl<'a> Scheduler<'a> {
 
     fn statement(&mut self, instruction: &'a Instruction) {
         self.stack.limit_height();
-        self.make_room(&instruction.operands, 0);
+        self.make_room(&instruction.operands, self.beneath_operands(instruction));
         if self.must_balance {
             self.stack.pop_dead();
         }
@@ -103,12 +103,23 @@ impl<'a> Scheduler<'a> {
         self.note_spilled(results);
     }
 
+    /// How many slots an instruction fills before it fetches its operands.
+    fn beneath_operands(&self, instruction: &Instruction) -> usize {
+        match instruction.op {
+            Op::Call(_) => 1,
+            Op::FailIf(revert) => self.plan.texts[revert].len(),
+            _ => 0,
+        }
+    }
+
     /// Removes the dead values that may keep operands out of reach, with `extra` slots on top.
     fn make_room(&mut self, operands: &[Value], extra: usize) {
         let extra = extra + operands.len().saturating_sub(1);
         for &operand in operands {
             match (self.plan.trees.get(operand), operand) {
-                (Some(tree), _) => self.make_room(&tree.operands, extra),
+                (Some(tree), _) => {
+                    self.make_room(&tree.operands, extra + self.beneath_operands(tree))
+                }
                 (None, Value::Temp(temp)) => self.stack.bring_in_reach(temp, extra),
                 _ => {}
             }
@@ -137,7 +148,7 @@ impl<'a> Scheduler<'a> {
 
     /// Runs an instruction. The caller adds its results to the model.
     fn instruction(&mut self, instruction: &'a Instruction) {
-        use Opcode::{CodeCopy, JumpI, Keccak256, MLoad, MStore};
+        use Opcode::{CodeCopy, Keccak256, MLoad, MStore};
         let (op, number) = (Item::Op, Item::number);
         let code: &[Item] = match (instruction.op, &instruction.operands[..]) {
             (Op::Evm(opcode), &[a, b]) => &[op(self.binary(opcode, a, b))],
@@ -167,6 +178,8 @@ impl<'a> Scheduler<'a> {
                 self.stack.slots.pop();
                 &[number(0), op(CodeCopy), number(0), op(MLoad)]
             }
+            (Op::Call(callee), operands) => return self.call(callee, operands),
+            (Op::FailIf(revert), operands) => return self.check(revert, operands),
             (other, operands) => {
                 self.operands(operands);
                 match other {
@@ -175,11 +188,6 @@ impl<'a> Scheduler<'a> {
                     Op::Load(_) => &[op(Opcode::SLoad)],
                     Op::Precompile => &[op(Opcode::StaticCall)],
                     Op::Immutable(field, bytes) => &[Item::Immutable(field, bytes)],
-                    Op::FailIf(revert) => &[Item::Label(self.plan.reverts[revert]), op(JumpI)],
-                    Op::Call(callee) => {
-                        self.call(callee);
-                        &[]
-                    }
                     _ => unreachable!("the optimiser replaces {other:?}"),
                 }
             }
@@ -189,7 +197,19 @@ impl<'a> Scheduler<'a> {
         self.stack.slots.truncate(remaining);
     }
 
-    fn call(&mut self, callee: FunctionId) {
+    fn check(&mut self, revert: usize, condition: &[Value]) {
+        let (text, height) = (&self.plan.texts[revert], self.stack.slots.len());
+        self.stack.code.extend(text);
+        self.stack.slots.resize(height + text.len(), Slot::Operand);
+        self.operands(condition);
+        let label = Item::Label(self.plan.reverts[revert]);
+        self.stack.code.extend([label, Item::Op(Opcode::JumpI)]);
+        self.stack.slots.pop();
+        let left = self.stack.slots.iter_mut().rev().take(text.len());
+        left.for_each(|slot| *slot = Slot::Junk);
+    }
+
+    fn call(&mut self, callee: FunctionId, arguments: &[Value]) {
         let next = self.chunks.len();
         self.chunks.push(Chunk {
             depth: self.chunks[self.current].depth,
@@ -198,6 +218,10 @@ impl<'a> Scheduler<'a> {
         self.stack
             .code
             .push(Item::Label(self.plan.first_label + next));
+        self.stack.slots.push(Slot::Operand);
+        self.operands(arguments);
+        let remaining = self.stack.slots.len() - arguments.len() - 1;
+        self.stack.slots.truncate(remaining);
         self.end_chunk(Ending::Jump(callee.0));
         self.current = next;
     }
@@ -250,7 +274,9 @@ impl<'a> Scheduler<'a> {
             };
         };
         let operands = &instruction.operands;
-        let leading = if operands.len() > 2 {
+        let leading = if self.beneath_operands(instruction) > 0 {
+            &[]
+        } else if operands.len() > 2 {
             &operands[operands.len() - 1..]
         } else {
             operands

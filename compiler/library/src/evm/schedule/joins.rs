@@ -36,7 +36,7 @@ impl Scheduler<'_> {
             self.stack.slots.clone_from(&join.slots);
             return join.hidden;
         }
-        let given = parameters.iter().rev().chain(&plan.return_address);
+        let given = plan.return_address.iter().chain(parameters.iter().rev());
         self.stack.slots = given.map(|&temp| Slot::Temp(temp)).collect();
         self.stack.store_spilled(self.stack.slots.len());
         self.note_spilled(plan.return_address.as_slice());
@@ -94,6 +94,9 @@ impl Scheduler<'_> {
     /// An order that is close to the present one.
     fn first_arrival(&mut self, to: BlockId, arguments: &[Value], may_hide: bool) -> Join {
         let parameters = &self.plan.function.blocks[to].parameters;
+        if may_hide && let Some(join) = self.afresh(to) {
+            return join;
+        }
         if !may_hide || self.stack.live_height() > 0 {
             self.stack.pop_dead();
         }
@@ -136,6 +139,21 @@ impl Scheduler<'_> {
             }
         }
         Join { slots, hidden: 0 }
+    }
+
+    /// A stack of only the live values, if copying those is less work than removing the dead.
+    fn afresh(&self, to: BlockId) -> Option<Join> {
+        let parameters = self.plan.function.blocks[to].parameters.iter();
+        let present = &self.stack.slots[self.stack.slots.len() - self.stack.live_height()..];
+        let kept = present.iter().map(|&slot| self.if_live_in(to, slot));
+        let mut slots: Vec<Slot> = kept.chain(parameters.map(|&it| Slot::Temp(it))).collect();
+        slots.retain(|&slot| matches!(slot, Slot::Temp(temp) if !self.stack.spilled[temp]));
+        let dead = present
+            .iter()
+            .filter(|&&slot| self.stack.is_dead(slot))
+            .count();
+        let is_in_reach = present.len() + slots.len() <= REACH;
+        (is_in_reach && slots.len() < dead).then_some(Join { slots, hidden: 0 })
     }
 
     /// Leaves the results, the first lowest, and the return address on top.

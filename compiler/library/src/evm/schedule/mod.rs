@@ -3,15 +3,15 @@
 //! A value that turns out to be beyond the stack's reach gets a word of memory instead, and the
 //! function is scheduled again. So no function is too large.
 
-mod clean;
 mod emit;
 mod joins;
 mod liveness;
+mod reasons;
 mod shuffle;
 mod stack;
 mod trees;
 
-use super::assemble::{Assembly, Chunk, Label, reverts};
+use super::assemble::{Assembly, Chunk, Item, Label, reverts};
 use super::graph::{BlockId, ENTRY, Exit, Flow, Function, FunctionId, MAIN, Module, Temp};
 use super::optimise::Calls;
 use joins::Join;
@@ -23,6 +23,12 @@ pub fn schedule(mut module: Module) -> Assembly {
     // Each function's label is its number.
     let mut chunks = vec![Chunk::default(); module.functions.len()];
     let reverts = reverts::add(&module.reverts, &mut chunks, &mut module.data);
+    let lone = reasons::lone_checks(&module, &calls).into_iter();
+    let take_text = |(is_lone, &label): (bool, &Label)| match is_lone {
+        true => reverts::take_text(&mut chunks[label]),
+        false => Vec::new(),
+    };
+    let texts: Vec<Vec<Item>> = lone.zip(&reverts).map(take_text).collect();
     let mut heap = module.scratch;
     for &id in &calls.top_down {
         let function = &mut module.functions[id];
@@ -33,6 +39,7 @@ pub fn schedule(mut module: Module) -> Assembly {
             function,
             calls: &calls,
             reverts: &reverts,
+            texts: &texts,
             return_address,
             live_in: liveness::live_in(function, &flow, return_address),
             trees: Trees::of(function, &calls),
@@ -52,7 +59,7 @@ pub fn schedule(mut module: Module) -> Assembly {
         chunks.extend(scheduler.chunks);
         chunks[plan.first_label].name = Some(function.name.clone());
     }
-    if heap <= reverts::HEADER && clean::reasons_come_first(&module, &calls) {
+    if heap <= reverts::HEADER && reasons::reasons_come_first(&module, &calls) {
         reverts
             .iter()
             .for_each(|&label| reverts::omit_clearing(&mut chunks[label]));
@@ -70,7 +77,9 @@ struct Plan<'a> {
     function: &'a Function,
     calls: &'a Calls,
     reverts: &'a [Label],
-    /// A caller puts it on top of the arguments.
+    /// By revert: what its only check pushes for it, and leaves on the stack if it passes.
+    texts: &'a [Vec<Item>],
+    /// A caller puts it beneath the arguments, so that the callee can use them up.
     return_address: Option<Temp>,
     flow: Flow,
     live_in: Vec<Vec<Temp>>,

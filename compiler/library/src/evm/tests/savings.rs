@@ -141,3 +141,77 @@ fn signed_steps_on_a_board_need_no_checks() {
     );
     assert!(!listing.unwrap().contains("panic"));
 }
+
+#[test]
+fn the_dispatcher_loads_a_slot_once_but_only_for_entries_that_need_it() {
+    let init = "fn init(&mut self) {
+        let host = sender();
+        await_cl(\"one\", |a| a == host, || ());
+        await_cl(\"two\", |a| a == host, || ());
+        await_cl(\"three\", |a| a == host, || ());
+    }";
+    let steps = contract("", init);
+    assert_eq!(count(&steps, Fork::Osaka, ["SLOAD", "PUSH20"]), [1, 1]);
+
+    let views = "#[cross] fn a(&self) -> u8 { 1 } #[cross] fn b(&self) -> u8 { 2 }
+                 #[cross] fn c(&self) -> u8 { 3 }";
+    let with_views = contract("", &format!("{init} {views}"));
+    assert_eq!(count(&with_views, Fork::Osaka, ["SLOAD"]), [3]);
+    assert_eq!(count(&with_views, Fork::Amsterdam, ["SLOAD"]), [1]);
+}
+
+#[test]
+fn a_call_is_repeated_only_if_what_it_loads_may_have_changed() {
+    let twice = |between: &str| {
+        let functions = format!(
+            "#[cross] fn run(&mut self, n: u8) -> (U256, U256) {{
+                let first = self.total(n);
+                {between}
+                (first, self.total(n))
+            }}
+            #[cross] fn set(&mut self, i: u8, to: U256) {{ self.parts[i] = to; }}
+            fn total(&self, n: u8) -> U256 {{ (0..n).map(|i| self.parts[i]).sum() }}"
+        );
+        let sums = contract(
+            "#[co] parts: Map<u8, U256>, #[cross] last: U256",
+            &functions,
+        );
+        !applies("repeated call", &sums, Fork::Osaka)
+    };
+    assert!(!twice("self.last = first;"));
+    assert!(twice("if n > 1 { self.parts[1] = first; }"));
+    assert!(twice("sender().transfer(first);"));
+}
+
+#[test]
+fn the_end_is_zero_if_the_constructor_stores_anyway_and_nothing_is_left_to_see() {
+    let is_zero = |fields: &str, start: &str, each: &str| {
+        let init = format!(
+            "fn init(&mut self, rounds: u8) {{
+                let mut left = {start};
+                while left != 9 {{ await_cl(\"go\", |_| true, || ()); left += 1; {each} }}
+            }}"
+        );
+        applies("zero at the end", &contract(fields, &init), Fork::Osaka)
+    };
+    assert!(is_zero("", "rounds", ""));
+    assert!(!is_zero("", "0u8", ""));
+    assert!(!is_zero("#[cross] seen: u8", "rounds", "self.seen = left;"));
+}
+
+#[test]
+fn a_check_after_the_store_narrows_an_immutable() {
+    let width = |check: &str| {
+        let init = format!("fn init(&mut self, most: U256) {{ self.most = most; {check} }}");
+        let capped = contract("#[cross] most: U256", &init);
+        crate::evm::inspector(capped.machine(), Fork::Osaka)
+            .unwrap()
+            .immutables[0]
+            .length
+    };
+    assert_eq!(width("require(most <= 256, \"\");"), 2);
+    assert_eq!(
+        width("if value() > 0 || now() > 5 { require(most <= 256, \"\"); }"),
+        32
+    );
+}

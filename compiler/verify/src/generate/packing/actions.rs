@@ -47,6 +47,7 @@ impl Packing {
         }
         text + &match number.bounds {
             Some(bounds) if self.chance(75) => self.bounded(number, bounds, action),
+            _ if self.chance(15) => format!("{place} = self.limit as {ty};\n"),
             Some((_, high)) => self.count(place, high),
             None => self.widen(number, action),
         }
@@ -65,7 +66,7 @@ impl Packing {
 
     fn widen(&mut self, Number { place, ty, .. }: &Number, action: &mut Action) -> String {
         let bits = if *ty == "u64" { 60 } else { 127 };
-        match self.rng.u8(..9) {
+        match self.rng.u8(..10) {
             0 => format!("{place} = now() as {ty};\n"),
             1 => format!("{place} = (now() * now() + value()) as {ty};\n"),
             2 => format!("{place} = {place}.wrapping_add(value() as {ty});\n"),
@@ -74,6 +75,10 @@ impl Packing {
                 self.pick(&[1, 341, 511, 1023])
             ),
             4 => format!("{place} /= 2;\n"),
+            7 => format!(
+                "{place} = {place}.wrapping_sub({});\n",
+                self.pick(&[1, 256, 512])
+            ),
             // All ones, in any number of bits, and the neighbours of that.
             5..=6 => {
                 let (shift, ones) = (self.parameter("u8", action), u128::MAX >> (128 - bits));

@@ -58,7 +58,8 @@ impl Packing {
             seats: Vec::new(),
             board: None,
         };
-        for _ in 0..this.rng.usize(1..6) {
+        this.add_limit();
+        for _ in 0..this.rng.usize(..6) {
             this.field();
         }
         let has_protocol = this.chance(60);
@@ -78,8 +79,23 @@ impl Packing {
         format!(
             "#[prisma::dapp]\npub mod generated {{\nuse prisma::prelude::*;\n{items}\
              pub struct Generated {{\n{fields}}}\n#[co]\nimpl Generated {{\n{entries}\
-             fn init(&mut self, players: [Address; 2], guest: Address) {{\n{opening}{protocol}}}\n}}\n}}\n"
+             fn init(&mut self, players: [Address; 2], guest: Address, limit: U256) {{\n{opening}{protocol}}}\n}}\n}}\n"
         )
+    }
+
+    /// A number that only the constructor writes, and checks after it has stored it.
+    fn add_limit(&mut self) {
+        let check = format!(
+            "require(self.limit < {}, \"limit\");\n",
+            self.pick(&[200, 256, 257])
+        );
+        self.fields += "#[cross] limit: U256,\n";
+        self.opening += "self.limit = limit % 300;\n";
+        self.opening += &optional(&match self.rng.u8(..5) {
+            0 => format!("if limit % 2 == 0 {{\n{check}}}\n"),
+            1 => format!("{check}self.limit += limit % 70000;\n"),
+            _ => check,
+        });
     }
 
     fn field(&mut self) {
@@ -157,7 +173,7 @@ impl Packing {
     fn number(&mut self, place: &str) -> &'static str {
         let is_wide = self.chance(45);
         let ty = if is_wide {
-            self.pick(&["U256", "U256", "u128", "u64"])
+            self.pick(&["U256", "U256", "u128", "u64", "I256", "i128"])
         } else {
             self.pick(&INTEGERS)
         };
@@ -190,7 +206,12 @@ impl Packing {
     fn protocol(&mut self) -> String {
         let mut text = "let (mut mover, mut waiter) = (sender(), guest);\n".to_owned();
         self.seats.extend(["mover".into(), "waiter".into()]);
-        text += "let sealed: B256 = await_cl(\"seal\", |_| true, || ask(\"?\"));\n";
+        let secret = self.pick(&["B256", "B256", "U256", "(u64, Address)"]);
+        text += &format!("let sealed: {secret} = await_cl(\"seal\", |_| true, || ask(\"?\"));\n");
+        let has_pot = self.chance(50);
+        if has_pot {
+            text.insert_str(0, &format!("let mut pot: {} = 3;\n", self.number("pot")));
+        }
         let parts = self.rng.usize(1..4);
         let opened = self.rng.usize(..parts);
         for part in 0..parts {
@@ -215,10 +236,13 @@ impl Packing {
                     ""
                 };
                 text += &optional(&format!(
-                    "{sometimes}{{\nlet guess: B256 = await_cl(\"open\", |_| true, || ask(\"?\"));\n\
+                    "{sometimes}{{\nlet guess: {secret} = await_cl(\"open\", |_| true, || ask(\"?\"));\n\
                      require(guess != sealed, \"same\");\n}}\n"
                 ));
             }
+        }
+        if has_pot {
+            text += "if pot > 2 {\nmover.transfer(0);\n}\n";
         }
         if self.chance(50) {
             text += &optional(&format!("loop {{\n{}}}\n", self.step()));

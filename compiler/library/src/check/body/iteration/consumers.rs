@@ -217,11 +217,8 @@ impl Body<'_, '_> {
             body.push(set(&found, Expr::bool(true)));
             found
         };
-        Link::optional(
-            self.finish(chain, body),
-            found,
-            Typed { expr: best, ty }.into(),
-        )
+        let best = Box::new(Typed { expr: best, ty }.into());
+        Link::Optional(self.finish(chain, body), found, best, Some(seed))
     }
 
     fn total(&mut self, call: &syn::ExprMethodCall, name: &str, mut chain: Chain) -> Option<Typed> {

@@ -1,6 +1,7 @@
 //! The counter of a chain's loop, and the arithmetic on its bounds.
 
 use super::Chain;
+use crate::analysis::continues;
 use crate::check::body::Body;
 use crate::check::body::integers::div_ceil;
 use crate::check::body::snippets::{like, op, set, word};
@@ -12,6 +13,8 @@ pub struct Rounds {
     start: Expr,
     end: Expr,
     ending: Ending,
+    /// The distance from one round to the next, if it is not one. The end is then `Before`.
+    step: Option<Expr>,
 }
 
 #[derive(Clone, Copy)]
@@ -98,6 +101,7 @@ impl Body<'_, '_> {
             start,
             end,
             ending,
+            step: None,
         }
     }
 
@@ -110,14 +114,18 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Makes the bounds repeatable, and the end lie after the last round.
+    /// Makes the bounds repeatable, the step one, and the end lie after the last round.
     pub(super) fn open_bounds(&mut self, chain: &mut Chain) {
         self.settle_bounds(chain);
+        if let Some(step) = chain.rounds.step.take() {
+            return self.number_the_steps(chain, &step.cast(Type::U256));
+        }
         let Rounds {
             counter,
             start,
             end,
             ending: Ending::At { descends },
+            ..
         } = &chain.rounds
         else {
             return;
@@ -140,7 +148,7 @@ impl Body<'_, '_> {
             *descends = !*descends;
             return;
         }
-        self.settle_bounds(chain);
+        self.open_bounds(chain);
         let Rounds {
             counter,
             start,
@@ -163,6 +171,16 @@ impl Body<'_, '_> {
     /// Keeps every `step`th round, from the first.
     pub(super) fn thin_rounds(&mut self, chain: &mut Chain, step: &Expr) {
         self.open_bounds(chain);
+        let ty = chain.rounds.start.ty.clone();
+        let fits = |word: U256| ty.as_int().is_some_and(|int| word <= int.max());
+        match step.as_word() {
+            Some(word) if fits(word) => chain.rounds.step = Some(Expr::word(word, ty)),
+            _ if ty == Type::U256 => chain.rounds.step = Some(step.clone()),
+            _ => self.number_the_steps(chain, step),
+        }
+    }
+
+    fn number_the_steps(&mut self, chain: &mut Chain, step: &Expr) {
         let count = self
             .locals
             .repeatable("count", chain.rounds.count(), &mut chain.setup);
@@ -198,7 +216,32 @@ impl Body<'_, '_> {
             start,
             end,
             ending,
+            step,
         } = rounds;
+        if let (Some(step), Some(int)) = (step, item.ty.as_int()) {
+            let next = self.locals.variable("next", start, out);
+            // No end lies beyond the largest number, so stopping there ends the loop.
+            let most = Expr::word(int.max(), item.ty);
+            let fits = op(
+                &next,
+                BinaryOp::Le,
+                &op(&most, BinaryOp::WrappingSub, &step),
+            );
+            let advance = set(
+                &next,
+                Expr::choose(fits, op(&next, BinaryOp::WrappingAdd, &step), most),
+            );
+            body.insert(
+                if continues(&body, label) {
+                    0
+                } else {
+                    body.len()
+                },
+                advance,
+            );
+            body.insert(0, Stmt::Let(counter, next.clone()));
+            return out.push(Stmt::While(label, op(&next, BinaryOp::Lt, &end), body));
+        }
         let Ending::At { descends } = ending else {
             return out.push(Stmt::For(Box::new(For {
                 label,

@@ -1,10 +1,33 @@
-//! Finds out whether a reason can be written to memory that is still zero.
+//! Finds the reverts with a reason that can do with less code.
 
-use crate::evm::graph::{Block, Exit, MAIN, Module, Op, Revert, Symbol, Value};
+use crate::evm::graph::{Block, Exit, Flow, MAIN, Module, Op, Revert, Symbol, Value};
 use crate::evm::optimise::Calls;
 use crate::ir::Failure;
 
-/// Whether nothing is allocated on any way to a revert with a reason.
+/// By revert: whether one check alone leads to it, in code that need not tidy its stack.
+pub fn lone_checks(module: &Module, calls: &Calls) -> Vec<bool> {
+    let mut weights = vec![0; module.reverts.len()];
+    let depths = Flow::of(&module.functions[MAIN]).depth;
+    for &id in &calls.top_down {
+        for (index, block) in module.functions[id].blocks.iter().enumerate() {
+            for instruction in &block.instructions {
+                if let Op::FailIf(revert) = instruction.op {
+                    weights[revert] += if id == MAIN && depths[index] == 0 {
+                        1
+                    } else {
+                        2
+                    };
+                }
+            }
+            if let Exit::Fail(revert) = block.exit {
+                weights[revert] += 2;
+            }
+        }
+    }
+    weights.into_iter().map(|weight| weight == 1).collect()
+}
+
+/// Whether memory is still zero at each revert with a reason, as nothing is allocated on the way.
 pub fn reasons_come_first(module: &Module, calls: &Calls) -> bool {
     let count = module.functions.len();
     // By function, with its callees.
