@@ -191,15 +191,10 @@ impl Build {
     }
 
     fn deployed(&mut self) -> Code {
-        let mut code = self.finish(self.runtime());
+        let mut module = self.runtime();
         // Clients can ask for an immutable that the contract itself never reads.
-        for (field, bytes) in immutables_of(&self.layout) {
-            code.immutables.entry(field).or_insert_with(|| {
-                code.bytes.resize(code.bytes.len() + bytes, 0);
-                vec![code.bytes.len() - bytes]
-            });
-        }
-        code
+        module.immutables = immutables_of(&self.layout).collect();
+        self.finish(module)
     }
 
     fn creation(&mut self, deployed: &Code) -> Code {
@@ -238,7 +233,7 @@ impl Build {
                     }
                     (_, Some(offset)) => (
                         layout::table_size(&field.ty),
-                        both.map(|it| vec![it.data + offset]),
+                        both.map(|it| vec![it.table + offset]),
                     ),
                     (_, None) => continue,
                 };

@@ -13,6 +13,7 @@ pub struct Code {
     pub bytes: Vec<u8>,
     /// Where the instructions end.
     pub data: usize,
+    pub table: usize,
     /// For each immutable, the offsets of the zeros that stand for it.
     pub immutables: BTreeMap<FieldId, Vec<usize>>,
     /// What starts at some offsets, in ascending order.
@@ -37,12 +38,11 @@ pub fn encode(order: &[Placed], assembly: &Assembly, fork: Fork) -> Code {
         is_target,
         offsets: vec![1; assembly.chunks.len()],
         data: 1,
-        end: 1,
+        end: 1 + assembly.table,
     };
     // Offsets only grow from one attempt to the next, so this ends.
     loop {
-        let (mut code, offsets) = encoder.attempt(order);
-        code.bytes.extend(&assembly.data);
+        let (code, offsets) = encoder.attempt(order);
         if offsets == encoder.offsets
             && (code.data, code.bytes.len()) == (encoder.data, encoder.end)
         {
@@ -68,6 +68,7 @@ impl Encoder<'_> {
         let mut code = Code {
             bytes: Vec::with_capacity(self.end),
             data: 0,
+            table: 0,
             immutables: BTreeMap::new(),
             names: Vec::new(),
         };
@@ -82,6 +83,15 @@ impl Encoder<'_> {
             items.iter().for_each(|item| self.write(*item, &mut code));
         }
         code.data = code.bytes.len();
+        code.bytes.extend(&self.assembly.data);
+        for &(field, bytes) in &self.assembly.immutables {
+            code.immutables.entry(field).or_insert_with(|| {
+                code.bytes.resize(code.bytes.len() + bytes, 0);
+                vec![code.bytes.len() - bytes]
+            });
+        }
+        code.table = code.bytes.len();
+        code.bytes.resize(code.table + self.assembly.table, 0);
         (code, offsets)
     }
 
@@ -95,6 +105,7 @@ impl Encoder<'_> {
             Item::Label(label) => address(self.offsets[label]),
             Item::Symbol(Symbol::Heap, offset) => address(self.assembly.heap + offset),
             Item::Symbol(Symbol::Data, offset) => address(self.data + offset),
+            Item::Symbol(Symbol::Table, offset) => address(self.end - self.assembly.table + offset),
             Item::Symbol(Symbol::End, offset) => address(self.end + offset),
             Item::Immutable(field, bytes) => {
                 code.immutables

@@ -23,6 +23,9 @@ pub struct Assembly {
     /// The code starts with the first.
     pub chunks: Vec<Chunk>,
     pub data: Vec<u8>,
+    /// As in a [`Module`](super::graph::Module).
+    pub table: usize,
+    pub immutables: Vec<(FieldId, usize)>,
     /// The address of [`Symbol::Heap`].
     pub heap: usize,
 }

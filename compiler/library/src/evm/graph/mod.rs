@@ -14,6 +14,7 @@ pub use op::{Cell, Op, Region, Revert, Symbol, Value};
 pub use validate::validate;
 
 use super::opcode::Opcode;
+use crate::ir::FieldId;
 use alloy_primitives::U256;
 use prisma_fork::Costs;
 use smallvec::SmallVec;
@@ -32,6 +33,10 @@ pub struct Module {
     pub reverts: Vec<Revert>,
     /// The bytes at [`Symbol::Data`].
     pub data: Vec<u8>,
+    /// The number of bytes at [`Symbol::Table`].
+    pub table: usize,
+    /// Each has a place in the code, even if no instruction reads it. With their sizes.
+    pub immutables: Vec<(FieldId, usize)>,
     /// How many bytes at the start of memory have a fixed use.
     pub scratch: usize,
     /// How many bytes at [`Symbol::Heap`] are taken from the start.

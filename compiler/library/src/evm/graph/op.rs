@@ -22,6 +22,8 @@ pub enum Symbol {
     Heap,
     /// In the code, after the instructions.
     Data,
+    /// The last bytes of deployed code, which the constructor fills in. Zeros are read beyond them.
+    Table,
     /// The end of the code, where a constructor finds its arguments.
     End,
 }

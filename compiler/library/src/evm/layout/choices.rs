@@ -1,6 +1,6 @@
 //! Words that only ever hold what the constructor left in a few fields.
 //!
-//! Those values lie at the start of the code's data, and such a word holds a position there.
+//! Those values lie at the end of the code, and such a word holds a position there.
 
 use super::shape::{Coding, Shape};
 use super::table_size;

@@ -35,7 +35,7 @@ pub struct Layout {
     pub homes: Vec<Home>,
     /// The slots that fields occupy directly are all below `1 << shift`.
     pub shift: usize,
-    /// By field: where in the code's data the constructor leaves its value. Sources come first.
+    /// By field: where in the code's table the constructor leaves its value. Sources come last.
     table: Vec<Option<usize>>,
     pub table_bytes: usize,
     pub sources: Sources,
@@ -52,7 +52,7 @@ pub enum Home {
     Zero,
     /// A word that only the constructor writes, as the operand of `PUSH`es of this many bytes.
     Immutable(usize),
-    /// Any other such value of fixed size, or a source, at this offset in the code's data.
+    /// Any other such value of fixed size, or a source, at this offset in the code's table.
     Table(usize),
     Storage(Member, Region),
 }
@@ -96,7 +96,7 @@ impl Layout {
         layout
     }
 
-    /// Where in the code's data the constructor leaves the value of a field, if it does.
+    /// Where in the code's table the constructor leaves the value of a field, if it does.
     pub fn table_offset(&self, field: FieldId) -> Option<usize> {
         self.table[field.0]
     }
@@ -222,7 +222,7 @@ impl Layout {
         let others = fixed
             .iter()
             .filter(|&id| !type_of(*id).is_word() && !self.sources.fields.contains(id));
-        for &id in self.sources.fields.iter().chain(others) {
+        for &id in others.chain(&self.sources.fields) {
             self.table[id.0] = Some(self.table_bytes);
             self.table_bytes += table_size(type_of(id));
         }

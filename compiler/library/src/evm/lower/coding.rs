@@ -79,7 +79,7 @@ impl Lowering<'_> {
     fn starting_position(&self, start: Option<FieldId>) -> usize {
         let offset = start.and_then(|field| self.layout.table_offset(field));
         offset.map_or(0, |offset| {
-            (self.layout.sources.bytes - offset) / self.layout.sources.unit
+            (self.layout.table_bytes - offset) / self.layout.sources.unit
         })
     }
 
@@ -90,7 +90,7 @@ impl Lowering<'_> {
         self.positions.insert(value, position);
     }
 
-    /// Positions count back from the end of the sources, and zero stands for zero.
+    /// Positions count back from the end of the code, so zero stands for zero.
     fn chosen(&mut self, position: Value, ty: &Type) -> Value {
         self.compute(
             Routine::Chosen(ty.clone()),
@@ -99,13 +99,17 @@ impl Lowering<'_> {
                 let distance = this.code.mul(position, this.layout.sources.unit);
                 let address = this.code.sub(this.end_of_sources(), distance);
                 let word = this.load_table_word(address, ty);
-                this.unless_zero(position, word)
+                // Only creation code has anything after its end.
+                match this.staged {
+                    Some(_) => this.unless_zero(position, word),
+                    None => word,
+                }
             },
         )
     }
 
     fn end_of_sources(&self) -> Value {
-        Value::Symbol(Symbol::Data, self.layout.sources.bytes)
+        Value::Symbol(Symbol::Table, self.layout.table_bytes)
     }
 
     /// Searches for a value that is known to be zero or among the sources.

@@ -99,7 +99,7 @@ impl Lowering<'_> {
                 }
                 (_, Some(offset)) => {
                     let staged = self.field(id);
-                    self.patch_table(start, (deployed.data + offset).into(), staged, &field.ty);
+                    self.patch_table(start, (deployed.table + offset).into(), staged, &field.ty);
                 }
                 (_, None) => {}
             }

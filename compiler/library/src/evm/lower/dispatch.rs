@@ -25,7 +25,7 @@ pub fn runtime(
     fallback: Option<&Entry>,
 ) -> Module {
     let mut lowering = Lowering::new(context, "<dispatch>");
-    lowering.module.data = vec![0; context.layout.table_bytes];
+    lowering.module.table = context.layout.table_bytes;
     if let Some(receive) = receive {
         let (empty, called) = (
             lowering.code.is_zero(Input::CALLDATA.end),

@@ -24,7 +24,7 @@ impl Lowering<'_> {
         match &self.layout.homes[field.0] {
             Home::Zero => Data::Zero,
             Home::Storage(member, region) => Data::Stored(self.field_location(member, *region)),
-            Home::Table(offset) => Data::Flat(Space::Code, Value::Symbol(Symbol::Data, *offset)),
+            Home::Table(offset) => Data::Flat(Space::Code, Value::Symbol(Symbol::Table, *offset)),
             &Home::Immutable(bytes) => {
                 let ty = &self.program.fields[field.0].ty;
                 Data::Word(self.compute(Routine::Immutable(field), [], |this, []| {

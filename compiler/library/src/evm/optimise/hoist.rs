@@ -13,7 +13,7 @@ use crate::evm::opcode::{Effect, Opcode};
 use alloy_primitives::U256;
 
 /// More would bury each other on the stack.
-const MOST_HOISTED: usize = 7;
+const MOST_HOISTED: usize = 9;
 
 /// An instruction that can run anywhere after the start of the block `limit`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

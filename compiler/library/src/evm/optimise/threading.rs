@@ -25,7 +25,10 @@ pub fn thread(function: &mut Function) -> bool {
     for (id, sources) in numbered::<BlockId, _>(sources).skip(1).rev() {
         let is_header = sources.iter().any(|&from| from >= id);
         let parameters = function.blocks[id].parameters.clone();
-        let Some(flag) = flag_of(function, id, &sources).filter(|_| !is_header) else {
+        let Some(flag) = (!is_header)
+            .then(|| flag_of(function, id, &sources))
+            .flatten()
+        else {
             continue;
         };
         if uses[parameters[flag]] != 1 || !expose_branch(function, id, parameters[flag], &uses) {

@@ -59,7 +59,8 @@ pub fn schedule(mut module: Module) -> Assembly {
         chunks.extend(scheduler.chunks);
         chunks[plan.first_label].name = Some(function.name.clone());
     }
-    if heap <= reverts::HEADER && reasons::reasons_come_first(&module, &calls) {
+    let has_spills = heap > module.scratch.max(reverts::HEADER);
+    if !has_spills && reasons::find_clean_memory(&module, &calls) {
         reverts
             .iter()
             .for_each(|&label| reverts::omit_clearing(&mut chunks[label]));
@@ -67,6 +68,8 @@ pub fn schedule(mut module: Module) -> Assembly {
     Assembly {
         chunks,
         data: module.data,
+        table: module.table,
+        immutables: module.immutables,
         heap,
     }
 }

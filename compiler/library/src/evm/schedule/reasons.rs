@@ -1,6 +1,8 @@
 //! Finds the reverts with a reason that can do with less code.
 
-use crate::evm::graph::{Block, Exit, Flow, MAIN, Module, Op, Revert, Symbol, Value};
+use crate::evm::assemble::reverts::HEADER;
+use crate::evm::graph::{Exit, Flow, Instruction, MAIN, Module, Op, Revert};
+use crate::evm::opcode::Opcode;
 use crate::evm::optimise::Calls;
 use crate::ir::Failure;
 
@@ -27,52 +29,79 @@ pub fn lone_checks(module: &Module, calls: &Calls) -> Vec<bool> {
     weights.into_iter().map(|weight| weight == 1).collect()
 }
 
-/// Whether memory is still zero at each revert with a reason, as nothing is allocated on the way.
-pub fn reasons_come_first(module: &Module, calls: &Calls) -> bool {
-    let count = module.functions.len();
-    // By function, with its callees.
-    let (mut allocates, mut gives_reason) = (vec![true; count], vec![true; count]);
-    for &id in calls.top_down.iter().rev().filter(|&&id| id != MAIN) {
-        let blocks = &module.functions[id].blocks;
-        allocates[id] = blocks.iter().any(|block| uses_heap(block, &allocates));
-        gives_reason[id] = blocks
-            .iter()
-            .any(|block| has_reason(block, module, &gives_reason));
-    }
-    let main = &module.functions[MAIN];
-    let mut pending: Vec<_> = main.block_ids().collect();
-    pending.retain(|&id| uses_heap(&main.blocks[id], &allocates));
-    let mut seen = vec![false; main.blocks.len()];
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut seen[id], true) {
-            if has_reason(&main.blocks[id], module, &gives_reason) {
-                return false;
+/// Whether memory after the [`HEADER`] is still zero at each revert with a reason.
+pub fn find_clean_memory(module: &Module, calls: &Calls) -> bool {
+    let is_reason = |id: usize| matches!(module.reverts[id], Revert::With(Failure::Reason(_)));
+    let recursive = Habits {
+        soils: true,
+        gives_reason: true,
+    };
+    let mut habits = vec![recursive; module.functions.len()];
+    for &id in calls.top_down.iter().rev() {
+        let (function, mut own) = (&module.functions[id], Habits::default());
+        let flow = Flow::of(function);
+        let of = |instruction: &Instruction| match instruction.op {
+            Op::Call(callee) => habits[callee],
+            Op::FailIf(revert) => Habits {
+                soils: false,
+                gives_reason: is_reason(revert),
+            },
+            _ => Habits {
+                soils: soils(instruction),
+                gives_reason: false,
+            },
+        };
+        let mut soiled = vec![false; function.blocks.len()];
+        for &id in &flow.order {
+            let block = &function.blocks[id];
+            let mut in_loop = flow.loops[id]
+                .iter()
+                .flat_map(|&it| &function.blocks[it].instructions);
+            let mut is_soiled =
+                flow.entries(id).any(|from| soiled[from]) || in_loop.any(|it| of(it).soils);
+            let fails = matches!(block.exit, Exit::Fail(revert) if is_reason(revert));
+            let last = Habits {
+                soils: false,
+                gives_reason: fails,
+            };
+            for Habits {
+                soils,
+                gives_reason,
+            } in block.instructions.iter().map(of).chain([last])
+            {
+                if is_soiled && gives_reason {
+                    return false;
+                }
+                is_soiled |= soils;
+                own.gives_reason |= gives_reason;
             }
-            pending.extend(main.blocks[id].exit.successors());
+            (soiled[id], own.soils) = (is_soiled, own.soils || is_soiled);
         }
+        habits[id] = own;
     }
     true
 }
 
-fn uses_heap(block: &Block, callees: &[bool]) -> bool {
-    let has_address = |values: &[Value]| {
-        values
-            .iter()
-            .any(|it| matches!(it, Value::Symbol(Symbol::Heap, _)))
-    };
-    has_address(block.exit.operands())
-        || block.instructions.iter().any(|each| {
-            has_address(&each.operands) || matches!(each.op, Op::Call(callee) if callees[callee.0])
-        })
+/// What an instruction or a function may do. Where it does both, the reason comes first.
+#[derive(Clone, Copy, Default)]
+struct Habits {
+    soils: bool,
+    gives_reason: bool,
 }
 
-fn has_reason(block: &Block, module: &Module, callees: &[bool]) -> bool {
-    let is_reason =
-        |revert: usize| matches!(module.reverts[revert], Revert::With(Failure::Reason(_)));
-    matches!(block.exit, Exit::Fail(revert) if is_reason(revert))
-        || block.instructions.iter().any(|each| match each.op {
-            Op::FailIf(revert) => is_reason(revert),
-            Op::Call(callee) => callees[callee.0],
-            _ => false,
-        })
+/// Whether it may write memory after the [`HEADER`].
+fn soils(Instruction { op, operands, .. }: &Instruction) -> bool {
+    use Opcode::{
+        Call, CallDataCopy, CodeCopy, MCopy, MStore, MStore8, ReturnDataCopy, StaticCall,
+    };
+    let (start, size) = match (op, &operands[..]) {
+        (Op::Evm(MStore | MStore8), &[start, _]) => (start, 32.into()),
+        (Op::Evm(CallDataCopy | CodeCopy | ReturnDataCopy | MCopy), &[start, _, size])
+        | (Op::Evm(Call | StaticCall) | Op::Precompile, &[.., start, size]) => (start, size),
+        _ => return false,
+    };
+    start
+        .small()
+        .zip(size.small())
+        .is_none_or(|(start, size)| start + size > HEADER)
 }
