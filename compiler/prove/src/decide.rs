@@ -10,7 +10,7 @@ use crate::report::Finding;
 use crate::run::{Fault, Log, Note, Run};
 use crate::search::{Search, Size};
 use crate::solver::{Answer, NoAnswer, Query, Solver};
-use crate::story::{Ending, Replayer, Solution, Story, Valuation};
+use crate::story::{Ending, Replayer, Solution, Story, TOO_LARGE, Valuation};
 use prisma_compiler::ir::Type;
 use prisma_compiler::spec::{self, Property};
 
@@ -310,6 +310,7 @@ impl<'a> Decision<'a> {
             let told = Story::new(self.model, &run.log, &ending, &mut values);
             match told.and_then(|it| self.replayer.confirm(&it).map(|()| it)) {
                 Ok(confirmed) => *story = Some(confirmed),
+                Err(cause) if cause == TOO_LARGE => self.effort.doubt = Some(TOO_LARGE),
                 Err(cause) => self.effort.mismatch = Some(cause),
             }
             if std::mem::replace(&mut simplifies, true) {

@@ -9,7 +9,7 @@ use prisma_compiler::{Contract, Fork, abi, evm};
 use prisma_tools::Error;
 use revm::bytecode::Bytecode;
 use revm::bytecode::opcode::{CALL, CODECOPY, GAS, POP, PUSH32, RETURN, REVERT, STOP};
-use revm::context::result::ExecutionResult;
+use revm::context::result::{EVMError, ExecutionResult, InvalidTransaction};
 use revm::context::{CfgEnv, ContextTr, JournalTr, TxEnv};
 use revm::database::{CacheDB, EmptyDB};
 use revm::interpreter::{
@@ -18,6 +18,9 @@ use revm::interpreter::{
 use revm::state::{AccountInfo, EvmState};
 use revm::{Context, DatabaseCommit, InspectEvm, Inspector, MainBuilder, MainContext};
 use std::slice::Iter;
+
+/// The model has no gas, so this is no difference between it and the bytecode.
+pub const TOO_LARGE: &str = "the solver's counterexample has more data than a transaction can hold";
 
 const GAS_LIMIT: u64 = 16_000_000;
 /// `Panic(0x01)`.
@@ -211,7 +214,14 @@ impl Chain<'_> {
             .inspect_tx(env);
         outcome
             .map(|it| (it.result, it.state))
-            .map_err(|cause| cause.to_string())
+            .map_err(|cause| match cause {
+                EVMError::Transaction(
+                    InvalidTransaction::CreateInitCodeSizeLimit
+                    | InvalidTransaction::CallGasCostMoreThanGasLimit { .. }
+                    | InvalidTransaction::GasFloorMoreThanGasLimit { .. },
+                ) => TOO_LARGE.into(),
+                other => other.to_string(),
+            })
     }
 }
 
