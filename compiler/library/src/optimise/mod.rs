@@ -8,7 +8,7 @@ mod propagate;
 mod temporaries;
 mod unroll;
 
-pub use clear::{Lifetimes, clear_dead, clearing_pays, hide_dead};
+pub use clear::{Lifetimes, StepLife, clear_dead, clearing_pays, hide_dead};
 
 use crate::analysis::Footprints;
 use crate::ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt, roots};

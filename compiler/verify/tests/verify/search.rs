@@ -85,3 +85,18 @@ fn lists_of_lists_do_not_fill_the_memory() {
     let (passed, text) = report("#[cross] fn f(&self, a: Vec<Vec<Vec<Vec<Vec<[u8; 60000]>>>>>) {}");
     assert!(passed, "{text}");
 }
+
+#[test]
+fn a_last_step_that_clears_another_slot_leaves_the_start_as_it_is() {
+    let init = r#"fn init(&mut self, mut turns: u8) {
+        self.seal = await_cl("seal", |_| true, || ask("?"));
+        turns ^= 1;
+        await_cl("open", |_| true, || ());
+        self.seal = keccak256(abi_encode(self.seal, turns));
+        require(self.seal != B256::ZERO, "zero");
+    }"#;
+    let mut options = Options::default();
+    options.transactions = 30;
+    let report = verify(&contract("#[co] seal: B256", init), &options).unwrap();
+    assert!(report.passed(), "{report}");
+}

@@ -5,9 +5,10 @@
 
 use super::shape::{Coding, Member, Shape};
 use super::{Home, Layout};
+use crate::analysis::Roots;
 use crate::evm::graph::Cell;
 use crate::ir::{FieldId, FunctionId, Machine, Root};
-use crate::optimise::{Lifetimes, clearing_pays};
+use crate::optimise::{Lifetimes, StepLife, clearing_pays};
 use crate::protocol::phase_field;
 use alloy_primitives::U256;
 use prisma_fork::Costs;
@@ -17,16 +18,16 @@ use std::rc::Rc;
 /// What a step does last.
 #[derive(Clone, Copy)]
 pub struct Clearing {
-    pub slot: usize,
+    /// Its anchor is the slot.
     pub cell: Cell,
     /// The phase, if this is its slot. It is only cleared at the end.
     pub phase: Option<FieldId>,
 }
 
-/// The fields that lie wholly in one slot, and have it to themselves.
-struct Tenants {
-    fields: Vec<FieldId>,
-    clearing: Clearing,
+impl Clearing {
+    pub fn name(&self) -> &'static str {
+        self.phase.map_or("clear-dead", |_| "zero at the end")
+    }
 }
 
 impl Layout {
@@ -35,73 +36,52 @@ impl Layout {
             return;
         };
         let lives = Lifetimes::of(machine);
-        for Tenants { fields, clearing } in self.tenants(phase) {
-            let others = || fields.iter().copied().filter(|&id| id != phase);
-            let steps: Vec<FunctionId> = if clearing.phase.is_some() {
-                let is_stored = |id| self.usage.is_initialised(id) && !self.is_staged(id);
-                let is_seen = |id| lives.always.may_hold(Root::Field(id));
-                let pays = others().any(is_stored) && clearing_pays(costs, 0);
-                let last = lives
-                    .steps
-                    .iter()
-                    .filter(|it| it.may_end && pays && !others().any(is_seen));
-                last.map(|step| step.function).collect()
-            } else {
-                let pays = clearing_pays(costs, costs.changed_slot - costs.load);
-                let last = lives.steps.iter().filter(|step| {
-                    let is_needed = |id| step.after.may_hold(Root::Field(id));
-                    pays && !others().any(is_needed) && others().any(|id| lives.uses_up(step, id))
-                });
-                last.map(|step| step.function).collect()
+        for (cell, mut fields) in self.plain_slots() {
+            let phase = fields.contains(&phase).then_some(phase);
+            fields.retain(|&id| Some(id) != phase);
+            let any = |test: &dyn Fn(FieldId) -> bool| fields.iter().copied().any(test);
+            let is_among = |roots: Roots| any(&|id| roots.may_hold(Root::Field(id)));
+            let pays = |step: &&StepLife| match phase {
+                Some(_) => {
+                    let is_stored = any(&|id| self.usage.is_initialised(id) && !self.is_staged(id));
+                    step.may_end && is_stored && !is_among(lives.always) && clearing_pays(costs, 0)
+                }
+                None => {
+                    let is_spent = !is_among(step.after) && any(&|id| lives.uses_up(step, id));
+                    is_spent && clearing_pays(costs, costs.changed_slot - costs.load)
+                }
             };
-            if clearing.phase.is_some()
-                && !steps.is_empty()
-                && !self.flip(phase, machine.phases.len())
-            {
-                continue;
-            }
+            let mut steps: Vec<FunctionId> = lives
+                .steps
+                .iter()
+                .filter(pays)
+                .map(|it| it.function)
+                .collect();
             // A second refund would exceed the share of a transaction's gas that can come back.
-            for step in steps {
-                self.clearings.entry(step).or_insert(clearing);
+            steps.retain(|step| !self.clearings.contains_key(step));
+            if !steps.is_empty() && phase.is_none_or(|it| self.flip(it, machine.phases.len())) {
+                let clearing = Clearing { cell, phase };
+                self.clearings
+                    .extend(steps.into_iter().map(|step| (step, clearing)));
             }
         }
     }
 
-    fn tenants(&self, phase: FieldId) -> impl Iterator<Item = Tenants> + use<> {
-        let mut slots: BTreeMap<usize, Option<Tenants>> = BTreeMap::new();
-        for (index, home) in self.homes.iter().enumerate() {
-            let &Home::Storage(ref member, region) = home else {
-                continue;
+    /// The slots whose fields lie wholly within them, with those fields.
+    fn plain_slots(&self) -> Vec<(Cell, Vec<FieldId>)> {
+        let mut slots = BTreeMap::new();
+        for (field, member, region) in self.stored() {
+            let cell = Cell {
+                region,
+                bits: member.used,
             };
-            let (slot, cell) = (
-                region.anchor,
-                Cell {
-                    region,
-                    bits: member.used,
-                },
-            );
-            if region.transient {
-                continue;
-            }
-            let clearing = Clearing {
-                slot,
-                cell,
-                phase: None,
-            };
-            let tenants = slots.entry(slot).or_insert(Some(Tenants {
-                fields: Vec::new(),
-                clearing,
-            }));
-            tenants.take_if(|_| member.shape.width().is_none());
-            if let Some(tenants) = tenants {
-                tenants.fields.push(FieldId(index));
-                tenants.clearing.phase = tenants
-                    .clearing
-                    .phase
-                    .or((index == phase.0).then_some(phase));
-            }
+            let slot = slots
+                .entry(region.anchor)
+                .or_insert(Some((cell, Vec::new())));
+            slot.take_if(|_| member.shape.width().is_none());
+            slot.iter_mut().for_each(|(_, fields)| fields.push(field));
         }
-        slots.into_values().flatten()
+        slots.into_values().flatten().collect()
     }
 
     /// Makes zero stand for the end, and tells whether it could.

@@ -115,64 +115,47 @@ impl Layout {
         }
     }
 
-    /// The fields that have bits in the slot which holds the most.
-    fn crowd(&self) -> Vec<FieldId> {
-        let mut slots: BTreeMap<usize, Vec<FieldId>> = BTreeMap::new();
-        for (index, home) in self.homes.iter().enumerate() {
-            if let Home::Storage(
-                member,
-                Region {
-                    transient: false, ..
-                },
-            ) = home
-                && member.shape.width().is_some()
-            {
-                slots.entry(member.slot).or_default().push(FieldId(index));
-            }
-        }
-        slots
-            .into_values()
-            .rev()
-            .max_by_key(Vec::len)
-            .unwrap_or_default()
+    /// The fields in lasting storage.
+    fn stored(&self) -> impl Iterator<Item = (FieldId, &Member, Region)> {
+        self.homes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, home)| match home {
+                Home::Storage(member, region) if !region.transient => {
+                    Some((FieldId(index), member, *region))
+                }
+                _ => None,
+            })
     }
 
     /// Tells the functions that use the slot with the most fields, which is mostly the phase's.
     pub fn main_slot_users(&self) -> impl Fn(FunctionId) -> bool {
-        let crowd = self.crowd();
+        let mut slots: BTreeMap<usize, Vec<FieldId>> = BTreeMap::new();
+        for (field, member, _) in self.stored().filter(|it| it.1.shape.width().is_some()) {
+            slots.entry(member.slot).or_default().push(field);
+        }
+        let busiest = slots.into_values().rev().max_by_key(Vec::len);
         move |function| {
-            crowd
+            busiest
                 .iter()
+                .flatten()
                 .any(|&field| self.usage.may_touch(function, field))
         }
     }
 
     /// The kinds of saving that it makes.
     pub fn savings(&self) -> Vec<&'static str> {
-        let clearings = self.clearings.values();
-        let mut kinds: Vec<_> = clearings
-            .map(|it| {
-                if it.phase.is_some() {
-                    "zero at the end"
-                } else {
-                    "clear-dead"
-                }
-            })
-            .collect();
-        for (index, home) in self.homes.iter().enumerate() {
-            if let Home::Immutable(bytes) = home {
-                let stored = self.bounds.leaves(FieldId(index))[0]
-                    .deployed
-                    .map(|_| self.bounds.field(FieldId(index)));
-                kinds.extend(
-                    stored
-                        .filter(|it| it.byte_len() > *bytes)
-                        .map(|_| "check after the store"),
-                );
-            }
-            let Home::Storage(member, _) = home else {
-                continue;
+        let mut kinds: Vec<_> = self.clearings.values().map(Clearing::name).collect();
+        let is_narrowed = |(index, home): (usize, &Home)| {
+            let (field, Home::Immutable(bytes)) = (FieldId(index), home) else {
+                return false;
             };
+            self.bounds.leaves(field)[0].deployed.is_some()
+                && self.bounds.field(field).byte_len() > *bytes
+        };
+        let narrows = self.homes.iter().enumerate().any(is_narrowed);
+        kinds.extend(narrows.then_some("check after the store"));
+        for (_, member, _) in self.stored() {
             member.shape.any(&mut |part| {
                 kinds.extend(match part {
                     Shape::Coded(_, Coding::Offset(_)) => Some("offset"),

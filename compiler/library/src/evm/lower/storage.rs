@@ -45,7 +45,7 @@ impl Lowering<'_> {
     }
 
     /// Ends a step after which nothing uses a slot.
-    pub(super) fn clear(&mut self, Clearing { slot, cell, phase }: Clearing) {
+    pub(super) fn clear(&mut self, Clearing { cell, phase }: Clearing) {
         let done = self.code.block();
         if let Some(phase) = phase {
             let phase = self.field(phase);
@@ -56,7 +56,7 @@ impl Lowering<'_> {
             let has_ended = self.code.is_zero(waiting);
             self.code.unless(has_ended, done);
         }
-        self.store_slot(slot.into(), cell, Value::ZERO);
+        self.store_slot(cell.region.anchor.into(), cell, Value::ZERO);
         self.code.enter(done);
     }
 
