@@ -66,6 +66,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/order.rs",
     "language/packing.rs",
     "language/protocol.rs",
+    "language/sharing.rs",
     "language/storage.rs",
     "language/variants.rs",
     "language/variants-awaited.rs",
