@@ -42,6 +42,8 @@ pub struct Cell {
     /// The largest that it was set to, and the largest step by which it counted up.
     start: Number,
     step: Number,
+    /// Whether a walk has relied on those, as one that only counts down does too.
+    is_counted: bool,
     rises: usize,
     last_rise: usize,
     readers: Vec<usize>,
@@ -117,6 +119,7 @@ impl Cells {
             support: None,
             start: Number::ZERO,
             step: Number::ZERO,
+            is_counted: false,
             rises: 0,
             last_rise: usize::MAX,
             readers: Vec::new(),
@@ -146,13 +149,13 @@ impl Cells {
                 values.clone()
             }
             Change::Step(step) => {
-                cell.step = cell.step.max(step);
+                (cell.step, cell.is_counted) = (cell.step.max(step), true);
                 values.meet(&Values::within(cell.counted(), Usual::Any))
             }
         };
         cell.written = cell.written.as_ref().map(|written| written.join(&values));
         let mut joined = cell.values.join(&values);
-        let counts_further = before != (cell.start, cell.step) && !cell.step.is_zero();
+        let counts_further = before != (cell.start, cell.step) && cell.is_counted;
         if joined == cell.values && !counts_further {
             return values;
         }
@@ -161,6 +164,9 @@ impl Cells {
             cell.last_rise = self.round;
             if self.round > GUESSING_ROUNDS {
                 cell.rises = GUESSED_RISES + 1;
+            }
+            if cell.rises > GUESSED_RISES && cell.start != before.0 {
+                cell.start = Range::of_type(&cell.ty).high;
             }
             cell.written.get_or_insert_with(|| joined.clone());
             cell.widen(&mut joined, &self.thresholds, counts);

@@ -99,3 +99,14 @@ fn only_cells_that_pass_a_test_or_hold_a_piece_get_one() {
     let cells: Vec<usize> = (0..50).filter(|&cell| support.can_be(cell)).collect();
     assert_eq!(cells, [0, 2, 4, 11, 22, 33, 44]);
 }
+
+#[test]
+fn a_number_that_only_counts_down_follows_what_it_is_set_to() {
+    let functions = "#[cross] fn reset(&mut self) { self.it = 41; }
+        #[cross] fn grow(&mut self) { self.it >>= 0u8; self.it *= 7; }";
+    let listing = crate::evm::graph(
+        contract("#[cross] it: u32", functions).machine(),
+        Default::default(),
+    );
+    assert!(listing.contains("Overflow"), "{listing}");
+}
