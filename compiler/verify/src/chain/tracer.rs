@@ -202,6 +202,7 @@ impl From<InstructionResult> for Ending {
             | Result::MemoryOOG
             | Result::MemoryLimitOOG
             | Result::InvalidOperandOOG
+            | Result::PrecompileOOG
             | Result::ReentrancySentryOOG
             | Result::StackOverflow
             | Result::CallTooDeep => Ending::Exhausted,

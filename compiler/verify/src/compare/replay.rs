@@ -116,9 +116,10 @@ pub fn agree(expected: &Result<Bytes, Stop>, trace: &Trace) -> Result<(), Abort>
 
 pub const EXHAUSTED: Abort = Abort::Inconclusive("the bytecode ran out of gas or stack");
 
-/// Whether the contract's code ran out of gas or stack at any depth.
+/// Whether the contract's code ran out of gas or stack at any depth. A precompile counts as such
+/// code: the interpreter's own never fails, and the bytecode has enough gas left to revert.
 pub fn is_exhausted(trace: &Trace, contract: Address) -> bool {
-    trace.call.to == contract && trace.ending == Ending::Exhausted
+    (trace.call.to == contract || trace.asks_precompile()) && trace.ending == Ending::Exhausted
         || trace
             .inner
             .iter()

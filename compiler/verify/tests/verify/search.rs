@@ -75,6 +75,21 @@ fn data_that_no_transaction_can_carry_gets_a_verdict() {
 }
 
 #[test]
+fn a_precompile_that_runs_out_of_gas_is_no_disagreement() {
+    let functions = "#[cross] fn churn(&mut self) {
+        let padding = [1u8; 1000];
+        for _ in 0..1000u32 { self.seal = sha256(abi_encode(self.seal, padding)); }
+    }";
+    let mut options = Options::default();
+    options.transactions = 6;
+    let report = verify(&contract("#[co] seal: B256", functions), &options).unwrap();
+    assert!(
+        report.passed() && report.to_string().contains("were inconclusive"),
+        "{report}"
+    );
+}
+
+#[test]
 fn a_deployment_that_no_transaction_can_carry_is_not_passed() {
     let (passed, text) = report("fn init(&mut self, a: [u8; 65000], b: [u8; 65000]) {}");
     assert!(!passed && text.contains("Nothing was tested"), "{text}");
