@@ -106,6 +106,12 @@ impl Body<'_, '_> {
             setup, place, ty, ..
         } = match operand {
             Operand::Place(located) => located,
+            // The first walk may have built it with a stand-in for a type that is known by now.
+            Operand::Value(Typed { expr, ty })
+                if !self.inference.is_solved() && self.inference.known(&ty).is_some() =>
+            {
+                return Some(self.typed(expr.kind, ty));
+            }
             Operand::Value(value) => return Some(value),
         };
         let is_constant = matches!(place.root, Root::Constant(_));
