@@ -10,7 +10,7 @@ use crate::report::Finding;
 use crate::run::{Fault, Log, Note, Run};
 use crate::search::{Search, Size};
 use crate::solver::{Answer, NoAnswer, Query, Solver};
-use crate::story::{Ending, Replayer, Solution, Story, TOO_LARGE, Valuation};
+use crate::story::{Ending, Replayer, Solution, Story, Unconfirmed, Valuation};
 use prisma_compiler::ir::Type;
 use prisma_compiler::spec::{self, Property};
 
@@ -308,10 +308,15 @@ impl<'a> Decision<'a> {
                 }
             }
             let told = Story::new(self.model, &run.log, &ending, &mut values);
+            let told = told.map_err(Unconfirmed::Mismatch);
             match told.and_then(|it| self.replayer.confirm(&it).map(|()| it)) {
                 Ok(confirmed) => *story = Some(confirmed),
-                Err(cause) if cause == TOO_LARGE => self.effort.doubt = Some(TOO_LARGE),
-                Err(cause) => self.effort.mismatch = Some(cause),
+                Err(Unconfirmed::TooLarge) => {
+                    self.effort.doubt = Some(
+                        "the solver's counterexample has more data than a transaction can hold",
+                    );
+                }
+                Err(Unconfirmed::Mismatch(cause)) => self.effort.mismatch = Some(cause),
             }
             if std::mem::replace(&mut simplifies, true) {
                 return Ok(());

@@ -5,7 +5,7 @@ mod study;
 mod tell;
 mod valuation;
 
-pub use replay::{Replayer, TOO_LARGE};
+pub use replay::{Replayer, Unconfirmed};
 pub use valuation::{Solution, Valuation};
 
 use crate::layout::{self, Value};

@@ -19,14 +19,24 @@ use revm::state::{AccountInfo, EvmState};
 use revm::{Context, DatabaseCommit, InspectEvm, Inspector, MainBuilder, MainContext};
 use std::slice::Iter;
 
-/// The model has no gas, so this is no difference between it and the bytecode.
-pub const TOO_LARGE: &str = "the solver's counterexample has more data than a transaction can hold";
-
 const GAS_LIMIT: u64 = 16_000_000;
 /// `Panic(0x01)`.
 const FAILED_ASSERTION: [u8; 36] = alloy_primitives::hex!(
     "4e487b710000000000000000000000000000000000000000000000000000000000000001"
 );
+
+/// Why a story cannot be shown.
+pub enum Unconfirmed {
+    /// The model has no gas, so this is no difference between it and the bytecode.
+    TooLarge,
+    Mismatch(String),
+}
+
+impl<T: Into<String>> From<T> for Unconfirmed {
+    fn from(cause: T) -> Unconfirmed {
+        Unconfirmed::Mismatch(cause.into())
+    }
+}
 
 pub struct Replayer<'a> {
     contract: &'a Contract,
@@ -47,8 +57,7 @@ impl<'a> Replayer<'a> {
         Ok(Replayer { contract, creation })
     }
 
-    /// Otherwise says where they differ.
-    pub fn confirm(&self, story: &Story) -> Result<(), String> {
+    pub fn confirm(&self, story: &Story) -> Result<(), Unconfirmed> {
         let inspector =
             with_deep_stack(|| evm::inspector(self.contract.machine(), Fork::default()));
         let inspector = inspector.map_err(|_| "its state cannot be read")?;
@@ -159,7 +168,11 @@ impl Chain<'_> {
     }
 
     /// Gives the faults that the contract shows.
-    fn play(&mut self, transaction: &Transaction, creation: &[u8]) -> Result<Vec<Fault>, String> {
+    fn play(
+        &mut self,
+        transaction: &Transaction,
+        creation: &[u8],
+    ) -> Result<Vec<Fault>, Unconfirmed> {
         for (account, [before, _]) in &transaction.ether {
             self.account(*account).balance = *before;
         }
@@ -177,7 +190,9 @@ impl Chain<'_> {
         };
         let (_, changes) = self.transact(transaction.origin, kind, data, &mut director)?;
         self.database.commit(changes);
-        director.mismatch.map_or(Ok(director.faults), Err)
+        director
+            .mismatch
+            .map_or(Ok(director.faults), |cause| Err(cause.into()))
     }
 
     fn transact<I>(
@@ -186,7 +201,7 @@ impl Chain<'_> {
         kind: TxKind,
         data: Vec<u8>,
         inspector: I,
-    ) -> Result<(ExecutionResult, EvmState), String>
+    ) -> Result<(ExecutionResult, EvmState), Unconfirmed>
     where
         I: for<'d> Inspector<
             revm::handler::MainnetContext<revm::database::WrapDatabaseRef<&'d CacheDB<EmptyDB>>>,
@@ -219,8 +234,8 @@ impl Chain<'_> {
                     InvalidTransaction::CreateInitCodeSizeLimit
                     | InvalidTransaction::CallGasCostMoreThanGasLimit { .. }
                     | InvalidTransaction::GasFloorMoreThanGasLimit { .. },
-                ) => TOO_LARGE.into(),
-                other => other.to_string(),
+                ) => Unconfirmed::TooLarge,
+                other => other.to_string().into(),
             })
     }
 }
