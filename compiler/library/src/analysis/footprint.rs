@@ -1,9 +1,10 @@
 //! What code reads, what it writes and how it can fail: enough to tell whether order matters.
 
+use super::fields::fixed_in;
 use crate::ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use crate::ir::{
     Access, BinaryOp, CallGraph, Code, Effects, Expr, ExprKind, FieldId, FieldKind, FunctionId,
-    Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp, runtime_roots,
+    Local, Panic, Place, Program, Root, Stmt, Type, UnaryOp,
 };
 use alloy_primitives::U256;
 use std::ops::{BitOr, BitOrAssign};
@@ -279,30 +280,6 @@ pub fn spread_to_callers<T: Copy + PartialEq>(
             }
         }
     }
-}
-
-/// For each field, whether no entry can write it. After splitting, these are the fields that only
-/// the constructor writes, so a back end may keep them in the code.
-pub fn fixed_fields(program: &Program) -> Vec<bool> {
-    fixed_in(program, &CallGraph::new(program))
-}
-
-fn fixed_in(program: &Program, graph: &CallGraph) -> Vec<bool> {
-    let mut fixed = vec![true; program.fields.len()];
-    let deployed = graph.reachable(runtime_roots(program));
-    for (function, _) in program
-        .functions
-        .iter()
-        .zip(deployed)
-        .filter(|(_, deployed)| *deployed)
-    {
-        function.body.each_place(|place, usage| {
-            if let Root::Field(field) = place.root {
-                fixed[field.0] &= usage == Usage::Read;
-            }
-        });
-    }
-    fixed
 }
 
 /// Whether an expression is a literal below `bound`.

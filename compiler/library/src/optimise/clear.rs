@@ -3,11 +3,10 @@
 //! Whether that pays depends on the fork and on the layout. A hash always has a slot to itself, so
 //! those are what the Solidity back end clears. Our own asks for the [`Lifetimes`], and clears any slot.
 
-use crate::analysis::{Roots, diverges, spread_to_callers};
-use crate::ir::visit::Usage;
+use crate::analysis::{Mentions, Roots, diverges};
 use crate::ir::{
-    CallGraph, Code, Expr, FieldId, FieldKind, FunctionId, Machine, Origin, Place, Program, Root,
-    Stmt, Successor, Type, runtime_roots,
+    CallGraph, Code, Expr, FieldId, FieldKind, FunctionId, Machine, Origin, Place, Root, Stmt,
+    Successor, Type, runtime_roots,
 };
 use prisma_fork::Costs;
 use std::collections::BTreeMap;
@@ -108,23 +107,23 @@ fn last_reads(machine: &Machine) -> Vec<(FunctionId, FieldId)> {
 impl Lifetimes {
     pub fn of(machine: &Machine) -> Lifetimes {
         let program = &machine.program;
-        let [used, written] = mentions(program);
+        let mentions = Mentions::of(program, &CallGraph::new(program));
         let steps: Vec<Vec<FunctionId>> = (0..machine.phases.len())
             .map(|it| machine.steps_of(it))
             .collect();
         let (mut always, mut changed) = (Roots::default(), Roots::default());
         let others = runtime_roots(program).filter(|id| !steps.iter().any(|it| it.contains(id)));
         for id in others.chain(machine.field_probes.iter().flatten().map(|it| it.function)) {
-            always |= used[id.0];
+            always |= mentions[id.0].all;
         }
-        let ahead = used_from(machine, &steps, &used);
+        let ahead = used_from(machine, &steps, &mentions);
         let mut lives = BTreeMap::new();
         for transition in machine.phases.iter().flat_map(|phase| &phase.transitions) {
             let function = machine.step_function(transition.step);
-            changed |= written[function.0];
+            changed |= mentions[function.0].written;
             let life = lives.entry(function).or_insert(StepLife {
                 function,
-                used: used[function.0],
+                used: mentions[function.0].all,
                 after: always,
                 may_end: false,
             });
@@ -150,14 +149,14 @@ impl Lifetimes {
 }
 
 /// By phase: the fields that steps and clients can use from then on.
-fn used_from(machine: &Machine, steps: &[Vec<FunctionId>], used: &[Roots]) -> Vec<Roots> {
+fn used_from(machine: &Machine, steps: &[Vec<FunctionId>], mentions: &[Mentions]) -> Vec<Roots> {
     let mut ahead = vec![Roots::default(); steps.len()];
     let mut earlier = vec![Vec::new(); steps.len()];
     for (index, phase) in machine.phases.iter().enumerate() {
         let probes = phase.probes().map(|probe| probe.function);
         probes
             .chain(steps[index].iter().copied())
-            .for_each(|id| ahead[index] |= used[id.0]);
+            .for_each(|id| ahead[index] |= mentions[id.0].all);
         for successor in phase.transitions.iter().flat_map(|it| &it.successors) {
             if let Successor::Phase(next) = successor {
                 earlier[*next].push(index);
@@ -173,27 +172,4 @@ fn used_from(machine: &Machine, steps: &[Vec<FunctionId>], used: &[Roots]) -> Ve
         }
     }
     ahead
-}
-
-/// By function: the fields that it and its callees mention, and those that they write.
-fn mentions(program: &Program) -> [Vec<Roots>; 2] {
-    let graph = CallGraph::new(program);
-    [false, true].map(|only_writes| {
-        let direct = program.functions.iter().map(|function| {
-            let mut roots = Roots::default();
-            function.body.each_place(|place, usage| {
-                let counts = !only_writes || usage != Usage::Read;
-                if counts && matches!(place.root, Root::Field(_)) {
-                    roots |= Roots::of(place.root);
-                }
-            });
-            roots
-        });
-        let mut all: Vec<Roots> = direct.collect();
-        spread_to_callers(&graph, &mut all, |mut ours, theirs| {
-            ours |= theirs;
-            ours
-        });
-        all
-    })
 }

@@ -3,9 +3,8 @@
 use super::cells::{CellId, Cells, Change, each_leaf, index_type, is_sequence, leaf_count};
 use super::values::{MOST_LISTED, Origins, Values, natural};
 use crate::analysis::range::number;
-use crate::analysis::{Footprints, Roots};
+use crate::analysis::{Footprints, Roots, fixed_fields, written_by};
 use crate::ir::runtime_roots;
-use crate::ir::visit::Usage;
 use crate::ir::{
     CallGraph, Code, ConstantId, FieldId, FunctionId, IntType, LocalId, Machine, Program, Root,
     Type, Value,
@@ -193,26 +192,13 @@ impl<'a> Plan<'a> {
     }
 
     fn add_fixed(&mut self, cells: &mut Cells, is_constructed: &[bool]) {
-        let changes = written_by(self.program, &self.is_deployed);
+        let is_fixed = fixed_fields(self.program);
         let fields = self.program.fields.iter().enumerate();
         let numbers = fields
-            .filter(|(id, field)| is_constructed[*id] && !changes[*id] && field.ty.is_unsigned());
+            .filter(|(id, field)| is_constructed[*id] && is_fixed[*id] && field.ty.is_unsigned());
         let fixed = numbers.map(|(id, field)| (self.fields[id], cells.add(&field.ty, None, false)));
         self.fixed = fixed.take(MOST_KEPT).collect();
     }
-}
-
-/// By field: whether one of these functions writes it.
-fn written_by(program: &Program, functions: &[bool]) -> Vec<bool> {
-    let mut written = vec![false; program.fields.len()];
-    for (function, _) in program.functions.iter().zip(functions).filter(|it| *it.1) {
-        function.body.each_place(|place, usage| {
-            if let Root::Field(field) = place.root {
-                written[field.0] |= usage != Usage::Read;
-            }
-        });
-    }
-    written
 }
 
 fn fill(cells: &mut Cells, first: CellId, value: &Value, ty: &Type) {
