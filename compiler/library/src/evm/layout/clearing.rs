@@ -67,6 +67,12 @@ impl Layout {
         }
     }
 
+    /// The phase, if zero stands for its end. The constructor must then store its start.
+    pub fn flipped(&self) -> Option<FieldId> {
+        let is_flipped = |it: &Member| matches!(*it.shape, Shape::Coded(_, Coding::Flipped(_)));
+        self.stored().find(|it| is_flipped(it.1)).map(|it| it.0)
+    }
+
     /// The slots whose fields lie wholly within them, with those fields.
     fn plain_slots(&self) -> Vec<(Cell, Vec<FieldId>)> {
         let mut slots = BTreeMap::new();

@@ -20,7 +20,7 @@ pub fn constructor(context: Context, deployed: &Code) -> Module {
     if init.is_none_or(|init| init.mutability != Mutability::Payable) {
         lowering.reject_if(Value::Context(Opcode::CallValue));
     }
-    if let Some(phase) = context.layout.clearings.values().find_map(|it| it.phase) {
+    if let Some(phase) = context.layout.flipped() {
         let (start, ty) = (Data::Word(Value::ZERO), &context.program.fields[phase.0].ty);
         let phase = lowering.field(phase);
         lowering.write_storage(phase.location(), start, ty);
