@@ -5,6 +5,7 @@ use crate::ir::{BinaryOp, Block, Code, Expr, For, Function, Local, Root, Stmt, f
 use crate::rewrite::prune;
 use alloy_primitives::U256;
 
+/// The same for all forks: twice as much adds more to a deployment than its calls get back on any.
 const LARGEST_UNROLLED: usize = 30;
 
 pub fn run(function: &mut Function) {

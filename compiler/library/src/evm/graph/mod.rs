@@ -190,6 +190,15 @@ impl Instruction {
             results: SmallVec::from_slice(results),
         }
     }
+
+    /// For a load or store that names one of the first 64 lasting slots: its cell, and that slot's bit.
+    pub fn first_slot(&self) -> Option<(Cell, u64)> {
+        let (Op::Load(cell) | Op::Store(cell)) = self.op else {
+            return None;
+        };
+        let slot = self.operands[0].small()?;
+        (slot < 64 && !cell.region.transient).then(|| (cell, 1 << slot))
+    }
 }
 
 impl Exit {

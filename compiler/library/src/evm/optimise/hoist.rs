@@ -4,8 +4,7 @@
 //! An entry may pay a few gas for what only others need, but never for a load from storage.
 
 use super::calls::{Access, Calls};
-use super::inline::CALL_BYTES;
-use crate::evm::assemble::push_size;
+use super::size::{op_size, operand_size};
 use crate::evm::graph::{
     BlockId, ENTRY, Exit, Flow, Function, Instruction, MAIN, Module, Op, Replacements, Temp, Value,
 };
@@ -203,37 +202,28 @@ impl Group {
     }
 }
 
-/// For a load from one of the first 64 slots, its bit.
+/// For a load from one of the first slots, its bit.
 fn slot_bit(instruction: &Instruction) -> u64 {
-    match instruction.op {
-        Op::Load(cell) if !cell.region.transient => instruction.operands[0]
-            .small()
-            .filter(|&slot| slot < 64)
-            .map_or(0, |slot| 1 << slot),
+    match (instruction.op, instruction.first_slot()) {
+        (Op::Load(_), Some((_, bit))) => bit,
         _ => 0,
     }
 }
 
 /// An instruction's bytes, and the gas that it takes from an entry which does not need it.
 fn price(instruction: &Instruction, module: &Module) -> (usize, usize) {
-    let pushes = instruction.operands.iter().map(|value| match value {
-        Value::Const(word) => push_size(*word, module.costs),
-        Value::Symbol(..) => 3,
-        _ => 1,
-    });
-    let (bytes, gas) = match instruction.op {
-        Op::Load(_) => return (1 + pushes.sum::<usize>(), 0),
-        Op::Immutable(_, bytes) => (1 + bytes, 3),
+    let Instruction { op, operands, .. } = instruction;
+    let pushes = operands.iter().map(|it| operand_size(it, module.costs));
+    let bytes = op_size(*op) + pushes.sum::<usize>();
+    let gas = match *op {
+        Op::Load(_) => return (bytes, 0),
         Op::Call(callee) => match module.functions[callee].instructions().count() {
             // It is inlined once all calls are one.
-            1 => (CALL_BYTES, 3),
-            count => (CALL_BYTES, 30 * count),
+            1 => 3,
+            count => 30 * count,
         },
-        Op::Hash | Op::LoadCode => (9, 50),
-        _ => (1, 3),
+        Op::Hash | Op::LoadCode => 50,
+        _ => 3,
     };
-    (
-        bytes + pushes.sum::<usize>(),
-        gas + 3 * instruction.operands.len(),
-    )
+    (bytes, gas + 3 * operands.len())
 }

@@ -1,14 +1,8 @@
 //! Puts a function's code in the place of its calls, if that is cheaper on the whole.
 
 use super::calls::Calls;
-use crate::evm::assemble::push_size;
-use crate::evm::graph::{
-    Block, BlockId, Exit, Flow, Function, FunctionId, Module, Op, Temp, Value,
-};
-use prisma_fork::Costs;
-
-/// Two labels, a jump and its landing.
-pub const CALL_BYTES: usize = 7;
+use super::size::{CALL_BYTES, block_size};
+use crate::evm::graph::{Block, BlockId, Exit, Flow, Function, FunctionId, Module, Op, Temp};
 
 /// Of going there and back.
 const CALL_GAS: usize = 30;
@@ -64,16 +58,10 @@ fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
     }
     let (mut chosen, mut sizes) = (vec![false; count], vec![0; count]);
     for &id in calls.top_down.iter().rev() {
-        let call_size = |callee: FunctionId| {
-            if chosen[callee] {
-                sizes[callee]
-            } else {
-                CALL_BYTES
-            }
-        };
+        let inlined = |callee: FunctionId| chosen[callee].then(|| sizes[callee]);
         let blocks = module.functions[id].blocks.iter();
         let size: usize = blocks
-            .map(|block| size(block, &call_size, module.costs))
+            .map(|block| block_size(block, &inlined, module.costs))
             .sum();
         sizes[id] = size;
         chosen[id] = sites[id] > 0
@@ -81,37 +69,6 @@ fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
             && size * (sites[id] - 1) <= savings[id] + 3;
     }
     chosen
-}
-
-/// An estimate, in bytes.
-fn size(block: &Block, call_size: &impl Fn(FunctionId) -> usize, costs: Costs) -> usize {
-    let pushes = |values: &[Value]| -> usize {
-        let sizes = values.iter().map(|value| match value {
-            Value::Const(word) => 2 * push_size(*word, costs),
-            Value::Symbol(..) => 4,
-            Value::Context(_) => 2,
-            // About half of them are in place already.
-            Value::Temp(_) => 1,
-        });
-        sizes.sum()
-    };
-    let halves = block.instructions.iter().map(|instruction| {
-        let own = match instruction.op {
-            Op::Call(callee) => call_size(callee),
-            Op::Immutable(_, bytes) => 1 + bytes,
-            Op::Hash | Op::LoadCode | Op::Allocate | Op::Answer => 9,
-            Op::FailIf(_) => 3,
-            _ => 1,
-        };
-        2 * own + pushes(&instruction.operands)
-    });
-    let exit = match block.exit {
-        Exit::Branch(..) => 5,
-        Exit::Jump(..) | Exit::Fail(_) => 2,
-        Exit::Raise(..) => 4,
-        _ => 0,
-    };
-    (halves.sum::<usize>() + pushes(block.exit.operands())) / 2 + exit
 }
 
 /// Splits a block at a call, and joins the halves through a copy of the callee.

@@ -14,6 +14,7 @@ mod reuse;
 mod rules;
 mod signatures;
 mod simplify;
+mod size;
 mod ssa;
 mod storage;
 #[cfg(test)]

@@ -80,15 +80,6 @@ impl Touched {
     }
 }
 
-/// The cell and the bit of a load or store that names its slot.
-fn named(instruction: &Instruction) -> Option<(Cell, u64)> {
-    let (Op::Load(cell) | Op::Store(cell)) = instruction.op else {
-        return None;
-    };
-    let slot = instruction.operands[0].small()?;
-    (slot < 64 && !cell.region.transient).then(|| (cell, 1 << slot))
-}
-
 fn survey(function: &Function, start: Touched, at_calls: &mut [Touched]) -> Touched {
     let flow = Flow::of(function);
     let (mut at_ends, mut at_returns) = (vec![start; function.blocks.len()], Touched::ALL);
@@ -97,7 +88,7 @@ fn survey(function: &Function, start: Touched, at_calls: &mut [Touched]) -> Touc
         flow.entries(id)
             .for_each(|from| touched.meet(at_ends[from]));
         for instruction in &function.blocks[id].instructions {
-            match (instruction.op, named(instruction)) {
+            match (instruction.op, instruction.first_slot()) {
                 (Op::Call(callee), _) => at_calls[callee].meet(touched),
                 (Op::Store(_), Some((_, bit))) => {
                     (touched.used, touched.stored) = (touched.used | bit, touched.stored | bit)
@@ -129,7 +120,7 @@ fn choose(
         }
     }
     for instruction in function.instructions() {
-        let Some((cell, _)) = named(instruction) else {
+        let Some((cell, _)) = instruction.first_slot() else {
             others.add(access(instruction.op));
             continue;
         };
@@ -170,7 +161,7 @@ fn take_as_parameters(function: &mut Function, passed: &[Passed]) {
         let [variable, parameter] = [(); 2].map(|()| function.temp(ones(cell.bits)));
         for id in function.block_ids() {
             for instruction in &mut function.blocks[id].instructions {
-                if named(instruction).is_some() && instruction.operands[0] == slot {
+                if instruction.first_slot().is_some() && instruction.operands[0] == slot {
                     let is_load = matches!(instruction.op, Op::Load(_));
                     instruction.op = if is_load {
                         Op::Get(variable)
