@@ -65,6 +65,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/matching.rs",
     "language/order.rs",
     "language/packing.rs",
+    "language/preparation.rs",
     "language/protocol.rs",
     "language/sharing.rs",
     "language/storage.rs",
