@@ -1,208 +1,259 @@
-// A deployed contract. Its protocol is read by running the compiler's own views on its storage.
+// A deployed contract, as one party reads it and writes to it.
 
 import {
+  type Abi,
   type Address,
+  type Hash,
   type Hex,
-  type Log,
   type TransactionReceipt,
-  decodeAbiParameters,
-  decodeEventLog,
   decodeFunctionResult,
   encodeFunctionData,
-  formatLog,
   getAddress,
-  parseAbiParameter,
   toHex,
 } from "viem";
 import {
-  type Clients,
-  type Pin,
-  type LocalsProbe,
-  type Transition,
-  type Program,
-  type Variable,
-  type AnyState,
   type AnyEvent,
+  type AnyState,
   type Message,
-  type Block,
+  type Pin,
+  type RunOptions,
+  type View,
 } from "./types.js";
-import { Refusal, request, accountOf, call, send } from "./transactions.js";
+import { Fault, Refusal, explain, decodeRefusal, refusing, toJson } from "./errors.js";
+import { type Look, isConfirmed } from "./network.js";
+import { type Entry, type Parcel, isOpen } from "./journal.js";
+import { Blind, Inspector, type Reading } from "./inspector.js";
+import { EventLog } from "./events.js";
+import { type Party } from "./party.js";
 
-/** Code that only returns the word 42. */
-const BEACON = "0x602a60005260206000f3";
+/** How often a watcher is called although nothing has changed. */
+const TICK_MS = 5000;
 
-/** The pin's inspector with the immutables of `code`, unless that is another contract's. */
-export function inspectorFor(pin: Pin, code: Hex): string | undefined {
-  const put = (into: string, byte: number, digits: string): string =>
-    into.slice(0, 2 + 2 * byte) + digits + into.slice(2 + 2 * byte + digits.length);
-  let { deployed, inspector } = pin;
-  for (const { length, starts, copies } of pin.immutables) {
-    const first = 2 + 2 * (starts[0] ?? 0);
-    const value = code.slice(first, first + 2 * length);
-    for (const start of starts) deployed = put(deployed, start, value);
-    for (const start of copies) inspector = put(inspector, start, value);
-  }
-  return deployed.toLowerCase() === code.toLowerCase() ? inspector : undefined;
+/** The contract at one look. */
+export interface Survey {
+  look: Look;
+  head: Reading | undefined;
+  confirmed: Reading | undefined;
+  /** The party's transactions to it. */
+  entries: Entry[];
+  /** Whether the confirmed block has each of those that any block has. */
+  isCaughtUp: boolean;
 }
 
 export class Connection {
   readonly address: Address;
-  readonly clients: Clients;
-  readonly #program: Program;
+  readonly party: Party;
+  /** Absent if the transaction that created it is not known. */
+  readonly deployment: { hash: Hash; blockNumber: bigint } | undefined;
   readonly #pin: Pin;
-  canOverride = false;
+  readonly #inspector: Inspector;
+  readonly #log: EventLog;
+  #readings: [key: string, Reading | undefined, Reading | undefined] | undefined;
 
-  constructor(clients: Clients, program: Program, pin: Pin, address: Address) {
+  constructor(party: Party, pin: Pin, address: Address, deployment: Connection["deployment"]) {
+    const { network, program } = party;
     this.address = getAddress(address);
-    this.clients = clients;
-    this.#program = program;
+    this.party = party;
+    this.deployment = deployment;
     this.#pin = pin;
+    this.#inspector = new Inspector(network.rpc, program, pin, this.address);
+    // Until it is confirmed, a reorganisation can move the deployment to an earlier block.
+    const first = deployment && Math.max(Number(deployment.blockNumber) - 8, 0);
+    this.#log = new EventLog(network, program.abi, this.address, first);
   }
 
-  /** Runs `data` on other code in the place of the contract's. Nothing is deployed. */
-  async inspect(code: string, data: string, block: string, from?: Address): Promise<Hex> {
-    const run = (code: string): Promise<Hex> => {
-      const [message, override] = [{ from, to: this.address, data }, { [this.address]: { code } }];
-      return call(this.clients, this.#program.abi, message, block, override);
-    };
-    if (!this.canOverride) {
-      const answer = await run(BEACON).catch((error: unknown) => error);
-      if (answer !== toHex(42, { size: 32 })) {
-        const said = Object(answer).details ?? "it ignored the override";
-        throw new Error(
-          `reading the protocol needs a node whose eth_call takes a state override (${said})`,
-        );
+  with(options: RunOptions): Connection {
+    return new Connection(this.party.with(options), this.#pin, this.address, this.deployment);
+  }
+
+  async state(): Promise<AnyState> {
+    const { network } = this.party;
+    for (let tries = 1; ; tries++) {
+      try {
+        const [head, account] = await Promise.all([network.head(), this.party.whoNow()]);
+        const reading = await this.#inspector.read(head, account);
+        if (reading) return reading.state;
+        throw new Fault("unclear", `block ${head.number} lacks the contract ${this.address}`);
+      } catch (error) {
+        if (tries === 3 || Object(error).kind !== "unclear") throw error;
       }
-      this.canOverride = true;
     }
-    return run(code);
-  }
-
-  async state(tag = "latest"): Promise<AnyState> {
-    for (let tries = 0; tries < 5; tries++) {
-      const block = await this.block(tag);
-      const state = await this.stateIn(block);
-      if (!state)
-        throw new Error(`block ${BigInt(block.number)} lacks the contract ${this.address}`);
-      // Wallets take only a block's number, which a reorg can give to another block.
-      if ((await this.block(block.number)).hash === block.hash) return state;
-    }
-    throw new Error("the node keeps changing its newest block");
   }
 
   async read(
     functionName: string,
     args: readonly unknown[],
-    abi = this.#program.abi,
+    abi = this.party.program.abi,
   ): Promise<unknown> {
-    const message = { abi, functionName, args };
-    const [from, data] = [await accountOf(this.clients), encodeFunctionData(message)];
-    const answer = await call(this.clients, abi, { from, to: this.address, data }, "latest");
-    return decodeFunctionResult({ ...message, data: answer });
+    const [{ network, program }, message] = [this.party, { abi, functionName, args }];
+    const call = {
+      from: await this.party.whoNow(),
+      to: this.address,
+      data: encodeFunctionData(message),
+    };
+    const data = await network.rpc
+      .ask<Hex>("eth_call", call, "latest")
+      .catch(refusing(program.abi));
+    return decodeFunctionResult({ ...message, data });
   }
 
-  async write(
-    functionName: string,
-    message: Message,
-    abi = this.#program.abi,
-  ): Promise<TransactionReceipt> {
-    const data = encodeFunctionData({ abi, functionName, args: message.args ?? [] });
-    return send(this.clients, abi, { to: this.address, data, value: message.value ?? 0n });
+  async write(name: string, message: Message, abi?: Abi): Promise<TransactionReceipt> {
+    return this.#deliver(this.parcel(name, message, abi));
   }
 
   /** A plain transfer, for the contract's `receive`. */
   pay(value: bigint): Promise<TransactionReceipt> {
-    return send(this.clients, this.#program.abi, { to: this.address, data: "0x", value });
+    const to = this.address;
+    return this.#deliver({ name: "receive", scope: to, to, data: "0x", value: toHex(value) });
   }
 
-  /** Goes back from the newest block, in ranges as long as the node allows. */
+  parcel(name: string, { args = [], value = 0n }: Message, abi = this.party.program.abi): Parcel {
+    const [to, data] = [this.address, encodeFunctionData({ abi, functionName: name, args })];
+    return { name, scope: to, to, data, value: toHex(value) };
+  }
+
   async events({ fromBlock = 0n, toBlock }: { fromBlock?: bigint; toBlock?: bigint } = {}): Promise<
     AnyEvent[]
   > {
-    let [end, logs] = [toBlock ?? BigInt((await this.block("latest")).number), [] as Log[]];
-    for (let length = end + 1n; end >= fromBlock;) {
-      const start = end - length < fromBlock ? fromBlock : end - length + 1n;
-      const range = { address: this.address, fromBlock: toHex(start), toBlock: toHex(end) };
-      try {
-        const found = await request<never[]>(this.clients, "eth_getLogs", range);
-        logs = [...found.map((log) => formatLog(log)), ...logs];
-      } catch (error) {
-        if (start === end) throw error;
-        length = (end - start + 1n) / 2n;
-        continue;
-      }
-      end = start - 1n;
-      // A node that has forgotten that block cannot tell where the contract began.
-      if (end >= fromBlock && (await this.#code(toHex(end)).catch(String)) === "0x") break;
+    const last = toBlock ?? (await this.party.network.head()).number;
+    return this.#log.between(Number(fromBlock), Number(last));
+  }
+
+  /** Gives the function that ends it. */
+  watchEvents(
+    most: number,
+    onChange: (events: AnyEvent[], isComplete: boolean) => void,
+  ): () => void {
+    return this.party.background((options, isOn) =>
+      this.with(options).#log.follow(most, (...news) => isOn() && onChange(...news)),
+    );
+  }
+
+  /** Follows the state, and looks after the party's transactions. Gives the function that ends it. */
+  watch(onChange: (view: View) => void): () => void {
+    return this.party.background((options, isOn) => this.with(options).#watch(onChange, isOn));
+  }
+
+  async survey(look: Look): Promise<Survey> {
+    const { network, journal, account } = this.party;
+    const entries = journal.entries(this.address);
+    const { head, confirmed, later } = look;
+    const key = toJson([head.hash, confirmed?.hash, later]);
+    if (this.#readings?.[0] !== key) {
+      const atHead = this.#inspector.read(head, account, later !== undefined);
+      const below =
+        confirmed?.hash === head.hash
+          ? atHead
+          : confirmed && this.#inspector.read(confirmed, account);
+      this.#readings = [key, ...(await Promise.all([atHead, below]))];
     }
-    const { abi } = this.#program;
-    return logs.map((log) => ({ ...log, ...Object(decodeEventLog({ ...log, abi })) }) as AnyEvent);
+    const [, atHead, atConfirmed] = this.#readings;
+    const blocks = entries.flatMap(({ block }) => block ?? []);
+    const [newest] = blocks.sort((a, b) => b.number - a.number);
+    const isCaughtUp = !newest || (isConfirmed(newest, look) && (await network.has(newest, look)));
+    return { look, head: atHead, confirmed: atConfirmed, entries, isCaughtUp };
   }
 
-  async stateIn(block: Block): Promise<AnyState | undefined> {
-    const [pin, program] = [this.#pin, this.#program];
-    const [code, account] = await Promise.all([this.#code(block.number), accountOf(this.clients)]);
-    const inspector = inspectorFor(pin, code);
-    if (!inspector) return undefined;
-    const probe = (selector: string): Promise<Hex> =>
-      this.inspect(inspector, selector, block.number, account);
-    const localsOf = async ({
-      locals,
-      locals_probe,
-    }: LocalsProbe): Promise<[string, unknown][]> => {
-      if (locals.length === 0) return [];
-      const parameters = locals.map(({ name, type }) => {
-        const known = program.locals.find((local) => local.source === name && local.type === type);
-        return known?.parameter ?? { ...parseAbiParameter(type), name };
-      });
-      const values = decodeAbiParameters(parameters, await probe(locals_probe));
-      return parameters.map(({ name = "" }, index) => [name, values[index]]);
-    };
-    const fieldOf = async ({ source, parameter, spread }: Variable): Promise<[string, unknown]> => {
-      const pinned = pin.fields.find(({ name }) => name === source);
-      if (!pinned) throw new Error(`the pin lacks the field ${source}`);
-      const values = decodeAbiParameters(spread ?? [parameter], await probe(pinned.selector));
-      return [parameter.name ?? source, spread ? values : values[0]];
-    };
-    const phase = Number(await probe(pin.phase_probe));
-    const transitions = pin.phases[phase] ?? [];
-    const verdictOn = ({ who_probe }: Transition): Promise<boolean | undefined> =>
-      probe(who_probe).then(
-        (answer) => BigInt(answer) === 1n,
-        (error: unknown) => (error instanceof Refusal ? undefined : Promise.reject(error)),
-      );
-    const kept = pin.phase_locals?.[phase];
-    const [balance, fields, locals, verdicts] = await Promise.all([
-      request<Hex>(this.clients, "eth_getBalance", this.address, block.number),
-      Promise.all(program.fields.map(fieldOf)),
-      Promise.all([...(kept ? [kept] : []), ...transitions].map(localsOf)),
-      Promise.all(account ? transitions.map(verdictOn) : []),
-    ]);
-    const awaiting = [...new Set(transitions.map(({ name }) => name))];
-    // The contract gives a message to the first arm of its name whose `who` does not say no.
-    const isMine = (step: string): boolean =>
-      verdicts.find((verdict, index) => verdict !== false && transitions[index]?.name === step) ===
-      true;
-    return {
-      blockNumber: BigInt(block.number),
-      timestamp: BigInt(block.timestamp),
-      balance: BigInt(balance),
-      fields: Object.fromEntries(fields),
-      locals: Object.fromEntries(locals.flat()),
-      phase,
-      awaiting,
-      mine: awaiting.filter(isMine),
-      ended: phase >= pin.phases.length,
-    };
+  /** Whether the party has made or learnt of no transaction since a survey. */
+  isUnchangedSince({ entries }: Survey): boolean {
+    const outline = (all: Entry[]): string =>
+      toJson(all.map(({ id, status, block }) => [id, status, block]));
+    return outline(this.party.journal.entries(this.address)) === outline(entries);
   }
 
-  async block(tag: string): Promise<Block> {
-    const block = await request<Block | null>(this.clients, "eth_getBlockByNumber", tag, false);
-    if (!block) throw new Error(`the node does not have the block ${tag}`);
-    return block;
+  async #deliver(parcel: Parcel): Promise<TransactionReceipt> {
+    const party = await this.party.current();
+    const self =
+      party === this.party ? this : new Connection(party, this.#pin, this.address, this.deployment);
+    let firstHead: number | undefined;
+    return party.courier.deliver(parcel, async () => {
+      const look = await party.network.look();
+      await party.courier.review(this.address, look);
+      if (await self.#permits(parcel, look, (firstHead ??= look.head.number))) return look;
+      party.network.rpc.notice(`Waiting for confirmations before ${parcel.name} is sent.`);
+      return undefined;
+    });
   }
 
-  #code(block: string): Promise<Hex> {
-    return request(this.clients, "eth_getCode", this.address, block);
+  /** Arguments can be secrets, so the node sees none before what they answer is confirmed. */
+  async #permits({ name, data }: Parcel, look: Look, firstHead: number): Promise<boolean> {
+    if (data.length <= "0x00000000".length) return true;
+    const { journal, program } = this.party;
+    const isStep = this.#pin.phases.flat().some(({ selector }) => data.startsWith(selector));
+    if (!isStep)
+      return journal.entries(this.address).every((it) => !it.block || isConfirmed(it.block, look));
+    const survey = await this.survey(look).catch((error: unknown) =>
+      error instanceof Blind ? undefined : Promise.reject(error),
+    );
+    // Without the protocol, any block may be the one that the step answers.
+    if (!survey) return isConfirmed({ number: firstHead }, look);
+    const { head, isCaughtUp } = survey;
+    if (!head) return false;
+    if (head.openings.has(name)) return isCaughtUp && openSteps(survey).includes(name);
+    const [failure, guard] = [
+      head.failures.get(name),
+      head.state.awaiting.includes(name) ? "sender" : "phase",
+    ];
+    throw failure
+      ? decodeRefusal(failure, program.abi)
+      : new Refusal(guard, { errorName: "Error", args: [guard] });
   }
+
+  async #watch(onChange: (view: View) => void, isOn: () => boolean): Promise<void> {
+    const [party, { rpc }] = [this.party, this.party.network];
+    let [survey, failure] = [] as [Survey?, (string | undefined)?];
+    let [shown, shownAt] = ["", 0];
+    const show = (): void => {
+      const { look, head, confirmed } = survey ?? {};
+      const view: View = {
+        ...{ head: head?.state, confirmed: confirmed?.state, ready: [], transactions: [] },
+        now: look && BigInt(look.later ?? look.head.timestamp),
+        problem: failure ?? rpc.problem,
+      };
+      try {
+        view.transactions = party.transactions(this.address);
+        if (survey && this.isUnchangedSince(survey)) view.ready = readySteps(survey);
+      } catch (error) {
+        view.problem = explain(error);
+      }
+      const text = toJson({ ...view, now: undefined });
+      if (!isOn() || (text === shown && Date.now() - shownAt < TICK_MS)) return;
+      [shown, shownAt] = [text, Date.now()];
+      onChange(view);
+    };
+    // Neither a state nor a receipt that is slow to come holds up the other.
+    let review: Promise<unknown> | undefined;
+    const renew = async (): Promise<undefined> => {
+      const look = await party.network.look();
+      review ??= party
+        .tend(this.address, look)
+        .catch(String)
+        .then(() => (review = undefined));
+      [survey, failure] = [await this.survey(look), undefined];
+      show();
+    };
+    const follow = async (): Promise<void> => {
+      while (isOn()) {
+        await rpc.until(renew).catch((error: unknown) => (failure = explain(error)));
+        await rpc.pause();
+      }
+    };
+    void follow();
+    while (isOn()) {
+      show();
+      await rpc.pause();
+    }
+  }
+}
+
+/** The steps that the party may take with nothing of its own in doubt. */
+export function readySteps(survey: Survey): string[] {
+  return survey.isCaughtUp && !survey.entries.some(isOpen) ? openSteps(survey) : [];
+}
+
+/** The party's steps that the confirmed block offers, and that no newer block has closed. */
+function openSteps({ head, confirmed }: Survey): string[] {
+  const isKept = (step: string): boolean =>
+    head?.openings.get(step) === confirmed?.openings.get(step);
+  return confirmed?.state.mine.filter(isKept) ?? [];
 }

@@ -1,7 +1,8 @@
 // The face of a generated module: the client with one program's types.
 
 import { type Address, type Hash } from "viem";
-import { attachProgram, deployProgram, handle, messageOf } from "./handle.js";
+import { handle, messageOf } from "./handle.js";
+import { Party } from "./party.js";
 import {
   type Deployment,
   type Events,
@@ -12,7 +13,13 @@ import {
   type Writes,
   program,
 } from "./program.js";
-import { type Clients, type Pin, type RunOptions } from "./types.js";
+import {
+  type AttachOptions,
+  type Clients,
+  type Options,
+  type RunOptions,
+  type Transaction,
+} from "./types.js";
 
 /** An array of exactly `Length` elements. */
 export type Fixed<
@@ -47,28 +54,35 @@ export type Bodies = {
 
 export interface Dapp {
   address: Address;
+  /** The transaction that created it, whose hash invites others. Absent if it is not known. */
+  deployment: { hash: Hash; blockNumber: bigint } | undefined;
   /** The getters and views. */
   read: Reads;
-  /** Each tries its message, sends it, and waits for the receipt. It may throw a `Refusal`. */
+  /** Each tries its message, sends it, and waits for a block. It may throw a `Refusal`. */
   write: Writes;
   state(): Promise<State>;
   /** The contract's events, oldest first. */
   events(range?: { fromBlock?: bigint; toBlock?: bigint }): Promise<DappEvent[]>;
   /** Plays this party's steps until the protocol ends, and gives the last state. */
   run(bodies: Bodies, options?: RunOptions): Promise<State>;
+  /** This account's recent transactions to the contract, as the store has them, oldest first. */
+  transactions(): Transaction[];
+  /** Stops waiting for a transaction that the wallet has lost. */
+  dismiss(id: string): void;
 }
 
 export async function deploy(clients: Clients, ...deployment: Deployment): Promise<Dapp> {
-  const [connection] = await deployProgram(clients, program, messageOf(...deployment));
-  return handle(connection, program.abi) as Dapp;
+  const options = deployment.find((part) => !Array.isArray(part)) as Options | undefined;
+  const party = await Party.open(clients, program, options);
+  return handle(await party.deploy(messageOf(...deployment)), program.abi) as Dapp;
 }
 
-/** Fails unless the address holds this program, as this compiler or one of `pins` made it. */
+/** Takes the hash of the deployment or an address. Fails unless this program's constructor made it. */
 export async function attach(
   clients: Clients,
-  address: string,
-  options: { pins?: readonly Pin[] } = {},
+  target: string,
+  options: Options & AttachOptions = {},
 ): Promise<Dapp> {
-  const connection = await attachProgram(clients, program, address, options.pins ?? []);
-  return handle(connection, program.abi) as Dapp;
+  const party = await Party.open(clients, program, options);
+  return handle(await party.attach(target, options), program.abi) as Dapp;
 }

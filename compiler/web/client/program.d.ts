@@ -1,6 +1,6 @@
 // What prismac generates for each program, so that `module.ts` can be checked without one.
 
-import type { Program } from "./types.js";
+import type { Options, Program } from "./types.js";
 
 export type Fields = Record<string, unknown>;
 export type Locals = Record<string, unknown>;
@@ -8,5 +8,5 @@ export type Steps = Record<string, { message: object; locals: unknown }>;
 export type Reads = object;
 export type Writes = object;
 export type Events = object;
-export type Deployment = [args?: readonly unknown[], options?: { value?: bigint }];
+export type Deployment = [args?: readonly unknown[], options?: { value?: bigint } & Options];
 export const program: Program;

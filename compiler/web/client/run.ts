@@ -1,97 +1,134 @@
 // Following the protocol as one party.
 
-import { type Hash, type Hex, type TransactionReceipt, toHex } from "viem";
-import { type RunOptions, type AnyState, type Message } from "./types.js";
-import { Refusal, toJson, request } from "./transactions.js";
-import { type Connection } from "./connection.js";
+import { toHex } from "viem";
+import { type AnyState, type Message } from "./types.js";
+import { Refusal, toJson } from "./errors.js";
+import { type Entry, type Parcel, isOpen } from "./journal.js";
+import { UNANSWERED } from "./pusher.js";
+import { Undelivered } from "./courier.js";
+import { type Connection, type Survey, readySteps } from "./connection.js";
+
+/** How often a step is sent that succeeds when it is tried, and fails in a block. */
+const MOST_FAILURES = 3;
 
 type AnyBody = (state: AnyState) => Promise<Message | undefined> | Message | undefined;
-
-const DEVELOPMENT_CHAINS = [1337n, 31337n];
-const PUBLIC_CONFIRMATIONS = 12;
-const PATIENCE_MS = 60_000;
 
 export async function run(
   connection: Connection,
   bodies: Record<string, AnyBody | undefined>,
-  options: RunOptions = {},
 ): Promise<AnyState> {
-  const { pollingInterval = connection.clients.publicClient.pollingInterval, signal } = options;
-  const chain = BigInt(await request<Hex>(connection.clients, "eth_chainId"));
-  const usual = DEVELOPMENT_CHAINS.includes(chain) ? 0 : PUBLIC_CONFIRMATIONS;
-  const confirmations = options.confirmations ?? usual;
-  if (
-    typeof confirmations === "number" &&
-    !(Number.isInteger(confirmations) && confirmations >= 0)
-  ) {
-    throw new Error(`confirmations must be a whole number, not ${confirmations}`);
-  }
-  let sent: Hash | undefined;
-  for (let heard = Date.now(); ;) {
-    signal?.throwIfAborted();
-    let state: AnyState | undefined;
-    try {
-      state = await settled(connection, confirmations, sent);
-      heard = Date.now();
-    } catch (error) {
-      if (!connection.canOverride || Date.now() - heard > PATIENCE_MS) throw error;
-    }
+  const { rpc } = connection.party.network;
+  await awaitUnrecorded(connection);
+  for (let failures = 0; ;) {
+    const survey = await rpc.until(() => surveyed(connection));
+    const state = survey.confirmed?.state;
     if (state?.ended) return state;
-    const receipt = state && (await takeTurn(connection, state, bodies));
-    if (receipt) [sent, heard] = [receipt.transactionHash, Date.now()];
-    else await new Promise((resolve) => setTimeout(resolve, pollingInterval));
+    const turn = state && (await decide(bodies, readySteps(survey), state));
+    const sent = turn && (await takeTurn(connection, survey, connection.parcel(...turn), failures));
+    if (sent) failures = sent.status === "reverted" ? failures + 1 : 0;
+    if (sent?.status !== "mined") await rpc.pause();
   }
 }
 
-/** The confirmed state, once it has this party's last transaction and the head agrees. */
-async function settled(
-  connection: Connection,
-  depth: number | string,
-  sent: Hash | undefined,
-): Promise<AnyState | undefined> {
-  const head = await connection.state();
-  let state: AnyState | undefined = head;
-  if (typeof depth === "string") {
-    state = await connection.stateIn(await connection.block(depth));
-  } else if (depth > 0) {
-    const number = head.blockNumber - BigInt(depth);
-    state =
-      number < 0n ? undefined : await connection.stateIn(await connection.block(toHex(number)));
-  }
-  if (state?.phase !== head.phase) return undefined;
-  if (!sent) return state;
-  const known = await request<{ blockNumber: Hex | null } | null>(
-    connection.clients,
-    "eth_getTransactionByHash",
-    sent,
-  );
-  // A transaction that is gone from chain and pool leaves its step to be taken again.
-  const isDone = !known || (known.blockNumber && BigInt(known.blockNumber) <= state.blockNumber);
-  return isDone ? state : undefined;
+/** A party that brings no journal may have sent a step elsewhere, which the confirmed block lacks. */
+async function awaitUnrecorded({ party, address }: Connection): Promise<void> {
+  const { network, journal, account } = party;
+  if (!account || journal.entries(address).length > 0) return;
+  let target = Infinity;
+  await network.rpc.until(async () => {
+    const look = await network.look();
+    const [{ free }, settled] = await Promise.all([
+      network.nonces(account, look),
+      look.confirmed ? network.nonce(account, look.confirmed.number) : 0,
+    ]);
+    // Those for other contracts are no reason to wait, and nobody may be pushing them.
+    const own = journal.entries().filter((it) => isOpen(it) || it.status === "dropped");
+    target = Math.min(
+      target,
+      free,
+      ...own.flatMap(({ nonce, block }) => (block ? [] : (nonce ?? []))),
+    );
+    if (settled >= target) return true;
+    network.rpc.notice("Waiting for this account's earlier transactions to be confirmed.");
+    return undefined;
+  });
 }
 
-async function takeTurn(
-  connection: Connection,
-  state: AnyState,
+async function surveyed(connection: Connection): Promise<Survey> {
+  const look = await connection.party.network.look();
+  await connection.party.tend(connection.address, look);
+  return connection.survey(look);
+}
+
+async function decide(
   bodies: Record<string, AnyBody | undefined>,
-): Promise<TransactionReceipt | undefined> {
-  for (const step of state.mine) {
-    const isGiven = Object.keys(bodies).includes(step);
-    const message = isGiven ? await bodies[step]?.(state) : undefined;
-    if (!message) continue;
-    try {
-      return await connection.write(step, message);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const isGuard = error.message === "phase" || error.message === "sender";
-      if (!isGuard && situation(await connection.state()) === situation(state)) throw error;
-      return undefined;
-    }
+  steps: string[],
+  state: AnyState,
+): Promise<[string, Message] | undefined> {
+  for (const step of steps.filter((step) => Object.keys(bodies).includes(step))) {
+    const message = await bodies[step]?.(state);
+    if (message) return [step, message];
   }
   return undefined;
 }
 
+/** Gives what became of the transaction, if one was sent. Throws what ends the run. */
+async function takeTurn(
+  connection: Connection,
+  basis: Survey,
+  parcel: Parcel,
+  failures: number,
+): Promise<Entry | undefined> {
+  const { network, journal, courier } = connection.party;
+  const opening = ({ confirmed }: Survey): unknown => confirmed?.openings.get(parcel.name);
+  const isWanted = (): boolean => connection.isUnchangedSince(basis);
+  let sent: Entry | null = null;
+  try {
+    // The body may have taken long.
+    sent = await network.rpc.until(async () => {
+      const now = await connection.survey(await network.look());
+      const isStillOpen = readySteps(now).includes(parcel.name) && opening(now) === opening(basis);
+      return (isStillOpen && (await courier.dispatch(parcel, now.look, isWanted))) || null;
+    });
+    if (sent) await courier.outcome(sent);
+  } catch (error) {
+    const isPassing =
+      error instanceof Refusal
+        ? await isOvertaken(connection, basis, parcel, error, failures + (sent ? 1 : 0))
+        : error instanceof Undelivered && isMishap(error.entry);
+    if (!isPassing) throw error;
+  }
+  return sent ? journal.current(sent) : undefined;
+}
+
+/** Whether a refusal is due to what others did first, and not to the message. */
+async function isOvertaken(
+  connection: Connection,
+  basis: Survey,
+  { to, data, value }: Parcel,
+  { message }: Refusal,
+  failures: number,
+): Promise<boolean> {
+  if (message === "phase" || message === "sender") return true;
+  const { network, account: from } = connection.party;
+  return network.rpc.until(async () => {
+    const { head, look } = await connection.survey(await network.look());
+    if (situation(head?.state) !== situation(basis.confirmed?.state)) return true;
+    if (failures >= MOST_FAILURES || !look.confirmed || look.confirmed.hash === look.head.hash)
+      return false;
+    // Blocks that are not confirmed have changed what no field shows, such as a map.
+    const block = toHex(look.confirmed.number);
+    return (await network.rpc.maybe("eth_call", { from, to, data, value }, block)) !== undefined;
+  });
+}
+
+/** Whether the step is to be taken again. It is not if a person has stopped it, or Ether may be out. */
+function isMishap({ status, fee, isUndone, reason, value }: Entry): boolean {
+  const isFreeToRepeat = reason?.startsWith(UNANSWERED) && BigInt(value) === 0n;
+  return Boolean((status === "replaced" && fee) || isUndone || isFreeToRepeat);
+}
+
 /** When this differs, the contract has moved on. */
-function situation({ phase, fields, locals, balance }: AnyState): string {
-  return toJson([phase, fields, locals, balance]);
+function situation(state: AnyState | undefined): string {
+  return toJson([state?.phase, state?.fields, state?.locals, state?.balance]);
 }

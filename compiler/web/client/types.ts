@@ -13,13 +13,7 @@ import {
 
 /** viem's clients. Without a wallet, a contract can only be read. */
 export interface Clients {
-  publicClient: Pick<PublicClient, "pollingInterval" | "request"> & {
-    waitForTransactionReceipt(options: {
-      hash: Hash;
-      timeout: number;
-      onReplaced(replacement: { reason: string }): void;
-    }): Promise<unknown>;
-  };
+  publicClient: Pick<PublicClient, "pollingInterval" | "request">;
   walletClient?: Wallet | undefined;
 }
 
@@ -28,11 +22,14 @@ export interface Wallet {
   chain?: Chain | undefined;
   getAddresses(): Promise<Address[]>;
   sendTransaction(transaction: never): Promise<Hash>;
+  /** Where a local account's signed transactions go, if not to the public client. */
+  request?(call: never): Promise<unknown>;
 }
 
 /** What `prismac pin` writes. */
 export interface Pin {
   format_version: number;
+  fork: string;
   abi: readonly unknown[];
   creation: string;
   deployed: string;
@@ -51,15 +48,75 @@ export interface LocalsProbe {
 
 export interface Transition extends LocalsProbe {
   name: string;
+  selector: string;
   who_probe: string;
 }
 
 export interface RunOptions {
-  /** How far below the head a block must be to count. By default 0 on a development chain. */
+  /** How far below the head a block must be to count. The default suits the chain. */
   confirmations?: number | "safe" | "finalized";
   /** In milliseconds. The default is the public client's. */
   pollingInterval?: number;
+  /** The most wei that a local account offers for a unit of gas. */
+  maxFee?: bigint;
+  /** Ends every wait. A transaction that is on its way stays in the store. */
   signal?: { throwIfAborted(): void };
+  /** Told what is sent and what is waited for. The default is `console.warn`. */
+  onNotice?(text: string): void;
+  /** Told whenever a transaction changes, and first before it is sent. */
+  onTransaction?(transaction: Transaction): void;
+}
+
+export interface Options extends RunOptions {
+  /** The default is a folder under Node, and the local storage in a browser. */
+  store?: Store;
+}
+
+export interface AttachOptions {
+  /** What `prismac pin` wrote for other compilers. */
+  pins?: readonly Pin[];
+  /** The `bytecode` of factories in other files that create this contract. */
+  factories?: readonly Hex[];
+  /** Skips the check of how the contract was created. */
+  trustAddress?: boolean;
+  /** The block that probably holds the deployment. */
+  block?: bigint | undefined;
+}
+
+/** Where a party keeps its transactions and pins. `set` returns once the text is safe. */
+export interface Store {
+  keys(): Iterable<string>;
+  get(key: string): string | undefined;
+  set(key: string, text: string): unknown;
+  delete(key: string): unknown;
+}
+
+export interface Transaction {
+  id: string;
+  /** The function's name, "deploy" or "receive". */
+  name: string;
+  to?: Address | undefined;
+  data: Hex;
+  value: bigint;
+  status: "signing" | "pending" | "mined" | "confirmed" | "reverted" | "replaced" | "dropped";
+  /** The one that a block holds, or else the newest. */
+  hash?: Hash | undefined;
+  reason?: string | undefined;
+  blockNumber?: bigint | undefined;
+  contractAddress?: Address | undefined;
+}
+
+/** What a page shows of a contract. */
+export interface View {
+  head: AnyState | undefined;
+  confirmed: AnyState | undefined;
+  /** The steps that can safely be taken now. */
+  ready: string[];
+  transactions: Transaction[];
+  /** The time by which `head.mine` goes. It runs on while the chain makes no blocks. */
+  now: bigint | undefined;
+  /** Why all this may be out of date. */
+  problem: string | undefined;
 }
 
 export interface AnyError {
@@ -74,6 +131,8 @@ export interface Program {
   /** The `#[cross]` fields that are no maps. */
   fields: readonly Variable[];
   locals: readonly Variable[];
+  /** The creation codes of the dApps that create this one. */
+  factories?: readonly Hex[];
 }
 
 /** The ABI's name and type for what a pin calls `source` and spells as `type`. */
@@ -103,6 +162,7 @@ export interface AnyEvent {
   topics: Hex[];
   args: Record<string, unknown>;
   blockNumber: bigint;
+  logIndex: number;
   transactionHash: Hash;
 }
 
@@ -111,8 +171,18 @@ export interface Message {
   value?: bigint | undefined;
 }
 
-export interface Block {
-  number: Hex;
+export interface BlockId {
+  number: number;
   hash: Hash;
-  timestamp: Hex;
+}
+
+/** A transaction as a node gives it. */
+export interface NodeTransaction {
+  hash: Hash;
+  from: Address;
+  to?: Address | null;
+  nonce: Hex;
+  input: Hex;
+  value: Hex;
+  blockNumber?: Hex | null;
 }

@@ -1,7 +1,8 @@
 // The program's `#[co] #[cl]` functions, run by the node as the contract would run them.
 
 import { type Abi, type Address, decodeAbiParameters, encodeFunctionData } from "viem";
-import { call } from "../client/transactions.js";
+import { refusing } from "../client/errors.js";
+import { Rpc } from "../client/rpc.js";
 import { type Shape, dapp } from "./description.js";
 import { byId, element, show } from "./dom.js";
 import { Form } from "./form.js";
@@ -40,13 +41,9 @@ export class Calculators {
           const data = encodeFunctionData({ abi: [abi] as Abi, args: all });
           // The function stores the fields that it is given, so it needs empty storage.
           const override = { [this.#contract]: { code: dapp.calculators.code, state: {} } };
-          const answer = await call(
-            clients,
-            dapp.abi,
-            { to: this.#contract, data },
-            "latest",
-            override,
-          );
+          const answer = await new Rpc(clients.publicClient, {})
+            .ask<`0x${string}`>("eth_call", { to: this.#contract, data }, "latest", override)
+            .catch(refusing(dapp.abi));
           const results = decodeAbiParameters(abi.outputs, answer);
           const isKept = this.#add({
             title,

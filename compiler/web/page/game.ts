@@ -117,7 +117,7 @@ export class Game {
   }
 
   async #renew(): Promise<void> {
-    const { hash } = await this.#connection.block("latest");
+    const { hash } = await this.#connection.party.network.head();
     if (hash === this.#shown) return;
     const state = await this.#connection.state();
     if (!this.#isOpen) return;

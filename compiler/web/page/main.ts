@@ -1,6 +1,6 @@
 // Decides what the page shows, from the wallet and the link.
 
-import { attachProgram, deployProgram } from "../client/handle.js";
+import { Party } from "../client/party.js";
 import { Calculators } from "./calculators.js";
 import { dapp } from "./description.js";
 import { byId, messageOf, show } from "./dom.js";
@@ -32,7 +32,7 @@ async function open(): Promise<void> {
     if (chain && Number(chain) !== session.chain) {
       throw new Error(`This contract is on chain ${chain}. Switch your wallet to it.`);
     }
-    const connection = await attachProgram(session.clients, dapp, address, dapp.pins);
+    const connection = await (await Party.open(session.clients, dapp)).attach(address, dapp);
     if (ownTurn !== turn) return;
     game = new Game(session, connection, /^\d+$/.test(block) ? BigInt(block) : undefined);
     show(byId("address"), connection.address);
@@ -62,7 +62,7 @@ function lobby(session: Session): void {
     account: undefined,
     clears: false,
     act: async ({ args = [] }) => {
-      const { address } = await attachProgram(clients, dapp, String(args[0]), dapp.pins);
+      const { address } = await (await Party.open(clients, dapp)).attach(String(args[0]), dapp);
       location.hash = `address=${address}&chain=${chain}`;
       return "";
     },
@@ -75,9 +75,9 @@ function lobby(session: Session): void {
     account,
     clears: false,
     act: async (message, drafts) => {
-      const [{ address }, { blockNumber }] = await deployProgram(clients, dapp, message);
+      const { address, deployment } = await (await Party.open(clients, dapp)).deploy(message);
       calculators.markSent(drafts, address);
-      location.hash = `address=${address}&chain=${chain}&block=${blockNumber}`;
+      location.hash = `address=${address}&chain=${chain}&block=${deployment?.blockNumber}`;
       return "";
     },
   });

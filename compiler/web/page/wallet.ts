@@ -1,7 +1,7 @@
 // Finds the user's wallets (EIP-6963), and follows the chosen one (EIP-1193).
 
 import { type Address, type EIP1193Provider, createClient, custom, getAddress } from "viem";
-import { sendTransaction, waitForTransactionReceipt } from "viem/actions";
+import { sendTransaction } from "viem/actions";
 import type { Clients } from "../client/types.js";
 import { button, byId, element, messageOf, show } from "./dom.js";
 import { Memory } from "./memory.js";
@@ -90,7 +90,6 @@ function connect(provider: EIP1193Provider, account: Address, chain: number): Se
   const publicClient: Clients["publicClient"] = {
     pollingInterval: POLLING_MS,
     request: client.request,
-    waitForTransactionReceipt: (options) => waitForTransactionReceipt(client, options),
   };
   const walletClient: Clients["walletClient"] = {
     getAddresses: async () => [account],

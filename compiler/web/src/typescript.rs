@@ -8,10 +8,23 @@ use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each may use those before it as it loads.
-const CLIENT: [&str; 6] = [
+const CLIENT: [&str; 19] = [
     include_str!("../client/types.ts"),
-    include_str!("../client/transactions.ts"),
+    include_str!("../client/errors.ts"),
+    include_str!("../client/store.ts"),
+    include_str!("../client/rpc.ts"),
+    include_str!("../client/network.ts"),
+    include_str!("../client/forks.ts"),
+    include_str!("../client/journal.ts"),
+    include_str!("../client/signer.ts"),
+    include_str!("../client/fate.ts"),
+    include_str!("../client/pusher.ts"),
+    include_str!("../client/courier.ts"),
+    include_str!("../client/inspector.ts"),
+    include_str!("../client/events.ts"),
+    include_str!("../client/creation.ts"),
     include_str!("../client/connection.ts"),
+    include_str!("../client/party.ts"),
     include_str!("../client/run.ts"),
     include_str!("../client/handle.ts"),
     include_str!("../client/module.ts"),
@@ -58,8 +71,9 @@ const program: Program = {{
 }};
 
 {client}
-export {{ Refusal, attach, deploy }};
-export type {{ Bodies, Clients, Dapp, DappEvent, Fixed, Pin, RunOptions, State, Wallet }};
+export {{ Refusal, Unverified, attach, deploy }};
+export type {{ AttachOptions, Bodies, Clients, Dapp, DappEvent, Fixed, Options, Pin, RunOptions }};
+export type {{ State, Store, Transaction, Wallet }};
 "
     ))
 }
@@ -184,7 +198,7 @@ fn types(contract: &Contract, pin: &Pin, fields: &[Variable], locals: &[Variable
             Vec::from_iter(errors).join("\n  | ")
         ),
         format!(
-            "export type Deployment = [{}, options?: {}];\n",
+            "export type Deployment = [{}, options?: {} & Options];\n",
             arguments(inputs),
             payment(mutability)
         ),

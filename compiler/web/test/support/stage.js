@@ -32,6 +32,7 @@ export const [alice, bob, carol] = [0, 1, 2].map((addressIndex) =>
 mkdirSync(join(ROOT, "target"), { recursive: true });
 export const folder = mkdtempSync(join(ROOT, "target/web-"));
 after(() => rmSync(folder, { recursive: true }));
+process.env.PRISMA_STATE = join(folder, "state");
 
 /** A binary that `cargo test` has built. */
 export function built(name) {
