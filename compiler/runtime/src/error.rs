@@ -1,7 +1,7 @@
 //! What can go wrong for a client.
 
 use alloy_dyn_abi::DynSolType;
-use alloy_primitives::{Address, Bytes, U256};
+use alloy_primitives::{Address, B256, Bytes, U256};
 use std::fmt;
 use std::path::PathBuf;
 
@@ -25,6 +25,9 @@ pub enum Error {
     NodeAway(String),
     /// The node no longer has the block that the `#[cross]` fields are from. `refresh` moves on.
     BlockGone(String),
+    /// The transaction with this hash has succeeded, so it must not be sent again. Why its result
+    /// cannot be had from the node follows.
+    ResultUnknown(B256, String),
     /// The chain refused a request, or its answer made no sense.
     Chain(String),
     /// A key, URL or other setting cannot be used.
@@ -118,6 +121,10 @@ impl fmt::Display for Error {
                 f,
                 "nobody can ever move: waiting for {}",
                 awaited.join(" or ")
+            ),
+            Error::ResultUnknown(hash, why) => write!(
+                f,
+                "the transaction {hash} has succeeded, but its result is not known: {why}"
             ),
             Error::InputEnded(prompt) => write!(f, "the input ended before {prompt:?}"),
             Error::State(path, why) => write!(f, "client state {}: {why}", path.display()),

@@ -2,12 +2,12 @@
 
 use super::{Header, Message, Receipt};
 use crate::{Error, Result, Revert};
-use alloy_primitives::{Log, TxKind, U256};
+use alloy_primitives::{Bytes, Log, TxKind, U256};
 use prisma_fork::Fork;
 use revm::context::result::{EVMError, ExecutionResult, HaltReason, InvalidTransaction};
 use revm::context::{CfgEnv, TxEnv};
 use revm::database_interface::{DBErrorMarker, DatabaseRef};
-use revm::state::EvmState;
+use revm::state::{Bytecode, EvmState};
 use revm::{Context, ExecuteEvm, MainBuilder, MainContext};
 
 impl DBErrorMarker for Error {}
@@ -49,12 +49,11 @@ where
     };
     let done = context.build_mainnet().transact(transaction);
     let done = done.map_err(|error| match error {
-        EVMError::Database(error) => error.into(),
         EVMError::Transaction(InvalidTransaction::LackOfFundForMaxFee { balance, .. }) => {
             let Message { from, value, .. } = message;
             Error::Chain(format!("{from} cannot pay {value} wei: it holds {balance}"))
         }
-        other => Error::Chain(other.to_string()),
+        other => refusal(other),
     })?;
     match done.result {
         ExecutionResult::Success { logs, output, .. } => Ok(Effects {
@@ -70,6 +69,19 @@ where
             HaltReason::OutOfGas(_) => Revert::Halted("out of gas".into()),
             other => Revert::Halted(other.to_string()),
         })),
+    }
+}
+
+/// An account's code, which may be a delegation (EIP-7702).
+pub(crate) fn bytecode(code: Bytes) -> Bytecode {
+    Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code))
+}
+
+/// Why revm did not run a message.
+pub(crate) fn refusal<Cause: Into<Error>>(error: EVMError<Cause>) -> Error {
+    match error.map_db_err(Into::into) {
+        EVMError::Database(error) => error,
+        other => Error::Chain(other.to_string()),
     }
 }
 

@@ -5,7 +5,6 @@ pub(crate) mod local;
 pub(crate) mod node;
 mod settings;
 
-pub(crate) use settings::PATIENCE_SECONDS;
 pub use settings::{Confirmations, Settings};
 
 use crate::Result;
@@ -15,7 +14,6 @@ use node::Node;
 use node::link::{Http, Link};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// Where contracts run: an EVM in this process, or an Ethereum node. Clones are the same chain.
 #[derive(Clone)]
@@ -38,18 +36,9 @@ impl Chain {
         Chain::connect_with(url, &Settings::default())
     }
 
-    /// Like [`Chain::connect`], with another bound on how long the node may be away.
-    pub fn connect_with_patience(url: &str, patience: Duration) -> Result<Chain> {
-        let settings = Settings {
-            patience,
-            ..Settings::default()
-        };
-        Chain::connect_with(url, &settings)
-    }
-
     /// Like [`Chain::connect`], with other settings.
     pub fn connect_with(url: &str, settings: &Settings) -> Result<Chain> {
-        Chain::over(Http::new(url, settings.patience)?, settings)
+        Chain::over(Http::new(url)?, settings)
     }
 
     #[doc(hidden)]
@@ -95,6 +84,7 @@ pub(crate) trait Block: Send + Sync {
 #[derive(Clone, Copy)]
 pub(crate) struct Header {
     pub chain_id: u64,
+    /// As contracts see it, which need not be as the node counts.
     pub number: u64,
     pub time: u64,
 }

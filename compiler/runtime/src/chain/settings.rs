@@ -3,18 +3,17 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-/// How long a node may be away before a client gives up.
-pub(crate) const PATIENCE_SECONDS: u64 = 60;
-
 /// The options of [`Chain::connect_with`](super::Chain::connect_with). Start from the default.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How long the node may be away. The default is a minute.
+    /// How long the node may be away. By default there is no limit, as a party may have a stake.
     pub patience: Duration,
-    /// Without it, 0 blocks on a development node and 12 on any other.
+    /// Without it, 0 blocks on a development node. On any other, 12 blocks and a minute but at most
+    /// 96 blocks, or the finalized block if that is newer.
     pub confirmations: Option<Confirmations>,
-    /// The most wei that is offered for a unit of gas.
+    /// The most wei that is offered for a unit of gas. Without it, 500 gwei, or more as long as the
+    /// whole fee is below what the contract holds. A whole fee is then never above one ether.
     pub max_fee: Option<u128>,
 }
 
@@ -32,7 +31,7 @@ pub enum Confirmations {
 impl Default for Settings {
     fn default() -> Settings {
         Settings {
-            patience: Duration::from_secs(PATIENCE_SECONDS),
+            patience: Duration::MAX,
             confirmations: None,
             max_fee: None,
         }

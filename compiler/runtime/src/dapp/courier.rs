@@ -5,10 +5,11 @@
 
 use super::journal::{Basis, Record, Status};
 use super::store::Store;
-use crate::chain::node::{Node, Outcome, Pusher, Signed, Standing, View};
-use crate::chain::{BlockId, Message, Receipt};
+use crate::chain::node::{Fate, Node, Outcome, Pusher, Signed, Standing, View};
+use crate::chain::{BlockId, Message};
 use crate::{Error, Key, Result, Revert};
-use alloy_primitives::B256;
+use alloy_primitives::{B256, Bytes};
+use prisma_fork::Fork;
 use std::collections::BTreeSet;
 
 /// How often a message is sent that succeeds when it is tried, and fails in a block.
@@ -35,7 +36,12 @@ pub(super) struct Courier<'a> {
     /// Whether the person knows what is being waited for.
     is_expected: bool,
     is_coming: bool,
-    pub has_signed: bool,
+    /// The transaction that this courier has signed last.
+    own: Option<B256>,
+    /// The fork of the called contract, if the call's result is wanted.
+    fork: Option<Fork>,
+    /// That result, as of a block that held the transaction before it was confirmed.
+    early_result: Option<(BlockId, Option<Bytes>)>,
 }
 
 impl<'a> Courier<'a> {
@@ -49,12 +55,22 @@ impl<'a> Courier<'a> {
             refusal: None,
             is_expected: false,
             is_coming: false,
-            has_signed: false,
+            own: None,
+            fork: None,
+            early_result: None,
         }
     }
 
     pub fn for_steps(self, chance: &'a dyn Fn(&View, B256) -> Result<Chance>) -> Courier<'a> {
         Courier { chance, ..self }
+    }
+
+    pub fn for_result(self, fork: Option<Fork>) -> Courier<'a> {
+        Courier { fork, ..self }
+    }
+
+    pub fn has_signed(&self) -> bool {
+        self.own.is_some()
     }
 
     /// Waits until no transaction is on its way, and runs `then` on the view of which that holds.
@@ -76,8 +92,9 @@ impl<'a> Courier<'a> {
         }
     }
 
-    /// Gets a message into a confirmed block. Gives `None` if it is a step, and that has closed.
-    pub fn deliver(&mut self, message: &Message, basis: &Basis) -> Result<Option<Receipt>> {
+    /// Gets a message into a confirmed block, and gives its result if that is wanted. Gives `None`
+    /// if it is a step, and that has closed.
+    pub fn deliver(&mut self, message: &Message, basis: &Basis) -> Result<Option<Bytes>> {
         let (node, taken, mut failures) = (self.node, self.taken(), 0);
         self.is_expected = true;
         loop {
@@ -103,40 +120,56 @@ impl<'a> Courier<'a> {
             }
             let open: Vec<Signed> = self.undecided().into_iter().map(|it| it.signed).collect();
             let signed = node.sign(self.key, message, &trial, &open, &view);
-            let nonce = signed.nonce;
             match self.see_through(signed, basis, &view)? {
-                Some(Outcome::Taken) => {
-                    return Ok(Some(Receipt {
-                        output: trial.output,
-                        created: message.to.is_none().then(|| message.from.create(nonce)),
-                    }));
+                Some((signed, fate)) if fate.outcome == Outcome::Taken => {
+                    return self.result(&signed, fate.block).map(Some);
                 }
                 None => return self.refusal.take().map_or(Ok(None), Err),
                 // An earlier try at the step has won, and the fields must become that one's.
                 _ if basis.step.is_some() && !self.taken().is_subset(&taken) => return Ok(None),
-                Some(outcome) => failures += u32::from(outcome == Outcome::Reverted),
+                Some((_, fate)) => failures += u32::from(fate.outcome == Outcome::Reverted),
             }
         }
     }
 
-    /// Gives `None` if the transaction was given up.
+    /// Gives the transaction in all its versions, or `None` if it was given up.
     fn see_through(
         &mut self,
         signed: Signed,
         basis: &Basis,
         view: &View,
-    ) -> Result<Option<Outcome>> {
+    ) -> Result<Option<(Signed, Fate)>> {
         let (id, mut pusher) = (signed.id(), Pusher::fresh(view));
         (self.store).update(|journal| journal.add(signed.clone(), basis.clone(), Status::Sent))?;
-        (self.has_signed, self.refusal) = (true, None);
+        (self.own, self.refusal, self.early_result) = (Some(id), None, None);
         pusher.send(self.node, &signed, view)?;
         self.current = Some((id, pusher));
         self.node.pause_for_a_block();
         self.settle(|_| Ok(()))?;
         Ok(self.store.read(|journal| {
-            let record = journal.transactions.iter().find(|it| it.signed.id() == id);
-            Some(record?.fate()?.outcome)
+            let record = journal
+                .transactions
+                .iter()
+                .find(|it| it.signed.id() == id)?;
+            Some((record.signed.clone(), record.fate()?))
         }))
+    }
+
+    fn result(&mut self, signed: &Signed, block: BlockId) -> Result<Bytes> {
+        match (self.fork, self.early_result.take()) {
+            (None, _) => Ok(Bytes::new()),
+            (_, Some((home, Some(result)))) if home == block => Ok(result),
+            (Some(fork), _) => self.node.result(signed, block, fork),
+        }
+    }
+
+    /// By the time that the block is confirmed, the node may have dropped the state before it.
+    fn fetch_result_early(&mut self, signed: &Signed, block: BlockId) {
+        let is_own = self.own == Some(signed.id());
+        let is_fetched = (self.early_result.iter()).any(|(home, _)| *home == block);
+        if let Some(fork) = self.fork.filter(|_| is_own && !is_fetched) {
+            self.early_result = Some((block, self.node.result(signed, block, fork).ok()));
+        }
     }
 
     /// Does what this view calls for, and gives whether nothing is left to wait for.
@@ -193,7 +226,7 @@ impl<'a> Courier<'a> {
 
     /// Makes the journal's outcomes those of the confirmed chain. Gives `false` while a block
     /// seems to hold a transaction whose outcome is still to come.
-    fn review(&self, view: &View) -> Result<bool> {
+    fn review(&mut self, view: &View) -> Result<bool> {
         let blocks: BTreeSet<BlockId> = self.store.read(|journal| {
             let fates = journal.transactions.iter().filter_map(Record::fate);
             fates.map(|fate| fate.block).collect()
@@ -209,7 +242,12 @@ impl<'a> Courier<'a> {
         for Record { signed, .. } in self.undecided() {
             match self.node.standing(self.key.address(), &signed, view)? {
                 Standing::Absent => {}
-                Standing::Coming => is_clear = false,
+                Standing::Coming(home) => {
+                    is_clear = false;
+                    if let Some(block) = home {
+                        self.fetch_result_early(&signed, block);
+                    }
+                }
                 Standing::Decided(fate) => {
                     self.change(signed.id(), |record| record.status = Status::Decided(fate))?;
                 }

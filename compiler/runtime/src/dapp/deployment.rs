@@ -18,7 +18,7 @@ pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) 
         Kind::Node(node) => on_node(party, node, &message),
         Kind::Embedded(embedded) => {
             embedded.reach(D::CONTRACT.builds[0].fork);
-            party.send(&message).and_then(|receipt| {
+            party.send(embedded, &message).and_then(|receipt| {
                 let address = receipt.created.expect("a deployment makes a contract");
                 assemble(&Connection::open(party, address, D::CONTRACT)?)
             })

@@ -27,7 +27,7 @@ pub use snapshot::Snapshot;
 pub(crate) use store::StateFile;
 
 use crate::chain::node::{Node, View};
-use crate::chain::{Message, Receipt};
+use crate::chain::{Kind, Message};
 use crate::value::abi::decode;
 use crate::{Error, Key, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
@@ -97,10 +97,16 @@ pub fn transact<D: Dapp, T: Portable>(
 ) -> Result<T> {
     let build = dapp.connection().snapshot().build;
     let data = build.calldata(selector, arguments);
-    decode(&transact_raw(dapp, data, value)?)
+    // A function without a result needs nothing more of the node.
+    let has_result = T::abi_type() != <()>::abi_type();
+    decode(&call(dapp, data, value, has_result)?)
 }
 
 pub fn transact_raw<D: Dapp>(dapp: &mut D, data: Bytes, value: U256) -> Result<Bytes> {
+    call(dapp, data, value, true)
+}
+
+fn call<D: Dapp>(dapp: &mut D, data: Bytes, value: U256, has_result: bool) -> Result<Bytes> {
     let connection = dapp.connection().clone();
     connection.make_lasting();
     let mut basis = Basis::default();
@@ -113,17 +119,19 @@ pub fn transact_raw<D: Dapp>(dapp: &mut D, data: Bytes, value: U256) -> Result<B
         saving::restore(dapp, differing(&basis.fields, &aligned))?;
         basis.before = differing(&aligned, &basis.fields);
     }
-    let output = send(dapp, data, value, &basis)?;
-    refresh(dapp)?;
-    output.ok_or_else(given_up)
+    let output = send(dapp, data, value, &basis, has_result);
+    if let Ok(_) | Err(Error::ResultUnknown(..)) = output {
+        refresh(dapp)?;
+    }
+    output?.ok_or_else(given_up)
 }
 
 /// Sends a transaction of which nothing is saved.
-pub(crate) fn send_unsaved(node: &Node, key: &Key, message: &Message) -> Result<Receipt> {
+pub(crate) fn send_unsaved(node: &Node, key: &Key, message: &Message) -> Result {
     let store = Store::open(None, node.origin)?;
     node.viewing(|_| Ok(()))?;
-    let receipt = Courier::new(node, key, &store).deliver(message, &Basis::default())?;
-    receipt.ok_or_else(given_up)
+    let taken = Courier::new(node, key, &store).deliver(message, &Basis::default())?;
+    taken.map(drop).ok_or_else(given_up)
 }
 
 fn assemble<D: Dapp>(connection: &Connection) -> Result<D> {
@@ -156,24 +164,34 @@ fn catch_up<D: Dapp, T>(
 
 /// Gives the transaction's result, or `None` for a step that has closed. Unless it is taken, or
 /// may still be, the changes of the body that made it are undone.
-fn send<D: Dapp>(dapp: &mut D, data: Bytes, value: U256, basis: &Basis) -> Result<Option<Bytes>> {
+fn send<D: Dapp>(
+    dapp: &mut D,
+    data: Bytes,
+    value: U256,
+    basis: &Basis,
+    has_result: bool,
+) -> Result<Option<Bytes>> {
     let connection = dapp.connection().clone();
     let party = connection.party();
     let message = party.message(Some(connection.address()), value, data);
     let chance = |view: &View, opening| connection.chance(view, opening);
-    let mut courier = (party.chain.node().zip(connection.store()))
-        .map(|(node, store)| Courier::new(node, &party.key, store).for_steps(&chance));
-    let receipt = match &mut courier {
-        Some(courier) => courier.deliver(&message, basis),
-        None => party.send(&message).map(Some),
+    let (output, has_signed) = match &party.chain.0 {
+        Kind::Embedded(chain) => (party.send(chain, &message).map(|it| Some(it.output)), false),
+        Kind::Node(node) => {
+            let store = connection.store().expect("there is one on a node");
+            let fork = has_result.then(|| connection.snapshot().build.fork);
+            let courier = Courier::new(node, &party.key, store).for_steps(&chance);
+            let mut courier = courier.for_result(fork);
+            (courier.deliver(&message, basis), courier.has_signed())
+        }
     };
-    match (&receipt, courier.is_some_and(|it| it.has_signed)) {
-        (Ok(Some(_)), _) | (Err(Error::NodeAway(_) | Error::State(..)), true) => {}
+    match (&output, has_signed) {
+        (Ok(Some(_)) | Err(Error::ResultUnknown(..)), _)
+        | (Err(Error::NodeAway(_) | Error::State(..)), true) => {}
         (_, true) => saving::align(dapp)?,
         (_, false) => saving::undo(dapp, basis)?,
     }
-    let receipt = receipt.map_err(|error| error.explained(D::CONTRACT.errors))?;
-    Ok(receipt.map(|receipt| receipt.output))
+    output.map_err(|error| error.explained(D::CONTRACT.errors))
 }
 
 fn given_up() -> Error {

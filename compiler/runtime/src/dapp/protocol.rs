@@ -170,7 +170,7 @@ impl<D: Dapp> Player<'_, D> {
         basis: &Basis,
     ) -> Result<Result<(), Option<Revert>>> {
         let data = transition.calldata(reply.arguments);
-        match send(self.dapp, data, reply.value, basis) {
+        match send(self.dapp, data, reply.value, basis, false) {
             Ok(output) => Ok(output.map(drop).ok_or(None)),
             Err(Error::Reverted(why)) => Ok(Err(Some(why))),
             Err(error) => Err(error),

@@ -6,7 +6,7 @@
 
 use super::Build;
 use super::map::Stored;
-use crate::chain::local::execute;
+use crate::chain::local::{bytecode, execute};
 use crate::chain::{Block, Header, Message};
 use crate::unwind::lock;
 use crate::{Chain, Error, Party, Result};
@@ -120,9 +120,7 @@ struct Inspected<'a>(&'a Snapshot);
 
 impl Inspected<'_> {
     fn other(&self, address: Address) -> Result<AccountInfo> {
-        let code = self.0.block.code(address)?;
-        let code =
-            Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code));
+        let code = bytecode(self.0.block.code(address)?);
         Ok(AccountInfo::from_bytecode(code).with_balance(self.0.block.balance(address)?))
     }
 }

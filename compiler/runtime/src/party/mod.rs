@@ -10,6 +10,7 @@ pub(crate) mod wire;
 
 pub use key::Key;
 
+use crate::chain::embedded::Embedded;
 use crate::chain::{Chain, Kind, Message, Receipt};
 use crate::dapp::send_unsaved;
 use crate::unwind::lock;
@@ -94,8 +95,11 @@ impl Party {
 
     /// Sends Ether without data, as to a contract's `receive`.
     pub fn pay(&self, to: Address, wei: U256) -> Result {
-        self.send(&self.message(Some(to), wei, Bytes::new()))
-            .map(drop)
+        let message = self.message(Some(to), wei, Bytes::new());
+        match &self.chain.0 {
+            Kind::Embedded(embedded) => self.send(embedded, &message).map(drop),
+            Kind::Node(node) => send_unsaved(node, &self.key, &message),
+        }
     }
 
     pub(crate) fn message(&self, to: Option<Address>, value: U256, data: Bytes) -> Message {
@@ -107,12 +111,9 @@ impl Party {
         }
     }
 
-    /// Sends a transaction of which nothing is saved, and waits for it.
-    pub(crate) fn send(&self, message: &Message) -> Result<Receipt> {
-        let receipt = match &self.chain.0 {
-            Kind::Embedded(embedded) => embedded.send(message)?,
-            Kind::Node(node) => send_unsaved(node, &self.key, message)?,
-        };
+    /// Sends a transaction on the embedded chain, and lets the other parties know.
+    pub(crate) fn send(&self, embedded: &Embedded, message: &Message) -> Result<Receipt> {
+        let receipt = embedded.send(message)?;
         if let Company::Table(seat) = &self.company {
             seat.stir();
         }

@@ -54,7 +54,10 @@ fn party(options: &Options) -> Result<Party> {
     if let Some(note) = party.chain.node().and_then(Node::note_on_confirmations) {
         eprintln!("{note}");
     }
-    let peers = Arc::new(Peers::new(options.peer.clone(), settings.patience));
+    let peers = Arc::new(Peers::new(
+        options.peer.clone(),
+        options.patience_with_peers(),
+    ));
     if let Some(socket) = &options.listen {
         eprintln!("Listening on {}.", peers.listen(socket, party.address())?);
     }

@@ -1,12 +1,13 @@
 //! The command line of a dApp.
 
-use crate::chain::PATIENCE_SECONDS;
 use crate::value::answer::parse_address;
 use crate::{Answer, Confirmations, Error, Key, Result, Settings};
 use alloy_primitives::Address;
 use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
+
+const PEER_PATIENCE_SECONDS: u64 = 60;
 
 /// A Prisma dApp. Without options, all parties play here, on an embedded chain.
 #[derive(clap::Parser)]
@@ -41,16 +42,17 @@ pub(super) struct Options {
     #[arg(long, value_name = "HOST:PORT", requires = "node", value_parser = socket)]
     pub peer: Vec<String>,
 
-    /// How long the node or a peer may be away
-    #[arg(long, value_name = "SECONDS", default_value_t = PATIENCE_SECONDS)]
-    patience: u64,
+    /// How long the node or a peer may be away [default: the node for ever, and a peer for 60]
+    #[arg(long, value_name = "SECONDS")]
+    patience: Option<u64>,
 
     /// Act only on state that is N blocks below the head, or `safe`, or `finalized`
-    /// [default: 12, and 0 on a development node]
+    /// [default: 12 to 96, to last a minute, unless finality comes sooner; 0 on a development node]
     #[arg(long, env = "PRISMA_CONFIRMATIONS", value_name = "N")]
     confirmations: Option<Confirmations>,
 
-    /// The most to offer for a unit of gas, in wei or as in "30 gwei" [default: no limit]
+    /// The most to offer for a unit of gas, in wei or as in "30 gwei"
+    /// [default: 500 gwei, or more where more is at stake; at most 1 ether for a transaction]
     #[arg(long, env = "PRISMA_MAX_FEE", value_name = "AMOUNT", value_parser = fee)]
     max_fee: Option<u128>,
 }
@@ -58,10 +60,14 @@ pub(super) struct Options {
 impl Options {
     pub fn settings(&self) -> Settings {
         Settings {
-            patience: Duration::from_secs(self.patience),
+            patience: self.patience.map_or(Duration::MAX, Duration::from_secs),
             confirmations: self.confirmations,
             max_fee: self.max_fee,
         }
+    }
+
+    pub fn patience_with_peers(&self) -> Duration {
+        Duration::from_secs(self.patience.unwrap_or(PEER_PATIENCE_SECONDS))
     }
 
     pub fn key(&self) -> Result<Key> {

@@ -4,6 +4,7 @@ use crate::support::{Network, Relay, Verdict, address};
 use prisma::prelude::*;
 use prisma::{Chain, Error, Revert};
 use race::Race;
+use serde_json::{Value, json};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -199,4 +200,38 @@ fn what_is_not_a_node_is_refused_at_once() {
     let without_tls = network.anvil.url().replace("http:", "https:");
     let error = Chain::connect(&without_tls).err().unwrap().to_string();
     assert!(error.contains("cannot be used"), "{error}");
+}
+
+#[test]
+fn a_request_that_hangs_is_repeated() -> Result {
+    let network = Network::start();
+    let mut is_first = true;
+    let relay = Relay::to(&network.anvil, move |method| {
+        match method == "eth_sendRawTransaction" && std::mem::take(&mut is_first) {
+            true => Verdict::Hang,
+            false => Verdict::Forward,
+        }
+    });
+    solo::Solo::deploy(&network.party_on(&Chain::connect(&relay.url)?, "alice"))?;
+    assert_eq!(network.anvil.sent_by(address("alice"), "pending"), 1);
+    Ok(())
+}
+
+#[test]
+fn the_older_revert_of_nethermind_is_typed_too() -> Result {
+    fn reword(response: &mut Value) {
+        if let Some(responses) = response.as_array_mut() {
+            responses.iter_mut().for_each(reword);
+        } else if let Some(data) = response["error"]["data"].as_str() {
+            let data = format!("Reverted {data}");
+            response["error"] =
+                json!({ "code": -32015, "message": "VM execution error.", "data": data });
+        }
+    }
+    let network = Network::start();
+    let relay = Relay::to(&network.anvil, |_| Verdict::Rewrite(reword));
+    let mut race = Race::deploy(&network.party_via(&relay.url, "alice", PATIENT))?;
+    let pointless = Revert::Reason("pointless".into());
+    assert!(matches!(race.cheat(0), Err(Error::Reverted(why)) if why == pointless));
+    Ok(())
 }

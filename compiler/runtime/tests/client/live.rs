@@ -192,6 +192,28 @@ fn a_stake_above_the_balance_is_asked_for_again_after_a_restart() -> Result {
 }
 
 #[test]
+fn a_party_that_cannot_pay_the_data_fee_of_a_rollup_signs_nothing() -> Result {
+    // Gives 2^60 wei, some 1.15 ether, for `getL1Fee(bytes)`, and reverts otherwise.
+    let oracle = "0x5f3560e01c6349948e0e146011575f5ffd5b6001603c1b5f5260205ff3";
+    for at in [
+        "0x420000000000000000000000000000000000000F",
+        "0x5300000000000000000000000000000000000002",
+    ] {
+        let network = Network::start();
+        let (anvil, alice) = (&network.anvil, address("alice"));
+        let hold = |wei: u64| anvil.call("anvil_setBalance", &format!(r#""{alice}", "{wei:#x}""#));
+        anvil.call("anvil_setCode", &format!(r#""{at}", "{oracle}""#));
+        hold(1 << 60);
+        let refusal = deploy(&network).unwrap_err().to_string();
+        assert!(refusal.contains("insufficient funds"), "{refusal}");
+        assert_eq!(anvil.sent_by(alice, "pending"), 0);
+        hold((1 << 60) + (1 << 54));
+        deploy(&network)?;
+    }
+    Ok(())
+}
+
+#[test]
 fn retry_after_is_honoured() -> Result {
     let anvil = Anvil::start();
     let times = Arc::new(Mutex::new(Vec::new()));

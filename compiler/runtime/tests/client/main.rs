@@ -11,6 +11,7 @@ mod manual;
 mod members;
 mod modules;
 mod released;
+mod results;
 mod shared;
 mod simulation;
 mod state;

@@ -3,6 +3,7 @@
 //! A missing receipt proves nothing, as receipts lag. A transaction is lost only if its nonce is
 //! used in the confirmed chain, and the blocks themselves do not hold it.
 
+use super::blocks::MOST_USUAL_BLOCKS;
 use super::rpc::{Call, Need};
 use super::{Node, Signed, View};
 use crate::Result;
@@ -18,8 +19,9 @@ const SEARCHED_BLOCKS: u64 = 128;
 pub(crate) enum Standing {
     /// As far as can be seen, it is in no block.
     Absent,
-    /// It may be in a block that is not confirmed, or whose receipts are not there yet.
-    Coming,
+    /// Its nonce is used in a block that is not confirmed, or whose receipts are not there yet.
+    /// With the block, where that is seen to hold it.
+    Coming(Option<BlockId>),
     Decided(Fate),
 }
 
@@ -51,23 +53,28 @@ impl Node {
     pub fn standing(&self, from: Address, signed: &Signed, view: &View) -> Result<Standing> {
         let (hashes, confirmed) = (signed.hashes(), view.confirmed.id);
         if let Some((block, hash)) = self.known_home(&hashes) {
+            let coming = Standing::Coming(Some(block));
             return match block.number <= confirmed.number {
-                true => Ok(self.by_receipts(&[hash], view)?.unwrap_or(Standing::Coming)),
-                false => Ok(Standing::Coming),
+                true => Ok(self.by_receipts(&[hash], view)?.unwrap_or(coming)),
+                false => Ok(coming),
             };
         }
-        if view.confirmed.nonce(from)? <= signed.nonce {
+        if view.head.nonce(from)? <= signed.nonce {
             return Ok(Standing::Absent);
         }
         if let Some(standing) = self.by_receipts(&hashes, view)? {
             return Ok(standing);
         }
+        if view.confirmed.nonce(from)? <= signed.nonce {
+            return Ok(Standing::Coming(None));
+        }
         let first = signed.earliest_block();
-        let early = first..(first + SEARCHED_BLOCKS).min(confirmed.number);
+        // The head was above the block that it was signed on.
+        let early = first..(first + MOST_USUAL_BLOCKS + SEARCHED_BLOCKS).min(confirmed.number);
         let late = (confirmed.number.saturating_sub(SEARCHED_BLOCKS)).max(early.end);
         let blocks = self.blocks(early.chain(late..=confirmed.number))?;
         if blocks.iter().any(|block| block.home_of(&hashes).is_some()) {
-            return Ok(Standing::Coming);
+            return Ok(Standing::Coming(None));
         }
         let displaced = Standing::Decided(Fate {
             outcome: Outcome::Displaced,
@@ -91,7 +98,7 @@ impl Node {
                 Ok(Some(receipt)) => receipt,
                 Ok(None) => continue,
                 Err(_) => {
-                    standing = Some(Standing::Coming);
+                    standing.get_or_insert(Standing::Coming(None));
                     continue;
                 }
             };
@@ -99,7 +106,9 @@ impl Node {
                 number: receipt.block_number.to(),
                 hash: receipt.block_hash,
             };
-            if self.confirms(view, block)? {
+            if block.number > view.confirmed.id.number {
+                standing = Some(Standing::Coming(Some(block)));
+            } else if self.confirms(view, block)? {
                 let outcome = match receipt.status.is_zero() {
                     true => Outcome::Reverted,
                     false => Outcome::Taken,

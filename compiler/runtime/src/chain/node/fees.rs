@@ -1,5 +1,12 @@
 //! What to offer for a unit of gas, and when to offer more.
 
+use alloy_primitives::U256;
+
+/// By default this much is offered for a unit of gas, whatever is at stake.
+const USUAL_CEILING: u128 = 500 * 10u128.pow(9);
+/// And no transaction costs more than this, which is also all that geth passes on.
+const MOST_FOR_A_TRANSACTION: u128 = 10u128.pow(18);
+
 /// Tips are not raised beyond this many times the usual one merely because time passes.
 const MOST_TIPS: u128 = 8;
 /// An offer at the ceiling has this many times the usual tip.
@@ -68,6 +75,14 @@ impl Prices {
         };
         Fee { cap, tip }
     }
+}
+
+/// The default limit for a unit of gas. A move can be worth all that its contract holds, as a
+/// deadline may give that to another party.
+pub(super) fn usual_limit(gas: u64, at_stake: U256) -> u128 {
+    let gas = u128::from(gas.max(1));
+    let worth = at_stake.saturating_to::<u128>() / gas;
+    worth.max(USUAL_CEILING).min(MOST_FOR_A_TRANSACTION / gas)
 }
 
 /// The pools of geth, reth and Nethermind want a tenth more of both the cap and the tip.

@@ -1,14 +1,16 @@
 //! All that a client knows of the world outside: a node that takes requests, and a clock.
 
+use crate::unwind::lock;
 use crate::{Error, Result};
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
+/// A request that hangs is soon repeated, and a node that is just slow gets the time that it needs.
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
-const LONGEST_TIMEOUT: Duration = Duration::from_secs(20);
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(40);
 
 /// Shorter parts of a URL, such as `v3`, are no keys.
 const SHORTEST_KEY: usize = 4;
@@ -24,6 +26,11 @@ pub trait Link: Send + Sync {
 
     /// What messages call the node.
     fn name(&self) -> &str;
+
+    /// Tells the person what is going on.
+    fn say(&self, text: &str) {
+        eprintln!("{text}");
+    }
 
     /// Takes what could be an API key out of a text that the node has sent.
     fn redact(&self, text: &str) -> String {
@@ -49,10 +56,11 @@ pub(crate) struct Http {
     /// The other parts of the URL, longest first.
     secrets: Vec<String>,
     start: Instant,
+    timeout: Mutex<Duration>,
 }
 
 impl Http {
-    pub fn new(url: &str, patience: Duration) -> Result<Http> {
+    pub fn new(url: &str) -> Result<Http> {
         let url = url.parse::<Uri>().ok();
         let url = url.filter(|url| matches!(url.scheme_str(), Some("http" | "https")));
         let url = url.ok_or_else(|| {
@@ -69,8 +77,7 @@ impl Http {
         let mut config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_global(Some(patience.clamp(SHORTEST_TIMEOUT, LONGEST_TIMEOUT)));
+            .max_redirects(0);
         if is_this_machine(name) {
             config = config.proxy(None);
         }
@@ -80,20 +87,29 @@ impl Http {
             secrets: secrets_of(&url),
             url,
             start: Instant::now(),
+            timeout: Mutex::new(SHORTEST_TIMEOUT),
+        })
+    }
+
+    fn exchange(&self, body: &str, timeout: Duration) -> Result<Response, ureq::Error> {
+        let post = self.agent.post(&self.url).content_type("application/json");
+        let post = post.config().timeout_global(Some(timeout)).build();
+        let mut response = post.send(body)?;
+        let header = response.headers().get("retry-after");
+        Ok(Response {
+            status: response.status().as_u16(),
+            retry_after: header.and_then(|value| delay(value.to_str().ok()?.trim())),
+            body: response.body_mut().read_to_string()?,
         })
     }
 }
 
 impl Link for Http {
     fn post(&self, body: &str) -> Result<Response, Unreached> {
-        let post = self.agent.post(&self.url).content_type("application/json");
-        let mut response = post.send(body).map_err(unreached)?;
-        let header = response.headers().get("retry-after");
-        Ok(Response {
-            status: response.status().as_u16(),
-            retry_after: header.and_then(|value| delay(value.to_str().ok()?.trim())),
-            body: response.body_mut().read_to_string().map_err(unreached)?,
-        })
+        let (start, timeout) = (Instant::now(), *lock(&self.timeout));
+        let response = self.exchange(body, timeout);
+        *lock(&self.timeout) = (start.elapsed() * 2).clamp(SHORTEST_TIMEOUT, LONGEST_TIMEOUT);
+        response.map_err(unreached)
     }
 
     fn now(&self) -> Duration {
@@ -167,7 +183,7 @@ mod tests {
     #[test]
     fn no_part_of_a_url_but_its_host_is_repeated() {
         let url = "https://:hunter2@node.example/v3/path-key?apikey=query%2Fvalue";
-        let http = Http::new(url, Duration::ZERO).unwrap();
+        let http = Http::new(url).unwrap();
         let said = http.redact("v3: hunter2, /path-key and query/value are unknown");
         assert_eq!(said, "v3: ***, /*** and ***/*** are unknown");
     }

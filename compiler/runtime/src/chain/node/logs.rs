@@ -1,10 +1,14 @@
 //! A contract's logs, from a node that limits how many blocks or logs one request may cover.
 
-use super::rpc::{Call, Need};
+use super::refusal::Cause;
+use super::rpc::{Asked, Call, MOST_IN_BATCH, Need};
 use super::{Node, View};
+use crate::chain::BlockId;
+use crate::unwind::lock;
 use crate::{Error, Result};
 use alloy_primitives::{Address, B256, Bytes, LogData, U64, U256};
-use serde_json::json;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
@@ -35,33 +39,63 @@ const TOO_WIDE: &[&str] = &[
 /// Nodes share no code or wording for their limits, so any refusal that recurs is taken for one.
 const DOUBTS_TO_SHRINK: u32 = 3;
 
+/// What has been read, by contract and topic.
+pub(super) type Histories = BTreeMap<(Address, B256), History>;
+
+pub(super) struct History {
+    filter: Filter,
+    logs: Vec<LogData>,
+    /// The newest block that `logs` cover.
+    last: Option<BlockId>,
+}
+
 struct Filter {
     contract: Address,
     topic: B256,
     /// The block that made the contract, or any before it.
     birth: Option<u64>,
+    /// How many blocks the node is thought to take in one request.
+    span: u64,
+    /// How many requests it has answered since that was changed.
+    answers: u32,
 }
 
 impl Node {
-    /// Those up to the confirmed block, oldest first.
+    /// Those up to the confirmed block, oldest first. No block is read twice while the chain has it.
     pub fn logs(&self, contract: Address, topic: B256, birth: Option<u64>) -> Result<Vec<LogData>> {
-        let mut filter = Filter {
-            contract,
-            topic,
-            birth,
+        let fresh = || History {
+            filter: Filter {
+                contract,
+                topic,
+                birth,
+                span: u64::MAX,
+                answers: 0,
+            },
+            logs: Vec::new(),
+            last: None,
         };
-        // What is far below the head is kept if the rest has to be read again.
-        let (mut logs, mut done) = (Vec::new(), 0);
+        let mut histories = lock(&self.histories);
+        let history = histories.entry((contract, topic)).or_insert_with(fresh);
         self.viewing(|view| {
-            let end = view.confirmed.id.number + 1;
-            let near = end.saturating_sub(NEAR_BLOCKS);
-            if near < done {
-                (logs, done) = (Vec::new(), 0);
+            if let Some(last) = history.last
+                && !self.confirms(view, last)?
+            {
+                *history = fresh();
             }
-            logs.extend(self.logs_by_number(&mut filter, done..near, view)?);
-            done = near;
-            let newest = self.logs_by_hash(&mut filter, near..end, view)?;
-            Ok([&logs[..], &newest].concat())
+            let History { filter, logs, last } = &mut *history;
+            let start = last.map_or(0, |block| block.number + 1);
+            let end = view.confirmed.id.number + 1;
+            let near = end.saturating_sub(NEAR_BLOCKS).max(start);
+            if start < near {
+                let last_far = self.blocks([near - 1])?[0].id;
+                logs.extend(self.logs_by_number(filter, start..near, view)?);
+                *last = Some(last_far);
+            }
+            if near < end {
+                logs.extend(self.logs_by_hash(filter, near..end, view)?);
+                *last = Some(view.confirmed.id);
+            }
+            Ok(logs.clone())
         })
     }
 
@@ -99,44 +133,77 @@ impl Node {
         mut blocks: Range<u64>,
         view: &View,
     ) -> Result<Vec<LogData>> {
-        let (mut logs, mut span, mut answers) = (Vec::new(), u64::MAX, 0);
+        let mut logs = Vec::new();
         let (mut answered, mut doubts) = (self.now(), 0);
         loop {
             blocks.start = blocks.start.max(filter.birth.unwrap_or(0));
             if blocks.is_empty() {
                 return Ok(logs);
             }
-            let length = span.min(blocks.end - blocks.start);
-            let [first, last] = [blocks.start, blocks.start + length - 1].map(U64::from);
-            let params = json!([{
-                "address": filter.contract, "topics": [filter.topic],
-                "fromBlock": first, "toBlock": last,
-            }]);
+            let length = filter.span.min(blocks.end - blocks.start);
+            let params = filter.over(blocks.start..blocks.start + length);
             match self.rpc.ask_once::<Vec<LogData>>("eth_getLogs", params) {
                 Ok(found) => {
                     logs.extend(found);
-                    (blocks.start, answered) = (blocks.start + length, self.now());
-                    (answers, doubts) = (answers + 1, 0);
-                    if answers % ANSWERS_TO_GROW == 0 {
-                        span = span.saturating_mul(2);
+                    blocks.start += length;
+                    filter.answers += 1;
+                    while filter.answers < ANSWERS_TO_GROW
+                        && self.logs_in_a_batch(filter, &mut blocks, &mut logs)
+                    {
+                        filter.answers += 1;
                     }
+                    if filter.answers == ANSWERS_TO_GROW {
+                        (filter.span, filter.answers) = (filter.span.saturating_mul(2), 0);
+                    }
+                    (answered, doubts) = (self.now(), 0);
                 }
                 Err(refusal)
                     if length == 1
                         || refusal.says(TOO_MANY_REQUESTS)
                         || doubts < DOUBTS_TO_SHRINK && !refusal.says(TOO_WIDE) =>
                 {
-                    doubts += u32::from(!refusal.says(&["is away"]));
-                    self.rpc.bear(answered, &self.rpc.blame(&refusal.text))?;
+                    let text = self.rpc.blame(&refusal.text);
+                    if refusal.cause == Cause::Unsupported && doubts > DOUBTS_TO_SHRINK {
+                        return Err(Error::Chain(text));
+                    }
+                    // A range that is too much for a node may just never be answered.
+                    doubts += u32::from(!refusal.says(&["is away"]) || refusal.says(&["timeout"]));
+                    self.rpc.bear(answered, &text)?;
                     self.sleep(Duration::from_millis(500));
                 }
                 Err(_) if filter.birth.is_none() => {
                     filter.birth = Some(self.birth(filter.contract, view)?);
                     answered = self.now();
                 }
-                Err(_) => (span, answers) = (length / 2, 0),
+                Err(_) => (filter.span, filter.answers) = (length / 2, 0),
             }
         }
+    }
+
+    /// Reads the next ranges, as far as the node answers them. Gives whether it answered all.
+    fn logs_in_a_batch(
+        &self,
+        filter: &Filter,
+        blocks: &mut Range<u64>,
+        logs: &mut Vec<LogData>,
+    ) -> bool {
+        let starts = (blocks.clone()).step_by(filter.span.try_into().unwrap_or(usize::MAX));
+        let ranges = starts.map(|start| start..start.saturating_add(filter.span).min(blocks.end));
+        let ranges = Vec::from_iter(ranges.take(MOST_IN_BATCH));
+        let calls = (ranges.iter().cloned())
+            .map(|range| Call::new(Need::Optional, "eth_getLogs", filter.over(range)));
+        let mut calls: Vec<Call<Vec<LogData>>> = calls.collect();
+        self.rpc.ask_together(&mut Vec::from_iter(
+            calls.iter_mut().map(|call| call as &mut dyn Asked),
+        ));
+        for (call, range) in calls.into_iter().zip(ranges) {
+            let Some(found) = call.success() else {
+                return false;
+            };
+            logs.extend(found);
+            blocks.start = range.end;
+        }
+        !blocks.is_empty()
     }
 
     /// A block that is not after the contract's first. Without old state, it is the chain's first.
@@ -155,5 +222,12 @@ impl Node {
             }
         }
         Ok(without)
+    }
+}
+
+impl Filter {
+    fn over(&self, blocks: Range<u64>) -> Value {
+        let [first, last] = [blocks.start, blocks.end - 1].map(U64::from);
+        json!([{ "address": self.contract, "topics": [self.topic], "fromBlock": first, "toBlock": last }])
     }
 }

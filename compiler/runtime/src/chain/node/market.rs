@@ -1,12 +1,12 @@
 //! Trying a message, and signing it at today's prices.
 
-use super::fees::Prices;
+use super::fees::{Prices, usual_limit};
 use super::rpc::{Asked, Call, Need};
 use super::transaction::Terms;
 use super::{Node, Signed, View};
-use crate::chain::Message;
+use crate::chain::{Block, Message};
 use crate::{Error, Key, Result};
-use alloy_primitives::{Address, Bytes, U64, U128, U256};
+use alloy_primitives::{Bytes, U64, U128, U256};
 use prisma_fork::Fork;
 use serde_json::json;
 use std::time::Duration;
@@ -18,8 +18,12 @@ const TRIALS: u32 = 4;
 pub(super) struct Market {
     base_fee: Option<u128>,
     tip: u128,
-    max_fee: u128,
+    max_fee: Option<u128>,
     balance: U256,
+    /// What the called contract holds.
+    pub at_stake: U256,
+    /// What a rollup takes besides the gas.
+    pub data_fee: U256,
     /// The sender's first nonce that no block has used.
     pub unmined: u64,
     /// Its first nonce that the pool has no transaction for either.
@@ -28,13 +32,12 @@ pub(super) struct Market {
 
 /// A message that would succeed.
 pub(crate) struct Trial {
-    pub output: Bytes,
     gas: u64,
-    market: Market,
+    pub(super) market: Market,
 }
 
 impl Node {
-    /// A receipt holds no result, and a message that would revert should cost nothing.
+    /// A message that would revert should cost nothing.
     pub fn try_out(&self, message: &Message, view: &View) -> Result<Trial> {
         let (head, mut trials) = (&view.head, 0);
         // Not every node takes a block here.
@@ -45,20 +48,17 @@ impl Node {
         loop {
             let mut call = head.call_of::<Bytes>("eth_call", vec![message.to_json()]);
             let mut estimate = Call::<U64>::new(need, "eth_estimateGas", params.clone());
-            let market = self.market(message.from, view, &mut [&mut call, &mut estimate])?;
+            let mut market = self.market(message, view, &mut [&mut call, &mut estimate])?;
             market.afford(message, 0)?;
             trials += 1;
             let refusal = match (call.answer(), estimate.answer()) {
-                (Ok(output), Ok(estimate)) => {
+                (Ok(_), Ok(estimate)) => {
                     let gas = gas_limit(estimate.to(), head.gas_limit);
+                    market.data_fee = self.data_fee(message, gas, view)?;
                     market.afford(message, estimate.to())?;
                     // A party that is short of funds does without the margin.
                     let gas = market.afford(message, gas).map_or(estimate.to(), |()| gas);
-                    return Ok(Trial {
-                        output,
-                        gas,
-                        market,
-                    });
+                    return Ok(Trial { gas, market });
                 }
                 (Ok(_), Err(Error::Chain(why))) => {
                     (need, params) = (Need::Always, json!([message.to_json()]));
@@ -109,14 +109,16 @@ impl Node {
         }
     }
 
-    /// `others` are asked in the same batch.
+    /// Without the data fee, which depends on the gas. `others` are asked in the same batch.
     pub(super) fn market(
         &self,
-        from: Address,
+        message: &Message,
         view: &View,
         others: &mut [&mut dyn Asked],
     ) -> Result<Market> {
-        let head = &view.head;
+        let (head, from) = (&view.head, message.from);
+        let contract = (message.to).filter(|_| self.max_fee.is_none() && !message.data.is_empty());
+        let at_stake = contract.map_or(Ok(U256::ZERO), |it| head.balance(it))?;
         let mut price = Call::<U128>::new(Need::Always, "eth_gasPrice", json!([]));
         let mut tip = Call::<U128>::new(Need::Optional, "eth_maxPriorityFeePerGas", json!([]));
         let mut balance = head.call_of("eth_getBalance", vec![json!(from)]);
@@ -139,6 +141,8 @@ impl Node {
             tip,
             max_fee: self.max_fee,
             balance: balance.answer()?,
+            at_stake,
+            data_fee: U256::ZERO,
             unmined: unmined.to(),
             free: free.answer().unwrap_or_default().max(unmined).to(),
         })
@@ -147,17 +151,27 @@ impl Node {
 
 impl Market {
     pub fn prices(&self, message: &Message, gas: u64) -> Prices {
-        let affordable = self.balance.saturating_sub(message.value) / U256::from(gas.max(1));
+        let affordable =
+            self.balance.saturating_sub(self.besides_gas(message)) / U256::from(gas.max(1));
         Prices {
             base: self.base_fee,
             tip: self.tip,
-            ceiling: self.max_fee.min(affordable.saturating_to()),
+            ceiling: self.limit(gas).min(affordable.saturating_to()),
         }
     }
 
+    fn limit(&self, gas: u64) -> u128 {
+        (self.max_fee).unwrap_or_else(|| usual_limit(gas, self.at_stake))
+    }
+
+    fn besides_gas(&self, message: &Message) -> U256 {
+        message.value.saturating_add(self.data_fee)
+    }
+
     fn afford(&self, message: &Message, gas: u64) -> Result {
-        let price = self.base_fee.unwrap_or(self.tip).min(self.max_fee);
-        let needed = (U256::from(price) * U256::from(gas)).saturating_add(message.value);
+        let price = self.base_fee.unwrap_or(self.tip).min(self.limit(gas));
+        let needed =
+            (U256::from(price) * U256::from(gas)).saturating_add(self.besides_gas(message));
         let (from, balance) = (message.from, self.balance);
         match needed <= balance {
             true => Ok(()),

@@ -9,6 +9,9 @@ mod logs;
 mod market;
 mod pace;
 mod refusal;
+mod replay;
+mod results;
+mod rollup;
 mod rpc;
 mod sending;
 mod state;
@@ -23,9 +26,11 @@ use super::{Confirmations, Settings};
 use crate::unwind::lock;
 use crate::{Error, Result};
 use alloy_primitives::{B256, U64};
-use blocks::Tracker;
+use blocks::{MOST_USUAL_BLOCKS, Tracker, USUAL_BLOCKS, USUAL_SECONDS};
 use link::Link;
+use logs::Histories;
 use pace::{MOMENT, Pace};
+use rollup::{ORACLES, Oracle};
 use rpc::{Call, Need, Rpc};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -36,18 +41,19 @@ use std::time::Duration;
 /// The ids of anvil's and Hardhat's chains, and of geth's and reth's in development mode.
 const DEVELOPMENT_CHAINS: [u64; 2] = [31337, 1337];
 
-const PUBLIC_CONFIRMATIONS: u64 = 12;
-
 pub(crate) struct Node {
     pub chain_id: u64,
     pub origin: Origin,
     rpc: Arc<Rpc>,
     reader: Arc<Reader>,
-    confirmations: Confirmations,
-    max_fee: u128,
+    /// Without them, the usual depth or finality, whichever comes first.
+    confirmations: Option<Confirmations>,
+    max_fee: Option<u128>,
     is_for_development: bool,
     mines_on_demand: bool,
     tracker: Mutex<Tracker>,
+    oracles: Mutex<Vec<Oracle>>,
+    histories: Mutex<Histories>,
 }
 
 /// Tells apart chains that share an id, and on which addresses therefore repeat.
@@ -90,10 +96,7 @@ impl Node {
         let mines_on_demand = on_demand.answer().unwrap_or(false);
         let forked = metadata.answer().ok().and_then(|it| it.forked_network);
         let is_for_development = mines_on_demand || DEVELOPMENT_CHAINS.contains(&chain_id);
-        let usual = match is_for_development {
-            true => Confirmations::Blocks(0),
-            false => Confirmations::Blocks(PUBLIC_CONFIRMATIONS),
-        };
+        let at_once = is_for_development.then_some(Confirmations::Blocks(0));
         Ok(Node {
             chain_id,
             origin: Origin {
@@ -102,21 +105,29 @@ impl Node {
             },
             reader: Arc::new(Reader::new(rpc.clone(), chain_id)),
             rpc,
-            confirmations: settings.confirmations.unwrap_or(usual),
-            max_fee: settings.max_fee.unwrap_or(u128::MAX),
+            confirmations: settings.confirmations.or(at_once),
+            max_fee: settings.max_fee,
             is_for_development,
             mines_on_demand,
             tracker: Mutex::default(),
+            oracles: Mutex::new(ORACLES.into()),
+            histories: Mutex::default(),
         })
     }
 
     /// Why the party will seem slow.
     pub fn note_on_confirmations(&self) -> Option<String> {
         let state = match self.confirmations {
-            Confirmations::Blocks(0) => return None,
-            Confirmations::Blocks(depth) => format!("at a depth of {depth} below the newest block"),
-            Confirmations::Safe => "that is safe".into(),
-            Confirmations::Finalized => "that is finalized".into(),
+            Some(Confirmations::Blocks(0)) => return None,
+            Some(Confirmations::Blocks(depth)) => {
+                format!("at a depth of {depth} below the newest block")
+            }
+            Some(Confirmations::Safe) => "that is safe".into(),
+            Some(Confirmations::Finalized) => "that is finalized".into(),
+            None => format!(
+                "that is finalized, or {USUAL_BLOCKS} blocks and {USUAL_SECONDS} seconds deep, or \
+                 {MOST_USUAL_BLOCKS} blocks"
+            ),
         };
         let caveat = match self.mines_on_demand {
             true => ", though this node makes blocks only on demand",
@@ -133,7 +144,7 @@ impl Node {
         self.viewing_from(None, work)
     }
 
-    /// Like [`Node::viewing`], but content with a view that was taken a moment ago.
+    /// Like [`Node::viewing`], but content with the view that was just worked on.
     pub fn viewing_again<T>(&self, work: impl FnMut(&View) -> Result<T>) -> Result<T> {
         self.viewing_from(self.recent_view(), work)
     }

@@ -1,4 +1,5 @@
-//! How often to look at a node: three times for each block that it makes.
+//! How often to look at a node: three times for each block that it makes, or less where a
+//! confirmation takes so many blocks that the next one matters little.
 //!
 //! This goes by the client's clock, since the times in a development node's blocks can be anything.
 
@@ -8,12 +9,15 @@ use std::time::Duration;
 pub(super) const MOMENT: Duration = Duration::from_millis(50);
 
 const LOOKS_PER_BLOCK: u32 = 3;
+const LOOKS_PER_CONFIRMATION: u32 = 24;
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(100);
-const LONGEST_INTERVAL: Duration = Duration::from_secs(4);
+pub(super) const LONGEST_INTERVAL: Duration = Duration::from_secs(4);
 
 #[derive(Default)]
 pub(super) struct Pace {
     block_time: Duration,
+    /// How far the confirmed block is below the head.
+    pub depth: u32,
     /// When the newest block was first seen.
     seen: Duration,
     /// Whether it was new then. The first one may have been there for a while.
@@ -25,7 +29,7 @@ impl Pace {
         Pace {
             block_time,
             seen: now,
-            was_new: false,
+            ..Pace::default()
         }
     }
 
@@ -45,7 +49,7 @@ impl Pace {
         (self.seen, self.was_new) = (now, true);
     }
 
-    /// It still sees every block.
+    /// Twice as long, where that still sees every block.
     pub fn relaxed_interval(&self, now: Duration) -> Duration {
         let two_looks = (self.block_time / LOOKS_PER_BLOCK).min(LONGEST_INTERVAL) * 2;
         self.interval(now).max(two_looks)
@@ -53,6 +57,7 @@ impl Pace {
 
     pub fn interval(&self, now: Duration) -> Duration {
         let block_time = self.block_time.max(now.saturating_sub(self.seen));
-        (block_time / LOOKS_PER_BLOCK).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL)
+        let share = self.block_time.saturating_mul(self.depth) / LOOKS_PER_CONFIRMATION;
+        ((block_time / LOOKS_PER_BLOCK).max(share)).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL)
     }
 }

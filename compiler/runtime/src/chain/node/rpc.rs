@@ -9,14 +9,18 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(4);
+/// A deadline does not wait for a `Retry-After` of hours.
+const LONGEST_QUIET: Duration = Duration::from_secs(60);
+const FIRST_REMINDER: Duration = Duration::from_secs(10);
+const BETWEEN_REMINDERS: Duration = Duration::from_secs(60);
 const FEW_TRIES: u32 = 3;
 /// The smallest limit among the large providers.
-const MOST_IN_BATCH: usize = 10;
+pub(super) const MOST_IN_BATCH: usize = 10;
 const MOST_QUOTED_LETTERS: usize = 400;
 
 pub(super) struct Rpc {
@@ -24,7 +28,10 @@ pub(super) struct Rpc {
     pub patience: Duration,
     /// Until when the node has asked to be left alone.
     quiet_until: Mutex<Duration>,
-    has_answered: AtomicBool,
+    /// When it last answered a call.
+    heard: Mutex<Option<Duration>>,
+    /// When the person was last told that the client keeps trying.
+    reminded: Mutex<Option<Duration>>,
     batches: Capability,
 }
 
@@ -37,6 +44,8 @@ pub(super) enum Need {
     AtBlock,
     /// The client can do without it. After a few tries it gives [`Error::Chain`].
     Optional,
+    /// Like `Optional`, but a node that is away or busy is not waited for either.
+    Shortcut,
 }
 
 /// A request, and then its answer.
@@ -69,7 +78,8 @@ impl Rpc {
             link,
             patience,
             quiet_until: Mutex::default(),
-            has_answered: AtomicBool::new(false),
+            heard: Mutex::default(),
+            reminded: Mutex::default(),
             batches: Capability::default(),
         }
     }
@@ -83,12 +93,17 @@ impl Rpc {
     /// for singly, so it does not matter how a node refuses batches.
     pub fn ask_all(&self, calls: &mut [&mut dyn Asked]) -> Result {
         for calls in calls.chunks_mut(MOST_IN_BATCH) {
-            if calls.len() > 1 && self.batches.is_worth_trying() {
-                self.batches.note(self.try_batch(calls));
-            }
+            self.ask_together(calls);
             calls.iter_mut().try_for_each(|call| self.persist(*call))?;
         }
         Ok(())
+    }
+
+    /// Answers those of the calls that the node answers in one batch.
+    pub fn ask_together(&self, calls: &mut [&mut dyn Asked]) {
+        if calls.len() > 1 && self.batches.is_worth_trying() {
+            self.batches.note(self.try_batch(calls));
+        }
     }
 
     pub fn ask_each<T: DeserializeOwned>(
@@ -113,15 +128,26 @@ impl Rpc {
         Ok(call.answer().expect("one try answers or refuses"))
     }
 
-    /// Fails if the node has given nothing but `text` since `start`, for longer than patience lasts.
+    /// For a node that has given nothing but `text` since `start`: fails once patience has run
+    /// out, and until then says so from time to time.
     pub fn bear(&self, start: Duration, text: &str) -> Result {
-        match self.link.now().saturating_sub(start) < self.patience {
-            true => Ok(()),
-            false => Err(Error::NodeAway(format!(
-                "{text}; it did not answer for {:?}",
-                self.patience
-            ))),
+        let now = self.link.now();
+        let (waited, patience) = (now.saturating_sub(start), self.patience);
+        if waited >= patience {
+            let text = format!("{text}; it did not answer for {patience:?}");
+            return Err(Error::NodeAway(text));
         }
+        let mut reminded = lock(&self.reminded);
+        if waited >= FIRST_REMINDER && reminded.is_none_or(|it| now >= it + BETWEEN_REMINDERS) {
+            *reminded = Some(now);
+            let seconds = waited.as_secs();
+            (self.link).say(&format!("Still trying after {seconds} seconds, as {text}."));
+        }
+        Ok(())
+    }
+
+    pub fn heard(&self) -> Option<Duration> {
+        *lock(&self.heard)
     }
 
     pub fn blame(&self, text: &str) -> String {
@@ -130,7 +156,7 @@ impl Rpc {
 
     fn persist(&self, call: &mut dyn Asked) -> Result {
         let (start, mut pause) = (self.link.now(), FIRST_PAUSE);
-        let (mut tries, mut doubts) = (0, 0);
+        let (mut tries, mut doubts, mut has_said) = (0, 0, false);
         while let Some(need) = call.question().map(|question| question.need) {
             let Err(Refusal { cause, text, .. }) = self.try_one(call) else {
                 break;
@@ -140,22 +166,30 @@ impl Rpc {
             doubts += u32::from(cause != Cause::Away);
             match (cause, need) {
                 (Cause::Reverted(why), _) => call.fail(why.into()),
-                (Cause::Final, _) | (Cause::Unsupported, Need::Optional) => {
+                (Cause::Final, _) | (Cause::Unsupported, Need::Optional | Need::Shortcut) => {
                     call.fail(Error::Chain(text));
                 }
                 (_, Need::AtBlock) if doubts == FEW_TRIES => call.fail(Error::BlockGone(text)),
-                (Cause::Unsupported, _) | (_, Need::Optional) if doubts == FEW_TRIES => {
+                (_, Need::Optional) if doubts == FEW_TRIES => call.fail(Error::Chain(text)),
+                (_, Need::Shortcut) if tries == FEW_TRIES => call.fail(Error::Chain(text)),
+                // Once it has served us, such a refusal may pass, as when a quota is renewed.
+                (Cause::Unsupported, _) if doubts >= FEW_TRIES && self.heard().is_none() => {
                     call.fail(Error::Chain(text));
                 }
                 _ => {
                     self.bear(start, &text)?;
                     if tries == FEW_TRIES {
-                        eprintln!("Trying again, as {text}.");
+                        self.link.say(&format!("Trying again, as {text}."));
+                        has_said = true;
                     }
                     self.link.sleep(pause.min(self.patience));
                     pause = (pause * 2).min(LONGEST_PAUSE);
                 }
             }
+        }
+        if has_said {
+            self.link
+                .say(&format!("The node at {} answers again.", self.link.name()));
         }
         Ok(())
     }
@@ -166,7 +200,7 @@ impl Rpc {
         };
         let (status, body) = self.post(&question.request(1))?;
         // Only a node that has never answered is likely to be no node, or none for us.
-        let is_stranger = (300..500).contains(&status) && !self.has_answered.load(Relaxed);
+        let is_stranger = (300..500).contains(&status) && self.heard().is_none();
         let taken = match serde_json::from_str::<Response>(&body) {
             Ok(response) => self.take(call, response),
             Err(_) => {
@@ -175,7 +209,9 @@ impl Rpc {
             }
         };
         taken.map_err(|refusal| match status {
-            408 | 429 => Refusal::new(Cause::Away, format!("is busy (HTTP status {status})")),
+            _ if is_busy(status) => {
+                Refusal::new(Cause::Away, format!("is busy (HTTP status {status})"))
+            }
             _ if is_stranger && refusal.cause != Cause::Away => {
                 Refusal::new(Cause::Final, refusal.text)
             }
@@ -187,7 +223,16 @@ impl Rpc {
     fn try_batch(&self, calls: &mut [&mut dyn Asked]) -> bool {
         let questions = calls.iter().zip(0..);
         let requests = questions.filter_map(|(call, id)| Some(call.question()?.request(id)));
-        let body = self.post(&Vec::from_iter(requests)).map(|(_, body)| body);
+        let requests = Vec::from_iter(requests);
+        let mut response = self.post(&requests);
+        // To ask a busy node for each of them singly would only make it busier.
+        for tries in 1..FEW_TRIES {
+            if response.as_ref().is_ok_and(|&(status, _)| is_busy(status)) {
+                self.link.sleep(FIRST_PAUSE * tries);
+                response = self.post(&requests);
+            }
+        }
+        let body = response.map(|(_, body)| body);
         let responses = serde_json::from_str::<Vec<Response>>(&body.unwrap_or_default());
         let mut has_worked = false;
         for response in responses.unwrap_or_default() {
@@ -212,7 +257,7 @@ impl Rpc {
         let (cause, what, why) = match response.payload {
             ResponsePayload::Success(result) => match call.accept(result.get()) {
                 Ok(()) => {
-                    self.has_answered.store(true, Relaxed);
+                    *lock(&self.heard) = Some(self.link.now());
                     return Ok(());
                 }
                 Err(why) => (Cause::Unclear, "gave no usable answer to", why.to_string()),
@@ -238,12 +283,13 @@ impl Rpc {
                 Refusal::new(Cause::Away, format!("is away ({})", self.quote(&why)))
             }
             Unreached::ForGood(why) => Refusal::new(
-                Cause::Final,
+                // A bad certificate in the middle of a game may be that of a hotel's network.
+                self.heard().map_or(Cause::Final, |_| Cause::Unclear),
                 format!("cannot be used: {}", self.quote(&why)),
             ),
         })?;
         if let Some(delay) = response.retry_after {
-            *lock(&self.quiet_until) = self.link.now().saturating_add(delay);
+            *lock(&self.quiet_until) = self.link.now() + delay.min(LONGEST_QUIET);
         }
         Ok((response.status, response.body))
     }
@@ -253,6 +299,10 @@ impl Rpc {
         let text = self.link.redact(text).replace(char::is_control, " ");
         text.chars().take(MOST_QUOTED_LETTERS).collect()
     }
+}
+
+fn is_busy(status: u16) -> bool {
+    matches!(status, 408 | 429)
 }
 
 impl Question {
@@ -271,6 +321,10 @@ impl<T> Call<T> {
             },
             answer: None,
         }
+    }
+
+    pub fn success(self) -> Option<T> {
+        self.answer?.ok()
     }
 
     pub fn answer(self) -> Result<T> {

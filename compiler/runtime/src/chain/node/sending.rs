@@ -1,7 +1,7 @@
 //! Getting a signed transaction into a block: sending it again, and at a higher fee.
 
 use super::market::Market;
-use super::refusal::Refusal;
+use super::refusal::{Cause, Refusal};
 use super::{Node, Signed, View};
 use crate::chain::{BlockId, Message};
 use crate::{Error, Key, Result};
@@ -97,8 +97,9 @@ impl Pusher {
         view: &View,
     ) -> Result {
         let head = view.head.id.number;
-        let market = node.market(key.address(), view, &mut [])?;
         let mut terms = signed.terms(key.address());
+        let mut market = node.market(&terms.message, view, &mut [])?;
+        market.data_fee = node.data_fee(&terms.message, terms.gas, view)?;
         self.close_gap(node, key, &market, signed, view)?;
         let (prices, old) = (market.prices(&terms.message, terms.gas), terms.fee);
         // What another program has sent with this key is not ours to push out.
@@ -111,17 +112,17 @@ impl Pusher {
         let wants_more = prices.outrun(old) || is_passed_over && prices.allow_more_than(old);
         let fee = match market.unmined == signed.nonce || prices.outrun(old) {
             _ if market.unmined > signed.nonce => None,
-            _ if old.cap > node.max_fee => Some(prices.offer()),
+            _ if node.max_fee.is_some_and(|limit| old.cap > limit) => Some(prices.offer()),
             true if wants_more => prices.outbid(old),
             _ => None,
         };
         let price = prices.base.unwrap_or(prices.tip);
         if price > prices.ceiling && !std::mem::replace(&mut self.has_warned, true) {
             let [price, ceiling] = [price, prices.ceiling].map(gwei);
-            eprintln!(
-                "Waiting for gas to fall from {price} gwei to {ceiling}, which is all that \
-                 --max-fee and the balance allow."
-            );
+            node.rpc.link.say(&format!(
+                "Waiting for gas to fall from {price} gwei to {ceiling}, which is all that the \
+                 fee limit and the balance allow; see --max-fee."
+            ));
         }
         if let Some(fee) = fee {
             (terms.fee, self.priced) = (fee, Some(head));
@@ -209,7 +210,8 @@ impl Pusher {
                 value: U256::ZERO,
                 data: Bytes::new(),
             };
-            let (trial, earlier) = (node.try_out(&nothing, view)?, signed.filler.take());
+            let (mut trial, earlier) = (node.try_out(&nothing, view)?, signed.filler.take());
+            trial.market.at_stake = market.at_stake;
             let earlier = earlier.map(|it| *it);
             let filler = node.sign(key, &nothing, &trial, earlier.as_slice(), view);
             signed.filler = (filler.nonce < signed.nonce).then(|| filler.into());
@@ -219,9 +221,13 @@ impl Pusher {
 }
 
 impl Node {
+    /// A node that turns away every so many requests could otherwise hit this one in each round.
     fn broadcast(&self, version: &Bytes) -> Result<IgnoredAny, Refusal> {
-        self.rpc
-            .ask_once("eth_sendRawTransaction", json!([version]))
+        let send = || (self.rpc).ask_once("eth_sendRawTransaction", json!([version]));
+        match send() {
+            Err(refusal) if refusal.cause == Cause::Away => send(),
+            sent => sent,
+        }
     }
 }
 

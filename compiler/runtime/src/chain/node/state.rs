@@ -33,6 +33,7 @@ pub(super) struct RpcBlock {
     hash: B256,
     parent_hash: B256,
     number: U64,
+    l1_block_number: Option<U64>,
     timestamp: U64,
     gas_limit: U64,
     base_fee_per_gas: Option<U128>,
@@ -41,6 +42,8 @@ pub(super) struct RpcBlock {
 
 pub(crate) struct NodeBlock {
     pub id: BlockId,
+    /// What contracts take for the number. On Arbitrum it is that of a block of Ethereum.
+    number_in_code: u64,
     pub(super) time: u64,
     pub(super) gas_limit: u64,
     pub(super) base_fee: Option<u128>,
@@ -86,6 +89,7 @@ impl NodeBlock {
                 number: block.number.to(),
                 hash: block.hash,
             },
+            number_in_code: block.l1_block_number.unwrap_or(block.number).to(),
             time: block.timestamp.to(),
             gas_limit: block.gas_limit.to(),
             base_fee: block.base_fee_per_gas.map(|fee| fee.to()),
@@ -111,6 +115,15 @@ impl NodeBlock {
 
     pub(super) fn nonce(&self, account: Address) -> Result<u64> {
         Ok(self.word(account, Part::Nonce)?.saturating_to())
+    }
+
+    /// The balance, the nonce and the code, in one batch.
+    pub(super) fn account(&self, account: Address) -> Result<(U256, u64, Bytes)> {
+        let mut balance = self.call_of("eth_getBalance", vec![json!(account)]);
+        let mut nonce = self.call_of::<U64>("eth_getTransactionCount", vec![json!(account)]);
+        let mut code = self.call_of("eth_getCode", vec![json!(account)]);
+        (self.reader.rpc).ask_all(&mut [&mut balance, &mut nonce, &mut code])?;
+        Ok((balance.answer()?, nonce.answer()?.to(), code.answer()?))
     }
 
     pub(super) fn note_nonce(&self, account: Address, nonce: U64) {
@@ -191,7 +204,7 @@ impl Block for NodeBlock {
     fn header(&self) -> Header {
         Header {
             chain_id: self.reader.chain_id,
-            number: self.id.number,
+            number: self.number_in_code,
             time: self.time,
         }
     }
@@ -215,13 +228,14 @@ impl Block for NodeBlock {
     }
 
     fn storage(&self, account: Address, slot: U256) -> Result<U256> {
-        let word = self.word(account, Part::Slot(slot))?;
+        // If this block is too old by now, the next try finds the slot read in time.
+        let word = self.word(account, Part::Slot(slot));
         let mut used = lock(&self.reader.used);
         let used = used.entry(account).or_default();
         if used.len() < MOST_SLOTS_FORESEEN {
             used.insert(slot);
         }
-        Ok(word)
+        word
     }
 
     fn call(&self, message: &Message) -> Result<Bytes> {

@@ -33,15 +33,25 @@ pub struct Block {
     pub hash: B256,
     pub parent: Option<Arc<Block>>,
     pub number: u64,
+    /// On Arbitrum, what contracts take for the number.
+    pub l1_number: Option<u64>,
     pub time: u64,
     pub base_fee: u128,
-    /// Each with whether it succeeded.
-    pub transactions: Vec<(Transaction, bool)>,
+    pub transactions: Vec<(Transaction, ExecutionResult)>,
     pub logs: Vec<Log>,
     pub state: Arc<InMemoryDB>,
     /// The sender and selector of every call that has succeeded up to here.
     pub taken: Vec<(Address, [u8; 4])>,
     pub contracts: Vec<Address>,
+}
+
+/// A long chain would overflow the stack if each block dropped its parent.
+impl Drop for Block {
+    fn drop(&mut self) {
+        while let Some(mut parent) = self.parent.take().and_then(Arc::into_inner) {
+            self.parent = parent.parent.take();
+        }
+    }
 }
 
 impl Transaction {
@@ -80,11 +90,9 @@ impl Block {
         for account in funded {
             state.insert_account_info(account, AccountInfo::from_balance(U256::from(FUNDS)));
         }
-        Block {
-            base_fee,
-            state: Arc::new(state),
-            ..Block::default()
-        }
+        let mut first = Block::default();
+        (first.base_fee, first.state) = (base_fee, Arc::new(state));
+        first
     }
 
     pub fn after(parent: &Arc<Block>, hash: B256, time: u64, base_fee: u128) -> Block {
@@ -92,6 +100,7 @@ impl Block {
             hash,
             parent: Some(parent.clone()),
             number: parent.number + 1,
+            l1_number: parent.l1_number.map(|_| 20_000_000 + time / 12),
             time,
             base_fee,
             transactions: Vec::new(),
@@ -116,6 +125,16 @@ impl Block {
             .clone()
     }
 
+    /// The results of an account's calls of a function that have succeeded, newest first.
+    pub fn results(self: &Arc<Block>, from: Address, selector: [u8; 4]) -> Vec<Bytes> {
+        let all = self.history().flat_map(|it| it.transactions.iter().rev());
+        all.filter(|(it, ran)| {
+            it.from == from && it.data.starts_with(&selector) && ran.is_success()
+        })
+        .filter_map(|(_, ran)| ran.output().cloned())
+        .collect()
+    }
+
     pub fn account(&self, address: Address) -> AccountInfo {
         self.state.basic_ref(address).unwrap().unwrap_or_default()
     }
@@ -126,7 +145,10 @@ impl Block {
         let context = Context::mainnet()
             .with_ref_db(&*self.state)
             .with_cfg(config);
-        let context = context.modify_block_chained(|block| block.timestamp = U256::from(self.time));
+        let context = context.modify_block_chained(|block| {
+            block.number = U256::from(self.l1_number.unwrap_or(self.number));
+            block.timestamp = U256::from(self.time);
+        });
         let done = context.build_mainnet().transact(TxEnv {
             caller: transaction.from,
             kind: transaction.to.map_or(TxKind::Create, TxKind::Call),
@@ -150,7 +172,7 @@ impl Block {
         if let (true, Some(selector)) = (result.is_success(), transaction.data.first_chunk()) {
             self.taken.push((transaction.from, *selector));
         }
-        self.transactions.push((transaction, result.is_success()));
-        self.logs.extend(result.into_logs());
+        self.logs.extend_from_slice(result.logs());
+        self.transactions.push((transaction, result));
     }
 }

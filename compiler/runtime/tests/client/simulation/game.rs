@@ -24,6 +24,8 @@ pub mod duel {
         #[cross]
         cheers: u8,
         #[co]
+        tickets: u64,
+        #[co]
         winner: Address,
         #[co]
         deadline: u64,
@@ -65,9 +67,17 @@ pub mod duel {
         }
 
         #[cross]
-        fn cheer(&mut self) {
+        fn cheer(&mut self) -> u64 {
             self.cheers += 1;
             emit(Moved { who: sender() });
+            self.draw()
+        }
+
+        /// After the game the rival keeps drawing, so no trial of `cheer` can tell its result.
+        #[cross]
+        fn draw(&mut self) -> u64 {
+            self.tickets += 1;
+            self.tickets
         }
 
         fn moved(&mut self, period: u64) {
@@ -128,7 +138,7 @@ impl Rival {
             _ if !after.taken.contains(&(rival, selector("stake()"))) => {
                 ("stake()", Bytes::new(), STAKE)
             }
-            _ if has("payout()") => return None,
+            _ if has("payout()") => ("draw()", Bytes::new(), 0),
             _ if has("open(uint8,bytes32)") || has("forfeit()") || has("cancel()") => {
                 ("payout()", Bytes::new(), 0)
             }
@@ -140,12 +150,10 @@ impl Rival {
             false => ("guess(uint8)", abi_encode!(self.overheard.unwrap_or(0)), 0),
         };
         let data = [&selector(signature)[..], &arguments].concat();
-        Some(Transaction::call(
-            rival,
-            Some(*after.contracts.first()?),
-            value,
-            data,
-        ))
+        Some(Transaction {
+            hash: keccak256(after.hash),
+            ..Transaction::call(rival, Some(*after.contracts.first()?), value, data)
+        })
     }
 }
 

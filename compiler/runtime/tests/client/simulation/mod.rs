@@ -4,7 +4,9 @@
 //! with `PRISMA_SEEDS=FIRST..END`.
 
 mod chain;
+mod defaults;
 mod game;
+mod keeping_up;
 mod provider;
 mod world;
 
@@ -14,7 +16,7 @@ use fastrand::Rng;
 use game::duel::{Duel, Moved};
 use game::{PERIOD, Rival, STAKE, selector};
 use prisma::prelude::*;
-use prisma::{Chain, Confirmations, Party, Settings};
+use prisma::{Chain, Confirmations, Error, Party, Settings};
 use provider::{Killed, Provider};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -34,6 +36,8 @@ struct Simulation {
     contract: Option<Address>,
     /// Whether the party is still to try the game on a local fork, with the same files.
     rehearses: bool,
+    /// What `cheer` gave, unless the party was killed first or the node could not tell.
+    ticket: Option<u64>,
 }
 
 impl Simulation {
@@ -44,6 +48,7 @@ impl Simulation {
             provider: Provider(Arc::new(Mutex::new(world))),
             settings,
             rehearses: false,
+            ticket: None,
             // Waiting for a disk would take most of the time.
             folder: TempDir::new_in("/dev/shm")
                 .or_else(|_| TempDir::new())
@@ -70,8 +75,7 @@ impl Simulation {
         self.provider.0.lock().unwrap()
     }
 
-    /// One life of the party's process. Gives the number of events that it saw.
-    fn process(&mut self) -> Result<usize> {
+    fn party(&self) -> Result<Party> {
         let answers: String = (0..20)
             .map(|_| format!("{};", self.world().random.u64(..)))
             .collect();
@@ -79,7 +83,12 @@ impl Simulation {
             &Chain::over(self.provider.clone(), &self.settings)?,
             "honest",
         );
-        let party = party.answering(&answers).saving_in(self.folder.path());
+        Ok(party.answering(&answers).saving_in(self.folder.path()))
+    }
+
+    /// One life of the party's process. Gives the number of events that it saw.
+    fn process(&mut self) -> Result<usize> {
+        let party = self.party()?;
         let mut duel = match self.contract {
             Some(contract) => Duel::attach(&party, contract)?,
             None => Duel::deploy(&party, address("rival"), PERIOD)?,
@@ -87,7 +96,10 @@ impl Simulation {
         self.contract = Some(duel.address());
         duel.run()?;
         if duel.cheers == 0 {
-            duel.cheer()?;
+            self.ticket = match duel.cheer() {
+                Err(Error::ResultUnknown(..)) => None,
+                ticket => Some(ticket?),
+            };
         }
         Ok(duel.events::<Moved>()?.len())
     }
@@ -122,7 +134,7 @@ impl Simulation {
         let _ = catch_unwind(AssertUnwindSafe(|| self.process()));
         let mut commitments = self.world().received.clone();
         commitments.retain(|it| it.data.starts_with(&selector("commit(bytes32)")));
-        self.provider = real;
+        (self.provider, self.ticket) = (real, None);
         let mut world = self.world();
         if let Some(commitment) = commitments.pop().filter(|_| world.random.bool()) {
             world.pool.insert(commitment.nonce, commitment);
@@ -148,6 +160,10 @@ impl Simulation {
             head.history().map(|it| it.logs.len()).sum::<usize>(),
             "events"
         );
+        if let Some(ticket) = self.ticket {
+            let results = head.results(honest, selector("cheer()"));
+            assert_eq!(results, [abi_encode!(ticket)], "the result");
+        }
         let max_fee = self.settings.max_fee.unwrap_or(u128::MAX);
         assert!(world.received.iter().all(|it| it.cap <= max_fee), "fees");
     }
@@ -173,8 +189,17 @@ fn simulate(seed: u64) -> Vec<Duration> {
     } else if random.u8(..8) == 0 {
         settings.confirmations = Some(Confirmations::Safe);
     }
+    let is_fast = !is_beyond_promise && !rehearses && random.u8(..12) == 0;
+    if is_fast {
+        // Up to what the default allows for, and so seldom that a move can outlast them.
+        let (milliseconds, deepest_reorg) = random.choice([(250, 96), (2000, 30)]).unwrap();
+        weather.block_time = Some(Duration::from_millis(milliseconds));
+        (weather.deepest_reorg, weather.reorg) = (deepest_reorg, weather.reorg / 8.0);
+        weather.is_arbitrum = random.bool();
+        settings.confirmations = None;
+    }
     let rival = Rival {
-        is_host: random.u8(..3) == 0,
+        is_host: !is_fast && random.u8(..3) == 0,
         falls_silent: random.u8(..16) == 0,
         eavesdrops: !is_beyond_promise,
         overheard: None,
@@ -186,6 +211,8 @@ fn simulate(seed: u64) -> Vec<Duration> {
     if is_beyond_promise {
         simulation.world().weather = Weather::default();
         events = simulation.process().unwrap();
+        // The block that gave it may be gone.
+        simulation.ticket = None;
     }
     simulation.check(events);
     simulation.world().requests.clone()
@@ -201,12 +228,10 @@ fn an_honest_party_gets_what_the_rules_give_it() {
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }
 
-/// A lower head of a lost branch, a deployment that is undone, a filler in a fee spike,
-/// logs from a machine that lags and from one on a lost branch, and a tip that rises after an
-/// offer at the fee limit.
+/// In these an earlier transaction is undone and sent again while a call waits for its result.
 #[test]
 fn rare_seeds_pass_too() {
-    for seed in [1738, 453, 212, 2421, 587, 7604] {
+    for seed in [222, 524] {
         simulate(seed);
     }
 }
@@ -214,19 +239,6 @@ fn rare_seeds_pass_too() {
 #[test]
 fn a_seed_repeats_exactly() {
     assert_eq!(simulate(3), simulate(3));
-}
-
-#[test]
-fn a_public_chain_has_twelve_confirmations() -> Result {
-    let mut simulation = Simulation::calm(true, false, Weather::default(), Settings::default());
-    let events = simulation.process()?;
-    simulation.check(events);
-    let head = simulation.world().head.clone();
-    assert_eq!(
-        head.history().position(|it| !it.transactions.is_empty()),
-        Some(12)
-    );
-    Ok(())
 }
 
 #[test]
@@ -247,11 +259,7 @@ fn a_party_is_sparing_with_requests() -> Result {
         let mut simulation = Simulation::calm(false, true, weather, settings);
         simulation.process()?;
         let world = simulation.world();
-        let block_of = |signature| {
-            let has_it =
-                |it: &&Arc<chain::Block>| it.taken.contains(&(world.honest, selector(signature)));
-            Duration::from_secs(world.head.history().filter(has_it).last().unwrap().time)
-        };
+        let block_of = |signature| Duration::from_secs(world.block_of(signature).time);
         let count = |from: Duration, until| {
             world
                 .requests

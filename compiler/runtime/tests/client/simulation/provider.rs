@@ -13,6 +13,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 const CHAIN_ID: u64 = 11_155_111;
+/// As geth keeps them.
+const BLOCKS_WITH_STATE: u64 = 128;
 
 #[derive(Clone)]
 pub struct Provider(pub Arc<Mutex<World>>);
@@ -54,6 +56,10 @@ impl Link for Provider {
     fn name(&self) -> &str {
         "simulation"
     }
+
+    fn say(&self, text: &str) {
+        self.0.lock().unwrap().said.push(text.into());
+    }
 }
 
 impl World {
@@ -70,6 +76,10 @@ impl World {
             .then(|| self.random.u8(..4));
         match trouble {
             _ if self.now < self.away_until => return Err(Unreached::ForNow("refused".into())),
+            _ if self.weather.throttles && self.requests.len().is_multiple_of(3) => {
+                self.quiet_until = self.now + Duration::from_secs(1);
+                return respond(429, Some(Duration::from_secs(1)), String::new());
+            }
             Some(0) => return Err(Unreached::ForNow("reset".into())),
             Some(1) => return respond(502, None, "<html>".into()),
             Some(2) => {
@@ -117,8 +127,12 @@ impl World {
 
     /// As the machine answers whose newest block is `head`.
     fn answer(&mut self, method: &str, params: &Value, head: &Arc<Block>) -> Answer {
-        let at =
-            |index| named(head, &params[index]).ok_or(error(-32000, "header for hash not found"));
+        let with_state = |name: &Value| match named(head, name) {
+            Some(block) if block.number + BLOCKS_WITH_STATE > head.number => Ok(block),
+            Some(_) => Err(error(-32000, "missing trie node")),
+            None => Err(error(-32000, "header for hash not found")),
+        };
+        let at = |index| with_state(&params[index]);
         let account = || at(1).map(|block| block.account(parse(&params[0])));
         Ok(match method {
             "eth_chainId" => json!(U64::from(CHAIN_ID)),
@@ -130,7 +144,21 @@ impl World {
             "eth_getBlockByNumber" if params[0] == "safe" => {
                 header(&head.below(self.weather.deepest_reorg))
             }
-            "eth_getBlockByNumber" => at(0).map_or(Value::Null, |block| header(block)),
+            "eth_getBlockByNumber" if params[0] == "finalized" => {
+                let depth = self.weather.finality;
+                header(&head.below(depth.ok_or(error(-32000, "finalized block not found"))?))
+            }
+            "eth_getBlockByNumber" => named(head, &params[0]).map_or(Value::Null, |it| header(it)),
+            "eth_getBlockByHash" => {
+                named(head, &json!({ "blockHash": params[0] })).map_or(Value::Null, |it| whole(it))
+            }
+            "debug_traceBlockByHash" if self.weather.has_tracer => {
+                let block = with_state(&json!({ "blockHash": params[0] }))?;
+                let traces = block.transactions.iter().map(|(it, ran)| {
+                    json!({ "txHash": it.hash, "result": { "from": it.from, "output": ran.output() } })
+                });
+                traces.collect()
+            }
             "eth_getBalance" => json!(account()?.balance),
             "eth_getTransactionCount" if params[1] == "pending" => {
                 json!(U64::from(self.free_nonce(head)))
@@ -170,7 +198,7 @@ impl World {
         overrides: &Value,
     ) -> Result<(Bytes, u64), Value> {
         let from = parse::<Option<Address>>(&call["from"]).unwrap_or_default();
-        let value = parse::<Option<U64>>(&call["value"]).unwrap_or_default();
+        let value = parse::<Option<U256>>(&call["value"]).unwrap_or_default();
         let data: Bytes = parse(&call["data"]);
         self.rival.overhear(&data);
         let mut block = block.clone();
@@ -183,12 +211,8 @@ impl World {
                 AccountInfo::from_bytecode(code).with_balance(block.account(account).balance);
             Arc::make_mut(&mut block.state).insert_account_info(account, info);
         }
-        let (result, _) = block.run(&Transaction::call(
-            from,
-            parse(&call["to"]),
-            value.to(),
-            data.into(),
-        ));
+        let call = Transaction::call(from, parse(&call["to"]), 0, data.into());
+        let (result, _) = block.run(&Transaction { value, ..call });
         let output = result.output().cloned().unwrap_or_default();
         match result.is_success() {
             true => Ok((output, result.tx_gas_used())),
@@ -212,9 +236,13 @@ impl World {
             Duration::from_secs(block.time) + self.weather.receipt_delay <= self.now
         };
         let receipt = head.history().filter(is_indexed).find_map(|block| {
-            let (_, is_success) = block.transactions.iter().find(|(it, _)| it.hash == hash)?;
-            let (status, number) = (U64::from(*is_success), U64::from(block.number));
-            Some(json!({ "status": status, "blockNumber": number, "blockHash": block.hash }))
+            let (_, ran) = block.transactions.iter().find(|(it, _)| it.hash == hash)?;
+            Some(json!({
+                "status": U64::from(ran.is_success()),
+                "blockNumber": U64::from(block.number),
+                "blockHash": block.hash,
+                "logs": ran.logs(),
+            }))
         });
         receipt.unwrap_or_default()
     }
@@ -264,11 +292,25 @@ fn header(block: &Block) -> Value {
         "hash": block.hash,
         "parentHash": block.parent.as_ref().map_or(B256::ZERO, |parent| parent.hash),
         "number": U64::from(block.number),
+        "l1BlockNumber": block.l1_number.map(U64::from),
+        "miner": Address::ZERO,
         "timestamp": U64::from(block.time),
         "gasLimit": "0x2000000",
         "baseFeePerGas": U256::from(block.base_fee),
         "transactions": Vec::from_iter(block.transactions.iter().map(|(it, _)| it.hash)),
     })
+}
+
+fn whole(block: &Block) -> Value {
+    let transactions = block.transactions.iter().map(|(it, _)| {
+        json!({
+            "hash": it.hash, "from": it.from, "to": it.to, "nonce": U64::from(it.nonce),
+            "value": it.value, "input": it.data, "gas": U64::from(it.gas),
+        })
+    });
+    let mut whole = header(block);
+    whole["transactions"] = transactions.collect();
+    whole
 }
 
 fn parse<T: DeserializeOwned>(value: &Value) -> T {

@@ -1,7 +1,7 @@
 //! The network: time, blocks, the pool, and the weather that a seed chooses for them.
 
 use super::chain::{Block, Transaction};
-use super::game::Rival;
+use super::game::{Rival, selector};
 use crate::support::address;
 use fastrand::Rng;
 use prisma::prelude::*;
@@ -9,12 +9,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+/// Ethereum's. The weather changes this often on any chain.
 pub const BLOCK_TIME: Duration = Duration::from_secs(12);
 pub const GWEI: u128 = 1_000_000_000;
 /// No base fee is higher.
 pub const HIGHEST_FEE: u128 = 200 * GWEI;
 
-/// Each `f32` is a chance, for a block or for a request.
+/// Each `f32` is a chance, for twelve seconds or for a request.
 #[derive(Clone, Debug, Default)]
 pub struct Weather {
     pub deepest_reorg: u64,
@@ -32,6 +33,14 @@ pub struct Weather {
     pub refuses_batches: bool,
     pub refuses_overrides: bool,
     pub widest_log_range: Option<u64>,
+    pub has_tracer: bool,
+    /// Every third request is answered with 429 and `Retry-After: 1`.
+    pub throttles: bool,
+    /// Where it is not Ethereum's.
+    pub block_time: Option<Duration>,
+    /// How deep the finalized block is, if there is one.
+    pub finality: Option<u64>,
+    pub is_arbitrum: bool,
 }
 
 #[derive(Clone)]
@@ -58,8 +67,14 @@ pub struct World {
     pub quiet_until: Duration,
     /// When each request arrived.
     pub requests: Vec<Duration>,
+    /// What the client has told its user.
+    pub said: Vec<String>,
+    /// A base fee that holds until a time, whatever the weather.
+    pub spike: Option<(u128, Duration)>,
+    pub block_time: Duration,
     rival_address: Address,
     base_fee: u128,
+    next_weather: Duration,
     next_block: Duration,
 }
 
@@ -87,6 +102,8 @@ impl Weather {
             refuses_batches: random.u8(..4) == 0,
             refuses_overrides: random.u8(..4) == 0,
             widest_log_range: random.bool().then(|| random.u64(1..20)),
+            has_tracer: random.bool(),
+            ..Weather::default()
         }
     }
 }
@@ -95,6 +112,8 @@ impl World {
     pub fn new(random: Rng, weather: Weather, rival: Rival) -> World {
         let [honest, rival_address] = ["honest", "rival"].map(address);
         let mut first = Block::first([honest, rival_address], GWEI);
+        first.l1_number = weather.is_arbitrum.then_some(0);
+        let block_time = weather.block_time.unwrap_or(BLOCK_TIME);
         if rival.is_host {
             first.include(Rival::deployment(), false);
         }
@@ -116,7 +135,11 @@ impl World {
             requests: Vec::new(),
             rival_address,
             base_fee: GWEI,
-            next_block: BLOCK_TIME,
+            said: Vec::new(),
+            spike: None,
+            block_time,
+            next_block: block_time,
+            next_weather: BLOCK_TIME,
         };
         let start = Duration::from_millis(world.random.u64(60_000..120_000));
         world.pass(start);
@@ -133,9 +156,12 @@ impl World {
         assert!(until.as_secs() < 20_000, "the game does not end");
         while self.next_block <= until {
             self.now = self.next_block;
-            self.next_block += BLOCK_TIME;
+            self.next_block += self.block_time;
             self.run_other_program();
-            self.make_weather();
+            if self.now >= self.next_weather {
+                self.next_weather += BLOCK_TIME;
+                self.make_weather();
+            }
             self.mine();
             self.run_other_program();
         }
@@ -176,6 +202,13 @@ impl World {
             away_until: Duration::ZERO,
             ..self.clone()
         }
+    }
+
+    /// The block that took the honest party's first call of a function.
+    pub fn block_of(&self, signature: &str) -> &Block {
+        let call = (self.honest, selector(signature));
+        let since = self.head.history().filter(|it| it.taken.contains(&call));
+        since.last().unwrap()
     }
 
     pub fn free_nonce(&self, block: &Block) -> u64 {
@@ -234,14 +267,18 @@ impl World {
 
     fn mine(&mut self) {
         let hash = keccak256(self.random.u64(..).to_be_bytes());
-        let time = (self.head.number + 1) * BLOCK_TIME.as_secs();
-        let mut block = Block::after(&self.head, hash, time, self.base_fee);
-        if self.happens(self.eagerness)
+        let time = (self.block_time * (self.head.number as u32 + 1)).as_secs();
+        let spike = self.spike.filter(|&(_, until)| self.now < until);
+        let base_fee = spike.map_or(self.base_fee, |(fee, _)| fee);
+        let mut block = Block::after(&self.head, hash, time, base_fee);
+        // On a fast chain it tries about once a second.
+        let eagerness = self.eagerness * self.block_time.as_secs_f32().min(1.0);
+        if self.happens(eagerness)
             && let Some(attempt) = self.rival.attempt(self.rival_address, &block)
         {
             block.include(attempt, false);
         }
-        let (base_fee, tip) = (self.base_fee, self.tip);
+        let tip = self.tip;
         let pays = |it: &Transaction| it.cap >= base_fee && it.tip.min(it.cap - base_fee) >= tip;
         let mut nonce = block.account(self.honest).nonce;
         while self.pool.get(&nonce).is_some_and(pays) {

@@ -4,7 +4,7 @@ mod relay;
 pub use anvil::Anvil;
 pub use relay::{Relay, Verdict};
 
-use prisma::{Chain, Key, Party};
+use prisma::{Chain, Key, Party, Settings};
 use std::time::Duration;
 use tempfile::TempDir;
 
@@ -39,7 +39,9 @@ impl Network {
     }
 
     pub fn party_via(&self, url: &str, name: &str, patience: Duration) -> Party {
-        self.party_on(&Chain::connect_with_patience(url, patience).unwrap(), name)
+        let mut settings = Settings::default();
+        settings.patience = patience;
+        self.party_on(&Chain::connect_with(url, &settings).unwrap(), name)
     }
 
     pub fn party_on(&self, chain: &Chain, name: &str) -> Party {

@@ -15,10 +15,14 @@ pub enum Verdict {
     LoseRequest,
     /// The node acts on it, but the client does not learn that.
     LoseAnswer,
+    /// The connection stays open, and nothing comes.
+    Hang,
     /// The client gets this HTTP status and body instead.
     Answer(u16, &'static str),
     /// The client gets this JSON-RPC error.
     Refuse(i64, String),
+    /// The node's answer, as this changes it.
+    Rewrite(fn(&mut Value)),
     /// The client is told to come back after this many seconds.
     Throttle(u64),
 }
@@ -39,6 +43,7 @@ impl Relay {
         let url = format!("http://{}", listener.local_addr().unwrap());
         let node = anvil.url().replace("http://", "");
         std::thread::spawn(move || {
+            let mut hanging = Vec::new();
             for mut stream in listener.incoming().map_while(Result::ok) {
                 let json = body_of(&stream);
                 let request: Value = serde_json::from_str(&json).unwrap();
@@ -48,6 +53,17 @@ impl Relay {
                     Verdict::LoseAnswer => {
                         forward(&node, &json);
                         continue;
+                    }
+                    Verdict::Hang => {
+                        hanging.push(stream);
+                        continue;
+                    }
+                    Verdict::Rewrite(change) => {
+                        let response = forward(&node, &json);
+                        let (_, body) = response.split_once("\r\n\r\n").unwrap();
+                        let mut body = serde_json::from_str(body).unwrap();
+                        change(&mut body);
+                        format!("HTTP/1.1 200 OK\r\nConnection: close\r\n\r\n{body}")
                     }
                     Verdict::Answer(status, body) => {
                         format!("HTTP/1.1 {status} X\r\nConnection: close\r\n\r\n{body}")

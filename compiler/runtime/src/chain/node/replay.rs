@@ -1,0 +1,109 @@
+//! Running the start of a node's block on revm, for a node that cannot run it again itself.
+
+use super::Node;
+use super::results::{Prefix, Rerun};
+use super::state::NodeBlock;
+use crate::chain::Block;
+use crate::chain::local::{bytecode, refusal};
+use crate::{Error, Result};
+use alloy_primitives::{Address, B256, TxKind, U64, U256};
+use prisma_fork::Fork;
+use revm::context::{BlockEnv, CfgEnv, TxEnv};
+use revm::database::CacheDB;
+use revm::database_interface::DatabaseRef;
+use revm::state::{AccountInfo, Bytecode};
+use revm::{Context, ExecuteCommitEvm, MainBuilder, MainContext};
+use std::sync::Arc;
+
+/// Each account and slot that they touch takes a request, and the party does nothing else meanwhile.
+const MOST_TRANSACTIONS: usize = 64;
+
+impl Node {
+    pub(super) fn replay(&self, prefix: &Prefix, fork: Fork) -> Result<Vec<Rerun>> {
+        let Prefix { block, receipts } = prefix;
+        let mut delegations = block
+            .transactions
+            .iter()
+            .flat_map(|it| &it.authorization_list);
+        if block.transactions.len() > MOST_TRANSACTIONS || delegations.any(|it| !it.is_empty()) {
+            return Err(Error::Chain(self.rpc.blame(
+                "runs its block with neither debug_traceBlockByHash nor eth_simulateV1, and the \
+                 block is too much to run here",
+            )));
+        }
+        let parent = self.blocks([block.number.to::<u64>() - 1])?.remove(0);
+        if parent.id.hash != block.parent_hash {
+            return Err(Error::BlockGone(self.rpc.blame("has lost its block")));
+        }
+        // Chains do not name their fork, and other contracts may use newer instructions.
+        let fork = fork.max(Fork::default());
+        let mut config = CfgEnv::new_with_spec(fork.spec()).with_chain_id(self.chain_id);
+        config.disable_nonce_check = true;
+        config.tx_gas_limit_cap = (fork.reservoir() == 0).then_some(u64::MAX);
+        let mut state = CacheDB::new(Before { node: self, parent });
+        let runs = block.transactions.iter().zip(receipts);
+        let runs = runs.map(|(transaction, receipt)| {
+            let sender = &mut state.load_account(transaction.from)?.info;
+            sender.balance = (sender.balance).saturating_sub(receipt.l1_fee.unwrap_or_default());
+            let price = receipt.effective_gas_price;
+            let base_fee = block.base_fee_per_gas.unwrap_or_default();
+            let environment = BlockEnv {
+                number: U256::from(block.l1_block_number.unwrap_or(block.number)),
+                timestamp: U256::from(block.timestamp),
+                gas_limit: block.gas_limit.to(),
+                // A rollup's deposits pay nothing.
+                basefee: base_fee.to::<u64>().min(price.saturating_to()),
+                beneficiary: block.miner,
+                prevrandao: Some(block.mix_hash.unwrap_or_default()),
+                ..BlockEnv::default()
+            };
+            let context = Context::mainnet().with_db(&mut state);
+            let context = context.with_cfg(config.clone()).with_block(environment);
+            let done = context.build_mainnet().transact_commit(TxEnv {
+                caller: transaction.from,
+                kind: transaction.to.map_or(TxKind::Create, TxKind::Call),
+                value: transaction.value,
+                data: transaction.input.clone(),
+                gas_limit: transaction.gas.to(),
+                gas_price: price.to(),
+                chain_id: Some(self.chain_id),
+                ..TxEnv::default()
+            });
+            let done = done.map_err(refusal)?;
+            Ok(Rerun {
+                status: U64::from(done.is_success()),
+                return_data: done.output().cloned().unwrap_or_default(),
+                logs: done.into_logs(),
+            })
+        });
+        runs.collect()
+    }
+}
+
+/// The state that the block started from.
+struct Before<'a> {
+    node: &'a Node,
+    parent: Arc<NodeBlock>,
+}
+
+impl DatabaseRef for Before<'_> {
+    type Error = Error;
+
+    fn basic_ref(&self, address: Address) -> Result<Option<AccountInfo>> {
+        let (balance, nonce, code) = self.parent.account(address)?;
+        let account = AccountInfo::from_bytecode(bytecode(code));
+        Ok(Some(account.with_balance(balance).with_nonce(nonce)))
+    }
+
+    fn code_by_hash_ref(&self, _: B256) -> Result<Bytecode> {
+        Ok(Bytecode::new())
+    }
+
+    fn storage_ref(&self, address: Address, slot: U256) -> Result<U256> {
+        self.parent.storage(address, slot)
+    }
+
+    fn block_hash_ref(&self, number: u64) -> Result<B256> {
+        Ok(self.node.blocks([number])?[0].id.hash)
+    }
+}
