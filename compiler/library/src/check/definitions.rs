@@ -31,6 +31,14 @@ impl Checker<'_> {
                     _ => None,
                 },
             );
+        if self.declarations.is_hand_written(ty, "Drop") {
+            let message = format!(
+                "`{}` has a `Drop`, which the contract would never run",
+                declared.ident
+            );
+            let help = "implement it on a `#[cl]` type that wraps this one";
+            self.errors.add(scope, declared.ident, message, help);
+        }
         self.types.insert(ty, resolved.clone());
         resolved
     }

@@ -1,8 +1,12 @@
 //! The rules on what a function may do, through all that it calls.
 
 use super::Checker;
+use super::dropped::Trace;
+use super::interference::Accesses;
 use crate::ir::visit::{Visit, walk_expr, walk_stmt};
-use crate::ir::{CallGraph, Effects, Expr, FunctionId, Mutability, Stmt, runtime_roots};
+use crate::ir::{
+    Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt, runtime_roots,
+};
 use crate::limits;
 use std::collections::HashMap;
 
@@ -16,12 +20,69 @@ const VERBS: [(Effects, &str); 7] = [
     (Effects::READS_CALLDATA, "reads `calldata()`"),
 ];
 
+/// A rule on a piece of a body.
+pub enum Demand {
+    /// A `who` is pure.
+    Guard(Expr),
+    /// Closures change nothing, where Rust leaves open how often this method runs them.
+    Repeatable(String, Block),
+    /// The code that finds a place, and the value for it, may run in either order.
+    Independent(Block, Expr),
+    /// The value of a statement is not the success of a call.
+    Dropped(FunctionId, Expr),
+    /// Nor is that of a variable, unless it is read.
+    Bound(FunctionId, LocalId),
+}
+
+impl Demand {
+    /// The message and the help, unless it is met.
+    fn failure(&self, program: &Program, graph: &CallGraph) -> Option<(String, &'static str)> {
+        let dropped = |call: String| {
+            let message = format!("this drops the result of `{call}`, which tells if it failed");
+            let help = "check it with `require`, or write `let _ =` if a failure does not matter";
+            (message, help)
+        };
+        match self {
+            Demand::Guard(who) => {
+                let forbidden = Effects::CHANGES_STATE
+                    | Effects::VIEWS
+                    | Effects::READS_VALUE
+                    | Effects::READS_CALLDATA;
+                let verb = verb(graph.effects_of_expr(who), forbidden)?;
+                let help = "clients evaluate it to see whose turn it is; do this after the await";
+                Some((format!("`who` must be pure, but this one {verb}"), help))
+            }
+            Demand::Repeatable(method, code) => {
+                let message = format!(
+                    "Rust leaves open how often `{method}` runs a closure, and this one changes something"
+                );
+                let changes = Accesses::of(code, program, graph).changes_anything();
+                changes.then_some((message, "do that in a loop of its own, or `collect` first"))
+            }
+            Demand::Independent(place, value) => {
+                let message = "it matters here whether the place or the value is evaluated first";
+                let help =
+                    "Rust's order depends on the type: compute one of them in a `let` before";
+                let value = Accesses::of(value, program, graph);
+                (Accesses::of(place, program, graph).interfere_with(&value))
+                    .then(|| (message.to_owned(), help))
+            }
+            Demand::Dropped(function, value) => {
+                Trace::new(program).of_value(*function, value).map(dropped)
+            }
+            Demand::Bound(function, local) => Trace::new(program)
+                .of_variable(*function, *local)
+                .map(dropped),
+        }
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn check_effects(&mut self) {
         let graph = CallGraph::new(&self.program);
         self.only_init_awaits(&graph);
         self.views_change_nothing(&graph);
-        self.guards_are_pure(&graph);
+        self.demands_are_met(&graph);
         self.protocol_is_finite(&graph);
     }
 
@@ -58,18 +119,10 @@ impl Checker<'_> {
         }
     }
 
-    fn guards_are_pure(&mut self, graph: &CallGraph) {
-        let forbidden = Effects::CHANGES_STATE
-            | Effects::VIEWS
-            | Effects::READS_VALUE
-            | Effects::READS_CALLDATA;
-        for (span, who) in &self.guards {
-            if let Some(verb) = verb(graph.effects_of_expr(who), forbidden) {
-                self.errors.add_at(
-                    *span,
-                    format!("`who` must be pure, but this one {verb}"),
-                    "clients evaluate it to see whose turn it is; do this after the await",
-                );
+    fn demands_are_met(&mut self, graph: &CallGraph) {
+        for (span, demand) in std::mem::take(&mut self.demands) {
+            if let Some((message, help)) = demand.failure(&self.program, graph) {
+                self.errors.add_at(span, message, help);
             }
         }
     }

@@ -11,6 +11,7 @@ mod client;
 mod constants;
 mod declarations;
 mod definitions;
+mod dropped;
 mod effects;
 mod entries;
 mod enums;
@@ -21,6 +22,7 @@ mod extent;
 mod functions;
 mod instances;
 mod interfaces;
+mod interference;
 mod modifiers;
 mod names;
 mod placement;
@@ -31,7 +33,7 @@ mod types;
 mod variants;
 
 use crate::diagnostics::Diagnostic;
-use crate::ir::{ErrorId, EventId, Expr, FieldId, ProductId, Program, Type};
+use crate::ir::{ErrorId, EventId, FieldId, ProductId, Program, Type};
 use crate::source::{Source, Span};
 use crate::spec::Spec;
 use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
@@ -197,8 +199,8 @@ struct Checker<'a> {
     unchecked: VecDeque<FunctionRef>,
     unchecked_instances: Vec<(FunctionRef, Rc<functions::Signature>)>,
     instances: HashMap<FunctionRef, Vec<Rc<functions::Signature>>>,
-    /// Each `who`, for the rules that need the effects of all functions.
-    guards: Vec<(Span, Expr)>,
+    /// The rules that wait for the effects of all functions.
+    demands: Vec<(Span, effects::Demand)>,
     /// The paths in the main module's contract code, which may lead to other modules.
     written_paths: BTreeSet<names::Path>,
     assumptions: Assumptions,
@@ -254,7 +256,7 @@ impl<'a> Checker<'a> {
             unchecked: VecDeque::new(),
             unchecked_instances: Vec::new(),
             instances: HashMap::new(),
-            guards: Vec::new(),
+            demands: Vec::new(),
             written_paths: BTreeSet::new(),
             assumptions: Assumptions::default(),
             spec: Spec::default(),

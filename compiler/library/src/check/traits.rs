@@ -24,6 +24,7 @@ const STANDARD: &[(&str, Taking, &[&str])] = &[
     ("Clone", Taking::Mutable, &["clone_from"]),
     ("Default", Taking::Value, &["default"]),
     ("Deref", Taking::Shared, &["deref"]),
+    ("Drop", Taking::Mutable, &["drop"]),
     ("Display", Taking::Shared, &["to_string"]),
     (
         "Iterator",

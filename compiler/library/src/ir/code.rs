@@ -1,9 +1,12 @@
 //! Statements and expressions.
 
+use super::visit::{VisitMut, walk_expr_mut};
 use super::{
-    Builtin, ConstantId, ErrorId, EventId, FieldId, FunctionId, Label, LocalId, StepId, Type,
+    Builtin, Code, ConstantId, ErrorId, EventId, FieldId, FunctionId, Label, LocalId, StepId, Type,
 };
+use crate::source::Span;
 use alloy_primitives::U256;
+use std::sync::Arc;
 
 pub type Block = Vec<Stmt>;
 
@@ -126,10 +129,19 @@ pub enum Access {
     Key(Expr),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Expr {
     pub kind: ExprKind,
     pub ty: Type,
+    /// See [`Expr::span`].
+    span: Option<Arc<Span>>,
+}
+
+/// Code is the same wherever it is written.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        self.kind == other.kind && self.ty == other.ty
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -182,7 +194,7 @@ pub enum BinaryOp {
     Mul,
     /// `Div` and `Rem` round towards zero, and fail with [`Panic::DivisionByZero`].
     Div,
-    /// `MIN % -1` is zero.
+    /// `MIN % -1` is zero, as on the EVM. The front end adds Rust's check.
     Rem,
     WrappingAdd,
     WrappingSub,
@@ -287,7 +299,32 @@ impl Access {
 
 impl Expr {
     pub fn new(kind: ExprKind, ty: Type) -> Expr {
-        Expr { kind, ty }
+        Expr {
+            kind,
+            ty,
+            span: None,
+        }
+    }
+
+    /// The innermost statement or match arm that it is written in. Passes do not keep this.
+    pub fn span(&self) -> Option<Span> {
+        self.span.as_deref().copied()
+    }
+
+    /// Gives a span to all expressions in `code` that have none.
+    pub(crate) fn locate(code: &mut impl Code, span: Span) {
+        struct Locate(Arc<Span>);
+
+        impl VisitMut for Locate {
+            fn expr(&mut self, expr: &mut Expr) {
+                if expr.span.is_none() {
+                    expr.span = Some(self.0.clone());
+                    walk_expr_mut(self, expr);
+                }
+            }
+        }
+
+        code.accept_mut(&mut Locate(Arc::new(span)));
     }
 
     pub fn word(word: U256, ty: Type) -> Expr {

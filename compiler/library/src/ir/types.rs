@@ -102,6 +102,11 @@ impl Type {
         }
     }
 
+    /// Whether it is a `bool` or an integer that Rust has itself.
+    pub fn is_primitive(&self) -> bool {
+        *self == Type::Bool || self.as_int().is_some_and(IntType::is_primitive)
+    }
+
     pub fn is_unsigned(&self) -> bool {
         self.as_int().is_some_and(|int| !int.signed)
     }
@@ -160,6 +165,8 @@ impl Type {
 
 impl IntType {
     pub const U8: IntType = IntType::new(false, 8);
+    pub const U32: IntType = IntType::new(false, 32);
+    pub const I32: IntType = IntType::new(true, 32);
     pub const U256: IntType = IntType::new(false, 256);
     pub const I256: IntType = IntType::new(true, 256);
     pub const USIZE: IntType = IntType {

@@ -3,6 +3,7 @@
 mod guard;
 mod normal_form;
 mod probes;
+mod reentrancy;
 mod relax;
 mod split;
 mod warnings;

@@ -1,14 +1,13 @@
 //! Mistakes that show in the shape of a protocol.
 
+use super::reentrancy::{late_updates, may_be_some, sends_ether};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{
-    Builtin, CallGraph, Code, Expr, ExprKind, Function, Machine, Mutability, Program, Step, Stmt,
-    roots,
-};
+use crate::ir::{CallGraph, Code, Function, Machine, Mutability, Program, Step, Stmt, roots};
 
 pub fn warnings(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
     let mut warnings = unreachable_steps(program, machine);
     warnings.extend(locked_ether(program, &machine.program));
+    warnings.extend(late_updates(program));
     warnings
 }
 
@@ -63,15 +62,7 @@ fn locked_ether(source: &Program, lowered: &Program) -> Option<Diagnostic> {
 }
 
 fn pays_out(function: &Function) -> bool {
-    let may_be_some = |amount: &Expr| amount.as_word().is_none_or(|word| !word.is_zero());
     let body = &function.body;
     body.any_stmt(|stmt| matches!(stmt, Stmt::Transfer { amount, .. } if may_be_some(amount)))
-        || body.any_expr(|expr| match &expr.kind {
-            ExprKind::Builtin(Builtin::RawCall, arguments) => may_be_some(&arguments[1]),
-            ExprKind::Builtin(Builtin::Create(_), arguments) => {
-                arguments.last().is_some_and(may_be_some)
-            }
-            ExprKind::External(call) => call.amount.as_ref().is_some_and(may_be_some),
-            _ => false,
-        })
+        || body.any_expr(sends_ether)
 }

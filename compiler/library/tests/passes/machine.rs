@@ -105,7 +105,9 @@ fn ether_that_cannot_leave_is_a_warning() {
     let locked = ["`Game` takes Ether here, and has no way to pay any out"];
     assert_eq!(warnings(&protocol(pay)), locked);
     assert_eq!(
-        warnings(&protocol(&format!("{pay} sender().call(0, b\"\");"))),
+        warnings(&protocol(&format!(
+            "{pay} let _ = sender().call(0, b\"\");"
+        ))),
         locked
     );
     assert!(warnings(&protocol(&format!("{pay} sender().transfer(value());"))).is_empty());

@@ -2,6 +2,7 @@
 //! they make. That they keep a program's behaviour is tested in `prisma-verify`.
 
 mod machine;
+mod reentrancy;
 mod snapshots;
 mod validation;
 

@@ -121,7 +121,7 @@ mod data {
         const MOST: u8 = 4;
 
         fn draw(&mut self) -> u8 {
-            self.cards.pop()
+            self.cards.pop().unwrap()
         }
 
         fn shuffle(&mut self, seed: u8) {
@@ -135,7 +135,7 @@ mod data {
             }
             // The right side shrinks the collection that the left side indexes.
             self.cards[seed / 64] += self.draw();
-            self.notes[seed / 32 % 4] = self.notes.pop() / 2;
+            self.notes[seed / 32 % 4] = self.notes.pop().unwrap() / 2;
             self.rows[seed % 2][seed % 5 % 4] -= TABLE[seed % 2].0 as i8;
         }
     }
@@ -218,7 +218,7 @@ fn collections_and_their_failures() -> Result {
         failures.push(agreed(contract.shuffled(seed), client, seed).err());
     }
     for kind in [
-        Revert::EMPTY_POP,
+        Revert::Panic(1),
         Revert::OUT_OF_BOUNDS,
         Revert::Reason("full".into()),
     ] {

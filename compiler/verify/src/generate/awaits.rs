@@ -76,14 +76,10 @@ impl Generator {
             return "|_| true".into();
         }
         let [alice, bob, _] = PARTIES.map(|(_, party)| format!("address!(\"{party}\")"));
-        let who = self.nested(|this| {
+        let who = self.pure(|this| {
             this.scope.power = Power::Read;
             this.scope.returns = None;
             this.scope.loops.clear();
-            this.scope
-                .locals
-                .iter_mut()
-                .for_each(|local| local.mutable = false);
             let (other, condition) = (this.leaf(&Type::Address), this.expr(&Type::Bool));
             let other = other.replace("sender()", "this()");
             match this.rng.u8(..10) {

@@ -71,7 +71,7 @@ impl Generator {
         place.require(1);
         Some(self.guarded_value(
             &place,
-            &format!("{}.pop()", place.text),
+            &format!("{}.pop().unwrap()", place.text),
             place.ty.element()?,
         ))
     }

@@ -10,7 +10,7 @@ use prisma_compiler::ir::{IntType, Type};
 const PRODUCT: &str = "#[prisma::dapp]\npub mod product {\nuse prisma::prelude::*;\n\
     #[error]\nstruct Unlucky(u8);\npub struct Product {}\n#[co]\nimpl Product {\n\
     #[payable]\nfn init(&mut self, number: u8, data: Bytes) {\n\
-    require(number != 13, Unlucky(number));\nsender().call(value() / 2, data);\n}\n}\n}\n";
+    require(number != 13, Unlucky(number));\nlet _ = sender().call(value() / 2, data);\n}\n}\n}\n";
 
 impl Generator {
     pub(super) fn product(&self) -> String {

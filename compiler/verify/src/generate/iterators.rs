@@ -23,10 +23,18 @@ impl Generator {
 
     /// An iterator, and the type of its items.
     pub(super) fn iterator(&mut self) -> (String, Type) {
+        match self.chance(50) {
+            true => self.pure(|this| this.adapted(true)),
+            false => self.adapted(false),
+        }
+    }
+
+    fn adapted(&mut self, is_pure: bool) -> (String, Type) {
         let (mut text, mut item) = self.source();
         let (mut has_closures, mut is_reversible) = (false, true);
         for _ in 0..self.rng.u8(..4) {
-            let kind = self.rng.u8(..9);
+            // Closures before a `zip` must change nothing.
+            let kind = self.rng.u8(..if has_closures && !is_pure { 8 } else { 9 });
             let adapter = match kind {
                 0..=1 => {
                     let (from, to) = (item.clone(), self.ty());
@@ -117,7 +125,10 @@ impl Generator {
             0 => ("reverse()".into(), 0),
             1 if element.is_word() && self.chance(50) => ("sort()".into(), 0),
             1 if self.chance(50) => (
-                format!("sort_by_key({})", self.closure(&[&element], &Type::U8)),
+                format!(
+                    "sort_by_key({})",
+                    self.pure(|it| it.closure(&[&element], &Type::U8))
+                ),
                 0,
             ),
             1 => (format!("fill({})", self.value_for(&place, &element)), 0),
@@ -185,9 +196,9 @@ impl Generator {
         let place = self.place(true, |_| true)?;
         let (target, ty) = (&place.text, &place.ty);
         let statement = match self.rng.u8(..4) {
-            0 => format!("std::mem::take(&mut {target});\n"),
+            0 => format!("let _ = std::mem::take(&mut {target});\n"),
             1 => format!(
-                "std::mem::replace(&mut {target}, {});\n",
+                "let _ = std::mem::replace(&mut {target}, {});\n",
                 self.value_for(&place, ty)
             ),
             2 => {

@@ -67,6 +67,9 @@ struct Generator {
     scope: Scope,
 }
 
+/// The underscore allows a variable to hold the success of a call and go unread.
+const VARIABLE: &str = "_v";
+
 #[derive(Clone, Copy)]
 enum Feature {
     Signed,
@@ -201,7 +204,7 @@ impl Generator {
     }
 
     fn declare(&mut self, ty: &Type, mutable: bool) -> String {
-        let name = self.name("v");
+        let name = self.name(VARIABLE);
         self.scope.locals.push(Variable {
             name: name.clone(),
             ty: ty.clone(),
@@ -228,6 +231,17 @@ impl Generator {
             ..outer
         };
         made
+    }
+
+    /// The same, for code that changes nothing outside itself.
+    fn pure<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        self.nested(|this| {
+            if this.may(Power::Read) {
+                this.scope.power = Power::Read;
+            }
+            (this.scope.locals.iter_mut()).for_each(|local| local.mutable = false);
+            make(this)
+        })
     }
 }
 

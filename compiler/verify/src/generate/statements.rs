@@ -1,9 +1,9 @@
 //! Statements that declare, store and report.
 
 use super::draft::optional;
-use super::places::grows;
+use super::places::{Place, grows};
 use super::types::words;
-use super::{Feature, Generator, Power, Variable, tuple};
+use super::{Feature, Generator, Power, VARIABLE, Variable, tuple};
 use prisma_compiler::ir::Type;
 
 impl Generator {
@@ -23,7 +23,7 @@ impl Generator {
             0..=4 => self.assignment(),
             5..=7 => self.update(),
             8..=9 => self.push(),
-            10 => self.pop(None).map(|pop| format!("{pop};\n")),
+            10 => self.pop(None).map(|pop| format!("let _ = {pop};\n")),
             11 => self.emission(),
             12..=13 => self.payment(),
             14..=17 => self.call_statement(),
@@ -66,7 +66,7 @@ impl Generator {
         let sink = self.place(true, |ty| ty.as_int().is_some());
         let sink = sink.filter(|sink| !self.is_small(sink));
         sink.map_or_else(String::new, |sink| {
-            optional(&self.guarded(&sink, &format!("{} ^= {hash} as {};\n", sink.text, sink.ty)))
+            optional(&self.updated(&sink, "^", &format!("{hash} as {}", sink.ty)))
         })
     }
 
@@ -112,7 +112,7 @@ impl Generator {
 
     fn declaration(&mut self) -> String {
         let ty = self.ty();
-        let name = self.name("v");
+        let name = self.name(VARIABLE);
         if self.chance(40) && self.make_small(&name) {
             let value = self.small_value(&ty);
             self.scope.locals.push(Variable {
@@ -171,7 +171,17 @@ impl Generator {
         } else {
             op
         };
-        Some(self.guarded(&place, &format!("{} {op}= {right};\n", place.text)))
+        Some(self.updated(&place, op, &right))
+    }
+
+    /// On alloy's types, the indices and the value must not depend on each other.
+    fn updated(&mut self, place: &Place, op: &str, value: &str) -> String {
+        let target = &place.text;
+        let statement = match place.ty.is_primitive() || !target.contains('[') {
+            true => format!("{target} {op}= {value};\n"),
+            false => format!("{{\nlet _step = {value};\n{target} {op}= _step;\n}}\n"),
+        };
+        self.guarded(place, &statement)
     }
 
     fn push(&mut self) -> Option<String> {
@@ -212,7 +222,7 @@ impl Generator {
             return Some(self.guarded(&place, &format!("{} = {call};\n", place.text)));
         }
         if ty.is_unit() || self.chance(15) {
-            return Some(format!("{call};\n"));
+            return Some(format!("let _ = {call};\n"));
         }
         Some(format!("let {} = {call};\n", self.pattern(&ty)))
     }

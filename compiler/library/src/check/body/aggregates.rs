@@ -1,5 +1,6 @@
 //! Expressions that build tuples, arrays, `Vec`s and structs.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
 use super::snippets::project;
 use super::{Body, Typed};
@@ -65,7 +66,7 @@ impl Body<'_, '_> {
     }
 
     fn filled_vec(&mut self, at: &dyn Spanned, value: &syn::Expr, count: &syn::Expr) -> Typed {
-        let (value, end) = (self.expr(value), self.unsigned(count));
+        let (value, end) = (self.expr(value), self.unsigned(count, Some(Use::Count)));
         let ty = self.composite(at, Ty::Vec(value.ty.into()));
         self.require_derived(at, &self.lower(&ty), "Clone");
         let mut out = Vec::new();

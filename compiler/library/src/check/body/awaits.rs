@@ -1,10 +1,12 @@
 //! `await_cl`, `await_paid` and `select!`.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
 use super::locals::Meaning;
 use super::{Body, Typed};
 
 use crate::check::ClientBody;
+use crate::check::effects::Demand;
 use crate::ir::{Arm, Chain, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
 use crate::source::Span;
 use crate::syntax::{Select, SelectArm, bare, name_of};
@@ -74,7 +76,6 @@ impl Body<'_, '_> {
             self.checker.program.steps.push(step);
             self.checker.client_bodies.push(client_body);
         }
-        self.checker.guards.append(&mut self.guards);
     }
 
     fn select_arm(
@@ -103,6 +104,7 @@ impl Body<'_, '_> {
         let who = self.who(who);
         let (client_body, client_reads) = self.client_body(body)?;
         let ty = self.fresh(call, Class::Any);
+        self.inference.note(&ty, Use::Public);
         let ty = self.composite(call, ty);
         let message_type = self.lower(&ty);
         self.checker
@@ -190,10 +192,7 @@ impl Body<'_, '_> {
             body.expect(&closure.body, &Ty::BOOL)
         });
         (self.outer_locals, self.targets, self.diverges) = (outer_locals, targets, diverges);
-        self.guards.push((
-            Span::new(self.scope.file, written.span()),
-            condition.clone(),
-        ));
+        self.demand(written, Demand::Guard(condition.clone()));
         Some(condition)
     }
 
@@ -228,7 +227,9 @@ impl Body<'_, '_> {
                 let message = "client code can only use the `self` of the split struct";
                 return self.fail(closure, message, "copy what it needs into a local first");
             }
-            let ty = self.lower(&binding.ty);
+            let ty = binding.ty.clone();
+            self.inference.note(&ty, Use::Public);
+            let ty = self.lower(&ty);
             self.checker.require_portable(
                 self.scope,
                 closure,

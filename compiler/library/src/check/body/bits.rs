@@ -1,5 +1,6 @@
 //! `count_ones`, `count_zeros`, `leading_zeros` and `trailing_zeros`, without branches or loops.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
 use super::integers::int_of;
 use super::snippets::{op, set, word};
@@ -19,9 +20,11 @@ impl Body<'_, '_> {
         ty: &Ty,
         out: &mut Block,
     ) -> Typed {
-        let (int, mut result) = (int_of(value), self.fresh(at, Class::Size));
-        if self.inference.known(ty).is_some() && int.is_primitive() {
-            result = Ty::Known(Type::Int(IntType::new(false, 32)));
+        let (int, mut result) = (int_of(value), self.fresh(at, Class::Integer));
+        match self.inference.known(ty) {
+            Some(ty) if ty.is_primitive() => result = Ty::Known(Type::Int(IntType::U32)),
+            Some(_) => drop(self.inference.narrow(&result, Class::Size)),
+            None => self.inference.note(&result, Use::Exponent),
         }
         let width = usize::from(int.bits);
         let all = Expr::word(ones(width), Type::U256);

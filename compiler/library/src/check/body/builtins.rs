@@ -1,6 +1,7 @@
 //! The functions that every contract has.
 
 use super::aggregates::Arguments;
+use super::fallback::Use;
 use super::flatten::effect;
 use super::inference::Ty;
 use super::snippets::not_zero;
@@ -265,6 +266,9 @@ impl<'a> Body<'_, 'a> {
     fn encoding(&mut self, call: &syn::ExprCall, builtin: Builtin) -> Expr {
         let parts = call.args.iter().map(|written| {
             let value = self.value(written);
+            if builtin == Builtin::AbiEncodePacked {
+                self.inference.note(&value.ty, Use::Public);
+            }
             match builtin {
                 Builtin::AbiEncode => self.require(
                     written,

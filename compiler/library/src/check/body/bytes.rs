@@ -1,5 +1,6 @@
 //! Taking bytes apart: `bytes[a..b]`, `from_slice` and `abi_decode`.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
 use super::places::{Located, Operand};
 use super::{Body, Typed};
@@ -33,7 +34,9 @@ impl Body<'_, '_> {
         } = self.locate(base);
         let place = self.locals.pin(place, &mut out);
         let [start, end] = [&range.start, &range.end].map(|bound| {
-            let bound = self.unsigned(bound.as_ref()?).cast(Type::U256);
+            let bound = self
+                .unsigned(bound.as_ref()?, Some(Use::Position))
+                .cast(Type::U256);
             Some(self.locals.repeatable("bound", bound, &mut out))
         });
         let length = Expr::new(ExprKind::Length(place.clone()), Type::U256);

@@ -1,6 +1,7 @@
 //! Calls of the program's own functions, and of other contracts.
 
 use super::aggregates::Arguments;
+use super::fallback::Use;
 use super::flatten::discard;
 use super::inference::{Class, Ty};
 use super::places::Operand;
@@ -219,7 +220,7 @@ impl Body<'_, '_> {
                     let [] = self.exactly(path, &call.args, "")?;
                 } else {
                     let [capacity] = self.exactly(path, &call.args, "capacity")?;
-                    discard(self.unsigned(capacity), &mut out);
+                    discard(self.unsigned(capacity, Some(Use::Count)), &mut out);
                 }
                 let Typed { expr, ty } = self.vec_of(call, &Arguments::new());
                 return Some(Typed {

@@ -5,8 +5,9 @@ use super::decisions::Claim;
 use super::inference::Ty;
 use super::subjects::Subject;
 use super::{Body, Typed};
+use crate::check::effects::Demand;
 use crate::check::names::{Item, Named, Namespace, Path};
-use crate::ir::{Expr, Stmt};
+use crate::ir::{Block, Expr, Stmt};
 use crate::syntax::bare;
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -57,6 +58,11 @@ impl Body<'_, '_> {
         let value = self.apply(written, &[argument], Claim::Glance);
         self.unify(written, &Ty::BOOL, &value.ty);
         value.expr
+    }
+
+    /// For the closures of a method that may run them more or less often than Rust's does.
+    pub(super) fn require_repeatable(&mut self, at: &dyn Spanned, method: &str, code: Block) {
+        self.demand(at, Demand::Repeatable(method.to_owned(), code));
     }
 
     /// The last name of a path such as `Option::is_some`, if it takes `self`.

@@ -1,12 +1,13 @@
 //! The methods of arrays, `Vec`, `Bytes` and `Map`.
 
 use super::decisions::Claim;
+use super::fallback::Use;
 use super::flatten::effect;
 use super::inference::Ty;
 use super::locals::Protection;
 use super::methods::Link;
 use super::places::{Located, Operand, key_word};
-use super::snippets::{is_zero, op, reach, require, word};
+use super::snippets::{is_zero, not_zero, op, reach, require, set, when, word};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
 use crate::ir::BinaryOp::{And, Le, Lt, WrappingAdd, WrappingSub};
@@ -149,16 +150,8 @@ impl Body<'_, '_> {
                 .convert_items(at, receiver, Ty::Vec(element?.into()))?
                 .into(),
             "pop" => {
-                let (element, mut out) = (element?, Vec::new());
-                let wanted = self.wanted_of(call);
-                let as_option =
-                    wanted.is_some_and(|it| it.as_option().is_some() && it != self.lower(&element));
-                let popped = Link::Popped(self.require_mutable(at, receiver)?, element);
-                if !as_option {
-                    return Some(popped);
-                }
-                let (is_some, item) = self.open_option(at, popped, &mut out)?;
-                Link::optional(out, is_some, item)
+                let located = self.require_mutable(at, receiver)?;
+                self.pop(located, element?)
             }
             _ => {
                 let Located {
@@ -171,6 +164,19 @@ impl Body<'_, '_> {
                 effect(setup).into()
             }
         })
+    }
+
+    fn pop(&mut self, items: Located, ty: Ty) -> Link {
+        let mut out = items.setup;
+        let place = self.locals.pin(items.place, &mut out);
+        let length = Expr::length(place.clone(), &self.lower(&items.ty));
+        let is_some = self.locals.variable("is_some", not_zero(&length), &mut out);
+        let item = self
+            .locals
+            .variable("item", self.zero(ty.clone()).expr, &mut out);
+        let last = self.typed(ExprKind::Pop(place), ty.clone()).expr;
+        out.push(when(is_some.clone(), vec![set(&item, last)]));
+        Link::optional(out, is_some, Typed { expr: item, ty }.into())
     }
 
     /// `remove` gives what the key had, which is zero if it was never written.
@@ -236,8 +242,8 @@ impl Body<'_, '_> {
         self.require_copyable(at, &ty)?;
         let (mut out, located) = (Vec::new(), self.locate(base));
         let items = self.items(located, &mut out)?;
-        let [start, end] =
-            [&range.start, &range.end].map(|it| Some(self.position(it.as_ref()?, &mut out)));
+        let [start, end] = [&range.start, &range.end]
+            .map(|it| Some(self.position(it.as_ref()?, Use::Position, &mut out)));
         let (start, mut end) = (start.unwrap_or(word(0)), end.unwrap_or(items.length()));
         if let syn::RangeLimits::Closed(_) = range.limits {
             out.push(require(op(&end, Lt, &items.length()), Panic::OutOfBounds));
@@ -314,8 +320,8 @@ impl Body<'_, '_> {
     }
 
     /// An index or a length, as a repeatable `U256`.
-    pub(super) fn position(&mut self, written: &syn::Expr, out: &mut Block) -> Expr {
-        let position = self.unsigned(written).cast(Type::U256);
+    pub(super) fn position(&mut self, written: &syn::Expr, used: Use, out: &mut Block) -> Expr {
+        let position = self.unsigned(written, Some(used)).cast(Type::U256);
         self.locals.repeatable("index", position, out)
     }
 
@@ -331,7 +337,7 @@ impl Body<'_, '_> {
             true => (
                 self.reference_to(&call.receiver, receiver)?,
                 None,
-                Mode::Reference,
+                Mode::Reference(1),
             ),
             false => (
                 self.locate(receiver),
@@ -342,7 +348,7 @@ impl Body<'_, '_> {
         let items = self.items(located, &mut out)?;
         let index = if name.starts_with("get") {
             let [index] = self.exactly(&call.method, &call.args, "index")?;
-            self.position(index, &mut out)
+            self.position(index, Use::Count, &mut out)
         } else {
             let [] = self.exactly(&call.method, &call.args, "")?;
             let last = op(&items.length(), WrappingSub, &word(1));

@@ -17,7 +17,7 @@ const FUNCTIONS: [&str; 11] = [
 ];
 
 impl Body<'_, '_> {
-    fn is_spec(&self) -> bool {
+    pub(super) fn is_spec(&self) -> bool {
         self.signature
             .is_some_and(|it| self.checker.spec.functions.contains(&it.id))
     }

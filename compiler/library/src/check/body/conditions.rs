@@ -4,7 +4,6 @@ use super::control::TargetKind;
 use super::decisions::Claim;
 use super::flatten::{discard, effect};
 use super::inference::{Class, Ty};
-use super::matching::is_of_option;
 use super::snippets::when;
 use super::subjects::Subject;
 use super::{Body, Typed};
@@ -129,7 +128,7 @@ impl Body<'_, '_> {
                 return clauses;
             }
             syn::Expr::Let(binding) => {
-                let subject = self.subject(&binding.expr, is_of_option(&binding.pat), &mut before);
+                let subject = self.subject(&binding.expr, &mut before);
                 let pattern = self.refutable(&binding.pat, &subject);
                 self.declare_names(&pattern.decision, Claim::Sole, &mut lets);
                 pattern.decision.test()

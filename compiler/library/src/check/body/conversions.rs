@@ -1,5 +1,6 @@
 //! `as`, and the conversions that lose nothing.
 
+use super::fallback::Use;
 use super::inference::Ty;
 use super::{Body, Typed};
 use crate::ir::{BinaryOp, Expr, IntType, Type, fold_cast};
@@ -37,6 +38,9 @@ impl Body<'_, '_> {
         help: &str,
     ) -> Typed {
         let to = self.lower(&target);
+        if !to.is_primitive() {
+            self.inference.note(&value.ty, Use::Widened);
+        }
         let from = self
             .inference
             .known(&value.ty)

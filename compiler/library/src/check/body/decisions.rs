@@ -8,6 +8,7 @@ use super::patterns::Pattern;
 use super::snippets::all_of;
 use super::subjects::{Home, Mode, Subject};
 use super::{Body, Typed};
+use crate::check::effects::Demand;
 use crate::ir::{BinaryOp, Block, Expr, ExprKind};
 use crate::syntax::name_of;
 
@@ -59,7 +60,7 @@ impl Name {
     fn is_reference(&self) -> bool {
         self.borrows
             || matches!(&self.subject.home, Home::Place(spot)
-                if spot.mode == Mode::Reference || spot.mode == Mode::Behind && !self.is_mut)
+                if matches!(spot.mode, Mode::Reference(_)) || spot.mode == Mode::Behind && !self.is_mut)
     }
 
     fn value(&self) -> Expr {
@@ -276,8 +277,14 @@ impl Body<'_, '_> {
         match home {
             Home::Place(spot) if is_reference => {
                 self.require_unprotected(&name.ident, spot.protection)?;
-                self.locals
-                    .push(text, Binding::reference(Meaning::Alias(spot.place), ty));
+                let depth = match spot.mode {
+                    Mode::Reference(depth) => depth + usize::from(name.borrows),
+                    _ => 1,
+                };
+                self.locals.push(
+                    text,
+                    Binding::reference(Meaning::Alias(spot.place), ty, depth),
+                );
                 return Some(());
             }
             Home::Place(spot) if spot.mode == Mode::View && value.ty.contains_map() => {
@@ -306,7 +313,22 @@ impl Body<'_, '_> {
             (Claim::Sole, _) => self.locals.take_over(value, protection.is_none(), out),
             _ => self.locals.declare(&text, value, out),
         };
-        self.locals.bind(text, local, ty, protection);
+        if !text.starts_with('_') {
+            let lowered = self.lower(&ty);
+            self.may_drop(&name.ident, &lowered, |it| Demand::Bound(it, local));
+        }
+        self.locals
+            .bind(text.clone(), local, ty.clone(), protection);
+        if name.borrows {
+            let binding = Binding::reference(Meaning::Local(local), ty, 1);
+            self.locals.push(
+                text,
+                Binding {
+                    protection,
+                    ..binding
+                },
+            );
+        }
         Some(())
     }
 

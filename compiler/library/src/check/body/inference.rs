@@ -3,9 +3,11 @@
 //! Both walks over a body ask for variables in the same order, so the second is handed each one's
 //! solution. Whether a variable is asked for must therefore depend on syntax alone, never on types.
 
+use super::fallback::{Use, Uses};
 use crate::check::declarations::TypeRef;
 use crate::ir::{IntType, Type};
 use crate::limits::INFERRED_PARTS;
+use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -30,7 +32,7 @@ pub enum Class {
     Any,
     /// Any type, or else unit: the type of code that never finishes, or of an unused value.
     Unused,
-    /// Any integer type, or else `U256`.
+    /// Any integer type, or else the [fallback](super::fallback) for its uses.
     Integer,
     /// Any integer type, or else `usize`.
     Size,
@@ -43,6 +45,10 @@ pub struct Inference {
     variables: Vec<Variable>,
     /// In the second walk: the solutions that are yet to be handed out.
     solutions: Option<std::vec::IntoIter<Option<Type>>>,
+    uses: Vec<(Ty, Use)>,
+    /// The types that [`Inference::uses_if_defaulted`] was asked about, and then its answers.
+    questions: Vec<Ty>,
+    answers: std::vec::IntoIter<Option<Uses>>,
     tainted: bool,
 }
 
@@ -78,12 +84,36 @@ impl Inference {
         }
     }
 
+    /// Records a use of the integers in `ty`.
+    pub fn note(&mut self, ty: &Ty, used: Use) {
+        self.uses.push((ty.clone(), used));
+    }
+
+    /// `None` in the first walk, and for a type that the code decides. Like a variable, this must be
+    /// asked for by syntax alone.
+    pub fn uses_if_defaulted(&mut self, ty: &Ty) -> Option<Uses> {
+        self.questions.push(ty.clone());
+        self.answers.next().flatten()
+    }
+
     /// Ends the first walk.
     pub fn solve(&mut self) {
-        for variable in &mut self.variables {
+        let mut uses: HashMap<usize, Uses> = HashMap::new();
+        for (ty, used) in &self.uses {
+            for variable in self.open_parts(ty) {
+                uses.entry(variable).or_default().add(*used);
+            }
+        }
+        let uses_of = |variable: usize| uses.get(&variable).cloned().unwrap_or_default();
+        let answers = self.questions.iter().map(|ty| match self.follow(ty) {
+            Ty::Variable(variable) => Some(uses_of(*variable)),
+            _ => None,
+        });
+        self.answers = answers.collect::<Vec<_>>().into_iter();
+        for (number, variable) in self.variables.iter_mut().enumerate() {
             *variable = Variable::Bound(Ty::Known(match variable {
                 Variable::Open(Class::Unused) => Type::unit(),
-                Variable::Open(Class::Integer) => Type::U256,
+                Variable::Open(Class::Integer) => uses_of(number).fallback(),
                 Variable::Open(Class::Size) => Type::USIZE,
                 Variable::Open(Class::Negative) => Type::Int(IntType::I256),
                 _ => continue,
@@ -169,6 +199,21 @@ impl Inference {
             Variable::Open(class) => class,
             Variable::Bound(_) => Class::Any,
         }
+    }
+
+    /// The variables in a type that are not bound.
+    fn open_parts(&self, ty: &Ty) -> Vec<usize> {
+        let (mut pending, mut found) = (vec![ty], Vec::new());
+        for _ in 0..INFERRED_PARTS {
+            match pending.pop().map(|it| self.follow(it)) {
+                Some(Ty::Variable(variable)) => found.push(*variable),
+                Some(Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part)) => pending.push(part),
+                Some(Ty::Tuple(parts)) => pending.extend(parts.iter()),
+                Some(Ty::Known(_) | Ty::Interface(_) | Ty::Error) => {}
+                None => break,
+            }
+        }
+        found
     }
 
     // The fuel also ends the walk over a type that contains itself.

@@ -1,7 +1,8 @@
 //! The methods of the integer types.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
-use super::overflow::{Attempt, arithmetic, wrapping};
+use super::overflow::{Attempt, arithmetic, remainder_check, wrapping};
 use super::snippets::{is_zero, like, not_zero, op, require, set, when};
 use super::{Body, Typed};
 use crate::ir::BinaryOp::{
@@ -74,11 +75,18 @@ impl Body<'_, '_> {
             }
             _ => ("", name),
         };
+        if shows_width(family, operation) {
+            self.inference.note(&ty, Use::Measured);
+        }
         let arguments = match operation {
-            "pow" | "shl" | "shr" => vec![
-                self.exactly(callee, written, "exponent")
-                    .map(|[it]| self.unsigned(it))?,
-            ],
+            "pow" | "shl" | "shr" => {
+                let [exponent] = self.exactly(callee, written, "exponent")?;
+                let is_alloy = self
+                    .inference
+                    .known(&ty)
+                    .is_some_and(|it| !it.is_primitive());
+                vec![self.unsigned(exponent, (!is_alloy).then_some(Use::Exponent))]
+            }
             "clamp" => self
                 .exactly::<2>(callee, written, "min, max")?
                 .map(|it| self.expect_value(it, &ty))
@@ -202,6 +210,7 @@ impl Body<'_, '_> {
             }
             ("div_ceil", [a, b]) => div_ceil(a, b),
             ("rem_euclid", [a, b]) => {
+                out.extend(remainder_check(a, b));
                 let rest = self.locals.variable("rest", op(a, Rem, b), out);
                 let raised = op(&rest, WrappingAdd, &gap(b, &like(0, b)));
                 Expr::choose(is_negative(&rest), raised, rest)
@@ -254,6 +263,15 @@ impl Body<'_, '_> {
             vec![set(&root, mean)],
         ));
         root
+    }
+}
+
+/// Whether a method's result on an unsigned number depends on the width of its type.
+fn shows_width(family: &str, operation: &str) -> bool {
+    match family {
+        "" => operation.starts_with("count_") || operation.ends_with("_zeros"),
+        "checked" | "saturating" => matches!(operation, "add" | "mul" | "pow" | "shl" | "shr"),
+        _ => true,
     }
 }
 

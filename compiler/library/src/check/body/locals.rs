@@ -41,8 +41,8 @@ pub struct Binding {
     pub meaning: Meaning,
     pub ty: Ty,
     pub protection: Option<Protection>,
-    /// The name is a `&mut` reference to its place.
-    pub is_reference: bool,
+    /// See [`Located::depth`](super::places::Located::depth).
+    pub depth: usize,
     /// Its position among the names in scope, from 1.
     pub age: usize,
 }
@@ -53,14 +53,14 @@ impl Binding {
             meaning,
             ty,
             protection,
-            is_reference: false,
+            depth: 0,
             age: 0,
         }
     }
 
-    pub fn reference(meaning: Meaning, ty: Ty) -> Binding {
+    pub fn reference(meaning: Meaning, ty: Ty, depth: usize) -> Binding {
         Binding {
-            is_reference: true,
+            depth,
             ..Binding::new(meaning, ty, None)
         }
     }
@@ -238,7 +238,7 @@ impl Locals {
             let parts = vec![is_some, self.variable(name, payload, out)];
             return Expr::new(ExprKind::Aggregate(parts), value.ty);
         }
-        let Expr { kind, ty } = value;
+        let Expr { kind, ty, .. } = value;
         match kind {
             ExprKind::Aggregate(parts) if matches!(ty, Type::Tuple(_)) || ty.has_variants() => {
                 let parts = parts

@@ -25,8 +25,7 @@ struct Case {
 impl Body<'_, '_> {
     pub(super) fn match_expr(&mut self, choice: &syn::ExprMatch) -> Typed {
         let mut out = Vec::new();
-        let as_option = choice.arms.iter().any(|arm| is_of_option(&arm.pat));
-        let mut subject = self.subject(&choice.expr, as_option, &mut out);
+        let mut subject = self.subject(&choice.expr, &mut out);
         let ty = self.fresh(&choice.match_token, Class::Unused);
         let (before, mut all_diverge) = (self.diverges, true);
         let (mut arms, mut shapes) = (Vec::new(), Vec::new());
@@ -35,11 +34,12 @@ impl Body<'_, '_> {
                 syn::Pat::Guard(it) => self.case(&it.pat, Some(&it.guard), &mut subject),
                 pattern => self.case(pattern, None, &mut subject),
             };
-            let value = self.scoped(|body| {
+            let mut value = self.scoped(|body| {
                 let mut lets = Vec::new();
                 body.declare_names(&case.decision, Claim::Shared, &mut lets);
                 Expr::block(lets, body.expect(&arm.body, &ty))
             });
+            self.locate_code(&arm.body, &mut value);
             shapes.extend(case.shape.take());
             arms.push((case, value));
             all_diverge &= std::mem::replace(&mut self.diverges, before);
@@ -78,7 +78,7 @@ impl Body<'_, '_> {
             }
         };
         let mut out = Vec::new();
-        let mut subject = self.subject(&subject, is_of_option(&pattern), &mut out);
+        let mut subject = self.subject(&subject, &mut out);
         let case = self.case(&pattern, guard.as_ref(), &mut subject);
         out.extend(case.before);
         Some(Expr::block(out, case.condition.unwrap_or_else(|| Expr::bool(true))).into())
@@ -180,20 +180,6 @@ impl Body<'_, '_> {
             message,
             "add the missing arms, or a last arm `_ => ..`",
         );
-    }
-}
-
-/// Whether a pattern is written as `Some(..)` or `None`.
-pub fn is_of_option(written: &syn::Pat) -> bool {
-    match written {
-        syn::Pat::Guard(inner) => is_of_option(&inner.pat),
-        syn::Pat::Paren(inner) => is_of_option(&inner.pat),
-        syn::Pat::Or(choice) => choice.cases.iter().any(is_of_option),
-        syn::Pat::TupleStruct(it) => it.path.segments.last().is_some_and(|it| it.ident == "Some"),
-        syn::Pat::Ident(it) => {
-            it.ident == "None" || it.subpat.as_ref().is_some_and(|it| is_of_option(&it.1))
-        }
-        _ => false,
     }
 }
 

@@ -5,13 +5,13 @@ use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::iteration::Chain;
 use super::patterns::within_range;
-use super::places::{Located, Operand};
+use super::places::Operand;
 use super::snippets::is_zero;
 use super::subjects::Subject;
 use super::{Body, Typed, collections, integers, narrowing, options, order};
 use crate::check::declarations::FunctionRef;
 use crate::check::names::Item;
-use crate::ir::{Block, Builtin, Expr, ExprKind, Stmt, Type};
+use crate::ir::{Block, Builtin, Expr, Stmt, Type};
 use crate::syntax::{bare, name_of};
 use alloy_primitives::U256;
 
@@ -35,9 +35,6 @@ pub enum Link {
     /// An `Option` in pieces: the code to run first, whether it is `Some`, the payload, and the
     /// number that the payload is otherwise, if that is known.
     Optional(Block, Expr, Box<Subject>, Option<U256>),
-    /// `pop()` on a collection, with the type of its elements. It gives an `Option` where one is
-    /// taken apart at once, and otherwise the element.
-    Popped(Located, Ty),
 }
 
 impl Link {
@@ -87,9 +84,6 @@ impl Body<'_, '_> {
                 let payload = self.owned(at, *payload)?;
                 (setup, self.some_if(at, is_some, payload))
             }
-            Link::Popped(items, element) => {
-                (items.setup, self.typed(ExprKind::Pop(items.place), element))
-            }
         };
         let expr = Expr::block(setup, value.expr);
         Some(Operand::Value(Typed { expr, ty: value.ty }))
@@ -126,11 +120,7 @@ impl Body<'_, '_> {
         let receiver = match receiver {
             Link::Items(chain) => return self.iterator_method(call, &name, *chain),
             Link::Optional(..) if is_of_option => return self.option_method(call, &name, receiver),
-            Link::Popped(_, ref element)
-                if is_of_option && self.own_method(element, &name).is_none() =>
-            {
-                return self.option_method(call, &name, receiver);
-            }
+            Link::Operand(operand) => self.reached_before(operand, &call.args),
             other => self.linked_operand(&call.receiver, other)?,
         };
         if let Ty::Interface(interface) = self.inference.open(receiver.ty()) {
@@ -195,6 +185,8 @@ impl Body<'_, '_> {
             }
             _ => {}
         }
+        // Of two references, Rust's `min` and `max` give one.
+        let keeps_other = receiver.depth() > 0 && name != "cmp";
         let value = self.read(&call.receiver, receiver)?;
         if name == "to_string" {
             let [] = self.exactly(&call.method, &call.args, "")?;
@@ -202,7 +194,15 @@ impl Body<'_, '_> {
         }
         if is_of_order {
             let [other] = self.exactly(&call.method, &call.args, "other")?;
-            return Some(self.order_method(&call.method, name, value, other).into());
+            let right = match keeps_other {
+                true => self.expr(other),
+                false => self.value(other),
+            };
+            self.unify(other, &value.ty, &right.ty);
+            return Some(
+                self.order_method(&call.method, name, value, right.expr)
+                    .into(),
+            );
         }
         if narrowing::METHODS.contains(&name) {
             return self.narrowing_method(call, name, value.expr);

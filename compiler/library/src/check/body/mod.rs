@@ -21,6 +21,7 @@ mod defaults;
 mod exhaustiveness;
 mod expressions;
 mod failing;
+mod fallback;
 mod flatten;
 mod format;
 mod inference;
@@ -43,6 +44,7 @@ mod places;
 mod rearranging;
 mod references;
 mod reverts;
+mod sequencing;
 mod slice_patterns;
 mod snippets;
 mod statements;
@@ -58,7 +60,7 @@ pub use places::key_word;
 use super::declarations::FunctionDeclaration;
 use super::functions::Signature;
 use super::{Checker, Scope};
-use crate::ir::{Block, Expr, Local, Type};
+use crate::ir::{Block, Code, Expr, Local, Type};
 use crate::source::Span;
 use crate::syntax::Tier;
 use inference::{Inference, Ty};
@@ -84,7 +86,6 @@ pub struct Body<'c, 'a> {
     /// Inside a `who`: the number of locals that were declared outside it.
     outer_locals: Option<usize>,
     awaits: Vec<awaits::Await>,
-    guards: Vec<(Span, Expr)>,
 }
 
 /// An expression, and its type as far as it is known.
@@ -158,7 +159,6 @@ impl<'c, 'a> Body<'c, 'a> {
             diverges: false,
             outer_locals: None,
             awaits: Vec::new(),
-            guards: Vec::new(),
         }
     }
 
@@ -166,7 +166,7 @@ impl<'c, 'a> Body<'c, 'a> {
         self.walk_once(&walk)?;
         self.inference.solve();
         (self.locals, self.labels, self.diverges) = (Locals::default(), 0, false);
-        (self.awaits, self.guards) = (Vec::new(), Vec::new());
+        self.awaits.clear();
         self.walk_once(&walk)
     }
 
@@ -198,6 +198,13 @@ impl<'c, 'a> Body<'c, 'a> {
             self.return_value(value.expr, &mut block);
         }
         block
+    }
+
+    /// Tells `code` where it is written.
+    fn locate_code(&self, at: &dyn Spanned, code: &mut impl Code) {
+        if self.inference.is_solved() {
+            Expr::locate(code, Span::new(self.scope.file, at.span()));
+        }
     }
 
     fn error(&mut self, at: &dyn Spanned, message: impl Into<String>, help: impl Into<String>) {

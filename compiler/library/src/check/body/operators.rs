@@ -1,13 +1,16 @@
 //! Unary and binary operators, and compound assignment.
 
+use super::fallback::Use;
 use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::order::has_order;
+use super::overflow::{may_overflow, remainder_check};
 use super::places::key_word;
 use super::{Body, Typed};
-use crate::ir::{BinaryOp, Expr, Stmt, Type, UnaryOp};
+use crate::ir::{BinaryOp, Expr, ExprKind, IntType, Stmt, Type, UnaryOp, Value};
 use crate::rewrite::negate;
 use crate::syntax::bare;
+use alloy_primitives::U256;
 use syn::spanned::Spanned;
 
 /// The operation, and whether the operator also assigns.
@@ -76,6 +79,7 @@ impl Body<'_, '_> {
         let operand = self.expr(&unary.expr);
         if op == UnaryOp::Not {
             self.require_bits(&unary.op, &operand.ty);
+            self.inference.note(&operand.ty, Use::Inverted);
         } else if !self.inference.narrow(&operand.ty, Class::Negative)
             || matches!(self.inference.known(&operand.ty), Some(Type::Int(int)) if !int.signed)
         {
@@ -101,20 +105,28 @@ impl Body<'_, '_> {
             );
         };
         if assigns {
-            let target = self.writable(&binary.left)?;
-            let mut out = Vec::new();
-            let value = self.right_operand(binary, op, &target.ty);
-            let value = self.before_target(value, target.setup, &mut out);
-            out.push(Stmt::Update(target.place, op, value));
-            return Some(effect(out));
+            return self.update(binary, op);
         }
         let left = self.value(&binary.left);
         let right = self.right_operand(binary, op, &left.ty);
+        if op == BinaryOp::Shl {
+            self.require_same_shift(binary, &left, &right);
+        }
         Some(match op {
             BinaryOp::Eq => self.equal(left.expr, right).into(),
             BinaryOp::Ne if right.ty.has_variants() => negate(self.equal(left.expr, right)).into(),
             BinaryOp::Ne => equality(op, left.expr, right).into(),
             _ if op.is_comparison() => self.compare(op, left.expr, right).into(),
+            BinaryOp::Rem if may_overflow(&right) && !self.is_spec() => {
+                let mut out = Vec::new();
+                let [a, b] =
+                    [left.expr, right].map(|it| self.locals.repeatable("operand", it, &mut out));
+                out.extend(remainder_check(&a, &b));
+                Typed {
+                    expr: Expr::block(out, Expr::binary(op, a, b)),
+                    ty: left.ty,
+                }
+            }
             _ => Typed {
                 expr: Expr::binary(op, left.expr, right),
                 ty: left.ty,
@@ -122,11 +134,64 @@ impl Body<'_, '_> {
         })
     }
 
+    /// `place op= value`.
+    fn update(&mut self, binary: &syn::ExprBinary, op: BinaryOp) -> Option<Typed> {
+        let mut target = self.writable(&binary.left)?;
+        let value = self.right_operand(binary, op, &target.ty);
+        let ty = self.lower(&target.ty);
+        if op == BinaryOp::Shl {
+            let old = self.typed(ExprKind::Read(target.place.clone()), target.ty.clone());
+            self.require_same_shift(binary, &old, &value);
+        }
+        // A type that is a default stands for one of Rust's own.
+        let mut out = match self.inference.uses_if_defaulted(&target.ty) {
+            None if !ty.is_primitive() => {
+                self.before_overloaded_update(binary, &mut target, &value)
+            }
+            _ => Vec::new(),
+        };
+        let mut value = self.before_target(value, target.setup, &mut out);
+        if op == BinaryOp::Rem && may_overflow(&value) && !self.is_spec() {
+            value = self.locals.repeatable("operand", value, &mut out);
+            target.place = self.locals.pin(target.place, &mut out);
+            out.extend(remainder_check(
+                &Expr::read(target.place.clone(), ty),
+                &value,
+            ));
+        }
+        out.push(Stmt::Update(target.place, op, value));
+        Some(effect(out))
+    }
+
+    /// Refuses a `<<` on what is an `i32` to Rust and has 256 bits here, if the results can differ.
+    fn require_same_shift(&mut self, at: &syn::ExprBinary, left: &Typed, amount: &Expr) {
+        self.inference.note(&left.ty, Use::Measured);
+        let uses = self.inference.uses_if_defaulted(&left.ty);
+        if left.expr.ty.is_primitive() || !uses.is_some_and(|it| it.mean_i32()) {
+            return;
+        }
+        let shifted = Expr::binary(BinaryOp::Shl, left.expr.clone(), amount.clone());
+        let is_same = match [amount, &shifted].map(|it| self.checker.evaluate(it)) {
+            // Rust has no result there.
+            [Ok(Value::Word(amount)), _] if amount >= U256::from(IntType::I32.bits) => true,
+            [_, Ok(Value::Word(result))] => IntType::I32.wrap(result) == result,
+            _ => false,
+        };
+        if !is_same {
+            let message = "this shift depends on the width of an integer that nothing gives a type";
+            self.error(
+                &at.left,
+                message,
+                "state its type, as in `1u64` or `U256::ONE`",
+            );
+        }
+    }
+
     /// Checks that `op` applies to `left`, and its other operand.
     fn right_operand(&mut self, binary: &syn::ExprBinary, op: BinaryOp, left: &Ty) -> Expr {
         if let BinaryOp::Shl | BinaryOp::Shr = op {
             self.require_integer(&binary.left, left);
-            return self.unsigned(&binary.right);
+            return self.unsigned(&binary.right, None);
         }
         if let BinaryOp::And | BinaryOp::Or = op {
             self.unify(&binary.left, &Ty::BOOL, left);

@@ -6,7 +6,7 @@ use super::inference::{Class, Ty};
 use super::locals::Protection;
 use super::methods::Link;
 use super::places::Operand;
-use super::snippets::{is_quiet, not_zero, op, project, require, set, when};
+use super::snippets::{is_quiet, op, project, require, when};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
 use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, Panic, Stmt, Type};
@@ -51,25 +51,6 @@ impl Body<'_, '_> {
             Link::Optional(setup, present, payload, _) => {
                 out.extend(setup);
                 Some((present, *payload))
-            }
-            Link::Popped(mut items, element) => {
-                out.append(&mut items.setup);
-                let place = self.locals.pin(items.place, out);
-                let length = Expr::length(place.clone(), &self.lower(&items.ty));
-                let present = self.locals.variable("is_some", not_zero(&length), out);
-                let item = self
-                    .locals
-                    .variable("item", self.zero(element.clone()).expr, out);
-                let last = self.typed(ExprKind::Pop(place), element.clone()).expr;
-                out.push(when(present.clone(), vec![set(&item, last)]));
-                Some((
-                    present,
-                    Typed {
-                        expr: item,
-                        ty: element,
-                    }
-                    .into(),
-                ))
             }
             other => {
                 let operand = self.linked_operand(at, other)?;
@@ -289,7 +270,7 @@ impl Body<'_, '_> {
     ) -> Option<Link> {
         let (at, mut out) = (&*call.receiver, Vec::new());
         let operand = match receiver {
-            Link::Optional(..) | Link::Popped(..) => {
+            Link::Optional(..) => {
                 let (present, payload) = self.open_option(at, receiver, &mut out)?;
                 let payload = self.owned(at, payload)?;
                 let value = self.some_if(at, present, payload);
@@ -322,7 +303,7 @@ impl Body<'_, '_> {
         let spot = Spot {
             place: target.place.clone().then(Access::Member(1)),
             protection: None,
-            mode: Mode::Reference,
+            mode: Mode::Reference(1),
         };
         let inside = Subject::at(spot, (*payload).clone(), self.lower(&payload));
         if name == "as_mut" {

@@ -35,9 +35,8 @@ impl Body<'_, '_> {
         at: &dyn Spanned,
         name: &str,
         left: Typed,
-        right: &syn::Expr,
+        right: Expr,
     ) -> Typed {
-        let right = self.expect_value(right, &left.ty);
         self.require_order(at, &left.ty);
         let mut out = Vec::new();
         let [a, b] = [left.expr, right].map(|it| self.locals.repeatable("operand", it, &mut out));
@@ -61,6 +60,7 @@ impl Body<'_, '_> {
     pub(super) fn order_function(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
         let [left, right] = self.exactly(&call.func, &call.args, "a, b")?;
         let left = self.expr(left);
+        let right = self.expect_value(right, &left.ty);
         Some(self.order_method(&call.func, name.strip_prefix("cmp::")?, left, right))
     }
 

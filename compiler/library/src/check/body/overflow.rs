@@ -46,12 +46,7 @@ impl Body<'_, '_> {
             ("div" | "rem", Some(b)) => {
                 let mut fits = not_zero(b);
                 if int.signed {
-                    let minus_one = Expr::word(U256::MAX, a.ty.clone());
-                    fits = op(
-                        &fits,
-                        And,
-                        &op(&op(a, Ne, &min), Or, &op(b, Ne, &minus_one)),
-                    );
+                    fits = op(&fits, And, &quotient_fits(a, b));
                 }
                 // Saturating does not excuse a division by zero.
                 let limit = Expr::block(vec![require(not_zero(b), Panic::DivisionByZero)], max);
@@ -149,6 +144,22 @@ pub struct Attempt {
     pub result: Expr,
     /// The end of the type that it went beyond.
     pub limit: Expr,
+}
+
+/// For repeatable, signed operands.
+fn quotient_fits(a: &Expr, b: &Expr) -> Expr {
+    let [min, minus_one] = [int_of(a).min(), U256::MAX].map(|it| Expr::word(it, a.ty.clone()));
+    op(&op(a, Ne, &min), Or, &op(b, Ne, &minus_one))
+}
+
+/// Whether a remainder can be `MIN % -1`, which overflows in Rust.
+pub fn may_overflow(divisor: &Expr) -> bool {
+    int_of(divisor).signed && divisor.as_word().is_none_or(|it| it == U256::MAX)
+}
+
+/// For repeatable operands.
+pub fn remainder_check(a: &Expr, b: &Expr) -> Option<Stmt> {
+    may_overflow(b).then(|| require(quotient_fits(a, b), Panic::Overflow))
 }
 
 pub fn arithmetic(operation: &str) -> BinaryOp {

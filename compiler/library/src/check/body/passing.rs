@@ -10,6 +10,7 @@ use super::flatten::effect;
 use super::inference::Ty;
 use super::locals::{Binding, Meaning, Protection};
 use super::places::{Located, Operand};
+use super::references::declared_depth;
 use super::snippets::{project, reach, word};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
@@ -104,9 +105,11 @@ impl Body<'_, '_> {
                 "self".into(),
                 own,
                 (!is_mut).then_some(Protection::ReadOnlySelf),
+                1,
             );
         }
         for (written, input) in typed_parameters(declared.signature).zip(inputs) {
+            let depth = declared_depth(&written.ty).unwrap_or(1);
             match &*written.pat {
                 syn::Pat::Ident(binding)
                     if binding.subpat.is_none() && binding.by_ref.is_none() =>
@@ -121,7 +124,7 @@ impl Body<'_, '_> {
                         (_, None) => Some(Protection::NotMut),
                         (_, Some(_)) => None,
                     };
-                    self.bind_input(input.name.clone(), input, protection);
+                    self.bind_input(input.name.clone(), input, protection, depth);
                 }
                 pattern => {
                     if let (Root::Local(local), true) = (input.home.root, input.is_mutable) {
@@ -131,7 +134,7 @@ impl Body<'_, '_> {
                         place: input.home.clone(),
                         protection: (!input.is_mutable).then_some(Protection::Reference),
                         mode: if input.is_mutable {
-                            Mode::Reference
+                            Mode::Reference(depth)
                         } else {
                             Mode::View
                         },
@@ -144,19 +147,25 @@ impl Body<'_, '_> {
         out
     }
 
-    fn bind_input(&mut self, name: String, input: &Input, protection: Option<Protection>) {
+    fn bind_input(
+        &mut self,
+        name: String,
+        input: &Input,
+        protection: Option<Protection>,
+        depth: usize,
+    ) {
         let (place, ty) = (input.home.clone(), Ty::from(&input.ty));
         match (place.root, input.is_mutable) {
             (Root::Local(local), false) => self.locals.bind(name, local, ty, protection),
             (Root::Local(local), true) => {
                 self.locals.make_mutable(local);
                 self.locals
-                    .push(name, Binding::reference(Meaning::Local(local), ty));
+                    .push(name, Binding::reference(Meaning::Local(local), ty, depth));
             }
             (_, false) => self.locals.push(name, Binding::view(place, ty)),
             (_, true) => self
                 .locals
-                .push(name, Binding::reference(Meaning::Alias(place), ty)),
+                .push(name, Binding::reference(Meaning::Alias(place), ty, depth)),
         }
     }
 

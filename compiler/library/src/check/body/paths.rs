@@ -81,7 +81,7 @@ impl Body<'_, '_> {
             .then_some(Protection::Guard)
             .or(binding.protection);
         Some(Operand::Place(Located {
-            is_reference: binding.is_reference,
+            depth: binding.depth,
             age: binding.age,
             ..Located::new(place, binding.ty, protection)
         }))

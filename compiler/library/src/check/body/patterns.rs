@@ -77,10 +77,12 @@ impl Body<'_, '_> {
             syn::Pat::Paren(inner) => return Some(self.pattern(&inner.pat, subject)),
             syn::Pat::Reference(inner) => {
                 let mut subject = subject.clone();
-                if let Home::Place(spot) = &mut subject.home
-                    && matches!(spot.mode, Mode::Reference | Mode::Behind)
-                {
-                    spot.mode = Mode::Copy;
+                if let Home::Place(spot) = &mut subject.home {
+                    spot.mode = match spot.mode.depth() {
+                        0 => spot.mode,
+                        1 => Mode::Copy,
+                        depth => Mode::Reference(depth - 1),
+                    };
                 }
                 return Some(self.pattern(&inner.pat, &subject));
             }

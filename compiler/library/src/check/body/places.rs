@@ -1,5 +1,6 @@
 //! Fields and indexing: the expressions that can stand for a place.
 
+use super::fallback::Use;
 use super::inference::Ty;
 use super::locals::Protection;
 use super::{Body, Typed};
@@ -22,8 +23,8 @@ pub struct Located {
     pub place: Place,
     pub ty: Ty,
     pub protection: Option<Protection>,
-    /// The expression is a `&mut` reference to the place.
-    pub is_reference: bool,
+    /// How many `&mut`s lie between the expression and the place: 2 for a `&mut &mut T`.
+    pub depth: usize,
     /// [`Binding::age`](super::locals::Binding::age) of the name that the expression starts with. Fields are the oldest.
     pub age: usize,
 }
@@ -35,7 +36,7 @@ impl Located {
             place,
             ty,
             protection,
-            is_reference: false,
+            depth: 0,
             age: usize::MAX,
         }
     }
@@ -81,9 +82,10 @@ impl Body<'_, '_> {
                 self.linked_operand(written, link)
             }
             // A `&` reference is its value.
-            syn::Expr::Reference(reference) if reference.mutability.is_none() => {
-                Some(self.operand(&reference.expr)?.dereferenced())
-            }
+            syn::Expr::Reference(reference) if reference.mutability.is_none() => Some(
+                self.operand(&reference.expr)?
+                    .read_only(Protection::Reference),
+            ),
             syn::Expr::Unary(syn::ExprUnary {
                 op: syn::UnOp::Deref(_),
                 expr,
@@ -91,11 +93,13 @@ impl Body<'_, '_> {
             }) => {
                 let operand = self.operand(expr)?;
                 self.require_no_deref(written, operand.ty());
-                Some(operand.dereferenced())
+                Some(operand.pointee())
             }
             syn::Expr::Reference(reference) => {
                 let operand = self.operand(&reference.expr)?;
-                Some(Operand::Place(self.reference_to(written, operand)?))
+                let depth = operand.depth() + 1;
+                let located = self.reference_to(written, operand)?;
+                Some(Operand::Place(Located { depth, ..located }))
             }
             other => Some(Operand::Value(self.expr(other))),
         }
@@ -132,9 +136,7 @@ impl Body<'_, '_> {
     /// Reads a value that may be kept, so that a copy must not stand in for a `&mut` reference.
     pub(super) fn read_owned(&mut self, at: &dyn Spanned, operand: Operand) -> Option<Typed> {
         match operand {
-            Operand::Place(Located {
-                is_reference: true, ..
-            }) => self.refuse_reference(at),
+            _ if operand.depth() > 0 => self.refuse_reference(at),
             _ => self.read(at, operand),
         }
     }
@@ -324,6 +326,7 @@ impl Body<'_, '_> {
 
     fn index(&mut self, access: &syn::ExprIndex) -> Option<Operand> {
         let base = self.operand(&access.expr)?;
+        let base = self.reached_before(base, [&*access.index]);
         if let syn::Expr::Range(range) = bare(&access.index) {
             return match self.inference.open(base.ty()) {
                 Ty::Array(..) | Ty::Vec(_) => {
@@ -334,7 +337,7 @@ impl Body<'_, '_> {
         }
         match (self.inference.open(base.ty()), self.element_type(base.ty())) {
             (_, Some(element)) => {
-                let index = self.unsigned(&access.index);
+                let index = self.unsigned(&access.index, Some(Use::Position));
                 Some(self.descend(base, Access::Index(index), element))
             }
             (Ty::Known(Type::Map(key, value)), _) => {
@@ -343,7 +346,7 @@ impl Body<'_, '_> {
             }
             (Ty::Known(Type::FixedBytes(_)), _) => {
                 let word = self.read(access, base)?.expr;
-                let index = self.unsigned(&access.index);
+                let index = self.unsigned(&access.index, Some(Use::Position));
                 Some(Operand::Value(self.byte_of(word, index).into()))
             }
             _ => {
@@ -358,7 +361,7 @@ impl Body<'_, '_> {
         Operand::Place(Located {
             place: base.place.then(access),
             ty,
-            is_reference: false,
+            depth: 0,
             ..base
         })
     }

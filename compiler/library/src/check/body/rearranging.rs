@@ -2,6 +2,7 @@
 
 use super::collections::Items;
 use super::decisions::Claim;
+use super::fallback::Use;
 use super::flatten::{effect, hoist};
 use super::inference::Ty;
 use super::order::ordered;
@@ -29,12 +30,12 @@ impl Body<'_, '_> {
             "swap" => {
                 let [a, b] = self
                     .exactly(callee, arguments, "a, b")?
-                    .map(|it| self.position(it, &mut out));
+                    .map(|it| self.position(it, Use::Count, &mut out));
                 self.exchange(&items.at(&a), &items.at(&b), &mut out);
             }
             "remove" | "swap_remove" => {
                 let [index] = self.exactly(callee, arguments, "index")?;
-                let index = self.position(index, &mut out);
+                let index = self.position(index, Use::Count, &mut out);
                 let removed = self.locals.variable("removed", items.at(&index), &mut out);
                 self.close_gap(&items, &index, name == "remove", &mut out);
                 return Some(Typed {
@@ -44,7 +45,10 @@ impl Body<'_, '_> {
             }
             "insert" | "resize" => {
                 let [index, item] = self.exactly(callee, arguments, "index, item")?;
-                let (index, item) = (self.position(index, &mut out), self.expect(item, &element));
+                let (index, item) = (
+                    self.position(index, Use::Count, &mut out),
+                    self.expect(item, &element),
+                );
                 let item = self.locals.variable("item", item, &mut out);
                 if name == "insert" {
                     self.insert(&items, index, item, &mut out);
@@ -58,7 +62,7 @@ impl Body<'_, '_> {
             }
             "truncate" => {
                 let [length] = self.exactly(callee, arguments, "length")?;
-                let length = self.position(length, &mut out);
+                let length = self.position(length, Use::Count, &mut out);
                 out.push(self.truncate(&items, &length));
             }
             "fill" => {
@@ -93,7 +97,9 @@ impl Body<'_, '_> {
                             ty: element.clone(),
                         })
                     });
-                    this.compares_as(closure, [&a, &b], "Less")
+                    let is_less = this.compares_as(closure, [&a, &b], "Less");
+                    this.require_repeatable(closure, name, vec![Stmt::Eval(is_less.clone())]);
+                    is_less
                 };
                 self.sort(&[&items], is_less, &mut out);
             }
@@ -191,6 +197,7 @@ impl Body<'_, '_> {
             .into();
             let key = this.apply(closure, &[&item], Claim::Glance);
             this.require_order(closure, &key.ty);
+            this.require_repeatable(closure, "sort_by_key", vec![Stmt::Eval(key.expr.clone())]);
             let (element, ty) = (key.expr.ty.clone(), Type::Vec(key.expr.ty.clone().into()));
             let place = Place::local(this.locals.declare("keys", Expr::zero(ty.clone()), out));
             keys = Some(Items {

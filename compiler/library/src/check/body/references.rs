@@ -16,10 +16,30 @@ use syn::spanned::Spanned;
 pub const FUNCTIONS: [&str; 3] = ["mem::swap", "mem::take", "mem::replace"];
 
 impl Operand {
+    /// See [`Located::depth`].
+    pub fn depth(&self) -> usize {
+        match self {
+            Operand::Place(located) => located.depth,
+            Operand::Value(_) => 0,
+        }
+    }
+
+    /// `*self`. Only a `&mut` reference leads to something that can be changed.
+    pub fn pointee(self) -> Operand {
+        match self.depth().checked_sub(1) {
+            Some(depth) => self.at_depth(depth),
+            None => self.read_only(Protection::Reference),
+        }
+    }
+
     /// The same place, but not as a `&mut` reference.
-    pub fn dereferenced(mut self) -> Operand {
+    pub fn dereferenced(self) -> Operand {
+        self.at_depth(0)
+    }
+
+    fn at_depth(mut self, depth: usize) -> Operand {
         if let Operand::Place(located) = &mut self {
-            located.is_reference = false;
+            located.depth = depth;
         }
         self
     }
@@ -59,7 +79,7 @@ impl Body<'_, '_> {
             place => self.require_mutable(at, place)?,
         };
         Some(Located {
-            is_reference: true,
+            depth: 1,
             ..located
         })
     }
@@ -79,21 +99,29 @@ impl Body<'_, '_> {
 
     /// Evaluates an argument that must be a `&mut` reference in `out`.
     pub(super) fn lent(&mut self, written: &syn::Expr, out: &mut Block) -> Option<Located> {
-        match self.operand(written)? {
-            operand @ Operand::Place(Located {
-                is_reference: true, ..
-            }) => {
-                let located = self.borrow(written, operand, out)?;
-                reach(&located.place, &self.lower(&located.ty), out);
-                Some(located)
-            }
-            other => self.refuse(
-                written,
-                other.ty(),
-                "is not a `&mut` reference",
-                "write `&mut` before it",
-            ),
+        let operand = self.operand(written)?;
+        self.lend(written, operand, out)
+    }
+
+    /// The same for a function of `std::mem`, which takes a reference to any type.
+    fn lent_exactly(&mut self, written: &syn::Expr, out: &mut Block) -> Option<Located> {
+        let operand = self.operand(written)?;
+        if operand.depth() > 1 {
+            let message = "this would make a `&mut` reference point to another place";
+            let help = "keep an index in its stead; or, to change the value behind it, pass the reference itself";
+            return self.fail(written, message, help);
         }
+        self.lend(written, operand, out)
+    }
+
+    fn lend(&mut self, at: &syn::Expr, operand: Operand, out: &mut Block) -> Option<Located> {
+        if operand.depth() == 0 {
+            let help = "write `&mut` before it";
+            return self.refuse(at, operand.ty(), "is not a `&mut` reference", help);
+        }
+        let located = self.borrow(at, operand, out)?;
+        reach(&located.place, &self.lower(&located.ty), out);
+        Some(located)
     }
 
     pub(super) fn refuse_reference<T>(&mut self, at: &dyn Spanned) -> Option<T> {
@@ -112,13 +140,13 @@ impl Body<'_, '_> {
                 .exactly(callee, arguments, "&mut place, value")
                 .map(|[it, _]| it),
         }?;
-        let target = self.lent(written, &mut out)?;
+        let target = self.lent_exactly(written, &mut out)?;
         self.require_copyable(written, &target.ty)?;
         let ty = self.lower(&target.ty);
         let new = match name {
             "mem::take" => self.default_value(callee, &ty),
             "mem::swap" => {
-                let other = self.lent(&arguments[1], &mut out)?;
+                let other = self.lent_exactly(&arguments[1], &mut out)?;
                 self.unify(&arguments[1], &target.ty, &other.ty);
                 let [a, b] = [target, other].map(|it| Expr::read(it.place, ty.clone()));
                 self.exchange(&a, &b, &mut out);
@@ -145,6 +173,17 @@ impl Body<'_, '_> {
     pub(super) fn exchange(&mut self, a: &Expr, b: &Expr, out: &mut Block) {
         let first = self.locals.variable("first", a.clone(), out);
         out.extend([set(a, b.clone()), set(b, first)]);
+    }
+}
+
+/// The number of `&mut`s that a type starts with. `None` if a `_` follows them.
+pub fn declared_depth(written: &syn::Type) -> Option<usize> {
+    match written {
+        syn::Type::Reference(it) if it.mutability.is_some() => Some(declared_depth(&it.elem)? + 1),
+        syn::Type::Paren(it) => declared_depth(&it.elem),
+        syn::Type::Group(it) => declared_depth(&it.elem),
+        syn::Type::Infer(_) => None,
+        _ => Some(0),
     }
 }
 

@@ -4,13 +4,14 @@ use super::aggregates::Arguments;
 use super::decisions::Claim;
 use super::flatten::{deliver, discard, effect, hoist};
 use super::inference::{Class, Ty};
-use super::matching::is_of_option;
 use super::methods::Link;
 use super::places::{Located, Operand};
+use super::references::declared_depth;
 use super::snippets::project;
-use super::subjects::Subject;
+use super::subjects::{Home, Mode, Spot, Subject};
 use super::{Body, Typed};
-use crate::ir::{Block, Expr, Stmt};
+use crate::check::effects::Demand;
+use crate::ir::{Block, Expr, FunctionId, Stmt, Type};
 use crate::syntax::{bare, name_of};
 use syn::spanned::Spanned;
 
@@ -26,7 +27,7 @@ impl Body<'_, '_> {
             let (mut out, mut tail, mut is_refused) = (Vec::new(), None, false);
             for (position, statement) in block.stmts.iter().enumerate() {
                 let mark = body.locals.mark();
-                let (value, semicolon) = match statement {
+                let (mut value, semicolon) = match statement {
                     syn::Stmt::Expr(expr, semicolon) => (body.expr(expr), semicolon.is_some()),
                     syn::Stmt::Macro(call) => {
                         let value = body.macro_call(&call.mac);
@@ -36,8 +37,9 @@ impl Body<'_, '_> {
                         )
                     }
                     syn::Stmt::Local(local) => {
-                        body.let_statement(local, &mut out);
-                        (Expr::unit().into(), true)
+                        let mut lets = Vec::new();
+                        body.let_statement(local, &mut lets);
+                        (effect(lets), true)
                     }
                     syn::Stmt::Item(item) => {
                         body.item(block, item);
@@ -45,8 +47,12 @@ impl Body<'_, '_> {
                     }
                 };
                 body.locals.end_statement(mark);
+                body.locate_code(statement, &mut value.expr);
                 is_refused = matches!(value.ty, Ty::Error);
                 if semicolon {
+                    body.may_drop(statement, &value.expr.ty, |function| {
+                        Demand::Dropped(function, value.expr.clone())
+                    });
                     body.inference.narrow(&value.ty, Class::Unused);
                 } else if position + 1 < block.stmts.len() {
                     body.unify(statement, &Ty::unit(), &value.ty);
@@ -69,6 +75,20 @@ impl Body<'_, '_> {
                 ty: tail.ty,
             }
         })
+    }
+
+    /// Makes a demand on a value that may go unused, if it could tell whether a call succeeded.
+    pub(super) fn may_drop(
+        &mut self,
+        at: &dyn Spanned,
+        ty: &Type,
+        demand: impl FnOnce(FunctionId) -> Demand,
+    ) {
+        if let Some(signature) = self.signature
+            && ty.contains(&|it| *it == Type::Bool)
+        {
+            self.demand(at, demand(signature.id));
+        }
     }
 
     /// Names that `check` binds end with it.
@@ -102,7 +122,7 @@ impl Body<'_, '_> {
                 syn::Pat::Ident(it) => it.subpat.is_none() && it.by_ref.is_none(),
                 other => matches!(other, syn::Pat::Wild(_)),
             };
-        let initial = self.initial(pattern, annotation, &init.expr, is_whole, out);
+        let initial = self.initial(annotation, &init.expr, is_whole, out);
         match (
             initial.unwrap_or_else(|| Initial::Value(self.erroneous())),
             &init.diverge,
@@ -124,7 +144,6 @@ impl Body<'_, '_> {
     /// The right side of a `let`. `is_whole` tells that its pattern does not look inside.
     fn initial(
         &mut self,
-        pattern: &syn::Pat,
         annotation: Option<&syn::Type>,
         written: &syn::Expr,
         is_whole: bool,
@@ -139,7 +158,15 @@ impl Body<'_, '_> {
             if reference.is_some_and(|it| it.mutability.is_some())
                 || reference.is_none() && !is_whole
             {
-                let subject = self.subject(written, is_of_option(pattern), out);
+                let mut subject = self.subject(written, out);
+                // Rust coerces a reference to a reference.
+                if let Home::Place(Spot {
+                    mode: Mode::Reference(depth),
+                    ..
+                }) = &mut subject.home
+                {
+                    *depth = declared_depth(annotation).unwrap_or(*depth).max(1);
+                }
                 if !reference.is_some_and(|it| matches!(*it.elem, syn::Type::Slice(_))) {
                     self.unify(written, ty, &subject.ty);
                 }
@@ -157,18 +184,12 @@ impl Body<'_, '_> {
             }));
         }
         if !is_whole {
-            return Some(Initial::Subject(self.subject(
-                written,
-                is_of_option(pattern),
-                out,
-            )));
+            return Some(Initial::Subject(self.subject(written, out)));
         }
         match self.operand(written)? {
-            Operand::Place(place) if place.is_reference || self.lower(&place.ty).contains_map() => {
+            Operand::Place(place) if place.depth > 0 || self.lower(&place.ty).contains_map() => {
                 let link = Link::Operand(Operand::Place(place));
-                Some(Initial::Subject(
-                    self.linked_subject(written, link, false, out)?,
-                ))
+                Some(Initial::Subject(self.linked_subject(written, link, out)?))
             }
             other => Some(Initial::Value(self.read(written, other)?)),
         }

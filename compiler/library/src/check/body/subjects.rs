@@ -43,10 +43,20 @@ pub enum Mode {
     CopyAnew,
     /// Either, as the place stays as it is. A `Map` has no copy.
     View,
-    /// The place itself: the subject is a `&mut` reference.
-    Reference,
+    /// The place itself: the subject is a `&mut` reference, of this [depth](Located::depth).
+    Reference(usize),
     /// The place itself, unless the name is `mut`: the subject lies behind a `&mut` reference.
     Behind,
+}
+
+impl Mode {
+    pub fn depth(self) -> usize {
+        match self {
+            Mode::Copy | Mode::CopyAnew | Mode::View => 0,
+            Mode::Behind => 1,
+            Mode::Reference(depth) => depth,
+        }
+    }
 }
 
 impl From<Typed> for Subject {
@@ -88,7 +98,7 @@ impl Spot {
             place: self.place.clone().then(access),
             protection: self.protection,
             mode: match self.mode {
-                Mode::Reference => Mode::Behind,
+                Mode::Reference(_) => Mode::Behind,
                 other => other,
             },
         }
@@ -99,29 +109,22 @@ impl Home {
     pub fn holds_reference(&self) -> bool {
         match self {
             Home::Nowhere => false,
-            Home::Place(spot) => matches!(spot.mode, Mode::Reference | Mode::Behind),
+            Home::Place(spot) => spot.mode.depth() > 0,
             Home::Parts(parts) => parts.iter().any(Home::holds_reference),
         }
     }
 }
 
 impl Body<'_, '_> {
-    /// Evaluates `written` in `out`. `as_option` tells that it is matched with `Some` or `None`.
-    pub(super) fn subject(
-        &mut self,
-        written: &syn::Expr,
-        as_option: bool,
-        out: &mut Block,
-    ) -> Subject {
+    /// Evaluates `written` in `out`.
+    pub(super) fn subject(&mut self, written: &syn::Expr, out: &mut Block) -> Subject {
         let subject = match bare(written) {
             syn::Expr::Tuple(tuple) if !tuple.elems.is_empty() => {
                 let parts = tuple.elems.iter().map(|it| self.tuple_part(it, out));
                 let parts = parts.collect();
                 Some(self.tuple_subject(tuple, parts))
             }
-            _ => {
-                (self.link(written)).and_then(|it| self.linked_subject(written, it, as_option, out))
-            }
+            _ => (self.link(written)).and_then(|it| self.linked_subject(written, it, out)),
         };
         subject.unwrap_or_else(|| self.erroneous().into())
     }
@@ -130,10 +133,9 @@ impl Body<'_, '_> {
         &mut self,
         written: &syn::Expr,
         link: Link,
-        as_option: bool,
         out: &mut Block,
     ) -> Option<Subject> {
-        if matches!(link, Link::Optional(..)) || as_option && matches!(link, Link::Popped(..)) {
+        if let Link::Optional(..) = link {
             let (present, payload) = self.open_option(written, link, out)?;
             let ty = Ty::Option(payload.ty.into());
             let parts = ExprKind::Aggregate(vec![present.clone(), payload.value.clone()]);
@@ -162,7 +164,7 @@ impl Body<'_, '_> {
             place: located.place.clone(),
             protection: located.protection,
             mode: match bare(written) {
-                _ if located.is_reference => Mode::Reference,
+                _ if located.depth > 0 => Mode::Reference(located.depth),
                 syn::Expr::Reference(_) if lowered.contains_map() => Mode::View,
                 _ => Mode::Copy,
             },
@@ -209,11 +211,10 @@ impl Body<'_, '_> {
 
     /// A subject that lies in a place, as an operand.
     pub(super) fn subject_operand(&self, subject: Subject, setup: Block) -> Operand {
-        let is_reference = subject.home.holds_reference();
         match subject.home {
             Home::Place(spot) if spot.mode != Mode::Copy => Operand::Place(Located {
                 setup,
-                is_reference,
+                depth: spot.mode.depth(),
                 ..Located::new(spot.place, subject.ty, spot.protection)
             }),
             _ => Operand::Value(Typed {
@@ -225,7 +226,7 @@ impl Body<'_, '_> {
 
     /// A tuple holds copies, so the parts after this one cannot change it.
     fn tuple_part(&mut self, written: &syn::Expr, out: &mut Block) -> Subject {
-        let subject = self.subject(written, false, out);
+        let subject = self.subject(written, out);
         if subject.home.holds_reference() || self.lower(&subject.ty).contains_map() {
             return subject;
         }

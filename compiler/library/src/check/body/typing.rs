@@ -1,9 +1,11 @@
 //! The demands that code makes on types, and the errors when they are not met.
 
+use super::fallback::Use;
 use super::inference::{Class, Ty};
 use super::{Body, Typed};
 use crate::check::names::{Named, Namespace};
 use crate::ir::{Expr, ExprKind, Type};
+use crate::syntax::bare;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 
@@ -30,9 +32,13 @@ impl Body<'_, '_> {
         value
     }
 
-    /// An index, shift amount or exponent.
-    pub(super) fn unsigned(&mut self, written: &syn::Expr) -> Expr {
+    /// An index, count, shift amount or exponent.
+    pub(super) fn unsigned(&mut self, written: &syn::Expr, used: Option<Use>) -> Expr {
         let value = self.integer(written);
+        // A literal shares its type with nothing.
+        if let Some(used) = used.filter(|_| !matches!(bare(written), syn::Expr::Lit(_))) {
+            self.inference.note(&value.ty, used);
+        }
         if let Some(Type::Int(int)) = self.inference.known(&value.ty)
             && int.signed
         {

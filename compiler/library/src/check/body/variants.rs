@@ -187,7 +187,7 @@ impl Body<'_, '_> {
 
     /// Evaluates `value` so far that its parts can be read, until other code runs.
     pub(super) fn in_place(&mut self, value: Expr, out: &mut Block) -> Expr {
-        let Expr { kind, ty } = hoist(value, out);
+        let Expr { kind, ty, .. } = hoist(value, out);
         match kind {
             ExprKind::Read(place) => {
                 let place = self.locals.pin(place, out);

@@ -1,13 +1,12 @@
-//! The two methods whose result depends on the type that is declared for it: `collect`, which can
-//! give `Bytes`, and `pop`, which can give an `Option`.
+//! Whether `Bytes` are declared for the result of a `collect`, which otherwise gives a `Vec`.
 
 use super::Body;
 use super::inference::Ty;
 use crate::ir::Type;
 use crate::syntax::bare;
 
-/// A method call, by its address, and the type that is declared for its result.
-pub type Wanted = (*const syn::ExprMethodCall, Type);
+/// A method call, by its address.
+pub type Wanted = *const syn::ExprMethodCall;
 
 impl Body<'_, '_> {
     /// Runs `check` on code whose value comes from `last`, and must have type `ty`.
@@ -18,24 +17,21 @@ impl Body<'_, '_> {
         check: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = self.wanted.len();
-        if let (Some(last), Ty::Known(ty)) = (last, ty)
-            && (*ty == Type::Bytes || ty.as_option().is_some())
-        {
-            self.want(last, ty);
+        if let (Some(last), Ty::Known(Type::Bytes)) = (last, ty) {
+            self.want(last);
         }
         let result = check(self);
         self.wanted.truncate(outer);
         result
     }
 
-    pub(super) fn wanted_of(&self, call: &syn::ExprMethodCall) -> Option<Type> {
-        let found = self.wanted.iter().find(|(it, _)| std::ptr::eq(*it, call));
-        found.map(|(_, ty)| ty.clone())
+    pub(super) fn wants_bytes(&self, call: &syn::ExprMethodCall) -> bool {
+        self.wanted.iter().any(|it| std::ptr::eq(*it, call))
     }
 
-    fn want(&mut self, written: &syn::Expr, ty: &Type) {
+    fn want(&mut self, written: &syn::Expr) {
         let results: Vec<&syn::Expr> = match bare(written) {
-            syn::Expr::MethodCall(call) => return self.wanted.push((call, ty.clone())),
+            syn::Expr::MethodCall(call) => return self.wanted.push(call),
             syn::Expr::Block(it) => tail(&it.block).into_iter().collect(),
             syn::Expr::If(it) => {
                 let otherwise = it.else_branch.as_ref().map(|(_, it)| &**it);
@@ -44,7 +40,7 @@ impl Body<'_, '_> {
             syn::Expr::Match(it) => it.arms.iter().map(|arm| &*arm.body).collect(),
             _ => return,
         };
-        results.into_iter().for_each(|result| self.want(result, ty));
+        results.into_iter().for_each(|result| self.want(result));
     }
 }
 

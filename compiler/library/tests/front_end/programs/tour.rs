@@ -84,10 +84,10 @@ mod tour {
             for (dx, dy) in STEPS { list.push((dx * dy) as u16); }
             self.points.push(Point::ORIGIN);
             let last = self.points[0].shift(x);
-            self.names[name][(last, list.is_empty())] = self.points.pop();
+            self.names[name][(last, list.is_empty())] = self.points.pop().unwrap();
             self.accounts[sender()].spent[this()] ^= geometry::factorial(3) as u128;
             self.accounts[sender()].tags = vec![Pair(true, b"x".clone()); last];
-            (list[0], self.größe) = (list.pop(), -1);
+            (list[0], self.größe) = (list.pop().unwrap(), -1);
             require((1..9).contains(&last) || self.board[0] != [0; 3], WHY);
             emit(Moved { note: name, who: sender(), to: *point });
             (abi_encode_packed(name, list), list)

@@ -7,8 +7,9 @@
 
 mod generate;
 mod rustc;
+mod snippets;
 
-use prisma_compiler::{Fork, Source};
+use prisma_compiler::{Contract, Diagnostics, Fork, Source};
 use prisma_verify::{Target, play, seeds};
 use rustc::Verdict;
 use std::path::Path;
@@ -33,41 +34,84 @@ fn fixtures_mean_what_they_mean_to_rustc_or_are_refused() {
 /// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. A single one is printed.
 #[test]
 fn random_programs_mean_what_they_mean_to_rustc() {
-    const BATCH: usize = 500;
-    let seeds: Vec<u64> = seeds(100).collect();
-    let (mut answers, mut panics, mut failures) = (0, 0, Vec::new());
-    for batch in seeds.chunks(BATCH) {
-        let programs: Vec<String> = batch.iter().map(|&seed| generate::program(seed)).collect();
-        let texts: Vec<&str> = programs.iter().map(String::as_str).collect();
-        for ((seed, text), verdict) in batch.iter().zip(&texts).zip(rustc::run(&texts)) {
-            if seeds.len() == 1 {
-                println!("{text}\n{verdict:?}");
+    let tally = Tally::of(&seeds(100).collect::<Vec<_>>(), generate::program);
+    assert!(tally.refusals.is_empty(), "{}", tally.refusals.join("\n\n"));
+    assert!(tally.programs < 100 || tally.answers * 4 > tally.programs * 3);
+}
+
+/// What became of some generated programs, of which none has another result than in Rust.
+#[derive(Default)]
+struct Tally {
+    programs: usize,
+    answers: usize,
+    panics: usize,
+    /// Of programs that rustc accepts.
+    refusals: Vec<String>,
+}
+
+impl Tally {
+    fn of(seeds: &[u64], generate: impl Fn(u64) -> String) -> Tally {
+        const BATCH: usize = 500;
+        let (mut tally, mut failures) = (Tally::default(), Vec::new());
+        for batch in seeds.chunks(BATCH) {
+            let programs: Vec<String> = batch.iter().map(|&seed| generate(seed)).collect();
+            let texts: Vec<&str> = programs.iter().map(String::as_str).collect();
+            for ((seed, text), verdict) in batch.iter().zip(&texts).zip(rustc::run(&texts)) {
+                if seeds.len() == 1 {
+                    println!("{text}\n{verdict:?}");
+                }
+                failures.extend(
+                    tally
+                        .add(*seed, text, &verdict)
+                        .err()
+                        .map(|why| format!("seed {seed}: {why}")),
+                );
             }
-            match verdict {
-                Verdict::Gives(_) => answers += 1,
-                Verdict::Panics => panics += 1,
-                Verdict::Invalid(_) => continue,
+        }
+        let Tally {
+            programs,
+            answers,
+            panics,
+            refusals,
+        } = &tally;
+        let (refused, invalid) = (refusals.len(), programs - answers - panics - refusals.len());
+        println!(
+            "{answers} answers and {panics} panics compared; {refused} refused; {invalid} no Rust"
+        );
+        assert!(
+            failures.is_empty(),
+            "{} differ:\n{}",
+            failures.len(),
+            failures.join("\n\n")
+        );
+        tally
+    }
+
+    fn add(&mut self, seed: u64, text: &str, verdict: &Verdict) -> Result<(), String> {
+        self.programs += 1;
+        let compared = match verdict {
+            Verdict::Gives(_) => &mut self.answers,
+            Verdict::Panics => &mut self.panics,
+            Verdict::Invalid(_) => return Ok(()),
+        };
+        match check("generated.rs", text) {
+            Ok(contract) => {
+                *compared += 1;
+                compare(&contract, verdict)
             }
-            let failure = compare("generated.rs", text, &verdict).err();
-            failures.extend(failure.map(|why| format!("seed {seed}: {why}")));
+            Err(errors) => {
+                self.refusals.push(format!("seed {seed}: {errors}"));
+                Ok(())
+            }
         }
     }
-    let invalid = seeds.len() - answers - panics;
-    println!("{answers} answers and {panics} panics compared; rustc refused {invalid} programs");
-    assert!(
-        failures.is_empty(),
-        "{} differ:\n{}",
-        failures.len(),
-        failures.join("\n\n")
-    );
-    assert!(seeds.len() < 100 || answers * 4 > seeds.len() * 3);
 }
 
 #[test]
 fn a_contract_that_differs_from_rustc_is_found() {
     let text = "#[prisma::dapp] pub mod app { pub struct App {} #[cross] fn answer() -> u8 { 1 } }";
     for wrong in [Verdict::Gives("2".into()), Verdict::Panics] {
-        assert!(compare("app.rs", text, &wrong).is_err());
+        assert!(compare(&check("app.rs", text).unwrap(), &wrong).is_err());
     }
 }
 
@@ -113,10 +157,10 @@ fn check_fixture(name: &str, text: &str, verdict: &Verdict) -> Result<(), String
             .map(move |words| (number, words.trim()))
     });
     let marks: Vec<(usize, &str)> = marks.collect();
+    let checked = check(name, text);
     if marks.is_empty() {
-        return compare(name, text, verdict);
+        return compare(&checked.map_err(|errors| errors.to_string())?, verdict);
     }
-    let checked = prisma_compiler::check(&Source::new(name, text), &|_| None);
     let errors = checked.err().ok_or("it should be refused")?;
     let mut pairs = errors.list().iter().zip(&marks);
     let is_as_marked = errors.list().len() == marks.len()
@@ -128,13 +172,15 @@ fn check_fixture(name: &str, text: &str, verdict: &Verdict) -> Result<(), String
         .ok_or(format!("its errors are\n{errors}"))
 }
 
-fn compare(name: &str, text: &str, verdict: &Verdict) -> Result<(), String> {
-    let contract = prisma_compiler::check(&Source::new(name, text), &|_| None);
-    let contract = contract.map_err(|errors| errors.to_string())?;
-    let target = Target::bytecode(&contract, Fork::default()).map_err(|error| error.message)?;
+fn check(name: &str, text: &str) -> Result<Contract, Diagnostics> {
+    prisma_compiler::check(&Source::new(name, text), &|_| None)
+}
+
+fn compare(contract: &Contract, verdict: &Verdict) -> Result<(), String> {
+    let target = Target::bytecode(contract, Fork::default()).map_err(|error| error.message)?;
     let call = match verdict {
         Verdict::Gives(answer) => format!("answer() -> ({answer})"),
         Verdict::Panics | Verdict::Invalid(_) => "answer() -> rejected".to_owned(),
     };
-    play(&contract, &target, &["init() -> ok", &call])
+    play(contract, &target, &["init() -> ok", &call])
 }

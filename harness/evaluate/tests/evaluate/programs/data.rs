@@ -152,8 +152,8 @@ pub mod data {
             }
             let copy = all;
             if !all.is_empty() {
-                all[0].weight = all.pop().weight / 2;
-                text[0] ^= text.pop();
+                all[0].weight = all.pop().unwrap().weight / 2;
+                text[0] ^= text.pop().unwrap();
             }
             self.text = text;
             (all, copy, text)

@@ -94,7 +94,7 @@ pub mod shadows {
             require(texts.len() != 2, "two");
             let mut more = small;
             more.push(self.position);
-            self.position = more.pop() ^ 1;
+            self.position = more.pop().unwrap() ^ 1;
             (texts.len(), more)
         }
 

@@ -2,6 +2,7 @@
 
 use super::Chain;
 use crate::check::body::decisions::Claim;
+use crate::check::body::fallback::Use;
 use crate::check::body::flatten::hoist;
 use crate::check::body::inference::{Class, Ty};
 use crate::check::body::snippets::{increment, not_zero, op, require, set, when, word};
@@ -53,7 +54,7 @@ impl Body<'_, '_> {
         match name {
             "skip" | "take" | "step_by" => {
                 let [count] = self.exactly(callee, arguments, "count")?;
-                let count = self.unsigned(count).cast(Type::U256);
+                let count = self.unsigned(count, Some(Use::Count)).cast(Type::U256);
                 let count = self.before_loop(&mut chain, "count", count);
                 match name {
                     "skip" => self.skip_items(&mut chain, count),
@@ -63,6 +64,10 @@ impl Body<'_, '_> {
             }
             "zip" => {
                 let [other] = self.exactly(callee, arguments, "other")?;
+                // Rust may or may not ask the longer one for an item too many.
+                if chain.is_dense && chain.has_closures {
+                    self.require_repeatable(callee, name, chain.stages.clone());
+                }
                 self.zip(&mut chain, other)?;
             }
             "map" | "filter_map" => {

@@ -2,6 +2,7 @@
 
 use super::Chain;
 use crate::check::body::decisions::Claim;
+use crate::check::body::fallback::Use;
 use crate::check::body::flatten::{effect, hoist, statements};
 use crate::check::body::inference::Ty;
 use crate::check::body::methods::Link;
@@ -80,7 +81,7 @@ impl Body<'_, '_> {
                 return Some(effect(self.finish(chain, statements(value.expr))).into());
             }
             "nth" => {
-                let count = self.unsigned(argument).cast(Type::U256);
+                let count = self.unsigned(argument, Some(Use::Count)).cast(Type::U256);
                 let count = self.before_loop(&mut chain, "count", count);
                 self.skip_items(&mut chain, count);
             }
@@ -285,12 +286,12 @@ impl Body<'_, '_> {
         let mut ty = Ty::Vec(chain.item.ty.clone().into());
         let stated = match &call.turbofish {
             Some(stated) => Some(self.type_argument(stated)?),
-            None => self.wanted_of(call).map(Ty::Known),
+            None => self.wants_bytes(call).then_some(Ty::Known(Type::Bytes)),
         };
         match stated {
             Some(bytes @ Ty::Known(Type::Bytes)) => ty = bytes,
-            Some(other) if call.turbofish.is_some() => self.unify(&call.turbofish, &other, &ty),
-            _ => {}
+            Some(other) => self.unify(&call.turbofish, &other, &ty),
+            None => {}
         }
         let ty = self.composite(call, ty);
         self.gather(&call.receiver, chain, ty)

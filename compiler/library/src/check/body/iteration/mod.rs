@@ -9,6 +9,7 @@ mod rounds;
 
 use super::control::TargetKind;
 use super::decisions::Claim;
+use super::fallback::Use;
 use super::flatten::effect;
 use super::inference::{Class, Ty};
 use super::integers::int_of;
@@ -194,7 +195,7 @@ impl Body<'_, '_> {
         let mut items = self.locals.pin(located.place, &mut setup);
         reach(&items, &ty, &mut setup);
         let mut copies = Vec::new();
-        if !located.is_reference && !ty.contains_map() {
+        if located.depth == 0 && !ty.contains_map() {
             copies.push(
                 self.locals
                     .declare("items", Expr::read(items, ty.clone()), &mut setup),
@@ -203,9 +204,9 @@ impl Body<'_, '_> {
         }
         let rounds = self.rounds(word(0), Expr::length(items.clone(), &ty), Ending::Before);
         let place = items.then(Access::Index(rounds.counter()));
-        let (protection, mode) = match located.is_reference {
-            true => (located.protection, Mode::Reference),
-            false => (Some(Protection::Reference), Mode::View),
+        let (protection, mode) = match located.depth {
+            1.. => (located.protection, Mode::Reference(1)),
+            0 => (Some(Protection::Reference), Mode::View),
         };
         let lowered = self.lower(&element);
         let item = Subject::at(
@@ -276,6 +277,7 @@ impl Body<'_, '_> {
     /// A length or position, in the unsigned type that its context asks for.
     pub(super) fn as_count(&mut self, at: &dyn Spanned, count: Expr) -> Typed {
         let ty = self.fresh(at, Class::Integer);
+        self.inference.note(&ty, Use::Position);
         let (lowered, mut out) = (self.lower(&ty), Vec::new());
         let expr = match lowered.as_int() {
             Some(int) if int.signed => {
