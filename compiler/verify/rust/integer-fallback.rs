@@ -49,7 +49,7 @@ pub mod app {
         #[cross]
         fn answer(&mut self) -> u32 {
             let n = 3;
-            (!n < 0) as u32 * ((1 << 4) as u32 - 15)
+            (!n < 0) as u32 * ((1 << 4) as u32 - 15) + !0xff_ffff_ffff as u64 as u32
         }
     }
 }

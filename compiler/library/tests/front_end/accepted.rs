@@ -202,3 +202,32 @@ fn the_protocol_in_the_readme_compiles() {
         ["confirm()()", "expire()()", "pay()()"]
     );
 }
+
+#[test]
+fn a_message_keeps_256_bits_where_rust_would_take_a_count() {
+    for usage in ["vec![0u8; n];", "2u8.pow(n);", "let m = !n;"] {
+        assert_eq!(
+            step(&format!("let n = AWAIT; n + 1; {usage}")),
+            "goOn(uint256)()"
+        );
+    }
+}
+
+#[test]
+fn the_success_of_a_call_may_be_checked_or_dropped_on_purpose() {
+    for code in [
+        "let _ = a.call(1, b\"\");",
+        "_ = a.call(1, b\"\");",
+        "let (_, _answer) = a.call(1, b\"\");",
+        "let (ok, answer) = a.call(1, b\"\"); require(ok, \"failed\");",
+        "checked(a);",
+    ] {
+        let checked = "#[co] fn checked(a: Address) -> bool {
+            let ok = a.call(1, b\"\").0; require(ok, \"failed\"); ok
+        }";
+        check(&dapp(&format!(
+            "{checked} #[co] fn f(a: Address) {{ {code} }}"
+        )))
+        .unwrap();
+    }
+}

@@ -4,12 +4,19 @@ use super::fallback::Use;
 use super::inference::Ty;
 use super::{Body, Typed};
 use crate::ir::{BinaryOp, Expr, IntType, Type, fold_cast};
+use crate::syntax::bare;
 use syn::spanned::Spanned;
 
 impl Body<'_, '_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Option<Typed> {
         let value = self.expr(&cast.expr);
         let target = self.annotation(&cast.ty);
+        // Rust gives the literal of `!0 as u64` that type, so it is no `i32`.
+        if let syn::Expr::Unary(unary) = bare(&cast.expr)
+            && let syn::Expr::Lit(_) = bare(&unary.expr)
+        {
+            self.inference.note(&value.ty, Use::Widened);
+        }
         // A literal takes the width of the bytes that it becomes.
         if let Some(bytes @ Type::FixedBytes(_)) = self.inference.known(&target)
             && self.inference.is_integer(&value.ty)

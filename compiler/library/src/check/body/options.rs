@@ -6,7 +6,7 @@ use super::inference::{Class, Ty};
 use super::locals::Protection;
 use super::methods::Link;
 use super::places::Operand;
-use super::snippets::{is_quiet, op, project, require, when};
+use super::snippets::{is_quiet, may_change, op, project, require, when};
 use super::subjects::{Mode, Spot, Subject};
 use super::{Body, Typed};
 use crate::ir::{Access, BinaryOp, Block, Expr, ExprKind, Panic, Stmt, Type};
@@ -104,7 +104,16 @@ impl Body<'_, '_> {
             } else {
                 let [] = self.exactly(callee, arguments, "")?;
             }
+            // Code that fetches the payload, as that of `pop`, needs no test of its own after the check.
+            let fetches = |last: &mut Stmt| {
+                matches!((last, &present.kind), (Stmt::If(test, then, otherwise), ExprKind::Read(flag))
+                    if *test == present && otherwise.is_empty() && !may_change(then, flag.root))
+            };
+            let fetch = out.pop_if(fetches);
             out.push(require(present, Panic::Assertion));
+            if let Some(Stmt::If(_, then, _)) = fetch {
+                out.extend(then);
+            }
             return Some(Link::Operand(self.subject_operand(payload, out)));
         }
         let value = match (name, &arguments.iter().collect::<Vec<_>>()[..]) {
