@@ -1,5 +1,6 @@
 //! From a study's sources to the bytecode of each variant.
 
+use std::collections::BTreeSet;
 use std::sync::Mutex;
 
 use alloy_json_abi::JsonAbi;
@@ -51,6 +52,22 @@ impl<Code> Variant<Code> {
     /// The contract, then the helpers.
     pub fn artifacts(&self) -> impl Iterator<Item = &Code> {
         [&self.contract].into_iter().chain(&self.helpers)
+    }
+}
+
+impl Variant {
+    /// The indices of the helpers that the contract is linked to, itself or through another.
+    pub(crate) fn libraries(&self, study: &Study) -> BTreeSet<usize> {
+        let (mut linked, mut open) = (BTreeSet::new(), vec![&self.contract]);
+        while let Some(artifact) = open.pop() {
+            for (index, helper) in study.helpers.iter().enumerate() {
+                let is_linked = artifact.libraries.contains(&helper_address(&helper.name));
+                if is_linked && linked.insert(index) {
+                    open.push(&self.helpers[index]);
+                }
+            }
+        }
+        linked
     }
 }
 
@@ -169,6 +186,7 @@ impl Checked {
                 check_size(&artifact, &unit.contract, fork)
                     .map_err(|e| e.at(&unit.entry().place))?;
                 artifact.abi = abi.map_or(artifact.abi, |abi| *abi);
+                artifact.unused_settings = solc.unused_settings(&unit);
                 Ok(artifact)
             }
         };
@@ -293,6 +311,8 @@ impl Program {
             creation: creation.into(),
             deployed_bytes: None,
             substitute: None,
+            unused_settings: None,
+            libraries: Vec::new(),
         })))
     }
 }

@@ -8,25 +8,31 @@ use prisma_report::Results;
 use crate::cli::Options;
 use crate::console::{say, show};
 use crate::evaluation::Evaluation;
+use crate::markdown::Markdown;
 use crate::study::starter;
 use crate::{Error, Result, Solc, Status, gate, reports};
 
 /// Runs `evaluate` with these arguments, the first of which is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> Status {
-    match Options::try_parse_from(arguments) {
-        Ok(options) => execute(&options).unwrap_or_else(|error| report(&error)),
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let ended = match Options::try_parse_from(&arguments) {
+        Ok(options) => Markdown::begin(options.markdown.clone()).and_then(|mut markdown| {
+            let status = execute(&options, &mut markdown).unwrap_or_else(|error| report(&error));
+            markdown.finish(status)
+        }),
         Err(usage) => {
             let _ = usage.print();
-            if usage.use_stderr() {
-                Status::Unusable
-            } else {
-                Status::Success
+            if !usage.use_stderr() {
+                return Status::Success;
             }
+            Markdown::begin(Markdown::path_in(&arguments))
+                .and_then(|markdown| markdown.finish(Status::Unusable))
         }
-    }
+    };
+    ended.unwrap_or_else(|error| report(&error))
 }
 
-fn execute(options: &Options) -> Result<Status> {
+fn execute(options: &Options, markdown: &mut Markdown) -> Result<Status> {
     if let Some(folder) = &options.new {
         starter::write(folder)?;
         show(format_args!(
@@ -64,13 +70,20 @@ fn execute(options: &Options) -> Result<Status> {
     }
     let mut status = evaluation.status;
     if let Some(snapshot) = snapshot.filter(|_| options.check) {
-        status = status.max(gate::check(options, &snapshot, &runs, &unchecked)?);
+        status = status.max(gate::check(
+            options, &snapshot, &runs, &unchecked, markdown,
+        )?);
     }
-    let published = publish(options, &runs, evaluation.status);
+    let published = publish(options, &runs, evaluation.status, markdown);
     Ok(status.max(published.map_or_else(|error| report(&error), |()| Status::Success)))
 }
 
-fn publish(options: &Options, runs: &[Results], studies: Status) -> Result<()> {
+fn publish(
+    options: &Options,
+    runs: &[Results],
+    studies: Status,
+    markdown: &mut Markdown,
+) -> Result<()> {
     match options.out() {
         Some(out) if options.check_reports && !options.update => reports::check(&out, runs)?,
         Some(out) => reports::write(&out, runs)?,
@@ -78,7 +91,7 @@ fn publish(options: &Options, runs: &[Results], studies: Status) -> Result<()> {
     }
     match studies {
         _ if !options.update => {}
-        Status::Success => gate::update(options, runs)?,
+        Status::Success => gate::update(options, runs, markdown)?,
         _ => say("note: a study failed, so the snapshot stays as it was"),
     }
     Ok(())

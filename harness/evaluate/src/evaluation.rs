@@ -93,8 +93,7 @@ impl Evaluation {
             if let Some(campaign) = self.fuzzing {
                 campaign.run(&checked.study, variants, profile.fork)?;
             }
-            let count =
-                |counter: &Counter| counter.count(worker, checked, &variants[0].contract.abi);
+            let count = |counter: &Counter| counter.count(worker, checked, &variants[0]);
             let code = self.counter.as_ref().map(count).transpose()?;
             Ok(describe(
                 checked,

@@ -1,6 +1,5 @@
-//! The gate's files: the snapshot, and the verdict for a pull request.
+//! Reading, checking and updating the gate's snapshot.
 
-use std::fs;
 use std::path::Path;
 
 use prisma_report::Results;
@@ -9,7 +8,8 @@ use prisma_report::gate::{self, Snapshot};
 use crate::cli::Options;
 use crate::console::{say, show};
 use crate::files::Place;
-use crate::output::{Folder, cannot_write};
+use crate::markdown::Markdown;
+use crate::output::Folder;
 use crate::{Error, Profile, Result, Status};
 
 /// Reads the snapshot. Only `--update` may start without one.
@@ -47,32 +47,29 @@ pub fn check(
     snapshot: &Snapshot,
     runs: &[Results],
     unchecked: &[String],
+    markdown: &mut Markdown,
 ) -> Result<Status> {
-    let (mut status, mut markdown) = (Status::Success, Vec::new());
+    let mut worst = Status::Success;
     for run in (runs.iter()).filter(|run| !unchecked.contains(&run.profile.name)) {
         let verdict = gate::check(snapshot, run, options.scope(), options.limits());
         let verdict = verdict.map_err(Error::unusable)?;
+        let status = match verdict.passed() {
+            true => Status::Success,
+            false => Status::Failed,
+        };
         show(verdict.text());
-        markdown.push(verdict.markdown());
-        if !verdict.passed() {
-            status = Status::Failed;
-        }
+        markdown.add(verdict.markdown(), status);
+        worst = worst.max(status);
     }
     for profile in unchecked {
         let note = format!("Profile {profile} is not in the snapshot, so it is not checked\n");
         show(&note);
-        markdown.push(note);
+        markdown.add(note, Status::Success);
     }
-    if let Some(path) = &options.markdown {
-        // Written in place, as CI services hand out files and pipes that must not be replaced.
-        (fs::create_dir_all(path.with_file_name("")))
-            .and_then(|()| fs::write(path, markdown.join("\n")))
-            .map_err(|cause| cannot_write(path, &cause))?;
-    }
-    Ok(status)
+    Ok(worst)
 }
 
-pub fn update(options: &Options, runs: &[Results]) -> Result<()> {
+pub fn update(options: &Options, runs: &[Results], markdown: &mut Markdown) -> Result<()> {
     let shown = options.snapshot();
     let path = shown.canonicalize().unwrap_or(shown.clone());
     let folder = Folder::lock(&path.with_file_name(""))?;
@@ -86,5 +83,6 @@ pub fn update(options: &Options, runs: &[Results]) -> Result<()> {
     let name = Path::new(path.file_name().unwrap_or_default());
     folder.write([(name, snapshot.to_string().as_bytes())].into_iter())?;
     say(format_args!("Updated {}", shown.display()));
+    markdown.add("### Gas snapshot updated\n".into(), Status::Success);
     Ok(())
 }

@@ -1,10 +1,9 @@
 //! Splits Solidity into tokens. It never fails, and leaves judging the text to solc.
 
 /// Longest first, so that the first match is the whole operator.
-const OPERATORS: [&str; 33] = [
-    ">>>=", "<<=", ">>=", ">>>", "..=", "...", "===", "!==", "==", "!=", "<=", ">=", "&&", "||",
-    "++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<", ">>", "**", "=>", "->", "::",
-    ":=", "..", "??",
+const OPERATORS: [&str; 30] = [
+    ">>>=", "<<=", ">>=", ">>>", "..=", "...", "==", "!=", "<=", ">=", "&&", "||", "++", "--",
+    "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<", ">>", "**", "=>", "->", "::", ":=", "..",
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +43,7 @@ fn token_length(text: &str) -> Option<usize> {
     let in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
     let until = |end: &dyn Fn(char) -> bool| text.find(end).unwrap_or(text.len());
     Some(match text.chars().next()? {
-        quote @ ('"' | '\'' | '`') => string_length(text, quote),
+        quote @ ('"' | '\'') => string_length(text, quote),
         '0'..='9' => until(&|c| !in_word(c) && c != '.'),
         first if in_word(first) => until(&|c| !in_word(c)),
         '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' => 1,
@@ -61,7 +60,7 @@ fn string_length(text: &str, quote: char) -> usize {
     while let Some((index, c)) = chars.next() {
         match c {
             '\\' => drop(chars.next()),
-            '\n' if quote != '`' => return index,
+            '\n' => return index,
             c if c == quote => return index + 1,
             _ => {}
         }

@@ -18,6 +18,7 @@ mod files;
 mod fuzz;
 mod gate;
 mod lexer;
+mod markdown;
 #[doc(hidden)]
 pub mod measure;
 mod output;

@@ -74,19 +74,18 @@ pub fn summary(summary: &Summary) -> Result<String, Error> {
 }
 
 pub fn code(summary: &Summary) -> Result<String, Error> {
+    let cell = |count: Option<u64>| count.map(|n| n.to_string()).unwrap_or_default();
     let rows = summary.studies.iter().map(|study| {
         let code = &study.study.code;
         [
             spreadsheet(study.name()),
             code.prisma.lines.to_string(),
             code.solidity.lines.to_string(),
-            code.javascript.lines.to_string(),
-            code.cross_tier_calls
-                .map(|n| n.to_string())
-                .unwrap_or_default(),
+            cell(code.javascript.map(|size| size.lines)),
+            cell(code.cross_tier_calls),
             code.prisma.tokens.to_string(),
             code.solidity.tokens.to_string(),
-            code.javascript.tokens.to_string(),
+            cell(code.javascript.map(|size| size.tokens)),
         ]
     });
     write(CODE, rows.collect())

@@ -138,11 +138,11 @@ fn code_of(study: &StudySummary) -> Vec<Definition> {
     let counts = [
         ("LoCPrisma", Some(code.prisma.lines)),
         ("LoCSol", Some(code.solidity.lines)),
-        ("LoCJS", Some(code.javascript.lines)),
+        ("LoCJS", code.javascript.map(|size| size.lines)),
         ("RC", code.cross_tier_calls),
         ("TokensPrisma", Some(code.prisma.tokens)),
         ("TokensSol", Some(code.solidity.tokens)),
-        ("TokensJS", Some(code.javascript.tokens)),
+        ("TokensJS", code.javascript.map(|size| size.tokens)),
     ];
     let define = |(name, count): (&str, Option<u64>)| Some((name.to_owned(), count?.to_string()));
     counts.into_iter().filter_map(define).collect()

@@ -84,9 +84,9 @@ pub struct Published {
 pub struct Code {
     pub prisma: Size,
     pub solidity: Size,
-    /// Zero if the study has no JavaScript client.
-    pub javascript: Size,
-    /// `None` if the study has no JavaScript client.
+    /// Zero if the study has no client, and `None` if its client cannot be counted.
+    pub javascript: Option<Size>,
+    /// `None` if no client was counted.
     pub cross_tier_calls: Option<u64>,
 }
 
@@ -129,9 +129,29 @@ pub struct Variant {
     /// The version of solc that compiled it, if its pragmas rule out the profile's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solc_version: Option<String>,
+    /// The compiler settings of its own project, in words, where they are not the profile's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unused_settings: Option<String>,
+    /// The baseline's views that it lacks. With any, their deployments are not compared.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missing_views: Vec<String>,
+    /// Its functions that the baseline lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub extra_functions: Vec<String>,
+    /// Those that it is linked to. They count with the first deployment of each scenario.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub libraries: Vec<Library>,
     pub runtime_bytes: u64,
     /// The same steps with the same outcomes, in the same order, for every variant of a study.
     pub transactions: Vec<Transaction>,
+}
+
+/// A linked library, and what it costs to deploy.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Library {
+    pub name: String,
+    pub gas: u64,
+    pub breakdown: Breakdown,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! Means and overheads. Reverted steps are left out of all of them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     Breakdown, Error, HANDWRITTEN, Kind, Outcome, Results, Study, Transaction, Variant, validate,
@@ -63,7 +63,8 @@ impl From<Kind> for Measure {
 pub struct Cost {
     pub count: u64,
     pub total_gas: u64,
-    /// The mean of the single overheads, in percent, as in the paper. `None` without a baseline.
+    /// The mean of the single overheads, in percent, as in the paper. `None` if there is nothing to
+    /// compare with.
     pub overhead: Option<f64>,
     pub min_overhead: Option<f64>,
     pub max_overhead: Option<f64>,
@@ -190,12 +191,26 @@ struct Sample {
 }
 
 impl Sample {
-    fn of(transaction: &Transaction, base: Option<&Transaction>) -> Self {
+    fn new(gas: u64, breakdown: &Breakdown) -> Self {
         Self {
-            gas: transaction.gas,
-            parts: parts(&transaction.breakdown),
-            base: base.map(|base| base.gas),
+            gas,
+            parts: parts(breakdown),
+            base: None,
         }
+    }
+
+    /// Each successful transaction. A scenario's first deployment also pays for the libraries.
+    fn of_each(variant: &Variant) -> Vec<(&Transaction, Self)> {
+        let mut deployed = BTreeSet::new();
+        let mut samples = Vec::new();
+        for tx in (variant.transactions.iter()).filter(|tx| tx.outcome == Outcome::Ok) {
+            let mut paid = vec![Self::new(tx.gas, &tx.breakdown)];
+            if tx.kind == Kind::Deploy && deployed.insert(&tx.scenario) {
+                paid.extend((variant.libraries.iter()).map(|it| Self::new(it.gas, &it.breakdown)));
+            }
+            samples.push((tx, Self::sum(&paid)));
+        }
+        samples
     }
 
     fn sum(samples: &[Self]) -> Self {
@@ -212,14 +227,19 @@ impl<'a> VariantSummary<'a> {
         let mut by_measure: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut by_function: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut by_scenario: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (index, tx) in variant.transactions.iter().enumerate() {
-            if tx.outcome == Outcome::Ok {
-                let sample = Sample::of(tx, base.map(|base| &base.transactions[index]));
-                let function = (tx.kind, tx.function.as_str());
-                by_measure.entry(tx.kind.into()).or_default().push(sample);
-                by_function.entry(function).or_default().push(sample);
-                by_scenario.entry(&tx.scenario).or_default().push(sample);
+        let bases = base.map(Sample::of_each).unwrap_or_default();
+        // The code and storage of a view that is left out are no saving.
+        let offers_less = base.is_some_and(|base| {
+            (variant.missing_views.iter()).any(|view| !base.missing_views.contains(view))
+        });
+        for (index, (tx, mut sample)) in Sample::of_each(variant).into_iter().enumerate() {
+            if tx.kind == Kind::Call || !offers_less {
+                sample.base = bases.get(index).map(|(_, base)| base.gas);
             }
+            let function = (tx.kind, tx.function.as_str());
+            by_measure.entry(tx.kind.into()).or_default().push(sample);
+            by_function.entry(function).or_default().push(sample);
+            by_scenario.entry(&tx.scenario).or_default().push(sample);
         }
         for samples in by_scenario.values() {
             let runs = by_measure.entry(Measure::Run).or_default();

@@ -1,17 +1,21 @@
 //! Lines, tokens and cross-tier calls, after each language's standard formatter.
+//!
+//! A line counts if a token stands on it, so only the language's own lexer says what a comment is.
 
+mod client;
 mod rust;
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Once, OnceLock};
 
-use alloy_json_abi::JsonAbi;
 use prisma_report::{Code, Size};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::json;
-use tokei::LanguageType;
 
-use crate::build::Checked;
+use crate::build::{Checked, Variant};
 use crate::console::say;
 use crate::error::abridged;
 use crate::files::Source;
@@ -24,8 +28,8 @@ const WORKER: &str = include_str!("worker.mjs");
 const PACKAGES: [&str; 4] = [
     "prettier@3.10.3",
     "prettier-plugin-solidity@2.4.1",
-    "acorn@8.19.2",
-    "acorn-walk@8.3.5",
+    "@babel/parser@7.29.21",
+    "@babel/types@7.29.20",
 ];
 
 /// Counts studies. Where a formatter is missing, it says so and counts the files as written.
@@ -36,14 +40,12 @@ pub struct Counter {
     rustfmt_warning: Once,
 }
 
+/// What a lexer finds in a file.
 #[derive(Default, Deserialize)]
-#[serde(default)]
-struct Answer {
-    error: Option<String>,
-    formatted: Option<String>,
-    tokens: Option<Vec<String>>,
-    calls: Option<u64>,
-    imports: Vec<String>,
+struct Lexed {
+    tokens: Vec<String>,
+    /// The numbers of those that hold a token, or a part of one.
+    lines: BTreeSet<usize>,
 }
 
 impl Counter {
@@ -55,40 +57,44 @@ impl Counter {
         })
     }
 
-    /// Each language's file, with the study's own files that it imports, except helpers.
-    pub fn count(&self, worker: &mut Worker, checked: &Checked, abi: &JsonAbi) -> Result<Code> {
+    /// Each language's file, with the study's own files that it imports, except helpers that are
+    /// not linked. `first` is the baseline, if there is one.
+    pub fn count(&self, worker: &mut Worker, checked: &Checked, first: &Variant) -> Result<Code> {
         let study = &checked.study;
-        let counts = |file: &&Source| {
-            file.place == study.prisma.place
-                || (study.solidity.iter()).any(|baseline| baseline.source.place == file.place)
-                || !study.is_helper(file)
-        };
+        let libraries = (first.libraries(study).into_iter())
+            .filter_map(|index| study.helpers[index].solidity.as_ref());
+        let own: Vec<_> = (libraries.chain(&study.solidity))
+            .map(|it| &it.source)
+            .chain([&study.prisma])
+            .map(|file| file.place.identity())
+            .collect();
+        let counts =
+            |file: &&Source| own.contains(&file.place.identity()) || !study.is_helper(file);
         let mut code = Code::default();
         let prisma = checked
             .prisma
             .as_ref()
             .map_or(std::slice::from_ref(&study.prisma), |p| &p.sources);
         for file in prisma.iter().filter(counts) {
-            self.prisma(file, &mut code.prisma)?;
+            self.prisma(file)?.add_to(&mut code.prisma);
         }
         for file in (checked.baseline.iter().flat_map(|unit| unit.own_sources())).filter(counts) {
-            let question = json!({ "language": "solidity", "text": *file.text });
-            // solc has accepted the file, so a failure here is the formatter's and not the study's.
-            let answer = self.ask(worker, file, &question).unwrap_or_else(|error| {
-                say(format_args!(
-                    "warning: {error}\nnote: it is counted as written"
-                ));
-                Answer::default()
-            });
-            answer.add_to(&mut code.solidity, LanguageType::Solidity, file);
+            self.solidity(worker, file).add_to(&mut code.solidity);
         }
-        if let Some(client) = &study.javascript {
-            self.javascript(worker, client, abi, &mut code)?;
+        match (study.javascript.as_ref()).map(|it| self.client(worker, it, &first.contract.abi)) {
+            None => code.javascript = Some(Size::default()),
+            Some(Ok((size, calls))) => {
+                (code.javascript, code.cross_tier_calls) = (Some(size), Some(calls));
+            }
+            Some(Err(error)) => say(format_args!(
+                "warning: {error}\nnote: the client of study `{}` is not counted",
+                study.name
+            )),
         }
         Ok(code)
     }
 
-    fn prisma(&self, file: &Source, size: &mut Size) -> Result<()> {
+    fn prisma(&self, file: &Source) -> Result<Lexed> {
         let formatted = rust::format(&file.text).unwrap_or_else(|cause| {
             self.rustfmt_warning.call_once(|| {
                 say(format_args!(
@@ -99,51 +105,36 @@ impl Counter {
             });
             file.text.to_string()
         });
-        let (text, tokens) = rust::without_tests(&formatted)
-            .ok_or_else(|| Error::unusable("it is not valid Rust").at(&file.place))?;
-        add(size, LanguageType::Rust, &text, &tokens);
-        Ok(())
+        rust::without_tests(&formatted)
+            .ok_or_else(|| Error::unusable("it is not valid Rust").at(&file.place))
     }
 
-    fn javascript(
-        &self,
-        worker: &mut Worker,
-        client: &Source,
-        abi: &JsonAbi,
-        code: &mut Code,
-    ) -> Result<()> {
-        let (functions, events): (Vec<_>, Vec<_>) =
-            (abi.functions.keys().collect(), abi.events.keys().collect());
-        let mut seen = vec![client.place.absolute()];
-        let mut open = vec![client.clone()];
-        while let Some(file) = open.pop() {
-            let question = json!({
-                "language": "javascript", "text": *file.text, "functions": functions, "events": events,
-            });
-            let answer = self.ask(worker, &file, &question)?;
-            answer.add_to(&mut code.javascript, LanguageType::JavaScript, &file);
-            code.cross_tier_calls = answer.calls.map(|n| n + code.cross_tier_calls.unwrap_or(0));
-            for path in answer
-                .imports
-                .iter()
-                .filter(|p| p.starts_with('.') && p.ends_with("js"))
-            {
-                let place = file.place.sibling(path);
-                if place.exists() && !seen.contains(&place.absolute()) {
-                    seen.push(place.absolute());
-                    open.push(place.read()?);
-                }
-            }
+    fn solidity(&self, worker: &mut Worker, file: &Source) -> Lexed {
+        let question = json!({ "language": "solidity", "text": *file.text });
+        // solc has accepted the file, so a failure here is the formatter's and not the study's.
+        let formatted: Option<String> = self.ask(worker, file, &question).unwrap_or_else(|error| {
+            say(format_args!(
+                "warning: {error}\nnote: it is counted as written"
+            ));
+            None
+        });
+        let text = formatted.as_deref().unwrap_or(&file.text);
+        let breaks: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let line = |offset| breaks.partition_point(|at| *at < offset);
+        let mut lexed = Lexed::default();
+        for lexer::Token { text, offset } in lexer::tokens(text) {
+            lexed.push(text, line(offset)..=line(offset + text.len()));
         }
-        Ok(())
+        lexed
     }
 
-    fn ask(
+    /// Gives nothing if the packages cannot be installed.
+    fn ask<T: DeserializeOwned>(
         &self,
         worker: &mut Worker,
         file: &Source,
         question: &serde_json::Value,
-    ) -> Result<Answer> {
+    ) -> Result<Option<T>> {
         let (tool, question) = (format!("{PACKAGES:?}\n{WORKER}"), question.to_string());
         let cannot = |cause: &dyn std::fmt::Display| {
             Error::unusable(format!(
@@ -159,54 +150,40 @@ impl Counter {
                 Some(folder) => worker
                     .ask(WORKER, folder, &question)
                     .map_err(|e| cannot(&e))?,
-                None => return Ok(Answer::default()),
+                None => return Ok(None),
             },
         };
-        let answer: Answer = serde_json::from_str(&text).map_err(|cause| cannot(&cause))?;
-        if let Some(cause) = &answer.error {
-            return Err(cannot(cause));
-        } else if cached.is_none() {
+        let answer: Result<T, String> = serde_json::from_str(&text).map_err(|e| cannot(&e))?;
+        let answer = answer.map_err(|cause| cannot(&cause))?;
+        if cached.is_none() {
             self.cache.put(&tool, &question, &text);
         }
-        Ok(answer)
+        Ok(Some(answer))
     }
 
     fn install(&self) -> Option<PathBuf> {
-        node::require("node", "Prettier and for finding cross-tier calls")
+        node::require("node", "Prettier and for counting clients")
             .and_then(|()| npm::install(&self.cache, &PACKAGES))
             .inspect_err(|cause| {
                 say(format_args!(
-                    "warning: Solidity and JavaScript are counted as written: {cause}"
+                    "warning: Solidity is counted as written: {cause}"
                 ))
             })
             .ok()
     }
 }
 
-impl Answer {
-    fn add_to(&self, size: &mut Size, language: LanguageType, file: &Source) {
-        let text = self.formatted.as_deref().unwrap_or(&file.text);
-        let lexed = || {
-            lexer::tokens(text)
-                .map(|token| token.text.to_owned())
-                .collect()
-        };
-        add(
-            size,
-            language,
-            text,
-            &self.tokens.clone().unwrap_or_else(lexed),
-        );
+impl Lexed {
+    fn push(&mut self, token: impl Into<String>, lines: RangeInclusive<usize>) {
+        self.tokens.push(token.into());
+        self.lines.extend(lines);
     }
-}
 
-/// Formatters add a trailing comma where they break a list, so those are not counted.
-fn add(size: &mut Size, language: LanguageType, text: &str, tokens: &[String]) {
-    let trailing = tokens
-        .windows(2)
-        .filter(|pair| pair[0] == "," && [")", "]", "}"].contains(&&*pair[1]));
-    size.lines += language
-        .parse_from_str(text, &tokei::Config::default())
-        .code as u64;
-    size.tokens += (tokens.len() - trailing.count()) as u64;
+    /// Formatters add a trailing comma where they break a list, so those are not counted.
+    fn add_to(&self, size: &mut Size) {
+        let trailing = (self.tokens.windows(2))
+            .filter(|pair| pair[0] == "," && [")", "]", "}"].contains(&&*pair[1]));
+        size.lines += self.lines.len() as u64;
+        size.tokens += (self.tokens.len() - trailing.count()) as u64;
+    }
 }

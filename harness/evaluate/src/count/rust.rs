@@ -3,8 +3,9 @@
 use std::io;
 use std::process::Command;
 
-use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
+use super::Lexed;
 use crate::lexer;
 use crate::tools::filter;
 
@@ -18,26 +19,27 @@ pub fn format(text: &str) -> io::Result<String> {
     filter(&mut rustfmt, text)
 }
 
-/// `text` without its `#[cfg(test)]` and `#[spec]` items, and the tokens of what is left.
-pub fn without_tests(text: &str) -> Option<(String, Vec<String>)> {
-    let mut lines: Vec<&str> = text.lines().collect();
-    let trees = counted_items(text.parse().ok()?, &mut lines)?;
-    Some((lines.join("\n"), flatten(trees)))
+/// The tokens of `text` without its `#[cfg(test)]` and `#[spec]` items.
+pub fn without_tests(text: &str) -> Option<Lexed> {
+    Some(flatten(counted_items(text.parse().ok()?)?))
 }
 
-/// Drops the items that do not count from a module and those in it, and blanks their lines.
-fn counted_items(module: TokenStream, lines: &mut [&str]) -> Option<Vec<TokenTree>> {
+/// Drops the items that do not count from a module and those in it.
+fn counted_items(module: TokenStream) -> Option<Vec<TokenTree>> {
     let mut trees: Vec<TokenTree> = module.into_iter().collect();
     let is_test =
         |tree: &TokenTree| ["[cfg(test)]", "[spec]"].contains(&&*tree.to_string().replace(' ', ""));
-    while let Some(start) = trees
+    while let Some(mut start) = trees
         .windows(2)
-        .position(|pair| is_hash(&pair[0]) && is_test(&pair[1]))
+        .position(|pair| is_punct(&pair[0], '#') && is_test(&pair[1]))
     {
-        let end = start + trees[start..].iter().position(ends_item)?;
-        lines
-            .get_mut(trees[start].span().start().line - 1..trees[end].span().end().line)?
-            .fill("");
+        let mut end = start + trees[start..].iter().position(ends_item)?;
+        // As in `use a::{b, c};`.
+        end += usize::from(trees.get(end + 1).is_some_and(|next| is_punct(next, ';')));
+        // The item's earlier attributes.
+        while start >= 2 && is_punct(&trees[start - 2], '#') {
+            start -= 2;
+        }
         trees.drain(start..=end);
     }
     for index in 2..trees.len() {
@@ -45,15 +47,16 @@ fn counted_items(module: TokenStream, lines: &mut [&str]) -> Option<Vec<TokenTre
             &mut trees[index - 2..=index]
             && *keyword == "mod"
         {
-            let items = counted_items(body.stream(), lines)?;
+            let (items, span) = (counted_items(body.stream())?, body.span());
             *body = Group::new(body.delimiter(), items.into_iter().collect());
+            body.set_span(span);
         }
     }
     Some(trees)
 }
 
-fn is_hash(tree: &TokenTree) -> bool {
-    matches!(tree, TokenTree::Punct(punct) if punct.as_char() == '#')
+fn is_punct(tree: &TokenTree, sign: char) -> bool {
+    matches!(tree, TokenTree::Punct(punct) if punct.as_char() == sign)
 }
 
 fn ends_item(tree: &TokenTree) -> bool {
@@ -64,17 +67,20 @@ fn ends_item(tree: &TokenTree) -> bool {
 }
 
 /// Operators count as one token, as in the other languages, and doc comments as none.
-fn flatten(trees: Vec<TokenTree>) -> Vec<String> {
-    let (mut tokens, mut operators) = (Vec::new(), String::new());
-    let mut open = vec![(trees.into_iter().collect::<TokenStream>().into_iter(), "")];
+fn flatten(trees: Vec<TokenTree>) -> Lexed {
+    let lines = |span: Span| span.start().line..=span.end().line;
+    let (mut lexed, mut operators) = (Lexed::default(), String::new());
+    let mut open = vec![(trees.into_iter().collect::<TokenStream>().into_iter(), None)];
     while let Some((trees, close)) = open.last_mut() {
         match trees.next() {
             None => {
-                tokens.extend(Some(close.to_string()).filter(|close| !close.is_empty()));
+                if let Some((close, line)) = *close {
+                    lexed.push(close, line..=line);
+                }
                 open.pop();
             }
             // The lexer turns a doc comment into an attribute, whose `#` spans the whole comment.
-            Some(tree) if is_hash(&tree) && tree.span().byte_range().len() > 1 => {
+            Some(tree) if is_punct(&tree, '#') && tree.span().byte_range().len() > 1 => {
                 trees.find(|tree| matches!(tree, TokenTree::Group(_)));
             }
             Some(TokenTree::Group(group)) => {
@@ -83,41 +89,62 @@ fn flatten(trees: Vec<TokenTree>) -> Vec<String> {
                     Delimiter::Bracket => ("[", "]"),
                     Delimiter::Parenthesis | Delimiter::None => ("(", ")"),
                 };
-                tokens.push(start.into());
-                open.push((group.stream().into_iter(), end));
+                let (first, last) = lines(group.span()).into_inner();
+                lexed.push(start, first..=first);
+                open.push((group.stream().into_iter(), Some((end, last))));
             }
             Some(TokenTree::Punct(punct)) => {
                 // A lifetime's quote belongs to its name.
                 operators.extend(Some(punct.as_char()).filter(|c| *c != '\''));
                 if punct.spacing() == Spacing::Alone || punct.as_char() == '\'' {
-                    tokens.extend(lexer::tokens(&operators).map(|token| token.text.to_owned()));
+                    for token in lexer::tokens(&operators) {
+                        lexed.push(token.text, lines(punct.span()));
+                    }
                     operators.clear();
                 }
             }
-            Some(word) => tokens.push(word.to_string()),
+            Some(word) => lexed.push(word.to_string(), lines(word.span())),
         }
     }
-    tokens
+    lexed
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    #[track_caller]
+    fn check(text: &str, lines: &[usize], tokens: &str) {
+        let lexed = without_tests(text).unwrap();
+        assert_eq!(Vec::from_iter(lexed.lines), lines);
+        assert_eq!(lexed.tokens.join(" "), tokens);
+    }
+
     #[test]
     fn tests_and_comments_are_not_counted() {
-        let text =
-            "//! A\n/// B\nfn f(a: &'a u8) -> bool {\n    a <= b // C\n}\n#[cfg(test)]\nmod t {\n}";
-        let (text, tokens) = without_tests(text).unwrap();
-        assert!(!text.contains("mod t") && !text.contains("cfg"));
-        assert_eq!(tokens.join(" "), "fn f ( a : & a u8 ) -> bool { a <= b }");
+        check(
+            "//! A\n/// B\nfn f(a: &'a u8) -> bool {\n    a <= b // C\n}\n#[cfg(test)]\nmod t {\n}",
+            &[3, 4, 5],
+            "fn f ( a : & a u8 ) -> bool { a <= b }",
+        );
+        check("#[allow(x)]\n#[cfg(test)]\nuse a::{\nb,\n};", &[], "");
     }
 
     #[test]
     fn a_spec_in_a_module_is_not_counted() {
-        let text = "mod m {\n/// A\n#[spec]\nimpl S {\nfn f() {}\n}\nstruct S;\n}";
-        let (text, tokens) = without_tests(text).unwrap();
-        assert_eq!(text, "mod m {\n/// A\n\n\n\n\nstruct S;\n}");
-        assert_eq!(tokens.join(" "), "mod m { struct S ; }");
+        check(
+            "mod m {\n/// A\n#[spec]\nimpl S {\nfn f() {}\n}\nstruct S;\n}",
+            &[1, 7, 8],
+            "mod m { struct S ; }",
+        );
+    }
+
+    #[test]
+    fn a_literal_starts_no_comment_and_a_comment_no_literal() {
+        check(
+            "'\"'\n/* \" /* nested\n*/ still */\nr#\"/*\n// \"#\n/** doc */\nb",
+            &[1, 4, 5, 7],
+            "'\"' r#\"/*\n// \"# b",
+        );
     }
 }

@@ -1,10 +1,16 @@
-// Answers each line of JSON with the formatted source and, for JavaScript, what its syntax holds.
+// Answers each line of JSON with formatted Solidity, or with what a formatted client's syntax holds.
 import { createInterface } from "node:readline";
-import { parse } from "acorn";
-import { full } from "acorn-walk";
+import { parse } from "@babel/parser";
+import { traverseFast } from "@babel/types";
 import { format } from "prettier";
 
-/** @typedef {{ language: string, text: string, functions: string[], events: string[] }} Question */
+/**
+ * @typedef {object} Question
+ * @property {string} language `solidity`, or the extension of a client's file.
+ * @property {string} text
+ * @property {string[]} functions
+ * @property {string[]} events
+ */
 
 /** What ethers and viem call the ways to reach a contract other than by a function's name. */
 const LIBRARY_CALLS = new Set(
@@ -14,59 +20,77 @@ const LIBRARY_CALLS = new Set(
 );
 const CALL_STYLES = new Set(["staticCall", "staticCallResult", "send"]);
 const NO_CONTRACTS = ["this", "console", "process", "Math", "JSON", "Object", "Array", "Promise"];
-const PLAIN_VALUES = /^(Literal|TemplateLiteral|ArrayExpression|ObjectExpression)$/;
+const PLAIN_VALUES = /^((?!Null)\w+Literal|ArrayExpression|ObjectExpression)$/;
+const TYPED_VALUES = /^TS(AsExpression|SatisfiesExpression|NonNullExpression|TypeAssertion)$/;
 
 /** @param {Question} question */
 async function answer(question) {
-  if (question.language === "solidity") {
+  const { language, text } = question;
+  if (language === "solidity") {
     const plugins = [(await import("prettier-plugin-solidity")).default];
-    return {
-      formatted: await format(question.text, { parser: "slang", plugins, printWidth: 100 }),
-    };
+    return format(text, { parser: "slang", plugins, printWidth: 100 });
   }
-  const formatted = await format(question.text, { parser: "acorn", printWidth: 100 });
-  const { tree, tokens } = read(formatted);
-  /** @type {import("acorn").AnyNode[]} */
+  const formatted = await format(text, { filepath: `client.${language}`, printWidth: 100 });
+  const tree = parse(formatted, {
+    sourceType: "unambiguous",
+    allowReturnOutsideFunction: true,
+    tokens: true,
+    plugins: [
+      "decorators-legacy",
+      ...(language.includes("ts") ? ["typescript"] : []),
+      // Elsewhere in TypeScript, `<T>` starts a cast or a generic function.
+      ...(language.endsWith("ts") ? [] : ["jsx"]),
+    ],
+  });
+  /** @type {any[]} */
   const nodes = [];
-  full(tree, (node) => nodes.push(node));
+  traverseFast(tree, (node) => void nodes.push(node));
   return {
-    formatted,
-    tokens: tokens
-      .map(({ type }) => type.label)
-      .filter((label, index, all) => label !== "eof" && !isTemplatePart(label, all[index + 1])),
+    lexed: lexed(tree.tokens),
     calls: crossTierCalls(nodes, formatted, question),
     imports: nodes.map(importedPath).filter((path) => typeof path === "string"),
+  };
+}
+
+/** @param {any[]} all Babel's tokens, of which a comment has no label. */
+function lexed(all) {
+  const tokens = all.filter(
+    ({ type: { label }, value }) =>
+      label && label !== "eof" && label !== "#!..." && (label !== "jsxText" || value.trim()),
+  );
+  const labels = tokens.map(({ type }) => type.label);
+  return {
+    tokens: labels.filter((label, index) => !isPart(label, labels[index + 1])),
+    lines: tokens.flatMap(({ loc: { start, end } }) =>
+      Array.from({ length: end.line - start.line + 1 }, (_, index) => start.line + index),
+    ),
   };
 }
 
 /**
  * A template counts as one token, like a format string in Rust, plus the expressions in it. Its
  * closing quote stands for it: the opening quote and each `}` are followed by a piece of its text.
+ * The `#` of a private name is a part of that name.
  * @param {string} label
  * @param {string | undefined} next
  */
-function isTemplatePart(label, next) {
-  return label === "template" || label === "${" || next === "template";
-}
-
-/** @param {string} text */
-function read(text) {
-  /** @param {"module" | "commonjs"} sourceType */
-  const readAs = (sourceType) => {
-    /** @type {import("acorn").Token[]} */
-    const tokens = [];
-    return { tree: parse(text, { ecmaVersion: "latest", sourceType, onToken: tokens }), tokens };
-  };
-  try {
-    return readAs("module");
-  } catch {
-    return readAs("commonjs");
-  }
+function isPart(label, next) {
+  return ["template", "${", "#"].includes(label) || next === "template";
 }
 
 /** @param {any} node */
-function importedPath(node) {
-  return node.callee?.name === "require" ? node.arguments[0]?.value : node.source?.value;
+function importedPath({ type, callee, arguments: args, source, expression }) {
+  if (type === "TSExternalModuleReference") return expression.value;
+  return callee?.name === "require" || callee?.type === "Import" ? args[0]?.value : source?.value;
+}
+
+/**
+ * An expression without the types that are asserted of it.
+ * @param {any} node
+ * @returns {any}
+ */
+function untyped(node) {
+  return TYPED_VALUES.test(node?.type) ? untyped(node.expression) : node;
 }
 
 /**
@@ -77,24 +101,29 @@ function importedPath(node) {
  */
 function crossTierCalls(nodes, text, { functions, events }) {
   const source = (/** @type {any} */ node) => text.slice(node.start, node.end);
+  const owner = (/** @type {any} */ node) => untyped(node.object);
   const member = (/** @type {any} */ node) =>
     node.computed ? node.property.value : node.property?.name;
   const others = new Set(NO_CONTRACTS);
   for (const { type, id, init } of nodes) {
     if (type !== "VariableDeclarator" || !init) continue;
-    const constructed = init.type === "NewExpression" && !/Contract$/.test(source(init.callee));
-    if (constructed || (PLAIN_VALUES.test(init.type) && init.raw !== "null")) others.add(id.name);
+    const value = untyped(init);
+    const constructed = value.type === "NewExpression" && !/Contract$/.test(source(value.callee));
+    if (constructed || PLAIN_VALUES.test(value.type)) others.add(id.name);
   }
-  const calls = nodes.filter(({ type, callee }) => type === "CallExpression" && callee.object);
+  const calls = nodes
+    .filter(({ type }) => type.endsWith("CallExpression"))
+    .map((call) => ({ callee: untyped(call.callee), args: call.arguments }))
+    .filter(({ callee }) => owner(callee));
   const byName = calls.filter(({ callee }) => {
-    const target = CALL_STYLES.has(member(callee)) && callee.object.object ? callee.object : callee;
+    const target = CALL_STYLES.has(member(callee)) && owner(owner(callee)) ? owner(callee) : callee;
     return [callee, target].some(
-      (node) => functions.includes(member(node)) && !others.has(source(node.object)),
+      (node) => functions.includes(member(node)) && !others.has(source(owner(node))),
     );
   });
-  const contracts = new Set(byName.map(({ callee }) => source(callee.object)));
+  const contracts = new Set(byName.map(({ callee }) => source(owner(callee))));
   return calls.filter((call) => {
-    const { callee, arguments: args } = call;
+    const { callee, args } = call;
     const listens =
       ["on", "once"].includes(member(callee)) &&
       args.length > 0 &&
@@ -102,13 +131,16 @@ function crossTierCalls(nodes, text, { functions, events }) {
     return (
       byName.includes(call) ||
       listens ||
-      (LIBRARY_CALLS.has(member(callee)) && callee.object.type !== "ThisExpression") ||
-      (callee.computed && contracts.has(source(callee.object)))
+      (LIBRARY_CALLS.has(member(callee)) && owner(callee).type !== "ThisExpression") ||
+      (callee.computed && contracts.has(source(owner(callee))))
     );
   }).length;
 }
 
 for await (const line of createInterface({ input: process.stdin })) {
-  const reply = await answer(JSON.parse(line)).catch((error) => ({ error: error.message }));
+  const reply = await answer(JSON.parse(line)).then(
+    (Ok) => ({ Ok }),
+    (error) => ({ Err: error.message }),
+  );
   console.log(JSON.stringify(reply));
 }

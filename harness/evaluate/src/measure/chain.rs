@@ -6,10 +6,13 @@ use alloy_primitives::{Address, B256, Bytes, Log, TxKind, U256};
 use prisma_compiler::Fork;
 use prisma_report::Breakdown;
 use prisma_scenario::{CHAIN_ID, START_TIME};
+use revm::bytecode::opcode;
 use revm::context::result::{ExecutionResult, HaltReason, Output};
 use revm::context::{BlockEnv, CfgEnv, TxEnv};
 use revm::database::InMemoryDB;
 use revm::handler::MainnetContext;
+use revm::interpreter::interpreter::EthInterpreter;
+use revm::interpreter::{Instruction, InstructionContext, InstructionResult};
 use revm::primitives::eip7708::ETH_TRANSFER_LOG_ADDRESS;
 use revm::state::AccountInfo;
 use revm::{
@@ -30,6 +33,12 @@ const COINBASE: Address = Address::repeat_byte(0xcb);
 
 /// Also the difficulty, which the same instruction reads before Paris.
 const PREVRANDAO: B256 = B256::repeat_byte(0x5a);
+
+/// As on anvil.
+const BLOCK_GAS_LIMIT: u64 = 30_000_000;
+
+/// The base fee and the gas price. A zero would be cheap to store, and could not be divided by.
+const GWEI: u64 = 1_000_000_000;
 
 /// A transaction, or the same as a read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,7 +85,7 @@ pub struct Receipt {
     pub deployed: Option<(Address, usize)>,
 }
 
-/// A chain with a gas price of zero, one block for each transaction, and a clock that stands still.
+/// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
 pub struct Chain {
     evm: MainnetEvm<MainnetContext<InMemoryDB>, Meter>,
     fork: Fork,
@@ -96,10 +105,18 @@ impl Chain {
                 block.prevrandao = Some(PREVRANDAO);
                 block.difficulty = PREVRANDAO.into();
             });
-        Self {
-            evm: context.build_mainnet_with_inspector(Meter::default()),
-            fork,
+        let mut evm = context.build_mainnet_with_inspector(Meter::default());
+        // Only contracts see these values. If revm did, the variants' fees would set their balances
+        // apart, and a transaction's reservoir for state gas would not fit the block.
+        let mut answer = |opcode, instruction| {
+            (evm.instruction).insert_instruction(opcode, Instruction::new(instruction), 2);
+        };
+        answer(opcode::GASLIMIT, push::<BLOCK_GAS_LIMIT, _>);
+        answer(opcode::GASPRICE, push::<GWEI, _>);
+        if fork >= Fork::London {
+            answer(opcode::BASEFEE, push::<GWEI, _>);
         }
+        Self { evm, fork }
     }
 
     /// Creates an account with [`FUNDS`].
@@ -117,7 +134,9 @@ impl Chain {
     }
 
     pub fn mine(&mut self, blocks: u64) {
-        self.evm.ctx.block.number += U256::from(blocks);
+        let block = &mut self.evm.ctx.block;
+        block.number += U256::from(blocks);
+        block.slot_num = block.number.saturating_to();
     }
 
     pub fn time(&self) -> U256 {
@@ -148,7 +167,7 @@ impl Chain {
 
     /// Sends a transaction. It fails only if no node would accept the transaction at all.
     pub fn send(&mut self, message: &Message) -> Result<Receipt> {
-        self.evm.ctx.block.number += U256::ONE;
+        self.mine(1);
         let done = self
             .evm
             .inspect(self.transaction(message), Meter::default())
@@ -224,6 +243,13 @@ impl Chain {
         let accounts = &self.evm.ctx.journaled_state.database.cache.accounts;
         accounts.get(&address).map(|account| &account.info)
     }
+}
+
+fn push<const VALUE: u64, H>(
+    context: InstructionContext<'_, H, EthInterpreter>,
+) -> Result<(), InstructionResult> {
+    let fits = context.interpreter.stack.push(U256::from(VALUE));
+    fits.then_some(()).ok_or(InstructionResult::StackOverflow)
 }
 
 fn ending(result: &ExecutionResult) -> Ending {

@@ -7,7 +7,7 @@ mod describe;
 mod run;
 
 use prisma_compiler::Fork;
-use prisma_report::{self as report, Kind, Outcome, Transaction};
+use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transaction};
 
 pub use self::chain::{Chain, Ending, FUNDS, GAS_LIMIT, Message, Receipt};
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
@@ -20,15 +20,25 @@ use crate::{Error, Result};
 pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<report::Variant>> {
     let scripts = plan::plan(study, variants)?;
     let stage = Stage::new(study, variants, fork);
-    let unmeasured = |variant: &Variant| report::Variant {
-        name: variant.name.clone(),
-        reference: variant.reference,
-        solc_version: variant.contract.substitute.clone(),
-        ..report::Variant::default()
+    let baseline = variants.iter().find(|variant| variant.name == HANDWRITTEN);
+    let unmeasured = |variant: &Variant| {
+        let [ours, theirs] = [variant, baseline.unwrap_or(variant)].map(|it| &it.contract.abi);
+        report::Variant {
+            name: variant.name.clone(),
+            reference: variant.reference,
+            solc_version: variant.contract.substitute.clone(),
+            unused_settings: variant.contract.unused_settings.clone(),
+            missing_views: plan::abi::beyond(theirs, ours),
+            extra_functions: plan::abi::beyond(ours, theirs),
+            ..report::Variant::default()
+        }
     };
     let mut measured: Vec<_> = variants.iter().map(unmeasured).collect();
     for (index, script) in scripts.iter().enumerate() {
         let mut run = stage.begin(script, &script.funded)?;
+        for (variant, lane) in measured.iter_mut().zip(&run.lanes) {
+            variant.libraries = libraries(study, lane);
+        }
         for (number, step) in script.steps.iter().enumerate() {
             let receipts =
                 take(&mut run, step).map_err(|error| error.at(study.locate(index, number)))?;
@@ -58,6 +68,16 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         return Err(error.at(&study.manifest.place));
     }
     Ok(measured)
+}
+
+fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
+    let library = |index: usize| Library {
+        name: study.helpers[index].name.clone(),
+        gas: lane.helpers[index].gas,
+        breakdown: lane.helpers[index].breakdown,
+    };
+    let linked = lane.variant.libraries(study);
+    linked.into_iter().map(library).collect()
 }
 
 /// Gives each lane's receipt if the step is a transaction.

@@ -43,6 +43,8 @@ pub struct Lane<'a> {
     pub stage: &'a Stage<'a>,
     pub variant: &'a Variant,
     pub chain: Chain,
+    /// The receipts of their deployments.
+    pub helpers: Vec<Receipt>,
     /// A lane that is left out still takes every step.
     pub is_compared: bool,
     funded: &'a BTreeSet<Address>,
@@ -83,11 +85,13 @@ impl<'a> Stage<'a> {
                 stage: self,
                 variant,
                 chain,
+                helpers: Vec::new(),
                 is_compared: true,
                 funded,
             };
             for (index, from) in script.helper_deployers.iter().enumerate() {
-                lane.deploy_helper(index, *from)?;
+                let receipt = lane.deploy_helper(index, *from)?;
+                lane.helpers.push(receipt);
             }
             Ok(lane)
         };
@@ -100,7 +104,7 @@ impl<'a> Stage<'a> {
 }
 
 impl Lane<'_> {
-    fn deploy_helper(&mut self, index: usize, from: Address) -> Result<()> {
+    fn deploy_helper(&mut self, index: usize, from: Address) -> Result<Receipt> {
         let sent = self.chain.send(&Message {
             from,
             to: None,
@@ -108,7 +112,7 @@ impl Lane<'_> {
             data: self.variant.helpers[index].creation.clone(),
         });
         let problem = match sent {
-            Ok(receipt) if receipt.deployed.is_some() => return Ok(()),
+            Ok(receipt) if receipt.deployed.is_some() => return Ok(receipt),
             Ok(receipt) => format!("its deployment {}", self.describe(&receipt.ending, None)),
             Err(error) => error.message,
         };

@@ -83,6 +83,12 @@ fn missing<'a>(has: &'a Variant, lacks: &'a Variant) -> impl Iterator<Item = Err
     functions.chain(special)
 }
 
+/// The signatures of the functions that `abi` has and `other` lacks.
+pub fn beyond(abi: &JsonAbi, other: &JsonAbi) -> Vec<String> {
+    let functions = abi.functions().filter(|function| !has(other, function));
+    functions.map(Function::signature).collect()
+}
+
 pub fn has_payable_constructor(abi: &JsonAbi) -> bool {
     (abi.constructor.iter()).any(|it| it.state_mutability == StateMutability::Payable)
 }

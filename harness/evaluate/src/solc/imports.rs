@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 
 use super::resolve::{Resolver, is_relative};
+use super::settings::Settings;
 use super::{File, Unit, outline};
 use crate::files::{Source, normalized};
 use crate::study::{Solidity, Study};
@@ -23,7 +24,9 @@ struct Found {
 impl Unit {
     /// Reads everything that the contract's file imports.
     pub(crate) fn load(chosen: &Solidity, study: &Study) -> Result<Self> {
-        let found = gather(&chosen.source, study)?;
+        let entry = &chosen.source;
+        let mut resolver = Resolver::new(&entry.place, &study.manifest.place, &study.packages);
+        let found = gather(entry, &mut resolver)?;
         let names = names(&found);
         let file = |found: &Found| {
             // solc then resolves nothing itself, and so cannot come to another result.
@@ -38,12 +41,13 @@ impl Unit {
             }
         };
         let files = names.iter().cloned().zip(found.iter().map(file));
-        Ok(Self::new(files.collect(), &names[0], &chosen.contract))
+        let mut unit = Self::new(files.collect(), &names[0], &chosen.contract);
+        unit.settings = resolver.home()?.and_then(|home| Settings::of(&home));
+        Ok(unit)
     }
 }
 
-fn gather(entry: &Source, study: &Study) -> Result<Vec<Found>> {
-    let mut resolver = Resolver::new(&entry.place, &study.manifest.place, &study.packages);
+fn gather(entry: &Source, resolver: &mut Resolver) -> Result<Vec<Found>> {
     let mut indices = BTreeMap::from([(entry.place.identity(), 0)]);
     let mut found = vec![Found {
         source: entry.clone(),

@@ -3,13 +3,17 @@
 //! Each contract is a compilation of its own, because solc's output can depend on what else it is
 //! given. Batches only share a process.
 
+mod config;
+mod forge;
 mod imports;
+mod libraries;
 mod outline;
 mod output;
 mod package;
 mod project;
 mod release;
 mod resolve;
+mod settings;
 mod unit;
 
 use std::collections::BTreeMap;
@@ -150,6 +154,13 @@ impl Solc {
             Some(release) => release.settings_in_words(&self.profile),
             None => self.profile.settings_in_words(),
         }
+    }
+
+    /// What the project of `unit` would compile it with, if that is not what this solc does.
+    pub(crate) fn unused_settings(&self, unit: &Unit) -> Option<String> {
+        let substitute = self.substitute(unit).ok().flatten();
+        let profile = substitute.map(|release| release.in_place_of(&self.profile));
+        (unit.settings.as_ref()?).other_than(profile.as_ref().unwrap_or(&self.profile))
     }
 
     fn release(&self) -> Option<Release> {

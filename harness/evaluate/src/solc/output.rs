@@ -21,6 +21,10 @@ pub struct Artifact {
     pub deployed_bytes: Option<usize>,
     /// The solc that compiled it in place of the profile's, with its settings.
     pub substitute: Option<String>,
+    /// The compiler settings of its project, where they are not the profile's.
+    pub unused_settings: Option<String>,
+    /// The addresses of those that it is linked to.
+    pub libraries: Vec<Address>,
 }
 
 type ByFileAndName<T> = BTreeMap<String, BTreeMap<String, T>>;
@@ -120,15 +124,18 @@ impl Output {
         let mut code = contract.evm.bytecode.object.clone().into_bytes();
         let libraries = (contract.evm.bytecode.link_references.iter())
             .flat_map(|(file, libraries)| libraries.iter().map(move |library| (file, library)));
+        let mut linked = Vec::new();
         for (file, (name, placeholders)) in libraries {
             let file = &(unit.files.get(file))
                 .map_or(unit.entry(), |file| &file.source)
                 .place;
-            let address = library(file, name).map(hex::encode).ok_or_else(|| {
+            let address = library(file, name).ok_or_else(|| {
                 unusable(format!(
                     "it calls the library `{name}`: add \"{file}:{name}\" to [helpers]"
                 ))
             })?;
+            linked.push(address);
+            let address = hex::encode(address);
             for Placeholder { start } in placeholders {
                 let digits = code.iter_mut().skip(start.saturating_mul(2));
                 digits
@@ -143,6 +150,8 @@ impl Output {
             creation: creation.into(),
             deployed_bytes: Some(contract.evm.deployed_bytecode.object.len() / 2),
             substitute: self.substitute.clone(),
+            unused_settings: None,
+            libraries: linked,
         })
     }
 

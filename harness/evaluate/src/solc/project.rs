@@ -1,12 +1,11 @@
 //! What a Foundry or Hardhat project says about imports.
 
-use std::fs;
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
-use toml::Spanned;
-
-use crate::files::{Place, Source, normalized, real};
+use super::config::Config;
+use super::libraries;
+use crate::files::{Place, normalized, real};
 use crate::{Error, Result};
 
 const FOUNDRY: &str = "foundry.toml";
@@ -20,9 +19,11 @@ pub struct Project {
     pub tool: Option<Tool>,
     /// The folders that hold its libraries.
     pub libs: Vec<PathBuf>,
-    sources: Option<String>,
-    /// Of two that match equally well, the first counts.
-    remappings: Vec<Remapping>,
+    pub config: Config,
+    /// Those that it states. Of two that match equally well, the first counts.
+    pub remappings: Vec<Remapping>,
+    /// Those that forge adds for its libraries.
+    pub detected: OnceCell<Vec<Remapping>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,32 +35,14 @@ pub enum Tool {
 }
 
 /// `context:prefix=target`.
+#[derive(Clone)]
 pub struct Remapping {
-    /// The file and line that state it.
+    /// The file and line that state it, if any.
     pub position: String,
-    context: String,
-    prefix: String,
-    target: String,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct FoundryFile {
-    profile: FoundryProfiles,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct FoundryProfiles {
-    default: FoundryProfile,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct FoundryProfile {
-    src: Option<String>,
-    libs: Option<Vec<String>>,
-    remappings: Vec<Spanned<String>>,
+    pub context: String,
+    /// Without a slash at its end.
+    pub prefix: String,
+    pub target: PathBuf,
 }
 
 impl Tool {
@@ -90,21 +73,17 @@ impl Project {
                 }
             }
         }
-        let mut profile = FoundryProfile::default();
-        if let Some(file) = read(FOUNDRY)? {
-            profile = default_profile(&file)?;
-            for text in &profile.remappings {
-                let position = file.position(text.span().start);
-                remappings.push(Remapping::parse(text.get_ref(), position)?);
-            }
-        }
-        let libs = profile.libs.unwrap_or_else(|| vec!["lib".into()]);
+        let config = read(FOUNDRY)?.as_ref().map(Config::read).transpose()?;
+        let mut config = config.unwrap_or_default();
+        remappings.extend(config.remappings.take().unwrap_or_default());
+        let libs = config.libs.clone().unwrap_or_else(|| vec!["lib".into()]);
         Ok(Self {
             root: root.into(),
             tool: Tool::of(root),
             libs: libs.iter().map(|lib| normalized(&root.join(lib))).collect(),
-            sources: profile.src,
+            config,
             remappings,
+            detected: OnceCell::new(),
         })
     }
 
@@ -118,7 +97,7 @@ impl Project {
             .max_by_key(|(remapping, _)| (remapping.context.len(), remapping.prefix.len()))
     }
 
-    fn is_in_context(&self, importer: &Path, context: &str) -> bool {
+    pub fn is_in_context(&self, importer: &Path, context: &str) -> bool {
         let inside = importer.strip_prefix(&self.root);
         context.is_empty()
             || inside.is_ok_and(|inside| inside.to_string_lossy().starts_with(context))
@@ -127,33 +106,31 @@ impl Project {
 
     /// Where a file may lie that others import as `name/rest`, if this is the library `name`.
     pub fn offers(&self, rest: &str) -> impl Iterator<Item = PathBuf> {
-        let folders = (self.sources.as_deref().into_iter()).chain(["src", "", "contracts"]);
+        let folders = (self.config.src.as_deref().into_iter()).chain(["src", "", "contracts"]);
         folders.map(move |folder| self.root.join(folder).join(rest))
     }
 
     /// The folders of its libraries. Packages are left to Node's rules.
     pub fn libraries(&self) -> Vec<PathBuf> {
-        let mut folders: Vec<_> = (self.libs.iter())
+        (self.libs.iter())
             .filter(|lib| !lib.ends_with("node_modules"))
-            .flat_map(|lib| fs::read_dir(lib).into_iter().flatten().flatten())
-            .map(|entry| entry.path())
+            .flat_map(|lib| libraries::entries(lib))
             .filter(|path| path.is_dir())
-            .collect();
-        folders.sort();
-        folders
+            .collect()
     }
 }
 
-fn default_profile(file: &Source) -> Result<FoundryProfile> {
-    let parsed = toml::from_str::<FoundryFile>(&file.text).map_err(|error| {
-        let offset = error.span().map_or(0, |span| span.start);
-        Error::unusable(error.message()).at(file.position(offset))
-    })?;
-    Ok(parsed.profile.default)
-}
-
 impl Remapping {
-    fn parse(text: &str, position: String) -> Result<Self> {
+    pub fn of_library(name: String, target: PathBuf) -> Self {
+        Self {
+            position: String::new(),
+            context: String::new(),
+            prefix: name,
+            target,
+        }
+    }
+
+    pub fn parse(text: &str, position: String) -> Result<Self> {
         let parts = text.split_once('=').map(|(left, target)| {
             let (context, prefix) = left.split_once(':').unwrap_or(("", left));
             [context, prefix, target].map(str::trim)
@@ -172,13 +149,20 @@ impl Remapping {
         }
     }
 
+    /// Whether some import could match both.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|it| Path::new(&it.prefix));
+        self.context == other.context && (ours.starts_with(theirs) || theirs.starts_with(ours))
+    }
+
     /// Both tools complete a missing slash, so a prefix matches whole parts of a path.
-    fn apply(&self, path: &str) -> Option<PathBuf> {
+    pub fn apply(&self, path: &str) -> Option<PathBuf> {
         match path.strip_prefix(&self.prefix)? {
-            "" => Some(self.target.as_str().into()),
-            rest => {
-                Some(Path::new(&self.target).join(rest.strip_prefix('/')?.trim_start_matches('/')))
-            }
+            "" => Some(self.target.clone()),
+            rest => Some(
+                self.target
+                    .join(rest.strip_prefix('/')?.trim_start_matches('/')),
+            ),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::forge::Forge;
 use super::package;
 use super::project::{Project, Tool};
 use crate::files::{Place, real};
@@ -48,9 +49,14 @@ impl<'a> Resolver<'a> {
 
     pub fn resolve(&mut self, importer: &Place, path: &str) -> Result<Place> {
         if is_relative(path) {
-            return Ok(relative(importer, path));
+            let remapped = self.by_forge(importer, path)?;
+            return Ok(remapped.map_or_else(|| relative(importer, path), Place::Disk));
         }
-        let found = match (self.in_pinned_package(path)?, importer) {
+        let decided = match self.in_pinned_package(path)? {
+            None => self.by_forge(importer, path)?,
+            pinned => pinned,
+        };
+        let found = match (decided, importer) {
             (Some(file), _) => Some(Place::Disk(file)),
             (None, Place::Disk(_)) => self.on_disk(&importer.absolute(), path)?.map(Place::Disk),
             (None, Place::Embedded(_)) => Some(self.entry.sibling(path)).filter(Place::exists),
@@ -85,6 +91,17 @@ impl<'a> Resolver<'a> {
         Ok(Some(package::file(&self.installed[name], inside)))
     }
 
+    /// What forge finds, if it is the one to build the study's contract. It knows no pinned package.
+    fn by_forge(&mut self, importer: &Place, path: &str) -> Result<Option<PathBuf>> {
+        let importer = importer.absolute();
+        let is_pinned = (self.installed.values())
+            .filter_map(|package| package.ancestors().find(|it| it.ends_with("node_modules")))
+            .any(|packages| importer.starts_with(packages));
+        let home = (self.home()?).filter(|home| home.tool != Some(Tool::Hardhat) && !is_pinned);
+        Ok(home.and_then(|home| Forge(&home).resolve(&importer, path)))
+    }
+
+    /// By the rules of Hardhat and Node, and wherever else the file can be meant to lie.
     fn on_disk(&mut self, importer: &Path, path: &str) -> Result<Option<PathBuf>> {
         let entry = self.entry.absolute();
         let mut around = self.scopes(importer)?;
@@ -180,7 +197,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The project that would build the study's contract.
-    fn home(&mut self) -> Result<Option<Rc<Project>>> {
+    pub fn home(&mut self) -> Result<Option<Rc<Project>>> {
         let Place::Disk(_) = self.entry else {
             return Ok(None);
         };
@@ -249,7 +266,7 @@ fn remapped(project: &Project, target: &Path) -> PathBuf {
     existing([file.clone()]).or_else(hoisted).unwrap_or(file)
 }
 
-fn existing(files: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+pub fn existing(files: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
     files.into_iter().find(|file| file.is_file())
 }
 

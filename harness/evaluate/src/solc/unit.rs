@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::outline::{self, Pragma};
 use super::release::Release;
+use super::settings::Settings;
 use crate::files::Source;
 use crate::{Error, Result};
 
@@ -15,6 +16,8 @@ pub struct Unit {
     pub(super) files: BTreeMap<String, File>,
     pub(super) entry: String,
     pub(crate) contract: String,
+    /// Those of the project that it belongs to.
+    pub(super) settings: Option<Settings>,
     pragmas: Vec<Pragma>,
 }
 
@@ -50,11 +53,17 @@ impl Unit {
             files,
             entry: entry.into(),
             contract: contract.into(),
+            settings: None,
         }
     }
 
     pub(crate) fn entry(&self) -> &Source {
         &self.files[&self.entry].source
+    }
+
+    /// Its file, and all that this imports.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.files.values().map(|file| &file.source)
     }
 
     pub(crate) fn own_sources(&self) -> impl Iterator<Item = &Source> {

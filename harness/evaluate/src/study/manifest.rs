@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table};
-use super::{Helper, MOST_STEPS, Solidity, Source, Study, ranges, steps};
+use super::{Helper, MOST_STEPS, Place, Solidity, Source, Study, ranges, steps};
 use crate::build::VARIANTS;
 use crate::error::{abridged, collect_all, nearest};
 use crate::profile::release_number;
@@ -72,7 +72,7 @@ pub fn read(file: Source) -> Result<Study> {
         limits: limits(&root)?,
         prisma: named_file(&root.required("prisma")?)?,
         solidity: root.optional("solidity", solidity)?,
-        javascript: root.optional("javascript", named_file)?,
+        javascript: root.optional("javascript", client)?,
         helpers: root.each("helpers", helper)?,
         references,
         compares_revert_data: (root.optional("compare_reverts", compares_data)?).unwrap_or(true),
@@ -127,6 +127,15 @@ fn too_many_steps(file: &Source) -> Error {
 fn named_file(node: &Node) -> Result<Source> {
     let place = node.file.place.sibling(node.text()?);
     place.read().map_err(|error| node.error(error))
+}
+
+/// Only a wrong path is the study's fault. What the file holds costs it no figure of gas.
+fn client(node: &Node) -> Result<Place> {
+    let place = node.file.place.sibling(node.text()?);
+    match place.exists() {
+        true => Ok(place),
+        false => named_file(node).map(|file| file.place),
+    }
 }
 
 /// The file and the contract of `File.sol:Name`.

@@ -36,7 +36,8 @@ pub struct Study {
     pub prisma: Source,
     /// The baseline.
     pub solidity: Option<Solidity>,
-    pub javascript: Option<Source>,
+    /// The baseline's client. It is read when it is counted.
+    pub javascript: Option<Place>,
     /// In the order of their deployment.
     pub helpers: Vec<Helper>,
     /// Further Solidity variants, by name.

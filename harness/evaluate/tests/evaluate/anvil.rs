@@ -2,8 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 use alloy_primitives::U256;
@@ -16,6 +15,9 @@ use prisma_evaluate::{Profile, Solc};
 use prisma_report::Outcome;
 use prisma_scenario::START_TIME;
 use serde_json::{Value, json};
+
+use crate::cases::{Case, solidity};
+use crate::project::{Project, foundry};
 
 #[test]
 fn receipts_equal_the_measured_gas_for_a_scenario_of_each_study() {
@@ -38,10 +40,41 @@ fn receipts_equal_the_measured_gas_for_a_scenario_of_each_study() {
                 .iter()
                 .map(|t| (t.outcome, t.gas))
                 .collect();
-            let receipts = Anvil::start(&profile).play(&script, variant);
+            let (_, receipts) = Anvil::start(&profile).play(&script, variant);
             assert_eq!(receipts, measured, "{}, {}", study.name, variant.name);
         }
     }
+}
+
+#[test]
+fn linked_libraries_and_the_blocks_gas_limit_are_as_on_a_node() {
+    let libraries = "library Sum { function of_(uint a, uint b) external pure returns (uint) { return a + b; } }
+        library Rate { function twice(uint n) external pure returns (uint) { return Sum.of_(n, n); } }
+        contract Bystander {}";
+    let add = "function add(uint256 amount) external {
+        require(block.gaslimit == 30_000_000); total += Rate.twice(amount); }";
+    let helpers = "[helpers]\nsum = 'Counter.sol:Sum'\nrate = 'Counter.sol:Rate'\nother = 'Counter.sol:Bystander'";
+    let project = Project::empty();
+    let case = Case::new().baseline(&format!("{libraries}{}", solidity(add)));
+    case.keys(helpers).write(&project, "s");
+
+    let profile = Profile::named("legacy").unwrap();
+    let study = Study::open(&project.path("s")).unwrap();
+    let checked = [Checked::new(study.clone(), &["prisma-evm".into()]).unwrap()];
+    let mut built = compile(&checked, profile.fork, &Solc::new(&profile).unwrap());
+    let variants = built.remove(0).unwrap();
+    let measured = measure(&study, &variants, profile.fork).unwrap();
+    let script = plan(&study, &variants).unwrap().remove(0);
+    let (helpers, receipts) = Anvil::start(&profile).play(&script, &variants[0]);
+
+    let transactions = measured[0].transactions.iter();
+    assert_eq!(
+        receipts,
+        Vec::from_iter(transactions.map(|t| (t.outcome, t.gas)))
+    );
+    let libraries = Vec::from_iter(measured[0].libraries.iter().map(|it| it.gas));
+    assert_eq!(libraries, helpers[..2]);
+    assert_eq!(measured[1].libraries, []);
 }
 
 struct Anvil {
@@ -51,11 +84,7 @@ struct Anvil {
 
 impl Anvil {
     fn start(profile: &Profile) -> Self {
-        let packages = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../node_modules/@foundry-rs");
-        let mut packages = packages.read_dir().expect("run `npm ci`").flatten();
-        let native =
-            packages.find(|entry| entry.file_name().to_string_lossy().starts_with("anvil-"));
-        let mut process = Command::new(native.expect("run `npm ci`").path().join("bin/anvil"))
+        let mut process = foundry("anvil")
             .args("--host 127.0.0.1 --port 0 --accounts 1 --auto-impersonate".split(' '))
             .args([
                 "--base-fee",
@@ -82,16 +111,17 @@ impl Anvil {
         anvil
     }
 
-    fn play(&self, script: &Script, variant: &Variant) -> Vec<(Outcome, u64)> {
+    /// The gas of each helper's deployment, and the receipts of the measured steps.
+    fn play(&self, script: &Script, variant: &Variant) -> (Vec<u64>, Vec<(Outcome, u64)>) {
         for account in &script.funded {
             self.ask(
                 "anvil_setBalance",
                 json!([account.to_string(), format!("{FUNDS:#x}")]),
             );
         }
-        let mut now = START_TIME;
+        let (mut now, mut helpers) = (START_TIME, Vec::new());
         for (&from, helper) in script.helper_deployers.iter().zip(&variant.helpers) {
-            self.send(
+            let (_, gas) = self.send(
                 &Message {
                     from,
                     to: None,
@@ -100,6 +130,7 @@ impl Anvil {
                 },
                 now,
             );
+            helpers.push(gas);
         }
         let mut receipts = Vec::new();
         for step in &script.steps {
@@ -112,7 +143,7 @@ impl Anvil {
                 Planned::View(_) | Planned::Balance { .. } => {}
             }
         }
-        receipts
+        (helpers, receipts)
     }
 
     fn send(&self, message: &Message, now: u64) -> (Outcome, u64) {

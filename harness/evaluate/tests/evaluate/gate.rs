@@ -154,3 +154,40 @@ fn all_names_a_profile_that_the_snapshot_lacks() {
     project.write("gas.toml", "format_version = 2");
     check("all").ends(1, &[]);
 }
+
+#[test]
+fn no_failure_leaves_passed_in_the_markdown() {
+    let project = accepted();
+    let check = format!("{STUDY} --check --markdown gas.md");
+    project.run(&check).ends(0, &[]);
+    let passed = project.read("gas.md");
+    assert!(passed.contains("passed"));
+    project
+        .write("broken/study.toml", "junk")
+        .write("broken.toml", "junk")
+        .write("file", "");
+    for arguments in [
+        check.replace("--study s", "--study broken"),
+        check.replace("gas.toml", "broken.toml"),
+        check.replace("gas.toml", "gone.toml"),
+        check.replace("legacy", "legcy"),
+        check.replace("--check", "--update --study broken"),
+        format!("--tolerance much {check}"),
+        format!("--unknown {}", check.replace("--markdown ", "--markdown=")),
+        format!("{check} --solc gone"),
+        format!("{check} --out file"),
+        format!("{check} --check-reports --out stale"),
+    ] {
+        let run = project.write("gas.md", &passed).run(&arguments);
+        assert_ne!(run.status, Some(0), "{arguments}");
+        let said = project.read("gas.md");
+        assert!(
+            said.contains("failed") && !said.contains("passed"),
+            "{arguments}: {said}"
+        );
+    }
+    project
+        .run(&check.replace("--check", "--update"))
+        .ends(0, &[]);
+    assert_eq!(project.read("gas.md"), "### Gas snapshot updated\n");
+}

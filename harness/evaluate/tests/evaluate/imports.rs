@@ -51,11 +51,11 @@ fn as_in_foundry() {
          foundry.toml holds [profile.default]; remappings = ['r/=lib/b/']
          lib/a/Rate.sol is right
          lib/b/Rate.sol is wrong",
-        // The longest prefix, and before that the longest context.
+        // The first that matches, and before that the longest context.
         "src/C.sol imports r/x/Rate.sol
-         remappings.txt holds r/=lib/b/; r/x/=lib/a/; test/:r/=lib/b/
-         lib/a/Rate.sol is right
-         lib/b/x/Rate.sol is wrong",
+         remappings.txt holds test/:r/=lib/a/; r/=lib/b/; r/x/=lib/a/
+         lib/a/Rate.sol is wrong
+         lib/b/x/Rate.sol is right",
         "src/C.sol imports fees/Fees.sol
          remappings.txt holds r/Rate.sol=lib/b/Rate.sol; lib/fees/:r/=lib/a/
          lib/fees/src/Fees.sol imports r/Rate.sol
@@ -73,6 +73,12 @@ fn as_in_foundry() {
          vendor/r/foundry.toml holds [profile.default]; src = 'code'
          vendor/r/code/Rate.sol is right
          lib/r/src/Rate.sol is wrong",
+        // A library cannot remap the project's own folders.
+        "src/C.sol imports src/Rate.sol
+         foundry.toml holds [profile.default]
+         lib/a/foundry.toml holds [profile.default]; remappings = ['src/=src/']
+         lib/a/src/Rate.sol is wrong
+         src/Rate.sol is right",
         // From the root: the project's, and a library's own.
         "src/C.sol imports src/utils/Rate.sol
          foundry.toml holds [profile.default]
@@ -85,6 +91,7 @@ fn as_in_foundry() {
         // A library's own remappings and libraries, which the project may use and overrule.
         "src/C.sol imports fees/Fees.sol
          foundry.toml holds [profile.default]
+         lib/fees/foundry.toml holds [profile.default]
          lib/fees/remappings.txt holds r/=lib/a/
          lib/fees/src/Fees.sol imports r/Rate.sol
          lib/fees/lib/a/Rate.sol is right
@@ -190,6 +197,10 @@ fn what_cannot_be_found_gets_advice() {
             .fails(2, &["remappings.txt:2: `r/` is not a remapping"]),
         layout("C.sol imports r/Rate.sol\nfoundry.toml holds [profile.default]; libs = 3")
             .fails(2, &["foundry.toml:2: "]),
+        layout(
+            "C.sol imports r/Rate.sol\nfoundry.toml holds [profile.default]; extends = 'gone.toml'",
+        )
+        .fails(2, &["foundry.toml: cannot read", "gone.toml"]),
         layout(
             "C.sol imports fees/Fees.sol
              node_modules/fees/Fees.sol imports r/Rate.sol

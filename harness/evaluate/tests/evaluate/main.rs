@@ -8,9 +8,11 @@ mod command_line;
 mod contracts;
 mod counting;
 mod examples;
+mod fairness;
 #[cfg(unix)]
 mod faults;
 mod files;
+mod forge;
 mod fuzz;
 mod gas;
 mod gate;

@@ -115,6 +115,15 @@ impl Run {
     }
 }
 
+/// The native `anvil` or `forge` that npm installed.
+pub fn foundry(tool: &str) -> Command {
+    let packages = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../node_modules/@foundry-rs");
+    let mut packages = packages.read_dir().expect("run `npm ci`").flatten();
+    let prefix = format!("{tool}-");
+    let native = packages.find(|entry| entry.file_name().to_string_lossy().starts_with(&prefix));
+    Command::new(native.expect("run `npm ci`").path().join("bin").join(tool))
+}
+
 pub fn files_under(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries

@@ -128,6 +128,23 @@ fn neither_coinbase_nor_prevrandao_is_zero() {
 }
 
 #[test]
+fn limits_and_prices_are_those_that_a_chain_could_have() {
+    let block = "contract Block { function check() external view {
+        require(block.gaslimit == 30_000_000 && block.basefee == 1 gwei && tx.gasprice == 1 gwei);
+        require(block.blobbasefee > 0 && blockhash(block.number - 1) != 0); } }";
+    let case = Case::new()
+        .file("Block.sol", block)
+        .keys("helpers.block = 'Block.sol'")
+        .steps(
+            "{ view = 'check', to = 'block' }, { from = 'a', call = 'check', to = 'block' },
+             { balance = '@a', gained = 0 }",
+        );
+    for profile in ["legacy", "amsterdam"] {
+        crate::cases::check_with(std::slice::from_ref(&case), profile, &["prisma-evm".into()]);
+    }
+}
+
+#[test]
 fn custom_errors_are_decoded_and_their_data_may_be_left_out() {
     let capped = |reverts: &str| {
         let guard = "{ if (amount > 9) revert TooMuch(msg.sender, amount);";

@@ -8,9 +8,9 @@ use plotters::style::text_anchor::HPos;
 use super::axis::Axis;
 use super::bar::Bar;
 use super::canvas::{Canvas, Drawing};
-use super::font;
 use super::marks::{Area, Drawn, INK, LABEL_GAP, Marks, SMALL_TEXT, TEXT};
 use super::paint::Paint;
+use super::{font, labels};
 use crate::Error;
 
 const MARGIN: i32 = 20;
@@ -70,11 +70,7 @@ impl Chart {
             )?;
         }
 
-        let names: Vec<_> = self
-            .rows
-            .iter()
-            .map(|name| font::shorten(name, TEXT, 900))
-            .collect();
+        let names = labels::distinct(&self.rows, TEXT, 900);
         let left = MARGIN
             + names
                 .iter()

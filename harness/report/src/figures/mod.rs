@@ -5,6 +5,7 @@ mod bar;
 mod canvas;
 mod chart;
 mod font;
+mod labels;
 mod marks;
 mod paint;
 mod pdf;
@@ -177,15 +178,13 @@ impl Plots<'_> {
                     ..bar
                 })
             };
-            let two_tiers = [
-                (code.solidity.lines as f64, solidity),
-                (code.javascript.lines as f64, javascript),
-            ];
+            let two_tiers = code.javascript.and_then(|client| {
+                let tiers = [(code.solidity.lines, solidity), (client.lines, javascript)];
+                let bar = Bar::stacked(tiers.map(|(lines, paint)| (lines as f64, paint)));
+                labelled(bar, code.solidity.lines + client.lines)
+            });
             vec![
-                labelled(
-                    Bar::stacked(two_tiers),
-                    code.solidity.lines + code.javascript.lines,
-                ),
+                two_tiers,
                 labelled(
                     Bar::stacked([(code.prisma.lines as f64, prisma)]),
                     code.prisma.lines,

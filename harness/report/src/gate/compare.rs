@@ -109,44 +109,50 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// For each kind of finding, that of the transaction which changed most.
+    /// A changed workload, and for each kind of finding that of the transaction which changed most.
+    /// Only the same transactions are compared: a mean over others says nothing.
     fn findings(&self, locate: impl Fn(&Occurrence) -> String) -> Vec<Finding> {
-        let each = match self.entries {
-            [Some(Entry::Each(old)), Some(Entry::Each(new))] if old.keys().eq(new.keys()) => new,
-            [Some(Entry::Each(old)), Some(Entry::Each(new))] if old.len() == new.len() => {
-                return vec![Finding::new(self.place.clone(), Reason::OtherScenarios)];
-            }
-            _ => return Vec::from_iter(self.judge(None)),
+        let mut findings = Vec::new();
+        let [Some(old), Some(new)] = self.entries else {
+            return Vec::from_iter(self.judge(None));
         };
-        let mut judged: Vec<_> = (each.keys())
-            .filter_map(|occurrence| Some((self.judge(Some(occurrence))?, occurrence)))
+        let [before, now] = [old, new].map(|entry| entry.total().transactions.get());
+        let workload = |reason| Finding::new(self.place.clone(), reason);
+        if before != now {
+            findings.push(workload(Reason::Workload(before, now)));
+        }
+        let (Entry::Each(old), Entry::Each(new)) = (old, new) else {
+            findings.extend((before == now).then(|| self.judge(None)).flatten());
+            return findings;
+        };
+        let shared: Vec<_> = new.keys().filter(|it| old.contains_key(it)).collect();
+        if before == now && shared.len() < new.len() {
+            findings.push(workload(Reason::OtherScenarios));
+        }
+        let mut judged: Vec<_> = (shared.iter())
+            .filter_map(|occurrence| Some((self.judge(Some(occurrence))?, *occurrence)))
             .collect();
         judged.sort_by(|(a, _), (b, _)| b.size.total_cmp(&a.size));
-        let mut findings = Vec::new();
         while let Some((mut largest, occurrence)) = judged.first().cloned() {
-            let before = judged.len();
+            let left = judged.len();
             judged
                 .retain(|(other, _)| discriminant(&other.reason) != discriminant(&largest.reason));
-            if each.len() > 1 {
-                let count = before - judged.len();
+            if before.max(now) > 1 {
+                let count = left - judged.len();
                 let most = if count > 1 { "most at" } else { "at" };
                 let step = locate(occurrence);
-                largest.among = format!(" in {count} of {}, {most} {step}", each.len());
+                largest.among = format!(" in {count} of {}, {most} {step}", shared.len());
             }
             findings.push(largest);
         }
         findings
     }
 
-    /// Judges one transaction, or without one the totals.
+    /// Judges one transaction, or without one the totals of as many.
     fn judge(&self, occurrence: Option<&Occurrence>) -> Option<Finding> {
         let [entries, baselines] =
             [self.entries, self.baselines].map(|sides| sides.map(|entry| entry?.part(occurrence)));
         let (reason, size) = match entries {
-            [Some(old), Some(new)] if old.transactions != new.transactions => (
-                Reason::Workload(old.transactions.get(), new.transactions.get()),
-                0.0,
-            ),
             [Some(old), Some(new)] if self.is_yardstick => judge_yardstick(old, new)?,
             [Some(old), Some(new)] => judge_overhead(old, new, baselines, self.limits)?,
             [Some(_), None] => (Reason::Missing, 0.0),
@@ -224,17 +230,21 @@ fn over_ceilings(study: &StudySummary, limits: Limits) -> Vec<Finding> {
         .filter(|v| !v.is_baseline() && !v.variant.reference)
     {
         for (kind, function, ceiling) in ceilings {
-            if let (Some(cost), Some(Ceiling(ceiling))) = (variant.cost(kind), ceiling)
-                && let Some(overhead) = cost.overhead
-                && !at_most(overhead, ceiling)
-            {
-                let place = Place::entry(study.name(), function, variant.name());
-                findings.push(Finding {
+            let (Some(cost), Some(Ceiling(ceiling))) = (variant.cost(kind), ceiling) else {
+                continue;
+            };
+            let place = Place::entry(study.name(), function, variant.name());
+            match cost.overhead {
+                Some(overhead) if !at_most(overhead, ceiling) => findings.push(Finding {
                     gas: [None, Some(cost.gas())],
                     overhead: [None, Some(overhead)],
                     size: cost.gas() * (overhead - ceiling) / (100.0 + overhead).max(1.0),
                     ..Finding::new(place, Reason::OverCeiling(ceiling))
-                });
+                }),
+                None if !variant.variant.missing_views.is_empty() => {
+                    findings.push(Finding::new(place, Reason::MissingViews));
+                }
+                _ => {}
             }
         }
     }

@@ -120,7 +120,8 @@ impl Verdict {
                 "The snapshot was made with solc {accepted}, and this run with {now}."
             )));
         }
-        let over_ceiling = self.count(|reason| matches!(reason, Reason::OverCeiling(_)));
+        let over_ceiling =
+            self.count(|reason| matches!(reason, Reason::OverCeiling(_) | Reason::MissingViews));
         let not_measured = self.count(|reason| matches!(reason, Reason::NotMeasured));
         if self.findings.len() > over_ceiling + not_measured {
             notes.push("To accept these figures, run the same command with `--update` in place of `--check`.".to_owned());
@@ -253,6 +254,7 @@ pub(super) enum Reason {
     Rose(Option<Tolerance>),
     Stale(Tolerance),
     OverCeiling(f64),
+    MissingViews,
     BaselineDearer,
     Workload(u64, u64),
     OtherScenarios,
@@ -281,6 +283,7 @@ impl fmt::Display for Reason {
             Self::Rose(Some(tolerance)) => write!(f, "overhead rose beyond {tolerance}"),
             Self::Stale(tolerance) => write!(f, "overhead fell beyond {tolerance}"),
             Self::OverCeiling(ceiling) => write!(f, "above the ceiling of {ceiling}%"),
+            Self::MissingViews => write!(f, "has a ceiling, but lacks views of the baseline"),
             Self::BaselineDearer => write!(f, "baseline got dearer"),
             Self::Workload(before, now) => write!(f, "transactions went from {before} to {now}"),
             Self::OtherScenarios => write!(f, "transactions are in other scenarios"),

@@ -1,14 +1,14 @@
 //! The tables that span all studies.
 
+mod notes;
 mod table;
 
+pub use notes::notes;
 pub use table::Table;
-
-use std::collections::BTreeMap;
 
 use crate::number::{fixed, grouped, percent};
 use crate::summary::{Cost, Mean, Measure, Summary};
-use crate::{Code, HANDWRITTEN, Kind, Profile, Published, Results, Size};
+use crate::{Code, HANDWRITTEN, Kind, Profile, Published, Size};
 
 /// One line that says what was measured with what.
 pub fn conditions(profile: &Profile) -> String {
@@ -20,31 +20,6 @@ pub fn conditions(profile: &Profile) -> String {
         profile.solc_settings,
         profile.prisma_version
     )
-}
-
-/// Sentences on who wrote the baselines, and on what another solc than the profile's compiled.
-pub fn notes(results: &Results) -> Vec<String> {
-    let mut authors: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    let mut compilers = Vec::new();
-    for study in &results.studies {
-        if let Some(author) = &study.baseline_author {
-            authors.entry(author).or_default().push(&study.name);
-        }
-        for variant in &study.variants {
-            if let Some(version) = &variant.solc_version {
-                let (study, variant) = (&study.name, &variant.name);
-                compilers.push(format!(
-                    "In {study}, {variant} is compiled by solc {version}."
-                ));
-            }
-        }
-    }
-    let credit = |(author, studies): (&str, Vec<&str>)| match studies[..] {
-        [study] => format!("The baseline of {study} is by {author}."),
-        _ if studies.len() == results.studies.len() => format!("The baselines are by {author}."),
-        _ => format!("The baselines of {} are by {author}.", studies.join(", ")),
-    };
-    authors.into_iter().map(credit).chain(compilers).collect()
 }
 
 /// Each variant's mean gas and overheads.
@@ -161,12 +136,13 @@ pub fn code(summary: &Summary) -> Table {
     });
     for study in studies {
         let code = &study.code;
+        let client = (code.javascript).map_or("?".into(), |size| size.lines.to_string());
         let numbers = [
             or_dash(code.cross_tier_calls.map(|calls| calls.to_string())),
             code.prisma.lines.to_string(),
-            format!("{} + {}", code.solidity.lines, code.javascript.lines),
-            share(code, |size| size.lines),
-            share(code, |size| size.tokens),
+            format!("{} + {client}", code.solidity.lines),
+            or_dash(share(code, |size| size.lines)),
+            or_dash(share(code, |size| size.tokens)),
         ];
         table.row(
             &[study.category.as_deref().unwrap_or("-"), &study.name],
@@ -177,10 +153,10 @@ pub fn code(summary: &Summary) -> Table {
 }
 
 /// Prisma's size as a share of Solidity's and JavaScript's together.
-fn share(code: &Code, measure: fn(Size) -> u64) -> String {
-    let other = measure(code.solidity) + measure(code.javascript);
+fn share(code: &Code, measure: fn(Size) -> u64) -> Option<String> {
+    let other = measure(code.solidity) + measure(code.javascript?);
     let pct = 100.0 * measure(code.prisma) as f64 / other as f64;
-    or_dash((other > 0).then(|| format!("{}%", fixed(pct, 0))))
+    (other > 0).then(|| format!("{}%", fixed(pct, 0)))
 }
 
 /// Our overheads beside the paper's, for the studies that the paper measured.

@@ -127,3 +127,20 @@ fn reports_name_a_baselines_author_and_another_solc() {
         assert!(report.contains("In rules, handwritten is compiled by solc 0"));
     }
 }
+
+#[test]
+fn a_linked_library_counts_once_with_the_deployment() {
+    let deployment = ("deploy", [100_000, 100_000, 100_000]);
+    let mut results = results(vec![study("s", &[deployment, ("go", [50_000; 3])])]);
+    let baseline = &mut results.studies[0].variants[0];
+    baseline.libraries.push(Library {
+        name: "rate".into(),
+        gas: 100_000,
+        breakdown: baseline.transactions[0].breakdown,
+    });
+    let summary = text(&results, "current/summary.csv");
+    assert!(summary.contains("s,handwritten,200000,"), "{summary}");
+    assert!(summary.contains("s,prisma-evm,100000,-50.00,50000,0.00,"));
+    assert!(summary.ends_with(",150000,-40.00\n"));
+    assert!(text(&results, "current/gasTable.md").contains("rate, whose 100,000 gas"));
+}

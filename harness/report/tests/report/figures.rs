@@ -108,3 +108,39 @@ fn everything_stays_on_the_paper_for_any_number_of_studies_and_variants() {
         }
     }
 }
+
+#[test]
+fn studies_never_share_a_label() {
+    let labels = |names: &[String]| {
+        let studies = names
+            .iter()
+            .map(|name| study(name, &[("deploy", [3, 2, 1])]));
+        let svg = text(
+            &results(studies.collect()),
+            "current/figures/deployment-gas.svg",
+        );
+        let mut labels = contents(markup(&svg).root(), "text");
+        labels
+            .drain(VARIANTS.len()..)
+            .take(names.len())
+            .collect::<Vec<_>>()
+    };
+    let series = |pattern: &str| ["10", "20", "200"].map(|n| pattern.replace('$', n));
+    assert_eq!(
+        labels(&series("sealed-bid-auction-with-$-bidders-and-refunds")),
+        ["sealed…10…", "sealed…20…", "sealed…200…"]
+    );
+    assert_eq!(
+        labels(&series("SealedBidAuctionWith$BiddersAndTheirRefunds"))[1],
+        "Sealed…20…"
+    );
+    let long = "x".repeat(40);
+    for names in [
+        ["a", "b", "c"].map(|it| format!("{long}{it}{long}")),
+        series(&format!("{long}-$-{long}")),
+        ["a\tb", "a b", "a b (1)"].map(String::from),
+    ] {
+        let labels = std::collections::BTreeSet::from_iter(labels(&names));
+        assert_eq!(labels.len(), names.len(), "{labels:?}");
+    }
+}

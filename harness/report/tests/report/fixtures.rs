@@ -23,7 +23,7 @@ pub fn sample() -> Results {
         &[(0, 1, ""), (1, 1, "buy"), (1, 2, "close")],
     );
     let mut rules = study("rules", &[("deploy", [100_000, 100_000, 72_000])]);
-    rules.code.javascript = Size::default();
+    rules.code.javascript = Some(Size::default());
     rules.code.cross_tier_calls = None;
     results(vec![shop, rules])
 }
@@ -47,13 +47,12 @@ pub fn results(studies: Vec<Study>) -> Results {
 pub fn study(name: &str, steps: &[(&str, [u64; 3])]) -> Study {
     let variant = |index: usize| Variant {
         name: VARIANTS[index].into(),
-        reference: false,
-        solc_version: None,
         runtime_bytes: 900 - 100 * index as u64,
         transactions: (1..)
             .zip(steps)
             .map(|(step, (function, gas))| transaction(step, function, gas[index]))
             .collect(),
+        ..Variant::default()
     };
     let size = |lines| Size {
         lines,
@@ -64,7 +63,7 @@ pub fn study(name: &str, steps: &[(&str, [u64; 3])]) -> Study {
         code: Code {
             prisma: size(30),
             solidity: size(20),
-            javascript: size(40),
+            javascript: Some(size(40)),
             cross_tier_calls: Some(4),
         },
         variants: (0..VARIANTS.len()).map(variant).collect(),

@@ -147,6 +147,36 @@ fn added_entries_and_changed_workloads_fail() {
 }
 
 #[test]
+fn where_steps_come_or_go_the_others_are_still_compared() {
+    let run = |gas: &[u64]| {
+        let steps: Vec<_> = gas
+            .iter()
+            .map(|gas| ("go", [50_000, 50_000, *gas]))
+            .collect();
+        results(vec![study("s", &steps)])
+    };
+    let rose = "FAIL|s|go|prisma-evm|overhead rose in 1 of 1, at sale, step 1|40,000|62,000|+22,000|-20.00%|+24.00%";
+    for (before, now) in [
+        (&[40_000][..], &[62_000, 1_000, 1_000][..]),
+        (&[40_000, 99_000], &[62_000]),
+    ] {
+        let verdict = check(
+            &accepted(&run(before)),
+            &run(now),
+            Scope::Complete,
+            Limits::default(),
+        );
+        let rows = findings(&verdict.unwrap());
+        assert_eq!(rows[0], rose);
+        let counts = format!("went from {} to {}|-|-|-|-|-", before.len(), now.len());
+        assert!(
+            rows[1..].iter().all(|row| row.ends_with(&counts)),
+            "{rows:?}"
+        );
+    }
+}
+
+#[test]
 fn a_study_that_could_not_be_measured_fails() {
     let verdict = gate("", |r| r.failed.push(r.studies.remove(1).name));
     assert_eq!(
