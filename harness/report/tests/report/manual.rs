@@ -1,0 +1,182 @@
+//! The figures that the README and the manual state are those in `reports/`.
+//!
+//! They are worked out anew from the snapshots, as the rounded ones cannot be rounded again.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use prisma_report::{HANDWRITTEN, PRISMA_EVM, PRISMA_SOLIDITY};
+use serde::Deserialize;
+
+type Map<T> = BTreeMap<String, T>;
+
+/// The gas by function, transaction and variant.
+type Study = Map<Map<Map<f64>>>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Deployment,
+    Calls,
+    WholeRun,
+}
+use Measure::*;
+
+#[test]
+fn the_readme() {
+    let studies = snapshot("reports", "current");
+    let mut claims = Vec::new();
+    for (variant, title) in [
+        (PRISMA_EVM, "Prisma's own bytecode"),
+        (PRISMA_SOLIDITY, "Prisma through Solidity"),
+    ] {
+        let [plain, packed] = [HANDWRITTEN, "tuned"].map(|base| means(&studies, variant, base));
+        claims.push(format!(
+            "| {title} | Plain Solidity | {} | | | Solidity packed by hand | {} |",
+            plain.join(" | "),
+            packed.join(" | ")
+        ));
+    }
+    let [best, worst] = range(of_each(&studies, PRISMA_EVM, "tuned", Calls));
+    claims.push(format!(
+        "from {:.1}% cheaper to {:.1}% dearer",
+        100.0 - 100.0 * best,
+        100.0 * worst - 100.0
+    ));
+
+    let table = read("reports/codeTable.md");
+    let sum = |cell: &str| -> f64 {
+        cell.split('+')
+            .map(|n| n.trim().parse::<f64>().unwrap())
+            .sum()
+    };
+    let lines: Vec<_> = (table.lines().skip(2))
+        .map(|row| [4, 5].map(|column| sum(row.split('|').nth(column).unwrap())))
+        .collect();
+    let [ours, theirs] = [0, 1].map(|side| lines.iter().map(|study| study[side]).sum::<f64>());
+    let [least, most] = range(lines.iter().map(|[ours, theirs]| 100.0 * ours / theirs));
+    claims.push(format!(
+        "have {:.1}% of the lines of their Solidity and JavaScript, and each has {least:.0}% to {most:.0}%",
+        100.0 * ours / theirs
+    ));
+    states("README.md", &claims);
+}
+
+#[test]
+fn the_evaluation() {
+    let mut claims = Vec::new();
+    for profile in ["current", "legacy", "paper", "amsterdam"] {
+        let studies = snapshot("reports", profile);
+        for variant in [PRISMA_EVM, PRISMA_SOLIDITY] {
+            let worst =
+                |measure| percent(range(of_each(&studies, variant, HANDWRITTEN, measure))[1]);
+            let [deployment, calls, run] = means(&studies, variant, HANDWRITTEN);
+            let plain = [deployment, worst(Deployment), calls, worst(Calls), run].join(" | ");
+            let tuned = means(&studies, variant, "tuned").join(" | ");
+            claims.extend([plain, tuned].map(|cells| format!("| `{profile}` | {cells} |")));
+        }
+    }
+    states("docs/evaluation.md", &claims);
+}
+
+#[test]
+fn the_standard_contracts() {
+    let studies = snapshot("reports/standard", "current");
+    let calls: Vec<_> = (studies.values())
+        .flat_map(|study| ratios(study, PRISMA_EVM, "solady", Calls))
+        .collect();
+    let claim = format!(
+        "{} of the {} are, by up to {:.1}%",
+        calls.iter().filter(|ratio| **ratio > 1.0).count(),
+        calls.len(),
+        100.0 * range(calls.iter().copied())[1] - 100.0
+    );
+    states("docs/standard.md", &[claim]);
+}
+
+#[test]
+fn the_workloads() {
+    let page = read("docs/case-studies.md");
+    let (_, table) = page.split_once("## Workloads").unwrap();
+    for (name, study) in snapshot("reports", "current") {
+        let row = table.lines().find(|row| row.contains(&format!("`{name}`")));
+        let stated = row.unwrap().split('|').nth(3).unwrap().trim();
+        let calls = ratios(&study, PRISMA_EVM, HANDWRITTEN, Calls).len();
+        assert_eq!(stated, calls.to_string(), "{name}");
+    }
+}
+
+#[track_caller]
+fn states(page: &str, claims: &[String]) {
+    let text = Vec::from_iter(read(page).split_whitespace()).join(" ");
+    let lacking = Vec::from_iter(claims.iter().filter(|claim| !text.contains(*claim)));
+    assert!(lacking.is_empty(), "{page} should say {lacking:#?}");
+}
+
+fn read(path: &str) -> String {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    std::fs::read_to_string(root.join(path)).unwrap()
+}
+
+fn snapshot(folder: &str, profile: &str) -> Map<Study> {
+    #[derive(Deserialize)]
+    struct Snapshot {
+        gas: Map<Map<Study>>,
+    }
+    let text = read(&format!("{folder}/gas-snapshot.toml"));
+    let mut snapshot: Snapshot = toml::from_str(&text).unwrap();
+    snapshot.gas.remove(profile).unwrap()
+}
+
+/// The variant's gas over the base's, for each transaction or scenario.
+fn ratios(study: &Study, variant: &str, base: &str, measure: Measure) -> Vec<f64> {
+    let mut sums: Map<[f64; 2]> = Map::new();
+    for (function, transactions) in study {
+        for (at, gas) in transactions
+            .iter()
+            .filter(|(_, gas)| gas.contains_key(base))
+        {
+            let key = match measure {
+                WholeRun => at.rsplit_once(" #").unwrap().0.into(),
+                _ if (function == "deploy") == (measure == Deployment) => {
+                    format!("{function} {at}")
+                }
+                _ => continue,
+            };
+            let [ours, theirs] = sums.entry(key).or_default();
+            *ours += gas[variant];
+            *theirs += gas[base];
+        }
+    }
+    sums.values().map(|[ours, theirs]| ours / theirs).collect()
+}
+
+/// The mean ratio of each study that has one.
+fn of_each(studies: &Map<Study>, variant: &str, base: &str, measure: Measure) -> Vec<f64> {
+    (studies
+        .values()
+        .map(|study| ratios(study, variant, base, measure)))
+    .filter(|ratios| !ratios.is_empty())
+    .map(|ratios| ratios.iter().sum::<f64>() / ratios.len() as f64)
+    .collect()
+}
+
+fn means(studies: &Map<Study>, variant: &str, base: &str) -> [String; 3] {
+    [Deployment, Calls, WholeRun].map(|measure| {
+        let ratios = of_each(studies, variant, base, measure);
+        percent(
+            ratios
+                .iter()
+                .product::<f64>()
+                .powf(1.0 / ratios.len() as f64),
+        )
+    })
+}
+
+fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let widen = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
+    values.into_iter().fold([f64::MAX, f64::MIN], widen)
+}
+
+fn percent(ratio: f64) -> String {
+    format!("{:+.1}%", 100.0 * ratio - 100.0).replace('-', "\u{2212}")
+}
