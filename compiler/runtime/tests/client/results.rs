@@ -3,6 +3,7 @@
 use crate::support::{Network, Relay, Verdict, address};
 use prisma::Error;
 use prisma::prelude::*;
+use std::sync::Arc;
 use std::time::Duration;
 
 #[prisma::dapp]
@@ -59,14 +60,16 @@ const CODE: &str = "eth_getCode";
 
 /// Bob enters and serves just before Alice enters. Once she has sent, her node lacks some methods.
 fn race(is_one_block: bool, lacking: &'static [&str]) -> Result<Address> {
-    let network = Network::start();
+    let network = Arc::new(Network::start());
     let contract = desk::Desk::deploy(&network.party("bob"))?.address();
-    let (anvil, control) = (&network.anvil, network.anvil.control());
+    // The relay's thread outlives the test, and must not keep anvil running.
+    let (anvil, shared) = (&network.anvil, Arc::downgrade(&network));
     anvil.call("anvil_autoImpersonateAccount", "true");
     anvil.call("evm_setAutomine", "false");
     let mut has_sent = false;
     let relay = Relay::reading(anvil, move |request| {
-        let anvil = &control;
+        let network = shared.upgrade().unwrap();
+        let anvil = &network.anvil;
         let method = request["method"].as_str().unwrap_or_default();
         if method == "eth_sendRawTransaction" && !std::mem::replace(&mut has_sent, true) {
             for signature in ["enter()", "serve()"] {

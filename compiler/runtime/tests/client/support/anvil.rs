@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 pub struct Anvil {
-    /// Only the first handle has it.
-    process: Option<Child>,
+    process: Child,
     socket: String,
 }
 
@@ -28,13 +27,6 @@ impl Anvil {
             .find_map(|line| Some(line.strip_prefix("Listening on ")?.to_owned()));
         std::thread::spawn(move || lines.map_while(Result::ok).count());
         let socket = socket.expect("anvil listens");
-        let process = Some(process);
-        Anvil { process, socket }
-    }
-
-    /// Another handle, for a thread that outlives the test. It does not keep the node running.
-    pub fn control(&self) -> Anvil {
-        let (process, socket) = (None, self.socket.clone());
         Anvil { process, socket }
     }
 
@@ -73,10 +65,8 @@ impl Anvil {
 
 impl Drop for Anvil {
     fn drop(&mut self) {
-        if let Some(process) = &mut self.process {
-            let _ = process.kill();
-            let _ = process.wait();
-        }
+        let _ = self.process.kill();
+        let _ = self.process.wait();
     }
 }
 
