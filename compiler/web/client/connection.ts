@@ -22,7 +22,8 @@ import {
 import { Fault, Refusal, explain, decodeRefusal, refusing, toJson } from "./errors.js";
 import { type Look, isConfirmed } from "./network.js";
 import { type Entry, type Parcel, isOpen } from "./journal.js";
-import { Blind, Inspector, type Reading } from "./inspector.js";
+import { type Goal } from "./courier.js";
+import { Blind, Inspector, type Reading, inspectorFor } from "./inspector.js";
 import { EventLog } from "./events.js";
 import { type Party } from "./party.js";
 
@@ -97,8 +98,8 @@ export class Connection {
     return decodeFunctionResult({ ...message, data });
   }
 
-  async write(name: string, message: Message, abi?: Abi): Promise<TransactionReceipt> {
-    return this.#deliver(this.parcel(name, message, abi));
+  async write(name: string, message: Message, abi?: Abi, goal?: Goal): Promise<TransactionReceipt> {
+    return this.#deliver(this.parcel(name, message, abi), goal);
   }
 
   /** A plain transfer, for the contract's `receive`. */
@@ -134,6 +135,12 @@ export class Connection {
     return this.party.background((options, isOn) => this.with(options).#watch(onChange, isOn));
   }
 
+  /** Looks after the party's transactions, on behalf of somebody who sees what becomes of them. */
+  async tend(look: Look): Promise<void> {
+    const { party, address } = this;
+    await Promise.all([party.tendDeployment(address, look), party.tend(address, look)]);
+  }
+
   async survey(look: Look): Promise<Survey> {
     const { network, journal, account } = this.party;
     const entries = journal.entries(this.address);
@@ -161,35 +168,41 @@ export class Connection {
     return outline(this.party.journal.entries(this.address)) === outline(entries);
   }
 
-  async #deliver(parcel: Parcel): Promise<TransactionReceipt> {
+  async #deliver(parcel: Parcel, goal: Goal = "mined"): Promise<TransactionReceipt> {
     const party = await this.party.current();
     const self =
       party === this.party ? this : new Connection(party, this.#pin, this.address, this.deployment);
     let firstHead: number | undefined;
-    return party.courier.deliver(parcel, async () => {
+    return party.courier.deliver(parcel, goal, async () => {
       const look = await party.network.look();
-      await party.courier.review(this.address, look);
+      await Promise.all([
+        party.tendDeployment(this.address, look),
+        party.courier.review(this.address, look),
+      ]);
       if (await self.#permits(parcel, look, (firstHead ??= look.head.number))) return look;
       party.network.rpc.notice(`Waiting for confirmations before ${parcel.name} is sent.`);
       return undefined;
     });
   }
 
-  /** Arguments can be secrets, so the node sees none before what they answer is confirmed. */
+  /** A message can be a secret, so the node sees none before what it answers is confirmed. */
   async #permits({ name, data }: Parcel, look: Look, firstHead: number): Promise<boolean> {
-    if (data.length <= "0x00000000".length) return true;
-    const { journal, program } = this.party;
-    const isStep = this.#pin.phases.flat().some(({ selector }) => data.startsWith(selector));
-    if (!isStep)
-      return journal.entries(this.address).every((it) => !it.block || isConfirmed(it.block, look));
+    const { network, journal, program } = this.party;
+    if (!this.#pin.phases.flat().some(({ selector }) => data.startsWith(selector))) {
+      const isSettled = ({ block }: Entry): boolean => !block || isConfirmed(block, look);
+      if (!look.confirmed || !journal.entries(this.address).every(isSettled)) return false;
+      return (
+        inspectorFor(this.#pin, await network.code(this.address, look.confirmed)) !== undefined
+      );
+    }
     const survey = await this.survey(look).catch((error: unknown) =>
       error instanceof Blind ? undefined : Promise.reject(error),
     );
     // Without the protocol, any block may be the one that the step answers.
     if (!survey) return isConfirmed({ number: firstHead }, look);
     const { head, isCaughtUp } = survey;
-    if (!head) return false;
-    if (head.openings.has(name)) return isCaughtUp && openSteps(survey).includes(name);
+    if (!head || !isCaughtUp) return false;
+    if (head.openings.has(name)) return openSteps(survey).includes(name);
     const [failure, guard] = [
       head.failures.get(name),
       head.state.awaiting.includes(name) ? "sender" : "phase",
@@ -225,9 +238,8 @@ export class Connection {
     let review: Promise<unknown> | undefined;
     const renew = async (): Promise<undefined> => {
       const look = await party.network.look();
-      review ??= party
-        .tend(this.address, look)
-        .catch(String)
+      review ??= this.tend(look)
+        .catch((error: unknown) => (failure = error instanceof Fault ? failure : explain(error)))
         .then(() => (review = undefined));
       [survey, failure] = [await this.survey(look), undefined];
       show();

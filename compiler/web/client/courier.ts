@@ -19,7 +19,7 @@ import {
   refusing,
 } from "./errors.js";
 import { type Look, isConfirmed, same } from "./network.js";
-import { type Entry, type Parcel, isOpen } from "./journal.js";
+import { type Entry, type Parcel, hasFailed, isOpen, isSought } from "./journal.js";
 import { least, most } from "./signer.js";
 import { Fates, TAKEN } from "./fate.js";
 import { Pusher, type Sender } from "./pusher.js";
@@ -28,12 +28,14 @@ import { Pusher, type Sender } from "./pusher.js";
 const MOST_GAS = 1n << 24n;
 /** A reorganisation can move a transaction somewhat below the block that it was made on. */
 const SLACK_BLOCKS = 8;
-/** How long a dropped transaction is looked out for, since a block can still take it. */
-const AFTERLIFE_MS = 3_600_000;
+/** How often an open prompt is noted in the journal, so that other processes wait for it too. */
 const HEARTBEAT_MS = 15_000;
 
 /** The ids of the entries that this process waits for, and of those whose wallet it is asking. */
 const busy = new WeakMap<Store, { awaited: Set<string>; asking: Set<string> }>();
+
+/** "mined" is enough for a caller that goes on looking after the transaction. */
+export type Goal = "mined" | "confirmed";
 
 /** A transaction came to nothing, and the contract is not the cause. */
 export class Undelivered extends Error {
@@ -55,6 +57,8 @@ export class Courier {
   readonly #faults = new Map<string, Fault>();
   readonly #awaited: Set<string>;
   readonly #asking: Set<string>;
+  /** Ends when the wallet that was last asked has answered. */
+  #answer: Promise<void> | undefined;
 
   constructor(sender: Sender) {
     const { store } = sender.journal;
@@ -67,11 +71,12 @@ export class Courier {
   }
 
   /**
-   * Gets a message into a block. If a process ended before it learnt what became of the same
+   * Gets a message as far as `goal`. If a process ended before it learnt what became of the same
    * message, that transaction is the one. `permit` gives a look at which the node may see it.
    */
   async deliver(
     parcel: Parcel,
+    goal: Goal,
     permit: () => Promise<Look | undefined>,
   ): Promise<TransactionReceipt> {
     const { network, journal } = this.#sender;
@@ -96,7 +101,7 @@ export class Courier {
           return look && this.dispatch(parcel, look);
         }));
       try {
-        return await this.outcome(entry);
+        return await this.outcome(entry, goal);
       } catch (error) {
         if (!(error instanceof Undelivered)) throw error;
         const isDisplaced = entry.fee && error.entry.reason === TAKEN;
@@ -116,11 +121,7 @@ export class Courier {
     const estimate = await network.rpc
       .ask<Hex>("eth_estimateGas", call, ...(block === "pending" ? [block] : []))
       .then(BigInt, refusing(abi));
-    // In its own block, a step may change a slot that the estimate found unchanged.
-    const generous = least(estimate + estimate / 4n + 50_000n, look.head.gasLimit);
-    const gas = toHex(
-      estimate > MOST_GAS ? most(generous, estimate) : most(least(generous, MOST_GAS), estimate),
-    );
+    const gas = toHex(gasLimitOf(estimate, look.head.gasLimit));
     const since = Math.max((look.confirmed?.number ?? 0) - SLACK_BLOCKS, 0);
     const draft = { ...parcel, gas, since, floor: unmined, expected: free };
 
@@ -147,11 +148,8 @@ export class Courier {
     }
   }
 
-  /** Ends when the wallet that was last asked has answered. */
-  #answer: Promise<void> | undefined;
-
-  /** Waits until a block holds the transaction. Throws a `Refusal` or `Undelivered` if it failed. */
-  async outcome(sent: Entry): Promise<TransactionReceipt> {
+  /** Waits until the transaction has come as far as `goal`. Throws a `Refusal` or `Undelivered` if it failed. */
+  async outcome(sent: Entry, goal: Goal): Promise<TransactionReceipt> {
     const { network, journal, abi } = this.#sender;
     this.#awaited.add(sent.id);
     try {
@@ -160,10 +158,9 @@ export class Courier {
         async (): Promise<[Entry, RpcTransactionReceipt?] | undefined> => {
           if (!this.#faults.has(sent.id)) await this.review(sent.scope, await network.look());
           const entry = journal.current(sent);
-          // A message is signed anew only once no reorganisation can bring the old one back.
-          const isInDoubt = entry.status === "replaced" && entry.fee && !entry.isConfirmed;
-          if (isOpen(entry) || isInDoubt) return undefined;
-          if (entry.status !== "mined") return [entry];
+          // A failure invites another try, so it counts only once no reorganisation can reverse it.
+          if (entry.status !== "mined") return hasFailed(entry) ? [entry] : undefined;
+          if (goal === "confirmed" && !entry.isConfirmed) return undefined;
           const hash = entry.hashes.at(-1) as Hash;
           const receipt = this.#fates.receipts.get(hash) ?? (await network.receipt(hash));
           return receipt ? [entry, receipt] : undefined;
@@ -185,17 +182,15 @@ export class Courier {
   async review(scope: string, look: Look): Promise<void> {
     const { network, journal, account } = this.#sender;
     await this.#verify(scope, look);
-    const isWatched = (it: Entry): boolean =>
-      isOpen(it) || (!it.block && Date.now() - it.touched < AFTERLIFE_MS);
-    const watched = journal.entries(scope).filter(isWatched);
-    if (watched.length === 0) return;
+    const sought = journal.entries(scope).filter(isSought);
+    if (sought.length === 0) return;
     const { head, confirmed = head } = look;
     const [nonces, settled] = await Promise.all([
       network.nonces(account, look),
       confirmed.hash === head.hash ? 0 : network.nonce(account, confirmed.number),
     ]);
     const used = Math.max(nonces.unmined, settled);
-    for (const entry of watched.reverse()) {
+    for (const entry of sought.reverse()) {
       const others = journal.entries(scope).filter(({ id }) => id !== entry.id);
       const news = await this.#fates.of(
         entry,
@@ -257,7 +252,7 @@ export class Courier {
     const all = this.#sender.journal.entries();
     const nonceOf = (entry: Entry): number => entry.nonce ?? entry.expected;
     const held = all.filter((it) => isOpen(it) && !it.isUndone).map(nonceOf);
-    const rivals = all.filter((it) => it.status === "dropped" && !it.block && it.touched > 0);
+    const rivals = all.filter((it) => it.status === "dropped" && !it.block && !it.isUnsent);
     const yielded = rivals
       .flatMap((it) => it.nonce ?? [])
       .filter((it) => it >= unmined && !held.includes(it));
@@ -290,10 +285,10 @@ export class Courier {
         if (now.status !== "signing") return;
         const { message: reason, revert } = answer;
         const isUnsent = answer.kind === "lasting" && !ALREADY_SENT.test(reason);
-        // With a time of 0, nothing looks out for it.
+
         journal.change(
           now,
-          isUnsent ? { status: "dropped", reason, revert, touched: 0 } : { reason },
+          isUnsent ? { status: "dropped", reason, revert, isUnsent } : { reason },
         );
         if (isUnsent) this.#faults.set(id, answer);
         else
@@ -325,6 +320,13 @@ export class Courier {
     this.#pushers.set(id, pusher);
     return pusher;
   }
+}
+
+/** In its own block, a step may change a slot that the estimate found unchanged. */
+function gasLimitOf(estimate: bigint, blockLimit: bigint): bigint {
+  // An estimate beyond the cap shows that the chain allows more.
+  const cap = estimate > MOST_GAS ? blockLimit : least(blockLimit, MOST_GAS);
+  return most(least(estimate + estimate / 4n + 50_000n, cap), estimate);
 }
 
 function waitingFor({ name, hashes, id }: Entry): string {

@@ -25,7 +25,7 @@ export function handle(connection: Connection, abi: Abi): unknown {
     address: connection.address,
     deployment: connection.deployment,
     read: methods(true, (name, { args = [] }) => connection.read(name, args)),
-    write: methods(false, (name, message) => connection.write(name, message)),
+    write: methods(false, (name, message) => connection.write(name, message, abi, "confirmed")),
     state: () => connection.state(),
     events: connection.events.bind(connection),
     run: (bodies: never, options: RunOptions = {}) => run(connection.with(options), bodies),

@@ -13,6 +13,8 @@ import { type Network, type Origin } from "./network.js";
 const ROOT = "prisma/client/1";
 /** How many transactions to one contract are remembered once nothing can become of them. */
 const MOST_KEPT = 64;
+/** How long a dropped transaction is looked out for, since a block can still take it. */
+const AFTERLIFE_MS = 3_600_000;
 
 /** What a transaction is to say. */
 export interface Parcel {
@@ -51,6 +53,8 @@ export interface Entry extends Parcel {
   isUndone?: boolean | undefined;
   /** Somebody has been told its outcome, so the same message again is a new transaction. */
   isReported?: boolean | undefined;
+  /** The wallet refused it, so it cannot appear. */
+  isUnsent?: boolean;
   /** When its wallet was last known to be asking, or when it was dropped. */
   touched: number;
   reason?: string | undefined;
@@ -89,6 +93,13 @@ export class Journal {
         agree(origin.genesis, own.genesis) &&
         agree(origin.instance, own.instance),
     );
+  }
+
+  /** The newest deployment of a program that has had this hash. */
+  deployment(program: string, hash: Hash | undefined): Entry | undefined {
+    return this.entries(program)
+      .filter(({ hashes }) => hash && hashes.includes(hash))
+      .at(-1);
   }
 
   add(draft: Omit<Entry, "id" | "origin" | "touched">): Entry {
@@ -184,6 +195,18 @@ export class Journal {
 /** Whether it is on its way, and in no block. */
 export function isOpen({ status }: Entry): boolean {
   return status === "signing" || status === "pending";
+}
+
+/** Whether it is in no block, and may yet appear in one. */
+export function isSought(entry: Entry): boolean {
+  return (
+    isOpen(entry) || (!entry.block && !entry.isUnsent && Date.now() - entry.touched < AFTERLIFE_MS)
+  );
+}
+
+/** Whether it has come to nothing, and no reorganisation can change that. */
+export function hasFailed({ status, isConfirmed }: Entry): boolean {
+  return status === "dropped" || (status !== "mined" && isConfirmed === true);
 }
 
 export function transactionOf(entry: Entry): Transaction {

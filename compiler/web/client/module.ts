@@ -58,7 +58,7 @@ export interface Dapp {
   deployment: { hash: Hash; blockNumber: bigint } | undefined;
   /** The getters and views. */
   read: Reads;
-  /** Each tries its message, sends it, and waits for a block. It may throw a `Refusal`. */
+  /** Each tries its message, sends it, and waits until it is confirmed. It may throw a `Refusal`. */
   write: Writes;
   state(): Promise<State>;
   /** The contract's events, oldest first. */

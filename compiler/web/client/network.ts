@@ -87,22 +87,6 @@ export class Network {
     this.#confirmations = confirmations;
   }
 
-  static async open(clients: Clients, options: RunOptions): Promise<Network> {
-    const rpc = new Rpc(clients.publicClient, options);
-    const id = Number(await rpc.ask<Hex>("eth_chainId"));
-    // Public nodes turn down a method that they lack in every way, also with status 500.
-    const local = <T>(method: string): Promise<T | undefined> =>
-      rpc.ask<T>(method).catch(() => undefined);
-    const [genesis, metadata, automine] = await Promise.all([
-      rpc.maybe<{ hash: Hash }>("eth_getBlockByNumber", "0x0", false),
-      local<{ instanceId?: string; forkedNetwork?: object }>("hardhat_metadata"),
-      DEVELOPMENT_CHAINS.includes(id) || local<boolean>("hardhat_getAutomine"),
-    ]);
-    const [instance, isFork] = [metadata?.instanceId, Boolean(metadata?.forkedNetwork)];
-    const origin = { genesis: genesis?.hash, instance, isFork };
-    return new Network(clients, options, { id, origin, isDevelopment: automine === true });
-  }
-
   /** Takes the same few requests however many blocks have passed. */
   async look(): Promise<Look> {
     const [head, last] = [await this.head(), this.#last];
@@ -113,6 +97,7 @@ export class Network {
       isKnown ? last.confirmed : this.#confirmed(head),
       this.#later(head),
     ]);
+    // A tag can be ahead of a head that was asked for earlier, or that a wallet has cached.
     const look = {
       head: found && found.number > head.number ? found : head,
       confirmed: found,
@@ -145,6 +130,10 @@ export class Network {
 
   receipt(hash: Hash): Promise<RpcTransactionReceipt | null> {
     return this.rpc.ask("eth_getTransactionReceipt", hash);
+  }
+
+  code(address: Address, { number }: BlockId): Promise<Hex> {
+    return this.rpc.ask("eth_getCode", address, toHex(number));
   }
 
   async nonce(account: Address, block: number): Promise<number> {
@@ -201,7 +190,7 @@ export class Network {
         .then(blockOf)
         .catch(() => undefined),
     ]);
-    return final && final.number > deep.number && final.number <= head.number ? final : deep;
+    return final && final.number > deep.number ? final : deep;
   }
 
   async #deep(head: Block): Promise<Block> {
@@ -233,6 +222,21 @@ export class Network {
     const time = Number(next?.timestamp);
     return time > head.timestamp + least ? time : undefined;
   }
+}
+
+export async function factsOf(rpc: Rpc): Promise<Facts> {
+  const id = Number(await rpc.ask<Hex>("eth_chainId"));
+  // Public nodes turn down a method that they lack in every way, also with status 500.
+  const local = <T>(method: string): Promise<T | undefined> =>
+    rpc.ask<T>(method).catch(() => undefined);
+  const [genesis, metadata, automine] = await Promise.all([
+    rpc.maybe<{ hash: Hash }>("eth_getBlockByNumber", "0x0", false),
+    local<{ instanceId?: string; forkedNetwork?: object }>("hardhat_metadata"),
+    DEVELOPMENT_CHAINS.includes(id) || local<boolean>("hardhat_getAutomine"),
+  ]);
+  const [instance, isFork] = [metadata?.instanceId, Boolean(metadata?.forkedNetwork)];
+  const origin = { genesis: genesis?.hash, instance, isFork };
+  return { id, origin, isDevelopment: automine === true };
 }
 
 export function isConfirmed(

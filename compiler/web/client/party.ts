@@ -25,9 +25,10 @@ import {
   type Transaction,
 } from "./types.js";
 import { Unverified, explain, toJson } from "./errors.js";
-import { type Look, Network, homeOf } from "./network.js";
+import { Rpc } from "./rpc.js";
+import { type Look, Network, factsOf, homeOf } from "./network.js";
 import { checkFork } from "./forks.js";
-import { Journal, isOpen, transactionOf } from "./journal.js";
+import { Journal, hasFailed, isOpen, isSought, transactionOf } from "./journal.js";
 import { Signer } from "./signer.js";
 import { Courier } from "./courier.js";
 import { inspectorFor } from "./inspector.js";
@@ -62,7 +63,8 @@ export class Party {
   }
 
   static async open(clients: Clients, program: Program, options: Options = {}): Promise<Party> {
-    const network = await Network.open(clients, options);
+    const rpc = new Rpc(clients.publicClient, options);
+    const network = new Network(clients, options, await rpc.until(() => factsOf(rpc)));
     return new Party(clients, program, options, network).current();
   }
 
@@ -115,7 +117,7 @@ export class Party {
   }
 
   async current(): Promise<Party> {
-    const account = await this.whoNow();
+    const [account] = await this.network.rpc.until(async () => [await this.whoNow()]);
     if (account === this.account) return this;
     return new Party(this.#clients, this.program, this.#options, this.network, account);
   }
@@ -130,7 +132,7 @@ export class Party {
       value: toHex(value),
       pin: this.journal.keep(pin),
     };
-    const receipt = await courier.deliver(parcel, async () => {
+    const receipt = await courier.deliver(parcel, "mined", async () => {
       const look = await network.look();
       await checkFork(network, pin, look.head);
       return look;
@@ -206,6 +208,18 @@ export class Party {
     this.courier.report(scope);
   }
 
+  /** Sees the party's own deployment of a contract confirmed. Gives whether that was still in doubt. */
+  async tendDeployment(address: Address, look: Look): Promise<boolean> {
+    const { journal, program } = this;
+    const entry = journal.deployment(program.name, journal.joined(address)?.hash);
+    if (!entry || (entry.status === "mined" && entry.isConfirmed)) return false;
+    await this.courier.review(program.name, look);
+    const now = journal.current(entry);
+    if (hasFailed(now))
+      throw new Error(`the chain has undone the deployment of ${address}: ${now.reason}`);
+    return true;
+  }
+
   /** Starts a task whose signal ends it when the function that this gives is called. */
   background(task: (options: RunOptions, isOn: () => boolean) => Promise<unknown>): () => void {
     const controller = new AbortController();
@@ -225,7 +239,7 @@ export class Party {
 
   #hasDeploymentsInDoubt(): boolean {
     const entries = this.journal.entries(this.program.name);
-    return entries.some((it) => !it.isConfirmed && (it.status !== "dropped" || it.touched > 0));
+    return entries.some((it) => isSought(it) || (it.block && !it.isConfirmed));
   }
 
   /** The contract that a transaction made. Gives nothing while that is still to be seen. */
@@ -236,7 +250,7 @@ export class Party {
     deny: (why: string) => undefined,
   ): Promise<Address | undefined> {
     const { network, program } = this;
-    const own = this.journal.entries(program.name).find(({ hashes }) => hashes.includes(hash));
+    const own = this.journal.deployment(program.name, hash);
     if (own?.contractAddress) return own.contractAddress;
     const [transaction, receipt] = await Promise.all([
       network.rpc.ask<NodeTransaction | null>("eth_getTransactionByHash", hash),
@@ -253,7 +267,7 @@ export class Party {
     const products = await new Inquiry(network, look.head, []).productsOf(transaction, receipt);
     const fitting: Address[] = [];
     for (const address of products) {
-      const code = await this.#code(address, look.head);
+      const code = await network.code(address, look.head);
       if (this.#builds(address, code, options).length > 0) fitting.push(address);
     }
     if (fitting.length > 1) {
@@ -278,8 +292,11 @@ export class Party {
     deny: (why: string) => undefined,
   ): Promise<Connection | undefined> {
     const [{ network, program, journal }, { head, confirmed }] = [this, look];
-    const code = await this.#code(address, head);
-    if (code === "0x") return deny(`there is no contract at ${address} on this chain`);
+    const code = await network.code(address, head);
+    if (code === "0x") {
+      const isComing = await this.tendDeployment(address, look);
+      return isComing ? this.#wait() : deny(`there is no contract at ${address} on this chain`);
+    }
     const builds = this.#builds(address, code, options);
     const [pin] = builds;
     if (!pin) {
@@ -293,7 +310,7 @@ export class Party {
     if (joined && (await network.has(joined.block, look)))
       return connect(joined.block, joined.hash);
 
-    if (!confirmed || (await this.#code(address, confirmed)) !== code) return this.#wait();
+    if (!confirmed || (await network.code(address, confirmed)) !== code) return this.#wait();
     await checkFork(network, pin, head);
     const factories = [...(program.factories ?? []), ...(options.factories ?? [])];
     const hints = {
@@ -336,10 +353,6 @@ export class Party {
     return [program.pin, ...pins, ...(kept ? [kept] : [])].filter(
       (pin) => inspectorFor(pin, code) && fits(pin),
     );
-  }
-
-  #code(address: Address, { number }: BlockId): Promise<Hex> {
-    return this.network.rpc.ask("eth_getCode", address, toHex(number));
   }
 
   #wait(): undefined {

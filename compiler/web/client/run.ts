@@ -20,7 +20,11 @@ export async function run(
   const { rpc } = connection.party.network;
   await awaitUnrecorded(connection);
   for (let failures = 0; ;) {
-    const survey = await rpc.until(() => surveyed(connection));
+    // A stake may be at risk, so even a node that turns the party away is tried again.
+    const survey = await rpc.until(
+      () => surveyed(connection),
+      () => false,
+    );
     const state = survey.confirmed?.state;
     if (state?.ended) return state;
     const turn = state && (await decide(bodies, readySteps(survey), state));
@@ -56,7 +60,7 @@ async function awaitUnrecorded({ party, address }: Connection): Promise<void> {
 
 async function surveyed(connection: Connection): Promise<Survey> {
   const look = await connection.party.network.look();
-  await connection.party.tend(connection.address, look);
+  await connection.tend(look);
   return connection.survey(look);
 }
 
@@ -90,7 +94,7 @@ async function takeTurn(
       const isStillOpen = readySteps(now).includes(parcel.name) && opening(now) === opening(basis);
       return (isStillOpen && (await courier.dispatch(parcel, now.look, isWanted))) || null;
     });
-    if (sent) await courier.outcome(sent);
+    if (sent) await courier.outcome(sent, "mined");
   } catch (error) {
     const isPassing =
       error instanceof Refusal

@@ -51,7 +51,8 @@ export function prismac(...args) {
 }
 
 export function generated(name) {
-  const source = prismac("build", PROGRAMS[name], "--emit", "typescript");
+  const program = PROGRAMS[name] ?? join(import.meta.dirname, `../programs/${name}.rs`);
+  const source = prismac("build", program, "--emit", "typescript");
   const file = join(folder, `${name}.mjs`);
   writeFileSync(file, transformSync(source, { loader: "ts" }).code);
   return import(pathToFileURL(file));
