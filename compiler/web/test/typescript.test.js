@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { it } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeAbiParameters, keccak256, parseAbiParameters, zeroAddress } from "viem";
+import { LIVE_ADDRESS, LIVE_GAME } from "./support/module.js";
 import {
   PROGRAMS,
   ROOT,
@@ -154,22 +155,11 @@ it("refuses other code, and a node without overrides", SLOW, async (t) => {
 
 it("finishes a game that Prisma 0.2.0 deployed, through its pin", SLOW, async (t) => {
   const tests = join(ROOT, "compiler/runtime/tests");
-  const saved = join(tests, "state/live-game/anvil.json");
-  const { clients, send } = await node(
-    t,
-    "--timestamp",
-    "1700000000",
-    "--hardfork",
-    "osaka",
-    "--load-state",
-    saved,
-  );
+  const { clients, send } = await node(t, ...LIVE_GAME);
   const pins = readdirSync(join(tests, "pins")).map((name) =>
     JSON.parse(readFileSync(join(tests, "pins", name))),
   );
-  const guest = await guessing.attach(clients(bob), "0x5FbDB2315678afecb367f032d93F642f64180aa3", {
-    pins,
-  });
+  const guest = await guessing.attach(clients(bob), LIVE_ADDRESS, { pins });
   const { mine, locals } = await guest.state();
   assert.deepEqual([mine, locals.stake], [["guess"], 10n ** 18n]);
   await guest.write.guess([3], { value: locals.stake });

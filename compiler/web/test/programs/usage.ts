@@ -39,7 +39,16 @@ export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
   // @ts-expect-error Nor here.
   mine.includes("opne");
 
-  const all = await kinds.deploy(clients, [2]);
+  const store: guessing.Store = new Map<string, string>();
+  const joined = await guessing.attach(clients, game.deployment?.hash ?? game.address, {
+    store,
+    trustAddress: true,
+    factories: [kinds.bytecode],
+    onTransaction: ({ hash }) => store.set("last", hash ?? ""),
+  });
+  for (const { id, status } of joined.transactions()) if (status === "signing") joined.dismiss(id);
+
+  const all = await kinds.deploy(clients, [2], { confirmations: "safe", maxFee: 10n ** 9n });
   await all.write.set(["title", 1, [{ x: -1, farOff: 2n }], [true, "0x"]]);
   const read: [bigint, readonly [number, number]] = [
     await all.read.scores([account.address]),

@@ -1,6 +1,7 @@
 // What the tests share: prismac, a node on loopback, and viem's clients.
 
 import { execFileSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
@@ -51,9 +52,13 @@ export function prismac(...args) {
 }
 
 export function generated(name) {
-  const program = PROGRAMS[name] ?? join(import.meta.dirname, `../programs/${name}.rs`);
-  const source = prismac("build", program, "--emit", "typescript");
-  const file = join(folder, `${name}.mjs`);
+  return compiled(PROGRAMS[name] ?? join(import.meta.dirname, `../programs/${name}.rs`));
+}
+
+/** The TypeScript module of a file. */
+export function compiled(program, ...options) {
+  const source = prismac("build", program, "--emit", "typescript", ...options);
+  const file = join(folder, `${randomUUID()}.mjs`);
   writeFileSync(file, transformSync(source, { loader: "ts" }).code);
   return import(pathToFileURL(file));
 }
