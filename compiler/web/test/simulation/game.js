@@ -123,7 +123,7 @@ class Game {
     try {
       return await Promise.race([death, this.#program(clients, options)]);
     } finally {
-      isDead = true;
+      [isDead, this.dismiss] = [true, undefined];
     }
   }
 
@@ -131,16 +131,15 @@ class Game {
   async #program(clients, options) {
     const { duel, memory, isHost } = this;
     const invitation = isHost ? memory.address : this.#invitation();
-    let game;
     const onNotice = (text) => {
       options.onNotice(text);
       const id = /dismiss transaction (\S+)\./.exec(text)?.[1];
-      if (id && this.wallet.isIdle()) game?.dismiss(id);
+      if (id && this.wallet.isIdle()) this.dismiss?.(id);
     };
-    game = await (invitation
+    const game = await (invitation
       ? duel.attach(clients, invitation, { ...options, onNotice })
       : duel.deploy(clients, [RIVAL, PERIOD], { ...options, onNotice }));
-    memory.address = game.address;
+    [memory.address, this.dismiss] = [game.address, game.dismiss];
     memory.cheer ??= await game.write.cheer();
     const end = await game.run({
       stake: ({ fields }) => (fields.staked[isHost ? 0 : 1] ? undefined : { value: STAKE }),
