@@ -103,6 +103,12 @@ impl Contract {
         self.emit(|_| Arguments::around(&self.sources[place.file], place))
     }
 
+    /// Whether one of its source files has this text.
+    #[doc(hidden)]
+    pub fn mentions(&self, text: &str) -> bool {
+        self.sources.iter().any(|source| source.text.contains(text))
+    }
+
     /// The program after the pass of this name. Any other name gives it before all passes.
     #[doc(hidden)]
     pub fn listing(&self, pass: &str) -> String {

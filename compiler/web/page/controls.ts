@@ -1,13 +1,19 @@
 // The controls with which a value of any type is entered.
 
 import { toHex } from "viem";
-import { type Shape, elementOf } from "./description.js";
+import { type Shape, type Unit, allOf, elementOf } from "./description.js";
 import { button, element } from "./dom.js";
 import type { Draft } from "./memory.js";
+import { readNumber, scalesOf, writeNumber } from "./units.js";
 
 export interface Control {
   node: HTMLElement;
   draft(): Draft;
+}
+
+export interface Setting {
+  account?: string | undefined;
+  isCalculator?: boolean;
 }
 
 const HINTS: Record<string, string> = { address: "0x…", bytes: "text, or 0x…", string: "text" };
@@ -17,25 +23,26 @@ export function control(
   shape: Shape,
   label: string,
   draft: Draft | undefined,
-  account = "",
+  setting: Setting,
 ): Control {
   const parts = Array.isArray(draft) ? draft : [];
   const [inner, length] = elementOf(shape) ?? [];
   if (inner) {
     const item = (index: number, part?: Draft): Control =>
-      control(inner, `${label}[${index}]`, part, account);
-    return list(
-      label,
-      Array.from({ length: length ?? parts.length }, (_, at) => item(at, parts[at])),
-      length ? undefined : item,
-    );
+      control(inner, `${label}[${index}]`, part, setting);
+    const items = Array.from({ length: length ?? parts.length }, (_, at) => item(at, parts[at]));
+    const whole = list(label, items, length ? undefined : item);
+    const cells = allOf([inner]).flatMap(({ cells = [] }) => cells);
+    const add = whole.node.querySelector<HTMLElement>(":scope > .row > button");
+    if (add) add.dataset.cells = JSON.stringify(cells);
+    return whole;
   }
   if (shape.components) {
     const members = shape.components.map((part, index) => {
       const variants = shape.cases?.map(({ name }) => name);
       return variants && index === 0
         ? choice(label, variants, parts[0])
-        : control(part, `${label}.${part.name || index}`, parts[index], account);
+        : control(part, `${label}.${part.name || index}`, parts[index], setting);
     });
     return shape.cases ? cases(label, members, shape.cases) : list(label, members);
   }
@@ -48,38 +55,76 @@ export function control(
       draft: () => String(box.checked),
     };
   }
-  const input = element("input", { ...VERBATIM, placeholder: HINTS[shape.type] ?? shape.type });
-  input.value = typeof draft === "string" ? draft : "";
-  const look = /^u?int(8|16)$/.test(shape.type) ? "row short" : "row";
+  const text = [draft ?? ""].flat().join(" ").trim();
+  if (shape.unit === "time") return moment(label, text);
+  if (shape.unit && shape.unit !== "letter") return quantity(label, text, shape.unit);
+  return word(shape, label, typeof draft === "string" ? draft : "", setting);
+}
+
+function word(shape: Shape, label: string, text: string, setting: Setting): Control {
+  const { type, unit, role, name, cells } = shape;
+  const hint = shape.hint ?? HINTS[type] ?? (unit ? "a letter" : type);
+  const input = element("input", { ...VERBATIM, placeholder: hint });
+  const bits = Number(/\d*$/.exec(type)?.[0]) * (type.startsWith("bytes") ? 8 : 1);
+  const random = (): string => toHex(crypto.getRandomValues(new Uint8Array(bits / 8)));
+  input.value = text || (role === "salt" ? random() : "");
+  if (cells) input.dataset.cells = JSON.stringify(cells);
+  const look = /^u?int(8|16)$/.test(type) ? "row short" : "row";
   const node = element("div", { class: look }, element("label", {}, label, input));
-  const offer = (text: string, value: () => string): void => {
-    const fill = button(text, () => {
-      input.value = value();
-      announce(input);
-    });
-    node.append(fill);
-  };
-  const isSalt = shape.type === "uint256" && /salt|nonce|secret|seed|blind/i.test(label);
-  if (shape.type === "bytes32" || isSalt)
-    offer("Random", () => toHex(crypto.getRandomValues(new Uint8Array(32))));
-  if (shape.type === "address" && account) offer("Me", () => account);
+  const offer = (text: string, value: () => string): void =>
+    node.append(button(text, () => enter(input, value())));
+  // Nobody could open a random commitment, and a random salt opens none.
+  const isFree = setting.isCalculator
+    ? role !== "commitment" && (type === "bytes32" || /salt|nonce|secret|seed|blind/i.test(name))
+    : !role && /^(salt|seed|entropy)$/i.test(name);
+  if (role === "salt" || (isFree && /^(bytes32|uint256)$/.test(type))) offer("Random", random);
+  const { account } = setting;
+  if (type === "address" && account) offer("Me", () => account);
   return { node, draft: () => input.value };
 }
 
-/** Its draft is the number and its unit. */
-export function amount(draft: Draft | undefined): Control {
-  const [number = "", unit = "ether"] = Array.isArray(draft) ? draft.map(String) : [];
+/** A number and a choice of units, unless the text names its own. */
+function quantity(label: string, text: string, own: Unit): Control {
+  const names = Object.keys(scalesOf(own));
   const input = element("input", { ...VERBATIM, inputmode: "decimal", placeholder: "0" });
-  const options = ["ether", "gwei", "wei"].map((name) => element("option", {}, name));
-  const units = element("select", { "aria-label": "Unit" }, ...options);
-  [input.value, units.value] = [number, unit];
-  const node = element(
-    "div",
-    { class: "row" },
-    element("label", {}, "Ether to send", input),
-    units,
-  );
-  return { node, draft: () => [input.value, units.value] };
+  const options = names.map((name) => element("option", {}, name));
+  const units = element("select", { "aria-label": `Unit of ${label}` }, ...options);
+  const [, number = text, unit = own] =
+    RegExp(`^([\\d.]*) ?(${names.join("|")})$`).exec(text) ?? [];
+  [input.value, units.value] = [number, text === "" && own === "wei" ? "ether" : unit];
+  const isBare = (): boolean => !/[a-z]/i.test(input.value);
+  const update = (): boolean => (units.hidden = !isBare());
+  input.addEventListener("input", update);
+  update();
+  return {
+    node: element("div", { class: "row" }, element("label", {}, label, input), units),
+    draft: () => (isBare() && input.value ? `${input.value} ${units.value}` : input.value),
+  };
+}
+
+/** A date, or a time from now. It shows how the text is understood. */
+function moment(label: string, text: string): Control {
+  const input = element("input", { ...VERBATIM, placeholder: "in 2 hours, or a date" });
+  const calendar = element("input", { type: "datetime-local", "aria-label": "Calendar" });
+  const meaning = element("small");
+  const update = (): void => {
+    try {
+      meaning.textContent = writeNumber(readNumber(input.value.trim(), "time"), "time");
+    } catch {
+      meaning.textContent = "";
+    }
+  };
+  input.value = text;
+  input.addEventListener("input", update);
+  calendar.addEventListener("input", () => enter(input, calendar.value.replace("T", " ")));
+  update();
+  const row = element("div", { class: "row" }, element("label", {}, label, input), calendar);
+  return { node: element("div", {}, row, meaning), draft: () => input.value };
+}
+
+export function enter(input: HTMLInputElement, text: string): void {
+  input.value = text;
+  announce(input);
 }
 
 function choice(label: string, names: string[], draft: Draft | undefined): Control {
@@ -105,11 +150,12 @@ function list(label: string, items: Control[], more?: (index: number) => Control
   const body = element("div", { class: "parts" }, ...items.map(({ node }) => node));
   const node = element("fieldset", {}, element("legend", {}, label), body);
   if (more) {
-    const add = button("Add", () => {
+    const add = button("Add", ({ isTrusted }) => {
       const item = more(items.length);
       items.push(item);
       body.append(item.node);
-      item.node.querySelector<HTMLElement>("input, select")?.focus();
+      // A click on a board adds one too, and must not scroll away from the board.
+      if (isTrusted) item.node.querySelector<HTMLElement>("input, select")?.focus();
       announce(node);
     });
     const remove = button("Remove the last", () => {

@@ -1,6 +1,6 @@
 // What `prismac page` writes into the page about its program.
 
-import type { AbiFunction } from "viem";
+import type { AbiFunction, Hex } from "viem";
 import type { Pin, Program } from "../client/types.js";
 
 /** A parameter of the ABI, with what the ABI leaves out. */
@@ -12,6 +12,37 @@ export interface Shape {
   variants?: string[];
   /** For an `Option` or an enum with fields: each variant, with the components that it owns. */
   cases?: { name: string; members: number[] }[];
+  /** What its empty input says. */
+  hint?: string;
+  /** The compiler infers the rest from how the program uses the value. */
+  unit?: Unit;
+  role?: "commitment" | "secret" | "salt";
+  /** Of an array: the number that its `cells` know it by. */
+  board?: number;
+  /** Of a number: the boards whose cells it points at. */
+  cells?: Coordinate[];
+}
+
+export type Unit =
+  "time" | "seconds" | "minutes" | "hours" | "days" | "wei" | "gwei" | "ether" | "letter";
+
+export interface Coordinate {
+  board: number;
+  axis: "index" | "row" | "column";
+  /** What the program calls the first cell, row or column. */
+  first: number;
+  /** The length of a row, where the program divides one array into rows. */
+  width: number | null;
+}
+
+export interface Calculator {
+  title: string;
+  /** It takes these fields before its own inputs. */
+  fields: string[];
+  needsContract: boolean;
+  /** Its result is checked against a commitment. */
+  seals: boolean;
+  abi: ShapedFunction;
 }
 
 export type ShapedFunction = Omit<AbiFunction, "inputs" | "outputs"> & {
@@ -25,13 +56,7 @@ export interface Description extends Program {
   deployment: ShapedFunction;
   functions: ShapedFunction[];
   events: { topic: string; inputs: Shape[] }[];
-  /** The names of numbers that seem to be times, or amounts of Ether. */
-  units: { time: string[]; wei: string[] };
-  calculators: {
-    code: string;
-    /** Each takes the fields that it reads before its own inputs. */
-    functions: { title: string; fields: string[]; abi: ShapedFunction }[];
-  };
+  calculators: { code: Hex; functions: Calculator[] };
 }
 
 export const dapp = JSON.parse(document.getElementById("dapp")?.textContent ?? "") as Description;
@@ -45,4 +70,13 @@ export function elementOf(shape: Shape): [Shape, number | undefined] | undefined
 /** viem gives a tuple with names as an object, and any other as an array. */
 export function partsOf(shapes: Shape[], value: unknown): unknown[] {
   return Array.isArray(value) ? value : shapes.map(({ name }) => Object(value)[name]);
+}
+
+/** These shapes and all their components. */
+export function allOf(shapes: Shape[]): Shape[] {
+  return shapes.flatMap((shape) => [shape, ...allOf(shape.components ?? [])]);
+}
+
+export function hasRole({ inputs }: ShapedFunction, role: Shape["role"]): boolean {
+  return allOf(inputs).some((shape) => shape.role === role);
 }

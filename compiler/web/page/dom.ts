@@ -1,5 +1,7 @@
 // Elements are only ever built from nodes and text, so nothing that is shown can become markup.
 
+import { Refusal, explain } from "../client/errors.js";
+
 export type Content = Node | string;
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
@@ -13,7 +15,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-export function button(text: string, action: () => unknown): HTMLButtonElement {
+export function button(text: string, action: (event: Event) => unknown): HTMLButtonElement {
   const made = element("button", { type: "button" }, text);
   made.addEventListener("click", action);
   return made;
@@ -41,8 +43,5 @@ export function arrange(parent: HTMLElement, children: HTMLElement[]): void {
 }
 
 export function messageOf(error: unknown): string {
-  const { name, message, shortMessage, details } = Object(error);
-  return name === "Refusal"
-    ? `Refused: ${message}`
-    : String(details || shortMessage || message || error);
+  return error instanceof Refusal ? `Refused: ${error.message}` : explain(error);
 }

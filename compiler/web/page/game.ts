@@ -1,197 +1,138 @@
-// A contract on the page: its state as blocks arrive, and the forms that fit it.
+// A contract on the page: its state as blocks arrive, its events and its payments.
 
-import type { Abi } from "viem";
 import type { Connection } from "../client/connection.js";
-import type { AnyEvent, AnyState } from "../client/types.js";
-import { Calculators, result } from "./calculators.js";
-import { type Shape, type ShapedFunction, dapp, partsOf } from "./description.js";
-import { arrange, byId, element, messageOf, show } from "./dom.js";
-import { Form } from "./form.js";
-import { Memory } from "./memory.js";
-import { date, ether, table } from "./values.js";
+import type { AnyEvent, AnyState, Transaction, Variable, View } from "../client/types.js";
+import { Actions } from "./actions.js";
+import { Calculators } from "./calculators.js";
+import { type Shape, dapp, partsOf } from "./description.js";
+import { byId, element, show } from "./dom.js";
+import { Payments } from "./payments.js";
+import { hasSucceeded, isOnItsWay, transactionLines } from "./transactions.js";
+import { date, setClock, writeNumber } from "./units.js";
+import { address, table } from "./values.js";
 import type { Session } from "./wallet.js";
 
-/** How far back events are sought if the link does not say where the contract began. */
-const RECENT_BLOCKS = 50_000n;
-/** Events this close to the head are fetched again, as a reorg may have changed them. */
-const UNSETTLED_BLOCKS = 64n;
 const MOST_EVENTS_SHOWN = 100;
+const MOST_PAYMENTS_SHOWN = 10;
+const TAKES_ETHER = dapp.abi.some(
+  (it) => "stateMutability" in it && it.stateMutability === "payable",
+);
 
-const RECEIVE: ShapedFunction = {
-  type: "function",
-  name: "receive",
-  inputs: [],
-  outputs: [],
-  stateMutability: "payable",
-};
+/** Shows the contract until the function that it gives is called. */
+export function showGame(session: Session, connection: Connection): () => void {
+  const { party, secrets, account } = session;
+  for (const id of ["steps", "mishaps", "payments", "fields", "events", "balance", "block"])
+    show(byId(id));
+  const isOwn = ({ hash }: Transaction): boolean =>
+    hash !== undefined && hash === connection.deployment?.hash;
+  for (const sent of [
+    ...party.transactions().filter(isOwn),
+    ...party.transactions(connection.address),
+  ])
+    secrets.markSent(sent, connection.address);
 
-export class Game {
-  readonly #session: Session;
-  readonly #connection: Connection;
-  readonly #calculators: Calculators;
-  readonly #steps = new Map<string, Form>();
-  readonly #functions: Form[] = [];
-  #events: AnyEvent[] = [];
-  #eventsFrom: bigint | undefined;
-  #shown = "";
-  #isOpen = true;
-  #updating = Promise.resolve();
+  const actions = new Actions(session, connection);
+  const calculators = new Calculators(session, connection.address, () => actions.offer());
+  const [updatePayments, stopPayments] = followPayments(session, connection);
+  byId("fields").onclick = ({ target }) => {
+    if (target instanceof HTMLElement && target.dataset.cell) actions.pick(target);
+  };
+  const stopState = connection.watch((view) => {
+    if (view.now) setClock(view.now);
+    show(byId("problem"), view.problem ?? "");
+    show(byId("turn"), turn(view));
+    byId("turn").className = view.ready.length > 0 ? "yours" : "";
+    show(byId("transactions"), ...transactionLines(party, view.transactions));
+    actions.update(view);
+    if (!view.head) return;
+    calculators.setFields(view.head.fields);
+    showState(view.head, account);
+    if (TAKES_ETHER) void updatePayments(view);
+  });
+  const stopEvents =
+    dapp.events.length > 0
+      ? connection.watchEvents(MOST_EVENTS_SHOWN, (events, isComplete) =>
+          showEvents(events, isComplete, account),
+        )
+      : undefined;
+  return () => {
+    for (const stop of [stopState, stopPayments, stopEvents]) stop?.();
+    actions.close();
+  };
+}
 
-  constructor(session: Session, connection: Connection, firstBlock: bigint | undefined) {
-    this.#session = session;
-    this.#connection = connection;
-    this.#eventsFrom = firstBlock;
-    this.#calculators = new Calculators(session, connection.address, () => this.#offer());
-    const isField = ({ name, inputs }: ShapedFunction): boolean =>
-      inputs.length === 0 && dapp.fields.some(({ parameter }) => parameter.name === name);
-    for (const abi of dapp.functions.filter((abi) => !isField(abi))) {
-      const isStep = dapp.steps.includes(abi.name) && !this.#steps.has(abi.name);
-      if (isStep) this.#steps.set(abi.name, this.#form(abi));
-      else this.#functions.push(this.#form(abi));
-    }
-    if (dapp.abi.some(({ type }) => type === "receive")) this.#functions.push(this.#form(RECEIVE));
-    byId("functions").hidden = this.#functions.length === 0;
-    byId("function-forms").replaceChildren(...this.#functions.map(({ node }) => node));
-    for (const id of ["steps", "fields", "events", "turn"]) byId(id).replaceChildren();
-    this.#offer();
-    void this.#follow();
-  }
+function turn({ head, confirmed, ready, transactions }: View): string {
+  if (!head) return "Reading the contract…";
+  if (dapp.steps.length === 0) return "This contract has no order of steps.";
+  if (head.ended)
+    return `The protocol has ended.${confirmed?.ended ? "" : " That is not confirmed yet."}`;
+  if (ready.length > 0) return `Your turn: ${ready.join(" or ")}.`;
+  if (transactions.some(isOnItsWay)) return "Your transaction is on its way.";
+  if (head.mine.length > 0)
+    return `Waiting for confirmations. Then you may ${head.mine.join(" or ")}.`;
+  return `Not your turn. Waiting for ${head.awaiting.join(" or ")}.`;
+}
 
-  close(): void {
-    this.#isOpen = false;
-  }
-
-  #form(abi: ShapedFunction): Form {
-    const [{ account, chain }, connection] = [this.#session, this.#connection];
-    const isView = abi.stateMutability === "view";
-    return new Form({
-      title: abi.name,
-      verb: isView ? "Read" : "Send",
-      abi,
-      memory: new Memory(dapp.name, String(chain), account, connection.address),
-      account,
-      clears: !isView,
-      act: async (message, drafts) => {
-        if (isView) {
-          const answer = await connection.read(abi.name, message.args ?? [], [abi] as Abi);
-          const shapes = abi.outputs.map((shape) => ({
-            ...shape,
-            name: abi.outputs.length > 1 ? "" : abi.name,
-          }));
-          return result(shapes, shapes.length === 1 ? [answer] : (answer as unknown[]), account);
-        }
-        // Before sending, since the page may be closed while the transaction is on its way.
-        this.#calculators.markSent(drafts, connection.address);
-        const { blockNumber } = await (abi === RECEIVE
-          ? connection.pay(message.value ?? 0n)
-          : connection.write(abi.name, message, [abi] as Abi));
-        await this.#update();
-        return `Done, in block ${blockNumber}.`;
-      },
-    });
-  }
-
-  #offer(): void {
-    const notes = this.#calculators.notes();
-    for (const form of [...this.#steps.values(), ...this.#functions]) form.offer(notes);
-  }
-
-  async #follow(): Promise<void> {
-    const { pollingInterval } = this.#session.clients.publicClient;
-    while (this.#isOpen) {
-      await this.#update();
-      await new Promise((resolve) => setTimeout(resolve, pollingInterval));
-    }
-  }
-
-  /** One at a time, so that an older state never replaces a newer one. */
-  #update(): Promise<void> {
-    const report = (problem: string): void => {
-      if (this.#isOpen) show(byId("problem"), problem);
-    };
-    const renew = (): Promise<void> =>
-      this.#renew()
-        .then(() => "", messageOf)
-        .then(report);
-    return (this.#updating = this.#updating.then(renew));
-  }
-
-  async #renew(): Promise<void> {
-    const { hash } = await this.#connection.party.network.head();
-    if (hash === this.#shown) return;
-    const state = await this.#connection.state();
-    if (!this.#isOpen) return;
-    this.#showState(state);
-    const before = (blocks: bigint): bigint =>
-      state.blockNumber > blocks ? state.blockNumber - blocks : 0n;
-    const fromBlock = (this.#eventsFrom ??= before(RECENT_BLOCKS));
-    const recent = await this.#connection.events({ fromBlock, toBlock: state.blockNumber });
-    this.#events = [
-      ...this.#events.filter(({ blockNumber }) => blockNumber < fromBlock),
-      ...recent,
-    ];
-    if (before(UNSETTLED_BLOCKS) > fromBlock) this.#eventsFrom = before(UNSETTLED_BLOCKS);
-    if (this.#isOpen) this.#showEvents();
-    this.#shown = hash;
-  }
-
-  #showState(state: AnyState): void {
-    const { account } = this.#session;
-    this.#calculators.fields = state.fields;
-    const locals = Object.keys(state.locals).flatMap(
-      (name) => dapp.locals.find(({ parameter }) => parameter.name === name) ?? [],
-    );
-    const values = (variables: typeof locals, all: Record<string, unknown>): HTMLElement => {
-      const shapes = variables.map(({ parameter }) => parameter as Shape);
-      return table(shapes, partsOf(shapes, all), account);
-    };
-    const localsPart = locals.length
-      ? [element("h3", {}, "Locals"), values(locals, state.locals)]
-      : [];
-    show(byId("fields"), values([...dapp.fields], state.fields), ...localsPart);
-    show(byId("balance"), ether(state.balance));
-    show(byId("block"), `${state.blockNumber}, ${date(state.timestamp)}`);
-    show(byId("turn"), turn(state));
-    byId("turn").className = state.mine.length > 0 ? "yours" : "";
-    for (const node of document.querySelectorAll("[data-state]")) {
-      const isCurrent = node.getAttribute("data-state") === String(state.phase + 1);
-      if (isCurrent) node.setAttribute("aria-current", "step");
-      else node.removeAttribute("aria-current");
-    }
-    for (const [name, form] of this.#steps) if (!state.mine.includes(name)) form.rest();
-    arrange(
-      byId("steps"),
-      state.mine.flatMap((name) => this.#steps.get(name)?.node ?? []),
-    );
-    this.#offer();
-  }
-
-  #showEvents(): void {
-    const lines = this.#events
-      .slice(-MOST_EVENTS_SHOWN)
-      .reverse()
-      .map(({ eventName, topics, args, blockNumber }) => {
-        const shapes = dapp.events.find(({ topic }) => topic === topics[0])?.inputs ?? [];
-        const title = element(
-          "h3",
-          {},
-          `${eventName} `,
-          element("small", {}, `block ${blockNumber}`),
-        );
-        return element(
-          "li",
-          {},
-          title,
-          table(shapes, partsOf(shapes, args), this.#session.account),
-        );
-      });
-    show(byId("events"), ...(lines.length > 0 ? lines : [element("li", {}, "None yet.")]));
+function showState(state: AnyState, account: string): void {
+  const locals = Object.keys(state.locals).flatMap(
+    (name) => dapp.locals.find(({ parameter }) => parameter.name === name) ?? [],
+  );
+  const values = (variables: readonly Variable[], all: Record<string, unknown>): HTMLElement => {
+    const shapes = variables.map(({ parameter }) => parameter as Shape);
+    return table(shapes, partsOf(shapes, all), account);
+  };
+  const localsPart = locals.length
+    ? [element("h3", {}, "Locals"), values(locals, state.locals)]
+    : [];
+  show(byId("fields"), values(dapp.fields, state.fields), ...localsPart);
+  show(byId("balance"), writeNumber(state.balance, "wei"));
+  show(byId("block"), `${state.blockNumber}, ${date(state.timestamp)}`);
+  for (const node of document.querySelectorAll("[data-state]")) {
+    const isCurrent = node.getAttribute("data-state") === String(state.phase + 1);
+    if (isCurrent) node.setAttribute("aria-current", "step");
+    else node.removeAttribute("aria-current");
   }
 }
 
-function turn({ awaiting, mine, ended }: AnyState): string {
-  if (dapp.steps.length === 0) return "This contract has no order of steps.";
-  if (ended) return "The protocol has ended.";
-  if (mine.length > 0) return `Your turn: ${mine.join(" or ")}.`;
-  return `Not your turn. Waiting for ${awaiting.join(" or ")}.`;
+function showEvents(events: AnyEvent[], isComplete: boolean, account: string): void {
+  const lines = [...events].reverse().map(({ eventName, topics, args, blockNumber }) => {
+    const shapes = dapp.events.find(({ topic }) => topic === topics[0])?.inputs ?? [];
+    const title = element("h3", {}, `${eventName} `, element("small", {}, `block ${blockNumber}`));
+    return element("li", {}, title, table(shapes, partsOf(shapes, args), account));
+  });
+  const rest = isComplete ? (lines.length > 0 ? "" : "None yet.") : "Looking for earlier events…";
+  show(byId("events"), ...lines, rest);
+}
+
+/** Gives the functions that update and stop it. The state never waits for it. */
+function followPayments(
+  { party, account }: Session,
+  { address: contract, deployment }: Connection,
+): [(view: View) => Promise<void>, () => void] {
+  const payments = new Payments(party, contract, deployment?.blockNumber ?? 0n);
+  let [isBusy, isOpen, seen] = [false, true, ""];
+  const update = async ({ head, transactions }: View): Promise<void> => {
+    const paidIn = transactions.flatMap(
+      (it) => (hasSucceeded(it) && it.value > 0n && it.blockNumber) || [],
+    );
+    const news = [head?.blockNumber, head?.balance, paidIn].join();
+    if (!head || isBusy || news === seen) return;
+    isBusy = true;
+    try {
+      await payments.update({ block: head.blockNumber, balance: head.balance }, paidIn);
+      seen = news;
+    } catch {
+      // The next view tries again, and the client reports a node that fails.
+    }
+    isBusy = false;
+    const lines = payments.found.slice(0, MOST_PAYMENTS_SHOWN).map(({ to, value, block }) => {
+      const amount = writeNumber(value, "wei");
+      const what = to
+        ? [address(to, account), ` was paid ${amount}`]
+        : [`The balance fell by ${amount}`];
+      return element("li", {}, ...what, " ", element("small", {}, `in block ${block}`));
+    });
+    if (isOpen) show(byId("payments"), ...lines);
+  };
+  return [update, () => (isOpen = false)];
 }

@@ -15,6 +15,9 @@ export interface Note {
 /** The format's version is part of each key. */
 const PREFIX = "prisma/1/";
 
+/** What the browser refused to keep lasts as long as the page. */
+const unkept = new Map<string, string>();
+
 export class Memory {
   readonly #scope: string;
 
@@ -23,8 +26,9 @@ export class Memory {
   }
 
   read<T>(key: string): T | undefined {
+    const path = this.#scope + key;
     try {
-      return JSON.parse(localStorage.getItem(this.#scope + key) ?? "") as T;
+      return JSON.parse(unkept.get(path) ?? localStorage.getItem(path) ?? "") as T;
     } catch {
       return undefined;
     }
@@ -32,15 +36,26 @@ export class Memory {
 
   /** Tells whether the browser kept it. */
   write(key: string, value: unknown): boolean {
+    const [path, text] = [this.#scope + key, JSON.stringify(value)];
     try {
-      localStorage.setItem(this.#scope + key, JSON.stringify(value));
+      localStorage.setItem(path, text);
+      unkept.delete(path);
       return true;
     } catch {
+      unkept.set(path, text);
       return false;
     }
   }
 
-  notes(): Note[] {
-    return this.read<Note[]>("notes") ?? [];
+  /** Those of this scope, and of all scopes within it. */
+  keys(): string[] {
+    const paths = new Set(unkept.keys());
+    try {
+      for (const path of Object.keys(localStorage)) paths.add(path);
+    } catch {
+      // The browser keeps nothing for this site.
+    }
+    const own = [...paths].filter((path) => path.startsWith(this.#scope));
+    return own.map((path) => path.slice(this.#scope.length));
   }
 }

@@ -1,10 +1,9 @@
 // From what the controls of a form hold to a value of the ABI, and back.
 
-import { isAddress, parseUnits, stringToHex } from "viem";
+import { type Hex, hexToString, isAddress, stringToHex } from "viem";
 import { type Shape, elementOf, partsOf } from "./description.js";
 import type { Draft } from "./memory.js";
-
-const DECIMALS: Record<string, number> = { wei: 0, gwei: 9, eth: 18, ether: 18 };
+import { readNumber, writeNumber } from "./units.js";
 
 export function parse(shape: Shape, draft: Draft | undefined, label: string): unknown {
   const [parts, [inner]] = [Array.isArray(draft) ? draft : [], elementOf(shape) ?? []];
@@ -18,7 +17,7 @@ export function parse(shape: Shape, draft: Draft | undefined, label: string): un
     });
   }
   try {
-    return word(shape.type, String(draft ?? ""));
+    return word(shape, String(draft ?? ""));
   } catch (cause) {
     throw new Error(`${label}: ${(cause as Error).message}`, { cause });
   }
@@ -27,6 +26,8 @@ export function parse(shape: Shape, draft: Draft | undefined, label: string): un
 export function draftOf(shape: Shape, value: unknown): Draft {
   const [inner] = elementOf(shape) ?? [];
   if (inner) return (value as unknown[]).map((item) => draftOf(inner, item));
+  if (shape.type === "bytes") return textOf(value as Hex) ?? String(value);
+  if (shape.unit && shape.unit !== "time") return writeNumber(BigInt(value as bigint), shape.unit);
   if (!shape.components) return String(value);
   const parts = partsOf(shape.components, value);
   return shape.components.map((part, index) =>
@@ -34,7 +35,13 @@ export function draftOf(shape: Shape, value: unknown): Draft {
   );
 }
 
-function word(type: string, written: string): unknown {
+/** The text that a form would turn into these bytes, if it is plain ASCII. */
+export function textOf(bytes: Hex): string | undefined {
+  const text = hexToString(bytes);
+  return /^(?! *0x)[ -~]+$/.test(text) && stringToHex(text) === bytes ? text : undefined;
+}
+
+function word({ type, unit }: Shape, written: string): unknown {
   const text = written.trim();
   if (type === "string") return written;
   if (type === "bool") return text === "true";
@@ -50,24 +57,11 @@ function word(type: string, written: string): unknown {
     if (/^0x([0-9a-f]{2})*$/i.test(text) && (!size || text.length === 2 + 2 * size)) return text;
     throw new Error(`write 0x and ${size ? 2 * size : "an even number of"} digits`);
   }
-  const [value, isSigned] = [integer(text), type.startsWith("int")];
+  const [value, isSigned] = [readNumber(text, unit), type.startsWith("int")];
   const beyond = 1n << BigInt(size - Number(isSigned));
   if (value >= beyond || value < (isSigned ? -beyond : 0n))
     throw new Error(`${value} does not fit in a ${type}`);
   return value;
-}
-
-function integer(text: string): bigint {
-  if (/^0x[0-9a-f]+$/i.test(text)) return BigInt(text);
-  const [, whole, fraction = "", unit = ""] = /^(-?\d*)(?:\.(\d+))?\s*([a-z]*)$/i.exec(text) ?? [];
-  const decimals = DECIMALS[unit.toLowerCase() || "wei"];
-  if (typeof decimals !== "number" || !/\d/.test(`${whole ?? ""}${fraction}`)) {
-    throw new Error("write a number, such as 12, 0xff or 1.5 ether");
-  }
-  if (fraction.replace(/0+$/, "").length > decimals) {
-    throw new Error(unit ? "that is a fraction of a wei" : "write a whole number");
-  }
-  return parseUnits(`${whole}.${fraction}`, decimals);
 }
 
 function zero(shape: Shape): unknown {
@@ -76,5 +70,5 @@ function zero(shape: Shape): unknown {
   if (shape.components) return shape.components.map(zero);
   const bytes = shape.type === "address" ? "20" : /^bytes(\d*)/.exec(shape.type)?.[1];
   if (bytes !== undefined) return `0x${"00".repeat(Number(bytes))}`;
-  return word(shape.type, shape.type === "string" ? "" : "0");
+  return word(shape, shape.type === "string" ? "" : "0");
 }

@@ -1,18 +1,16 @@
 // How values are shown.
 
-import { formatEther } from "viem";
-import { type Shape, dapp, elementOf, partsOf } from "./description.js";
+import type { Hex } from "viem";
+import { board } from "./board.js";
+import { type Shape, elementOf, partsOf } from "./description.js";
 import { type Content, element } from "./dom.js";
+import { textOf } from "./parse.js";
+import { writeNumber } from "./units.js";
 
-/** The years 2001 to 2286, in seconds. */
-const [EARLIEST, LATEST] = [10n ** 9n, 10n ** 10n];
-
-export function ether(wei: bigint): string {
-  return wei > 0n && wei < 10n ** 9n ? `${wei} wei` : `${formatEther(wei)} ether`;
-}
-
-export function date(seconds: bigint): string {
-  return new Date(Number(seconds) * 1000).toLocaleString();
+export function result(shapes: Shape[], values: readonly unknown[], account?: string): HTMLElement {
+  const [only] = shapes;
+  if (shapes.length > 1) return table(shapes, [...values], account);
+  return element("div", {}, only ? view(only, values[0], account) : "It does not revert.");
 }
 
 export function table(shapes: Shape[], values: unknown[], account?: string): HTMLElement {
@@ -29,7 +27,10 @@ export function view(shape: Shape, value: unknown, account?: string): Content {
   if (inner && Array.isArray(value)) {
     if (value.length === 0) return "empty";
     const items = value.map((item) => element("li", {}, view(inner, item, account)));
-    return board(inner, value) ?? element("ol", { start: "0" }, ...items);
+    // Numbers beside players would be mistaken for their marks, which seldom count from 0.
+    const isNumbered = inner.type !== "address";
+    const list = isNumbered ? element("ol", { start: "0" }, ...items) : element("ul", {}, ...items);
+    return board(inner, value) ?? list;
   }
   if (shape.components && typeof value === "object") {
     const [shapes, parts] = [shape.components, partsOf(shape.components, value)];
@@ -40,42 +41,15 @@ export function view(shape: Shape, value: unknown, account?: string): Content {
     );
     return element("div", {}, chosen.name, ...own);
   }
-  if (shape.type === "address") {
-    const isOwn = String(value).toLowerCase() === account?.toLowerCase();
-    return element("span", {}, element("code", {}, String(value)), isOwn ? " (you)" : "");
+  if (shape.type === "address") return address(String(value), account);
+  if (shape.type.startsWith("bytes")) {
+    return (shape.unit && textOf(value as Hex)) ?? element("code", {}, String(value));
   }
-  if (shape.type.startsWith("bytes")) return element("code", {}, String(value));
-  return /^u?int/.test(shape.type) ? number(shape, BigInt(value as bigint)) : String(value);
+  if (!/^u?int/.test(shape.type)) return String(value);
+  return shape.variants?.[Number(value)] ?? writeNumber(BigInt(value as bigint), shape.unit);
 }
 
-function number({ name, variants }: Shape, value: bigint): Content {
-  const beside = (text: string): Content =>
-    element("span", {}, `${text} `, element("small", {}, `(${value})`));
-  if (variants) return variants[Number(value)] ?? String(value);
-  if (dapp.units.time.includes(name) && value >= EARLIEST && value < LATEST)
-    return beside(date(value));
-  return dapp.units.wei.includes(name) && value > 0n ? ether(value) : String(value);
-}
-
-/** Rows of small values, or a square number of them, make a grid. */
-function board(shape: Shape, items: unknown[]): HTMLElement | undefined {
-  const [inner, side] = [elementOf(shape)?.[0], Math.sqrt(items.length)];
-  const cell = inner ?? shape;
-  if (!/^(bool|u?int(8|16))$/.test(cell.type)) return undefined;
-  const width = Number.isInteger(side) && side > 2 ? side : items.length;
-  const rows = inner
-    ? (items as unknown[][])
-    : Array.from({ length: items.length / width }, (_, row) =>
-        items.slice(row * width, (row + 1) * width),
-      );
-  const draw = (value: unknown): HTMLElement => {
-    const text = cell.type === "bool" ? (value ? "●" : "○") : view({ ...cell, name: "" }, value);
-    return element(
-      "td",
-      { class: Number(value) ? `mark${Math.abs(Number(value)) % 4}` : "blank" },
-      text,
-    );
-  };
-  const drawn = rows.map((row) => element("tr", {}, ...row.map(draw)));
-  return element("div", { class: "scroll" }, element("table", { class: "board" }, ...drawn));
+export function address(value: string, account?: string): HTMLElement {
+  const isOwn = value.toLowerCase() === account?.toLowerCase();
+  return element("span", {}, element("code", {}, value), isOwn ? " (you)" : "");
 }

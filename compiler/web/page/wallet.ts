@@ -2,14 +2,20 @@
 
 import { type Address, type EIP1193Provider, createClient, custom, getAddress } from "viem";
 import { sendTransaction } from "viem/actions";
+import { Party } from "../client/party.js";
 import type { Clients } from "../client/types.js";
+import { dapp } from "./description.js";
 import { button, byId, element, messageOf, show } from "./dom.js";
 import { Memory } from "./memory.js";
+import { Secrets } from "./secrets.js";
 
 export interface Session {
-  clients: Clients;
+  party: Party;
   account: Address;
   chain: number;
+  secrets: Secrets;
+  /** Ends it, when the wallet has moved on. */
+  end(): void;
 }
 
 interface Announcement {
@@ -18,30 +24,35 @@ interface Announcement {
 }
 
 const POLLING_MS = 1000;
+const NOTICE_MS = 8000;
+/** EIP-1193: the provider is not connected to the requested chain. */
+const OTHER_CHAIN = 4901;
 
 /** Calls `onChange` whenever the wallet, its account or its chain changes. */
 export function followWallet(onChange: (session: Session | undefined) => void): void {
   const [wallets, memory] = [new Map<string, Announcement>(), new Memory("wallet")];
   let [chosen, current, turn] = [undefined as Announcement | undefined, "", 0];
+  let active: Session | undefined;
 
   const look = async (method: "eth_accounts" | "eth_requestAccounts"): Promise<void> => {
     const [wallet, ownTurn] = [chosen, ++turn];
     if (!wallet) return;
     let session: Session | undefined;
     let problem = "";
+    if (!active) show(byId("account"), "Waiting for the wallet…");
     try {
       const [account] = (await wallet.provider.request({ method })) as Address[];
-      const chain = Number(await wallet.provider.request({ method: "eth_chainId" }));
-      session = account && connect(wallet.provider, getAddress(account), chain);
+      session = account && (await connect(wallet.provider, getAddress(account)));
     } catch (error) {
       problem = messageOf(error);
     }
-    if (ownTurn !== turn) return;
+    if (ownTurn !== turn) return session?.end();
     const who = session && [element("code", {}, session.account), ` on chain ${session.chain}`];
     show(byId("account"), ...(who ?? [problem]));
     const identity = session ? [wallet.info.rdns, session.account, session.chain].join() : "";
-    if (identity === current) return;
-    current = identity;
+    if (identity === current) return session?.end();
+    active?.end();
+    [current, active] = [identity, session];
     list();
     onChange(session);
   };
@@ -84,22 +95,40 @@ export function followWallet(onChange: (session: Session | undefined) => void): 
   fallBack();
 }
 
-/** Takes only the actions that are needed, which keeps the script small. */
-function connect(provider: EIP1193Provider, account: Address, chain: number): Session {
-  const client = createClient({ transport: custom(provider), pollingInterval: POLLING_MS });
-  const publicClient: Clients["publicClient"] = {
-    pollingInterval: POLLING_MS,
-    request: client.request,
-  };
+async function connect(provider: EIP1193Provider, account: Address): Promise<Session> {
+  // The client retries by itself. Taking only the actions that it needs keeps the script small.
+  const client = createClient({ transport: custom(provider, { retryCount: 0 }) });
   const walletClient: Clients["walletClient"] = {
     getAddresses: async () => [account],
     sendTransaction: async (transaction) => {
       // The same address on another chain is another contract, or nobody.
-      if (Number(await provider.request({ method: "eth_chainId" })) !== chain) {
-        throw new Error("The wallet has moved to another chain.");
-      }
+      const problem = await party
+        .request("eth_chainId")
+        .then(
+          (chain) => Number(chain) !== party.chainId && "the wallet has moved to another chain",
+          messageOf,
+        );
+      if (problem) throw Object.assign(new Error(problem), { code: OTHER_CHAIN });
       return sendTransaction(client, transaction);
     },
   };
-  return { clients: { publicClient, walletClient }, account, chain };
+  const publicClient = { pollingInterval: POLLING_MS, request: client.request };
+  const ending = new AbortController();
+  const party: Party = await Party.open({ publicClient, walletClient }, dapp, {
+    signal: ending.signal,
+    onNotice: notify,
+    onTransaction: (transaction) => secrets.markSent(transaction),
+  });
+  const secrets = new Secrets(party.chainId, account);
+  return { party, account, chain: party.chainId, secrets, end: () => ending.abort() };
+}
+
+let fading: ReturnType<typeof setTimeout> | undefined;
+
+function notify(text: string): void {
+  // A transaction has a line of its own.
+  if (/0x[0-9a-f]{64}|dismiss/.test(text)) return;
+  show(byId("notice"), text);
+  clearTimeout(fading);
+  fading = setTimeout(() => show(byId("notice")), NOTICE_MS);
 }

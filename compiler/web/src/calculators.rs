@@ -1,10 +1,13 @@
-//! Code that runs a program's `#[co] #[cl]` functions, for the page. It is never deployed.
+//! Code that the page runs in the browser: a program's `#[co] #[cl]` functions, and those that
+//! make its commitments. It is never deployed.
 
 use crate::description;
+use crate::flow::Slot;
+use crate::meanings::Meanings;
 use alloy_primitives::Bytes;
 use prisma_compiler::ir::{
-    CallGraph, Code, Entry, Expr, ExprKind, Failure, FieldId, Function, FunctionId, Local, LocalId,
-    Mutability, Origin, Place, Program, Root, Stmt,
+    CallGraph, Chain, Code, Effects, Entry, Expr, ExprKind, Failure, FieldId, Function, FunctionId,
+    Local, LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
 };
 use prisma_compiler::{Fork, evm, protocol};
 use serde_json::{Value, json};
@@ -12,7 +15,7 @@ use std::collections::BTreeSet;
 
 /// The deployed contract may lack these functions, or have them fitted to its own calls. So they
 /// are compiled as a program of their own, and each is given the fields that it reads.
-pub fn calculators(source: &Program, fork: Fork) -> Value {
+pub fn calculators(source: &Program, meanings: &Meanings, fork: Fork) -> Value {
     let mut program = Program {
         init: None,
         receive: None,
@@ -24,16 +27,22 @@ pub fn calculators(source: &Program, fork: Fork) -> Value {
     let (graph, variables) = (CallGraph::new(source), description::fields(source));
     let mut functions = Vec::new();
     for (index, function) in source.functions.iter().enumerate() {
-        let Origin::Source {
-            owner,
-            shared: true,
-            ..
-        } = &function.origin
-        else {
+        let id = FunctionId(index);
+        if graph
+            .effects(id)
+            .any_of(Effects::CHANGES_STATE | Effects::VIEWS)
+        {
             program.functions[index].body = vec![Stmt::Revert(Failure::Empty)];
             continue;
+        }
+        let (fields, chain) = reads(source, &graph, id);
+        let (seals, salt) = (meanings.seals(id), salt(function, meanings.seals(id)));
+        let is_known = |it: &Chain| matches!(it, Chain::Sender | Chain::This | Chain::ChainId);
+        let commits = seals && salt.is_some() && chain.iter().all(is_known);
+        let owner = match &function.origin {
+            Origin::Source { owner, shared, .. } if *shared || commits => owner,
+            _ => continue,
         };
-        let fields = fields_read(source, &graph, FunctionId(index));
         let names = fields.iter().map(|id| {
             let variable = variables
                 .iter()
@@ -46,23 +55,47 @@ pub fn calculators(source: &Program, fork: Fork) -> Value {
         };
         let entry = Entry {
             abi_name: format!("calculate{index}"),
-            function: program.add_function(with_fields(source, FunctionId(index), &fields)),
+            function: program.add_function(with_fields(source, id, &fields)),
             mutability: Mutability::NonPayable,
         };
         let title = match owner {
             Some(owner) if *owner != source.name => format!("{owner}::{}", function.name),
             _ => function.name.clone(),
         };
-        let abi = description::function(&program, &entry);
-        functions.push(json!({ "title": title, "fields": names, "abi": abi }));
+        let mut abi = description::function(&program, &entry);
+        for local in 0..function.parameters {
+            let shape = &mut abi["inputs"][fields.len() + local];
+            meanings.explain(shape, &[Slot::local(id, local)]);
+            if salt == Some(local) {
+                shape["role"] = "salt".into();
+            }
+        }
+        meanings.explain_results(&mut abi, id);
+        let needs_contract = !fields.is_empty() || chain.contains(&Chain::This);
+        functions.push(json!({ "title": title, "fields": names, "needsContract": needs_contract, "seals": seals, "abi": abi }));
         program.entries.push(entry);
     }
     let code = evm::inspector(&protocol::lower(&program), fork).map(|it| it.deployed);
     json!({ "code": Bytes::from(code.unwrap_or_default()), "functions": functions })
 }
 
-fn fields_read(program: &Program, graph: &CallGraph, function: FunctionId) -> Vec<FieldId> {
-    let mut fields = BTreeSet::new();
+/// The parameter that only serves to make a commitment hard to guess.
+fn salt(function: &Function, seals: bool) -> Option<usize> {
+    let parameters = &function.locals[..function.parameters];
+    let named = |words: &[&str]| {
+        parameters.iter().rposition(|it| {
+            let is_number = it.ty.is_unsigned() || matches!(it.ty, Type::FixedBytes(_));
+            is_number && words.iter().any(|word| it.name.contains(word))
+        })
+    };
+    let mut words = (0..parameters.len()).filter(|&index| parameters[index].ty == Type::B256);
+    let only_word = words.next().filter(|_| words.next().is_none());
+    let other = only_word.or_else(|| named(&["nonce", "seed"]));
+    named(&["salt", "blind"]).or(other.filter(|_| seals))
+}
+
+fn reads(program: &Program, graph: &CallGraph, function: FunctionId) -> (Vec<FieldId>, Vec<Chain>) {
+    let (mut fields, mut chain) = (BTreeSet::new(), Vec::new());
     let reached = program.functions.iter().zip(graph.reachable([function]));
     for (function, _) in reached.filter(|(_, is_reached)| *is_reached) {
         function.body.each_place(|place, _| {
@@ -70,8 +103,13 @@ fn fields_read(program: &Program, graph: &CallGraph, function: FunctionId) -> Ve
                 fields.insert(field);
             }
         });
+        function.body.each_expr(|expr| {
+            if let ExprKind::Chain(read) = expr.kind {
+                chain.push(read);
+            }
+        });
     }
-    fields.into_iter().collect()
+    (fields.into_iter().collect(), chain)
 }
 
 /// Stores its first parameters in `fields`, and calls `callee` with the others.

@@ -6,7 +6,11 @@
 #![doc(hidden)]
 
 mod calculators;
+mod cells;
+mod commitments;
 mod description;
+mod flow;
+mod meanings;
 mod page;
 mod tools;
 mod typescript;

@@ -1,8 +1,10 @@
 //! The static page that plays a dApp.
 
 use crate::calculators::calculators;
-use crate::description::{self, Variable};
-use crate::units::units;
+use crate::description;
+use crate::flow::{Holder, Slot};
+use crate::meanings::Meanings;
+use prisma_compiler::ir::EventId;
 use prisma_compiler::pin::Pin;
 use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Diagnostics, Diagram, Fork, abi};
@@ -38,16 +40,17 @@ pub fn page(
 /// `page/description.ts` has its type.
 fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
     let (source, program) = (contract.program(), &contract.machine().program);
-    let variables = |all: Vec<Variable>| all.iter().map(Variable::json).collect::<Value>();
+    let meanings = Meanings::new(contract);
+    let (fields, locals) = (description::fields(source), description::locals(contract));
     let deployment = program.init.as_ref().map_or_else(
         || json!({ "inputs": [], "stateMutability": "nonpayable" }),
-        |init| description::function(program, init),
+        |init| meanings.entry(program, init),
     );
     let functions = program
         .entries
         .iter()
-        .map(|entry| description::function(program, entry));
-    let events = program.events.iter().map(|event| {
+        .map(|entry| meanings.entry(program, entry));
+    let events = source.events.iter().enumerate().map(|(id, event)| {
         let members = event.members.iter();
         let inputs: Vec<_> = members
             .clone()
@@ -56,6 +59,8 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         let mut inputs = description::shapes(&inputs, members.clone().map(|it| &it.ty));
         for (index, member) in members.enumerate() {
             inputs[index]["name"] = member.abi_name.as_str().into();
+            let slot = Slot::of(Holder::Event(EventId(id))).member(index);
+            meanings.explain(&mut inputs[index], &[slot]);
         }
         json!({ "topic": abi::event_topic(event), "inputs": inputs })
     });
@@ -64,13 +69,12 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         "abi": own.abi,
         "pin": own,
         "pins": pins,
-        "fields": variables(description::fields(source)),
-        "locals": variables(description::locals(contract)),
+        "fields": fields.iter().map(|it| meanings.field(it)).collect::<Value>(),
+        "locals": locals.iter().map(|it| meanings.local(it)).collect::<Value>(),
         "steps": description::steps(program),
         "deployment": deployment,
         "functions": functions.collect::<Value>(),
         "events": events.collect::<Value>(),
-        "units": units(source),
-        "calculators": calculators(source, fork),
+        "calculators": calculators(source, &meanings, fork),
     })
 }

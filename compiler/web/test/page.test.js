@@ -4,7 +4,18 @@ import { join } from "node:path";
 import { after, it } from "node:test";
 import { toHex } from "viem";
 import { BUNDLE, bundle } from "../bundle.js";
-import { form, launch, screenshot, serve, submit, visit } from "./support/browser.js";
+import {
+  click,
+  form,
+  invitation,
+  launch,
+  screenshot,
+  serve,
+  shows,
+  submit,
+  visit,
+} from "./support/browser.js";
+import { metamask } from "./support/metamask.js";
 import {
   PROGRAMS,
   Program,
@@ -19,14 +30,40 @@ import {
 } from "./support/stage.js";
 
 const PHONE = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
+const AUCTION = join(ROOT, "examples/english-auction/english-auction.rs");
 const browser = await launch();
 after(() => browser.close());
 
-const shows = (page, text) => page.getByText(text).first().waitFor();
+function behindMetaMask({ url }) {
+  const headers = { "content-type": "application/json" };
+  const respond = async (call) =>
+    (
+      await fetch(url, {
+        method: "POST",
+        headers,
+        body: JSON.stringify({ id: 1, jsonrpc: "2.0", ...call }),
+      })
+    ).json();
+  return metamask(respond, { pollingInterval: 500 });
+}
 
-async function invitation(page) {
-  await page.locator("body.playing").waitFor();
-  return page.getByLabel("Invite with this link").inputValue();
+const entries = (page, name) =>
+  form(page, name)
+    .locator("input")
+    .evaluateAll((inputs) => inputs.map(({ value }) => value));
+
+/** Nothing needs sideways scrolling, on a phone or on a desktop. */
+async function fits(page, name) {
+  for (const width of [390, 1280]) {
+    await page.setViewportSize({ width, height: 800 });
+    await screenshot(page, `${name}-${width}`);
+    const overflowing = await page
+      .locator("html, section, .frame, .board td")
+      .evaluateAll((all) =>
+        all.filter((it) => it.scrollWidth > it.clientWidth + 1).map(({ tagName }) => tagName),
+      );
+    assert.deepEqual(overflowing, []);
+  }
 }
 
 it("has a bundle that `npm run bundle` would write", async () => {
@@ -39,10 +76,14 @@ it("lets two pages play the tutorial's staked game to the payout", SLOW, async (
     viewport: { width: 1100, height: 700 },
   });
   const players = { "players[0]": alice.address, "players[1]": bob.address };
-  await submit(first, "Start a new one", { ...players, goal: "2.5" });
-  await shows(first, "goal: write a whole number");
-  await submit(first, "Start a new one", { goal: "2 ether" });
-  const second = await visit(t, browser, await invitation(first), chain, bob, PHONE);
+  await submit(first, "Start a new one", { ...players, goal: "2.5 wei" });
+  await shows(first, "goal: that is no whole number of wei");
+  await submit(first, "Start a new one", { goal: "2" });
+  const wallet = behindMetaMask(chain);
+  const second = await visit(t, browser, await invitation(first), chain, bob, {
+    ...PHONE,
+    intercept: wallet,
+  });
   await submit(first, "fund", { "Ether to send": "1.5" });
   await shows(second, "1.5 ether");
   await form(second, "fund").getByLabel("Unit").selectOption("gwei");
@@ -51,6 +92,8 @@ it("lets two pages play the tutorial's staked game to the payout", SLOW, async (
   await submit(first, "move", { x: 0, y: 0 });
   await submit(second, "move", { x: 0, y: 0 });
   await shows(second, "Refused: taken");
+  await second.locator('.board [data-number="2,1"]').click();
+  assert.deepEqual(await entries(second, "move"), ["2", "1"]);
   const moves = [
     [0, 1],
     [1, 1],
@@ -71,6 +114,10 @@ it("lets two pages play the tutorial's staked game to the payout", SLOW, async (
   await submit(second, "payout");
   await shows(first, "The protocol has ended.");
   assert.equal((await balance()) - before, 2n * 10n ** 18n);
+  await shows(first, `${alice.address} (you) was paid 2 ether`);
+  await chain.send("anvil_mine", "0x20");
+  await second.reload();
+  await shows(second, `${alice.address} was paid 2 ether`);
 });
 
 it(
@@ -80,16 +127,14 @@ it(
     const [chain, url] = [await node(t), await serve(t, PROGRAMS.guessing)];
     const page = await visit(t, browser, url, chain, alice);
     const change = (...to) => page.evaluate((to) => globalThis.changeWallet(...to), to);
-    await submit(page, "Start a new one", { guest: bob.address, period: 3600 });
+    await submit(page, "Start a new one", { guest: bob.address, period: "1 hour" });
     await invitation(page);
     await form(page, "seal").getByRole("button", { name: "Random" }).click();
     await submit(page, "seal", { number: 7 });
     await form(page, "commit").getByRole("button", { name: "Use the result of seal(7," }).click();
     await submit(page, "commit", { "Ether to send": 1 });
     await shows(page, "Not your turn. Waiting for guess or cancel.");
-    const salt = await form(page, "seal").getByLabel("salt").inputValue();
     await page.reload();
-    assert.equal(await form(page, "seal").getByLabel("salt").inputValue(), salt);
     // A later calculation must not cost the secret.
     await form(page, "seal").getByRole("button", { name: "Random" }).click();
     await submit(page, "seal", { number: 8 });
@@ -105,6 +150,7 @@ it(
     await page.locator("#events li").nth(1).waitFor();
     assert.match(await page.locator("#fields").innerText(), /deadline\s+\d\d\/\d\d\/20\d\d, /);
     await screenshot(page, "reveal");
+    assert.match(await page.locator("#fields").innerText(), /\(in (1 hour|5\d minutes)\)/);
     await submit(page, "open");
     await submit(page, "payout");
     await shows(page, "The protocol has ended.");
@@ -127,7 +173,7 @@ it("has forms for every kind of value, and keeps text as text", SLOW, async (t) 
     "points[0].farOff": "0xff",
     "pair.1": "hi",
   });
-  await page.locator("#events").getByText(title).waitFor();
+  for (const part of ["#events", "#fields"]) await page.locator(part).getByText(title).waitFor();
   const state = (await page.locator("#fields").innerText()).replace(/\s+/g, " ");
   assert(
     state.startsWith(`title ${title} colour Green points x -128 farOff 255 pair 0 false 1 0x6869`),
@@ -142,9 +188,70 @@ it("has forms for every kind of value, and keeps text as text", SLOW, async (t) 
   await form(page, "double").getByText("42", { exact: true }).waitFor();
   await submit(page, "receive", { "Ether to send": "0.25" });
   await page.locator("#balance").getByText("0.25 ether").waitFor();
+  await form(page, "scores").getByRole("button", { name: "Me" }).click();
+  await submit(page, "scores");
+  const score = form(page, "scores").getByRole("status");
+  assert.equal(await score.innerText(), "0");
+  await submit(page, "claim", { expected: 0 });
+  await score.getByText("1").waitFor();
+  await form(page, "scores").getByLabel("account").fill(bob.address);
+  assert.equal(await score.innerText(), "");
   await submit(page, "both");
   await form(page, "both").getByText("100").waitFor();
   await screenshot(page, "kinds");
+});
+
+it("takes and shows letters as letters", SLOW, async (t) => {
+  const url = await serve(t, join(ROOT, "casestudies/hangman/hangman.rs"));
+  const page = await visit(t, browser, url, await node(t), alice);
+  await submit(page, "Start a new one", { guesser: alice.address });
+  await invitation(page);
+  await submit(page, "seal", { word: "banana" });
+  await click(form(page, "commit"), "Use the result of seal(banana,");
+  await submit(page, "commit", { length: 6 });
+  await submit(page, "guess", { letter: "a" });
+  await form(page, "answer").waitFor();
+  for (const position of [1, 3, 5]) await page.locator(".board td").nth(position).click();
+  assert.deepEqual(await entries(page, "answer"), ["1", "3", "5"]);
+  await submit(page, "answer");
+  await form(page, "guess").waitFor();
+  assert.match((await page.locator(".board td").allInnerTexts()).join(""), /^_a_a_a_{34}$/);
+  assert.match(await page.locator("#fields").innerText(), /letter\s+a\n/);
+  await fits(page, "hangman");
+});
+
+it("fits a large board, and takes a path by clicks", SLOW, async (t) => {
+  const url = await serve(t, join(ROOT, "casestudies/chinese-checkers/chinese-checkers.rs"));
+  const page = await visit(t, browser, url, await node(t), alice);
+  const players = [alice, bob, carol].map(({ address }, at) => [`players[${at}]`, address]);
+  await submit(page, "Start a new one", Object.fromEntries(players));
+  await form(page, "move").waitFor();
+  const cell = (number) => page.locator(`.board [data-number="${number}"]`);
+  for (const number of [208, 192]) await cell(number).click();
+  assert.deepEqual(await entries(page, "move"), ["208", "192"]);
+  await fits(page, "checkers");
+  await submit(page, "move");
+  await cell(192).and(page.locator(".mark1")).waitFor();
+});
+
+it("takes dates and durations, and lets a deadline pass without a block", SLOW, async (t) => {
+  const [chain, url] = [await node(t), await serve(t, AUCTION)];
+  const page = await visit(t, browser, url, chain, alice);
+  await submit(page, "Start a new one", { deadline: 3600 });
+  await shows(page, "deadline: 01/01/1970, 01:00:00 is in the past.");
+  await submit(page, "Start a new one", { deadline: "2099-02-30 12:00" });
+  await shows(page, "deadline: there is no such date");
+  await form(page, "Start a new one").getByLabel("deadline").fill("2099-03-01 12:00");
+  await shows(page, "01/03/2099, 12:00:00 (in ");
+  await fits(page, "deployment");
+  await submit(page, "Start a new one", { deadline: "in 2 hours" });
+  await submit(page, "bid", { "Ether to send": 1 });
+  await page.locator("#fields").getByText("1 ether").waitFor();
+  assert.match(await page.locator("#fields").innerText(), /\(in (2 hours|1 hour 5\d minutes)\)/);
+  await fits(page, "auction");
+  await chain.send("evm_increaseTime", 3 * 3600);
+  await submit(page, "close");
+  await shows(page, `${alice.address} (you) was paid 1 ether`);
 });
 
 it("plays against a Rust client", SLOW, async (t) => {
@@ -156,7 +263,7 @@ it("plays against a Rust client", SLOW, async (t) => {
   const [address] = await rust.expect(new RegExp(`(?!${alice.address})0x\\w{40}`, "i"));
   const url = await serve(t, join(ROOT, "casestudies/tictactoe/tictactoe.rs"));
   const page = await visit(t, browser, url, chain, bob);
-  await submit(page, "Join a contract", { "Contract address": address });
+  await submit(page, "Join a contract", { "Contract address or deployment hash": address });
   for (const [theirs, ours] of [
     [0, 2],
     [1, 4],

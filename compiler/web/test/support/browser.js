@@ -69,6 +69,7 @@ function injectWallet(account) {
       if (method === "eth_chainId" && state.chain) return state.chain;
       const { result, error } = await globalThis.relay(method, params ?? []);
       // As MetaMask wraps what its node says.
+      if (error?.code === 4001) throw error;
       if (error) throw { code: -32603, message: "Internal JSON-RPC error.", data: error };
       return result;
     },
@@ -84,8 +85,18 @@ function injectWallet(account) {
   );
 }
 
-/** A connected page. The test fails if it throws, or loads anything from elsewhere. */
-export async function visit(t, browser, url, chain, account, options = {}) {
+/**
+ * A connected page. The test fails if it throws, or loads anything from elsewhere. `intercept`
+ * stands between its wallet and the node, and the other options are Playwright's.
+ */
+export async function visit(
+  t,
+  browser,
+  url,
+  chain,
+  account,
+  { intercept = (call, next) => next(call), ...options } = {},
+) {
   const context = await browser.newContext({ locale: "en-GB", timezoneId: "UTC", ...options });
   const [page, faults] = [await context.newPage(), []];
   t.after(async () => {
@@ -102,9 +113,12 @@ export async function visit(t, browser, url, chain, account, options = {}) {
     },
   );
   await page.exposeFunction("relay", (method, params) =>
-    chain.send(method, ...params).then(
+    intercept({ method, params }, (call) => chain.send(call.method, ...call.params)).then(
       (result) => ({ result }),
-      (error) => ({ error: error.walk?.((inner) => !inner.cause) ?? { message: error.message } }),
+      (error) => {
+        const { code, message, data } = error.walk?.((inner) => !inner.cause) ?? error;
+        return { error: { code, message, data } };
+      },
     ),
   );
   await page.addInitScript(injectWallet, account.address);
@@ -117,12 +131,30 @@ export function form(page, name) {
   return page.getByRole("form", { name, exact: true });
 }
 
+export function shows(page, text) {
+  return page.getByText(text).first().waitFor();
+}
+
+export function click(within, name) {
+  return within.getByRole("button", { name }).first().click();
+}
+
+export async function invitation(page) {
+  await page.locator("body.playing").waitFor();
+  return page.getByLabel("Invite with this link").inputValue();
+}
+
 /** Fills a form and submits it with the keyboard. */
-export async function submit(page, name, values = {}) {
+export async function start(page, name, values = {}) {
   for (const [label, value] of Object.entries(values)) {
     await form(page, name).getByLabel(label, { exact: true }).fill(String(value));
   }
-  await form(page, name).locator(".primary").press("Enter");
+  await form(page, name).locator(".primary:enabled").press("Enter");
+}
+
+/** Also waits for the outcome. */
+export async function submit(page, name, values) {
+  await start(page, name, values);
   await page.locator(".busy").waitFor({ state: "detached" });
 }
 
