@@ -243,6 +243,7 @@ impl Builder<'_> {
         let flow = &mut self.flow;
         match builtin {
             Builtin::BalanceOf => flow.amounts.push(result.clone()),
+            Builtin::AbiDecode => flow.foreign.push(result.clone()),
             Builtin::RawCall => flow.amounts.push(slots[1].clone()),
             Builtin::Create(_) => flow.amounts.extend(slots.last().cloned()),
             Builtin::Keccak256 | Builtin::Sha256 => flow.hashes.push(result.clone()),
