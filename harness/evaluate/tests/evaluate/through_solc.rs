@@ -1,7 +1,8 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
+use alloy_primitives::Bytes;
 use prisma_compiler::recursion::with_deep_stack;
-use prisma_compiler::{Contract, Source, evm, solidity};
+use prisma_compiler::{Contract, Fork, Source, evm, solidity};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,46 +16,66 @@ fn profiles() -> Vec<Profile> {
     }
 }
 
-fn targets(contracts: &[Contract], profile: &Profile, solc: &Solc) -> Vec<Result<Target, String>> {
+fn compile(contracts: &[Contract], fork: Fork, by: &Profile) -> Vec<Result<Bytes, String>> {
     let unit = |contract: &Contract| {
-        Unit::single("Generated.sol", &contract.solidity(profile.fork).unwrap()).unwrap()
+        Unit::single("generated.sol", &contract.solidity(fork).unwrap()).unwrap()
     };
-    let artifacts = solc.compile(&contracts.iter().map(unit).collect::<Vec<_>>());
-    let targets = contracts
-        .iter()
-        .zip(artifacts)
-        .map(|(contract, artifact)| match artifact {
-            Ok(artifact) => Ok(Target::of_code(
-                contract,
-                profile.fork,
-                artifact.creation.to_vec(),
-            )),
-            Err(error) => Err(error.to_string()),
-        });
-    targets.collect()
+    let units: Vec<_> = contracts.iter().map(unit).collect();
+    let artifacts = Solc::new(by).unwrap().compile(&units).into_iter();
+    artifacts
+        .map(|artifact| {
+            artifact
+                .map(|it| it.creation)
+                .map_err(|error| error.message)
+        })
+        .collect()
+}
+
+/// Compiling through the IR takes most of these tests' time, and gives the same code for Amsterdam
+/// as for Osaka. So unless `PRISMA_PROFILE` asks for it, Amsterdam runs the code that is cached.
+fn targets(contracts: &[Contract], profile: &Profile) -> Vec<Result<Target, String>> {
+    let is_shared = profile.name == "amsterdam" && profiles().len() > 1;
+    let by = Profile::named(if is_shared { "current" } else { &profile.name }).unwrap();
+    let codes = contracts.iter().zip(compile(contracts, profile.fork, &by));
+    codes
+        .map(|(contract, code)| Ok(Target::of_code(contract, profile.fork, code?.to_vec())))
+        .collect()
+}
+
+/// Once this fails, `targets` must compile for each.
+#[test]
+fn solc_gives_the_same_code_for_amsterdam_as_for_osaka() {
+    let contracts = [
+        include_str!("programs/calls.rs"),
+        include_str!("programs/products.rs"),
+    ]
+    .map(check);
+    let [osaka, amsterdam] = ["current", "amsterdam"]
+        .map(|name| compile(&contracts, Fork::Amsterdam, &Profile::named(name).unwrap()));
+    assert!(osaka.iter().all(Result::is_ok) && osaka == amsterdam);
 }
 
 #[test]
 fn the_standard_json_gives_the_code_that_is_measured() {
-    let contract = FIXTURES[0].contract();
-    for name in ["current", "amsterdam"] {
-        let profile = Profile::named(name).unwrap();
-        let unit = Unit::single("generated.sol", &contract.solidity(profile.fork).unwrap());
-        let measured = Solc::new(&profile)
-            .unwrap()
-            .compile(&[unit.unwrap()])
+    let contracts = [FIXTURES[0].contract()];
+    let [contract] = &contracts;
+    let profiles = ["current", "amsterdam"].map(|name| Profile::named(name).unwrap());
+    let input = |profile: &Profile| prisma_web::standard_json(contract, profile.fork).unwrap();
+    let script =
+        "console.log(`[${process.argv.slice(1).map((it) => require('solc').compile(it))}]`)";
+    let output = Command::new("node")
+        .args(["-e", script])
+        .args(profiles.iter().map(input))
+        .output()
+        .unwrap();
+    let outputs: [serde_json::Value; 2] = serde_json::from_slice(&output.stdout).unwrap();
+    for (profile, output) in profiles.iter().zip(outputs) {
+        let measured = compile(&contracts, profile.fork, profile)
             .remove(0)
             .unwrap();
-        let input = prisma_web::standard_json(&contract, profile.fork).unwrap();
-        let script = "console.log(require('solc').compile(process.argv[1]))";
-        let output = Command::new("node")
-            .args(["-e", script, &input])
-            .output()
-            .unwrap();
-        let output: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         let compiled = &output["contracts"][format!("{}.sol", contract.name())][contract.name()];
         let code = compiled["evm"]["bytecode"]["object"].as_str().unwrap();
-        assert_eq!(format!("0x{code}"), measured.creation.to_string());
+        assert_eq!(format!("0x{code}"), measured.to_string());
     }
 }
 
@@ -63,7 +84,7 @@ fn fixtures_give_their_stated_results() {
     let contracts: Vec<_> = FIXTURES.iter().map(|fixture| fixture.contract()).collect();
     let mut failed = Vec::new();
     for profile in profiles() {
-        let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
+        let targets = targets(&contracts, &profile);
         for ((fixture, contract), target) in FIXTURES.iter().zip(&contracts).zip(targets) {
             let check = || {
                 fixture.check(
@@ -89,7 +110,7 @@ fn generated_programs_behave_as_their_source() {
     let contracts: Vec<Contract> = seeds.iter().map(|&seed| check(&generated(seed))).collect();
     let mut failed = Vec::new();
     for profile in profiles() {
-        let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
+        let targets = targets(&contracts, &profile);
         let mut deployed = 0;
         for ((&seed, contract), target) in seeds.iter().zip(&contracts).zip(targets) {
             let never_deploys = || {
@@ -107,11 +128,13 @@ fn generated_programs_behave_as_their_source() {
                 )),
             }
         }
-        println!(
-            "{}: {deployed} of {} programs deployed and agreed",
-            profile.name,
-            seeds.len()
-        );
+        // Few generated constructors always revert.
+        if deployed < seeds.len() * 3 / 4 {
+            let (name, all) = (profile.name, seeds.len());
+            failed.push(format!(
+                "{name}: only {deployed} of {all} programs deployed and agreed"
+            ));
+        }
     }
     assert!(failed.is_empty(), "{}", failed.join("\n\n"));
 }
@@ -130,7 +153,7 @@ fn awkward_programs_behave_as_their_source() {
     let contracts = programs.map(|(_, source)| check(source));
     let mut failed = Vec::new();
     for profile in profiles() {
-        let targets = targets(&contracts, &profile, &Solc::new(&profile).unwrap());
+        let targets = targets(&contracts, &profile);
         for ((name, _), target) in programs.iter().zip(targets) {
             match target.and_then(|target| explore(&target, seeds(1).start, 400)) {
                 Ok(coverage) => assert!(coverage.accepted * 4 > coverage.transactions, "{name}"),
