@@ -116,7 +116,12 @@ impl Node {
         if block.number >= view.confirmed.id.number {
             return Ok(block == view.confirmed.id);
         }
-        Ok(self.blocks([block.number])?[0].id == block)
+        let is_ancestor = self.blocks([block.number])?[0].id == block;
+        if !is_ancestor {
+            // The known one may have come from a machine on a lost branch, so it is asked for anew.
+            lock(&self.tracker).known.remove(&block.number);
+        }
+        Ok(is_ancestor)
     }
 
     /// The chain's blocks with these numbers, none of which is above the head's.
