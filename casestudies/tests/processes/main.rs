@@ -54,7 +54,7 @@ fn main() -> ExitCode {
 fn killed_between_commit_and_open() {
     let network = Network::start();
     let mut host = network.play("rps", "bob", &[]);
-    let at = ["--at", &host.deployed()];
+    let at = ["--at", &host.invitation("old state")];
     let mut challenger = network.play("rps", "alice", &at);
     challenger.answer("paper");
     wait_until(|| network.anvil.sent_by(address("alice"), "latest") == 1);
@@ -99,7 +99,7 @@ fn a_prompt_ends_with_its_step() {
     let mut slow = network.play("rps", "carol", &at);
     slow.answer("lizard");
     slow.line_with("is not one of");
-    let mut challenger = network.play("rps", "alice", &at);
+    let mut challenger = network.play("rps", "alice", &[at[0], at[1], "--trust-address"]);
     challenger.answer("paper");
     slow.line_with("`commit` is gone");
     host.answer("rock");
@@ -138,7 +138,7 @@ fn the_channel_runs_over_tcp() {
 
     let sent = || ["alice", "bob"].map(|name| network.anvil.sent_by(address(name), "latest"));
     let party = network.party("carol");
-    let contract = options[5].parse().unwrap();
+    let contract: prisma::Invitation = options[5].parse().unwrap();
     let channel = channel::channel::TicTacToeChannel::attach(&party, contract).unwrap();
     wait_until(|| channel.game().unwrap().moves == 5);
     network.anvil.call("evm_increaseTime", "4000");
@@ -153,9 +153,12 @@ fn the_channel_runs_over_tcp() {
 fn unusable_options_exit_with_2() {
     let network = Network::start();
     let nobody = address("carol").to_string();
-    let cases: [(&[&str], &str); 6] = [
+    let hash = prisma::prelude::B256::ZERO.to_string();
+    let cases: [(&[&str], &str); 8] = [
         (&["--at", &nobody], "there is no contract at"),
         (&["--at", "0x12"], "40 hex digits"),
+        (&["--at", &hash], "has no transaction"),
+        (&["--at", &hash, "--trust-address"], "takes an address"),
         (&["--confirmations", "many"], "`safe` or `finalized`"),
         (&["--max-fee", "0.5"], "30gwei"),
         (&["--peer", "nowhere"], "HOST:PORT"),

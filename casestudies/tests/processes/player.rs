@@ -82,11 +82,12 @@ impl Player {
 
     /// The address of the contract that it deploys.
     pub fn deployed(&mut self) -> String {
-        self.line_with("Deployed")
-            .rsplit(' ')
-            .next()
-            .unwrap()
-            .to_owned()
+        self.invitation("Deployed")
+    }
+
+    /// The address or hash at the end of the line with this text.
+    pub fn invitation(&mut self, text: &str) -> String {
+        self.line_with(text).rsplit(' ').next().unwrap().to_owned()
     }
 
     pub fn line_with(&mut self, text: &str) -> String {

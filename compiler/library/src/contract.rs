@@ -1,8 +1,9 @@
 //! The compiler's public face: a checked contract, and what can be made from it.
 
+use crate::check::CheckedFile;
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::{Machine, Program};
-use crate::pin::Pin;
+use crate::pin::{self, Pin};
 use crate::recursion::with_deep_stack;
 use crate::spec::Spec;
 use crate::syntax::Arguments;
@@ -31,23 +32,29 @@ pub struct Contract {
     program: Program,
     spec: Option<Spec>,
     machine: Machine,
+    /// The other dApps of the file that create contracts.
+    creators: Vec<Program>,
     warnings: Diagnostics,
     sources: Arc<[Source]>,
 }
 
 impl Contract {
     pub(crate) fn new(
-        checked: Result<(Program, Option<Spec>), Vec<Diagnostic>>,
+        checked: Result<CheckedFile, Vec<Diagnostic>>,
         sources: Arc<[Source]>,
     ) -> Result<Contract, Diagnostics> {
-        let (program, spec) =
-            checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
+        let CheckedFile {
+            program,
+            spec,
+            creators,
+        } = checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
         let machine = protocol::lower(&program);
         let warnings = Diagnostics::new(protocol::warnings(&program, &machine), sources.clone());
         Ok(Contract {
             program,
             spec,
             machine,
+            creators,
             warnings,
             sources,
         })
@@ -80,6 +87,18 @@ impl Contract {
         self.emit(|machine| Ok(evm::compile(machine, fork)?.creation))
     }
 
+    /// The [`Contract::bytecode`] of each dApp in the file that creates this one, directly or
+    /// through others.
+    #[doc(hidden)]
+    pub fn factories(&self, fork: Fork) -> Vec<Vec<u8>> {
+        let code = |machine: &Machine| Some(evm::compile(machine, fork).ok()?.creation);
+        let factory = |creator: &Program| {
+            let (factory, own) = (code(&protocol::lower(creator))?, code(&self.machine)?);
+            (factory.windows(own.len()).any(|it| it == own)).then_some(factory)
+        };
+        with_deep_stack(|| self.creators.iter().filter_map(factory).collect())
+    }
+
     /// A listing of [`Contract::bytecode`], for people to read.
     pub fn assembly(&self, fork: Fork) -> Result<String, Diagnostics> {
         self.emit(|machine| evm::assembly(machine, fork))
@@ -93,7 +112,7 @@ impl Contract {
 
     #[doc(hidden)]
     pub fn pin(&self, fork: Fork) -> Result<Pin, Diagnostics> {
-        self.emit(|machine| Pin::new(&self.program, machine, fork))
+        self.emit(|machine| pin::record(&self.program, machine, fork))
     }
 
     /// The arguments of the dApp's `#[prisma::dapp]`.

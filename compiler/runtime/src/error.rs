@@ -17,6 +17,10 @@ pub enum Error {
     NoContract(Address),
     /// The address holds code, but not this dApp's.
     OtherContract(Address),
+    /// The address holds this dApp's code, but another constructor put it there.
+    Rigged(Address),
+    /// How the contract at this address was created cannot be checked, and why.
+    Unverified(Address, String),
     /// Nobody on the embedded chain can ever move. Holds what is waited for.
     Stuck(Vec<String>),
     /// The console or script has no answer to this prompt.
@@ -116,6 +120,16 @@ impl fmt::Display for Error {
                 f,
                 "the contract at {address} is another one, or was built from other source or by \
                  another version of Prisma, which needs its pin: see docs/pins.md"
+            ),
+            Error::Rigged(address) => write!(
+                f,
+                "the contract at {address} has this program's code, but another constructor \
+                 created it, so its state may be rigged"
+            ),
+            Error::Unverified(address, why) => write!(
+                f,
+                "cannot check how the contract at {address} was created: {why}. If you trust \
+                 whoever deployed it, use --trust-address, or `Invitation::Trusted` in Rust"
             ),
             Error::Stuck(awaited) => write!(
                 f,

@@ -14,7 +14,7 @@ mod value;
 
 pub use chain::{Chain, Confirmations, Settings};
 pub use custom_error::CustomError;
-pub use dapp::{Dapp, Event, Map, console};
+pub use dapp::{Dapp, Event, Invitation, Map, console};
 pub use error::{Error, Result, Revert};
 pub use party::{Key, Party};
 pub use play::{Exit, Rehearsal, play, play_with, rehearse};
@@ -50,8 +50,8 @@ pub mod __private {
         ByDefault, ByEither, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
     };
     pub use crate::dapp::{
-        Build, Connection, Contract, Immutable, Snapshot, Transition, attach, deploy, refresh, run,
-        save, transact, transact_raw,
+        Connection, Contract, Factory, Snapshot, attach, deploy, refresh, run, save, transact,
+        transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
     pub use crate::value::abi::{
@@ -66,7 +66,7 @@ pub mod __private {
     pub use crate::value::widths::names::*;
     pub use alloy_dyn_abi::{DynSolType, DynSolValue};
     pub use alloy_primitives::{Address, B256, Bytes, FixedBytes, I256, U256, Uint, keccak256};
-    pub use prisma_fork::Fork;
+    pub use inventory;
     pub use serde;
 }
 

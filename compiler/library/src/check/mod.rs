@@ -68,12 +68,20 @@ pub struct Checked {
     pub cloned_by_hand: Vec<Type>,
 }
 
+/// The last dApp of a file without errors.
+pub(crate) struct CheckedFile {
+    pub program: Program,
+    pub spec: Option<Spec>,
+    /// The other dApps of the file that create contracts.
+    pub creators: Vec<Program>,
+}
+
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.
 /// Appends the files that it names to `sources`.
 pub(crate) fn check_file(
     sources: &mut Vec<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
-) -> Result<(Program, Option<Spec>), Vec<Diagnostic>> {
+) -> Result<CheckedFile, Vec<Diagnostic>> {
     let files = Files::parse(sources, load).map_err(|error| vec![error])?;
     let mut errors = Errors::default();
     let build = build_of_last_dapp(&files, &mut errors);
@@ -89,9 +97,16 @@ pub(crate) fn check_file(
             }),
         )
     });
-    let dapp = programs.filter(|each| !each.0.name.is_empty()).last();
+    let mut dapps: Vec<_> = programs.filter(|each| !each.0.name.is_empty()).collect();
     errors.finish()?;
-    dapp.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])
+    let last = dapps.pop();
+    let (program, spec) = last.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])?;
+    let others = dapps.into_iter().map(|(program, _)| program);
+    Ok(CheckedFile {
+        program,
+        spec,
+        creators: others.filter(|it| !it.products.is_empty()).collect(),
+    })
 }
 
 /// A build that has the file's last dApp. If that one is conditional, it must be the only one.

@@ -243,7 +243,13 @@ impl Rules<'_> {
     }
 
     fn split_field(&mut self, field: &syn::Field) {
-        let attributes = self.attributes(&field.attrs, "a field", &["co", "cl", "cross", "abi"]);
+        let allowed = ["co", "cl", "cross", "abi", "unsaved"];
+        let attributes = self.attributes(&field.attrs, "a field", &allowed);
+        if let (Some(mark), Some(Tier::Contract)) = (attributes.unsaved, attributes.tier()) {
+            let message = "`#[unsaved]` cannot stand on a field that only the contract has";
+            self.errors
+                .add(self.scope, &mark, message, proper_use("unsaved"));
+        }
         match &field.ident {
             None => self.errors.add(
                 self.scope,
@@ -359,6 +365,7 @@ fn proper_use(attribute: &str) -> &'static str {
             "it belongs on a `#[cross]` member, a method of an interface, an event or an error"
         }
         "indexed" => "it belongs on a field of an `#[event]` struct",
+        "unsaved" => "it belongs on a `#[cl]` field of the split struct",
         _ => "it belongs on a trait",
     }
 }

@@ -72,11 +72,13 @@ impl Generator<'_> {
                 true => quote!(::prisma::Portable::zeroed()),
                 false => self.start(&syntax.ty, DEEPEST_START),
             };
-            let (key, codec) = (
-                name.as_ref().map(name_of),
-                quote!((&&&&#rt::Probe::<#ty>::NEW).codec()),
-            );
             starts.extend(quote!(#conditions #name: #start,));
+            if Attributes::of(&syntax.attrs).unsaved.is_some() {
+                continue;
+            }
+            let key = name.as_ref().map(name_of);
+            let probe = quote!(&&&&#rt::Probe::<#ty>::NEW);
+            let codec = quote_spanned!(syntax.ty.span()=> (#probe).codec());
             saves.extend(quote!(#conditions __fields.put(#key, &self.#name, #codec);));
             restores.extend(quote!(#conditions __fields.get(#key, &mut self.#name, #codec);));
         }

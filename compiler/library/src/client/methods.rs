@@ -21,8 +21,24 @@ struct Call {
 impl Generator<'_> {
     pub(super) fn methods(&self) -> TokenStream {
         let rt = runtime();
-        let [deploy, attach, run, refresh, save, events, address] = [
-            "deploy", "attach", "run", "refresh", "save", "events", "address",
+        let [
+            deploy,
+            attach,
+            run,
+            refresh,
+            save,
+            events,
+            address,
+            deployment,
+        ] = [
+            "deploy",
+            "attach",
+            "run",
+            "refresh",
+            "save",
+            "events",
+            "address",
+            "deployment",
         ]
         .map(|it| self.free_name(it));
         let init = self
@@ -56,12 +72,13 @@ impl Generator<'_> {
                 #rt::deploy(__party, ::std::vec![#(#arguments),*], #value)
             }
 
-            /// Joins the contract at an address as this party, with any client state that it saved.
+            /// Joins a contract as this party, with any client state that it saved. It takes the
+            /// contract's address or the hash of its deployment, and checks how it was created.
             pub fn #attach(
                 party: &::prisma::Party,
-                address: #rt::Address,
+                invitation: impl ::core::convert::Into<::prisma::Invitation>,
             ) -> ::prisma::Result<Self> {
-                #rt::attach(party, address)
+                #rt::attach(party, ::core::convert::Into::into(invitation))
             }
 
             /// Plays this party's steps until the protocol ends.
@@ -87,6 +104,11 @@ impl Generator<'_> {
             /// The contract's address.
             pub fn #address(&self) -> #rt::Address {
                 self.__prisma.address()
+            }
+
+            /// The hash of the transaction that created the contract, which others can join with.
+            pub fn #deployment(&self) -> ::prisma::Result<#rt::B256> {
+                self.__prisma.deployment()
             }
 
             #(#entries)*

@@ -150,6 +150,13 @@ impl<'a> Generator<'a> {
             let (name, contract) = (&split.ident, self.contract(fork, pins)?);
             let (methods, fields) = (self.methods(), self.field_glue(split));
             let ((bodies, run_body), commands) = (self.bodies(), self.commands());
+            if !self.program.products.is_empty() {
+                tokens.extend(quote! {
+                    ::prisma::__private::inventory::submit! {
+                        ::prisma::__private::Factory(<#name as ::prisma::Dapp>::CONTRACT)
+                    }
+                });
+            }
             tokens.extend(quote! {
                 #[allow(dead_code, clippy::too_many_arguments, clippy::type_complexity)]
                 impl #name { #methods }

@@ -23,10 +23,11 @@ pub struct Attributes {
     pub interface: Option<Span>,
     pub error: Option<Span>,
     pub abi: Option<Span>,
+    pub unsaved: Option<Span>,
 }
 
 impl Attributes {
-    pub const NAMES: [&str; 9] = [
+    pub const NAMES: [&str; 10] = [
         "co",
         "cl",
         "cross",
@@ -36,6 +37,7 @@ impl Attributes {
         "interface",
         "error",
         "abi",
+        "unsaved",
     ];
 
     pub fn of(attributes: &[syn::Attribute]) -> Attributes {
@@ -50,6 +52,7 @@ impl Attributes {
             interface,
             error,
             abi,
+            unsaved,
         ] = Self::NAMES.map(|name| {
             let mut idents = ours.clone().filter_map(|each| each.path().get_ident());
             idents.find(|ident| *ident == name).map(syn::Ident::span)
@@ -64,6 +67,7 @@ impl Attributes {
             interface,
             error,
             abi,
+            unsaved,
         }
     }
 

@@ -1,11 +1,12 @@
 //! The chain in this process: one block for each transaction, and a clock that stands still.
 
+use super::creation::Creation;
 use super::local::{Effects, execute};
 use super::{Block, BlockId, Header, Message, Receipt};
 use crate::Result;
 use crate::party::mail::Mailbox;
 use crate::unwind::lock;
-use alloy_primitives::{Address, B256, Bytes, Log, LogData, U256, uint};
+use alloy_primitives::{Address, B256, Bytes, Log, LogData, U256, keccak256, uint};
 use prisma_fork::Fork;
 use revm::database::InMemoryDB;
 use revm::database_interface::{DatabaseCommit, DatabaseRef};
@@ -22,6 +23,7 @@ const SECONDS_PER_BLOCK: u64 = 12;
 pub(crate) struct Embedded {
     head: Mutex<Head>,
     logs: Mutex<Vec<Log>>,
+    pub creations: Mutex<BTreeMap<Address, Creation>>,
     funded: Mutex<BTreeSet<Address>>,
     /// The accounts that were made by name.
     pub names: Mutex<BTreeMap<String, Address>>,
@@ -81,6 +83,8 @@ impl Embedded {
         head.header = header;
         Arc::make_mut(&mut head.state).commit(effects.changes);
         lock(&self.logs).extend(effects.logs);
+        let hash = keccak256([&header.number.to_be_bytes(), &message.data[..]].concat());
+        lock(&self.creations).extend(effects.creations.of(hash));
         Ok(effects.receipt)
     }
 

@@ -1,5 +1,6 @@
 //! Running a message on revm.
 
+use super::creation::Creations;
 use super::{Header, Message, Receipt};
 use crate::{Error, Result, Revert};
 use alloy_primitives::{Bytes, Log, TxKind, U256};
@@ -8,7 +9,7 @@ use revm::context::result::{EVMError, ExecutionResult, HaltReason, InvalidTransa
 use revm::context::{CfgEnv, TxEnv};
 use revm::database_interface::{DBErrorMarker, DatabaseRef};
 use revm::state::{Bytecode, EvmState};
-use revm::{Context, ExecuteEvm, MainBuilder, MainContext};
+use revm::{Context, InspectEvm, MainBuilder, MainContext};
 
 impl DBErrorMarker for Error {}
 
@@ -17,6 +18,7 @@ pub(crate) struct Effects {
     pub receipt: Receipt,
     pub logs: Vec<Log>,
     pub changes: EvmState,
+    pub creations: Creations,
 }
 
 /// `gas` is for execution. New state is paid for on top of it.
@@ -47,7 +49,8 @@ where
         chain_id: Some(header.chain_id),
         ..TxEnv::default()
     };
-    let done = context.build_mainnet().transact(transaction);
+    let mut evm = context.build_mainnet_with_inspector(Creations::default());
+    let done = evm.inspect_tx(transaction);
     let done = done.map_err(|error| match error {
         EVMError::Transaction(InvalidTransaction::LackOfFundForMaxFee { balance, .. }) => {
             let Message { from, value, .. } = message;
@@ -63,6 +66,7 @@ where
             },
             logs,
             changes: done.state,
+            creations: evm.inspector,
         }),
         ExecutionResult::Revert { output, .. } => Err(Revert::decode(output).into()),
         ExecutionResult::Halt { reason, .. } => Err(Error::Reverted(match reason {

@@ -1,5 +1,6 @@
 //! The two chains: one in this process, and that of a node.
 
+pub(crate) mod creation;
 pub(crate) mod embedded;
 pub(crate) mod local;
 pub(crate) mod node;

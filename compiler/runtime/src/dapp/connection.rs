@@ -2,15 +2,16 @@
 
 use super::courier::{Chance, Courier};
 use super::situation::is_open;
-use super::store::{StateFile, Store};
-use super::{Contract, Event, Snapshot};
+use super::store::Store;
+use super::{Contract, Event, Snapshot, Target, provenance};
+use crate::chain::creation::Creation;
 use crate::chain::node::{Node, View};
 use crate::chain::{Block, BlockId, Kind};
 use crate::custom_error::ErrorShape;
 use crate::party::context::{self, Context, Entered};
 use crate::unwind::lock;
 use crate::value::abi::decode;
-use crate::{Error, Party, Portable, Result};
+use crate::{Error, Key, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{Address, B256, Bytes, U256};
 use std::fmt;
@@ -26,6 +27,8 @@ pub struct Connection(Arc<Shared>);
 struct Shared {
     party: Party,
     address: Address,
+    /// If it was checked.
+    creation: Option<Creation>,
     code: Bytes,
     /// A block that is known to have the code.
     witness: Mutex<Option<BlockId>>,
@@ -41,27 +44,35 @@ struct RunningBody {
 }
 
 impl Connection {
-    pub(crate) fn open(party: &Party, address: Address, contract: &Contract) -> Result<Connection> {
+    pub(super) fn open(party: &Party, target: Target, contract: &Contract) -> Result<Connection> {
+        let address = target.address;
         let (store, (block, code)) = match &party.chain.0 {
             Kind::Embedded(chain) => (None, (chain.head(), chain.head().code(address)?)),
             Kind::Node(node) => {
-                let store = Store::open(Some(StateFile::of(party, node, address)?), node.origin)?;
-                let found = await_code(node, Courier::new(node, &party.key, &store), address)?;
+                let store = Store::of(party, node, address)?;
+                let found = await_code(node, &party.key, &store, address)?;
                 (Some(store), found)
             }
         };
-        if code.is_empty() {
-            return Err(Error::NoContract(address));
+        let familiar = store.as_ref().filter(|store| store.knows_contract());
+        let mut builds = contract.builds_of(address, &code, familiar)?;
+        let mut creation = target.creation;
+        if !target.is_trusted && familiar.is_none() {
+            let found = creation.map_or_else(|| party.chain.creation_of(address), Ok)?;
+            builds = provenance::check(party, &found, builds)?;
+            creation = Some(found);
         }
-        let mut builds = contract.builds.iter();
-        let known = builds.find_map(|build| Some((build, build.inspector_for(&code)?)));
-        let (build, inspector) = known.ok_or(Error::OtherContract(address))?;
+        let build = builds.swap_remove(0);
+        if let Some(store) = &store {
+            store.keep_pin(&build.pin);
+        }
         Ok(Connection(Arc::new(Shared {
             party: party.clone(),
             address,
-            code,
+            creation,
             witness: Mutex::new(block.id()),
-            snapshot: Mutex::new(Snapshot::new(block, address, party, build, inspector)),
+            snapshot: Mutex::new(Snapshot::new(block, address, party, build, &code)),
+            code,
             store,
             body: Mutex::default(),
             errors: contract.errors,
@@ -70,6 +81,19 @@ impl Connection {
 
     pub fn address(&self) -> Address {
         self.0.address
+    }
+
+    pub fn deployment(&self) -> Result<B256> {
+        let address = self.address();
+        let hash = match self.0.creation.as_ref().and_then(|it| it.transaction) {
+            None => self.party().chain.creation_of(address)?.transaction,
+            known => known,
+        };
+        hash.ok_or_else(|| {
+            Error::Chain(format!(
+                "the node does not show which transaction created {address}"
+            ))
+        })
     }
 
     /// Makes this the thread's party and contract, until the result is dropped.
@@ -193,8 +217,11 @@ impl Connection {
         self.0.store.as_ref()
     }
 
-    /// A block before the contract's first, if this party deployed it.
+    /// A block before the contract's first, if this party deployed it or found its deployment.
     fn birth(&self, node: &Node) -> Option<u64> {
+        if let Some(block) = self.0.creation.as_ref().and_then(|it| it.block) {
+            return Some(block.saturating_sub(1));
+        }
         self.store()?.read(|journal| {
             let mut own = journal
                 .transactions
@@ -209,7 +236,8 @@ impl Connection {
 /// The confirmed block with the code at an address, which is empty if none is on its way there.
 fn await_code(
     node: &Node,
-    mut courier: Courier,
+    key: &Key,
+    store: &Store,
     address: Address,
 ) -> Result<(Arc<dyn Block>, Bytes)> {
     let (mut looks, mut has_told) = (0, false);
@@ -226,9 +254,9 @@ fn await_code(
         if is_coming && !std::mem::replace(&mut has_told, true) {
             eprintln!("Waiting until the deployment of {address} is confirmed.");
         }
-        if looks == LOOKS_FOR_CODE {
+        if looks == LOOKS_FOR_CODE && store.knows_contract() {
             // If this party deployed it and the chain has undone that, it is sent again.
-            courier.settle(|_| Ok(()))?;
+            Courier::new(node, key, store).settle(|_| Ok(()))?;
         }
         node.pause();
     }

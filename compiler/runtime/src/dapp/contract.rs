@@ -1,11 +1,13 @@
-//! What the macro embeds of a contract.
+//! What the macro embeds of a contract, and how its client plays the builds that pins describe.
 
+use super::store::Store;
 use crate::custom_error::ErrorShape;
 use crate::value::abi::encode;
 use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
-use alloy_primitives::Bytes;
+use alloy_primitives::{Address, Bytes};
 use prisma_fork::Fork;
+use prisma_pin::{Fit, Pin, StepFit};
 
 type Selector = [u8; 4];
 
@@ -14,88 +16,149 @@ pub struct Contract {
     pub creation: &'static [u8],
     /// The probes of the `#[cross]` fields that are not maps.
     pub field_probes: &'static [Selector],
-    /// What `creation` deploys, and then what the pins describe.
-    pub builds: &'static [Build],
+    /// That of what `creation` deploys, and then those in the module's folder of pins.
+    pub pins: &'static [&'static str],
+    /// The step of each transition in the first pin.
+    pub steps: &'static [usize],
+    /// Whether a probe asks for the Ether or the code of other accounts.
+    pub reads_accounts: bool,
     pub errors: &'static [ErrorShape],
 }
 
 /// The contract as one compiler made it.
-pub struct Build {
+pub(crate) struct Build {
+    pub pin: Pin,
+    fit: Fit,
     pub fork: Fork,
-    /// The code once it is deployed, with zeros where its immutables stand.
-    pub deployed: &'static [u8],
-    /// Code that answers probes from the deployed contract's storage. It never goes on chain.
-    pub inspector: &'static [u8],
-    pub immutables: &'static [Immutable],
-    /// The selectors of the client's functions that differ in this build, each with its own.
-    pub functions: &'static [(Selector, Selector)],
-    /// Likewise for the probes of fields.
-    pub fields: &'static [(Selector, Selector)],
     /// Gives an index into `phases`, or its length once the protocol is over.
     pub phase_probe: Selector,
-    /// Whether a probe asks for the Ether or the code of other accounts.
     pub reads_accounts: bool,
-    pub phases: &'static [&'static [Transition]],
-}
-
-/// Bytes of the deployed code that the constructor fills in.
-pub struct Immutable {
-    pub length: usize,
-    pub starts: &'static [usize],
-    /// Where the inspector needs the same bytes.
-    pub copies: &'static [usize],
+    pub phases: Vec<Vec<Transition>>,
 }
 
 /// A step that a phase waits for.
-pub struct Transition {
+pub(crate) struct Transition {
     pub step: usize,
-    pub name: &'static str,
-    pub selector: Selector,
+    pub name: String,
+    selector: Selector,
     pub who_probe: Selector,
     pub locals_probe: Selector,
     /// Unless the probe gives just what the body reads: the type that it gives, and the members
     /// that the body reads.
-    pub wanted_locals: Option<(&'static str, &'static [usize])>,
+    wanted_locals: Option<(String, Vec<usize>)>,
+}
+
+impl Contract {
+    pub(super) fn pins(&self) -> impl Iterator<Item = Pin> {
+        (self.pins.iter()).map(|text| Pin::from_json(text).expect("the macro has checked it"))
+    }
+
+    /// What `creation` deploys.
+    pub(super) fn own_build(&self) -> Build {
+        let build = self.build(self.own_pin());
+        build.expect("a client fits its own contract")
+    }
+
+    /// The builds that deploy the code at an address. There is at least one.
+    pub(super) fn builds_of(
+        &self,
+        address: Address,
+        code: &[u8],
+        store: Option<&Store>,
+    ) -> Result<Vec<Build>> {
+        if code.is_empty() {
+            return Err(Error::NoContract(address));
+        }
+        let deploys = |pin: &Pin| pin.name == self.name && pin.immutables_in(code).is_some();
+        let build = |pin| self.build(pin).expect("the macro has checked it");
+        let builds: Vec<Build> = self.pins().filter(deploys).map(build).collect();
+        if !builds.is_empty() {
+            return Ok(builds);
+        }
+        let store = store.ok_or(Error::OtherContract(address))?;
+        let saved = store.pins()?.into_iter().find(deploys);
+        let build = self.build(saved.ok_or(Error::OtherContract(address))?);
+        let build = build.map_err(|why| {
+            store.fault(format!(
+                "this program cannot play the contract that its pin describes: {why}"
+            ))
+        })?;
+        eprintln!(
+            "Note: {address} is another build of {}, by Prisma {}. Its saved pin is used.",
+            self.name, build.pin.compiler
+        );
+        Ok(vec![build])
+    }
+
+    fn own_pin(&self) -> Pin {
+        self.pins().next().expect("a contract has its own pin")
+    }
+
+    fn build(&self, pin: Pin) -> Result<Build, String> {
+        let fit = pin.fit(&self.own_pin())?;
+        let phases = pin.phases.iter().zip(&fit.phases).map(|(phase, fits)| {
+            let transitions = phase.iter().zip(fits);
+            (transitions.map(|(it, fit)| self.transition(it, fit))).collect()
+        });
+        Ok(Build {
+            fork: pin.fork.parse()?,
+            phase_probe: pin.phase_probe.0,
+            reads_accounts: self.reads_accounts,
+            phases: phases.collect(),
+            pin,
+            fit,
+        })
+    }
+
+    fn transition(&self, pinned: &prisma_pin::Transition, fit: &StepFit) -> Transition {
+        let types: Vec<&str> = pinned.locals.iter().map(|it| it.ty.as_str()).collect();
+        let reads_all = fit.locals.iter().copied().eq(0..types.len());
+        Transition {
+            step: self.steps[fit.transition],
+            name: pinned.name.clone(),
+            selector: pinned.selector.0,
+            who_probe: pinned.who_probe.0,
+            locals_probe: pinned.locals_probe.0,
+            wanted_locals: (!reads_all)
+                .then(|| (format!("({})", types.join(",")), fit.locals.clone())),
+        }
+    }
 }
 
 impl Build {
-    /// The inspector for a contract with this code, unless it is another contract.
-    pub(crate) fn inspector_for(&self, code: &[u8]) -> Option<Vec<u8>> {
-        let (mut expected, mut inspector) = (self.deployed.to_vec(), self.inspector.to_vec());
-        for immutable in self.immutables {
-            let value = code.get(immutable.starts[0]..)?.get(..immutable.length)?;
-            let fill = |code: &mut [u8], starts: &[usize]| {
-                for &start in starts {
-                    code[start..start + value.len()].copy_from_slice(value);
-                }
-            };
-            fill(&mut expected, immutable.starts);
-            fill(&mut inspector, immutable.copies);
+    /// Code that answers probes from the storage of a contract with this build's `code`.
+    pub fn inspector_for(&self, code: &[u8]) -> Vec<u8> {
+        let mut inspector = self.pin.inspector.to_vec();
+        for immutable in &self.pin.immutables {
+            let value = &code[immutable.starts[0]..][..immutable.length];
+            for &copy in &immutable.copies {
+                inspector[copy..][..value.len()].copy_from_slice(value);
+            }
         }
-        (expected == code).then_some(inspector)
+        inspector
     }
 
     /// `selector` is empty for Ether without data.
-    pub(crate) fn calldata(&self, selector: &[u8], arguments: Vec<DynSolValue>) -> Bytes {
-        let renamed = self.functions.iter().find(|(own, _)| own == selector);
-        let selector = renamed.map_or(selector, |(_, pinned)| pinned);
+    pub fn calldata(&self, selector: &[u8], arguments: Vec<DynSolValue>) -> Bytes {
+        let renamed = self.fit.functions.iter().find(|(own, _)| own.0 == selector);
+        let selector = renamed.map_or(selector, |(_, pinned)| pinned.as_slice());
         [selector, &encode(arguments)].concat().into()
     }
 
-    pub(crate) fn field_probe(&self, probe: Selector) -> Selector {
-        let renamed = self.fields.iter().find(|(own, _)| *own == probe);
-        renamed.map_or(probe, |(_, pinned)| *pinned)
+    pub fn field_probe(&self, probe: Selector) -> Selector {
+        let renamed = self.fit.fields.iter().find(|(own, _)| own.0 == probe);
+        renamed.map_or(probe, |(_, pinned)| pinned.0)
     }
 }
 
 impl Transition {
-    pub(crate) fn calldata(&self, arguments: Vec<DynSolValue>) -> Bytes {
+    pub fn calldata(&self, arguments: Vec<DynSolValue>) -> Bytes {
         [&self.selector[..], &encode(arguments)].concat().into()
     }
 
     /// What the body reads, from what the probe gave.
-    pub(crate) fn locals(&self, probed: Bytes) -> Result<Bytes> {
-        let Some((tuple, places)) = self.wanted_locals else {
+    pub fn locals(&self, probed: Bytes) -> Result<Bytes> {
+        let Some((tuple, places)) = &self.wanted_locals else {
             return Ok(probed);
         };
         match DynSolType::parse(tuple).and_then(|ty| ty.abi_decode_params(&probed)) {

@@ -3,7 +3,7 @@
 use super::courier::Courier;
 use super::journal::{Basis, Record};
 use super::store::{StateFile, Store};
-use super::{Connection, Dapp, assemble, given_up, save};
+use super::{Connection, Dapp, Target, assemble, given_up, save};
 use crate::chain::node::Node;
 use crate::chain::{Kind, Message};
 use crate::value::abi::encode;
@@ -17,10 +17,14 @@ pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) 
     let deployed = match &party.chain.0 {
         Kind::Node(node) => on_node(party, node, &message),
         Kind::Embedded(embedded) => {
-            embedded.reach(D::CONTRACT.builds[0].fork);
+            embedded.reach(D::CONTRACT.own_build().fork);
             party.send(embedded, &message).and_then(|receipt| {
                 let address = receipt.created.expect("a deployment makes a contract");
-                assemble(&Connection::open(party, address, D::CONTRACT)?)
+                assemble(&Connection::open(
+                    party,
+                    Target::trusted(address),
+                    D::CONTRACT,
+                )?)
             })
         }
     };
@@ -29,17 +33,21 @@ pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) 
 
 /// Until the contract has a journal, the deployment has one of its own.
 fn on_node<D: Dapp>(party: &Party, node: &Node, message: &Message) -> Result<D> {
-    let (creation, build) = (D::CONTRACT.creation, &D::CONTRACT.builds[0]);
-    node.viewing(|view| node.check_fork(build.fork, [creation, build.deployed], view))?;
+    let (creation, build) = (D::CONTRACT.creation, D::CONTRACT.own_build());
+    node.viewing(|view| node.check_fork(build.fork, [creation, &build.pin.deployed], view))?;
     let file = StateFile::of(party, node, keccak256(creation))?;
     // If the file is in use, this is a second deployment, and not the first one started again.
     let claim = file.claim()?;
     let store = Store::open(claim.is_some().then(|| file.clone()), node.origin)?;
+    store.keep_pin(&build.pin);
     let remove = || claim.as_ref().map_or(Ok(()), |_| file.remove());
     let attempt = || {
         let record = deliver(party, node, &store, message)?;
         let address = message.from.create(record.signed.nonce);
-        Ok((record, Connection::open(party, address, D::CONTRACT)?))
+        Ok((
+            record,
+            Connection::open(party, Target::trusted(address), D::CONTRACT)?,
+        ))
     };
     let delivered = match attempt() {
         // The chain has undone it at once.

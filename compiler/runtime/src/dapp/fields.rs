@@ -62,45 +62,45 @@ pub struct Codec<T> {
 /// Version 0.2 saved a type with an `Option` or a `usize` in it through serde. RON never starts
 /// with `0x`.
 pub trait ByEither<T> {
-    fn codec(&self) -> Option<Codec<T>>;
+    fn codec(&self) -> Codec<T>;
 }
 
 impl<T: Portable + DeserializeOwned> ByEither<T> for &&&Probe<T> {
-    fn codec(&self) -> Option<Codec<T>> {
-        Some(Codec {
+    fn codec(&self) -> Codec<T> {
+        Codec {
             write: write_hex,
             read: |text| match text.starts_with("0x") {
                 true => read_hex(text),
                 false => read_ron(text),
             },
-        })
+        }
     }
 }
 
 pub trait ByPortable<T> {
-    fn codec(&self) -> Option<Codec<T>>;
+    fn codec(&self) -> Codec<T>;
 }
 
 impl<T: Portable> ByPortable<T> for &&Probe<T> {
-    fn codec(&self) -> Option<Codec<T>> {
-        Some(Codec {
+    fn codec(&self) -> Codec<T> {
+        Codec {
             write: write_hex,
             read: read_hex,
-        })
+        }
     }
 }
 
 /// In RON, which unlike JSON can hold any map key and any float.
 pub trait BySerde<T> {
-    fn codec(&self) -> Option<Codec<T>>;
+    fn codec(&self) -> Codec<T>;
 }
 
 impl<T: Serialize + DeserializeOwned> BySerde<T> for &Probe<T> {
-    fn codec(&self) -> Option<Codec<T>> {
-        Some(Codec {
+    fn codec(&self) -> Codec<T> {
+        Codec {
             write: |value| ron::to_string(value).map_err(|why| why.to_string()),
             read: read_ron,
-        })
+        }
     }
 }
 
@@ -119,34 +119,43 @@ fn read_ron<T: DeserializeOwned>(text: &str) -> Result<T, String> {
 }
 
 pub trait ByNothing<T> {
-    fn codec(&self) -> Option<Codec<T>> {
-        None
+    fn codec(&self) -> Codec<T>
+    where
+        T: Saved,
+    {
+        T::codec()
     }
 }
 
 impl<T> ByNothing<T> for Probe<T> {}
 
+/// No type has it: it is there for its error.
+#[diagnostic::on_unimplemented(
+    message = "a `#[cl]` field of type `{Self}` cannot be saved, so a restart would lose it",
+    label = "implement serde's `Serialize` and `Deserialize` for it, or mark the field `#[unsaved]`"
+)]
+pub trait Saved: Sized {
+    fn codec() -> Codec<Self>;
+}
+
 /// A dApp's client fields as text, on their way to or from a file.
 #[derive(Default)]
 pub struct ClientFields {
     pub(super) texts: BTreeMap<String, String>,
-    /// The fields whose types cannot be saved.
-    pub(super) unsaved: Vec<&'static str>,
     pub(super) faults: Vec<String>,
 }
 
 impl ClientFields {
-    pub fn put<T>(&mut self, name: &'static str, value: &T, codec: Option<Codec<T>>) {
-        match codec.map(|codec| (codec.write)(value)) {
-            Some(Ok(text)) => drop(self.texts.insert(name.into(), text)),
-            Some(Err(why)) => self.faults.push(format!("cannot save `{name}`: {why}")),
-            None => self.unsaved.push(name),
+    pub fn put<T>(&mut self, name: &str, value: &T, codec: Codec<T>) {
+        match (codec.write)(value) {
+            Ok(text) => drop(self.texts.insert(name.into(), text)),
+            Err(why) => self.faults.push(format!("cannot save `{name}`: {why}")),
         }
     }
 
     /// A field that was not saved keeps its value.
-    pub fn get<T>(&mut self, name: &str, field: &mut T, codec: Option<Codec<T>>) {
-        match (codec.zip(self.texts.get(name))).map(|(codec, text)| (codec.read)(text)) {
+    pub fn get<T>(&mut self, name: &str, field: &mut T, codec: Codec<T>) {
+        match self.texts.get(name).map(|text| (codec.read)(text)) {
             Some(Ok(value)) => *field = value,
             Some(Err(why)) => self.faults.push(format!("cannot restore `{name}`: {why}")),
             None => {}
@@ -160,7 +169,7 @@ mod tests {
 
     #[test]
     fn an_option_or_a_size_that_serde_saved_is_restored() {
-        let codec = ByEither::codec(&&&&Probe::<(Option<u8>, usize)>::NEW).unwrap();
+        let codec = ByEither::codec(&&&&Probe::<(Option<u8>, usize)>::NEW);
         assert_eq!((codec.read)("(Some(7),12)"), Ok((Some(7), 12)));
         let saved = (codec.write)(&(Some(7), 12)).unwrap();
         assert_eq!((codec.read)(&saved), Ok((Some(7), 12)));

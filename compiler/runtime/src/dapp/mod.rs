@@ -7,9 +7,11 @@ mod contract;
 mod courier;
 mod deployment;
 pub(crate) mod fields;
+mod invitation;
 mod journal;
 mod map;
 mod protocol;
+mod provenance;
 mod saving;
 mod situation;
 mod snapshot;
@@ -17,12 +19,14 @@ mod store;
 
 pub use connection::Connection;
 pub use console::console;
-pub use contract::{Build, Contract, Immutable, Transition};
+pub use contract::Contract;
 pub use deployment::deploy;
+pub use invitation::Invitation;
+pub(crate) use invitation::Target;
 pub use map::Map;
 pub use protocol::run;
+pub use provenance::Factory;
 pub use saving::save;
-pub(crate) use saving::unsaved_fields;
 pub use snapshot::Snapshot;
 pub(crate) use store::StateFile;
 
@@ -31,8 +35,9 @@ use crate::chain::{Kind, Message};
 use crate::value::abi::decode;
 use crate::{Error, Key, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::{Address, B256, Bytes, U256};
+use alloy_primitives::{B256, Bytes, U256};
 use body::Offered;
+use contract::{Build, Transition};
 use courier::Courier;
 use fields::ClientFields;
 use journal::{Basis, differing};
@@ -72,11 +77,17 @@ pub trait Event: Sized {
     fn from_log(topics: [B256; 4], data: &[u8]) -> Result<Self>;
 }
 
-pub fn attach<D: Dapp>(party: &Party, address: Address) -> Result<D> {
-    let connection = Connection::open(party, address, D::CONTRACT)?;
+pub fn attach<D: Dapp>(party: &Party, invitation: Invitation) -> Result<D> {
+    join(party, invitation.target(party, D::CONTRACT)?)
+}
+
+pub(crate) fn join<D: Dapp>(party: &Party, target: Target) -> Result<D> {
+    let connection = Connection::open(party, target, D::CONTRACT)?;
     let mut dapp = assemble(&connection)?;
     if let Some(store) = connection.store() {
         saving::restore(&mut dapp, store.read(|it| it.here.fields.clone()))?;
+        // This writes the pin. Reading needs no file, and no transaction is sent without one.
+        let _ = store.update(|_| ());
         catch_up(&mut dapp, |_, _| Ok(()))?;
     }
     Ok(dapp)

@@ -23,7 +23,7 @@ pub fn run<D: Dapp>(dapp: &mut D) -> Result {
     let mut player = Player {
         connection: &connection,
         party: connection.party(),
-        phases: connection.snapshot().build.phases,
+        phases: &connection.snapshot().build.phases,
         passed: BTreeMap::new(),
         dapp,
     };
@@ -34,7 +34,7 @@ struct Player<'a, D> {
     dapp: &'a mut D,
     connection: &'a Connection,
     party: &'a Party,
-    phases: &'static [&'static [Transition]],
+    phases: &'a [Vec<Transition>],
     /// The steps that a person declined in this situation, and when.
     passed: BTreeMap<usize, Duration>,
 }

@@ -15,13 +15,6 @@ pub fn save<D: Dapp>(dapp: &D) -> Result {
     store.update(|journal| journal.here.fields.extend(fields))
 }
 
-/// The client fields whose types cannot be saved.
-pub(crate) fn unsaved_fields<D: Dapp>(dapp: &D) -> Vec<&'static str> {
-    let mut fields = ClientFields::default();
-    dapp.save_client_fields(&mut fields);
-    fields.unsaved
-}
-
 pub(super) fn capture<D: Dapp>(dapp: &D) -> Result<Fields> {
     let mut fields = ClientFields::default();
     dapp.save_client_fields(&mut fields);

@@ -74,7 +74,7 @@ fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
             Err(Error::Reverted(_)) => {}
             Err(other) => return Err(other),
         }
-        decided.push(transition.name);
+        decided.push(transition.name.clone());
     }
     Ok(Some((phase, openings)))
 }

@@ -31,7 +31,7 @@ pub struct Snapshot {
     chain: Chain,
     contract: Address,
     party: Address,
-    pub(super) build: &'static Build,
+    pub(super) build: Arc<Build>,
     inspector: AccountInfo,
 }
 
@@ -40,16 +40,17 @@ impl Snapshot {
         block: Arc<dyn Block>,
         contract: Address,
         party: &Party,
-        build: &'static Build,
-        inspector: Vec<u8>,
+        build: Build,
+        code: &[u8],
     ) -> Snapshot {
+        let inspector = build.inspector_for(code);
         Snapshot {
             block,
             answers: Arc::default(),
             chain: party.chain.clone(),
             contract,
             party: party.address(),
-            build,
+            build: Arc::new(build),
             inspector: AccountInfo::from_bytecode(Bytecode::new_legacy(inspector.into())),
         }
     }

@@ -1,30 +1,45 @@
-//! The file that keeps a party's journal for one contract.
+//! The file that keeps a party's journal for one contract, and that contract's pin.
 
 use super::journal::{Basis, Fields, Journal, Status};
 use crate::chain::node::{Node, Origin, Signed};
 use crate::unwind::lock;
 use crate::{Error, Party, Result};
-use alloy_primitives::{B256, Bytes};
+use alloy_primitives::{Address, B256, Bytes};
+use prisma_pin::Pin;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use std::fmt::{Display, LowerHex};
 use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 
 pub(crate) struct Store {
     /// Without it, nothing outlives the process.
     file: Option<StateFile>,
+    knows_contract: bool,
     state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
-    journal: Journal,
+    saved: Saved,
+    /// Whether the file lacks some of it.
+    is_ahead: bool,
     /// The file, as it was last read or written.
     text: Option<Vec<u8>>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Saved {
+    #[serde(flatten)]
+    journal: Journal,
+    /// Chains that share an id may have different contracts at one address. A pin has a format
+    /// version of its own, so it is parsed only when it is needed.
+    #[serde(default)]
+    pins: Vec<Value>,
 }
 
 #[derive(Clone)]
@@ -57,44 +72,75 @@ struct Pending1 {
 }
 
 impl Store {
+    pub fn of(party: &Party, node: &Node, contract: Address) -> Result<Store> {
+        Store::open(Some(StateFile::of(party, node, contract)?), node.origin)
+    }
+
     pub fn open(file: Option<StateFile>, origin: Origin) -> Result<Store> {
         let mut state = State::default();
-        state.journal.here.origin = origin;
+        state.saved.journal.here.origin = origin;
         if let Some(file) = &file
             && let Some(text) = file.read()?
         {
-            state.journal = file.parse(&text)?;
+            state.saved = file.parse(&text)?;
             state.text = Some(text);
         }
-        let is_new = state.journal.enter(origin);
+        let is_new = state.saved.journal.enter(origin);
         if let Some(file) = file.as_ref().filter(|_| is_new) {
             let path = file.path.display();
             eprintln!(
                 "Note: {path} is from a chain with another first block. It is kept, and not used."
             );
         }
-        let state = Mutex::new(state);
-        Ok(Store { file, state })
+        let knows_contract = state.text.is_some() && !is_new;
+        state.is_ahead = !knows_contract;
+        Ok(Store {
+            file,
+            knows_contract,
+            state: Mutex::new(state),
+        })
+    }
+
+    /// Whether the party had deployed or joined the contract on this chain when this was opened.
+    pub fn knows_contract(&self) -> bool {
+        self.knows_contract
     }
 
     pub fn read<T>(&self, look: impl FnOnce(&Journal) -> T) -> T {
-        look(&lock(&self.state).journal)
+        look(&lock(&self.state).saved.journal)
+    }
+
+    pub fn pins(&self) -> Result<Vec<Pin>> {
+        let parse = |pin: &Value| {
+            let pin = Pin::from_json(&pin.to_string());
+            pin.map_err(|why| self.fault(format!("its pin cannot be used: {why}")))
+        };
+        lock(&self.state).saved.pins.iter().map(parse).collect()
+    }
+
+    /// The next update writes it.
+    pub fn keep_pin(&self, pin: &Pin) {
+        let mut state = lock(&self.state);
+        state.is_ahead |= state.saved.keep_pin(json!(pin));
     }
 
     /// A change that cannot be written does not happen.
     pub fn update(&self, change: impl FnOnce(&mut Journal)) -> Result {
         let mut state = lock(&self.state);
-        let mut journal = state.journal.clone();
+        let mut journal = state.saved.journal.clone();
         change(&mut journal);
-        if let Some(file) = &self.file
-            && (state.text.is_none() || journal != state.journal)
-        {
-            if let Some(other) = file.read()?.filter(|it| Some(it) != state.text.as_ref()) {
-                journal.absorb(file.parse(&other)?);
-            }
-            state.text = Some(file.write(&journal).map_err(|why| file.fault(why))?);
+        if !state.is_ahead && journal == state.saved.journal {
+            return Ok(());
         }
-        state.journal = journal;
+        let pins = state.saved.pins.clone();
+        let mut saved = Saved { journal, pins };
+        if let Some(file) = &self.file {
+            if let Some(other) = file.read()?.filter(|it| Some(it) != state.text.as_ref()) {
+                saved.absorb(file.parse(&other)?);
+            }
+            state.text = Some(file.write(&saved).map_err(|why| file.fault(why))?);
+        }
+        (state.saved, state.is_ahead) = (saved, false);
         Ok(())
     }
 
@@ -102,6 +148,23 @@ impl Store {
         match &self.file {
             Some(file) => file.fault(why),
             None => Error::Client(why.to_string()),
+        }
+    }
+}
+
+impl Saved {
+    /// Whether it is new.
+    fn keep_pin(&mut self, pin: Value) -> bool {
+        let is_new = !self.pins.contains(&pin);
+        self.pins.extend(is_new.then_some(pin));
+        is_new
+    }
+
+    /// Takes in what another client of this party has written.
+    fn absorb(&mut self, other: Saved) {
+        self.journal.absorb(other.journal);
+        for pin in other.pins {
+            self.keep_pin(pin);
         }
     }
 }
@@ -151,7 +214,7 @@ impl StateFile {
         }
     }
 
-    fn parse(&self, text: &[u8]) -> Result<Journal> {
+    fn parse(&self, text: &[u8]) -> Result<Saved> {
         const ADVICE: &str = "mend it, or move it away to start afresh";
         // The parser's message could quote a secret.
         let damaged = |why: serde_json::Error| {
@@ -160,9 +223,9 @@ impl StateFile {
         };
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         let head: Versioned<Anything> = serde_json::from_slice(text).map_err(damaged)?;
-        let journal: Journal = match head.version {
+        let saved: Saved = match head.version {
             1 => serde_json::from_slice(text).map(Version1::migrate),
-            FORMAT_VERSION => serde_json::from_slice(text),
+            2 | FORMAT_VERSION => serde_json::from_slice(text),
             version => {
                 return Err(self.fault(format!(
                     "it has format version {version}, and this Prisma reads up to {FORMAT_VERSION}"
@@ -170,19 +233,24 @@ impl StateFile {
             }
         }
         .map_err(damaged)?;
-        match journal.transactions.iter().find(|it| !it.signed.is_sound()) {
+        match saved
+            .journal
+            .transactions
+            .iter()
+            .find(|it| !it.signed.is_sound())
+        {
             Some(record) => Err(self.fault(format!(
                 "the transaction with nonce {} is damaged; {ADVICE}",
                 record.signed.nonce
             ))),
-            None => Ok(journal),
+            None => Ok(saved),
         }
     }
 
-    fn write(&self, journal: &Journal) -> io::Result<Vec<u8>> {
+    fn write(&self, saved: &Saved) -> io::Result<Vec<u8>> {
         let text = serde_json::to_vec_pretty(&Versioned {
             version: FORMAT_VERSION,
-            content: journal,
+            content: saved,
         })?;
         create_folder(&self.folder)?;
         // A temporary file is its owner's alone from the start.
@@ -198,7 +266,7 @@ impl StateFile {
 }
 
 impl Version1 {
-    fn migrate(self) -> Journal {
+    fn migrate(self) -> Saved {
         let mut journal = Journal::default();
         journal.here.origin.genesis = self.genesis;
         journal.here.fields = self.fields.clone();
@@ -211,7 +279,8 @@ impl Version1 {
             };
             journal.add(signed, Basis::of_call(self.fields), Status::Sent);
         }
-        journal
+        let pins = Vec::new();
+        Saved { journal, pins }
     }
 }
 

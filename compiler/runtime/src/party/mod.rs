@@ -5,6 +5,7 @@ pub(crate) mod context;
 pub(crate) mod input;
 mod key;
 pub(crate) mod mail;
+mod session;
 pub(crate) mod turns;
 pub(crate) mod wire;
 

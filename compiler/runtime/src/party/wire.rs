@@ -1,29 +1,26 @@
-//! Off-chain messages between processes: one TCP connection for each.
+//! Off-chain messages between processes: one encrypted [`Session`] for each.
 //!
 //! ```text
-//! recipient: "prisma1\n", its address (20 bytes), a random challenge (32)
-//! sender:    the letter's id (32), kind (32), length (4, big endian), data, signature (65)
+//! sender:    the letter's id (32 bytes), kind (32), length (4, big endian), data
 //! recipient: 1 if it has the letter, else 0
 //! ```
 //!
-//! The signature covers the greeting and the letter, so a letter cannot be forged, replayed or
-//! passed on to someone else. The id lets a sender repeat a letter whose receipt was lost.
+//! The id lets a sender repeat a letter whose receipt was lost.
 
 use super::Key;
 use super::acts::salt;
 use super::mail::{Letter, MOST_LETTER_BYTES, Mailbox};
+use super::session::Session;
 use crate::unwind::lock;
 use crate::{Error, Result};
-use alloy_primitives::{Address, B256, Signature, keccak256};
+use alloy_primitives::{Address, B256};
 use std::collections::{BTreeMap, VecDeque};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-const VERSION: &[u8; 8] = b"prisma1\n";
-const GREETING_BYTES: usize = 8 + 20 + 32;
 const TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_millis(200);
 const REMEMBERED_IDS: usize = 1024;
@@ -49,13 +46,13 @@ impl Peers {
         }
     }
 
-    /// Takes letters for `me` in the background.
-    pub fn listen(self: &Arc<Peers>, socket: &str, me: Address) -> Result<SocketAddr> {
+    /// Takes letters for the holder of `key` in the background.
+    pub fn listen(self: &Arc<Peers>, socket: &str, key: Key) -> Result<SocketAddr> {
         let unusable = |why| Error::Setting(format!("cannot listen on {socket}: {why}"));
         let listener = TcpListener::bind(socket).map_err(unusable)?;
         let bound = listener.local_addr().map_err(unusable)?;
         let peers = Arc::downgrade(self);
-        thread::spawn(move || serve(&listener, &peers, me));
+        thread::spawn(move || serve(&listener, &peers, &key));
         Ok(bound)
     }
 
@@ -76,23 +73,17 @@ impl Peers {
         }
     }
 
-    fn receive(&self, mut stream: TcpStream, me: Address) -> io::Result<()> {
-        limit_waiting(&stream)?;
-        let greeting = [VERSION, me.as_slice(), salt().as_slice()].concat();
-        stream.write_all(&greeting)?;
-        let (id, kind) = (B256::new(read(&mut stream)?), B256::new(read(&mut stream)?));
-        let length = u32::from_be_bytes(read(&mut stream)?) as usize;
+    fn receive(&self, stream: TcpStream, key: &Key) -> io::Result<()> {
+        tune(&stream)?;
+        let (mut session, from) = Session::accept(stream, key)?;
+        let (id, kind) = (session.read()?.into(), session.read()?.into());
+        let length = u32::from_be_bytes(session.read()?) as usize;
         if length > MOST_LETTER_BYTES {
             return Err(ErrorKind::InvalidData.into());
         }
-        let mut data = vec![0; length];
-        stream.read_exact(&mut data)?;
-        let data = data.into();
-        let letter = Letter { kind, data };
-        let from = Signature::from_raw_array(&read(&mut stream)?)
-            .and_then(|signed| signed.recover_address_from_prehash(&seal(&greeting, id, &letter)))
-            .map_err(|_| ErrorKind::InvalidData)?;
-        stream.write_all(&[self.deliver_once(from, me, id, letter).into()])
+        let data = session.read_vec(length)?.into();
+        let was_taken = self.deliver_once(from, key.address(), id, Letter { kind, data });
+        session.write(&[was_taken.into()])
     }
 
     fn deliver_once(&self, from: Address, me: Address, id: B256, letter: Letter) -> bool {
@@ -109,11 +100,12 @@ impl Peers {
     }
 }
 
-fn serve(listener: &TcpListener, peers: &Weak<Peers>, me: Address) {
+fn serve(listener: &TcpListener, peers: &Weak<Peers>, key: &Key) {
     for stream in listener.incoming() {
         let Some(peers) = peers.upgrade() else { return };
+        let key = key.clone();
         // A failure concerns one sender, who tries again.
-        let receive = |stream| thread::Builder::new().spawn(move || peers.receive(stream, me));
+        let receive = |stream| thread::Builder::new().spawn(move || peers.receive(stream, &key));
         if stream.and_then(receive).is_err() {
             thread::sleep(RETRY);
         }
@@ -124,43 +116,32 @@ fn send(socket: &str, key: &Key, to: Address, id: B256, letter: &Letter) -> io::
     if letter.data.len() > MOST_LETTER_BYTES {
         return Ok(false);
     }
-    let mut stream = (socket.to_socket_addrs()?)
+    let stream = (socket.to_socket_addrs()?)
         .find_map(|address| TcpStream::connect_timeout(&address, TIMEOUT).ok())
         .ok_or(ErrorKind::NotConnected)?;
-    limit_waiting(&stream)?;
-    let greeting: [u8; GREETING_BYTES] = read(&mut stream)?;
-    if !greeting.starts_with(&[VERSION, to.as_slice()].concat()) {
-        return Err(ErrorKind::NotFound.into());
-    }
+    tune(&stream)?;
+    let mut session = Session::open(stream, key, to)?;
     let length = (letter.data.len() as u32).to_be_bytes();
-    let signature = key.signature(seal(&greeting, id, letter)).as_bytes();
-    stream.write_all(&[&id[..], &letter.kind[..], &length, &letter.data, &signature].concat())?;
-    Ok(read(&mut stream)? == [1])
+    session.write(&[&id[..], &letter.kind[..], &length, &letter.data].concat())?;
+    Ok(session.read()? == [1])
 }
 
-/// What the sender signs. No transaction and no EIP-191 message starts as the greeting does.
-fn seal(greeting: &[u8], id: B256, letter: &Letter) -> B256 {
-    keccak256([greeting, &id[..], &letter.kind[..], &letter.data].concat())
-}
-
-fn limit_waiting(stream: &TcpStream) -> io::Result<()> {
+fn tune(stream: &TcpStream) -> io::Result<()> {
+    stream.set_nodelay(true)?;
     stream.set_read_timeout(Some(TIMEOUT))?;
     stream.set_write_timeout(Some(TIMEOUT))
-}
-
-fn read<const N: usize>(stream: &mut TcpStream) -> io::Result<[u8; N]> {
-    let mut bytes = [0; N];
-    stream.read_exact(&mut bytes)?;
-    Ok(bytes)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use alloy_primitives::Bytes;
+    use std::io::{Read, Write};
+    use std::net::Shutdown;
 
     fn listening(name: &str) -> (Arc<Peers>, Address, String) {
         let (peers, address) = (Arc::new(Peers::default()), Key::named(name).address());
-        let socket = peers.listen("127.0.0.1:0", address).unwrap();
+        let socket = peers.listen("127.0.0.1:0", Key::named(name)).unwrap();
         (peers, address, socket.to_string())
     }
 
@@ -185,6 +166,65 @@ mod tests {
             assert!(send(&at_bob, &alice, bob, id, &Letter::of(&7u8)).unwrap());
         }
         assert_eq!(bobs.mailbox.take(alice.address(), bob), Some(7u8));
+        assert_eq!(bobs.mailbox.take::<u8>(alice.address(), bob), None);
+    }
+
+    /// Passes one connection on to `socket`, with the bit at `flipped` changed. Gives all that the
+    /// sender wrote.
+    fn tap(socket: String, flipped: usize) -> (String, thread::JoinHandle<Vec<u8>>) {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let entrance = listener.local_addr().unwrap().to_string();
+        let tapped = thread::spawn(move || {
+            let (sender, _) = listener.accept().unwrap();
+            let recipient = TcpStream::connect(socket).unwrap();
+            let (mut seen, mut chunk) = (Vec::new(), [0; 4096]);
+            thread::scope(|scope| {
+                scope.spawn(|| {
+                    let _ = io::copy(&mut &recipient, &mut &sender);
+                    let _ = sender.shutdown(Shutdown::Both);
+                });
+                while let Ok(length @ 1..) = (&sender).read(&mut chunk) {
+                    let start = seen.len();
+                    seen.extend(&chunk[..length]);
+                    if let Some(byte) = seen[start..].get_mut(flipped.wrapping_sub(start)) {
+                        *byte ^= 1;
+                    }
+                    let _ = (&recipient).write_all(&seen[start..]);
+                }
+            });
+            seen
+        });
+        (entrance, tapped)
+    }
+
+    #[test]
+    fn the_network_can_neither_read_nor_repeat_a_letter() {
+        let (bobs, bob, at_bob) = listening("bob");
+        let (alice, secret) = (Key::named("alice"), salt());
+        // It takes several frames.
+        let long = Bytes::from(secret.repeat(5000));
+        let (entrance, tapped) = tap(at_bob, usize::MAX);
+        assert!(send(&entrance, &alice, bob, salt(), &Letter::of(&long)).unwrap());
+        assert_eq!(bobs.mailbox.take(alice.address(), bob), Some(long));
+        let seen = tapped.join().unwrap();
+        assert!(seen.len() > 160_000 && !seen.windows(32).any(|it| it == secret));
+
+        let (restarted, _, at_bob) = listening("bob");
+        let mut replay = TcpStream::connect(at_bob).unwrap();
+        let _ = replay.write_all(&seen);
+        let _ = replay.read_to_end(&mut Vec::new());
+        assert_eq!(restarted.mailbox.take::<Bytes>(alice.address(), bob), None);
+    }
+
+    #[test]
+    fn a_letter_that_was_changed_does_not_arrive() {
+        let (bobs, bob, at_bob) = listening("bob");
+        let alice = Key::named("alice");
+        // In the handshake, the signature and the letter.
+        for flipped in [10, 60, 200] {
+            let (entrance, _) = tap(at_bob.clone(), flipped);
+            assert!(send(&entrance, &alice, bob, salt(), &Letter::of(&7u8)).is_err());
+        }
         assert_eq!(bobs.mailbox.take::<u8>(alice.address(), bob), None);
     }
 

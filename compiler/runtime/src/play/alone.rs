@@ -2,7 +2,7 @@
 
 use super::{Options, Rehearsal};
 use crate::chain::node::Node;
-use crate::dapp::{StateFile, attach, save, unsaved_fields};
+use crate::dapp::{StateFile, join, save};
 use crate::party::Company;
 use crate::party::context::{self, Context};
 use crate::party::wire::Peers;
@@ -16,25 +16,29 @@ pub(super) fn play<D: Dapp>(
     deploy: impl FnOnce(&Party) -> Result<D>,
     client: impl Fn(&mut D) -> Result,
 ) -> Result<Rehearsal> {
-    let party = party(options)?;
+    let (invitation, party) = (options.invitation()?, party(options)?);
     let node = party.chain.node().expect("the party is on a node");
     let claim = |contract: Address| {
         let file = StateFile::of(&party, node, contract)?;
         (file.claim()?).ok_or_else(|| file.fault("this party is running already"))
     };
     let _entered = context::enter(Context::Deploying(party.clone().into()));
-    let (_claim, mut dapp) = match options.at {
-        Some(contract) => (claim(contract)?, attach(&party, contract)?),
+    let (_claim, mut dapp) = match invitation {
+        Some(invitation) => {
+            let target = invitation.target(&party, D::CONTRACT)?;
+            (claim(target.address)?, join(&party, target)?)
+        }
         None => {
             let dapp = catch(|| deploy(&party))?;
             let (name, contract) = (D::CONTRACT.name, dapp.connection().address());
             println!("Deployed {name}. To join it or to come back, use --at {contract}");
-            (claim(contract)?, dapp)
+            let claim = claim(contract)?;
+            if let Ok(hash) = dapp.connection().deployment() {
+                println!("A guest whose node has no old state needs --at {hash}");
+            }
+            (claim, dapp)
         }
     };
-    for field in unsaved_fields(&dapp) {
-        eprintln!("Note: `{field}` will not survive a restart, as its type cannot be saved.");
-    }
     save(&dapp)?;
     let _entered = dapp.connection().enter();
     let ended = catch(|| client(&mut dapp));
@@ -59,7 +63,7 @@ fn party(options: &Options) -> Result<Party> {
         options.patience_with_peers(),
     ));
     if let Some(socket) = &options.listen {
-        eprintln!("Listening on {}.", peers.listen(socket, party.address())?);
+        eprintln!("Listening on {}.", peers.listen(socket, party.key.clone())?);
     }
     party.company = Company::Remote(peers);
     for (name, address) in &options.party {

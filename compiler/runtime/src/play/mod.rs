@@ -65,7 +65,11 @@ impl Termination for Exit {
         };
         eprintln!("error: {error}");
         ExitCode::from(match error {
-            Error::Setting(_) | Error::NoContract(_) | Error::OtherContract(_) => 2,
+            Error::Setting(_)
+            | Error::NoContract(_)
+            | Error::OtherContract(_)
+            | Error::Rigged(_)
+            | Error::Unverified(..) => 2,
             _ => 1,
         })
     }

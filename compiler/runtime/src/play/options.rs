@@ -1,7 +1,7 @@
 //! The command line of a dApp.
 
 use crate::value::answer::parse_address;
-use crate::{Answer, Confirmations, Error, Key, Result, Settings};
+use crate::{Answer, Confirmations, Error, Invitation, Key, Result, Settings};
 use alloy_primitives::Address;
 use std::env;
 use std::path::PathBuf;
@@ -21,10 +21,18 @@ pub(super) struct Options {
     #[arg(long, env = "PRISMA_KEYSTORE", value_name = "FILE")]
     keystore: Option<PathBuf>,
 
-    /// The contract to attach to; without it, this party deploys one
-    #[arg(long, env = "PRISMA_AT", value_name = "ADDRESS", requires = "node")]
-    #[arg(value_parser = address)]
-    pub at: Option<Address>,
+    /// The contract to attach to, or the hash of its deployment; without it, this party deploys one
+    #[arg(
+        long,
+        env = "PRISMA_AT",
+        value_name = "ADDRESS|HASH",
+        requires = "node"
+    )]
+    at: Option<Invitation>,
+
+    /// Attach without checking how the contract was created, though its state may be rigged
+    #[arg(long, requires = "at")]
+    trust_address: bool,
 
     /// Another party's address; may be repeated
     #[arg(long, value_name = "NAME=ADDRESS", requires = "node", value_parser = named_address)]
@@ -68,6 +76,16 @@ impl Options {
 
     pub fn patience_with_peers(&self) -> Duration {
         Duration::from_secs(self.patience.unwrap_or(PEER_PATIENCE_SECONDS))
+    }
+
+    pub fn invitation(&self) -> Result<Option<Invitation>> {
+        match (self.at, self.trust_address) {
+            (Some(Invitation::Address(address)), true) => Ok(Some(Invitation::Trusted(address))),
+            (_, true) => Err(Error::Setting(
+                "with --trust-address, --at takes an address, not a hash".into(),
+            )),
+            (invitation, false) => Ok(invitation),
+        }
     }
 
     pub fn key(&self) -> Result<Key> {

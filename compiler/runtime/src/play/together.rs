@@ -55,7 +55,7 @@ pub(super) fn play<D: Dapp>(
     thread::scope(|scope| {
         let start = |guest| {
             let (guest, seat) = seated(guest, &table);
-            let part = move || take_part(&seat, &mut || act(&mut attach(&guest, contract)?));
+            let part = move || take_part(&seat, &mut || act(&mut attach(&guest, contract.into())?));
             let thread = thread::Builder::new().stack_size(STACK_BYTES);
             (thread.spawn_scoped(scope, part)).expect("the system can start a thread")
         };

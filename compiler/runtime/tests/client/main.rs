@@ -5,6 +5,7 @@
 mod embedded;
 mod ethereum;
 mod faults;
+mod joining;
 mod keys;
 mod live;
 mod manual;
@@ -16,6 +17,7 @@ mod shared;
 mod simulation;
 mod state;
 mod support;
+mod upgrades;
 mod variants;
 
 #[test]

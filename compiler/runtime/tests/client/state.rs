@@ -22,10 +22,13 @@ mod vault {
         #[cl]
         pub scores: HashMap<(u8, u8), f64>,
         #[cl]
+        #[unsaved]
         pub started: Option<std::time::Instant>,
         #[cl]
+        #[unsaved]
         pub hooks: Hooks,
         #[cl]
+        #[unsaved]
         pub tree: Tree,
         #[cl]
         #[cfg(false)]
@@ -140,14 +143,22 @@ fn a_file_of_version_2_opens() -> Result {
 }
 
 #[test]
+fn a_file_of_version_3_opens() -> Result {
+    let (network, contract, file) = saved()?;
+    fs::write(file, include_str!("../state/version-3.json")).unwrap();
+    assert_restored(&Vault::attach(&network.party("alice"), contract)?);
+    Ok(())
+}
+
+#[test]
 fn a_file_that_cannot_be_read_is_reported_and_kept() -> Result {
     let (network, contract, file) = saved()?;
     let whole = fs::read_to_string(&file).unwrap();
     for (text, expected) in [
         (whole[..whole.len() / 2].to_owned(), "damaged at line"),
         (
-            whole.replace("\"version\": 2", "\"version\": 3"),
-            "format version 3",
+            whole.replace("\"version\": 3", "\"version\": 4"),
+            "format version 4",
         ),
         (
             whole.replace("\"nonce\": 0", "\"nonce\": 1"),
@@ -200,6 +211,7 @@ fn nothing_is_sent_unless_the_state_is_saved() -> Result {
     let contract = sealed::Sealed::deploy(&network.party("bob"))?.address();
     let blocked = network.folder.path().join("blocked");
     let mut dapp = sealed::Sealed::attach(&network.party("alice").saving_in(&blocked), contract)?;
+    fs::remove_dir_all(&blocked).unwrap();
     fs::write(blocked, "a file in the folder's place").unwrap();
     assert!(matches!(dapp.run(), Err(Error::State(..))));
     assert_eq!(network.anvil.sent_by(address("alice"), "pending"), 0);

@@ -6,7 +6,7 @@ use super::{Node, View};
 use crate::chain::BlockId;
 use crate::unwind::lock;
 use crate::{Error, Result};
-use alloy_primitives::{Address, B256, Bytes, LogData, U64, U256};
+use alloy_primitives::{Address, B256, LogData, U64, U256};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -172,7 +172,7 @@ impl Node {
                     self.sleep(Duration::from_millis(500));
                 }
                 Err(_) if filter.birth.is_none() => {
-                    filter.birth = Some(self.birth(filter.contract, view)?);
+                    filter.birth = Some(self.birth(filter.contract, view)?.0);
                     answered = self.now();
                 }
                 Err(_) => (filter.span, filter.answers) = (length / 2, 0),
@@ -204,24 +204,6 @@ impl Node {
             blocks.start = range.end;
         }
         !blocks.is_empty()
-    }
-
-    /// A block that is not after the contract's first. Without old state, it is the chain's first.
-    fn birth(&self, contract: Address, view: &View) -> Result<u64> {
-        let (mut without, mut with) = (0, view.confirmed.id.number);
-        // It steps back from the head, as that needs the least old state.
-        let mut stride = 16;
-        while with - without > 1 {
-            let number = with - stride.min((with - without) / 2);
-            let params = json!([contract, U64::from(number)]);
-            match (self.rpc).ask(Call::<Bytes>::new(Need::Optional, "eth_getCode", params)) {
-                Ok(code) if code.is_empty() => without = number,
-                Ok(_) => (with, stride) = (number, stride.saturating_mul(2)),
-                Err(Error::Chain(_)) => break,
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(without)
     }
 }
 

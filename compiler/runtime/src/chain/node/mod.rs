@@ -1,6 +1,7 @@
 //! The chain of an Ethereum node, which may lag, err, drop transactions and change its mind.
 
 mod blocks;
+mod creations;
 mod fate;
 mod fees;
 mod forks;

@@ -144,6 +144,9 @@ impl World {
             "eth_getBlockByNumber" if params[0] == "safe" => {
                 header(&head.below(self.weather.deepest_reorg))
             }
+            "eth_getBlockByNumber" if params[1] == true => {
+                named(head, &params[0]).map_or(Value::Null, |it| whole(it))
+            }
             "eth_getBlockByNumber" if params[0] == "finalized" => {
                 let depth = self.weather.finality;
                 header(&head.below(depth.ok_or(error(-32000, "finalized block not found"))?))

@@ -4,17 +4,16 @@
 //! `docs/pins.md` describes the format. Names are the source's, and types are the ABI's.
 
 mod fit;
-mod record;
 
 pub use fit::{Fit, StepFit};
 
-use crate::Fork;
 use alloy_json_abi::JsonAbi;
 use alloy_primitives::{Bytes, Selector, hex, keccak256};
+use prisma_fork::Fork;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pin {
