@@ -31,6 +31,11 @@ const saltOf = (page) =>
     .getByLabel(/salt|pepper/)
     .inputValue();
 
+async function deployed(chain, program = "guessing", args = [bob.address, 3600n]) {
+  const { deploy } = await generated(program);
+  return deploy(chain.clients(alice), args, { onNotice() {}, store: new Map() });
+}
+
 function send(chain, { address: from }, to, functionName, args, value, more = {}) {
   const data = encodeFunctionData({ abi: ABI, functionName, args });
   return chain.send("eth_sendTransaction", { from, to, data, value: toHex(value), ...more });
@@ -119,9 +124,7 @@ it("says what is wrong with a node or a wallet, and carries on", SLOW, async (t)
   const never = () => new Promise(() => {});
   const faults = { eth_getLogs: never };
   const intercept = (call, next) => (faults[call.method] ?? next)(call);
-  const game = await (
-    await generated("guessing")
-  ).deploy(chain.clients(alice), [bob.address, 3600n]);
+  const game = await deployed(chain);
   await send(chain, alice, game.address, "commit", [toHex(1, { size: 32 })], ETHER);
   const page = await visit(t, browser, `${url}#${game.address}`, chain, bob, { intercept });
   await shows(page, "Your turn: guess.");
@@ -154,8 +157,7 @@ it("says what is wrong with a node or a wallet, and carries on", SLOW, async (t)
 
 it("shows a refusal that comes after its form has gone", SLOW, async (t) => {
   const [chain, url] = [await node(t), await serve(t, PROGRAMS.tutorial)];
-  const { deploy } = await generated("tutorial");
-  const { address } = await deploy(chain.clients(alice), [[alice.address, bob.address], ETHER]);
+  const { address } = await deployed(chain, "tutorial", [[alice.address, bob.address], ETHER]);
   let race;
   const intercept = async (call, next) => {
     if (call.method === "eth_estimateGas") {
@@ -181,8 +183,7 @@ it("deploys nothing on a chain that lacks its instructions", SLOW, async (t) => 
 
 it("joins by hash or address, and refuses a rigged contract", SLOW, async (t) => {
   const [chain, url] = [await node(t), await serve(t, PROGRAMS.guessing)];
-  const { deploy } = await generated("guessing");
-  const { address } = await deploy(chain.clients(alice), [bob.address, 3600n]);
+  const { address } = await deployed(chain);
   const [hash] = (await chain.send("eth_getBlockByNumber", "latest", false)).transactions;
   const code = await chain.send("eth_getCode", address, "latest");
   // It sets a slot, and returns the code that follows it.
@@ -214,6 +215,25 @@ it("joins by hash or address, and refuses a rigged contract", SLOW, async (t) =>
   await submit(page, "Join a contract", { [TARGET]: hash });
   assert.equal(addressIn(await invitation(page)), address);
 });
+
+it(
+  "joins a contract whose creation the node hides only if the player trusts it",
+  SLOW,
+  async (t) => {
+    const [chain, url] = [await node(t), await serve(t, PROGRAMS.guessing)];
+    const { address } = await deployed(chain);
+    const intercept = async (call, next) =>
+      /Receipt|ByHash|^(debug|trace|ots)_/.test(call.method) ||
+      (call.method === "eth_getBlockByNumber" && call.params[1])
+        ? null
+        : next(call);
+    const page = await visit(t, browser, `${url}#${address}`, chain, bob, { intercept });
+    await shows(page, "does not show how this contract was created");
+    page.once("dialog", (dialog) => dialog.accept());
+    await click(page, "Trust this address");
+    await shows(page, "Not your turn. Waiting for commit.");
+  },
+);
 
 it("keeps a secret until its opening is safe, and uses a salt once", SLOW, async (t) => {
   const [chain, url] = [await node(t, "--chain-id", "1234"), await serve(t, PROGRAMS.guessing)];
@@ -313,9 +333,7 @@ it(
     const storage = JSON.parse(readFileSync(stored("page-1.json"), "utf8"));
     const notes = Object.entries(storage).find(([key]) => key.endsWith("/notes"));
     const [{ inputs, outputs, sentTo }] = JSON.parse(notes[1]);
-    const { address } = await (
-      await generated("guessing")
-    ).deploy(chain.clients(alice), [bob.address, 3600n]);
+    const { address } = await deployed(chain);
     assert.equal(address, sentTo);
     await send(chain, alice, address, "commit", [outputs[0].draft], ETHER);
     await send(chain, bob, address, "guess", [3], ETHER);
