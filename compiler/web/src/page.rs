@@ -4,6 +4,7 @@ use crate::calculators::calculators;
 use crate::description;
 use crate::flow::{Holder, Slot};
 use crate::meanings::Meanings;
+use alloy_primitives::Bytes;
 use prisma_compiler::ir::EventId;
 use prisma_compiler::pin::Pin;
 use prisma_compiler::recursion::with_deep_stack;
@@ -69,6 +70,7 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         "abi": own.abi,
         "pin": own,
         "pins": pins,
+        "factories": Vec::from_iter(contract.factories(fork).into_iter().map(Bytes::from)),
         "fields": fields.iter().map(|it| meanings.field(it)).collect::<Value>(),
         "locals": locals.iter().map(|it| meanings.local(it)).collect::<Value>(),
         "steps": description::steps(program),

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, it } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { concat, encodeFunctionData, parseAbi, size, toHex } from "viem";
+import { concat, encodeFunctionData, getContractAddress, parseAbi, size, toHex } from "viem";
 import {
   click,
   form,
@@ -21,7 +21,12 @@ import { PROGRAMS, SLOW, alice, bob, folder, generated, node } from "./support/s
 
 const ETHER = 10n ** 18n;
 const TARGET = "Contract address or deployment hash";
-const ABI = parseAbi(["function fund()", "function guess(uint8)", "function commit(bytes32)"]);
+const ABI = parseAbi([
+  "function fund()",
+  "function open()",
+  "function guess(uint8)",
+  "function commit(bytes32)",
+]);
 const browser = await launch();
 after(() => browser.close());
 
@@ -234,6 +239,32 @@ it(
     await shows(page, "Not your turn. Waiting for commit.");
   },
 );
+
+it("joins the product of a factory in its file, on a node without traces", SLOW, async (t) => {
+  const [chain, url] = [
+    await node(t),
+    await serve(t, join(import.meta.dirname, "programs/factory.rs")),
+  ];
+  const intercept = (call, next) =>
+    /^(debug|trace|ots)_/.test(call.method)
+      ? Promise.reject({ code: -32601, message: "method not found" })
+      : next(call);
+  const page = await visit(t, browser, url, chain, bob, { intercept });
+  const [data] = JSON.parse(await page.locator("#dapp").textContent()).factories;
+  await chain.send("eth_sendTransaction", { from: alice.address, data });
+  await chain.send("evm_mine");
+  const hash = await send(
+    chain,
+    alice,
+    getContractAddress({ from: alice.address, nonce: 0n }),
+    "open",
+    [],
+    0n,
+  );
+  await chain.send("evm_mine");
+  await submit(page, "Join a contract", { [TARGET]: hash });
+  await shows(page, "Your turn: begin.");
+});
 
 it("keeps a secret until its opening is safe, and uses a salt once", SLOW, async (t) => {
   const [chain, url] = [await node(t, "--chain-id", "1234"), await serve(t, PROGRAMS.guessing)];
