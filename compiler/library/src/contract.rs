@@ -1,14 +1,14 @@
 //! The compiler's public face: a checked contract, and what can be made from it.
 
-use crate::check::CheckedFile;
-use crate::diagnostics::{Diagnostic, Diagnostics};
-use crate::ir::{Machine, Program};
-use crate::pin::{self, Pin};
-use crate::recursion::with_deep_stack;
-use crate::spec::Spec;
-use crate::syntax::Arguments;
-use crate::{Diagram, Fork, Source, abi, evm, protocol, solidity};
+use crate::{Diagram, Fork, Source, record_pin};
 use alloy_json_abi::JsonAbi;
+use prisma_frontend::CheckedFile;
+use prisma_frontend::syntax::Arguments;
+use prisma_ir::spec::Spec;
+use prisma_ir::{Machine, Program, abi};
+use prisma_middle::protocol;
+use prisma_pin::Pin;
+use prisma_source::{Diagnostic, Diagnostics, with_deep_stack};
 use std::sync::Arc;
 
 /// Checks a Prisma file and runs the protocol passes on its last dApp.
@@ -21,7 +21,7 @@ pub fn check(
 ) -> Result<Contract, Diagnostics> {
     with_deep_stack(|| {
         let mut sources = vec![source.clone()];
-        let checked = crate::check::check_file(&mut sources, load);
+        let checked = prisma_frontend::check_file(&mut sources, load);
         Contract::new(checked, sources.into())
     })
 }
@@ -39,7 +39,7 @@ pub struct Contract {
 }
 
 impl Contract {
-    pub(crate) fn new(
+    fn new(
         checked: Result<CheckedFile, Vec<Diagnostic>>,
         sources: Arc<[Source]>,
     ) -> Result<Contract, Diagnostics> {
@@ -79,19 +79,18 @@ impl Contract {
 
     /// A Solidity file whose last contract is this one.
     pub fn solidity(&self, fork: Fork) -> Result<String, Diagnostics> {
-        self.emit(|machine| solidity::generate(machine, fork))
+        self.emit(|machine| prisma_solidity::generate(machine, fork))
     }
 
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
     pub fn bytecode(&self, fork: Fork) -> Result<Vec<u8>, Diagnostics> {
-        self.emit(|machine| Ok(evm::compile(machine, fork)?.creation))
+        self.emit(|machine| Ok(prisma_evm::compile(machine, fork)?.creation))
     }
 
     /// The [`Contract::bytecode`] of each dApp in the file that creates this one, directly or
     /// through others.
-    #[doc(hidden)]
     pub fn factories(&self, fork: Fork) -> Vec<Vec<u8>> {
-        let code = |machine: &Machine| Some(evm::compile(machine, fork).ok()?.creation);
+        let code = |machine: &Machine| Some(prisma_evm::compile(machine, fork).ok()?.creation);
         let factory = |creator: &Program| {
             let (factory, own) = (code(&protocol::lower(creator))?, code(&self.machine)?);
             (factory.windows(own.len()).any(|it| it == own)).then_some(factory)
@@ -101,35 +100,31 @@ impl Contract {
 
     /// A listing of [`Contract::bytecode`], for people to read.
     pub fn assembly(&self, fork: Fork) -> Result<String, Diagnostics> {
-        self.emit(|machine| evm::assembly(machine, fork))
+        self.emit(|machine| prisma_evm::assembly(machine, fork))
     }
 
     /// The optimised graph that the deployed code is scheduled from.
-    #[doc(hidden)]
     pub fn graph(&self, fork: Fork) -> String {
-        with_deep_stack(|| evm::graph(&self.machine, fork))
+        with_deep_stack(|| prisma_evm::graph(&self.machine, fork))
     }
 
-    #[doc(hidden)]
+    /// What a client needs to know of this build.
     pub fn pin(&self, fork: Fork) -> Result<Pin, Diagnostics> {
-        self.emit(|machine| pin::record(&self.program, machine, fork))
+        self.emit(|machine| record_pin(&self.program, machine, fork))
     }
 
     /// The arguments of the dApp's `#[prisma::dapp]`.
-    #[doc(hidden)]
     pub fn arguments(&self) -> Result<Arguments, Diagnostics> {
         let place = self.program.span;
         self.emit(|_| Arguments::around(&self.sources[place.file], place))
     }
 
     /// Whether one of its source files has this text.
-    #[doc(hidden)]
     pub fn mentions(&self, text: &str) -> bool {
         self.sources.iter().any(|source| source.text.contains(text))
     }
 
     /// The program after the pass of this name. Any other name gives it before all passes.
-    #[doc(hidden)]
     pub fn listing(&self, pass: &str) -> String {
         with_deep_stack(|| {
             let stages = protocol::stages(&self.program);
@@ -141,13 +136,11 @@ impl Contract {
     }
 
     /// The program before the protocol passes.
-    #[doc(hidden)]
     pub fn program(&self) -> &Program {
         &self.program
     }
 
     /// Without properties if the program has no `#[spec]`.
-    #[doc(hidden)]
     pub fn spec(&self) -> Spec {
         self.spec.clone().unwrap_or_else(|| Spec {
             program: self.program.clone(),
@@ -155,7 +148,7 @@ impl Contract {
         })
     }
 
-    #[doc(hidden)]
+    /// The program after the protocol passes.
     pub fn machine(&self) -> &Machine {
         &self.machine
     }

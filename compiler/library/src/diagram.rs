@@ -1,6 +1,6 @@
 //! A protocol's state diagram, as in the paper's Figure 1.
 
-use crate::ir::{Machine, Successor};
+use prisma_ir::{Machine, Successor};
 use std::fmt::Write;
 
 /// State 0 is the start and the last state is the end; the phases lie between them.

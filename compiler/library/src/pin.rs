@@ -1,14 +1,15 @@
 //! The pin of what this compiler makes.
 
-pub use prisma_pin::*;
+use crate::Fork;
+use prisma_ir::{Code, Entry, Machine, Origin, Program, StepId, Stmt, Type, abi};
+use prisma_pin::*;
+use prisma_source::Diagnostic;
 
-use crate::diagnostics::Diagnostic;
-use crate::ir::{self, Code, Entry, Machine, Origin, Program, StepId, Stmt, Type};
-use crate::{Fork, abi, evm};
-
-/// `program` is the machine's, before the protocol passes.
-pub(crate) fn record(program: &Program, machine: &Machine, fork: Fork) -> Result<Pin, Diagnostic> {
-    let (evm::Bytecode { creation }, inspector, _) = evm::compile_and_inspect(machine, fork)?;
+/// Compiles a machine, and describes the result for clients. `program` is the machine's, before the
+/// protocol passes.
+pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pin, Diagnostic> {
+    let (prisma_evm::Bytecode { creation }, inspector, _) =
+        prisma_evm::compile_and_inspect(machine, fork)?;
     let immutables = inspector.immutables.into_iter().map(|immutable| Immutable {
         variable: variable(&immutable.name, &immutable.ty),
         length: immutable.length,
@@ -67,7 +68,11 @@ fn function(name: &str, program: &Program, entry: &Entry) -> Function {
     }
 }
 
-fn transition(program: &Program, machine: &Machine, transition: &ir::Transition) -> Transition {
+fn transition(
+    program: &Program,
+    machine: &Machine,
+    transition: &prisma_ir::Transition,
+) -> Transition {
     let step = &program.steps[transition.step.0];
     let earlier = program.steps.iter().enumerate().filter(|(index, other)| {
         other.abi_name == step.abi_name && (other.span, *index) < (step.span, transition.step.0)

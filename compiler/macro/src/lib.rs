@@ -1,7 +1,8 @@
 //! The `#[prisma::dapp]` attribute. Use it through the `prisma` crate.
 
-use prisma_compiler::pin::Pin;
-use prisma_compiler::{Source, client, decode_text, recursion::STACK_BYTES};
+use prisma_compiler::{Source, decode_text};
+use prisma_pin::Pin;
+use prisma_source::STACK_BYTES;
 use proc_macro::{Span, TokenStream};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ pub fn dapp(arguments: TokenStream, module: TokenStream) -> TokenStream {
     };
     // Tokens cannot leave rustc's thread, so its stack grows instead.
     stacker::grow(STACK_BYTES, || {
-        client::expand(arguments.into(), module.into(), read(&path), &load, &pins).into()
+        prisma_bindings::expand(arguments.into(), module.into(), read(&path), &load, &pins).into()
     })
 }
 

@@ -3,7 +3,8 @@
 use crate::failure::{Failure, note, print};
 use crate::input;
 use clap::builder::PossibleValuesParser;
-use prisma_compiler::{Contract, Fork, protocol};
+use prisma_compiler::{Contract, Fork};
+use prisma_middle::protocol;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 

@@ -3,8 +3,8 @@
 use crate::build::replace;
 use crate::failure::{Failure, note};
 use crate::input;
-use prisma_compiler::pin::Pin;
 use prisma_compiler::{Contract, Fork};
+use prisma_pin::Pin;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

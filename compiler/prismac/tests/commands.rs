@@ -1,7 +1,7 @@
 //! `prismac`'s commands, as a user runs them.
 
-use prisma_compiler::pin::Pin;
-use prisma_compiler::{Source, client};
+use prisma_compiler::Source;
+use prisma_pin::Pin;
 use std::fs;
 use std::process::Command;
 use tempfile::TempDir;
@@ -372,7 +372,7 @@ fn the_macro_refuses_a_pin_that_does_not_fit_and_ignores_those_of_other_contract
         let pin = released(RELEASED_PIN).replace("\"Guessing\"", &format!("{name:?}"));
         let pins = |_: &str| Ok(vec![Source::new("old.json", pin.clone())]);
         let [arguments, module] = ["pins = \"pins\"", module].map(|it| it.parse().unwrap());
-        let code = client::expand(arguments, module, None, &|_| None, &pins).to_string();
+        let code = prisma_bindings::expand(arguments, module, None, &|_| None, &pins).to_string();
         let refusal = "the pin old.json cannot be used: it has no field `score`";
         assert_eq!(code.contains(refusal), is_refused);
         assert_eq!(code.contains("compile_error"), is_refused);

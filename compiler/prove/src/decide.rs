@@ -11,8 +11,8 @@ use crate::run::{Fault, Log, Note, Run};
 use crate::search::{Search, Size};
 use crate::solver::{Answer, NoAnswer, Query, Solver};
 use crate::story::{Ending, Replayer, Solution, Story, Unconfirmed, Valuation};
-use prisma_compiler::ir::Type;
-use prisma_compiler::spec::{self, Property};
+use prisma_ir::Type;
+use prisma_ir::spec::{self, Property};
 
 /// How many runs of one size are tried, if the solver's hashes keep differing from the real ones.
 const MOST_REPLAYS: usize = 12;

@@ -8,7 +8,7 @@ use crate::logic::{Op, Precision, Substitution, Term, made_of};
 use crate::model::{BALANCE, BLOCK, CALLS, Kind, Model, NOW, SENT};
 use crate::run::{Attempt, Callees, Run};
 use crate::solver::{Answer, Query, Solver};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 const MOST_WAYS: usize = 40;
 const MOST_CHOICES: usize = 48;

@@ -7,7 +7,7 @@ use crate::logic::{Function, Term, Variable, bytes_of};
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{I256, U256};
 use num_bigint::{BigInt, Sign};
-use prisma_compiler::ir::{self, IntType, Type};
+use prisma_ir::{IntType, Type};
 use std::ops::Range;
 
 /// An array with more leaves than this is a table.
@@ -207,11 +207,11 @@ pub fn text(bytes: &[u8]) -> Term {
     }
 }
 
-pub fn constant(value: &ir::Value, ty: &Type) -> Value {
+pub fn constant(value: &prisma_ir::Value, ty: &Type) -> Value {
     match value {
-        ir::Value::Word(number) => vec![word(*number, ty)],
-        ir::Value::Bytes(bytes) => vec![text(bytes)],
-        ir::Value::List(parts) => {
+        prisma_ir::Value::Word(number) => vec![word(*number, ty)],
+        prisma_ir::Value::Bytes(bytes) => vec![text(bytes)],
+        prisma_ir::Value::List(parts) => {
             let parts = parts.iter().enumerate();
             aggregate(
                 ty,

@@ -28,7 +28,7 @@ use infer::{LEVELS, System};
 use logic::Arena;
 use model::Model;
 use prisma_compiler::Contract;
-use prisma_compiler::recursion::with_deep_stack;
+use prisma_source::with_deep_stack;
 use property::Subject;
 use report::Finding;
 use solver::{Solver, Z3};
@@ -76,7 +76,7 @@ pub fn prove(
 ) -> Result<Report, Error> {
     with_deep_stack(|| {
         let spec = contract.spec();
-        let machine = spec.machine();
+        let machine = prisma_middle::protocol::lower_spec(&spec);
         let model = Model::new(&spec, &machine);
         let subjects = select(Subject::all(&model), &options.only)?;
         let session = Session {

@@ -2,12 +2,12 @@
 
 use crate::layout::{self, Leaf, Role, Value};
 use crate::logic::{Term, Variable};
-use prisma_compiler::ir::visit::Usage;
-use prisma_compiler::ir::{
+use prisma_ir::spec::{Command, Spec, Target};
+use prisma_ir::visit::Usage;
+use prisma_ir::{
     Block, Builtin, CallGraph, Code, Entry, ExprKind, Failure, FunctionId, IntType, Machine,
     Mutability, Origin, Panic, Program, Root, Stmt, Type,
 };
-use prisma_compiler::spec::{Command, Spec, Target};
 use std::ops::Range;
 
 /// The slots of a state that come before those of the fields.

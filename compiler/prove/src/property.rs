@@ -2,9 +2,9 @@
 
 use crate::model::Model;
 use crate::run::Fault;
-use prisma_compiler::ir::{Code, Stmt};
-use prisma_compiler::source::Span;
-use prisma_compiler::spec::Property;
+use prisma_ir::spec::Property;
+use prisma_ir::{Code, Stmt};
+use prisma_source::Span;
 
 #[derive(Clone, Copy)]
 pub enum Subject<'a> {
@@ -59,7 +59,7 @@ impl<'a> Subject<'a> {
         let takes_ether = model.methods.iter().any(|it| it.is_payable)
             || init
                 .into_iter()
-                .any(|it| it.mutability == prisma_compiler::ir::Mutability::Payable);
+                .any(|it| it.mutability == prisma_ir::Mutability::Payable);
         match self {
             Subject::Stated(_) => false,
             Subject::Never(Fault::Funds) => !model

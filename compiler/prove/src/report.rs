@@ -1,7 +1,7 @@
 //! The verdicts, for people and as JSON.
 
 use crate::story::Story;
-use prisma_compiler::source::Span;
+use prisma_source::Span;
 use serde_json::{Value, json};
 use std::fmt;
 use std::time::Duration;

@@ -3,8 +3,8 @@
 use crate::compare::{Disagreement, Target};
 use crate::explore::{Coverage, Explorer, replay, shrink};
 use crate::generate::{Draft, generate};
-use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Fork, Source};
+use prisma_source::with_deep_stack;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;

@@ -6,7 +6,7 @@ use crate::interface::Interface;
 use crate::interpreter::{Value, codec};
 use crate::transaction::{Message, Recipient, Transaction};
 use alloy_primitives::{Address, Bytes, I256, U256, hex};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 const ERROR: [u8; 4] = hex!("08c379a0");
 const PANIC: [u8; 4] = hex!("4e487b71");

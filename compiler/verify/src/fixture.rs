@@ -22,8 +22,8 @@ use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_dyn_abi::{DynSolType, DynSolValue, Specifier};
 use alloy_json_abi::{Function, JsonAbi, Param};
 use alloy_primitives::{Address, Bytes, I256, U256, hex};
-use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Source};
+use prisma_source::with_deep_stack;
 
 pub struct Fixture {
     pub path: &'static str,

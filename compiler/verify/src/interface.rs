@@ -2,8 +2,7 @@
 
 use crate::interpreter::{Value, codec};
 use alloy_primitives::{Bytes, Selector};
-use prisma_compiler::abi;
-use prisma_compiler::ir::{Entry, Mutability, Program, Type};
+use prisma_ir::{Entry, Mutability, Program, Type, abi};
 
 pub struct Interface<'p> {
     /// The parameters of `init`.

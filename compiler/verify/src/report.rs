@@ -4,9 +4,9 @@ use crate::compare::{Disagreement, Target};
 use crate::describe;
 use crate::explore::{Coverage, Depth, Explorer, shrink};
 use crate::interface::Interface;
-use prisma_compiler::ir::StepId;
-use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Contract, Diagnostics, Fork};
+use prisma_ir::StepId;
+use prisma_source::with_deep_stack;
 use std::fmt::{self, Write};
 
 /// Walks are short at first, for variety, and then long, to reach the end of a game.

@@ -5,11 +5,12 @@ use crate::description;
 use crate::flow::Slot;
 use crate::meanings::Meanings;
 use alloy_primitives::Bytes;
-use prisma_compiler::ir::{
+use prisma_compiler::Fork;
+use prisma_ir::{
     CallGraph, Chain, Code, Effects, Entry, Expr, ExprKind, Failure, FieldId, Function, FunctionId,
     Local, LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
 };
-use prisma_compiler::{Fork, evm, protocol};
+use prisma_middle::protocol;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -75,7 +76,7 @@ pub fn calculators(source: &Program, meanings: &Meanings, fork: Fork) -> Value {
         functions.push(json!({ "title": title, "fields": names, "needsContract": needs_contract, "seals": seals, "abi": abi }));
         program.entries.push(entry);
     }
-    let code = evm::inspector(&protocol::lower(&program), fork).map(|it| it.deployed);
+    let code = prisma_evm::inspector(&protocol::lower(&program), fork).map(|it| it.deployed);
     json!({ "code": Bytes::from(code.unwrap_or_default()), "functions": functions })
 }
 

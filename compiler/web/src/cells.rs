@@ -1,7 +1,7 @@
 //! Infers which numbers name a cell of a board, so that a click on the cell can enter them.
 
 use crate::flow::{Flow, Slot};
-use prisma_compiler::ir::{BinaryOp, Type};
+use prisma_ir::{BinaryOp, Type};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 //! that somebody gave, or looked up among such values.
 
 use crate::flow::{Flow, Holder, Slot, reach};
-use prisma_compiler::ir::BinaryOp;
+use prisma_ir::BinaryOp;
 use std::collections::BTreeSet;
 
 #[derive(Default)]

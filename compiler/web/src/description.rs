@@ -1,8 +1,8 @@
 //! What the TypeScript client and the page need to know of a program besides its pin.
 
 use alloy_json_abi::Param;
-use prisma_compiler::ir::{Code, Entry, Local, Origin, Program, Stmt, Type, Variant};
-use prisma_compiler::{Contract, abi};
+use prisma_compiler::Contract;
+use prisma_ir::{Code, Entry, Local, Origin, Program, Stmt, Type, Variant, abi};
 use serde_json::{Value, json};
 
 /// A field or a local that clients read.

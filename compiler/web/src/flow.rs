@@ -2,8 +2,8 @@
 //! call a function serves. The page's guesses at what a value means are read from it.
 
 use alloy_primitives::U256;
-use prisma_compiler::ir::visit::{Visit, walk_expr, walk_stmt};
-use prisma_compiler::ir::{
+use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
+use prisma_ir::{
     Access, BinaryOp, Builtin, Chain, EventId, Expr, ExprKind, FunctionId, LocalId, Place, Program,
     Root, Stmt, Type,
 };

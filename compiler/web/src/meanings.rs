@@ -6,10 +6,10 @@ use crate::commitments::Commitments;
 use crate::description::{self, Variable};
 use crate::flow::{Flow, Holder, Slot};
 use crate::units::{Unit, Units};
-use prisma_compiler::ir::{
-    CallGraph, Code, Effects, Entry, FieldId, FunctionId, Origin, Program, Root, Stmt, Type,
+use prisma_compiler::Contract;
+use prisma_ir::{
+    CallGraph, Code, Effects, Entry, FieldId, FunctionId, Origin, Program, Root, Stmt, Type, abi,
 };
-use prisma_compiler::{Contract, abi};
 use serde_json::{Value, json};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

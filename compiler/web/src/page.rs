@@ -5,10 +5,10 @@ use crate::description;
 use crate::flow::{Holder, Slot};
 use crate::meanings::Meanings;
 use alloy_primitives::Bytes;
-use prisma_compiler::ir::EventId;
-use prisma_compiler::pin::Pin;
-use prisma_compiler::recursion::with_deep_stack;
-use prisma_compiler::{Contract, Diagnostics, Diagram, Fork, abi};
+use prisma_compiler::{Contract, Diagnostics, Diagram, Fork};
+use prisma_ir::{EventId, abi};
+use prisma_pin::Pin;
+use prisma_source::with_deep_stack;
 use serde_json::{Value, json};
 
 /// Each file's name and text. The page also attaches to the contracts that `pins` describe.

@@ -2,8 +2,9 @@
 
 use crate::description::{self, Variable};
 use alloy_json_abi::{Event, Function, Param, StateMutability};
-use prisma_compiler::pin::Pin;
-use prisma_compiler::{Contract, Diagnostics, Fork, abi};
+use prisma_compiler::{Contract, Diagnostics, Fork};
+use prisma_ir::abi;
+use prisma_pin::Pin;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 

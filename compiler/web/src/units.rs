@@ -4,7 +4,7 @@
 //! units has none.
 
 use crate::flow::{Flow, Operation, Slot};
-use prisma_compiler::ir::{BinaryOp, Type};
+use prisma_ir::{BinaryOp, Type};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -33,7 +33,7 @@ fn client_reads(body: &str) -> Vec<String> {
     );
     let contract = check(&dapp(&init)).unwrap();
     let init = &contract.program().functions[0];
-    let prisma_compiler::ir::Stmt::Select(arms) = &init.body[0] else {
+    let prisma_ir::Stmt::Select(arms) = &init.body[0] else {
         panic!("{:?}", init.body)
     };
     arms[0]

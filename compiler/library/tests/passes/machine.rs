@@ -1,10 +1,10 @@
 //! Phases, warnings, and how the result grows with the program.
 
 use crate::{check, protocol};
-use prisma_compiler::ir::Successor::{End, Phase};
-use prisma_compiler::ir::{FieldKind, Successor};
-use prisma_compiler::protocol::fixed_fields;
 use prisma_compiler::{Contract, Fork};
+use prisma_ir::Successor::{End, Phase};
+use prisma_ir::{FieldKind, Successor};
+use prisma_middle::analysis::fixed_fields;
 
 const AWAIT: &str = "await_cl(\"go\", |_| true, || ());";
 

@@ -1,7 +1,8 @@
 //! Each folder of `fixtures` is named after a pass, and holds programs with what it makes of them.
 
 use crate::check;
-use prisma_compiler::{Contract, Fork, protocol};
+use prisma_compiler::{Contract, Fork};
+use prisma_middle::protocol;
 
 #[test]
 fn each_pass_gives_its_snapshots() {

@@ -1,7 +1,7 @@
 //! The validator finds each kind of broken rule.
 
 use crate::protocol;
-use prisma_compiler::ir::{Expr, FieldId, Label, LocalId, Place, Stmt, Type, validate};
+use prisma_ir::{Expr, FieldId, Label, LocalId, Place, Stmt, Type, validate};
 
 fn fault(body: Vec<Stmt>) -> String {
     let mut program = protocol("let spare = 1u8;").program().clone();

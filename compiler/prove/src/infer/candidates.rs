@@ -8,8 +8,8 @@ use crate::logic::{Op, Substitution, Term, below, made_of};
 use crate::model::{BLOCK, Model, NOW, SENT};
 use crate::run::{IDLE, Relation, Run, Shape};
 use alloy_primitives::map::{HashMap, HashSet};
-use prisma_compiler::ir::{Code, ExprKind, FieldKind, Type};
-use prisma_compiler::spec::Kind;
+use prisma_ir::spec::Kind;
+use prisma_ir::{Code, ExprKind, FieldKind, Type};
 
 const MOST_GUARDS: usize = 14;
 const MOST_CONSTANTS: usize = 5;

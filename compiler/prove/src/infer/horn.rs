@@ -10,7 +10,7 @@ use crate::model::{BLOCK, CALLS, Model, SENT};
 use crate::run::{Application, IDLE, Relation, Shape};
 use crate::solver::{Answer, NoAnswer, Solver};
 use alloy_primitives::map::HashSet;
-use prisma_compiler::ir::{Chain, Code, ExprKind, Type};
+use prisma_ir::{Chain, Code, ExprKind, Type};
 
 const OPTIONS: &str = "(reset)(set-logic HORN)\
     (set-option :fp.xform.inline_eager false)\

@@ -4,7 +4,7 @@ use crate::logic::{Facts, Op, Precision, Substitution, Term};
 use crate::run::{Application, Relations};
 use crate::solver::{Answer, NoAnswer, Query, Solver};
 use alloy_primitives::map::{HashMap, HashSet};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// What holds for all keys is stated for at most this many of each type, and of their combinations.
 const MOST_KEYS: usize = 12;

@@ -4,7 +4,7 @@ use crate::layout::{self, Leaf, Role};
 use crate::logic::Term;
 use crate::model::{BALANCE, BLOCK, CALLS, ETHER_BITS, Model, NOW};
 use crate::run::{Relation, Shape};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// Templates with two or three slots use only this many of each kind.
 const MOST_RELATED: usize = 12;

@@ -3,7 +3,7 @@
 use super::{Op, Substitution, Term, below};
 use alloy_primitives::map::HashSet;
 use num_bigint::BigInt;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 use std::collections::BTreeMap;
 
 /// Beyond this many products, no more are taken apart.

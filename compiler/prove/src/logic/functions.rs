@@ -6,7 +6,7 @@ use super::Term;
 use crate::layout;
 use alloy_primitives::{B256, Signature, U256, keccak256};
 use num_bigint::{BigInt, Sign};
-use prisma_compiler::ir::{BinaryOp, Type};
+use prisma_ir::{BinaryOp, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Function {

@@ -3,7 +3,7 @@
 use super::Function;
 use alloy_primitives::map::{HashMap, HashSet};
 use num_bigint::BigInt;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 use std::cell::RefCell;
 use std::sync::Arc;
 

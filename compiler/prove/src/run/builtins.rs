@@ -5,7 +5,7 @@ use super::callouts::Callout;
 use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
 use crate::model::BALANCE;
-use prisma_compiler::ir::{Builtin, Expr, Type};
+use prisma_ir::{Builtin, Expr, Type};
 
 impl Run<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Value {

@@ -5,8 +5,7 @@ use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
 use crate::model::{BALANCE, Kind, Model, SENT};
 use alloy_primitives::Selector;
-use prisma_compiler::abi;
-use prisma_compiler::ir::{Expr, ExternalCall, Program, Stmt, Type};
+use prisma_ir::{Expr, ExternalCall, Program, Stmt, Type, abi};
 
 /// The chain itself answers calls to some addresses below this.
 const PRECOMPILES: u32 = 0x200;

@@ -4,7 +4,7 @@ use super::{Fault, Frame, Jump, Run};
 use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
 use crate::model::{BALANCE, BLOCK, NOW};
-use prisma_compiler::ir::{
+use prisma_ir::{
     BinaryOp, Block, Chain, Effects, Expr, ExprKind, Failure, FunctionId, Panic, Stmt, Type,
 };
 

@@ -4,8 +4,8 @@ use super::{IDLE, Relation, Run, Shape};
 use crate::layout::{self, Value};
 use crate::logic::Term;
 use crate::model::{BLOCK, NOW, SENT};
-use prisma_compiler::ir::Type;
-use prisma_compiler::spec::Command;
+use prisma_ir::Type;
+use prisma_ir::spec::Command;
 
 impl Run<'_> {
     pub(super) fn command(&mut self, command: &Command, args: &[Term], returns: &Type) -> Value {

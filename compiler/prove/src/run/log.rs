@@ -5,8 +5,8 @@ use crate::layout::Value;
 use crate::logic::Term;
 use crate::model::World;
 use alloy_primitives::Selector;
-use prisma_compiler::ir::{FieldId, Type};
-use prisma_compiler::source::Span;
+use prisma_ir::{FieldId, Type};
+use prisma_source::Span;
 
 #[derive(Clone)]
 pub struct Log {

@@ -4,8 +4,8 @@ use super::{Jump, Relation, Run, Shape};
 use crate::layout::{self, Leaf, Value};
 use crate::logic::{Op, Substitution, Term, Variable};
 use crate::model::{BALANCE, BLOCK, NOW};
-use prisma_compiler::ir::visit::Usage;
-use prisma_compiler::ir::{Block, Code, Effects, Expr, ExprKind, Label, LocalId, Root, Stmt};
+use prisma_ir::visit::Usage;
+use prisma_ir::{Block, Code, Effects, Expr, ExprKind, Label, LocalId, Root, Stmt};
 use std::collections::BTreeSet;
 
 const MOST_UNROLLED: usize = 130;

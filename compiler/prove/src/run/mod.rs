@@ -22,8 +22,8 @@ pub use transactions::{Attempt, Message, START_TIME};
 use crate::layout::{self, Value};
 use crate::logic::Term;
 use crate::model::{Model, World};
-use prisma_compiler::ir::{Label, Type};
-use prisma_compiler::source::Span;
+use prisma_ir::{Label, Type};
+use prisma_source::Span;
 
 /// What accounts with code do when they are called.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use super::Run;
 use crate::layout::{self, is_signed};
 use crate::logic::{Function, Term};
 use crate::model::NOW;
-use prisma_compiler::ir::{BinaryOp, Type, UnaryOp};
+use prisma_ir::{BinaryOp, Type, UnaryOp};
 
 /// Up to this many bits, `&`, `|` and `^` of two unknowns are spelled out.
 const MOST_SPELLED_BITS: usize = 16;

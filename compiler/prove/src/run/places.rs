@@ -3,7 +3,7 @@
 use super::Run;
 use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
-use prisma_compiler::ir::{Access, Place, Root, Type};
+use prisma_ir::{Access, Place, Root, Type};
 
 impl Run<'_> {
     /// One for each access of the path. That of a member means nothing.

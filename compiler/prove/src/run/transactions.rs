@@ -6,7 +6,7 @@ use crate::logic::{Law, Term, Variable};
 use crate::model::{
     BALANCE, BLOCK, CALL_BITS, CALLS, ETHER_BITS, Kind, NOW, SENT, TIME_BITS, World,
 };
-use prisma_compiler::ir::{Mutability, Type};
+use prisma_ir::{Mutability, Type};
 
 /// When the scenarios of a study begin.
 pub const START_TIME: u64 = 1_700_000_000;

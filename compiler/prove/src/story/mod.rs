@@ -14,8 +14,7 @@ use crate::model::{BALANCE, BLOCK, Kind, Model, NOW, World};
 use crate::property::Subject;
 use crate::run::{self, Event, Fault, Log};
 use alloy_primitives::{Address, Selector, U256};
-use prisma_compiler::abi;
-use prisma_compiler::ir::{FieldId, Machine, Origin, StepId, Type};
+use prisma_ir::{FieldId, Machine, Origin, StepId, Type, abi};
 use tell::Cast;
 use valuation::{address, number, word};
 

@@ -3,9 +3,9 @@
 use super::{Act, Call, Reply, Story, Transaction, awaited};
 use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
-use prisma_compiler::ir::Entry;
-use prisma_compiler::recursion::with_deep_stack;
-use prisma_compiler::{Contract, Fork, abi, evm};
+use prisma_compiler::{Contract, Fork};
+use prisma_ir::{Entry, abi};
+use prisma_source::with_deep_stack;
 use prisma_tools::Error;
 use revm::bytecode::Bytecode;
 use revm::bytecode::opcode::{CALL, CODECOPY, GAS, POP, PUSH32, RETURN, REVERT, STOP};
@@ -59,7 +59,7 @@ impl<'a> Replayer<'a> {
 
     pub fn confirm(&self, story: &Story) -> Result<(), Unconfirmed> {
         let inspector =
-            with_deep_stack(|| evm::inspector(self.contract.machine(), Fork::default()));
+            with_deep_stack(|| prisma_evm::inspector(self.contract.machine(), Fork::default()));
         let inspector = inspector.map_err(|_| "its state cannot be read")?;
         let mut chain = Chain {
             story,
@@ -96,7 +96,7 @@ impl<'a> Replayer<'a> {
     fn compare(
         &self,
         chain: &mut Chain,
-        inspector: &evm::Inspector,
+        inspector: &prisma_evm::Inspector,
         expected: &Transaction,
     ) -> Result<(), String> {
         let contract = chain.story.contract;

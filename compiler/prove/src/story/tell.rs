@@ -8,8 +8,8 @@ use crate::model::BALANCE;
 use crate::property::Subject;
 use crate::run::{Fault, Run};
 use alloy_primitives::{Address, hex};
-use prisma_compiler::ir::{FieldKind, Type};
-use prisma_compiler::spec::Kind;
+use prisma_ir::spec::Kind;
+use prisma_ir::{FieldKind, Type};
 use std::fmt;
 
 /// Who is who.

@@ -9,7 +9,7 @@ use crate::solver::{Answer, Query};
 use alloy_primitives::map::HashMap;
 use alloy_primitives::{Address, B256, Signature, U256, keccak256};
 use k256::ecdsa::SigningKey;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 use std::collections::BTreeSet;
 
 const NAMES: [&str; 10] = [

@@ -1,10 +1,10 @@
 //! The prover against the attacker of `prismac verify`, on generated programs.
 
 use crate::{contract, prove};
-use prisma_compiler::ir::{Program, Type};
-use prisma_compiler::recursion::with_deep_stack;
 use prisma_compiler::{Fork, Source};
+use prisma_ir::{Program, Type};
 use prisma_prove::Verdict;
+use prisma_source::with_deep_stack;
 use prisma_verify::{Explorer, Target, generated, seeds};
 use std::collections::BTreeMap;
 

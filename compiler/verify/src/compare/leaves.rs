@@ -3,7 +3,7 @@
 use crate::interface::Method;
 use crate::interpreter::Value;
 use alloy_primitives::U256;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// What a field's maps hold under some keys.
 pub struct Leaf<'a> {

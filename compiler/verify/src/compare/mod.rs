@@ -14,7 +14,7 @@ use crate::describe;
 use crate::interpreter::{Abort, Call, Instance, Notes, Others};
 use crate::transaction::{Recipient, Transaction};
 use alloy_primitives::{Address, LogData};
-use prisma_compiler::ir::Arm;
+use prisma_ir::Arm;
 use state::Probes;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;

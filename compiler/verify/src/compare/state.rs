@@ -8,8 +8,8 @@ use crate::interface::{Method, Route};
 use crate::interpreter::{Abort, Call, Instance, Stop, Value, codec};
 use crate::transaction::Message;
 use alloy_primitives::{Address, Bytes, U256};
-use prisma_compiler::evm::Inspector;
-use prisma_compiler::ir::{Arm, Field, FieldKind, Machine, Origin, Type};
+use prisma_evm::Inspector;
+use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Type};
 use revm::bytecode::Bytecode;
 
 /// How to call a machine's probes.

@@ -3,11 +3,11 @@
 use crate::chain::Chain;
 use crate::transaction::{Recipient, Transaction};
 use alloy_primitives::{Address, Bytes, U256, address};
-use prisma_compiler::diagnostics::Diagnostic;
-use prisma_compiler::evm::{self, Inspector};
-use prisma_compiler::ir::{Machine, Program};
-use prisma_compiler::recursion::with_deep_stack;
-use prisma_compiler::{Contract, Fork, protocol};
+use prisma_compiler::{Contract, Fork};
+use prisma_evm::Inspector;
+use prisma_ir::{Machine, Program};
+use prisma_middle::protocol;
+use prisma_source::{Diagnostic, with_deep_stack};
 
 /// The first deploys. Their private keys are 1, 2 and 3.
 pub const PARTIES: [(&str, Address); 3] = [
@@ -31,7 +31,7 @@ pub struct Target {
     pub(crate) machine: Machine,
     pub(crate) creation: Vec<u8>,
     pub(crate) inspector: Option<Inspector>,
-    pub(crate) applied: evm::Applied,
+    pub(crate) applied: prisma_evm::Applied,
     fork: Fork,
     parties: Vec<Address>,
     helpers: Vec<(Address, Bytes)>,
@@ -51,7 +51,8 @@ impl Target {
     ) -> Result<Target, Diagnostic> {
         with_deep_stack(|| {
             let mut target = Target::lower(contract, fork, mutate);
-            let (bytecode, inspector, applied) = evm::compile_and_inspect(&target.machine, fork)?;
+            let (bytecode, inspector, applied) =
+                prisma_evm::compile_and_inspect(&target.machine, fork)?;
             (target.creation, target.inspector) = (bytecode.creation, Some(inspector));
             target.applied = applied;
             Ok(target)
@@ -98,7 +99,7 @@ impl Target {
             machine,
             creation: Vec::new(),
             inspector: None,
-            applied: evm::Applied::new(),
+            applied: prisma_evm::Applied::new(),
             fork,
             parties: PARTIES.map(|(_, party)| party).into(),
             helpers: Vec::new(),

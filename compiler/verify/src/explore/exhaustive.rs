@@ -9,7 +9,7 @@ use crate::compare::{Disagreement, Run};
 use crate::interpreter::{Value, codec};
 use crate::transaction::{Answer, Callback, Message, Transaction};
 use alloy_primitives::{Address, Bytes, U256};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 use std::collections::HashSet;
 
 const LONG_WAIT: u64 = 1_000_000_000;

@@ -6,11 +6,8 @@ use crate::interface::Method;
 use crate::interpreter::codec;
 use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_primitives::{Bytes, Selector, U256};
-use prisma_compiler::abi;
-use prisma_compiler::ir::visit::{Visit, walk_expr};
-use prisma_compiler::ir::{
-    CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type,
-};
+use prisma_ir::visit::{Visit, walk_expr};
+use prisma_ir::{CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type, abi};
 
 /// From a second to thirty years.
 const WAITS: [u64; 6] = [1, 60, 3_600, 86_400, 3_000_000, 1_000_000_000];

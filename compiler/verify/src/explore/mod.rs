@@ -14,7 +14,7 @@ pub use signing::GENERATOR;
 use crate::compare::{Disagreement, Outcome, Run, Target};
 use crate::transaction::{Recipient, Transaction};
 use messages::Messages;
-use prisma_compiler::ir::StepId;
+use prisma_ir::StepId;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// So many words of data or state take about as long to compare as a small transaction does.

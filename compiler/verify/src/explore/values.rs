@@ -4,8 +4,8 @@ use crate::chain::Chain;
 use crate::interpreter::{Value, codec, truncate};
 use alloy_primitives::{Address, U256};
 use fastrand::Rng;
-use prisma_compiler::ir::visit::{Visit, walk_expr};
-use prisma_compiler::ir::{Builtin, Expr, ExprKind, Program, Type};
+use prisma_ir::visit::{Visit, walk_expr};
+use prisma_ir::{Builtin, Expr, ExprKind, Program, Type};
 
 /// Has no code, and never sends.
 const BYSTANDER: Address = Address::repeat_byte(0x5e);

@@ -3,7 +3,7 @@
 use super::draft::or;
 use super::{Generator, Power, tuple};
 use crate::compare::PARTIES;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// More would make the later steps of a protocol hard to reach.
 const MOST_STEPS: usize = 12;

@@ -2,7 +2,7 @@
 
 use super::places::grows;
 use super::{Feature, Function, Generator, Home, Power};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// Keeps what a transaction evaluates far from the gas limit.
 const MOST_COST: usize = 600;

@@ -4,7 +4,7 @@ use super::draft::optional;
 use super::numbers::with_type;
 use super::types::words;
 use super::{Feature, Generator, Power};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     pub(super) fn control(&mut self) -> Option<String> {

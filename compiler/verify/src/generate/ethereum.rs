@@ -3,8 +3,7 @@
 use super::draft::optional;
 use super::{Feature, Function, Generator, Home, Power};
 use alloy_primitives::hex;
-use prisma_compiler::abi;
-use prisma_compiler::ir::{IntType, Type};
+use prisma_ir::{IntType, Type, abi};
 
 /// Its constructor can fail, and calls its creator.
 const PRODUCT: &str = "#[prisma::dapp]\npub mod product {\nuse prisma::prelude::*;\n\

@@ -8,7 +8,7 @@ use super::{Feature, Generator, Power, tuple};
 use crate::compare::PARTIES;
 use crate::explore::GENERATOR;
 use alloy_primitives::B256;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     /// An expression that has type `ty` wherever it stands, and binds as tightly as a variable.

@@ -2,7 +2,7 @@
 
 use super::draft::{optional, or};
 use super::{Feature, Function, Generator, Home, Power, Scope, Variable};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 /// Enough to leave the sixteen stack slots that the EVM can reach.
 const MANY_PARAMETERS: usize = 19;

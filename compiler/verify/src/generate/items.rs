@@ -3,7 +3,7 @@
 use super::draft::optional;
 use super::functions::header;
 use super::{Feature, Function, Generator, Home, Power, Variable};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     pub(super) fn module(mut self) -> String {

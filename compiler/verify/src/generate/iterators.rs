@@ -3,7 +3,7 @@
 use super::places::grows;
 use super::types::words;
 use super::{Generator, Power};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     /// A closure, from which no jump leads out.

@@ -24,7 +24,7 @@ mod variants;
 pub use draft::Draft;
 
 use fastrand::Rng;
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 pub fn generate(seed: u64) -> Draft {
     let mut rng = Rng::with_seed(seed);

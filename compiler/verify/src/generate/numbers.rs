@@ -2,7 +2,7 @@
 
 use super::{Generator, Power};
 use alloy_primitives::{I256, U256};
-use prisma_compiler::ir::{IntType, Type};
+use prisma_ir::{IntType, Type};
 
 pub const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
 

@@ -1,7 +1,7 @@
 //! Variables and their parts.
 
 use super::{Feature, Generator, Power, Variable};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 pub struct Place {
     pub variable: String,

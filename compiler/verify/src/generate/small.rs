@@ -4,7 +4,7 @@ use super::draft::or;
 use super::numbers::with_type;
 use super::places::Place;
 use super::{Feature, Generator};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     /// Decides whether a variable is only ever given small values.

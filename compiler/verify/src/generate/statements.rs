@@ -4,7 +4,7 @@ use super::draft::optional;
 use super::places::{Place, grows};
 use super::types::words;
 use super::{Feature, Generator, Power, VARIABLE, Variable, tuple};
-use prisma_compiler::ir::Type;
+use prisma_ir::Type;
 
 impl Generator {
     pub(super) fn statements(&mut self, least: usize, most: usize) -> String {

@@ -2,7 +2,7 @@
 
 use super::draft::optional;
 use super::{Feature, Generator};
-use prisma_compiler::ir::{EnumKind, EnumType, IntType, StructType, Type};
+use prisma_ir::{EnumKind, EnumType, IntType, StructType, Type};
 use std::sync::Arc;
 
 impl Generator {

@@ -2,7 +2,7 @@
 
 use super::draft::optional;
 use super::{Feature, Generator};
-use prisma_compiler::ir::{EnumKind, EnumType, StructType, Type, Variant};
+use prisma_ir::{EnumKind, EnumType, StructType, Type, Variant};
 use std::sync::Arc;
 
 impl Generator {

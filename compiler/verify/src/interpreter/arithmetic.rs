@@ -2,7 +2,7 @@
 
 use alloy_primitives::aliases::{I512, U512};
 use alloy_primitives::{B256, I256, U256};
-use prisma_compiler::ir::{BinaryOp, Builtin, IntType, Panic, Type, UnaryOp};
+use prisma_ir::{BinaryOp, Builtin, IntType, Panic, Type, UnaryOp};
 
 pub fn unary(op: UnaryOp, ty: &Type, operand: U256) -> Result<U256, Panic> {
     match op {

@@ -3,7 +3,7 @@
 use super::suspension::{Frame, Trail};
 use super::{Abort, Call, Instance, Outside, Stop, Value, arithmetic, truncate};
 use alloy_primitives::U256;
-use prisma_compiler::ir::{
+use prisma_ir::{
     Arm, BinaryOp, Block, Expr, ExprKind, Failure, FunctionId, Label, Panic, Stmt, Type,
 };
 use std::rc::Rc;

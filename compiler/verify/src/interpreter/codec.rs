@@ -2,7 +2,7 @@
 
 use super::{Stop, Value, truncate};
 use alloy_primitives::{Bytes, U256, keccak256};
-use prisma_compiler::ir::{Failure, Type};
+use prisma_ir::{Failure, Type};
 
 pub fn encode(types: &[Type], values: &[Value]) -> Vec<u8> {
     let head_size: usize = types.iter().map(head_size).sum();

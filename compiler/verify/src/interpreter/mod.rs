@@ -20,7 +20,7 @@ pub use value::Value;
 use crate::interface::{Interface, Route};
 use alloy_primitives::{Address, Bytes, LogData, U256};
 use code::{Execution, Exit};
-use prisma_compiler::ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
+use prisma_ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use suspension::Suspension;

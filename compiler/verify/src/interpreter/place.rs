@@ -3,7 +3,7 @@
 use super::Value;
 use super::code::{Execution, Flow};
 use alloy_primitives::U256;
-use prisma_compiler::ir::{Access, Panic, Place, Root, Type};
+use prisma_ir::{Access, Panic, Place, Root, Type};
 use std::rc::Rc;
 
 impl<'p> Execution<'_, 'p> {

@@ -6,7 +6,7 @@
 //! evaluating the parts, which leads it to the same await without repeating any effect.
 
 use super::Value;
-use prisma_compiler::ir::{Arm, Local, LocalId};
+use prisma_ir::{Arm, Local, LocalId};
 use std::collections::VecDeque;
 
 /// One call of a function.

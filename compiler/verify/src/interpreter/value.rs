@@ -2,7 +2,7 @@
 
 use super::codec;
 use alloy_primitives::{Address, B256, U256};
-use prisma_compiler::ir::{self, Type};
+use prisma_ir::Type;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -117,12 +117,12 @@ impl From<&[u8]> for Value {
     }
 }
 
-impl From<&ir::Value> for Value {
-    fn from(constant: &ir::Value) -> Value {
+impl From<&prisma_ir::Value> for Value {
+    fn from(constant: &prisma_ir::Value) -> Value {
         match constant {
-            ir::Value::Word(word) => Value::Word(*word),
-            ir::Value::Bytes(bytes) => bytes.as_slice().into(),
-            ir::Value::List(parts) => Value::list(parts.iter().map(Value::from)),
+            prisma_ir::Value::Word(word) => Value::Word(*word),
+            prisma_ir::Value::Bytes(bytes) => bytes.as_slice().into(),
+            prisma_ir::Value::List(parts) => Value::list(parts.iter().map(Value::from)),
         }
     }
 }

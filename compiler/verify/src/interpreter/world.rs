@@ -4,10 +4,7 @@ use super::code::{Execution, Flow};
 use super::{Call, Stop, Value, arithmetic, codec};
 use crate::chain::RELAYER;
 use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
-use prisma_compiler::abi;
-use prisma_compiler::ir::{
-    Builtin, Chain, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type,
-};
+use prisma_ir::{Builtin, Chain, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type, abi};
 
 impl<'p> Execution<'_, 'p> {
     pub fn chain(&self, fact: Chain) -> Value {

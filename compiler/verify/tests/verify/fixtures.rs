@@ -48,7 +48,7 @@ fn the_fixtures_for_storage_make_every_saving() {
         .filter(|it| ["language/packing.rs", "language/clearing.rs"].contains(&it.path));
     let applied = fixtures.flat_map(|fixture| {
         let contract = fixture.contract();
-        let built = prisma_compiler::evm::compile_and_inspect(contract.machine(), Fork::default());
+        let built = prisma_evm::compile_and_inspect(contract.machine(), Fork::default());
         built.unwrap().2
     });
     let applied: Vec<_> = applied.collect();

@@ -2,8 +2,8 @@
 
 use crate::contract;
 use prisma_compiler::Fork;
-use prisma_compiler::ir::visit::VisitMut;
-use prisma_compiler::ir::{Block, Failure, FieldKind, Mutability, Program, Root, Stmt};
+use prisma_ir::visit::VisitMut;
+use prisma_ir::{Block, Failure, FieldKind, Mutability, Program, Root, Stmt};
 use prisma_verify::{Options, Report, Target};
 
 const AUCTION: &str = r#"

@@ -1,9 +1,9 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
 use alloy_primitives::Bytes;
-use prisma_compiler::recursion::with_deep_stack;
-use prisma_compiler::{Contract, Fork, Source, evm, solidity};
+use prisma_compiler::{Contract, Fork, Source};
 use prisma_evaluate::{Profile, Solc, Unit};
+use prisma_source::with_deep_stack;
 use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
@@ -168,8 +168,8 @@ fn awkward_programs_behave_as_their_source() {
 #[test]
 fn rewriting_for_solidity_keeps_behaviour() {
     let campaign = Campaign::run_with(seeds(12), &|contract, fork| {
-        let machine = solidity::rewritten(contract.machine(), fork);
-        let bytecode = evm::compile(&machine, fork).map_err(|error| error.message)?;
+        let machine = prisma_solidity::rewritten(contract.machine(), fork);
+        let bytecode = prisma_evm::compile(&machine, fork).map_err(|error| error.message)?;
         Ok(Target::of_code(contract, fork, bytecode.creation))
     });
     println!("{campaign}");

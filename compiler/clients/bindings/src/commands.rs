@@ -1,0 +1,58 @@
+//! What the runtime's `console` needs to offer the `#[cross]` members.
+
+use super::Generator;
+use super::names::runtime;
+use super::portable::has_standard_traits;
+use prisma_ir::{Function, Mutability, Origin};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+impl Generator<'_> {
+    pub(super) fn commands(&self) -> TokenStream {
+        let program = self.program;
+        let entries = program
+            .entries
+            .iter()
+            .map(|it| (it.function, it.mutability));
+        let entries = entries.chain(program.receive.map(|it| (it, Mutability::Payable)));
+        let (names, commands): (Vec<&String>, Vec<TokenStream>) = entries
+            .map(|(function, mutability)| (program.function(function), mutability))
+            .map(|(function, mutability)| (&function.name, self.command(function, mutability)))
+            .unzip();
+        let indices = 0..names.len();
+        quote! {
+            const COMMANDS: &'static [&'static ::core::primitive::str] = &[#(#names),*];
+
+            fn run_command(
+                &mut self,
+                __index: ::core::primitive::usize,
+            ) -> ::prisma::Result<::std::string::String> {
+                match __index {
+                    #(#indices => #commands,)*
+                    _ => ::core::unreachable!("the console offers no other command"),
+                }
+            }
+        }
+    }
+
+    fn command(&self, function: &Function, mutability: Mutability) -> TokenStream {
+        let (rt, name) = (runtime(), self.method_name(function));
+        let prompts =
+            function.locals[..function.parameters]
+                .iter()
+                .map(|local| match function.origin {
+                    Origin::Getter(_) => format!("key ({})?", local.ty),
+                    _ => format!("{} ({})?", local.name, local.ty),
+                });
+        let prompts = prompts.chain(
+            (mutability == Mutability::Payable)
+                .then(|| "payment (in wei, or as `1.5 ether`)?".into()),
+        );
+        let shown = match &function.returns {
+            returns if returns.is_unit() => quote!(::std::string::String::from("done")),
+            returns if has_standard_traits(returns) => quote!(::std::format!("{:?}", __result)),
+            _ => quote!(::std::format!("{}", #rt::encode(#rt::spread(&__result)))),
+        };
+        quote!(Self::#name(self, #(::prisma::prelude::ask(#prompts)),*).map(|__result| #shown))
+    }
+}

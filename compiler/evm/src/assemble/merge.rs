@@ -1,0 +1,166 @@
+//! Lets chunks that end alike share their tail, and skips those that only jump.
+
+use super::{Chunk, Ending, Item, Label, peephole, size};
+use crate::opcode::Opcode;
+use prisma_fork::Costs;
+use std::mem::take;
+
+/// A shared tail is wanted often, so its label tends to fit one byte.
+const JUMP_BYTES: usize = 3;
+const JUMP_GAS: usize = 12;
+
+/// Merging one set of tails can make others alike.
+const ROUNDS: usize = 3;
+
+pub fn merge(chunks: &mut Vec<Chunk>, costs: Costs) {
+    for _ in 0..ROUNDS {
+        tidy(chunks);
+        let counts = reference_counts(chunks);
+        let mut used: Vec<Label> = (1..chunks.len())
+            .filter(|&label| counts[label] > 0)
+            .collect();
+        used.sort_by(|&a, &b| {
+            let backwards = |label: Label| chunks[label].items.iter().rev();
+            let endings = chunks[a].ending.cmp(&chunks[b].ending);
+            endings.then_with(|| backwards(a).cmp(backwards(b)))
+        });
+        let groups = used.chunk_by(|&a, &b| chunks[a].ending == chunks[b].ending);
+        let groups: Vec<&[Label]> = groups.collect();
+        let before = chunks.len();
+        groups
+            .into_iter()
+            .for_each(|group| share_tails(chunks, group, 0, costs));
+        if chunks.len() == before {
+            return;
+        }
+    }
+    tidy(chunks);
+}
+
+/// How often each chunk is mentioned by reachable ones. The start counts as a mention.
+pub fn reference_counts(chunks: &[Chunk]) -> Vec<usize> {
+    let (mut counts, mut pending) = (vec![0; chunks.len()], vec![0]);
+    while let Some(label) = pending.pop() {
+        counts[label] += 1;
+        if counts[label] == 1 {
+            pending.extend(chunks[label].labels());
+        }
+    }
+    counts
+}
+
+fn tidy(chunks: &mut [Chunk]) {
+    skip_empty(chunks);
+    let counts = reference_counts(chunks);
+    for label in (0..chunks.len()).filter(|&label| counts[label] > 0) {
+        while let Ending::Jump(next) = chunks[label].ending
+            && next != label
+        {
+            let is_short =
+                chunks[next].ending == Ending::End && size(&chunks[next].items) <= JUMP_BYTES;
+            let next = match counts[next] {
+                _ if is_short => chunks[next].clone(),
+                1 => take(&mut chunks[next]),
+                _ => break,
+            };
+            let chunk = &mut chunks[label];
+            chunk.items.extend(next.items);
+            chunk.ending = next.ending;
+        }
+        peephole::shorten(&mut chunks[label].items);
+    }
+}
+
+fn skip_empty(chunks: &mut [Chunk]) {
+    let mut destinations: Vec<Label> = (0..chunks.len()).collect();
+    let find = |destinations: &[Label], mut label: Label| {
+        while destinations[label] != label {
+            label = destinations[label];
+        }
+        label
+    };
+    for label in (0..chunks.len()).rev() {
+        if let (Ending::Jump(next), []) = (chunks[label].ending, &chunks[label].items[..]) {
+            destinations[label] = find(&destinations, next);
+            let name = chunks[label].name.take();
+            let heir = &mut chunks[destinations[label]].name;
+            *heir = heir.take().or(name);
+        }
+    }
+    let skip = |label| find(&destinations, label);
+    for chunk in chunks {
+        for item in &mut chunk.items {
+            if let Item::Label(label) = item {
+                *label = skip(*label);
+            }
+        }
+        chunk.ending = match chunk.ending {
+            Ending::Jump(next) => Ending::Jump(skip(next)),
+            Ending::Branch(targets) => Ending::Branch(targets.map(skip)),
+            Ending::End => Ending::End,
+        };
+    }
+}
+
+/// Works on chunks with one ending, sorted from the back, whose last `known` items agree.
+fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize, costs: Costs) {
+    let &[first, .., last] = group else { return };
+    let backwards = |label: Label| chunks[label].items.iter().rev().skip(known);
+    let mut common = known
+        + backwards(first)
+            .zip(backwards(last))
+            .take_while(|(a, b)| a == b)
+            .count();
+    if common > 0 && pays(chunks, group, common, costs) {
+        let start = chunks[first].items.len() - common;
+        let tail = Chunk {
+            depth: chunks[first].depth,
+            ..Chunk::new(chunks[first].items[start..].to_vec(), chunks[first].ending)
+        };
+        let ending = Ending::Jump(chunks.len());
+        for &label in group {
+            let chunk = &mut chunks[label];
+            chunk.items.truncate(chunk.items.len() - common);
+            chunk.ending = ending;
+        }
+        chunks.push(tail);
+        common = 0;
+    }
+    let next = |label: Label| chunks[label].items.iter().rev().nth(common);
+    let parts = group.chunk_by(|&a, &b| next(a).is_some() && next(a) == next(b));
+    for part in parts.collect::<Vec<_>>() {
+        share_tails(chunks, part, common + 1, costs);
+    }
+}
+
+fn pays(chunks: &[Chunk], group: &[Label], common: usize, costs: Costs) -> bool {
+    let first = &chunks[group[0]];
+    let tail = &first.items[first.items.len() - common..];
+    let ending = match first.ending {
+        Ending::Jump(_) => JUMP_BYTES,
+        Ending::Branch(_) => 2 * JUMP_BYTES,
+        Ending::End => 0,
+    };
+    // A jump that ends the tail only moves, and what a revert costs hardly matters.
+    let free = first.ending != Ending::End || tail.last() == Some(&Item::Op(Opcode::Revert));
+    let jump = JUMP_BYTES
+        + if free {
+            0
+        } else {
+            JUMP_GAS / costs.gas_per_byte()
+        };
+    let costs = group.iter().map(|&label| &chunks[label]).map(|chunk| {
+        if chunk.items.len() == common {
+            0
+        } else {
+            jump + 2 * chunk.depth
+        }
+    });
+    let whole = group
+        .iter()
+        .filter(|&&label| chunks[label].items.len() == common);
+    let landings = whole.count();
+    // One of them can fall through into the tail.
+    let cost = costs.sum::<usize>().saturating_sub(jump) + 1;
+    (group.len() - 1) * (size(tail) + ending) + landings > cost
+}

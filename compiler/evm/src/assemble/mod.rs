@@ -1,0 +1,139 @@
+//! From assembly to bytes.
+
+mod constants;
+mod encode;
+mod merge;
+mod order;
+mod peephole;
+pub mod reverts;
+
+pub use constants::{push_cost, push_size};
+pub use encode::Code;
+
+use super::graph::Symbol;
+use super::opcode::Opcode;
+use alloy_primitives::U256;
+use prisma_fork::Fork;
+use prisma_ir::FieldId;
+
+/// An index into [`Assembly::chunks`].
+pub type Label = usize;
+
+pub struct Assembly {
+    /// The code starts with the first.
+    pub chunks: Vec<Chunk>,
+    pub data: Vec<u8>,
+    /// As in a [`Module`](super::graph::Module).
+    pub table: usize,
+    pub immutables: Vec<(FieldId, usize)>,
+    /// The address of [`Symbol::Heap`].
+    pub heap: usize,
+}
+
+/// Code that is entered only at its start.
+#[derive(Clone, Debug, Default)]
+pub struct Chunk {
+    pub items: Vec<Item>,
+    pub ending: Ending,
+    /// How many loops it is in.
+    pub depth: usize,
+    /// For the listing.
+    pub name: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Ending {
+    Jump(Label),
+    /// Takes a condition, and goes to the first label unless that is zero.
+    Branch([Label; 2]),
+    /// The last item does not go on.
+    #[default]
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Item {
+    Op(Opcode),
+    /// Counted as in the mnemonic.
+    Dup(usize),
+    Swap(usize),
+    /// This and all that follow push a word.
+    Push(U256),
+    Label(Label),
+    Symbol(Symbol, usize),
+    /// With its size in bytes.
+    Immutable(FieldId, usize),
+}
+
+pub fn assemble(mut assembly: Assembly, fork: Fork) -> Code {
+    for chunk in &mut assembly.chunks {
+        constants::expand(&mut chunk.items, assembly.heap, fork);
+    }
+    merge::merge(&mut assembly.chunks, fork.costs());
+    assembly.chunks.iter_mut().for_each(reverts::shorten_header);
+    let plain = order::arrange(&assembly.chunks, None);
+    let code = encode::encode(&plain, &assembly, fork);
+    if code.data > 256
+        && let Some(edge) = order::divert(&mut assembly.chunks, &plain)
+    {
+        let diverted = order::arrange(&assembly.chunks, Some(edge));
+        let other = encode::encode(&diverted, &assembly, fork);
+        return std::cmp::min_by_key(code, other, |code| code.data);
+    }
+    code
+}
+
+impl Chunk {
+    pub fn jump(target: Label) -> Chunk {
+        Chunk::new(Vec::new(), Ending::Jump(target))
+    }
+
+    pub fn new(items: Vec<Item>, ending: Ending) -> Chunk {
+        Chunk {
+            items,
+            ending,
+            ..Chunk::default()
+        }
+    }
+
+    /// All labels that it mentions.
+    fn labels(&self) -> impl Iterator<Item = Label> {
+        let pushed = self.items.iter().filter_map(|item| item.label());
+        pushed.chain(self.ending.targets().iter().copied())
+    }
+}
+
+impl Ending {
+    fn targets(&self) -> &[Label] {
+        match self {
+            Ending::Jump(target) => std::slice::from_ref(target),
+            Ending::Branch(targets) => targets,
+            Ending::End => &[],
+        }
+    }
+}
+
+impl Item {
+    pub fn number(number: usize) -> Item {
+        Item::Push(U256::from(number))
+    }
+
+    fn label(&self) -> Option<Label> {
+        match self {
+            Item::Label(label) => Some(*label),
+            _ => None,
+        }
+    }
+}
+
+/// An estimate, in bytes.
+fn size(items: &[Item]) -> usize {
+    let sizes = items.iter().map(|item| match item {
+        Item::Op(_) | Item::Dup(_) | Item::Swap(_) => 1,
+        Item::Push(word) => 1 + word.byte_len(),
+        Item::Label(_) => 2,
+        Item::Symbol(..) => 3,
+        Item::Immutable(_, bytes) => 1 + bytes,
+    });
+    sizes.sum()
+}

@@ -1,0 +1,133 @@
+//! Hands each built-in to its code, and has that of the ones that work on bytes.
+
+use super::Lowering;
+use super::call::Routine;
+use super::data::{Data, POINTER_LIMIT, Space};
+use super::decode::Input;
+use crate::graph::{Exit, Value};
+use crate::opcode::Opcode;
+use alloy_primitives::U256;
+use prisma_ir::{Builtin, Expr, Panic, Type};
+
+/// Of the largest word.
+const MOST_DIGITS: usize = 78;
+
+impl<'a> Lowering<'a> {
+    pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &'a [Expr], ty: &Type) -> Data {
+        Data::Word(match builtin {
+            Builtin::AbiEncode | Builtin::AbiEncodePacked => {
+                return self.kept_encoding(builtin, arguments);
+            }
+            Builtin::AbiDecode => return self.abi_decode(&arguments[0], ty),
+            Builtin::Slice => return self.slice(arguments),
+            Builtin::Decimal => return self.decimal(&arguments[0]),
+            Builtin::Calldata => {
+                return Data::Slice(Space::Calldata, Value::ZERO, Input::CALLDATA.end);
+            }
+            Builtin::RawCall | Builtin::StaticCall => {
+                let to = self.word(&arguments[0]);
+                let amount = (builtin == Builtin::RawCall).then(|| self.word(&arguments[1]));
+                let input = self.buffer(&arguments[arguments.len() - 1]);
+                return self.raw_call(to, amount, input);
+            }
+            Builtin::Keccak256 => {
+                let (start, length) = self.buffer(&arguments[0]);
+                self.code.get(Opcode::Keccak256, &[start, length])
+            }
+            Builtin::Sha256 => {
+                let input = self.buffer(&arguments[0]);
+                self.sha256(input)
+            }
+            Builtin::Ecrecover => self.on_words(arguments, Self::ecrecover),
+            Builtin::EcrecoverOrZero => self.on_words(arguments, Self::ecrecover_or_zero),
+            Builtin::AddMod => {
+                self.on_words(arguments, |this, words| this.modular(Opcode::AddMod, words))
+            }
+            Builtin::MulMod => {
+                self.on_words(arguments, |this, words| this.modular(Opcode::MulMod, words))
+            }
+            Builtin::MulDiv => self.on_words(arguments, Self::mul_div),
+            Builtin::BalanceOf => {
+                let account = self.word(&arguments[0]);
+                self.code.get(Opcode::Balance, &[account])
+            }
+            Builtin::HasCode => {
+                let account = self.word(&arguments[0]);
+                let size = self.code.get(Opcode::ExtCodeSize, &[account]);
+                self.code.differ(size, Value::ZERO)
+            }
+            Builtin::Create(product) => self.create(product, arguments),
+        })
+    }
+
+    fn on_words<const N: usize>(
+        &mut self,
+        arguments: &'a [Expr],
+        apply: impl FnOnce(&mut Self, [Value; N]) -> Value,
+    ) -> Value {
+        let words = std::array::from_fn(|index| self.word(&arguments[index]));
+        apply(self, words)
+    }
+
+    /// The place, start and length of bytes that never change: where they lie if that `suits`, or
+    /// else in memory.
+    fn flat_bytes(&mut self, bytes: &'a Expr, suits: fn(Space) -> bool) -> (Space, Value, Value) {
+        match self.expr(bytes) {
+            Data::Slice(space, start, length) if suits(space) => (space, start, length),
+            other => {
+                let words = self.copy(other, &Type::Bytes).words();
+                (Space::Memory, words[0], words[1])
+            }
+        }
+    }
+
+    fn abi_decode(&mut self, bytes: &'a Expr, ty: &Type) -> Data {
+        let (space, start, length) = self.flat_bytes(bytes, |space| space != Space::Code);
+        let end = self.code.add(start, length);
+        self.decode_spread(Input { space, end }, start, ty)
+    }
+
+    fn slice(&mut self, arguments: &'a [Expr]) -> Data {
+        let (space, start, length) = self.flat_bytes(&arguments[0], |_| true);
+        let (from, to) = (self.word(&arguments[1]), self.word(&arguments[2]));
+        for (low, high) in [(to, length), (from, to)] {
+            let crossed = self.code.lt(high, low);
+            self.panic_if(crossed, Panic::OutOfBounds);
+        }
+        Data::Slice(space, self.code.add(start, from), self.code.sub(to, from))
+    }
+
+    /// Writes the digits from the last to the first.
+    fn decimal(&mut self, number: &'a Expr) -> Data {
+        let number = self.word(number);
+        let room = self.allocate(MOST_DIGITS.into());
+        let end = self.code.add(room, MOST_DIGITS);
+        let start = self.compute(Routine::Decimal, [number, end], |this, [number, end]| {
+            let (rest, cursor) = (
+                this.counter(number, U256::MAX),
+                this.counter(end, POINTER_LIMIT),
+            );
+            let (again, done) = (this.code.block(), this.code.block());
+            this.code.enter(again);
+            let (number, after) = (this.code.read(rest), this.code.read(cursor));
+            let (at, digit) = (
+                this.code.sub(after, Value::ONE),
+                this.code.rem(number, 10_usize),
+            );
+            let letter = this.code.add(digit, usize::from(b'0'));
+            this.code.run(Opcode::MStore8, &[at, letter]);
+            let higher = this.code.div(number, 10_usize);
+            this.code.assign(rest, higher);
+            this.code.assign(cursor, at);
+            this.code
+                .exit_then(Exit::Branch(higher, [again, done]), done);
+            at
+        });
+        let length = self.code.sub(end, start);
+        Data::Slice(
+            Space::Memory,
+            start,
+            self.code.limited(length, U256::from(MOST_DIGITS)),
+        )
+    }
+}

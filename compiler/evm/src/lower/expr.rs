@@ -1,0 +1,220 @@
+//! Expressions.
+
+use super::Lowering;
+use super::data::{Data, POINTER_LIMIT, Space, element_type};
+use super::memory::Purpose;
+use crate::graph::Value;
+use crate::opcode::Opcode;
+use alloy_primitives::U256;
+use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
+use prisma_ir::{BinaryOp, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type, UnaryOp};
+use prisma_middle::analysis::type_limit;
+
+impl<'a> Lowering<'a> {
+    pub(super) fn word(&mut self, expr: &'a Expr) -> Value {
+        self.expr(expr).word()
+    }
+
+    /// A settled value that holds only until something is next written.
+    pub(super) fn borrow(&mut self, expr: &'a Expr) -> Data {
+        self.evaluate(expr, true)
+    }
+
+    /// A settled value that never changes while the function runs.
+    pub(super) fn expr(&mut self, expr: &'a Expr) -> Data {
+        self.evaluate(expr, false)
+    }
+
+    /// Evaluates from left to right. What nothing later can change is only borrowed, if the
+    /// consumer `may_borrow` from its place.
+    pub(super) fn operands(
+        &mut self,
+        operands: &'a [Expr],
+        may_borrow: impl Fn(&Place) -> bool,
+    ) -> Vec<Data> {
+        self.operands_but(operands, may_borrow, |_| false)
+    }
+
+    /// Leaves out the literals that the consumer `handles` itself.
+    pub(super) fn operands_but(
+        &mut self,
+        operands: &'a [Expr],
+        may_borrow: impl Fn(&Place) -> bool,
+        handles: impl Fn(&Expr) -> bool,
+    ) -> Vec<Data> {
+        let calls = &self.layout.usage.calls;
+        let settled = if operands.iter().all(|each| each.ty.is_word()) {
+            None
+        } else {
+            operands.iter().rposition(|each| !is_quiet(each, calls))
+        };
+        let evaluated = operands.iter().enumerate().map(|(index, operand)| {
+            if handles(operand) {
+                return Data::Zero;
+            }
+            let borrowable = matches!(&operand.kind, ExprKind::Read(place) if may_borrow(place));
+            self.evaluate(operand, borrowable && Some(index) >= settled)
+        });
+        evaluated.collect()
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
+        let ty = &expr.ty;
+        match &expr.kind {
+            ExprKind::Word(word) => Data::Word((*word).into()),
+            ExprKind::Bytes(bytes) => self.literal_bytes(bytes),
+            ExprKind::Zero => Data::Zero,
+            ExprKind::Aggregate(parts) => Data::Parts(self.operands(parts, |_| false)),
+            ExprKind::Repeat(element) => self.repeated(element, ty),
+            ExprKind::Read(place) => {
+                let target = self.target(place);
+                let data = self.read(&target);
+                if !borrowed && self.is_unstable(place.root) {
+                    self.snapshot(data, ty)
+                } else {
+                    data
+                }
+            }
+            ExprKind::Length(place) => {
+                let target = self.target(place);
+                let data = self.read(&target);
+                Data::Word(self.length(&data, target.ty))
+            }
+            ExprKind::Pop(place) => {
+                let target = self.target(place);
+                self.pop(&target)
+            }
+            ExprKind::Unary(op, operand) => {
+                let word = self.word(operand);
+                Data::Word(match op {
+                    UnaryOp::Negate => {
+                        self.operate(BinaryOp::Sub, ty, [Value::ZERO, word], operand)
+                    }
+                    UnaryOp::Not => self.not(ty, word),
+                })
+            }
+            ExprKind::Binary(op @ (BinaryOp::Eq | BinaryOp::Ne), left, right)
+                if let Some(same) = self.same_encoding(left, right) =>
+            {
+                Data::Word(if *op == BinaryOp::Eq {
+                    same
+                } else {
+                    self.code.is_zero(same)
+                })
+            }
+            ExprKind::Binary(BinaryOp::And, left, right)
+                if let Some(holds) = self.within_range(left, right) =>
+            {
+                Data::Word(holds)
+            }
+            ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
+                self.conditional(expr, ty, |_, holds| Data::Word(usize::from(holds).into()))
+            }
+            ExprKind::Binary(op, left, right) => {
+                let (a, b) = (self.word(left), self.word(right));
+                Data::Word(self.operate(*op, &left.ty, [a, b], right))
+            }
+            ExprKind::Cast(inner) if ty.is_word() => {
+                let word = self.word(inner);
+                let fits = self.layout.bounds.proven(inner).is_some();
+                Data::Word(if fits {
+                    word
+                } else {
+                    self.cast(word, &inner.ty, ty)
+                })
+            }
+            ExprKind::Cast(inner) => self.evaluate(inner, borrowed),
+            ExprKind::If(condition, then, otherwise) => {
+                self.conditional(condition, ty, |this, holds| {
+                    this.expr(if holds { then } else { otherwise })
+                })
+            }
+            ExprKind::Block(statements, value) => {
+                self.block(statements);
+                self.evaluate(value, borrowed)
+            }
+            ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
+            ExprKind::Chain(chain) => Data::Word(self.chain(*chain)),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
+            ExprKind::External(call) => self.external(call, ty),
+        }
+    }
+
+    /// Variables for a value in canonical form.
+    pub(super) fn variables(&mut self, ty: &Type, limit: impl Fn(&Type) -> U256) -> Data {
+        Data::canonical(ty, &mut |part| {
+            Value::Temp(self.code.variable(part.map_or(POINTER_LIMIT, &limit)))
+        })
+    }
+
+    fn conditional(
+        &mut self,
+        condition: &'a Expr,
+        ty: &Type,
+        mut arm: impl FnMut(&mut Self, bool) -> Data,
+    ) -> Data {
+        let variables = self.variables(ty, type_limit);
+        self.choose(condition, |this, holds| {
+            let data = arm(this, holds);
+            let data = this.canonical(data, ty, Purpose::Share);
+            this.write_variables(&variables, &data);
+        });
+        self.read_variables(&variables)
+    }
+
+    fn repeated(&mut self, element: &'a Expr, ty: &Type) -> Data {
+        let element = self.borrow(element);
+        if matches!(element, Data::Zero | Data::Word(Value::ZERO)) {
+            return Data::Zero;
+        }
+        let start = self.allocate(Space::Memory.size(ty).into());
+        let length = self.length(&Data::Zero, ty);
+        self.repeat(length, Space::Memory.stride(ty), |this, offset| {
+            let address = this.code.add(start, offset);
+            this.write_memory(address, element.clone(), element_type(ty));
+        });
+        Data::Flat(Space::Memory, start)
+    }
+
+    fn chain(&mut self, chain: Chain) -> Value {
+        Value::Context(match chain {
+            Chain::Balance => return self.code.get(Opcode::SelfBalance, &[]),
+            Chain::Sender => Opcode::Caller,
+            Chain::Origin => Opcode::Origin,
+            Chain::Value => Opcode::CallValue,
+            Chain::Now => Opcode::Timestamp,
+            Chain::BlockNumber => Opcode::Number,
+            Chain::ChainId => Opcode::ChainId,
+            Chain::This => Opcode::Address,
+        })
+    }
+}
+
+/// Whether evaluating `expr` is sure to leave all locals and fields as they are.
+pub fn is_quiet(expr: &Expr, calls: &CallGraph) -> bool {
+    struct Quiet<'a>(bool, &'a CallGraph);
+
+    impl Visit for Quiet<'_> {
+        fn stmt(&mut self, _: &Stmt) {
+            self.0 = false;
+        }
+
+        fn expr(&mut self, expr: &Expr) {
+            let mut effects = expr.own_effects();
+            if let ExprKind::Call(callee, _) = expr.kind {
+                effects = effects | self.1.effects(callee);
+            }
+            self.0 &= !effects.any_of(Effects::WRITES_FIELDS | Effects::CALLS);
+            walk_expr(self, expr);
+        }
+
+        fn place(&mut self, place: &Place, usage: Usage) {
+            self.0 &= usage == Usage::Read;
+            walk_place(self, place);
+        }
+    }
+
+    let mut quiet = Quiet(true, calls);
+    quiet.expr(expr);
+    quiet.0
+}

@@ -1,0 +1,220 @@
+//! Statements.
+
+use super::data::Data;
+use super::expr::is_quiet;
+use super::locals::{Local, survey};
+use super::memory::Purpose;
+use super::{Frame, Lowering};
+use crate::graph::{BlockId, Exit, Value};
+use prisma_ir::{
+    Access, BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
+    UnaryOp,
+};
+use prisma_middle::analysis::type_limit;
+
+impl<'a> Lowering<'a> {
+    /// Starts on a source function, with these settled arguments.
+    pub(super) fn open_frame(&mut self, id: FunctionId, arguments: Vec<Data>) {
+        self.frame = Frame {
+            function: id,
+            locals: survey(self.program.function(id)),
+            labels: Vec::new(),
+        };
+        for (index, argument) in arguments.into_iter().enumerate() {
+            self.declare(LocalId(index), argument);
+        }
+    }
+
+    pub(super) fn block(&mut self, block: &'a [Stmt]) {
+        block.iter().for_each(|stmt| self.stmt(stmt));
+    }
+
+    fn stmt(&mut self, stmt: &'a Stmt) {
+        match stmt {
+            Stmt::Let(local, value) => {
+                let data = self.evaluate(value, self.frame.locals[local.0].edited);
+                self.declare(*local, data);
+            }
+            Stmt::Assign(place, value) => {
+                let data = self.evaluate(value, self.can_borrow_for(place, value));
+                let target = self.target(place);
+                self.write(&target, data);
+            }
+            Stmt::Update(place, op, value) => {
+                let right = self.word(value);
+                let target = self.target(place);
+                let left = self.read(&target).word();
+                let result = self.operate(*op, target.ty, [left, right], value);
+                self.write(&target, Data::Word(result));
+            }
+            Stmt::Push(place, value) => {
+                let indices = self.indices(place);
+                let data = self.evaluate(value, self.can_borrow_for(place, value));
+                let target = self.walk(place, &indices);
+                self.push(&target, data);
+            }
+            Stmt::Eval(value) => drop(self.borrow(value)),
+            Stmt::If(condition, then, otherwise) => {
+                self.choose(condition, |this, holds| {
+                    this.block(if holds { then } else { otherwise });
+                });
+            }
+            Stmt::While(label, condition, body) => {
+                let [head, inside, done] = [(); 3].map(|()| self.code.block());
+                self.code.enter(head);
+                self.branch(condition, [inside, done], inside);
+                self.labelled(*label, body, done, head);
+                self.code.jump_then(head, done);
+            }
+            Stmt::For(counted) => self.counted(counted),
+            Stmt::Labelled(label, body) => {
+                let done = self.code.block();
+                self.labelled(*label, body, done, done);
+                self.code.enter(done);
+            }
+            Stmt::Break(label) => self.code.jump(self.destinations(*label).0),
+            Stmt::Continue(label) => self.code.jump(self.destinations(*label).1),
+            Stmt::Return(value) => {
+                // A function's own locals end here, so their memory can be handed on.
+                let own = matches!(&value.kind, ExprKind::Read(place) if is_local(place));
+                let data = self.evaluate(value, own);
+                self.give_back(data, &value.ty);
+            }
+            Stmt::Require(condition, failure) => self.require(condition, failure),
+            Stmt::Revert(failure) => self.fail(failure.clone()),
+            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
+            Stmt::Emit(event, arguments) => self.emit(*event, arguments),
+            Stmt::Transfer { to, amount } => {
+                let (to, amount) = (self.word(to), self.word(amount));
+                self.transfer(to, amount);
+            }
+            Stmt::Select(_) => unreachable!("a machine does not await"),
+        }
+    }
+
+    fn declare(&mut self, id: LocalId, data: Data) {
+        let (function, bounds) = (self.frame.function, &self.layout.bounds);
+        let ty = &self.program.function(function).locals[id.0].ty;
+        let Local {
+            assigned,
+            edited,
+            indexed,
+            ..
+        } = self.frame.locals[id.0];
+        self.frame.locals[id.0].data = if assigned {
+            let purpose = if edited { Purpose::Own } else { Purpose::Share };
+            let data = self.canonical(data, ty, purpose);
+            let variables = self.variables(ty, |part| bounds.word(function, Root::Local(id), part));
+            self.write_variables(&variables, &data);
+            variables
+        } else if indexed {
+            self.indexable(data, ty)
+        } else {
+            data
+        };
+    }
+
+    /// Whether a value can go straight from where it lies to `place`, without a copy in between.
+    fn can_borrow_for(&self, place: &Place, value: &Expr) -> bool {
+        let copied = match place.root {
+            Root::Local(local) => self.frame.locals[local.0].edited,
+            _ => true,
+        };
+        let apart = matches!(&value.kind, ExprKind::Read(source) if source.root != place.root);
+        let quiet = place.path.iter().all(|access| match access {
+            Access::Member(_) => true,
+            Access::Index(index) | Access::Key(index) => is_quiet(index, &self.layout.usage.calls),
+        });
+        copied && apart && quiet
+    }
+
+    fn labelled(&mut self, label: Label, body: &'a [Stmt], done: BlockId, again: BlockId) {
+        self.frame.labels.push((label, done, again));
+        self.block(body);
+        self.frame.labels.pop();
+    }
+
+    fn destinations(&self, label: Label) -> (BlockId, BlockId) {
+        let found = self.frame.labels.iter().rfind(|each| each.0 == label);
+        let (_, done, again) = found.expect("a jump names an enclosing label");
+        (*done, *again)
+    }
+
+    fn counted(&mut self, counted: &'a For) {
+        let ty = &counted.start.ty;
+        let (start, end) = (self.word(&counted.start), self.word(&counted.end));
+        let [head, step, done] = [(); 3].map(|()| self.code.block());
+        // A loop that is sure to run needs its test only at the end.
+        let runs = self.less(ty, start, end) == Value::ONE;
+        let (bounds, root) = (&self.layout.bounds, Root::Local(counted.counter));
+        let limit = if runs {
+            bounds.word(self.frame.function, root, ty)
+        } else {
+            type_limit(ty)
+        };
+        let counter = self.counter(start, limit);
+        self.code.enter(head);
+        let current = self.code.read(counter);
+        if !runs {
+            let more = self.less(ty, current, end);
+            self.code.unless(more, done);
+        }
+        self.frame.locals[counted.counter.0].data = Data::Word(current);
+        self.labelled(counted.label, &counted.body, done, step);
+        self.code.enter(step);
+        let next = self.code.add(current, Value::ONE);
+        self.code.assign(counter, next);
+        let more = if runs {
+            self.less(ty, next, end)
+        } else {
+            Value::ONE
+        };
+        self.code.exit_then(Exit::Branch(more, [head, done]), done);
+    }
+
+    fn require(&mut self, condition: &'a Expr, failure: &Failure) {
+        let (passed, failed) = (self.code.block(), self.code.block());
+        self.branch(condition, [passed, failed], failed);
+        self.fail(failure.clone());
+        self.code.enter(passed);
+    }
+
+    /// Lowers `arm(true)` and `arm(false)` as the two branches of a condition.
+    pub(super) fn choose(&mut self, condition: &'a Expr, mut arm: impl FnMut(&mut Self, bool)) {
+        let [then, otherwise, done] = [(); 3].map(|()| self.code.block());
+        self.branch(condition, [then, otherwise], then);
+        arm(self, true);
+        self.code.jump_then(done, otherwise);
+        arm(self, false);
+        self.code.enter(done);
+    }
+
+    /// Goes to `yes` or `no`. What is lowered next goes into `next`.
+    fn branch(&mut self, condition: &'a Expr, [yes, no]: [BlockId; 2], next: BlockId) {
+        match &condition.kind {
+            ExprKind::Unary(UnaryOp::Not, inner) => self.branch(inner, [no, yes], next),
+            ExprKind::Binary(BinaryOp::And, left, right)
+                if let Some(holds) = self.within_range(left, right) =>
+            {
+                self.code.exit_then(Exit::Branch(holds, [yes, no]), next);
+            }
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
+                let second = self.code.block();
+                let targets = match op {
+                    BinaryOp::And => [second, no],
+                    _ => [yes, second],
+                };
+                self.branch(left, targets, second);
+                self.branch(right, [yes, no], next);
+            }
+            _ => {
+                let value = self.word(condition);
+                self.code.exit_then(Exit::Branch(value, [yes, no]), next);
+            }
+        }
+    }
+}
+
+fn is_local(place: &Place) -> bool {
+    matches!(place.root, Root::Local(_))
+}

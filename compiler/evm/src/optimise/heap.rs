@@ -1,0 +1,182 @@
+//! Decides the addresses of allocations.
+//!
+//! One of fixed size that runs at most once gets a fixed address. The others move a pointer, which
+//! exists only if there are any, and is set up only on the way to them.
+
+use super::calls::Calls;
+use crate::graph::{
+    BlockId, Flow, Function, Instruction, MAIN, Module, Op, Replacements, Symbol, Value,
+};
+use crate::opcode::Opcode;
+use alloy_primitives::U256;
+use std::mem::take;
+
+/// Larger allocations would make all memory after them dear, also on other paths.
+const MOST_FIXED_BYTES: usize = 1 << 13;
+
+pub fn place(module: &mut Module, calls: &Calls) {
+    let flow = Flow::of(&module.functions[MAIN]);
+    let fixed = fix_addresses(&mut module.functions[MAIN], &flow, module.reserved);
+    let count = module.functions.len();
+    let mut heap = Heap {
+        start: Value::Symbol(Symbol::Heap, fixed),
+        pointer: module.scratch.into(),
+        moves: vec![false; count],
+        reads: vec![false; count],
+    };
+    for &id in calls.top_down.iter().rev() {
+        // Whatever a recursive function's callees do has not been seen yet.
+        let recursive = calls.summaries[id].recursive;
+        let ops = || module.functions[id].instructions().map(|each| each.op);
+        heap.moves[id] = recursive || ops().any(|op| heap.moves(op));
+        heap.reads[id] = recursive || ops().any(|op| heap.uses(op));
+    }
+    let dynamic = heap.moves[MAIN];
+    if dynamic {
+        module.scratch += 32;
+        heap.place_in_main(&mut module.functions[MAIN], &flow);
+    }
+    for &id in calls.top_down.iter().skip(usize::from(dynamic)) {
+        let (function, mut replacements) = (&mut module.functions[id], Replacements::default());
+        for block in function.block_ids() {
+            heap.expand(function, block, dynamic, &mut replacements);
+        }
+        function.substitute(&replacements);
+    }
+}
+
+/// Gives the most bytes that any path takes.
+fn fix_addresses(main: &mut Function, flow: &Flow, reserved: usize) -> usize {
+    let mut taken = vec![reserved; main.blocks.len()];
+    let mut replacements = Replacements::default();
+    for &id in &flow.order {
+        let mut next = flow
+            .entries(id)
+            .map(|from| taken[from])
+            .max()
+            .unwrap_or(reserved);
+        main.blocks[id].instructions.retain(|each| {
+            let once = each.op == Op::Allocate && flow.depth[id] == 0;
+            let size = each.operands.first().and_then(|size| size.small());
+            let Some(size) = size.filter(|&size| once && size <= MOST_FIXED_BYTES) else {
+                return true;
+            };
+            replacements.insert(each.results[0], Value::Symbol(Symbol::Heap, next));
+            next += size;
+            false
+        });
+        taken[id] = next;
+    }
+    main.substitute(&replacements);
+    taken.into_iter().max().unwrap_or(reserved)
+}
+
+struct Heap {
+    start: Value,
+    /// The address of the word that says where unallocated memory starts.
+    pointer: Value,
+    /// For each function, whether a call can move the pointer, and whether it can read it.
+    moves: Vec<bool>,
+    reads: Vec<bool>,
+}
+
+impl Heap {
+    fn moves(&self, op: Op) -> bool {
+        match op {
+            Op::Call(callee) => self.moves[callee],
+            _ => matches!(op, Op::Allocate | Op::Claim | Op::Answer),
+        }
+    }
+
+    fn uses(&self, op: Op) -> bool {
+        match op {
+            Op::Call(callee) => self.reads[callee],
+            _ => op == Op::Unallocated || self.moves(op),
+        }
+    }
+
+    fn place_in_main(&self, main: &mut Function, flow: &Flow) {
+        let any = |id: BlockId, test: &dyn Fn(Op) -> bool| {
+            main.blocks[id]
+                .instructions
+                .iter()
+                .any(|each| test(each.op))
+        };
+        let mut moved_before = vec![false; main.blocks.len()];
+        let mut moved_after = moved_before.clone();
+        let mut first_use = None;
+        for &id in &flow.order {
+            let moves = |id: &BlockId| any(*id, &|op| self.moves(op));
+            moved_before[id] =
+                flow.entries(id).any(|from| moved_after[from]) || flow.loops[id].iter().any(moves);
+            moved_after[id] = moved_before[id] || moves(&id);
+            let needs_pointer = |op| self.uses(op) && (moved_after[id] || op != Op::Unallocated);
+            if any(id, &needs_pointer) {
+                first_use = Some(flow.common_dominator(id, first_use.unwrap_or(id)));
+            }
+        }
+        let mut replacements = Replacements::default();
+        for &id in &flow.order {
+            self.expand(main, id, moved_before[id], &mut replacements);
+        }
+        main.substitute(&replacements);
+        let mut setup = first_use.unwrap_or_default();
+        while flow.depth[setup] > 0 {
+            setup = flow.dominator[setup];
+        }
+        let store = Instruction::new(Op::Evm(Opcode::MStore), &[self.pointer, self.start], &[]);
+        main.blocks[setup].instructions.insert(0, store);
+    }
+
+    /// Turns a block's allocations into instructions. Until it has `moved`, the pointer is known.
+    fn expand(&self, function: &mut Function, id: BlockId, mut moved: bool, to: &mut Replacements) {
+        let mut code = Expansion(take(&mut function.blocks[id].instructions), function);
+        for instruction in take(&mut code.0) {
+            let (op, operands) = (instruction.op, &instruction.operands);
+            match op {
+                Op::Claim => code.run(Opcode::MStore, &[self.pointer, operands[0]]),
+                Op::Allocate | Op::Unallocated | Op::Answer => {
+                    let start = if moved {
+                        code.get(Opcode::MLoad, &[self.pointer])
+                    } else {
+                        self.start
+                    };
+                    to.insert(instruction.results[0], start);
+                    let size = match op {
+                        Op::Unallocated => continue,
+                        Op::Allocate => operands[0],
+                        _ => code.copy_answer(start),
+                    };
+                    let end = code.get(Opcode::Add, &[start, size]);
+                    code.run(Opcode::MStore, &[self.pointer, end]);
+                }
+                _ => code.0.push(instruction),
+            }
+            moved |= self.moves(op);
+        }
+        function.blocks[id].instructions = code.0;
+    }
+}
+
+struct Expansion<'a>(Vec<Instruction>, &'a mut Function);
+
+impl Expansion<'_> {
+    fn get(&mut self, opcode: Opcode, operands: &[Value]) -> Value {
+        let result = self.1.temp(U256::MAX);
+        self.0
+            .push(Instruction::new(Op::Evm(opcode), operands, &[result]));
+        Value::Temp(result)
+    }
+
+    fn run(&mut self, opcode: Opcode, operands: &[Value]) {
+        self.0
+            .push(Instruction::new(Op::Evm(opcode), operands, &[]));
+    }
+
+    /// Gives the answer's size.
+    fn copy_answer(&mut self, target: Value) -> Value {
+        let size = self.get(Opcode::ReturnDataSize, &[]);
+        self.run(Opcode::ReturnDataCopy, &[target, Value::ZERO, size]);
+        size
+    }
+}

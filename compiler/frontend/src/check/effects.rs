@@ -1,0 +1,237 @@
+//! The rules on what a function may do, through all that it calls.
+
+use super::Checker;
+use super::dropped::Trace;
+use super::interference::Accesses;
+use crate::limits;
+use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
+use prisma_ir::{
+    Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt, runtime_roots,
+};
+use std::collections::HashMap;
+
+const VERBS: [(Effects, &str); 7] = [
+    (Effects::AWAITS, "awaits"),
+    (Effects::WRITES_FIELDS, "writes a field"),
+    (Effects::EMITS, "emits an event"),
+    (Effects::CALLS, "sends Ether or calls another contract"),
+    (Effects::VIEWS, "calls another contract"),
+    (Effects::READS_VALUE, "reads `value()`"),
+    (Effects::READS_CALLDATA, "reads `calldata()`"),
+];
+
+/// A rule on a piece of a body.
+pub enum Demand {
+    /// A `who` is pure.
+    Guard(Expr),
+    /// Closures change nothing, where Rust leaves open how often this method runs them.
+    Repeatable(String, Block),
+    /// The code that finds a place, and the value for it, may run in either order.
+    Independent(Block, Expr),
+    /// The value of a statement is not the success of a call.
+    Dropped(FunctionId, Expr),
+    /// Nor is that of a variable, unless it is read.
+    Bound(FunctionId, LocalId),
+}
+
+impl Demand {
+    /// The message and the help, unless it is met.
+    fn failure(&self, program: &Program, graph: &CallGraph) -> Option<(String, &'static str)> {
+        let dropped = |call: String| {
+            let message = format!("this drops the result of `{call}`, which tells if it failed");
+            let help = "check it with `require`, or write `let _ =` if a failure does not matter";
+            (message, help)
+        };
+        match self {
+            Demand::Guard(who) => {
+                let forbidden = Effects::CHANGES_STATE
+                    | Effects::VIEWS
+                    | Effects::READS_VALUE
+                    | Effects::READS_CALLDATA;
+                let verb = verb(graph.effects_of_expr(who), forbidden)?;
+                let help = "clients evaluate it to see whose turn it is; do this after the await";
+                Some((format!("`who` must be pure, but this one {verb}"), help))
+            }
+            Demand::Repeatable(method, code) => {
+                let message = format!(
+                    "Rust leaves open how often `{method}` runs a closure, and this one changes something"
+                );
+                let changes = Accesses::of(code, program, graph).changes_anything();
+                changes.then_some((message, "do that in a loop of its own, or `collect` first"))
+            }
+            Demand::Independent(place, value) => {
+                let message = "it matters here whether the place or the value is evaluated first";
+                let help =
+                    "Rust's order depends on the type: compute one of them in a `let` before";
+                let value = Accesses::of(value, program, graph);
+                (Accesses::of(place, program, graph).interfere_with(&value))
+                    .then(|| (message.to_owned(), help))
+            }
+            Demand::Dropped(function, value) => {
+                Trace::new(program).of_value(*function, value).map(dropped)
+            }
+            Demand::Bound(function, local) => Trace::new(program)
+                .of_variable(*function, *local)
+                .map(dropped),
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn check_effects(&mut self) {
+        let graph = CallGraph::new(&self.program);
+        self.only_init_awaits(&graph);
+        self.views_change_nothing(&graph);
+        self.demands_are_met(&graph);
+        self.protocol_is_finite(&graph);
+    }
+
+    fn only_init_awaits(&mut self, graph: &CallGraph) {
+        for id in runtime_roots(&self.program) {
+            if graph.effects(id).any_of(Effects::AWAITS) {
+                let function = self.program.function(id);
+                self.errors.add_at(
+                    function.span,
+                    format!("`#[cross]` function `{}` awaits", function.name),
+                    "only `init` and the `#[co]` functions that it calls can await",
+                );
+            }
+        }
+    }
+
+    fn views_change_nothing(&mut self, graph: &CallGraph) {
+        let forbidden = Effects::WRITES_FIELDS | Effects::EMITS | Effects::CALLS;
+        for view in self
+            .program
+            .entries
+            .iter()
+            .filter(|it| it.mutability == Mutability::View)
+        {
+            if let Some(verb) = verb(graph.effects(view.function), forbidden) {
+                let function = self.program.function(view.function);
+                let message = format!("`{}` is a view, but it {verb}", function.name);
+                self.errors.add_at(
+                    function.span,
+                    message,
+                    "take `&mut self` to make it a transaction",
+                );
+            }
+        }
+    }
+
+    fn demands_are_met(&mut self, graph: &CallGraph) {
+        for (span, demand) in std::mem::take(&mut self.demands) {
+            if let Some((message, help)) = demand.failure(&self.program, graph) {
+                self.errors.add_at(span, message, help);
+            }
+        }
+    }
+
+    /// Functions that await are copied to their callers, so they must not recurse or multiply.
+    fn protocol_is_finite(&mut self, graph: &CallGraph) {
+        let mut sizes = HashMap::new();
+        for id in (0..self.program.functions.len()).map(FunctionId) {
+            if graph.effects(id).any_of(Effects::AWAITS) {
+                self.inlined_size(graph, id, &mut Vec::new(), &mut sizes);
+            }
+        }
+    }
+
+    /// `None` once an error is reported.
+    fn inlined_size(
+        &mut self,
+        graph: &CallGraph,
+        id: FunctionId,
+        callers: &mut Vec<FunctionId>,
+        sizes: &mut HashMap<FunctionId, Option<Size>>,
+    ) -> Option<Size> {
+        if let Some(known) = sizes.get(&id) {
+            return *known;
+        }
+        let function = self.program.function(id);
+        let (name, span) = (function.name.clone(), function.span);
+        if callers.contains(&id) {
+            let message = format!("`{name}` awaits, so it cannot be recursive");
+            self.errors
+                .add_at(span, message, "write the recursion as a loop");
+            return None;
+        }
+        let mut own = Size {
+            depth: 1,
+            ..Size::default()
+        };
+        own.block(&function.body);
+        callers.push(id);
+        let too_deep = callers.len() > limits::AWAIT_CALL_DEPTH;
+        let callees = graph
+            .callees(id)
+            .iter()
+            .filter(|&&it| graph.effects(it).any_of(Effects::AWAITS));
+        let mut size = callees
+            .filter(|_| !too_deep)
+            .try_fold(own, |size, &callee| {
+                Some(size.with(self.inlined_size(graph, callee, callers, sizes)?))
+            });
+        callers.pop();
+        if too_deep || size.is_some_and(Size::is_excessive) {
+            self.errors.add_at(
+                span,
+                format!(
+                    "the protocol in `{name}` exceeds the limit of {} awaits, {} expressions or {} \
+                     nested calls",
+                    limits::AWAITS,
+                    limits::PROTOCOL_EXPRESSIONS,
+                    limits::AWAIT_CALL_DEPTH
+                ),
+                "a function that awaits counts once for each call: use a loop",
+            );
+            size = None;
+        }
+        sizes.insert(id, size);
+        size
+    }
+}
+
+fn verb(effects: Effects, forbidden: Effects) -> Option<&'static str> {
+    let found = VERBS
+        .iter()
+        .find(|(each, _)| effects.any_of(*each) && forbidden.any_of(*each));
+    found.map(|(_, verb)| *verb)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Size {
+    awaits: usize,
+    expressions: usize,
+    depth: usize,
+}
+
+impl Size {
+    fn with(self, callee: Size) -> Size {
+        Size {
+            awaits: self.awaits + callee.awaits,
+            expressions: self.expressions + callee.expressions,
+            depth: self.depth.max(callee.depth + 1),
+        }
+    }
+
+    fn is_excessive(self) -> bool {
+        self.awaits > limits::AWAITS
+            || self.expressions > limits::PROTOCOL_EXPRESSIONS
+            || self.depth > limits::AWAIT_CALL_DEPTH
+    }
+}
+
+impl Visit for Size {
+    fn stmt(&mut self, stmt: &Stmt) {
+        if let Stmt::Select(arms) = stmt {
+            self.awaits += arms.len();
+        }
+        walk_stmt(self, stmt);
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        self.expressions += 1;
+        walk_expr(self, expr);
+    }
+}

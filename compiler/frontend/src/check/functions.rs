@@ -1,0 +1,321 @@
+//! The signatures of contract functions, and the order in which their bodies are checked.
+
+use super::body::Body;
+use super::declarations::{FunctionDeclaration, FunctionRef};
+use super::names::Item;
+use super::placement::Rules;
+use super::{Checker, Scope};
+use crate::syntax::{Tier, name_of};
+use prisma_ir::{Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Root, Type};
+use prisma_source::Span;
+use std::rc::Rc;
+use syn::visit::Visit;
+
+pub struct Signature {
+    pub id: FunctionId,
+    pub receiver: Option<Receiver>,
+    /// The type of `self`, unless that is the split struct.
+    pub self_type: Option<Type>,
+    pub parameters: Vec<Type>,
+    /// As it is written: see [`Signature::ir_returns`].
+    pub returns: Type,
+    /// `self`, unless that is the split struct, and then the parameters.
+    pub inputs: Vec<Input>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Input {
+    pub name: String,
+    pub ty: Type,
+    /// `&mut`.
+    pub is_mutable: bool,
+    /// `&[T]` or `&mut [T]`.
+    pub is_slice: bool,
+    /// One of the function's locals, or in an [instance](Checker::instance) a part of a field.
+    pub home: Place,
+}
+
+impl Input {
+    /// Whether the caller passes a place, not a value.
+    pub fn is_borrowed(&self) -> bool {
+        self.is_mutable || self.ty.contains_map()
+    }
+}
+
+impl Signature {
+    /// The `&mut` inputs that the function has copies of.
+    pub fn copies(&self) -> impl Iterator<Item = &Input> {
+        (self.inputs.iter()).filter(|it| it.is_mutable && matches!(it.home.root, Root::Local(_)))
+    }
+
+    /// The new value of each copy, for the caller to store back, and then the result. Several are
+    /// a tuple.
+    pub fn ir_returns(&self) -> Type {
+        let mut results: Vec<Type> = self.copies().map(|it| it.ty.clone()).collect();
+        results.extend(Some(self.returns.clone()).filter(|it| !it.is_unit()));
+        match &results[..] {
+            [only] => only.clone(),
+            _ => Type::Tuple(results.into()),
+        }
+    }
+
+    /// A `Map` has no copy, so a function that borrows one has code only in its instances.
+    pub fn needs_instance(&self) -> bool {
+        let is_copied = |it: &Input| matches!(it.home.root, Root::Local(_));
+        self.inputs
+            .iter()
+            .any(|it| it.ty.contains_map() && is_copied(it))
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn check_functions(&mut self) {
+        let declarations = self.declarations;
+        for &item in &declarations[self.main].contents {
+            let Item::Function(function) = item else {
+                continue;
+            };
+            let declared = &declarations[function];
+            let on_contract = declared.tier != Tier::Client;
+            let signature = on_contract.then(|| self.signature(function)).flatten();
+            self.declare_entry(declared, signature.as_deref());
+        }
+        self.check_bodies();
+    }
+
+    pub(super) fn check_bodies(&mut self) {
+        let declarations = self.declarations;
+        loop {
+            if let Some(function) = self.unchecked.pop_front() {
+                self.check_body(function);
+            } else if let Some((function, instance)) = self.unchecked_instances.pop() {
+                Body::check_function(self, &declarations[function], &instance);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Fills in the function, if that is still to do. A constant may need it before its turn.
+    pub(super) fn check_body(&mut self, function: FunctionRef) -> Option<()> {
+        if let Some(is_right) = self.bodies.get(&function) {
+            return is_right.then_some(());
+        }
+        let (declared, signature) = (&self.declarations[function], self.signature(function)?);
+        let (item, ident) = (Item::Function(function), &declared.signature.ident);
+        let checked = self.resolve_once(item, declared.scope, ident, |checker| {
+            Body::check_function(checker, declared, &signature)
+        });
+        self.bodies.insert(function, checked.is_some());
+        checked
+    }
+
+    /// Adds the function to the program when it is first asked for.
+    pub(super) fn signature(&mut self, function: FunctionRef) -> Option<Rc<Signature>> {
+        if let Some(known) = self.signatures.get(&function) {
+            return known.clone();
+        }
+        let declared = &self.declarations[function];
+        let (item, ident) = (Item::Function(function), &declared.signature.ident);
+        let signature = self
+            .resolve_once(item, declared.scope, ident, |checker| {
+                checker.declare_function(declared)
+            })
+            .map(Rc::new);
+        self.signatures.insert(function, signature.clone());
+        if signature.as_ref().is_some_and(|it| !it.needs_instance()) {
+            self.unchecked.push_back(function);
+        }
+        signature
+    }
+
+    fn declare_function(&mut self, declared: &FunctionDeclaration) -> Option<Signature> {
+        let (scope, written) = (declared.scope, declared.signature);
+        let errors = &mut *self.errors;
+        let mut rules = Rules { scope, errors };
+        rules.no_generics(&written.generics, Tier::Contract);
+        written.generics.params.is_empty().then_some(())?;
+        rules.inner_attributes(|it| {
+            it.visit_signature(written);
+            it.visit_block(declared.body);
+        })?;
+        let why_portable = match declared.tier {
+            Tier::Both => Some("this function is also on the client"),
+            _ => declared.cross.then_some("it would cross tiers here"),
+        };
+        let types = self.written_types(
+            scope,
+            written,
+            why_portable,
+            !declared.cross && !self.is_init(declared),
+        );
+        let receiver = self.receiver(scope, written)?;
+        let self_type = match (written.receiver(), scope.owner) {
+            (Some(at), Some(owner)) if !self.declarations.is_split(scope.owner) => {
+                let ty = self.use_type(scope, at, owner)?;
+                if ty.contains_map()
+                    && (matches!(at.kind, syn::ReceiverKind::Value) || why_portable.is_some())
+                {
+                    let message = "a struct that contains a `Map` cannot be copied into `self`";
+                    return self.errors.fail(
+                        scope,
+                        at,
+                        message,
+                        "take `&self` or `&mut self` in a `#[co]` function",
+                    );
+                }
+                Some(ty)
+            }
+            _ => None,
+        };
+        let (parameters, returns) = types?;
+        let own = self_type.iter().map(|ty| {
+            (
+                "self".to_owned(),
+                ty,
+                receiver == Some(Receiver::Mutable),
+                false,
+            )
+        });
+        let others = typed_parameters(written).zip(&parameters).enumerate();
+        let others = others.map(|(position, (parameter, ty))| {
+            let name = match &*parameter.pat {
+                syn::Pat::Ident(binding) => name_of(&binding.ident),
+                _ => format!("arg{position}"),
+            };
+            match &*parameter.ty {
+                syn::Type::Reference(it) => (
+                    name,
+                    ty,
+                    it.mutability.is_some(),
+                    matches!(*it.elem, syn::Type::Slice(_)),
+                ),
+                _ => (name, ty, false, false),
+            }
+        });
+        let inputs =
+            own.chain(others)
+                .enumerate()
+                .map(|(local, (name, ty, is_mutable, is_slice))| Input {
+                    name,
+                    ty: ty.clone(),
+                    is_mutable,
+                    is_slice,
+                    home: Place::local(LocalId(local)),
+                });
+        let signature = Signature {
+            id: FunctionId(self.program.functions.len()),
+            inputs: inputs.collect(),
+            receiver,
+            self_type,
+            parameters,
+            returns,
+        };
+        let local = |it: &Input| Local {
+            name: it.name.clone(),
+            ty: it.ty.clone(),
+        };
+        let (locals, returns) = match signature.needs_instance() {
+            true => (Vec::new(), Type::unit()),
+            false => (
+                signature.inputs.iter().map(local).collect(),
+                signature.ir_returns(),
+            ),
+        };
+        self.program.add_function(Function {
+            name: name_of(&written.ident),
+            parameters: locals.len(),
+            locals,
+            returns,
+            body: Vec::new(),
+            origin: Origin::Source {
+                module: self.declarations[scope.module].name.clone(),
+                owner: scope
+                    .owner
+                    .map(|owner| name_of(self.declarations[owner].ident)),
+                receiver,
+                shared: declared.tier == Tier::Both,
+            },
+            span: Span::new(scope.file, written.ident.span()),
+        });
+        Some(signature)
+    }
+
+    /// The parameters' types, without `self`, and the result's. Only a function that
+    /// `is_internal` can borrow a place.
+    pub(super) fn written_types(
+        &mut self,
+        scope: Scope,
+        written: &syn::Signature,
+        why_portable: Option<&str>,
+        is_internal: bool,
+    ) -> Option<(Vec<Type>, Type)> {
+        let is_safe = matches!(written.safety, syn::Safety::Default);
+        if written.asyncness.is_some()
+            || written.abi.is_some()
+            || written.variadic.is_some()
+            || !is_safe
+        {
+            let message = "a contract function cannot be `async`, `unsafe`, `extern` or variadic";
+            self.errors.add(
+                scope,
+                &written.ident,
+                message,
+                "write a plain `fn`; `await_cl` works there",
+            );
+        }
+        let mut resolve = |ty: &syn::Type, is_parameter: bool| {
+            let mut resolved = match ty {
+                _ if !is_parameter => self.value_type(scope, ty),
+                syn::Type::Reference(_) if is_internal => self.borrowed_type(scope, ty),
+                _ => self.parameter_type(scope, ty),
+            }?;
+            if let Some(why) = why_portable {
+                resolved = self.require_no_map(scope, ty, resolved)?;
+                self.require_portable(scope, ty, &resolved, why);
+            }
+            Some(resolved)
+        };
+        let parameters: Vec<_> = typed_parameters(written)
+            .map(|each| resolve(&each.ty, true))
+            .collect();
+        let returns = match &written.output {
+            syn::ReturnType::Default => Type::unit(),
+            syn::ReturnType::Type(_, ty) => resolve(ty, false)?,
+        };
+        Some((parameters.into_iter().collect::<Option<_>>()?, returns))
+    }
+
+    /// The outer `None` is an error.
+    pub(super) fn receiver(
+        &mut self,
+        scope: Scope,
+        written: &syn::Signature,
+    ) -> Option<Option<Receiver>> {
+        let Some(receiver) = written.receiver() else {
+            return Some(None);
+        };
+        let (message, help) = match &receiver.kind {
+            _ if scope.owner.is_none() => {
+                ("`self` needs an `impl` block", "move the function into one")
+            }
+            syn::ReceiverKind::Reference(_, _, Some(_)) => return Some(Some(Receiver::Mutable)),
+            syn::ReceiverKind::Reference(..) => return Some(Some(Receiver::ReadOnly)),
+            syn::ReceiverKind::Value if !self.declarations.is_split(scope.owner) => {
+                return Some(Some(Receiver::ReadOnly));
+            }
+            _ => (
+                "a contract function cannot take `self` this way",
+                "write `&self` or `&mut self`",
+            ),
+        };
+        self.errors.fail(scope, receiver, message, help)
+    }
+}
+
+pub fn typed_parameters(written: &syn::Signature) -> impl Iterator<Item = &syn::PatType> {
+    written.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Typed(parameter) => Some(parameter),
+        syn::FnArg::Receiver(_) => None,
+    })
+}

@@ -1,0 +1,69 @@
+//! The typed intermediate representation.
+//!
+//! Like the paper's core calculus it is one language for source and target: the front end builds a
+//! [`Program`], and each protocol pass rewrites it into another. The reference interpreter runs
+//! any of them; the back ends take the last, inside a [`Machine`].
+//!
+//! The comments on [`Stmt`] and [`ExprKind`] define the semantics. Unless one says otherwise,
+//! operands are evaluated left to right, each once, and every value is copied.
+
+pub mod abi;
+mod builtin;
+mod code;
+mod control;
+mod edit;
+mod effects;
+mod fold;
+mod machine;
+mod print;
+mod program;
+pub mod spec;
+mod types;
+mod validate;
+mod value;
+mod variants;
+pub mod visit;
+mod walk;
+
+pub use builtin::*;
+pub use code::*;
+pub use control::*;
+pub use edit::*;
+pub use effects::*;
+pub use fold::*;
+pub use machine::*;
+pub use program::*;
+pub use types::*;
+pub use validate::validate;
+pub use value::*;
+pub use variants::Variant;
+pub use walk::*;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub usize);
+    )*};
+}
+
+ids! {
+    /// An index into [`Program::fields`].
+    FieldId,
+    /// An index into [`Program::constants`].
+    ConstantId,
+    /// An index into [`Program::functions`].
+    FunctionId,
+    /// An index into [`Program::events`].
+    EventId,
+    /// An index into [`Program::errors`].
+    ErrorId,
+    /// An index into [`Program::products`].
+    ProductId,
+    /// An index into [`Program::steps`].
+    StepId,
+    /// An index into the enclosing function's [`Function::locals`].
+    LocalId,
+    /// Names a loop or labelled block. No statement has the label of one that encloses it.
+    Label,
+}

@@ -1,0 +1,86 @@
+//! The result of the protocol passes: a first-order state machine.
+
+use super::{Entry, FunctionId, Local, Program, StepId};
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    /// It has no `Select`: `init` only runs up to the first await, and steps are ordinary entries.
+    pub program: Program,
+    /// The places where the protocol can wait.
+    pub phases: Vec<Phase>,
+    /// Where `init` can stop.
+    pub start: Vec<Successor>,
+    /// `() -> u32`: the index of the waiting phase, or `phases.len()` if none waits.
+    pub phase_probe: Probe,
+    /// One for each declared field, in order: from the keys of its maps to the value. `None` if
+    /// that value still contains a map, or if the field is private and is cleared once it is used up.
+    pub field_probes: Vec<Option<Probe>>,
+}
+
+/// A view that is never deployed, so it costs no gas. Clients and `prismac verify` run it locally
+/// against the contract's storage, which keeps them independent of the storage layout.
+pub type Probe = Entry;
+
+#[derive(Clone, Debug)]
+pub struct Phase {
+    pub transitions: Vec<Transition>,
+    /// The named locals that the protocol still needs here.
+    pub locals: Vec<Local>,
+    /// `() -> (..)`: a tuple of those. It has a meaning only while this phase waits.
+    pub locals_probe: Probe,
+}
+
+/// One arm of a waiting `Select`.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub step: StepId,
+    pub successors: Vec<Successor>,
+    /// `() -> bool`: the arm's `who`, for the caller. It has a meaning only while this phase waits.
+    pub who_probe: Probe,
+    /// `() -> (..)`: a tuple of the arm's `client_reads`, in order. Likewise.
+    pub locals_probe: Probe,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Successor {
+    /// An index into [`Machine::phases`].
+    Phase(usize),
+    End,
+}
+
+impl Phase {
+    /// Those that have a meaning while it waits.
+    pub fn probes(&self) -> impl Iterator<Item = &Probe> {
+        let transitions = self.transitions.iter();
+        let arms = transitions.flat_map(|step| [&step.who_probe, &step.locals_probe]);
+        std::iter::once(&self.locals_probe).chain(arms)
+    }
+}
+
+impl Machine {
+    /// The functions of the steps that a phase waits for.
+    pub fn steps_of(&self, phase: usize) -> Vec<FunctionId> {
+        let transitions = self.phases[phase].transitions.iter();
+        let mut steps: Vec<_> = transitions.map(|it| self.step_function(it.step)).collect();
+        steps.sort();
+        steps.dedup();
+        steps
+    }
+
+    pub fn step_function(&self, step: StepId) -> FunctionId {
+        // Splitting appended the steps to the entries.
+        let name = &self.program.steps[step.0].abi_name;
+        let entry = self
+            .program
+            .entries
+            .iter()
+            .rfind(|entry| entry.abi_name == *name);
+        entry.expect("each step has an entry").function
+    }
+
+    pub fn probes(&self) -> impl Iterator<Item = &Probe> {
+        std::iter::once(&self.phase_probe)
+            .chain(self.field_probes.iter().flatten())
+            .chain(self.phases.iter().flat_map(Phase::probes))
+    }
+}

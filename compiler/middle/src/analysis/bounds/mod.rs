@@ -1,0 +1,361 @@
+//! Finds the values that each word in each field and local can ever have.
+//!
+//! Code is walked in the order in which it runs, so a `require` bounds what is stored after it.
+//! Each walk adds what it writes to *cells*, and is repeated when a cell that it read has grown.
+//! A step is walked for each phase that waits for it, from what holds while that phase waits.
+
+mod cells;
+mod expressions;
+mod narrow;
+mod operators;
+mod places;
+mod plan;
+mod state;
+mod statements;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use cells::leaf_count;
+pub use values::{Origins, Usual, Values};
+
+use alloy_primitives::U256;
+use cells::{CellId, Cells, Change, MOST_ROUNDS, Proofs};
+use plan::Plan;
+use prisma_ir::{
+    Chain, Expr, FieldId, FunctionId, Label, Machine, Root, Type, Value, ones, runtime_roots,
+};
+use state::{Recent, State, Symbol, Symbols, Table};
+use std::collections::HashMap;
+use values::natural;
+
+pub struct Bounds {
+    /// By field, one for each of its leaves.
+    fields: Vec<Vec<Leaf>>,
+    /// By constant, and by function and local: the limit of the unsigned integers in it.
+    constants: Vec<U256>,
+    locals: Vec<Vec<U256>>,
+    proofs: Proofs,
+}
+
+/// A word or a length in a value. All elements of a collection count as one.
+#[derive(Clone, Debug)]
+pub struct Leaf {
+    pub values: Values,
+    /// For the elements of a long array: the indices at which one can be other than zero.
+    pub support: Option<Values>,
+    /// For a number that counts up: the bits that it takes after some hundred steps.
+    pub counted_bits: Option<usize>,
+    /// For a number that only the constructor writes: a limit for what it leaves there.
+    pub deployed: Option<U256>,
+}
+
+/// Where a walk starts.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Start {
+    Constructor(FunctionId),
+    /// From outside, in any phase.
+    Entry(FunctionId),
+    Step(FunctionId, usize),
+    /// A function that is not entered at its calls.
+    Callee(FunctionId),
+}
+
+struct Walker<'a> {
+    plan: &'a Plan<'a>,
+    cells: &'a mut Cells,
+    table: Table,
+    state: State,
+    frame: Frame,
+    chain: Recent<Chain, Symbol>,
+    /// Whether only the constructor runs this code.
+    constructs: bool,
+    /// How many more definitions the fact at hand is traced through.
+    steps: usize,
+    /// The calls that it did not enter.
+    called: Vec<FunctionId>,
+}
+
+struct Frame {
+    function: FunctionId,
+    /// For each enclosing label, the states at its `break`s and at its `continue`s.
+    labels: Vec<(Label, [Vec<State>; 2])>,
+    returns: Vec<(State, Symbols)>,
+}
+
+impl Bounds {
+    /// Every length is below 2 to the power of `length_bits`.
+    pub fn of(machine: &Machine, length_bits: usize) -> Bounds {
+        let mut cells = Cells::default();
+        let plan = Plan::new(machine, length_bits, &mut cells);
+        solve(machine, &plan, &mut cells);
+        let leaf = |id: CellId| Leaf {
+            values: cells.all[id].result().clone(),
+            counted_bits: cells.all[id].counted_bits(),
+            support: cells.all[id]
+                .support
+                .map(|id| cells.all[id].result().clone()),
+            deployed: plan
+                .fixed
+                .iter()
+                .find(|it| it.0 == id)
+                .map(|it| cells.all[it.1].result().limit()),
+        };
+        let limit = |ends: &[CellId]| {
+            let unsigned = cells.all[ends[0]..ends[1]]
+                .iter()
+                .filter(|it| it.ty.is_unsigned());
+            unsigned
+                .map(|it| it.result().limit())
+                .max()
+                .unwrap_or_default()
+        };
+        let (fields, locals) = (plan.fields.windows(2), plan.variables.iter());
+        let constants = machine.program.constants.iter();
+        Bounds {
+            fields: fields
+                .map(|it| (it[0]..it[1]).map(leaf).collect())
+                .collect(),
+            constants: constants.map(|it| largest(&it.value)).collect(),
+            locals: locals
+                .map(|it| it.windows(2).map(limit).collect())
+                .collect(),
+            proofs: cells.proofs,
+        }
+    }
+
+    /// A limit for the result of the arithmetic, cast or index whose last operand this is, if that
+    /// never fails and never wraps. The operand is known by its address in the machine.
+    pub fn proven(&self, operand: &Expr) -> Option<U256> {
+        *self.proofs.get(&std::ptr::from_ref(operand).addr())?
+    }
+
+    pub fn leaves(&self, field: FieldId) -> &[Leaf] {
+        &self.fields[field.0]
+    }
+
+    /// A limit for the unsigned integers in a field.
+    pub fn field(&self, field: FieldId) -> U256 {
+        let limits = self.leaves(field).iter().map(|leaf| leaf.values.limit());
+        limits.max().unwrap_or_default()
+    }
+
+    /// The largest word that a part of type `ty` in `root` can be.
+    pub fn word(&self, function: FunctionId, root: Root, ty: &Type) -> U256 {
+        type_limit(ty).min(match root {
+            _ if !ty.is_unsigned() => U256::MAX,
+            Root::Field(field) => self.field(field),
+            Root::Constant(constant) => self.constants[constant.0],
+            Root::Local(local) => self.locals[function.0][local.0],
+        })
+    }
+}
+
+fn solve(machine: &Machine, plan: &Plan, cells: &mut Cells) {
+    let program = plan.program;
+    let is_step = |id: &FunctionId| plan.steps.iter().any(|steps| steps.contains(id));
+    let entries = runtime_roots(program).filter(|id| !is_step(id));
+    let entries = entries.chain(machine.probes().map(|probe| probe.function));
+    let init = program
+        .init
+        .iter()
+        .map(|init| Start::Constructor(init.function));
+    let mut found: Vec<Start> = init.chain(entries.map(Start::Entry)).collect();
+    // A step can be sent in a phase that is never reached, with any message.
+    for &step in plan.steps.iter().flatten() {
+        let parameters = program.function(step).parameters;
+        for cell in &mut cells.all[plan.variables[step.0][0]..plan.variables[step.0][parameters]] {
+            cell.values = Values::any(&cell.ty);
+        }
+    }
+    let (mut starts, mut numbers) = (Vec::new(), HashMap::new());
+    loop {
+        for start in found.drain(..) {
+            numbers.entry(start).or_insert_with(|| {
+                cells.stale.insert(starts.len());
+                starts.push(start);
+                starts.len() - 1
+            });
+        }
+        // A round goes through the stale walks in order.
+        let Some(&next) = cells
+            .stale
+            .range(cells.walk + 1..)
+            .next()
+            .or(cells.stale.first())
+        else {
+            return;
+        };
+        cells.round += usize::from(next <= cells.walk);
+        if cells.round > MOST_ROUNDS {
+            return cells.give_up();
+        }
+        cells.stale.remove(&next);
+        cells.walk = next;
+        found = Walker::run(plan, cells, starts[next]);
+    }
+}
+
+impl<'a> Walker<'a> {
+    /// Gives the walks that this one leads to.
+    fn run(plan: &'a Plan<'a>, cells: &'a mut Cells, start: Start) -> Vec<Start> {
+        let (Start::Constructor(id) | Start::Entry(id) | Start::Step(id, _) | Start::Callee(id)) =
+            start;
+        let mut walker = Walker {
+            plan,
+            cells,
+            table: Table::default(),
+            state: State::default(),
+            frame: Frame::new(id),
+            chain: Recent::default(),
+            constructs: !plan.is_deployed[id.0],
+            steps: 0,
+            called: Vec::new(),
+        };
+        let mut arguments = Vec::new();
+        if start != Start::Callee(id) {
+            arguments.extend(
+                plan.program
+                    .function(id)
+                    .parameter_types()
+                    .map(|ty| walker.any(ty)),
+            );
+        }
+        match start {
+            Start::Constructor(_) => walker.deploy(),
+            Start::Step(_, phase) => walker.resume(phase),
+            Start::Entry(_) => walker.recall_fixed(),
+            Start::Callee(_) => {}
+        }
+        let result = walker.enter(id, &arguments);
+        let mut next: Vec<Start> = walker.called.drain(..).map(Start::Callee).collect();
+        match start {
+            _ if walker.state.is_dead => {}
+            Start::Entry(_) => {}
+            Start::Constructor(_) => {
+                walker.note_fixed();
+                walker.suspend(&mut next);
+            }
+            Start::Step(..) => walker.suspend(&mut next),
+            Start::Callee(_) => {
+                for (cell, symbol) in plan.result(id).zip(result) {
+                    let values = walker.values(symbol).clone();
+                    walker.cells.write(cell, &values, Change::Set);
+                }
+            }
+        }
+        next
+    }
+
+    /// Notes what the operation with this last operand gives here, if it is harmless here.
+    fn prove(&mut self, operand: &Expr, result: Option<Symbol>) {
+        let limit = result.map(|symbol| match self.values(symbol) {
+            values if values.can_be_negative() => U256::MAX,
+            values => values.limit(),
+        });
+        let known = self
+            .cells
+            .proofs
+            .entry(std::ptr::from_ref(operand).addr())
+            .or_insert(limit);
+        *known = known.zip(limit).map(|(before, now)| before.max(now));
+    }
+
+    fn deploy(&mut self) {
+        let zero = self.truth(false);
+        for &cell in self.plan.kept.iter().chain(&self.plan.phase) {
+            self.state.variables.set(cell, zero);
+        }
+    }
+
+    /// A check anywhere in the constructor bounds what it leaves, also one after the store.
+    fn note_fixed(&mut self) {
+        for &(cell, last) in &self.plan.fixed {
+            let symbol = self.variable(cell);
+            let values = Values::clone(self.values(symbol)).without_guesses();
+            self.cells.write(last, &values, Change::Set);
+        }
+    }
+
+    fn recall_fixed(&mut self) {
+        for &(cell, last) in &self.plan.fixed {
+            self.recall(cell, last);
+        }
+    }
+
+    /// Starts a variable with no more than the cell `known` holds.
+    fn recall(&mut self, cell: CellId, known: CellId) {
+        let then = self.cells.read(known).clone();
+        let symbol = self.table.fresh(self.cells.read(cell).meet(&then));
+        self.state.variables.set(cell, symbol);
+    }
+
+    fn resume(&mut self, phase: usize) {
+        self.recall_fixed();
+        for (&cell, waiting) in self.plan.kept.iter().zip(self.plan.waiting[phase]..) {
+            self.recall(cell, waiting);
+        }
+        if let Some(cell) = self.plan.phase {
+            self.state
+                .variables
+                .set(cell, self.table.constant(natural(phase)));
+        }
+    }
+
+    /// Adds the state to that of each phase that can wait next.
+    fn suspend(&mut self, next: &mut Vec<Start>) {
+        let (plan, Some(cell)) = (self.plan, self.plan.phase) else {
+            return;
+        };
+        let phase = self.variable(cell);
+        let kept: Vec<Symbol> = plan.kept.iter().map(|&cell| self.variable(cell)).collect();
+        let (possible, end) = (self.values(phase).clone(), self.state.leave());
+        for index in (0..plan.steps.len()).filter(|&index| possible.can_be(index)) {
+            self.state = end.clone();
+            self.assume(phase, &Values::exactly(natural(index)).without_guesses());
+            if self.state.is_dead {
+                continue;
+            }
+            next.extend(
+                plan.steps[index]
+                    .iter()
+                    .map(|&step| Start::Step(step, index)),
+            );
+            for (&symbol, waiting) in kept.iter().zip(plan.waiting[index]..) {
+                let values = Values::clone(self.values(symbol)).without_guesses();
+                self.cells.write(waiting, &values, Change::Set);
+            }
+        }
+    }
+}
+
+impl Frame {
+    fn new(function: FunctionId) -> Frame {
+        Frame {
+            function,
+            labels: Vec::new(),
+            returns: Vec::new(),
+        }
+    }
+}
+
+/// The largest word that a value of this type can be.
+pub fn type_limit(ty: &Type) -> U256 {
+    match ty {
+        Type::Bool => U256::ONE,
+        Type::Int(int) if !int.signed => int.max(),
+        Type::Address => ones(160),
+        Type::FixedBytes(_) => U256::MAX << ty.padding(),
+        Type::Enum(def) => U256::from(def.variants.len() - 1),
+        _ => U256::MAX,
+    }
+}
+
+/// A limit for the unsigned integers in a constant.
+pub fn largest(value: &Value) -> U256 {
+    match value {
+        Value::Word(word) => *word,
+        Value::Bytes(_) => U256::MAX,
+        Value::List(parts) => parts.iter().map(largest).max().unwrap_or_default(),
+    }
+}

@@ -1,0 +1,125 @@
+//! Normal form: every await is a statement of `init`, inside nothing but `if`, `while`, labelled
+//! blocks and other awaits, and the order of evaluation is the order of statements.
+
+use crate::rewrite::{Inliner, prune, sequence};
+use prisma_ir::{
+    Arm, BinaryOp, Block, CallGraph, Code, Effects, Expr, Failure, For, Function, FunctionId,
+    Label, Local, Machine, Place, Program, Stmt, add_local, awaits, free_label,
+};
+
+pub fn run(machine: &mut Machine) {
+    let program = &mut machine.program;
+    let init = program.init.as_ref().map(|init| init.function);
+    inline_awaiting_functions(program, init);
+    sequence(program);
+    program
+        .functions
+        .iter_mut()
+        .for_each(|function| prune(&mut function.body));
+    if let Some(init) = init {
+        let Function { locals, body, .. } = &mut program.functions[init.0];
+        uncount_awaiting_loops(body, locals);
+        separate_messages(body, locals);
+        prune(body);
+    }
+}
+
+fn inline_awaiting_functions(program: &mut Program, init: Option<FunctionId>) {
+    let graph = CallGraph::new(program);
+    let awaiting = |id| graph.effects(id).any_of(Effects::AWAITS);
+    let mut expanded = init.map(|init| program.function(init).clone());
+    if let Some(Function { locals, body, .. }) = &mut expanded {
+        let mut inliner = Inliner {
+            locals,
+            free_label: free_label(body),
+        };
+        inliner.expand(body, &|id| awaiting(id).then(|| program.function(id)));
+    }
+    for (index, function) in program.functions.iter_mut().enumerate() {
+        if awaiting(FunctionId(index)) {
+            function.body = vec![Stmt::Revert(Failure::Empty)];
+        }
+    }
+    if let (Some(init), Some(expanded)) = (init, expanded) {
+        program.functions[init.0] = expanded;
+    }
+}
+
+/// A `for` loop hides state, which splitting must see in order to save it.
+fn uncount_awaiting_loops(body: &mut Block, locals: &mut Vec<Local>) {
+    let mut labels = (free_label(body)..).map(Label);
+    body.rewrite_blocks(|block| {
+        for stmt in std::mem::take(block) {
+            match stmt {
+                Stmt::For(counted) if awaits(&counted.body) => {
+                    let round = labels.next().expect("labels never run out");
+                    uncount(*counted, round, locals, block);
+                }
+                stmt => block.push(stmt),
+            }
+        }
+    });
+}
+
+fn uncount(counted: For, round: Label, locals: &mut Vec<Local>, out: &mut Block) {
+    let For {
+        label,
+        counter,
+        start,
+        mut end,
+        mut body,
+    } = counted;
+    let ty = start.ty.clone();
+    out.push(Stmt::Let(counter, start));
+    if end.as_word().is_none() {
+        let name = format!("{}_end", locals[counter.0].name);
+        let bound = add_local(locals, &name, ty.clone());
+        out.push(Stmt::Let(
+            bound,
+            std::mem::replace(&mut end, Expr::local(bound, ty.clone())),
+        ));
+    }
+    body.rewrite_stmts(|stmt| {
+        if *stmt == Stmt::Continue(label) {
+            *stmt = Stmt::Break(round);
+        }
+    });
+    let advance = Stmt::Update(
+        Place::local(counter),
+        BinaryOp::WrappingAdd,
+        Expr::number(1, ty.clone()),
+    );
+    let more = Expr::binary(BinaryOp::Lt, Expr::local(counter, ty), end);
+    out.push(Stmt::While(
+        label,
+        more,
+        vec![Stmt::Labelled(round, body), advance],
+    ));
+}
+
+/// Copies each message as its arm starts. If the copy has to be saved, that is after the guards.
+fn separate_messages(body: &mut Block, locals: &mut Vec<Local>) {
+    body.rewrite_blocks(|block| {
+        for mut stmt in std::mem::take(block) {
+            let mut after = Vec::new();
+            if let Stmt::Select(arms) = &mut stmt {
+                arms.iter_mut().for_each(|arm| copy_message(arm, locals));
+                // What follows a lone arm sees its message, and so must see the copy.
+                if let [only] = arms.as_mut_slice() {
+                    after = std::mem::take(&mut only.body);
+                }
+            }
+            block.push(stmt);
+            block.extend(after);
+        }
+    });
+}
+
+fn copy_message(arm: &mut Arm, locals: &mut Vec<Local>) {
+    let copies = arm.message.iter_mut().map(|part| {
+        let Local { name, ty } = locals[part.0].clone();
+        let copy = std::mem::replace(part, add_local(locals, &name, ty.clone()));
+        Stmt::Let(copy, Expr::local(*part, ty))
+    });
+    arm.body.splice(..0, copies);
+}

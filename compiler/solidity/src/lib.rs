@@ -1,0 +1,83 @@
+//! The Solidity back end.
+//!
+//! `prepare` rewrites the program until each construct has a counterpart in Solidity. The analyses
+//! then decide where values live, and `write` spells the result.
+
+mod calldata_reads;
+mod declarable;
+mod layout;
+mod locations;
+mod names;
+mod ownership;
+mod prepare;
+mod spill;
+mod write;
+
+use prisma_fork::Fork;
+use prisma_ir::Machine;
+use prisma_middle::optimise;
+use prisma_middle::protocol::assert_valid;
+use prisma_source::Diagnostic;
+
+pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
+    let dialect = Dialect::of(fork);
+    let mut unit = write::Unit::default();
+    add_contract(machine, fork, &mut unit)?;
+    Ok(unit.finish(dialect))
+}
+
+/// Adds a contract after those that it creates, and gives its name.
+fn add_contract(
+    machine: &Machine,
+    fork: Fork,
+    unit: &mut write::Unit,
+) -> Result<String, Diagnostic> {
+    let dialect = Dialect::of(fork);
+    unit.enter(&machine.program);
+    let products = machine.program.products.iter();
+    let products =
+        products.map(|product| add_contract(&prisma_middle::protocol::lower(product), fork, unit));
+    let products = products.collect::<Result<_, _>>()?;
+    let mut prepared = prepare::prepare(&cleared(machine, fork), dialect)?;
+    let homes = spill::fit(&mut prepared, dialect);
+    assert_valid(&prepared.program, "spill");
+    Ok(write::contract(&prepared, &homes, dialect, products, unit))
+}
+
+/// The machine after this back end's rewrites, so that tests can run those without solc. Its probes
+/// no longer work, and it names no phases.
+pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
+    let (mut program, _) = prepare::adapt(&cleared(machine, fork), Dialect::of(fork));
+    prepare::restrict(&mut program, Dialect::of(fork));
+    Machine {
+        program,
+        phases: Vec::new(),
+        ..machine.clone()
+    }
+}
+
+fn cleared(machine: &Machine, fork: Fork) -> Machine {
+    let mut machine = machine.clone();
+    optimise::clear_dead(&mut machine, fork.costs());
+    assert_valid(&machine.program, "clear-dead");
+    machine
+}
+
+/// The oldest solc that must accept the output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    /// 0.8.0.
+    Early,
+    /// 0.8.28: it has transient variables, and its constructors may treat immutables as variables.
+    Recent,
+}
+
+impl Dialect {
+    fn of(fork: Fork) -> Dialect {
+        if fork >= Fork::Cancun {
+            Dialect::Recent
+        } else {
+            Dialect::Early
+        }
+    }
+}

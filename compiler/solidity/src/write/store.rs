@@ -1,0 +1,113 @@
+//! Statements that write to a place.
+
+use super::braces;
+use super::expr::unwidened;
+use super::function::Body;
+
+use crate::declarable::is_stored_by_parts;
+use crate::ownership::Keeping;
+use crate::prepare::{is_byte, wraps};
+use crate::spill::Home;
+use prisma_ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
+use prisma_middle::analysis::read_place;
+
+impl Body<'_, '_> {
+    pub fn assign(&mut self, place: &Place, value: &Expr) -> String {
+        let target = self.place(place);
+        if is_byte(place, self.root_type(place.root)) {
+            return format!("{target} = bytes1({});", self.exact(value));
+        }
+        match (place.root, &value.kind) {
+            (_, ExprKind::Zero) => format!("delete {target};"),
+            (Root::Local(local), _) => {
+                format!(
+                    "{target} = {};",
+                    self.kept(unwidened(value), self.keeping(local))
+                )
+            }
+            (root, ExprKind::Aggregate(parts))
+                if !value.ty.members().is_empty() && self.is_independent(value, root) =>
+            {
+                let pointer = self.scope.claim_within("stored", &self.file.scope);
+                let mut lines = vec![format!(
+                    "{} storage {pointer} = {target};",
+                    self.file.ty(&value.ty)
+                )];
+                for (index, part) in parts.iter().enumerate() {
+                    let member = format!("{pointer}.{}", self.file.member(&value.ty, index));
+                    lines.push(self.store(&member, part));
+                }
+                braces(&lines)
+            }
+            _ => self.store(&target, value),
+        }
+    }
+
+    /// Whether a value can be computed piece by piece, while `root` is being written.
+    fn is_independent(&self, value: &Expr, root: Root) -> bool {
+        let footprint = self.file.footprints.of(value, &self.function.locals);
+        footprint.is_removable() && !footprint.reads.may_hold(root)
+    }
+
+    fn store(&mut self, target: &str, value: &Expr) -> String {
+        let text = self.expr(value);
+        match self.needs_storer(value) {
+            true => format!("{}({target}, {text});", self.file.storer(&value.ty)),
+            false => format!("{target} = {text};"),
+        }
+    }
+
+    /// From calldata, solc copies only flat arrays to storage in all versions and pipelines.
+    fn needs_storer(&self, value: &Expr) -> bool {
+        let root = read_place(value).map(|place| place.root);
+        let in_calldata =
+            matches!(root, Some(Root::Local(local)) if self.homes[local.0] == Home::Calldata);
+        let is_flat = value.ty.is_word()
+            || value.ty == Type::String
+            || value.ty.element().is_some_and(Type::is_word);
+        is_stored_by_parts(&value.ty) || (in_calldata && !is_flat)
+    }
+
+    pub fn update(&mut self, place: &Place, op: BinaryOp, value: &Expr) -> String {
+        let is_divided_by_zero = matches!(op, BinaryOp::Div | BinaryOp::Rem)
+            && value.as_word().is_some_and(|word| word.is_zero());
+        debug_assert!(
+            self.unchecked || !wraps(op),
+            "its checked operands have been bound"
+        );
+        let target = self.place(place);
+        let value = if is_divided_by_zero {
+            self.exact(value)
+        } else {
+            self.expr(value)
+        };
+        format!(
+            "{target} {}= {value};",
+            if wraps(op) {
+                &op.symbol()[..1]
+            } else {
+                op.symbol()
+            }
+        )
+    }
+
+    pub fn push(&mut self, place: &Place, value: &Expr) -> String {
+        let (target, ty) = (self.place(place), place.ty(self.root_type(place.root)));
+        match (place.root, ty) {
+            (Root::Local(_), Type::Bytes) => format!(
+                "{target} = abi.encodePacked({target}, {});",
+                self.exact(value)
+            ),
+            (Root::Local(_), _) => {
+                format!(
+                    "{target} = {}({target}, {});",
+                    self.file.pusher(ty, &value.ty),
+                    self.kept(value, Keeping::Owned)
+                )
+            }
+            (_, Type::Bytes) => format!("{target}.push(bytes1({}));", self.exact(value)),
+            _ if self.needs_storer(value) => self.store(&format!("{target}.push()"), value),
+            _ => format!("{target}.push({});", self.exact(value)),
+        }
+    }
+}
