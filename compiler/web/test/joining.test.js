@@ -28,7 +28,11 @@ function moduleOf(name, ...sources) {
 }
 
 const source = readFileSync(DUEL, "utf8");
-const [duel, arena] = await Promise.all([compiled(DUEL), moduleOf("arena.rs", source, ARENA)]);
+const [duel, arena, besideArena] = await Promise.all([
+  compiled(DUEL),
+  moduleOf("arena.rs", source, ARENA),
+  moduleOf("beside.rs", ARENA, source),
+]);
 const fresh = (options) => quiet({ store: new Map(), ...options });
 
 /** Code that copies `tail` to memory, and runs `action` with its size on the stack. */
@@ -157,6 +161,7 @@ it("joins the product of a Prisma factory, also without traces", SLOW, async (t)
     const joined = await Promise.all([
       duel.attach(clients(bob), target, fresh()),
       duel.attach(blind, target, fresh({ factories: [arena.bytecode] })),
+      besideArena.attach(blind, target, fresh()),
     ]);
     for (const game of joined)
       assert.deepEqual([game.address, game.deployment.hash], [address, transactionHash]);
