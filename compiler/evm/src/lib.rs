@@ -15,17 +15,20 @@ mod lower;
 mod opcode;
 mod optimise;
 mod precompute;
-mod scatter;
+mod scalar_replacement;
 mod schedule;
+mod source_map;
 #[cfg(test)]
 mod tests;
 mod word;
+
+pub use source_map::{Provenance, SourceMap, Tracer};
 
 use assemble::Code;
 use layout::{Home, Layout};
 use lower::Context;
 use prisma_fork::{Costs, Fork};
-use prisma_ir::{Entry, FieldId, Machine, Program, Type};
+use prisma_ir::{Entry, FieldId, Machine, Pass, Passes, Pipeline, Program, Type, assert_valid};
 use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 use std::collections::BTreeSet;
@@ -33,19 +36,35 @@ use std::collections::BTreeSet;
 /// The names of the optimisations that found something to do.
 pub type Applied = BTreeSet<&'static str>;
 
-/// Tells whether it changed the machine, which still behaves as before.
-type Preparation = (&'static str, fn(&mut Machine, Costs) -> bool);
-
 /// The rewrites whose worth depends on the fork, or on this back end.
-const PREPARATIONS: &[Preparation] = &[
-    ("scatter", scatter::scatter),
-    ("precompute", precompute::precompute),
-    ("list-maps", listed::list_maps),
+const PREPARATIONS: &Pipeline<Preparation> = &[
+    (Pass::ScalarReplacement, |it| {
+        it.changed = scalar_replacement::replace_fields(&mut it.machine)
+    }),
+    (Pass::Precompute, |it| {
+        it.changed = precompute::precompute(&mut it.machine, it.costs)
+    }),
+    (Pass::ListMaps, |it| {
+        it.changed = listed::list_maps(&mut it.machine, it.costs)
+    }),
 ];
 
+struct Preparation {
+    machine: Machine,
+    costs: Costs,
+    /// Whether the last pass found something to do.
+    changed: bool,
+}
+
+/// A compiled contract.
+#[derive(Clone, Debug)]
 pub struct Bytecode {
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
     pub creation: Vec<u8>,
+    pub creation_map: SourceMap,
+    /// The contract's code once it is deployed, with zeros where its immutables stand.
+    pub deployed: Vec<u8>,
+    pub deployed_map: SourceMap,
 }
 
 /// Code that answers a machine's probes from the storage of its deployed contract.
@@ -85,20 +104,22 @@ impl Inspector {
     }
 }
 
+/// Fails if the code is too large for the fork.
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     build.bytecode(&deployed)
 }
 
+/// The code through which clients read the contract.
 pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic> {
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     Ok(build.inspector(deployed))
 }
 
-/// Both, for little more than the time of one.
-#[doc(hidden)]
+/// Both [`compile`] and [`inspector`], for little more than the time of one.
+
 pub fn compile_and_inspect(
     machine: &Machine,
     fork: Fork,
@@ -127,6 +148,17 @@ pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     Ok(lines.join("\n") + "\n")
 }
 
+/// The program as it is lowered, after this back end's own rewrites.
+pub fn prepared(machine: &Machine, fork: Fork) -> Program {
+    Build::new(machine, fork).machine.program
+}
+
+/// A listing of where each field lives.
+pub fn layout(machine: &Machine, fork: Fork) -> String {
+    let build = Build::new(machine, fork);
+    build.layout.listing(&build.machine.program)
+}
+
 /// The functions of the deployed code, as the optimiser leaves them.
 pub fn graph(machine: &Machine, fork: Fork) -> String {
     let mut module = Build::new(machine, fork).runtime();
@@ -141,8 +173,8 @@ pub fn graph(machine: &Machine, fork: Fork) -> String {
 }
 
 /// The code that deploys a contract which another creates, whatever its size.
-fn product_code(product: &Program, fork: Fork) -> Vec<u8> {
-    let mut build = Build::new(&protocol::lower(product), fork);
+fn product_code(product: &Program, fork: Fork, passes: Passes) -> Vec<u8> {
+    let mut build = Build::new(&protocol::lower_with(product, passes), fork);
     let deployed = build.deployed();
     build.creation(&deployed).bytes
 }
@@ -157,14 +189,22 @@ struct Build {
 
 impl Build {
     fn new(machine: &Machine, fork: Fork) -> Build {
-        let (mut machine, mut applied) = (machine.clone(), Applied::new());
-        for (name, prepare) in PREPARATIONS {
-            if prepare(&mut machine, fork.costs()) {
-                protocol::assert_valid(&machine.program, name);
-                applied.insert(name);
-            }
-        }
-        let layout = Layout::new(&machine, fork);
+        let mut applied = Applied::new();
+        let mut preparation = Preparation {
+            machine: machine.clone(),
+            costs: fork.costs(),
+            changed: false,
+        };
+        machine
+            .passes
+            .run(PREPARATIONS, &mut preparation, |pass, it| {
+                if it.changed {
+                    assert_valid(&it.machine.program, pass);
+                    applied.insert(pass.name());
+                }
+            });
+        let mut machine = preparation.machine;
+        let layout = Layout::new(&mut machine, fork);
         applied.extend(layout.savings());
         Build {
             machine,
@@ -202,7 +242,10 @@ impl Build {
 
     fn bytecode(&mut self, deployed: &Code) -> Result<Bytecode, Diagnostic> {
         for product in &self.machine.program.products {
-            compile(&protocol::lower(product), self.fork)?;
+            compile(
+                &protocol::lower_with(product, self.machine.passes),
+                self.fork,
+            )?;
         }
         within_limit(
             &self.machine,
@@ -216,6 +259,9 @@ impl Build {
         }
         Ok(Bytecode {
             creation: creation.bytes,
+            creation_map: creation.source_map,
+            deployed: deployed.bytes.clone(),
+            deployed_map: deployed.source_map.clone(),
         })
     }
 

@@ -112,7 +112,13 @@ impl Run<'_> {
                 Access::Key(_) => return None,
             });
         }
-        let store = Stmt::Assign(Place { path, ..*place }, Expr::word(word, value.ty.clone()));
+        let store = Stmt::Assign(
+            Place {
+                path,
+                ..place.clone()
+            },
+            Expr::word(word, value.ty.clone()),
+        );
         (table_size(&value.ty) <= MOST_ELEMENT_BYTES).then(|| self.stores.push(store))
     }
 

@@ -1,12 +1,10 @@
 //! Statements and expressions.
 
-use super::visit::{VisitMut, walk_expr_mut};
 use super::{
-    Builtin, Code, ConstantId, ErrorId, EventId, FieldId, FunctionId, Label, LocalId, StepId, Type,
+    Builtin, ConstantId, DebugLoc, Environment, ErrorId, EventId, ExprId, FieldId, FunctionId,
+    Label, LocalId, StepId, Type,
 };
 use alloy_primitives::U256;
-use prisma_source::Span;
-use std::sync::Arc;
 
 pub type Block = Vec<Stmt>;
 
@@ -34,13 +32,13 @@ pub enum Stmt {
     /// With a unit expression in a function that returns unit.
     Return(Expr),
     /// Reverts if the condition is false.
-    Require(Expr, Failure),
-    Revert(Failure),
+    Require(Expr, Failure, DebugLoc),
+    Revert(Failure, DebugLoc),
     /// Reverts with a custom error, from one argument for each of its members. Without an error,
     /// the only argument is a `Bytes` that holds all the data.
-    Raise(Option<ErrorId>, Vec<Expr>),
+    Raise(Option<ErrorId>, Vec<Expr>, DebugLoc),
     /// One argument for each member of the event.
-    Emit(EventId, Vec<Expr>),
+    Emit(EventId, Vec<Expr>, DebugLoc),
     /// Sends Ether with all gas and no data, and reverts without data if that fails.
     Transfer {
         to: Expr,
@@ -70,8 +68,8 @@ pub struct For {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
     pub step: StepId,
-    /// A condition on [`Chain::Sender`]. It may revert and have locals of its own, but changes
-    /// nothing else, calls no contract, does not read [`Chain::Value`], and no jump leaves it.
+    /// A condition on [`Environment::Sender`]. It may revert and have locals of its own, but changes
+    /// nothing else, calls no contract, does not read [`Environment::Value`], and no jump leaves it.
     pub who: Expr,
     /// The locals that the step's client code reads. They must be kept while this arm waits.
     pub client_reads: Vec<LocalId>,
@@ -109,6 +107,8 @@ pub enum Panic {
 pub struct Place {
     pub root: Root,
     pub path: Vec<Access>,
+    /// Where it is written to.
+    pub loc: DebugLoc,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -133,11 +133,23 @@ pub enum Access {
 pub struct Expr {
     pub kind: ExprKind,
     pub ty: Type,
-    /// See [`Expr::span`].
-    span: Option<Arc<Span>>,
+    pub loc: DebugLoc,
+    /// Tells it from the program's other expressions, after [`Program::number_exprs`](super::Program::number_exprs).
+    pub id: ExprId,
+    /// What is proven of the arithmetic, cast or index whose last operand this is.
+    pub proof: Option<Box<Proof>>,
 }
 
-/// Code is the same wherever it is written.
+/// The fact that an operation never fails and never wraps, so that it needs no check.
+///
+/// It holds for the program as it was analysed, so only the last step before lowering states it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Proof {
+    /// No result is a larger word.
+    pub limit: U256,
+}
+
+/// Code is the same wherever it stands, and whatever is known of it.
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
         self.kind == other.kind && self.ty == other.ty
@@ -172,7 +184,7 @@ pub enum ExprKind {
     /// Runs the statements, which may jump out, and gives the expression, which sees their locals.
     Block(Block, Box<Expr>),
     Call(FunctionId, Vec<Expr>),
-    Chain(Chain),
+    Environment(Environment),
     Builtin(Builtin, Vec<Expr>),
     External(Box<ExternalCall>),
 }
@@ -219,21 +231,6 @@ pub enum BinaryOp {
     Or,
 }
 
-/// `Sender`, `Origin` and `This` are addresses; the others are `U256`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Chain {
-    Sender,
-    /// The account that signed the transaction.
-    Origin,
-    Value,
-    /// The contract's own.
-    Balance,
-    Now,
-    BlockNumber,
-    ChainId,
-    This,
-}
-
 /// Every precompile has an address of this many bits.
 pub const PRECOMPILE_BITS: usize = 16;
 
@@ -259,12 +256,36 @@ impl BinaryOp {
     }
 }
 
+/// These leave the position to [`Expr::locate`].
+impl Stmt {
+    pub fn require(condition: Expr, failure: Failure) -> Stmt {
+        Stmt::Require(condition, failure, DebugLoc::UNKNOWN)
+    }
+
+    pub const fn revert(failure: Failure) -> Stmt {
+        Stmt::Revert(failure, DebugLoc::UNKNOWN)
+    }
+
+    pub fn raise(error: Option<ErrorId>, arguments: Vec<Expr>) -> Stmt {
+        Stmt::Raise(error, arguments, DebugLoc::UNKNOWN)
+    }
+
+    pub fn emit(event: EventId, arguments: Vec<Expr>) -> Stmt {
+        Stmt::Emit(event, arguments, DebugLoc::UNKNOWN)
+    }
+}
+
 impl Place {
-    pub fn whole(root: Root) -> Place {
+    pub fn new(root: Root, path: Vec<Access>) -> Place {
         Place {
             root,
-            path: Vec::new(),
+            path,
+            loc: DebugLoc::UNKNOWN,
         }
+    }
+
+    pub fn whole(root: Root) -> Place {
+        Place::new(root, Vec::new())
     }
 
     pub fn local(local: LocalId) -> Place {
@@ -302,29 +323,10 @@ impl Expr {
         Expr {
             kind,
             ty,
-            span: None,
+            loc: DebugLoc::UNKNOWN,
+            id: ExprId(0),
+            proof: None,
         }
-    }
-
-    /// The innermost statement or match arm that it is written in. Passes do not keep this.
-    pub fn span(&self) -> Option<Span> {
-        self.span.as_deref().copied()
-    }
-
-    /// Gives a span to all expressions in `code` that have none.
-    pub fn locate(code: &mut impl Code, span: Span) {
-        struct Locate(Arc<Span>);
-
-        impl VisitMut for Locate {
-            fn expr(&mut self, expr: &mut Expr) {
-                if expr.span.is_none() {
-                    expr.span = Some(self.0.clone());
-                    walk_expr_mut(self, expr);
-                }
-            }
-        }
-
-        code.accept_mut(&mut Locate(Arc::new(span)));
     }
 
     pub fn word(word: U256, ty: Type) -> Expr {
@@ -368,12 +370,8 @@ impl Expr {
         }
     }
 
-    pub fn chain(chain: Chain) -> Expr {
-        let ty = match chain {
-            Chain::Sender | Chain::Origin | Chain::This => Type::Address,
-            _ => Type::U256,
-        };
-        Expr::new(ExprKind::Chain(chain), ty)
+    pub fn environment(value: Environment) -> Expr {
+        Expr::new(ExprKind::Environment(value), value.ty())
     }
 
     /// For any built-in but [`Builtin::AbiDecode`], whose type does not follow from it.

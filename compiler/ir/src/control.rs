@@ -9,7 +9,7 @@ pub fn diverges(block: &[Stmt]) -> bool {
             Stmt::Break(_)
             | Stmt::Continue(_)
             | Stmt::Return(_)
-            | Stmt::Revert(_)
+            | Stmt::Revert(_, _)
             | Stmt::Raise(..),
         ) => true,
         Some(Stmt::If(_, then, otherwise)) => diverges(then) && diverges(otherwise),

@@ -17,12 +17,24 @@ impl BinaryOp {
             _ => BinaryOp::Lt,
         }
     }
+
+    /// The comparison that says the same of swapped operands.
+    pub fn mirrored(self) -> BinaryOp {
+        match self {
+            BinaryOp::Lt => BinaryOp::Gt,
+            BinaryOp::Le => BinaryOp::Ge,
+            BinaryOp::Gt => BinaryOp::Lt,
+            BinaryOp::Ge => BinaryOp::Le,
+            same => same,
+        }
+    }
 }
 
 /// The opposite of a condition, without a `!` where that can be avoided.
 pub fn negate(condition: Expr) -> Expr {
     use BinaryOp::{And, Or};
-    match condition.kind {
+    let loc = condition.loc.clone();
+    let mut opposite = match condition.kind {
         ExprKind::Word(word) => Expr::bool(word.is_zero()),
         ExprKind::Unary(UnaryOp::Not, operand) => *operand,
         ExprKind::Binary(And, left, right) => Expr::binary(Or, negate(*left), negate(*right)),
@@ -31,7 +43,9 @@ pub fn negate(condition: Expr) -> Expr {
             Expr::binary(op.opposite(), *left, *right)
         }
         _ => Expr::unary(UnaryOp::Not, condition),
-    }
+    };
+    opposite.loc.fill(&loc);
+    opposite
 }
 
 /// Makes a place start at `base`, instead of at its root.

@@ -1,7 +1,7 @@
 //! What code can do besides computing a value.
 
 use super::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
-use super::{Block, Builtin, Chain, Expr, ExprKind, FunctionId, Place, Program, Root, Stmt};
+use super::{Block, Expr, ExprKind, FunctionId, Place, Program, Root, Stmt};
 use std::ops::BitOr;
 
 /// A set of effects.
@@ -12,9 +12,9 @@ impl Effects {
     pub const NONE: Effects = Effects(0);
     pub const READS_FIELDS: Effects = Effects(1);
     pub const WRITES_FIELDS: Effects = Effects(1 << 1);
-    /// Any [`Chain`] expression, and what else depends on the transaction or on other accounts.
+    /// Any [`Environment`](super::Environment) expression, and what else depends on the transaction or on other accounts.
     pub const READS_CHAIN: Effects = Effects(1 << 2);
-    /// [`Chain::Value`].
+    /// [`Environment::Value`](super::Environment::Value).
     pub const READS_VALUE: Effects = Effects(1 << 3);
     pub const EMITS: Effects = Effects(1 << 4);
     /// A static call to another contract.
@@ -24,7 +24,7 @@ impl Effects {
     pub const AWAITS: Effects = Effects(1 << 7);
     /// Reads what can change within a transaction, such as a balance.
     pub const READS_ACCOUNTS: Effects = Effects(1 << 8);
-    /// [`Builtin::Calldata`].
+    /// [`Builtin::Calldata`](super::Builtin::Calldata).
     pub const READS_CALLDATA: Effects = Effects(1 << 9);
     /// All that a view must not do.
     pub const CHANGES_STATE: Effects =
@@ -63,7 +63,7 @@ impl Stmt {
             | Stmt::Continue(_)
             | Stmt::Return(_)
             | Stmt::Require(..)
-            | Stmt::Revert(_)
+            | Stmt::Revert(_, _)
             | Stmt::Raise(..) => Effects::NONE,
         }
     }
@@ -74,7 +74,7 @@ impl Expr {
     /// Every analysis asks here.
     pub fn own_effects(&self) -> Effects {
         match &self.kind {
-            ExprKind::Chain(chain) => chain.effects(),
+            ExprKind::Environment(value) => value.effects(),
             ExprKind::Builtin(builtin, _) => builtin.effects(),
             ExprKind::External(call) if call.view => Effects::VIEWS,
             ExprKind::External(_) => Effects::CALLS,
@@ -92,70 +92,6 @@ impl Expr {
             | ExprKind::If(..)
             | ExprKind::Block(..)
             | ExprKind::Call(..) => Effects::NONE,
-        }
-    }
-}
-
-impl Chain {
-    fn effects(self) -> Effects {
-        Effects::READS_CHAIN
-            | match self {
-                Chain::Value => Effects::READS_VALUE,
-                Chain::Balance => Effects::READS_ACCOUNTS,
-                Chain::Sender
-                | Chain::Origin
-                | Chain::Now
-                | Chain::BlockNumber
-                | Chain::ChainId
-                | Chain::This => Effects::NONE,
-            }
-    }
-}
-
-impl Builtin {
-    fn effects(self) -> Effects {
-        match self {
-            // A new contract's constructor can call back.
-            Builtin::RawCall | Builtin::Create(_) => Effects::CALLS,
-            Builtin::StaticCall => Effects::VIEWS,
-            Builtin::BalanceOf | Builtin::HasCode => Effects::READS_CHAIN | Effects::READS_ACCOUNTS,
-            Builtin::Calldata => Effects::READS_CHAIN | Effects::READS_CALLDATA,
-            Builtin::Keccak256
-            | Builtin::Sha256
-            | Builtin::AbiEncode
-            | Builtin::AbiEncodePacked
-            | Builtin::AbiDecode
-            | Builtin::Slice
-            | Builtin::Decimal
-            | Builtin::Ecrecover
-            | Builtin::EcrecoverOrZero
-            | Builtin::AddMod
-            | Builtin::MulMod
-            | Builtin::MulDiv => Effects::NONE,
-        }
-    }
-
-    /// Whether it can revert, for some arguments.
-    pub fn can_fail(self) -> bool {
-        match self {
-            Builtin::AbiDecode
-            | Builtin::Slice
-            | Builtin::Ecrecover
-            | Builtin::AddMod
-            | Builtin::MulMod
-            | Builtin::MulDiv
-            | Builtin::RawCall
-            | Builtin::StaticCall
-            | Builtin::Create(_) => true,
-            Builtin::Keccak256
-            | Builtin::Sha256
-            | Builtin::AbiEncode
-            | Builtin::AbiEncodePacked
-            | Builtin::Decimal
-            | Builtin::EcrecoverOrZero
-            | Builtin::BalanceOf
-            | Builtin::HasCode
-            | Builtin::Calldata => false,
         }
     }
 }

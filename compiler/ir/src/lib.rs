@@ -11,10 +11,13 @@ pub mod abi;
 mod builtin;
 mod code;
 mod control;
+mod debug_loc;
 mod edit;
 mod effects;
 mod fold;
+mod locate;
 mod machine;
+mod passes;
 mod print;
 mod program;
 pub mod spec;
@@ -28,13 +31,16 @@ mod walk;
 pub use builtin::*;
 pub use code::*;
 pub use control::*;
+pub use debug_loc::DebugLoc;
 pub use edit::*;
 pub use effects::*;
 pub use fold::*;
+pub use locate::{fill_locs, mark_inlined};
 pub use machine::*;
+pub use passes::{Pass, PassError, Passes, Pipeline, Stage};
 pub use program::*;
 pub use types::*;
-pub use validate::validate;
+pub use validate::{assert_valid, validate};
 pub use value::*;
 pub use variants::Variant;
 pub use walk::*;
@@ -64,6 +70,8 @@ ids! {
     StepId,
     /// An index into the enclosing function's [`Function::locals`].
     LocalId,
+    /// See [`Expr::id`].
+    ExprId,
     /// Names a loop or labelled block. No statement has the label of one that encloses it.
     Label,
 }

@@ -1,6 +1,6 @@
 //! The result of the protocol passes: a first-order state machine.
 
-use super::{Entry, FunctionId, Local, Program, StepId};
+use super::{Entry, FunctionId, Local, Passes, Program, StepId};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -15,6 +15,8 @@ pub struct Machine {
     /// One for each declared field, in order: from the keys of its maps to the value. `None` if
     /// that value still contains a map, or if the field is private and is cleared once it is used up.
     pub field_probes: Vec<Option<Probe>>,
+    /// The passes that made it, and that the back ends are to run.
+    pub passes: Passes,
 }
 
 /// A view that is never deployed, so it costs no gas. Clients and `prismac verify` run it locally

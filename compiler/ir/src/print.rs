@@ -1,8 +1,8 @@
 //! The IR as text, close to Rust. Names that clash are told apart by a number.
 
 use super::{
-    Access, Arm, BinaryOp, Builtin, CallGraph, Chain, Entry, Expr, ExprKind, Failure, FieldKind,
-    Function, Label, LocalId, Mutability, Place, Program, Root, Stmt, Type, UnaryOp, Value,
+    Access, Arm, BinaryOp, Builtin, CallGraph, Entry, Expr, ExprKind, Failure, FieldKind, Function,
+    Label, LocalId, Mutability, Place, Program, Root, Stmt, Type, UnaryOp, Value,
 };
 use alloy_primitives::{I256, U256, hex};
 use std::collections::HashMap;
@@ -240,15 +240,15 @@ impl<'a> Printer<'a> {
             Stmt::Continue(name) => format!("continue {};", label(*name)),
             Stmt::Return(value) if *value == Expr::unit() => "return;".to_owned(),
             Stmt::Return(value) => format!("return {};", self.expr(value)),
-            Stmt::Require(condition, why) => {
+            Stmt::Require(condition, why, _) => {
                 format!("require({}, {});", self.expr(condition), failure(why))
             }
-            Stmt::Revert(why) => format!("revert({});", failure(why)),
-            Stmt::Raise(error, arguments) => {
+            Stmt::Revert(why, _) => format!("revert({});", failure(why)),
+            Stmt::Raise(error, arguments, _) => {
                 let name = error.map_or("", |error| &self.program.errors[error.0].abi_name);
                 format!("revert {name}({});", self.list(arguments))
             }
-            Stmt::Emit(event, arguments) => {
+            Stmt::Emit(event, arguments, _) => {
                 format!(
                     "emit {}({});",
                     self.program.events[event.0].name,
@@ -336,7 +336,7 @@ impl<'a> Printer<'a> {
             ExprKind::Call(callee, arguments) => {
                 format!("{}({})", self.functions[callee.0], self.list(arguments))
             }
-            ExprKind::Chain(chain) => format!("{}()", chain_name(*chain)),
+            ExprKind::Environment(value) => format!("{}()", value.name()),
             ExprKind::Builtin(Builtin::Create(product), arguments) => {
                 let product = &self.program.products[product.0].name;
                 format!("{product}::deploy({})", self.list(arguments))
@@ -392,18 +392,5 @@ fn braces(lines: impl Iterator<Item = String>) -> String {
         "{}".to_owned()
     } else {
         format!("{{\n{lines}}}")
-    }
-}
-
-fn chain_name(chain: Chain) -> &'static str {
-    match chain {
-        Chain::Sender => "sender",
-        Chain::Origin => "origin",
-        Chain::Value => "value",
-        Chain::Balance => "balance",
-        Chain::Now => "now",
-        Chain::BlockNumber => "block_number",
-        Chain::ChainId => "chain_id",
-        Chain::This => "this",
     }
 }

@@ -3,7 +3,7 @@
 //! Names are the source's, without `r#`: any Rust identifier, and not unique. Only the `abi_name`s
 //! are ASCII, and visible on chain.
 
-use super::{Block, FieldId, FunctionId, LocalId, Type, Value};
+use super::{Block, Code, ExprId, FieldId, FunctionId, LocalId, Type, Value};
 use prisma_source::Span;
 use std::sync::Arc;
 
@@ -176,6 +176,17 @@ impl Program {
     pub fn add_function(&mut self, function: Function) -> FunctionId {
         self.functions.push(function);
         FunctionId(self.functions.len() - 1)
+    }
+
+    /// Gives each expression an id of its own, which holds until the code is changed.
+    pub fn number_exprs(&mut self) {
+        let mut count = 0;
+        for function in &mut self.functions {
+            function.body.rewrite_exprs(|expr| {
+                count += 1;
+                expr.id = ExprId(count);
+            });
+        }
     }
 
     pub fn add_field(&mut self, field: Field) -> FieldId {

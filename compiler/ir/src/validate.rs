@@ -8,6 +8,15 @@ use alloy_primitives::U256;
 
 type Checked<T = ()> = Result<T, String>;
 
+/// In a debug build, stops the compiler if a pass has broken the IR.
+pub fn assert_valid(program: &Program, after: impl std::fmt::Display) {
+    if cfg!(debug_assertions)
+        && let Err(fault) = validate(program)
+    {
+        panic!("invalid IR after {after}: {fault}");
+    }
+}
+
 /// The first broken rule, and the function that breaks it.
 pub fn validate(program: &Program) -> Result<(), String> {
     for function in &program.functions {
@@ -164,14 +173,14 @@ impl<'a> Checker<'a> {
                 "a `continue` has no loop",
             ),
             Stmt::Return(value) => self.typed(value, &self.function.returns),
-            Stmt::Require(condition, _) => self.typed(condition, &Type::Bool),
-            Stmt::Revert(_) => Ok(()),
-            Stmt::Raise(None, data) => self.all(data, [&Type::Bytes]),
-            Stmt::Raise(Some(error), arguments) => {
+            Stmt::Require(condition, _, _) => self.typed(condition, &Type::Bool),
+            Stmt::Revert(_, _) => Ok(()),
+            Stmt::Raise(None, data, _) => self.all(data, [&Type::Bytes]),
+            Stmt::Raise(Some(error), arguments, _) => {
                 let error = self.program.errors.get(error.0);
                 self.all(arguments, error.ok_or("an error is unknown")?.types())
             }
-            Stmt::Emit(event, arguments) => {
+            Stmt::Emit(event, arguments, _) => {
                 let event = self
                     .program
                     .events
@@ -333,7 +342,7 @@ impl<'a> Checker<'a> {
                 self.all(arguments, callee.parameter_types())
                     .and(same(ty, &callee.returns))
             }
-            ExprKind::Chain(chain) => same(ty, &Expr::chain(*chain).ty),
+            ExprKind::Environment(chain) => same(ty, &Expr::environment(*chain).ty),
             ExprKind::Builtin(builtin, arguments) => {
                 self.builtin(*builtin, arguments)?;
                 builtin.result().map_or(Ok(()), |result| same(ty, &result))

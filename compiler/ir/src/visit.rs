@@ -33,7 +33,7 @@ macro_rules! traversal {
                 Stmt::Let(_, value)
                 | Stmt::Eval(value)
                 | Stmt::Return(value)
-                | Stmt::Require(value, _) => visitor.expr(value),
+                | Stmt::Require(value, _, _) => visitor.expr(value),
                 Stmt::Assign(place, value) => {
                     visitor.expr(value);
                     visitor.place(place, Usage::Write);
@@ -61,8 +61,8 @@ macro_rules! traversal {
                     visitor.block(&$($mut)? counted.body);
                 }
                 Stmt::Labelled(_, body) => visitor.block(body),
-                Stmt::Break(_) | Stmt::Continue(_) | Stmt::Revert(_) => {}
-                Stmt::Emit(_, arguments) | Stmt::Raise(_, arguments) => {
+                Stmt::Break(_) | Stmt::Continue(_) | Stmt::Revert(_, _) => {}
+                Stmt::Emit(_, arguments, _) | Stmt::Raise(_, arguments, _) => {
                     for argument in arguments {
                         visitor.expr(argument);
                     }
@@ -82,7 +82,7 @@ macro_rules! traversal {
 
         pub fn $walk_expr<V: $visitor + ?Sized>(visitor: &mut V, expr: &$($mut)? Expr) {
             match &$($mut)? expr.kind {
-                ExprKind::Word(_) | ExprKind::Bytes(_) | ExprKind::Zero | ExprKind::Chain(_) => {}
+                ExprKind::Word(_) | ExprKind::Bytes(_) | ExprKind::Zero | ExprKind::Environment(_) => {}
                 ExprKind::Aggregate(operands)
                 | ExprKind::Call(_, operands)
                 | ExprKind::Builtin(_, operands) => {

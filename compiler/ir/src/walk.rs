@@ -149,7 +149,7 @@ macro_rules! parts {
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 use ExprKind::*;
                 match &$($mut)? self.kind {
-                    Word(_) | Bytes(_) | Zero | Chain(_) => Vec::new(),
+                    Word(_) | Bytes(_) | Zero | Environment(_) => Vec::new(),
                     Aggregate(all) | Call(_, all) | Builtin(_, all) => all.$iter().collect(),
                     Repeat(one) | Unary(_, one) | Cast(one) | Block(_, one) => vec![one],
                     Read(place) | Length(place) | Pop(place) => place.$indices().collect(),
@@ -168,16 +168,16 @@ macro_rules! parts {
             pub fn $operands(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 use Stmt::*;
                 match self {
-                    Let(_, one) | Eval(one) | Return(one) | Require(one, _) => vec![one],
+                    Let(_, one) | Eval(one) | Return(one) | Require(one, ..) => vec![one],
                     If(condition, ..) | While(_, condition, _) => vec![condition],
                     Assign(place, value) | Update(place, _, value) => {
                         std::iter::once(value).chain(place.$indices()).collect()
                     }
                     Push(place, value) => place.$indices().chain([value]).collect(),
                     For(counted) => vec![&$($mut)? counted.start, &$($mut)? counted.end],
-                    Emit(_, arguments) | Raise(_, arguments) => arguments.$iter().collect(),
+                    Emit(_, arguments, _) | Raise(_, arguments, _) => arguments.$iter().collect(),
                     Transfer { to, amount } => vec![to, amount],
-                    Labelled(..) | Break(_) | Continue(_) | Revert(_) | Select(_) => Vec::new(),
+                    Labelled(..) | Break(_) | Continue(_) | Revert(..) | Select(_) => Vec::new(),
                 }
             }
 

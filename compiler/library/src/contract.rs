@@ -1,11 +1,11 @@
 //! The compiler's public face: a checked contract, and what can be made from it.
 
-use crate::{Diagram, Fork, Source, record_pin};
+use crate::{Bytecode, Diagram, Fork, Source, record_pin};
 use alloy_json_abi::JsonAbi;
 use prisma_frontend::CheckedFile;
 use prisma_frontend::syntax::Arguments;
 use prisma_ir::spec::Spec;
-use prisma_ir::{Machine, Program, abi};
+use prisma_ir::{Machine, Pass, Passes, Program, Stage, abi};
 use prisma_middle::protocol;
 use prisma_pin::Pin;
 use prisma_source::{Diagnostic, Diagnostics, with_deep_stack};
@@ -60,6 +60,15 @@ impl Contract {
         })
     }
 
+    /// The same contract, from which everything is made with only these passes. See
+    /// [`Passes::without`].
+    pub fn with_passes(&self, passes: Passes) -> Contract {
+        Contract {
+            machine: with_deep_stack(|| protocol::lower_with(&self.program, passes)),
+            ..self.clone()
+        }
+    }
+
     /// The name of the split struct.
     pub fn name(&self) -> &str {
         &self.program.name
@@ -84,7 +93,17 @@ impl Contract {
 
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
     pub fn bytecode(&self, fork: Fork) -> Result<Vec<u8>, Diagnostics> {
-        self.emit(|machine| Ok(prisma_evm::compile(machine, fork)?.creation))
+        Ok(self.compile(fork)?.creation)
+    }
+
+    /// The creation code and the deployed code, each with its source map.
+    pub fn compile(&self, fork: Fork) -> Result<Bytecode, Diagnostics> {
+        self.emit(|machine| prisma_evm::compile(machine, fork))
+    }
+
+    /// The program's files. A [`Span`](crate::Span) names one by its index.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
     }
 
     /// The [`Contract::bytecode`] of each dApp in the file that creates this one, directly or
@@ -92,7 +111,10 @@ impl Contract {
     pub fn factories(&self, fork: Fork) -> Vec<Vec<u8>> {
         let code = |machine: &Machine| Some(prisma_evm::compile(machine, fork).ok()?.creation);
         let factory = |creator: &Program| {
-            let (factory, own) = (code(&protocol::lower(creator))?, code(&self.machine)?);
+            let (factory, own) = (
+                code(&protocol::lower_with(creator, self.machine.passes))?,
+                code(&self.machine)?,
+            );
             (factory.windows(own.len()).any(|it| it == own)).then_some(factory)
         };
         with_deep_stack(|| self.creators.iter().filter_map(factory).collect())
@@ -124,15 +146,38 @@ impl Contract {
         self.sources.iter().any(|source| source.text.contains(text))
     }
 
-    /// The program after the pass of this name. Any other name gives it before all passes.
+    /// The program after the protocol pass of this name, or where that pass would have run if it is
+    /// left out. Any other name gives it before all passes.
     pub fn listing(&self, pass: &str) -> String {
+        let last = pass
+            .parse()
+            .ok()
+            .filter(|it: &Pass| it.stage() == Stage::Protocol);
         with_deep_stack(|| {
-            let stages = protocol::stages(&self.program);
-            let stage = stages.iter().find(|(name, _)| *name == pass);
+            let stages = protocol::stages(&self.program, self.machine.passes);
+            let stage = stages.iter().rfind(|(pass, _)| Some(*pass) <= last);
             stage
                 .map_or(&self.program, |(_, program)| program)
                 .to_string()
         })
+    }
+
+    /// Runs one pass after nothing but those that it needs. Gives listings of its input and output.
+    pub fn run_alone(&self, pass: Pass, fork: Fork) -> [String; 2] {
+        let listing = |passes| {
+            let machine = protocol::lower_with(&self.program, passes);
+            match pass.stage() {
+                Stage::Protocol => machine.program.to_string(),
+                Stage::Preparation => prisma_evm::prepared(&machine, fork).to_string(),
+                Stage::Layout => prisma_evm::layout(&machine, fork),
+                Stage::Graph => prisma_evm::graph(&machine, fork),
+                Stage::Solidity => prisma_solidity::rewritten(&machine, fork)
+                    .program
+                    .to_string(),
+            }
+        };
+        let before = Passes::before(pass);
+        with_deep_stack(|| [before, before.with(pass)].map(listing))
     }
 
     /// The program before the protocol passes.

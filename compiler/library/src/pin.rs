@@ -8,7 +8,7 @@ use prisma_source::Diagnostic;
 /// Compiles a machine, and describes the result for clients. `program` is the machine's, before the
 /// protocol passes.
 pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pin, Diagnostic> {
-    let (prisma_evm::Bytecode { creation }, inspector, _) =
+    let (prisma_evm::Bytecode { creation, .. }, inspector, _) =
         prisma_evm::compile_and_inspect(machine, fork)?;
     let immutables = inspector.immutables.into_iter().map(|immutable| Immutable {
         variable: variable(&immutable.name, &immutable.ty),

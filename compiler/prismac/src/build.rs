@@ -3,8 +3,7 @@
 use crate::failure::{Failure, note, print};
 use crate::input;
 use clap::builder::PossibleValuesParser;
-use prisma_compiler::{Contract, Fork};
-use prisma_middle::protocol;
+use prisma_compiler::{Contract, Fork, Pass, Passes, Stage};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -32,13 +31,21 @@ pub struct Options {
     /// The hard fork to compile for, from istanbul to amsterdam [default: that of #[prisma::dapp]]
     #[arg(long, value_name = "NAME")]
     fork: Option<Fork>,
+    /// Leave out these optimisations, such as pack,inline
+    #[arg(long, value_name = "PASSES", value_delimiter = ',')]
+    without: Vec<String>,
     /// Write files into this folder instead of printing
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let contract = input::contract(&options.file)?;
+    let passes = Passes::without(&options.without)
+        .map_err(|cause| Failure::Unusable(format!("--without: {cause}")))?;
+    let mut contract = input::contract(&options.file)?;
+    if passes != Passes::default() {
+        contract = contract.with_passes(passes);
+    }
     let names: Vec<&str> = match (&options.emit[..], &options.out) {
         ([], None) => vec!["solidity"],
         ([], Some(_)) => vec!["solidity", "abi", "bytecode"],
@@ -60,11 +67,12 @@ pub fn run(options: &Options) -> Result<(), Failure> {
 }
 
 fn emit_names() -> PossibleValuesParser {
+    let passes = Pass::ALL.iter().filter(|it| it.stage() == Stage::Protocol);
     PossibleValuesParser::new(
         ARTIFACTS
             .iter()
             .map(|(name, _)| *name)
-            .chain(protocol::pass_names()),
+            .chain(passes.map(|it| it.name())),
     )
 }
 

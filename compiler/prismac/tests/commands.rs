@@ -441,3 +441,21 @@ fn the_walkthrough_shows_what_the_compiler_prints() {
         _ => assert_eq!(page, renewed),
     }
 }
+
+#[test]
+fn build_leaves_out_optimisations_and_refuses_other_names() {
+    let folder = folder_with(&[("game.rs", GAME.as_bytes())]);
+    let build = |more: &str| prismac(&folder, &format!("build game.rs --emit bytecode{more}"));
+    let (full, without) = (build(""), build(" --without pack,inline"));
+    assert_eq!((full.status, without.status), (0, 0));
+    assert!(without.stdout.len() > full.stdout.len());
+    for (name, cause) in [
+        ("inlien", "no pass is called `inlien`"),
+        ("guard", "the compiler cannot do without `guard`"),
+    ] {
+        let refused = build(&format!(" --without pack,{name}"));
+        assert_eq!((refused.status, &*refused.stdout), (2, ""));
+        assert!(refused.stderr.contains(cause), "{}", refused.stderr);
+        assert!(refused.stderr.contains("can be left out: borrow, "));
+    }
+}

@@ -168,7 +168,7 @@ impl<'a> Model<'a> {
     }
 
     pub fn asserts(&self, roots: Vec<FunctionId>) -> bool {
-        let is_assertion = |stmt: &Stmt| matches!(stmt, Stmt::Require(_, why) | Stmt::Revert(why) if *why == Failure::Panic(Panic::Assertion));
+        let is_assertion = |stmt: &Stmt| matches!(stmt, Stmt::Require(_, why, _) | Stmt::Revert(why, _) if *why == Failure::Panic(Panic::Assertion));
         self.bodies(roots).any(|body| body.any_stmt(is_assertion))
     }
 

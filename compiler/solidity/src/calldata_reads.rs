@@ -179,11 +179,7 @@ impl Reader<'_> {
                             *end == Expr::number(*length, end.ty.clone())
                         }
                         (_, ExprKind::Length(measured)) => {
-                            *measured
-                                == Place {
-                                    root: place.root,
-                                    path: place.path[..depth].to_vec(),
-                                }
+                            *measured == Place::new(place.root, place.path[..depth].to_vec())
                         }
                         _ => false,
                     };

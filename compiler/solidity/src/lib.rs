@@ -14,11 +14,11 @@ mod spill;
 mod write;
 
 use prisma_fork::Fork;
-use prisma_ir::Machine;
-use prisma_middle::optimise;
-use prisma_middle::protocol::assert_valid;
+use prisma_ir::{Machine, assert_valid};
+use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 
+/// A Solidity file whose last contract is this one.
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
     let mut unit = write::Unit::default();
@@ -35,10 +35,10 @@ fn add_contract(
     let dialect = Dialect::of(fork);
     unit.enter(&machine.program);
     let products = machine.program.products.iter();
-    let products =
-        products.map(|product| add_contract(&prisma_middle::protocol::lower(product), fork, unit));
+    let products = products
+        .map(|product| add_contract(&protocol::lower_with(product, machine.passes), fork, unit));
     let products = products.collect::<Result<_, _>>()?;
-    let mut prepared = prepare::prepare(&cleared(machine, fork), dialect)?;
+    let mut prepared = prepare::prepare(machine, fork)?;
     let homes = spill::fit(&mut prepared, dialect);
     assert_valid(&prepared.program, "spill");
     Ok(write::contract(&prepared, &homes, dialect, products, unit))
@@ -47,20 +47,12 @@ fn add_contract(
 /// The machine after this back end's rewrites, so that tests can run those without solc. Its probes
 /// no longer work, and it names no phases.
 pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
-    let (mut program, _) = prepare::adapt(&cleared(machine, fork), Dialect::of(fork));
-    prepare::restrict(&mut program, Dialect::of(fork));
+    let (program, _) = prepare::adapt(machine, fork);
     Machine {
-        program,
+        program: prepare::restrict(program, fork, machine.passes),
         phases: Vec::new(),
         ..machine.clone()
     }
-}
-
-fn cleared(machine: &Machine, fork: Fork) -> Machine {
-    let mut machine = machine.clone();
-    optimise::clear_dead(&mut machine, fork.costs());
-    assert_valid(&machine.program, "clear-dead");
-    machine
 }
 
 /// The oldest solc that must accept the output.

@@ -241,7 +241,7 @@ impl Stack<'_> {
                 self.expr(value, 0);
                 self.reach(self.results, 1);
             }
-            Stmt::Emit(_, arguments) | Stmt::Raise(_, arguments) => {
+            Stmt::Emit(_, arguments, _) | Stmt::Raise(_, arguments, _) => {
                 let slots = self.operands(stmt.operands(), |earlier| {
                     6.max(3 + earlier.min(MOST_ARGUMENTS))
                 });

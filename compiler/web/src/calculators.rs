@@ -7,8 +7,8 @@ use crate::meanings::Meanings;
 use alloy_primitives::Bytes;
 use prisma_compiler::Fork;
 use prisma_ir::{
-    CallGraph, Chain, Code, Effects, Entry, Expr, ExprKind, Failure, FieldId, Function, FunctionId,
-    Local, LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
+    CallGraph, Code, Effects, Entry, Environment, Expr, ExprKind, Failure, FieldId, Function,
+    FunctionId, Local, LocalId, Mutability, Origin, Place, Program, Root, Stmt, Type,
 };
 use prisma_middle::protocol;
 use serde_json::{Value, json};
@@ -33,12 +33,17 @@ pub fn calculators(source: &Program, meanings: &Meanings, fork: Fork) -> Value {
             .effects(id)
             .any_of(Effects::CHANGES_STATE | Effects::VIEWS)
         {
-            program.functions[index].body = vec![Stmt::Revert(Failure::Empty)];
+            program.functions[index].body = vec![Stmt::revert(Failure::Empty)];
             continue;
         }
         let (fields, chain) = reads(source, &graph, id);
         let (seals, salt) = (meanings.seals(id), salt(function, meanings.seals(id)));
-        let is_known = |it: &Chain| matches!(it, Chain::Sender | Chain::This | Chain::ChainId);
+        let is_known = |it: &Environment| {
+            matches!(
+                it,
+                Environment::Sender | Environment::This | Environment::ChainId
+            )
+        };
         let commits = seals && salt.is_some() && chain.iter().all(is_known);
         let owner = match &function.origin {
             Origin::Source { owner, shared, .. } if *shared || commits => owner,
@@ -72,7 +77,7 @@ pub fn calculators(source: &Program, meanings: &Meanings, fork: Fork) -> Value {
             }
         }
         meanings.explain_results(&mut abi, id);
-        let needs_contract = !fields.is_empty() || chain.contains(&Chain::This);
+        let needs_contract = !fields.is_empty() || chain.contains(&Environment::This);
         functions.push(json!({ "title": title, "fields": names, "needsContract": needs_contract, "seals": seals, "abi": abi }));
         program.entries.push(entry);
     }
@@ -95,7 +100,11 @@ fn salt(function: &Function, seals: bool) -> Option<usize> {
     named(&["salt", "blind"]).or(other.filter(|_| seals))
 }
 
-fn reads(program: &Program, graph: &CallGraph, function: FunctionId) -> (Vec<FieldId>, Vec<Chain>) {
+fn reads(
+    program: &Program,
+    graph: &CallGraph,
+    function: FunctionId,
+) -> (Vec<FieldId>, Vec<Environment>) {
     let (mut fields, mut chain) = (BTreeSet::new(), Vec::new());
     let reached = program.functions.iter().zip(graph.reachable([function]));
     for (function, _) in reached.filter(|(_, is_reached)| *is_reached) {
@@ -105,7 +114,7 @@ fn reads(program: &Program, graph: &CallGraph, function: FunctionId) -> (Vec<Fie
             }
         });
         function.body.each_expr(|expr| {
-            if let ExprKind::Chain(read) = expr.kind {
+            if let ExprKind::Environment(read) = expr.kind {
                 chain.push(read);
             }
         });

@@ -4,8 +4,8 @@
 use alloy_primitives::U256;
 use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
 use prisma_ir::{
-    Access, BinaryOp, Builtin, Chain, EventId, Expr, ExprKind, FunctionId, LocalId, Place, Program,
-    Root, Stmt, Type,
+    Access, BinaryOp, Builtin, Environment, EventId, Expr, ExprKind, FunctionId, LocalId, Place,
+    Program, Root, Stmt, Type,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -162,7 +162,7 @@ impl Visit for Builder<'_> {
                 self.operate(*op, target.clone(), right, target);
             }
             Stmt::Return(value) => self.copy(value, &Slot::of(Holder::Result(self.function))),
-            Stmt::Emit(event, values) => {
+            Stmt::Emit(event, values, _) => {
                 for (index, value) in values.iter().enumerate() {
                     self.copy(value, &Slot::of(Holder::Event(*event)).member(index));
                 }
@@ -219,8 +219,8 @@ impl Builder<'_> {
                 let (left, right) = (self.value(left), self.value(right));
                 self.operate(*op, left, right, result.clone());
             }
-            ExprKind::Chain(Chain::Now) => self.flow.clocks.push(result.clone()),
-            ExprKind::Chain(Chain::Value | Chain::Balance) => {
+            ExprKind::Environment(Environment::Now) => self.flow.clocks.push(result.clone()),
+            ExprKind::Environment(Environment::Value | Environment::Balance) => {
                 self.flow.amounts.push(result.clone());
             }
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, &result),

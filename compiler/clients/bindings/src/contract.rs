@@ -4,7 +4,7 @@ use super::Generator;
 use super::names::{byte_array, runtime};
 use alloy_primitives::Selector;
 use prisma_fork::Fork;
-use prisma_ir::{Builtin, CallGraph, Code, Expr, ExprKind, FieldId, Origin, abi};
+use prisma_ir::{CallGraph, Code, Effects, Expr, ExprKind, FieldId, Origin, abi};
 use prisma_pin::Pin;
 use prisma_source::{Diagnostic, Source};
 use proc_macro2::{Literal, TokenStream};
@@ -74,12 +74,7 @@ impl Generator<'_> {
         let program = &self.machine.program;
         let reached =
             CallGraph::new(program).reachable(self.machine.probes().map(|it| it.function));
-        let asks = |expr: &Expr| {
-            matches!(
-                expr.kind,
-                ExprKind::Builtin(Builtin::BalanceOf | Builtin::HasCode, _)
-            )
-        };
+        let asks = |expr: &Expr| matches!(expr.kind, ExprKind::Builtin(it, _) if it.effects().any_of(Effects::READS_ACCOUNTS));
         let mut functions = program.functions.iter().zip(reached);
         functions.any(|(function, reached)| reached && function.body.any_expr(asks))
     }

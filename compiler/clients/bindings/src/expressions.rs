@@ -3,7 +3,7 @@
 use super::names::runtime;
 use super::shared::copy_name;
 use super::statements::{Translator, contract_only};
-use prisma_ir::{BinaryOp, Builtin, Chain, Expr, ExprKind, FunctionId, Place, Type, UnaryOp};
+use prisma_ir::{BinaryOp, Builtin, Environment, Expr, ExprKind, FunctionId, Place, Type, UnaryOp};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -51,13 +51,13 @@ impl Translator<'_> {
                 quote!(({ #statements #value }))
             }
             ExprKind::Call(callee, arguments) => self.call(*callee, self.all(arguments)),
-            ExprKind::Chain(chain) => match chain {
-                Chain::Balance => quote!(#rt::balance()),
-                Chain::Now => quote!(#rt::now()),
-                Chain::BlockNumber => quote!(#rt::block_number()),
-                Chain::ChainId => quote!(#rt::chain_id()),
-                Chain::This => quote!(#rt::this()),
-                Chain::Sender | Chain::Origin | Chain::Value => contract_only(),
+            ExprKind::Environment(chain) => match chain {
+                Environment::Balance => quote!(#rt::balance()),
+                Environment::Now => quote!(#rt::now()),
+                Environment::BlockNumber => quote!(#rt::block_number()),
+                Environment::ChainId => quote!(#rt::chain_id()),
+                Environment::This => quote!(#rt::this()),
+                Environment::Sender | Environment::Origin | Environment::Value => contract_only(),
             },
             ExprKind::Builtin(builtin, arguments) => {
                 builtin_call(*builtin, &self.all(arguments), &generator.ty(ty))

@@ -85,12 +85,12 @@ impl Translator<'_> {
                 let value = self.expr(value);
                 quote!(return #value;)
             }
-            Stmt::Require(condition, failure) => {
+            Stmt::Require(condition, failure, _) => {
                 let (condition, failure) = (self.expr(condition), fail(failure));
                 quote!(if !(#condition) { #failure })
             }
-            Stmt::Revert(failure) => fail(failure),
-            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
+            Stmt::Revert(failure, _) => fail(failure),
+            Stmt::Raise(error, arguments, _) => self.raise(*error, arguments),
             Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Select(_) => {
                 let error = contract_only();
                 quote!(#error;)

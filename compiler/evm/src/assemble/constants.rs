@@ -1,7 +1,7 @@
 //! The cheapest way to push each constant.
 
 use super::Item::{self, Op, Push};
-use super::size;
+use super::{Items, size};
 use crate::graph::Symbol;
 use crate::opcode::Opcode::{Add, Not, Shl, Shr, Sub};
 use alloy_primitives::U256;
@@ -22,9 +22,9 @@ pub fn push_size(word: U256, costs: Costs) -> usize {
 }
 
 /// Resolves heap addresses, and replaces each constant by its cheapest code.
-pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
+pub fn expand(items: &mut Items, heap: usize, fork: Fork) {
     let mut previous = None;
-    for item in std::mem::take(items) {
+    for (item, origin) in std::mem::take(items).with_origins() {
         let word = match item {
             Push(word) => Some(word),
             Item::Symbol(Symbol::Heap, offset) => Some(U256::from(heap + offset)),
@@ -32,10 +32,10 @@ pub fn expand(items: &mut Vec<Item>, heap: usize, fork: Fork) {
         };
         match word {
             Some(word) if previous == Some(word) && (fork < Fork::Shanghai || !word.is_zero()) => {
-                items.push(Item::Dup(1));
+                items.extend([Item::Dup(1)], origin);
             }
-            Some(word) => items.extend(cheapest(word, fork.costs())),
-            None => items.push(item),
+            Some(word) => items.extend(cheapest(word, fork.costs()), origin),
+            None => items.extend([item], origin),
         }
         previous = word;
     }

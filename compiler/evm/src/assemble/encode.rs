@@ -4,6 +4,7 @@ use super::order::Placed;
 use super::{Assembly, Item};
 use crate::graph::Symbol;
 use crate::opcode::{DUP1, Opcode, PUSH0, SWAP1};
+use crate::source_map::{Provenance, SourceMap};
 use alloy_primitives::U256;
 use prisma_fork::Fork;
 use prisma_ir::FieldId;
@@ -18,6 +19,7 @@ pub struct Code {
     pub immutables: BTreeMap<FieldId, Vec<usize>>,
     /// What starts at some offsets, in ascending order.
     pub names: Vec<(usize, String)>,
+    pub source_map: SourceMap,
 }
 
 impl Code {
@@ -28,7 +30,7 @@ impl Code {
 
 pub fn encode(order: &[Placed], assembly: &Assembly, fork: Fork) -> Code {
     let mut is_target = vec![false; assembly.chunks.len()];
-    let items = order.iter().flat_map(|placed| &placed.items);
+    let items = order.iter().flat_map(|placed| placed.items.iter());
     items
         .filter_map(Item::label)
         .for_each(|label| is_target[label] = true);
@@ -71,6 +73,7 @@ impl Encoder<'_> {
             table: 0,
             immutables: BTreeMap::new(),
             names: Vec::new(),
+            source_map: SourceMap::default(),
         };
         for Placed { label, items } in order {
             offsets[*label] = code.bytes.len();
@@ -78,9 +81,13 @@ impl Encoder<'_> {
                 code.names.push((code.bytes.len(), name.clone()));
             }
             if self.is_target[*label] {
-                code.bytes.push(Opcode::JumpDest as u8);
+                let first = items.origins().first();
+                let origin = first.map_or(Provenance::Shared, Provenance::of_neighbour);
+                self.write(Item::Op(Opcode::JumpDest), origin, &mut code);
             }
-            items.iter().for_each(|item| self.write(*item, &mut code));
+            for (item, origin) in items.with_origins() {
+                self.write(item, origin.clone(), &mut code);
+            }
         }
         code.data = code.bytes.len();
         code.bytes.extend(&self.assembly.data);
@@ -95,7 +102,10 @@ impl Encoder<'_> {
         (code, offsets)
     }
 
-    fn write(&self, item: Item, code: &mut Code) {
+    fn write(&self, item: Item, origin: Provenance, code: &mut Code) {
+        code.source_map
+            .instructions
+            .push((code.bytes.len(), origin));
         let address = |offset: usize| (U256::from(offset), 1);
         let (word, least) = match item {
             Item::Op(opcode) => return code.bytes.push(opcode as u8),

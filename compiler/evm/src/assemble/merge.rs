@@ -1,7 +1,8 @@
 //! Lets chunks that end alike share their tail, and skips those that only jump.
 
-use super::{Chunk, Ending, Item, Label, peephole, size};
+use super::{Chunk, Ending, Item, Items, Label, peephole, size};
 use crate::opcode::Opcode;
+use crate::source_map::Provenance;
 use prisma_fork::Costs;
 use std::mem::take;
 
@@ -58,14 +59,20 @@ fn tidy(chunks: &mut [Chunk]) {
         {
             let is_short =
                 chunks[next].ending == Ending::End && size(&chunks[next].items) <= JUMP_BYTES;
-            let next = match counts[next] {
+            let mut next = match counts[next] {
                 _ if is_short => chunks[next].clone(),
                 1 => take(&mut chunks[next]),
                 _ => break,
             };
             let chunk = &mut chunks[label];
-            chunk.items.extend(next.items);
-            chunk.ending = next.ending;
+            // A revert that is no longer shared belongs to the jump that led to it.
+            for origin in next.items.origins_mut() {
+                if *origin == Provenance::Shared {
+                    origin.clone_from(&chunk.ending_origin);
+                }
+            }
+            chunk.items.append(next.items);
+            (chunk.ending, chunk.ending_origin) = (next.ending, next.ending_origin);
         }
         peephole::shorten(&mut chunks[label].items);
     }
@@ -89,7 +96,7 @@ fn skip_empty(chunks: &mut [Chunk]) {
     }
     let skip = |label| find(&destinations, label);
     for chunk in chunks {
-        for item in &mut chunk.items {
+        for item in chunk.items.iter_mut() {
             if let Item::Label(label) = item {
                 *label = skip(*label);
             }
@@ -102,6 +109,29 @@ fn skip_empty(chunks: &mut [Chunk]) {
     }
 }
 
+/// Moves the last `common` items and the ending of these chunks into a new one.
+fn split_tail(chunks: &mut Vec<Chunk>, group: &[Label], common: usize) {
+    let (first, ending) = (&chunks[group[0]], Ending::Jump(chunks.len()));
+    let endings = Provenance::merged(group.iter().map(|&it| &chunks[it].ending_origin));
+    let mut tail = Chunk {
+        depth: first.depth,
+        ..Chunk::new(Items::default(), first.ending, endings)
+    };
+    let mut copies = Vec::new();
+    for &label in group {
+        let chunk = &mut chunks[label];
+        let copy = chunk.items.split_off(chunk.items.len() - common);
+        chunk.ending = ending;
+        chunk.ending_origin = copy.origins()[0].of_neighbour();
+        copies.push(copy);
+    }
+    for (index, &item) in copies[0].iter().enumerate() {
+        let origins = copies.iter().map(|copy| &copy.origins()[index]);
+        tail.items.extend([item], &Provenance::merged(origins));
+    }
+    chunks.push(tail);
+}
+
 /// Works on chunks with one ending, sorted from the back, whose last `known` items agree.
 fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize, costs: Costs) {
     let &[first, .., last] = group else { return };
@@ -112,18 +142,7 @@ fn share_tails(chunks: &mut Vec<Chunk>, group: &[Label], known: usize, costs: Co
             .take_while(|(a, b)| a == b)
             .count();
     if common > 0 && pays(chunks, group, common, costs) {
-        let start = chunks[first].items.len() - common;
-        let tail = Chunk {
-            depth: chunks[first].depth,
-            ..Chunk::new(chunks[first].items[start..].to_vec(), chunks[first].ending)
-        };
-        let ending = Ending::Jump(chunks.len());
-        for &label in group {
-            let chunk = &mut chunks[label];
-            chunk.items.truncate(chunk.items.len() - common);
-            chunk.ending = ending;
-        }
-        chunks.push(tail);
+        split_tail(chunks, group, common);
         common = 0;
     }
     let next = |label: Label| chunks[label].items.iter().rev().nth(common);

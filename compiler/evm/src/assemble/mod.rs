@@ -2,6 +2,7 @@
 
 mod constants;
 mod encode;
+mod items;
 mod merge;
 mod order;
 mod peephole;
@@ -9,12 +10,14 @@ pub mod reverts;
 
 pub use constants::{push_cost, push_size};
 pub use encode::Code;
+pub use items::Items;
 
 use super::graph::Symbol;
 use super::opcode::Opcode;
+use super::source_map::Provenance;
 use alloy_primitives::U256;
 use prisma_fork::Fork;
-use prisma_ir::FieldId;
+use prisma_ir::{DebugLoc, FieldId};
 
 /// An index into [`Assembly::chunks`].
 pub type Label = usize;
@@ -33,8 +36,10 @@ pub struct Assembly {
 /// Code that is entered only at its start.
 #[derive(Clone, Debug, Default)]
 pub struct Chunk {
-    pub items: Vec<Item>,
+    pub items: Items,
     pub ending: Ending,
+    /// That of the jumps which the ending may take.
+    pub ending_origin: Provenance,
     /// How many loops it is in.
     pub depth: usize,
     /// For the listing.
@@ -84,14 +89,19 @@ pub fn assemble(mut assembly: Assembly, fork: Fork) -> Code {
 }
 
 impl Chunk {
-    pub fn jump(target: Label) -> Chunk {
-        Chunk::new(Vec::new(), Ending::Jump(target))
+    pub fn jump(target: Label, loc: &DebugLoc) -> Chunk {
+        Chunk::new(
+            Items::default(),
+            Ending::Jump(target),
+            Provenance::At(loc.clone()),
+        )
     }
 
-    pub fn new(items: Vec<Item>, ending: Ending) -> Chunk {
+    pub fn new(items: Items, ending: Ending, ending_origin: Provenance) -> Chunk {
         Chunk {
             items,
             ending,
+            ending_origin,
             ..Chunk::default()
         }
     }

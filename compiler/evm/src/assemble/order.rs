@@ -1,7 +1,7 @@
 //! Puts chunks in order: most jumps become fall-throughs, and the busiest labels fit in a byte.
 
 use super::merge::reference_counts;
-use super::{Chunk, Ending, Item, Label, peephole, size};
+use super::{Chunk, Ending, Item, Items, Label, peephole, size};
 use crate::opcode::Opcode;
 use std::cmp::Reverse;
 
@@ -11,7 +11,7 @@ const SHORT_ADDRESSES: usize = 248;
 /// A chunk in its place, with its jumps written out.
 pub struct Placed {
     pub label: Label,
-    pub items: Vec<Item>,
+    pub items: Items,
 }
 
 /// Makes the first check fall through into its revert, so that the rest of the code which is
@@ -24,12 +24,15 @@ pub fn divert(chunks: &mut Vec<Chunk>, order: &[Placed]) -> Option<(Label, Label
             _ => None,
         })
     })?;
+    let ending = Ending::Branch([revert, chunks.len()]);
+    let chunk = &mut chunks[label];
     let rest = Chunk::new(
-        chunks[label].items.split_off(index + 2),
-        chunks[label].ending,
+        chunk.items.split_off(index + 2),
+        chunk.ending,
+        chunk.ending_origin.clone(),
     );
-    chunks[label].items.truncate(index);
-    chunks[label].ending = Ending::Branch([revert, chunks.len()]);
+    let check = chunk.items.split_off(index);
+    (chunk.ending, chunk.ending_origin) = (ending, check.origins()[1].clone());
     chunks.push(rest);
     Some((label, revert))
 }
@@ -53,7 +56,11 @@ pub fn arrange(chunks: &[Chunk], forced: Option<(Label, Label)>) -> Vec<Placed> 
         .map(chain)
         .collect();
     let mut mentions = vec![0; chunks.len()];
-    for item in chains.iter().flatten().flat_map(|placed| &placed.items) {
+    for item in chains
+        .iter()
+        .flatten()
+        .flat_map(|placed| placed.items.iter())
+    {
         item.label()
             .into_iter()
             .for_each(|label| mentions[label] += 1);
@@ -140,7 +147,7 @@ fn fall_throughs(
 }
 
 fn place(chunks: &[Chunk], label: Label, next: Option<Label>) -> Placed {
-    let mut items = chunks[label].items.clone();
+    let (mut items, origin) = (chunks[label].items.clone(), &chunks[label].ending_origin);
     let rest = match chunks[label].ending {
         Ending::End => None,
         Ending::Jump(target) => Some(target),
@@ -149,12 +156,12 @@ fn place(chunks: &[Chunk], label: Label, next: Option<Label>) -> Placed {
                 peephole::negate(&mut items);
                 (yes, no) = (no, yes);
             }
-            items.extend([Item::Label(yes), Item::Op(Opcode::JumpI)]);
+            items.extend([Item::Label(yes), Item::Op(Opcode::JumpI)], origin);
             Some(no)
         }
     };
     if let Some(target) = rest.filter(|_| rest != next) {
-        items.extend([Item::Label(target), Item::Op(Opcode::Jump)]);
+        items.extend([Item::Label(target), Item::Op(Opcode::Jump)], origin);
     }
     Placed { label, items }
 }

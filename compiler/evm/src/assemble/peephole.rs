@@ -1,16 +1,16 @@
 //! Shortens neighbouring instructions.
 
 use super::Item::{self, Dup, Op, Push, Swap};
+use super::Items;
 use crate::opcode::Opcode::{Add, And, Eq, Gt, IsZero, Lt, Not, Pop, Shl, Shr, Xor};
 use alloy_primitives::U256;
 use prisma_ir::ones;
 
-pub fn shorten(items: &mut Vec<Item>) {
-    for item in std::mem::take(items) {
-        items.push(item);
+pub fn shorten(items: &mut Items) {
+    for (item, origin) in std::mem::take(items).with_origins() {
+        items.extend([item], origin);
         while let Some((count, shorter)) = shorter_ending(items) {
-            items.truncate(items.len() - count);
-            items.extend(shorter);
+            items.replace_last(count, &shorter);
         }
     }
 }
@@ -64,10 +64,9 @@ fn cut_out(up: U256, down: U256) -> Vec<Item> {
 }
 
 /// Changes code that leaves a condition into code that leaves its opposite.
-pub fn negate(items: &mut Vec<Item>) {
+pub fn negate(items: &mut Items) {
     let (count, opposite) = negated_ending(items);
-    items.truncate(items.len() - count);
-    items.extend(opposite);
+    items.replace_last(count, &opposite);
 }
 
 /// How many more instructions the opposite condition takes.

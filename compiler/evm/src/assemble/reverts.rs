@@ -1,10 +1,11 @@
 //! The code that reverts. Each way to revert exists once, and all share what they can.
 
-use super::{Chunk, Ending, Item, Label};
+use super::{Chunk, Ending, Item, Items, Label};
 use crate::graph::{Revert, Symbol};
 use crate::opcode::Opcode::{
     self, CallDataCopy, CallDataSize, CodeCopy, MStore, ReturnDataCopy, ReturnDataSize,
 };
+use crate::source_map::Provenance;
 use alloy_primitives::U256;
 use prisma_ir::Failure;
 
@@ -21,7 +22,7 @@ pub const HEADER: usize = TEXT - 32;
 pub fn omit_clearing(revert: &mut Chunk) {
     let is_copy = |item: &Item| *item == Item::Op(CallDataCopy);
     if let Some(last) = revert.items.iter().position(is_copy) {
-        revert.items.drain(last - 3..=last);
+        revert.items.replace(last - 3..last + 1, &[]);
     }
 }
 
@@ -32,7 +33,9 @@ pub fn take_text(revert: &mut Chunk) -> Vec<Item> {
         return Vec::new();
     }
     revert.name = Some("revert with a reason".into());
-    revert.items.drain(..2).collect()
+    let text = revert.items[..2].to_vec();
+    revert.items.replace(0..2, &[]);
+    text
 }
 
 /// A reason's offset is also its address, which saves a byte if no panic shares the header.
@@ -43,8 +46,8 @@ pub fn shorten_header(chunk: &mut Chunk) {
         .windows(header.len())
         .position(|it| it == header)
     {
-        chunk.items.remove(start);
-        chunk.items.insert(start + 4, Item::Dup(1));
+        chunk.items.replace(start..start + 1, &[]);
+        chunk.items.replace(start + 4..start + 4, &[Item::Dup(1)]);
     }
 }
 
@@ -81,9 +84,11 @@ pub fn add(reverts: &[Revert], chunks: &mut Vec<Chunk>, data: &mut Vec<u8>) -> V
             }
         };
         items.push(op(Opcode::Revert));
+        let mut shared = Items::default();
+        shared.extend(items, &Provenance::Shared);
         chunks.push(Chunk {
             name: Some(name),
-            ..Chunk::new(items, Ending::End)
+            ..Chunk::new(shared, Ending::End, Provenance::Shared)
         });
         chunks.len() - 1
     };

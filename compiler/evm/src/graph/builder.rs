@@ -3,11 +3,14 @@
 use super::{BlockId, ENTRY, Exit, Function, Instruction, Op, Temp, Value};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
+use prisma_ir::DebugLoc;
 
 /// Code that follows an exit goes to a block that nothing reaches.
 pub struct Builder {
     function: Function,
     current: BlockId,
+    /// The position of what is written next.
+    pub loc: DebugLoc,
 }
 
 macro_rules! binary {
@@ -24,8 +27,13 @@ impl Builder {
             name: name.into(),
             ..Function::default()
         };
-        let current = function.add_block(Exit::Unreachable);
-        Builder { function, current }
+        let loc = DebugLoc::UNKNOWN;
+        let current = function.add_block(Exit::Unreachable, &loc);
+        Builder {
+            function,
+            current,
+            loc,
+        }
     }
 
     pub fn finish(self) -> Function {
@@ -50,13 +58,13 @@ impl Builder {
         let temps: Vec<Temp> = (0..results)
             .map(|_| self.function.temp(U256::MAX))
             .collect();
-        self.append(Instruction::new(op, operands, &temps));
+        self.append(Instruction::new(op, operands, &temps, &self.loc));
         temps.into_iter().map(Value::Temp).collect()
     }
 
     pub fn value(&mut self, op: Op, operands: &[Value]) -> Value {
         let result = self.function.temp(U256::MAX);
-        self.append(Instruction::new(op, operands, &[result]));
+        self.append(Instruction::new(op, operands, &[result], &self.loc));
         Value::Temp(result)
     }
 
@@ -117,12 +125,13 @@ impl Builder {
     }
 
     pub fn block(&mut self) -> BlockId {
-        self.function.add_block(Exit::Unreachable)
+        self.function.add_block(Exit::Unreachable, &self.loc)
     }
 
     /// Ends the current block, and goes on in `next`.
     pub fn exit_then(&mut self, exit: Exit, next: BlockId) {
-        self.function.blocks[self.current].exit = exit;
+        let block = &mut self.function.blocks[self.current];
+        (block.exit, block.exit_loc) = (exit, self.loc.clone());
         self.current = next;
     }
 

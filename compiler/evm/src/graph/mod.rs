@@ -16,7 +16,7 @@ pub use validate::validate;
 use super::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_fork::Costs;
-use prisma_ir::FieldId;
+use prisma_ir::{DebugLoc, FieldId, Passes};
 use smallvec::SmallVec;
 
 /// The function at which a module starts. It never returns.
@@ -42,6 +42,7 @@ pub struct Module {
     /// How many bytes at [`Symbol::Heap`] are taken from the start.
     pub reserved: usize,
     pub costs: Costs,
+    pub passes: Passes,
     pub applied: super::Applied,
 }
 
@@ -59,6 +60,7 @@ pub struct Block {
     pub parameters: Vec<Temp>,
     pub instructions: Vec<Instruction>,
     pub exit: Exit,
+    pub exit_loc: DebugLoc,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +69,7 @@ pub struct Instruction {
     /// The first is the one that the EVM takes from the top of the stack.
     pub operands: SmallVec<[Value; 2]>,
     pub results: SmallVec<[Temp; 2]>,
+    pub loc: DebugLoc,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -90,9 +93,10 @@ impl Function {
         Temp(self.limits.len() - 1)
     }
 
-    pub fn add_block(&mut self, exit: Exit) -> BlockId {
+    pub fn add_block(&mut self, exit: Exit, loc: &DebugLoc) -> BlockId {
         self.blocks.push(Block {
             exit,
+            exit_loc: loc.clone(),
             ..Block::default()
         });
         BlockId(self.blocks.len() - 1)
@@ -150,6 +154,13 @@ impl Function {
 }
 
 impl Block {
+    /// The position of what it does first.
+    pub fn loc(&self) -> &DebugLoc {
+        self.instructions
+            .first()
+            .map_or(&self.exit_loc, |first| &first.loc)
+    }
+
     /// Changes each temporary, where it is defined and where it is used.
     pub fn rename(&mut self, mut rename: impl FnMut(Temp) -> Temp) {
         let results = self
@@ -183,11 +194,12 @@ impl Block {
 }
 
 impl Instruction {
-    pub fn new(op: Op, operands: &[Value], results: &[Temp]) -> Instruction {
+    pub fn new(op: Op, operands: &[Value], results: &[Temp], loc: &DebugLoc) -> Instruction {
         Instruction {
             op,
             operands: SmallVec::from_slice(operands),
             results: SmallVec::from_slice(results),
+            loc: loc.clone(),
         }
     }
 

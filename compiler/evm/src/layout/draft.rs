@@ -8,7 +8,7 @@ use super::shape::{Budget, Coding, LENGTH_BITS, Shape};
 use super::sparse::Ranks;
 use alloy_primitives::U256;
 use prisma_fork::Costs;
-use prisma_ir::Type;
+use prisma_ir::{Pass, Passes, Type};
 use prisma_middle::analysis::{Leaf, Usual, Values, leaf_count, type_limit};
 use std::rc::Rc;
 
@@ -28,6 +28,7 @@ const SPARSE: (usize, usize) = (70, 700);
 #[derive(Clone, Copy)]
 pub struct Shaper<'a> {
     pub costs: Costs,
+    pub passes: Passes,
     /// The choice that a word of some type can be, if the code can hold all that it is copied from.
     pub choice: &'a dyn Fn(&Type, &Values) -> Option<Shape>,
 }
@@ -35,6 +36,7 @@ pub struct Shaper<'a> {
 /// Values that are being laid out together.
 pub struct Drafts {
     costs: Costs,
+    passes: Passes,
     values: Vec<Draft>,
     users: Vec<Users>,
     squeezes: Vec<Squeeze>,
@@ -63,7 +65,7 @@ struct Squeeze {
 impl Shaper<'_> {
     /// The shape of a value that has its slots to itself, and is made anew by a typical call.
     fn entry(self, ty: &Type, leaves: &[Leaf], budget: Budget) -> Rc<Shape> {
-        let mut drafts = Drafts::new(self.costs);
+        let mut drafts = Drafts::new(self.costs, self.passes);
         drafts.add(self, ty, leaves, budget, Users::ONE);
         Rc::new(drafts.settle(1).swap_remove(0))
     }
@@ -86,9 +88,10 @@ impl Shaper<'_> {
 }
 
 impl Drafts {
-    pub fn new(costs: Costs) -> Drafts {
+    pub fn new(costs: Costs, passes: Passes) -> Drafts {
         Drafts {
             costs,
+            passes,
             values: Vec::new(),
             users: Vec::new(),
             squeezes: Vec::new(),
@@ -164,7 +167,8 @@ impl Drafts {
 
     fn price(&self, calls: usize) -> usize {
         let made = self.squeezes.iter().filter(|it| it.is_made);
-        price(&self.shapes(), &self.users, self.costs, calls)
+        let shares = self.passes.contains(Pass::Pack);
+        price(&self.shapes(), &self.users, shares, self.costs, calls)
             + made.map(|it| it.price).sum::<usize>()
     }
 
@@ -283,7 +287,7 @@ impl Drafts {
 
     fn offer(&mut self, shape: Shape, roomy: usize, (bytes, gas): (usize, usize)) -> Option<usize> {
         let calls = self.users[self.users.len() - 1].touch.count_ones() as usize;
-        (self.squeezes.len() < MOST_SQUEEZES).then(|| {
+        (self.passes.contains(Pass::Encodings) && self.squeezes.len() < MOST_SQUEEZES).then(|| {
             self.squeezes.push(Squeeze {
                 is_made: false,
                 shape,

@@ -21,7 +21,7 @@ use super::graph::Region;
 use alloy_primitives::U256;
 use draft::{Drafts, Shaper, plain_word};
 use prisma_fork::{Costs, Fork};
-use prisma_ir::{FieldId, FieldKind, FunctionId, Machine, Program, Type};
+use prisma_ir::{FieldId, FieldKind, FunctionId, Machine, Pass, Passes, Program, Type};
 use prisma_middle::analysis::Bounds;
 use shape::Budget;
 use std::collections::BTreeMap;
@@ -57,7 +57,13 @@ pub enum Home {
 }
 
 impl Layout {
-    pub fn new(machine: &Machine, fork: Fork) -> Layout {
+    /// It leaves in the machine what the bounds prove, so the machine must not change afterwards.
+    pub fn new(machine: &mut Machine, fork: Fork) -> Layout {
+        let passes = machine.passes;
+        let bounds = match passes.contains(Pass::EliminateChecks) {
+            true => Bounds::proving(machine, LENGTH_BITS),
+            false => Bounds::of(machine, LENGTH_BITS),
+        };
         let program = &machine.program;
         let count = program.fields.len();
         let mut layout = Layout {
@@ -68,7 +74,7 @@ impl Layout {
             sources: Sources::default(),
             spills_share_slots: false,
             clearings: BTreeMap::new(),
-            bounds: Bounds::of(machine, LENGTH_BITS),
+            bounds,
             usage: Usage::of(program),
         };
         let (mut fixed, mut stored, mut fixed_bytes) = (Vec::new(), Vec::new(), 0);
@@ -89,9 +95,11 @@ impl Layout {
                 stored.push(id);
             }
         }
-        layout.place_in_storage(program, &stored, fork.costs());
+        layout.place_in_storage(program, &stored, fork.costs(), passes);
         layout.place_in_code(program, &fixed);
-        layout.plan_clearings(machine, fork.costs());
+        if passes.contains(Pass::ClearDead) {
+            layout.plan_clearings(machine, fork.costs());
+        }
         layout
     }
 
@@ -169,20 +177,67 @@ impl Layout {
         kinds
     }
 
+    /// Where each field lives, and which steps clear a slot, for people to read.
+    pub fn listing(&self, program: &Program) -> String {
+        let homes = program
+            .fields
+            .iter()
+            .zip(&self.homes)
+            .map(|(field, home)| match home {
+                Home::Storage(member, region) => {
+                    let kind = if region.transient {
+                        "transient slot"
+                    } else {
+                        "slot"
+                    };
+                    format!(
+                        "{}: {kind} {}, bit {}, {:?}\n",
+                        field.name, member.slot, member.bit, member.shape
+                    )
+                }
+                other => format!("{}: {other:?}\n", field.name),
+            });
+        let clearings = self.clearings.iter().map(|(&step, clearing)| {
+            let (name, slot) = (&program.function(step).name, clearing.cell.region.anchor);
+            format!("{name} clears slot {slot}\n")
+        });
+        homes.chain(clearings).collect()
+    }
+
     fn word(&self, field: FieldId, ty: &Type) -> Shape {
         plain_word(ty, &self.bounds.leaves(field)[0].values)
     }
 
-    fn place_in_storage(&mut self, program: &Program, fields: &[FieldId], costs: Costs) {
+    fn place_in_storage(
+        &mut self,
+        program: &Program,
+        fields: &[FieldId],
+        costs: Costs,
+        passes: Passes,
+    ) {
         let possible = Sources::possible(program, &self.bounds, fields);
         let users: Vec<_> = fields.iter().map(|&id| self.usage.users(id)).collect();
-        let mut drafts = Drafts::new(costs);
+        let mut drafts = Drafts::new(costs, passes);
         for (&id, &users) in fields.iter().zip(&users) {
             let choice = &|ty: &Type, values: &_| possible.choice(program, id, ty, values);
             let (ty, leaves) = (&program.fields[id.0].ty, self.bounds.leaves(id));
-            drafts.add(Shaper { costs, choice }, ty, leaves, Budget::FIELD, users);
+            drafts.add(
+                Shaper {
+                    costs,
+                    passes,
+                    choice,
+                },
+                ty,
+                leaves,
+                Budget::FIELD,
+                users,
+            );
         }
-        let (members, slots) = pack::pack(drafts.settle(Costs::EXPECTED_RUNS), &users);
+        let (members, slots) = pack::pack(
+            drafts.settle(Costs::EXPECTED_RUNS),
+            &users,
+            passes.contains(Pass::Pack),
+        );
         self.shift = index_bits(slots);
         self.spills_share_slots = Member::spills_share_slots(&members);
         for (id, member) in fields.iter().zip(members) {

@@ -42,9 +42,10 @@ struct Group {
     users: Users,
 }
 
-/// Gives the place of each value, and the number of slots.
-pub fn pack(mut shapes: Vec<Shape>, users: &[Users]) -> (Vec<Member>, usize) {
-    let mut groups = group(&shapes, users);
+/// Gives the place of each value, and the number of slots. Unless it `shares` slots, each value
+/// starts a new one.
+pub fn pack(mut shapes: Vec<Shape>, users: &[Users], shares: bool) -> (Vec<Member>, usize) {
+    let mut groups = group(&shapes, users, shares);
     // The busiest group gets slot 0, which is the cheapest to name.
     groups.sort_by_key(|group| Reverse(group.users.affinity(group.users)));
     let mut places = vec![(0, 0, 0); shapes.len()];
@@ -81,8 +82,8 @@ pub fn pack(mut shapes: Vec<Shape>, users: &[Users]) -> (Vec<Member>, usize) {
 }
 
 /// The gas for the slots of these values in one call of each user, if a new slot serves for so many.
-pub fn price(shapes: &[Shape], users: &[Users], costs: Costs, calls: usize) -> usize {
-    let prices = group(shapes, users).into_iter().map(|group| {
+pub fn price(shapes: &[Shape], users: &[Users], shares: bool, costs: Costs, calls: usize) -> usize {
+    let prices = group(shapes, users, shares).into_iter().map(|group| {
         let [touch, write] =
             [group.users.touch, group.users.write].map(|set| set.count_ones() as usize);
         let new = (costs.new_slot - costs.changed_slot) / calls;
@@ -115,7 +116,7 @@ fn crowding(shape: &Shape, start: usize) -> usize {
     }
 }
 
-fn group(shapes: &[Shape], users: &[Users]) -> Vec<Group> {
+fn group(shapes: &[Shape], users: &[Users], shares: bool) -> Vec<Group> {
     let mut order: Vec<usize> = (0..shapes.len()).collect();
     order.sort_by_cached_key(|&value| {
         let (size, users) = (shapes[value].size(), users[value]);
@@ -133,7 +134,7 @@ fn group(shapes: &[Shape], users: &[Users]) -> Vec<Group> {
         });
         let best = fitting.max_by_key(|&index| groups[index].users.affinity(users));
         let index = best.unwrap_or_else(|| {
-            if (1..256).contains(&size.tail) {
+            if shares && (1..256).contains(&size.tail) {
                 open.push(groups.len());
                 open.drain(..open.len().saturating_sub(MOST_OPEN));
             }

@@ -119,7 +119,7 @@ impl Shape {
     pub fn record(shapes: Vec<Shape>) -> Shape {
         let bits: Option<usize> = shapes.iter().map(Shape::width).sum();
         let users = vec![Users::default(); shapes.len()];
-        let (members, slots) = pack(shapes, &users);
+        let (members, slots) = pack(shapes, &users, true);
         let size = match bits {
             Some(tail) if slots == 1 => Size { full: 0, tail },
             _ => Size::slots(slots),

@@ -4,7 +4,7 @@ use prisma_fork::Fork;
 
 /// Where each field lives.
 fn homes(fields: &str, functions: &str) -> Vec<String> {
-    let layout = Layout::new(&contract(fields, functions), Fork::Osaka);
+    let layout = Layout::new(&mut contract(fields, functions), Fork::Osaka);
     let describe = |home: &Home| match home {
         Home::Storage(member, _) => {
             let size = member.shape.size();
@@ -18,8 +18,8 @@ fn homes(fields: &str, functions: &str) -> Vec<String> {
 
 fn shape(ty: &str, path: &str) -> Shape {
     let setter = format!("#[cross] fn set(&mut self) {{ self.it{path} = true; }}");
-    let contract = contract(&format!("#[co] it: {ty}"), &setter);
-    match &Layout::new(&contract, Fork::Osaka).homes[0] {
+    let mut contract = contract(&format!("#[co] it: {ty}"), &setter);
+    match &Layout::new(&mut contract, Fork::Osaka).homes[0] {
         Home::Storage(member, _) => (*member.shape).clone(),
         other => panic!("it is {other:?}"),
     }

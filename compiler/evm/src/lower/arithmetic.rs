@@ -62,7 +62,7 @@ impl Lowering<'_> {
             BinaryOp::Mul | BinaryOp::WrappingMul => Some(Opcode::Mul),
             _ => None,
         };
-        let Some((opcode, limit)) = opcode.zip(self.layout.bounds.proven(right)) else {
+        let Some((opcode, proof)) = opcode.zip(right.proof.as_ref()) else {
             return self.arithmetic(op, ty, a, b);
         };
         self.module.applied.insert("check proven");
@@ -70,7 +70,7 @@ impl Lowering<'_> {
             Some(known) => known,
             None => {
                 let result = self.code.get(opcode, &[a, b]);
-                self.code.limited(result, limit)
+                self.code.limited(result, proof.limit)
             }
         }
     }

@@ -8,7 +8,7 @@ use super::data::{Data, POINTER_LIMIT, Space, is_record, needs_memory};
 use super::memory::Purpose;
 use crate::graph::{self, Builder, Exit, Op, Value};
 use crate::layout::Ranks;
-use prisma_ir::{BinaryOp, EventId, Expr, FieldId, FunctionId, Root, Type};
+use prisma_ir::{BinaryOp, DebugLoc, EventId, Expr, FieldId, FunctionId, Origin, Root, Type};
 use prisma_middle::analysis::type_limit;
 use std::rc::Rc;
 
@@ -100,6 +100,9 @@ impl<'a> Lowering<'a> {
         while let Some((id, source, forms)) = self.pending.pop() {
             let function = self.program.function(source);
             self.define(id, function.name.clone(), &forms, |this, arguments| {
+                if function.origin != Origin::Generated {
+                    this.code.loc = DebugLoc::at(function.span);
+                }
                 for (argument, ty) in arguments.iter().zip(function.parameter_types()) {
                     this.limit_words(argument, ty);
                 }

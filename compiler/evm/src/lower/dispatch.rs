@@ -6,7 +6,7 @@ use super::expr::is_quiet;
 use super::{Context, Lowering};
 use crate::graph::{Exit, Module, Value};
 use crate::opcode::Opcode;
-use prisma_ir::{Entry, Failure, FunctionId, Mutability, Stmt, Type, abi};
+use prisma_ir::{DebugLoc, Entry, Failure, FunctionId, Mutability, Stmt, Type, abi};
 
 const COMPARISON_GAS: usize = 22;
 
@@ -155,7 +155,9 @@ impl<'a> Lowering<'a> {
             // What a getter reads is then encoded from where it lies.
             [Stmt::Return(value)] if needs_memory(&value.ty) && is_quiet(value, calls) => {
                 self.open_frame(id, arguments);
-                self.borrow(value)
+                self.at(Some(&DebugLoc::at(function.span)), |this| {
+                    this.borrow(value)
+                })
             }
             _ => self.call_with(id, arguments),
         };

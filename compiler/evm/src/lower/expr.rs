@@ -7,7 +7,9 @@ use crate::graph::Value;
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
-use prisma_ir::{BinaryOp, CallGraph, Chain, Effects, Expr, ExprKind, Place, Stmt, Type, UnaryOp};
+use prisma_ir::{
+    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Stmt, Type, UnaryOp,
+};
 use prisma_middle::analysis::type_limit;
 
 impl<'a> Lowering<'a> {
@@ -59,6 +61,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn evaluate(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
+        self.at(expr.loc.known(), |this| this.value_of(expr, borrowed))
+    }
+
+    fn value_of(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
         let ty = &expr.ty;
         match &expr.kind {
             ExprKind::Word(word) => Data::Word((*word).into()),
@@ -116,8 +122,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Cast(inner) if ty.is_word() => {
                 let word = self.word(inner);
-                let fits = self.layout.bounds.proven(inner).is_some();
-                Data::Word(if fits {
+                Data::Word(if inner.proof.is_some() {
                     word
                 } else {
                     self.cast(word, &inner.ty, ty)
@@ -134,7 +139,7 @@ impl<'a> Lowering<'a> {
                 self.evaluate(value, borrowed)
             }
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
-            ExprKind::Chain(chain) => Data::Word(self.chain(*chain)),
+            ExprKind::Environment(value) => Data::Word(self.environment(*value)),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
         }
@@ -176,16 +181,16 @@ impl<'a> Lowering<'a> {
         Data::Flat(Space::Memory, start)
     }
 
-    fn chain(&mut self, chain: Chain) -> Value {
-        Value::Context(match chain {
-            Chain::Balance => return self.code.get(Opcode::SelfBalance, &[]),
-            Chain::Sender => Opcode::Caller,
-            Chain::Origin => Opcode::Origin,
-            Chain::Value => Opcode::CallValue,
-            Chain::Now => Opcode::Timestamp,
-            Chain::BlockNumber => Opcode::Number,
-            Chain::ChainId => Opcode::ChainId,
-            Chain::This => Opcode::Address,
+    fn environment(&mut self, value: Environment) -> Value {
+        Value::Context(match value {
+            Environment::Balance => return self.code.get(Opcode::SelfBalance, &[]),
+            Environment::Sender => Opcode::Caller,
+            Environment::Origin => Opcode::Origin,
+            Environment::Value => Opcode::CallValue,
+            Environment::Now => Opcode::Timestamp,
+            Environment::BlockNumber => Opcode::Number,
+            Environment::ChainId => Opcode::ChainId,
+            Environment::This => Opcode::Address,
         })
     }
 }

@@ -131,7 +131,11 @@ impl<'a> Lowering<'a> {
         let mut values = self.typed_operands(arguments);
         let (amount, _) = values.pop().expect("the amount comes last");
         let values = self.encodable(values);
-        let code = crate::product_code(&self.program.products[product.0], self.fork);
+        let code = crate::product_code(
+            &self.program.products[product.0],
+            self.fork,
+            self.module.passes,
+        );
         let (length, source) = (Value::from(code.len()), self.embed(code));
         let start = self.code.value(Op::Unallocated, &[]);
         self.copy_bytes(start, Space::Code, source, length);

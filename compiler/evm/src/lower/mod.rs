@@ -35,7 +35,7 @@ use call::Routine;
 use data::Data;
 use locals::Local;
 use prisma_fork::Fork;
-use prisma_ir::{Failure, Label, Machine, Panic, Program};
+use prisma_ir::{DebugLoc, Failure, Label, Machine, Panic, Passes, Program};
 use std::collections::HashMap;
 
 /// What lowering needs to know.
@@ -44,6 +44,7 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub layout: &'a Layout,
     pub fork: Fork,
+    pub passes: Passes,
 }
 
 impl<'a> Context<'a> {
@@ -52,6 +53,7 @@ impl<'a> Context<'a> {
             program: &machine.program,
             layout,
             fork,
+            passes: machine.passes,
         }
     }
 }
@@ -90,6 +92,7 @@ impl<'a> Lowering<'a> {
         let module = Module {
             functions: vec![graph::Function::default()],
             costs: context.fork.costs(),
+            passes: context.passes,
             ..Module::default()
         };
         Lowering {
@@ -118,6 +121,15 @@ impl<'a> Lowering<'a> {
         self.lower_pending();
         self.module.functions[graph::MAIN] = self.code.finish();
         self.module
+    }
+
+    /// Runs `body` at a position, or at the current one if there is none, and comes back.
+    fn at<T>(&mut self, loc: Option<&DebugLoc>, body: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = loc.unwrap_or(&self.code.loc).clone();
+        let outer = std::mem::replace(&mut self.code.loc, inner);
+        let result = body(self);
+        self.code.loc = outer;
+        result
     }
 
     fn revert_id(&mut self, revert: Revert) -> usize {

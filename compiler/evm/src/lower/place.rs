@@ -46,7 +46,7 @@ impl<'a> Lowering<'a> {
                 }
                 Access::Index(at) => {
                     let outer = self.container(&target);
-                    if self.layout.bounds.proven(at).is_none() {
+                    if at.proof.is_none() {
                         let length = self.length(&outer, ty);
                         let inside = self.code.lt(index, length);
                         let outside = self.code.is_zero(inside);

@@ -26,7 +26,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn block(&mut self, block: &'a [Stmt]) {
-        block.iter().for_each(|stmt| self.stmt(stmt));
+        self.at(None, |this| {
+            for stmt in block {
+                if let Some(loc) = stmt.loc() {
+                    this.code.loc = loc.clone();
+                }
+                this.stmt(stmt);
+            }
+        });
     }
 
     fn stmt(&mut self, stmt: &'a Stmt) {
@@ -80,10 +87,10 @@ impl<'a> Lowering<'a> {
                 let data = self.evaluate(value, own);
                 self.give_back(data, &value.ty);
             }
-            Stmt::Require(condition, failure) => self.require(condition, failure),
-            Stmt::Revert(failure) => self.fail(failure.clone()),
-            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
-            Stmt::Emit(event, arguments) => self.emit(*event, arguments),
+            Stmt::Require(condition, failure, _) => self.require(condition, failure),
+            Stmt::Revert(failure, _) => self.fail(failure.clone()),
+            Stmt::Raise(error, arguments, _) => self.raise(*error, arguments),
+            Stmt::Emit(event, arguments, _) => self.emit(*event, arguments),
             Stmt::Transfer { to, amount } => {
                 let (to, amount) = (self.word(to), self.word(amount));
                 self.transfer(to, amount);

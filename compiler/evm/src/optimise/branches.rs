@@ -32,9 +32,10 @@ pub fn normalise(function: &mut Function) {
     let counts = predecessor_counts(function);
     for id in function.block_ids() {
         if let Exit::Branch(condition, targets) = function.blocks[id].exit {
+            let loc = function.blocks[id].exit_loc.clone();
             let targets = targets.map(|target| match counts[target] {
                 1 => target,
-                _ => function.add_block(Exit::Jump(target, Vec::new())),
+                _ => function.add_block(Exit::Jump(target, Vec::new()), &loc),
             });
             function.blocks[id].exit = Exit::Branch(condition, targets);
         }
@@ -89,7 +90,11 @@ fn shortcut(function: &mut Function) -> bool {
             && let Some(exit @ (Exit::Jump(..) | Exit::Fail(_))) =
                 bare_exit(&function.blocks[target])
         {
-            function.blocks[id].exit = exit.clone();
+            let exit = exit.clone();
+            if let Exit::Fail(_) = exit {
+                function.blocks[id].exit_loc = function.blocks[target].exit_loc.clone();
+            }
+            function.blocks[id].exit = exit;
         }
     }
     changed
@@ -102,13 +107,23 @@ fn settle_branch(function: &mut Function, id: BlockId, on: Value, to: [BlockId; 
     }
     match to.map(|target| bare_exit(&function.blocks[target]).cloned()) {
         [Some(Exit::Fail(revert)), _] => {
-            let check = Instruction::new(Op::FailIf(revert), &[on], &[]);
+            let check = Instruction::new(
+                Op::FailIf(revert),
+                &[on],
+                &[],
+                &function.blocks[to[0]].exit_loc,
+            );
             function.blocks[id].instructions.push(check);
             jump(to[1])
         }
         [_, Some(Exit::Fail(revert))] => {
             let opposite = negate(function, id, on);
-            let check = Instruction::new(Op::FailIf(revert), &[opposite], &[]);
+            let check = Instruction::new(
+                Op::FailIf(revert),
+                &[opposite],
+                &[],
+                &function.blocks[to[1]].exit_loc,
+            );
             function.blocks[id].instructions.push(check);
             jump(to[0])
         }
@@ -155,10 +170,12 @@ fn negate(function: &mut Function, id: BlockId, condition: Value) -> Value {
     append(function, id, Opcode::IsZero, &[condition])
 }
 
-pub fn append(function: &mut Function, id: BlockId, opcode: Opcode, operands: &[Value]) -> Value {
+/// Computes something for the exit of a block.
+fn append(function: &mut Function, id: BlockId, opcode: Opcode, operands: &[Value]) -> Value {
     let result = function.temp(U256::MAX);
-    let instruction = Instruction::new(Op::Evm(opcode), operands, &[result]);
-    function.blocks[id].instructions.push(instruction);
+    let block = &mut function.blocks[id];
+    let instruction = Instruction::new(Op::Evm(opcode), operands, &[result], &block.exit_loc);
+    block.instructions.push(instruction);
     Value::Temp(result)
 }
 
@@ -223,8 +240,9 @@ fn merge(function: &mut Function) -> bool {
         {
             let target = *target;
             let next = take(&mut function.blocks[target]);
-            function.blocks[id].instructions.extend(next.instructions);
-            function.blocks[id].exit = next.exit;
+            let block = &mut function.blocks[id];
+            block.instructions.extend(next.instructions);
+            (block.exit, block.exit_loc) = (next.exit, next.exit_loc);
             changed = true;
         }
     }

@@ -1,20 +1,28 @@
 //! Gives conditions their shortest form, and lets neighbouring checks share one jump.
 
-use super::branches::append;
 use crate::assemble::push_cost;
 use crate::graph::{BlockId, ENTRY, Exit, Function, Instruction, Op, Value};
 use crate::opcode::{Effect, Opcode};
 use alloy_primitives::U256;
 use prisma_fork::Costs;
-use prisma_ir::amount;
+use prisma_ir::{DebugLoc, amount};
 use std::mem::take;
 
 struct Tightener<'a> {
     function: &'a mut Function,
     block: BlockId,
+    /// That of the check or branch at hand.
+    loc: DebugLoc,
     costs: Costs,
     /// The definitions of the temporaries that have a single use.
     definitions: Vec<Option<(Opcode, Value, Value)>>,
+}
+
+/// One jump for a run of checks.
+struct Check {
+    revert: usize,
+    condition: Value,
+    locs: Vec<DebugLoc>,
 }
 
 pub fn tighten(function: &mut Function, costs: Costs) {
@@ -33,6 +41,7 @@ pub fn tighten(function: &mut Function, costs: Costs) {
     let mut tightener = Tightener {
         function,
         block: ENTRY,
+        loc: DebugLoc::UNKNOWN,
         costs,
         definitions,
     };
@@ -45,15 +54,23 @@ pub fn tighten(function: &mut Function, costs: Costs) {
 impl Tightener<'_> {
     fn run(&mut self) {
         // A check that waits to see if the next one reverts in the same way.
-        let mut waiting: Option<(usize, Value)> = None;
+        let mut waiting: Option<Check> = None;
         for mut instruction in take(self.instructions()) {
             match instruction.op {
                 Op::FailIf(revert) => {
-                    let mut condition = self.shorten(instruction.operands[0]);
-                    if let Some((_, earlier)) = waiting.take_if(|(other, _)| *other == revert) {
-                        condition = self.either(earlier, condition);
+                    self.loc = instruction.loc.clone();
+                    let (mut condition, mut locs) =
+                        (self.shorten(instruction.operands[0]), Vec::new());
+                    if let Some(earlier) = waiting.take_if(|other| other.revert == revert) {
+                        (condition, locs) =
+                            (self.either(earlier.condition, condition), earlier.locs);
                     }
-                    let earlier = waiting.replace((revert, condition));
+                    locs.push(instruction.loc);
+                    let earlier = waiting.replace(Check {
+                        revert,
+                        condition,
+                        locs,
+                    });
                     self.check(earlier);
                     continue;
                 }
@@ -66,6 +83,7 @@ impl Tightener<'_> {
         }
         self.check(waiting);
         if let Exit::Branch(condition, targets) = self.function.blocks[self.block].exit {
+            self.loc = self.function.blocks[self.block].exit_loc.clone();
             self.function.blocks[self.block].exit = Exit::Branch(self.shorten(condition), targets);
         }
     }
@@ -74,10 +92,11 @@ impl Tightener<'_> {
         &mut self.function.blocks[self.block].instructions
     }
 
-    fn check(&mut self, check: Option<(usize, Value)>) {
-        if let Some((revert, condition)) = check {
+    fn check(&mut self, check: Option<Check>) {
+        if let Some(check) = check {
+            let (op, loc) = (Op::FailIf(check.revert), DebugLoc::merged(&check.locs));
             self.instructions()
-                .push(Instruction::new(Op::FailIf(revert), &[condition], &[]));
+                .push(Instruction::new(op, &[check.condition], &[], &loc));
         }
     }
 
@@ -88,11 +107,14 @@ impl Tightener<'_> {
     fn compute(&mut self, opcode: Opcode, a: Value, b: Value) -> Value {
         let operands = [a, b];
         let count = if opcode == Opcode::IsZero { 1 } else { 2 };
-        let result = append(self.function, self.block, opcode, &operands[..count]);
+        let result = self.function.temp(U256::MAX);
+        let instruction =
+            Instruction::new(Op::Evm(opcode), &operands[..count], &[result], &self.loc);
+        self.instructions().push(instruction);
         self.definitions
             .resize(self.function.limits.len() - 1, None);
         self.definitions.push(Some((opcode, a, b)));
-        result
+        Value::Temp(result)
     }
 
     /// A value that is zero exactly if the condition is.

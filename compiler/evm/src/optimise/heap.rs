@@ -9,6 +9,7 @@ use crate::graph::{
 };
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
+use prisma_ir::DebugLoc;
 use std::mem::take;
 
 /// Larger allocations would make all memory after them dear, also on other paths.
@@ -124,14 +125,21 @@ impl Heap {
         while flow.depth[setup] > 0 {
             setup = flow.dominator[setup];
         }
-        let store = Instruction::new(Op::Evm(Opcode::MStore), &[self.pointer, self.start], &[]);
+        let (operands, loc) = ([self.pointer, self.start], main.blocks[setup].loc());
+        let store = Instruction::new(Op::Evm(Opcode::MStore), &operands, &[], loc);
         main.blocks[setup].instructions.insert(0, store);
     }
 
     /// Turns a block's allocations into instructions. Until it has `moved`, the pointer is known.
     fn expand(&self, function: &mut Function, id: BlockId, mut moved: bool, to: &mut Replacements) {
-        let mut code = Expansion(take(&mut function.blocks[id].instructions), function);
-        for instruction in take(&mut code.0) {
+        let instructions = take(&mut function.blocks[id].instructions);
+        let mut code = Expansion {
+            output: Vec::with_capacity(instructions.len()),
+            function,
+            loc: DebugLoc::UNKNOWN,
+        };
+        for instruction in instructions {
+            code.loc.clone_from(&instruction.loc);
             let (op, operands) = (instruction.op, &instruction.operands);
             match op {
                 Op::Claim => code.run(Opcode::MStore, &[self.pointer, operands[0]]),
@@ -150,27 +158,35 @@ impl Heap {
                     let end = code.get(Opcode::Add, &[start, size]);
                     code.run(Opcode::MStore, &[self.pointer, end]);
                 }
-                _ => code.0.push(instruction),
+                _ => code.output.push(instruction),
             }
             moved |= self.moves(op);
         }
-        function.blocks[id].instructions = code.0;
+        function.blocks[id].instructions = code.output;
     }
 }
 
-struct Expansion<'a>(Vec<Instruction>, &'a mut Function);
+struct Expansion<'a> {
+    output: Vec<Instruction>,
+    function: &'a mut Function,
+    loc: DebugLoc,
+}
 
 impl Expansion<'_> {
     fn get(&mut self, opcode: Opcode, operands: &[Value]) -> Value {
-        let result = self.1.temp(U256::MAX);
-        self.0
-            .push(Instruction::new(Op::Evm(opcode), operands, &[result]));
+        let result = self.function.temp(U256::MAX);
+        self.output.push(Instruction::new(
+            Op::Evm(opcode),
+            operands,
+            &[result],
+            &self.loc,
+        ));
         Value::Temp(result)
     }
 
     fn run(&mut self, opcode: Opcode, operands: &[Value]) {
-        self.0
-            .push(Instruction::new(Op::Evm(opcode), operands, &[]));
+        self.output
+            .push(Instruction::new(Op::Evm(opcode), operands, &[], &self.loc));
     }
 
     /// Gives the answer's size.

@@ -10,6 +10,7 @@ use crate::graph::{
 };
 use crate::opcode::{Effect, Opcode};
 use alloy_primitives::U256;
+use prisma_ir::DebugLoc;
 
 /// More would bury each other on the stack.
 const MOST_HOISTED: usize = 9;
@@ -26,6 +27,7 @@ struct Movable<'a> {
 struct Group {
     instruction: Instruction,
     results: Vec<Temp>,
+    locs: Vec<DebugLoc>,
     place: BlockId,
 }
 
@@ -126,12 +128,14 @@ impl<'a> Hoister<'a> {
                         groups.push(Group {
                             instruction: instruction.clone(),
                             results: Vec::new(),
+                            locs: Vec::new(),
                             place: id,
                         });
                     }
                     let group = &mut groups[number];
                     group.place = self.flow.common_dominator(group.place, id);
                     group.results.push(instruction.results[0]);
+                    group.locs.push(instruction.loc.clone());
                 }
                 written |= self.calls.access(instruction.op).writes;
             }
@@ -160,6 +164,7 @@ impl<'a> Hoister<'a> {
             op,
             operands,
             results,
+            ..
         } = instruction;
         let is_at_hand = |value: &Value| value.temp().is_none_or(|it| self.hoisted.contains(&it));
         let (mut limit, bit) = (ENTRY, slot_bit(instruction));
@@ -197,6 +202,8 @@ impl Group {
         }
         main.substitute(&replacements);
         self.instruction.results[0] = temp;
+        let here = &main.blocks[self.place].exit_loc;
+        self.instruction.loc = DebugLoc::merged(self.locs.iter().chain([here]));
         main.blocks[self.place].instructions.push(self.instruction);
         temp
     }

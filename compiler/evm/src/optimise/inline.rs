@@ -81,15 +81,21 @@ fn expand(function: &mut Function, id: BlockId, index: usize, callee: &Function)
         &mut block.exit,
         Exit::Jump(BlockId(rest + 1), call.operands.into_vec()),
     );
+    let exit_loc = std::mem::replace(&mut block.exit_loc, call.loc.clone());
     function.blocks.push(Block {
         parameters: call.results.into_vec(),
         instructions: after,
         exit,
+        exit_loc,
     });
     function.limits.extend(&callee.limits);
     for original in &callee.blocks {
         let mut copy = original.clone();
         copy.rename(|temp| Temp(temp.0 + first_temp));
+        let locs = copy.instructions.iter_mut().map(|each| &mut each.loc);
+        for loc in locs.chain([&mut copy.exit_loc]) {
+            *loc = loc.inlined_at(&call.loc);
+        }
         copy.exit
             .successors_mut()
             .iter_mut()

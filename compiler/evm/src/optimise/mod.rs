@@ -25,33 +25,34 @@ pub use calls::Calls;
 
 use super::graph::{self, Function, Module};
 use prisma_fork::Costs;
+use prisma_ir::{Pass, Pipeline};
 use signatures::Arguments;
 
-type Pass = fn(&mut Module);
-
-const PASSES: &[(&str, Pass)] = &[
-    ("ssa", |module| {
+const PIPELINE: &Pipeline<Module> = &[
+    (Pass::Ssa, |module| {
         module.functions.iter_mut().for_each(ssa::construct)
     }),
     // Inlining goes by size, so functions are simplified before it.
-    ("simplify", simplify_all),
-    ("inline", inline_all),
-    ("pass-slots", storage::pass_slots),
+    (Pass::SimplifyGraph, simplify_all),
+    (Pass::Inline, inline_all),
+    (Pass::PassSlots, storage::pass_slots),
     // Forwarding needs equal slots to be one value, and what it forwards can then be folded.
-    ("storage", |module| each_function(module, storage::forward)),
-    ("repeats", repeats::drop_repeats),
-    ("reuse", reuse::reuse_memory),
-    ("heap", |module| heap::place(module, &Calls::of(module))),
-    ("simplify", simplify_all),
+    (Pass::Storage, |module| {
+        each_function(module, storage::forward)
+    }),
+    (Pass::Repeats, repeats::drop_repeats),
+    (Pass::Reuse, reuse::reuse_memory),
+    (Pass::Heap, |module| heap::place(module, &Calls::of(module))),
+    (Pass::SimplifyGraph, simplify_all),
     // Late, as it hides what each check has established.
-    ("checks", |module| {
+    (Pass::Checks, |module| {
         let costs = module.costs;
         each_function(module, |function, _| checks::tighten(function, costs));
     }),
-    ("dead", |module| each_function(module, dead::remove)),
-    ("hoist", hoist::hoist),
+    (Pass::Dead, |module| each_function(module, dead::remove)),
+    (Pass::Hoist, hoist::hoist),
     // Functions may have lost all calls but one.
-    ("inline", |module| {
+    (Pass::Inline, |module| {
         if inline::inline(module, &Calls::of(module)) {
             each_function(module, |function, _| branches::tidy(function));
         }
@@ -60,10 +61,9 @@ const PASSES: &[(&str, Pass)] = &[
 
 pub fn optimise(module: &mut Module) {
     assert_valid(module, "lowering");
-    for (name, pass) in PASSES {
-        pass(module);
-        assert_valid(module, name);
-    }
+    module.passes.run(PIPELINE, module, |pass, module| {
+        assert_valid(module, pass.name())
+    });
 }
 
 fn assert_valid(module: &Module, after: &str) {
@@ -93,8 +93,12 @@ fn inline_all(module: &mut Module) {
         if !inline::inline(module, &Calls::of(module)) {
             break;
         }
-        assert_valid(module, "inline");
-        simplify_all(module);
+        assert_valid(module, Pass::Inline.name());
+        if module.passes.contains(Pass::SimplifyGraph) {
+            simplify_all(module);
+        } else {
+            each_function(module, |function, _| branches::tidy(function));
+        }
     }
 }
 

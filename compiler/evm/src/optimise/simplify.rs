@@ -10,7 +10,7 @@ use crate::graph::{
 use crate::opcode::{Effect, Opcode};
 use alloy_primitives::U256;
 use prisma_fork::Costs;
-use prisma_ir::ones;
+use prisma_ir::{DebugLoc, ones};
 use std::mem::take;
 
 pub struct Simplifier<'a> {
@@ -24,6 +24,8 @@ pub struct Simplifier<'a> {
     replacements: Replacements,
     /// The new instructions of the current block.
     output: Vec<Instruction>,
+    /// That of the instruction at hand.
+    loc: DebugLoc,
     /// For each block that can run, what its parameters get from the blocks seen so far.
     incoming: Vec<Option<Vec<Range>>>,
 }
@@ -41,6 +43,7 @@ pub fn simplify(function: &mut Function, calls: &Calls, arguments: &mut Argument
         arguments,
         replacements: Replacements::default(),
         output: Vec::new(),
+        loc: DebugLoc::UNKNOWN,
     };
     simplifier.incoming[ENTRY] = Some(Vec::new());
     let mut scopes = Scopes::default();
@@ -100,8 +103,12 @@ impl Simplifier<'_> {
         let temp = self.facts.find(&expression).unwrap_or_else(|| {
             let (temp, (op, a, b)) = (self.function.temp(U256::MAX), expression);
             self.facts.define(temp, expression, range);
-            self.output
-                .push(Instruction::new(op, &[a, b][..operands], &[temp]));
+            self.output.push(Instruction::new(
+                op,
+                &[a, b][..operands],
+                &[temp],
+                &self.loc,
+            ));
             temp
         });
         self.facts.narrow(Value::Temp(temp), range);
@@ -142,6 +149,9 @@ impl Simplifier<'_> {
         let failure = instructions
             .into_iter()
             .find_map(|each| self.instruction(each));
+        if failure.is_some() {
+            self.function.blocks[id].exit_loc = self.loc.clone();
+        }
         let exit = failure.unwrap_or_else(|| take(&mut self.function.blocks[id].exit));
         self.function.blocks[id].exit = self.exit(exit);
         self.function.blocks[id].instructions = take(&mut self.output);
@@ -149,6 +159,7 @@ impl Simplifier<'_> {
 
     /// Gives an exit if the instruction is sure to revert.
     fn instruction(&mut self, mut instruction: Instruction) -> Option<Exit> {
+        self.loc.clone_from(&instruction.loc);
         for operand in &mut instruction.operands {
             *operand = self.resolve(*operand);
         }

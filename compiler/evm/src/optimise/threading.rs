@@ -1,8 +1,9 @@
 //! Jump threading: what a function returns as `true` or `false` need not be tested by its caller.
 
 use super::ssa;
-use crate::graph::{BlockId, Exit, Function, Instruction, Op, Temp, Value, numbered};
+use crate::graph::{Block, BlockId, Exit, Function, Instruction, Op, Temp, Value, numbered};
 use crate::opcode::Opcode;
+use prisma_ir::DebugLoc;
 use std::mem::take;
 
 /// Moves the test of a block's parameter to its predecessors, where it is often constant.
@@ -37,12 +38,14 @@ pub fn thread(function: &mut Function) -> bool {
         // What comes along with the flag, such as the payload of an `Option`, goes by a variable.
         let others = || (0..parameters.len()).filter(|&index| index != flag);
         variables.extend(others().map(|index| parameters[index]));
-        let exit = function.blocks[id].exit.clone();
+        let Block { exit, exit_loc, .. } = function.blocks[id].clone();
         for from in sources {
             let block = &mut function.blocks[from];
             let given = std::mem::replace(&mut block.exit, exit.clone());
+            block.exit_loc = exit_loc.clone();
             let set = |index| {
-                Instruction::new(Op::Set(parameters[index]), &[given.operands()[index]], &[])
+                let operands = [given.operands()[index]];
+                Instruction::new(Op::Set(parameters[index]), &operands, &[], &exit_loc)
             };
             block.instructions.extend(others().map(set));
             block.exit.operands_mut()[0] = given.operands()[flag];
@@ -87,7 +90,12 @@ fn read_as_variables(function: &mut Function, mut variables: Vec<Temp>) {
             {
                 limits.push(limits[variable]);
                 let result = Temp(limits.len() - 1);
-                output.push(Instruction::new(Op::Get(variable), &[], &[result]));
+                output.push(Instruction::new(
+                    Op::Get(variable),
+                    &[],
+                    &[result],
+                    &DebugLoc::UNKNOWN,
+                ));
                 *operand = Value::Temp(result);
             }
         }
@@ -136,15 +144,17 @@ fn expose_branch(function: &mut Function, id: BlockId, parameter: Temp, uses: &[
     };
     let mut rest = take(&mut function.blocks[id]);
     rest.parameters.clear();
+    let loc = rest.instructions[usize::from(negated)].loc.clone();
     rest.instructions.drain(..1 + usize::from(negated));
     function.blocks.push(rest);
     let mut targets = [
         BlockId(function.blocks.len() - 1),
-        function.add_block(Exit::Fail(revert)),
+        function.add_block(Exit::Fail(revert), &loc),
     ];
     if !negated {
         targets.reverse();
     }
     function.blocks[id].exit = Exit::Branch(tested, targets);
+    function.blocks[id].exit_loc = loc;
     true
 }

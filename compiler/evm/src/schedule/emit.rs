@@ -5,6 +5,8 @@ use super::stack::Slot;
 use crate::assemble::{Chunk, Ending, Item, Label};
 use crate::graph::{BlockId, Exit, FunctionId, Instruction, MAIN, Op, Temp, Value};
 use crate::opcode::Opcode;
+use crate::source_map::Provenance;
+use prisma_ir::DebugLoc;
 use std::mem::take;
 
 impl<'a> Scheduler<'a> {
@@ -23,12 +25,14 @@ impl<'a> Scheduler<'a> {
         live_out.iter().for_each(|&temp| self.stack.uses[temp] = 1);
         block.for_each_use(|temp| self.stack.uses[temp] += 1);
 
+        self.locate(block.loc());
         let hidden = self.enter(id);
         for instruction in &block.instructions {
             if !plan.trees.contains(instruction) {
                 self.statement(instruction);
             }
         }
+        self.locate(&block.exit_loc);
         self.make_room(block.exit.operands(), 0);
         let ending = self.exit(id, hidden);
         self.end_chunk(ending);
@@ -42,9 +46,30 @@ impl<'a> Scheduler<'a> {
         self.plan.first_label + block.0
     }
 
+    /// Sets the position of the code that follows, and gives that of the code before.
+    fn locate(&mut self, loc: &DebugLoc) -> DebugLoc {
+        self.flush();
+        std::mem::replace(&mut self.loc, loc.clone())
+    }
+
+    fn flush(&mut self) {
+        if !self.stack.code.is_empty() {
+            let origin = Provenance::At(self.loc.clone());
+            self.items.extend(self.stack.code.drain(..), &origin);
+        }
+    }
+
+    /// Writes an item by which a tracer sees a call start or end.
+    fn mark(&mut self, item: Item, origin: fn(DebugLoc) -> Provenance) {
+        self.flush();
+        self.items.extend([item], &origin(self.loc.clone()));
+    }
+
     fn end_chunk(&mut self, ending: Ending) {
-        self.chunks[self.current].items = take(&mut self.stack.code);
-        self.chunks[self.current].ending = ending;
+        self.flush();
+        let chunk = &mut self.chunks[self.current];
+        chunk.items = take(&mut self.items);
+        (chunk.ending, chunk.ending_origin) = (ending, Provenance::At(self.loc.clone()));
     }
 
     fn exit(&mut self, id: BlockId, hidden: usize) -> Ending {
@@ -56,6 +81,12 @@ impl<'a> Scheduler<'a> {
             Exit::Branch(condition, targets) => {
                 self.operands(&[*condition]);
                 self.stack.slots.pop();
+                // A revert has no code of its own, so the jump to it stands for it.
+                let blocks = targets.map(|target| &self.plan.function.blocks[target]);
+                if let Some(revert) = blocks.iter().find(|it| matches!(it.exit, Exit::Fail(_))) {
+                    self.locate(&revert.exit_loc);
+                }
+
                 targets
                     .iter()
                     .for_each(|&target| self.inherit(target, hidden));
@@ -63,7 +94,7 @@ impl<'a> Scheduler<'a> {
             }
             Exit::Return(results) => {
                 self.leave(results);
-                self.stack.code.push(Item::Op(Opcode::Jump));
+                self.mark(Item::Op(Opcode::Jump), Provenance::Return);
                 Ending::End
             }
             Exit::Halt(opcode, operands) => {
@@ -84,6 +115,7 @@ impl<'a> Scheduler<'a> {
     }
 
     fn statement(&mut self, instruction: &'a Instruction) {
+        self.locate(&instruction.loc);
         self.stack.limit_height();
         self.make_room(&instruction.operands, self.beneath_operands(instruction));
         if self.must_balance {
@@ -215,9 +247,7 @@ impl<'a> Scheduler<'a> {
             depth: self.chunks[self.current].depth,
             ..Chunk::default()
         });
-        self.stack
-            .code
-            .push(Item::Label(self.plan.first_label + next));
+        self.mark(Item::Label(self.plan.first_label + next), Provenance::Call);
         self.stack.slots.push(Slot::Operand);
         self.operands(arguments);
         let remaining = self.stack.slots.len() - arguments.len() - 1;
@@ -307,7 +337,9 @@ impl<'a> Scheduler<'a> {
         let Some(instruction) = self.plan.trees.get(value) else {
             return self.stack.fetch(value);
         };
+        let outer = self.locate(&instruction.loc);
         self.instruction(instruction);
+        self.locate(&outer);
         self.stack.uses[instruction.results[0]] -= 1;
         self.stack.slots.push(Slot::Operand);
     }

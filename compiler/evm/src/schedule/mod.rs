@@ -11,10 +11,11 @@ mod shuffle;
 mod stack;
 mod trees;
 
-use super::assemble::{Assembly, Chunk, Item, Label, reverts};
+use super::assemble::{Assembly, Chunk, Item, Items, Label, reverts};
 use super::graph::{BlockId, ENTRY, Exit, Flow, Function, FunctionId, MAIN, Module, Temp};
 use super::optimise::Calls;
 use joins::Join;
+use prisma_ir::DebugLoc;
 use stack::Stack;
 use trees::Trees;
 
@@ -55,7 +56,7 @@ pub fn schedule(mut module: Module) -> Assembly {
             spilled = scheduler.stack.spilled;
         };
         heap = scheduler.memory_end;
-        chunks[id] = Chunk::jump(plan.first_label);
+        chunks[id] = Chunk::jump(plan.first_label, function.blocks[ENTRY].loc());
         chunks.extend(scheduler.chunks);
         chunks[plan.first_label].name = Some(function.name.clone());
     }
@@ -98,6 +99,10 @@ struct Scheduler<'a> {
     chunks: Vec<Chunk>,
     /// The chunk that is being written.
     current: usize,
+    /// What it has so far, before the code that the stack still holds.
+    items: Items,
+    /// The position of that code.
+    loc: DebugLoc,
     /// Whether what is left on the stack has to be removed sooner or later.
     must_balance: bool,
     /// The stack that each block starts with, once one way into it has been scheduled.
@@ -116,6 +121,8 @@ impl<'a> Scheduler<'a> {
             stack: Stack::new(spilled.to_vec(), addresses),
             chunks: vec![Chunk::default(); count],
             current: 0,
+            items: Items::default(),
+            loc: DebugLoc::UNKNOWN,
             must_balance: false,
             joins: vec![None; count],
             in_memory: Vec::new(),

@@ -10,7 +10,7 @@ use super::{assemble, assembly, compile, inspector, optimise, schedule};
 use alloy_primitives::{U256, hex};
 use machines::World;
 use prisma_fork::Fork;
-use prisma_ir::Machine;
+use prisma_ir::{DebugLoc, Machine};
 use prisma_source::Source;
 
 /// A contract with these fields and functions.
@@ -76,7 +76,7 @@ fn the_validator_names_each_broken_rule() {
         let mut module = generator::store(U256::ONE);
         let main = &mut module.functions[MAIN];
         let result = main.temp(U256::MAX);
-        let read = Instruction::new(Op::Evm(Opcode::Gas), &[], &[result]);
+        let read = Instruction::new(Op::Evm(Opcode::Gas), &[], &[result], &DebugLoc::UNKNOWN);
         main.blocks[ENTRY].instructions = vec![read];
         spoil(&mut main.blocks[ENTRY]);
         validate(&module, &module.functions[MAIN])

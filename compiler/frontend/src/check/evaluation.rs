@@ -160,7 +160,7 @@ impl<'p> Evaluation<'p> {
                 Value::Word(_) | Value::List(_) => return Err(NOT_CONSTANT),
             },
             ExprKind::Pop(_)
-            | ExprKind::Chain(_)
+            | ExprKind::Environment(_)
             | ExprKind::Builtin(..)
             | ExprKind::External(_) => {
                 return Err(NOT_CONSTANT);
@@ -199,11 +199,11 @@ impl<'p> Evaluation<'p> {
             Stmt::Break(label) => return Err(Exit::Break(*label)),
             Stmt::Continue(label) => return Err(Exit::Continue(*label)),
             Stmt::Return(value) => return Err(Exit::Return(self.value(value)?)),
-            Stmt::Require(condition, why) if self.word(condition)?.is_zero() => {
+            Stmt::Require(condition, why, _) if self.word(condition)?.is_zero() => {
                 return Err(failure(why));
             }
             Stmt::Require(..) => {}
-            Stmt::Revert(why) => return Err(failure(why)),
+            Stmt::Revert(why, _) => return Err(failure(why)),
             Stmt::Raise(..) => return Err(Exit::Stop(NoValue::Reverts)),
             Stmt::Push(place, value) => {
                 let (positions, value) = (self.positions(place)?, self.value(value)?);

@@ -87,7 +87,7 @@ impl Guard<'_> {
                 && let Some(variant) = ty.variant_of(*member)
             {
                 let is_tagged = compare_tag(BinaryOp::Eq, &outer, ty, variant);
-                checks.push(Stmt::Require(is_tagged, Failure::Panic(Panic::InvalidEnum)));
+                checks.push(Stmt::require(is_tagged, Failure::Panic(Panic::InvalidEnum)));
             }
             (outer, ty) = (outer.then(access.clone()), access.ty(ty));
         }
@@ -130,7 +130,7 @@ impl Guard<'_> {
         };
         let zero = Expr::zero(word.ty.clone());
         let is_zero = Expr::binary(BinaryOp::Eq, word, zero);
-        out.push(Stmt::Require(is_zero, Failure::Empty));
+        out.push(Stmt::require(is_zero, Failure::Empty));
     }
 
     fn each_part(

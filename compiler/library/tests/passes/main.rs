@@ -1,6 +1,7 @@
 //! The passes from the checked program to the state machine and to Solidity, by the shape of what
 //! they make. That they keep a program's behaviour is tested in `prisma-verify`.
 
+mod alone;
 mod machine;
 mod reentrancy;
 mod snapshots;

@@ -1,20 +1,12 @@
 //! Each folder of `fixtures` is named after a pass, and holds programs with what it makes of them.
 
 use crate::check;
-use prisma_compiler::{Contract, Fork};
-use prisma_middle::protocol;
+use prisma_compiler::{Contract, Fork, Pass, Stage};
 
 #[test]
-fn each_pass_gives_its_snapshots() {
-    for pass in protocol::pass_names() {
-        compare(pass, |contract| {
-            let mut stages = protocol::stages(contract.program()).into_iter();
-            stages
-                .find(|(name, _)| *name == pass)
-                .unwrap()
-                .1
-                .to_string()
-        });
+fn each_protocol_pass_gives_its_snapshots() {
+    for pass in Pass::ALL.iter().filter(|it| it.stage() == Stage::Protocol) {
+        compare(pass.name(), |contract| contract.listing(pass.name()));
     }
 }
 

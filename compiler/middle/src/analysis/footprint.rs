@@ -345,7 +345,7 @@ impl Visit for Collector<'_> {
                 self.operator(*op, place.ty(all.root_type(place.root, self.locals)), value);
             }
             // A loop that never ends runs out of gas.
-            Stmt::Require(..) | Stmt::Revert(_) | Stmt::Raise(..) | Stmt::While(..) => {
+            Stmt::Require(..) | Stmt::Revert(_, _) | Stmt::Raise(..) | Stmt::While(..) => {
                 self.found.fail(Fails::Somehow)
             }
             Stmt::Break(_) | Stmt::Continue(_) | Stmt::Return(_) => self.found.leaves = true,
@@ -382,7 +382,7 @@ impl Visit for Collector<'_> {
             | ExprKind::Cast(_)
             | ExprKind::If(..)
             | ExprKind::Block(..)
-            | ExprKind::Chain(_)
+            | ExprKind::Environment(_)
             | ExprKind::Builtin(..)
             | ExprKind::External(_) => {}
         }

@@ -87,12 +87,12 @@ fn reshape(stmt: Stmt, out: &mut Block, merges_branches: bool, footprint: Footpr
                 merges_branches,
                 footprint,
             ),
-            ([Stmt::Revert(why)], _) => {
-                out.push(Stmt::Require(negate(condition), why.clone()));
+            ([Stmt::Revert(why, loc)], _) => {
+                out.push(Stmt::Require(negate(condition), why.clone(), loc.clone()));
                 out.extend(otherwise);
             }
-            (_, [Stmt::Revert(why)]) => {
-                out.push(Stmt::Require(condition, why.clone()));
+            (_, [Stmt::Revert(why, loc)]) => {
+                out.push(Stmt::Require(condition, why.clone(), loc.clone()));
                 out.extend(then);
             }
             ([Stmt::Assign(place, first)], [Stmt::Assign(same, second)])

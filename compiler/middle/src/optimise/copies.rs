@@ -4,7 +4,7 @@ use crate::analysis::{Footprints, Uses, read_place, whole_local};
 use crate::rewrite::bounds_checks;
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Access, Block, Chain, Code, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt,
+    Access, Block, Code, Environment, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt,
     TEMPORARY, Type, add_local, bind, rebase,
 };
 use std::collections::{HashMap, HashSet};
@@ -107,7 +107,7 @@ impl Forwarder<'_> {
         let is_stable = |index: &Expr| {
             matches!(
                 index.kind,
-                ExprKind::Word(_) | ExprKind::Chain(Chain::Sender)
+                ExprKind::Word(_) | ExprKind::Environment(Environment::Sender)
             ) || read_place(index)
                 .and_then(whole_local)
                 .is_some_and(is_fixed)

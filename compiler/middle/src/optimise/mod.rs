@@ -36,7 +36,7 @@ pub fn simplify_program(program: &mut Program, probes: &[FunctionId]) {
     for (function, reached) in program.functions.iter_mut().zip(reached) {
         match reached {
             true => unroll::run(function),
-            false => function.body = vec![Stmt::Revert(Failure::Empty)],
+            false => function.body = vec![Stmt::revert(Failure::Empty)],
         }
     }
     // What is known of a copy is not known of its original, so copies go first.

@@ -93,12 +93,12 @@ fn is_worth_moving(local: LocalId, value: &Expr, next: &Stmt, locals: &[Local]) 
         (ExprKind::Builtin(Builtin::AbiEncode | Builtin::AbiEncodePacked, _), _) => true,
         _ if locals[local.0].name == TEMPORARY => true,
         // The code that follows learns from a condition, but not from a name for it.
-        (_, Stmt::Require(condition, _))
+        (_, Stmt::Require(condition, _, _))
             if value.ty == Type::Bool && is_whole(first_operand(condition)) =>
         {
             true
         }
-        (_, Stmt::Assign(_, operand) | Stmt::Return(operand) | Stmt::Require(operand, _)) => {
+        (_, Stmt::Assign(_, operand) | Stmt::Return(operand) | Stmt::Require(operand, _, _)) => {
             !is_member && is_whole(operand)
         }
         _ => false,

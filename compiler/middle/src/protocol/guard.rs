@@ -6,8 +6,8 @@
 
 use super::probes::PHASE_INDEX;
 use prisma_ir::{
-    Arm, BinaryOp, Block, Chain, Code, EnumKind, EnumType, Expr, Failure, Field, FieldId,
-    FieldKind, Machine, Place, Program, Step, Stmt, Type, diverges,
+    Arm, BinaryOp, Block, Code, EnumKind, EnumType, Environment, Expr, Failure, Field, FieldId,
+    FieldKind, Machine, Place, Program, Step, Stmt, Type, diverges, fill_locs,
 };
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -130,7 +130,9 @@ impl Guard<'_> {
             match &mut stmt {
                 Stmt::Select(arms) => {
                     self.arms(arms, phase);
-                    block.push(self.phase.set(phase));
+                    let mut wait = self.phase.set(phase);
+                    fill_locs(&mut wait, &arms[0].who.loc);
+                    block.push(wait);
                 }
                 Stmt::Return(_) => block.push(self.phase.set(self.closed)),
                 _ => {}
@@ -143,10 +145,10 @@ impl Guard<'_> {
         let mut later_names = HashSet::new();
         for arm in arms.iter_mut().rev() {
             let step = &self.steps[arm.step.0];
-            let mut guards = vec![Stmt::Require(self.phase.is(phase), out_of_turn())];
+            let mut guards = vec![Stmt::require(self.phase.is(phase), out_of_turn())];
             // An earlier arm of the same name does not reject a sender, but passes it on.
             if later_names.insert(&step.abi_name) {
-                guards.push(Stmt::Require(
+                guards.push(Stmt::require(
                     arm.who.clone(),
                     Failure::Reason("sender".to_owned()),
                 ));
@@ -154,12 +156,13 @@ impl Guard<'_> {
             if !step.paid {
                 let unpaid = Expr::binary(
                     BinaryOp::Eq,
-                    Expr::chain(Chain::Value),
+                    Expr::environment(Environment::Value),
                     Expr::zero(Type::U256),
                 );
-                guards.push(Stmt::Require(unpaid, Failure::Empty));
+                guards.push(Stmt::require(unpaid, Failure::Empty));
             }
             guards.push(self.phase.set(self.closed));
+            fill_locs(&mut guards, &arm.who.loc);
             arm.body.splice(..0, guards);
         }
     }

@@ -14,86 +14,79 @@ use crate::analysis::Footprints;
 use crate::optimise;
 use crate::rewrite::sequence;
 use prisma_ir::spec::Spec;
-use prisma_ir::{Failure, Machine, Program, Root, Stmt, Successor, validate};
+use prisma_ir::{
+    Failure, Machine, Pass, Passes, Pipeline, Program, Root, Stmt, Successor, assert_valid,
+};
 use prisma_source::with_deep_stack;
 
 /// Each pass leaves a program that behaves like the source.
-type Pass = (&'static str, fn(&mut Machine));
-
-const PASSES: &[Pass] = &[
-    ("normal-form", normal_form::run),
-    ("borrow", optimise::borrow),
+const PIPELINE: &Pipeline<Machine> = &[
+    (Pass::NormalForm, normal_form::run),
+    (Pass::Borrow, optimise::borrow),
     // Before splitting, what a loop's condition says is still known after the await in its body.
-    ("propagate", optimise::propagate),
-    ("guard", guard::run),
-    ("split", |machine| {
+    (Pass::Propagate, optimise::propagate),
+    (Pass::Guard, guard::run),
+    (Pass::Split, |machine| {
         split::run(machine);
         sequence(&mut machine.program);
     }),
     // Saved locals are fields by now. This may remove a store, so it comes before the next.
-    ("borrow-saved", optimise::borrow),
-    ("relax-lock", relax::run),
-    ("simplify", |machine| {
+    (Pass::BorrowSaved, optimise::borrow),
+    (Pass::RelaxLock, relax::run),
+    (Pass::Simplify, |machine| {
         optimise::simplify(machine);
         narrow_start(machine);
         optimise::hide_dead(machine);
     }),
 ];
 
+/// The state machine of a checked program, after all passes.
 pub fn lower(program: &Program) -> Machine {
-    lower_with(program, &mut |_, _| {})
+    lower_with(program, Passes::default())
+}
+
+/// The same after some passes. The back ends then keep to that choice.
+pub fn lower_with(program: &Program, passes: Passes) -> Machine {
+    lower_observed(program, passes, &mut |_, _| {})
 }
 
 /// The state machine before any optimisation, with the spec's functions as they were written.
 pub fn lower_spec(spec: &Spec) -> Machine {
     let mut program = spec.program.clone();
     for id in &spec.functions {
-        program.functions[id.0].body = vec![Stmt::Revert(Failure::Empty)];
+        program.functions[id.0].body = vec![Stmt::revert(Failure::Empty)];
     }
-    let mut machine = lower_plainly(program);
+    let mut machine = probes::machine_without_phases(program, Passes::required());
+    machine.passes.run(PIPELINE, &mut machine, |_, _| {});
     for id in &spec.functions {
         machine.program.functions[id.0] = spec.program.function(*id).clone();
     }
     machine
 }
 
-/// With only the passes that make a state machine, so that the code stays as it was written.
-fn lower_plainly(program: Program) -> Machine {
-    let mut machine = probes::machine_without_phases(program);
-    let is_needed = |pass: &&Pass| ["normal-form", "guard", "split"].contains(&pass.0);
-    for (_, pass) in PASSES.iter().filter(is_needed) {
-        pass(&mut machine);
-    }
-    machine
-}
-
-pub fn pass_names() -> impl Iterator<Item = &'static str> {
-    PASSES.iter().map(|(name, _)| *name)
-}
-
 /// The program after each pass.
-pub fn stages(program: &Program) -> Vec<(&'static str, Program)> {
+pub fn stages(program: &Program, passes: Passes) -> Vec<(Pass, Program)> {
     with_deep_stack(|| {
         let mut stages = Vec::new();
-        lower_with(program, &mut |name, program| {
-            stages.push((name, program.clone()))
+        lower_observed(program, passes, &mut |pass, program| {
+            stages.push((pass, program.clone()))
         });
         stages
     })
 }
 
 /// Shows the program to `observe` after each pass. The next pass sees what it changes.
-pub fn lower_with(
+pub fn lower_observed(
     program: &Program,
-    observe: &mut dyn FnMut(&'static str, &mut Program),
+    passes: Passes,
+    observe: &mut dyn FnMut(Pass, &mut Program),
 ) -> Machine {
     assert_valid(program, "the front end");
-    let mut machine = probes::machine_without_phases(program.clone());
-    for (name, pass) in PASSES {
-        pass(&mut machine);
-        assert_valid(&machine.program, name);
-        observe(name, &mut machine.program);
-    }
+    let mut machine = probes::machine_without_phases(program.clone(), passes);
+    passes.run(PIPELINE, &mut machine, |pass, machine| {
+        assert_valid(&machine.program, pass);
+        observe(pass, &mut machine.program);
+    });
     machine
 }
 
@@ -109,14 +102,5 @@ fn narrow_start(machine: &mut Machine) {
         machine
             .start
             .retain(|successor| *successor == Successor::Phase(0));
-    }
-}
-
-/// In a debug build, stops the compiler if a pass has broken the IR.
-pub fn assert_valid(program: &Program, after: &str) {
-    if cfg!(debug_assertions)
-        && let Err(fault) = validate(program)
-    {
-        panic!("invalid IR after {after}: {fault}");
     }
 }

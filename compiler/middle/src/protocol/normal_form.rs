@@ -37,7 +37,7 @@ fn inline_awaiting_functions(program: &mut Program, init: Option<FunctionId>) {
     }
     for (index, function) in program.functions.iter_mut().enumerate() {
         if awaiting(FunctionId(index)) {
-            function.body = vec![Stmt::Revert(Failure::Empty)];
+            function.body = vec![Stmt::revert(Failure::Empty)];
         }
     }
     if let (Some(init), Some(expanded)) = (init, expanded) {

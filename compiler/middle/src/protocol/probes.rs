@@ -1,15 +1,15 @@
 //! The probes that need no knowledge of the protocol.
 
 use prisma_ir::{
-    Access, Expr, FieldId, Function, IntType, Local, Machine, Mutability, Origin, Place, Probe,
-    Program, Stmt, Successor, Type, add_local,
+    Access, Expr, FieldId, Function, IntType, Local, Machine, Mutability, Origin, Passes, Place,
+    Probe, Program, Stmt, Successor, Type, add_local,
 };
 
 /// What the phase probe gives.
 pub const PHASE_INDEX: Type = Type::Int(IntType::new(false, 32));
 
 /// The machine of a protocol that ends at once. The passes fill in the rest.
-pub fn machine_without_phases(mut program: Program) -> Machine {
+pub fn machine_without_phases(mut program: Program, passes: Passes) -> Machine {
     let phase_probe = add_probe(&mut program, "phase", Vec::new(), Expr::zero(PHASE_INDEX));
     let fields = (0..program.fields.len()).map(FieldId);
     let field_probes = fields
@@ -21,6 +21,7 @@ pub fn machine_without_phases(mut program: Program) -> Machine {
         start: vec![Successor::End],
         phase_probe,
         field_probes,
+        passes,
     }
 }
 

@@ -5,8 +5,8 @@
 
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
 use prisma_ir::{
-    Access, Block, Builtin, Chain, Code, Expr, ExprKind, FieldId, FunctionId, Label, Place,
-    Program, Root, Stmt, runtime_roots,
+    Access, Block, Code, Environment, Expr, ExprKind, FieldId, FunctionId, Label, Place, Program,
+    Root, Stmt, runtime_roots,
 };
 use prisma_source::{Diagnostic, Span};
 use std::collections::{BTreeMap, BTreeSet};
@@ -48,10 +48,7 @@ pub fn late_updates(program: &Program) -> Vec<Diagnostic> {
 /// Whether it calls another account with some Ether.
 pub fn sends_ether(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Builtin(Builtin::RawCall, arguments) => may_be_some(&arguments[1]),
-        ExprKind::Builtin(Builtin::Create(_), arguments) => {
-            arguments.last().is_some_and(may_be_some)
-        }
+        ExprKind::Builtin(builtin, arguments) => builtin.amount(arguments).is_some_and(may_be_some),
         ExprKind::External(call) => call.amount.as_ref().is_some_and(may_be_some),
         _ => false,
     }
@@ -63,7 +60,7 @@ pub fn may_be_some(amount: &Expr) -> bool {
 
 /// The token standards all have this word in the names of their transfers.
 fn sends_tokens(expr: &Expr) -> bool {
-    let is_own = |it: &Expr| it.kind == ExprKind::Chain(Chain::This);
+    let is_own = |it: &Expr| it.kind == ExprKind::Environment(Environment::This);
     matches!(&expr.kind, ExprKind::External(call)
         if !call.view
             && call.abi_name.to_lowercase().contains("transfer")
@@ -221,8 +218,8 @@ impl Visit for Walk<'_> {
                 self.exits.push((Some(*label), self.state.take()));
             }
             Stmt::Return(_) => self.exits.push((None, self.state.take())),
-            Stmt::Revert(_) | Stmt::Raise(..) => self.state = None,
-            Stmt::Require(condition, _) => self.check(condition),
+            Stmt::Revert(_, _) | Stmt::Raise(..) => self.state = None,
+            Stmt::Require(condition, _, _) => self.check(condition),
             Stmt::Transfer { amount, .. } if may_be_some(amount) => self.pay(),
             Stmt::Assign(place, value) if value.as_word().is_some() => {
                 if let (Some(state), Some(part)) = (&mut self.state, Part::of(place)) {

@@ -165,7 +165,7 @@ impl Changes<'_> {
                 matches!(place.root, Root::Field(field) if self.program.fields[field.0].kind == FieldKind::Declared).then_some(true)
             }
             Stmt::Update(place, ..) | Stmt::Push(place, _) => matches!(place.root, Root::Field(_)).then_some(true),
-            Stmt::Emit(..) | Stmt::Revert(_) | Stmt::Raise(..) => Some(true),
+            Stmt::Emit(..) | Stmt::Revert(_, _) | Stmt::Raise(..) => Some(true),
             Stmt::If(_, then, otherwise) => match (self.block(then), self.block(otherwise)) {
                 (Some(false), _) | (_, Some(false)) => Some(false),
                 (one, other) => one.and(other),

@@ -154,14 +154,11 @@ impl<'a> Splitter<'a> {
             |op, number| Expr::binary(op, index.clone(), Expr::number(number, index.ty.clone()));
         let read = |part: FieldId| {
             Expr::read(
-                Place {
-                    root: Root::Field(part),
-                    path: place.path[1..].to_vec(),
-                },
+                Place::new(Root::Field(part), place.path[1..].to_vec()),
                 ty.clone(),
             )
         };
-        start.push(Stmt::Require(
+        start.push(Stmt::require(
             compare(BinaryOp::Lt, parts.len()),
             Failure::Panic(Panic::OutOfBounds),
         ));

@@ -20,17 +20,14 @@ pub fn bounds_checks(place: &Place, root: &Type) -> Block {
                 Some((index, Expr::number(*length, Type::U256)))
             }
             (Access::Index(index), Type::Vec(_) | Type::Bytes) => {
-                let outer = Place {
-                    root: place.root,
-                    path: place.path[..depth].to_vec(),
-                };
+                let outer = Place::new(place.root, place.path[..depth].to_vec());
                 Some((index, Expr::new(ExprKind::Length(outer), Type::U256)))
             }
             _ => None,
         };
         checks.extend(length.map(|(index, length)| {
             let inside = Expr::binary(BinaryOp::Lt, index.clone().cast(Type::U256), length);
-            Stmt::Require(inside, Failure::Panic(Panic::OutOfBounds))
+            Stmt::require(inside, Failure::Panic(Panic::OutOfBounds))
         }));
         ty = access.ty(ty);
     }

@@ -18,10 +18,10 @@ fn append_pruned(stmt: Stmt, out: &mut Block) {
     match stmt {
         Stmt::If(condition, then, _) if truth(&condition) == Some(true) => out.extend(then),
         Stmt::If(condition, _, other) if truth(&condition) == Some(false) => out.extend(other),
-        Stmt::Require(condition, failure) => match truth(&condition) {
+        Stmt::Require(condition, failure, loc) => match truth(&condition) {
             Some(true) => {}
-            Some(false) => out.push(Stmt::Revert(failure)),
-            None => out.push(Stmt::Require(condition, failure)),
+            Some(false) => out.push(Stmt::Revert(failure, loc)),
+            None => out.push(Stmt::Require(condition, failure, loc)),
         },
         Stmt::While(_, condition, _) if truth(&condition) == Some(false) => {}
         Stmt::While(label, mut condition, body) if diverges(&body) && !continues(&body, label) => {
@@ -31,7 +31,7 @@ fn append_pruned(stmt: Stmt, out: &mut Block) {
         }
         Stmt::Select(mut arms) => {
             for arm in arms.iter_mut().filter(|arm| truth(&arm.who) == Some(false)) {
-                arm.body = vec![Stmt::Revert(Failure::Empty)];
+                arm.body = vec![Stmt::revert(Failure::Empty)];
             }
             out.push(Stmt::Select(arms));
         }

@@ -2,7 +2,7 @@
 
 use prisma_ir::{
     Block, Code, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Place, Root, Stmt,
-    add_local, free_label, label_mut, take,
+    add_local, free_label, label_mut, mark_inlined, take,
 };
 
 /// Replaces each local, where it is declared and where it is used.
@@ -46,11 +46,14 @@ impl Inliner<'_> {
             {
                 let first = self.locals.len();
                 let mut body = self.copy_body(callee);
+                let call = expr.loc.clone();
+                mark_inlined(&mut body, &call);
                 self.expand(&mut body, choose);
                 let parameters = std::mem::take(arguments).into_iter().enumerate();
                 let bind =
                     parameters.map(|(index, value)| Stmt::Let(LocalId(first + index), value));
                 *expr = self.without_returns(callee, bind.collect(), body);
+                expr.loc.fill(&call);
             }
         });
     }

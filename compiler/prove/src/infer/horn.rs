@@ -10,7 +10,7 @@ use crate::model::{BLOCK, CALLS, Model, SENT};
 use crate::run::{Application, IDLE, Relation, Shape};
 use crate::solver::{Answer, NoAnswer, Solver};
 use alloy_primitives::map::HashSet;
-use prisma_ir::{Chain, Code, ExprKind, Type};
+use prisma_ir::{Code, Environment, ExprKind, Type};
 
 const OPTIONS: &str = "(reset)(set-logic HORN)\
     (set-option :fp.xform.inline_eager false)\
@@ -81,7 +81,7 @@ impl<'a> Lens<'a> {
         let mut functions = model.program.functions.iter();
         let reads_block = functions.any(|it| {
             it.body
-                .any_expr(|it| it.kind == ExprKind::Chain(Chain::BlockNumber))
+                .any_expr(|it| it.kind == ExprKind::Environment(Environment::BlockNumber))
         });
         let mut hidden = vec![CALLS];
         hidden.extend((!reads_block).then_some(BLOCK));

@@ -5,7 +5,7 @@ use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
 use crate::model::{BALANCE, BLOCK, NOW};
 use prisma_ir::{
-    BinaryOp, Block, Chain, Effects, Expr, ExprKind, Failure, FunctionId, Panic, Stmt, Type,
+    BinaryOp, Block, Effects, Environment, Expr, ExprKind, Failure, FunctionId, Panic, Stmt, Type,
 };
 
 /// How deep calls are followed once they recurse.
@@ -123,16 +123,16 @@ impl Run<'_> {
                     .expect("a function has a result") = value;
                 self.jump(Jump::Return);
             }
-            Stmt::Require(condition, failure) => {
+            Stmt::Require(condition, failure, _) => {
                 let condition = self.word(condition);
                 self.check(condition, failure);
             }
-            Stmt::Revert(failure) => self.check(Term::FALSE, failure),
-            Stmt::Raise(_, arguments) => {
+            Stmt::Revert(failure, _) => self.check(Term::FALSE, failure),
+            Stmt::Raise(_, arguments, _) => {
                 self.exprs(arguments);
                 self.require(Term::FALSE);
             }
-            Stmt::Emit(_, arguments) => drop(self.exprs(arguments)),
+            Stmt::Emit(_, arguments, _) => drop(self.exprs(arguments)),
             Stmt::Transfer { to, amount } => {
                 let (to, amount) = (self.word(to), self.word(amount));
                 self.transfer(stmt, to, amount);
@@ -226,15 +226,15 @@ impl Run<'_> {
                 let arguments = self.exprs(arguments);
                 return self.function(*function, &arguments);
             }
-            ExprKind::Chain(fact) => match fact {
-                Chain::Sender => self.message.from,
-                Chain::Origin => self.message.origin,
-                Chain::Value => self.message.value,
-                Chain::Balance => self.slot(BALANCE),
-                Chain::Now => self.slot(NOW),
-                Chain::BlockNumber => self.slot(BLOCK),
-                Chain::ChainId => self.model.chain_id,
-                Chain::This => self.model.this,
+            ExprKind::Environment(fact) => match fact {
+                Environment::Sender => self.message.from,
+                Environment::Origin => self.message.origin,
+                Environment::Value => self.message.value,
+                Environment::Balance => self.slot(BALANCE),
+                Environment::Now => self.slot(NOW),
+                Environment::BlockNumber => self.slot(BLOCK),
+                Environment::ChainId => self.model.chain_id,
+                Environment::This => self.model.this,
             },
             ExprKind::Builtin(builtin, arguments) => {
                 return self.builtin(expr, *builtin, arguments);

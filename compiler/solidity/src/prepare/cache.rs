@@ -2,7 +2,7 @@
 
 use crate::layout::{mentions, slots};
 use prisma_ir::{
-    BinaryOp, Block, Chain, Code, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local,
+    BinaryOp, Block, Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local,
     LocalId, Origin, Place, Program, Root, Stmt, Type, add_local, runtime_roots, take,
 };
 use prisma_middle::analysis::{Footprints, Uses, fixed_fields, read_place, whole_local};
@@ -139,7 +139,7 @@ impl Cacher<'_> {
         let is_stable = |index: &Expr| {
             matches!(
                 index.kind,
-                ExprKind::Word(_) | ExprKind::Chain(Chain::Sender)
+                ExprKind::Word(_) | ExprKind::Environment(Environment::Sender)
             ) || read_place(index)
                 .and_then(whole_local)
                 .is_some_and(|local| self.is_fixed(local))

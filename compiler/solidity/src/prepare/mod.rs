@@ -16,37 +16,98 @@ pub use results::taken_members;
 
 use super::Dialect;
 use super::declarable::gives_several;
+use prisma_fork::Fork;
 use prisma_ir::{
-    CallGraph, Code, Entry, Expr, Function, FunctionId, Machine, Program, Root, Type, roots,
-    runtime_roots,
+    CallGraph, Code, Entry, Expr, FunctionId, Machine, Pass, Passes, Pipeline, Program, Root, Type,
+    assert_valid, roots, runtime_roots,
 };
 use prisma_middle::analysis::{Bounds, Footprints, read_place};
 use prisma_middle::optimise;
-use prisma_middle::protocol::assert_valid;
 use prisma_middle::rewrite::{Target, sequence, sequence_for};
 use prisma_source::Diagnostic;
 
 /// solc lets no array grow beyond 2^64 elements.
 const LENGTH_BITS: usize = 65;
 
-type Rewrite = fn(&mut Program);
-
-const ADAPTATIONS: &[(&str, Rewrite)] = &[
-    ("separate-entries", signatures::separate_entries),
-    (
-        "inline-into-constructor",
-        immutables::inline_into_constructor,
-    ),
-    ("flatten-fields", fields::flatten),
-    ("operators", operators::lower),
-    ("tables", tables::pack),
-    ("sequence", sequence),
-    ("cache", cache::run),
-    ("widen", widen::run),
-    ("simplify", |program| {
-        optimise::simplify_program(program, &[])
+/// These choose the forms that are cheap in Solidity.
+const ADAPTATIONS: &Pipeline<Adaptation> = &[
+    (Pass::ClearHashes, |it| {
+        optimise::clear_dead(&mut it.machine, it.fork.costs())
+    }),
+    (Pass::Narrow, |it| {
+        let bounds = Bounds::of(&it.machine, LENGTH_BITS);
+        narrow::run(it.program(), &bounds);
+    }),
+    (Pass::SeparateEntries, |it| {
+        signatures::separate_entries(it.program())
+    }),
+    (Pass::InlineIntoConstructor, |it| {
+        immutables::inline_into_constructor(it.program())
+    }),
+    (Pass::FlattenFields, |it| fields::flatten(it.program())),
+    (Pass::Operators, |it| operators::lower(it.program())),
+    (Pass::Tables, |it| tables::pack(it.program())),
+    (Pass::Sequence, |it| sequence(it.program())),
+    (Pass::Cache, |it| cache::run(it.program())),
+    (Pass::Widen, |it| widen::run(it.program())),
+    (Pass::SimplifySolidity, |it| {
+        optimise::simplify_program(it.program(), &[])
+    }),
+    (Pass::Immutables, |it| {
+        it.immutable = immutables::choose(&mut it.machine.program, Dialect::of(it.fork));
     }),
 ];
+
+/// These leave only the forms that Solidity has. Simplifying would undo them.
+const RESTRICTIONS: &Pipeline<Restriction> = &[
+    (Pass::BuildByMember, |it| {
+        for (index, function) in it.program.functions.iter_mut().enumerate() {
+            if function.body.any_expr(results::is_wide) && it.graph.is_recursive(FunctionId(index))
+            {
+                results::build_by_member(function);
+            }
+        }
+    }),
+    (Pass::BindOperands, |it| {
+        for function in &mut it.program.functions {
+            operators::bind_repeated_operands(function, &it.footprints);
+        }
+    }),
+    (Pass::Order, |it| {
+        for function in &mut it.program.functions {
+            sequence_for(function, &it.footprints, &Unordered(it.dialect));
+        }
+    }),
+    (Pass::TakeApart, |it| {
+        it.program
+            .functions
+            .iter_mut()
+            .for_each(results::take_apart)
+    }),
+    (Pass::Flags, |it| {
+        it.program.functions.iter_mut().for_each(jumps::use_flags)
+    }),
+];
+
+struct Adaptation {
+    machine: Machine,
+    fork: Fork,
+    immutable: Vec<bool>,
+}
+
+impl Adaptation {
+    fn program(&mut self) -> &mut Program {
+        &mut self.machine.program
+    }
+}
+
+/// A program, with what was known of it before the first restriction.
+struct Restriction {
+    program: Program,
+    footprints: Footprints,
+    graph: CallGraph,
+    dialect: Dialect,
+}
 
 pub struct Prepared {
     pub program: Program,
@@ -74,55 +135,42 @@ impl Prepared {
     }
 }
 
-pub fn prepare(machine: &Machine, dialect: Dialect) -> Result<Prepared, Diagnostic> {
-    let (mut program, immutable) = adapt(machine, dialect);
+pub fn prepare(machine: &Machine, fork: Fork) -> Result<Prepared, Diagnostic> {
+    let (mut program, immutable) = adapt(machine, fork);
     let undeclared = signatures::narrow(&mut program)?;
     assert_valid(&program, "signatures");
-    restrict(&mut program, dialect);
     Ok(Prepared {
-        program,
+        program: restrict(program, fork, machine.passes),
         immutable,
         undeclared,
     })
 }
 
-/// Chooses the forms that are cheap in Solidity. Also tells which fields are immutables.
-pub fn adapt(machine: &Machine, dialect: Dialect) -> (Program, Vec<bool>) {
-    let mut adapted = machine.program.clone();
-    let program = &mut adapted;
-    narrow::run(program, &Bounds::of(machine, LENGTH_BITS));
-    assert_valid(program, "narrow");
-    for (name, rewrite) in ADAPTATIONS {
-        rewrite(program);
-        assert_valid(program, name);
-    }
-    let immutable = immutables::choose(program, dialect);
-    assert_valid(program, "immutables");
-    (adapted, immutable)
+/// Also tells which fields are immutables.
+pub fn adapt(machine: &Machine, fork: Fork) -> (Program, Vec<bool>) {
+    let mut it = Adaptation {
+        machine: machine.clone(),
+        fork,
+        immutable: Vec::new(),
+    };
+    machine.passes.run(ADAPTATIONS, &mut it, |pass, it| {
+        assert_valid(it.program(), pass)
+    });
+    it.immutable.resize(it.machine.program.fields.len(), false);
+    (it.machine.program, it.immutable)
 }
 
-/// Leaves only the forms that Solidity has. Simplifying would undo this.
-pub fn restrict(program: &mut Program, dialect: Dialect) {
-    let (footprints, graph) = (Footprints::new(program), CallGraph::new(program));
-    let mut each = |name: &str, rewrite: &dyn Fn(FunctionId, &mut Function)| {
-        for (index, function) in program.functions.iter_mut().enumerate() {
-            rewrite(FunctionId(index), function);
-        }
-        assert_valid(program, name);
+pub fn restrict(program: Program, fork: Fork, passes: Passes) -> Program {
+    let mut it = Restriction {
+        footprints: Footprints::new(&program),
+        graph: CallGraph::new(&program),
+        dialect: Dialect::of(fork),
+        program,
     };
-    each("build-by-member", &|id, function| {
-        if function.body.any_expr(results::is_wide) && graph.is_recursive(id) {
-            results::build_by_member(function);
-        }
+    passes.run(RESTRICTIONS, &mut it, |pass, it| {
+        assert_valid(&it.program, pass)
     });
-    each("bind-operands", &|_, function| {
-        operators::bind_repeated_operands(function, &footprints);
-    });
-    each("order", &|_, function| {
-        sequence_for(function, &footprints, &Unordered(dialect));
-    });
-    each("take-apart", &|_, function| results::take_apart(function));
-    each("flags", &|_, function| jumps::use_flags(function));
+    it.program
 }
 
 /// Solidity's two pipelines evaluate operands in different orders.

@@ -43,7 +43,7 @@ fn check_callee(expr: &mut Expr, locals: &mut Vec<Local>, footprints: &Footprint
         Expr::word(ones(PRECOMPILE_BITS), Type::U256),
     );
     let has_code = Expr::builtin(Builtin::HasCode, vec![target]);
-    start.push(Stmt::Require(
+    start.push(Stmt::require(
         Expr::binary(BinaryOp::Or, beyond, has_code),
         Failure::Empty,
     ));
@@ -70,7 +70,7 @@ fn check_shift(expr: &mut Expr, locals: &mut Vec<Local>) {
         (**amount).clone(),
         Expr::word(width, amount.ty.clone()),
     );
-    start.push(Stmt::Require(fits, Failure::Panic(Panic::Overflow)));
+    start.push(Stmt::require(fits, Failure::Panic(Panic::Overflow)));
     *expr = Expr::block(start, take(expr));
 }
 

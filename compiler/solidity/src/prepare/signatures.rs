@@ -3,8 +3,8 @@
 use super::Undeclared;
 use crate::declarable::{MOST_ARGUMENTS, can_declare};
 use prisma_ir::{
-    Builtin, CallGraph, Chain, Code, Entry, Expr, ExprKind, Function, FunctionId, Local, LocalId,
-    Mutability, Origin, Place, Program, Stmt, TEMPORARY, Type, abi, bind, roots,
+    Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Function, FunctionId, Local,
+    LocalId, Mutability, Origin, Place, Program, Stmt, TEMPORARY, Type, abi, bind, roots,
 };
 use prisma_middle::analysis::read_place;
 use prisma_middle::rewrite::{member_reads, rename_locals};
@@ -40,7 +40,7 @@ pub fn separate_entries(program: &mut Program) {
         program.functions[entry.function.0]
             .body
             .rewrite_exprs(|expr| {
-                if expr.kind == ExprKind::Chain(Chain::Value) {
+                if expr.kind == ExprKind::Environment(Environment::Value) {
                     *expr = Expr::zero(Type::U256);
                 }
             });

@@ -160,8 +160,8 @@ fn count_reasons<'a>(functions: impl Iterator<Item = &'a Function>) -> HashMap<S
     let mut counts = HashMap::new();
     for function in functions {
         function.body.each_stmt(|stmt| {
-            if let Stmt::Require(_, Failure::Reason(reason))
-            | Stmt::Revert(Failure::Reason(reason)) = stmt
+            if let Stmt::Require(_, Failure::Reason(reason), _)
+            | Stmt::Revert(Failure::Reason(reason), _) = stmt
             {
                 *counts.entry(reason.clone()).or_default() += 1;
             }

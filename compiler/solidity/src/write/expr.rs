@@ -7,7 +7,9 @@ use crate::names::quoted;
 use crate::ownership::Keeping;
 use crate::prepare::{is_byte, wraps};
 use crate::spill::Home;
-use prisma_ir::{Access, BinaryOp, Chain, Expr, ExprKind, Place, Root, Type, UnaryOp, fold_cast};
+use prisma_ir::{
+    Access, BinaryOp, Environment, Expr, ExprKind, Place, Root, Type, UnaryOp, fold_cast,
+};
 use prisma_middle::analysis::{is_below, read_place};
 
 /// Greater binds tighter. Operators that are easily misread share a level, and so get parentheses.
@@ -116,7 +118,7 @@ impl Body<'_, '_> {
                 self.file.functions[callee.0].clone(),
                 self.arguments(arguments)
             ),
-            ExprKind::Chain(chain) => chain_text(*chain).to_owned(),
+            ExprKind::Environment(chain) => chain_text(*chain).to_owned(),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
         }
@@ -187,10 +189,8 @@ impl Body<'_, '_> {
         else {
             return None;
         };
-        let array = (self.homes[local.0] == Home::Calldata).then(|| Place {
-            root: place.root,
-            path: outer.to_vec(),
-        })?;
+        let array = (self.homes[local.0] == Home::Calldata)
+            .then(|| Place::new(place.root, outer.to_vec()))?;
         let reader = self
             .file
             .swept_reader(array.ty(self.root_type(place.root)))?;
@@ -315,15 +315,15 @@ impl Body<'_, '_> {
     }
 }
 
-fn chain_text(chain: Chain) -> &'static str {
+fn chain_text(chain: Environment) -> &'static str {
     match chain {
-        Chain::Sender => "msg.sender",
-        Chain::Origin => "tx.origin",
-        Chain::Value => "msg.value",
-        Chain::Balance => "address(this).balance",
-        Chain::Now => "block.timestamp",
-        Chain::BlockNumber => "block.number",
-        Chain::ChainId => "block.chainid",
-        Chain::This => "address(this)",
+        Environment::Sender => "msg.sender",
+        Environment::Origin => "tx.origin",
+        Environment::Value => "msg.value",
+        Environment::Balance => "address(this).balance",
+        Environment::Now => "block.timestamp",
+        Environment::BlockNumber => "block.number",
+        Environment::ChainId => "block.chainid",
+        Environment::This => "address(this)",
     }
 }

@@ -94,10 +94,10 @@ fn plainly_read_field(program: &Program, entry: &Entry) -> Option<FieldId> {
         return None;
     };
     let key = |(index, ty): (usize, &Type)| Access::Key(Expr::local(LocalId(index), ty.clone()));
-    let place = Place {
-        root: Root::Field(field),
-        path: function.parameter_types().enumerate().map(key).collect(),
-    };
+    let place = Place::new(
+        Root::Field(field),
+        function.parameter_types().enumerate().map(key).collect(),
+    );
     let is_plain = function.body == [Stmt::Return(Expr::read(place, function.returns.clone()))]
         && (function.returns.is_word() || matches!(function.returns, Type::Bytes | Type::String))
         && !function

@@ -110,19 +110,19 @@ impl Body<'_, '_> {
             Stmt::Break(_) => "break;".to_owned(),
             Stmt::Continue(_) => "continue;".to_owned(),
             Stmt::Return(value) => self.give(value),
-            Stmt::Require(condition, Failure::Empty) => {
+            Stmt::Require(condition, Failure::Empty, _) => {
                 format!("require({});", self.expr(condition))
             }
-            Stmt::Require(condition, failure) => {
+            Stmt::Require(condition, failure, _) => {
                 format!(
                     "if ({}) {}",
                     self.expr(&negate(condition.clone())),
                     self.file.failure(failure)
                 )
             }
-            Stmt::Revert(failure) => self.file.failure(failure),
-            Stmt::Raise(error, arguments) => self.raise(*error, arguments),
-            Stmt::Emit(event, arguments) => self.emit(*event, arguments),
+            Stmt::Revert(failure, _) => self.file.failure(failure),
+            Stmt::Raise(error, arguments, _) => self.raise(*error, arguments),
+            Stmt::Emit(event, arguments, _) => self.emit(*event, arguments),
             Stmt::Transfer { to, amount } => format!(
                 "{}({}, {});",
                 self.file.transfer(),

@@ -85,13 +85,14 @@ impl Target {
         mutate: &mut dyn FnMut(&str, &mut Program),
     ) -> Target {
         let mut stages = vec![("source", contract.program().clone())];
-        let machine = protocol::lower_with(contract.program(), &mut |pass, program| {
-            mutate(pass, program);
+        let passes = contract.machine().passes;
+        let machine = protocol::lower_observed(contract.program(), passes, &mut |pass, program| {
+            mutate(pass.name(), program);
             if !stages
                 .last()
                 .is_some_and(|(_, before)| is_unchanged(before, program))
             {
-                stages.push((pass, program.clone()));
+                stages.push((pass.name(), program.clone()));
             }
         });
         Target {

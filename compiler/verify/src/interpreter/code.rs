@@ -148,14 +148,14 @@ impl<'a, 'p> Execution<'a, 'p> {
             Stmt::Break(label) => return Err(Exit::Break(*label)),
             Stmt::Continue(label) => return Err(Exit::Continue(*label)),
             Stmt::Return(value) => return Err(Exit::Return(self.expr(value)?)),
-            Stmt::Require(condition, failure) => {
+            Stmt::Require(condition, failure, _) => {
                 if !self.expr(condition)?.is_true() {
                     return Err(failure.clone().into());
                 }
             }
-            Stmt::Revert(failure) => return Err(failure.clone().into()),
-            Stmt::Raise(error, arguments) => return Err(self.raise(*error, arguments)?.into()),
-            Stmt::Emit(event, arguments) => {
+            Stmt::Revert(failure, _) => return Err(failure.clone().into()),
+            Stmt::Raise(error, arguments, _) => return Err(self.raise(*error, arguments)?.into()),
+            Stmt::Emit(event, arguments, _) => {
                 let arguments = self.exprs(arguments)?;
                 self.emit(*event, arguments);
             }
@@ -237,7 +237,7 @@ impl<'a, 'p> Execution<'a, 'p> {
                 let arguments = self.exprs(arguments)?;
                 self.function(*function, arguments)?
             }
-            ExprKind::Chain(fact) => self.chain(*fact),
+            ExprKind::Environment(fact) => self.chain(*fact),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, &expr.ty)?,
             ExprKind::External(call) => self.external(call, &expr.ty)?,
         })

@@ -4,20 +4,22 @@ use super::code::{Execution, Flow};
 use super::{Call, Stop, Value, arithmetic, codec};
 use crate::chain::RELAYER;
 use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
-use prisma_ir::{Builtin, Chain, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type, abi};
+use prisma_ir::{
+    Builtin, Environment, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type, abi,
+};
 
 impl<'p> Execution<'_, 'p> {
-    pub fn chain(&self, fact: Chain) -> Value {
+    pub fn chain(&self, fact: Environment) -> Value {
         let clock = self.outside.clock();
         Value::Word(match fact {
-            Chain::Sender => return self.call.from.into(),
-            Chain::Origin => return RELAYER.into(),
-            Chain::This => return self.call.to.into(),
-            Chain::Value => self.call.value,
-            Chain::Balance => self.instance.state.balance,
-            Chain::Now => U256::from(clock.now),
-            Chain::BlockNumber => U256::from(clock.block_number),
-            Chain::ChainId => U256::from(clock.chain_id),
+            Environment::Sender => return self.call.from.into(),
+            Environment::Origin => return RELAYER.into(),
+            Environment::This => return self.call.to.into(),
+            Environment::Value => self.call.value,
+            Environment::Balance => self.instance.state.balance,
+            Environment::Now => U256::from(clock.now),
+            Environment::BlockNumber => U256::from(clock.block_number),
+            Environment::ChainId => U256::from(clock.chain_id),
         })
     }
 

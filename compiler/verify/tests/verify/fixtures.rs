@@ -1,4 +1,4 @@
-use prisma_compiler::Fork;
+use prisma_compiler::{Fork, Passes};
 use prisma_verify::{FIXTURES, Fixture, Target};
 use std::panic::catch_unwind;
 use std::path::Path;
@@ -16,6 +16,18 @@ fn fixtures_give_their_stated_results_on_the_oldest_and_the_newest_fork() {
     let failed = cases.filter(|&(fixture, fork)| catch_unwind(|| check(fixture, fork)).is_err());
     let failed: Vec<_> = failed.map(|(fixture, fork)| (fixture.path, fork)).collect();
     assert_eq!(failed, []);
+}
+
+#[test]
+fn fixtures_give_their_stated_results_without_any_optimisation() {
+    for fixture in FIXTURES {
+        let contract = fixture.contract().with_passes(Passes::required());
+        // This fork allows the most code.
+        fixture.check(
+            &contract,
+            &Target::bytecode(&contract, Fork::Amsterdam).unwrap(),
+        );
+    }
 }
 
 #[test]
@@ -59,7 +71,7 @@ fn the_fixtures_for_storage_make_every_saving() {
         "signed spill",
         "sparse array",
         "list-maps",
-        "scatter",
+        "scalar-replacement",
         "precompute",
         "clear-dead",
         "zero at the end",

@@ -3,6 +3,7 @@ mod generated;
 mod mutations;
 mod rust;
 mod search;
+mod source_map;
 mod sugar;
 
 use prisma_compiler::{Contract, Source};

@@ -59,7 +59,7 @@ fn edit_blocks(program: &mut Program, edit: impl Fn(&mut Block)) {
 
 fn remove_requirement(program: &mut Program, failure: Failure) {
     edit_blocks(program, |block| {
-        block.retain(|stmt| !matches!(stmt, Stmt::Require(_, found) if *found == failure))
+        block.retain(|stmt| !matches!(stmt, Stmt::Require(_, found, _) if *found == failure))
     });
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Access, Cached, Forwarder, MOST_SLOTS};
 use crate::graph::{BlockId, Instruction, Op, Temp, Value};
-use prisma_ir::ones;
+use prisma_ir::{DebugLoc, ones};
 use std::collections::BTreeSet;
 use std::mem::take;
 
@@ -16,16 +16,20 @@ impl Forwarder<'_> {
         let results = block.instructions.iter().flat_map(|each| &each.results);
         let local: BTreeSet<Temp> = results.chain(&block.parameters).copied().collect();
         let loads = block.instructions.iter().filter_map(|each| match each.op {
-            Op::Load(cell) => Some((self.replacements.resolve(each.operands[0]), cell)),
+            Op::Load(cell) => Some((
+                self.replacements.resolve(each.operands[0]),
+                cell,
+                each.loc.clone(),
+            )),
             _ => None,
         });
-        let fixed = loads.filter(|(slot, _)| slot.temp().is_none_or(|it| !local.contains(&it)));
+        let fixed = loads.filter(|(slot, ..)| slot.temp().is_none_or(|it| !local.contains(&it)));
         let mut cache = take(&mut self.at_end[from]);
-        for (slot, cell) in fixed.take(MOST_SLOTS).collect::<Vec<_>>() {
+        for (slot, cell, loc) in fixed.take(MOST_SLOTS).collect::<Vec<_>>() {
             let wanted = Cached::new(slot, cell, Value::ZERO);
             if cache.len() < MOST_SLOTS && self.fate_in_loop(header, &wanted).is_some() {
                 let result = self.function.temp(ones(cell.bits));
-                let load = Instruction::new(Op::Load(cell), &[slot], &[result]);
+                let load = Instruction::new(Op::Load(cell), &[slot], &[result], &loc);
                 self.load(from, &mut cache, cell, load);
             }
         }
@@ -70,7 +74,15 @@ impl Forwarder<'_> {
                 all.iter()
                     .flat_map(|each| each.pending)
                     .for_each(|store| self.moved[store] = true);
-                joined.pending = self.new_store(true);
+                let last = all
+                    .iter()
+                    .flat_map(|each| each.pending)
+                    .map(|store| &self.locs[store]);
+                let loc = match self.store_in_loop(id, &joined) {
+                    Some(store) => store.loc.clone(),
+                    None => DebugLoc::merged(last),
+                };
+                joined.pending = self.new_store(true, loc);
             } else if !everywhere {
                 joined.pending = None;
             }
@@ -90,6 +102,12 @@ impl Forwarder<'_> {
         let has_stored = |&from: &BlockId| self.at_end[from].iter().any(|it| it.pending.is_some());
         let mut first = self.function.blocks[header].instructions.iter();
         entries.iter().all(has_stored) || first.any(|each| matches!(each.op, Op::Store(_)))
+    }
+
+    fn store_in_loop(&self, header: BlockId, cached: &Cached) -> Option<&Instruction> {
+        let blocks = self.flow.loops[header].iter();
+        let mut instructions = blocks.flat_map(|&id| &self.function.blocks[id].instructions);
+        instructions.find(|each| matches!(each.op, Op::Store(cell) if cached.is(self.replacements.resolve(each.operands[0]), cell)))
     }
 
     /// What the loop at `header`, if any, does with a slot. Nothing if it cannot stay cached.

@@ -11,6 +11,7 @@ pub use passing::pass_slots;
 use super::calls::{Access, Calls};
 use crate::graph::{BlockId, Cell, Exit, Flow, Function, Instruction, Op, Replacements, Value};
 use crate::opcode::Opcode;
+use prisma_ir::DebugLoc;
 use std::mem::take;
 
 /// More would only be spilled, and make the pass slow.
@@ -39,6 +40,8 @@ struct Forwarder<'a> {
     at_header: Vec<Vec<(Cached, bool)>>,
     /// For each store, whether putting it off lets another take its place.
     moved: Vec<bool>,
+    /// For each store, where it is written.
+    locs: Vec<DebugLoc>,
     /// For a sum with a constant, its parts.
     sums: Vec<Option<(Value, Value)>>,
     replacements: Replacements,
@@ -66,6 +69,7 @@ pub fn forward(function: &mut Function, calls: &Calls) {
         at_end: vec![Vec::new(); count],
         at_header: vec![Vec::new(); count],
         moved: Vec::new(),
+        locs: Vec::new(),
         sums,
         replacements: Replacements::default(),
     };
@@ -148,7 +152,7 @@ impl Forwarder<'_> {
         if cache.len() == MOST_SLOTS {
             return self.output[id].push((store, None));
         }
-        let pending = self.new_store(false);
+        let pending = self.new_store(false, store.loc.clone());
         self.output[id].push((store, pending.map(|store| (store, false))));
         cache.push(Cached {
             slot,
@@ -158,7 +162,8 @@ impl Forwarder<'_> {
         });
     }
 
-    fn new_store(&mut self, moved: bool) -> Option<usize> {
+    fn new_store(&mut self, moved: bool, loc: DebugLoc) -> Option<usize> {
+        self.locs.push(loc);
         self.moved.push(moved);
         Some(self.moved.len() - 1)
     }
@@ -173,7 +178,8 @@ impl Forwarder<'_> {
         for cached in cache {
             if let Some(store) = cached.pending.filter(|_| select(self, cached)) {
                 let operands = [cached.slot, cached.word];
-                let instruction = Instruction::new(Op::Store(cached.cell), &operands, &[]);
+                let instruction =
+                    Instruction::new(Op::Store(cached.cell), &operands, &[], &self.locs[store]);
                 self.output[id].push((instruction, Some((store, true))));
                 cached.pending = None;
             }

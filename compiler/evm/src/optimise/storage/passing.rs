@@ -8,7 +8,7 @@ use super::super::ssa;
 use crate::graph::{
     Cell, ENTRY, Exit, Flow, Function, FunctionId, Instruction, MAIN, Module, Op, Value,
 };
-use prisma_ir::ones;
+use prisma_ir::{DebugLoc, ones};
 use std::mem::take;
 
 /// More words would crowd the stack.
@@ -174,9 +174,12 @@ fn take_as_parameters(function: &mut Function, passed: &[Passed]) {
             let last = function.temp(ones(cell.bits));
             let block = &mut function.blocks[id];
             if let (Exit::Return(results), true) = (&mut block.exit, comes_back) {
-                block
-                    .instructions
-                    .push(Instruction::new(Op::Get(variable), &[], &[last]));
+                block.instructions.push(Instruction::new(
+                    Op::Get(variable),
+                    &[],
+                    &[last],
+                    &block.exit_loc,
+                ));
                 results.push(Value::Temp(last));
             }
         }
@@ -184,7 +187,12 @@ fn take_as_parameters(function: &mut Function, passed: &[Passed]) {
         entry.parameters.push(parameter);
         entry.instructions.insert(
             0,
-            Instruction::new(Op::Set(variable), &[Value::Temp(parameter)], &[]),
+            Instruction::new(
+                Op::Set(variable),
+                &[Value::Temp(parameter)],
+                &[],
+                &DebugLoc::UNKNOWN,
+            ),
         );
     }
     ssa::construct(function);
@@ -206,7 +214,12 @@ fn move_to_calls(function: &mut Function, passed: &[Vec<Passed>]) {
             } in passed_to(instruction.op)
             {
                 let [before, after] = [(); 2].map(|()| function.temp(ones(cell.bits)));
-                output.push(Instruction::new(Op::Load(cell), &[slot], &[before]));
+                output.push(Instruction::new(
+                    Op::Load(cell),
+                    &[slot],
+                    &[before],
+                    &instruction.loc,
+                ));
                 instruction.operands.push(Value::Temp(before));
                 if comes_back {
                     instruction.results.push(after);
@@ -214,6 +227,7 @@ fn move_to_calls(function: &mut Function, passed: &[Vec<Passed>]) {
                         Op::Store(cell),
                         &[slot, Value::Temp(after)],
                         &[],
+                        &instruction.loc,
                     ));
                 }
             }

@@ -8,7 +8,7 @@ use super::{Body, Typed};
 use crate::check::ClientBody;
 use crate::check::effects::Demand;
 use crate::syntax::{Select, SelectArm, bare, name_of};
-use prisma_ir::{Arm, Chain, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
+use prisma_ir::{Arm, Environment, Expr, ExprKind, LocalId, Step, StepId, Stmt, Type};
 use prisma_source::Span;
 use syn::spanned::Spanned;
 
@@ -179,7 +179,7 @@ impl Body<'_, '_> {
             match parameter {
                 syn::Pat::Ident(binding) if binding.subpat.is_none() => {
                     body.require_new_variable(binding);
-                    let Typed { expr, ty } = Expr::chain(Chain::Sender).into();
+                    let Typed { expr, ty } = Expr::environment(Environment::Sender).into();
                     body.locals.bind_value(name_of(&binding.ident), expr, ty);
                 }
                 syn::Pat::Wild(_) => {}

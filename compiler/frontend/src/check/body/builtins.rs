@@ -9,28 +9,8 @@ use super::{Body, Typed};
 use crate::check::declarations::{TypeKind, TypeRef};
 use crate::check::names::{Item, Named, Namespace};
 use crate::syntax::{bare, member_name};
-use prisma_ir::{Block, Builtin, Chain, Effects, Expr, ExprKind, Mutability, Stmt, Type};
+use prisma_ir::{Block, Builtin, Effects, Environment, Expr, ExprKind, Mutability, Stmt, Type};
 
-const CHAIN: [(&str, Chain); 8] = [
-    ("origin", Chain::Origin),
-    ("sender", Chain::Sender),
-    ("value", Chain::Value),
-    ("balance", Chain::Balance),
-    ("now", Chain::Now),
-    ("block_number", Chain::BlockNumber),
-    ("chain_id", Chain::ChainId),
-    ("this", Chain::This),
-];
-/// Those whose parameters are the IR's.
-const PLAIN: [Builtin; 7] = [
-    Builtin::Ecrecover,
-    Builtin::AddMod,
-    Builtin::MulMod,
-    Builtin::MulDiv,
-    Builtin::BalanceOf,
-    Builtin::HasCode,
-    Builtin::Calldata,
-];
 const OTHERS: [&str; 13] = [
     "revert_with",
     "sha256",
@@ -49,28 +29,31 @@ const OTHERS: [&str; 13] = [
 /// EIP-191's prefix for a message of 32 bytes.
 const SIGNED_PREFIX: &[u8] = b"\x19Ethereum Signed Message:\n32";
 
+fn function_names<'a>() -> impl Iterator<Item = &'a str> {
+    let values = Environment::ALL.iter().map(|it| it.name());
+    values
+        .chain(Builtin::PLAIN.iter().map(|it| it.name()))
+        .chain(OTHERS)
+}
+
 pub fn is_built_in_value(name: &str) -> bool {
-    let mut functions = CHAIN
-        .map(|(name, _)| name)
-        .into_iter()
-        .chain(PLAIN.map(Builtin::name))
-        .chain(OTHERS);
-    functions.any(|it| it == name) || ["Default", "None", "Some", "cmp", "mem"].contains(&name)
+    function_names().any(|it| it == name)
+        || ["Default", "None", "Some", "cmp", "mem"].contains(&name)
 }
 
 impl<'a> Body<'_, 'a> {
     pub(super) fn builtin(&mut self, call: &syn::ExprCall, name: &str) -> Option<Typed> {
         let (callee, arguments) = (&*call.func, &call.args);
-        if let Some((_, chain)) = CHAIN.iter().find(|(each, _)| *each == name) {
+        if let Some(&value) = Environment::ALL.iter().find(|each| each.name() == name) {
             // A client knows which contract it talks to, but not when its message will arrive.
-            if !matches!(chain, Chain::This | Chain::ChainId) {
+            if !matches!(value, Environment::This | Environment::ChainId) {
                 self.require_chain(callee, &format!("`{name}()`"));
             }
             return self
                 .exactly(callee, arguments, "")
-                .map(|[]| Expr::chain(*chain).into());
+                .map(|[]| Expr::environment(value).into());
         }
-        if let Some(builtin) = PLAIN.into_iter().find(|each| each.name() == name) {
+        if let Some(&builtin) = Builtin::PLAIN.iter().find(|each| each.name() == name) {
             return self
                 .plain_builtin(callee, arguments, builtin)
                 .map(Typed::from);
@@ -147,10 +130,7 @@ impl<'a> Body<'_, 'a> {
     fn unknown_function(&mut self, callee: &syn::Expr, name: &str) -> Option<Typed> {
         let declarations = self.checker.declarations;
         let own = declarations.names_in(self.scope);
-        let known = own
-            .chain(CHAIN.map(|(name, _)| name))
-            .chain(PLAIN.map(Builtin::name))
-            .chain(OTHERS);
+        let known = own.chain(function_names());
         let help = match name {
             "ask" => "`ask` is client code: call it in the body of an await".to_owned(),
             _ if self
@@ -199,7 +179,7 @@ impl<'a> Body<'_, 'a> {
         let types = members.iter().map(|member| member.ty.clone()).collect();
         let mut out = Vec::new();
         let values = self.literal_members(argument, item, types, &mut out)?;
-        out.push(Stmt::Emit(id, values));
+        out.push(Stmt::emit(id, values));
         Some(effect(out))
     }
 

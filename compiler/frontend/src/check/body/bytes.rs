@@ -45,7 +45,7 @@ impl Body<'_, '_> {
             (Some(end), syn::RangeLimits::HalfOpen(_)) => end,
             (Some(last), syn::RangeLimits::Closed(_)) => {
                 let is_inside = Expr::binary(BinaryOp::Lt, last.clone(), length);
-                out.push(Stmt::Require(is_inside, Failure::Panic(Panic::OutOfBounds)));
+                out.push(Stmt::require(is_inside, Failure::Panic(Panic::OutOfBounds)));
                 Expr::binary(BinaryOp::WrappingAdd, last, Expr::number(1, Type::U256))
             }
         };
@@ -96,7 +96,7 @@ impl Body<'_, '_> {
         };
         let length = Expr::new(ExprKind::Length(place.clone()), Type::U256);
         let fits = Expr::binary(BinaryOp::Eq, length, Expr::number(32 - spare, Type::U256));
-        out.push(Stmt::Require(fits, Failure::Panic(Panic::Assertion)));
+        out.push(Stmt::require(fits, Failure::Panic(Panic::Assertion)));
         let bytes = Expr::read(place, Type::Bytes);
         let zeros = Expr::new(ExprKind::Bytes(vec![0; spare]), Type::Bytes);
         let word = match ty {

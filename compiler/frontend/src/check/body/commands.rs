@@ -254,7 +254,7 @@ impl Body<'_, '_> {
                 parameters: 0,
                 locals: Vec::new(),
                 returns: returns.clone(),
-                body: vec![Stmt::Revert(Failure::Empty)],
+                body: vec![Stmt::revert(Failure::Empty)],
                 origin: Origin::Generated,
                 span: program.span,
             })

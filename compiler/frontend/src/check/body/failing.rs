@@ -8,7 +8,7 @@ use super::{Body, Typed};
 use prisma_ir::{Block, Failure, Panic, Stmt, negate};
 use syn::spanned::Spanned;
 
-const FAILURE: Stmt = Stmt::Revert(Failure::Panic(Panic::Assertion));
+const FAILURE: Stmt = Stmt::revert(Failure::Panic(Panic::Assertion));
 
 impl Body<'_, '_> {
     pub(super) fn assertion(&mut self, name: &str, call: &syn::Macro) -> Option<Typed> {

@@ -62,7 +62,7 @@ fn ends_abruptly(block: &Block) -> bool {
     match block.last() {
         Some(
             Stmt::Return(_)
-            | Stmt::Revert(_)
+            | Stmt::Revert(_, _)
             | Stmt::Raise(..)
             | Stmt::Break(_)
             | Stmt::Continue(_),

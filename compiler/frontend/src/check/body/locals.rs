@@ -205,6 +205,7 @@ impl Locals {
             ExprKind::Read(Place {
                 root: Root::Local(local),
                 path,
+                ..
             }) if path.is_empty() && is_free(self.list[local.0].1) => *local,
             _ => self.declare("value", value, out),
         }
@@ -273,10 +274,7 @@ impl Locals {
             Access::Key(key) => Access::Key(self.repeatable("key", key, out)),
             member => member,
         });
-        Place {
-            root: place.root,
-            path: path.collect(),
-        }
+        Place::new(place.root, path.collect())
     }
 
     fn never_changes(&self, place: &Place) -> bool {

@@ -378,7 +378,7 @@ impl Body<'_, '_> {
             .repeatable("index", index, &mut out)
             .cast(Type::U256);
         let in_range = Expr::binary(BinaryOp::Lt, index.clone(), number(length));
-        out.push(Stmt::Require(in_range, Failure::Panic(Panic::OutOfBounds)));
+        out.push(Stmt::require(in_range, Failure::Panic(Panic::OutOfBounds)));
         let bytes_after = Expr::binary(BinaryOp::WrappingSub, number(31), index);
         let shift = Expr::binary(BinaryOp::WrappingMul, bytes_after, number(8));
         Expr::block(out, Expr::binary(BinaryOp::Shr, word, shift).cast(Type::U8))

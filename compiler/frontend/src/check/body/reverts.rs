@@ -23,8 +23,8 @@ impl Body<'_, '_> {
         let (mut out, mut setup) = (Vec::new(), Vec::new());
         let mut condition = hoist(self.expect(condition, &Ty::BOOL), &mut out);
         let mut revert = self.reverting(reason, &mut setup)?;
-        if let Stmt::Revert(failure) = revert {
-            out.push(Stmt::Require(condition, failure));
+        if let Stmt::Revert(failure, _) = revert {
+            out.push(Stmt::require(condition, failure));
             return Some(effect(out));
         }
         // The reason is an argument, so it is evaluated even if the condition holds. That is left
@@ -56,19 +56,19 @@ impl Body<'_, '_> {
 
     pub(super) fn revert_with(&mut self, call: &syn::ExprCall) -> Option<Typed> {
         let data = self.arguments(&call.func, &call.args, &[Type::Bytes])?;
-        Some(self.never(call, vec![Stmt::Raise(None, data)]))
+        Some(self.never(call, vec![Stmt::raise(None, data)]))
     }
 
     /// The statement that reverts with a text or an error, once `setup` has run.
     fn reverting(&mut self, reason: Option<&syn::Expr>, setup: &mut Block) -> Option<Stmt> {
         let Some(reason) = reason else {
-            return Some(Stmt::Revert(Failure::Empty));
+            return Some(Stmt::revert(Failure::Empty));
         };
         if let Some((ty, TypeKind::Error(item))) = self.literal_of(reason) {
             let id = self.checker.custom_error(ty)?;
             let types = self.checker.program.errors[id.0].types().cloned().collect();
             let values = self.literal_members(reason, item, types, setup)?;
-            return Some(Stmt::Raise(Some(id), values));
+            return Some(Stmt::raise(Some(id), values));
         }
         let Typed { expr, ty } = self.expr(reason);
         if !self.inference.unify(&ty, &Ty::Known(Type::String)) {
@@ -78,14 +78,14 @@ impl Body<'_, '_> {
         if let ExprKind::Bytes(text) = &expr.kind
             && let Ok(text) = std::str::from_utf8(text)
         {
-            return Some(Stmt::Revert(Failure::Reason(text.to_owned())));
+            return Some(Stmt::revert(Failure::Reason(text.to_owned())));
         }
         let selector = abi::selector("Error", [&Type::String]);
         let parts = vec![
             Expr::new(ExprKind::Bytes(selector.to_vec()), Type::Bytes),
             Expr::builtin(Builtin::AbiEncode, vec![hoist(expr, setup)]),
         ];
-        Some(Stmt::Raise(
+        Some(Stmt::raise(
             None,
             vec![Expr::builtin(Builtin::AbiEncodePacked, parts)],
         ))
@@ -121,6 +121,6 @@ fn is_inert(expr: &Expr) -> bool {
         | ExprKind::Repeat(_)
         | ExprKind::Cast(_)
         | ExprKind::If(..)
-        | ExprKind::Chain(_) => false,
+        | ExprKind::Environment(_) => false,
     })
 }

@@ -34,7 +34,7 @@ pub fn when(condition: Expr, then: Block) -> Stmt {
 }
 
 pub fn require(condition: Expr, panic: Panic) -> Stmt {
-    Stmt::Require(condition, Failure::Panic(panic))
+    Stmt::require(condition, Failure::Panic(panic))
 }
 
 /// Assigns to the place that `variable` reads.

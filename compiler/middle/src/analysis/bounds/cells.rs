@@ -5,8 +5,8 @@
 
 use super::values::{MOST_LISTED, Usual, Values};
 use crate::analysis::range::{Number, Range, number};
-use alloy_primitives::U256;
-use prisma_ir::{BinaryOp, IntType, Root, Type, ones};
+
+use prisma_ir::{BinaryOp, ExprId, IntType, Proof, Root, Type, ones};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -25,8 +25,8 @@ pub const MOST_ROUNDS: usize = 48;
 
 pub type CellId = usize;
 
-/// By the address of an operation's last operand: a limit for its result, or none if it can fail or wrap.
-pub type Proofs = FxHashMap<usize, Option<U256>>;
+/// By an operation's last operand: what is proven of it, or none if it can fail or wrap.
+pub type Proofs = FxHashMap<ExprId, Option<Proof>>;
 
 pub struct Cell {
     pub values: Values,

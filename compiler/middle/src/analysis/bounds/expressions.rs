@@ -7,7 +7,7 @@ use super::values::{Usual, Values, natural};
 use super::{Frame, Walker};
 use crate::analysis::range::{Range, number};
 use prisma_ir::{
-    BinaryOp, Chain, Effects, Expr, ExprKind, FunctionId, LocalId, Root, Type, UnaryOp,
+    BinaryOp, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Root, Type, UnaryOp,
 };
 use smallvec::smallvec;
 
@@ -82,12 +82,12 @@ impl<'a> Walker<'a> {
                 return self.expr(value);
             }
             ExprKind::Call(callee, arguments) => return self.call(*callee, arguments),
-            ExprKind::Chain(chain)
+            ExprKind::Environment(chain)
                 if !expr.own_effects().any_of(Effects::READS_ACCOUNTS) && ty.is_word() =>
             {
                 self.chain(*chain, ty)
             }
-            ExprKind::Chain(_) | ExprKind::Builtin(..) | ExprKind::External(_) => {
+            ExprKind::Environment(_) | ExprKind::Builtin(..) | ExprKind::External(_) => {
                 return self.opaque(expr);
             }
         };
@@ -135,12 +135,14 @@ impl<'a> Walker<'a> {
         length.into_iter().chain(all).collect()
     }
 
-    fn chain(&mut self, chain: Chain, ty: &Type) -> Symbol {
+    fn chain(&mut self, chain: Environment, ty: &Type) -> Symbol {
         if let Some(&symbol) = self.chain.get(&chain) {
             return symbol;
         }
         let symbol = self.table.fresh(match chain {
-            Chain::Now | Chain::BlockNumber => Values::within(Range::up_to(u64::MAX), Usual::Time),
+            Environment::Now | Environment::BlockNumber => {
+                Values::within(Range::up_to(u64::MAX), Usual::Time)
+            }
             _ => Values::any(ty),
         });
         self.chain.set(chain, symbol);

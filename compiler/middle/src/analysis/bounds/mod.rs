@@ -23,7 +23,8 @@ use alloy_primitives::U256;
 use cells::{CellId, Cells, Change, MOST_ROUNDS, Proofs};
 use plan::Plan;
 use prisma_ir::{
-    Chain, Expr, FieldId, FunctionId, Label, Machine, Root, Type, Value, ones, runtime_roots,
+    Code, Environment, Expr, FieldId, FunctionId, Label, Machine, Proof, Root, Type, Value, ones,
+    runtime_roots,
 };
 use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
@@ -35,7 +36,6 @@ pub struct Bounds {
     /// By constant, and by function and local: the limit of the unsigned integers in it.
     constants: Vec<U256>,
     locals: Vec<Vec<U256>>,
-    proofs: Proofs,
 }
 
 /// A word or a length in a value. All elements of a collection count as one.
@@ -67,7 +67,7 @@ struct Walker<'a> {
     table: Table,
     state: State,
     frame: Frame,
-    chain: Recent<Chain, Symbol>,
+    chain: Recent<Environment, Symbol>,
     /// Whether only the constructor runs this code.
     constructs: bool,
     /// How many more definitions the fact at hand is traced through.
@@ -86,6 +86,22 @@ struct Frame {
 impl Bounds {
     /// Every length is below 2 to the power of `length_bits`.
     pub fn of(machine: &Machine, length_bits: usize) -> Bounds {
+        Bounds::with_proofs(machine, length_bits).0
+    }
+
+    /// The same, and also leaves a [`Proof`] on each operation that needs no check.
+    pub fn proving(machine: &mut Machine, length_bits: usize) -> Bounds {
+        machine.program.number_exprs();
+        let (bounds, proofs) = Bounds::with_proofs(machine, length_bits);
+        for function in &mut machine.program.functions {
+            function.body.rewrite_exprs(|expr| {
+                expr.proof = proofs.get(&expr.id).copied().flatten().map(Box::new);
+            });
+        }
+        bounds
+    }
+
+    fn with_proofs(machine: &Machine, length_bits: usize) -> (Bounds, Proofs) {
         let mut cells = Cells::default();
         let plan = Plan::new(machine, length_bits, &mut cells);
         solve(machine, &plan, &mut cells);
@@ -112,7 +128,7 @@ impl Bounds {
         };
         let (fields, locals) = (plan.fields.windows(2), plan.variables.iter());
         let constants = machine.program.constants.iter();
-        Bounds {
+        let bounds = Bounds {
             fields: fields
                 .map(|it| (it[0]..it[1]).map(leaf).collect())
                 .collect(),
@@ -120,14 +136,8 @@ impl Bounds {
             locals: locals
                 .map(|it| it.windows(2).map(limit).collect())
                 .collect(),
-            proofs: cells.proofs,
-        }
-    }
-
-    /// A limit for the result of the arithmetic, cast or index whose last operand this is, if that
-    /// never fails and never wraps. The operand is known by its address in the machine.
-    pub fn proven(&self, operand: &Expr) -> Option<U256> {
-        *self.proofs.get(&std::ptr::from_ref(operand).addr())?
+        };
+        (bounds, cells.proofs)
     }
 
     pub fn leaves(&self, field: FieldId) -> &[Leaf] {
@@ -253,12 +263,11 @@ impl<'a> Walker<'a> {
             values if values.can_be_negative() => U256::MAX,
             values => values.limit(),
         });
-        let known = self
-            .cells
-            .proofs
-            .entry(std::ptr::from_ref(operand).addr())
-            .or_insert(limit);
-        *known = known.zip(limit).map(|(before, now)| before.max(now));
+        let proof = limit.map(|limit| Proof { limit });
+        let known = self.cells.proofs.entry(operand.id).or_insert(proof);
+        *known = known.zip(limit).map(|(before, now)| Proof {
+            limit: before.limit.max(now),
+        });
     }
 
     fn deploy(&mut self) {

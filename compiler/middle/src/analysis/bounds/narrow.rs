@@ -37,7 +37,12 @@ impl Walker<'_> {
         match definition {
             Definition::Exact(op, left, right) if op.is_comparison() && new.only().is_some() => {
                 self.enumerate(facts, symbol, !new.zero);
-                self.compare(facts, if new.zero { opposite(op) } else { op }, left, right)
+                self.compare(
+                    facts,
+                    if new.zero { op.opposite() } else { op },
+                    left,
+                    right,
+                )
             }
             Definition::Exact(op, left, right) => self.operands(facts, op, [left, right], &new),
             Definition::Element(support, index) if !new.zero => {
@@ -52,7 +57,7 @@ impl Walker<'_> {
     }
 
     fn compare(&mut self, facts: &mut Facts, op: BinaryOp, a: Symbol, b: Symbol) -> Option<()> {
-        for (op, this, other) in [(op, a, b), (mirrored(op), b, a)] {
+        for (op, this, other) in [(op, a, b), (op.mirrored(), b, a)] {
             let [ours, theirs] = [this, other].map(|symbol| self.table.values(facts, symbol));
             self.narrow(facts, this, &ours.satisfying(op, theirs))?;
         }
@@ -192,27 +197,5 @@ impl Values {
             usual: Usual::Any,
             ..self
         }
-    }
-}
-
-pub fn opposite(op: BinaryOp) -> BinaryOp {
-    match op {
-        Eq => Ne,
-        Ne => Eq,
-        Lt => Ge,
-        Ge => Lt,
-        Gt => Le,
-        _ => Gt,
-    }
-}
-
-/// The comparison that says the same of swapped operands.
-pub fn mirrored(op: BinaryOp) -> BinaryOp {
-    match op {
-        Lt => Gt,
-        Gt => Lt,
-        Le => Ge,
-        Ge => Le,
-        same => same,
     }
 }

@@ -1,7 +1,6 @@
 //! Arithmetic and comparisons.
 
 use super::Walker;
-use super::narrow::{mirrored, opposite};
 use super::state::{Computation, Definition, Symbol};
 use super::values::{Usual, Values, natural};
 use crate::analysis::range::{Number, Range, number, word};
@@ -54,13 +53,13 @@ impl Walker<'_> {
                 .get(&Computation::Exact(op, left, right));
             symbol.is_some_and(|&it| self.values(it).only() == Some(natural(holds.into())))
         };
-        let is_known = |op| {
-            [(op, left, right), (mirrored(op), right, left)]
+        let is_known = |op: BinaryOp| {
+            [(op, left, right), (op.mirrored(), right, left)]
                 .into_iter()
-                .any(|(op, a, b)| was(op, a, b, true) || was(opposite(op), a, b, false))
+                .any(|(op, a, b)| was(op, a, b, true) || was(op.opposite(), a, b, false))
         };
         self.values(left)
-            .satisfying(opposite(op), self.values(right))
+            .satisfying(op.opposite(), self.values(right))
             .is_empty()
             || is_known(op)
             || op == BinaryOp::Le && is_known(BinaryOp::Lt)
@@ -97,7 +96,7 @@ impl Walker<'_> {
     ) -> Symbol {
         if op.is_comparison() {
             self.note_threshold(op, left, right);
-            self.note_threshold(mirrored(op), right, left);
+            self.note_threshold(op.mirrored(), right, left);
             let has_order = ty.as_int().is_some() || matches!(op, BinaryOp::Eq | BinaryOp::Ne);
             return match has_order || matches!(ty, Type::Enum(_)) {
                 true => self.comparison(op, left, right),
@@ -143,7 +142,7 @@ impl Walker<'_> {
 
     fn comparison(&mut self, op: BinaryOp, left: Symbol, right: Symbol) -> Symbol {
         let (a, b) = (self.values(left), self.values(right));
-        match [op, opposite(op)].map(|op| a.satisfying(op, b).is_empty()) {
+        match [op, op.opposite()].map(|op| a.satisfying(op, b).is_empty()) {
             [true, _] => self.truth(false),
             [_, true] => self.truth(true),
             _ => {

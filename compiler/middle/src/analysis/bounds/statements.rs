@@ -62,17 +62,17 @@ impl<'a> Walker<'a> {
                 let value = self.expr(value);
                 self.frame.returns.push((self.state.leave(), value));
             }
-            Stmt::Require(condition, _) => [_, self.state] = self.branch(condition),
+            Stmt::Require(condition, _, _) => [_, self.state] = self.branch(condition),
             Stmt::Eval(_)
             | Stmt::Emit(..)
             | Stmt::Transfer { .. }
-            | Stmt::Revert(_)
+            | Stmt::Revert(_, _)
             | Stmt::Raise(..) => {
                 for operand in stmt.operands() {
                     self.expr(operand);
                 }
                 self.after(stmt.own_effects());
-                self.state.is_dead |= matches!(stmt, Stmt::Revert(_) | Stmt::Raise(..));
+                self.state.is_dead |= matches!(stmt, Stmt::Revert(_, _) | Stmt::Raise(..));
             }
             Stmt::Select(_) => unreachable!("a machine does not await"),
         }

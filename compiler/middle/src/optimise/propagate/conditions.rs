@@ -27,6 +27,7 @@ pub fn definition(function: &Function) -> Option<Expr> {
 impl Walker<'_> {
     /// Evaluates and simplifies a condition. Gives the states in which it holds and fails.
     pub(super) fn condition(&mut self, expr: &mut Expr) -> (State, State) {
+        let loc = expr.loc.clone();
         let (holds, fails) = match &mut expr.kind {
             _ if self.state.is_none() => return (None, None),
             ExprKind::Unary(UnaryOp::Not, operand) => {
@@ -65,6 +66,7 @@ impl Walker<'_> {
         if holds.is_some() != fails.is_some() && self.footprint(expr).is_removable() {
             *expr = Expr::bool(holds.is_some());
         }
+        expr.loc.fill(&loc);
         (holds, fails)
     }
 
@@ -98,9 +100,10 @@ impl Walker<'_> {
 
     fn compare(&mut self, op: BinaryOp, left: &Expr, right: &Expr) {
         let (one, other) = (self.peek(left), self.peek(right));
-        let (Some(narrowed), Some(other_narrowed)) =
-            (one.satisfying(op, other), other.satisfying(mirror(op), one))
-        else {
+        let (Some(narrowed), Some(other_narrowed)) = (
+            one.satisfying(op, other),
+            other.satisfying(op.mirrored(), one),
+        ) else {
             self.state = None;
             return;
         };
@@ -159,16 +162,5 @@ impl Walker<'_> {
                     .for_each(|facts| facts.set(expr.clone(), reads, range));
             }
         }
-    }
-}
-
-/// The comparison that holds with its operands swapped.
-fn mirror(op: BinaryOp) -> BinaryOp {
-    match op {
-        BinaryOp::Lt => BinaryOp::Gt,
-        BinaryOp::Le => BinaryOp::Ge,
-        BinaryOp::Gt => BinaryOp::Lt,
-        BinaryOp::Ge => BinaryOp::Le,
-        _ => op,
     }
 }

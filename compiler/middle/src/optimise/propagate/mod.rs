@@ -13,8 +13,8 @@ use crate::analysis::{Footprint, Footprints, Range, Roots};
 use crate::rewrite::prune;
 use facts::{Facts, State, join};
 use prisma_ir::{
-    CallGraph, Chain, Code, Constant, Expr, Field, Function, FunctionId, Label, Local, LocalId,
-    Mutability, Program, Type, runtime_roots,
+    CallGraph, Code, Constant, Environment, Expr, Field, Function, FunctionId, Label, Local,
+    LocalId, Mutability, Program, Type, runtime_roots,
 };
 use std::collections::HashMap;
 
@@ -82,7 +82,7 @@ fn round(program: &mut Program, probes: &[FunctionId], assumed: &Summary) -> Sum
 /// By function: what is known when a transaction starts in it.
 fn outside_calls(program: &Program, probes: &[FunctionId], footprints: &Footprints) -> Vec<State> {
     let mut starts: Vec<State> = vec![None; program.functions.len()];
-    let value = Expr::chain(Chain::Value);
+    let value = Expr::environment(Environment::Value);
     let deployment = program
         .init
         .iter()

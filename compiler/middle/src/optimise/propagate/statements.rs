@@ -55,14 +55,14 @@ impl Walker<'_> {
                 let earlier = self.breaks.remove(label).flatten();
                 self.breaks.insert(*label, join(earlier, self.state.take()));
             }
-            Stmt::Continue(_) | Stmt::Revert(_) => self.state = None,
+            Stmt::Continue(_) | Stmt::Revert(_, _) => self.state = None,
             Stmt::Return(value) => {
                 let range = self.value(value);
                 let results = &mut self.found.results[self.id.0];
                 *results = Some(results.map_or(range, |earlier| earlier.union(range)));
                 self.state = None;
             }
-            Stmt::Require(condition, _) => self.state = self.condition(condition).0,
+            Stmt::Require(condition, _, _) => self.state = self.condition(condition).0,
             Stmt::Eval(_) | Stmt::Emit(..) | Stmt::Transfer { .. } | Stmt::Raise(..) => {
                 stmt.operands_mut()
                     .into_iter()

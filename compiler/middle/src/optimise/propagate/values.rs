@@ -5,7 +5,7 @@ use super::facts::join;
 use crate::analysis::{Range, Roots};
 use alloy_primitives::U256;
 use prisma_ir::{
-    Access, BinaryOp, Chain, Effects, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
+    Access, BinaryOp, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
     Value, fold_binary, fold_cast, fold_unary, take, truth,
 };
 
@@ -15,6 +15,7 @@ impl Walker<'_> {
         if self.state.is_none() {
             return Range::of_type(&expr.ty);
         }
+        let loc = expr.loc.clone();
         let range = match &mut expr.kind {
             ExprKind::Word(word) => return Range::exactly(*word, &expr.ty),
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
@@ -40,6 +41,7 @@ impl Walker<'_> {
         {
             *expr = Expr::word(word, expr.ty.clone());
         }
+        expr.loc.fill(&loc);
         range
     }
 
@@ -217,7 +219,8 @@ impl Walker<'_> {
                 Root::Local(local) => self.shared.assumed.locals.get(&(self.id, local)).copied(),
             },
             // No chain will live to see more, and no memory or storage can hold more.
-            ExprKind::Length(_) | ExprKind::Chain(Chain::Now | Chain::BlockNumber) => {
+            ExprKind::Length(_)
+            | ExprKind::Environment(Environment::Now | Environment::BlockNumber) => {
                 Some(Range::up_to(u64::MAX))
             }
             ExprKind::Cast(operand) if operand.ty.is_word() => match operands[0].only_word() {

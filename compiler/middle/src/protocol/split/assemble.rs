@@ -273,6 +273,7 @@ impl VisitMut for Builder<'_, '_> {
                 Place {
                     root: Root::Local(local),
                     path,
+                    ..
                 },
                 value,
             ) if path.is_empty()

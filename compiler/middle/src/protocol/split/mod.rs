@@ -139,7 +139,7 @@ fn add_entry(program: &mut Program, steps: &[&Step], function: FunctionId) {
 /// A step that is never awaited is still part of the ABI.
 fn reject_always(program: &mut Program, step: &Step) -> FunctionId {
     program.add_function(Function {
-        body: vec![Stmt::Revert(out_of_turn())],
+        body: vec![Stmt::revert(out_of_turn())],
         ..assemble::step_signature(step)
     })
 }

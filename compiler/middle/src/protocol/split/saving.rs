@@ -135,7 +135,7 @@ fn recompute_cheap_locals(program: &Program, pieces: &mut Pieces) -> Locals {
         for resumption in &wait.arms {
             let body = &mut pieces.all[resumption.piece].body;
             let guarded =
-                matches!(body.first(), Some(Stmt::Require(_, why)) if *why == out_of_turn());
+                matches!(body.first(), Some(Stmt::Require(_, why, _)) if *why == out_of_turn());
             let start = usize::from(guarded);
             body.splice(start..start, wait.recomputed.iter().cloned());
         }

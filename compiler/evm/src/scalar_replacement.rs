@@ -4,7 +4,7 @@
 //! writes it, or as a choice if it only changes places with others.
 
 use super::layout::table_size;
-use prisma_fork::Costs;
+
 use prisma_ir::{CallGraph, Code, Machine, Mutability, Program, Root, Type, runtime_roots};
 use prisma_middle::analysis::fixed_fields;
 use prisma_middle::rewrite::flatten_fields;
@@ -15,7 +15,7 @@ const MOST_MEMBERS: usize = 16;
 const MOST_ELEMENTS: usize = 3;
 
 /// Tells whether it changed anything.
-pub fn scatter(machine: &mut Machine, _: Costs) -> bool {
+pub fn replace_fields(machine: &mut Machine) -> bool {
     let before = machine.program.fields.len();
     flatten_fields(&mut machine.program, wanted);
     machine.program.fields.len() > before
