@@ -1,7 +1,11 @@
-//! Intervals of numbers, and what the operators do to them.
+//! The interval domain: ranges of numbers, and what the operators do to them.
+//!
+//! All interval arithmetic on the IR is here. Two walks use it. Range propagation rewrites code
+//! with what holds at each expression, also in a protocol that still awaits. The bounds analysis
+//! changes nothing, and finds what each variable can hold over the life of a state machine.
 
 use alloy_primitives::{Signed, U256, Uint};
-use prisma_ir::{BinaryOp, Type};
+use prisma_ir::{BinaryOp, Environment, Type, amount, ones};
 
 /// Wide enough for the sum of any two words, signed or not.
 pub(super) type Number = Signed<320, 5>;
@@ -71,6 +75,31 @@ impl Range {
         }
     }
 
+    /// No chain will live to see a larger time or block number.
+    pub fn of_environment(value: Environment) -> Range {
+        match value {
+            Environment::Now | Environment::BlockNumber => Range::up_to(u64::MAX),
+            _ => Range::of_type(&value.ty()),
+        }
+    }
+
+    /// From zero to an unsigned word.
+    pub fn up_to_word(high: U256) -> Range {
+        Range::ZERO.union(Range::exactly(high, &Type::U256))
+    }
+
+    /// The largest number, or zero if that is larger.
+    pub fn limit(self) -> U256 {
+        word(self.high.max(Number::ZERO))
+    }
+
+    /// The bits that each number takes, with a sign if any is negative.
+    pub fn bits(self) -> usize {
+        let sign = usize::from(self.low.is_negative());
+        let below = !word(self.low.min(Number::MINUS_ONE));
+        (self.limit().max(below).bit_len() + sign).max(1)
+    }
+
     pub fn only_word(self) -> Option<U256> {
         (self.low == self.high).then(|| word(self.low))
     }
@@ -131,6 +160,35 @@ impl Range {
         Range {
             low: self.low.max(Number::ZERO),
             high: self.high.max(Number::ZERO),
+        }
+    }
+
+    /// As [`Range::apply`], but it also bounds signed quotients, shifts and the bitwise operators.
+    pub fn apply_to_bits(self, op: BinaryOp, right: Range, ty: &Type) -> Range {
+        use BinaryOp::{BitOr, BitXor, Div, Rem, Shl, Shr};
+        let around_zero = |most: Number| Range {
+            low: -most,
+            high: most,
+        };
+        let magnitude = |range: Range| range.high.max(-range.low);
+        let (signs, shift) = (
+            self.low.min(right.low).is_negative(),
+            amount(word(right.high)),
+        );
+        match op {
+            Div if signs => around_zero(magnitude(self)),
+            Rem if signs => around_zero(
+                magnitude(self)
+                    .min(magnitude(right) - Number::ONE)
+                    .max(Number::ZERO),
+            ),
+            Shr if signs => self.union(Range::ZERO),
+            BitOr | BitXor if !signs => Range::up_to_word(ones(self.bits().max(right.bits()))),
+            Shl if !signs && self.bits() + shift < 256 => {
+                Range::up_to_word(ones(self.bits() + shift))
+            }
+            Shr => Range::ZERO.union(Range::exactly(self.limit() >> amount(word(right.low)), ty)),
+            _ => self.apply(op, right),
         }
     }
 

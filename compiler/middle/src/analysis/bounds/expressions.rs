@@ -82,10 +82,10 @@ impl<'a> Walker<'a> {
                 return self.expr(value);
             }
             ExprKind::Call(callee, arguments) => return self.call(*callee, arguments),
-            ExprKind::Environment(chain)
+            ExprKind::Environment(value)
                 if !expr.own_effects().any_of(Effects::READS_ACCOUNTS) && ty.is_word() =>
             {
-                self.chain(*chain, ty)
+                self.environment(*value, ty)
             }
             ExprKind::Environment(_) | ExprKind::Builtin(..) | ExprKind::External(_) => {
                 return self.opaque(expr);
@@ -135,17 +135,17 @@ impl<'a> Walker<'a> {
         length.into_iter().chain(all).collect()
     }
 
-    fn chain(&mut self, chain: Environment, ty: &Type) -> Symbol {
-        if let Some(&symbol) = self.chain.get(&chain) {
+    fn environment(&mut self, value: Environment, ty: &Type) -> Symbol {
+        if let Some(&symbol) = self.environment.get(&value) {
             return symbol;
         }
-        let symbol = self.table.fresh(match chain {
+        let symbol = self.table.fresh(match value {
             Environment::Now | Environment::BlockNumber => {
-                Values::within(Range::up_to(u64::MAX), Usual::Time)
+                Values::within(Range::of_environment(value), Usual::Time)
             }
             _ => Values::any(ty),
         });
-        self.chain.set(chain, symbol);
+        self.environment.set(value, symbol);
         symbol
     }
 

@@ -19,11 +19,12 @@ mod values;
 pub use cells::leaf_count;
 pub use values::{Origins, Usual, Values};
 
+use super::Range;
 use alloy_primitives::U256;
 use cells::{CellId, Cells, Change, MOST_ROUNDS, Proofs};
 use plan::Plan;
 use prisma_ir::{
-    Code, Environment, Expr, FieldId, FunctionId, Label, Machine, Proof, Root, Type, Value, ones,
+    Code, Environment, Expr, FieldId, FunctionId, Label, Machine, Proof, Root, Type, Value,
     runtime_roots,
 };
 use state::{Recent, State, Symbol, Symbols, Table};
@@ -67,7 +68,7 @@ struct Walker<'a> {
     table: Table,
     state: State,
     frame: Frame,
-    chain: Recent<Environment, Symbol>,
+    environment: Recent<Environment, Symbol>,
     /// Whether only the constructor runs this code.
     constructs: bool,
     /// How many more definitions the fact at hand is traced through.
@@ -217,7 +218,7 @@ impl<'a> Walker<'a> {
             table: Table::default(),
             state: State::default(),
             frame: Frame::new(id),
-            chain: Recent::default(),
+            environment: Recent::default(),
             constructs: !plan.is_deployed[id.0],
             steps: 0,
             called: Vec::new(),
@@ -351,12 +352,9 @@ impl Frame {
 /// The largest word that a value of this type can be.
 pub fn type_limit(ty: &Type) -> U256 {
     match ty {
-        Type::Bool => U256::ONE,
-        Type::Int(int) if !int.signed => int.max(),
-        Type::Address => ones(160),
+        Type::Int(int) if int.signed => U256::MAX,
         Type::FixedBytes(_) => U256::MAX << ty.padding(),
-        Type::Enum(def) => U256::from(def.variants.len() - 1),
-        _ => U256::MAX,
+        _ => Range::of_type(ty).limit(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::analysis::range::{Number, Range, number, word};
 use alloy_primitives::U256;
-use prisma_ir::{BinaryOp, FieldId, Type, amount, ones};
+use prisma_ir::{BinaryOp, FieldId, Type};
 use std::sync::Arc;
 
 /// Only numbers below this are told apart one by one.
@@ -100,7 +100,7 @@ impl Values {
 
     /// As a constant of these bounds can hold.
     pub fn up_to(limit: U256, ty: &Type) -> Values {
-        let range = Range::ZERO.union(Range::exactly(limit, &Type::U256));
+        let range = Range::up_to_word(limit);
         match Values::any(ty) {
             any if ty.is_unsigned() => any.meet(&Values::within(range, Usual::Any)),
             any => any,
@@ -138,7 +138,7 @@ impl Values {
 
     /// The largest, or zero if that is larger.
     pub fn limit(&self) -> U256 {
-        word(self.range().high.max(Number::ZERO))
+        self.range().limit()
     }
 
     pub fn can_be_negative(&self) -> bool {
@@ -147,9 +147,7 @@ impl Values {
 
     /// The bits that each takes, with a sign if any is negative.
     pub fn bits(&self) -> usize {
-        let sign = usize::from(self.can_be_negative());
-        let below = !word(self.range().low.min(Number::MINUS_ONE));
-        (self.limit().max(below).bit_len() + sign).max(1)
+        self.range().bits()
     }
 
     /// If all but zero have one sign: the word before the smallest of them, and their number.
@@ -259,28 +257,11 @@ impl Values {
 
     /// The results of an operator on integers that does not fail, and whether none of them wraps.
     pub(super) fn apply(&self, op: BinaryOp, right: &Values, ty: &Type) -> (Values, bool) {
-        use BinaryOp::{Add, BitOr, BitXor, Div, Mul, Rem, Shl, Shr, Sub};
-        let (a, b, all) = (self.range(), right.range(), Range::of_type(ty));
-        let up_to = |bits| Range::ZERO.union(Range::exactly(ones(bits), &Type::U256));
-        let around_zero = |most: Number| Range {
-            low: -most,
-            high: most,
-        };
-        let magnitude = |range: Range| range.high.max(-range.low);
-        let (signs, shift) = (a.low.min(b.low).is_negative(), amount(word(b.high)));
-        let exact = match op {
-            Div if signs => around_zero(magnitude(a)),
-            Rem if signs => around_zero(
-                magnitude(a)
-                    .min(magnitude(b) - Number::ONE)
-                    .max(Number::ZERO),
-            ),
-            Shr if signs => a.union(Range::ZERO),
-            BitOr | BitXor if !signs => up_to(self.bits().max(right.bits())),
-            Shl if !signs && self.bits() + shift < 256 => up_to(self.bits() + shift),
-            Shr => Range::ZERO.union(Range::exactly(self.limit() >> amount(word(b.low)), ty)),
-            _ => a.apply(op, b),
-        };
+        use BinaryOp::{Add, Div, Mul, Sub};
+        let (exact, all) = (
+            self.range().apply_to_bits(op, right.range(), ty),
+            Range::of_type(ty),
+        );
         let usual = self.usual.after(op, right.usual);
         if !matches!(op, Add | Sub | Mul | Div) && !exact.within(all) {
             return (Values::within(all, usual), false);

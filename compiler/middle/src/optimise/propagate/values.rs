@@ -5,8 +5,8 @@ use super::facts::join;
 use crate::analysis::{Range, Roots};
 use alloy_primitives::U256;
 use prisma_ir::{
-    Access, BinaryOp, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
-    Value, fold_binary, fold_cast, fold_unary, take, truth,
+    Access, BinaryOp, Effects, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type, Value,
+    fold_binary, fold_cast, fold_unary, take, truth,
 };
 
 impl Walker<'_> {
@@ -218,11 +218,9 @@ impl Walker<'_> {
                     .map(|word| Range::exactly(word, &expr.ty)),
                 Root::Local(local) => self.shared.assumed.locals.get(&(self.id, local)).copied(),
             },
-            // No chain will live to see more, and no memory or storage can hold more.
-            ExprKind::Length(_)
-            | ExprKind::Environment(Environment::Now | Environment::BlockNumber) => {
-                Some(Range::up_to(u64::MAX))
-            }
+            // No memory or storage can hold more.
+            ExprKind::Length(_) => Some(Range::up_to(u64::MAX)),
+            ExprKind::Environment(value) => Some(Range::of_environment(*value)),
             ExprKind::Cast(operand) if operand.ty.is_word() => match operands[0].only_word() {
                 Some(word) => Some(Range::exactly(fold_cast(word, &expr.ty), &expr.ty)),
                 None => Some(operands[0]).filter(|range| range.within(all)),
