@@ -1,9 +1,10 @@
 //! The bytecode back end.
 //!
 //! ```text
-//! machine -> layout -> lower -> graph -> optimise -> schedule -> assemble -> bytes
+//! machine -> prepare -> layout -> lower -> graph -> optimise -> schedule -> assemble -> bytes
 //! ```
 //!
+//! Start with [`compile`]. It runs the passes that [`Machine::passes`] names.
 //! `docs/bytecode.md` describes the passes, the storage layout and the memory model.
 
 mod assemble;

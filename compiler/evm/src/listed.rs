@@ -1,4 +1,5 @@
-//! Keeps the first entries of a map that only the constructor writes in the code.
+//! Promotion of constant maps: keeps the first entries of a map that only the constructor writes in
+//! the code.
 //!
 //! They become arrays of keys and values, which are immutables like any other. Further entries stay
 //! in the map. Two new functions look in both.

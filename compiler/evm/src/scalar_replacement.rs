@@ -1,4 +1,5 @@
-//! Takes apart the fields whose parts fare better as fields of their own.
+//! Scalar replacement of aggregates: takes apart the fields whose parts fare better as fields of
+//! their own.
 //!
 //! Each part then lies beside those that it is used with, in the code if only the constructor
 //! writes it, or as a choice if it only changes places with others.

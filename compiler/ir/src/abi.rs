@@ -50,6 +50,7 @@ fn add_errors(program: &Program, abi: &mut JsonAbi) {
     }
 }
 
+/// A function as the ABI's JSON describes it.
 pub fn json_function(program: &Program, entry: &Entry) -> json::Function {
     let function = program.function(entry.function);
     json::Function {
@@ -82,15 +83,18 @@ pub fn type_name(ty: &Type) -> String {
     }
 }
 
+/// The text whose hash is a selector, such as `transfer(address,uint256)`.
 pub fn signature<'a>(name: &str, parameters: impl IntoIterator<Item = &'a Type>) -> String {
     let parameters: Vec<String> = parameters.into_iter().map(type_name).collect();
     format!("{name}({})", parameters.join(","))
 }
 
+/// The first four bytes of the hash of a [`signature`].
 pub fn selector<'a>(name: &str, parameters: impl IntoIterator<Item = &'a Type>) -> Selector {
     Selector::from_slice(&keccak256(signature(name, parameters))[..4])
 }
 
+/// The [`selector`] of an entry.
 pub fn entry_selector(program: &Program, entry: &Entry) -> Selector {
     selector(
         &entry.abi_name,
@@ -98,6 +102,7 @@ pub fn entry_selector(program: &Program, entry: &Entry) -> Selector {
     )
 }
 
+/// The [`selector`] of a custom error.
 pub fn error_selector(error: &CustomError) -> Selector {
     selector(&error.abi_name, error.types())
 }
@@ -112,6 +117,7 @@ pub fn default_name(name: &str, exact: bool) -> String {
     }
 }
 
+/// The first topic of an event.
 pub fn event_topic(event: &Event) -> B256 {
     keccak256(signature(
         &event.name,
@@ -185,6 +191,7 @@ fn named_param(program: &Program, name: &str, ty: &Type) -> Param {
     param(program, &default_name(name, program.exact_names), ty)
 }
 
+/// A parameter as the ABI's JSON describes it.
 pub fn param(program: &Program, name: &str, ty: &Type) -> Param {
     let (ty, components) = match ty {
         Type::Array(element, length) => {

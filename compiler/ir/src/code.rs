@@ -6,8 +6,10 @@ use super::{
 };
 use alloy_primitives::U256;
 
+/// Statements that run in order, and the scope of their locals.
 pub type Block = Vec<Stmt>;
 
+/// A statement. See [`Stmt::loc`] for its position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stmt {
     /// Declares a local for the rest of the enclosing block.
@@ -65,6 +67,7 @@ pub struct For {
     pub body: Block,
 }
 
+/// One way for a [`Stmt::Select`] to go on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
     pub step: StepId,
@@ -89,6 +92,7 @@ pub enum Failure {
     Panic(Panic),
 }
 
+/// The code of a panic, as Solidity numbers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Panic {
     Assertion = 0x01,
@@ -111,6 +115,7 @@ pub struct Place {
     pub loc: DebugLoc,
 }
 
+/// The variable at which a [`Place`] starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Root {
     Local(LocalId),
@@ -119,6 +124,7 @@ pub enum Root {
     Constant(ConstantId),
 }
 
+/// One step on the path of a [`Place`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Access {
     /// Of a tuple or struct.
@@ -129,6 +135,7 @@ pub enum Access {
     Key(Expr),
 }
 
+/// An expression, with its type and position.
 #[derive(Clone, Debug, Eq)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -156,6 +163,7 @@ impl PartialEq for Expr {
     }
 }
 
+/// What an expression computes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ExprKind {
     /// A literal of any word type: see [`Value::Word`](super::Value::Word).
@@ -189,6 +197,7 @@ pub enum ExprKind {
     External(Box<ExternalCall>),
 }
 
+/// An operator on one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     /// Logical on `bool`, bitwise on integers and `FixedBytes`.

@@ -22,14 +22,17 @@ pub fn diverges(block: &[Stmt]) -> bool {
     }
 }
 
+/// Whether `code` has a `Break` of this label.
 pub fn breaks(code: &impl Code, label: Label) -> bool {
     code.any_stmt(|stmt| matches!(stmt, Stmt::Break(target) if *target == label))
 }
 
+/// Whether `code` has a `Continue` of this label.
 pub fn continues(code: &impl Code, label: Label) -> bool {
     code.any_stmt(|stmt| matches!(stmt, Stmt::Continue(target) if *target == label))
 }
 
+/// Whether `code` itself has an await. Calls are not followed.
 pub fn awaits(code: &impl Code) -> bool {
     code.any_stmt(|stmt| matches!(stmt, Stmt::Select(_)))
 }

@@ -54,6 +54,7 @@ pub fn rebase(place: &mut Place, base: &Place) {
     place.path.splice(..0, base.path.iter().cloned());
 }
 
+/// Declares one more local, while the body of its function is borrowed.
 pub fn add_local(locals: &mut Vec<Local>, name: &str, ty: Type) -> LocalId {
     locals.push(Local {
         name: name.to_owned(),

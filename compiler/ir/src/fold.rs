@@ -40,6 +40,7 @@ pub fn fold_binary(op: BinaryOp, ty: &Type, left: U256, right: U256) -> Result<U
     })
 }
 
+/// Applies `op` to a word of type `ty`.
 pub fn fold_unary(op: UnaryOp, ty: &Type, operand: U256) -> Result<U256, Panic> {
     match op {
         UnaryOp::Not if *ty == Type::Bool => Ok(U256::from(operand.is_zero())),
@@ -48,6 +49,7 @@ pub fn fold_unary(op: UnaryOp, ty: &Type, operand: U256) -> Result<U256, Panic> 
     }
 }
 
+/// The word that a cast to this type gives.
 pub fn fold_cast(word: U256, to: &Type) -> U256 {
     match to {
         Type::Int(int) => int.wrap(word),

@@ -6,6 +6,8 @@
 //!
 //! The comments on [`Stmt`] and [`ExprKind`] define the semantics. Unless one says otherwise,
 //! operands are evaluated left to right, each once, and every value is copied.
+//!
+//! The tables that all stages share are here too: the [`Builtin`]s, and the registry of each [`Pass`].
 
 pub mod abi;
 mod builtin;

@@ -2,6 +2,7 @@
 
 use super::{Entry, FunctionId, Local, Passes, Program, StepId};
 
+/// A program that no longer awaits, with the phases that it goes through.
 #[derive(Clone, Debug)]
 pub struct Machine {
     /// It has no `Select`: `init` only runs up to the first await, and steps are ordinary entries.
@@ -23,6 +24,7 @@ pub struct Machine {
 /// against the contract's storage, which keeps them independent of the storage layout.
 pub type Probe = Entry;
 
+/// A place where the protocol waits.
 #[derive(Clone, Debug)]
 pub struct Phase {
     pub transitions: Vec<Transition>,
@@ -43,6 +45,7 @@ pub struct Transition {
     pub locals_probe: Probe,
 }
 
+/// Where the protocol can be after a transaction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Successor {
     /// An index into [`Machine::phases`].

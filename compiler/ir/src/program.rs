@@ -7,6 +7,7 @@ use super::{Block, Code, ExprId, FieldId, FunctionId, LocalId, Type, Value};
 use prisma_source::Span;
 use std::sync::Arc;
 
+/// One contract.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     /// The split struct's name.
@@ -46,6 +47,7 @@ pub struct Field {
     pub kind: FieldKind,
 }
 
+/// Who has added a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FieldKind {
     /// A field of the split struct.
@@ -66,6 +68,7 @@ pub struct Constant {
     pub value: Value,
 }
 
+/// A function that runs on the contract.
 #[derive(Clone, Debug)]
 pub struct Function {
     pub name: String,
@@ -103,6 +106,7 @@ pub enum Receiver {
     Mutable,
 }
 
+/// A parameter or variable of a function.
 #[derive(Clone, Debug)]
 pub struct Local {
     pub name: String,
@@ -120,6 +124,7 @@ pub struct Entry {
     pub mutability: Mutability,
 }
 
+/// What an entry may do, as the ABI states it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mutability {
     View,
@@ -127,6 +132,7 @@ pub enum Mutability {
     Payable,
 }
 
+/// An `#[event]` struct.
 #[derive(Clone, Debug)]
 pub struct Event {
     /// As on chain. Events that share it differ in their types.
@@ -134,6 +140,7 @@ pub struct Event {
     pub members: Vec<EventMember>,
 }
 
+/// A member of an [`Event`].
 #[derive(Clone, Debug)]
 pub struct EventMember {
     pub abi_name: String,

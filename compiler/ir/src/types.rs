@@ -27,6 +27,7 @@ pub enum Type {
     Map(Arc<Type>, Arc<Type>),
 }
 
+/// The sign and width of an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IntType {
     pub signed: bool,
@@ -45,6 +46,7 @@ pub struct EnumType {
     pub kind: EnumKind,
 }
 
+/// What an enum stands for.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum EnumKind {
     Plain,
@@ -54,6 +56,7 @@ pub enum EnumKind {
     Tag,
 }
 
+/// The definition of a struct.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct StructType {
     pub module: String,

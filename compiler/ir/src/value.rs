@@ -3,6 +3,7 @@
 use super::Type;
 use alloy_primitives::U256;
 
+/// A value that is known at compile time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     /// A word as the ABI encodes it: a signed integer is sign-extended, `FixedBytes` fill the high

@@ -1,4 +1,4 @@
-//! Avoids "stack too deep".
+//! Spilling: avoids "stack too deep".
 //!
 //! The legacy pipeline keeps every variable in scope on the stack, and reaches only the top sixteen
 //! slots. This module follows its stack, erring on the high side. Where a function would not fit,

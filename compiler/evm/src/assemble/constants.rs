@@ -1,4 +1,4 @@
-//! The cheapest way to push each constant.
+//! Constant materialisation: the cheapest way to push each constant.
 
 use super::Item::{self, Op, Push};
 use super::{Items, size};

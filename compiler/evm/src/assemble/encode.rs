@@ -1,4 +1,4 @@
-//! Writes the bytes, with each label in as few as it takes.
+//! Branch relaxation: writes the bytes, with each label in as few as it takes.
 
 use super::order::Placed;
 use super::{Assembly, Item};

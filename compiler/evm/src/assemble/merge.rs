@@ -1,4 +1,5 @@
-//! Lets chunks that end alike share their tail, and skips those that only jump.
+//! Tail merging (cross-jumping): lets chunks that end alike share their tail, and skips those that
+//! only jump.
 
 use super::{Chunk, Ending, Item, Items, Label, peephole, size};
 use crate::opcode::Opcode;

@@ -1,4 +1,5 @@
-//! Puts chunks in order: most jumps become fall-throughs, and the busiest labels fit in a byte.
+//! Block placement by greedy chains, after Pettis and Hansen: puts chunks in order: most jumps
+//! become fall-throughs, and the busiest labels fit in a byte.
 
 use super::merge::reference_counts;
 use super::{Chunk, Ending, Item, Items, Label, peephole, size};

@@ -1,4 +1,4 @@
-//! Shortens neighbouring instructions.
+//! Peephole optimisation: shortens neighbouring instructions.
 
 use super::Item::{self, Dup, Op, Push, Swap};
 use super::Items;

@@ -1,4 +1,4 @@
-//! Words that only ever hold what the constructor left in a few fields.
+//! Dictionary encoding: words that only ever hold what the constructor left in a few fields.
 //!
 //! Those values lie at the end of the code, and such a word holds a position there.
 

@@ -1,4 +1,5 @@
-//! Sets a slot to zero, for the refund, in the step after which nothing uses it.
+//! Liveness-based slot clearing: sets a slot to zero, for the refund, in the step after which
+//! nothing uses it.
 //!
 //! That can be the phase's own slot, once the protocol has ended. The end is then stored as zero,
 //! so the start cannot be: this only pays if the constructor stores to that slot anyway.

@@ -1,7 +1,8 @@
-//! Chooses the shapes of values that lie side by side: the fields, or the parts of one entry.
+//! Selection of storage encodings, by local search: chooses the shapes of values that lie side by
+//! side: the fields, or the parts of one entry.
 //!
-//! Some words have a smaller form that is dearer to use. A *squeeze* takes that form, and is made
-//! only if the slots that it saves are worth more than its code.
+//! Some words have a shorter *encoding* that is dearer to use. It is chosen only if the
+//! slots that it saves are worth more than its code.
 
 use super::pack::{Users, price};
 use super::shape::{Budget, Coding, LENGTH_BITS, Shape};
@@ -13,12 +14,12 @@ use prisma_middle::analysis::{Leaf, Usual, Values, leaf_count, type_limit};
 use std::rc::Rc;
 
 /// Each further one would be tried against all values.
-const MOST_SQUEEZES: usize = 24;
+const MOST_ENCODINGS: usize = 24;
 
 /// Hardly any transaction stores 8 KiB of text.
 const USUAL_LENGTH_BITS: usize = 14;
 
-/// The bytes of code that each kind of squeeze takes, and its gas in one call.
+/// The bytes of code that each kind of encoding takes, and its gas in one call.
 const OFFSET: (usize, usize) = (24, 40);
 const CHOICE: (usize, usize) = (36, 100);
 const SPILL: (usize, usize) = (50, 100);
@@ -39,10 +40,10 @@ pub struct Drafts {
     passes: Passes,
     values: Vec<Draft>,
     users: Vec<Users>,
-    squeezes: Vec<Squeeze>,
+    encodings: Vec<Encoding>,
 }
 
-/// A shape in which each squeeze is still open. A number is an index into [`Drafts::squeezes`].
+/// A shape in which each encoding is still open. A number is an index into [`Drafts::encodings`].
 enum Draft {
     Settled(Shape),
     Word(Shape, usize),
@@ -53,9 +54,9 @@ enum Draft {
 }
 
 #[derive(Clone)]
-struct Squeeze {
-    is_made: bool,
-    /// Of a word, once it is squeezed.
+struct Encoding {
+    is_chosen: bool,
+    /// Of a word, once it is encoded.
     shape: Shape,
     /// The bits beyond which a spilled word has no use for more.
     roomy: usize,
@@ -94,7 +95,7 @@ impl Drafts {
             passes,
             values: Vec::new(),
             users: Vec::new(),
-            squeezes: Vec::new(),
+            encodings: Vec::new(),
         }
     }
 
@@ -113,17 +114,17 @@ impl Drafts {
 
     /// The shapes that cost least, if a new slot serves for so many calls.
     pub fn settle(mut self, calls: usize) -> Vec<Shape> {
-        if self.squeezes.is_empty() {
+        if self.encodings.is_empty() {
             return self.shapes();
         }
         let plain = self.price(calls);
-        // Often only several squeezes together save a slot, so all are made and then taken back.
-        self.squeezes.iter_mut().for_each(|it| it.is_made = true);
+        // Often only several encodings together save a slot, so all are chosen and then taken back.
+        self.encodings.iter_mut().for_each(|it| it.is_chosen = true);
         let mut best = self.price(calls);
-        let mut order: Vec<usize> = (0..self.squeezes.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(self.squeezes[index].price));
+        let mut order: Vec<usize> = (0..self.encodings.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(self.encodings[index].price));
         // The constructor's values pass between such choices, for free only if all of them are.
-        let starts = |it: &Squeeze| {
+        let starts = |it: &Encoding| {
             matches!(
                 it.shape,
                 Shape::Coded(_, Coding::Choice { start: Some(_), .. })
@@ -133,21 +134,23 @@ impl Drafts {
             self.attempt(calls, &mut best, |all| {
                 let is_tied = starts(&all[index]);
                 all.iter_mut()
-                    .for_each(|it| it.is_made &= !(is_tied && starts(it)));
-                all[index].is_made = false;
+                    .for_each(|it| it.is_chosen &= !(is_tied && starts(it)));
+                all[index].is_chosen = false;
             });
         }
         if best >= plain {
-            self.squeezes.iter_mut().for_each(|it| it.is_made = false);
+            self.encodings
+                .iter_mut()
+                .for_each(|it| it.is_chosen = false);
         }
         // Spilled words share the bits that are left.
         for more in [16, 16, 16, 8, 4, 2, 1] {
-            for index in 0..self.squeezes.len() {
-                let squeeze = &self.squeezes[index];
-                if let (true, Shape::Spilled(bits)) = (squeeze.is_made, &squeeze.shape)
-                    && *bits < squeeze.roomy
+            for index in 0..self.encodings.len() {
+                let encoding = &self.encodings[index];
+                if let (true, Shape::Spilled(bits)) = (encoding.is_chosen, &encoding.shape)
+                    && *bits < encoding.roomy
                 {
-                    let wider = Shape::Spilled(squeeze.roomy.min(bits + more));
+                    let wider = Shape::Spilled(encoding.roomy.min(bits + more));
                     self.attempt(calls, &mut best, |all| all[index].shape = wider);
                 }
             }
@@ -155,18 +158,18 @@ impl Drafts {
         self.shapes()
     }
 
-    /// Changes the squeezes, unless that costs more.
-    fn attempt(&mut self, calls: usize, best: &mut usize, change: impl FnOnce(&mut [Squeeze])) {
-        let before = self.squeezes.clone();
-        change(&mut self.squeezes);
+    /// Changes the encodings, unless that costs more.
+    fn attempt(&mut self, calls: usize, best: &mut usize, change: impl FnOnce(&mut [Encoding])) {
+        let before = self.encodings.clone();
+        change(&mut self.encodings);
         match self.price(calls) {
             price if price <= *best => *best = price,
-            _ => self.squeezes = before,
+            _ => self.encodings = before,
         }
     }
 
     fn price(&self, calls: usize) -> usize {
-        let made = self.squeezes.iter().filter(|it| it.is_made);
+        let made = self.encodings.iter().filter(|it| it.is_chosen);
         let shares = self.passes.contains(Pass::Pack);
         price(&self.shapes(), &self.users, shares, self.costs, calls)
             + made.map(|it| it.price).sum::<usize>()
@@ -178,8 +181,8 @@ impl Drafts {
 
     fn shape(&self, draft: &Draft) -> Shape {
         match draft {
-            Draft::Word(_, index) if self.squeezes[*index].is_made => {
-                self.squeezes[*index].shape.clone()
+            Draft::Word(_, index) if self.encodings[*index].is_chosen => {
+                self.encodings[*index].shape.clone()
             }
             Draft::Settled(shape) | Draft::Word(shape, _) => shape.clone(),
             Draft::Record(members) => {
@@ -190,7 +193,7 @@ impl Drafts {
                 let fits =
                     |ranks: &Ranks| element.bits().is_some_and(|bits| bits * ranks.count <= 256);
                 match sparse {
-                    Some((ranks, index)) if self.squeezes[*index].is_made && fits(ranks) => {
+                    Some((ranks, index)) if self.encodings[*index].is_chosen && fits(ranks) => {
                         Shape::Sparse(element, ranks.clone())
                     }
                     _ => Shape::Array(element, *length),
@@ -287,15 +290,17 @@ impl Drafts {
 
     fn offer(&mut self, shape: Shape, roomy: usize, (bytes, gas): (usize, usize)) -> Option<usize> {
         let calls = self.users[self.users.len() - 1].touch.count_ones() as usize;
-        (self.passes.contains(Pass::Encodings) && self.squeezes.len() < MOST_SQUEEZES).then(|| {
-            self.squeezes.push(Squeeze {
-                is_made: false,
-                shape,
-                roomy,
-                price: bytes * self.costs.gas_per_byte() + gas * calls,
-            });
-            self.squeezes.len() - 1
-        })
+        (self.passes.contains(Pass::Encodings) && self.encodings.len() < MOST_ENCODINGS).then(
+            || {
+                self.encodings.push(Encoding {
+                    is_chosen: false,
+                    shape,
+                    roomy,
+                    price: bytes * self.costs.gas_per_byte() + gas * calls,
+                });
+                self.encodings.len() - 1
+            },
+        )
     }
 }
 

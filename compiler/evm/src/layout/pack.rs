@@ -1,4 +1,5 @@
-//! Packs values into slots, so that those which an entry uses together share one.
+//! Greedy bin packing: packs values into slots, so that those which an entry uses together share
+//! one.
 
 use super::shape::{Member, Shape};
 use prisma_fork::Costs;

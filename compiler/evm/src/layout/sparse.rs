@@ -1,4 +1,4 @@
-//! Arrays in which only some elements can be other than zero.
+//! Rank tables: arrays in which only some elements can be other than zero.
 
 use prisma_middle::analysis::Values;
 

@@ -1,4 +1,4 @@
-//! Tidies control flow.
+//! Control-flow simplification: tidies control flow.
 //!
 //! Afterwards every block is reachable, and each target of a branch has no other predecessor.
 

@@ -1,4 +1,5 @@
-//! Gives conditions their shortest form, and lets neighbouring checks share one jump.
+//! Check merging: gives conditions their shortest form, and lets neighbouring checks share one
+//! jump.
 
 use crate::assemble::push_cost;
 use crate::graph::{BlockId, ENTRY, Exit, Function, Instruction, Op, Value};

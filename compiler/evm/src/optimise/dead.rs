@@ -1,4 +1,4 @@
-//! Removes the instructions and block parameters that nothing needs.
+//! Dead code elimination: removes the instructions and block parameters that nothing needs.
 
 use super::branches::flagged;
 use super::calls::Calls;

@@ -1,4 +1,4 @@
-//! Decides the addresses of allocations.
+//! Static and bump allocation: decides the addresses of allocations.
 //!
 //! One of fixed size that runs at most once gets a fixed address. The others move a pointer, which
 //! exists only if there are any, and is set up only on the way to them.

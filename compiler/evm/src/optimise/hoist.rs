@@ -1,5 +1,6 @@
-//! Computes once, in the dispatcher, what several entries would each compute: the phase, an
-//! immutable, the first argument. They then copy it from the stack.
+//! Code hoisting to the common dominator: computes once, in the dispatcher, what several entries
+//! would each compute: the phase, an immutable, the first argument. They then copy it from the
+//! stack.
 //!
 //! An entry may pay a few gas for what only others need, but never for a load from storage.
 

@@ -1,4 +1,5 @@
-//! Puts a function's code in the place of its calls, if that is cheaper on the whole.
+//! Inlining by a cost model: puts a function's code in the place of its calls, if that is cheaper
+//! on the whole.
 
 use super::calls::Calls;
 use super::size::{CALL_BYTES, block_size};

@@ -1,4 +1,5 @@
-//! Drops a call that repeats an earlier one, if it only loads from storage that is unchanged since.
+//! Redundant call elimination: drops a call that repeats an earlier one, if it only loads from
+//! storage that is unchanged since.
 
 use super::calls::Calls;
 use crate::graph::{BlockId, Flow, Function, Instruction, Module, Op, Replacements, Value};

@@ -1,5 +1,5 @@
-//! Gives an allocation that runs again and again one fixed address, if each is done with before
-//! the next.
+//! Escape analysis: gives an allocation that runs again and again one fixed address, if each is
+//! done with before the next.
 
 use super::calls::Calls;
 use crate::graph::{Flow, Function, MAIN, Module, Op, Replacements, Symbol, Temp, Value};

@@ -1,4 +1,5 @@
-//! Fits each function's parameters and results to its callers.
+//! Interprocedural range propagation and dead argument elimination: fits each function's parameters
+//! and results to its callers.
 
 use super::branches::flagged;
 use super::calls::Calls;

@@ -1,4 +1,5 @@
-//! Folds constants, shares equal computations, and removes the checks that cannot fail.
+//! Dominator-based value numbering with range analysis: folds constants, shares equal computations,
+//! and removes the checks that cannot fail.
 
 use super::calls::Calls;
 use super::facts::{Expression, Facts};

@@ -1,4 +1,4 @@
-//! Replaces variables by temporaries and block parameters.
+//! Pruned SSA construction: replaces variables by temporaries and block parameters.
 
 use super::branches;
 use crate::graph::{

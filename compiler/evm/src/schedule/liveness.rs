@@ -1,4 +1,4 @@
-//! Which temporaries are still needed when a block starts.
+//! Liveness analysis: which temporaries are still needed when a block starts.
 
 use crate::graph::{BlockId, ENTRY, Exit, Flow, Function, Temp, numbered};
 

@@ -1,4 +1,4 @@
-//! Puts temporaries on the stack: from the graph to assembly.
+//! Stack scheduling: puts temporaries on the stack: from the graph to assembly.
 //!
 //! A value that turns out to be beyond the stack's reach gets a word of memory instead, and the
 //! function is scheduled again. So no function is too large.

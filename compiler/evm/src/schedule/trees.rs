@@ -1,5 +1,5 @@
-//! Finds the instructions that can wait until their result is needed, where it then lands in the
-//! right place on the stack.
+//! Stackification: finds the instructions that can wait until their result is needed, where it then
+//! lands in the right place on the stack.
 
 use crate::graph::{Block, BlockId, Exit, Function, Instruction, Op, Value, numbered};
 use crate::opcode::{Effect, Opcode};

@@ -35,7 +35,7 @@ impl Roots {
         self == Roots::default()
     }
 
-    pub fn has_locals(self) -> bool {
+    pub(crate) fn has_locals(self) -> bool {
         self.locals != 0
     }
 
@@ -59,6 +59,7 @@ impl BitOrAssign for Roots {
     }
 }
 
+/// What a piece of code reads and writes, and how it can fail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Footprint {
     pub reads: Roots,
@@ -212,7 +213,7 @@ impl Footprints {
     }
 
     /// Of an await, without its arms.
-    pub fn of_waiting(&self) -> Footprint {
+    pub(crate) fn of_waiting(&self) -> Footprint {
         let everything = Roots {
             locals: 0,
             fields: u128::MAX,
@@ -232,7 +233,7 @@ impl Footprints {
     }
 
     /// Of walking the path, once its indices are known.
-    pub fn of_path(&self, place: &Place, locals: &[Local]) -> Footprint {
+    pub(crate) fn of_path(&self, place: &Place, locals: &[Local]) -> Footprint {
         let mut found = Footprint {
             reads: Roots::of(place.root),
             ..Footprint::default()

@@ -1,4 +1,4 @@
-//! What passes need to know about code. Nothing here changes it.
+//! What passes need to know about code. Nothing here changes what it does.
 
 mod bounds;
 mod fields;
@@ -7,7 +7,10 @@ mod range;
 mod uses;
 
 pub use bounds::{Bounds, Leaf, Origins, Usual, Values, largest, leaf_count, type_limit};
-pub use fields::{Mentions, fixed_fields, written_by};
+pub use fields::{Mentions, fixed_fields};
 pub use footprint::*;
-pub use range::Range;
+
 pub use uses::*;
+
+pub(crate) use fields::written_by;
+pub(crate) use range::Range;

@@ -3,6 +3,7 @@
 use prisma_ir::visit::Usage;
 use prisma_ir::{Access, Code, Expr, ExprKind, Function, LocalId, Place, Root, Stmt};
 
+/// How a function uses one of its locals.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Uses {
     /// Every mention but an assignment to the whole.

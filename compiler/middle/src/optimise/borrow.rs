@@ -1,4 +1,4 @@
-//! Works on fields in place, where a call would copy one.
+//! Copy elision by function specialisation: works on fields in place, where a call would copy one.
 //!
 //! `wins(self.game)` becomes a call of a variant of `wins` that reads the field itself, and
 //! `self.game = play(self.game)` one of a variant that writes it. Indices become parameters.

@@ -1,4 +1,4 @@
-//! Sets a slot to zero in the step that reads it last, for the refund.
+//! Liveness of fields: sets a slot to zero in the step that reads it last, for the refund.
 //!
 //! Whether that pays depends on the fork and on the layout. A hash always has a slot to itself, so
 //! those are what the Solidity back end clears. Our own asks for the [`Lifetimes`], and clears any slot.
@@ -26,6 +26,7 @@ pub struct Lifetimes {
     changed: Roots,
 }
 
+/// The [`Lifetimes`] around one step.
 pub struct StepLife {
     pub function: FunctionId,
     used: Roots,
@@ -39,6 +40,7 @@ pub fn clearing_pays(costs: Costs, gas: usize) -> bool {
     costs.clear_refund.min(most) > gas + STORE_BYTES * costs.deployed_byte()
 }
 
+/// Clears each hash in the step that uses it up, if the refund pays for that.
 pub fn clear_dead(machine: &mut Machine, costs: Costs) {
     if !clearing_pays(costs, costs.changed_slot - costs.load) {
         return;

@@ -1,5 +1,6 @@
-//! Restores the shapes that a person would write, which are also the cheap ones: no jump to where
-//! control goes anyway, a choice of values in place of a choice of assignments, and `+=`.
+//! Control-flow simplification and if-conversion: restores the shapes that a person would write,
+//! which are also the cheap ones: no jump to where control goes anyway, a choice of values in place
+//! of a choice of assignments, and `+=`.
 
 use crate::analysis::{Footprint, Footprints, is_atom, read_place, whole_local};
 use crate::rewrite::prune;

@@ -1,4 +1,5 @@
-//! Removes locals that only copy something, and takes apart those that only hold members.
+//! Copy propagation and scalar replacement: removes locals that only copy something, and takes
+//! apart those that only hold members.
 
 use crate::analysis::{Footprints, Uses, read_place, whole_local};
 use crate::rewrite::bounds_checks;

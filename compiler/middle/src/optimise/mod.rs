@@ -8,24 +8,26 @@ mod propagate;
 mod temporaries;
 mod unroll;
 
-pub use clear::{Lifetimes, StepLife, clear_dead, clearing_pays, hide_dead};
+pub use clear::{Lifetimes, StepLife, clear_dead, clearing_pays};
+
+pub(crate) use clear::hide_dead;
 
 use crate::analysis::Footprints;
 use crate::rewrite::prune;
 use prisma_ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt, roots};
 
-pub fn borrow(machine: &mut Machine) {
+pub(crate) fn borrow(machine: &mut Machine) {
     let roots = all_roots(machine);
     borrow::run(&mut machine.program, &roots);
 }
 
-pub fn propagate(machine: &mut Machine) {
+pub(crate) fn propagate(machine: &mut Machine) {
     let probes = probes(machine);
     propagate::run(&mut machine.program, &probes);
 }
 
 /// Only for a program that has been split.
-pub fn simplify(machine: &mut Machine) {
+pub(crate) fn simplify(machine: &mut Machine) {
     let probes = probes(machine);
     simplify_program(&mut machine.program, &probes);
 }

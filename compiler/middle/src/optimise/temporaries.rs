@@ -1,4 +1,5 @@
-//! Removes locals that nothing reads, and puts a value that is used once, at once, where it is used.
+//! Dead code elimination and forward substitution: removes locals that nothing reads, and puts a
+//! value that is used once, at once, where it is used.
 
 use crate::analysis::{Footprint, Footprints, Uses, read_place, whole_local};
 use prisma_ir::{

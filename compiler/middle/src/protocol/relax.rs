@@ -1,4 +1,4 @@
-//! Takes the lock only where it is needed: just before a step first calls out.
+//! Lock sinking: takes the lock only where it is needed: just before a step first calls out.
 //!
 //! A static call needs no lock if every step changes state whenever it succeeds, since no step can
 //! then succeed inside one.

@@ -1,4 +1,4 @@
-//! Replaces a field by one for each of its parts.
+//! Scalar replacement: replaces a field by one for each of its parts.
 
 use crate::analysis::{is_below, read_place};
 use prisma_ir::bind;

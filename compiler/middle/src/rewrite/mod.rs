@@ -7,7 +7,7 @@ mod rename;
 mod sequence;
 
 pub use flatten::flatten_fields;
-pub use places::*;
-pub use prune::*;
-pub use rename::*;
-pub use sequence::*;
+pub use places::{bounds_checks, member_reads};
+pub use prune::prune;
+pub use rename::{Inliner, rename_locals};
+pub use sequence::{Target, sequence, sequence_for};

@@ -1,4 +1,4 @@
-//! Drops what control cannot reach.
+//! Unreachable code elimination: drops what control cannot reach.
 
 use prisma_ir::{Block, Code, ExprKind, Failure, Stmt, breaks, continues, diverges, take, truth};
 

@@ -1,4 +1,5 @@
-//! Makes evaluation order explicit, by moving parts of expressions into statements.
+//! Sequencing, a partial A-normal form: makes evaluation order explicit, by moving parts of
+//! expressions into statements.
 //!
 //! Afterwards no expression holds a statement or changes a local: blocks are gone, and a `Pop` is
 //! the whole value of a `Let`. Only an arm's `who` is left as it is.
@@ -32,6 +33,7 @@ struct Ordered;
 
 impl Target for Ordered {}
 
+/// Sequences every function, for a consumer that evaluates as the IR does.
 pub fn sequence(program: &mut Program) {
     let footprints = Footprints::new(program);
     program
@@ -40,6 +42,7 @@ pub fn sequence(program: &mut Program) {
         .for_each(|function| sequence_for(function, &footprints, &Ordered));
 }
 
+/// Sequences one function, for a consumer that promises only what `target` says.
 pub fn sequence_for(function: &mut Function, footprints: &Footprints, target: &dyn Target) {
     let Function { locals, body, .. } = function;
     Sequencer {

@@ -1,4 +1,5 @@
-//! Keeps a word from storage in a local, if it is read again before it can change.
+//! Redundant load elimination: keeps a word from storage in a local, if it is read again before it
+//! can change.
 
 use crate::layout::{mentions, slots};
 use prisma_ir::{

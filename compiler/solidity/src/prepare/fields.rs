@@ -1,4 +1,4 @@
-//! Chooses the fields that are replaced by their parts.
+//! Scalar replacement of aggregates: chooses the fields that are replaced by their parts.
 //!
 //! The members of a struct can then share a slot with other fields, and the elements of a small
 //! array that only the constructor writes can be immutables.

@@ -1,4 +1,4 @@
-//! Turns the words that only the constructor writes into immutables.
+//! Promotion to immutables: turns the words that only the constructor writes into immutables.
 
 use crate::Dialect;
 use prisma_ir::visit::Usage;

@@ -1,4 +1,5 @@
-//! Solidity has no labels, so a jump leaves one loop at a time, and a flag says to go on.
+//! Jump elimination: Solidity has no labels, so a jump leaves one loop at a time, and a flag says
+//! to go on.
 
 use prisma_ir::{Code, Expr, Function, LocalId, Place, Stmt, Type, add_local, label_of};
 use std::collections::HashSet;

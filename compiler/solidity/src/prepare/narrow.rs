@@ -1,4 +1,5 @@
-//! Stores the protocol's numbers in as few bytes as they can need, so that they share a slot.
+//! Bit-width reduction: stores the protocol's numbers in as few bytes as they can need, so that
+//! they share a slot.
 //!
 //! A deadline or a counter is a `U256` unless the source says otherwise. Declared fields keep
 //! their types, which the programmer chose for storage.

@@ -1,4 +1,5 @@
-//! Operations that Solidity lacks, defines otherwise, or can only spell by repeating an operand.
+//! Legalisation of operators: operations that Solidity lacks, defines otherwise, or can only spell
+//! by repeating an operand.
 
 use crate::declarable::{can_call, is_stored_by_parts};
 use alloy_primitives::U256;

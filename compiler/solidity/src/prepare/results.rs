@@ -1,4 +1,5 @@
-//! Tuples and structs that Solidity handles as several values, where the IR has one.
+//! Legalisation of tuples: tuples and structs that Solidity handles as several values, where the IR
+//! has one.
 //!
 //! Afterwards, a `Let` of such a call is followed by a `Let` for each member that is needed, and
 //! those are its only uses. A function that gives several values returns an aggregate or such a call.

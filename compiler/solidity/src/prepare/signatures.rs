@@ -1,4 +1,4 @@
-//! Makes every function one that Solidity can declare.
+//! Legalisation of signatures: makes every function one that Solidity can declare.
 
 use super::Undeclared;
 use crate::declarable::{MOST_ARGUMENTS, can_declare};

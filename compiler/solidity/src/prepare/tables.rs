@@ -1,4 +1,5 @@
-//! Packs constant tables into words. Solidity would build the whole array for every look-up.
+//! Table packing: packs constant tables into words. Solidity would build the whole array for every
+//! look-up.
 
 use alloy_primitives::U256;
 use prisma_ir::{

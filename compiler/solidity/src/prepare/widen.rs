@@ -1,4 +1,5 @@
-//! Computes on whole words, since solc masks a narrow number wherever it is used.
+//! Integer promotion: computes on whole words, since solc masks a narrow number wherever it is
+//! used.
 //!
 //! A widened value stays within its old type. Arithmetic that wraps gets a mask to see to that,
 //! which propagation removes again wherever it can show that nothing wraps.

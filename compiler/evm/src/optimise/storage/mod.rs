@@ -1,4 +1,5 @@
-//! Keeps slots on the stack, so that each is loaded once and stored once between outgoing calls.
+//! Load elimination and store sinking: keeps slots on the stack, so that each is loaded once and
+//! stored once between outgoing calls.
 //!
 //! A store is put off until something could see it: a call, a load that may be from the same slot,
 //! or the function's end. A revert drops it. If putting it off saved nothing, it stays where it was.

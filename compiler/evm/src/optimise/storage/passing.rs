@@ -1,4 +1,5 @@
-//! Hands a function the slots that its callers have at hand, and takes back those that it changes.
+//! Argument promotion: hands a function the slots that its callers have at hand, and takes back
+//! those that it changes.
 //!
 //! The loads and stores move to the calls, where forwarding merges them with the caller's own. So a
 //! slot is only moved if that adds no first load, and no store where there was none.

@@ -1,4 +1,5 @@
-//! Finds the values that each word in each field and local can ever have.
+//! Bounds analysis, by abstract interpretation with widening: finds the values that each word in
+//! each field and local can ever have.
 //!
 //! Code is walked in the order in which it runs, so a `require` bounds what is stored after it.
 //! Each walk adds what it writes to *cells*, and is repeated when a cell that it read has grown.
@@ -31,6 +32,7 @@ use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
 use values::natural;
 
+/// The values that a machine's variables can ever hold.
 pub struct Bounds {
     /// By field, one for each of its leaves.
     fields: Vec<Vec<Leaf>>,

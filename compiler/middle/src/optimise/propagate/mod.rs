@@ -1,5 +1,6 @@
-//! Follows the range of every word through the program. It folds constants, decides conditions,
-//! removes stores of what is there already, and lets arithmetic wrap where it cannot overflow.
+//! Interprocedural range propagation: follows the range of every word through the program. It folds
+//! constants, decides conditions, removes stores of what is there already, and lets arithmetic wrap
+//! where it cannot overflow.
 //!
 //! A function starts from what all of its calls have in common. The ranges of results, fields and locals
 //! come from the round before.

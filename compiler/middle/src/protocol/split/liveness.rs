@@ -1,4 +1,4 @@
-//! Which locals a piece needs from the code that ran before it.
+//! Liveness analysis: which locals a piece needs from the code that ran before it.
 
 use super::pieces::{Pieces, jump_target};
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place, walk_stmt};
