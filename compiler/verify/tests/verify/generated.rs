@@ -24,19 +24,25 @@ fn a_seed_always_gives_the_same_program() {
     assert_ne!(generated(7), generated(8));
 }
 
-/// Each optimisation is left out alone for a program of its own, and then all at once.
+/// Each optimisation is left out alone, then about half of them, and then all. Each of these sets
+/// has programs of its own: one, or as many as `PRISMA_PROGRAMS` says.
 #[test]
 fn generated_programs_behave_the_same_without_optimisations() {
-    let each = Pass::optional()
-        .filter(|pass| pass.stage() != Stage::Solidity)
-        .map(|pass| Passes::without([pass.name()]).unwrap());
-    for (passes, index) in each.chain([Passes::required(); 4]).zip(0..) {
-        let seeds = seeds(1);
-        let first = seeds.start + index * (seeds.end - seeds.start);
-        let campaign =
-            Campaign::run_with(first..first + seeds.end - seeds.start, &|contract, fork| {
-                Target::bytecode(&contract.with_passes(passes), fork).map_err(|error| error.message)
-            });
-        assert!(campaign.failures.is_empty(), "{index}: {campaign}");
+    let optional = || Pass::optional().filter(|pass| pass.stage() != Stage::Solidity);
+    let mut random = fastrand::Rng::with_seed(seeds(1).start);
+    let mut sets: Vec<Vec<Pass>> = optional().map(|pass| vec![pass]).collect();
+    sets.extend((0..4).map(|_| optional().filter(|_| random.bool()).collect()));
+    sets.push(optional().collect());
+    let mut seeds = seeds(1);
+    for left_out in sets {
+        let passes = Passes::without(left_out.iter().map(|pass| pass.name())).unwrap();
+        let campaign = Campaign::run_with(seeds.clone(), &|contract, fork| {
+            Target::bytecode(&contract.with_passes(passes), fork).map_err(|error| error.message)
+        });
+        assert!(
+            campaign.failures.is_empty(),
+            "without {left_out:?}: {campaign}"
+        );
+        seeds = seeds.end..2 * seeds.end - seeds.start;
     }
 }

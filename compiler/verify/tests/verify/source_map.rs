@@ -1,9 +1,12 @@
 //! The source map, held against real runs of the bytecode.
 
 use alloy_primitives::{Address, TxKind, U256, keccak256};
-use prisma_compiler::{Bytecode, Contract, Fork, Passes, Provenance, Source, SourceMap, Span};
+use prisma_compiler::{
+    Bytecode, Contract, DebugLoc, Fork, Passes, Provenance, Source, SourceMap, Span,
+};
+use prisma_ir::{CallGraph, Code, Origin, Stmt, roots};
 use prisma_verify::FIXTURES;
-use revm::bytecode::opcode::{PUSH4, SLOAD, SSTORE};
+use revm::bytecode::opcode::{JUMPDEST, OpCode, PUSH4, SLOAD, SSTORE};
 use revm::context::TxEnv;
 use revm::database::{CacheDB, EmptyDB};
 use revm::interpreter::Interpreter;
@@ -169,8 +172,8 @@ fn a_load_that_the_dispatcher_shares_counts_for_the_line_that_needs_it() {
 }
 
 #[test]
-fn each_instruction_of_each_fixture_is_mapped_and_most_stores_have_a_line() {
-    let (mut stores, mut located) = (0, 0);
+fn each_instruction_of_the_fixtures_is_mapped_and_nearly_all_in_a_body_have_a_line() {
+    let (mut inside, mut without_line) = (0, 0);
     for fixture in FIXTURES {
         let code = fixture.contract().compile(Fork::Osaka).unwrap();
         for (bytes, map) in [
@@ -178,21 +181,50 @@ fn each_instruction_of_each_fixture_is_mapped_and_most_stores_have_a_line() {
             (&code.deployed, &code.deployed_map),
         ] {
             let mut next = 0;
-            for (offset, provenance) in map.instructions() {
-                assert_eq!(*offset, next, "{}", fixture.path);
-                next += 1 + match bytes[next] {
-                    push @ 0x60..=0x7f => usize::from(push - 0x5f),
-                    _ => 0,
-                };
-                if bytes[*offset] == SSTORE {
-                    stores += 1;
-                    located += usize::from(
-                        matches!(provenance, Provenance::At(loc) if loc.span().is_some()),
-                    );
+            for &(offset, _) in map.instructions() {
+                assert_eq!(offset, next, "{}", fixture.path);
+                next +=
+                    1 + usize::from(OpCode::info_by_op(bytes[offset]).unwrap().immediate_size());
+            }
+            // In a straight run of code, a body reaches from the first line to the last.
+            let has_line =
+                |(_, it): &(usize, Provenance)| it.loc().and_then(DebugLoc::span).is_some();
+            for run in map.instructions().split(|it| bytes[it.0] == JUMPDEST) {
+                if let Some((first, last)) = run
+                    .iter()
+                    .position(has_line)
+                    .zip(run.iter().rposition(has_line))
+                {
+                    inside += last - first + 1;
+                    without_line += run[first..last].iter().filter(|it| !has_line(it)).count();
                 }
             }
         }
     }
-    // The others are in routines, which take the line of their call.
-    assert!(located * 10 > stores * 8, "{located} of {stores}");
+
+    assert!(without_line * 20 < inside, "{without_line} of {inside}");
+}
+
+#[test]
+fn nearly_all_statements_of_the_fixtures_keep_a_position_through_the_passes() {
+    let (mut all, mut lost) = (0, 0);
+    for fixture in FIXTURES {
+        let contract = fixture.contract();
+        let program = &contract.machine().program;
+        let reached = CallGraph::new(program).reachable(roots(program));
+        for (function, _) in program.functions.iter().zip(reached).filter(|it| it.1) {
+            function.body.each_stmt(|stmt| {
+                let is_jump = matches!(
+                    stmt,
+                    Stmt::Break(_) | Stmt::Continue(_) | Stmt::Labelled(..)
+                );
+                if !is_jump && !matches!(function.origin, Origin::Getter(_)) {
+                    all += 1;
+                    lost += usize::from(stmt.loc().is_none());
+                }
+            });
+        }
+    }
+    // The rest were made up by the compiler, and belong to the statement before.
+    assert!(lost * 10 < all, "{lost} of {all}");
 }
