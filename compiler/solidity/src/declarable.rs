@@ -1,7 +1,7 @@
 //! What Solidity can declare and call directly. The rest is encoded and decoded by helpers.
 
 use super::names::is_reserved;
-use prisma_ir::{Builtin, Expr, ExprKind, ExternalCall, Type};
+use prisma_ir::{Expr, ExprKind, ExternalCall, Type};
 
 /// With more, solc's own encoders and decoders run out of stack.
 pub const MOST_ARGUMENTS: usize = 7;
@@ -34,9 +34,9 @@ pub fn can_call(call: &ExternalCall, returns: &Type) -> bool {
 pub fn gives_several(expr: &Expr) -> bool {
     is_spread(&expr.ty)
         && match &expr.kind {
-            ExprKind::Call(..) | ExprKind::Builtin(Builtin::RawCall | Builtin::StaticCall, _) => {
-                true
-            }
+            ExprKind::Call(..) => true,
+
+            ExprKind::Builtin(builtin, _) => builtin.result().is_some(),
             ExprKind::External(call) => can_call(call, &expr.ty),
             _ => false,
         }

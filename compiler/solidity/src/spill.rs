@@ -101,6 +101,7 @@ fn height_of(expr: &Expr) -> usize {
 
 /// The slots that an expression holds while an operand is evaluated, if earlier ones take one each.
 fn pending(expr: &Expr, earlier: usize) -> usize {
+    let plain = 1 + earlier.min(MOST_ARGUMENTS + 2);
     match &expr.kind {
         ExprKind::If(..) | ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => 0,
         ExprKind::Unary(..) | ExprKind::Cast(_) => 0,
@@ -124,11 +125,27 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
         {
             5
         }
-        ExprKind::Builtin(Builtin::Create(_), _) => 6.max(2 + earlier.min(MOST_ARGUMENTS)),
-        ExprKind::Builtin(Builtin::StaticCall | Builtin::AbiDecode, _) | ExprKind::External(_) => {
-            3 + earlier
-        }
-        _ => 1 + earlier.min(MOST_ARGUMENTS + 2),
+        ExprKind::External(_) => 3 + earlier,
+        ExprKind::Builtin(builtin, _) => match builtin {
+            Builtin::Create(_) => 6.max(2 + earlier.min(MOST_ARGUMENTS)),
+            Builtin::StaticCall | Builtin::AbiDecode => 3 + earlier,
+            Builtin::Ecrecover
+            | Builtin::EcrecoverOrZero
+            | Builtin::AddMod
+            | Builtin::MulMod
+            | Builtin::MulDiv
+            | Builtin::BalanceOf
+            | Builtin::HasCode
+            | Builtin::Calldata
+            | Builtin::Keccak256
+            | Builtin::Sha256
+            | Builtin::AbiEncode
+            | Builtin::AbiEncodePacked
+            | Builtin::Slice
+            | Builtin::Decimal
+            | Builtin::RawCall => plain,
+        },
+        _ => plain,
     }
 }
 
