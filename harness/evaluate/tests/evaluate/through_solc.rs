@@ -1,7 +1,7 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
 use alloy_primitives::Bytes;
-use prisma_compiler::{Contract, Fork, Source};
+use prisma_compiler::{Contract, Fork, Pass, Passes, Source, Stage};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_source::with_deep_stack;
 use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
@@ -174,6 +174,34 @@ fn rewriting_for_solidity_keeps_behaviour() {
     });
     println!("{campaign}");
     assert!(campaign.failures.is_empty());
+}
+
+/// Each of this back end's optimisations is left out alone, and then every optimisation is. Each
+/// set has programs of its own: one, or as many as `PRISMA_PROGRAMS` says.
+#[test]
+fn solidity_behaves_the_same_without_optimisations() {
+    let own = Pass::optional().filter(|pass| pass.stage() == Stage::Solidity);
+    let sets = own.map(|pass| (pass.name(), Passes::without([pass.name()]).unwrap()));
+    let sets = sets.chain([("any", Passes::required())]);
+    let cases = sets.flat_map(|set| seeds(1).map(move |_| set));
+    let cases: Vec<_> = cases.zip(seeds(1).start..).collect();
+    let contracts = cases
+        .iter()
+        .map(|&((_, passes), seed)| check(&generated(seed)).with_passes(passes));
+    let targets = targets(
+        &Vec::from_iter(contracts),
+        &Profile::named("legacy").unwrap(),
+    );
+    let failed = cases
+        .iter()
+        .zip(targets)
+        .filter_map(|(((name, _), seed), target)| {
+            let error = target
+                .and_then(|target| explore(&target, *seed, 100))
+                .err()?;
+            Some(format!("without {name}, seed {seed}: {error}"))
+        });
+    assert_eq!(Vec::from_iter(failed), [""; 0]);
 }
 
 #[test]
