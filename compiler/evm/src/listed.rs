@@ -15,11 +15,11 @@ use prisma_middle::analysis::fixed_fields;
 use std::sync::Arc;
 
 /// A longer list would take more gas to search than a slot takes to load.
-const MOST_ENTRIES: usize = 16;
+const MAX_ENTRIES: usize = 16;
 
 /// Each list has code of its own, and a share of the bytes that immutables may take.
-const MOST_LISTS: usize = 2;
-const MOST_BYTES: usize = 256;
+const MAX_LISTS: usize = 2;
+const MAX_BYTES: usize = 256;
 
 const KEY: LocalId = LocalId(1);
 
@@ -33,7 +33,7 @@ pub fn list_maps(machine: &mut Machine, costs: Costs) -> bool {
         return false;
     }
     let fixed = fixed_fields(program);
-    let maps = maps.into_iter().filter(|map| fixed[map.0]).take(MOST_LISTS);
+    let maps = maps.into_iter().filter(|map| fixed[map.0]).take(MAX_LISTS);
     maps.filter(|&map| list(program, map, costs)).count() > 0
 }
 
@@ -54,7 +54,7 @@ fn list(program: &mut Program, map: FieldId, costs: Costs) -> bool {
     let bytes = table_size(&key) + if only_true { 0 } else { table_size(&value) };
     // The list costs what two slots do, so it pays from the third entry on.
     let capacity = 2 * costs.new_slot / (bytes * costs.deployed_byte());
-    let capacity = capacity.min(MOST_ENTRIES).min(MOST_BYTES / bytes);
+    let capacity = capacity.min(MAX_ENTRIES).min(MAX_BYTES / bytes);
     // Small keys share slots as it is, and a single entry does not pay for the search.
     if table_size(&key) < 8 || !writes.only_assigns || !writes.in_loop || capacity < 2 {
         return false;

@@ -10,10 +10,10 @@ use prisma_ir::{CallGraph, Code, Machine, Mutability, Program, Root, Type, runti
 use prisma_middle::analysis::fixed_fields;
 use prisma_middle::rewrite::flatten_fields;
 
-const MOST_MEMBERS: usize = 16;
+const MAX_MEMBERS: usize = 16;
 
 /// Reading an element by an index that is not known takes a comparison for each.
-const MOST_ELEMENTS: usize = 3;
+const MAX_ELEMENTS: usize = 3;
 
 /// Tells whether it changed anything.
 pub fn replace_fields(machine: &mut Machine) -> bool {
@@ -26,10 +26,10 @@ fn wanted(program: &Program) -> Vec<bool> {
     let has_parts = |ty: &Type| match ty {
         _ if ty.contains_map() => false,
         Type::Array(element, length) => {
-            **element == Type::Address && (2..=MOST_ELEMENTS).contains(length)
+            **element == Type::Address && (2..=MAX_ELEMENTS).contains(length)
         }
         _ => {
-            (2..=MOST_MEMBERS).contains(&ty.members().len())
+            (2..=MAX_MEMBERS).contains(&ty.members().len())
                 && (ty.is_dynamic() || table_size(ty) > 32)
         }
     };

@@ -12,7 +12,7 @@ use prisma_middle::analysis::{read_place, whole_local};
 use std::collections::HashMap;
 
 /// Calls are followed this deep.
-const DEEPEST_CALL: usize = 3;
+const MAX_CALL_DEPTH: usize = 3;
 
 /// From a parameter to a part of it. `None` stands for every element.
 type Path = Vec<Option<usize>>;
@@ -132,7 +132,7 @@ impl Reader<'_> {
                     .iter()
                     .for_each(|value| self.read.extend(self.path_of(value, scope)));
             }
-            ExprKind::Call(callee, arguments) if scope.depth < DEEPEST_CALL => {
+            ExprKind::Call(callee, arguments) if scope.depth < MAX_CALL_DEPTH => {
                 let in_calldata = arguments
                     .iter()
                     .enumerate()

@@ -5,11 +5,11 @@ use prisma_ir::{Expr, ExprKind, ExternalCall, Type};
 
 /// With more, solc's own encoders and decoders run out of stack.
 pub const MOST_ARGUMENTS: usize = 7;
-const MOST_RESULTS: usize = 5;
+const MAX_RESULTS: usize = 5;
 
 /// Whether a function returns this type as several values, and not as a struct.
 pub fn is_spread(returns: &Type) -> bool {
-    matches!(returns, Type::Tuple(members) if (1..=MOST_RESULTS).contains(&members.len()))
+    matches!(returns, Type::Tuple(members) if (1..=MAX_RESULTS).contains(&members.len()))
 }
 
 pub fn can_declare<'a>(
@@ -20,7 +20,7 @@ pub fn can_declare<'a>(
     let (parameters, results) = (Vec::from_iter(parameters), returns.spread());
     !is_reserved(abi_name)
         && parameters.len() <= MOST_ARGUMENTS
-        && results.len() <= MOST_RESULTS
+        && results.len() <= MAX_RESULTS
         && !parameters.into_iter().any(is_too_deep)
         && !results.iter().any(is_too_deep)
 }

@@ -7,7 +7,7 @@ use prisma_middle::analysis::{Uses, read_place};
 use std::collections::HashMap;
 
 /// solc's decoder runs out of stack if an entry's parameters take more slots.
-const MOST_PARAMETER_SLOTS: usize = 8;
+const MAX_PARAMETER_SLOTS: usize = 8;
 
 /// By function and local. Functions that are `cramped` keep everything in memory.
 pub fn in_calldata(
@@ -33,7 +33,7 @@ pub fn in_calldata(
         let slots: usize = function.parameter_types().map(calldata_slots).sum();
         for (local, uses) in Uses::of(function).into_iter().enumerate() {
             let has_room =
-                !cramped[index] && (local >= function.parameters || slots <= MOST_PARAMETER_SLOTS);
+                !cramped[index] && (local >= function.parameters || slots <= MAX_PARAMETER_SLOTS);
             calldata[index][local] =
                 has_room && uses.is_fixed() && suits(&function.locals[local].ty, dialect);
             if !calldata[index][local] {

@@ -15,7 +15,7 @@ use prisma_middle::analysis::{Footprints, Uses};
 use prisma_middle::rewrite::{Target, sequence_for};
 
 const REACH: usize = 16;
-const MOST_ENCODED_SLOTS: usize = 8;
+const MAX_ENCODED_SLOTS: usize = 8;
 /// The IR pipeline moves variables to memory by itself, except in recursive functions.
 const REACH_IN_RECURSION: usize = 11;
 
@@ -305,7 +305,7 @@ impl Stack<'_> {
 
     /// An encoder is a function of solc's own, with the same reach.
     fn encode(&mut self, count: usize, slots: usize) {
-        if slots > count.max(MOST_ENCODED_SLOTS) {
+        if slots > count.max(MAX_ENCODED_SLOTS) {
             self.deepest = usize::MAX;
         }
     }

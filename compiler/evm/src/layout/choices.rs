@@ -9,7 +9,7 @@ use prisma_middle::analysis::{Bounds, Values};
 use std::collections::BTreeSet;
 
 /// More would make the search for a value's position slow.
-const MOST_SOURCE_BYTES: usize = 320;
+const MAX_SOURCE_BYTES: usize = 320;
 
 /// Fields whose values at the end of the constructor are in the code.
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Sources {
     pub fn add(&mut self, program: &Program, field: FieldId) {
         let ty = &program.fields[field.0].ty;
         if let Some(word) = word_of(ty).filter(|word| table_size(word) >= 8)
-            && self.bytes + table_size(ty) <= MOST_SOURCE_BYTES
+            && self.bytes + table_size(ty) <= MAX_SOURCE_BYTES
             && self.fields.insert(field)
         {
             self.bytes += table_size(ty);

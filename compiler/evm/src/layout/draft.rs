@@ -14,7 +14,7 @@ use prisma_middle::analysis::{Leaf, Usual, Values, leaf_count, type_limit};
 use std::rc::Rc;
 
 /// Each further one would be tried against all values.
-const MOST_ENCODINGS: usize = 24;
+const MAX_ENCODINGS: usize = 24;
 
 /// Hardly any transaction stores 8 KiB of text.
 const USUAL_LENGTH_BITS: usize = 14;
@@ -290,17 +290,15 @@ impl Drafts {
 
     fn offer(&mut self, shape: Shape, roomy: usize, (bytes, gas): (usize, usize)) -> Option<usize> {
         let calls = self.users[self.users.len() - 1].touch.count_ones() as usize;
-        (self.passes.contains(Pass::Encodings) && self.encodings.len() < MOST_ENCODINGS).then(
-            || {
-                self.encodings.push(Encoding {
-                    is_chosen: false,
-                    shape,
-                    roomy,
-                    price: bytes * self.costs.gas_per_byte() + gas * calls,
-                });
-                self.encodings.len() - 1
-            },
-        )
+        (self.passes.contains(Pass::Encodings) && self.encodings.len() < MAX_ENCODINGS).then(|| {
+            self.encodings.push(Encoding {
+                is_chosen: false,
+                shape,
+                roomy,
+                price: bytes * self.costs.gas_per_byte() + gas * calls,
+            });
+            self.encodings.len() - 1
+        })
     }
 }
 

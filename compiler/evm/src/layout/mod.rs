@@ -27,7 +27,7 @@ use shape::Budget;
 use std::collections::BTreeMap;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
-const MOST_IMMUTABLE_BYTES: usize = 1024;
+const MAX_IMMUTABLE_BYTES: usize = 1024;
 
 pub struct Layout {
     /// One for each field.
@@ -88,7 +88,7 @@ impl Layout {
             if field.kind == FieldKind::Lock && fork >= Fork::Cancun && changes {
                 let member = Member::alone(layout.word(id, ty), index);
                 layout.homes[index] = Home::Storage(member, region(true, index));
-            } else if is_fixed && fixed_bytes + table_size(ty) <= MOST_IMMUTABLE_BYTES {
+            } else if is_fixed && fixed_bytes + table_size(ty) <= MAX_IMMUTABLE_BYTES {
                 fixed_bytes += table_size(ty);
                 fixed.push(id);
             } else {

@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 
 /// How many partly filled slots are considered for a value. It keeps packing linear.
-const MOST_OPEN: usize = 32;
+const MAX_OPEN: usize = 32;
 
 /// A call is taken to use no more of the slots of a large value.
-const MOST_USED: usize = 4;
+const MAX_USED: usize = 4;
 
 /// The entries that use a value, as sets of their numbers modulo 128.
 #[derive(Clone, Copy, Debug, Default)]
@@ -95,7 +95,7 @@ pub fn price(shapes: &[Shape], users: &[Users], shares: bool, costs: Costs, call
             .values
             .iter()
             .map(|&value| crowding(&shapes[value], group.bits));
-        slots * new + slots.min(MOST_USED) * used + crowded.sum::<usize>() * (new + used) / 256
+        slots * new + slots.min(MAX_USED) * used + crowded.sum::<usize>() * (new + used) / 256
     });
     prices.sum()
 }
@@ -137,7 +137,7 @@ fn group(shapes: &[Shape], users: &[Users], shares: bool) -> Vec<Group> {
         let index = best.unwrap_or_else(|| {
             if shares && (1..256).contains(&size.tail) {
                 open.push(groups.len());
-                open.drain(..open.len().saturating_sub(MOST_OPEN));
+                open.drain(..open.len().saturating_sub(MAX_OPEN));
             }
             groups.push(Group::default());
             groups.len() - 1

@@ -10,7 +10,7 @@ use alloy_primitives::U256;
 use prisma_ir::{Builtin, Expr, Panic, Type};
 
 /// Of the largest word.
-const MOST_DIGITS: usize = 78;
+const MAX_DIGITS: usize = 78;
 
 impl<'a> Lowering<'a> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &'a [Expr], ty: &Type) -> Data {
@@ -100,8 +100,8 @@ impl<'a> Lowering<'a> {
     /// Writes the digits from the last to the first.
     fn decimal(&mut self, number: &'a Expr) -> Data {
         let number = self.word(number);
-        let room = self.allocate(MOST_DIGITS.into());
-        let end = self.code.add(room, MOST_DIGITS);
+        let room = self.allocate(MAX_DIGITS.into());
+        let end = self.code.add(room, MAX_DIGITS);
         let start = self.compute(Routine::Decimal, [number, end], |this, [number, end]| {
             let (rest, cursor) = (
                 this.counter(number, U256::MAX),
@@ -127,7 +127,7 @@ impl<'a> Lowering<'a> {
         Data::Slice(
             Space::Memory,
             start,
-            self.code.limited(length, U256::from(MOST_DIGITS)),
+            self.code.limited(length, U256::from(MAX_DIGITS)),
         )
     }
 }

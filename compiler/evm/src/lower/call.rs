@@ -13,10 +13,10 @@ use prisma_middle::analysis::type_limit;
 use std::rc::Rc;
 
 /// More words than this would be out of the stack's reach, so they are passed in memory.
-const MOST_WORDS: usize = 10;
+const MAX_WORDS: usize = 10;
 
 /// Further copies of a function would cost more code than reading in place saves.
-const MOST_INSTANCES: usize = 3;
+const MAX_INSTANCES: usize = 3;
 
 /// Code that many places may need. The inliner decides whether they share it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +61,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn call_with(&mut self, callee: FunctionId, arguments: Vec<Data>) -> Data {
         let function = self.program.function(callee);
         let typed = arguments.into_iter().zip(function.parameter_types());
-        let has_many = self.instances[callee.0] >= MOST_INSTANCES;
+        let has_many = self.instances[callee.0] >= MAX_INSTANCES;
         let passed = typed.map(|(data, ty)| self.passable(data, ty, has_many));
         let arguments: Vec<Data> = passed.collect();
         let (id, forms) = self.instance(Routine::Source(callee), &arguments);
@@ -232,7 +232,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn bundle(&mut self, words: &[Value]) -> Vec<Value> {
-        if words.len() <= MOST_WORDS {
+        if words.len() <= MAX_WORDS {
             return words.to_vec();
         }
         let address = self.allocate((32 * words.len()).into());
@@ -241,7 +241,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn unbundle(&mut self, passed: Vec<Value>, count: usize) -> Vec<Value> {
-        if count <= MOST_WORDS {
+        if count <= MAX_WORDS {
             return passed;
         }
         let loaded = (0..count).map(|index| {
@@ -254,5 +254,5 @@ impl<'a> Lowering<'a> {
 
 /// How many of `count` words travel on the stack.
 fn passed(count: usize) -> usize {
-    if count <= MOST_WORDS { count } else { 1 }
+    if count <= MAX_WORDS { count } else { 1 }
 }

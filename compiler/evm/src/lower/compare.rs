@@ -9,7 +9,7 @@ use alloy_primitives::U256;
 use prisma_ir::{BinaryOp, Builtin, Expr, ExprKind, Root, Type, fold_binary, ones};
 
 /// A longer array is compared by its hash, unless it is packed.
-const MOST_ELEMENTS: usize = 4;
+const MAX_ELEMENTS: usize = 4;
 
 impl<'a> Lowering<'a> {
     /// Whether two hashes are equal, if they are those of two values of one fixed size.
@@ -41,7 +41,7 @@ impl<'a> Lowering<'a> {
         }
         let [ours, theirs] = match ty {
             _ if is_record(ty) => [a, b].map(|data| self.members(&data, ty)),
-            Type::Array(_, length @ ..=MOST_ELEMENTS) => [a, b].map(|data| {
+            Type::Array(_, length @ ..=MAX_ELEMENTS) => [a, b].map(|data| {
                 let elements = (0..*length).map(|index| {
                     let element = self.element(&data, ty, index.into());
                     (self.settle(element, element_type(ty)), element_type(ty))

@@ -11,7 +11,7 @@ use crate::opcode::Opcode;
 use prisma_ir::{Entry, FieldId, Mutability, Type};
 
 /// Up to this many words are written with less code than a loop has.
-const MOST_UNROLLED: usize = 3;
+const MAX_UNROLLED: usize = 3;
 
 pub fn constructor(context: Context, deployed: &Code) -> Module {
     let mut lowering = Lowering::new(context, "<constructor>");
@@ -125,8 +125,7 @@ impl Lowering<'_> {
                 let offset = this.code.offset(offset, index, Space::Code.stride(ty));
                 this.patch_table(code, offset, part, element);
             };
-            let Some(count @ ..=MOST_UNROLLED) = length.small().filter(|_| element.is_word())
-            else {
+            let Some(count @ ..=MAX_UNROLLED) = length.small().filter(|_| element.is_word()) else {
                 return self.each_element((&data, ty), length, patch);
             };
             for index in (0..count).map(Value::from) {

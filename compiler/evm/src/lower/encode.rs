@@ -15,7 +15,7 @@ use alloy_primitives::U256;
 use prisma_ir::{Builtin, Expr, ExprKind, Type};
 
 /// More words than this would crowd the stack if all were computed before the first is written.
-const MOST_SCRATCH_WORDS: usize = 6;
+const MAX_SCRATCH_WORDS: usize = 6;
 
 /// A settled value with its type.
 pub type Typed<'t> = (Data, &'t Type);
@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
     /// The address and size of the encoding of a selector and values.
     pub(super) fn encode(&mut self, selector: Option<Value>, values: Vec<Typed>) -> (Value, Value) {
         let size: usize = values.iter().map(|(_, ty)| head_size(ty)).sum();
-        if size > 32 * MOST_SCRATCH_WORDS || values.iter().any(|(_, ty)| needs_memory(ty)) {
+        if size > 32 * MAX_SCRATCH_WORDS || values.iter().any(|(_, ty)| needs_memory(ty)) {
             return self.encode_unallocated(selector, values);
         }
         let mut words = Vec::from_iter(selector);
@@ -245,7 +245,7 @@ impl<'a> Lowering<'a> {
         let leading: Vec<(Value, usize)> = fixed.collect();
         let total: usize = leading.iter().map(|(_, bytes)| bytes).sum();
         let headroom = leading.first().map_or(0, |(_, bytes)| 32 - bytes);
-        let base = if at_once && leading.len() == pieces.len() && total <= 32 * MOST_SCRATCH_WORDS {
+        let base = if at_once && leading.len() == pieces.len() && total <= 32 * MAX_SCRATCH_WORDS {
             self.scratch(headroom + total)
         } else {
             self.code.value(Op::Unallocated, &[])

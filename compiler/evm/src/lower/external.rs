@@ -16,7 +16,7 @@ use prisma_middle::analysis::type_limit;
 const ECRECOVER: Value = Value::ONE;
 const SHA256: usize = 2;
 /// More members of an error than this would crowd the stack.
-const MOST_RAISED_WORDS: usize = 6;
+const MAX_RAISED_WORDS: usize = 6;
 
 /// The address and size of some bytes in memory.
 type Buffer = (Value, Value);
@@ -61,7 +61,7 @@ impl<'a> Lowering<'a> {
         };
         let selector = abi::error_selector(&self.program.errors[error.0]);
         let values = self.typed_operands(arguments);
-        if values.len() > MOST_RAISED_WORDS || values.iter().any(|(_, ty)| !ty.is_word()) {
+        if values.len() > MAX_RAISED_WORDS || values.iter().any(|(_, ty)| !ty.is_word()) {
             let (start, size) = self.encode(Some(U256::from_be_slice(&selector.0).into()), values);
             return self
                 .code

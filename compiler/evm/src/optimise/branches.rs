@@ -11,10 +11,10 @@ use alloy_primitives::U256;
 use std::mem::take;
 
 /// One change can make way for another, but rarely for long.
-const MOST_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 4;
 
 pub fn tidy(function: &mut Function) {
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         let mut changed = shortcut(function);
         compact(function);
         changed |= remove_constant_parameters(function);

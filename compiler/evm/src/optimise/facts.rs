@@ -8,7 +8,7 @@ use prisma_ir::{amount, ones};
 use rustc_hash::FxHashMap;
 
 /// How many definitions a fact is traced back through.
-const MOST_STEPS: usize = 6;
+const MAX_STEPS: usize = 6;
 
 /// A pure operation with up to two operands. A missing one is zero.
 pub type Expression = (Op, Value, Value);
@@ -102,7 +102,7 @@ impl Facts {
     }
 
     pub fn narrow(&mut self, value: Value, range: Range) {
-        self.trace(value, range, MOST_STEPS);
+        self.trace(value, range, MAX_STEPS);
     }
 
     fn trace(&mut self, value: Value, range: Range, steps: usize) {

@@ -13,7 +13,7 @@ use prisma_ir::DebugLoc;
 use std::mem::take;
 
 /// Larger allocations would make all memory after them dear, also on other paths.
-const MOST_FIXED_BYTES: usize = 1 << 13;
+const MAX_FIXED_BYTES: usize = 1 << 13;
 
 pub fn place(module: &mut Module, calls: &Calls) {
     let flow = Flow::of(&module.functions[MAIN]);
@@ -59,7 +59,7 @@ fn fix_addresses(main: &mut Function, flow: &Flow, reserved: usize) -> usize {
         main.blocks[id].instructions.retain(|each| {
             let once = each.op == Op::Allocate && flow.depth[id] == 0;
             let size = each.operands.first().and_then(|size| size.small());
-            let Some(size) = size.filter(|&size| once && size <= MOST_FIXED_BYTES) else {
+            let Some(size) = size.filter(|&size| once && size <= MAX_FIXED_BYTES) else {
                 return true;
             };
             replacements.insert(each.results[0], Value::Symbol(Symbol::Heap, next));

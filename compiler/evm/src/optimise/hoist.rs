@@ -14,7 +14,7 @@ use alloy_primitives::U256;
 use prisma_ir::DebugLoc;
 
 /// More would bury each other on the stack.
-const MOST_HOISTED: usize = 9;
+const MAX_HOISTED: usize = 9;
 
 /// An instruction that can run anywhere after the start of the block `limit`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ struct Hoister<'a> {
 pub fn hoist(module: &mut Module) {
     let calls = Calls::of(module);
     let mut hoister = Hoister::new(&module.functions[MAIN], &calls);
-    while hoister.hoisted.len() < MOST_HOISTED
+    while hoister.hoisted.len() < MAX_HOISTED
         && let Some(group) = hoister.best(module)
     {
         let temp = group.apply(&mut module.functions[MAIN]);

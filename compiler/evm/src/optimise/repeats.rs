@@ -5,7 +5,7 @@ use super::calls::Calls;
 use crate::graph::{BlockId, Flow, Function, Instruction, Module, Op, Replacements, Value};
 
 /// Older calls are forgotten, which keeps the pass linear.
-const MOST_KNOWN: usize = 4;
+const MAX_KNOWN: usize = 4;
 
 pub fn drop_repeats(module: &mut Module) {
     let calls = Calls::of(module);
@@ -52,7 +52,7 @@ fn drop_in(function: &mut Function, calls: &Calls) -> bool {
             forget(&mut known, each.op);
             if calls.only_loads(each.op) && !each.results.is_empty() {
                 known.push(each.clone());
-                known.drain(..known.len().saturating_sub(MOST_KNOWN));
+                known.drain(..known.len().saturating_sub(MAX_KNOWN));
             }
             true
         });

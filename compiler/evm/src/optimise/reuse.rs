@@ -6,11 +6,11 @@ use crate::graph::{Flow, Function, MAIN, Module, Op, Replacements, Symbol, Temp,
 use crate::opcode::{Effect, Opcode};
 
 /// All calls pay for the memory that is set aside.
-const MOST_BYTES: usize = 1024;
+const MAX_BYTES: usize = 1024;
 
 pub fn reuse_memory(module: &mut Module) {
     let calls = Calls::of(module);
-    let end = module.reserved + MOST_BYTES;
+    let end = module.reserved + MAX_BYTES;
     for &id in calls
         .top_down
         .iter()

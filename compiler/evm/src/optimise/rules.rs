@@ -12,7 +12,7 @@ use alloy_primitives::U256;
 use prisma_ir::{amount, ones};
 
 /// How far a search for the source of some bits goes.
-const MOST_STEPS: usize = 16;
+const MAX_STEPS: usize = 16;
 
 impl Simplifier<'_> {
     /// A simpler way to compute an instruction that does not fold to a constant.
@@ -190,7 +190,7 @@ impl Simplifier<'_> {
     /// A value that is already computed and has the same bits as `value` within `mask`.
     fn source_of(&self, mut value: Value, mask: U256) -> Value {
         let misses = |value| (self.possible(value) & mask).is_zero();
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             value = match self.facts.definition(value) {
                 Some((Or | Xor, rest, other) | (Or | Xor, other, rest)) if misses(other) => rest,
                 Some((And, rest, Const(kept))) if mask & kept == mask => rest,

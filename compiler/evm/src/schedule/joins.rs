@@ -9,13 +9,13 @@ use super::stack::Slot;
 use crate::graph::{BlockId, MAIN, Temp, Value};
 
 /// The most slots that a block with several ways in starts with.
-const MOST_SLOTS: usize = 14;
+const MAX_SLOTS: usize = 14;
 
 /// A loop that would start with more gets rid of dead values first, and not in every turn.
-const MOST_LOOP_SLOTS: usize = 9;
+const MAX_LOOP_SLOTS: usize = 9;
 
 /// The most dead values that are left beneath a join.
-const MOST_HIDDEN: usize = 128;
+const MAX_HIDDEN: usize = 128;
 
 /// The stack at the start of a block.
 #[derive(Clone)]
@@ -62,7 +62,7 @@ impl Scheduler<'_> {
         // In a loop, each turn has to leave the stack as high as it found it.
         let outside_loops = plan.flow.depth[to] == usize::from(plan.flow.is_header(to));
         let may_hide = plan.id == MAIN && outside_loops && !plan.flow.is_back_edge(from, to);
-        let may_hide = may_hide && hidden < MOST_HIDDEN;
+        let may_hide = may_hide && hidden < MAX_HIDDEN;
         let mut join = match self.joins[to].take() {
             Some(join) => join,
             None => self.first_arrival(to, arguments, may_hide),
@@ -108,9 +108,9 @@ impl Scheduler<'_> {
             }
         };
         let most = if self.plan.flow.is_header(to) {
-            MOST_LOOP_SLOTS
+            MAX_LOOP_SLOTS
         } else {
-            MOST_SLOTS
+            MAX_SLOTS
         };
         if height(self) + parameters.len() > most {
             self.stack.remove_dead(height(self));
@@ -130,10 +130,10 @@ impl Scheduler<'_> {
                 _ => slots.push(Slot::Temp(parameter)),
             }
         }
-        if slots.len() > MOST_SLOTS {
+        if slots.len() > MAX_SLOTS {
             slots.retain(|&slot| slot != Slot::Junk);
         }
-        for slot in slots.drain(..slots.len().saturating_sub(MOST_SLOTS)) {
+        for slot in slots.drain(..slots.len().saturating_sub(MAX_SLOTS)) {
             if let Slot::Temp(temp) = slot {
                 self.stack.spill(temp);
             }

@@ -6,7 +6,7 @@ use crate::opcode::{Effect, Opcode};
 use crate::optimise::Calls;
 
 /// Taller trees would bury what their leaves need.
-const MOST_HEIGHT: usize = 10;
+const MAX_HEIGHT: usize = 10;
 
 /// For each temporary, its instruction if that is part of its only user's tree.
 pub struct Trees<'a>(Vec<Option<&'a Instruction>>);
@@ -115,7 +115,7 @@ impl<'a> Finder<'a, '_> {
             Effect::Fails | Effect::Writes => false,
         };
         let height = user.height + 1;
-        (movable && self.counts[result] == 1 && height <= MOST_HEIGHT)
+        (movable && self.counts[result] == 1 && height <= MAX_HEIGHT)
             .then_some(Use { height, ..user })
     }
 

@@ -14,8 +14,8 @@ use std::collections::{HashMap, HashSet};
 /// Each round reaches one call deeper, or one more parameter.
 const ROUNDS: usize = 8;
 /// A larger function gets a variant only if that replaces it.
-const LARGEST_COPIED: usize = 60;
-const MOST_VARIANTS: usize = 4;
+const MAX_COPIED_SIZE: usize = 60;
+const MAX_VARIANTS: usize = 4;
 /// How many statements after a method's call its result is looked for.
 const FARTHEST_RESULT: usize = 4;
 
@@ -192,7 +192,7 @@ impl Borrower<'_> {
             .get(&(*callee, position))
             .map_or(usize::MAX, HashSet::len);
         if is_disturbed
-            || !(kinds == 1 || (kinds <= MOST_VARIANTS && function.body.size() <= LARGEST_COPIED))
+            || !(kinds == 1 || (kinds <= MAX_VARIANTS && function.body.size() <= MAX_COPIED_SIZE))
         {
             return false;
         }

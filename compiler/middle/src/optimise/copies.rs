@@ -11,7 +11,7 @@ use prisma_ir::{
 use std::collections::{HashMap, HashSet};
 
 /// How many statements on a copy's last use is looked for.
-const FARTHEST_USE: usize = 64;
+const MAX_USE_DISTANCE: usize = 64;
 
 pub fn run(function: &mut Function, footprints: &Footprints) {
     split_aggregates(function);
@@ -84,7 +84,7 @@ impl Forwarder<'_> {
         };
         let uses = self.uses[original.0];
         let is_settled = || {
-            following.len() <= FARTHEST_USE
+            following.len() <= MAX_USE_DISTANCE
                 && !following
                     .iter()
                     .any(|stmt| self.may_write(stmt, Root::Local(original)))
@@ -127,7 +127,7 @@ impl Forwarder<'_> {
     /// Whether `root` stays as it is for as long as `copy` is used, and that mostly in parts.
     fn outlasts(&self, copy: LocalId, root: Root, following: &[Stmt]) -> bool {
         let (mut seen, mut whole) = (0, 0);
-        for stmt in following.iter().take(FARTHEST_USE) {
+        for stmt in following.iter().take(MAX_USE_DISTANCE) {
             if seen == self.uses[copy.0].reads {
                 break;
             }

@@ -8,7 +8,7 @@ use prisma_ir::{
 };
 
 /// The same for all forks: twice as much adds more to a deployment than its calls get back on any.
-const LARGEST_UNROLLED: usize = 30;
+const MAX_UNROLLED_SIZE: usize = 30;
 
 pub fn run(function: &mut Function) {
     let Function { locals, body, .. } = function;
@@ -34,7 +34,7 @@ fn unrolled(counted: &For, locals: &[Local]) -> Option<Block> {
     let count: usize = end.wrapping_sub(start).saturating_to();
     let body = &counted.body;
     let declares = |stmt: &Stmt| matches!(stmt, Stmt::Let(..)) || label_of(stmt).is_some();
-    let is_small = count <= LARGEST_UNROLLED && count * weight(body) <= LARGEST_UNROLLED;
+    let is_small = count <= MAX_UNROLLED_SIZE && count * weight(body) <= MAX_UNROLLED_SIZE;
     let ty = &locals[counted.counter.0].ty;
     let ascends = fold_binary(BinaryOp::Le, ty, start, end) == Ok(U256::ONE);
     (is_small && ascends && !body.any_stmt(declares) && !continues(body, counted.label)).then(

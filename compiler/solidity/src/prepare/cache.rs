@@ -11,7 +11,7 @@ use prisma_middle::analysis::{Footprints, Uses, fixed_fields, read_place, whole_
 /// How many statements on another read is looked for.
 const FARTHEST_READ: usize = 32;
 /// More would crowd the stack.
-const MOST_CACHED: usize = 4;
+const MAX_CACHED: usize = 4;
 
 pub fn run(program: &mut Program) {
     let (fixed, footprints) = (fixed_fields(program), Footprints::new(program));
@@ -89,7 +89,7 @@ impl Cacher<'_> {
                     continue;
                 }
                 together.insert(0, stored);
-                for stored in together.into_iter().take(MOST_CACHED - cached) {
+                for stored in together.into_iter().take(MAX_CACHED - cached) {
                     let local = add_local(
                         self.locals,
                         &self.fields[field_of(&stored).0].name,
@@ -153,7 +153,7 @@ impl Cacher<'_> {
                 && read_place(expr)
                     .is_some_and(|place| is_stored(place) && place.indices().all(is_stable))
                 && self.footprints.of(expr, self.locals).is_removable()
-                && found.len() < MOST_CACHED
+                && found.len() < MAX_CACHED
             {
                 found.push(expr.clone());
             }

@@ -9,8 +9,8 @@ use prisma_middle::analysis::fixed_fields;
 use prisma_middle::rewrite::flatten_fields;
 
 /// Each word of an immutable takes 33 bytes wherever it is read.
-const MOST_IMMUTABLE_WORDS: usize = 8;
-const MOST_MEMBERS: usize = 16;
+const MAX_IMMUTABLE_WORDS: usize = 8;
+const MAX_MEMBERS: usize = 16;
 
 pub fn flatten(program: &mut Program) {
     flatten_fields(program, wanted);
@@ -19,9 +19,9 @@ pub fn flatten(program: &mut Program) {
 fn wanted(program: &Program) -> Vec<bool> {
     let splits = |(field, fixed): (&Field, bool)| match &field.ty {
         Type::Array(..) => {
-            fixed && static_words(&field.ty).is_some_and(|words| words <= MOST_IMMUTABLE_WORDS)
+            fixed && static_words(&field.ty).is_some_and(|words| words <= MAX_IMMUTABLE_WORDS)
         }
-        ty => (1..=MOST_MEMBERS).contains(&ty.members().len()),
+        ty => (1..=MAX_MEMBERS).contains(&ty.members().len()),
     };
     program
         .fields

@@ -7,7 +7,7 @@ use crate::locations::is_full_word;
 use prisma_ir::{Panic, Type};
 
 /// Up to here, a sweep without a loop takes little more code, and a fifth of the gas.
-const LONGEST_UNROLLED: usize = 12;
+const MAX_UNROLLED_LENGTH: usize = 12;
 
 impl File<'_> {
     /// A statement that reverts unless all of a value from outside is in range. Decoding to memory
@@ -53,7 +53,7 @@ impl File<'_> {
     fn sweep(&self, ty: &Type) -> Option<Vec<String>> {
         let bits = swept_bits(ty)?;
         let (start, size) = match ty {
-            Type::Array(_, length @ ..=LONGEST_UNROLLED) => {
+            Type::Array(_, length @ ..=MAX_UNROLLED_LENGTH) => {
                 let word = |index: usize| {
                     format!("$ := or($, calldataload(add(value, {:#x})))\n", 32 * index)
                 };

@@ -1,6 +1,6 @@
 //! What stays cached where control flow meets: after branches, and round loops.
 
-use super::{Access, Cached, Forwarder, MOST_SLOTS};
+use super::{Access, Cached, Forwarder, MAX_SLOTS};
 use crate::graph::{BlockId, Instruction, Op, Temp, Value};
 use prisma_ir::{DebugLoc, ones};
 use std::collections::BTreeSet;
@@ -25,9 +25,9 @@ impl Forwarder<'_> {
         });
         let fixed = loads.filter(|(slot, ..)| slot.temp().is_none_or(|it| !local.contains(&it)));
         let mut cache = take(&mut self.at_end[from]);
-        for (slot, cell, loc) in fixed.take(MOST_SLOTS).collect::<Vec<_>>() {
+        for (slot, cell, loc) in fixed.take(MAX_SLOTS).collect::<Vec<_>>() {
             let wanted = Cached::new(slot, cell, Value::ZERO);
-            if cache.len() < MOST_SLOTS && self.fate_in_loop(header, &wanted).is_some() {
+            if cache.len() < MAX_SLOTS && self.fate_in_loop(header, &wanted).is_some() {
                 let result = self.function.temp(ones(cell.bits));
                 let load = Instruction::new(Op::Load(cell), &[slot], &[result], &loc);
                 self.load(from, &mut cache, cell, load);

@@ -16,7 +16,7 @@ use prisma_ir::DebugLoc;
 use std::mem::take;
 
 /// More would only be spilled, and make the pass slow.
-const MOST_SLOTS: usize = 8;
+const MAX_SLOTS: usize = 8;
 
 /// A slot whose content is at hand.
 #[derive(Clone, Copy)]
@@ -137,7 +137,7 @@ impl Forwarder<'_> {
         }
         self.flush(id, cache, |this, cached| this.may_be(cached, slot, cell));
         self.output[id].push((load, None));
-        if cache.len() < MOST_SLOTS {
+        if cache.len() < MAX_SLOTS {
             cache.push(Cached::new(slot, cell, Value::Temp(result)));
         }
     }
@@ -150,7 +150,7 @@ impl Forwarder<'_> {
         }
         self.flush(id, cache, |this, cached| this.may_be(cached, slot, cell));
         cache.retain(|cached| !self.may_be(cached, slot, cell));
-        if cache.len() == MOST_SLOTS {
+        if cache.len() == MAX_SLOTS {
             return self.output[id].push((store, None));
         }
         let pending = self.new_store(false, store.loc.clone());

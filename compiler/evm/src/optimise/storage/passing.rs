@@ -13,8 +13,8 @@ use prisma_ir::{DebugLoc, ones};
 use std::mem::take;
 
 /// More words would crowd the stack.
-const MOST_PASSED: usize = 2;
-const MOST_PARAMETERS: usize = 8;
+const MAX_PASSED: usize = 2;
+const MAX_PARAMETERS: usize = 8;
 
 /// Sets of the first 64 slots.
 #[derive(Clone, Copy, Default)]
@@ -147,8 +147,8 @@ fn choose(
         let is_seen = others.reads & region != 0 || stored & bit == 0;
         returns && warm & bit != 0 && others.writes & region == 0 && !(it.comes_back && is_seen)
     });
-    let room = MOST_PARAMETERS.saturating_sub(function.blocks[ENTRY].parameters.len());
-    candidates.truncate(MOST_PASSED.min(room));
+    let room = MAX_PARAMETERS.saturating_sub(function.blocks[ENTRY].parameters.len());
+    candidates.truncate(MAX_PASSED.min(room));
     candidates
 }
 

@@ -3,7 +3,7 @@
 //! A variable has one cell for each *leaf* of its type: a word, or a length. All elements of an
 //! array, sequence or map share their cells.
 
-use super::values::{MOST_LISTED, Usual, Values};
+use super::values::{MAX_LISTED, Usual, Values};
 use crate::analysis::range::{Number, Range, number};
 
 use prisma_ir::{BinaryOp, ExprId, IntType, Proof, Root, Type, ones};
@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 /// No instruction ever runs more often than this, over all transactions. At a billion gas a
 /// second, that would take thousands of years.
-const MOST_RUNS: u64 = 1 << 63;
+const MAX_RUNS: u64 = 1 << 63;
 
 /// A cell that grows in more rounds than this is widened by a guess, so that the search ends.
 const EXACT_RISES: usize = 2;
@@ -21,7 +21,7 @@ const GUESSED_RISES: usize = 12;
 
 /// Long chains of dependencies must not make the search quadratic.
 const GUESSING_ROUNDS: usize = 24;
-pub const MOST_ROUNDS: usize = 48;
+pub const MAX_ROUNDS: usize = 48;
 
 pub type CellId = usize;
 
@@ -200,7 +200,7 @@ impl Cell {
     fn counted(&self) -> Range {
         let all = Range::of_type(&self.ty);
         let (low, high) = (self.step, self.step);
-        let growth = Range { low, high }.apply(BinaryOp::Mul, Range::up_to(MOST_RUNS));
+        let growth = Range { low, high }.apply(BinaryOp::Mul, Range::up_to(MAX_RUNS));
         Range {
             high: all.high.min(growth.high.saturating_add(self.start)),
             ..all
@@ -242,5 +242,5 @@ impl Cell {
 
 /// The type of a [`Cell::support`], which is no type of the language.
 pub fn index_type() -> Type {
-    Type::Int(IntType::new(false, MOST_LISTED.ilog2() as u16))
+    Type::Int(IntType::new(false, MAX_LISTED.ilog2() as u16))
 }

@@ -22,7 +22,7 @@ pub use values::{Origins, Usual, Values};
 
 use super::Range;
 use alloy_primitives::U256;
-use cells::{CellId, Cells, Change, MOST_ROUNDS, Proofs};
+use cells::{CellId, Cells, Change, MAX_ROUNDS, Proofs};
 use plan::Plan;
 use prisma_ir::{
     Code, Environment, Expr, FieldId, FunctionId, Label, Machine, Proof, Root, Type, Value,
@@ -200,7 +200,7 @@ fn solve(machine: &Machine, plan: &Plan, cells: &mut Cells) {
             return;
         };
         cells.round += usize::from(next <= cells.walk);
-        if cells.round > MOST_ROUNDS {
+        if cells.round > MAX_ROUNDS {
             return cells.give_up();
         }
         cells.stale.remove(&next);

@@ -9,13 +9,13 @@ use std::mem::take;
 use std::rc::Rc;
 
 /// How many definitions one fact is traced through.
-const MOST_STEPS: usize = 48;
+const MAX_STEPS: usize = 48;
 
 impl Walker<'_> {
     /// Goes on only where the symbol has one of these values.
     pub(super) fn assume(&mut self, symbol: Symbol, allowed: &Values) {
         let mut facts = take(&mut self.state.facts);
-        self.steps = MOST_STEPS;
+        self.steps = MAX_STEPS;
         self.state.is_dead |= self.narrow(&mut facts, symbol, allowed).is_none();
         self.state.facts = facts;
     }
@@ -92,7 +92,7 @@ impl Walker<'_> {
         at: usize,
         allowed: &Values,
     ) -> Option<()> {
-        if merge.paths.len() > MOST_STEPS {
+        if merge.paths.len() > MAX_STEPS {
             return Some(());
         }
         let mut common: Option<Facts> = None;

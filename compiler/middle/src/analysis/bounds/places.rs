@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// Up to this length, an array is known from what is known of each of its elements.
-const MOST_ELEMENTS: usize = 16;
+const MAX_ELEMENTS: usize = 16;
 
 /// A place whose path has been walked and checked.
 #[derive(Clone)]
@@ -92,7 +92,7 @@ impl<'a> Walker<'a> {
     pub(super) fn read(&mut self, target: &Target) -> Symbols {
         let leaves = (0..leaf_count(target.ty)).map(|leaf| self.load(target, leaf));
         let symbols: Symbols = leaves.collect();
-        if let Type::Array(_, length @ ..=MOST_ELEMENTS) = *target.ty {
+        if let Type::Array(_, length @ ..=MAX_ELEMENTS) = *target.ty {
             symbols.iter().for_each(|&all| self.gather(all, length));
         }
         symbols

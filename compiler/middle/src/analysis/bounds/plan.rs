@@ -1,7 +1,7 @@
 //! What is settled before the first walk: the cells of each variable, and which calls are entered.
 
 use super::cells::{CellId, Cells, Change, each_leaf, index_type, is_sequence, leaf_count};
-use super::values::{MOST_LISTED, Origins, Values, natural};
+use super::values::{MAX_LISTED, Origins, Values, natural};
 use crate::analysis::range::number;
 use crate::analysis::{Footprints, Roots, fixed_fields, written_by};
 use prisma_ir::{
@@ -11,15 +11,15 @@ use prisma_ir::{
 use std::ops::Range;
 
 /// A larger function that has several callers is walked once for all of them.
-const LARGEST_ENTERED: usize = 250;
-const DEEPEST_ENTERED: usize = 8;
+const MAX_ENTERED_SIZE: usize = 250;
+const MAX_ENTERED_DEPTH: usize = 8;
 
 /// With more phases or numbers than this, what holds in each phase is not kept apart.
-const MOST_PHASES: usize = 64;
-const MOST_KEPT: usize = 24;
+const MAX_PHASES: usize = 64;
+const MAX_KEPT: usize = 24;
 
 /// A shorter array is not worth looking at element by element.
-const SHORTEST_SPARSE: usize = 48;
+const MIN_SPARSE_LENGTH: usize = 48;
 
 pub struct Plan<'a> {
     pub program: &'a Program,
@@ -52,9 +52,7 @@ impl<'a> Plan<'a> {
     pub fn new(machine: &'a Machine, length_bits: usize, cells: &mut Cells) -> Plan<'a> {
         let program = &machine.program;
         let graph = CallGraph::new(program);
-        let phase = program
-            .phase
-            .filter(|_| machine.phases.len() <= MOST_PHASES);
+        let phase = program.phase.filter(|_| machine.phases.len() <= MAX_PHASES);
         let phases = 0..if phase.is_some() {
             machine.phases.len()
         } else {
@@ -153,7 +151,7 @@ impl<'a> Plan<'a> {
                 if is_constructed[index] {
                     zero.origins = Origins::of(FieldId(index));
                 }
-                if let [Type::Array(element, length @ SHORTEST_SPARSE..=MOST_LISTED)] = around
+                if let [Type::Array(element, length @ MIN_SPARSE_LENGTH..=MAX_LISTED)] = around
                     && element.is_word()
                     && leaf.is_some()
                 {
@@ -182,7 +180,7 @@ impl<'a> Plan<'a> {
             !cell.is_many && cell.ty.as_int().is_some() && cell.root.is_some_and(is_ours)
         };
         let all = 0..self.fields[self.fields.len() - 1];
-        self.kept = all.filter(is_kept).take(MOST_KEPT).collect();
+        self.kept = all.filter(is_kept).take(MAX_KEPT).collect();
         for _ in 0..self.steps.len() {
             self.waiting.push(cells.all.len());
             for &cell in &self.kept {
@@ -197,7 +195,7 @@ impl<'a> Plan<'a> {
         let numbers = fields
             .filter(|(id, field)| is_constructed[*id] && is_fixed[*id] && field.ty.is_unsigned());
         let fixed = numbers.map(|(id, field)| (self.fields[id], cells.add(&field.ty, None, false)));
-        self.fixed = fixed.take(MOST_KEPT).collect();
+        self.fixed = fixed.take(MAX_KEPT).collect();
     }
 }
 
@@ -252,7 +250,7 @@ fn choose_entered(program: &Program, graph: &CallGraph) -> Vec<bool> {
                     _ => entered[callee.0] = false,
                 }
             }
-            entered[id] &= depth < DEEPEST_ENTERED && (calls[id] < 2 || size <= LARGEST_ENTERED);
+            entered[id] &= depth < MAX_ENTERED_DEPTH && (calls[id] < 2 || size <= MAX_ENTERED_SIZE);
             extents[id] = Some((size, depth));
         } else if !std::mem::replace(&mut seen[id], true) {
             pending.push((id, true));

@@ -12,10 +12,10 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// Older entries are forgotten, which keeps each step of a walk constant in time.
-const MOST_RECENT: usize = 64;
+const MAX_RECENT: usize = 64;
 
 /// A longer computation is not repeated for each value of its operand.
-const MOST_OPERATIONS: usize = 8;
+const MAX_OPERATIONS: usize = 8;
 
 pub type Symbol = usize;
 
@@ -103,7 +103,7 @@ impl<K: PartialEq, V> Recent<K, V> {
 
     pub fn set(&mut self, key: K, value: V) {
         let old = self.0.iter().rposition(|entry| entry.0 == key);
-        if let Some(index) = old.or((self.0.len() == MOST_RECENT).then_some(0)) {
+        if let Some(index) = old.or((self.0.len() == MAX_RECENT).then_some(0)) {
             self.0.remove(index);
         }
         self.0.push((key, value));
@@ -179,7 +179,7 @@ impl Table {
             _ => Some(left.basis.0).filter(|&basis| basis == right.basis.0)?,
         };
         let operations = left.basis.1 + right.basis.1 + 1;
-        (operations <= MOST_OPERATIONS).then_some((basis, operations))
+        (operations <= MAX_OPERATIONS).then_some((basis, operations))
     }
 
     /// The state after any of these paths, and the value that they give.

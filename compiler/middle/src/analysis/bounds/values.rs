@@ -6,9 +6,9 @@ use prisma_ir::{BinaryOp, FieldId, Type};
 use std::sync::Arc;
 
 /// Only numbers below this are told apart one by one.
-pub const MOST_LISTED: usize = 1024;
+pub const MAX_LISTED: usize = 1024;
 
-type List = [u64; MOST_LISTED / 64];
+type List = [u64; MAX_LISTED / 64];
 
 /// Zero is kept apart, since every field starts with it: `0` and the 26 letters are 27 values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub struct Values {
     pub(super) zero: bool,
     /// Neither of its ends is zero.
     pub(super) others: Option<Range>,
-    /// Which of the numbers below [`MOST_LISTED`] it can be, if that is more than the range says.
+    /// Which of the numbers below [`MAX_LISTED`] it can be, if that is more than the range says.
     pub(super) listed: Option<Arc<List>>,
     pub origins: Option<Origins>,
     pub usual: Usual,
@@ -173,7 +173,7 @@ impl Values {
     fn list(&self) -> List {
         let edge = |end: Number| word(end.max(Number::ZERO)).saturating_to::<usize>();
         let (start, end) = self.others.map_or((0, 0), |others| {
-            let end = others.high.min(Range::up_to(MOST_LISTED as u64).high);
+            let end = others.high.min(Range::up_to(MAX_LISTED as u64).high);
             (edge(others.low), edge(end + Number::ONE))
         });
         std::array::from_fn(|limb| {

@@ -9,8 +9,8 @@ use prisma_ir::{
 };
 
 /// Larger expressions are seldom met twice.
-const LARGEST_SUBJECT: usize = 12;
-const LARGEST_DEFINITION: usize = 24;
+const MAX_SUBJECT_SIZE: usize = 12;
+const MAX_DEFINITION_SIZE: usize = 24;
 
 /// The condition that a function returns, if it does no more and its parameters are words.
 pub fn definition(function: &Function) -> Option<Expr> {
@@ -19,7 +19,7 @@ pub fn definition(function: &Function) -> Option<Expr> {
     };
     let is_simple = value.ty == Type::Bool
         && function.parameter_types().all(Type::is_word)
-        && value.size() <= LARGEST_DEFINITION
+        && value.size() <= MAX_DEFINITION_SIZE
         && !value.any_expr(|part| matches!(part.kind, ExprKind::Call(..)));
     is_simple.then(|| value.clone())
 }
@@ -132,7 +132,7 @@ impl Walker<'_> {
     /// Only expressions that write nothing are ever known.
     pub(super) fn is_known_at_most(&self, less: &Expr, greater: &Expr) -> bool {
         let claim = || Expr::binary(BinaryOp::Le, less.clone(), greater.clone());
-        let is_small = || less.size() < LARGEST_SUBJECT && greater.size() < LARGEST_SUBJECT;
+        let is_small = || less.size() < MAX_SUBJECT_SIZE && greater.size() < MAX_SUBJECT_SIZE;
         less.as_word().is_none()
             && is_small()
             && self.state.as_ref().and_then(|facts| facts.get(&claim())) == Some(Range::truth(true))
@@ -144,7 +144,7 @@ impl Walker<'_> {
             ExprKind::Word(_) => {}
             _ if !expr.ty.is_word()
                 || range == Range::of_type(&expr.ty)
-                || expr.size() > LARGEST_SUBJECT => {}
+                || expr.size() > MAX_SUBJECT_SIZE => {}
             ExprKind::Cast(operand)
                 if Range::of_type(&operand.ty).within(Range::of_type(&expr.ty)) =>
             {

@@ -5,7 +5,7 @@ use prisma_ir::{Access, Expr, Place, Root};
 use std::rc::Rc;
 
 /// Forgetting the oldest keeps the cost of a statement constant.
-const MOST_FACTS: usize = 32;
+const MAX_FACTS: usize = 32;
 
 #[derive(Clone, Default)]
 pub struct Facts {
@@ -45,7 +45,7 @@ pub fn join(one: State, other: State) -> State {
         .iter()
         .chain(only_other)
         .filter_map(common)
-        .take(MOST_FACTS)
+        .take(MAX_FACTS)
         .collect();
     let written = one.written.zip(other.written).map(|(mut written, more)| {
         written |= more;
@@ -86,7 +86,7 @@ impl Facts {
     /// `reads` is all that the value of `expr` depends on.
     pub fn set(&mut self, expr: Expr, reads: Roots, range: Range) {
         self.known.retain(|fact| fact.subject.0 != expr);
-        if self.known.len() == MOST_FACTS {
+        if self.known.len() == MAX_FACTS {
             self.known.remove(0);
         }
         self.known.push(Fact {

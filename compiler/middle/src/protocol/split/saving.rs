@@ -15,7 +15,7 @@ use std::collections::{BTreeSet, HashMap};
 pub type Saved = HashMap<LocalId, FieldId>;
 
 /// A larger expression costs more to repeat than its value costs to keep.
-const LARGEST_RECOMPUTED: usize = 8;
+const MAX_RECOMPUTED_SIZE: usize = 8;
 
 pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Pieces) -> Saved {
     let kept = recompute_cheap_locals(program, pieces);
@@ -121,7 +121,7 @@ fn recompute_cheap_locals(program: &Program, pieces: &mut Pieces) -> Locals {
             if value.any_expr(may_write) {
                 break;
             }
-            let cheap = value.ty.is_word() && value.size() <= LARGEST_RECOMPUTED;
+            let cheap = value.ty.is_word() && value.size() <= MAX_RECOMPUTED_SIZE;
             if cheap && kept.contains(local) && !value.any_expr(|part| !lasts(part)) {
                 wait.recomputed.push(stmt.clone());
             }
