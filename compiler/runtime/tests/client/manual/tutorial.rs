@@ -15,19 +15,38 @@ pub mod tictactoe {
         has_staked: bool,
     }
 
+    const DAY: U256 = 86_400;
+
     #[co]
     impl TicTacToe {
         fn init(&mut self, players: [Address; 2], goal: U256) {
             self.players = players;
+            let mut deadline = now() + DAY;
+            let mut first_stake: U256 = 0;
             while balance() < goal {
-                await_paid("fund", |_| true, || self.stake());
+                select! {
+                    _ = await_paid("fund", |a| players.contains(&a), || self.stake()) => {
+                        if sender() == players[0] {
+                            first_stake += value();
+                        }
+                    }
+                    _ = await_cl("late", |_| now() > deadline, || ()) => {
+                        players[0].transfer(first_stake);
+                        players[1].transfer(balance());
+                        return;
+                    }
+                }
             }
             let mut moves: u8 = 0;
             while moves < 9 && self.winner == 0 {
                 let turn = moves % 2;
-                let (x, y): (u8, u8) =
-                    await_cl("move", |a| a == self.players[turn], || self.choose());
-                self.place(x, y, turn + 1);
+                deadline = now() + DAY;
+                select! {
+                    (x, y) = await_cl("move", |a| a == players[turn], || self.choose()) => {
+                        self.place(x, y, turn + 1);
+                    }
+                    _ = await_cl("late", |_| now() > deadline, || ()) => self.winner = 2 - turn,
+                }
                 moves += 1;
             }
             await_cl("payout", |_| true, || ());
