@@ -10,6 +10,7 @@ mod keys;
 mod live;
 mod manual;
 mod members;
+mod mistakes;
 mod modules;
 mod released;
 mod results;
@@ -19,8 +20,3 @@ mod state;
 mod support;
 mod upgrades;
 mod variants;
-
-#[test]
-fn mistakes_are_rustc_errors_at_the_users_line() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
-}

@@ -17,7 +17,8 @@ use prisma_scenario::START_TIME;
 use serde_json::{Value, json};
 
 use crate::cases::{Case, solidity};
-use crate::project::{Project, foundry};
+use crate::packages::foundry;
+use crate::project::Project;
 
 #[test]
 fn receipts_equal_the_measured_gas_for_a_scenario_of_each_study() {

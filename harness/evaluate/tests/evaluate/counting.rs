@@ -146,6 +146,7 @@ fn lines_are_those_that_other_lexers_find() {
         baseline.replacen("\n\n", &format!("\n\n{AWKWARD_SOLIDITY}\n"), 1),
     );
     let counted = counts(&project);
+    crate::packages::node_modules();
     let judge = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/evaluate/lines.mjs");
     for (language, file) in [("solidity", "s/Deposit.sol"), ("javascript", "s/client.js")] {
         let judged = Run::of(project.command("node", "").args([judge, file])).ends(0, &[]);

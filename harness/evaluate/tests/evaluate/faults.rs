@@ -104,10 +104,8 @@ fn without_node_it_says_what_to_install_and_a_native_solc_works() {
     };
     without_node(QUICK).ends(2, &["`node` is not on the PATH", "install Node.js 20"]);
 
-    let solc = concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../../node_modules/solc/solc.js"
-    );
+    let solc = crate::packages::node_modules().join("solc/solc.js");
+    let solc = solc.display();
     let path = std::env::var("PATH").unwrap();
     script(
         &project,

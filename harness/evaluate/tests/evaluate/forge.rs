@@ -7,7 +7,8 @@ use prisma_evaluate::build::Checked;
 use prisma_evaluate::study::{Place, Source, Study};
 use prisma_verify::seeds;
 
-use crate::project::{Project, Run, foundry};
+use crate::packages::foundry;
+use crate::project::{Project, Run};
 
 /// Where a `Rate.sol` may lie.
 const FOLDERS: &str = ". r src src/r src/a src/a/r vendor/r vendor/r/src vendor/x lib/r lib/r/src \

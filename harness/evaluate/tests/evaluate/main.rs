@@ -1,4 +1,4 @@
-//! Tests of `evaluate`, in one binary to save link time. They need Node, and `npm ci` for anvil.
+//! Tests of `evaluate`, in one binary to save link time. They need Node.
 
 mod anvil;
 mod behaviour;
@@ -19,6 +19,8 @@ mod gate;
 mod generated;
 mod imports;
 mod mistakes;
+#[path = "../../../../compiler/runtime/tests/client/support/packages.rs"]
+mod packages;
 mod project;
 mod proofs;
 mod standard;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 pub const EVALUATE: &str = env!("CARGO_BIN_EXE_evaluate");
@@ -112,23 +112,5 @@ impl Run {
             assert!(self.said.contains(words), "no `{words}` in:\n{}", self.said);
         }
         self
-    }
-}
-
-/// The native `anvil` or `forge` that npm installed.
-pub fn foundry(tool: &str) -> Command {
-    let packages = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../node_modules/@foundry-rs");
-    let mut packages = packages.read_dir().expect("run `npm ci`").flatten();
-    let prefix = format!("{tool}-");
-    let native = packages.find(|entry| entry.file_name().to_string_lossy().starts_with(&prefix));
-    Command::new(native.expect("run `npm ci`").path().join("bin").join(tool))
-}
-
-pub fn files_under(path: &Path) -> Vec<PathBuf> {
-    match fs::read_dir(path) {
-        Ok(entries) => entries
-            .flat_map(|entry| files_under(&entry.unwrap().path()))
-            .collect(),
-        Err(_) => vec![path.into()],
     }
 }

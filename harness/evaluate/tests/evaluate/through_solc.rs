@@ -64,6 +64,7 @@ fn the_standard_json_gives_the_code_that_is_measured() {
     let script =
         "console.log(`[${process.argv.slice(1).map((it) => require('solc').compile(it))}]`)";
     let output = Command::new("node")
+        .current_dir(crate::packages::node_modules())
         .args(["-e", script])
         .args(profiles.iter().map(input))
         .output()

@@ -1,10 +1,12 @@
 //! A local Ethereum node, from the npm package `@foundry-rs/anvil`.
 
+#[path = "packages.rs"]
+mod packages;
+
 use prisma::prelude::Address;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 pub struct Anvil {
     process: Child,
@@ -17,7 +19,7 @@ impl Anvil {
     }
 
     pub fn with(options: &[&str]) -> Anvil {
-        let mut command = Command::new(executable());
+        let mut command = packages::foundry("anvil");
         command
             .args(["--host", "127.0.0.1", "--port", "0"])
             .args(options);
@@ -82,13 +84,4 @@ pub fn forward(socket: &str, json: &str) -> String {
     let mut response = String::new();
     stream.read_to_string(&mut response).unwrap();
     response
-}
-
-/// The native program: npm's wrapper would leave it running when it is killed.
-fn executable() -> PathBuf {
-    let folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
-    let packages = folders.filter_map(|it| it.join("node_modules/@foundry-rs").read_dir().ok());
-    let mut packages = packages.flatten().map_while(Result::ok);
-    let native = packages.find(|it| it.file_name().to_string_lossy().starts_with("anvil-"));
-    (native.expect("anvil is missing: run `npm ci`").path()).join("bin/anvil")
 }
