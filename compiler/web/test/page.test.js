@@ -103,7 +103,7 @@ it("lets two pages play the tutorial's staked game to the payout", SLOW, async (
     await submit(turn % 2 ? first : second, "move", { x, y });
   await first.locator("#fields .board td:nth-child(3).mark2").waitFor();
   assert.equal((await first.locator("#fields .board td").allInnerTexts()).join(""), "122010000");
-  assert.equal((await first.locator("[aria-current]").textContent()).trim(), "await move");
+  assert.equal((await first.locator("[aria-current]").textContent()).trim(), "await move or late");
   await Promise.all([screenshot(first, "desktop"), screenshot(second, "phone")]);
   assert.equal(await second.evaluate(() => globalThis.document.documentElement.scrollWidth), 360);
   await submit(first, "move", { x: 2, y: 2 });
