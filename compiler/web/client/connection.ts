@@ -33,6 +33,8 @@ const TICK_MS = 5000;
 /** The contract at one look. */
 export interface Survey {
   look: Look;
+  /** When it was complete. */
+  time: number;
   head: Reading | undefined;
   confirmed: Reading | undefined;
   /** The party's transactions to it. */
@@ -158,7 +160,7 @@ export class Connection {
     const blocks = entries.flatMap(({ block }) => block ?? []);
     const [newest] = blocks.sort((a, b) => b.number - a.number);
     const isCaughtUp = !newest || (isConfirmed(newest, look) && (await network.has(newest, look)));
-    return { look, head: atHead, confirmed: atConfirmed, entries, isCaughtUp };
+    return { look, time: Date.now(), head: atHead, confirmed: atConfirmed, entries, isCaughtUp };
   }
 
   /** Whether the party has made or learnt of no transaction since a survey. */
@@ -214,14 +216,15 @@ export class Connection {
 
   async #watch(onChange: (view: View) => void, isOn: () => boolean): Promise<void> {
     const [party, { rpc }] = [this.party, this.party.network];
-    let [survey, failure] = [] as [Survey?, (string | undefined)?];
+    let survey: Survey | undefined;
+    let [readFailure, sendFailure] = ["", ""];
     let [shown, shownAt] = ["", 0];
     const show = (): void => {
       const { look, head, confirmed } = survey ?? {};
       const view: View = {
         ...{ head: head?.state, confirmed: confirmed?.state, ready: [], transactions: [] },
         now: look && BigInt(look.later ?? look.head.timestamp),
-        problem: failure ?? rpc.problem,
+        problem: readFailure || sendFailure || rpc.problem,
       };
       try {
         view.transactions = party.transactions(this.address);
@@ -239,14 +242,17 @@ export class Connection {
     const renew = async (): Promise<undefined> => {
       const look = await party.network.look();
       review ??= this.tend(look)
-        .catch((error: unknown) => (failure = error instanceof Fault ? failure : explain(error)))
-        .then(() => (review = undefined));
-      [survey, failure] = [await this.survey(look), undefined];
+        .then(
+          () => "",
+          (error: unknown) => (error instanceof Fault ? "" : explain(error)),
+        )
+        .then((failure) => ([sendFailure, review] = [failure, undefined]));
+      [survey, readFailure] = [await this.survey(look), ""];
       show();
     };
     const follow = async (): Promise<void> => {
       while (isOn()) {
-        await rpc.until(renew).catch((error: unknown) => (failure = explain(error)));
+        await rpc.until(renew).catch((error: unknown) => (readFailure = explain(error)));
         await rpc.pause();
       }
     };

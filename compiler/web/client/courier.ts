@@ -13,9 +13,9 @@ import {
   ALREADY_SENT,
   Fault,
   Refusal,
+  decodeRefusal,
   explain,
   faultOf,
-  decodeRefusal,
   refusing,
 } from "./errors.js";
 import { type Look, isConfirmed, same } from "./network.js";
@@ -30,6 +30,14 @@ const MOST_GAS = 1n << 24n;
 const SLACK_BLOCKS = 8;
 /** How often an open prompt is noted in the journal, so that other processes wait for it too. */
 const HEARTBEAT_MS = 15_000;
+
+const UNDECIDED: Partial<Entry> = {
+  block: undefined,
+  isConfirmed: undefined,
+  contractAddress: undefined,
+  reason: undefined,
+  revert: undefined,
+};
 
 /** The ids of the entries that this process waits for, and of those whose wallet it is asking. */
 const busy = new WeakMap<Store, { awaited: Set<string>; asking: Set<string> }>();
@@ -93,7 +101,7 @@ export class Courier {
     for (;;) {
       const earlier = orphan();
       if (earlier)
-        network.rpc.notice(`Waiting for the same ${parcel.name}, which was sent earlier.`);
+        network.rpc.notice(`The same ${parcel.name} was sent before, so that one counts.`);
       const entry =
         earlier ??
         (await network.rpc.until(async () => {
@@ -148,7 +156,7 @@ export class Courier {
     }
   }
 
-  /** Waits until the transaction has come as far as `goal`. Throws a `Refusal` or `Undelivered` if it failed. */
+  /** Waits until the transaction has come as far as `goal`, or throws why it has failed. */
   async outcome(sent: Entry, goal: Goal): Promise<TransactionReceipt> {
     const { network, journal, abi } = this.#sender;
     this.#awaited.add(sent.id);
@@ -202,6 +210,7 @@ export class Courier {
         news.touched = Date.now();
       }
       if (news.block && isConfirmed(news.block, look)) news.isConfirmed = true;
+      if (news.status === "mined") news.isUndone = undefined;
       // The pin is tied to the contract before the journal says that there is one.
       if (news.contractAddress && news.block && entry.pin) {
         const hash = news.hashes?.at(-1);
@@ -237,10 +246,13 @@ export class Courier {
         if (isVouchedFor && !entry.isConfirmed) journal.change(entry, { isConfirmed: true });
         continue;
       }
+      // Somebody else may have had a later look.
+      if (block.number > look.head.number && block.number <= (await network.head()).number)
+        continue;
       const status = entry.hashes.length > 0 ? "pending" : "signing";
       journal.change(entry, {
-        ...{ block: undefined, isConfirmed: undefined, contractAddress: undefined },
-        ...(entry.status !== "dropped" && { status, reason: undefined, revert: undefined }),
+        ...UNDECIDED,
+        ...(entry.status === "dropped" ? { reason: entry.reason } : { status }),
         isUndone: entry.isUndone ?? entry.isConfirmed,
         since: Math.min(entry.since, Math.max(look.head.number - SLACK_BLOCKS, 0)),
       });
@@ -274,10 +286,20 @@ export class Courier {
       nonce,
       ...sender,
     };
-    const attempt = (): Promise<Hash> =>
-      wallet.sendTransaction(request as never).catch((error) => Promise.reject(faultOf(error)));
+    let tries = 0;
+    const attempt = async (): Promise<Hash | Fault> => {
+      // A wallet may have got through to its node before it was turned away.
+      if (
+        tries++ > 0 &&
+        (await network.nonces(account, await network.look())).free > entry.expected
+      ) {
+        return new Fault("unclear", "too many requests");
+      }
+      const answer = await wallet.sendTransaction(request as never).catch(faultOf);
+      return answer instanceof Fault && answer.kind === "busy" ? Promise.reject(answer) : answer;
+    };
     this.#asking.add(id);
-    const answer = await network.rpc.until(attempt, ({ kind }) => kind !== "busy").catch(faultOf);
+    const answer = await network.rpc.until(attempt).catch(faultOf);
     this.#asking.delete(id);
     try {
       const now = journal.current(entry);
@@ -285,7 +307,6 @@ export class Courier {
         if (now.status !== "signing") return;
         const { message: reason, revert } = answer;
         const isUnsent = answer.kind === "lasting" && !ALREADY_SENT.test(reason);
-
         journal.change(
           now,
           isUnsent ? { status: "dropped", reason, revert, isUnsent } : { reason },
@@ -295,18 +316,8 @@ export class Courier {
           network.rpc.notice(`The wallet failed (${reason}). Looking whether it has sent ${name}.`);
       } else if (!now.hashes.includes(answer)) {
         // What the search found may be the same message from another call.
-        const unfound = {
-          block: undefined,
-          isConfirmed: undefined,
-          nonce: undefined,
-          reason: undefined,
-        };
-        journal.change(now, {
-          ...unfound,
-          status: "pending",
-          hashes: [answer],
-          touched: Date.now(),
-        });
+        const sent = { hashes: [answer], nonce: undefined, touched: Date.now() };
+        journal.change(now, { ...UNDECIDED, ...sent, status: "pending" });
         this.#pushers.delete(id);
         network.rpc.notice(`Sent ${name} as ${answer}.`);
       }

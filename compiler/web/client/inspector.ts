@@ -59,6 +59,7 @@ export class Inspector {
   readonly #address: Address;
   /** The phase that was last seen, whose probes are tried first. */
   #phase = 0;
+  #inspector: string | undefined;
   #hasWorked = false;
 
   constructor(rpc: Rpc, program: Program, pin: Pin, address: Address) {
@@ -74,9 +75,26 @@ export class Inspector {
     account: Address | undefined,
     isLate = false,
   ): Promise<Reading | undefined> {
-    const [pin, tag] = [this.#pin, toHex(block.number)];
-    const inspector = inspectorFor(pin, await this.#rpc.ask("eth_getCode", this.#address, tag));
+    const code = this.#rpc.ask<Hex>("eth_getCode", this.#address, toHex(block.number));
+    const read = (inspector: string): Promise<Reading> =>
+      this.#read(inspector, block, account, isLate);
+    // Only a reorganisation changes the code, so the probes need not wait for it.
+    const guess = this.#inspector;
+    const early = guess ? read(guess) : undefined;
+    early?.catch(() => {});
+    const inspector = inspectorFor(this.#pin, await code);
     if (!inspector) return undefined;
+    this.#inspector = inspector;
+    return early && inspector === guess ? early : read(inspector);
+  }
+
+  async #read(
+    inspector: string,
+    block: Block,
+    account: Address | undefined,
+    isLate: boolean,
+  ): Promise<Reading> {
+    const [pin, tag] = [this.#pin, toHex(block.number)];
     for (let [phase, tries] = [this.#phase, 0]; tries < 4; tries++) {
       const transitions = pin.phases[phase] ?? [];
       const verdicts = account ? transitions.map((it) => it.who_probe) : [];

@@ -86,3 +86,15 @@ export async function attach(
   const party = await Party.open(clients, program, options);
   return handle(await party.attach(target, options), program.abi) as Dapp;
 }
+
+/** This account's recent deployments of the program, also those that were interrupted. */
+export async function deployments(
+  clients: Clients,
+  options: Options = {},
+): Promise<Pick<Dapp, "transactions" | "dismiss">> {
+  const party = await Party.open(clients, program, options);
+  await party.network.rpc.until(async () => [
+    await party.reviewDeployments(await party.network.look()),
+  ]);
+  return { transactions: () => party.transactions(), dismiss: (id) => party.dismiss(id) };
+}

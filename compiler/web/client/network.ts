@@ -212,7 +212,7 @@ export class Network {
       this.block(tag),
       this.rpc.maybe<Hex>("eth_call", call, tag).then(Number),
     ]);
-    return number > block.number ? this.block(number) : block;
+    return number > block.number ? this.block(number).catch(() => block) : block;
   }
 
   async #later(head: Block): Promise<number | undefined> {

@@ -159,7 +159,7 @@ export class Party {
     return network.rpc.until(async () => {
       const look = await network.look();
       // A deployment that was interrupted may be the one, and its pin is then needed.
-      if (this.#hasDeploymentsInDoubt()) await this.courier.review(this.program.name, look);
+      await this.reviewDeployments(look);
       const hash = isHash(target) ? (target.toLowerCase() as Hash) : undefined;
       const address = hash ? await this.#productOf(hash, options, look, deny) : getAddress(target);
       return address && this.#join(address, hash, options, look, deny);
@@ -206,6 +206,10 @@ export class Party {
     if (this.journal.entries(scope).length === 0) return;
     await this.courier.review(scope, look);
     this.courier.report(scope);
+  }
+
+  async reviewDeployments(look: Look): Promise<void> {
+    if (this.#hasDeploymentsInDoubt()) await this.courier.review(this.program.name, look);
   }
 
   /** Sees the party's own deployment of a contract confirmed. Gives whether that was still in doubt. */

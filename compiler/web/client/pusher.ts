@@ -41,7 +41,7 @@ export interface Sender {
 export class Pusher {
   readonly #sender: Sender;
   #last = { time: 0, head: "" };
-  /** The head's number when its fee was last set. */
+  /** The head's number at the first look after its fee was set. */
   #priced: number | undefined;
   /** Why the node did not take it the last time. */
   #objection = "";
@@ -56,6 +56,7 @@ export class Pusher {
 
   async push(entry: Entry, nonces: { unmined: number; free: number }, look: Look): Promise<void> {
     const [{ network, journal }, { unmined, free }] = [this.#sender, nonces];
+    this.#priced ??= look.head.number;
     const waited = Date.now() - this.#last.time;
     const isNews = this.#last.head !== look.head.hash && waited >= SHORTEST_WAIT_MS;
     if (!isNews && !this.#objection && waited < LONGEST_WAIT_MS) return;
@@ -81,7 +82,7 @@ export class Pusher {
   /** Never fails for the node's sake, as the transaction may be out all the same. */
   async broadcast(entry: Entry, { head }: Look): Promise<void> {
     this.#last = { time: Date.now(), head: head.hash };
-    this.#priced ??= head.number;
+
     const fault = await this.#send(entry.raw);
     const objection = fault?.message ?? "";
     this.#objection = ALREADY_SENT.test(objection) ? "" : objection;
@@ -127,13 +128,13 @@ export class Pusher {
   async #reprice(entry: Entry, unmined: number, free: number, look: Look): Promise<void> {
     const { journal, signer } = this.#sender;
     await this.#closeGap(entry, unmined, free, look);
-    const isSlow = look.head.number >= (this.#priced ??= look.head.number) + SLOW_BLOCKS;
+    const isSlow = look.head.number >= (this.#priced ?? Infinity) + SLOW_BLOCKS;
     // What another program has sent with this key is not ours to push out.
     const isPassedOver = /replace/i.test(this.#objection)
       ? entry.hashes.length > 1
       : TOO_CHEAP.test(this.#objection) || (isSlow && unmined === entry.nonce);
     const version = await signer?.reprice(entry, isPassedOver, look);
-    if (version) this.#priced = look.head.number;
+    if (version) this.#priced = undefined;
     const saved = journal.change(entry, version ?? {});
     if (saved) await this.broadcast(saved, look);
   }

@@ -10,6 +10,8 @@ import { type Connection, type Survey, readySteps } from "./connection.js";
 
 /** How often a step is sent that succeeds when it is tried, and fails in a block. */
 const MOST_FAILURES = 3;
+/** For this long, a survey is as good as a new one. */
+const FRESH_MS = 500;
 
 type AnyBody = (state: AnyState) => Promise<Message | undefined> | Message | undefined;
 
@@ -60,7 +62,8 @@ async function awaitUnrecorded({ party, address }: Connection): Promise<void> {
 
 async function surveyed(connection: Connection): Promise<Survey> {
   const look = await connection.party.network.look();
-  await connection.tend(look);
+  // The first survey only reads the state meanwhile. The second has the journal as it then is.
+  await Promise.all([connection.tend(look), connection.survey(look)]);
   return connection.survey(look);
 }
 
@@ -88,9 +91,10 @@ async function takeTurn(
   const isWanted = (): boolean => connection.isUnchangedSince(basis);
   let sent: Entry | null = null;
   try {
-    // The body may have taken long.
     sent = await network.rpc.until(async () => {
-      const now = await connection.survey(await network.look());
+      // The body may have taken long, or the node.
+      const isFresh = Date.now() - basis.time < FRESH_MS;
+      const now = isFresh ? basis : await connection.survey(await network.look());
       const isStillOpen = readySteps(now).includes(parcel.name) && opening(now) === opening(basis);
       return (isStillOpen && (await courier.dispatch(parcel, now.look, isWanted))) || null;
     });

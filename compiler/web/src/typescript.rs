@@ -76,7 +76,7 @@ const program: Program = {{
 }};
 
 {client}
-export {{ Refusal, Unverified, attach, deploy }};
+export {{ Refusal, Unverified, attach, deploy, deployments }};
 export type {{ AttachOptions, Bodies, Clients, Dapp, DappEvent, Fixed, Options, Pin, RunOptions }};
 export type {{ State, Store, Transaction, Wallet }};
 "

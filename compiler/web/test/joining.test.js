@@ -5,8 +5,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
 import { concat, encodeDeployData, getContractAddress, size, toHex, zeroHash } from "viem";
-import { PERIOD, STAKE, lacking, mining, quiet } from "./support/module.js";
-import { SLOW, alice, bob, carol, compiled, folder, node } from "./support/stage.js";
+import { PERIOD, STAKE, lacking, mining, pruned, quiet } from "./support/module.js";
+import { SLOW, alice, bob, carol, folder, moduleUrl, node } from "./support/stage.js";
 
 const DUEL = join(import.meta.dirname, "programs/duel.rs");
 const ARENA = `#[prisma::dapp] pub mod arena {
@@ -19,6 +19,8 @@ const ARENA = `#[prisma::dapp] pub mod arena {
 const CREATE2_PROXY = "0x4e59b44847b379578588920ca78fbf26c0b4956c";
 const TRACES = /^(debug|ots)_/;
 const RIGGED = /another constructor made it/;
+
+const compiled = (...args) => import(moduleUrl(...args));
 
 /** The module of the last of these dApps. */
 function moduleOf(name, ...sources) {
@@ -62,16 +64,6 @@ async function transact(send, message) {
   });
   await send("evm_mine");
   return send("eth_getTransactionReceipt", hash);
-}
-
-/** A node that has the state of its newest eight blocks only. */
-function pruned(call, next) {
-  const block = /^eth_(getCode|getTransactionCount)$/.test(call.method) && call.params[1];
-  return next({ method: "eth_blockNumber" }).then((head) =>
-    block && head - block > 8
-      ? Promise.reject({ code: -32000, message: "missing trie node" })
-      : next(call),
-  );
 }
 
 it("refuses the right code behind another constructor, however that was run", SLOW, async (t) => {
@@ -135,7 +127,7 @@ it(
       [bob.address, PERIOD],
       fresh(),
     );
-    await send("anvil_mine", "0x20");
+    await send("anvil_mine", "0x50");
     const guest = clients(bob, lacking(TRACES, pruned));
     assert.deepEqual((await duel.attach(guest, address, fresh())).deployment, deployment);
 

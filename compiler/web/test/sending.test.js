@@ -13,6 +13,7 @@ import {
   STAKE,
   lacking,
   mining,
+  pruned,
   quiet,
   until,
   walletOf,
@@ -152,6 +153,42 @@ it(
   },
 );
 
+it("waits for a prompt that has outlived its page, until it is dismissed", SLOW, async (t) => {
+  const chain = await node(t);
+  const store = new Map();
+  // Another process sees the same store through another object.
+  const reopened = () =>
+    quiet({ store: new Proxy(store, { get: (map, name) => map[name].bind(map) }) });
+  let prompts = 0;
+  const silent = counting((call, next) =>
+    call.method === "eth_sendTransaction" && ++prompts === 1 ? new Promise(() => {}) : next(call),
+  );
+  const clients = walletOf(chain, alice, silent);
+  const deploy = (signal) => duel.deploy(clients, [bob.address, PERIOD], { ...reopened(), signal });
+  await interrupted(deploy, () => prompts > 0);
+  await interrupted(deploy, () => silent.looks > 10);
+  const { transactions, dismiss } = await duel.deployments(clients, reopened());
+  assert.deepEqual([prompts, transactions().map(({ status }) => status)], [1, ["signing"]]);
+  dismiss(transactions()[0].id);
+  const { address } = await deploy();
+  assert.deepEqual(
+    transactions().map((it) => it.contractAddress),
+    [undefined, address],
+  );
+});
+
+it("asks a wallet again after a rate limit only if nothing went out", SLOW, async (t) => {
+  const chain = await node(t);
+  const limits = ["before", "after"];
+  const clients = walletOf(chain, alice, async (call, next) => {
+    const limit = call.method === "eth_sendTransaction" && limits.shift();
+    const answer = limit === "before" || (await next(call));
+    return limit ? Promise.reject({ code: -32005, message: "Too many requests" }) : answer;
+  });
+  await duel.deploy(clients, [bob.address, PERIOD], quiet());
+  assert.deepEqual([limits, await nonceOf(chain.send, alice)], [[], 1]);
+});
+
 it("sends again what the pool has lost, also for a wallet", SLOW, async (t) => {
   const chain = await node(t);
   for (const clients of [chain.clients(alice), walletOf(chain, alice)]) {
@@ -169,6 +206,40 @@ it("sends again what the pool has lost, also for a wallet", SLOW, async (t) => {
     await chain.send("anvil_dropAllTransactions");
     assert.equal((await mining(chain.send, cheered)).status, "success");
   }
+});
+
+it("fills the nonce of another program's transaction that the pool has lost", SLOW, async (t) => {
+  const { clients, send } = await node(t);
+  const game = await duel.deploy(clients(alice), [bob.address, PERIOD], quiet());
+  await send("evm_setAutomine", false);
+  const other = await send("eth_sendTransaction", { from: alice.address, to: bob.address });
+  const cheered = game.write.cheer();
+  await until(async () => (await pooled(send)).length === 2);
+  await send("anvil_dropTransaction", other);
+  await mining(send, cheered);
+  assert.deepEqual([await game.read.cheers(), await nonceOf(send, alice)], [1, 3]);
+});
+
+it("finds what a wallet did long ago, on a node without old state", SLOW, async (t) => {
+  const chain = await node(t);
+  const clients = walletOf(chain, alice, pruned);
+  const { address } = await duel.deploy(clients, [bob.address, PERIOD], quiet());
+  const stake = async (signal) =>
+    (await duel.attach(clients, address, quiet({ signal }))).write.stake({ value: STAKE });
+  await chain.send("evm_setAutomine", false);
+  await interrupted(stake, async () => (await pooled(chain.send)).length > 0);
+  const [{ from, to, input: data, value, nonce, gas }] = await pooled(chain.send);
+  const faster = await chain.send("eth_sendTransaction", {
+    from,
+    to,
+    data,
+    value,
+    nonce,
+    gas,
+    ...DEAR,
+  });
+  await chain.send("anvil_mine", "0x100");
+  assert.equal((await stake()).transactionHash, faster);
 });
 
 it("repeats nothing on a test chain that was put back", SLOW, async (t) => {
@@ -268,6 +339,22 @@ it("chooses a depth that suits the chain, and catches up in a few requests", SLO
     assert.equal(BigInt(await send("eth_blockNumber")) - seen.blockNumber, depth);
     assert(requests < 20, `${requests} requests`);
   }
+});
+
+it("goes by Arbitrum's own block numbers", SLOW, async (t) => {
+  const { clients, send } = await node(t, "--slots-in-an-epoch", "4");
+  // Its precompile gives its own number, and the instruction a number of Ethereum.
+  await send("anvil_setCode", toHex(100, { size: 20 }), "0x4360005260206000f3");
+  const arbitrum = async (call, next) => {
+    if (call.method === "eth_call" && call.params[1] === "safe" && !call.params[0].to)
+      return send("eth_blockNumber");
+    const answer = await next(call);
+    return answer?.stateRoot ? { ...answer, l1BlockNumber: "0x1" } : answer;
+  };
+  const game = await duel.deploy(clients(alice, arbitrum), [bob.address, PERIOD], quiet());
+  await send("anvil_mine", "0x10");
+  const run = game.run({ stake: (state) => Promise.reject(state) }, { confirmations: "safe" });
+  assert.equal((await run.catch((state) => state)).blockNumber, 13n);
 });
 
 it("keeps trying through a request that hangs and an outage, and says so", SLOW, async (t) => {

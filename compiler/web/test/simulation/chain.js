@@ -72,7 +72,7 @@ export class Block {
     for (const [address, { code }] of Object.entries(overrides)) {
       await manager.putCode(createAddressFromString(address), hexToBytes(code));
     }
-    const header = { number: BigInt(this.number), timestamp: BigInt(this.timestamp) };
+    const header = { number: BigInt(this.number), timestamp: BigInt(Math.floor(this.timestamp)) };
     const { createdAddress, execResult } = await evm.runCall({
       caller: from && createAddressFromString(from),
       to: to && createAddressFromString(to),

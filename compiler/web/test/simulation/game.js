@@ -27,9 +27,31 @@ const BY_PERSON = /(rejected|cancelled) in the wallet|took its nonce|dismissed|n
 const seal = (salt) =>
   keccak256(encodeAbiParameters(parseAbiParameters("uint8, bytes32"), [NUMBER, salt]));
 
-/** Throws unless the party wins, and does nothing twice. `log` is told what happens. */
-export function play(duel, seed, log = () => {}) {
-  return inSimulatedTime(() => new Game(duel, seed, log).play(), 12_000);
+/**
+ * Throws unless the party wins, and does nothing twice. `log` is told what happens, and `fixed` has
+ * the conditions that the seed is not to choose. Gives the seconds from the guess to the opening.
+ */
+export function play(duel, seed, log, fixed = {}) {
+  const random = new Random(seed);
+  const conditions = { ...conditionsOf(random), ...fixed };
+  log(conditions);
+  return inSimulatedTime(() => new Game(duel, random, conditions, log).play(), 12_000);
+}
+
+function conditionsOf(random) {
+  const confirmations = random.pick([1, 2, 3, 5, "safe", undefined]);
+  const blockSeconds = random.pick([12, 12, 4]);
+  const depth =
+    { safe: 4, undefined: Math.max(12, 60 / blockSeconds) }[confirmations] ?? confirmations;
+  const signer = random.pick(["key", "key", "wallet", "MetaMask"]);
+  // Then the promises do not hold, but the party must still come to an end.
+  const isTooDeep = signer === "key" && random.happens(0.25);
+  return {
+    ...{ confirmations, blockSeconds, depth, signer, isTooDeep },
+    weather: { ...weatherOf(random, isTooDeep ? depth + 3 : depth), safeDepth: depth },
+    maxFee: random.pick([undefined, parseGwei("250")]),
+    isHost: random.happens(0.5),
+  };
 }
 
 class Game {
@@ -38,19 +60,11 @@ class Game {
   memory = {};
   kills = 0;
 
-  constructor(duel, seed, log) {
-    const random = new Random(seed);
-    const blockSeconds = random.pick([12, 12, 4]);
-    const confirmations = random.pick([1, 2, 3, 5, "safe", undefined]);
-    const depth = { safe: 4, undefined: 12 }[confirmations] ?? confirmations;
-    const signer = random.pick(["key", "key", "wallet", "MetaMask"]);
-    // Then the promises do not hold, but the party must still come to an end.
-    const isTooDeep = signer === "key" && random.happens(0.25);
-    const weather = { ...weatherOf(random, isTooDeep ? depth + 3 : depth), safeDepth: depth };
+  constructor(duel, random, conditions, log) {
+    const { confirmations, blockSeconds, depth, signer, isTooDeep, weather, maxFee, isHost } =
+      conditions;
     const world = new World(random, weather, blockSeconds, HONEST, RIVAL);
-    const maxFee = random.pick([undefined, parseGwei("250")]);
-    Object.assign(this, { duel, log, random, world, depth, isTooDeep });
-    this.isHost = random.happens(0.5);
+    Object.assign(this, { duel, log, random, world, depth, isTooDeep, isHost });
     this.options = { confirmations, maxFee, onNotice: log };
     this.wallet = signer === "key" ? undefined : new Wallet(world, account, signer === "MetaMask");
     const node = (call) => respond(world, call);
@@ -60,7 +74,6 @@ class Game {
         : (call) =>
             node(call).then(({ result, error }) => (error ? Promise.reject(error) : result));
     world.actors.push((block) => this.#rival(block));
-    log({ signer, confirmations, blockSeconds, isHost: this.isHost, isTooDeep, ...weather });
   }
 
   async play() {
@@ -214,5 +227,7 @@ class Game {
     assert.equal(all.filter(({ to }) => !to).length, 1, "deployments");
     assert.equal(this.#taken("cheer", all).length, 1, "cheers");
     assert.equal(events.length, 3, "events");
+    const [[guess], [open]] = [this.#taken("guess", all, RIVAL), this.#taken("open", all)];
+    return open && open.block.timestamp - guess.block.timestamp;
   }
 }

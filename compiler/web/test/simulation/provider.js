@@ -15,7 +15,7 @@ export async function respond(world, { method, params = [] }) {
   if (random.happens(weather.hang)) await sleep(60_000);
   const trouble = random.happens(weather.error) ? random.below(5) : undefined;
   if (trouble === 0) throw Object.assign(new Error("Bad Gateway"), { status: 502 });
-  if (trouble === 1) {
+  if (trouble === 1 || ++world.requests % weather.limitsEvery === 0) {
     const headers = new Map([["Retry-After", "1"]]);
     throw Object.assign(new Error("Slow down"), { status: 429, headers });
   }
@@ -37,7 +37,7 @@ async function answer(world, head, method, params) {
   const { weather, random } = world;
   const named = (tag) => {
     if (tag === "safe") return head.below(weather.safeDepth);
-    if (tag === "finalized") return head.below(64);
+    if (tag === "finalized") return head.below(100);
     if (tag === "latest" || tag === "pending") return head;
     return tag <= head.number ? head.below(head.number - tag) : undefined;
   };
@@ -108,7 +108,12 @@ async function answer(world, head, method, params) {
 
 function blockOf({ number, hash, timestamp, baseFee, transactions }, isFull) {
   return {
-    ...hexOf({ number, timestamp, gasLimit: GAS_LIMIT, baseFeePerGas: baseFee }),
+    ...hexOf({
+      number,
+      timestamp: Math.floor(timestamp),
+      gasLimit: GAS_LIMIT,
+      baseFeePerGas: baseFee,
+    }),
     hash,
     transactions: transactions.map((it) => (isFull ? transactionOf(it) : it.hash)),
   };

@@ -6,7 +6,7 @@ import { sleep } from "./clock.js";
 
 export const CHAIN_ID = 11_155_111;
 const GWEI = parseGwei("1");
-export const HIGHEST_FEE = 200n * GWEI;
+const HIGHEST_FEE = 200n * GWEI;
 
 /** Each kind of trouble is absent from many seeds, so that the others are not hidden by it. */
 export function weatherOf(random, deepestReorg) {
@@ -44,6 +44,7 @@ export class World {
   tip = GWEI;
   baseFee = GWEI;
   awayUntil = 0;
+  requests = 0;
   /** Each is called with a block that is being made. */
   actors = [];
 

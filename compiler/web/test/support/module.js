@@ -49,3 +49,13 @@ export function lacking(pattern, intercept = (call, next) => next(call)) {
       ? Promise.reject({ code: -32601, message: "no such method" })
       : intercept(call, next);
 }
+
+/** A node that has the state of its newest 64 blocks only. */
+export function pruned(call, next) {
+  const block = /^eth_(getCode|getTransactionCount)$/.test(call.method) && call.params[1];
+  return next({ method: "eth_blockNumber" }).then((head) =>
+    block && head - block > 64
+      ? Promise.reject({ code: -32000, message: "missing trie node" })
+      : next(call),
+  );
+}

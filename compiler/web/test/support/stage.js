@@ -52,15 +52,15 @@ export function prismac(...args) {
 }
 
 export function generated(name) {
-  return compiled(PROGRAMS[name] ?? join(import.meta.dirname, `../programs/${name}.rs`));
+  return import(moduleUrl(PROGRAMS[name] ?? join(import.meta.dirname, `../programs/${name}.rs`)));
 }
 
-/** The TypeScript module of a file. */
-export function compiled(program, ...options) {
+/** Writes the TypeScript module of a file, as JavaScript. */
+export function moduleUrl(program, ...options) {
   const source = prismac("build", program, "--emit", "typescript", ...options);
   const file = join(folder, `${randomUUID()}.mjs`);
   writeFileSync(file, transformSync(source, { loader: "ts" }).code);
-  return import(pathToFileURL(file));
+  return pathToFileURL(file).href;
 }
 
 /** A node for one test. `clients(account, intercept)` may put a function before each request. */
