@@ -12,6 +12,7 @@ const DEPTH = { leastBlocks: 12, seconds: 60, mostBlocks: 96 };
 const LAG_MS = 30_000;
 /** A chain whose head is this old makes no empty blocks. */
 const IDLE_SECONDS = 30;
+const OLD_BLOCKS = 1024;
 
 /** Calls that give the number of the block that they run in. */
 const OWN_NUMBER = { data: "0x4360005260206000f3" };
@@ -154,7 +155,13 @@ export class Network {
     if (number > head.number) return false;
     const [seen, hashes] = [[head, confirmed].find((it) => it?.number === number), this.#hashes];
     if (seen) return seen.hash === hash;
-    const own = hashes.get(number) ?? (await this.block(number)).hash;
+    // A node may have dropped an old block, but no reorganisation reaches that.
+    const fetch = async (): Promise<Hash> =>
+      number < head.number - OLD_BLOCKS
+        ? ((await this.rpc.maybe<BlockId>("eth_getBlockByNumber", toHex(number), false))?.hash ??
+          hash)
+        : (await this.block(number)).hash;
+    const own = hashes.get(number) ?? (await fetch());
     if (isConfirmed({ number }, { confirmed })) hashes.set(number, own);
     return own === hash;
   }

@@ -216,7 +216,9 @@ export class Party {
   async tendDeployment(address: Address, look: Look): Promise<boolean> {
     const { journal, program } = this;
     const entry = journal.deployment(program.name, journal.joined(address)?.hash);
-    if (!entry || (entry.status === "mined" && entry.isConfirmed)) return false;
+    if (!entry) return false;
+    const block = entry.status === "mined" && entry.isConfirmed ? entry.block : undefined;
+    if (block && (await this.network.has(block, look))) return false;
     await this.courier.review(program.name, look);
     const now = journal.current(entry);
     if (hasFailed(now))
@@ -255,14 +257,14 @@ export class Party {
   ): Promise<Address | undefined> {
     const { network, program } = this;
     const own = this.journal.deployment(program.name, hash);
-    if (own?.contractAddress) return own.contractAddress;
+    const known = own?.contractAddress ?? this.journal.deployedBy(hash);
+    if (known) return known;
     const [transaction, receipt] = await Promise.all([
       network.rpc.ask<NodeTransaction | null>("eth_getTransactionByHash", hash),
       network.receipt(hash),
     ]);
     if (!transaction && !receipt && !(own && isOpen(own))) {
-      const joined = this.journal.deployedBy(hash);
-      return joined ?? deny(`the node does not know the transaction ${hash} on this chain`);
+      return deny(`the node does not know the transaction ${hash} on this chain`);
     }
     if (!transaction || !receipt || !(await network.has(homeOf(receipt), look)))
       return this.#wait();

@@ -137,7 +137,15 @@ it(
     await assert.rejects(duel.attach(forgetful, address, options), duel.Unverified);
     await duel.attach(forgetful, address, fresh({ trustAddress: true }));
     await duel.attach(forgetful, deployment.hash, options);
-    assert.deepEqual((await duel.attach(forgetful, address, options)).deployment, deployment);
+    await send("anvil_mine", "0x400");
+    const historyGone = (call, next) =>
+      /^0x[01]$/.test(call.params?.[0]) || /ByHash|Receipt/.test(call.method)
+        ? null
+        : pruned(call, next);
+    for (const target of [address, deployment.hash]) {
+      const game = await duel.attach(clients(bob, historyGone), target, options);
+      assert.deepEqual(game.deployment, deployment);
+    }
   },
 );
 
