@@ -288,13 +288,8 @@ export class Courier {
     };
     let tries = 0;
     const attempt = async (): Promise<Hash | Fault> => {
-      // A wallet may have got through to its node before it was turned away.
-      if (
-        tries++ > 0 &&
-        (await network.nonces(account, await network.look())).free > entry.expected
-      ) {
+      if (tries++ > 0 && !(await this.#isStillUnsent(entry)))
         return new Fault("unclear", "too many requests");
-      }
       const answer = await wallet.sendTransaction(request as never).catch(faultOf);
       return answer instanceof Fault && answer.kind === "busy" ? Promise.reject(answer) : answer;
     };
@@ -324,6 +319,13 @@ export class Courier {
     } catch (error) {
       network.rpc.notice(`The wallet's answer is lost: ${explain(error)}.`);
     }
+  }
+
+  /** A wallet may have got through to its node before it was turned away. */
+  async #isStillUnsent(entry: Entry): Promise<boolean> {
+    const { network, journal, account } = this.#sender;
+    if (journal.current(entry).status !== "signing") return false;
+    return (await network.nonces(account, await network.look())).free <= entry.expected;
   }
 
   #pusherOf({ id }: Entry): Pusher {

@@ -23,14 +23,15 @@ export function quiet(options) {
 }
 
 export async function until(condition) {
-  while (!(await condition())) await sleep(20);
+  while (!(await condition())) await sleep(20, undefined, { ref: false });
 }
 
 /** Mines a block at a time until `task` ends. */
 export async function mining(send, task) {
   let isDone = false;
   const done = task.finally(() => (isDone = true));
-  while (!isDone) await Promise.race([done, sleep(30).then(() => send("evm_mine"))]);
+  done.catch(() => {});
+  for (await sleep(30); !isDone; await sleep(30)) await send("evm_mine");
   return done;
 }
 
