@@ -206,7 +206,9 @@ export class Courier {
         others.flatMap(({ hashes }) => hashes),
         look,
       );
-      if (this.#asking.has(entry.id) && Date.now() - entry.touched > HEARTBEAT_MS) {
+      // Once another transaction has its nonce, a silent wallet may have sent it in vain.
+      const isPrompting = this.#asking.has(entry.id) && entry.floor <= entry.expected;
+      if (isPrompting && Date.now() - entry.touched > HEARTBEAT_MS) {
         news.touched = Date.now();
       }
       if (news.block && isConfirmed(news.block, look)) news.isConfirmed = true;
