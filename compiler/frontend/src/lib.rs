@@ -8,5 +8,6 @@ pub mod syntax;
 
 pub use check::{
     Assumptions, Checked, CheckedFile, ClientBody, ClientConstant, Neighbour, check_file,
-    check_module, is_spec, primitive,
+    check_module, primitive,
 };
+pub use syntax::is_spec;

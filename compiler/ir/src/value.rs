@@ -26,6 +26,15 @@ impl Value {
         }
     }
 
+    /// Its size, which is at least one.
+    pub fn words(&self) -> usize {
+        match self {
+            Value::Word(_) => 1,
+            Value::Bytes(bytes) => 1 + bytes.len() / 32,
+            Value::List(parts) => parts.iter().map(Value::words).sum::<usize>().max(1),
+        }
+    }
+
     pub fn as_word(&self) -> Option<U256> {
         match self {
             Value::Word(word) => Some(*word),

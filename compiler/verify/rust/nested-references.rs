@@ -97,7 +97,7 @@ pub mod app {
         fn answer(&mut self) -> u32 {
             let (mut a, mut b) = (1u32, 2u32);
             let mut least = (&mut a).min(&mut b); //~ cannot be used as a value
-            *least += 5; //~ read-only
+            *least += 5;
             a
         }
     }

@@ -1,6 +1,7 @@
 //! Names on chain: `#[abi(..)]`, and the rule that each name and selector means one thing.
 
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::Scope;
 use prisma_ir::{Type, abi};
 use std::collections::HashMap;
 

@@ -1,8 +1,11 @@
 //! Client code. rustc checks its types; here it is only kept from reaching into the contract.
 
-use super::declarations::{Declarations, TypeKind, TypeRef};
-use super::names::{Item, Named, Namespace, Path};
-use super::{Checker, Errors, Scope};
+use super::Checker;
+use super::declarations::Declarations;
+use super::errors::Errors;
+use super::items::{Item, Scope, TypeKind, TypeRef};
+use super::names::{Namespace, Path};
+use super::resolve::Named;
 use crate::syntax::{Attributes, Tier, bare, is_named, member_name, name_of};
 use proc_macro2::{TokenStream, TokenTree};
 use std::collections::BTreeSet;
@@ -254,7 +257,7 @@ impl Visit<'_> for ClientCode<'_> {
     }
 
     fn visit_expr_binary(&mut self, binary: &syn::ExprBinary) {
-        if super::body::operator(&binary.op).is_some_and(|(_, assigns)| assigns) {
+        if crate::syntax::operator(&binary.op).is_some_and(|(_, assigns)| assigns) {
             self.write(&binary.left);
         }
         visit::visit_expr_binary(self, binary);

@@ -1,17 +1,17 @@
 //! `const` items and array lengths, which are evaluated at compile time.
 
-use super::body::Body;
-use super::declarations::{ConstantRef, TypeKind};
-use super::evaluation::{NoValue, words};
-use super::names::{Item, Named, Namespace, Path, plain_path};
+use super::items::{ConstantRef, Item, Scope, TypeKind};
+
+use super::Checker;
+use super::names::{Namespace, Path, plain_path};
 use super::placement::Rules;
-use super::types::is_built_in_type;
-use super::{Checker, Scope};
+use super::prelude::is_built_in_type;
+use super::resolve::Named;
 use crate::limits;
 use crate::syntax::{Tier, name_of};
 use alloy_primitives::U256;
 use prisma_ir::visit::{Visit as _, walk_expr};
-use prisma_ir::{ConstantId, Expr, ExprKind, FunctionId, Panic, Type, Value};
+use prisma_ir::{ConstantId, Expr, ExprKind, FunctionId, NoValue, Panic, Type, Value};
 use std::collections::HashSet;
 use syn::visit::Visit;
 
@@ -96,7 +96,7 @@ impl Checker<'_> {
             return None;
         }
         let value = self.constant_value(scope, declared.value, Some(&ty))?;
-        self.constant_words += words(&value);
+        self.constant_words += value.words();
         if self.constant_words > limits::CONSTANT_WORDS {
             let message = format!(
                 "the constants exceed the limit of {} words",
@@ -137,7 +137,7 @@ impl Checker<'_> {
         written: &syn::Expr,
         ty: Option<&Type>,
     ) -> Option<Value> {
-        let (expr, locals) = Body::check_constant(self, scope, written, ty)?;
+        let (expr, locals) = self.check_constant(scope, written, ty)?;
         // The constant that used up the steps has its error.
         (self.constant_work <= limits::CONSTANT_WORK).then_some(())?;
         self.check_callees(scope, written, &expr)?;

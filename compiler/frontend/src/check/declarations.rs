@@ -1,8 +1,15 @@
 //! Collects the items of every module, each with its tier.
 
-use super::names::{DefinitionRef, Implementations, Item, Namespace, NodeRef, Tree};
-use super::{Errors, Scope, is_spec, placement};
-use crate::syntax::{Arguments, Attributes, Tier, ends_in_client_code, is_conditional, name_of};
+use super::errors::Errors;
+use super::items::{
+    ConstantDeclaration, ConstantRef, FunctionDeclaration, FunctionRef, Item, Module, ModuleRef,
+    Scope, TypeDeclaration, TypeKind, TypeRef,
+};
+use super::names::{DefinitionRef, Implementations, Namespace, NodeRef, Tree};
+use super::placement;
+use crate::syntax::{
+    Arguments, Attributes, Tier, ends_in_client_code, is_conditional, is_spec, name_of,
+};
 use prisma_ir::Type;
 use std::collections::HashMap;
 use std::ops::Index;
@@ -22,72 +29,8 @@ pub struct Declarations<'a> {
     taken: HashMap<(NodeRef, String, bool), Item>,
 }
 
-pub struct Module<'a> {
-    /// With a number if an earlier module has the same name.
-    pub name: String,
-    pub scope: Scope,
-    pub item: &'a syn::ItemMod,
-    pub syntax: &'a [syn::Item],
-    pub split: Option<TypeRef>,
-    /// `abi_names = "exact"`.
-    pub exact_names: bool,
-    /// What it declares, `impl` blocks included, in source order.
-    pub contents: Vec<Item>,
-    /// The functions of its `#[spec]` blocks, which no other code can name.
-    pub spec: Vec<FunctionRef>,
-}
-
-pub struct TypeDeclaration<'a> {
-    pub scope: Scope,
-    pub ident: &'a syn::Ident,
-    pub kind: TypeKind<'a>,
-    pub tier: Tier,
-    /// Its functions and constants.
-    pub items: HashMap<String, Item>,
-    /// Where each of them is visible.
-    pub reaches: HashMap<String, NodeRef>,
-    /// `None` if `cfg` removes it.
-    pub definition: Option<DefinitionRef>,
-}
-
-#[derive(Clone, Copy)]
-pub enum TypeKind<'a> {
-    Split(&'a syn::ItemStruct),
-    /// Located or portable, as its tier says.
-    Struct(&'a syn::ItemStruct),
-    Event(&'a syn::ItemStruct),
-    Error(&'a syn::ItemStruct),
-    Enum(&'a syn::ItemEnum),
-    Alias(&'a syn::ItemType),
-    Interface(&'a syn::ItemTrait),
-}
-
-pub struct FunctionDeclaration<'a> {
-    pub scope: Scope,
-    pub attributes: &'a [syn::Attribute],
-    pub signature: &'a syn::Signature,
-    pub body: &'a syn::Block,
-    pub tier: Tier,
-    pub is_placed: bool,
-    pub cross: bool,
-    pub payable: bool,
-}
-
-pub struct ConstantDeclaration<'a> {
-    pub scope: Scope,
-    pub ident: &'a syn::Ident,
-    pub ty: &'a syn::Type,
-    pub value: &'a syn::Expr,
-    pub attributes: &'a [syn::Attribute],
-    /// `None` is both tiers if the contract has the type, and else the client.
-    pub tier: Option<Tier>,
-}
-
 macro_rules! references {
     ($($name:ident => $table:ident: $target:ident,)*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $name(pub usize);
-
         impl<'a> Index<$name> for Declarations<'a> {
             type Output = $target<'a>;
 

@@ -1,9 +1,8 @@
 //! The definitions of structs, enums and aliases, each resolved when it is first needed.
 
-use super::declarations::{TypeKind, TypeRef};
-use super::names::Item;
+use super::Checker;
+use super::items::{Item, Scope, TypeKind, TypeRef};
 use super::placement::Rules;
-use super::{Checker, Scope};
 use crate::limits;
 use crate::syntax::{Tier, member_name, name_of};
 use prisma_ir::{StructType, Type};

@@ -1,9 +1,9 @@
 //! What can be reached from outside: `init`, `receive`, the fallback, getters and `#[cross]` functions.
 
-use super::body::key_word;
-use super::declarations::{FunctionDeclaration, TypeKind};
-use super::functions::Signature;
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::{FunctionDeclaration, Scope, TypeKind};
+use super::lower::key_word;
+use super::signature::Signature;
 
 use crate::syntax::{Attributes, Tier, name_of};
 use prisma_ir::{
@@ -188,7 +188,7 @@ impl Checker<'_> {
             );
         }
         for (parameter, ty) in
-            super::functions::typed_parameters(written).zip(&signature.parameters)
+            super::signature::typed_parameters(written).zip(&signature.parameters)
         {
             self.require_portable(scope, &parameter.ty, ty, "it would cross tiers here");
         }

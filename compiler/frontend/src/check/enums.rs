@@ -1,7 +1,8 @@
 //! The definitions of enums. One with fields becomes a struct: see [`Variant`].
 
-use super::types::primitive;
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::Scope;
+use super::prelude::primitive;
 use crate::syntax::{Tier, member_name, name_of};
 use alloy_primitives::{I256, U256};
 use prisma_ir::{BinaryOp, EnumKind, EnumType, IntType, StructType, Type, Variant, fold_binary};

@@ -1,11 +1,11 @@
 //! The errors of one run.
 
-use super::Scope;
+use super::items::Scope;
 use prisma_source::{Diagnostic, Span};
 use syn::spanned::Spanned;
 
 /// Suggestions cost a comparison with every name in scope, and only the first errors are shown.
-const MOST_SUGGESTIONS: usize = 100;
+const MAX_SUGGESTIONS: usize = 100;
 
 #[derive(Default)]
 pub struct Errors(Vec<Diagnostic>);
@@ -48,7 +48,7 @@ impl Errors {
         candidates: impl IntoIterator<Item = S>,
         otherwise: &str,
     ) -> String {
-        if self.count() > MOST_SUGGESTIONS || name.len() > 100 {
+        if self.count() > MAX_SUGGESTIONS || name.len() > 100 {
             return otherwise.to_owned();
         }
         let distances = candidates.into_iter().map(|candidate| {

@@ -1,8 +1,9 @@
 //! What the client generator needs to know besides the program.
 
 use super::constants::Constant;
-use super::declarations::{Declarations, Module, ModuleRef, TypeRef};
-use super::names::{Item, Namespace, NodeKind, NodeRef, OUTSIDE, Path, Query, Target};
+use super::declarations::Declarations;
+use super::items::{Item, Module, ModuleRef, TypeRef};
+use super::names::{Namespace, NodeKind, NodeRef, OUTSIDE, Path, Query, Target};
 use super::{Checked, Checker};
 use crate::syntax::{fingerprint, name_of};
 use prisma_ir::{Type, Value};
@@ -12,6 +13,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 pub type ClientConstant = (Option<Type>, Value);
 
 /// The client code of a step.
+#[derive(Clone)]
 pub struct ClientBody {
     pub closure: syn::ExprClosure,
     /// The constants of the blocks around it that it names.

@@ -1,6 +1,7 @@
 //! How large a type is, and may be.
 
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::Scope;
 use crate::limits;
 use prisma_ir::Type;
 use syn::spanned::Spanned;

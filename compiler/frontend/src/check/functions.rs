@@ -1,72 +1,14 @@
 //! The signatures of contract functions, and the order in which their bodies are checked.
 
-use super::body::Body;
-use super::declarations::{FunctionDeclaration, FunctionRef};
-use super::names::Item;
+use super::Checker;
+use super::items::{FunctionDeclaration, FunctionRef, Item, Scope};
 use super::placement::Rules;
-use super::{Checker, Scope};
+use super::signature::{Input, Signature, typed_parameters};
 use crate::syntax::{Tier, name_of};
-use prisma_ir::{Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Root, Type};
+use prisma_ir::{Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Type};
 use prisma_source::Span;
 use std::rc::Rc;
 use syn::visit::Visit;
-
-pub struct Signature {
-    pub id: FunctionId,
-    pub receiver: Option<Receiver>,
-    /// The type of `self`, unless that is the split struct.
-    pub self_type: Option<Type>,
-    pub parameters: Vec<Type>,
-    /// As it is written: see [`Signature::ir_returns`].
-    pub returns: Type,
-    /// `self`, unless that is the split struct, and then the parameters.
-    pub inputs: Vec<Input>,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub struct Input {
-    pub name: String,
-    pub ty: Type,
-    /// `&mut`.
-    pub is_mutable: bool,
-    /// `&[T]` or `&mut [T]`.
-    pub is_slice: bool,
-    /// One of the function's locals, or in an [instance](Checker::instance) a part of a field.
-    pub home: Place,
-}
-
-impl Input {
-    /// Whether the caller passes a place, not a value.
-    pub fn is_borrowed(&self) -> bool {
-        self.is_mutable || self.ty.contains_map()
-    }
-}
-
-impl Signature {
-    /// The `&mut` inputs that the function has copies of.
-    pub fn copies(&self) -> impl Iterator<Item = &Input> {
-        (self.inputs.iter()).filter(|it| it.is_mutable && matches!(it.home.root, Root::Local(_)))
-    }
-
-    /// The new value of each copy, for the caller to store back, and then the result. Several are
-    /// a tuple.
-    pub fn ir_returns(&self) -> Type {
-        let mut results: Vec<Type> = self.copies().map(|it| it.ty.clone()).collect();
-        results.extend(Some(self.returns.clone()).filter(|it| !it.is_unit()));
-        match &results[..] {
-            [only] => only.clone(),
-            _ => Type::Tuple(results.into()),
-        }
-    }
-
-    /// A `Map` has no copy, so a function that borrows one has code only in its instances.
-    pub fn needs_instance(&self) -> bool {
-        let is_copied = |it: &Input| matches!(it.home.root, Root::Local(_));
-        self.inputs
-            .iter()
-            .any(|it| it.ty.contains_map() && is_copied(it))
-    }
-}
 
 impl Checker<'_> {
     pub(super) fn check_functions(&mut self) {
@@ -89,7 +31,7 @@ impl Checker<'_> {
             if let Some(function) = self.unchecked.pop_front() {
                 self.check_body(function);
             } else if let Some((function, instance)) = self.unchecked_instances.pop() {
-                Body::check_function(self, &declarations[function], &instance);
+                self.check_function(&declarations[function], &instance);
             } else {
                 return;
             }
@@ -104,7 +46,7 @@ impl Checker<'_> {
         let (declared, signature) = (&self.declarations[function], self.signature(function)?);
         let (item, ident) = (Item::Function(function), &declared.signature.ident);
         let checked = self.resolve_once(item, declared.scope, ident, |checker| {
-            Body::check_function(checker, declared, &signature)
+            checker.check_function(declared, &signature)
         });
         self.bodies.insert(function, checked.is_some());
         checked
@@ -311,11 +253,4 @@ impl Checker<'_> {
         };
         self.errors.fail(scope, receiver, message, help)
     }
-}
-
-pub fn typed_parameters(written: &syn::Signature) -> impl Iterator<Item = &syn::PatType> {
-    written.inputs.iter().filter_map(|input| match input {
-        syn::FnArg::Typed(parameter) => Some(parameter),
-        syn::FnArg::Receiver(_) => None,
-    })
 }

@@ -1,8 +1,8 @@
 //! Copies of a function that work on a part of a field, in place of a `&` or `&mut` parameter.
 
 use super::Checker;
-use super::declarations::FunctionRef;
-use super::functions::{Input, Signature};
+use super::items::FunctionRef;
+use super::signature::{Input, Signature};
 use crate::limits;
 use prisma_ir::{Expr, Function, FunctionId, Origin, Place, Type};
 use std::rc::Rc;

@@ -1,11 +1,11 @@
 //! What a contract shares with others on chain: events, errors, and the interfaces that it calls.
 
-use super::declarations::{TypeKind, TypeRef};
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::{Scope, TypeKind, TypeRef};
 use crate::syntax::{Attributes, member_name, name_of};
 use prisma_ir::{CustomError, ErrorId, Event, EventId, EventMember, Receiver, Type, abi};
 
-const MOST_INDEXED: usize = 3;
+const MAX_INDEXED: usize = 3;
 
 pub struct InterfaceMethod {
     pub abi_name: String,
@@ -48,8 +48,8 @@ impl<'a> Checker<'a> {
                 .or(in_list.map(syn::Ident::span));
             topics += usize::from(indexed.is_some());
             match indexed {
-                Some(at) if topics > MOST_INDEXED => {
-                    let message = format!("an event has at most {MOST_INDEXED} indexed fields");
+                Some(at) if topics > MAX_INDEXED => {
+                    let message = format!("an event has at most {MAX_INDEXED} indexed fields");
                     self.errors
                         .add(scope, &at, message, "remove this `#[indexed]`");
                 }

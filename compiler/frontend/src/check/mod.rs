@@ -3,12 +3,16 @@
 //! [`declarations`] collects each module's items and applies the rules of placement. The
 //! [`Checker`] then resolves them on demand, starting from everything in the module that is being
 //! compiled, so that other modules contribute only what is used. Errors accumulate throughout.
+//!
+//! A body goes through two phases: [`infer`] gives its [typed tree](thir), and [`lower`] its IR.
 
 mod abi_names;
 mod attributes;
 mod body;
+mod body_rules;
 mod client;
 mod constants;
+mod conversions;
 mod declarations;
 mod definitions;
 mod dropped;
@@ -20,30 +24,38 @@ mod evaluation;
 mod exports;
 mod extent;
 mod functions;
+mod infer;
 mod instances;
 mod interfaces;
 mod interference;
+mod items;
+mod lower;
 mod modifiers;
 mod names;
 mod placement;
+mod prelude;
 mod products;
+mod resolve;
+mod signature;
 mod spec;
+mod thir;
 mod traits;
 mod types;
 mod variants;
 
 use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
-use declarations::{ConstantRef, Declarations, FunctionRef, ModuleRef, TypeRef};
+use declarations::Declarations;
 use errors::Errors;
 pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
-use names::{Given, NodeRef, Tree};
+use items::{ConstantRef, FunctionRef, ModuleRef, TypeRef};
+use names::{Given, Tree};
 use prisma_ir::spec::Spec;
 use prisma_ir::{ErrorId, EventId, FieldId, ProductId, Program, Type};
 use prisma_source::{Diagnostic, Source, Span};
-pub use spec::is_spec;
+
+pub use prelude::primitive;
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
-pub use types::primitive;
 
 /// A module without errors.
 pub struct Checked {
@@ -204,15 +216,15 @@ struct Checker<'a> {
     products: HashMap<ModuleRef, Option<ProductId>>,
     /// The dApps that are being checked because each creates the next, and the last this one.
     creators: &'a [ModuleRef],
-    signatures: HashMap<FunctionRef, Option<Rc<functions::Signature>>>,
+    signatures: HashMap<FunctionRef, Option<Rc<signature::Signature>>>,
     /// Whether each body that has been checked is right.
     bodies: HashMap<FunctionRef, bool>,
     /// The items that are being resolved, outermost first.
-    resolving: Vec<names::Item>,
+    resolving: Vec<items::Item>,
     /// Functions that have a signature and still need a body.
     unchecked: VecDeque<FunctionRef>,
-    unchecked_instances: Vec<(FunctionRef, Rc<functions::Signature>)>,
-    instances: HashMap<FunctionRef, Vec<Rc<functions::Signature>>>,
+    unchecked_instances: Vec<(FunctionRef, Rc<signature::Signature>)>,
+    instances: HashMap<FunctionRef, Vec<Rc<signature::Signature>>>,
     /// The rules that wait for the effects of all functions.
     demands: Vec<(Span, effects::Demand)>,
     /// The paths in the main module's contract code, which may lead to other modules.
@@ -220,17 +232,6 @@ struct Checker<'a> {
     assumptions: Assumptions,
     /// Empty while the contract is checked.
     spec: Spec,
-}
-
-/// Where a name is written.
-#[derive(Clone, Copy)]
-struct Scope {
-    module: ModuleRef,
-    /// The module, or a block inside it.
-    node: NodeRef,
-    file: usize,
-    /// What `Self` means.
-    owner: Option<TypeRef>,
 }
 
 impl<'a> Checker<'a> {

@@ -1,6 +1,6 @@
 //! What Rust allows on a declaration, and the contract does not: generics, defaults, conditions.
 
-use super::declarations::TypeKind;
+use super::items::TypeKind;
 use super::placement::Rules;
 use crate::syntax::{Attributes, Tier};
 use syn::visit::Visit;

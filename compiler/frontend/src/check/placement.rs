@@ -1,7 +1,7 @@
 //! The rules of placement: the paper's table of annotations, and its three kinds of class.
 
-use super::declarations::{FunctionDeclaration, TypeDeclaration, TypeKind};
-use super::{Errors, Scope};
+use super::errors::Errors;
+use super::items::{FunctionDeclaration, Scope, TypeDeclaration, TypeKind};
 use crate::syntax::{Attributes, Tier, name_of};
 use syn::visit::Visit;
 

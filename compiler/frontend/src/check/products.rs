@@ -1,7 +1,7 @@
 //! The contracts that a contract creates.
 
-use super::declarations::ModuleRef;
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::{ModuleRef, Scope};
 use crate::limits;
 use prisma_ir::ProductId;
 use std::sync::Arc;

@@ -1,16 +1,14 @@
 //! The `#[spec]` blocks. They are checked after the contract, which never sees them.
 
-use super::declarations::{Declarations, FunctionDeclaration, FunctionRef, ModuleRef};
-use super::{Checker, Errors, Scope, placement};
+use super::declarations::Declarations;
+use super::errors::Errors;
+use super::items::{FunctionDeclaration, FunctionRef, ModuleRef, Scope};
+use super::{Checker, placement};
 use crate::syntax::{Attributes, Tier, is_word, name_of};
 use prisma_ir::spec::{Kind, Property, Spec};
 use prisma_ir::{CallGraph, Effects, Type};
 
 const KINDS: [(&str, Kind); 2] = [("invariant", Kind::Invariant), ("rule", Kind::Rule)];
-
-pub fn is_spec(block: &syn::ItemImpl) -> bool {
-    block.attrs.iter().any(|it| is_word(it.path(), "spec"))
-}
 
 fn kinds(attributes: &[syn::Attribute]) -> impl Iterator<Item = Kind> {
     let has = |name| attributes.iter().any(|it| is_word(it.path(), name));

@@ -3,9 +3,10 @@
 //! The contract compares, copies and defaults a value as the derived traits do, and knows only the
 //! methods of dApp modules. Where Rust would run the program's own code instead, it is refused.
 
-use super::declarations::{Declarations, TypeKind, TypeRef};
-use super::names::{Item, Of, Subject, Taking};
-use super::{Checker, Scope};
+use super::Checker;
+use super::declarations::Declarations;
+use super::items::{Item, Scope, TypeKind, TypeRef};
+use super::names::{Of, Subject, Taking};
 use crate::syntax::{is_word, name_of};
 use prisma_ir::Type;
 use syn::spanned::Spanned;

@@ -1,10 +1,12 @@
 //! From written types to the IR's.
 
-use super::declarations::{TypeKind, TypeRef};
-use super::names::{Item, Named, Namespace};
-use super::{Checker, Scope};
+use super::Checker;
+use super::items::{Item, Scope, TypeKind, TypeRef};
+use super::names::Namespace;
+use super::prelude::{primitive, replacement};
+use super::resolve::Named;
 use crate::syntax::{Tier, segments_of};
-use prisma_ir::{IntType, Type};
+use prisma_ir::Type;
 use std::sync::Arc;
 use syn::spanned::Spanned;
 
@@ -34,34 +36,6 @@ const BUILT_IN: [&str; 22] = [
     "Vec",
     "Map",
 ];
-
-/// A built-in type without arguments.
-pub fn primitive(name: &str) -> Option<Type> {
-    Some(match name {
-        "bool" => Type::Bool,
-        "usize" => Type::USIZE,
-        "Ordering" => Type::ordering(),
-        "Address" => Type::Address,
-        "B256" => Type::B256,
-        "Bytes" => Type::Bytes,
-        "String" => Type::String,
-        _ => Type::Int(integer(name)?),
-    })
-}
-
-/// Rust's own names, and alloy's for every width of whole bytes.
-fn integer(name: &str) -> Option<IntType> {
-    let (letter, width) = name.split_at_checked(1)?;
-    let int = IntType::new(letter.eq_ignore_ascii_case("i"), width.parse().ok()?);
-    let is_spelled =
-        matches!(letter, "U" | "I") || matches!(letter, "u" | "i") && int.is_primitive();
-    let exists = int.bits.is_multiple_of(8) && (8..=256).contains(&int.bits);
-    (is_spelled && exists && width == int.bits.to_string()).then_some(int)
-}
-
-pub fn is_built_in_type(name: &str) -> bool {
-    primitive(name).is_some() || ["FixedBytes", "Map", "Option", "Vec", "str"].contains(&name)
-}
 
 impl Checker<'_> {
     pub(super) fn check_types(&mut self) {
@@ -359,18 +333,4 @@ fn type_arguments(path: &syn::Path) -> Option<Vec<&syn::Type>> {
         }
         syn::PathArguments::Parenthesized(_) => None,
     }
-}
-
-/// What to write instead of a familiar Rust type.
-pub fn replacement(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "isize" => "use `I256` or another signed type",
-        "f32" | "f64" => "the EVM has no floating point: use a scaled integer such as `U256`",
-        "char" => "use `u8`, as in `b'a'`",
-        "str" => "use `String`",
-        "HashMap" | "BTreeMap" | "HashSet" | "BTreeSet" => "use a `Map<K, V>` field",
-        "Result" => "fail with `require` or `revert`",
-        "Box" | "Rc" | "Arc" => "use the value itself: nothing aliases",
-        _ => return None,
-    })
 }

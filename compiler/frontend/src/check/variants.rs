@@ -5,7 +5,8 @@
 
 use prisma_ir::{
     Access, BinaryOp, Block, Builtin, Code, Expr, ExprKind, Failure, Field, For, Label, Local,
-    LocalId, Panic, Place, Program, Root, Stmt, Type, add_local, bind, label_mut, roots, take,
+    LocalId, Panic, Place, Program, Root, Stmt, Type, add_local, bind, fill_locs, label_mut, roots,
+    take,
 };
 
 pub fn guard_variants(program: &mut Program) {
@@ -23,11 +24,17 @@ pub fn guard_variants(program: &mut Program) {
         function.body.rewrite_exprs(|expr| guard.answer(expr));
         function.body.rewrite_blocks(|block| {
             for stmt in std::mem::take(block) {
-                guard.statement(stmt, block);
+                let (mut guarded, loc) = (Vec::new(), stmt.loc().cloned());
+                guard.statement(stmt, &mut guarded);
+                if let Some(loc) = loc {
+                    fill_locs(&mut guarded, &loc);
+                }
+                block.append(&mut guarded);
             }
         });
         if entries.contains(&id) {
             guard.inputs((0..function.parameters).map(LocalId), &mut function.body);
+            Expr::locate(&mut function.body, function.span);
         }
     }
 }
@@ -45,11 +52,12 @@ impl Guard<'_> {
             ExprKind::External(_) | ExprKind::Builtin(Builtin::AbiDecode, _)
         ) && expr.ty.contains(&Type::has_variants)
         {
-            let ty = expr.ty.clone();
+            let (ty, loc) = (expr.ty.clone(), expr.loc.clone());
             let answer = add_local(self.locals, "answer", ty.clone());
             let mut out = vec![Stmt::Let(answer, take(expr))];
             self.require_clean(Place::local(answer), &ty, &mut out);
             *expr = Expr::block(out, Expr::local(answer, ty));
+            fill_locs(expr, &loc);
         }
     }
 

@@ -92,3 +92,11 @@ impl Attributes {
         }
     }
 }
+
+/// Whether it is a `#[spec]` block.
+pub fn is_spec(block: &syn::ItemImpl) -> bool {
+    block
+        .attrs
+        .iter()
+        .any(|it| super::conditions::is_word(it.path(), "spec"))
+}

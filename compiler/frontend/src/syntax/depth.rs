@@ -12,7 +12,7 @@ pub fn check_limits(tokens: TokenStream, file: usize) -> Result<(), Diagnostic> 
 
 /// A run of tokens that may be one expression. Each token adds at most one level to its tree.
 #[derive(Default)]
-struct Chain {
+struct TokenRun {
     tokens: usize,
     deepest_group: usize,
     /// Inside `<..>`, a comma may separate generic arguments.
@@ -22,7 +22,7 @@ struct Chain {
 }
 
 fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diagnostic> {
-    let mut chain = Chain::default();
+    let mut chain = TokenRun::default();
     // The arms of a `match` become a chain of `else if`.
     let mut arms = 0;
     let mut deepest = 0;
@@ -30,7 +30,7 @@ fn depth(tokens: TokenStream, nesting: usize, file: usize) -> Result<usize, Diag
     for token in tokens {
         let is_arrow = ends_arrow('=', previous.as_ref(), &token);
         if is_arrow || ends_chain(&chain, previous.as_ref(), &token) {
-            chain = Chain::default();
+            chain = TokenRun::default();
         }
         arms += usize::from(is_arrow);
         // Attributes, and so doc comments, stand side by side and add no depth.
@@ -103,7 +103,7 @@ fn ends_arrow(shaft: char, previous: Option<&TokenTree>, token: &TokenTree) -> b
     )
 }
 
-fn ends_chain(chain: &Chain, previous: Option<&TokenTree>, token: &TokenTree) -> bool {
+fn ends_chain(chain: &TokenRun, previous: Option<&TokenTree>, token: &TokenTree) -> bool {
     let after_braces = matches!(
         previous,
         Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace

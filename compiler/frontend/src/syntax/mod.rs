@@ -6,16 +6,20 @@ mod conditions;
 mod depth;
 mod files;
 mod macros;
+mod operators;
 mod select;
+mod spans;
 
 pub use arguments::Arguments;
-pub use attributes::{Attributes, Tier};
+pub use attributes::{Attributes, Tier, is_spec};
 pub use conditions::Build;
 pub(crate) use conditions::{Truth, is_conditional, is_word};
 pub use depth::check_limits;
 pub(crate) use files::{Files, fingerprint, has_conditional_path, is_dapp, names_dapp};
 pub(crate) use macros::{MacroBlocks, has_items};
+pub(crate) use operators::operator;
 pub(crate) use select::{Select, SelectArm};
+pub(crate) use spans::{joined, span_of, span_of_macro};
 
 use proc_macro2::{TokenStream, TokenTree};
 use unicode_normalization::UnicodeNormalization;

@@ -231,3 +231,45 @@ fn the_success_of_a_call_may_be_checked_or_dropped_on_purpose() {
         .unwrap();
     }
 }
+
+#[test]
+fn each_expression_knows_where_it_is_written() {
+    use prisma_ir::Code;
+    let line = "#[co] fn f(a: u8, b: &[u8; 2]) -> u8 { (a + 1) * b[a / 2] }";
+    let contract = check(&dapp(line)).unwrap();
+    let mut texts = Vec::new();
+    contract.program().functions[0].body.each_expr(|expr| {
+        let span = expr.span().unwrap();
+        texts.push(&line[span.start.column..span.end.column]);
+    });
+    texts.sort();
+    let whole = "(a + 1) * b[a / 2]";
+    assert_eq!(
+        texts,
+        ["(a + 1)", whole, "1", "2", "a", "a", "a / 2", "b[a / 2]"]
+    );
+}
+
+#[test]
+fn no_expression_lacks_a_position() {
+    use prisma_ir::Code;
+    let contract = check(include_str!("programs/tour.rs")).unwrap();
+    let functions = contract.program().functions.iter();
+    for function in functions.filter(|it| matches!(it.origin, prisma_ir::Origin::Source { .. })) {
+        let is_lost = function.body.any_expr(|expr| expr.span().is_none());
+        assert!(!is_lost, "{}", function.name);
+    }
+}
+
+#[test]
+fn a_result_follows_a_receiver_whose_type_is_found_later() {
+    let later = |code: &str| step(&format!("let x = 5; let n = AWAIT; {code}"));
+    assert_eq!(
+        later("require(n == x.count_ones()); takes(x);"),
+        "goOn(uint32)()"
+    );
+    assert_eq!(
+        later("require(n == x.abs_diff(7)); takes(x);"),
+        "goOn(uint16)()"
+    );
+}

@@ -193,7 +193,7 @@ impl Walk<'_> {
 impl Visit for Walk<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
         let outer = self.at;
-        self.at = (stmt.operands().iter().find_map(|it| it.span())).unwrap_or(outer);
+        self.at = stmt.loc().and_then(|it| it.span()).unwrap_or(outer);
         match stmt {
             Stmt::If(condition, then, otherwise) => {
                 self.expr(condition);

@@ -1,6 +1,6 @@
 //! Paths into other crates, of which the contract knows only its built-ins.
 
-use crate::check::types::is_built_in_type;
+use crate::check::prelude::is_built_in_type;
 
 /// The path one step further. Every path to a built-in comes out as its shortest: `["U256"]`,
 /// `["Some"]`, `["mem", "swap"]`.

@@ -7,7 +7,7 @@ use super::external;
 use super::tree::{
     DefinitionRef, Doubt, Found, Kind, Namespace, NodeKind, NodeRef, OUTSIDE, Path, Target, Tree,
 };
-use crate::check::types::is_built_in_type;
+use crate::check::prelude::{is_built_in, is_built_in_type};
 use crate::limits;
 
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ impl Tree<'_> {
     /// Whether a lenient lookup may find more.
     pub fn is_lost(&self, target: &Target) -> bool {
         match target {
-            Target::External(path) => !path.first().is_some_and(|it| super::is_built_in(it)),
+            Target::External(path) => !path.first().is_some_and(|it| is_built_in(it)),
             Target::Unseen => true,
             Target::Module(_) | Target::Defined(_) | Target::Member(_) | Target::Unknown => false,
         }

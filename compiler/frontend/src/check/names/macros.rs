@@ -4,8 +4,8 @@
 //! or of a macro that it uses, and stands after a keyword such as `const`. A macro of another crate
 //! is taken to define what its call declares, or else any value that the call spells out.
 
-use super::is_built_in;
 use super::tree::{Definition, Doubt, Generated, Kind, NodeRef, OUTSIDE, Tree};
+use crate::check::prelude::is_built_in;
 use crate::syntax::name_of;
 use prisma_source::Span;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};

@@ -1,0 +1,21 @@
+//! What the context of an expression tells it beforehand.
+
+use super::ty::Ty;
+use prisma_ir::Type;
+
+/// It is passed down to the expressions that give the value of a block, an `if` or a `match`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hint {
+    None,
+    /// `Bytes` are declared, so a `collect` gives them and no `Vec`.
+    Bytes,
+}
+
+impl Hint {
+    pub fn of(expected: &Ty) -> Hint {
+        match expected {
+            Ty::Known(Type::Bytes) => Hint::Bytes,
+            _ => Hint::None,
+        }
+    }
+}

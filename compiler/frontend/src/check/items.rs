@@ -1,0 +1,96 @@
+//! The items that modules declare, and the references to them.
+
+use super::names::{DefinitionRef, NodeRef};
+use crate::syntax::Tier;
+use std::collections::HashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ModuleRef(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeRef(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionRef(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ConstantRef(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    Type(TypeRef),
+    Function(FunctionRef),
+    Constant(ConstantRef),
+}
+
+/// Where a name is written.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub module: ModuleRef,
+    /// The module, or a block inside it.
+    pub node: NodeRef,
+    pub file: usize,
+    /// What `Self` means.
+    pub owner: Option<TypeRef>,
+}
+
+pub struct Module<'a> {
+    /// With a number if an earlier module has the same name.
+    pub name: String,
+    pub scope: Scope,
+    pub item: &'a syn::ItemMod,
+    pub syntax: &'a [syn::Item],
+    pub split: Option<TypeRef>,
+    /// `abi_names = "exact"`.
+    pub exact_names: bool,
+    /// What it declares, `impl` blocks included, in source order.
+    pub contents: Vec<Item>,
+    /// The functions of its `#[spec]` blocks, which no other code can name.
+    pub spec: Vec<FunctionRef>,
+}
+
+pub struct TypeDeclaration<'a> {
+    pub scope: Scope,
+    pub ident: &'a syn::Ident,
+    pub kind: TypeKind<'a>,
+    pub tier: Tier,
+    /// Its functions and constants.
+    pub items: HashMap<String, Item>,
+    /// Where each of them is visible.
+    pub reaches: HashMap<String, NodeRef>,
+    /// `None` if `cfg` removes it.
+    pub definition: Option<DefinitionRef>,
+}
+
+#[derive(Clone, Copy)]
+pub enum TypeKind<'a> {
+    Split(&'a syn::ItemStruct),
+    /// Located or portable, as its tier says.
+    Struct(&'a syn::ItemStruct),
+    Event(&'a syn::ItemStruct),
+    Error(&'a syn::ItemStruct),
+    Enum(&'a syn::ItemEnum),
+    Alias(&'a syn::ItemType),
+    Interface(&'a syn::ItemTrait),
+}
+
+pub struct FunctionDeclaration<'a> {
+    pub scope: Scope,
+    pub attributes: &'a [syn::Attribute],
+    pub signature: &'a syn::Signature,
+    pub body: &'a syn::Block,
+    pub tier: Tier,
+    pub is_placed: bool,
+    pub cross: bool,
+    pub payable: bool,
+}
+
+pub struct ConstantDeclaration<'a> {
+    pub scope: Scope,
+    pub ident: &'a syn::Ident,
+    pub ty: &'a syn::Type,
+    pub value: &'a syn::Expr,
+    pub attributes: &'a [syn::Attribute],
+    /// `None` is both tiers if the contract has the type, and else the client.
+    pub tier: Option<Tier>,
+}

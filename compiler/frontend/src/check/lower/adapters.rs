@@ -1,0 +1,211 @@
+//! The methods that make one iterator of another.
+
+use super::Lower;
+use super::decision::Claim;
+use super::flatten::hoist;
+use super::pipeline::Pipeline;
+use super::snippets::{increment, not_zero, op, require, set, word};
+use super::subject::{Home, Mode, Spot, Subject};
+use crate::check::body_rules::FLATTEN;
+use crate::check::thir::{MethodCall, Node};
+use prisma_ir::{Access, BinaryOp, Expr, Panic, Type, negate};
+use syn::spanned::Spanned;
+
+impl Lower<'_, '_> {
+    /// Applies the adapter `name` with the arguments of `call`. The new items have type `item`.
+    pub(super) fn adapt(
+        &mut self,
+        call: &MethodCall,
+        name: &str,
+        mut pipeline: Pipeline,
+        item: &Type,
+    ) -> Option<Pipeline> {
+        let (at, arguments) = (&call.span, &call.arguments);
+        match name {
+            "skip" | "take" | "step_by" => {
+                let count = self.expr(&arguments[0]).cast(Type::U256);
+                let count = self.before_loop(&mut pipeline, "count", count);
+                match name {
+                    "skip" => self.skip_items(&mut pipeline, count),
+                    "take" => self.take_items(&mut pipeline, count),
+                    _ => self.step_by(&mut pipeline, count),
+                }
+            }
+            "zip" => {
+                // Rust may or may not ask the longer one for an item too many.
+                if pipeline.is_dense && pipeline.has_closures {
+                    self.require_repeatable(at, name, pipeline.stages.clone());
+                }
+                self.zip(&mut pipeline, &arguments[0])?;
+            }
+            "map" | "filter_map" => {
+                let mapped = self.apply(&arguments[0], &[&pipeline.item], Claim::Glance);
+                pipeline.item = self.settle(mapped, &mut pipeline.stages);
+                pipeline.has_closures = true;
+                if name == "filter_map" {
+                    keep_payloads(&mut pipeline);
+                }
+            }
+            "filter" | "skip_while" | "take_while" => {
+                let holds = self.holds(&arguments[0], &pipeline.item);
+                self.select_items(&mut pipeline, name, holds);
+            }
+            "rev" if !pipeline.is_reversible => {
+                let message = "`rev` cannot follow these adapters in one loop";
+                return self.fail(
+                    at,
+                    message,
+                    "move it before the first closure, or `collect` first",
+                );
+            }
+            "rev" => self.reverse_rounds(&mut pipeline),
+            "enumerate" => {
+                let number = self.item_number(&mut pipeline);
+                let number = self.as_count(number, item.members()[0]);
+                let number = self.locals.variable("number", number, &mut pipeline.stages);
+                pipeline.item = Subject::tuple(vec![number.into(), pipeline.item]);
+            }
+            "flatten" => self.flatten(at, &mut pipeline)?,
+            "into_iter" => {}
+            _ => {
+                if let Home::Place(spot) = &mut pipeline.item.home {
+                    spot.mode = Mode::View;
+                }
+            }
+        }
+        Some(pipeline)
+    }
+
+    /// How many items came before this one, as a `U256`.
+    pub(super) fn item_number(&mut self, pipeline: &mut Pipeline) -> Expr {
+        if pipeline.is_dense {
+            self.open_bounds(pipeline);
+            return pipeline.rounds.number();
+        }
+        pipeline.is_reversible = false;
+        let count = self.locals.variable("count", word(0), &mut pipeline.setup);
+        let number = self
+            .locals
+            .variable("number", count.clone(), &mut pipeline.stages);
+        pipeline.stages.push(increment(&count));
+        number
+    }
+
+    pub(super) fn skip_items(&mut self, pipeline: &mut Pipeline, count: Expr) {
+        if pipeline.is_dense && !pipeline.has_closures {
+            self.open_bounds(pipeline);
+            return pipeline.rounds.skip(count);
+        }
+        let skipped = self
+            .locals
+            .variable("skipped", word(0), &mut pipeline.setup);
+        pipeline.drop_if(
+            op(&skipped, BinaryOp::Lt, &count),
+            vec![increment(&skipped)],
+        );
+        pipeline.is_reversible = false;
+    }
+
+    fn take_items(&mut self, pipeline: &mut Pipeline, count: Expr) {
+        pipeline.is_reversible &= !pipeline.has_closures;
+        if pipeline.is_dense {
+            self.open_bounds(pipeline);
+            return pipeline.rounds.take(count);
+        }
+        // It stops before it asks for an item too many.
+        let taken = self.locals.variable("taken", word(0), &mut pipeline.setup);
+        pipeline
+            .stages
+            .insert(0, pipeline.stop_if(op(&taken, BinaryOp::Eq, &count)));
+        pipeline.stages.push(increment(&taken));
+        pipeline.is_reversible = false;
+    }
+
+    fn step_by(&mut self, pipeline: &mut Pipeline, step: Expr) {
+        pipeline
+            .setup
+            .push(require(not_zero(&step), Panic::Assertion));
+        if pipeline.is_dense && !pipeline.has_closures {
+            return self.thin_rounds(pipeline, &step);
+        }
+        let number = self.item_number(pipeline);
+        pipeline.drop_if(not_zero(&op(&number, BinaryOp::Rem, &step)), Vec::new());
+        pipeline.is_reversible = false;
+    }
+
+    fn zip(&mut self, pipeline: &mut Pipeline, node: &Node) -> Option<()> {
+        self.settle_bounds(pipeline);
+        let mut other = self.pipeline(node)?;
+        if !other.is_dense {
+            let help = "put the one that is filtered first, or `collect` it";
+            return self.fail(
+                &node.span,
+                "`zip` cannot take an iterator that leaves items out",
+                help,
+            );
+        }
+        self.open_bounds(&mut other);
+        pipeline.setup.append(&mut other.setup);
+        pipeline.copies.append(&mut other.copies);
+        pipeline.has_closures |= other.has_closures;
+        pipeline.is_reversible &= !pipeline.has_closures;
+        let count = self.before_loop(pipeline, "count", other.rounds.count());
+        let number = self.item_number(pipeline);
+        match pipeline.is_dense {
+            true => pipeline.rounds.take(count),
+            false => pipeline
+                .stages
+                .push(pipeline.stop_if(op(&number, BinaryOp::Eq, &count))),
+        }
+        pipeline.stages.push(other.rounds.enter(number));
+        pipeline.stages.append(&mut other.stages);
+        pipeline.item = Subject::tuple(vec![pipeline.item.clone(), other.item]);
+        Some(())
+    }
+
+    fn select_items(&mut self, pipeline: &mut Pipeline, name: &str, holds: Expr) {
+        pipeline.has_closures = true;
+        pipeline.is_reversible &= name == "filter";
+        match name {
+            "filter" => {
+                let holds = hoist(holds, &mut pipeline.stages);
+                pipeline.drop_if(negate(holds), Vec::new());
+            }
+            "take_while" => {
+                let holds = hoist(holds, &mut pipeline.stages);
+                pipeline.stages.push(pipeline.stop_if(negate(holds)));
+                pipeline.is_dense = false;
+            }
+            _ => {
+                let skips = self
+                    .locals
+                    .variable("skips", Expr::bool(true), &mut pipeline.setup);
+                pipeline.drop_if(op(&skips, BinaryOp::And, &holds), Vec::new());
+                pipeline.stages.push(set(&skips, Expr::bool(false)));
+            }
+        }
+    }
+
+    /// Of `Option`s, or of the arrays in a collection.
+    fn flatten(&mut self, at: &dyn Spanned, pipeline: &mut Pipeline) -> Option<()> {
+        match (pipeline.item.value.ty.clone(), pipeline.item.home.clone()) {
+            (ty, _) if ty.as_option().is_some() => keep_payloads(pipeline),
+            (Type::Array(element, length), Home::Place(spot))
+                if pipeline.is_dense && !pipeline.has_closures =>
+            {
+                let place = spot
+                    .place
+                    .then(Access::Index(self.split_rounds(pipeline, length)));
+                pipeline.item = Subject::at(Spot { place, ..spot }, (*element).clone());
+            }
+            (ty, _) => return self.refuse(at, &ty, FLATTEN.0, FLATTEN.1),
+        }
+        Some(())
+    }
+}
+
+/// Of items that are `Option`s.
+fn keep_payloads(pipeline: &mut Pipeline) {
+    pipeline.drop_if(negate(pipeline.item.part(0).value), Vec::new());
+    pipeline.item = pipeline.item.part(1);
+}

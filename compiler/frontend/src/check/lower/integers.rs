@@ -1,0 +1,147 @@
+//! The methods of the integer types.
+
+use super::Lower;
+use super::overflow::{Attempt, arithmetic, remainder_check, wrapping};
+use super::snippets::{
+    div_ceil, gap, int_of, is_negative, is_zero, like, not_zero, op, require, set, when,
+};
+use crate::check::body_rules::split_overflow_mode;
+use crate::check::thir::MethodCall;
+use prisma_ir::BinaryOp::{
+    And, BitAnd, Div, Gt, Le, Lt, Or, Rem, Shl, Shr, WrappingAdd, WrappingSub,
+};
+use prisma_ir::{Block, Expr, ExprKind, Panic, Stmt, Type, UnaryOp, negate};
+
+impl Lower<'_, '_> {
+    /// `ty` is the type of the result.
+    pub(super) fn integer_method(&mut self, call: &MethodCall, receiver: Expr, ty: &Type) -> Expr {
+        let (name, (mode, operation)) = (call.name.as_str(), split_overflow_mode(&call.name));
+        let mut operands = vec![receiver];
+        operands.extend(self.exprs(&call.arguments));
+        match (name, &operands[..]) {
+            ("is_zero", [value]) => return is_zero(value),
+            ("pow", [base, exponent]) => return self.power(base.clone(), exponent.clone(), None),
+            ("wrapping_neg", [value]) => return op(&like(0, value), WrappingSub, value),
+            (_, [left, right]) if mode == "wrapping" => {
+                return op(left, wrapping(arithmetic(operation)), right);
+            }
+            _ => {}
+        }
+        let mut out = Vec::new();
+        let operands = operands
+            .into_iter()
+            .map(|it| self.locals.repeatable("operand", it, &mut out));
+        let operands: Vec<Expr> = operands.collect();
+        if mode.is_empty() {
+            let value = self.plain_method(name, &operands, &mut out);
+            return Expr::block(out, value.cast(ty.clone()));
+        }
+        let Attempt {
+            fits,
+            result,
+            limit,
+        } = self.attempt(operation, &operands, &mut out);
+        let value = match mode {
+            "checked" => Expr::some_if(fits, result),
+            "saturating" => Expr::choose(fits, result, limit),
+            _ => Expr::new(ExprKind::Aggregate(vec![result, negate(fits)]), ty.clone()),
+        };
+        Expr::block(out, value)
+    }
+
+    /// The result is yet to be cast to its type.
+    fn plain_method(&mut self, name: &str, operands: &[Expr], out: &mut Block) -> Expr {
+        match (name, operands) {
+            ("clamp", [value, low, high]) => {
+                out.push(require(op(low, Le, high), Panic::Assertion));
+                let capped = Expr::choose(op(value, Lt, high), value.clone(), high.clone());
+                Expr::choose(op(value, Lt, low), low.clone(), capped)
+            }
+            ("abs", [a]) => Expr::choose(
+                is_negative(a),
+                Expr::unary(UnaryOp::Negate, a.clone()),
+                a.clone(),
+            ),
+            ("signum", [a]) => {
+                let [above, below] = [Gt, Lt].map(|it| op(a, it, &like(0, a)).cast(a.ty.clone()));
+                op(&above, WrappingSub, &below)
+            }
+            ("div_ceil", [a, b]) => div_ceil(a, b),
+            ("rem_euclid", [a, b]) => {
+                out.extend(remainder_check(a, b));
+                let rest = self.locals.variable("rest", op(a, Rem, b), out);
+                let raised = op(&rest, WrappingAdd, &gap(b, &like(0, b)));
+                Expr::choose(is_negative(&rest), raised, rest)
+            }
+            ("isqrt", [a]) => self.square_root(a, out),
+            (_, [byte]) if let Some(class) = name.strip_prefix("is_ascii_") => {
+                is_ascii(byte, class)
+            }
+            ("abs_diff", [a, b]) => gap(a, b),
+            ("unsigned_abs", [a]) => gap(a, &like(0, a)),
+            ("is_negative", [a]) => is_negative(a),
+            ("is_positive", [a]) => op(a, Gt, &like(0, a)),
+            ("is_multiple_of", [a, b]) => {
+                Expr::choose(is_zero(b), is_zero(a), is_zero(&op(a, Rem, b)))
+            }
+            ("is_power_of_two", [a]) => {
+                let below = op(a, WrappingSub, &like(1, a));
+                op(&not_zero(a), And, &is_zero(&op(a, BitAnd, &below)))
+            }
+            _ => self.count_bits(name, &operands[0], out),
+        }
+    }
+
+    /// By Newton's method, from a power of two that is at least the root.
+    fn square_root(&mut self, a: &Expr, out: &mut Block) -> Expr {
+        let rest = self.locals.variable("rest", a.clone(), out);
+        let root = self.locals.variable("root", like(2, a), out);
+        let halves = (1..8)
+            .rev()
+            .map(|power| 1 << power)
+            .filter(|&it| it < usize::from(int_of(a).bits));
+        for bits in halves {
+            let [all, half] = [bits, bits / 2].map(|it| Expr::number(it, Type::U256));
+            let shifts = vec![
+                set(&rest, op(&rest, Shr, &all)),
+                set(&root, op(&root, Shl, &half)),
+            ];
+            out.push(when(not_zero(&op(&rest, Shr, &all)), shifts));
+        }
+        let is_above = op(&not_zero(&root), And, &op(&op(a, Div, &root), Lt, &root));
+        let mean = op(
+            &op(&root, WrappingAdd, &op(a, Div, &root)),
+            Shr,
+            &like(1, a),
+        );
+        out.push(Stmt::While(
+            self.new_label(),
+            is_above,
+            vec![set(&root, mean)],
+        ));
+        root
+    }
+}
+
+fn is_ascii(byte: &Expr, class: &str) -> Expr {
+    let ranges: &[(u8, u8)] = match class {
+        "digit" => &[(b'0', b'9')],
+        "lowercase" => &[(b'a', b'z')],
+        "uppercase" => &[(b'A', b'Z')],
+        "alphabetic" => &[(b'a', b'z'), (b'A', b'Z')],
+        _ => &[(b'a', b'z'), (b'A', b'Z'), (b'0', b'9')],
+    };
+    let within = |&(first, last): &(u8, u8)| {
+        op(
+            &op(byte, WrappingSub, &like(first.into(), byte)),
+            Le,
+            &like((last - first).into(), byte),
+        )
+    };
+    let either = |a: Expr, b: Expr| Expr::binary(Or, a, b);
+    ranges
+        .iter()
+        .map(within)
+        .reduce(either)
+        .expect("a class has a range")
+}
