@@ -205,7 +205,7 @@ pub struct Statement {
 
 pub enum StatementKind {
     /// With its `else`.
-    Let(Pattern, Initial, Option<Node>),
+    Let(Pattern, Initial, Option<Box<Node>>),
     /// `let name;`, with the node that has its type.
     Declare(Binder, NodeId),
     /// With whether a `;` drops its value.

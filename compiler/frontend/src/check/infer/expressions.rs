@@ -4,6 +4,7 @@ use super::hint::Hint;
 use super::{Infer, Inferred};
 use crate::check::thir::{Kind, Node};
 use crate::syntax::{bare, span_of};
+use proc_macro2::Span;
 
 impl Infer<'_, '_> {
     /// An expression whose value is kept.
@@ -57,7 +58,12 @@ impl Infer<'_, '_> {
     /// An operand or an iterator: a link in a chain of method calls.
     pub(super) fn link(&mut self, written: &syn::Expr, hint: Hint) -> Option<Node> {
         use syn::Expr::{Field, Index, MethodCall, Path, Range, Reference, Try, Unary};
-        let node = self.node_by(span_of(written), |this| this.rule(bare(written), hint));
+        let (whole, inner) = (span_of(written), bare(written));
+        let at = match std::ptr::eq(written, inner) {
+            true => whole,
+            false => span_of(inner),
+        };
+        let node = self.node_by(whole, |this| this.rule(at, inner, hint));
         match bare(written) {
             Path(_)
             | Field(_)
@@ -75,8 +81,7 @@ impl Infer<'_, '_> {
     }
 
     /// Every kind of expression is either handled or refused here.
-    fn rule(&mut self, written: &syn::Expr, hint: Hint) -> Inferred {
-        let at = span_of(written);
+    fn rule(&mut self, at: Span, written: &syn::Expr, hint: Hint) -> Inferred {
         match written {
             syn::Expr::Lit(literal) => self.literal(&literal.lit, false),
             syn::Expr::Path(path) => self.path(path),

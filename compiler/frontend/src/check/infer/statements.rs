@@ -154,7 +154,7 @@ impl Infer<'_, '_> {
             self.error(otherwise, "the `else` of a `let` must not come back", help);
         }
         self.declare(names);
-        Some(StatementKind::Let(pattern, initial, Some(leave)))
+        Some(StatementKind::Let(pattern, initial, Some(leave.into())))
     }
 
     /// The right side of a `let`. `is_whole` tells that its pattern does not look inside.

@@ -29,7 +29,9 @@ impl Lower<'_, '_> {
         let mut value = self
             .recover(value)
             .unwrap_or_else(|| Expr::zero(self.ty(node).clone()));
-        self.stamp(node.span, &mut value);
+        if value.span().is_none() {
+            self.stamp(node.span, &mut value);
+        }
         value
     }
 
