@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use alloy_primitives::keccak256;
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 
 use crate::{Error, Result};
 
@@ -16,21 +17,15 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// `PRISMA_CACHE_DIR`, or `prisma` in the platform's cache folder.
+    /// `PRISMA_CACHE_DIR`, or `prisma` in `XDG_CACHE_HOME`, or in the platform's cache folder.
     pub fn of_user() -> Result<Self> {
         let folder = |name| {
             env::var_os(name)
                 .filter(|value| !value.is_empty())
                 .map(PathBuf::from)
         };
-        let in_home = if cfg!(target_os = "macos") {
-            "Library/Caches"
-        } else {
-            ".cache"
-        };
-        let platform = folder("XDG_CACHE_HOME")
-            .or_else(|| folder("LOCALAPPDATA"))
-            .or_else(|| Some(folder("HOME")?.join(in_home)));
+        let platform =
+            folder("XDG_CACHE_HOME").or_else(|| Some(choose_native_strategy().ok()?.cache_dir()));
         let root = folder("PRISMA_CACHE_DIR")
             .or_else(|| Some(platform?.join("prisma")))
             .and_then(|root| std::path::absolute(root).ok())

@@ -1,10 +1,14 @@
 //! Work on all cores, with results in the order of the input.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use rayon::ThreadPoolBuilder;
+use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::{Error, Result};
+
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Applies `work` to each item. A failure, even a bug, is that item's alone.
 pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Vec<Result<R>> {
@@ -16,40 +20,25 @@ pub fn map_with<S: Default, T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&mut S, &T) -> Result<R> + Sync,
 ) -> Vec<Result<R>> {
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        let (mut state, mut done) = (S::default(), Vec::new());
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(item) = items.get(index) else {
-                return done;
-            };
-            let result = catch_unwind(AssertUnwindSafe(|| work(&mut state, item)));
-            let bug = |_| {
-                Err(Error::unusable(
-                    "internal error (see above); please report it",
-                ))
-            };
-            done.push((index, result.unwrap_or_else(bug)));
+    let pool = match ThreadPoolBuilder::new().stack_size(STACK_BYTES).build() {
+        Ok(pool) => pool,
+        Err(cause) => {
+            let error = Error::unusable(format!("cannot start a thread: {cause}"));
+            return items.iter().map(|_| Err(error.clone())).collect();
         }
     };
-    let threads = thread::available_parallelism()
-        .map_or(1, usize::from)
-        .min(items.len());
-    let mut done = thread::scope(|scope| {
-        let spawn = |_| {
-            thread::Builder::new()
-                .stack_size(8 << 20)
-                .spawn_scoped(scope, worker)
-                .ok()
-        };
-        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let mut done = worker();
-        for other in others {
-            done.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        }
-        done
-    });
+    let bug = |_| {
+        Err(Error::unusable(
+            "internal error (see above); please report it",
+        ))
+    };
+    let attempt = |state: &mut S, (index, item): (usize, &T)| {
+        let result = catch_unwind(AssertUnwindSafe(|| work(state, item)));
+        (index, result.unwrap_or_else(bug))
+    };
+    // A bridge starts the items in their order, and makes at most one state for each thread.
+    let queue = items.iter().enumerate().par_bridge();
+    let mut done: Vec<_> = pool.install(|| queue.map_init(S::default, attempt).collect());
     done.sort_by_key(|(index, _)| *index);
     done.into_iter().map(|(_, result)| result).collect()
 }

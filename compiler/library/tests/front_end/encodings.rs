@@ -1,6 +1,6 @@
 use prisma_compiler::decode_text;
 
-const TEXT: &str = "// größer ✓\nmod a {}\n";
+const TEXT: &str = "// größer ✓ \u{fffd}\nmod a {}\n";
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
@@ -15,8 +15,6 @@ fn files_as_editors_save_them_decode_alike() {
         TEXT.replace('\n', "\r").into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(TEXT, u16::to_le_bytes),
-        utf16(TEXT, u16::to_be_bytes),
     ] {
         assert_eq!(decode_text(&bytes).unwrap(), TEXT);
     }
@@ -24,23 +22,18 @@ fn files_as_editors_save_them_decode_alike() {
 
 #[test]
 fn other_encodings_are_named_as_the_cause() {
-    for (bytes, cause) in [
-        (&b"a\n// gr\xf6\xdfer"[..], "line 2: byte 0xf6 is not UTF-8"),
-        (
-            b"\xff\xfea\0\n\0\x00\xd8",
-            "line 2: the file's encoding is UTF-16, but it is damaged",
-        ),
-        (
-            b"\xff\xfea\0b",
-            "line 1: the file's encoding is UTF-16, but it is damaged",
-        ),
-        (
-            b"\xff\xfe\0\0a\0\0\0",
-            "line 1: the file's encoding is UTF-32",
-        ),
+    for (bytes, line) in [
+        (&b"a\n// gr\xf6\xdfer"[..], 2),
+        (b"a\r\n\r// gr\xf6\xdfer", 3),
+        (b"\xff\xfea\0\n\0\x00\xd8", 2),
+        (b"\xff\xfea\0b", 1),
+        (b"\xff\xfe\0\0a\0\0\0", 1),
+        (&utf16("mod a {}", u16::to_le_bytes), 1),
+        (&utf16("mod a {}", u16::to_be_bytes), 1),
     ] {
+        let cause = format!("line {line}: the file's encoding is neither UTF-8 nor");
         let message = decode_text(bytes).unwrap_err().to_string();
-        assert!(message.starts_with(cause), "{message}");
+        assert!(message.starts_with(&cause), "{message}");
     }
 }
 
