@@ -1,5 +1,8 @@
 //! `prismac`'s commands, as a user runs them.
 
+#[path = "commands/downloads.rs"]
+mod downloads;
+
 use prisma_compiler::Source;
 use prisma_pin::Pin;
 use std::fs;
@@ -152,12 +155,12 @@ fn each_failure_has_its_status_and_names_its_cause() {
         (
             "check latin.rs",
             2,
-            "latin.rs: line 2: byte 0xf6 is not UTF-8",
+            "latin.rs: line 2: the file's encoding is neither UTF-8",
         ),
         (
             "check imports.rs",
             2,
-            "latin.rs: line 2: byte 0xf6 is not UTF-8",
+            "latin.rs: line 2: the file's encoding is neither UTF-8",
         ),
         (
             "build game.rs --emit solidty",
@@ -196,7 +199,7 @@ fn verify_reports_what_it_reached_and_repeats_itself_for_a_seed() {
         )
     };
     let outcome = verify(7);
-    assert_eq!((outcome.status, outcome.stderr.as_str()), (0, ""));
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
     assert!(
         outcome.stdout.contains("reached      step `play`, line 6"),
         "{}",

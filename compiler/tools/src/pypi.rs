@@ -1,8 +1,8 @@
-//! Native programs that ship in packages on PyPI.
+//! The native Z3, which ships in a package on PyPI.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{fs, io};
 
 use crate::cache::Cache;
 use crate::install::Installer;
@@ -10,8 +10,12 @@ use crate::{Error, Result, filter};
 
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
-/// The folder of the programs in `package`, which is given as `name==version`.
-pub fn install(cache: &Cache, package: &str) -> Result<PathBuf> {
+/// Z3, with the hash of its wheel for each platform, as `pip hash` gives it.
+const REQUIREMENTS: &str = include_str!("../locks/z3-solver.txt");
+
+/// The path of the native Z3.
+pub fn install_z3(cache: &Cache) -> Result<PathBuf> {
+    let package = REQUIREMENTS.split(' ').next().unwrap_or_default();
     let installer = Installer {
         registry: "PyPI",
         content: "bin",
@@ -20,7 +24,8 @@ pub fn install(cache: &Cache, package: &str) -> Result<PathBuf> {
     };
     Ok(installer
         .install(cache, &[package])?
-        .join(installer.content))
+        .join(installer.content)
+        .join("z3"))
 }
 
 fn require(what: &str) -> Result<()> {
@@ -30,7 +35,9 @@ fn require(what: &str) -> Result<()> {
         .map_err(|_| Error(format!("{what} needs Python with pip")))
 }
 
-fn fill(folder: &Path, packages: &[&str]) -> io::Result<()> {
+fn fill(folder: &Path, _: &[&str]) -> io::Result<()> {
+    let requirements = folder.join("requirements.txt");
+    fs::write(&requirements, REQUIREMENTS)?;
     let mut pip = Command::new(PYTHON);
     // Only a wheel is taken, so no code of the package runs.
     pip.args(["-m", "pip", "install", "--only-binary=:all:", "--no-deps"])
@@ -41,6 +48,7 @@ fn fill(folder: &Path, packages: &[&str]) -> io::Result<()> {
             "--target",
         ])
         .arg(folder)
-        .args(packages);
+        .args(["--require-hashes", "--requirement"])
+        .arg(requirements);
     filter(&mut pip, "").map(drop)
 }

@@ -10,7 +10,6 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
-const NATIVE_PACKAGE: &str = "z3-solver==5.5.0.0";
 /// WebAssembly, which runs anywhere and takes about ten times as long.
 const PACKAGE: &str = "z3-solver@5.2.0";
 const WORKER: &str = include_str!("worker.mjs");
@@ -39,7 +38,7 @@ impl Z3 {
     }
 
     fn from_pypi(cache: &Cache) -> Result<Z3, Error> {
-        let z3 = Z3::Native(pypi::install(cache, NATIVE_PACKAGE)?.join("z3"));
+        let z3 = Z3::Native(pypi::install_z3(cache)?);
         Process::start(&z3).map(|_| z3)
     }
 

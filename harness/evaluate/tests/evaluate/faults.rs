@@ -151,6 +151,17 @@ fn two_first_runs_at_once_and_a_damaged_cache() {
 }
 
 #[test]
+fn the_solc_of_each_profile_has_pinned_hashes() {
+    for profile in prisma_evaluate::Profile::all() {
+        let package = format!("solc@{}", profile.solc_package);
+        assert!(
+            prisma_tools::npm::lock_file(&package).is_some(),
+            "{package}"
+        );
+    }
+}
+
+#[test]
 fn a_closed_terminal() {
     let project = Project::new();
     let mut command = project.command(EVALUATE, QUICK);
