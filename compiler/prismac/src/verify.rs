@@ -1,9 +1,14 @@
 //! `prismac verify`.
 
-use crate::failure::{Failure, print};
+use crate::failure::{Failure, note, print};
 use crate::input;
 use prisma_compiler::Fork;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+/// How often a long run shows its progress.
+const SECONDS_BETWEEN_NOTES: u64 = 3;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,7 +32,14 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     settings.seed = options.seed;
     settings.transactions = options.transactions as usize;
     settings.fork = options.fork;
-    let report = prisma_verify::verify(&contract, &settings)?;
+    let (started, notes) = (Instant::now(), AtomicU64::new(0));
+    let progress = |compared: usize| {
+        let due = started.elapsed().as_secs() / SECONDS_BETWEEN_NOTES;
+        if notes.swap(due, Ordering::Relaxed) < due {
+            note(format!("compared {compared} transactions so far"));
+        }
+    };
+    let report = prisma_verify::verify_with_progress(&contract, &settings, &progress)?;
     print(&report.to_string())?;
     if report.passed() {
         return Ok(());

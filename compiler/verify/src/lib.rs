@@ -21,7 +21,7 @@ mod interpreter;
 mod report;
 mod transaction;
 
-pub use report::{Options, Report, verify};
+pub use report::{Options, Report, verify, verify_with_progress};
 
 #[doc(hidden)]
 pub use {

@@ -44,10 +44,19 @@ pub struct Report {
 ///
 /// Fails if the contract has no bytecode, as when it is too large.
 pub fn verify(contract: &Contract, options: &Options) -> Result<Report, Diagnostics> {
+    verify_with_progress(contract, options, &|_| {})
+}
+
+/// Like [`verify`]. After each transaction, `progress` hears how many have been compared.
+pub fn verify_with_progress(
+    contract: &Contract,
+    options: &Options,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Report, Diagnostics> {
     contract.bytecode(options.fork)?;
     Ok(with_deep_stack(|| {
         match Target::bytecode(contract, options.fork) {
-            Ok(target) => Report::new(&target, options),
+            Ok(target) => Report::new(&target, options, progress),
             Err(error) => Report {
                 text: format!("The contract's probes do not compile: {}", error.message),
                 passed: false,
@@ -63,12 +72,13 @@ impl Report {
     }
 
     #[doc(hidden)]
-    pub fn new(target: &Target, options: &Options) -> Report {
+    pub fn new(target: &Target, options: &Options, progress: &dyn Fn(usize)) -> Report {
         let Options { fork, seed, .. } = options;
         let name = &target.program().name;
         let mut text =
             format!("Tested `{name}` against its bytecode for {fork}, with seed {seed}.\n\n");
         let mut explorer = Explorer::new(target, options.seed);
+        explorer.progress = progress;
         let share = options.transactions / (WALK_LENGTHS.len() + 1);
         let searched = explorer.exhaustively(share).and_then(|depth| {
             WALK_LENGTHS

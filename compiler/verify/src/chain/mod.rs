@@ -49,6 +49,14 @@ pub struct Receipt {
     changes: EvmState,
 }
 
+impl Receipt {
+    /// The slots of an account that were read or written, each with whether it has changed.
+    pub fn slots(&self, account: Address) -> impl Iterator<Item = (U256, bool)> {
+        let slots = self.changes.get(&account).into_iter();
+        (slots.flat_map(|it| &it.storage)).map(|(&slot, word)| (slot, word.is_changed()))
+    }
+}
+
 type Evm<'a> = MainnetEvm<MainnetContext<WrapDatabaseRef<&'a CacheDB<EmptyDB>>>, Tracer>;
 
 impl Chain {
@@ -90,16 +98,16 @@ impl Chain {
         &self,
         messages: impl Iterator<Item = Message>,
         code: Option<&Bytecode>,
-    ) -> Vec<Trace> {
+    ) -> Vec<Receipt> {
         let mut evm = self.evm();
-        let traces = messages.map(|message| {
+        let receipts = messages.map(|message| {
             let transaction = Transaction {
                 message,
                 ..Transaction::default()
             };
-            self.transact(&mut evm, &transaction, &[], code).trace
+            self.transact(&mut evm, &transaction, &[], code)
         });
-        traces.collect()
+        receipts.collect()
     }
 
     pub fn commit(&mut self, receipt: Receipt) {

@@ -15,7 +15,9 @@ use crate::interpreter::{Abort, Call, Instance, Notes, Others};
 use crate::transaction::{Recipient, Transaction};
 use alloy_primitives::{Address, LogData};
 use prisma_ir::Arm;
-use state::Probes;
+use revm::bytecode::Bytecode;
+use state::{Probes, Reading};
+use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
@@ -27,6 +29,10 @@ pub struct Run<'t> {
     /// The source program, then the program after each pass.
     instances: Vec<Instance<'t>>,
     probes: Rc<Probes<'t>>,
+    /// The probes' code, once the contract is deployed.
+    inspecting_code: Option<Bytecode>,
+    /// For each declared field that has been read, and whose slots have not changed since.
+    readings: BTreeMap<usize, Rc<Reading>>,
     /// The transactions that led here, without those that changed nothing.
     pub history: Vec<Transaction>,
 }
@@ -61,6 +67,8 @@ impl<'t> Run<'t> {
                 .map(|(_, program)| Instance::new(program))
                 .collect(),
             probes: Rc::new(Probes::new(&target.machine)),
+            inspecting_code: None,
+            readings: BTreeMap::new(),
             history: Vec::new(),
         }
     }
@@ -162,6 +170,9 @@ impl<'t> Run<'t> {
             instance.state.others = Others::default();
         }
         if outcome.accepted() {
+            for (slot, _) in receipt.slots(self.chain.contract).filter(|it| it.1) {
+                self.readings.retain(|_, it| !it.slots.contains(&slot));
+            }
             self.chain.commit(receipt);
             self.compare_states()?;
         }

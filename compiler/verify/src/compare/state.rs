@@ -4,6 +4,7 @@
 use super::leaves::{leaves, takes};
 use super::replay::{self, Replay};
 use super::{BACK_END, Run};
+use crate::chain::Receipt;
 use crate::interface::{Method, Route};
 use crate::interpreter::{Abort, Call, Instance, Stop, Value, codec};
 use crate::transaction::Message;
@@ -11,6 +12,8 @@ use alloy_primitives::{Address, Bytes, U256};
 use prisma_evm::Inspector;
 use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Type};
 use revm::bytecode::Bytecode;
+use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// How to call a machine's probes.
 pub struct Probes<'t> {
@@ -18,6 +21,13 @@ pub struct Probes<'t> {
     fields: Vec<Option<Method<'t>>>,
     /// For each arm of each phase, its `who` and its locals.
     arms: Vec<Vec<[Method<'t>; 2]>>,
+}
+
+/// What a field's probe was last compared with, and the slots that it read for that. While neither
+/// changes, the comparison would end alike, so it is not made again.
+pub struct Reading {
+    value: Value,
+    pub slots: BTreeSet<U256>,
 }
 
 /// A question for the inspector, and the source program's answer.
@@ -48,7 +58,7 @@ impl<'t> Probes<'t> {
 }
 
 impl<'t> Run<'t> {
-    pub(super) fn compare_states(&self) -> Result<(), (String, String)> {
+    pub(super) fn compare_states(&mut self) -> Result<(), (String, String)> {
         for (stage, instance) in self.instances.iter().enumerate().skip(1) {
             let mut fields = declared(self.source()).zip(declared(instance));
             if let Some(((field, before), (_, after))) =
@@ -61,9 +71,10 @@ impl<'t> Run<'t> {
                 return Err((self.pass(stage), detail));
             }
         }
+        let target = self.target;
         let verdict = self
             .compare_balances()
-            .and_then(|()| match &self.target.inspector {
+            .and_then(|()| match &target.inspector {
                 Some(inspector) => self.compare_probes(inspector),
                 None => self.compare_views(),
             });
@@ -110,7 +121,7 @@ impl<'t> Run<'t> {
             let arguments = arguments.iter().filter(|keys| takes(view, keys));
             messages.extend(arguments.map(|keys| self.message(view, keys)));
         }
-        for trace in self.chain.read(messages.into_iter(), None) {
+        for Receipt { trace, .. } in self.chain.read(messages.into_iter(), None) {
             let name = source
                 .interface
                 .find(&trace.call.data)
@@ -123,10 +134,15 @@ impl<'t> Run<'t> {
         Ok(())
     }
 
-    fn compare_probes(&self, inspector: &Inspector) -> Result<(), Abort> {
-        let code = self.inspecting_code(inspector)?;
-        let mut queries = self.field_queries();
+    fn compare_probes(&mut self, inspector: &Inspector) -> Result<(), Abort> {
+        let code = match &self.inspecting_code {
+            Some(code) => code.clone(),
+            None => self.inspecting_code(inspector)?,
+        };
+        self.inspecting_code = Some(code.clone());
         let phase = self.phase(&code)?;
+        self.compare_fields(&code)?;
+        let mut queries = Vec::new();
         let probes = self.probes.arms.get(phase).into_iter().flatten();
         for (arm, [who, locals]) in self.source().arms().iter().zip(probes) {
             queries.extend(
@@ -137,14 +153,33 @@ impl<'t> Run<'t> {
             );
             queries.push(self.locals_query(arm, locals));
         }
-        let traces = self.chain.read(
-            queries.iter().map(|query| query.message.clone()),
-            Some(&code),
-        );
-        for (query, trace) in queries.iter().zip(&traces) {
-            within(&query.about, replay::agree(&query.expected, trace))?;
+        self.ask(&queries, &code).map(drop)
+    }
+
+    fn compare_fields(&mut self, code: &Bytecode) -> Result<(), Abort> {
+        let mut fresh = Vec::new();
+        let fields = declared(self.source()).zip(&self.probes.fields);
+        for (index, ((field, value), probe)) in fields.enumerate() {
+            let is_known = (self.readings.get(&index)).is_some_and(|it| it.value == *value);
+            if let (Some(probe), false) = (probe, is_known) {
+                let slots = self.ask(&self.field_queries(field, value, probe), code)?;
+                let value = value.clone();
+                fresh.push((index, Rc::new(Reading { value, slots })));
+            }
         }
+        self.readings.extend(fresh);
         Ok(())
+    }
+
+    /// Gives the slots that the probes read.
+    fn ask(&self, queries: &[Query], code: &Bytecode) -> Result<BTreeSet<U256>, Abort> {
+        let messages = queries.iter().map(|query| query.message.clone());
+        let mut slots = BTreeSet::new();
+        for (query, receipt) in queries.iter().zip(self.chain.read(messages, Some(code))) {
+            within(&query.about, replay::agree(&query.expected, &receipt.trace))?;
+            slots.extend(receipt.slots(self.chain.contract).map(|it| it.0));
+        }
+        Ok(slots)
     }
 
     /// The inspector with the contract's immutables, as a client would make it.
@@ -179,7 +214,8 @@ impl<'t> Run<'t> {
                 [self.message(&self.probes.phase, &[])].into_iter(),
                 Some(code),
             )
-            .remove(0);
+            .remove(0)
+            .trace;
         let phase = U256::try_from_be_slice(&trace.output).filter(|_| trace.output.len() == 32);
         let phase = phase.map_or(usize::MAX, |phase| phase.saturating_to());
         let expected: Vec<_> = self.source().arms().iter().map(|arm| arm.step).collect();
@@ -197,20 +233,16 @@ impl<'t> Run<'t> {
         ))
     }
 
-    fn field_queries(&self) -> Vec<Query> {
-        let mut queries = Vec::new();
-        for ((field, value), probe) in declared(self.source()).zip(&self.probes.fields) {
-            let Some(probe) = probe else { continue };
-            let leaves = leaves(&field.ty, value)
-                .into_iter()
-                .filter(|leaf| takes(probe, &leaf.keys));
-            queries.extend(leaves.map(|leaf| Query {
+    fn field_queries(&self, field: &Field, value: &Value, probe: &Method) -> Vec<Query> {
+        let leaves = leaves(&field.ty, value).into_iter();
+        let queries = leaves
+            .filter(|leaf| takes(probe, &leaf.keys))
+            .map(|leaf| Query {
                 about: format!("the field `{}`", field.name),
                 message: self.message(probe, &leaf.keys),
                 expected: Ok(codec::encode_result(leaf.ty, &leaf.value).into()),
-            }));
-        }
-        queries
+            });
+        queries.collect()
     }
 
     fn who_query(&self, arm: &'t Arm, probe: &Method, from: Address) -> Query {

@@ -67,6 +67,15 @@ impl Target {
         }
     }
 
+    /// The same source with the bytecode and probes of `other`, as a faulty back end might give them.
+    pub fn with_code_of(self, other: Target) -> Target {
+        Target {
+            creation: other.creation,
+            inspector: other.inspector,
+            ..self
+        }
+    }
+
     /// Replaces the accounts that send messages and answer calls. The first deploys.
     pub fn among(mut self, parties: &[Address]) -> Target {
         self.parties = parties.to_vec();

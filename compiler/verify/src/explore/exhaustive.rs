@@ -38,6 +38,9 @@ impl<'t> Explorer<'t> {
         let messages = alphabet(&start);
         let answers = self.messages.answers(&start);
         let mut seen = HashSet::from([start.fingerprint()]);
+        // A state holds all forms of the contract. More than these cannot be expanded within the
+        // budget, so the others are only counted.
+        let room = budget / (messages.len() * self.cost(0)) + 2;
         let mut frontier = vec![start];
         while !frontier.is_empty() {
             depth.states = seen.len();
@@ -46,15 +49,14 @@ impl<'t> Explorer<'t> {
                 if self.spent >= end {
                     return Ok(depth);
                 }
-                let Some(successors) = self.successors(run, &messages, &answers, end + OVERRUN)?
-                else {
-                    return Ok(depth);
+                let mut reached = |run: Run<'t>| {
+                    if seen.insert(run.fingerprint()) && next.len() < room {
+                        next.push(run);
+                    }
                 };
-                next.extend(
-                    successors
-                        .into_iter()
-                        .filter(|run| seen.insert(run.fingerprint())),
-                );
+                if !self.expand(run, &messages, &answers, end + OVERRUN, &mut reached)? {
+                    return Ok(depth);
+                }
             }
             frontier = next;
             depth.moves += 1;
@@ -96,14 +98,15 @@ impl<'t> Explorer<'t> {
         Ok(deployed)
     }
 
-    /// `None` if `end` transactions are spent first.
-    fn successors(
+    /// Hands each successor to `reached`. False if `end` transactions are spent first.
+    fn expand(
         &mut self,
         run: &Run<'t>,
         messages: &[Message],
         answers: &[Answer],
         end: usize,
-    ) -> Result<Option<Vec<Run<'t>>>, Disagreement> {
+        reached: &mut dyn FnMut(Run<'t>),
+    ) -> Result<bool, Disagreement> {
         let plain = |message: &Message| Transaction {
             message: message.clone(),
             answers: answers.to_vec(),
@@ -116,15 +119,14 @@ impl<'t> Explorer<'t> {
                 ..moves[0].clone()
             });
         }
-        let mut successors = Vec::new();
         let mut next = run.clone();
         while let Some(transaction) = moves.pop() {
             if self.spent >= end {
-                return Ok(None);
+                return Ok(false);
             }
             let outcome = self.send(&mut next, &transaction)?;
             if next.history.len() > run.history.len() {
-                successors.push(std::mem::replace(&mut next, run.clone()));
+                reached(std::mem::replace(&mut next, run.clone()));
             }
             let is_plain = transaction.callbacks.is_empty() && transaction.answers == answers;
             if is_plain && outcome.accepted() && !outcome.trace.inner.is_empty() {
@@ -145,7 +147,7 @@ impl<'t> Explorer<'t> {
                 }));
             }
         }
-        Ok(Some(successors))
+        Ok(true)
     }
 }
 

@@ -25,6 +25,10 @@ pub struct Explorer<'t> {
     messages: Messages,
     /// The transactions so far, where one with much data counts as several.
     spent: usize,
+    /// The size of the smallest state.
+    state_words: usize,
+    /// Hears after each transaction how many have been compared.
+    pub(crate) progress: &'t dyn Fn(usize),
     pub coverage: Coverage,
 }
 
@@ -46,10 +50,13 @@ pub struct Coverage {
 
 impl<'t> Explorer<'t> {
     pub fn new(target: &'t Target, seed: u64) -> Self {
+        let fields = target.machine.program.fields.iter();
         Explorer {
             target,
             messages: Messages::new(target.program(), seed),
             spent: 0,
+            state_words: fields.map(|field| values::least_words(&field.ty)).sum(),
+            progress: &|_| {},
             coverage: Coverage::default(),
         }
     }
@@ -88,23 +95,27 @@ impl<'t> Explorer<'t> {
         Ok(verdicts)
     }
 
+    /// For how many small transactions one with so many words of data counts.
+    fn cost(&self, words: usize) -> usize {
+        1 + (words + self.state_words) / WORDS_PER_TRANSACTION
+    }
+
     /// In words.
-    fn bulk(&self, transaction: &Transaction, outcome: &Outcome) -> usize {
+    fn bulk(transaction: &Transaction, outcome: &Outcome) -> usize {
         let callbacks = transaction.callbacks.iter().map(|it| &it.message.data);
         let answers = transaction.answers.iter().map(|it| &it.data);
         let data = callbacks
             .chain(answers)
             .chain([&transaction.message.data, &outcome.trace.output]);
-        let fields = self.target.machine.program.fields.iter();
-        let fields = fields.map(|field| values::least_words(&field.ty));
-        data.map(|it| it.len() / 32).chain(fields).sum()
+        data.map(|it| it.len() / 32).sum()
     }
 
     fn send(&mut self, run: &mut Run, transaction: &Transaction) -> Result<Outcome, Disagreement> {
         let outcome = run.send(transaction)?;
-        self.spent += 1 + self.bulk(transaction, &outcome) / WORDS_PER_TRANSACTION;
+        self.spent += self.cost(Self::bulk(transaction, &outcome));
         let coverage = &mut self.coverage;
         coverage.transactions += 1;
+        (self.progress)(coverage.transactions);
 
         if let Some(why) = outcome.inconclusive {
             *coverage.inconclusive.entry(why).or_default() += 1;

@@ -41,7 +41,8 @@ impl Value {
     /// Equality, where an entry of a map that holds zero counts as absent.
     pub fn equals(&self, other: &Value, ty: &Type) -> bool {
         match (self, other, ty) {
-            _ if !ty.contains_map() => self == other,
+            _ if self == other => true,
+            _ if !ty.contains_map() => false,
             (Value::Map(ours), Value::Map(theirs), Type::Map(_, inner)) => {
                 let zero = Value::zero(inner);
                 let mut keys = ours.keys().chain(theirs.keys());

@@ -29,6 +29,7 @@ fn report(pass: &str, mutate: fn(&mut Program)) -> Report {
     Report::new(
         &Target::mutant(&contract, Fork::default(), &mut mutate).unwrap(),
         &options,
+        &|_| {},
     )
 }
 
@@ -132,4 +133,16 @@ fn a_live_local_that_is_not_saved_is_caught() {
         edit_blocks(program, |block| block.retain(|stmt| !saves(stmt)));
     });
     assert_caught(&report, 4, "`kept`");
+}
+
+#[test]
+fn a_stray_write_is_caught_in_a_field_that_the_source_leaves_alone() {
+    let target = |stray: &str| {
+        let code = format!("#[cross] fn bump(&mut self) {{ self.count += 1; {stray} }}");
+        let contract = contract("#[cross] count: u8, #[cross] kept: Map<u8, u8>", &code);
+        Target::bytecode(&contract, Fork::default()).unwrap()
+    };
+    let faulty = target("").with_code_of(target("if self.count == 2 { self.kept[0] = 1; }"));
+    let report = Report::new(&faulty, &Options::default(), &|_| {});
+    assert_caught(&report, 3, "for the field `kept`");
 }
