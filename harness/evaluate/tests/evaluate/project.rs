@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const EVALUATE: &str = env!("CARGO_BIN_EXE_evaluate");
@@ -112,5 +112,14 @@ impl Run {
             assert!(self.said.contains(words), "no `{words}` in:\n{}", self.said);
         }
         self
+    }
+}
+
+pub fn files_under(path: &Path) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries
+            .flat_map(|entry| files_under(&entry.unwrap().path()))
+            .collect(),
+        Err(_) => vec![path.into()],
     }
 }
