@@ -10,6 +10,7 @@
 //! The tables that all stages share are here too: the [`Builtin`]s, and the registry of each [`Pass`].
 
 pub mod abi;
+mod answers;
 mod builtin;
 mod code;
 mod control;
@@ -31,6 +32,7 @@ mod variants;
 pub mod visit;
 mod walk;
 
+pub use answers::Answers;
 pub use builtin::*;
 pub use code::*;
 pub use control::*;

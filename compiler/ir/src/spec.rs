@@ -1,6 +1,6 @@
 //! A program's `#[spec]`, as the prover takes it.
 
-use crate::{FunctionId, Program};
+use crate::{FunctionId, Program, Type};
 use prisma_source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -48,6 +48,10 @@ pub enum Command {
     /// A step, by its name in the ABI.
     Awaiting(String),
     Ended,
+    /// Any number's low bits, as this integer type.
+    Wrap(Type),
+    /// Whether a number is in this type's range.
+    Fits(Type),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -395,14 +395,18 @@ fn prove_gives_each_verdict_and_its_status() {
         (
             "game.rs --only waits_at_zero,asserts --timeout 200",
             0,
-            "2 proved, 0 refuted",
+            "1 proved, 0 refuted, 0 unknown, 1 not applicable",
         ),
         (
             "game.rs --only small --timeout 200 --out found",
             1,
             "sends play(2",
         ),
-        ("game.rs --only can-pay --json", 0, "\"format_version\": 1"),
+        (
+            "game.rs --only waits_at_zero --json",
+            0,
+            "\"format_version\": 1",
+        ),
         ("game.rs --only smal", 2, "no property `smal`"),
         ("game.rs --timeout 0", 2, "above 0"),
         ("game.rs --z3 missing", 2, "cannot use missing as Z3"),

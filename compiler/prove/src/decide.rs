@@ -1,6 +1,6 @@
 //! Reaches a verdict on one property, by turns at a proof and at a counterexample.
 
-use crate::escape::Escapes;
+use crate::escape::{Escapes, Examined};
 use crate::infer::{Case, Goal, LEVELS, System};
 use crate::layout::{self, Value};
 use crate::logic::{Precision, Term};
@@ -256,11 +256,8 @@ impl<'a> Decision<'a> {
                     break;
                 }
                 let mut values = Valuation::abstractly(Solution::read(&mut query)?);
-                let (slots, values) = (
-                    values.all(&self.system.state),
-                    values.all(&escapes.variables()),
-                );
-                if !escapes.learn(solver, &slots, &values)? {
+                let situation = escapes.situation(&mut values, &self.system.state);
+                if escapes.examine(solver, &situation)? != Examined::Learned {
                     break;
                 }
                 self.state_goals(solver);
@@ -288,23 +285,31 @@ impl<'a> Decision<'a> {
                 parameters,
                 world: run.state.world.clone(),
             };
-            let Some(mut values) = self.find(solver, &run.log, bad, simplifies)? else {
+            let mut degrees = run.log.degrees_of_burning().into_iter();
+            let found = degrees.find_map(|it| {
+                self.find(solver, &run.log, bad & it, simplifies)
+                    .transpose()
+            });
+            let Some(mut values) = found.transpose()? else {
                 let searched = (size.depth == 0).then_some(size.transactions);
                 self.effort.searched = self.effort.searched.max(searched);
                 return Ok(());
             };
             if let Some(escapes) = &mut self.escapes {
-                let (slots, constants) = (
-                    values.all(&ending.world.slots),
-                    values.all(&escapes.variables()),
-                );
-                if escapes.is_stuck(solver, &slots, &constants) != Ok(true) {
-                    if escapes.learn(solver, &slots, &constants)? {
-                        continue;
+                let situation = escapes.situation(&mut values, &ending.world.slots);
+                match escapes.examine(solver, &situation)? {
+                    Examined::Stuck => {}
+                    Examined::Learned => continue,
+                    _ if story.is_some() => return Ok(()),
+                    _ if escapes.pass_over(solver, &situation)? => continue,
+                    // A simpler state may be easier to judge.
+                    _ if !std::mem::replace(&mut simplifies, true) => continue,
+                    Examined::Open => {
+                        self.effort.doubt = Some(
+                            "a state may have a way out, but none was found that the prover can state in general",
+                        );
+                        return Ok(());
                     }
-                    self.effort.doubt =
-                        Some("a state has a way out that the prover cannot state in general");
-                    return Ok(());
                 }
             }
             let told = Story::new(self.model, &run.log, &ending, &mut values);
@@ -315,6 +320,10 @@ impl<'a> Decision<'a> {
                     self.effort.doubt = Some(
                         "the solver's counterexample has more data than a transaction can hold",
                     );
+                }
+                Err(Unconfirmed::EnoughGas) => {
+                    self.effort.doubt =
+                        Some("a callee that burns its gas may leave too little for the rest");
                 }
                 Err(Unconfirmed::Mismatch(cause)) => self.effort.mismatch = Some(cause),
             }

@@ -3,7 +3,7 @@
 //! A `Vec`, a map and a long array have one table for each leaf of their element. A `Vec` has its
 //! length before them, and a map has the sum of each numeric table after them.
 
-use crate::logic::{Function, Term, Variable, bytes_of};
+use crate::logic::{Function, Op, Term, Variable, bytes_of};
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{I256, U256};
 use num_bigint::{BigInt, Sign};
@@ -153,11 +153,25 @@ pub fn fits(number: Term, ty: &Type) -> Term {
     range(ty).map_or(Term::TRUE, |(low, high)| number.within(low, high))
 }
 
-/// Whether the leaves of values of these types are in range, apart from those in tables.
+/// Whether the leaves of values of these types are in range.
 pub fn all_fit(types: &[Type], values: &[Term]) -> Term {
     let all = types.iter().flat_map(leaves).zip(values);
-    let plain = all.filter(|(leaf, _)| leaf.keys.is_empty() && leaf.role == Role::Plain);
-    Term::all(plain.map(|(leaf, term)| fits(*term, &leaf.ty)))
+    let plain = all.filter(|(leaf, _)| leaf.role == Role::Plain);
+    Term::all(plain.map(|(leaf, term)| entries_fit(*term, &leaf.ty)))
+}
+
+/// Of a word, or of all that has been put into a table.
+fn entries_fit(term: Term, ty: &Type) -> Term {
+    let node = term.node();
+    match (&node.op, &node.args[..]) {
+        _ if !term.is_table() || range(ty).is_none() => fits(term, ty),
+        (Op::Choose, &[condition, a, b]) => {
+            condition.choose(entries_fit(a, ty), entries_fit(b, ty))
+        }
+        (Op::Store, &[table, _, entry]) => entries_fit(table, ty) & entries_fit(entry, ty),
+        (Op::Fill | Op::Select, &[inner, ..]) => entries_fit(inner, ty),
+        _ => Term::bool(term.as_variable().is_some_and(|it| it.high.is_some())),
+    }
 }
 
 /// Whether all that does not belong to a variant is zero, outside of tables.

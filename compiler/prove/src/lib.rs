@@ -48,6 +48,8 @@ pub struct Options {
     pub only: Vec<String>,
     /// For each property, with the lemmas that it is the first to need.
     pub timeout: Duration,
+    /// Counts the solver's steps in place of time, so that a busy machine gets the same verdicts.
+    pub counts_steps: bool,
     /// A native Z3, in place of the one that is installed on first use.
     pub z3: Option<PathBuf>,
     pub threads: usize,
@@ -58,6 +60,7 @@ impl Default for Options {
         Options {
             only: Vec::new(),
             timeout: Duration::from_secs(30),
+            counts_steps: false,
             z3: None,
             threads: thread::available_parallelism()
                 .map_or(1, usize::from)
@@ -77,10 +80,13 @@ pub fn prove(
     with_deep_stack(|| {
         let spec = contract.spec();
         let machine = prisma_middle::protocol::lower_spec(&spec);
-        let model = Model::new(&spec, &machine);
+        let arguments = contract
+            .arguments()
+            .map_err(|errors| Error(errors.to_string()))?;
+        let model = Model::new(&spec, &machine, arguments.fork);
         let subjects = select(Subject::all(&model), &options.only)?;
         let session = Session {
-            replayer: Replayer::new(contract)?,
+            replayer: Replayer::new(contract, model.fork)?,
             z3: Z3::find(options.z3.as_deref())?,
             model: &model,
             timeout: options.timeout,
@@ -91,11 +97,11 @@ pub fn prove(
         // The built-in properties need lemmas of their own, which a second thread can find meanwhile.
         let built_in = queue
             .iter()
-            .position(|it| !it.1.allows_forced_ether() && !it.1.is_void(&model));
+            .position(|it| !it.1.allows_forced_ether() && it.1.lack(&model).is_none());
         queue[..=built_in.unwrap_or(0)].rotate_right(1);
         let (queue, outcomes) = (Mutex::new(queue.into_iter()), Mutex::new(Vec::new()));
         let work = || {
-            let mut solver = Solver::start(&session.z3)?;
+            let mut solver = Solver::start(&session.z3, options.counts_steps)?;
             let next = || queue.lock().expect("no thread has panicked").next();
             while let Some((position, subject)) = next() {
                 let outcome = session.decide(&mut solver, subject);
@@ -109,7 +115,7 @@ pub fn prove(
         };
         let threads = subjects
             .iter()
-            .filter(|it| !it.is_void(&model))
+            .filter(|it| it.lack(&model).is_none())
             .count()
             .min(options.threads)
             .max(1);
@@ -158,25 +164,30 @@ struct Session<'a> {
 impl Session<'_> {
     fn decide(&self, solver: &mut Solver, subject: Subject) -> Outcome {
         let started = Instant::now();
-        let finding = match subject.is_void(self.model) {
-            true => Finding::Proved { is_empty: false },
-            false => self.reach(solver, subject),
+        let finding = match subject.lack(self.model) {
+            Some(lack) => Finding::NotApplicable(lack),
+            None => self.reach(solver, subject),
         };
         let mut outcome = Outcome {
             name: subject.name().to_owned(),
             verdict: Verdict::Proved,
             line: subject.span(self.model).start.line,
             reason: None,
-            warning: None,
+            warning: subject.limit(self.model).map(Into::into),
             counterexample: None,
             time: started.elapsed(),
         };
         match finding {
-            Finding::Proved { is_empty } => {
-                outcome.warning = is_empty
-                    .then(|| "no run meets this rule's assumptions, so it says nothing".into());
+            Finding::Proved { is_empty: false } => {}
+            Finding::Proved { is_empty: true } => {
+                outcome.warning =
+                    Some("no run meets this rule's assumptions, so it says nothing".into());
+            }
+            Finding::NotApplicable(lack) => {
+                (outcome.verdict, outcome.reason) = (Verdict::NotApplicable, Some(lack.into()));
             }
             Finding::Refuted(story) => {
+                outcome.warning = None;
                 (outcome.verdict, outcome.counterexample) =
                     (Verdict::Refuted, Some(Counterexample { story }))
             }
@@ -192,17 +203,19 @@ impl Session<'_> {
     fn reach(&self, solver: &mut Solver, subject: Subject) -> Finding {
         solver.allow(self.timeout);
         let mut effort = Effort::default();
-        for level in 0..LEVELS {
-            let system = self.system(solver, subject.allows_forced_ether(), level);
-            let decision = Decision::new(self.model, &self.replayer, subject, system, &mut effort);
-            if let Some(finding) = decision.reach(solver, level) {
-                return finding;
+        let finding = logic::until(solver.last_moment(), || {
+            for level in 0..LEVELS {
+                let system = self.system(solver, subject.allows_forced_ether(), level);
+                let decision =
+                    Decision::new(self.model, &self.replayer, subject, system, &mut effort);
+                let finding = decision.reach(solver, level);
+                if finding.is_some() || solver.time_left().is_zero() {
+                    return finding;
+                }
             }
-            if solver.time_left().is_zero() {
-                break;
-            }
-        }
-        effort.unknown(solver)
+            None
+        });
+        finding.flatten().unwrap_or_else(|| effort.unknown(solver))
     }
 
     /// Also gives this thread the system's terms.

@@ -2,11 +2,13 @@
 
 use crate::layout::{self, Leaf, Role, Value};
 use crate::logic::{Term, Variable};
+use alloy_primitives::Selector;
+use prisma_compiler::Fork;
 use prisma_ir::spec::{Command, Spec, Target};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Block, Builtin, CallGraph, Code, Entry, ExprKind, Failure, FunctionId, IntType, Machine,
-    Mutability, Origin, Panic, Program, Root, Stmt, Type,
+    Answers, Block, Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Failure,
+    FunctionId, IntType, Machine, Mutability, Origin, Panic, Program, Root, Stmt, Type, abi,
 };
 use std::ops::Range;
 
@@ -16,20 +18,28 @@ pub const NOW: usize = 1;
 pub const BLOCK: usize = 2;
 /// How many calls have succeeded. It bounds whatever only counts them.
 pub const CALLS: usize = 3;
+/// The accounts that run code in this transaction.
+pub const CODE: usize = 4;
 /// What each account has been paid, and the sum of that.
-pub const SENT: Range<usize> = 4..6;
+pub const SENT: Range<usize> = 5..7;
 
 /// All the Ether there is, time and block numbers, and the number of calls stay below 2 to these.
 pub const ETHER_BITS: usize = 128;
 pub const TIME_BITS: usize = 63;
 pub const CALL_BITS: usize = 120;
+/// A way out waits for at most 2 to this many seconds or blocks.
+pub const WAIT_BITS: usize = 62;
 
 pub struct Model<'a> {
     pub spec: &'a Spec,
     pub machine: &'a Machine,
     pub program: &'a Program,
+    pub fork: Fork,
     pub graph: CallGraph,
+    pub answers: Answers,
     pub methods: Vec<Method>,
+    /// Those of the ABI, each with its method. A getter has none.
+    pub selectors: Vec<(Selector, Option<usize>)>,
     pub slots: Vec<Leaf>,
     /// The slots of each field.
     pub fields: Vec<Range<usize>>,
@@ -39,10 +49,17 @@ pub struct Model<'a> {
     pub is_sealed: bool,
     pub has_asserts: bool,
     pub reads_accounts: bool,
+    /// The contract's own code uses `has_code`, and `origin`.
+    pub asks_for_code: bool,
+    pub asks_for_origin: bool,
+    /// It does, or the spec does.
+    pub tells_accounts_apart: bool,
+    /// It has another contract do something, and that may be a token.
+    pub may_hold_tokens: bool,
     pub this: Term,
     pub chain_id: Term,
-    /// Which accounts have code.
-    pub code: Term,
+    /// The accounts that have a key, unless nothing depends on that.
+    pub signers: Option<Term>,
 }
 
 pub struct Method {
@@ -70,6 +87,8 @@ pub struct World {
     /// The Ether of all other accounts. It changes freely between transactions, so no invariant
     /// speaks of it.
     pub ether: Term,
+    /// The accounts that are still in their constructor. No invariant speaks of these either.
+    pub unborn: Term,
 }
 
 impl World {
@@ -77,12 +96,13 @@ impl World {
         World {
             slots: layout::choose(condition, &then.slots, &otherwise.slots),
             ether: condition.choose(then.ether, otherwise.ether),
+            unborn: condition.choose(then.unborn, otherwise.unborn),
         }
     }
 }
 
 impl<'a> Model<'a> {
-    pub fn new(spec: &'a Spec, machine: &'a Machine) -> Model<'a> {
+    pub fn new(spec: &'a Spec, machine: &'a Machine, fork: Fork) -> Model<'a> {
         let program = &machine.program;
         let number = |bits| Leaf::new(Type::Int(IntType::new(false, bits)), Role::Plain);
         let mut slots = vec![
@@ -90,6 +110,10 @@ impl<'a> Model<'a> {
             number(64),
             number(64),
             number(128),
+            Leaf {
+                keys: vec![Type::Address],
+                ..Leaf::new(Type::Bool, Role::Plain)
+            },
         ];
         slots.extend(layout::leaves(&Model::ledger()));
         slots[SENT.start].role = Role::Unbounded;
@@ -99,35 +123,50 @@ impl<'a> Model<'a> {
             start..slots.len()
         });
         let address = Leaf::new(Type::Address, Role::Plain).variable();
+        let (graph, methods) = (CallGraph::new(program), methods(program));
+        let roots: Vec<FunctionId> = methods.iter().map(|it| it.function).collect();
+        let init = program.init.iter().map(|it| it.function);
+        let is_own = graph.reachable(roots.iter().copied().chain(init));
+        let uses = |own_code_only: bool, test: &dyn Fn(&Expr) -> bool| {
+            let mut functions = program.functions.iter().zip(&is_own);
+            functions.any(|(it, is_own)| (*is_own || !own_code_only) && it.body.any_expr(test))
+        };
+        let is_builtin =
+            |builtin| move |it: &Expr| matches!(it.kind, ExprKind::Builtin(it, _) if it == builtin);
+        let asks_for_origin = uses(false, &|it| {
+            it.kind == ExprKind::Environment(Environment::Origin)
+        });
+        let selectors = program.entries.iter().map(|entry| {
+            let method = methods.iter().position(|it| it.function == entry.function);
+            (abi::entry_selector(program, entry), method)
+        });
         let mut model = Model {
             spec,
             machine,
             program,
-            graph: CallGraph::new(program),
-            methods: methods(program),
+            fork,
+            answers: Answers::new(program),
+            selectors: selectors.collect(),
             fields: fields.collect(),
             changes: vec![false; slots.len()],
             slots,
             is_sealed: false,
             has_asserts: false,
-            reads_accounts: program.functions.iter().any(|function| {
-                (function.body)
-                    .any_expr(|it| matches!(it.kind, ExprKind::Builtin(Builtin::BalanceOf, _)))
-            }),
+            reads_accounts: uses(false, &is_builtin(Builtin::BalanceOf)),
+            asks_for_code: uses(true, &is_builtin(Builtin::HasCode)),
+            asks_for_origin,
+            tells_accounts_apart: asks_for_origin || uses(false, &is_builtin(Builtin::HasCode)),
+            may_hold_tokens: uses(true, &orders_a_contract),
             this: Variable {
                 low: Some(1.into()),
                 ..address
             }
             .declare(),
             chain_id: layout::unknown_word(&Type::U256),
-            code: Variable {
-                keys: vec![Type::Address],
-                draws_lemmas: false,
-                ..Variable::new(Type::Bool)
-            }
-            .declare(),
+            signers: (asks_for_origin || fork < Fork::Prague).then(|| set_of_accounts().declare()),
+            graph,
+            methods,
         };
-        let roots: Vec<FunctionId> = model.methods.iter().map(|it| it.function).collect();
         model.changes = model.written_slots(model.bodies(roots.clone()));
         (model.changes[BALANCE], model.changes[CALLS]) = (true, true);
         model.changes[SENT].fill(spec.commands.values().any(|it| *it == Command::SentTo));
@@ -186,12 +225,27 @@ impl<'a> Model<'a> {
 
     /// Whether this variable is the same in every state.
     pub fn is_constant(&self, variable: Term) -> bool {
-        [self.this, self.chain_id, self.code].contains(&variable)
+        [self.this, self.chain_id].contains(&variable) || self.signers == Some(variable)
+    }
+
+    /// Whether an account that has a key can also have code (EIP-7702).
+    pub fn has_delegation(&self) -> bool {
+        self.fork >= Fork::Prague
+    }
+
+    /// Of an account other than the contract, in the state with these slots.
+    pub fn runs_code(&self, slots: &[Term], account: Term) -> Term {
+        let barred = self.signers.filter(|_| !self.has_delegation());
+        !account.is_zero()
+            & slots[CODE].select(account)
+            & !Term::any(barred.map(|it| it.select(account)))
     }
 
     /// Any state at all.
     pub fn unknown_slots(&self) -> Value {
-        layout::unknowns(&self.slots)
+        let mut slots = layout::unknowns(&self.slots);
+        slots[CODE] = set_of_accounts().declare();
+        slots
     }
 
     /// The methods of these kinds.
@@ -211,6 +265,26 @@ impl<'a> Model<'a> {
             Target::Function(function) => method.function == *function,
         });
         position.expect("a spec only sends to what the contract has")
+    }
+}
+
+pub fn set_of_accounts() -> Variable {
+    Variable {
+        keys: vec![Type::Address],
+        draws_lemmas: false,
+        ..Variable::new(Type::Bool)
+    }
+}
+
+/// Whether it is a call with data, which may change the callee's state.
+fn orders_a_contract(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::External(call) => !call.view,
+        ExprKind::Builtin(Builtin::RawCall, operands) => match &operands[2].kind {
+            ExprKind::Bytes(data) => !data.is_empty(),
+            data => *data != ExprKind::Zero,
+        },
+        _ => false,
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::model::Model;
 use crate::run::Fault;
 use prisma_ir::spec::Property;
-use prisma_ir::{Code, Stmt};
+use prisma_ir::{Code, Mutability, Stmt, Successor};
 use prisma_source::Span;
 
 #[derive(Clone, Copy)]
@@ -47,27 +47,50 @@ impl<'a> Subject<'a> {
         matches!(self, Subject::Stated(_))
     }
 
-    /// Whether the program has nothing that could break it.
-    pub fn is_void(self, model: &Model) -> bool {
-        let init = model.program.init.iter();
-        let roots = model
-            .methods
-            .iter()
-            .map(|it| it.function)
-            .chain(init.clone().map(|it| it.function))
-            .collect();
-        let takes_ether = model.methods.iter().any(|it| it.is_payable)
+    /// What the program lacks, if it has nothing that the property is about.
+    pub fn lack(self, model: &Model) -> Option<&'static str> {
+        let (init, machine) = (model.program.init.iter(), model.machine);
+        let methods = model.methods.iter();
+        let roots = methods.clone().map(|it| it.function);
+        let roots = roots.chain(init.clone().map(|it| it.function)).collect();
+        let takes_ether = methods.clone().any(|it| it.is_payable)
             || init
                 .into_iter()
-                .any(|it| it.mutability == prisma_ir::Mutability::Payable);
+                .any(|it| it.mutability == Mutability::Payable);
+        let transitions = machine.phases.iter().flat_map(|it| &it.transitions);
+        let mut successors = transitions
+            .flat_map(|it| &it.successors)
+            .chain(&machine.start);
+        let has_protocol = !machine.phases.is_empty();
         match self {
-            Subject::Stated(_) => false,
-            Subject::Never(Fault::Funds) => !model
-                .bodies(roots)
-                .any(|it| it.any_stmt(|it| matches!(it, Stmt::Transfer { .. }))),
-            Subject::Never(Fault::Assertion | Fault::Claim) => !model.asserts(roots),
-            Subject::NoEtherLeft => !takes_ether,
-            Subject::NoHostage => !takes_ether || model.machine.phases.is_empty(),
+            Subject::Never(Fault::Funds) => {
+                let is_transfer = |it: &Stmt| matches!(it, Stmt::Transfer { .. });
+                let pays = model.bodies(roots).any(|it| it.any_stmt(is_transfer));
+                (!pays).then_some("the contract has no `transfer` of Ether")
+            }
+            Subject::Never(_) if !model.asserts(roots) => Some("the contract asserts nothing"),
+            Subject::NoEtherLeft if !takes_ether => Some("the contract takes no Ether"),
+            Subject::NoEtherLeft if has_protocol && !successors.any(|it| *it == Successor::End) => {
+                Some("the protocol has no end")
+            }
+            Subject::NoHostage if !has_protocol => Some("the contract has no protocol"),
+            Subject::NoHostage if !takes_ether && !model.may_hold_tokens => {
+                Some("the contract takes no Ether, and moves no tokens")
+            }
+            _ => None,
+        }
+    }
+
+    /// What a verdict that is not `refuted` must not be taken to say.
+    pub fn limit(self, model: &Model) -> Option<&'static str> {
+        match self {
+            Subject::NoEtherLeft if model.may_hold_tokens => {
+                Some("this speaks of Ether alone, and the contract may hold tokens")
+            }
+            _ if model.asks_for_origin && !model.has_delegation() && self.lack(model).is_none() => {
+                Some("this is for a fork before Prague: from then on, `origin()` can have code")
+            }
+            _ => None,
         }
     }
 }

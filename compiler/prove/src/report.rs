@@ -6,12 +6,11 @@ use serde_json::{Value, json};
 use std::fmt;
 use std::time::Duration;
 
-const FORMAT_VERSION: u32 = 1;
-
 pub(crate) enum Finding {
     Proved { is_empty: bool },
     Refuted(Story),
     Unknown { reason: String, at: Option<Span> },
+    NotApplicable(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +18,8 @@ pub enum Verdict {
     Proved,
     Refuted,
     Unknown,
+    /// The program has nothing that the built-in property is about.
+    NotApplicable,
 }
 
 /// What became of one property.
@@ -29,7 +30,7 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// That of the property, or of the code that makes it unknown.
     pub line: usize,
-    /// Why it is unknown.
+    /// Why it is unknown, or does not apply.
     pub reason: Option<String>,
     pub warning: Option<String>,
     pub counterexample: Option<Counterexample>,
@@ -58,8 +59,9 @@ impl Counterexample {
 }
 
 impl Report {
+    /// Of the properties that apply.
     pub fn all_proved(&self) -> bool {
-        self.count(Verdict::Proved) == self.outcomes.len()
+        self.count(Verdict::Proved) + self.count(Verdict::NotApplicable) == self.outcomes.len()
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {
@@ -90,9 +92,15 @@ impl Report {
             property
         });
         let properties: Vec<Value> = properties.collect();
+        // Version 2 only adds a verdict, so readers of version 1 get it wherever they can read it.
+        let version = if self.count(Verdict::NotApplicable) == 0 {
+            1
+        } else {
+            2
+        };
         format!(
             "{:#}",
-            json!({ "format_version": FORMAT_VERSION, "properties": properties })
+            json!({ "format_version": version, "properties": properties })
         )
     }
 }
@@ -103,6 +111,7 @@ impl fmt::Display for Verdict {
             Verdict::Proved => "proved",
             Verdict::Refuted => "refuted",
             Verdict::Unknown => "unknown",
+            Verdict::NotApplicable => "not-applicable",
         })
     }
 }
@@ -117,10 +126,10 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for outcome in &self.outcomes {
             writeln!(f, "{:8} {}", outcome.verdict, outcome.name)?;
-            let reason = outcome
-                .reason
-                .iter()
-                .map(|it| format!("line {}: {it}", outcome.line));
+            let reason = outcome.reason.iter().map(|it| match outcome.verdict {
+                Verdict::NotApplicable => it.clone(),
+                _ => format!("line {}: {it}", outcome.line),
+            });
             let warning = outcome
                 .warning
                 .iter()
@@ -133,6 +142,10 @@ impl fmt::Display for Report {
         }
         let [proved, refuted, unknown] =
             [Verdict::Proved, Verdict::Refuted, Verdict::Unknown].map(|it| self.count(it));
-        writeln!(f, "\n{proved} proved, {refuted} refuted, {unknown} unknown")
+        write!(f, "\n{proved} proved, {refuted} refuted, {unknown} unknown")?;
+        match self.count(Verdict::NotApplicable) {
+            0 => writeln!(f),
+            count => writeln!(f, ", {count} not applicable"),
+        }
     }
 }

@@ -19,6 +19,9 @@ pub fn transaction(transaction: &Transaction, interface: &Interface) -> String {
     if !transaction.gift.is_zero() {
         parts.push(format!("{} wei arrive without a call", transaction.gift));
     }
+    if transaction.delegates {
+        parts.push("the sender delegates, and is the origin".into());
+    }
     parts.push(message(transaction.to, &transaction.message, interface));
     for callback in &transaction.callbacks {
         let message = message(Recipient::Contract, &callback.message, interface);
@@ -36,7 +39,10 @@ pub fn transaction(transaction: &Transaction, interface: &Interface) -> String {
         } else {
             Ending::Returned
         };
-        parts.push(format!("{callee} {}", ending(end, &answer.data)));
+        parts.push(match answer.burns {
+            true => format!("{callee} burns all its gas"),
+            false => format!("{callee} {}", ending(end, &answer.data)),
+        });
     }
     parts.join("; ")
 }

@@ -145,6 +145,7 @@ fn play_line(run: &mut Run, abi: &JsonAbi, line: &str) -> Result<(), String> {
                     selector: None,
                     reverts: verb == "refuse",
                     data: data(text),
+                    ..Answer::default()
                 });
             }
             ("callback", call) => {

@@ -26,8 +26,8 @@ pub use report::{Options, Report, verify, verify_with_progress};
 #[doc(hidden)]
 pub use {
     campaign::{Campaign, generated, seeds},
-    compare::{Disagreement, Target},
+    compare::{Disagreement, PARTIES, Target},
     explore::{Coverage, Depth, Explorer, shrink},
     fixture::{FIXTURES, Fixture, play},
-    transaction::{Recipient, Transaction},
+    transaction::{Answer, Recipient, Transaction},
 };

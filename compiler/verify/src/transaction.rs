@@ -10,6 +10,8 @@ pub struct Transaction {
     pub gift: U256,
     pub to: Recipient,
     pub message: Message,
+    /// The sender signs it itself, although it has code: it delegates (EIP-7702).
+    pub delegates: bool,
     /// A party that is called gives the first of these that applies, or else accepts in silence.
     pub answers: Vec<Answer>,
     pub callbacks: Vec<Callback>,
@@ -37,6 +39,8 @@ pub struct Answer {
     /// `None` applies to every call.
     pub selector: Option<Selector>,
     pub reverts: bool,
+    /// It spends all its gas, and so fails.
+    pub burns: bool,
     pub data: Bytes,
 }
 

@@ -5,7 +5,7 @@ use super::lemmas::Lemma;
 use super::templates::{self, Keys, Vocabulary};
 use crate::layout::{self, Role};
 use crate::logic::{Op, Substitution, Term, below, made_of};
-use crate::model::{BLOCK, Model, NOW, SENT};
+use crate::model::{BLOCK, CODE, Model, NOW, SENT};
 use crate::run::{IDLE, Relation, Run, Shape};
 use alloy_primitives::map::{HashMap, HashSet};
 use prisma_ir::spec::Kind;
@@ -24,7 +24,7 @@ pub struct Guesser {
     pub guards: Vec<Term>,
     /// The candidates for all reachable states.
     pub idle: Vec<Lemma>,
-    /// The spec's invariants and their parts.
+    /// The spec's invariants and their parts, and that the balance covers all pots.
     pub stated: Vec<Lemma>,
 }
 
@@ -54,7 +54,7 @@ impl Guesser {
         }
         let is_used = |slot: usize| match slot {
             _ if SENT.contains(&slot) => model.changes[slot],
-            _ => true,
+            _ => slot != CODE,
         };
         let terms = below(code.iter().copied(), &mut HashSet::default());
         let is_counter = |&slot: &usize| match model.slots[slot].role {
@@ -70,13 +70,17 @@ impl Guesser {
             units: state.iter().map(|slot| units.find(*slot)).collect(),
             constants: constants(model),
             counters: (0..state.len()).filter(is_counter).collect(),
+            pots: (SENT.end..state.len())
+                .filter(|&it| is_pot(model, system, it))
+                .collect(),
         };
         let mut claims = templates::of_one_state(model, state, &vocabulary, &mut guesser.keys);
         claims.extend(mined.iter().chain(&said).flat_map(|it| [*it, !*it]));
-        let stated: Vec<Term> = stated
+        let mut stated: Vec<Term> = stated
             .iter()
             .flat_map(|it| [vec![*it], it.conjuncts()].concat())
             .collect();
+        stated.extend(templates::all_pots(model, state, &vocabulary));
         claims.extend(&stated);
 
         let [of_fields, others] = guards(model, state, &mined);
@@ -215,6 +219,32 @@ impl Guesser {
         ]
         .concat()
     }
+}
+
+/// Whether a call can lower this number, or an entry of the table that it is the sum of.
+fn is_pot(model: &Model, system: &System, slot: usize) -> bool {
+    let leaf = &model.slots[slot];
+    let written = match leaf.role {
+        Role::Sum(distance) => slot - distance,
+        Role::Plain | Role::Unbounded => slot,
+    };
+    let obligations = system.cases[1].log.obligations.iter();
+    let states = obligations.filter(|it| system.relations.all[it.relation].shape != Shape::Loop);
+    let mut pending: Vec<Term> = states.map(|it| it.arguments[written]).collect();
+    let mut seen = HashSet::<Term>::default();
+    while let Some(term) = pending
+        .pop()
+        .filter(|_| leaf.keys.is_empty() && leaf.ty.is_unsigned())
+    {
+        let node = term.node();
+        match (&node.op, &node.args[..]) {
+            _ if !seen.insert(term) => {}
+            (Op::Int(_) | Op::Sub, _) => return true,
+            (Op::Choose, &[_, a, b]) | (Op::Store, &[a, _, b]) => pending.extend([a, b]),
+            _ => {}
+        }
+    }
+    false
 }
 
 /// The phases first, then flags and enums, and what the code itself asks about the time.

@@ -6,7 +6,7 @@
 use super::System;
 use super::lemmas::{Goal, Lemma};
 use crate::logic::{Facts, Op, Precision, Sexp, Substitution, Term, horn_clause, made_of};
-use crate::model::{BLOCK, CALLS, Model, SENT};
+use crate::model::{BLOCK, CALLS, CODE, Model, SENT};
 use crate::run::{Application, IDLE, Relation, Shape};
 use crate::solver::{Answer, NoAnswer, Solver};
 use alloy_primitives::map::HashSet;
@@ -83,7 +83,7 @@ impl<'a> Lens<'a> {
             it.body
                 .any_expr(|it| it.kind == ExprKind::Environment(Environment::BlockNumber))
         });
-        let mut hidden = vec![CALLS];
+        let mut hidden = vec![CALLS, CODE];
         hidden.extend((!reads_block).then_some(BLOCK));
         hidden.extend(SENT.filter(|&it| !model.changes[it]));
         Lens {
@@ -116,7 +116,12 @@ impl<'a> Lens<'a> {
             .collect::<HashSet<Term>>();
         for (ty, key) in self.keys.iter().filter(|it| variables.contains(&it.1)) {
             terms.push(*key);
-            terms.extend((*ty == Type::Address).then(|| self.model.code.select(*key)));
+            let code = (relation.shape != Shape::Idle).then_some(relation.after[CODE]);
+            let sets = code.into_iter().chain(self.model.signers);
+            terms.extend(
+                sets.filter(|_| *ty == Type::Address)
+                    .map(|it| it.select(*key)),
+            );
         }
         let mut seen = HashSet::<Term>::default();
         terms.retain(|it| !it.is_constant() && seen.insert(*it));

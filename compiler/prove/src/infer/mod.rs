@@ -12,7 +12,7 @@ pub use lemmas::{Clause, Goal};
 
 use crate::layout::Value;
 use crate::logic::{Precision, Term};
-use crate::model::{BLOCK, Kind, Model, NOW};
+use crate::model::{BLOCK, CODE, Kind, Model, NOW};
 use crate::run::{Application, Callees, IDLE, Log, Relations, Run, Setting, Shape};
 use crate::solver::{Answer, Solver};
 use alloy_primitives::map::HashSet;
@@ -89,6 +89,7 @@ impl System {
         let mut run = Run::new(model, setting, &state, run.relations);
         let methods = model.offering(|kind| kind != Kind::View || model.has_asserts);
         let (message, which) = (run.any_message(), run.any_method(&methods));
+        let runs_code = run.runs_code(message.from);
         run.any_move(|run| {
             let succeeds = run.any_call(&methods, which, message, true);
             run.assume(succeeds);
@@ -100,9 +101,11 @@ impl System {
             let (given, arguments) = match about.shape {
                 Shape::Idle => (is_outsider, next.clone()),
                 Shape::Callout { by_itself } => {
-                    let may_call =
-                        run.has_code(message.from) & (is_outsider | Term::bool(by_itself));
-                    (may_call & is_instant, [&about.before[..], &next].concat())
+                    let may_call = runs_code & (is_outsider | Term::bool(by_itself));
+                    // Code changes only between transactions.
+                    let mut next = next.clone();
+                    next[CODE] = state[CODE];
+                    (may_call & is_instant, [about.before.clone(), next].concat())
                 }
                 Shape::Loop | Shape::Later => continue,
             };
@@ -133,7 +136,7 @@ impl System {
     }
 
     /// Adds the lemmas that hold among many simple ones, as far as the time allows. The first
-    /// of the [`LEVELS`] has only the spec's invariants, and each later one tells more cases apart.
+    /// of the [`LEVELS`] has little but the spec's invariants, and each later one tells more cases apart.
     pub fn infer(&mut self, model: &Model, solver: &mut Solver, level: usize) -> Answer<()> {
         let guesser = Guesser::new(model, self, level);
         if level > 1 && guesser.guards == self.guesser.guards && (level > 2 || !self.is_nonlinear())
@@ -159,12 +162,8 @@ impl System {
             return Ok(());
         }
         // Most candidates fail even without calls back and long loops, where that is cheaper to see.
-        let callees = Callees::Quiet {
-            refuser: None,
-            others_may_refuse: true,
-        };
         let setting = Setting {
-            callees,
+            callees: Callees::quiet(true),
             bound: Some(1),
             ..self.setting
         };

@@ -2,7 +2,7 @@
 
 use crate::layout::{self, Leaf, Role};
 use crate::logic::Term;
-use crate::model::{BALANCE, BLOCK, CALLS, ETHER_BITS, Model, NOW};
+use crate::model::{BALANCE, BLOCK, CALLS, CODE, ETHER_BITS, Model, NOW, SENT, WAIT_BITS};
 use crate::run::{Relation, Shape};
 use prisma_ir::Type;
 
@@ -54,6 +54,8 @@ pub struct Vocabulary {
     pub constants: Vec<Term>,
     /// The slots that go up by one.
     pub counters: Vec<usize>,
+    /// Those that can go down.
+    pub pots: Vec<usize>,
 }
 
 fn is_number(leaf: &Leaf) -> bool {
@@ -86,8 +88,14 @@ pub fn of_one_state(
     for &slot in plain.iter().chain(&tables) {
         let value = keys.entry(state[slot], &model.slots[slot]);
         claims.extend([value.is_zero(), !value.is_zero()]);
+        let signers = model.signers.filter(|_| model.asks_for_origin);
+        if model.slots[slot].keys.first() == Some(&Type::Address) {
+            let key = keys.of(&model.slots[slot].keys)[0];
+            claims.extend(signers.map(|it| value.is_zero() | it.select(key)));
+        }
         if model.slots[slot].ty == Type::Address {
             claims.push(value.differs(model.this));
+            claims.extend(signers.map(|it| value.is_zero() | it.select(value)));
         } else if is_number(&model.slots[slot]) {
             claims.extend(bounds(model, state, words, slot, value));
         }
@@ -134,6 +142,9 @@ fn bounds(
         .filter(|&it| words.units[it] == words.units[slot])
     {
         claims.extend(both_ways(value, state[clock]));
+        // A few such times and durations together can be waited for.
+        let soon = Term::power_of_two(WAIT_BITS - 3);
+        claims.extend([value.at_most(soon), value.at_most(state[clock] + soon)]);
         claims.extend(
             words
                 .constants
@@ -149,6 +160,25 @@ fn bounds(
         }
     }
     claims
+}
+
+/// The balance against more amounts than [`between_numbers`] adds up: all of them, or all that can
+/// go down, or all of those but one.
+pub fn all_pots(model: &Model, state: &[Term], words: &Vocabulary) -> Vec<Term> {
+    let mut amounts = Vec::from_iter(SENT.end..state.len());
+    amounts.retain(|&it| {
+        let leaf = &model.slots[it];
+        leaf.keys.is_empty() && is_number(leaf) && words.units[it] == words.units[BALANCE]
+    });
+    let mut pots = amounts.clone();
+    pots.retain(|it| words.pots.contains(it));
+    let all_but_one = (0..pots.len()).map(|it| [&pots[..it], &pots[it + 1..]].concat());
+    let sets = all_but_one
+        .chain([pots.clone(), amounts])
+        .filter(|it| it.len() > 2);
+    let sums = sets.map(|set| Term::sum(set.iter().map(|&it| state[it])));
+    sums.flat_map(|sum| both_ways(state[BALANCE], sum))
+        .collect()
 }
 
 fn between_numbers(
@@ -282,7 +312,7 @@ fn between_tables(
 /// How what a relation leads to compares with what it starts from.
 pub fn of_two_states(model: &Model, relation: &Relation, keys: &mut Keys) -> Vec<Term> {
     let changed = (0..relation.after.len())
-        .filter(|&it| relation.before[it] != relation.after[it] && it != CALLS);
+        .filter(|&it| relation.before[it] != relation.after[it] && ![CALLS, CODE].contains(&it));
     let mut claims = vec![relation.before[CALLS].at_most(relation.after[CALLS])];
     let mut numbers: Vec<(&Leaf, Term, Term)> = Vec::new();
     for slot in changed {
@@ -314,7 +344,7 @@ pub fn of_two_states(model: &Model, relation: &Relation, keys: &mut Keys) -> Vec
         if leaf.keys.first() == Some(&Type::Address) {
             // Only accounts with code take part in a call back.
             let key = keys.of(&leaf.keys)[0];
-            let has_code = key.equals(model.this) | !key.is_zero() & model.code.select(key);
+            let has_code = key.equals(model.this) | model.runs_code(&relation.before, key);
             claims.extend(own.iter().map(|it| has_code | *it));
         }
         claims.extend(own);

@@ -50,7 +50,17 @@ impl Function {
         let word = |bits| result.within(Term::ZERO, Term::power_of_two(bits) - Term::ONE);
         let length = |bytes| Function::Length.of(&[bytes]);
         let mut facts = match self {
-            Function::Literal(bytes) => vec![length(result).equals(Term::int(bytes.len()))],
+            Function::Literal(bytes) => {
+                // These say which function it selects, as calldata.
+                let first = bytes.iter().take(4).enumerate().map(|(index, byte)| {
+                    Function::Byte
+                        .of(&[result, Term::int(index)])
+                        .equals(Term::int(*byte))
+                });
+                first
+                    .chain([length(result).equals(Term::int(bytes.len()))])
+                    .collect()
+            }
             Function::Length => vec![word(32), result.is_zero().equals(args[0].is_zero())],
             Function::Byte => vec![word(8)],
             Function::Encode { packed, types } => {

@@ -4,11 +4,13 @@
 //! only unknown functions, and never a quantifier.
 
 mod build;
+mod deadline;
 mod facts;
 mod functions;
 mod term;
 mod text;
 
+pub use deadline::until;
 pub use facts::{Facts, Precision};
 pub use functions::{Function, bytes_number, bytes_of};
 pub use term::{Arena, Law, Op, Substitution, Term, Variable, below, made_of};

@@ -1,6 +1,6 @@
 //! Terms. Equal ones are the same, and each thread has its own store of them.
 
-use super::Function;
+use super::{Function, deadline};
 use alloy_primitives::map::{HashMap, HashSet};
 use num_bigint::BigInt;
 use prisma_ir::Type;
@@ -174,7 +174,13 @@ impl Term {
         Variable::new(Type::Bool).declare()
     }
 
+    /// How many there are.
+    pub fn count() -> usize {
+        ARENA.with_borrow(|arena| arena.nodes.len())
+    }
+
     pub fn node(self) -> Arc<Node> {
+        deadline::check();
         ARENA.with_borrow(|arena| arena.nodes[self.0 as usize].0.clone())
     }
 

@@ -59,35 +59,28 @@ impl Run<'_> {
                 }
             }
             Builtin::BalanceOf => self.balance_of(args[0]),
-            Builtin::HasCode => self.has_code(args[0]),
+            Builtin::HasCode => self.ask_for_code(args[0]),
             Builtin::Calldata => match self.message.data {
                 Some(data) => data,
                 None => return self.approximate(&name, &expr.ty),
             },
             Builtin::RawCall => {
-                return self.raw_call(Callout::new(expr, args[0], args[1]), args[2]);
+                return self.raw_call(Callout::new(expr, args[0], args[1]), args[2], operands);
             }
             Builtin::StaticCall => {
                 let callout = Callout {
                     is_static: true,
                     ..Callout::new(expr, args[0], Term::ZERO)
                 };
-                return self.raw_call(callout, args[1]);
+                return self.raw_call(callout, args[1], operands);
             }
             Builtin::Create(_) => return self.unmodelled("the creation of a contract", &expr.ty),
         };
         vec![word]
     }
 
-    pub(super) fn balance_of(&self, account: Term) -> Term {
+    pub fn balance_of(&self, account: Term) -> Term {
         let is_this = account.equals(self.model.this);
         is_this.choose(self.slot(BALANCE), self.state.world.ether.select(account))
-    }
-
-    pub fn has_code(&self, account: Term) -> Term {
-        let other = !account.is_zero() & self.model.code.select(account);
-        account
-            .equals(self.model.this)
-            .choose(Term::bool(self.is_deployed), other)
     }
 }

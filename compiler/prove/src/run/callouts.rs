@@ -1,15 +1,17 @@
 //! The contract's calls to other accounts, and all that those may do meanwhile.
 
+use super::gas::Cost;
 use super::{Callees, Fault, Message, Outgoing, Preference, Relation, Run, Shape};
 use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
-use crate::model::{BALANCE, Kind, Model, SENT};
+use crate::model::{BALANCE, CODE, Kind, Model, SENT};
 use alloy_primitives::Selector;
 use prisma_ir::{Expr, ExternalCall, Program, Stmt, Type, abi};
 
 /// The chain itself answers calls to some addresses below this.
 const PRECOMPILES: u32 = 0x200;
 
+#[derive(Clone)]
 pub(super) struct Callout {
     /// Where it stands in the IR.
     pub site: usize,
@@ -21,6 +23,8 @@ pub(super) struct Callout {
     /// That of a typed call.
     pub function: Option<(String, Selector)>,
     pub answer: (Value, Option<Type>),
+    /// Whether a raw call copies its answer, however long.
+    pub copies_answer: bool,
 }
 
 impl Callout {
@@ -33,6 +37,7 @@ impl Callout {
             is_plain: Term::TRUE,
             function: None,
             answer: (vec![Term::ZERO], None),
+            copies_answer: false,
         }
     }
 }
@@ -44,10 +49,23 @@ impl Run<'_> {
         self.call_out(&Callout::new(site, to, amount), true);
     }
 
-    pub(super) fn raw_call(&mut self, mut callout: Callout, data: Term) -> Value {
+    pub(super) fn raw_call(&mut self, callout: Callout, data: Term, operands: &[Expr]) -> Value {
+        let callout = Callout {
+            is_plain: data.is_zero(),
+            copies_answer: self.model.answers.is_read(operands),
+            ..callout
+        };
+        let ty = Type::Tuple([Type::Bool, Type::Bytes].into());
+        let token = |run: &mut Self| run.ask_token(callout.to, &ty, vec![Term::TRUE, Term::ZERO]);
+        self.branch(self.is_to_token(&callout), token, |run| {
+            run.send_raw(callout.clone())
+        })
+    }
+
+    fn send_raw(&mut self, mut callout: Callout) -> Value {
         let answer = layout::unknown_word(&Type::Bytes);
         self.prefer(Preference::Small, answer.is_zero());
-        (callout.is_plain, callout.answer.0) = (data.is_zero(), vec![answer]);
+        callout.answer.0 = vec![answer];
         let is_funded = callout.amount.at_most(self.slot(BALANCE));
         let answers = is_funded & self.may_act(&callout);
         let call = |run: &mut Self| vec![run.call_out(&callout, false)];
@@ -71,10 +89,40 @@ impl Run<'_> {
             answer: (answer.clone(), Some(expr.ty.clone())),
             ..Callout::new(expr, to, amount)
         };
-        let answers = self.may_act(&callout);
-        self.require(answers & amount.at_most(self.slot(BALANCE)));
-        self.call_out(&callout, true);
-        answer
+        let good = if expr.ty == Type::Bool {
+            vec![Term::TRUE]
+        } else {
+            answer.clone()
+        };
+        let token = |run: &mut Self| run.ask_token(to, &expr.ty, good);
+        self.branch(self.is_to_token(&callout), token, |run| {
+            let answers = run.may_act(&callout);
+            run.require(answers & amount.at_most(run.slot(BALANCE)));
+            run.call_out(&callout, true);
+            answer
+        })
+    }
+
+    fn is_to_token(&self, callout: &Callout) -> Term {
+        match self.setting.callees {
+            Callees::Quiet { trusts_tokens, .. } => {
+                trusts_tokens & !callout.is_plain & callout.amount.is_zero()
+            }
+            Callees::Summarised | Callees::Scripted { .. } => Term::FALSE,
+        }
+    }
+
+    /// A token that is trusted has code, and gives the `good` answer.
+    fn ask_token(&mut self, token: Term, ty: &Type, good: Value) -> Value {
+        self.charge(Cost::Token);
+        self.state.world.slots[CODE] = self.slot(CODE).store(token, Term::TRUE);
+        match self.setting.callees {
+            Callees::Quiet {
+                others_may_refuse: true,
+                ..
+            } => layout::unknown(ty),
+            _ => good,
+        }
     }
 
     /// Whether the callee can refuse or answer.
@@ -92,6 +140,7 @@ impl Run<'_> {
         if self.running.is_empty() && self.is_deployed {
             return self.unmodelled("a call to another contract from a spec", &Type::Bool)[0];
         }
+        self.charge(Cost::Call(callout.amount));
         let finish = |run: &mut Self, succeeds: Term| {
             run.require(succeeds | Term::bool(!must_succeed));
             vec![succeeds]
@@ -112,24 +161,14 @@ impl Run<'_> {
             ..
         } = *callout;
         let (when, has_code, acts) = (self.guard(), self.has_code(to), self.may_act(callout));
-        let wants = match self.setting.callees {
-            Callees::Quiet {
-                refuser,
-                others_may_refuse,
-            } => {
-                let is_payment = callout.is_plain | !amount.is_zero();
-                let refuses =
-                    refuser.map_or(Term::FALSE, |refuser| is_payment & refuser.equals(to));
-                !refuses
-                    & if others_may_refuse {
-                        Term::flag()
-                    } else {
-                        Term::TRUE
-                    }
-            }
-            _ => Term::flag(),
-        };
+        let (wants, burns) = self.conduct(to, acts, must_succeed);
         let accepts = acts.implies(wants);
+        if !must_succeed {
+            self.burn(burns);
+        }
+        if callout.copies_answer {
+            self.when(burns, |run| run.charge(Cost::Unbounded));
+        }
         self.prefer(Preference::Plain, accepts);
         self.prefer(Preference::Plain, !has_code);
         let (outer_calls, mut gift) = (std::mem::take(&mut self.log.calls), (to, Term::ZERO));
@@ -152,12 +191,42 @@ impl Run<'_> {
             amount,
             function,
             is_static,
+            has_code,
             accepts,
+            burns,
             answer,
             gift,
             calls,
         });
         accepts
+    }
+
+    /// Whether a callee that `acts` accepts the call, and whether it burns its gas.
+    fn conduct(&mut self, to: Term, acts: Term, must_succeed: bool) -> (Term, Term) {
+        if let Callees::Quiet {
+            refuser,
+            others_may_refuse,
+            ..
+        } = self.setting.callees
+        {
+            let refuses = Term::any(refuser.map(|it| it.equals(to)));
+            let agrees = if others_may_refuse {
+                Term::flag()
+            } else {
+                Term::TRUE
+            };
+            return (!refuses & agrees, acts & refuses);
+        }
+        // Where a refusal ends the call, burning can do no worse.
+        if must_succeed || self.meter.is_none() {
+            return (Term::flag(), Term::FALSE);
+        }
+        let burns = acts & Term::flag();
+        self.log.burns.push((self.guard(), burns));
+        (
+            Term::flag() & !(burns & Term::bool(self.tells_a_story())),
+            burns,
+        )
     }
 
     fn call_itself(&mut self, callout: &Callout, must_succeed: bool) -> Term {
@@ -247,7 +316,7 @@ impl Run<'_> {
                 origin: run.message.origin,
                 ..Message::unknown()
             };
-            run.assume(run.has_code(message.from) & message.from.differs(run.model.this));
+            run.assume(run.runs_code(message.from) & message.from.differs(run.model.this));
             run.prefer(Preference::Plain, message.from.equals(callee));
             let methods = run
                 .model

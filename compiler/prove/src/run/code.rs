@@ -1,11 +1,13 @@
 //! Statements and expressions.
 
+use super::gas::Cost;
 use super::{Fault, Frame, Jump, Run};
 use crate::layout::{self, Value};
 use crate::logic::{Function, Term};
 use crate::model::{BALANCE, BLOCK, NOW};
 use prisma_ir::{
-    BinaryOp, Block, Effects, Environment, Expr, ExprKind, Failure, FunctionId, Panic, Stmt, Type,
+    BinaryOp, Block, Effects, Environment, Expr, ExprKind, Failure, FunctionId, Panic, Root, Stmt,
+    Type,
 };
 
 /// How deep calls are followed once they recurse.
@@ -79,6 +81,28 @@ impl Run<'_> {
                 None => return drop(self.unmodelled("this much code", &Type::unit())),
             }
             self.stmt(stmt);
+            self.charge_for(stmt);
+        }
+    }
+
+    /// For what it writes. Reads and calls are charged where they are made.
+    fn charge_for(&mut self, stmt: &Stmt) {
+        self.charge(Cost::Statement);
+        match stmt {
+            Stmt::Assign(place, value)
+            | Stmt::Update(place, _, value)
+            | Stmt::Push(place, value)
+                if matches!(place.root, Root::Field(_)) =>
+            {
+                self.charge(Cost::Store(&value.ty));
+                if let Stmt::Push(..) = stmt {
+                    self.charge(Cost::Store(&Type::U256));
+                }
+            }
+            Stmt::Emit(_, arguments, _) => arguments
+                .iter()
+                .for_each(|it| self.charge(Cost::Log(&it.ty))),
+            _ => {}
         }
     }
 
@@ -188,12 +212,20 @@ impl Run<'_> {
                 return layout::aggregate(ty, parts.iter().map(|part| self.expr(part)).collect());
             }
             ExprKind::Repeat(element) => return layout::repeat(ty, &self.expr(element)),
-            ExprKind::Read(place) => return self.read(place).0,
+            ExprKind::Read(place) => {
+                if let Root::Field(_) = place.root {
+                    self.charge(Cost::Load(ty));
+                }
+                return self.read(place).0;
+            }
             ExprKind::Length(place) => {
                 let (whole, ty) = self.read(place);
                 layout::length(&whole, &ty).expect("the IR is well typed")
             }
-            ExprKind::Pop(place) => return self.pop(place, ty),
+            ExprKind::Pop(place) => {
+                self.charge(Cost::Store(ty));
+                return self.pop(place, ty);
+            }
             ExprKind::Unary(op, operand) => {
                 let operand = self.word(operand);
                 self.unary(*op, ty, operand)

@@ -1,9 +1,10 @@
 //! What only a spec can do.
 
-use super::{IDLE, Relation, Run, Shape};
+use super::numbers::wrap;
+use super::{IDLE, Meter, Relation, Run, Shape};
 use crate::layout::{self, Value};
 use crate::logic::Term;
-use crate::model::{BLOCK, NOW, SENT};
+use crate::model::{BLOCK, CODE, Kind, NOW, SENT};
 use prisma_ir::Type;
 use prisma_ir::spec::Command;
 
@@ -18,16 +19,18 @@ impl Run<'_> {
             Command::Assume => self.assume(args[0]),
             Command::Send(target) => {
                 let (method, message) = (model.method(target), self.message_from(args[0], args[1]));
-                return vec![
-                    self.transaction(message, |run| run.send(method, message, &args[2..], false)),
-                ];
+                let send = |run: &mut Self| match model.methods[method].kind {
+                    Kind::Fallback => run.dispatch(method, message, args[2]),
+                    _ => run.send(method, message, &args[2..], false),
+                };
+                return vec![self.metered(Meter::Most, |run| run.transaction(message, send))];
             }
             Command::AnyTx => {
                 let value = self.input(&Type::U256)[0];
                 let (message, methods) = (self.message_from(args[0], value), model.transactions());
                 let which = self.any_method(&methods);
-                let succeeds =
-                    self.transaction(message, |run| run.any_call(&methods, which, message, false));
+                let send = |run: &mut Self| run.any_call(&methods, which, message, false);
+                let succeeds = self.metered(Meter::Most, |run| run.transaction(message, send));
                 return vec![succeeds, which];
             }
             Command::Is(target) => return vec![args[1].equals(Term::int(model.method(target)))],
@@ -59,6 +62,8 @@ impl Run<'_> {
                     waits.map(|(index, _)| phase.equals(Term::int(index))),
                 )];
             }
+            Command::Wrap(ty) => return vec![wrap(args[0], ty)],
+            Command::Fits(ty) => return vec![layout::fits(args[0], ty)],
             Command::Ended => return vec![self.has_ended()],
         }
         Vec::new()
@@ -67,8 +72,10 @@ impl Run<'_> {
     /// Any number of them, by way of a relation of its own.
     fn any_transactions(&mut self) {
         let before = self.state.world.slots.clone();
-        let (mut after, clocks) = (self.changed(&before), self.model.unknown_slots());
-        (after[NOW], after[BLOCK]) = (clocks[NOW], clocks[BLOCK]);
+        let (mut after, any) = (self.changed(&before), self.model.unknown_slots());
+        for slot in [NOW, BLOCK, CODE] {
+            after[slot] = any[slot];
+        }
         let changed: Vec<usize> = (0..after.len())
             .filter(|&it| after[it] != before[it])
             .collect();

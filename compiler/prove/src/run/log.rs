@@ -20,6 +20,10 @@ pub struct Log {
     pub approximations: Vec<Note>,
     pub gaps: Vec<Note>,
     pub events: Vec<Event>,
+    /// When an account gains or loses its code, in a search.
+    pub changes_of_code: Vec<(Term, Term)>,
+    /// When a callee could burn its gas, and whether it does.
+    pub burns: Vec<(Term, Term)>,
     /// What makes a story simpler.
     pub preferences: Vec<(Preference, Term)>,
     /// The keys at which fields are read or written, and when.
@@ -39,11 +43,29 @@ impl Default for Log {
             approximations: Vec::new(),
             gaps: Vec::new(),
             events: Vec::new(),
+            burns: Vec::new(),
+            changes_of_code: Vec::new(),
             preferences: Vec::new(),
             touched: Vec::new(),
             calls: Vec::new(),
             outgoing: Vec::new(),
         }
+    }
+}
+
+impl Log {
+    /// The runs to look among, in turn. A replay is surest if no callee burns its gas, or all do.
+    pub fn degrees_of_burning(&self) -> Vec<Term> {
+        let each = |does| {
+            Term::all(
+                self.burns
+                    .iter()
+                    .map(|(when, burns)| when.implies(burns.equals(does))),
+            )
+        };
+        let mut degrees = vec![each(Term::FALSE), each(Term::TRUE), Term::TRUE];
+        degrees.dedup();
+        degrees
     }
 }
 
@@ -109,7 +131,10 @@ pub struct Outgoing {
     /// The function of a typed call.
     pub function: Option<(String, Selector)>,
     pub is_static: bool,
+    pub has_code: Term,
     pub accepts: Term,
+    /// The callee spends all the gas that it gets.
+    pub burns: Term,
     /// What the callee gives back, and its type unless it is raw bytes.
     pub answer: (Value, Option<Type>),
     /// The account that the callee hands Ether to without calling it, and the amount.

@@ -1,14 +1,20 @@
 //! Loops within one call. They are unrolled while their course is known, and then summarised.
 
-use super::{Jump, Relation, Run, Shape};
+use super::gas::Cost;
+use super::{Callees, Jump, Meter, Relation, Run, Shape};
 use crate::layout::{self, Leaf, Value};
 use crate::logic::{Op, Substitution, Term, Variable};
-use crate::model::{BALANCE, BLOCK, NOW};
+use crate::model::{BALANCE, BLOCK, CODE, NOW};
+use prisma_ir::spec::Command;
 use prisma_ir::visit::Usage;
-use prisma_ir::{Block, Code, Effects, Expr, ExprKind, Label, LocalId, Root, Stmt};
+use prisma_ir::{
+    Block, Builtin, Code, Effects, Expr, ExprKind, FunctionId, Label, LocalId, Root, Stmt,
+};
 use std::collections::BTreeSet;
 
 const MOST_UNROLLED: usize = 130;
+/// A loop is not unrolled further once it has made this many terms.
+const MOST_TERMS: usize = 200_000;
 
 struct Loop<'c> {
     stmt: &'c Stmt,
@@ -20,6 +26,18 @@ struct Loop<'c> {
 enum Test<'c> {
     While(&'c Expr),
     Below(LocalId, Term),
+}
+
+impl Loop<'_> {
+    fn callees(&self) -> Vec<FunctionId> {
+        let mut callees = Vec::new();
+        self.stmt.each_expr(|expr| {
+            if let ExprKind::Call(callee, _) = expr.kind {
+                callees.push(callee);
+            }
+        });
+        callees
+    }
 }
 
 impl Run<'_> {
@@ -48,12 +66,14 @@ impl Run<'_> {
             .setting
             .bound
             .map_or(usize::from(is_endless), |bound| bound.max(2) + 1);
+        let most_terms = Term::count() + MOST_TERMS;
         for round in 0.. {
             if self.is_dead() {
                 break;
             }
+            let is_large = Term::count() > most_terms;
             let is_known = !is_endless && self.is_decided(&repeated) && round < MOST_UNROLLED;
-            if !is_known && guesses == 0 {
+            if is_large || !is_known && guesses == 0 {
                 self.summarise(&repeated);
                 break;
             }
@@ -69,7 +89,13 @@ impl Run<'_> {
             let effects = self.model.graph.effects_of_expr(condition);
             let mut is_plain = !effects.any_of(Effects::CHANGES_STATE | Effects::VIEWS);
             condition.each_expr(|it| {
-                is_plain &= !matches!(it.kind, ExprKind::Call(..) | ExprKind::Block(..))
+                is_plain &= match it.kind {
+                    ExprKind::Call(callee, _) => matches!(
+                        self.model.spec.commands.get(&callee),
+                        Some(Command::Wrap(_))
+                    ),
+                    _ => !matches!(it.kind, ExprKind::Block(..)),
+                }
             });
             if !is_plain {
                 return false;
@@ -108,6 +134,7 @@ impl Run<'_> {
             return self.assume(!condition);
         }
         let (locals, changes) = self.changed_by(repeated);
+        self.charge_rounds(repeated);
         let before = self.variables(&locals);
         self.log
             .approximations
@@ -188,6 +215,26 @@ impl Run<'_> {
         self.state.alive = Term::FALSE;
     }
 
+    /// No gas is known to be enough for the rounds that a summary stands for, once some is burnt.
+    fn charge_rounds(&mut self, repeated: &Loop) {
+        let is_raw_call = |it: &Expr| {
+            matches!(
+                it.kind,
+                ExprKind::Builtin(Builtin::RawCall | Builtin::StaticCall, _)
+            )
+        };
+        let may_burn = !matches!(self.setting.callees, Callees::Quiet { refuser: None, .. })
+            && (repeated.stmt.any_expr(is_raw_call)
+                || self
+                    .model
+                    .bodies(repeated.callees())
+                    .any(|it| it.any_expr(is_raw_call)));
+        if may_burn && self.meter == Some(Meter::Most) {
+            self.burn(Term::flag());
+        }
+        self.charge(Cost::Unbounded);
+    }
+
     fn variables(&self, locals: &BTreeSet<LocalId>) -> Value {
         let locals = locals.iter().flat_map(|local| &self.state.locals[local.0]);
         self.state
@@ -210,7 +257,7 @@ impl Run<'_> {
     /// The locals and the slots that the loop may write.
     fn changed_by(&self, repeated: &Loop) -> (BTreeSet<LocalId>, Vec<bool>) {
         let (model, code) = (self.model, vec![repeated.stmt.clone()]);
-        let (mut locals, mut callees) = (BTreeSet::new(), Vec::new());
+        let (mut locals, callees) = (BTreeSet::new(), repeated.callees());
         code.each_place(|place, usage| match place.root {
             Root::Local(local) if usage != Usage::Read => drop(locals.insert(local)),
             _ => {}
@@ -219,17 +266,9 @@ impl Run<'_> {
             locals.insert(counter);
         }
         locals.retain(|local| !self.state.locals[local.0].is_empty());
-        code.each_expr(|expr| {
-            if let ExprKind::Call(callee, _) = expr.kind {
-                callees.push(callee);
-            }
-        });
         let reached = model.graph.reachable(callees.clone());
-        let acts = model
-            .spec
-            .commands
-            .iter()
-            .any(|(id, command)| reached[id.0] && command.acts());
+        let mut commands = model.spec.commands.iter().filter(|it| reached[it.0.0]);
+        let acts = commands.clone().any(|it| it.1.acts());
         let calls = model.graph.effects_of_block(&code).any_of(Effects::CALLS);
         let bodies: Vec<&Block> = model.bodies(callees).collect();
         let mut changes = model.written_slots(bodies.into_iter().chain([&code]));
@@ -241,6 +280,7 @@ impl Run<'_> {
             let by_others = acts || calls && (slot < own || !model.is_sealed);
             *changes |= by_others && model.changes[slot] || acts && [NOW, BLOCK].contains(&slot);
         }
+        changes[CODE] = commands.any(|it| *it.1 == Command::AnyTxs);
         (locals, changes)
     }
 }

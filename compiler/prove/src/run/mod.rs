@@ -4,10 +4,14 @@
 //! real ones. [`Run::approximate`] and [`Run::unmodelled`] are where the two part ways for what
 //! the logic cannot say.
 
+mod accounts;
+mod attempts;
 mod builtins;
 mod callouts;
 mod code;
 mod commands;
+mod dispatch;
+mod gas;
 mod log;
 mod loops;
 mod numbers;
@@ -15,13 +19,16 @@ mod places;
 mod relations;
 mod transactions;
 
+pub use attempts::Attempt;
+pub use gas::Meter;
 pub use log::{Call, Event, Fault, Log, Note, Outgoing, Preference};
 pub use relations::{Application, IDLE, Relation, Relations, Shape};
-pub use transactions::{Attempt, Message, START_TIME};
+pub use transactions::{Message, START_TIME};
 
 use crate::layout::{self, Value};
 use crate::logic::Term;
 use crate::model::{Model, World};
+use gas::Gas;
 use prisma_ir::{Label, Type};
 use prisma_source::Span;
 
@@ -32,11 +39,24 @@ pub enum Callees {
     Summarised,
     /// They accept or refuse, and make up to `calls` calls back, nested `depth` deep.
     Scripted { depth: usize, calls: usize },
-    /// They never call back, and this one refuses all payments.
+    /// They never call back.
     Quiet {
+        /// It refuses every call, and burns the gas.
         refuser: Option<Term>,
         others_may_refuse: bool,
+        /// When a call with data is taken to go to a token that works, whatever its address.
+        trusts_tokens: Term,
     },
+}
+
+impl Callees {
+    pub const fn quiet(may_refuse: bool) -> Callees {
+        Callees::Quiet {
+            refuser: None,
+            others_may_refuse: may_refuse,
+            trusts_tokens: Term::FALSE,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +81,7 @@ pub struct Run<'m> {
     frame: Frame,
     /// How many more statements may be run.
     fuel: usize,
+    meter: Option<Meter>,
     pub log: Log,
     pub relations: Relations,
 }
@@ -70,6 +91,7 @@ pub struct State {
     /// When control is here, given the context.
     pub alive: Term,
     pub world: World,
+    gas: Gas,
     /// Each is empty until it is declared. The last holds the function's result.
     locals: Vec<Value>,
 }
@@ -106,6 +128,7 @@ impl<'m> Run<'m> {
         let world = World {
             slots: slots.to_vec(),
             ether: Term::ZERO.everywhere(),
+            unborn: Term::FALSE.everywhere(),
         };
         let mut run = Run {
             model,
@@ -113,6 +136,7 @@ impl<'m> Run<'m> {
             state: State {
                 alive: Term::TRUE,
                 world,
+                gas: Gas::PLENTY,
                 locals: Vec::new(),
             },
             context: Term::TRUE,
@@ -124,6 +148,7 @@ impl<'m> Run<'m> {
                 ..Frame::default()
             },
             fuel: FUEL,
+            meter: None,
             log: Log::default(),
             relations,
         };
@@ -134,12 +159,8 @@ impl<'m> Run<'m> {
 
     /// For a look at one state, in which nobody calls back.
     pub fn still(model: &'m Model, slots: &[Term]) -> Run<'m> {
-        let callees = Callees::Quiet {
-            refuser: None,
-            others_may_refuse: false,
-        };
         let setting = Setting {
-            callees,
+            callees: Callees::quiet(false),
             forced_ether: false,
             bound: None,
         };
@@ -150,8 +171,13 @@ impl<'m> Run<'m> {
         self.state.world.slots[slot]
     }
 
-    fn is_search(&self) -> bool {
+    pub fn is_search(&self) -> bool {
         self.setting.bound.is_some()
+    }
+
+    /// Whether the call that is running will be replayed.
+    fn tells_a_story(&self) -> bool {
+        matches!(self.setting.callees, Callees::Scripted { .. })
     }
 
     fn is_dead(&self) -> bool {
@@ -250,7 +276,7 @@ impl<'m> Run<'m> {
         });
     }
 
-    fn when(&mut self, condition: Term, work: impl FnOnce(&mut Self)) {
+    pub fn when(&mut self, condition: Term, work: impl FnOnce(&mut Self)) {
         self.either(condition, work, |_| {});
     }
 
@@ -263,6 +289,7 @@ impl<'m> Run<'m> {
             _ => {
                 state.alive = other.alive | state.alive;
                 state.world = World::choose(is_other, &other.world, &state.world);
+                state.gas = Gas::choose(is_other, other.gas, state.gas);
                 for (ours, theirs) in state.locals.iter_mut().zip(other.locals) {
                     if ours.is_empty() {
                         *ours = theirs;

@@ -13,7 +13,10 @@ impl Run<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, ty: &Type, operand: Term) -> Term {
         match (op, layout::range(ty)) {
             (UnaryOp::Not, None) => !operand,
-            (UnaryOp::Not, Some((low, high))) => low + high - operand,
+            (UnaryOp::Not, Some((low, high))) => {
+                self.require(operand.within(low, high) | Term::bool(!self.frame.is_exact));
+                low + high - operand
+            }
             (UnaryOp::Negate, _) => self.binary(BinaryOp::Sub, ty, Term::ZERO, operand),
         }
     }
@@ -113,9 +116,16 @@ impl Run<'_> {
         let Some((least, most)) = layout::range(from) else {
             return value.as_number();
         };
+        if self.frame.is_exact {
+            // Only `as` wraps a number that is out of range, and that is a command.
+            self.require(value.within(least, most) | value.within(low, high));
+        }
         let scale = Term::power_of_two(from.padding());
         let always_fits = low.at_most(least) & (scale * most).at_most(high);
-        let is_time = value == self.slot(NOW) && to.as_int().is_some_and(|int| int.bits >= 64);
+        let is_time = value == self.slot(NOW)
+            && to
+                .as_int()
+                .is_some_and(|int| int.bits - u16::from(int.signed) >= 64);
         match to {
             Type::Enum(_) => value,
             Type::FixedBytes(_) if !self.frame.is_exact => {
@@ -131,7 +141,7 @@ impl Run<'_> {
 }
 
 /// Keeps the low bits.
-fn wrap(exact: Term, ty: &Type) -> Term {
+pub(super) fn wrap(exact: Term, ty: &Type) -> Term {
     let (low, high) = layout::range(ty).expect("the IR is well typed");
     let wrapped = (exact - low).modulo(high - low + Term::ONE) + low;
     exact.within(low, high).choose(exact, wrapped)

@@ -1,10 +1,10 @@
 //! What the outside does to the contract: it deploys, calls, waits, and moves Ether.
 
-use super::{Call, Callees, Event, Frame, Preference, Run};
+use super::{Call, Event, Frame, Preference, Run};
 use crate::layout::{self, Leaf, Role, Value};
 use crate::logic::{Law, Term, Variable};
 use crate::model::{
-    BALANCE, BLOCK, CALL_BITS, CALLS, ETHER_BITS, Kind, NOW, SENT, TIME_BITS, World,
+    BALANCE, BLOCK, CALL_BITS, CALLS, CODE, ETHER_BITS, Kind, NOW, SENT, TIME_BITS, World,
 };
 use prisma_ir::{Mutability, Type};
 
@@ -18,14 +18,6 @@ pub struct Message {
     pub value: Term,
     /// The calldata, where it is known.
     pub data: Option<Term>,
-}
-
-/// A call that might be made.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Attempt {
-    pub method: usize,
-    /// The sender, the amount, the time and the block, and then the arguments.
-    pub inputs: Value,
 }
 
 impl Message {
@@ -42,20 +34,6 @@ impl Message {
 }
 
 impl Run<'_> {
-    /// The message that starts a transaction. A sender with code needs someone to set it going.
-    pub fn message_from(&mut self, from: Term, value: Term) -> Message {
-        let signer = layout::unknown_word(&Type::Address);
-        self.assume(!signer.is_zero() & signer.differs(self.model.this) & !self.has_code(signer));
-        self.prefer(Preference::Plain, !self.has_code(from));
-        let origin = self.has_code(from).choose(signer, from);
-        Message {
-            from,
-            origin,
-            value,
-            data: None,
-        }
-    }
-
     pub fn any_message(&mut self) -> Message {
         let [from, value] = [Type::Address, Type::U256].map(|ty| self.input(&ty)[0]);
         self.message_from(from, value)
@@ -69,7 +47,7 @@ impl Run<'_> {
             .slots
             .iter()
             .enumerate()
-            .filter(|it| ![NOW, BLOCK].contains(&it.0))
+            .filter(|it| ![NOW, BLOCK, CODE].contains(&it.0))
         {
             self.state.world.slots[slot] = leaf.zero();
         }
@@ -84,7 +62,7 @@ impl Run<'_> {
         }
         self.redistribute(None);
         let message = self.any_message();
-        self.prefer(Preference::Short, !self.has_code(message.from));
+        self.prefer(Preference::Short, !self.runs_code(message.from));
         let types: Vec<Type> = model.program.constructor_parameters().cloned().collect();
         let arguments = self.input(&Type::Tuple(types.into()));
         let is_payable = init.is_some_and(|init| init.mutability == Mutability::Payable);
@@ -135,10 +113,13 @@ impl Run<'_> {
         self.running.push(index);
         let succeeds = self.enter(Some(index), message, arguments, |run| {
             run.require(Term::bool(method.is_payable) | message.value.is_zero());
-            if method.kind == Kind::Fallback && model.program.receive.is_some() {
-                run.require(!arguments[0].is_zero());
+            if method.kind == Kind::Fallback {
+                run.require(run.reaches_fallback(arguments[0]));
             }
             run.function(method.function, arguments);
+            if run.running.len() == 1 {
+                run.settle_gas();
+            }
         });
         self.running.pop();
         if !must_succeed {
@@ -247,7 +228,7 @@ impl Run<'_> {
         succeeds
     }
 
-    /// Time passes, Ether may be forced in, and that of other accounts moves.
+    /// Time passes, Ether may be forced in, that of other accounts moves, and their code changes.
     pub fn pass_time(&mut self) {
         let [seconds, blocks] = [(); 2].map(|()| layout::unknown_word(&Type::U256));
         for bound in [0, 10, 100_000, 1_000_000_000] {
@@ -255,6 +236,7 @@ impl Run<'_> {
             self.prefer(Preference::Plain, blocks.at_most(Term::int(bound)));
         }
         self.wait(seconds, blocks);
+        self.change_code();
         if self.setting.forced_ether {
             self.force_ether();
         }
@@ -330,7 +312,7 @@ impl Run<'_> {
             let paid = self.slot(SENT.start).select(key) - before.slots[SENT.start].select(key);
             let keeps = (before.ether.select(key) + paid).at_most(entry);
             let formula =
-                (self.guard() & !self.has_code(key) & key.differs(self.model.this)).implies(keeps);
+                (self.guard() & !self.runs_code(key) & key.differs(self.model.this)).implies(keeps);
             Law {
                 key,
                 entry,
@@ -347,36 +329,7 @@ impl Run<'_> {
         }
         .declare();
         self.assume((sum + self.slot(BALANCE)).below(Term::power_of_two(ETHER_BITS)));
-    }
-
-    /// Tries a call at a later time, from a sender who is given the Ether, and takes it back. Gives
-    /// whether it succeeds, and the balance then.
-    pub fn try_out(&mut self, callees: Callees, attempt: &Attempt) -> (Term, Term) {
-        let (state, setting, events) = (self.state.clone(), self.setting, self.log.events.len());
-        self.setting.callees = callees;
-        let [from, value, now, block] = [0, 1, 2, 3].map(|index| attempt.inputs[index]);
-        let (arguments, types) = (
-            &attempt.inputs[4..],
-            &self.model.methods[attempt.method].parameters,
-        );
-        let is_valid = Term::all([
-            layout::fits(from, &Type::Address),
-            value.within(Term::ZERO, Term::power_of_two(ETHER_BITS)),
-            self.slot(NOW).at_most(now) & self.slot(BLOCK).at_most(block),
-            layout::all_fit(types, arguments),
-        ]);
-        self.require(is_valid);
-        let world = &mut self.state.world;
-        (world.slots[NOW], world.slots[BLOCK]) = (now, block);
-        world.ether = world.ether.store(from, world.ether.select(from) + value);
-        let message = self.message_from(from, value);
-        let succeeds = self.transaction(message, |run| {
-            run.send(attempt.method, message, arguments, true)
-        });
-        let balance = self.slot(BALANCE);
-        (self.state, self.setting) = (state, setting);
-        self.log.events.truncate(events);
-        (is_valid & succeeds, balance)
+        self.create_contracts(within);
     }
 
     /// The index of the waiting phase, or the number of phases.

@@ -13,6 +13,12 @@ use std::time::{Duration, Instant};
 const LEAST_GRACE: Duration = Duration::from_millis(50);
 const MOST_GRACE: Duration = Duration::from_millis(1500);
 
+/// Where steps are counted: about what Z3 takes in a millisecond, and what a question costs besides.
+const STEPS_PER_MILLISECOND: u128 = 2_000;
+const QUESTION: Duration = Duration::from_millis(2);
+/// How much slower than that a machine may be.
+const MOST_SLOWDOWN: u32 = 30;
+
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NoAnswer {
@@ -26,21 +32,26 @@ pub type Answer<T> = Result<T, NoAnswer>;
 pub struct Solver {
     z3: Z3,
     process: Option<Process>,
+    started: Instant,
+    /// The time that Z3's steps stand for, if they are counted in place of the real time.
+    counted: Option<Duration>,
     /// When the work in hand must end, and when that on the whole property must.
-    deadline: Instant,
-    end: Instant,
+    deadline: Duration,
+    end: Duration,
     grace: Duration,
     /// The last fault of the solver itself.
     pub fault: Option<String>,
 }
 
 impl Solver {
-    pub fn start(z3: &Z3) -> Result<Solver, prisma_tools::Error> {
+    pub fn start(z3: &Z3, counts_steps: bool) -> Result<Solver, prisma_tools::Error> {
         Ok(Solver {
             z3: z3.clone(),
             process: Some(Process::start(z3)?),
-            deadline: Instant::now(),
-            end: Instant::now(),
+            started: Instant::now(),
+            counted: counts_steps.then_some(Duration::ZERO),
+            deadline: Duration::ZERO,
+            end: Duration::ZERO,
             grace: LEAST_GRACE,
             fault: None,
         })
@@ -48,24 +59,34 @@ impl Solver {
 
     /// Starts the clock for a property.
     pub fn allow(&mut self, timeout: Duration) {
-        self.end = Instant::now() + timeout;
+        self.end = self.now() + timeout;
         (self.deadline, self.fault) = (self.end, None);
         self.grace = (timeout / 20).clamp(LEAST_GRACE, MOST_GRACE);
     }
 
+    fn now(&self) -> Duration {
+        self.counted.unwrap_or_else(|| self.started.elapsed())
+    }
+
+    /// When all work on the property stops. A counterexample that is found late still gets its replay.
+    pub fn last_moment(&self) -> Option<Instant> {
+        let last = self.started + self.end + 4 * self.grace;
+        self.counted.is_none().then_some(last)
+    }
+
     /// Moves the deadline of the work in hand so that it has this long, if the property has.
     pub fn prolong(&mut self, least: Duration) {
-        self.deadline = self.deadline.max(Instant::now() + least).min(self.end);
+        self.deadline = self.deadline.max(self.now() + least).min(self.end);
     }
 
     pub fn time_left(&self) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now())
+        self.deadline.saturating_sub(self.now())
     }
 
     /// Gives `work` only this share of the time that is left.
     pub fn within<T>(&mut self, share: f64, work: impl FnOnce(&mut Solver) -> T) -> T {
         let deadline = self.deadline;
-        self.deadline = Instant::now() + self.time_left().mul_f64(share);
+        self.deadline = self.now() + self.time_left().mul_f64(share);
         let result = work(self);
         self.deadline = deadline;
         result
@@ -85,18 +106,43 @@ impl Solver {
         if milliseconds == 0 {
             return Err(NoAnswer::Undecided);
         }
-        let limit = format!("(set-option :timeout {milliseconds})");
-        let answer = self.ask(&format!(
-            "{commands}\n{limit}{check}(set-option :timeout 0)"
-        ))?;
+        let answer = match self.counted {
+            None => self.ask(&limited(commands, "timeout", milliseconds, check))?,
+            Some(_) => self.ask_counting(commands, milliseconds, check)?,
+        };
         match answer.trim() {
             "sat" => Ok(true),
             "unsat" => Ok(false),
-            answer if answer == "unknown" || answer.contains("canceled") => {
+            answer
+                if answer == "unknown"
+                    || answer.contains("canceled")
+                    || answer.contains("resource limit") =>
+            {
                 Err(NoAnswer::Undecided)
             }
             answer => Err(self.broken(format!("Z3 answered {}", prisma_tools::abridged(answer)))),
         }
+    }
+
+    fn ask_counting(&mut self, commands: &str, milliseconds: u128, check: &str) -> Answer<String> {
+        let steps = (milliseconds * STEPS_PER_MILLISECOND).min(u32::MAX.into());
+        let check = format!("(get-info :rlimit){check}(get-info :rlimit)");
+        let answer = self.ask(&limited(commands, "rlimit", steps, &check));
+        let count = |line: &str| {
+            line.strip_prefix("(:rlimit ")?
+                .strip_suffix(')')?
+                .parse::<u128>()
+                .ok()
+        };
+        let lines = answer.iter().flat_map(|it| it.lines());
+        let taken = match lines.clone().filter_map(count).collect::<Vec<_>>()[..] {
+            [before, after] => after.saturating_sub(before),
+            _ => steps,
+        };
+        let taken = Duration::from_micros((1000 * taken / STEPS_PER_MILLISECOND) as u64);
+        self.counted = Some(self.now() + taken + QUESTION);
+        let rest: String = lines.filter(|it| count(it).is_none()).collect();
+        answer.map(|_| rest)
     }
 
     pub fn ask(&mut self, commands: &str) -> Answer<String> {
@@ -107,8 +153,9 @@ impl Solver {
             None => Process::start(&self.z3),
         };
         let mut process = process.map_err(|cause| self.broken(cause.0))?;
+        let slowdown = self.counted.map_or(1, |_| MOST_SLOWDOWN);
         let answer = process
-            .ask(commands, self.time_left() + self.grace)
+            .ask(commands, slowdown * (self.time_left() + self.grace))
             .map_err(|cause| match cause {
                 RecvTimeoutError::Timeout => NoAnswer::Undecided,
                 RecvTimeoutError::Disconnected => self.broken("Z3 crashed".into()),
@@ -121,6 +168,10 @@ impl Solver {
         self.fault = Some(cause.clone());
         NoAnswer::Broken(cause)
     }
+}
+
+fn limited(commands: &str, option: &str, limit: u128, check: &str) -> String {
+    format!("{commands}\n(set-option :{option} {limit}){check}(set-option :{option} 0)")
 }
 
 /// A formula that the solver holds, with the facts about its parts.

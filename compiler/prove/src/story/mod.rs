@@ -10,11 +10,12 @@ pub use valuation::{Solution, Valuation};
 
 use crate::layout::{self, Value};
 use crate::logic::{Term, bytes_of};
-use crate::model::{BALANCE, BLOCK, Kind, Model, NOW, World};
+use crate::model::{BALANCE, BLOCK, CODE, Kind, Model, NOW, World};
 use crate::property::Subject;
 use crate::run::{self, Event, Fault, Log};
 use alloy_primitives::{Address, Selector, U256};
 use prisma_ir::{FieldId, Machine, Origin, StepId, Type, abi};
+use std::collections::HashMap;
 use tell::Cast;
 use valuation::{address, number, word};
 
@@ -36,15 +37,31 @@ pub struct Story {
 pub struct Account {
     name: String,
     address: Address,
+    /// It is a contract from the start to the end.
     has_code: bool,
     /// A study can put code at its address.
     is_helper: bool,
+    /// It signs a transaction, so any code that it has is a delegation.
+    signs: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Code {
+    None,
+    Present,
+    /// It runs its constructor, and shows no code.
+    Unborn,
 }
 
 #[derive(Clone, Debug)]
 enum Act {
-    Clock { now: u64, block: u64 },
+    Clock {
+        now: u64,
+        block: u64,
+    },
     Forced(U256),
+    /// What an account has from now on, other than one that is always a contract.
+    Code(Address, Code),
     Transaction(Box<Transaction>),
     Remark(String),
 }
@@ -92,6 +109,7 @@ struct Reply {
     function: Option<(String, Selector)>,
     is_static: bool,
     accepts: bool,
+    burns: bool,
     answer: Vec<u8>,
     shown_answer: Option<String>,
     gift: Option<(Address, U256)>,
@@ -125,7 +143,10 @@ impl Story {
         let acts = writer
             .acts(ending)
             .ok_or("it has a value that cannot be sent")?;
-        let slots = writer.values.all(&ending.world.slots);
+        let mut slots = ending.world.slots.clone();
+        // Its keys would get names, although they have no part in the story.
+        slots[CODE] = Term::FALSE.everywhere();
+        let slots = writer.values.all(&slots);
         let contract = address(writer.values.of(model.this));
         let getters = model.program.entries.iter().filter_map(|entry| {
             match model.program.function(entry.function).origin {
@@ -166,7 +187,7 @@ impl Writer<'_> {
     }
 
     fn acts(&mut self, ending: &Ending) -> Option<Vec<Act>> {
-        let mut acts = Vec::new();
+        let (mut acts, mut code) = (Vec::new(), HashMap::new());
         let mut introduction = self.introduction(ending);
         for (position, event) in self.log.events.iter().enumerate() {
             acts.extend(
@@ -186,6 +207,7 @@ impl Writer<'_> {
                 } => {
                     if let Some(call) = calls.iter().find(|it| self.values.holds(it.when)) {
                         acts.push(self.clock(before)?);
+                        acts.extend(self.changes_of_code(before, &mut code, true));
                         acts.push(Act::Transaction(
                             self.transaction(call, before, after)?.into(),
                         ));
@@ -194,8 +216,36 @@ impl Writer<'_> {
             }
         }
         acts.push(self.clock(&ending.world)?);
+        acts.extend(self.changes_of_code(&ending.world, &mut code, false));
         acts.extend(introduction.map(Act::Remark));
         Some(acts)
+    }
+
+    /// How the world differs from what is `told` so far. Constructors run only `in_transaction`.
+    fn changes_of_code(
+        &mut self,
+        world: &World,
+        told: &mut HashMap<Address, Code>,
+        in_transaction: bool,
+    ) -> Vec<Act> {
+        let accounts = self.values.accounts.iter().filter(|it| !it.has_code);
+        let accounts: Vec<Address> = accounts.map(|it| it.address).collect();
+        let changes = accounts.into_iter().filter_map(|account| {
+            let key = number(account.into_word());
+            let code = match self.values.holds(self.model.runs_code(&world.slots, key)) {
+                false => Code::None,
+                true if !in_transaction && told.get(&account) == Some(&Code::Unborn) => {
+                    Code::Unborn
+                }
+                true if in_transaction && self.values.holds(world.unborn.select(key)) => {
+                    Code::Unborn
+                }
+                true => Code::Present,
+            };
+            let before = told.insert(account, code).unwrap_or(Code::None);
+            (before != code).then_some(Act::Code(account, code))
+        });
+        changes.collect()
     }
 
     fn clock(&mut self, world: &World) -> Option<Act> {
@@ -367,11 +417,8 @@ impl Writer<'_> {
             self.values.all(&outgoing.answer.0),
         );
         let ty = outgoing.answer.1.as_ref();
-        let gift = (accepts
-            && self
-                .values
-                .holds(self.has_code(outgoing.to) & !outgoing.gift.1.is_zero()))
-        .then(|| {
+        let gives = outgoing.has_code & !outgoing.gift.1.is_zero();
+        let gift = (accepts && self.values.holds(gives)).then(|| {
             (
                 address(self.values.of(outgoing.gift.0)),
                 word(self.values.of(outgoing.gift.1)),
@@ -388,6 +435,7 @@ impl Writer<'_> {
             function: outgoing.function.clone(),
             is_static: outgoing.is_static,
             accepts,
+            burns: self.values.holds(outgoing.burns),
             answer: ty.map_or_else(
                 || bytes_of(answer[0]),
                 |ty| layout::encode(&ty.spread(), false, &answer),
@@ -402,9 +450,16 @@ impl Writer<'_> {
                 .collect::<Option<_>>()?,
         })
     }
+}
 
-    fn has_code(&self, account: Term) -> Term {
-        !account.is_zero() & self.model.code.select(account)
+impl Call {
+    /// The callees that burn their gas, each as often as it does.
+    fn burners(&self) -> Vec<Address> {
+        let each = self.replies.iter().flat_map(|reply| {
+            let inner = reply.calls.iter().flat_map(Call::burners);
+            inner.chain(reply.burns.then_some(reply.to))
+        });
+        each.collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Plays a story on the real bytecode, and compares all that it claims with what happens.
 
-use super::{Act, Call, Reply, Story, Transaction, awaited};
+use super::{Act, Call, Code, Reply, Story, Transaction, awaited};
 use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use prisma_compiler::{Contract, Fork};
@@ -19,7 +19,8 @@ use revm::state::{AccountInfo, EvmState};
 use revm::{Context, DatabaseCommit, InspectEvm, Inspector, MainBuilder, MainContext};
 use std::slice::Iter;
 
-const GAS_LIMIT: u64 = 16_000_000;
+/// Where an account that delegates points to. Its part is put in at each call.
+const DELEGATE: Address = Address::repeat_byte(0xde);
 /// `Panic(0x01)`.
 const FAILED_ASSERTION: [u8; 36] = alloy_primitives::hex!(
     "4e487b710000000000000000000000000000000000000000000000000000000000000001"
@@ -27,8 +28,10 @@ const FAILED_ASSERTION: [u8; 36] = alloy_primitives::hex!(
 
 /// Why a story cannot be shown.
 pub enum Unconfirmed {
-    /// The model has no gas, so this is no difference between it and the bytecode.
+    /// The model does not pay for data, so this is no difference between it and the bytecode.
     TooLarge,
+    /// The model only estimates what is left after a callee has burnt its gas.
+    EnoughGas,
     Mismatch(String),
 }
 
@@ -40,43 +43,48 @@ impl<T: Into<String>> From<T> for Unconfirmed {
 
 pub struct Replayer<'a> {
     contract: &'a Contract,
+    fork: Fork,
     creation: Vec<u8>,
 }
 
 struct Chain<'s> {
     story: &'s Story,
+    fork: Fork,
     database: CacheDB<EmptyDB>,
     clock: (u64, u64),
 }
 
 impl<'a> Replayer<'a> {
-    pub fn new(contract: &'a Contract) -> Result<Replayer<'a>, Error> {
+    pub fn new(contract: &'a Contract, fork: Fork) -> Result<Replayer<'a>, Error> {
         let creation = contract
-            .bytecode(Fork::default())
+            .bytecode(fork)
             .map_err(|errors| Error(format!("the program has no bytecode\n{errors}")))?;
-        Ok(Replayer { contract, creation })
+        Ok(Replayer {
+            contract,
+            fork,
+            creation,
+        })
     }
 
     pub fn confirm(&self, story: &Story) -> Result<(), Unconfirmed> {
         let inspector =
-            with_deep_stack(|| prisma_evm::inspector(self.contract.machine(), Fork::default()));
+            with_deep_stack(|| prisma_evm::inspector(self.contract.machine(), self.fork));
         let inspector = inspector.map_err(|_| "its state cannot be read")?;
         let mut chain = Chain {
             story,
+            fork: self.fork,
             database: CacheDB::default(),
             clock: (0, 0),
         };
         for account in story.accounts.iter().filter(|it| it.has_code) {
-            chain.database.insert_account_info(
-                account.address,
-                AccountInfo::default().with_code(code(vec![STOP])),
-            );
+            chain.set_code(account.address, Code::Present);
         }
         let mut faults = Vec::new();
         for act in &story.acts {
             match act {
                 Act::Clock { now, block } => chain.clock = (*now, *block),
                 Act::Forced(amount) => chain.account(story.contract).balance += amount,
+                Act::Code(account, code) => chain.set_code(*account, *code),
                 Act::Transaction(transaction) if transaction.call.is_possible => {
                     faults.extend(chain.play(transaction, &self.creation)?);
                     if transaction.call.succeeds || transaction.call.function.is_some() {
@@ -167,6 +175,21 @@ impl Chain<'_> {
             .info
     }
 
+    fn set_code(&mut self, address: Address, presence: Code) {
+        let signs = self
+            .story
+            .cast()
+            .account(address)
+            .is_some_and(|it| it.signs);
+        let bytecode = match presence {
+            Code::None | Code::Unborn => Bytecode::new(),
+            Code::Present if signs => Bytecode::new_eip7702(DELEGATE),
+            Code::Present => code(vec![STOP]),
+        };
+        let account = self.account(address).clone().with_code(bytecode);
+        self.database.insert_account_info(address, account);
+    }
+
     /// Gives the faults that the contract shows.
     fn play(
         &mut self,
@@ -188,8 +211,13 @@ impl Chain<'_> {
             faults: Vec::new(),
             mismatch: None,
         };
-        let (_, changes) = self.transact(transaction.origin, kind, data, &mut director)?;
+        let (result, changes) = self.transact(transaction.origin, kind, data, &mut director)?;
         self.database.commit(changes);
+        if !call.succeeds && !call.burners().is_empty() {
+            return (!result.is_success())
+                .then(Vec::new)
+                .ok_or(Unconfirmed::EnoughGas);
+        }
         director
             .mismatch
             .map_or(Ok(director.faults), |cause| Err(cause.into()))
@@ -207,7 +235,7 @@ impl Chain<'_> {
             revm::handler::MainnetContext<revm::database::WrapDatabaseRef<&'d CacheDB<EmptyDB>>>,
         >,
     {
-        let mut config = CfgEnv::new_with_spec(Fork::default().spec());
+        let mut config = CfgEnv::new_with_spec(self.fork.spec());
         config.chain_id = u64::try_from(self.story.chain_id).map_err(|_| "no chain has its id")?;
         config.disable_nonce_check = true;
         let chain_id = Some(config.chain_id);
@@ -220,7 +248,7 @@ impl Chain<'_> {
             caller,
             kind,
             data: data.into(),
-            gas_limit: GAS_LIMIT,
+            gas_limit: Fork::EXECUTION_GAS + self.fork.reservoir(),
             chain_id,
             ..TxEnv::default()
         };
@@ -257,7 +285,12 @@ enum Frame<'s> {
 }
 
 impl<'s> Director<'s> {
-    fn called_by_contract(&mut self, inputs: &mut CallInputs, funds: U256) -> Frame<'s> {
+    fn called_by_contract(
+        &mut self,
+        inputs: &mut CallInputs,
+        funds: U256,
+        has_code: bool,
+    ) -> Frame<'s> {
         let (to, amount) = (
             inputs.target_address,
             inputs.transfer_value().unwrap_or_default(),
@@ -275,8 +308,8 @@ impl<'s> Director<'s> {
                 .first()
                 .is_some_and(|it| (it.to, it.amount) == (to, amount))
         };
-        let has_code = self.story.cast().account(to).is_some_and(|it| it.has_code);
         match replies.filter(is_next).and_then(Iterator::next) {
+            Some(reply) if reply.burns => inputs.known_bytecode.1 = burner(inputs.gas_limit),
             Some(reply) if has_code => {
                 // revm only keeps the hash beside the code, and never looks code up by it.
                 inputs.known_bytecode.1 = part(self.story.contract, reply);
@@ -325,8 +358,11 @@ impl<C: ContextTr> Inspector<C> for Director<'_> {
             .journal_mut()
             .load_account(inputs.caller)
             .map_or(U256::ZERO, |it| it.info.balance);
+        let callee = context.journal_mut().load_account(inputs.target_address);
+        let has_code = callee.is_ok_and(|it| !it.info.is_empty_code_hash())
+            && inputs.target_address != self.story.contract;
         let frame = call.map_or_else(
-            || self.called_by_contract(inputs, funds),
+            || self.called_by_contract(inputs, funds, has_code),
             |it| Frame::Contract(it, it.replies.iter()),
         );
         self.open.push(frame);
@@ -354,6 +390,14 @@ impl<C: ContextTr> Inspector<C> for Director<'_> {
 
 fn code(bytes: Vec<u8>) -> Bytecode {
     Bytecode::new_legacy(Bytes::from(bytes))
+}
+
+/// Code that spends this gas on the memory of a huge answer, and refuses with that.
+fn burner(gas: u64) -> Bytecode {
+    // So many words cost `3 * words + words^2 / 512`.
+    let words = (512 * gas.saturating_sub(10) + 768 * 768).isqrt() - 768;
+    let [size, start] = [32 * words, 0].map(|it| U256::from(it).to_be_bytes::<32>());
+    code([&[PUSH32][..], &size, &[PUSH32], &start, &[REVERT]].concat())
 }
 
 /// Code that hands over the reply's gift, makes its calls, and gives its answer.

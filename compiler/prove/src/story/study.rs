@@ -30,6 +30,14 @@ impl Story {
                 Act::Forced(amount) => {
                     steps.push(order(FORCER, "puppetForce", "\"@contract\"", *amount))
                 }
+                Act::Code(..) => {
+                    return Err(
+                        "an account delegates or its code changes, which a study cannot say".into(),
+                    );
+                }
+                Act::Transaction(transaction) if !transaction.call.burners().is_empty() => {
+                    return Err("a callee burns its gas, which a study cannot say".into());
+                }
                 Act::Transaction(transaction) if transaction.call.is_possible => {
                     self.transaction(transaction, &mut steps)?
                 }

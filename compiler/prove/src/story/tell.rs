@@ -1,7 +1,7 @@
 //! A story in words.
 
 use super::valuation::{address, word};
-use super::{Account, Act, Call, Ending, Reply, Story, Writer, awaited};
+use super::{Account, Act, Call, Code, Ending, Reply, Story, Writer, awaited};
 use crate::layout;
 use crate::logic::{Op, Term, bytes_of};
 use crate::model::BALANCE;
@@ -106,7 +106,17 @@ impl Cast<'_> {
         if !call.value.is_zero() {
             write!(f, ", paying {} wei", call.value)?;
         }
+        let mut burners: Vec<String> = call.burners().into_iter().map(|it| self.name(it)).collect();
+        burners.sort();
+        burners.dedup();
         match (call.is_possible, call.succeeds) {
+            (true, false) if !burners.is_empty() => {
+                let burners = burners.join(" or ");
+                return writeln!(
+                    f,
+                    ". It runs out of gas, as each call to {burners} burns all that it gets."
+                );
+            }
             (false, _) => writeln!(
                 f,
                 ". That cannot be sent: the Ether is lacking, or a value is out of range."
@@ -183,13 +193,26 @@ impl fmt::Display for Story {
 }
 
 impl Story {
+    /// Whether the account's code changes again before the account has any part in the story.
+    fn is_overtaken(&self, account: Address, position: usize) -> bool {
+        let (cast, name) = (self.cast(), self.cast().name(account));
+        let next = self.acts[position + 1..].iter().find(|act| match act {
+            Act::Code(other, _) => *other == account,
+            Act::Transaction(it) => fmt::from_fn(|f| cast.call(f, &it.call, 0))
+                .to_string()
+                .contains(&name),
+            _ => false,
+        });
+        matches!(next, Some(Act::Code(_, Code::Present | Code::Unborn)))
+    }
+
     fn tell(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mut number, mut clock) = (0, None);
         let mut next = |f: &mut fmt::Formatter<'_>| {
             number += 1;
             write!(f, "{number}. ")
         };
-        for act in &self.acts {
+        for (position, act) in self.acts.iter().enumerate() {
             match act {
                 Act::Clock { now, block } => match clock
                     .replace((*now, *block))
@@ -210,6 +233,21 @@ impl Story {
                 Act::Forced(amount) => next(f).and_then(|()| {
                     writeln!(f, "Someone forces {amount} wei in, without a call.")
                 })?,
+                Act::Code(account, _) if self.is_overtaken(*account, position) => {}
+                Act::Code(account, code) => {
+                    let signs = self.cast().account(*account).is_some_and(|it| it.signs);
+                    let change = match code {
+                        Code::None => "has no code any more",
+                        Code::Present if signs => {
+                            "delegates to a contract (EIP-7702), and so has code"
+                        }
+                        Code::Present => "has code from now on",
+                        Code::Unborn => {
+                            "is a contract that calls from its constructor, and so has no code yet"
+                        }
+                    };
+                    writeln!(f, "{} {change}.", self.cast().name(*account))?
+                }
                 Act::Transaction(transaction) => {
                     next(f).and_then(|()| self.cast().call(f, &transaction.call, 0))?
                 }
@@ -288,14 +326,14 @@ impl Writer<'_> {
             Subject::Never(fault) => return Vec::from_iter(failed(fault)),
             Subject::Stated(property) if property.kind == Kind::Rule => failed(Fault::Claim).unwrap_or("The rule's own code reverts.".into()),
             Subject::Stated(_) => format!("The invariant does not hold{}.", self.parameters(ending)),
-            Subject::NoEtherLeft => "The solver has shown that no call, by anyone and after any wait, pays any of it out.".into(),
+            Subject::NoEtherLeft => "The solver has shown that no calls, by anyone and after any wait, pay any of it out.".into(),
             Subject::NoHostage => {
                 let steps = awaited(model.machine, word(Run::still(model, slots).phase()));
                 let steps: Vec<&str> = steps.iter().map(|it| model.program.steps[it.0].abi_name.as_str()).collect();
                 let party = address(self.values.of(ending.parameters[0]));
                 format!(
-                    "The protocol waits for {}. If {} goes silent and refuses payments, it stays there:\n\
-                     the solver has shown that no step by anyone else is accepted, after any wait.",
+                    "The protocol waits for {}. If {} goes silent, and refuses every call and burns its gas, it never ends:\n\
+                     the solver has shown that no calls by others, after any wait, end it or lower the balance.",
                     steps.join(" or "),
                     self.cast().name(party)
                 )

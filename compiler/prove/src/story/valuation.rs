@@ -3,7 +3,7 @@
 use super::Account;
 use crate::layout::{self, Leaf, Role, Value};
 use crate::logic::{Function, Op, Term, bytes_number};
-use crate::model::Model;
+use crate::model::{CODE, Model, World};
 use crate::run::{Event, Log};
 use crate::solver::{Answer, Query};
 use alloy_primitives::map::HashMap;
@@ -84,11 +84,57 @@ impl Solution {
 pub struct Valuation {
     solution: Solution,
     known: HashMap<Term, Term>,
-    /// The table of who has code. Without it, the solver's numbers stay as they are.
-    code: Option<Term>,
+    /// Without it, the solver's numbers stay as they are.
+    roles: Option<Roles>,
     /// The solver's number for each address, and the real one.
     addresses: Vec<(Term, Term)>,
     pub accounts: Vec<Account>,
+}
+
+/// What the accounts are, by the solver's numbers.
+struct Roles {
+    /// Those that have code all the time, and sign nothing.
+    contracts: BTreeSet<Term>,
+    signers: BTreeSet<Term>,
+}
+
+impl Roles {
+    fn new(model: &Model, log: &Log, plain: &mut Valuation) -> Roles {
+        let (mut worlds, mut signers) = (Vec::new(), BTreeSet::new());
+        for event in &log.events {
+            if let Event::Transaction { calls, before, .. } = event
+                && let Some(call) = calls.iter().find(|it| plain.holds(it.when))
+            {
+                worlds.push(before);
+                signers.insert(plain.of(call.message.origin));
+            }
+        }
+        let first = worlds
+            .first()
+            .and_then(|it| plain.solution.entries.get(&it.slots[CODE]));
+        let mut contracts: BTreeSet<Term> = first.into_iter().flatten().map(|it| it.0[0]).collect();
+        contracts.retain(|&it| {
+            let has_code =
+                |world: &&World| model.runs_code(&world.slots, it) & !world.unborn.select(it);
+            let is_changed = log
+                .changes_of_code
+                .iter()
+                .map(|(when, account)| *when & account.equals(it));
+            !signers.contains(&it)
+                && plain.holds(Term::all(worlds.iter().map(has_code)) & !Term::any(is_changed))
+        });
+        Roles { contracts, signers }
+    }
+
+    fn account(&self, value: Term, name: String, address: Address) -> Account {
+        Account {
+            name,
+            address,
+            has_code: self.contracts.contains(&value),
+            is_helper: false,
+            signs: self.signers.contains(&value),
+        }
+    }
 }
 
 impl Valuation {
@@ -96,7 +142,7 @@ impl Valuation {
         Valuation {
             solution,
             known: HashMap::default(),
-            code: None,
+            roles: None,
             addresses: vec![(Term::ZERO, Term::ZERO)],
             accounts: Vec::new(),
         }
@@ -104,15 +150,15 @@ impl Valuation {
 
     /// For a run that starts with the deployment.
     pub fn really(model: &Model, log: &Log, solution: Solution) -> Valuation {
+        let mut plain = Valuation::abstractly(solution.clone());
         let mut values = Valuation {
-            code: Some(model.code),
+            roles: Some(Roles::new(model, log, &mut plain)),
             ..Valuation::abstractly(solution)
         };
         values
             .addresses
             .extend(model.address_literals().map(|it| (it, it)));
         // The senders get the first names, in their order.
-        let mut plain = Valuation::abstractly(values.solution.clone());
         let calls = log.events.iter().flat_map(|event| match event {
             Event::Transaction { calls, .. } => &calls[..],
             Event::Forced { .. } => &[],
@@ -132,13 +178,10 @@ impl Valuation {
             .map(|it| it.0)
             .collect();
         for literal in literals {
-            let (address, has_code) = (address(literal), plain.holds(model.code.select(literal)));
-            values.accounts.push(Account {
-                name: address.to_string(),
-                address,
-                has_code,
-                is_helper: false,
-            });
+            let (name, roles) = (address(literal).to_string(), values.roles.as_ref());
+            values
+                .accounts
+                .extend(roles.map(|it| it.account(literal, name, address(literal))));
         }
         let deployer = senders.first().copied().unwrap_or(Term::ZERO);
         let contract = number(address(deployer).create(0).into_word());
@@ -227,7 +270,7 @@ impl Valuation {
 
     fn real(&mut self, value: Term, ty: &Type, depth: usize) -> Term {
         let real = match ty {
-            _ if self.code.is_none() || depth > DEEPEST => None,
+            _ if self.roles.is_none() || depth > DEEPEST => None,
             Type::Address => Some(self.account(value)),
             Type::Bytes | Type::String => self.bytes(value, depth),
             _ if *ty == Type::B256 || *ty == Type::U256 => self
@@ -247,19 +290,14 @@ impl Valuation {
         let name = NAMES
             .get(position)
             .map_or(format!("account{}", position + 1), |it| (*it).to_owned());
-        let has_code = self
-            .code
-            .and_then(|code| self.solution.entry(code, &[value]))
-            == Some(Term::TRUE);
         let signer = Address::from_private_key(&key(&name));
-        let is_helper = has_code && position > 0;
-        let address = if is_helper { signer.create(0) } else { signer };
-        self.accounts.push(Account {
-            name,
-            address,
-            has_code,
-            is_helper,
-        });
+        let roles = self.roles.as_ref().expect("only real accounts have names");
+        let mut account = roles.account(value, name, signer);
+        if account.has_code && position > 0 {
+            (account.is_helper, account.address) = (true, signer.create(0));
+        }
+        let address = account.address;
+        self.accounts.push(account);
         self.addresses.push((value, number(address.into_word())));
         number(address.into_word())
     }

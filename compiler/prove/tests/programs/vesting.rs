@@ -1,6 +1,8 @@
 //! Ether vests in a straight line, and anyone may release what has vested.
+//! Its terms may lie beyond any time that can come.
 //!
-//! Holds: can-pay, no-ether-left
+//! Holds: can-pay
+//! Fails: no-ether-left
 
 #[prisma::dapp]
 pub mod vesting {

@@ -15,6 +15,7 @@ fn contract(text: &str) -> Contract {
 fn prove(contract: &Contract, only: Vec<String>, seconds: u64) -> Report {
     let mut options = Options::default();
     (options.only, options.timeout, options.threads) = (only, Duration::from_secs(seconds), 1);
+    options.counts_steps = true;
     options.z3 = std::env::var_os("PRISMA_Z3").map(Into::into);
     prisma_prove::prove(contract, &options, &|_, _| {}).unwrap_or_else(|error| panic!("{error}"))
 }

@@ -1,21 +1,24 @@
 //! The programs in `tests/programs` state their verdicts: a property's comment starts with `Holds`,
-//! `Fails` or `Unknown`, and a line of the header lists built-in ones after the same words.
+//! `Fails` or `Unknown`, and a line of the header lists built-in ones after the same words. A line of
+//! dashes parts the programs of one file.
 
 use crate::{contract, prove};
 use prisma_prove::Verdict;
 
-/// Far more than any needs, so that a slow machine gets the same verdicts.
-const SECONDS: u64 = 240;
-const WORDS: [(&str, Verdict); 3] = [
+/// Counted in the solver's steps, so that every machine gets the same verdicts.
+const SECONDS: u64 = 30;
+const WORDS: [(&str, Verdict); 4] = [
     ("Holds", Verdict::Proved),
     ("Fails", Verdict::Refuted),
     ("Unknown", Verdict::Unknown),
+    ("Does not apply", Verdict::NotApplicable),
 ];
 
 struct Stated {
     name: String,
     verdict: Verdict,
-    says_nothing: bool,
+    /// `None` for a built-in property.
+    has_warning: Option<bool>,
 }
 
 fn stated(text: &str) -> Vec<Stated> {
@@ -29,19 +32,22 @@ fn stated(text: &str) -> Vec<Stated> {
             all.extend(built_in.map(|name| Stated {
                 name: name.into(),
                 verdict,
-                says_nothing: false,
+                has_warning: None,
             }));
             if line.starts_with(&format!("/// {word}")) {
-                pending = Some((verdict, line.contains("says nothing")));
+                pending = Some((
+                    verdict,
+                    line.contains("says nothing") || line.contains("with a warning"),
+                ));
             }
         }
         if let Some((name, _)) = line.strip_prefix("fn ").and_then(|it| it.split_once('('))
-            && let Some((verdict, says_nothing)) = pending.take()
+            && let Some((verdict, has_warning)) = pending.take()
         {
             all.push(Stated {
                 name: name.into(),
                 verdict,
-                says_nothing,
+                has_warning: Some(has_warning),
             });
         }
     }
@@ -81,11 +87,10 @@ fn check(text: &str) {
                 "{}\n{report}",
                 outcome.name
             );
-            assert_eq!(
-                outcome.warning.is_some(),
-                stated.says_nothing,
-                "{}",
-                outcome.name
+            let has_warning = outcome.warning.is_some();
+            assert!(
+                stated.has_warning.is_none_or(|it| it == has_warning),
+                "{report}"
             );
         }
     }
@@ -110,16 +115,43 @@ fn the_tutorial_gets_its_verdicts() {
     ));
 }
 
+/// Version 2 adds a verdict. A report without it is still version 1.
+#[test]
+fn each_version_of_the_json_stays_as_it_is() {
+    let escrow = contract(include_str!("../json/escrow.rs"));
+    for (only, stored) in [
+        (
+            ["paid", "no-hostage"],
+            include_str!("../json/version-1.json"),
+        ),
+        (
+            ["paid", "no-ether-left"],
+            include_str!("../json/version-2.json"),
+        ),
+    ] {
+        let json = prove(&escrow, only.map(Into::into).into(), SECONDS).json();
+        let [found, stored] = [&json[..], stored].map(|text| {
+            let mut report: serde_json::Value = serde_json::from_str(text).unwrap();
+            for property in report["properties"].as_array_mut().unwrap() {
+                assert!(property["milliseconds"].take().is_u64());
+            }
+            report
+        });
+        assert_eq!(found, stored);
+    }
+}
+
 macro_rules! programs {
     ($($name:ident)*) => {$(
         #[test]
         fn $name() {
-            check(include_str!(concat!("../programs/", stringify!($name), ".rs")));
+            let file = include_str!(concat!("../programs/", stringify!($name), ".rs"));
+            file.split("// ----\n").for_each(check);
         }
     )*};
 }
 
 programs! {
-    auction bank bet coupons crowdfund escrow handover hash_lock leaky_bank lottery matches numbers
-    shares tickets vault vesting
+    accounts auction bank bet calldata coupons crowdfund escrow exact gas handover hash_lock leaky_bank
+    lottery matches numbers pots shares tickets vault vesting ways_out
 }

@@ -30,6 +30,9 @@ impl Body<'_, '_> {
             Builtin::BalanceOf => return format!("{}.balance", self.tight(&arguments[0])),
             Builtin::HasCode => return format!("({}.code.length != 0)", self.tight(&arguments[0])),
             Builtin::Calldata => return format!("{}(msg.data)", self.file.loader(ty)),
+            Builtin::RawCall | Builtin::StaticCall if !self.file.answers.is_read(arguments) => {
+                self.file.deaf_caller(builtin == Builtin::StaticCall)
+            }
             Builtin::RawCall => {
                 let (to, amount) = (self.tight(&arguments[0]), self.expr(&arguments[1]));
                 return format!("{to}.call{{value: {amount}}}({})", self.expr(&arguments[2]));

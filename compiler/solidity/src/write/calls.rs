@@ -2,7 +2,7 @@
 
 use super::function::Body;
 use super::{File, braces, list};
-use crate::declarable::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep};
+use crate::declarable::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep, static_words};
 use crate::names;
 use crate::ownership::Keeping;
 use alloy_primitives::Selector;
@@ -148,6 +148,11 @@ impl Body<'_, '_> {
             );
         }
         arguments.push(self.encode_with(selector, &call.arguments));
+        arguments.push(
+            static_words(returns).map_or("type(uint256).max".to_owned(), |words| {
+                (32 * words).to_string()
+            }),
+        );
         let answer = format!("{}({})", self.file.caller(call.view), list(arguments));
         if returns.is_unit() {
             answer

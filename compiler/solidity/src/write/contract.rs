@@ -13,8 +13,8 @@ use crate::prepare::{Prepared, Undeclared};
 use crate::spill::{Home, Homes};
 use alloy_primitives::{Selector, keccak256};
 use prisma_ir::{
-    Builtin, CallGraph, Code, CustomError, Effects, Entry, Event, Expr, ExprKind, Failure, FieldId,
-    Function, FunctionId, LocalId, Mutability, Program, Stmt, roots,
+    Answers, Builtin, CallGraph, Code, CustomError, Effects, Entry, Event, Expr, ExprKind, Failure,
+    FieldId, Function, FunctionId, LocalId, Mutability, Program, Stmt, roots,
 };
 use prisma_middle::analysis::{Footprints, spread_to_callers};
 use std::collections::{HashMap, HashSet};
@@ -225,6 +225,7 @@ impl<'a> File<'a> {
         File {
             program,
             dialect,
+            answers: Answers::new(program),
             footprints: Footprints::new(program),
             mutable: Mutable::find(functions()),
             scope,

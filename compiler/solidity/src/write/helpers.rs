@@ -223,21 +223,41 @@ impl File<'_> {
         })
     }
 
+    /// Solidity's own `call` copies the answer, however long the callee makes it.
+    pub fn deaf_caller(&mut self, view: bool) -> String {
+        self.helper(
+            if view { "tryStaticCall" } else { "tryCall" },
+            &(),
+            |file| {
+                let (parameters, mutability, call) = low_level_call(view);
+                let signature = format!(
+                    "({parameters}) private{mutability} returns (bool done, bytes memory answer)"
+                );
+                let lines = vec![file.assembly(&format!("done := {call}\nanswer := 0x60"))];
+                (
+                    "Calls, and leaves out the answer, which nothing reads.",
+                    signature,
+                    lines,
+                )
+            },
+        )
+    }
+
     pub fn caller(&mut self, view: bool) -> String {
         self.helper(if view { "staticCall" } else { "call" }, &(), |file| {
-            let (amount, mutability, call) = match view {
-                true => ("", " view", "staticcall"),
-                false => ("uint256 amount, ", "", "call{value: amount}"),
-            };
-            let pass_on = file.assembly("revert(add(answer, 0x20), mload(answer))");
+            let (parameters, mutability, call) = low_level_call(view);
+            let send = format!(
+                "if iszero({call}) {{\n    returndatacopy(data, 0, returndatasize())\n    revert(data, returndatasize())\n}}\n\
+                 if lt(returndatasize(), length) {{ length := returndatasize() }}"
+            );
             let lines = vec![
                 "require(target.code.length != 0);".to_owned(),
-                format!("(bool done, bytes memory answer) = target.{call}(data);"),
-                format!("if (!done) {}", braces(&[pass_on])),
-                "return answer;".to_owned(),
+                file.assembly(&send),
+                "answer = new bytes(length);".to_owned(),
+                file.assembly("returndatacopy(add(answer, 0x20), 0, length)"),
             ];
-            let signature = format!("(address target, {amount}bytes memory data) private{mutability} returns (bytes memory)");
-            ("Calls a function that an interface cannot declare.", signature, lines)
+            let signature = format!("({parameters}, uint256 length) private{mutability} returns (bytes memory answer)");
+            ("Calls a function that an interface cannot declare, and gives at most `length` bytes of its answer.", signature, lines)
         })
     }
 
@@ -258,5 +278,21 @@ impl File<'_> {
                 vec![code],
             )
         })
+    }
+}
+
+/// The parameters and the mutability of a helper that calls, and the call in assembly.
+fn low_level_call(view: bool) -> (&'static str, &'static str, &'static str) {
+    match view {
+        true => (
+            "address target, bytes memory data",
+            " view",
+            "staticcall(gas(), target, add(data, 0x20), mload(data), 0, 0)",
+        ),
+        false => (
+            "address target, uint256 amount, bytes memory data",
+            "",
+            "call(gas(), target, amount, add(data, 0x20), mload(data), 0, 0)",
+        ),
     }
 }

@@ -22,7 +22,7 @@ pub use unit::Unit;
 use super::Dialect;
 use super::names::Scope;
 use super::ownership::Mutable;
-use prisma_ir::{Place, Program, Type};
+use prisma_ir::{Answers, Place, Program, Type};
 use prisma_middle::analysis::Footprints;
 use std::collections::{HashMap, HashSet};
 
@@ -30,6 +30,7 @@ use std::collections::{HashMap, HashSet};
 struct File<'a> {
     program: &'a Program,
     dialect: Dialect,
+    answers: Answers,
     footprints: Footprints,
     mutable: Mutable,
     scope: Scope,

@@ -27,14 +27,16 @@ const DEPLOYMENT_GAS: u64 = 16_000_000;
 const CALL_GAS: u64 = 8_000_000;
 /// Every sender has this much.
 const WEALTH: U256 = U256::from_limbs([0, 0, 1, 0]);
-/// Signs all transactions, as an account with code may not. The tracer puts in the real sender.
-pub const RELAYER: Address = Address::repeat_byte(0xee);
+/// Signs for a sender that does not delegate, as a contract may not. The tracer puts in the real sender.
+const RELAYER: Address = Address::repeat_byte(0xee);
 
 #[derive(Clone)]
 pub struct Chain {
     database: CacheDB<EmptyDB>,
     fork: Fork,
     elapsed: u64,
+    /// Who has signed the last transaction.
+    pub origin: Address,
     /// Accounts that can send, and that have code to answer calls with.
     pub parties: Arc<[Address]>,
     /// Where the contract is, or where the first party would create it.
@@ -65,22 +67,35 @@ impl Chain {
             database: CacheDB::default(),
             fork,
             elapsed: 0,
+            origin: RELAYER,
             parties: parties.into(),
             contract: parties[0].create(0),
         };
         chain.account(RELAYER).balance = WEALTH;
         for &party in parties {
-            let code = Bytecode::new_raw(Bytes::from_static(&[opcode::STOP]));
+            let code = match chain.has_delegation() {
+                true => Bytecode::new_eip7702(RELAYER),
+                false => Bytecode::new_raw(Bytes::from_static(&[opcode::STOP])),
+            };
             let account = AccountInfo::default().with_balance(WEALTH).with_code(code);
             chain.database.insert_account_info(party, account);
         }
         chain
     }
 
+    pub fn has_delegation(&self) -> bool {
+        self.fork >= Fork::Prague
+    }
+
     /// Lets a transaction's time pass, and its gift arrive.
     pub fn prepare(&mut self, transaction: &Transaction) {
         let sender = transaction.message.from;
         self.elapsed += transaction.wait;
+        self.origin = if transaction.delegates {
+            sender
+        } else {
+            RELAYER
+        };
         self.account(sender).balance = WEALTH;
         if transaction.to == Recipient::Deployment {
             self.contract = sender.create(self.account(sender).nonce);
@@ -180,7 +195,7 @@ impl Chain {
         };
         evm.ctx.cfg.tx_gas_limit_cap = Some(gas_limit);
         let env = TxEnv {
-            caller: RELAYER,
+            caller: self.origin,
             kind,
             value,
             data,
@@ -195,7 +210,7 @@ impl Chain {
                 | InvalidTransaction::GasFloorMoreThanGasLimit { .. }
                 | InvalidTransaction::CreateInitCodeSizeLimit,
             )) => return self.too_large(),
-            outcome => outcome.expect("the relayer's transactions are valid"),
+            outcome => outcome.expect("the transactions are valid"),
         };
         let logs = outcome.result.logs().iter();
         let logs = logs.filter(|log| outcome.result.is_success() && log.address == self.contract);

@@ -3,7 +3,7 @@
 use crate::transaction::{Answer, Message};
 use alloy_primitives::{Address, U256};
 use revm::bytecode::Bytecode;
-use revm::bytecode::opcode::{CALL, CODECOPY, GAS, POP, PUSH32, RETURN, REVERT, SHR};
+use revm::bytecode::opcode::{CALL, CODECOPY, GAS, INVALID, POP, PUSH32, RETURN, REVERT, SHR};
 
 /// Where the data begins: past the longest code that is written here.
 const DATA: usize = 640;
@@ -30,7 +30,11 @@ pub fn code(contract: Address, callback: Option<&Message>, answer: &Answer) -> B
         // Half of the gas stays, because a write inside a static call burns all that it is given.
         write(&[U256::ONE], &[SHR, CALL, POP]);
     }
-    let end = if answer.reverts { REVERT } else { RETURN };
+    let end = match (answer.burns, answer.reverts) {
+        (true, _) => INVALID,
+        (_, true) => REVERT,
+        (_, false) => RETURN,
+    };
     write(&[sent.len(), answer.data.len()].map(number), &[end]);
     code.resize(DATA, 0);
     Bytecode::new_legacy([&code, sent, &answer.data].concat().into())

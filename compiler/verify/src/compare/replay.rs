@@ -149,6 +149,10 @@ impl Outside for Replay<'_> {
         self.chain.clock()
     }
 
+    fn origin(&self) -> Address {
+        self.chain.origin
+    }
+
     fn has_code(&self, account: Address) -> bool {
         !self.chain.code(account).is_empty()
     }

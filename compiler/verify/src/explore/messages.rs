@@ -7,7 +7,10 @@ use crate::interpreter::codec;
 use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_primitives::{Bytes, Selector, U256};
 use prisma_ir::visit::{Visit, walk_expr};
-use prisma_ir::{CallGraph, Effects, Expr, ExprKind, FunctionId, Mutability, Program, Type, abi};
+use prisma_ir::{
+    Builtin, CallGraph, Code, Effects, Environment, Expr, ExprKind, FunctionId, Mutability,
+    Program, Type, abi,
+};
 
 /// From a second to thirty years.
 const WAITS: [u64; 6] = [1, 60, 3_600, 86_400, 3_000_000, 1_000_000_000];
@@ -16,6 +19,9 @@ pub struct Messages {
     pub values: Values,
     callees: Callees,
     calls_out: bool,
+    reads_origin: bool,
+    /// It goes on after a callee has failed.
+    tolerates_failure: bool,
 }
 
 /// The selector and results of each typed call in a program.
@@ -31,7 +37,18 @@ impl Messages {
             .for_each(|function| callees.block(&function.body));
         let graph = CallGraph::new(program);
         let mut effects = (0..program.functions.len()).map(|id| graph.effects(FunctionId(id)));
+        let uses = |test: fn(&ExprKind) -> bool| {
+            let mut functions = program.functions.iter();
+            functions.any(|function| function.body.any_expr(|it| test(&it.kind)))
+        };
         Messages {
+            reads_origin: uses(|it| *it == ExprKind::Environment(Environment::Origin)),
+            tolerates_failure: uses(|it| {
+                matches!(
+                    it,
+                    ExprKind::Builtin(Builtin::RawCall | Builtin::StaticCall, _)
+                )
+            }),
             values: Values::new(program, seed),
             callees,
             calls_out: effects.any(|effects| effects.any_of(Effects::CALLS | Effects::VIEWS)),
@@ -85,6 +102,7 @@ impl Messages {
         let answers = self.callees.0.iter().map(|(selector, results)| Answer {
             selector: Some(*selector),
             reverts: false,
+            burns: false,
             data: codec::encode(results, &self.values.all(results, &run.chain)).into(),
         });
         answers.collect()
@@ -177,8 +195,10 @@ impl Messages {
         }
     }
 
-    /// Decides how the parties that the contract calls will behave.
+    /// Decides who signs, and how the parties that the contract calls will behave.
     fn among_callees(&mut self, mut transaction: Transaction, run: &Run) -> Transaction {
+        transaction.delegates =
+            self.reads_origin && run.chain.has_delegation() && self.values.chance(50);
         if !self.calls_out {
             return transaction;
         }
@@ -199,8 +219,16 @@ impl Messages {
             transaction.answers.push(Answer {
                 selector: None,
                 reverts,
+                burns: false,
                 data,
             });
+        }
+        if self.tolerates_failure && self.values.chance(10) {
+            let burner = Answer {
+                burns: true,
+                ..Answer::default()
+            };
+            transaction.answers.insert(0, burner);
         }
         for during in 0..4 {
             if self.values.chance(35) {

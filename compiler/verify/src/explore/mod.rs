@@ -11,6 +11,7 @@ pub use exhaustive::Depth;
 pub use shrink::{replay, shrink};
 pub use signing::GENERATOR;
 
+use crate::chain::Ending;
 use crate::compare::{Disagreement, Outcome, Run, Target};
 use crate::transaction::{Recipient, Transaction};
 use messages::Messages;
@@ -46,6 +47,8 @@ pub struct Coverage {
     pub steps: BTreeSet<StepId>,
     /// The ABI names of the steps and entries that did.
     pub methods: BTreeSet<String>,
+    /// Those that ran out of gas after a callee had burnt its own.
+    pub starved: BTreeSet<String>,
 }
 
 impl<'t> Explorer<'t> {
@@ -120,8 +123,18 @@ impl<'t> Explorer<'t> {
         if let Some(why) = outcome.inconclusive {
             *coverage.inconclusive.entry(why).or_default() += 1;
         }
-        if outcome.accepted() {
-            let source = run.source();
+        let source = run.source();
+        let is_ours = transaction.to == Recipient::Contract;
+        let method = source
+            .interface
+            .find(&transaction.message.data)
+            .filter(|_| is_ours);
+        let name = method.map(|method| method.name.to_owned());
+        if outcome.trace.ending == Ending::Exhausted
+            && transaction.answers.iter().any(|it| it.burns)
+        {
+            coverage.starved.extend(name);
+        } else if outcome.accepted() {
             coverage.accepted += 1;
             coverage.deployed = true;
             if !coverage.spilled && self.target.applied.contains("spill") {
@@ -129,12 +142,7 @@ impl<'t> Explorer<'t> {
                 coverage.spilled = last.is_some_and(|slot| slot.leading_ones() >= 32);
             }
             coverage.steps.extend(source.notes.step);
-            if transaction.to == Recipient::Contract {
-                let method = source.interface.find(&transaction.message.data);
-                coverage
-                    .methods
-                    .extend(method.map(|method| method.name.to_owned()));
-            }
+            coverage.methods.extend(name);
             self.messages.values.remember(&transaction.message.data);
             self.messages.values.remember(&outcome.trace.output);
         }

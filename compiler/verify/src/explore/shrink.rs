@@ -79,6 +79,7 @@ fn simpler_forms(transaction: &Transaction) -> Vec<Transaction> {
         }
     };
     offer(&|form| form.wait = 0);
+    offer(&|form| form.delegates = false);
     offer(&|form| form.gift = U256::ZERO);
     offer(&|form| form.message.value = U256::ZERO);
     offer(&|form| form.message.value = form.message.value.min(U256::ONE));

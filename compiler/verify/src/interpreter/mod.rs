@@ -101,6 +101,9 @@ pub struct Clock {
 /// The rest of the chain.
 pub trait Outside {
     fn clock(&self) -> Clock;
+
+    fn origin(&self) -> Address;
+
     /// As when the transaction began, like `balance`.
     fn has_code(&self, account: Address) -> bool;
 

@@ -2,7 +2,6 @@
 
 use super::code::{Execution, Flow};
 use super::{Call, Stop, Value, arithmetic, codec};
-use crate::chain::RELAYER;
 use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
 use prisma_ir::{
     Builtin, Environment, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type, abi,
@@ -13,7 +12,7 @@ impl<'p> Execution<'_, 'p> {
         let clock = self.outside.clock();
         Value::Word(match fact {
             Environment::Sender => return self.call.from.into(),
-            Environment::Origin => return RELAYER.into(),
+            Environment::Origin => return self.outside.origin().into(),
             Environment::This => return self.call.to.into(),
             Environment::Value => self.call.value,
             Environment::Balance => self.instance.state.balance,

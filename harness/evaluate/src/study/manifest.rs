@@ -225,11 +225,11 @@ fn reference(node: &Node) -> Result<(String, Solidity)> {
 
 fn verdict(node: &Node) -> Result<(String, String)> {
     match node.text()? {
-        verdict @ ("proved" | "refuted" | "unknown") => {
+        verdict @ ("proved" | "refuted" | "unknown" | "not-applicable") => {
             Ok((node.checked_name(node.key)?, verdict.into()))
         }
         other => Err(node.error(format_args!(
-            "a verdict is \"proved\", \"refuted\" or \"unknown\", not {other:?}"
+            "a verdict is \"proved\", \"refuted\", \"unknown\" or \"not-applicable\", not {other:?}"
         ))),
     }
 }

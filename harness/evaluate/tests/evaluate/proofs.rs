@@ -10,8 +10,8 @@ use prisma_prove::{Options, Report, Verdict};
 
 use crate::project::Project;
 
-/// Far more than any property needs, so that a slow machine gets the same verdicts.
-const PATIENCE: Duration = Duration::from_secs(240);
+/// Counted in the solver's steps, so that every machine gets the same verdicts.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 fn program(study: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -33,6 +33,7 @@ fn prove(path: &Path, text: &str, only: Vec<String>) -> Report {
         .unwrap_or_else(|errors| panic!("{errors}"));
     let mut options = Options::default();
     (options.only, options.timeout, options.threads) = (only, PATIENCE, 1);
+    options.counts_steps = true;
     prisma_prove::prove(&contract, &options, &|_, _| {}).unwrap()
 }
 

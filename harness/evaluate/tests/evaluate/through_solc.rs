@@ -1,10 +1,14 @@
 //! The Solidity back end, compiled by solc, behaves as the reference interpreter.
 
-use alloy_primitives::Bytes;
+use alloy_primitives::{Bytes, U256};
 use prisma_compiler::{Contract, Fork, Pass, Passes, Source, Stage};
 use prisma_evaluate::{Profile, Solc, Unit};
+use prisma_ir::abi;
 use prisma_source::with_deep_stack;
-use prisma_verify::{Campaign, Coverage, Explorer, FIXTURES, Target, generated, seeds, shrink};
+use prisma_verify::{
+    Answer, Campaign, Coverage, Explorer, FIXTURES, PARTIES, Recipient, Target, Transaction,
+    generated, seeds, shrink,
+};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
 
@@ -101,6 +105,61 @@ fn fixtures_give_their_stated_results() {
         }
     }
     assert_eq!(failed, []);
+}
+
+/// The callee spends more than half of the gas on its answer, so a copy cannot be paid for.
+#[test]
+fn a_huge_answer_is_not_copied_unless_it_is_read() {
+    let contract = check(
+        "#[prisma::dapp] mod m {
+            #[interface] trait Other {
+                fn nothing(&mut self);
+                fn deep(&mut self, all: [[[[[[u8; 1]; 1]; 1]; 1]; 1]; 1]);
+                fn wide(&self, a: u8, b: u8, c: u8, d: u8, e: u8, f: u8, g: u8, h: u8, i: u8, j: u8, k: u8, l: u8, m: u8) -> bool;
+            }
+            pub struct M { #[cross] hash: B256 }
+            #[co] impl M {
+                #[cross] fn raw(&mut self) { let _ = sender().call(0, b\"\"); }
+                #[cross] fn named(&mut self) { let (done, _answer) = sender().call(0, b\"x\"); require(done); }
+                #[cross] fn still(&self) -> bool { sender().static_call(b\"\").0 }
+                #[cross] fn once(&mut self) { require(self.ask().0); }
+                #[cross] fn twice(&mut self) { let (done, _) = self.ask(); require(done); }
+                #[cross] fn pay(&mut self) { sender().transfer(0); }
+                #[cross] fn nothing(&mut self) { Other::at(sender()).nothing(); }
+                #[cross] fn deep(&mut self) { Other::at(sender()).deep(Default::default()); }
+                #[cross] fn wide(&self) -> bool { Other::at(sender()).wide(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13) }
+                #[cross] fn read(&mut self) { self.hash = keccak256(sender().call(0, b\"\").1); }
+                fn ask(&mut self) -> (bool, Bytes) { sender().call(0, b\"y\") }
+            }
+        }",
+    );
+    let from = PARTIES[0].1;
+    let answer = Answer {
+        data: vec![0; 1_500_000].into(),
+        ..Answer::default()
+    };
+    let calls = "raw named still once twice pay nothing deep wide read"
+        .split(' ')
+        .map(|name| {
+            let selector = abi::selector(name, &[]).to_vec();
+            Transaction {
+                answers: vec![answer.clone()],
+                ..Transaction::new(Recipient::Contract, from, U256::ZERO, selector)
+            }
+        });
+    let deployment = Transaction::new(Recipient::Deployment, from, U256::ZERO, Vec::new());
+    let scenario: Vec<Transaction> = [deployment].into_iter().chain(calls).collect();
+    let mut expected = vec![true; scenario.len() - 1];
+    expected.push(false);
+    for name in ["legacy", "current"] {
+        let profile = Profile::named(name).unwrap();
+        let ours = Target::bytecode(&contract, profile.fork).unwrap();
+        let through_solc = targets(std::slice::from_ref(&contract), &profile).remove(0);
+        for target in [ours, through_solc.unwrap()] {
+            let accepted = Explorer::new(&target, 0).along(&scenario, 0);
+            assert_eq!(accepted.unwrap(), expected, "{name}");
+        }
+    }
 }
 
 /// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. Programs are not shrunk, as each

@@ -25,6 +25,7 @@ impl Lower<'_, '_> {
             "skip" | "take" | "step_by" => {
                 let count = self.expr(&arguments[0]).cast(Type::U256);
                 let count = self.before_loop(&mut pipeline, "count", count);
+                self.require_range(&count, &mut pipeline.setup);
                 match name {
                     "skip" => self.skip_items(&mut pipeline, count),
                     "take" => self.take_items(&mut pipeline, count),

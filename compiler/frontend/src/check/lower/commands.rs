@@ -77,7 +77,12 @@ impl Lower<'_, '_> {
         )
     }
 
-    fn command(&mut self, command: Command, arguments: Vec<Expr>, returns: Type) -> Expr {
+    pub(super) fn command(
+        &mut self,
+        command: Command,
+        arguments: Vec<Expr>,
+        returns: Type,
+    ) -> Expr {
         let (program, commands) = (&mut self.checker.program, &mut self.checker.spec.commands);
         let known = commands.iter().find(|it| *it.1 == command).map(|it| *it.0);
         let id = known.unwrap_or_else(|| {

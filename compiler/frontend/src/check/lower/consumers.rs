@@ -135,7 +135,8 @@ impl Lower<'_, '_> {
             closure,
             pipeline.item.value.ty.as_int(),
             &pipeline.item.home,
-        ) {
+        ) && !self.is_spec()
+        {
             return Some(self.extreme_number(pipeline, int, is_min));
         }
         let (found, kept, mut keep) = self.keep_item(&call.span, &mut pipeline)?;

@@ -18,11 +18,16 @@ impl Lower<'_, '_> {
         if !fits && !Conversion::Lossless.allows(&value.ty, to) {
             self.refuse::<()>(at, &value.ty, &refusal(to), Conversion::Lossless.help());
         }
-        self.convert(value, to)
+        match self.is_exact(&value) {
+            true => converted(value, to.clone()),
+            false => self.convert(value, to),
+        }
     }
 
+    /// `value as to`.
     pub(super) fn convert(&mut self, value: Expr, to: &Type) -> Expr {
         match to {
+            Type::Int(_) if self.is_exact(&value) => self.wrap(value, to.clone()),
             Type::Int(_) => converted(self.discriminant(value), to.clone()),
             _ => converted(value, to.clone()),
         }
@@ -48,6 +53,9 @@ impl Lower<'_, '_> {
     /// Whether a number fits another type, and its value there.
     fn narrowed(&mut self, value: Expr, to: Type, out: &mut Block) -> (Expr, Expr) {
         let value = self.locals.repeatable("value", value, out);
+        if self.is_exact(&value) {
+            return (self.fits(value.clone(), to.clone()), self.wrap(value, to));
+        }
         let narrow = self.locals.variable("narrow", value.clone().cast(to), out);
         let [before, after] = [&value, &narrow].map(|it| it.clone().cast(Type::U256));
         let mut fits = op(&before, BinaryOp::Eq, &after);

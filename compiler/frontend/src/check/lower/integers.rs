@@ -1,6 +1,7 @@
 //! The methods of the integer types.
 
 use super::Lower;
+use super::exact::takes_any_number;
 use super::overflow::{Attempt, arithmetic, remainder_check, wrapping};
 use super::snippets::{
     div_ceil, gap, int_of, is_negative, is_zero, like, not_zero, op, require, set, when,
@@ -8,7 +9,7 @@ use super::snippets::{
 use crate::check::body_rules::split_overflow_mode;
 use crate::check::thir::MethodCall;
 use prisma_ir::BinaryOp::{
-    And, BitAnd, Div, Gt, Le, Lt, Or, Rem, Shl, Shr, WrappingAdd, WrappingSub,
+    Add, And, BitAnd, Div, Gt, Le, Lt, Or, Rem, Shl, Shr, WrappingAdd, WrappingSub,
 };
 use prisma_ir::{Block, Expr, ExprKind, Panic, Stmt, Type, UnaryOp, negate};
 
@@ -32,6 +33,11 @@ impl Lower<'_, '_> {
             .into_iter()
             .map(|it| self.locals.repeatable("operand", it, &mut out));
         let operands: Vec<Expr> = operands.collect();
+        // `div_ceil` rounds any number.
+        let bounded = operands.iter().skip(usize::from(name == "div_ceil"));
+        for operand in bounded.filter(|_| !takes_any_number(name)) {
+            self.require_range(operand, &mut out);
+        }
         if mode.is_empty() {
             let value = self.plain_method(name, &operands, &mut out);
             return Expr::block(out, value.cast(ty.clone()));
@@ -65,6 +71,10 @@ impl Lower<'_, '_> {
             ("signum", [a]) => {
                 let [above, below] = [Gt, Lt].map(|it| op(a, it, &like(0, a)).cast(a.ty.clone()));
                 op(&above, WrappingSub, &below)
+            }
+            ("div_ceil", [a, b]) if self.is_exact(a) => {
+                let has_rest = op(&op(a, Rem, b), Gt, &like(0, a)).cast(a.ty.clone());
+                op(&op(a, Div, b), Add, &has_rest)
             }
             ("div_ceil", [a, b]) => div_ceil(a, b),
             ("rem_euclid", [a, b]) => {

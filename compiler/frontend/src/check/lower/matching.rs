@@ -4,11 +4,11 @@ use super::Lower;
 use super::decision::{Claim, Decision};
 use super::exhaustiveness::{Coverage, Shape, coverage};
 use super::patterns::Matcher;
-use super::snippets::{all_of, increment, may_change, op, word};
+use super::snippets::{all_of, increment, may_change, op, require, word};
 use super::subject::{Home, Mode, Subject};
 use crate::check::thir::{Case, Node};
 use crate::limits;
-use prisma_ir::{BinaryOp, Block, Expr, Stmt, negate};
+use prisma_ir::{BinaryOp, Block, Expr, Panic, Stmt, negate};
 
 /// The code of a [`Case`].
 struct Trial {
@@ -32,14 +32,21 @@ impl Lower<'_, '_> {
             trials.push((trial, value));
         }
         self.require_coverage(matched, &shapes);
-        let chain = trials.into_iter().rev().fold(None, |rest, (trial, value)| {
-            // Some arm matches, so the last needs no test.
-            let value = match (trial.condition, rest) {
-                (Some(condition), Some(rest)) => Expr::choose(condition, value, rest),
-                _ => value,
-            };
-            Some(Expr::block(trial.before, value))
+        // Some arm matches, so the last needs no test, unless a spec's number is out of range.
+        let no_match = trials.last().filter(|_| self.is_spec()).map(|(_, value)| {
+            let failure = require(Expr::bool(false), Panic::Overflow);
+            Expr::block(vec![failure], Expr::zero(value.ty.clone()))
         });
+        let chain = trials
+            .into_iter()
+            .rev()
+            .fold(no_match, |rest, (trial, value)| {
+                let value = match (trial.condition, rest) {
+                    (Some(condition), Some(rest)) => Expr::choose(condition, value, rest),
+                    _ => value,
+                };
+                Some(Expr::block(trial.before, value))
+            });
         Some(Expr::block(out, chain?))
     }
 

@@ -16,6 +16,7 @@ mod consumers;
 mod control;
 mod conversions;
 mod decision;
+mod exact;
 mod exhaustiveness;
 mod expressions;
 mod flatten;

@@ -31,6 +31,9 @@ impl Lower<'_, '_> {
     /// Makes the bounds repeatable, the step one, and the end lie after the last round.
     pub(super) fn open_bounds(&mut self, pipeline: &mut Pipeline) {
         self.settle_bounds(pipeline);
+        for bound in [&pipeline.rounds.start, &pipeline.rounds.end] {
+            self.require_range(bound, &mut pipeline.setup);
+        }
         if let Some(step) = pipeline.rounds.step.take() {
             return self.number_the_steps(pipeline, &step.cast(Type::U256));
         }

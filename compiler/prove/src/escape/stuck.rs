@@ -1,0 +1,131 @@
+//! Shows that no calls at all lead out of a state, however many.
+//!
+//! It guesses that each slot keeps its value or at least a bound, and drops the guesses that some
+//! call breaks. What is left holds after any calls.
+
+use super::{Aim, Escapes, Outlook, Situation, any_call, latest};
+use crate::layout;
+use crate::logic::{Precision, Substitution, Term};
+use crate::model::{BALANCE, CALLS, CODE, SENT};
+use crate::run::Run;
+use crate::search::plausible;
+use crate::solver::{Answer, NoAnswer, Query, Solver};
+
+enum Guess {
+    Kept(usize),
+    /// Over the variables of the state.
+    Bound(Term),
+}
+
+impl Escapes<'_> {
+    pub(super) fn is_stuck(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+        let mut guesses = self.guesses(&situation.slots);
+        loop {
+            let slots = self.slots_under(&guesses, &situation.slots);
+            let mut run = Run::still(self.model, &slots);
+            let mut broken = vec![Term::FALSE; guesses.len()];
+            let mut exits = Term::FALSE;
+            for method in self.methods(Aim::Exit, 0) {
+                let (succeeds, leaves, after) = self.after(&mut run, method, situation);
+                exits = exits | succeeds & leaves;
+                for (broken, holds) in broken.iter_mut().zip(self.hold(&guesses, &slots, &after)) {
+                    *broken = *broken | succeeds & !holds;
+                }
+            }
+            let given = self.hold(&guesses, &self.state, &slots).into_iter();
+            let given = Term::all(given) & situation.slots[BALANCE].at_most(slots[BALANCE]);
+            let exits = run.log.assumed & exits | Term::any(run.log.gaps.iter().map(|it| it.when));
+            let mut asked: Vec<Term> = broken.iter().map(|it| run.log.assumed & *it).collect();
+            asked.push(exits);
+            let asked: Vec<Term> = (asked.into_iter())
+                .map(|it| self.in_situation(situation, &slots, it))
+                .collect();
+            let formula = given & Term::any(asked.iter().copied());
+            let mut query = Query::new(
+                solver,
+                formula & plausible(formula),
+                &asked,
+                Precision::Exact,
+            );
+            if !query.check(&[])? {
+                return Ok(true);
+            }
+            let mut values = query.values(&asked)?;
+            if values.pop() != Some(Term::FALSE) {
+                return Ok(false);
+            }
+            if values.iter().all(|it| *it == Term::FALSE) {
+                return Err(NoAnswer::Undecided);
+            }
+            let mut values = values.into_iter();
+            guesses.retain(|_| values.next() == Some(Term::FALSE));
+        }
+    }
+
+    fn guesses(&self, start: &[Term]) -> Vec<Guess> {
+        let (model, state) = (self.model, &self.state);
+        let mut guesses = vec![Guess::Kept(BALANCE)];
+        for slot in (SENT.end..state.len()).filter(|&it| model.changes[it]) {
+            guesses.push(Guess::Kept(slot));
+            if model.slots[slot].keys.is_empty() && model.slots[slot].ty.as_int().is_some() {
+                let rest = |slots: &[Term]| slots[BALANCE] - slots[slot];
+                let bounds = [
+                    start[slot].at_most(state[slot]),
+                    rest(start).at_most(rest(state)),
+                ];
+                guesses.extend(bounds.map(Guess::Bound));
+            }
+        }
+        guesses
+    }
+
+    /// Any state that the guesses allow. Each account but the party may have code or not.
+    fn slots_under(&self, guesses: &[Guess], start: &[Term]) -> Vec<Term> {
+        let is_kept = |slot| {
+            guesses
+                .iter()
+                .any(|it| matches!(it, Guess::Kept(it) if *it == slot))
+        };
+        let is_free =
+            |slot| slot == CODE || self.model.changes[slot] && slot != CALLS && !is_kept(slot);
+        (0..start.len())
+            .map(|slot| {
+                if is_free(slot) {
+                    self.state[slot]
+                } else {
+                    start[slot]
+                }
+            })
+            .collect()
+    }
+
+    /// For each guess, whether it holds `after` a call from the state `before`.
+    fn hold(&self, guesses: &[Guess], before: &[Term], after: &[Term]) -> Vec<Term> {
+        let mut there = Substitution::new(&self.state, after);
+        let holds = guesses.iter().map(|guess| match *guess {
+            Guess::Bound(bound) => there.apply(bound),
+            Guess::Kept(slot) => {
+                let keys = self.model.slots[slot].keys.iter();
+                let keys: Vec<Term> = keys
+                    .map(|it| layout::unknown_word(it).as_number())
+                    .collect();
+                before[slot]
+                    .select_all(&keys)
+                    .equals(after[slot].select_all(&keys))
+            }
+        });
+        holds.collect()
+    }
+
+    /// Of any call of the method: whether it succeeds, whether it leads out, and the slots then.
+    fn after(&self, run: &mut Run, method: usize, start: &Situation) -> (Term, Term, Vec<Term>) {
+        let (balance, latest) = (start.slots[BALANCE], latest(&start.slots));
+        let call = any_call(self.model, method);
+        run.try_out(Outlook::Possible.meter(), |run| {
+            self.attempt(run, &call, false, Outlook::Possible, balance, latest);
+            let ends = Term::any(self.party.map(|_| run.has_ended()));
+            let leaves = ends | run.slot(BALANCE).below(balance);
+            (run.state.alive, leaves, run.state.world.slots.clone())
+        })
+    }
+}
