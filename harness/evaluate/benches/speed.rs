@@ -18,12 +18,12 @@ fn compilers(criterion: &mut Criterion) {
         bencher.iter(|| {
             studies
                 .each_ref()
-                .map(|checked| bytecode(&checked.study.prisma.text))
+                .map(|checked| bytecode(&checked.study.prisma.as_ref().unwrap().text))
         });
     });
     let baselines = studies
         .each_ref()
-        .map(|checked| checked.baseline.clone().unwrap());
+        .map(|checked| checked.baseline().unwrap().clone());
     for name in ["current", "legacy"] {
         let solc = Solc::new(&Profile::named(name).unwrap())
             .unwrap()

@@ -12,7 +12,7 @@ use prisma_scenario::helper_address;
 use crate::console::say;
 use crate::files::{Place, Source};
 use crate::solc::{Artifact, Output, Solc, Unit};
-use crate::study::{Helper, Solidity, Study};
+use crate::study::{Helper, Implementation, Study};
 use crate::{Error, Result, parallel};
 
 /// The variants of a study with a baseline.
@@ -23,12 +23,49 @@ pub struct Checked {
     pub study: Study,
     /// Absent if no Prisma variant is wanted.
     pub prisma: Option<Program>,
-    pub baseline: Option<Unit>,
+    baseline: Option<Loaded>,
     /// The variants that are not wanted.
     pub skipped: Vec<String>,
     variants: Vec<&'static str>,
-    references: Vec<(String, Unit)>,
-    helpers: Vec<(Option<Program>, Option<Unit>)>,
+    references: Vec<(String, Loaded)>,
+    helpers: Vec<(Option<Program>, Option<Loaded>)>,
+    children: Vec<Loaded>,
+}
+
+/// An [`Implementation`], with all the files that it needs.
+enum Loaded {
+    Solidity(Box<Unit>),
+    Prisma(Box<Program>),
+    Artifact(Source, Box<Artifact>),
+}
+
+impl Loaded {
+    fn new(implementation: &Implementation, study: &Study) -> Result<Self> {
+        Ok(match implementation {
+            Implementation::Solidity(chosen) => Self::Solidity(Unit::load(chosen, study)?.into()),
+            Implementation::Prisma(source) => Self::Prisma(Program::check(source)?.into()),
+            Implementation::Artifact(file, code) => Self::Artifact(file.clone(), code.clone()),
+        })
+    }
+
+    fn source(&self) -> &Source {
+        match self {
+            Self::Solidity(unit) => unit.entry(),
+            Self::Prisma(program) => &program.sources[0],
+            Self::Artifact(source, _) => source,
+        }
+    }
+
+    fn code(&self, fork: Fork) -> Result<Code> {
+        match self {
+            Self::Solidity(unit) => Ok(Code::Solidity(unit.clone(), None)),
+            Self::Prisma(program) => program.code(PRISMA_EVM, fork),
+            Self::Artifact(source, artifact) => {
+                check_size(artifact, "bytecode", fork).map_err(|e| e.at(&source.place))?;
+                Ok(Code::Ready(artifact.clone()))
+            }
+        }
+    }
 }
 
 /// A checked Prisma program.
@@ -46,12 +83,17 @@ pub struct Variant<Code = Artifact> {
     pub source: Source,
     pub contract: Code,
     pub helpers: Vec<Code>,
+    /// In the order of [`Study::children`]. Only their ABIs are used.
+    pub children: Vec<Code>,
 }
 
 impl<Code> Variant<Code> {
-    /// The contract, then the helpers.
+    /// The contract, then the helpers, then the children.
     pub fn artifacts(&self) -> impl Iterator<Item = &Code> {
-        [&self.contract].into_iter().chain(&self.helpers)
+        [&self.contract]
+            .into_iter()
+            .chain(&self.helpers)
+            .chain(&self.children)
     }
 }
 
@@ -73,7 +115,7 @@ impl Variant {
 
 enum Code {
     /// Generated Solidity comes with the program's ABI, as solc's lacks what the fallback serves.
-    Solidity(Unit, Option<Box<JsonAbi>>),
+    Solidity(Box<Unit>, Option<Box<JsonAbi>>),
     Ready(Box<Artifact>),
 }
 
@@ -84,40 +126,55 @@ impl Checked {
         let has_baseline = study.solidity.is_some();
         let is_measured = |name: &&str| match *name {
             HANDWRITTEN => has_baseline,
+            PRISMA_SOLIDITY | PRISMA_EVM if study.prisma.is_none() => false,
             // References need something to be compared with.
             PRISMA_EVM if !has_baseline && !wants(PRISMA_SOLIDITY) => true,
             name => wants(name),
         };
         let variants: Vec<_> = VARIANTS.into_iter().filter(is_measured).collect();
         let skipped = (study.references.iter().map(|(name, _)| name.as_str()))
-            .chain([PRISMA_SOLIDITY, PRISMA_EVM])
+            .chain(
+                study
+                    .prisma
+                    .iter()
+                    .flat_map(|_| [PRISMA_SOLIDITY, PRISMA_EVM]),
+            )
             .filter(|name| !is_measured(name));
-        let with_prisma = variants != [HANDWRITTEN];
-        let unit = |chosen: &Solidity| Unit::load(chosen, &study);
+        let load = |implementation: &Implementation| Loaded::new(implementation, &study);
+        let prisma = study.prisma.as_ref().filter(|_| variants != [HANDWRITTEN]);
+        let prisma = prisma.map(Program::check).transpose()?;
+        let baseline = study.solidity.as_ref().map(load).transpose()?;
+        let references: Vec<_> = (study.references.iter().filter(|(name, _)| wants(name)))
+            .map(|(name, reference)| Ok((name.clone(), load(reference)?)))
+            .collect::<Result<_>>()?;
+        let with_prisma =
+            prisma.is_some() || (references.iter()).any(|(_, it)| matches!(it, Loaded::Prisma(_)));
         let helper = |helper: &Helper| {
-            let prisma = helper
-                .prisma
-                .as_ref()
-                .filter(|_| with_prisma || helper.solidity.is_none());
-            let solidity = helper.solidity.as_ref();
+            let prisma =
+                (helper.prisma.as_ref()).filter(|_| with_prisma || helper.solidity.is_none());
             Ok((
                 prisma.map(Program::check).transpose()?,
-                solidity.map(unit).transpose()?,
+                helper.solidity.as_ref().map(load).transpose()?,
             ))
         };
         Ok(Self {
-            prisma: with_prisma
-                .then(|| Program::check(&study.prisma))
-                .transpose()?,
-            baseline: study.solidity.as_ref().map(unit).transpose()?,
+            prisma,
+            baseline,
             skipped: skipped.map(String::from).collect(),
-            references: (study.references.iter().filter(|(name, _)| wants(name)))
-                .map(|(name, source)| Ok((name.clone(), unit(source)?)))
-                .collect::<Result<_>>()?,
+            references,
             helpers: study.helpers.iter().map(helper).collect::<Result<_>>()?,
+            children: study.children.values().map(load).collect::<Result<_>>()?,
             variants,
             study,
         })
+    }
+
+    /// The baseline, if it is Solidity.
+    pub fn baseline(&self) -> Option<&Unit> {
+        match &self.baseline {
+            Some(Loaded::Solidity(unit)) => Some(unit),
+            _ => None,
+        }
     }
 
     /// Runs Prisma's back ends, and leaves Solidity for solc.
@@ -126,28 +183,28 @@ impl Checked {
             HANDWRITTEN => (*name, None, self.baseline.as_ref()),
             _ => (*name, self.prisma.as_ref(), None),
         });
-        let references = self
-            .references
-            .iter()
-            .map(|(name, unit)| (name.as_str(), None, Some(unit)));
-        let variant = |(name, program, unit): (&str, Option<&Program>, Option<&Unit>)| {
-            let (source, contract) = match (program, unit) {
+        let references = (self.references.iter()).map(|(name, it)| (name.as_str(), None, Some(it)));
+        let variant = |(name, program, other): (&str, Option<&Program>, Option<&Loaded>)| {
+            let (source, contract) = match (program, other) {
                 (Some(program), _) => (&program.sources[0], program.code(name, fork)?),
-                (_, Some(unit)) => (unit.entry(), Code::Solidity(unit.clone(), None)),
+                (_, Some(other)) => (other.source(), other.code(fork)?),
                 (None, None) => unreachable!("a variant has a source"),
             };
+            let is_prisma = matches!(other, None | Some(Loaded::Prisma(_)));
             let helpers = self.helpers.iter().map(|helper| match helper {
-                (Some(own), Some(_)) if program.is_some() => own.code(name, fork),
-                (_, Some(unit)) => Ok(Code::Solidity(unit.clone(), None)),
+                (Some(own), Some(_)) if is_prisma => own.code(name, fork),
+                (_, Some(other)) => other.code(fork),
                 (Some(shared), None) => shared.code(PRISMA_EVM, fork),
                 (None, None) => unreachable!("a helper has a source"),
             });
+            let children = self.children.iter().map(|child| child.code(fork));
             Ok(Variant {
                 name: name.into(),
                 reference: !VARIANTS.contains(&name),
                 source: source.clone(),
                 contract,
                 helpers: helpers.collect::<Result<_>>()?,
+                children: children.collect::<Result<_>>()?,
             })
         };
         own.chain(references).map(variant).collect()
@@ -191,9 +248,11 @@ impl Checked {
             }
         };
         let contract = finish(variant.contract)?;
-        let helpers = variant.helpers.into_iter().map(finish);
+        let mut finish_all =
+            |all: Vec<Code>| -> Result<_> { all.into_iter().map(&mut finish).collect() };
         Ok(Some(Variant {
-            helpers: helpers.collect::<Result<_>>()?,
+            helpers: finish_all(variant.helpers)?,
+            children: finish_all(variant.children)?,
             name,
             reference: variant.reference,
             source: variant.source,
@@ -204,7 +263,8 @@ impl Checked {
     /// The address of the helper that holds a library. Among namesakes, the file decides.
     fn library(&self, file: &Place, name: &str) -> Option<Address> {
         let holders = self.study.helpers.iter().filter_map(|helper| {
-            let library = helper.solidity.as_ref().filter(|it| it.contract == name)?;
+            let library =
+                (helper.solidity.as_ref()?.as_solidity()).filter(|it| it.contract == name)?;
             Some((helper, library.source.place.identity() != file.identity()))
         });
         let (helper, _) = holders.min_by_key(|(_, is_another_file)| *is_another_file)?;
@@ -259,7 +319,7 @@ pub fn compile(studies: &[Checked], fork: Fork, solc: &Solc) -> Vec<Result<Vec<V
 
 fn units(variant: &Variant<Code>) -> impl Iterator<Item = &Unit> {
     variant.artifacts().filter_map(|code| match code {
-        Code::Solidity(unit, _) => Some(unit),
+        Code::Solidity(unit, _) => Some(&**unit),
         Code::Ready(_) => None,
     })
 }
@@ -300,7 +360,10 @@ impl Program {
             let origin = format!("the Solidity generated from {}", self.sources[0].place);
             let source = Source::generated(&origin, &self.solidity(fork)?);
             let unit = Unit::alone("generated.sol", source)?;
-            return Ok(Code::Solidity(unit, Some(self.contract.abi().into())));
+            return Ok(Code::Solidity(
+                unit.into(),
+                Some(self.contract.abi().into()),
+            ));
         }
         let creation = self
             .contract
@@ -309,10 +372,7 @@ impl Program {
         Ok(Code::Ready(Box::new(Artifact {
             abi: self.contract.abi(),
             creation: creation.into(),
-            deployed_bytes: None,
-            substitute: None,
-            unused_settings: None,
-            libraries: Vec::new(),
+            ..Artifact::default()
         })))
     }
 }

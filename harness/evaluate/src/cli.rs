@@ -7,9 +7,11 @@ use clap::{ArgGroup, Parser, ValueEnum};
 use prisma_casestudies::{STANDARD, STUDIES};
 use prisma_compiler::Fork;
 use prisma_report::gate::{Ceiling, Limits, Scope, Tolerance};
+use prisma_report::{Presentation, Prices};
 
 use crate::fuzz::Campaign;
 use crate::profile::Overrides;
+use crate::study::amount::{self, Measure};
 use crate::{Profile, Result};
 
 const EXAMPLES: &str = "\
@@ -21,7 +23,7 @@ Examples:
   evaluate --fuzz 1000                   also compare the variants on generated transactions
   evaluate --new my-study                write a study to start from
   evaluate --study my-study              measure it
-  evaluate --study my-study --fork berlin --optimizer-runs 1000
+  evaluate --study my-study --fork berlin --optimizer-runs 200,1000000
   evaluate --update                      accept the current figures
   evaluate --check --tolerance 0.5%      fail if gas has risen since
 
@@ -47,7 +49,7 @@ pub struct Options {
     /// The built-in studies to measure
     #[arg(long, value_name = "NAME", default_value_t, conflicts_with = "study")]
     pub suite: Suite,
-    /// Measure only these studies
+    /// Measure only these studies, and report them in this order
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub only: Vec<String>,
     /// A study.toml or its folder, in place of the built-in studies; may be repeated
@@ -72,6 +74,16 @@ pub struct Options {
     #[arg(long, value_name = "DIR", exclusive = true)]
     pub new: Option<PathBuf>,
 
+    /// Also report the cost in Ether at this price, such as "20 gwei"
+    #[arg(long, value_name = "AMOUNT", value_parser = gas_price, help_heading = "Reports")]
+    gas_price: Option<f64>,
+    /// Also report the cost in money, at this price of one Ether in any currency
+    #[arg(long, value_name = "N", value_parser = ether_price, requires = "gas_price", help_heading = "Reports")]
+    ether_price: Option<f64>,
+    /// The width of the wide figures, in pt [default: 500]
+    #[arg(long, value_name = "PT", value_parser = figure_width, help_heading = "Reports")]
+    figure_width: Option<f64>,
+
     #[command(flatten)]
     overrides: Overrides,
 
@@ -81,6 +93,7 @@ pub struct Options {
     /// Accept the current figures: write the snapshot and the reports
     #[arg(long, help_heading = "The gate")]
     pub update: bool,
+    /// With --check also an earlier results.json, or a pipe
     /// [default: gas-snapshot.toml in reports, or in reports/standard for that suite]
     #[arg(
         long,
@@ -131,6 +144,15 @@ pub struct Options {
         help_heading = "The gate"
     )]
     pub markdown: Option<PathBuf>,
+    /// Also write the verdict as JUnit XML, with a test case for each entry
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "check",
+        conflicts_with = "update",
+        help_heading = "The gate"
+    )]
+    pub junit: Option<PathBuf>,
     /// The studies given are all there are: any other in the snapshot counts as removed
     #[arg(
         long,
@@ -200,7 +222,7 @@ impl Options {
             };
             for profile in named
                 .into_iter()
-                .map(|profile| profile.with(&self.overrides))
+                .flat_map(|profile| profile.with(&self.overrides))
             {
                 if !profiles.contains(&profile) {
                     profiles.push(profile);
@@ -228,6 +250,7 @@ impl Options {
         let is_whole = self.only.is_empty()
             && self.study.is_empty()
             && self.variants.is_empty()
+            && self.presentation() == Presentation::default()
             && self.overrides == Overrides::default();
         let default = match is_whole {
             true => self.suite.reports(),
@@ -236,6 +259,16 @@ impl Options {
         self.out
             .clone()
             .or_else(|| (!self.check || self.check_reports).then_some(default))
+    }
+
+    pub fn presentation(&self) -> Presentation {
+        Presentation {
+            figure_width: self.figure_width,
+            prices: self.gas_price.map(|wei_per_gas| Prices {
+                wei_per_gas,
+                ether: self.ether_price,
+            }),
+        }
     }
 
     pub fn snapshot(&self) -> PathBuf {
@@ -261,4 +294,23 @@ impl Options {
             call_ceiling: self.call_ceiling,
         }
     }
+}
+
+fn gas_price(text: &str) -> Result<f64, String> {
+    let wei = amount::parse(text, Measure::Ether)?;
+    (wei > 0.into())
+        .then(|| wei.magnitude().into())
+        .ok_or("write a price above zero, such as \"20 gwei\"".into())
+}
+
+fn ether_price(text: &str) -> Result<f64, &'static str> {
+    (text.parse().ok())
+        .filter(|price| (1e-9..=1e18).contains(price))
+        .ok_or("write a number above zero, such as 2000 or 1850.50")
+}
+
+fn figure_width(text: &str) -> Result<f64, &'static str> {
+    (text.strip_suffix("pt").unwrap_or(text).trim().parse().ok())
+        .filter(|width| (200.0..=2000.0).contains(width))
+        .ok_or("write a width from 200 to 2000 pt")
 }

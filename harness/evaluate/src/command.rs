@@ -8,31 +8,33 @@ use prisma_report::Results;
 use crate::cli::Options;
 use crate::console::{say, show};
 use crate::evaluation::Evaluation;
-use crate::markdown::Markdown;
 use crate::study::starter;
+use crate::verdicts::Verdicts;
 use crate::{Error, Result, Solc, Status, gate, reports};
 
 /// Runs `evaluate` with these arguments, the first of which is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> Status {
     let arguments: Vec<_> = arguments.into_iter().collect();
     let ended = match Options::try_parse_from(&arguments) {
-        Ok(options) => Markdown::begin(options.markdown.clone()).and_then(|mut markdown| {
-            let status = execute(&options, &mut markdown).unwrap_or_else(|error| report(&error));
-            markdown.finish(status)
-        }),
+        Ok(options) => Verdicts::begin(options.markdown.clone(), options.junit.clone()).and_then(
+            |mut verdicts| {
+                let status =
+                    execute(&options, &mut verdicts).unwrap_or_else(|error| report(&error));
+                verdicts.finish(status)
+            },
+        ),
         Err(usage) => {
             let _ = usage.print();
             if !usage.use_stderr() {
                 return Status::Success;
             }
-            Markdown::begin(Markdown::path_in(&arguments))
-                .and_then(|markdown| markdown.finish(Status::Unusable))
+            Verdicts::named_in(&arguments).and_then(|verdicts| verdicts.finish(Status::Unusable))
         }
     };
     ended.unwrap_or_else(|error| report(&error))
 }
 
-fn execute(options: &Options, markdown: &mut Markdown) -> Result<Status> {
+fn execute(options: &Options, verdicts: &mut Verdicts) -> Result<Status> {
     if let Some(folder) = &options.new {
         starter::write(folder)?;
         show(format_args!(
@@ -46,7 +48,7 @@ fn execute(options: &Options, markdown: &mut Markdown) -> Result<Status> {
         .then(|| gate::read(options))
         .transpose()?;
     let unchecked = match &snapshot {
-        Some(snapshot) if options.check => gate::unchecked(options, snapshot, &profiles),
+        Some(snapshot) if options.check => gate::unchecked(options, snapshot, &profiles)?,
         _ => Vec::new(),
     };
     if options.out().is_none() || options.check_reports {
@@ -62,19 +64,30 @@ fn execute(options: &Options, markdown: &mut Markdown) -> Result<Status> {
             Some(path) => Solc::native(profile, path)?,
             None => Solc::new(profile)?,
         };
-        let results = evaluation.run(profile, &solc)?;
+        let results = Results {
+            presentation: options.presentation(),
+            ..evaluation.run(profile, &solc)?
+        };
         if !options.check && !results.studies.is_empty() {
             show(prisma_report::table(&results).map_err(Error::unusable)?);
         }
         runs.push(results);
     }
+    if !options.check && reports::span_profiles(&runs) {
+        show(prisma_report::table_across(&runs).map_err(Error::unusable)?);
+    }
     let mut status = evaluation.status;
     if let Some(snapshot) = snapshot.filter(|_| options.check) {
         status = status.max(gate::check(
-            options, &snapshot, &runs, &unchecked, markdown,
+            options,
+            &snapshot,
+            &evaluation,
+            &runs,
+            &unchecked,
+            verdicts,
         )?);
     }
-    let published = publish(options, &runs, evaluation.status, markdown);
+    let published = publish(options, &runs, evaluation.status, verdicts);
     Ok(status.max(published.map_or_else(|error| report(&error), |()| Status::Success)))
 }
 
@@ -82,7 +95,7 @@ fn publish(
     options: &Options,
     runs: &[Results],
     studies: Status,
-    markdown: &mut Markdown,
+    verdicts: &mut Verdicts,
 ) -> Result<()> {
     match options.out() {
         Some(out) if options.check_reports && !options.update => reports::check(&out, runs)?,
@@ -91,7 +104,7 @@ fn publish(
     }
     match studies {
         _ if !options.update => {}
-        Status::Success => gate::update(options, runs, markdown)?,
+        Status::Success => gate::update(options, runs, verdicts)?,
         _ => say("note: a study failed, so the snapshot stays as it was"),
     }
     Ok(())

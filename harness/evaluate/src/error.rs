@@ -23,7 +23,8 @@ pub struct Error {
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-const MOST_ERRORS_SHOWN: usize = 10;
+pub(crate) const MOST_ERRORS_SHOWN: usize = 10;
+const MOST_NAMES_SHOWN: usize = 20;
 
 impl Error {
     pub(crate) fn unusable(message: impl fmt::Display) -> Self {
@@ -82,12 +83,43 @@ pub(crate) fn collect_all<T>(results: impl IntoIterator<Item = Result<T>>) -> Re
     joined.map_or(Ok(values), Err)
 }
 
-/// The end of a message about an unknown name: the valid name nearest to it.
+/// The end of a message about an unknown name: a valid one that is near it, or else all of them.
 pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, valid: impl IntoIterator<Item = S>) -> String {
+    /// Parameters and extensions would make unrelated names look alike.
+    fn stem(name: &str) -> &str {
+        name.split(['(', '.']).next().unwrap_or(name)
+    }
     let wrong: String = wrong.to_lowercase().chars().take(100).collect();
-    let distance = |name: &S| strsim::osa_distance(&wrong, &name.as_ref().to_lowercase());
-    match valid.into_iter().min_by_key(distance) {
-        Some(name) => format!("did you mean `{}`?", name.as_ref()),
-        None => "there are none".into(),
+    let length = stem(&wrong).chars().count();
+    let most_typos = ((length + 1) / 3).min(3);
+    let mut names: Vec<String> = valid.into_iter().map(|it| it.as_ref().into()).collect();
+    let near = (names.iter().map(|name| (name, name.to_lowercase())))
+        .filter(|(_, name)| strsim::osa_distance(stem(&wrong), stem(name)) <= most_typos)
+        .min_by_key(|(_, name)| strsim::osa_distance(&wrong, name));
+    if let Some((name, _)) = near {
+        return format!("did you mean `{name}`?");
+    }
+    names.sort();
+    names.dedup();
+    match names.len() {
+        0 => "there are none".into(),
+        1 => format!("there is only `{}`", names[0]),
+        2..=MOST_NAMES_SHOWN => format!("there are `{}`", names.join("`, `")),
+        count => format!("none of the {count} that there are is like it"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        let names = ["reverts", "add(uint256)"];
+        assert_eq!(nearest("Revrets", names), "did you mean `reverts`?");
+        assert_eq!(nearest("add(bool)", names), "did you mean `add(uint256)`?");
+        for far in ["repeat", "pay(uint256)", ""] {
+            assert_eq!(nearest(far, names), "there are `add(uint256)`, `reverts`");
+        }
     }
 }

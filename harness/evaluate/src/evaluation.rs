@@ -1,5 +1,7 @@
 //! From the studies that were asked for to their results. One that fails is named and set aside.
 
+use std::path::PathBuf;
+
 use clap::ValueEnum;
 use prisma_report::{self as report, Code, Edge, Protocol, Results, Sources};
 
@@ -54,6 +56,7 @@ impl Evaluation {
             known("variant", &options.variants, references.chain(VARIANTS))?;
         }
         studies.retain(|study| options.only.is_empty() || options.only.contains(&study.name));
+        studies.sort_by_key(|study| options.only.iter().position(|name| *name == study.name));
         let checked = parallel::map(&studies, |study| {
             Checked::new(study.clone(), &options.variants)
         });
@@ -81,6 +84,7 @@ impl Evaluation {
             },
             studies: Vec::new(),
             failed: self.unreadable.clone(),
+            ..Results::default()
         };
         let built: Vec<_> = self
             .studies
@@ -91,6 +95,12 @@ impl Evaluation {
             let variants: &[Variant] = variants.as_ref().map_err(Error::clone)?;
             let measured = measure(&checked.study, variants, profile.fork)?;
             if let Some(campaign) = self.fuzzing {
+                if !checked.study.children.is_empty() {
+                    let name = &checked.study.name;
+                    say(format_args!(
+                        "note: study `{name}`: what its steps create is not fuzzed"
+                    ));
+                }
                 campaign.run(&checked.study, variants, profile.fork)?;
             }
             let count = |counter: &Counter| counter.count(worker, checked, &variants[0]);
@@ -118,6 +128,26 @@ impl Evaluation {
             }
         }
         Ok(results)
+    }
+
+    /// The file of a variant, or else of its study, as a repository would name it.
+    pub fn file_of(&self, study: &str, variant: &str) -> Option<String> {
+        let study = &self.studies.iter().find(|it| it.study.name == study)?.study;
+        let reference = study.references.iter().find(|(name, _)| name == variant);
+        let file = match variant {
+            report::HANDWRITTEN => study.solidity.as_ref().map(|it| it.source()),
+            report::PRISMA_EVM | report::PRISMA_SOLIDITY => study.prisma.as_ref(),
+            _ => reference.map(|(_, it)| it.source()),
+        };
+        let path = file.unwrap_or(&study.manifest).place.absolute();
+        let root = std::env::var_os("GITHUB_WORKSPACE").map(PathBuf::from);
+        let root = root.or_else(|| std::env::current_dir().ok())?;
+        Some(
+            path.strip_prefix(root)
+                .unwrap_or(&path)
+                .display()
+                .to_string(),
+        )
     }
 
     fn set_aside(&mut self, label: String, error: &Error) {
@@ -212,11 +242,12 @@ fn describe(
         variants,
         skipped: checked.skipped.clone(),
         proofs: study.proofs.clone(),
+        series: study.series(),
         baseline_author: study.baseline_author.clone(),
         sources: Sources {
-            prisma: study.prisma.text.to_string(),
+            prisma: (study.prisma.as_ref()).map_or(String::new(), |it| it.text.to_string()),
             generated_solidity: generated.unwrap_or_default(),
-            baseline: (study.solidity.as_ref())
+            baseline: (study.solidity.as_ref().and_then(|it| it.as_solidity()))
                 .map_or(String::new(), |it| it.source.text.to_string()),
         },
         limits: study.limits,

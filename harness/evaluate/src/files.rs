@@ -72,11 +72,20 @@ impl Place {
 
     pub fn read(&self) -> Result<Source> {
         let bytes = match self {
-            Self::Disk(path) => read_limited(path),
+            Self::Disk(path) => read_regular(path),
             Self::Embedded(path) => embedded(path)
                 .map(Vec::from)
                 .ok_or(io::ErrorKind::NotFound.into()),
         };
+        self.decode(bytes)
+    }
+
+    /// Reads a file or a pipe that a user has named, and that may be large.
+    pub fn read_stream(path: &Path, most_bytes: u64) -> Result<Source> {
+        Self::Disk(path.into()).decode(read_limited(path, most_bytes))
+    }
+
+    fn decode(&self, bytes: io::Result<Vec<u8>>) -> Result<Source> {
         let bytes = bytes.map_err(|cause| self.unreadable(&cause))?;
         let text = prisma_compiler::decode_text(&bytes).map_err(|e| Error::unusable(e).at(self))?;
         Ok(Source {
@@ -157,19 +166,23 @@ fn embedded(path: &Path) -> Option<&'static str> {
     })
 }
 
-fn read_limited(path: &Path) -> io::Result<Vec<u8>> {
+fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a pipe could block for ever.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
+    read_limited(path, MOST_BYTES)
+}
+
+fn read_limited(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?
-        .take(MOST_BYTES + 1)
+        .take(most_bytes + 1)
         .read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MOST_BYTES {
+    if bytes.len() as u64 > most_bytes {
         return Err(io::Error::other(format!(
             "it is over the limit of {} MiB",
-            MOST_BYTES >> 20
+            most_bytes >> 20
         )));
     }
     Ok(bytes)

@@ -18,7 +18,6 @@ mod files;
 mod fuzz;
 mod gate;
 mod lexer;
-mod markdown;
 #[doc(hidden)]
 pub mod measure;
 mod output;
@@ -30,6 +29,7 @@ mod reports;
 mod solc;
 #[doc(hidden)]
 pub mod study;
+mod verdicts;
 
 use prisma_tools::{self as tools, console};
 

@@ -32,9 +32,9 @@ pub struct Overrides {
     /// Whether solc compiles through its IR
     #[arg(long, value_name = "BOOL")]
     via_ir: Option<bool>,
-    /// solc's optimizer runs; 0 turns the optimizer off
-    #[arg(long, value_name = "N")]
-    optimizer_runs: Option<u32>,
+    /// solc's optimizer runs; 0 turns the optimizer off. Several give a profile each
+    #[arg(long, value_name = "N,M", value_delimiter = ',')]
+    optimizer_runs: Vec<u32>,
 }
 
 impl Profile {
@@ -61,15 +61,14 @@ impl Profile {
             .into_iter()
             .find(|profile| profile.name == name)
             .ok_or_else(|| {
-                let hint = nearest(name, Self::all().map(|profile| profile.name));
-                Error::unusable(format!(
-                    "unknown profile `{name}`; {hint} There are current, legacy, paper, amsterdam and all"
-                ))
+                let names = Self::all().map(|profile| profile.name);
+                let hint = nearest(name, names.iter().map(String::as_str).chain(["all"]));
+                Error::unusable(format!("unknown profile `{name}`; {hint}"))
             })
     }
 
     /// Each change shows in the name, so that it never passes for the profile it began as.
-    pub(crate) fn with(mut self, overrides: &Overrides) -> Self {
+    pub(crate) fn with(mut self, overrides: &Overrides) -> Vec<Self> {
         if let Some(fork) = overrides.fork.filter(|fork| *fork != self.fork) {
             self.fork = fork;
             self.name += &format!("+{fork}");
@@ -86,14 +85,18 @@ impl Profile {
             self.via_ir = via_ir;
             self.name += if via_ir { "+via-ir" } else { "+no-ir" };
         }
-        if let Some(runs) = overrides
-            .optimizer_runs
-            .filter(|runs| *runs != self.optimizer_runs)
-        {
-            self.optimizer_runs = runs;
-            self.name += &format!("+runs-{runs}");
+        if overrides.optimizer_runs.is_empty() {
+            return vec![self];
         }
-        self
+        let with_runs = |&runs: &u32| {
+            let mut profile = self.clone();
+            if runs != profile.optimizer_runs {
+                profile.optimizer_runs = runs;
+                profile.name += &format!("+runs-{runs}");
+            }
+            profile
+        };
+        overrides.optimizer_runs.iter().map(with_runs).collect()
     }
 
     pub(crate) fn solc_settings(&self) -> Value {

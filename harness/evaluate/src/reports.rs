@@ -65,16 +65,22 @@ pub fn check(out: &Path, runs: &[Results]) -> Result<()> {
 
 /// The files that all profiles share are taken from the run with the most studies.
 fn render(runs: &[Results]) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
+    let mut files = Vec::new();
+    if span_profiles(runs) {
+        files = prisma_report::files_across(runs).map_err(Error::unusable)?;
+    }
     let mut runs: Vec<_> = runs.iter().filter(|run| !run.studies.is_empty()).collect();
     runs.sort_by_key(|run| run.studies.len());
-    let mut files = BTreeMap::new();
     for run in runs {
-        let rendered = prisma_report::files(run).map_err(Error::unusable)?;
-        files.extend(
-            rendered
-                .into_iter()
-                .map(|file| (file.path.into(), file.bytes)),
-        );
+        files.extend(prisma_report::files(run).map_err(Error::unusable)?);
     }
-    Ok(files)
+    Ok(files
+        .into_iter()
+        .map(|it| (it.path.into(), it.bytes))
+        .collect())
+}
+
+/// Whether several profiles have figures.
+pub fn span_profiles(runs: &[Results]) -> bool {
+    runs.iter().filter(|run| !run.studies.is_empty()).count() > 1
 }

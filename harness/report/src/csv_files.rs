@@ -1,16 +1,20 @@
 //! The CSV files. Scripts read them: columns are added at the end, and never renamed.
 
 use crate::escape::spreadsheet;
-use crate::number::{fixed, short};
+use crate::number::{fixed, short, significant};
 use crate::summary::{Cost, Measure, Summary};
-use crate::{Error, Outcome, Results};
+use crate::{Error, Outcome, Prices, Results, series};
 
 const TRANSACTIONS: &str = "study,scenario,step,function,variant,outcome,gas,\
-    intrinsic,storage,code_deposit,calls_and_logs,computation,refund";
+    intrinsic,storage,code_deposit,calls_and_logs,computation,refund,calldata_bytes";
 const SUMMARY: &str = "study,variant,deploy_gas,deploy_overhead_pct,call_gas,call_overhead_pct,\
-    call_overhead_min_pct,call_overhead_max_pct,runtime_bytes,calls,run_gas,run_overhead_pct";
+    call_overhead_min_pct,call_overhead_max_pct,runtime_bytes,calls,run_gas,run_overhead_pct,\
+    execution_gas,execution_overhead_pct";
 const CODE: &str = "study,prisma_loc,solidity_loc,javascript_loc,cross_tier_calls,\
     prisma_tokens,solidity_tokens,javascript_tokens";
+const COST: &str = "study,variant,deploy_ether,call_ether,run_ether,\
+    deploy_money,call_money,run_money";
+const SERIES: &str = "study,parameter,value,variant,deploy_gas,call_gas,run_gas";
 
 pub fn transactions(results: &Results) -> Result<String, Error> {
     let mut rows = Vec::new();
@@ -40,6 +44,9 @@ pub fn transactions(results: &Results) -> Result<String, Error> {
                     tx.breakdown.calls_and_logs.to_string(),
                     tx.breakdown.computation.to_string(),
                     tx.breakdown.refund.to_string(),
+                    tx.calldata_bytes
+                        .map(|it| it.to_string())
+                        .unwrap_or_default(),
                 ]);
             }
         }
@@ -67,10 +74,44 @@ pub fn summary(summary: &Summary) -> Result<String, Error> {
                 calls.map_or(0, |cost| cost.count).to_string(),
                 gas(run),
                 pct(run.and_then(|cost| cost.overhead)),
+                (calls.map(|cost| short(cost.execution_gas()))).unwrap_or_default(),
+                pct(calls.and_then(|cost| cost.execution_overhead)),
             ]);
         }
     }
     write(SUMMARY, rows)
+}
+
+pub fn cost(summary: &Summary, prices: Prices) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for study in &summary.studies {
+        for variant in &study.variants {
+            let gas = Measure::ALL.map(|measure| variant.cost(measure).map(|cost| cost.gas()));
+            let ether = gas.map(|gas| Some(prices.in_ether(gas?)));
+            let money = gas.map(|gas| prices.in_money(gas?));
+            let [[a, b, c], [d, e, f]] = [ether, money]
+                .map(|amounts| amounts.map(|it| it.map(significant).unwrap_or_default()));
+            let [study, variant] = [study.name(), variant.name()].map(spreadsheet);
+            rows.push([study, variant, a, b, c, d, e, f]);
+        }
+    }
+    write(COST, rows)
+}
+
+pub fn series(results: &Results) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for (study, series) in series::of_each(results) {
+        for curve in series::curves(study, series) {
+            for (point, gas) in series.points.iter().zip(&curve.gas) {
+                let [deploy, call, run] = gas.map(|gas| gas.map(short).unwrap_or_default());
+                let [study, parameter, variant] =
+                    [study.name.as_str(), &series.parameter, curve.variant].map(spreadsheet);
+                let value = point.value.clone();
+                rows.push([study, parameter, value, variant, deploy, call, run]);
+            }
+        }
+    }
+    write(SERIES, rows)
 }
 
 pub fn code(summary: &Summary) -> Result<String, Error> {

@@ -17,6 +17,7 @@ mod macros;
 mod model;
 mod number;
 mod page;
+mod series;
 mod summary;
 mod tables;
 mod validate;
@@ -59,7 +60,7 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
         })
     };
     let latex = |table: &Table| noted(table.latex(), |note| format!("% {}\n", escape::latex(note)));
-    let of_profile = [
+    let mut of_profile = vec![
         ("transactions.csv", csv_files::transactions(results)?),
         ("summary.csv", csv_files::summary(&summary)?),
         ("measurementResults.tex", macros.measurements),
@@ -70,6 +71,18 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
         ("results.json", json::write(&summary)?),
         ("index.html", page::render(&summary, &figures)),
     ];
+
+    if let Some(prices) = results.presentation.prices {
+        let cost = tables::cost(&summary, prices);
+        of_profile.extend([
+            ("cost.csv", csv_files::cost(&summary, prices)?),
+            ("costTable.md", cost.markdown()),
+            ("costTable.tex", cost.latex()),
+        ]);
+    }
+    if series::of_each(results).next().is_some() {
+        of_profile.push(("series.csv", csv_files::series(results)?));
+    }
 
     let folder = &results.profile.name;
     let mut files = Vec::new();
@@ -88,6 +101,28 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
     Ok(files)
 }
 
+/// The reports that span the runs of several profiles.
+pub fn files_across(runs: &[Results]) -> Result<Vec<File>, Error> {
+    let summaries: Vec<_> = runs.iter().map(Summary::of).collect::<Result<_, _>>()?;
+    let table = tables::profiles(&summaries);
+    let files = [
+        ("profileResults.tex", macros::by_profile(&summaries)),
+        ("profileTable.md", table.markdown()),
+        ("profileTable.tex", table.latex()),
+    ];
+    let file = |(path, text): (&str, String)| File {
+        path: path.into(),
+        bytes: text.into_bytes(),
+    };
+    Ok(files.map(file).into())
+}
+
+/// The runs of several profiles side by side, for a terminal.
+pub fn table_across(runs: &[Results]) -> Result<String, Error> {
+    let summaries: Vec<_> = runs.iter().map(Summary::of).collect::<Result<_, _>>()?;
+    Ok(tables::profiles(&summaries).text())
+}
+
 /// The summary of a run for a terminal, as plain text.
 pub fn table(results: &Results) -> Result<String, Error> {
     let summary = Summary::of(results)?;
@@ -98,7 +133,9 @@ pub fn table(results: &Results) -> Result<String, Error> {
         heading.map(|line| escape::plain(&line) + "\n").collect(),
         tables::gas(&summary).text(),
     ];
-    parts.extend(summary.comparisons().map(|it| tables::means(it).text()));
+    let means = summary.comparisons().map(tables::means);
+    let cost = (results.presentation.prices).map(|prices| tables::cost(&summary, prices));
+    parts.extend((means.chain(cost).filter(|it| !it.is_empty())).map(|it| it.text()));
     parts.push(tables::code(&summary).text());
     if !results.failed.is_empty() {
         let names = escape::plain(&results.failed.join(", "));

@@ -15,33 +15,86 @@ pub struct Macros {
 /// The end of a macro's name, and its value.
 type Definition = (String, String);
 
+/// The macros of one study, or of the means over all.
+struct Group<'a> {
+    comment: &'a str,
+    prefix: String,
+    gas: Vec<Definition>,
+    code: Vec<Definition>,
+}
+
+const UNITS: &str = "% Gas is in thousands, overheads are in percent.\n";
+
 pub fn define(summary: &Summary) -> Macros {
-    let conditions = escape::latex(&tables::conditions(&summary.results.profile));
     let mut macros = Macros {
-        measurements: format!(
-            "% Written by evaluate. {conditions}\n% Gas is in thousands, overheads are in percent.\n"
-        ),
+        measurements: format!("% Written by evaluate. {}\n{UNITS}", conditions(summary)),
         code: "% Written by evaluate. Lines of code, tokens and cross-tier calls (RC).\n"
             .to_owned(),
     };
+    for group in groups(summary) {
+        macros.measurements += &commands(group.comment, &group.prefix, &group.gas);
+        if !group.code.is_empty() {
+            macros.code += &commands(group.comment, &group.prefix, &group.code);
+        }
+    }
+    macros
+}
+
+/// The measurements of several profiles, each under names that begin with the profile's.
+pub fn by_profile(summaries: &[Summary]) -> String {
+    let mut text = format!("% Written by evaluate.\n{UNITS}");
+    let mut names = Names::default();
+    for summary in summaries {
+        let groups = groups(summary);
+        let all: Vec<Definition> = (groups.iter())
+            .flat_map(|it| {
+                (it.gas.iter()).map(|(name, value)| (it.prefix.clone() + name, value.clone()))
+            })
+            .collect();
+        let profile = names.claim(&summary.results.profile.name, all.iter());
+        text += &format!("\n% {}\n", conditions(summary));
+        for group in groups {
+            text += &commands(
+                group.comment,
+                &format!("{profile}{}", group.prefix),
+                &group.gas,
+            );
+        }
+    }
+    text
+}
+
+fn conditions(summary: &Summary) -> String {
+    escape::latex(&tables::conditions(&summary.results.profile))
+}
+
+fn groups<'a>(summary: &Summary<'a>) -> Vec<Group<'a>> {
     // A study that states its name gets it, even if another's derived name is the same.
     let mut studies: Vec<_> = summary.studies.iter().collect();
     studies.sort_by_key(|study| study.study.latex_name.is_none());
     let mut names = Names::default();
+    let mut group = |comment, wanted, gas: Vec<_>, code: Vec<_>| Group {
+        comment,
+        prefix: names.claim(wanted, gas.iter().chain(&code)),
+        gas,
+        code,
+    };
+    let mut groups = Vec::new();
     for study in studies {
-        let (gas, code) = (gas_of(summary, study), code_of(study));
         let wanted = study.study.latex_name.as_deref().unwrap_or(study.name());
-        let prefix = names.claim(wanted, gas.iter().chain(&code));
-        macros.measurements += &group(study.name(), &prefix, &gas);
-        macros.code += &group(study.name(), &prefix, &code);
+        groups.push(group(
+            study.name(),
+            wanted,
+            gas_of(summary, study),
+            code_of(study),
+        ));
     }
-    let means = geometric_means(summary);
-    let prefix = names.claim("Geomean", means.iter());
-    macros.measurements += &group("Geometric means over the studies", &prefix, &means);
-    macros
+    let (comment, means) = ("Geometric means over the studies", geometric_means(summary));
+    groups.push(group(comment, "Geomean", means, Vec::new()));
+    groups
 }
 
-fn group(comment: &str, prefix: &str, definitions: &[Definition]) -> String {
+fn commands(comment: &str, prefix: &str, definitions: &[Definition]) -> String {
     let mut text = format!("\n% {}\n", escape::latex(comment));
     for (name, value) in definitions {
         text += &format!("\\newcommand\\var{prefix}{name}{{{value}}}\n");

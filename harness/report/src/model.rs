@@ -19,6 +19,34 @@ pub struct Results {
     pub studies: Vec<Study>,
     /// The names of the studies that were asked for and could not be measured.
     pub failed: Vec<String>,
+    #[serde(skip)]
+    pub presentation: Presentation,
+}
+
+/// What a user has asked of the reports. It changes no measurement.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Presentation {
+    /// That of the wide figures, in points.
+    pub figure_width: Option<f64>,
+    pub prices: Option<Prices>,
+}
+
+/// What gas costs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prices {
+    pub wei_per_gas: f64,
+    /// In any currency.
+    pub ether: Option<f64>,
+}
+
+impl Prices {
+    pub(crate) fn in_ether(self, gas: f64) -> f64 {
+        gas * self.wei_per_gas / 1e18
+    }
+
+    pub(crate) fn in_money(self, gas: f64) -> Option<f64> {
+        Some(self.in_ether(gas) * self.ether?)
+    }
 }
 
 /// The conditions of a run. Nothing here may depend on the machine or the time.
@@ -55,10 +83,27 @@ pub struct Study {
     /// Each property's name, and the verdict of `prismac prove` that the study records for it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub proofs: Vec<(String, String)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub series: Option<Series>,
     #[serde(skip)]
     pub sources: Sources,
     #[serde(skip)]
     pub limits: Limits,
+}
+
+/// A parameter, for each of whose values the scenarios ran once.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Series {
+    pub parameter: String,
+    /// From the least value to the greatest.
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    /// An integer in decimal, as it may have 256 bits.
+    pub value: String,
+    pub scenarios: Vec<String>,
 }
 
 /// The paper's figures for a study. Gas is in thousands.
@@ -126,12 +171,15 @@ pub struct Variant {
     pub name: String,
     /// Other code for comparison: it stays out of the paper's plots and of the ceilings.
     pub reference: bool,
-    /// The version of solc that compiled it, if its pragmas rule out the profile's.
+    /// The version of solc that compiled it, with its settings, if they are not the profile's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solc_version: Option<String>,
     /// The compiler settings of its own project, in words, where they are not the profile's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unused_settings: Option<String>,
+    /// Whether it came as an artifact, so that the profile's compiler had no say in it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub prebuilt: bool,
     /// The baseline's views that it lacks. With any, their deployments are not compared.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub missing_views: Vec<String>,
@@ -166,6 +214,9 @@ pub struct Transaction {
     /// What the receipt says. It equals [`Breakdown::total`].
     pub gas: u64,
     pub breakdown: Breakdown,
+    /// For a deployment, its code and arguments. Earlier releases did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calldata_bytes: Option<u64>,
 }
 
 /// Tells a deployment from a call of a function that happens to be named `deploy`.

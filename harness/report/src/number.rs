@@ -17,6 +17,13 @@ pub fn short(value: f64) -> String {
         .to_owned()
 }
 
+/// With two decimals, or as many more as four significant digits need.
+pub fn significant(value: f64) -> String {
+    let exponent = format!("{value:.3e}");
+    let exponent: Option<i32> = exponent.split_once('e').and_then(|(_, it)| it.parse().ok());
+    fixed(value, (3 - exponent.unwrap_or(0)).max(2) as usize)
+}
+
 /// Rounded to a whole number, in groups of three digits.
 pub fn grouped(value: f64) -> String {
     let mut text = fixed(value, 0);

@@ -68,6 +68,8 @@ pub struct Cost {
     pub overhead: Option<f64>,
     pub min_overhead: Option<f64>,
     pub max_overhead: Option<f64>,
+    /// Like `overhead`, of the gas without the intrinsic part and before refunds.
+    pub execution_overhead: Option<f64>,
     /// The mean of each of [`PARTS`]. The refund is negative, so that they sum to the mean gas.
     pub parts: [f64; PARTS.len()],
 }
@@ -160,7 +162,7 @@ fn rival(results: &Results) -> Option<&str> {
 }
 
 impl<'a> StudySummary<'a> {
-    fn of(study: &'a Study, base: &str) -> Self {
+    pub fn of(study: &'a Study, base: &str) -> Self {
         let base = study.variants.iter().find(|variant| variant.name == base);
         let variants = study.variants.iter().map(|v| VariantSummary::of(v, base));
         Self {
@@ -188,6 +190,7 @@ struct Sample {
     gas: u64,
     parts: [f64; PARTS.len()],
     base: Option<u64>,
+    base_execution: f64,
 }
 
 impl Sample {
@@ -195,7 +198,7 @@ impl Sample {
         Self {
             gas,
             parts: parts(breakdown),
-            base: None,
+            ..Self::default()
         }
     }
 
@@ -218,6 +221,7 @@ impl Sample {
             gas: samples.iter().map(|sample| sample.gas).sum(),
             parts: std::array::from_fn(|part| samples.iter().map(|s| s.parts[part]).sum()),
             base: samples.iter().map(|sample| sample.base).sum(),
+            base_execution: samples.iter().map(|sample| sample.base_execution).sum(),
         }
     }
 }
@@ -233,8 +237,9 @@ impl<'a> VariantSummary<'a> {
             (variant.missing_views.iter()).any(|view| !base.missing_views.contains(view))
         });
         for (index, (tx, mut sample)) in Sample::of_each(variant).into_iter().enumerate() {
-            if tx.kind == Kind::Call || !offers_less {
-                sample.base = bases.get(index).map(|(_, base)| base.gas);
+            let is_compared = tx.kind == Kind::Call || !offers_less;
+            if let Some((_, base)) = bases.get(index).filter(|_| is_compared) {
+                (sample.base, sample.base_execution) = (Some(base.gas), execution(base.parts));
             }
             let function = (tx.kind, tx.function.as_str());
             by_measure.entry(tx.kind.into()).or_default().push(sample);
@@ -280,7 +285,10 @@ impl Cost {
         let overheads = samples
             .iter()
             .filter_map(|sample| Some(overhead(sample.gas as f64, sample.base? as f64)));
+        let in_execution =
+            (samples.iter()).map(|it| overhead(execution(it.parts), it.base_execution));
         Self {
+            execution_overhead: sum.base.map(|_| in_execution.sum::<f64>() / count),
             count: samples.len() as u64,
             total_gas: sum.gas,
             overhead: sum.base.map(|_| overheads.clone().sum::<f64>() / count),
@@ -295,6 +303,11 @@ impl Cost {
         self.total_gas as f64 / self.count as f64
     }
 
+    /// The mean gas without the intrinsic part and before refunds.
+    pub fn execution_gas(&self) -> f64 {
+        execution(self.parts)
+    }
+
     /// The shares of the gas before refunds that go to computation, and to anything but the
     /// intrinsic cost, in percent.
     pub fn headroom(&self) -> [f64; 2] {
@@ -304,7 +317,11 @@ impl Cost {
     }
 }
 
-fn parts(of: &Breakdown) -> [f64; PARTS.len()] {
+fn execution([_intrinsic, spent @ .., _refund]: [f64; PARTS.len()]) -> f64 {
+    spent.iter().sum()
+}
+
+pub fn parts(of: &Breakdown) -> [f64; PARTS.len()] {
     [
         of.intrinsic as f64,
         of.storage as f64,

@@ -9,12 +9,14 @@ use crate::{Integer, Value};
 pub struct Step {
     /// What is done.
     pub action: Action,
-    /// The helper that is addressed instead of the contract. Such a step is not measured.
+    /// What is addressed instead of the contract. A step to a helper is not measured.
     pub to: Option<String>,
     /// The wei that a transaction carries.
     pub value: Integer,
     /// What should come of it.
     pub expectation: Expectation,
+    /// A name for each contract that it creates, in order, and where the study has its ABI.
+    pub creates: Vec<(String, String)>,
 }
 
 /// What a step does. `from` is the name of an account, or an address in hex.
@@ -82,6 +84,7 @@ impl Step {
             to: None,
             value: Integer::from(0),
             expectation: Expectation::Succeeds,
+            creates: Vec::new(),
         }
     }
 

@@ -64,8 +64,8 @@ impl Counter {
         let libraries = (first.libraries(study).into_iter())
             .filter_map(|index| study.helpers[index].solidity.as_ref());
         let own: Vec<_> = (libraries.chain(&study.solidity))
-            .map(|it| &it.source)
-            .chain([&study.prisma])
+            .map(|it| it.source())
+            .chain(&study.prisma)
             .map(|file| file.place.identity())
             .collect();
         let counts =
@@ -74,11 +74,16 @@ impl Counter {
         let prisma = checked
             .prisma
             .as_ref()
-            .map_or(std::slice::from_ref(&study.prisma), |p| &p.sources);
+            .map_or(study.prisma.as_slice(), |p| &p.sources);
         for file in prisma.iter().filter(counts) {
             self.prisma(file)?.add_to(&mut code.prisma);
         }
-        for file in (checked.baseline.iter().flat_map(|unit| unit.own_sources())).filter(counts) {
+        for file in (checked
+            .baseline()
+            .into_iter()
+            .flat_map(|unit| unit.own_sources()))
+        .filter(counts)
+        {
             self.solidity(worker, file).add_to(&mut code.solidity);
         }
         match (study.javascript.as_ref()).map(|it| self.client(worker, it, &first.contract.abi)) {

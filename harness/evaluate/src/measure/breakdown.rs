@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use alloy_primitives::U256;
+use alloy_primitives::{Address, U256};
 use prisma_report::Breakdown;
 use revm::Inspector;
 use revm::bytecode::opcode;
@@ -25,6 +25,8 @@ pub struct Meter {
     growth: Growth,
     /// Whether the transaction itself created a contract.
     deployed: bool,
+    /// In the order in which their creations began. Those beyond the growth were undone.
+    children: Vec<Address>,
     running: Option<Instruction>,
     intrinsic: u64,
     storage: u64,
@@ -48,15 +50,22 @@ struct Instruction {
 #[derive(Clone, Copy, Default)]
 struct Growth {
     code_bytes: usize,
+    children: usize,
     /// The state gas of new slots (EIP-8037). Clearing one in the same transaction gives it back.
     slot_gas: i64,
 }
 
 impl Meter {
+    /// The contracts that other contracts have created.
+    pub fn children(&self) -> &[Address] {
+        &self.children[..self.growth.children]
+    }
+
     pub fn breakdown(&self, receipt: &ResultGas, prices: &GasParams) -> Breakdown {
         let Growth {
             code_bytes,
             slot_gas,
+            ..
         } = self.growth;
         let deposit = prices.code_deposit_cost(code_bytes);
         // State gas comes from the reservoir, so no frame's gas shows it.
@@ -183,6 +192,10 @@ impl<C> Inspector<C> for Meter {
         if outcome.result.is_ok() {
             self.growth.code_bytes += outcome.result.output.len();
             self.deployed = self.frames.len() == 1;
+            if let (Some(child), [_, .., before]) = (outcome.address, &self.frames[..]) {
+                self.children.insert(before.children, child);
+                self.growth.children += 1;
+            }
         }
         self.leave(&outcome.result);
     }

@@ -83,6 +83,10 @@ pub struct Receipt {
     pub balances: BTreeMap<Address, U256>,
     /// The address and the size of the code that a deployment left.
     pub deployed: Option<(Address, usize)>,
+    /// The contracts that other contracts created, in order.
+    pub children: Vec<Address>,
+    /// For a deployment, its code and arguments.
+    pub calldata_bytes: usize,
 }
 
 /// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
@@ -186,6 +190,8 @@ impl Chain {
                 .inspector
                 .breakdown(done.result.gas(), &self.evm.ctx.cfg.gas_params),
             balances,
+            children: self.evm.inspector.children().into(),
+            calldata_bytes: message.data.len(),
             deployed: (done.result.created_address())
                 .zip(done.result.output().map(|code| code.len())),
             logs: if done.result.is_success() {

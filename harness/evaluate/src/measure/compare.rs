@@ -31,7 +31,7 @@ pub fn receipts(
             (theirs.0, logs(theirs)),
         ));
     }
-    let balance = |lane: &Lane, of: Address| lane.chain.balance(of);
+    let balance = |lane: &Lane, of: Address| lane.balance(of);
     let mut changed = ours.1.balances.keys().chain(theirs.1.balances.keys());
     match changed.find(|of| balance(ours.0, **of) != balance(theirs.0, **of)) {
         None => Ok(()),
@@ -84,7 +84,9 @@ pub fn expectation<'a>(
 ) -> Result<()> {
     let sides: Vec<_> = sides.filter(|(lane, _)| !lane.variant.reference).collect();
     let is_met = |(lane, actual): &Side<Ending>| match (&request.expected, actual) {
-        (Expected::Success(Some(data)), Ending::Returned(actual)) => data == actual,
+        (Expected::Success(Some(data)), Ending::Returned(actual)) => {
+            lane.children.stand_in.bytes(data) == *actual
+        }
         (Expected::Success(_), _) => actual.is_success(),
         (Expected::Revert(Some(reason)), Ending::Reverted(data)) => {
             lane.stage.errors.mean(data, reason)

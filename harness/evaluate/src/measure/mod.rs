@@ -2,6 +2,7 @@
 
 mod breakdown;
 mod chain;
+mod children;
 pub(crate) mod compare;
 mod describe;
 mod run;
@@ -12,7 +13,7 @@ use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transac
 pub use self::chain::{Chain, Ending, FUNDS, GAS_LIMIT, Message, Receipt};
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
 use crate::build::Variant;
-use crate::plan::{self, Planned};
+use crate::plan::{self, Child, Planned};
 use crate::study::Study;
 use crate::{Error, Result};
 
@@ -28,6 +29,7 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
             reference: variant.reference,
             solc_version: variant.contract.substitute.clone(),
             unused_settings: variant.contract.unused_settings.clone(),
+            prebuilt: variant.contract.prebuilt,
             missing_views: plan::abi::beyond(theirs, ours),
             extra_functions: plan::abi::beyond(ours, theirs),
             ..report::Variant::default()
@@ -39,9 +41,13 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         for (variant, lane) in measured.iter_mut().zip(&run.lanes) {
             variant.libraries = libraries(study, lane);
         }
+        let mut unborn = &script.children[..];
         for (number, step) in script.steps.iter().enumerate() {
-            let receipts =
-                take(&mut run, step).map_err(|error| error.at(study.locate(index, number)))?;
+            let children;
+            (children, unborn) = unborn.split_at(unborn.partition_point(|it| it.step == number));
+            let receipts = take(&mut run, step, children).map_err(|error| {
+                with_names(error, &script.children).at(study.locate(index, number))
+            })?;
             if let Planned::Transaction {
                 measured: Some(function),
                 ..
@@ -70,6 +76,14 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
     Ok(measured)
 }
 
+/// A stand-in would mean nothing to the reader.
+fn with_names(mut error: Error, children: &[Child]) -> Error {
+    for Child { name, stand_in, .. } in children {
+        error.message = (error.message).replace(&stand_in.to_string(), &format!("@{name}"));
+    }
+    error
+}
+
 fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
     let library = |index: usize| Library {
         name: study.helpers[index].name.clone(),
@@ -81,10 +95,22 @@ fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
 }
 
 /// Gives each lane's receipt if the step is a transaction.
-fn take(run: &mut Run, step: &Planned) -> Result<Vec<Receipt>> {
+fn take(run: &mut Run, step: &Planned, children: &[Child]) -> Result<Vec<Receipt>> {
     match step {
         Planned::Transaction { request, .. } => {
-            let receipts = run.send(request)?;
+            let receipts = run.send_creating(request, children)?;
+            for (lane, receipt) in run.lanes.iter().zip(&receipts) {
+                if receipt.ending.is_success() && receipt.children.len() < children.len() {
+                    let [expected, actual] = [children.len(), receipt.children.len()];
+                    let what =
+                        format!("the number of contracts that {} creates", lane.variant.name);
+                    return Err(compare::unexpected(
+                        &what,
+                        &expected.to_string(),
+                        &actual.to_string(),
+                    ));
+                }
+            }
             run.compare(&receipts, |a, b| compare::receipts(a, b, request.function))?;
             let endings = receipts.iter().map(|receipt| &receipt.ending);
             compare::expectation(request, run.lanes.iter().zip(endings))?;
@@ -138,5 +164,6 @@ fn record(
         },
         gas: receipt.gas,
         breakdown: receipt.breakdown,
+        calldata_bytes: Some(receipt.calldata_bytes as u64),
     });
 }

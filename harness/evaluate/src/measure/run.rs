@@ -8,10 +8,11 @@ use prisma_compiler::Fork;
 use prisma_scenario::Integer;
 
 use super::chain::{self, Chain, Ending, FUNDS, Message, Receipt};
+use super::children::Children;
 use super::compare;
 use super::describe::Errors;
 use crate::build::Variant;
-use crate::plan::{self, Request, Script};
+use crate::plan::{self, Child, Request, Script};
 use crate::study::Study;
 use crate::{Error, Result};
 
@@ -45,6 +46,7 @@ pub struct Lane<'a> {
     pub chain: Chain,
     /// The receipts of their deployments.
     pub helpers: Vec<Receipt>,
+    pub children: Children,
     /// A lane that is left out still takes every step.
     pub is_compared: bool,
     funded: &'a BTreeSet<Address>,
@@ -86,11 +88,12 @@ impl<'a> Stage<'a> {
                 variant,
                 chain,
                 helpers: Vec::new(),
+                children: Children::default(),
                 is_compared: true,
                 funded,
             };
             for (index, from) in script.helper_deployers.iter().enumerate() {
-                let receipt = lane.deploy_helper(index, *from)?;
+                let receipt = lane.deploy_helper(index, *from, &script.helper_arguments[index])?;
                 lane.helpers.push(receipt);
             }
             Ok(lane)
@@ -104,12 +107,14 @@ impl<'a> Stage<'a> {
 }
 
 impl Lane<'_> {
-    fn deploy_helper(&mut self, index: usize, from: Address) -> Result<Receipt> {
+    fn deploy_helper(&mut self, index: usize, from: Address, arguments: &[u8]) -> Result<Receipt> {
         let sent = self.chain.send(&Message {
             from,
             to: None,
             value: U256::ZERO,
-            data: self.variant.helpers[index].creation.clone(),
+            data: [&self.variant.helpers[index].creation[..], arguments]
+                .concat()
+                .into(),
         });
         let problem = match sent {
             Ok(receipt) if receipt.deployed.is_some() => return Ok(receipt),
@@ -118,7 +123,7 @@ impl Lane<'_> {
         };
         let study = self.stage.study;
         Err(Error::unusable(format!(
-            "{}: the helper `{}` of {} must deploy without arguments, but {problem}",
+            "{}: the helper `{}` of {} is not there, as {problem}",
             study.manifest.place, study.helpers[index].name, self.variant.name
         )))
     }
@@ -127,25 +132,51 @@ impl Lane<'_> {
         super::describe::ending(ending, function, &self.stage.errors)
     }
 
+    /// Gives the first contracts that the transaction creates these names.
+    fn send(&mut self, request: &Request, children: &[Child]) -> Result<Receipt> {
+        let message = self
+            .children
+            .real
+            .message(request.message_for(self.variant));
+        let receipt = self.chain.send(&message)?;
+        for (child, real) in children.iter().zip(&receipt.children) {
+            self.children.add(child.stand_in, *real);
+        }
+        Ok(self.children.stand_in.receipt(receipt))
+    }
+
+    fn read(&mut self, message: Message) -> Result<Ending> {
+        let ending = self.chain.read(&self.children.real.message(message))?;
+        Ok(self.children.stand_in.ending(ending))
+    }
+
+    pub fn balance(&self, account: Address) -> U256 {
+        self.chain.balance(self.children.real.address(account))
+    }
+
     pub fn gained(&self, account: Address) -> Integer {
         let before = if self.funded.contains(&account) {
             FUNDS
         } else {
             U256::ZERO
         };
-        compare::difference(before, self.chain.balance(account))
+        compare::difference(before, self.balance(account))
     }
 }
 
 impl Run<'_> {
     /// Gives each lane's receipt.
     pub fn send(&mut self, request: &Request) -> Result<Vec<Receipt>> {
-        let send = |lane: &mut Lane| lane.chain.send(&request.message_for(lane.variant));
+        self.send_creating(request, &[])
+    }
+
+    pub fn send_creating(&mut self, request: &Request, children: &[Child]) -> Result<Vec<Receipt>> {
+        let send = |lane: &mut Lane| lane.send(request, children);
         self.lanes.iter_mut().map(send).collect()
     }
 
     pub fn read(&mut self, request: &Request) -> Result<Vec<Ending>> {
-        let read = |lane: &mut Lane| lane.chain.read(&request.message_for(lane.variant));
+        let read = |lane: &mut Lane| lane.read(request.message_for(lane.variant));
         self.lanes.iter_mut().map(read).collect()
     }
 
@@ -182,7 +213,7 @@ impl Run<'_> {
                 if !self.lanes[index].is_compared {
                     continue;
                 }
-                let theirs = self.lanes[index].chain.read(&message)?;
+                let theirs = self.lanes[index].read(message.clone())?;
                 let Some((first, ours)) = &first else {
                     first = Some((index, theirs));
                     continue;

@@ -182,7 +182,7 @@ pub fn constructor(abi: &JsonAbi) -> &[Param] {
         .map_or(&[], |constructor| &constructor.inputs)
 }
 
-fn types(params: &[Param]) -> String {
+pub fn types(params: &[Param]) -> String {
     params
         .iter()
         .map(Param::selector_type)

@@ -1,8 +1,8 @@
 //! The addresses behind a scenario's names.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
-use alloy_primitives::Address;
+use alloy_primitives::{Address, keccak256};
 use prisma_scenario::{Action, Expectation, Scenario, Step};
 
 use crate::error::abridged;
@@ -20,6 +20,8 @@ pub struct Accounts {
     spellings: HashMap<String, String>,
     funded: BTreeMap<Address, String>,
     helpers: HashMap<String, Address>,
+    /// The stand-in for each child of the scenario, once a step has created it.
+    children: HashMap<String, Option<Address>>,
     deployed: Option<Address>,
     /// Where the deployments that are still to come will land.
     upcoming: VecDeque<Address>,
@@ -43,6 +45,9 @@ impl Accounts {
             deployers.push(deployer);
         }
         for step in &scenario.steps {
+            let names = step.creates.iter().map(|(name, _)| name);
+            let children = names.filter(|name| !self.helpers.contains_key(*name));
+            (self.children).extend(children.map(|name| (name.clone(), None)));
             let Some(from) = step.action.sender() else {
                 continue;
             };
@@ -64,6 +69,26 @@ impl Accounts {
         }
     }
 
+    /// Names the `nth` child of the scenario. Only a run shows where it lands, and that may differ
+    /// between variants, so it gets a stand-in address.
+    pub fn create(&mut self, name: &str, nth: usize) -> Result<Address> {
+        if self.helpers.contains_key(name) || literal(name).is_some() {
+            return Err(Error::unusable(format!(
+                "`{name}` already stands for an address: choose another name"
+            )));
+        }
+        self.check_spelling(name)?;
+        let stand_in = Address::from_word(keccak256(format!("child {nth}")));
+        self.children.insert(name.into(), Some(stand_in));
+        Ok(stand_in)
+    }
+
+    /// The names of the scenario's helpers and children.
+    pub fn contracts(&self) -> BTreeSet<&str> {
+        let names = self.helpers.keys().chain(self.children.keys());
+        names.map(String::as_str).collect()
+    }
+
     pub fn deployed(&self) -> Option<Address> {
         self.deployed
     }
@@ -74,6 +99,11 @@ impl Accounts {
             let upcoming = self.upcoming.front().copied();
             return Ok(self.deployed.or(upcoming).unwrap_or_default());
         }
+        if let Some(child) = self.children.get(name) {
+            let early =
+                || format!("`{name}` is not there yet: the step that creates it comes first");
+            return child.ok_or_else(|| Error::unusable(early()));
+        }
         match self.helpers.get(name).copied().map(Ok).or(literal(name)) {
             Some(address) => address,
             None => self.account(name),
@@ -82,6 +112,11 @@ impl Accounts {
 
     /// The account of this name or address, which is then funded.
     pub fn account(&mut self, name: &str) -> Result<Address> {
+        if self.children.contains_key(name) {
+            return Err(Error::unusable(format!(
+                "`{name}` is a contract and has no key: `from` takes an account's name"
+            )));
+        }
         let address = self.derive(name)?;
         if literal(name).is_none() {
             self.check_spelling(name)?;

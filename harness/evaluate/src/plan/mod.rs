@@ -14,7 +14,7 @@ use prisma_scenario::{Action, Expectation, Integer, Scenario, Step, Value};
 pub(crate) use self::abi::{has, is_view};
 use self::accounts::{Accounts, CONTRACT};
 use crate::build::Variant;
-use crate::error::{collect_all, nearest};
+use crate::error::{MOST_ERRORS_SHOWN, collect_all, nearest};
 use crate::measure::Message;
 use crate::study::Study;
 use crate::{Error, Result};
@@ -26,7 +26,19 @@ pub struct Script<'a> {
     pub names: BTreeMap<Address, String>,
     /// Who deploys each helper.
     pub helper_deployers: Vec<Address>,
+    /// The encoded arguments of each helper's constructor.
+    pub helper_arguments: Vec<Vec<u8>>,
+    /// The contracts that steps create and name, in order.
+    pub children: Vec<Child<'a>>,
     pub steps: Vec<Planned<'a>>,
+}
+
+pub struct Child<'a> {
+    pub name: &'a str,
+    /// The index of the step that creates it.
+    pub step: usize,
+    /// What steps have in place of its address.
+    pub stand_in: Address,
 }
 
 pub enum Planned<'a> {
@@ -78,6 +90,9 @@ pub fn plan<'a>(study: &'a Study, variants: &'a [Variant]) -> Result<Vec<Script<
         study,
         variants,
         accounts: Accounts::default(),
+        number: 0,
+        children: Vec::new(),
+        stand_ins: BTreeMap::new(),
     };
     collect_all(
         study
@@ -93,6 +108,8 @@ pub fn plan<'a>(study: &'a Study, variants: &'a [Variant]) -> Result<Vec<Script<
 enum Target {
     Contract,
     Helper(usize),
+    /// By its index in [`Variant::children`].
+    Child(usize),
     Other,
 }
 
@@ -101,6 +118,7 @@ impl Target {
         match self {
             Self::Contract => Some(&variant.contract.abi),
             Self::Helper(index) => Some(&variant.helpers[index].abi),
+            Self::Child(index) => Some(&variant.children[index].abi),
             Self::Other => None,
         }
     }
@@ -110,17 +128,39 @@ struct Planner<'a> {
     study: &'a Study,
     variants: &'a [Variant],
     accounts: Accounts,
+    /// The index of the current step.
+    number: usize,
+    /// Those of the current scenario so far.
+    children: Vec<Child<'a>>,
+    stand_ins: BTreeMap<Address, Target>,
 }
 
 impl<'a> Planner<'a> {
     fn script(&mut self, index: usize, scenario: &'a Scenario) -> Result<Script<'a>> {
         let helper_deployers = (self.accounts.begin(&self.study.helpers, scenario))
             .map_err(|error| error.at(&self.study.manifest.place))?;
-        let steps = scenario.steps.iter().enumerate().map(|(number, step)| {
+        let helper_arguments = (0..helper_deployers.len())
+            .map(|helper| self.helper_arguments(helper, index))
+            .collect::<Result<_>>()?;
+        self.stand_ins.clear();
+        self.children.clear();
+        let (mut steps, mut has_failed, mut errors) = (Vec::new(), false, 0);
+        for (number, step) in scenario.steps.iter().enumerate() {
+            self.number = number;
             let planned = self.step(step);
             self.accounts.advance(step);
-            planned.map_err(|error| error.at(self.study.locate(index, number)))
-        });
+            // A repeated step's mistake is reported once.
+            let is_reported = has_failed && scenario.steps[number - 1] == *step;
+            has_failed = planned.is_err();
+            if !is_reported {
+                steps.push(planned.map_err(|error| error.at(self.study.locate(index, number))));
+            }
+            // Finding an error's line is slow, and only the first few are shown.
+            errors += usize::from(has_failed && !is_reported);
+            if errors == MOST_ERRORS_SHOWN {
+                break;
+            }
+        }
         let steps = collect_all(steps)?;
         if !scenario
             .steps
@@ -135,8 +175,47 @@ impl<'a> Planner<'a> {
             funded: names.keys().copied().collect(),
             names,
             helper_deployers,
+            helper_arguments,
+            children: std::mem::take(&mut self.children),
             steps,
         })
+    }
+
+    fn helper_arguments(&mut self, index: usize, scenario: usize) -> Result<Vec<u8>> {
+        let (study, variants) = (self.study, self.variants);
+        let helper = &study.helpers[index];
+        let args: Vec<_> = match study.binding(scenario) {
+            Some(binding) => helper.args.iter().map(|it| binding.in_value(it)).collect(),
+            None => helper.args.clone(),
+        };
+        let params = |variant: &'a Variant| abi::constructor(&variant.helpers[index].abi);
+        let types = |variant| abi::types(params(variant));
+        let encoded = match variants.iter().find(|it| types(it) != types(&variants[0])) {
+            None => self.encode(params(&variants[0]), &args, "argument"),
+            Some(other) => Err(Error::unusable(format!(
+                "its constructor takes ({}) in {}, but ({}) in {}",
+                types(&variants[0]),
+                variants[0].name,
+                types(other),
+                other.name
+            ))),
+        };
+        let (place, name) = (&study.manifest.place, &helper.name);
+        encoded.map_err(|error| error.at(format_args!("{place}: `args` of the helper `{name}`")))
+    }
+
+    fn name_children(&mut self, step: &'a Step) -> Result<()> {
+        for (name, path) in &step.creates {
+            let stand_in = self.accounts.create(name, self.children.len())?;
+            let index = self.study.children.keys().position(|it| it == path);
+            (self.stand_ins).insert(stand_in, index.map_or(Target::Other, Target::Child));
+            self.children.push(Child {
+                name,
+                step: self.number,
+                stand_in,
+            });
+        }
+        Ok(())
     }
 
     fn step(&mut self, step: &'a Step) -> Result<Planned<'a>> {
@@ -186,7 +265,18 @@ impl<'a> Planner<'a> {
                 (request, Kind::Call, label)
             }
         };
-        let measured = request.is_for_contract.then_some((kind, label));
+        let is_for_child = (request.message.to).is_some_and(|to| self.stand_ins.contains_key(&to));
+        // A child's function must not pass for one of the contract's.
+        let own = &self.variants[0].contract.abi;
+        let label = match (&step.to, request.function) {
+            (Some(child), Some(function))
+                if is_for_child && own.function(&function.name).is_some() =>
+            {
+                format!("{child}.{label}")
+            }
+            _ => label,
+        };
+        let measured = (request.is_for_contract || is_for_child).then_some((kind, label));
         Ok(Planned::Transaction { request, measured })
     }
 
@@ -214,23 +304,64 @@ impl<'a> Planner<'a> {
         args: &[Value],
     ) -> Result<(Request<'a>, String)> {
         let (to, target) = self.target(step)?;
-        let abi_of = |variant: &'a Variant| {
-            target.abi(variant).ok_or_else(|| {
-                Error::unusable(format!(
-                    "{to} is neither the contract nor a helper, so it has no ABI: send it `data`"
-                ))
-            })
-        };
-        let abi = abi_of(&self.variants[0])?;
-        let function = abi::find(abi, name, args.len())?;
-        for variant in &self.variants[1..] {
-            abi::require(function, variant, abi_of(variant)?)?;
+        let (function, label) = self.function(name, args.len(), to, target)?;
+        let is_untyped =
+            self.study.signatures.get(name) == Some(function) && function.outputs.is_empty();
+        if is_untyped && matches!(&step.expectation, Expectation::Returns(it) if !it.is_empty()) {
+            return Err(Error::unusable(format!(
+                "no ABI gives `{name}` a result: write it as in `{name} returns (uint256)`"
+            )));
         }
         let args = self.encode(&function.inputs, args, "argument");
         let args = args.map_err(|error| error.at(format_args!("`{}`", function.signature())))?;
         let data = [&function.selector()[..], &args].concat();
         let request = self.request(step, from, Some(to), Some(function), data)?;
-        Ok((request, abi::label(abi, function)))
+        Ok((request, label))
+    }
+
+    /// The function that a step means, and what reports call it.
+    fn function(
+        &self,
+        name: &str,
+        arguments: usize,
+        to: Address,
+        target: Target,
+    ) -> Result<(&'a Function, String)> {
+        let (first, signatures) = (&self.variants[0], &self.study.signatures);
+        let abi = target.abi(first);
+        let (abi, function) = match (abi, signatures.get(name)) {
+            (_, Some(written)) => match abi.and_then(|abi| Some((abi, abi::twin(abi, written)?))) {
+                Some(listed) => listed,
+                None => return Ok(self.unlisted(written, abi)),
+            },
+            (Some(abi), None) => (abi, abi::find(abi, name, arguments)?),
+            (None, None) => {
+                return Err(Error::unusable(format!(
+                    "{to} is neither the contract nor a helper, so it has no ABI: send it `data`, \
+                     or write the function's whole signature"
+                )));
+            }
+        };
+        for variant in &self.variants[1..] {
+            abi::require(function, variant, target.abi(variant).unwrap_or(abi))?;
+        }
+        Ok((function, abi::label(abi, function)))
+    }
+
+    /// A function behind a proxy. Unless the step gives its results, an implementation does.
+    fn unlisted(&self, written: &'a Function, proxy: Option<&JsonAbi>) -> (&'a Function, String) {
+        let implemented = (self.variants[0].artifacts())
+            .find_map(|code| abi::twin(&code.abi, written))
+            .filter(|_| written.outputs.is_empty());
+        let mut others =
+            (self.study.signatures.values()).chain(proxy.into_iter().flat_map(JsonAbi::functions));
+        let is_overloaded = others
+            .any(|other| other.name == written.name && other.selector() != written.selector());
+        let label = match is_overloaded {
+            true => written.signature(),
+            false => written.name.clone(),
+        };
+        (implemented.unwrap_or(written), label)
     }
 
     fn target(&mut self, step: &Step) -> Result<(Address, Target)> {
@@ -242,16 +373,16 @@ impl<'a> Planner<'a> {
             ));
         } else if name != CONTRACT
             && accounts::literal(name).is_none()
-            && helpers().all(|helper| helper != name)
+            && !self.accounts.contracts().contains(name)
         {
-            let hint = nearest(name, helpers());
+            let hint = nearest(name, self.accounts.contracts());
             return Err(Error::unusable(format!("unknown helper `{name}`; {hint}")));
         }
         let to = self.accounts.resolve(name)?;
         let target = match helpers().position(|helper| self.accounts.resolve(helper) == Ok(to)) {
             Some(index) => Target::Helper(index),
             None if self.accounts.deployed() == Some(to) => Target::Contract,
-            None => Target::Other,
+            None => self.stand_ins.get(&to).copied().unwrap_or(Target::Other),
         };
         Ok((to, target))
     }
@@ -269,6 +400,8 @@ impl<'a> Planner<'a> {
                 "the contract has no key: `from` takes an account's name",
             ));
         }
+        // Its arguments cannot name what a step creates, but its results can.
+        self.name_children(step)?;
         let expected = match &step.expectation {
             Expectation::Succeeds => Expected::Success(None),
             Expectation::Returns(values) => {

@@ -42,6 +42,7 @@ impl Unit {
         };
         let files = names.iter().cloned().zip(found.iter().map(file));
         let mut unit = Self::new(files.collect(), &names[0], &chosen.contract);
+        unit.chosen = chosen.settings.clone();
         unit.settings = resolver.home()?.and_then(|home| Settings::of(&home));
         Ok(unit)
     }

@@ -26,7 +26,7 @@ use serde_json::json;
 
 pub(crate) use outline::{contract, line_of_name};
 pub use {output::Artifact, unit::Unit};
-pub(crate) use {output::Output, resolve::Packages};
+pub(crate) use {output::Output, resolve::Packages, settings::Chosen};
 
 use self::release::Release;
 use self::unit::File;
@@ -158,38 +158,53 @@ impl Solc {
 
     /// What the project of `unit` would compile it with, if that is not what this solc does.
     pub(crate) fn unused_settings(&self, unit: &Unit) -> Option<String> {
-        let substitute = self.substitute(unit).ok().flatten();
-        let profile = substitute.map(|release| release.in_place_of(&self.profile));
-        (unit.settings.as_ref()?).other_than(profile.as_ref().unwrap_or(&self.profile))
+        let settings = (unit.settings.as_ref()).filter(|_| unit.chosen == Chosen::default())?;
+        settings.other_than(&self.profile_for(unit).ok()?)
     }
 
     fn release(&self) -> Option<Release> {
         Release::parse(&self.profile.solc_package)
     }
 
-    /// The release that compiles `unit`, if its pragmas rule out this one.
+    /// The release that compiles `unit`, if the study chooses one or its pragmas rule out this one.
     pub(crate) fn substitute(&self, unit: &Unit) -> Result<Option<Release>> {
+        if let Some(version) = &unit.chosen.solc_version {
+            return Ok(Release::parse(version));
+        }
         match Release::parse(&self.version()?) {
             Some(own) if !unit.allows(own) => unit.newest_release().map(Some),
             _ => Ok(None),
         }
     }
 
-    /// Compiles each unit with this solc, or else with the newest that it allows.
+    fn profile_for(&self, unit: &Unit) -> Result<Profile> {
+        let mut profile = match self.substitute(unit)? {
+            Some(release) => release.in_place_of(&self.profile),
+            None => self.profile.clone(),
+        };
+        profile.optimizer_runs = unit.chosen.optimizer_runs.unwrap_or(profile.optimizer_runs);
+        profile.via_ir = unit.chosen.via_ir.unwrap_or(profile.via_ir);
+        Ok(profile)
+    }
+
+    /// Compiles each unit with this solc, unless its pragmas or its study ask for something else.
     pub(crate) fn outputs(&self, units: &[&Unit]) -> Vec<Result<Output>> {
         let mut outputs = BTreeMap::new();
-        let mut batches: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        let mut batches: Vec<(Profile, Vec<usize>)> = Vec::new();
         for (index, unit) in units.iter().enumerate() {
-            match self.substitute(unit) {
-                Ok(release) => batches.entry(release).or_default().push(index),
+            match self.profile_for(unit) {
+                Ok(profile) => match batches.iter_mut().find(|(other, _)| *other == profile) {
+                    Some((_, indices)) => indices.push(index),
+                    None => batches.push((profile, vec![index])),
+                },
                 Err(error) => drop(outputs.insert(index, Err(error))),
             }
         }
-        for (release, indices) in batches {
+        for (profile, indices) in batches {
             let batch: Vec<&Unit> = indices.iter().map(|index| units[*index]).collect();
-            let answers = match release {
-                None => self.answers(&batch),
-                Some(release) => (self.answers_of(release, &batch))
+            let answers = match profile == self.profile {
+                true => self.answers(&batch),
+                false => (self.answers_of(&profile, &batch))
                     .unwrap_or_else(|error| vec![Err(error); batch.len()]),
             };
             outputs.extend(indices.into_iter().zip(answers));
@@ -197,8 +212,13 @@ impl Solc {
         outputs.into_values().collect()
     }
 
-    fn answers_of(&self, release: Release, units: &[&Unit]) -> Result<Vec<Result<Output>>> {
-        let mut other = Self::new(&release.in_place_of(&self.profile))?;
+    fn answers_of(&self, profile: &Profile, units: &[&Unit]) -> Result<Vec<Result<Output>>> {
+        let mut other = match &self.program {
+            Program::Native { path, .. } if profile.solc_package == self.profile.solc_package => {
+                Self::native(profile, path)?
+            }
+            _ => Self::new(profile)?,
+        };
         other.cache = self.cache.clone();
         let substitute = format!("{} ({})", other.version()?, other.settings_in_words());
         let mut answers = other.answers(units);

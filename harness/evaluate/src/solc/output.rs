@@ -12,7 +12,7 @@ use crate::files::Place;
 use crate::{Error, Result};
 
 /// A contract that is ready to be deployed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Artifact {
     pub abi: JsonAbi,
     /// The code of a deployment, without the constructor's arguments.
@@ -25,6 +25,8 @@ pub struct Artifact {
     pub unused_settings: Option<String>,
     /// The addresses of those that it is linked to.
     pub libraries: Vec<Address>,
+    /// Whether it was read from a file, so that no profile had a say in it.
+    pub prebuilt: bool,
 }
 
 type ByFileAndName<T> = BTreeMap<String, BTreeMap<String, T>>;
@@ -150,8 +152,8 @@ impl Output {
             creation: creation.into(),
             deployed_bytes: Some(contract.evm.deployed_bytecode.object.len() / 2),
             substitute: self.substitute.clone(),
-            unused_settings: None,
             libraries: linked,
+            ..Artifact::default()
         })
     }
 

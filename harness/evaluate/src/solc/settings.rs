@@ -4,6 +4,14 @@ use super::project::{Project, Tool};
 use crate::Profile;
 use crate::profile::release_number;
 
+/// What a study chooses for one contract, in place of the profile's.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Chosen {
+    pub optimizer_runs: Option<u32>,
+    pub via_ir: Option<bool>,
+    pub solc_version: Option<String>,
+}
+
 #[derive(Clone, Debug)]
 pub enum Settings {
     /// They are in a program, which is not run.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::outline::{self, Pragma};
 use super::release::Release;
-use super::settings::Settings;
+use super::settings::{Chosen, Settings};
 use crate::files::Source;
 use crate::{Error, Result};
 
@@ -18,6 +18,7 @@ pub struct Unit {
     pub(crate) contract: String,
     /// Those of the project that it belongs to.
     pub(super) settings: Option<Settings>,
+    pub(super) chosen: Chosen,
     pragmas: Vec<Pragma>,
 }
 
@@ -54,6 +55,7 @@ impl Unit {
             entry: entry.into(),
             contract: contract.into(),
             settings: None,
+            chosen: Chosen::default(),
         }
     }
 

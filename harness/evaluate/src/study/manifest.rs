@@ -1,7 +1,5 @@
 //! The keys of a `study.toml`.
 
-use std::collections::HashSet;
-
 use prisma_casestudies::WORKLOADS;
 use prisma_report::gate::Limits;
 use prisma_scenario::Scenario;
@@ -9,13 +7,14 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table};
-use super::{Helper, MOST_STEPS, Place, Solidity, Source, Study, ranges, steps};
+use super::scenarios::{self, too_many_steps};
+use super::{MOST_STEPS, Place, Source, Study, contracts, ranges};
 use crate::build::VARIANTS;
-use crate::error::{abridged, collect_all, nearest};
+use crate::error::{abridged, nearest};
 use crate::profile::release_number;
-use crate::{Error, Result, solc};
+use crate::{Error, Result};
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "name",
     "category",
     "baseline_by",
@@ -32,6 +31,7 @@ const KEYS: [&str; 17] = [
     "proofs",
     "gate",
     "workload",
+    "series",
     "scenario",
 ];
 
@@ -46,17 +46,23 @@ pub fn read(file: Source) -> Result<Study> {
         key: "",
         value: &document,
         offset: 0,
+        binding: None,
     }
     .table_of(&KEYS)?;
     let name = root.required("name")?.name()?;
-    let (mut scenarios, step_offsets): (Vec<_>, _) = scenarios(&root)?.into_iter().unzip();
+    if root.get("prisma").or(root.get("solidity")).is_none() {
+        return Err(root
+            .node
+            .error("a study needs `prisma`, `solidity` or both"));
+    }
+    let mut written = scenarios::read(&root)?;
     if let Some(node) = root.get("workload") {
-        add_workload(&node, &mut scenarios)?;
+        add_workload(&node, &mut written.scenarios)?;
     }
     for table in ["helpers", "references"] {
         root.optional(table, distinct_keys)?;
     }
-    let references = root.each("references", reference)?;
+    let references = root.each("references", contracts::reference)?;
     let variants: Vec<&str> = (references.iter().map(|(name, _)| name.as_str()))
         .chain(VARIANTS)
         .chain([ranges::PRISMA])
@@ -70,16 +76,18 @@ pub fn read(file: Source) -> Result<Study> {
         published: root.optional("published", Node::deserialize)?,
         proofs: root.each("proofs", verdict)?,
         limits: limits(&root)?,
-        prisma: named_file(&root.required("prisma")?)?,
-        solidity: root.optional("solidity", solidity)?,
+        prisma: root.optional("prisma", contracts::file)?,
+        solidity: root.optional("solidity", contracts::solidity)?,
         javascript: root.optional("javascript", client)?,
-        helpers: root.each("helpers", helper)?,
+        helpers: root.each("helpers", contracts::helper)?,
         references,
         compares_revert_data: (root.optional("compare_reverts", compares_data)?).unwrap_or(true),
         ranges: ranges.unwrap_or_default(),
         packages: root.each("packages", package)?.into_iter().collect(),
-        scenarios,
-        step_offsets,
+        signatures: scenarios::signatures(&written.scenarios),
+        scenarios: written.scenarios,
+        origins: written.origins,
+        children: written.children,
         manifest: file.clone(),
     })
 }
@@ -120,37 +128,13 @@ fn plainly_too_many_steps(text: &str) -> bool {
         .is_some()
 }
 
-fn too_many_steps(file: &Source) -> Error {
-    Error::unusable(format!("over the limit of {MOST_STEPS} steps in a study")).at(&file.place)
-}
-
-fn named_file(node: &Node) -> Result<Source> {
-    let place = node.file.place.sibling(node.text()?);
-    place.read().map_err(|error| node.error(error))
-}
-
 /// Only a wrong path is the study's fault. What the file holds costs it no figure of gas.
 fn client(node: &Node) -> Result<Place> {
     let place = node.file.place.sibling(node.text()?);
     match place.exists() {
         true => Ok(place),
-        false => named_file(node).map(|file| file.place),
+        false => contracts::file(node).map(|file| file.place),
     }
-}
-
-/// The file and the contract of `File.sol:Name`.
-fn file_and_contract(text: &str) -> (&str, Option<&str>) {
-    match text.rsplit_once(':') {
-        Some((file, name)) if !name.contains(['/', '\\', '.']) => (file, Some(name)),
-        _ => (text, None),
-    }
-}
-
-fn solidity(node: &Node) -> Result<Solidity> {
-    let (file, name) = file_and_contract(node.text()?);
-    let source = (node.file.place.sibling(file).read()).map_err(|error| node.error(error))?;
-    let contract = solc::contract(&source, name).map_err(|error| node.error(error))?;
-    Ok(Solidity { source, contract })
 }
 
 fn compares_data(node: &Node) -> Result<bool> {
@@ -168,8 +152,13 @@ fn limits(root: &Table) -> Result<Limits> {
         return Ok(Limits::default());
     };
     let limits: Limits = node.deserialize()?;
-    if root.get("solidity").is_none() && limits.deploy_ceiling.or(limits.call_ceiling).is_some() {
-        return Err(node.error("a ceiling limits the overhead over a baseline: add `solidity`"));
+    let has_ceiling = limits.deploy_ceiling.or(limits.call_ceiling).is_some();
+    for key in ["prisma", "solidity"] {
+        if has_ceiling && root.get(key).is_none() {
+            return Err(node.error(format_args!(
+                "a ceiling limits the overhead over a baseline: add `{key}`"
+            )));
+        }
     }
     Ok(limits)
 }
@@ -184,43 +173,6 @@ fn distinct_keys(table: &Node) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn helper(node: &Node) -> Result<Helper> {
-    let name = node.checked_name(node.key)?;
-    if name.eq_ignore_ascii_case("contract") {
-        return Err(
-            node.error("`@contract` is the measured contract: give the helper another name")
-        );
-    }
-    let (program, contract) = match node.value.get_ref() {
-        DeValue::Table(_) => {
-            let pair = node.table_of(&["prisma", "solidity"])?;
-            (
-                Some(pair.required("prisma")?),
-                Some(pair.required("solidity")?),
-            )
-        }
-        DeValue::String(path) if path.ends_with(".rs") => (Some(*node), None),
-        DeValue::String(path) if file_and_contract(path).0.ends_with(".sol") => (None, Some(*node)),
-        _ => {
-            return Err(node.error(
-                "a helper is a `.sol` file, a `.rs` file or `{ prisma = \"..\", solidity = \"..\" }`",
-            ));
-        }
-    };
-    Ok(Helper {
-        name,
-        prisma: program.as_ref().map(named_file).transpose()?,
-        solidity: contract.as_ref().map(solidity).transpose()?,
-    })
-}
-
-fn reference(node: &Node) -> Result<(String, Solidity)> {
-    if VARIANTS.iter().any(|it| it.eq_ignore_ascii_case(node.key)) {
-        return Err(node.error(format_args!("`{}` is taken: choose another name", node.key)));
-    }
-    Ok((node.checked_name(node.key)?, solidity(node)?))
 }
 
 fn verdict(node: &Node) -> Result<(String, String)> {
@@ -281,42 +233,4 @@ fn add_workload(node: &Node, scenarios: &mut Vec<Scenario>) -> Result<()> {
         scenarios.push(scenario);
     }
     Ok(())
-}
-
-/// Each scenario, with the offsets of its steps.
-fn scenarios(root: &Table) -> Result<Vec<(Scenario, Vec<usize>)>> {
-    let Some(list) = root.get("scenario") else {
-        return Ok(Vec::new());
-    };
-    let (mut names, mut total) = (HashSet::new(), 0);
-    let items = list
-        .items()
-        .map_err(|_| list.error("each scenario begins with `[[scenario]]`"))?;
-    let mut tables = Vec::new();
-    for node in items {
-        let table = node.table_of(&["name", "steps"])?;
-        let name = table.required("name")?;
-        if !names.insert(name.name()?) {
-            return Err(name.error(format_args!("two scenarios are named `{}`", name.text()?)));
-        }
-        let steps = table.required("steps")?;
-        let nodes: Vec<Node> = steps.items()?.collect();
-        total += nodes.len();
-        if nodes.is_empty() {
-            return Err(steps.error("a scenario needs at least a `deploy` step"));
-        } else if total > MOST_STEPS {
-            return Err(too_many_steps(steps.file));
-        }
-        tables.push((name.name()?, nodes));
-    }
-    let all_steps = tables.iter().flat_map(|(_, nodes)| nodes).map(steps::read);
-    let mut all_steps = collect_all(all_steps)?.into_iter();
-    let scenario = |(name, nodes): (String, Vec<Node>)| {
-        let steps = all_steps.by_ref().take(nodes.len()).collect();
-        (
-            Scenario { name, steps },
-            nodes.iter().map(|node| node.offset).collect(),
-        )
-    };
-    Ok(tables.into_iter().map(scenario).collect())
 }

@@ -1,20 +1,26 @@
 //! A study: its files and its scenarios, read from a `study.toml`.
 
 pub(crate) mod amount;
+mod contracts;
 mod manifest;
 mod node;
 pub(crate) mod ranges;
+mod scenarios;
+mod series;
 pub(crate) mod starter;
 mod steps;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use prisma_report::Published;
+use alloy_json_abi::Function;
 use prisma_report::gate::Limits;
-use prisma_scenario::Scenario;
+use prisma_report::{Point, Published, Series};
+use prisma_scenario::{Scenario, Value};
 
+use self::series::Binding;
 pub use crate::files::{Place, Source};
-use crate::solc::Packages;
+use crate::solc::{Artifact, Chosen, Packages};
 use crate::{Error, Result};
 
 /// The most steps that a study's scenarios may have together.
@@ -33,22 +39,26 @@ pub struct Study {
     pub proofs: Vec<(String, String)>,
     pub limits: Limits,
     pub manifest: Source,
-    pub prisma: Source,
-    /// The baseline.
-    pub solidity: Option<Solidity>,
+    pub prisma: Option<Source>,
+    /// The baseline. A study has it, or Prisma, or both.
+    pub solidity: Option<Implementation>,
     /// The baseline's client. It is read when it is counted.
     pub javascript: Option<Place>,
     /// In the order of their deployment.
     pub helpers: Vec<Helper>,
-    /// Further Solidity variants, by name.
-    pub references: Vec<(String, Solidity)>,
+    /// Further variants, by name.
+    pub references: Vec<(String, Implementation)>,
+    /// What gives the contracts that steps create their ABI, by the path that the steps have.
+    pub children: BTreeMap<String, Implementation>,
+    /// The functions that steps name by a whole signature.
+    pub(crate) signatures: BTreeMap<String, Function>,
     /// If not, only whether a step reverts is compared.
     pub compares_revert_data: bool,
     pub(crate) ranges: Vec<ranges::Range>,
     pub packages: Packages,
     pub scenarios: Vec<Scenario>,
-    /// Where each step stands in the manifest. Scenarios built in Rust come last, and have none.
-    step_offsets: Vec<Vec<usize>>,
+    /// One for each scenario. Those built in Rust come last, and have none.
+    origins: Vec<scenarios::Origin>,
 }
 
 /// A contract that is deployed before the scenario begins. It has at least one source.
@@ -56,7 +66,34 @@ pub struct Study {
 pub struct Helper {
     pub name: String,
     pub prisma: Option<Source>,
-    pub solidity: Option<Solidity>,
+    pub solidity: Option<Implementation>,
+    /// Those of its constructor.
+    pub args: Vec<Value>,
+}
+
+/// A contract, in one of the forms that a study may give it in.
+#[derive(Clone, Debug)]
+pub enum Implementation {
+    Solidity(Solidity),
+    Prisma(Source),
+    Artifact(Source, Box<Artifact>),
+}
+
+impl Implementation {
+    pub fn source(&self) -> &Source {
+        match self {
+            Self::Solidity(Solidity { source, .. })
+            | Self::Prisma(source)
+            | Self::Artifact(source, _) => source,
+        }
+    }
+
+    pub fn as_solidity(&self) -> Option<&Solidity> {
+        match self {
+            Self::Solidity(solidity) => Some(solidity),
+            Self::Prisma(_) | Self::Artifact(..) => None,
+        }
+    }
 }
 
 /// A contract or library, and its file.
@@ -64,6 +101,7 @@ pub struct Helper {
 pub struct Solidity {
     pub source: Source,
     pub contract: String,
+    pub(crate) settings: Chosen,
 }
 
 impl Study {
@@ -95,10 +133,7 @@ impl Study {
 
     /// The file, line, study, scenario and step, for the start of a message.
     pub(crate) fn locate(&self, scenario: usize, step: usize) -> String {
-        let offset = self
-            .step_offsets
-            .get(scenario)
-            .and_then(|offsets| offsets.get(step));
+        let offset = (self.origins.get(scenario)).and_then(|origin| origin.offsets.get(step));
         let place = offset.map_or(self.manifest.place.to_string(), |at| {
             self.manifest.position(*at)
         });
@@ -110,6 +145,29 @@ impl Study {
         )
     }
 
+    /// The value of the series that a scenario runs with.
+    pub(crate) fn binding(&self, scenario: usize) -> Option<&Binding> {
+        self.origins.get(scenario)?.binding.as_ref()
+    }
+
+    /// The scenarios at each value of the series, if there is one.
+    pub(crate) fn series(&self) -> Option<Series> {
+        let mut points: BTreeMap<_, Vec<String>> = BTreeMap::new();
+        for (index, scenario) in self.scenarios.iter().enumerate() {
+            if let Some(Binding { value, .. }) = self.binding(index) {
+                points.entry(value).or_default().push(scenario.name.clone());
+            }
+        }
+        let points = points.into_iter().map(|(value, scenarios)| Point {
+            value: value.to_string(),
+            scenarios,
+        });
+        Some(Series {
+            parameter: self.binding(0)?.name.clone(),
+            points: points.collect(),
+        })
+    }
+
     /// Whether a file is one of the helpers, which count towards no study's size.
     pub(crate) fn is_helper(&self, file: &Source) -> bool {
         (self.helpers.iter())
@@ -117,7 +175,7 @@ impl Study {
                 helper
                     .prisma
                     .iter()
-                    .chain(helper.solidity.iter().map(|it| &it.source))
+                    .chain(helper.solidity.iter().map(Implementation::source))
             })
             .any(|helper| helper.place.identity() == file.place.identity())
     }

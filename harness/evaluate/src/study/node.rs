@@ -7,6 +7,7 @@ use toml::Spanned;
 use toml::de::{DeValue, ValueDeserializer};
 
 use super::Source;
+use super::series::Binding;
 use crate::error::{abridged, nearest};
 use crate::{Error, Result};
 
@@ -20,6 +21,8 @@ pub struct Node<'a> {
     pub key: &'a str,
     pub value: &'a Spanned<DeValue<'a>>,
     pub offset: usize,
+    /// The value of the series that it is read for.
+    pub binding: Option<&'a Binding>,
 }
 
 /// A table's entries, in the order of the file.
@@ -51,6 +54,12 @@ impl<'a> Node<'a> {
             .get_ref()
             .as_str()
             .ok_or_else(|| self.mismatch("a string"))
+    }
+
+    /// A string, with the value of the series in place of its parameter.
+    pub fn bound_text(&self) -> Result<String> {
+        let text = self.text()?;
+        Ok(self.binding.map_or(text.into(), |it| it.in_text(text)))
     }
 
     /// A string that fits on a line of a report.
@@ -98,10 +107,10 @@ impl<'a> Node<'a> {
         }
         let mut entries: Vec<Node> = (table.iter())
             .map(|(key, value)| Node {
-                file: self.file,
                 key: key.get_ref(),
                 value,
                 offset: key.span().start,
+                ..*self
             })
             .collect();
         entries.sort_by_key(|entry| entry.offset);

@@ -5,25 +5,35 @@ use prisma_scenario::{Action, Expectation, Integer, Step, Value};
 use toml::de::DeValue;
 
 use super::amount::{self, Measure};
+use super::contracts;
 use super::node::{Node, Table};
 use crate::Result;
 
 /// The key that makes each kind of step, and the other keys that it may carry.
 const KINDS: [(&str, &[&str]); 8] = [
-    ("deploy", &["from", "value", "reverts"]),
+    ("deploy", &["from", "value", "reverts", "creates"]),
     (
         "call",
-        &["from", "to", "args", "value", "returns", "reverts"],
+        &[
+            "from", "to", "args", "value", "returns", "reverts", "creates",
+        ],
     ),
-    ("send", &["from", "to", "reverts"]),
-    ("data", &["from", "to", "value", "returns", "reverts"]),
+    ("send", &["from", "to", "reverts", "creates"]),
+    (
+        "data",
+        &["from", "to", "value", "returns", "reverts", "creates"],
+    ),
     ("view", &["from", "to", "args", "returns", "reverts"]),
     ("wait", &["blocks"]),
     ("blocks", &[]),
     ("balance", &["gained"]),
 ];
 
-pub fn read(node: &Node) -> Result<Step> {
+/// A key that any step may carry.
+const REPEAT: &str = "repeat";
+
+/// The step, and how often it is taken.
+pub fn read(node: &Node) -> Result<(Step, usize)> {
     let (table, kind) = kind_of(node)?;
     let from = || account(&table.required("from")?);
     let args = || {
@@ -65,12 +75,33 @@ pub fn read(node: &Node) -> Result<Step> {
         },
     };
     let wei = table.get("value").or(table.get("send"));
-    Ok(Step {
+    let step = Step {
         action,
         to: table.optional("to", account)?,
         value: wei.map_or(Ok(0.into()), |wei| integer(&wei, Measure::Ether))?,
         expectation: expectation(&table)?,
-    })
+        creates: table.each("creates", |child| {
+            Ok((contracts::own_name(child)?, child.text()?.into()))
+        })?,
+    };
+    let reverts = matches!(
+        step.expectation,
+        Expectation::Reverts | Expectation::RevertsWith(_)
+    );
+    if reverts && !step.creates.is_empty() {
+        return Err(node.error("a step has `creates` or `reverts`, not both"));
+    }
+    Ok((step, table.optional(REPEAT, repetitions)?.unwrap_or(1)))
+}
+
+/// Only a series may leave a step out.
+fn repetitions(node: &Node) -> Result<usize> {
+    let times = integer(node, Measure::Count)?;
+    let least = u8::from(!node.text().is_ok_and(|text| text.starts_with('$')));
+    if times < least.into() {
+        return Err(node.error(format_args!("cannot repeat a step {times} times")));
+    }
+    Ok(times.magnitude().saturating_to())
 }
 
 /// Checks a step's keys, and finds the entry that says what it does.
@@ -79,6 +110,7 @@ fn kind_of<'a>(node: &Node<'a>) -> Result<(Table<'a>, Node<'a>)> {
     let known: Vec<&str> = kinds
         .into_iter()
         .chain(KINDS.iter().flat_map(|(_, keys)| *keys).copied())
+        .chain([REPEAT])
         .collect();
     let table = node.table_of(&known)?;
     let mut present = KINDS
@@ -91,7 +123,7 @@ fn kind_of<'a>(node: &Node<'a>) -> Result<(Table<'a>, Node<'a>)> {
             kinds.join("`, `")
         )));
     };
-    let fits = |entry: &&Node| entry.key == kind.key || keys.contains(&entry.key);
+    let fits = |entry: &&Node| [kind.key, REPEAT].contains(&entry.key) || keys.contains(&entry.key);
     if let Some(stray) = table.entries.iter().find(|entry| !fits(entry)) {
         let others = match keys {
             [] => "no other key".into(),
@@ -143,16 +175,16 @@ fn count(node: &Node, measure: Measure, noun: &str) -> Result<u64> {
         .ok_or_else(|| node.error(format_args!("cannot wait for {count} {noun}")))
 }
 
-fn integer(node: &Node, measure: Measure) -> Result<Integer> {
+pub fn integer(node: &Node, measure: Measure) -> Result<Integer> {
     let text = match node.value.get_ref() {
         DeValue::Integer(integer) => integer.to_string(),
-        DeValue::String(text) => text.to_string(),
+        DeValue::String(_) => node.bound_text()?,
         _ => return Err(node.mismatch("an integer, or a string such as \"1.5e18\"")),
     };
     amount::parse(&text, measure).map_err(|problem| node.error(problem))
 }
 
-fn values(node: &Node) -> Result<Vec<Value>> {
+pub fn values(node: &Node) -> Result<Vec<Value>> {
     node.items()?.map(|item| value(&item)).collect()
 }
 
@@ -160,7 +192,7 @@ fn value(node: &Node) -> Result<Value> {
     match node.value.get_ref() {
         DeValue::Boolean(truth) => Ok(Value::Bool(*truth)),
         DeValue::Integer(_) | DeValue::Float(_) => integer(node, Measure::Any).map(Value::Integer),
-        DeValue::String(text) => Ok(Value::Text(text.to_string())),
+        DeValue::String(_) => node.bound_text().map(Value::Text),
         DeValue::Array(_) => values(node).map(Value::List),
         _ => Err(node.mismatch("integers, booleans, strings and arrays (also for structs)")),
     }

@@ -119,7 +119,7 @@ fn imported_by(project: &Project, entry: &str) -> BTreeSet<String> {
         text: manifest.into(),
     });
     let unit = match Checked::new(study.unwrap(), &["handwritten".into()]) {
-        Ok(checked) => checked.baseline.unwrap(),
+        Ok(checked) => checked.baseline().unwrap().clone(),
         Err(error) => return [error.message].into(),
     };
     let inside = |source: &Source| {

@@ -1,6 +1,7 @@
 //! Tests of `evaluate`, in one binary to save link time. They need Node.
 
 mod anvil;
+mod anybodys;
 mod behaviour;
 mod built_in;
 mod cases;
@@ -23,6 +24,7 @@ mod mistakes;
 mod packages;
 mod project;
 mod proofs;
+mod reviewers;
 mod standard;
 mod steps;
 mod through_solc;

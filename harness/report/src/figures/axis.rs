@@ -54,6 +54,12 @@ impl Axis {
         Self { range, step }
     }
 
+    pub fn ticks(&self) -> Vec<f64> {
+        let first = (self.range.start / self.step).ceil() as i64;
+        let last = (self.range.end / self.step).floor() as i64;
+        (first..=last).map(|tick| tick as f64 * self.step).collect()
+    }
+
     pub fn label(&self, value: f64) -> String {
         let text = match self.step >= 1.0 {
             true => crate::number::fixed(value, 0),
@@ -85,9 +91,7 @@ impl Ranged for Axis {
         if hint.weight().allow_light_points() {
             return Vec::new();
         }
-        let first = (self.range.start / self.step).ceil() as i64;
-        let last = (self.range.end / self.step).floor() as i64;
-        (first..=last).map(|tick| tick as f64 * self.step).collect()
+        self.ticks()
     }
 
     fn range(&self) -> Range<f64> {

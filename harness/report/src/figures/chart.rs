@@ -1,4 +1,4 @@
-//! Lays out horizontal bar charts: panels side by side that share their rows and a legend.
+//! Lays out horizontal bar charts: panels that share their rows and a legend.
 //!
 //! Lengths are in tenths of a point, as plotters draws at whole coordinates.
 
@@ -8,20 +8,17 @@ use plotters::style::text_anchor::HPos;
 use super::axis::Axis;
 use super::bar::Bar;
 use super::canvas::{Canvas, Drawing};
-use super::marks::{Area, Drawn, INK, LABEL_GAP, Marks, SMALL_TEXT, TEXT};
+use super::layout::{LINE, Legend, MARGIN, PANEL_GAP, SWATCH, panels_abreast};
+use super::marks::{Area, Drawn, GRID, INK, LABEL_GAP, Marks, SMALL_TEXT, TEXT};
 use super::paint::Paint;
 use super::{font, labels};
 use crate::Error;
 
-const MARGIN: i32 = 20;
-const LINE: i32 = 100;
-const PANEL_GAP: i32 = 90;
 const AXIS_HEIGHT: i32 = 200;
+const NAMES_WIDTH: i32 = 900;
 const ROW_GAP: i32 = 40;
-const SWATCH: i32 = 110;
 /// Behind every other row, to lead the eye from a name to its bars.
 const BAND: RGBColor = RGBColor(245, 245, 245);
-const GRID: RGBColor = RGBColor(205, 205, 205);
 
 pub struct Chart {
     pub width: i32,
@@ -39,38 +36,47 @@ pub struct Panel {
 
 impl Chart {
     pub fn draw(&self) -> Result<Drawing, Error> {
-        let legend = self.place_legend();
-        let legend_end = legend.last().map_or(0, |(_, y)| y + LINE / 2);
+        let legend = Legend::new(
+            self.legend.iter().map(|(name, _)| name.as_str()),
+            self.width,
+        );
         let has_titles = self.panels.iter().any(|panel| panel.title.is_some());
-        let top = legend_end + MARGIN + if has_titles { LINE + MARGIN } else { 0 };
+        let titles = if has_titles { LINE + MARGIN } else { 0 };
         let row_height = self
             .panels
             .iter()
             .map(Panel::row_height)
             .fold(LINE, i32::max);
         let rows_height = row_height * self.rows.len().max(1) as i32;
+        let tier_height = MARGIN + titles + rows_height + AXIS_HEIGHT + MARGIN;
+        let abreast = panels_abreast(self.panels.len(), self.width - NAMES_WIDTH);
+        let tiers = self.panels.chunks(abreast);
 
-        let mut drawing = Drawing::new(self.width, top + rows_height + AXIS_HEIGHT + MARGIN);
+        let mut drawing = Drawing::new(self.width, legend.end() + tier_height * tiers.len() as i32);
         let root = Canvas(&mut drawing).into_drawing_area();
-        self.draw_on(&root, &legend, top, row_height)
-            .map_err(Error::new)?;
+        let marks = Marks(&root);
+        let swatch = |index: usize, (x, y)| {
+            marks.bar((x, y - 28), (x + SWATCH, y + 28), self.legend[index].1)
+        };
+        legend.draw(&marks, swatch).map_err(Error::new)?;
+        for (tier, panels) in (0..).zip(tiers) {
+            let top = legend.end() + tier * tier_height + MARGIN + titles;
+            (self.draw_tier(&root, panels, abreast, top, row_height)).map_err(Error::new)?;
+        }
         drop(root);
         Ok(drawing)
     }
 
-    fn draw_on(&self, root: &Area, legend: &[(i32, i32)], top: i32, row_height: i32) -> Drawn {
+    fn draw_tier(
+        &self,
+        root: &Area,
+        panels: &[Panel],
+        abreast: usize,
+        top: i32,
+        row_height: i32,
+    ) -> Drawn {
         let marks = Marks(root);
-        for ((name, paint), &(x, y)) in self.legend.iter().zip(legend) {
-            marks.bar((x, y - 28), (x + SWATCH, y + 28), *paint)?;
-            marks.text(
-                &self.legend_text(name),
-                (x + SWATCH + LABEL_GAP, y),
-                TEXT,
-                HPos::Left,
-            )?;
-        }
-
-        let names = labels::distinct(&self.rows, TEXT, 900);
+        let names = labels::distinct(&self.rows, TEXT, NAMES_WIDTH);
         let left = MARGIN
             + names
                 .iter()
@@ -86,39 +92,15 @@ impl Chart {
             marks.text(name, (left - 2 * LABEL_GAP, y), TEXT, HPos::Right)?;
         }
 
-        let pitch = (self.width - left) / self.panels.len() as i32;
-        let height = root.dim_in_pixel().1 as i32 - top - MARGIN;
-        for (index, panel) in (0..).zip(&self.panels) {
+        let pitch = (self.width - left) / abreast as i32;
+        let height = row_height * self.rows.len().max(1) as i32 + AXIS_HEIGHT;
+        for (index, panel) in (0..).zip(panels) {
             let area = root
                 .clone()
                 .shrink((left + index * pitch, top), (pitch - PANEL_GAP, height));
             panel.draw(&marks, &area, row_height)?;
         }
         Ok(())
-    }
-
-    /// The left end of each entry's middle line. Entries wrap like words.
-    fn place_legend(&self) -> Vec<(i32, i32)> {
-        let widths = self
-            .legend
-            .iter()
-            .map(|(name, _)| SWATCH + LABEL_GAP + font::width(&self.legend_text(name), TEXT));
-        let total: i32 = widths.clone().map(|width| width + PANEL_GAP).sum();
-        let start = ((self.width - total + PANEL_GAP) / 2).max(MARGIN);
-        let (mut x, mut y) = (start, MARGIN + LINE / 2);
-        let place = |width: i32| {
-            if x + width > self.width - MARGIN && x > start {
-                (x, y) = (start, y + LINE);
-            }
-            let here = (x, y);
-            x += width + PANEL_GAP;
-            here
-        };
-        widths.map(place).collect()
-    }
-
-    fn legend_text(&self, name: &str) -> String {
-        font::shorten(name, TEXT, self.width - SWATCH - LABEL_GAP - 2 * MARGIN)
     }
 }
 

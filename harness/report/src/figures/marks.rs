@@ -16,6 +16,7 @@ pub type Drawn = Result<(), DrawingAreaErrorKind<Infallible>>;
 pub const TEXT: i32 = 70;
 pub const SMALL_TEXT: i32 = 62;
 pub const INK: RGBColor = RGBColor(20, 20, 20);
+pub const GRID: RGBColor = RGBColor(205, 205, 205);
 pub const LABEL_GAP: i32 = 20;
 const HATCH_SPACING: i32 = 30;
 
@@ -56,10 +57,16 @@ impl Marks<'_, '_> {
         for x in [min, max] {
             self.line((x, y - 20), (x, y + 20), 6)?;
         }
-        let diamond =
-            [(-28, 0), (0, -28), (28, 0), (0, 28), (-28, 0)].map(|(dx, dy)| (mean + dx, y + dy));
-        self.0.draw(&Polygon::new(diamond, paint.color.filled()))?;
-        self.0.draw(&PathElement::new(diamond, INK.stroke_width(4)))
+        self.marker((mean, y), &[(-28, 0), (0, -28), (28, 0), (0, 28)], paint)
+    }
+
+    /// A polygon whose corners are given from its middle.
+    pub fn marker(&self, (x, y): Point, corners: &[Point], paint: Paint) -> Drawn {
+        let closed = corners.iter().chain(corners.first());
+        let outline: Vec<_> = closed.map(|(dx, dy)| (x + dx, y + dy)).collect();
+        self.0
+            .draw(&Polygon::new(outline.clone(), paint.color.filled()))?;
+        self.0.draw(&PathElement::new(outline, INK.stroke_width(4)))
     }
 
     /// Lines that move `slant` to the right for each step down, cut to the rectangle.

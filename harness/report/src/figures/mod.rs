@@ -6,6 +6,8 @@ mod canvas;
 mod chart;
 mod font;
 mod labels;
+mod layout;
+mod lines;
 mod marks;
 mod paint;
 mod pdf;
@@ -14,36 +16,45 @@ mod svg;
 use bar::Bar;
 use canvas::Drawing;
 use chart::{Chart, Panel};
+use lines::LinePlot;
 use paint::Paint;
 
 use crate::number::{fixed, signed};
 use crate::summary::{Cost, Measure, PARTS, StudySummary, Summary};
-use crate::{Error, Kind};
+use crate::{Error, Kind, Series, Study, series};
 
 /// One column and the full text width of a two-column paper, in tenths of a point.
 const COLUMN_WIDTH: i32 = 2400;
 const TEXT_WIDTH: i32 = 5000;
 
 pub struct Figure {
+    pub kind: &'static str,
     /// The file's name without its extension.
-    pub name: &'static str,
-    pub caption: &'static str,
+    pub name: String,
+    pub caption: String,
+    /// Short, as every letter in an SVG repeats it.
+    id: String,
     drawing: Drawing,
 }
 
 impl Figure {
     /// A complete file, which can also stand inside an HTML page.
     pub fn svg(&self) -> String {
-        svg::write(&self.drawing, self.name, self.caption)
+        svg::write(&self.drawing, &self.id, &self.caption)
     }
 
     pub fn pdf(&self) -> Result<Vec<u8>, Error> {
-        pdf::write(&self.drawing, self.caption)
+        pdf::write(&self.drawing, &self.caption)
     }
 }
 
 pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
-    let plots = Plots { summary };
+    let asked = summary.results.presentation.figure_width;
+    let text_width = asked.map_or(TEXT_WIDTH, |points| (points * 10.0).round() as i32);
+    let plots = Plots {
+        summary,
+        text_width,
+    };
     let (all, compiled) = (summary.variant_names(), summary.compiled_names());
     let single =
         |variants: &[&str], panel| plots.chart(COLUMN_WIDTH, plots.legend(variants), vec![panel]);
@@ -86,7 +97,7 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
         (
             "gas-four-panel",
             "Gas and overhead against handwritten Solidity; whiskers span minimum to maximum",
-            plots.chart(TEXT_WIDTH, plots.legend(&all), four_panels),
+            plots.chart(text_width, plots.legend(&all), four_panels),
         ),
         (
             "gas-breakdown",
@@ -94,10 +105,12 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
             plots.breakdown(),
         ),
     ];
-    let draw = |(name, caption, chart): (_, _, Chart)| {
+    let draw = |(kind, caption, chart): (&'static str, &str, Chart)| {
         Ok(Figure {
-            name,
-            caption,
+            kind,
+            name: kind.into(),
+            caption: caption.into(),
+            id: kind.split('-').filter_map(|word| word.get(..1)).collect(),
             drawing: chart.draw()?,
         })
     };
@@ -105,11 +118,37 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
         let caption = "Overhead over the baseline, and over the rival";
         ("against-rival", caption, chart)
     });
-    charts.into_iter().chain(against_rival).map(draw).collect()
+    let charts = charts.into_iter().chain(against_rival).map(draw);
+    let mut figures: Vec<Figure> = charts.collect::<Result<_, Error>>()?;
+    for (index, (study, series)) in series::of_each(summary.results).enumerate() {
+        let plain = |c: char| {
+            if c.is_ascii_alphanumeric() {
+                c.to_ascii_lowercase()
+            } else {
+                '-'
+            }
+        };
+        let mut name = format!(
+            "series-{}",
+            String::from_iter(study.name.chars().map(plain))
+        );
+        while figures.iter().any(|other| other.name == name) {
+            name += &format!("-{}", index + 1);
+        }
+        figures.push(Figure {
+            kind: "series",
+            name,
+            caption: format!("Mean gas of {} over {}", study.name, series.parameter),
+            id: format!("s{index}s"),
+            drawing: plots.over_parameter(study, series)?,
+        });
+    }
+    Ok(figures)
 }
 
 struct Plots<'a> {
     summary: &'a Summary<'a>,
+    text_width: i32,
 }
 
 impl Plots<'_> {
@@ -163,9 +202,31 @@ impl Plots<'_> {
         let legend = lanes
             .clone()
             .map(|(against, paint)| (format!("{variant} against {}", against.base), paint));
-        let mut chart = self.chart(TEXT_WIDTH, legend.collect(), Measure::ALL.map(panel).into());
+        let mut chart = self.chart(
+            self.text_width,
+            legend.collect(),
+            Measure::ALL.map(panel).into(),
+        );
         chart.rows.push("Geometric mean".to_owned());
         Some(chart)
+    }
+
+    fn over_parameter(&self, study: &Study, series: &Series) -> Result<Drawing, Error> {
+        let values = series.points.iter().map(|point| point.value.parse());
+        let paints = (study.variants.iter().enumerate()).map(|(index, it)| match it.reference {
+            true => Paint::nth(3 + index),
+            false => self.paint(&it.name),
+        });
+        let plot = LinePlot {
+            width: self.text_width,
+            parameter: &series.parameter,
+            values: values.collect::<Result<_, _>>().map_err(Error::new)?,
+            curves: series::curves(study, series)
+                .into_iter()
+                .zip(paints)
+                .collect(),
+        };
+        plot.draw()
     }
 
     fn lines_of_code(&self) -> Chart {
@@ -224,7 +285,7 @@ impl Plots<'_> {
             panel(Kind::Call).titled("Interaction"),
         ];
         self.chart(
-            TEXT_WIDTH,
+            self.text_width,
             PARTS.map(str::to_owned).into_iter().zip(paints).collect(),
             panels,
         )

@@ -12,12 +12,8 @@ use super::font::{self, FACE};
 use crate::escape::markup;
 use crate::number::short;
 
-/// `name` keeps the ids of several figures in one page apart.
-pub fn write(drawing: &Drawing, name: &str, title: &str) -> String {
-    let id = name
-        .split('-')
-        .filter_map(|word| word.get(..1))
-        .collect::<String>();
+/// `id` keeps the ids of several figures in one page apart.
+pub fn write(drawing: &Drawing, id: &str, title: &str) -> String {
     let mut used = BTreeSet::new();
     let mut body = String::new();
     for shape in &drawing.shapes {

@@ -7,8 +7,11 @@ use std::mem::discriminant;
 use super::figures::{self, Entry, Functions, Occurrence, Total, Variants};
 use super::verdict::{Finding, Place, Reason};
 use super::{Ceiling, Limits, Scope, Snapshot, Tolerance, Verdict};
-use crate::summary::{StudySummary, Summary, overhead};
-use crate::{Error, HANDWRITTEN, Kind, Results};
+use crate::number::{grouped, signed};
+use crate::summary::{self, PARTS, StudySummary, Summary, overhead};
+use crate::{Error, HANDWRITTEN, Kind, PRISMA_EVM, Results, Study, Transaction};
+
+const MOST_PARTS_NAMED: usize = 3;
 
 /// Compares a run with the snapshot. `defaults` apply where a study sets no limit of its own.
 pub fn check(
@@ -20,15 +23,19 @@ pub fn check(
     let summary = Summary::of(results)?;
     let accepted = snapshot.studies(&results.profile.name);
     let mut findings = Vec::new();
-    let (mut entries, mut totals) = (0, 0);
+    let (mut entries, mut totals) = (Vec::new(), 0);
+    let earlier = snapshot.earlier().map_or(&[][..], |run| &run.studies);
     let mut skipped = BTreeSet::new();
     for study in &summary.studies {
         let limits = study.study.limits.or(defaults);
         let measured = figures::of(study.study);
-        entries += measured.values().map(BTreeMap::len).sum::<usize>();
+        for (function, variants) in &measured {
+            entries.extend((variants.keys()).map(|it| Place::entry(study.name(), function, it)));
+        }
         match accepted.get(study.name()) {
             Some(before) => {
-                findings.extend(compare_study(study, before, &measured, limits));
+                let earlier = earlier.iter().find(|other| other.name == study.name());
+                findings.extend(compare_study(study, earlier, before, &measured, limits));
                 for (variant, entry) in before.values().flatten() {
                     if study.study.skipped.contains(variant) {
                         skipped.insert(variant.clone());
@@ -60,6 +67,7 @@ pub fn check(
     let (profile, solc) = (&results.profile.name, &results.profile.solc_version);
     let mut verdict = Verdict::new(profile, entries, findings, unchecked);
     verdict.totals = totals;
+    verdict.can_update = snapshot.earlier().is_none();
     verdict.other_solc = (snapshot.solc(profile).filter(|accepted| accepted != solc))
         .map(|accepted| [accepted.into(), solc.clone()]);
     Ok(verdict)
@@ -67,36 +75,63 @@ pub fn check(
 
 fn compare_study(
     study: &StudySummary,
+    earlier: Option<&Study>,
     before: &Functions,
     now: &Functions,
     limits: Limits,
 ) -> Vec<Finding> {
     let none = Variants::new();
-    let steps: BTreeMap<_, _> = (study.study.variants.iter().take(1))
-        .flat_map(figures::occurrences)
-        .map(|(function, occurrence, transaction)| ((function, occurrence), transaction))
-        .collect();
+    let steps = transactions(study.study);
+    let earlier = earlier.map(transactions).unwrap_or_default();
+    // Without Prisma there is no overhead, so each variant is held to its own gas.
+    let has_prisma = study.variants.iter().any(|variant| variant.is_compiled())
+        || study.study.skipped.iter().any(|name| name == PRISMA_EVM);
     let mut findings = Vec::new();
     for function in keys_of_both(before, now) {
         let sides = [before, now].map(|side| side.get(function).unwrap_or(&none));
         let variants = keys_of_both(sides[0], sides[1]).into_iter();
         for variant in variants.filter(|name| !study.study.skipped.contains(name)) {
             let is_reference = study.variant(variant).is_some_and(|v| v.variant.reference);
-            let is_yardstick = variant == HANDWRITTEN || is_reference;
+            let is_yardstick = has_prisma && (variant == HANDWRITTEN || is_reference);
             let pair = Pair {
                 place: Place::entry(study.name(), function, variant),
                 entries: sides.map(|side| side.get(variant)),
-                baselines: sides.map(|side| side.get(HANDWRITTEN).filter(|_| !is_yardstick)),
+                baselines: sides.map(|side| {
+                    side.get(HANDWRITTEN)
+                        .filter(|_| has_prisma && !is_yardstick)
+                }),
                 is_yardstick,
                 limits,
             };
             findings.extend(pair.findings(|occurrence| {
-                let transaction = steps[&(function.as_str(), occurrence.clone())];
-                format!("{}, step {}", transaction.scenario, transaction.step)
+                let key = (variant.as_str(), function.as_str(), occurrence.clone());
+                (earlier.get(&key).copied(), steps[&key])
             }));
         }
     }
     findings
+}
+
+/// By variant, function and occurrence.
+fn transactions(study: &Study) -> BTreeMap<(&str, &str, Occurrence), &Transaction> {
+    let each = study.variants.iter().flat_map(|variant| {
+        figures::occurrences(variant)
+            .map(|(function, occurrence, tx)| ((variant.name.as_str(), function, occurrence), tx))
+    });
+    each.collect()
+}
+
+/// The parts of a transaction that changed most, such as "storage +22,100, computation +75".
+fn changed_parts(before: &Transaction, now: &Transaction) -> String {
+    let [before, now] = [before, now].map(|tx| summary::parts(&tx.breakdown));
+    let mut changes: Vec<_> = (0..PARTS.len())
+        .map(|part| (PARTS[part].to_lowercase(), now[part] - before[part]))
+        .filter(|(_, change)| *change != 0.0)
+        .collect();
+    changes.sort_by(|(_, a), (_, b)| b.abs().total_cmp(&a.abs()));
+    let named = (changes.iter().take(MOST_PARTS_NAMED))
+        .map(|(part, change)| format!("{part} {}", signed(grouped(*change))));
+    named.collect::<Vec<_>>().join(", ")
 }
 
 /// An entry and the baseline's, each as accepted and as measured.
@@ -111,7 +146,10 @@ struct Pair<'a> {
 impl Pair<'_> {
     /// A changed workload, and for each kind of finding that of the transaction which changed most.
     /// Only the same transactions are compared: a mean over others says nothing.
-    fn findings(&self, locate: impl Fn(&Occurrence) -> String) -> Vec<Finding> {
+    fn findings<'t>(
+        &self,
+        before_and_now: impl Fn(&Occurrence) -> (Option<&'t Transaction>, &'t Transaction),
+    ) -> Vec<Finding> {
         let mut findings = Vec::new();
         let [Some(old), Some(new)] = self.entries else {
             return Vec::from_iter(self.judge(None));
@@ -134,13 +172,15 @@ impl Pair<'_> {
             .collect();
         judged.sort_by(|(a, _), (b, _)| b.size.total_cmp(&a.size));
         while let Some((mut largest, occurrence)) = judged.first().cloned() {
+            let (earlier, transaction) = before_and_now(occurrence);
+            largest.parts = earlier.map_or(String::new(), |it| changed_parts(it, transaction));
             let left = judged.len();
             judged
                 .retain(|(other, _)| discriminant(&other.reason) != discriminant(&largest.reason));
             if before.max(now) > 1 {
                 let count = left - judged.len();
                 let most = if count > 1 { "most at" } else { "at" };
-                let step = locate(occurrence);
+                let step = format!("{}, step {}", transaction.scenario, transaction.step);
                 largest.among = format!(" in {count} of {}, {most} {step}", shared.len());
             }
             findings.push(largest);

@@ -1,5 +1,6 @@
 //! The gas gate: compares a run with a committed snapshot.
 
+mod ci;
 mod compare;
 mod figures;
 mod snapshot;

@@ -12,11 +12,13 @@ use crate::{Error, Results, number, validate};
 const FORMAT_VERSION: i64 = 2;
 
 /// The accepted gas of every profile, study, variant and transaction. It displays as its file.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
     profiles: BTreeMap<String, BTreeMap<String, Functions>>,
     /// For each profile, the version that compiled the figures that were accepted last.
     solc: BTreeMap<String, String>,
+    /// The run that it was made from, which also knows where the gas went.
+    earlier: Option<Results>,
 }
 
 /// By profile, study and function.
@@ -88,6 +90,19 @@ impl Snapshot {
             }
         });
         Ok(snapshot)
+    }
+
+    /// Takes the figures of an earlier run as the accepted ones.
+    pub fn of(earlier: Results) -> Result<Self, Error> {
+        let mut snapshot = Self::default();
+        snapshot.update(&earlier, Scope::Complete)?;
+        snapshot.earlier = Some(earlier);
+        Ok(snapshot)
+    }
+
+    /// The run that it was made from, if it is no snapshot file.
+    pub fn earlier(&self) -> Option<&Results> {
+        self.earlier.as_ref()
     }
 
     fn fill<T>(&mut self, tables: Tables<T>, add: impl Fn(&mut Functions, String, T)) {

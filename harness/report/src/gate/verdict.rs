@@ -10,12 +10,14 @@ use crate::tables::{Table, or_dash};
 /// The result of a check: failures first, and the largest change in gas first among them.
 #[derive(Clone, Debug)]
 pub struct Verdict {
-    profile: String,
-    entries: usize,
-    findings: Vec<Finding>,
+    pub(super) profile: String,
+    pub(super) entries: Vec<Place>,
+    pub(super) findings: Vec<Finding>,
     unchecked: Vec<String>,
     /// How many entries were compared on their totals alone.
     pub(super) totals: usize,
+    /// Whether the snapshot is a file that `--update` writes.
+    pub(super) can_update: bool,
     /// The snapshot's solc and the run's, if they differ.
     pub(super) other_solc: Option<[String; 2]>,
 }
@@ -23,7 +25,7 @@ pub struct Verdict {
 impl Verdict {
     pub(super) fn new(
         profile: &str,
-        entries: usize,
+        entries: Vec<Place>,
         mut findings: Vec<Finding>,
         unchecked: Vec<String>,
     ) -> Self {
@@ -39,6 +41,7 @@ impl Verdict {
             findings,
             unchecked,
             totals: 0,
+            can_update: true,
             other_solc: None,
         }
     }
@@ -79,7 +82,11 @@ impl Verdict {
         let failures = self.count(Reason::fails);
         let improvements = self.count(|reason| matches!(reason, Reason::Improved));
         let others = self.findings.len() - failures - improvements;
-        let mut counts = vec![counted(self.entries, "entry checked", "entries checked")];
+        let mut counts = vec![counted(
+            self.entries.len(),
+            "entry checked",
+            "entries checked",
+        )];
         let kinds = [
             (failures, "failure", "failures"),
             (improvements, "improvement", "improvements"),
@@ -123,7 +130,7 @@ impl Verdict {
         let over_ceiling =
             self.count(|reason| matches!(reason, Reason::OverCeiling(_) | Reason::MissingViews));
         let not_measured = self.count(|reason| matches!(reason, Reason::NotMeasured));
-        if self.findings.len() > over_ceiling + not_measured {
+        if self.can_update && self.findings.len() > over_ceiling + not_measured {
             notes.push("To accept these figures, run the same command with `--update` in place of `--check`.".to_owned());
         }
         if over_ceiling > 0 {
@@ -147,15 +154,14 @@ impl Verdict {
                 "Overhead now",
             ],
         );
-        for Finding {
-            place,
-            reason,
-            gas,
-            overhead,
-            among,
-            ..
-        } in &self.findings
-        {
+        for finding in &self.findings {
+            let Finding {
+                place,
+                reason,
+                gas,
+                overhead,
+                ..
+            } = finding;
             let status = if reason.fails() { "FAIL" } else { "ok" };
             let change = gas[0]
                 .zip(gas[1])
@@ -167,17 +173,13 @@ impl Verdict {
                 overhead[0].map(percent),
                 overhead[1].map(percent),
             ];
-            let reason = match overhead {
-                [None, None] => reason.to_string().replace("overhead", "gas") + among,
-                _ => reason.to_string() + among,
-            };
             table.row(
                 &[
                     status,
                     &place.study,
                     &place.function,
                     &place.variant,
-                    &reason,
+                    &finding.description(),
                 ],
                 numbers.map(or_dash),
             );
@@ -208,6 +210,8 @@ pub(super) struct Finding {
     pub reason: Reason,
     /// Which of the entry's transactions it concerns, if there are several.
     pub among: String,
+    /// Where the gas went, if the snapshot knows.
+    pub parts: String,
     /// Per transaction, before and now.
     pub gas: [Option<f64>; 2],
     pub overhead: [Option<f64>; 2],
@@ -221,18 +225,28 @@ impl Finding {
             place,
             reason,
             among: String::new(),
+            parts: String::new(),
             gas: [None; 2],
             overhead: [None; 2],
             size: 0.0,
         }
     }
+
+    pub fn description(&self) -> String {
+        let reason = match self.overhead {
+            [None, None] => self.reason.to_string().replace("overhead", "gas"),
+            _ => self.reason.to_string(),
+        };
+        let colon = if self.parts.is_empty() { "" } else { ": " };
+        format!("{reason}{}{colon}{}", self.among, self.parts)
+    }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Place {
-    study: String,
-    function: String,
-    variant: String,
+    pub study: String,
+    pub function: String,
+    pub variant: String,
 }
 
 impl Place {
@@ -268,7 +282,7 @@ pub(super) enum Reason {
 }
 
 impl Reason {
-    fn fails(&self) -> bool {
+    pub fn fails(&self) -> bool {
         !matches!(
             self,
             Self::Improved | Self::Tolerated(_) | Self::BaselineCheaper | Self::DearerWithBaseline

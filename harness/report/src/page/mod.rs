@@ -13,19 +13,22 @@ use crate::{HANDWRITTEN, Kind, Results};
 
 pub fn render(summary: &Summary, figures: &[Figure]) -> String {
     let show = |names: &[&str]| -> String {
-        let chosen = figures.iter().filter(|figure| names.contains(&figure.name));
+        let chosen = figures.iter().filter(|figure| names.contains(&figure.kind));
         chosen
             .map(|figure| {
                 format!(
                     "<figure>{}<figcaption>{}.</figcaption></figure>\n",
                     figure.svg(),
-                    figure.caption
+                    markup(&figure.caption)
                 )
             })
             .collect()
     };
+    let cost = (summary.results.presentation.prices).map(|it| tables::cost(summary, it).html());
     let sections = [
         ("gas", "Gas", gas(summary, &show)),
+        ("series", "Gas over a parameter", show(&["series"])),
+        ("cost", "Cost", cost.unwrap_or_default()),
         (
             "rival",
             "Against the rival",
@@ -172,7 +175,7 @@ fn references(summary: &Summary) -> String {
         return tables;
     }
     format!(
-        "<p>Other Solidity contracts on the same workload and with the same compiler settings: mean \
+        "<p>Other contracts on the same workload, with the same settings unless a note says otherwise: mean \
          gas per transaction, and how far each of Prisma's variants is from the cheapest of \
          them. A library may offer more functions, which makes its deployment dearer.</p>\n{tables}"
     )

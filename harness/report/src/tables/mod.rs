@@ -6,9 +6,9 @@ mod table;
 pub use notes::notes;
 pub use table::Table;
 
-use crate::number::{fixed, grouped, percent};
+use crate::number::{fixed, grouped, percent, significant};
 use crate::summary::{Cost, Mean, Measure, Summary};
-use crate::{Code, HANDWRITTEN, Kind, Profile, Published, Size};
+use crate::{Code, HANDWRITTEN, Kind, Prices, Profile, Published, Size};
 
 /// One line that says what was measured with what.
 pub fn conditions(profile: &Profile) -> String {
@@ -57,6 +57,74 @@ pub fn gas(summary: &Summary) -> Table {
             ];
             table.row(&[study.name(), variant.name()], numbers);
         }
+    }
+    table
+}
+
+/// What the mean gas costs in Ether, and in money if Ether has a price.
+pub fn cost(summary: &Summary, prices: Prices) -> Table {
+    let units = std::iter::once(format!("ETH at {} gwei", prices.wei_per_gas / 1e9))
+        .chain(prices.ether.map(|price| format!("at {price} per ETH")));
+    let titles = units.flat_map(|unit| Measure::ALL.map(|it| format!("{}, {unit}", it.title())));
+    let mut table = Table::new(&["Study", "Variant"], titles);
+    for study in &summary.studies {
+        for variant in &study.variants {
+            let gas = Measure::ALL.map(|measure| variant.cost(measure).map(|cost| cost.gas()));
+            let ether = gas.map(|gas| Some(prices.in_ether(gas?)));
+            let money = (prices.ether).map(|_| gas.map(|gas| prices.in_money(gas?)));
+            let amounts = ether.into_iter().chain(money.into_iter().flatten());
+            let cells = amounts.map(|amount| or_dash(amount.map(significant)));
+            table.row(&[study.name(), variant.name()], cells);
+        }
+    }
+    table
+}
+
+/// Each variant's gas and overheads under each profile, and then the means over the studies.
+pub fn profiles(summaries: &[Summary]) -> Table {
+    let titles = Measure::ALL.map(|measure| [measure.title(), "Overhead"]);
+    let mut table = Table::new(&["Study", "Variant", "Profile"], titles.concat());
+    let mut rows = Vec::new();
+    for summary in summaries {
+        for study in &summary.studies {
+            for variant in &study.variants {
+                let cells = Measure::ALL.map(|measure| {
+                    let cost = variant.cost(measure);
+                    let overhead =
+                        cost.and_then(|it| it.overhead.filter(|_| !variant.is_baseline()));
+                    [cost.map(|cost| grouped(cost.gas())), overhead.map(percent)]
+                });
+                rows.push((
+                    [study.name(), variant.name(), &summary.results.profile.name],
+                    cells,
+                ));
+            }
+        }
+    }
+    for summary in summaries.iter().filter(|it| it.studies.len() > 1) {
+        for variant in summary.compiled_names() {
+            let cells = Measure::ALL.map(|measure| {
+                [
+                    None,
+                    (summary.mean(variant, measure)).map(|it| percent(it.overhead)),
+                ]
+            });
+            rows.push((
+                ["Geometric mean", variant, &summary.results.profile.name],
+                cells,
+            ));
+        }
+    }
+    let names: Vec<_> = rows.iter().map(|(names, _)| *names).collect();
+    rows.sort_by_cached_key(|(row, _)| {
+        [1, 2].map(|shared| {
+            names
+                .iter()
+                .position(|first| first[..shared] == row[..shared])
+        })
+    });
+    for (names, cells) in rows {
+        table.row(&names, cells.into_iter().flatten().map(or_dash));
     }
     table
 }
@@ -156,7 +224,7 @@ pub fn code(summary: &Summary) -> Table {
 fn share(code: &Code, measure: fn(Size) -> u64) -> Option<String> {
     let other = measure(code.solidity) + measure(code.javascript?);
     let pct = 100.0 * measure(code.prisma) as f64 / other as f64;
-    (other > 0).then(|| format!("{}%", fixed(pct, 0)))
+    (other > 0 && measure(code.prisma) > 0).then(|| format!("{}%", fixed(pct, 0)))
 }
 
 /// Our overheads beside the paper's, for the studies that the paper measured.

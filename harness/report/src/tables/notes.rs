@@ -28,6 +28,9 @@ pub fn notes(results: &Results) -> Vec<String> {
 
 fn remarks_on(variant: &Variant) -> Vec<String> {
     let mut remarks = Vec::new();
+    if variant.prebuilt {
+        remarks.push("is an artifact, and not compiled with the profile's settings".to_owned());
+    }
     if let Some(version) = &variant.solc_version {
         remarks.push(format!("is compiled by solc {version}"));
     }

@@ -44,9 +44,9 @@ fn a_write_that_moves_into_the_deployment_saves_no_run() {
         variant.transactions[3].scenario = "another".into();
     }
     let csv = text(&results(vec![moved]), "current/summary.csv");
-    assert!(csv.contains(",calls,run_gas,run_overhead_pct\n"));
+    assert!(csv.contains(",calls,run_gas,run_overhead_pct,"));
     // The runs cost 150,000 of 150,000 and 50,000 of 100,000.
-    assert!(csv.ends_with(",-40.00,700,1,100000,-25.00\n"), "{csv}");
+    assert!(csv.contains(",-40.00,700,1,100000,-25.00,"), "{csv}");
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn a_study_without_a_baseline_has_gas_and_no_overheads() {
     let mut results = sample();
     results.studies[0].variants.remove(0);
     let csv = text(&results, "current/summary.csv");
-    assert!(csv.contains("\nshop,prisma-evm,100000,,30666.67,,,,700,3,192000,\n"));
+    assert!(csv.contains("\nshop,prisma-evm,100000,,30666.67,,,,700,3,192000,,10633.33,\n"));
     let json = json(&results);
     assert!(json["summary"][0]["calls"]["overhead_pct"].is_null());
     assert_eq!(json["geometric_means"][1]["deploy_overhead_pct"], -28.0);
@@ -141,6 +141,6 @@ fn a_linked_library_counts_once_with_the_deployment() {
     let summary = text(&results, "current/summary.csv");
     assert!(summary.contains("s,handwritten,200000,"), "{summary}");
     assert!(summary.contains("s,prisma-evm,100000,-50.00,50000,0.00,"));
-    assert!(summary.ends_with(",150000,-40.00\n"));
+    assert!(summary.contains(",150000,-40.00,"));
     assert!(text(&results, "current/gasTable.md").contains("rate, whose 100,000 gas"));
 }

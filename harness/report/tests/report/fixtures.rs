@@ -39,7 +39,7 @@ pub fn results(studies: Vec<Study>) -> Results {
     Results {
         profile,
         studies,
-        failed: Vec::new(),
+        ..Results::default()
     }
 }
 
@@ -91,6 +91,7 @@ fn transaction(step: usize, function: &str, gas: u64) -> Transaction {
             Outcome::Ok
         },
         gas,
+        calldata_bytes: None,
         breakdown: Breakdown {
             intrinsic,
             storage,

@@ -10,12 +10,12 @@ fn the_mean_overhead_is_the_mean_of_ratios_without_reverts() {
             .skip(1)
             .collect::<Vec<_>>(),
         [
-            "shop,handwritten,200000,0.00,35000,0.00,0.00,0.00,900,3,305000,0.00",
-            "shop,prisma-solidity,204000,2.00,36566.67,3.00,-1.00,10.00,800,3,313700,2.85",
-            "shop,prisma-evm,100000,-50.00,30666.67,-10.00,-20.00,0.00,700,3,192000,-37.05",
-            "rules,handwritten,100000,0.00,,,,,900,0,100000,0.00",
-            "rules,prisma-solidity,100000,0.00,,,,,800,0,100000,0.00",
-            "rules,prisma-evm,72000,-28.00,,,,,700,0,72000,-28.00",
+            "shop,handwritten,200000,0.00,35000,0.00,0.00,0.00,900,3,305000,0.00,15400,0.00",
+            "shop,prisma-solidity,204000,2.00,36566.67,3.00,-1.00,10.00,800,3,313700,2.85,17123.33,4.64",
+            "shop,prisma-evm,100000,-50.00,30666.67,-10.00,-20.00,0.00,700,3,192000,-37.05,10633.33,-22.61",
+            "rules,handwritten,100000,0.00,,,,,900,0,100000,0.00,,",
+            "rules,prisma-solidity,100000,0.00,,,,,800,0,100000,0.00,,",
+            "rules,prisma-evm,72000,-28.00,,,,,700,0,72000,-28.00,,",
         ]
     );
 }
@@ -24,7 +24,7 @@ fn the_mean_overhead_is_the_mean_of_ratios_without_reverts() {
 fn every_transaction_is_listed_with_its_breakdown() {
     let csv = text(&sample(), "current/transactions.csv");
     assert_eq!(csv.lines().count(), 1 + 6 * 3);
-    assert!(csv.contains("\nshop,sale,2,buy,handwritten,ok,50000,21000,14500,0,0,17400,2900\n"));
+    assert!(csv.contains("\nshop,sale,2,buy,handwritten,ok,50000,21000,14500,0,0,17400,2900,\n"));
     assert!(csv.contains("\nshop,sale,5,buy,prisma-evm,revert,21500,"));
 }
 
