@@ -5,18 +5,19 @@ use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use prisma_compiler::{Contract, Fork};
 use prisma_ir::{Entry, abi};
+use prisma_sandbox::{Environment, is_too_large};
 use prisma_source::with_deep_stack;
 use prisma_tools::Error;
 use revm::bytecode::Bytecode;
 use revm::bytecode::opcode::{CALL, CODECOPY, GAS, POP, PUSH32, RETURN, REVERT, STOP};
-use revm::context::result::{EVMError, ExecutionResult, InvalidTransaction};
-use revm::context::{CfgEnv, ContextTr, JournalTr, TxEnv};
-use revm::database::{CacheDB, EmptyDB};
+use revm::context::result::ExecutionResult;
+use revm::context::{ContextTr, JournalTr};
+use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::interpreter::{
     CallInputs, CallOutcome, CallValue, CreateInputs, CreateOutcome, InterpreterResult,
 };
 use revm::state::{AccountInfo, EvmState};
-use revm::{Context, DatabaseCommit, InspectEvm, Inspector, MainBuilder, MainContext};
+use revm::{DatabaseCommit, InspectEvm, Inspector};
 use std::slice::Iter;
 
 /// Where an account that delegates points to. Its part is put in at each call.
@@ -231,40 +232,21 @@ impl Chain<'_> {
         inspector: I,
     ) -> Result<(ExecutionResult, EvmState), Unconfirmed>
     where
-        I: for<'d> Inspector<
-            revm::handler::MainnetContext<revm::database::WrapDatabaseRef<&'d CacheDB<EmptyDB>>>,
-        >,
+        I: for<'d> Inspector<revm::handler::MainnetContext<WrapDatabaseRef<&'d CacheDB<EmptyDB>>>>,
     {
-        let mut config = CfgEnv::new_with_spec(self.fork.spec());
-        config.chain_id = u64::try_from(self.story.chain_id).map_err(|_| "no chain has its id")?;
-        config.disable_nonce_check = true;
-        let chain_id = Some(config.chain_id);
-        let mut context = Context::mainnet()
-            .with_ref_db(&self.database)
-            .with_cfg(config);
-        (context.block.timestamp, context.block.number) =
-            (U256::from(self.clock.0), U256::from(self.clock.1));
-        let env = TxEnv {
-            caller,
-            kind,
-            data: data.into(),
-            gas_limit: Fork::EXECUTION_GAS + self.fork.reservoir(),
-            chain_id,
-            ..TxEnv::default()
+        let environment = Environment {
+            fork: self.fork,
+            chain_id: u64::try_from(self.story.chain_id).map_err(|_| "no chain has its id")?,
+            block_number: self.clock.1,
+            time: self.clock.0,
+            gas: Fork::EXECUTION_GAS,
         };
-        let outcome = context
-            .build_mainnet_with_inspector(inspector)
-            .inspect_tx(env);
-        outcome
-            .map(|it| (it.result, it.state))
-            .map_err(|cause| match cause {
-                EVMError::Transaction(
-                    InvalidTransaction::CreateInitCodeSizeLimit
-                    | InvalidTransaction::CallGasCostMoreThanGasLimit { .. }
-                    | InvalidTransaction::GasFloorMoreThanGasLimit { .. },
-                ) => Unconfirmed::TooLarge,
-                other => other.to_string().into(),
-            })
+        let mut evm = environment.evm(WrapDatabaseRef(&self.database), inspector);
+        match evm.inspect_tx(environment.transaction(caller, kind, U256::ZERO, data.into())) {
+            Ok(outcome) => Ok((outcome.result, outcome.state)),
+            Err(cause) if is_too_large(&cause) => Err(Unconfirmed::TooLarge),
+            Err(cause) => Err(cause.to_string().into()),
+        }
     }
 }
 

@@ -3,13 +3,13 @@
 use super::creation::Creations;
 use super::{Header, Message, Receipt};
 use crate::{Error, Result, Revert};
-use alloy_primitives::{Bytes, Log, TxKind, U256};
+use alloy_primitives::{Bytes, Log};
 use prisma_fork::Fork;
+use prisma_sandbox::Environment;
+use revm::InspectEvm;
 use revm::context::result::{EVMError, ExecutionResult, HaltReason, InvalidTransaction};
-use revm::context::{CfgEnv, TxEnv};
-use revm::database_interface::{DBErrorMarker, DatabaseRef};
+use revm::database_interface::{DBErrorMarker, DatabaseRef, WrapDatabaseRef};
 use revm::state::{Bytecode, EvmState};
-use revm::{Context, InspectEvm, MainBuilder, MainContext};
 
 impl DBErrorMarker for Error {}
 
@@ -32,28 +32,20 @@ pub(crate) fn execute<State>(
 where
     State: DatabaseRef<Error: Into<Error>>,
 {
-    let mut config = CfgEnv::new_with_spec(fork.spec()).with_chain_id(header.chain_id);
-    config.disable_nonce_check = true;
-    config.tx_gas_limit_cap = Some(gas);
-    let context = Context::mainnet().with_ref_db(state).with_cfg(config);
-    let context = context.modify_block_chained(|block| {
-        block.number = U256::from(header.number);
-        block.timestamp = U256::from(header.time);
-    });
-    let transaction = TxEnv {
-        caller: message.from,
-        kind: message.to.map_or(TxKind::Create, TxKind::Call),
-        value: message.value,
-        data: message.data.clone(),
-        gas_limit: gas + fork.reservoir(),
-        chain_id: Some(header.chain_id),
-        ..TxEnv::default()
+    let environment = Environment {
+        fork,
+        chain_id: header.chain_id,
+        block_number: header.number,
+        time: header.time,
+        gas,
     };
-    let mut evm = context.build_mainnet_with_inspector(Creations::default());
-    let done = evm.inspect_tx(transaction);
+    let Message {
+        from, to, value, ..
+    } = *message;
+    let mut evm = environment.evm(WrapDatabaseRef(state), Creations::default());
+    let done = evm.inspect_tx(environment.transaction(from, to, value, message.data.clone()));
     let done = done.map_err(|error| match error {
         EVMError::Transaction(InvalidTransaction::LackOfFundForMaxFee { balance, .. }) => {
-            let Message { from, value, .. } = message;
             Error::Chain(format!("{from} cannot pay {value} wei: it holds {balance}"))
         }
         other => refusal(other),

@@ -9,13 +9,11 @@ use crate::interpreter::Clock;
 use crate::transaction::{Message, Recipient, Transaction};
 use alloy_primitives::{Address, Bytes, LogData, TxKind, U256};
 use prisma_compiler::Fork;
+use prisma_sandbox::{Environment, is_too_large};
 use revm::bytecode::{Bytecode, opcode};
-use revm::context::result::{EVMError, InvalidTransaction};
-use revm::context::{CfgEnv, TxEnv};
 use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
-use revm::handler::{MainnetContext, MainnetEvm};
 use revm::state::{AccountInfo, EvmState};
-use revm::{Context, DatabaseCommit, InspectEvm, MainBuilder, MainContext};
+use revm::{DatabaseCommit, InspectEvm};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use tracer::Tracer;
@@ -59,7 +57,7 @@ impl Receipt {
     }
 }
 
-type Evm<'a> = MainnetEvm<MainnetContext<WrapDatabaseRef<&'a CacheDB<EmptyDB>>>, Tracer>;
+type Evm<'a> = prisma_sandbox::Evm<WrapDatabaseRef<&'a CacheDB<EmptyDB>>, Tracer>;
 
 impl Chain {
     pub fn new(fork: Fork, parties: &[Address]) -> Chain {
@@ -105,7 +103,7 @@ impl Chain {
 
     /// `creation` is the code to which a deployment's data is appended.
     pub fn execute(&self, transaction: &Transaction, creation: &[u8]) -> Receipt {
-        self.transact(&mut self.evm(), transaction, creation, None)
+        self.transact(&mut self.evm(transaction.to), transaction, creation, None)
     }
 
     /// Runs each message against the contract's storage, with `code` in place of its own if given.
@@ -114,7 +112,7 @@ impl Chain {
         messages: impl Iterator<Item = Message>,
         code: Option<&Bytecode>,
     ) -> Vec<Receipt> {
-        let mut evm = self.evm();
+        let mut evm = self.evm(Recipient::Contract);
         let receipts = messages.map(|message| {
             let transaction = Transaction {
                 message,
@@ -184,32 +182,15 @@ impl Chain {
         code: Option<&Bytecode>,
     ) -> Receipt {
         let Message { value, data, .. } = transaction.message.clone();
-        let (kind, data, gas_limit) = match transaction.to {
-            Recipient::Deployment => (
-                TxKind::Create,
-                [creation, &data].concat().into(),
-                DEPLOYMENT_GAS,
-            ),
-            Recipient::Contract => (TxKind::Call(self.contract), data, CALL_GAS),
-            Recipient::Other(address) => (TxKind::Call(address), data, CALL_GAS),
+        let (kind, data) = match transaction.to {
+            Recipient::Deployment => (TxKind::Create, [creation, &data].concat().into()),
+            Recipient::Contract => (TxKind::Call(self.contract), data),
+            Recipient::Other(address) => (TxKind::Call(address), data),
         };
-        evm.ctx.cfg.tx_gas_limit_cap = Some(gas_limit);
-        let env = TxEnv {
-            caller: self.origin,
-            kind,
-            value,
-            data,
-            gas_limit: gas_limit + self.fork.reservoir(),
-            chain_id: Some(CHAIN_ID),
-            ..TxEnv::default()
-        };
+        let env = (self.environment(transaction.to)).transaction(self.origin, kind, value, data);
         evm.inspector = Tracer::new(transaction.clone(), self, code.cloned());
         let outcome = match evm.inspect_tx(env) {
-            Err(EVMError::Transaction(
-                InvalidTransaction::CallGasCostMoreThanGasLimit { .. }
-                | InvalidTransaction::GasFloorMoreThanGasLimit { .. }
-                | InvalidTransaction::CreateInitCodeSizeLimit,
-            )) => return self.too_large(),
+            Err(cause) if is_too_large(&cause) => return self.too_large(),
             outcome => outcome.expect("the transactions are valid"),
         };
         let logs = outcome.result.logs().iter();
@@ -235,19 +216,27 @@ impl Chain {
         }
     }
 
-    fn evm(&self) -> Evm<'_> {
-        let mut config = CfgEnv::new_with_spec(self.fork.spec());
-        config.chain_id = CHAIN_ID;
-        config.disable_nonce_check = true;
+    fn environment(&self, to: Recipient) -> Environment {
+        Environment {
+            fork: self.fork,
+            chain_id: CHAIN_ID,
+            block_number: self.clock().block_number,
+            time: self.clock().now,
+            gas: if to == Recipient::Deployment {
+                DEPLOYMENT_GAS
+            } else {
+                CALL_GAS
+            },
+        }
+    }
+
+    fn evm(&self, to: Recipient) -> Evm<'_> {
+        let mut evm =
+            (self.environment(to)).evm(WrapDatabaseRef(&self.database), Tracer::default());
         // Size is the compiler's to refuse; here only behaviour counts.
-        config.limit_contract_code_size = Some(1 << 20);
-        config.limit_contract_initcode_size = Some(1 << 21);
-        let mut context = Context::mainnet()
-            .with_ref_db(&self.database)
-            .with_cfg(config);
-        context.block.timestamp = U256::from(self.clock().now);
-        context.block.number = U256::from(self.clock().block_number);
-        context.build_mainnet_with_inspector(Tracer::default())
+        evm.ctx.cfg.limit_contract_code_size = Some(1 << 20);
+        evm.ctx.cfg.limit_contract_initcode_size = Some(1 << 21);
+        evm
     }
 }
 

@@ -2,22 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use alloy_primitives::{Address, B256, Bytes, Log, TxKind, U256};
+use alloy_primitives::{Address, B256, Bytes, Log, U256};
 use prisma_compiler::Fork;
 use prisma_report::Breakdown;
+use prisma_sandbox::{Environment, Evm};
 use prisma_scenario::{CHAIN_ID, START_TIME};
 use revm::bytecode::opcode;
 use revm::context::result::{ExecutionResult, HaltReason, Output};
-use revm::context::{BlockEnv, CfgEnv, TxEnv};
+use revm::context::{BlockEnv, TxEnv};
 use revm::database::InMemoryDB;
-use revm::handler::MainnetContext;
 use revm::interpreter::interpreter::EthInterpreter;
 use revm::interpreter::{Instruction, InstructionContext, InstructionResult};
 use revm::primitives::eip7708::ETH_TRANSFER_LOG_ADDRESS;
 use revm::state::AccountInfo;
-use revm::{
-    Context, ExecuteCommitEvm, ExecuteEvm, InspectEvm, MainBuilder, MainContext, MainnetEvm,
-};
+use revm::{ExecuteCommitEvm, ExecuteEvm, InspectEvm};
 
 use super::breakdown::Meter;
 use crate::{Error, Result};
@@ -91,8 +89,8 @@ pub struct Receipt {
 
 /// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
 pub struct Chain {
-    evm: MainnetEvm<MainnetContext<InMemoryDB>, Meter>,
-    fork: Fork,
+    evm: Evm<InMemoryDB, Meter>,
+    environment: Environment,
 }
 
 /// What a chain can go back to.
@@ -100,16 +98,17 @@ pub struct State(InMemoryDB, BlockEnv);
 
 impl Chain {
     pub fn new(fork: Fork) -> Self {
-        let context = Context::mainnet()
-            .with_db(InMemoryDB::default())
-            .with_cfg(CfgEnv::new_with_spec(fork.spec()).with_chain_id(CHAIN_ID))
-            .modify_block_chained(|block| {
-                block.timestamp = U256::from(START_TIME);
-                block.beneficiary = COINBASE;
-                block.prevrandao = Some(PREVRANDAO);
-                block.difficulty = PREVRANDAO.into();
-            });
-        let mut evm = context.build_mainnet_with_inspector(Meter::default());
+        let environment = Environment {
+            fork,
+            chain_id: CHAIN_ID,
+            block_number: 0,
+            time: START_TIME,
+            gas: GAS_LIMIT,
+        };
+        let mut evm = environment.evm(InMemoryDB::default(), Meter::default());
+        evm.ctx.block.beneficiary = COINBASE;
+        evm.ctx.block.prevrandao = Some(PREVRANDAO);
+        evm.ctx.block.difficulty = PREVRANDAO.into();
         // Only contracts see these values. If revm did, the variants' fees would set their balances
         // apart, and a transaction's reservoir for state gas would not fit the block.
         let mut answer = |opcode, instruction| {
@@ -120,7 +119,7 @@ impl Chain {
         if fork >= Fork::London {
             answer(opcode::BASEFEE, push::<GWEI, _>);
         }
-        Self { evm, fork }
+        Self { evm, environment }
     }
 
     /// Creates an account with [`FUNDS`].
@@ -231,18 +230,12 @@ impl Chain {
     }
 
     fn transaction(&self, message: &Message) -> TxEnv {
-        TxEnv {
-            caller: message.from,
-            kind: message.to.map_or(TxKind::Create, TxKind::Call),
-            value: message.value,
-            data: message.data.clone(),
-            nonce: self
-                .account(message.from)
-                .map_or(0, |account| account.nonce),
-            gas_limit: GAS_LIMIT + self.fork.reservoir(),
-            chain_id: Some(CHAIN_ID),
-            ..TxEnv::default()
-        }
+        (self.environment).transaction(
+            message.from,
+            message.to,
+            message.value,
+            message.data.clone(),
+        )
     }
 
     fn account(&self, address: Address) -> Option<&AccountInfo> {

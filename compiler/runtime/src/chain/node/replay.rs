@@ -6,13 +6,14 @@ use super::state::NodeBlock;
 use crate::chain::Block;
 use crate::chain::local::{bytecode, refusal};
 use crate::{Error, Result};
-use alloy_primitives::{Address, B256, TxKind, U64, U256};
+use alloy_primitives::{Address, B256, U64, U256};
 use prisma_fork::Fork;
-use revm::context::{BlockEnv, CfgEnv, TxEnv};
+use prisma_sandbox::Environment;
+use revm::ExecuteCommitEvm;
+use revm::context::TxEnv;
 use revm::database::CacheDB;
 use revm::database_interface::DatabaseRef;
 use revm::state::{AccountInfo, Bytecode};
-use revm::{Context, ExecuteCommitEvm, MainBuilder, MainContext};
 use std::sync::Arc;
 
 /// Each account and slot that they touch takes a request, and the party does nothing else meanwhile.
@@ -37,9 +38,18 @@ impl Node {
         }
         // Chains do not name their fork, and other contracts may use newer instructions.
         let fork = fork.max(Fork::default());
-        let mut config = CfgEnv::new_with_spec(fork.spec()).with_chain_id(self.chain_id);
-        config.disable_nonce_check = true;
-        config.tx_gas_limit_cap = (fork.reservoir() == 0).then_some(u64::MAX);
+        let environment = Environment {
+            fork,
+            chain_id: self.chain_id,
+            block_number: block.l1_block_number.unwrap_or(block.number).to(),
+            time: block.timestamp.to(),
+            // Not every chain caps a transaction's gas.
+            gas: if fork.reservoir() == 0 {
+                u64::MAX
+            } else {
+                Fork::EXECUTION_GAS
+            },
+        };
         let mut state = CacheDB::new(Before { node: self, parent });
         let runs = block.transactions.iter().zip(receipts);
         let runs = runs.map(|(transaction, receipt)| {
@@ -47,27 +57,18 @@ impl Node {
             sender.balance = (sender.balance).saturating_sub(receipt.l1_fee.unwrap_or_default());
             let price = receipt.effective_gas_price;
             let base_fee = block.base_fee_per_gas.unwrap_or_default();
-            let environment = BlockEnv {
-                number: U256::from(block.l1_block_number.unwrap_or(block.number)),
-                timestamp: U256::from(block.timestamp),
-                gas_limit: block.gas_limit.to(),
-                // A rollup's deposits pay nothing.
-                basefee: base_fee.to::<u64>().min(price.saturating_to()),
-                beneficiary: block.miner,
-                prevrandao: Some(block.mix_hash.unwrap_or_default()),
-                ..BlockEnv::default()
-            };
-            let context = Context::mainnet().with_db(&mut state);
-            let context = context.with_cfg(config.clone()).with_block(environment);
-            let done = context.build_mainnet().transact_commit(TxEnv {
-                caller: transaction.from,
-                kind: transaction.to.map_or(TxKind::Create, TxKind::Call),
-                value: transaction.value,
-                data: transaction.input.clone(),
+            let mut evm = environment.evm(&mut state, ());
+            let header = &mut evm.ctx.block;
+            header.gas_limit = block.gas_limit.to();
+            // A rollup's deposits pay nothing.
+            header.basefee = base_fee.to::<u64>().min(price.saturating_to());
+            header.beneficiary = block.miner;
+            header.prevrandao = Some(block.mix_hash.unwrap_or_default());
+            let (from, input) = (transaction.from, transaction.input.clone());
+            let done = evm.transact_commit(TxEnv {
                 gas_limit: transaction.gas.to(),
                 gas_price: price.to(),
-                chain_id: Some(self.chain_id),
-                ..TxEnv::default()
+                ..environment.transaction(from, transaction.to, transaction.value, input)
             });
             let done = done.map_err(refusal)?;
             Ok(Rerun {
