@@ -58,8 +58,8 @@ impl Messages {
     /// The good semantics: a well-formed message, from a sender whose turn it is.
     pub fn honest(&mut self, run: &Run) -> Transaction {
         let mut transaction = Transaction::default();
-        if self.values.chance(8) {
-            transaction.wait = self.values.pick(&WAITS);
+        if self.values.random.chance(8) {
+            transaction.wait = self.values.random.choose(&WAITS);
         }
         if !run.source().deployed {
             let deployment = self.deployment(run);
@@ -67,12 +67,13 @@ impl Messages {
         }
         let methods = &run.source().interface.methods;
         let entries: Vec<&Method> = methods.iter().filter(|method| !method.is_step()).collect();
-        transaction.message =
-            if !run.source().arms().is_empty() && (entries.is_empty() || self.values.chance(60)) {
-                self.step(run, &mut transaction.wait)
-            } else {
-                self.any_of(&entries, run)
-            };
+        transaction.message = if !run.source().arms().is_empty()
+            && (entries.is_empty() || self.values.random.chance(60))
+        {
+            self.step(run, &mut transaction.wait)
+        } else {
+            self.any_of(&entries, run)
+        };
         self.among_callees(transaction, run)
     }
 
@@ -81,15 +82,15 @@ impl Messages {
         let mut transaction = self.honest(run);
         let deployed = run.source().deployed;
         let message = &mut transaction.message;
-        match self.values.rng.u8(..12) {
-            0..=1 if deployed => message.from = self.values.pick(&run.chain.parties),
+        match self.values.random.rng.u8(..12) {
+            0..=1 if deployed => message.from = self.values.random.choose(&run.chain.parties),
             2..=3 if deployed => *message = self.any(run),
-            4 if deployed => *message = self.values.pick(&run.history).message,
+            4 if deployed => *message = self.values.random.choose(&run.history).message,
             5 if deployed => transaction.gift = self.values.amount(),
             6 if deployed => {
-                let length = self.values.pick(&[0, 0, 1, 4, 36]);
-                message.data = self.values.bytes(length).into();
-                message.value = self.values.pick(&[U256::ZERO, U256::ONE]);
+                let length = self.values.random.choose(&[0, 0, 1, 4, 36]);
+                message.data = self.values.random.bytes(length).into();
+                message.value = self.values.random.choose(&[U256::ZERO, U256::ONE]);
             }
             7 => message.value = self.values.amount().max(U256::ONE),
             _ => message.data = self.damage(&message.data),
@@ -119,7 +120,7 @@ impl Messages {
 
     fn step(&mut self, run: &Run, wait: &mut u64) -> Message {
         let source = run.source();
-        let arm = &source.arms()[self.values.rng.usize(..source.arms().len())];
+        let arm = &source.arms()[self.values.random.below(source.arms().len())];
         let step = &source.program.steps[arm.step.0];
         let method = source
             .interface
@@ -128,11 +129,11 @@ impl Messages {
         let mut message = self.message(method, run);
         message.value = self.payment(step.paid);
         let mut parties = run.chain.parties.to_vec();
-        self.values.rng.shuffle(&mut parties);
+        self.values.random.rng.shuffle(&mut parties);
         match parties.into_iter().find(|&party| run.admits(arm, party)) {
             Some(party) => message.from = party,
             // It may be a timeout.
-            None => *wait = self.values.pick(&WAITS),
+            None => *wait = self.values.random.choose(&WAITS),
         }
         message
     }
@@ -147,18 +148,24 @@ impl Messages {
     /// A call of one of `methods`, or a plain transfer.
     fn any_of(&mut self, methods: &[&Method], run: &Run) -> Message {
         if let Some(fallback) = &run.source().program.fallback
-            && self.values.chance(20)
+            && self.values.random.chance(20)
         {
-            let length = self.values.pick(&[0, 1, 4, 4, 4]);
-            let data = [self.values.bytes(length), self.values.payload(&run.chain)].concat();
+            let length = self.values.random.choose(&[0, 1, 4, 4, 4]);
+            let data = [
+                self.values.random.bytes(length),
+                self.values.payload(&run.chain),
+            ]
+            .concat();
             return Message {
-                from: self.values.pick(&run.chain.parties),
+                from: self.values.random.choose(&run.chain.parties),
                 value: self.payment(fallback.mutability == Mutability::Payable),
                 data: data.into(),
             };
         }
-        if methods.is_empty() || run.source().program.receive.is_some() && self.values.chance(10) {
-            let from = self.values.pick(&run.chain.parties);
+        if methods.is_empty()
+            || run.source().program.receive.is_some() && self.values.random.chance(10)
+        {
+            let from = self.values.random.choose(&run.chain.parties);
             return Message {
                 from,
                 value: self.values.amount(),
@@ -166,12 +173,12 @@ impl Messages {
             };
         }
         // Getters are many, and teach little.
-        let draws = [(); 3].map(|()| self.values.pick(methods));
+        let draws = [(); 3].map(|()| self.values.random.choose(methods));
         let method = draws
             .into_iter()
             .find(|method| !method.is_view())
             .unwrap_or(draws[0]);
-        let method = if self.values.chance(70) {
+        let method = if self.values.random.chance(70) {
             method
         } else {
             draws[0]
@@ -181,7 +188,7 @@ impl Messages {
 
     fn message(&mut self, method: &Method, run: &Run) -> Message {
         Message {
-            from: self.values.pick(&run.chain.parties),
+            from: self.values.random.choose(&run.chain.parties),
             value: self.payment(method.payable),
             data: method.calldata(&self.values.all(&method.parameters, &run.chain)),
         }
@@ -198,24 +205,24 @@ impl Messages {
     /// Decides who signs, and how the parties that the contract calls will behave.
     fn among_callees(&mut self, mut transaction: Transaction, run: &Run) -> Transaction {
         transaction.delegates =
-            self.reads_origin && run.chain.has_delegation() && self.values.chance(50);
+            self.reads_origin && run.chain.has_delegation() && self.values.random.chance(50);
         if !self.calls_out {
             return transaction;
         }
         transaction.answers = self.answers(run);
         for answer in &mut transaction.answers {
-            if self.values.chance(10) {
+            if self.values.random.chance(10) {
                 answer.data = self.damage(&answer.data);
             }
-            answer.reverts = self.values.chance(4);
+            answer.reverts = self.values.random.chance(4);
         }
-        if self.values.chance(40) {
-            let length = self.values.pick(&[0, 4, 32, 33, 100, 100]);
+        if self.values.random.chance(40) {
+            let length = self.values.random.choose(&[0, 4, 32, 33, 100, 100]);
             let data = match length {
                 100 => self.values.payload(&run.chain),
-                _ => self.values.bytes(length),
+                _ => self.values.random.bytes(length),
             };
-            let (reverts, data) = (self.values.chance(25), data.into());
+            let (reverts, data) = (self.values.random.chance(25), data.into());
             transaction.answers.push(Answer {
                 selector: None,
                 reverts,
@@ -223,7 +230,7 @@ impl Messages {
                 data,
             });
         }
-        if self.tolerates_failure && self.values.chance(10) {
+        if self.tolerates_failure && self.values.random.chance(10) {
             let burner = Answer {
                 burns: true,
                 ..Answer::default()
@@ -231,8 +238,8 @@ impl Messages {
             transaction.answers.insert(0, burner);
         }
         for during in 0..4 {
-            if self.values.chance(35) {
-                let again = transaction.to == Recipient::Contract && self.values.chance(30);
+            if self.values.random.chance(35) {
+                let again = transaction.to == Recipient::Contract && self.values.random.chance(30);
                 let message = if again {
                     transaction.message.clone()
                 } else {
@@ -248,29 +255,31 @@ impl Messages {
     fn damage(&mut self, data: &[u8]) -> Bytes {
         let mut data = data.to_vec();
         let words = data.len() / 32;
-        match self.values.rng.u8(..10) {
+        match self.values.random.rng.u8(..10) {
             0..=2 => data.truncate(
                 data.len()
-                    .saturating_sub(self.values.pick(&[1, 1, 2, 31, 32, 33, 64])),
+                    .saturating_sub(self.values.random.choose(&[1, 1, 2, 31, 32, 33, 64])),
             ),
             4.. if words > 0 => {
-                let start = data.len() % 32 + 32 * self.values.rng.usize(..words);
+                let start = data.len() % 32 + 32 * self.values.random.below(words);
                 let word = U256::from_be_slice(&data[start..][..32]);
                 let bit = self
                     .values
-                    .pick(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
-                let spoiled = match self.values.rng.u8(..6) {
-                    0 => U256::from(self.values.pick(&[1, 4, 31, 32, 36, 64])).wrapping_neg(),
+                    .random
+                    .choose(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
+                let spoiled = match self.values.random.rng.u8(..6) {
+                    0 => U256::from(self.values.random.choose(&[1, 4, 31, 32, 36, 64]))
+                        .wrapping_neg(),
                     1 => U256::from(data.len() - start)
-                        .saturating_sub(U256::from(self.values.pick(&[0, 31, 32]))),
-                    2 => word.wrapping_add(U256::from(self.values.pick(&[1, 32]))),
+                        .saturating_sub(U256::from(self.values.random.choose(&[0, 31, 32]))),
+                    2 => word.wrapping_add(U256::from(self.values.random.choose(&[1, 32]))),
                     _ => word ^ (U256::ONE << bit),
                 };
                 data[start..][..32].copy_from_slice(&spoiled.to_be_bytes::<32>());
             }
             _ => {
-                let length = self.values.pick(&[1, 32]);
-                data.extend(self.values.bytes(length));
+                let length = self.values.random.choose(&[1, 32]);
+                data.extend(self.values.random.bytes(length));
             }
         }
         data.into()

@@ -3,6 +3,7 @@
 use crate::compare::{Disagreement, Run, Target};
 use crate::transaction::Transaction;
 use alloy_primitives::U256;
+use prisma_fuzz::remove_runs;
 
 /// Bounds the time that shrinking takes.
 const MOST_TRANSACTIONS: usize = 20_000;
@@ -18,55 +19,52 @@ pub fn replay(target: &Target, transactions: &[Transaction]) -> Result<(), Disag
     Ok(())
 }
 
-pub fn shrink(target: &Target, mut best: Disagreement) -> Disagreement {
-    let mut budget = MOST_TRANSACTIONS;
-    let mut position = 0;
-    let mut improved = false;
-    // Going on from where the last candidate helped spares trying the earlier ones each time.
+pub fn shrink(target: &Target, best: Disagreement) -> Disagreement {
+    let mut shrinker = Shrinker {
+        target,
+        best,
+        budget: MOST_TRANSACTIONS,
+    };
     loop {
-        let candidates = simpler(&best.transactions);
-        let mut found = None;
-        for (index, candidate) in candidates.enumerate().skip(position) {
-            budget = budget.saturating_sub(candidate.len() + 1);
-            if budget == 0 {
-                return best;
-            }
-            if let Err(smaller) = replay(target, &candidate) {
-                found = Some((index, smaller));
-                break;
-            }
-        }
-        match found {
-            Some((index, smaller)) => (position, best, improved) = (index, smaller, true),
-            None if improved => (position, improved) = (0, false),
-            None => return best,
+        let before = shrinker.best.transactions.clone();
+        remove_runs(before.len(), |run| {
+            shrinker.attempt(|sequence| drop(sequence.drain(run)));
+            shrinker.best.transactions.len()
+        });
+        (0..before.len()).for_each(|index| shrinker.simplify(index));
+        if shrinker.best.transactions == before {
+            return shrinker.best;
         }
     }
 }
 
-/// Sequences with fewer transactions, then with a simpler one.
-fn simpler(sequence: &[Transaction]) -> impl Iterator<Item = Vec<Transaction>> + use<> {
-    let length = sequence.len();
-    let sizes = [length / 2, length / 4, 2, 1]
-        .into_iter()
-        .filter(|&size| size > 0);
-    let cuts = sizes.flat_map(|size| {
-        (1..length.saturating_sub(size)).map(move |start| (start..start + size, None))
-    });
-    let changes = sequence
-        .iter()
-        .enumerate()
-        .flat_map(|(index, transaction)| {
-            let forms = simpler_forms(transaction).into_iter();
-            forms.map(move |form| (index..index + 1, Some(form)))
-        });
-    let edits: Vec<_> = cuts.chain(changes).collect();
-    let sequence = sequence.to_vec();
-    edits.into_iter().map(move |(range, replacement)| {
-        let mut edited = sequence.clone();
-        edited.splice(range, replacement);
-        edited
-    })
+struct Shrinker<'t> {
+    target: &'t Target,
+    best: Disagreement,
+    budget: usize,
+}
+
+impl Shrinker<'_> {
+    /// Keeps a change if the transactions still show a disagreement.
+    fn attempt(&mut self, change: impl FnOnce(&mut Vec<Transaction>)) -> bool {
+        let mut sequence = self.best.transactions.clone();
+        change(&mut sequence);
+        self.budget = self.budget.saturating_sub(sequence.len() + 1);
+        let found = (self.budget > 0).then(|| replay(self.target, &sequence).err());
+        found.flatten().map(|found| self.best = found).is_some()
+    }
+
+    fn simplify(&mut self, index: usize) {
+        // Going on from the last form that helped spares trying the earlier ones each time.
+        let mut refused = 0;
+        while let Some(transaction) = self.best.transactions.get(index) {
+            let mut forms = simpler_forms(transaction).into_iter().skip(refused);
+            match forms.position(|form| self.attempt(|sequence| sequence[index] = form)) {
+                Some(position) => refused += position,
+                None => return,
+            }
+        }
+    }
 }
 
 fn simpler_forms(transaction: &Transaction) -> Vec<Transaction> {

@@ -3,50 +3,40 @@
 use crate::chain::Chain;
 use crate::interpreter::{Value, codec, truncate};
 use alloy_primitives::{Address, U256};
-use fastrand::Rng;
+use prisma_fuzz::{Dictionary, Random};
 use prisma_ir::visit::{Visit, walk_expr};
 use prisma_ir::{Builtin, Expr, ExprKind, Program, Type};
 
 /// Has no code, and never sends.
 const BYSTANDER: Address = Address::repeat_byte(0x5e);
-const MOST_REMEMBERED: usize = 48;
 /// The words that the elements of all `Vec`s in one list of values may take.
 const ROOM: usize = 1 << 16;
 
 pub struct Values {
-    pub rng: Rng,
-    /// The program's literals.
-    literals: Vec<U256>,
-    /// The types that it decodes bytes into.
+    pub random: Random,
+    /// The types that the program decodes bytes into.
     decoded: Vec<Type>,
-    /// Words of recent messages and results.
-    recent: Vec<U256>,
     room: usize,
 }
 
 impl Values {
     pub fn new(program: &Program, seed: u64) -> Values {
         let mut values = Values {
-            rng: Rng::with_seed(seed),
-            literals: vec![U256::ONE],
-            recent: vec![U256::ONE],
+            random: Random::new(seed, Dictionary::default()),
             decoded: Vec::new(),
             room: ROOM,
         };
         for function in &program.functions {
             values.block(&function.body);
         }
-        values.literals.sort();
-        values.literals.dedup();
+        values.random.dictionary.stated.sort();
+        values.random.dictionary.stated.dedup();
         values
     }
 
     pub fn remember(&mut self, encoded: &[u8]) {
         let words = encoded.rchunks_exact(32).map(U256::from_be_slice);
-        self.recent
-            .extend(words.filter(|word| word.bit_len() > 2).take(8));
-        self.recent
-            .drain(..self.recent.len().saturating_sub(MOST_REMEMBERED));
+        (self.random.dictionary).remember(words.filter(|word| word.bit_len() > 2).take(8));
     }
 
     pub fn all(&mut self, types: &[Type], chain: &Chain) -> Vec<Value> {
@@ -58,23 +48,9 @@ impl Values {
         types.iter().map(|ty| self.one(ty, chain)).collect()
     }
 
-    pub fn chance(&mut self, percent: u8) -> bool {
-        self.rng.u8(..100) < percent
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.rng.usize(..choices.len())].clone()
-    }
-
-    pub fn bytes(&mut self, length: usize) -> Vec<u8> {
-        let mut bytes = vec![0; length];
-        self.rng.fill(&mut bytes);
-        bytes
-    }
-
     /// An amount of Ether that every party can pay.
     pub fn amount(&mut self) -> U256 {
-        self.integer(&Type::U256) & (U256::MAX >> self.pick(&[160, 240, 240]))
+        self.integer(&Type::U256) & (U256::MAX >> self.random.choose(&[160, 240, 240]))
     }
 
     /// Bytes that the program may be able to decode.
@@ -84,13 +60,13 @@ impl Values {
         }
         // While they are taken, no payload holds another.
         let decoded = std::mem::take(&mut self.decoded);
-        let types = self.pick(&decoded).spread();
+        let types = self.random.choose(&decoded).spread();
         let mut bytes = codec::encode(&types, &self.parts(&types, chain));
         self.decoded = decoded;
-        let position = self.rng.usize(..bytes.len());
-        match self.rng.u8(..10) {
+        let position = self.random.below(bytes.len());
+        match self.random.rng.u8(..10) {
             0 => bytes.truncate(position),
-            1 | 2 => bytes[position] ^= 1 << self.rng.u8(..8),
+            1 | 2 => bytes[position] ^= 1 << self.random.rng.u8(..8),
             _ => {}
         }
         bytes
@@ -98,22 +74,24 @@ impl Values {
 
     fn one(&mut self, ty: &Type, chain: &Chain) -> Value {
         let mut length = match ty {
-            Type::Bool => return self.rng.bool().into(),
-            Type::Enum(def) => return Value::number(self.rng.usize(..def.variants.len())),
+            Type::Bool => return self.random.rng.bool().into(),
+            Type::Enum(def) => return Value::number(self.random.below(def.variants.len())),
             Type::Address => return self.address(chain).into(),
-            Type::FixedBytes(_) if self.chance(60) => {
+            Type::FixedBytes(_) if self.random.chance(60) => {
                 return Value::Word(truncate(ty, self.noise()));
             }
             Type::FixedBytes(_) | Type::Int(_) => {
                 return Value::Word(truncate(ty, self.integer(ty)));
             }
-            Type::Bytes if !self.decoded.is_empty() && self.chance(40) => {
+            Type::Bytes if !self.decoded.is_empty() && self.random.chance(40) => {
                 return self.payload(chain).as_slice().into();
             }
             Type::Bytes | Type::String => return self.text().as_slice().into(),
             // Enough bytes to fill a slot.
-            Type::Vec(element) if element.is_word() && self.chance(4) => self.pick(&[16, 32, 33]),
-            Type::Vec(_) => self.pick(&[0, 1, 1, 2, 2, 3, 3, 5]),
+            Type::Vec(element) if element.is_word() && self.random.chance(4) => {
+                self.random.choose(&[16, 32, 33])
+            }
+            Type::Vec(_) => self.random.choose(&[0, 1, 1, 2, 2, 3, 3, 5]),
             Type::Array(_, length) => *length,
             _ => 0,
         };
@@ -123,7 +101,7 @@ impl Values {
         }
         let parts = self.parts(&codec::part_types(ty, length), chain);
         // Now and then the fields of other variants stay, which the contract must refuse.
-        match ty.has_variants() && self.chance(94) {
+        match ty.has_variants() && self.random.chance(94) {
             true => only_tagged(ty, parts),
             false => Value::list(parts),
         }
@@ -131,37 +109,42 @@ impl Values {
 
     fn integer(&mut self, ty: &Type) -> U256 {
         let bits = ty.as_int().map_or(256, |int| usize::from(int.bits));
-        let nearby = self.pick(&[U256::ZERO, U256::ZERO, U256::ONE, U256::MAX]);
-        match self.rng.u8(..20) {
-            0..=8 => U256::from(self.rng.u8(..4)),
-            9..=10 => U256::from(self.rng.u8(..=127)),
-            11..=13 => self.literals[self.rng.usize(..self.literals.len())].wrapping_add(nearby),
-            14..=15 => self.recent[self.rng.usize(..self.recent.len())],
-            16 => U256::from(self.rng.u8(1..5)).wrapping_neg(),
-            17 => (U256::ONE << self.pick(&[bits - 1, bits - 1, bits / 2])).wrapping_add(nearby),
+        let nearby = self
+            .random
+            .choose(&[U256::ZERO, U256::ZERO, U256::ONE, U256::MAX]);
+        match self.random.rng.u8(..20) {
+            0..=8 => U256::from(self.random.rng.u8(..4)),
+            9..=10 => U256::from(self.random.rng.u8(..=127)),
+            11..=15 => self.random.entry(U256::MAX).wrapping_add(nearby),
+            16 => U256::from(self.random.rng.u8(1..5)).wrapping_neg(),
+            17 => (U256::ONE << self.random.choose(&[bits - 1, bits - 1, bits / 2]))
+                .wrapping_add(nearby),
+            18 => self.random.number(bits),
             _ => self.noise(),
         }
     }
 
     fn address(&mut self, chain: &Chain) -> Address {
-        match self.rng.u8(..20) {
+        match self.random.rng.u8(..20) {
             0 => Address::ZERO,
             1 => BYSTANDER,
             2 => chain.contract,
-            _ => self.pick(&chain.parties),
+            _ => self.random.choose(&chain.parties),
         }
     }
 
     fn text(&mut self) -> Vec<u8> {
-        let length = self.pick(&[0, 1, 2, 3, 4, 5, 31, 32, 33, 64, 65]);
-        if self.chance(50) {
-            return self.bytes(length);
+        let length = self.random.choose(&[0, 1, 2, 3, 4, 5, 31, 32, 33, 64, 65]);
+        if self.random.chance(50) {
+            return self.random.bytes(length);
         }
-        (0..length).map(|_| self.rng.u8(b'a'..=b'd')).collect()
+        (0..length)
+            .map(|_| self.random.rng.u8(b'a'..=b'd'))
+            .collect()
     }
 
     fn noise(&mut self) -> U256 {
-        U256::from_be_slice(&self.bytes(32))
+        U256::from_be_slice(&self.random.bytes(32))
     }
 }
 
@@ -191,12 +174,14 @@ pub fn only_tagged(ty: &Type, mut parts: Vec<Value>) -> Value {
 impl Visit for Values {
     fn expr(&mut self, expr: &Expr) {
         match expr.kind {
-            ExprKind::Word(word) => self.literals.push(word),
+            ExprKind::Word(word) => self.random.dictionary.stated.push(word),
             ExprKind::Builtin(Builtin::AbiDecode, _) => self.decoded.push(expr.ty.clone()),
             // The `v` of a signature.
-            ExprKind::Builtin(Builtin::Ecrecover | Builtin::EcrecoverOrZero, _) => {
-                self.literals.extend([27, 28].map(U256::from))
-            }
+            ExprKind::Builtin(Builtin::Ecrecover | Builtin::EcrecoverOrZero, _) => self
+                .random
+                .dictionary
+                .stated
+                .extend([27, 28].map(U256::from)),
             _ => {}
         }
         walk_expr(self, expr);

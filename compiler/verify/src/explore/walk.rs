@@ -29,14 +29,14 @@ impl<'t> Explorer<'t> {
         let mut run = start.clone();
         let has_steps = !self.target.program().steps.is_empty();
         for _ in 0..length {
-            if self.messages.values.chance(30) {
+            if self.messages.values.random.chance(30) {
                 let transaction = self.messages.hostile(&run);
                 self.send(&mut run, &transaction)?;
             } else {
                 self.insist(start, &mut run)?;
             }
             let over = has_steps && run.source().deployed && run.source().arms().is_empty();
-            if self.spent >= end || over && self.messages.values.chance(20) {
+            if self.spent >= end || over && self.messages.values.random.chance(20) {
                 break;
             }
         }
@@ -88,7 +88,8 @@ impl<'t> Explorer<'t> {
             .filter(|(found, wanted)| Some(*found) == signer && found != wanted);
         let wanted = rivals.find_map(|&(_, wanted)| party(wanted));
         let values = &mut self.messages.values;
-        let is_settled = wanted.is_none() && signer.and_then(party).is_some() && values.chance(50);
+        let is_settled =
+            wanted.is_none() && signer.and_then(party).is_some() && values.random.chance(50);
         let Some(&anchor) = occurrences(message, s).last().filter(|_| !is_settled) else {
             return false;
         };
@@ -98,7 +99,7 @@ impl<'t> Explorer<'t> {
                 .min_by_key(|offset| offset.abs_diff(anchor))
         });
         let signature = sign(
-            wanted.unwrap_or_else(|| values.rng.usize(..PARTIES.len())),
+            wanted.unwrap_or_else(|| values.random.below(PARTIES.len())),
             hash,
         );
         for (place, word) in places.iter().zip(signature) {
@@ -116,11 +117,12 @@ impl<'t> Explorer<'t> {
         wanted: U256,
     ) -> bool {
         let values = &mut self.messages.values;
-        let exact = found != wanted && (wanted.bit_len() > COINCIDENCE_BITS || values.chance(60));
+        let exact =
+            found != wanted && (wanted.bit_len() > COINCIDENCE_BITS || values.random.chance(60));
         let wanted = if exact {
             wanted
         } else {
-            wanted.wrapping_add(values.pick(&[U256::ONE, U256::MAX]))
+            wanted.wrapping_add(values.random.choose(&[U256::ONE, U256::MAX]))
         };
         let now = U256::from(run.chain.clock().now);
         if found == now && wanted > now && wanted.bit_len() < 48 {
@@ -138,11 +140,11 @@ impl<'t> Explorer<'t> {
         }
         let mut places = occurrences(message, found);
         let pays = found == message.value && wanted.bit_len() <= 96;
-        if pays && (places.is_empty() || values.chance(50)) {
+        if pays && (places.is_empty() || values.random.chance(50)) {
             message.value = wanted;
             return true;
         }
-        values.rng.shuffle(&mut places);
+        values.random.rng.shuffle(&mut places);
         places.truncate(1);
         replace(message, &places, wanted);
         !places.is_empty()

@@ -93,8 +93,8 @@ impl<'a> Generator<'a> {
                 }
             }
             let roll = match run.contract {
-                None if !thread.ahead.is_empty() => self.values.below(45),
-                _ => self.values.below(125),
+                None if !thread.ahead.is_empty() => self.values.random.below(45),
+                _ => self.values.random.below(125),
             };
             let step = match roll {
                 0..15 => thread.follow(),
@@ -102,8 +102,8 @@ impl<'a> Generator<'a> {
                 45..55 => self.real().map(Move::Call),
                 55..70 => self.real().map(|call| Move::Call(self.mutated(call))),
                 70..74 => {
-                    let earlier = [thread.behind, &thread.history][self.values.below(2)];
-                    (self.values.pick(earlier).cloned()).filter(|step| !step.is_deployment())
+                    let earlier = [thread.behind, &thread.history][self.values.random.below(2)];
+                    (self.values.random.pick(earlier).cloned()).filter(|step| !step.is_deployment())
                 }
                 74..88 => self.fresh().map(Move::Call),
                 88..96 => Some(self.wait(thread, run)),
@@ -129,13 +129,13 @@ impl<'a> Generator<'a> {
             .collect();
         let mut probes = Vec::new();
         while probes.len() < count && !views.is_empty() {
-            let (function, types) = views.swap_remove(self.values.below(views.len()));
+            let (function, types) = views.swap_remove(self.values.random.below(views.len()));
             let argument = |ty: &DynSolType| {
                 let fitting: Vec<_> = (parts.iter())
                     .filter(|part| part.as_type().as_ref() == Some(ty))
                     .collect();
-                match self.values.pick(&fitting) {
-                    Some(part) if self.values.chance(85) => (*part).clone(),
+                match self.values.random.pick(&fitting) {
+                    Some(part) if self.values.random.chance(85) => (*part).clone(),
                     _ => self.values.value(ty),
                 }
             };
@@ -157,6 +157,7 @@ impl<'a> Generator<'a> {
         let step = std::iter::from_fn(|| thread.follow()).find(|step| !step.is_view())?;
         if self
             .values
+            .random
             .chance(if run.contract.is_none() { 0 } else { 30 })
         {
             thread.ahead = ahead;
@@ -164,10 +165,10 @@ impl<'a> Generator<'a> {
         let old = match step {
             Move::Call(call) => call,
             Move::Wait { seconds, blocks } => {
-                let mut near = |n: u64| match self.values.below(8) {
+                let mut near = |n: u64| match self.values.random.below(8) {
                     _ if n == 0 => 0,
                     step @ 0..5 => n.saturating_add(step as u64).saturating_sub(2),
-                    _ => self.values.rng.u64(0..n),
+                    _ => self.values.random.rng.u64(0..n),
                 };
                 let (seconds, blocks) = (near(seconds), near(blocks));
                 return Some(Move::Wait { seconds, blocks });
@@ -177,7 +178,7 @@ impl<'a> Generator<'a> {
         let numbers = |call: &Call| [words(&call.args), vec![call.value]].concat();
         let changed = (numbers(&old).into_iter().zip(numbers(&new))).find(|(old, new)| old != new);
         if let Some((old, now)) =
-            changed.filter(|(old, _)| !old.is_zero() && self.values.chance(60))
+            changed.filter(|(old, _)| !old.is_zero() && self.values.random.chance(60))
         {
             thread.renamed = Some((old, now));
             rename(&mut new, old, now);
@@ -186,7 +187,7 @@ impl<'a> Generator<'a> {
     }
 
     fn steered(&mut self, thread: &Thread<'a>, run: &mut Run) -> Option<Vec<Move<'a>>> {
-        let call = match self.values.below(5) {
+        let call = match self.values.random.below(5) {
             0 | 1 => thread
                 .ahead
                 .iter()
@@ -199,15 +200,15 @@ impl<'a> Generator<'a> {
         if !self.is_light(&Move::Call(call.clone())) {
             return None;
         }
-        let input = *self.values.pick(&Input::all(&call))?;
-        let lane = self.values.below(run.lanes.len());
+        let input = *self.values.random.pick(&Input::all(&call))?;
+        let lane = self.values.random.below(run.lanes.len());
         let boundaries = Vec::from_iter(input.boundaries(&call, run, lane..lane + 1));
-        input.moves(&call, *self.values.pick(&boundaries)?, run)
+        input.moves(&call, *self.values.random.pick(&boundaries)?, run)
     }
 
     fn real(&mut self) -> Option<Call<'a>> {
-        let calls = (self.calls.values()).nth(self.values.below(self.calls.len()))?;
-        self.values.pick(calls).cloned()
+        let calls = (self.calls.values()).nth(self.values.random.below(self.calls.len()))?;
+        self.values.random.pick(calls).cloned()
     }
 
     fn mutated(&mut self, mut call: Call<'a>) -> Call<'a> {
@@ -215,14 +216,14 @@ impl<'a> Generator<'a> {
         let is_view = matches!(call.entry, Entry::View(_));
         let pays = !call.value.is_zero() || call.entry.function().is_some_and(abi::is_payable);
         loop {
-            match self.values.below(20) {
+            match self.values.random.below(20) {
                 0..5 => call.from = self.sender(),
-                5 if !is_view => call.value = self.values.other_number(call.value, WEI_BITS),
-                6..12 if pays => call.value = self.values.other_number(call.value, WEI_BITS),
+                5 if !is_view => call.value = self.values.random.other_number(call.value, WEI_BITS),
+                6..12 if pays => call.value = self.values.random.other_number(call.value, WEI_BITS),
                 _ if types.is_empty() => call.from = self.sender(),
                 _ => self.values.mutate_one(&types, &mut call.args),
             }
-            if self.values.chance(75) {
+            if self.values.random.chance(75) {
                 return call;
             }
         }
@@ -230,13 +231,14 @@ impl<'a> Generator<'a> {
 
     fn fresh(&mut self) -> Option<Call<'a>> {
         let from = self.sender();
-        let (function, types) = self.values.pick(&self.functions)?;
+        let (function, types) = self.values.random.pick(&self.functions)?;
         let is_view = abi::is_view(function);
-        if is_view && types.is_empty() && self.values.chance(80) {
+        if is_view && types.is_empty() && self.values.random.chance(80) {
             return None;
         }
         let pays = self
             .values
+            .random
             .chance(if abi::is_payable(function) { 85 } else { 3 });
         Some(Call {
             from,
@@ -244,7 +246,7 @@ impl<'a> Generator<'a> {
             entry: Entry::Function(function),
             args: types.iter().map(|ty| self.values.value(ty)).collect(),
             value: if pays {
-                self.values.number(WEI_BITS)
+                self.values.random.number(WEI_BITS)
             } else {
                 U256::ZERO
             },
@@ -256,20 +258,20 @@ impl<'a> Generator<'a> {
         let real = self
             .real()
             .filter(|call| call.to.is_none() && call.entry.function().is_some());
-        let length = self.values.below(37);
+        let length = self.values.random.below(37);
         let mut call = Call {
             from: self.sender(),
             to: None,
-            entry: Entry::Raw(self.values.random_bytes(length).into()),
+            entry: Entry::Raw(self.values.random.bytes(length).into()),
             args: Vec::new(),
-            value: self.values.number(WEI_BITS) * U256::from(self.values.below(2)),
+            value: self.values.random.number(WEI_BITS) * U256::from(self.values.random.below(2)),
         };
-        match (self.values.below(4), real) {
+        match (self.values.random.below(4), real) {
             (0, Some(real)) => {
                 // Within the head, where every decoder must notice it.
                 let data = real
                     .data()
-                    .slice(..self.values.below(4 + 32 * real.args.len()));
+                    .slice(..self.values.random.below(4 + 32 * real.args.len()));
                 call = Call {
                     entry: Entry::Raw(data),
                     args: Vec::new(),
@@ -277,7 +279,7 @@ impl<'a> Generator<'a> {
                 };
             }
             (1, Some(real)) => {
-                let data = [real.data().to_vec(), self.values.random_bytes(length)].concat();
+                let data = [real.data().to_vec(), self.values.random.bytes(length)].concat();
                 call = Call {
                     entry: Entry::Raw(data.into()),
                     args: Vec::new(),
@@ -294,23 +296,24 @@ impl<'a> Generator<'a> {
     fn wait(&mut self, thread: &Thread, run: &Run) -> Move<'a> {
         let chain = &run.lanes[0].chain;
         let mut span = |clock: usize, now: U256| {
-            let span = self.values.landmark(U256::from(END_OF_TIME));
+            let span = self.values.random.entry(U256::from(END_OF_TIME));
             let start = self
                 .values
+                .random
                 .pick(&thread.moments)
                 .map_or(now, |at| at[clock]);
-            let end = match self.values.below(10) {
-                0 => now + self.values.number(36),
-                1 => U256::ONE << (31 + self.values.below(2)),
+            let end = match self.values.random.below(10) {
+                0 => now + self.values.random.number(36),
+                1 => U256::ONE << (31 + self.values.random.below(2)),
                 _ if span > now && clock == 0 => span,
                 _ => start + span,
             };
             // The next transaction is itself a block.
-            let end = self.values.around(end.max(U256::from(2))) - U256::from(clock);
+            let end = self.values.random.around(end.max(U256::from(2))) - U256::from(clock);
             end.saturating_sub(now).saturating_to::<u64>()
         };
         let (seconds, blocks) = (span(0, chain.time()), span(1, chain.block_number()));
-        match self.values.below(6) {
+        match self.values.random.below(6) {
             0 => Move::Wait { seconds: 0, blocks },
             1 => Move::Wait { seconds, blocks },
             _ => Move::Wait { seconds, blocks: 0 },
@@ -318,11 +321,17 @@ impl<'a> Generator<'a> {
     }
 
     fn sender(&mut self) -> Address {
-        let is_recent = |it: &&Address| self.values.recent.contains(&it.into_word().into());
+        let is_recent = |it: &&Address| {
+            self.values
+                .random
+                .dictionary
+                .recent
+                .contains(&it.into_word().into())
+        };
         let recent: Vec<_> = self.senders.iter().filter(is_recent).copied().collect();
-        match self.values.pick(&recent) {
-            Some(sender) if self.values.chance(50) => *sender,
-            _ => self.senders[self.values.below(self.senders.len())],
+        match self.values.random.pick(&recent) {
+            Some(sender) if self.values.random.chance(50) => *sender,
+            _ => self.senders[self.values.random.below(self.senders.len())],
         }
     }
 
@@ -341,7 +350,16 @@ impl<'a> Generator<'a> {
         let is_heavy = |call: &&Call| {
             (self.heavy_calls.get(call.entry.name())).is_some_and(|n| *n >= MOST_HEAVY_CALLS)
         };
-        let is_known = |word: &U256| *word < 300 || self.values.stated.binary_search(word).is_ok();
+        let is_known = |word: &U256| {
+            *word < 300
+                || self
+                    .values
+                    .random
+                    .dictionary
+                    .stated
+                    .binary_search(word)
+                    .is_ok()
+        };
         (step.call().filter(is_heavy)).is_none_or(|call| words(&call.args).iter().all(is_known))
     }
 }

@@ -1,8 +1,8 @@
 //! `--fuzz`: compares a study's variants on generated transactions.
 
+mod dictionary;
 mod domain;
 mod generate;
-mod landmarks;
 mod moves;
 mod play;
 mod search;
@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 
 use alloy_primitives::Address;
 use prisma_compiler::Fork;
+use prisma_fuzz::Random;
 
 use self::generate::Generator;
 use self::moves::{Move, Writer};
@@ -55,8 +56,7 @@ impl Campaign {
         let run = stage.begin(&scripts[0], &funded)?;
         let start = run.save();
 
-        let stated = landmarks::stated(variants, &scenarios);
-        let mut values = Values::new(self.seed, stated, landmarks::coded(variants));
+        let mut values = Values::new(Random::new(self.seed, dictionary::of(variants, &scenarios)));
         let helpers = scripts[0].helper_deployers.iter().map(|it| it.create(0));
         values.addresses = accounts.keys().copied().chain(helpers).collect();
         let generator = Generator::new(values, accounts.keys().copied().collect(), abi);

@@ -88,7 +88,7 @@ impl<'a> Fuzzer<'a> {
         }
         (self.sent, self.succeeded) = (0, 0);
         while self.sent < count {
-            let index = self.generator.values.below(self.unswept.len());
+            let index = self.generator.values.random.below(self.unswept.len());
             if !self.unswept.is_empty() {
                 let (origin, input) = self.unswept.swap_remove(index);
                 self.sweep(origin, input, count)?;
@@ -105,7 +105,7 @@ impl<'a> Fuzzer<'a> {
             ..Thread::default()
         };
         let mut origins = Vec::new();
-        self.generator.values.recent.clear();
+        self.generator.values.random.dictionary.recent.clear();
         for (index, step) in moves.iter().enumerate() {
             let is_origin = index % stride == 0 && (index == 0 || !step.is_view());
             let place = [self.origins.len(), origins.len()];
@@ -133,7 +133,7 @@ impl<'a> Fuzzer<'a> {
         Origin {
             saved: self.run.save(),
             thread: thread.clone(),
-            recent: self.generator.values.recent.clone(),
+            recent: self.generator.values.random.dictionary.recent.clone(),
         }
     }
 
@@ -169,22 +169,25 @@ impl<'a> Fuzzer<'a> {
 
     fn episode(&mut self, count: u64) -> Result<(), Found<'a>> {
         let values = &mut self.generator.values;
-        let scenario = &self.origins[values.below(self.origins.len())];
-        let origin = match values.below(100) {
+        let scenario = &self.origins[values.random.below(self.origins.len())];
+        let origin = match values.random.below(100) {
             0..10 => scenario.first(),
-            10..35 => values.pick(&self.discovered),
+            10..35 => values.random.pick(&self.discovered),
             35..60 => {
                 let total = self.origins.iter().map(Vec::len).sum();
-                self.origins.iter().flatten().nth(values.below(total))
+                self.origins
+                    .iter()
+                    .flatten()
+                    .nth(values.random.below(total))
             }
-            _ => values.pick(scenario),
+            _ => values.random.pick(scenario),
         };
         let origin = origin.unwrap_or(&scenario[0]);
         self.run.restore(&origin.saved);
-        values.recent.clone_from(&origin.recent);
+        values.random.dictionary.recent.clone_from(&origin.recent);
         let thread = origin.thread.clone();
-        let length = 1 + values.below(LONGEST_EPISODE);
-        let sequel = [0, 0, 3, LONGEST_SEQUEL][values.below(4)];
+        let length = 1 + values.random.below(LONGEST_EPISODE);
+        let sequel = [0, 0, 3, LONGEST_SEQUEL][values.random.below(4)];
         self.go_on(thread, length, sequel, count)
     }
 
@@ -228,7 +231,7 @@ impl<'a> Fuzzer<'a> {
                 let origin = self.origin(thread);
                 match self.discovered.len() {
                     ..MOST_ORIGINS => self.discovered.push(origin),
-                    full => self.discovered[self.generator.values.below(full)] = origin,
+                    full => self.discovered[self.generator.values.random.below(full)] = origin,
                 }
             }
         }
@@ -272,7 +275,10 @@ impl<'a> Fuzzer<'a> {
             .results
             .iter()
             .flat_map(|data| data.chunks_exact(32).take(4));
-        values.remember(results.map(U256::from_be_slice));
+        values
+            .random
+            .dictionary
+            .remember(results.map(U256::from_be_slice));
         if let Some(call) = step.call().filter(|_| effect.succeeded && !step.is_view()) {
             self.succeeded += 1;
             if thread.moments.len() == MOST_MOMENTS {
@@ -280,9 +286,18 @@ impl<'a> Fuzzer<'a> {
             }
             thread.moments.push([chain.time(), chain.block_number()]);
             let contract = self.run.contract.unwrap_or_default();
-            values.remember(words(&call.args).into_iter().take(8));
-            values.remember([call.from, contract].map(|it| it.into_word().into()));
-            values.remember([call.value, chain.balance(contract), chain.time()]);
+            values
+                .random
+                .dictionary
+                .remember(words(&call.args).into_iter().take(8));
+            values
+                .random
+                .dictionary
+                .remember([call.from, contract].map(|it| it.into_word().into()));
+            values
+                .random
+                .dictionary
+                .remember([call.value, chain.balance(contract), chain.time()]);
         }
         if !step.is_view() {
             thread.history.push(step);

@@ -2,6 +2,7 @@
 
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{Address, B256, I256, U256};
+use prisma_fuzz::remove_runs;
 
 use super::moves::Move;
 use super::play::{Stop, play};
@@ -94,24 +95,10 @@ impl<'a, 'r> Shrinker<'a, 'r> {
         self.attempt(best, |moves| {
             moves.retain(|_| needed.next().unwrap_or(true))
         });
-        let mut width = best.moves.len().next_power_of_two() / 2;
-        while width > 0 {
-            let mut end = best.moves.len() - 1;
-            while end > 0 {
-                let start = end.saturating_sub(width);
-                self.attempt(best, |moves| drop(moves.drain(start..end)));
-                end = start.min(best.moves.len() - 1);
-            }
-            // Turns of two parties can only go in pairs, which may start at any move.
-            if width == 1 {
-                for start in (0..best.moves.len()).rev() {
-                    if start + 2 < best.moves.len() {
-                        self.attempt(best, |moves| drop(moves.drain(start..start + 2)));
-                    }
-                }
-            }
-            width /= 2;
-        }
+        remove_runs(best.moves.len(), |run| {
+            self.attempt(best, |moves| drop(moves.drain(run)));
+            best.moves.len()
+        });
     }
 
     fn simplify(&mut self, best: &mut Finding<'a>, index: usize) {

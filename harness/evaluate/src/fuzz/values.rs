@@ -1,12 +1,11 @@
 //! Makes values of any ABI type, and changes them. Most lie on or beside a boundary.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, B256, I256, U256, uint};
-use fastrand::Rng;
+use prisma_fuzz::Random;
 
-const MOST_RECENT: usize = 32;
 const MOST_KNOWN_OF_A_TYPE: usize = 256;
 pub const LONGEST_BYTES: usize = 300;
 pub const LONGEST_ARRAY: usize = 41;
@@ -15,13 +14,7 @@ const CURVE_ORDER: U256 =
     uint!(0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141_U256);
 
 pub struct Values {
-    pub rng: Rng,
-    /// The numbers that the scenarios and the sources write.
-    pub stated: Vec<U256>,
-    /// The constants in the bytecode.
-    pub coded: Vec<U256>,
-    /// What was last sent, returned or held.
-    pub recent: Vec<U256>,
+    pub random: Random,
     pub addresses: Vec<Address>,
     /// Parts of the scenarios' arguments, by their type.
     known: BTreeMap<String, Vec<DynSolValue>>,
@@ -49,12 +42,9 @@ pub fn words(values: &[DynSolValue]) -> Vec<U256> {
 }
 
 impl Values {
-    pub fn new(seed: u64, stated: BTreeSet<U256>, coded: BTreeSet<U256>) -> Self {
+    pub fn new(random: Random) -> Self {
         Self {
-            rng: Rng::with_seed(seed),
-            stated: stated.into_iter().collect(),
-            coded: coded.into_iter().collect(),
-            recent: Vec::new(),
+            random,
             addresses: Vec::new(),
             known: BTreeMap::new(),
         }
@@ -71,150 +61,73 @@ impl Values {
         });
     }
 
-    pub fn remember(&mut self, words: impl IntoIterator<Item = U256>) {
-        for word in words {
-            self.recent.retain(|other| *other != word);
-            self.recent.push(word);
-        }
-        self.recent
-            .drain(..self.recent.len().saturating_sub(MOST_RECENT));
-    }
-
-    /// From 0 to below `limit`, the same on every machine.
-    pub fn below(&mut self, limit: usize) -> usize {
-        self.rng.u32(0..limit.max(1) as u32) as usize
-    }
-
-    pub fn chance(&mut self, percent: usize) -> bool {
-        self.below(100) < percent
-    }
-
-    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
-        items.get(self.below(items.len()))
-    }
-
-    /// A number that means something to the study, if it is below `limit`.
-    pub fn landmark(&mut self, limit: U256) -> U256 {
-        for _ in 0..8 {
-            let (source, index) = (self.below(10), self.below(1 << 30));
-            let source = match source {
-                0..4 => &self.recent,
-                4..8 => &self.stated,
-                _ => &self.coded,
-            };
-            match source.get(index % source.len().max(1)) {
-                Some(number) if *number <= limit => return *number,
-                _ => {}
-            }
-        }
-        U256::ONE
-    }
-
-    /// The number itself, or one of its two neighbours.
-    pub fn around(&mut self, number: U256) -> U256 {
-        (number.wrapping_add(U256::from(self.below(3)))).wrapping_sub(U256::ONE)
-    }
-
-    /// A number of `bits` bits.
-    pub fn number(&mut self, bits: usize) -> U256 {
-        let most = U256::MAX >> (256 - bits);
-        let (a, b) = (self.landmark(most), self.landmark(most));
-        let centre = match self.below(20) {
-            0..3 => return U256::from(self.below(3)),
-            3..5 => return U256::from(self.below(20)),
-            5..8 => return a,
-            8..12 => a,
-            12..14 => self.power(bits),
-            14 => most,
-            // What fills a sum up to the end of a type.
-            15 => self.power(bits).wrapping_sub(a),
-            16 => a.abs_diff(b),
-            17 => a.wrapping_add(b),
-            18 => most / a.max(U256::from(2)),
-            _ => U256::from_be_slice(&self.random_bytes(32)) >> (255 - self.below(bits)),
-        };
-        self.around(centre) & most
-    }
-
-    /// Another number of `bits` bits, mostly one that has to do with `old`.
-    pub fn other_number(&mut self, old: U256, bits: usize) -> U256 {
-        let new = match self.below(12) {
-            0 | 1 => old.wrapping_add(U256::ONE),
-            2 | 3 => old.wrapping_sub(U256::ONE),
-            // The same to code that cuts it off.
-            4 => old.wrapping_add(self.power(bits - 1)),
-            5 => [old << 1, old >> 1, old.wrapping_neg()][self.below(3)],
-            _ => self.number(bits),
-        };
-        new & (U256::MAX >> (256 - bits))
-    }
-
-    /// Two to a power of at most `bits`, mostly at the end of a common type.
-    fn power(&mut self, bits: usize) -> U256 {
-        let exponent = match self.below(4) {
-            0 => self.below(bits + 1),
-            1 => 8 * self.below(bits / 8 + 1),
-            _ => [8, 16, 32, 64, 96, 128, 255, 256][self.below(8)].min(bits),
-        };
-        U256::ONE.wrapping_shl(exponent)
-    }
-
     pub fn address(&mut self) -> Address {
         let is_address = |word: &&U256| (100..=160).contains(&word.bit_len());
-        let recent: Vec<_> = self.recent.iter().filter(is_address).copied().collect();
-        let word = match self.below(20) {
+        let recent: Vec<_> = self
+            .random
+            .dictionary
+            .recent
+            .iter()
+            .filter(is_address)
+            .copied()
+            .collect();
+        let word = match self.random.below(20) {
             0..3 => U256::ZERO,
-            3 => self.number(160),
-            4..11 if !recent.is_empty() => recent[self.below(recent.len())],
+            3 => self.random.number(160),
+            4..11 if !recent.is_empty() => recent[self.random.below(recent.len())],
             _ => {
-                let index = self.below(self.addresses.len());
+                let index = self.random.below(self.addresses.len());
                 return self.addresses[index];
             }
         };
         Address::from_word(word.into())
     }
 
-    pub fn random_bytes(&mut self, length: usize) -> Vec<u8> {
-        (0..length).map(|_| self.rng.u8(..)).collect()
-    }
-
     fn length(&mut self, usual: &[usize], most: usize) -> usize {
-        let landmark = self.landmark(U256::from(most));
-        match self.below(4) {
-            0 => self.around(landmark).saturating_to::<usize>() % (most + 1),
-            _ => usual[self.below(usual.len())],
+        let known = self.random.entry(U256::from(most));
+        match self.random.below(4) {
+            0 => self.random.around(known).saturating_to::<usize>() % (most + 1),
+            _ => usual[self.random.below(usual.len())],
         }
     }
 
     fn bytes(&mut self, length: Option<usize>, is_text: bool) -> Vec<u8> {
         let usual = [0, 0, 1, 2, 4, 20, 31, 32, 33, 63, 64, 65];
         let length = length.unwrap_or_else(|| self.length(&usual, LONGEST_BYTES));
-        match self.below(6) {
+        match self.random.below(6) {
             0 => vec![0; length],
             1 if !is_text => vec![0xff; length],
-            2 | 3 if !is_text => self.random_bytes(length),
+            2 | 3 if !is_text => self.random.bytes(length),
             1 => "é€".repeat(length / 5).into(),
-            2 => (0..length).map(|_| self.rng.u8(b' '..=b'~')).collect(),
-            _ => (0..length).map(|_| self.rng.u8(b'a'..=b'z')).collect(),
+            2 => (0..length)
+                .map(|_| self.random.rng.u8(b' '..=b'~'))
+                .collect(),
+            _ => (0..length)
+                .map(|_| self.random.rng.u8(b'a'..=b'z'))
+                .collect(),
         }
     }
 
     pub fn value(&mut self, ty: &DynSolType) -> DynSolValue {
-        let (reuses, index) = (self.chance(35), self.below(1 << 30));
+        let (reuses, index) = (self.random.chance(35), self.random.below(1 << 30));
         if let Some(known) = self.known.get(&*ty.sol_type_name()).filter(|_| reuses) {
             return known[index % known.len()].clone();
         }
         match ty {
-            DynSolType::Uint(bits) => DynSolValue::Uint(self.number(*bits), *bits),
+            DynSolType::Uint(bits) => DynSolValue::Uint(self.random.number(*bits), *bits),
             DynSolType::Int(bits) => {
-                let number = self.number(*bits);
-                let number = [number, number.wrapping_neg(), self.power(*bits - 1)];
-                signed(number[self.below(5) % 3], *bits)
+                let number = self.random.number(*bits);
+                let number = [number, number.wrapping_neg(), self.random.power(*bits - 1)];
+                signed(number[self.random.below(5) % 3], *bits)
             }
             DynSolType::Address => DynSolValue::Address(self.address()),
             DynSolType::FixedBytes(size) => {
-                let bytes = match self.chance(30) {
-                    true => self.number(8 * size).to_be_bytes_vec().split_off(32 - size),
+                let bytes = match self.random.chance(30) {
+                    true => self
+                        .random
+                        .number(8 * size)
+                        .to_be_bytes_vec()
+                        .split_off(32 - size),
                     false => self.bytes(Some(*size), false),
                 };
                 DynSolValue::FixedBytes(B256::right_padding_from(&bytes), *size)
@@ -235,45 +148,48 @@ impl Values {
             DynSolType::Tuple(types) => {
                 DynSolValue::Tuple(types.iter().map(|ty| self.value(ty)).collect())
             }
-            _ => DynSolValue::Bool(self.rng.bool()),
+            _ => DynSolValue::Bool(self.random.rng.bool()),
         }
     }
 
     /// Changes one part of `value`.
     pub fn mutate(&mut self, ty: &DynSolType, value: &mut DynSolValue) {
         use {DynSolType as T, DynSolValue as V};
-        let replaces = self.chance(if ty.is_dynamic() { 20 } else { 5 });
+        let replaces = self.random.chance(if ty.is_dynamic() { 20 } else { 5 });
         match (ty, value) {
             (_, value) if replaces => *value = self.value(ty),
             (_, V::Bool(truth)) => *truth = !*truth,
-            (_, V::Uint(number, bits)) => *number = self.other_number(*number, *bits),
+            (_, V::Uint(number, bits)) => *number = self.random.other_number(*number, *bits),
             (T::Int(bits), value) => {
                 let old = value.as_int().map_or(U256::ZERO, |(old, _)| old.into_raw());
-                *value = signed(self.other_number(old, *bits), *bits);
+                *value = signed(self.random.other_number(old, *bits), *bits);
             }
-            (_, V::FixedBytes(word, size)) if self.chance(50) => {
-                word[self.below(*size)] ^= 1 << self.below(8);
+            (_, V::FixedBytes(word, size)) if self.random.chance(50) => {
+                word[self.random.below(*size)] ^= 1 << self.random.below(8);
             }
             (_, V::Bytes(bytes)) if !bytes.is_empty() => {
-                let (index, byte) = (self.below(bytes.len()), self.number(8).to());
-                match self.below(3) {
+                let (index, byte) = (self.random.below(bytes.len()), self.random.number(8).to());
+                match self.random.below(3) {
                     0 => bytes[index] = byte,
                     _ => self.reshape(bytes, byte),
                 }
             }
             (_, V::String(text)) => {
                 let mut letters: Vec<char> = text.chars().collect();
-                let letter = ['a', 'z', 'A', '`', '{', ' ', '\0', 'é'][self.below(8)];
+                let letter = ['a', 'z', 'A', '`', '{', ' ', '\0', 'é'][self.random.below(8)];
                 self.reshape(&mut letters, letter);
                 *text = letters.into_iter().collect();
             }
-            (T::Array(item), V::Array(items)) if items.is_empty() || self.chance(50) => {
+            (T::Array(item), V::Array(items)) if items.is_empty() || self.random.chance(50) => {
                 let new = self.value(item);
                 self.reshape(items, new);
             }
             (T::Array(item) | T::FixedArray(item, _), V::Array(items) | V::FixedArray(items)) => {
-                let (index, other) = (self.below(items.len()), self.below(items.len()));
-                match self.below(5) {
+                let (index, other) = (
+                    self.random.below(items.len()),
+                    self.random.below(items.len()),
+                );
+                match self.random.below(5) {
                     0 if index != other => items[index] = items[other].clone(),
                     1 if index != other => items.swap(index, other),
                     _ => items
@@ -289,18 +205,18 @@ impl Values {
     }
 
     pub fn mutate_one(&mut self, types: &[DynSolType], items: &mut [DynSolValue]) {
-        if self.chance(20) && mirror_signature(items) {
+        if self.random.chance(20) && mirror_signature(items) {
             return;
         }
-        let index = self.below(items.len());
+        let index = self.random.below(items.len());
         if let Some((ty, item)) = types.iter().zip(items).nth(index) {
             self.mutate(ty, item);
         }
     }
 
     fn reshape<T: Clone>(&mut self, items: &mut Vec<T>, new: T) {
-        let index = self.below(items.len());
-        match self.below(6) {
+        let index = self.random.below(items.len());
+        match self.random.below(6) {
             _ if items.is_empty() => items.push(new),
             0 => items.push(new),
             1 => items.insert(index, items[index].clone()),

@@ -1,8 +1,9 @@
-//! The numbers that a study's code may compare with.
+//! The fuzzing dictionary: the numbers that a study's code may compare with.
 
 use std::collections::BTreeSet;
 
 use alloy_primitives::U256;
+use prisma_fuzz::Dictionary;
 use revm::bytecode::opcode::{JUMP, JUMPI, PUSH1, PUSH32};
 
 use super::moves::Move;
@@ -11,8 +12,16 @@ use crate::build::Variant;
 use crate::lexer::tokens;
 use crate::study::amount::{self, Measure};
 
+pub fn of(variants: &[Variant], scenarios: &[Vec<Move>]) -> Dictionary {
+    Dictionary {
+        stated: stated(variants, scenarios).into_iter().collect(),
+        coded: coded(variants).into_iter().collect(),
+        recent: Vec::new(),
+    }
+}
+
 /// In the scenarios and in the sources, with any unit applied.
-pub fn stated(variants: &[Variant], scenarios: &[Vec<Move>]) -> BTreeSet<U256> {
+fn stated(variants: &[Variant], scenarios: &[Vec<Move>]) -> BTreeSet<U256> {
     let mut numbers = BTreeSet::new();
     for step in scenarios.iter().flatten() {
         match step {
@@ -38,7 +47,7 @@ pub fn stated(variants: &[Variant], scenarios: &[Vec<Move>]) -> BTreeSet<U256> {
 }
 
 /// In the bytecode, where the compilers have folded constants and inlined imports.
-pub fn coded(variants: &[Variant]) -> BTreeSet<U256> {
+fn coded(variants: &[Variant]) -> BTreeSet<U256> {
     let mut numbers = BTreeSet::new();
     for variant in variants {
         let mut code = &variant.contract.creation[..];
