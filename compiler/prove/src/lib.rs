@@ -30,6 +30,7 @@ use model::Model;
 use prisma_compiler::Contract;
 use prisma_source::with_deep_stack;
 use property::Subject;
+use rayon::ThreadPoolBuilder;
 use report::Finding;
 use solver::{Solver, Z3};
 use std::path::PathBuf;
@@ -99,19 +100,16 @@ pub fn prove(
             .iter()
             .position(|it| !it.1.allows_forced_ether() && it.1.lack(&model).is_none());
         queue[..=built_in.unwrap_or(0)].rotate_right(1);
-        let (queue, outcomes) = (Mutex::new(queue.into_iter()), Mutex::new(Vec::new()));
+        let queue = Mutex::new(queue.into_iter());
         let work = || {
             let mut solver = Solver::start(&session.z3, options.counts_steps)?;
             let next = || queue.lock().expect("no thread has panicked").next();
-            while let Some((position, subject)) = next() {
+            let decided = std::iter::from_fn(next).map(|(position, subject)| {
                 let outcome = session.decide(&mut solver, subject);
                 progress(&outcome, subjects.len());
-                outcomes
-                    .lock()
-                    .expect("no thread has panicked")
-                    .push((position, outcome));
-            }
-            Ok(())
+                (position, outcome)
+            });
+            Ok::<Vec<_>, Error>(decided.collect())
         };
         let threads = subjects
             .iter()
@@ -119,16 +117,12 @@ pub fn prove(
             .count()
             .min(options.threads)
             .max(1);
-        thread::scope(|scope| {
-            let workers: Vec<_> = (0..threads)
-                .map(|_| scope.spawn(|| with_deep_stack(work)))
-                .collect();
-            workers.into_iter().try_for_each(|it| {
-                it.join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-        })?;
-        let mut outcomes = outcomes.into_inner().expect("no thread has panicked");
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|cause| Error(format!("cannot start a thread: {cause}")))?;
+        let mut outcomes = Vec::new();
+        for decided in pool.broadcast(|_| with_deep_stack(work)) {
+            outcomes.extend(decided?);
+        }
         outcomes.sort_by_key(|it| it.0);
         Ok(Report {
             outcomes: outcomes.into_iter().map(|it| it.1).collect(),
