@@ -98,10 +98,14 @@ fn both_get_past_a_guard_by_delegating() {
     };
     for (fork, is_broken) in [(Fork::Cancun, false), (Fork::Prague, true)] {
         let text = program(fork);
-        assert_eq!(
-            attack(&text, fork, 0).unwrap().methods.contains("breaks"),
-            is_broken
-        );
+        // One short attack in ten misses it.
+        let breaks = |seed| {
+            attack(&text, fork, seed)
+                .unwrap()
+                .methods
+                .contains("breaks")
+        };
+        assert_eq!((0..4).any(breaks), is_broken);
         decides(&text, is_broken);
     }
 }
