@@ -3,7 +3,7 @@
 //! A study's `main` reads the process's arguments, so this program has no test harness: it starts
 //! itself as a party.
 
-#[path = "../../../compiler/runtime/tests/client/support/anvil.rs"]
+#[path = "../../../compiler/clients/runtime/tests/client/support/anvil.rs"]
 mod anvil;
 #[path = "../../ttt-channel/ttt-channel.rs"]
 mod channel;

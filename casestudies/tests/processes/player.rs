@@ -14,7 +14,7 @@ pub const STUDY: &str = "PLAYED_STUDY";
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-const ALICES_KEYSTORE: &str = "../compiler/runtime/tests/state/keystore.json";
+const ALICES_KEYSTORE: &str = "../compiler/clients/runtime/tests/state/keystore.json";
 
 pub struct Network {
     pub anvil: Anvil,

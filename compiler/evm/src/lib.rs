@@ -120,7 +120,6 @@ pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic>
 }
 
 /// Both [`compile`] and [`inspector`], for little more than the time of one.
-
 pub fn compile_and_inspect(
     machine: &Machine,
     fork: Fork,
@@ -174,8 +173,8 @@ pub fn graph(machine: &Machine, fork: Fork) -> String {
 }
 
 /// The code that deploys a contract which another creates, whatever its size.
-fn product_code(product: &Program, fork: Fork, passes: Passes) -> Vec<u8> {
-    let mut build = Build::new(&protocol::lower_with(product, passes), fork);
+fn child_code(child: &Program, fork: Fork, passes: Passes) -> Vec<u8> {
+    let mut build = Build::new(&protocol::lower_with(child, passes), fork);
     let deployed = build.deployed();
     build.creation(&deployed).bytes
 }
@@ -242,11 +241,8 @@ impl Build {
     }
 
     fn bytecode(&mut self, deployed: &Code) -> Result<Bytecode, Diagnostic> {
-        for product in &self.machine.program.products {
-            compile(
-                &protocol::lower_with(product, self.machine.passes),
-                self.fork,
-            )?;
+        for child in &self.machine.program.children {
+            compile(&protocol::lower_with(child, self.machine.passes), self.fork)?;
         }
         within_limit(
             &self.machine,

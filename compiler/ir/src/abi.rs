@@ -45,8 +45,8 @@ fn add_errors(program: &Program, abi: &mut JsonAbi) {
             overloads.push(error);
         }
     }
-    for product in &program.products {
-        add_errors(product, abi);
+    for child in &program.children {
+        add_errors(child, abi);
     }
 }
 

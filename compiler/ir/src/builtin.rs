@@ -4,7 +4,7 @@
 //! is not in it: each back end, the clients, the prover and the interpreter match on [`Builtin`]
 //! without a wildcard, so the Rust compiler names each of them that lacks a new one.
 
-use super::{Effects, ProductId, Type};
+use super::{ChildId, Effects, Type};
 
 struct Row {
     name: &'static str,
@@ -138,9 +138,9 @@ builtins! {
         /// `(to, data) -> (success, answer)`, with all gas.
         StaticCall => named("static_call").takes(&[ADDRESS, BYTES]).gives(answer())
             .has(Effects::VIEWS).fails(),
-        /// From the arguments of the product's `init`, and then an amount, to the new contract's
+        /// From the arguments of the child's `init`, and then an amount, to the new contract's
         /// address. The constructor's revert data is passed on.
-        Create(ProductId) => named("deploy").gives(ADDRESS).sends(Amount::Last),
+        Create(ChildId) => named("deploy").gives(ADDRESS).sends(Amount::Last),
     }
 }
 

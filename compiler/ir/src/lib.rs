@@ -70,8 +70,8 @@ ids! {
     EventId,
     /// An index into [`Program::errors`].
     ErrorId,
-    /// An index into [`Program::products`].
-    ProductId,
+    /// An index into [`Program::children`].
+    ChildId,
     /// An index into [`Program::steps`].
     StepId,
     /// An index into the enclosing function's [`Function::locals`].

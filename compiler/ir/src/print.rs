@@ -337,9 +337,9 @@ impl<'a> Printer<'a> {
                 format!("{}({})", self.functions[callee.0], self.list(arguments))
             }
             ExprKind::Environment(value) => format!("{}()", value.name()),
-            ExprKind::Builtin(Builtin::Create(product), arguments) => {
-                let product = &self.program.products[product.0].name;
-                format!("{product}::deploy({})", self.list(arguments))
+            ExprKind::Builtin(Builtin::Create(child), arguments) => {
+                let child = &self.program.children[child.0].name;
+                format!("{child}::deploy({})", self.list(arguments))
             }
             ExprKind::Builtin(builtin, arguments) => {
                 format!("{}({})", builtin.name(), self.list(arguments))

@@ -23,7 +23,7 @@ pub struct Program {
     pub events: Vec<Event>,
     pub errors: Vec<CustomError>,
     /// The contracts that this one can create, before the protocol passes.
-    pub products: Vec<Arc<Program>>,
+    pub children: Vec<Arc<Program>>,
     /// Parameters keep their names in the ABI, and do not become lowerCamelCase.
     pub exact_names: bool,
     /// `init`: the constructor and the protocol. It returns unit, and nothing calls it.

@@ -360,11 +360,9 @@ impl<'a> Checker<'a> {
     }
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> Checked {
-        if let Builtin::Create(product) = builtin {
-            let product = self.program.products.get(product.0);
-            let parameters = product
-                .ok_or("a product is unknown")?
-                .constructor_parameters();
+        if let Builtin::Create(child) = builtin {
+            let child = self.program.children.get(child.0);
+            let parameters = child.ok_or("a child is unknown")?.constructor_parameters();
             return self.all(arguments, parameters.chain([&Type::U256]));
         }
         match builtin.parameters() {

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 /// Well above the compiler's own limit in any encoding. It keeps an endless file out of memory.
-const MOST_BYTES: u64 = 8 << 20;
+const MAX_BYTES: u64 = 8 << 20;
 
 /// Prints the program's warnings.
 pub fn contract(path: &Path) -> Result<Contract, Failure> {
@@ -34,8 +34,8 @@ fn source(path: &Path) -> Result<Source, Failure> {
 
 pub fn text(path: &Path) -> Result<String, Failure> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
-    if read.map_err(|cause| Failure::file("read", path, cause))? as u64 == MOST_BYTES {
+    let read = File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes));
+    if read.map_err(|cause| Failure::file("read", path, cause))? as u64 == MAX_BYTES {
         return Err(Failure::file(
             "read",
             path,

@@ -228,7 +228,7 @@ fn verify_fails_if_it_could_test_nothing() {
 /// A file of the game that Prisma 0.2.0 deployed.
 fn released(path: &str) -> String {
     fs::read_to_string(format!(
-        "{}/../runtime/tests/{path}",
+        "{}/../clients/runtime/tests/{path}",
         env!("CARGO_MANIFEST_DIR")
     ))
     .unwrap()

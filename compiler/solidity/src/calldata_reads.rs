@@ -1,7 +1,7 @@
 //! Solidity checks a word in calldata when it is read, and Prisma checks all of them up front. The
 //! two agree on an entry that reads every word whenever it succeeds, so that needs no extra pass.
 
-use super::declarable::MOST_ARGUMENTS;
+use super::declarable::MAX_ARGUMENTS;
 use super::locations::is_full_word;
 use super::spill::{Home, Homes};
 use prisma_ir::{
@@ -127,7 +127,7 @@ impl Reader<'_> {
         match &expr.kind {
             ExprKind::Read(_) if expr.ty.is_word() => self.read.extend(self.path_of(expr, scope)),
             // More values go through memory, and not every pipeline checks what it copies there.
-            ExprKind::Builtin(Builtin::AbiEncode, values) if values.len() <= MOST_ARGUMENTS => {
+            ExprKind::Builtin(Builtin::AbiEncode, values) if values.len() <= MAX_ARGUMENTS => {
                 values
                     .iter()
                     .for_each(|value| self.read.extend(self.path_of(value, scope)));

@@ -4,7 +4,7 @@ use super::names::is_reserved;
 use prisma_ir::{Expr, ExprKind, ExternalCall, Type};
 
 /// With more, solc's own encoders and decoders run out of stack.
-pub const MOST_ARGUMENTS: usize = 7;
+pub const MAX_ARGUMENTS: usize = 7;
 const MAX_RESULTS: usize = 5;
 
 /// Whether a function returns this type as several values, and not as a struct.
@@ -19,7 +19,7 @@ pub fn can_declare<'a>(
 ) -> bool {
     let (parameters, results) = (Vec::from_iter(parameters), returns.spread());
     !is_reserved(abi_name)
-        && parameters.len() <= MOST_ARGUMENTS
+        && parameters.len() <= MAX_ARGUMENTS
         && results.len() <= MAX_RESULTS
         && !parameters.into_iter().any(is_too_deep)
         && !results.iter().any(is_too_deep)

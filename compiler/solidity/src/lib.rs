@@ -34,14 +34,14 @@ fn add_contract(
 ) -> Result<String, Diagnostic> {
     let dialect = Dialect::of(fork);
     unit.enter(&machine.program);
-    let products = machine.program.products.iter();
-    let products = products
-        .map(|product| add_contract(&protocol::lower_with(product, machine.passes), fork, unit));
-    let products = products.collect::<Result<_, _>>()?;
+    let children = machine.program.children.iter();
+    let children = children
+        .map(|child| add_contract(&protocol::lower_with(child, machine.passes), fork, unit));
+    let children = children.collect::<Result<_, _>>()?;
     let mut prepared = prepare::prepare(machine, fork)?;
     let homes = spill::fit(&mut prepared, dialect);
     assert_valid(&prepared.program, "spill");
-    Ok(write::contract(&prepared, &homes, dialect, products, unit))
+    Ok(write::contract(&prepared, &homes, dialect, children, unit))
 }
 
 /// The machine after this back end's rewrites, so that tests can run those without solc. Its probes

@@ -5,7 +5,7 @@
 //! locals move into a struct in memory: its frame.
 
 use super::Dialect;
-use super::declarable::{MOST_ARGUMENTS, can_call, gives_several, is_spread, is_too_deep};
+use super::declarable::{MAX_ARGUMENTS, can_call, gives_several, is_spread, is_too_deep};
 use super::locations::{calldata_slots, in_calldata};
 use super::prepare::Prepared;
 use prisma_ir::{
@@ -101,7 +101,7 @@ fn height_of(expr: &Expr) -> usize {
 
 /// The slots that an expression holds while an operand is evaluated, if earlier ones take one each.
 fn pending(expr: &Expr, earlier: usize) -> usize {
-    let plain = 1 + earlier.min(MOST_ARGUMENTS + 2);
+    let plain = 1 + earlier.min(MAX_ARGUMENTS + 2);
     match &expr.kind {
         ExprKind::If(..) | ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => 0,
         ExprKind::Unary(..) | ExprKind::Cast(_) => 0,
@@ -116,18 +116,18 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
         ExprKind::Aggregate(_) if is_spread(&expr.ty) => 3.max(earlier),
         ExprKind::Aggregate(_) => 3,
         ExprKind::External(call) if !can_call(call, &expr.ty) => {
-            9.max(5 + earlier.min(MOST_ARGUMENTS))
+            9.max(5 + earlier.min(MAX_ARGUMENTS))
         }
         // Its arguments become a struct.
         ExprKind::Builtin(Builtin::AbiEncode, values)
-            if values.len() > MOST_ARGUMENTS
+            if values.len() > MAX_ARGUMENTS
                 || values.iter().any(|value| is_too_deep(&value.ty)) =>
         {
             5
         }
         ExprKind::External(_) => 3 + earlier,
         ExprKind::Builtin(builtin, _) => match builtin {
-            Builtin::Create(_) => 6.max(2 + earlier.min(MOST_ARGUMENTS)),
+            Builtin::Create(_) => 6.max(2 + earlier.min(MAX_ARGUMENTS)),
             Builtin::StaticCall | Builtin::AbiDecode => 3 + earlier,
             Builtin::Ecrecover
             | Builtin::EcrecoverOrZero
@@ -260,7 +260,7 @@ impl Stack<'_> {
             }
             Stmt::Emit(_, arguments, _) | Stmt::Raise(_, arguments, _) => {
                 let slots = self.operands(stmt.operands(), |earlier| {
-                    6.max(3 + earlier.min(MOST_ARGUMENTS))
+                    6.max(3 + earlier.min(MAX_ARGUMENTS))
                 });
                 self.encode(arguments.len(), slots);
             }

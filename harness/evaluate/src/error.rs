@@ -23,8 +23,8 @@ pub struct Error {
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-pub(crate) const MOST_ERRORS_SHOWN: usize = 10;
-const MOST_NAMES_SHOWN: usize = 20;
+pub(crate) const MAX_ERRORS_SHOWN: usize = 10;
+const MAX_NAMES_SHOWN: usize = 20;
 
 impl Error {
     pub(crate) fn unusable(message: impl fmt::Display) -> Self {
@@ -72,7 +72,7 @@ pub(crate) fn collect_all<T>(results: impl IntoIterator<Item = Result<T>>) -> Re
             Ok(value) => values.push(value),
             Err(error) => errors.push(error),
         }
-        if errors.len() == MOST_ERRORS_SHOWN {
+        if errors.len() == MAX_ERRORS_SHOWN {
             break;
         }
     }
@@ -104,7 +104,7 @@ pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, valid: impl IntoIterator<Item 
     match names.len() {
         0 => "there are none".into(),
         1 => format!("there is only `{}`", names[0]),
-        2..=MOST_NAMES_SHOWN => format!("there are `{}`", names.join("`, `")),
+        2..=MAX_NAMES_SHOWN => format!("there are `{}`", names.join("`, `")),
         count => format!("none of the {count} that there are is like it"),
     }
 }

@@ -10,7 +10,7 @@ use crate::error::nearest;
 use crate::{Error, Result};
 
 /// The largest file that is read.
-pub const MOST_BYTES: u64 = 8 << 20;
+pub const MAX_BYTES: u64 = 8 << 20;
 
 /// The embedded files, under the folders they have in the repository.
 const EMBEDDED: [(&str, &[(&str, &str)]); 2] = [
@@ -171,7 +171,7 @@ fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    read_limited(path, MOST_BYTES)
+    read_limited(path, MAX_BYTES)
 }
 
 fn read_limited(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {

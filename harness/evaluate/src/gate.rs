@@ -14,7 +14,7 @@ use crate::verdicts::Verdicts;
 use crate::{Error, Profile, Result, Status};
 
 /// Enough for the results of the largest studies.
-const MOST_SNAPSHOT_BYTES: u64 = 256 << 20;
+const MAX_SNAPSHOT_BYTES: u64 = 256 << 20;
 
 /// Reads the snapshot, or earlier results. Only `--update` may start without one.
 pub fn read(options: &Options) -> Result<Snapshot> {
@@ -29,7 +29,7 @@ pub fn read(options: &Options) -> Result<Snapshot> {
             Err(Error::unusable("`--update` needs a regular file").at(path.display()))
         }
         _ => {
-            let file = Place::read_stream(&path, MOST_SNAPSHOT_BYTES)?;
+            let file = Place::read_stream(&path, MAX_SNAPSHOT_BYTES)?;
             match file.text.trim_start().starts_with('{') {
                 true if options.update => Err(Error::unusable(
                     "`--update` does not replace a results.json",

@@ -151,7 +151,7 @@ impl<'a> Generator<'a> {
             let (name, contract) = (&split.ident, self.contract(fork, pins)?);
             let (methods, fields) = (self.methods(), self.field_glue(split));
             let ((bodies, run_body), commands) = (self.bodies(), self.commands());
-            if !self.program.products.is_empty() {
+            if !self.program.children.is_empty() {
                 tokens.extend(quote! {
                     ::prisma::__private::inventory::submit! {
                         ::prisma::__private::Factory(<#name as ::prisma::Dapp>::CONTRACT)

@@ -56,7 +56,7 @@ impl<'a> Lowering<'a> {
                 let size = self.code.get(Opcode::ExtCodeSize, &[account]);
                 self.code.differ(size, Value::ZERO)
             }
-            Builtin::Create(product) => self.create(product, arguments),
+            Builtin::Create(child) => self.create(child, arguments),
         })
     }
 

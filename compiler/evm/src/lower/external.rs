@@ -8,9 +8,7 @@ use super::encode::head_size;
 use crate::graph::{Exit, Op, Revert, Value};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
-use prisma_ir::{
-    ErrorId, Event, EventId, Expr, ExternalCall, PRECOMPILE_BITS, ProductId, Type, abi,
-};
+use prisma_ir::{ChildId, ErrorId, Event, EventId, Expr, ExternalCall, PRECOMPILE_BITS, Type, abi};
 use prisma_middle::analysis::type_limit;
 
 const ECRECOVER: Value = Value::ONE;
@@ -127,12 +125,12 @@ impl<'a> Lowering<'a> {
         self.decode_spread(input, start, returns)
     }
 
-    pub(super) fn create(&mut self, product: ProductId, arguments: &'a [Expr]) -> Value {
+    pub(super) fn create(&mut self, child: ChildId, arguments: &'a [Expr]) -> Value {
         let mut values = self.typed_operands(arguments);
         let (amount, _) = values.pop().expect("the amount comes last");
         let values = self.encodable(values);
-        let code = crate::product_code(
-            &self.program.products[product.0],
+        let code = crate::child_code(
+            &self.program.children[child.0],
             self.fork,
             self.module.passes,
         );

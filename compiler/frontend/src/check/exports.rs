@@ -81,7 +81,7 @@ impl Checker<'_> {
             .chain(self.signatures.keys().map(|&it| declarations[it].scope));
         let used = scopes
             .map(|it| it.module)
-            .chain(self.products.keys().copied());
+            .chain(self.children.keys().copied());
         let used: BTreeSet<usize> = used.map(|it| it.0).collect();
         let home = declarations[self.main].scope;
         let mut paths = declarations.paths_to_modules(self.main, &self.written_paths);

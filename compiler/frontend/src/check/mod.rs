@@ -10,6 +10,7 @@ mod abi_names;
 mod attributes;
 mod body;
 mod body_rules;
+mod children;
 mod client;
 mod constants;
 mod conversions;
@@ -34,7 +35,6 @@ mod modifiers;
 mod names;
 mod placement;
 mod prelude;
-mod products;
 mod resolve;
 mod signature;
 mod spec;
@@ -50,7 +50,7 @@ pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
 use items::{ConstantRef, FunctionRef, ModuleRef, TypeRef};
 use names::{Given, Tree};
 use prisma_ir::spec::Spec;
-use prisma_ir::{ErrorId, EventId, FieldId, ProductId, Program, Type};
+use prisma_ir::{ChildId, ErrorId, EventId, FieldId, Program, Type};
 use prisma_source::{Diagnostic, Source, Span};
 
 pub use prelude::primitive;
@@ -116,7 +116,7 @@ pub fn check_file(
     Ok(CheckedFile {
         program,
         spec,
-        creators: others.filter(|it| !it.products.is_empty()).collect(),
+        creators: others.filter(|it| !it.children.is_empty()).collect(),
     })
 }
 
@@ -213,7 +213,7 @@ struct Checker<'a> {
     constant_work: usize,
     events: HashMap<TypeRef, Option<EventId>>,
     custom_errors: HashMap<TypeRef, Option<ErrorId>>,
-    products: HashMap<ModuleRef, Option<ProductId>>,
+    children: HashMap<ModuleRef, Option<ChildId>>,
     /// The dApps that are being checked because each creates the next, and the last this one.
     creators: &'a [ModuleRef],
     signatures: HashMap<FunctionRef, Option<Rc<signature::Signature>>>,
@@ -264,7 +264,7 @@ impl<'a> Checker<'a> {
             bodies: HashMap::new(),
             events: HashMap::new(),
             custom_errors: HashMap::new(),
-            products: HashMap::new(),
+            children: HashMap::new(),
             creators,
             signatures: HashMap::new(),
             resolving: Vec::new(),

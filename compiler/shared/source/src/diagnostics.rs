@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 /// More than this many would bury the first, which is the one to fix.
-const MOST_SHOWN: usize = 50;
+const MAX_SHOWN: usize = 50;
 /// In bytes. Longer lines are not written by people, and slow to lay out.
 const LONGEST_EXCERPT: usize = 20_000;
 
@@ -99,12 +99,12 @@ impl Diagnostics {
 
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = self.list.iter().take(MOST_SHOWN);
+        let shown = self.list.iter().take(MAX_SHOWN);
         let mut parts: Vec<String> = shown
             .map(|each| each.render(&self.sources[each.span.file]))
             .collect();
-        if self.list.len() > MOST_SHOWN {
-            parts.push(format!("... and {} more", self.list.len() - MOST_SHOWN));
+        if self.list.len() > MAX_SHOWN {
+            parts.push(format!("... and {} more", self.list.len() - MAX_SHOWN));
         }
         f.write_str(&parts.join("\n\n"))
     }

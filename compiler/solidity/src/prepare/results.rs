@@ -4,7 +4,7 @@
 //! Afterwards, a `Let` of such a call is followed by a `Let` for each member that is needed, and
 //! those are its only uses. A function that gives several values returns an aggregate or such a call.
 
-use crate::declarable::{MOST_ARGUMENTS, gives_several, is_spread};
+use crate::declarable::{MAX_ARGUMENTS, gives_several, is_spread};
 use prisma_ir::{
     Access, Block, Code, Expr, ExprKind, Function, Local, LocalId, Place, Root, Stmt, TEMPORARY,
     add_local, bind,
@@ -120,7 +120,7 @@ fn spread_returns(body: &mut Block, locals: &mut Vec<Local>) {
 }
 
 pub fn is_wide(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Aggregate(_)) && expr.ty.members().len() > MOST_ARGUMENTS
+    matches!(expr.kind, ExprKind::Aggregate(_)) && expr.ty.members().len() > MAX_ARGUMENTS
 }
 
 /// The IR pipeline holds all members on the stack at once, and in recursion has no other place.

@@ -1,7 +1,7 @@
 //! Legalisation of signatures: makes every function one that Solidity can declare.
 
 use super::Undeclared;
-use crate::declarable::{MOST_ARGUMENTS, can_declare};
+use crate::declarable::{MAX_ARGUMENTS, can_declare};
 use prisma_ir::{
     Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Function, FunctionId, Local,
     LocalId, Mutability, Origin, Place, Program, Stmt, TEMPORARY, Type, abi, bind, roots,
@@ -83,12 +83,12 @@ pub fn narrow(program: &mut Program) -> Result<Vec<Undeclared>, Diagnostic> {
         narrow_constructor(&mut program.functions[init.function.0])?;
     }
     for function in &mut program.functions {
-        if function.parameters > MOST_ARGUMENTS {
+        if function.parameters > MAX_ARGUMENTS {
             group(function, std::slice::from_ref(&(0..function.parameters)));
         }
         function.body.rewrite_exprs(|expr| {
             if let ExprKind::Call(_, arguments) = &mut expr.kind
-                && arguments.len() > MOST_ARGUMENTS
+                && arguments.len() > MAX_ARGUMENTS
             {
                 let ty = Type::Tuple(
                     arguments
@@ -157,7 +157,7 @@ fn serve_encoded(program: &mut Program, entry: Entry) -> Undeclared {
 
 /// A tuple of static values is encoded like the values themselves.
 fn narrow_constructor(init: &mut Function) -> Result<(), Diagnostic> {
-    if init.parameters <= MOST_ARGUMENTS {
+    if init.parameters <= MAX_ARGUMENTS {
         return Ok(());
     }
     let mut groups: Vec<Range<usize>> = Vec::new();
@@ -167,7 +167,7 @@ fn narrow_constructor(init: &mut Function) -> Result<(), Diagnostic> {
         let start = groups.last().map_or(0, |group| group.end);
         groups.push(start..start + run.len());
     }
-    if groups.len() > MOST_ARGUMENTS {
+    if groups.len() > MAX_ARGUMENTS {
         return Err(Diagnostic::error(
             init.span,
             "a Solidity constructor cannot take this many parameters of varying size",

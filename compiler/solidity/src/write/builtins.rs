@@ -41,10 +41,10 @@ impl Body<'_, '_> {
                 let to = self.tight(&arguments[0]);
                 return format!("{to}.staticcall({})", self.expr(&arguments[1]));
             }
-            Builtin::Create(product) => {
+            Builtin::Create(child) => {
                 let (amount, values) = arguments.split_last().expect("the amount comes last");
                 let (encoded, amount) = (self.encode(values), self.expr(amount));
-                let creator = self.file.creator(&self.file.products[product.0].clone());
+                let creator = self.file.creator(&self.file.children[child.0].clone());
                 return format!("{creator}({encoded}, {amount})");
             }
             Builtin::Keccak256 | Builtin::Sha256 => builtin.name().to_owned(),
@@ -60,12 +60,12 @@ impl Body<'_, '_> {
 
 impl File<'_> {
     /// Unlike `new`, it needs no type that the two contracts have in common.
-    fn creator(&mut self, product: &str) -> String {
-        self.helper(&format!("deploy{product}"), &(), |file| {
+    fn creator(&mut self, child: &str) -> String {
+        self.helper(&format!("deploy{child}"), &(), |file| {
             let create = "target := create(amount, add(code, 0x20), mload(code))\n\
                 if iszero(target) {\n    returndatacopy(code, 0, returndatasize())\n    revert(code, returndatasize())\n}";
             let lines = vec![
-                format!("bytes memory code = abi.encodePacked(type({product}).creationCode, encoded);"),
+                format!("bytes memory code = abi.encodePacked(type({child}).creationCode, encoded);"),
                 file.assembly(create),
             ];
             let signature = "(bytes memory encoded, uint256 amount) private returns (address target)";

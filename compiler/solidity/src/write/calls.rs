@@ -2,7 +2,7 @@
 
 use super::function::Body;
 use super::{File, braces, list};
-use crate::declarable::{MOST_ARGUMENTS, can_call, is_spread, is_too_deep, static_words};
+use crate::declarable::{MAX_ARGUMENTS, can_call, is_spread, is_too_deep, static_words};
 use crate::names;
 use crate::ownership::Keeping;
 use alloy_primitives::Selector;
@@ -38,7 +38,7 @@ impl Body<'_, '_> {
             .iter()
             .filter(|argument| argument.ty.is_dynamic())
             .count();
-        let most = if varying > 3 { 4 } else { MOST_ARGUMENTS };
+        let most = if varying > 3 { 4 } else { MAX_ARGUMENTS };
         while parts.len() > most {
             let first = list(parts.drain(..most));
             parts.insert(0, format!("abi.encodePacked({first})"));
@@ -56,7 +56,7 @@ impl Body<'_, '_> {
 
     pub fn encode(&mut self, values: &[Expr]) -> String {
         let is_deep = values.iter().any(|value| is_too_deep(&value.ty));
-        if values.len() <= MOST_ARGUMENTS && !is_deep {
+        if values.len() <= MAX_ARGUMENTS && !is_deep {
             return format!(
                 "abi.encode({})",
                 list(values.iter().map(|value| self.exact(value)))

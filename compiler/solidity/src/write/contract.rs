@@ -5,7 +5,7 @@ use super::state::public_fields;
 use super::{File, Unit, braces, list};
 use crate::Dialect;
 use crate::calldata_reads::is_read_in_full;
-use crate::declarable::{MOST_ARGUMENTS, is_too_deep};
+use crate::declarable::{MAX_ARGUMENTS, is_too_deep};
 use crate::layout::mentions;
 use crate::names::{self, Scope, is_reserved};
 use crate::ownership::Mutable;
@@ -24,7 +24,7 @@ pub fn contract(
     prepared: &Prepared,
     homes: &Homes,
     dialect: Dialect,
-    products: Vec<String>,
+    children: Vec<String>,
     unit: &mut Unit,
 ) -> String {
     let program = &prepared.program;
@@ -49,7 +49,7 @@ pub fn contract(
 
     let recovers = recovering(program, &graph);
 
-    let mut file = File::new(program, dialect, &reached, products, unit);
+    let mut file = File::new(program, dialect, &reached, children, unit);
     let name = file
         .scope
         .claim_within(&names::type_name(&program.name), &unit.members);
@@ -176,7 +176,7 @@ impl<'a> File<'a> {
         program: &'a Program,
         dialect: Dialect,
         reached: &[bool],
-        products: Vec<String>,
+        children: Vec<String>,
         unit: &Unit,
     ) -> File<'a> {
         let functions = || {
@@ -196,7 +196,7 @@ impl<'a> File<'a> {
         }
         let can_declare = |event: &Event| {
             !is_reserved(&event.name)
-                && event.members.len() <= MOST_ARGUMENTS
+                && event.members.len() <= MAX_ARGUMENTS
                 && !event.members.iter().any(|member| is_too_deep(&member.ty))
                 && scope.reserve(&event.name)
         };
@@ -205,7 +205,7 @@ impl<'a> File<'a> {
         let can_declare = |error: &CustomError| {
             dialect == Dialect::Recent
                 && !is_reserved(&error.abi_name)
-                && error.members.len() <= MOST_ARGUMENTS
+                && error.members.len() <= MAX_ARGUMENTS
                 && !error.types().any(is_too_deep)
                 && scope.reserve(&error.abi_name)
         };
@@ -234,7 +234,7 @@ impl<'a> File<'a> {
             wide_phase: None,
             declared_events,
             declared_errors,
-            products,
+            children,
             struct_names: HashMap::new(),
             structs: Vec::new(),
             variant_names: HashMap::new(),

@@ -43,7 +43,7 @@ struct File<'a> {
     /// Likewise by error.
     declared_errors: Vec<bool>,
     /// The names of the contracts that this one creates.
-    products: Vec<String>,
+    children: Vec<String>,
     struct_names: HashMap<Type, (String, Vec<String>)>,
     structs: Vec<String>,
     variant_names: HashMap<Type, Vec<String>>,

@@ -8,13 +8,13 @@ use prisma_ir::Program;
 pub struct Unit {
     /// The names of the contracts, structs and interfaces so far.
     pub(super) declared: Vec<String>,
-    /// The names on chain of the contracts that are being written, which would hide a product.
+    /// The names on chain of the contracts that are being written, which would hide a child.
     pub(super) members: Scope,
     pub(super) parts: Vec<String>,
 }
 
 impl Unit {
-    /// To be called before a contract's products are added.
+    /// To be called before a contract's children are added.
     pub fn enter(&mut self, program: &Program) {
         for entry in &program.entries {
             self.members.reserve(&entry.abi_name);

@@ -19,10 +19,10 @@ const END_OF_TIME: u64 = 1 << 40;
 const WEI_BITS: usize = 160;
 
 /// A function with larger arguments gets only those of the scenarios.
-const MOST_WORDS: usize = 2_000;
+const MAX_WORDS: usize = 2_000;
 
 /// A function that has used millions of gas so often gets no more new large numbers.
-const MOST_HEAVY_CALLS: u32 = 3;
+const MAX_HEAVY_CALLS: u32 = 3;
 
 pub struct Generator<'a> {
     pub values: Values,
@@ -63,7 +63,7 @@ impl<'a> Thread<'a> {
 impl<'a> Generator<'a> {
     pub fn new(values: Values, senders: Vec<Address>, abi: &'a JsonAbi) -> Self {
         let is_small =
-            |types: &Vec<DynSolType>| (types.iter()).all(|ty| least_words(ty) <= MOST_WORDS);
+            |types: &Vec<DynSolType>| (types.iter()).all(|ty| least_words(ty) <= MAX_WORDS);
         let functions = abi
             .functions()
             .filter_map(|function| Some((function, types(&function.inputs).filter(is_small)?)));
@@ -348,7 +348,7 @@ impl<'a> Generator<'a> {
 
     fn is_light(&self, step: &Move) -> bool {
         let is_heavy = |call: &&Call| {
-            (self.heavy_calls.get(call.entry.name())).is_some_and(|n| *n >= MOST_HEAVY_CALLS)
+            (self.heavy_calls.get(call.entry.name())).is_some_and(|n| *n >= MAX_HEAVY_CALLS)
         };
         let is_known = |word: &U256| {
             *word < 300

@@ -16,9 +16,9 @@ use crate::Error;
 use crate::measure::{GAS_LIMIT, Run, Saved};
 
 /// Of the scenarios' states, and of those that were discovered.
-const MOST_ORIGINS: usize = 600;
-const MOST_SWEPT_SENDERS: usize = 12;
-const MOST_MOMENTS: usize = 8;
+const MAX_ORIGINS: usize = 600;
+const MAX_SWEPT_SENDERS: usize = 12;
+const MAX_MOMENTS: usize = 8;
 const LONGEST_EPISODE: usize = 10;
 /// How far an episode follows its scenario afterwards, where a wrong state may come to light.
 const LONGEST_SEQUEL: usize = 20;
@@ -78,10 +78,10 @@ impl<'a> Fuzzer<'a> {
             .iter()
             .map(Vec::len)
             .sum::<usize>()
-            .div_ceil(MOST_ORIGINS);
+            .div_ceil(MAX_ORIGINS);
         for moves in scenarios
             .iter()
-            .step_by(scenarios.len().div_ceil(MOST_ORIGINS))
+            .step_by(scenarios.len().div_ceil(MAX_ORIGINS))
         {
             self.run.restore(start);
             self.survey(moves, stride)?;
@@ -155,7 +155,7 @@ impl<'a> Fuzzer<'a> {
         let mut numbers = input.boundaries(&call, &mut self.run, lanes);
         numbers.extend(input.extremes(&call, &self.run));
         if input == Input::Sender {
-            let senders = self.generator.senders.iter().take(MOST_SWEPT_SENDERS);
+            let senders = self.generator.senders.iter().take(MAX_SWEPT_SENDERS);
             numbers.extend(senders.map(|sender| U256::from_be_slice(&sender[..])));
         }
         for number in numbers {
@@ -230,7 +230,7 @@ impl<'a> Fuzzer<'a> {
                 self.generator.learn(call);
                 let origin = self.origin(thread);
                 match self.discovered.len() {
-                    ..MOST_ORIGINS => self.discovered.push(origin),
+                    ..MAX_ORIGINS => self.discovered.push(origin),
                     full => self.discovered[self.generator.values.random.below(full)] = origin,
                 }
             }
@@ -281,7 +281,7 @@ impl<'a> Fuzzer<'a> {
             .remember(results.map(U256::from_be_slice));
         if let Some(call) = step.call().filter(|_| effect.succeeded && !step.is_view()) {
             self.succeeded += 1;
-            if thread.moments.len() == MOST_MOMENTS {
+            if thread.moments.len() == MAX_MOMENTS {
                 thread.moments.remove(1);
             }
             thread.moments.push([chain.time(), chain.block_number()]);

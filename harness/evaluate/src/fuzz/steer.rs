@@ -11,7 +11,7 @@ use super::values::{LONGEST_ARRAY, LONGEST_BYTES, signed, visit};
 use crate::measure::Run;
 
 /// Of the comparisons that depend on one input. A loop can make many.
-const MOST_BOUNDARIES: usize = 6;
+const MAX_BOUNDARIES: usize = 6;
 
 /// Something about a call that can be changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Input {
             let before = self.trial(call, old, run, lane);
             // What changes when the input grows by one depends on it, and shows how fast.
             let after = self.trial(call, old.wrapping_add(U256::ONE), run, lane);
-            for &[own, other] in before.difference(&after).take(4 * MOST_BOUNDARIES) {
+            for &[own, other] in before.difference(&after).take(4 * MAX_BOUNDARIES) {
                 let moved = after.difference(&before).find(|[_, same]| *same == other);
                 let distance = |to: U256| I256::from_raw(to.wrapping_sub(own));
                 let steps =
@@ -59,7 +59,7 @@ impl Input {
         };
         turns
             .into_iter()
-            .take(MOST_BOUNDARIES)
+            .take(MAX_BOUNDARIES)
             .flat_map(beside)
             .collect()
     }

@@ -6,7 +6,7 @@ use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, B256, I256, U256, uint};
 use prisma_fuzz::Random;
 
-const MOST_KNOWN_OF_A_TYPE: usize = 256;
+const MAX_KNOWN_OF_A_TYPE: usize = 256;
 pub const LONGEST_BYTES: usize = 300;
 pub const LONGEST_ARRAY: usize = 41;
 
@@ -54,7 +54,7 @@ impl Values {
         visit(&mut value.clone(), &mut |part| {
             if let Some(name) = part.sol_type_name() {
                 let known = self.known.entry(name.into()).or_default();
-                if known.len() < MOST_KNOWN_OF_A_TYPE && !known.contains(part) {
+                if known.len() < MAX_KNOWN_OF_A_TYPE && !known.contains(part) {
                     known.push(part.clone());
                 }
             }

@@ -15,7 +15,7 @@ use revm::interpreter::{
 
 use super::chain::GAS_LIMIT;
 
-const MOST_COMPARISONS: usize = 1_000;
+const MAX_COMPARISONS: usize = 1_000;
 
 /// Watches one transaction.
 #[derive(Default)]
@@ -133,7 +133,7 @@ impl<C> Inspector<C> for Meter {
             // Compilers also test for equality with the last two.
             opcode::LT..=opcode::EQ | opcode::SUB | opcode::XOR => {
                 if let (Some(pairs), [.., a, b]) = (&mut self.comparisons, &frame.stack.data()[..])
-                    && pairs.len() < MOST_COMPARISONS
+                    && pairs.len() < MAX_COMPARISONS
                 {
                     pairs.insert([*a, *b]);
                 }

@@ -88,7 +88,7 @@ pub struct Receipt {
 }
 
 /// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
-pub struct Chain {
+pub struct MeteredChain {
     evm: Evm<InMemoryDB, Meter>,
     environment: Environment,
 }
@@ -96,7 +96,7 @@ pub struct Chain {
 /// What a chain can go back to.
 pub struct State(InMemoryDB, BlockEnv);
 
-impl Chain {
+impl MeteredChain {
     pub fn new(fork: Fork) -> Self {
         let environment = Environment {
             fork,

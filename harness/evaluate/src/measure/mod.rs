@@ -10,7 +10,7 @@ mod run;
 use prisma_compiler::Fork;
 use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transaction};
 
-pub use self::chain::{Chain, Ending, FUNDS, GAS_LIMIT, Message, Receipt};
+pub use self::chain::{Ending, FUNDS, GAS_LIMIT, Message, MeteredChain, Receipt};
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
 use crate::build::Variant;
 use crate::plan::{self, Child, Planned};

@@ -7,7 +7,7 @@ use alloy_primitives::{Address, Bytes, U256};
 use prisma_compiler::Fork;
 use prisma_scenario::Integer;
 
-use super::chain::{self, Chain, Ending, FUNDS, Message, Receipt};
+use super::chain::{self, Ending, FUNDS, Message, MeteredChain, Receipt};
 use super::children::Children;
 use super::compare;
 use super::describe::Errors;
@@ -43,7 +43,7 @@ pub struct Run<'a> {
 pub struct Lane<'a> {
     pub stage: &'a Stage<'a>,
     pub variant: &'a Variant,
-    pub chain: Chain,
+    pub chain: MeteredChain,
     /// The receipts of their deployments.
     pub helpers: Vec<Receipt>,
     pub children: Children,
@@ -81,7 +81,7 @@ impl<'a> Stage<'a> {
     /// Fresh chains, with these accounts funded and the script's helpers deployed.
     pub fn begin(&'a self, script: &Script, funded: &'a BTreeSet<Address>) -> Result<Run<'a>> {
         let lane = |variant| {
-            let mut chain = Chain::new(self.fork);
+            let mut chain = MeteredChain::new(self.fork);
             funded.iter().for_each(|account| chain.fund(*account));
             let mut lane = Lane {
                 stage: self,

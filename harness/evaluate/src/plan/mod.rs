@@ -14,7 +14,7 @@ use prisma_scenario::{Action, Expectation, Integer, Scenario, Step, Value};
 pub(crate) use self::abi::{has, is_view};
 use self::accounts::{Accounts, CONTRACT};
 use crate::build::Variant;
-use crate::error::{MOST_ERRORS_SHOWN, collect_all, nearest};
+use crate::error::{MAX_ERRORS_SHOWN, collect_all, nearest};
 use crate::measure::Message;
 use crate::study::Study;
 use crate::{Error, Result};
@@ -157,7 +157,7 @@ impl<'a> Planner<'a> {
             }
             // Finding an error's line is slow, and only the first few are shown.
             errors += usize::from(has_failed && !is_reported);
-            if errors == MOST_ERRORS_SHOWN {
+            if errors == MAX_ERRORS_SHOWN {
                 break;
             }
         }

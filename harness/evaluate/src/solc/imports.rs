@@ -11,7 +11,7 @@ use crate::files::{Source, normalized};
 use crate::study::{Solidity, Study};
 use crate::{Error, Result};
 
-const MOST_FILES: usize = 2_000;
+const MAX_FILES: usize = 2_000;
 
 struct Found {
     source: Source,
@@ -62,8 +62,8 @@ fn gather(entry: &Source, resolver: &mut Resolver) -> Result<Vec<Found>> {
             let here = |error: Error| error.at(source.position(path.offset));
             let place = resolver.resolve(&source.place, path.text).map_err(here)?;
             let index = *indices.entry(place.identity()).or_insert(found.len());
-            if index == MOST_FILES {
-                let message = format!("more than {MOST_FILES} files are imported");
+            if index == MAX_FILES {
+                let message = format!("more than {MAX_FILES} files are imported");
                 return Err(here(Error::unusable(message)));
             } else if index == found.len() {
                 let is_own = imported_as.is_none() && resolver.is_own(&place, path.text)?;

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table};
 use super::scenarios::{self, too_many_steps};
-use super::{MOST_STEPS, Place, Source, Study, contracts, ranges};
+use super::{MAX_STEPS, Place, Source, Study, contracts, ranges};
 use crate::build::VARIANTS;
 use crate::error::{abridged, nearest};
 use crate::profile::release_number;
@@ -124,7 +124,7 @@ fn plainly_too_many_steps(text: &str) -> bool {
         .filter(|(at, _)| !text[..*at].trim_end().ends_with('='));
     inline
         .chain(text.match_indices(".steps]]"))
-        .nth(MOST_STEPS)
+        .nth(MAX_STEPS)
         .is_some()
 }
 

@@ -24,7 +24,7 @@ use crate::solc::{Artifact, Chosen, Packages};
 use crate::{Error, Result};
 
 /// The most steps that a study's scenarios may have together.
-pub const MOST_STEPS: usize = 100_000;
+pub const MAX_STEPS: usize = 100_000;
 
 const MANIFEST: &str = "study.toml";
 

@@ -12,7 +12,7 @@ use crate::error::{abridged, nearest};
 use crate::{Error, Result};
 
 const LONGEST_NAME: usize = 200;
-const MOST_ENTRIES: usize = 100;
+const MAX_ENTRIES: usize = 100;
 
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
@@ -100,9 +100,9 @@ impl<'a> Node<'a> {
             .get_ref()
             .as_table()
             .ok_or_else(|| self.mismatch("a table"))?;
-        if table.len() > MOST_ENTRIES {
+        if table.len() > MAX_ENTRIES {
             return Err(self.error(format_args!(
-                "over the limit of {MOST_ENTRIES} keys in a table"
+                "over the limit of {MAX_ENTRIES} keys in a table"
             )));
         }
         let mut entries: Vec<Node> = (table.iter())

@@ -8,7 +8,7 @@ use prisma_scenario::{Action, Scenario};
 
 use super::node::{Node, Table};
 use super::series::{self, Binding};
-use super::{Implementation, MOST_STEPS, Source, contracts, steps};
+use super::{Implementation, MAX_STEPS, Source, contracts, steps};
 use crate::error::collect_all;
 use crate::{Error, Result};
 
@@ -68,7 +68,7 @@ impl Written {
         let read = collect_all(list.items()?.map(|node| steps::read(&node)))?;
         for (node, (step, times)) in list.items()?.zip(read) {
             self.steps = self.steps.saturating_add(times.max(1));
-            if self.steps > MOST_STEPS {
+            if self.steps > MAX_STEPS {
                 return Err(too_many_steps(list.file));
             }
             if !step.creates.is_empty() {
@@ -110,5 +110,5 @@ pub fn signatures(scenarios: &[Scenario]) -> BTreeMap<String, Function> {
 }
 
 pub fn too_many_steps(file: &Source) -> Error {
-    Error::unusable(format!("over the limit of {MOST_STEPS} steps in a study")).at(&file.place)
+    Error::unusable(format!("over the limit of {MAX_STEPS} steps in a study")).at(&file.place)
 }

@@ -7,7 +7,7 @@ use super::node::Node;
 use super::steps;
 use crate::Result;
 
-const MOST_VALUES: usize = 100;
+const MAX_VALUES: usize = 100;
 
 /// The parameter at one of its values.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub fn read(node: &Node) -> Result<Vec<Binding>> {
     };
     let name = parameter.checked_name(parameter.key)?;
     let mut series: Vec<Binding> = Vec::new();
-    for item in parameter.items()?.take(MOST_VALUES + 1) {
+    for item in parameter.items()?.take(MAX_VALUES + 1) {
         let value = steps::integer(&item, Measure::Any)?;
         if series.iter().any(|earlier| earlier.value == value) {
             return Err(item.error(format_args!("the series has {value} twice")));
@@ -30,8 +30,8 @@ pub fn read(node: &Node) -> Result<Vec<Binding>> {
         let name = name.clone();
         series.push(Binding { name, value });
     }
-    if !(1..=MOST_VALUES).contains(&series.len()) {
-        return Err(parameter.error(format_args!("a series has 1 to {MOST_VALUES} values")));
+    if !(1..=MAX_VALUES).contains(&series.len()) {
+        return Err(parameter.error(format_args!("a series has 1 to {MAX_VALUES} values")));
     }
     Ok(series)
 }

@@ -148,11 +148,11 @@ fn wide_signatures_and_unusual_names_work_in_all_variants() {
         .steps("{ from = 'a', call = 'add', args = [[[[[[3, 4]]]]]] }, { view = 'total', returns = [4] }");
     let names = Case::new()
         .members(
-            "uint8 public constant MOST_OWNERS = 3; function setURI(uint256 id) external { total = id; }",
-            "#[cross] fn MOST_OWNERS(&self) -> u8 { 3 }
+            "uint8 public constant MAX_OWNERS = 3; function setURI(uint256 id) external { total = id; }",
+            "#[cross] fn MAX_OWNERS(&self) -> u8 { 3 }
              #[cross] #[abi(name = \"setURI\")] fn set_uri(&mut self, id: U256) { self.total = id; }",
         )
-        .steps("{ from = 'a', call = 'setURI', args = [7] }, { view = 'MOST_OWNERS', returns = [3] }");
+        .steps("{ from = 'a', call = 'setURI', args = [7] }, { view = 'MAX_OWNERS', returns = [3] }");
     let cases = [wide, nested, names];
     for profile in ["current", "legacy"] {
         assert!(

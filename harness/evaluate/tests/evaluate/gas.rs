@@ -2,21 +2,21 @@
 
 use alloy_primitives::{Address, Bytes, U256, hex};
 use prisma_compiler::Fork;
-use prisma_evaluate::measure::{Chain, Ending, GAS_LIMIT, Message, Receipt};
+use prisma_evaluate::measure::{Ending, GAS_LIMIT, Message, MeteredChain, Receipt};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_report::Breakdown;
 
 const SENDER: Address = Address::repeat_byte(0xaa);
 
 struct Deployed {
-    chain: Chain,
+    chain: MeteredChain,
     deployment: Receipt,
 }
 
 impl Deployed {
     fn new(fork: Fork, runtime: &str) -> Self {
         let size = runtime.replace(' ', "").len() / 2;
-        let mut chain = Chain::new(fork);
+        let mut chain = MeteredChain::new(fork);
         chain.fund(SENDER);
         let copy_and_return = format!("60{size:02x} 80 600b 6000 39 6000 f3");
         let deployment = send(&mut chain, None, &(copy_and_return + runtime));
@@ -32,7 +32,7 @@ impl Deployed {
     }
 }
 
-fn send(chain: &mut Chain, to: Option<Address>, data: &str) -> Receipt {
+fn send(chain: &mut MeteredChain, to: Option<Address>, data: &str) -> Receipt {
     let data = Bytes::from(hex::decode(data.replace(' ', "")).unwrap());
     let receipt = chain
         .send(&Message {
@@ -178,7 +178,7 @@ fn state_gas_counts_only_where_the_state_stays() {
 
 #[test]
 fn amsterdam_deploys_large_code_and_its_transfer_logs_are_left_out() {
-    let mut chain = Chain::new(Fork::Amsterdam);
+    let mut chain = MeteredChain::new(Fork::Amsterdam);
     chain.fund(SENDER);
     let large = send(&mut chain, None, "62010000 5f f3");
     assert_eq!(large.breakdown.code_deposit, 65_536 * 1_530);

@@ -20,7 +20,7 @@ mod gate;
 mod generated;
 mod imports;
 mod mistakes;
-#[path = "../../../../compiler/runtime/tests/client/support/packages.rs"]
+#[path = "../../../../compiler/clients/runtime/tests/client/support/packages.rs"]
 mod packages;
 mod project;
 mod proofs;

@@ -1,6 +1,6 @@
 //! Each mistake in a study gets its file, its line and the nearest valid name.
 
-use prisma_evaluate::study::MOST_STEPS;
+use prisma_evaluate::study::MAX_STEPS;
 
 use crate::project::{Project, QUICK};
 
@@ -204,7 +204,7 @@ fn in_the_baseline() {
 
 #[test]
 fn past_the_limits() {
-    let steps = "{ wait = 1 },".repeat(MOST_STEPS) + "{ wait = 1 }";
+    let steps = "{ wait = 1 },".repeat(MAX_STEPS) + "{ wait = 1 }";
     check(
         "study.toml",
         "{ wait = 3600 }",

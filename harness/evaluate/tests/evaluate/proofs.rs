@@ -107,7 +107,7 @@ fn a_seeded_bug_is_refuted_by_a_study_that_runs() {
 fn a_study_plays_calls_back_refusals_and_forced_ether() {
     let project = Project::new();
 
-    let bank = include_str!("../../../../compiler/prove/tests/programs/bank.rs");
+    let bank = include_str!("../../../../compiler/checkers/prove/tests/programs/bank.rs");
     play(&project, bank, "any_saver_can_withdraw");
     play(&project, bank, "exact");
     play(&project, bank, "only_the_sender_loses_a_claim");

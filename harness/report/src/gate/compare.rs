@@ -11,7 +11,7 @@ use crate::number::{grouped, signed};
 use crate::summary::{self, PARTS, StudySummary, Summary, overhead};
 use crate::{Error, HANDWRITTEN, Kind, PRISMA_EVM, Results, Study, Transaction};
 
-const MOST_PARTS_NAMED: usize = 3;
+const MAX_PARTS_NAMED: usize = 3;
 
 /// Compares a run with the snapshot. `defaults` apply where a study sets no limit of its own.
 pub fn check(
@@ -129,7 +129,7 @@ fn changed_parts(before: &Transaction, now: &Transaction) -> String {
         .filter(|(_, change)| *change != 0.0)
         .collect();
     changes.sort_by(|(_, a), (_, b)| b.abs().total_cmp(&a.abs()));
-    let named = (changes.iter().take(MOST_PARTS_NAMED))
+    let named = (changes.iter().take(MAX_PARTS_NAMED))
         .map(|(part, change)| format!("{part} {}", signed(grouped(*change))));
     named.collect::<Vec<_>>().join(", ")
 }

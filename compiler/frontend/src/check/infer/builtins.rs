@@ -137,13 +137,13 @@ impl<'a> Infer<'_, 'a> {
     pub(super) fn create(&mut self, at: Span, call: &syn::ExprCall, dapp: TypeRef) -> Inferred {
         self.require_chain(&call.func, "`deploy`");
         let module = self.checker.declarations[dapp].scope.module;
-        let id = self.checker.product(self.scope, &call.func, module)?;
-        let product = &self.checker.program.products[id.0];
-        let is_payable = product
+        let id = self.checker.child(self.scope, &call.func, module)?;
+        let child = &self.checker.program.children[id.0];
+        let is_payable = child
             .init
             .as_ref()
             .is_some_and(|init| init.mutability == Mutability::Payable);
-        let mut types: Vec<Type> = product.constructor_parameters().cloned().collect();
+        let mut types: Vec<Type> = child.constructor_parameters().cloned().collect();
         types.extend(is_payable.then_some(Type::U256));
         let mut arguments = self.arguments(&call.func, &call.args, &types)?;
         arguments.extend((!is_payable).then(|| self.node(at, Kind::Zero, Ty::Known(Type::U256))));

@@ -1,0 +1,252 @@
+//! The properties that ask for a way out of every state: `no-ether-left` and `no-hostage`.
+//!
+//! A way out is a few calls whose senders, amounts, times and arguments are terms over the state.
+//! Whenever the solver shows a state in which all known ones fail, we look for another.
+
+mod choices;
+mod learn;
+mod progress;
+mod stuck;
+
+pub use learn::Examined;
+
+use crate::layout::{self, Role, Value};
+use crate::logic::{Substitution, Term};
+use crate::model::{BALANCE, BLOCK, Kind, Model, NOW, SENT, WAIT_BITS};
+use crate::run::{Attempt, Callees, Meter, Run};
+use crate::trace::Valuation;
+use learn::Template;
+use prisma_ir::Type;
+use progress::Progress;
+
+pub struct Escapes<'m> {
+    model: &'m Model<'m>,
+    state: Value,
+    /// For `no-hostage`: who goes silent and refuses calls.
+    party: Option<Term>,
+    /// The party, an account that has no part in the state, and a key of each table that is not empty.
+    pub parameters: Value,
+    /// What those are, and when the property asks for a way out.
+    applies: Term,
+    progress: Progress,
+    templates: Vec<Template>,
+    /// Over `state` and `parameters`.
+    pub ways: Vec<Way>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Way {
+    aim: Aim,
+    calls: Vec<Attempt>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// The balance falls, or the protocol comes closer to its end.
+    Exit,
+    /// The party holds nobody up: it can take Ether for itself by a function, and the protocol goes
+    /// on without it.
+    OwnEther,
+    /// A step is accepted. That is no way out, but a search does better to look at later states.
+    Move,
+}
+
+/// A state that the solver has shown, as constants.
+pub struct Situation {
+    slots: Value,
+    /// For the parameters, the contract's address and the chain's id.
+    constants: Value,
+    party_has_code: Term,
+}
+
+/// How the calls of a way are judged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outlook {
+    /// It must work, whatever the gas.
+    Sure,
+    /// It may work.
+    Likely,
+    /// It may work if the other callees do as it needs.
+    Possible,
+}
+
+/// The calls of which one is made, each with when.
+type Turn = Vec<(Term, Attempt)>;
+
+impl<'m> Escapes<'m> {
+    pub fn new(model: &'m Model, state: &[Term], of_a_party: bool) -> Escapes<'m> {
+        let [party, stranger] = [(); 2].map(|()| layout::unknown_word(&Type::Address));
+        let mut run = Run::still(model, state);
+        let is_account = |it: Term| !it.is_zero() & it.differs(model.this);
+        let mut applies = vec![
+            !state[BALANCE].is_zero() | Term::bool(of_a_party && model.may_hold_tokens),
+            run.has_ended().differs(Term::bool(of_a_party)),
+            is_account(party)
+                & is_account(stranger)
+                & party.differs(stranger)
+                & !run.runs_code(stranger),
+        ];
+        let mut parameters = vec![party, stranger];
+        for (slot, leaf) in model.slots.iter().enumerate().skip(SENT.end) {
+            match (&leaf.keys[..], leaf.role) {
+                ([], Role::Sum(distance)) => {
+                    let table = &model.slots[slot - distance];
+                    let holder = layout::unknown_word(&table.keys[0]);
+                    let entry = state[slot - distance].select(holder.as_number());
+                    applies.push(state[slot].is_zero() | !entry.is_zero());
+                    parameters.push(holder);
+                }
+                ([], _) if leaf.ty == Type::Address => applies.push(stranger.differs(state[slot])),
+                ([Type::Address], _) => applies.push(state[slot].select(stranger).is_zero()),
+                _ => {}
+            }
+        }
+        Escapes {
+            model,
+            state: state.to_vec(),
+            party: of_a_party.then_some(party),
+            parameters,
+            applies: Term::all(applies),
+            progress: Progress::new(model, state),
+            templates: Vec::new(),
+            ways: Vec::new(),
+        }
+    }
+
+    /// When the run is in a state in which all known ways fail.
+    pub fn all_fail(&self, run: &mut Run) -> Term {
+        let mut here = Substitution::new(&self.state, &run.state.world.slots);
+        let applies = here.apply(self.applies);
+        run.assume(applies);
+        let is_search = run.is_search();
+        let ways = self
+            .ways
+            .iter()
+            .filter(|it| is_search || it.aim != Aim::Move);
+        !Term::any(ways.flat_map(|way| {
+            let calls = way.calls.iter().map(|call| Attempt {
+                inputs: here.apply_all(&call.inputs),
+                ..*call
+            });
+            self.outcomes(run, way.aim, &turns(calls), Outlook::Sure)
+        }))
+    }
+
+    /// `slots` are those of a state in which [`Escapes::all_fail`] holds.
+    pub fn situation(&self, values: &mut Valuation, slots: &[Term]) -> Situation {
+        Situation {
+            slots: values.all(slots),
+            constants: values.all(&self.variables()),
+            party_has_code: values.of(self.model.runs_code(slots, self.parameters[0])),
+        }
+    }
+
+    fn variables(&self) -> Value {
+        [
+            &self.parameters[..],
+            &[self.model.this, self.model.chain_id],
+        ]
+        .concat()
+    }
+
+    /// `formula` for the situation's parameters, in a run that starts with these `slots`.
+    fn in_situation(&self, situation: &Situation, slots: &[Term], formula: Term) -> Term {
+        let party = self
+            .party
+            .map(|party| (self.model.runs_code(slots, party)).equals(situation.party_has_code));
+        Substitution::new(&self.variables(), &situation.constants).apply(formula & Term::all(party))
+    }
+
+    /// After each turn, whether the calls so far have succeeded and have reached the aim.
+    fn outcomes(&self, run: &mut Run, aim: Aim, turns: &[Turn], outlook: Outlook) -> Vec<Term> {
+        let (start, latest) = (run.slot(BALANCE), latest(&run.state.world.slots));
+        let standing = self.party.map(|_| self.progress.standing(run));
+        let owned = self.party.map(|party| run.balance_of(party));
+        run.try_out(outlook.meter(), |run| {
+            let mut is_free = Term::TRUE;
+            let outcomes = turns.iter().enumerate().map(|(position, turn)| {
+                let by_party = aim == Aim::OwnEther && position == 0;
+                for (is_chosen, call) in turn {
+                    is_free = is_free & is_chosen.implies(call.inputs[Attempt::AMOUNT].is_zero());
+                    run.when(*is_chosen, |run| {
+                        self.attempt(run, call, by_party, outlook, start, latest);
+                    });
+                }
+                let is_lower = run.slot(BALANCE).below(start);
+                let is_reached = match (aim, &standing) {
+                    (Aim::Exit, None) => is_lower,
+                    (Aim::Exit, Some(before)) => {
+                        is_lower | self.progress.standing(run).is_ahead_of(before, is_free)
+                    }
+                    _ if by_party => {
+                        let gains = owned.map(|it| it.below(run.balance_of(self.parameters[0])));
+                        run.require(is_lower & is_free & Term::all(gains));
+                        Term::FALSE
+                    }
+                    _ => Term::TRUE,
+                };
+                run.state.alive & is_reached
+            });
+            outcomes.collect()
+        })
+    }
+
+    /// Makes one call of a way that starts with this `balance`.
+    fn attempt(
+        &self,
+        run: &mut Run,
+        call: &Attempt,
+        by_party: bool,
+        outlook: Outlook,
+        balance: Term,
+        latest: [Term; 2],
+    ) {
+        let is_party = self.party.map(|it| it.equals(call.inputs[Attempt::SENDER]));
+        run.require(Term::any(is_party).equals(Term::bool(by_party)));
+        let callees = Callees::Quiet {
+            refuser: self.party.filter(|_| !by_party),
+            others_may_refuse: outlook == Outlook::Possible,
+            trusts_tokens: Term::bool(self.model.may_hold_tokens) & balance.is_zero(),
+        };
+        run.attempt(call, callees, latest);
+    }
+
+    /// The methods that a way may call at this position.
+    fn methods(&self, aim: Aim, position: usize) -> Vec<usize> {
+        self.model.offering(|kind| match (aim, position) {
+            _ if kind == Kind::View => false,
+            (Aim::Exit, _) => true,
+            (Aim::OwnEther, 0) => kind != Kind::Step,
+            (Aim::OwnEther | Aim::Move, _) => kind == Kind::Step,
+        })
+    }
+}
+
+impl Outlook {
+    fn meter(self) -> Meter {
+        match self {
+            Outlook::Sure => Meter::Most,
+            Outlook::Likely | Outlook::Possible => Meter::Least,
+        }
+    }
+}
+
+/// The time and the block that can be waited for.
+fn latest(slots: &[Term]) -> [Term; 2] {
+    [NOW, BLOCK].map(|clock| slots[clock] + Term::power_of_two(WAIT_BITS))
+}
+
+fn turns(calls: impl IntoIterator<Item = Attempt>) -> Vec<Turn> {
+    let turns = calls.into_iter().map(|call| vec![(Term::TRUE, call)]);
+    turns.collect()
+}
+
+/// A call of the method with unknown inputs.
+fn any_call(model: &Model, method: usize) -> Attempt {
+    let head = [Type::Address, Type::U256, Type::U256, Type::U256];
+    let types = head.iter().chain(&model.methods[method].parameters);
+    Attempt {
+        method,
+        inputs: types.flat_map(layout::unknown).collect(),
+    }
+}

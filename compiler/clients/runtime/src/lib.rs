@@ -1,0 +1,85 @@
+//! Prisma's client runtime: run a dApp on an embedded chain or an Ethereum node.
+//!
+//! Put [`macro@dapp`] on a module, and call [`play`] from `main`. From ordinary Rust, make a
+//! [`Party`] on a [`Chain`] and pass it to the dApp's `deploy` or `attach`.
+
+mod chain;
+mod custom_error;
+mod dapp;
+mod error;
+mod party;
+mod play;
+mod unwind;
+mod value;
+
+pub use chain::{Chain, Confirmations, Settings};
+pub use custom_error::CustomError;
+pub use dapp::{Dapp, Event, Invitation, Map, console};
+pub use error::{Error, Result, Revert};
+pub use party::{Key, Party};
+pub use play::{Exit, Rehearsal, play, play_with, rehearse};
+pub use prisma_macro::dapp;
+pub use value::{Answer, Portable};
+
+/// What client code uses.
+pub mod prelude {
+    pub use crate::party::acts::{
+        address_of, ask, balance, balance_of, block_number, chain_id, has_code, hear, maybe_ask,
+        me, now, salt, sign, tell, this, wait,
+    };
+    pub use crate::unwind::attempt;
+    pub use crate::value::builtins::{
+        abi_decode, add_mod, ecrecover, eth_signed, mul_div, mul_mod, sha256, try_ecrecover,
+    };
+    pub use crate::value::widths::names::*;
+    pub use crate::{
+        Exit, Map, Result, abi_encode, abi_encode_packed, console, play, play_with, rehearse,
+    };
+    pub use alloy_primitives::{
+        Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256,
+    };
+}
+
+/// What generated code uses. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::chain::node::link::{Link, Response, Unreached};
+    pub use crate::custom_error::ErrorShape;
+    pub use crate::dapp::body::{Gave, Offer, Offered, Otherwise, Reply};
+    pub use crate::dapp::fields::{
+        ByDefault, ByEither, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
+    };
+    pub use crate::dapp::{
+        Connection, Contract, Factory, Snapshot, attach, deploy, refresh, run, save, transact,
+        transact_raw,
+    };
+    pub use crate::party::acts::{balance, block_number, chain_id, now, this};
+    pub use crate::value::abi::{
+        Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,
+    };
+    pub use crate::value::answer::{Parsed, Words};
+    pub use crate::value::builtins::{
+        StrToAbi, abi_decode, add_mod, decimal, ecrecover, ecrecover_or_zero, fail, fail_empty,
+        fail_with, fail_with_data, mul_div, mul_mod, sha256, slice,
+    };
+    pub use crate::value::checked::{self, Word};
+    pub use crate::value::widths::names::*;
+    pub use alloy_dyn_abi::{DynSolType, DynSolValue};
+    pub use alloy_primitives::{Address, B256, Bytes, FixedBytes, I256, U256, Uint, keccak256};
+    pub use inventory;
+    pub use serde;
+}
+
+/// Compiles the programs of the language reference.
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/language.md")]
+struct LanguageReference;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/everyday-rust.md")]
+struct EverydayRust;
+
+/// Compiles the programs of the page on Ethereum's features.
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/ethereum.md")]
+struct EthereumReference;
