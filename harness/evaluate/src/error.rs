@@ -94,7 +94,10 @@ pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, valid: impl IntoIterator<Item 
     let most_typos = ((length + 1) / 3).min(3);
     let mut names: Vec<String> = valid.into_iter().map(|it| it.as_ref().into()).collect();
     let near = (names.iter().map(|name| (name, name.to_lowercase())))
-        .filter(|(_, name)| strsim::osa_distance(stem(&wrong), stem(name)) <= most_typos)
+        .filter(|(_, name)| {
+            let is_short_for = length >= 3 && name.starts_with(&wrong);
+            is_short_for || strsim::osa_distance(stem(&wrong), stem(name)) <= most_typos
+        })
         .min_by_key(|(_, name)| strsim::osa_distance(&wrong, name));
     if let Some((name, _)) = near {
         return format!("did you mean `{name}`?");

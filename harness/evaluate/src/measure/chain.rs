@@ -230,12 +230,14 @@ impl MeteredChain {
     }
 
     fn transaction(&self, message: &Message) -> TxEnv {
-        (self.environment).transaction(
-            message.from,
-            message.to,
-            message.value,
-            message.data.clone(),
-        )
+        let Message {
+            from, to, value, ..
+        } = *message;
+        TxEnv {
+            // revm prices a deployment by the address that this nonce gives.
+            nonce: self.account(from).map_or(0, |account| account.nonce),
+            ..(self.environment).transaction(from, to, value, message.data.clone())
+        }
     }
 
     fn account(&self, address: Address) -> Option<&AccountInfo> {

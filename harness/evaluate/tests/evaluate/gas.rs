@@ -248,3 +248,11 @@ fn layout_file_name_and_batch_do_not_change_the_code() {
         assert_eq!(alone[0].as_ref().unwrap(), batched[2].as_ref().unwrap());
     }
 }
+
+#[test]
+fn each_deployment_of_a_sender_pays_for_its_new_account() {
+    let mut chain = MeteredChain::new(Fork::Amsterdam);
+    chain.fund(SENDER);
+    let [first, second] = [(); 2].map(|()| send(&mut chain, None, "6001 6000 f3").gas);
+    assert_eq!(first, second);
+}

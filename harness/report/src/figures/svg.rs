@@ -30,10 +30,10 @@ pub fn write(drawing: &Drawing, id: &str, title: &str) -> String {
                 path(points),
                 hex(*color)
             ),
-            Shape::Text { text, origin, size } => label(text, *origin, *size, &id, &mut used),
+            Shape::Text { text, origin, size } => label(text, *origin, *size, id, &mut used),
         };
     }
-    let outlines: String = used.into_iter().map(|glyph| outline(glyph, &id)).collect();
+    let outlines: String = used.into_iter().map(|glyph| outline(glyph, id)).collect();
     let Drawing { width, height, .. } = *drawing;
     let [width_pt, height_pt] = [width, height].map(|tenths| short(f64::from(tenths) / 10.0));
     format!(
