@@ -19,10 +19,37 @@ pub fn check(
     source: &Source,
     load: &(dyn Fn(&str) -> Option<Source> + Sync),
 ) -> Result<Contract, Diagnostics> {
+    let (contract, denied) = check_for_proof(source, load)?;
+    denied.is_empty().then_some(contract).ok_or(denied)
+}
+
+/// As [`check`], but a program whose errors leave it a meaning comes back beside those errors. So the
+/// prover can show what it costs to drop the result of a call.
+pub fn check_for_proof(
+    source: &Source,
+    load: &(dyn Fn(&str) -> Option<Source> + Sync),
+) -> Result<(Contract, Diagnostics), Diagnostics> {
     with_deep_stack(|| {
         let mut sources = vec![source.clone()];
         let checked = prisma_frontend::check_file(&mut sources, load);
-        Contract::new(checked, sources.into())
+        let sources: Arc<[Source]> = sources.into();
+        let report = |list: Vec<Diagnostic>| Diagnostics::new(list, sources.clone());
+        let CheckedFile {
+            program,
+            spec,
+            creators,
+            denied,
+        } = checked.map_err(report)?;
+        let machine = protocol::lower(&program);
+        let contract = Contract {
+            warnings: report(protocol::warnings(&program, &machine)),
+            program,
+            spec,
+            machine,
+            creators,
+            sources: sources.clone(),
+        };
+        Ok((contract, report(denied)))
     })
 }
 
@@ -39,27 +66,6 @@ pub struct Contract {
 }
 
 impl Contract {
-    fn new(
-        checked: Result<CheckedFile, Vec<Diagnostic>>,
-        sources: Arc<[Source]>,
-    ) -> Result<Contract, Diagnostics> {
-        let CheckedFile {
-            program,
-            spec,
-            creators,
-        } = checked.map_err(|errors| Diagnostics::new(errors, sources.clone()))?;
-        let machine = protocol::lower(&program);
-        let warnings = Diagnostics::new(protocol::warnings(&program, &machine), sources.clone());
-        Ok(Contract {
-            program,
-            spec,
-            machine,
-            creators,
-            warnings,
-            sources,
-        })
-    }
-
     /// The same contract, from which everything is made with only these passes. See
     /// [`Passes::without`].
     pub fn with_passes(&self, passes: Passes) -> Contract {

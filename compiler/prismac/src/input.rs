@@ -1,7 +1,7 @@
 //! Reads and checks the program that a command is given.
 
 use crate::failure::{Failure, note};
-use prisma_compiler::{Contract, Source, check, decode_text};
+use prisma_compiler::{Contract, Diagnostics, Source, check_for_proof, decode_text};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -12,6 +12,12 @@ const MAX_BYTES: u64 = 8 << 20;
 
 /// Prints the program's warnings.
 pub fn contract(path: &Path) -> Result<Contract, Failure> {
+    let (contract, denied) = contract_for_proof(path)?;
+    denied.is_empty().then_some(contract).ok_or(denied.into())
+}
+
+/// See [`check_for_proof`].
+pub fn contract_for_proof(path: &Path) -> Result<(Contract, Diagnostics), Failure> {
     let unreadable = OnceLock::new();
     let load = |relative: &str| {
         let other = Some(path.parent()?.join(relative)).filter(|other| other.is_file())?;
@@ -19,13 +25,14 @@ pub fn contract(path: &Path) -> Result<Contract, Failure> {
             .map_err(|failure| unreadable.set(failure))
             .ok()
     };
-    let checked = check(&source(path)?, &load);
+    let checked = check_for_proof(&source(path)?, &load);
     // A file that could not be read explains the errors better than they do themselves.
-    let contract = checked.map_err(|errors| unreadable.into_inner().unwrap_or(errors.into()))?;
+    let (contract, denied) =
+        checked.map_err(|errors| unreadable.into_inner().unwrap_or(errors.into()))?;
     if !contract.warnings().is_empty() {
         note(format!("{}\n", contract.warnings()));
     }
-    Ok(contract)
+    Ok((contract, denied))
 }
 
 fn source(path: &Path) -> Result<Source, Failure> {

@@ -33,11 +33,14 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let contract = input::contract(&options.file).map_err(|failure| match failure {
-        // Here the status 1 says that a property is not proved.
-        Failure::Check(errors) => Failure::Unusable(errors.trim_start_matches("error: ").into()),
-        unusable @ Failure::Unusable(_) => unusable,
-    })?;
+    let (contract, denied) =
+        input::contract_for_proof(&options.file).map_err(|failure| match failure {
+            // Here the status 1 says that a property is not proved.
+            Failure::Check(errors) => {
+                Failure::Unusable(errors.trim_start_matches("error: ").into())
+            }
+            unusable @ Failure::Unusable(_) => unusable,
+        })?;
     if let Some(folder) = &options.out {
         fs::create_dir_all(folder).map_err(|cause| Failure::file("create", folder, cause))?;
     }
@@ -63,6 +66,9 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     })?;
     if let Some(folder) = &options.out {
         write_studies(&report, &options.file, folder)?;
+    }
+    if !denied.is_empty() {
+        return Err(denied.into());
     }
     if report.all_proved() {
         return Ok(());

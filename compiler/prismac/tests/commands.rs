@@ -390,8 +390,19 @@ fn prove_gives_each_verdict_and_its_status() {
     }
     #[co] impl";
     let (game, wrong) = (GAME.replace("#[co] impl", spec), GAME.replace("u8", "u7"));
-    let folder = folder_with(&[("game.rs", game.as_bytes()), ("wrong.rs", wrong.as_bytes())]);
+    let careless = "#[co] fn pay() { sender().call(0, b\"\"); } #[spec]";
+    let careless = game.replace("#[spec]", careless);
+    let folder = folder_with(&[
+        ("game.rs", game.as_bytes()),
+        ("wrong.rs", wrong.as_bytes()),
+        ("careless.rs", careless.as_bytes()),
+    ]);
     for (arguments, status, expected) in [
+        (
+            "careless.rs --only waits_at_zero",
+            1,
+            "0 unknown\nerror: this drops the result",
+        ),
         (
             "game.rs --only waits_at_zero,asserts --timeout 200",
             0,

@@ -8,6 +8,7 @@ use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
 use prisma_ir::{
     Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt, runtime_roots,
 };
+use prisma_source::Diagnostic;
 use std::collections::HashMap;
 
 const VERBS: [(Effects, &str); 7] = [
@@ -122,7 +123,11 @@ impl Checker<'_> {
     fn demands_are_met(&mut self, graph: &CallGraph) {
         for (span, demand) in std::mem::take(&mut self.demands) {
             if let Some((message, help)) = demand.failure(&self.program, graph) {
-                self.errors.add_at(span, message, help);
+                let error = Diagnostic::error(span, message, help);
+                match demand {
+                    Demand::Dropped(..) | Demand::Bound(..) => self.errors.deny(error),
+                    _ => self.errors.push(error),
+                }
             }
         }
     }

@@ -8,7 +8,11 @@ use syn::spanned::Spanned;
 const MAX_SUGGESTIONS: usize = 100;
 
 #[derive(Default)]
-pub struct Errors(Vec<Diagnostic>);
+pub struct Errors {
+    list: Vec<Diagnostic>,
+    /// Those that leave the program a meaning. The checker goes on as if there were none.
+    denied: Vec<Diagnostic>,
+}
 
 impl Errors {
     pub fn add(
@@ -26,7 +30,7 @@ impl Errors {
     }
 
     pub fn push(&mut self, error: Diagnostic) {
-        self.0.push(error);
+        self.list.push(error);
     }
 
     /// Reports an error, for a caller that gives up.
@@ -65,21 +69,25 @@ impl Errors {
     }
 
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.list.len()
     }
 
     pub fn keep_only_file(&mut self, file: usize) {
-        self.0.retain(|error| error.span.file == file);
+        self.list.retain(|error| error.span.file == file);
     }
 
-    pub fn finish(mut self) -> Result<(), Vec<Diagnostic>> {
-        self.0.sort();
-        self.0.dedup();
-        if self.0.is_empty() {
-            Ok(())
-        } else {
-            Err(self.0)
-        }
+    /// Reports a mistake that must not be deployed, although the program has a meaning.
+    pub fn deny(&mut self, error: Diagnostic) {
+        self.denied.push(error);
+    }
+
+    /// Gives all errors, as `Ok` if the program has a meaning all the same.
+    pub fn finish(self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        let has_meaning = self.list.is_empty();
+        let mut all = [self.list, self.denied].concat();
+        all.sort();
+        all.dedup();
+        if has_meaning { Ok(all) } else { Err(all) }
     }
 }
 

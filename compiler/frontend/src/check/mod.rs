@@ -79,12 +79,14 @@ pub struct Checked {
     pub cloned_by_hand: Vec<Type>,
 }
 
-/// The last dApp of a file without errors.
+/// The last dApp of a file.
 pub struct CheckedFile {
     pub program: Program,
     pub spec: Option<Spec>,
     /// The other dApps of the file that create contracts.
     pub creators: Vec<Program>,
+    /// The errors that leave the program a meaning, such as a dropped result of a call.
+    pub denied: Vec<Diagnostic>,
 }
 
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.
@@ -109,13 +111,14 @@ pub fn check_file(
         )
     });
     let mut dapps: Vec<_> = programs.filter(|each| !each.0.name.is_empty()).collect();
-    errors.finish()?;
+    let denied = errors.finish()?;
     let last = dapps.pop();
     let (program, spec) = last.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])?;
     let others = dapps.into_iter().map(|(program, _)| program);
     Ok(CheckedFile {
         program,
         spec,
+        denied,
         creators: others.filter(|it| !it.children.is_empty()).collect(),
     })
 }
@@ -181,7 +184,8 @@ pub fn check_module(
     let declarations = Declarations::collect(tree, &mut errors);
     errors.keep_only_file(0);
     let checked = Checker::check(&declarations, ModuleRef(0), &[], &mut errors);
-    errors.finish().map(|()| checked)
+    let denied = errors.finish()?;
+    denied.is_empty().then_some(checked).ok_or(denied)
 }
 
 fn no_dapp(module: Option<&syn::Ident>) -> Diagnostic {
