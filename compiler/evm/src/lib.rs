@@ -30,6 +30,7 @@ use layout::{Home, Layout};
 use lower::Context;
 use prisma_fork::{Costs, Fork};
 use prisma_ir::{Entry, FieldId, Machine, Pass, Passes, Pipeline, Program, Type, assert_valid};
+use prisma_middle::analysis::check_fork;
 use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 use std::collections::BTreeSet;
@@ -107,6 +108,7 @@ impl Inspector {
 
 /// Fails if the code is too large for the fork.
 pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
+    check_fork(&machine.program, fork)?;
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     build.bytecode(&deployed)
@@ -114,6 +116,7 @@ pub fn compile(machine: &Machine, fork: Fork) -> Result<Bytecode, Diagnostic> {
 
 /// The code through which clients read the contract.
 pub fn inspector(machine: &Machine, fork: Fork) -> Result<Inspector, Diagnostic> {
+    check_fork(&machine.program, fork)?;
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     Ok(build.inspector(deployed))
@@ -124,6 +127,7 @@ pub fn compile_and_inspect(
     machine: &Machine,
     fork: Fork,
 ) -> Result<(Bytecode, Inspector, Applied), Diagnostic> {
+    check_fork(&machine.program, fork)?;
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     Ok((
@@ -135,6 +139,7 @@ pub fn compile_and_inspect(
 
 /// A listing of the creation code and the deployed code, also if they are too large to deploy.
 pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
+    check_fork(&machine.program, fork)?;
     let mut build = Build::new(machine, fork);
     let deployed = build.deployed();
     let (creation, program) = (build.creation(&deployed), &build.machine.program);
@@ -192,7 +197,7 @@ impl Build {
         let mut applied = Applied::new();
         let mut preparation = Preparation {
             machine: machine.clone(),
-            costs: fork.costs(),
+            costs: fork.costs().for_calls(machine.program.calls),
             changed: false,
         };
         machine
@@ -297,7 +302,8 @@ impl Build {
     fn finish(&mut self, mut module: graph::Module) -> Code {
         optimise::optimise(&mut module);
         self.applied.append(&mut module.applied);
-        assemble::assemble(schedule::schedule(module), self.fork)
+        let costs = module.costs;
+        assemble::assemble(schedule::schedule(module), self.fork, costs)
     }
 }
 

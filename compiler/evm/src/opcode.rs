@@ -49,9 +49,10 @@ opcodes! {
         SignExtend = 0x0b, Lt = 0x10, Gt = 0x11, SLt = 0x12, SGt = 0x13, Eq = 0x14, IsZero = 0x15,
         And = 0x16, Or = 0x17, Xor = 0x18, Not = 0x19, Byte = 0x1a, Shl = 0x1b, Shr = 0x1c,
         Sar = 0x1d, Address = 0x30, Origin = 0x32, Caller = 0x33, CallValue = 0x34, CallDataLoad = 0x35,
-        CallDataSize = 0x36, CodeSize = 0x38, Timestamp = 0x42, Number = 0x43, ChainId = 0x46;
+        CallDataSize = 0x36, CodeSize = 0x38, Timestamp = 0x42, Number = 0x43, ChainId = 0x46,
+        GasPrice = 0x3a, BlockHash = 0x40, Coinbase = 0x41, Prevrandao = 0x44, BaseFee = 0x48;
     Reads: Keccak256 = 0x20, Balance = 0x31,
-        ExtCodeSize = 0x3b, ReturnDataSize = 0x3d, SelfBalance = 0x47,
+        ExtCodeSize = 0x3b, ExtCodeHash = 0x3f, ReturnDataSize = 0x3d, SelfBalance = 0x47,
         MLoad = 0x51, SLoad = 0x54, Gas = 0x5a, TLoad = 0x5c;
     Writes: Stop = 0x00, CallDataCopy = 0x37, CodeCopy = 0x39, ReturnDataCopy = 0x3e, Pop = 0x50,
         MStore = 0x52, MStore8 = 0x53, SStore = 0x55, Jump = 0x56, JumpI = 0x57, JumpDest = 0x5b,
@@ -81,6 +82,8 @@ impl Opcode {
             Stop | JumpDest | Invalid => (0, 0),
             Address | Origin | Caller | CallValue | CallDataSize | CodeSize | Timestamp
             | Number | ChainId | ReturnDataSize | SelfBalance | Gas => (0, 1),
+            GasPrice | Coinbase | Prevrandao | BaseFee => (0, 1),
+            BlockHash | ExtCodeHash => (1, 1),
             Pop | Jump => (1, 0),
             IsZero | Not | CallDataLoad | Balance | ExtCodeSize | MLoad | SLoad | TLoad => (1, 1),
             MStore | MStore8 | SStore | TStore | JumpI | Return | Revert => (2, 0),

@@ -110,6 +110,12 @@ builtins! {
             .has(Effects::READS_CHAIN | Effects::READS_ACCOUNTS),
         HasCode => named("has_code").takes(&[ADDRESS]).gives(Type::Bool)
             .has(Effects::READS_CHAIN | Effects::READS_ACCOUNTS),
+        /// That of an account's code, or zero if it has no code, no Ether and no nonce.
+        CodeHash => named("code_hash").takes(&[ADDRESS]).gives(HASH)
+            .has(Effects::READS_CHAIN | Effects::READS_ACCOUNTS | Effects::UNFORESEEABLE),
+        /// That of one of the 256 blocks before the current one. Any other number gives zero.
+        BlockHash => named("block_hash").takes(&[NUMBER]).gives(HASH)
+            .has(Effects::READS_CHAIN | Effects::UNFORESEEABLE),
         /// That of the current message. It is empty while the contract is deployed.
         Calldata => named("calldata").takes(&[]).gives(BYTES)
             .has(Effects::READS_CHAIN | Effects::READS_CALLDATA),
@@ -220,4 +226,10 @@ environment! {
     BlockNumber => "block_number", NUMBER, Effects::NONE;
     ChainId => "chain_id", NUMBER, Effects::NONE;
     This => "this", ADDRESS, Effects::NONE;
+    BaseFee => "base_fee", NUMBER, Effects::UNFORESEEABLE;
+    /// What the transaction pays for each unit of gas.
+    GasPrice => "gas_price", NUMBER, Effects::UNFORESEEABLE;
+    /// The account that gets the block's priority fees.
+    Coinbase => "coinbase", ADDRESS, Effects::UNFORESEEABLE;
+    Prevrandao => "prevrandao", NUMBER, Effects::UNFORESEEABLE;
 }

@@ -26,6 +26,8 @@ impl Effects {
     pub const READS_ACCOUNTS: Effects = Effects(1 << 8);
     /// [`Builtin::Calldata`](super::Builtin::Calldata).
     pub const READS_CALLDATA: Effects = Effects(1 << 9);
+    /// Reads what a client's probe cannot know of the transaction to come, such as its gas price.
+    pub const UNFORESEEABLE: Effects = Effects(1 << 15);
     /// All that a view must not do.
     pub const CHANGES_STATE: Effects =
         Effects(Self::WRITES_FIELDS.0 | Self::EMITS.0 | Self::CALLS.0 | Self::AWAITS.0);

@@ -5,6 +5,7 @@
 
 use super::{Block, Code, ExprId, FieldId, FunctionId, LocalId, Type, Value};
 use prisma_source::Span;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 /// One contract.
@@ -26,6 +27,8 @@ pub struct Program {
     pub children: Vec<Arc<Program>>,
     /// Parameters keep their names in the ABI, and do not become lowerCamelCase.
     pub exact_names: bool,
+    /// How many calls it will get, if its author has said so. That decides only costs.
+    pub calls: Option<NonZeroU32>,
     /// `init`: the constructor and the protocol. It returns unit, and nothing calls it.
     pub init: Option<Entry>,
     /// Getters and `#[cross]` functions. Splitting adds one for each step name.

@@ -15,11 +15,13 @@ mod write;
 
 use prisma_fork::Fork;
 use prisma_ir::{Machine, assert_valid};
+use prisma_middle::analysis::check_fork;
 use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 
 /// A Solidity file whose last contract is this one.
 pub fn generate(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
+    check_fork(&machine.program, fork)?;
     let dialect = Dialect::of(fork);
     let mut unit = write::Unit::default();
     add_contract(machine, fork, &mut unit)?;

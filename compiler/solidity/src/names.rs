@@ -15,10 +15,10 @@ const RESERVED: &str = "_ abi abstract address after alias anonymous apply as as
     partial payable pragma private promise public pure receive reference relocatable require return \
     returns revert sealed seconds sizeof static storage string struct super supports switch this throw \
     true try type typedef typeof ufixed unchecked unicode using var view virtual weeks wei while years \
-    Error Panic addmod mulmod sha256 tx";
+    Error Panic addmod blockhash mulmod sha256 tx";
 
 /// Names that solc accepts with a warning.
-const DISCOURAGED: &str = "assert at blobhash blockhash erc7201 error gasleft layout leave now ripemd160 \
+const DISCOURAGED: &str = "assert at blobhash erc7201 error gasleft layout leave now ripemd160 \
     selfdestruct sha3 suicide transient";
 
 pub fn is_reserved(name: &str) -> bool {

@@ -136,6 +136,8 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
             | Builtin::MulDiv
             | Builtin::BalanceOf
             | Builtin::HasCode
+            | Builtin::CodeHash
+            | Builtin::BlockHash
             | Builtin::Calldata
             | Builtin::Keccak256
             | Builtin::Sha256

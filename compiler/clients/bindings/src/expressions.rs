@@ -57,7 +57,13 @@ impl Translator<'_> {
                 Environment::BlockNumber => quote!(#rt::block_number()),
                 Environment::ChainId => quote!(#rt::chain_id()),
                 Environment::This => quote!(#rt::this()),
-                Environment::Sender | Environment::Origin | Environment::Value => contract_only(),
+                Environment::Sender
+                | Environment::Origin
+                | Environment::Value
+                | Environment::BaseFee
+                | Environment::GasPrice
+                | Environment::Coinbase
+                | Environment::Prevrandao => contract_only(),
             },
             ExprKind::Builtin(builtin, arguments) => {
                 builtin_call(*builtin, &self.all(arguments), &generator.ty(ty))
@@ -179,6 +185,8 @@ fn builtin_call(builtin: Builtin, arguments: &[TokenStream], ty: &TokenStream) -
         }
         Builtin::BalanceOf
         | Builtin::HasCode
+        | Builtin::CodeHash
+        | Builtin::BlockHash
         | Builtin::Calldata
         | Builtin::RawCall
         | Builtin::StaticCall

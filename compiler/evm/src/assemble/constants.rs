@@ -22,7 +22,7 @@ pub fn push_size(word: U256, costs: Costs) -> usize {
 }
 
 /// Resolves heap addresses, and replaces each constant by its cheapest code.
-pub fn expand(items: &mut Items, heap: usize, fork: Fork) {
+pub fn expand(items: &mut Items, heap: usize, fork: Fork, costs: Costs) {
     let mut previous = None;
     for (item, origin) in std::mem::take(items).with_origins() {
         let word = match item {
@@ -34,7 +34,7 @@ pub fn expand(items: &mut Items, heap: usize, fork: Fork) {
             Some(word) if previous == Some(word) && (fork < Fork::Shanghai || !word.is_zero()) => {
                 items.extend([Item::Dup(1)], origin);
             }
-            Some(word) => items.extend(cheapest(word, fork.costs()), origin),
+            Some(word) => items.extend(cheapest(word, costs), origin),
             None => items.extend([item], origin),
         }
         previous = word;

@@ -16,7 +16,7 @@ use super::graph::Symbol;
 use super::opcode::Opcode;
 use super::source_map::Provenance;
 use alloy_primitives::U256;
-use prisma_fork::Fork;
+use prisma_fork::{Costs, Fork};
 use prisma_ir::{DebugLoc, FieldId};
 
 /// An index into [`Assembly::chunks`].
@@ -70,11 +70,11 @@ pub enum Item {
     Immutable(FieldId, usize),
 }
 
-pub fn assemble(mut assembly: Assembly, fork: Fork) -> Code {
+pub fn assemble(mut assembly: Assembly, fork: Fork, costs: Costs) -> Code {
     for chunk in &mut assembly.chunks {
-        constants::expand(&mut chunk.items, assembly.heap, fork);
+        constants::expand(&mut chunk.items, assembly.heap, fork, costs);
     }
-    merge::merge(&mut assembly.chunks, fork.costs());
+    merge::merge(&mut assembly.chunks, costs);
     assembly.chunks.iter_mut().for_each(reverts::shorten_header);
     let plain = order::arrange(&assembly.chunks, None);
     let code = encode::encode(&plain, &assembly, fork);

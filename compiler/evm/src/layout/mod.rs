@@ -65,6 +65,7 @@ impl Layout {
             false => Bounds::of(machine, LENGTH_BITS),
         };
         let program = &machine.program;
+        let costs = fork.costs().for_calls(program.calls);
         let count = program.fields.len();
         let mut layout = Layout {
             homes: vec![Home::Zero; count],
@@ -95,10 +96,10 @@ impl Layout {
                 stored.push(id);
             }
         }
-        layout.place_in_storage(program, &stored, fork.costs(), passes);
+        layout.place_in_storage(program, &stored, costs, passes);
         layout.place_in_code(program, &fixed);
         if passes.contains(Pass::ClearDead) {
-            layout.plan_clearings(machine, fork.costs());
+            layout.plan_clearings(machine, costs);
         }
         layout
     }
@@ -234,7 +235,7 @@ impl Layout {
             );
         }
         let (members, slots) = pack::pack(
-            drafts.settle(Costs::EXPECTED_RUNS),
+            drafts.settle(costs.calls),
             &users,
             passes.contains(Pass::Pack),
         );

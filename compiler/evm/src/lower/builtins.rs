@@ -51,6 +51,14 @@ impl<'a> Lowering<'a> {
                 let account = self.word(&arguments[0]);
                 self.code.get(Opcode::Balance, &[account])
             }
+            Builtin::CodeHash => {
+                let account = self.word(&arguments[0]);
+                self.code.get(Opcode::ExtCodeHash, &[account])
+            }
+            Builtin::BlockHash => {
+                let number = self.word(&arguments[0]);
+                self.code.get(Opcode::BlockHash, &[number])
+            }
             Builtin::HasCode => {
                 let account = self.word(&arguments[0]);
                 let size = self.code.get(Opcode::ExtCodeSize, &[account]);

@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
         let others = entries
             .iter()
             .filter(|it| is_view(it.1) && !uses_slot(it.1.function));
-        let saved = SHARED_LOAD_BYTES * users.saturating_sub(2) * self.fork.costs().gas_per_byte();
+        let saved = SHARED_LOAD_BYTES * users.saturating_sub(2) * self.module.costs.gas_per_byte();
         let defers = !self.halves(users) && others.count() * COMPARISON_GAS <= saved;
         let rank = |entry: &Entry| match entry.mutability {
             Mutability::Payable => 0,
@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
     /// Whether it pays to compare with the middle of so many selectors first.
     fn halves(&self, count: usize) -> bool {
         let saved = (count * COMPARISON_GAS / 2).saturating_sub(COMPARISON_GAS);
-        saved > HALVING_BYTES * self.fork.costs().gas_per_byte()
+        saved > HALVING_BYTES * self.module.costs.gas_per_byte()
     }
 
     fn fall_back(&mut self, function: FunctionId) {

@@ -191,6 +191,10 @@ impl<'a> Lowering<'a> {
             Environment::BlockNumber => Opcode::Number,
             Environment::ChainId => Opcode::ChainId,
             Environment::This => Opcode::Address,
+            Environment::BaseFee => Opcode::BaseFee,
+            Environment::GasPrice => Opcode::GasPrice,
+            Environment::Coinbase => Opcode::Coinbase,
+            Environment::Prevrandao => Opcode::Prevrandao,
         })
     }
 }

@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
     fn new(context: Context<'a>, name: &str) -> Lowering<'a> {
         let module = Module {
             functions: vec![graph::Function::default()],
-            costs: context.fork.costs(),
+            costs: context.fork.costs().for_calls(context.program.calls),
             passes: context.passes,
             ..Module::default()
         };

@@ -79,9 +79,9 @@ impl Facts {
         match value {
             Value::Temp(temp) => self.ranges[temp],
             Value::Const(word) => Range::exactly(word),
-            Value::Context(Opcode::Caller | Opcode::Origin | Opcode::Address) => {
-                Range::up_to(ones(160))
-            }
+            Value::Context(
+                Opcode::Caller | Opcode::Origin | Opcode::Address | Opcode::Coinbase,
+            ) => Range::up_to(ones(160)),
             Value::Context(Opcode::Timestamp | Opcode::Number) => Range::up_to(ones(64)),
             Value::Context(Opcode::CallDataSize | Opcode::CodeSize) | Value::Symbol(..) => {
                 Range::up_to(ones(32))

@@ -73,7 +73,7 @@ impl Simplifier<'_> {
         if let Some(value) = self.rewrite(opcode, a, b) {
             return self.resolve(value);
         }
-        let unary = matches!(opcode, Opcode::IsZero | Opcode::Not | Opcode::CallDataLoad);
+        let unary = opcode.arity().0 == 1;
         let range = range.and(self.related_range(opcode, a, b));
         self.share((Op::Evm(opcode), a, b), 2 - usize::from(unary), range)
     }

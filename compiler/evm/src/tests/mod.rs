@@ -26,7 +26,7 @@ pub fn contract(fields: &str, functions: &str) -> Machine {
 
 fn build(mut module: Module, fork: Fork) -> assemble::Code {
     optimise::optimise(&mut module);
-    assemble::assemble(schedule::schedule(module), fork)
+    assemble::assemble(schedule::schedule(module), fork, fork.costs())
 }
 
 /// How often the deployed code has each of these instructions.

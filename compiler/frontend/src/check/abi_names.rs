@@ -17,7 +17,7 @@ pub struct AbiOptions {
 impl Checker<'_> {
     /// What a name that is written in `scope` becomes on chain, without an attribute.
     pub(super) fn default_abi_name(&self, scope: Scope, name: &str) -> String {
-        abi::default_name(name, self.declarations[scope.module].exact_names)
+        abi::default_name(name, self.declarations[scope.module].arguments.exact_names)
     }
 
     /// The name of a field, or of an interface's method.

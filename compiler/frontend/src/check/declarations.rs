@@ -160,7 +160,7 @@ impl<'a> Declarations<'a> {
             item,
             syntax,
             split: None,
-            exact_names: arguments.unwrap_or_default().exact_names,
+            arguments: arguments.unwrap_or_default(),
             contents: Vec::new(),
             spec: Vec::new(),
         });

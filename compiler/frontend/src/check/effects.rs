@@ -11,7 +11,7 @@ use prisma_ir::{
 use prisma_source::Diagnostic;
 use std::collections::HashMap;
 
-const VERBS: [(Effects, &str); 7] = [
+const VERBS: [(Effects, &str); 8] = [
     (Effects::AWAITS, "awaits"),
     (Effects::WRITES_FIELDS, "writes a field"),
     (Effects::EMITS, "emits an event"),
@@ -19,6 +19,10 @@ const VERBS: [(Effects, &str); 7] = [
     (Effects::VIEWS, "calls another contract"),
     (Effects::READS_VALUE, "reads `value()`"),
     (Effects::READS_CALLDATA, "reads `calldata()`"),
+    (
+        Effects::UNFORESEEABLE,
+        "reads a fee, a block's or code's hash, `coinbase()` or `prevrandao()`",
+    ),
 ];
 
 /// A rule on a piece of a body.
@@ -48,7 +52,8 @@ impl Demand {
                 let forbidden = Effects::CHANGES_STATE
                     | Effects::VIEWS
                     | Effects::READS_VALUE
-                    | Effects::READS_CALLDATA;
+                    | Effects::READS_CALLDATA
+                    | Effects::UNFORESEEABLE;
                 let verb = verb(graph.effects_of_expr(who), forbidden)?;
                 let help = "clients evaluate it to see whose turn it is; do this after the await";
                 Some((format!("`who` must be pure, but this one {verb}"), help))

@@ -41,8 +41,8 @@ pub struct Module<'a> {
     pub item: &'a syn::ItemMod,
     pub syntax: &'a [syn::Item],
     pub split: Option<TypeRef>,
-    /// `abi_names = "exact"`.
-    pub exact_names: bool,
+    /// Those of its `#[prisma::dapp]`.
+    pub arguments: crate::syntax::Arguments,
     /// What it declares, `impl` blocks included, in source order.
     pub contents: Vec<Item>,
     /// The functions of its `#[spec]` blocks, which no other code can name.

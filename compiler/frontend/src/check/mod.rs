@@ -280,7 +280,8 @@ impl<'a> Checker<'a> {
             assumptions: Assumptions::default(),
             spec: Spec::default(),
         };
-        checker.program.exact_names = declarations[main].exact_names;
+        checker.program.exact_names = declarations[main].arguments.exact_names;
+        checker.program.calls = declarations[main].arguments.calls;
         checker.declare_fields();
         checker.check_types();
         checker.check_constants();

@@ -4,6 +4,7 @@ use super::{Files, names_dapp};
 use prisma_fork::Fork;
 use prisma_source::{Diagnostic, Source, Span};
 use proc_macro2::TokenStream;
+use std::num::NonZeroU32;
 use syn::parse::Parser;
 
 #[derive(Clone, Debug, Default)]
@@ -13,6 +14,8 @@ pub struct Arguments {
     pub pins: Option<String>,
     /// `abi_names = "exact"`: no name becomes lowerCamelCase.
     pub exact_names: bool,
+    /// How many calls the contract will get.
+    pub calls: Option<NonZeroU32>,
 }
 
 impl Arguments {
@@ -34,9 +37,18 @@ impl Arguments {
                     return Err(syn::Error::new(way.span(), message));
                 }
                 arguments.exact_names = true;
+            } else if argument.path.is_ident("calls") {
+                let number = argument.value().and_then(|it| it.parse::<syn::LitInt>());
+                let calls = number.and_then(|it| it.base10_parse()).map_err(|_| {
+                    let most = u32::MAX;
+                    argument.error(format!(
+                        "`calls` takes a number from 1 to {most}, as in `calls = 10_000`"
+                    ))
+                });
+                arguments.calls = Some(calls?);
             } else {
                 return Err(argument.error(
-                    "the arguments are `fork`, `pins` and `abi_names`, as in `fork = \"cancun\"`",
+                    "the arguments are `fork`, `calls`, `pins` and `abi_names`, as in `fork = \"cancun\"`",
                 ));
             }
             Ok(())

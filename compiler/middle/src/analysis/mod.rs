@@ -3,13 +3,14 @@
 mod bounds;
 mod fields;
 mod footprint;
+mod forks;
 mod range;
 mod uses;
 
 pub use bounds::{Bounds, Leaf, Origins, Usual, Values, largest, leaf_count, type_limit};
 pub use fields::{Mentions, fixed_fields};
 pub use footprint::*;
-
+pub use forks::check_fork;
 pub use uses::*;
 
 pub(crate) use fields::written_by;

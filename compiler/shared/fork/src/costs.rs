@@ -1,11 +1,15 @@
 //! The cost model: every trade between size, slots and speed reads it.
 
 use crate::Fork;
+use std::num::NonZeroU32;
 
 /// A byte of deployed code also travels in the transaction.
 const CALLDATA_BYTE: usize = 16;
 
-/// What a fork charges, in gas. The prices of slots are those of a transaction's first access.
+const DEFAULT_CALLS: usize = 40;
+
+/// What a fork charges, in gas, and how often a contract runs. The prices of slots are those of a
+/// transaction's first access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Costs {
     /// To deposit a byte of code.
@@ -17,20 +21,26 @@ pub struct Costs {
     pub changed_slot: usize,
     /// What setting a slot to zero gives back.
     pub clear_refund: usize,
+    /// How many calls the contract is expected to get, when what it pays once is traded against
+    /// speed. It is at least one.
+    pub calls: usize,
 }
 
 impl Costs {
-    /// How many calls a contract is expected to get, when what it pays once is traded against speed.
-    pub const EXPECTED_RUNS: usize = 40;
+    /// The same for a contract whose author may have said how many calls it will get.
+    pub fn for_calls(self, calls: Option<NonZeroU32>) -> Costs {
+        let calls = calls.map_or(self.calls, |calls| calls.get() as usize);
+        Costs { calls, ..self }
+    }
 
     /// All that a byte of code adds to a deployment.
     pub fn deployed_byte(self) -> usize {
         self.code_byte + CALLDATA_BYTE
     }
 
-    /// How much gas in one call weighs as much as a byte of code.
+    /// How much gas in one call weighs as much as a byte of code. It is at least one.
     pub fn gas_per_byte(self) -> usize {
-        self.deployed_byte() / Costs::EXPECTED_RUNS
+        (self.deployed_byte() / self.calls).max(1)
     }
 }
 
@@ -58,6 +68,7 @@ impl Fork {
             new_slot,
             changed_slot,
             clear_refund,
+            calls: DEFAULT_CALLS,
         }
     }
 }

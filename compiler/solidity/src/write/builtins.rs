@@ -29,6 +29,8 @@ impl Body<'_, '_> {
             }
             Builtin::BalanceOf => return format!("{}.balance", self.tight(&arguments[0])),
             Builtin::HasCode => return format!("({}.code.length != 0)", self.tight(&arguments[0])),
+            Builtin::CodeHash => return format!("{}.codehash", self.tight(&arguments[0])),
+            Builtin::BlockHash => "blockhash".to_owned(),
             Builtin::Calldata => return format!("{}(msg.data)", self.file.loader(ty)),
             Builtin::RawCall | Builtin::StaticCall if !self.file.answers.is_read(arguments) => {
                 self.file.deaf_caller(builtin == Builtin::StaticCall)

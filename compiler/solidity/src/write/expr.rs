@@ -325,5 +325,9 @@ fn chain_text(chain: Environment) -> &'static str {
         Environment::BlockNumber => "block.number",
         Environment::ChainId => "block.chainid",
         Environment::This => "address(this)",
+        Environment::BaseFee => "block.basefee",
+        Environment::GasPrice => "tx.gasprice",
+        Environment::Coinbase => "address(block.coinbase)",
+        Environment::Prevrandao => "block.prevrandao",
     }
 }

@@ -159,6 +159,7 @@ fn the_cost_model_has_each_forks_prices() {
             new_slot: slots[0],
             changed_slot: slots[1],
             clear_refund: busy.call("").breakdown.refund as usize,
+            ..fork.costs()
         };
         assert_eq!(found, fork.costs(), "{fork}");
     }

@@ -60,6 +60,7 @@ impl Run<'_> {
             }
             Builtin::BalanceOf => self.balance_of(args[0]),
             Builtin::HasCode => self.ask_for_code(args[0]),
+            Builtin::CodeHash | Builtin::BlockHash => return self.approximate(&name, &expr.ty),
             Builtin::Calldata => match self.message.data {
                 Some(data) => data,
                 None => return self.approximate(&name, &expr.ty),

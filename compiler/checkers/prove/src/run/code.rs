@@ -267,6 +267,12 @@ impl Run<'_> {
                 Environment::BlockNumber => self.slot(BLOCK),
                 Environment::ChainId => self.model.chain_id,
                 Environment::This => self.model.this,
+                Environment::BaseFee
+                | Environment::GasPrice
+                | Environment::Coinbase
+                | Environment::Prevrandao => {
+                    return self.approximate(&format!("`{}`", fact.name()), ty);
+                }
             },
             ExprKind::Builtin(builtin, arguments) => {
                 return self.builtin(expr, *builtin, arguments);

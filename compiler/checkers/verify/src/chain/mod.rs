@@ -7,13 +7,13 @@ pub use tracer::{Ending, Trace};
 
 use crate::interpreter::Clock;
 use crate::transaction::{Message, Recipient, Transaction};
-use alloy_primitives::{Address, Bytes, LogData, TxKind, U256};
+use alloy_primitives::{Address, B256, Bytes, LogData, TxKind, U256, keccak256};
 use prisma_compiler::Fork;
 use prisma_sandbox::{Environment, is_too_large};
 use revm::bytecode::{Bytecode, opcode};
 use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::state::{AccountInfo, EvmState};
-use revm::{DatabaseCommit, InspectEvm};
+use revm::{DatabaseCommit, DatabaseRef, InspectEvm};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use tracer::Tracer;
@@ -27,6 +27,7 @@ const CALL_GAS: u64 = 8_000_000;
 const WEALTH: U256 = U256::from_limbs([0, 0, 1, 0]);
 /// Signs for a sender that does not delegate, as a contract may not. The tracer puts in the real sender.
 const RELAYER: Address = Address::repeat_byte(0xee);
+const COINBASE: Address = Address::repeat_byte(0xcb);
 
 #[derive(Clone)]
 pub struct Testbed {
@@ -132,7 +133,16 @@ impl Testbed {
             now: START_TIME + self.elapsed,
             block_number: 1 + self.elapsed / 12,
             chain_id: CHAIN_ID,
+            base_fee: 7,
+            gas_price: 9,
+            coinbase: COINBASE,
+            prevrandao: keccak256(self.elapsed.to_be_bytes()),
         }
+    }
+
+    pub fn block_hash(&self, number: u64) -> B256 {
+        let Ok(hash) = self.database.block_hash_ref(number);
+        hash
     }
 
     pub fn balance(&self) -> U256 {
@@ -233,6 +243,8 @@ impl Testbed {
     fn evm(&self, to: Recipient) -> Evm<'_> {
         let mut evm =
             (self.environment(to)).evm(WrapDatabaseRef(&self.database), Tracer::default());
+        evm.ctx.block.beneficiary = COINBASE;
+        evm.ctx.block.prevrandao = Some(self.clock().prevrandao);
         // Size is the compiler's to refuse; here only behaviour counts.
         evm.ctx.cfg.limit_contract_code_size = Some(1 << 20);
         evm.ctx.cfg.limit_contract_initcode_size = Some(1 << 21);

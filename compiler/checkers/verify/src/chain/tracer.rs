@@ -4,13 +4,14 @@ use super::{Testbed, party};
 use crate::interpreter::Call;
 use crate::transaction::{Answer, Transaction};
 use alloy_primitives::{Address, Bytes, U256};
-use revm::Inspector;
 use revm::bytecode::Bytecode;
 use revm::context::{ContextTr, JournalTr};
+use revm::handler::MainnetContext;
 use revm::interpreter::{
     CallInputs, CallOutcome, CallScheme, CreateInputs, CreateOutcome, InstructionResult,
     InterpreterResult,
 };
+use revm::{Database, Inspector};
 use std::sync::Arc;
 
 /// A call, the calls that it made, and its end.
@@ -44,6 +45,8 @@ pub struct Tracer {
     transaction: Transaction,
     parties: Arc<[Address]>,
     contract: Address,
+    /// The base fee and the gas price. They hold only while code runs, so that nobody pays them.
+    fees: (u64, u128),
     /// Runs in place of the first callee's code.
     substitute: Option<Bytecode>,
     /// Replaces the sender of the next call.
@@ -60,6 +63,7 @@ impl Tracer {
             transaction,
             parties: chain.parties.clone(),
             contract: chain.contract,
+            fees: (chain.clock().base_fee, chain.clock().gas_price.into()),
             substitute,
             ..Tracer::default()
         }
@@ -94,7 +98,8 @@ impl Tracer {
         )
     }
 
-    fn begin(&mut self, call: Call) {
+    fn begin<Db: Database>(&mut self, context: &mut MainnetContext<Db>, call: Call) {
+        (context.block.basefee, context.tx.gas_price) = self.fees;
         let read_only = call.is_static || self.open.last().is_some_and(|outer| outer.read_only);
         self.open.push(Trace {
             call,
@@ -103,7 +108,15 @@ impl Tracer {
         });
     }
 
-    fn end(&mut self, result: &InterpreterResult, output: Bytes) {
+    fn end<Db: Database>(
+        &mut self,
+        context: &mut MainnetContext<Db>,
+        result: &InterpreterResult,
+        output: Bytes,
+    ) {
+        if self.open.len() == 1 {
+            (context.block.basefee, context.tx.gas_price) = (0, 0);
+        }
         let mut trace = self.open.pop().expect("the call has begun");
         trace.ending = result.result.into();
         trace.output = output;
@@ -118,8 +131,12 @@ impl Tracer {
     }
 }
 
-impl<C: ContextTr> Inspector<C> for Tracer {
-    fn call(&mut self, context: &mut C, inputs: &mut CallInputs) -> Option<CallOutcome> {
+impl<Db: Database> Inspector<MainnetContext<Db>> for Tracer {
+    fn call(
+        &mut self,
+        context: &mut MainnetContext<Db>,
+        inputs: &mut CallInputs,
+    ) -> Option<CallOutcome> {
         if let Some(sender) = self.sender.take() {
             context.journal_mut().load_account(sender).ok()?;
             inputs.caller = sender;
@@ -133,21 +150,33 @@ impl<C: ContextTr> Inspector<C> for Tracer {
             // revm only keeps the hash beside the code, and never looks code up by it.
             inputs.known_bytecode.1 = code;
         }
-        self.begin(Call {
-            from: inputs.caller,
-            to: inputs.target_address,
-            value: inputs.transfer_value().unwrap_or_default(),
-            data,
-            is_static: inputs.scheme == CallScheme::StaticCall,
-        });
+        self.begin(
+            context,
+            Call {
+                from: inputs.caller,
+                to: inputs.target_address,
+                value: inputs.transfer_value().unwrap_or_default(),
+                data,
+                is_static: inputs.scheme == CallScheme::StaticCall,
+            },
+        );
         None
     }
 
-    fn call_end(&mut self, _: &mut C, _: &CallInputs, outcome: &mut CallOutcome) {
-        self.end(&outcome.result, outcome.result.output.clone());
+    fn call_end(
+        &mut self,
+        context: &mut MainnetContext<Db>,
+        _: &CallInputs,
+        outcome: &mut CallOutcome,
+    ) {
+        self.end(context, &outcome.result, outcome.result.output.clone());
     }
 
-    fn create(&mut self, _: &mut C, inputs: &mut CreateInputs) -> Option<CreateOutcome> {
+    fn create(
+        &mut self,
+        context: &mut MainnetContext<Db>,
+        inputs: &mut CreateInputs,
+    ) -> Option<CreateOutcome> {
         let mut call = Call {
             from: inputs.caller(),
             value: inputs.value(),
@@ -165,16 +194,22 @@ impl<C: ContextTr> Inspector<C> for Tracer {
                 is_static: false,
             };
         }
-        self.begin(call);
+        self.begin(context, call);
         None
     }
 
-    fn create_end(&mut self, _: &mut C, _: &CreateInputs, outcome: &mut CreateOutcome) {
+    fn create_end(
+        &mut self,
+        context: &mut MainnetContext<Db>,
+        _: &CreateInputs,
+        outcome: &mut CreateOutcome,
+    ) {
         let result = &outcome.result;
         let trace = self.open.last_mut().expect("the creation has begun");
         trace.creates = true;
         trace.call.to = outcome.address.unwrap_or(trace.call.to);
         self.end(
+            context,
             result,
             if result.is_ok() {
                 Bytes::new()

@@ -6,7 +6,7 @@
 use crate::chain::{Ending, Testbed, Trace};
 use crate::describe;
 use crate::interpreter::{Abort, Call, Clock, Instance, Outside, Stop};
-use alloy_primitives::{Address, Bytes, U256};
+use alloy_primitives::{Address, B256, Bytes, U256};
 
 /// The outside, as one call into the contract saw it.
 pub struct Replay<'a> {
@@ -153,8 +153,12 @@ impl Outside for Replay<'_> {
         self.chain.origin
     }
 
-    fn has_code(&self, account: Address) -> bool {
-        !self.chain.code(account).is_empty()
+    fn block_hash(&self, number: u64) -> B256 {
+        self.chain.block_hash(number)
+    }
+
+    fn code(&self, account: Address) -> Bytes {
+        self.chain.code(account)
     }
 
     fn balance(&self, account: Address) -> U256 {

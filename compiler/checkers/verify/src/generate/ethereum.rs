@@ -153,6 +153,12 @@ impl Generator {
         let fixed = self.ty_where(|ty| matches!(ty, Type::FixedBytes(_)));
         match (self.rng.u8(..6), &fixed) {
             (0, _) if self.may(Power::Read) => format!("balance_of({})", self.expr(&Type::Address)),
+            (3, _) if self.may(Power::View) => match self.rng.u8(..4) {
+                0 => "gas_price()".into(),
+                1 => "(coinbase() as U256)".into(),
+                2 => format!("(code_hash({}) as U256)", self.expr(&Type::Address)),
+                _ => format!("(block_hash({} % 4) as U256)", self.expr(&Type::U256)),
+            },
             (1, Type::FixedBytes(length)) => {
                 format!("({} as {})", self.expr(&fixed), unsigned(*length))
             }

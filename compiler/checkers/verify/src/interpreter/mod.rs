@@ -18,7 +18,7 @@ pub use arithmetic::truncate;
 pub use value::Value;
 
 use crate::interface::{Interface, Route};
-use alloy_primitives::{Address, Bytes, LogData, U256};
+use alloy_primitives::{Address, B256, Bytes, LogData, U256};
 use code::{Execution, Exit};
 use prisma_ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
 use std::collections::BTreeMap;
@@ -96,6 +96,10 @@ pub struct Clock {
     pub now: u64,
     pub block_number: u64,
     pub chain_id: u64,
+    pub base_fee: u64,
+    pub gas_price: u64,
+    pub coinbase: Address,
+    pub prevrandao: B256,
 }
 
 /// The rest of the chain.
@@ -104,8 +108,10 @@ pub trait Outside {
 
     fn origin(&self) -> Address;
 
+    fn block_hash(&self, number: u64) -> B256;
+
     /// As when the transaction began, like `balance`.
-    fn has_code(&self, account: Address) -> bool;
+    fn code(&self, account: Address) -> Bytes;
 
     fn balance(&self, account: Address) -> U256;
 

@@ -1,7 +1,7 @@
 //! The meaning of what reaches beyond the contract: chain facts, hashes, events and calls.
 
 use super::code::{Execution, Flow};
-use super::{Call, Stop, Value, arithmetic, codec};
+use super::{Abort, Call, Stop, Value, arithmetic, codec};
 use alloy_primitives::{Address, B256, Bytes, LogData, Signature, U256, keccak256};
 use prisma_ir::{
     Builtin, Environment, ErrorId, EventId, Expr, ExternalCall, Failure, Panic, Type, abi,
@@ -19,6 +19,10 @@ impl<'p> Execution<'_, 'p> {
             Environment::Now => U256::from(clock.now),
             Environment::BlockNumber => U256::from(clock.block_number),
             Environment::ChainId => U256::from(clock.chain_id),
+            Environment::BaseFee => U256::from(clock.base_fee),
+            Environment::GasPrice => U256::from(clock.gas_price),
+            Environment::Coinbase => return clock.coinbase.into(),
+            Environment::Prevrandao => clock.prevrandao.into(),
         })
     }
 
@@ -57,6 +61,16 @@ impl<'p> Execution<'_, 'p> {
             )?),
             Builtin::BalanceOf => Value::Word(self.balance_of(values[0].address())),
             Builtin::HasCode => self.has_code(values[0].address()).into(),
+            Builtin::CodeHash => self.code_hash(values[0].address())?.into(),
+            Builtin::BlockHash => {
+                let (number, now) = (
+                    values[0].word().saturating_to::<u64>(),
+                    self.outside.clock().block_number,
+                );
+                let is_recent = (now.saturating_sub(256)..now).contains(&number);
+                let hash = is_recent.then(|| self.outside.block_hash(number));
+                hash.unwrap_or_default().into()
+            }
             Builtin::Calldata if self.instance.deployed => self.call.data[..].into(),
             Builtin::Calldata => Value::list([]),
             Builtin::StaticCall => {
@@ -151,7 +165,20 @@ impl<'p> Execution<'_, 'p> {
     }
 
     fn has_code(&self, account: Address) -> bool {
-        self.outside.has_code(account) || self.instance.state.others.created.contains(&account)
+        !self.outside.code(account).is_empty()
+            || self.instance.state.others.created.contains(&account)
+    }
+
+    fn code_hash(&self, account: Address) -> Flow<'p, B256> {
+        if self.instance.state.others.created.contains(&account) {
+            return Err(
+                Abort::Inconclusive("the language leaves a new contract's code open").into(),
+            );
+        }
+        let code = self.outside.code(account);
+        let exists =
+            !code.is_empty() || account == self.call.to || !self.balance_of(account).is_zero();
+        Ok(if exists { keccak256(code) } else { B256::ZERO })
     }
 
     fn balance_of(&self, account: Address) -> U256 {

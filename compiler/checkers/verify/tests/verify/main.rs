@@ -1,4 +1,5 @@
 mod fixtures;
+mod forks;
 mod generated;
 mod mutations;
 mod rust;
