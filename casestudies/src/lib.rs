@@ -1,8 +1,7 @@
-//! The paper's twelve case studies and the five standard contracts, embedded so that an installed
-//! `evaluate` needs no checkout.
+//! The suites of studies, embedded so that an installed `evaluate` needs no checkout.
 //!
 //! Each folder holds a Prisma program, its `study.toml` and, where the scenarios need loops, hashes
-//! or signatures, a `workload.rs`. The programs are this package's examples:
+//! or signatures, a `workload.rs`. The paper's programs are this package's examples:
 //! `cargo run --example tictactoe` plays one.
 
 #[path = "../chinese-checkers/workload.rs"]
@@ -27,6 +26,41 @@ mod ttt_channel;
 mod wallet;
 
 use prisma_scenario::{Account, Scenario, Signature, Value, args};
+
+/// A set of studies, with its own reports and snapshot.
+#[derive(Debug)]
+pub struct Suite {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// One for each study, which has the name of its last part.
+    pub folders: &'static [&'static str],
+    /// The profiles that `--profile all` leaves out.
+    pub leaves_out: &'static [&'static str],
+}
+
+/// The first is the default.
+pub const SUITES: &[Suite] = &[
+    Suite {
+        name: "paper",
+        about: "The paper's twelve",
+        folders: &STUDIES,
+        leaves_out: &[],
+    },
+    Suite {
+        name: "standard",
+        about: "The token and vault standards",
+        folders: &STANDARD,
+        // The packages that the baselines import need Cancun.
+        leaves_out: &["paper"],
+    },
+    Suite {
+        name: "compute",
+        about: "Code that computes",
+        folders: &COMPUTE,
+        // Computing costs the same on every fork, and solc takes long on these.
+        leaves_out: &["legacy", "paper", "amsterdam"],
+    },
+];
 
 /// The studies' folders, in the paper's order.
 pub const STUDIES: [&str; 12] = [
@@ -53,6 +87,24 @@ pub const STANDARD: [&str; 5] = [
     "standard/vesting",
 ];
 
+const COMPUTE: [&str; 15] = [
+    "compute/bitmap",
+    "compute/dates",
+    "compute/fixed-point",
+    "compute/lists",
+    "compute/merkle",
+    "compute/mimc-tree",
+    "compute/poker",
+    "compute/puzzles",
+    "compute/rlp",
+    "compute/roots",
+    "compute/sorting",
+    "compute/stableswap",
+    "compute/svg-base64",
+    "compute/tables",
+    "compute/text",
+];
+
 type Workload = fn() -> Vec<Scenario>;
 
 /// The scenarios that are built in Rust, by the name that a `study.toml` gives as its `workload`.
@@ -74,59 +126,9 @@ pub const WORKLOADS: [(&str, Workload); 11] = [
     ("erc20", erc20::scenarios),
 ];
 
-macro_rules! files {
-    (
-        paper { $($folder:literal: $($helper:literal)*;)* }
-        standard { $($name:literal: $($reference:literal)*;)* }
-        shared { $($shared:literal)* }
-    ) => {
-        &[
-            $(
-                files!(@one $folder, "/study.toml"),
-                files!(@one $folder, "/", $folder, ".rs"),
-                files!(@one $folder, "/Tuned.sol"),
-                $(files!(@one $folder, "/", $helper),)*
-            )*
-            $(
-                files!(@one "standard/", $name, "/study.toml"),
-                files!(@one "standard/", $name, "/", $name, ".rs"),
-                files!(@one "standard/", $name, "/OpenZeppelin.sol"),
-                $(files!(@one "standard/", $name, "/", $reference),)*
-            )*
-            $(files!(@one "standard/shared/", $shared),)*
-        ]
-    };
-    (@one $($part:literal),*) => {
-        (concat!($($part),*), include_str!(concat!("../", $($part),*)))
-    };
-}
-
 /// Every study file, program, rival and helper contract as `(path, text)`. A path is relative to
 /// this crate's folder, such as `escrow/study.toml`.
-pub const FILES: &[(&str, &str)] = files! {
-    paper {
-        "token": "OpenZeppelinToken.sol" "SoladyToken.sol";
-        "crowdfunding": "GreedyBacker.sol";
-        "escrow": "Refuser.sol";
-        "wallet": "Target.sol";
-        "notary":;
-        "rock-paper-scissors":;
-        "tictactoe":;
-        "hangman":;
-        "chinese-checkers":;
-        "ttt-library":;
-        "ttt-via-library":;
-        "ttt-channel":;
-    }
-    standard {
-        "erc20": "Solady.sol";
-        "erc721": "Solady.sol";
-        "erc1155": "Solady.sol";
-        "erc4626": "Solady.sol";
-        "vesting":;
-    }
-    shared { "calls.rs" "collection.rs" "ledger.rs" "Assets.sol" "Receivers.sol" }
-};
+pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
 
 const TEN_ACCOUNTS: [&str; 10] = [
     "alice", "bob", "carol", "dave", "erin", "frank", "grace", "heidi", "ivan", "judy",

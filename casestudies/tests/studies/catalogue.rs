@@ -1,29 +1,18 @@
 //! The embedded files, and the size of the workloads.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::Path;
 
-use prisma_casestudies::{FILES, STANDARD, STUDIES, WORKLOADS};
+use prisma_casestudies::{FILES, SUITES, WORKLOADS};
 use prisma_scenario::{Action, Expectation, Step};
 
 #[test]
-fn every_file_that_a_study_can_name_is_embedded() {
-    let mut on_disk = BTreeSet::new();
-    for study in [&STUDIES[..], &STANDARD, &["standard/shared"]].concat() {
-        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(study)).unwrap() {
-            let name = entry.unwrap().file_name().into_string().unwrap();
-            if name != "workload.rs"
-                && [".rs", ".sol", ".toml"]
-                    .iter()
-                    .any(|end| name.ends_with(end))
-            {
-                on_disk.insert(format!("{study}/{name}"));
-            }
-        }
-    }
-    let embedded: BTreeSet<_> = FILES.iter().map(|(path, _)| path.to_string()).collect();
-    assert_eq!(embedded, on_disk);
+fn every_study_is_in_a_suite() {
+    let paths = FILES.iter().map(|(path, _)| path);
+    let embedded: BTreeSet<_> = paths
+        .filter_map(|it| it.strip_suffix("/study.toml"))
+        .collect();
+    let listed = SUITES.iter().flat_map(|suite| suite.folders).copied();
+    assert_eq!(embedded, listed.collect());
 }
 
 #[test]

@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
+use clap::builder::PossibleValue;
 use clap::{ArgGroup, Parser, ValueEnum};
-use prisma_casestudies::{STANDARD, STUDIES};
-use prisma_compiler::Fork;
+use prisma_casestudies::SUITES;
 use prisma_report::gate::{Ceiling, Limits, Scope, Tolerance};
 use prisma_report::{Presentation, Prices};
 
@@ -20,6 +21,7 @@ Examples:
   evaluate --profile all                 the same under every profile
   evaluate --only escrow,token           two of them, into reports/partial
   evaluate --suite standard              the token and vault standards, into reports/standard
+  evaluate --suite compute               code that computes, into reports/compute
   evaluate --fuzz 1000                   also compare the variants on generated transactions
   evaluate --new my-study                write a study to start from
   evaluate --study my-study              measure it
@@ -94,7 +96,7 @@ pub struct Options {
     #[arg(long, help_heading = "The gate")]
     pub update: bool,
     /// With --check also an earlier results.json, or a pipe
-    /// [default: gas-snapshot.toml in reports, or in reports/standard for that suite]
+    /// [default: gas-snapshot.toml in the suite's folder of reports]
     #[arg(
         long,
         value_name = "FILE",
@@ -166,24 +168,15 @@ pub struct Options {
     pub check_reports: bool,
 }
 
-/// A set of built-in studies, with its own reports and snapshot.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub enum Suite {
-    /// The paper's twelve
-    #[default]
-    Paper,
-    /// The token and vault standards
-    Standard,
-}
+/// An index into [`SUITES`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Suite(usize);
 
 impl Suite {
     /// Each study's name and folder.
     pub fn studies(self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let folders: &[&str] = match self {
-            Self::Paper => &STUDIES,
-            Self::Standard => &STANDARD,
-        };
-        (folders.iter()).map(|folder| (folder.rsplit('/').next().unwrap_or(folder), *folder))
+        let folders = SUITES[self.0].folders.iter();
+        folders.map(|folder| (folder.rsplit('/').next().unwrap_or(folder), *folder))
     }
 
     pub fn has(self, study: &str) -> bool {
@@ -191,21 +184,31 @@ impl Suite {
     }
 
     fn reports(self) -> PathBuf {
-        match self {
-            Self::Paper => "reports".into(),
-            Self::Standard => "reports/standard".into(),
+        match self == Self::default() {
+            true => "reports".into(),
+            false => format!("reports/{self}").into(),
         }
     }
 
-    /// The packages that the standards' baselines import need Cancun.
     fn runs_under(self, profile: &Profile) -> bool {
-        self == Self::Paper || profile.fork >= Fork::Cancun
+        !SUITES[self.0].leaves_out.contains(&profile.name.as_str())
+    }
+}
+
+impl ValueEnum for Suite {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Suite>> = LazyLock::new(|| (0..SUITES.len()).map(Suite).collect());
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(SUITES[self.0].name).help(SUITES[self.0].about))
     }
 }
 
 impl fmt::Display for Suite {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+        f.write_str(SUITES[self.0].name)
     }
 }
 

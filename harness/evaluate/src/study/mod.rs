@@ -115,7 +115,7 @@ impl Study {
         Self::parse(Place::Disk(path).read()?)
     }
 
-    /// Reads one of [`prisma_casestudies::STUDIES`] or [`prisma_casestudies::STANDARD`].
+    /// Reads a study of one of the [`prisma_casestudies::SUITES`].
     pub fn built_in(folder: &str) -> Result<Self> {
         let place = Place::Embedded(Path::new("casestudies").join(folder).join(MANIFEST));
         Self::parse(place.read()?)
