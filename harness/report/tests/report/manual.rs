@@ -94,6 +94,43 @@ fn the_standard_contracts() {
 }
 
 #[test]
+fn the_code_that_computes() {
+    let table = read("reports/compute/current/transactions.csv");
+    let mut rows = csv::Reader::from_reader(table.as_bytes());
+    let mut studies: Map<Study> = Map::new();
+    for row in rows.deserialize::<Map<String>>().map(Result::unwrap) {
+        let number = |column: &str| row[column].parse::<f64>().unwrap();
+        let gas = match row["function"].as_str() {
+            _ if row["outcome"] != "ok" => continue,
+            "deploy" => number("gas"),
+            _ => number("gas") - number("intrinsic") + number("refund").abs(),
+        };
+        let study = studies.entry(row["study"].clone()).or_default();
+        let function = study.entry(row["function"].clone()).or_default();
+        let at = format!("{} #{}", row["scenario"], row["step"]);
+        (function.entry(at).or_default()).insert(row["variant"].clone(), gas);
+    }
+    let claims =
+        [(HANDWRITTEN, "An expert's Solidity"), ("solady", "Solady")].map(|(base, title)| {
+            let count = of_each(&studies, PRISMA_EVM, base, Calls).len();
+            let [deployment, execution, _] = means(&studies, PRISMA_EVM, base);
+            let functions = studies.iter().flat_map(|(name, study)| {
+                study.iter().filter_map(move |(function, calls)| {
+                    let alone = Study::from([(function.clone(), calls.clone())]);
+                    let ratio = mean(ratios(&alone, PRISMA_EVM, base, Calls))?;
+                    Some((ratio, format!("`{function}` of `{name}`")))
+                })
+            });
+            let (ratio, dearest) = functions.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+            format!(
+                "| {title} | {count} | {deployment} | {execution} | {}, {dearest} |",
+                percent(ratio)
+            )
+        });
+    states("docs/compute.md", &claims);
+}
+
+#[test]
 fn the_workloads() {
     let page = read("docs/case-studies.md");
     let (_, table) = page.split_once("## Workloads").unwrap();
@@ -152,12 +189,12 @@ fn ratios(study: &Study, variant: &str, base: &str, measure: Measure) -> Vec<f64
 
 /// The mean ratio of each study that has one.
 fn of_each(studies: &Map<Study>, variant: &str, base: &str, measure: Measure) -> Vec<f64> {
-    (studies
-        .values()
-        .map(|study| ratios(study, variant, base, measure)))
-    .filter(|ratios| !ratios.is_empty())
-    .map(|ratios| ratios.iter().sum::<f64>() / ratios.len() as f64)
-    .collect()
+    let each = |study| mean(ratios(study, variant, base, measure));
+    studies.values().filter_map(each).collect()
+}
+
+fn mean(values: Vec<f64>) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
 
 fn means(studies: &Map<Study>, variant: &str, base: &str) -> [String; 3] {
