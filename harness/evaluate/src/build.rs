@@ -98,6 +98,12 @@ impl<Code> Variant<Code> {
 }
 
 impl Variant {
+    /// The ABI of a child, by the path that `creates` has for it.
+    pub(crate) fn child_abi(&self, study: &Study, path: &str) -> Option<&JsonAbi> {
+        let index = study.children.keys().position(|it| it == path)?;
+        Some(&self.children[index].abi)
+    }
+
     /// The indices of the helpers that the contract is linked to, itself or through another.
     pub(crate) fn libraries(&self, study: &Study) -> BTreeSet<usize> {
         let (mut linked, mut open) = (BTreeSet::new(), vec![&self.contract]);

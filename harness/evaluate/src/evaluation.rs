@@ -95,12 +95,6 @@ impl Evaluation {
             let variants: &[Variant] = variants.as_ref().map_err(Error::clone)?;
             let measured = measure(&checked.study, variants, profile.fork)?;
             if let Some(campaign) = self.fuzzing {
-                if !checked.study.children.is_empty() {
-                    let name = &checked.study.name;
-                    say(format_args!(
-                        "note: study `{name}`: what its steps create is not fuzzed"
-                    ));
-                }
                 campaign.run(&checked.study, variants, profile.fork)?;
             }
             let count = |counter: &Counter| counter.count(worker, checked, &variants[0]);

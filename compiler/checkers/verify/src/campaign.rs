@@ -1,7 +1,7 @@
 //! Runs generated programs through the compiler and the comparison.
 
 use crate::compare::{Disagreement, Target};
-use crate::explore::{Coverage, Explorer, replay, shrink};
+use crate::explore::{Coverage, Explorer, WALK_LENGTH, replay, shrink};
 use crate::generate::{Draft, generate};
 use prisma_compiler::{Contract, Fork, Source};
 use prisma_source::with_deep_stack;
@@ -11,9 +11,8 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-/// For each program, in walks of up to [`WALK_LENGTH`] moves, unless `PRISMA_TRANSACTIONS` is set.
+/// For each program, unless `PRISMA_TRANSACTIONS` is set.
 const TRANSACTIONS: u64 = 100;
-const WALK_LENGTH: usize = 30;
 /// A fault in one place tends to show in many programs.
 const MAX_FAILURES: usize = 3;
 /// How the compiler refuses too much bytecode, and too long a file.
@@ -27,17 +26,20 @@ pub type BackEnd<'a> = &'a (dyn Fn(&Contract, Fork) -> Result<Target, String> + 
 /// What came of a range of seeds.
 #[derive(Default)]
 pub struct Campaign {
+    /// How many programs were generated.
     pub programs: usize,
     /// The seeds of the programs that are larger than a contract may be.
-    pub too_large: Vec<u64>,
+    too_large: Vec<u64>,
     /// Of those whose every deployment reverted, in all forms alike.
-    pub never_deployed: Vec<u64>,
+    never_deployed: Vec<u64>,
+    /// How many transactions were compared.
     pub transactions: usize,
+    /// How many of them succeeded.
     pub accepted: usize,
-    pub steps: usize,
-    pub steps_reached: usize,
+    steps: usize,
+    steps_reached: usize,
     /// For each reason, the program's seed for each transaction that could not be compared.
-    pub inconclusive: BTreeMap<&'static str, Vec<u64>>,
+    inconclusive: BTreeMap<&'static str, Vec<u64>>,
     /// For each optimisation, in how many programs it was applied.
     pub applied: BTreeMap<&'static str, usize>,
     /// Each with its shrunk program and transactions.
@@ -76,6 +78,7 @@ impl Campaign {
         })
     }
 
+    /// Tests another back end.
     pub fn run_with(seeds: Range<u64>, back_end: BackEnd) -> Campaign {
         let mut campaign = Campaign::default();
         with_deep_stack(|| {

@@ -17,7 +17,6 @@
 use crate::chain::Ending;
 use crate::compare::{PARTIES, Run, Target};
 use crate::describe;
-use crate::explore::Explorer;
 use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_dyn_abi::{DynSolType, DynSolValue, Specifier};
 use alloy_json_abi::{Function, JsonAbi, Param};
@@ -25,8 +24,11 @@ use alloy_primitives::{Address, Bytes, I256, U256, hex};
 use prisma_compiler::{Contract, Source};
 use prisma_source::with_deep_stack;
 
+/// A program with transactions and their stated results.
 pub struct Fixture {
+    /// Within the crate's folder `fixtures`.
     pub path: &'static str,
+    /// The program, with a `//>` line for each transaction.
     pub text: &'static str,
 }
 
@@ -86,6 +88,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
 const ATTACKS: usize = 20;
 
 impl Fixture {
+    /// Panics if the program does not compile.
     pub fn contract(&self) -> Contract {
         let checked = prisma_compiler::check(&Source::new(self.path, self.text), &|_| None);
         checked.unwrap_or_else(|errors| panic!("{errors}"))
@@ -110,8 +113,8 @@ impl Fixture {
         if run.history.len() < 2 {
             return Err(" no result is stated".into());
         }
-        let attacked = Explorer::new(target, 0).at_random(ATTACKS, ATTACKS);
-        attacked.map_err(|found| format!(" {}", crate::shrink(target, found).describe(target)))
+        let attacked = target.attack(0, ATTACKS);
+        attacked.map(drop).map_err(|found| format!(" {found}"))
     }
 }
 

@@ -7,7 +7,11 @@
 //! generate -> source text -> Target -> explore -> transactions -> compare -> interpreter | chain
 //! ```
 //!
-//! What is hidden from this documentation serves Prisma's own tests, and may change in any release.
+//! To test a back end, pair a contract with the code that it gave as a [`Target`], and
+//! [attack](Target::attack) that. The contracts can be the [`FIXTURES`], which state their results,
+//! or the [generated] programs of a [`Campaign`].
+
+#![warn(missing_docs)]
 
 mod campaign;
 mod chain;
@@ -21,13 +25,9 @@ mod interpreter;
 mod report;
 mod transaction;
 
+pub use campaign::{Campaign, generated, seeds};
+pub use compare::{PARTIES, Target};
+pub use explore::Coverage;
+pub use fixture::{FIXTURES, Fixture, play};
 pub use report::{Options, Report, verify, verify_with_progress};
-
-#[doc(hidden)]
-pub use {
-    campaign::{Campaign, generated, seeds},
-    compare::{Disagreement, PARTIES, Target},
-    explore::{Coverage, Depth, Explorer, shrink},
-    fixture::{FIXTURES, Fixture, play},
-    transaction::{Answer, Recipient, Transaction},
-};
+pub use transaction::{Answer, Callback, Message, Recipient, Transaction};

@@ -16,6 +16,7 @@ const WALK_LENGTHS: [usize; 2] = [25, 150];
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The fork for which the contract is compiled, and on which it runs.
     pub fork: Fork,
     /// The same seed gives the same report.
     pub seed: u64,
@@ -65,14 +66,20 @@ pub fn verify_with_progress(
     }))
 }
 
+impl Target {
+    /// Like [`verify`], with this target's bytecode.
+    pub fn verify(&self, options: &Options) -> Report {
+        with_deep_stack(|| Report::new(self, options, &|_| {}))
+    }
+}
+
 impl Report {
     /// Whether the contract could be deployed, and no disagreement was found.
     pub fn passed(&self) -> bool {
         self.passed
     }
 
-    #[doc(hidden)]
-    pub fn new(target: &Target, options: &Options, progress: &dyn Fn(usize)) -> Report {
+    fn new(target: &Target, options: &Options, progress: &dyn Fn(usize)) -> Report {
         let Options { fork, seed, .. } = options;
         let name = &target.program().name;
         let mut text =

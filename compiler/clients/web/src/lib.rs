@@ -1,9 +1,11 @@
 //! What Prisma makes for browsers, TypeScript, Foundry and block explorers: text in, text out.
 //!
 //! `client/` holds the TypeScript that each generated module starts with. `page/` holds the page,
-//! whose script is bundled from the same client. This crate serves `prismac` only.
+//! whose script is bundled from the same client.
+//!
+//! Each function takes a checked contract and a fork, and fails if that has no code for the fork.
 
-#![doc(hidden)]
+#![warn(missing_docs)]
 
 mod calculators;
 mod cells;

@@ -38,6 +38,7 @@ const LONGEST_TUPLE: usize = 99;
 /// viem gives narrower integers as `number`.
 const WIDEST_NUMBER: usize = 48;
 
+/// A TypeScript module that deploys, joins and plays the contract.
 pub fn typescript(contract: &Contract, fork: Fork) -> Result<String, Diagnostics> {
     let pin = contract.pin(fork)?;
     let (fields, locals) = (

@@ -6,10 +6,14 @@
 //! This crate serves Prisma's own crates, and may change in any release.
 
 use prisma_fork::Fork;
+use revm::bytecode::Bytecode;
+use revm::bytecode::opcode::PUSH32;
 use revm::context::result::{EVMError, InvalidTransaction};
 use revm::context::{CfgEnv, TxEnv};
+use revm::database::InMemoryDB;
 use revm::handler::MainnetContext;
 use revm::primitives::{Address, Bytes, TxKind, U256};
+use revm::state::AccountInfo;
 use revm::{Context, Database, MainBuilder, MainContext, MainnetEvm};
 
 /// revm, with a database and an inspector.
@@ -69,4 +73,38 @@ pub fn is_too_large<Cause>(error: &EVMError<Cause>) -> bool {
                 | InvalidTransaction::CreateInitCodeSizeLimit
         )
     )
+}
+
+/// Reads and edits a database's accounts between transactions.
+pub trait Accounts {
+    /// An account, which is made if it is not there.
+    fn account(&mut self, address: Address) -> &mut AccountInfo;
+    fn balance_of(&self, address: Address) -> U256;
+    fn code_of(&self, address: Address) -> Bytes;
+}
+
+impl Accounts for InMemoryDB {
+    fn account(&mut self, address: Address) -> &mut AccountInfo {
+        &mut self.cache.accounts.entry(address).or_default().info
+    }
+
+    fn balance_of(&self, address: Address) -> U256 {
+        let account = self.cache.accounts.get(&address);
+        account.map_or(U256::ZERO, |account| account.info.balance)
+    }
+
+    fn code_of(&self, address: Address) -> Bytes {
+        let account = self.cache.accounts.get(&address);
+        let code = account.and_then(|account| self.cache.contracts.get(&account.info.code_hash));
+        code.map(Bytecode::original_bytes).unwrap_or_default()
+    }
+}
+
+/// Appends instructions to code, after pushes that leave their first operand on top.
+pub fn assemble(code: &mut Vec<u8>, operands: &[U256], opcodes: &[u8]) {
+    for operand in operands.iter().rev() {
+        code.push(PUSH32);
+        code.extend(operand.to_be_bytes::<32>());
+    }
+    code.extend(opcodes);
 }

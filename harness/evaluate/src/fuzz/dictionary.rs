@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use alloy_primitives::U256;
-use prisma_fuzz::Dictionary;
+use prisma_fuzz::{Dictionary, words};
 use revm::bytecode::opcode::{JUMP, JUMPI, PUSH1, PUSH32};
 
 use super::moves::Move;
-use super::values::words;
 use crate::build::Variant;
 use crate::lexer::tokens;
 use crate::study::amount::{self, Measure};

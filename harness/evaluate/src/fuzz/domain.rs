@@ -6,11 +6,11 @@ use std::ops::RangeBounds;
 use alloy_dyn_abi::DynSolValue;
 use alloy_json_abi::{JsonAbi, Param};
 use alloy_primitives::U256;
+use prisma_fuzz::visit;
 use prisma_report::{PRISMA_EVM, PRISMA_SOLIDITY};
 use prisma_scenario::Integer;
 
 use super::moves::{Call, Entry};
-use super::values::visit;
 use crate::error::{collect_all, nearest};
 use crate::measure::{Lane, Stage};
 use crate::plan::abi;

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::{Address, U256};
+use prisma_fuzz::{Values, least_words, visit, words};
 
 use super::moves::{Call, Entry, Move, types};
 use super::steer::Input;
-use super::values::{Values, visit, words};
-use crate::measure::Run;
-use crate::plan::abi;
+use crate::measure::{Run, Stage};
+use crate::plan::{abi, stand_in};
 
 /// The clock and the block number stay below this. As a time, it is in the year 36812.
 const END_OF_TIME: u64 = 1 << 40;
@@ -30,8 +30,15 @@ pub struct Generator<'a> {
     /// The scenarios' calls, and generated ones that took a new path, for each function.
     pub calls: BTreeMap<(Option<Address>, &'a str), Vec<Call<'a>>>,
     pub heavy_calls: BTreeMap<&'a str, u32>,
-    functions: Vec<(&'a Function, Vec<DynSolType>)>,
+    functions: Functions<'a>,
+    /// Those of children, by the file that gives their ABI.
+    child_functions: BTreeMap<&'a str, Functions<'a>>,
+    /// What each function creates, as the scenarios name it.
+    creations: BTreeMap<&'a str, &'a [(String, String)]>,
 }
+
+/// Each with the types of its parameters.
+type Functions<'a> = Vec<(&'a Function, Vec<DynSolType>)>;
 
 /// Where a run has got to.
 #[derive(Clone, Default)]
@@ -61,30 +68,46 @@ impl<'a> Thread<'a> {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(values: Values, senders: Vec<Address>, abi: &'a JsonAbi) -> Self {
-        let is_small =
-            |types: &Vec<DynSolType>| (types.iter()).all(|ty| least_words(ty) <= MAX_WORDS);
-        let functions = abi
-            .functions()
-            .filter_map(|function| Some((function, types(&function.inputs).filter(is_small)?)));
+    pub fn new(values: Values, senders: Vec<Address>, stage: &Stage<'a>) -> Self {
+        let (study, variants) = (stage.study, stage.variants);
+        let children = study.children.keys().zip(&variants[0].children);
         Self {
             values,
             senders,
             calls: BTreeMap::new(),
             heavy_calls: BTreeMap::new(),
-            functions: functions.collect(),
+            functions: functions(&variants[0].contract.abi),
+            child_functions: (children.map(|(path, child)| (&**path, functions(&child.abi))))
+                .collect(),
+            creations: BTreeMap::new(),
         }
     }
 
     pub fn learn(&mut self, call: &Call<'a>) {
         call.args.iter().for_each(|arg| self.values.learn(arg));
+        let creates = self.creations.entry(call.entry.name()).or_default();
+        if call.creates.len() > creates.len() {
+            *creates = call.creates;
+        }
         if !matches!(call.entry, Entry::Deploy(_)) {
             let key = (call.to, call.entry.name());
             self.calls.entry(key).or_default().push(call.clone());
         }
     }
 
-    pub fn next(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Move<'a> {
+    pub fn next(&mut self, thread: &mut Thread<'a>, run: &mut Run<'a>) -> Move<'a> {
+        let mut step = self.choose(thread, run);
+        if let Move::Call(call) = &mut step
+            && call.creates.is_empty()
+        {
+            let decoded = call.decoded(&run.lanes[0].variant.contract.abi);
+            let name = decoded.as_ref().unwrap_or(call).entry.name();
+            call.creates = self.creations.get(name).copied().unwrap_or_default();
+        }
+        step
+    }
+
+    fn choose(&mut self, thread: &mut Thread<'a>, run: &mut Run) -> Move<'a> {
         loop {
             if !thread.pending.is_empty() {
                 match thread.pending.remove(0) {
@@ -105,7 +128,7 @@ impl<'a> Generator<'a> {
                     let earlier = [thread.behind, &thread.history][self.values.random.below(2)];
                     (self.values.random.pick(earlier).cloned()).filter(|step| !step.is_deployment())
                 }
-                74..88 => self.fresh().map(Move::Call),
+                74..88 => self.fresh(run).map(Move::Call),
                 88..96 => Some(self.wait(thread, run)),
                 96..100 => Some(Move::Call(self.malformed())),
                 _ => {
@@ -119,14 +142,16 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Views of the contract that ask about the accounts and the numbers of `call`.
-    pub fn probes(&mut self, call: &Call, count: usize) -> Vec<Move<'a>> {
+    /// Views that ask about the accounts and the numbers of `call`. If it was to a child, they are
+    /// the child's.
+    pub fn probes(&mut self, call: &Call, count: usize, run: &Run) -> Vec<Move<'a>> {
         let mut parts = vec![DynSolValue::Address(call.from)];
         let mut args = DynSolValue::Tuple(call.args.clone());
         visit(&mut args, &mut |part| parts.push(part.clone()));
-        let mut views: Vec<_> = (self.functions.iter())
-            .filter(|(function, types)| abi::is_view(function) && !types.is_empty())
-            .collect();
+        let child = (0..run.children().len()).find(|nth| call.to == Some(stand_in(*nth)));
+        let (to, mut views) = self.recipient(child, run);
+        // The contract's views without arguments are compared after every step.
+        views.retain(|(view, types)| abi::is_view(view) && (to.is_some() || !types.is_empty()));
         let mut probes = Vec::new();
         while probes.len() < count && !views.is_empty() {
             let (function, types) = views.swap_remove(self.values.random.below(views.len()));
@@ -141,10 +166,11 @@ impl<'a> Generator<'a> {
             };
             probes.push(Move::Call(Call {
                 from: call.from,
-                to: None,
+                to,
                 entry: Entry::View(function),
                 args: types.iter().map(argument).collect(),
                 value: U256::ZERO,
+                creates: &[],
             }));
         }
         probes.retain(|probe| self.is_light(probe));
@@ -195,7 +221,7 @@ impl<'a> Generator<'a> {
                 .call()?
                 .clone(),
             2 | 3 => self.real()?,
-            _ => self.fresh()?,
+            _ => self.fresh(run)?,
         };
         if !self.is_light(&Move::Call(call.clone())) {
             return None;
@@ -229,9 +255,21 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn fresh(&mut self) -> Option<Call<'a>> {
-        let from = self.sender();
-        let (function, types) = self.values.random.pick(&self.functions)?;
+    /// The address and the functions of the nth child, or else of the contract.
+    fn recipient(&self, child: Option<usize>, run: &Run) -> (Option<Address>, Functions<'a>) {
+        let functions = match child {
+            Some(nth) => self.child_functions.get(&*run.children()[nth]),
+            None => Some(&self.functions),
+        };
+        (child.map(stand_in), functions.cloned().unwrap_or_default())
+    }
+
+    fn fresh(&mut self, run: &Run) -> Option<Call<'a>> {
+        let (from, children) = (self.sender(), run.children().len());
+        let is_for_child = children > 0 && self.values.random.chance(50);
+        let child = is_for_child.then(|| self.values.random.below(children));
+        let (to, functions) = self.recipient(child, run);
+        let (function, types) = self.values.random.pick(&functions)?;
         let is_view = abi::is_view(function);
         if is_view && types.is_empty() && self.values.random.chance(80) {
             return None;
@@ -242,9 +280,10 @@ impl<'a> Generator<'a> {
             .chance(if abi::is_payable(function) { 85 } else { 3 });
         Some(Call {
             from,
-            to: None,
+            to,
             entry: Entry::Function(function),
-            args: types.iter().map(|ty| self.values.value(ty)).collect(),
+            args: self.values.all(types),
+            creates: &[],
             value: if pays {
                 self.values.random.number(WEI_BITS)
             } else {
@@ -264,6 +303,7 @@ impl<'a> Generator<'a> {
             to: None,
             entry: Entry::Raw(self.values.random.bytes(length).into()),
             args: Vec::new(),
+            creates: &[],
             value: self.values.random.number(WEI_BITS) * U256::from(self.values.random.below(2)),
         };
         match (self.values.random.below(4), real) {
@@ -364,13 +404,13 @@ impl<'a> Generator<'a> {
     }
 }
 
-fn least_words(ty: &DynSolType) -> usize {
-    match ty {
-        DynSolType::Array(item) => least_words(item),
-        DynSolType::FixedArray(item, length) => least_words(item).saturating_mul(*length),
-        DynSolType::Tuple(types) => types.iter().map(least_words).fold(0, usize::saturating_add),
-        _ => 1,
-    }
+/// Without those whose arguments are huge.
+fn functions(abi: &JsonAbi) -> Functions<'_> {
+    let is_small = |types: &Vec<DynSolType>| types.iter().all(|ty| least_words(ty) <= MAX_WORDS);
+    let typed = abi
+        .functions()
+        .filter_map(|it| Some((it, types(&it.inputs).filter(is_small)?)));
+    typed.collect()
 }
 
 fn rename(call: &mut Call, old: U256, new: U256) {

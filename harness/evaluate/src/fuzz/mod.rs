@@ -8,19 +8,19 @@ mod play;
 mod search;
 mod shrink;
 mod steer;
-mod values;
+mod write;
 
 use std::collections::BTreeMap;
 
 use alloy_primitives::Address;
 use prisma_compiler::Fork;
-use prisma_fuzz::Random;
+use prisma_fuzz::{Random, Values};
 
 use self::generate::Generator;
-use self::moves::{Move, Writer};
+use self::moves::Move;
 use self::search::Fuzzer;
-use self::shrink::{Finding, Shrinker};
-use self::values::Values;
+use self::shrink::{Circumstances, Finding, Replayer};
+use self::write::Writer;
 use crate::build::Variant;
 use crate::console::say;
 use crate::measure::Stage;
@@ -59,7 +59,7 @@ impl Campaign {
         let mut values = Values::new(Random::new(self.seed, dictionary::of(variants, &scenarios)));
         let helpers = scripts[0].helper_deployers.iter().map(|it| it.create(0));
         values.addresses = accounts.keys().copied().chain(helpers).collect();
-        let generator = Generator::new(values, accounts.keys().copied().collect(), abi);
+        let generator = Generator::new(values, accounts.keys().copied().collect(), &stage);
         let mut fuzzer = Fuzzer::new(run, generator);
         let Err((moves, error)) = fuzzer.search(&scenarios, &start, self.transactions) else {
             say(format_args!(
@@ -73,7 +73,11 @@ impl Campaign {
             "{}: study `{name}`, generated transaction {} of seed {}",
             study.manifest.place, fuzzer.sent, self.seed
         );
-        let Some(mut finding) = Shrinker::new(&mut fuzzer.run, &start).shrink(moves) else {
+        let replayer = Replayer {
+            run: &mut fuzzer.run,
+            start: &start,
+        };
+        let Some(mut finding) = replayer.shrink(moves) else {
             return Err(error.at(at));
         };
         let step = finding.moves.len();
@@ -81,7 +85,7 @@ impl Campaign {
             // A helper's variants differ. But every scenario has a deployment.
             let deployment = scenarios.iter().flatten().find(|it| it.is_deployment());
             finding.moves.extend(deployment.cloned());
-            finding.course.push((None, true));
+            finding.course.push(Circumstances::default());
         }
         let scenario = self.scenario(&finding, &stage, &accounts);
         let error = finding.error;
@@ -102,13 +106,16 @@ impl Campaign {
             name += ", again";
         }
         let mut text = format!("[[scenario]]\nname = \"{name}\"\nsteps = [\n");
-        for (step, &(contract, succeeds)) in found.moves.iter().zip(&found.course) {
+        let mut born = 0;
+        for (step, how) in found.moves.iter().zip(&found.course) {
             let writer = Writer {
                 stage,
                 accounts,
-                contract,
+                how,
+                born,
             };
-            text += &format!("  {},\n", writer.step(step, succeeds));
+            text += &format!("  {},\n", writer.step(step));
+            born = how.children.len();
         }
         text + "]"
     }

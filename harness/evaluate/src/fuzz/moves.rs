@@ -1,12 +1,10 @@
-//! What the fuzzer does in one step, from a scenario's steps and back to them.
-
-use std::collections::BTreeMap;
+//! What the fuzzer does in one step.
 
 use alloy_dyn_abi::{DynSolType, DynSolValue, Specifier};
 use alloy_json_abi::{Function, JsonAbi, Param};
-use alloy_primitives::{Address, Bytes, U256, hex};
+use alloy_primitives::{Address, Bytes, U256};
 
-use crate::measure::{Message, Stage};
+use crate::measure::{Message, Run};
 use crate::plan::{Expected, Planned, Request, abi};
 
 #[derive(Clone, Debug)]
@@ -24,6 +22,8 @@ pub struct Call<'a> {
     pub entry: Entry<'a>,
     pub args: Vec<DynSolValue>,
     pub value: U256,
+    /// The name and the file that a scenario gives to each contract that it creates.
+    pub creates: &'a [(String, String)],
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +55,7 @@ impl<'a> Move<'a> {
             entry: Entry::Raw(data.clone()),
             args: Vec::new(),
             value: *value,
+            creates: request.creates,
         };
         let (entry, encoded) = match (to, request.function) {
             (None, _) => (Entry::Deploy(abi::constructor(abi)), &data[..]),
@@ -141,10 +142,10 @@ impl<'a> Call<'a> {
     }
 
     /// `None` if it is for a contract that is not there.
-    pub fn request(&self, contract: Option<Address>) -> Option<Request<'a>> {
+    pub fn request(&self, run: &Run) -> Option<Request<'a>> {
         let to = match self.entry {
             Entry::Deploy(_) => None,
-            _ => Some(self.to.or(contract)?),
+            _ => Some(self.to.or(run.contract)?),
         };
         Some(Request {
             message: Message {
@@ -156,6 +157,7 @@ impl<'a> Call<'a> {
             is_for_contract: self.to.is_none(),
             function: self.entry.function(),
             expected: Expected::Success(None),
+            creates: self.creates,
         })
     }
 }
@@ -165,110 +167,4 @@ pub fn types(params: &[Param]) -> Option<Vec<DynSolType>> {
     let is_writable = |param: &Param| !param.selector_type().contains("function");
     let resolve = |param: &Param| param.resolve().ok().filter(|_| is_writable(param));
     params.iter().map(resolve).collect()
-}
-
-/// Writes moves as the steps of a `study.toml`.
-pub struct Writer<'a> {
-    pub stage: &'a Stage<'a>,
-    pub accounts: &'a BTreeMap<Address, String>,
-    /// Where the contract is before the move.
-    pub contract: Option<Address>,
-}
-
-impl Writer<'_> {
-    pub fn step(&self, step: &Move, succeeds: bool) -> String {
-        let call = match step {
-            Move::Wait { seconds, blocks: 0 } => return format!("{{ wait = {seconds} }}"),
-            Move::Wait { seconds, blocks } => {
-                return format!("{{ wait = {seconds}, blocks = {blocks} }}");
-            }
-            Move::Call(call) => call,
-        };
-        let mut keys = Vec::new();
-        if !call.from.is_zero() || !step.is_view() {
-            let name = self.accounts.get(&call.from).cloned();
-            keys.push(("from", quoted(&name.unwrap_or(call.from.to_string()))));
-        }
-        let helper = call.to.and_then(|to| self.helper(to));
-        if let Some(to) = call.to {
-            let name = helper.map(|index| self.stage.study.helpers[index].name.clone());
-            keys.push(("to", quoted(&name.unwrap_or(to.to_string()))));
-        }
-        let first = &self.stage.variants[0];
-        let abi = &helper
-            .map_or(&first.contract, |index| &first.helpers[index])
-            .abi;
-        keys.push(match &call.entry {
-            Entry::Deploy(_) => ("deploy", self.list(&call.args)),
-            Entry::Function(function) => ("call", quoted(&abi::label(abi, function))),
-            Entry::View(function) => ("view", quoted(&abi::label(abi, function))),
-            Entry::Raw(data) => ("data", quoted(&data.to_string())),
-        });
-        if call.entry.function().is_some() && !call.args.is_empty() {
-            keys.push(("args", self.list(&call.args)));
-        }
-        if !call.value.is_zero() {
-            keys.push(("value", integer(call.value.to_string())));
-        }
-        if !succeeds {
-            keys.push(("reverts", "true".into()));
-        }
-        let pairs: Vec<_> = keys.iter().map(|(k, v)| format!("{k} = {v}")).collect();
-        format!("{{ {} }}", pairs.join(", "))
-    }
-
-    fn helper(&self, address: Address) -> Option<usize> {
-        let mut helpers = self.stage.study.helpers.iter();
-        helpers.position(|helper| prisma_scenario::helper_address(&helper.name) == address)
-    }
-
-    fn list(&self, values: &[DynSolValue]) -> String {
-        let values: Vec<_> = values.iter().map(|value| self.value(value)).collect();
-        format!("[{}]", values.join(", "))
-    }
-
-    fn value(&self, value: &DynSolValue) -> String {
-        match value {
-            DynSolValue::Bool(truth) => truth.to_string(),
-            DynSolValue::Int(number, _) => integer(number.to_string()),
-            DynSolValue::Uint(number, _) => integer(number.to_string()),
-            DynSolValue::Address(address) => quoted(&self.address(*address)),
-            DynSolValue::String(text) => quoted(text),
-            other => match other.as_fixed_seq().or(other.as_array()) {
-                Some(items) => self.list(items),
-                None => quoted(&hex::encode_prefixed(other.abi_encode_packed())),
-            },
-        }
-    }
-
-    fn address(&self, address: Address) -> String {
-        let helpers = &self.stage.study.helpers;
-        // As an argument, a helper's name means the helper and not the account that deploys it.
-        let is_free = |name: &&String| {
-            !name.starts_with("0x") && helpers.iter().all(|helper| helper.name != **name)
-        };
-        match (
-            self.helper(address),
-            self.accounts.get(&address).filter(is_free),
-        ) {
-            _ if self.contract == Some(address) => "@contract".into(),
-            (Some(index), _) => format!("@{}", helpers[index].name),
-            (_, Some(name)) => format!("@{name}"),
-            (None, None) => address.to_string(),
-        }
-    }
-}
-
-/// TOML's own integers have 64 bits.
-fn integer(digits: String) -> String {
-    match digits.parse::<i64>() {
-        Ok(_) => digits,
-        Err(_) => quoted(&digits),
-    }
-}
-
-/// JSON's escapes are TOML's too, and stay on one line. It only lacks one for `DEL`.
-fn quoted(text: &str) -> String {
-    let json = serde_json::Value::from(text).to_string();
-    json.replace('\u{7f}', "\\u007f")
 }

@@ -39,7 +39,7 @@ pub fn play(run: &mut Run, step: &Move) -> Result<Effect, Stop> {
             run.compare_views().map(|results| effect.results = results)
         }
         Move::Call(call) => {
-            let request = call.request(run.contract).ok_or(Stop::Impossible)?;
+            let request = call.request(run).ok_or(Stop::Impossible)?;
             if let Entry::View(_) = call.entry {
                 read(run, call, &request, &mut effect)
             } else {

@@ -1,43 +1,39 @@
-//! Looks for a difference, in episodes of a few moves.
+//! A study's variants as the subject of the fuzzer's search.
 //!
-//! Each starts in a state that a scenario reaches, or in one that an earlier episode reached on a
-//! new path. They take turns with a sweep through the boundaries of the scenarios' own calls.
+//! The scenarios are its seeds. It aims episodes at the boundaries of their own calls.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use alloy_primitives::U256;
+use prisma_fuzz::{Progress, Random, Search, Subject, words};
 
 use super::generate::{Generator, Thread};
 use super::moves::{Call, Move};
 use super::play::{Effect, Stop, play};
 use super::steer::Input;
-use super::values::words;
 use crate::Error;
 use crate::measure::{GAS_LIMIT, Run, Saved};
+use crate::plan::stand_in;
 
-/// Of the scenarios' states, and of those that were discovered.
-const MAX_ORIGINS: usize = 600;
 const MAX_SWEPT_SENDERS: usize = 12;
 const MAX_MOMENTS: usize = 8;
 const LONGEST_EPISODE: usize = 10;
-/// How far an episode follows its scenario afterwards, where a wrong state may come to light.
-const LONGEST_SEQUEL: usize = 20;
 
-/// A state from which episodes start.
-struct Origin<'a> {
-    saved: Saved,
+#[derive(Clone)]
+pub struct State<'a> {
+    saved: Rc<Saved>,
     thread: Thread<'a>,
-    recent: Vec<U256>,
 }
 
 pub struct Fuzzer<'a> {
     pub run: Run<'a>,
+    thread: Thread<'a>,
+    /// Whether a transaction has succeeded in this episode, or time has passed.
+    has_moved: bool,
     generator: Generator<'a>,
-    /// For each scenario.
-    origins: Vec<Vec<Origin<'a>>>,
-    discovered: Vec<Origin<'a>>,
-    /// What is still to be swept: an input of the call that follows one of `origins`.
-    unswept: Vec<([usize; 2], Input)>,
+    /// What is still to be swept: an input of the scenario's call that follows a state.
+    unswept: Vec<(State<'a>, Input)>,
     /// Each function's name, with the gas of each path that it has taken, and with how large amounts.
     paths: BTreeSet<(&'a str, u64, usize)>,
     pub sent: u64,
@@ -59,8 +55,8 @@ impl<'a> Fuzzer<'a> {
         Self {
             run,
             generator,
-            origins: Vec::new(),
-            discovered: Vec::new(),
+            thread: Thread::default(),
+            has_moved: false,
             unswept: Vec::new(),
             paths: BTreeSet::new(),
             sent: 0,
@@ -74,45 +70,39 @@ impl<'a> Fuzzer<'a> {
         start: &Saved,
         count: u64,
     ) -> Result<(), Found<'a>> {
-        let stride = scenarios
-            .iter()
-            .map(Vec::len)
-            .sum::<usize>()
-            .div_ceil(MAX_ORIGINS);
-        for moves in scenarios
-            .iter()
-            .step_by(scenarios.len().div_ceil(MAX_ORIGINS))
-        {
+        let mut search = Search::new(1..=LONGEST_EPISODE);
+        let capacity = Search::<Self>::CAPACITY;
+        let stride = scenarios.iter().flatten().count().div_ceil(capacity);
+        for moves in scenarios.iter().step_by(scenarios.len().div_ceil(capacity)) {
             self.run.restore(start);
-            self.survey(moves, stride)?;
+            self.survey(moves, stride, &mut search)?;
         }
         (self.sent, self.succeeded) = (0, 0);
-        while self.sent < count {
-            let index = self.generator.values.random.below(self.unswept.len());
-            if !self.unswept.is_empty() {
-                let (origin, input) = self.unswept.swap_remove(index);
-                self.sweep(origin, input, count)?;
-            }
-            self.episode(count)?;
-        }
-        Ok(())
+        search.run(self, count)
     }
 
-    /// Plays a scenario, and keeps the state before every `stride`th move and after the last.
-    fn survey(&mut self, moves: &'a [Move<'a>], stride: usize) -> Result<(), Found<'a>> {
-        let mut thread = Thread {
+    /// Plays a scenario, whose states before every `stride`th move and after the last are a seed.
+    fn survey(
+        &mut self,
+        moves: &'a [Move<'a>],
+        stride: usize,
+        search: &mut Search<Self>,
+    ) -> Result<(), Found<'a>> {
+        self.thread = Thread {
             ahead: moves,
             ..Thread::default()
         };
-        let mut origins = Vec::new();
-        self.generator.values.random.dictionary.recent.clear();
+        self.random().dictionary.recent.clear();
+        search.begin_seed(self);
         for (index, step) in moves.iter().enumerate() {
             let is_origin = index % stride == 0 && (index == 0 || !step.is_view());
-            let place = [self.origins.len(), origins.len()];
-            origins.extend(is_origin.then(|| self.origin(&thread)));
-            thread.follow();
-            let effect = self.make(step.clone(), &mut thread)?;
-            (thread.behind, thread.history) = (&moves[..=index], Vec::new());
+            if is_origin && index > 0 {
+                search.extend_seed(self);
+            }
+            let before = is_origin.then(|| self.save());
+            self.thread.follow();
+            let effect = self.make(step.clone())?;
+            (self.thread.behind, self.thread.history) = (&moves[..=index], Vec::new());
             let inputs = match (step.call(), effect) {
                 (Some(call), Some(effect)) => {
                     self.generator.learn(call);
@@ -121,135 +111,39 @@ impl<'a> Fuzzer<'a> {
                 }
                 _ => vec![Input::Time, Input::Block],
             };
-            let inputs = inputs.into_iter().filter(|_| is_origin);
-            self.unswept.extend(inputs.map(|input| (place, input)));
+            let sweeps = (inputs.into_iter()).filter_map(|input| Some((before.clone()?, input)));
+            self.unswept.extend(sweeps);
         }
-        origins.push(self.origin(&thread));
-        self.origins.push(origins);
+        search.extend_seed(self);
         Ok(())
     }
 
-    fn origin(&self, thread: &Thread<'a>) -> Origin<'a> {
-        Origin {
-            saved: self.run.save(),
-            thread: thread.clone(),
-            recent: self.generator.values.random.dictionary.recent.clone(),
-        }
-    }
-
-    /// Tries a scenario's call with every boundary of one input, each in an episode of its own.
-    fn sweep(
-        &mut self,
-        [scenario, index]: [usize; 2],
-        input: Input,
-        count: u64,
-    ) -> Result<(), Found<'a>> {
-        let Origin { saved, thread, .. } = &self.origins[scenario][index];
-        let mut thread = thread.clone();
-        let next = std::iter::from_fn(|| thread.follow()).find(Move::is_transaction);
-        let Some(Move::Call(call)) = next else {
-            return Ok(());
+    /// Makes a move and looks at the state after it.
+    fn explore(&mut self, step: Move<'a>) -> Result<Progress, Found<'a>> {
+        let Some(effect) = self.make(step.clone())? else {
+            return Ok(Progress::Over);
         };
-        self.run.restore(saved);
-        let lanes = 0..self.run.lanes.len();
-        let mut numbers = input.boundaries(&call, &mut self.run, lanes);
-        numbers.extend(input.extremes(&call, &self.run));
-        if input == Input::Sender {
-            let senders = self.generator.senders.iter().take(MAX_SWEPT_SENDERS);
-            numbers.extend(senders.map(|sender| U256::from_be_slice(&sender[..])));
-        }
-        for number in numbers {
-            self.run.restore(&self.origins[scenario][index].saved);
-            let mut thread = thread.clone();
-            thread.pending = input.moves(&call, number, &self.run).unwrap_or_default();
-            self.go_on(thread, 0, 2, count)?;
-        }
-        Ok(())
-    }
-
-    fn episode(&mut self, count: u64) -> Result<(), Found<'a>> {
-        let values = &mut self.generator.values;
-        let scenario = &self.origins[values.random.below(self.origins.len())];
-        let origin = match values.random.below(100) {
-            0..10 => scenario.first(),
-            10..35 => values.random.pick(&self.discovered),
-            35..60 => {
-                let total = self.origins.iter().map(Vec::len).sum();
-                self.origins
-                    .iter()
-                    .flatten()
-                    .nth(values.random.below(total))
-            }
-            _ => values.random.pick(scenario),
-        };
-        let origin = origin.unwrap_or(&scenario[0]);
-        self.run.restore(&origin.saved);
-        values.random.dictionary.recent.clone_from(&origin.recent);
-        let thread = origin.thread.clone();
-        let length = 1 + values.random.below(LONGEST_EPISODE);
-        let sequel = [0, 0, 3, LONGEST_SEQUEL][values.random.below(4)];
-        self.go_on(thread, length, sequel, count)
-    }
-
-    /// Makes the pending moves, `length` generated ones, and then `sequel` of the scenario's.
-    fn go_on(
-        &mut self,
-        mut thread: Thread<'a>,
-        length: usize,
-        sequel: usize,
-        count: u64,
-    ) -> Result<(), Found<'a>> {
-        let (succeeded, mut has_waited) = (self.succeeded, false);
-        for index in 0..=length + sequel {
-            let step = match index < length || !thread.pending.is_empty() {
-                true => Some(self.generator.next(&mut thread, &mut self.run)),
-                false if self.succeeded > succeeded || has_waited => thread.follow(),
-                false => None,
-            };
-            let Some(step) = step.filter(|_| self.sent < count) else {
-                break;
-            };
-            has_waited |= step.call().is_none();
-            if !self.explore(step, &mut thread)? {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Makes a move and looks at the state after it. It tells whether the episode can go on.
-    fn explore(&mut self, step: Move<'a>, thread: &mut Thread<'a>) -> Result<bool, Found<'a>> {
-        let Some(effect) = self.make(step.clone(), thread)? else {
-            return Ok(false);
-        };
+        self.has_moved |= effect.succeeded && !step.is_view();
+        let mut progress = Progress::Known;
         if let (Some(call), true) = (step.call(), effect.succeeded && step.is_transaction()) {
-            for probe in self.generator.probes(call, 3) {
-                self.make(probe, thread)?;
+            for probe in self.generator.probes(call, 3, &self.run) {
+                self.make(probe)?;
             }
             if self.paths.insert(path(call, &effect)) && effect.work < GAS_LIMIT / 4 {
                 self.generator.learn(call);
-                let origin = self.origin(thread);
-                match self.discovered.len() {
-                    ..MAX_ORIGINS => self.discovered.push(origin),
-                    full => self.discovered[self.generator.values.random.below(full)] = origin,
-                }
+                progress = Progress::New;
             }
         }
-        Ok(self
-            .run
-            .lanes
-            .iter()
-            .filter(|lane| lane.is_compared)
-            .count()
-            > 1)
+        let compared = self.run.lanes.iter().filter(|lane| lane.is_compared);
+        Ok(match compared.count() {
+            2.. => progress,
+            _ => Progress::Over,
+        })
     }
 
     /// Makes a move, and takes note of what came of it. `None` if the variants are out of step.
-    fn make(
-        &mut self,
-        step: Move<'a>,
-        thread: &mut Thread<'a>,
-    ) -> Result<Option<Effect>, Found<'a>> {
+    fn make(&mut self, step: Move<'a>) -> Result<Option<Effect>, Found<'a>> {
+        let thread = &mut self.thread;
         let played = play(&mut self.run, &step);
         let is_heavy = match &played {
             Ok(effect) => effect.work > GAS_LIMIT / 4 && !step.is_deployment(),
@@ -270,38 +164,94 @@ impl<'a> Fuzzer<'a> {
                 return Err(([thread.behind, &thread.history].concat(), error));
             }
         };
-        let (values, chain) = (&mut self.generator.values, &self.run.lanes[0].chain);
-        let results = effect
-            .results
-            .iter()
-            .flat_map(|data| data.chunks_exact(32).take(4));
-        values
-            .random
-            .dictionary
-            .remember(results.map(U256::from_be_slice));
+        let dictionary = &mut self.generator.values.random.dictionary;
+        let results = (effect.results.iter()).flat_map(|data| data.chunks_exact(32).take(4));
+        dictionary.remember(results.map(U256::from_be_slice));
         if let Some(call) = step.call().filter(|_| effect.succeeded && !step.is_view()) {
+            let chain = &self.run.lanes[0].chain;
             self.succeeded += 1;
             if thread.moments.len() == MAX_MOMENTS {
                 thread.moments.remove(1);
             }
             thread.moments.push([chain.time(), chain.block_number()]);
             let contract = self.run.contract.unwrap_or_default();
-            values
-                .random
-                .dictionary
-                .remember(words(&call.args).into_iter().take(8));
-            values
-                .random
-                .dictionary
-                .remember([call.from, contract].map(|it| it.into_word().into()));
-            values
-                .random
-                .dictionary
-                .remember([call.value, chain.balance(contract), chain.time()]);
+            let youngest = self.run.children().len().checked_sub(1).map(stand_in);
+            let accounts = youngest.into_iter().chain([call.from, contract]);
+            dictionary.remember(words(&call.args).into_iter().take(8));
+            dictionary.remember(accounts.map(|it| it.into_word().into()));
+            dictionary.remember([call.value, chain.balance(contract), chain.time()]);
         }
         if !step.is_view() {
             thread.history.push(step);
         }
         Ok(Some(effect))
+    }
+}
+
+impl<'a> Subject for Fuzzer<'a> {
+    type State = State<'a>;
+    type Fault = Found<'a>;
+
+    fn random(&mut self) -> &mut Random {
+        &mut self.generator.values.random
+    }
+
+    fn spent(&self) -> u64 {
+        self.sent
+    }
+
+    fn save(&self) -> State<'a> {
+        State {
+            saved: self.run.save().into(),
+            thread: self.thread.clone(),
+        }
+    }
+
+    fn restore(&mut self, state: &State<'a>) {
+        self.run.restore(&state.saved);
+        (self.thread, self.has_moved) = (state.thread.clone(), false);
+    }
+
+    fn generate(&mut self) -> Result<Progress, Found<'a>> {
+        let step = self.generator.next(&mut self.thread, &mut self.run);
+        self.explore(step)
+    }
+
+    /// The pending moves, and then the scenario's, unless nothing has changed that they could show.
+    fn follow(&mut self) -> Result<Progress, Found<'a>> {
+        if !self.thread.pending.is_empty() {
+            return self.generate();
+        }
+        match self.thread.follow().filter(|_| self.has_moved) {
+            Some(step) => self.explore(step),
+            None => Ok(Progress::Over),
+        }
+    }
+
+    /// A scenario's call with every boundary of one input.
+    fn aim(&mut self) -> Vec<State<'a>> {
+        if self.unswept.is_empty() {
+            return Vec::new();
+        }
+        let index = self.generator.values.random.below(self.unswept.len());
+        let (mut state, input) = self.unswept.swap_remove(index);
+        let next = std::iter::from_fn(|| state.thread.follow()).find(Move::is_transaction);
+        let Some(Move::Call(call)) = next else {
+            return Vec::new();
+        };
+        self.run.restore(&state.saved);
+        let lanes = 0..self.run.lanes.len();
+        let mut numbers = input.boundaries(&call, &mut self.run, lanes);
+        numbers.extend(input.extremes(&call, &self.run));
+        if input == Input::Sender {
+            let senders = self.generator.senders.iter().take(MAX_SWEPT_SENDERS);
+            numbers.extend(senders.map(|sender| U256::from_be_slice(&sender[..])));
+        }
+        let aimed = numbers.into_iter().filter_map(|number| {
+            let mut state = state.clone();
+            state.thread.pending = input.moves(&call, number, &self.run)?;
+            Some(state)
+        });
+        aimed.collect()
     }
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{Address, B256, I256, U256};
+use prisma_fuzz::{LONGEST_ARRAY, LONGEST_BYTES, signed, visit};
 
 use super::moves::{Call, Move};
-use super::values::{LONGEST_ARRAY, LONGEST_BYTES, signed, visit};
 use crate::measure::Run;
 
 /// Of the comparisons that depend on one input. A loop can make many.
@@ -127,17 +127,23 @@ impl Input {
     fn trial(self, call: &Call, value: U256, run: &mut Run, lane: usize) -> BTreeSet<[U256; 2]> {
         let (mut later, mut pairs) = ([0, 0], BTreeSet::new());
         for step in self.moves(call, value, run).unwrap_or_default() {
-            let request = step.call().and_then(|call| call.request(run.contract));
+            let request = step.call().and_then(|call| call.request(run));
             let lane = &mut run.lanes[lane];
             if let Move::Wait { seconds, blocks } = step {
                 later = [seconds, blocks];
             } else if let Some(request) = request {
-                pairs = lane
-                    .chain
-                    .comparisons(&request.message_for(lane.variant), later);
+                let message = lane
+                    .children
+                    .real
+                    .message(request.message_for(lane.variant));
+                pairs = lane.chain.comparisons(&message, later);
             }
         }
-        pairs.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect()
+        let stand_ins = &run.lanes[lane].children.stand_in;
+        let named =
+            |word: U256| U256::from_be_slice(&stand_ins.bytes(&word.to_be_bytes_vec().into()));
+        let pairs = pairs.iter().map(|pair| pair.map(named));
+        pairs.flat_map(|[a, b]| [[a, b], [b, a]]).collect()
     }
 }
 

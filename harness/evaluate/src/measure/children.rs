@@ -8,19 +8,24 @@ use std::collections::BTreeMap;
 use alloy_primitives::{Address, B256, Bytes, Log};
 
 use super::{Ending, Message, Receipt};
+use crate::plan::stand_in;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Children {
+    /// For each, in order, the file that gives its ABI.
+    pub paths: Vec<String>,
     pub real: Exchange,
     pub stand_in: Exchange,
 }
 
 /// Puts one address in place of another.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Exchange(BTreeMap<Address, Address>);
 
 impl Children {
-    pub fn add(&mut self, stand_in: Address, real: Address) {
+    pub fn add(&mut self, path: &str, real: Address) {
+        let stand_in = stand_in(self.paths.len());
+        self.paths.push(path.into());
         self.real.0.insert(stand_in, real);
         self.stand_in.0.insert(real, stand_in);
     }

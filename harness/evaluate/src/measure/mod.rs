@@ -13,7 +13,7 @@ use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transac
 pub use self::chain::{Ending, FUNDS, GAS_LIMIT, Message, MeteredChain, Receipt};
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
 use crate::build::Variant;
-use crate::plan::{self, Child, Planned};
+use crate::plan::{self, Planned};
 use crate::study::Study;
 use crate::{Error, Result};
 
@@ -41,11 +41,8 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         for (variant, lane) in measured.iter_mut().zip(&run.lanes) {
             variant.libraries = libraries(study, lane);
         }
-        let mut unborn = &script.children[..];
         for (number, step) in script.steps.iter().enumerate() {
-            let children;
-            (children, unborn) = unborn.split_at(unborn.partition_point(|it| it.step == number));
-            let receipts = take(&mut run, step, children).map_err(|error| {
+            let receipts = take(&mut run, step).map_err(|error| {
                 with_names(error, &script.children).at(study.locate(index, number))
             })?;
             if let Planned::Transaction {
@@ -77,9 +74,10 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
 }
 
 /// A stand-in would mean nothing to the reader.
-fn with_names(mut error: Error, children: &[Child]) -> Error {
-    for Child { name, stand_in, .. } in children {
-        error.message = (error.message).replace(&stand_in.to_string(), &format!("@{name}"));
+fn with_names(mut error: Error, children: &[&str]) -> Error {
+    for (nth, name) in children.iter().enumerate() {
+        error.message =
+            (error.message).replace(&plan::stand_in(nth).to_string(), &format!("@{name}"));
     }
     error
 }
@@ -95,10 +93,11 @@ fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
 }
 
 /// Gives each lane's receipt if the step is a transaction.
-fn take(run: &mut Run, step: &Planned, children: &[Child]) -> Result<Vec<Receipt>> {
+fn take(run: &mut Run, step: &Planned) -> Result<Vec<Receipt>> {
     match step {
         Planned::Transaction { request, .. } => {
-            let receipts = run.send_creating(request, children)?;
+            let receipts = run.send(request)?;
+            let children = request.creates;
             for (lane, receipt) in run.lanes.iter().zip(&receipts) {
                 if receipt.ending.is_success() && receipt.children.len() < children.len() {
                     let [expected, actual] = [children.len(), receipt.children.len()];

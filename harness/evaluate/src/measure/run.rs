@@ -12,7 +12,7 @@ use super::children::Children;
 use super::compare;
 use super::describe::Errors;
 use crate::build::Variant;
-use crate::plan::{self, Child, Request, Script};
+use crate::plan::{self, Request, Script};
 use crate::study::Study;
 use crate::{Error, Result};
 
@@ -54,7 +54,7 @@ pub struct Lane<'a> {
 
 /// What a run can go back to.
 pub struct Saved {
-    lanes: Vec<(chain::State, bool)>,
+    lanes: Vec<(chain::State, Children, bool)>,
     contract: Option<Address>,
 }
 
@@ -132,15 +132,14 @@ impl Lane<'_> {
         super::describe::ending(ending, function, &self.stage.errors)
     }
 
-    /// Gives the first contracts that the transaction creates these names.
-    fn send(&mut self, request: &Request, children: &[Child]) -> Result<Receipt> {
+    fn send(&mut self, request: &Request) -> Result<Receipt> {
         let message = self
             .children
             .real
             .message(request.message_for(self.variant));
         let receipt = self.chain.send(&message)?;
-        for (child, real) in children.iter().zip(&receipt.children) {
-            self.children.add(child.stand_in, *real);
+        for ((_, path), real) in request.creates.iter().zip(&receipt.children) {
+            self.children.add(path, *real);
         }
         Ok(self.children.stand_in.receipt(receipt))
     }
@@ -167,17 +166,20 @@ impl Lane<'_> {
 impl Run<'_> {
     /// Gives each lane's receipt.
     pub fn send(&mut self, request: &Request) -> Result<Vec<Receipt>> {
-        self.send_creating(request, &[])
-    }
-
-    pub fn send_creating(&mut self, request: &Request, children: &[Child]) -> Result<Vec<Receipt>> {
-        let send = |lane: &mut Lane| lane.send(request, children);
-        self.lanes.iter_mut().map(send).collect()
+        self.lanes
+            .iter_mut()
+            .map(|lane| lane.send(request))
+            .collect()
     }
 
     pub fn read(&mut self, request: &Request) -> Result<Vec<Ending>> {
         let read = |lane: &mut Lane| lane.read(request.message_for(lane.variant));
         self.lanes.iter_mut().map(read).collect()
+    }
+
+    /// For each child so far, the file that gives its ABI.
+    pub fn children(&self) -> &[String] {
+        &self.lanes[0].children.paths
     }
 
     pub fn wait(&mut self, seconds: u64, blocks: u64) {
@@ -230,7 +232,7 @@ impl Run<'_> {
     }
 
     pub fn save(&self) -> Saved {
-        let save = |lane: &Lane| (lane.chain.save(), lane.is_compared);
+        let save = |lane: &Lane| (lane.chain.save(), lane.children.clone(), lane.is_compared);
         Saved {
             lanes: self.lanes.iter().map(save).collect(),
             contract: self.contract,
@@ -238,8 +240,9 @@ impl Run<'_> {
     }
 
     pub fn restore(&mut self, saved: &Saved) {
-        for (lane, (state, is_compared)) in self.lanes.iter_mut().zip(&saved.lanes) {
+        for (lane, (state, children, is_compared)) in self.lanes.iter_mut().zip(&saved.lanes) {
             lane.chain.restore(state);
+            lane.children.clone_from(children);
             lane.is_compared = *is_compared;
         }
         self.contract = saved.contract;

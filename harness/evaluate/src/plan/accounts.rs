@@ -78,9 +78,8 @@ impl Accounts {
             )));
         }
         self.check_spelling(name)?;
-        let stand_in = Address::from_word(keccak256(format!("child {nth}")));
-        self.children.insert(name.into(), Some(stand_in));
-        Ok(stand_in)
+        self.children.insert(name.into(), Some(stand_in(nth)));
+        Ok(stand_in(nth))
     }
 
     /// The names of the scenario's helpers and children.
@@ -144,6 +143,11 @@ impl Accounts {
             ))),
         }
     }
+}
+
+/// What steps have in place of the address of a scenario's `nth` named child.
+pub fn stand_in(nth: usize) -> Address {
+    Address::from_word(keccak256(format!("child {nth}")))
 }
 
 /// The address that `text` writes out, if it is meant as one and not as a name.

@@ -12,6 +12,7 @@ use prisma_report::Kind;
 use prisma_scenario::{Action, Expectation, Integer, Scenario, Step, Value};
 
 pub(crate) use self::abi::{has, is_view};
+pub(crate) use self::accounts::stand_in;
 use self::accounts::{Accounts, CONTRACT};
 use crate::build::Variant;
 use crate::error::{MAX_ERRORS_SHOWN, collect_all, nearest};
@@ -28,17 +29,9 @@ pub struct Script<'a> {
     pub helper_deployers: Vec<Address>,
     /// The encoded arguments of each helper's constructor.
     pub helper_arguments: Vec<Vec<u8>>,
-    /// The contracts that steps create and name, in order.
-    pub children: Vec<Child<'a>>,
+    /// The names that steps give to the contracts that they create, in order.
+    pub children: Vec<&'a str>,
     pub steps: Vec<Planned<'a>>,
-}
-
-pub struct Child<'a> {
-    pub name: &'a str,
-    /// The index of the step that creates it.
-    pub step: usize,
-    /// What steps have in place of its address.
-    pub stand_in: Address,
 }
 
 pub enum Planned<'a> {
@@ -64,6 +57,8 @@ pub struct Request<'a> {
     pub(crate) is_for_contract: bool,
     pub function: Option<&'a Function>,
     pub expected: Expected,
+    /// The name and the file of each contract that it creates and names.
+    pub(crate) creates: &'a [(String, String)],
 }
 
 pub enum Expected {
@@ -90,7 +85,6 @@ pub fn plan<'a>(study: &'a Study, variants: &'a [Variant]) -> Result<Vec<Script<
         study,
         variants,
         accounts: Accounts::default(),
-        number: 0,
         children: Vec::new(),
         stand_ins: BTreeMap::new(),
     };
@@ -128,10 +122,8 @@ struct Planner<'a> {
     study: &'a Study,
     variants: &'a [Variant],
     accounts: Accounts,
-    /// The index of the current step.
-    number: usize,
     /// Those of the current scenario so far.
-    children: Vec<Child<'a>>,
+    children: Vec<&'a str>,
     stand_ins: BTreeMap<Address, Target>,
 }
 
@@ -146,7 +138,6 @@ impl<'a> Planner<'a> {
         self.children.clear();
         let (mut steps, mut has_failed, mut errors) = (Vec::new(), false, 0);
         for (number, step) in scenario.steps.iter().enumerate() {
-            self.number = number;
             let planned = self.step(step);
             self.accounts.advance(step);
             // A repeated step's mistake is reported once.
@@ -209,11 +200,7 @@ impl<'a> Planner<'a> {
             let stand_in = self.accounts.create(name, self.children.len())?;
             let index = self.study.children.keys().position(|it| it == path);
             (self.stand_ins).insert(stand_in, index.map_or(Target::Other, Target::Child));
-            self.children.push(Child {
-                name,
-                step: self.number,
-                stand_in,
-            });
+            self.children.push(name);
         }
         Ok(())
     }
@@ -428,6 +415,7 @@ impl<'a> Planner<'a> {
             is_for_contract: to.is_none() || to == self.accounts.deployed(),
             function,
             expected,
+            creates: &step.creates,
         })
     }
 

@@ -211,3 +211,47 @@ fn a_reference_is_left_out_beyond_its_ranges_and_where_it_offers_more() {
     run(VAULT, "'give.amout' = 'uint8'", 1).ends(2, &["study.toml:6", "did you mean `amount`?"]);
     run(VAULT, "value = 'small'", 1).ends(2, &["study.toml:6", "not a range"]);
 }
+
+/// With `CREATE2`, each variant's jars land at other addresses.
+const FACTORY: &str = "
+    contract Jar {
+        uint256 public held;
+        function add(uint256 amount) external { held += amount; }
+        function take(uint256 amount) external { require(amount <= held); held -= amount; }
+    }
+    contract Factory {
+        event Made(Jar jar);
+        mapping(Jar => uint256) public number;
+        Jar public last;
+        function make(uint8 salt) external { emit Made(last = new Jar{salt: bytes32(uint256(salt))}()); }
+        function mark(Jar jar) external { require(jar == last); number[jar] += 1; }
+    }";
+
+#[test]
+fn children_are_called_at_each_variants_own_address() {
+    let project = Project::empty();
+    let study = r#"name = "jars"
+        solidity = "Ours.sol:Factory"
+        references.theirs = { solidity = "Theirs.sol:Factory", optimizer_runs = 0 }
+        [[scenario]]
+        name = "one"
+        steps = [
+          { from = "a", deploy = [] },
+          { from = "a", call = "make", args = [1], creates = { jar = "Ours.sol:Jar" } },
+          { from = "a", to = "jar", call = "add", args = [5] },
+        ]
+    "#;
+    project
+        .write("study.toml", study)
+        .write("Ours.sol", FACTORY);
+    let run = |theirs: &str, more: &str| {
+        let arguments = format!("--study . --profile legacy --variants theirs {more}");
+        project.write("Theirs.sol", theirs).run(&arguments)
+    };
+    run(FACTORY, "--fuzz 500").ends(0, &["agree on 500"]);
+    let faulty = FACTORY.replace("amount <= held", "amount < held");
+    let found = scenario_of(&run(&faulty, "--fuzz 3000").ends(1, &[]), "jars");
+    assert!(found.contains(r#"to = "child1", call = "take""#), "{found}");
+    project.write("study.toml", format!("{study}{found}"));
+    run(&faulty, "").ends(1, &["`found with seed 0`", "disagree"]);
+}

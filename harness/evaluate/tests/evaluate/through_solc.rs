@@ -4,10 +4,8 @@ use alloy_primitives::{Bytes, U256};
 use prisma_compiler::{Contract, Fork, Pass, Passes, Source, Stage};
 use prisma_evaluate::{Profile, Solc, Unit};
 use prisma_ir::abi;
-use prisma_source::with_deep_stack;
 use prisma_verify::{
-    Answer, Campaign, Coverage, Explorer, FIXTURES, PARTIES, Recipient, Target, Transaction,
-    generated, seeds, shrink,
+    Answer, Campaign, FIXTURES, PARTIES, Recipient, Target, Transaction, generated, seeds,
 };
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
@@ -156,7 +154,7 @@ fn a_huge_answer_is_not_copied_unless_it_is_read() {
         let ours = Target::bytecode(&contract, profile.fork).unwrap();
         let through_solc = targets(std::slice::from_ref(&contract), &profile).remove(0);
         for target in [ours, through_solc.unwrap()] {
-            let accepted = Explorer::new(&target, 0).along(&scenario, 0);
+            let accepted = target.attack_along(&scenario, 0, 0);
             assert_eq!(accepted.unwrap(), expected, "{name}");
         }
     }
@@ -175,9 +173,9 @@ fn generated_programs_behave_as_their_source() {
         for ((&seed, contract), target) in seeds.iter().zip(&contracts).zip(targets) {
             let never_deploys = || {
                 let own = Target::bytecode(contract, profile.fork).unwrap();
-                !explore(&own, seed, 100).unwrap().deployed
+                !own.attack(seed, 100).unwrap().deployed
             };
-            match target.and_then(|target| explore(&target, seed, 100)) {
+            match target.and_then(|target| target.attack(seed, 100)) {
                 Ok(coverage) => deployed += usize::from(coverage.deployed),
                 // solc refuses immutables once it has shown that the constructor always reverts.
                 Err(error) if error.contains("never assigned") && never_deploys() => {}
@@ -215,7 +213,7 @@ fn awkward_programs_behave_as_their_source() {
     for profile in profiles() {
         let targets = targets(&contracts, &profile);
         for ((name, _), target) in programs.iter().zip(targets) {
-            match target.and_then(|target| explore(&target, seeds(1).start, 400)) {
+            match target.and_then(|target| target.attack(seeds(1).start, 400)) {
                 Ok(coverage) => assert!(coverage.accepted * 4 > coverage.transactions, "{name}"),
                 Err(error) => failed.push(format!("{}, {name}: {error}", profile.name)),
             }
@@ -256,9 +254,7 @@ fn solidity_behaves_the_same_without_optimisations() {
         .iter()
         .zip(targets)
         .filter_map(|(((name, _), seed), target)| {
-            let error = target
-                .and_then(|target| explore(&target, *seed, 100))
-                .err()?;
+            let error = target.and_then(|target| target.attack(*seed, 100)).err()?;
             Some(format!("without {name}, seed {seed}: {error}"))
         });
     assert_eq!(Vec::from_iter(failed), [""; 0]);
@@ -284,14 +280,4 @@ fn an_error_in_generating_code_is_passed_on() {
 
 fn check(source: &str) -> Contract {
     prisma_compiler::check(&Source::new("program.rs", source), &|_| None).unwrap()
-}
-
-fn explore(target: &Target, seed: u64, transactions: usize) -> Result<Coverage, String> {
-    with_deep_stack(|| {
-        let mut explorer = Explorer::new(target, seed);
-        explorer
-            .at_random(transactions, 30)
-            .map_err(|found| shrink(target, found).describe(target))?;
-        Ok(explorer.coverage)
-    })
 }

@@ -6,7 +6,7 @@ use prisma_evaluate::plan::{Expected, Planned, Script, plan};
 use prisma_evaluate::study::Study;
 use prisma_evaluate::{Profile, Solc};
 use prisma_report::PRISMA_EVM;
-use prisma_verify::{Explorer, Recipient, Target, Transaction, shrink};
+use prisma_verify::{Recipient, Target, Transaction};
 
 /// The length of the random walk from each state.
 const MOVES: usize = 2;
@@ -40,10 +40,10 @@ fn every_state_of_every_scenario_is_attacked() {
             for (deployer, helper) in script.helper_deployers.iter().zip(&ours.helpers) {
                 target = target.beside(*deployer, helper.creation.clone());
             }
-            match Explorer::new(&target, seed).along(&transactions, MOVES) {
+            match target.attack_along(&transactions, seed, MOVES) {
                 // Otherwise the states would not be those of the scenario.
                 Ok(accepted) => assert_eq!(accepted, expected, "{name}"),
-                Err(found) => panic!("{name}: {}", shrink(&target, found).describe(&target)),
+                Err(found) => panic!("{name}: {found}"),
             }
         }
     }

@@ -5,7 +5,7 @@ use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use prisma_compiler::{Contract, Fork};
 use prisma_ir::{Entry, abi};
-use prisma_sandbox::{Environment, is_too_large};
+use prisma_sandbox::{Accounts, Environment, assemble, is_too_large};
 use prisma_source::with_deep_stack;
 use prisma_tools::Error;
 use revm::bytecode::Bytecode;
@@ -16,7 +16,7 @@ use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::interpreter::{
     CallInputs, CallOutcome, CallValue, CreateInputs, CreateOutcome, InterpreterResult,
 };
-use revm::state::{AccountInfo, EvmState};
+use revm::state::EvmState;
 use revm::{DatabaseCommit, InspectEvm, Inspector};
 use std::slice::Iter;
 
@@ -84,7 +84,7 @@ impl<'a> Replayer<'a> {
         for act in &trace.acts {
             match act {
                 Act::Clock { now, block } => chain.clock = (*now, *block),
-                Act::Forced(amount) => chain.account(trace.contract).balance += amount,
+                Act::Forced(amount) => chain.database.account(trace.contract).balance += amount,
                 Act::Code(account, code) => chain.set_code(*account, *code),
                 Act::Transaction(transaction) if transaction.call.is_possible => {
                     faults.extend(chain.play(transaction, &self.creation)?);
@@ -114,25 +114,16 @@ impl<'a> Replayer<'a> {
             .iter()
             .map(|(account, [_, after])| (*account, *after))
             .chain([(contract, expected.balance)]);
-        if ether.any(|(account, amount)| chain.account(account).balance != amount) {
+        if ether.any(|(account, amount)| chain.database.balance_of(account) != amount) {
             return Err("the Ether ends up elsewhere".into());
         }
-        let hash = chain.account(contract).code_hash;
-        let deployed = chain
-            .database
-            .cache
-            .contracts
-            .get(&hash)
-            .map(Bytecode::original_bytes)
-            .unwrap_or_default();
+        let deployed = chain.database.code_of(contract);
         let mut reader = Replay {
             database: chain.database.clone(),
             ..*chain
         };
-        *reader.account(contract) = reader
-            .account(contract)
-            .clone()
-            .with_code(code(inspector.for_deployed(&deployed)));
+        let probed = reader.database.account(contract);
+        probed.set_code(code(inspector.for_deployed(&deployed)));
         let machine = self.contract.machine();
         let read = |probe: &Entry, keys: &[u8]| {
             let data = [&abi::entry_selector(&machine.program, probe)[..], keys].concat();
@@ -166,16 +157,6 @@ impl<'a> Replayer<'a> {
 }
 
 impl Replay<'_> {
-    fn account(&mut self, address: Address) -> &mut AccountInfo {
-        &mut self
-            .database
-            .cache
-            .accounts
-            .entry(address)
-            .or_default()
-            .info
-    }
-
     fn set_code(&mut self, address: Address, presence: Code) {
         let signs = self
             .trace
@@ -187,7 +168,7 @@ impl Replay<'_> {
             Code::Present if signs => Bytecode::new_eip7702(DELEGATE),
             Code::Present => code(vec![STOP]),
         };
-        let account = self.account(address).clone().with_code(bytecode);
+        let account = self.database.account(address).clone().with_code(bytecode);
         self.database.insert_account_info(address, account);
     }
 
@@ -198,7 +179,7 @@ impl Replay<'_> {
         creation: &[u8],
     ) -> Result<Vec<Fault>, Unconfirmed> {
         for (account, [before, _]) in &transaction.ether {
-            self.account(*account).balance = *before;
+            self.database.account(*account).balance = *before;
         }
         let call = &transaction.call;
         let (kind, data) = match call.function {
@@ -402,13 +383,7 @@ fn part(contract: Address, reply: &Reply) -> Bytecode {
         .collect();
     let (number, start) = (U256::from::<usize>, 256 * (calls.len() + 1));
     let mut bytes = Vec::new();
-    let mut write = |operands: &[U256], opcodes: &[u8]| {
-        for operand in operands.iter().rev() {
-            bytes.push(PUSH32);
-            bytes.extend(operand.to_be_bytes::<32>());
-        }
-        bytes.extend(opcodes);
-    };
+    let mut write = |operands: &[U256], opcodes: &[u8]| assemble(&mut bytes, operands, opcodes);
     write(&[0, start, data.len()].map(number), &[CODECOPY]);
     let mut offset = 0;
     for (to, amount, sent) in calls {

@@ -5,11 +5,10 @@ use prisma_compiler::{Fork, Source};
 use prisma_ir::{Program, Type};
 use prisma_prove::Verdict;
 use prisma_source::with_deep_stack;
-use prisma_verify::{Coverage, Explorer, Target, generated, seeds};
+use prisma_verify::{Coverage, Target, generated, seeds};
 use std::collections::BTreeMap;
 
 const TRANSACTIONS: usize = 150;
-const WALK_LENGTH: usize = 30;
 /// For each program, this many that the attacker breaks, and one that it does not.
 const MAX_BROKEN: usize = 3;
 /// Of the properties that the attacker breaks, and of the others, this share must get a verdict.
@@ -148,13 +147,9 @@ fn decides(text: &str, is_broken: bool) {
 
 /// `None` if the program is too large.
 fn attack(text: &str, fork: Fork, seed: u64) -> Option<Coverage> {
-    with_deep_stack(|| {
-        let target = Target::bytecode(&contract(text), fork).ok()?;
-        let mut explorer = Explorer::new(&target, seed);
-        let outcome = explorer.at_random(TRANSACTIONS, WALK_LENGTH);
-        outcome.expect("the compiler is right");
-        Some(explorer.coverage)
-    })
+    let target = Target::bytecode(&contract(text), fork).ok()?;
+    let coverage = target.attack(seed, TRANSACTIONS);
+    Some(coverage.expect("the compiler is right"))
 }
 
 /// The program with a spec, and whether the attacker breaks each property. `None` if it is too large.

@@ -9,7 +9,7 @@ use crate::interpreter::Clock;
 use crate::transaction::{Message, Recipient, Transaction};
 use alloy_primitives::{Address, B256, Bytes, LogData, TxKind, U256, keccak256};
 use prisma_compiler::Fork;
-use prisma_sandbox::{Environment, is_too_large};
+use prisma_sandbox::{Accounts, Environment, is_too_large};
 use revm::bytecode::{Bytecode, opcode};
 use revm::database::{CacheDB, EmptyDB, WrapDatabaseRef};
 use revm::state::{AccountInfo, EvmState};
@@ -70,7 +70,7 @@ impl Testbed {
             parties: parties.into(),
             contract: parties[0].create(0),
         };
-        chain.account(RELAYER).balance = WEALTH;
+        chain.database.account(RELAYER).balance = WEALTH;
         for &party in parties {
             let code = match chain.has_delegation() {
                 true => Bytecode::new_eip7702(RELAYER),
@@ -95,11 +95,11 @@ impl Testbed {
         } else {
             RELAYER
         };
-        self.account(sender).balance = WEALTH;
+        self.database.account(sender).balance = WEALTH;
         if transaction.to == Recipient::Deployment {
-            self.contract = sender.create(self.account(sender).nonce);
+            self.contract = sender.create(self.database.account(sender).nonce);
         }
-        self.account(self.contract).balance += transaction.gift;
+        self.database.account(self.contract).balance += transaction.gift;
     }
 
     /// `creation` is the code to which a deployment's data is appended.
@@ -150,18 +150,11 @@ impl Testbed {
     }
 
     pub fn balance_of(&self, address: Address) -> U256 {
-        let account = self.database.cache.accounts.get(&address);
-        account.map_or(U256::ZERO, |account| account.info.balance)
+        self.database.balance_of(address)
     }
 
     pub fn code(&self, address: Address) -> Bytes {
-        let cache = &self.database.cache;
-        let hash = cache
-            .accounts
-            .get(&address)
-            .map(|account| account.info.code_hash);
-        let code = hash.and_then(|hash| cache.contracts.get(&hash));
-        code.map(Bytecode::original_bytes).unwrap_or_default()
+        self.database.code_of(address)
     }
 
     /// The contract's slots that are not zero.
@@ -172,16 +165,6 @@ impl Testbed {
             .filter(|(_, word)| !word.is_zero())
             .map(|(&slot, &word)| (slot, word))
             .collect()
-    }
-
-    fn account(&mut self, address: Address) -> &mut AccountInfo {
-        &mut self
-            .database
-            .cache
-            .accounts
-            .entry(address)
-            .or_default()
-            .info
     }
 
     fn transact(

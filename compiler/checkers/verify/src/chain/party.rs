@@ -2,8 +2,9 @@
 
 use crate::transaction::{Answer, Message};
 use alloy_primitives::{Address, U256};
+use prisma_sandbox::assemble;
 use revm::bytecode::Bytecode;
-use revm::bytecode::opcode::{CALL, CODECOPY, GAS, INVALID, POP, PUSH32, RETURN, REVERT, SHR};
+use revm::bytecode::opcode::{CALL, CODECOPY, GAS, INVALID, POP, RETURN, REVERT, SHR};
 
 /// Where the data begins: past the longest code that is written here.
 const DATA: usize = 640;
@@ -13,13 +14,7 @@ pub fn code(contract: Address, callback: Option<&Message>, answer: &Answer) -> B
     let number = U256::from::<usize>;
     let sent = callback.map_or(&[][..], |message| &message.data);
     let mut code = Vec::new();
-    let mut write = |operands: &[U256], opcodes: &[u8]| {
-        for operand in operands.iter().rev() {
-            code.push(PUSH32);
-            code.extend(operand.to_be_bytes::<32>());
-        }
-        code.extend(opcodes);
-    };
+    let mut write = |operands: &[U256], opcodes: &[u8]| assemble(&mut code, operands, opcodes);
     write(
         &[0, DATA, sent.len() + answer.data.len()].map(number),
         &[CODECOPY],

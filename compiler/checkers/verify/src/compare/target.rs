@@ -9,7 +9,7 @@ use prisma_ir::{Machine, Program};
 use prisma_middle::protocol;
 use prisma_source::{Diagnostic, with_deep_stack};
 
-/// The first deploys. Their private keys are 1, 2 and 3.
+/// The accounts that attack a [`Target`]. The first deploys. Their private keys are 1, 2 and 3.
 pub const PARTIES: [(&str, Address); 3] = [
     (
         "alice",
@@ -25,6 +25,7 @@ pub const PARTIES: [(&str, Address); 3] = [
     ),
 ];
 
+/// A contract in all the forms that are compared: its source, each pass's result, and bytecode.
 pub struct Target {
     /// The source program, then the name and result of each pass that changed it.
     pub(crate) stages: Vec<(&'static str, Program)>,

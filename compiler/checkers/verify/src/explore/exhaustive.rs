@@ -212,5 +212,5 @@ fn small(ty: &Type, bit: usize, parties: &mut dyn Iterator<Item = Address>) -> V
     };
     let types = codec::part_types(ty, length);
     let parts = types.iter().map(|part| small(part, bit, parties));
-    super::values::only_tagged(ty, parts.collect())
+    super::arguments::only_tagged(ty, parts.collect())
 }

@@ -1,11 +1,12 @@
 //! Random transactions: those of honest clients, and those of an attacker.
 
-use super::values::Values;
+use super::arguments::Hints;
 use crate::compare::Run;
 use crate::interface::Method;
 use crate::interpreter::codec;
 use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_primitives::{Bytes, Selector, U256};
+use prisma_fuzz::{Dictionary, Random, Values};
 use prisma_ir::visit::{Visit, walk_expr};
 use prisma_ir::{
     Builtin, CallGraph, Code, Effects, Environment, Expr, ExprKind, FunctionId, Mutability,
@@ -14,9 +15,13 @@ use prisma_ir::{
 
 /// From a second to thirty years.
 const WAITS: [u64; 6] = [1, 60, 3_600, 86_400, 3_000_000, 1_000_000_000];
+/// No scenario shows what a program accepts, so that many of a hundred values are plain.
+const PLAIN_VALUES: usize = 45;
 
 pub struct Messages {
     pub values: Values,
+    /// The types that the program decodes bytes into.
+    pub decoded: Vec<Type>,
     callees: Callees,
     calls_out: bool,
     reads_origin: bool,
@@ -41,6 +46,13 @@ impl Messages {
             let mut functions = program.functions.iter();
             functions.any(|function| function.body.any_expr(|it| test(&it.kind)))
         };
+        let Hints { numbers, decoded } = Hints::of(program);
+        let dictionary = Dictionary {
+            stated: numbers,
+            ..Dictionary::default()
+        };
+        let mut values = Values::new(Random::new(seed, dictionary));
+        values.plain = PLAIN_VALUES;
         Messages {
             reads_origin: uses(|it| *it == ExprKind::Environment(Environment::Origin)),
             tolerates_failure: uses(|it| {
@@ -49,7 +61,8 @@ impl Messages {
                     ExprKind::Builtin(Builtin::RawCall | Builtin::StaticCall, _)
                 )
             }),
-            values: Values::new(program, seed),
+            values,
+            decoded,
             callees,
             calls_out: effects.any(|effects| effects.any_of(Effects::CALLS | Effects::VIEWS)),
         }
@@ -86,25 +99,26 @@ impl Messages {
             0..=1 if deployed => message.from = self.values.random.choose(&run.chain.parties),
             2..=3 if deployed => *message = self.any(run),
             4 if deployed => *message = self.values.random.choose(&run.history).message,
-            5 if deployed => transaction.gift = self.values.amount(),
+            5 if deployed => transaction.gift = self.amount(),
             6 if deployed => {
                 let length = self.values.random.choose(&[0, 0, 1, 4, 36]);
                 message.data = self.values.random.bytes(length).into();
                 message.value = self.values.random.choose(&[U256::ZERO, U256::ONE]);
             }
-            7 => message.value = self.values.amount().max(U256::ONE),
-            _ => message.data = self.damage(&message.data),
+            7 => message.value = self.amount().max(U256::ONE),
+            _ => message.data = self.values.random.damage(&message.data),
         }
         transaction
     }
 
     /// A good answer to each typed call.
     pub fn answers(&mut self, run: &Run) -> Vec<Answer> {
-        let answers = self.callees.0.iter().map(|(selector, results)| Answer {
+        let callees = self.callees.0.clone();
+        let answers = callees.iter().map(|(selector, results)| Answer {
             selector: Some(*selector),
             reverts: false,
             burns: false,
-            data: codec::encode(results, &self.values.all(results, &run.chain)).into(),
+            data: codec::encode(results, &self.arguments(results, &run.chain)).into(),
         });
         answers.collect()
     }
@@ -112,7 +126,7 @@ impl Messages {
     fn deployment(&mut self, run: &Run) -> Transaction {
         let source = run.source();
         let parameters = &source.interface.constructor;
-        let data = codec::encode(parameters, &self.values.all(parameters, &run.chain));
+        let data = codec::encode(parameters, &self.arguments(parameters, &run.chain));
         let init = source.program.init.as_ref();
         let value = self.payment(init.is_some_and(|init| init.mutability == Mutability::Payable));
         Transaction::new(Recipient::Deployment, run.chain.parties[0], value, data)
@@ -151,11 +165,7 @@ impl Messages {
             && self.values.random.chance(20)
         {
             let length = self.values.random.choose(&[0, 1, 4, 4, 4]);
-            let data = [
-                self.values.random.bytes(length),
-                self.values.payload(&run.chain),
-            ]
-            .concat();
+            let data = [self.values.random.bytes(length), self.payload(&run.chain)].concat();
             return Message {
                 from: self.values.random.choose(&run.chain.parties),
                 value: self.payment(fallback.mutability == Mutability::Payable),
@@ -168,7 +178,7 @@ impl Messages {
             let from = self.values.random.choose(&run.chain.parties);
             return Message {
                 from,
-                value: self.values.amount(),
+                value: self.amount(),
                 data: Bytes::new(),
             };
         }
@@ -190,16 +200,12 @@ impl Messages {
         Message {
             from: self.values.random.choose(&run.chain.parties),
             value: self.payment(method.payable),
-            data: method.calldata(&self.values.all(&method.parameters, &run.chain)),
+            data: method.calldata(&self.arguments(&method.parameters, &run.chain)),
         }
     }
 
     fn payment(&mut self, payable: bool) -> U256 {
-        if payable {
-            self.values.amount()
-        } else {
-            U256::ZERO
-        }
+        if payable { self.amount() } else { U256::ZERO }
     }
 
     /// Decides who signs, and how the parties that the contract calls will behave.
@@ -212,14 +218,14 @@ impl Messages {
         transaction.answers = self.answers(run);
         for answer in &mut transaction.answers {
             if self.values.random.chance(10) {
-                answer.data = self.damage(&answer.data);
+                answer.data = self.values.random.damage(&answer.data);
             }
             answer.reverts = self.values.random.chance(4);
         }
         if self.values.random.chance(40) {
             let length = self.values.random.choose(&[0, 4, 32, 33, 100, 100]);
             let data = match length {
-                100 => self.values.payload(&run.chain),
+                100 => self.payload(&run.chain),
                 _ => self.values.random.bytes(length),
             };
             let (reverts, data) = (self.values.random.chance(25), data.into());
@@ -249,40 +255,6 @@ impl Messages {
             }
         }
         transaction
-    }
-
-    /// Cuts encoded data short, extends it, or spoils a value, length or offset in it.
-    fn damage(&mut self, data: &[u8]) -> Bytes {
-        let mut data = data.to_vec();
-        let words = data.len() / 32;
-        match self.values.random.rng.u8(..10) {
-            0..=2 => data.truncate(
-                data.len()
-                    .saturating_sub(self.values.random.choose(&[1, 1, 2, 31, 32, 33, 64])),
-            ),
-            4.. if words > 0 => {
-                let start = data.len() % 32 + 32 * self.values.random.below(words);
-                let word = U256::from_be_slice(&data[start..][..32]);
-                let bit = self
-                    .values
-                    .random
-                    .choose(&[0, 1, 5, 7, 8, 16, 32, 64, 128, 160, 251, 255]);
-                let spoiled = match self.values.random.rng.u8(..6) {
-                    0 => U256::from(self.values.random.choose(&[1, 4, 31, 32, 36, 64]))
-                        .wrapping_neg(),
-                    1 => U256::from(data.len() - start)
-                        .saturating_sub(U256::from(self.values.random.choose(&[0, 31, 32]))),
-                    2 => word.wrapping_add(U256::from(self.values.random.choose(&[1, 32]))),
-                    _ => word ^ (U256::ONE << bit),
-                };
-                data[start..][..32].copy_from_slice(&spoiled.to_be_bytes::<32>());
-            }
-            _ => {
-                let length = self.values.random.choose(&[1, 32]);
-                data.extend(self.values.random.bytes(length));
-            }
-        }
-        data.into()
     }
 }
 

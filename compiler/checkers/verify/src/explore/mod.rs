@@ -1,25 +1,28 @@
 //! Chooses the transactions on which a contract's forms are compared.
 
+mod arguments;
 mod exhaustive;
 mod messages;
 mod shrink;
-mod signing;
-mod values;
 mod walk;
 
 pub use exhaustive::Depth;
 pub use shrink::{replay, shrink};
-pub use signing::GENERATOR;
 
 use crate::chain::Ending;
 use crate::compare::{Disagreement, Outcome, Run, Target};
 use crate::transaction::{Recipient, Transaction};
 use messages::Messages;
+use prisma_fuzz::Search;
 use prisma_ir::StepId;
+use prisma_source::with_deep_stack;
 use std::collections::{BTreeMap, BTreeSet};
+use walk::Walk;
 
 /// So many words of data or state take about as long to compare as a small transaction does.
 const WORDS_PER_TRANSACTION: usize = 512;
+/// In moves.
+pub const WALK_LENGTH: usize = 30;
 
 pub struct Explorer<'t> {
     target: &'t Target,
@@ -29,17 +32,20 @@ pub struct Explorer<'t> {
     /// The size of the smallest state.
     state_words: usize,
     /// Hears after each transaction how many have been compared.
-    pub(crate) progress: &'t dyn Fn(usize),
+    pub progress: &'t dyn Fn(usize),
     pub coverage: Coverage,
 }
 
 /// What has been compared.
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
+    /// How many transactions were sent.
     pub transactions: usize,
+    /// How many of them succeeded.
     pub accepted: usize,
     /// How many transactions could not be compared, for each reason.
     pub inconclusive: BTreeMap<&'static str, usize>,
+    /// Whether a deployment did.
     pub deployed: bool,
     /// Whether a number was too large for its bits, and went to a slot of its own.
     pub spilled: bool,
@@ -51,32 +57,71 @@ pub struct Coverage {
     pub starved: BTreeSet<String>,
 }
 
+impl Coverage {
+    fn reached(&self) -> usize {
+        self.steps.len() + self.methods.len()
+    }
+}
+
+impl Target {
+    /// Compares the forms on about so many random transactions.
+    ///
+    /// The error describes a disagreement, cut down to the transactions that it needs.
+    pub fn attack(&self, seed: u64, transactions: usize) -> Result<Coverage, String> {
+        self.explore(seed, |mut explorer| {
+            explorer.at_random(transactions, WALK_LENGTH)?;
+            Ok(explorer.coverage)
+        })
+    }
+
+    /// Compares them on `scenario`, and on so many random `moves` from each state that it reaches.
+    ///
+    /// Gives whether each of the scenario's transactions was accepted.
+    pub fn attack_along(
+        &self,
+        scenario: &[Transaction],
+        seed: u64,
+        moves: usize,
+    ) -> Result<Vec<bool>, String> {
+        self.explore(seed, |mut explorer| explorer.along(scenario, moves))
+    }
+
+    fn explore<T: Send>(
+        &self,
+        seed: u64,
+        search: impl FnOnce(Explorer) -> Result<T, Disagreement> + Send,
+    ) -> Result<T, String> {
+        with_deep_stack(|| {
+            search(Explorer::new(self, seed)).map_err(|found| shrink(self, found).describe(self))
+        })
+    }
+}
+
 impl<'t> Explorer<'t> {
     pub fn new(target: &'t Target, seed: u64) -> Self {
-        let fields = target.machine.program.fields.iter();
         Explorer {
             target,
             messages: Messages::new(target.program(), seed),
             spent: 0,
-            state_words: fields.map(|field| values::least_words(&field.ty)).sum(),
+            state_words: arguments::state_words(&target.machine.program),
             progress: &|_| {},
             coverage: Coverage::default(),
         }
     }
 
-    /// Walks of up to `length` moves from a new deployment, until `budget` transactions are spent.
+    /// Walks of up to `length` moves from a new deployment, or from where a step or function
+    /// was first reached, until `budget` transactions are spent.
     pub fn at_random(&mut self, budget: usize, length: usize) -> Result<(), Disagreement> {
         let start = Run::new(self.target);
-        let end = self.spent + budget;
-        while self.spent < end {
-            self.walk(&start, length, end)?;
-        }
-        Ok(())
+        let end = (self.spent + budget) as u64;
+        let (mut search, mut walk) = (Search::new(length..=length), self.walk(&start));
+        search.begin_seed(&mut walk);
+        search.run(&mut walk, end)
     }
 
     /// Follows `scenario`, and leaves it for a walk of `length` moves in each state that it reaches.
     /// Gives whether each of the scenario's transactions was accepted.
-    pub fn along(
+    fn along(
         &mut self,
         scenario: &[Transaction],
         length: usize,
@@ -92,10 +137,18 @@ impl<'t> Explorer<'t> {
             if run.source().deployed
                 && (run.fingerprint() != before || transaction.to == Recipient::Deployment)
             {
-                self.walk(&run, length, usize::MAX)?;
+                Search::new(length..=length).episode(&mut self.walk(&run), u64::MAX)?;
             }
         }
         Ok(verdicts)
+    }
+
+    fn walk<'e>(&'e mut self, start: &'e Run<'t>) -> Walk<'e, 't> {
+        Walk {
+            explorer: self,
+            start,
+            run: start.clone(),
+        }
     }
 
     /// For how many small transactions one with so many words of data counts.
@@ -143,8 +196,8 @@ impl<'t> Explorer<'t> {
             }
             coverage.steps.extend(source.notes.step);
             coverage.methods.extend(name);
-            self.messages.values.remember(&transaction.message.data);
-            self.messages.values.remember(&outcome.trace.output);
+            self.messages.remember(&transaction.message.data);
+            self.messages.remember(&outcome.trace.output);
         }
         Ok(outcome)
     }

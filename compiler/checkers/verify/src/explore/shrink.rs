@@ -2,11 +2,12 @@
 
 use crate::compare::{Disagreement, Run, Target};
 use crate::transaction::Transaction;
+use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::U256;
-use prisma_fuzz::remove_runs;
+use prisma_fuzz::{Move, Oracle};
 
-/// Bounds the time that shrinking takes.
-const MAX_TRANSACTIONS: usize = 20_000;
+/// Later words of a message's data stay as they are.
+const MAX_WORDS: usize = 256;
 
 /// Sends the transactions to a new run.
 pub fn replay(target: &Target, transactions: &[Transaction]) -> Result<(), Disagreement> {
@@ -19,85 +20,60 @@ pub fn replay(target: &Target, transactions: &[Transaction]) -> Result<(), Disag
     Ok(())
 }
 
-pub fn shrink(target: &Target, best: Disagreement) -> Disagreement {
-    let mut shrinker = Shrinker {
-        target,
-        best,
-        budget: MAX_TRANSACTIONS,
-    };
-    loop {
-        let before = shrinker.best.transactions.clone();
-        remove_runs(before.len(), |run| {
-            shrinker.attempt(|sequence| drop(sequence.drain(run)));
-            shrinker.best.transactions.len()
-        });
-        (0..before.len()).for_each(|index| shrinker.simplify(index));
-        if shrinker.best.transactions == before {
-            return shrinker.best;
+pub fn shrink(mut target: &Target, found: Disagreement) -> Disagreement {
+    prisma_fuzz::shrink(&mut target, found)
+}
+
+impl Oracle for &Target {
+    type Move = Transaction;
+    type Finding = Disagreement;
+
+    fn replay(&mut self, moves: Vec<Transaction>) -> (Option<Disagreement>, usize) {
+        (replay(self, &moves).err(), moves.len())
+    }
+
+    fn simpler(&self, transaction: &Transaction) -> Vec<Transaction> {
+        let mut forms = Vec::new();
+        let mut offer = |edit: &dyn Fn(&mut Transaction)| {
+            edit(forms.push_mut(transaction.clone()));
+        };
+        if transaction.delegates {
+            offer(&|form| form.delegates = false);
         }
+        for index in 0..transaction.answers.len() {
+            offer(&|form| drop(form.answers.remove(index)));
+        }
+        for index in 0..transaction.callbacks.len() {
+            offer(&|form| drop(form.callbacks.remove(index)));
+        }
+        forms
     }
 }
 
-struct Shrinker<'t> {
-    target: &'t Target,
-    best: Disagreement,
-    budget: usize,
-}
-
-impl Shrinker<'_> {
-    /// Keeps a change if the transactions still show a disagreement.
-    fn attempt(&mut self, change: impl FnOnce(&mut Vec<Transaction>)) -> bool {
-        let mut sequence = self.best.transactions.clone();
-        change(&mut sequence);
-        self.budget = self.budget.saturating_sub(sequence.len() + 1);
-        let found = (self.budget > 0).then(|| replay(self.target, &sequence).err());
-        found.flatten().map(|found| self.best = found).is_some()
-    }
-
-    fn simplify(&mut self, index: usize) {
-        // Going on from the last form that helped spares trying the earlier ones each time.
-        let mut refused = 0;
-        while let Some(transaction) = self.best.transactions.get(index) {
-            let mut forms = simpler_forms(transaction).into_iter().skip(refused);
-            match forms.position(|form| self.attempt(|sequence| sequence[index] = form)) {
-                Some(position) => refused += position,
-                None => return,
-            }
-        }
+impl AsRef<[Transaction]> for Disagreement {
+    fn as_ref(&self) -> &[Transaction] {
+        &self.transactions
     }
 }
 
-fn simpler_forms(transaction: &Transaction) -> Vec<Transaction> {
-    let mut forms = Vec::new();
-    let mut offer = |edit: &dyn Fn(&mut Transaction)| {
-        let mut form = transaction.clone();
-        edit(&mut form);
-        if form != *transaction {
-            forms.push(form);
+/// The data may be damaged, so it is taken as words, after any selector.
+impl Move for Transaction {
+    fn values(&self) -> Vec<DynSolValue> {
+        let data = &self.message.data;
+        let words = data[data.len() % 32..].chunks(32).take(MAX_WORDS);
+        let amounts = [U256::from(self.wait), self.gift, self.message.value];
+        let numbers = amounts.into_iter().chain(words.map(U256::from_be_slice));
+        numbers.map(DynSolValue::from).collect()
+    }
+
+    fn set_values(&mut self, values: Vec<DynSolValue>) {
+        let numbers = prisma_fuzz::words(&values);
+        (self.wait, self.gift, self.message.value) = (numbers[0].to(), numbers[1], numbers[2]);
+        let mut data = self.message.data.to_vec();
+        let start = data.len() % 32;
+        for (word, number) in data[start..].chunks_mut(32).zip(&numbers[3..]) {
+            word.copy_from_slice(&number.to_be_bytes::<32>());
         }
-    };
-    offer(&|form| form.wait = 0);
-    offer(&|form| form.delegates = false);
-    offer(&|form| form.gift = U256::ZERO);
-    offer(&|form| form.message.value = U256::ZERO);
-    offer(&|form| form.message.value = form.message.value.min(U256::ONE));
-    for index in 0..transaction.answers.len() {
-        offer(&|form| drop(form.answers.remove(index)));
+        self.message.data = data.into();
     }
-    for index in 0..transaction.callbacks.len() {
-        offer(&|form| drop(form.callbacks.remove(index)));
-    }
-    let data = &transaction.message.data;
-    for offset in (data.len() % 32..data.len()).step_by(32) {
-        let word = U256::from_be_slice(&data[offset..][..32]);
-        for small in [U256::ZERO, U256::ONE] {
-            let simple = word.min(small).to_be_bytes::<32>();
-            offer(&|form| {
-                form.message.data = [&data[..offset], &simple, &data[offset + 32..]]
-                    .concat()
-                    .into()
-            });
-        }
-    }
-    forms
 }

@@ -6,10 +6,10 @@
 //! A signature that is not a party's is replaced by one that is.
 
 use super::Explorer;
-use super::signing::sign;
 use crate::compare::{Disagreement, PARTIES, Run};
 use crate::transaction::{Message, Transaction};
 use alloy_primitives::{Address, B256, U256};
+use prisma_fuzz::{Progress, Random, Subject, sign};
 
 /// How often one refused message is amended.
 const MAX_REPAIRS: usize = 7;
@@ -18,31 +18,54 @@ const SUSPECTS: usize = 3;
 /// A word of more bits is taken for a hash or an address, and not a coincidence.
 const COINCIDENCE_BITS: usize = 128;
 
-impl<'t> Explorer<'t> {
-    /// Makes up to `length` moves, and stops once `end` transactions have been compared.
-    pub(super) fn walk(
-        &mut self,
-        start: &Run<'t>,
-        length: usize,
-        end: usize,
-    ) -> Result<(), Disagreement> {
-        let mut run = start.clone();
-        let has_steps = !self.target.program().steps.is_empty();
-        for _ in 0..length {
-            if self.messages.values.random.chance(30) {
-                let transaction = self.messages.hostile(&run);
-                self.send(&mut run, &transaction)?;
-            } else {
-                self.insist(start, &mut run)?;
-            }
-            let over = has_steps && run.source().deployed && run.source().arms().is_empty();
-            if self.spent >= end || over && self.messages.values.random.chance(20) {
-                break;
-            }
-        }
-        Ok(())
+/// A run that the fuzzer takes further.
+pub struct Walk<'e, 't> {
+    pub explorer: &'e mut Explorer<'t>,
+    /// History is rewritten no further back than this.
+    pub start: &'e Run<'t>,
+    pub run: Run<'t>,
+}
+
+impl<'t> Subject for Walk<'_, 't> {
+    type State = Run<'t>;
+    type Fault = Disagreement;
+
+    fn random(&mut self) -> &mut Random {
+        &mut self.explorer.messages.values.random
     }
 
+    fn spent(&self) -> u64 {
+        self.explorer.spent as u64
+    }
+
+    fn save(&self) -> Run<'t> {
+        self.run.clone()
+    }
+
+    fn restore(&mut self, state: &Run<'t>) {
+        self.run = state.clone();
+    }
+
+    fn generate(&mut self) -> Result<Progress, Disagreement> {
+        let reached = self.explorer.coverage.reached();
+        if self.random().chance(30) {
+            let transaction = self.explorer.messages.hostile(&self.run);
+            self.explorer.send(&mut self.run, &transaction)?;
+        } else {
+            self.explorer.insist(self.start, &mut self.run)?;
+        }
+        let source = self.run.source();
+        let has_ended =
+            !source.program.steps.is_empty() && source.deployed && source.arms().is_empty();
+        Ok(match has_ended {
+            true if self.random().chance(20) => Progress::Over,
+            false if self.explorer.coverage.reached() > reached => Progress::New,
+            _ => Progress::Known,
+        })
+    }
+}
+
+impl<'t> Explorer<'t> {
     /// Sends an honest message, and amends it while it is refused.
     fn insist(&mut self, start: &Run<'t>, run: &mut Run<'t>) -> Result<(), Disagreement> {
         let mut transaction = self.messages.honest(run);

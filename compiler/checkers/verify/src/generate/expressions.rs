@@ -6,8 +6,8 @@ use super::types::words;
 use super::variants::variant;
 use super::{Feature, Generator, Power, tuple};
 use crate::compare::PARTIES;
-use crate::explore::GENERATOR;
 use alloy_primitives::B256;
+use prisma_fuzz::GENERATOR;
 use prisma_ir::Type;
 
 impl Generator {

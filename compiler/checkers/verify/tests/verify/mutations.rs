@@ -26,11 +26,8 @@ fn report(pass: &str, mutate: fn(&mut Program)) -> Report {
     };
     let mut options = Options::default();
     options.transactions = 900;
-    Report::new(
-        &Target::mutant(&contract, Fork::default(), &mut mutate).unwrap(),
-        &options,
-        &|_| {},
-    )
+    let mutant = Target::mutant(&contract, Fork::default(), &mut mutate).unwrap();
+    mutant.verify(&options)
 }
 
 #[track_caller]
@@ -143,6 +140,6 @@ fn a_stray_write_is_caught_in_a_field_that_the_source_leaves_alone() {
         Target::bytecode(&contract, Fork::default()).unwrap()
     };
     let faulty = target("").with_code_of(target("if self.count == 2 { self.kept[0] = 1; }"));
-    let report = Report::new(&faulty, &Options::default(), &|_| {});
+    let report = faulty.verify(&Options::default());
     assert_caught(&report, 3, "for the field `kept`");
 }

@@ -1,8 +1,7 @@
 //! What the search reaches, and what it says about the rest.
 
 use crate::contract;
-use prisma_compiler::Fork;
-use prisma_verify::{Explorer, Options, Target, verify};
+use prisma_verify::{Options, verify};
 
 fn report(functions: &str) -> (bool, String) {
     let mut options = Options::default();
@@ -57,11 +56,12 @@ fn a_small_protocol_is_searched_to_its_end() {
         self.yes = await_cl("first", |_| true, || ask("Yes?"));
         await_cl("second", |_| true, || ());
     }"#;
-    let target =
-        Target::bytecode(&contract("#[cross] yes: bool", functions), Fork::default()).unwrap();
-    let depth = Explorer::new(&target, 0).exhaustively(1_000).unwrap();
+    let mut options = Options::default();
+    options.transactions = 1_500;
+    let report = verify(&contract("#[cross] yes: bool", functions), &options).unwrap();
     // One state before `first`, two before `second` and two after, each before and after the wait.
-    assert_eq!((depth.complete, depth.states), (true, 10));
+    let text = report.to_string();
+    assert!(text.contains("of any length (10 states)"), "{text}");
 }
 
 #[test]
