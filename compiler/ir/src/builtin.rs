@@ -216,6 +216,8 @@ macro_rules! environment {
 }
 
 environment! {
+    /// The id of the running instance. Splitting makes a parameter of it.
+    Instance => "instance", super::INSTANCE_ID, Effects::READS_ID;
     /// The account that signed the transaction.
     Origin => "origin", ADDRESS, Effects::NONE;
     Sender => "sender", ADDRESS, Effects::NONE;

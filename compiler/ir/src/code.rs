@@ -50,7 +50,8 @@ pub enum Stmt {
     ///
     /// A message names a step. Its checks come in this order:
     /// 1. No step of that name in the program is paid, and it carries Ether: revert without data.
-    /// 2. No arm has that name, or a step is running, or the protocol is over: `"phase"`.
+    /// 2. No arm has that name, or the protocol is over, or the id is that of no instance, or any
+    ///    step or start is running: `"phase"`.
     /// 3. The first arm of that name whose `who` holds takes it. If there is none: `"sender"`.
     /// 4. That arm's step is not paid, and it carries Ether: revert without data.
     Select(Vec<Arm>),

@@ -27,7 +27,11 @@ impl Effects {
     /// [`Builtin::Calldata`](super::Builtin::Calldata).
     pub const READS_CALLDATA: Effects = Effects(1 << 9);
     /// Reads what a client's probe cannot know of the transaction to come, such as its gas price.
-    pub const UNFORESEEABLE: Effects = Effects(1 << 15);
+    pub const UNFORESEEABLE: Effects = Effects(1 << 10);
+    /// [`Environment::Instance`](super::Environment::Instance).
+    pub const READS_ID: Effects = Effects(1 << 11);
+    /// Code with one of these is copied into the protocol that calls it.
+    pub const IN_PROTOCOL: Effects = Effects(Self::AWAITS.0 | Self::READS_ID.0);
     /// All that a view must not do.
     pub const CHANGES_STATE: Effects =
         Effects(Self::WRITES_FIELDS.0 | Self::EMITS.0 | Self::CALLS.0 | Self::AWAITS.0);

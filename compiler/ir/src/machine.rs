@@ -7,7 +7,7 @@ use super::{Entry, FunctionId, Local, Passes, Program, StepId};
 pub struct Machine {
     /// It has no `Select`: `init` only runs up to the first await, and steps are ordinary entries.
     pub program: Program,
-    /// The places where the protocol can wait.
+    /// The places where `init` can wait.
     pub phases: Vec<Phase>,
     /// Where `init` can stop.
     pub start: Vec<Successor>,
@@ -16,8 +16,22 @@ pub struct Machine {
     /// One for each declared field, in order: from the keys of its maps to the value. `None` if
     /// that value still contains a map, or if the field is private and is cleared once it is used up.
     pub field_probes: Vec<Option<Probe>>,
+    /// One for each of the program's [protocols](super::Instances::protocols).
+    pub instances: Vec<InstanceMachine>,
+    /// `() -> u64`: the id of the newest instance, if the program has instances.
+    pub last_id_probe: Option<Probe>,
     /// The passes that made it, and that the back ends are to run.
     pub passes: Passes,
+}
+
+/// What each instance of one protocol goes through. All of its probes take the id.
+#[derive(Clone, Debug)]
+pub struct InstanceMachine {
+    pub phases: Vec<Phase>,
+    /// Where the start can stop.
+    pub start: Vec<Successor>,
+    /// `(u64) -> u32`: the index of the waiting phase, or `phases.len()` if the id is not open.
+    pub phase_probe: Probe,
 }
 
 /// A view that is never deployed, so it costs no gas. Clients and `prismac verify` run it locally
@@ -48,7 +62,7 @@ pub struct Transition {
 /// Where the protocol can be after a transaction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Successor {
-    /// An index into [`Machine::phases`].
+    /// An index into the phases of the same protocol.
     Phase(usize),
     End,
 }
@@ -86,6 +100,14 @@ impl Machine {
     pub fn probes(&self) -> impl Iterator<Item = &Probe> {
         std::iter::once(&self.phase_probe)
             .chain(self.field_probes.iter().flatten())
-            .chain(self.phases.iter().flat_map(Phase::probes))
+            .chain(self.all_phases().flat_map(Phase::probes))
+            .chain(self.instances.iter().map(|it| &it.phase_probe))
+            .chain(&self.last_id_probe)
+    }
+
+    /// Those of `init`, and then those of each protocol with instances.
+    pub fn all_phases(&self) -> impl Iterator<Item = &Phase> {
+        let others = self.instances.iter().flat_map(|it| &it.phases);
+        self.phases.iter().chain(others)
     }
 }

@@ -61,7 +61,7 @@ macro_rules! registry {
 
 registry! {
     Protocol {
-        Required NormalForm "normal-form": "Makes each await a statement of `init`.",
+        Required NormalForm "normal-form": "Makes each await a statement of its protocol.",
         Optional Borrow "borrow" needs NormalForm: "Lets a function work on a field in place of a copy.",
         Optional Propagate "propagate" needs NormalForm: "Folds what the ranges of values decide, before splitting.",
         Required Guard "guard" needs NormalForm: "Adds the phase, and the checks at the start of each step.",
@@ -99,6 +99,7 @@ registry! {
         Optional Narrow "narrow" needs Split: "Gives the protocol's numbers the smallest types that hold them.",
         Required SeparateEntries "separate-entries" needs Split: "Gives each entry a function that nothing else calls.",
         Optional InlineIntoConstructor "inline-into-constructor" needs Split: "Copies into the constructor the functions that set constant fields.",
+        Required Records "records" needs Split: "Gathers the fields of an instance in one struct.",
         Optional FlattenFields "flatten-fields" needs Split: "Replaces a struct or a small constant array by its parts.",
         Required Operators "operators" needs Split: "Spells out the operations that Solidity lacks.",
         Optional Tables "tables" needs Split: "Packs constant tables into words.",

@@ -23,6 +23,7 @@ impl fmt::Display for Program {
                 FieldKind::Declared => "field",
                 FieldKind::Protocol => "protocol field",
                 FieldKind::Lock => "lock",
+                FieldKind::Instance(_) => "instance field",
             };
             writeln!(f, "{kind} {name}: {}", field.ty)?;
         }

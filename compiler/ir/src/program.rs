@@ -3,7 +3,7 @@
 //! Names are the source's, without `r#`: any Rust identifier, and not unique. Only the `abi_name`s
 //! are ASCII, and visible on chain.
 
-use super::{Block, Code, ExprId, FieldId, FunctionId, LocalId, Type, Value};
+use super::{Block, Code, ExprId, FieldId, FunctionId, Instances, LocalId, Type, Value};
 use prisma_source::Span;
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -40,6 +40,7 @@ pub struct Program {
     pub fallback: Option<Entry>,
     /// One for each await in the source.
     pub steps: Vec<Step>,
+    pub instances: Instances,
 }
 
 /// Contract state. It starts at zero.
@@ -60,6 +61,9 @@ pub enum FieldKind {
     /// Added by the protocol passes: a word that is zero again whenever a transaction ends, so
     /// transient storage can hold it.
     Lock,
+    /// Added by the protocol passes: a map from each id to that instance's phase, or to one of its
+    /// locals. The number is the position of its [`Protocol`](super::Protocol).
+    Instance(usize),
 }
 
 /// A `const` item. Uses of one that is a word are replaced by its value.
@@ -169,6 +173,8 @@ pub struct Step {
     pub parameter_names: Vec<String>,
     /// `await_paid`.
     pub paid: bool,
+    /// Instances await it, so the ABI's function takes an id before the message.
+    pub of_instance: bool,
     pub span: Span,
 }
 

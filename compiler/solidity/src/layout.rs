@@ -28,15 +28,18 @@ pub fn slots(
         .filter(|&field| is_stored(field))
         .map(|field| (field, users(field)))
         .collect();
-    // The busiest fields choose first, so the phase does.
+    // The busiest fields choose first, so the phase does. But each instance pays for its slots
+    // anew, so there the largest do, which leaves the fewest gaps.
     fields.sort_by_key(|(field, users)| {
-        let is_declared = program.fields[field.0].kind == FieldKind::Declared;
-        (std::cmp::Reverse(users.affinity(*users)), is_declared)
+        let field = &program.fields[field.0];
+        let size = matches!(field.kind, FieldKind::Instance(_)).then(|| packed_size(field.held()));
+        let rank = std::cmp::Reverse((size, users.affinity(*users)));
+        (rank, field.kind == FieldKind::Declared)
     });
 
     let (mut packed, mut alone): (Vec<Slot>, Vec<FieldId>) = (Vec::new(), Vec::new());
     for (field, users) in fields {
-        let size = packed_size(&program.fields[field.0].ty);
+        let size = packed_size(program.fields[field.0].held());
         if size == SLOT_BYTES {
             alone.push(field);
             continue;

@@ -53,6 +53,7 @@ pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
     Machine {
         program: prepare::restrict(program, fork, machine.passes),
         phases: Vec::new(),
+        instances: Vec::new(),
         ..machine.clone()
     }
 }

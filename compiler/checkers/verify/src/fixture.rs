@@ -61,6 +61,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/borrows.rs",
     "language/clearing.rs",
     "language/collections.rs",
+    "language/instances.rs",
     "language/integers.rs",
     "language/iterators.rs",
     "language/loops.rs",

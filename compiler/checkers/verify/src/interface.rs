@@ -22,7 +22,11 @@ pub struct Method<'p> {
 #[derive(Clone, Copy)]
 pub enum Route<'p> {
     Entry(&'p Entry),
-    Step,
+    /// An entry that awaits.
+    Start(&'p Entry),
+    Step {
+        of_instance: bool,
+    },
 }
 
 impl<'p> Interface<'p> {
@@ -33,7 +37,7 @@ impl<'p> Interface<'p> {
             .map(|entry| Method::entry(program, entry));
         let mut methods: Vec<Method> = entries.collect();
         for step in &program.steps {
-            let parameters = step.message.spread();
+            let parameters = step.parameter_types();
             let selector = abi::selector(&step.abi_name, &parameters);
             match methods
                 .iter_mut()
@@ -45,7 +49,9 @@ impl<'p> Interface<'p> {
                     selector,
                     parameters,
                     payable: step.paid,
-                    route: Route::Step,
+                    route: Route::Step {
+                        of_instance: step.of_instance,
+                    },
                 }),
             }
         }
@@ -79,12 +85,15 @@ impl<'p> Method<'p> {
                 .cloned()
                 .collect(),
             payable: entry.mutability == Mutability::Payable,
-            route: Route::Entry(entry),
+            route: match program.instances.started_by(entry.function) {
+                Some(_) if program.instances.last_id.is_none() => Route::Start(entry),
+                _ => Route::Entry(entry),
+            },
         }
     }
 
     pub fn is_step(&self) -> bool {
-        matches!(self.route, Route::Step)
+        matches!(self.route, Route::Step { .. })
     }
 
     pub fn is_view(&self) -> bool {

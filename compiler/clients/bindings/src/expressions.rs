@@ -57,7 +57,8 @@ impl Translator<'_> {
                 Environment::BlockNumber => quote!(#rt::block_number()),
                 Environment::ChainId => quote!(#rt::chain_id()),
                 Environment::This => quote!(#rt::this()),
-                Environment::Sender
+                Environment::Instance
+                | Environment::Sender
                 | Environment::Origin
                 | Environment::Value
                 | Environment::BaseFee

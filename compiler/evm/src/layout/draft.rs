@@ -4,7 +4,7 @@
 //! Some words have a shorter *encoding* that is dearer to use. It is chosen only if the
 //! slots that it saves are worth more than its code.
 
-use super::pack::{Users, price};
+use super::pack::{Packing, Users, price};
 use super::shape::{Budget, Coding, LENGTH_BITS, Shape};
 use super::sparse::Ranks;
 use alloy_primitives::U256;
@@ -38,6 +38,7 @@ pub struct Shaper<'a> {
 pub struct Drafts {
     costs: Costs,
     passes: Passes,
+    packing: Packing,
     values: Vec<Draft>,
     users: Vec<Users>,
     encodings: Vec<Encoding>,
@@ -66,7 +67,7 @@ struct Encoding {
 impl Shaper<'_> {
     /// The shape of a value that has its slots to itself, and is made anew by a typical call.
     fn entry(self, ty: &Type, leaves: &[Leaf], budget: Budget) -> Rc<Shape> {
-        let mut drafts = Drafts::new(self.costs, self.passes);
+        let mut drafts = Drafts::new(self.costs, self.passes, Packing::of(self.passes));
         drafts.add(self, ty, leaves, budget, Users::ONE);
         Rc::new(drafts.settle(1).swap_remove(0))
     }
@@ -89,10 +90,11 @@ impl Shaper<'_> {
 }
 
 impl Drafts {
-    pub fn new(costs: Costs, passes: Passes) -> Drafts {
+    pub fn new(costs: Costs, passes: Passes, packing: Packing) -> Drafts {
         Drafts {
             costs,
             passes,
+            packing,
             values: Vec::new(),
             users: Vec::new(),
             encodings: Vec::new(),
@@ -170,8 +172,7 @@ impl Drafts {
 
     fn price(&self, calls: usize) -> usize {
         let made = self.encodings.iter().filter(|it| it.is_chosen);
-        let shares = self.passes.contains(Pass::Pack);
-        price(&self.shapes(), &self.users, shares, self.costs, calls)
+        price(&self.shapes(), &self.users, self.packing, self.costs, calls)
             + made.map(|it| it.price).sum::<usize>()
     }
 

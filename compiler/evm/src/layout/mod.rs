@@ -4,6 +4,8 @@ mod choices;
 mod clearing;
 mod draft;
 mod pack;
+mod records;
+mod search;
 mod shape;
 mod sparse;
 #[cfg(test)]
@@ -13,6 +15,7 @@ mod usage;
 pub use choices::Sources;
 pub use clearing::Clearing;
 pub use draft::within_word;
+pub use records::Ending;
 pub use shape::{Coding, LENGTH_BITS, Member, Shape, index_bits};
 pub use sparse::Ranks;
 pub use usage::Usage;
@@ -21,9 +24,8 @@ use super::graph::Region;
 use alloy_primitives::U256;
 use draft::{Drafts, Shaper, plain_word};
 use prisma_fork::{Costs, Fork};
-use prisma_ir::{FieldId, FieldKind, FunctionId, Machine, Pass, Passes, Program, Type};
+use prisma_ir::{FieldId, FieldKind, FunctionId, Machine, Pass, Program, Type};
 use prisma_middle::analysis::Bounds;
-use shape::Budget;
 use std::collections::BTreeMap;
 
 /// Fields beyond this many bytes stay in storage, so that they cannot push the code over its limit.
@@ -41,6 +43,8 @@ pub struct Layout {
     /// Whether some slot has the bits of several spilled words.
     pub spills_share_slots: bool,
     pub clearings: BTreeMap<FunctionId, Clearing>,
+    /// By function and by the field that tells whether an instance is open.
+    pub endings: BTreeMap<(FunctionId, FieldId), Ending>,
     pub bounds: Bounds,
     pub usage: Usage,
 }
@@ -75,6 +79,7 @@ impl Layout {
             sources: Sources::default(),
             spills_share_slots: false,
             clearings: BTreeMap::new(),
+            endings: BTreeMap::new(),
             bounds,
             usage: Usage::of(program),
         };
@@ -96,10 +101,11 @@ impl Layout {
                 stored.push(id);
             }
         }
-        layout.place_in_storage(program, &stored, costs, passes);
+        layout.place_in_storage(machine, &stored, costs);
         layout.place_in_code(program, &fixed);
         if passes.contains(Pass::ClearDead) {
             layout.plan_clearings(machine, costs);
+            layout.plan_endings(machine, costs);
         }
         layout
     }
@@ -154,6 +160,7 @@ impl Layout {
     /// The kinds of saving that it makes.
     pub fn savings(&self) -> Vec<&'static str> {
         let mut kinds: Vec<_> = self.clearings.values().map(Clearing::name).collect();
+        kinds.extend((!self.endings.is_empty()).then_some("clear an instance"));
         let is_narrowed = |(index, home): (usize, &Home)| {
             let (field, Home::Immutable(bytes)) = (FieldId(index), home) else {
                 return false;
@@ -209,38 +216,33 @@ impl Layout {
         plain_word(ty, &self.bounds.leaves(field)[0].values)
     }
 
-    fn place_in_storage(
-        &mut self,
-        program: &Program,
-        fields: &[FieldId],
-        costs: Costs,
-        passes: Passes,
-    ) {
-        let possible = Sources::possible(program, &self.bounds, fields);
-        let users: Vec<_> = fields.iter().map(|&id| self.usage.users(id)).collect();
-        let mut drafts = Drafts::new(costs, passes);
-        for (&id, &users) in fields.iter().zip(&users) {
-            let choice = &|ty: &Type, values: &_| possible.choice(program, id, ty, values);
-            let (ty, leaves) = (&program.fields[id.0].ty, self.bounds.leaves(id));
-            drafts.add(
-                Shaper {
+    fn place_in_storage(&mut self, machine: &Machine, stored: &[FieldId], costs: Costs) {
+        let (program, passes) = (&machine.program, machine.passes);
+        let possible = Sources::possible(program, &self.bounds, stored);
+        let (mut fields, mut members, mut slots) = (Vec::new(), Vec::new(), 0);
+        for group in records::groups(machine, &self.usage, stored, costs) {
+            let mut drafts = Drafts::new(costs, passes, group.packing);
+            for (&id, &users) in group.fields.iter().zip(&group.users) {
+                let choice = &|ty: &Type, values: &_| possible.choice(program, id, ty, values);
+                let (ty, leaves) = (program.fields[id.0].held(), self.bounds.leaves(id));
+                let shaper = Shaper {
                     costs,
                     passes,
                     choice,
-                },
-                ty,
-                leaves,
-                Budget::FIELD,
-                users,
+                };
+                drafts.add(shaper, ty, leaves, group.budget(), users);
+            }
+            let (packed, count) = pack::pack(
+                drafts.settle(group.calls(costs)),
+                &group.users,
+                group.packing,
             );
+            self.spills_share_slots |= Member::spills_share_slots(&packed);
+            members.extend(packed.into_iter().map(|it| group.place(it, slots)));
+            fields.extend(group.fields);
+            slots += count;
         }
-        let (members, slots) = pack::pack(
-            drafts.settle(costs.calls),
-            &users,
-            passes.contains(Pass::Pack),
-        );
         self.shift = index_bits(slots);
-        self.spills_share_slots = Member::spills_share_slots(&members);
         for (id, member) in fields.iter().zip(members) {
             member.shape.any(&mut |part| {
                 if let Shape::Coded(_, Coding::Choice { origins, .. }) = part {

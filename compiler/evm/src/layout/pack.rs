@@ -1,8 +1,10 @@
 //! Greedy bin packing: packs values into slots, so that those which an entry uses together share
 //! one.
 
+use super::search::cheapest_partition;
 use super::shape::{Member, Shape};
 use prisma_fork::Costs;
+use prisma_ir::{Pass, Passes};
 use std::cmp::Reverse;
 use std::rc::Rc;
 
@@ -27,9 +29,34 @@ impl Users {
         (self.touch & other.touch).count_ones() + 2 * (self.write & other.write).count_ones()
     }
 
+    /// For one slot, in one call of each.
+    pub fn gas(self, costs: Costs) -> usize {
+        let [touch, write] = [self.touch, self.write].map(|set| set.count_ones() as usize);
+        touch * costs.load + write * (costs.changed_slot - costs.load)
+    }
+
     pub fn add(&mut self, other: Users) {
         self.touch |= other.touch;
         self.write |= other.write;
+    }
+}
+
+/// How values are put into slots.
+#[derive(Clone, Copy)]
+pub enum Packing {
+    /// Each starts a new one.
+    Apart,
+    Greedy,
+    /// By a search, where each slot is made anew for few calls.
+    Cheapest(Costs),
+}
+
+impl Packing {
+    pub fn of(passes: Passes) -> Packing {
+        match passes.contains(Pass::Pack) {
+            true => Packing::Greedy,
+            false => Packing::Apart,
+        }
     }
 }
 
@@ -43,10 +70,19 @@ struct Group {
     users: Users,
 }
 
-/// Gives the place of each value, and the number of slots. Unless it `shares` slots, each value
-/// starts a new one.
-pub fn pack(mut shapes: Vec<Shape>, users: &[Users], shares: bool) -> (Vec<Member>, usize) {
-    let mut groups = group(&shapes, users, shares);
+impl Group {
+    fn add(&mut self, value: usize, shape: &Shape, users: Users) {
+        self.values.push(value);
+        self.full += shape.size().full;
+        self.bits += shape.size().tail;
+        self.has_sequence |= shape.inline_elements().is_some();
+        self.users.add(users);
+    }
+}
+
+/// Gives the place of each value, and the number of slots.
+pub fn pack(mut shapes: Vec<Shape>, users: &[Users], packing: Packing) -> (Vec<Member>, usize) {
+    let mut groups = group(&shapes, users, packing);
     // The busiest group gets slot 0, which is the cheapest to name.
     groups.sort_by_key(|group| Reverse(group.users.affinity(group.users)));
     let mut places = vec![(0, 0, 0); shapes.len()];
@@ -83,12 +119,16 @@ pub fn pack(mut shapes: Vec<Shape>, users: &[Users], shares: bool) -> (Vec<Membe
 }
 
 /// The gas for the slots of these values in one call of each user, if a new slot serves for so many.
-pub fn price(shapes: &[Shape], users: &[Users], shares: bool, costs: Costs, calls: usize) -> usize {
-    let prices = group(shapes, users, shares).into_iter().map(|group| {
-        let [touch, write] =
-            [group.users.touch, group.users.write].map(|set| set.count_ones() as usize);
+pub fn price(
+    shapes: &[Shape],
+    users: &[Users],
+    packing: Packing,
+    costs: Costs,
+    calls: usize,
+) -> usize {
+    let prices = group(shapes, users, packing).into_iter().map(|group| {
         let new = (costs.new_slot - costs.changed_slot) / calls;
-        let used = touch * costs.load + write * (costs.changed_slot - costs.load);
+        let used = group.users.gas(costs);
         let slots = group.full + usize::from(group.bits > 0);
         // The bits beside a length are missed by the first elements.
         let crowded = group
@@ -117,7 +157,18 @@ fn crowding(shape: &Shape, start: usize) -> usize {
     }
 }
 
-fn group(shapes: &[Shape], users: &[Users], shares: bool) -> Vec<Group> {
+fn group(shapes: &[Shape], users: &[Users], packing: Packing) -> Vec<Group> {
+    if let Packing::Cheapest(costs) = packing {
+        let groups = cheapest_partition(shapes, users, costs)
+            .into_iter()
+            .map(|values| {
+                let mut group = Group::default();
+                (values.into_iter())
+                    .for_each(|value| group.add(value, &shapes[value], users[value]));
+                group
+            });
+        return groups.collect();
+    }
     let mut order: Vec<usize> = (0..shapes.len()).collect();
     order.sort_by_cached_key(|&value| {
         let (size, users) = (shapes[value].size(), users[value]);
@@ -135,19 +186,14 @@ fn group(shapes: &[Shape], users: &[Users], shares: bool) -> Vec<Group> {
         });
         let best = fitting.max_by_key(|&index| groups[index].users.affinity(users));
         let index = best.unwrap_or_else(|| {
-            if shares && (1..256).contains(&size.tail) {
+            if matches!(packing, Packing::Greedy) && (1..256).contains(&size.tail) {
                 open.push(groups.len());
                 open.drain(..open.len().saturating_sub(MAX_OPEN));
             }
             groups.push(Group::default());
             groups.len() - 1
         });
-        let group = &mut groups[index];
-        group.values.push(value);
-        group.full += size.full;
-        group.bits += size.tail;
-        group.has_sequence |= is_sequence;
-        group.users.add(users);
+        groups[index].add(value, &shapes[value], users);
     }
     groups
 }

@@ -3,7 +3,7 @@
 //! Above the slots that a value occupies directly, each has a *column*: the slots that differ from
 //! it only in higher bits. Sequences and maps with short keys put their entries there.
 
-use super::pack::{Users, pack};
+use super::pack::{Packing, Users, pack};
 use super::sparse::Ranks;
 use alloy_primitives::U256;
 use prisma_ir::FieldId;
@@ -93,6 +93,9 @@ impl Budget {
     /// Free keys on top of a hash would let two nearby hashes reach the same slot.
     pub const HASHED: Budget = Budget { all: 96, keys: 0 };
 
+    /// What an instance's id leaves.
+    pub const RECORD: Budget = Budget { all: 128, keys: 96 };
+
     /// What is left in the column of a sequence, if there is room for one.
     pub fn of_elements(self) -> Option<Budget> {
         let all = self.all.checked_sub(LENGTH_BITS)?;
@@ -119,7 +122,7 @@ impl Shape {
     pub fn record(shapes: Vec<Shape>) -> Shape {
         let bits: Option<usize> = shapes.iter().map(Shape::width).sum();
         let users = vec![Users::default(); shapes.len()];
-        let (members, slots) = pack(shapes, &users, true);
+        let (members, slots) = pack(shapes, &users, Packing::Greedy);
         let size = match bits {
             Some(tail) if slots == 1 => Size { full: 0, tail },
             _ => Size::slots(slots),

@@ -184,6 +184,7 @@ impl<'a> Lowering<'a> {
     fn environment(&mut self, value: Environment) -> Value {
         Value::Context(match value {
             Environment::Balance => return self.code.get(Opcode::SelfBalance, &[]),
+            Environment::Instance => unreachable!("splitting has made a parameter of it"),
             Environment::Sender => Opcode::Caller,
             Environment::Origin => Opcode::Origin,
             Environment::Value => Opcode::CallValue,

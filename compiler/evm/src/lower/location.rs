@@ -113,7 +113,12 @@ impl Lowering<'_> {
     /// The key has no sign bits above its width.
     pub(super) fn stored_entry(&mut self, map: &Location, key: Value) -> Location {
         let location = match &*map.shape {
-            Shape::Direct(bits, value) => map.entry(self.column(map, key), value, *bits),
+            Shape::Direct(bits, value) => {
+                // The fields of an instance share the slots of their entries.
+                let mut entry = map.entry(self.column(map, key), value, *bits);
+                (entry.bit, entry.cell.bits) = (map.bit, entry.cell.bits.max(map.cell.bits));
+                entry
+            }
             Shape::Hashed(value) => self.hashed(map, key, value),
             Shape::Paged(low, pages) => {
                 let (number, index) = (self.code.shr(*low, key), self.code.and(key, ones(*low)));

@@ -38,6 +38,12 @@ impl<'a> Lowering<'a> {
 
     fn stmt(&mut self, stmt: &'a Stmt) {
         match stmt {
+            Stmt::Assign(place, _)
+                if let Some(ending) = self.layout.ending(self.frame.function, stmt) =>
+            {
+                let id = self.indices(place)[0];
+                self.end_instance(ending, id);
+            }
             Stmt::Let(local, value) => {
                 let data = self.evaluate(value, self.frame.locals[local.0].edited);
                 self.declare(*local, data);

@@ -5,7 +5,7 @@ use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, element_type, is_bytes, is_record, is_sequence};
 use super::location::Location;
 use crate::graph::{Cell, Exit, Op, Value};
-use crate::layout::{Clearing, Shape};
+use crate::layout::{Clearing, Ending, Shape};
 use prisma_ir::{Type, ones};
 use std::rc::Rc;
 
@@ -58,6 +58,14 @@ impl Lowering<'_> {
         }
         self.store_slot(cell.region.anchor.into(), cell, Value::ZERO);
         self.code.enter(done);
+    }
+
+    pub(super) fn end_instance(&mut self, ending: &Ending, id: Value) {
+        let distance = self.code.shl(self.layout.shift, id);
+        for (&slot, &cell) in ending {
+            let slot = self.code.add(Value::from(slot), distance);
+            self.store_slot(slot, cell, Value::ZERO);
+        }
     }
 
     /// Stores a settled value.

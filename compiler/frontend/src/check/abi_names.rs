@@ -91,7 +91,7 @@ impl Checker<'_> {
         let steps = steps.map(|step| {
             (
                 &step.abi_name,
-                step.message.spread(),
+                step.parameter_types(),
                 step.span,
                 Some(&step.message),
             )

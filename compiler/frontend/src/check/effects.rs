@@ -5,9 +5,7 @@ use super::dropped::Trace;
 use super::interference::Accesses;
 use crate::limits;
 use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
-use prisma_ir::{
-    Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt, runtime_roots,
-};
+use prisma_ir::{Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt};
 use prisma_source::Diagnostic;
 use std::collections::HashMap;
 
@@ -17,6 +15,7 @@ const VERBS: [(Effects, &str); 8] = [
     (Effects::EMITS, "emits an event"),
     (Effects::CALLS, "sends Ether or calls another contract"),
     (Effects::VIEWS, "calls another contract"),
+    (Effects::READS_ID, "reads `instance()`"),
     (Effects::READS_VALUE, "reads `value()`"),
     (Effects::READS_CALLDATA, "reads `calldata()`"),
     (
@@ -86,23 +85,9 @@ impl Demand {
 impl Checker<'_> {
     pub(super) fn check_effects(&mut self) {
         let graph = CallGraph::new(&self.program);
-        self.only_init_awaits(&graph);
         self.views_change_nothing(&graph);
         self.demands_are_met(&graph);
         self.protocol_is_finite(&graph);
-    }
-
-    fn only_init_awaits(&mut self, graph: &CallGraph) {
-        for id in runtime_roots(&self.program) {
-            if graph.effects(id).any_of(Effects::AWAITS) {
-                let function = self.program.function(id);
-                self.errors.add_at(
-                    function.span,
-                    format!("`#[cross]` function `{}` awaits", function.name),
-                    "only `init` and the `#[co]` functions that it calls can await",
-                );
-            }
-        }
     }
 
     fn views_change_nothing(&mut self, graph: &CallGraph) {
@@ -141,7 +126,7 @@ impl Checker<'_> {
     fn protocol_is_finite(&mut self, graph: &CallGraph) {
         let mut sizes = HashMap::new();
         for id in (0..self.program.functions.len()).map(FunctionId) {
-            if graph.effects(id).any_of(Effects::AWAITS) {
+            if graph.effects(id).any_of(Effects::IN_PROTOCOL) {
                 self.inlined_size(graph, id, &mut Vec::new(), &mut sizes);
             }
         }
@@ -161,7 +146,8 @@ impl Checker<'_> {
         let function = self.program.function(id);
         let (name, span) = (function.name.clone(), function.span);
         if callers.contains(&id) {
-            let message = format!("`{name}` awaits, so it cannot be recursive");
+            let verb = verb(graph.effects(id), Effects::IN_PROTOCOL)?;
+            let message = format!("`{name}` {verb}, so it cannot be recursive");
             self.errors
                 .add_at(span, message, "write the recursion as a loop");
             return None;
@@ -176,7 +162,7 @@ impl Checker<'_> {
         let callees = graph
             .callees(id)
             .iter()
-            .filter(|&&it| graph.effects(it).any_of(Effects::AWAITS));
+            .filter(|&&it| graph.effects(it).any_of(Effects::IN_PROTOCOL));
         let mut size = callees
             .filter(|_| !too_deep)
             .try_fold(own, |size, &callee| {

@@ -35,6 +35,7 @@ mod modifiers;
 mod names;
 mod placement;
 mod prelude;
+mod protocols;
 mod resolve;
 mod signature;
 mod spec;
@@ -287,6 +288,7 @@ impl<'a> Checker<'a> {
         checker.check_constants();
         checker.check_functions();
         checker.check_client_items();
+        checker.declare_protocols();
         checker.check_abi_names();
         checker.check_effects();
         if checker.errors.count() == 0 {

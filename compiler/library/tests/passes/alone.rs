@@ -56,6 +56,10 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "#[co] pair: (U256, U256)",
             "#[cross] fn set(&mut self, n: U256) { self.pair.1 = n; }",
         ),
+        Pass::Records => (
+            "#[co] sum: u8",
+            r#"#[cross] fn add(&mut self, n: u8) { await_cl("go", |_| true, || ()); self.sum += n; }"#,
+        ),
         Pass::Precompute => (
             "#[co] cells: [u8; 16]",
             "fn init(&mut self) { for i in 0..8u8 { self.cells[i] = i + 1; } }

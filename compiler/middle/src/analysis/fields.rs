@@ -2,7 +2,7 @@
 
 use super::{Roots, spread_to_callers};
 use prisma_ir::visit::Usage;
-use prisma_ir::{CallGraph, Code, Program, Root, runtime_roots};
+use prisma_ir::{CallGraph, Code, Effects, FunctionId, Program, Root, runtime_roots};
 
 /// The fields of a function and its callees.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,6 +54,13 @@ pub fn fixed_fields(program: &Program) -> Vec<bool> {
 }
 
 pub(super) fn fixed_in(program: &Program, graph: &CallGraph) -> Vec<bool> {
-    let written = written_by(program, &graph.reachable(runtime_roots(program)));
+    // Until it is split, `init` holds steps that can run while an instance waits.
+    let awaits = |id: &FunctionId| graph.effects(*id).any_of(Effects::AWAITS);
+    let steps = (program.init.iter().map(|init| init.function))
+        .filter(|id| !program.instances.protocols.is_empty() && awaits(id));
+    let written = written_by(
+        program,
+        &graph.reachable(runtime_roots(program).chain(steps)),
+    );
     written.into_iter().map(|it| !it).collect()
 }

@@ -1,6 +1,7 @@
 //! The protocol passes: from a program that awaits to a guarded state machine.
 
 mod guard;
+mod lock;
 mod normal_form;
 mod probes;
 mod reentrancy;
@@ -8,6 +9,7 @@ mod relax;
 mod split;
 mod warnings;
 
+pub use guard::type_name;
 pub use warnings::warnings;
 
 use crate::analysis::Footprints;
@@ -28,6 +30,7 @@ const PIPELINE: &Pipeline<Machine> = &[
     (Pass::Guard, guard::run),
     (Pass::Split, |machine| {
         split::run(machine);
+        lock::run(machine);
         sequence(&mut machine.program);
     }),
     // Saved locals are fields by now. This may remove a store, so it comes before the next.

@@ -1,47 +1,60 @@
-//! Normal form: every await is a statement of `init`, inside nothing but `if`, `while`, labelled
-//! blocks and other awaits, and the order of evaluation is the order of statements.
+//! Normal form: every await is a statement of its protocol, inside nothing but `if`, `while`,
+//! labelled blocks and other awaits, and the order of evaluation is the order of statements.
 
-use crate::rewrite::{Inliner, prune, sequence};
+use crate::rewrite::{Inliner, prune, rename_locals, sequence};
+use prisma_ir::visit::Usage;
 use prisma_ir::{
     Arm, BinaryOp, Block, CallGraph, Code, Effects, Expr, Failure, For, Function, FunctionId,
-    Label, Local, Machine, Place, Program, Stmt, add_local, awaits, free_label,
+    Label, Local, LocalId, Machine, Place, Program, Root, Stmt, add_local, awaits, free_label,
 };
+
+/// How many statements after a declaration its checks are looked for.
+const FARTHEST_CHECK: usize = 16;
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
-    let init = program.init.as_ref().map(|init| init.function);
-    inline_awaiting_functions(program, init);
+    let starts = program.instances.protocols.iter().map(|it| it.function);
+    let init = program.init.iter().map(|init| init.function);
+    let protocols: Vec<FunctionId> = init.chain(starts).collect();
+    inline_awaiting_functions(program, &protocols);
     sequence(program);
     program
         .functions
         .iter_mut()
         .for_each(|function| prune(&mut function.body));
-    if let Some(init) = init {
-        let Function { locals, body, .. } = &mut program.functions[init.0];
+    for id in protocols {
+        let function = &mut program.functions[id.0];
+        let Function { locals, body, .. } = function;
         uncount_awaiting_loops(body, locals);
         separate_messages(body, locals);
         prune(body);
+        if program.instances.started_by(id).is_some() {
+            save_after_checks(function);
+        }
     }
 }
 
-fn inline_awaiting_functions(program: &mut Program, init: Option<FunctionId>) {
+fn inline_awaiting_functions(program: &mut Program, protocols: &[FunctionId]) {
     let graph = CallGraph::new(program);
-    let awaiting = |id| graph.effects(id).any_of(Effects::AWAITS);
-    let mut expanded = init.map(|init| program.function(init).clone());
-    if let Some(Function { locals, body, .. }) = &mut expanded {
+    let awaiting = |id| graph.effects(id).any_of(Effects::IN_PROTOCOL);
+    let expand = |&id: &FunctionId| {
+        let mut function = program.function(id).clone();
         let mut inliner = Inliner {
-            locals,
-            free_label: free_label(body),
+            free_label: free_label(&function.body),
+            locals: &mut function.locals,
         };
-        inliner.expand(body, &|id| awaiting(id).then(|| program.function(id)));
-    }
+        let choose = |id| awaiting(id).then(|| program.function(id));
+        inliner.expand(&mut function.body, &choose);
+        function
+    };
+    let expanded: Vec<Function> = protocols.iter().map(expand).collect();
     for (index, function) in program.functions.iter_mut().enumerate() {
         if awaiting(FunctionId(index)) {
             function.body = vec![Stmt::revert(Failure::Empty)];
         }
     }
-    if let (Some(init), Some(expanded)) = (init, expanded) {
-        program.functions[init.0] = expanded;
+    for (id, function) in protocols.iter().zip(expanded) {
+        program.functions[id.0] = function;
     }
 }
 
@@ -122,4 +135,54 @@ fn copy_message(arm: &mut Arm, locals: &mut Vec<Local>) {
         Stmt::Let(copy, Expr::local(*part, ty))
     });
     arm.body.splice(..0, copies);
+}
+
+/// Copies each word after the checks that follow its declaration. If the copy has to be saved, it
+/// then takes only the bits that they leave. Every instance pays for those anew.
+fn save_after_checks(function: &mut Function) {
+    let Function { locals, body, .. } = function;
+    let parameters = (0..function.parameters).map(LocalId);
+    let copies: Vec<Stmt> = parameters
+        .filter_map(|parameter| {
+            let Local { name, ty } = locals[parameter.0].clone();
+            let copy = ty.is_word().then(|| add_local(locals, &name, ty.clone()))?;
+            rename_locals(body, |it| if it == parameter { copy } else { it });
+            Some(Stmt::Let(copy, Expr::local(parameter, ty)))
+        })
+        .collect();
+    body.splice(..0, copies);
+    body.rewrite_blocks(|block| {
+        for start in (0..block.len()).rev() {
+            let Stmt::Let(local, _) = block[start] else {
+                continue;
+            };
+            let Local { name, ty } = locals[local.0].clone();
+            let Some(count) = checks_of(local, &block[start + 1..]).filter(|_| ty.is_word()) else {
+                continue;
+            };
+            let checked = add_local(locals, &name, ty.clone());
+            for stmt in &mut block[start..=start + count] {
+                rename_locals(stmt, |it| if it == local { checked } else { it });
+            }
+            block.insert(
+                start + count + 1,
+                Stmt::Let(local, Expr::local(checked, ty)),
+            );
+        }
+    });
+}
+
+/// How many statements it takes to reach the last that may check a local, before it can change.
+fn checks_of(local: LocalId, following: &[Stmt]) -> Option<usize> {
+    let uses = |stmt: &Stmt, test: fn(Usage) -> bool| {
+        let mut found = false;
+        stmt.each_place(|place, usage| found |= place.root == Root::Local(local) && test(usage));
+        found
+    };
+    let near = following.iter().take(FARTHEST_CHECK);
+    let quiet = near.take_while(|stmt| !awaits(*stmt) && !uses(stmt, |it| it != Usage::Read));
+    let checks = (1..).zip(quiet).filter(|(_, stmt)| {
+        matches!(stmt, Stmt::Require(..) | Stmt::If(..) | Stmt::Eval(_)) && uses(stmt, |_| true)
+    });
+    checks.last().map(|(count, _)| count)
 }

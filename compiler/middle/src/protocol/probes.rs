@@ -21,6 +21,8 @@ pub fn machine_without_phases(mut program: Program, passes: Passes) -> Machine {
         start: vec![Successor::End],
         phase_probe,
         field_probes,
+        instances: Vec::new(),
+        last_id_probe: None,
         passes,
     }
 }
@@ -42,7 +44,7 @@ fn field_probe(program: &mut Program, field: FieldId) -> Option<Probe> {
     ))
 }
 
-fn add_probe(program: &mut Program, name: &str, parameters: Vec<Local>, value: Expr) -> Probe {
+pub fn add_probe(program: &mut Program, name: &str, parameters: Vec<Local>, value: Expr) -> Probe {
     let function = program.add_function(Function {
         name: name.to_owned(),
         parameters: parameters.len(),

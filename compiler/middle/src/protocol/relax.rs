@@ -3,70 +3,69 @@
 //! A static call needs no lock if every step changes state whenever it succeeds, since no step can
 //! then succeed inside one.
 
-use super::guard::PhaseField;
+use super::guard::Cell;
+use super::lock::holders;
 use prisma_ir::{
-    Block, CallGraph, Code, Effects, Expr, ExprKind, FieldKind, FunctionId, Machine, Program, Root,
-    Stmt, Successor, diverges,
+    Block, CallGraph, Code, Effects, Expr, ExprKind, FieldId, FieldKind, FunctionId, Machine,
+    Program, Root, Stmt, Successor, Transition, diverges,
 };
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 
 pub fn run(machine: &mut Machine) {
-    let Some(phase) = PhaseField::of(&machine.program) else {
+    let (phase, lock) = (machine.program.phase, machine.program.instances.lock);
+    if phase.is_none() && lock.is_none() {
         return;
+    }
+    let dangers = match all_steps_change(machine) {
+        true => Effects::CALLS,
+        false => Effects::CALLS | Effects::VIEWS,
     };
-    let program = &machine.program;
-    let (mut steps, mut staying) = (HashSet::new(), HashSet::new());
-    for (index, phase) in machine.phases.iter().enumerate() {
-        for transition in &phase.transitions {
-            let name = &program.steps[transition.step.0].abi_name;
-            steps.insert(name);
-            staying.extend(
-                transition
-                    .successors
-                    .contains(&Successor::Phase(index))
-                    .then_some(name),
-            );
+    let graph = CallGraph::new(&machine.program);
+    let steps = (0..machine.phases.len()).flat_map(|index| machine.steps_of(index));
+    let locks: [(Option<FieldId>, usize, BTreeSet<FunctionId>); 2] = [
+        (phase, machine.phases.len(), steps.collect()),
+        (lock, 1, holders(machine)),
+    ];
+    for (field, locked, functions) in locks {
+        let Some(field) = field else { continue };
+        let phase = Cell::of(&machine.program, field);
+        let sinker = Sinker {
+            graph: &graph,
+            dangers,
+            lock: phase.set(locked),
+            phase,
+        };
+        for function in functions {
+            sinker.find(&mut machine.program.functions[function.0].body);
         }
     }
-    // Splitting appended the steps to the entries.
-    let names: HashSet<&String> = program.steps.iter().map(|step| &step.abi_name).collect();
-    let entries = &program.entries[program.entries.len() - names.len()..];
-    let mut changes = Changes {
-        program,
-        known: HashMap::new(),
-    };
-    let all_change = entries
-        .iter()
-        .all(|entry| !staying.contains(&entry.abi_name) || changes.function(entry.function));
-    let functions: Vec<FunctionId> = entries
-        .iter()
-        .filter(|entry| steps.contains(&entry.abi_name))
-        .map(|entry| entry.function)
-        .collect();
-
-    let sinker = Sinker {
-        graph: CallGraph::new(program),
-        dangers: if all_change {
-            Effects::CALLS
-        } else {
-            Effects::CALLS | Effects::VIEWS
-        },
-        lock: phase.set(machine.phases.len()),
-        phase,
-    };
-    functions
-        .into_iter()
-        .for_each(|function| sinker.find(&mut machine.program.functions[function.0].body));
 }
 
-struct Sinker {
-    graph: CallGraph,
+/// Whether each step that can stay in its phase changes something else.
+fn all_steps_change(machine: &Machine) -> bool {
+    let mut changes = Changes {
+        program: &machine.program,
+        known: HashMap::new(),
+    };
+    let others = machine.instances.iter().map(|it| &it.phases);
+    let protocols = std::iter::once(&machine.phases).chain(others);
+    let mut phases = protocols.flat_map(|phases| phases.iter().enumerate());
+    phases.all(|(index, phase)| {
+        let stays = |it: &&Transition| it.successors.contains(&Successor::Phase(index));
+        let mut staying = phase.transitions.iter().filter(stays);
+        staying.all(|it| changes.function(machine.step_function(it.step)))
+    })
+}
+
+struct Sinker<'a> {
+    graph: &'a CallGraph,
     dangers: Effects,
-    phase: PhaseField,
+    /// That of `init`, or the lock that instances share.
+    phase: Cell,
     lock: Stmt,
 }
 
-impl Sinker {
+impl Sinker<'_> {
     /// The lock is the first write to the phase in each arm, and every way out has another.
     fn find(&self, block: &mut Block) {
         let first = block.iter().position(|stmt| self.phase.is_set_by(stmt));

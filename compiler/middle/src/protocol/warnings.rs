@@ -13,7 +13,7 @@ pub fn warnings(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
 
 fn unreachable_steps(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
     let mut reached = vec![false; program.steps.len()];
-    for transition in machine.phases.iter().flat_map(|phase| &phase.transitions) {
+    for transition in machine.all_phases().flat_map(|phase| &phase.transitions) {
         reached[transition.step.0] = true;
     }
     let unreached = program
@@ -25,7 +25,7 @@ fn unreachable_steps(program: &Program, machine: &Machine) -> Vec<Diagnostic> {
         Diagnostic::warning(
             step.span,
             format!("the step `{}` can never be reached", step.abi_name),
-            "no path through `init` leads to this await: remove it, or mend the code before it",
+            "no path through a protocol leads to this await: remove it, or mend the code before it",
         )
     };
     unreached.map(warn).collect()

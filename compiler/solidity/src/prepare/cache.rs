@@ -3,8 +3,9 @@
 
 use crate::layout::{mentions, slots};
 use prisma_ir::{
-    BinaryOp, Block, Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, Local,
-    LocalId, Origin, Place, Program, Root, Stmt, Type, add_local, runtime_roots, take,
+    Access, BinaryOp, Block, Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind,
+    Function, Local, LocalId, Origin, Place, Program, Root, Stmt, Type, add_local, runtime_roots,
+    take,
 };
 use prisma_middle::analysis::{Footprints, Uses, fixed_fields, read_place, whole_local};
 
@@ -92,7 +93,7 @@ impl Cacher<'_> {
                 for stored in together.into_iter().take(MAX_CACHED - cached) {
                     let local = add_local(
                         self.locals,
-                        &self.fields[field_of(&stored).0].name,
+                        name_of(&stored, self.fields),
                         stored.ty.clone(),
                     );
                     self.replace(&stored, Some(Expr::local(local, stored.ty.clone())), code);
@@ -227,4 +228,17 @@ impl Replacer<'_> {
         }
         !changes
     }
+}
+
+/// That of the innermost member on the way to a stored word, or else that of its field.
+fn name_of<'a>(stored: &Expr, fields: &'a [Field]) -> &'a str {
+    let field = &fields[field_of(stored).0];
+    let (mut name, mut ty) = (&field.name, &field.ty);
+    for access in read_place(stored).iter().flat_map(|place| &place.path) {
+        if let (Access::Member(index), Type::Struct(def)) = (access, ty) {
+            name = &def.members[*index].0;
+        }
+        ty = access.ty(ty);
+    }
+    name
 }

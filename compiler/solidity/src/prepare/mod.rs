@@ -6,6 +6,7 @@ mod immutables;
 mod jumps;
 mod narrow;
 mod operators;
+mod records;
 mod results;
 mod signatures;
 mod tables;
@@ -43,6 +44,9 @@ const ADAPTATIONS: &Pipeline<Adaptation> = &[
     }),
     (Pass::InlineIntoConstructor, |it| {
         immutables::inline_into_constructor(it.program())
+    }),
+    (Pass::Records, |it| {
+        records::gather(&mut it.machine.program, it.fork.costs())
     }),
     (Pass::FlattenFields, |it| fields::flatten(it.program())),
     (Pass::Operators, |it| operators::lower(it.program())),

@@ -6,7 +6,8 @@
 
 use crate::layout::{SLOT_BYTES, packed_size};
 use prisma_ir::{
-    Code, Expr, FieldId, FieldKind, Function, IntType, Place, Program, Root, Stmt, Type, bind, take,
+    Code, Expr, Field, FieldId, FieldKind, Function, IntType, Place, Program, Root, Stmt, Type,
+    bind, take,
 };
 use prisma_middle::analysis::{Bounds, fixed_fields, read_place};
 
@@ -29,7 +30,7 @@ pub fn run(program: &mut Program, bounds: &Bounds) {
                         mut value,
                     ) if narrowed[field.0].is_some() => {
                         bind(&mut value, locals, block);
-                        let old = Expr::read(place.clone(), program.fields[field.0].ty.clone());
+                        let old = Expr::read(place.clone(), program.fields[field.0].held().clone());
                         block.push(Stmt::Assign(place, Expr::binary(op, old, value)));
                     }
                     stmt => block.push(stmt),
@@ -52,7 +53,7 @@ pub fn run(program: &mut Program, bounds: &Bounds) {
     }
     for (field, narrow) in program.fields.iter_mut().zip(narrowed) {
         if let Some(narrow) = narrow {
-            field.ty = narrow;
+            *field = Field::holding(&field.name, narrow, field.kind);
         }
     }
 }
@@ -69,10 +70,11 @@ fn choose(program: &Program, bounds: &Bounds) -> Vec<Option<Type>> {
             .bit_len()
             .max(1)
             .next_multiple_of(8) as u16;
-        if field.kind == FieldKind::Protocol && field.ty == Type::U256 && bits < 256 {
+        let is_saved = matches!(field.kind, FieldKind::Protocol | FieldKind::Instance(_));
+        if is_saved && *field.held() == Type::U256 && bits < 256 {
             narrowed[index] = Some(Type::Int(IntType::new(false, bits)));
         }
-        let ty = narrowed[index].as_ref().unwrap_or(&field.ty);
+        let ty = narrowed[index].as_ref().unwrap_or(field.held());
         small += usize::from(field.kind != FieldKind::Lock && packed_size(ty) < SLOT_BYTES);
     }
     // Alone in its slot, a whole word is cheaper.

@@ -317,6 +317,7 @@ impl Body<'_, '_> {
 
 fn chain_text(chain: Environment) -> &'static str {
     match chain {
+        Environment::Instance => unreachable!("splitting has made a parameter of it"),
         Environment::Sender => "msg.sender",
         Environment::Origin => "tx.origin",
         Environment::Value => "msg.value",

@@ -259,6 +259,7 @@ impl Run<'_> {
                 return self.function(*function, &arguments);
             }
             ExprKind::Environment(fact) => match fact {
+                Environment::Instance => unreachable!("splitting has made a parameter of it"),
                 Environment::Sender => self.message.from,
                 Environment::Origin => self.message.origin,
                 Environment::Value => self.message.value,

@@ -110,7 +110,7 @@ impl<'t> Run<'t> {
     }
 
     /// The good semantics: whether an honest client of `sender` would play this waiting arm.
-    pub fn admits(&self, arm: &'t Arm, sender: Address) -> bool {
+    pub fn admits(&self, arm: (Option<u64>, &'t Arm), sender: Address) -> bool {
         let call = Call {
             from: sender,
             to: self.chain.contract,
@@ -124,11 +124,10 @@ impl<'t> Run<'t> {
     pub fn fingerprint(&self) -> u64 {
         let state = &self.source().state;
         let mut hasher = DefaultHasher::new();
-        (
-            &state.fields,
-            state.waiting.as_ref().map(|waiting| waiting.identity()),
-        )
-            .hash(&mut hasher);
+        state.fields.hash(&mut hasher);
+        for (id, waiting) in &state.waiting {
+            (id, waiting.identity()).hash(&mut hasher);
+        }
         (
             self.chain.storage(),
             self.chain.balance(),

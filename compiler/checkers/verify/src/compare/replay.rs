@@ -5,6 +5,7 @@
 
 use crate::chain::{Ending, Testbed, Trace};
 use crate::describe;
+use crate::interface::Route;
 use crate::interpreter::{Abort, Call, Clock, Instance, Outside, Stop};
 use alloy_primitives::{Address, B256, Bytes, U256};
 
@@ -74,17 +75,17 @@ pub fn enter(instance: &mut Instance, trace: &Trace, chain: &Testbed) -> Result<
 
 /// The interpreter knows no static calls, because where a function first writes, and whether a
 /// step checks for re-entry before that, is the compiler's choice. So inside a static call, a
-/// transaction may fail for writing, and a step in any way. What succeeds is compared in full.
+/// transaction may fail for writing, and a step or a start in any way. What succeeds is compared in full.
 fn may_fail_anyhow(instance: &Instance, trace: &Trace) -> bool {
     let Some(method) = instance.interface.find(&trace.call.data) else {
         return trace.ending == Ending::Forbidden;
     };
-    let is_step = || {
-        instance
-            .program
-            .steps
-            .iter()
-            .any(|step| step.abi_name == method.name)
+    let program = instance.program;
+    let is_step = || match method.route {
+        Route::Entry(entry) if program.instances.started_by(entry.function).is_none() => {
+            (program.steps.iter()).any(|step| step.abi_name == method.name)
+        }
+        _ => true,
     };
     match trace.ending {
         Ending::Forbidden => !method.is_view(),

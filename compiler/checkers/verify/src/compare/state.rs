@@ -10,18 +10,28 @@ use crate::interpreter::{Abort, Call, Instance, Stop, Value, codec};
 use crate::transaction::Message;
 use alloy_primitives::{Address, Bytes, U256};
 use prisma_evm::Inspector;
-use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Type};
+use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Phase, Type};
 use revm::bytecode::Bytecode;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// How to call a machine's probes.
 pub struct Probes<'t> {
-    phase: Method<'t>,
     fields: Vec<Option<Method<'t>>>,
+    /// That of `init`, and then those with instances.
+    protocols: Vec<ProtocolProbes<'t>>,
+    last_id: Option<Method<'t>>,
+}
+
+struct ProtocolProbes<'t> {
+    phases: &'t [Phase],
+    phase: Method<'t>,
     /// For each arm of each phase, its `who` and its locals.
     arms: Vec<Vec<[Method<'t>; 2]>>,
 }
+
+/// The newest instances are looked at after each transaction, also those that have ended.
+const WATCHED_INSTANCES: u64 = 6;
 
 /// What a field's probe was last compared with, and the slots that it read for that. While neither
 /// changes, the comparison would end alike, so it is not made again.
@@ -40,19 +50,28 @@ struct Query {
 impl<'t> Probes<'t> {
     pub fn new(machine: &'t Machine) -> Self {
         let method = |probe| Method::entry(&machine.program, probe);
-        let arms = machine.phases.iter().map(|phase| {
-            let arms = phase.transitions.iter();
-            arms.map(|arm| [&arm.who_probe, &arm.locals_probe].map(method))
-                .collect()
-        });
+        let protocol = |phases: &'t [Phase], probe| {
+            let arms = phases.iter().map(|phase| {
+                let arms = phase.transitions.iter();
+                arms.map(|arm| [&arm.who_probe, &arm.locals_probe].map(method))
+                    .collect()
+            });
+            ProtocolProbes {
+                phases,
+                phase: method(probe),
+                arms: arms.collect(),
+            }
+        };
+        let others = (machine.instances.iter()).map(|it| protocol(&it.phases, &it.phase_probe));
+        let init = protocol(&machine.phases, &machine.phase_probe);
         Probes {
-            phase: method(&machine.phase_probe),
             fields: machine
                 .field_probes
                 .iter()
                 .map(|probe| probe.as_ref().map(method))
                 .collect(),
-            arms: arms.collect(),
+            protocols: std::iter::once(init).chain(others).collect(),
+            last_id: machine.last_id_probe.as_ref().map(method),
         }
     }
 }
@@ -140,20 +159,46 @@ impl<'t> Run<'t> {
             None => self.inspecting_code(inspector)?,
         };
         self.inspecting_code = Some(code.clone());
-        let phase = self.phase(&code)?;
         self.compare_fields(&code)?;
-        let mut queries = Vec::new();
-        let probes = self.probes.arms.get(phase).into_iter().flatten();
-        for (arm, [who, locals]) in self.source().arms().iter().zip(probes) {
-            queries.extend(
-                self.chain
-                    .parties
-                    .iter()
-                    .map(|&party| self.who_query(arm, who, party)),
-            );
-            queries.push(self.locals_query(arm, locals));
+        let source = self.source();
+        self.compare_protocol(&self.probes.protocols[0], None, source.arms_of(None), &code)?;
+        let last = source.state.last_id;
+        let count = self.probes.last_id.iter().map(|probe| Query {
+            about: "the last id".into(),
+            message: self.message(probe, &[]),
+            expected: Ok(U256::from(last).to_be_bytes_vec().into()),
+        });
+        self.ask(&count.collect::<Vec<_>>(), &code)?;
+        let protocols = source.program.instances.protocols.iter();
+        for (protocol, probes) in protocols.zip(&self.probes.protocols[1..]) {
+            for id in (last.saturating_sub(WATCHED_INSTANCES)..=last + 1).map(Some) {
+                let waiting = source.state.waiting.get(&id);
+                let waiting = waiting.filter(|it| it.protocol == protocol.function);
+                self.compare_protocol(probes, id, waiting.map_or(&[], |it| it.arms), &code)?;
+            }
         }
-        self.ask(&queries, &code).map(drop)
+        Ok(())
+    }
+
+    /// `arms` are those at which the source program waits.
+    fn compare_protocol(
+        &self,
+        probes: &ProtocolProbes,
+        id: Option<u64>,
+        arms: &'t [Arm],
+        code: &Bytecode,
+    ) -> Result<(), Abort> {
+        let phase = self.phase(probes, id, arms, code)?;
+        let mut queries = Vec::new();
+        for (arm, [who, locals]) in arms
+            .iter()
+            .zip(probes.arms.get(phase).into_iter().flatten())
+        {
+            let parties = self.chain.parties.iter();
+            queries.extend(parties.map(|&party| self.who_query((id, arm), who, party)));
+            queries.push(self.locals_query((id, arm), locals));
+        }
+        self.ask(&queries, code).map(drop)
     }
 
     fn compare_fields(&mut self, code: &Bytecode) -> Result<(), Abort> {
@@ -206,19 +251,25 @@ impl<'t> Run<'t> {
     }
 
     /// The phase that the probe names, if it waits for the same steps as the source program.
-    fn phase(&self, code: &Bytecode) -> Result<usize, Abort> {
-        let phases = &self.target.machine.phases;
+    fn phase(
+        &self,
+        probes: &ProtocolProbes,
+        id: Option<u64>,
+        arms: &[Arm],
+        code: &Bytecode,
+    ) -> Result<usize, Abort> {
+        let phases = probes.phases;
         let trace = self
             .chain
             .read(
-                [self.message(&self.probes.phase, &[])].into_iter(),
+                [self.message(&probes.phase, &id_argument(id))].into_iter(),
                 Some(code),
             )
             .remove(0)
             .trace;
         let phase = U256::try_from_be_slice(&trace.output).filter(|_| trace.output.len() == 32);
         let phase = phase.map_or(usize::MAX, |phase| phase.saturating_to());
-        let expected: Vec<_> = self.source().arms().iter().map(|arm| arm.step).collect();
+        let expected: Vec<_> = arms.iter().map(|arm| arm.step).collect();
         let arms = phases
             .get(phase)
             .into_iter()
@@ -245,28 +296,28 @@ impl<'t> Run<'t> {
         queries.collect()
     }
 
-    fn who_query(&self, arm: &'t Arm, probe: &Method, from: Address) -> Query {
+    fn who_query(&self, (id, arm): (Option<u64>, &'t Arm), probe: &Method, from: Address) -> Query {
         let call = Call {
             from,
             to: self.chain.contract,
             ..Call::default()
         };
-        let admits = self
-            .source()
-            .clone()
-            .admits(arm, &call, &mut Replay::new(&self.chain, &[]));
+        let admits =
+            self.source()
+                .clone()
+                .admits((id, arm), &call, &mut Replay::new(&self.chain, &[]));
         Query {
             about: format!("the `who` of `{}`", self.step_name(arm)),
             message: Message {
                 from,
-                ..self.message(probe, &[])
+                ..self.message(probe, &id_argument(id))
             },
             expected: admits.map(|admits| codec::encode_result(&Type::Bool, &admits.into()).into()),
         }
     }
 
-    fn locals_query(&self, arm: &Arm, probe: &Method) -> Query {
-        let waiting = self.source().state.waiting.as_ref().expect("the arm waits");
+    fn locals_query(&self, (id, arm): (Option<u64>, &Arm), probe: &Method) -> Query {
+        let waiting = &self.source().state.waiting[&id];
         let reads = arm.client_reads.iter();
         let (types, values): (Vec<_>, Vec<_>) = reads
             .map(|&local| {
@@ -281,7 +332,7 @@ impl<'t> Run<'t> {
                 "the locals that the client of `{}` reads",
                 self.step_name(arm)
             ),
-            message: self.message(probe, &[]),
+            message: self.message(probe, &id_argument(id)),
             expected: Ok(codec::encode(&types, &values).into()),
         }
     }
@@ -297,6 +348,10 @@ impl<'t> Run<'t> {
             data: method.calldata(arguments),
         }
     }
+}
+
+fn id_argument(id: Option<u64>) -> Vec<Value> {
+    Vec::from_iter(id.map(|id| Value::Word(U256::from(id))))
 }
 
 fn declared<'a>(instance: &'a Instance) -> impl Iterator<Item = (&'a Field, &'a Value)> {

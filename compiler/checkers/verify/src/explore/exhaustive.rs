@@ -6,6 +6,7 @@
 
 use super::Explorer;
 use crate::compare::{Disagreement, Run};
+use crate::interface::Route;
 use crate::interpreter::{Value, codec};
 use crate::transaction::{Answer, Callback, Message, Transaction};
 use alloy_primitives::{Address, Bytes, U256};
@@ -87,8 +88,8 @@ impl<'t> Explorer<'t> {
                         .iter()
                         .any(|&party| run.admits(arm, party))
                 };
-                if self.target.program().steps.is_empty()
-                    || run.source().arms().iter().any(playable)
+                if self.target.machine.phases.is_empty()
+                    || run.source().arms().into_iter().any(playable)
                 {
                     return Ok(Some(run));
                 }
@@ -176,12 +177,15 @@ fn alphabet(run: &Run) -> Vec<Message> {
         for choice in 0..4 {
             // The first parameter follows one bit of the choice, and all others the other.
             let bits = (0..).map(|index| (choice >> usize::min(index, 1)) & 1);
-            let arguments: Vec<_> = method
+            let mut arguments: Vec<_> = method
                 .parameters
                 .iter()
                 .zip(bits)
                 .map(|(ty, bit)| small(ty, bit, &mut parties.iter().copied().cycle().skip(bit)))
                 .collect();
+            if let Route::Step { of_instance: true } = method.route {
+                arguments[0] = Value::number(1 + choice % 2);
+            }
             calldata.push(method.calldata(&arguments));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::arguments::Hints;
 use crate::compare::Run;
-use crate::interface::Method;
+use crate::interface::{Method, Route};
 use crate::interpreter::codec;
 use crate::transaction::{Answer, Callback, Message, Recipient, Transaction};
 use alloy_primitives::{Bytes, Selector, U256};
@@ -134,17 +134,21 @@ impl Messages {
 
     fn step(&mut self, run: &Run, wait: &mut u64) -> Message {
         let source = run.source();
-        let arm = &source.arms()[self.values.random.below(source.arms().len())];
+        let (id, arm) = self.values.random.choose(&source.arms());
         let step = &source.program.steps[arm.step.0];
         let method = source
             .interface
             .named(&step.abi_name)
             .expect("each step has a method");
         let mut message = self.message(method, run);
+        id.into_iter().for_each(|id| address(&mut message, id));
         message.value = self.payment(step.paid);
         let mut parties = run.chain.parties.to_vec();
         self.values.random.rng.shuffle(&mut parties);
-        match parties.into_iter().find(|&party| run.admits(arm, party)) {
+        match parties
+            .into_iter()
+            .find(|&party| run.admits((id, arm), party))
+        {
             Some(party) => message.from = party,
             // It may be a timeout.
             None => *wait = self.values.random.choose(&WAITS),
@@ -197,11 +201,22 @@ impl Messages {
     }
 
     fn message(&mut self, method: &Method, run: &Run) -> Message {
-        Message {
+        let mut message = Message {
             from: self.values.random.choose(&run.chain.parties),
             value: self.payment(method.payable),
             data: method.calldata(&self.arguments(&method.parameters, &run.chain)),
+        };
+        if matches!(method.route, Route::Step { of_instance: true })
+            && self.values.random.chance(90)
+        {
+            let id = self
+                .values
+                .random
+                .rng
+                .u64(..=run.source().state.last_id + 1);
+            address(&mut message, id);
         }
+        message
     }
 
     fn payment(&mut self, payable: bool) -> U256 {
@@ -256,6 +271,13 @@ impl Messages {
         }
         transaction
     }
+}
+
+/// Sends a step to the instance with this id.
+fn address(message: &mut Message, id: u64) {
+    let mut data = message.data.to_vec();
+    data[4..36].copy_from_slice(&U256::from(id).to_be_bytes::<32>());
+    message.data = data.into();
 }
 
 impl Visit for Callees {

@@ -55,8 +55,9 @@ impl<'t> Subject for Walk<'_, 't> {
             self.explorer.insist(self.start, &mut self.run)?;
         }
         let source = self.run.source();
-        let has_ended =
-            !source.program.steps.is_empty() && source.deployed && source.arms().is_empty();
+        let program = source.program;
+        let can_end = !program.steps.is_empty() && program.instances.protocols.is_empty();
+        let has_ended = can_end && source.deployed && source.arms().is_empty();
         Ok(match has_ended {
             true if self.random().chance(20) => Progress::Over,
             false if self.explorer.coverage.reached() > reached => Progress::New,

@@ -123,6 +123,7 @@ impl Generator {
         match self.rng.u8(..6) {
             _ if self.reckless() => self.expr(&Type::U256),
             0 => "0".into(),
+            _ if self.has_instances => "value() / 2".into(),
             1 => "balance()".into(),
             2..=3 => "balance() / 2".into(),
             _ => format!("{} & balance()", self.expr(&Type::U256)),

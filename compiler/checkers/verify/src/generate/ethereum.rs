@@ -152,7 +152,9 @@ impl Generator {
     fn ethereum_number(&mut self) -> String {
         let fixed = self.ty_where(|ty| matches!(ty, Type::FixedBytes(_)));
         match (self.rng.u8(..6), &fixed) {
-            (0, _) if self.may(Power::Read) => format!("balance_of({})", self.expr(&Type::Address)),
+            (0, _) if self.may(Power::Read) && !self.has_instances => {
+                format!("balance_of({})", self.expr(&Type::Address))
+            }
             (3, _) if self.may(Power::View) => match self.rng.u8(..4) {
                 0 => "gas_price()".into(),
                 1 => "(coinbase() as U256)".into(),

@@ -1,6 +1,7 @@
 //! The signatures and bodies of functions.
 
 use super::draft::{optional, or};
+use super::instances::START;
 use super::{Feature, Function, Generator, Home, Power, Scope, Variable};
 use prisma_ir::Type;
 
@@ -97,6 +98,10 @@ impl Generator {
             if self.may_await() && self.chance(60) {
                 body += &optional(&self.await_statement());
             }
+        }
+        if function.name.starts_with(START) {
+            body += &self.several(0, 3, Self::statement).concat();
+            body += &self.await_statement();
         }
         while self.scope.budget > 0 {
             body += &self.statement();

@@ -26,6 +26,9 @@ impl Generator {
         if self.has(Feature::Ethereum) && self.chance(25) {
             members += &self.fallback();
         }
+        if self.has_instances {
+            members += &self.instances();
+        }
         if self.has(Feature::Awaits) {
             members += &self
                 .several(0, 2, |this| this.dapp_function(Power::Await, ""))
@@ -165,7 +168,7 @@ impl Generator {
         }
     }
 
-    fn dapp_function(&mut self, power: Power, attributes: &str) -> String {
+    pub(super) fn dapp_function(&mut self, power: Power, attributes: &str) -> String {
         let function = self.signature(Home::Dapp, power);
         let budget = if attributes.is_empty() { 35 } else { 70 };
         let name = if attributes.is_empty() {

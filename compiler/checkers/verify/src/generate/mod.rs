@@ -11,6 +11,7 @@ mod draft;
 mod ethereum;
 mod expressions;
 mod functions;
+mod instances;
 mod items;
 mod iterators;
 mod numbers;
@@ -35,6 +36,7 @@ pub fn generate(seed: u64) -> Draft {
     let generator = Generator {
         omitted: rng.u64(..) & rng.u64(..),
         brevity: rng.usize(1..4),
+        has_instances: seed % 7 == 4,
         rng,
         ..Generator::default()
     };
@@ -48,6 +50,10 @@ struct Generator {
     omitted: u64,
     /// Divides each function's budget. Small programs show different optimisations.
     brevity: usize,
+    /// Such a program never reads its balance.
+    has_instances: bool,
+    /// Whether only instances can run the code at hand.
+    has_id: bool,
     names: usize,
     /// The types that this program keeps using, so that its parts fit together.
     palette: Vec<Type>,

@@ -122,7 +122,11 @@ impl Generator {
         let facts = [
             "now()",
             "block_number()",
-            "balance()",
+            match (self.has_instances, self.has_id) {
+                (false, _) => "balance()",
+                (true, false) => "now()",
+                (true, true) => "(instance() as U256)",
+            },
             "chain_id()",
             "value()",
         ];

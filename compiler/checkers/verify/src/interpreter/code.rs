@@ -20,6 +20,8 @@ pub struct Execution<'a, 'p> {
     pub outside: &'a mut dyn Outside,
     pub frame: Frame<'p>,
     pub trail: Trail<'p>,
+    /// That of the instance whose code this is.
+    pub id: Option<u64>,
     depth: usize,
 }
 
@@ -46,6 +48,7 @@ impl<'a, 'p> Execution<'a, 'p> {
             outside,
             frame: Frame::default(),
             trail: Trail::default(),
+            id: None,
             depth: 0,
         }
     }
@@ -55,7 +58,8 @@ impl<'a, 'p> Execution<'a, 'p> {
         match self.function(function, arguments) {
             Ok(result) => Ok(result),
             Err(Exit::Await(arms)) => {
-                self.instance.state.waiting = Some(Rc::new(self.trail.suspend(arms)));
+                let suspension = Rc::new(self.trail.suspend(function, arms));
+                self.instance.state.waiting.insert(self.id, suspension);
                 Ok(Value::unit())
             }
             Err(Exit::Stop(stop)) => Err(stop),

@@ -41,8 +41,11 @@ pub struct Instance<'p> {
 pub struct State<'p> {
     pub fields: Vec<Value>,
     pub balance: U256,
-    /// `None` while a step runs, and once the protocol is over.
-    pub waiting: Option<Rc<Suspension<'p>>>,
+    /// The protocols that wait: that of `init`, and each instance by its id.
+    pub waiting: BTreeMap<Option<u64>, Rc<Suspension<'p>>>,
+    pub last_id: u64,
+    /// Whether a step or a start is under way.
+    running: bool,
     /// Those of the current transaction.
     pub logs: Vec<LogData>,
     pub others: Others,
@@ -153,7 +156,9 @@ impl<'p> Instance<'p> {
             state: State {
                 fields: fields.collect(),
                 balance: U256::ZERO,
-                waiting: None,
+                waiting: BTreeMap::new(),
+                last_id: 0,
+                running: false,
                 logs: Vec::new(),
                 others: Others::default(),
             },
@@ -191,32 +196,41 @@ impl<'p> Instance<'p> {
             refuse_ether(call, method.payable)?;
             match method.route {
                 Route::Entry(entry) => this.invoke(entry.function, &call.data[4..], call, outside),
-                Route::Step => {
-                    let message = codec::decode(&method.parameters, &call.data[4..])?;
-                    this.step(method.name, message, call, outside)
+                Route::Start(entry) => {
+                    let arguments = codec::decode(&method.parameters, &call.data[4..])?;
+                    this.start(entry.function, arguments, call, outside)
+                }
+                Route::Step { of_instance } => {
+                    let mut message = codec::decode(&method.parameters, &call.data[4..])?;
+                    let id = of_instance.then(|| message.remove(0).word().to());
+                    this.step(id, method.name, message, call, outside)
                 }
             }
         })
     }
 
-    /// The arms at which the protocol waits.
-    pub fn arms(&self) -> &'p [Arm] {
-        self.state
-            .waiting
-            .as_ref()
-            .map_or(&[], |waiting| waiting.arms)
+    /// The arms at which one protocol waits.
+    pub fn arms_of(&self, id: Option<u64>) -> &'p [Arm] {
+        self.state.waiting.get(&id).map_or(&[], |it| it.arms)
+    }
+
+    /// The arms at which any waits, each with the id of its instance.
+    pub fn arms(&self) -> Vec<(Option<u64>, &'p Arm)> {
+        let all = self.state.waiting.iter();
+        all.flat_map(|(&id, it)| it.arms.iter().map(move |arm| (id, arm)))
+            .collect()
     }
 
     /// Whether the `who` of a waiting arm holds for the call's sender.
     pub fn admits(
         &mut self,
-        arm: &'p Arm,
+        (id, arm): (Option<u64>, &'p Arm),
         call: &Call,
         outside: &mut dyn Outside,
     ) -> Result<bool, Stop> {
-        let waiting = self.state.waiting.clone().expect("the arm waits");
+        let waiting = self.state.waiting[&id].clone();
         let mut execution = Execution::new(self, call, outside);
-        execution.frame = waiting.frame().clone();
+        (execution.frame, execution.id) = (waiting.frame().clone(), id);
         match execution.expr(&arm.who) {
             Ok(holds) => Ok(holds.is_true()),
             Err(Exit::Stop(stop)) => Err(stop),
@@ -224,33 +238,63 @@ impl<'p> Instance<'p> {
         }
     }
 
+    fn start(
+        &mut self,
+        protocol: FunctionId,
+        arguments: Vec<Value>,
+        call: &Call,
+        outside: &mut dyn Outside,
+    ) -> Result<Bytes, Stop> {
+        self.exclusively(|this| {
+            this.state.last_id += 1;
+            let id = this.state.last_id;
+            let mut execution = Execution::new(this, call, outside);
+            execution.id = Some(id);
+            execution.run(protocol, arguments)?;
+            Ok(U256::from(id).to_be_bytes_vec().into())
+        })
+    }
+
     fn step(
         &mut self,
+        id: Option<u64>,
         name: &str,
         message: Vec<Value>,
         call: &Call,
         outside: &mut dyn Outside,
     ) -> Result<Bytes, Stop> {
-        let mut refusal = "phase";
-        for (index, arm) in self.arms().iter().enumerate() {
-            let step = &self.program.steps[arm.step.0];
-            if step.abi_name != name {
-                continue;
+        self.exclusively(|this| {
+            let mut refusal = "phase";
+            for (index, arm) in this.arms_of(id).iter().enumerate() {
+                let step = &this.program.steps[arm.step.0];
+                if step.abi_name != name {
+                    continue;
+                }
+                if !this.admits((id, arm), call, outside)? {
+                    refusal = "sender";
+                    continue;
+                }
+                refuse_ether(call, step.paid)?;
+                this.notes.step.get_or_insert(arm.step);
+                let waiting = this.state.waiting.remove(&id).expect("the arm waits");
+                let mut execution = Execution::new(this, call, outside);
+                (execution.trail, execution.id) = (waiting.resume(index, message), id);
+                execution.run(waiting.protocol, Vec::new())?;
+                return Ok(Bytes::new());
             }
-            if !self.admits(arm, call, outside)? {
-                refusal = "sender";
-                continue;
-            }
-            refuse_ether(call, step.paid)?;
-            self.notes.step.get_or_insert(arm.step);
-            let waiting = self.state.waiting.take().expect("the arm waits");
-            let init = self.program.init.as_ref().expect("only `init` awaits");
-            let mut execution = Execution::new(self, call, outside);
-            execution.trail = waiting.resume(index, message);
-            execution.run(init.function, Vec::new())?;
-            return Ok(Bytes::new());
+            Err(Failure::Reason(refusal.into()).into())
+        })
+    }
+
+    /// No step or start can begin while another is running.
+    fn exclusively(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<Bytes, Stop>,
+    ) -> Result<Bytes, Stop> {
+        if std::mem::replace(&mut self.state.running, true) {
+            return Err(Failure::Reason("phase".into()).into());
         }
-        Err(Failure::Reason(refusal.into()).into())
+        work(self).inspect(|_| self.state.running = false)
     }
 
     fn fall_back(&mut self, call: &Call, outside: &mut dyn Outside) -> Result<Bytes, Stop> {

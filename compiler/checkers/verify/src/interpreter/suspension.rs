@@ -2,11 +2,11 @@
 //!
 //! It notes each statement and expression that it enters, and replaces the note by the value when
 //! it leaves. At an await, the notes are the constructs that enclose it and the values of their
-//! finished parts. To go on, it enters `init` again and reads those values back instead of
+//! finished parts. To go on, it enters the protocol again and reads those values back instead of
 //! evaluating the parts, which leads it to the same await without repeating any effect.
 
 use super::Value;
-use prisma_ir::{Arm, Local, LocalId};
+use prisma_ir::{Arm, FunctionId, Local, LocalId};
 use std::collections::VecDeque;
 
 /// One call of a function.
@@ -19,6 +19,8 @@ pub struct Frame<'p> {
 
 /// A protocol that waits.
 pub struct Suspension<'p> {
+    /// `init`, or the entry that started it.
+    pub protocol: FunctionId,
     pub arms: &'p [Arm],
     /// `None` for a construct that is not finished.
     notes: Vec<Option<Value>>,
@@ -87,8 +89,9 @@ impl<'p> Trail<'p> {
         self.notes.extend(value.map(Some));
     }
 
-    pub fn suspend(self, arms: &'p [Arm]) -> Suspension<'p> {
+    pub fn suspend(self, protocol: FunctionId, arms: &'p [Arm]) -> Suspension<'p> {
         Suspension {
+            protocol,
             arms,
             notes: self.notes,
             frames: self.frames,

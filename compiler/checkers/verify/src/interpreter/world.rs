@@ -14,6 +14,7 @@ impl<'p> Execution<'_, 'p> {
             Environment::Sender => return self.call.from.into(),
             Environment::Origin => return self.outside.origin().into(),
             Environment::This => return self.call.to.into(),
+            Environment::Instance => U256::from(self.id.expect("only an instance has an id")),
             Environment::Value => self.call.value,
             Environment::Balance => self.instance.state.balance,
             Environment::Now => U256::from(clock.now),

@@ -13,9 +13,15 @@ fn generated_programs_behave_as_their_bytecode() {
     assert!(campaign.failures.is_empty());
     // A generator whose programs only revert would find nothing.
     assert!(campaign.programs < 28 || campaign.accepted * 4 > campaign.transactions);
-    let wanted = ["check proven", "choice", "spill", "spill that overflowed"];
+    let wanted = [
+        "check proven",
+        "choice",
+        "spill",
+        "spill that overflowed",
+        "clear an instance",
+    ];
     let missed = wanted.map(|name| !campaign.applied.contains_key(name));
-    assert!(campaign.programs < 28 || missed == [false; 4]);
+    assert!(campaign.programs < 28 || missed == [false; 5]);
 }
 
 #[test]

@@ -33,6 +33,7 @@ impl Lower<'_, '_> {
             message: ty.clone(),
             parameter_names: Vec::new(),
             paid: step.is_paid,
+            of_instance: false,
             span: Span::new(self.scope.file, step.name.span),
         };
         let id = StepId(self.checker.program.steps.len() + self.steps.len());

@@ -5,7 +5,7 @@ mod protocol {
     pub struct Game { #[cross] score: u8 }
 
     #[co] impl Game {
-        #[cross] fn cross_awaits(&mut self) { self.disagrees(); }
+
         #[cross] fn view_emits(&self) { emit(Happened); }
         fn recursive(&mut self) { await_cl("again", |_| true, || ()); self.recursive(); }
         fn disagrees(&mut self) {

@@ -4,10 +4,11 @@
 use super::liveness::{Locals, live_in};
 use super::pieces::{PieceId, Pieces, jump, jump_target};
 use super::saving::Saved;
+use super::starts::name_instance;
 use prisma_ir::visit::{Usage, VisitMut, walk_expr_mut, walk_place_mut, walk_stmt_mut};
 use prisma_ir::{
-    Block, Code, Expr, ExprKind, Function, FunctionId, Label, Local, LocalId, Origin, Place,
-    Program, Root, Step, Stmt, Type, label_mut, label_of, take,
+    Block, Code, Environment, Expr, ExprKind, FieldKind, Function, FunctionId, Label, Local,
+    LocalId, Origin, Place, Program, Root, Step, Stmt, Type, label_mut, label_of, rebase, take,
 };
 use std::collections::HashMap;
 
@@ -16,6 +17,8 @@ const TINY: usize = 12;
 
 pub struct Assembler<'a> {
     protocol: &'a Function,
+    /// That of the saved locals. An instance's functions take its id first.
+    kind: FieldKind,
     pieces: &'a Pieces<'a>,
     saved: &'a Saved,
     parameters: Vec<Locals>,
@@ -31,11 +34,13 @@ impl<'a> Assembler<'a> {
     pub fn new(
         program: &Program,
         protocol: &'a Function,
+        kind: FieldKind,
         pieces: &'a Pieces,
         saved: &'a Saved,
     ) -> Self {
         Assembler {
             protocol,
+            kind,
             pieces,
             saved,
             parameters: live_in(pieces, &|local| saved.contains_key(&local)),
@@ -47,10 +52,14 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    pub fn constructor(&mut self) -> Function {
+    /// The constructor, or the start of an instance, which is yet to get its id.
+    pub fn beginning(&mut self) -> Function {
         let protocol = self.protocol;
-        let mut function = self.signature(&protocol.name, (0..protocol.parameters).map(LocalId));
-        function.origin = protocol.origin.clone();
+        let mut function = Function {
+            locals: protocol.locals[..protocol.parameters].to_vec(),
+            body: Vec::new(),
+            ..protocol.clone()
+        };
         let parameters = (0..protocol.parameters).map(LocalId);
         let mut saves = Vec::new();
         for local in parameters.clone() {
@@ -58,7 +67,7 @@ impl<'a> Assembler<'a> {
             saves.extend(
                 self.saved
                     .get(&local)
-                    .map(|&field| Stmt::Assign(Place::field(field), value)),
+                    .map(|&field| Stmt::Assign(self.kind.own_place(field), value)),
             );
         }
         function.body = vec![jump(self.pieces.start)];
@@ -74,13 +83,14 @@ impl<'a> Assembler<'a> {
         messages: impl Iterator<Item = &'m [LocalId]>,
         body: Block,
     ) -> FunctionId {
-        let parts = messages.flat_map(|message| message.iter().copied().zip((0..).map(LocalId)));
-        let function = self.build(
+        let parts = messages.flat_map(|message| message.iter().copied().zip(self.numbers()));
+        let parts = parts.collect();
+        let function = self.build_with_id(
             Function {
                 body,
                 ..step_signature(step)
             },
-            parts.collect(),
+            parts,
         );
         self.add(function)
     }
@@ -89,7 +99,7 @@ impl<'a> Assembler<'a> {
         let mut function = self.signature(name, std::iter::empty());
         function.returns = value.ty.clone();
         function.body = vec![Stmt::Eval(value)];
-        let mut function = self.build(function, HashMap::new());
+        let mut function = self.build_with_id(function, HashMap::new());
         // Only now, since a call that is returned would have been taken for a jump.
         if let [Stmt::Eval(value)] = function.body.as_mut_slice() {
             function.body = vec![Stmt::Return(take(value))];
@@ -103,11 +113,11 @@ impl<'a> Assembler<'a> {
             let scope = self.parameters[piece]
                 .iter()
                 .copied()
-                .zip((0..).map(LocalId))
+                .zip(self.numbers())
                 .collect();
             let mut function = self.functions[id.0 - self.first_id].clone();
             function.body = self.pieces.all[piece].body.clone();
-            self.functions[id.0 - self.first_id] = self.build(function, scope);
+            self.functions[id.0 - self.first_id] = self.build_with_id(function, scope);
         }
         self.functions
     }
@@ -118,9 +128,9 @@ impl<'a> Assembler<'a> {
     }
 
     fn signature(&self, name: &str, parameters: impl Iterator<Item = LocalId>) -> Function {
-        let locals: Vec<Local> = parameters
-            .map(|local| self.protocol.locals[local.0].clone())
-            .collect();
+        let id = self.takes_id().then(|| Local::instance_id("id"));
+        let parameters = parameters.map(|local| self.protocol.locals[local.0].clone());
+        let locals: Vec<Local> = id.into_iter().chain(parameters).collect();
         Function {
             name: name.to_owned(),
             parameters: locals.len(),
@@ -142,8 +152,26 @@ impl<'a> Assembler<'a> {
             self.unbuilt.push((piece, id));
         }
         let read = |local: LocalId| Expr::local(local, self.protocol.locals[local.0].ty.clone());
-        let arguments = parameters.into_iter().map(read).collect();
+        let id = (self.takes_id()).then(|| Expr::environment(Environment::Instance));
+        let arguments = (id.into_iter().chain(parameters.into_iter().map(read))).collect();
         Expr::new(ExprKind::Call(self.shared[&piece], arguments), Type::unit())
+    }
+
+    fn takes_id(&self) -> bool {
+        matches!(self.kind, FieldKind::Instance(_))
+    }
+
+    /// Of the parameters after the id.
+    fn numbers(&self) -> impl Iterator<Item = LocalId> + use<> {
+        (usize::from(self.takes_id())..).map(LocalId)
+    }
+
+    fn build_with_id(&mut self, function: Function, scope: HashMap<LocalId, LocalId>) -> Function {
+        let mut function = self.build(function, scope);
+        if self.takes_id() {
+            name_instance(&mut function.body, LocalId(0));
+        }
+        function
     }
 
     /// `scope` leads from the protocol's locals to the function's parameters.
@@ -162,12 +190,7 @@ impl<'a> Assembler<'a> {
 }
 
 pub fn step_signature(step: &Step) -> Function {
-    let parts = step
-        .parameter_names
-        .iter()
-        .cloned()
-        .zip(step.message.spread());
-    let locals: Vec<Local> = parts.map(|(name, ty)| Local { name, ty }).collect();
+    let locals = step.parameters();
     Function {
         name: step.abi_name.clone(),
         parameters: locals.len(),
@@ -179,7 +202,8 @@ pub fn step_signature(step: &Step) -> Function {
     }
 }
 
-/// Uses are counted apart for the constructor and the steps, whose code is separate anyway.
+/// Uses are counted apart for the beginning and the steps. A constructor's code is separate anyway,
+/// and a start knows that its record is empty.
 fn choose_pasted(pieces: &Pieces) -> Vec<bool> {
     let order = pieces.bottom_up();
     let mut sizes = vec![0_usize; pieces.all.len()];
@@ -311,10 +335,10 @@ impl VisitMut for Builder<'_, '_> {
     fn place(&mut self, place: &mut Place, _: Usage) {
         walk_place_mut(self, place);
         if let Root::Local(local) = place.root {
-            place.root = match self.assembler.saved.get(&local) {
-                Some(&field) => Root::Field(field),
-                None => Root::Local(self.scope[&local]),
-            };
+            match self.assembler.saved.get(&local) {
+                Some(&field) => rebase(place, &self.assembler.kind.own_place(field)),
+                None => place.root = Root::Local(self.scope[&local]),
+            }
         }
     }
 }

@@ -1,97 +1,144 @@
 //! Splitting: the paper's continuation-passing style and defunctionalisation, in one.
 //!
-//! `init` is cut into pieces that jump to one another. The locals that a piece needs from an earlier
-//! transaction become fields, and the pieces become the constructor, an entry for each step name,
-//! and the functions that those share.
+//! A protocol is cut into pieces that jump to one another. The locals that a piece needs from an
+//! earlier transaction become fields, and the pieces become the constructor or the start of an
+//! instance, an entry for each step name, and the functions that those share.
 
 mod assemble;
+mod entries;
 mod liveness;
 mod pieces;
 mod saving;
+mod starts;
 
-use super::guard::{PhaseField, out_of_turn};
-
+use super::guard::{Cell, Counter};
 use assemble::Assembler;
+use entries::Handlers;
 use pieces::{Pieces, Resumption};
 use prisma_ir::{
-    BinaryOp, Block, Entry, Expr, ExprKind, Function, FunctionId, LocalId, Machine, Mutability,
-    Phase, Probe, Program, Step, Stmt, TEMPORARY, Transition, Type,
+    BinaryOp, Block, Code, Expr, ExprKind, FieldKind, Function, FunctionId, InstanceMachine,
+    LocalId, Machine, Mutability, Phase, Probe, Program, Stmt, Successor, TEMPORARY, Transition,
+    Type,
 };
 use std::collections::{HashMap, HashSet};
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
-    let phase = PhaseField::of(program);
-    let (Some(init), Some(phase)) = (program.init.as_ref().map(|init| init.function), phase) else {
-        for steps in by_name(&program.steps.clone()) {
-            let function = reject_always(program, steps[0]);
-            add_entry(program, &steps, function);
-        }
-        return;
+    // What may change while a protocol waits is known only as long as all are whole.
+    let fixed = crate::analysis::fixed_fields(program);
+    let mut splitter = Splitter {
+        program,
+        fixed,
+        handlers: Handlers::default(),
     };
-    let protocol = program.function(init).clone();
-    let mut pieces = Pieces::cut(&protocol.body);
-    let saved = saving::save_locals(program, &protocol, &mut pieces);
-    let successors = pieces.successors();
-    let mut assembler = Assembler::new(program, &protocol, &pieces, &saved);
-
-    machine.start = successors[pieces.start].iter().copied().collect();
-    program.functions[init.0] = assembler.constructor();
-    let mut arms: HashMap<&str, Vec<(usize, &Resumption)>> = HashMap::new();
-    let steps = program.steps.clone();
-    let kept = saving::needed_at_awaits(&protocol, &pieces);
-    for (index, (wait, kept)) in pieces.waits.iter().zip(kept).enumerate() {
-        let mut probe = |abi_name: String, value: Expr| Probe {
-            function: assembler.view(&abi_name, Expr::block(wait.recomputed.clone(), value)),
-            abi_name,
-            mutability: Mutability::View,
-        };
-        let mut transitions = Vec::new();
-        for (position, resumption) in wait.arms.iter().enumerate() {
-            let arm = resumption.arm;
-            let mut probe = |kind: &str, value| probe(format!("{kind}{index}_{position}"), value);
-            transitions.push(Transition {
-                step: arm.step,
-                successors: successors[resumption.piece].iter().copied().collect(),
-                who_probe: probe("who", arm.who.clone()),
-                locals_probe: probe("locals", tuple_of(&arm.client_reads, &protocol)),
-            });
-            arms.entry(&steps[arm.step.0].abi_name)
-                .or_default()
-                .push((index, resumption));
-        }
-        let shown = visible(kept, &wait.recomputed, &protocol);
-        machine.phases.push(Phase {
-            transitions,
-            locals: shown
-                .iter()
-                .map(|id| protocol.locals[id.0].clone())
-                .collect(),
-            locals_probe: probe(format!("kept{index}"), tuple_of(&shown, &protocol)),
+    let program = &*splitter.program;
+    if let (Some(init), Some(field)) = (program.init.as_ref().map(|it| it.function), program.phase)
+    {
+        let mut phases = 0;
+        (program.function(init).body)
+            .each_stmt(|stmt| phases += usize::from(matches!(stmt, Stmt::Select(_))));
+        let phase = Cell::of(program, field);
+        let split = splitter.split(init, None, &Counter::Init { phase, phases });
+        (machine.start, machine.phases) = (split.start, split.phases);
+    }
+    for index in 0..splitter.program.instances.protocols.len() {
+        let function = splitter.program.instances.protocols[index].function;
+        let counter = Counter::of_instance(splitter.program, index);
+        let split = splitter.split(function, Some(index), &counter);
+        machine.instances.push(InstanceMachine {
+            start: split.start,
+            phases: split.phases,
+            phase_probe: split.phase_probe.expect("an instance has one"),
         });
     }
-    let mut entries = Vec::new();
-    for steps in by_name(&steps) {
-        let arms = arms.get(steps[0].abi_name.as_str());
-        entries.push((
-            arms.map(|arms| {
-                let messages = arms
+    splitter.handlers.add_entries(splitter.program);
+    starts::number_instances(machine);
+}
+
+struct Splitter<'a> {
+    program: &'a mut Program,
+    /// By field.
+    fixed: Vec<bool>,
+    handlers: Handlers,
+}
+
+struct Split {
+    start: Vec<Successor>,
+    phases: Vec<Phase>,
+    /// That of `init` is older.
+    phase_probe: Option<Probe>,
+}
+
+impl Splitter<'_> {
+    /// `instance` is the protocol's position, unless it is that of `init`.
+    fn split(&mut self, function: FunctionId, instance: Option<usize>, counter: &Counter) -> Split {
+        let program = &mut *self.program;
+        let protocol = program.function(function).clone();
+        let kind = instance.map_or(FieldKind::Protocol, FieldKind::Instance);
+        let mut pieces = Pieces::cut(&protocol.body);
+        let saved = saving::save_locals(program, &self.fixed, &protocol, kind, &mut pieces);
+        let successors = pieces.successors();
+        let mut assembler = Assembler::new(program, &protocol, kind, &pieces, &saved);
+        program.functions[function.0] = assembler.beginning();
+
+        let prefix = instance.map_or(String::new(), |it| format!("instance{it}_"));
+        let mut probe = |name: String, value: Expr| {
+            let abi_name = format!("{prefix}{name}");
+            Probe {
+                function: assembler.view(&abi_name, value),
+                abi_name,
+                mutability: Mutability::View,
+            }
+        };
+        let mut arms: HashMap<&str, Vec<(usize, &Resumption)>> = HashMap::new();
+        let mut phases = Vec::new();
+        let kept = saving::needed_at_awaits(&protocol, &pieces);
+        for (index, (wait, kept)) in pieces.waits.iter().zip(kept).enumerate() {
+            let mut probe = |name, value| probe(name, Expr::block(wait.recomputed.clone(), value));
+            let mut transitions = Vec::new();
+            for (position, resumption) in wait.arms.iter().enumerate() {
+                let arm = resumption.arm;
+                let mut probe =
+                    |kind: &str, value| probe(format!("{kind}{index}_{position}"), value);
+                transitions.push(Transition {
+                    step: arm.step,
+                    successors: successors[resumption.piece].iter().copied().collect(),
+                    who_probe: probe("who", arm.who.clone()),
+                    locals_probe: probe("locals", tuple_of(&arm.client_reads, &protocol)),
+                });
+                arms.entry(&program.steps[arm.step.0].abi_name)
+                    .or_default()
+                    .push((index, resumption));
+            }
+            let shown = visible(kept, &wait.recomputed, &protocol);
+            phases.push(Phase {
+                transitions,
+                locals: shown
                     .iter()
-                    .map(|(_, resumption)| resumption.arm.message.as_slice());
-                assembler.step(steps[0], messages, dispatch(arms, &pieces, &phase))
-            }),
-            steps,
-        ));
-    }
-    program.functions.extend(assembler.finish());
-    for (function, steps) in entries {
-        let function = function.unwrap_or_else(|| reject_always(program, steps[0]));
-        add_entry(program, &steps, function);
+                    .map(|id| protocol.locals[id.0].clone())
+                    .collect(),
+                locals_probe: probe(format!("kept{index}"), tuple_of(&shown, &protocol)),
+            });
+        }
+        let phase_probe = instance.map(|_| probe("phase".into(), counter.index(phases.len())));
+        for step in &program.steps {
+            if let Some(arms) = arms.remove(step.abi_name.as_str()) {
+                let messages = arms.iter().map(|it| it.1.arm.message.as_slice());
+                let handler = assembler.step(step, messages, dispatch(&arms, &pieces, counter));
+                self.handlers.add(step, instance, handler);
+            }
+        }
+        program.functions.extend(assembler.finish());
+        Split {
+            start: successors[pieces.start].iter().copied().collect(),
+            phases,
+            phase_probe,
+        }
     }
 }
 
 /// Chooses among the arms that share a name. The guards of the last reject what is left.
-fn dispatch(arms: &[(usize, &Resumption)], pieces: &Pieces, phase: &PhaseField) -> Block {
+fn dispatch(arms: &[(usize, &Resumption)], pieces: &Pieces, counter: &Counter) -> Block {
     let mut body = Vec::new();
     for (position, &(index, resumption)) in arms.iter().enumerate() {
         let resume = pieces::jump(resumption.piece);
@@ -99,7 +146,7 @@ fn dispatch(arms: &[(usize, &Resumption)], pieces: &Pieces, phase: &PhaseField) 
             body.push(resume);
             break;
         };
-        let mut chosen = phase.is(index);
+        let mut chosen = counter.is(index);
         if next_index == index {
             let who = Expr::block(
                 pieces.waits[index].recomputed.clone(),
@@ -110,38 +157,6 @@ fn dispatch(arms: &[(usize, &Resumption)], pieces: &Pieces, phase: &PhaseField) 
         body.push(Stmt::If(chosen, vec![resume], Vec::new()));
     }
     body
-}
-
-/// The steps of each name, in source order.
-fn by_name(steps: &[Step]) -> Vec<Vec<&Step>> {
-    let mut positions = HashMap::new();
-    let mut groups: Vec<Vec<&Step>> = Vec::new();
-    for step in steps {
-        let position = *positions.entry(&step.abi_name).or_insert(groups.len());
-        groups.resize(groups.len().max(position + 1), Vec::new());
-        groups[position].push(step);
-    }
-    groups
-}
-
-fn add_entry(program: &mut Program, steps: &[&Step], function: FunctionId) {
-    let mutability = match steps.iter().any(|step| step.paid) {
-        true => Mutability::Payable,
-        false => Mutability::NonPayable,
-    };
-    program.entries.push(Entry {
-        abi_name: steps[0].abi_name.clone(),
-        function,
-        mutability,
-    });
-}
-
-/// A step that is never awaited is still part of the ABI.
-fn reject_always(program: &mut Program, step: &Step) -> FunctionId {
-    program.add_function(Function {
-        body: vec![Stmt::revert(out_of_turn())],
-        ..assemble::step_signature(step)
-    })
 }
 
 /// Of the locals that have a value while a phase waits, the last of each name.

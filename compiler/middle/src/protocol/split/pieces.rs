@@ -15,7 +15,7 @@ pub type PieceId = usize;
 
 pub struct Pieces<'a> {
     pub all: Vec<Piece>,
-    /// Where the constructor begins.
+    /// Where the protocol begins.
     pub start: PieceId,
     /// One for each phase.
     pub waits: Vec<Wait<'a>>,

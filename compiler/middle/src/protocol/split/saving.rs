@@ -3,12 +3,11 @@
 
 use super::liveness::{Locals, live_across_awaits, live_across_each_await};
 use super::pieces::Pieces;
-use crate::analysis::fixed_fields;
 use crate::protocol::guard::out_of_turn;
 use prisma_ir::visit::{Usage, Visit, walk_place, walk_stmt};
 use prisma_ir::{
-    Block, Code, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place, Program,
-    Root, Stmt, Successor, Type, awaits,
+    Block, Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place,
+    Program, Root, Stmt, Successor, Type, awaits,
 };
 use std::collections::{BTreeSet, HashMap};
 
@@ -17,8 +16,15 @@ pub type Saved = HashMap<LocalId, FieldId>;
 /// A larger expression costs more to repeat than its value costs to keep.
 const MAX_RECOMPUTED_SIZE: usize = 8;
 
-pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Pieces) -> Saved {
-    let kept = recompute_cheap_locals(program, pieces);
+/// `fixed` tells for each field whether it keeps its value while the protocol waits.
+pub fn save_locals(
+    program: &mut Program,
+    fixed: &[bool],
+    protocol: &Function,
+    kind: FieldKind,
+    pieces: &mut Pieces,
+) -> Saved {
+    let kept = recompute_cheap_locals(program, fixed, pieces);
     let lives = Lives::of(protocol, pieces);
     let mut locals: Vec<LocalId> = kept.into_iter().collect();
     locals.sort_by_key(|local| lives.all[local.0].start);
@@ -29,7 +35,10 @@ pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Piec
     for id in locals {
         let (local, life) = (&protocol.locals[id.0], &lives.all[id.0]);
         // Sharing would cost a constant its place in the code, and gains nothing on what packs.
-        let shares = life.last_write >= lives.first_await && fills_a_slot(&local.ty);
+        let shares = match kind {
+            FieldKind::Instance(_) => true,
+            _ => life.last_write >= lives.first_await && fills_a_slot(&local.ty),
+        };
         let fields = shareable.entry(&local.ty).or_default();
         let free = fields
             .first()
@@ -49,11 +58,7 @@ pub fn save_locals(program: &mut Program, protocol: &Function, pieces: &mut Piec
                 }
                 field
             }
-            None => program.add_field(Field {
-                name: name.to_owned(),
-                ty: local.ty.clone(),
-                kind: FieldKind::Protocol,
-            }),
+            None => program.add_field(Field::holding(name, local.ty.clone(), kind)),
         };
         if shares {
             fields.insert((life.end, field));
@@ -98,25 +103,28 @@ fn fills_a_slot(ty: &Type) -> bool {
 }
 
 /// In `let turn = moves % 2; await`, only `moves` needs a field. Gives the locals that do.
-fn recompute_cheap_locals(program: &Program, pieces: &mut Pieces) -> Locals {
+fn recompute_cheap_locals(program: &Program, fixed: &[bool], pieces: &mut Pieces) -> Locals {
     let kept = live_across_awaits(pieces);
-    let untouched = fixed_fields(program);
+    let sets_phase = |stmt: &&Stmt| {
+        matches!(stmt, Stmt::Assign(Place { root: Root::Field(field), .. }, _)
+            if program.fields[field.0].kind != FieldKind::Declared)
+    };
     let lasts = |expr: &Expr| match &expr.kind {
         ExprKind::Word(_)
         | ExprKind::Unary(..)
         | ExprKind::Binary(..)
         | ExprKind::Cast(_)
-        | ExprKind::If(..) => true,
+        | ExprKind::If(..)
+        | ExprKind::Environment(Environment::Instance) => true,
         ExprKind::Read(place) => match place.root {
             Root::Local(local) => kept.contains(&local),
-            Root::Field(field) => untouched[field.0],
+            Root::Field(field) => fixed[field.0],
             Root::Constant(_) => false,
         },
         _ => false,
     };
     for wait in &mut pieces.waits {
-        // The last statement sets the phase.
-        for stmt in wait.before.iter().rev().skip(1) {
+        for stmt in wait.before.iter().rev().skip_while(sets_phase) {
             let Stmt::Let(local, value) = stmt else { break };
             if value.any_expr(may_write) {
                 break;
