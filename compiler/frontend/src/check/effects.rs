@@ -9,7 +9,7 @@ use prisma_ir::{Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability
 use prisma_source::Diagnostic;
 use std::collections::HashMap;
 
-const VERBS: [(Effects, &str); 8] = [
+const VERBS: &[(Effects, &str)] = &[
     (Effects::AWAITS, "awaits"),
     (Effects::WRITES_FIELDS, "writes a field"),
     (Effects::EMITS, "emits an event"),

@@ -48,7 +48,9 @@ impl Checker<'_> {
         let inside = graph.reachable(starts.iter().copied());
         self.no_balance(&inside);
         self.assign_steps(&graph, &inside);
-        starts.into_iter().for_each(|it| self.add_protocol(it));
+        if self.errors.count() == 0 {
+            starts.into_iter().for_each(|it| self.add_protocol(it));
+        }
     }
 
     fn starts_are_not_called(&mut self, starts: &[FunctionId]) {

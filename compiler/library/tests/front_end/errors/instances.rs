@@ -1,12 +1,11 @@
 #[prisma::dapp]
 mod instances {
-    #[event] struct Started { id: u64 }
     pub struct Game { #[cross] score: u64 }
 
     #[co] impl Game {
         fn init(&mut self) { self.score = instance(); self.shared(); }
         fn shared(&mut self) { await_cl("shared", |_| true, || ()); }
-        #[cross] fn shares(&mut self) { self.shared(); emit(Started { id: 0 }); }
+        #[cross] fn shares(&mut self) { self.shared(); }
         #[cross] fn looks(&self) { await_cl("look", |_| true, || ()); }
         #[cross] fn gives(&mut self) -> u8 { await_cl("give", |_| true, || 1) }
         #[cross] fn calls(&mut self) { self.shares(); }
