@@ -88,14 +88,14 @@ impl Group {
 
 impl Layout {
     pub(super) fn plan_endings(&mut self, machine: &Machine, costs: Costs) {
-        if !clearing_pays(costs, costs.changed_slot - costs.load) {
-            return;
-        }
+        // The slots that tell the phase are written anyway, so their refund is free.
+        let clears_all = clearing_pays(costs, costs.changed_slot - costs.load);
         for (index, protocol) in machine.program.instances.protocols.iter().enumerate() {
             let open = protocol.open.expect("a machine is guarded");
             let life = Life::of(machine, &self.usage.calls, index);
             for (entry, written) in life.entries.iter().zip(life.written_after()) {
-                let fields = written.into_iter().chain([open]).chain(protocol.phase);
+                let fields = written.into_iter().filter(|_| clears_all);
+                let fields = fields.chain([open]).chain(protocol.phase);
                 let fields = fields
                     .filter(|&it| machine.program.fields[it.0].kind == FieldKind::Instance(index));
                 let slots: Ending = fields.flat_map(|it| self.slots_of(it)).collect();

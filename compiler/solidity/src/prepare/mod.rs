@@ -45,9 +45,7 @@ const ADAPTATIONS: &Pipeline<Adaptation> = &[
     (Pass::InlineIntoConstructor, |it| {
         immutables::inline_into_constructor(it.program())
     }),
-    (Pass::Records, |it| {
-        records::gather(&mut it.machine.program, it.fork.costs())
-    }),
+    (Pass::Records, |it| records::gather(it.program())),
     (Pass::FlattenFields, |it| fields::flatten(it.program())),
     (Pass::Operators, |it| operators::lower(it.program())),
     (Pass::Tables, |it| tables::pack(it.program())),

@@ -1,18 +1,15 @@
 //! Gathers the fields of each protocol with instances in one map of structs, as people write it.
 
 use crate::layout::slots;
-use prisma_fork::Costs;
 use prisma_ir::{
     Access, Code, Expr, Field, FieldId, FieldKind, INSTANCE_ID, Program, Root, Stmt, StructType,
     Type, runtime_roots, truth,
 };
-use prisma_middle::optimise::clearing_pays;
 use prisma_middle::protocol::type_name;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-pub fn gather(program: &mut Program, costs: Costs) {
-    let deletes = clearing_pays(costs, costs.changed_slot - costs.load);
+pub fn gather(program: &mut Program) {
     for index in 0..program.instances.protocols.len() {
         let protocol = program.instances.protocols[index].clone();
         let is_member = |id: FieldId| program.fields[id.0].kind == FieldKind::Instance(index);
@@ -31,7 +28,7 @@ pub fn gather(program: &mut Program, costs: Costs) {
         for function in &mut program.functions {
             function.body.rewrite_blocks(|block| {
                 let end = block.iter().position(|it| sets_zero(it, protocol.open));
-                let Some(end) = end.filter(|_| deletes) else {
+                let Some(end) = end else {
                     return;
                 };
                 if let Stmt::Assign(place, value) = &mut block[end] {
