@@ -73,6 +73,7 @@ pub fn type_name(ty: &Type) -> String {
         Type::Int(int) => format!("{}int{}", if int.signed { "" } else { "u" }, int.bits),
         Type::Address => "address".into(),
         Type::FixedBytes(length) => format!("bytes{length}"),
+        Type::Enum(_) if ty.is_interface() => "address".into(),
         Type::Enum(_) => "uint8".into(),
         Type::Bytes => "bytes".into(),
         Type::String => "string".into(),

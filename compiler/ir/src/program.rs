@@ -46,6 +46,7 @@ pub struct Program {
 /// Contract state. It starts at zero.
 #[derive(Clone, Debug)]
 pub struct Field {
+    /// That of a component's field is its path, such as `token.total_supply`.
     pub name: String,
     pub ty: Type,
     pub kind: FieldKind,

@@ -54,10 +54,12 @@ pub enum EnumKind {
     Numbered(Vec<U256>),
     /// The first member of an enum with fields: see [`Variant`].
     Tag,
+    /// The address behind an `#[interface]`. The front end turns it into an `Address` in the end.
+    Interface,
 }
 
 /// The definition of a struct.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StructType {
     pub module: String,
     pub name: String,
@@ -87,6 +89,10 @@ impl Type {
             self,
             Type::Bool | Type::Int(_) | Type::Address | Type::FixedBytes(_) | Type::Enum(_)
         )
+    }
+
+    pub fn is_interface(&self) -> bool {
+        matches!(self, Type::Enum(def) if def.kind == EnumKind::Interface)
     }
 
     pub fn as_int(&self) -> Option<IntType> {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 /// The struct's first member is the tag: a `bool` in an `Option`, and otherwise an enum. The fields
 /// of all variants follow in order. The front end's code keeps those of every variant but the
 /// tagged one at zero, so passes and back ends treat the struct like any other.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
     pub name: String,
     /// The names in the source: `0`, `1` and so on in a tuple variant.

@@ -2,25 +2,36 @@
 
 use crate::{Bytecode, Diagram, Fork, Source, record_pin};
 use alloy_json_abi::JsonAbi;
-use prisma_frontend::CheckedFile;
 use prisma_frontend::syntax::Arguments;
+use prisma_frontend::{CheckedFile, Contents};
 use prisma_ir::spec::Spec;
 use prisma_ir::{Machine, Pass, Passes, Program, Stage, abi};
 use prisma_middle::protocol;
 use prisma_pin::Pin;
 use prisma_source::{Diagnostic, Diagnostics, with_deep_stack};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// Checks a Prisma file and runs the protocol passes on its last dApp.
 ///
 /// `load` gives the other files that the program names, as in `mod rules;`, by their path relative
-/// to this one. A program in one file can pass `&|_| None`.
+/// to this one. It is also asked for those of other crates, by paths that start with `::`, which the
+/// crate `prisma-cargo` finds. A program in one file can pass `&|_| None`.
 pub fn check(
     source: &Source,
     load: &(dyn Fn(&str) -> Option<Source> + Sync),
 ) -> Result<Contract, Diagnostics> {
-    let (contract, denied) = check_for_proof(source, load)?;
-    denied.is_empty().then_some(contract).ok_or(denied)
+    check_for_proof(source, load).and_then(without_denied)
+}
+
+/// As [`check`], but a file whose modules have no split struct is a library, and gives `None`.
+pub fn check_dapp_or_library(
+    source: &Source,
+    load: &(dyn Fn(&str) -> Option<Source> + Sync),
+) -> Result<Option<Contract>, Diagnostics> {
+    check_contents(source, load)?
+        .ok()
+        .map(without_denied)
+        .transpose()
 }
 
 /// As [`check`], but a program whose errors leave it a meaning comes back beside those errors. So the
@@ -29,9 +40,24 @@ pub fn check_for_proof(
     source: &Source,
     load: &(dyn Fn(&str) -> Option<Source> + Sync),
 ) -> Result<(Contract, Diagnostics), Diagnostics> {
+    check_contents(source, load)?
+}
+
+/// A contract, and the errors that leave it a meaning.
+type Tolerated = (Contract, Diagnostics);
+
+fn without_denied((contract, denied): Tolerated) -> Result<Contract, Diagnostics> {
+    denied.is_empty().then_some(contract).ok_or(denied)
+}
+
+/// The inner error says that the file is a library.
+fn check_contents(
+    source: &Source,
+    load: &(dyn Fn(&str) -> Option<Source> + Sync),
+) -> Result<Result<Tolerated, Diagnostics>, Diagnostics> {
     with_deep_stack(|| {
         let mut sources = vec![source.clone()];
-        let checked = prisma_frontend::check_file(&mut sources, load);
+        let checked = prisma_frontend::check_contents(&mut sources, load);
         let sources: Arc<[Source]> = sources.into();
         let report = |list: Vec<Diagnostic>| Diagnostics::new(list, sources.clone());
         let CheckedFile {
@@ -39,7 +65,10 @@ pub fn check_for_proof(
             spec,
             creators,
             denied,
-        } = checked.map_err(report)?;
+        } = match checked.map_err(report)? {
+            Contents::Dapp(checked) => *checked,
+            Contents::Library(why) => return Ok(Err(report(vec![why]))),
+        };
         let machine = protocol::lower(&program);
         let contract = Contract {
             warnings: report(protocol::warnings(&program, &machine)),
@@ -49,7 +78,7 @@ pub fn check_for_proof(
             creators,
             sources: sources.clone(),
         };
-        Ok((contract, report(denied)))
+        Ok(Ok((contract, report(denied))))
     })
 }
 
@@ -107,7 +136,7 @@ impl Contract {
         self.emit(|machine| prisma_evm::compile(machine, fork))
     }
 
-    /// The program's files. A [`Span`](crate::Span) names one by its index.
+    /// The program's files, and those of its libraries. A [`Span`](crate::Span) names one by its index.
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
@@ -116,11 +145,10 @@ impl Contract {
     /// through others.
     pub fn factories(&self, fork: Fork) -> Vec<Vec<u8>> {
         let code = |machine: &Machine| Some(prisma_evm::compile(machine, fork).ok()?.creation);
+        let own = LazyLock::new(|| code(&self.machine));
         let factory = |creator: &Program| {
-            let (factory, own) = (
-                code(&protocol::lower_with(creator, self.machine.passes))?,
-                code(&self.machine)?,
-            );
+            let factory = code(&protocol::lower_with(creator, self.machine.passes))?;
+            let own = own.as_ref()?;
             (factory.windows(own.len()).any(|it| it == own)).then_some(factory)
         };
         with_deep_stack(|| self.creators.iter().filter_map(factory).collect())
@@ -145,11 +173,6 @@ impl Contract {
     pub fn arguments(&self) -> Result<Arguments, Diagnostics> {
         let place = self.program.span;
         self.emit(|_| Arguments::around(&self.sources[place.file], place))
-    }
-
-    /// Whether one of its source files has this text.
-    pub fn mentions(&self, text: &str) -> bool {
-        self.sources.iter().any(|source| source.text.contains(text))
     }
 
     /// The program after the protocol pass of this name, or where that pass would have run if it is

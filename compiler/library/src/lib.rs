@@ -10,7 +10,7 @@ mod contract;
 mod diagram;
 mod pin;
 
-pub use contract::{Contract, check, check_for_proof};
+pub use contract::{Contract, check, check_dapp_or_library, check_for_proof};
 pub use diagram::Diagram;
 pub use pin::record_pin;
 pub use prisma_evm::{Bytecode, Provenance, SourceMap, Tracer};

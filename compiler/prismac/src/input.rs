@@ -1,7 +1,9 @@
 //! Reads and checks the program that a command is given.
 
 use crate::failure::{Failure, note};
-use prisma_compiler::{Contract, Diagnostics, Source, check_for_proof, decode_text};
+use prisma_compiler::{
+    Contract, Diagnostics, Source, check, check_dapp_or_library, check_for_proof, decode_text,
+};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -10,29 +12,43 @@ use std::sync::OnceLock;
 /// Well above the compiler's own limit in any encoding. It keeps an endless file out of memory.
 const MAX_BYTES: u64 = 8 << 20;
 
-/// Prints the program's warnings.
+type Load<'a> = &'a (dyn Fn(&str) -> Option<Source> + Sync);
+
+/// Prints the program's warnings, as the next two do.
 pub fn contract(path: &Path) -> Result<Contract, Failure> {
-    let (contract, denied) = contract_for_proof(path)?;
-    denied.is_empty().then_some(contract).ok_or(denied.into())
+    checked(path, check).inspect(warn)
+}
+
+/// See [`check_dapp_or_library`].
+pub fn contract_or_library(path: &Path) -> Result<Option<Contract>, Failure> {
+    checked(path, check_dapp_or_library).inspect(|it| it.iter().for_each(warn))
 }
 
 /// See [`check_for_proof`].
 pub fn contract_for_proof(path: &Path) -> Result<(Contract, Diagnostics), Failure> {
+    checked(path, check_for_proof).inspect(|(contract, _)| warn(contract))
+}
+
+fn checked<T>(
+    path: &Path,
+    check: fn(&Source, Load) -> Result<T, Diagnostics>,
+) -> Result<T, Failure> {
     let unreadable = OnceLock::new();
-    let load = |relative: &str| {
-        let other = Some(path.parent()?.join(relative)).filter(|other| other.is_file())?;
+    let load = |request: &str| {
+        let other = prisma_cargo::locate(path, request).filter(|other| other.is_file())?;
         source(&other)
             .map_err(|failure| unreadable.set(failure))
             .ok()
     };
-    let checked = check_for_proof(&source(path)?, &load);
+    let checked = check(&source(path)?, &load);
     // A file that could not be read explains the errors better than they do themselves.
-    let (contract, denied) =
-        checked.map_err(|errors| unreadable.into_inner().unwrap_or(errors.into()))?;
+    checked.map_err(|errors| unreadable.into_inner().unwrap_or(errors.into()))
+}
+
+fn warn(contract: &Contract) {
     if !contract.warnings().is_empty() {
         note(format!("{}\n", contract.warnings()));
     }
-    Ok((contract, denied))
 }
 
 fn source(path: &Path) -> Result<Source, Failure> {

@@ -41,7 +41,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Report a program's errors and warnings
+    /// Report the errors and warnings of a program or a library
     Check {
         /// A Rust file with a #[prisma::dapp] module
         file: PathBuf,
@@ -62,8 +62,10 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Check { file } => input::contract(&file)
-            .and_then(|contract| print(&format!("`{}` has no errors", contract.name()))),
+        Command::Check { file } => input::contract_or_library(&file).and_then(|checked| {
+            let name = checked.map_or("The library".into(), |it| format!("`{}`", it.name()));
+            print(&format!("{name} has no errors"))
+        }),
         Command::Build(options) => build::run(&options),
         Command::Pin(options) => pin::run(&options),
         Command::Match(options) => matching::run(&options),

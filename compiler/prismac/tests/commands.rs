@@ -477,3 +477,32 @@ fn build_leaves_out_optimisations_and_refuses_other_names() {
         assert!(refused.stderr.contains("can be left out: borrow, "));
     }
 }
+
+#[test]
+fn check_takes_a_library_and_its_packages_program() {
+    let folder = folder_with(&[
+        (
+            "Cargo.toml",
+            b"package.name = 'rules'\nlib.path = 'lib.rs'\nbin = [{ name = 'game', path = 'game.rs' }]",
+        ),
+        ("lib.rs", b"#[prisma::dapp] pub mod fees { pub const FEE: usize = 3; }"),
+        (
+            "game.rs",
+            b"#[prisma::dapp] mod game { pub struct Game { #[cross] fees: [u8; rules::fees::FEE] } }",
+        ),
+    ]);
+    assert_eq!(
+        prismac(&folder, "check lib.rs").stdout,
+        "The library has no errors\n"
+    );
+    assert!(
+        prismac(&folder, "build lib.rs")
+            .stderr
+            .contains("has no split struct")
+    );
+    assert!(
+        prismac(&folder, "build game.rs --emit abi")
+            .stdout
+            .contains("uint8[3]")
+    );
+}

@@ -120,7 +120,8 @@ pub fn constant(name: &str) -> String {
 
 /// In camel case and ASCII, and starting with a letter.
 fn plain(name: &str, filler: &str) -> String {
-    let name = ascii(&lower_camel_case(name.trim_start_matches('_')));
+    let name = name.trim_start_matches('_').replace('.', "_");
+    let name = ascii(&lower_camel_case(&name));
     match name.starts_with(|first: char| first.is_ascii_alphabetic()) {
         true => name,
         false => format!("{filler}{name}"),

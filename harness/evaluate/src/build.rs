@@ -336,6 +336,11 @@ impl Program {
             |file: &Source| prisma_compiler::Source::new(file.place.to_string(), &*file.text);
         let loaded = Mutex::new(vec![Ok(source.clone())]);
         let load = |path: &str| {
+            // Another crate is a package, whose lines are not the study's.
+            if let (true, Place::Disk(own)) = (path.starts_with("::"), &source.place) {
+                let file = Place::Disk(prisma_cargo::locate(own, path)?).read();
+                return file.ok().as_ref().map(for_compiler);
+            }
             let file = Some(source.place.sibling(path))
                 .filter(|place| place.exists())?
                 .read();

@@ -61,6 +61,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/borrows.rs",
     "language/clearing.rs",
     "language/collections.rs",
+    "language/components.rs",
     "language/instances.rs",
     "language/integers.rs",
     "language/iterators.rs",
@@ -81,6 +82,8 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "ethereum/errors.rs",
     "ethereum/fallback.rs",
     "ethereum/fixed-bytes.rs",
+    "ethereum/interfaces.rs",
+    "ethereum/library.rs",
     "ethereum/names.rs",
     "ethereum/widths.rs",
 ];

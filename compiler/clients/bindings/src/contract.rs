@@ -36,6 +36,7 @@ impl Generator<'_> {
         let steps = transitions.map(|transition| transition.step.0);
         let reads_accounts = self.who_reads_accounts();
         let errors = super::errors::errors();
+        let tested_pin = self.tested_pin(fork);
         let paths = pins.iter().map(|pin| &pin.name);
         Ok(quote! {{
             // This has cargo build the crate again when a pin changes.
@@ -45,6 +46,7 @@ impl Generator<'_> {
                 creation: #creation,
                 field_probes: &[#(#field_probes),*],
                 pins: &[#(#texts),*],
+                tested_pin: #tested_pin,
                 steps: &[#(#steps),*],
                 reads_accounts: #reads_accounts,
                 errors: #errors,

@@ -2,10 +2,10 @@
 
 use super::Generator;
 use super::client_code::without_ours;
+use super::components::Mirror;
 use super::items::type_name;
 use super::names::runtime;
 use prisma_frontend::syntax::{Attributes, name_of};
-use prisma_ir::FieldId;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -17,15 +17,18 @@ const DEEPEST_START: usize = 8;
 struct ClientField<'a> {
     syntax: &'a syn::Field,
     ty: TokenStream,
-    /// The contract's field, if this one mirrors it.
-    mirrors: Option<FieldId>,
+    /// For a copy of what the contract has.
+    mirror: Option<Mirror>,
     is_portable: bool,
 }
 
 impl Generator<'_> {
     pub(super) fn split_definition(&self, split: &syn::ItemStruct) -> TokenStream {
         let (rt, name, attributes) = (runtime(), &split.ident, without_ours(&split.attrs));
-        let fields = self.client_fields(split).into_iter().map(|field| {
+        let (fields, mut components) = (self.client_fields(split), TokenStream::new());
+        let mirrors = fields.iter().filter_map(|it| it.mirror.as_ref());
+        components.extend(mirrors.map(|it| it.definitions.clone()));
+        let fields = fields.into_iter().map(|field| {
             let syn::Field {
                 attrs, vis, ident, ..
             } = field.syntax;
@@ -44,6 +47,7 @@ impl Generator<'_> {
                 #(#fields,)*
                 __prisma: #rt::Connection,
             }
+            #components
         }
     }
 
@@ -55,15 +59,14 @@ impl Generator<'_> {
         for ClientField {
             syntax,
             ty,
-            mirrors,
+            mirror,
             is_portable,
         } in self.client_fields(split)
         {
             let name = &syntax.ident;
-            if let Some(field) = mirrors {
-                let probe = self.field_probe(field);
-                starts.extend(quote!(#name: __snapshot.field(#probe)?,));
-                loads.extend(quote!(self.#name = __snapshot.field(#probe)?;));
+            if let Some(Mirror { load, .. }) = mirror {
+                starts.extend(quote!(#name: #load,));
+                loads.extend(quote!(self.#name = #load;));
                 continue;
             }
             let conditions = syntax.attrs.iter().filter(|it| it.path().is_ident("cfg"));
@@ -115,15 +118,18 @@ impl Generator<'_> {
     fn client_fields<'s>(&self, split: &'s syn::ItemStruct) -> Vec<ClientField<'s>> {
         let fields = split.fields.iter().filter_map(|syntax| {
             let placement = Attributes::of(&syntax.attrs);
-            placement.cl.or(placement.cross)?;
+            let shown = placement.cross.or(placement.flatten);
+            placement.cl.or(shown)?;
             let name = name_of(syntax.ident.as_ref()?);
             let declared = self.program.fields.iter().position(|it| it.name == name);
+            let mirror = shown.map(|_| self.mirror(&name));
             let ty = declared.map(|field| self.ty(&self.program.fields[field].ty));
+            let ty = ty.or_else(|| Some(mirror.as_ref()?.ty.clone()));
             Some(ClientField {
                 syntax,
+                is_portable: ty.is_some(),
                 ty: ty.unwrap_or_else(|| syntax.ty.to_token_stream()),
-                mirrors: placement.cross.and(declared).map(FieldId),
-                is_portable: declared.is_some(),
+                mirror,
             })
         });
         fields.collect()

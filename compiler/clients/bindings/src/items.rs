@@ -12,7 +12,10 @@ impl<'a> Generator<'a> {
         match item {
             syn::Item::Struct(item) => self.struct_item(item),
             syn::Item::Enum(item) => match self.declared_type(&item.ident) {
-                Some(ty) => self.portable_enum(item, ty),
+                Some(ty) => {
+                    let (definition, error) = (self.portable_enum(item, ty), self.error_enum(item));
+                    quote!(#definition #error)
+                }
                 None => self.located_enum(item),
             },
             syn::Item::Type(alias) => match self.declared_type(&alias.ident) {
@@ -26,8 +29,12 @@ impl<'a> Generator<'a> {
             syn::Item::Const(it) => (self.constant_item(None, &it.attrs, &it.ident))
                 .unwrap_or_else(|| self.client_item(quote!(#[allow(dead_code)] #it))),
             syn::Item::Fn(function) => match self.contract_function(None, &function.sig.ident) {
-                Some(id) => (self.shared_function(id, &function.attrs, &function.sig))
-                    .unwrap_or_else(|| placeholder(&function.sig.ident)),
+                Some(id) => {
+                    let copy = self.shared_function(id, &function.attrs, &function.sig);
+                    let is_missing = copy.is_none() || self.checked.tested.contains(&id);
+                    let placeholder = is_missing.then(|| placeholder(&function.sig.ident));
+                    quote!(#copy #placeholder)
+                }
                 None => self.client_item(function.to_token_stream()),
             },
             syn::Item::Trait(it) if Attributes::of(&it.attrs).interface.is_some() => {
@@ -42,8 +49,8 @@ impl<'a> Generator<'a> {
 
     fn struct_item(&self, item: &syn::ItemStruct) -> TokenStream {
         let name = name_of(&item.ident);
-        if let Some(error) = self.checked.errors.get(&name) {
-            return self.error_struct(item, &self.program.errors[error.0]);
+        if let Some(errors) = self.checked.errors.get(&name) {
+            return self.error_struct(item, &self.program.errors[errors[0].0]);
         }
         let event = self
             .checked

@@ -7,6 +7,7 @@
 mod bodies;
 mod client_code;
 mod commands;
+mod components;
 mod constants;
 mod contract;
 mod errors;
@@ -21,6 +22,7 @@ mod portable;
 mod report;
 mod shared;
 mod statements;
+mod unit_tests;
 mod variants;
 
 use prisma_fork::Fork;
@@ -145,6 +147,7 @@ impl<'a> Generator<'a> {
             self.module_directory(),
             self.assumptions(),
             self.shared_copies(),
+            self.tested_copies(fork),
             self.error_table(),
         ]);
         if let Some(split) = self.split_struct() {

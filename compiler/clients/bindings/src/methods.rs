@@ -4,7 +4,7 @@ use super::Generator;
 use super::items::type_name;
 use super::names::{byte_array, ident, runtime};
 use prisma_frontend::syntax::name_of;
-use prisma_ir::{Entry, Function, Mutability, Origin, abi};
+use prisma_ir::{Entry, Function, Mutability, Origin, abi, runtime_roots};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -192,12 +192,11 @@ impl Generator<'_> {
 
     /// `name`, with underscores added until no member of the dApp has it.
     fn free_name(&self, name: &str) -> Ident {
-        let is_getter = |name: &str| {
-            self.cross_fields()
-                .any(|it| self.program.fields[it.0].name == name)
+        let is_entry = |name: &str| {
+            runtime_roots(self.program).any(|it| self.program.function(it).name == name)
         };
         ident(&unused(name, |name| {
-            self.declares_method(name) || is_getter(name)
+            self.declares_method(name) || is_entry(name)
         }))
     }
 

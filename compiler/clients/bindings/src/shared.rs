@@ -25,7 +25,8 @@ pub fn constant_name(constant: ConstantId) -> Ident {
 }
 
 impl Generator<'_> {
-    /// The function as the user declared it, unless only the contract has it.
+    /// The function as the user declared it, unless only the contract has it and no test
+    /// calls it.
     pub(super) fn shared_function(
         &self,
         id: FunctionId,
@@ -34,13 +35,13 @@ impl Generator<'_> {
     ) -> Option<TokenStream> {
         let function = self.program.function(id);
         let Origin::Source {
-            shared: true,
-            receiver,
-            ..
+            shared, receiver, ..
         } = function.origin
         else {
             return None;
         };
+        (shared || self.checked.tested.contains(&id)).then_some(())?;
+        let condition = (!shared).then(|| quote!(#[cfg(test)]));
         let is_split = self.split_receiver(function).is_some();
         let has_own_self = receiver.is_some() && !is_split;
         let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
@@ -118,6 +119,7 @@ impl Generator<'_> {
         };
         let (attributes, name) = (without_ours(attributes), &written.ident);
         Some(quote! {
+            #condition
             #(#attributes)*
             #[allow(unused, clippy::all)]
             pub fn #name(#(#parameters),*) -> #returns {
@@ -191,6 +193,17 @@ impl Generator<'_> {
 
     fn copy(&self, id: FunctionId) -> TokenStream {
         let (rt, function) = (runtime(), self.program.function(id));
+        let body = Translator {
+            generator: self,
+            function,
+        }
+        .block(&function.body);
+        let end = (!function.returns.is_unit()).then(|| quote!(::core::unreachable!()));
+        self.copy_with(id, quote!(use #rt::checked as __checked; #body #end))
+    }
+
+    pub(super) fn copy_with(&self, id: FunctionId, body: TokenStream) -> TokenStream {
+        let function = self.program.function(id);
         let this = self.split_receiver(function).map(|reference| {
             let split = ident(&self.program.name);
             quote!(__this: #reference #split,)
@@ -198,18 +211,10 @@ impl Generator<'_> {
         let names = (0..function.parameters).map(|local| local_name(LocalId(local)));
         let types = function.parameter_types().map(|ty| self.ty(ty));
         let (name, returns) = (copy_name(id), self.ty(&function.returns));
-        let body = Translator {
-            generator: self,
-            function,
-        }
-        .block(&function.body);
-        let end = (!function.returns.is_unit()).then(|| quote!(::core::unreachable!()));
         quote! {
             #[allow(unused, unconditional_recursion, clippy::all)]
             fn #name(#this #(mut #names: #types),*) -> #returns {
-                use #rt::checked as __checked;
                 #body
-                #end
             }
         }
     }

@@ -209,8 +209,8 @@ impl Translator<'_> {
                 (quote!(#name), &self.function.locals[local.0].ty)
             }
             Root::Field(field) => {
-                let name = ident(&program.fields[field.0].name);
-                (quote!(__this.#name), &program.fields[field.0].ty)
+                let names = program.fields[field.0].name.split('.').map(ident);
+                (quote!(__this #(.#names)*), &program.fields[field.0].ty)
             }
             Root::Constant(constant) => {
                 let name = constant_name(constant);

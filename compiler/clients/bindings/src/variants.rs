@@ -14,6 +14,7 @@ impl Generator<'_> {
         let mut types = ty.members().into_iter().skip(1).map(|ty| self.ty(ty));
         let variants = item.variants.iter().map(|written| {
             let mut variant = written.clone();
+            variant.attrs = without_ours(&written.attrs).into_iter().cloned().collect();
             for (field, ty) in variant.fields.iter_mut().zip(&mut types) {
                 field.attrs = without_ours(&field.attrs).into_iter().cloned().collect();
                 field.ty = syn::Type::Verbatim(ty);

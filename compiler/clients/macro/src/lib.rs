@@ -16,6 +16,9 @@ pub fn dapp(arguments: TokenStream, module: TokenStream) -> TokenStream {
     // Other dApp modules are found from the text of this file and of those that it names.
     let path = Span::call_site().local_file().unwrap_or_default();
     let load = |relative: &str| {
+        if relative.starts_with("::") {
+            return read(&prisma_cargo::locate(&path, relative)?);
+        }
         let folders = [path.parent()?, &path.with_extension("")];
         folders.iter().find_map(|it| read(&it.join(relative)))
     };
@@ -23,6 +26,16 @@ pub fn dapp(arguments: TokenStream, module: TokenStream) -> TokenStream {
     stacker::grow(STACK_BYTES, || {
         prisma_bindings::expand(arguments.into(), module.into(), read(&path), &load, &pins).into()
     })
+}
+
+/// The items of `prisma::contracts`, so that rustc knows what the compiler carries.
+#[doc(hidden)]
+#[proc_macro]
+pub fn contracts(_: TokenStream) -> TokenStream {
+    let files = prisma_stdlib::FILES.iter();
+    let files = files.filter(|it| it.folder == prisma_stdlib::CONTRACTS);
+    let text: String = files.map(|it| it.text).collect();
+    text.parse().expect("the compiler's library is valid Rust")
 }
 
 fn pins(folder: &str) -> Result<Vec<Source>, String> {

@@ -5,7 +5,7 @@ use crate::{Error, Revert};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::hex;
 
-/// An `#[error]` struct. [`Error::custom`] gives the one that a contract reverted with.
+/// An `#[error]` struct or enum. [`Error::custom`] gives the one that a contract reverted with.
 pub trait CustomError: Sized {
     #[doc(hidden)]
     fn from_data(data: &[u8]) -> Option<Self>;

@@ -3,7 +3,11 @@
 //! Put [`macro@dapp`] on a module, and call [`play`] from `main`. From ordinary Rust, make a
 //! [`Party`] on a [`Chain`] and pass it to the dApp's `deploy` or `attach`.
 
+// The expansion of `contracts` names this crate as any other does.
+extern crate self as prisma;
+
 mod chain;
+pub mod contracts;
 mod custom_error;
 mod dapp;
 mod error;
@@ -49,6 +53,7 @@ pub mod __private {
     pub use crate::dapp::fields::{
         ByDefault, ByEither, ByNothing, ByPortable, BySerde, ByZero, ClientFields, Probe,
     };
+    pub use crate::dapp::unit_tests::{test_function, test_transaction, test_view};
     pub use crate::dapp::{
         Connection, Contract, Factory, Snapshot, attach, deploy, refresh, run, save, transact,
         transact_raw,
@@ -78,6 +83,10 @@ struct LanguageReference;
 #[cfg(doctest)]
 #[doc = include_str!("../../../../docs/everyday-rust.md")]
 struct EverydayRust;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/contracts.md")]
+struct Components;
 
 /// Compiles the programs of the page on Ethereum's features.
 #[cfg(doctest)]

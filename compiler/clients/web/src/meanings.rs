@@ -26,10 +26,11 @@ pub struct Meanings<'a> {
 impl<'a> Meanings<'a> {
     pub fn new(contract: &'a Contract) -> Meanings<'a> {
         let (program, flow) = (contract.program(), Flow::new(contract.program()));
+        let mentions = |text: &str| contract.sources().iter().any(|it| it.text.contains(text));
         let is_letter = |byte: u8| {
-            let is_bound = b"aA".contains(&byte) && contract.mentions(".is_ascii_");
+            let is_bound = b"aA".contains(&byte) && mentions(".is_ascii_");
             let literal = format!("b'{}'", char::from(byte));
-            is_bound || (byte.is_ascii_alphabetic() && contract.mentions(&literal))
+            is_bound || (byte.is_ascii_alphabetic() && mentions(&literal))
         };
         let machine = &contract.machine().program;
         let entries = machine.init.iter().chain(&machine.entries);

@@ -99,8 +99,11 @@ impl Checker<'_> {
             Item::Function(function) if declarations[function].cross => Some(function),
             _ => None,
         };
-        if let Some(function) = items.get(name).and_then(crossing) {
-            let signature = self.signature(function)?;
+        let signature = match items.get(name).and_then(crossing) {
+            Some(function) => Some(self.signature(function)?),
+            None => self.components.entries.get(name).cloned(),
+        };
+        if let Some(signature) = signature {
             let is_fallback = self
                 .program
                 .fallback
@@ -119,7 +122,8 @@ impl Checker<'_> {
         let functions = items
             .iter()
             .filter(|it| crossing(it.1).is_some())
-            .map(|it| it.0);
+            .map(|it| it.0)
+            .chain(self.components.entries.keys());
         let known = functions.chain(self.program.steps.iter().map(|it| &it.abi_name));
         let help = self
             .errors

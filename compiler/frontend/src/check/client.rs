@@ -139,7 +139,9 @@ impl ClientCode<'_> {
     fn write(&mut self, target: &syn::Expr) {
         match bare(target) {
             syn::Expr::Field(access)
-                if self.own_field(access).is_some_and(|it| it.cross.is_some()) =>
+                if self
+                    .own_field(access)
+                    .is_some_and(|it| it.cross.or(it.flatten).is_some()) =>
             {
                 self.errors.add(
                     self.scope,
@@ -228,7 +230,7 @@ impl Visit<'_> for ClientCode<'_> {
     fn visit_expr_field(&mut self, access: &syn::ExprField) {
         if self
             .own_field(access)
-            .is_some_and(|it| it.co.is_some() && it.cross.or(it.cl).is_none())
+            .is_some_and(|it| it.co.is_some() && it.cross.or(it.flatten).or(it.cl).is_none())
         {
             let name = member_name(&access.member);
             let message = format!("client code cannot use `{name}`, which is on the contract");

@@ -17,6 +17,7 @@ impl Conversion {
     pub fn allows(self, from: &Type, to: &Type) -> bool {
         match self {
             _ if from == to => true,
+            _ if from.is_interface() => *to == Type::Address,
             Conversion::Cast => can_cast(from, to),
             Conversion::Lossless => is_lossless(from, to),
         }

@@ -8,7 +8,7 @@ use super::items::{
 use super::names::{DefinitionRef, Implementations, Namespace, NodeRef, Tree};
 use super::placement;
 use crate::syntax::{
-    Arguments, Attributes, Tier, ends_in_client_code, is_conditional, is_spec, name_of,
+    Arguments, Attributes, Tier, ends_in_client_code, is_conditional, is_spec, is_word, name_of,
 };
 use prisma_ir::Type;
 use std::collections::HashMap;
@@ -109,6 +109,10 @@ impl<'a> Declarations<'a> {
         ty.is_some_and(|ty| matches!(self[ty].kind, TypeKind::Split(_)))
     }
 
+    pub fn is_error_enum(&self, ty: TypeRef) -> bool {
+        matches!(self[ty].kind, TypeKind::Enum(it) if Attributes::of(&it.attrs).error.is_some())
+    }
+
     /// The field `name` of a split struct, with its attributes.
     pub fn field(&self, split: TypeRef, name: &str) -> Option<Attributes> {
         let TypeKind::Split(syntax) = self[split].kind else {
@@ -190,6 +194,13 @@ impl<'a> Declarations<'a> {
             syn::Item::Trait(item) if Attributes::of(&item.attrs).interface.is_some() => {
                 rules.interface(item);
                 (&item.ident, (TypeKind::Interface(item), Tier::Contract))
+            }
+            // A test may call contract code, so it is left to rustc.
+            syn::Item::Fn(item)
+                if item.attrs.iter().any(|it| is_word(it.path(), "test"))
+                    && !item.attrs.iter().any(Attributes::is_ours) =>
+            {
+                return;
             }
             syn::Item::Fn(item) => {
                 let outer = placement::Outer::default();

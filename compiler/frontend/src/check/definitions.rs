@@ -27,6 +27,7 @@ impl Checker<'_> {
                     TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
                     TypeKind::Enum(item) => checker.enum_type(scope, item, declared.tier),
                     TypeKind::Alias(item) => checker.aliased_type(scope, item),
+                    TypeKind::Interface(_) => Some(checker.interface_type(ty)),
                     _ => None,
                 },
             );

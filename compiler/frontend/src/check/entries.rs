@@ -30,7 +30,7 @@ impl Checker<'_> {
         for field in &item.fields {
             let Some(ident) = &field.ident else { continue };
             let attributes = Attributes::of(&field.attrs);
-            if attributes.cross.is_none() {
+            if attributes.cross.is_none() || attributes.flatten.is_some() {
                 self.require_no_abi(scope, &field.attrs);
             }
             let id = match attributes.tier() {
@@ -50,6 +50,11 @@ impl Checker<'_> {
     ) -> Option<FieldId> {
         let attributes = Attributes::of(&field.attrs);
         let ty = self.part_type(scope, &field.ty)?;
+        if attributes.flatten.is_some()
+            || attributes.cross.or(attributes.cl).is_none() && self.is_component(&ty)
+        {
+            return self.declare_component(scope, ident, field, ty);
+        }
         if attributes.cross.or(attributes.cl).is_some() {
             self.require_portable(scope, &field.ty, &ty, "clients would see this field");
         }
@@ -59,31 +64,38 @@ impl Checker<'_> {
             kind: FieldKind::Declared,
         });
         if attributes.cross.is_some() {
-            let getter = self.getter(id, Span::new(scope.file, ident.span()));
-            if getter.returns.contains_map() {
-                let message = "a getter cannot return a value that contains a `Map`";
-                return self.errors.fail(
-                    scope,
-                    &field.ty,
-                    message,
-                    "make it `#[co]` and write a view",
-                );
-            }
-            let abi_name = self.abi_name(scope, &field.attrs, &getter.name);
-            let function = self.program.add_function(getter);
-            self.program.entries.push(Entry {
-                abi_name,
-                function,
-                mutability: Mutability::View,
-            });
+            self.declare_getter(scope, ident, field, id)?;
         }
         Some(id)
     }
 
-    fn getter(&self, id: FieldId, span: Span) -> Function {
+    pub(super) fn declare_getter(
+        &mut self,
+        scope: Scope,
+        ident: &syn::Ident,
+        field: &syn::Field,
+        id: FieldId,
+    ) -> Option<()> {
+        let getter = self.getter(id, name_of(ident), Span::new(scope.file, ident.span()));
+        if getter.returns.contains_map() {
+            let message = "a getter cannot return a value that contains a `Map`";
+            let help = "make it `#[co]` and write a view";
+            return self.errors.fail(scope, &field.ty, message, help);
+        }
+        let abi_name = self.abi_name(scope, &field.attrs, &getter.name);
+        let function = self.program.add_function(getter);
+        self.program.entries.push(Entry {
+            abi_name,
+            function,
+            mutability: Mutability::View,
+        });
+        Some(())
+    }
+
+    fn getter(&self, id: FieldId, name: String, span: Span) -> Function {
         let field = &self.program.fields[id.0];
         let mut getter = Function {
-            name: field.name.clone(),
+            name,
             parameters: 0,
             locals: Vec::new(),
             returns: field.ty.clone(),
@@ -144,6 +156,7 @@ impl Checker<'_> {
             ident == "receive" && signature.parameters.is_empty() && options.name.is_none();
         let abi_name = options
             .name
+            .or_else(|| self.components.replaced_name(&name_of(ident)))
             .unwrap_or_else(|| self.default_abi_name(scope, &name_of(ident)));
         let entry = Entry {
             abi_name,
@@ -228,7 +241,7 @@ impl Checker<'_> {
     }
 
     /// Reports an `#[abi]` on what is no function of the ABI.
-    fn require_no_abi(&mut self, scope: Scope, attributes: &[syn::Attribute]) {
+    pub(super) fn require_no_abi(&mut self, scope: Scope, attributes: &[syn::Attribute]) {
         if let Some(at) = Attributes::of(attributes).abi {
             let help = "only `#[cross]` fields and functions are in the ABI";
             self.errors

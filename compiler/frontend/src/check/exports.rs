@@ -5,8 +5,8 @@ use super::declarations::Declarations;
 use super::items::{Item, Module, ModuleRef, TypeRef};
 use super::names::{Namespace, NodeKind, NodeRef, OUTSIDE, Path, Query, Target};
 use super::{Checked, Checker};
-use crate::syntax::{fingerprint, name_of};
-use prisma_ir::{Type, Value};
+use crate::syntax::{Tier, fingerprint, name_of};
+use prisma_ir::{CallGraph, Effects, FunctionId, Type, Value, roots};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// One without a type is a `usize`.
@@ -54,7 +54,9 @@ impl Checked {
 }
 
 impl Checker<'_> {
-    pub(super) fn finish(self) -> Checked {
+    pub(super) fn finish(mut self) -> Checked {
+        self.dissolve_components();
+        self.erase_interfaces();
         let declarations = self.declarations;
         let own = &declarations[self.main].contents;
         let types = own.iter().filter_map(|item| {
@@ -108,11 +110,33 @@ impl Checker<'_> {
             constants: constants.collect(),
             modules: modules.collect(),
             names: declarations.names_in(home).map(String::from).collect(),
+            tested: Vec::new(),
             assumptions: self.assumptions,
             cloned_by_hand: cloned_by_hand.filter_map(|(_, ty)| ty.clone()).collect(),
             program: self.program,
             client_bodies: self.client_bodies,
         }
+    }
+
+    /// The `#[co]` functions among these names that could be entries, but are none.
+    pub(super) fn callable_from(&self, names: &BTreeSet<String>) -> Vec<FunctionId> {
+        let (declarations, graph) = (self.declarations, CallGraph::new(&self.program));
+        let functions = declarations[self.main].contents.iter().filter_map(|item| {
+            let Item::Function(function) = item else {
+                return None;
+            };
+            let (declared, signature) = (
+                &declarations[*function],
+                self.signatures.get(function)?.as_ref()?,
+            );
+            let is_callable = declared.tier == Tier::Contract
+                && names.contains(&name_of(&declared.signature.ident))
+                && !signature.needs_instance()
+                && !graph.effects(signature.id).any_of(Effects::IN_PROTOCOL)
+                && !roots(&self.program).any(|it| it == signature.id);
+            is_callable.then_some(signature.id)
+        });
+        functions.collect()
     }
 
     pub(super) fn typed_value(&self, constant: &Constant) -> ClientConstant {
@@ -127,13 +151,13 @@ impl Checker<'_> {
     }
 }
 
-fn own_items<T: Copy>(
+fn own_items<T: Clone>(
     declarations: &Declarations,
     own: &[Item],
     table: &HashMap<TypeRef, Option<T>>,
 ) -> BTreeMap<String, T> {
     let found = own.iter().filter_map(|item| match item {
-        Item::Type(ty) => Some((name_of(declarations[*ty].ident), (*table.get(ty)?)?)),
+        Item::Type(ty) => Some((name_of(declarations[*ty].ident), table.get(ty)?.clone()?)),
         _ => None,
     });
     found.collect()
@@ -173,6 +197,13 @@ impl Declarations<'_> {
     fn path_between(&self, from: NodeRef, to: &Module) -> Option<Vec<String>> {
         let tree = &self.tree;
         let (mut path, mut top) = (Vec::new(), from);
+        let home = tree.crate_of(to.scope.node);
+        if home != OUTSIDE {
+            let mut libraries = tree.libraries.iter();
+            let library = libraries.find(|it| it.node == home && it.user == OUTSIDE)?;
+            library.path.iter().all(|it| !it.is_empty()).then_some(())?;
+            (path, top) = (library.path.clone(), home);
+        }
         while !tree.encloses(top, to.scope.node) {
             path.push("super".to_owned());
             top = tree.parent_module(top);

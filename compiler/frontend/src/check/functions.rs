@@ -20,7 +20,15 @@ impl Checker<'_> {
             let declared = &declarations[function];
             let on_contract = declared.tier != Tier::Client;
             let signature = on_contract.then(|| self.signature(function)).flatten();
-            self.declare_entry(declared, signature.as_deref());
+            // That of a component is an entry wherever the component is flattened.
+            if !declared.cross
+                || declared
+                    .scope
+                    .owner
+                    .is_none_or(|it| declarations.is_split(Some(it)))
+            {
+                self.declare_entry(declared, signature.as_deref());
+            }
         }
         self.check_bodies();
     }
@@ -95,9 +103,14 @@ impl Checker<'_> {
         let self_type = match (written.receiver(), scope.owner) {
             (Some(at), Some(owner)) if !self.declarations.is_split(scope.owner) => {
                 let ty = self.use_type(scope, at, owner)?;
-                if ty.contains_map()
-                    && (matches!(at.kind, syn::ReceiverKind::Value) || why_portable.is_some())
-                {
+                let is_copied = matches!(at.kind, syn::ReceiverKind::Value);
+                if is_copied && declared.cross {
+                    let message = "a `#[cross]` function cannot take `self` this way";
+                    return self
+                        .errors
+                        .fail(scope, at, message, "write `&self` or `&mut self`");
+                }
+                if ty.contains_map() && (is_copied || declared.tier == Tier::Both) {
                     let message = "a struct that contains a `Map` cannot be copied into `self`";
                     return self.errors.fail(
                         scope,

@@ -12,14 +12,17 @@ mod body;
 mod body_rules;
 mod children;
 mod client;
+mod components;
 mod constants;
 mod conversions;
 mod declarations;
 mod definitions;
+mod dissolve;
 mod dropped;
 mod effects;
 mod entries;
 mod enums;
+mod erase;
 mod errors;
 mod evaluation;
 mod exports;
@@ -37,21 +40,23 @@ mod placement;
 mod prelude;
 mod protocols;
 mod resolve;
+mod signals;
 mod signature;
 mod spec;
 mod thir;
 mod traits;
+mod typed_data;
 mod types;
 mod variants;
 
-use crate::syntax::{Build, Files, Truth, fingerprint, name_of};
+use crate::syntax::{Build, Files, Truth, fingerprint, name_of, tested_words};
 use declarations::Declarations;
 use errors::Errors;
 pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
 use items::{ConstantRef, FunctionRef, ModuleRef, TypeRef};
 use names::{Given, Tree};
 use prisma_ir::spec::Spec;
-use prisma_ir::{ChildId, ErrorId, EventId, FieldId, Program, Type};
+use prisma_ir::{ChildId, ErrorId, EventId, FieldId, FunctionId, Program, Type};
 use prisma_source::{Diagnostic, Source, Span};
 
 pub use prelude::primitive;
@@ -68,13 +73,15 @@ pub struct Checked {
     pub types: BTreeMap<String, Type>,
     /// Likewise its constants, by owner and name.
     pub constants: BTreeMap<(Option<String>, String), ClientConstant>,
-    /// Its `#[event]` and `#[error]` structs, by their names in the source.
+    /// Its events and errors, by their names in the source. An enum has an error for each variant.
     pub events: BTreeMap<String, EventId>,
-    pub errors: BTreeMap<String, ErrorId>,
+    pub errors: BTreeMap<String, Vec<ErrorId>>,
     /// Every dApp module, by what the IR calls it.
     pub modules: BTreeMap<String, Neighbour>,
     /// The names that the module defines or imports one by one.
     pub names: BTreeSet<String>,
+    /// Its `#[co]` functions that its tests name and can call.
+    pub tested: Vec<FunctionId>,
     pub assumptions: Assumptions,
     /// The types with a hand-written `Clone`.
     pub cloned_by_hand: Vec<Type>,
@@ -90,13 +97,32 @@ pub struct CheckedFile {
     pub denied: Vec<Diagnostic>,
 }
 
+/// What a file without errors holds.
+pub enum Contents {
+    Dapp(Box<CheckedFile>),
+    /// Modules without a split struct. This is the error for whoever needs one.
+    Library(Diagnostic),
+}
+
 /// Checks every module of the one file in `sources`, and gives the last that has a split struct.
 /// Appends the files that it names to `sources`.
 pub fn check_file(
     sources: &mut Vec<Source>,
     load: &dyn Fn(&str) -> Option<Source>,
 ) -> Result<CheckedFile, Vec<Diagnostic>> {
-    let files = Files::parse(sources, load).map_err(|error| vec![error])?;
+    match check_contents(sources, load)? {
+        Contents::Dapp(checked) => Ok(*checked),
+        Contents::Library(error) => Err(vec![error]),
+    }
+}
+
+/// As [`check_file`], but the file may be a library.
+pub fn check_contents(
+    sources: &mut Vec<Source>,
+    load: &dyn Fn(&str) -> Option<Source>,
+) -> Result<Contents, Vec<Diagnostic>> {
+    let mut files = Files::parse(sources, load).map_err(|error| vec![error])?;
+    files.carry(sources, Default::default());
     let mut errors = Errors::default();
     let build = build_of_last_dapp(&files, &mut errors);
     let declarations = Declarations::collect(Tree::collect(&files, None, &build), &mut errors);
@@ -113,15 +139,20 @@ pub fn check_file(
     });
     let mut dapps: Vec<_> = programs.filter(|each| !each.0.name.is_empty()).collect();
     let denied = errors.finish()?;
-    let last = dapps.pop();
-    let (program, spec) = last.ok_or_else(|| vec![no_dapp(own.map(|it| &it.item.ident).next())])?;
+    let Some((program, spec)) = dapps.pop() else {
+        return match own.map(|it| &it.item.ident).next() {
+            None => Err(vec![no_dapp(None)]),
+            first if denied.is_empty() => Ok(Contents::Library(no_dapp(first))),
+            Some(_) => Err(denied),
+        };
+    };
     let others = dapps.into_iter().map(|(program, _)| program);
-    Ok(CheckedFile {
+    Ok(Contents::Dapp(Box::new(CheckedFile {
         program,
         spec,
         denied,
         creators: others.filter(|it| !it.children.is_empty()).collect(),
-    })
+    })))
 }
 
 /// A build that has the file's last dApp. If that one is conditional, it must be the only one.
@@ -155,9 +186,11 @@ pub fn check_module(
     build: &mut Build,
 ) -> Result<Checked, Vec<Diagnostic>> {
     // rustc and each module's own macro report what is wrong elsewhere.
-    let parse =
-        |file: &Source| Files::parse(&mut vec![Source::new("", ""), file.clone()], load).ok();
-    let mut files = file.and_then(parse).unwrap_or_default();
+    let mut sources = vec![Source::new("", "")];
+    sources.extend(file.cloned());
+    let parsed = file.and_then(|_| Files::parse(&mut sources, load).ok());
+    let mut files = parsed.unwrap_or_default();
+    files.carry(&mut sources, quote::ToTokens::to_token_stream(module));
     syn::visit::Visit::visit_item_mod(&mut files.macro_blocks, module);
     let mut places = files.own_dapps();
     places.retain(|around| around.last().is_some_and(|it| it.ident == module.ident));
@@ -184,7 +217,11 @@ pub fn check_module(
     let mut errors = Errors::default();
     let declarations = Declarations::collect(tree, &mut errors);
     errors.keep_only_file(0);
-    let checked = Checker::check(&declarations, ModuleRef(0), &[], &mut errors);
+    let checker = Checker::contract(&declarations, ModuleRef(0), &[], &mut errors);
+    let checked = Checked {
+        tested: checker.callable_from(&tested_words(module, &files)),
+        ..checker.finish()
+    };
     let denied = errors.finish()?;
     denied.is_empty().then_some(checked).ok_or(denied)
 }
@@ -212,12 +249,13 @@ struct Checker<'a> {
     program: Program,
     client_bodies: Vec<ClientBody>,
     fields: HashMap<String, Option<FieldId>>,
+    components: components::Components<'a>,
     types: HashMap<TypeRef, Option<Type>>,
     constants: HashMap<ConstantRef, Option<constants::Constant>>,
     constant_words: usize,
     constant_work: usize,
     events: HashMap<TypeRef, Option<EventId>>,
-    custom_errors: HashMap<TypeRef, Option<ErrorId>>,
+    custom_errors: HashMap<TypeRef, Option<Vec<ErrorId>>>,
     children: HashMap<ModuleRef, Option<ChildId>>,
     /// The dApps that are being checked because each creates the next, and the last this one.
     creators: &'a [ModuleRef],
@@ -262,6 +300,7 @@ impl<'a> Checker<'a> {
             program: Program::default(),
             client_bodies: Vec::new(),
             fields: HashMap::new(),
+            components: components::Components::default(),
             types: HashMap::new(),
             constants: HashMap::new(),
             constant_words: 0,
@@ -286,7 +325,9 @@ impl<'a> Checker<'a> {
         checker.declare_fields();
         checker.check_types();
         checker.check_constants();
+        checker.declare_component_functions();
         checker.check_functions();
+        checker.check_borrowers();
         checker.check_client_items();
         checker.declare_protocols();
         checker.check_abi_names();

@@ -19,6 +19,8 @@ pub struct Outer {
     pub attributes: Attributes,
     /// The tier of the block's type, unless that is the split struct.
     type_tier: Option<Tier>,
+    /// That type is neither the split struct nor a `#[co]` struct, so nothing of it is `#[cross]`.
+    is_closed: bool,
 }
 
 impl Rules<'_> {
@@ -58,6 +60,10 @@ impl Rules<'_> {
                     self.attributes(&field.attrs, "a field of an error", &["abi"]);
                 }
                 _ if attributes.tier().is_none() => {}
+                _ if tier == Tier::Contract && field.ident.is_some() => {
+                    let allowed = ["co", "cross", "abi", "flatten"];
+                    self.attributes(&field.attrs, "a field of a `#[co]` struct", &allowed);
+                }
                 _ => {
                     self.attributes(
                         &field.attrs,
@@ -71,13 +77,13 @@ impl Rules<'_> {
     }
 
     pub fn enumeration(&mut self, item: &syn::ItemEnum) -> Tier {
-        let tier = self
-            .attributes(&item.attrs, "an enum", &["co", "cl"])
-            .tier();
+        let marks = self.attributes(&item.attrs, "an enum", &["co", "cl", "error"]);
+        let tier = marks.error.map(|_| Tier::Both).or(marks.tier());
+        let allowed: &[&str] = if marks.error.is_some() { &["abi"] } else { &[] };
         let tier = tier.unwrap_or_else(|| self.unplaced("enum", &item.ident, Tier::Both));
         self.no_generics(&item.generics, tier);
         for variant in &item.variants {
-            self.attributes(&variant.attrs, "a variant", &[]);
+            self.attributes(&variant.attrs, "a variant", allowed);
         }
         if tier != Tier::Client {
             self.foreign_attributes(&item.attrs);
@@ -163,6 +169,8 @@ impl Rules<'_> {
         Some(Outer {
             attributes,
             type_tier: (!is_split).then_some(owner.tier),
+            is_closed: !is_split
+                && (owner.tier != Tier::Contract || !matches!(owner.kind, TypeKind::Struct(_))),
         })
     }
 
@@ -180,11 +188,11 @@ impl Rules<'_> {
         );
         let cross = own.cross.or(outer.attributes.cross);
         let tier = self.function_tier(&signature.ident, own, outer);
-        if let (Some(cross), Some(_)) = (cross, outer.type_tier) {
+        if let (Some(cross), true) = (cross, outer.is_closed) {
             self.errors.add(
                 self.scope,
                 &cross,
-                "only functions of the split struct can be `#[cross]`",
+                "only functions of the split struct and of `#[co]` structs can be `#[cross]`",
                 "call this one from a `#[cross]` function of the split struct",
             );
         }
@@ -203,7 +211,7 @@ impl Rules<'_> {
                 .or(outer.attributes.tier())
                 .or(outer.type_tier)
                 .is_some(),
-            cross: cross.is_some() && tier == Tier::Contract && outer.type_tier.is_none(),
+            cross: cross.is_some() && tier == Tier::Contract && !outer.is_closed,
             payable: own.payable.or(outer.attributes.payable).is_some(),
         }
     }
@@ -243,8 +251,13 @@ impl Rules<'_> {
     }
 
     fn split_field(&mut self, field: &syn::Field) {
-        let allowed = ["co", "cl", "cross", "abi", "unsaved"];
+        let allowed = ["co", "cl", "cross", "abi", "unsaved", "flatten"];
         let attributes = self.attributes(&field.attrs, "a field", &allowed);
+        if let (Some(mark), Some(_)) = (attributes.flatten, attributes.cl) {
+            let message = "`#[cl]` cannot be combined with `#[flatten]`";
+            self.errors
+                .add(self.scope, &mark, message, proper_use("flatten"));
+        }
         if let (Some(mark), Some(Tier::Contract)) = (attributes.unsaved, attributes.tier()) {
             let message = "`#[unsaved]` cannot stand on a field that only the contract has";
             self.errors
@@ -353,14 +366,15 @@ fn proper_use(attribute: &str) -> &'static str {
     match attribute {
         "co" | "cl" => {
             "the contract has structs, enums, constants and functions; of fields, only those of the \
-             split struct are placed one by one"
+             split struct can be on another tier than their struct"
         }
         "cross" => {
-            "it belongs on a field or function of the split struct; a type crosses tiers if it is \
-             `#[co] #[cl]`"
+            "it belongs on a field or function of the split struct or of a `#[co]` struct; a type \
+             crosses tiers if it is `#[co] #[cl]`"
         }
         "payable" => "it belongs on `init` or on a `#[cross]` function that takes `&mut self`",
-        "event" | "error" => "it belongs on a struct, which is an event or an error",
+        "event" | "error" => "an event is a struct, and an error is a struct or an enum",
+        "flatten" => "it belongs on a field of the contract whose type is a `#[co]` struct",
         "abi" => {
             "it belongs on a `#[cross]` member, a method of an interface, an event or an error"
         }

@@ -3,7 +3,7 @@
 use prisma_ir::{Builtin, Environment, IntType, Type};
 
 /// The functions that have a rule of their own in `infer::builtins`.
-const OTHERS: [&str; 13] = [
+const OTHERS: [&str; 14] = [
     "revert_with",
     "sha256",
     "abi_decode",
@@ -14,6 +14,7 @@ const OTHERS: [&str; 13] = [
     "revert",
     "emit",
     "keccak256",
+    "hash_struct",
     "abi_encode",
     "abi_encode_packed",
     "eth_signed",

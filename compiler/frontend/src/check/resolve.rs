@@ -221,7 +221,8 @@ impl Checker<'_> {
             ] => (
                 format!("contract code cannot use `{name}`, which is outside the program"),
                 (path.segments.last().and_then(|it| replacement(it))).unwrap_or(
-                    "the contract has only its built-ins, and the items of dApp modules",
+                    "the contract has only its built-ins, and the dApp modules of this crate and of \
+                     those that it depends on, once cargo has fetched them",
                 ),
             ),
             [_, _, ..] => (

@@ -154,6 +154,8 @@ impl Checker<'_> {
         }
         self.check_bodies();
         self.check_spec_effects();
+        self.dissolve_components();
+        self.erase_interfaces();
         Spec {
             program: self.program,
             ..self.spec

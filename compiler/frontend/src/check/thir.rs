@@ -153,6 +153,8 @@ pub enum Kind {
     Method(Box<MethodCall>),
     Environment(Environment),
     Builtin(Builtin, Vec<Node>),
+    /// EIP-712's `hashStruct`.
+    HashStruct(Box<Node>),
     /// `Some(word)`, unless the word is zero.
     NonZero(Box<Node>),
     /// `cmp::min` or `cmp::max`, by the name of the method.
@@ -301,6 +303,8 @@ pub enum Reason {
     Empty,
     Text(Box<Node>),
     Error(ErrorId, Fields),
+    /// A value of an `#[error]` enum, with the error of each variant.
+    Variant(Vec<ErrorId>, Box<Node>),
 }
 
 pub struct Await {

@@ -43,6 +43,7 @@ impl Checker<'_> {
         for &item in &declarations[self.main].contents {
             let Item::Type(ty) = item else { continue };
             match declarations[ty].kind {
+                TypeKind::Enum(_) if declarations.is_error_enum(ty) => drop(self.custom_error(ty)),
                 TypeKind::Struct(_) | TypeKind::Enum(_)
                     if declarations[ty].tier != Tier::Client =>
                 {
@@ -143,6 +144,7 @@ impl Checker<'_> {
         why: &str,
     ) {
         match self.declarations.declaration_of(ty) {
+            _ if ty.is_interface() => {}
             Some(declared) if self.declarations[declared].tier == Tier::Contract => {
                 let message = format!("`{ty}` is located on the contract, but {why}");
                 let help = format!("make `{ty}` portable with `#[co] #[cl]`");
@@ -308,7 +310,6 @@ impl Checker<'_> {
                 "is an error, not a value",
                 "write it inside `revert(..)` or `require(..)`",
             ),
-            TypeKind::Interface(_) => ("is an interface, not a value", "use an `Address`"),
             _ if declared.tier == Tier::Client => (
                 "is located on the client",
                 "make it portable with `#[co] #[cl]`",

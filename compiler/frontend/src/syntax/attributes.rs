@@ -24,10 +24,11 @@ pub struct Attributes {
     pub error: Option<Span>,
     pub abi: Option<Span>,
     pub unsaved: Option<Span>,
+    pub flatten: Option<Span>,
 }
 
 impl Attributes {
-    pub const NAMES: [&str; 10] = [
+    pub const NAMES: [&str; 11] = [
         "co",
         "cl",
         "cross",
@@ -38,6 +39,7 @@ impl Attributes {
         "error",
         "abi",
         "unsaved",
+        "flatten",
     ];
 
     pub fn of(attributes: &[syn::Attribute]) -> Attributes {
@@ -53,6 +55,7 @@ impl Attributes {
             error,
             abi,
             unsaved,
+            flatten,
         ] = Self::NAMES.map(|name| {
             let mut idents = ours.clone().filter_map(|each| each.path().get_ident());
             idents.find(|ident| *ident == name).map(syn::Ident::span)
@@ -68,6 +71,7 @@ impl Attributes {
             error,
             abi,
             unsaved,
+            flatten,
         }
     }
 
@@ -82,9 +86,9 @@ impl Attributes {
                 .any(|name| attribute.path().is_ident(name))
     }
 
-    /// `#[cross]` implies `#[co]`.
+    /// `#[cross]` and `#[flatten]` imply `#[co]`.
     pub fn tier(&self) -> Option<Tier> {
-        match (self.co.or(self.cross), self.cl) {
+        match (self.co.or(self.cross).or(self.flatten), self.cl) {
             (Some(_), Some(_)) => Some(Tier::Both),
             (Some(_), None) => Some(Tier::Contract),
             (None, Some(_)) => Some(Tier::Client),

@@ -9,6 +9,7 @@ mod macros;
 mod operators;
 mod select;
 mod spans;
+mod unit_tests;
 
 pub use arguments::Arguments;
 pub use attributes::{Attributes, Tier, is_spec};
@@ -20,6 +21,7 @@ pub(crate) use macros::{MacroBlocks, has_items};
 pub(crate) use operators::operator;
 pub(crate) use select::{Select, SelectArm};
 pub(crate) use spans::{joined, span_of, span_of_macro};
+pub(crate) use unit_tests::tested_words;
 
 use proc_macro2::{TokenStream, TokenTree};
 use unicode_normalization::UnicodeNormalization;

@@ -3,7 +3,7 @@
 use super::store::Store;
 use crate::custom_error::ErrorShape;
 use crate::value::abi::encode;
-use crate::{Error, Result};
+use crate::{Chain, Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, Bytes};
 use prisma_fork::Fork;
@@ -18,6 +18,8 @@ pub struct Contract {
     pub field_probes: &'static [Selector],
     /// That of what `creation` deploys, and then those in the module's folder of pins.
     pub pins: &'static [&'static str],
+    /// In a build of tests, that of the contract with an entry for each `#[co]` method that they call.
+    pub tested_pin: Option<&'static str>,
     /// The step of each transition in the first pin.
     pub steps: &'static [usize],
     /// Whether a probe asks for the Ether or the code of other accounts.
@@ -50,7 +52,20 @@ pub(crate) struct Transition {
 
 impl Contract {
     pub(super) fn pins(&self) -> impl Iterator<Item = Pin> {
-        (self.pins.iter()).map(|text| Pin::from_json(text).expect("the macro has checked it"))
+        let texts = self.pins.iter().chain(&self.tested_pin);
+        texts.map(|text| Pin::from_json(text).expect("the macro has checked it"))
+    }
+
+    /// The code that deploys it. That for tests never reaches a node.
+    pub(super) fn creation_on(&self, chain: &Chain) -> Bytes {
+        match self.tested_pin.filter(|_| chain.node().is_none()) {
+            Some(text) => {
+                Pin::from_json(text)
+                    .expect("the macro has written it")
+                    .creation
+            }
+            None => self.creation.into(),
+        }
     }
 
     /// What `creation` deploys.

@@ -12,7 +12,11 @@ use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{U256, keccak256};
 
 pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) -> Result<D> {
-    let code = [D::CONTRACT.creation, &encode(arguments)].concat();
+    let code = [
+        &D::CONTRACT.creation_on(&party.chain)[..],
+        &encode(arguments),
+    ]
+    .concat();
     let message = party.message(None, value, code.into());
     let deployed = match &party.chain.0 {
         Kind::Node(node) => on_node(party, node, &message),

@@ -16,6 +16,7 @@ mod situation;
 mod snapshot;
 mod store;
 mod transaction_manager;
+pub(crate) mod unit_tests;
 
 pub use connection::Connection;
 pub use console::console;

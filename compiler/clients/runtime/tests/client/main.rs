@@ -2,6 +2,8 @@
 
 #![deny(warnings)]
 
+mod components;
+mod crates;
 mod embedded;
 mod ethereum;
 mod faults;
@@ -18,5 +20,6 @@ mod shared;
 mod simulation;
 mod state;
 mod support;
+mod unit_tests;
 mod upgrades;
 mod variants;

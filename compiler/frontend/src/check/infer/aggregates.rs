@@ -101,6 +101,7 @@ impl Infer<'_, '_> {
     pub(super) fn struct_literal(&mut self, literal: &syn::ExprStruct) -> Inferred {
         self.require_unqualified(literal, &literal.qself)?;
         let built = self.constructor(&literal.path)?;
+        self.require_buildable(&literal.path, &built)?;
         if let Ty::Option(_) = built.ty {
             return self.fail(
                 literal,
@@ -183,6 +184,7 @@ impl Infer<'_, '_> {
     /// `Pair(a, b)`, `Shape::Circle(r)` and `Some(x)`.
     pub(super) fn constructor_call(&mut self, call: &syn::ExprCall, path: &syn::Path) -> Inferred {
         let built = self.tuple_constructor(path)?;
+        self.require_buildable(path, &built)?;
         if call.args.len() != built.fields.len() {
             let types = built
                 .fields
@@ -206,6 +208,18 @@ impl Infer<'_, '_> {
             return self.fail(path, format!("`{}` has fields", built.name), help);
         }
         Some(self.construct(path, built, positional(Vec::new())))
+    }
+
+    fn require_buildable(&mut self, path: &syn::Path, built: &Constructor) -> Option<()> {
+        if self
+            .inference
+            .known(&built.ty)
+            .is_some_and(|it| it.contains_map())
+        {
+            let help = "set the fields one by one";
+            return self.fail(path, "a `Map` cannot be copied or replaced", help);
+        }
+        Some(())
     }
 
     fn construct(&mut self, path: &syn::Path, built: Constructor, fields: Fields) -> (Kind, Ty) {
@@ -283,11 +297,6 @@ impl Infer<'_, '_> {
         let ty = self.checker.named_type(self.scope, path)?;
         self.require_portable_if_shared(path, &ty);
         match ty {
-            _ if ty.contains_map() => self.fail(
-                path,
-                "a `Map` cannot be copied or replaced",
-                "set the fields one by one",
-            ),
             Type::Struct(def) if def.variants.is_empty() => Some(def),
             _ => self.fail(
                 path,

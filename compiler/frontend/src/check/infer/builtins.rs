@@ -45,6 +45,11 @@ impl<'a> Infer<'_, 'a> {
             "emit" => self.emit(call),
             "abi_decode" => self.abi_decode(at, call),
             "keccak256" => self.hash(call, Builtin::Keccak256),
+            "hash_struct" => {
+                let [message] = self.exactly(callee, arguments, "message")?;
+                let message = self.value(message);
+                Some((Kind::HashStruct(message.into()), Ty::Known(Type::B256)))
+            }
             "sha256" => self.hash(call, Builtin::Sha256),
             "abi_encode" => self.encoding(call, Builtin::AbiEncode),
             "abi_encode_packed" => self.encoding(call, Builtin::AbiEncodePacked),
@@ -190,19 +195,26 @@ impl<'a> Infer<'_, 'a> {
 
     fn reason(&mut self, written: &syn::Expr) -> Option<Reason> {
         if let Some((ty, TypeKind::Error(item))) = self.literal_of(written) {
-            let id = self.checker.custom_error(ty)?;
+            let id = self.checker.custom_error(ty)?[0];
             let types = self.checker.program.errors[id.0].types().cloned().collect();
             return Some(Reason::Error(
                 id,
                 self.literal_fields(written, item, types)?,
             ));
         }
-        let text = self.expr(written);
+        let (text, declarations) = (self.expr(written), self.checker.declarations);
+        if let Some(ty) = self.inference.known(&self.ty(&text))
+            && let Some(declared) = declarations.declaration_of(&ty)
+            && declarations.is_error_enum(declared)
+        {
+            let errors = self.checker.custom_error(declared)?;
+            return Some(Reason::Variant(errors, text.into()));
+        }
         if !self
             .inference
             .unify(&self.ty(&text), &Ty::Known(Type::String))
         {
-            let help = "write `\"why\"`, or the literal of an `#[error]` struct";
+            let help = "write `\"why\"`, the literal of an `#[error]` struct, or a value of an `#[error]` enum";
             return self.refuse(
                 written,
                 &self.ty(&text),

@@ -6,12 +6,12 @@ use super::method_names::{INTEGER, ORDER};
 use super::ty::Ty;
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
-use crate::check::items::{FunctionRef, Item, TypeKind, TypeRef};
+use crate::check::items::{FunctionRef, Item, TypeKind};
 use crate::check::names::{Namespace, Path, Taking};
 use crate::check::placement::Rules;
 use crate::check::resolve::Named;
 use crate::check::signature::{Input, Signature};
-use crate::check::thir::{Call, External, Kind, Node, Statement, StatementKind};
+use crate::check::thir::{Call, Kind, Node, Statement, StatementKind};
 use crate::syntax::{Tier, bare, name_of, span_of};
 use prisma_ir::{Receiver, Type};
 use proc_macro2::Span;
@@ -171,48 +171,6 @@ impl Infer<'_, '_> {
         Some(())
     }
 
-    pub(super) fn external_call(
-        &mut self,
-        call: &syn::ExprMethodCall,
-        interface: TypeRef,
-        target: Node,
-        amount: Option<Node>,
-    ) -> Inferred {
-        let interface_name = name_of(self.checker.declarations[interface].ident);
-        let name = name_of(&call.method);
-        let methods = || self.checker.interface_methods(interface);
-        let Some(method) = methods().find(|method| name_of(&method.sig.ident) == name) else {
-            let names = methods().map(|method| name_of(&method.sig.ident));
-            let help = self
-                .checker
-                .errors
-                .suggest(&name, names, "declare it in the interface");
-            return self.fail(
-                &call.method,
-                format!("`{interface_name}` has no method `{name}`"),
-                help,
-            );
-        };
-        let method = self.checker.interface_method(interface, method)?;
-        if amount.is_some() && !method.payable {
-            let message = format!("`{name}` takes no Ether");
-            self.error(
-                &call.method,
-                message,
-                "mark it `#[payable]` in the interface",
-            );
-        }
-        let external = External {
-            arguments: self.arguments(&call.method, &call.args, &method.parameters)?,
-            interface: interface_name,
-            abi_name: method.abi_name,
-            view: method.view,
-            target,
-            amount,
-        };
-        Some((Kind::External(external.into()), Ty::Known(method.returns)))
-    }
-
     pub(super) fn arguments(
         &mut self,
         callee: &dyn Spanned,
@@ -285,9 +243,9 @@ impl Infer<'_, '_> {
             Some(Named::Item(Item::Type(ty)))
                 if matches!(declarations[ty].kind, TypeKind::Interface(_)) && name == "at" =>
             {
-                self.require_chain(path, "an interface");
                 let address = self.sole_argument(path, &call.args, Type::Address)?;
-                return Some((Kind::Load(address.into()), Ty::Interface(ty)));
+                let ty = self.checker.declared_type(ty)?;
+                return Some((Kind::Cast(address.into()), Ty::Known(ty)));
             }
             Some(Named::Item(Item::Type(ty)))
                 if declarations.is_split(Some(ty)) && name == "deploy" =>
@@ -330,7 +288,11 @@ impl Infer<'_, '_> {
                 self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
                 Some((Kind::From(value.into()), own))
             }
-            _ if (name == "default" || name == "new" && is_growable) && !ty.contains_map() => {
+            (_, "default") if ty.contains_map() => {
+                let help = "a field starts as its default, so leave this out";
+                self.fail(path, "a `Map` cannot be copied or replaced", help)
+            }
+            _ if name == "default" || name == "new" && is_growable => {
                 let [] = self.exactly(path, &call.args, "")?;
                 self.require_default(ident.span(), &own);
                 Some((Kind::Default, own))

@@ -63,10 +63,24 @@ impl Infer<'_, '_> {
                     .on(receiver, name, call),
             );
         }
-        if let Ty::Interface(interface) = self.open(&receiver) {
+        if let Some(interface) = self.interface_of(&receiver)
+            && !(call.args.is_empty() && (name == "into" || name == "clone"))
+        {
             return self.external_call(call, interface, receiver, amount);
         }
-        let known = self.inference.known(&self.ty(&receiver));
+        let (mut known, mut receiver) = (self.inference.known(&self.ty(&receiver)), receiver);
+        if let Some(ty) = known
+            .clone()
+            .filter(|ty| self.own_method(ty, &name).is_none())
+            && let Some((mut way, getter)) = self.checker.way_to(&ty, &name)
+        {
+            way.extend(getter);
+            let member = self.descend(receiver, ty, &way);
+            if getter.is_some() {
+                return self.getter_call(at, call, member);
+            }
+            (receiver, known) = (member.0, Some(member.1));
+        }
         match known.and_then(|ty| self.own_method(&ty, &name)) {
             Some(function) => {
                 self.require_no_turbofish(call)?;
@@ -161,14 +175,15 @@ impl Infer<'_, '_> {
         )
     }
 
-    /// The receiver, and the amount if it is `Interface::at(..).paying(amount)`.
+    /// The receiver, and the amount if it is `interface.paying(amount)`.
     fn receiver(&mut self, written: &syn::Expr) -> Option<(Node, Option<Node>)> {
         match bare(written) {
             syn::Expr::MethodCall(call)
-                if call.method == "paying" && is_interface_at(&call.receiver) =>
+                if call.method == "paying"
+                    && (is_interface_at(&call.receiver) || !self.has_function("paying")) =>
             {
                 let target = self.operand(&call.receiver)?;
-                if !matches!(self.ty(&target), Ty::Interface(_)) {
+                if self.interface_of(&target).is_none() {
                     return self.refuse(
                         &call.method,
                         &self.ty(&target),

@@ -12,11 +12,13 @@ mod calls;
 mod closures;
 mod collections;
 mod commands;
+mod components;
 mod control;
 mod expressions;
 mod fallback;
 mod hint;
 mod integers;
+mod interfaces;
 mod iterators;
 mod literals;
 mod macros;
@@ -158,7 +160,7 @@ impl<'c, 'a> Infer<'c, 'a> {
         let by_node: Option<Vec<Type>> = self
             .types
             .iter()
-            .map(|ty| self.inference.lowered(ty))
+            .map(|ty| self.inference.known(ty))
             .collect();
         if by_node.is_none() {
             self.needs_annotation(&value.span);

@@ -148,9 +148,9 @@ impl Infer<'_, '_> {
         }
         let source = source.clone();
         self.once_known(at, target, move |this, to| {
-            let (to, is_interface) = (to.clone(), matches!(source, Ty::Interface(_)));
+            let to = to.clone();
             this.once_known(at, &source.clone(), move |this, from| {
-                if is_interface || !conversion.allows(from, &to) && !may_fit(from, &to) {
+                if !conversion.allows(from, &to) && !may_fit(from, &to) {
                     this.refuse::<()>(&at, &source, &refusal(&to), conversion.help());
                 }
             });

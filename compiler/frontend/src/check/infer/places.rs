@@ -53,7 +53,7 @@ impl Infer<'_, '_> {
         let mut protection = (!self.self_is_mutable()).then_some(Protection::ReadOnlySelf);
         if self.is_shared {
             let attributes = self.checker.declarations.field(self.scope.owner?, &name)?;
-            if attributes.cross.is_some() {
+            if attributes.cross.or(attributes.flatten).is_some() {
                 protection = Some(Protection::CrossField);
             } else if attributes.cl.is_none() {
                 self.require_chain(member, &format!("`{name}`"));

@@ -1,7 +1,6 @@
 //! Types with unknown parts, and their unification.
 
 use super::fallback::{Use, Uses};
-use crate::check::items::TypeRef;
 use crate::limits::INFERRED_PARTS;
 use prisma_ir::{IntType, Type};
 use std::rc::Rc;
@@ -14,8 +13,6 @@ pub enum Ty {
     Vec(Rc<Ty>),
     Option(Rc<Ty>),
     Tuple(Rc<[Ty]>),
-    /// `Interface::at(address)`. A local can hold it; to the IR it is the address.
-    Interface(TypeRef),
     Variable(usize),
     /// Of an expression whose error is reported. It fits everywhere.
     Error,
@@ -170,14 +167,6 @@ impl Inference {
         }
     }
 
-    /// The IR's type, if it is known.
-    pub fn lowered(&self, ty: &Ty) -> Option<Type> {
-        match self.follow(ty) {
-            Ty::Interface(_) => Some(Type::Address),
-            other => self.known(other),
-        }
-    }
-
     /// The type of an expression that has an error, perhaps one reported at a declaration.
     pub fn taint(&mut self) -> Ty {
         self.tainted = true;
@@ -222,7 +211,6 @@ impl Inference {
                 true
             }
             Ty::Known(Type::Int(_)) | Ty::Error => true,
-            Ty::Interface(_) => false,
             _ => class < Class::Integer,
         }
     }
@@ -260,7 +248,7 @@ impl Inference {
                 Some(Ty::Variable(variable)) => found.push(*variable),
                 Some(Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part)) => pending.push(part),
                 Some(Ty::Tuple(parts)) => pending.extend(parts.iter()),
-                Some(Ty::Known(_) | Ty::Interface(_) | Ty::Error) => {}
+                Some(Ty::Known(_) | Ty::Error) => {}
                 None => break,
             }
         }
@@ -282,7 +270,7 @@ impl Inference {
                     .map(|part| self.known_within(part, fuel))
                     .collect::<Option<_>>()?,
             ),
-            Ty::Interface(_) | Ty::Variable(_) | Ty::Error => return None,
+            Ty::Variable(_) | Ty::Error => return None,
         })
     }
 
@@ -313,7 +301,6 @@ impl Inference {
                     let mut pairs = left.iter().zip(right.iter());
                     left.len() == right.len() && pairs.all(|(a, b)| self.unify_within(a, b, fuel))
                 }
-                (Ty::Interface(left), Ty::Interface(right)) => left == right,
                 _ => false,
             },
         }
@@ -346,7 +333,6 @@ impl Inference {
                     .collect();
                 format!("({})", parts.join(", "))
             }
-            Ty::Interface(_) => "{interface}".into(),
             _ if self.is_integer(ty) => "{integer}".into(),
             _ => "_".into(),
         }

@@ -78,7 +78,7 @@ impl Infer<'_, '_> {
         ty: &Ty,
         check: impl FnOnce(&mut Infer, &Type) + 'static,
     ) {
-        match self.inference.lowered(ty) {
+        match self.inference.known(ty) {
             Some(ty) => check(self, &ty),
             None => self.obligations.push(Obligation {
                 ty: ty.clone(),
@@ -98,10 +98,6 @@ impl Infer<'_, '_> {
         problem: &'static str,
         help: &'static str,
     ) {
-        if let Ty::Interface(_) = ty {
-            self.refuse::<()>(&at, ty, problem, help);
-            return;
-        }
         self.once_known(at, ty, move |this, ty| {
             if !test(ty) {
                 this.refuse::<()>(&at, &ty.into(), problem, help);
@@ -225,17 +221,6 @@ impl Infer<'_, '_> {
 
     /// Checks a type that an expression has put together from others.
     pub(super) fn composite(&mut self, at: Span, ty: Ty) -> Ty {
-        let has_interface = match self.inference.open(&ty) {
-            Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) => {
-                matches!(*part, Ty::Interface(_))
-            }
-            Ty::Tuple(parts) => parts.iter().any(|part| matches!(part, Ty::Interface(_))),
-            _ => false,
-        };
-        if has_interface {
-            self.error(&at, "an interface cannot be stored", "keep its `Address`");
-            return self.inference.taint();
-        }
         if let Some(known) = self.inference.known(&ty) {
             return self.storable(at, known);
         }

@@ -35,13 +35,19 @@ impl Lower<'_, '_> {
             ));
         }
         sources.extend(call.arguments.iter().map(|it| (it, None)));
+        let own = self.checker.declarations[call.function]
+            .signature
+            .receiver();
+        // A component's methods work where it is, like those of the split struct.
+        let stays = own.is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(..)))
+            && (signature.self_type.as_ref()).is_some_and(|it| self.checker.is_component(it));
         let mut out = Vec::new();
         let arguments =
             sources
                 .into_iter()
                 .zip(&signature.inputs)
                 .map(|((node, receiver), input)| {
-                    match self.argument(node, receiver, input, &mut out)? {
+                    match self.argument(node, receiver, input, stays, &mut out)? {
                         Argument::Value(value) if borrows => Some(Argument::Value(
                             self.locals.repeatable("argument", value, &mut out),
                         )),
@@ -144,13 +150,15 @@ impl Lower<'_, '_> {
         node: &Node,
         receiver: Option<Operand>,
         input: &Input,
+        receiver_stays: bool,
         out: &mut Block,
     ) -> Option<Argument> {
         let (is_receiver, has_map) = (receiver.is_some(), input.ty.contains_map());
+        let stays = has_map || is_receiver && receiver_stays;
         let located = match receiver {
             Some(operand) if input.is_mutable => self.borrow(node, operand, out)?,
             None if input.is_mutable => self.lent(node, out)?,
-            _ if has_map => {
+            _ if stays => {
                 let operand = receiver.or_else(|| self.operand(node))?;
                 let mut located = self.locate(operand);
                 out.append(&mut located.setup);
@@ -162,8 +170,11 @@ impl Lower<'_, '_> {
         };
         let Located { mut place, ty, .. } = located;
         // The manual promises that a method works on a copy of a struct without maps.
-        if !matches!(place.root, Root::Field(_)) || self.is_shared || is_receiver && !has_map {
-            return Some(Argument::Copied(place, ty));
+        if !matches!(place.root, Root::Field(_)) || self.is_shared || is_receiver && !stays {
+            return Some(match input.is_borrowed() {
+                true => Argument::Copied(place, ty),
+                false => Argument::Value(Expr::read(place, ty)),
+            });
         }
         if is_receiver || !input.is_mutable {
             reach(&place, &ty, out);

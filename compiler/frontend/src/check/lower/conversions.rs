@@ -172,7 +172,7 @@ fn converted(value: Expr, to: Type) -> Expr {
         None if value.ty == to => value,
         None if before > 0 => shift(BinaryOp::Shr, value, before).cast(to),
         None if after > 0 => shift(BinaryOp::Shl, value, after).cast(to),
-        None if to == Type::Address => value.cast(Type::U256).cast(to),
+        None if to == Type::Address && !value.ty.is_interface() => value.cast(Type::U256).cast(to),
         None => value.cast(to),
     }
 }

@@ -161,6 +161,7 @@ impl Lower<'_, '_> {
             Kind::Builtin(builtin, arguments) => {
                 typed(ExprKind::Builtin(*builtin, self.exprs(arguments)))
             }
+            Kind::HashStruct(message) => self.hash_struct(message)?,
             Kind::NonZero(value) => {
                 let (mut out, value) = (Vec::new(), self.expr(value));
                 let value = self.locals.repeatable("signer", value, &mut out);

@@ -43,6 +43,7 @@ mod sources;
 mod statements;
 mod subject;
 mod subjects;
+mod typed_data;
 mod variants;
 
 pub use snippets::key_word;

@@ -2,12 +2,13 @@
 
 use super::Lower;
 use super::flatten::{discard, effect, hoist};
-use super::snippets::{require, when};
+use super::snippets::{like, op, project, require, when};
+use super::variants::literal_tag;
 use crate::check::thir::{Node, Reason};
 use alloy_primitives::U256;
 use prisma_ir::{
-    Access, BinaryOp, Block, Builtin, Code, Expr, ExprKind, Failure, Panic, Stmt, Type, UnaryOp,
-    abi, negate,
+    Access, BinaryOp, Block, Builtin, Code, ErrorId, Expr, ExprKind, Failure, Panic, Stmt, Type,
+    UnaryOp, abi, negate,
 };
 
 const FAILURE: Stmt = Stmt::revert(Failure::Panic(Panic::Assertion));
@@ -51,6 +52,10 @@ impl Lower<'_, '_> {
             Reason::Error(error, fields) => {
                 return Stmt::raise(Some(*error), self.fields(fields, setup));
             }
+            Reason::Variant(errors, value) => {
+                let value = hoist(self.expr(value), setup);
+                return self.raise_variant(errors, value, setup);
+            }
             Reason::Text(text) => self.expr(text),
         };
         if let ExprKind::Bytes(text) = &text.kind
@@ -64,6 +69,33 @@ impl Lower<'_, '_> {
             Expr::builtin(Builtin::AbiEncode, vec![hoist(text, setup)]),
         ];
         Stmt::raise(None, vec![Expr::builtin(Builtin::AbiEncodePacked, parts)])
+    }
+
+    fn raise_variant(&mut self, errors: &[ErrorId], value: Expr, setup: &mut Block) -> Stmt {
+        let raise = |value: &Expr, variant: usize| {
+            let members = value
+                .ty
+                .variants()
+                .get(variant)
+                .map_or(0..0, |it| it.members.clone());
+            Stmt::raise(
+                Some(errors[variant]),
+                members.map(|it| project(value, it)).collect(),
+            )
+        };
+        if let Some(variant) = literal_tag(&value).or(value.as_word().map(|it| it.to())) {
+            return raise(&value, variant);
+        }
+        let value = self.locals.variable("error", value, setup);
+        let tag = match value.ty.has_variants() {
+            true => project(&value, 0),
+            false => value.clone(),
+        };
+        let last = errors.len() - 1;
+        (0..last).rfold(raise(&value, last), |rest, variant| {
+            let is_it = op(&tag, BinaryOp::Eq, &like(variant, &tag));
+            Stmt::If(is_it, vec![raise(&value, variant)], vec![rest])
+        })
     }
 
     pub(super) fn assertion(&mut self, condition: &Node, message: &[Node]) -> Expr {

@@ -54,7 +54,7 @@ impl Lower<'_, '_> {
         let has_map = located.ty.contains_map();
         let mode = match node.kind {
             _ if located.depth > 0 => Mode::Reference(located.depth),
-            Kind::Borrow(_) if has_map => Mode::View,
+            Kind::Borrow(_) | Kind::Variable(_) if has_map => Mode::View,
             _ => Mode::Copy,
         };
         let spot = Spot {

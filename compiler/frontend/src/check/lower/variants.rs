@@ -71,7 +71,7 @@ pub fn number_of(variant: &Expr) -> Expr {
             number_at(variant, &numbers[at.to::<usize>()..][..1], 0)
         }
         (EnumKind::Numbered(numbers), None) => number_at(variant, numbers, 0),
-        (EnumKind::Plain | EnumKind::Tag, _) => variant.clone(),
+        (EnumKind::Plain | EnumKind::Tag | EnumKind::Interface, _) => variant.clone(),
     }
 }
 

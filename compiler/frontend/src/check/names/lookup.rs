@@ -110,7 +110,10 @@ impl Tree<'_> {
             "self" | "super" | "crate" if wanted != Namespace::Type => Vec::new(),
             "self" => vec![module(self.module_of(query.from))],
             "super" => vec![module(self.parent_module(query.from))],
-            "crate" => self.roots.iter().copied().map(module).collect(),
+            "crate" => match self.crate_of(query.from) {
+                OUTSIDE => self.roots.iter().copied().map(module).collect(),
+                root => vec![module(root)],
+            },
             _ => self.in_scope(query, first, wanted),
         };
         self.descend(query, start, rest, namespace)
@@ -173,7 +176,24 @@ impl Tree<'_> {
             .filter(|&&it| Some(it) != query.import);
         match renamed.filter(|_| namespace == Namespace::Type) {
             Some(&import) => self.imports[import].found[0].clone(),
-            None => vec![Target::External(vec![name.to_owned()]).into()],
+            None => vec![self.beyond(query, vec![name.to_owned()], namespace).into()],
+        }
+    }
+
+    /// What a path into another crate leads to.
+    fn beyond(&self, query: Query, path: Vec<String>, namespace: Namespace) -> Target {
+        let mut named = self.libraries.iter().filter(|it| it.path == path);
+        // Every crate has `prisma`.
+        match named.find(|it| path.len() > 1 || it.user == self.crate_of(query.from)) {
+            Some(library) if namespace == Namespace::Type => Target::Module(library.node),
+            _ => Target::External(path),
+        }
+    }
+
+    fn beyond_step(&self, query: Query, path: &[String], name: &str, wanted: Namespace) -> Target {
+        match self.beyond(query, [path, &[name.to_owned()]].concat(), wanted) {
+            Target::External(_) => Target::External(external::extend(path, name)),
+            library => library,
         }
     }
 
@@ -196,7 +216,7 @@ impl Tree<'_> {
             },
             Target::Defined(ty) => self.in_type(query, ty, name, namespace),
             Target::External(ref path) => {
-                vec![Target::External(external::extend(path, name)).into()]
+                vec![self.beyond_step(query, path, name, namespace).into()]
             }
             Target::Unseen => unseen(),
             Target::Unknown => vec![Target::Unknown.into()],
@@ -276,7 +296,10 @@ impl Tree<'_> {
                 .find(|&it| self.encloses(it, node))
                 .unwrap_or(OUTSIDE);
             if query.is_lenient && holder.kind == NodeKind::File {
-                pending.extend(self.only_dapp(&holder.name).map(|it| (it, onward, doubt)));
+                pending.extend(
+                    self.only_dapp(node, &holder.name)
+                        .map(|it| (it, onward, doubt)),
+                );
             }
             for &index in holder.globs.iter().filter(|&&it| Some(it) != query.import) {
                 let glob = &self.imports[index];
@@ -303,6 +326,12 @@ impl Tree<'_> {
                         Target::Unknown => Target::Unknown,
                         Target::External(ref path) if external::glob_has(path, name) => {
                             Target::External(external::extend(path, name))
+                        }
+                        Target::External(ref path)
+                            if let library @ Target::Module(_) =
+                                self.beyond_step(query, path, name, namespace) =>
+                        {
+                            library
                         }
                         Target::Defined(_)
                         | Target::Member(_)
@@ -359,15 +388,17 @@ impl Tree<'_> {
 
     fn neighbour(&self, query: Query, name: &str, namespace: Namespace) -> Option<Target> {
         let is_wanted = query.is_lenient && namespace == Namespace::Type;
-        is_wanted.then(|| self.only_dapp(name))?.map(Target::Module)
+        is_wanted
+            .then(|| self.only_dapp(query.from, name))?
+            .map(Target::Module)
     }
 
-    fn only_dapp(&self, name: &str) -> Option<NodeRef> {
+    /// Among those of the crate that `from` lies in.
+    fn only_dapp(&self, from: NodeRef, name: &str) -> Option<NodeRef> {
         self.spend(self.dapps.len());
-        let mut named = self
-            .dapps
-            .iter()
-            .filter(|(it, _)| self.node(*it).name == name);
+        let mut named = self.dapps.iter().filter(|(it, _)| {
+            self.node(*it).name == name && self.crate_of(*it) == self.crate_of(from)
+        });
         let is_taken = external::has_built_ins(name) || is_built_in_type(name);
         let &(node, _) = named.next().filter(|_| !is_taken)?;
         named.next().is_none().then_some(node)

@@ -13,6 +13,7 @@ pub struct Tree<'a> {
     pub roots: Vec<NodeRef>,
     /// The import of each `extern crate` line, by the name that it gives to the whole crate.
     pub crates: HashMap<String, usize>,
+    pub libraries: Vec<Library>,
     pub dapps: Vec<(NodeRef, &'a syn::ItemMod)>,
     pub blocks: HashMap<*const syn::Block, NodeRef>,
     pub macro_blocks: &'a MacroBlocks,
@@ -33,6 +34,14 @@ pub struct DefinitionRef(pub usize);
 
 /// The rest of the crate. It lies around every node, so what is visible here is public.
 pub const OUTSIDE: NodeRef = NodeRef(0);
+
+/// The root of another crate, or a module that the compiler carries.
+pub struct Library {
+    pub node: NodeRef,
+    pub path: Vec<String>,
+    /// The crate that knows it by that path: see [`Tree::crate_of`].
+    pub user: NodeRef,
+}
 
 /// Something that holds names.
 pub struct Node {
@@ -234,6 +243,12 @@ impl<'a> Tree<'a> {
     pub fn original(&self, around: NodeRef, block: &syn::Block) -> Option<&'a syn::Block> {
         let is_new = has_items(block) && !self.blocks.contains_key(&std::ptr::from_ref(block));
         is_new.then(|| self.blocks_by_text.get(&(around, text_of(block))).copied())?
+    }
+
+    /// The root of the [`Library`] that a node lies in, or else [`OUTSIDE`].
+    pub fn crate_of(&self, node: NodeRef) -> NodeRef {
+        let is_root = |&it: &NodeRef| self.libraries.iter().any(|library| library.node == it);
+        self.ancestors(node).find(is_root).unwrap_or(OUTSIDE)
     }
 
     /// What `self` means there.

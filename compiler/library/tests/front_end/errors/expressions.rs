@@ -28,7 +28,7 @@ mod expressions {
         fn unknown_element() { let list = Vec::new(); }
         fn contains_itself() { let mut list = Vec::new(); list.push(list); }
         fn unit_in_tuple() { ((), 1); }
-        fn interface_in_tuple(a: Address) { (Other::at(a), 1); }
+        fn interface_as_number(a: Address) { Other::at(a) as u8; }
         fn empty_array() { let a: [u8; 1] = []; }
         fn malformed_vec() { vec![1 2]; }
         fn mistyped_name(amount: u8) { amuont; }

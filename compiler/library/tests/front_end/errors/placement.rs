@@ -27,7 +27,7 @@ mod placement {
 
     impl Located {
         #[cl] fn on_the_other_tier(&self) {}
-        #[cross] fn crossing(&self) {}
+        #[payable] fn paid(&mut self) {}
     }
     #[co] impl Game {
         #[cl] fn against_its_block(&self) {}

@@ -23,7 +23,7 @@ mod types {
         #[co] map_in_vec: Vec<Map<u8, u8>>,
         #[co] map_as_key: Map<Map<u8, u8>, u8>,
         #[co] event: Happened,
-        #[co] interface: Other,
+        #[co] interface: Other<u8>,
         #[co] split: Game,
         #[cross] getter_of_map: [Map<u8, u8>; 2],
     }

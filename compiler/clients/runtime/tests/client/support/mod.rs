@@ -1,8 +1,10 @@
 mod anvil;
 mod relay;
+mod rustc;
 
 pub use anvil::Anvil;
 pub use relay::{Relay, Verdict};
+pub use rustc::{files, rustc};
 
 use prisma::{Chain, Key, Party, Settings};
 use std::time::Duration;

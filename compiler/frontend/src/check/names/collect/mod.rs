@@ -4,7 +4,8 @@ mod items;
 
 use super::macros::{Call, Expansions};
 use super::tree::{
-    Definition, DefinitionRef, Doubt, Kind, Node, NodeKind, NodeRef, OUTSIDE, Tree, text_of,
+    Definition, DefinitionRef, Doubt, Kind, Library, Node, NodeKind, NodeRef, OUTSIDE, Tree,
+    text_of,
 };
 use crate::limits;
 use crate::syntax::{
@@ -25,6 +26,8 @@ pub struct Given<'a> {
 
 impl<'a> Tree<'a> {
     pub fn collect(files: &'a Files, given: Option<Given<'a>>, build: &Build) -> Tree<'a> {
+        // The tests of another crate are never built with this one.
+        let plain = Build::default();
         let mut collector = Collector {
             tree: Tree {
                 nodes: Vec::new(),
@@ -32,6 +35,7 @@ impl<'a> Tree<'a> {
                 imports: Vec::new(),
                 roots: Vec::new(),
                 crates: HashMap::new(),
+                libraries: Vec::new(),
                 dapps: Vec::new(),
                 blocks: HashMap::new(),
                 macro_blocks: &files.macro_blocks,
@@ -58,6 +62,8 @@ impl<'a> Tree<'a> {
         {
             collector.module(module, module, None);
         }
+        collector.build = &plain;
+        collector.libraries();
         let Collector {
             mut tree, calls, ..
         } = collector;
@@ -91,7 +97,7 @@ impl<'a> Collector<'a, '_> {
         let files = self.files;
         let is_main =
             |item: &syn::Item| matches!(item, syn::Item::Fn(it) if it.sig.ident == "main");
-        if !files.list.is_empty() {
+        if files.has_own {
             let root = self.file(0, String::new());
             self.tree.roots.push(root);
         }
@@ -110,6 +116,26 @@ impl<'a> Collector<'a, '_> {
                 doubt: None,
             };
             self.tree.define(name.clone(), definition);
+        }
+    }
+
+    fn libraries(&mut self) {
+        let (files, mut roots) = (self.files, HashMap::new());
+        for library in &files.libraries {
+            let is_new = !roots.contains_key(&library.files[0]);
+            self.last_macro = None;
+            let node = *(roots.entry(library.files[0]))
+                .or_insert_with(|| self.add_node(NodeKind::File, String::new(), 0));
+            self.tree.libraries.push(Library {
+                node,
+                path: library.path.clone(),
+                user: library.user.map_or(OUTSIDE, |it| roots[&it]),
+            });
+            for &file in library.files.iter().filter(|_| is_new) {
+                let file = &files.list[file];
+                self.tree.nodes[node.0].file = file.source;
+                self.inside(node, |it| visit::visit_file(it, &file.syntax));
+            }
         }
     }
 
@@ -284,7 +310,7 @@ impl Tree<'_> {
         };
         let own = self.module_of(home);
         path.iter().fold(own, |outer, name| match name.as_str() {
-            "crate" => OUTSIDE,
+            "crate" => self.crate_of(home),
             "self" => outer,
             "super" => self.parent_module(outer),
             // The path can only lead towards `home`.

@@ -1,14 +1,16 @@
-//! The books of an ERC-20 token, with the errors of ERC-6093.
-
+/// Fungible tokens (ERC-20), with the errors of ERC-6093.
 #[prisma::dapp]
-pub mod ledger {
-    use prisma::prelude::*;
-
+pub mod erc20 {
+    /// A token. The dApp adds `name`, `symbol` and `decimals`, and decides who mints and burns.
     #[co]
-    pub struct Ledger {
-        pub supply: U256,
-        pub balances: Map<Address, U256>,
-        pub allowances: Map<Address, Map<Address, U256>>,
+    #[derive(Default)]
+    pub struct Erc20 {
+        #[cross]
+        pub total_supply: U256,
+        #[cross]
+        pub balance_of: Map<Address, U256>,
+        #[cross]
+        pub allowance: Map<Address, Map<Address, U256>>,
     }
 
     #[event(indexed(from, to))]
@@ -48,8 +50,28 @@ pub mod ledger {
     #[error]
     pub struct ERC20InvalidSpender(Address);
 
-    impl Ledger {
-        pub fn transfer(&mut self, from: Address, to: Address, value: U256) {
+    impl Erc20 {
+        #[cross]
+        pub fn transfer(&mut self, to: Address, value: U256) -> bool {
+            self.transfer_between(sender(), to, value);
+            true
+        }
+
+        #[cross]
+        pub fn approve(&mut self, spender: Address, value: U256) -> bool {
+            self.set_allowance(sender(), spender, value);
+            true
+        }
+
+        #[cross]
+        pub fn transfer_from(&mut self, from: Address, to: Address, value: U256) -> bool {
+            self.spend_allowance(from, value);
+            self.transfer_between(from, to, value);
+            true
+        }
+
+        /// Moves tokens, whoever asks.
+        pub fn transfer_between(&mut self, from: Address, to: Address, value: U256) {
             require(from != Address::ZERO, ERC20InvalidSender(from));
             require(to != Address::ZERO, ERC20InvalidReceiver(to));
             self.debit(from, value);
@@ -58,19 +80,20 @@ pub mod ledger {
 
         pub fn mint(&mut self, to: Address, value: U256) {
             require(to != Address::ZERO, ERC20InvalidReceiver(to));
-            self.supply += value;
+            self.total_supply += value;
             self.credit(Address::ZERO, to, value);
         }
 
         pub fn burn(&mut self, from: Address, value: U256) {
             require(from != Address::ZERO, ERC20InvalidSender(from));
             self.debit(from, value);
-            self.supply = self.supply.wrapping_sub(value);
+            self.total_supply = self.total_supply.wrapping_sub(value);
             let to = Address::ZERO;
             emit(Transfer { from, to, value });
         }
 
-        pub fn approve(&mut self, owner: Address, spender: Address, value: U256) {
+        /// Sets an allowance, whoever asks.
+        pub fn set_allowance(&mut self, owner: Address, spender: Address, value: U256) {
             self.allow(owner, spender, value);
             emit(Approval {
                 owner,
@@ -80,8 +103,8 @@ pub mod ledger {
         }
 
         /// Uses up the sender's allowance. The largest one is never used up.
-        pub fn spend(&mut self, owner: Address, needed: U256) {
-            let (spender, allowance) = (sender(), self.allowances[owner][sender()]);
+        pub fn spend_allowance(&mut self, owner: Address, needed: U256) {
+            let (spender, allowance) = (sender(), self.allowance[owner][sender()]);
             if allowance != U256::MAX {
                 require(
                     allowance >= needed,
@@ -98,11 +121,11 @@ pub mod ledger {
         fn allow(&mut self, owner: Address, spender: Address, value: U256) {
             require(owner != Address::ZERO, ERC20InvalidApprover(owner));
             require(spender != Address::ZERO, ERC20InvalidSpender(spender));
-            self.allowances[owner][spender] = value;
+            self.allowance[owner][spender] = value;
         }
 
         fn debit(&mut self, sender: Address, needed: U256) {
-            let balance = self.balances[sender];
+            let balance = self.balance_of[sender];
             require(
                 balance >= needed,
                 ERC20InsufficientBalance {
@@ -111,12 +134,12 @@ pub mod ledger {
                     needed,
                 },
             );
-            self.balances[sender] = balance - needed;
+            self.balance_of[sender] = balance - needed;
         }
 
         fn credit(&mut self, from: Address, to: Address, value: U256) {
             // The balances add up to the supply, so none overflows.
-            self.balances[to] = self.balances[to].wrapping_add(value);
+            self.balance_of[to] = self.balance_of[to].wrapping_add(value);
             emit(Transfer { from, to, value });
         }
     }

@@ -1,7 +1,10 @@
 //! Parses a file, and the files that it names.
 
+mod libraries;
+
 use super::{Build, MacroBlocks, check_limits, is_conditional, is_word, name_of};
 use crate::limits;
+use libraries::{Library, Mentions};
 use prisma_source::{Diagnostic, Source, Span};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
@@ -18,19 +21,25 @@ pub struct Files {
     bodies: HashMap<*const syn::ItemMod, usize>,
     /// The files beside the first that a path such as `crate::name` may mean.
     pub siblings: BTreeMap<String, usize>,
+    pub libraries: Vec<Library>,
     pub macro_blocks: MacroBlocks,
+    /// Whether the first is there. The macro may have no text of its file.
+    pub has_own: bool,
 }
 
 pub struct ParsedFile {
     /// What its spans call it.
     pub source: usize,
     pub syntax: syn::File,
+    mentions: Mentions,
     location: Location,
     /// The file that declares it.
     parent: Option<usize>,
+    /// The root file of its crate, unless that is the program's.
+    library: Option<usize>,
 }
 
-/// A path from the first file's folder.
+/// A path from the first file's folder, or one such as `::rules/board.rs` from the root of a crate.
 #[derive(Clone, Default)]
 struct Location {
     path: String,
@@ -44,13 +53,19 @@ impl Files {
         sources: &mut Vec<Source>,
         load: &dyn Fn(&str) -> Option<Source>,
     ) -> Result<Files, Diagnostic> {
-        let mut files = Files::default();
+        let mut files = Files {
+            has_own: true,
+            ..Files::default()
+        };
         let source = sources.len() - 1;
+        let (syntax, mentions) = parse(&sources[source], source)?;
         files.list.push(ParsedFile {
             source,
-            syntax: parse(&sources[source], source)?,
+            syntax,
+            mentions,
             location: Location::default(),
             parent: None,
+            library: None,
         });
         let find = |locations: Vec<Location>| {
             let mut locations = locations.into_iter();
@@ -59,8 +74,12 @@ impl Files {
         let (mut next, mut asked) = (0, BTreeSet::new());
         while let Some(file) = files.list.get(next) {
             let Finder {
-                modules, siblings, ..
+                modules,
+                mut siblings,
+                ..
             } = Finder::search(file);
+            // The root of another crate is known, and declares all its modules.
+            siblings.retain(|_| file.library.is_none());
             for (module, locations) in modules {
                 if let Some((source, location)) = find(locations)
                     && let Some(file) = files.add(sources, source, location, Some(next))?
@@ -75,6 +94,7 @@ impl Files {
                     files.siblings.insert(name, file);
                 }
             }
+            files.add_crates(next, sources, load, &mut asked)?;
             files.macro_blocks.visit_file(&files.list[next].syntax);
             next += 1;
         }
@@ -85,9 +105,15 @@ impl Files {
         self.bodies.get(&std::ptr::from_ref(module)).copied()
     }
 
+    pub fn own_crate(&self) -> impl Iterator<Item = &syn::File> {
+        let own = self.list.iter().filter(|it| it.library.is_none());
+        own.map(|it| &it.syntax)
+    }
+
     /// The dApp modules of the first file, each after the modules around it.
     pub fn own_dapps(&self) -> Vec<Vec<&syn::ItemMod>> {
-        (self.list.first()).map_or_else(Vec::new, |file| Finder::search(file).dapps)
+        let own = self.list.first().filter(|_| self.has_own);
+        own.map_or_else(Vec::new, |file| Finder::search(file).dapps)
     }
 
     fn add(
@@ -106,6 +132,16 @@ impl Files {
         if std::iter::successors(parent, |&file| self.list[file].parent).any(|it| is_it(&it)) {
             return Ok(None);
         }
+        self.push(sources, source, location, parent)
+    }
+
+    fn push(
+        &mut self,
+        sources: &mut Vec<Source>,
+        source: Source,
+        location: Location,
+        parent: Option<usize>,
+    ) -> Result<Option<usize>, Diagnostic> {
         // What is wrong with a file without a dApp is for rustc to say.
         let has_dapp = |source: &Source| source.text.contains("dapp");
         let is_needed = has_dapp(&source);
@@ -126,11 +162,13 @@ impl Files {
         let parsed = parse(&source, sources.len());
         sources.push(source);
         match parsed {
-            Ok(syntax) => self.list.push(ParsedFile {
+            Ok((syntax, mentions)) => self.list.push(ParsedFile {
                 source: sources.len() - 1,
                 syntax,
+                mentions,
                 location,
                 parent,
+                library: parent.and_then(|it| self.list[it].library),
             }),
             Err(error) if is_needed => return Err(error),
             Err(_) => return Ok(None),
@@ -179,7 +217,7 @@ pub fn fingerprint(module: &syn::ItemMod) -> u64 {
     hasher.finish()
 }
 
-fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
+fn parse(source: &Source, file: usize) -> Result<(syn::File, Mentions), Diagnostic> {
     if source.text.len() > limits::SOURCE_BYTES {
         return Err(Diagnostic::error(
             Span {
@@ -201,7 +239,8 @@ fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
         )
     })?;
     check_limits(tokens.clone(), file)?;
-    syn::parse2(tokens).map_err(|error| {
+    let mentions = Mentions::of(tokens.clone());
+    let syntax = syn::parse2(tokens).map_err(|error| {
         let span = match Span::new(file, error.span()) {
             // An error at the end of the input has no place of its own.
             span if span.start == span.end => source.end(file),
@@ -212,7 +251,8 @@ fn parse(source: &Source, file: usize) -> Result<syn::File, Diagnostic> {
             error.to_string(),
             "a Prisma file must be valid Rust syntax",
         )
-    })
+    })?;
+    Ok((syntax, mentions))
 }
 
 struct Finder<'a> {

@@ -1,0 +1,10 @@
+pub use access::{AccessControl, Ownable, Pausable};
+pub use eip712::{domain_fields, domain_separator, recover, typed_hash};
+pub use erc20::Erc20;
+pub use erc721::Erc721;
+pub use erc1155::Erc1155;
+pub use erc2612::Permits;
+pub use erc4626::Erc4626;
+pub use merkle::{merkle_leaf, merkle_root};
+pub use tokens::{IErc20, safe_approve, safe_transfer, safe_transfer_from};
+pub use vesting::VestingWallet;
