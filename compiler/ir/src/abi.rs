@@ -74,6 +74,7 @@ pub fn type_name(ty: &Type) -> String {
         Type::Address => "address".into(),
         Type::FixedBytes(length) => format!("bytes{length}"),
         Type::Enum(_) if ty.is_interface() => "address".into(),
+        Type::Sealed(_) => "bytes32".into(),
         Type::Enum(_) => "uint8".into(),
         Type::Bytes => "bytes".into(),
         Type::String => "string".into(),

@@ -77,6 +77,9 @@ pub struct Arm {
     pub who: Expr,
     /// The locals that the step's client code reads. They must be kept while this arm waits.
     pub client_reads: Vec<LocalId>,
+    /// What a client needs for a [stake or an opening](super::StepKind). It keeps the rules of
+    /// `who`, and only clients evaluate it.
+    pub subject: Option<Expr>,
     /// Declares one local for each of the step's `message.spread()`. Those of a lone arm stay in
     /// scope after the `Select`, like those of a `Let`.
     pub message: Vec<LocalId>,

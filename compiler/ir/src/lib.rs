@@ -17,6 +17,7 @@ mod control;
 mod debug_loc;
 mod edit;
 mod effects;
+mod erase;
 mod evaluate;
 mod fold;
 mod instances;

@@ -55,7 +55,7 @@ pub struct Transition {
     pub successors: Vec<Successor>,
     /// `() -> bool`: the arm's `who`, for the caller. It has a meaning only while this phase waits.
     pub who_probe: Probe,
-    /// `() -> (..)`: a tuple of the arm's `client_reads`, in order. Likewise.
+    /// `() -> (..)`: a tuple of the arm's `client_reads`, and then its `subject`. Likewise.
     pub locals_probe: Probe,
 }
 

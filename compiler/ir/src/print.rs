@@ -281,6 +281,9 @@ impl<'a> Printer<'a> {
                 .map(|local| self.locals[local.0].0.clone());
             head += &format!(", client reads {}", list(reads));
         }
+        if let Some(subject) = &arm.subject {
+            head += &format!(", subject {}", self.expr(subject));
+        }
         format!("{head} => {}", self.block(&arm.body))
     }
 

@@ -3,7 +3,7 @@
 //! Names are the source's, without `r#`: any Rust identifier, and not unique. Only the `abi_name`s
 //! are ASCII, and visible on chain.
 
-use super::{Block, Code, ExprId, FieldId, FunctionId, Instances, LocalId, Type, Value};
+use super::{Block, Code, ExprId, FieldId, FunctionId, Instances, LocalId, StepId, Type, Value};
 use prisma_source::Span;
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -172,11 +172,29 @@ pub struct Step {
     pub message: Type,
     /// One name for each of `message.spread()`.
     pub parameter_names: Vec<String>,
-    /// `await_paid`.
+    /// `await_paid` or `await_stake`.
     pub paid: bool,
     /// Instances await it, so the ABI's function takes an id before the message.
     pub of_instance: bool,
+    pub kind: StepKind,
     pub span: Span,
+}
+
+/// How a client comes by a step's message. The contract's checks are ordinary code in the arm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepKind {
+    /// Its body gives it.
+    Message,
+    /// It has none, and carries the [subject](super::Arm::subject) in wei.
+    Stake,
+    /// The value and the salt that the [subject](super::Arm::subject) commits to.
+    Opening,
+    /// It has none. Anyone may send it once another arm of its `Select` has closed.
+    Timeout {
+        of: StepId,
+        /// `within`: the deadline counts from when the await is reached.
+        is_relative: bool,
+    },
 }
 
 impl Program {

@@ -14,6 +14,9 @@ pub enum Type {
     Address,
     /// Of 1 to 32 bytes.
     FixedBytes(u8),
+    /// A commitment to a value of this type. It is a `B256` to all but the front end and clients:
+    /// see [`Program::without_seals`](super::Program::without_seals).
+    Sealed(Arc<Type>),
     Enum(Arc<EnumType>),
     Bytes,
     /// Bytes that the contract does not check to be UTF-8.
@@ -87,7 +90,12 @@ impl Type {
     pub fn is_word(&self) -> bool {
         matches!(
             self,
-            Type::Bool | Type::Int(_) | Type::Address | Type::FixedBytes(_) | Type::Enum(_)
+            Type::Bool
+                | Type::Int(_)
+                | Type::Address
+                | Type::FixedBytes(_)
+                | Type::Sealed(_)
+                | Type::Enum(_)
         )
     }
 
@@ -238,6 +246,7 @@ impl fmt::Display for Type {
             Type::Address => f.write_str("Address"),
             Type::FixedBytes(32) => f.write_str("B256"),
             Type::FixedBytes(length) => write!(f, "FixedBytes<{length}>"),
+            Type::Sealed(secret) => write!(f, "Sealed<{secret}>"),
             Type::Enum(def) => f.write_str(&def.name),
             Type::Bytes => f.write_str("Bytes"),
             Type::String => f.write_str("String"),

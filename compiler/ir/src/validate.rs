@@ -207,6 +207,7 @@ impl<'a> Checker<'a> {
             .get(arm.step.0)
             .ok_or("a step is unknown")?;
         self.typed(&arm.who, &Type::Bool)?;
+        (arm.subject.iter()).try_for_each(|it| self.typed(it, &it.ty))?;
         arm.client_reads
             .iter()
             .try_for_each(|&local| self.local(local).map(drop))?;
@@ -383,6 +384,8 @@ fn holds(ty: &Type, word: U256) -> bool {
 fn casts(from: &Type, to: &Type) -> bool {
     match to {
         Type::Int(_) => from.is_word(),
+        Type::Sealed(_) => *from == Type::B256,
+        Type::FixedBytes(32) if from.is_sealed() => true,
         Type::FixedBytes(_) | Type::Address => *from == Type::U256,
         Type::Enum(_) => *from == Type::U8,
         Type::Bytes | Type::String => matches!(from, Type::Bytes | Type::String),

@@ -74,6 +74,9 @@ macro_rules! traversal {
                 Stmt::Select(arms) => {
                     for arm in arms {
                         visitor.expr(&$($mut)? arm.who);
+                        if let Some(subject) = &$($mut)? arm.subject {
+                            visitor.expr(subject);
+                        }
                         visitor.block(&$($mut)? arm.body);
                     }
                 }

@@ -216,10 +216,12 @@ impl Contract {
 
     /// Without properties if the program has no `#[spec]`.
     pub fn spec(&self) -> Spec {
-        self.spec.clone().unwrap_or_else(|| Spec {
+        let mut spec = self.spec.clone().unwrap_or_else(|| Spec {
             program: self.program.clone(),
             ..Spec::default()
-        })
+        });
+        spec.program = spec.program.without_seals();
+        spec
     }
 
     /// The program after the protocol passes.

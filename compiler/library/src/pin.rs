@@ -5,6 +5,9 @@ use prisma_ir::{Code, Entry, Machine, Origin, Program, StepId, Stmt, Type, abi};
 use prisma_pin::*;
 use prisma_source::Diagnostic;
 
+/// Stands for an arm's subject among its locals, none of which can have this name.
+const SUBJECT: &str = "(subject)";
+
 /// Compiles a machine, and describes the result for clients. `program` is the machine's, before the
 /// protocol passes.
 pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pin, Diagnostic> {
@@ -98,6 +101,7 @@ fn client_reads(program: &Program, step: StepId) -> Vec<Variable> {
             {
                 let locals = arm.client_reads.iter().map(|id| &function.locals[id.0]);
                 variables = locals.map(|it| variable(&it.name, &it.ty)).collect();
+                variables.extend(arm.subject.iter().map(|it| variable(SUBJECT, &it.ty)));
             }
         });
     }

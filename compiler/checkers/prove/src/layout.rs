@@ -401,6 +401,6 @@ fn abi_value(value: &[Term], ty: &Type) -> Option<DynSolValue> {
         Type::Array(..) => DynSolValue::FixedArray(inner()?),
         Type::Vec(_) => DynSolValue::Array(inner()?),
         Type::Tuple(_) | Type::Struct(_) => DynSolValue::Tuple(inner()?),
-        Type::Map(..) => return None,
+        Type::Map(..) | Type::Sealed(_) => return None,
     })
 }

@@ -75,6 +75,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/storage.rs",
     "language/variants.rs",
     "language/variants-awaited.rs",
+    "language/words.rs",
     "ethereum/arithmetic.rs",
     "ethereum/bytes.rs",
     "ethereum/chain.rs",

@@ -4,7 +4,7 @@ use super::Generator;
 use super::names::{ident, runtime};
 use prisma_frontend::ClientBody;
 use prisma_ir::visit::{Visit, walk_stmt};
-use prisma_ir::{Arm, Function, Origin, Stmt, Type};
+use prisma_ir::{Arm, Function, Origin, StepKind, Stmt, Type};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -20,7 +20,12 @@ impl Generator<'_> {
             arms.block(&function.body);
             for arm in arms.0 {
                 let (step, name) = (arm.step.0, format_ident!("__prisma_body_{}", arm.step.0));
-                methods.extend(self.body(&name, function, &arm));
+                let Some(body) = &self.checked.client_bodies[step] else {
+                    let reply = self.automatic_reply(&arm);
+                    choices.extend(quote!(#step => #reply,));
+                    continue;
+                };
+                methods.extend(self.body(&name, function, &arm, body));
                 choices.extend(quote!(#step => self.#name(__locals),));
             }
         }
@@ -39,9 +44,28 @@ impl Generator<'_> {
         (methods, run_body)
     }
 
-    fn body(&self, name: &syn::Ident, function: &Function, arm: &Arm) -> TokenStream {
+    /// For a step without a body.
+    fn automatic_reply(&self, arm: &Arm) -> TokenStream {
         let (rt, step) = (runtime(), &self.program.steps[arm.step.0]);
-        let ClientBody { closure, constants } = &self.checked.client_bodies[arm.step.0];
+        match step.kind {
+            StepKind::Stake => quote!(#rt::Reply::stake(__locals)),
+            StepKind::Opening => {
+                let (name, secret) = (&step.abi_name, self.ty(step.message.members()[0]));
+                quote!(#rt::Reply::opening::<#secret>(#name, __locals))
+            }
+            StepKind::Timeout { .. } | StepKind::Message => quote!(#rt::Reply::empty()),
+        }
+    }
+
+    fn body(
+        &self,
+        name: &syn::Ident,
+        function: &Function,
+        arm: &Arm,
+        body: &ClientBody,
+    ) -> TokenStream {
+        let (rt, step) = (runtime(), &self.program.steps[arm.step.0]);
+        let ClientBody { closure, constants } = body;
         let constants = constants
             .iter()
             .filter_map(|(name, it)| self.constant(&[], &ident(name), it));

@@ -20,8 +20,14 @@ impl Generator<'_> {
             .map(|(function, mutability)| (&function.name, self.command(function, mutability)))
             .unzip();
         let indices = 0..names.len();
+        let fields = program.entries.iter().enumerate().filter(|(_, entry)| {
+            let function = program.function(entry.function);
+            matches!(function.origin, Origin::Getter(_)) && function.parameters == 0
+        });
+        let fields = fields.map(|(index, _)| index);
         quote! {
             const COMMANDS: &'static [&'static ::core::primitive::str] = &[#(#names),*];
+            const FIELDS: &'static [::core::primitive::usize] = &[#(#fields),*];
 
             fn run_command(
                 &mut self,

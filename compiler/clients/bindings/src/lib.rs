@@ -15,6 +15,7 @@ mod expressions;
 mod fields;
 mod items;
 mod located;
+mod main_function;
 mod methods;
 mod modules;
 mod names;
@@ -24,6 +25,8 @@ mod shared;
 mod statements;
 mod unit_tests;
 mod variants;
+
+pub use main_function::expand_main;
 
 use prisma_fork::Fork;
 use prisma_frontend::syntax::{Arguments, Build, check_limits, name_of};
@@ -144,6 +147,10 @@ impl<'a> Generator<'a> {
     fn module(&self, fork: Fork, pins: &[Source]) -> Result<TokenStream, Diagnostic> {
         let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
         tokens.extend([
+            quote!(
+                #[allow(unused_imports)]
+                use ::prisma::prelude::*;
+            ),
             self.module_directory(),
             self.assumptions(),
             self.shared_copies(),

@@ -44,6 +44,10 @@ impl Generator<'_> {
                 let length = usize::from(*length);
                 quote!(#rt::FixedBytes::<#length>)
             }
+            Type::Sealed(secret) => {
+                let secret = self.ty(secret);
+                quote!(::prisma::Sealed::<#secret>)
+            }
             Type::Int(int) if int.is_primitive() => {
                 let name = ident(&int.to_string());
                 quote!(::core::primitive::#name)

@@ -1,4 +1,4 @@
-//! The `#[prisma::dapp]` attribute. Use it through the `prisma` crate.
+//! The `#[prisma::dapp]` attribute and `prisma::main!`. Use them through the `prisma` crate.
 
 use prisma_compiler::{Source, decode_text};
 use prisma_pin::Pin;
@@ -36,6 +36,15 @@ pub fn contracts(_: TokenStream) -> TokenStream {
     let files = files.filter(|it| it.folder == prisma_stdlib::CONTRACTS);
     let text: String = files.map(|it| it.text).collect();
     text.parse().expect("the compiler's library is valid Rust")
+}
+
+/// A `main` that deploys a dApp, plays it, and prints its `#[cross]` fields.
+///
+/// In `prisma::main!([alice, bob], game::Game([alice, bob], 100));` the parties come first, and then
+/// the split struct with the arguments of its `deploy`. There, a party's name stands for its address.
+#[proc_macro]
+pub fn main(input: TokenStream) -> TokenStream {
+    prisma_bindings::expand_main(input.into()).into()
 }
 
 fn pins(folder: &str) -> Result<Vec<Source>, String> {

@@ -22,14 +22,14 @@ pub use dapp::{Dapp, Event, Invitation, Map, console};
 pub use error::{Error, Result, Revert};
 pub use party::{Key, Party};
 pub use play::{Exit, Rehearsal, play, play_with, rehearse};
-pub use prisma_macro::dapp;
-pub use value::{Answer, Portable};
+pub use prisma_macro::{dapp, main};
+pub use value::{Answer, Portable, Sealed};
 
 /// What client code uses.
 pub mod prelude {
     pub use crate::party::acts::{
         address_of, ask, balance, balance_of, block_number, chain_id, has_code, hear, maybe_ask,
-        me, now, salt, sign, tell, this, wait,
+        me, now, salt, seal, sign, tell, this, wait,
     };
     pub use crate::unwind::attempt;
     pub use crate::value::builtins::{
@@ -37,7 +37,8 @@ pub mod prelude {
     };
     pub use crate::value::widths::names::*;
     pub use crate::{
-        Exit, Map, Result, abi_encode, abi_encode_packed, console, play, play_with, rehearse,
+        Exit, Map, Result, Sealed, abi_encode, abi_encode_packed, console, play, play_with,
+        rehearse,
     };
     pub use alloy_primitives::{
         Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256,
@@ -59,6 +60,7 @@ pub mod __private {
         transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
+    pub use crate::play::brief::{address_of_host, number, play_and_show};
     pub use crate::value::abi::{
         Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,
     };

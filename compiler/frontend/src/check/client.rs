@@ -13,7 +13,15 @@ use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 
 /// Built-ins that have no meaning off chain.
-const CONTRACT_ONLY: [&str; 5] = ["await_cl", "await_paid", "emit", "sender", "value"];
+const CONTRACT_ONLY: [&str; 7] = [
+    "await_cl",
+    "await_open",
+    "await_paid",
+    "await_stake",
+    "emit",
+    "sender",
+    "value",
+];
 
 impl Checker<'_> {
     pub(super) fn check_client_items(&mut self) {

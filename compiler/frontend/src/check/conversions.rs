@@ -72,7 +72,10 @@ pub fn as_number(ty: &Type) -> Type {
 }
 
 fn has_same_bytes(from: &Type, to: &Type) -> bool {
-    as_number(from) == as_number(to)
+    match (from, to) {
+        (Type::Sealed(_), other) | (other, Type::Sealed(_)) => *other == Type::B256,
+        _ => as_number(from) == as_number(to),
+    }
 }
 
 pub fn has_order(ty: &Type) -> bool {

@@ -5,7 +5,10 @@ use super::dropped::Trace;
 use super::interference::Accesses;
 use crate::limits;
 use prisma_ir::visit::{Visit, walk_expr, walk_stmt};
-use prisma_ir::{Block, CallGraph, Effects, Expr, FunctionId, LocalId, Mutability, Program, Stmt};
+use prisma_ir::{
+    Block, CallGraph, Code, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Mutability,
+    Program, Stmt,
+};
 use prisma_source::Diagnostic;
 use std::collections::HashMap;
 
@@ -26,8 +29,10 @@ const VERBS: &[(Effects, &str)] = &[
 
 /// A rule on a piece of a body.
 pub enum Demand {
-    /// A `who` is pure.
-    Guard(Expr),
+    /// A `who` is pure, as is the `sealed` of an opening. With that name.
+    Guard(&'static str, Expr),
+    /// A `who` without a closure calls nothing that asks for the sender.
+    Parties(Expr),
     /// Closures change nothing, where Rust leaves open how often this method runs them.
     Repeatable(String, Block),
     /// The code that finds a place, and the value for it, may run in either order.
@@ -47,15 +52,33 @@ impl Demand {
             (message, help)
         };
         match self {
-            Demand::Guard(who) => {
+            Demand::Guard(name, who) => {
                 let forbidden = Effects::CHANGES_STATE
                     | Effects::VIEWS
                     | Effects::READS_VALUE
                     | Effects::READS_CALLDATA
                     | Effects::UNFORESEEABLE;
                 let verb = verb(graph.effects_of_expr(who), forbidden)?;
-                let help = "clients evaluate it to see whose turn it is; do this after the await";
-                Some((format!("`who` must be pure, but this one {verb}"), help))
+                let help = match *name {
+                    "who" => "clients evaluate it to see whose turn it is; do this after the await",
+                    _ => "clients evaluate it to find their secret; compute it in a `let` before",
+                };
+                Some((format!("`{name}` must be pure, but this one {verb}"), help))
+            }
+            Demand::Parties(who) => {
+                let mut callees = Vec::new();
+                who.each_expr(|it| {
+                    if let ExprKind::Call(callee, _) = it.kind {
+                        callees.push(callee);
+                    }
+                });
+                let is_sender = |it: &Expr| it.kind == ExprKind::Environment(Environment::Sender);
+                let mut functions = program.functions.iter().zip(graph.reachable(callees));
+                let (asker, _) = functions.find(|it| it.1 && it.0.body.any_expr(is_sender))?;
+                let message = format!("this `who` calls `{}`, which reads `sender()`", asker.name);
+                let help =
+                    "that would be the sender of the step itself; compute it in a `let` before";
+                Some((message, help))
             }
             Demand::Repeatable(method, code) => {
                 let message = format!(

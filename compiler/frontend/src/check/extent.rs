@@ -23,6 +23,10 @@ impl Extent {
                     ..element
                 }
             }
+            Type::Sealed(secret) => Extent {
+                words: 1,
+                ..Extent::of(secret)
+            },
             Type::Vec(element) | Type::Map(_, element) => Extent::of(element),
             _ => ty
                 .members()

@@ -67,8 +67,8 @@ use std::rc::Rc;
 pub struct Checked {
     /// Its name is empty if the module has no split struct.
     pub program: Program,
-    /// The client code of each step.
-    pub client_bodies: Vec<ClientBody>,
+    /// The client code of each step that has any.
+    pub client_bodies: Vec<Option<ClientBody>>,
     /// The module's structs, enums and aliases that the contract has.
     pub types: BTreeMap<String, Type>,
     /// Likewise its constants, by owner and name.
@@ -247,7 +247,7 @@ struct Checker<'a> {
     errors: &'a mut Errors,
     main: ModuleRef,
     program: Program,
-    client_bodies: Vec<ClientBody>,
+    client_bodies: Vec<Option<ClientBody>>,
     fields: HashMap<String, Option<FieldId>>,
     components: components::Components<'a>,
     types: HashMap<TypeRef, Option<Type>>,

@@ -3,13 +3,15 @@
 use prisma_ir::{Builtin, Environment, IntType, Type};
 
 /// The functions that have a rule of their own in `infer::builtins`.
-const OTHERS: [&str; 14] = [
+const OTHERS: [&str; 16] = [
     "revert_with",
     "sha256",
     "abi_decode",
     "try_ecrecover",
     "await_cl",
     "await_paid",
+    "await_stake",
+    "await_open",
     "require",
     "revert",
     "emit",
@@ -23,7 +25,7 @@ const OTHERS: [&str; 14] = [
 pub fn is_built_in(name: &str) -> bool {
     is_built_in_type(name)
         || built_in_functions().any(|it| it == name)
-        || ["Default", "None", "Some", "cmp", "mem"].contains(&name)
+        || ["Anyone", "Default", "None", "Some", "cmp", "mem"].contains(&name)
 }
 
 pub fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
@@ -34,7 +36,8 @@ pub fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 pub fn is_built_in_type(name: &str) -> bool {
-    primitive(name).is_some() || ["FixedBytes", "Map", "Option", "Vec", "str"].contains(&name)
+    primitive(name).is_some()
+        || ["FixedBytes", "Map", "Option", "Sealed", "Vec", "str"].contains(&name)
 }
 
 /// A built-in type without arguments.

@@ -308,20 +308,41 @@ pub enum Reason {
 }
 
 pub struct Await {
-    /// Has the type of the message.
+    /// Has the type of the message, or of the value that it opens.
     pub message: NodeId,
     pub name: Node,
-    pub is_paid: bool,
     pub who: Who,
-    pub client_body: ClientBody,
-    /// The variables that the client's code reads, with their names.
-    pub client_reads: Vec<(VariableId, String)>,
+    pub answer: Answer,
+    pub deadline: Option<Deadline>,
 }
 
 pub struct Who {
     pub span: Span,
     pub sender: Option<VariableId>,
     pub condition: Node,
+    /// Otherwise `condition` looks for `sender` among the parties that are written.
+    pub is_closure: bool,
+}
+
+/// Where the client has a step's message from.
+pub enum Answer {
+    Body {
+        is_paid: bool,
+        code: Box<ClientBody>,
+        /// The variables that it reads, with their names.
+        reads: Vec<(VariableId, String)>,
+    },
+    /// The amount.
+    Stake(Node),
+    /// The commitment.
+    Opening(Node),
+}
+
+/// `.until(time, name)`, or `.within(time, name)`.
+pub struct Deadline {
+    pub time: Node,
+    pub is_relative: bool,
+    pub name: Node,
 }
 
 /// What only a `#[spec]` can write.

@@ -12,7 +12,7 @@ use syn::spanned::Spanned;
 
 const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `FixedBytes<N>`, `Bytes`, `String`, arrays, \
                      `Vec`, `Map`, `Option`, tuples, and its own structs and enums";
-const BUILT_IN: [&str; 22] = [
+const BUILT_IN: [&str; 23] = [
     "usize",
     "Option",
     "bool",
@@ -35,6 +35,7 @@ const BUILT_IN: [&str; 22] = [
     "String",
     "Vec",
     "Map",
+    "Sealed",
 ];
 
 impl Checker<'_> {
@@ -229,14 +230,19 @@ impl Checker<'_> {
                 payload,
                 "an `Option`",
             )?)),
+            (None, "Sealed", Some([written])) => {
+                let secret = self.copied_part(scope, written, "a `Sealed`")?;
+                self.require_portable(scope, written, &secret, "a client seals it");
+                Some(Type::Sealed(Arc::new(secret)))
+            }
             (None, "FixedBytes", _) => self.fixed_bytes_type(scope, path),
-            (None, "Vec" | "Map" | "Option", _) => {
+            (None, "Vec" | "Map" | "Option" | "Sealed", _) => {
                 let message = format!("`{name}` has the wrong type arguments");
                 self.errors.fail(
                     scope,
                     path,
                     message,
-                    "write `Vec<T>`, `Option<T>` or `Map<K, V>`",
+                    "write `Vec<T>`, `Option<T>`, `Sealed<T>` or `Map<K, V>`",
                 )
             }
             (None, _, Some([])) if primitive(&name).is_some() => primitive(&name),

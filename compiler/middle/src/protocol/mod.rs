@@ -85,7 +85,7 @@ pub fn lower_observed(
     observe: &mut dyn FnMut(Pass, &mut Program),
 ) -> Machine {
     assert_valid(program, "the front end");
-    let mut machine = probes::machine_without_phases(program.clone(), passes);
+    let mut machine = probes::machine_without_phases(program.clone().without_seals(), passes);
     passes.run(PIPELINE, &mut machine, |pass, machine| {
         assert_valid(&machine.program, pass);
         observe(pass, &mut machine.program);

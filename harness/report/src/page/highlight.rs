@@ -2,7 +2,8 @@
 
 use crate::escape::markup;
 
-const KEYWORDS: &str = "as await_cl await_paid break const constant constructor continue contract else \
+const KEYWORDS: &str = "as await_cl await_open await_paid await_stake break const constant \
+    constructor continue contract else \
     emit enum event external false fn for function if immutable impl import in interface internal let \
     library loop mapping match mod modifier mut payable pragma private pub public pure require return \
     returns revert select struct trait true unchecked use view while";

@@ -48,7 +48,7 @@ impl Cast<'_> {
             Type::Enum(def) => def.variants.get(index()).cloned().unwrap_or_default(),
             Type::Bool => value[0].to_string(),
             Type::Int(_) => value[0].as_int().unwrap_or_default().to_string(),
-            Type::FixedBytes(_) | Type::Bytes | Type::String => self
+            Type::FixedBytes(_) | Type::Sealed(_) | Type::Bytes | Type::String => self
                 .written(value, ty)
                 .unwrap_or_default()
                 .replace(if *ty == Type::String { "" } else { "\"" }, ""),
@@ -357,6 +357,7 @@ impl Cast<'_> {
                 &layout::word_of(value[0], ty)?.to_be_bytes::<32>()[..usize::from(*length)],
             ),
             Type::Bytes => quoted_hex(&bytes_of(value[0])?),
+            Type::Sealed(_) => return None,
             Type::String => {
                 serde_json::Value::from(String::from_utf8_lossy(&bytes_of(value[0])?)).to_string()
             }

@@ -153,5 +153,5 @@ macro_rules! programs {
 
 programs! {
     accounts auction bank bet calldata coupons crowdfund escrow exact gas handover hash_lock leaky_bank
-    lottery matches numbers pots shares tickets vault vesting ways_out
+    lottery matches numbers pots shares tickets vault vesting ways_out words
 }

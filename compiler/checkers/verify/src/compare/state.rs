@@ -316,10 +316,10 @@ impl<'t> Run<'t> {
         }
     }
 
-    fn locals_query(&self, (id, arm): (Option<u64>, &Arm), probe: &Method) -> Query {
+    fn locals_query(&self, (id, arm): (Option<u64>, &'t Arm), probe: &Method) -> Query {
         let waiting = &self.source().state.waiting[&id];
         let reads = arm.client_reads.iter();
-        let (types, values): (Vec<_>, Vec<_>) = reads
+        let (mut types, mut values): (Vec<_>, Vec<_>) = reads
             .map(|&local| {
                 (
                     waiting.frame().declarations[local.0].ty.clone(),
@@ -327,13 +327,25 @@ impl<'t> Run<'t> {
                 )
             })
             .unzip();
+        let message = self.message(probe, &id_argument(id));
+        let subject = arm.subject.iter().try_for_each(|subject| {
+            let call = Call {
+                from: message.from,
+                to: self.chain.contract,
+                ..Call::default()
+            };
+            let outside = &mut Replay::new(&self.chain, &[]);
+            types.push(subject.ty.clone());
+            values.push((self.source().clone()).while_waiting(id, subject, &call, outside)?);
+            Ok(())
+        });
         Query {
             about: format!(
                 "the locals that the client of `{}` reads",
                 self.step_name(arm)
             ),
-            message: self.message(probe, &id_argument(id)),
-            expected: Ok(codec::encode(&types, &values).into()),
+            message,
+            expected: subject.map(|()| codec::encode(&types, &values).into()),
         }
     }
 

@@ -94,7 +94,7 @@ impl Target {
         fork: Fork,
         mutate: &mut dyn FnMut(&str, &mut Program),
     ) -> Target {
-        let mut stages = vec![("source", contract.program().clone())];
+        let mut stages = vec![("source", contract.program().clone().without_seals())];
         let passes = contract.machine().passes;
         let machine = protocol::lower_observed(contract.program(), passes, &mut |pass, program| {
             mutate(pass.name(), program);

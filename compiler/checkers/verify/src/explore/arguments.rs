@@ -120,6 +120,7 @@ fn abi_type(ty: &Type) -> DynSolType {
         Type::Int(int) => DynSolType::Uint(int.bits.into()),
         Type::Enum(_) => DynSolType::Uint(8),
         Type::Address => DynSolType::Address,
+        Type::Sealed(_) => DynSolType::FixedBytes(32),
         Type::FixedBytes(length) => DynSolType::FixedBytes((*length).into()),
         Type::Bytes | Type::String => DynSolType::Bytes,
         Type::Array(element, length) => DynSolType::FixedArray(abi_type(element).into(), *length),

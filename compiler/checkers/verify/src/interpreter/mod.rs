@@ -228,11 +228,22 @@ impl<'p> Instance<'p> {
         call: &Call,
         outside: &mut dyn Outside,
     ) -> Result<bool, Stop> {
+        Ok(self.while_waiting(id, &arm.who, call, outside)?.is_true())
+    }
+
+    /// The value of a waiting arm's `who` or subject.
+    pub fn while_waiting(
+        &mut self,
+        id: Option<u64>,
+        expr: &'p prisma_ir::Expr,
+        call: &Call,
+        outside: &mut dyn Outside,
+    ) -> Result<Value, Stop> {
         let waiting = self.state.waiting[&id].clone();
         let mut execution = Execution::new(self, call, outside);
         (execution.frame, execution.id) = (waiting.frame().clone(), id);
-        match execution.expr(&arm.who) {
-            Ok(holds) => Ok(holds.is_true()),
+        match execution.expr(expr) {
+            Ok(value) => Ok(value),
             Err(Exit::Stop(stop)) => Err(stop),
             Err(_) => unreachable!("no jump leaves a `who`"),
         }

@@ -6,6 +6,7 @@ mod rust;
 mod search;
 mod source_map;
 mod sugar;
+mod words;
 
 use prisma_compiler::{Contract, Source};
 

@@ -5,6 +5,7 @@ use super::local::{Effects, execute};
 use super::{Block, BlockId, Header, Message, Receipt};
 use crate::Result;
 use crate::party::mail::Mailbox;
+use crate::party::secrets::Secret;
 use crate::unwind::lock;
 use alloy_primitives::{Address, B256, Bytes, Log, LogData, U256, keccak256, uint};
 use prisma_fork::Fork;
@@ -28,6 +29,8 @@ pub(crate) struct Embedded {
     /// The accounts that were made by name.
     pub names: Mutex<BTreeMap<String, Address>>,
     pub mailbox: Mailbox,
+    /// By party and commitment.
+    pub secrets: Mutex<BTreeMap<(Address, B256), Secret>>,
 }
 
 #[derive(Clone)]

@@ -1,7 +1,8 @@
 //! From what a body gives to the message of its step.
 
-use crate::value::abi::spread;
-use crate::{Portable, Result};
+use crate::party::acts::party;
+use crate::value::abi::{decode, spread};
+use crate::{Portable, Result, Sealed};
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::U256;
 use std::marker::PhantomData;
@@ -23,6 +24,25 @@ impl Reply {
     pub fn paid<M: Portable>((value, message): (U256, M)) -> Reply {
         let arguments = spread(&message);
         Reply { arguments, value }
+    }
+
+    pub fn empty() -> Offered {
+        Ok(Some(Reply::unpaid(())))
+    }
+
+    pub fn stake(amount: &[u8]) -> Offered {
+        Ok(Some(Reply::paid((decode(amount)?, ()))))
+    }
+
+    /// `who` may admit others than the one who sealed it, so a missing secret is no error.
+    pub fn opening<T: Portable>(step: &str, sealed: &[u8]) -> Offered {
+        let (party, sealed) = (party("await_open"), decode::<Sealed<T>>(sealed)?);
+        let opening = party.opening(sealed)?;
+        if opening.is_none() && !sealed.is_zero() {
+            let text = format!("cannot take `{step}`: this party has no secret for {sealed}");
+            party.input.remark_once(text);
+        }
+        Ok(opening.map(Reply::unpaid))
     }
 }
 

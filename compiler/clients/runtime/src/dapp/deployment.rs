@@ -90,7 +90,8 @@ fn deliver(party: &Party, node: &Node, store: &Store, message: &Message) -> Resu
         records.retain(Record::is_taken);
         records.into_iter()
     };
-    let is_this = |record: &Record| record.signed.message(message.from) == *message;
+    let is_this =
+        |record: &Record| party.means_the_same(&record.signed.message(message.from), message);
     let mut manager = TransactionManager::new(node, &party.key, store);
     manager.settle(|_| Ok(()))?;
     for other in taken().filter(|it| !is_this(it)) {

@@ -65,6 +65,9 @@ pub trait Dapp: Sized {
     /// The names of the `#[cross]` members.
     #[doc(hidden)]
     const COMMANDS: &'static [&'static str];
+    /// The indices of those that are fields without keys.
+    #[doc(hidden)]
+    const FIELDS: &'static [usize];
     /// Asks for the arguments of one of them, calls it, and shows its result.
     #[doc(hidden)]
     fn run_command(&mut self, index: usize) -> Result<String>;

@@ -68,9 +68,10 @@ fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
         if decided.contains(&transition.name) {
             continue;
         }
-        match probe(transition.who_probe).and_then(|answer| decode(&answer)) {
-            Ok(false) => continue,
-            Ok(true) => openings.push(opening(index, transition)?),
+        let admits = probe(transition.who_probe).and_then(|answer| decode::<bool>(&answer));
+        match admits.and_then(|it| it.then(|| opening(index, transition)).transpose()) {
+            Ok(None) => continue,
+            Ok(Some(opening)) => openings.push(opening),
             Err(Error::Reverted(_)) => {}
             Err(other) => return Err(other),
         }

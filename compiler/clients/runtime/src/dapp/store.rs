@@ -6,6 +6,7 @@ use crate::unwind::lock;
 use crate::{Error, Party, Result};
 use alloy_primitives::{Address, B256, Bytes};
 use prisma_pin::Pin;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::fmt::{Display, LowerHex};
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 const FORMAT_VERSION: u32 = 3;
+const ADVICE: &str = "mend it, or move it away to start afresh";
 
 pub(crate) struct Store {
     /// Without it, nothing outlives the process.
@@ -138,7 +140,10 @@ impl Store {
             if let Some(other) = file.read()?.filter(|it| Some(it) != state.text.as_ref()) {
                 saved.absorb(file.parse(&other)?);
             }
-            state.text = Some(file.write(&saved).map_err(|why| file.fault(why))?);
+            state.text = Some(file.write(&Versioned {
+                version: FORMAT_VERSION,
+                content: &saved,
+            })?);
         }
         (state.saved, state.is_ahead) = (saved, false);
         Ok(())
@@ -178,6 +183,15 @@ impl StateFile {
         Ok(StateFile { folder, path })
     }
 
+    pub fn of_secret(party: &Party, commitment: B256) -> Result<StateFile> {
+        let folder = party.state_folder()?;
+        let path = folder.join(format!(
+            "secret-{commitment:#x}-{:#x}.json",
+            party.address()
+        ));
+        Ok(StateFile { folder, path })
+    }
+
     /// Keeps other processes of this party away until the result is closed, unless one is there.
     pub fn claim(&self) -> Result<Option<File>> {
         create_folder(&self.folder).map_err(|why| self.fault(why))?;
@@ -207,32 +221,36 @@ impl StateFile {
         self.path.with_extension("lock")
     }
 
-    fn read(&self) -> Result<Option<Vec<u8>>> {
+    pub fn read(&self) -> Result<Option<Vec<u8>>> {
         match fs::read(&self.path) {
             Err(why) if why.kind() == ErrorKind::NotFound => Ok(None),
             other => other.map(Some).map_err(|why| self.fault(why)),
         }
     }
 
-    fn parse(&self, text: &[u8]) -> Result<Saved> {
-        const ADVICE: &str = "mend it, or move it away to start afresh";
+    pub fn json<T: DeserializeOwned>(&self, text: &[u8]) -> Result<T> {
+        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         // The parser's message could quote a secret.
-        let damaged = |why: serde_json::Error| {
+        serde_json::from_slice(text).map_err(|why| {
             let (line, column) = (why.line(), why.column());
             self.fault(format!("damaged at line {line}, column {column}; {ADVICE}"))
-        };
-        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-        let head: Versioned<Anything> = serde_json::from_slice(text).map_err(damaged)?;
-        let saved: Saved = match head.version {
-            1 => serde_json::from_slice(text).map(Version1::migrate),
-            2 | FORMAT_VERSION => serde_json::from_slice(text),
-            version => {
-                return Err(self.fault(format!(
-                    "it has format version {version}, and this Prisma reads up to {FORMAT_VERSION}"
-                )));
-            }
+        })
+    }
+
+    pub fn version_of(&self, text: &[u8], newest: u32) -> Result<u32> {
+        match self.json::<Versioned<Anything>>(text)?.version {
+            version if (1..=newest).contains(&version) => Ok(version),
+            version => Err(self.fault(format!(
+                "it has format version {version}, and this Prisma reads up to {newest}"
+            ))),
         }
-        .map_err(damaged)?;
+    }
+
+    fn parse(&self, text: &[u8]) -> Result<Saved> {
+        let saved: Saved = match self.version_of(text, FORMAT_VERSION)? {
+            1 => Version1::migrate(self.json(text)?),
+            _ => self.json(text)?,
+        };
         match saved
             .journal
             .transactions
@@ -247,11 +265,13 @@ impl StateFile {
         }
     }
 
-    fn write(&self, saved: &Saved) -> io::Result<Vec<u8>> {
-        let text = serde_json::to_vec_pretty(&Versioned {
-            version: FORMAT_VERSION,
-            content: saved,
-        })?;
+    /// Gives the text that it now has.
+    pub fn write(&self, content: &impl Serialize) -> Result<Vec<u8>> {
+        self.replace(content).map_err(|why| self.fault(why))
+    }
+
+    fn replace(&self, content: &impl Serialize) -> io::Result<Vec<u8>> {
+        let text = serde_json::to_vec_pretty(content)?;
         create_folder(&self.folder)?;
         // A temporary file is its owner's alone from the start.
         let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;

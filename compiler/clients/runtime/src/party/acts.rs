@@ -8,7 +8,7 @@ use super::{Company, Party, context};
 use crate::chain::Header;
 use crate::dapp::{Connection, Snapshot};
 use crate::unwind::{or_raise, raise};
-use crate::{Answer, Error, Portable, Result};
+use crate::{Answer, Error, Portable, Result, Sealed};
 use alloy_primitives::{Address, B256, U256};
 use std::sync::Arc;
 use std::time::Duration;
@@ -55,6 +55,11 @@ pub fn salt() -> B256 {
     getrandom::fill(salt.as_mut_slice())
         .unwrap_or_else(|why| raise(format!("the system gives no random bytes: {why}")));
     salt
+}
+
+/// A commitment to `value` that only this party can open. Its secret is saved by then.
+pub fn seal<T: Portable>(value: T) -> Sealed<T> {
+    or_raise(party("seal").seal(value))
 }
 
 /// This party's signature `(v, r, s)` of exactly `hash`. Sign only hashes that you computed: a
@@ -153,7 +158,7 @@ fn header(function: &str) -> Header {
     }
 }
 
-fn party(function: &str) -> Party {
+pub(crate) fn party(function: &str) -> Party {
     context::party().unwrap_or_else(|| {
         raise(format!(
             "`{function}()` needs a party: call it inside `play` or a `#[cl]` method of the dApp"

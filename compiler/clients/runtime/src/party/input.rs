@@ -3,7 +3,7 @@
 use super::context;
 use crate::Answer;
 use crate::unwind::lock;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::io::{BufRead, IsTerminal, stdin};
 use std::panic::resume_unwind;
 use std::sync::Mutex;
@@ -23,6 +23,7 @@ pub(crate) struct Input {
     script: Option<Mutex<VecDeque<String>>>,
     lines_read: AtomicU64,
     has_ended: AtomicBool,
+    remarks: Mutex<BTreeSet<String>>,
 }
 
 pub(crate) enum Reading<T> {
@@ -51,6 +52,7 @@ impl Input {
             script: script.map(Mutex::new),
             lines_read: AtomicU64::new(0),
             has_ended: AtomicBool::new(false),
+            remarks: Mutex::default(),
         }
     }
 
@@ -75,6 +77,12 @@ impl Input {
     /// Tells the person who answers something.
     pub fn remark(&self, text: &str) {
         eprintln!("{}{text}", self.label);
+    }
+
+    pub fn remark_once(&self, text: String) {
+        if lock(&self.remarks).insert(text.clone()) {
+            self.remark(&text);
+        }
     }
 
     pub fn lines_read(&self) -> u64 {

@@ -5,6 +5,7 @@ pub(crate) mod context;
 pub(crate) mod input;
 mod key;
 pub(crate) mod mail;
+pub(crate) mod secrets;
 mod session;
 pub(crate) mod turns;
 pub(crate) mod wire;

@@ -1,6 +1,7 @@
 //! A dApp's `main`.
 
 mod alone;
+pub(crate) mod brief;
 mod options;
 mod together;
 

@@ -4,11 +4,13 @@ pub(crate) mod abi;
 pub(crate) mod answer;
 pub(crate) mod builtins;
 pub mod checked;
+mod sealed;
 pub(crate) mod strict;
 pub(crate) mod widths;
 
 pub use abi::Portable;
 pub use answer::Answer;
+pub use sealed::Sealed;
 
 /// Calls `$each` for the tuples of every length from 0 to 24.
 macro_rules! for_tuples {

@@ -23,3 +23,4 @@ mod support;
 mod unit_tests;
 mod upgrades;
 mod variants;
+mod words;

@@ -1,6 +1,7 @@
 //! The built-in functions. One that the IR has with the same parameters needs no rule here.
 
 use super::aggregates::positional;
+use super::awaits::AWAITS;
 use super::fallback::Use;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
@@ -31,7 +32,7 @@ impl<'a> Infer<'_, 'a> {
             return self.plain_builtin(call, builtin);
         }
         match name {
-            "await_cl" | "await_paid" => self.lone_await(call),
+            _ if AWAITS.contains(&name) => self.lone_await(call, None),
             "require" => self.require_call(call),
             "revert" if arguments.is_empty() => Some((Kind::Revert(Reason::Empty), self.never(at))),
             "revert" => {
@@ -160,7 +161,7 @@ impl<'a> Infer<'_, 'a> {
         let own = declarations.names_in(self.scope);
         let known = own.chain(built_in_functions());
         let help = match name {
-            "ask" => "`ask` is client code: call it in the body of an await".to_owned(),
+            "ask" | "seal" => format!("`{name}` is client code: call it in the body of an await"),
             _ if self
                 .scope
                 .owner

@@ -3,7 +3,7 @@
 use super::aggregates::{Arguments, is_option_variant};
 use super::fallback::Use;
 use super::method_names::{INTEGER, ORDER};
-use super::ty::Ty;
+use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
 use crate::check::items::{FunctionRef, Item, TypeKind};
@@ -262,6 +262,14 @@ impl Infer<'_, '_> {
                     && path.segments.iter().all(|it| it.arguments.is_none()) =>
             {
                 return self.empty_vec(at, call, name);
+            }
+            Some(Named::Builtin(ty))
+                if ty == "Sealed"
+                    && name == "default"
+                    && path.segments.iter().all(|it| it.arguments.is_none()) =>
+            {
+                let [] = self.exactly(path, &call.args, "")?;
+                return Some((Kind::Zero, Ty::Sealed(self.fresh(at, Class::Any).into())));
             }
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Method calls: what stands before the dot decides whose method it is.
 
+use super::awaits::DEADLINES;
 use super::hint::Hint;
 use super::method::Method;
 use super::method_names::{
@@ -25,6 +26,9 @@ impl Infer<'_, '_> {
         if let Some(sent) = self.spec_method(call) {
             return sent;
         }
+        if let Some(step) = self.await_with_deadline(call) {
+            return self.lone_await(step, Some(call));
+        }
         if self.is_split_self(&call.receiver) {
             self.require_no_turbofish(call)?;
             return self.own_call(call);
@@ -35,6 +39,11 @@ impl Infer<'_, '_> {
             return self.range_contains(call, range);
         }
         let (receiver, amount) = self.receiver(&call.receiver)?;
+        if DEADLINES.contains(&&*name) && matches!(receiver.kind, Kind::Await(_) | Kind::Select(_))
+        {
+            let help = "give one to a single await, as in `await_cl(..).within(3600, \"late\")`";
+            return self.fail(&call.method, "this cannot take a deadline", help);
+        }
         if self.is_spec_query(call, &receiver) {
             return self.spec_query(at, call, receiver);
         }
@@ -110,7 +119,7 @@ impl Infer<'_, '_> {
             Ty::Known(Type::Bool) => &[&["then", "then_some"]],
             Ty::Known(ordering) if *ordering == Type::ordering() => &[ORDERING],
             Ty::Known(Type::Address) => &[ADDRESS],
-            Ty::Known(Type::FixedBytes(_)) => &[&["is_zero"]],
+            Ty::Known(Type::FixedBytes(_)) | Ty::Sealed(_) => &[&["is_zero"]],
             _ if self.inference.is_integer(&ty) => &[INTEGER, NARROWING, &["to_string"]],
             _ => &[],
         };
@@ -164,7 +173,7 @@ impl Infer<'_, '_> {
         }
     }
 
-    fn require_no_turbofish(&mut self, call: &syn::ExprMethodCall) -> Option<()> {
+    pub(super) fn require_no_turbofish(&mut self, call: &syn::ExprMethodCall) -> Option<()> {
         let Some(turbofish) = &call.turbofish else {
             return Some(());
         };
@@ -209,6 +218,8 @@ impl Infer<'_, '_> {
             }
             (Some(Type::Map(..)), _) => "a `Map` has `map[key]`, `insert` and `remove`; keep its keys in a `Vec` to list them".into(),
             (_, "ok_or" | "ok_or_else") => "there is no `Result`: write `let .. else` with `revert`".into(),
+            _ if DEADLINES.contains(&name) => "a deadline stands directly after its await".into(),
+            (Some(Type::Sealed(_)), "secret") => "only its client knows that; the contract learns it from `await_open`".into(),
             (Some(Type::String), "chars") => "there is no `char`: use `.bytes()`".into(),
             _ if available.is_empty() => "write a `#[co]` function".into(),
             _ => format!("it has `{}`", available.join("`, `")),

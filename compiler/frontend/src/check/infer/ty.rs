@@ -12,6 +12,7 @@ pub enum Ty {
     Array(Rc<Ty>, usize),
     Vec(Rc<Ty>),
     Option(Rc<Ty>),
+    Sealed(Rc<Ty>),
     Tuple(Rc<[Ty]>),
     Variable(usize),
     /// Of an expression whose error is reported. It fits everywhere.
@@ -184,6 +185,7 @@ impl Inference {
                 Ty::Array(Rc::new((&**element).into()), *length)
             }
             Ty::Known(Type::Vec(element)) => Ty::Vec(Rc::new((&**element).into())),
+            Ty::Known(Type::Sealed(secret)) => Ty::Sealed(Rc::new((&**secret).into())),
             Ty::Known(Type::Tuple(parts)) => Ty::Tuple(parts.iter().map(Ty::from).collect()),
             Ty::Known(ty) if let Some(payload) = ty.as_option() => {
                 Ty::Option(Rc::new(payload.into()))
@@ -246,7 +248,9 @@ impl Inference {
         for _ in 0..INFERRED_PARTS {
             match pending.pop().map(|it| self.follow(it)) {
                 Some(Ty::Variable(variable)) => found.push(*variable),
-                Some(Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part)) => pending.push(part),
+                Some(Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) | Ty::Sealed(part)) => {
+                    pending.push(part)
+                }
                 Some(Ty::Tuple(parts)) => pending.extend(parts.iter()),
                 Some(Ty::Known(_) | Ty::Error) => {}
                 None => break,
@@ -264,6 +268,7 @@ impl Inference {
             }
             Ty::Vec(element) => Type::Vec(Arc::new(self.known_within(element, fuel)?)),
             Ty::Option(payload) => Type::option(self.known_within(payload, fuel)?),
+            Ty::Sealed(secret) => Type::Sealed(Arc::new(self.known_within(secret, fuel)?)),
             Ty::Tuple(parts) => Type::Tuple(
                 parts
                     .iter()
@@ -294,9 +299,9 @@ impl Inference {
                 (Ty::Array(left, length), Ty::Array(right, other_length)) => {
                     length == other_length && self.unify_within(&left, &right, fuel)
                 }
-                (Ty::Vec(left), Ty::Vec(right)) | (Ty::Option(left), Ty::Option(right)) => {
-                    self.unify_within(&left, &right, fuel)
-                }
+                (Ty::Vec(left), Ty::Vec(right))
+                | (Ty::Option(left), Ty::Option(right))
+                | (Ty::Sealed(left), Ty::Sealed(right)) => self.unify_within(&left, &right, fuel),
                 (Ty::Tuple(left), Ty::Tuple(right)) => {
                     let mut pairs = left.iter().zip(right.iter());
                     left.len() == right.len() && pairs.all(|(a, b)| self.unify_within(a, b, fuel))
@@ -326,6 +331,7 @@ impl Inference {
             }
             Ty::Vec(element) => format!("Vec<{}>", self.describe_within(element, fuel)),
             Ty::Option(payload) => format!("Option<{}>", self.describe_within(payload, fuel)),
+            Ty::Sealed(secret) => format!("Sealed<{}>", self.describe_within(secret, fuel)),
             Ty::Tuple(parts) => {
                 let parts: Vec<String> = parts
                     .iter()

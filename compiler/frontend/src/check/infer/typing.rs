@@ -168,6 +168,7 @@ impl Infer<'_, '_> {
             _ if wanted.starts_with("Option<") && !given.starts_with("Option<") => {
                 "write `Some(..)` or `None`".into()
             }
+            _ if given == format!("Sealed<{wanted}>") => "`await_open` gives its value".into(),
             ("bool", _) => "write a comparison, such as `x != 0`".into(),
             ("Address" | "B256", "{integer}") => {
                 format!("write `{wanted}::ZERO`, or convert a `U256` with `as {wanted}`")
@@ -310,6 +311,9 @@ impl Infer<'_, '_> {
                     }
                     Named::Builtin(name) if name == "Option" => {
                         Ty::Option(self.type_argument(list)?.into())
+                    }
+                    Named::Builtin(name) if name == "Sealed" => {
+                        Ty::Sealed(self.type_argument(list)?.into())
                     }
                     _ => return None,
                 }

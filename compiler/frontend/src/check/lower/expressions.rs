@@ -194,10 +194,7 @@ impl Lower<'_, '_> {
                 let panic = never(self.panic(message));
                 self.marked(node, panic)
             }
-            Kind::Await(step) => {
-                let (arm, message) = self.arm(step)?;
-                Expr::block(vec![Stmt::Select(vec![arm])], message)
-            }
+            Kind::Await(step) => self.lone_await(step)?,
             Kind::Select(arms) => self.select(arms, ty)?,
             Kind::Spec(call) => self.spec_call(call, ty)?,
             Kind::Method(_)

@@ -160,6 +160,17 @@ impl Locals {
         LocalId(self.list.len() - 1)
     }
 
+    pub fn ty(&self, local: LocalId) -> &Type {
+        &self.list[local.0].0.ty
+    }
+
+    /// Calls a temporary after a variable that copies it.
+    pub fn name_after(&mut self, local: LocalId, copy: LocalId) {
+        if self.list[local.0].1 == Role::Temporary {
+            self.list[local.0].0.name = self.name(copy).to_owned();
+        }
+    }
+
     pub fn make_mutable(&mut self, local: LocalId) {
         self.list[local.0].1 = Role::Mutable;
     }

@@ -43,6 +43,7 @@ mod sources;
 mod statements;
 mod subject;
 mod subjects;
+mod timeouts;
 mod typed_data;
 mod variants;
 
@@ -56,7 +57,7 @@ use super::signature::Signature;
 use super::thir::{Body, Node, TargetId, Types};
 use flatten::{Outcome, discard};
 use locals::Locals;
-use prisma_ir::{Code, Expr, Label, Local, LocalId, Step, Type};
+use prisma_ir::{Code, Expr, Label, Local, LocalId, Step, StepId, Type};
 use prisma_source::Span;
 use std::collections::HashMap;
 use syn::spanned::Spanned;
@@ -76,7 +77,9 @@ struct Lower<'c, 'a> {
     /// Inside a `who`: the number of locals that were declared outside it.
     outer_locals: Option<usize>,
     /// The awaits so far, each with the locals of its message, whose names are not known yet.
-    steps: Vec<(Step, Vec<LocalId>, ClientBody)>,
+    steps: Vec<(Step, Vec<LocalId>, Option<ClientBody>)>,
+    /// The lone awaits with a deadline, by their timeouts, each with its flag: see [`timeouts`].
+    unjoined: HashMap<StepId, LocalId>,
     demands: Vec<(Span, Demand)>,
     /// How often code was left out after an error.
     gaps: usize,
@@ -100,6 +103,7 @@ pub(super) fn function(
         true => discard(value, &mut block),
         false => lower.return_value(value, &mut block),
     }
+    lower.join_timeouts(&mut block);
     lower.stamp(body.value.span, &mut block);
     let locals = lower.finish()?;
     let function = &mut checker.program.functions[signature.id.0];
@@ -136,6 +140,7 @@ impl<'c, 'a> Lower<'c, 'a> {
             labels: 0,
             outer_locals: None,
             steps: Vec::new(),
+            unjoined: HashMap::new(),
             demands: Vec::new(),
             gaps: 0,
         }

@@ -110,8 +110,8 @@ impl Lower<'_, '_> {
                 ("this value cannot be changed", "keep it with `let mut`")
             }
             Some(Protection::Guard) => (
-                "`who` must be pure, but this changes a local",
-                "do this after the await",
+                "`who` and `sealed` must be pure, but this changes a local",
+                "do this before or after the await",
             ),
             Some(Protection::CrossField) => (
                 "a `#[co] #[cl]` function cannot change a `#[cross]` field",

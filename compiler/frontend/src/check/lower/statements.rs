@@ -33,6 +33,7 @@ impl Lower<'_, '_> {
             StatementKind::Expression(node, is_dropped) => {
                 let value = self.expr(node);
                 if *is_dropped {
+                    self.require_no_lost_stake(node);
                     self.may_drop(&statement.span, &value.ty, |function| {
                         Demand::Dropped(function, value.clone())
                     });

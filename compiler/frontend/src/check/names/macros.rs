@@ -133,6 +133,10 @@ impl Expansions {
 
     fn words(&self, tree: &Tree, call: &Call, name: String) -> Words {
         let mut words = Words::default();
+        if name == "main" && !self.0.contains_key(&name) {
+            words.defined.insert((name, Sort::Function));
+            return words;
+        }
         words.read(call.syntax.tokens.clone(), true);
         let mut given = words.all.clone();
         words.has_glob |= name == "include";

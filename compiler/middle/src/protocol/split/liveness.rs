@@ -38,6 +38,7 @@ pub fn live_across_each_await(pieces: &Pieces) -> Vec<Locals> {
             let arm = resumption.arm;
             arm.message.iter().for_each(|&part| needs.set(part));
             needs.expr(&arm.who);
+            arm.subject.iter().for_each(|it| needs.expr(it));
             let reads = arm.client_reads.iter().chain(&live[resumption.piece]);
             reads.for_each(|&local| needs.read(local));
         }

@@ -104,7 +104,10 @@ impl Splitter<'_> {
                     step: arm.step,
                     successors: successors[resumption.piece].iter().copied().collect(),
                     who_probe: probe("who", arm.who.clone()),
-                    locals_probe: probe("locals", tuple_of(&arm.client_reads, &protocol)),
+                    locals_probe: probe(
+                        "locals",
+                        tuple_of(&arm.client_reads, arm.subject.clone(), &protocol),
+                    ),
                 });
                 arms.entry(&program.steps[arm.step.0].abi_name)
                     .or_default()
@@ -117,7 +120,7 @@ impl Splitter<'_> {
                     .iter()
                     .map(|id| protocol.locals[id.0].clone())
                     .collect(),
-                locals_probe: probe(format!("kept{index}"), tuple_of(&shown, &protocol)),
+                locals_probe: probe(format!("kept{index}"), tuple_of(&shown, None, &protocol)),
             });
         }
         let phase_probe = instance.map(|_| probe("phase".into(), counter.index(phases.len())));
@@ -174,12 +177,12 @@ fn visible(mut kept: liveness::Locals, recomputed: &Block, protocol: &Function) 
     shown
 }
 
-fn tuple_of(locals: &[LocalId], protocol: &Function) -> Expr {
-    if locals.is_empty() {
+fn tuple_of(locals: &[LocalId], last: Option<Expr>, protocol: &Function) -> Expr {
+    if locals.is_empty() && last.is_none() {
         return Expr::unit();
     }
     let read = |local: &LocalId| Expr::local(*local, protocol.locals[local.0].ty.clone());
-    let parts: Vec<Expr> = locals.iter().map(read).collect();
+    let parts: Vec<Expr> = locals.iter().map(read).chain(last).collect();
     let ty = Type::Tuple(parts.iter().map(|part| part.ty.clone()).collect());
     Expr::new(ExprKind::Aggregate(parts), ty)
 }
