@@ -82,6 +82,30 @@ fn build_prints_each_artifact_and_pass() {
 }
 
 #[test]
+fn the_artifact_has_a_source_map_in_the_form_of_solc() {
+    let folder = folder_with(&[("game.rs", GAME.as_bytes())]);
+    let artifact = prismac(&folder, "build game.rs --emit artifact").stdout;
+    let artifact: serde_json::Value = serde_json::from_str(&artifact).unwrap();
+    assert_eq!(artifact["sourceList"][0], "game.rs");
+    let (mut parts, mut texts) = ([""; 4], Vec::new());
+    for entry in artifact["deployedBytecode"]["sourceMap"]
+        .as_str()
+        .unwrap()
+        .split(';')
+    {
+        let changes = parts.iter_mut().zip(entry.split(':'));
+        (changes.filter(|it| !it.1.is_empty())).for_each(|(part, new)| *part = new);
+        if let [Ok(start), Ok(length), Ok(0)] = [0, 1, 2].map(|it| parts[it].parse::<usize>()) {
+            texts.push(&GAME[start..start + length]);
+        }
+    }
+    assert!(
+        texts.iter().any(|it| it.starts_with("self.score")),
+        "{texts:?}"
+    );
+}
+
+#[test]
 fn build_writes_what_it_would_print_and_an_error_keeps_it() {
     let wrong = GAME.replace("self.score", "self.scroe");
     let folder = folder_with(&[("game.rs", GAME.as_bytes()), ("wrong.rs", wrong.as_bytes())]);
