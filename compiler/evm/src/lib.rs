@@ -23,6 +23,7 @@ mod source_map;
 mod tests;
 mod word;
 
+pub use layout::StorageMap;
 pub use source_map::{Provenance, SourceMap, Tracer};
 
 use assemble::Code;
@@ -61,12 +62,17 @@ struct Preparation {
 /// A compiled contract.
 #[derive(Clone, Debug)]
 pub struct Bytecode {
+    /// That of the split struct.
+    pub name: String,
     /// The code that deploys the contract. The ABI-encoded arguments of `init` follow it.
     pub creation: Vec<u8>,
     pub creation_map: SourceMap,
     /// The contract's code once it is deployed, with zeros where its immutables stand.
     pub deployed: Vec<u8>,
     pub deployed_map: SourceMap,
+    pub storage_map: StorageMap,
+    /// The contracts that it can create.
+    pub children: Vec<Bytecode>,
 }
 
 /// Code that answers a machine's probes from the storage of its deployed contract.
@@ -246,9 +252,9 @@ impl Build {
     }
 
     fn bytecode(&mut self, deployed: &Code) -> Result<Bytecode, Diagnostic> {
-        for child in &self.machine.program.children {
-            compile(&protocol::lower_with(child, self.machine.passes), self.fork)?;
-        }
+        let children = (self.machine.program.children.iter())
+            .map(|child| compile(&protocol::lower_with(child, self.machine.passes), self.fork))
+            .collect::<Result<_, _>>()?;
         within_limit(
             &self.machine,
             "the contract's code",
@@ -260,10 +266,13 @@ impl Build {
             within_limit(&self.machine, "the code that deploys it", &creation, limit)?;
         }
         Ok(Bytecode {
+            name: self.machine.program.name.clone(),
             creation: creation.bytes,
             creation_map: creation.source_map,
             deployed: deployed.bytes.clone(),
             deployed_map: deployed.source_map.clone(),
+            storage_map: self.layout.storage_map(&self.machine.program),
+            children,
         })
     }
 

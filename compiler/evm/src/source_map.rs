@@ -5,6 +5,8 @@ use prisma_source::Span;
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+static NOWHERE: DebugLoc = DebugLoc::UNKNOWN;
+
 /// Where each instruction of one piece of bytecode comes from.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
@@ -12,8 +14,8 @@ pub struct SourceMap {
     pub(crate) instructions: Vec<(usize, Provenance)>,
 }
 
-/// Where an instruction comes from. The position is unknown in the dispatcher, which also decodes
-/// the arguments and encodes the result, and in a routine that belongs to whoever calls it.
+/// Where an instruction comes from. The position is unknown in the dispatcher, and in a routine
+/// that belongs to whoever calls it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Provenance {
     At(DebugLoc),
@@ -66,8 +68,11 @@ impl SourceMap {
 
     /// `None` unless an instruction starts there.
     pub fn at(&self, offset: usize) -> Option<&Provenance> {
-        let found = self.instructions.binary_search_by_key(&offset, |it| it.0);
-        found.ok().map(|index| &self.instructions[index].1)
+        Some(&self.instructions[self.index_of(offset)?].1)
+    }
+
+    fn index_of(&self, offset: usize) -> Option<usize> {
+        (self.instructions.binary_search_by_key(&offset, |it| it.0)).ok()
     }
 
     /// What each instruction of a run counts for, given the offsets of all of them from its start.
@@ -82,9 +87,12 @@ impl SourceMap {
         });
         let mut spans: Vec<Option<Span>> = spans.collect();
         let (line, mut next_visits) = (|span: &Span| (span.file, span.start.line), HashMap::new());
+        let mut later = None;
         for (index, span) in spans.iter_mut().enumerate().rev() {
             if let Some(span) = span {
-                next_visits.insert(line(span), index);
+                if later.replace(line(span)) != later {
+                    next_visits.insert(line(span), index);
+                }
             } else if let Some(loc) = self.at(offsets[index]).and_then(Provenance::loc) {
                 let users = loc.alternatives().iter().filter_map(DebugLoc::span);
                 let visited =
@@ -100,7 +108,8 @@ impl SourceMap {
         Tracer {
             map: self,
             calls: Vec::new(),
-            current: DebugLoc::UNKNOWN,
+            current: &NOWHERE,
+            next: 0,
             is_returning: false,
         }
     }
@@ -111,8 +120,10 @@ impl SourceMap {
 pub struct Tracer<'a> {
     map: &'a SourceMap,
     /// Those that are under way, and were not inlined.
-    calls: Vec<DebugLoc>,
-    current: DebugLoc,
+    calls: Vec<&'a DebugLoc>,
+    current: &'a DebugLoc,
+    /// The index of the instruction that follows unless the run jumps.
+    next: usize,
     is_returning: bool,
 }
 
@@ -120,16 +131,21 @@ impl Tracer<'_> {
     /// Moves on to the instruction at this offset. It must be told of each one that runs.
     pub fn step(&mut self, offset: usize) {
         if std::mem::take(&mut self.is_returning) {
-            self.current = self.calls.pop().unwrap_or_default();
+            self.current = self.calls.pop().unwrap_or(&NOWHERE);
         }
-        let Some(provenance) = self.map.at(offset) else {
+        let map = self.map;
+        let follows = matches!(map.instructions.get(self.next), Some(it) if it.0 == offset);
+        let index = follows.then_some(self.next);
+        let Some(index) = index.or_else(|| map.index_of(offset)) else {
             return;
         };
+        self.next = index + 1;
+        let provenance = &map.instructions[index].1;
         if let Some(loc) = provenance.loc() {
-            self.current = nearest(loc.alternatives(), &self.current).clone();
+            self.current = nearest(loc.alternatives(), self.current);
         }
         match provenance {
-            Provenance::Call(_) => self.calls.push(self.current.clone()),
+            Provenance::Call(_) => self.calls.push(self.current),
             Provenance::Return(_) => self.is_returning = true,
             Provenance::At(_) | Provenance::Shared => {}
         }
@@ -146,7 +162,7 @@ impl Tracer<'_> {
     }
 
     fn locs(&self) -> impl Iterator<Item = &DebugLoc> {
-        std::iter::once(&self.current).chain(self.calls.iter().rev())
+        std::iter::once(self.current).chain(self.calls.iter().rev().copied())
     }
 }
 

@@ -77,7 +77,7 @@ registry! {
     }
     Layout {
         Optional Encodings "encodings" needs Split: "Stores a word in a shorter encoding if that saves a slot.",
-        Optional Pack "pack" needs Split: "Lets fields share a slot.",
+        Optional Pack "pack" needs Split: "Lets fields, members and elements share a slot.",
         Optional ClearDead "clear-dead" needs Split: "Clears a slot after its last use, for the refund.",
     }
     Graph {
@@ -91,12 +91,12 @@ registry! {
         Optional Reuse "reuse" needs Ssa: "Gives a repeated allocation one address.",
         Required Heap "heap" needs Ssa: "Turns allocations into addresses.",
         Optional Checks "checks" needs Ssa: "Lets neighbouring checks share one jump.",
-        Optional Dead "dead" needs Ssa: "Removes what the passes before it have left unused.",
+        Optional Dead "dead" needs Ssa: "Removes what nothing uses.",
         Optional Hoist "hoist" needs Heap: "Computes in the dispatcher what several entries need.",
     }
     Solidity {
         Optional ClearHashes "clear-hashes" needs Split: "Clears a hash after its last use, for the refund.",
-        Optional Narrow "narrow" needs Split: "Gives the protocol's numbers the smallest types that hold them.",
+        Optional Narrow "narrow" needs Split: "Stores numbers in no more bits than their bounds need.",
         Required SeparateEntries "separate-entries" needs Split: "Gives each entry a function that nothing else calls.",
         Optional InlineIntoConstructor "inline-into-constructor" needs Split: "Copies into the constructor the functions that set constant fields.",
         Required Records "records" needs Split: "Gathers the fields of an instance in one struct.",
@@ -139,6 +139,16 @@ impl Pass {
     /// Whether it is an optimisation, without which a contract behaves the same.
     pub fn is_optional(self) -> bool {
         self.row().presence == Presence::Optional
+    }
+
+    /// Whether the bytecode back end heeds it. Its layout does what two passes do for Solidity.
+    pub fn is_for_bytecode(self) -> bool {
+        self.stage() != Stage::Solidity || matches!(self, Pass::Narrow | Pass::Immutables)
+    }
+
+    /// Whether the Solidity back end heeds it.
+    pub fn is_for_solidity(self) -> bool {
+        matches!(self.stage(), Stage::Protocol | Stage::Solidity)
     }
 
     /// All that may be left out.
@@ -241,7 +251,7 @@ impl Passes {
         }
     }
 
-    fn remove(self, pass: Pass) -> Passes {
+    pub fn remove(self, pass: Pass) -> Passes {
         Passes {
             left_out: self.left_out | 1 << pass as u32,
         }

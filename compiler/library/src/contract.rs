@@ -205,7 +205,12 @@ impl Contract {
                     .to_string(),
             }
         };
-        let before = Passes::before(pass);
+        let mut before = Passes::before(pass);
+        if matches!(pass.stage(), Stage::Layout | Stage::Graph) {
+            // These work on what the usual layout leaves to do.
+            let layout = [Pass::Pack, Pass::Narrow, Pass::Immutables];
+            before = layout.into_iter().fold(before, Passes::with).remove(pass);
+        }
         with_deep_stack(|| [before, before.with(pass)].map(listing))
     }
 

@@ -13,7 +13,7 @@ mod pin;
 pub use contract::{Contract, check, check_dapp_or_library, check_for_proof};
 pub use diagram::Diagram;
 pub use pin::record_pin;
-pub use prisma_evm::{Bytecode, Provenance, SourceMap, Tracer};
+pub use prisma_evm::{Bytecode, Provenance, SourceMap, StorageMap, Tracer};
 pub use prisma_fork::Fork;
 pub use prisma_ir::{DebugLoc, Pass, PassError, Passes, Stage};
 pub use prisma_source::{Diagnostics, EncodingError, Source, Span, decode_text};

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use alloy_json_abi::JsonAbi;
 use alloy_primitives::Address;
-use prisma_compiler::{Contract, Diagnostics, Fork};
+use prisma_compiler::{Contract, Diagnostics, Fork, Passes};
 use prisma_report::{HANDWRITTEN, PRISMA_EVM, PRISMA_SOLIDITY};
 use prisma_scenario::helper_address;
 
 use crate::console::say;
 use crate::files::{Place, Source};
+use crate::maps::{self, MappedCode};
 use crate::solc::{Artifact, Output, Solc, Unit};
 use crate::study::{Helper, Implementation, Study};
 use crate::{Error, Result, parallel};
@@ -19,6 +21,7 @@ use crate::{Error, Result, parallel};
 pub const VARIANTS: [&str; 3] = [HANDWRITTEN, PRISMA_SOLIDITY, PRISMA_EVM];
 
 /// A study whose Prisma is checked and whose imports are read. No profile has a say in it yet.
+#[derive(Clone)]
 pub struct Checked {
     pub study: Study,
     /// Absent if no Prisma variant is wanted.
@@ -33,6 +36,7 @@ pub struct Checked {
 }
 
 /// An [`Implementation`], with all the files that it needs.
+#[derive(Clone)]
 enum Loaded {
     Solidity(Box<Unit>),
     Prisma(Box<Program>),
@@ -69,10 +73,12 @@ impl Loaded {
 }
 
 /// A checked Prisma program.
+#[derive(Clone)]
 pub struct Program {
     pub contract: Contract,
     /// Its own file, then those that it names.
     pub sources: Vec<Source>,
+    checked_in: Duration,
 }
 
 /// One implementation of a study, with its helpers in the study's order.
@@ -102,6 +108,10 @@ impl Variant {
     pub(crate) fn child_abi(&self, study: &Study, path: &str) -> Option<&JsonAbi> {
         let index = study.children.keys().position(|it| it == path)?;
         Some(&self.children[index].abi)
+    }
+
+    pub(crate) fn maps(&self) -> impl Iterator<Item = &MappedCode> {
+        self.artifacts().flat_map(|it| &it.maps).map(|it| &**it)
     }
 
     /// The indices of the helpers that the contract is linked to, itself or through another.
@@ -172,6 +182,28 @@ impl Checked {
             children: study.children.values().map(load).collect::<Result<_>>()?,
             variants,
             study,
+        })
+    }
+
+    /// Compiles the Prisma of the contract and of its helpers with only these passes.
+    pub(crate) fn use_passes(&mut self, passes: Passes) {
+        let helpers = self.helpers.iter_mut().flat_map(|(own, _)| own);
+        for program in self.prisma.iter_mut().chain(helpers) {
+            program.contract = program.contract.with_passes(passes);
+        }
+    }
+
+    pub(crate) fn measures(&self, variant: &str) -> bool {
+        self.variants.contains(&variant)
+    }
+
+    /// The same with only one of Prisma's variants, if it has that.
+    pub(crate) fn only(&self, variant: &str) -> Option<Self> {
+        let variant = self.variants.iter().find(|it| **it == variant)?;
+        Some(Self {
+            variants: vec![variant],
+            references: Vec::new(),
+            ..self.clone()
         })
     }
 
@@ -347,7 +379,9 @@ impl Program {
             loaded.lock().ok()?.push(file.clone());
             file.ok().as_ref().map(for_compiler)
         };
+        let start = Instant::now();
         let checked = prisma_compiler::check(&for_compiler(source), &load);
+        let checked_in = start.elapsed();
         let sources = loaded
             .into_inner()
             .into_iter()
@@ -357,32 +391,41 @@ impl Program {
         if !contract.warnings().is_empty() {
             say(contract.warnings());
         }
-        Ok(Self { contract, sources })
+        Ok(Self {
+            contract,
+            sources,
+            checked_in,
+        })
     }
 
-    pub fn solidity(&self, fork: Fork) -> Result<String> {
+    fn solidity(&self, fork: Fork) -> Result<String> {
         self.contract
             .solidity(fork)
             .map_err(|errors| rejected(&self.sources[0], &errors))
     }
 
     fn code(&self, variant: &str, fork: Fork) -> Result<Code> {
+        let start = Instant::now();
         if variant == PRISMA_SOLIDITY {
             let origin = format!("the Solidity generated from {}", self.sources[0].place);
             let source = Source::generated(&origin, &self.solidity(fork)?);
-            let unit = Unit::alone("generated.sol", source)?;
+            let generated_in = self.checked_in + start.elapsed();
+            let mut unit = Unit::alone("generated.sol", source)?;
+            unit.generated_in = generated_in;
             return Ok(Code::Solidity(
                 unit.into(),
                 Some(self.contract.abi().into()),
             ));
         }
-        let creation = self
+        let code = self
             .contract
-            .bytecode(fork)
+            .compile(fork)
             .map_err(|errors| rejected(&self.sources[0], &errors))?;
         Ok(Code::Ready(Box::new(Artifact {
+            compile_time: Some(self.checked_in + start.elapsed()),
             abi: self.contract.abi(),
-            creation: creation.into(),
+            creation: code.creation.clone().into(),
+            maps: maps::of_prisma(self, code),
             ..Artifact::default()
         })))
     }

@@ -26,6 +26,7 @@ Examples:
   evaluate --new my-study                write a study to start from
   evaluate --study my-study              measure it
   evaluate --study my-study --fork berlin --optimizer-runs 200,1000000
+  evaluate --ablation                    what each of Prisma's optimisations buys
   evaluate --update                      accept the current figures
   evaluate --check --tolerance 0.5%      fail if gas has risen since
 
@@ -85,9 +86,15 @@ pub struct Options {
     /// The width of the wide figures, in pt [default: 500]
     #[arg(long, value_name = "PT", value_parser = figure_width, help_heading = "Reports")]
     figure_width: Option<f64>,
+    /// Also leave out each of Prisma's optimisations in turn, and report what it buys
+    #[arg(long, help_heading = "Reports")]
+    pub ablation: bool,
+    /// Also report each compiler's time and code size. Nothing then comes from the cache
+    #[arg(long, conflicts_with_all = ["check_reports", "ablation"], help_heading = "Reports")]
+    pub compile_times: bool,
 
     #[command(flatten)]
-    overrides: Overrides,
+    pub overrides: Overrides,
 
     /// Compare with the snapshot. Writes reports only with --out, and never the snapshot
     #[arg(long, help_heading = "The gate")]
@@ -253,6 +260,7 @@ impl Options {
         let is_whole = self.only.is_empty()
             && self.study.is_empty()
             && self.variants.is_empty()
+            && !self.ablation
             && self.presentation() == Presentation::default()
             && self.overrides == Overrides::default();
         let default = match is_whole {

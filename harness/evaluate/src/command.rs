@@ -60,15 +60,19 @@ fn execute(options: &Options, verdicts: &mut Verdicts) -> Result<Status> {
     }
     let mut runs = Vec::new();
     for profile in &profiles {
-        let solc = match &options.solc {
+        let mut solc = match &options.solc {
             Some(path) => Solc::native(profile, path)?,
             None => Solc::new(profile)?,
         };
+        if options.compile_times {
+            solc = solc.uncached();
+        }
         let results = Results {
             presentation: options.presentation(),
             ..evaluation.run(profile, &solc)?
         };
-        if !options.check && !results.studies.is_empty() {
+        let is_shown = !options.check || options.ablation || options.compile_times;
+        if is_shown && !results.studies.is_empty() {
             show(prisma_report::table(&results).map_err(Error::unusable)?);
         }
         runs.push(results);

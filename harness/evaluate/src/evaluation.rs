@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use prisma_report::{self as report, Code, Edge, Protocol, Results, Sources};
+use prisma_compiler::{Pass, Passes};
+use prisma_report::{self as report, Code, Compilation, Edge, Protocol, Results};
 
+use crate::ablation::{ablate, heeds};
 use crate::build::{self, Checked, VARIANTS, Variant};
 use crate::cli::{Options, Suite};
 use crate::console::say;
@@ -22,6 +24,9 @@ pub struct Evaluation {
     /// Absent if no report will show counts.
     counter: Option<Counter>,
     fuzzing: Option<Campaign>,
+    left_out: Vec<Pass>,
+    ablates: bool,
+    times_compilers: bool,
     /// The worst of the studies' failures so far.
     pub status: Status,
 }
@@ -34,6 +39,9 @@ impl Evaluation {
             unreadable: Vec::new(),
             counter,
             fuzzing: options.fuzzing(),
+            left_out: options.overrides.left_out(),
+            ablates: options.ablation,
+            times_compilers: options.compile_times,
             status: Status::Success,
         };
         let mut studies: Vec<Study> = Vec::new();
@@ -58,7 +66,11 @@ impl Evaluation {
         studies.retain(|study| options.only.is_empty() || options.only.contains(&study.name));
         studies.sort_by_key(|study| options.only.iter().position(|name| *name == study.name));
         let checked = parallel::map(&studies, |study| {
-            Checked::new(study.clone(), &options.variants)
+            let mut checked = Checked::new(study.clone(), &options.variants)?;
+            if !evaluation.left_out.is_empty() {
+                checked.use_passes(evaluation.passes());
+            }
+            Ok(checked)
         });
         for (study, checked) in studies.into_iter().zip(checked) {
             match checked {
@@ -66,7 +78,34 @@ impl Evaluation {
                 Err(error) => evaluation.set_aside(study.name, &error),
             }
         }
+        if evaluation.unreadable.is_empty() {
+            evaluation.check_passes()?;
+        }
         Ok(evaluation)
+    }
+
+    fn passes(&self) -> Passes {
+        (self.left_out.iter().copied()).fold(Passes::default(), Passes::remove)
+    }
+
+    /// A pass that nothing of this run heeds would seem to buy nothing.
+    fn check_passes(&self) -> Result<()> {
+        let is_heeded = |pass: Pass| {
+            let mut variants = VARIANTS.into_iter().filter(|it| heeds(it, pass));
+            variants.any(|variant| self.studies.iter().any(|it| it.measures(variant)))
+        };
+        if self.ablates && !Pass::optional().any(is_heeded) {
+            let message = "`--ablation` needs one of Prisma's variants, and this run has none";
+            return Err(Error::unusable(message));
+        }
+        let Some(pass) = self.left_out.iter().find(|pass| !is_heeded(**pass)) else {
+            return Ok(());
+        };
+        let variants = Vec::from_iter(VARIANTS.into_iter().filter(|it| heeds(it, *pass)));
+        Err(Error::unusable(format!(
+            "`--without {pass}` changes only {}, which this run does not measure",
+            variants.join(" and ")
+        )))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -81,6 +120,7 @@ impl Evaluation {
                 solc_version: solc.version()?,
                 solc_settings: solc.settings_in_words(),
                 prisma_version: env!("CARGO_PKG_VERSION").into(),
+                without: self.left_out.iter().map(Pass::to_string).collect(),
             },
             studies: Vec::new(),
             failed: self.unreadable.clone(),
@@ -99,12 +139,14 @@ impl Evaluation {
             }
             let count = |counter: &Counter| counter.count(worker, checked, &variants[0]);
             let code = self.counter.as_ref().map(count).transpose()?;
-            Ok(describe(
-                checked,
-                profile,
-                code.unwrap_or_default(),
-                measured,
-            ))
+            let mut study = describe(checked, code.unwrap_or_default(), measured);
+            if self.ablates {
+                study.ablations = ablate(checked, variants, self.passes(), (profile.fork, solc))?;
+            }
+            if self.times_compilers {
+                study.compilations = variants.iter().map(compilation).collect();
+            }
+            Ok(study)
         });
         for (checked, study) in self.studies.iter().zip(measured) {
             match study {
@@ -206,12 +248,15 @@ fn known<'a>(noun: &str, asked: &[String], valid: impl Iterator<Item = &'a str>)
     }
 }
 
-fn describe(
-    checked: &Checked,
-    profile: &Profile,
-    code: Code,
-    variants: Vec<report::Variant>,
-) -> report::Study {
+fn compilation(variant: &Variant) -> Compilation {
+    Compilation {
+        time: variant.contract.compile_time,
+        creation_bytes: variant.contract.creation.len(),
+        is_debug_build: cfg!(debug_assertions),
+    }
+}
+
+fn describe(checked: &Checked, code: Code, variants: Vec<report::Variant>) -> report::Study {
     let (study, program) = (&checked.study, checked.prisma.as_ref());
     // A diagram of only a start and an end has no phase to show.
     let diagram = program
@@ -225,7 +270,6 @@ fn describe(
             .map(|(from, to, label)| Edge { from, to, label })
             .collect(),
     });
-    let generated = program.and_then(|program| program.solidity(profile.fork).ok());
     report::Study {
         name: study.name.clone(),
         category: study.category.clone(),
@@ -238,12 +282,8 @@ fn describe(
         proofs: study.proofs.clone(),
         series: study.series(),
         baseline_author: study.baseline_author.clone(),
-        sources: Sources {
-            prisma: (study.prisma.as_ref()).map_or(String::new(), |it| it.text.to_string()),
-            generated_solidity: generated.unwrap_or_default(),
-            baseline: (study.solidity.as_ref().and_then(|it| it.as_solidity()))
-                .map_or(String::new(), |it| it.source.text.to_string()),
-        },
+        ablations: Vec::new(),
+        compilations: Vec::new(),
         limits: study.limits,
     }
 }

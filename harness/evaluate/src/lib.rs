@@ -7,6 +7,7 @@
 //! [`run`] is the `evaluate` command. Everything else that is visible serves this project's tests
 //! and benchmarks, and may change in any release.
 
+mod ablation;
 #[doc(hidden)]
 pub mod build;
 mod cli;
@@ -18,6 +19,7 @@ mod files;
 mod fuzz;
 mod gate;
 mod lexer;
+mod maps;
 #[doc(hidden)]
 pub mod measure;
 mod output;

@@ -1,10 +1,13 @@
 //! The conditions of a run: the fork, the version of solc and its settings.
 
-use prisma_compiler::Fork;
+use prisma_compiler::{Fork, Pass, PassError, Passes};
 use serde_json::{Value, json};
 
 use crate::error::nearest;
 use crate::{Error, Result};
+
+/// More would make too long a name for a folder.
+const MAX_PASSES_NAMED: usize = 6;
 
 /// A fork, a solc and its settings.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +38,16 @@ pub struct Overrides {
     /// solc's optimizer runs; 0 turns the optimizer off. Several give a profile each
     #[arg(long, value_name = "N,M", value_delimiter = ',')]
     optimizer_runs: Vec<u32>,
+    /// Leave out these optimisations of Prisma's compiler, such as pack,inline
+    #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = optional_pass)]
+    without: Vec<Pass>,
+}
+
+impl Overrides {
+    /// Each once, in the compiler's order.
+    pub fn left_out(&self) -> Vec<Pass> {
+        (Pass::optional().filter(|it| self.without.contains(it))).collect()
+    }
 }
 
 impl Profile {
@@ -85,6 +98,12 @@ impl Profile {
             self.via_ir = via_ir;
             self.name += if via_ir { "+via-ir" } else { "+no-ir" };
         }
+        let left_out = Vec::from_iter(overrides.left_out().into_iter().map(Pass::name));
+        self.name += &match (left_out.len(), left_out.join(".")) {
+            (0, _) => String::new(),
+            (..=MAX_PASSES_NAMED, names) => format!("+without-{names}"),
+            (count, names) => format!("+without-{count}-{:08x}", crc32fast::hash(names.as_bytes())),
+        };
         if overrides.optimizer_runs.is_empty() {
             return vec![self];
         }
@@ -139,6 +158,10 @@ impl Profile {
     fn can_omit_cbor(&self) -> bool {
         release_number(&self.solc_package) >= Some([0, 8, 18])
     }
+}
+
+fn optional_pass(name: &str) -> Result<Pass, PassError> {
+    Passes::without([name]).and_then(|_| name.parse())
 }
 
 fn solc_version(text: &str) -> Result<String, &'static str> {

@@ -3,7 +3,7 @@
 use crate::escape::spreadsheet;
 use crate::number::{fixed, short, significant};
 use crate::summary::{Cost, Measure, Summary};
-use crate::{Error, Outcome, Prices, Results, series};
+use crate::{Error, Kind, Outcome, Prices, Results, series};
 
 const TRANSACTIONS: &str = "study,scenario,step,function,variant,outcome,gas,\
     intrinsic,storage,code_deposit,calls_and_logs,computation,refund,calldata_bytes";
@@ -15,6 +15,8 @@ const CODE: &str = "study,prisma_loc,solidity_loc,javascript_loc,cross_tier_call
 const COST: &str = "study,variant,deploy_ether,call_ether,run_ether,\
     deploy_money,call_money,run_money";
 const SERIES: &str = "study,parameter,value,variant,deploy_gas,call_gas,run_gas";
+const LINES: &str = "study,variant,function,file,line,gas";
+const FIELDS: &str = "study,variant,function,contract,field,loads,stores,gas";
 
 pub fn transactions(results: &Results) -> Result<String, Error> {
     let mut rows = Vec::new();
@@ -114,6 +116,48 @@ pub fn series(results: &Results) -> Result<String, Error> {
     write(SERIES, rows)
 }
 
+pub fn lines(results: &Results) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for study in &results.studies {
+        for variant in &study.variants {
+            let mut spent: Vec<_> = (variant.lines.iter())
+                .flat_map(|line| line.gas.iter().map(move |(name, gas)| (name, line, gas)))
+                .collect();
+            spent.sort_by_key(|(function, ..)| (*function != Kind::Deploy.label(""), *function));
+            rows.extend(spent.into_iter().map(|(function, line, gas)| {
+                let [study, variant, function, file] =
+                    [&study.name, &variant.name, function, &line.file].map(|it| spreadsheet(it));
+                let number = line.line.map(|it| it.to_string()).unwrap_or_default();
+                [study, variant, function, file, number, gas.to_string()]
+            }));
+        }
+    }
+    write(LINES, rows)
+}
+
+pub fn fields(results: &Results) -> Result<String, Error> {
+    let mut rows = Vec::new();
+    for study in &results.studies {
+        for variant in &study.variants {
+            rows.extend(variant.storage.iter().map(|it| {
+                let names = [
+                    &study.name,
+                    &variant.name,
+                    &it.function,
+                    &it.contract,
+                    &it.field,
+                ];
+                let [study, variant, function, contract, field] = names.map(|it| spreadsheet(it));
+                let [loads, stores, gas] = [it.loads, it.stores, it.gas].map(|it| it.to_string());
+                [
+                    study, variant, function, contract, field, loads, stores, gas,
+                ]
+            }));
+        }
+    }
+    write(FIELDS, rows)
+}
+
 pub fn code(summary: &Summary) -> Result<String, Error> {
     let cell = |count: Option<u64>| count.map(|n| n.to_string()).unwrap_or_default();
     let rows = summary.studies.iter().map(|study| {
@@ -132,7 +176,7 @@ pub fn code(summary: &Summary) -> Result<String, Error> {
     write(CODE, rows.collect())
 }
 
-fn write<const N: usize>(header: &str, rows: Vec<[String; N]>) -> Result<String, Error> {
+pub fn write<const N: usize>(header: &str, rows: Vec<[String; N]>) -> Result<String, Error> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(header.split(',')).map_err(Error::new)?;
     for row in rows {

@@ -7,6 +7,8 @@
 //! This crate does no I/O and knows neither the compiler nor the EVM. The same [`Results`] give
 //! the same bytes on every machine.
 
+mod ablation;
+mod compile_times;
 mod csv_files;
 mod error;
 mod escape;
@@ -63,6 +65,8 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
     let mut of_profile = vec![
         ("transactions.csv", csv_files::transactions(results)?),
         ("summary.csv", csv_files::summary(&summary)?),
+        ("lines.csv", csv_files::lines(results)?),
+        ("fields.csv", csv_files::fields(results)?),
         ("measurementResults.tex", macros.measurements),
         ("gasTable.md", markdown(&gas)),
         ("gasTable.tex", latex(&gas)),
@@ -82,6 +86,24 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
     }
     if series::of_each(results).next().is_some() {
         of_profile.push(("series.csv", csv_files::series(results)?));
+    }
+    let passes = ablation::passes(results);
+    if !passes.is_empty() {
+        let table = ablation::table(&passes);
+        of_profile.extend([
+            ("ablation.csv", ablation::csv(&passes)?),
+            ("ablationTable.md", table.markdown()),
+            ("ablationTable.tex", table.latex()),
+            ("ablationResults.tex", macros::ablation(&summary, &passes)),
+        ]);
+    }
+    if compile_times::are_known(results) {
+        let table = compile_times::table(results);
+        of_profile.extend([
+            ("compileTimes.csv", compile_times::csv(results)?),
+            ("compileTimes.md", table.markdown()),
+            ("compileTimes.tex", table.latex()),
+        ]);
     }
 
     let folder = &results.profile.name;
@@ -137,6 +159,16 @@ pub fn table(results: &Results) -> Result<String, Error> {
     let cost = (results.presentation.prices).map(|prices| tables::cost(&summary, prices));
     parts.extend((means.chain(cost).filter(|it| !it.is_empty())).map(|it| it.text()));
     parts.push(tables::code(&summary).text());
+    let asked_for = [
+        ablation::table(&ablation::passes(results)),
+        compile_times::table(results),
+    ];
+    parts.extend(
+        asked_for
+            .iter()
+            .filter(|it| !it.is_empty())
+            .map(Table::text),
+    );
     if !results.failed.is_empty() {
         let names = escape::plain(&results.failed.join(", "));
         parts.push(format!("Not measured: {names}\n"));

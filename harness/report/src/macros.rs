@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::ablation::Pass;
 use crate::number::fixed;
 use crate::summary::{Cost, Measure, StudySummary, Summary, VariantSummary};
 use crate::{HANDWRITTEN, PRISMA_SOLIDITY, escape, tables};
@@ -60,6 +61,41 @@ pub fn by_profile(summaries: &[Summary]) -> String {
                 &group.gas,
             );
         }
+    }
+    text
+}
+
+/// The change in gas without each pass, for each study and as a geometric mean.
+pub fn ablation(summary: &Summary, passes: &[Pass]) -> String {
+    const ENDINGS: [&str; 4] = ["Deploy", "Call", "Execution", "Run"];
+    let define = |change: &dyn Fn(&Pass, usize) -> Option<f64>| -> Vec<Definition> {
+        let cells = passes.iter().flat_map(|pass| {
+            let infix = letters(&format!("{} without {}", pass.variant, pass.name));
+            (ENDINGS.iter().enumerate()).filter_map(move |(column, ending)| {
+                Some((format!("{infix}{ending}"), fixed(change(pass, column)?, 2)))
+            })
+        });
+        cells.collect()
+    };
+    let mut text = format!(
+        "% Written by evaluate. {}\n% The change in gas, in percent.\n",
+        conditions(summary)
+    );
+    // The same prefixes as in the measurements, so each study's macros are found in the same way.
+    for Group {
+        comment, prefix, ..
+    } in groups(summary)
+    {
+        let definitions = match summary.studies.iter().any(|it| it.name() == comment) {
+            true => define(&|pass, column| {
+                pass.effects
+                    .iter()
+                    .find(|it| it.study.name == comment)?
+                    .changes[column]
+            }),
+            false => define(&|pass, column| pass.mean(column)),
+        };
+        text += &commands(comment, &prefix, &definitions);
     }
     text
 }

@@ -1,5 +1,8 @@
 //! What a run measured: the input of every report and of the gate.
 
+use std::collections::BTreeMap;
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use crate::gate::Limits;
@@ -60,6 +63,9 @@ pub struct Profile {
     /// In words, such as "via IR, optimizer 200 runs, no CBOR metadata".
     pub solc_settings: String,
     pub prisma_version: String,
+    /// The optimisations of Prisma's compiler that were left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub without: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -86,7 +92,10 @@ pub struct Study {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub series: Option<Series>,
     #[serde(skip)]
-    pub sources: Sources,
+    pub ablations: Vec<Ablation>,
+    /// One for each variant, if compilers were timed.
+    #[serde(skip)]
+    pub compilations: Vec<Compilation>,
     #[serde(skip)]
     pub limits: Limits,
 }
@@ -141,12 +150,23 @@ pub struct Size {
     pub tokens: u64,
 }
 
-/// The texts that the page shows side by side.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Sources {
-    pub prisma: String,
-    pub generated_solidity: String,
-    pub baseline: String,
+/// One of Prisma's variants without one optimisation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ablation {
+    pub variant: String,
+    pub pass: String,
+    /// Absent if it cannot be built, as when the code gets too large.
+    pub without: Option<Variant>,
+}
+
+/// What it took to compile a variant's contract.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Compilation {
+    /// Absent if it was not compiled in this run.
+    pub time: Option<Duration>,
+    pub creation_bytes: usize,
+    /// Whether Prisma's compiler was itself built without optimisation.
+    pub is_debug_build: bool,
 }
 
 /// A protocol as a state machine. Deployment is the first state.
@@ -192,6 +212,47 @@ pub struct Variant {
     pub runtime_bytes: u64,
     /// The same steps with the same outcomes, in the same order, for every variant of a study.
     pub transactions: Vec<Transaction>,
+    /// Those that successful transactions have spent gas on. Earlier releases did not record them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<Line>,
+    /// Only Prisma's own bytecode knows its fields.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub storage: Vec<StorageUse>,
+    /// Its own file first, then the others that have code.
+    #[serde(skip)]
+    pub files: Vec<SourceFile>,
+}
+
+/// A source line, or all that belongs to none.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub file: String,
+    /// From 1.
+    pub line: Option<usize>,
+    /// The gate finds it again by this, after the source was edited.
+    pub text: String,
+    /// By the [label](Kind::label) of the transaction's function, summed over the transactions.
+    pub gas: BTreeMap<String, u64>,
+}
+
+/// What the successful transactions of one function did with one field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct StorageUse {
+    pub function: String,
+    pub contract: String,
+    /// Fields that share a slot are named together.
+    pub field: String,
+    pub loads: u64,
+    pub stores: u64,
+    pub gas: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+    /// For each line that has code, whether any step has run it.
+    pub ran: BTreeMap<usize, bool>,
 }
 
 /// A linked library, and what it costs to deploy.
@@ -225,6 +286,17 @@ pub struct Transaction {
 pub enum Kind {
     Deploy,
     Call,
+}
+
+impl Kind {
+    /// A name that tells the two apart.
+    pub fn label(self, function: &str) -> &str {
+        match (self, function) {
+            (Self::Deploy, _) => "deploy",
+            (Self::Call, "deploy") => "deploy()",
+            (Self::Call, name) => name,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -227,7 +227,7 @@ impl Sample {
 }
 
 impl<'a> VariantSummary<'a> {
-    fn of(variant: &'a Variant, base: Option<&Variant>) -> Self {
+    pub fn of(variant: &'a Variant, base: Option<&Variant>) -> Self {
         let mut by_measure: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut by_function: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut by_scenario: BTreeMap<_, Vec<_>> = BTreeMap::new();

@@ -67,7 +67,7 @@ struct Encoding {
 impl Shaper<'_> {
     /// The shape of a value that has its slots to itself, and is made anew by a typical call.
     fn entry(self, ty: &Type, leaves: &[Leaf], budget: Budget) -> Rc<Shape> {
-        let mut drafts = Drafts::new(self.costs, self.passes, Packing::of(self.passes));
+        let mut drafts = Drafts::new(self.costs, self.passes, Packing::Greedy);
         drafts.add(self, ty, leaves, budget, Users::ONE);
         Rc::new(drafts.settle(1).swap_remove(0))
     }
@@ -207,7 +207,9 @@ impl Drafts {
     }
 
     fn draft(&mut self, shaper: Shaper, ty: &Type, leaves: &[Leaf], budget: Budget) -> Draft {
+        let packs = self.passes.contains(Pass::Pack);
         match ty {
+            _ if ty.is_word() && !packs => Draft::Settled(word_of(ty, 256)),
             _ if ty.is_word() => self.word(shaper, ty, &leaves[0]),
             Type::Array(element, length) => {
                 let support = leaves[0].support.as_ref().filter(|_| element.is_word());
@@ -232,7 +234,10 @@ impl Drafts {
                     _ => Rc::new(Shape::Word(8)),
                 };
                 let length = Shape::Word(leaves[0].values.bits().min(LENGTH_BITS));
-                let length = self.spill(length, USUAL_LENGTH_BITS, LENGTH_BITS - 1);
+                let length = match packs {
+                    true => self.spill(length, USUAL_LENGTH_BITS, LENGTH_BITS - 1),
+                    false => Draft::Settled(Shape::Word(256)),
+                };
                 Draft::Sequence(Box::new(length), element)
             }
             Type::Map(key, value) => Draft::Settled(shaper.map(key, value, leaves, budget)),
@@ -250,10 +255,14 @@ impl Drafts {
 
     fn word(&mut self, shaper: Shaper, ty: &Type, leaf: &Leaf) -> Draft {
         let values = &leaf.values;
-        let plain = plain_word(ty, values);
+        let narrows = self.passes.contains(Pass::Narrow);
+        let plain = match ty.as_int() {
+            Some(int) if !narrows => word_of(ty, int.bits.into()),
+            _ => plain_word(ty, values),
+        };
         let bits = plain.size().tail;
         let saves = |shape: &Shape| shape.size().tail < bits;
-        let offset = ty.as_int().and(values.span());
+        let offset = ty.as_int().filter(|_| narrows).and(values.span());
         let offset =
             offset.map(|(before, count)| Shape::Coded(count.bit_len(), Coding::Offset(before)));
         let coded = match (shaper.choice)(ty, values).filter(saves) {
@@ -309,6 +318,14 @@ pub fn plain_word(ty: &Type, values: &Values) -> Shape {
         Type::Int(_) if values.can_be_negative() => Shape::Coded(values.bits(), Coding::Signed),
         Type::Int(_) => Shape::Word(values.bits()),
         _ => Shape::Word(type_bits(ty)),
+    }
+}
+
+/// A word of this many bits, whatever values it gets.
+fn word_of(ty: &Type, bits: usize) -> Shape {
+    match ty.as_int() {
+        Some(int) if int.signed => Shape::Coded(bits, Coding::Signed),
+        _ => Shape::Word(bits),
     }
 }
 

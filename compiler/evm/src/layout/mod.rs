@@ -8,6 +8,7 @@ mod records;
 mod search;
 mod shape;
 mod sparse;
+mod storage_map;
 #[cfg(test)]
 mod tests;
 mod usage;
@@ -18,6 +19,7 @@ pub use draft::within_word;
 pub use records::Ending;
 pub use shape::{Coding, LENGTH_BITS, Member, Shape, index_bits};
 pub use sparse::Ranks;
+pub use storage_map::StorageMap;
 pub use usage::Usage;
 
 use super::graph::Region;
@@ -87,7 +89,8 @@ impl Layout {
         for (index, field) in program.fields.iter().enumerate() {
             let (id, ty) = (FieldId(index), &field.ty);
             let changes = layout.usage.changes(id);
-            let is_fixed = !changes && !ty.is_dynamic() && !ty.contains_map();
+            let is_flat = !ty.is_dynamic() && !ty.contains_map();
+            let is_fixed = !changes && is_flat && passes.contains(Pass::Immutables);
             if !layout.usage.is_written(id) {
                 continue;
             }

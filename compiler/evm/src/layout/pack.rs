@@ -4,7 +4,6 @@
 use super::search::cheapest_partition;
 use super::shape::{Member, Shape};
 use prisma_fork::Costs;
-use prisma_ir::{Pass, Passes};
 use std::cmp::Reverse;
 use std::rc::Rc;
 
@@ -44,20 +43,9 @@ impl Users {
 /// How values are put into slots.
 #[derive(Clone, Copy)]
 pub enum Packing {
-    /// Each starts a new one.
-    Apart,
     Greedy,
     /// By a search, where each slot is made anew for few calls.
     Cheapest(Costs),
-}
-
-impl Packing {
-    pub fn of(passes: Passes) -> Packing {
-        match passes.contains(Pass::Pack) {
-            true => Packing::Greedy,
-            false => Packing::Apart,
-        }
-    }
 }
 
 /// Values that end in the same slot. Only the first can have whole slots before that.
@@ -186,7 +174,7 @@ fn group(shapes: &[Shape], users: &[Users], packing: Packing) -> Vec<Group> {
         });
         let best = fitting.max_by_key(|&index| groups[index].users.affinity(users));
         let index = best.unwrap_or_else(|| {
-            if matches!(packing, Packing::Greedy) && (1..256).contains(&size.tail) {
+            if (1..256).contains(&size.tail) {
                 open.push(groups.len());
                 open.drain(..open.len().saturating_sub(MAX_OPEN));
             }

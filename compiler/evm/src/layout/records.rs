@@ -34,13 +34,13 @@ pub struct Group {
 }
 
 pub fn groups(machine: &Machine, usage: &Usage, stored: &[FieldId], costs: Costs) -> Vec<Group> {
-    let (program, packing) = (&machine.program, Packing::of(machine.passes));
+    let program = &machine.program;
     let is_own = |id: &FieldId| !matches!(program.fields[id.0].kind, FieldKind::Instance(_));
     let fields: Vec<FieldId> = stored.iter().copied().filter(is_own).collect();
     let contract = Group {
         users: fields.iter().map(|&id| usage.users(id)).collect(),
         fields,
-        packing,
+        packing: Packing::Greedy,
         is_record: false,
     };
     let records = (0..machine.instances.len()).map(|protocol| {
@@ -50,10 +50,7 @@ pub fn groups(machine: &Machine, usage: &Usage, stored: &[FieldId], costs: Costs
         Group {
             users: fields.iter().map(|&id| life.users(id)).collect(),
             fields,
-            packing: match packing {
-                Packing::Greedy => Packing::Cheapest(costs),
-                apart => apart,
-            },
+            packing: Packing::Cheapest(costs),
             is_record: true,
         }
     });

@@ -8,7 +8,7 @@ use crate::assemble::Code;
 use crate::graph::{Exit, Module, Op, Symbol, Value};
 use crate::layout::{Home, table_size};
 use crate::opcode::Opcode;
-use prisma_ir::{Entry, FieldId, Mutability, Type};
+use prisma_ir::{DebugLoc, Entry, FieldId, Mutability, Type};
 
 /// Up to this many words are written with less code than a loop has.
 const MAX_UNROLLED: usize = 3;
@@ -20,15 +20,18 @@ pub fn constructor(context: Context, deployed: &Code) -> Module {
     if init.is_none_or(|init| init.mutability != Mutability::Payable) {
         lowering.reject_if(Value::Context(Opcode::CallValue));
     }
+    let whole = DebugLoc::at(context.program.span);
     if let Some(phase) = context.layout.flipped() {
         let (start, ty) = (Data::Word(Value::ZERO), &context.program.fields[phase.0].ty);
         let phase = lowering.field(phase);
-        lowering.write_storage(phase.location(), start, ty);
+        lowering.at(Some(&whole), |this| {
+            this.write_storage(phase.location(), start, ty);
+        });
     }
     if let Some(init) = init {
         lowering.run_init(init);
     }
-    lowering.deploy(deployed);
+    lowering.at(Some(&whole), |this| this.deploy(deployed));
     lowering.finish()
 }
 
@@ -60,6 +63,7 @@ impl Lowering<'_> {
         let heads: usize = types.iter().map(|ty| head_size(ty)).sum();
         let mut arguments = Vec::new();
         if heads > 0 {
+            self.code.loc = DebugLoc::at(function.span);
             let needed = self.code.add(code_end, heads);
             let short = self.code.lt(code_size, needed);
             self.reject_if(short);
@@ -75,6 +79,7 @@ impl Lowering<'_> {
                 end: self.code.add(start, size),
             };
             arguments = self.decode_heads(input, start, &types);
+            self.code.loc = DebugLoc::UNKNOWN;
         }
         self.call_with(init.function, arguments);
     }

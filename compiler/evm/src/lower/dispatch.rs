@@ -149,22 +149,27 @@ impl<'a> Lowering<'a> {
     fn entry(&mut self, id: FunctionId) {
         let function = self.program.function(id);
         let types: Vec<&Type> = function.parameter_types().collect();
-        let arguments = self.decode(Input::CALLDATA, 4.into(), &types);
+        let header = DebugLoc::at(function.span);
+        // A list takes enough gas to deserve a line. Words are left to code that entries share.
+        let if_large = |types: &[&Type]| types.iter().any(|ty| needs_memory(ty)).then_some(&header);
+        let arguments = self.at(if_large(&types), |this| {
+            this.decode(Input::CALLDATA, 4.into(), &types)
+        });
         let calls = &self.layout.usage.calls;
         let result = match &function.body[..] {
             // What a getter reads is then encoded from where it lies.
             [Stmt::Return(value)] if needs_memory(&value.ty) && is_quiet(value, calls) => {
                 self.open_frame(id, arguments);
-                self.at(Some(&DebugLoc::at(function.span)), |this| {
-                    this.borrow(value)
-                })
+                self.at(Some(&header), |this| this.borrow(value))
             }
             _ => self.call_with(id, arguments),
         };
         if let Some(&clearing) = self.layout.clearings.get(&id) {
-            self.clear(clearing);
+            self.at(Some(&header), |this| this.clear(clearing));
         }
-        self.answer_with(result, &function.returns);
+        self.at(if_large(&[&function.returns]), |this| {
+            this.answer_with(result, &function.returns);
+        });
     }
 
     fn answer_with(&mut self, result: Data, ty: &Type) {

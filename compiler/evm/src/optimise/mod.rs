@@ -24,7 +24,6 @@ mod threading;
 pub use calls::Calls;
 
 use super::graph::{self, Function, Module};
-use prisma_fork::Costs;
 use prisma_ir::{Pass, Pipeline};
 use signatures::Arguments;
 
@@ -111,15 +110,13 @@ fn simplify_all(module: &mut Module) {
         if !calls.summaries[id].recursive {
             arguments.apply(id, function);
         }
-        simplify_one(function, &calls, &mut arguments, module.costs);
+        branches::tidy(function);
+        simplify::simplify(function, &calls, &mut arguments, module.costs);
+        branches::tidy(function);
+        if module.passes.contains(Pass::Dead) {
+            dead::remove(function, &calls);
+        }
+        function.compact_temps();
     }
     signatures::trim(module, &calls);
-}
-
-fn simplify_one(function: &mut Function, calls: &Calls, arguments: &mut Arguments, costs: Costs) {
-    branches::tidy(function);
-    simplify::simplify(function, calls, arguments, costs);
-    branches::tidy(function);
-    dead::remove(function, calls);
-    function.compact_temps();
 }

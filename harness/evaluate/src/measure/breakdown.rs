@@ -14,6 +14,7 @@ use revm::interpreter::{
 };
 
 use super::chain::GAS_LIMIT;
+use super::trace::Trace;
 
 const MAX_COMPARISONS: usize = 1_000;
 
@@ -36,6 +37,8 @@ pub struct Meter {
     refund: u64,
     /// The operands of comparisons, if they are wanted.
     pub comparisons: Option<BTreeSet<[U256; 2]>>,
+    /// Every instruction, if they are wanted.
+    pub trace: Option<Trace>,
 }
 
 /// An instruction that is not computation, and the frame as it found it.
@@ -96,7 +99,10 @@ impl Meter {
         }
     }
 
-    fn enter(&mut self, gas_limit: u64) {
+    fn enter(&mut self, gas_limit: u64, is_creation: bool) {
+        if let Some(trace) = &mut self.trace {
+            trace.enter(gas_limit, is_creation);
+        }
         if self.frames.is_empty() {
             self.intrinsic = GAS_LIMIT - gas_limit;
         } else {
@@ -107,6 +113,9 @@ impl Meter {
     }
 
     fn leave(&mut self, frame: &InterpreterResult) {
+        if let Some(trace) = &mut self.trace {
+            trace.leave(frame, used(frame));
+        }
         if let (Some(before), false) = (self.frames.pop(), frame.is_ok()) {
             self.growth = before;
         }
@@ -122,8 +131,18 @@ impl Meter {
 }
 
 impl<C> Inspector<C> for Meter {
+    fn initialize_interp(&mut self, frame: &mut Interpreter, _: &mut C) {
+        if let Some(trace) = &mut self.trace {
+            trace.begin_code(frame);
+        }
+    }
+
     fn step(&mut self, frame: &mut Interpreter, _: &mut C) {
-        let is_storage = match frame.bytecode.opcode() {
+        let opcode = frame.bytecode.opcode();
+        if let Some(trace) = &mut self.trace {
+            trace.step(frame, opcode);
+        }
+        let is_storage = match opcode {
             opcode::SLOAD | opcode::SSTORE | opcode::TLOAD | opcode::TSTORE => true,
             opcode::LOG0..=opcode::LOG4 | opcode::CREATE | opcode::CREATE2 => false,
             opcode::CALL | opcode::CALLCODE | opcode::DELEGATECALL | opcode::STATICCALL => false,
@@ -151,6 +170,9 @@ impl<C> Inspector<C> for Meter {
     }
 
     fn step_end(&mut self, frame: &mut Interpreter, _: &mut C) {
+        if let Some(trace) = &mut self.trace {
+            trace.step_end(frame);
+        }
         let Some(instruction) = self.running.take() else {
             return;
         };
@@ -172,7 +194,7 @@ impl<C> Inspector<C> for Meter {
     }
 
     fn call(&mut self, _: &mut C, inputs: &mut CallInputs) -> Option<CallOutcome> {
-        self.enter(inputs.gas_limit);
+        self.enter(inputs.gas_limit, false);
         None
     }
 
@@ -184,7 +206,7 @@ impl<C> Inspector<C> for Meter {
     }
 
     fn create(&mut self, _: &mut C, inputs: &mut CreateInputs) -> Option<CreateOutcome> {
-        self.enter(inputs.gas_limit());
+        self.enter(inputs.gas_limit(), true);
         None
     }
 

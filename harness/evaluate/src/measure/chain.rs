@@ -8,7 +8,7 @@ use prisma_report::Breakdown;
 use prisma_sandbox::{Environment, Evm};
 use prisma_scenario::{CHAIN_ID, START_TIME};
 use revm::bytecode::opcode;
-use revm::context::result::{ExecutionResult, HaltReason, Output};
+use revm::context::result::{ExecutionResult, HaltReason, Output, ResultAndState};
 use revm::context::{BlockEnv, TxEnv};
 use revm::database::InMemoryDB;
 use revm::interpreter::interpreter::EthInterpreter;
@@ -18,6 +18,7 @@ use revm::state::AccountInfo;
 use revm::{ExecuteCommitEvm, ExecuteEvm, InspectEvm};
 
 use super::breakdown::Meter;
+use super::trace::Trace;
 use crate::{Error, Result};
 
 /// Every transaction's gas limit, apart from the reservoir for new state.
@@ -91,6 +92,8 @@ pub struct Receipt {
 pub struct MeteredChain {
     evm: Evm<InMemoryDB, Meter>,
     environment: Environment,
+    /// One for each transaction and replay since they were last taken, if they are wanted.
+    pub(super) traces: Option<Vec<Trace>>,
 }
 
 /// What a chain can go back to.
@@ -119,7 +122,11 @@ impl MeteredChain {
         if fork >= Fork::London {
             answer(opcode::BASEFEE, push::<GWEI, _>);
         }
-        Self { evm, environment }
+        Self {
+            evm,
+            environment,
+            traces: None,
+        }
     }
 
     /// Creates an account with [`FUNDS`].
@@ -171,10 +178,7 @@ impl MeteredChain {
     /// Sends a transaction. It fails only if no node would accept the transaction at all.
     pub fn send(&mut self, message: &Message) -> Result<Receipt> {
         self.mine(1);
-        let done = self
-            .evm
-            .inspect(self.transaction(message), Meter::default())
-            .map_err(invalid)?;
+        let done = self.watch(message)?;
         let balances = (done.state.iter())
             .map(|(address, account)| (*address, account.info.balance))
             .filter(|(address, balance)| *balance != self.balance(*address))
@@ -211,6 +215,24 @@ impl MeteredChain {
             .transact(self.transaction(message))
             .map_err(invalid)?;
         Ok(ending(&done.result))
+    }
+
+    /// Reads once more, for the trace.
+    pub(super) fn replay(&mut self, message: &Message) -> Result<()> {
+        match self.traces {
+            Some(_) => self.watch(message).map(drop),
+            None => Ok(()),
+        }
+    }
+
+    fn watch(&mut self, message: &Message) -> Result<ResultAndState> {
+        let mut meter = Meter::default();
+        meter.trace = self.traces.as_ref().map(|_| Trace::default());
+        let done = self.evm.inspect(self.transaction(message), meter);
+        if let Some(traces) = &mut self.traces {
+            traces.extend(self.evm.inspector.trace.take());
+        }
+        done.map_err(invalid)
     }
 
     /// The pairs of words that a transaction would compare after such a wait. It has no effect.

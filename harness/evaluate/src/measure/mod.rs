@@ -1,17 +1,21 @@
 //! Runs a study's variants side by side, comparing them after every step.
 
+mod backtrace;
 mod breakdown;
 mod chain;
 mod children;
 pub(crate) mod compare;
 mod describe;
 mod run;
+mod tally;
+mod trace;
 
 use prisma_compiler::Fork;
 use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transaction};
 
 pub use self::chain::{Ending, FUNDS, GAS_LIMIT, Message, MeteredChain, Receipt};
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
+use self::tally::Tally;
 use crate::build::Variant;
 use crate::plan::{self, Planned};
 use crate::study::Study;
@@ -20,7 +24,8 @@ use crate::{Error, Result};
 /// What each variant's transactions cost, provided that all variants behave alike and as expected.
 pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<report::Variant>> {
     let scripts = plan::plan(study, variants)?;
-    let stage = Stage::new(study, variants, fork);
+    let mut stage = Stage::new(study, variants, fork);
+    stage.traces = true;
     let baseline = variants.iter().find(|variant| variant.name == HANDWRITTEN);
     let unmeasured = |variant: &Variant| {
         let [ours, theirs] = [variant, baseline.unwrap_or(variant)].map(|it| &it.contract.abi);
@@ -36,6 +41,7 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         }
     };
     let mut measured: Vec<_> = variants.iter().map(unmeasured).collect();
+    let mut tallies: Vec<_> = variants.iter().map(Tally::new).collect();
     for (index, script) in scripts.iter().enumerate() {
         let mut run = stage.begin(script, &script.funded)?;
         for (variant, lane) in measured.iter_mut().zip(&run.lanes) {
@@ -50,6 +56,7 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
                 ..
             } = step
             {
+                charge(&mut tallies, &run, function, &receipts);
                 for (variant, receipt) in measured.iter_mut().zip(receipts) {
                     record(
                         variant,
@@ -60,7 +67,14 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
                     );
                 }
             }
+            for (tally, lane) in tallies.iter_mut().zip(&mut run.lanes) {
+                let traces = lane.chain.traces.iter_mut().flat_map(std::mem::take);
+                traces.for_each(|trace| tally.cover(&trace));
+            }
         }
+    }
+    for (tally, variant) in tallies.into_iter().zip(&mut measured) {
+        tally.finish(variant);
     }
     if measured[0]
         .transactions
@@ -71,6 +85,15 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         return Err(error.at(&study.manifest.place));
     }
     Ok(measured)
+}
+
+fn charge(tallies: &mut [Tally], run: &Run, (kind, name): &(Kind, String), receipts: &[Receipt]) {
+    for ((tally, lane), receipt) in tallies.iter_mut().zip(&run.lanes).zip(receipts) {
+        if receipt.ending.is_success() {
+            let trace = lane.chain.traces.iter().flatten().next_back();
+            tally.charge(kind.label(name), trace, &receipt.breakdown);
+        }
+    }
 }
 
 /// A stand-in would mean nothing to the reader.
@@ -110,9 +133,10 @@ fn take(run: &mut Run, step: &Planned) -> Result<Vec<Receipt>> {
                     ));
                 }
             }
-            run.compare(&receipts, |a, b| compare::receipts(a, b, request.function))?;
             let endings = receipts.iter().map(|receipt| &receipt.ending);
-            compare::expectation(request, run.lanes.iter().zip(endings))?;
+            run.compare(&receipts, |a, b| compare::receipts(a, b, request.function))
+                .and_then(|()| compare::expectation(request, run.lanes.iter().zip(endings)))
+                .map_err(|error| run.with_backtraces(error))?;
             if let Some((address, _)) = receipts[0].deployed {
                 run.contract = Some(address);
             }
@@ -121,10 +145,14 @@ fn take(run: &mut Run, step: &Planned) -> Result<Vec<Receipt>> {
         }
         Planned::View(request) => {
             let endings = run.read(request)?;
+            for lane in &mut run.lanes {
+                lane.replay(request.message_for(lane.variant))?;
+            }
             run.compare(&endings, |a, b| {
                 compare::endings("the view", a, b, request.function)
-            })?;
-            compare::expectation(request, run.lanes.iter().zip(&endings))?;
+            })
+            .and_then(|()| compare::expectation(request, run.lanes.iter().zip(&endings)))
+            .map_err(|error| run.with_backtraces(error))?;
         }
         Planned::Wait { seconds, blocks } => {
             run.wait(*seconds, *blocks);

@@ -21,6 +21,8 @@ pub struct Stage<'a> {
     pub study: &'a Study,
     pub variants: &'a [Variant],
     pub errors: Errors<'a>,
+    /// Whether the lanes that have source maps keep traces.
+    pub(super) traces: bool,
     fork: Fork,
     views: Vec<SharedView<'a>>,
 }
@@ -73,6 +75,7 @@ impl<'a> Stage<'a> {
             study,
             variants,
             errors: Errors::of(variants),
+            traces: false,
             fork,
             views: shared.filter(|view| view.holders.len() > 1).collect(),
         }
@@ -80,8 +83,9 @@ impl<'a> Stage<'a> {
 
     /// Fresh chains, with these accounts funded and the script's helpers deployed.
     pub fn begin(&'a self, script: &Script, funded: &'a BTreeSet<Address>) -> Result<Run<'a>> {
-        let lane = |variant| {
+        let lane = |variant: &'a Variant| {
             let mut chain = MeteredChain::new(self.fork);
+            chain.traces = (self.traces && variant.maps().next().is_some()).then(Vec::new);
             funded.iter().for_each(|account| chain.fund(*account));
             let mut lane = Lane {
                 stage: self,
@@ -118,7 +122,10 @@ impl Lane<'_> {
         });
         let problem = match sent {
             Ok(receipt) if receipt.deployed.is_some() => return Ok(receipt),
-            Ok(receipt) => format!("its deployment {}", self.describe(&receipt.ending, None)),
+            Ok(receipt) => {
+                let ending = self.describe(&receipt.ending, None);
+                format!("its deployment {ending}{}", self.backtrace())
+            }
             Err(error) => error.message,
         };
         let study = self.stage.study;
@@ -147,6 +154,10 @@ impl Lane<'_> {
     fn read(&mut self, message: Message) -> Result<Ending> {
         let ending = self.chain.read(&self.children.real.message(message))?;
         Ok(self.children.stand_in.ending(ending))
+    }
+
+    pub(super) fn replay(&mut self, message: Message) -> Result<()> {
+        self.chain.replay(&self.children.real.message(message))
     }
 
     pub fn balance(&self, account: Address) -> U256 {
@@ -222,7 +233,13 @@ impl Run<'_> {
                 };
                 let what = format!("the view `{}` after this step", view.function.name);
                 let (ours, theirs) = ((&self.lanes[*first], ours), (&self.lanes[index], &theirs));
-                compare::endings(&what, ours, theirs, Some(view.function))?;
+                if let Err(mut error) = compare::endings(&what, ours, theirs, Some(view.function)) {
+                    for index in [*first, index] {
+                        self.lanes[index].replay(message.clone())?;
+                        error.message += &self.lanes[index].backtrace();
+                    }
+                    return Err(error);
+                }
             }
             if let Some((_, Ending::Returned(data))) = first {
                 results.push(data);

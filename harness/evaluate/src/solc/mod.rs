@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
+use std::time::Instant;
 
 use alloy_primitives::keccak256;
 use serde_json::json;
@@ -269,15 +270,28 @@ impl Solc {
             "abi",
             "evm.bytecode.object",
             "evm.bytecode.linkReferences",
+            "evm.bytecode.sourceMap",
             "evm.deployedBytecode.object",
+            "evm.deployedBytecode.sourceMap",
         ];
         settings["outputSelection"] = json!({ &unit.entry: { &unit.contract: wanted } });
+        let texts = unit.files.values().map(|file| &*file.text);
+        for child in outline::created_by(&unit.contract, texts) {
+            settings["outputSelection"]["*"][child] = json!(wanted);
+        }
         json!({ "language": "Solidity", "sources": sources, "settings": settings }).to_string()
     }
 
     fn run(&self, worker: &mut node::Worker, question: &str) -> Result<Output> {
+        if !self.cache.remembers && matches!(self.program, Program::Npm { .. }) {
+            // Starting Node and loading solc is no part of the time.
+            self.ask(worker, VERSION_QUESTION)?;
+        }
+        let start = Instant::now();
         let answer = self.ask(worker, question)?;
-        let output = Output::parse(&answer)?;
+        let time = Some(start.elapsed());
+        let mut output = Output::parse(&answer)?;
+        output.time = time;
         if output.is_repeatable() {
             self.cache.put(&self.identity, question, &answer);
         }

@@ -1,5 +1,6 @@
 //! The little that must be known of a Solidity file before solc sees it.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use crate::error::nearest;
@@ -28,6 +29,37 @@ pub fn contract(source: &Source, name: Option<&str>) -> Result<String> {
         )),
     };
     (found.map(String::from)).map_err(|message| Error::unusable(message).at(&source.place))
+}
+
+/// The contracts whose code `contract` may hold: those that it creates, or that anything creates
+/// which it mentions.
+pub fn created_by<'a>(
+    contract: &'a str,
+    texts: impl Iterator<Item = &'a str>,
+) -> BTreeSet<&'a str> {
+    let mut bodies: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for text in texts {
+        let (mut depth, mut last, mut name) = (0, "", "");
+        for Token { text: word, .. } in tokens(text) {
+            depth += i32::from(word == "{") - i32::from(word == "}");
+            if depth == 0 && matches!(last, "contract" | "library" | "interface" | "function") {
+                name = word;
+            }
+            bodies.entry(name).or_default().push(word);
+            last = word;
+        }
+    }
+    let (mut created, mut open) = (BTreeSet::new(), vec![contract]);
+    while let Some(name) = open.pop() {
+        let words = bodies.remove(name).unwrap_or_default();
+        open.extend(words.iter().filter(|word| bodies.contains_key(*word)));
+        created.extend(words.windows(4).filter_map(|words| match words {
+            ["new", _, ".", child] | ["new", child, ..] => Some(*child),
+            [child, ")", ".", "creationCode" | "runtimeCode"] => Some(*child),
+            _ => None,
+        }));
+    }
+    created
 }
 
 /// The path of each import, without its quotes.

@@ -1,6 +1,8 @@
 //! What solc answers.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
 
 use alloy_json_abi::JsonAbi;
 use alloy_primitives::{Address, Bytes, hex};
@@ -9,10 +11,11 @@ use serde::Deserialize;
 use super::Unit;
 use crate::error::abridged;
 use crate::files::Place;
+use crate::maps::{File, MappedCode, Outline, SolcMap};
 use crate::{Error, Result};
 
 /// A contract that is ready to be deployed.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Artifact {
     pub abi: JsonAbi,
     /// The code of a deployment, without the constructor's arguments.
@@ -27,6 +30,10 @@ pub struct Artifact {
     pub libraries: Vec<Address>,
     /// Whether it was read from a file, so that no profile had a say in it.
     pub prebuilt: bool,
+    /// The source maps of its code, and of the contracts that it can create.
+    pub maps: Vec<Arc<MappedCode>>,
+    /// Absent unless it was compiled in this run.
+    pub compile_time: Option<Duration>,
 }
 
 type ByFileAndName<T> = BTreeMap<String, BTreeMap<String, T>>;
@@ -39,6 +46,8 @@ pub struct Output {
     contracts: ByFileAndName<Contract>,
     #[serde(skip)]
     pub(super) substitute: Option<String>,
+    #[serde(skip)]
+    pub(super) time: Option<Duration>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -70,6 +79,8 @@ struct Evm {
 #[serde(rename_all = "camelCase")]
 struct Bytecode {
     object: String,
+    #[serde(default)]
+    source_map: String,
     #[serde(default)]
     link_references: ByFileAndName<Vec<Placeholder>>,
 }
@@ -153,14 +164,60 @@ impl Output {
             deployed_bytes: Some(contract.evm.deployed_bytecode.object.len() / 2),
             substitute: self.substitute.clone(),
             libraries: linked,
+            maps: self.maps(unit),
+            compile_time: self.time.map(|time| time + unit.generated_in),
             ..Artifact::default()
         })
+    }
+
+    /// solc numbers the files in the order of their names.
+    fn maps(&self, unit: &Unit) -> Vec<Arc<MappedCode>> {
+        let named = unit.files.iter().map(|(name, file)| File {
+            name: name.clone(),
+            source: file.source.clone(),
+        });
+        let files: Arc<[File]> = named.collect();
+        let read = Outline::of_each(unit.files.values().map(|file| &*file.text));
+        let mut maps = Vec::new();
+        for (name, Contract { abi, evm }) in self.contracts.values().flatten() {
+            for (is_creation, code) in [(true, &evm.bytecode), (false, &evm.deployed_bytecode)] {
+                let bytes = code.unlinked();
+                let lines = SolcMap::parse(
+                    &code.source_map,
+                    &bytes,
+                    is_creation,
+                    (name, abi),
+                    read.clone(),
+                );
+                maps.extend((!bytes.is_empty()).then(|| MappedCode {
+                    contract: name.clone(),
+                    is_creation,
+                    bytes,
+                    files: files.clone(),
+                    lines: Box::new(lines),
+                    storage: None,
+                }));
+            }
+        }
+        maps.into_iter().map(Arc::new).collect()
     }
 
     fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.errors
             .iter()
             .filter(|diagnostic| diagnostic.severity == "error")
+    }
+}
+
+impl Bytecode {
+    /// With zeros for the address of each library, whose placeholder starts with `_`.
+    fn unlinked(&self) -> Vec<u8> {
+        let mut digits = self.object.clone().into_bytes();
+        while let Some(start) = digits.iter().position(|digit| *digit == b'_') {
+            let placeholder = digits[start..].iter_mut().take(2 * Address::len_bytes());
+            placeholder.for_each(|digit| *digit = b'0');
+        }
+        hex::decode(digits).unwrap_or_default()
     }
 }
 

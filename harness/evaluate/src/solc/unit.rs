@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::outline::{self, Pragma};
 use super::release::Release;
@@ -19,6 +20,8 @@ pub struct Unit {
     /// Those of the project that it belongs to.
     pub(super) settings: Option<Settings>,
     pub(super) chosen: Chosen,
+    /// What Prisma has taken to write it.
+    pub(crate) generated_in: Duration,
     pragmas: Vec<Pragma>,
 }
 
@@ -56,6 +59,7 @@ impl Unit {
             contract: contract.into(),
             settings: None,
             chosen: Chosen::default(),
+            generated_in: Duration::ZERO,
         }
     }
 

@@ -3,6 +3,7 @@
 use prisma_casestudies::STUDIES;
 use prisma_evaluate::build::VARIANTS;
 
+use crate::by_line::assert_all_complete;
 use crate::project::{EVALUATE, Project, Run};
 
 #[test]
@@ -10,6 +11,7 @@ fn all_are_measured_in_a_folder_without_them() {
     let project = Project::new();
     let fuzzed = project.run("--fuzz 100").ends(0, &[]).said;
     assert_eq!(fuzzed.matches("agree on 100").count(), STUDIES.len());
+    assert_all_complete(&project.read("reports/current/results.json"));
     let summary = project.read("reports/current/summary.csv");
     for study in STUDIES {
         for variant in VARIANTS.into_iter().chain(["tuned"]) {

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::by_line::assert_all_complete;
 use crate::project::{EVALUATE, Project, Run};
 
 #[test]
@@ -21,6 +22,7 @@ fn the_examples_agree_with_their_baselines() {
     }
     Run::of(&mut command).ends(0, &[]);
 
+    assert_all_complete(&project.read("reports/partial/legacy/results.json"));
     let summary = project.read("reports/partial/legacy/summary.csv");
     for study in studies {
         let name = study.file_name().unwrap().to_string_lossy();

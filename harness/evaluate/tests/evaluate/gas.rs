@@ -246,7 +246,8 @@ fn layout_file_name_and_batch_do_not_change_the_code() {
             unit("c/d.sol", &reformatted),
         ];
         let batched = Solc::new(&profile).unwrap().compile(&batch);
-        assert_eq!(alone[0].as_ref().unwrap(), batched[2].as_ref().unwrap());
+        let [alone, batched] = [&alone[0], &batched[2]].map(|it| it.as_ref().unwrap());
+        assert_eq!(alone.creation, batched.creation);
     }
 }
 

@@ -1,9 +1,12 @@
 //! Tests of `evaluate`, in one binary to save link time. They need Node.
 
+mod ablation;
 mod anvil;
 mod anybodys;
+mod backtraces;
 mod behaviour;
 mod built_in;
+mod by_line;
 mod cases;
 mod command_line;
 mod contracts;

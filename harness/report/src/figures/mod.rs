@@ -21,7 +21,7 @@ use paint::Paint;
 
 use crate::number::{fixed, signed};
 use crate::summary::{Cost, Measure, PARTS, StudySummary, Summary};
-use crate::{Error, Kind, Series, Study, series};
+use crate::{Error, Kind, PRISMA_EVM, Series, Study, ablation, series};
 
 /// One column and the full text width of a two-column paper, in tenths of a point.
 const COLUMN_WIDTH: i32 = 2400;
@@ -120,6 +120,20 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
     });
     let charts = charts.into_iter().chain(against_rival).map(draw);
     let mut figures: Vec<Figure> = charts.collect::<Result<_, Error>>()?;
+    for passes in ablation::passes(summary.results).chunk_by(|a, b| a.variant == b.variant) {
+        let variant = passes[0].variant;
+        let (name, id) = match variant {
+            PRISMA_EVM => ("ablation", "ae"),
+            _ => ("ablation-solidity", "as"),
+        };
+        figures.push(Figure {
+            kind: "ablation",
+            name: name.into(),
+            caption: format!("How much more gas {variant} takes without each optimisation"),
+            id: id.into(),
+            drawing: plots.ablation(passes).draw()?,
+        });
+    }
     for (index, (study, series)) in series::of_each(summary.results).enumerate() {
         let plain = |c: char| {
             if c.is_ascii_alphanumeric() {
@@ -209,6 +223,30 @@ impl Plots<'_> {
         );
         chart.rows.push("Geometric mean".to_owned());
         Some(chart)
+    }
+
+    /// The passes of one variant.
+    fn ablation(&self, passes: &[ablation::Pass]) -> Chart {
+        let variant = passes[0].variant;
+        let paint = self.paint(variant);
+        let panel = |(column, title)| Panel {
+            title: Some(title),
+            axis: "More gas [%]",
+            rows: (passes.iter())
+                .map(|pass| vec![pass.mean(column).map(|mean| overhead_bar(mean, paint))])
+                .collect(),
+        };
+        let legend = format!("{variant} without the pass, as the geometric mean over the studies");
+        Chart {
+            width: self.text_width,
+            rows: passes.iter().map(|pass| pass.name.into()).collect(),
+            legend: vec![(legend, paint)],
+            panels: ablation::TITLES
+                .into_iter()
+                .enumerate()
+                .map(panel)
+                .collect(),
+        }
     }
 
     fn over_parameter(&self, study: &Study, series: &Series) -> Result<Drawing, Error> {

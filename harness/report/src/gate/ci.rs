@@ -66,7 +66,11 @@ impl Verdict {
 }
 
 fn message(finding: &Finding) -> String {
-    let description = finding.description();
+    let mut description = finding.description();
+    if !finding.lines.is_empty() {
+        let lines = Vec::from_iter(finding.lines.iter().map(ToString::to_string));
+        description += &format!("; by line: {}", lines.join(", "));
+    }
     match finding.gas.map(|gas| gas.map(grouped)) {
         [Some(before), Some(now)] => format!("{description} (from {before} to {now} gas)"),
         _ => description,

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
 use super::figures::{self, Entry, Functions, Occurrence, Total, Variants};
+use super::lines;
 use super::verdict::{Finding, Place, Reason};
 use super::{Ceiling, Limits, Scope, Snapshot, Tolerance, Verdict};
 use crate::number::{grouped, signed};
@@ -68,6 +69,8 @@ pub fn check(
     let mut verdict = Verdict::new(profile, entries, findings, unchecked);
     verdict.totals = totals;
     verdict.can_update = snapshot.earlier().is_none();
+    let mut earlier_variants = earlier.iter().flat_map(|study| &study.variants);
+    verdict.lacks_lines = earlier_variants.any(|variant| variant.lines.is_empty());
     verdict.other_solc = (snapshot.solc(profile).filter(|accepted| accepted != solc))
         .map(|accepted| [accepted.into(), solc.clone()]);
     Ok(verdict)
@@ -82,7 +85,7 @@ fn compare_study(
 ) -> Vec<Finding> {
     let none = Variants::new();
     let steps = transactions(study.study);
-    let earlier = earlier.map(transactions).unwrap_or_default();
+    let earlier_steps = earlier.map(transactions).unwrap_or_default();
     // Without Prisma there is no overhead, so each variant is held to its own gas.
     let has_prisma = study.variants.iter().any(|variant| variant.is_compiled())
         || study.study.skipped.iter().any(|name| name == PRISMA_EVM);
@@ -103,10 +106,18 @@ fn compare_study(
                 is_yardstick,
                 limits,
             };
-            findings.extend(pair.findings(|occurrence| {
+            let mut found = pair.findings(|occurrence| {
                 let key = (variant.as_str(), function.as_str(), occurrence.clone());
-                (earlier.get(&key).copied(), steps[&key])
-            }));
+                (earlier_steps.get(&key).copied(), steps[&key])
+            });
+            let both = [earlier, Some(study.study)]
+                .map(|it| it?.variants.iter().find(|it| it.name == *variant));
+            if let ([Some(old), Some(new)], Some(count), Some(first)) =
+                (both, pair.same_transactions(), found.first_mut())
+            {
+                first.lines = lines::changes([old, new], function, count);
+            }
+            findings.extend(found);
         }
     }
     findings
@@ -186,6 +197,14 @@ impl Pair<'_> {
             findings.push(largest);
         }
         findings
+    }
+
+    /// How many there are, if both runs have the same.
+    fn same_transactions(&self) -> Option<u64> {
+        let [Some(Entry::Each(old)), Some(Entry::Each(new))] = self.entries else {
+            return None;
+        };
+        old.keys().eq(new.keys()).then_some(new.len() as u64)
     }
 
     /// Judges one transaction, or without one the totals of as many.

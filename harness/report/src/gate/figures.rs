@@ -6,7 +6,7 @@ use std::num::NonZeroU64;
 
 use serde::Deserialize;
 
-use crate::{Kind, Outcome, Study, Transaction, Variant};
+use crate::{Outcome, Study, Transaction, Variant};
 
 pub(super) type Functions = BTreeMap<String, Variants>;
 pub(super) type Variants = BTreeMap<String, Entry>;
@@ -67,11 +67,7 @@ pub(super) fn occurrences(
     let mut counts = BTreeMap::new();
     let successful = (variant.transactions.iter()).filter(|tx| tx.outcome == Outcome::Ok);
     successful.map(move |tx| {
-        let function = match (tx.kind, tx.function.as_str()) {
-            (Kind::Deploy, _) => "deploy",
-            (Kind::Call, "deploy") => "deploy()",
-            (Kind::Call, name) => name,
-        };
+        let function = tx.kind.label(&tx.function);
         let number = counts.entry((function, &tx.scenario)).or_insert(0);
         *number += 1;
         let occurrence = Occurrence {

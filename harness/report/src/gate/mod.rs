@@ -3,6 +3,7 @@
 mod ci;
 mod compare;
 mod figures;
+mod lines;
 mod snapshot;
 mod tolerances;
 mod verdict;

@@ -3,9 +3,14 @@
 use std::fmt;
 
 use super::Tolerance;
+use super::lines::Change;
 use crate::escape;
 use crate::number::{grouped, percent, short, signed};
 use crate::tables::{Table, or_dash};
+
+/// A change of the compiler alters every entry, and the largest changes tell enough.
+const MAX_ENTRIES_WITH_LINES: usize = 10;
+const MAX_SOURCE_SHOWN: usize = 60;
 
 /// The result of a check: failures first, and the largest change in gas first among them.
 #[derive(Clone, Debug)]
@@ -18,6 +23,8 @@ pub struct Verdict {
     pub(super) totals: usize,
     /// Whether the snapshot is a file that `--update` writes.
     pub(super) can_update: bool,
+    /// Whether it is the results of a release that recorded no lines.
+    pub(super) lacks_lines: bool,
     /// The snapshot's solc and the run's, if they differ.
     pub(super) other_solc: Option<[String; 2]>,
 }
@@ -42,6 +49,7 @@ impl Verdict {
             unchecked,
             totals: 0,
             can_update: true,
+            lacks_lines: false,
             other_solc: None,
         }
     }
@@ -52,10 +60,7 @@ impl Verdict {
 
     /// For a terminal or a log. It has no colour codes.
     pub fn text(&self) -> String {
-        let mut parts = Vec::new();
-        if !self.findings.is_empty() {
-            parts.push(self.table().text());
-        }
+        let mut parts: Vec<_> = self.tables().map(|table| table.text()).collect();
         let lines = std::iter::once(self.headline()).chain(self.notes(escape::plain));
         parts.push(lines.map(|line| line + "\n").collect());
         parts.join("\n")
@@ -64,9 +69,7 @@ impl Verdict {
     /// For a pull request.
     pub fn markdown(&self) -> String {
         let mut parts = vec![format!("### {}\n", escape::markdown(&self.headline()))];
-        if !self.findings.is_empty() {
-            parts.push(self.table().markdown());
-        }
+        parts.extend(self.tables().map(|table| table.markdown()));
         parts.extend(
             self.notes(escape::markdown)
                 .into_iter()
@@ -122,6 +125,9 @@ impl Verdict {
                 totals. After `--update`, each transaction is.";
             notes.push(note.to_owned());
         }
+        if self.lacks_lines && !self.findings.is_empty() {
+            notes.push("The earlier results have no gas by line, so no lines are named.".into());
+        }
         if let Some([accepted, now]) = &self.other_solc {
             notes.push(escape(&format!(
                 "The snapshot was made with solc {accepted}, and this run with {now}."
@@ -140,6 +146,34 @@ impl Verdict {
             );
         }
         notes
+    }
+
+    fn tables(&self) -> impl Iterator<Item = Table> {
+        ([self.table(), self.lines()].into_iter()).filter(|table| !table.is_empty())
+    }
+
+    fn lines(&self) -> Table {
+        let names = ["Study", "Function", "Variant", "Line", "Source"];
+        let mut table = Table::new(&names, ["Mean before", "Mean now", "Change"]);
+        let findings = self.findings.iter().filter(|it| !it.lines.is_empty());
+        for Finding { place, lines, .. } in findings.take(MAX_ENTRIES_WITH_LINES) {
+            for line in lines {
+                let mut text: String = line.text.chars().take(MAX_SOURCE_SHOWN).collect();
+                text.extend((text != line.text).then_some('…'));
+                let [before, now] = line.gas.map(|gas| or_dash(gas.map(grouped)));
+                table.row(
+                    &[
+                        &place.study,
+                        &place.function,
+                        &place.variant,
+                        &line.place,
+                        &text,
+                    ],
+                    [before, now, difference(line.difference())],
+                );
+            }
+        }
+        table
     }
 
     fn table(&self) -> Table {
@@ -212,6 +246,8 @@ pub(super) struct Finding {
     pub among: String,
     /// Where the gas went, if the snapshot knows.
     pub parts: String,
+    /// Likewise, over all of the entry's transactions.
+    pub lines: Vec<Change>,
     /// Per transaction, before and now.
     pub gas: [Option<f64>; 2],
     pub overhead: [Option<f64>; 2],
@@ -226,6 +262,7 @@ impl Finding {
             reason,
             among: String::new(),
             parts: String::new(),
+            lines: Vec::new(),
             gas: [None; 2],
             overhead: [None; 2],
             size: 0.0,

@@ -8,19 +8,25 @@ const KEYWORDS: &str = "as await_cl await_open await_paid await_stake break cons
     library loop mapping match mod modifier mut payable pragma private pub public pure require return \
     returns revert select struct trait true unchecked use view while";
 
-pub fn html(source: &str) -> String {
-    let mut html = String::new();
+/// The HTML of each line.
+pub fn lines(source: &str) -> Vec<String> {
+    let (mut lines, mut html) = (Vec::new(), String::new());
     let mut rest = source.trim_end();
     while let Some(first) = rest.chars().next() {
         let (length, class) = token(rest, first);
-        let text = markup(&rest[..length]);
-        html += &match class {
-            Some(class) => format!("<span class=\"{class}\">{text}</span>"),
-            None => text,
-        };
+        for (index, part) in rest[..length].split('\n').enumerate() {
+            if index > 0 {
+                lines.push(std::mem::take(&mut html));
+            }
+            html += &match class.filter(|_| !part.is_empty()) {
+                Some(class) => format!("<span class=\"{class}\">{}</span>", markup(part)),
+                None => markup(part),
+            };
+        }
         rest = &rest[length..];
     }
-    html
+    lines.push(html);
+    lines
 }
 
 /// The length in bytes of the token that starts `text`, and its CSS class.
@@ -39,6 +45,8 @@ fn token(text: &str, first: char) -> (usize, Option<char>) {
         (through("]"), Some('a'))
     } else if first == '"' {
         (string_length(text), Some('s'))
+    } else if first == ' ' {
+        (text.len() - text.trim_start_matches(' ').len(), None)
     } else if is_word(first) {
         let length = text.find(|c| !is_word(c)).unwrap_or(text.len());
         (

@@ -2,6 +2,7 @@
 
 mod diagram;
 mod highlight;
+mod listing;
 mod study;
 
 use crate::escape::markup;
@@ -9,7 +10,7 @@ use crate::figures::Figure;
 use crate::number::percent;
 use crate::summary::{Measure, StudySummary, Summary};
 use crate::tables::{self, Table};
-use crate::{HANDWRITTEN, Kind, Results};
+use crate::{HANDWRITTEN, Kind, Results, ablation};
 
 pub fn render(summary: &Summary, figures: &[Figure]) -> String {
     let show = |names: &[&str]| -> String {
@@ -38,6 +39,11 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
             "breakdown",
             "Where the gas goes",
             breakdown(summary, &show(&["gas-breakdown"])),
+        ),
+        (
+            "ablation",
+            "What each optimisation buys",
+            passes(summary, &show(&["ablation"])),
         ),
         (
             "references",
@@ -154,6 +160,19 @@ fn breakdown(summary: &Summary, figure: &str) -> String {
         html += &headroom.html();
     }
     html
+}
+
+fn passes(summary: &Summary, figures: &str) -> String {
+    let table = ablation::table(&ablation::passes(summary.results));
+    if table.is_empty() {
+        return String::new();
+    }
+    format!(
+        "<p>Each optimisation is left out in turn, with all others in place. So the figures do not \
+         add up: passes need each other, and one may make up for another. Execution is a call's \
+         gas without its intrinsic part and before refunds.</p>\n{figures}{}",
+        table.html()
+    )
 }
 
 fn references(summary: &Summary) -> String {

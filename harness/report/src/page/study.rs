@@ -1,11 +1,13 @@
 //! The page's section on each study.
 
-use super::{diagram, highlight};
+use std::collections::BTreeMap;
+
+use super::{diagram, listing};
 use crate::escape::markup;
 use crate::number::{grouped, percent, signed};
 use crate::summary::{Cost, PARTS, StudySummary, Summary, VariantSummary};
 use crate::tables::{Table, or_dash};
-use crate::{HANDWRITTEN, Kind, Sources};
+use crate::{HANDWRITTEN, Kind, PRISMA_EVM};
 
 pub fn all(summary: &Summary) -> String {
     let (mut links, mut articles) = (String::new(), String::new());
@@ -19,7 +21,10 @@ pub fn all(summary: &Summary) -> String {
         format!(
             "<p>Figures are mean gas, and brackets give the difference from the baseline. A state \
  diagram follows the program's control flow, so a loop's or branch's condition may rule out an \
- arrow.</p>\n<nav>\n{links}</nav>\n{articles}"
+ arrow.</p>\n<p>Gas by line leaves out the intrinsic cost, the code deposit and refunds. Code that \
+ several lines share counts for one of them. Via IR, solc gives most loads and stores no position, so \
+ they are placed by the order of the source and may stand on a wrong line. The profile \
+ <code>legacy</code> has solc's own positions for them.</p>\n<nav>\n{links}</nav>\n{articles}"
         )
     }
 }
@@ -28,14 +33,37 @@ fn article(study: &StudySummary, number: usize) -> String {
     let category = study.study.category.as_deref().unwrap_or_default();
     format!(
         "<article id=\"study-{number}\">\n<h3>{} <small>{}</small></h3>\n\
-         <h4>Gas per function</h4>\n{}<h4>Where the gas goes</h4>\n{}<h4>Protocol</h4>\n{}{}{}</article>\n",
+         <h4>Gas per function</h4>\n{}<h4>Where the gas goes</h4>\n{}{}<h4>Protocol</h4>\n{}{}{}</article>\n",
         markup(study.name()),
         markup(category),
         per_function(study).html(),
         parts(study).html(),
+        storage(study),
         diagram::render(&study.study.protocol, number),
         proofs(&study.study.proofs),
-        sources(&study.study.sources),
+        listing::render(study.study),
+    )
+}
+
+fn storage(study: &StudySummary) -> String {
+    let titles = ["Loads", "Stores", "Gas in deployments", "Gas in calls"];
+    let mut table = Table::new(&["Contract", "Fields of a slot"], titles);
+    let mut fields: BTreeMap<[&str; 2], [u64; 4]> = BTreeMap::new();
+    for it in (study.variant(PRISMA_EVM).iter()).flat_map(|it| &it.variant.storage) {
+        let [loads, stores, gas @ ..] = fields.entry([&it.contract, &it.field]).or_default();
+        *loads += it.loads;
+        *stores += it.stores;
+        gas[usize::from(it.function != Kind::Deploy.label(""))] += it.gas;
+    }
+    for (names, sums) in fields {
+        table.row(&names, sums.map(|sum| grouped(sum as f64)));
+    }
+    if table.is_empty() {
+        return String::new();
+    }
+    format!(
+        "<h4>Storage by field <small>of {PRISMA_EVM}, over all successful transactions</small></h4>\n{}",
+        table.html()
     )
 }
 
@@ -146,23 +174,4 @@ fn with_difference(gas: f64, other: f64) -> String {
         "0" => grouped(gas),
         difference => format!("{} ({difference})", grouped(gas)),
     }
-}
-
-fn sources(sources: &Sources) -> String {
-    let columns = [
-        ("Prisma", &sources.prisma),
-        ("Generated Solidity", &sources.generated_solidity),
-        ("Handwritten Solidity", &sources.baseline),
-    ];
-    let columns = columns.into_iter().filter(|(_, text)| !text.is_empty());
-    let columns = columns.map(|(title, text)| {
-        format!(
-            "<div><h5>{title}</h5><pre tabindex=\"0\"><code>{}</code></pre></div>\n",
-            highlight::html(text)
-        )
-    });
-    format!(
-        "<details open=\"\"><summary>Sources</summary>\n<div class=\"sources\">\n{}</div></details>\n",
-        columns.collect::<String>()
-    )
 }

@@ -12,8 +12,12 @@ use crate::{Code, HANDWRITTEN, Kind, Prices, Profile, Published, Size};
 
 /// One line that says what was measured with what.
 pub fn conditions(profile: &Profile) -> String {
+    let without = match profile.without.join(", ") {
+        none if none.is_empty() => none,
+        passes => format!(" without {passes}"),
+    };
     format!(
-        "Profile {}: {}, solc {} ({}), Prisma {}",
+        "Profile {}: {}, solc {} ({}), Prisma {}{without}",
         profile.name,
         profile.fork,
         profile.solc_version,

@@ -35,6 +35,7 @@ pub fn results(studies: Vec<Study>) -> Results {
         solc_version: "0.8.37".into(),
         solc_settings: "via IR".into(),
         prisma_version: "0.2.0".into(),
+        ..Profile::default()
     };
     Results {
         profile,

@@ -4,6 +4,7 @@ mod fixtures;
 mod gate;
 mod hostile;
 mod latex;
+mod lines;
 mod manual;
 mod page;
 mod pitfalls;

@@ -90,16 +90,15 @@ fn references_are_compared_and_stay_out_of_the_plots() {
 fn sources_are_shown_unchanged() {
     let source = "#[co] fn é() { \"a\\\"<b>\" } // </pre>\n/* open & \"";
     let mut results = sample();
-    results.studies[0].sources = Sources {
-        prisma: source.into(),
-        generated_solidity: "a\r\nb".into(),
-        baseline: "#[".into(),
-    };
+    for (variant, text) in (results.studies[0].variants.iter_mut()).zip(["#[", "a\r\nb", source]) {
+        variant.files.push(SourceFile {
+            text: text.into(),
+            ..SourceFile::default()
+        });
+    }
     let html = text(&results, "current/index.html");
-    assert_eq!(
-        contents(markup(&html).root(), "pre")[..3],
-        [source, "a\nb", "#["]
-    );
+    let shown = contents(markup(&html).root(), "code").join("\n");
+    assert!(shown.contains(&format!("{source}\n#[\na\nb")), "{shown}");
 }
 
 #[test]

@@ -96,7 +96,10 @@ fn tolerances_are_absolute_or_relative_in_each_direction() {
 fn no_report_holds_a_colour_code() {
     let mut results = sample();
     results.studies[0].name = "\u{1b}[31mred\u{1b}[0m".into();
-    results.studies[0].sources.prisma = "\u{1b}[1m".into();
+    results.studies[0].variants[0].files.push(SourceFile {
+        text: "\u{1b}[1m".into(),
+        ..SourceFile::default()
+    });
     let verdict = check(
         &Snapshot::default(),
         &results,
