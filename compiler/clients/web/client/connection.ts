@@ -23,7 +23,7 @@ import { Fault, Refusal, explain, decodeRefusal, refusing, toJson } from "./erro
 import { type Look, isConfirmed } from "./network.js";
 import { type Entry, type Parcel, isOpen } from "./journal.js";
 import { type Goal } from "./transaction-manager.js";
-import { Blind, Inspector, type Reading, inspectorFor } from "./inspector.js";
+import { Blind, Inspector, type Reading, inspectorFor, kindsOf } from "./inspector.js";
 import { EventLog } from "./events.js";
 import { type Party } from "./party.js";
 
@@ -101,17 +101,25 @@ export class Connection {
   }
 
   async write(name: string, message: Message, abi?: Abi, goal?: Goal): Promise<TransactionReceipt> {
-    return this.#deliver(this.parcel(name, message, abi), goal);
+    const self = await this.#current();
+    return self.#deliver(self.parcel(name, await self.#completed(name, message), abi), goal);
   }
 
   /** A plain transfer, for the contract's `receive`. */
-  pay(value: bigint): Promise<TransactionReceipt> {
+  async pay(value: bigint): Promise<TransactionReceipt> {
     const to = this.address;
-    return this.#deliver({ name: "receive", scope: to, to, data: "0x", value: toHex(value) });
+    return (await this.#current()).#deliver({
+      name: "receive",
+      scope: to,
+      to,
+      data: "0x",
+      value: toHex(value),
+    });
   }
 
   parcel(name: string, { args = [], value = 0n }: Message, abi = this.party.program.abi): Parcel {
-    const [to, data] = [this.address, encodeFunctionData({ abi, functionName: name, args })];
+    const call = { abi, functionName: name, args: this.party.seals.commit(name, args) };
+    const [to, data] = [this.address, encodeFunctionData(call)];
     return { name, scope: to, to, data, value: toHex(value) };
   }
 
@@ -170,10 +178,30 @@ export class Connection {
     return outline(this.party.journal.entries(this.address)) === outline(entries);
   }
 
-  async #deliver(parcel: Parcel, goal: Goal = "mined"): Promise<TransactionReceipt> {
+  /** For the account that the wallet has by now. */
+  async #current(): Promise<Connection> {
     const party = await this.party.current();
-    const self =
-      party === this.party ? this : new Connection(party, this.#pin, this.address, this.deployment);
+    if (party === this.party) return this;
+    return new Connection(party, this.#pin, this.address, this.deployment);
+  }
+
+  /** With the stake or the opening that the caller has left out. */
+  async #completed(name: string, message: Message): Promise<Message> {
+    const { network, program, seals } = this.party;
+    const needsMore = kindsOf(program, name).some((it) => it === "stake" || it === "opening");
+    if (!needsMore || message.args?.length || message.value !== undefined) return message;
+    const head = await network.rpc.until(
+      async () => (await this.survey(await network.look())).head,
+    );
+    if (!head.openings.has(name)) throw this.#refusal(head, name);
+    const task = head.tasks.get(name);
+    const whole = task ? seals.complete(task, {}) : message;
+    if (!whole) throw new Error(`this party has no secret for ${task?.subject}`);
+    return whole;
+  }
+
+  async #deliver(parcel: Parcel, goal: Goal = "mined"): Promise<TransactionReceipt> {
+    const { party } = this;
     let firstHead: number | undefined;
     return party.manager.deliver(parcel, goal, async () => {
       const look = await party.network.look();
@@ -181,7 +209,7 @@ export class Connection {
         party.tendDeployment(this.address, look),
         party.manager.review(this.address, look),
       ]);
-      if (await self.#permits(parcel, look, (firstHead ??= look.head.number))) return look;
+      if (await this.#permits(parcel, look, (firstHead ??= look.head.number))) return look;
       party.network.rpc.notice(`Waiting for confirmations before ${parcel.name} is sent.`);
       return undefined;
     });
@@ -189,7 +217,7 @@ export class Connection {
 
   /** A message can be a secret, so the node sees none before what it answers is confirmed. */
   async #permits({ name, data }: Parcel, look: Look, firstHead: number): Promise<boolean> {
-    const { network, journal, program } = this.party;
+    const { network, journal } = this.party;
     if (!this.#pin.phases.flat().some(({ selector }) => data.startsWith(selector))) {
       const isSettled = ({ block }: Entry): boolean => !block || isConfirmed(block, look);
       if (!look.confirmed || !journal.entries(this.address).every(isSettled)) return false;
@@ -205,12 +233,17 @@ export class Connection {
     const { head, isCaughtUp } = survey;
     if (!head || !isCaughtUp) return false;
     if (head.openings.has(name)) return openSteps(survey).includes(name);
+    throw this.#refusal(head, name);
+  }
+
+  /** Why the party cannot take a step. */
+  #refusal(head: Reading, name: string): Error {
     const [failure, guard] = [
       head.failures.get(name),
       head.state.awaiting.includes(name) ? "sender" : "phase",
     ];
-    throw failure
-      ? decodeRefusal(failure, program.abi)
+    return failure
+      ? decodeRefusal(failure, this.party.program.abi)
       : new Refusal(guard, { errorName: "Error", args: [guard] });
   }
 
@@ -223,6 +256,7 @@ export class Connection {
       const { look, head, confirmed } = survey ?? {};
       const view: View = {
         ...{ head: head?.state, confirmed: confirmed?.state, ready: [], transactions: [] },
+        tasks: Object.fromEntries(confirmed?.tasks ?? []),
         now: look && BigInt(look.later ?? look.head.timestamp),
         problem: readFailure || sendFailure || rpc.problem,
       };

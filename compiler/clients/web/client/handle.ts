@@ -1,6 +1,6 @@
 // The object that deploying and attaching give.
 
-import { type Abi } from "viem";
+import { type Abi, type Hex } from "viem";
 import { type Message, type RunOptions } from "./types.js";
 import { type Connection } from "./connection.js";
 import { run } from "./run.js";
@@ -28,7 +28,8 @@ export function handle(connection: Connection, abi: Abi): unknown {
     write: methods(false, (name, message) => connection.write(name, message, abi, "confirmed")),
     state: () => connection.state(),
     events: connection.events.bind(connection),
-    run: (bodies: never, options: RunOptions = {}) => run(connection.with(options), bodies),
+    run: (bodies = {}, options: RunOptions = {}) => run(connection.with(options), bodies),
+    secret: (sealed: Hex) => connection.party.seals.open(sealed)?.value,
     transactions: () => connection.party.transactions(connection.address),
     dismiss: (id: string) => connection.party.dismiss(id),
   };

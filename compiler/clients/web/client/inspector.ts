@@ -8,7 +8,15 @@ import {
   parseAbiParameter,
   toHex,
 } from "viem";
-import { type AnyState, type LocalsProbe, type Pin, type Program, type Variable } from "./types.js";
+import {
+  type AnyState,
+  type LocalsProbe,
+  type Pin,
+  type Program,
+  type Task,
+  type Transition,
+  type Variable,
+} from "./types.js";
 import { Fault, decodeRefusal } from "./errors.js";
 import { type Rpc, unique } from "./rpc.js";
 import { type Block } from "./network.js";
@@ -21,7 +29,9 @@ export interface Reading {
   state: AnyState;
   /** For each of `state.mine`, an id. A message suits every opening with the same id. */
   openings: Map<string, string>;
-  /** The revert data of each step whose `who` failed. */
+  /** Those of `state.mine` that need no body. */
+  tasks: Map<string, Task>;
+  /** The revert data of each step whose `who` or subject failed. */
   failures: Map<string, Hex>;
 }
 
@@ -50,6 +60,15 @@ export function inspectorFor(pin: Pin, code: Hex): string | undefined {
     for (const start of copies) inspector = put(inspector, start, value);
   }
   return deployed.toLowerCase() === code.toLowerCase() ? inspector : undefined;
+}
+
+/** Those of the awaits of this name. `undefined` stands for one with a body. */
+export function kindsOf({ pin, stepKinds }: Program, name: string): (Task["kind"] | undefined)[] {
+  const kinds = stepKinds.flat();
+  const own = pin.phases
+    .flat()
+    .flatMap((it, at) => (it.name === name ? [kinds[at] ?? undefined] : []));
+  return [...new Set(own)];
 }
 
 export class Inspector {
@@ -141,28 +160,46 @@ export class Inspector {
     };
     const transitions = this.#pin.phases[phase] ?? [];
     const [openings, failures] = [new Map<string, string>(), new Map<string, Hex>()];
+    const tasks = new Map<string, Task>();
     // The contract gives a message to the first arm of its name whose `who` does not say no.
-    for (const { name, who_probe, locals_probe } of transitions) {
-      const verdict = answers.results.get(who_probe);
+    for (const transition of transitions) {
+      const { name, who_probe, locals_probe } = transition;
+      const [verdict, locals] = [who_probe, locals_probe].map((it) => answers.results.get(it));
       if (!verdict || openings.has(name) || failures.has(name)) continue;
-      if (!verdict.isSuccess) failures.set(name, verdict.data);
-      else if (Number(verdict.data) === 1) {
-        openings.set(name, `${who_probe} ${answers.results.get(locals_probe)?.data}`);
-      }
+      if (verdict.isSuccess && Number(verdict.data) !== 1) continue;
+      const [failure, kind] = [
+        [verdict, locals].find((it) => it && !it.isSuccess),
+        this.#kindOf(transition),
+      ];
+      if (failure) failures.set(name, failure.data);
+      else openings.set(name, `${who_probe} ${locals?.data}`);
+      if (kind && !failure) tasks.set(name, { kind, subject: locals?.data ?? "0x" });
     }
+    const shown = this.#localsProbes(phase).filter(
+      (it) => !transitions.some((step) => step === it && this.#kindOf(step)),
+    );
     const awaiting = [...new Set(transitions.map(({ name }) => name))];
     const state = {
       blockNumber: BigInt(block.number),
       timestamp: BigInt(block.timestamp),
       balance: answers.balance,
       fields: Object.fromEntries(program.fields.map(fieldOf)),
-      locals: Object.fromEntries(this.#localsProbes(phase).flatMap(localsOf)),
+      locals: Object.fromEntries(shown.flatMap(localsOf)),
       phase,
       awaiting,
       mine: awaiting.filter((step) => openings.has(step)),
       ended: phase >= this.#pin.phases.length,
     };
-    return { state, openings, failures };
+    return { state, openings, tasks, failures };
+  }
+
+  /** The pin may be another compiler's, with other phases. */
+  #kindOf({ name, occurrence }: Transition): Task["kind"] | undefined {
+    const { pin, stepKinds } = this.#program;
+    const at = pin.phases
+      .flat()
+      .findIndex((it) => it.name === name && it.occurrence === occurrence);
+    return stepKinds.flat()[at] ?? undefined;
   }
 
   #localsProbes(phase: number): LocalsProbe[] {

@@ -1,9 +1,16 @@
-// What a party keeps: each of its transactions, and the contracts that it has joined with their pins.
+// What a party keeps: its transactions, its secrets, and the contracts that it has joined with their pins.
 //
 // Each has a key of its own, so tabs and processes that share a store do not overwrite each other.
 
 import { type Address, type Hash, type Hex, getAddress, keccak256 } from "viem";
-import { type BlockId, type Options, type Pin, type Store, type Transaction } from "./types.js";
+import {
+  type BlockId,
+  type Options,
+  type Parameter,
+  type Pin,
+  type Store,
+  type Transaction,
+} from "./types.js";
 import { explain } from "./errors.js";
 import { defaultStore } from "./store.js";
 import { unique } from "./rpc.js";
@@ -71,8 +78,18 @@ export interface Joined {
   hash?: Hash | undefined;
 }
 
+/** What a commitment was made from. */
+export interface Kept {
+  program: string;
+  parameter: Parameter;
+  /** As `abi_encode(value)` gives it. */
+  value: Hex;
+  salt: Hex;
+}
+
 export class Journal {
   readonly store: Store;
+  readonly #account: Address | undefined;
   readonly #prefix: string;
   readonly #origin: Origin;
   readonly #options: Options;
@@ -80,6 +97,7 @@ export class Journal {
   constructor({ facts }: Network, account: Address | undefined, options: Options) {
     this.store = options.store ?? defaultStore();
     this.#prefix = `${ROOT}/${facts.id}/${account}`.toLowerCase();
+    this.#account = account;
     this.#origin = facts.origin;
     this.#options = options;
   }
@@ -148,6 +166,36 @@ export class Journal {
     const key = keccak256(`${pin.creation}${pin.inspector.slice(2)}` as Hex);
     if (!this.pin(key)) this.#write(`${ROOT}/pins/${key}`, pin);
     return key;
+  }
+
+  /** A secret belongs to no chain or contract, and is never removed. */
+  secret(sealed: string): Kept | undefined {
+    return this.#read<Kept>(`${ROOT}/secrets/${this.#account}/${sealed}`.toLowerCase(), "salt");
+  }
+
+  keepSecret(account: Address, sealed: Hex, kept: Kept): void {
+    this.#write(`${ROOT}/secrets/${account}/${sealed}`.toLowerCase(), kept);
+  }
+
+  /** Those of all accounts. */
+  secrets(): (Kept & { account: Address })[] {
+    const keys = [...this.store.keys()].filter((key) => key.startsWith(`${ROOT}/secrets/`));
+    return keys.flatMap((key) => {
+      const [kept, account] = [this.#read<Kept>(key, "salt"), key.split("/").at(-2) as Address];
+      return kept ? { ...kept, account } : [];
+    });
+  }
+
+  /** Whether two messages differ at most in the salts of this party's commitments. */
+  meansTheSame(one: Hex, other: Hex): boolean {
+    if (one.length !== other.length) return false;
+    for (let end = one.length; end > 0; end -= 64) {
+      const word = (data: Hex): string => data.slice(Math.max(end - 64, 0), end).toLowerCase();
+      if (word(one) === word(other)) continue;
+      const [ours, theirs] = [one, other].map((data) => this.secret(`0x${word(data)}`)?.value);
+      if (!ours || ours !== theirs) return false;
+    }
+    return true;
   }
 
   #all(scope?: string): Entry[] {

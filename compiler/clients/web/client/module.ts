@@ -1,6 +1,6 @@
 // The face of a generated module: the client with one program's types.
 
-import { type Address, type Hash } from "viem";
+import { type Address, type Hash, type Hex } from "viem";
 import { handle, messageOf } from "./handle.js";
 import { Party } from "./party.js";
 import {
@@ -45,7 +45,10 @@ export interface State {
 
 export type DappEvent = Events & { blockNumber: bigint; transactionHash: Hash };
 
-/** For each step, what this party sends. No body, or `undefined`, means "not now". */
+/**
+ * For each step, what this party sends. `undefined` means "not now", and so does a missing body,
+ * except for a stake, an opening or a timeout. Those the client takes by itself.
+ */
 export type Bodies = {
   [Step in keyof Steps]?: (
     state: State & { locals: Steps[Step]["locals"] },
@@ -64,7 +67,9 @@ export interface Dapp {
   /** The contract's events, oldest first. */
   events(range?: { fromBlock?: bigint; toBlock?: bigint }): Promise<DappEvent[]>;
   /** Plays this party's steps until the protocol ends, and gives the last state. */
-  run(bodies: Bodies, options?: RunOptions): Promise<State>;
+  run(bodies?: Bodies, options?: RunOptions): Promise<State>;
+  /** The value that this account has sealed in a commitment, or else `undefined`. */
+  secret(sealed: Hex): unknown;
   /** This account's recent transactions to the contract, as the store has them, oldest first. */
   transactions(): Transaction[];
   /** Stops waiting for a transaction that the wallet has lost. */

@@ -29,6 +29,7 @@ import { Rpc } from "./rpc.js";
 import { type Look, Network, factsOf, homeOf } from "./network.js";
 import { checkFork } from "./forks.js";
 import { Journal, hasFailed, isOpen, isSought, transactionOf } from "./journal.js";
+import { Seals } from "./seals.js";
 import { Signer } from "./signer.js";
 import { TransactionManager } from "./transaction-manager.js";
 import { inspectorFor } from "./inspector.js";
@@ -43,6 +44,7 @@ export class Party {
   readonly account: Address | undefined;
   readonly network: Network;
   readonly journal: Journal;
+  readonly seals: Seals;
   readonly #clients: Clients;
   readonly #options: Options;
   #manager: TransactionManager | undefined;
@@ -58,6 +60,7 @@ export class Party {
     this.account = account;
     this.network = network;
     this.journal = new Journal(network, account, options);
+    this.seals = new Seals(program, this.journal, account);
     this.#clients = clients;
     this.#options = options;
   }
@@ -124,7 +127,8 @@ export class Party {
 
   async deploy({ args = [], value = 0n }: Message): Promise<Connection> {
     const [{ abi, pin, name }, { network, manager }] = [this.program, this];
-    const data = encodeDeployData({ abi, bytecode: pin.creation as Hex, args });
+    const bytecode = pin.creation as Hex;
+    const data = encodeDeployData({ abi, bytecode, args: this.seals.commit("", args) });
     const parcel = {
       name: "deploy",
       scope: name,

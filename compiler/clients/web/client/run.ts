@@ -29,7 +29,7 @@ export async function run(
     );
     const state = survey.confirmed?.state;
     if (state?.ended) return state;
-    const turn = state && (await decide(bodies, readySteps(survey), state));
+    const turn = state && (await decide(connection, bodies, survey, state));
     const sent = turn && (await takeTurn(connection, survey, connection.parcel(...turn), failures));
     if (sent) failures = sent.status === "reverted" ? failures + 1 : 0;
     if (sent?.status !== "mined") await rpc.pause();
@@ -68,13 +68,19 @@ async function surveyed(connection: Connection): Promise<Survey> {
 }
 
 async function decide(
+  { party }: Connection,
   bodies: Record<string, AnyBody | undefined>,
-  steps: string[],
+  survey: Survey,
   state: AnyState,
 ): Promise<[string, Message] | undefined> {
-  for (const step of steps.filter((step) => Object.keys(bodies).includes(step))) {
-    const message = await bodies[step]?.(state);
+  for (const step of readySteps(survey)) {
+    const task = survey.confirmed?.tasks.get(step);
+    const body = Object.keys(bodies).includes(step) ? bodies[step] : undefined;
+    const given = body ? await body(state) : task && {};
+    const message = given && task ? party.seals.complete(task, given) : given;
     if (message) return [step, message];
+    if (given && Number(task?.subject) !== 0)
+      party.network.rpc.notice(`Cannot take ${step}: there is no secret for ${task?.subject}.`);
   }
   return undefined;
 }

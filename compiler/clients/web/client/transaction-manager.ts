@@ -18,7 +18,7 @@ import {
   faultOf,
   refusing,
 } from "./errors.js";
-import { type Look, isConfirmed, same } from "./network.js";
+import { type Look, isConfirmed } from "./network.js";
 import { type Entry, type Parcel, hasFailed, isOpen, isSought } from "./journal.js";
 import { least, most } from "./signer.js";
 import { Fates, TAKEN } from "./fate.js";
@@ -95,7 +95,7 @@ export class TransactionManager {
           (it) =>
             (isOpen(it) || it.status === "mined") &&
             !(it.isReported || it.isUndone || this.#awaited.has(it.id)) &&
-            same(it.data, parcel.data) &&
+            journal.meansTheSame(it.data, parcel.data) &&
             it.value === parcel.value,
         );
     for (;;) {

@@ -48,6 +48,8 @@ export interface LocalsProbe {
 
 export interface Transition extends LocalsProbe {
   name: string;
+  /** Which of the program's awaits of that name it is. */
+  occurrence: number;
   selector: string;
   who_probe: string;
 }
@@ -112,6 +114,8 @@ export interface View {
   confirmed: AnyState | undefined;
   /** The steps that can safely be taken now. */
   ready: string[];
+  /** Those of them that need no body. */
+  tasks: Record<string, Task>;
   transactions: Transaction[];
   /** The time by which `head.mine` goes. It runs on while the chain makes no blocks. */
   now: bigint | undefined;
@@ -133,6 +137,30 @@ export interface Program {
   locals: readonly Variable[];
   /** The creation codes of the dApps that create this one. */
   factories?: readonly Hex[];
+  /** For each step of each of the pin's phases, unless it needs a body. */
+  stepKinds: readonly (readonly (Task["kind"] | null)[])[];
+  /** The transactions that take a `Sealed`. The deployment has no name. */
+  sealing: readonly { name: string; inputs: readonly Parameter[] }[];
+}
+
+/** A step that the client can take by itself. */
+export interface Task {
+  kind: "stake" | "opening" | "timeout";
+  /** The amount, or the commitment. */
+  subject: Hex;
+}
+
+/** A parameter of the ABI, with what the ABI leaves out. */
+export interface Parameter {
+  name: string;
+  type: string;
+  components?: readonly Parameter[];
+  /** The names of an enum's variants. */
+  variants?: readonly string[];
+  /** For an `Option` or an enum with fields: each variant, with the components that it owns. */
+  cases?: readonly { name: string; members: readonly number[] }[];
+  /** The `T` of a `Sealed<T>` that is sent. */
+  sealed?: Parameter;
 }
 
 /** The ABI's name and type for what a pin calls `source` and spells as `type`. */

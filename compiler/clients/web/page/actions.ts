@@ -9,9 +9,11 @@ import {
   toFunctionSelector,
 } from "viem";
 import type { Connection } from "../client/connection.js";
-import type { AnyState, Transaction, View } from "../client/types.js";
+import { toJson } from "../client/errors.js";
+import { kindsOf } from "../client/inspector.js";
+import type { AnyState, Message, Task, Transaction, View } from "../client/types.js";
 import { pick } from "./board.js";
-import { type ShapedFunction, dapp, hasRole } from "./description.js";
+import { type Shape, type ShapedFunction, dapp, hasRole } from "./description.js";
 import { type Content, arrange, byId, element, messageOf, show } from "./dom.js";
 import { type Call, Replica } from "./evm.js";
 import { type Attempt, Form } from "./form.js";
@@ -19,7 +21,8 @@ import { Memory } from "./memory.js";
 import { offersFor } from "./offers.js";
 import { commits, opens } from "./secrets.js";
 import { hasSucceeded, isOnItsWay } from "./transactions.js";
-import { result } from "./values.js";
+import { writeNumber } from "./units.js";
+import { result, view } from "./values.js";
 import type { Session } from "./wallet.js";
 
 const RECEIVE: ShapedFunction = {
@@ -30,10 +33,14 @@ const RECEIVE: ShapedFunction = {
   stateMutability: "payable",
 };
 
+const NO_SECRET = "This browser does not have the secret. Load the file that you saved it to.";
+
 interface Action {
   abi: ShapedFunction;
   form: Form;
   isStep: boolean;
+  /** Of a step for which the player enters nothing. */
+  kind: Task["kind"] | undefined;
   /** A message of its own was on its way when last seen. */
   awaited?: string | undefined;
 }
@@ -44,6 +51,8 @@ export class Actions {
   readonly #actions: Action[] = [];
   #view: View | undefined;
   #isOpen = true;
+  /** Where the contract stood when a timeout was last claimed. */
+  #claimed = "";
   #waiters: (() => void)[] = [];
 
   constructor(session: Session, connection: Connection) {
@@ -58,7 +67,9 @@ export class Actions {
       ...(receives ? [RECEIVE] : []),
     ]) {
       const isStep = steps.delete(abi.name);
-      this.#actions.push({ abi, isStep, form: this.#form(abi, isStep) });
+      const kinds = isStep ? kindsOf(dapp, abi.name) : [];
+      for (const kind of kinds.length > 0 ? kinds : [undefined])
+        this.#actions.push({ abi, isStep, kind, form: this.#form(abi, isStep, kind) });
     }
     const functions = this.#actions.filter(({ isStep }) => !isStep);
     byId("functions").hidden = functions.length === 0;
@@ -72,8 +83,11 @@ export class Actions {
   }
 
   offer(): void {
-    for (const { abi, form } of this.#actions)
-      form.offer(offersFor(abi, this.#session.secrets, this.#connection.address));
+    for (const { abi, form, kind } of this.#actions) {
+      const task = this.#view?.tasks[abi.name];
+      if (!kind) form.offer(offersFor(abi, this.#session.secrets, this.#connection.address));
+      else if (task?.kind === kind) form.explain(...this.#explanation(abi, task));
+    }
   }
 
   update(view: View): void {
@@ -81,8 +95,10 @@ export class Actions {
     this.#view = view;
     this.#follow(view.transactions);
     const ready = this.#actions.filter(
-      ({ abi, isStep }) => isStep && view.ready.includes(abi.name),
+      ({ abi, isStep, kind }) =>
+        isStep && view.ready.includes(abi.name) && view.tasks[abi.name]?.kind === kind,
     );
+    if (ready.some(({ kind }) => kind)) this.offer();
     arrange(
       byId("steps"),
       ready.map(({ form }) => form.node),
@@ -92,12 +108,35 @@ export class Actions {
       if (hasMoved && abi.stateMutability === "view") void form.repeat();
     }
     this.#showMishaps();
+    this.#claimTimeout(view, ready);
     for (const wake of this.#waiters.splice(0)) wake();
   }
 
   /** Enters a board's cell into each form on show that takes one. */
   pick(cell: HTMLElement): void {
     for (const { form } of this.#actions) if (form.node.isConnected) pick(form.node, cell);
+  }
+
+  #explanation({ inputs }: ShapedFunction, { kind, subject }: Task): Content[] {
+    if (kind === "timeout") return ["The deadline has passed."];
+    if (kind === "stake") return [`This pays ${writeNumber(BigInt(subject), "wei")}.`];
+    try {
+      const opening = this.#session.party.seals.open(subject);
+      if (!opening) return [NO_SECRET];
+      return ["This opens what you sealed: ", view(inputs.at(-2) as Shape, opening.value)];
+    } catch (error) {
+      return [messageOf(error)];
+    }
+  }
+
+  /** Asks the wallet once for each timeout, unless this account has only looked on. */
+  #claimTimeout({ confirmed, transactions }: View, ready: Action[]): void {
+    const timeout = ready.find(({ kind }) => kind === "timeout");
+    const { party } = this.#session;
+    const isOwn = (it: Transaction): boolean => it.hash === this.#connection.deployment?.hash;
+    if (!timeout || !(transactions.length > 0 || party.transactions().some(isOwn))) return;
+    const situation = toJson([confirmed?.phase, confirmed?.fields, confirmed?.locals]);
+    if (this.#claimed !== (this.#claimed = situation)) timeout.form.node.requestSubmit();
   }
 
   /** Holds a form while its message is on its way, also after a reload, and clears it afterwards. */
@@ -119,24 +158,35 @@ export class Actions {
     show(byId("mishaps"), ...lines);
   }
 
-  #form(abi: ShapedFunction, isStep: boolean): Form {
-    const [{ account, chain }, to] = [this.#session, this.#connection.address];
+  #form(abi: ShapedFunction, isStep: boolean, kind: Action["kind"]): Form {
+    const [{ account, chain, party }, to] = [this.#session, this.#connection.address];
     const sends = abi.stateMutability !== "view";
     return new Form({
       title: abi.name,
       verb: sends ? "Send" : "Read",
-      abi,
+      abi: kind ? { ...abi, inputs: [], stateMutability: "nonpayable" } : abi,
       memory: new Memory(dapp.name, String(chain), account, to),
       account,
       sends,
       onOutcome: () => this.#showMishaps(),
-      act: (attempt) => {
-        const { args, value } = attempt;
+      act: (entered) => {
+        const message = kind ? this.#automatic(abi) : entered;
+        const args = [...party.seals.commit(abi.name, message.args ?? [])];
+        const { value = 0n } = message;
+        const attempt = { ...entered, args, value };
         const data = abi === RECEIVE ? "0x" : encodeFunctionData({ abi: [abi] as Abi, args });
         const call = { from: account, to, data, value };
         return sends ? this.#send(abi, isStep, call, attempt) : this.#read(abi, call, args);
       },
     });
+  }
+
+  /** The message that the step's form has explained. */
+  #automatic({ name }: ShapedFunction): Message {
+    const task = this.#view?.tasks[name];
+    const message = task && this.#session.party.seals.complete(task, {});
+    if (!message) throw new Error(task ? NO_SECRET : "This step has closed.");
+    return message;
   }
 
   async #read(abi: ShapedFunction, call: Call, args: unknown[]): Promise<Content> {

@@ -110,7 +110,7 @@ function markOf(shape: Shape, value: unknown): Mark | undefined {
 }
 
 /** The shortest start of a name that no other has. */
-function abbreviation(name: string, all: string[]): string {
+function abbreviation(name: string, all: readonly string[]): string {
   const starts = [...name].map((_, end) => name.slice(0, end + 1));
   return starts.find((start) => all.filter((it) => it.startsWith(start)).length === 1) ?? name;
 }

@@ -26,6 +26,7 @@ export class Calculators {
       .filter(({ needsContract }) => contract || !needsContract)
       .map((calculator) => [calculator, this.#form(calculator, contract ?? NOWHERE)]);
     byId("calculators").hidden = this.#forms.length === 0;
+    byId("secrets").hidden = this.#forms.length === 0 && dapp.sealing.length === 0;
     byId("calculator-forms").replaceChildren(...this.#forms.map(([, { node }]) => node));
     this.#offerFile();
     this.#showNotes();
@@ -99,8 +100,9 @@ export class Calculators {
     picker.addEventListener("change", async () => {
       for (const file of [...(picker.files ?? [])]) {
         try {
-          const count = secrets.load(await file.text());
-          show(outcome, `${file.name} had ${count} calculation${count === 1 ? "" : "s"}.`);
+          const counts = Object.entries(secrets.load(await file.text())).filter(([, it]) => it);
+          const all = counts.map(([what, count]) => `${count} ${what}${count === 1 ? "" : "s"}`);
+          show(outcome, `${file.name} had ${all.join(" and ") || "no secret"}.`);
         } catch (error) {
           const problem = `${file.name} was not loaded: ${messageOf(error)}`;
           show(outcome, element("span", { class: "failed" }, problem));

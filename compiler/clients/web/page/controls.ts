@@ -37,6 +37,7 @@ export function control(
     if (add) add.dataset.cells = JSON.stringify(cells);
     return whole;
   }
+  if (shape.sealed) return control(shape.sealed, label, draft, setting);
   if (shape.components) {
     const members = shape.components.map((part, index) => {
       const variants = shape.cases?.map(({ name }) => name);
@@ -127,7 +128,7 @@ export function enter(input: HTMLInputElement, text: string): void {
   announce(input);
 }
 
-function choice(label: string, names: string[], draft: Draft | undefined): Control {
+function choice(label: string, names: readonly string[], draft: Draft | undefined): Control {
   const options = names.map((name, index) => element("option", { value: String(index) }, name));
   const select = element("select", {}, ...options);
   select.selectedIndex = Math.min(Number(draft) || 0, names.length - 1);
@@ -135,7 +136,11 @@ function choice(label: string, names: string[], draft: Draft | undefined): Contr
 }
 
 /** Shows only the fields of the chosen variant. */
-function cases(label: string, members: Control[], variants: { members: number[] }[]): Control {
+function cases(
+  label: string,
+  members: Control[],
+  variants: readonly { members: readonly number[] }[],
+): Control {
   const whole = list(label, members);
   const reveal = (): void => {
     const owned = variants[Number(members[0]?.draft())]?.members ?? [];

@@ -1,17 +1,12 @@
 // What `prismac page` writes into the page about its program.
 
 import type { AbiFunction, Hex } from "viem";
-import type { Pin, Program } from "../client/types.js";
+import type { Parameter, Pin, Program } from "../client/types.js";
 
-/** A parameter of the ABI, with what the ABI leaves out. */
-export interface Shape {
-  name: string;
-  type: string;
+/** A parameter, with how it is shown and entered. */
+export interface Shape extends Parameter {
   components?: Shape[];
-  /** The names of an enum's variants. */
-  variants?: string[];
-  /** For an `Option` or an enum with fields: each variant, with the components that it owns. */
-  cases?: { name: string; members: number[] }[];
+  sealed?: Shape;
   /** What its empty input says. */
   hint?: string;
   /** The compiler infers the rest from how the program uses the value. */

@@ -40,6 +40,7 @@ export class Form {
   readonly #key: string;
   readonly #shapes: Shape[];
   readonly #body = element("div", { class: "parts" });
+  readonly #note = element("div");
   readonly #offers = element("div", { class: "offers" });
   readonly #fields: HTMLFieldSetElement;
   readonly #outcome = element("div", { class: "outcome", role: "status" });
@@ -65,6 +66,7 @@ export class Form {
     this.#fields = element(
       "fieldset",
       { class: "whole" },
+      this.#note,
       this.#offers,
       this.#body,
       submit,
@@ -95,6 +97,11 @@ export class Form {
       }),
     );
     this.#offers.replaceChildren(...buttons);
+  }
+
+  /** Says what it would send, where the player enters nothing. */
+  explain(...content: Content[]): void {
+    show(this.#note, ...content);
   }
 
   /** Keeps it from being sent, while its last message is on its way. */

@@ -44,7 +44,7 @@ export function showLobby(session: Session, join: (link: string) => void): () =>
     account,
     sends: true,
     act: async (attempt) => {
-      const { args, value } = attempt;
+      const [args, { value }] = [party.seals.commit("", attempt.args), attempt];
       const data = encodeAbiParameters(dapp.deployment.inputs, args);
       checkCommitments(session, dapp.deployment, { data }, attempt);
       const { address, deployment } = await party.deploy({ args, value });

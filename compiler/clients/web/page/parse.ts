@@ -1,6 +1,7 @@
 // From what the controls of a form hold to a value of the ABI, and back.
 
 import { type Hex, hexToString, isAddress, stringToHex } from "viem";
+import { seal } from "../client/seals.js";
 import { type Shape, elementOf, partsOf } from "./description.js";
 import type { Draft } from "./memory.js";
 import { readNumber, writeNumber } from "./units.js";
@@ -8,6 +9,7 @@ import { readNumber, writeNumber } from "./units.js";
 export function parse(shape: Shape, draft: Draft | undefined, label: string): unknown {
   const [parts, [inner]] = [Array.isArray(draft) ? draft : [], elementOf(shape) ?? []];
   if (inner) return parts.map((part, index) => parse(inner, part, `${label}[${index}]`));
+  if (shape.sealed) return seal(parse(shape.sealed, draft, label));
   if (shape.components) {
     const owned = shape.cases?.[Number(parts[0])]?.members;
     return shape.components.map((part, index) => {

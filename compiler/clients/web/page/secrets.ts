@@ -1,11 +1,13 @@
-// An account's calculations, which hold the secrets behind its commitments.
+// An account's calculations, which hold the secrets behind its commitments, and the file of all secrets.
 
 import type { Address, Hex } from "viem";
+import type { Journal, Kept } from "../client/journal.js";
+import { commitmentOf } from "../client/seals.js";
 import type { Transaction } from "../client/types.js";
 import { type Calculator, dapp } from "./description.js";
 import { type Draft, Memory, type Note } from "./memory.js";
 
-const FILE_VERSION = 1;
+const FILE_VERSION = 2;
 const NOTES = /^\d+\/0x[0-9a-f]{40}\/notes$/;
 /** Numbers from here on do not turn up in a message by chance. */
 const UNIQUE = 1n << 64n;
@@ -15,8 +17,10 @@ export class Secrets {
   onChange = (): void => {};
   readonly #memory = new Memory(dapp.name);
   readonly #key: string;
+  readonly #journal: Journal;
 
-  constructor(chain: number, account: Address) {
+  constructor(chain: number, account: Address, journal: Journal) {
+    this.#journal = journal;
     this.#key = `${chain}/${account.toLowerCase()}/notes`;
   }
 
@@ -74,15 +78,17 @@ export class Secrets {
   /** Those of all accounts and chains. */
   toFile(): string {
     const notes = Object.fromEntries(this.#keys().map((key) => [key, this.notes(key)]));
-    return JSON.stringify({ format_version: FILE_VERSION, program: dapp.name, notes }, null, 2);
+    const seals = this.#journal.secrets().filter(({ program }) => program === dapp.name);
+    const file = { format_version: FILE_VERSION, program: dapp.name, notes, seals };
+    return JSON.stringify(file, null, 2);
   }
 
-  /** Adds a file's calculations to those that are here, and counts them. */
-  load(text: string): number {
-    const { format_version, program, notes } = Object(JSON.parse(text));
+  /** Adds a file's calculations and seals to those that are here, and counts each. */
+  load(text: string): { calculation: number; seal: number } {
+    const { format_version, program, notes, seals = [] } = Object(JSON.parse(text));
     if (typeof format_version !== "number" || !(notes instanceof Object))
       throw new Error("it is no file of secrets");
-    if (format_version !== FILE_VERSION)
+    if (format_version !== 1 && format_version !== FILE_VERSION)
       throw new Error(`it has the unknown format version ${format_version}`);
     if (program !== dapp.name) throw new Error(`it is for ${program}, not for ${dapp.name}`);
     const found = Object.entries(notes).flatMap(([key, list]) => {
@@ -90,8 +96,19 @@ export class Secrets {
         throw new Error(`its entry ${key} is damaged`);
       return list.map((note) => ({ key, note }));
     });
+    let hashes: Hex[];
+    try {
+      hashes = seals.map((it: Kept & { account: Address }) => commitmentOf(it.account, it));
+    } catch {
+      throw new Error("one of its seals is damaged");
+    }
     for (const { key, note } of found) this.add(note, key);
-    return found.length;
+    for (const [at, hash] of hashes.entries()) {
+      const { account, ...kept } = seals[at];
+      this.#journal.keepSecret(account, hash, kept);
+    }
+    this.onChange();
+    return { calculation: found.length, seal: hashes.length };
   }
 
   #keys(): string[] {

@@ -119,7 +119,7 @@ async function connect(provider: EIP1193Provider, account: Address): Promise<Ses
     onNotice: notify,
     onTransaction: (transaction) => secrets.markSent(transaction),
   });
-  const secrets = new Secrets(party.chainId, account);
+  const secrets = new Secrets(party.chainId, account, party.journal);
   return { party, account, chain: party.chainId, secrets, end: () => ending.abort() };
 }
 

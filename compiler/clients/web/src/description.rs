@@ -2,7 +2,9 @@
 
 use alloy_json_abi::Param;
 use prisma_compiler::Contract;
-use prisma_ir::{Code, Entry, Local, Origin, Program, Stmt, Type, Variant, abi};
+use prisma_ir::{
+    Code, Entry, FunctionId, Local, Mutability, Origin, Program, StepKind, Stmt, Type, Variant, abi,
+};
 use serde_json::{Value, json};
 
 /// A field or a local that clients read.
@@ -62,7 +64,8 @@ pub fn locals(contract: &Contract) -> Vec<Variable> {
         });
     }
     let mut variables: Vec<Variable> = Vec::new();
-    for Local { name, ty } in all {
+    for Local { name, mut ty } in all {
+        ty.erase(Type::is_sealed, &Type::B256);
         if !variables.iter().any(|it| it.source == name && it.ty == ty) {
             let shown = abi::default_name(&name, program.exact_names);
             variables.push(Variable::of(program, &shown, &name, &ty));
@@ -80,6 +83,82 @@ pub fn steps(program: &Program) -> Vec<&str> {
         }
     }
     names
+}
+
+/// For each step of each phase, how a client takes it without a body.
+pub fn step_kinds(contract: &Contract) -> Value {
+    let machine = contract.machine();
+    let phases = machine.phases.iter().map(|phase| {
+        let steps = phase.transitions.iter();
+        let kinds = steps.map(|it| match machine.program.steps[it.step.0].kind {
+            StepKind::Message => None,
+            StepKind::Stake => Some("stake"),
+            StepKind::Opening => Some("opening"),
+            StepKind::Timeout { .. } => Some("timeout"),
+        });
+        Value::from_iter(kinds)
+    });
+    phases.collect()
+}
+
+/// The function that the source has for an entry of `machine`. A step has none.
+pub fn declared(source: &Program, machine: &Program, entry: &Entry) -> Option<FunctionId> {
+    let is_init = |init: &Entry| init.function == entry.function;
+    if machine.init.as_ref().is_some_and(is_init) {
+        return source.init.as_ref().map(|init| init.function);
+    }
+    let selector = abi::entry_selector(machine, entry);
+    let mut entries = source.entries.iter();
+    let found = entries.find(|it| abi::entry_selector(source, it) == selector);
+    found.map(|it| it.function)
+}
+
+/// The inputs of an entry of `machine`, and their types in the source. In a transaction, a
+/// `Sealed<T>` is a `bytes32` that has the `T` as its one component.
+pub fn inputs(source: &Program, machine: &Program, entry: &Entry) -> (Vec<Param>, Vec<Type>) {
+    let written = match declared(source, machine, entry) {
+        Some(function) => source
+            .function(function)
+            .parameter_types()
+            .cloned()
+            .collect(),
+        None => (source.steps.iter().find(|it| it.abi_name == entry.abi_name))
+            .map_or(Vec::new(), |step| step.message.spread()),
+    };
+    let mut types: Vec<Type> = machine
+        .function(entry.function)
+        .parameter_types()
+        .cloned()
+        .collect();
+    let mut parameters = abi::json_function(machine, entry).inputs;
+    if entry.mutability != Mutability::View {
+        types.splice(types.len() - written.len().., written);
+        (parameters.iter_mut().zip(&types)).for_each(|(it, ty)| mark_seals(source, it, ty));
+    }
+    (parameters, types)
+}
+
+fn mark_seals(program: &Program, parameter: &mut Param, ty: &Type) {
+    let ty = innermost(ty);
+    let mut parts = ty.members();
+    if let Type::Sealed(secret) = ty {
+        parameter.components.push(abi::param(program, "", secret));
+        parts.push(secret);
+    }
+    (parameter.components.iter_mut().zip(parts)).for_each(|(it, ty)| mark_seals(program, it, ty));
+}
+
+/// The transactions that take a `Sealed`, with the shapes of their inputs. The deployment has no name.
+pub fn sealing(contract: &Contract) -> Value {
+    let (source, machine) = (contract.program(), &contract.machine().program);
+    let entries = machine.entries.iter().map(|it| (it.abi_name.as_str(), it));
+    let entries = machine.init.iter().map(|it| ("", it)).chain(entries);
+    let described = entries.filter_map(|(name, entry)| {
+        let (parameters, types) = inputs(source, machine, entry);
+        let has_seal = types.iter().any(|ty| ty.contains(&Type::is_sealed));
+        has_seal.then(|| json!({ "name": name, "inputs": shapes(&parameters, &types) }))
+    });
+    described.collect()
 }
 
 /// An entry in the ABI's form, with a [`shape`] for each parameter.
@@ -100,10 +179,8 @@ pub fn shapes<'a>(parameters: &[Param], types: impl IntoIterator<Item = &'a Type
 }
 
 /// A parameter of the ABI, with the names of the variants that the ABI leaves out.
-fn shape(parameter: &Param, mut ty: &Type) -> Value {
-    while let Type::Array(element, _) | Type::Vec(element) = ty {
-        ty = element;
-    }
+fn shape(parameter: &Param, ty: &Type) -> Value {
+    let ty = innermost(ty);
     let mut json = json!({ "name": parameter.name, "type": parameter.ty });
     if let Type::Enum(def) = ty {
         json["variants"] = json!(def.variants);
@@ -112,8 +189,18 @@ fn shape(parameter: &Param, mut ty: &Type) -> Value {
         let case = |it: &Variant| json!({ "name": it.name, "members": Vec::from_iter(it.members.clone()) });
         json["cases"] = ty.variants().iter().map(case).collect();
     }
-    if !parameter.components.is_empty() {
-        json["components"] = shapes(&parameter.components, ty.members());
+    match (ty, &parameter.components[..]) {
+        (_, []) => {}
+        (Type::Sealed(secret), [inner]) => json["sealed"] = shape(inner, secret),
+        (_, components) => json["components"] = shapes(components, ty.members()),
     }
     json
+}
+
+/// A parameter's components are those of its elements.
+pub fn innermost(mut ty: &Type) -> &Type {
+    while let Type::Array(element, _) | Type::Vec(element) = ty {
+        ty = element;
+    }
+    ty
 }

@@ -3,12 +3,13 @@
 
 use crate::cells::{Coordinate, coordinates};
 use crate::commitments::Commitments;
-use crate::description::{self, Variable};
+use crate::description::{self, Variable, declared};
 use crate::flow::{Flow, Holder, Slot};
 use crate::units::{Unit, Units};
 use prisma_compiler::Contract;
 use prisma_ir::{
-    CallGraph, Code, Effects, Entry, FieldId, FunctionId, Origin, Program, Root, Stmt, Type, abi,
+    CallGraph, Code, Effects, Entry, FieldId, FunctionId, Origin, Program, Root, StepId, StepKind,
+    Stmt, Type, abi,
 };
 use serde_json::{Value, json};
 use std::cmp::Reverse;
@@ -66,8 +67,11 @@ impl<'a> Meanings<'a> {
     /// An entry of `machine`, which is the program once it is split.
     pub fn entry(&self, machine: &Program, entry: &Entry) -> Value {
         let mut json = description::function(machine, entry);
+        let (parameters, types) = description::inputs(self.program, machine, entry);
+        json["inputs"] = description::shapes(&parameters, &types);
         for (index, slots) in inputs(self.program, machine, entry).iter().enumerate() {
             self.explain(&mut json["inputs"][index], slots);
+            self.explain_secrets(&mut json["inputs"][index], &types[index]);
         }
         if let Some(function) = declared(self.program, machine, entry) {
             self.explain_results(&mut json, function);
@@ -132,6 +136,31 @@ impl<'a> Meanings<'a> {
         }
     }
 
+    /// What is sealed means what the openings of its type do.
+    fn explain_secrets(&self, shape: &mut Value, ty: &Type) {
+        let ty = description::innermost(ty);
+        for ((_, part), ty) in parts(shape, "components").zip(ty.members()) {
+            self.explain_secrets(part, ty);
+        }
+        let Type::Sealed(secret) = ty else { return };
+        let mut slots = Vec::new();
+        for (id, function) in self.program.functions.iter().enumerate() {
+            function.body.each_stmt(|stmt| {
+                let Stmt::Select(arms) = stmt else { return };
+                let is_opening =
+                    |step: StepId| self.program.steps[step.0].kind == StepKind::Opening;
+                let values = arms
+                    .iter()
+                    .filter(|it| is_opening(it.step))
+                    .map(|it| it.message[0].0);
+                let values = values.filter(|&it| function.locals[it].ty == **secret);
+                slots.extend(values.map(|it| Slot::local(FunctionId(id), it)));
+            });
+        }
+        shape["role"] = Value::Null;
+        self.explain(&mut shape["sealed"], &slots);
+    }
+
     fn variable(&self, variable: &Variable, slots: &[Slot]) -> Value {
         let mut json = variable.json();
         self.explain(&mut json["parameter"], slots);
@@ -191,24 +220,15 @@ fn local_slots(program: &Program, local: &Variable) -> Vec<Slot> {
     for (id, function) in program.functions.iter().enumerate() {
         let awaits = graph.effects(FunctionId(id)).any_of(Effects::AWAITS);
         for (index, it) in function.locals.iter().enumerate() {
-            if awaits && it.name == local.source && it.ty == local.ty {
+            if awaits
+                && it.name == local.source
+                && abi::type_name(&it.ty) == abi::type_name(&local.ty)
+            {
                 slots.push(Slot::local(FunctionId(id), index));
             }
         }
     }
     slots
-}
-
-/// The function that the source has for an entry of `machine`. A step has none.
-fn declared(source: &Program, machine: &Program, entry: &Entry) -> Option<FunctionId> {
-    let is_init = |init: &Entry| init.function == entry.function;
-    if machine.init.as_ref().is_some_and(is_init) {
-        return source.init.as_ref().map(|init| init.function);
-    }
-    let selector = abi::entry_selector(machine, entry);
-    let mut entries = source.entries.iter();
-    let found = entries.find(|it| abi::entry_selector(source, it) == selector);
-    found.map(|it| it.function)
 }
 
 /// For each parameter of an entry of `machine`, where the source receives it.

@@ -74,6 +74,8 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         "fields": fields.iter().map(|it| meanings.field(it)).collect::<Value>(),
         "locals": locals.iter().map(|it| meanings.local(it)).collect::<Value>(),
         "steps": description::steps(program),
+        "stepKinds": description::step_kinds(contract),
+        "sealing": description::sealing(contract),
         "deployment": deployment,
         "functions": functions.collect::<Value>(),
         "events": events.collect::<Value>(),

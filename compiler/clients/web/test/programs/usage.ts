@@ -5,6 +5,7 @@ import { privateKeyToAccount } from "viem/accounts";
 import { foundry, optimism } from "viem/chains";
 import * as guessing from "./guessing.js";
 import * as kinds from "./kinds.js";
+import * as sealed from "./sealed.js";
 import * as tutorial from "./tutorial.js";
 
 export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
@@ -62,5 +63,12 @@ export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
   const corner: number = (await board.state()).fields.board[2][2];
   // @ts-expect-error There are two players.
   await tutorial.deploy(clients, [[account.address], 2n]);
+
+  const hands = await sealed.deploy(clients, [account.address, sealed.seal(1)]);
+  await hands.write.bet([{ round: 1, guesses: [sealed.seal([0, "a"]), salt] }]);
+  await hands.write.open();
+  await hands.run({ join: () => ({}), reply: () => ({ args: [0] }) });
+  // @ts-expect-error A hand is a number.
+  await sealed.deploy(clients, [account.address, sealed.seal("paper")]);
   return [known, read, texts, corner];
 }

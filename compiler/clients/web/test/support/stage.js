@@ -22,6 +22,7 @@ export const PROGRAMS = {
   guessing: join(ROOT, "compiler/clients/runtime/tests/client/released/guessing.rs"),
   tutorial: join(ROOT, "compiler/clients/runtime/tests/client/manual/tutorial.rs"),
   kinds: join(import.meta.dirname, "../programs/kinds.rs"),
+  sealed: join(import.meta.dirname, "../programs/sealed.rs"),
 };
 
 /** anvil's first accounts. */
