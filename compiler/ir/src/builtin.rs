@@ -147,6 +147,8 @@ builtins! {
         /// From the arguments of the child's `init`, and then an amount, to the new contract's
         /// address. The constructor's revert data is passed on.
         Create(ChildId) => named("deploy").gives(ADDRESS).sends(Amount::Last),
+        /// `(players, window)`: enters a [`Channel`](super::Channel), whose logs this step posts.
+        Channel(super::StepId) => named("channel!").gives(Type::unit()).has(Effects::AWAITS),
     }
 }
 
@@ -220,7 +222,7 @@ environment! {
     Instance => "instance", super::INSTANCE_ID, Effects::READS_ID;
     /// The account that signed the transaction.
     Origin => "origin", ADDRESS, Effects::NONE;
-    Sender => "sender", ADDRESS, Effects::NONE;
+    Sender => "sender", ADDRESS, Effects::READS_SENDER;
     Value => "value", NUMBER, Effects::READS_VALUE;
     /// The contract's own.
     Balance => "balance", NUMBER, Effects::READS_ACCOUNTS;

@@ -30,6 +30,8 @@ impl Effects {
     pub const UNFORESEEABLE: Effects = Effects(1 << 10);
     /// [`Environment::Instance`](super::Environment::Instance).
     pub const READS_ID: Effects = Effects(1 << 11);
+    /// [`Environment::Sender`](super::Environment::Sender).
+    pub const READS_SENDER: Effects = Effects(1 << 12);
     /// Code with one of these is copied into the protocol that calls it.
     pub const IN_PROTOCOL: Effects = Effects(Self::AWAITS.0 | Self::READS_ID.0);
     /// All that a view must not do.

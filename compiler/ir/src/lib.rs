@@ -12,6 +12,7 @@
 pub mod abi;
 mod answers;
 mod builtin;
+mod channel;
 mod code;
 mod control;
 mod debug_loc;
@@ -36,6 +37,7 @@ mod walk;
 
 pub use answers::Answers;
 pub use builtin::*;
+pub use channel::*;
 pub use code::*;
 pub use control::*;
 pub use debug_loc::DebugLoc;

@@ -88,12 +88,12 @@ impl Machine {
 
     pub fn step_function(&self, step: StepId) -> FunctionId {
         // Splitting appended the steps to the entries.
-        let name = &self.program.steps[step.0].abi_name;
-        let entry = self
-            .program
-            .entries
-            .iter()
-            .rfind(|entry| entry.abi_name == *name);
+        let (program, step) = (&self.program, &self.program.steps[step.0]);
+        let parameters = step.parameter_types().len();
+        let entry = program.entries.iter().rfind(|entry| {
+            entry.abi_name == step.abi_name
+                && program.function(entry.function).parameters == parameters
+        });
         entry.expect("each step has an entry").function
     }
 

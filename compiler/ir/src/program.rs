@@ -195,6 +195,9 @@ pub enum StepKind {
         /// `within`: the deadline counts from when the await is reached.
         is_relative: bool,
     },
+    /// It posts the log of a [channel](super::Channel). Normal form adds it to each await of the
+    /// block, as the last arm. The subject is `(players, window, entry, applied, window_end)`.
+    Settle,
 }
 
 impl Program {

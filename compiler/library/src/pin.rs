@@ -83,7 +83,7 @@ fn transition(
     Transition {
         name: step.abi_name.clone(),
         occurrence: earlier.count(),
-        selector: abi::selector(&step.abi_name, &step.message.spread()),
+        selector: abi::selector(&step.abi_name, &step.parameter_types()),
         inputs: type_names(&step.message),
         paid: step.paid,
         who_probe: abi::entry_selector(&machine.program, &transition.who_probe),

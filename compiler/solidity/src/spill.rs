@@ -127,6 +127,7 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
         }
         ExprKind::External(_) => 3 + earlier,
         ExprKind::Builtin(builtin, _) => match builtin {
+            Builtin::Channel(_) => unreachable!("normal form has no channels"),
             Builtin::Create(_) => 6.max(2 + earlier.min(MAX_ARGUMENTS)),
             Builtin::StaticCall | Builtin::AbiDecode => 3 + earlier,
             Builtin::Ecrecover

@@ -53,7 +53,9 @@ impl Generator<'_> {
                 let (name, secret) = (&step.abi_name, self.ty(step.message.members()[0]));
                 quote!(#rt::Reply::opening::<#secret>(#name, __locals))
             }
-            StepKind::Timeout { .. } | StepKind::Message => quote!(#rt::Reply::empty()),
+            StepKind::Timeout { .. } | StepKind::Message | StepKind::Settle => {
+                quote!(#rt::Reply::empty())
+            }
         }
     }
 

@@ -191,6 +191,7 @@ fn builtin_call(builtin: Builtin, arguments: &[TokenStream], ty: &TokenStream) -
         | Builtin::Calldata
         | Builtin::RawCall
         | Builtin::StaticCall
+        | Builtin::Channel(_)
         | Builtin::Create(_) => contract_only(),
     }
 }

@@ -64,6 +64,7 @@ impl<'a> Lowering<'a> {
                 let size = self.code.get(Opcode::ExtCodeSize, &[account]);
                 self.code.differ(size, Value::ZERO)
             }
+            Builtin::Channel(_) => unreachable!("normal form has no channels"),
             Builtin::Create(child) => self.create(child, arguments),
         })
     }

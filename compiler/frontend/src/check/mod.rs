@@ -10,6 +10,7 @@ mod abi_names;
 mod attributes;
 mod body;
 mod body_rules;
+mod channels;
 mod children;
 mod client;
 mod components;
@@ -333,6 +334,7 @@ impl<'a> Checker<'a> {
         checker.check_abi_names();
         checker.check_effects();
         if checker.errors.count() == 0 {
+            checker.check_channels();
             variants::guard_variants(&mut checker.program);
         }
         checker

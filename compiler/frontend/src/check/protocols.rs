@@ -1,10 +1,10 @@
 //! Which entries start instances, and the rules on their code.
 
 use super::Checker;
-use prisma_ir::DebugLoc;
 use prisma_ir::{
-    Builtin, CallGraph, Code, Effects, Environment, Event, EventId, Expr, ExprKind, FunctionId,
-    Mutability, Program, Protocol, StepId, Stmt, abi, fill_locs, roots,
+    Builtin, CallGraph, Channel, Code, DebugLoc, Effects, Environment, Event, EventId, Expr,
+    ExprKind, FunctionId, Mutability, Program, Protocol, StepId, StepKind, Stmt, abi, fill_locs,
+    roots,
 };
 use prisma_source::Span;
 use std::collections::{BTreeSet, HashSet};
@@ -102,26 +102,31 @@ impl Checker<'_> {
     fn assign_steps(&mut self, graph: &CallGraph, inside: &[bool]) {
         let program = &self.program;
         let of_init = graph.reachable(program.init.iter().map(|init| init.function));
-        let names = |steps: &BTreeSet<StepId>| -> HashSet<String> {
-            let names = steps.iter().map(|it| program.steps[it.0].abi_name.clone());
-            names.collect()
+        // Only `settle` can be both: each channel has one of its own.
+        let name = |id: StepId| {
+            let step = &program.steps[id.0];
+            (
+                step.abi_name.clone(),
+                (step.kind == StepKind::Settle).then_some(id),
+            )
         };
-        let (ours, taken) = (steps_in(program, inside), steps_in(program, &of_init));
-        let (names, taken) = (names(&ours), names(&taken));
-        for step in ours.iter().map(|it| &program.steps[it.0]) {
-            if taken.contains(&step.abi_name) {
-                self.errors.add_at(
-                    step.span,
-                    format!(
-                        "both `init` and an instance await the step `{}`",
-                        step.abi_name
-                    ),
-                    "an instance's step takes its id first, so give the two different names",
-                );
-            }
+        let ours = steps_in(program, inside);
+        let names: HashSet<_> = ours.iter().copied().map(name).collect();
+        let taken: HashSet<_> = steps_in(program, &of_init).into_iter().map(name).collect();
+        for id in ours.into_iter().filter(|&id| taken.contains(&name(id))) {
+            let step = &program.steps[id.0];
+            self.errors.add_at(
+                step.span,
+                format!(
+                    "both `init` and an instance await the step `{}`",
+                    step.abi_name
+                ),
+                "an instance's step takes its id first, so give the two different names",
+            );
         }
-        for step in &mut self.program.steps {
-            step.of_instance = names.contains(&step.abi_name);
+        let all = (0..program.steps.len()).map(|id| names.contains(&name(StepId(id))));
+        for (id, of_instance) in all.collect::<Vec<_>>().into_iter().enumerate() {
+            self.program.steps[id].of_instance = of_instance;
         }
     }
 
@@ -168,6 +173,7 @@ fn steps_in(program: &Program, functions: &[bool]) -> BTreeSet<StepId> {
             if let Stmt::Select(arms) = stmt {
                 steps.extend(arms.iter().map(|arm| arm.step));
             }
+            steps.extend(Channel::of(stmt).map(|it| it.settle));
         });
     }
     steps

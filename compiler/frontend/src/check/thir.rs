@@ -170,6 +170,8 @@ pub enum Kind {
     Panic(Vec<Node>),
     Await(Box<Await>),
     Select(Vec<(Await, Pattern, Node)>),
+    /// The players, the window and the block.
+    Channel(Box<[Node; 3]>),
     Spec(SpecCall),
 }
 

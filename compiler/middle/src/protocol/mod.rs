@@ -1,5 +1,6 @@
 //! The protocol passes: from a program that awaits to a guarded state machine.
 
+mod channel;
 mod guard;
 mod lock;
 mod normal_form;

@@ -1,6 +1,8 @@
 //! Normal form: every await is a statement of its protocol, inside nothing but `if`, `while`,
 //! labelled blocks and other awaits, and the order of evaluation is the order of statements.
+//! A [channel](channel) is written out.
 
+use super::channel;
 use crate::rewrite::{Inliner, prune, rename_locals, sequence};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
@@ -17,6 +19,7 @@ pub fn run(machine: &mut Machine) {
     let init = program.init.iter().map(|init| init.function);
     let protocols: Vec<FunctionId> = init.chain(starts).collect();
     inline_awaiting_functions(program, &protocols);
+    protocols.iter().for_each(|&id| channel::lower(program, id));
     sequence(program);
     program
         .functions

@@ -43,6 +43,7 @@ impl Body<'_, '_> {
                 let to = self.tight(&arguments[0]);
                 return format!("{to}.staticcall({})", self.expr(&arguments[1]));
             }
+            Builtin::Channel(_) => unreachable!("normal form has no channels"),
             Builtin::Create(child) => {
                 let (amount, values) = arguments.split_last().expect("the amount comes last");
                 let (encoded, amount) = (self.encode(values), self.expr(amount));

@@ -75,6 +75,7 @@ impl Run<'_> {
                 };
                 return self.raw_call(callout, args[1], operands);
             }
+            Builtin::Channel(_) => unreachable!("normal form has no channels"),
             Builtin::Create(_) => return self.unmodelled("the creation of a contract", &expr.ty),
         };
         vec![word]

@@ -124,7 +124,7 @@ impl<'t> Run<'t> {
     pub fn fingerprint(&self) -> u64 {
         let state = &self.source().state;
         let mut hasher = DefaultHasher::new();
-        state.fields.hash(&mut hasher);
+        (&state.fields, &state.channels).hash(&mut hasher);
         for (id, waiting) in &state.waiting {
             (id, waiting.identity()).hash(&mut hasher);
         }

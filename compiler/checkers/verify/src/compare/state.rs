@@ -10,7 +10,7 @@ use crate::interpreter::{Abort, Call, Instance, Stop, Value, codec};
 use crate::transaction::Message;
 use alloy_primitives::{Address, Bytes, U256};
 use prisma_evm::Inspector;
-use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Phase, Type};
+use prisma_ir::{Arm, Field, FieldKind, Machine, Origin, Phase, StepKind, Type};
 use revm::bytecode::Bytecode;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -198,7 +198,30 @@ impl<'t> Run<'t> {
             queries.extend(parties.map(|&party| self.who_query((id, arm), who, party)));
             queries.push(self.locals_query((id, arm), locals));
         }
+        let settle = probes.arms.get(phase).and_then(|it| it.get(arms.len()));
+        queries.extend(settle.map(|[_, subject]| self.channel_query(id, subject)));
         self.ask(&queries, code).map(drop)
+    }
+
+    fn channel_query(&self, id: Option<u64>, probe: &Method) -> Query {
+        let open = &self.source().state.channels[&id];
+        let numbers = [
+            open.window,
+            U256::from(open.entry),
+            U256::from(open.log.len()),
+            open.window_end.unwrap_or_default(),
+        ];
+        let players = Value::list(open.players.iter().map(|&it| it.into()));
+        let subject = Value::list(std::iter::once(players).chain(numbers.map(Value::Word)));
+        let Route::Entry(entry) = probe.route else {
+            unreachable!("a probe is a view")
+        };
+        let ty = &self.target.machine.program.function(entry.function).returns;
+        Query {
+            about: "the state of the channel".into(),
+            message: self.message(probe, &id_argument(id)),
+            expected: Ok(codec::encode_result(ty, &Value::list([subject])).into()),
+        }
     }
 
     fn compare_fields(&mut self, code: &Bytecode) -> Result<(), Abort> {
@@ -274,7 +297,9 @@ impl<'t> Run<'t> {
             .get(phase)
             .into_iter()
             .flat_map(|phase| &phase.transitions);
-        let found: Vec<_> = arms.map(|arm| arm.step).collect();
+        let steps = &self.source().program.steps;
+        let awaited = arms.filter(|arm| steps[arm.step.0].kind != StepKind::Settle);
+        let found: Vec<_> = awaited.map(|arm| arm.step).collect();
         if expected == found && phase <= phases.len() {
             return Ok(phase);
         }

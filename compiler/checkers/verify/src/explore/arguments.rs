@@ -113,7 +113,7 @@ impl Messages {
 }
 
 /// A string is taken for bytes, as no contract checks it to be UTF-8.
-fn abi_type(ty: &Type) -> DynSolType {
+pub fn abi_type(ty: &Type) -> DynSolType {
     match ty {
         Type::Bool => DynSolType::Bool,
         Type::Int(int) if int.signed => DynSolType::Int(int.bits.into()),

@@ -135,6 +135,17 @@ impl Messages {
     fn step(&mut self, run: &Run, wait: &mut u64) -> Message {
         let source = run.source();
         let (id, arm) = self.values.random.choose(&source.arms());
+        let channel = source.state.channels.get(&id);
+        if let Some(open) = channel.filter(|it| {
+            it.time_on_chain(run.chain.clock().now).is_none() || self.values.random.chance(10)
+        }) {
+            match open.window_end {
+                Some(_) if self.values.random.chance(40) => {
+                    *wait = open.window.saturating_to::<u32>() as u64 + 1
+                }
+                _ => return self.settlement(run, id, open),
+            }
+        }
         let step = &source.program.steps[arm.step.0];
         let method = source
             .interface

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod exhaustive;
+mod logs;
 mod messages;
 mod shrink;
 mod walk;

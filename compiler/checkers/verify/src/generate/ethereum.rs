@@ -122,7 +122,7 @@ impl Generator {
             Type::Address => format!("({} as Address)", self.expr(&unsigned(20))),
             Type::FixedBytes(32) => format!("sha256({})", self.expr(&Type::Bytes)),
             Type::FixedBytes(length) => self.fixed_bytes(*length),
-            Type::Bytes if views && self.chance(20) => "calldata()".into(),
+            Type::Bytes if views && !self.has_channels && self.chance(20) => "calldata()".into(),
             Type::Bytes if views && self.has(Feature::TypedCalls) && self.chance(30) => {
                 format!("{}.static_call({}).1", self.account(), self.expr(ty))
             }

@@ -103,6 +103,9 @@ impl Generator {
             body += &self.several(0, 3, Self::statement).concat();
             body += &self.await_statement();
         }
+        if self.has_channels && self.may(Power::Await) && self.chance(80) {
+            body += &self.channel();
+        }
         while self.scope.budget > 0 {
             body += &self.statement();
         }

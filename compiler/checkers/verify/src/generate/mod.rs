@@ -6,6 +6,7 @@
 
 mod awaits;
 mod calls;
+mod channels;
 mod control;
 mod draft;
 mod ethereum;
@@ -37,6 +38,7 @@ pub fn generate(seed: u64) -> Draft {
         omitted: rng.u64(..) & rng.u64(..),
         brevity: rng.usize(1..4),
         has_instances: seed % 7 == 4,
+        has_channels: seed % 7 >= 3 && seed % 2 == 1,
         rng,
         ..Generator::default()
     };
@@ -54,6 +56,8 @@ struct Generator {
     has_instances: bool,
     /// Whether only instances can run the code at hand.
     has_id: bool,
+    /// Such a program never reads its calldata.
+    has_channels: bool,
     names: usize,
     /// The types that this program keeps using, so that its parts fit together.
     palette: Vec<Type>,

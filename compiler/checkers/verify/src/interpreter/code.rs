@@ -4,7 +4,7 @@ use super::suspension::{Frame, Trail};
 use super::{Abort, Call, Instance, Outside, Stop, Value, arithmetic, truncate};
 use alloy_primitives::U256;
 use prisma_ir::{
-    Arm, BinaryOp, Block, Expr, ExprKind, Failure, FunctionId, Label, Panic, Stmt, Type,
+    Arm, BinaryOp, Block, Channel, Expr, ExprKind, Failure, FunctionId, Label, Panic, Stmt, Type,
 };
 use std::rc::Rc;
 
@@ -20,8 +20,8 @@ pub struct Execution<'a, 'p> {
     pub outside: &'a mut dyn Outside,
     pub frame: Frame<'p>,
     pub trail: Trail<'p>,
-    /// That of the instance whose code this is.
-    pub id: Option<u64>,
+    /// The protocol whose code this is, if any: `init`, or an instance by its id.
+    pub protocol: Option<Option<u64>>,
     depth: usize,
 }
 
@@ -43,12 +43,12 @@ impl<'a, 'p> Execution<'a, 'p> {
         outside: &'a mut dyn Outside,
     ) -> Self {
         Execution {
+            protocol: (!instance.deployed).then_some(None),
             instance,
             call,
             outside,
             frame: Frame::default(),
             trail: Trail::default(),
-            id: None,
             depth: 0,
         }
     }
@@ -58,13 +58,18 @@ impl<'a, 'p> Execution<'a, 'p> {
         match self.function(function, arguments) {
             Ok(result) => Ok(result),
             Err(Exit::Await(arms)) => {
-                let suspension = Rc::new(self.trail.suspend(function, arms));
-                self.instance.state.waiting.insert(self.id, suspension);
+                let (id, suspension) = (self.id(), self.trail.suspend(function, arms));
+                self.instance.state.waiting.insert(id, Rc::new(suspension));
                 Ok(Value::unit())
             }
             Err(Exit::Stop(stop)) => Err(stop),
             Err(_) => unreachable!("no jump leaves a function"),
         }
+    }
+
+    /// Only for the code of a protocol.
+    pub fn id(&self) -> Option<u64> {
+        self.protocol.expect("a protocol is running")
     }
 
     fn function(&mut self, id: FunctionId, arguments: Vec<Value>) -> Flow<'p> {
@@ -148,7 +153,13 @@ impl<'a, 'p> Execution<'a, 'p> {
                     self.trail.rewind(round, None);
                 }
             }
-            Stmt::Labelled(label, body) => drop(self.iteration(*label, body)?),
+            Stmt::Labelled(label, body) => {
+                let flow = self.iteration(*label, body);
+                if Channel::of(stmt).is_some() && !matches!(flow, Err(Exit::Await(_))) {
+                    self.instance.state.channels.remove(&self.id());
+                }
+                flow?;
+            }
             Stmt::Break(label) => return Err(Exit::Break(*label)),
             Stmt::Continue(label) => return Err(Exit::Continue(*label)),
             Stmt::Return(value) => return Err(Exit::Return(self.expr(value)?)),

@@ -7,6 +7,7 @@
 //! semantics is the part of it in which a client only sends a step that [`Instance::admits`].
 
 mod arithmetic;
+mod channel;
 mod code;
 pub mod codec;
 mod place;
@@ -15,10 +16,12 @@ mod value;
 mod world;
 
 pub use arithmetic::truncate;
+pub use channel::Open;
 pub use value::Value;
 
 use crate::interface::{Interface, Route};
 use alloy_primitives::{Address, B256, Bytes, LogData, U256};
+use channel::refusal;
 use code::{Execution, Exit};
 use prisma_ir::{Arm, Failure, FunctionId, Mutability, Program, StepId};
 use std::collections::BTreeMap;
@@ -44,6 +47,9 @@ pub struct State<'p> {
     /// The protocols that wait: that of `init`, and each instance by its id.
     pub waiting: BTreeMap<Option<u64>, Rc<Suspension<'p>>>,
     pub last_id: u64,
+    /// By protocol: the channel that it is in, and how many it has entered.
+    pub channels: BTreeMap<Option<u64>, Open>,
+    entries: BTreeMap<Option<u64>, u64>,
     /// Whether a step or a start is under way.
     running: bool,
     /// Those of the current transaction.
@@ -158,6 +164,8 @@ impl<'p> Instance<'p> {
                 balance: U256::ZERO,
                 waiting: BTreeMap::new(),
                 last_id: 0,
+                channels: BTreeMap::new(),
+                entries: BTreeMap::new(),
                 running: false,
                 logs: Vec::new(),
                 others: Others::default(),
@@ -203,7 +211,11 @@ impl<'p> Instance<'p> {
                 Route::Step { of_instance } => {
                     let mut message = codec::decode(&method.parameters, &call.data[4..])?;
                     let id = of_instance.then(|| message.remove(0).word().to());
-                    this.step(id, method.name, message, call, outside)
+                    let settles = method.name == "settle" && this.state.channels.contains_key(&id);
+                    this.exclusively(|this| match settles {
+                        true => this.settle(id, &message, call, outside),
+                        false => this.take_step(id, method.name, message, call, outside),
+                    })
                 }
             }
         })
@@ -228,6 +240,10 @@ impl<'p> Instance<'p> {
         call: &Call,
         outside: &mut dyn Outside,
     ) -> Result<bool, Stop> {
+        let channel = self.state.channels.get(&id).filter(|it| !it.replays);
+        if channel.is_some_and(|it| it.time_on_chain(outside.clock().now).is_none()) {
+            return Err(refusal("phase"));
+        }
         Ok(self.while_waiting(id, &arm.who, call, outside)?.is_true())
     }
 
@@ -241,7 +257,7 @@ impl<'p> Instance<'p> {
     ) -> Result<Value, Stop> {
         let waiting = self.state.waiting[&id].clone();
         let mut execution = Execution::new(self, call, outside);
-        (execution.frame, execution.id) = (waiting.frame().clone(), id);
+        (execution.frame, execution.protocol) = (waiting.frame().clone(), Some(id));
         match execution.expr(expr) {
             Ok(value) => Ok(value),
             Err(Exit::Stop(stop)) => Err(stop),
@@ -260,13 +276,13 @@ impl<'p> Instance<'p> {
             this.state.last_id += 1;
             let id = this.state.last_id;
             let mut execution = Execution::new(this, call, outside);
-            execution.id = Some(id);
+            execution.protocol = Some(Some(id));
             execution.run(protocol, arguments)?;
             Ok(U256::from(id).to_be_bytes_vec().into())
         })
     }
 
-    fn step(
+    fn take_step(
         &mut self,
         id: Option<u64>,
         name: &str,
@@ -274,27 +290,25 @@ impl<'p> Instance<'p> {
         call: &Call,
         outside: &mut dyn Outside,
     ) -> Result<Bytes, Stop> {
-        self.exclusively(|this| {
-            let mut refusal = "phase";
-            for (index, arm) in this.arms_of(id).iter().enumerate() {
-                let step = &this.program.steps[arm.step.0];
-                if step.abi_name != name {
-                    continue;
-                }
-                if !this.admits((id, arm), call, outside)? {
-                    refusal = "sender";
-                    continue;
-                }
-                refuse_ether(call, step.paid)?;
-                this.notes.step.get_or_insert(arm.step);
-                let waiting = this.state.waiting.remove(&id).expect("the arm waits");
-                let mut execution = Execution::new(this, call, outside);
-                (execution.trail, execution.id) = (waiting.resume(index, message), id);
-                execution.run(waiting.protocol, Vec::new())?;
-                return Ok(Bytes::new());
+        let mut reason = "phase";
+        for (index, arm) in self.arms_of(id).iter().enumerate() {
+            let step = &self.program.steps[arm.step.0];
+            if step.abi_name != name {
+                continue;
             }
-            Err(Failure::Reason(refusal.into()).into())
-        })
+            if !self.admits((id, arm), call, outside)? {
+                reason = "sender";
+                continue;
+            }
+            refuse_ether(call, step.paid)?;
+            self.notes.step.get_or_insert(arm.step);
+            let waiting = self.state.waiting.remove(&id).expect("the arm waits");
+            let mut execution = Execution::new(self, call, outside);
+            (execution.trail, execution.protocol) = (waiting.resume(index, message), Some(id));
+            execution.run(waiting.protocol, Vec::new())?;
+            return Ok(Bytes::new());
+        }
+        Err(refusal(reason))
     }
 
     /// No step or start can begin while another is running.
@@ -303,7 +317,7 @@ impl<'p> Instance<'p> {
         work: impl FnOnce(&mut Self) -> Result<Bytes, Stop>,
     ) -> Result<Bytes, Stop> {
         if std::mem::replace(&mut self.state.running, true) {
-            return Err(Failure::Reason("phase".into()).into());
+            return Err(refusal("phase"));
         }
         work(self).inspect(|_| self.state.running = false)
     }

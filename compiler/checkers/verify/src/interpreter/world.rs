@@ -14,10 +14,16 @@ impl<'p> Execution<'_, 'p> {
             Environment::Sender => return self.call.from.into(),
             Environment::Origin => return self.outside.origin().into(),
             Environment::This => return self.call.to.into(),
-            Environment::Instance => U256::from(self.id.expect("only an instance has an id")),
+            Environment::Instance => U256::from(self.id().expect("only an instance has an id")),
             Environment::Value => self.call.value,
             Environment::Balance => self.instance.state.balance,
-            Environment::Now => U256::from(clock.now),
+            Environment::Now => match self
+                .protocol
+                .and_then(|id| self.instance.state.channels.get(&id))
+            {
+                Some(channel) => channel.time_on_chain(clock.now).unwrap_or_default(),
+                None => U256::from(clock.now),
+            },
             Environment::BlockNumber => U256::from(clock.block_number),
             Environment::ChainId => U256::from(clock.chain_id),
             Environment::BaseFee => U256::from(clock.base_fee),
@@ -78,6 +84,10 @@ impl<'p> Execution<'_, 'p> {
                 let (success, answer) =
                     self.send(values[0].address(), U256::ZERO, values[1].bytes(), true)?;
                 Value::list([success.into(), answer[..].into()])
+            }
+            Builtin::Channel(settle) => {
+                self.instance.enter_channel(self.id(), settle, &values);
+                Value::unit()
             }
             Builtin::Create(_) => {
                 let (amount, arguments) = values.split_last().expect("the amount comes last");

@@ -156,7 +156,7 @@ impl Infer<'_, '_> {
     }
 
     /// An amount or a time: a `U256`, unless it has another unsigned type.
-    fn quantity(&mut self, written: &syn::Expr) -> Node {
+    pub(super) fn quantity(&mut self, written: &syn::Expr) -> Node {
         let value = self.unsigned(written, None);
         self.inference
             .unify(&self.ty(&value), &Ty::Known(Type::U256));

@@ -24,6 +24,7 @@ impl Infer<'_, '_> {
         let name = self.builtin_macro(call)?;
         let help = match name.as_str() {
             "select" => return self.select(call),
+            "channel" => return self.channel(call),
             "vec" => return self.vec_literal(at, call),
             "format" => return self.format(call),
             "address" | "b256" | "fixed_bytes" => return self.hex_literal(call, &name),
@@ -38,7 +39,7 @@ impl Infer<'_, '_> {
             }
             "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
             _ => {
-                "its macros are `select!`, `vec!`, `format!`, `matches!`, `assert!`, `panic!`, `address!`, `b256!` and `fixed_bytes!`"
+                "its macros are `select!`, `channel!`, `vec!`, `format!`, `matches!`, `assert!`, `panic!`, `address!`, `b256!` and `fixed_bytes!`"
             }
         };
         self.fail(&call.path, format!("contract code has no `{name}!`"), help)
@@ -117,7 +118,7 @@ impl Infer<'_, '_> {
         out
     }
 
-    fn macro_arguments(&mut self, call: &syn::Macro) -> Option<Vec<syn::Expr>> {
+    pub(super) fn macro_arguments(&mut self, call: &syn::Macro) -> Option<Vec<syn::Expr>> {
         match call.parse_body_with(Arguments::parse_terminated) {
             Ok(list) => Some(list.into_iter().collect()),
             Err(error) => {

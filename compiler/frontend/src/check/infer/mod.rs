@@ -9,6 +9,7 @@ mod aggregates;
 mod awaits;
 mod builtins;
 mod calls;
+mod channels;
 mod closures;
 mod collections;
 mod commands;

@@ -167,7 +167,7 @@ impl Lower<'_, '_> {
     }
 
     /// A step without a message or Ether.
-    fn bare_step(&mut self, name: &str, at: &Node, kind: StepKind) -> Step {
+    pub(super) fn bare_step(&mut self, name: &str, at: &Node, kind: StepKind) -> Step {
         Step {
             abi_name: self.checker.default_abi_name(self.scope, name),
             message: Type::unit(),
@@ -179,7 +179,12 @@ impl Lower<'_, '_> {
         }
     }
 
-    fn add_step(&mut self, step: Step, message: &[LocalId], body: Option<ClientBody>) -> StepId {
+    pub(super) fn add_step(
+        &mut self,
+        step: Step,
+        message: &[LocalId],
+        body: Option<ClientBody>,
+    ) -> StepId {
         self.steps.push((step, message.to_vec(), body));
         StepId(self.checker.program.steps.len() + self.steps.len() - 1)
     }
@@ -251,7 +256,7 @@ impl Lower<'_, '_> {
     }
 
     /// New locals, and a read of each.
-    fn temporaries(
+    pub(super) fn temporaries(
         &mut self,
         named: impl IntoIterator<Item = (impl AsRef<str>, Type)>,
     ) -> (Vec<LocalId>, Vec<Expr>) {

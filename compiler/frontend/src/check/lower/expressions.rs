@@ -196,6 +196,7 @@ impl Lower<'_, '_> {
             }
             Kind::Await(step) => self.lone_await(step)?,
             Kind::Select(arms) => self.select(arms, ty)?,
+            Kind::Channel(parts) => self.channel(node, parts, ty)?,
             Kind::Spec(call) => self.spec_call(call, ty)?,
             Kind::Method(_)
             | Kind::Try(..)

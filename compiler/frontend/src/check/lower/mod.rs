@@ -10,6 +10,7 @@ mod awaits;
 mod bindings;
 mod bits;
 mod calls;
+mod channels;
 mod collections;
 mod commands;
 mod consumers;

@@ -8,13 +8,20 @@ use prisma_ir::{
 };
 use std::collections::HashMap;
 
-/// By step name: the function of each protocol that awaits it, with the position of an instance's.
+/// By step: the function of each protocol that awaits it, with the position of an instance's.
 #[derive(Default)]
-pub struct Handlers(HashMap<String, Vec<(Option<usize>, FunctionId)>>);
+pub struct Handlers(HashMap<Name, Vec<(Option<usize>, FunctionId)>>);
+
+/// `init` and the instances each have a `settle` of their own.
+type Name = (String, bool);
+
+fn name_of(step: &Step) -> Name {
+    (step.abi_name.clone(), step.of_instance)
+}
 
 impl Handlers {
     pub fn add(&mut self, step: &Step, protocol: Option<usize>, function: FunctionId) {
-        let handlers = self.0.entry(step.abi_name.clone()).or_default();
+        let handlers = self.0.entry(name_of(step)).or_default();
         handlers.push((protocol, function));
     }
 
@@ -23,7 +30,7 @@ impl Handlers {
         for steps in by_name(&program.steps.clone()) {
             let function = match self
                 .0
-                .get(&steps[0].abi_name)
+                .get(&name_of(steps[0]))
                 .map_or(&[][..], Vec::as_slice)
             {
                 [(_, only)] => *only,
@@ -73,7 +80,7 @@ fn by_name(steps: &[Step]) -> Vec<Vec<&Step>> {
     let mut positions = HashMap::new();
     let mut groups: Vec<Vec<&Step>> = Vec::new();
     for step in steps {
-        let position = *positions.entry(&step.abi_name).or_insert(groups.len());
+        let position = *positions.entry(name_of(step)).or_insert(groups.len());
         groups.resize(groups.len().max(position + 1), Vec::new());
         groups[position].push(step);
     }

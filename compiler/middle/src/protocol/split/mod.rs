@@ -124,7 +124,11 @@ impl Splitter<'_> {
             });
         }
         let phase_probe = instance.map(|_| probe("phase".into(), counter.index(phases.len())));
-        for step in &program.steps {
+        for step in program
+            .steps
+            .iter()
+            .filter(|it| it.of_instance == instance.is_some())
+        {
             if let Some(arms) = arms.remove(step.abi_name.as_str()) {
                 let messages = arms.iter().map(|it| it.1.arm.message.as_slice());
                 let handler = assembler.step(step, messages, dispatch(&arms, &pieces, counter));
