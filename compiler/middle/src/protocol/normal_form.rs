@@ -62,7 +62,7 @@ fn inline_awaiting_functions(program: &mut Program, protocols: &[FunctionId]) {
 }
 
 /// A `for` loop hides state, which splitting must see in order to save it.
-fn uncount_awaiting_loops(body: &mut Block, locals: &mut Vec<Local>) {
+pub fn uncount_awaiting_loops(body: &mut Block, locals: &mut Vec<Local>) {
     let mut labels = (free_label(body)..).map(Label);
     body.rewrite_blocks(|block| {
         for stmt in std::mem::take(block) {

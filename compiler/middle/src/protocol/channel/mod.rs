@@ -17,18 +17,21 @@
 mod movers;
 mod settle;
 mod unpack;
+mod wait;
 
+use super::normal_form::uncount_awaiting_loops;
 use crate::analysis::Footprints;
 use crate::rewrite::rename_locals;
 use movers::Movers;
 use prisma_ir::visit::{VisitMut, walk_expr_mut, walk_stmt_mut};
 use prisma_ir::{
-    Access, Arm, BinaryOp, Block, Channel, Code, Environment, Expr, ExprKind, Failure, Function,
-    FunctionId, INSTANCE_ID, Label, Local, LocalId, Origin, Place, Program, StepKind, Stmt, Type,
-    add_local, fill_locs, free_label, has_channel, only_mover, take,
+    Access, Block, Channel, Code, Environment, Expr, ExprKind, Failure, Function, FunctionId,
+    INSTANCE_ID, Label, Local, LocalId, Origin, Place, Program, Stmt, Type, add_local, fill_locs,
+    free_label, has_channel,
 };
 use settle::Ledger;
 use std::collections::HashMap;
+use wait::Round;
 
 /// A larger expression costs more to repeat than its value costs to keep.
 const MAX_REPEATED_SIZE: usize = 16;
@@ -41,6 +44,7 @@ pub fn lower(program: &mut Program, id: FunctionId) {
     }
     fix_arguments(&mut function, &Footprints::new(program));
     let Function { locals, body, .. } = &mut function;
+    uncount_awaiting_loops(body, locals);
     let mover = Variable::add(locals, "mover", Type::Address);
     let mut movers = Movers::new(program);
     outside_who(body, |expr| movers.replace(program, expr, &mover.read()));
@@ -57,6 +61,7 @@ pub fn lower(program: &mut Program, id: FunctionId) {
         mover: mover.clone(),
         entries: entries.clone(),
         ledger: None,
+        round: None,
         helpers: HashMap::new(),
     };
     lowering.block(body);
@@ -95,7 +100,7 @@ fn fix_arguments(function: &mut Function, footprints: &Footprints) {
 fn enters_again(body: &Block) -> bool {
     let mut entries = 0;
     body.each_stmt(|stmt| {
-        let repeats = matches!(stmt, Stmt::While(..) | Stmt::For(_)) && has_channel(stmt);
+        let repeats = matches!(stmt, Stmt::While(..)) && has_channel(stmt);
         entries += usize::from(repeats || Channel::of(stmt).is_some());
     });
     entries > 1
@@ -186,6 +191,7 @@ struct Lowering<'a> {
     entries: Option<Variable>,
     /// That of the channel at hand.
     ledger: Option<Ledger>,
+    round: Option<Round>,
     helpers: HashMap<Helper, FunctionId>,
 }
 
@@ -205,7 +211,13 @@ impl VisitMut for Lowering<'_> {
                 block.push(stmt);
                 continue;
             }
-            walk_stmt_mut(self, &mut stmt);
+            if let Some(round) = self.ledger.is_some().then(|| self.round(&stmt)).flatten() {
+                self.round = Some(round);
+                walk_stmt_mut(self, &mut stmt);
+                block.extend(self.round.take().into_iter().flat_map(|it| it.declarations));
+            } else {
+                walk_stmt_mut(self, &mut stmt);
+            }
             match (stmt, self.ledger.clone()) {
                 (Stmt::Select(arms), Some(ledger)) => {
                     let loc = arms[0].who.loc.clone();
@@ -226,120 +238,6 @@ impl VisitMut for Lowering<'_> {
 }
 
 impl Lowering<'_> {
-    fn wait(&mut self, mut arms: Vec<Arm>, ledger: &Ledger) -> Block {
-        let (done, again) = (self.label(), self.label());
-        let is_move = |arm: &Arm| {
-            !matches!(
-                self.program.steps[arm.step.0].kind,
-                StepKind::Timeout { .. }
-            )
-        };
-        let moves: Vec<usize> = (0..arms.len()).filter(|&it| is_move(&arms[it])).collect();
-        let labels: HashMap<usize, Label> = moves.iter().map(|&it| (it, self.label())).collect();
-        let replay = self.replay(&arms, &moves, &labels, ledger);
-        let (mut out, mut bodies) = (Vec::new(), Vec::new());
-        for (index, arm) in arms.iter_mut().enumerate() {
-            let mut taken = vec![
-                self.note_sender(),
-                ledger.log.clear(),
-                ledger.cursor.clear(),
-            ];
-            if let Some(&label) = labels.get(&index) {
-                for part in &mut arm.message {
-                    let Local { name, ty } = self.locals[part.0].clone();
-                    let sent = Variable::add(self.locals, &name, ty.clone());
-                    out.push(Stmt::Let(*part, Expr::zero(ty)));
-                    taken.push(Stmt::Assign(Place::local(*part), sent.read()));
-                    *part = sent.0;
-                }
-                bodies.push((label, std::mem::take(&mut arm.body)));
-            }
-            let next = labels.get(&index).copied().unwrap_or(done);
-            arm.body = [
-                taken,
-                std::mem::take(&mut arm.body),
-                vec![Stmt::Break(next)],
-            ]
-            .concat();
-            arm.who = ledger.on_chain_only(take(&mut arm.who));
-        }
-        arms.push(self.settle(ledger));
-        let has_more = Expr::binary(BinaryOp::Lt, ledger.cursor.read(), ledger.log.length());
-        let round = vec![Stmt::If(has_more, replay, Vec::new()), Stmt::Select(arms)];
-        let mut code = vec![Stmt::While(again, Expr::bool(true), round)];
-        for (label, body) in bodies {
-            code = [
-                vec![Stmt::Labelled(label, code)],
-                body,
-                vec![Stmt::Break(done)],
-            ]
-            .concat();
-        }
-        out.push(Stmt::Labelled(done, code));
-        out
-    }
-
-    /// Takes the next message of the log. Its first byte is the position of the first arm with its name.
-    fn replay(
-        &mut self,
-        arms: &[Arm],
-        moves: &[usize],
-        labels: &HashMap<usize, Label>,
-        ledger: &Ledger,
-    ) -> Block {
-        let tag = Variable::add(self.locals, "tag", Type::U8);
-        let mut out = vec![
-            tag.declare(ledger.log.at(ledger.cursor.read())),
-            unpack::advance(&ledger.cursor, Expr::number(1, Type::U256)),
-        ];
-        let mut rest = moves.to_vec();
-        while let Some(&first) = rest.first() {
-            let step = self.program.steps[arms[first].step.0].clone();
-            let is_alike =
-                |it: &mut usize| self.program.steps[arms[*it].step.0].abi_name == step.abi_name;
-            let alike: Vec<usize> = rest.extract_if(.., is_alike).collect();
-            let mut code = Vec::new();
-            let parts = self.unpack(&step, ledger, &mut code);
-            self.find_mover(&arms[first].who, ledger, &mut code);
-            for index in alike {
-                let message = arms[index].message.iter().zip(&parts);
-                let assign = |(part, value): (&LocalId, &Expr)| {
-                    Stmt::Assign(Place::local(*part), value.clone())
-                };
-                let taken = message.map(assign).chain([Stmt::Break(labels[&index])]);
-                let who = self.off_chain(&arms[index].who);
-                code.push(Stmt::If(who, taken.collect(), Vec::new()));
-            }
-            code.push(Stmt::revert(reason("sender")));
-            let is_ours = Expr::binary(BinaryOp::Eq, tag.read(), Expr::number(first, Type::U8));
-            out.push(Stmt::If(is_ours, code, Vec::new()));
-        }
-        out.push(Stmt::revert(Failure::Empty));
-        out
-    }
-
-    /// The players have signed for none but themselves.
-    fn find_mover(&mut self, who: &Expr, ledger: &Ledger, out: &mut Block) {
-        let mover = only_mover(who, &|code| self.movers.reads_sender(code));
-        let mover = self.off_chain(&mover.expect("the checker has found one"));
-        let is_sure = ledger.is_surely_player(&mover);
-        out.push(self.mover.assign(mover));
-        if !is_sure {
-            out.push(self.require_player(ledger, self.mover.read()));
-        }
-    }
-
-    /// A copy of a part of a `who` for the replay, with locals of its own.
-    fn off_chain(&mut self, code: &Expr) -> Expr {
-        let mut copy = self.copy(code);
-        let (mover, clock) = (self.mover.read(), Expr::zero(Type::U256));
-        copy.rewrite_exprs(|expr| {
-            self.movers.replace(self.program, expr, &mover);
-            replace_now(expr, &clock);
-        });
-        copy
-    }
-
     fn copy(&mut self, code: &Expr) -> Expr {
         let mut fresh = HashMap::new();
         code.each_stmt(|stmt| {

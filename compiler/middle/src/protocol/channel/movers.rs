@@ -25,8 +25,8 @@ impl Movers {
     }
 
     /// Only for code as it was written.
-    pub fn reads_sender(&self, code: &Expr) -> bool {
-        (self.graph.effects_of(code)).any_of(Effects::READS_SENDER)
+    pub fn effects_of(&self, code: &Expr) -> Effects {
+        self.graph.effects_of(code)
     }
 
     /// In this expression itself, and not in its operands.
