@@ -131,9 +131,11 @@ builtins! {
         /// To the expression's type. Reverts without data unless the bytes are a valid encoding of
         /// its `spread()`.
         AbiDecode => named("abi_decode").takes(&[BYTES]).fails(),
-        /// `(bytes, start, end)`. Fails with [`Panic::OutOfBounds`](super::Panic::OutOfBounds) unless
-        /// `start <= end <= bytes.len()`.
-        Slice => named("slice").takes(&[BYTES, NUMBER, NUMBER]).gives(BYTES).fails(),
+        /// `(items, start, end)`: that part of a `Bytes` or `Vec`. Fails with
+        /// [`Panic::OutOfBounds`](super::Panic::OutOfBounds) unless `start <= end <= items.len()`.
+        Slice => named("slice").fails(),
+        /// An array or `Vec` of integers, addresses or `FixedBytes`, in ascending order.
+        Sort => named("sorted"),
         /// The digits of a number, without leading zeros.
         Decimal => named("decimal").takes(&[NUMBER]).gives(Type::String),
         /// As [`Builtin::Ecrecover`], but gives the zero address if there is no signer.

@@ -103,7 +103,7 @@ pub enum Panic {
     Overflow = 0x11,
     DivisionByZero = 0x12,
     InvalidEnum = 0x21,
-    EmptyPop = 0x31,
+
     OutOfBounds = 0x32,
 }
 
@@ -183,7 +183,7 @@ pub enum ExprKind {
     Read(Place),
     /// The length of a `Vec`, `Bytes` or `String`, as a `U256`.
     Length(Place),
-    /// Removes and gives the last element of a `Vec` or `Bytes`, or fails with [`Panic::EmptyPop`].
+    /// Removes and gives the last element of a `Vec` or `Bytes`, which is not empty.
     Pop(Place),
     Unary(UnaryOp, Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
@@ -314,6 +314,18 @@ impl Place {
         self
     }
 
+    /// Whether the two could be the same, or one a part of the other.
+    pub fn may_overlap(&self, other: &Place) -> bool {
+        let differ = |pair: (&Access, &Access)| match pair {
+            (Access::Member(a), Access::Member(b)) => a != b,
+            (Access::Index(a), Access::Index(b)) => {
+                a.as_word().zip(b.as_word()).is_some_and(|(a, b)| a != b)
+            }
+            _ => false,
+        };
+        self.root == other.root && !self.path.iter().zip(&other.path).any(differ)
+    }
+
     /// The type at the end of the path, given the root's.
     pub fn ty<'a>(&self, root: &'a Type) -> &'a Type {
         self.path.iter().fold(root, |ty, access| access.ty(ty))
@@ -387,9 +399,9 @@ impl Expr {
         Expr::new(ExprKind::Environment(value), value.ty())
     }
 
-    /// For any built-in but [`Builtin::AbiDecode`], whose type does not follow from it.
+    /// For any built-in but [`Builtin::AbiDecode`], whose type does not follow from its arguments.
     pub fn builtin(builtin: Builtin, arguments: Vec<Expr>) -> Expr {
-        let ty = builtin.result().expect("the built-in has one type");
+        let ty = builtin.result().unwrap_or_else(|| arguments[0].ty.clone());
         Expr::new(ExprKind::Builtin(builtin, arguments), ty)
     }
 

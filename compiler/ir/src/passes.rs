@@ -82,8 +82,11 @@ registry! {
     }
     Graph {
         Optional EliminateChecks "eliminate-checks" needs Split: "Drops the checks that the bounds prove.",
+        Optional Moves "moves" needs Split: "Moves a value at its last use, and borrows what is only read.",
+        Optional Bulk "bulk" needs Split: "Replaces a loop that fills or copies by one copy, and makes room ahead of pushes.",
         Required Ssa "ssa" needs Split: "Replaces variables by values that are assigned once.",
         Optional SimplifyGraph "simplify-graph" needs Ssa: "Folds constants and shares equal computations.",
+        Optional Returned "returned" needs Ssa: "Replaces a call's result by its argument, if they are always the same.",
         Optional Inline "inline" needs Ssa: "Copies a function to its calls if that is cheaper.",
         Optional Storage "storage" needs Ssa: "Loads and stores a slot once between outgoing calls.",
         Optional PassSlots "pass-slots" needs Ssa: "Hands a function the slots that its callers have loaded.",

@@ -344,6 +344,14 @@ impl<'a> Checker<'a> {
                     .and(same(ty, &callee.returns))
             }
             ExprKind::Environment(chain) => same(ty, &Expr::environment(*chain).ty),
+            ExprKind::Builtin(Builtin::Slice, arguments) => {
+                growable_element(ty)?;
+                self.all(arguments, [ty, &Type::U256, &Type::U256])
+            }
+            ExprKind::Builtin(Builtin::Sort, arguments) => {
+                let of_words = matches!(ty, Type::Array(it, _) | Type::Vec(it) if it.is_word());
+                ensure(of_words, "only words are sorted").and(self.all(arguments, [ty]))
+            }
             ExprKind::Builtin(builtin, arguments) => {
                 self.builtin(*builtin, arguments)?;
                 builtin.result().map_or(Ok(()), |result| same(ty, &result))

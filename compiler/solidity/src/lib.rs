@@ -8,7 +8,7 @@ mod declarable;
 mod layout;
 mod locations;
 mod names;
-mod ownership;
+
 mod prepare;
 mod spill;
 mod write;

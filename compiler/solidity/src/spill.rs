@@ -145,6 +145,7 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
             | Builtin::AbiEncode
             | Builtin::AbiEncodePacked
             | Builtin::Slice
+            | Builtin::Sort
             | Builtin::Decimal
             | Builtin::RawCall => plain,
         },

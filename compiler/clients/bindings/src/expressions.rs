@@ -66,6 +66,10 @@ impl Translator<'_> {
                 | Environment::Coinbase
                 | Environment::Prevrandao => contract_only(),
             },
+            ExprKind::Builtin(Builtin::Slice, arguments) if *ty != Type::Bytes => {
+                let arguments = self.all(arguments);
+                quote!(__checked::part(#(#arguments),*))
+            }
             ExprKind::Builtin(builtin, arguments) => {
                 builtin_call(*builtin, &self.all(arguments), &generator.ty(ty))
             }
@@ -172,6 +176,7 @@ fn builtin_call(builtin: Builtin, arguments: &[TokenStream], ty: &TokenStream) -
         Builtin::AbiEncode => quote!(#rt::encode(#values)),
         Builtin::AbiEncodePacked => quote!(#rt::encode_packed(#values)),
         Builtin::AbiDecode => quote!(#rt::abi_decode::<#ty>(#(#arguments),*)),
+        Builtin::Sort => quote!(__checked::sorted(#(#arguments),*)),
         Builtin::Keccak256
         | Builtin::Sha256
         | Builtin::Slice

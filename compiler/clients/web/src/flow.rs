@@ -223,6 +223,10 @@ impl Builder<'_> {
             ExprKind::Environment(Environment::Value | Environment::Balance) => {
                 self.flow.amounts.push(result.clone());
             }
+            ExprKind::Builtin(Builtin::Slice | Builtin::Sort, arguments) => {
+                arguments[1..].iter().for_each(|bound| self.expr(bound));
+                return self.value(&arguments[0]);
+            }
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, &result),
             ExprKind::External(call) => {
                 self.expr(&call.target);

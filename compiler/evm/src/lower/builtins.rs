@@ -8,18 +8,26 @@ use crate::graph::{Exit, Value};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::{Builtin, Expr, Panic, Type};
+use prisma_middle::analysis::{Keeping, lenders};
 
 /// Of the largest word.
 const MAX_DIGITS: usize = 78;
 
 impl<'a> Lowering<'a> {
-    pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &'a [Expr], ty: &Type) -> Data {
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &'a [Expr],
+        ty: &Type,
+        keeping: Keeping,
+    ) -> Data {
         Data::Word(match builtin {
             Builtin::AbiEncode | Builtin::AbiEncodePacked => {
                 return self.kept_encoding(builtin, arguments);
             }
             Builtin::AbiDecode => return self.abi_decode(&arguments[0], ty),
-            Builtin::Slice => return self.slice(arguments),
+            Builtin::Slice => return self.slice(arguments, keeping),
+            Builtin::Sort => return self.sorted(&arguments[0]),
             Builtin::Decimal => return self.decimal(&arguments[0]),
             Builtin::Calldata => {
                 return Data::Slice(Space::Calldata, Value::ZERO, Input::CALLDATA.end);
@@ -78,32 +86,45 @@ impl<'a> Lowering<'a> {
         apply(self, words)
     }
 
-    /// The place, start and length of bytes that never change: where they lie if that `suits`, or
-    /// else in memory.
-    fn flat_bytes(&mut self, bytes: &'a Expr, suits: fn(Space) -> bool) -> (Space, Value, Value) {
-        match self.expr(bytes) {
-            Data::Slice(space, start, length) if suits(space) => (space, start, length),
-            other => {
-                let words = self.copy(other, &Type::Bytes).words();
-                (Space::Memory, words[0], words[1])
-            }
-        }
-    }
-
     fn abi_decode(&mut self, bytes: &'a Expr, ty: &Type) -> Data {
-        let (space, start, length) = self.flat_bytes(bytes, |space| space != Space::Code);
-        let end = self.code.add(start, length);
-        self.decode_spread(Input { space, end }, start, ty)
+        // The values point into the bytes, which must therefore never change.
+        let (space, words) = match self.evaluate(bytes, Keeping::Owned) {
+            data @ Data::Slice(Space::Calldata, ..) => (Space::Calldata, data.words()),
+            data @ Data::Slice(Space::Memory, ..) if lenders(bytes).is_empty() => {
+                (Space::Memory, data.words())
+            }
+            other => (Space::Memory, self.copy(other, &Type::Bytes).words()),
+        };
+        let end = self.code.add(words[0], words[1]);
+        self.decode_spread(Input { space, end }, words[0], ty)
     }
 
-    fn slice(&mut self, arguments: &'a [Expr]) -> Data {
-        let (space, start, length) = self.flat_bytes(&arguments[0], |_| true);
-        let (from, to) = (self.word(&arguments[1]), self.word(&arguments[2]));
+    fn slice(&mut self, arguments: &'a [Expr], keeping: Keeping) -> Data {
+        let (ty, operands) = (&arguments[0].ty, self.operands(arguments, |_| true));
+        let (items, from, to) = (&operands[0], operands[1].word(), operands[2].word());
+        let length = self.length(items, ty);
         for (low, high) in [(to, length), (from, to)] {
             let crossed = self.code.lt(high, low);
             self.panic_if(crossed, Panic::OutOfBounds);
         }
-        Data::Slice(space, self.code.add(start, from), self.code.sub(to, from))
+        let count = self.code.sub(to, from);
+        let (space, start) = match items {
+            Data::Stored(location) => return self.load_part(location, ty, from, count),
+            Data::Slice(space, start, _) => (*space, *start),
+            other => (Space::Memory, self.copy(other.clone(), ty).words()[0]),
+        };
+        let part = Data::Slice(
+            space,
+            self.code.offset(start, from, space.stride(ty)),
+            count,
+        );
+        let is_unstable = lenders(&arguments[0])
+            .iter()
+            .any(|it| self.is_unstable(it.root));
+        match keeping != Keeping::Borrowed && space == Space::Memory && is_unstable {
+            true => self.snapshot(part, ty),
+            false => part,
+        }
     }
 
     /// Writes the digits from the last to the first.

@@ -4,12 +4,14 @@
 //! an array in calldata or storage reads it there.
 
 use super::Lowering;
-use super::data::{Data, POINTER_LIMIT, Space, is_record, needs_memory};
-use super::memory::Purpose;
+use super::data::{Data, POINTER_LIMIT, Space, is_record};
+
 use crate::graph::{self, Builder, Exit, Op, Value};
 use crate::layout::Ranks;
-use prisma_ir::{BinaryOp, DebugLoc, EventId, Expr, FieldId, FunctionId, Origin, Root, Type};
-use prisma_middle::analysis::type_limit;
+use prisma_ir::{
+    BinaryOp, DebugLoc, EventId, Expr, FieldId, FunctionId, LocalId, Origin, Place, Root, Type,
+};
+use prisma_middle::analysis::{Keeping, type_limit};
 use std::rc::Rc;
 
 /// More words than this would be out of the stack's reach, so they are passed in memory.
@@ -31,7 +33,12 @@ pub enum Routine {
     LoadSpilled,
     StoreSpilled,
     Copy,
-    Grow(Type),
+    Replicate,
+    Room,
+    Grow,
+    Sort(bool),
+    Partition(Type),
+    AppendStored,
     Unpack(Type),
     Store(Type),
     LoadBytes,
@@ -48,13 +55,17 @@ pub enum Routine {
 
 impl<'a> Lowering<'a> {
     pub(super) fn call(&mut self, callee: FunctionId, arguments: &'a [Expr]) -> Data {
-        let (usage, returns) = (&self.layout.usage, &self.program.function(callee).returns);
-        // A result in memory may be an argument, or a part of one.
-        let may_escape = needs_memory(returns);
-        let arguments = self.operands(arguments, |place| match place.root {
-            Root::Field(field) => !may_escape && usage.preserves(callee, field),
-            _ => !may_escape,
-        });
+        let usage = &self.layout.usage;
+        let may_borrow = |place: &Place| match place.root {
+            Root::Field(field) => usage.preserves(callee, field),
+            _ => true,
+        };
+        let wish = |index| match self.ownership.local(callee, LocalId(index)) {
+            Keeping::Owned => Some(Keeping::Owned),
+            _ => Some(Keeping::Borrowed),
+        };
+        let wishes: Vec<_> = (0..arguments.len()).map(wish).collect();
+        let arguments = self.operands_as(arguments, may_borrow, |index| wishes[index]);
         self.call_with(callee, arguments)
     }
 
@@ -62,7 +73,12 @@ impl<'a> Lowering<'a> {
         let function = self.program.function(callee);
         let typed = arguments.into_iter().zip(function.parameter_types());
         let has_many = self.instances[callee.0] >= MAX_INSTANCES;
-        let passed = typed.map(|(data, ty)| self.passable(data, ty, has_many));
+        let passed = typed.enumerate().map(|(index, (data, ty))| {
+            match self.ownership.local(callee, LocalId(index)) {
+                Keeping::Owned => self.copy(data, ty).into_own(),
+                _ => self.passable(data, ty, has_many),
+            }
+        });
         let arguments: Vec<Data> = passed.collect();
         let (id, forms) = self.instance(Routine::Source(callee), &arguments);
         if let Some(forms) = forms {
@@ -90,8 +106,8 @@ impl<'a> Lowering<'a> {
                         .collect(),
                 )
             }
-            Data::Parts(_) | Data::Zero => self.canonical(data, ty, Purpose::Share),
-            _ if has_many => self.canonical(data, ty, Purpose::Share),
+            Data::Parts(_) | Data::Zero => self.canonical(data, ty, Keeping::Shared),
+            _ if has_many => self.canonical(data, ty, Keeping::Shared),
             other => other,
         }
     }
@@ -129,8 +145,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// Returns a settled value from a source function.
-    pub(super) fn give_back(&mut self, data: Data, ty: &Type) {
-        let words = self.canonical(data, ty, Purpose::Share).words();
+    pub(super) fn give_back(&mut self, data: Data, ty: &Type, keeping: Keeping) {
+        let words = self.canonical(data, ty, keeping).words();
         self.give_words(&words);
     }
 
@@ -235,7 +251,8 @@ impl<'a> Lowering<'a> {
         if words.len() <= MAX_WORDS {
             return words.to_vec();
         }
-        let address = self.allocate((32 * words.len()).into());
+        // They are loaded before anything else is written there.
+        let address = self.code.value(Op::Unallocated, &[]);
         self.write_words(address, words);
         vec![address]
     }

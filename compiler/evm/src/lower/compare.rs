@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::data::{Data, element_type, is_record};
+use super::expr::is_quiet;
 use crate::graph::Value;
 use crate::layout::{Coding, Shape};
 use crate::opcode::Opcode;
@@ -19,7 +20,11 @@ impl<'a> Lowering<'a> {
             return None;
         }
         self.module.applied.insert("comparison by member");
-        let (a, b) = (self.expr(left), self.expr(right));
+        let a = match is_quiet(right, &self.layout.usage.calls) {
+            true => self.borrow(left),
+            false => self.expr(left),
+        };
+        let b = self.borrow(right);
         Some(self.equal(a, b, &left.ty))
     }
 

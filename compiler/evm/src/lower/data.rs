@@ -36,6 +36,8 @@ pub enum Data {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
     Memory,
+    /// Memory that belongs to this value alone, on its way to an owner.
+    Own,
     Calldata,
     Code,
 }
@@ -115,6 +117,27 @@ impl Data {
         }
     }
 
+    /// Says that all memory which it points to is its own.
+    pub fn into_own(self) -> Data {
+        self.relabel(Space::Memory, Space::Own)
+    }
+
+    /// Takes that back.
+    pub fn into_shared(self) -> Data {
+        self.relabel(Space::Own, Space::Memory)
+    }
+
+    fn relabel(self, old: Space, new: Space) -> Data {
+        match self {
+            Data::Parts(parts) => {
+                Data::Parts(parts.into_iter().map(|it| it.relabel(old, new)).collect())
+            }
+            Data::Flat(space, address) if space == old => Data::Flat(new, address),
+            Data::Slice(space, start, length) if space == old => Data::Slice(new, start, length),
+            other => other,
+        }
+    }
+
     pub fn words(&self) -> Vec<Value> {
         let mut words = Vec::new();
         self.map(&mut |word| {
@@ -177,7 +200,7 @@ impl Lowering<'_> {
 
     pub(super) fn load(&mut self, space: Space, address: Value) -> Value {
         match space {
-            Space::Memory => self.code.get(Opcode::MLoad, &[address]),
+            Space::Memory | Space::Own => self.code.get(Opcode::MLoad, &[address]),
             Space::Calldata => self.code.get(Opcode::CallDataLoad, &[address]),
             Space::Code => {
                 self.scratch(32);

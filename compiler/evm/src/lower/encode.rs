@@ -8,11 +8,12 @@ use super::call::Routine;
 use super::data::{
     Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence, needs_memory,
 };
-use super::memory::Purpose;
+
 use crate::graph::{Op, Value};
 use crate::layout::table_size;
 use alloy_primitives::U256;
 use prisma_ir::{Builtin, Expr, ExprKind, Type};
+use prisma_middle::analysis::Keeping;
 
 /// More words than this would crowd the stack if all were computed before the first is written.
 const MAX_SCRATCH_WORDS: usize = 6;
@@ -21,7 +22,7 @@ const MAX_SCRATCH_WORDS: usize = 6;
 pub type Typed<'t> = (Data, &'t Type);
 
 /// A part of a packed encoding.
-enum Piece<'t> {
+pub enum Piece<'t> {
     /// The low bytes of a word.
     Fixed(Value, usize),
     Elements(Typed<'t>),
@@ -97,7 +98,7 @@ impl<'a> Lowering<'a> {
         }
         let mut words = Vec::from_iter(selector);
         for (data, ty) in values {
-            words.extend(self.canonical(data, ty, Purpose::Share).words());
+            words.extend(self.canonical(data, ty, Keeping::Shared).words());
         }
         let start = self.scratch(32 * words.len());
         self.write_words(start, &words);
@@ -218,10 +219,11 @@ impl<'a> Lowering<'a> {
         self.code.add(size, prefix)
     }
 
-    fn pieces(&mut self, arguments: &'a [Expr]) -> Vec<Piece<'a>> {
+    pub(super) fn pieces(&mut self, arguments: &'a [Expr]) -> Vec<Piece<'a>> {
         let is_short = |each: &&Expr| matches!(&each.kind, ExprKind::Bytes(b) if b.len() <= 32);
         let mut pieces = Vec::new();
-        let values = self.operands_but(arguments, |_| true, |each| is_short(&each));
+        let wish = |index| (!is_short(&&arguments[index])).then_some(Keeping::Borrowed);
+        let values = self.operands_as(arguments, |_| true, wish);
         for (argument, data) in arguments.iter().zip(values) {
             pieces.push(match (&argument.kind, data) {
                 (ExprKind::Bytes(bytes), _) if is_short(&argument) => {
@@ -237,7 +239,7 @@ impl<'a> Lowering<'a> {
         pieces
     }
 
-    fn encode_packed(&mut self, pieces: Vec<Piece>, at_once: bool) -> (Value, Value) {
+    pub(super) fn encode_packed(&mut self, pieces: Vec<Piece>, at_once: bool) -> (Value, Value) {
         let fixed = pieces.iter().map_while(|piece| match piece {
             Piece::Fixed(word, bytes) => Some((*word, *bytes)),
             Piece::Elements(_) => None,
@@ -257,8 +259,19 @@ impl<'a> Lowering<'a> {
             self.code.mstore(address, *word);
             end -= bytes;
         }
-        let (start, mut size) = (self.code.add(base, headroom), Value::from(total));
-        for piece in pieces.into_iter().skip(leading.len()) {
+        let start = self.code.add(base, headroom);
+        let rest = pieces.into_iter().skip(leading.len()).collect();
+        (start, self.write_pieces(start, total.into(), rest))
+    }
+
+    /// Appends to the `size` bytes at `start`, and gives their new number.
+    pub(super) fn write_pieces(
+        &mut self,
+        start: Value,
+        mut size: Value,
+        pieces: Vec<Piece>,
+    ) -> Value {
+        for piece in pieces {
             let at = self.code.add(start, size);
             let written = match piece {
                 Piece::Fixed(word, bytes) => {
@@ -274,7 +287,7 @@ impl<'a> Lowering<'a> {
             };
             size = self.code.add(size, written);
         }
-        (start, size)
+        size
     }
 }
 

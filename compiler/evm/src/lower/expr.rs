@@ -2,15 +2,18 @@
 
 use super::Lowering;
 use super::data::{Data, POINTER_LIMIT, Space, element_type};
-use super::memory::Purpose;
+
 use crate::graph::Value;
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
 use prisma_ir::{
-    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Stmt, Type, UnaryOp,
+    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Stmt, Type, UnaryOp,
 };
-use prisma_middle::analysis::type_limit;
+use prisma_middle::analysis::{Keeping, Move, lenders, type_limit};
+
+/// A longer array is filled by doubling.
+const MAX_WRITTEN_SINGLY: usize = 32;
 
 impl<'a> Lowering<'a> {
     pub(super) fn word(&mut self, expr: &'a Expr) -> Value {
@@ -19,12 +22,12 @@ impl<'a> Lowering<'a> {
 
     /// A settled value that holds only until something is next written.
     pub(super) fn borrow(&mut self, expr: &'a Expr) -> Data {
-        self.evaluate(expr, true)
+        self.evaluate(expr, Keeping::Borrowed)
     }
 
     /// A settled value that never changes while the function runs.
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Data {
-        self.evaluate(expr, false)
+        self.evaluate(expr, Keeping::Shared)
     }
 
     /// Evaluates from left to right. What nothing later can change is only borrowed, if the
@@ -34,15 +37,16 @@ impl<'a> Lowering<'a> {
         operands: &'a [Expr],
         may_borrow: impl Fn(&Place) -> bool,
     ) -> Vec<Data> {
-        self.operands_but(operands, may_borrow, |_| false)
+        self.operands_as(operands, may_borrow, |_| Some(Keeping::Borrowed))
     }
 
-    /// Leaves out the literals that the consumer `handles` itself.
-    pub(super) fn operands_but(
+    /// The same, if the consumer `wishes` to keep each in its own way. It handles those itself for
+    /// which it has no wish.
+    pub(super) fn operands_as(
         &mut self,
         operands: &'a [Expr],
         may_borrow: impl Fn(&Place) -> bool,
-        handles: impl Fn(&Expr) -> bool,
+        wishes: impl Fn(usize) -> Option<Keeping>,
     ) -> Vec<Data> {
         let calls = &self.layout.usage.calls;
         let settled = if operands.iter().all(|each| each.ty.is_word()) {
@@ -51,34 +55,60 @@ impl<'a> Lowering<'a> {
             operands.iter().rposition(|each| !is_quiet(each, calls))
         };
         let evaluated = operands.iter().enumerate().map(|(index, operand)| {
-            if handles(operand) {
-                return Data::Zero;
+            let can_borrow = || {
+                let is_local = |place: &&Place| matches!(place.root, Root::Local(_));
+                Some(index) >= settled
+                    && match &operand.kind {
+                        ExprKind::Read(place) => may_borrow(place),
+                        _ => lenders(operand).iter().all(is_local),
+                    }
+            };
+            match wishes(index) {
+                None => Data::Zero,
+                Some(Keeping::Borrowed) if !can_borrow() => self.expr(operand),
+                Some(keeping) => self.evaluate(operand, keeping),
             }
-            let borrowable = matches!(&operand.kind, ExprKind::Read(place) if may_borrow(place));
-            self.evaluate(operand, borrowable && Some(index) >= settled)
         });
         evaluated.collect()
     }
 
-    pub(super) fn evaluate(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
-        self.at(expr.loc.known(), |this| this.value_of(expr, borrowed))
+    /// A settled value. Only for an owner does it tell which memory is [its own](Space::Own).
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, keeping: Keeping) -> Data {
+        let data = self.at(expr.loc.known(), |this| this.value_of(expr, keeping));
+        match keeping {
+            Keeping::Owned => data,
+            _ => data.into_shared(),
+        }
     }
 
-    fn value_of(&mut self, expr: &'a Expr, borrowed: bool) -> Data {
+    fn value_of(&mut self, expr: &'a Expr, keeping: Keeping) -> Data {
         let ty = &expr.ty;
         match &expr.kind {
             ExprKind::Word(word) => Data::Word((*word).into()),
             ExprKind::Bytes(bytes) => self.literal_bytes(bytes),
             ExprKind::Zero => Data::Zero,
-            ExprKind::Aggregate(parts) => Data::Parts(self.operands(parts, |_| false)),
+            ExprKind::Aggregate(parts) => {
+                Data::Parts(self.operands_as(parts, |_| true, |_| Some(keeping)))
+            }
             ExprKind::Repeat(element) => self.repeated(element, ty),
             ExprKind::Read(place) => {
                 let target = self.target(place);
                 let data = self.read(&target);
-                if !borrowed && self.is_unstable(place.root) {
-                    self.snapshot(data, ty)
-                } else {
-                    data
+                if ty.is_word() || keeping == Keeping::Borrowed || !self.is_unstable(place.root) {
+                    return data;
+                }
+                let Some(kind) = self.ownership.moved(expr) else {
+                    return self.snapshot(data, ty);
+                };
+                self.module.applied.insert(match kind {
+                    Move::Whole => "moved",
+                    Move::Element => "element moved",
+                    Move::Lent => "element lent",
+                });
+                match kind {
+                    Move::Whole => data.into_own(),
+                    Move::Element => self.take_out(data, ty),
+                    Move::Lent => self.canonical(data, ty, Keeping::Shared).into_own(),
                 }
             }
             ExprKind::Length(place) => {
@@ -114,7 +144,9 @@ impl<'a> Lowering<'a> {
                 Data::Word(holds)
             }
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
-                self.conditional(expr, ty, |_, holds| Data::Word(usize::from(holds).into()))
+                self.conditional(expr, ty, keeping, |_, holds| {
+                    Data::Word(usize::from(holds).into())
+                })
             }
             ExprKind::Binary(op, left, right) => {
                 let (a, b) = (self.word(left), self.word(right));
@@ -128,19 +160,19 @@ impl<'a> Lowering<'a> {
                     self.cast(word, &inner.ty, ty)
                 })
             }
-            ExprKind::Cast(inner) => self.evaluate(inner, borrowed),
+            ExprKind::Cast(inner) => self.evaluate(inner, keeping),
             ExprKind::If(condition, then, otherwise) => {
-                self.conditional(condition, ty, |this, holds| {
-                    this.expr(if holds { then } else { otherwise })
+                self.conditional(condition, ty, keeping, |this, holds| {
+                    this.evaluate(if holds { then } else { otherwise }, keeping)
                 })
             }
             ExprKind::Block(statements, value) => {
                 self.block(statements);
-                self.evaluate(value, borrowed)
+                self.evaluate(value, keeping)
             }
-            ExprKind::Call(callee, arguments) => self.call(*callee, arguments),
+            ExprKind::Call(callee, arguments) => self.call(*callee, arguments).into_own(),
             ExprKind::Environment(value) => Data::Word(self.environment(*value)),
-            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty, keeping),
             ExprKind::External(call) => self.external(call, ty),
         }
     }
@@ -156,15 +188,16 @@ impl<'a> Lowering<'a> {
         &mut self,
         condition: &'a Expr,
         ty: &Type,
+        keeping: Keeping,
         mut arm: impl FnMut(&mut Self, bool) -> Data,
     ) -> Data {
         let variables = self.variables(ty, type_limit);
         self.choose(condition, |this, holds| {
             let data = arm(this, holds);
-            let data = this.canonical(data, ty, Purpose::Share);
+            let data = this.canonical(data, ty, keeping);
             this.write_variables(&variables, &data);
         });
-        self.read_variables(&variables)
+        self.read_variables(&variables).into_own()
     }
 
     fn repeated(&mut self, element: &'a Expr, ty: &Type) -> Data {
@@ -174,11 +207,17 @@ impl<'a> Lowering<'a> {
         }
         let start = self.allocate(Space::Memory.size(ty).into());
         let length = self.length(&Data::Zero, ty);
+        if !ty.is_dynamic() && length.small() > Some(MAX_WRITTEN_SINGLY) {
+            self.write_memory(start, element, element_type(ty));
+            let [first, size] = [Space::Memory.stride(ty), Space::Memory.size(ty)].map(Value::from);
+            self.replicate(start, first, size);
+            return Data::Flat(Space::Own, start);
+        }
         self.repeat(length, Space::Memory.stride(ty), |this, offset| {
             let address = this.code.add(start, offset);
             this.write_memory(address, element.clone(), element_type(ty));
         });
-        Data::Flat(Space::Memory, start)
+        Data::Flat(Space::Own, start)
     }
 
     fn environment(&mut self, value: Environment) -> Value {

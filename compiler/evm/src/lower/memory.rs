@@ -1,55 +1,48 @@
 //! Copies into memory.
 //!
-//! Memory is never freed. A value there is either shared, and then never changes, or belongs to
-//! one local that is edited in place.
+//! [`Ownership`](prisma_middle::analysis::Ownership) says which values need one.
 
 use super::Lowering;
 use super::call::Routine;
-use super::data::{Data, POINTER_LIMIT, Space, element_type, is_bytes, is_record, is_sequence};
+use super::data::{Data, Space, element_type, is_bytes, is_record, is_sequence};
 use crate::graph::{Op, Value};
 use crate::layout::Shape;
 use crate::opcode::Opcode;
 use prisma_fork::Fork;
 use prisma_ir::Type;
+use prisma_middle::analysis::Keeping;
 use std::rc::Rc;
 
-/// Why a value is copied into memory.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// To have it there. What is there already stays.
-    Share,
-    /// To keep it while the original changes.
-    Keep,
-    /// To change it. Sequences get room to grow up to the next power of two.
-    Own,
-}
+/// Up to this size, copying an array onto itself is cheaper than testing for that.
+const MAX_BLIND_COPY: usize = 128;
 
 impl Lowering<'_> {
     pub(super) fn copy(&mut self, data: Data, ty: &Type) -> Data {
-        self.canonical(data, ty, Purpose::Keep)
+        self.canonical(data, ty, Keeping::Owned)
     }
 
     /// Brings a settled value into the form of [`Data::canonical`].
-    pub(super) fn canonical(&mut self, data: Data, ty: &Type, purpose: Purpose) -> Data {
+    pub(super) fn canonical(&mut self, data: Data, ty: &Type, keeping: Keeping) -> Data {
         match data {
             Data::Word(_) => data,
             _ if is_record(ty) => {
                 let members = self.members(&data, ty).into_iter();
-                let parts = members.map(|(member, ty)| self.canonical(member, ty, purpose));
+                let parts = members.map(|(member, ty)| self.canonical(member, ty, keeping));
                 Data::Parts(parts.collect())
             }
+            Data::Flat(Space::Own, _) | Data::Slice(Space::Own, ..) => data.into_shared(),
             Data::Flat(Space::Memory, _) | Data::Slice(Space::Memory, ..)
-                if purpose == Purpose::Share =>
+                if keeping != Keeping::Owned =>
             {
                 data
             }
-            Data::Zero if is_sequence(ty) => Data::Slice(Space::Memory, Value::ZERO, Value::ZERO),
+            Data::Slice(Space::Memory, ..) if !self.ownership.may_change(ty) => data,
+            Data::Zero if is_sequence(ty) => {
+                Data::Slice(Space::Memory, self.empty(ty), Value::ZERO)
+            }
             _ if is_sequence(ty) => {
                 let length = self.length(&data, ty);
-                let room = self
-                    .code
-                    .mul(length, 1 + usize::from(purpose == Purpose::Own));
-                let start = self.allocate_elements(ty, room);
+                let start = self.allocate_elements(ty, length);
                 self.write_elements(start, &data, ty, length);
                 Data::Slice(Space::Memory, start, length)
             }
@@ -69,7 +62,25 @@ impl Lowering<'_> {
                 let members = self.members(&data, ty).into_iter();
                 Data::Parts(members.map(|(part, ty)| self.snapshot(part, ty)).collect())
             }
-            _ => self.copy(data, ty),
+            _ => self.copy(data, ty).into_own(),
+        }
+    }
+
+    /// Moves a settled value out of an owner's collection. Its arrays lie in the collection's own
+    /// memory, so they are copied, but no sequence is.
+    pub(super) fn take_out(&mut self, data: Data, ty: &Type) -> Data {
+        match data {
+            _ if is_record(ty) => {
+                let members = self.members(&data, ty).into_iter();
+                Data::Parts(members.map(|(part, ty)| self.take_out(part, ty)).collect())
+            }
+            Data::Flat(space, source) => {
+                let size = Space::Memory.size(ty).into();
+                let address = self.allocate(size);
+                self.copy_bytes(address, space, source, size);
+                Data::Flat(Space::Own, address)
+            }
+            other => other.into_own(),
         }
     }
 
@@ -80,20 +91,29 @@ impl Lowering<'_> {
     pub(super) fn allocate_elements(&mut self, ty: &Type, count: Value) -> Value {
         // Bytes are written a word at a time, which can overshoot.
         let slack: usize = if is_bytes(ty) { 32 } else { 0 };
-        let size = self
-            .code
-            .offset(slack.into(), count, Space::Memory.stride(ty));
+        let size = self.code.mul(count, Space::Memory.stride(ty));
+        if self.ownership.grows(ty) {
+            return self.allocate_buffer(size, slack);
+        }
+        let size = self.code.add(slack, size);
         self.allocate(size)
     }
 
-    /// Writes a settled value, with copies of its sequences.
+    /// Writes a settled value, with copies of the sequences that are not its own.
     pub(super) fn write_memory(&mut self, address: Value, data: Data, ty: &Type) {
         let size = Space::Memory.size(ty);
         match data {
             Data::Word(word) => self.code.mstore(address, word),
-            Data::Zero => {
-                let nothing = Value::Context(Opcode::CallDataSize);
-                self.copy_bytes(address, Space::Calldata, nothing, size.into());
+            Data::Zero if !self.ownership.grows_within(ty) => self.zero_bytes(address, size.into()),
+            // What was lent to a call has been changed where it lies.
+            Data::Flat(Space::Own, source) if size > MAX_BLIND_COPY => {
+                let (differs, done) = (self.code.differ(address, source), self.code.block());
+                self.code.unless(differs, done);
+                self.copy_bytes(address, Space::Own, source, size.into());
+                self.code.enter(done);
+            }
+            Data::Flat(Space::Own, source) => {
+                self.copy_bytes(address, Space::Own, source, size.into())
             }
             Data::Flat(space, source) if space != Space::Code && !ty.is_dynamic() => {
                 self.copy_bytes(address, space, source, size.into());
@@ -107,7 +127,7 @@ impl Lowering<'_> {
                 }
             }
             _ if is_sequence(ty) => {
-                let words = self.canonical(data, ty, Purpose::Own).words();
+                let words = self.copy(data, ty).words();
                 self.write_words(address, &words);
             }
             Data::Packed(word, shape) if matches!(element_type(ty), Type::Array(..)) => {
@@ -155,13 +175,18 @@ impl Lowering<'_> {
         }
     }
 
+    pub(super) fn zero_bytes(&mut self, target: Value, size: Value) {
+        let nothing = Value::Context(Opcode::CallDataSize);
+        self.copy_bytes(target, Space::Calldata, nothing, size);
+    }
+
     /// Copies `size` bytes into memory. From memory, it may copy up to the end of the last word.
     pub(super) fn copy_bytes(&mut self, target: Value, space: Space, source: Value, size: Value) {
         let opcode = match space {
             Space::Calldata => Opcode::CallDataCopy,
             Space::Code => Opcode::CodeCopy,
-            Space::Memory if self.fork >= Fork::Cancun => Opcode::MCopy,
-            Space::Memory => {
+            Space::Memory | Space::Own if self.fork >= Fork::Cancun => Opcode::MCopy,
+            Space::Memory | Space::Own => {
                 let operands = [target, source, size].map(Data::Word);
                 return self.perform(Routine::Copy, operands, |this, [target, source, size]| {
                     this.ascend(size.word(), 32, |this, offset| {
@@ -174,26 +199,6 @@ impl Lowering<'_> {
             }
         };
         self.code.run(opcode, &[target, source, size]);
-    }
-
-    /// The address of a local sequence's elements once it has room for one more.
-    pub(super) fn grow(&mut self, ty: &Type, start: Value, length: Value) -> Value {
-        let routine = Routine::Grow(ty.clone());
-        self.compute(routine, [start, length], |this, [start, length]| {
-            let result = this.counter(start, POINTER_LIMIT);
-            let done = this.code.block();
-            let below = this.code.sub(length, Value::ONE);
-            let spare = this.code.and(length, below);
-            let full = this.code.is_zero(spare);
-            this.code.unless(full, done);
-            let room = this.code.offset(Value::ONE, length, 2);
-            let larger = this.allocate_elements(ty, room);
-            let size = this.code.mul(length, Space::Memory.stride(ty));
-            this.copy_bytes(larger, Space::Memory, start, size);
-            this.code.assign(result, larger);
-            this.code.enter(done);
-            this.code.read(result)
-        })
     }
 }
 

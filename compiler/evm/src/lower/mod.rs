@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod builtins;
+mod bulk;
 mod call;
 mod coding;
 mod compare;
@@ -16,12 +17,14 @@ mod encode;
 mod expr;
 mod external;
 mod field;
+mod growth;
 mod locals;
 mod location;
 mod memory;
 mod modular;
 mod place;
 mod sequence;
+mod sort;
 mod stmt;
 mod storage;
 
@@ -35,7 +38,8 @@ use call::Routine;
 use data::Data;
 use locals::Local;
 use prisma_fork::Fork;
-use prisma_ir::{DebugLoc, Failure, Label, Machine, Panic, Passes, Program};
+use prisma_ir::{DebugLoc, Failure, Label, Machine, Panic, Pass, Passes, Place, Program};
+use prisma_middle::analysis::{Ownership, Records};
 use std::collections::HashMap;
 
 /// What lowering needs to know.
@@ -62,9 +66,10 @@ struct Lowering<'a> {
     program: &'a Program,
     layout: &'a Layout,
     fork: Fork,
+    ownership: Ownership,
     module: Module,
     code: Builder,
-    frame: Frame,
+    frame: Frame<'a>,
     routines: HashMap<(Routine, Vec<Data>), graph::FunctionId>,
     /// Functions that are called, and not lowered yet.
     pending: Vec<(graph::FunctionId, prisma_ir::FunctionId, Vec<Data>)>,
@@ -77,14 +82,18 @@ struct Lowering<'a> {
     staged: Option<Vec<Value>>,
     /// For words of the current function that were read from the sources, their positions there.
     positions: HashMap<Value, Value>,
+    /// Where the sequences start that could grow, but have no memory yet.
+    empty: Option<Value>,
 }
 
 /// The state of the source function that is being lowered.
-struct Frame {
+struct Frame<'a> {
     function: prisma_ir::FunctionId,
     locals: Vec<Local>,
     /// Where `break` and `continue` go.
     labels: Vec<(Label, BlockId, BlockId)>,
+    /// The sequences that have room for all that the loops around push onto them.
+    reserved: Vec<&'a Place>,
 }
 
 impl<'a> Lowering<'a> {
@@ -99,12 +108,18 @@ impl<'a> Lowering<'a> {
             program: context.program,
             layout: context.layout,
             fork: context.fork,
+            ownership: Ownership::of(
+                context.program,
+                Records::InVariables,
+                context.passes.contains(Pass::Moves),
+            ),
             module,
             code: Builder::new(name),
             frame: Frame {
                 function: prisma_ir::FunctionId(0),
                 locals: Vec::new(),
                 labels: Vec::new(),
+                reserved: Vec::new(),
             },
             routines: HashMap::new(),
             pending: Vec::new(),
@@ -114,6 +129,7 @@ impl<'a> Lowering<'a> {
             data_offsets: HashMap::new(),
             staged: None,
             positions: HashMap::new(),
+            empty: None,
         }
     }
 

@@ -2,18 +2,19 @@
 
 use super::Lowering;
 use super::data::{Data, Space, element_type, is_bytes};
-use super::memory::Purpose;
+
 use crate::graph::Value;
 use crate::layout::{Home, LENGTH_BITS};
 use crate::opcode::Opcode;
-use prisma_ir::{Access, Panic, Place, Root, Type};
+use prisma_ir::{Access, LocalId, Panic, Place, Root, Type};
+use prisma_middle::analysis::Keeping;
 
 /// A place whose path has been walked and checked.
 pub struct Target<'a> {
     pub ty: &'a Type,
     root: Root,
     /// Not yet settled.
-    data: Data,
+    pub data: Data,
     /// The words of `data` name variables.
     in_variables: bool,
 }
@@ -33,6 +34,7 @@ impl<'a> Lowering<'a> {
         self.walk(place, &indices)
     }
 
+    /// Goes as far as there are indices.
     pub(super) fn walk(&mut self, place: &'a Place, indices: &[Value]) -> Target<'a> {
         let mut target = self.root(place.root);
         for (access, &index) in place.path.iter().zip(indices) {
@@ -61,17 +63,24 @@ impl<'a> Lowering<'a> {
         target
     }
 
+    pub(super) fn root_type(&self, root: Root) -> &'a Type {
+        match root {
+            Root::Local(id) => &self.program.function(self.frame.function).locals[id.0].ty,
+            Root::Field(id) => &self.program.fields[id.0].ty,
+            Root::Constant(id) => &self.program.constants[id.0].ty,
+        }
+    }
+
     fn root(&mut self, root: Root) -> Target<'a> {
-        let program = self.program;
-        let (data, ty, in_variables) = match root {
+        let (data, in_variables) = match root {
             Root::Local(id) => {
                 let local = &self.frame.locals[id.0];
-                let ty = &program.function(self.frame.function).locals[id.0].ty;
-                (local.data.clone(), ty, local.assigned)
+                (local.data.clone(), local.assigned)
             }
-            Root::Field(id) => (self.field(id), &program.fields[id.0].ty, false),
-            Root::Constant(id) => (self.constant(id), &program.constants[id.0].ty, false),
+            Root::Field(id) => (self.field(id), false),
+            Root::Constant(id) => (self.constant(id), false),
         };
+        let ty = self.root_type(root);
         Target {
             ty,
             root,
@@ -113,10 +122,14 @@ impl<'a> Lowering<'a> {
         data
     }
 
+    pub(super) fn keeping(&self, local: LocalId) -> Keeping {
+        self.ownership.local(self.frame.function, local)
+    }
+
     /// Whether what is read from `root` can change before the running function returns.
     pub(super) fn is_unstable(&self, root: Root) -> bool {
         match root {
-            Root::Local(local) => self.frame.locals[local.0].edited,
+            Root::Local(local) => self.keeping(local) != Keeping::Shared,
             Root::Field(field) => match self.layout.homes[field.0] {
                 Home::Storage(..) => !self.layout.usage.preserves(self.frame.function, field),
                 // A reference to it could be returned, and outlive the function.
@@ -131,25 +144,50 @@ impl<'a> Lowering<'a> {
     pub(super) fn write(&mut self, target: &Target, data: Data) {
         match &target.data {
             variables if target.in_variables => {
-                let purpose = match target.root {
-                    Root::Local(local) if self.frame.locals[local.0].edited => Purpose::Own,
-                    _ => Purpose::Share,
+                let keeping = match target.root {
+                    Root::Local(local) => self.keeping(local),
+                    _ => Keeping::Shared,
                 };
-                let data = self.canonical(data, target.ty, purpose);
+                let data = self.canonical(data, target.ty, keeping);
                 self.write_variables(variables, &data);
             }
-            Data::Flat(_, address) => self.write_memory(*address, data, target.ty),
-            Data::Byte(_, address) => self.code.run(Opcode::MStore8, &[*address, data.word()]),
-            other => self.write_storage(other.location(), data, target.ty),
+            spot => self.write_at(spot, data, target.ty),
         }
     }
 
-    pub(super) fn push(&mut self, target: &Target<'a>, element: Data) {
+    pub(super) fn write_at(&mut self, spot: &Data, data: Data, ty: &Type) {
+        match spot {
+            Data::Flat(_, address) => self.write_memory(*address, data, ty),
+            Data::Byte(_, address) => self.code.run(Opcode::MStore8, &[*address, data.word()]),
+            other => self.write_storage(other.location(), data, ty),
+        }
+    }
+
+    /// Empties a sequence, if it is sure to have a buffer that it can use again.
+    pub(super) fn clear_buffer(&mut self, target: &Target) -> bool {
+        let keeps = |local| self.ownership.keeps_memory(self.frame.function, local);
+        let has_buffer =
+            self.ownership.grows(target.ty) && matches!(target.root, Root::Local(it) if keeps(it));
+        if has_buffer {
+            self.module.applied.insert("buffer kept");
+            let sequence = self.read(target);
+            self.resize(target, &sequence, Value::ZERO);
+        }
+        has_buffer
+    }
+
+    pub(super) fn push(&mut self, target: &Target<'a>, element: Data, has_room: bool) {
         let mut sequence = self.container(target);
         let length = self.length(&sequence, target.ty);
         let longer = self.code.add(length, Value::ONE);
         if let Data::Slice(space, start, _) = sequence {
-            sequence = Data::Slice(space, self.grow(target.ty, start, length), longer);
+            if !has_room {
+                sequence = Data::Slice(
+                    space,
+                    self.make_room(target.ty, start, length, longer),
+                    longer,
+                );
+            }
         } else {
             let excess = self.code.shr(LENGTH_BITS, longer);
             self.panic_if(excess, Panic::Overflow);
@@ -162,14 +200,16 @@ impl<'a> Lowering<'a> {
     pub(super) fn pop(&mut self, target: &Target<'a>) -> Data {
         let sequence = self.container(target);
         let length = self.length(&sequence, target.ty);
-        let empty = self.code.is_zero(length);
-        self.panic_if(empty, Panic::EmptyPop);
+
         let shorter = self.code.sub(length, Value::ONE);
         self.resize(target, &sequence, shorter);
         let last = self.element_target(target, &sequence, shorter);
         let element = self.read(&last);
+        if !matches!(sequence, Data::Stored(_)) {
+            return self.take_out(element, last.ty);
+        }
         let element = self.snapshot(element, last.ty);
-        if matches!(sequence, Data::Stored(_)) && !is_bytes(target.ty) {
+        if !is_bytes(target.ty) {
             // For the refund.
             let zero = self.settle(Data::Zero, last.ty);
             self.write(&last, zero);
@@ -186,7 +226,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn resize(&mut self, target: &Target, sequence: &Data, length: Value) {
+    pub(super) fn resize(&mut self, target: &Target, sequence: &Data, length: Value) {
         let Data::Slice(space, start, _) = *sequence else {
             return self.store_length(sequence.location(), length);
         };

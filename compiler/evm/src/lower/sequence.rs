@@ -5,11 +5,11 @@
 
 use super::Lowering;
 use super::call::Routine;
-use super::data::{Data, Space, is_bytes};
+use super::data::{Data, POINTER_LIMIT, Space, element_type, is_bytes};
 use super::location::Location;
 use crate::graph::{Cell, Value};
 use crate::layout::{LENGTH_BITS, Shape};
-use prisma_ir::{Type, ones};
+use prisma_ir::{Panic, Type, ones};
 
 impl Lowering<'_> {
     pub(super) fn stored_length(&mut self, sequence: &Location) -> Value {
@@ -80,6 +80,102 @@ impl Lowering<'_> {
                 this.code.mstore(address, word);
             });
         });
+    }
+
+    /// Copies `count` elements of a stored sequence into memory, from a first one on.
+    pub(super) fn load_part(
+        &mut self,
+        source: &Location,
+        ty: &Type,
+        first: Value,
+        count: Value,
+    ) -> Data {
+        if !is_bytes(ty) {
+            let start = self.allocate_elements(ty, count);
+            self.repeat(count, 1, |this, index| {
+                let position = this.code.add(first, index);
+                let element = Data::Stored(this.stored_element(source, ty, position));
+                let element = this.settle(element, element_type(ty));
+                let target = this.code.offset(start, index, Space::Memory.stride(ty));
+                this.write_memory(target, element, element_type(ty));
+            });
+            return Data::Slice(Space::Own, start, count);
+        }
+        // Some slots up the column, the bytes lie as those of a shorter sequence would.
+        let inline = source.shape.inline_elements().unwrap_or_default();
+        let (is_beyond, beyond) = (self.code.lt(inline, first), self.code.sub(first, inline));
+        let passed = self.code.mul(beyond, is_beyond);
+        let slots = self.code.shr(5_usize, passed);
+        let (slot, skipped) = (self.column(source, slots), self.code.shl(5_usize, slots));
+        let before = self.code.sub(first, skipped);
+        let length = self.code.add(before, count);
+        let start = self.allocate_elements(ty, length);
+        self.load_bytes(
+            start,
+            &Location {
+                slot,
+                ..source.clone()
+            },
+            length,
+        );
+        Data::Slice(Space::Memory, self.code.add(start, before), count)
+    }
+
+    /// Appends bytes that lie in unallocated memory, a slot at a time.
+    pub(super) fn append_stored(&mut self, target: &Location, start: Value, size: Value) {
+        let operands = [
+            Data::Stored(target.clone()),
+            Data::Word(start),
+            Data::Word(size),
+        ];
+        self.perform(
+            Routine::AppendStored,
+            operands,
+            |this, [target, start, size]| {
+                let (target, start, size) = (target.location(), start.word(), size.word());
+                let (old, end) = (this.stored_length(target), this.code.add(start, size));
+                this.code.mstore(end, Value::ZERO);
+                let new = this.code.add(old, size);
+                let excess = this.code.shr(LENGTH_BITS, new);
+                this.panic_if(excess, Panic::Overflow);
+                this.store_length(target, new);
+                let inline = target.shape.inline_elements().unwrap_or_default();
+                let written = this.counter(Value::ZERO, POINTER_LIMIT);
+                let (head, done) = (this.code.block(), this.code.block());
+                this.code.enter(head);
+                let offset = this.code.read(written);
+                let more = this.code.lt(offset, size);
+                this.code.unless(more, done);
+                let (position, address) =
+                    (this.code.add(old, offset), this.code.add(start, offset));
+                let byte = this.sequence_element(target, &Type::Bytes, position);
+                // The slot has bytes above this one, and the first slot has other values at its bottom.
+                let (above, is_first) = (
+                    this.code.sub(248_usize, byte.bit),
+                    this.code.lt(position, inline),
+                );
+                let below = this.code.mul(is_first, 256 - 8 * inline);
+                let taken = this.code.add(above, below);
+                let room = this.code.shr(taken, ones(256));
+                let mask = this.code.shl(below, room);
+                let (word, stored) = (
+                    this.load(Space::Memory, address),
+                    this.load_slot(byte.slot, byte.cell),
+                );
+                let aligned = this.code.shr(above, word);
+                let difference = this.code.xor(aligned, stored);
+                let changed = this.code.and(difference, mask);
+                let joined = this.code.xor(stored, changed);
+                this.store_slot(byte.slot, byte.cell, joined);
+                let (unused, whole) = (
+                    this.code.shr(3_usize, taken),
+                    this.code.add(offset, 32_usize),
+                );
+                let next = this.code.sub(whole, unused);
+                this.code.assign(written, next);
+                this.code.jump_then(head, done);
+            },
+        );
     }
 
     /// Stores the elements of settled bytes, but not their length.

@@ -2,15 +2,15 @@
 
 use super::data::Data;
 use super::expr::is_quiet;
+use super::growth::Pushes;
 use super::locals::{Local, survey};
-use super::memory::Purpose;
+
 use super::{Frame, Lowering};
 use crate::graph::{BlockId, Exit, Value};
 use prisma_ir::{
-    Access, BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
-    UnaryOp,
+    BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt, UnaryOp,
 };
-use prisma_middle::analysis::type_limit;
+use prisma_middle::analysis::{Keeping, appended, type_limit};
 
 impl<'a> Lowering<'a> {
     /// Starts on a source function, with these settled arguments.
@@ -19,6 +19,7 @@ impl<'a> Lowering<'a> {
             function: id,
             locals: survey(self.program.function(id)),
             labels: Vec::new(),
+            reserved: Vec::new(),
         };
         for (index, argument) in arguments.into_iter().enumerate() {
             self.declare(LocalId(index), argument);
@@ -45,13 +46,18 @@ impl<'a> Lowering<'a> {
                 self.end_instance(ending, id);
             }
             Stmt::Let(local, value) => {
-                let data = self.evaluate(value, self.frame.locals[local.0].edited);
+                let data = self.evaluate(value, self.keeping(*local));
                 self.declare(*local, data);
             }
+            Stmt::Assign(place, value) if let Some(rest) = appended(place, value) => {
+                self.append(place, rest)
+            }
             Stmt::Assign(place, value) => {
-                let data = self.evaluate(value, self.can_borrow_for(place, value));
+                let data = self.evaluate(value, self.keeping_for(place, value));
                 let target = self.target(place);
-                self.write(&target, data);
+                if data != Data::Zero || !self.clear_buffer(&target) {
+                    self.write(&target, data);
+                }
             }
             Stmt::Update(place, op, value) => {
                 let right = self.word(value);
@@ -62,9 +68,9 @@ impl<'a> Lowering<'a> {
             }
             Stmt::Push(place, value) => {
                 let indices = self.indices(place);
-                let data = self.evaluate(value, self.can_borrow_for(place, value));
+                let data = self.evaluate(value, self.keeping_for(place, value));
                 let target = self.walk(place, &indices);
-                self.push(&target, data);
+                self.push(&target, data, self.frame.reserved.contains(&place));
             }
             Stmt::Eval(value) => drop(self.borrow(value)),
             Stmt::If(condition, then, otherwise) => {
@@ -76,22 +82,23 @@ impl<'a> Lowering<'a> {
                 let [head, inside, done] = [(); 3].map(|()| self.code.block());
                 self.code.enter(head);
                 self.branch(condition, [inside, done], inside);
-                self.labelled(*label, body, done, head);
+                let pushes = self.pushes(body);
+                self.round(*label, body, &pushes, [done, head]);
                 self.code.jump_then(head, done);
             }
+            Stmt::For(counted) if self.in_bulk(counted) => {}
             Stmt::For(counted) => self.counted(counted),
             Stmt::Labelled(label, body) => {
                 let done = self.code.block();
-                self.labelled(*label, body, done, done);
+                self.round(*label, body, &[], [done, done]);
                 self.code.enter(done);
             }
             Stmt::Break(label) => self.code.jump(self.destinations(*label).0),
             Stmt::Continue(label) => self.code.jump(self.destinations(*label).1),
             Stmt::Return(value) => {
-                // A function's own locals end here, so their memory can be handed on.
-                let own = matches!(&value.kind, ExprKind::Read(place) if is_local(place));
-                let data = self.evaluate(value, own);
-                self.give_back(data, &value.ty);
+                let keeping = self.ownership.result(self.frame.function);
+                let data = self.evaluate(value, keeping);
+                self.give_back(data, &value.ty, keeping);
             }
             Stmt::Require(condition, failure, _) => self.require(condition, failure),
             Stmt::Revert(failure, _) => self.fail(failure.clone()),
@@ -108,18 +115,19 @@ impl<'a> Lowering<'a> {
     fn declare(&mut self, id: LocalId, data: Data) {
         let (function, bounds) = (self.frame.function, &self.layout.bounds);
         let ty = &self.program.function(function).locals[id.0].ty;
-        let Local {
-            assigned,
-            edited,
-            indexed,
-            ..
-        } = self.frame.locals[id.0];
+        let (
+            Local {
+                assigned, indexed, ..
+            },
+            keeping,
+        ) = (self.frame.locals[id.0].clone(), self.keeping(id));
         self.frame.locals[id.0].data = if assigned {
-            let purpose = if edited { Purpose::Own } else { Purpose::Share };
-            let data = self.canonical(data, ty, purpose);
+            let data = self.canonical(data, ty, keeping);
             let variables = self.variables(ty, |part| bounds.word(function, Root::Local(id), part));
             self.write_variables(&variables, &data);
             variables
+        } else if keeping == Keeping::Owned {
+            self.copy(data, ty)
         } else if indexed {
             self.indexable(data, ty)
         } else {
@@ -127,24 +135,41 @@ impl<'a> Lowering<'a> {
         };
     }
 
-    /// Whether a value can go straight from where it lies to `place`, without a copy in between.
-    fn can_borrow_for(&self, place: &Place, value: &Expr) -> bool {
-        let copied = match place.root {
-            Root::Local(local) => self.frame.locals[local.0].edited,
-            _ => true,
+    /// A value is only borrowed if it can go straight from where it lies to `place`.
+    fn keeping_for(&self, place: &Place, value: &Expr) -> Keeping {
+        let keeping = match place.root {
+            Root::Local(local) => self.keeping(local),
+            _ => Keeping::Shared,
         };
-        let apart = matches!(&value.kind, ExprKind::Read(source) if source.root != place.root);
-        let quiet = place.path.iter().all(|access| match access {
-            Access::Member(_) => true,
-            Access::Index(index) | Access::Key(index) => is_quiet(index, &self.layout.usage.calls),
-        });
-        copied && apart && quiet
+        let ExprKind::Read(source) = &value.kind else {
+            return keeping;
+        };
+        let is_direct = match place.root {
+            // Two values of one type in memory are apart, unless they are the same.
+            Root::Local(_) => keeping == Keeping::Owned && self.ownership.moved(value).is_none(),
+            _ => source.root != place.root,
+        };
+        let calls = &self.layout.usage.calls;
+        match is_direct && place.indices().all(|index| is_quiet(index, calls)) {
+            true => Keeping::Borrowed,
+            false => keeping,
+        }
     }
 
-    fn labelled(&mut self, label: Label, body: &'a [Stmt], done: BlockId, again: BlockId) {
+    /// Lowers a body, with the blocks where `break` and `continue` go.
+    fn round(
+        &mut self,
+        label: Label,
+        body: &'a [Stmt],
+        pushes: &[Pushes<'a>],
+        [done, again]: [BlockId; 2],
+    ) {
+        let reserved = self.frame.reserved.len();
         self.frame.labels.push((label, done, again));
+        self.reserve_for_round(pushes);
         self.block(body);
         self.frame.labels.pop();
+        self.frame.reserved.truncate(reserved);
     }
 
     fn destinations(&self, label: Label) -> (BlockId, BlockId) {
@@ -156,6 +181,8 @@ impl<'a> Lowering<'a> {
     fn counted(&mut self, counted: &'a For) {
         let ty = &counted.start.ty;
         let (start, end) = (self.word(&counted.start), self.word(&counted.end));
+        let reserved = self.frame.reserved.len();
+        let pushes = self.reserve_for_loop(counted, start, end);
         let [head, step, done] = [(); 3].map(|()| self.code.block());
         // A loop that is sure to run needs its test only at the end.
         let runs = self.less(ty, start, end) == Value::ONE;
@@ -173,7 +200,8 @@ impl<'a> Lowering<'a> {
             self.code.unless(more, done);
         }
         self.frame.locals[counted.counter.0].data = Data::Word(current);
-        self.labelled(counted.label, &counted.body, done, step);
+        self.round(counted.label, &counted.body, &pushes, [done, step]);
+        self.frame.reserved.truncate(reserved);
         self.code.enter(step);
         let next = self.code.add(current, Value::ONE);
         self.code.assign(counter, next);
@@ -226,8 +254,4 @@ impl<'a> Lowering<'a> {
             }
         }
     }
-}
-
-fn is_local(place: &Place) -> bool {
-    matches!(place.root, Root::Local(_))
 }

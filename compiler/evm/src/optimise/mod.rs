@@ -10,6 +10,7 @@ mod hoist;
 mod inline;
 mod range;
 mod repeats;
+mod returned;
 mod reuse;
 mod rules;
 mod signatures;
@@ -31,6 +32,7 @@ const PIPELINE: &Pipeline<Module> = &[
     (Pass::Ssa, |module| {
         module.functions.iter_mut().for_each(ssa::construct)
     }),
+    (Pass::Returned, returned::forward_arguments),
     // Inlining goes by size, so functions are simplified before it.
     (Pass::SimplifyGraph, simplify_all),
     (Pass::Inline, inline_all),

@@ -95,6 +95,15 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "#[cross] fn set(&mut self) { self.last = self.get() ^ self.get(); }
              fn get(&self) -> U256 { self.last }",
         ),
+        Pass::Moves | Pass::Returned => (
+            "",
+            "#[cross] fn get(&self, i: u8) -> u8 { let mut cells = [0u8; 2]; Self::mark(&mut cells, i, &mut 1); cells[0] }
+             fn mark(cells: &mut [u8; 2], i: u8, with: &mut u8) { cells[i] = *with; }",
+        ),
+        Pass::Bulk => (
+            "",
+            "#[cross] fn get(&self, n: u8) -> u8 { let mut cells = [1u8; 2]; for i in 0..n { cells[i] = 0; } cells[0] }",
+        ),
         Pass::Reuse | Pass::Heap => (
             "",
             "#[cross] fn get(&self, i: u8) -> u8 { let mut cells = [0u8; 2]; cells[i] = 1; cells[0] }",

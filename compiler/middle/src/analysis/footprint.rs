@@ -367,7 +367,6 @@ impl Visit for Collector<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Pop(_) => self.found.fail(Fails::Only(Panic::EmptyPop)),
             ExprKind::Unary(UnaryOp::Negate, _) => self.found.fail(Fails::Only(Panic::Overflow)),
             ExprKind::Binary(op, left, right) => self.operator(*op, &left.ty, right),
             ExprKind::Call(callee, _) => self.found = self.found | self.all.of_function(*callee),
@@ -379,6 +378,7 @@ impl Visit for Collector<'_> {
             | ExprKind::Repeat(_)
             | ExprKind::Read(_)
             | ExprKind::Length(_)
+            | ExprKind::Pop(_)
             | ExprKind::Unary(UnaryOp::Not, _)
             | ExprKind::Cast(_)
             | ExprKind::If(..)

@@ -4,6 +4,7 @@ mod bounds;
 mod fields;
 mod footprint;
 mod forks;
+mod ownership;
 mod range;
 mod uses;
 
@@ -11,6 +12,8 @@ pub use bounds::{Bounds, Leaf, Origins, Usual, Values, largest, leaf_count, type
 pub use fields::{Mentions, fixed_fields};
 pub use footprint::*;
 pub use forks::check_fork;
+pub use ownership::{Keeping, Move, Ownership, Records, appended, is_repeatable, lenders};
+
 pub use uses::*;
 
 pub(crate) use fields::written_by;

@@ -2,7 +2,8 @@
 
 use super::function::Body;
 use super::{File, braces, list};
-use prisma_ir::{Builtin, Expr, ExprKind, Panic, Type};
+use prisma_ir::{Builtin, Expr, ExprKind, Panic, Root, Type};
+use prisma_middle::analysis::{Keeping, read_place};
 
 impl Body<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: &Type) -> String {
@@ -53,7 +54,18 @@ impl Body<'_, '_> {
             Builtin::Keccak256 | Builtin::Sha256 => builtin.name().to_owned(),
             Builtin::Ecrecover => self.file.recover(),
             Builtin::EcrecoverOrZero => "ecrecover".to_owned(),
-            Builtin::Slice => self.file.range(),
+            Builtin::Slice => {
+                let location = match read_place(&arguments[0]).map(|place| place.root) {
+                    Some(Root::Field(_)) => "storage",
+                    Some(_) if self.is_outside_memory(&arguments[0]) => "calldata",
+                    _ => "memory",
+                };
+                self.file.range(ty, location)
+            }
+            Builtin::Sort => {
+                let items = self.kept(&arguments[0], Keeping::Owned);
+                return format!("{}({items})", self.file.sorter(ty));
+            }
             Builtin::Decimal => self.file.decimal(),
             Builtin::MulDiv => self.file.mul_div(),
         };
@@ -73,17 +85,6 @@ impl File<'_> {
             ];
             let signature = "(bytes memory encoded, uint256 amount) private returns (address target)";
             ("Creates the contract, from the encoded arguments of its constructor.", signature.to_owned(), lines)
-        })
-    }
-
-    fn range(&mut self) -> String {
-        self.helper("range", &(), |file| {
-            let lines = vec![
-                format!("if (start > end || end > data.length) {}", file.panic(Panic::OutOfBounds)),
-                format!("return {}(data, start, end - start);", file.slice()),
-            ];
-            let signature = "(bytes memory data, uint256 start, uint256 end) private pure returns (bytes memory)";
-            ("The bytes from `start` up to `end`.", signature.to_owned(), lines)
         })
     }
 

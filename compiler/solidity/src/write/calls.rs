@@ -4,9 +4,10 @@ use super::function::Body;
 use super::{File, braces, list};
 use crate::declarable::{MAX_ARGUMENTS, can_call, is_spread, is_too_deep, static_words};
 use crate::names;
-use crate::ownership::Keeping;
+
 use alloy_primitives::Selector;
 use prisma_ir::{EventId, Expr, ExprKind, ExternalCall, Type, abi};
+use prisma_middle::analysis::Keeping;
 
 pub struct Interface {
     source_name: String,

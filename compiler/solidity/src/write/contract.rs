@@ -8,7 +8,7 @@ use crate::calldata_reads::is_read_in_full;
 use crate::declarable::{MAX_ARGUMENTS, is_too_deep};
 use crate::layout::mentions;
 use crate::names::{self, Scope, is_reserved};
-use crate::ownership::Mutable;
+
 use crate::prepare::{Prepared, Undeclared};
 use crate::spill::{Home, Homes};
 use alloy_primitives::{Selector, keccak256};
@@ -16,7 +16,7 @@ use prisma_ir::{
     Answers, Builtin, CallGraph, Code, CustomError, Effects, Entry, Event, Expr, ExprKind, Failure,
     FieldId, Function, FunctionId, LocalId, Mutability, Program, Stmt, roots,
 };
-use prisma_middle::analysis::{Footprints, spread_to_callers};
+use prisma_middle::analysis::{Footprints, Ownership, Records, spread_to_callers};
 use std::collections::{HashMap, HashSet};
 
 /// Adds a contract to `unit`, and gives its name.
@@ -90,7 +90,7 @@ pub fn contract(
     let mut sections = file.state_variables(prepared, &mentioned, &public);
     sections.extend([file.events(), file.errors()]);
     let write = |file: &mut File, id: FunctionId, head: &str, attributes: &str| {
-        Body::new(file, program.function(id), &homes[id.0]).declare(
+        Body::new(file, id, &homes[id.0]).declare(
             head,
             attributes,
             read_in_full.get(&id).map(Vec::as_slice),
@@ -227,7 +227,7 @@ impl<'a> File<'a> {
             dialect,
             answers: Answers::new(program),
             footprints: Footprints::new(program),
-            mutable: Mutable::find(functions()),
+            ownership: Ownership::of(program, Records::InMemory, true),
             scope,
             fields: Vec::new(),
             functions: Vec::new(),

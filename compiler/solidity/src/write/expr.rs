@@ -4,13 +4,14 @@ use super::function::Body;
 use super::list;
 
 use crate::names::quoted;
-use crate::ownership::Keeping;
+
 use crate::prepare::{is_byte, wraps};
 use crate::spill::Home;
 use prisma_ir::{
-    Access, BinaryOp, Environment, Expr, ExprKind, Place, Root, Type, UnaryOp, fold_cast,
+    Access, BinaryOp, Builtin, Environment, Expr, ExprKind, LocalId, Place, Root, Type, UnaryOp,
+    fold_cast,
 };
-use prisma_middle::analysis::{is_below, read_place};
+use prisma_middle::analysis::{Keeping, is_below, read_place};
 
 /// Greater binds tighter. Operators that are easily misread share a level, and so get parentheses.
 fn precedence(op: BinaryOp) -> u8 {
@@ -72,6 +73,26 @@ impl Body<'_, '_> {
     }
 
     pub fn kept(&mut self, expr: &Expr, keeping: Keeping) -> String {
+        let text = self.value(expr, keeping);
+        let has_buffers = match &expr.kind {
+            ExprKind::Read(place) | ExprKind::Pop(place) => {
+                matches!(place.root, Root::Local(local) if self.homes[local.0] != Home::Calldata)
+            }
+            ExprKind::Aggregate(_) => expr.ty.element().is_none(),
+            ExprKind::Zero
+            | ExprKind::Repeat(_)
+            | ExprKind::Call(..)
+            | ExprKind::Builtin(Builtin::Sort, _) => true,
+            ExprKind::Cast(inner) => !matches!(inner.kind, ExprKind::Bytes(_)),
+            _ => false,
+        };
+        match keeping == Keeping::Owned && !has_buffers {
+            true => self.file.with_buffers(text, &expr.ty),
+            false => text,
+        }
+    }
+
+    fn value(&mut self, expr: &Expr, keeping: Keeping) -> String {
         let ty = &expr.ty;
         match &expr.kind {
             ExprKind::Word(word) => self.file.literal(*word, ty),
@@ -87,7 +108,10 @@ impl Body<'_, '_> {
                 self.file.filler(ty, &element.ty),
                 self.kept(element, keeping)
             ),
-            ExprKind::Read(place) => self.read(place, ty, keeping),
+            ExprKind::Read(place) => match self.file.ownership.moved(expr) {
+                Some(_) => self.read(place, ty, Keeping::Borrowed),
+                None => self.read(place, ty, keeping),
+            },
             ExprKind::Length(place) => match place.ty(self.root_type(place.root)) {
                 Type::String => format!("bytes({}).length", self.place(place)),
                 _ => format!("{}.length", self.place(place)),
@@ -113,11 +137,16 @@ impl Body<'_, '_> {
             ExprKind::Cast(operand) => self.cast(operand, ty, keeping),
             ExprKind::If(condition, then, otherwise) => self.choice(condition, then, otherwise),
             ExprKind::Block(..) => unreachable!("sequencing leaves no block"),
-            ExprKind::Call(callee, arguments) => format!(
-                "{}({})",
-                self.file.functions[callee.0].clone(),
-                self.arguments(arguments)
-            ),
+            ExprKind::Call(callee, arguments) => {
+                let passed = arguments.iter().enumerate().map(|(index, argument)| {
+                    match self.file.ownership.local(*callee, LocalId(index)) {
+                        Keeping::Owned => self.kept(argument, Keeping::Owned),
+                        _ => self.loose(argument),
+                    }
+                });
+                let passed = list(passed);
+                format!("{}({passed})", self.file.functions[callee.0])
+            }
             ExprKind::Environment(chain) => chain_text(*chain).to_owned(),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
@@ -154,7 +183,7 @@ impl Body<'_, '_> {
         self.file.aggregate(ty, parts)
     }
 
-    fn is_outside_memory(&self, expr: &Expr) -> bool {
+    pub fn is_outside_memory(&self, expr: &Expr) -> bool {
         match &expr.kind {
             _ if expr.ty.is_word() => false,
             ExprKind::Cast(inner) => self.is_outside_memory(inner),

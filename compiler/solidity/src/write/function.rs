@@ -3,14 +3,15 @@
 use super::{File, braces, list};
 use crate::declarable::{gives_several, is_spread};
 use crate::names::{self, Scope};
-use crate::ownership::Keeping;
+
 use crate::spill::Home;
-use prisma_ir::{Code, Function, LocalId, Root, Stmt, StructType, Type};
-use prisma_middle::analysis::Uses;
+use prisma_ir::{Code, Function, FunctionId, LocalId, Root, Stmt, StructType, Type};
+use prisma_middle::analysis::{Keeping, Uses};
 use std::sync::Arc;
 
 pub struct Body<'a, 'f> {
     pub file: &'f mut File<'a>,
+    pub id: FunctionId,
     pub function: &'f Function,
     pub homes: &'f [Home],
     pub uses: Vec<Uses>,
@@ -22,10 +23,12 @@ pub struct Body<'a, 'f> {
 }
 
 impl<'a, 'f> Body<'a, 'f> {
-    pub fn new(file: &'f mut File<'a>, function: &'f Function, homes: &'f [Home]) -> Self {
+    pub fn new(file: &'f mut File<'a>, id: FunctionId, homes: &'f [Home]) -> Self {
+        let function = file.program.function(id);
         let names = vec![String::new(); function.locals.len()];
         Body {
             file,
+            id,
             function,
             homes,
             uses: Uses::of(function),
@@ -65,8 +68,9 @@ impl<'a, 'f> Body<'a, 'f> {
                 if has_enums || !read_in_full[index] {
                     lines.extend(self.file.check(&name, ty, is_lazy));
                 }
-            } else if self.keeping(local) == Keeping::Owned {
-                value = self.file.copy(value, ty);
+                if self.keeping(local) == Keeping::Owned {
+                    value = self.file.with_buffers(value, ty);
+                }
             }
             if self.homes[index] != Home::Frame {
                 self.names[index] = name;
@@ -139,11 +143,7 @@ impl<'a, 'f> Body<'a, 'f> {
 
     /// How a local keeps the values that it is given.
     pub fn keeping(&self, local: LocalId) -> Keeping {
-        if self.uses[local.0].mutated {
-            Keeping::Owned
-        } else {
-            Keeping::Shared
-        }
+        self.file.ownership.local(self.id, local)
     }
 
     pub fn root_type(&self, root: Root) -> &'f Type {

@@ -9,6 +9,7 @@ mod errors;
 mod expr;
 mod function;
 mod helpers;
+mod sequences;
 mod state;
 mod stmt;
 mod store;
@@ -21,9 +22,9 @@ pub use unit::Unit;
 
 use super::Dialect;
 use super::names::Scope;
-use super::ownership::Mutable;
+
 use prisma_ir::{Answers, Place, Program, Type};
-use prisma_middle::analysis::Footprints;
+use prisma_middle::analysis::{Footprints, Ownership};
 use std::collections::{HashMap, HashSet};
 
 /// The names in a file, and the declarations that its functions have asked for so far.
@@ -32,7 +33,7 @@ struct File<'a> {
     dialect: Dialect,
     answers: Answers,
     footprints: Footprints,
-    mutable: Mutable,
+    ownership: Ownership,
     scope: Scope,
     fields: Vec<String>,
     functions: Vec<String>,

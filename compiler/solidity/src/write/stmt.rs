@@ -4,10 +4,10 @@ use super::expr::unwidened;
 use super::function::Body;
 use super::{braces, list};
 use crate::declarable::{gives_several, is_spread};
-use crate::ownership::Keeping;
+
 use crate::prepare::{checks, is_checked, taken_members, wraps};
 use prisma_ir::{BinaryOp, Code, Expr, ExprKind, Failure, For, LocalId, Root, Stmt, negate};
-use prisma_middle::analysis::read_place;
+use prisma_middle::analysis::Keeping;
 
 /// Whether a statement gains from `unchecked`, and whether it has arithmetic that this would alter.
 fn arithmetic(stmt: &Stmt) -> (bool, bool) {
@@ -172,6 +172,20 @@ impl Body<'_, '_> {
             }
             checks.extend(self.file.check(name, ty, false));
         }
+        for &(index, local) in members
+            .iter()
+            .filter(|_| !matches!(call.kind, ExprKind::Call(..)))
+        {
+            let name = self.names[local.0].clone();
+            if self.keeping(local) == Keeping::Owned
+                && self.file.ownership.grows_within(&types[index])
+            {
+                checks.push(format!(
+                    "{name} = {};",
+                    self.file.copy(name.clone(), &types[index])
+                ));
+            }
+        }
         let has_framed = targets
             .iter()
             .any(|(declaration, name)| declaration.is_none() && !name.is_empty());
@@ -224,20 +238,20 @@ impl Body<'_, '_> {
     }
 
     fn give(&mut self, value: &Expr) -> String {
-        let owner = read_place(value).map(|place| place.root);
+        // The result of an entry is only encoded.
+        let keeping = match self.file.ownership.result(self.id) {
+            Keeping::Owned => Keeping::Owned,
+            _ => Keeping::Borrowed,
+        };
         let text = match &value.kind {
             _ if value.ty.is_unit() => return "return;".to_owned(),
             ExprKind::Aggregate(parts) if is_spread(&value.ty) => {
                 format!(
                     "({})",
-                    list(parts.iter().map(|part| self.kept(part, Keeping::Owned)))
+                    list(parts.iter().map(|part| self.kept(part, keeping)))
                 )
             }
-            // The local ends here, so it can give away what it owns.
-            _ if matches!(owner, Some(Root::Local(local)) if self.keeping(local) == Keeping::Owned) => {
-                self.expr(value)
-            }
-            _ => self.kept(unwidened(value), Keeping::Owned),
+            _ => self.kept(unwidened(value), keeping),
         };
         format!("return {text};")
     }

@@ -5,17 +5,29 @@ use super::expr::unwidened;
 use super::function::Body;
 
 use crate::declarable::is_stored_by_parts;
-use crate::ownership::Keeping;
+
 use crate::prepare::{is_byte, wraps};
 use crate::spill::Home;
 use prisma_ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
-use prisma_middle::analysis::read_place;
+use prisma_middle::analysis::{Keeping, appended, read_place};
 
 impl Body<'_, '_> {
     pub fn assign(&mut self, place: &Place, value: &Expr) -> String {
         let target = self.place(place);
         if is_byte(place, self.root_type(place.root)) {
             return format!("{target} = bytes1({});", self.exact(value));
+        }
+        if let Some(rest) = appended(place, value) {
+            let (more, is_local) = (
+                self.encode_packed(rest),
+                matches!(place.root, Root::Local(_)),
+            );
+            let helper = self.file.appender(is_local);
+            return match (is_local, &value.ty) {
+                (false, _) => format!("{helper}(bytes({target}), {more});"),
+                (true, Type::Bytes) => format!("{target} = {helper}({target}, {more});"),
+                (true, _) => format!("{target} = string({helper}(bytes({target}), {more}));"),
+            };
         }
         match (place.root, &value.kind) {
             (_, ExprKind::Zero) => format!("delete {target};"),
@@ -94,10 +106,6 @@ impl Body<'_, '_> {
     pub fn push(&mut self, place: &Place, value: &Expr) -> String {
         let (target, ty) = (self.place(place), place.ty(self.root_type(place.root)));
         match (place.root, ty) {
-            (Root::Local(_), Type::Bytes) => format!(
-                "{target} = abi.encodePacked({target}, {});",
-                self.exact(value)
-            ),
             (Root::Local(_), _) => {
                 format!(
                     "{target} = {}({target}, {});",

@@ -1,9 +1,9 @@
-//! Helpers that follow the shape of a type: to make, copy, store, check, grow and shrink its values.
+//! Helpers that follow the shape of a type: to make, copy and store its values.
 
 use super::{File, braces, list};
 use crate::declarable::is_stored_by_parts;
 use crate::names::{self, quoted};
-use prisma_ir::{ConstantId, Panic, Type, Value};
+use prisma_ir::{ConstantId, Type, Value};
 
 fn for_each(array: &str, lines: &[String]) -> String {
     format!("for (uint256 i; i < {array}.length; ++i) {}", braces(lines))
@@ -127,17 +127,26 @@ impl File<'_> {
 
     /// A value in memory that shares nothing changeable with `text`.
     pub fn copy(&mut self, text: String, ty: &Type) -> String {
-        if !self.mutable.affects(ty) {
+        if !self.ownership.may_change(ty) {
             return text;
         }
+        let grows = self.ownership.grows(ty);
         let helper = match ty {
+            Type::Bytes if grows => return format!("{}({text}, 0)", self.rebuffer(ty)),
+            Type::String if grows => {
+                return format!("string({}(bytes({text}), 0))", self.rebuffer(&Type::Bytes));
+            }
+            Type::Vec(element) if grows && !self.ownership.may_change(element) => {
+                return format!("{}({text}, 0)", self.rebuffer(ty));
+            }
             Type::Bytes => return format!("abi.encodePacked({text})"),
             Type::String => return format!("string(abi.encodePacked({text}))"),
             _ => self.helper("copy", ty, |file| {
                 let name = file.ty(ty);
-                let mut lines = Vec::from_iter(
-                    matches!(ty, Type::Vec(_)).then(|| format!("copy = new {name}(value.length);")),
-                );
+                let mut lines = Vec::from_iter(matches!(ty, Type::Vec(_)).then(|| match grows {
+                    true => format!("copy = {}(value, 0);", file.rebuffer(ty)),
+                    false => format!("copy = new {name}(value.length);"),
+                }));
                 lines.extend(file.by_parts(ty, |file, path, part| {
                     Some(format!(
                         "copy{path} = {};",
@@ -203,58 +212,5 @@ impl File<'_> {
             .enumerate()
             .filter_map(member)
             .collect()
-    }
-
-    /// For a `Vec` in memory.
-    pub fn pusher(&mut self, ty: &Type, element: &Type) -> String {
-        self.helper("push", ty, |file| {
-            let name = file.ty(ty);
-            let extend = "if and(gt(length, 0), eq(add(vector, shl(5, add(length, 1))), mload(0x40))) {\n    mstore(0x40, add(mload(0x40), 0x20))\n    mstore(vector, add(length, 1))\n}";
-            let moving = [format!("longer = new {name}(length + 1);"), for_each("vector", &["longer[i] = vector[i];".to_owned()])];
-            let lines = vec![
-                "uint256 length = vector.length;".to_owned(),
-                file.assembly(extend),
-                "longer = vector;".to_owned(),
-                format!("if (vector.length == length) {}", braces(&moving)),
-                "longer[length] = last;".to_owned(),
-            ];
-            let signature = format!("({name} memory vector, {} last) private pure returns ({name} memory longer)", file.located(element, "memory"));
-            ("Appends: in place if the array is the last thing in memory, else to a copy.", signature, lines)
-        })
-    }
-
-    pub fn popper(&mut self, ty: &Type, element: &Type, in_storage: bool) -> String {
-        self.helper(if in_storage { "popStored" } else { "pop" }, ty, |file| {
-            let last = if *ty == Type::Bytes {
-                "uint8(vector[length - 1])"
-            } else {
-                "vector[length - 1]"
-            };
-            let mut lines = vec!["uint256 length = vector.length;".to_owned()];
-            if in_storage {
-                lines.extend([
-                    format!("if (length != 0) last = {last};"),
-                    "vector.pop();".to_owned(),
-                ]);
-            } else {
-                lines.extend([
-                    format!("if (length == 0) {}", file.panic(Panic::EmptyPop)),
-                    format!("last = {last};"),
-                ]);
-                lines.extend((*ty == Type::Bytes).then(|| "vector[length - 1] = 0;".to_owned()));
-                lines.push(file.assembly("mstore(vector, sub(length, 1))"));
-            }
-            let (location, mutability) = if in_storage {
-                ("storage", "")
-            } else {
-                ("memory", " pure")
-            };
-            let (name, element) = (file.ty(ty), file.located(element, "memory"));
-            (
-                "Removes and gives the last element.",
-                format!("({name} {location} vector) private{mutability} returns ({element} last)"),
-                lines,
-            )
-        })
     }
 }

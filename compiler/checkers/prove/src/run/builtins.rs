@@ -7,6 +7,9 @@ use crate::logic::{Function, Term};
 use crate::model::BALANCE;
 use prisma_ir::{Builtin, Expr, Type};
 
+/// A sorted list or a part of a `Vec` is known exactly up to this length.
+const MAX_EXACT: usize = 5;
+
 impl Run<'_> {
     pub(super) fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Value {
         let args = self.exprs(operands);
@@ -34,6 +37,8 @@ impl Run<'_> {
                 self.require(Term::flag());
                 return value;
             }
+            Builtin::Sort => return self.sorted(args, &expr.ty),
+            Builtin::Slice if expr.ty != Type::Bytes => return self.part_of(&args, &expr.ty),
             Builtin::Slice => {
                 self.require(args[2].within(args[1], Function::Length.of(&args[..1])));
                 return self.edited_bytes(args[2] - args[1]);
@@ -79,6 +84,54 @@ impl Run<'_> {
             Builtin::Create(_) => return self.unmodelled("the creation of a contract", &expr.ty),
         };
         vec![word]
+    }
+
+    fn sorted(&mut self, mut list: Value, ty: &Type) -> Value {
+        let length = layout::length(&list, ty).expect("the IR is well typed");
+        self.exact_if_short(length, ty, "sorting a long list", || {
+            let at = |index| layout::element(&list, ty, Term::int(index))[0];
+            let mut items: Vec<Term> = (0..MAX_EXACT).map(at).collect();
+            for right in (1..MAX_EXACT).flat_map(|last| (1..=last).rev()) {
+                let (a, b) = (items[right - 1], items[right]);
+                let swaps = Term::int(right).below(length) & b.below(a);
+                (items[right - 1], items[right]) = (swaps.choose(b, a), swaps.choose(a, b));
+            }
+            for (index, item) in items.into_iter().enumerate() {
+                layout::set_element(&mut list, ty, Term::int(index), &[item]);
+            }
+            list
+        })
+    }
+
+    fn part_of(&mut self, args: &[Term], ty: &Type) -> Value {
+        let [ref list @ .., start, end] = *args else {
+            unreachable!("the IR is well typed");
+        };
+        self.require(end.within(start, list[0]));
+        self.exact_if_short(end - start, ty, "a long part of a `Vec`", || {
+            let at = |index| layout::element(list, ty, start + Term::int(index));
+            let mut part = layout::aggregate(ty, (0..MAX_EXACT).map(at).collect());
+            part[0] = end - start;
+            part
+        })
+    }
+
+    /// Of a long list, only the length is known.
+    fn exact_if_short(
+        &mut self,
+        length: Term,
+        ty: &Type,
+        what: &str,
+        exact: impl FnOnce() -> Value,
+    ) -> Value {
+        let long = |run: &mut Self| {
+            let mut list = run.approximate(what, ty);
+            if let Type::Vec(_) = ty {
+                list[0] = length;
+            }
+            list
+        };
+        self.branch(length.at_most(Term::int(MAX_EXACT)), |_| exact(), long)
     }
 
     pub fn balance_of(&self, account: Term) -> Term {

@@ -221,7 +221,7 @@ impl<'a, 'p> Execution<'a, 'p> {
                 self.target(place, &path)?
                     .parts_mut()
                     .pop()
-                    .ok_or(Panic::EmptyPop)?
+                    .expect("only what has elements is popped")
             }
             ExprKind::Unary(op, operand) => Value::Word(arithmetic::unary(
                 *op,

@@ -61,6 +61,15 @@ impl<'p> Execution<'_, 'p> {
                         .to_vec(),
                 )
             }
+            Builtin::Sort => {
+                let is_signed = ty
+                    .element()
+                    .and_then(Type::as_int)
+                    .is_some_and(|it| it.signed);
+                let mut items = values[0].parts().to_vec();
+                items.sort_by_key(|item| item.word() ^ (U256::from(is_signed) << 255));
+                Value::list(items)
+            }
             Builtin::Decimal => values[0].word().to_string().as_bytes().into(),
             Builtin::AddMod | Builtin::MulMod | Builtin::MulDiv => Value::Word(arithmetic::wide(
                 builtin,

@@ -60,7 +60,17 @@ pub fn at_mut<T>(elements: &mut [T], index: impl Word) -> &mut T {
 }
 
 pub fn pop<T>(elements: &mut Vec<T>) -> T {
-    elements.pop().unwrap_or_else(|| raise(Revert::EMPTY_POP))
+    elements.pop().expect("only what has elements is popped")
+}
+
+pub fn part<T>(mut elements: Vec<T>, start: U256, end: U256) -> Vec<T> {
+    elements.truncate(below(elements.len() + 1, end, Revert::OUT_OF_BOUNDS));
+    elements.split_off(below(elements.len() + 1, start, Revert::OUT_OF_BOUNDS))
+}
+
+pub fn sorted<T: Ord, C: AsMut<[T]>>(mut elements: C) -> C {
+    elements.as_mut().sort_unstable();
+    elements
 }
 
 /// Changes `Bytes`, which Rust code shares and so cannot change in place.

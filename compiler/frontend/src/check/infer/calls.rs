@@ -296,12 +296,15 @@ impl Infer<'_, '_> {
                 self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
                 Some((Kind::From(value.into()), own))
             }
-            (_, "default") if ty.contains_map() => {
+(_, "default") if ty.contains_map() => {
                 let help = "a field starts as its default, so leave this out";
                 self.fail(path, "a `Map` cannot be copied or replaced", help)
             }
+            (_, "with_capacity") if is_growable => {
+                self.with_capacity(at, call, (Kind::Default, own))
+            }
             _ if name == "default" || name == "new" && is_growable => {
-                let [] = self.exactly(path, &call.args, "")?;
+let [] = self.exactly(path, &call.args, "")?;
                 self.require_default(ident.span(), &own);
                 Some((Kind::Default, own))
             }
@@ -325,15 +328,25 @@ impl Infer<'_, '_> {
         Some((Kind::FromSlice(bytes.into()), ty))
     }
 
-    /// `Vec::new()`, or `Vec::with_capacity(n)`, which only evaluates `n`.
+    /// `Vec::new()` or `Vec::with_capacity(n)`.
     fn empty_vec(&mut self, at: Span, call: &syn::ExprCall, name: &str) -> Inferred {
         if name == "new" {
             let [] = self.exactly(&call.func, &call.args, "")?;
             return Some(self.vec_of(at, &Arguments::new()));
         }
+        let empty = self.vec_of(at, &Arguments::new());
+        self.with_capacity(at, call, empty)
+    }
+
+    /// Only evaluates the capacity, as the back ends decide for themselves when to make room.
+    fn with_capacity(
+        &mut self,
+        at: Span,
+        call: &syn::ExprCall,
+        (empty, ty): (Kind, Ty),
+    ) -> Inferred {
         let [capacity] = self.exactly(&call.func, &call.args, "capacity")?;
         let kind = StatementKind::Expression(self.unsigned(capacity, Some(Use::Count)), false);
-        let (empty, ty) = self.vec_of(at, &Arguments::new());
         let empty = self.node(at, empty, ty.clone());
         Some((
             Kind::Block(vec![Statement { span: at, kind }], empty.into()),

@@ -100,7 +100,8 @@ impl Infer<'_, '_> {
         };
         let arguments = match name {
             "swap" => counts(&self.exactly::<2>(callee, written, "a, b")?, self),
-            "truncate" => counts(&self.exactly::<1>(callee, written, "length")?, self),
+            "push_str" => self.arguments(callee, written, &[Type::String])?,
+            "truncate" | "reserve" => counts(&self.exactly::<1>(callee, written, "length")?, self),
             "remove" | "swap_remove" => {
                 let index = counts(&self.exactly::<1>(callee, written, "index")?, self);
                 return Method::of(Family::Rearranging, index, element);
@@ -116,7 +117,7 @@ impl Infer<'_, '_> {
                 let [item] = self.exactly(callee, written, "item")?;
                 vec![self.expect(item, &element)]
             }
-            "extend" | "extend_from_slice" => {
+            "extend" | "extend_from_slice" | "copy_from_slice" => {
                 let [more] = self.exactly(callee, written, "items")?;
                 let (items, item) = self.iterable(more)?;
                 self.unify(more, &element, &item);
@@ -126,11 +127,11 @@ impl Infer<'_, '_> {
                 let [closure] = self.exactly(callee, written, "|item| ..")?;
                 vec![self.predicate(closure, &element)]
             }
-            "sort_by" => {
+            "sort_by" | "sort_unstable_by" => {
                 let [closure] = self.exactly(callee, written, "|a, b| ..")?;
                 vec![self.comparator(closure, &element)]
             }
-            "sort_by_key" => {
+            "sort_by_key" | "sort_unstable_by_key" => {
                 let [closure] = self.exactly(callee, written, "|item| ..")?;
                 let key = self.apply(closure, &[&element]);
                 self.require_order(key.span, &self.ty(&key));

@@ -10,6 +10,8 @@ pub const STRING: &[&str] = &[
     "len",
     "is_empty",
     "clear",
+    "push_str",
+    "reserve",
     "as_bytes",
     "as_str",
     "bytes",
@@ -117,6 +119,9 @@ pub const SEQUENCE: &[&str] = &[
     "sort_unstable",
     "sort_by",
     "sort_by_key",
+    "sort_unstable_by",
+    "sort_unstable_by_key",
+    "copy_from_slice",
     "windows",
     "as_slice",
     "to_vec",
@@ -136,6 +141,7 @@ pub const GROWABLE: &[&str] = &[
     "drain",
     "extend",
     "extend_from_slice",
+    "reserve",
 ];
 
 pub const ARRAY: &[&str] = &["map"];

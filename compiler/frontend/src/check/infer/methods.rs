@@ -137,7 +137,9 @@ impl Infer<'_, '_> {
             (Ty::Option(_), _) => self.option_method(at, call, name, &receiver),
             (Ty::Known(Type::Map(key, value)), _) => self.map_method(call, name, key, value),
             (Ty::Array(..) | Ty::Vec(_) | Ty::Known(Type::Bytes), _)
-            | (_, "len" | "is_empty" | "clear") => self.collection_method(call, name, &receiver),
+            | (_, "len" | "is_empty" | "clear" | "push_str" | "reserve") => {
+                self.collection_method(call, name, &receiver)
+            }
             _ if NARROWING.contains(&name) => self.narrowing_method(call, name),
             _ if name != "to_string" && self.inference.is_integer(&ty) => {
                 self.integer_method(call, name, ty)

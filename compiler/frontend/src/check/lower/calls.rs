@@ -202,7 +202,7 @@ impl Lower<'_, '_> {
             has_state && matches!(place.root, Root::Field(_))
                 || arguments.iter().enumerate().any(|(at, other)| {
                     matches!(other, Argument::Copied(other, _) | Argument::InPlace(other, _)
-                        if at != position && may_overlap(place, other))
+                        if at != position && place.may_overlap(other))
                 })
         };
         if arguments.iter().enumerate().any(overlaps) {
@@ -245,15 +245,4 @@ impl Lower<'_, '_> {
         }
         results.next().unwrap_or_else(Expr::unit)
     }
-}
-
-fn may_overlap(a: &Place, b: &Place) -> bool {
-    let differ = |pair: (&Access, &Access)| match pair {
-        (Access::Member(a), Access::Member(b)) => a != b,
-        (Access::Index(a), Access::Index(b)) => {
-            a.as_word().zip(b.as_word()).is_some_and(|(a, b)| a != b)
-        }
-        _ => false,
-    };
-    a.root == b.root && !a.path.iter().zip(&b.path).any(differ)
 }

@@ -11,7 +11,7 @@ use super::snippets::{
 use super::subject::{Mode, Spot, Subject};
 use crate::check::thir::{MethodCall, Node, Protection, Range};
 use prisma_ir::BinaryOp::{And, Le, Lt, WrappingAdd, WrappingSub};
-use prisma_ir::{Access, Block, Expr, ExprKind, For, Panic, Place, Stmt, Type};
+use prisma_ir::{Access, Block, Builtin, Expr, ExprKind, For, Panic, Place, Root, Stmt, Type};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
@@ -121,7 +121,7 @@ impl Lower<'_, '_> {
         }
     }
 
-    /// `items[a..b]` on an array or a `Vec`, which is a copy.
+    /// `items[a..b]` on an array or a `Vec`, as a value of its own.
     pub(super) fn subslice(&mut self, base: Operand, range: &Range) -> Expr {
         let (mut out, located) = (Vec::new(), self.locate(base));
         let items = self.items(located, &mut out);
@@ -131,6 +131,13 @@ impl Lower<'_, '_> {
         if range.is_closed {
             out.push(require(op(&end, Lt, &items.length()), Panic::OutOfBounds));
             end = op(&end, WrappingAdd, &word(1));
+        }
+        if matches!(
+            (&items.ty, items.place.root),
+            (Type::Vec(_), Root::Local(_))
+        ) {
+            let operands = vec![Expr::read(items.place, items.ty), start, end];
+            return Expr::block(out, Expr::builtin(Builtin::Slice, operands));
         }
         let is_inside = op(&op(&start, Le, &end), And, &op(&end, Le, &items.length()));
         out.push(require(is_inside, Panic::OutOfBounds));

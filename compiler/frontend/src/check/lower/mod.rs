@@ -40,6 +40,7 @@ mod reverts;
 mod rounds;
 mod sequencing;
 mod snippets;
+mod sorting;
 mod sources;
 mod statements;
 mod subject;

@@ -1,19 +1,21 @@
 //! The methods that move the elements of an array, a `Vec` or `Bytes`.
 
 use super::Lower;
-use super::decision::Claim;
 use super::flatten::{effect, hoist};
-use super::operands::{Items, Operand};
-use super::order::ordered;
-use super::snippets::{increment, is_zero, op, require, set, when, word};
+use super::operands::{Items, Located, Operand};
+use super::references::leaves_zero;
+use super::snippets::{increment, is_quiet, op, reach, require, set, when, word};
 use crate::check::thir::{MethodCall, Node};
-use prisma_ir::BinaryOp::{Le, Lt, Ne, Shr, WrappingAdd, WrappingSub};
-use prisma_ir::{Block, Expr, Panic, Place, Stmt, Type, negate};
+use prisma_ir::BinaryOp::{Eq, Le, Lt, Ne, Shr, WrappingAdd, WrappingSub};
+use prisma_ir::{Block, Builtin, Expr, ExprKind, Panic, Stmt, Type, negate};
 
 impl Lower<'_, '_> {
     pub(super) fn rearrange(&mut self, call: &MethodCall, receiver: Operand) -> Option<Expr> {
         let (name, arguments, mut out) = (call.name.as_str(), &call.arguments, Vec::new());
         let located = self.reference_to(&call.receiver, receiver)?;
+        if located.ty == Type::String || name == "reserve" {
+            return Some(self.append(call, located));
+        }
         let items = self.items(located, &mut out);
         match name {
             "swap" => {
@@ -22,7 +24,7 @@ impl Lower<'_, '_> {
             }
             "remove" | "swap_remove" => {
                 let index = self.position(&arguments[0], &mut out);
-                let removed = self.locals.variable("removed", items.at(&index), &mut out);
+                let removed = self.move_out("removed", &items.at(&index), &mut out);
                 self.close_gap(&items, &index, name == "remove", &mut out);
                 return Some(Expr::block(out, removed));
             }
@@ -56,27 +58,61 @@ impl Lower<'_, '_> {
                 let more = self.pipeline(&arguments[0])?;
                 out.extend(self.push_all(&arguments[0].span, more, items.place)?);
             }
+            "copy_from_slice" => {
+                let source = self.operand(&arguments[0])?;
+                let source = self.locate(source);
+                let source = self.items(source, &mut out);
+                out.push(require(
+                    op(&source.length(), Eq, &items.length()),
+                    Panic::Assertion,
+                ));
+                out.push(self.count_up(word(0), items.length(), |_, at, _| {
+                    vec![set(&items.at(&at), source.at(&at))]
+                }));
+            }
             "retain" => self.retain(&items, &arguments[0], &mut out),
             "reverse" => self.reverse(&items, &mut out),
-            "sort_by" => {
-                let is_less = |this: &mut Self, [a, b]: [Expr; 2]| {
-                    let is_less = this.compares_as(&arguments[0], [&a.into(), &b.into()], "Less");
-                    this.require_repeatable(
-                        &arguments[0].span,
-                        name,
-                        vec![Stmt::Eval(is_less.clone())],
-                    );
-                    is_less
-                };
-                self.sort(&[&items], is_less, &mut out);
-            }
-            "sort_by_key" => {
-                let keys = self.keys(&items, &arguments[0], &mut out);
-                self.sort(&[&keys, &items], |_, [a, b]| ordered(&a, Lt, &b), &mut out);
-            }
-            _ => self.sort(&[&items], |_, [a, b]| ordered(&a, Lt, &b), &mut out),
+            _ => self.sort(call, &items, &mut out),
         }
         Some(effect(out))
+    }
+
+    /// `push_str`, and `reserve`, which only evaluates its operands.
+    fn append(&mut self, call: &MethodCall, located: Located) -> Expr {
+        let mut out = located.setup;
+        let place = self.locals.pin(located.place, &mut out);
+        reach(&place, &located.ty, &mut out);
+        let mut more = hoist(self.expr(&call.arguments[0]), &mut out);
+        if call.name == "reserve" {
+            out.push(Stmt::Eval(more));
+            return effect(out);
+        }
+        if !is_quiet(&more) {
+            more = self.locals.repeatable("text", more, &mut out);
+        }
+        let mut parts = vec![Expr::read(place.clone(), Type::String)];
+        match &more.kind {
+            ExprKind::Cast(packed)
+                if let ExprKind::Builtin(Builtin::AbiEncodePacked, pieces) = &packed.kind =>
+            {
+                parts.extend(pieces.iter().cloned())
+            }
+            _ => parts.push(more),
+        }
+        let longer = Expr::builtin(Builtin::AbiEncodePacked, parts).cast(Type::String);
+        out.push(Stmt::Assign(place, longer));
+        effect(out)
+    }
+
+    /// Moves one element onto another, which is not the same.
+    pub(super) fn move_over(&mut self, target: &Expr, source: Expr) -> Block {
+        let mut out = Vec::new();
+        let value = match leaves_zero(&source) {
+            true => self.move_out("item", &source, &mut out),
+            false => source,
+        };
+        out.push(set(target, value));
+        out
     }
 
     fn insert(&mut self, items: &Items, index: Expr, item: Expr, out: &mut Block) {
@@ -93,8 +129,8 @@ impl Lower<'_, '_> {
         if keeps_order {
             let next = |at: &Expr| op(at, WrappingAdd, &word(1));
             let last = op(&items.length(), WrappingSub, &word(1));
-            out.push(self.count_up(index.clone(), last, |_, at, _| {
-                vec![set(&items.at(&at), items.at(&next(&at)))]
+            out.push(self.count_up(index.clone(), last, |this, at, _| {
+                this.move_over(&items.at(&at), items.at(&next(&at)))
             }));
             return out.push(Stmt::Eval(items.pop()));
         }
@@ -120,7 +156,7 @@ impl Lower<'_, '_> {
                 when(negate(is_kept), vec![Stmt::Continue(label)]),
                 when(
                     op(&kept, Ne, &at),
-                    vec![set(&items.at(&kept), items.at(&at))],
+                    this.move_over(&items.at(&kept), items.at(&at)),
                 ),
                 increment(&kept),
             ]);
@@ -146,66 +182,5 @@ impl Lower<'_, '_> {
                 body
             },
         ));
-    }
-
-    /// The key of each item, in a new `Vec`.
-    fn keys(&mut self, items: &Items, closure: &Node, out: &mut Block) -> Items {
-        let mut keys = None;
-        let each = self.count_up(word(0), items.length(), |this, at, _| {
-            let item = items.at(&at).into();
-            let key = this.apply(closure, &[&item], Claim::Glance);
-
-            this.require_repeatable(&closure.span, "sort_by_key", vec![Stmt::Eval(key.clone())]);
-            let (element, ty) = (key.ty.clone(), Type::Vec(key.ty.clone().into()));
-            let place = Place::local(this.locals.declare("keys", Expr::zero(ty.clone()), out));
-            keys = Some(Items {
-                place: place.clone(),
-                ty,
-                element,
-            });
-            vec![Stmt::Push(place, key)]
-        });
-        // Rust asks for no key if there is nothing to compare.
-        out.push(when(op(&word(1), Lt, &items.length()), vec![each]));
-        keys.expect("the loop's body is built")
-    }
-
-    /// Sorts the first of `lists`, and moves the elements of the others along. Insertion is stable,
-    /// takes the least code, and is fastest on the few items that gas allows.
-    fn sort(
-        &mut self,
-        lists: &[&Items],
-        is_less: impl FnOnce(&mut Self, [Expr; 2]) -> Expr,
-        out: &mut Block,
-    ) {
-        out.push(self.count_up(word(1), lists[0].length(), |this, at, _| {
-            let mut body = Vec::new();
-            let held = lists
-                .iter()
-                .map(|list| this.locals.variable("item", list.at(&at), &mut body));
-            let held: Vec<Expr> = held.collect();
-            let hole = this.locals.variable("hole", at, &mut body);
-            let (before, label) = (op(&hole, WrappingSub, &word(1)), this.new_label());
-            let mut shift = vec![when(is_zero(&hole), vec![Stmt::Break(label)])];
-            let moves_on = hoist(
-                is_less(this, [held[0].clone(), lists[0].at(&before)]),
-                &mut shift,
-            );
-            shift.push(when(negate(moves_on), vec![Stmt::Break(label)]));
-            shift.extend(
-                lists
-                    .iter()
-                    .map(|list| set(&list.at(&hole), list.at(&before))),
-            );
-            shift.push(set(&hole, before));
-            body.push(Stmt::While(label, Expr::bool(true), shift));
-            body.extend(
-                lists
-                    .iter()
-                    .zip(held)
-                    .map(|(list, item)| set(&list.at(&hole), item)),
-            );
-            body
-        }));
     }
 }

@@ -8,7 +8,7 @@ use super::flatten::effect;
 use super::operands::{Located, Operand};
 use super::snippets::{reach, set};
 use crate::check::thir::{Kind, Node};
-use prisma_ir::{Block, Expr, Place, Stmt};
+use prisma_ir::{Block, Expr, ExprKind, Place, Root, Stmt};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
@@ -110,9 +110,30 @@ impl Lower<'_, '_> {
 
     /// Swaps the values of the places that `a` and `b` read.
     pub(super) fn exchange(&mut self, a: &Expr, b: &Expr, out: &mut Block) {
-        let first = self.locals.variable("first", a.clone(), out);
-        out.extend([set(a, b.clone()), set(b, first)]);
+        // If they can be the same place, both are emptied before either is filled.
+        let (first, second) = match leaves_zero(a) && leaves_zero(b) {
+            true => (
+                self.move_out("first", a, out),
+                self.move_out("second", b, out),
+            ),
+            false => (self.locals.variable("first", a.clone(), out), b.clone()),
+        };
+        out.extend([set(a, second), set(b, first)]);
     }
+
+    /// Reads a place that is about to be overwritten or dropped, into a new local.
+    pub(super) fn move_out(&mut self, name: &str, read: &Expr, out: &mut Block) -> Expr {
+        let value = self.locals.variable(name, read.clone(), out);
+        out.extend(leaves_zero(read).then(|| set(read, Expr::zero(read.ty.clone()))));
+        value
+    }
+}
+
+/// An element that holds a sequence is emptied when it is moved, which shows that it needs no copy.
+pub fn leaves_zero(read: &Expr) -> bool {
+    let is_element =
+        |place: &Place| matches!(place.root, Root::Local(_)) && place.indices().next().is_some();
+    read.ty.is_dynamic() && matches!(&read.kind, ExprKind::Read(place) if is_element(place))
 }
 
 fn is_indexed(node: &Node) -> bool {

@@ -1,0 +1,257 @@
+//! Sequences that grow in memory.
+//!
+//! If any code lengthens sequences of a type, each owner of one has a *buffer*: the word before its
+//! first element says how many bytes it has room for. A full buffer is left for one twice as large.
+
+use super::Lowering;
+use super::call::Routine;
+use super::data::{Data, POINTER_LIMIT, Space};
+use super::encode::Piece;
+use crate::graph::{Symbol, Value};
+use prisma_ir::visit::Usage;
+use prisma_ir::{
+    Access, Block, Builtin, Code, Expr, ExprKind, For, Label, Pass, Place, Root, Stmt, Type,
+    label_of, ones,
+};
+use prisma_middle::analysis::is_below;
+
+/// What a new buffer has to spare, so that the first few pushes share it.
+const SPARE_BYTES: usize = 96;
+/// Room is made ahead for so many sequences of one loop.
+const MAX_RESERVED: usize = 4;
+/// A loop of this many rounds can have all its memory set aside, whatever else it does.
+const MAX_FIXED_ROUNDS: usize = 1 << 12;
+
+/// How many elements one round of a loop pushes at most.
+pub struct Pushes<'a> {
+    place: &'a Place,
+    count: usize,
+    /// A round that reaches its end has pushed them all.
+    is_exact: bool,
+}
+
+impl<'a> Lowering<'a> {
+    /// Where a sequence starts that has no memory yet.
+    pub(super) fn empty(&mut self, ty: &Type) -> Value {
+        if !self.ownership.grows(ty) {
+            return Value::ZERO;
+        }
+        // Nothing writes the word that is set aside here, so it says that there is no room.
+        *self.empty.get_or_insert_with(|| {
+            self.module.reserved += 32;
+            Value::Symbol(Symbol::Heap, self.module.reserved)
+        })
+    }
+
+    pub(super) fn allocate_buffer(&mut self, capacity: Value, slack: usize) -> Value {
+        let size = self.code.add(capacity, 32 + slack);
+        let header = self.allocate(size);
+        self.code.mstore(header, capacity);
+        self.code.add(header, 32_usize)
+    }
+
+    /// Where an owner's elements start, once there is room for `longer` of them.
+    pub(super) fn make_room(
+        &mut self,
+        ty: &Type,
+        start: Value,
+        length: Value,
+        longer: Value,
+    ) -> Value {
+        let stride = Space::Memory.stride(ty);
+        let needed = self.code.mul(longer, stride);
+        // Only in a loop is the test worth its own code.
+        if !self.frame.labels.is_empty() {
+            return self.grow_if_full(start, needed, |this| this.code.mul(length, stride));
+        }
+        let used = self.code.mul(length, stride);
+        let start = self.compute(
+            Routine::Room,
+            [start, used, needed],
+            |this, [start, used, needed]| this.grow_if_full(start, needed, |_| used),
+        );
+        self.code.limited(start, POINTER_LIMIT)
+    }
+
+    fn grow_if_full(
+        &mut self,
+        start: Value,
+        needed: Value,
+        used: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (result, done) = (self.counter(start, POINTER_LIMIT), self.code.block());
+        let header = self.code.sub(start, 32_usize);
+        let capacity = self.load(Space::Memory, header);
+        let is_full = self.code.lt(capacity, needed);
+        self.code.unless(is_full, done);
+        let operands = [start, used(self), needed];
+        let larger = self.compute(Routine::Grow, operands, |this, [start, used, needed]| {
+            let twice = this.code.add(used, needed);
+            let capacity = this.code.add(twice, SPARE_BYTES);
+            let larger = this.allocate_buffer(capacity, 32);
+            this.copy_bytes(larger, Space::Memory, start, used);
+            larger
+        });
+        self.code.assign(result, larger);
+        self.code.enter(done);
+        self.code.read(result)
+    }
+
+    /// Lengthens the sequence of an owner, and gives the address of the elements that it lacks.
+    pub(super) fn lengthen(&mut self, place: &'a Place, count: Value) -> Value {
+        let target = self.target(place);
+        let Data::Slice(space, start, length) = self.read(&target) else {
+            unreachable!("an owner's sequences are in memory");
+        };
+        let longer = self.code.add(length, count);
+        let start = self.make_room(target.ty, start, length, longer);
+        self.resize(&target, &Data::Slice(space, start, longer), longer);
+        self.code.offset(start, length, space.stride(target.ty))
+    }
+
+    /// `place = abi_encode_packed(place, rest..)`.
+    pub(super) fn append(&mut self, place: &'a Place, rest: &'a [Expr]) {
+        self.module.applied.insert("appended in place");
+        // Its bounds are checked first.
+        let target = self.target(place);
+        let pieces = self.pieces(rest);
+        if !matches!(place.root, Root::Local(_)) {
+            let (start, size) = self.encode_packed(pieces, false);
+            return self.append_stored(target.data.location(), start, size);
+        }
+        let size = pieces.iter().fold(Value::ZERO, |sum, piece| {
+            let size = match piece {
+                Piece::Fixed(_, bytes) => (*bytes).into(),
+                Piece::Elements((data, ty)) => {
+                    let length = self.length(data, ty);
+                    self.code.mul(length, Space::Memory.stride(ty))
+                }
+            };
+            self.code.add(sum, size)
+        });
+        let end = self.lengthen(place, size);
+        self.write_pieces(end, Value::ZERO, pieces);
+    }
+
+    /// The sequences that a loop's body only pushes onto, outside its inner loops.
+    pub(super) fn pushes(&self, body: &'a Block) -> Vec<Pushes<'a>> {
+        let mut all = Vec::new();
+        if self.module.passes.contains(Pass::Bulk) {
+            count_pushes(body, true, &mut all);
+        }
+        all.retain(|pushes| {
+            let (place, mut writes) = (pushes.place, 0);
+            body.each_place(|other, usage| {
+                let resizes = usage != Usage::Read && other.path.len() <= place.path.len();
+                writes += usize::from(resizes && other.may_overlap(place));
+            });
+            let is_inner =
+                |it: &Stmt| matches!(it, Stmt::Let(local, _) if place.root == Root::Local(*local));
+            writes == pushes.count && !body.any_stmt(is_inner)
+        });
+        all
+    }
+
+    /// Makes room for the pushes of all rounds, where these are sure to happen or to revert.
+    pub(super) fn reserve_for_loop(
+        &mut self,
+        counted: &'a For,
+        start: Value,
+        end: Value,
+    ) -> Vec<Pushes<'a>> {
+        let (mut ahead, mut later) = (Vec::new(), self.pushes(&counted.body));
+        if !later.is_empty() && can_reserve_for(counted) {
+            (ahead, later) = later.into_iter().partition(|it| it.is_exact);
+        }
+        if !ahead.is_empty() {
+            let runs = self.less(&counted.start.ty, start, end);
+            let distance = self.code.sub(end, start);
+            let rounds = self.code.mul(distance, runs);
+            // No loop can fill 4 GiB, so that is as good as any larger size.
+            let excess = self.code.lt(ones(32), rounds);
+            let all_ones = self.code.sub(Value::ZERO, excess);
+            let saturated = self.code.or(rounds, all_ones);
+            let rounds = self.code.and(saturated, ones(32));
+            ahead.iter().for_each(|pushes| self.reserve(pushes, rounds));
+        }
+        later
+    }
+
+    /// Makes room for the pushes of one round, if one test can then stand for several.
+    pub(super) fn reserve_for_round(&mut self, pushes: &[Pushes<'a>]) {
+        for pushes in pushes.iter().filter(|it| it.count > 1) {
+            self.reserve(pushes, Value::ONE);
+        }
+    }
+
+    fn reserve(&mut self, pushes: &Pushes<'a>, rounds: Value) {
+        self.module.applied.insert("room made ahead");
+        let target = self.target(pushes.place);
+        let Data::Slice(space, start, length) = self.read(&target) else {
+            unreachable!("an owner's sequences are in memory");
+        };
+        let longer = self.code.offset(length, rounds, pushes.count);
+        let start = self.make_room(target.ty, start, length, longer);
+        self.resize(&target, &Data::Slice(space, start, length), length);
+        self.frame.reserved.push(pushes.place);
+    }
+}
+
+fn count_pushes<'a>(block: &'a [Stmt], is_exact: bool, all: &mut Vec<Pushes<'a>>) {
+    for stmt in block {
+        match stmt {
+            Stmt::Push(place, _)
+                if matches!(place.root, Root::Local(_))
+                    && place.path.iter().all(|it| matches!(it, Access::Member(_))) =>
+            {
+                if let Some(known) = all.iter_mut().find(|it| it.place == place) {
+                    known.count += 1;
+                    known.is_exact &= is_exact;
+                } else if all.len() < MAX_RESERVED {
+                    let count = 1;
+                    all.push(Pushes {
+                        place,
+                        count,
+                        is_exact,
+                    });
+                }
+            }
+            Stmt::If(..) | Stmt::Labelled(..) => {
+                (stmt.blocks().into_iter()).for_each(|inner| count_pushes(inner, false, all))
+            }
+            _ => {}
+        }
+    }
+}
+
+/// A loop with a huge bound may revert in its first round. It must then not have run out of gas, as
+/// it would if it used any memory after what was set aside.
+fn can_reserve_for(counted: &For) -> bool {
+    let (body, mut inner, mut grown) = (&counted.body, Vec::<Label>::new(), Vec::new());
+    body.each_stmt(|stmt| match stmt {
+        Stmt::Push(place, _) if !grown.contains(place) && grown.len() < 2 => {
+            grown.push(place.clone())
+        }
+        _ => inner.extend(label_of(stmt)),
+    });
+    let leaves = body.any_stmt(|stmt| match stmt {
+        Stmt::Break(label) | Stmt::Continue(label) => !inner.contains(label),
+        _ => matches!(stmt, Stmt::Return(_)),
+    });
+    let is_modest = matches!(counted.end.kind, ExprKind::Length(_))
+        || [&counted.start, &counted.end]
+            .iter()
+            .all(|it| is_below(it, MAX_FIXED_ROUNDS));
+    let uses_memory = grown.len() > 1
+        || body.any_stmt(|stmt| matches!(stmt, Stmt::Raise(..) | Stmt::Emit(..)))
+        || body.any_expr(|it| {
+            !it.ty.is_word()
+                || matches!(
+                    it.kind,
+                    ExprKind::Call(..)
+                        | ExprKind::External(_)
+                        | ExprKind::Builtin(Builtin::Create(_), _)
+                )
+        });
+    !leaves && (is_modest || !uses_memory)
+}
