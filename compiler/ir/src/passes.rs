@@ -84,6 +84,7 @@ registry! {
         Optional EliminateChecks "eliminate-checks" needs Split: "Drops the checks that the bounds prove.",
         Optional Moves "moves" needs Split: "Moves a value at its last use, and borrows what is only read.",
         Optional Bulk "bulk" needs Split: "Replaces a loop that fills or copies by one copy, and makes room ahead of pushes.",
+        Optional Reclaim "reclaim" needs Split: "Frees what a round of a loop has allocated, at its end.",
         Required Ssa "ssa" needs Split: "Replaces variables by values that are assigned once.",
         Optional SimplifyGraph "simplify-graph" needs Ssa: "Folds constants and shares equal computations.",
         Optional Returned "returned" needs Ssa: "Replaces a call's result by its argument, if they are always the same.",

@@ -124,6 +124,19 @@ impl Builder {
         self.emit(Op::Set(variable), &[value], 0);
     }
 
+    /// What has been written in a block, and in all that were added after it.
+    pub fn ops_since(&self, first: BlockId) -> impl Iterator<Item = Op> {
+        let blocks = self.function.blocks[first.0..].iter();
+        blocks
+            .flat_map(|block| &block.instructions)
+            .map(|each| each.op)
+    }
+
+    /// Goes on in a block that was left open, and gives the one to come back to.
+    pub fn resume(&mut self, block: BlockId) -> BlockId {
+        std::mem::replace(&mut self.current, block)
+    }
+
     pub fn block(&mut self) -> BlockId {
         self.function.add_block(Exit::Unreachable, &self.loc)
     }

@@ -52,6 +52,8 @@ pub enum Op {
     Unallocated,
     /// `(end)`: allocates all memory up to an address.
     Claim,
+    /// `(address)`: frees all that was allocated since [`Op::Unallocated`] gave that address.
+    Release,
     /// `() -> address`: an allocated copy of the last call's answer.
     Answer,
     /// Reads a variable, which is named by a temporary that nothing defines. Only lowering uses it.

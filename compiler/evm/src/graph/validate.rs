@@ -70,7 +70,7 @@ impl Checker<'_> {
             Op::Evm(opcode) => opcode.arity(),
             Op::Immutable(..) | Op::Unallocated | Op::Answer | Op::Get(_) => (0, 1),
             Op::Load(_) | Op::LoadCode | Op::Allocate => (1, 1),
-            Op::Claim | Op::Set(_) => (1, 0),
+            Op::Claim | Op::Release | Op::Set(_) => (1, 0),
             Op::Store(_) => (2, 0),
             Op::Hash => (2, 1),
             Op::Precompile => (6, 1),

@@ -155,19 +155,13 @@ impl<'a> Lowering<'a> {
 
     /// Whether the elements of a collection follow one another as they would in memory.
     fn lies_flat(&mut self, place: &Place) -> bool {
-        let mut data = match place.root {
+        let data = match place.root {
             Root::Local(local) => self.frame.locals[local.0].data.clone(),
             Root::Constant(constant) => self.constant(constant),
             Root::Field(_) => return false,
         };
-        for access in &place.path {
-            match (&data, access) {
-                (Data::Parts(parts), Access::Member(index)) => data = parts[*index].clone(),
-                _ => break,
-            }
-        }
         matches!(
-            data,
+            data.at_members(&place.path),
             Data::Slice(..) | Data::Flat(Space::Memory | Space::Calldata, _)
         )
     }

@@ -113,22 +113,29 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn lower_pending(&mut self) {
-        while let Some((id, source, forms)) = self.pending.pop() {
-            let function = self.program.function(source);
-            self.define(id, function.name.clone(), &forms, |this, arguments| {
-                if function.origin != Origin::Generated {
-                    this.code.loc = DebugLoc::at(function.span);
-                }
-                for (argument, ty) in arguments.iter().zip(function.parameter_types()) {
-                    this.limit_words(argument, ty);
-                }
-                this.open_frame(source, arguments);
-                this.block(&function.body);
-                if function.returns.is_unit() {
-                    this.give_words(&[]);
-                }
-            });
+        while let Some(pending) = self.pending.pop() {
+            self.lower_function(pending);
         }
+    }
+
+    pub(super) fn lower_function(
+        &mut self,
+        (id, source, forms): (graph::FunctionId, FunctionId, Vec<Data>),
+    ) {
+        let function = self.program.function(source);
+        self.define(id, function.name.clone(), &forms, |this, arguments| {
+            if function.origin != Origin::Generated {
+                this.code.loc = DebugLoc::at(function.span);
+            }
+            for (argument, ty) in arguments.iter().zip(function.parameter_types()) {
+                this.limit_words(argument, ty);
+            }
+            this.open_frame(source, arguments);
+            this.block(&function.body);
+            if function.returns.is_unit() {
+                this.give_words(&[]);
+            }
+        });
     }
 
     fn limit_words(&mut self, data: &Data, ty: &Type) {

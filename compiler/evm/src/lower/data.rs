@@ -9,7 +9,7 @@ use crate::graph::{Op, Value};
 use crate::layout::{Shape, table_size};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
-use prisma_ir::Type;
+use prisma_ir::{Access, Type};
 use prisma_middle::analysis::type_limit;
 use std::rc::Rc;
 
@@ -114,6 +114,16 @@ impl Data {
             }
             Data::Byte(space, address) => Data::Byte(*space, change(*address)),
             Data::Stored(location) => Data::Stored(location.map(change)),
+        }
+    }
+
+    /// The part that the members at the start of a path lead to, as far as they are parts.
+    pub fn at_members(&self, path: &[Access]) -> &Data {
+        match (self, path) {
+            (Data::Parts(parts), [Access::Member(index), rest @ ..]) => {
+                parts[*index].at_members(rest)
+            }
+            _ => self,
         }
     }
 

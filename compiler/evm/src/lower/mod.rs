@@ -23,6 +23,7 @@ mod location;
 mod memory;
 mod modular;
 mod place;
+mod reclaim;
 mod sequence;
 mod sort;
 mod stmt;
@@ -84,6 +85,8 @@ struct Lowering<'a> {
     positions: HashMap<Value, Value>,
     /// Where the sequences start that could grow, but have no memory yet.
     empty: Option<Value>,
+    /// Whether a function allocates anything but larger buffers, as far as that has been asked.
+    allocates: HashMap<graph::FunctionId, bool>,
 }
 
 /// The state of the source function that is being lowered.
@@ -94,6 +97,17 @@ struct Frame<'a> {
     labels: Vec<(Label, BlockId, BlockId)>,
     /// The sequences that have room for all that the loops around push onto them.
     reserved: Vec<&'a Place>,
+}
+
+impl Frame<'_> {
+    fn new(function: prisma_ir::FunctionId, locals: Vec<Local>) -> Self {
+        Frame {
+            function,
+            locals,
+            labels: Vec::new(),
+            reserved: Vec::new(),
+        }
+    }
 }
 
 impl<'a> Lowering<'a> {
@@ -115,12 +129,7 @@ impl<'a> Lowering<'a> {
             ),
             module,
             code: Builder::new(name),
-            frame: Frame {
-                function: prisma_ir::FunctionId(0),
-                locals: Vec::new(),
-                labels: Vec::new(),
-                reserved: Vec::new(),
-            },
+            frame: Frame::new(prisma_ir::FunctionId(0), Vec::new()),
             routines: HashMap::new(),
             pending: Vec::new(),
             instances: vec![0; context.program.functions.len()],
@@ -130,6 +139,7 @@ impl<'a> Lowering<'a> {
             staged: None,
             positions: HashMap::new(),
             empty: None,
+            allocates: HashMap::new(),
         }
     }
 

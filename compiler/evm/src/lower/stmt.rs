@@ -5,22 +5,19 @@ use super::expr::is_quiet;
 use super::growth::Pushes;
 use super::locals::{Local, survey};
 
+use super::reclaim::Preheader;
 use super::{Frame, Lowering};
 use crate::graph::{BlockId, Exit, Value};
 use prisma_ir::{
-    BinaryOp, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt, UnaryOp,
+    BinaryOp, Block, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
+    UnaryOp,
 };
 use prisma_middle::analysis::{Keeping, appended, type_limit};
 
 impl<'a> Lowering<'a> {
     /// Starts on a source function, with these settled arguments.
     pub(super) fn open_frame(&mut self, id: FunctionId, arguments: Vec<Data>) {
-        self.frame = Frame {
-            function: id,
-            locals: survey(self.program.function(id)),
-            labels: Vec::new(),
-            reserved: Vec::new(),
-        };
+        self.frame = Frame::new(id, survey(self.program.function(id)));
         for (index, argument) in arguments.into_iter().enumerate() {
             self.declare(LocalId(index), argument);
         }
@@ -47,6 +44,7 @@ impl<'a> Lowering<'a> {
             }
             Stmt::Let(local, value) => {
                 let data = self.evaluate(value, self.keeping(*local));
+                self.note_new_list(value);
                 self.declare(*local, data);
             }
             Stmt::Assign(place, value) if let Some(rest) = appended(place, value) => {
@@ -79,18 +77,21 @@ impl<'a> Lowering<'a> {
                 });
             }
             Stmt::While(label, condition, body) => {
+                let preheader = self.leave_open();
                 let [head, inside, done] = [(); 3].map(|()| self.code.block());
                 self.code.enter(head);
                 self.branch(condition, [inside, done], inside);
                 let pushes = self.pushes(body);
-                self.round(*label, body, &pushes, [done, head]);
+                self.round(*label, body, &pushes, preheader, done);
                 self.code.jump_then(head, done);
             }
             Stmt::For(counted) if self.in_bulk(counted) => {}
             Stmt::For(counted) => self.counted(counted),
             Stmt::Labelled(label, body) => {
                 let done = self.code.block();
-                self.round(*label, body, &[], [done, done]);
+                self.frame.labels.push((*label, done, done));
+                self.block(body);
+                self.frame.labels.pop();
                 self.code.enter(done);
             }
             Stmt::Break(label) => self.code.jump(self.destinations(*label).0),
@@ -156,19 +157,24 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Lowers a body, with the blocks where `break` and `continue` go.
+    /// Lowers the body of a loop, which `break` leaves for `done`.
     fn round(
         &mut self,
         label: Label,
-        body: &'a [Stmt],
+        body: &'a Block,
         pushes: &[Pushes<'a>],
-        [done, again]: [BlockId; 2],
+        preheader: Preheader,
+        done: BlockId,
     ) {
         let reserved = self.frame.reserved.len();
-        self.frame.labels.push((label, done, again));
-        self.reserve_for_round(pushes);
-        self.block(body);
-        self.frame.labels.pop();
+        self.reclaiming(body, preheader, |this| {
+            let end = this.code.block();
+            this.frame.labels.push((label, done, end));
+            this.reserve_for_round(pushes);
+            this.block(body);
+            this.frame.labels.pop();
+            this.code.enter(end);
+        });
         self.frame.reserved.truncate(reserved);
     }
 
@@ -183,7 +189,8 @@ impl<'a> Lowering<'a> {
         let (start, end) = (self.word(&counted.start), self.word(&counted.end));
         let reserved = self.frame.reserved.len();
         let pushes = self.reserve_for_loop(counted, start, end);
-        let [head, step, done] = [(); 3].map(|()| self.code.block());
+        let preheader = self.leave_open();
+        let [head, done] = [(); 2].map(|()| self.code.block());
         // A loop that is sure to run needs its test only at the end.
         let runs = self.less(ty, start, end) == Value::ONE;
         let (bounds, root) = (&self.layout.bounds, Root::Local(counted.counter));
@@ -200,9 +207,9 @@ impl<'a> Lowering<'a> {
             self.code.unless(more, done);
         }
         self.frame.locals[counted.counter.0].data = Data::Word(current);
-        self.round(counted.label, &counted.body, &pushes, [done, step]);
+        self.round(counted.label, &counted.body, &pushes, preheader, done);
         self.frame.reserved.truncate(reserved);
-        self.code.enter(step);
+
         let next = self.code.add(current, Value::ONE);
         self.code.assign(counter, next);
         let more = if runs {

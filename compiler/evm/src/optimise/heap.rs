@@ -30,7 +30,11 @@ pub fn place(module: &mut Module, calls: &Calls) {
         let recursive = calls.summaries[id].recursive;
         let ops = || module.functions[id].instructions().map(|each| each.op);
         heap.moves[id] = recursive || ops().any(|op| heap.moves(op));
-        heap.reads[id] = recursive || ops().any(|op| heap.uses(op));
+        heap.drop_idle_releases(&mut module.functions[id]);
+        heap.reads[id] = recursive
+            || module.functions[id]
+                .instructions()
+                .any(|it| heap.uses(it.op));
     }
     let dynamic = heap.moves[MAIN];
     if dynamic {
@@ -92,7 +96,33 @@ impl Heap {
     fn uses(&self, op: Op) -> bool {
         match op {
             Op::Call(callee) => self.reads[callee],
-            _ => op == Op::Unallocated || self.moves(op),
+            _ => matches!(op, Op::Unallocated | Op::Release) || self.moves(op),
+        }
+    }
+
+    /// What a loop allocates may have been removed, or have got a fixed address.
+    fn drop_idle_releases(&self, function: &mut Function) {
+        if !function.instructions().any(|each| each.op == Op::Release) {
+            return;
+        }
+        let mut is_needed = vec![false; function.blocks.len()];
+        let flow = Flow::of(function);
+        for body in &flow.loops {
+            let mut ops = body
+                .iter()
+                .flat_map(|&id| &function.blocks[id].instructions);
+            if let (true, Some(depth)) = (
+                ops.any(|it| self.moves(it.op)),
+                body.iter().map(|&id| flow.depth[id]).min(),
+            ) {
+                body.iter()
+                    .for_each(|&id| is_needed[id] |= flow.depth[id] == depth);
+            }
+        }
+        for (block, is_needed) in function.blocks.iter_mut().zip(is_needed) {
+            block
+                .instructions
+                .retain(|each| is_needed || each.op != Op::Release);
         }
     }
 
@@ -142,7 +172,7 @@ impl Heap {
             code.loc.clone_from(&instruction.loc);
             let (op, operands) = (instruction.op, &instruction.operands);
             match op {
-                Op::Claim => code.run(Opcode::MStore, &[self.pointer, operands[0]]),
+                Op::Claim | Op::Release => code.run(Opcode::MStore, &[self.pointer, operands[0]]),
                 Op::Allocate | Op::Unallocated | Op::Answer => {
                     let start = if moved {
                         code.get(Opcode::MLoad, &[self.pointer])

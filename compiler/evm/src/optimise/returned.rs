@@ -29,8 +29,9 @@ impl Origin {
 pub fn forward_arguments(module: &mut Module) {
     let calls = Calls::of(module);
     let mut results = vec![Vec::new(); module.functions.len()];
-    let same_component =
-        |a: &FunctionId, b: &FunctionId| calls.summaries[*a].component == calls.summaries[*b].component;
+    let same_component = |a: &FunctionId, b: &FunctionId| {
+        calls.summaries[*a].component == calls.summaries[*b].component
+    };
     for component in calls.top_down.chunk_by(same_component).rev() {
         loop {
             let mut changed = false;

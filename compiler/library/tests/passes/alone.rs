@@ -100,6 +100,10 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "#[cross] fn get(&self, i: u8) -> u8 { let mut cells = [0u8; 2]; Self::mark(&mut cells, i, &mut 1); cells[0] }
              fn mark(cells: &mut [u8; 2], i: u8, with: &mut u8) { cells[i] = *with; }",
         ),
+        Pass::Reclaim => (
+            "",
+            "#[cross] fn spin(&self, n: u8) { for i in 0..n { let mut cells = [0u8; 2]; cells[1] = i; } }",
+        ),
         Pass::Bulk => (
             "",
             "#[cross] fn get(&self, n: u8) -> u8 { let mut cells = [1u8; 2]; for i in 0..n { cells[i] = 0; } cells[0] }",

@@ -58,7 +58,9 @@ impl File<'_> {
             let mut lines = file.lengthen(ty, "1");
             lines.push(file.assembly("mstore(vector, add(length, 1))"));
             lines.push(match ty {
-                Type::Bytes => file.assembly("mstore(add(add(vector, 0x20), length), shl(248, last))"),
+                Type::Bytes => {
+                    file.assembly("mstore(add(add(vector, 0x20), length), shl(248, last))")
+                }
                 _ => "vector[length] = last;".to_owned(),
             });
             lines.push("return vector;".to_owned());

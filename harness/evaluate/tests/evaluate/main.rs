@@ -23,6 +23,7 @@ mod gate;
 mod generated;
 mod imports;
 mod mistakes;
+mod orders;
 #[path = "../../../../compiler/clients/runtime/tests/client/support/packages.rs"]
 mod packages;
 mod project;

@@ -4,6 +4,7 @@
 //! gets far before it reverts. Each program leaves out a random part of the language: that makes
 //! the rest dense, and lets the optimisations apply that a program with everything would block.
 
+mod aliasing;
 mod awaits;
 mod calls;
 mod channels;
@@ -33,6 +34,9 @@ pub fn generate(seed: u64) -> Draft {
     // Seven shares no factor with the number of forks, which the seed also chooses.
     if seed % 7 >= 5 {
         return Draft::new(packing::Packing::module(rng));
+    }
+    if seed % 7 == 4 {
+        return Draft::new(aliasing::Aliasing::module(rng));
     }
     let generator = Generator {
         omitted: rng.u64(..) & rng.u64(..),

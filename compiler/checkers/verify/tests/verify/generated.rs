@@ -1,5 +1,6 @@
 use prisma_compiler::{Pass, Passes, Stage};
 use prisma_verify::{Campaign, Target, generated, seeds};
+use std::collections::BTreeSet;
 
 /// `PRISMA_PROGRAMS` sets how many, and `PRISMA_SEED` the first. A single one is printed.
 #[test]
@@ -22,6 +23,35 @@ fn generated_programs_behave_as_their_bytecode() {
     ];
     let missed = wanted.map(|name| !campaign.applied.contains_key(name));
     assert!(campaign.programs < 28 || missed == [false; 5]);
+}
+
+/// Every seventh seed gives a program that works on memory.
+#[test]
+fn programs_that_alias_reach_each_way_to_save_a_copy() {
+    let (mut reached, first) = (BTreeSet::new(), seeds(1).start * 7 + 4);
+    for seed in (first..).step_by(7).take(seeds(40).count()) {
+        let campaign = Campaign::run(seed..seed + 1);
+        assert!(campaign.failures.is_empty(), "{campaign}");
+        reached.extend(campaign.applied.into_keys());
+    }
+    let wanted = [
+        "moved",
+        "element moved",
+        "element lent",
+        "argument returned",
+        "buffer kept",
+        "appended in place",
+        "room made ahead",
+        "copied in bulk",
+        "filled in bulk",
+        "shifted in bulk",
+        "truncated in bulk",
+        "quicksort",
+        "memory reclaimed",
+        "array evacuated",
+    ];
+    let missed = Vec::from_iter(wanted.into_iter().filter(|it| !reached.contains(it)));
+    assert!(seeds(40).count() < 40 || missed.is_empty(), "{missed:?}");
 }
 
 #[test]

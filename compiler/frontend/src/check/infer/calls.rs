@@ -296,7 +296,7 @@ impl Infer<'_, '_> {
                 self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
                 Some((Kind::From(value.into()), own))
             }
-(_, "default") if ty.contains_map() => {
+            (_, "default") if ty.contains_map() => {
                 let help = "a field starts as its default, so leave this out";
                 self.fail(path, "a `Map` cannot be copied or replaced", help)
             }
@@ -304,7 +304,7 @@ impl Infer<'_, '_> {
                 self.with_capacity(at, call, (Kind::Default, own))
             }
             _ if name == "default" || name == "new" && is_growable => {
-let [] = self.exactly(path, &call.args, "")?;
+                let [] = self.exactly(path, &call.args, "")?;
                 self.require_default(ident.span(), &own);
                 Some((Kind::Default, own))
             }

@@ -10,7 +10,7 @@ use super::snippets::{
 };
 use super::subject::{Mode, Spot, Subject};
 use crate::check::thir::{MethodCall, Node, Protection, Range};
-use prisma_ir::BinaryOp::{And, Le, Lt, WrappingAdd, WrappingSub};
+use prisma_ir::BinaryOp::{Lt, WrappingAdd, WrappingSub};
 use prisma_ir::{Access, Block, Builtin, Expr, ExprKind, For, Panic, Place, Root, Stmt, Type};
 use syn::spanned::Spanned;
 
@@ -125,13 +125,23 @@ impl Lower<'_, '_> {
     pub(super) fn subslice(&mut self, base: Operand, range: &Range) -> Expr {
         let (mut out, located) = (Vec::new(), self.locate(base));
         let items = self.items(located, &mut out);
+        let (start, end) = self.ends(&items, range, &mut out);
+        self.part_of(items, start, end, out)
+    }
+
+    /// The start of a range, and the position after it. They are not checked yet.
+    pub(super) fn ends(&mut self, items: &Items, range: &Range, out: &mut Block) -> (Expr, Expr) {
         let [start, end] =
-            [&range.start, &range.end].map(|it| Some(self.position(it.as_ref()?, &mut out)));
-        let (start, mut end) = (start.unwrap_or(word(0)), end.unwrap_or(items.length()));
-        if range.is_closed {
-            out.push(require(op(&end, Lt, &items.length()), Panic::OutOfBounds));
-            end = op(&end, WrappingAdd, &word(1));
+            [&range.start, &range.end].map(|it| Some(self.position(it.as_ref()?, out)));
+        let (start, end) = (start.unwrap_or(word(0)), end.unwrap_or(items.length()));
+        if !range.is_closed {
+            return (start, end);
         }
+        out.push(require(op(&end, Lt, &items.length()), Panic::OutOfBounds));
+        (start, op(&end, WrappingAdd, &word(1)))
+    }
+
+    pub(super) fn part_of(&mut self, items: Items, start: Expr, end: Expr, mut out: Block) -> Expr {
         if matches!(
             (&items.ty, items.place.root),
             (Type::Vec(_), Root::Local(_))
@@ -139,8 +149,7 @@ impl Lower<'_, '_> {
             let operands = vec![Expr::read(items.place, items.ty), start, end];
             return Expr::block(out, Expr::builtin(Builtin::Slice, operands));
         }
-        let is_inside = op(&op(&start, Le, &end), And, &op(&end, Le, &items.length()));
-        out.push(require(is_inside, Panic::OutOfBounds));
+        out.push(items.require_range(&start, &end));
         let ty = Type::Vec(items.element.clone().into());
         let copy = self
             .locals

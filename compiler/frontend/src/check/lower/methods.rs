@@ -12,6 +12,9 @@ use prisma_ir::{Builtin, Expr, Stmt, Type};
 
 impl Lower<'_, '_> {
     pub(super) fn method_call(&mut self, node: &Node, call: &MethodCall) -> Option<Link> {
+        if let Some((base, range)) = Self::changed_range(call) {
+            return Some(self.rearrange_range(call, base, range)?.into());
+        }
         let (ty, name, at) = (self.ty(node), call.name.as_str(), &call.receiver.span);
         let receiver = match self.link(&call.receiver)? {
             Link::Iterator(pipeline) if call.family == Family::Adapter => {

@@ -1,7 +1,9 @@
 //! What an expression gives before it is read: a place or a value.
 
+use super::snippets::{op, require};
 use crate::check::thir::Protection;
-use prisma_ir::{Access, Block, Expr, ExprKind, Place, Root, Type};
+use prisma_ir::BinaryOp::{And, Le};
+use prisma_ir::{Access, Block, Expr, ExprKind, Panic, Place, Root, Stmt, Type};
 
 /// An expression that is not yet read.
 pub enum Operand {
@@ -87,6 +89,7 @@ impl Operand {
 }
 
 /// A collection at a place whose indices are pinned.
+#[derive(Clone)]
 pub struct Items {
     pub place: Place,
     pub ty: Type,
@@ -103,6 +106,11 @@ impl Items {
 
     pub fn length(&self) -> Expr {
         Expr::length(self.place.clone(), &self.ty)
+    }
+
+    pub fn require_range(&self, start: &Expr, end: &Expr) -> Stmt {
+        let is_inside = op(&op(start, Le, end), And, &op(end, Le, &self.length()));
+        require(is_inside, Panic::OutOfBounds)
     }
 
     pub fn pop(&self) -> Expr {

@@ -5,9 +5,9 @@ use super::flatten::{effect, hoist};
 use super::operands::{Items, Located, Operand};
 use super::references::leaves_zero;
 use super::snippets::{increment, is_quiet, op, reach, require, set, when, word};
-use crate::check::thir::{MethodCall, Node};
+use crate::check::thir::{Family, Kind, MethodCall, Node, Range};
 use prisma_ir::BinaryOp::{Eq, Le, Lt, Ne, Shr, WrappingAdd, WrappingSub};
-use prisma_ir::{Block, Builtin, Expr, ExprKind, Panic, Stmt, Type, negate};
+use prisma_ir::{Block, Builtin, Expr, ExprKind, Panic, Place, Stmt, Type, negate};
 
 impl Lower<'_, '_> {
     pub(super) fn rearrange(&mut self, call: &MethodCall, receiver: Operand) -> Option<Expr> {
@@ -47,34 +47,113 @@ impl Lower<'_, '_> {
                 let length = self.position(&arguments[0], &mut out);
                 out.push(self.truncate(&items, &length));
             }
-            "fill" => {
-                let item = self.expr(&arguments[0]);
-                let item = self.locals.repeatable("item", item, &mut out);
-                out.push(self.count_up(word(0), items.length(), |_, at, _| {
-                    vec![set(&items.at(&at), item)]
-                }));
+            "fill" | "copy_from_slice" => {
+                self.overwrite(call, &items, &word(0), items.length(), &mut out)?
             }
             "extend" | "extend_from_slice" => {
                 let more = self.pipeline(&arguments[0])?;
                 out.extend(self.push_all(&arguments[0].span, more, items.place)?);
-            }
-            "copy_from_slice" => {
-                let source = self.operand(&arguments[0])?;
-                let source = self.locate(source);
-                let source = self.items(source, &mut out);
-                out.push(require(
-                    op(&source.length(), Eq, &items.length()),
-                    Panic::Assertion,
-                ));
-                out.push(self.count_up(word(0), items.length(), |_, at, _| {
-                    vec![set(&items.at(&at), source.at(&at))]
-                }));
             }
             "retain" => self.retain(&items, &arguments[0], &mut out),
             "reverse" => self.reverse(&items, &mut out),
             _ => self.sort(call, &items, &mut out),
         }
         Some(effect(out))
+    }
+
+    /// The collection and the range in `items[a..b].method(..)`, if that method may change a range.
+    pub(super) fn changed_range(call: &MethodCall) -> Option<(&Node, &Range)> {
+        let name = call.name.as_str();
+        let keeps_length =
+            name.starts_with("sort") || matches!(name, "fill" | "copy_from_slice" | "reverse");
+        match &call.receiver.kind {
+            Kind::Slice(base, range) if keeps_length && call.family == Family::Rearranging => {
+                Some((base, range))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn rearrange_range(
+        &mut self,
+        call: &MethodCall,
+        base: &Node,
+        range: &Range,
+    ) -> Option<Expr> {
+        let (mut out, operand) = (Vec::new(), self.operand(base)?);
+        if operand.ty().element().is_none() {
+            return self.refuse(
+                &base.span,
+                operand.ty(),
+                "cannot be changed in part",
+                "use an array or `Bytes`",
+            );
+        }
+        let located = self.reference_to(base, operand)?;
+        let items = self.items(located, &mut out);
+        let (start, end) = self.ends(&items, range, &mut out);
+        out.push(items.require_range(&start, &end));
+        let count = self
+            .locals
+            .variable("count", op(&end, WrappingSub, &start), &mut out);
+        if matches!(call.name.as_str(), "fill" | "copy_from_slice") {
+            self.overwrite(call, &items, &start, count, &mut out)?;
+            return Some(effect(out));
+        }
+        let part = self.part_of(items.clone(), start.clone(), end, Vec::new());
+        let part = Items {
+            ty: part.ty.clone(),
+            place: Place::local(self.locals.declare("part", part, &mut out)),
+            element: items.element.clone(),
+        };
+        match call.name.as_str() {
+            "reverse" => self.reverse(&part, &mut out),
+            _ => self.sort(call, &part, &mut out),
+        }
+        out.push(self.count_up(word(0), count, |this, at, _| {
+            this.move_over(&items.at(&op(&at, WrappingAdd, &start)), part.at(&at))
+        }));
+        Some(effect(out))
+    }
+
+    /// `fill` or `copy_from_slice`, on `count` elements from `start` on.
+    fn overwrite(
+        &mut self,
+        call: &MethodCall,
+        items: &Items,
+        start: &Expr,
+        count: Expr,
+        out: &mut Block,
+    ) -> Option<()> {
+        let target = |at: &Expr| match *start == word(0) {
+            true => items.at(at),
+            false => items.at(&op(at, WrappingAdd, start)),
+        };
+        let argument = self.expr(&call.arguments[0]);
+        if call.name == "fill" {
+            let item = self.locals.repeatable("item", argument, out);
+            out.push(self.count_up(word(0), count, |_, at, _| vec![set(&target(&at), item)]));
+            return Some(());
+        }
+        if argument.ty.element() != Some(&items.element) {
+            let help = "pass an array, a `Vec` or `Bytes`";
+            return self.refuse(
+                &call.arguments[0].span,
+                &argument.ty,
+                "is not a slice",
+                help,
+            );
+        }
+        let source = Items {
+            element: items.element.clone(),
+            ty: argument.ty.clone(),
+            place: self.locals.snapshot("source", argument, out),
+        };
+        out.push(require(op(&source.length(), Eq, &count), Panic::Assertion));
+        out.push(self.count_up(word(0), count, |_, at, _| {
+            vec![set(&target(&at), source.at(&at))]
+        }));
+        Some(())
     }
 
     /// `push_str`, and `reserve`, which only evaluates its operands.

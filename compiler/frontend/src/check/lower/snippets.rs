@@ -180,5 +180,30 @@ pub fn key_word(value: Expr) -> Expr {
 
 /// `==` or `!=` on values of any type. Those that are not words are compared by their hashes.
 pub fn equality(op: BinaryOp, left: Expr, right: Expr) -> Expr {
-    Expr::binary(op, key_word(left), key_word(right))
+    let lengths = known_length(&left).zip(known_length(&right));
+    let hashes = Expr::binary(op, key_word(left), key_word(right));
+    // A long sequence need not be read to tell it from a short one.
+    let connective = if op == BinaryOp::Eq {
+        BinaryOp::And
+    } else {
+        BinaryOp::Or
+    };
+    match lengths {
+        Some((a, b)) if a.as_word().is_none() || b.as_word().is_none() => {
+            Expr::binary(connective, Expr::binary(op, a, b), hashes)
+        }
+        _ => hashes,
+    }
+}
+
+/// The length of a sequence, if it can be had without evaluating that.
+fn known_length(value: &Expr) -> Option<Expr> {
+    match (&value.kind, &value.ty) {
+        (ExprKind::Bytes(bytes), _) => Some(word(bytes.len())),
+        (ExprKind::Cast(inner), Type::Bytes | Type::String) => known_length(inner),
+        (ExprKind::Read(place), Type::Bytes | Type::String | Type::Vec(_)) if is_quiet(value) => {
+            Some(Expr::length(place.clone(), &value.ty))
+        }
+        _ => None,
+    }
 }

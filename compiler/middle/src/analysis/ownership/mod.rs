@@ -148,10 +148,6 @@ impl Ownership {
         self.moves.get(&std::ptr::from_ref(uncast(expr))).copied()
     }
 
-    pub fn moves_any(&self) -> bool {
-        !self.moves.is_empty()
-    }
-
     /// Whether a local's sequences still have their memory whenever they are assigned.
     pub fn keeps_memory(&self, function: FunctionId, local: LocalId) -> bool {
         let holder = (function, Some(local));
