@@ -10,7 +10,7 @@ use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
 use prisma_ir::{
     BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Stmt, Type, UnaryOp,
 };
-use prisma_middle::analysis::{Keeping, Move, lenders, type_limit};
+use prisma_middle::analysis::{Keeping, Move, lenders, type_limit, uncast};
 
 /// A longer array is filled by doubling.
 const MAX_WRITTEN_SINGLY: usize = 32;
@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
             let can_borrow = || {
                 let is_local = |place: &&Place| matches!(place.root, Root::Local(_));
                 Some(index) >= settled
-                    && match &operand.kind {
+                    && match &uncast(operand).kind {
                         ExprKind::Read(place) => may_borrow(place),
                         _ => lenders(operand).iter().all(is_local),
                     }

@@ -8,7 +8,7 @@ use super::call::Routine;
 use super::data::{Data, Space, element_type, is_record, is_sequence, needs_memory};
 use super::{Frame, Lowering};
 use crate::graph::{self, BlockId, Op, Temp, Value};
-use prisma_ir::{Block, Code, Expr, ExprKind, LocalId, Pass, Place, Root, Stmt, Type};
+use prisma_ir::{Block, Code, Expr, ExprKind, LocalId, Pass, Root, Stmt, Type};
 use std::collections::BTreeSet;
 
 /// An empty block on the way into a loop or a round, which can be filled once its body is known.

@@ -97,7 +97,7 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
         ),
         Pass::Moves | Pass::Returned => (
             "",
-            "#[cross] fn get(&self, i: u8) -> u8 { let mut cells = [0u8; 2]; Self::mark(&mut cells, i, &mut 1); cells[0] }
+            "#[cross] fn get(&self, i: u8) -> u8 { let mut cells = [0u8; 2]; let mut with = 1; Self::mark(&mut cells, i, &mut with); cells[0] ^ with }
              fn mark(cells: &mut [u8; 2], i: u8, with: &mut u8) { cells[i] = *with; }",
         ),
         Pass::Reclaim => (

@@ -12,7 +12,7 @@ pub use bounds::{Bounds, Leaf, Origins, Usual, Values, largest, leaf_count, type
 pub use fields::{Mentions, fixed_fields};
 pub use footprint::*;
 pub use forks::check_fork;
-pub use ownership::{Keeping, Move, Ownership, Records, appended, is_repeatable, lenders};
+pub use ownership::{Keeping, Move, Ownership, Records, appended, is_repeatable, lenders, uncast};
 
 pub use uses::*;
 

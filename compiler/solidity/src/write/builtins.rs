@@ -3,7 +3,7 @@
 use super::function::Body;
 use super::{File, braces, list};
 use prisma_ir::{Builtin, Expr, ExprKind, Panic, Root, Type};
-use prisma_middle::analysis::{Keeping, read_place};
+use prisma_middle::analysis::{Keeping, read_place, uncast};
 
 impl Body<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: &Type) -> String {
@@ -55,7 +55,7 @@ impl Body<'_, '_> {
             Builtin::Ecrecover => self.file.recover(),
             Builtin::EcrecoverOrZero => "ecrecover".to_owned(),
             Builtin::Slice => {
-                let location = match read_place(&arguments[0]).map(|place| place.root) {
+                let location = match read_place(uncast(&arguments[0])).map(|place| place.root) {
                     Some(Root::Field(_)) => "storage",
                     Some(_) if self.is_outside_memory(&arguments[0]) => "calldata",
                     _ => "memory",

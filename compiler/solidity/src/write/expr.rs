@@ -78,8 +78,13 @@ impl Body<'_, '_> {
             ExprKind::Read(place) | ExprKind::Pop(place) => {
                 matches!(place.root, Root::Local(local) if self.homes[local.0] != Home::Calldata)
             }
-            ExprKind::Aggregate(_) => expr.ty.element().is_none(),
-            ExprKind::Zero
+            ExprKind::Aggregate(_)
+                if keeping == Keeping::Owned && self.file.ownership.grows(&expr.ty) =>
+            {
+                return format!("{}({text}, 0)", self.file.rebuffer(&expr.ty));
+            }
+            ExprKind::Aggregate(_)
+            | ExprKind::Zero
             | ExprKind::Repeat(_)
             | ExprKind::Call(..)
             | ExprKind::Builtin(Builtin::Sort, _) => true,
@@ -172,6 +177,9 @@ impl Body<'_, '_> {
         let part = |(index, part): (usize, &Expr)| match (&part.kind, part.ty.as_int()) {
             (ExprKind::Word(_), Some(int)) if is_array && (index == 0 || int.signed) => {
                 self.exact(part)
+            }
+            _ if keeping == Keeping::Owned && self.file.ownership.grows_within(&part.ty) => {
+                self.kept(part, keeping)
             }
             (ExprKind::Bytes(_), _) if is_array => self.exact(part),
             _ if is_array && self.is_outside_memory(part) => {

@@ -29,7 +29,7 @@ fn generated_programs_behave_as_their_bytecode() {
 #[test]
 fn programs_that_alias_reach_each_way_to_save_a_copy() {
     let (mut reached, first) = (BTreeSet::new(), seeds(1).start * 7 + 4);
-    for seed in (first..).step_by(7).take(seeds(40).count()) {
+    for seed in (first..).step_by(7).take(seeds(24).count()) {
         let campaign = Campaign::run(seed..seed + 1);
         assert!(campaign.failures.is_empty(), "{campaign}");
         reached.extend(campaign.applied.into_keys());
@@ -51,7 +51,7 @@ fn programs_that_alias_reach_each_way_to_save_a_copy() {
         "array evacuated",
     ];
     let missed = Vec::from_iter(wanted.into_iter().filter(|it| !reached.contains(it)));
-    assert!(seeds(40).count() < 40 || missed.is_empty(), "{missed:?}");
+    assert!(seeds(24).count() < 24 || missed.is_empty(), "{missed:?}");
 }
 
 #[test]

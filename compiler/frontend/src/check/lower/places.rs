@@ -200,12 +200,18 @@ impl Lower<'_, '_> {
     }
 
     fn slice_of_bytes(&mut self, bytes: Operand, range: &Range) -> Expr {
-        let Located {
-            setup: mut out,
-            place,
-            ..
-        } = self.locate(bytes);
-        let place = self.locals.pin(place, &mut out);
+        // The bytes of a `String` are cut from where it lies, too.
+        let located = match bytes {
+            Operand::Value(Expr {
+                kind: ExprKind::Cast(text),
+                ..
+            }) if let ExprKind::Read(place) = &text.kind => {
+                Located::new(place.clone(), text.ty.clone(), None)
+            }
+            bytes => self.locate(bytes),
+        };
+        let mut out = located.setup;
+        let place = self.locals.pin(located.place, &mut out);
         let [start, end] = [&range.start, &range.end].map(|bound| {
             let bound = self.expr(bound.as_ref()?).cast(Type::U256);
             Some(self.locals.repeatable("bound", bound, &mut out))
@@ -223,7 +229,7 @@ impl Lower<'_, '_> {
             Some(end) => end,
         };
         let operands = vec![
-            Expr::read(place, Type::Bytes),
+            Expr::read(place, located.ty).cast(Type::Bytes),
             start.unwrap_or(word(0)),
             end,
         ];

@@ -4,7 +4,7 @@
 //! The walk runs backwards. A loop is walked twice: first to learn what is live at its head.
 
 use super::lenders;
-use crate::analysis::{Uses, read_place};
+use crate::analysis::{Uses, read_place, whole_local};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
     Access, Block, Builtin, Code, Expr, ExprKind, Function, Label, LocalId, Place, Root, Stmt, Type,
@@ -60,24 +60,50 @@ impl Liveness {
 }
 
 fn possible_views(function: &Function) -> HashMap<LocalId, Vec<Place>> {
-    let (uses, mut views) = (Uses::of(function), HashMap::<_, Vec<Place>>::new());
+    let uses = Uses::of(function);
+    // `None` once a local is known to be no view.
+    let mut direct: HashMap<LocalId, Option<Vec<Place>>> = HashMap::new();
     function.body.each_stmt(|stmt| {
-        let Stmt::Let(local, value) = stmt else {
-            return;
+        let (local, value) = match stmt {
+            Stmt::Let(local, value) => (*local, value),
+            Stmt::Assign(place, value) if let Some(local) = whole_local(place) => (local, value),
+            _ => return,
         };
-        let mut places: Vec<Place> = lenders(value).into_iter().cloned().collect();
-        let inherited = places.iter().filter_map(|it| views.get(&local_of(it)?));
-        let inherited: Vec<Place> = inherited.flatten().cloned().collect();
-        places.extend(inherited);
-        if (1..=MAX_MENTIONS).contains(&places.len())
-            && uses[local.0].is_fixed()
-            && places.iter().all(|place| local_of(place).is_some())
-            && is_sequenced(value)
-        {
-            views.insert(*local, places);
+        if value.ty.is_word() || local.0 < function.parameters || uses[local.0].mutated {
+            return;
+        }
+        let (known, lenders) = (
+            direct.entry(local).or_insert(Some(Vec::new())),
+            lenders(value),
+        );
+        match known {
+            Some(places)
+                if is_sequenced(value) && lenders.iter().all(|it| local_of(it).is_some()) =>
+            {
+                places.extend(lenders.into_iter().cloned())
+            }
+            _ => *known = None,
         }
     });
-    views
+    // A view of a view also points into all that this does.
+    let watched = |local: LocalId| {
+        let (mut places, mut seen, mut next) = (direct[&local].clone()?, vec![local], 0);
+        while let Some(place) = places.get(next).filter(|_| places.len() <= MAX_MENTIONS) {
+            let other = local_of(place).filter(|other| !seen.contains(other));
+            seen.extend(other);
+            places.extend(
+                other
+                    .and_then(|it| direct.get(&it)?.clone())
+                    .into_iter()
+                    .flatten(),
+            );
+            next += 1;
+        }
+        (1..=MAX_MENTIONS)
+            .contains(&places.len())
+            .then_some((local, places))
+    };
+    direct.keys().copied().filter_map(watched).collect()
 }
 
 /// For each local, the set of its [`parts`] that may be used later.

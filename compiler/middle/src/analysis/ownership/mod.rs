@@ -202,8 +202,8 @@ pub fn appended<'e>(place: &Place, value: &'e Expr) -> Option<&'e [Expr]> {
     (is_same && !rest.is_empty() && is_quiet && is_sequenced(value)).then_some(rest)
 }
 
-/// A cast between `Bytes` and `String` keeps the memory.
-fn uncast(expr: &Expr) -> &Expr {
+/// Without the casts between `Bytes` and `String`, which keep the memory.
+pub fn uncast(expr: &Expr) -> &Expr {
     match &expr.kind {
         ExprKind::Cast(inner) if !expr.ty.is_word() => uncast(inner),
         _ => expr,
