@@ -170,6 +170,25 @@ impl<'p> Evaluator<'p> {
                 Value::Bytes(bytes) => Value::Word(keccak256(bytes).into()),
                 Value::Word(_) | Value::List(_) => return Err(NOT_CONSTANT),
             },
+            ExprKind::Builtin(builtin @ (Builtin::Slice | Builtin::Sort), operands) => {
+                let Value::List(mut items) = self.value(&operands[0])? else {
+                    return Err(NOT_CONSTANT);
+                };
+                if *builtin == Builtin::Sort {
+                    let is_signed = ty
+                        .element()
+                        .and_then(Type::as_int)
+                        .is_some_and(|it| it.signed);
+                    items.sort_by_key(|it| {
+                        it.as_word()
+                            .map(|word| word ^ (U256::from(is_signed) << 255))
+                    });
+                    return Ok(Value::List(items));
+                }
+                let range = self.word(&operands[1])?.saturating_to::<usize>()
+                    ..self.word(&operands[2])?.saturating_to();
+                Value::List(items.get(range).ok_or(Panic::OutOfBounds)?.to_vec())
+            }
             ExprKind::Pop(_)
             | ExprKind::Environment(_)
             | ExprKind::Builtin(..)

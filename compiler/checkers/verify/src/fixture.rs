@@ -67,6 +67,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/iterators.rs",
     "language/loops.rs",
     "language/matching.rs",
+    "language/memory.rs",
     "language/order.rs",
     "language/packing.rs",
     "language/preparation.rs",

@@ -31,6 +31,13 @@ pub mod numbers {
         }
 
         #[cross]
+        fn median(&self, a: i8, b: i8, c: i8) -> i8 {
+            let mut all = vec![a, b, c];
+            all.sort();
+            all[1..][0]
+        }
+
+        #[cross]
         fn spin(&self, mut number: U256, stride: U256) {
             while number > 10 {
                 number -= stride;
@@ -115,6 +122,19 @@ pub mod numbers {
         #[invariant]
         fn bits_add_up(&self, a: u8, b: u8) -> bool {
             (a & 0x0f) + (a >> 4 << 4) == a && a.wrapping_add(b).wrapping_sub(b) == a
+        }
+
+        /// Holds
+        #[invariant]
+        fn a_median_lies_between(&self, a: i8, b: i8, c: i8) -> bool {
+            let middle = self.median(a, b, c);
+            a.min(b).min(c) <= middle && middle <= a.max(b).max(c) && (a != b || middle == a)
+        }
+
+        /// Fails
+        #[invariant]
+        fn a_median_is_in_the_middle(&self, a: i8, b: i8, c: i8) -> bool {
+            self.median(a, b, c) == b
         }
 
         /// Fails: a cast drops the high bits.

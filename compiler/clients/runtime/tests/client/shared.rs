@@ -320,3 +320,42 @@ fn constants_have_their_contract_values() {
 fn a_revert_that_nothing_catches_is_a_panic_with_its_reason() {
     data::factorial(9);
 }
+
+#[prisma::dapp]
+mod lists {
+    pub struct Lists;
+
+    #[co]
+    #[cl]
+    fn middle(mut items: Vec<i16>, start: u8, end: u8) -> (Vec<i16>, String) {
+        items.sort();
+        let mut text = String::with_capacity(8);
+        text.push_str(&format!("{start}..{end}"));
+        text.push_str("é");
+        (items[start..end].to_vec(), text)
+    }
+
+    #[co]
+    impl Lists {
+        #[cross]
+        fn on_chain(&self, items: Vec<i16>, start: u8, end: u8) -> (Vec<i16>, String) {
+            middle(items, start, end)
+        }
+    }
+}
+
+#[test]
+fn sorting_slicing_and_appending_agree() -> Result {
+    let (contract, items) = (lists::Lists::deploy(&alice())?, vec![3, -1, 2, -7]);
+    let both = |start, end| {
+        let chain = contract.on_chain(items.clone(), start, end);
+        agreed(chain, || lists::middle(items.clone(), start, end), start)
+    };
+    assert_eq!(both(1, 3), Ok((vec![-1, 2], "1..3é".into())));
+    assert_eq!(both(4, 4), Ok((vec![], "4..4é".into())));
+    assert_eq!(
+        [both(3, 2), both(0, 5)],
+        [const { Err(Revert::OUT_OF_BOUNDS) }; 2]
+    );
+    Ok(())
+}

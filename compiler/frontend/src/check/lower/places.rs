@@ -203,7 +203,7 @@ impl Lower<'_, '_> {
         // The bytes of a `String` are cut from where it lies, too.
         let located = match bytes {
             Operand::Value(Expr {
-                kind: ExprKind::Cast(text),
+                kind: ExprKind::Cast(ref text),
                 ..
             }) if let ExprKind::Read(place) = &text.kind => {
                 Located::new(place.clone(), text.ty.clone(), None)
