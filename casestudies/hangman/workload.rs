@@ -40,6 +40,12 @@ pub fn scenarios() -> Vec<Scenario> {
     ]
 }
 
+/// One guess shows every other letter, and five miss. So the opening checks the whole word.
+pub fn half_found(letters: usize) -> Scenario {
+    let word: String = "ox".chars().cycle().take(letters).collect();
+    game("half is found", &word, &word, "oeaitn", HOST_WINS)
+}
+
 /// The host commits to `word`, and answers as if it were `pretended`.
 fn game(name: &str, word: &str, pretended: &str, guesses: &str, outcome: u8) -> Scenario {
     let mut s = Scenario::new(name);

@@ -25,6 +25,8 @@ mod ttt_channel;
 #[path = "../wallet/workload.rs"]
 mod wallet;
 
+use std::ops::RangeInclusive;
+
 use prisma_scenario::{Account, Scenario, Signature, Value, args};
 
 /// A set of studies, with its own reports and snapshot.
@@ -59,6 +61,16 @@ pub const SUITES: &[Suite] = &[
         folders: &COMPUTE,
         // Computing costs the same on every fork, and solc takes long on these.
         leaves_out: &["legacy", "paper", "amsterdam"],
+    },
+    Suite {
+        name: "series",
+        about: "Three of the twelve, over a parameter",
+        folders: &[
+            "series/wallet-owners",
+            "series/hangman-word",
+            "series/notary-bytes",
+        ],
+        leaves_out: &[],
     },
 ];
 
@@ -124,6 +136,26 @@ pub const WORKLOADS: [(&str, Workload); 11] = [
     }),
     ("ttt-channel", ttt_channel::scenarios),
     ("erc20", erc20::scenarios),
+];
+
+/// A workload that takes the value of a study's `[series]`.
+pub struct SeriesWorkload {
+    pub name: &'static str,
+    pub values: RangeInclusive<usize>,
+    pub build: fn(usize) -> Scenario,
+}
+
+pub const SERIES_WORKLOADS: [SeriesWorkload; 2] = [
+    SeriesWorkload {
+        name: "wallet-owners",
+        values: 1..=100,
+        build: wallet::all_sign,
+    },
+    SeriesWorkload {
+        name: "hangman-word",
+        values: 2..=40,
+        build: hangman::half_found,
+    },
 ];
 
 /// Every study file, program, rival and helper contract as `(path, text)`. A path is relative to

@@ -26,6 +26,23 @@ pub fn scenarios() -> Vec<Scenario> {
     wallets.into_iter().chain([refusals()]).collect()
 }
 
+/// All owners sign two calls without data.
+pub fn all_sign(owners: usize) -> Scenario {
+    let mut s = Scenario::new("all owners sign");
+    let names: Vec<_> = (0..owners).map(|index| format!("owner {index}")).collect();
+    let mut owners: Vec<_> = names.iter().map(String::as_str).collect();
+    owners.sort_by_cached_key(|name| address(name));
+    s.deploy("deployer", args![addresses(&owners), owners.len()]);
+    for nonce in 0..2 {
+        let order = Order {
+            nonce,
+            ..Order::first()
+        };
+        s.call("relayer", "execute", order.signed_by(&owners));
+    }
+    s
+}
+
 fn spending(threshold: usize, owners: usize) -> Scenario {
     let mut s = Scenario::new(format!("{threshold} of {owners}"));
     let owners = ascending(owners);

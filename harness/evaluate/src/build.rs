@@ -15,10 +15,14 @@ use crate::files::{Place, Source};
 use crate::maps::{self, MappedCode};
 use crate::solc::{Artifact, Output, Solc, Unit};
 use crate::study::{Helper, Implementation, Study};
+use crate::vyper::{self, Compiled, Vyper};
 use crate::{Error, Result, parallel};
 
 /// The variants of a study with a baseline.
 pub const VARIANTS: [&str; 3] = [HANDWRITTEN, PRISMA_SOLIDITY, PRISMA_EVM];
+
+/// Asks for every variant, the optional ones too.
+pub const ALL_VARIANTS: &str = "all";
 
 /// A study whose Prisma is checked and whose imports are read. No profile has a say in it yet.
 #[derive(Clone)]
@@ -31,7 +35,8 @@ pub struct Checked {
     pub skipped: Vec<String>,
     variants: Vec<&'static str>,
     references: Vec<(String, Loaded)>,
-    helpers: Vec<(Option<Program>, Option<Loaded>)>,
+    /// In Prisma, as `solidity` has it, and in Vyper.
+    helpers: Vec<(Option<Program>, Option<Loaded>, Option<Loaded>)>,
     children: Vec<Loaded>,
 }
 
@@ -40,6 +45,7 @@ pub struct Checked {
 enum Loaded {
     Solidity(Box<Unit>),
     Prisma(Box<Program>),
+    Vyper(vyper::Module),
     Artifact(Source, Box<Artifact>),
 }
 
@@ -48,6 +54,7 @@ impl Loaded {
         Ok(match implementation {
             Implementation::Solidity(chosen) => Self::Solidity(Unit::load(chosen, study)?.into()),
             Implementation::Prisma(source) => Self::Prisma(Program::check(source)?.into()),
+            Implementation::Vyper(module) => Self::Vyper(module.clone()),
             Implementation::Artifact(file, code) => Self::Artifact(file.clone(), code.clone()),
         })
     }
@@ -56,19 +63,23 @@ impl Loaded {
         match self {
             Self::Solidity(unit) => unit.entry(),
             Self::Prisma(program) => &program.sources[0],
-            Self::Artifact(source, _) => source,
+            Self::Vyper(vyper::Module { source, .. }) | Self::Artifact(source, _) => source,
         }
     }
 
-    fn code(&self, fork: Fork) -> Result<Code> {
-        match self {
-            Self::Solidity(unit) => Ok(Code::Solidity(unit.clone(), None)),
-            Self::Prisma(program) => program.code(PRISMA_EVM, fork),
-            Self::Artifact(source, artifact) => {
-                check_size(artifact, "bytecode", fork).map_err(|e| e.at(&source.place))?;
-                Ok(Code::Ready(artifact.clone()))
-            }
-        }
+    fn code(&self, fork: Fork, vyper: &Vyper) -> Result<Code> {
+        let place = &self.source().place;
+        let artifact = match self {
+            Self::Solidity(unit) => return Ok(Code::Solidity(unit.clone(), None)),
+            Self::Prisma(program) => return program.code(PRISMA_EVM, fork),
+            Self::Artifact(_, artifact) => artifact.clone(),
+            Self::Vyper(module) => match vyper.compile(module, fork)? {
+                Compiled::Code(artifact) => artifact,
+                Compiled::Needs(later) => return Ok(Code::Needs(place.clone(), later)),
+            },
+        };
+        check_size(&artifact, "bytecode", fork).map_err(|e| e.at(place))?;
+        Ok(Code::Ready(artifact))
     }
 }
 
@@ -133,12 +144,17 @@ enum Code {
     /// Generated Solidity comes with the program's ABI, as solc's lacks what the fallback serves.
     Solidity(Box<Unit>, Option<Box<JsonAbi>>),
     Ready(Box<Artifact>),
+    /// Vyper gives no code for this file before this fork.
+    Needs(Place, Fork),
 }
 
 impl Checked {
-    /// Prepares the baseline and the `wanted` variants, or all of them if none is named.
+    /// Prepares the baseline and the `wanted` variants, or if none is named, all that are not optional.
     pub fn new(study: Study, wanted: &[String]) -> Result<Self> {
-        let wants = |name: &str| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name);
+        let wants = |name: &str| match wanted {
+            [] => !(study.references.iter()).any(|it| it.name == name && it.is_optional),
+            _ => wanted.iter().any(|it| it == name || it == ALL_VARIANTS),
+        };
         let has_baseline = study.solidity.is_some();
         let is_measured = |name: &&str| match *name {
             HANDWRITTEN => has_baseline,
@@ -148,7 +164,7 @@ impl Checked {
             name => wants(name),
         };
         let variants: Vec<_> = VARIANTS.into_iter().filter(is_measured).collect();
-        let skipped = (study.references.iter().map(|(name, _)| name.as_str()))
+        let skipped = (study.references.iter().map(|it| it.name.as_str()))
             .chain(
                 study
                     .prisma
@@ -160,8 +176,8 @@ impl Checked {
         let prisma = study.prisma.as_ref().filter(|_| variants != [HANDWRITTEN]);
         let prisma = prisma.map(Program::check).transpose()?;
         let baseline = study.solidity.as_ref().map(load).transpose()?;
-        let references: Vec<_> = (study.references.iter().filter(|(name, _)| wants(name)))
-            .map(|(name, reference)| Ok((name.clone(), load(reference)?)))
+        let references: Vec<_> = (study.references.iter().filter(|it| wants(&it.name)))
+            .map(|it| Ok((it.name.clone(), load(&it.code)?)))
             .collect::<Result<_>>()?;
         let with_prisma =
             prisma.is_some() || (references.iter()).any(|(_, it)| matches!(it, Loaded::Prisma(_)));
@@ -171,6 +187,7 @@ impl Checked {
             Ok((
                 prisma.map(Program::check).transpose()?,
                 helper.solidity.as_ref().map(load).transpose()?,
+                helper.vyper.as_ref().map(load).transpose()?,
             ))
         };
         Ok(Self {
@@ -215,8 +232,8 @@ impl Checked {
         }
     }
 
-    /// Runs Prisma's back ends, and leaves Solidity for solc.
-    fn generate(&self, fork: Fork) -> Result<Vec<Variant<Code>>> {
+    /// Runs Prisma's back ends and Vyper, and leaves Solidity for solc.
+    fn generate(&self, fork: Fork, vyper: &Vyper) -> Result<Vec<Variant<Code>>> {
         let own = self.variants.iter().map(|name| match *name {
             HANDWRITTEN => (*name, None, self.baseline.as_ref()),
             _ => (*name, self.prisma.as_ref(), None),
@@ -225,17 +242,19 @@ impl Checked {
         let variant = |(name, program, other): (&str, Option<&Program>, Option<&Loaded>)| {
             let (source, contract) = match (program, other) {
                 (Some(program), _) => (&program.sources[0], program.code(name, fork)?),
-                (_, Some(other)) => (other.source(), other.code(fork)?),
+                (_, Some(other)) => (other.source(), other.code(fork, vyper)?),
                 (None, None) => unreachable!("a variant has a source"),
             };
             let is_prisma = matches!(other, None | Some(Loaded::Prisma(_)));
+            let is_vyper = matches!(other, Some(Loaded::Vyper(_)));
             let helpers = self.helpers.iter().map(|helper| match helper {
-                (Some(own), Some(_)) if is_prisma => own.code(name, fork),
-                (_, Some(other)) => other.code(fork),
-                (Some(shared), None) => shared.code(PRISMA_EVM, fork),
-                (None, None) => unreachable!("a helper has a source"),
+                (_, _, Some(own)) if is_vyper => own.code(fork, vyper),
+                (Some(own), Some(_), _) if is_prisma => own.code(name, fork),
+                (_, Some(other), _) => other.code(fork, vyper),
+                (Some(shared), None, _) => shared.code(PRISMA_EVM, fork),
+                (None, None, _) => unreachable!("a helper has a source"),
             });
-            let children = self.children.iter().map(|child| child.code(fork));
+            let children = self.children.iter().map(|child| child.code(fork, vyper));
             Ok(Variant {
                 name: name.into(),
                 reference: !VARIANTS.contains(&name),
@@ -258,22 +277,28 @@ impl Checked {
         solc: &Solc,
     ) -> Result<Option<Variant>> {
         let (study, name) = (&self.study.name, variant.name);
-        if let (true, Code::Solidity(unit, _)) = (variant.reference, &variant.contract) {
-            let need = match &outputs[0] {
+        let need = match &variant.contract {
+            _ if !variant.reference => None,
+            Code::Solidity(unit, _) => match &outputs[0] {
                 Ok(output) => output.is_too_new().then_some("a later fork"),
                 Err(_) => (solc.version().is_ok() && solc.substitute(unit).is_err())
                     .then_some("another solc than npm has"),
-            };
-            if let Some(need) = need {
-                say(format_args!(
-                    "note: study `{study}`: `{name}` needs {need}, and is left out"
-                ));
-                return Ok(None);
-            }
+            },
+            Code::Needs(..) => Some("a later fork"),
+            Code::Ready(_) => None,
+        };
+        if let Some(need) = need {
+            say(format_args!(
+                "note: study `{study}`: `{name}` needs {need}, and is left out"
+            ));
+            return Ok(None);
         }
         let mut outputs = outputs.into_iter();
         let mut finish = |code| match code {
             Code::Ready(artifact) => Ok(*artifact),
+            Code::Needs(place, later) => Err(Error::unusable(format!(
+                "{place}: Vyper compiles it for {later} or later, but this profile's fork is {fork}"
+            ))),
             Code::Solidity(unit, abi) => {
                 let output = outputs.next().expect("solc answers for every unit")?;
                 let mut artifact =
@@ -335,7 +360,8 @@ fn check_size(artifact: &Artifact, name: &str, fork: Fork) -> Result<()> {
 
 /// The variants of each study, with the baseline first. All Solidity goes to solc in one batch.
 pub fn compile(studies: &[Checked], fork: Fork, solc: &Solc) -> Vec<Result<Vec<Variant>>> {
-    let generated = parallel::map(studies, |study| study.generate(fork));
+    let vyper = Vyper::new(solc.cache());
+    let generated = parallel::map(studies, |study| study.generate(fork, &vyper));
     let all_units: Vec<_> = generated
         .iter()
         .flatten()
@@ -358,7 +384,7 @@ pub fn compile(studies: &[Checked], fork: Fork, solc: &Solc) -> Vec<Result<Vec<V
 fn units(variant: &Variant<Code>) -> impl Iterator<Item = &Unit> {
     variant.artifacts().filter_map(|code| match code {
         Code::Solidity(unit, _) => Some(&**unit),
-        Code::Ready(_) => None,
+        Code::Ready(_) | Code::Needs(..) => None,
     })
 }
 

@@ -8,7 +8,7 @@ use clap::builder::PossibleValue;
 use clap::{ArgGroup, Parser, ValueEnum};
 use prisma_casestudies::SUITES;
 use prisma_report::gate::{Ceiling, Limits, Scope, Tolerance};
-use prisma_report::{Presentation, Prices};
+use prisma_report::{Presentation, Prices, Rollup};
 
 use crate::fuzz::Campaign;
 use crate::profile::Overrides;
@@ -22,6 +22,8 @@ Examples:
   evaluate --only escrow,token           two of them, into reports/partial
   evaluate --suite standard              the token and vault standards, into reports/standard
   evaluate --suite compute               code that computes, into reports/compute
+  evaluate --suite series                gas over a parameter, into reports/series
+  evaluate --variants all                also the twins in Vyper, which needs Python
   evaluate --fuzz 1000                   also compare the variants on generated transactions
   evaluate --new my-study                write a study to start from
   evaluate --study my-study              measure it
@@ -34,7 +36,7 @@ Exit status: 0 success; 1 the gate, a comparison or an expectation failed; 2 unu
 input or environment.
 
 solc and Prettier are installed from npm on first use, into PRISMA_CACHE_DIR or else the user's
-cache folder. That needs Node.js 20 or later.";
+cache folder. That needs Node.js 20 or later. Vyper comes from PyPI, and needs Python 3.10 or later.";
 
 /// Compiles Prisma programs, runs them and handwritten Solidity on revm, and compares their gas.
 #[derive(Debug, Parser)]
@@ -58,7 +60,7 @@ pub struct Options {
     /// A study.toml or its folder, in place of the built-in studies; may be repeated
     #[arg(long, value_name = "PATH")]
     pub study: Vec<PathBuf>,
-    /// Measure only these variants beside `handwritten`
+    /// Measure only these variants beside `handwritten`; or all, the optional ones too
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub variants: Vec<String>,
     /// Also compare all variants on N generated transactions for each study
@@ -83,6 +85,30 @@ pub struct Options {
     /// Also report the cost in money, at this price of one Ether in any currency
     #[arg(long, value_name = "N", value_parser = ether_price, requires = "gas_price", help_heading = "Reports")]
     ether_price: Option<f64>,
+    /// Adds the data fee of an OP stack rollup to the cost, at this base fee on Ethereum
+    #[arg(long, value_name = "AMOUNT", value_parser = gas_price, requires_all = ["gas_price", "l1_blob_base_fee"], help_heading = "Reports")]
+    l1_base_fee: Option<f64>,
+    /// The blob base fee on Ethereum, for the data fee
+    #[arg(long, value_name = "AMOUNT", value_parser = gas_price, requires = "l1_base_fee", help_heading = "Reports")]
+    l1_blob_base_fee: Option<f64>,
+    /// The rollup's factor for the base fee, in millionths
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 5227,
+        requires = "l1_base_fee",
+        help_heading = "Reports"
+    )]
+    base_fee_scalar: u32,
+    /// The rollup's factor for the blob base fee, in millionths
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 1_014_213,
+        requires = "l1_base_fee",
+        help_heading = "Reports"
+    )]
+    blob_base_fee_scalar: u32,
     /// The width of the wide figures, in pt [default: 500]
     #[arg(long, value_name = "PT", value_parser = figure_width, help_heading = "Reports")]
     figure_width: Option<f64>,
@@ -278,8 +304,18 @@ impl Options {
             prices: self.gas_price.map(|wei_per_gas| Prices {
                 wei_per_gas,
                 ether: self.ether_price,
+                rollup: self.rollup(),
             }),
         }
+    }
+
+    fn rollup(&self) -> Option<Rollup> {
+        Some(Rollup {
+            base_fee: self.l1_base_fee?,
+            blob_base_fee: self.l1_blob_base_fee?,
+            base_fee_scalar: self.base_fee_scalar,
+            blob_base_fee_scalar: self.blob_base_fee_scalar,
+        })
     }
 
     pub fn snapshot(&self) -> PathBuf {

@@ -7,7 +7,7 @@ use prisma_compiler::{Pass, Passes};
 use prisma_report::{self as report, Code, Compilation, Edge, Protocol, Results};
 
 use crate::ablation::{ablate, heeds};
-use crate::build::{self, Checked, VARIANTS, Variant};
+use crate::build::{self, ALL_VARIANTS, Checked, VARIANTS, Variant};
 use crate::cli::{Options, Suite};
 use crate::console::say;
 use crate::count::Counter;
@@ -60,8 +60,9 @@ impl Evaluation {
             let references = studies
                 .iter()
                 .flat_map(|s| &s.references)
-                .map(|(name, _)| name.as_str());
-            known("variant", &options.variants, references.chain(VARIANTS))?;
+                .map(|it| it.name.as_str());
+            let names = references.chain(VARIANTS).chain([ALL_VARIANTS]);
+            known("variant", &options.variants, names)?;
         }
         studies.retain(|study| options.only.is_empty() || options.only.contains(&study.name));
         studies.sort_by_key(|study| options.only.iter().position(|name| *name == study.name));
@@ -169,11 +170,11 @@ impl Evaluation {
     /// The file of a variant, or else of its study, as a repository would name it.
     pub fn file_of(&self, study: &str, variant: &str) -> Option<String> {
         let study = &self.studies.iter().find(|it| it.study.name == study)?.study;
-        let reference = study.references.iter().find(|(name, _)| name == variant);
+        let reference = study.references.iter().find(|it| it.name == variant);
         let file = match variant {
             report::HANDWRITTEN => study.solidity.as_ref().map(|it| it.source()),
             report::PRISMA_EVM | report::PRISMA_SOLIDITY => study.prisma.as_ref(),
-            _ => reference.map(|(_, it)| it.source()),
+            _ => reference.map(|it| it.code.source()),
         };
         let path = file.unwrap_or(&study.manifest).place.absolute();
         let root = std::env::var_os("GITHUB_WORKSPACE").map(PathBuf::from);

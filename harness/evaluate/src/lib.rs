@@ -32,6 +32,7 @@ mod solc;
 #[doc(hidden)]
 pub mod study;
 mod verdicts;
+mod vyper;
 
 use prisma_tools::{self as tools, console};
 

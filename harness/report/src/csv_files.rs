@@ -13,7 +13,7 @@ const SUMMARY: &str = "study,variant,deploy_gas,deploy_overhead_pct,call_gas,cal
 const CODE: &str = "study,prisma_loc,solidity_loc,javascript_loc,cross_tier_calls,\
     prisma_tokens,solidity_tokens,javascript_tokens";
 const COST: &str = "study,variant,deploy_ether,call_ether,run_ether,\
-    deploy_money,call_money,run_money";
+    deploy_money,call_money,run_money,deploy_data_ether,call_data_ether,run_data_ether";
 const SERIES: &str = "study,parameter,value,variant,deploy_gas,call_gas,run_gas";
 const LINES: &str = "study,variant,function,file,line,gas";
 const FIELDS: &str = "study,variant,function,contract,field,loads,stores,gas";
@@ -88,13 +88,10 @@ pub fn cost(summary: &Summary, prices: Prices) -> Result<String, Error> {
     let mut rows = Vec::new();
     for study in &summary.studies {
         for variant in &study.variants {
-            let gas = Measure::ALL.map(|measure| variant.cost(measure).map(|cost| cost.gas()));
-            let ether = gas.map(|gas| Some(prices.in_ether(gas?)));
-            let money = gas.map(|gas| prices.in_money(gas?));
-            let [[a, b, c], [d, e, f]] = [ether, money]
+            let [[a, b, c], [d, e, f], [g, h, i]] = (prices.amounts(variant))
                 .map(|amounts| amounts.map(|it| it.map(significant).unwrap_or_default()));
             let [study, variant] = [study.name(), variant.name()].map(spreadsheet);
-            rows.push([study, variant, a, b, c, d, e, f]);
+            rows.push([study, variant, a, b, c, d, e, f, g, h, i]);
         }
     }
     write(COST, rows)

@@ -30,15 +30,17 @@ impl Results {
 }
 
 pub fn write(summary: &Summary) -> Result<String, Error> {
+    let mut rivals = summary.rivals.iter().map(|rival| Rival {
+        name: rival.base,
+        comparison: Comparison::of(rival),
+    });
     let document = Document {
         format_version: FORMAT_VERSION,
         profile: &summary.results.profile,
         failed: &summary.results.failed,
         comparison: Comparison::of(summary),
-        rival: summary.rival.as_deref().map(|rival| Rival {
-            name: rival.base,
-            comparison: Comparison::of(rival),
-        }),
+        rival: rivals.next(),
+        further_rivals: rivals.collect(),
         studies: &summary.results.studies,
     };
     let mut bytes = Vec::new();
@@ -56,6 +58,8 @@ struct Document<'a> {
     #[serde(flatten)]
     comparison: Comparison<'a>,
     rival: Option<Rival<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    further_rivals: Vec<Rival<'a>>,
     studies: &'a [Study],
 }
 

@@ -19,6 +19,7 @@ mod macros;
 mod model;
 mod number;
 mod page;
+mod prices;
 mod series;
 mod summary;
 mod tables;
@@ -26,6 +27,7 @@ mod validate;
 
 pub use error::Error;
 pub use model::*;
+pub use prices::{Prices, Rollup};
 
 use summary::Summary;
 use tables::Table;

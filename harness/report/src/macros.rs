@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::ablation::Pass;
 use crate::number::fixed;
-use crate::summary::{Cost, Measure, StudySummary, Summary, VariantSummary};
+use crate::summary::{Cost, MAX_RIVALS, Measure, StudySummary, Summary, VariantSummary};
 use crate::{HANDWRITTEN, PRISMA_SOLIDITY, escape, tables};
 
 /// The two macro files. No name is defined twice, in one or across both.
@@ -146,7 +146,7 @@ fn gas_of(summary: &Summary, study: &StudySummary) -> Vec<Definition> {
     let mut all = Vec::new();
     for variant in variants {
         let gas = mean_gas(variant);
-        let overheads = against_both(summary, |comparison| {
+        let overheads = against_all(summary, |comparison| {
             overheads(|measure| comparison.cost(study.name(), variant.name(), measure))
         });
         let (wanted, overheads) = match variant.name() {
@@ -193,13 +193,16 @@ fn mean_overheads(overhead: impl Fn(Measure) -> Option<f64>) -> Vec<Definition> 
     ])
 }
 
-/// The definitions against the baseline, and once more against the rival.
-fn against_both(
-    summary: &Summary,
-    define: impl Fn(&Summary) -> Vec<Definition>,
-) -> Vec<Definition> {
-    let of_rival = summary.rival.iter().flat_map(|rival| define(rival));
-    let renamed = of_rival.map(|(name, value)| (name + "VsRival", value));
+/// The definitions against the baseline, and once more against each rival.
+fn against_all(summary: &Summary, define: impl Fn(&Summary) -> Vec<Definition>) -> Vec<Definition> {
+    const ENDINGS: [&str; MAX_RIVALS] = ["VsRival", "VsSecondRival", "VsThirdRival"];
+    let renamed = summary
+        .rivals
+        .iter()
+        .zip(ENDINGS)
+        .flat_map(|(rival, ending)| {
+            (define(rival).into_iter()).map(move |(name, value)| (name + ending, value))
+        });
     define(summary).into_iter().chain(renamed).collect()
 }
 
@@ -207,7 +210,7 @@ fn geometric_means(summary: &Summary) -> Vec<Definition> {
     let mut names = Names::default();
     let mut all = Vec::new();
     for variant in summary.compiled_names() {
-        let own = against_both(summary, |comparison| {
+        let own = against_all(summary, |comparison| {
             mean_overheads(|measure| Some(comparison.mean(variant, measure)?.overhead))
         });
         let infix = match variant {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Prices;
 use crate::gate::Limits;
 
 /// The baseline: the variant that overheads are relative to.
@@ -32,24 +33,6 @@ pub struct Presentation {
     /// That of the wide figures, in points.
     pub figure_width: Option<f64>,
     pub prices: Option<Prices>,
-}
-
-/// What gas costs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Prices {
-    pub wei_per_gas: f64,
-    /// In any currency.
-    pub ether: Option<f64>,
-}
-
-impl Prices {
-    pub(crate) fn in_ether(self, gas: f64) -> f64 {
-        gas * self.wei_per_gas / 1e18
-    }
-
-    pub(crate) fn in_money(self, gas: f64) -> Option<f64> {
-        Some(self.in_ether(gas) * self.ether?)
-    }
 }
 
 /// The conditions of a run. Nothing here may depend on the machine or the time.
@@ -194,6 +177,9 @@ pub struct Variant {
     /// The version of solc that compiled it, with its settings, if they are not the profile's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solc_version: Option<String>,
+    /// The compiler and its settings, if that is neither solc nor Prisma.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compiler: Option<String>,
     /// The compiler settings of its own project, in words, where they are not the profile's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unused_settings: Option<String>,
@@ -261,6 +247,9 @@ pub struct Library {
     pub name: String,
     pub gas: u64,
     pub breakdown: Breakdown,
+    /// As a [transaction's](Transaction::rollup_size).
+    #[serde(skip)]
+    pub rollup_size: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -278,6 +267,9 @@ pub struct Transaction {
     /// For a deployment, its code and arguments. Earlier releases did not record it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub calldata_bytes: Option<u64>,
+    /// What the OP stack takes its compressed size to be, in millionths of a byte.
+    #[serde(skip)]
+    pub rollup_size: u64,
 }
 
 /// Tells a deployment from a call of a function that happens to be named `deploy`.

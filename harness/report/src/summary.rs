@@ -6,13 +6,15 @@ use crate::{
     Breakdown, Error, HANDWRITTEN, Kind, Outcome, Results, Study, Transaction, Variant, validate,
 };
 
+pub const MAX_RIVALS: usize = 3;
+
 pub struct Summary<'a> {
     pub results: &'a Results,
     /// The variant that the overheads are relative to.
     pub base: &'a str,
     pub studies: Vec<StudySummary<'a>>,
-    /// The same against the reference that most studies have, for those that have it.
-    pub rival: Option<Box<Summary<'a>>>,
+    /// The same against each of the references that most studies have, for those that have it.
+    pub rivals: Vec<Summary<'a>>,
 }
 
 pub struct StudySummary<'a> {
@@ -72,6 +74,8 @@ pub struct Cost {
     pub execution_overhead: Option<f64>,
     /// The mean of each of [`PARTS`]. The refund is negative, so that they sum to the mean gas.
     pub parts: [f64; PARTS.len()],
+    /// The mean of [`Transaction::rollup_size`].
+    pub rollup_size: f64,
 }
 
 pub const PARTS: [&str; 6] = [
@@ -95,13 +99,13 @@ pub struct Mean {
 impl<'a> Summary<'a> {
     pub fn of(results: &'a Results) -> Result<Self, Error> {
         validate::results(results)?;
-        let rival = rival(results).map(|name| {
+        let rivals = rivals(results).into_iter().map(|name| {
             let mut summary = Self::against(results, name);
             summary.studies.retain(|s| s.variant(name).is_some());
-            Box::new(summary)
+            summary
         });
         Ok(Self {
-            rival,
+            rivals: rivals.collect(),
             ..Self::against(results, HANDWRITTEN)
         })
     }
@@ -112,13 +116,13 @@ impl<'a> Summary<'a> {
             results,
             base,
             studies: studies.map(|study| StudySummary::of(study, base)).collect(),
-            rival: None,
+            rivals: Vec::new(),
         }
     }
 
-    /// The comparison with the baseline, then that with the rival.
+    /// The comparison with the baseline, then those with the rivals.
     pub fn comparisons(&self) -> impl Iterator<Item = &Self> + Clone {
-        std::iter::once(self).chain(self.rival.as_deref())
+        std::iter::once(self).chain(&self.rivals)
     }
 
     /// The baseline and Prisma's variants, in order of first appearance.
@@ -150,15 +154,20 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// The reference that most studies have. Of several, it is the first.
-fn rival(results: &Results) -> Option<&str> {
+/// The first of the references that most studies have. If that is several studies, the next ones too.
+fn rivals(results: &Results) -> Vec<&str> {
     let variants = results.studies.iter().flat_map(|study| &study.variants);
     let names = variants.filter(|v| v.reference).map(|v| v.name.as_str());
     let mut studies: BTreeMap<_, usize> = BTreeMap::new();
     for name in names.clone() {
         *studies.entry(name).or_default() += 1;
     }
-    names.rev().max_by_key(|name| studies[name])
+    let most = studies.values().copied().max();
+    // Taking a name out leaves only its first mention.
+    let rivals = names.filter(|name| studies.remove(name) == most);
+    rivals
+        .take(if most > Some(1) { MAX_RIVALS } else { 1 })
+        .collect()
 }
 
 impl<'a> StudySummary<'a> {
@@ -191,12 +200,14 @@ struct Sample {
     parts: [f64; PARTS.len()],
     base: Option<u64>,
     base_execution: f64,
+    rollup_size: u64,
 }
 
 impl Sample {
-    fn new(gas: u64, breakdown: &Breakdown) -> Self {
+    fn new(gas: u64, breakdown: &Breakdown, rollup_size: u64) -> Self {
         Self {
             gas,
+            rollup_size,
             parts: parts(breakdown),
             ..Self::default()
         }
@@ -207,9 +218,12 @@ impl Sample {
         let mut deployed = BTreeSet::new();
         let mut samples = Vec::new();
         for tx in (variant.transactions.iter()).filter(|tx| tx.outcome == Outcome::Ok) {
-            let mut paid = vec![Self::new(tx.gas, &tx.breakdown)];
+            let mut paid = vec![Self::new(tx.gas, &tx.breakdown, tx.rollup_size)];
             if tx.kind == Kind::Deploy && deployed.insert(&tx.scenario) {
-                paid.extend((variant.libraries.iter()).map(|it| Self::new(it.gas, &it.breakdown)));
+                paid.extend(
+                    (variant.libraries.iter())
+                        .map(|it| Self::new(it.gas, &it.breakdown, it.rollup_size)),
+                );
             }
             samples.push((tx, Self::sum(&paid)));
         }
@@ -222,6 +236,7 @@ impl Sample {
             parts: std::array::from_fn(|part| samples.iter().map(|s| s.parts[part]).sum()),
             base: samples.iter().map(|sample| sample.base).sum(),
             base_execution: samples.iter().map(|sample| sample.base_execution).sum(),
+            rollup_size: samples.iter().map(|sample| sample.rollup_size).sum(),
         }
     }
 }
@@ -295,6 +310,7 @@ impl Cost {
             min_overhead: overheads.clone().reduce(f64::min),
             max_overhead: overheads.reduce(f64::max),
             parts: sum.parts.map(|gas| gas / count),
+            rollup_size: sum.rollup_size as f64 / count,
         }
     }
 

@@ -40,7 +40,7 @@ const BLOCK_GAS_LIMIT: u64 = 30_000_000;
 const GWEI: u64 = 1_000_000_000;
 
 /// A transaction, or the same as a read.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Message {
     pub from: Address,
     /// `None` deploys `data`.

@@ -6,6 +6,7 @@ mod chain;
 mod children;
 pub(crate) mod compare;
 mod describe;
+mod rollup;
 mod run;
 mod tally;
 mod trace;
@@ -33,6 +34,7 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
             name: variant.name.clone(),
             reference: variant.reference,
             solc_version: variant.contract.substitute.clone(),
+            compiler: variant.contract.compiler.clone(),
             unused_settings: variant.contract.unused_settings.clone(),
             prebuilt: variant.contract.prebuilt,
             missing_views: plan::abi::beyond(theirs, ours),
@@ -53,16 +55,17 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
             })?;
             if let Planned::Transaction {
                 measured: Some(function),
-                ..
+                request,
             } = step
             {
                 charge(&mut tallies, &run, function, &receipts);
-                for (variant, receipt) in measured.iter_mut().zip(receipts) {
+                for ((variant, receipt), code) in measured.iter_mut().zip(receipts).zip(variants) {
                     record(
                         variant,
                         &study.scenarios[index].name,
                         number + 1,
                         function,
+                        &request.message_for(code),
                         &receipt,
                     );
                 }
@@ -106,10 +109,15 @@ fn with_names(mut error: Error, children: &[&str]) -> Error {
 }
 
 fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
+    let deployment = |index: usize| Message {
+        data: lane.variant.helpers[index].creation.clone(),
+        ..Message::default()
+    };
     let library = |index: usize| Library {
         name: study.helpers[index].name.clone(),
         gas: lane.helpers[index].gas,
         breakdown: lane.helpers[index].breakdown,
+        rollup_size: rollup::estimated_size(&deployment(index), lane.helpers[index].gas),
     };
     let linked = lane.variant.libraries(study);
     linked.into_iter().map(library).collect()
@@ -174,6 +182,7 @@ fn record(
     scenario: &str,
     step: usize,
     (kind, function): &(Kind, String),
+    message: &Message,
     receipt: &Receipt,
 ) {
     if let Some((_, size)) = receipt.deployed {
@@ -192,5 +201,6 @@ fn record(
         gas: receipt.gas,
         breakdown: receipt.breakdown,
         calldata_bytes: Some(receipt.calldata_bytes as u64),
+        rollup_size: rollup::estimated_size(message, receipt.gas),
     });
 }

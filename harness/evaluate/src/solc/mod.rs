@@ -117,6 +117,10 @@ impl Solc {
         self
     }
 
+    pub(crate) fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
     /// The version that the compiler states, without the platform it was built for.
     pub fn version(&self) -> Result<String> {
         self.version.get_or_init(|| self.ask_version()).clone()

@@ -118,7 +118,7 @@ pub fn line_of_name(source: &Source, name: &str) -> Option<usize> {
     let plain = |text: &str| text.replace(['_', '"'], "").to_lowercase();
     let name = plain(name);
     let mentions = || tokens.windows(2).filter(|pair| plain(pair[1].text) == name);
-    let declared = mentions().rfind(|pair| matches!(pair[0].text, "function" | "fn"));
+    let declared = mentions().rfind(|pair| matches!(pair[0].text, "function" | "fn" | "def"));
     declared
         .or_else(|| mentions().next())
         .map(|pair| source.line_at(pair[1].offset))

@@ -24,6 +24,8 @@ pub struct Artifact {
     pub deployed_bytes: Option<usize>,
     /// The solc that compiled it in place of the profile's, with its settings.
     pub substitute: Option<String>,
+    /// The compiler and its settings, if that is neither solc nor Prisma.
+    pub compiler: Option<String>,
     /// The compiler settings of its project, where they are not the profile's.
     pub unused_settings: Option<String>,
     /// The addresses of those that it is linked to.

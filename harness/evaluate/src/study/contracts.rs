@@ -6,11 +6,12 @@ use serde_json::Value;
 use toml::de::DeValue;
 
 use super::node::{Node, Table};
-use super::{Helper, Implementation, Solidity, Source, steps};
+use super::{Helper, Implementation, Reference, Solidity, Source, values};
 use crate::build::VARIANTS;
+use crate::files::normalized;
 use crate::profile::release_number;
 use crate::solc::{self, Artifact, Chosen};
-use crate::{Error, Result};
+use crate::{Error, Result, vyper};
 
 const SETTINGS: [&str; 3] = ["optimizer_runs", "via_ir", "solc_version"];
 
@@ -24,7 +25,7 @@ pub fn implementation(node: &Node) -> Result<Implementation> {
     let (path, name) = file_and_contract(node.text()?);
     let source = (node.file.place.sibling(path).read()).map_err(|error| node.error(error))?;
     let read = match (path.rsplit('.').next(), name) {
-        (Some("rs" | "json"), Some(name)) => Err(Error::unusable(format!(
+        (Some("rs" | "json" | "vy"), Some(name)) => Err(Error::unusable(format!(
             "`{path}` holds one contract: leave out `:{name}`"
         ))),
         (Some("rs"), None) => Ok(Implementation::Prisma(source)),
@@ -32,9 +33,13 @@ pub fn implementation(node: &Node) -> Result<Implementation> {
             Ok(artifact) => Ok(Implementation::Artifact(source, artifact.into())),
             Err(error) => Err(error.at(&source.place)),
         },
-        (Some("vy"), _) => Err(Error::unusable(
-            "Vyper is not compiled here: name a `.json` file with its `abi` and `bytecode`",
-        )),
+        (Some("vy"), None) => Ok(Implementation::Vyper(vyper::Module {
+            source,
+            name: normalized(path.as_ref())
+                .to_string_lossy()
+                .replace('\\', "/"),
+            manifest: node.file.place.clone(),
+        })),
         _ => solc::contract(&source, name).map(|contract| {
             Implementation::Solidity(Solidity {
                 source,
@@ -50,24 +55,48 @@ pub fn implementation(node: &Node) -> Result<Implementation> {
 pub fn solidity(node: &Node) -> Result<Implementation> {
     match implementation(node)? {
         Implementation::Prisma(_) => {
-            Err(node.error("`solidity` takes Solidity or an artifact, not a Prisma program"))
+            Err(node.error("`solidity` takes Solidity, Vyper or an artifact, not a Prisma program"))
         }
         other => Ok(other),
     }
 }
 
-pub fn reference(node: &Node) -> Result<(String, Implementation)> {
+/// The value of a key `vyper`.
+fn vyper(node: &Node) -> Result<Implementation> {
+    match node.text()?.ends_with(".vy") {
+        true => implementation(node),
+        false => Err(node.error("`vyper` takes a `.vy` file")),
+    }
+}
+
+pub fn reference(node: &Node) -> Result<Reference> {
     if VARIANTS.iter().any(|it| it.eq_ignore_ascii_case(node.key)) {
         return Err(node.error(format_args!("`{}` is taken: choose another name", node.key)));
     }
     let name = node.checked_name(node.key)?;
     if !node.value.get_ref().is_table() {
-        return Ok((name, implementation(node)?));
+        return Ok(Reference {
+            name,
+            code: implementation(node)?,
+            is_optional: false,
+        });
     }
-    let table = node.table_of(&[&["solidity"][..], &SETTINGS].concat())?;
-    let mut code = solidity(&table.required("solidity")?)?;
+    let table = node.table_of(&[&["solidity", "vyper", "optional"][..], &SETTINGS].concat())?;
+    let mut code = match (table.get("solidity"), table.get("vyper")) {
+        (Some(file), None) => solidity(&file)?,
+        (None, Some(file)) => vyper(&file)?,
+        _ => return Err(node.error("a reference's table has either `solidity` or `vyper`")),
+    };
     choose_settings(&table, Some(&mut code))?;
-    Ok((name, code))
+    Ok(Reference {
+        name,
+        code,
+        is_optional: table.optional("optional", truth)?.unwrap_or(false),
+    })
+}
+
+fn truth(node: &Node) -> Result<bool> {
+    (node.value.get_ref().as_bool()).ok_or_else(|| node.mismatch("`true` or `false`"))
 }
 
 pub fn helper(node: &Node) -> Result<Helper> {
@@ -75,6 +104,7 @@ pub fn helper(node: &Node) -> Result<Helper> {
         name: own_name(node)?,
         prisma: None,
         solidity: None,
+        vyper: None,
         args: Vec::new(),
     };
     let is_contract = |path| {
@@ -84,10 +114,11 @@ pub fn helper(node: &Node) -> Result<Helper> {
     match node.value.get_ref() {
         DeValue::Table(_) => {
             let table =
-                node.table_of(&[&["prisma", "solidity", "args"][..], &SETTINGS].concat())?;
+                node.table_of(&[&["prisma", "solidity", "vyper", "args"][..], &SETTINGS].concat())?;
             helper.prisma = table.optional("prisma", file)?;
             helper.solidity = table.optional("solidity", solidity)?;
-            helper.args = table.optional("args", steps::values)?.unwrap_or_default();
+            helper.vyper = table.optional("vyper", vyper)?;
+            helper.args = table.optional("args", values::values)?.unwrap_or_default();
             choose_settings(&table, helper.solidity.as_mut())?;
         }
         DeValue::String(path) if path.ends_with(".rs") => helper.prisma = Some(file(node)?),
@@ -95,8 +126,12 @@ pub fn helper(node: &Node) -> Result<Helper> {
         _ => {}
     }
     if helper.prisma.is_none() && helper.solidity.is_none() {
+        helper.solidity = helper.vyper.take();
+    }
+    if helper.prisma.is_none() && helper.solidity.is_none() {
         return Err(node.error(
-            "a helper is a `.sol`, `.rs` or `.json` file, or a table with `prisma`, `solidity` or both",
+            "a helper is a `.sol`, `.rs`, `.vy` or `.json` file, or a table with `prisma`, \
+             `solidity` or `vyper`",
         ));
     }
     Ok(helper)
@@ -152,9 +187,7 @@ fn choose_settings(table: &Table, code: Option<&mut Implementation>) -> Result<(
         (runs.and_then(|runs| u32::from_str_radix(runs.as_str(), runs.radix()).ok()))
             .ok_or_else(|| node.error("`optimizer_runs` takes an integer from 0 to 2^32 - 1"))
     })?;
-    settings.via_ir = table.optional("via_ir", |node| {
-        (node.value.get_ref().as_bool()).ok_or_else(|| node.mismatch("`true` or `false`"))
-    })?;
+    settings.via_ir = table.optional("via_ir", truth)?;
     settings.solc_version = table.optional("solc_version", |node| {
         let version = node.text()?;
         (release_number(version).map(|_| version.into()))

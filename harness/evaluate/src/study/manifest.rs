@@ -1,16 +1,16 @@
 //! The keys of a `study.toml`.
 
-use prisma_casestudies::WORKLOADS;
+use std::cell::Cell;
+
 use prisma_report::gate::Limits;
-use prisma_scenario::Scenario;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table};
 use super::scenarios::{self, too_many_steps};
-use super::{MAX_STEPS, Place, Source, Study, contracts, ranges};
+use super::{MAX_STEPS, Place, Source, Study, contracts, ranges, values};
 use crate::build::VARIANTS;
-use crate::error::{abridged, nearest};
+use crate::error::abridged;
 use crate::profile::release_number;
 use crate::{Error, Result};
 
@@ -41,12 +41,14 @@ pub fn read(file: Source) -> Result<Study> {
     }
     let document = DeTable::parse(&file.text).map_err(|error| syntax_error(&file, &error))?;
     let document = Spanned::new(document.span(), DeValue::Table(document.into_inner()));
+    let room = Cell::new(values::MAX_REPEATED);
     let root = Node {
         file: &file,
         key: "",
         value: &document,
         offset: 0,
         binding: None,
+        room: &room,
     }
     .table_of(&KEYS)?;
     let name = root.required("name")?.name()?;
@@ -55,15 +57,12 @@ pub fn read(file: Source) -> Result<Study> {
             .node
             .error("a study needs `prisma`, `solidity` or both"));
     }
-    let mut written = scenarios::read(&root)?;
-    if let Some(node) = root.get("workload") {
-        add_workload(&node, &mut written.scenarios)?;
-    }
+    let written = scenarios::read(&root)?;
     for table in ["helpers", "references"] {
         root.optional(table, distinct_keys)?;
     }
     let references = root.each("references", contracts::reference)?;
-    let variants: Vec<&str> = (references.iter().map(|(name, _)| name.as_str()))
+    let variants: Vec<&str> = (references.iter().map(|it| it.name.as_str()))
         .chain(VARIANTS)
         .chain([ranges::PRISMA])
         .collect();
@@ -213,24 +212,4 @@ fn package(node: &Node) -> Result<(String, String)> {
         )));
     }
     Ok((node.key.into(), version.into()))
-}
-
-/// Appends the scenarios that a case study builds in Rust.
-fn add_workload(node: &Node, scenarios: &mut Vec<Scenario>) -> Result<()> {
-    let wanted = node.text()?;
-    let Some((_, build)) = WORKLOADS.iter().find(|(name, _)| *name == wanted) else {
-        let hint = nearest(wanted, WORKLOADS.iter().map(|(name, _)| name));
-        return Err(node.error(format_args!(
-            "unknown workload `{}`; {hint}",
-            abridged(wanted)
-        )));
-    };
-    for scenario in build() {
-        if scenarios.iter().any(|own| own.name == scenario.name) {
-            let name = scenario.name;
-            return Err(node.error(format_args!("this workload also has a scenario `{name}`")));
-        }
-        scenarios.push(scenario);
-    }
-    Ok(())
 }

@@ -9,6 +9,7 @@ mod scenarios;
 mod series;
 pub(crate) mod starter;
 mod steps;
+mod values;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -21,7 +22,7 @@ use prisma_scenario::{Scenario, Value};
 use self::series::Binding;
 pub use crate::files::{Place, Source};
 use crate::solc::{Artifact, Chosen, Packages};
-use crate::{Error, Result};
+use crate::{Error, Result, vyper};
 
 /// The most steps that a study's scenarios may have together.
 pub const MAX_STEPS: usize = 100_000;
@@ -46,8 +47,7 @@ pub struct Study {
     pub javascript: Option<Place>,
     /// In the order of their deployment.
     pub helpers: Vec<Helper>,
-    /// Further variants, by name.
-    pub references: Vec<(String, Implementation)>,
+    pub references: Vec<Reference>,
     /// What gives the contracts that steps create their ABI, by the path that the steps have.
     pub children: BTreeMap<String, Implementation>,
     /// The functions that steps name by a whole signature.
@@ -57,8 +57,17 @@ pub struct Study {
     pub(crate) ranges: Vec<ranges::Range>,
     pub packages: Packages,
     pub scenarios: Vec<Scenario>,
-    /// One for each scenario. Those built in Rust come last, and have none.
+    /// One for each scenario. Those built in Rust come last, and have none without a series.
     origins: Vec<scenarios::Origin>,
+}
+
+/// A further variant.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub name: String,
+    pub code: Implementation,
+    /// It is measured only where a run asks for it.
+    pub is_optional: bool,
 }
 
 /// A contract that is deployed before the scenario begins. It has at least one source.
@@ -67,6 +76,8 @@ pub struct Helper {
     pub name: String,
     pub prisma: Option<Source>,
     pub solidity: Option<Implementation>,
+    /// What variants in Vyper get in place of the others.
+    pub vyper: Option<Implementation>,
     /// Those of its constructor.
     pub args: Vec<Value>,
 }
@@ -76,6 +87,7 @@ pub struct Helper {
 pub enum Implementation {
     Solidity(Solidity),
     Prisma(Source),
+    Vyper(vyper::Module),
     Artifact(Source, Box<Artifact>),
 }
 
@@ -84,6 +96,7 @@ impl Implementation {
         match self {
             Self::Solidity(Solidity { source, .. })
             | Self::Prisma(source)
+            | Self::Vyper(vyper::Module { source, .. })
             | Self::Artifact(source, _) => source,
         }
     }
@@ -91,7 +104,7 @@ impl Implementation {
     pub fn as_solidity(&self) -> Option<&Solidity> {
         match self {
             Self::Solidity(solidity) => Some(solidity),
-            Self::Prisma(_) | Self::Artifact(..) => None,
+            Self::Prisma(_) | Self::Vyper(_) | Self::Artifact(..) => None,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! TOML values that know where they stand, so that every mistake gets its line.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use serde::de::DeserializeOwned;
@@ -23,6 +24,8 @@ pub struct Node<'a> {
     pub offset: usize,
     /// The value of the series that it is read for.
     pub binding: Option<&'a Binding>,
+    /// How much `repeat` may still add to the study's values.
+    pub room: &'a Cell<usize>,
 }
 
 /// A table's entries, in the order of the file.

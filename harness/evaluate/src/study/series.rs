@@ -37,6 +37,11 @@ pub fn read(node: &Node) -> Result<Vec<Binding>> {
 }
 
 impl Binding {
+    /// What a scenario is called at this value.
+    pub fn title(&self, scenario: &str) -> String {
+        format!("{scenario} ({} = {})", self.name, self.value)
+    }
+
     /// The number that `$n`, `-$n` or `$n ether` stands for. Other text stays as it is.
     pub fn in_text(&self, text: &str) -> String {
         let (value, unsigned) = match text.strip_prefix('-') {

@@ -1,12 +1,13 @@
 //! The steps of a scenario in a `study.toml`.
 
 use alloy_primitives::{Bytes, hex};
-use prisma_scenario::{Action, Expectation, Integer, Step, Value};
+use prisma_scenario::{Action, Expectation, Integer, Step};
 use toml::de::DeValue;
 
 use super::amount::{self, Measure};
 use super::contracts;
 use super::node::{Node, Table};
+use super::values::{make_room, value, values};
 use crate::Result;
 
 /// The key that makes each kind of step, and the other keys that it may carry.
@@ -35,6 +36,7 @@ const REPEAT: &str = "repeat";
 /// The step, and how often it is taken.
 pub fn read(node: &Node) -> Result<(Step, usize)> {
     let (table, kind) = kind_of(node)?;
+    let room = node.room.get();
     let from = || account(&table.required("from")?);
     let args = || {
         table
@@ -91,7 +93,9 @@ pub fn read(node: &Node) -> Result<(Step, usize)> {
     if reverts && !step.creates.is_empty() {
         return Err(node.error("a step has `creates` or `reverts`, not both"));
     }
-    Ok((step, table.optional(REPEAT, repetitions)?.unwrap_or(1)))
+    let times = table.optional(REPEAT, repetitions)?.unwrap_or(1);
+    make_room(node, room - node.room.get(), times.saturating_sub(1))?;
+    Ok((step, times))
 }
 
 /// Only a series may leave a step out.
@@ -182,18 +186,4 @@ pub fn integer(node: &Node, measure: Measure) -> Result<Integer> {
         _ => return Err(node.mismatch("an integer, or a string such as \"1.5e18\"")),
     };
     amount::parse(&text, measure).map_err(|problem| node.error(problem))
-}
-
-pub fn values(node: &Node) -> Result<Vec<Value>> {
-    node.items()?.map(|item| value(&item)).collect()
-}
-
-fn value(node: &Node) -> Result<Value> {
-    match node.value.get_ref() {
-        DeValue::Boolean(truth) => Ok(Value::Bool(*truth)),
-        DeValue::Integer(_) | DeValue::Float(_) => integer(node, Measure::Any).map(Value::Integer),
-        DeValue::String(_) => node.bound_text().map(Value::Text),
-        DeValue::Array(_) => values(node).map(Value::List),
-        _ => Err(node.mismatch("integers, booleans, strings and arrays (also for structs)")),
-    }
 }

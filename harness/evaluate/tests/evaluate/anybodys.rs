@@ -148,7 +148,6 @@ fn artifacts_and_other_programs_are_variants() {
         theirs("a.json", r#"{ "abi": [] }"#).fails(2, &["a.json", "has no `bytecode`"]),
         theirs("a.json", "{").fails(2, &["a.json", "not an artifact"]),
         theirs("a.json", &VYPER.replace("0x61", "__")).fails(2, &["not linked"]),
-        theirs("a.vy", "").fails(2, &["Vyper is not compiled"]),
     ]);
     for artifact in [&measured[0][2], &measured[1][0]] {
         let gas: Vec<_> = artifact.transactions.iter().map(|it| it.gas).collect();

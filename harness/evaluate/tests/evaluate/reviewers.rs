@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::cases::Case;
+use crate::cases::{Case, check};
 use crate::project::{EVALUATE, Project, QUICK, Run};
 
 fn project(case: &Case) -> Project {
@@ -31,6 +31,56 @@ fn a_series_runs_each_scenario_for_each_value() {
     project.run(QUICK).ends(2, &["study.toml:5", "has 3 twice"]);
     project.edit("s/study.toml", "n = [3, 3]", "m = [3]");
     project.run(QUICK).ends(2, &["`$n` is not an integer"]);
+}
+
+#[test]
+fn a_series_sizes_arrays_bytes_and_strings() {
+    let sizes = |arguments: &str, results: &str| {
+        let step = format!("{{ view = 'sizes', args = [{arguments}], returns = [{results}] }}");
+        let case = Case::new().members(
+            "function sizes(uint8[][] calldata a, bytes calldata b, string calldata c) external pure
+                returns (uint256, uint256, string memory) { return (a[1].length, b.length, c); }",
+            "#[cross] fn sizes(&self, a: Vec<Vec<u8>>, b: Bytes, c: String) -> (U256, U256, String) {
+                (a[1].len() as U256, b.len() as U256, c)
+            }",
+        );
+        case.keys("[series]\nn = [0, 3]").steps(&step)
+    };
+    let text = "{ repeat = '$n', text = 'ab' }";
+    let good = format!(
+        "{{ repeat = 2, item = {{ repeat = '$n', item = 7 }} }}, {{ repeat = '$n', bytes = '0xff' }}, {text}"
+    );
+    let huge = "{ repeat = 9000, item = { repeat = 9000, item = 1 } }";
+    check(&[
+        sizes(&good, &format!("'$n', '$n', {text}")),
+        sizes(&good, "'$n', '$n', ''").fails(1, &["(n = 3)", "\"ababab\""]),
+        sizes("{ repeat = 2 }", "").fails(2, &["study.toml:9", "exactly one of `item`"]),
+        sizes("{ repeat = 2, bytes = '0xf' }", "").fails(2, &["an even number of hex digits"]),
+        sizes("{ repeat = -1, item = 1 }", "").fails(2, &["cannot repeat a value -1 times"]),
+        sizes(huge, "").fails(2, &["over the limit"]),
+        (Case::new().keys("workload = 'hangman-word'\nseries.n = [2, 41]"))
+            .fails(2, &["study.toml:4", "values from 2 to 40"]),
+    ]);
+}
+
+#[test]
+fn three_of_the_twelve_are_plotted_over_a_parameter() {
+    let project = Project::empty();
+    project
+        .run("--suite series --variants prisma-evm --out out")
+        .ends(0, &[]);
+    let series = project.read("out/current/series.csv");
+    for study in ["wallet-owners", "hangman-word", "notary-bytes"] {
+        let rows = (series.lines()).filter(|it| it.starts_with(study) && it.contains("prisma-evm"));
+        let runs: Vec<f64> =
+            (rows.map(|it| it.rsplit(',').next().unwrap().parse().unwrap())).collect();
+        assert!(runs.len() > 5 && runs[0] < runs[runs.len() - 1], "{series}");
+        assert!(
+            project
+                .path(&format!("out/current/figures/series-{study}.pdf"))
+                .exists()
+        );
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::axis::{Axis, Extent};
 use super::canvas::{Canvas, Drawing, Point};
 use super::font;
 use super::layout::{LINE, Legend, MARGIN, PANEL_GAP, SWATCH, panels_abreast};
-use super::marks::{Drawn, GRID, LABEL_GAP, Marks, TEXT};
+use super::marks::{Drawn, GRID, Marks, TEXT};
 use super::paint::Paint;
 use crate::Error;
 use crate::series::Curve;
@@ -21,11 +21,11 @@ const ROOM: i32 = 50;
 
 /// Shapes tell curves apart in greyscale. Later ones are smaller, so that close curves all show.
 const MARKERS: [&[Point]; 5] = [
-    &[(-30, -30), (30, -30), (30, 30), (-30, 30)],
-    &[(-30, 0), (0, -30), (30, 0), (0, 30)],
-    &[(-20, 14), (0, -22), (20, 14)],
-    &[(-20, -14), (0, 22), (20, -14)],
-    &[(-14, -20), (22, 0), (-14, 20)],
+    &[(-32, -32), (32, -32), (32, 32), (-32, 32)],
+    &[(-32, 0), (0, -32), (32, 0), (0, 32)],
+    &[(-30, 20), (0, -34), (30, 20)],
+    &[(-17, -10), (0, 20), (17, -10)],
+    &[(-10, -16), (19, 0), (-10, 16)],
 ];
 
 pub struct LinePlot<'a> {
@@ -67,7 +67,7 @@ impl LinePlot<'_> {
         let all = self.curves.iter().flat_map(|(curve, _)| points(curve));
         let gas = fit(all.map(|(_, gas)| gas), PLOT_HEIGHT);
         let labels = (gas.ticks().into_iter()).map(|tick| font::width(&gas.label(tick), TEXT));
-        let left = x + MARGIN + labels.fold(0, i32::max) + 2 * LABEL_GAP;
+        let left = x + MARGIN + labels.fold(0, i32::max) + ROOM;
         let (right, top) = (x + width - PANEL_GAP, y + LINE + 3 * MARGIN);
         let (middle, bottom) = ((left + right) / 2, top + PLOT_HEIGHT);
         let parameter = fit(self.values.iter().copied(), right - left);
@@ -87,7 +87,7 @@ impl LinePlot<'_> {
                 [(left, y), (right, y)],
                 GRID.stroke_width(3),
             ))?;
-            marks.text(&label, (left - 2 * LABEL_GAP, y), TEXT, HPos::Right)?;
+            marks.text(&label, (left - ROOM, y), TEXT, HPos::Right)?;
         }
         for tick in parameter.ticks() {
             let (label, x) = (parameter.label(tick), x_of(tick));

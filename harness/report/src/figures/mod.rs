@@ -192,11 +192,11 @@ impl Plots<'_> {
         })
     }
 
-    /// Both comparisons of one variant: the bytecode back end's, if it was measured.
+    /// All comparisons of one variant: the bytecode back end's, if it was measured.
     fn against_rival(&self) -> Option<Chart> {
-        self.summary.rival.as_ref()?;
+        self.summary.rivals.first()?;
         let variant = self.summary.compiled_names().pop()?;
-        let paints = [self.paint(variant), Paint::nth(3)];
+        let paints = std::iter::once(self.paint(variant)).chain((3..).map(Paint::nth));
         let lanes = self.summary.comparisons().zip(paints);
         let row = |overhead: &dyn Fn(&Summary) -> Option<f64>| {
             let bar = |(against, paint)| Some(overhead_bar(overhead(against)?, paint));

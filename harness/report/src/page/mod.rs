@@ -120,14 +120,15 @@ fn headline(summary: &Summary) -> String {
 }
 
 fn rival(summary: &Summary, figure: &str) -> String {
-    let Some(rival) = &summary.rival else {
+    if summary.rivals.is_empty() {
         return String::new();
-    };
+    }
+    let names = (summary.rivals.iter()).map(|it| format!("<code>{}</code>", markup(it.base)));
     format!(
-        "<p>The rival is the reference that most studies have: <code>{}</code>. It runs the same \
-         workloads, but need not follow the rules of a baseline. The first three columns are \
-         against the baseline.</p>\n{figure}{}",
-        markup(rival.base),
+        "<p>A rival is a reference that most studies have: {}. It runs the same workloads, but \
+         need not follow the rules of a baseline. The first three columns are against the \
+         baseline.</p>\n{figure}{}",
+        Vec::from_iter(names).join(", "),
         tables::comparisons(summary).html()
     )
 }

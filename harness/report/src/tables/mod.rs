@@ -67,16 +67,24 @@ pub fn gas(summary: &Summary) -> Table {
 
 /// What the mean gas costs in Ether, and in money if Ether has a price.
 pub fn cost(summary: &Summary, prices: Prices) -> Table {
-    let units = std::iter::once(format!("ETH at {} gwei", prices.wei_per_gas / 1e9))
-        .chain(prices.ether.map(|price| format!("at {price} per ETH")));
-    let titles = units.flat_map(|unit| Measure::ALL.map(|it| format!("{}, {unit}", it.title())));
+    let gwei = prices.wei_per_gas / 1e9;
+    let units = [
+        Some(match prices.rollup {
+            Some(_) => format!("ETH at {gwei} gwei + data"),
+            None => format!("ETH at {gwei} gwei"),
+        }),
+        prices.ether.map(|price| format!("at {price} per ETH")),
+        prices.rollup.map(|_| "data in ETH".to_owned()),
+    ];
+    let titles = (units.iter().flatten())
+        .flat_map(|unit| Measure::ALL.map(|it| format!("{}, {unit}", it.title())));
     let mut table = Table::new(&["Study", "Variant"], titles);
     for study in &summary.studies {
         for variant in &study.variants {
-            let gas = Measure::ALL.map(|measure| variant.cost(measure).map(|cost| cost.gas()));
-            let ether = gas.map(|gas| Some(prices.in_ether(gas?)));
-            let money = (prices.ether).map(|_| gas.map(|gas| prices.in_money(gas?)));
-            let amounts = ether.into_iter().chain(money.into_iter().flatten());
+            let columns = prices.amounts(variant).into_iter().zip(&units);
+            let amounts = columns
+                .filter(|(_, unit)| unit.is_some())
+                .flat_map(|it| it.0);
             let cells = amounts.map(|amount| or_dash(amount.map(significant)));
             table.row(&[study.name(), variant.name()], cells);
         }
@@ -155,7 +163,7 @@ pub fn means(summary: &Summary) -> Table {
     table
 }
 
-/// The overheads of Prisma's variants against the baseline and against the rival, side by side.
+/// The overheads of Prisma's variants against the baseline and against each rival, side by side.
 pub fn comparisons(summary: &Summary) -> Table {
     let columns = summary
         .comparisons()

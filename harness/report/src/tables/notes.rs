@@ -8,14 +8,19 @@ use crate::{Results, Variant};
 /// Sentences on who wrote the baselines, and on each variant that is not measured like the others.
 pub fn notes(results: &Results) -> Vec<String> {
     let mut authors: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    let mut remarks = Vec::new();
+    let mut remarks: Vec<(String, Vec<&str>)> = Vec::new();
     for study in &results.studies {
         if let Some(author) = &study.baseline_author {
             authors.entry(author).or_default().push(&study.name);
         }
         for variant in &study.variants {
-            let sentence = |remark| format!("In {}, {} {remark}.", study.name, variant.name);
-            remarks.extend(remarks_on(variant).into_iter().map(sentence));
+            for remark in remarks_on(variant) {
+                let remark = format!("{} {remark}", variant.name);
+                match remarks.iter_mut().find(|(other, _)| *other == remark) {
+                    Some((_, studies)) => studies.push(&study.name),
+                    None => remarks.push((remark, vec![&study.name])),
+                }
+            }
         }
     }
     let credit = |(author, studies): (&str, Vec<&str>)| match studies[..] {
@@ -23,6 +28,12 @@ pub fn notes(results: &Results) -> Vec<String> {
         _ if studies.len() == results.studies.len() => format!("The baselines are by {author}."),
         _ => format!("The baselines of {} are by {author}.", studies.join(", ")),
     };
+    let remarks = remarks
+        .into_iter()
+        .map(|(remark, studies)| match studies.len() {
+            all @ 2.. if all == results.studies.len() => format!("In every study, {remark}."),
+            _ => format!("In {}, {remark}.", studies.join(", ")),
+        });
     authors.into_iter().map(credit).chain(remarks).collect()
 }
 
@@ -33,6 +44,9 @@ fn remarks_on(variant: &Variant) -> Vec<String> {
     }
     if let Some(version) = &variant.solc_version {
         remarks.push(format!("is compiled by solc {version}"));
+    }
+    if let Some(compiler) = &variant.compiler {
+        remarks.push(format!("is compiled by {compiler}"));
     }
     if let Some(settings) = &variant.unused_settings {
         remarks.push(format!(

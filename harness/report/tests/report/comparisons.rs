@@ -50,6 +50,21 @@ fn a_write_that_moves_into_the_deployment_saves_no_run() {
 }
 
 #[test]
+fn references_that_as_many_studies_have_are_further_rivals() {
+    let mut results = sample();
+    add_variant(&mut results.studies[0], "rare", true);
+    for study in &mut results.studies {
+        add_variant(study, "tuned", true);
+        add_variant(study, "vyper", true);
+    }
+    let json = json(&results);
+    assert_eq!(json["rival"]["name"], "tuned");
+    assert_eq!(json["further_rivals"].as_array().unwrap().len(), 1);
+    assert!(text(&results, "current/overheadTable.md").contains("Calls vs vyper"));
+    assert!(text(&results, "current/measurementResults.tex").contains("AvgVsSecondRival{"));
+}
+
+#[test]
 fn every_report_has_both_comparisons() {
     let results = with_rival();
     let table = squeezed(&text(&results, "current/overheadTable.md"));
@@ -134,6 +149,7 @@ fn a_linked_library_counts_once_with_the_deployment() {
     let mut results = results(vec![study("s", &[deployment, ("go", [50_000; 3])])]);
     let baseline = &mut results.studies[0].variants[0];
     baseline.libraries.push(Library {
+        rollup_size: 0,
         name: "rate".into(),
         gas: 100_000,
         breakdown: baseline.transactions[0].breakdown,

@@ -92,6 +92,7 @@ fn transaction(step: usize, function: &str, gas: u64) -> Transaction {
             Outcome::Ok
         },
         gas,
+        rollup_size: 0,
         calldata_bytes: None,
         breakdown: Breakdown {
             intrinsic,
