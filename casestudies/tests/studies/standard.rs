@@ -1,5 +1,6 @@
 //! The programs of the suite `standard`, as dApps with clients.
 
+use prisma::contracts::erc721::ERC721NonexistentToken;
 use prisma::prelude::*;
 use prisma::{Chain, Party};
 
@@ -21,7 +22,7 @@ mod programs {
     pub mod vesting;
 }
 use programs::erc20::erc20::Coin;
-use programs::erc721::erc721::{Collectible, ERC721NonexistentToken};
+use programs::erc721::erc721::Collectible;
 use programs::erc1155::erc1155::Items;
 use programs::erc4626::erc4626::Vault;
 use programs::vesting::vesting::Vesting;
