@@ -204,7 +204,7 @@ impl Checked {
 
     /// Compiles the Prisma of the contract and of its helpers with only these passes.
     pub(crate) fn use_passes(&mut self, passes: Passes) {
-        let helpers = self.helpers.iter_mut().flat_map(|(own, _)| own);
+        let helpers = self.helpers.iter_mut().flat_map(|(own, ..)| own);
         for program in self.prisma.iter_mut().chain(helpers) {
             program.contract = program.contract.with_passes(passes);
         }

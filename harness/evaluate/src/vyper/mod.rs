@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use alloy_json_abi::JsonAbi;
 use alloy_primitives::hex;
@@ -67,8 +67,7 @@ struct Output {
     bytecode_runtime: String,
     settings_dict: Settings,
     /// Absent if it came from the cache.
-    #[serde(skip)]
-    time: Option<Duration>,
+    seconds: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -120,19 +119,17 @@ impl Vyper {
     fn ask(&self, question: &str) -> Result<Answer> {
         let identity = format!("vyper {VYPER_VERSION}\n{WORKER}");
         let cached = self.cache.get(&identity, question);
-        if let Some(answer) = cached.and_then(|it| serde_json::from_str(&it).ok()) {
+        if let Some(mut answer) = cached.and_then(|it| serde_json::from_str::<Answer>(&it).ok()) {
+            if let Outcome::Compiled(output) = &mut answer.outcome {
+                output.seconds = None;
+            }
             return Ok(answer);
         }
         let folder = self.folder.get_or_init(|| pypi::install_vyper(&self.cache));
         let crashed = |cause: String| Error::unusable(format!("Vyper crashed: {cause}"));
-        let mut python = pypi::python(WORKER, &folder.clone()?);
-        let start = Instant::now();
-        let said = filter(&mut python, question).map_err(|cause| crashed(cause.to_string()))?;
-        let mut answer: Answer =
-            serde_json::from_str(&said).map_err(|cause| crashed(cause.to_string()))?;
-        if let Outcome::Compiled(output) = &mut answer.outcome {
-            output.time = Some(start.elapsed());
-        }
+        let said = filter(&mut pypi::python(WORKER, &folder.clone()?), question)
+            .map_err(|cause| crashed(cause.to_string()))?;
+        let answer = serde_json::from_str(&said).map_err(|cause| crashed(cause.to_string()))?;
         self.cache.put(&identity, question, &said);
         Ok(answer)
     }
@@ -161,7 +158,7 @@ impl Output {
             compiler: Some(format!(
                 "Vyper {VYPER_VERSION} ({pipeline}, optimize {optimize}, for {target}, no metadata)"
             )),
-            compile_time: self.time,
+            compile_time: self.seconds.map(Duration::from_secs_f64),
             ..Artifact::default()
         })))
     }

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from pathlib import PurePath
 from typing import Any
 
@@ -22,6 +23,7 @@ class Bundle(JSONInputBundle):
 
 
 def compile_entry(bundle: Bundle, entry: PurePath, fork: str) -> dict[str, Any]:
+    start = time.perf_counter()
     file = bundle.load_file(entry)
     bundle.search_paths.append(entry.parent)
     fork = CompilerData(file, bundle).settings.evm_version or fork
@@ -32,7 +34,7 @@ def compile_entry(bundle: Bundle, entry: PurePath, fork: str) -> dict[str, Any]:
         output_formats=["abi", "bytecode", "bytecode_runtime", "settings_dict"],
         no_bytecode_metadata=True,
     )
-    return {"compiled": output}
+    return {"compiled": output | {"seconds": time.perf_counter() - start}}
 
 
 def answer(question: dict[str, Any]) -> dict[str, Any]:
