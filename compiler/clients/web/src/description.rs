@@ -91,7 +91,7 @@ pub fn step_kinds(contract: &Contract) -> Value {
     let phases = machine.phases.iter().map(|phase| {
         let steps = phase.transitions.iter();
         let kinds = steps.map(|it| match machine.program.steps[it.step.0].kind {
-            StepKind::Message => None,
+            StepKind::Message | StepKind::Settle => None,
             StepKind::Stake => Some("stake"),
             StepKind::Opening => Some("opening"),
             StepKind::Timeout { .. } => Some("timeout"),
