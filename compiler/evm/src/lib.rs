@@ -31,7 +31,7 @@ use layout::{Home, Layout};
 use lower::Context;
 use prisma_fork::{Costs, Fork};
 use prisma_ir::{Entry, FieldId, Machine, Pass, Passes, Pipeline, Program, Type, assert_valid};
-use prisma_middle::analysis::check_fork;
+use prisma_middle::analysis::{Bounds, check_fork};
 use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 use std::collections::BTreeSet;
@@ -162,6 +162,15 @@ pub fn assembly(machine: &Machine, fork: Fork) -> Result<String, Diagnostic> {
 /// The program as it is lowered, after this back end's own rewrites.
 pub fn prepared(machine: &Machine, fork: Fork) -> Program {
     Build::new(machine, fork).machine.program
+}
+
+/// The program with what the bounds prove stated on it, unless that pass is left out.
+pub fn proven(machine: &Machine) -> Option<Program> {
+    machine.passes.contains(Pass::EliminateChecks).then(|| {
+        let mut machine = machine.clone();
+        Bounds::proving(&mut machine, layout::LENGTH_BITS);
+        machine.program
+    })
 }
 
 /// A listing of where each field lives.

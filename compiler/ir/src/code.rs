@@ -2,7 +2,7 @@
 
 use super::{
     Builtin, ConstantId, DebugLoc, Environment, ErrorId, EventId, ExprId, FieldId, FunctionId,
-    Label, LocalId, StepId, Type,
+    Label, LocalId, Signs, StepId, Type,
 };
 use alloy_primitives::U256;
 
@@ -149,6 +149,8 @@ pub struct Expr {
     pub id: ExprId,
     /// What is proven of the arithmetic, cast or index whose last operand this is.
     pub proof: Option<Box<Proof>>,
+    /// What is proven of its value, if it is an operand of arithmetic. It is stated with the proofs.
+    pub signs: Signs,
 }
 
 /// The fact that an operation never fails and never wraps, so that it needs no check.
@@ -351,6 +353,7 @@ impl Expr {
             loc: DebugLoc::UNKNOWN,
             id: ExprId(0),
             proof: None,
+            signs: Signs::ANY,
         }
     }
 

@@ -280,7 +280,7 @@ impl Drafts {
             Usual::Narrow | Usual::Time => (34, 48),
             // Half a million Ether, and far more than there is.
             Usual::Amount => (80, 128),
-            Usual::Any => return Draft::Settled(plain),
+            Usual::Any | Usual::Uniform => return Draft::Settled(plain),
         };
         let counted = leaf.counted_bits.unwrap_or(usual);
         let usual = usual.min(counted + 1) + usize::from(!ty.is_unsigned());

@@ -8,7 +8,7 @@ use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
 use prisma_ir::{
-    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Stmt, Type, UnaryOp,
+    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Signs, Stmt, Type, UnaryOp,
 };
 use prisma_middle::analysis::{Keeping, Move, lenders, type_limit, uncast};
 
@@ -123,9 +123,12 @@ impl<'a> Lowering<'a> {
             ExprKind::Unary(op, operand) => {
                 let word = self.word(operand);
                 Data::Word(match op {
-                    UnaryOp::Negate => {
-                        self.operate(BinaryOp::Sub, ty, [Value::ZERO, word], operand)
-                    }
+                    UnaryOp::Negate => self.operate(
+                        BinaryOp::Sub,
+                        ty,
+                        [Value::ZERO, word],
+                        (Signs::ZERO, operand),
+                    ),
                     UnaryOp::Not => self.not(ty, word),
                 })
             }
@@ -150,7 +153,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Binary(op, left, right) => {
                 let (a, b) = (self.word(left), self.word(right));
-                Data::Word(self.operate(*op, &left.ty, [a, b], right))
+                Data::Word(self.operate(*op, &left.ty, [a, b], (left.signs, right)))
             }
             ExprKind::Cast(inner) if ty.is_word() => {
                 let word = self.word(inner);

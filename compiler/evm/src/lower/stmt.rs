@@ -9,7 +9,7 @@ use super::reclaim::Preheader;
 use super::{Frame, Lowering};
 use crate::graph::{BlockId, Exit, Value};
 use prisma_ir::{
-    BinaryOp, Block, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Stmt,
+    BinaryOp, Block, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Signs, Stmt,
     UnaryOp,
 };
 use prisma_middle::analysis::{Keeping, appended, type_limit};
@@ -61,7 +61,7 @@ impl<'a> Lowering<'a> {
                 let right = self.word(value);
                 let target = self.target(place);
                 let left = self.read(&target).word();
-                let result = self.operate(*op, target.ty, [left, right], value);
+                let result = self.operate(*op, target.ty, [left, right], (Signs::ANY, value));
                 self.write(&target, Data::Word(result));
             }
             Stmt::Push(place, value) => {

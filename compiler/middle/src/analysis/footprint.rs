@@ -35,8 +35,8 @@ impl Roots {
         self == Roots::default()
     }
 
-    pub(crate) fn has_locals(self) -> bool {
-        self.locals != 0
+    pub(super) fn has_message(self) -> bool {
+        self.message
     }
 
     pub fn meets(self, other: Roots) -> bool {
@@ -210,6 +210,11 @@ impl Footprints {
             leaves: false,
         };
         self.functions.get(function.0).copied().unwrap_or(unknown)
+    }
+
+    /// Whether a call to another contract can change the field, by calling back.
+    pub(super) fn is_reentered(&self, field: FieldId) -> bool {
+        self.reentered.may_hold(Root::Field(field))
     }
 
     /// Of an await, without its arms.

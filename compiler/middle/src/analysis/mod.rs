@@ -16,5 +16,6 @@ pub use ownership::{Keeping, Move, Ownership, Records, appended, is_repeatable, 
 
 pub use uses::*;
 
+pub(crate) use bounds::{Findings, Store};
 pub(crate) use fields::written_by;
 pub(crate) use range::Range;

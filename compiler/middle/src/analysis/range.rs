@@ -1,11 +1,9 @@
 //! The interval domain: ranges of numbers, and what the operators do to them.
 //!
-//! All interval arithmetic on the IR is here. Two walks use it. Range propagation rewrites code
-//! with what holds at each expression, also in a protocol that still awaits. The bounds analysis
-//! changes nothing, and finds what each variable can hold over the life of a state machine.
+//! All interval arithmetic on the IR is here. The [bounds analysis](super::Bounds) applies it.
 
 use alloy_primitives::{Signed, U256, Uint};
-use prisma_ir::{BinaryOp, Environment, Type, amount, ones};
+use prisma_ir::{BinaryOp, Type, amount, ones};
 
 /// Wide enough for the sum of any two words, signed or not.
 pub(super) type Number = Signed<320, 5>;
@@ -58,10 +56,11 @@ impl Range {
     }
 
     pub fn exactly(word: U256, ty: &Type) -> Range {
-        Range {
-            low: number(word, ty),
-            high: number(word, ty),
-        }
+        Range::point(number(word, ty))
+    }
+
+    pub(super) fn point(at: Number) -> Range {
+        Range { low: at, high: at }
     }
 
     pub fn truth(holds: bool) -> Range {
@@ -72,14 +71,6 @@ impl Range {
         Range {
             low: Number::ZERO,
             high: number(U256::from(high), &Type::U256),
-        }
-    }
-
-    /// No chain will live to see a larger time or block number.
-    pub fn of_environment(value: Environment) -> Range {
-        match value {
-            Environment::Now | Environment::BlockNumber => Range::up_to(u64::MAX),
-            _ => Range::of_type(&value.ty()),
         }
     }
 
@@ -156,82 +147,84 @@ impl Range {
         })
     }
 
-    pub fn at_least_zero(self) -> Range {
-        Range {
-            low: self.low.max(Number::ZERO),
-            high: self.high.max(Number::ZERO),
-        }
-    }
-
-    /// As [`Range::apply`], but it also bounds signed quotients, shifts and the bitwise operators.
-    pub fn apply_to_bits(self, op: BinaryOp, right: Range, ty: &Type) -> Range {
-        use BinaryOp::{BitOr, BitXor, Div, Rem, Shl, Shr};
-        let around_zero = |most: Number| Range {
-            low: -most,
-            high: most,
-        };
-        let magnitude = |range: Range| range.high.max(-range.low);
-        let (signs, shift) = (
-            self.low.min(right.low).is_negative(),
-            amount(word(right.high)),
-        );
-        match op {
-            Div if signs => around_zero(magnitude(self)),
-            Rem if signs => around_zero(
-                magnitude(self)
-                    .min(magnitude(right) - Number::ONE)
-                    .max(Number::ZERO),
-            ),
-            Shr if signs => self.union(Range::ZERO),
-            BitOr | BitXor if !signs => Range::up_to_word(ones(self.bits().max(right.bits()))),
-            Shl if !signs && self.bits() + shift < 256 => {
-                Range::up_to_word(ones(self.bits() + shift))
-            }
-            Shr => Range::ZERO.union(Range::exactly(self.limit() >> amount(word(right.low)), ty)),
-            _ => self.apply(op, right),
-        }
-    }
-
     /// Holds every result of an arithmetic operator, before that is checked or wrapped.
     pub fn apply(self, op: BinaryOp, right: Range) -> Range {
         use BinaryOp::{
-            Add, BitAnd, Div, Mul, Rem, Shr, Sub, WrappingAdd, WrappingMul, WrappingSub,
+            Add, BitAnd, BitOr, BitXor, Div, Mul, Rem, Shl, Shr, Sub, WrappingAdd, WrappingMul,
+            WrappingSub,
         };
-        let from_zero = |high| Range {
-            low: Number::ZERO,
-            high,
-        };
-        match op {
-            Add | WrappingAdd => Range {
-                low: self.low + right.low,
-                high: self.high + right.high,
-            },
-            Sub | WrappingSub => Range {
-                low: self.low - right.high,
-                high: self.high - right.low,
-            },
-            Mul | WrappingMul => {
-                let pairs = [
-                    (self.low, right.low),
-                    (self.low, right.high),
-                    (self.high, right.low),
-                    (self.high, right.high),
-                ];
-                let corners = pairs.map(|(a, b)| {
-                    a.checked_mul(b)
-                        .map_or(Range::ANY, |low| Range { low, high: low })
-                });
-                corners.into_iter().fold(corners[0], Range::union)
+        let has_signs = self.low.min(right.low).is_negative();
+        let places = |by: Number| amount(word(by.max(Number::ZERO))).min(255);
+        let (low, high) = match op {
+            Add | WrappingAdd => (self.low + right.low, self.high + right.high),
+            Sub | WrappingSub => (self.low - right.high, self.high - right.low),
+            Mul | WrappingMul => return self.corners(right, Number::checked_mul),
+            Shl => return self.corners(right, |a, by| a.checked_mul(Number::ONE << places(by))),
+            Shr => return self.corners(right, |a, by| Some(a.asr(places(by)))),
+            Div => {
+                let sides = [BinaryOp::Lt, BinaryOp::Gt].into_iter();
+                let divisors = sides.filter_map(|side| right.satisfying(side, Range::ZERO));
+                let quotients = divisors.map(|it| self.corners(it, Number::checked_div));
+                return quotients.reduce(Range::union).unwrap_or(Range::ZERO);
             }
-            _ if self.low.is_negative() || right.low.is_negative() => Range::ANY,
-            Div => Range {
-                low: self.low / right.high.max(Number::ONE),
-                high: self.high / right.low.max(Number::ONE),
-            },
-            Rem => from_zero(self.high.min(right.high.max(Number::ONE) - Number::ONE)),
-            BitAnd => from_zero(self.high.min(right.high)),
-            Shr => from_zero(self.high),
-            _ => Range::ANY,
+            // It has the sign of the dividend.
+            Rem => {
+                let most = right.high.max(-right.low).max(Number::ONE) - Number::ONE;
+                let Range { low, high } = self.union(Range::ZERO);
+                (low.max(-most), high.min(most))
+            }
+            BitAnd if !self.low.max(right.low).is_negative() => {
+                let masks = [self, right].into_iter().filter(|it| !it.low.is_negative());
+                (Number::ZERO, masks.fold(Number::MAX, |a, b| a.min(b.high)))
+            }
+            BitOr | BitXor if !has_signs => {
+                return Range::up_to_word(ones(self.union(right).bits()));
+            }
+            BitAnd | BitOr | BitXor => {
+                let half = Number::ONE << (self.union(right).bits() - 1);
+                (-half, half - Number::ONE)
+            }
+            _ => return Range::ANY,
+        };
+        Range { low, high }
+    }
+
+    /// For an operation that is monotonic in each operand.
+    fn corners(self, right: Range, apply: impl Fn(Number, Number) -> Option<Number>) -> Range {
+        let at = |a, b| apply(a, b).map_or(Range::ANY, Range::point);
+        let along = |a| at(a, right.low).union(at(a, right.high));
+        along(self.low).union(along(self.high))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use BinaryOp::{Add, BitAnd, BitOr, BitXor, Div, Mul, Rem, Shl, Shr, Sub};
+    use prisma_ir::{IntType, fold_binary};
+
+    #[test]
+    fn an_operators_range_holds_each_of_its_results() {
+        let ty = Type::Int(IntType::I256);
+        let points = [-9, -4, -1, 0, 1, 3, 8].map(|it: i64| Number::unchecked_from(it));
+        let ranges = (0..7).flat_map(|first| (first..7).map(move |last| first..last + 1));
+        let ranges: Vec<&[Number]> = ranges.map(|it| &points[it]).collect();
+        let hull = |it: &[Number]| Range::point(it[0]).union(Range::point(it[it.len() - 1]));
+        for op in [Add, Sub, Mul, Div, Rem, BitAnd, BitOr, BitXor, Shl, Shr] {
+            for (left, right) in ranges
+                .iter()
+                .flat_map(|a| ranges.iter().map(move |b| (*a, *b)))
+            {
+                let range = hull(left).apply(op, hull(right));
+                for (a, b) in left
+                    .iter()
+                    .flat_map(|a| right.iter().map(move |b| (*a, *b)))
+                {
+                    let result = fold_binary(op, &ty, word(a), word(b));
+                    let is_held = |it| Range::exactly(it, &ty).within(range);
+                    assert!(result.ok().is_none_or(is_held), "{a} {op:?} {b}");
+                }
+            }
         }
     }
 }

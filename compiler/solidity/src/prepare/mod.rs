@@ -36,7 +36,7 @@ const ADAPTATIONS: &Pipeline<Adaptation> = &[
         optimise::clear_dead(&mut it.machine, it.fork.costs())
     }),
     (Pass::Narrow, |it| {
-        let bounds = Bounds::of(&it.machine, LENGTH_BITS);
+        let bounds = Bounds::of(&mut it.machine, LENGTH_BITS);
         narrow::run(it.program(), &bounds);
     }),
     (Pass::SeparateEntries, |it| {

@@ -5,7 +5,7 @@ use crate::transaction::{Recipient, Transaction};
 use alloy_primitives::{Address, Bytes, U256, address};
 use prisma_compiler::{Contract, Fork};
 use prisma_evm::Inspector;
-use prisma_ir::{Machine, Program};
+use prisma_ir::{Machine, Pass, Program};
 use prisma_middle::protocol;
 use prisma_source::{Diagnostic, with_deep_stack};
 
@@ -56,6 +56,8 @@ impl Target {
                 prisma_evm::compile_and_inspect(&target.machine, fork)?;
             (target.creation, target.inspector) = (bytecode.creation, Some(inspector));
             target.applied = applied;
+            let proven = prisma_evm::proven(&target.machine);
+            (target.stages).extend(proven.map(|it| (Pass::EliminateChecks.name(), it)));
             Ok(target)
         })
     }

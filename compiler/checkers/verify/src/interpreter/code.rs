@@ -1,10 +1,12 @@
 //! The meaning of statements and expressions.
 
+use super::proofs;
 use super::suspension::{Frame, Trail};
 use super::{Abort, Call, Instance, Outside, Stop, Value, arithmetic, truncate};
 use alloy_primitives::U256;
 use prisma_ir::{
     Arm, BinaryOp, Block, Channel, Expr, ExprKind, Failure, FunctionId, Label, Panic, Stmt, Type,
+    UnaryOp,
 };
 use std::rc::Rc;
 
@@ -121,7 +123,7 @@ impl<'a, 'p> Execution<'a, 'p> {
                 let path = self.path(place)?;
                 let ty = place.ty(self.root_type(place));
                 let target = self.target(place, &path)?;
-                *target = Value::Word(arithmetic::binary(*op, ty, target.word(), right)?);
+                *target = Value::Word(proofs::operate(*op, ty, [target.word(), right], value)?);
             }
             Stmt::Push(place, value) => {
                 let path = self.path(place)?;
@@ -146,7 +148,9 @@ impl<'a, 'p> Execution<'a, 'p> {
                 self.once(|this| Ok(this.frame.locals[counter].insert(start).clone()))?;
                 let round = self.trail.position();
                 while let Some(Value::Word(current)) = self.frame.locals[counter]
-                    && self.binary(BinaryOp::Lt, ty, current, end)?.is_true()
+                    && self
+                        .binary(BinaryOp::Lt, ty, [current, end], &counted.end)?
+                        .is_true()
                     && self.iteration(counted.label, &counted.body)?
                 {
                     self.frame.locals[counter] = Some(Value::Word(current.wrapping_add(U256::ONE)));
@@ -201,7 +205,11 @@ impl<'a, 'p> Execution<'a, 'p> {
     }
 
     pub fn expr(&mut self, expr: &'p Expr) -> Flow<'p> {
-        self.once(|this| this.evaluate(expr))
+        let value = self.once(|this| this.evaluate(expr))?;
+        if let Value::Word(word) = value {
+            proofs::check_signs(expr, word)?;
+        }
+        Ok(value)
     }
 
     fn evaluate(&mut self, expr: &'p Expr) -> Flow<'p> {
@@ -223,6 +231,10 @@ impl<'a, 'p> Execution<'a, 'p> {
                     .pop()
                     .expect("only what has elements is popped")
             }
+            ExprKind::Unary(UnaryOp::Negate, operand) if operand.proof.is_some() => {
+                let words = [U256::ZERO, self.expr(operand)?.word()];
+                self.binary(BinaryOp::Sub, &expr.ty, words, operand)?
+            }
             ExprKind::Unary(op, operand) => Value::Word(arithmetic::unary(
                 *op,
                 &expr.ty,
@@ -233,11 +245,13 @@ impl<'a, 'p> Execution<'a, 'p> {
                 (BinaryOp::Or, first) if first.is_true() => first,
                 (_, first) => {
                     let second = self.expr(right)?;
-                    self.binary(*op, &left.ty, first.word(), second.word())?
+                    self.binary(*op, &left.ty, [first.word(), second.word()], right)?
                 }
             },
             ExprKind::Cast(operand) => match self.expr(operand)? {
-                Value::Word(word) => Value::Word(truncate(&expr.ty, word)),
+                Value::Word(word) => {
+                    Value::Word(proofs::check_cast(operand, word, truncate(&expr.ty, word))?)
+                }
                 bytes => bytes,
             },
             ExprKind::If(condition, then, otherwise) => {
@@ -258,11 +272,11 @@ impl<'a, 'p> Execution<'a, 'p> {
         })
     }
 
-    fn binary(&mut self, op: BinaryOp, ty: &Type, left: U256, right: U256) -> Flow<'p> {
+    fn binary(&mut self, op: BinaryOp, ty: &Type, words: [U256; 2], operand: &Expr) -> Flow<'p> {
         if op.is_comparison() {
-            self.instance.notes.comparisons.push((left, right));
+            self.instance.notes.comparisons.push(words.into());
         }
-        Ok(Value::Word(arithmetic::binary(op, ty, left, right)?))
+        Ok(Value::Word(proofs::operate(op, ty, words, operand)?))
     }
 
     /// Does `work`, unless it was done before the await that this call resumes.

@@ -11,6 +11,7 @@ mod channel;
 mod code;
 pub mod codec;
 mod place;
+mod proofs;
 mod suspension;
 mod value;
 mod world;

@@ -2,8 +2,9 @@
 
 use super::Value;
 use super::code::{Execution, Flow};
+use super::proofs::within;
 use alloy_primitives::U256;
-use prisma_ir::{Access, Panic, Place, Root, Type};
+use prisma_ir::{Access, Place, Root, Type};
 use std::rc::Rc;
 
 impl<'p> Execution<'_, 'p> {
@@ -30,7 +31,7 @@ impl<'p> Execution<'_, 'p> {
                     .get(&word)
                     .cloned()
                     .unwrap_or_else(|| Value::zero(ty)),
-                list => list.parts()[within(list, word)?].clone(),
+                list => list.parts()[within(access, word, list.parts().len())?].clone(),
             };
         }
         Ok(value)
@@ -47,7 +48,7 @@ impl<'p> Execution<'_, 'p> {
                     .entry(word)
                     .or_insert_with(|| Value::zero(ty)),
                 list => {
-                    let index = within(list, word)?;
+                    let index = within(access, word, list.parts().len())?;
                     &mut list.parts_mut()[index]
                 }
             };
@@ -73,11 +74,4 @@ impl<'p> Execution<'_, 'p> {
             Root::Constant(_) => unreachable!("a constant is only read"),
         }
     }
-}
-
-fn within(list: &Value, index: U256) -> Result<usize, Panic> {
-    let index = usize::try_from(index).ok();
-    index
-        .filter(|&index| index < list.parts().len())
-        .ok_or(Panic::OutOfBounds)
 }

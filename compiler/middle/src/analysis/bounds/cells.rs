@@ -3,16 +3,18 @@
 //! A variable has one cell for each *leaf* of its type: a word, or a length. All elements of an
 //! array, sequence or map share their cells.
 
+use super::findings::Findings;
+use super::loops::Trend;
 use super::values::{MAX_LISTED, Usual, Values};
 use crate::analysis::range::{Number, Range, number};
 
-use prisma_ir::{BinaryOp, ExprId, IntType, Proof, Root, Type, ones};
+use prisma_ir::{BinaryOp, ExprId, IntType, Root, Type, ones};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 /// No instruction ever runs more often than this, over all transactions. At a billion gas a
 /// second, that would take thousands of years.
-const MAX_RUNS: u64 = 1 << 63;
+pub const MAX_RUNS: u64 = 1 << 63;
 
 /// A cell that grows in more rounds than this is widened by a guess, so that the search ends.
 const EXACT_RISES: usize = 2;
@@ -20,13 +22,10 @@ const ROUNDED_RISES: usize = 5;
 const GUESSED_RISES: usize = 12;
 
 /// Long chains of dependencies must not make the search quadratic.
-const GUESSING_ROUNDS: usize = 24;
+pub const GUESSING_ROUNDS: usize = 24;
 pub const MAX_ROUNDS: usize = 48;
 
 pub type CellId = usize;
-
-/// By an operation's last operand: what is proven of it, or none if it can fail or wrap.
-pub type Proofs = FxHashMap<ExprId, Option<Proof>>;
 
 pub struct Cell {
     pub values: Values,
@@ -39,9 +38,9 @@ pub struct Cell {
     pub is_many: bool,
     /// For the elements of a long array: the cell of the indices at which one can be other than zero.
     pub support: Option<CellId>,
-    /// The largest that it was set to, and the largest step by which it counted up.
-    start: Number,
-    step: Number,
+    /// What it was set to, and the steps by which it counted. Both hold zero.
+    start: Range,
+    step: Range,
     /// Whether a walk has relied on those, as one that only counts down does too.
     is_counted: bool,
     rises: usize,
@@ -52,8 +51,8 @@ pub struct Cell {
 /// How a value that is written relates to the one before.
 pub enum Change {
     Set,
-    /// Up by at most this much.
-    Step(Number),
+    /// By one of these amounts. For an unsigned number only the largest matters.
+    Step(Range),
 }
 
 #[derive(Default)]
@@ -61,7 +60,9 @@ pub struct Cells {
     pub all: Vec<Cell>,
     /// Bounds that comparisons will put on values that have not reached them yet.
     pub thresholds: BTreeSet<Number>,
-    pub proofs: Proofs,
+    pub findings: Findings,
+    /// By the first operand of a loop, and a variable that it may write.
+    pub trends: FxHashMap<(ExprId, CellId), Trend>,
     pub round: usize,
     /// The walk that runs, and those that must run again since what they read has grown.
     pub walk: usize,
@@ -117,8 +118,8 @@ impl Cells {
             root,
             is_many,
             support: None,
-            start: Number::ZERO,
-            step: Number::ZERO,
+            start: Range::ZERO,
+            step: Range::ZERO,
             is_counted: false,
             rises: 0,
             last_rise: usize::MAX,
@@ -145,11 +146,11 @@ impl Cells {
         let before = (cell.start, cell.step);
         let values = match change {
             Change::Set => {
-                cell.start = cell.start.max(values.range().high);
+                cell.start = cell.start.union(values.range());
                 values.clone()
             }
             Change::Step(step) => {
-                (cell.step, cell.is_counted) = (cell.step.max(step), true);
+                (cell.step, cell.is_counted) = (cell.step.union(step), true);
                 values.meet(&Values::within(cell.counted(), Usual::Any))
             }
         };
@@ -166,7 +167,7 @@ impl Cells {
                 cell.rises = GUESSED_RISES + 1;
             }
             if cell.rises > GUESSED_RISES && cell.start != before.0 {
-                cell.start = Range::of_type(&cell.ty).high;
+                cell.start = Range::of_type(&cell.ty);
             }
             cell.written.get_or_insert_with(|| joined.clone());
             cell.widen(&mut joined, &self.thresholds, counts);
@@ -181,7 +182,7 @@ impl Cells {
         for cell in &mut self.all {
             (cell.values, cell.written) = (Values::any(&cell.ty), None);
         }
-        self.proofs.clear();
+        self.findings = Findings::default();
     }
 }
 
@@ -192,18 +193,17 @@ impl Cell {
     }
 
     pub fn counted_bits(&self) -> Option<usize> {
-        let [start, step] = [self.start, self.step].map(|it| it.unsigned_abs().bit_len());
-        (step > 0).then(|| (start + 1).max(step + 9))
+        let [start, step] = [self.start, self.step].map(|it| it.limit().bit_len());
+        (step > 0 && self.ty.is_unsigned()).then(|| (start + 1).max(step + 9))
     }
 
-    /// A counter is at most the largest value it was set to, plus its largest step in every run.
+    /// A counter stays within what it was set to, plus its largest step in every run.
     fn counted(&self) -> Range {
         let all = Range::of_type(&self.ty);
-        let (low, high) = (self.step, self.step);
-        let growth = Range { low, high }.apply(BinaryOp::Mul, Range::up_to(MAX_RUNS));
+        let growth = self.step.apply(BinaryOp::Mul, Range::up_to(MAX_RUNS));
         Range {
-            high: all.high.min(growth.high.saturating_add(self.start)),
-            ..all
+            low: all.low.max(growth.low.saturating_add(self.start.low)),
+            high: all.high.min(growth.high.saturating_add(self.start.high)),
         }
     }
 

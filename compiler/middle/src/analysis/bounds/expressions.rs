@@ -4,10 +4,12 @@ use super::cells::{Change, each_leaf, is_sequence, leaf_count};
 use super::places::Target;
 use super::state::{State, Symbol, Symbols};
 use super::values::{Usual, Values, natural};
-use super::{Frame, Walker};
-use crate::analysis::range::{Range, number};
+use super::{Frame, Walker, type_limit};
+use crate::analysis::range::{Range, number, word};
+use alloy_primitives::U256;
 use prisma_ir::{
-    BinaryOp, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Root, Type, UnaryOp,
+    Access, BinaryOp, Builtin, Effects, Environment, Expr, ExprKind, FunctionId, LocalId, Place,
+    Root, Type, UnaryOp, Value, fold_cast,
 };
 use smallvec::smallvec;
 
@@ -17,6 +19,20 @@ impl<'a> Walker<'a> {
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Symbols {
+        let value = self.unnoted(expr);
+        self.note(expr, &value);
+        value
+    }
+
+    /// Adds to the values that an expression is known to give.
+    pub(super) fn note(&mut self, expr: &Expr, value: &[Symbol]) {
+        if !self.state.is_dead && expr.ty.is_word() && expr.as_word().is_none() {
+            let values = self.table.values(&self.state.facts, value[0]);
+            self.cells.findings.note_values(expr, values);
+        }
+    }
+
+    fn unnoted(&mut self, expr: &'a Expr) -> Symbols {
         let value = if self.state.is_dead {
             Symbols::new()
         } else {
@@ -44,8 +60,12 @@ impl<'a> Walker<'a> {
             }
             ExprKind::Repeat(element) => return self.list(std::slice::from_ref(element), ty),
             ExprKind::Read(place) => {
-                let target = self.target(place);
-                return self.read(&target);
+                let indices = self.indices(place);
+                let target = self.walk_path(place, &indices);
+                match self.looked_up(place, &indices) {
+                    Some(word) => self.table.constant(number(word, ty)),
+                    None => return self.read(&target),
+                }
             }
             ExprKind::Length(place) => {
                 let target = self.target(place);
@@ -59,8 +79,11 @@ impl<'a> Walker<'a> {
                 let (word, zero) = (self.word(operand), self.truth(false));
                 match op {
                     UnaryOp::Negate => self.operate(BinaryOp::Sub, ty, [zero, word], operand),
-                    UnaryOp::Not if *ty == Type::Bool => self.binary(BinaryOp::Eq, ty, word, zero),
-                    UnaryOp::Not => self.table.fresh(Values::any(ty).without_guesses()),
+                    UnaryOp::Not if *ty == Type::Bool => self.comparison(BinaryOp::Eq, word, zero),
+                    UnaryOp::Not => {
+                        let all = self.table.constant(number(type_limit(ty), ty));
+                        self.binary(BinaryOp::BitXor, ty, word, all)
+                    }
                 }
             }
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
@@ -87,11 +110,64 @@ impl<'a> Walker<'a> {
             {
                 self.environment(*value, ty)
             }
+            ExprKind::Builtin(
+                builtin @ (Builtin::AddMod | Builtin::MulMod | Builtin::MulDiv),
+                operands,
+            ) => {
+                let operands = [0, 1, 2].map(|index| self.word(&operands[index]));
+                self.wide(*builtin, operands)
+            }
+            ExprKind::Builtin(Builtin::Slice, operands) => return self.slice(operands),
             ExprKind::Environment(_) | ExprKind::Builtin(..) | ExprKind::External(_) => {
                 return self.opaque(expr);
             }
         };
         smallvec![symbol]
+    }
+
+    /// The word in a constant, if each index on the way is known.
+    fn looked_up(&self, place: &Place, indices: &[Symbol]) -> Option<U256> {
+        let Root::Constant(id) = place.root else {
+            return None;
+        };
+        let (mut value, mut indices) = (&self.plan.program.constants[id.0].value, indices.iter());
+        for access in &place.path {
+            let position = match access {
+                Access::Member(position) => *position,
+                _ => self.values(*indices.next()?).only()?.try_into().ok()?,
+            };
+            let Value::List(parts) = value else {
+                return None;
+            };
+            value = parts.get(position)?;
+        }
+        value.as_word()
+    }
+
+    /// A sum or product that is computed in full, and then divided.
+    fn wide(&mut self, builtin: Builtin, [a, b, divisor]: [Symbol; 3]) -> Symbol {
+        let zero = self.truth(false);
+        self.require(BinaryOp::Ne, divisor, zero);
+        if builtin != Builtin::MulDiv {
+            let exact = Values::within(Range::of_type(&Type::U256), Usual::Uniform);
+            let exact = self.table.fresh(exact);
+            return self.binary(BinaryOp::Rem, &Type::U256, exact, divisor);
+        }
+        let [a, b, divisor] = [a, b, divisor].map(|it| self.values(it).range());
+        let (any, product) = (Values::any(&Type::U256), a.apply(BinaryOp::Mul, b));
+        self.table.fresh(match product.within(any.range()) {
+            true => Values::within(product.apply(BinaryOp::Div, divisor), any.usual),
+            false => any,
+        })
+    }
+
+    fn slice(&mut self, operands: &'a [Expr]) -> Symbols {
+        let mut bytes = self.expr(&operands[0]);
+        let (start, end) = (self.word(&operands[1]), self.word(&operands[2]));
+        self.require(BinaryOp::Le, end, bytes[0]);
+        bytes[0] = self.binary(BinaryOp::Sub, &Type::U256, end, start);
+        bytes[1] = self.table.fresh(Values::any(&Type::U8));
+        bytes
     }
 
     /// What the walk cannot look into.
@@ -103,11 +179,10 @@ impl<'a> Walker<'a> {
         self.any(&expr.ty)
     }
 
-    /// Another contract can call back, but cannot start a step.
+    /// Another contract can call back.
     pub(super) fn after(&mut self, effects: Effects) {
         if effects.any_of(Effects::CALLS) {
-            let plan = self.plan;
-            self.forget(|_, root| matches!(root, Root::Field(field) if plan.is_open[field.0]));
+            self.forget(self.reentered);
         }
     }
 
@@ -141,8 +216,10 @@ impl<'a> Walker<'a> {
         }
         let symbol = self.table.fresh(match value {
             Environment::Now | Environment::BlockNumber => {
-                Values::within(Range::of_environment(value), Usual::Time)
+                // No chain will live to see more.
+                Values::within(Range::up_to(u64::MAX), Usual::Time)
             }
+            Environment::Prevrandao => Values::within(Range::of_type(ty), Usual::Uniform),
             _ => Values::any(ty),
         });
         self.environment.set(value, symbol);
@@ -153,22 +230,27 @@ impl<'a> Walker<'a> {
         let is_number = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::Enum(_));
         let (symbol, all) = (self.word(inner), Range::of_type(to));
         let values = self.values(symbol);
-        let fits = is_number(&inner.ty) && is_number(to) && values.range().within(all);
-        let usual = if is_number(&inner.ty) {
-            values.usual
-        } else {
-            Usual::Any
+        let (range, only) = (values.range(), values.only());
+        let fits = range.within(all) && to.padding() == 0;
+        let usual = match inner.ty {
+            _ if is_number(&inner.ty) => values.usual,
+            Type::B256 => Usual::Uniform,
+            _ => Usual::Any,
         };
-        self.prove(inner, fits.then_some(symbol));
-        if fits {
-            return symbol;
+        let is_same = fits && is_number(&inner.ty) && is_number(to);
+        self.prove(inner, is_same.then_some(symbol));
+        match only {
+            _ if is_same => symbol,
+            Some(only) => self.table.constant(number(fold_cast(word(only), to), to)),
+            None => self
+                .table
+                .fresh(Values::within(if fits { range } else { all }, usual)),
         }
-        self.table.fresh(Values::within(all, usual))
     }
 
     /// Takes the state, and gives those in which the condition fails and holds.
     pub(super) fn branch(&mut self, condition: &'a Expr) -> [State; 2] {
-        match &condition.kind {
+        let states = match &condition.kind {
             ExprKind::Unary(UnaryOp::Not, inner) => {
                 let [no, yes] = self.branch(inner);
                 [yes, no]
@@ -182,7 +264,7 @@ impl<'a> Walker<'a> {
                 second
             }
             _ => {
-                let symbol = self.word(condition);
+                let symbol = self.unnoted(condition)[0];
                 let states = [(self.state.clone(), false), (self.state.leave(), true)];
                 states.map(|(state, holds)| {
                     self.state = state;
@@ -190,7 +272,14 @@ impl<'a> Walker<'a> {
                     self.state.leave()
                 })
             }
+        };
+        for holds in [false, true] {
+            if !states[usize::from(holds)].is_dead {
+                let values = Values::within(Range::truth(holds), Usual::Any);
+                self.cells.findings.note_values(condition, &values);
+            }
         }
+        states
     }
 
     pub(super) fn either(&mut self, states: impl IntoIterator<Item = State>) -> State {
@@ -227,8 +316,7 @@ impl<'a> Walker<'a> {
             self.cells.write(cell, &values, Change::Set);
         }
         self.called.push(callee);
-        let writes = plan.footprints.of_function(callee).writes;
-        self.forget(|_, root| writes.may_hold(root));
+        self.forget(plan.footprints.of_function(callee).writes);
         plan.result(callee)
             .map(|cell| self.symbol_for(cell))
             .collect()

@@ -1,5 +1,8 @@
 //! Bounds analysis, by abstract interpretation with widening: finds the values that each word in
-//! each field and local can ever have.
+//! each field, local and expression can ever have.
+//!
+//! It is the IR's one range analysis. Constant folding acts on its [`Findings`], also while the
+//! program still awaits. The back ends take their layouts and their proofs from its [`Bounds`].
 //!
 //! Code is walked in the order in which it runs, so a `require` bounds what is stored after it.
 //! Each walk adds what it writes to *cells*, and is repeated when a cell that it read has grown.
@@ -7,8 +10,12 @@
 
 mod cells;
 mod expressions;
+mod findings;
+mod linear;
+mod loops;
 mod narrow;
 mod operators;
+mod order;
 mod places;
 mod plan;
 mod state;
@@ -18,19 +25,23 @@ mod tests;
 mod values;
 
 pub use cells::leaf_count;
+pub use findings::{Findings, Store};
 pub use values::{Origins, Usual, Values};
 
-use super::Range;
+use super::{Range, Roots};
 use alloy_primitives::U256;
-use cells::{CellId, Cells, Change, MAX_ROUNDS, Proofs};
+use cells::{CellId, Cells, Change, MAX_ROUNDS};
 use plan::Plan;
 use prisma_ir::{
-    Code, Environment, Expr, FieldId, FunctionId, Label, Machine, Proof, Root, Type, Value,
-    runtime_roots,
+    Code, Environment, Expr, ExprKind, FieldId, FunctionId, Label, Machine, Mutability, Program,
+    Root, Stmt, Type, Value, runtime_roots,
 };
 use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
 use values::natural;
+
+/// No memory or storage can hold more, in either back end.
+const ANY_LENGTH_BITS: usize = 64;
 
 /// The values that a machine's variables can ever hold.
 pub struct Bounds {
@@ -73,6 +84,8 @@ struct Walker<'a> {
     environment: Recent<Environment, Symbol>,
     /// Whether only the constructor runs this code.
     constructs: bool,
+    /// What a callback can write while this code runs.
+    reentered: Roots,
     /// How many more definitions the fact at hand is traced through.
     steps: usize,
     /// The calls that it did not enter.
@@ -86,28 +99,60 @@ struct Frame {
     returns: Vec<(State, Symbols)>,
 }
 
+impl Findings {
+    /// Numbers the expressions, and analyses them. `probes` can be called besides the entries.
+    pub fn of(program: &mut Program, probes: &[FunctionId]) -> Findings {
+        program.number_exprs();
+        let mut cells = Cells::default();
+        let plan = Plan::new(program, Vec::new(), ANY_LENGTH_BITS, &mut cells);
+        solve(&plan, probes, &mut cells);
+        cells.findings
+    }
+}
+
 impl Bounds {
     /// Every length is below 2 to the power of `length_bits`.
-    pub fn of(machine: &Machine, length_bits: usize) -> Bounds {
-        Bounds::with_proofs(machine, length_bits).0
+    pub fn of(machine: &mut Machine, length_bits: usize) -> Bounds {
+        Bounds::with_findings(machine, length_bits).0
     }
 
-    /// The same, and also leaves a [`Proof`] on each operation that needs no check.
+    /// The same, and also leaves a [`Proof`](prisma_ir::Proof) on each operation that needs no
+    /// check, and [`Signs`](prisma_ir::Signs) on the operands of arithmetic.
     pub fn proving(machine: &mut Machine, length_bits: usize) -> Bounds {
-        machine.program.number_exprs();
-        let (bounds, proofs) = Bounds::with_proofs(machine, length_bits);
+        let (bounds, findings) = Bounds::with_findings(machine, length_bits);
+        let state_signs = |operand: &mut Expr| operand.signs = findings.signs(operand);
         for function in &mut machine.program.functions {
             function.body.rewrite_exprs(|expr| {
-                expr.proof = proofs.get(&expr.id).copied().flatten().map(Box::new);
+                expr.proof = findings.proof(expr).map(Box::new);
+                if let (ExprKind::Binary(_, left, right), Type::Int(_)) = (&mut expr.kind, &expr.ty)
+                {
+                    state_signs(left);
+                    state_signs(right);
+                }
+            });
+            function.body.rewrite_stmts(|stmt| {
+                if let Stmt::Update(
+                    _,
+                    _,
+                    right @ Expr {
+                        ty: Type::Int(_), ..
+                    },
+                ) = stmt
+                {
+                    state_signs(right);
+                }
             });
         }
         bounds
     }
 
-    fn with_proofs(machine: &Machine, length_bits: usize) -> (Bounds, Proofs) {
+    fn with_findings(machine: &mut Machine, length_bits: usize) -> (Bounds, Findings) {
+        machine.program.number_exprs();
+        let steps = (0..machine.phases.len()).map(|phase| machine.steps_of(phase));
+        let probes: Vec<FunctionId> = machine.probes().map(|probe| probe.function).collect();
         let mut cells = Cells::default();
-        let plan = Plan::new(machine, length_bits, &mut cells);
-        solve(machine, &plan, &mut cells);
+        let plan = Plan::new(&machine.program, steps.collect(), length_bits, &mut cells);
+        solve(&plan, &probes, &mut cells);
         let leaf = |id: CellId| Leaf {
             values: cells.all[id].result().clone(),
             counted_bits: cells.all[id].counted_bits(),
@@ -140,7 +185,7 @@ impl Bounds {
                 .map(|it| it.windows(2).map(limit).collect())
                 .collect(),
         };
-        (bounds, cells.proofs)
+        (bounds, cells.findings)
     }
 
     pub fn leaves(&self, field: FieldId) -> &[Leaf] {
@@ -164,11 +209,11 @@ impl Bounds {
     }
 }
 
-fn solve(machine: &Machine, plan: &Plan, cells: &mut Cells) {
+fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) {
     let program = plan.program;
     let is_step = |id: &FunctionId| plan.steps.iter().any(|steps| steps.contains(id));
     let entries = runtime_roots(program).filter(|id| !is_step(id));
-    let entries = entries.chain(machine.probes().map(|probe| probe.function));
+    let entries = entries.chain(probes.iter().copied());
     let init = program
         .init
         .iter()
@@ -209,6 +254,15 @@ fn solve(machine: &Machine, plan: &Plan, cells: &mut Cells) {
     }
 }
 
+/// Whether every message that starts in this function is without Ether.
+fn is_unpaid(program: &Program, function: FunctionId) -> bool {
+    let entries = (program.init.iter().chain(&program.entries)).chain(&program.fallback);
+    let mut own = entries.filter(|it| it.function == function).peekable();
+    program.receive != Some(function)
+        && own.peek().is_some()
+        && own.all(|it| it.mutability != Mutability::Payable)
+}
+
 impl<'a> Walker<'a> {
     /// Gives the walks that this one leads to.
     fn run(plan: &'a Plan<'a>, cells: &'a mut Cells, start: Start) -> Vec<Start> {
@@ -222,6 +276,8 @@ impl<'a> Walker<'a> {
             frame: Frame::new(id),
             environment: Recent::default(),
             constructs: !plan.is_deployed[id.0],
+            reentered: plan.reentered
+                [usize::from(matches!(start, Start::Constructor(_) | Start::Step(..)))],
             steps: 0,
             called: Vec::new(),
         };
@@ -233,6 +289,10 @@ impl<'a> Walker<'a> {
                     .parameter_types()
                     .map(|ty| walker.any(ty)),
             );
+        }
+        if start != Start::Callee(id) && is_unpaid(plan.program, id) {
+            let zero = walker.truth(false);
+            walker.environment.set(Environment::Value, zero);
         }
         match start {
             Start::Constructor(_) => walker.deploy(),
@@ -266,14 +326,11 @@ impl<'a> Walker<'a> {
             values if values.can_be_negative() => U256::MAX,
             values => values.limit(),
         });
-        let proof = limit.map(|limit| Proof { limit });
-        let known = self.cells.proofs.entry(operand.id).or_insert(proof);
-        *known = known.zip(limit).map(|(before, now)| Proof {
-            limit: before.limit.max(now),
-        });
+        self.cells.findings.note_limit(operand, limit);
     }
 
     fn deploy(&mut self) {
+        self.state.written = Some(Roots::default());
         let zero = self.truth(false);
         for &cell in self.plan.kept.iter().chain(&self.plan.phase) {
             self.state.variables.set(cell, zero);

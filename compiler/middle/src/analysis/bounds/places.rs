@@ -2,8 +2,10 @@
 
 use super::Walker;
 use super::cells::{CellId, Change, element_of, index_type, is_sequence, leaf_count};
+use super::findings::Store;
 use super::state::{Computation, Definition, Position, Symbol, Symbols};
 use super::values::{Origins, Usual, Values, natural};
+use crate::analysis::Roots;
 use crate::analysis::range::Range;
 use prisma_ir::{Access, BinaryOp, Expr, Place, Root, Type};
 use smallvec::SmallVec;
@@ -118,9 +120,36 @@ impl<'a> Walker<'a> {
         if let Some(&symbol) = self.state.variables.get(&cell) {
             return symbol;
         }
-        let symbol = self.symbol_for(cell);
+        let symbol = match self.is_blank(cell) {
+            true => self.truth(false),
+            false => self.symbol_for(cell),
+        };
         self.state.variables.set(cell, symbol);
         symbol
+    }
+
+    /// Whether it is part of a field that the constructor has not written yet.
+    fn is_blank(&self, cell: CellId) -> bool {
+        match (self.cells.all[cell].root, self.state.written) {
+            (Some(root @ Root::Field(_)), Some(written)) => !written.may_hold(root),
+            _ => false,
+        }
+    }
+
+    /// What storing a value would do to a field.
+    pub(super) fn effect_of_store(&mut self, target: &Target, value: &[Symbol]) -> Store {
+        let is_zero = |&symbol: &Symbol| self.values(symbol).only() == Some(natural(0));
+        if self.is_blank(target.first) && value.iter().all(is_zero) {
+            return Store::Blank;
+        }
+        if !target.ty.is_word() {
+            return Store::Changes;
+        }
+        let old = self.load(target, 0);
+        match self.holds(BinaryOp::Eq, old, value[0]) {
+            true => Store::Same,
+            false => Store::Changes,
+        }
     }
 
     /// Any value of a cell. If it has none yet, nothing gets here yet.
@@ -158,8 +187,12 @@ impl<'a> Walker<'a> {
             return;
         }
         let (cell, mut values) = (target.first + leaf, Values::clone(self.values(symbol)));
-        let is_field = matches!(self.cells.all[cell].root, Some(Root::Field(_)));
-        if is_field && self.constructs {
+        let field = self.cells.all[cell].root;
+        let field = field.filter(|root| matches!(root, Root::Field(_)));
+        if let (Some(field), Some(written)) = (field, &mut self.state.written) {
+            *written |= Roots::of(field);
+        }
+        if field.is_some() && self.constructs {
             // Whatever it is, the field is its origin.
             values.origins = Some(Origins::default());
         }
@@ -193,35 +226,45 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Stores `old op right` in a leaf, where `old` is any value of the same cell.
-    pub(super) fn update(
+    /// Computes `old op right`, and tells how that relates to `old`.
+    pub(super) fn step(
         &mut self,
-        target: &Target,
         op: BinaryOp,
-        [old, right]: [Symbol; 2],
-        operand: Option<&Expr>,
-    ) {
+        ty: &Type,
+        operands: [Symbol; 2],
+        right: &Expr,
+    ) -> (Symbol, Change) {
         use BinaryOp::{Add, BitAnd, Div, Rem, Shr, Sub, WrappingAdd, WrappingSub};
-        let ty = self.cells.all[target.first].ty.clone();
-        let step = self.values(right).range().high;
-        let never_wraps = self.is_harmless(op, &ty, old, right);
-        let new = self.binary(op, &ty, old, right);
-        operand
-            .into_iter()
-            .for_each(|it| self.prove(it, never_wraps.then_some(new)));
+        let (new, amount) = (
+            self.operate(op, ty, operands, right),
+            self.values(operands[1]).range(),
+        );
+        let is_exact = matches!(self.table.nodes[new].definition, Definition::Exact(..));
         let change = match op {
-            _ if !ty.is_unsigned() => Change::Set,
-            Add | WrappingAdd => Change::Step(step),
-            Sub | Div | Rem | BitAnd | Shr => Change::Step(natural(0)),
-            WrappingSub if never_wraps => Change::Step(natural(0)),
+            Add | WrappingAdd if is_exact || ty.is_unsigned() => Change::Step(amount),
+            Sub | Div | Rem | BitAnd | Shr if ty.is_unsigned() => Change::Step(Range::ZERO),
+            WrappingSub if is_exact && ty.is_unsigned() => Change::Step(Range::ZERO),
+            Sub | WrappingSub if is_exact => Change::Step(Range::ZERO.apply(Sub, amount)),
             _ => Change::Set,
         };
-        self.store(target, 0, new, change);
+        (new, change)
+    }
+
+    /// Adds one to the length of a sequence, or takes one away. Gives the old length.
+    fn resize(&mut self, list: &Target, op: BinaryOp) -> Symbol {
+        let (length, one) = (self.length(list), self.table.constant(natural(1)));
+        let new = self.binary(op, &self.plan.length, length, one);
+        self.store(
+            list,
+            0,
+            new,
+            Change::Step(Range::truth(op == BinaryOp::Add)),
+        );
+        length
     }
 
     pub(super) fn push(&mut self, list: Target, element: &[Symbol]) {
-        let (index, one) = (self.length(&list), self.table.constant(natural(1)));
-        self.update(&list, BinaryOp::Add, [index, one], None);
+        let index = self.resize(&list, BinaryOp::Add);
         self.write(
             &list.element(Position {
                 index,
@@ -232,8 +275,7 @@ impl<'a> Walker<'a> {
     }
 
     pub(super) fn pop(&mut self, list: Target) -> Symbols {
-        let (length, one) = (self.length(&list), self.table.constant(natural(1)));
-        self.update(&list, BinaryOp::Sub, [length, one], None);
+        self.resize(&list, BinaryOp::Sub);
         let index = self
             .table
             .fresh(Values::within(Range::of_type(&Type::U256), Usual::Any));
@@ -251,11 +293,17 @@ impl<'a> Walker<'a> {
         self.table.values(&self.state.facts, symbol)
     }
 
-    /// Forgets the variables that something else may have written.
-    pub(super) fn forget(&mut self, is_written: impl Fn(CellId, Root) -> bool) {
-        let cells = &self.cells.all;
-        let is_kept =
-            |&(cell, _): &(CellId, _)| !cells[cell].root.is_some_and(|it| is_written(cell, it));
-        self.state.variables.0.retain(is_kept);
+    /// Forgets the variables that something else may write, and gives what they held.
+    pub(super) fn forget(&mut self, writes: Roots) -> Vec<(CellId, Symbol)> {
+        if writes.has_message() {
+            self.environment.0.clear();
+        }
+        self.state.written.iter_mut().for_each(|it| *it |= writes);
+        let (cells, own) = (&self.cells.all, self.plan.locals(self.frame.function));
+        let is_written = |&mut (cell, _): &mut (CellId, _)| match cells[cell].root {
+            Some(Root::Local(_)) if !own.contains(&cell) => false,
+            root => root.is_some_and(|root| writes.may_hold(root)),
+        };
+        self.state.variables.0.extract_if(.., is_written).collect()
     }
 }

@@ -5,7 +5,7 @@ use super::values::{MAX_LISTED, Origins, Values, natural};
 use crate::analysis::range::number;
 use crate::analysis::{Footprints, Roots, fixed_fields, written_by};
 use prisma_ir::{
-    CallGraph, Code, ConstantId, FieldId, FunctionId, IntType, LocalId, Machine, Program, Root,
+    CallGraph, Code, ConstantId, Effects, FieldId, FunctionId, IntType, LocalId, Program, Root,
     Type, Value, runtime_roots,
 };
 use std::ops::Range;
@@ -35,7 +35,9 @@ pub struct Plan<'a> {
     pub is_entered: Vec<bool>,
     pub is_deployed: Vec<bool>,
     /// By field: whether anything but the constructor and the steps writes it.
-    pub is_open: Vec<bool>,
+    is_open: Vec<bool>,
+    /// What a callback can write: in general, and while a step runs, as no other can start then.
+    pub reentered: [Roots; 2],
     /// The phase's cell and, by phase, the steps that it waits for.
     pub phase: Option<CellId>,
     pub steps: Vec<Vec<FunctionId>>,
@@ -49,16 +51,18 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(machine: &'a Machine, length_bits: usize, cells: &mut Cells) -> Plan<'a> {
-        let program = &machine.program;
+    /// Without `steps` by phase, a step counts as any other entry.
+    pub fn new(
+        program: &'a Program,
+        mut steps: Vec<Vec<FunctionId>>,
+        length_bits: usize,
+        cells: &mut Cells,
+    ) -> Plan<'a> {
         let graph = CallGraph::new(program);
-        let phase = program.phase.filter(|_| machine.phases.len() <= MAX_PHASES);
-        let phases = 0..if phase.is_some() {
-            machine.phases.len()
-        } else {
-            0
-        };
-        let steps: Vec<Vec<FunctionId>> = phases.map(|it| machine.steps_of(it)).collect();
+        if steps.len() > MAX_PHASES {
+            steps.clear();
+        }
+        let phase = program.phase.filter(|_| !steps.is_empty());
         let others = runtime_roots(program).filter(|id| !steps.iter().any(|it| it.contains(id)));
         let mut plan = Plan {
             program,
@@ -71,6 +75,7 @@ impl<'a> Plan<'a> {
             is_deployed: graph.reachable(runtime_roots(program)),
             is_open: written_by(program, &graph.reachable(others)),
             phase: None,
+            reentered: [Roots::default(); 2],
             steps,
             kept: Vec::new(),
             waiting: Vec::new(),
@@ -82,7 +87,17 @@ impl<'a> Plan<'a> {
         plan.add_fields(cells, &is_constructed);
         plan.phase = phase.map(|field| plan.fields[field.0]);
         plan.add_phases(cells);
-        plan.add_fixed(cells, &is_constructed);
+        // Until it is split, the constructor goes on while the entries run.
+        if !(program.init.iter()).any(|it| graph.effects(it.function).any_of(Effects::AWAITS)) {
+            plan.add_fixed(cells, &is_constructed);
+        }
+        for field in (0..program.fields.len()).map(FieldId) {
+            if plan.footprints.is_reentered(field) {
+                for roots in &mut plan.reentered[..=usize::from(plan.is_open[field.0])] {
+                    *roots |= Roots::of(Root::Field(field));
+                }
+            }
+        }
         for (index, constant) in program.constants.iter().enumerate() {
             let first = plan.add(cells, &constant.ty, Some(Root::Constant(ConstantId(index))));
             cells.all[first..]

@@ -4,9 +4,12 @@
 //! parameter, it also says of the caller's variable. A symbol never changes, and no fact goes stale.
 
 use super::cells::CellId;
+use super::linear::Linear;
+use super::order::small;
 use super::values::Values;
+use crate::analysis::Roots;
 use crate::analysis::range::Number;
-use prisma_ir::BinaryOp;
+use prisma_ir::{BinaryOp, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -36,6 +39,8 @@ pub struct State {
     pub variables: Recent<CellId, Symbol>,
     pub facts: Facts,
     pub computed: Recent<Computation, Symbol>,
+    /// In the constructor: what may have been written. Every other field is still zero.
+    pub written: Option<Roots>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,6 +77,10 @@ pub struct Node {
     pub definition: Definition,
     /// The one symbol that it is computed from, or itself, and in how many operations.
     pub basis: (Symbol, usize),
+    /// The sum that it is, of symbols that are none.
+    pub form: Option<Linear>,
+    /// Forms that mention it, and are at least zero wherever it has a value.
+    pub laws: Vec<Linear>,
 }
 
 /// Where paths meet.
@@ -87,6 +96,7 @@ pub struct Table {
     pub nodes: Vec<Node>,
     pub merges: Vec<Rc<Merge>>,
     constants: FxHashMap<Number, Symbol>,
+    comparisons: FxHashMap<(BinaryOp, Symbol, Symbol), Symbol>,
 }
 
 impl<K, V> Default for Recent<K, V> {
@@ -157,16 +167,38 @@ impl Table {
         symbol
     }
 
+    /// Each has one symbol, so what a check says of it holds for all that repeat it.
+    pub fn comparison(&mut self, op: BinaryOp, left: Symbol, right: Symbol) -> Symbol {
+        self.compared(op, left, right).unwrap_or_else(|| {
+            let values = Rc::new(Values::any(&Type::Bool));
+            let symbol = self.define(values, Definition::Exact(op, left, right));
+            self.comparisons.insert((op, left, right), symbol);
+            symbol
+        })
+    }
+
+    pub fn compared(&self, op: BinaryOp, left: Symbol, right: Symbol) -> Option<Symbol> {
+        self.comparisons.get(&(op, left, right)).copied()
+    }
+
+    pub fn form(&self, symbol: Symbol) -> Linear {
+        let form = self.nodes[symbol].form.clone();
+        form.unwrap_or_else(|| Linear::symbol(symbol))
+    }
+
     pub fn define(&mut self, values: Rc<Values>, definition: Definition) -> Symbol {
         let symbol = self.nodes.len();
-        let basis = match definition {
-            Definition::Exact(_, left, right) => self.common_basis(left, right),
-            _ => None,
+        let (basis, form) = match definition {
+            Definition::Exact(op, a, b) => (self.common_basis(a, b), self.linear(op, a, b)),
+            Definition::Constant(value) => (None, small(value).map(Linear::number)),
+            _ => (None, None),
         };
         self.nodes.push(Node {
             values,
             definition,
             basis: basis.unwrap_or((symbol, 0)),
+            form,
+            laws: Vec::new(),
         });
         symbol
     }
@@ -217,6 +249,10 @@ impl Table {
             state.facts.join(&other.facts);
             let is_common = |entry: &(_, _)| other.computed.get(&entry.0) == Some(&entry.1);
             state.computed.0.retain(is_common);
+            state.written = state.written.zip(other.written).map(|(mut ours, theirs)| {
+                ours |= theirs;
+                ours
+            });
         }
         if !made.is_empty() {
             let facts = paths.into_iter().map(|(state, _)| state.facts);

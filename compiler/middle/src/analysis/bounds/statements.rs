@@ -1,13 +1,9 @@
-//! Statements. A loop is walked once, from a state that holds before each of its rounds.
+//! Statements.
 
 use super::Walker;
 use super::places::Target;
-use super::state::{Computation, State, Symbol, Symbols};
-use super::values::Values;
-use crate::analysis::range::Range;
-use prisma_ir::visit::{Usage, Visit, walk_place};
-use prisma_ir::{BinaryOp, Block, Expr, ExprKind, For, Label, LocalId, Place, Root, Stmt};
-use std::mem::take;
+use super::state::{State, Symbol, Symbols};
+use prisma_ir::{Arm, Expr, ExprKind, Label, LocalId, Place, Root, Stmt};
 
 impl<'a> Walker<'a> {
     pub(super) fn block(&mut self, block: &'a [Stmt]) {
@@ -30,7 +26,8 @@ impl<'a> Walker<'a> {
                 let right = self.word(value);
                 let target = self.target(place);
                 let old = self.load(&target, 0);
-                self.update(&target, *op, [old, right], Some(value));
+                let (new, change) = self.step(*op, target.ty, [old, right], value);
+                self.store(&target, 0, new, change);
             }
             Stmt::Push(place, value) => {
                 let (indices, value) = (self.indices(place), self.expr(value));
@@ -43,13 +40,7 @@ impl<'a> Walker<'a> {
                     Symbols::new()
                 });
             }
-            Stmt::While(label, condition, body) => {
-                self.forget_written(stmt, *label);
-                let done;
-                [done, self.state] = self.branch(condition);
-                let breaks = self.round(*label, body);
-                self.state = self.either(breaks.into_iter().chain([done]));
-            }
+            Stmt::While(label, condition, body) => self.repeat(stmt, *label, condition, body),
             Stmt::For(counted) => self.counted(stmt, counted),
             Stmt::Labelled(label, body) => {
                 let mut ends = self.round(*label, body);
@@ -74,11 +65,29 @@ impl<'a> Walker<'a> {
                 self.after(stmt.own_effects());
                 self.state.is_dead |= matches!(stmt, Stmt::Revert(_, _) | Stmt::Raise(..));
             }
-            Stmt::Select(_) => unreachable!("a machine does not await"),
+            Stmt::Select(arms) => self.wait(arms),
         }
     }
 
-    fn declare(&mut self, local: LocalId, value: &[Symbol]) {
+    fn wait(&mut self, arms: &'a [Arm]) {
+        self.forget(self.plan.footprints.of_waiting().writes);
+        let (waiting, mut ends) = (self.state.leave(), Vec::new());
+        for arm in arms {
+            // An earlier arm may have awaited again.
+            self.environment.0.clear();
+            self.state = waiting.clone();
+            [_, self.state] = self.branch(&arm.who);
+            for &part in &arm.message {
+                let value = self.any(self.cell_of(Root::Local(part), &[]).1);
+                self.declare(part, &value);
+            }
+            self.block(&arm.body);
+            ends.push(self.state.leave());
+        }
+        self.state = self.either(ends);
+    }
+
+    pub(super) fn declare(&mut self, local: LocalId, value: &[Symbol]) {
         let (first, ty) = self.cell_of(Root::Local(local), &[]);
         self.write(&Target::whole(first, ty), value);
     }
@@ -86,20 +95,22 @@ impl<'a> Walker<'a> {
     fn assign(&mut self, place: &'a Place, value: &'a Expr) {
         if let ExprKind::Binary(op, old, right) = &value.kind
             && let ExprKind::Read(source) = &old.kind
-            && value.ty.is_unsigned()
+            && value.ty.as_int().is_some()
             && self.cell_of(source.root, &source.path).0 == self.cell_of(place.root, &place.path).0
         {
-            // The operator comes first, so no index that is checked later may excuse it.
             let operands = [self.word(old), self.word(right)];
-            let is_harmless = self.is_harmless(*op, &value.ty, operands[0], operands[1]);
-            let new = self.binary(*op, &value.ty, operands[0], operands[1]);
-            self.prove(right, is_harmless.then_some(new));
+            let (new, change) = self.step(*op, &value.ty, operands, right);
+            self.note(value, &[new]);
             let target = self.target(place);
-            return self.update(&target, *op, operands, None);
+            return self.store(&target, 0, new, change);
         }
-        let value = self.expr(value);
+        let symbols = self.expr(value);
         let target = self.target(place);
-        self.write(&target, &value);
+        if let (Root::Field(_), false) = (place.root, self.state.is_dead) {
+            let store = self.effect_of_store(&target, &symbols);
+            self.cells.findings.note_store(value, store);
+        }
+        self.write(&target, &symbols);
     }
 
     fn jump(&mut self, label: Label, kind: usize) {
@@ -108,91 +119,12 @@ impl<'a> Walker<'a> {
     }
 
     /// Walks a body to its end or a `continue`, and gives the states that `break` out of it.
-    fn round(&mut self, label: Label, body: &'a [Stmt]) -> Vec<State> {
+    pub(super) fn round(&mut self, label: Label, body: &'a [Stmt]) -> Vec<State> {
         self.frame.labels.push((label, Default::default()));
         self.block(body);
         let [breaks, mut ends] = self.frame.labels.pop().expect("it was just pushed").1;
         ends.push(self.state.leave());
         self.state = self.either(ends);
         breaks
-    }
-
-    fn forget_written(&mut self, repeat: &Stmt, label: Label) {
-        let (plan, function) = (self.plan, self.frame.function);
-        let locals = &plan.program.function(function).locals;
-        let (writes, own) = (
-            plan.footprints.of(repeat, locals).writes,
-            plan.locals(function),
-        );
-        let mut carried = Carried(label, Vec::new());
-        carried.stmt(repeat);
-        self.forget(|cell, root| match root {
-            Root::Local(local) => own.contains(&cell) && carried.1.contains(&local),
-            _ => writes.may_hold(root),
-        });
-    }
-
-    fn counted(&mut self, stmt: &Stmt, counted: &'a For) {
-        let (start, end) = (self.word(&counted.start), self.word(&counted.end));
-        let (first, last) = (self.values(start).range(), self.values(end).range());
-        let skipped = if first.high < last.low {
-            State::dead()
-        } else {
-            self.state.clone()
-        };
-        self.forget_written(stmt, counted.label);
-        let (low, high, older) = (first.low, last.high.max(first.low), self.table.nodes.len());
-        let usual = self.values(end).usual;
-        let counter = self.table.fresh(Values::within(Range { low, high }, usual));
-        self.require(BinaryOp::Lt, counter, end);
-        self.declare(counted.counter, &[counter]);
-        let mut ends = self.round(counted.label, &counted.body);
-
-        // What each round has checked of its element holds for all elements.
-        let checked = self
-            .state
-            .computed
-            .0
-            .iter()
-            .filter_map(|&(computation, element)| {
-                let Computation::Element { all, at } = computation else {
-                    return None;
-                };
-                let covers = first == Range::ZERO && at.index == counter && at.length == Some(end);
-                (covers && all < older).then(|| (all, self.values(element).clone()))
-            });
-        let checked: Vec<_> = checked.collect();
-        let finished = self.state.leave();
-        let mut done = self.either([skipped, finished]);
-        let mut facts = take(&mut done.facts);
-        for (all, values) in checked {
-            self.learn(&mut facts, all, &values);
-        }
-        ends.push(State { facts, ..done });
-        self.state = self.either(ends);
-    }
-}
-
-/// The locals that one round of the loop with this label can change for the next.
-struct Carried(Label, Vec<LocalId>);
-
-impl Visit for Carried {
-    fn block(&mut self, block: &Block) {
-        for (index, stmt) in block.iter().enumerate() {
-            match (stmt, block.get(index + 1)) {
-                (Stmt::Assign(place, value), Some(Stmt::Break(label))) if *label == self.0 => {
-                    self.expr(value);
-                    walk_place(self, place);
-                }
-                _ => self.stmt(stmt),
-            }
-        }
-    }
-
-    fn place(&mut self, place: &Place, usage: Usage) {
-        if let (Root::Local(local), Usage::Write | Usage::Modify) = (place.root, usage) {
-            self.1.push(local);
-        }
-        walk_place(self, place);
     }
 }

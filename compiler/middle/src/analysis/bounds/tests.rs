@@ -13,8 +13,8 @@ fn contract(fields: &str, functions: &str) -> Machine {
 
 /// For each leaf of the first field, its values other than zero.
 fn values(field: &str, functions: &str) -> String {
-    let contract = contract(&format!("#[cross] it: {field}"), functions);
-    let bounds = Bounds::of(&contract, 32);
+    let mut contract = contract(&format!("#[cross] it: {field}"), functions);
+    let bounds = Bounds::of(&mut contract, 32);
     let ranges = bounds.leaves(FieldId(0)).iter().map(|leaf| {
         let range = leaf.values.others;
         range.map_or("none".into(), |it| format!("{}..={}", it.low, it.high))
@@ -103,7 +103,7 @@ fn only_cells_that_pass_a_test_or_hold_a_piece_get_one() {
         #[cross] fn put(&mut self, x: u8) { let to = x % 50; require(to / 10 == to % 10, \"\"); self.it[to] = 1; }
         #[cross] fn crown(&mut self, at: u8) { require(self.it[at] == 1, \"\"); self.it[at] = 2; }
         #[cross] fn take(&mut self, at: u8) { self.it[at] = 0; }";
-    let bounds = Bounds::of(&contract("#[cross] it: [u8; 50]", play), 32);
+    let bounds = Bounds::of(&mut contract("#[cross] it: [u8; 50]", play), 32);
     let support = bounds.leaves(FieldId(0))[0].support.as_ref().unwrap();
     let cells: Vec<usize> = (0..50).filter(|&cell| support.can_be(cell)).collect();
     assert_eq!(cells, [0, 2, 4, 11, 22, 33, 44]);

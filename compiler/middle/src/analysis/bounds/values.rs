@@ -36,8 +36,10 @@ pub enum Usual {
     Time,
     /// Ether, or a wider input.
     Amount,
-    /// A hash, or a set of bits.
+    /// A set of bits, or anything else.
     Any,
+    /// A hash or a residue, which uses all its bits whatever else is guessed of it.
+    Uniform,
 }
 
 impl Origins {
@@ -113,10 +115,9 @@ impl Values {
             11..=128 => Usual::Amount,
             _ => Usual::Any,
         };
-        let (low, high) = (value, value);
         Values {
             origins: value.is_zero().then_some(Origins(0)),
-            ..Values::within(Range { low, high }, usual)
+            ..Values::within(Range::point(value), usual)
         }
     }
 
@@ -234,7 +235,10 @@ impl Values {
             listed,
             // Two fields can hold the same word, so only one of the two claims is kept, whole.
             origins: self.origins.or(other.origins),
-            usual: self.usual.min(other.usual),
+            usual: match self.usual.max(other.usual) {
+                Usual::Uniform => Usual::Uniform,
+                _ => self.usual.min(other.usual),
+            },
         }
     }
 
@@ -243,27 +247,33 @@ impl Values {
         if op == BinaryOp::Eq {
             return self.meet(other);
         }
-        let bounds = matches!(op, BinaryOp::Lt | BinaryOp::Le) || other.usual == Usual::Time;
+        let usual = match op {
+            BinaryOp::Lt if other.only().is_some_and(is_modulus) => Usual::Uniform,
+            BinaryOp::Lt | BinaryOp::Le => self.usual.min(other.usual),
+            _ if other.usual == Usual::Time => self.usual.min(Usual::Time),
+            _ => self.usual,
+        };
         let others = self.others.and_then(|it| it.satisfying(op, other.range()));
         Values {
             zero: self.zero && Range::ZERO.satisfying(op, other.range()).is_some(),
             others: others.and_then(|range| Values::within(range, Usual::Any).others),
-            usual: self
-                .usual
-                .min(if bounds { other.usual } else { Usual::Any }),
+            usual,
             ..self.clone()
         }
     }
 
     /// The results of an operator on integers that does not fail, and whether none of them wraps.
     pub(super) fn apply(&self, op: BinaryOp, right: &Values, ty: &Type) -> (Values, bool) {
-        use BinaryOp::{Add, Div, Mul, Sub};
-        let (exact, all) = (
-            self.range().apply_to_bits(op, right.range(), ty),
-            Range::of_type(ty),
-        );
+        use BinaryOp::{Add, Div, Mul, Sub, WrappingMul};
+        let (exact, all) = (self.range().apply(op, right.range()), Range::of_type(ty));
         let usual = self.usual.after(op, right.usual);
         if !matches!(op, Add | Sub | Mul | Div) && !exact.within(all) {
+            // Only a product that is meant to wrap is written so.
+            let usual = if op == WrappingMul {
+                Usual::Uniform
+            } else {
+                usual
+            };
             return (Values::within(all, usual), false);
         }
         let fitting = exact.intersection(all);
@@ -275,21 +285,29 @@ impl Values {
 }
 
 impl Usual {
-    fn after(self, op: BinaryOp, right: Usual) -> Usual {
+    pub(super) fn after(self, op: BinaryOp, right: Usual) -> Usual {
         use BinaryOp::{
             Add, BitAnd, Div, Mul, Rem, Shr, Sub, WrappingAdd, WrappingMul, WrappingSub,
         };
         let (least, most) = (self.min(right), self.max(right));
         match op {
-            Add | WrappingAdd if least == Usual::Time && most != Usual::Any => Usual::Time,
+            Add | WrappingAdd if least == Usual::Time && most < Usual::Any => Usual::Time,
             Add | WrappingAdd => most,
             Mul | WrappingMul if most == Usual::Count => Usual::Narrow,
             Mul | WrappingMul => most.max(Usual::Amount),
             Sub | WrappingSub | Div | Shr => self,
+            Rem | BitAnd if most == Usual::Uniform && least >= Usual::Amount => most,
+            Rem if right == Usual::Any => Usual::Uniform,
             Rem | BitAnd => least,
-            _ => Usual::Any,
+            _ => most.max(Usual::Any),
         }
     }
+}
+
+/// Whether a bound looks like the order of a field, which is a large prime, and not like a cap.
+fn is_modulus(bound: Number) -> bool {
+    let bound = word(bound);
+    bound.bit(0) && bound.bit_len() > 192 && bound.count_ones() < bound.bit_len()
 }
 
 /// The number that a truth value or a length is.
