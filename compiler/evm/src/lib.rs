@@ -32,6 +32,7 @@ use lower::Context;
 use prisma_fork::{Costs, Fork};
 use prisma_ir::{Entry, FieldId, Machine, Pass, Passes, Pipeline, Program, Type, assert_valid};
 use prisma_middle::analysis::{Bounds, check_fork};
+use prisma_middle::optimise::share_variants;
 use prisma_middle::protocol;
 use prisma_source::Diagnostic;
 use std::collections::BTreeSet;
@@ -41,6 +42,9 @@ pub type Applied = BTreeSet<&'static str>;
 
 /// The rewrites whose worth depends on the fork, or on this back end.
 const PREPARATIONS: &Pipeline<Preparation> = &[
+    (Pass::ShareVariants, |it| {
+        it.changed = share_variants(&mut it.machine)
+    }),
     (Pass::ScalarReplacement, |it| {
         it.changed = scalar_replacement::replace_fields(&mut it.machine)
     }),

@@ -71,6 +71,7 @@ registry! {
         Optional Simplify "simplify" needs Split: "Propagates ranges and copies, and tidies control flow.",
     }
     Preparation {
+        Optional ShareVariants "share-variants" needs Split: "Lets the variants of a stored enum share their members. Both back ends run it.",
         Optional ScalarReplacement "scalar-replacement" needs Split: "Replaces a large field by its parts.",
         Optional Precompute "precompute" needs Split: "Runs the constructor's constant loops at compile time.",
         Optional ListMaps "list-maps" needs Split: "Moves the first entries of a constant map into the code.",

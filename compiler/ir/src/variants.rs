@@ -10,6 +10,9 @@ use std::sync::Arc;
 /// The struct's first member is the tag: a `bool` in an `Option`, and otherwise an enum. The fields
 /// of all variants follow in order. The front end's code keeps those of every variant but the
 /// tagged one at zero, so passes and back ends treat the struct like any other.
+///
+/// The pass `share-variants` relies on no more than this: a member that lies in some variants'
+/// ranges is zero unless the tag names one of them, and is not written on its own while it is dead.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
     pub name: String,

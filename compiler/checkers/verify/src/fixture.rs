@@ -69,6 +69,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/matching.rs",
     "language/memory.rs",
     "language/order.rs",
+    "language/overlay.rs",
     "language/packing.rs",
     "language/preparation.rs",
     "language/protocol.rs",

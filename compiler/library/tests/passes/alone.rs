@@ -13,6 +13,7 @@ fn each_pass_alone_turns_its_input_into_its_output() {
                 #[co] impl Game {{ {functions} }}
                 #[co] fn first(cells: [u8; 4]) -> u8 {{ cells[0] }}
                 const PRIMES: [u8; 4] = [2, 3, 5, 7];
+                #[co] enum Deal {{ None, Open {{ host: Address }}, Joined {{ host: Address, guest: Address }} }}
             }}"
         ));
         let [input, output] = contract.run_alone(pass, Fork::Shanghai);
@@ -59,6 +60,13 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
         Pass::Records => (
             "#[co] sum: u8",
             r#"#[cross] fn add(&mut self, n: u8) { await_cl("go", |_| true, || ()); self.sum += n; }"#,
+        ),
+        Pass::ShareVariants => (
+            "#[co] deal: Deal",
+            "#[cross] fn open(&mut self) { self.deal = Deal::Open { host: sender() }; }
+             #[cross] fn join(&mut self) {
+                if let Deal::Open { host } = self.deal { self.deal = Deal::Joined { host, guest: sender() }; }
+             }",
         ),
         Pass::Precompute => (
             "#[co] cells: [u8; 16]",

@@ -4,11 +4,13 @@ mod borrow;
 mod clear;
 mod control;
 mod copies;
+mod overlay;
 mod propagate;
 mod temporaries;
 mod unroll;
 
 pub use clear::{Lifetimes, StepLife, clear_dead, clearing_pays};
+pub use overlay::share_variants;
 
 pub(crate) use clear::hide_dead;
 

@@ -32,6 +32,9 @@ const LENGTH_BITS: usize = 65;
 
 /// These choose the forms that are cheap in Solidity.
 const ADAPTATIONS: &Pipeline<Adaptation> = &[
+    (Pass::ShareVariants, |it| {
+        _ = optimise::share_variants(&mut it.machine)
+    }),
     (Pass::ClearHashes, |it| {
         optimise::clear_dead(&mut it.machine, it.fork.costs())
     }),

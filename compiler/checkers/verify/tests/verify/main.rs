@@ -1,6 +1,8 @@
+mod checks;
 mod fixtures;
 mod forks;
 mod generated;
+mod layout;
 mod mutations;
 mod rust;
 mod search;

@@ -49,7 +49,7 @@ mod bank {
         #[cross]
         fn descend(&self, n: u8) -> u8 {
             if n == 0 {
-                return 255;
+                return self.total + 156;
             }
             let below = self.descend(n - 1); // descend
             below + 1 // ascend

@@ -3,7 +3,6 @@
 //! A variable has one cell for each *leaf* of its type: a word, or a length. All elements of an
 //! array, sequence or map share their cells.
 
-use super::findings::Findings;
 use super::loops::Trend;
 use super::values::{MAX_LISTED, Usual, Values};
 use crate::analysis::range::{Number, Range, number};
@@ -60,7 +59,6 @@ pub struct Cells {
     pub all: Vec<Cell>,
     /// Bounds that comparisons will put on values that have not reached them yet.
     pub thresholds: BTreeSet<Number>,
-    pub findings: Findings,
     /// By the first operand of a loop, and a variable that it may write.
     pub trends: FxHashMap<(ExprId, CellId), Trend>,
     pub round: usize,
@@ -182,7 +180,6 @@ impl Cells {
         for cell in &mut self.all {
             (cell.values, cell.written) = (Values::any(&cell.ty), None);
         }
-        self.findings = Findings::default();
     }
 }
 

@@ -1,6 +1,7 @@
 //! The values of expressions.
 
 use super::cells::{Change, each_leaf, is_sequence, leaf_count};
+use super::findings::Note;
 use super::places::Target;
 use super::state::{State, Symbol, Symbols};
 use super::values::{Usual, Values, natural};
@@ -27,8 +28,9 @@ impl<'a> Walker<'a> {
     /// Adds to the values that an expression is known to give.
     pub(super) fn note(&mut self, expr: &Expr, value: &[Symbol]) {
         if !self.state.is_dead && expr.ty.is_word() && expr.as_word().is_none() {
-            let values = self.table.values(&self.state.facts, value[0]);
-            self.cells.findings.note_values(expr, values);
+            let values = self.values(value[0]);
+            self.notes
+                .push((expr.id, Note::Values(values.zero, values.others)));
         }
     }
 
@@ -273,12 +275,11 @@ impl<'a> Walker<'a> {
                 })
             }
         };
-        for holds in [false, true] {
-            if !states[usize::from(holds)].is_dead {
-                let values = Values::within(Range::truth(holds), Usual::Any);
-                self.cells.findings.note_values(condition, &values);
-            }
-        }
+        let truths = Note::Values(
+            !states[0].is_dead,
+            (!states[1].is_dead).then(|| Range::truth(true)),
+        );
+        self.notes.push((condition.id, truths));
         states
     }
 

@@ -1,11 +1,10 @@
 //! What the walks have found out about each expression, for the passes that rewrite or lower it.
 //!
-//! Each walk that gets to an expression adds to its finding, so a finding holds in every run.
+//! A walk takes notes. Those of the last walk from each start cover every run, and are joined.
 
-use super::values::Values;
 use crate::analysis::range::{Number, Range};
 use alloy_primitives::U256;
-use prisma_ir::{Expr, IntType, Proof, Signs, Type};
+use prisma_ir::{Expr, ExprId, IntType, Proof, Signs, Type};
 
 /// By [`Expr::id`]. Nothing is known of an expression that no run gets to.
 #[derive(Default)]
@@ -14,13 +13,20 @@ pub struct Findings(Vec<Finding>);
 #[derive(Clone, Default)]
 struct Finding {
     can_be_zero: bool,
-    /// As in [`Values`].
+    /// As in [`Values`](super::Values).
     others: Option<Range>,
     /// Of the operation whose last operand this is: a limit for its results, or none if it can
     /// fail or wrap.
     limit: Option<Option<U256>>,
     /// Of the assignment whose value this is.
     store: Option<Store>,
+}
+
+/// What one walk has seen of an expression.
+pub enum Note {
+    Values(bool, Option<Range>),
+    Limit(Option<U256>),
+    Store(Store),
 }
 
 /// What an assignment does to a field.
@@ -74,27 +80,27 @@ impl Findings {
         possible.fold(Signs::NONE, |all, class| all | class.0)
     }
 
-    pub(super) fn note_values(&mut self, expr: &Expr, values: &Values) {
-        let finding = self.entry(expr);
-        finding.can_be_zero |= values.zero;
-        let others = finding.others.into_iter().chain(values.others);
-        finding.others = others.reduce(Range::union);
-    }
-
-    pub(super) fn note_limit(&mut self, operand: &Expr, limit: Option<U256>) {
-        let known = self.entry(operand).limit.get_or_insert(limit);
-        *known = known.zip(limit).map(|(before, now)| before.max(now));
-    }
-
-    pub(super) fn note_store(&mut self, value: &Expr, store: Store) {
-        let known = &mut self.entry(value).store;
-        *known = Some(store).max(*known);
-    }
-
-    fn entry(&mut self, expr: &Expr) -> &mut Finding {
-        if self.0.len() <= expr.id.0 {
-            self.0.resize(expr.id.0 + 1, Finding::default());
+    pub(super) fn join(notes: Vec<Vec<(ExprId, Note)>>) -> Findings {
+        let mut findings = Vec::new();
+        for (ExprId(id), note) in notes.into_iter().flatten() {
+            findings.resize(findings.len().max(id + 1), Finding::default());
+            let finding = &mut findings[id];
+            match note {
+                Note::Values(zero, others) => {
+                    finding.can_be_zero |= zero;
+                    finding.others = finding
+                        .others
+                        .into_iter()
+                        .chain(others)
+                        .reduce(Range::union);
+                }
+                Note::Limit(limit) => {
+                    let known = finding.limit.get_or_insert(limit);
+                    *known = known.zip(limit).map(|(before, now)| before.max(now));
+                }
+                Note::Store(store) => finding.store = finding.store.max(Some(store)),
+            }
         }
-        &mut self.0[expr.id.0]
+        Findings(findings)
     }
 }

@@ -31,10 +31,11 @@ pub use values::{Origins, Usual, Values};
 use super::{Range, Roots};
 use alloy_primitives::U256;
 use cells::{CellId, Cells, Change, MAX_ROUNDS};
+use findings::Note;
 use plan::Plan;
 use prisma_ir::{
-    Code, Environment, Expr, ExprKind, FieldId, FunctionId, Label, Machine, Mutability, Program,
-    Root, Stmt, Type, Value, runtime_roots,
+    Code, Environment, Expr, ExprId, ExprKind, FieldId, FunctionId, Label, Machine, Mutability,
+    Program, Root, Stmt, Type, Value, runtime_roots,
 };
 use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
@@ -90,6 +91,7 @@ struct Walker<'a> {
     steps: usize,
     /// The calls that it did not enter.
     called: Vec<FunctionId>,
+    notes: Vec<(ExprId, Note)>,
 }
 
 struct Frame {
@@ -105,8 +107,7 @@ impl Findings {
         program.number_exprs();
         let mut cells = Cells::default();
         let plan = Plan::new(program, Vec::new(), ANY_LENGTH_BITS, &mut cells);
-        solve(&plan, probes, &mut cells);
-        cells.findings
+        solve(&plan, probes, &mut cells)
     }
 }
 
@@ -152,7 +153,7 @@ impl Bounds {
         let probes: Vec<FunctionId> = machine.probes().map(|probe| probe.function).collect();
         let mut cells = Cells::default();
         let plan = Plan::new(&machine.program, steps.collect(), length_bits, &mut cells);
-        solve(&plan, &probes, &mut cells);
+        let findings = solve(&plan, &probes, &mut cells);
         let leaf = |id: CellId| Leaf {
             values: cells.all[id].result().clone(),
             counted_bits: cells.all[id].counted_bits(),
@@ -185,7 +186,7 @@ impl Bounds {
                 .map(|it| it.windows(2).map(limit).collect())
                 .collect(),
         };
-        (bounds, cells.findings)
+        (bounds, findings)
     }
 
     pub fn leaves(&self, field: FieldId) -> &[Leaf] {
@@ -209,7 +210,7 @@ impl Bounds {
     }
 }
 
-fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) {
+fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) -> Findings {
     let program = plan.program;
     let is_step = |id: &FunctionId| plan.steps.iter().any(|steps| steps.contains(id));
     let entries = runtime_roots(program).filter(|id| !is_step(id));
@@ -226,12 +227,13 @@ fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) {
             cell.values = Values::any(&cell.ty);
         }
     }
-    let (mut starts, mut numbers) = (Vec::new(), HashMap::new());
+    let (mut starts, mut notes, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
     loop {
         for start in found.drain(..) {
             numbers.entry(start).or_insert_with(|| {
                 cells.stale.insert(starts.len());
                 starts.push(start);
+                notes.push(Vec::new());
                 starts.len() - 1
             });
         }
@@ -242,15 +244,16 @@ fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) {
             .next()
             .or(cells.stale.first())
         else {
-            return;
+            return Findings::join(notes);
         };
         cells.round += usize::from(next <= cells.walk);
         if cells.round > MAX_ROUNDS {
-            return cells.give_up();
+            cells.give_up();
+            return Findings::default();
         }
         cells.stale.remove(&next);
         cells.walk = next;
-        found = Walker::run(plan, cells, starts[next]);
+        (found, notes[next]) = Walker::run(plan, cells, starts[next]);
     }
 }
 
@@ -264,8 +267,12 @@ fn is_unpaid(program: &Program, function: FunctionId) -> bool {
 }
 
 impl<'a> Walker<'a> {
-    /// Gives the walks that this one leads to.
-    fn run(plan: &'a Plan<'a>, cells: &'a mut Cells, start: Start) -> Vec<Start> {
+    /// Gives the walks that this one leads to, and its notes.
+    fn run(
+        plan: &'a Plan<'a>,
+        cells: &'a mut Cells,
+        start: Start,
+    ) -> (Vec<Start>, Vec<(ExprId, Note)>) {
         let (Start::Constructor(id) | Start::Entry(id) | Start::Step(id, _) | Start::Callee(id)) =
             start;
         let mut walker = Walker {
@@ -280,6 +287,7 @@ impl<'a> Walker<'a> {
                 [usize::from(matches!(start, Start::Constructor(_) | Start::Step(..)))],
             steps: 0,
             called: Vec::new(),
+            notes: Vec::new(),
         };
         let mut arguments = Vec::new();
         if start != Start::Callee(id) {
@@ -317,7 +325,7 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        next
+        (next, walker.notes)
     }
 
     /// Notes what the operation with this last operand gives here, if it is harmless here.
@@ -326,7 +334,7 @@ impl<'a> Walker<'a> {
             values if values.can_be_negative() => U256::MAX,
             values => values.limit(),
         });
-        self.cells.findings.note_limit(operand, limit);
+        self.notes.push((operand.id, Note::Limit(limit)));
     }
 
     fn deploy(&mut self) {

@@ -3,7 +3,7 @@
 use super::Walker;
 use super::state::{Definition, Facts, Merge, Symbol};
 use super::values::{Usual, Values, natural};
-use crate::analysis::range::Range;
+use crate::analysis::range::{Number, Range};
 use prisma_ir::BinaryOp::{self, Add, BitAnd, BitOr, Div, Eq, Ge, Gt, Le, Lt, Mul, Ne, Rem, Sub};
 use std::mem::take;
 use std::rc::Rc;
@@ -76,6 +76,11 @@ impl Walker<'_> {
         let [a, b] = match op {
             Add => [range.apply(Sub, b), range.apply(Sub, a)],
             Sub => [range.apply(Add, b), a.apply(Sub, range)],
+            Div if !a.low.is_negative() && b.low.is_positive() => {
+                let multiples = range.apply(Add, truth).apply(Mul, b);
+                let high = multiples.high - Number::ONE;
+                [Range { high, ..multiples }.intersection(a)?, b]
+            }
             BitAnd if !result.zero && a.union(b).within(truth) => [Range::truth(true); 2],
             BitOr if range == Range::ZERO => [range; 2],
             _ => return Some(()),

@@ -138,6 +138,15 @@ impl Walker<'_> {
             Type::Bool => 1,
             _ => return self.table.fresh(Values::any(ty)),
         };
+        if let (BinaryOp::BitAnd, Some(mask)) = (op, self.values(right).only())
+            && (mask & (mask + Number::ONE)).is_zero()
+            && self
+                .values(left)
+                .range()
+                .within(Range::ZERO.union(Range::point(mask.max(Number::ZERO))))
+        {
+            return left;
+        }
         let op = match (op, is_harmless) {
             (WrappingAdd, true) => Add,
             (WrappingSub, true) => Sub,
@@ -162,6 +171,9 @@ impl Walker<'_> {
             && let Some(cap) = self.cap(left, right)
         {
             values = values.meet(&Values::within(cap, Usual::Any));
+        }
+        if op == Sub && !has_signs && values.zero && self.holds(BinaryOp::Lt, right, left) {
+            values.zero = false;
         }
         self.state.is_dead |= values.is_empty();
         if !is_exact {

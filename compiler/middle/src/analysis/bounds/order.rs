@@ -10,7 +10,7 @@ use crate::analysis::range::Number;
 use prisma_ir::BinaryOp::{self, Eq, Ge, Gt, Le, Lt};
 
 /// The search gives up after so many eliminations, in all and in one chain.
-const MAX_STEPS: usize = 64;
+const MAX_STEPS: usize = 96;
 const MAX_DEPTH: usize = 8;
 const MAX_PATHS: usize = 4;
 
@@ -100,7 +100,8 @@ impl<'a> Search<'a> {
                         _ => continue,
                     }
                 }
-                (_, Some(form)) => {
+                // What holds of `x + 1` has been traced back to `x`.
+                (_, Some(form)) if !matches!(form.terms[..], [(_, 1 | -1)]) => {
                     let end = |at| small(at).map(Linear::number);
                     let range = values.range();
                     [
@@ -133,7 +134,11 @@ impl<'a> Search<'a> {
         let node = &self.table.nodes[pivot];
         let fits =
             |it: &&Linear| it.factor(pivot).signum() == factor.signum() && !self.used.contains(it);
-        let premises = self.premises.iter().rev().chain(&node.laws).filter(fits);
+        let premises = node
+            .laws
+            .iter()
+            .chain(self.premises.iter().rev())
+            .filter(fits);
         for premise in premises.cloned().collect::<Vec<_>>() {
             let rest = claim.times(premise.factor(pivot).abs());
             let rest = rest.and_then(|it| it.plus(-factor.abs(), &premise));

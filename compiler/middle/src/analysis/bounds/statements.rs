@@ -1,6 +1,7 @@
 //! Statements.
 
 use super::Walker;
+use super::findings::Note;
 use super::places::Target;
 use super::state::{State, Symbol, Symbols};
 use prisma_ir::{Arm, Expr, ExprKind, Label, LocalId, Place, Root, Stmt};
@@ -108,7 +109,7 @@ impl<'a> Walker<'a> {
         let target = self.target(place);
         if let (Root::Field(_), false) = (place.root, self.state.is_dead) {
             let store = self.effect_of_store(&target, &symbols);
-            self.cells.findings.note_store(value, store);
+            self.notes.push((value.id, Note::Store(store)));
         }
         self.write(&target, &symbols);
     }
