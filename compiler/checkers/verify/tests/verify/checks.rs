@@ -4,7 +4,7 @@ use crate::contract;
 use fastrand::Rng;
 use prisma_compiler::{Contract, Fork};
 use prisma_ir::{Access, BinaryOp, Code, Expr, ExprKind, Stmt};
-use prisma_verify::{Target, seeds};
+use prisma_verify::{Target, play, seeds};
 
 const PARAMETERS: &str = "mut v: Vec<u8>, w: Vec<u8>, mut a: U256, mut b: U256, x: I256, y: I256";
 
@@ -93,6 +93,28 @@ fn a_check_goes_if_and_only_if_it_cannot_fail() {
         });
     assert_eq!(wrong.collect::<Vec<_>>(), [""; 0]);
     attack(&contract, 0, 20 * BODIES.len());
+}
+
+#[test]
+fn a_step_that_runs_inside_a_plain_function_undoes_what_that_has_checked() {
+    let contract = contract(
+        "#[cross] level: u8, #[cross] seen: u8",
+        r#"fn init(&mut self) { loop { self.level = await_cl("set", |_| true, || 1); } }
+           #[cross] fn look(&mut self) -> u8 {
+               require(self.level < 4, "");
+               sender().transfer(0);
+               self.seen = self.level;
+               self.level + 100
+           }"#,
+    );
+    let target = Target::bytecode(&contract, Fork::Osaka).unwrap();
+    let lines = [
+        "init() -> ok",
+        "callback set(200); look() -> panic 0x11",
+        "callback set(99); look() -> (199)",
+        "seen() -> (99)",
+    ];
+    play(&contract, &target, &lines).unwrap();
 }
 
 /// `PRISMA_PROGRAMS` sets how many contracts, and `PRISMA_SEED` the first.

@@ -124,7 +124,9 @@ impl<'a> Search<'a> {
         if self.extreme(claim, false).is_some_and(|least| least > 0) {
             return true;
         }
-        let is_hopeless = self.extreme(claim, true).is_some_and(|most| most <= 0);
+        // On a path that contradicts the facts, even a false claim can be proven.
+        let is_hopeless =
+            self.facts.len() == 1 && self.extreme(claim, true).is_some_and(|most| most <= 0);
         let (Some(&(pivot, factor)), false, 1.., 1..) =
             (claim.terms.last(), is_hopeless, depth, self.steps)
         else {

@@ -76,6 +76,10 @@ impl<'a> Walker<'a> {
         for arm in arms {
             // An earlier arm may have awaited again.
             self.environment.0.clear();
+            if let Some(subject) = &arm.subject {
+                self.state = waiting.clone();
+                self.expr(subject);
+            }
             self.state = waiting.clone();
             [_, self.state] = self.branch(&arm.who);
             for &part in &arm.message {
