@@ -8,7 +8,8 @@ use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::visit::{Usage, Visit, walk_expr, walk_place};
 use prisma_ir::{
-    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Signs, Stmt, Type, UnaryOp,
+    BinaryOp, CallGraph, Effects, Environment, Expr, ExprKind, Place, Root, Signs, Stmt, Type,
+    UnaryOp,
 };
 use prisma_middle::analysis::{Keeping, Move, lenders, type_limit, uncast};
 

@@ -9,8 +9,8 @@ use super::reclaim::Preheader;
 use super::{Frame, Lowering};
 use crate::graph::{BlockId, Exit, Value};
 use prisma_ir::{
-    BinaryOp, Block, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Signs, Stmt,
-    UnaryOp,
+    BinaryOp, Block, Expr, ExprKind, Failure, For, FunctionId, Label, LocalId, Place, Root, Signs,
+    Stmt, UnaryOp,
 };
 use prisma_middle::analysis::{Keeping, appended, type_limit};
 

@@ -119,7 +119,9 @@ impl<'a> Walker<'a> {
                 let operands = [0, 1, 2].map(|index| self.word(&operands[index]));
                 self.wide(*builtin, operands)
             }
-            ExprKind::Builtin(Builtin::Slice, operands) => return self.slice(operands),
+            ExprKind::Builtin(Builtin::Slice | Builtin::Sort, operands) => {
+                return self.selection(operands, ty);
+            }
             ExprKind::Environment(_) | ExprKind::Builtin(..) | ExprKind::External(_) => {
                 return self.opaque(expr);
             }
@@ -163,13 +165,19 @@ impl<'a> Walker<'a> {
         })
     }
 
-    fn slice(&mut self, operands: &'a [Expr]) -> Symbols {
-        let mut bytes = self.expr(&operands[0]);
-        let (start, end) = (self.word(&operands[1]), self.word(&operands[2]));
-        self.require(BinaryOp::Le, end, bytes[0]);
-        bytes[0] = self.binary(BinaryOp::Sub, &Type::U256, end, start);
-        bytes[1] = self.table.fresh(Values::any(&Type::U8));
-        bytes
+    /// A slice or a sorted list, which has some of the elements of its first operand in any order.
+    fn selection(&mut self, operands: &'a [Expr], ty: &Type) -> Symbols {
+        let mut list = self.expr(&operands[0]);
+        if let [_, start, end] = operands {
+            let (start, end) = (self.word(start), self.word(end));
+            self.require(BinaryOp::Le, end, list[0]);
+            list[0] = self.binary(BinaryOp::Sub, &Type::U256, end, start);
+        }
+        for all in &mut list[usize::from(is_sequence(ty))..] {
+            let values = Values::clone(self.values(*all));
+            *all = self.table.fresh(values);
+        }
+        list
     }
 
     /// What the walk cannot look into.

@@ -199,9 +199,7 @@ impl Overlay<'_> {
             // A dead member is zero, in which an index can still fail.
             let rest = &place.path[depth + 1..];
             let mut dead = Expr::zero(expr.ty.clone());
-            if matches!(expr.kind, ExprKind::Pop(_))
-                || rest.iter().any(|it| !matches!(it, Access::Member(_)))
-            {
+            if rest.iter().any(|it| !matches!(it, Access::Member(_))) {
                 let mut start = Vec::new();
                 let mut zero = self.hold(Expr::zero(record.members()[member].clone()), &mut start);
                 zero.path = rest.to_vec();
