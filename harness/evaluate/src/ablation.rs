@@ -1,11 +1,12 @@
 //! Leaves out each optimisation in turn, and measures what is left.
 
 use prisma_compiler::{Fork, Pass, Passes};
-use prisma_report::{Ablation, PRISMA_EVM, PRISMA_SOLIDITY};
+use prisma_report::{self as report, Ablation, PRISMA_EVM, PRISMA_SOLIDITY};
 
 use crate::build::{self, Checked, Variant};
 use crate::console::say;
-use crate::measure::measure;
+use crate::measure::{compare::is_out_of_gas, measure};
+use crate::study::Study;
 use crate::{Result, Solc};
 
 /// Whether the back end of a variant heeds a pass.
@@ -28,40 +29,65 @@ pub fn ablate(
     for whole in variants {
         let is_wanted = |pass: &Pass| passes.contains(*pass) && heeds(&whole.name, *pass);
         let left_out: Vec<Pass> = Pass::optional().filter(is_wanted).collect();
-        let without = |pass: &Pass| {
-            let mut alone = checked.only(&whole.name)?;
-            alone.use_passes(passes.remove(*pass));
-            Some(alone)
-        };
-        let builds: Vec<Checked> = left_out.iter().filter_map(without).collect();
-        if builds.is_empty() {
+        if left_out.is_empty() {
             continue;
         }
-        // Code that a pass leaves as it is shares the first lane.
-        let mut lanes = vec![untraced(whole.clone())];
-        let mut lane_of = |pass: Pass, built: Result<Vec<Variant>>| {
-            let name = format!("{} without {pass}", whole.name);
-            let study = &checked.study.name;
-            let note = |error| say(format_args!("note: study `{study}` has no {name}: {error}"));
-            let built = built.map_err(note).ok()?.pop()?;
-            let mut pairs = built.artifacts().zip(whole.artifacts());
-            if pairs.all(|(ours, theirs)| ours.creation == theirs.creation) {
-                return Some(0);
-            }
-            drop(pairs);
-            lanes.push(untraced(Variant { name, ..built }));
-            Some(lanes.len() - 1)
+        let without = |pass: &Pass| {
+            let mut alone = checked.only(&whole.name);
+            alone.use_passes(passes.remove(*pass));
+            alone
         };
-        let built = left_out.iter().zip(build::compile(&builds, fork, solc));
-        let indices: Vec<_> = built.map(|(pass, it)| lane_of(*pass, it)).collect();
-        let measured = measure(&checked.study, &lanes, fork)?;
-        ablations.extend(left_out.iter().zip(indices).map(|(pass, lane)| Ablation {
+        let builds: Vec<Checked> = left_out.iter().map(without).collect();
+        // The name of the lane that measures each build. Unchanged code shares the first.
+        let (mut lanes, mut names) = (vec![untraced(whole.clone())], Vec::new());
+        for (pass, built) in left_out.iter().zip(build::compile(&builds, fork, solc)) {
+            let mut name = format!("{} without {pass}", whole.name);
+            match built.map(|mut alone| alone.remove(0)) {
+                Ok(built) if has_same_code(&built, whole) => name.clone_from(&whole.name),
+                Ok(built) => lanes.push(untraced(Variant {
+                    name: name.clone(),
+                    ..built
+                })),
+                Err(error) => leave_out(&checked.study, &name, &error.message),
+            }
+            names.push(name);
+        }
+        let measured = measure_affordable(&checked.study, lanes, fork)?;
+        ablations.extend(left_out.iter().zip(names).map(|(pass, name)| Ablation {
             variant: whole.name.clone(),
             pass: pass.name().into(),
-            without: lane.map(|lane| measured[lane].clone()),
+            without: measured.iter().find(|it| it.name == name).cloned(),
         }));
     }
     Ok(ablations)
+}
+
+/// To need more gas than a transaction may have is no fault of a build without an optimisation.
+fn measure_affordable(
+    study: &Study,
+    mut lanes: Vec<Variant>,
+    fork: Fork,
+) -> Result<Vec<report::Variant>> {
+    loop {
+        let error = match measure(study, &lanes, fork) {
+            Err(error) => error,
+            measured => return measured,
+        };
+        let dear = (1..lanes.len()).find(|&index| is_out_of_gas(&error, &lanes[index].name));
+        let dear = lanes.remove(dear.ok_or(error)?);
+        leave_out(study, &dear.name, "it runs out of gas");
+    }
+}
+
+fn leave_out(study: &Study, variant: &str, why: &str) {
+    say(format_args!(
+        "note: study `{}`: {variant} is left out: {why}",
+        study.name
+    ));
+}
+
+fn has_same_code(a: &Variant, b: &Variant) -> bool {
+    (a.artifacts().zip(b.artifacts())).all(|(a, b)| a.creation == b.creation)
 }
 
 /// No report has an ablation's gas by line, and tracing takes time.

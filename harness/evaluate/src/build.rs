@@ -214,14 +214,12 @@ impl Checked {
         self.variants.contains(&variant)
     }
 
-    /// The same with only one of Prisma's variants, if it has that.
-    pub(crate) fn only(&self, variant: &str) -> Option<Self> {
-        let variant = self.variants.iter().find(|it| **it == variant)?;
-        Some(Self {
-            variants: vec![variant],
-            references: Vec::new(),
-            ..self.clone()
-        })
+    /// The same with only one of Prisma's variants.
+    pub(crate) fn only(&self, variant: &str) -> Self {
+        let mut alone = self.clone();
+        alone.variants.retain(|it| *it == variant);
+        alone.references.clear();
+        alone
     }
 
     /// The baseline, if it is Solidity.

@@ -138,7 +138,7 @@ pub struct Size {
 pub struct Ablation {
     pub variant: String,
     pub pass: String,
-    /// Absent if it cannot be built, as when the code gets too large.
+    /// Absent if its code gets too large, or it runs out of gas.
     pub without: Option<Variant>,
 }
 

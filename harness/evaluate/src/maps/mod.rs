@@ -50,8 +50,16 @@ pub struct Call {
 pub struct Owner {
     pub offset: usize,
     pub line: Line,
-    /// Whether it may also run on behalf of another line.
-    pub is_shared: bool,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Own,
+    /// It may also run on behalf of another line.
+    Shared,
+    /// It decides whether to jump to the line's revert, which has no code of its own.
+    Guard,
 }
 
 /// A compiler's source map. A *run* is the offset of each instruction that one call has executed.

@@ -6,13 +6,24 @@ use std::sync::Arc;
 use prisma_compiler::{Bytecode, DebugLoc, SourceMap, Span};
 use proc_macro2::{Delimiter, LineColumn, TokenStream, TokenTree};
 
-use super::{Call, File, Line, LineMap, MappedCode, Owner};
+use super::{Call, File, Line, LineMap, MappedCode, Owner, Role};
 use crate::build::Program;
 use crate::files::Source;
+
+/// What a line starts with if it does nothing but revert.
+const REVERTS: [&str; 5] = [
+    "revert(",
+    "panic!(",
+    "unreachable!(",
+    "unimplemented!(",
+    "todo!(",
+];
 
 struct PrismaMap {
     map: SourceMap,
     files: Arc<[File]>,
+    /// By file and line number, whether it is a revert.
+    reverts: Arc<[Vec<bool>]>,
 }
 
 /// The creation code and the deployed code of a program, and of all contracts that it can create.
@@ -31,19 +42,32 @@ pub fn of_prisma(program: &Program, code: Bytecode) -> Vec<Arc<MappedCode>> {
         }
     };
     let files: Arc<[File]> = program.contract.sources().iter().map(file).collect();
+    let reverts_in = |file: &File| {
+        let is_revert = |line: &str| REVERTS.iter().any(|it| line.trim_start().starts_with(it));
+        Vec::from_iter(
+            [""].into_iter()
+                .chain(file.source.text.split('\n'))
+                .map(is_revert),
+        )
+    };
+    let reverts: Arc<[Vec<bool>]> = files.iter().map(reverts_in).collect();
     let (mut mapped, mut open) = (Vec::new(), vec![code]);
     while let Some(code) = open.pop() {
         for (is_creation, bytes, map) in [
             (true, code.creation, code.creation_map),
             (false, code.deployed, code.deployed_map),
         ] {
-            let files = files.clone();
+            let (files, reverts) = (files.clone(), reverts.clone());
             mapped.push(Arc::new(MappedCode {
                 contract: code.name.clone(),
                 is_creation,
                 bytes,
                 files: files.clone(),
-                lines: Box::new(PrismaMap { map, files }),
+                lines: Box::new(PrismaMap {
+                    map,
+                    files,
+                    reverts,
+                }),
                 storage: Some(code.storage_map.clone()),
             }));
         }
@@ -54,8 +78,17 @@ pub fn of_prisma(program: &Program, code: Bytecode) -> Vec<Arc<MappedCode>> {
 
 impl LineMap for PrismaMap {
     fn attribute(&self, run: &[usize]) -> Vec<Option<Line>> {
-        let spans = self.map.attribute(run).into_iter();
-        spans.map(|span| span.map(line)).collect()
+        let spans = self.map.attribute(run);
+        let (end, mut last) = (spans.last().and_then(|it| it.map(line)), None);
+        // Passing a revert by counts for the condition before it.
+        let lines = spans.into_iter().map(|span| {
+            let line = line(span?);
+            if !self.reverts[line.file][line.number] || Some(line) == end {
+                last = Some(line);
+            }
+            last
+        });
+        lines.collect()
     }
 
     fn backtrace(&self, run: &[usize]) -> Vec<Call> {
@@ -80,7 +113,11 @@ impl LineMap for PrismaMap {
             owners.extend(spans.map(|span| Owner {
                 offset: *offset,
                 line: line(span),
-                is_shared: alternatives.len() > 1,
+                role: match alternatives {
+                    _ if self.reverts[span.file][span.start.line] => Role::Guard,
+                    [_] => Role::Own,
+                    _ => Role::Shared,
+                },
             }));
         }
         owners

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use alloy_json_abi::JsonAbi;
 use revm::bytecode::opcode::{CODECOPY, PUSH0, PUSH1, PUSH3, PUSH4, PUSH32, SLOAD, SSTORE};
 
-use super::{Call, Line, LineMap, Outline, Owner};
+use super::{Call, Line, LineMap, Outline, Owner, Role};
 
 pub struct SolcMap {
     /// By the offset of the instruction.
@@ -277,7 +277,10 @@ impl LineMap for SolcMap {
             Some(Owner {
                 offset,
                 line: entry.position?.line,
-                is_shared: matches!(entry.opcode, PUSH0..=PUSH32),
+                role: match entry.opcode {
+                    PUSH0..=PUSH32 => Role::Shared,
+                    _ => Role::Own,
+                },
             })
         };
         self.entries.iter().enumerate().filter_map(owner).collect()

@@ -60,7 +60,7 @@ pub enum Ending {
 }
 
 impl Ending {
-    const OUT_OF_GAS: &str = "out of gas";
+    pub(super) const OUT_OF_GAS: &str = "out of gas";
 
     pub fn is_success(&self) -> bool {
         matches!(self, Self::Returned(_))

@@ -117,6 +117,12 @@ pub fn expectation<'a>(
     ))
 }
 
+/// Whether it is a disagreement in which this variant has run out of gas.
+pub fn is_out_of_gas(error: &Error, variant: &str) -> bool {
+    let line = format!("  {variant}: halts: {}", Ending::OUT_OF_GAS);
+    error.message.lines().any(|it| it == line)
+}
+
 pub fn unexpected(what: &str, expected: &str, actual: &str) -> Error {
     Error::failed(format!(
         "{what} is not as expected\n  expected: {expected}\n  actual:   {actual}"

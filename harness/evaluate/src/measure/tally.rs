@@ -1,6 +1,6 @@
 //! One variant's gas by source line and by field, and the lines that have run.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use alloy_primitives::{B256, U256, keccak256};
 use prisma_report::{self as report, Breakdown, SourceFile, StorageUse};
@@ -8,7 +8,7 @@ use prisma_report::{self as report, Breakdown, SourceFile, StorageUse};
 use super::trace::{Frame, Trace};
 use crate::build::Variant;
 use crate::files::Source;
-use crate::maps::{Line, MappedCode};
+use crate::maps::{Line, MappedCode, Role};
 
 /// Enough to know a line again.
 const MAX_TEXT: usize = 200;
@@ -22,6 +22,8 @@ pub struct Tally<'a> {
     codes: Vec<Code<'a>>,
     /// Which of the codes has this hash, if any.
     known: HashMap<(B256, bool), Option<usize>>,
+    /// The rows at which a frame has failed.
+    reverted: BTreeSet<usize>,
     /// For each function, by row.
     gas: BTreeMap<String, Vec<u64>>,
     /// By function, contract and fields: the loads, the stores and their gas.
@@ -50,6 +52,7 @@ impl<'a> Tally<'a> {
             rows: NO_LINE + 1,
             codes: Vec::new(),
             known: HashMap::new(),
+            reverted: BTreeSet::new(),
             gas: BTreeMap::new(),
             storage: BTreeMap::new(),
         };
@@ -104,13 +107,19 @@ impl<'a> Tally<'a> {
     /// Notes the instructions that have run, whatever came of it.
     pub fn cover(&mut self, trace: &Trace) {
         for frame in &trace.frames {
-            if let Some(code) = self.code_of(frame) {
-                let ran = &mut self.codes[code].ran[..];
-                for &offset in &frame.offsets {
-                    if offset < ran.len() {
-                        ran[offset] = true;
-                    }
+            let Some(index) = self.code_of(frame) else {
+                continue;
+            };
+            let code = &mut self.codes[index];
+            let ran = &mut code.ran[..];
+            for &offset in &frame.offsets {
+                if offset < ran.len() {
+                    ran[offset] = true;
                 }
+            }
+            if frame.failure.is_some() {
+                let end = code.mapped.lines.attribute(&frame.offsets).pop().flatten();
+                self.reverted.extend(end.map(|line| code.row(line)));
             }
         }
     }
@@ -214,8 +223,13 @@ impl<'a> Tally<'a> {
         let mut rows = vec![[None; 2]; self.rows];
         for code in &self.codes {
             for owner in code.mapped.lines.owners() {
-                let ran = &mut rows[code.row(owner.line)][usize::from(owner.is_shared)];
-                *ran.get_or_insert(false) |= code.ran[owner.offset];
+                let row = code.row(owner.line);
+                let ([own, shared], ran) = (&mut rows[row], code.ran[owner.offset]);
+                match owner.role {
+                    Role::Own => *own.get_or_insert(false) |= ran,
+                    Role::Shared => *shared.get_or_insert(false) |= ran,
+                    Role::Guard => *own = Some(self.reverted.contains(&row)),
+                }
             }
         }
         rows.into_iter()

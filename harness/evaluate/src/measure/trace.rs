@@ -32,7 +32,7 @@ pub struct Frame {
     /// Each pair of words that it hashed, as maps do to find an entry.
     pub hashed: Vec<[u8; 64]>,
     /// What it answered, if it reverted or halted.
-    failure: Option<Bytes>,
+    pub failure: Option<Bytes>,
     last_callee: Option<usize>,
 }
 

@@ -82,6 +82,20 @@ fn an_ablation_has_a_table_a_figure_and_macros() {
 }
 
 #[test]
+fn a_build_that_runs_out_of_gas_is_named_and_left_out() {
+    let project = project();
+    project
+        .edit(
+            "s/counter.rs",
+            "#[cross] cells: [u8; 3]",
+            "#[co] cells: [u8; 900]",
+        )
+        .edit("s/counter.rs", "[n; 3]", "[n; 900]");
+    let note = "prisma-evm without pack is left out: it runs out of gas";
+    (project.run(&format!("{QUICK} --ablation"))).ends(0, &[note, "0 of 0"]);
+}
+
+#[test]
 fn compile_times_are_taken_anew_and_change_no_other_report() {
     let project = Project::new();
     project.run(&format!("{QUICK} --out plain")).ends(0, &[]);

@@ -237,3 +237,49 @@ fn the_gate_names_the_lines_that_changed_after_they_have_moved() {
             .contains("by line: counter.rs:15 +22,")
     );
 }
+
+#[test]
+fn a_child_has_its_own_lines_and_fields_and_a_revert_that_is_passed_by_has_not_run() {
+    let mut case = Case::new().steps(
+        r#"{ from = "a", call = "make", args = [1], value = "100000000000000000000000 ether" },
+           { from = "a", call = "make", args = [2], reverts = "two" }"#,
+    );
+    case.keys.clear();
+    case.prisma = r#"#[prisma::dapp] pub mod jar {
+        pub struct Jar { #[cross] level: U256 }
+        #[co] impl Jar {
+            fn init(&mut self) {
+                self.level = now();
+            }
+            #[cross] fn empty(&mut self) { self.level = U256::ZERO; }
+        }
+    }
+    #[prisma::dapp] pub mod counter {
+        use super::jar;
+        pub struct Counter { #[cross] bids: Map<B256, (U256, Address)> }
+        #[co] impl Counter {
+            #[cross] #[payable] fn make(&mut self, n: u8) {
+                if n == 2 {
+                    revert("two");
+                }
+                if n == 3 {
+                    revert("three");
+                }
+                self.bids[B256::ZERO] = (value(), jar::Jar::deploy());
+            }
+            #[cross] fn drain(&mut self) { sender().transfer(balance()); }
+        }
+    }"#
+    .into();
+    let measured = check_with(&[case], "current", &[PRISMA_EVM.into()]);
+    let variant = &measured[0][0];
+    assert_complete("counter", variant);
+    assert!(gas(variant, "make", "self.level = now();") > 22_100);
+    // The large amount has spilled into a second slot.
+    let fields = variant.storage.iter();
+    let fields = Vec::from_iter(fields.map(|it| (&*it.contract, &*it.field, it.stores)));
+    assert_eq!(fields, [("Counter", "bids", 2), ("Jar", "level", 1)]);
+    let unrun = unrun(variant);
+    assert!(unrun.contains(&"revert(\"three\");"), "{unrun:?}");
+    assert!(!unrun.contains(&"revert(\"two\");"), "{unrun:?}");
+}
