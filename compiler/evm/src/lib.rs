@@ -16,7 +16,6 @@ mod lower;
 mod opcode;
 mod optimise;
 mod precompute;
-mod scalar_replacement;
 mod schedule;
 mod source_map;
 #[cfg(test)]
@@ -44,9 +43,6 @@ pub type Applied = BTreeSet<&'static str>;
 const PREPARATIONS: &Pipeline<Preparation> = &[
     (Pass::ShareVariants, |it| {
         it.changed = share_variants(&mut it.machine)
-    }),
-    (Pass::ScalarReplacement, |it| {
-        it.changed = scalar_replacement::replace_fields(&mut it.machine)
     }),
     (Pass::Precompute, |it| {
         it.changed = precompute::precompute(&mut it.machine, it.costs)

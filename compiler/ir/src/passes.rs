@@ -72,7 +72,6 @@ registry! {
     }
     Preparation {
         Optional ShareVariants "share-variants" needs Split: "Lets the variants of a stored enum share their members. Both back ends run it.",
-        Optional ScalarReplacement "scalar-replacement" needs Split: "Replaces a large field by its parts.",
         Optional Precompute "precompute" needs Split: "Runs the constructor's constant loops at compile time.",
         Optional ListMaps "list-maps" needs Split: "Moves the first entries of a constant map into the code.",
     }
@@ -153,7 +152,7 @@ impl Pass {
 
     /// Whether the Solidity back end heeds it.
     pub fn is_for_solidity(self) -> bool {
-        matches!(self.stage(), Stage::Protocol | Stage::Solidity)
+        matches!(self.stage(), Stage::Protocol | Stage::Solidity) || self == Pass::ShareVariants
     }
 
     /// All that may be left out.

@@ -53,7 +53,7 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "",
             "#[cross] fn next(&self, mut n: u8) -> u8 { n %= 8; n + 1 }",
         ),
-        Pass::ScalarReplacement | Pass::FlattenFields => (
+        Pass::FlattenFields => (
             "#[co] pair: (U256, U256)",
             "#[cross] fn set(&mut self, n: U256) { self.pair.1 = n; }",
         ),

@@ -71,7 +71,6 @@ fn the_fixtures_for_storage_make_every_saving() {
         "signed spill",
         "sparse array",
         "list-maps",
-        "scalar-replacement",
         "precompute",
         "clear-dead",
         "zero at the end",
