@@ -2,7 +2,7 @@
 
 use super::{
     Access, Environment, Event, EventMember, Expr, Field, FieldId, FieldKind, FunctionId, IntType,
-    Local, Place, Program, Step, Type,
+    Local, Place, Program, Root, Step, Type,
 };
 
 /// The type of an instance's id. Ids count from 1 over the whole contract.
@@ -43,6 +43,10 @@ impl Program {
     pub fn record(&self, protocol: usize) -> impl Iterator<Item = FieldId> {
         let all = (0..self.fields.len()).map(FieldId);
         all.filter(move |id| self.fields[id.0].kind == FieldKind::Instance(protocol))
+    }
+
+    pub fn is_of_instance(&self, root: Root) -> bool {
+        matches!(root, Root::Field(id) if matches!(self.fields[id.0].kind, FieldKind::Instance(_)))
     }
 
     /// Where the running protocol has its value of a field. Only until splitting.

@@ -79,7 +79,12 @@ impl Phase {
 impl Machine {
     /// The functions of the steps that a phase waits for.
     pub fn steps_of(&self, phase: usize) -> Vec<FunctionId> {
-        let transitions = self.phases[phase].transitions.iter();
+        self.steps_in(&self.phases[phase])
+    }
+
+    /// The same for a phase of any protocol.
+    pub fn steps_in(&self, phase: &Phase) -> Vec<FunctionId> {
+        let transitions = phase.transitions.iter();
         let mut steps: Vec<_> = transitions.map(|it| self.step_function(it.step)).collect();
         steps.sort();
         steps.dedup();

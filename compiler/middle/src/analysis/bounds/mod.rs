@@ -16,6 +16,7 @@ mod loops;
 mod narrow;
 mod operators;
 mod order;
+mod phases;
 mod places;
 mod plan;
 mod state;
@@ -32,6 +33,7 @@ use super::{Range, Roots};
 use alloy_primitives::U256;
 use cells::{CellId, Cells, Change, MAX_ROUNDS};
 use findings::Note;
+use phases::Protocol;
 use plan::Plan;
 use prisma_ir::{
     Code, Environment, Expr, ExprId, ExprKind, FieldId, FunctionId, Label, Machine, Mutability,
@@ -39,7 +41,6 @@ use prisma_ir::{
 };
 use state::{Recent, State, Symbol, Symbols, Table};
 use std::collections::HashMap;
-use values::natural;
 
 /// No memory or storage can hold more, in either back end.
 const ANY_LENGTH_BITS: usize = 64;
@@ -71,7 +72,10 @@ enum Start {
     Constructor(FunctionId),
     /// From outside, in any phase.
     Entry(FunctionId),
-    Step(FunctionId, usize),
+    /// The start of an instance of this protocol.
+    Instance(FunctionId, usize),
+    /// Of a protocol, in one phase.
+    Step(FunctionId, usize, usize),
     /// A function that is not entered at its calls.
     Callee(FunctionId),
 }
@@ -106,7 +110,12 @@ impl Findings {
     pub fn of(program: &mut Program, probes: &[FunctionId]) -> Findings {
         program.number_exprs();
         let mut cells = Cells::default();
-        let plan = Plan::new(program, Vec::new(), ANY_LENGTH_BITS, &mut cells);
+        let plan = Plan::new(
+            program,
+            vec![Protocol::default()],
+            ANY_LENGTH_BITS,
+            &mut cells,
+        );
         solve(&plan, probes, &mut cells)
     }
 }
@@ -149,10 +158,14 @@ impl Bounds {
 
     fn with_findings(machine: &mut Machine, length_bits: usize) -> (Bounds, Findings) {
         machine.program.number_exprs();
-        let steps = (0..machine.phases.len()).map(|phase| machine.steps_of(phase));
         let probes: Vec<FunctionId> = machine.probes().map(|probe| probe.function).collect();
         let mut cells = Cells::default();
-        let plan = Plan::new(&machine.program, steps.collect(), length_bits, &mut cells);
+        let plan = Plan::new(
+            &machine.program,
+            Protocol::all(machine),
+            length_bits,
+            &mut cells,
+        );
         let findings = solve(&plan, &probes, &mut cells);
         let leaf = |id: CellId| Leaf {
             values: cells.all[id].result().clone(),
@@ -212,16 +225,20 @@ impl Bounds {
 
 fn solve(plan: &Plan, probes: &[FunctionId], cells: &mut Cells) -> Findings {
     let program = plan.program;
-    let is_step = |id: &FunctionId| plan.steps.iter().any(|steps| steps.contains(id));
+    let is_step = |&id: &FunctionId| plan.protocols.iter().any(|it| it.has_step(id));
+    let start = |id: FunctionId| match program.instances.started_by(id) {
+        Some(index) if plan.protocols.len() > 1 => Start::Instance(id, index + 1),
+        _ => Start::Entry(id),
+    };
     let entries = runtime_roots(program).filter(|id| !is_step(id));
     let entries = entries.chain(probes.iter().copied());
     let init = program
         .init
         .iter()
         .map(|init| Start::Constructor(init.function));
-    let mut found: Vec<Start> = init.chain(entries.map(Start::Entry)).collect();
+    let mut found: Vec<Start> = init.chain(entries.map(start)).collect();
     // A step can be sent in a phase that is never reached, with any message.
-    for &step in plan.steps.iter().flatten() {
+    for &step in plan.protocols.iter().flat_map(|it| &it.steps).flatten() {
         let parameters = program.function(step).parameters;
         for cell in &mut cells.all[plan.variables[step.0][0]..plan.variables[step.0][parameters]] {
             cell.values = Values::any(&cell.ty);
@@ -273,8 +290,11 @@ impl<'a> Walker<'a> {
         cells: &'a mut Cells,
         start: Start,
     ) -> (Vec<Start>, Vec<(ExprId, Note)>) {
-        let (Start::Constructor(id) | Start::Entry(id) | Start::Step(id, _) | Start::Callee(id)) =
-            start;
+        let (Start::Constructor(id)
+        | Start::Entry(id)
+        | Start::Instance(id, _)
+        | Start::Step(id, ..)
+        | Start::Callee(id)) = start;
         let mut walker = Walker {
             plan,
             cells,
@@ -303,10 +323,15 @@ impl<'a> Walker<'a> {
             walker.environment.set(Environment::Value, zero);
         }
         match start {
-            Start::Constructor(_) => walker.deploy(),
-            Start::Step(_, phase) => walker.resume(phase),
-            Start::Entry(_) => walker.recall_fixed(),
+            Start::Constructor(_) => walker.state.written = Some(Roots::default()),
             Start::Callee(_) => {}
+            _ => walker.recall_fixed(),
+        }
+        match start {
+            Start::Constructor(_) => walker.begin(0),
+            Start::Instance(_, protocol) => walker.begin(protocol),
+            Start::Step(_, protocol, phase) => walker.resume(protocol, phase),
+            Start::Entry(_) | Start::Callee(_) => {}
         }
         let result = walker.enter(id, &arguments);
         let mut next: Vec<Start> = walker.called.drain(..).map(Start::Callee).collect();
@@ -315,9 +340,11 @@ impl<'a> Walker<'a> {
             Start::Entry(_) => {}
             Start::Constructor(_) => {
                 walker.note_fixed();
-                walker.suspend(&mut next);
+                walker.suspend(0, &mut next);
             }
-            Start::Step(..) => walker.suspend(&mut next),
+            Start::Instance(_, protocol) | Start::Step(_, protocol, _) => {
+                walker.suspend(protocol, &mut next)
+            }
             Start::Callee(_) => {
                 for (cell, symbol) in plan.result(id).zip(result) {
                     let values = walker.values(symbol).clone();
@@ -335,14 +362,6 @@ impl<'a> Walker<'a> {
             values => values.limit(),
         });
         self.notes.push((operand.id, Note::Limit(limit)));
-    }
-
-    fn deploy(&mut self) {
-        self.state.written = Some(Roots::default());
-        let zero = self.truth(false);
-        for &cell in self.plan.kept.iter().chain(&self.plan.phase) {
-            self.state.variables.set(cell, zero);
-        }
     }
 
     /// A check anywhere in the constructor bounds what it leaves, also one after the store.
@@ -365,44 +384,6 @@ impl<'a> Walker<'a> {
         let then = self.cells.read(known).clone();
         let symbol = self.table.fresh(self.cells.read(cell).meet(&then));
         self.state.variables.set(cell, symbol);
-    }
-
-    fn resume(&mut self, phase: usize) {
-        self.recall_fixed();
-        for (&cell, waiting) in self.plan.kept.iter().zip(self.plan.waiting[phase]..) {
-            self.recall(cell, waiting);
-        }
-        if let Some(cell) = self.plan.phase {
-            self.state
-                .variables
-                .set(cell, self.table.constant(natural(phase)));
-        }
-    }
-
-    /// Adds the state to that of each phase that can wait next.
-    fn suspend(&mut self, next: &mut Vec<Start>) {
-        let (plan, Some(cell)) = (self.plan, self.plan.phase) else {
-            return;
-        };
-        let phase = self.variable(cell);
-        let kept: Vec<Symbol> = plan.kept.iter().map(|&cell| self.variable(cell)).collect();
-        let (possible, end) = (self.values(phase).clone(), self.state.leave());
-        for index in (0..plan.steps.len()).filter(|&index| possible.can_be(index)) {
-            self.state = end.clone();
-            self.assume(phase, &Values::exactly(natural(index)).without_guesses());
-            if self.state.is_dead {
-                continue;
-            }
-            next.extend(
-                plan.steps[index]
-                    .iter()
-                    .map(|&step| Start::Step(step, index)),
-            );
-            for (&symbol, waiting) in kept.iter().zip(plan.waiting[index]..) {
-                let values = Values::clone(self.values(symbol)).without_guesses();
-                self.cells.write(waiting, &values, Change::Set);
-            }
-        }
     }
 }
 

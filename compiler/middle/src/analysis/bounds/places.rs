@@ -73,6 +73,11 @@ impl<'a> Walker<'a> {
                 continue;
             }
             let index = *indices.next().expect("each index was evaluated");
+            if depth == 0 && self.plan.program.is_of_instance(place.root) {
+                // A transaction sees the record of one instance only.
+                target.ty = access.ty(target.ty);
+                continue;
+            }
             let length = matches!(access, Access::Index(_)).then(|| self.length(&target));
             if let (Some(length), Access::Index(at)) = (length, access) {
                 let inside = self.holds(BinaryOp::Lt, index, length);

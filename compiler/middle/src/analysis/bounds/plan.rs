@@ -1,12 +1,13 @@
 //! What is settled before the first walk: the cells of each variable, and which calls are entered.
 
 use super::cells::{CellId, Cells, Change, each_leaf, index_type, is_sequence, leaf_count};
+use super::phases::Protocol;
 use super::values::{MAX_LISTED, Origins, Values, natural};
 use crate::analysis::range::number;
 use crate::analysis::{Footprints, Roots, fixed_fields, written_by};
 use prisma_ir::{
-    CallGraph, Code, ConstantId, Effects, FieldId, FunctionId, IntType, LocalId, Program, Root,
-    Type, Value, runtime_roots,
+    CallGraph, Code, ConstantId, Effects, FieldId, FieldKind, FunctionId, IntType, LocalId,
+    Program, Root, Type, Value, runtime_roots,
 };
 use std::ops::Range;
 
@@ -14,9 +15,8 @@ use std::ops::Range;
 const MAX_ENTERED_SIZE: usize = 250;
 const MAX_ENTERED_DEPTH: usize = 8;
 
-/// With more phases or numbers than this, what holds in each phase is not kept apart.
-const MAX_PHASES: usize = 64;
-const MAX_KEPT: usize = 24;
+/// With more numbers than this, what they hold in each phase is not kept apart.
+pub const MAX_KEPT: usize = 24;
 
 /// A shorter array is not worth looking at element by element.
 const MIN_SPARSE_LENGTH: usize = 48;
@@ -38,12 +38,7 @@ pub struct Plan<'a> {
     is_open: Vec<bool>,
     /// What a callback can write: in general, and while a step runs, as no other can start then.
     pub reentered: [Roots; 2],
-    /// The phase's cell and, by phase, the steps that it waits for.
-    pub phase: Option<CellId>,
-    pub steps: Vec<Vec<FunctionId>>,
-    /// The cells of the numbers that only steps change and, by phase, those of what they hold then.
-    pub kept: Vec<CellId>,
-    pub waiting: Vec<CellId>,
+    pub protocols: Vec<Protocol>,
     /// The cells of the numbers that only the constructor writes, each with that of its last value.
     pub fixed: Vec<(CellId, CellId)>,
     /// The length of the longest array that has a support, if any has.
@@ -51,19 +46,15 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// Without `steps` by phase, a step counts as any other entry.
+    /// A step that none of the `protocols` has counts as any other entry.
     pub fn new(
         program: &'a Program,
-        mut steps: Vec<Vec<FunctionId>>,
+        mut protocols: Vec<Protocol>,
         length_bits: usize,
         cells: &mut Cells,
     ) -> Plan<'a> {
         let graph = CallGraph::new(program);
-        if steps.len() > MAX_PHASES {
-            steps.clear();
-        }
-        let phase = program.phase.filter(|_| !steps.is_empty());
-        let others = runtime_roots(program).filter(|id| !steps.iter().any(|it| it.contains(id)));
+        let others = runtime_roots(program).filter(|&id| !protocols[0].has_step(id));
         let mut plan = Plan {
             program,
             footprints: Footprints::new(program),
@@ -74,19 +65,16 @@ impl<'a> Plan<'a> {
             is_entered: choose_entered(program, &graph),
             is_deployed: graph.reachable(runtime_roots(program)),
             is_open: written_by(program, &graph.reachable(others)),
-            phase: None,
             reentered: [Roots::default(); 2],
-            steps,
-            kept: Vec::new(),
-            waiting: Vec::new(),
+            protocols: Vec::new(),
             fixed: Vec::new(),
             longest: 0,
         };
         let constructed = graph.reachable(program.init.iter().map(|init| init.function));
         let is_constructed = written_by(program, &constructed);
         plan.add_fields(cells, &is_constructed);
-        plan.phase = phase.map(|field| plan.fields[field.0]);
-        plan.add_phases(cells);
+        plan.add_phases(cells, &mut protocols);
+        plan.protocols = protocols;
         // Until it is split, the constructor goes on while the entries run.
         if !(program.init.iter()).any(|it| graph.effects(it.function).any_of(Effects::AWAITS)) {
             plan.add_fixed(cells, &is_constructed);
@@ -158,7 +146,7 @@ impl<'a> Plan<'a> {
     fn add_fields(&mut self, cells: &mut Cells, is_constructed: &[bool]) {
         let mut long = Vec::new();
         for (index, field) in self.program.fields.iter().enumerate() {
-            let mut cell = self.add(cells, &field.ty, Some(Root::Field(FieldId(index))));
+            let mut cell = self.add(cells, field.held(), Some(Root::Field(FieldId(index))));
             self.fields.push(cell);
             each_leaf(&field.ty, &mut Vec::new(), &mut |leaf, around| {
                 let zero = &mut cells.all[cell].values;
@@ -184,23 +172,29 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn add_phases(&mut self, cells: &mut Cells) {
+    fn add_phases(&self, cells: &mut Cells, protocols: &mut [Protocol]) {
+        let (program, cell) = (self.program, |field: FieldId| self.fields[field.0]);
+        let (init, others) = protocols.split_at_mut(1);
         let mut changed = Roots::default();
-        for &step in self.steps.iter().flatten() {
+        for &step in init[0].steps.iter().flatten() {
             changed |= self.footprints.of_function(step).writes;
         }
-        let is_kept = |cell: &CellId| {
-            let cell = &cells.all[*cell];
-            let is_ours = |root| matches!(root, Root::Field(id) if !self.is_open[id.0] && changed.may_hold(root));
-            !cell.is_many && cell.ty.as_int().is_some() && cell.root.is_some_and(is_ours)
-        };
-        let all = 0..self.fields[self.fields.len() - 1];
-        self.kept = all.filter(is_kept).take(MAX_KEPT).collect();
-        for _ in 0..self.steps.len() {
-            self.waiting.push(cells.all.len());
-            for &cell in &self.kept {
-                cells.add(&cells.all[cell].ty.clone(), None, false);
-            }
+        init[0].phase = program
+            .phase
+            .filter(|_| !init[0].steps.is_empty())
+            .map(cell);
+        init[0].keep(cells, |id| {
+            !self.is_open[id.0] && changed.may_hold(Root::Field(id))
+        });
+        for (index, (protocol, fields)) in others
+            .iter_mut()
+            .zip(&program.instances.protocols)
+            .enumerate()
+        {
+            (protocol.phase, protocol.open) = (fields.phase.map(cell), fields.open.map(cell));
+            protocol.keep(cells, |id| {
+                program.fields[id.0].kind == FieldKind::Instance(index)
+            });
         }
     }
 
