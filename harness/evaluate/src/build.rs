@@ -27,12 +27,13 @@ pub const ALL_VARIANTS: &str = "all";
 /// A study whose Prisma is checked and whose imports are read. No profile has a say in it yet.
 #[derive(Clone)]
 pub struct Checked {
+    /// What it was made from.
     pub study: Study,
     /// Absent if no Prisma variant is wanted.
-    pub prisma: Option<Program>,
+    pub(crate) prisma: Option<Program>,
     baseline: Option<Loaded>,
     /// The variants that are not wanted.
-    pub skipped: Vec<String>,
+    pub(crate) skipped: Vec<String>,
     variants: Vec<&'static str>,
     references: Vec<(String, Loaded)>,
     /// In Prisma, as `solidity` has it, and in Vyper.
@@ -95,18 +96,22 @@ pub struct Program {
 /// One implementation of a study, with its helpers in the study's order.
 #[derive(Clone, Debug)]
 pub struct Variant<Code = Artifact> {
+    /// As reports have it.
     pub name: String,
+    /// Whether it is neither the baseline nor one of Prisma's two.
     pub reference: bool,
-    pub source: Source,
+    pub(crate) source: Source,
+    /// The contract that is measured.
     pub contract: Code,
+    /// The contracts that are deployed before it.
     pub helpers: Vec<Code>,
     /// In the order of [`Study::children`]. Only their ABIs are used.
-    pub children: Vec<Code>,
+    pub(crate) children: Vec<Code>,
 }
 
 impl<Code> Variant<Code> {
     /// The contract, then the helpers, then the children.
-    pub fn artifacts(&self) -> impl Iterator<Item = &Code> {
+    pub(crate) fn artifacts(&self) -> impl Iterator<Item = &Code> {
         [&self.contract]
             .into_iter()
             .chain(&self.helpers)
@@ -220,6 +225,11 @@ impl Checked {
         alone.variants.retain(|it| *it == variant);
         alone.references.clear();
         alone
+    }
+
+    /// The Prisma program, if one of its variants is wanted.
+    pub fn program(&self) -> Option<&Contract> {
+        self.prisma.as_ref().map(|program| &program.contract)
     }
 
     /// The baseline, if it is Solidity.

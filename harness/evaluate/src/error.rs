@@ -7,6 +7,7 @@ pub(crate) use prisma_tools::abridged;
 /// How a run ends. The worst status of its parts is the run's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
+    /// All is well.
     Success = 0,
     /// What was checked failed: the gate, a comparison or an expectation.
     Failed = 1,
@@ -17,10 +18,13 @@ pub enum Status {
 /// A message for the user, which names the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
+    /// What the command exits with.
     pub status: Status,
+    /// It may have several lines.
     pub message: String,
 }
 
+/// What a stage gives.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub(crate) const MAX_ERRORS_SHOWN: usize = 10;

@@ -21,20 +21,24 @@ const EMBEDDED: [(&str, &[(&str, &str)]); 2] = [
 /// Where a file is.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Place {
+    /// A user's file.
     Disk(PathBuf),
+    /// One of the built-in studies, by its path in the repository.
     Embedded(PathBuf),
 }
 
 /// A file's decoded text.
 #[derive(Clone, Debug)]
 pub struct Source {
+    /// Where it is from.
     pub place: Place,
+    /// Without a byte-order mark.
     pub text: Arc<str>,
 }
 
 impl Place {
     /// The file that this one names by a relative path.
-    pub fn sibling(&self, relative: &str) -> Self {
+    pub(crate) fn sibling(&self, relative: &str) -> Self {
         let join = |path: &Path| {
             path.with_file_name("")
                 .join(relative)
@@ -48,7 +52,7 @@ impl Place {
     }
 
     /// The same path for every way of naming this file, links included.
-    pub fn identity(&self) -> PathBuf {
+    pub(crate) fn identity(&self) -> PathBuf {
         match self {
             Self::Disk(path) => path.canonicalize().unwrap_or_else(|_| self.absolute()),
             Self::Embedded(path) => path.clone(),
@@ -63,14 +67,14 @@ impl Place {
         }
     }
 
-    pub fn exists(&self) -> bool {
+    pub(crate) fn exists(&self) -> bool {
         match self {
             Self::Disk(path) => path.is_file(),
             Self::Embedded(path) => embedded(path).is_some(),
         }
     }
 
-    pub fn read(&self) -> Result<Source> {
+    pub(crate) fn read(&self) -> Result<Source> {
         let bytes = match self {
             Self::Disk(path) => read_regular(path),
             Self::Embedded(path) => embedded(path)
@@ -81,7 +85,7 @@ impl Place {
     }
 
     /// Reads a file or a pipe that a user has named, and that may be large.
-    pub fn read_stream(path: &Path, most_bytes: u64) -> Result<Source> {
+    pub(crate) fn read_stream(path: &Path, most_bytes: u64) -> Result<Source> {
         Self::Disk(path.into()).decode(read_limited(path, most_bytes))
     }
 
@@ -115,7 +119,7 @@ impl fmt::Display for Place {
 
 impl Source {
     /// Text that is in no file.
-    pub fn generated(name: &str, text: &str) -> Self {
+    pub(crate) fn generated(name: &str, text: &str) -> Self {
         Self {
             place: Place::Embedded(name.into()),
             text: text.into(),
@@ -123,7 +127,7 @@ impl Source {
     }
 
     /// The line of a byte offset, from 1.
-    pub fn line_at(&self, offset: usize) -> usize {
+    pub(crate) fn line_at(&self, offset: usize) -> usize {
         self.text
             .bytes()
             .take(offset)
@@ -133,7 +137,7 @@ impl Source {
     }
 
     /// `file:line` of a byte offset.
-    pub fn position(&self, offset: usize) -> String {
+    pub(crate) fn position(&self, offset: usize) -> String {
         format!("{}:{}", self.place, self.line_at(offset))
     }
 }

@@ -4,12 +4,27 @@
 //! study -> build -> plan -> measure, fuzz, count -> reports | gate
 //! ```
 //!
-//! [`run`] is the `evaluate` command. Everything else that is visible serves this project's tests
-//! and benchmarks, and may change in any release.
+//! [`run`] is the `evaluate` command. Its first stages can also be called one by one:
+//!
+//! ```no_run
+//! use prisma_evaluate::{Checked, Profile, Solc, Study, compile, measure};
+//!
+//! let profile = Profile::named("current")?;
+//! let studies = [Checked::new(Study::built_in("escrow")?, &[])?];
+//! let variants = compile(&studies, profile.fork, &Solc::new(&profile)?).remove(0)?;
+//! for variant in measure(&studies[0].study, &variants, profile.fork)? {
+//!     println!("{} deploys for {} gas", variant.name, variant.transactions[0].gas);
+//! }
+//! # Ok::<(), prisma_evaluate::Error>(())
+//! ```
+//!
+//! [`plan()`] gives the transactions that [`measure()`] sends, for replaying them elsewhere, and a
+//! [`MeteredChain`] measures any others. Only the command is stable from release to release.
+
+#![warn(missing_docs)]
 
 mod ablation;
-#[doc(hidden)]
-pub mod build;
+mod build;
 mod cli;
 mod command;
 mod count;
@@ -20,27 +35,25 @@ mod fuzz;
 mod gate;
 mod lexer;
 mod maps;
-#[doc(hidden)]
-pub mod measure;
+mod measure;
 mod output;
 mod parallel;
-#[doc(hidden)]
-pub mod plan;
+mod plan;
 mod profile;
 mod reports;
 mod solc;
-#[doc(hidden)]
-pub mod study;
+mod study;
 mod verdicts;
 mod vyper;
 
 use prisma_tools::{self as tools, console};
 
+pub use build::{Checked, VARIANTS, Variant, compile};
 pub use command::run;
-pub use error::Status;
-#[doc(hidden)]
-pub use {
-    error::{Error, Result},
-    profile::Profile,
-    solc::{Artifact, Solc, Unit},
-};
+pub use error::{Error, Result, Status};
+pub use files::{Place, Source};
+pub use measure::{Ending, FUNDS, GAS_LIMIT, Message, MeteredChain, Receipt, measure};
+pub use plan::{Expected, Planned, Request, Script, plan};
+pub use profile::Profile;
+pub use solc::{Artifact, Solc, Unit};
+pub use study::{MAX_STEPS, Study};

@@ -14,9 +14,11 @@ const MAX_PASSES_NAMED: usize = 6;
 pub struct Profile {
     /// Also the name of the reports' folder.
     pub name: String,
+    /// What is compiled for, and run on.
     pub fork: Fork,
     /// The version of the npm package `solc`.
     pub solc_package: String,
+    /// Whether solc compiles through its IR.
     pub via_ir: bool,
     /// Zero turns the optimizer off.
     pub optimizer_runs: u32,

@@ -9,7 +9,7 @@
 //!
 //! To test a back end, pair a contract with the code that it gave as a [`Target`], and
 //! [attack](Target::attack) that. The contracts can be the [`FIXTURES`], which state their results,
-//! or the [generated] programs of a [`Campaign`].
+//! or the [`generated`] programs of a [`Campaign`]. These may change in any release.
 
 #![warn(missing_docs)]
 

@@ -4,6 +4,7 @@
 //! whose script is bundled from the same client.
 //!
 //! Each function takes a checked contract and a fork, and fails if that has no code for the fork.
+//! They serve `prismac`, and may change in any release.
 
 #![warn(missing_docs)]
 

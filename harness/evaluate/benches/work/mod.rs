@@ -4,10 +4,7 @@ use std::hint::black_box;
 
 use prisma_casestudies::STUDIES;
 use prisma_compiler::{Fork, Source, check};
-use prisma_evaluate::build::{Checked, compile};
-use prisma_evaluate::measure::measure;
-use prisma_evaluate::study::Study;
-use prisma_evaluate::{Profile, Solc};
+use prisma_evaluate::{Checked, Profile, Solc, Study, compile, measure};
 
 /// The sizes at which scaling is measured.
 pub const SIZES: [usize; 2] = [1, 10];

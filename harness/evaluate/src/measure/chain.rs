@@ -42,10 +42,13 @@ const GWEI: u64 = 1_000_000_000;
 /// A transaction, or the same as a read.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Message {
+    /// The sender.
     pub from: Address,
     /// `None` deploys `data`.
     pub to: Option<Address>,
+    /// In wei.
     pub value: U256,
+    /// The calldata.
     pub data: Bytes,
 }
 
@@ -54,6 +57,7 @@ pub struct Message {
 pub enum Ending {
     /// With its return data, which is empty for a deployment.
     Returned(Bytes),
+    /// With its revert data.
     Reverted(Bytes),
     /// Stopped by the EVM, for the reason given.
     Halted(String),
@@ -62,11 +66,12 @@ pub enum Ending {
 impl Ending {
     pub(super) const OUT_OF_GAS: &str = "out of gas";
 
+    /// Whether it returned.
     pub fn is_success(&self) -> bool {
         matches!(self, Self::Returned(_))
     }
 
-    pub fn is_out_of_gas(&self) -> bool {
+    pub(crate) fn is_out_of_gas(&self) -> bool {
         matches!(self, Self::Halted(cause) if cause == Self::OUT_OF_GAS)
     }
 }
@@ -74,18 +79,22 @@ impl Ending {
 /// What a transaction did.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Receipt {
+    /// How it ended.
     pub ending: Ending,
+    /// After refunds.
     pub gas: u64,
+    /// Where the gas went.
     pub breakdown: Breakdown,
+    /// In order.
     pub logs: Vec<Log>,
     /// The new balance of each account whose balance changed.
-    pub balances: BTreeMap<Address, U256>,
+    pub(crate) balances: BTreeMap<Address, U256>,
     /// The address and the size of the code that a deployment left.
     pub deployed: Option<(Address, usize)>,
     /// The contracts that other contracts created, in order.
-    pub children: Vec<Address>,
+    pub(crate) children: Vec<Address>,
     /// For a deployment, its code and arguments.
-    pub calldata_bytes: usize,
+    pub(crate) calldata_bytes: usize,
 }
 
 /// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
@@ -100,6 +109,7 @@ pub struct MeteredChain {
 pub struct State(InMemoryDB, BlockEnv);
 
 impl MeteredChain {
+    /// A chain without accounts.
     pub fn new(fork: Fork) -> Self {
         let environment = Environment {
             fork,
@@ -139,25 +149,25 @@ impl MeteredChain {
             .insert_account_info(address, account);
     }
 
-    pub fn wait(&mut self, seconds: u64) {
+    pub(crate) fn wait(&mut self, seconds: u64) {
         self.evm.ctx.block.timestamp += U256::from(seconds);
     }
 
-    pub fn mine(&mut self, blocks: u64) {
+    pub(crate) fn mine(&mut self, blocks: u64) {
         let block = &mut self.evm.ctx.block;
         block.number += U256::from(blocks);
         block.slot_num = block.number.saturating_to();
     }
 
-    pub fn time(&self) -> U256 {
+    pub(crate) fn time(&self) -> U256 {
         self.evm.ctx.block.timestamp
     }
 
-    pub fn block_number(&self) -> U256 {
+    pub(crate) fn block_number(&self) -> U256 {
         self.evm.ctx.block.number
     }
 
-    pub fn save(&self) -> State {
+    pub(crate) fn save(&self) -> State {
         let context = &self.evm.ctx;
         State(
             context.journaled_state.database.clone(),
@@ -165,12 +175,12 @@ impl MeteredChain {
         )
     }
 
-    pub fn restore(&mut self, State(database, block): &State) {
+    pub(crate) fn restore(&mut self, State(database, block): &State) {
         self.evm.ctx.journaled_state.database = database.clone();
         self.evm.ctx.block = block.clone();
     }
 
-    pub fn balance(&self, address: Address) -> U256 {
+    pub(crate) fn balance(&self, address: Address) -> U256 {
         self.account(address)
             .map_or(U256::ZERO, |account| account.balance)
     }
@@ -236,7 +246,7 @@ impl MeteredChain {
     }
 
     /// The pairs of words that a transaction would compare after such a wait. It has no effect.
-    pub fn comparisons(
+    pub(crate) fn comparisons(
         &mut self,
         message: &Message,
         [seconds, blocks]: [u64; 2],

@@ -22,51 +22,70 @@ use crate::{Error, Result};
 
 /// A scenario with every name and value resolved.
 pub struct Script<'a> {
+    /// The accounts that start with [`FUNDS`](crate::FUNDS).
     pub funded: BTreeSet<Address>,
     /// What the scenario calls each funded account.
-    pub names: BTreeMap<Address, String>,
+    pub(crate) names: BTreeMap<Address, String>,
     /// Who deploys each helper.
     pub helper_deployers: Vec<Address>,
     /// The encoded arguments of each helper's constructor.
-    pub helper_arguments: Vec<Vec<u8>>,
+    pub(crate) helper_arguments: Vec<Vec<u8>>,
     /// The names that steps give to the contracts that they create, in order.
-    pub children: Vec<&'a str>,
+    pub(crate) children: Vec<&'a str>,
+    /// One for each step of the scenario.
     pub steps: Vec<Planned<'a>>,
 }
 
+/// A step of a [`Script`].
 pub enum Planned<'a> {
+    /// A deployment or a call.
     Transaction {
+        /// What is sent.
         request: Request<'a>,
+        /// What reports call it, unless it goes to a helper.
         measured: Option<(Kind, String)>,
     },
+    /// A read.
     View(Request<'a>),
+    /// Time passes.
     Wait {
+        /// For the clock.
         seconds: u64,
+        /// For the block number.
         blocks: u64,
     },
+    /// A check of a balance.
     Balance {
+        /// Whose it is.
         of: Address,
+        /// In wei, since the scenario began.
         gained: Integer,
     },
 }
 
+/// A message, and what should come of it.
 pub struct Request<'a> {
     /// A deployment holds only its arguments: see [`Request::message_for`].
     pub(crate) message: Message,
     /// Whether it deploys or addresses the measured contract.
     pub(crate) is_for_contract: bool,
-    pub function: Option<&'a Function>,
+    pub(crate) function: Option<&'a Function>,
+    /// As the step states it.
     pub expected: Expected,
     /// The name and the file of each contract that it creates and names.
     pub(crate) creates: &'a [(String, String)],
 }
 
+/// How a request should end.
 pub enum Expected {
+    /// With this return data, if any is given.
     Success(Option<Bytes>),
+    /// With this reason, if one is given.
     Revert(Option<String>),
 }
 
 impl Request<'_> {
+    /// For a deployment, with the variant's code before the arguments.
     pub fn message_for(&self, variant: &Variant) -> Message {
         let mut message = self.message.clone();
         if message.to.is_none() {

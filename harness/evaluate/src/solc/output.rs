@@ -17,25 +17,26 @@ use crate::{Error, Result};
 /// A contract that is ready to be deployed.
 #[derive(Clone, Debug, Default)]
 pub struct Artifact {
+    /// Its functions, events and errors.
     pub abi: JsonAbi,
     /// The code of a deployment, without the constructor's arguments.
     pub creation: Bytes,
     /// The size of the code that it leaves, if solc compiled it.
-    pub deployed_bytes: Option<usize>,
+    pub(crate) deployed_bytes: Option<usize>,
     /// The solc that compiled it in place of the profile's, with its settings.
-    pub substitute: Option<String>,
+    pub(crate) substitute: Option<String>,
     /// The compiler and its settings, if that is neither solc nor Prisma.
-    pub compiler: Option<String>,
+    pub(crate) compiler: Option<String>,
     /// The compiler settings of its project, where they are not the profile's.
-    pub unused_settings: Option<String>,
+    pub(crate) unused_settings: Option<String>,
     /// The addresses of those that it is linked to.
-    pub libraries: Vec<Address>,
+    pub(crate) libraries: Vec<Address>,
     /// Whether it was read from a file, so that no profile had a say in it.
-    pub prebuilt: bool,
+    pub(crate) prebuilt: bool,
     /// The source maps of its code, and of the contracts that it can create.
-    pub maps: Vec<Arc<MappedCode>>,
+    pub(crate) maps: Vec<Arc<MappedCode>>,
     /// Absent unless it was compiled in this run.
-    pub compile_time: Option<Duration>,
+    pub(crate) compile_time: Option<Duration>,
 }
 
 type ByFileAndName<T> = BTreeMap<String, BTreeMap<String, T>>;

@@ -20,7 +20,7 @@ use prisma_report::{Point, Published, Series};
 use prisma_scenario::{Scenario, Value};
 
 use self::series::Binding;
-pub use crate::files::{Place, Source};
+use crate::files::{Place, Source};
 use crate::solc::{Artifact, Chosen, Packages};
 use crate::{Error, Result, vyper};
 
@@ -29,33 +29,38 @@ pub const MAX_STEPS: usize = 100_000;
 
 const MANIFEST: &str = "study.toml";
 
+/// What a `study.toml` describes.
 #[derive(Clone, Debug)]
 pub struct Study {
+    /// As reports have it.
     pub name: String,
-    pub category: Option<String>,
-    pub baseline_author: Option<String>,
-    pub latex_name: Option<String>,
-    pub published: Option<Published>,
+    pub(crate) category: Option<String>,
+    pub(crate) baseline_author: Option<String>,
+    pub(crate) latex_name: Option<String>,
+    pub(crate) published: Option<Published>,
     /// The verdict of `prismac prove` on each property.
     pub proofs: Vec<(String, String)>,
-    pub limits: Limits,
+    pub(crate) limits: Limits,
+    /// The `study.toml` itself.
     pub manifest: Source,
+    /// The Prisma program.
     pub prisma: Option<Source>,
     /// The baseline. A study has it, or Prisma, or both.
-    pub solidity: Option<Implementation>,
+    pub(crate) solidity: Option<Implementation>,
     /// The baseline's client. It is read when it is counted.
-    pub javascript: Option<Place>,
+    pub(crate) javascript: Option<Place>,
     /// In the order of their deployment.
-    pub helpers: Vec<Helper>,
-    pub references: Vec<Reference>,
+    pub(crate) helpers: Vec<Helper>,
+    pub(crate) references: Vec<Reference>,
     /// What gives the contracts that steps create their ABI, by the path that the steps have.
-    pub children: BTreeMap<String, Implementation>,
+    pub(crate) children: BTreeMap<String, Implementation>,
     /// The functions that steps name by a whole signature.
     pub(crate) signatures: BTreeMap<String, Function>,
     /// If not, only whether a step reverts is compared.
-    pub compares_revert_data: bool,
+    pub(crate) compares_revert_data: bool,
     pub(crate) ranges: Vec<ranges::Range>,
-    pub packages: Packages,
+    pub(crate) packages: Packages,
+    /// With each `repeat` and the series unrolled.
     pub scenarios: Vec<Scenario>,
     /// One for each scenario. Those built in Rust come last, and have none without a series.
     origins: Vec<scenarios::Origin>,

@@ -64,7 +64,7 @@ fn repeated(node: &Node) -> Result<Value> {
     make_room(node, text.len(), times)?;
     match text.strip_prefix("0x") {
         _ if part.key == "text" => Ok(Value::Text(text.repeat(times))),
-        Some(digits) if hex::check_raw(digits) && digits.len() % 2 == 0 => {
+        Some(digits) if hex::check_raw(digits) && digits.len().is_multiple_of(2) => {
             Ok(Value::Text(format!("0x{}", digits.repeat(times))))
         }
         _ => Err(part.error("`bytes` takes \"0x\" and an even number of hex digits")),

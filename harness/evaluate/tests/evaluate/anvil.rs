@@ -7,11 +7,10 @@ use std::time::{Duration, Instant};
 
 use alloy_primitives::U256;
 use prisma_casestudies::STUDIES;
-use prisma_evaluate::build::{Checked, Variant, compile};
-use prisma_evaluate::measure::{FUNDS, GAS_LIMIT, Message, measure};
-use prisma_evaluate::plan::{Planned, Script, plan};
-use prisma_evaluate::study::Study;
-use prisma_evaluate::{Profile, Solc};
+use prisma_evaluate::{
+    Checked, FUNDS, GAS_LIMIT, Message, Planned, Profile, Script, Solc, Study, Variant, compile,
+    measure, plan,
+};
 use prisma_report::Outcome;
 use prisma_scenario::START_TIME;
 use serde_json::{Value, json};

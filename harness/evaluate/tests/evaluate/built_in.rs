@@ -1,7 +1,7 @@
 //! The built-in studies, from the binary alone.
 
 use prisma_casestudies::STUDIES;
-use prisma_evaluate::build::VARIANTS;
+use prisma_evaluate::VARIANTS;
 
 use crate::by_line::assert_all_complete;
 use crate::project::{EVALUATE, Project, Run};

@@ -1,9 +1,6 @@
 //! Many small studies, measured in this process and with one batch for solc.
 
-use prisma_evaluate::build::{Checked, compile};
-use prisma_evaluate::measure::measure;
-use prisma_evaluate::study::Study;
-use prisma_evaluate::{Error, Profile, Solc};
+use prisma_evaluate::{Checked, Error, Profile, Solc, Study, compile, measure};
 use prisma_report::Variant;
 
 use crate::project::Project;

@@ -26,7 +26,7 @@ fn the_examples_agree_with_their_baselines() {
     let summary = project.read("reports/partial/legacy/summary.csv");
     for study in studies {
         let name = study.file_name().unwrap().to_string_lossy();
-        for variant in prisma_evaluate::build::VARIANTS {
+        for variant in prisma_evaluate::VARIANTS {
             let row = format!("\n{name},{variant},");
             assert!(summary.contains(&row), "{name}, {variant}");
         }

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use prisma_evaluate::build::Checked;
-use prisma_evaluate::study::{Place, Source, Study};
+use prisma_evaluate::{Checked, Place, Source, Study};
 use prisma_verify::seeds;
 
 use crate::packages::foundry;

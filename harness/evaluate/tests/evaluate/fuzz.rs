@@ -7,10 +7,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use prisma_casestudies::STUDIES;
-use prisma_evaluate::build::{Checked, Variant, compile};
-use prisma_evaluate::plan::plan;
-use prisma_evaluate::study::{Source, Study};
-use prisma_evaluate::{Profile, Solc};
+use prisma_evaluate::{Checked, Profile, Solc, Source, Study, Variant, compile, plan};
 
 const QUICK_CASES: u64 = 1_000;
 
@@ -18,6 +15,7 @@ const PIECES: &str = r#"[ ] [[ ]] { } , = . " ' """ \ # é 日 @ 0x - _ true [] 
     "@contract" "contract" -1 256 1.5 nan 1979-05-27 9223372036854775808 "\u0000" "../" [[scenario]]
     [helpers] [gate] [published] [packages] from to call view deploy send wait balance gained value
     args returns reverts steps name data blocks "1.5 ether" "1e99" [ranges.prisma]
+    vyper optional repeat item bytes text "$n" [series]
     115792089237316195423570985008687907853269984665640564039457584007913129639936"#;
 
 #[test]
@@ -37,8 +35,16 @@ fn the_study_reader_survives_mutations() {
         let outcome = catch_unwind(|| {
             let study = Study::parse(manifest)?;
             // The variants were built for the original's helpers.
-            let fits = study.helpers.len() == original.helpers.len();
-            if fits {
+            let helpers = |text: &str| {
+                Some(
+                    text.parse::<toml::Table>()
+                        .ok()?
+                        .get("helpers")?
+                        .as_table()?
+                        .len(),
+                )
+            };
+            if helpers(&text).unwrap_or(0) == variants[0].helpers.len() {
                 plan(&study, variants).map(|_| 1)
             } else {
                 Ok(0)

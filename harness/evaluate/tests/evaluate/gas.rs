@@ -2,8 +2,7 @@
 
 use alloy_primitives::{Address, Bytes, U256, hex};
 use prisma_compiler::Fork;
-use prisma_evaluate::measure::{Ending, GAS_LIMIT, Message, MeteredChain, Receipt};
-use prisma_evaluate::{Profile, Solc, Unit};
+use prisma_evaluate::{Ending, GAS_LIMIT, Message, MeteredChain, Profile, Receipt, Solc, Unit};
 use prisma_report::Breakdown;
 
 const SENDER: Address = Address::repeat_byte(0xaa);

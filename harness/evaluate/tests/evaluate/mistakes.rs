@@ -1,6 +1,6 @@
 //! Each mistake in a study gets its file, its line and the nearest valid name.
 
-use prisma_evaluate::study::MAX_STEPS;
+use prisma_evaluate::MAX_STEPS;
 
 use crate::project::{Project, QUICK};
 

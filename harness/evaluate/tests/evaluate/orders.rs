@@ -4,8 +4,7 @@
 
 use alloy_primitives::{Address, Bytes, U256, keccak256};
 use prisma_compiler::{Contract, Fork, Source};
-use prisma_evaluate::measure::{Ending, Message, MeteredChain};
-use prisma_evaluate::{Profile, Solc, Unit};
+use prisma_evaluate::{Ending, Message, MeteredChain, Profile, Solc, Unit};
 
 const SENDER: Address = Address::repeat_byte(0xaa);
 const SIZE: u64 = 24;

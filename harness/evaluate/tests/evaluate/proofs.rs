@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use prisma_compiler::Source;
-use prisma_evaluate::study::Study;
+use prisma_evaluate::Study;
 use prisma_prove::{Options, Report, Verdict};
 
 use crate::project::Project;

@@ -1,10 +1,9 @@
 //! Each study's bytecode behaves as its source, also when it is attacked from any state that the
 //! study's scenarios reach.
 
-use prisma_evaluate::build::{Checked, Variant, compile};
-use prisma_evaluate::plan::{Expected, Planned, Script, plan};
-use prisma_evaluate::study::Study;
-use prisma_evaluate::{Profile, Solc};
+use prisma_evaluate::{
+    Checked, Expected, Planned, Profile, Script, Solc, Study, Variant, compile, plan,
+};
 use prisma_report::PRISMA_EVM;
 use prisma_verify::{Recipient, Target, Transaction};
 
@@ -24,7 +23,7 @@ fn every_state_of_every_scenario_is_attacked() {
             .iter()
             .find(|variant| variant.name == PRISMA_EVM)
             .unwrap();
-        let contract = &checked.prisma.as_ref().unwrap().contract;
+        let contract = checked.program().unwrap();
         for (script, seed) in plan(&checked.study, &variants)
             .unwrap()
             .iter()

@@ -1,10 +1,7 @@
 //! Vyper as a reference, as the baseline and as a helper, and the twins of the twelve.
 
 use prisma_casestudies::STUDIES;
-use prisma_evaluate::build::{Checked, compile};
-use prisma_evaluate::measure::measure;
-use prisma_evaluate::study::Study;
-use prisma_evaluate::{Profile, Solc};
+use prisma_evaluate::{Checked, Profile, Solc, Study, compile, measure};
 use prisma_scenario::Expectation;
 
 use crate::cases::{Case, check, check_with};

@@ -98,8 +98,12 @@ impl Messages {
                 self.payload(chain).as_slice().into()
             }
             (_, DynSolValue::Bytes(bytes)) => bytes.as_slice().into(),
-            (_, DynSolValue::Array(parts) | DynSolValue::FixedArray(parts))
-            | (_, DynSolValue::Tuple(parts)) => {
+            (
+                _,
+                DynSolValue::Array(parts)
+                | DynSolValue::FixedArray(parts)
+                | DynSolValue::Tuple(parts),
+            ) => {
                 let parts = self.fit_all(&codec::part_types(ty, parts.len()), parts, chain);
                 // Now and then the fields of other variants stay, which the contract must refuse.
                 match ty.has_variants() && self.values.random.chance(94) {
