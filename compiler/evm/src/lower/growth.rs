@@ -10,8 +10,7 @@ use super::encode::Piece;
 use crate::graph::{Symbol, Value};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Access, Block, Builtin, Code, Expr, ExprKind, For, Label, Pass, Place, Root, Stmt, Type,
-    label_of, ones,
+    Block, Builtin, Code, Expr, ExprKind, For, Label, Pass, Place, Root, Stmt, Type, label_of, ones,
 };
 use prisma_middle::analysis::is_below;
 
@@ -19,6 +18,8 @@ use prisma_middle::analysis::is_below;
 const SPARE_BYTES: usize = 96;
 /// Room is made ahead for so many sequences of one loop.
 const MAX_RESERVED: usize = 4;
+/// An inner loop of so many rounds counts as that many pushes.
+const MAX_INNER_ROUNDS: usize = 64;
 /// A loop of this many rounds can have all its memory set aside, whatever else it does.
 const MAX_FIXED_ROUNDS: usize = 1 << 12;
 
@@ -26,6 +27,8 @@ const MAX_FIXED_ROUNDS: usize = 1 << 12;
 pub struct Pushes<'a> {
     place: &'a Place,
     count: usize,
+    /// How many statements push them.
+    sites: usize,
     /// A round that reaches its end has pushed them all.
     is_exact: bool,
 }
@@ -104,7 +107,10 @@ impl<'a> Lowering<'a> {
             unreachable!("an owner's sequences are in memory");
         };
         let longer = self.code.add(length, count);
-        let start = self.make_room(target.ty, start, length, longer);
+        let start = match self.frame.reserved.contains(&place) {
+            true => start,
+            false => self.make_room(target.ty, start, length, longer),
+        };
         self.resize(&target, &Data::Slice(space, start, longer), longer);
         self.code.offset(start, length, space.stride(target.ty))
     }
@@ -133,11 +139,11 @@ impl<'a> Lowering<'a> {
         self.write_pieces(end, Value::ZERO, pieces);
     }
 
-    /// The sequences that a loop's body only pushes onto, outside its inner loops.
+    /// The sequences that a loop's body only pushes onto, a known number of times at most.
     pub(super) fn pushes(&self, body: &'a Block) -> Vec<Pushes<'a>> {
         let mut all = Vec::new();
         if self.module.passes.contains(Pass::Bulk) {
-            count_pushes(body, true, &mut all);
+            count_pushes(body, 1, true, &mut all);
         }
         all.retain(|pushes| {
             let (place, mut writes) = (pushes.place, 0);
@@ -147,7 +153,9 @@ impl<'a> Lowering<'a> {
             });
             let is_inner =
                 |it: &Stmt| matches!(it, Stmt::Let(local, _) if place.root == Root::Local(*local));
-            writes == pushes.count && !body.any_stmt(is_inner)
+            writes == pushes.sites
+                && !self.frame.reserved.contains(&place)
+                && !body.any_stmt(is_inner)
         });
         all
     }
@@ -197,31 +205,55 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn count_pushes<'a>(block: &'a [Stmt], is_exact: bool, all: &mut Vec<Pushes<'a>>) {
-    for stmt in block {
+/// For a block that runs `times` in each round.
+fn count_pushes<'a>(block: &'a [Stmt], times: usize, is_exact: bool, all: &mut Vec<Pushes<'a>>) {
+    for (index, stmt) in block.iter().enumerate() {
         match stmt {
             Stmt::Push(place, _)
-                if matches!(place.root, Root::Local(_))
-                    && place.path.iter().all(|it| matches!(it, Access::Member(_))) =>
+                if matches!(place.root, Root::Local(_)) && place.indices().next().is_none() =>
             {
                 if let Some(known) = all.iter_mut().find(|it| it.place == place) {
-                    known.count += 1;
+                    (known.count, known.sites) = (known.count + times, known.sites + 1);
                     known.is_exact &= is_exact;
                 } else if all.len() < MAX_RESERVED {
-                    let count = 1;
+                    let (count, sites) = (times, 1);
                     all.push(Pushes {
                         place,
                         count,
+                        sites,
                         is_exact,
                     });
                 }
             }
+            Stmt::For(inner) if let Some(rounds) = few_rounds(inner, block[..index].last()) => {
+                if times * rounds <= MAX_INNER_ROUNDS {
+                    count_pushes(&inner.body, times * rounds, false, all);
+                }
+            }
             Stmt::If(..) | Stmt::Labelled(..) => {
-                (stmt.blocks().into_iter()).for_each(|inner| count_pushes(inner, false, all))
+                for inner in stmt.blocks() {
+                    count_pushes(inner, times, false, all);
+                }
             }
             _ => {}
         }
     }
+}
+
+/// How many rounds a loop has at most, if it ends at a literal or runs over one.
+fn few_rounds(counted: &For, previous: Option<&Stmt>) -> Option<usize> {
+    counted.start.ty.is_unsigned().then_some(())?;
+    let rounds = match (&counted.end.kind, previous) {
+        (ExprKind::Word(end), _) => end.saturating_to(),
+        (ExprKind::Length(place), Some(Stmt::Let(local, value)))
+            if *place == Place::local(*local)
+                && let ExprKind::Bytes(bytes) = &value.kind =>
+        {
+            bytes.len()
+        }
+        _ => return None,
+    };
+    (1..=MAX_INNER_ROUNDS).contains(&rounds).then_some(rounds)
 }
 
 /// A loop with a huge bound may revert in its first round. It must then not have run out of gas, as

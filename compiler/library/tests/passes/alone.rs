@@ -33,6 +33,11 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             r#"fn init(&mut self) { self.sum = self.get() + 1; }
                fn get(&mut self) -> u8 { await_cl("get", |_| true, || 1) }"#,
         ),
+        Pass::Slices => (
+            "",
+            "#[cross] fn get(&self, mut cells: [u8; 2]) -> u8 { Self::clear_last(&mut cells); cells[0] }
+             fn clear_last(cells: &mut [u8]) { cells[cells.len() - 1] = 0; }",
+        ),
         Pass::Borrow => (
             "#[co] cells: [u8; 4]",
             "#[cross] fn get(&self) -> u8 { first(self.cells) }

@@ -6,6 +6,7 @@ mod control;
 mod copies;
 mod overlay;
 mod propagate;
+mod slices;
 mod temporaries;
 mod unroll;
 
@@ -17,6 +18,10 @@ pub(crate) use clear::hide_dead;
 use crate::analysis::Footprints;
 use crate::rewrite::prune;
 use prisma_ir::{CallGraph, Failure, FunctionId, Machine, Program, Stmt, roots};
+
+pub(crate) fn pass_arrays(machine: &mut Machine) {
+    slices::run(&mut machine.program);
+}
 
 pub(crate) fn borrow(machine: &mut Machine) {
     let roots = all_roots(machine);

@@ -25,6 +25,8 @@ use prisma_source::with_deep_stack;
 /// Each pass leaves a program that behaves like the source.
 const PIPELINE: &Pipeline<Machine> = &[
     (Pass::NormalForm, normal_form::run),
+    // It leaves reads of whole fields for the next.
+    (Pass::Slices, optimise::pass_arrays),
     (Pass::Borrow, optimise::borrow),
     // Before splitting, what a loop's condition says is still known after the await in its body.
     (Pass::Propagate, optimise::propagate),

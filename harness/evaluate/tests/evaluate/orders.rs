@@ -115,7 +115,12 @@ const CASES: &[(Order, &str)] = &[
     ),
     (Constant, "x += (s == \"short\") as U256;"),
     (View, "v[0] = i; x += head(&v[1..])[0];"),
+    (
+        Constant,
+        "v[0] = i; x += v.iter().count() + v.iter().last().unwrap() + v.iter().nth(9).unwrap();",
+    ),
     // Storage.
+    (Constant, "self.kept.add(i); x += self.kept.total();"),
     (
         Constant,
         "self.list.push(i); x += self.list.pop().unwrap();",
@@ -169,7 +174,8 @@ const CASES: &[(Order, &str)] = &[
 ];
 
 /// A case gets those of these that it mentions. Each has `n` elements.
-const VARIABLES: [(&str, &str); 10] = [
+const VARIABLES: [(&str, &str); 11] = [
+    ("kept", "self.kept.items = list(n);"),
     ("v", "let mut v = list(n);"),
     ("w", "let mut w = list(n);"),
     ("b", "let mut b = bytes(n);"),
@@ -204,7 +210,7 @@ const ITEMS: &str = "
     #[co] fn head(v: &[U256]) -> Vec<U256> { vec![v[0]] }
     #[co] fn pushed(mut v: Vec<U256>, x: U256) -> Vec<U256> { v.push(x); v }
     #[co] fn turned(row: [U256; 64]) -> [U256; 64] { let mut next = [0; 64]; next[1] = row[0] + 1; next }
-    pub struct Cases { #[co] list: Vec<U256>, #[co] text: String }";
+    pub struct Cases { #[co] kept: Bag, #[co] list: Vec<U256>, #[co] text: String }";
 
 fn contract<'a>(cases: impl Iterator<Item = &'a str>) -> Contract {
     let entry = |(index, case): (usize, &str)| {
@@ -215,7 +221,7 @@ fn contract<'a>(cases: impl Iterator<Item = &'a str>) -> Contract {
         let variables = VARIABLES.iter().filter(|it| mentions(it.0));
         let (before, after): (String, String) = variables
             .map(|&(name, declaration)| match name {
-                "list" | "text" => (declaration, String::new()),
+                "kept" | "list" | "text" => (declaration, String::new()),
                 _ => (
                     declaration,
                     format!("x ^= U256::from(keccak256(abi_encode({name}))) >> 8;"),
@@ -318,6 +324,43 @@ fn solidity_has_the_orders_of_rust() {
         batches.flat_map(|(batch, it)| faults(batch, &it.unwrap().creation, profile.fork, false));
     let found = Vec::from_iter(found);
     assert!(found.is_empty(), "{}", found.join("\n"));
+}
+
+/// The size of an array is part of its type, so each has a case of its own.
+#[test]
+fn an_array_is_borrowed_at_the_same_cost_whatever_its_size() {
+    let cases = [SIZE, 10 * SIZE].map(|size| {
+        format!(
+            "if i == 0 {{
+                let (mut row, mut grid) = ([n; {size}], [[n; {size}]; 2]);
+                for j in 0..k {{
+                    put_slice(&mut row, j);
+                    put_slice(&mut grid[j % 2], j);
+                    x += head(&row)[0] + head(&grid[1])[0];
+                }}
+            }}"
+        )
+    });
+    let (contract, profile) = (
+        contract(cases.iter().map(String::as_str)),
+        Profile::named("legacy").unwrap(),
+    );
+    let unit = Unit::single("cases.sol", &contract.solidity(profile.fork).unwrap()).unwrap();
+    let through_solc = Solc::new(&profile)
+        .unwrap()
+        .compile(&[unit])
+        .remove(0)
+        .unwrap();
+    for creation in [
+        contract.bytecode(profile.fork).unwrap().into(),
+        through_solc.creation,
+    ] {
+        let [small, large] = [0, 1].map(|case| {
+            let [few, more] = [1, 51].map(|rounds| gas(&creation, profile.fork, case, 1, rounds));
+            more - few
+        });
+        assert!(large <= small * 5 / 4, "{small}, then {large}");
+    }
 }
 
 /// Memory costs its square, so a loop that left its garbage behind would grow dearer by the round.

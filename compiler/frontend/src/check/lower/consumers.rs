@@ -24,6 +24,14 @@ impl Lower<'_, '_> {
         let value = match name {
             "fold" => self.fold(pipeline, &arguments[0], &arguments[1]),
             "collect" => self.gather(&call.receiver.span, pipeline, ty)?,
+            "count" if pipeline.is_plain() => {
+                self.open_bounds(&mut pipeline);
+                let count =
+                    self.locals
+                        .variable("count", pipeline.rounds.count(), &mut pipeline.setup);
+                pipeline.rounds.end = pipeline.rounds.start.clone();
+                Expr::block(self.close(pipeline, Vec::new()), self.as_count(count, ty))
+            }
             "count" => {
                 let count = self.locals.variable("count", word(0), &mut pipeline.setup);
                 let out = self.close(pipeline, vec![increment(&count)]);
@@ -76,7 +84,9 @@ impl Lower<'_, '_> {
 
     /// The first item that a method looks for, or the last item. It has type `found`.
     fn pick(&mut self, call: &MethodCall, mut pipeline: Pipeline, found: &Type) -> Option<Link> {
+        let from_back = call.name == "last" && pipeline.is_plain();
         match call.name.as_str() {
+            "last" if from_back => self.reverse_rounds(&mut pipeline),
             "nth" => pipeline = self.adapt(call, "skip", pipeline, found)?,
             "find_map" => pipeline = self.adapt(call, "filter_map", pipeline, found)?,
             "find" => pipeline = self.adapt(call, "filter", pipeline, found)?,
@@ -88,7 +98,7 @@ impl Lower<'_, '_> {
             _ => {}
         }
         let (is_found, picked, mut body) = self.keep_item(&call.span, &mut pipeline)?;
-        body.extend((call.name != "last").then_some(Stmt::Break(pipeline.label)));
+        body.extend((call.name != "last" || from_back).then_some(Stmt::Break(pipeline.label)));
         Some(Link::optional(self.close(pipeline, body), is_found, picked))
     }
 

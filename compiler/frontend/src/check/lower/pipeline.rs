@@ -6,7 +6,7 @@
 use super::snippets::{op, when, word};
 use super::subject::Subject;
 use alloy_primitives::U256;
-use prisma_ir::{BinaryOp, Block, Expr, Label, LocalId, Stmt, Type};
+use prisma_ir::{BinaryOp, Block, Code, Expr, Label, LocalId, Stmt, Type};
 
 pub struct Pipeline {
     /// Runs before the loop.
@@ -32,6 +32,15 @@ impl Pipeline {
         before.push(Stmt::Continue(self.label));
         self.stages.push(when(condition, before));
         self.is_dense = false;
+    }
+
+    /// Whether its bounds alone say which items it has, and leaving any out cannot be noticed.
+    pub fn is_plain(&self) -> bool {
+        let is_open = matches!(self.rounds.ending, Ending::Before);
+        let only_names = self.stages.iter().all(|stmt| {
+            matches!(stmt, Stmt::Let(..)) && !stmt.any_stmt(|it| matches!(it, Stmt::Require(..)))
+        });
+        self.is_dense && !self.has_closures && self.is_reversible && is_open && only_names
     }
 
     pub fn stop_if(&self, condition: Expr) -> Stmt {

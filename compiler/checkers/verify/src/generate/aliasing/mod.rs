@@ -13,6 +13,7 @@ const WORDS: &str = "Vec<U256>";
 const BYTES: &str = "Bytes";
 const TEXT: &str = "String";
 const ROW: &str = "[U256; 5]";
+const SLICE: &str = "[U256]";
 const BAG: &str = "Bag";
 
 /// Each collection, with the type of its elements.
@@ -74,7 +75,13 @@ struct Place {
 }
 
 fn element_of(ty: Ty) -> Option<Ty> {
-    COLLECTIONS.iter().find(|it| it.0 == ty).map(|it| it.1)
+    let mut all = COLLECTIONS.iter().chain(&[(SLICE, WORD)]);
+    all.find(|it| it.0 == ty).map(|it| it.1)
+}
+
+/// Whether a reference to one type can be passed for a reference to another.
+fn coerces(from: Ty, to: Ty) -> bool {
+    from == to || to == SLICE && matches!(from, ROW | WORDS)
 }
 
 impl Aliasing {
@@ -117,6 +124,9 @@ impl Aliasing {
         for _ in 0..self.rng.usize(1..4) {
             let (passing, ty) = (self.pick(&["", "&", "&mut ", "&mut "]), self.any_type());
             let (name, is_mut) = (self.name("p"), passing.is_empty() && self.rng.bool());
+            // An array or a `Vec` of words can stand for a slice of them.
+            let is_slice = !passing.is_empty() && ty == ROW && self.rng.bool();
+            let ty = if is_slice { SLICE } else { ty };
             declared += &format!(
                 "{}{name}: {passing}{ty}, ",
                 if is_mut { "mut " } else { "" }
@@ -260,13 +270,17 @@ impl Aliasing {
         for (passing, ty) in function.parameters {
             let mut argument = None;
             if passing == "&mut " {
-                let place = self.place(true, |it| it.ty == ty && !lent.contains(&it.root))?;
+                let place =
+                    self.place(true, |it| coerces(it.ty, ty) && !lent.contains(&it.root))?;
                 lent.push(place.root);
                 argument = Some(place.text);
             } else if passing == "&" {
-                argument = self.place(false, |it| it.ty == ty).map(|it| it.text);
+                argument = self.place(false, |it| coerces(it.ty, ty)).map(|it| it.text);
             }
-            arguments += &format!("{passing}{}, ", argument.unwrap_or_else(|| self.value(ty)));
+            arguments += &format!(
+                "{passing}{}, ",
+                argument.unwrap_or_else(|| self.value(if ty == SLICE { ROW } else { ty }))
+            );
         }
         Some(format!("{}({arguments}j, i, x)", function.name))
     }

@@ -1,6 +1,6 @@
 //! The statements of programs that work on memory.
 
-use super::{Aliasing, BYTES, Place, TEXT, Variable, WORD, digest, element_of};
+use super::{Aliasing, BYTES, Place, SLICE, TEXT, Variable, WORD, digest, element_of};
 use crate::generate::draft::optional;
 use std::ops::Range;
 
@@ -36,21 +36,22 @@ impl Aliasing {
     }
 
     fn statement(&mut self) -> Option<String> {
+        let is_sized = |it: &Place| it.ty != SLICE;
         let text = match self.rng.u8(..24) {
             0..=2 => return Some(self.declaration()),
             3..=4 => digest(&self.place(false, |_| true)?.text),
             5..=7 => {
-                let place = self.place(true, |_| true)?;
+                let place = self.place(true, is_sized)?;
                 format!("{} = {};\n", place.text, self.value(place.ty))
             }
             8..=10 => format!("let _ = {};\n", self.call(None)?),
             11 => {
-                let a = self.place(true, |_| true)?;
+                let a = self.place(true, is_sized)?;
                 let b = self.place(true, |it| it.ty == a.ty && it.root != a.root)?;
                 format!("std::mem::swap(&mut {}, &mut {});\n", a.text, b.text)
             }
             12 => {
-                let a = self.place(false, |_| true)?;
+                let a = self.place(false, is_sized)?;
                 format!("x ^= ({} == {}) as U256;\n", a.text, self.value(a.ty))
             }
             13 if self.depth > 0 => {
