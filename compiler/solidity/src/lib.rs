@@ -6,6 +6,7 @@
 mod calldata_reads;
 mod declarable;
 mod layout;
+mod lent;
 mod locations;
 mod names;
 

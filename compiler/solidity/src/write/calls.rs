@@ -3,6 +3,7 @@
 use super::function::Body;
 use super::{File, braces, list};
 use crate::declarable::{MAX_ARGUMENTS, can_call, is_spread, is_too_deep, static_words};
+use crate::lent::results;
 use crate::names;
 
 use alloy_primitives::Selector;
@@ -199,7 +200,7 @@ impl File<'_> {
         let declaration = format!(
             "function {}({parameters}) external{mutability}{};",
             call.abi_name,
-            self.returns(returns)
+            self.returns(&results(returns))
         );
         let method = (call.abi_name.clone(), declaration);
         let admits = |interface: &Interface| {

@@ -7,6 +7,7 @@ use crate::Dialect;
 use crate::calldata_reads::is_read_in_full;
 use crate::declarable::{MAX_ARGUMENTS, is_too_deep};
 use crate::layout::mentions;
+use crate::lent::Lent;
 use crate::names::{self, Scope, is_reserved};
 
 use crate::prepare::{Prepared, Undeclared};
@@ -222,12 +223,14 @@ impl<'a> File<'a> {
                 }
             });
         }
+        let ownership = Ownership::of(program, Records::InMemory, true);
         File {
             program,
             dialect,
             answers: Answers::new(program),
             footprints: Footprints::new(program),
-            ownership: Ownership::of(program, Records::InMemory, true),
+            lent: Lent::find(program, &ownership),
+            ownership,
             scope,
             fields: Vec::new(),
             functions: Vec::new(),

@@ -8,8 +8,8 @@ use crate::names::quoted;
 use crate::prepare::{is_byte, wraps};
 use crate::spill::Home;
 use prisma_ir::{
-    Access, BinaryOp, Builtin, Environment, Expr, ExprKind, LocalId, Place, Root, Type, UnaryOp,
-    fold_cast,
+    Access, BinaryOp, Builtin, Environment, Expr, ExprKind, FunctionId, LocalId, Place, Root, Type,
+    UnaryOp, fold_cast,
 };
 use prisma_middle::analysis::{Keeping, is_below, read_place};
 
@@ -142,20 +142,32 @@ impl Body<'_, '_> {
             ExprKind::Cast(operand) => self.cast(operand, ty, keeping),
             ExprKind::If(condition, then, otherwise) => self.choice(condition, then, otherwise),
             ExprKind::Block(..) => unreachable!("sequencing leaves no block"),
-            ExprKind::Call(callee, arguments) => {
-                let passed = arguments.iter().enumerate().map(|(index, argument)| {
-                    match self.file.ownership.local(*callee, LocalId(index)) {
-                        Keeping::Owned => self.kept(argument, Keeping::Owned),
-                        _ => self.loose(argument),
-                    }
-                });
-                let passed = list(passed);
-                format!("{}({passed})", self.file.functions[callee.0])
-            }
+            ExprKind::Call(callee, arguments) => self.call(*callee, arguments, &[]),
             ExprKind::Environment(chain) => chain_text(*chain).to_owned(),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, ty),
             ExprKind::External(call) => self.external(call, ty),
         }
+    }
+
+    /// `named` has the arguments that locals hold already, by position.
+    pub fn call(
+        &mut self,
+        callee: FunctionId,
+        arguments: &[Expr],
+        named: &[(usize, String)],
+    ) -> String {
+        let passed = arguments.iter().enumerate().map(|(index, argument)| {
+            match (
+                named.iter().find(|it| it.0 == index),
+                self.file.ownership.local(callee, LocalId(index)),
+            ) {
+                (Some((_, name)), _) => name.clone(),
+                (None, Keeping::Owned) => self.kept(argument, Keeping::Owned),
+                (None, _) => self.loose(argument),
+            }
+        });
+        let passed = list(passed);
+        format!("{}({passed})", self.file.functions[callee.0])
     }
 
     pub fn arguments(&mut self, arguments: &[Expr]) -> String {

@@ -1,7 +1,8 @@
 //! A function's signature and locals.
 
 use super::{File, braces, list};
-use crate::declarable::{gives_several, is_spread};
+use crate::declarable::gives_several;
+use crate::lent::results;
 use crate::names::{self, Scope};
 
 use crate::spill::Home;
@@ -83,7 +84,8 @@ impl<'a, 'f> Body<'a, 'f> {
         format!(
             "{head}({}){attributes}{} {}",
             list(declarations),
-            self.file.returns(&function.returns),
+            self.file
+                .returns(&self.not_lent(results(&function.returns))),
             braces(&lines)
         )
     }
@@ -141,6 +143,14 @@ impl<'a, 'f> Body<'a, 'f> {
         })
     }
 
+    /// Of one thing for each of the function's results, those that it has to return.
+    pub fn not_lent<T>(&self, all: Vec<T>) -> Vec<T> {
+        let all = all.into_iter().enumerate();
+        let returned =
+            all.filter(|(position, _)| self.file.lent.parameter(self.id, *position).is_none());
+        returned.map(|(_, it)| it).collect()
+    }
+
     /// How a local keeps the values that it is given.
     pub fn keeping(&self, local: LocalId) -> Keeping {
         self.file.ownership.local(self.id, local)
@@ -157,12 +167,10 @@ impl<'a, 'f> Body<'a, 'f> {
 
 impl File<'_> {
     /// The clause, with a space before it.
-    pub fn returns(&mut self, ty: &Type) -> String {
-        let results = match ty {
-            _ if ty.is_unit() => return String::new(),
-            _ if is_spread(ty) => ty.spread(),
-            _ => vec![ty.clone()],
-        };
+    pub fn returns(&mut self, results: &[Type]) -> String {
+        if results.is_empty() {
+            return String::new();
+        }
         format!(
             " returns ({})",
             list(results.iter().map(|ty| self.located(ty, "memory")))

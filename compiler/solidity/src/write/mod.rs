@@ -21,6 +21,7 @@ pub use contract::contract;
 pub use unit::Unit;
 
 use super::Dialect;
+use super::lent::Lent;
 use super::names::Scope;
 
 use prisma_ir::{Answers, Place, Program, Type};
@@ -34,6 +35,7 @@ struct File<'a> {
     answers: Answers,
     footprints: Footprints,
     ownership: Ownership,
+    lent: Lent,
     scope: Scope,
     fields: Vec<String>,
     functions: Vec<String>,

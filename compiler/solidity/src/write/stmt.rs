@@ -3,7 +3,8 @@
 use super::expr::unwidened;
 use super::function::Body;
 use super::{braces, list};
-use crate::declarable::{gives_several, is_spread};
+use crate::declarable::gives_several;
+use crate::lent::{results, returned_parts};
 
 use crate::prepare::{checks, is_checked, taken_members, wraps};
 use prisma_ir::{BinaryOp, Code, Expr, ExprKind, Failure, For, LocalId, Root, Stmt, negate};
@@ -54,6 +55,9 @@ impl Body<'_, '_> {
                     self.destructure(&members, call, &mut lines);
                     index += members.len();
                 }
+                Stmt::Let(local, call) if self.file.lent.argument(call, 0).is_some() => {
+                    self.destructure(&[(0, *local)], call, &mut lines)
+                }
                 Stmt::Let(local, value) if only_wraps && value.ty.is_word() => {
                     lines.extend(self.introduce(*local).map(|declaration| declaration + ";"));
                     lines.push(self.in_unchecked(|this| {
@@ -88,6 +92,9 @@ impl Body<'_, '_> {
     fn stmt(&mut self, stmt: &Stmt) -> String {
         match stmt {
             Stmt::Let(local, value) => self.declare_local(*local, value),
+            Stmt::Assign(_, call) if self.file.lent.argument(call, 0).is_some() => {
+                self.discard(call)
+            }
             Stmt::Assign(place, value) => self.assign(place, value),
             Stmt::Update(place, op, value) => self.update(place, *op, value),
             Stmt::Push(place, value) => self.push(place, value),
@@ -158,10 +165,33 @@ impl Body<'_, '_> {
 
     /// `members` are the locals that take the results, by position.
     fn destructure(&mut self, members: &[(usize, LocalId)], call: &Expr, lines: &mut Vec<String>) {
-        let (text, types) = (self.expr(call), call.ty.spread());
+        let (types, mut members) = (results(&call.ty), members.to_vec());
+        let mut is_returned = vec![true; types.len()];
+        let text = if let ExprKind::Call(callee, arguments) = &call.kind {
+            // A result that is an argument is named before the call.
+            let mut named = Vec::new();
+            for (result, is_returned) in is_returned.iter_mut().enumerate() {
+                let Some(position) = self.file.lent.parameter(*callee, result) else {
+                    continue;
+                };
+                *is_returned = false;
+                if let Some(taken) = members.iter().position(|it| it.0 == result) {
+                    let (local, value) = (
+                        members.remove(taken).1,
+                        self.kept(&arguments[position], Keeping::Owned),
+                    );
+                    let target = self.introduce(local).unwrap_or(self.names[local.0].clone());
+                    lines.push(format!("{target} = {value};"));
+                    named.push((position, self.names[local.0].clone()));
+                }
+            }
+            self.call(*callee, arguments, &named)
+        } else {
+            self.expr(call)
+        };
         let is_answer = matches!(call.kind, ExprKind::External(_));
         let mut targets = vec![(None, String::new()); types.len()];
-        for &(index, local) in members {
+        for &(index, local) in &members {
             targets[index] = (self.introduce(local), self.names[local.0].clone());
         }
         let mut checks = Vec::new();
@@ -190,7 +220,7 @@ impl Body<'_, '_> {
             .iter()
             .any(|(declaration, name)| declaration.is_none() && !name.is_empty());
         let mut parts = Vec::new();
-        for (declaration, name) in targets {
+        for ((declaration, name), _) in targets.into_iter().zip(is_returned).filter(|it| it.1) {
             match declaration {
                 Some(declaration) if !has_framed => parts.push(declaration),
                 declaration => {
@@ -201,6 +231,7 @@ impl Body<'_, '_> {
         }
         lines.push(match parts.iter().all(String::is_empty) {
             true => format!("{text};"),
+            false if parts.len() == 1 => format!("{} = {text};", parts[0]),
             false => format!("({}) = {text};", list(parts)),
         });
         lines.extend(checks);
@@ -243,16 +274,13 @@ impl Body<'_, '_> {
             Keeping::Owned => Keeping::Owned,
             _ => Keeping::Borrowed,
         };
-        let text = match &value.kind {
-            _ if value.ty.is_unit() => return "return;".to_owned(),
-            ExprKind::Aggregate(parts) if is_spread(&value.ty) => {
-                format!(
-                    "({})",
-                    list(parts.iter().map(|part| self.kept(part, keeping)))
-                )
-            }
-            _ => self.kept(unwidened(value), keeping),
-        };
-        format!("return {text};")
+        match &self.not_lent(returned_parts(value))[..] {
+            parts if parts.is_empty() || value.ty.is_unit() => "return;".to_owned(),
+            [one] => format!("return {};", self.kept(unwidened(one), keeping)),
+            parts => format!(
+                "return ({});",
+                list(parts.iter().map(|part| self.kept(part, keeping)))
+            ),
+        }
     }
 }
