@@ -205,7 +205,7 @@ pub mod app {
         #[cross]
         fn answer(&mut self) -> u64 {
             let mut items = [1, 2, 3];
-            items[1..].reverse(); //~ is a copy
+            items[1..].swap(0, 1); //~ is a copy
             items[1]
         }
     }
