@@ -79,6 +79,21 @@ fn the_evaluation() {
 }
 
 #[test]
+fn the_twins_in_vyper() {
+    let studies = snapshot("reports", "current");
+    let pairs = [
+        ("vyper", HANDWRITTEN),
+        (PRISMA_EVM, "vyper"),
+        (PRISMA_SOLIDITY, "vyper"),
+    ];
+    let claims = pairs.map(|(variant, base)| {
+        let cells = means(&studies, variant, base).join(" | ");
+        format!("| `{variant}` | `{base}` | {cells} |")
+    });
+    states("docs/vyper.md", &claims);
+}
+
+#[test]
 fn the_standard_contracts() {
     let studies = snapshot("reports/standard", "current");
     let calls: Vec<_> = (studies.values())
