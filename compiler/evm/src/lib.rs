@@ -257,7 +257,10 @@ impl Build {
     }
 
     fn creation(&mut self, deployed: &Code) -> Code {
-        self.finish(lower::constructor(self.context(), deployed))
+        let mut module = lower::constructor(self.context(), deployed);
+        // This code runs once, and is not deposited.
+        (module.costs.code_byte, module.costs.calls) = (0, 1);
+        self.finish(module)
     }
 
     fn bytecode(&mut self, deployed: &Code) -> Result<Bytecode, Diagnostic> {
@@ -287,7 +290,10 @@ impl Build {
 
     fn inspector(&mut self, deployed: Code) -> Inspector {
         let probes: Vec<&Entry> = self.machine.probes().collect();
-        let code = self.finish(lower::runtime(self.context(), &probes, None, None));
+        let mut module = lower::runtime(self.context(), &probes, None, None);
+        // Nobody pays for its gas.
+        module.passes = module.passes.remove(Pass::StackSearch);
+        let code = self.finish(module);
         let mut immutables = Vec::new();
         for (index, field) in self.machine.program.fields.iter().enumerate() {
             let (id, both) = (FieldId(index), [&deployed, &code]);

@@ -48,7 +48,7 @@ opcodes! {
         MulMod = 0x09,
         SignExtend = 0x0b, Lt = 0x10, Gt = 0x11, SLt = 0x12, SGt = 0x13, Eq = 0x14, IsZero = 0x15,
         And = 0x16, Or = 0x17, Xor = 0x18, Not = 0x19, Byte = 0x1a, Shl = 0x1b, Shr = 0x1c,
-        Sar = 0x1d, Address = 0x30, Origin = 0x32, Caller = 0x33, CallValue = 0x34, CallDataLoad = 0x35,
+        Sar = 0x1d, Clz = 0x1e, Address = 0x30, Origin = 0x32, Caller = 0x33, CallValue = 0x34, CallDataLoad = 0x35,
         CallDataSize = 0x36, CodeSize = 0x38, Timestamp = 0x42, Number = 0x43, ChainId = 0x46,
         GasPrice = 0x3a, BlockHash = 0x40, Coinbase = 0x41, Prevrandao = 0x44, BaseFee = 0x48;
     Reads: Keccak256 = 0x20, Balance = 0x31,
@@ -83,7 +83,7 @@ impl Opcode {
             Address | Origin | Caller | CallValue | CallDataSize | CodeSize | Timestamp
             | Number | ChainId | ReturnDataSize | SelfBalance | Gas => (0, 1),
             GasPrice | Coinbase | Prevrandao | BaseFee => (0, 1),
-            BlockHash | ExtCodeHash => (1, 1),
+            Clz | BlockHash | ExtCodeHash => (1, 1),
             Pop | Jump => (1, 0),
             IsZero | Not | CallDataLoad | Balance | ExtCodeSize | MLoad | SLoad | TLoad => (1, 1),
             MStore | MStore8 | SStore | TStore | JumpI | Return | Revert => (2, 0),

@@ -28,6 +28,7 @@ pub fn evaluate(opcode: Opcode, a: U256, b: U256) -> Option<U256> {
         Opcode::Or => a | b,
         Opcode::Xor => a ^ b,
         Opcode::Not => !a,
+        Opcode::Clz => U256::from(a.leading_zeros()),
         Opcode::Byte => (b << (8 * amount(a))) >> 248,
         Opcode::Shl => b << amount(a),
         Opcode::Shr => b >> amount(a),

@@ -136,6 +136,8 @@ builtins! {
         Slice => named("slice").fails(),
         /// An array or `Vec` of integers, addresses or `FixedBytes`, in ascending order.
         Sort => named("sorted"),
+        /// Of all 256 bits.
+        LeadingZeros => named("leading_zeros").takes(&[NUMBER]).gives(NUMBER),
         /// The digits of a number, without leading zeros.
         Decimal => named("decimal").takes(&[NUMBER]).gives(Type::String),
         /// As [`Builtin::Ecrecover`], but gives the zero address if there is no signer.

@@ -166,6 +166,9 @@ impl<'p> Evaluator<'p> {
                 self.value(value)?
             }
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments)?,
+            ExprKind::Builtin(Builtin::LeadingZeros, operands) => {
+                Value::Word(U256::from(self.word(&operands[0])?.leading_zeros()))
+            }
             ExprKind::Builtin(Builtin::Keccak256, operands) => match self.value(&operands[0])? {
                 Value::Bytes(bytes) => Value::Word(keccak256(bytes).into()),
                 Value::Word(_) | Value::List(_) => return Err(NOT_CONSTANT),

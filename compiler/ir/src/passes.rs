@@ -16,6 +16,8 @@ pub enum Stage {
     Layout,
     /// The bytecode back end's graph.
     Graph,
+    /// The bytecode back end's assembly.
+    Assembly,
     /// The IR, as the Solidity back end rewrites it.
     Solidity,
 }
@@ -90,14 +92,24 @@ registry! {
         Optional SimplifyGraph "simplify-graph" needs Ssa: "Folds constants and shares equal computations.",
         Optional Returned "returned" needs Ssa: "Replaces a call's result by its argument, if they are always the same.",
         Optional Inline "inline" needs Ssa: "Copies a function to its calls if that is cheaper.",
+        Optional Unroll "unroll" needs Ssa: "Writes out the turns of a short loop if that is cheaper.",
         Optional Storage "storage" needs Ssa: "Loads and stores a slot once between outgoing calls.",
         Optional PassSlots "pass-slots" needs Ssa: "Hands a function the slots that its callers have loaded.",
         Optional Repeats "repeats" needs Ssa: "Drops a call that repeats an earlier one.",
         Optional Reuse "reuse" needs Ssa: "Gives a repeated allocation one address.",
         Required Heap "heap" needs Ssa: "Turns allocations into addresses.",
+        Optional Comparisons "comparisons" needs Ssa: "Compares several fields of one word at once.",
+        Optional Switches "switches" needs Ssa: "Compares a number with several constants by one bit test.",
+        Optional Invariants "invariants" needs Ssa: "Computes before a loop what is the same in each turn.",
+        Optional Selects "selects" needs Ssa: "Replaces a short branch by arithmetic.",
+        Optional Induction "induction" needs Ssa: "Turns a loop's counter into the address that it stands for.",
         Optional Checks "checks" needs Ssa: "Lets neighbouring checks share one jump.",
         Optional Dead "dead" needs Ssa: "Removes what nothing uses.",
         Optional Hoist "hoist" needs Heap: "Computes in the dispatcher what several entries need.",
+        Optional ShareConstants "share-constants" needs Heap: "Pushes a wide constant once, and copies it.",
+    }
+    Assembly {
+        Optional StackSearch "stack-search" needs Heap: "Tries several ways to keep the values on the stack.",
     }
     Solidity {
         Optional ClearHashes "clear-hashes" needs Split: "Clears a hash after its last use, for the refund.",

@@ -200,6 +200,7 @@ impl Contract {
                 Stage::Preparation => prisma_evm::prepared(&machine, fork).to_string(),
                 Stage::Layout => prisma_evm::layout(&machine, fork),
                 Stage::Graph => prisma_evm::graph(&machine, fork),
+                Stage::Assembly => prisma_evm::assembly(&machine, fork).unwrap_or_default(),
                 Stage::Solidity => prisma_solidity::rewritten(&machine, fork)
                     .program
                     .to_string(),

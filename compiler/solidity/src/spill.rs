@@ -135,6 +135,7 @@ fn pending(expr: &Expr, earlier: usize) -> usize {
             | Builtin::AddMod
             | Builtin::MulMod
             | Builtin::MulDiv
+            | Builtin::LeadingZeros
             | Builtin::BalanceOf
             | Builtin::HasCode
             | Builtin::CodeHash

@@ -75,6 +75,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/protocol.rs",
     "language/sharing.rs",
     "language/storage.rs",
+    "language/tuning.rs",
     "language/variants.rs",
     "language/variants-awaited.rs",
     "language/words.rs",

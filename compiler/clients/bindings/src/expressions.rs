@@ -175,6 +175,9 @@ fn builtin_call(builtin: Builtin, arguments: &[TokenStream], ty: &TokenStream) -
     match builtin {
         Builtin::AbiEncode => quote!(#rt::encode(#values)),
         Builtin::AbiEncodePacked => quote!(#rt::encode_packed(#values)),
+        Builtin::LeadingZeros => {
+            quote!(#rt::U256::from(#rt::U256::leading_zeros(&#(#arguments)*)))
+        }
         Builtin::AbiDecode => quote!(#rt::abi_decode::<#ty>(#(#arguments),*)),
         Builtin::Sort => quote!(__checked::sorted(#(#arguments),*)),
         Builtin::Keccak256

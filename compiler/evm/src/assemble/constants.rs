@@ -3,7 +3,7 @@
 use super::Item::{self, Op, Push};
 use super::{Items, size};
 use crate::graph::Symbol;
-use crate::opcode::Opcode::{Add, Not, Shl, Shr, Sub};
+use crate::opcode::Opcode::{Add, Div, Not, Shl, Shr, Sub};
 use alloy_primitives::U256;
 use prisma_fork::{Costs, Fork};
 use prisma_ir::ones;
@@ -12,13 +12,17 @@ use smallvec::{SmallVec, smallvec};
 /// Code that leaves one word.
 type Recipe = SmallVec<[Item; 7]>;
 
-/// In gas, with bytes at [`Costs::gas_per_byte`].
+/// In gas, over a contract's life.
 pub fn push_cost(word: U256, costs: Costs) -> usize {
     cost(&cheapest(word, costs), costs)
 }
 
 pub fn push_size(word: U256, costs: Costs) -> usize {
     size(&cheapest(word, costs))
+}
+
+pub fn push_gas(word: U256, costs: Costs) -> usize {
+    gas(&cheapest(word, costs))
 }
 
 /// Resolves heap addresses, and replaces each constant by its cheapest code.
@@ -42,7 +46,11 @@ pub fn expand(items: &mut Items, heap: usize, fork: Fork, costs: Costs) {
 }
 
 fn cost(recipe: &[Item], costs: Costs) -> usize {
-    costs.gas_per_byte() * size(recipe) + 3 * recipe.len()
+    costs.deployed_byte() * size(recipe) + costs.calls * gas(recipe)
+}
+
+fn gas(recipe: &[Item]) -> usize {
+    3 * recipe.len() + 2 * usize::from(recipe.contains(&Op(Div)))
 }
 
 fn cheapest(word: U256, costs: Costs) -> Recipe {
@@ -60,7 +68,7 @@ fn cheapest(word: U256, costs: Costs) -> Recipe {
     best
 }
 
-/// Each leaves out a run of equal bits.
+/// Each leaves out a run of equal bits, or the repeats of a pattern.
 fn recipes(word: U256, mut offer: impl FnMut(&[Item])) {
     let (number, zeros) = (Item::number, word.trailing_zeros());
     offer(&[Push(word)]);
@@ -68,6 +76,9 @@ fn recipes(word: U256, mut offer: impl FnMut(&[Item])) {
     offer(&[Push(!word >> zeros), Op(Not), number(zeros), Op(Shl)]);
     if word == ones(word.bit_len()) {
         offer(&[number(0), Op(Not), number(word.leading_zeros()), Op(Shr)]);
+    }
+    if word.bit_len() > 128 && U256::MAX / (U256::MAX / word) == word {
+        offer(&[Push(U256::MAX / word), number(0), Op(Not), Op(Div)]);
     }
     let end = end_of_longest_run(word);
     let is_ones = word.bit(end - 1);

@@ -3,13 +3,14 @@
 
 use super::{Chunk, Ending, Item, Items, Label, peephole, size};
 use crate::opcode::Opcode;
+use crate::optimise::weigh;
 use crate::source_map::Provenance;
 use prisma_fork::Costs;
 use std::mem::take;
 
 /// A shared tail is wanted often, so its label tends to fit one byte.
 const JUMP_BYTES: usize = 3;
-const JUMP_GAS: usize = 12;
+const JUMP_GAS: f32 = 12.0;
 
 /// Merging one set of tails can make others alike.
 const ROUNDS: usize = 3;
@@ -73,6 +74,7 @@ fn tidy(chunks: &mut [Chunk]) {
                 }
             }
             chunk.items.append(next.items);
+            chunk.sides = next.sides;
             (chunk.ending, chunk.ending_origin) = (next.ending, next.ending_origin);
         }
         peephole::shorten(&mut chunks[label].items);
@@ -123,6 +125,8 @@ fn split_tail(chunks: &mut Vec<Chunk>, group: &[Label], common: usize) {
         let chunk = &mut chunks[label];
         let copy = chunk.items.split_off(chunk.items.len() - common);
         chunk.ending = ending;
+        tail.frequency += chunk.frequency;
+        tail.sides = [0, 1].map(|side| tail.sides[side] + chunk.sides[side]);
         chunk.ending_origin = copy.origins()[0].of_neighbour();
         copies.push(copy);
     }
@@ -161,26 +165,20 @@ fn pays(chunks: &[Chunk], group: &[Label], common: usize, costs: Costs) -> bool 
         Ending::Branch(_) => 2 * JUMP_BYTES,
         Ending::End => 0,
     };
-    // A jump that ends the tail only moves, and what a revert costs hardly matters.
-    let free = first.ending != Ending::End || tail.last() == Some(&Item::Op(Opcode::Revert));
-    let jump = JUMP_BYTES
-        + if free {
-            0
-        } else {
-            JUMP_GAS / costs.gas_per_byte()
+    let (whole, cut): (Vec<&Chunk>, Vec<&Chunk>) =
+        (group.iter().map(|&label| &chunks[label])).partition(|chunk| chunk.items.len() == common);
+    let jumps = cut.iter().map(|chunk| {
+        // A jump that ends the tail only moves, unless it would have fallen through.
+        let share = match first.ending {
+            Ending::Jump(_) | Ending::Branch(_) if chunk.depth == 0 => 0.0,
+            Ending::Jump(_) => 0.5,
+            _ if tail.last() == Some(&Item::Op(Opcode::Revert)) => 0.0,
+            _ => 1.0,
         };
-    let costs = group.iter().map(|&label| &chunks[label]).map(|chunk| {
-        if chunk.items.len() == common {
-            0
-        } else {
-            jump + 2 * chunk.depth
-        }
+        weigh(costs, JUMP_BYTES as f32, JUMP_GAS * share * chunk.frequency)
     });
-    let whole = group
-        .iter()
-        .filter(|&&label| chunks[label].items.len() == common);
-    let landings = whole.count();
     // One of them can fall through into the tail.
-    let cost = costs.sum::<usize>().saturating_sub(jump) + 1;
-    (group.len() - 1) * (size(tail) + ending) + landings > cost
+    let cost = jumps.clone().sum::<f32>() - jumps.fold(0.0, f32::max);
+    let saved = (group.len() - 1) * (size(tail) + ending) + whole.len();
+    weigh(costs, saved as f32 - 1.0, 0.0) > cost
 }

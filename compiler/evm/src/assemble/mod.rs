@@ -8,7 +8,7 @@ mod order;
 mod peephole;
 pub mod reverts;
 
-pub use constants::{push_cost, push_size};
+pub use constants::{push_cost, push_gas, push_size};
 pub use encode::Code;
 pub use items::Items;
 
@@ -42,6 +42,9 @@ pub struct Chunk {
     pub ending_origin: Provenance,
     /// How many loops it is in.
     pub depth: usize,
+    /// How often it runs in a call, and how often a branch at its end takes each side.
+    pub frequency: f32,
+    pub sides: [f32; 2],
     /// For the listing.
     pub name: Option<String>,
 }
@@ -72,16 +75,22 @@ pub enum Item {
 
 pub fn assemble(mut assembly: Assembly, fork: Fork, costs: Costs) -> Code {
     for chunk in &mut assembly.chunks {
-        constants::expand(&mut chunk.items, assembly.heap, fork, costs);
+        let calls = (costs.calls as f32 * chunk.frequency).ceil() as usize;
+        constants::expand(
+            &mut chunk.items,
+            assembly.heap,
+            fork,
+            Costs { calls, ..costs },
+        );
     }
     merge::merge(&mut assembly.chunks, costs);
     assembly.chunks.iter_mut().for_each(reverts::shorten_header);
-    let plain = order::arrange(&assembly.chunks, None);
+    let plain = order::arrange(&assembly.chunks, None, costs);
     let code = encode::encode(&plain, &assembly, fork);
     if code.data > 256
         && let Some(edge) = order::divert(&mut assembly.chunks, &plain)
     {
-        let diverted = order::arrange(&assembly.chunks, Some(edge));
+        let diverted = order::arrange(&assembly.chunks, Some(edge), costs);
         let other = encode::encode(&diverted, &assembly, fork);
         return std::cmp::min_by_key(code, other, |code| code.data);
     }

@@ -4,10 +4,14 @@
 use super::merge::reference_counts;
 use super::{Chunk, Ending, Item, Items, Label, peephole, size};
 use crate::opcode::Opcode;
+use crate::optimise::weigh;
+use prisma_fork::Costs;
 use std::cmp::Reverse;
 
 /// The addresses that fit a byte, less some for the labels that will turn out to need two.
 const SHORT_ADDRESSES: usize = 248;
+
+const JUMP_GAS: f32 = 11.0;
 
 /// A chunk in its place, with its jumps written out.
 pub struct Placed {
@@ -27,11 +31,11 @@ pub fn divert(chunks: &mut Vec<Chunk>, order: &[Placed]) -> Option<(Label, Label
     })?;
     let ending = Ending::Branch([revert, chunks.len()]);
     let chunk = &mut chunks[label];
-    let rest = Chunk::new(
-        chunk.items.split_off(index + 2),
-        chunk.ending,
-        chunk.ending_origin.clone(),
-    );
+    let rest = Chunk {
+        items: chunk.items.split_off(index + 2),
+        name: None,
+        ..chunk.clone()
+    };
     let check = chunk.items.split_off(index);
     (chunk.ending, chunk.ending_origin) = (ending, check.origins()[1].clone());
     chunks.push(rest);
@@ -39,9 +43,9 @@ pub fn divert(chunks: &mut Vec<Chunk>, order: &[Placed]) -> Option<(Label, Label
 }
 
 /// The `forced` edge, if any, falls through.
-pub fn arrange(chunks: &[Chunk], forced: Option<(Label, Label)>) -> Vec<Placed> {
+pub fn arrange(chunks: &[Chunk], forced: Option<(Label, Label)>, costs: Costs) -> Vec<Placed> {
     let counts = reference_counts(chunks);
-    let next = fall_throughs(chunks, &counts, forced);
+    let next = fall_throughs(chunks, &counts, forced, costs);
     let mut is_head: Vec<bool> = counts.iter().map(|&count| count > 0).collect();
     next.iter()
         .flatten()
@@ -105,6 +109,7 @@ fn fall_throughs(
     chunks: &[Chunk],
     counts: &[usize],
     forced: Option<(Label, Label)>,
+    costs: Costs,
 ) -> Vec<Option<Label>> {
     let mut edges = Vec::new();
     for (from, chunk) in chunks
@@ -113,17 +118,16 @@ fn fall_throughs(
         .filter(|(label, _)| counts[*label] > 0)
     {
         for (side, &to) in chunk.ending.targets().iter().enumerate() {
-            let negation = match (chunk.ending, side) {
-                (Ending::Branch(_), 0) => peephole::negation_cost(&chunk.items),
-                _ => 0,
-            };
             // A branch has a second way to fall through, so jumps choose first.
             let is_branch = matches!(chunk.ending, Ending::Branch(_));
-            let rank = (counts[to] > 1, negation, Reverse(side));
+            let depth = chunk.depth.min(chunks[to].depth);
+            let gain = gain(chunk, side, counts[to] == 1, costs) as i64;
+            // So does a branch whose other side may go to another chunk.
+            let has_choice = is_branch && counts[chunk.ending.targets()[1 - side]] == 1;
             edges.push((
-                Reverse(chunk.depth.min(chunks[to].depth)),
+                Reverse(depth),
                 is_branch,
-                rank,
+                (has_choice, Reverse((gain, side))),
                 from,
                 to,
             ));
@@ -147,13 +151,32 @@ fn fall_throughs(
     next
 }
 
+/// What it saves if this side of a chunk's ending falls through. `is_only` if no other leads there.
+fn gain(chunk: &Chunk, side: usize, is_only: bool, costs: Costs) -> f32 {
+    let Ending::Branch(_) = chunk.ending else {
+        return weigh(costs, f32::from(is_only), JUMP_GAS * chunk.frequency);
+    };
+    // If neither side falls through, the rarer one takes a second jump.
+    let spared = JUMP_GAS * chunk.sides[0].min(chunk.sides[1]);
+    let negation = if side == 0 {
+        peephole::negation_cost(&chunk.items) as f32
+    } else {
+        0.0
+    };
+    let landing = f32::from(is_only);
+    let gas = spared + landing * chunk.sides[side] - 3.0 * negation * chunk.frequency;
+    weigh(costs, landing - negation, gas)
+}
+
 fn place(chunks: &[Chunk], label: Label, next: Option<Label>) -> Placed {
     let (mut items, origin) = (chunks[label].items.clone(), &chunks[label].ending_origin);
     let rest = match chunks[label].ending {
         Ending::End => None,
         Ending::Jump(target) => Some(target),
         Ending::Branch([mut yes, mut no]) => {
-            if next == Some(yes) {
+            let [often, otherwise] = chunks[label].sides;
+            let is_free = next != Some(no) && peephole::negation_cost(&items) <= 0;
+            if next == Some(yes) || is_free && often < otherwise {
                 peephole::negate(&mut items);
                 (yes, no) = (no, yes);
             }

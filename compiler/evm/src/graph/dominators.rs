@@ -18,6 +18,8 @@ pub struct Flow {
     pub loops: Vec<Vec<BlockId>>,
     /// How many loops each block is in.
     pub depth: Vec<usize>,
+    /// The header of the smallest loop that each block is in.
+    pub innermost: Vec<Option<BlockId>>,
     /// Positions in reverse postorder.
     rank: Vec<usize>,
 }
@@ -31,6 +33,7 @@ impl Flow {
             dominator: vec![ENTRY; count],
             loops: vec![Vec::new(); count],
             depth: vec![0; count],
+            innermost: vec![None; count],
             rank: vec![UNREACHED; count],
         };
         for (rank, &block) in flow.order.iter().enumerate() {
@@ -108,14 +111,13 @@ impl Flow {
     }
 
     fn find_loops(&mut self) {
-        let mut last_loop = vec![None; self.rank.len()];
         for &header in &self.order {
             let all = self.predecessors[header].iter().copied();
             let mut pending: Vec<BlockId> = all
                 .filter(|&from| self.is_back_edge(from, header))
                 .collect();
             while let Some(block) = pending.pop() {
-                if last_loop[block].replace(header) != Some(header) {
+                if self.innermost[block].replace(header) != Some(header) {
                     self.loops[header].push(block);
                     self.depth[block] += 1;
                     if block != header {

@@ -3,6 +3,7 @@
 mod builder;
 mod dominators;
 mod index;
+mod liveness;
 mod op;
 mod print;
 mod validate;
@@ -10,6 +11,7 @@ mod validate;
 pub use builder::Builder;
 pub use dominators::{Flow, Scopes};
 pub use index::{BlockId, FunctionId, Temp, numbered};
+pub use liveness::{MAX_LIVE, live_in, pressures};
 pub use op::{Cell, Op, Region, Revert, Symbol, Value};
 pub use validate::validate;
 
@@ -102,6 +104,18 @@ impl Function {
         BlockId(self.blocks.len() - 1)
     }
 
+    /// Computes something pure for the exit of a block, unless that needs no code.
+    pub fn append(&mut self, id: BlockId, opcode: Opcode, operands: &[Value]) -> Value {
+        let second = operands.get(1).copied().unwrap_or(Value::ZERO);
+        Value::fold(opcode, operands[0], second).unwrap_or_else(|| {
+            let (result, block) = (self.temp(U256::MAX), &mut self.blocks[id]);
+            let instruction =
+                Instruction::new(Op::Evm(opcode), operands, &[result], &block.exit_loc);
+            block.instructions.push(instruction);
+            Value::Temp(result)
+        })
+    }
+
     pub fn block_ids(&self) -> impl Iterator<Item = BlockId> + use<> {
         (0..self.blocks.len()).map(BlockId)
     }
@@ -125,6 +139,15 @@ impl Function {
             block.for_each_use(|temp| counts[temp] += 1);
         }
         counts
+    }
+
+    /// The block that defines each temporary.
+    pub fn homes(&self) -> Vec<BlockId> {
+        let mut homes = vec![ENTRY; self.limits.len()];
+        for (id, block) in numbered(&self.blocks) {
+            block.definitions().for_each(|temp| homes[temp] = id);
+        }
+        homes
     }
 
     /// Numbers the temporaries afresh, without those that are gone.
@@ -159,6 +182,20 @@ impl Block {
         self.instructions
             .first()
             .map_or(&self.exit_loc, |first| &first.loc)
+    }
+
+    /// Its parameters, and the results of its instructions.
+    pub fn definitions(&self) -> impl Iterator<Item = Temp> {
+        let results = self.instructions.iter().flat_map(|each| &each.results);
+        self.parameters.iter().chain(results).copied()
+    }
+
+    /// The instruction that gives a value, if it is in this block.
+    pub fn definition(&self, value: Value) -> Option<&Instruction> {
+        let temp = value.temp()?;
+        self.instructions
+            .iter()
+            .rfind(|it| it.results[..] == [temp])
     }
 
     /// Changes each temporary, where it is defined and where it is used.

@@ -41,6 +41,8 @@ pub enum Op {
     LoadCode,
     /// A field that the constructor writes into the code, and its size in bytes.
     Immutable(FieldId, usize),
+    /// `(word) -> word`: keeps a constant on the stack.
+    Constant,
     /// A `STATICCALL` that cannot come back into the contract.
     Precompile,
     /// `(condition)`: reverts unless it is zero.
@@ -103,7 +105,7 @@ impl Op {
     pub fn effect(self) -> Effect {
         match self {
             Op::Evm(opcode) => opcode.effect(),
-            Op::Immutable(..) => Effect::Pure,
+            Op::Immutable(..) | Op::Constant => Effect::Pure,
             Op::Hash | Op::LoadCode => Effect::Scratch,
             Op::Load(_) | Op::Unallocated | Op::Get(_) => Effect::Reads,
             Op::FailIf(_) => Effect::Fails,

@@ -69,8 +69,8 @@ impl Checker<'_> {
         let expected = match instruction.op {
             Op::Evm(opcode) => opcode.arity(),
             Op::Immutable(..) | Op::Unallocated | Op::Answer | Op::Get(_) => (0, 1),
-            Op::Load(_) | Op::LoadCode | Op::Allocate => (1, 1),
             Op::Claim | Op::Release | Op::Set(_) => (1, 0),
+            Op::Load(_) | Op::LoadCode | Op::Constant | Op::Allocate => (1, 1),
             Op::Store(_) => (2, 0),
             Op::Hash => (2, 1),
             Op::Precompile => (6, 1),

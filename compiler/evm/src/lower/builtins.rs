@@ -7,6 +7,7 @@ use super::decode::Input;
 use crate::graph::{Exit, Value};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
+use prisma_fork::Fork;
 use prisma_ir::{Builtin, Expr, Panic, Type};
 use prisma_middle::analysis::{Keeping, lenders};
 
@@ -54,6 +55,7 @@ impl<'a> Lowering<'a> {
             Builtin::MulMod => {
                 self.on_words(arguments, |this, words| this.modular(Opcode::MulMod, words))
             }
+            Builtin::LeadingZeros => self.on_words(arguments, Self::leading_zeros),
             Builtin::MulDiv => self.on_words(arguments, Self::mul_div),
             Builtin::BalanceOf => {
                 let account = self.word(&arguments[0]);
@@ -75,6 +77,26 @@ impl<'a> Lowering<'a> {
             Builtin::Channel(_) => unreachable!("normal form has no channels"),
             Builtin::Create(child) => self.create(child, arguments),
         })
+    }
+
+    fn leading_zeros(&mut self, [word]: [Value; 1]) -> Value {
+        if self.fork >= Fork::Osaka {
+            return self.code.get(Opcode::Clz, &[word]);
+        }
+        let zeros = self.compute(Routine::LeadingZeros, [word], |this, [word]| {
+            // A binary search for the highest bit.
+            let (code, mut top) = (&mut this.code, Value::ZERO);
+            for power in (0..8_usize).rev() {
+                let probe = code.or(top, 1_usize << power);
+                let above = code.shr(probe, word);
+                let is_above = code.differ(above, Value::ZERO);
+                let step = code.shl(power, is_above);
+                top = code.or(top, step);
+            }
+            let (below, is_zero) = (code.xor(top, 255_usize), code.is_zero(word));
+            code.add(below, is_zero)
+        });
+        self.code.limited(zeros, U256::from(256))
     }
 
     fn on_words<const N: usize>(

@@ -51,6 +51,7 @@ pub enum Routine {
     EcrecoverOrZero,
     Decimal,
     MulDiv,
+    LeadingZeros,
 }
 
 impl<'a> Lowering<'a> {

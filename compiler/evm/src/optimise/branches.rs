@@ -7,7 +7,6 @@ use crate::graph::{
     Block, BlockId, ENTRY, Exit, Flow, Function, Instruction, Op, Replacements, Value, numbered,
 };
 use crate::opcode::Opcode;
-use alloy_primitives::U256;
 use std::mem::take;
 
 /// One change can make way for another, but rarely for long.
@@ -71,6 +70,12 @@ fn predecessor_counts(function: &Function) -> Vec<usize> {
 /// The exit of a block that does nothing else.
 fn bare_exit(block: &Block) -> Option<&Exit> {
     (block.parameters.is_empty() && block.instructions.is_empty()).then_some(&block.exit)
+}
+
+/// Whether two blocks do nothing but jump to the same place with the same values.
+pub fn lead_alike(function: &Function, a: BlockId, b: BlockId) -> bool {
+    let exits = [a, b].map(|id| bare_exit(&function.blocks[id]));
+    matches!(exits, [Some(Exit::Jump(x, given)), Some(Exit::Jump(y, same))] if (x, given) == (y, same))
 }
 
 /// Skips empty blocks, settles constant branches, and turns branches to a revert into checks.
@@ -161,22 +166,13 @@ fn select_flag(
         if a > b {
             flag = negate(function, id, flag);
         }
-        append(function, id, Opcode::Add, &[flag, a.min(b)])
+        function.append(id, Opcode::Add, &[flag, a.min(b)])
     });
     Some(chosen.collect())
 }
 
 fn negate(function: &mut Function, id: BlockId, condition: Value) -> Value {
-    append(function, id, Opcode::IsZero, &[condition])
-}
-
-/// Computes something for the exit of a block.
-fn append(function: &mut Function, id: BlockId, opcode: Opcode, operands: &[Value]) -> Value {
-    let result = function.temp(U256::MAX);
-    let block = &mut function.blocks[id];
-    let instruction = Instruction::new(Op::Evm(opcode), operands, &[result], &block.exit_loc);
-    block.instructions.push(instruction);
-    Value::Temp(result)
+    function.append(id, Opcode::IsZero, &[condition])
 }
 
 /// Removes each parameter that can only get one value.

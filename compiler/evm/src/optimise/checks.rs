@@ -24,6 +24,8 @@ struct Check {
     revert: usize,
     condition: Value,
     locs: Vec<DebugLoc>,
+    /// How many instructions come before it.
+    position: usize,
 }
 
 pub fn tighten(function: &mut Function, costs: Costs) {
@@ -60,19 +62,21 @@ impl Tightener<'_> {
             match instruction.op {
                 Op::FailIf(revert) => {
                     self.loc = instruction.loc.clone();
+                    let other = waiting.take_if(|other| other.revert != revert);
+                    self.check(other);
                     let (mut condition, mut locs) =
                         (self.shorten(instruction.operands[0]), Vec::new());
-                    if let Some(earlier) = waiting.take_if(|other| other.revert == revert) {
+                    if let Some(earlier) = waiting.take() {
                         (condition, locs) =
                             (self.either(earlier.condition, condition), earlier.locs);
                     }
                     locs.push(instruction.loc);
-                    let earlier = waiting.replace(Check {
+                    waiting = Some(Check {
                         revert,
                         condition,
                         locs,
+                        position: self.instructions().len(),
                     });
-                    self.check(earlier);
                     continue;
                 }
                 op if op.effect() == Effect::Pure => {
@@ -96,8 +100,10 @@ impl Tightener<'_> {
     fn check(&mut self, check: Option<Check>) {
         if let Some(check) = check {
             let (op, loc) = (Op::FailIf(check.revert), DebugLoc::merged(&check.locs));
-            self.instructions()
-                .push(Instruction::new(op, &[check.condition], &[], &loc));
+            self.instructions().insert(
+                check.position,
+                Instruction::new(op, &[check.condition], &[], &loc),
+            );
         }
     }
 

@@ -1,7 +1,7 @@
 //! What is known at some point of a function, from the code and the checks that dominate it.
 
 use super::range::Range;
-use crate::graph::{Op, Temp, Value};
+use crate::graph::{BlockId, Flow, Function, Op, Scopes, Temp, Value};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::{amount, ones};
@@ -118,6 +118,33 @@ impl Facts {
             self.trace(a, left, steps - 1);
             self.trace(b, right, steps - 1);
         }
+    }
+}
+
+/// Visits each block with what definitions and checks say at its end. Branches are left out.
+pub fn walk(function: &Function, flow: &Flow, mut visit: impl FnMut(BlockId, &Facts)) {
+    let (mut facts, mut scopes) = (
+        Facts::with_capacity(function.limits.len()),
+        Scopes::default(),
+    );
+    let declared = |temp: Temp| Range::up_to(function.limits[temp]);
+    for &id in &flow.order {
+        facts.truncate(scopes.enter(flow, id, facts.count()));
+        let block = &function.blocks[id];
+        block
+            .definitions()
+            .for_each(|temp| facts.declare(temp, declared(temp)));
+        for each in &block.instructions {
+            match (each.op, &each.operands[..], &each.results[..]) {
+                (Op::FailIf(_), &[condition], _) => facts.assume(condition, false),
+                (Op::Evm(opcode), &([a, b] | [a @ b]), &[result]) => {
+                    let range = Range::of(opcode, &facts.range(a), &facts.range(b));
+                    facts.define(result, (each.op, a, b), range.and(declared(result)));
+                }
+                _ => {}
+            }
+        }
+        visit(id, &facts);
     }
 }
 

@@ -2,16 +2,62 @@
 //! on the whole.
 
 use super::calls::Calls;
-use super::size::{CALL_BYTES, block_size};
-use crate::graph::{Block, BlockId, Exit, Flow, Function, FunctionId, Module, Op, Temp};
+use super::frequency::{Frequencies, weigh};
+use super::size::{CALL_BYTES, Folding, block_size, operand_size};
+use crate::graph::{
+    Block, BlockId, ENTRY, Exit, Flow, Function, FunctionId, Module, Op, Temp, Value, numbered,
+};
+use crate::word::evaluate;
+use alloy_primitives::U256;
+use prisma_fork::Costs;
+use rustc_hash::FxHashSet;
 
 /// Of going there and back.
-const CALL_GAS: usize = 30;
+const CALL_GAS: f32 = 30.0;
 
-/// Tells whether it changed anything.
-pub fn inline(module: &mut Module, calls: &Calls) -> bool {
-    let chosen = choose(module, calls);
-    for &id in calls.top_down.iter().filter(|&&id| !chosen[id]) {
+/// Outside loops, most transactions do not get to a given call.
+const OUTSIDE_LOOPS: f32 = 0.125;
+
+/// Of its label and its way back. It also has to drop each argument.
+const FRAME_BYTES: usize = 3;
+
+/// A larger function is copied to all of its calls, or to none.
+pub const SMALL_BYTES: usize = 128;
+
+/// A caller, its block, and an index into that block's instructions.
+type Site = (FunctionId, BlockId, usize);
+
+/// The functions to copy to all their calls, and further single calls.
+struct Chosen {
+    functions: Vec<bool>,
+    sites: FxHashSet<Site>,
+}
+
+impl Chosen {
+    fn none(module: &Module) -> Chosen {
+        Chosen {
+            functions: vec![false; module.functions.len()],
+            sites: FxHashSet::default(),
+        }
+    }
+}
+
+/// It adds at most `room` bytes. Tells whether it changed anything.
+pub fn inline(module: &mut Module, calls: &Calls, room: usize) -> bool {
+    let chosen = choose(module, calls, room as f32);
+    apply(module, calls, &chosen);
+    chosen.functions.contains(&true) || !chosen.sites.is_empty()
+}
+
+/// Whatever that costs. The function must not be recursive.
+pub fn everywhere(module: &mut Module, calls: &Calls, callee: FunctionId) {
+    let mut chosen = Chosen::none(module);
+    chosen.functions[callee] = true;
+    apply(module, calls, &chosen);
+}
+
+fn apply(module: &mut Module, calls: &Calls, chosen: &Chosen) {
+    for &id in calls.top_down.iter().filter(|&&id| !chosen.functions[id]) {
         let mut function = std::mem::take(&mut module.functions[id]);
         let mut block = 0;
         // This also reaches the blocks that are added on the way.
@@ -20,7 +66,8 @@ pub fn inline(module: &mut Module, calls: &Calls) -> bool {
             while let Some(previous) = index.checked_sub(1) {
                 index = previous;
                 if let Op::Call(callee) = function.blocks[block].instructions[index].op
-                    && chosen[callee]
+                    && (chosen.functions[callee]
+                        || chosen.sites.contains(&(id, BlockId(block), index)))
                 {
                     expand(
                         &mut function,
@@ -34,42 +81,107 @@ pub fn inline(module: &mut Module, calls: &Calls) -> bool {
         }
         module.functions[id] = function;
     }
-    chosen.contains(&true)
 }
 
-fn choose(module: &Module, calls: &Calls) -> Vec<bool> {
-    let count = module.functions.len();
-    let (mut sites, mut savings) = (vec![0; count], vec![0; count]);
+fn choose(module: &Module, calls: &Calls, mut room: f32) -> Chosen {
+    let (count, costs) = (module.functions.len(), module.costs);
+    let mut chosen = Chosen::none(module);
+    if calls.top_down.len() == 1 {
+        return chosen;
+    }
+    let mut sites: Vec<Vec<(Site, &[Value])>> = vec![Vec::new(); count];
     for &id in &calls.top_down {
-        let function = &module.functions[id];
-        if function.callees().next().is_none() {
-            continue;
-        }
-        let blocks = function.blocks.iter().zip(Flow::of(function).depth);
-        let instructions =
-            blocks.flat_map(|(block, depth)| block.instructions.iter().map(move |it| (it, depth)));
-        for (instruction, depth) in instructions {
-            // Outside loops, most transactions do not get to a given call.
-            let gas = if depth > 0 { CALL_GAS } else { CALL_GAS / 8 };
-            if let Op::Call(callee) = instruction.op {
-                sites[callee] += 1;
-                savings[callee] += CALL_BYTES + gas / module.costs.gas_per_byte();
+        for (block, code) in numbered(&module.functions[id].blocks) {
+            for (index, instruction) in code.instructions.iter().enumerate() {
+                if let Op::Call(callee) = instruction.op {
+                    sites[callee].push(((id, block, index), &instruction.operands));
+                }
             }
         }
     }
-    let (mut chosen, mut sizes) = (vec![false; count], vec![0; count]);
+    let frequencies = Frequencies::of(module, calls);
+    let mut sizes = vec![0; count];
     for &id in calls.top_down.iter().rev() {
-        let inlined = |callee: FunctionId| chosen[callee].then(|| sizes[callee]);
-        let blocks = module.functions[id].blocks.iter();
-        let size: usize = blocks
-            .map(|block| block_size(block, &inlined, module.costs))
+        let function = &module.functions[id];
+        let inlined = |callee: FunctionId| chosen.functions[callee].then(|| sizes[callee]);
+        let size: usize = function
+            .blocks
+            .iter()
+            .map(|block| block_size(block, &inlined, costs))
             .sum();
         sizes[id] = size;
-        chosen[id] = sites[id] > 0
-            && !calls.summaries[id].recursive
-            && size * (sites[id] - 1) <= savings[id] + 3;
+        if sites[id].is_empty() || calls.summaries[id].recursive {
+            continue;
+        }
+        let changes = sites[id].iter().map(|&(site, arguments)| {
+            let (bytes, gas) = change(function, size, arguments, costs);
+            let often = frequencies[site.0][site.1];
+            let often = if often > 1.0 {
+                often
+            } else {
+                often * OUTSIDE_LOOPS
+            };
+            (site, bytes, weigh(costs, bytes, gas * often))
+        });
+        let changes: Vec<(Site, f32, f32)> = changes.collect();
+        let shared = (size + FRAME_BYTES + function.blocks[ENTRY].parameters.len()) as f32;
+        let growth = changes.iter().map(|it| it.1).sum::<f32>() - shared;
+        let of_all = changes.iter().map(|it| it.2).sum::<f32>() - weigh(costs, shared, 0.0);
+        let busy = changes
+            .iter()
+            .filter(|it| it.2 < 0.0 && size <= SMALL_BYTES);
+        if changes.len() == 1 || growth <= room && of_all <= busy.clone().map(|it| it.2).sum() {
+            chosen.functions[id] = true;
+            room -= growth.max(0.0);
+            continue;
+        }
+        for &(site, bytes, _) in busy {
+            if bytes <= room {
+                chosen.sites.insert(site);
+                room -= bytes.max(0.0);
+            }
+        }
     }
     chosen
+}
+
+/// The bytes and the gas that a copy of a function adds, in the place of one call.
+fn change(callee: &Function, size: usize, arguments: &[Value], costs: Costs) -> (f32, f32) {
+    let pushes = arguments
+        .iter()
+        .map(|it| operand_size(it, costs) as f32 - 0.5);
+    let bytes = size as f32 - CALL_BYTES as f32 - pushes.sum::<f32>();
+    let gas = -CALL_GAS - 3.0 * arguments.len() as f32;
+    if size > SMALL_BYTES || arguments.iter().all(|it| it.constant().is_none()) {
+        return (bytes, gas);
+    }
+    let given = callee.blocks[ENTRY].parameters.iter().zip(arguments);
+    let mut known: FxHashSet<Temp> = given
+        .filter_map(|(&temp, it)| it.constant().map(|_| temp))
+        .collect();
+    let (mut before, mut after) = (Folding::default(), Folding::default());
+    for block in Flow::reverse_postorder(callee)
+        .into_iter()
+        .map(|id| &callee.blocks[id])
+    {
+        for instruction in &block.instructions {
+            let is_known = |it: &Value| {
+                it.temp()
+                    .map_or(it.constant().is_some(), |it| known.contains(&it))
+            };
+            if matches!(instruction.op, Op::Evm(it) if evaluate(it, U256::ZERO, U256::ZERO).is_some())
+                && instruction.operands.iter().all(is_known)
+            {
+                known.extend(&instruction.results);
+            }
+        }
+        before.add(block, &|_| false, costs);
+        after.add(block, &|temp| known.contains(&temp), costs);
+    }
+    (
+        bytes + after.bytes as f32 - before.bytes as f32,
+        gas - after.saved_gas as f32,
+    )
 }
 
 /// Splits a block at a call, and joins the halves through a copy of the callee.

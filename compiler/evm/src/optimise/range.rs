@@ -136,6 +136,10 @@ impl Range {
                 Range::bits(set, set | !known)
             }
             Opcode::Not => Range::bits(!a.possible, !a.set),
+            Opcode::Clz => {
+                let [least, most] = [a.max, a.min].map(|it| U256::from(it.leading_zeros()));
+                Range::between(least, most)
+            }
             Opcode::Byte => Range::up_to(ones(8)),
             Opcode::Shl => b.shifted_left(amount(a.min), amount(a.max)),
             Opcode::Shr => b.shifted_right(amount(a.min), amount(a.max)),

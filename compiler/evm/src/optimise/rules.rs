@@ -88,6 +88,12 @@ impl Simplifier<'_> {
     }
 
     fn sum(&mut self, opcode: Opcode, a: Value, b: Value) -> Option<Value> {
+        if let (Add, Some((Const(first), rest)), Const(more)) = (opcode, self.operands(a, Sub), b) {
+            return Some(self.compute(Sub, first.wrapping_add(more).into(), rest));
+        }
+        if let (Sub, Const(first), Some((rest, less))) = (opcode, a, self.with_constant(b, Add)) {
+            return Some(self.compute(Sub, first.wrapping_sub(less).into(), rest));
+        }
         let inner = self.operands(a, Add);
         match (opcode, inner, b) {
             (Sub, _, _) if a == b => Some(Value::ZERO),

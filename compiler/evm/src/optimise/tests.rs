@@ -222,7 +222,7 @@ fn inline_takes_small_functions_and_those_with_one_call() {
     });
     let mut module = with_functions(vec![caller, squares(2), squares(40), squares(40)]);
     let calls = Calls::of(&module);
-    assert!(inline::inline(&mut module, &calls));
+    assert!(inline::inline(&mut module, &calls, 0));
     assert_eq!(
         Vec::from_iter(module.functions[MAIN].callees()),
         [FunctionId(2); 2]
@@ -273,8 +273,8 @@ fn checks_share_a_jump_if_they_revert_alike() {
     b0(t0, t1):
       t2 = Or t0, t1
       t3 = Shr 0xa0, t2
-      t4 = Shr 0xa0, t0
       FailIf(0) t3
+      t4 = Shr 0xa0, t0
       FailIf(1) t4
       Return
     ");

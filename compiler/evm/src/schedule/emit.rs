@@ -1,10 +1,11 @@
 //! Schedules the instructions of a block.
 
 use super::Scheduler;
+use super::search::Choice;
 use super::stack::Slot;
 use crate::assemble::{Chunk, Ending, Item, Label};
-use crate::graph::{BlockId, Exit, FunctionId, Instruction, MAIN, Op, Temp, Value};
-use crate::opcode::Opcode;
+use crate::graph::{BlockId, Exit, FunctionId, Instruction, Op, Temp, Value};
+use crate::opcode::{Effect, Opcode};
 use crate::source_map::Provenance;
 use prisma_ir::DebugLoc;
 use std::mem::take;
@@ -14,7 +15,8 @@ impl<'a> Scheduler<'a> {
         let (plan, block) = (self.plan, &self.plan.function.blocks[id]);
         self.current = id.0;
         self.chunks[id].depth = plan.flow.depth[id];
-        self.must_balance = plan.id != MAIN || plan.flow.depth[id] > 0;
+        self.chunks[id].frequency = plan.frequencies[id];
+        self.must_balance = plan.must_balance(id);
         let mut live_out: Vec<Temp> = Vec::new();
         for &successor in block.exit.successors() {
             live_out.extend(&plan.live_in[successor]);
@@ -28,14 +30,39 @@ impl<'a> Scheduler<'a> {
         self.locate(block.loc());
         let hidden = self.enter(id);
         for instruction in &block.instructions {
-            if !plan.trees.contains(instruction) {
+            if plan.trees.contains(instruction) {
+                let result = instruction.results[0];
+                if plan.trees.is_overtaken(result)
+                    && self.stack.choices.ask(Choice::Advance(result))
+                {
+                    self.advanced.push(result);
+                    self.statement(instruction);
+                }
+            } else if self.is_pure(instruction)
+                && self
+                    .stack
+                    .choices
+                    .ask(Choice::Defer(instruction.results[0]))
+            {
+                self.deferred.push(instruction);
+            } else {
                 self.statement(instruction);
             }
         }
+        for instruction in take(&mut self.deferred) {
+            self.statement(instruction);
+        }
         self.locate(&block.exit_loc);
+        if self.stack.nearest_dead().is_some() && self.stack.choices.ask(Choice::Tidy(id)) {
+            self.stack.remove_dead(self.stack.live_height());
+        }
         self.make_room(block.exit.operands(), 0);
         let ending = self.exit(id, hidden);
+        if let Exit::Branch(_, targets) = block.exit {
+            self.chunks[self.current].sides = targets.map(|it| plan.frequencies[it]);
+        }
         self.end_chunk(ending);
+        self.advanced.clear();
         live_out.iter().for_each(|&temp| self.stack.uses[temp] = 0);
         for temp in block.exit.operands().iter().filter_map(|each| each.temp()) {
             self.stack.uses[temp] = 0;
@@ -114,7 +141,35 @@ impl<'a> Scheduler<'a> {
         }
     }
 
+    /// The instruction that gives a value, if it is to run where that is needed.
+    fn tree(&self, value: Value) -> Option<&'a Instruction> {
+        let tree = self.plan.trees.get(value)?;
+        (!self.advanced.contains(&tree.results[0])).then_some(tree)
+    }
+
+    /// Whether all of its tree is.
+    fn is_pure(&self, instruction: &Instruction) -> bool {
+        let mut trees = instruction.operands.iter().filter_map(|&it| self.tree(it));
+        instruction.op.effect() == Effect::Pure && trees.all(|it| self.is_pure(it))
+    }
+
+    /// Computes the deferred values that an instruction needs.
+    fn catch_up(&mut self, instruction: &Instruction) {
+        for &operand in instruction.operands.iter().rev() {
+            let gives_it = |it: &&Instruction| Value::Temp(it.results[0]) == operand;
+            if let Some(index) = self.deferred.iter().position(gives_it) {
+                let needed = self.deferred.remove(index);
+                self.statement(needed);
+            } else if let Some(tree) = self.tree(operand) {
+                self.catch_up(tree);
+            }
+        }
+    }
+
     fn statement(&mut self, instruction: &'a Instruction) {
+        if !self.deferred.is_empty() {
+            self.catch_up(instruction);
+        }
         self.locate(&instruction.loc);
         self.stack.limit_height();
         self.make_room(&instruction.operands, self.beneath_operands(instruction));
@@ -133,6 +188,13 @@ impl<'a> Scheduler<'a> {
         }
         self.stack.store_spilled(results.len() + saved.len());
         self.note_spilled(results);
+        if let (&[result], Some(depth @ 1..)) = (&results[..], self.stack.nearest_dead())
+            && self.must_balance
+            && self.stack.choices.ask(Choice::Settle(result))
+        {
+            self.stack.swap(depth);
+            self.stack.pop();
+        }
     }
 
     /// How many slots an instruction fills before it fetches its operands.
@@ -148,7 +210,7 @@ impl<'a> Scheduler<'a> {
     fn make_room(&mut self, operands: &[Value], extra: usize) {
         let extra = extra + operands.len().saturating_sub(1);
         for &operand in operands {
-            match (self.plan.trees.get(operand), operand) {
+            match (self.tree(operand), operand) {
                 (Some(tree), _) => {
                     self.make_room(&tree.operands, extra + self.beneath_operands(tree))
                 }
@@ -183,6 +245,13 @@ impl<'a> Scheduler<'a> {
         use Opcode::{CodeCopy, Keccak256, MLoad, MStore};
         let (op, number) = (Item::Op, Item::number);
         let code: &[Item] = match (instruction.op, &instruction.operands[..]) {
+            (Op::Evm(Opcode::MStore8), &[target, byte])
+                if let Some(source) = self.byte_of_code(byte) =>
+            {
+                self.operands(&[target, source, Value::ONE]);
+                self.stack.slots.pop();
+                &[op(CodeCopy)]
+            }
             (Op::Evm(opcode), &[a, b]) => &[op(self.binary(opcode, a, b))],
             (Op::Store(cell), &[slot, word]) => {
                 let opcode = if cell.region.transient {
@@ -218,6 +287,7 @@ impl<'a> Scheduler<'a> {
                     Op::Evm(opcode) => &[op(opcode)],
                     Op::Load(cell) if cell.region.transient => &[op(Opcode::TLoad)],
                     Op::Load(_) => &[op(Opcode::SLoad)],
+                    Op::Constant => &[],
                     Op::Precompile => &[op(Opcode::StaticCall)],
                     Op::Immutable(field, bytes) => &[Item::Immutable(field, bytes)],
                     _ => unreachable!("the optimiser replaces {other:?}"),
@@ -227,6 +297,19 @@ impl<'a> Scheduler<'a> {
         self.stack.code.extend(code);
         let remaining = self.stack.slots.len() - instruction.operands.len();
         self.stack.slots.truncate(remaining);
+    }
+
+    /// The address of a byte that is read from the code for this one use, which can then copy it.
+    fn byte_of_code(&mut self, value: Value) -> Option<Value> {
+        let byte = self
+            .tree(value)
+            .filter(|it| it.op == Op::Evm(Opcode::Byte))?;
+        let load = self.tree(byte.operands[1])?;
+        (byte.operands[0] == Value::ZERO && load.op == Op::LoadCode).then(|| {
+            self.stack.uses[byte.results[0]] -= 1;
+            self.stack.uses[load.results[0]] -= 1;
+            load.operands[0]
+        })
     }
 
     fn check(&mut self, revert: usize, condition: &[Value]) {
@@ -245,6 +328,7 @@ impl<'a> Scheduler<'a> {
         let next = self.chunks.len();
         self.chunks.push(Chunk {
             depth: self.chunks[self.current].depth,
+            frequency: self.chunks[self.current].frequency,
             ..Chunk::default()
         });
         self.mark(Item::Label(self.plan.first_label + next), Provenance::Call);
@@ -268,11 +352,18 @@ impl<'a> Scheduler<'a> {
             false
         } else if self.lie_ready(&[b, a]) == 2 {
             true
-        } else if either_way {
-            self.urgency(a) > self.urgency(b)
         } else {
-            // It costs a swap, but spares a copy and a dead value.
-            self.urgency(a) == 4 && self.urgency(b) < 3
+            let urgencies = [a, b].map(|it| self.urgency(it));
+            let by_rule = match either_way {
+                true => urgencies[0] > urgencies[1],
+                // It costs a swap, but spares a copy and a dead value.
+                false => urgencies[0] == 4 && urgencies[1] < 3,
+            };
+            let temp = a
+                .temp()
+                .or(b.temp())
+                .filter(|_| urgencies[0] > 1 || either_way && urgencies[1] > 1);
+            by_rule != temp.is_some_and(|it| self.stack.choices.ask(Choice::Reverse(it)))
         };
         let (top, below) = if a_first { (b, a) } else { (a, b) };
         let mut swapped = a_first;
@@ -295,7 +386,7 @@ impl<'a> Scheduler<'a> {
 
     /// How much is gained by evaluating a value while nothing else is on top of the stack.
     fn urgency(&self, value: Value) -> usize {
-        let Some(instruction) = self.plan.trees.get(value) else {
+        let Some(instruction) = self.tree(value) else {
             return match self.stack.last_use_depth(value) {
                 _ if self.stack.has_operands() => 0,
                 Some(0) => 4,
@@ -334,7 +425,7 @@ impl<'a> Scheduler<'a> {
     }
 
     fn operand(&mut self, value: Value) {
-        let Some(instruction) = self.plan.trees.get(value) else {
+        let Some(instruction) = self.tree(value) else {
             return self.stack.fetch(value);
         };
         let outer = self.locate(&instruction.loc);

@@ -4,6 +4,7 @@
 //! Code that never returns may leave dead values beneath, of which each way has its own number.
 
 use super::Scheduler;
+use super::search::Choice;
 use super::shuffle::{Move, REACH, shuffle};
 use super::stack::Slot;
 use crate::graph::{BlockId, MAIN, Temp, Value};
@@ -23,6 +24,15 @@ pub struct Join {
     slots: Vec<Slot>,
     /// At most this many dead values lie beneath.
     hidden: usize,
+}
+
+impl Join {
+    pub fn dead(&self) -> usize {
+        self.slots
+            .iter()
+            .filter(|&&slot| slot == Slot::Junk)
+            .count()
+    }
 }
 
 impl Scheduler<'_> {
@@ -115,8 +125,8 @@ impl Scheduler<'_> {
         if height(self) + parameters.len() > most {
             self.stack.remove_dead(height(self));
         }
-        let present = &self.stack.slots[self.stack.slots.len() - height(self)..];
-        let mut slots: Vec<Slot> = present
+        let count = height(self);
+        let mut slots: Vec<Slot> = self.stack.slots[self.stack.slots.len() - count..]
             .iter()
             .map(|&slot| self.if_live_in(to, slot))
             .collect();
@@ -125,9 +135,24 @@ impl Scheduler<'_> {
                 continue;
             }
             let depth = argument.temp().and_then(|temp| self.stack.depth(temp));
-            match depth.map(|depth| present.len() - 1 - depth) {
+            match depth.map(|depth| count - 1 - depth) {
                 Some(index) if slots[index] == Slot::Junk => slots[index] = Slot::Temp(parameter),
-                _ => slots.push(Slot::Temp(parameter)),
+                _ => {
+                    let hole = slots.iter().rposition(|&slot| slot == Slot::Junk);
+                    match hole.filter(|_| self.stack.choices.ask(Choice::Settle(parameter))) {
+                        Some(index) => slots[index] = Slot::Temp(parameter),
+                        None => slots.push(Slot::Temp(parameter)),
+                    }
+                }
+            }
+        }
+        let top = slots.len().saturating_sub(1);
+        for index in 0..top {
+            if let Slot::Temp(temp) = slots[index]
+                && parameters.contains(&temp)
+                && self.stack.choices.ask(Choice::Raise(temp))
+            {
+                slots.swap(index, top);
             }
         }
         if slots.len() > MAX_SLOTS {
@@ -142,7 +167,7 @@ impl Scheduler<'_> {
     }
 
     /// A stack of only the live values, if copying those is less work than removing the dead.
-    fn afresh(&self, to: BlockId) -> Option<Join> {
+    fn afresh(&mut self, to: BlockId) -> Option<Join> {
         let parameters = self.plan.function.blocks[to].parameters.iter();
         let present = &self.stack.slots[self.stack.slots.len() - self.stack.live_height()..];
         let kept = present.iter().map(|&slot| self.if_live_in(to, slot));
@@ -153,7 +178,8 @@ impl Scheduler<'_> {
             .filter(|&&slot| self.stack.is_dead(slot))
             .count();
         let is_in_reach = present.len() + slots.len() <= REACH;
-        (is_in_reach && slots.len() < dead).then_some(Join { slots, hidden: 0 })
+        (is_in_reach && (slots.len() < dead) != self.stack.choices.ask(Choice::Afresh(to)))
+            .then_some(Join { slots, hidden: 0 })
     }
 
     /// Leaves the results, the first lowest, and the return address on top.

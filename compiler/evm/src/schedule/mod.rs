@@ -5,22 +5,36 @@
 
 mod emit;
 mod joins;
-mod liveness;
+mod order;
 mod reasons;
+mod search;
 mod shuffle;
 mod stack;
 mod trees;
 
 use super::assemble::{Assembly, Chunk, Item, Items, Label, reverts};
-use super::graph::{BlockId, ENTRY, Exit, Flow, Function, FunctionId, MAIN, Module, Temp};
-use super::optimise::Calls;
+use super::graph::{
+    BlockId, ENTRY, Exit, Flow, Function, FunctionId, Instruction, MAIN, Module, Temp, live_in,
+};
+use super::optimise::{Calls, Frequencies};
 use joins::Join;
-use prisma_ir::DebugLoc;
+use prisma_fork::Costs;
+use prisma_ir::{DebugLoc, Pass};
 use stack::Stack;
 use trees::Trees;
 
+/// The search tries about so many instructions in a module: within these bounds for each of its own.
+const SEARCHED: usize = 16_000;
+const EFFORTS: [usize; 2] = [2, 48];
+
 pub fn schedule(mut module: Module) -> Assembly {
     let calls = Calls::of(&module);
+    let frequencies = Frequencies::of(&module, &calls);
+    let sizes = calls
+        .top_down
+        .iter()
+        .map(|&id| module.functions[id].instructions().count());
+    let effort = (SEARCHED / (1 + sizes.sum::<usize>())).clamp(EFFORTS[0], EFFORTS[1]);
     // Each function's label is its number.
     let mut chunks = vec![Chunk::default(); module.functions.len()];
     let reverts = reverts::add(&module.reverts, &mut chunks, &mut module.data);
@@ -42,19 +56,29 @@ pub fn schedule(mut module: Module) -> Assembly {
             reverts: &reverts,
             texts: &texts,
             return_address,
-            live_in: liveness::live_in(function, &flow, return_address),
+            live_in: live_in(function, &flow, return_address),
             trees: Trees::of(function, &calls),
+            order: order::of(function, &flow, &frequencies[id]),
+            frequencies: &frequencies[id],
+            costs: module.costs,
             flow,
             first_label: chunks.len(),
         };
         let mut spilled = vec![false; function.limits.len()];
-        let scheduler = loop {
-            let scheduler = Scheduler::run(&plan, &spilled, heap);
-            if !scheduler.stack.spoilt {
-                break scheduler;
+        let (mut scheduler, cost) = loop {
+            let mut scheduler = Scheduler::new(&plan, &spilled, heap);
+            let cost = scheduler.search(0);
+            if !scheduler.stack.is_spoilt() {
+                break (scheduler, cost);
             }
             spilled = scheduler.stack.spilled;
         };
+        if module.passes.contains(Pass::StackSearch) {
+            let mut other = Scheduler::new(&plan, &spilled, heap);
+            if other.search(effort) < cost {
+                scheduler = other;
+            }
+        }
         heap = scheduler.memory_end;
         chunks[id] = Chunk::jump(plan.first_label, function.blocks[ENTRY].loc());
         chunks.extend(scheduler.chunks);
@@ -86,6 +110,10 @@ struct Plan<'a> {
     /// A caller puts it beneath the arguments, so that the callee can use them up.
     return_address: Option<Temp>,
     flow: Flow,
+    /// That in which the blocks are scheduled.
+    order: Vec<BlockId>,
+    frequencies: &'a [f32],
+    costs: Costs,
     live_in: Vec<Vec<Temp>>,
     trees: Trees<'a>,
     /// That of the first block. The others follow.
@@ -103,20 +131,27 @@ struct Scheduler<'a> {
     items: Items,
     /// The position of that code.
     loc: DebugLoc,
-    /// Whether what is left on the stack has to be removed sooner or later.
+    /// See [`Plan::must_balance`].
     must_balance: bool,
     /// The stack that each block starts with, once one way into it has been scheduled.
     joins: Vec<Option<Join>>,
+    is_done: Vec<bool>,
+    /// The earlier state of each block that an attempt has changed.
+    undo: Vec<(BlockId, Option<Join>, bool)>,
+    /// The statements of the current block that wait until they are needed.
+    deferred: Vec<&'a Instruction>,
+    /// The values of the current block that have been taken out of their trees.
+    advanced: Vec<Temp>,
     /// The spilled values that are live in the current block.
     in_memory: Vec<Temp>,
     memory_end: usize,
 }
 
 impl<'a> Scheduler<'a> {
-    fn run(plan: &'a Plan<'a>, spilled: &[bool], memory: usize) -> Scheduler<'a> {
+    fn new(plan: &'a Plan<'a>, spilled: &[bool], memory: usize) -> Scheduler<'a> {
         let (addresses, memory_end) = plan.addresses(spilled, memory);
         let count = plan.function.blocks.len();
-        let mut scheduler = Scheduler {
+        Scheduler {
             plan,
             stack: Stack::new(spilled.to_vec(), addresses),
             chunks: vec![Chunk::default(); count],
@@ -125,31 +160,27 @@ impl<'a> Scheduler<'a> {
             loc: DebugLoc::UNKNOWN,
             must_balance: false,
             joins: vec![None; count],
+            is_done: vec![false; count],
+            undo: Vec::new(),
+            deferred: Vec::new(),
+            advanced: Vec::new(),
             in_memory: Vec::new(),
             memory_end,
-        };
-        let mut is_done = vec![false; count];
-        for &id in &plan.flow.order {
-            if is_done[id] {
-                continue;
-            }
-            scheduler.block(id);
-            // A way round some code then decides the stack after it, and needs no code itself.
-            if let Exit::Branch(_, targets) = plan.function.blocks[id].exit {
-                for target in targets
-                    .into_iter()
-                    .filter(|&target| plan.only_jumps_on(target))
-                {
-                    scheduler.block(target);
-                    is_done[target] = true;
-                }
-            }
         }
-        scheduler
     }
 }
 
 impl Plan<'_> {
+    /// In instructions, with its exit.
+    fn size(&self, id: BlockId) -> usize {
+        self.function.blocks[id].instructions.len() + 1
+    }
+
+    /// Whether what a block leaves on the stack has to be removed sooner or later.
+    fn must_balance(&self, id: BlockId) -> bool {
+        self.id != MAIN || self.flow.depth[id] > 0
+    }
+
     fn only_jumps_on(&self, id: BlockId) -> bool {
         let block = &self.function.blocks[id];
         let Exit::Jump(target, _) = block.exit else {

@@ -1,5 +1,6 @@
 //! A model of the EVM's stack, which writes the instructions that keep the real one like it.
 
+use super::search::{Choice, Choices};
 use super::shuffle::{Move, REACH};
 use crate::assemble::Item;
 use crate::graph::{Temp, Value};
@@ -24,8 +25,9 @@ pub struct Stack {
     pub uses: Vec<u32>,
     /// The temporaries that live in memory.
     pub spilled: Vec<bool>,
-    /// One was added to them, so the code so far is wrong.
-    pub spoilt: bool,
+    /// Those that were added to them on the way.
+    newly_spilled: Vec<Temp>,
+    pub choices: Choices,
     addresses: Vec<usize>,
     pub code: Vec<Item>,
 }
@@ -36,7 +38,8 @@ impl Stack {
             slots: Vec::new(),
             uses: vec![0; spilled.len()],
             spilled,
-            spoilt: false,
+            newly_spilled: Vec::new(),
+            choices: Choices::default(),
             addresses,
             code: Vec::new(),
         }
@@ -92,14 +95,23 @@ impl Stack {
 
     /// Puts a value on top as an operand. At its last use it is moved if it can be.
     pub fn fetch(&mut self, value: Value) {
-        if let Some(depth @ ..=REACH) = self.last_use_depth(value).filter(|_| !self.has_operands())
-        {
-            if depth == 1 && self.is_dead(self.slots[self.slots.len() - 1]) {
-                self.pop();
-            } else {
-                self.swap(depth);
+        if let (Value::Temp(temp), Some(depth @ ..=REACH)) = (value, self.last_use_depth(value)) {
+            let top = self.slots.len() - 1;
+            if !self.has_operands() && !self.choices.ask(Choice::Fetch(temp)) {
+                if depth == 1 && self.is_dead(self.slots[top]) {
+                    self.pop();
+                } else {
+                    self.swap(depth);
+                }
+                return self.consume(0);
             }
-            return self.consume(0);
+            // It changes places with what lies beneath a single operand.
+            let can_dig = self.has_operands() && depth > 1 && self.slots[top - 1] != Slot::Operand;
+            if can_dig && self.choices.ask(Choice::Fetch(temp)) {
+                self.swap(1);
+                self.swap(depth);
+                return self.consume(0);
+            }
         }
         self.copy(value);
         if let Value::Temp(temp) = value {
@@ -127,7 +139,21 @@ impl Stack {
     }
 
     pub fn spill(&mut self, temp: Temp) {
-        self.spoilt |= !std::mem::replace(&mut self.spilled[temp], true);
+        if !std::mem::replace(&mut self.spilled[temp], true) {
+            self.newly_spilled.push(temp);
+        }
+    }
+
+    /// Whether a value had to be spilled on the way, so that the code so far is wrong.
+    pub fn is_spoilt(&self) -> bool {
+        !self.newly_spilled.is_empty()
+    }
+
+    /// Takes those spills back.
+    pub fn unspill(&mut self) {
+        for temp in self.newly_spilled.drain(..) {
+            self.spilled[temp] = false;
+        }
     }
 
     /// Moves the top into a spilled temporary's word.
@@ -213,6 +239,12 @@ impl Stack {
         }
     }
 
+    /// The depth of the nearest dead value that the top can take the place of.
+    pub fn nearest_dead(&self) -> Option<usize> {
+        let mut reachable = self.slots.iter().rev().take(REACH + 1);
+        reachable.position(|&slot| self.is_dead(slot))
+    }
+
     /// The number of slots down to the deepest that is live.
     pub fn live_height(&self) -> usize {
         self.slots.len()
@@ -274,7 +306,7 @@ impl Stack {
             self.spill(temp);
         }
         assert!(
-            self.spoilt,
+            self.is_spoilt(),
             "a stack without values can be put in any order"
         );
     }

@@ -1,7 +1,7 @@
 //! Stackification: finds the instructions that can wait until their result is needed, where it then
 //! lands in the right place on the stack.
 
-use crate::graph::{Block, BlockId, Exit, Function, Instruction, Op, Value, numbered};
+use crate::graph::{Block, BlockId, Exit, Function, Instruction, Op, Temp, Value, numbered};
 use crate::opcode::{Effect, Opcode};
 use crate::optimise::Calls;
 
@@ -9,7 +9,11 @@ use crate::optimise::Calls;
 const MAX_HEIGHT: usize = 10;
 
 /// For each temporary, its instruction if that is part of its only user's tree.
-pub struct Trees<'a>(Vec<Option<&'a Instruction>>);
+pub struct Trees<'a> {
+    instructions: Vec<Option<&'a Instruction>>,
+    /// Whether a statement stands between that instruction and its user.
+    overtaken: Vec<bool>,
+}
 
 /// Where a temporary's only use is evaluated.
 #[derive(Clone, Copy)]
@@ -19,6 +23,8 @@ struct Use {
     epoch: usize,
     /// The position of the statement.
     position: usize,
+    /// That of the user itself.
+    user: usize,
     height: usize,
 }
 
@@ -29,7 +35,10 @@ impl<'a> Trees<'a> {
             counts: function.use_counts(),
             uses: vec![None; function.limits.len()],
             weights: vec![1; function.limits.len()],
-            trees: Trees(vec![None; function.limits.len()]),
+            trees: Trees {
+                instructions: vec![None; function.limits.len()],
+                overtaken: vec![false; function.limits.len()],
+            },
         };
         for (id, block) in numbered(&function.blocks) {
             finder.block(id, block);
@@ -38,14 +47,18 @@ impl<'a> Trees<'a> {
     }
 
     pub fn get(&self, value: Value) -> Option<&'a Instruction> {
-        self.0[value.temp()?]
+        self.instructions[value.temp()?]
+    }
+
+    pub fn is_overtaken(&self, temp: Temp) -> bool {
+        self.overtaken[temp]
     }
 
     pub fn contains(&self, instruction: &Instruction) -> bool {
         instruction
             .results
             .first()
-            .is_some_and(|&result| self.0[result].is_some())
+            .is_some_and(|&result| self.instructions[result].is_some())
     }
 }
 
@@ -75,13 +88,14 @@ impl<'a> Finder<'a, '_> {
             block: id,
             epoch,
             position,
+            user: position,
             height: 0,
         };
         // A jump's arguments are computed in order, and then arranged.
         if !matches!(block.exit, Exit::Jump(..) | Exit::Return(_)) {
             self.note(block.exit.operands(), root(epoch, block.instructions.len()));
         }
-        let mut next_scratch = usize::MAX;
+        let (mut next_scratch, mut next_statement) = (usize::MAX, usize::MAX);
         for (position, instruction) in block.instructions.iter().enumerate().rev() {
             let effect = self.calls.effect(instruction.op);
             epoch -= usize::from(ends_epoch(instruction.op, effect));
@@ -92,12 +106,20 @@ impl<'a> Finder<'a, '_> {
             if effect == Effect::Scratch {
                 next_scratch = position;
             }
-            if place.is_some() {
-                self.trees.0[instruction.results[0]] = Some(instruction);
+            match place {
+                Some(place) => {
+                    self.trees.instructions[instruction.results[0]] = Some(instruction);
+                    self.trees.overtaken[instruction.results[0]] = next_statement < place.user;
+                }
+                None => next_statement = position,
             }
+            let place = place.unwrap_or(root(epoch, position));
             self.note(
                 &instruction.operands,
-                place.unwrap_or(root(epoch, position)),
+                Use {
+                    user: position,
+                    ..place
+                },
             );
         }
     }

@@ -133,7 +133,7 @@ impl Generator {
 
     fn statement(&mut self, depth: usize) {
         let value = self.expression(3);
-        match self.random.usize(..if depth == 0 { 12 } else { 20 }) {
+        match self.random.usize(..if depth == 0 { 12 } else { 25 }) {
             0..4 => {
                 let variable = self.variable();
                 self.code.assign(variable, value);
@@ -157,6 +157,10 @@ impl Generator {
             }
             11 => self.call(),
             12..17 => self.choice(value, depth),
+            17 => self.update_if(value),
+            18 => self.switch(value),
+            22 => self.compare_fields(value),
+            19..22 => self.counted(value, depth),
             _ => self.repetition(value, depth),
         }
     }
@@ -215,6 +219,90 @@ impl Generator {
         self.code.assign(counter, fewer);
         self.block(depth - 1);
         self.code.jump_then(head, done);
+    }
+
+    /// A loop that counts up, with its test at the top or at the bottom.
+    fn counted(&mut self, count: Value, depth: usize) {
+        let end = match self.random.bool() {
+            true => self.code.and(count, 3_usize),
+            false => self.random.usize(..5).into(),
+        };
+        let (counter, tests_first) = (self.code.variable(U256::MAX), self.random.bool());
+        let (head, done, scope) = (self.code.block(), self.code.block(), self.values.len());
+        self.code
+            .assign(counter, self.random.usize(..4).saturating_sub(1).into());
+        self.code.enter(head);
+        let current = self.code.read(counter);
+        if tests_first {
+            let more = self.code.lt(current, end);
+            self.code.unless(more, done);
+        }
+        let mut derived = current;
+        for _ in 0..self.random.usize(..3) {
+            let mut operands = [derived, self.expression(0)];
+            self.random.shuffle(&mut operands);
+            derived = self
+                .code
+                .get([Add, Sub, Mul, Shl][self.random.usize(..4)], &operands);
+        }
+        self.values.extend([derived; 4]);
+        self.block(depth - 1);
+        self.values.truncate(scope);
+        let next = self
+            .code
+            .add(current, 1 + usize::from(self.random.usize(..6) == 0));
+        self.code.assign(counter, next);
+        let more = if tests_first {
+            Value::ONE
+        } else {
+            self.code.lt(next, end)
+        };
+        self.code.exit_then(Exit::Branch(more, [head, done]), done);
+    }
+
+    fn update_if(&mut self, condition: Value) {
+        let (variable, term, done) = (self.variable(), self.expression(0), self.code.block());
+        let old = self.code.read(variable);
+        self.code.unless(condition, done);
+        let new = self
+            .code
+            .get([Add, Or, Xor, Sub][self.random.usize(..4)], &[old, term]);
+        self.code.assign(variable, new);
+        self.code.enter(done);
+    }
+
+    /// Tests that fields of a word are all as expected.
+    fn compare_fields(&mut self, word: Value) {
+        let [start, expected] = [(); 2].map(|()| {
+            let value = self.expression(0);
+            self.code
+                .and(value, [1_usize, 1, 3, 7][self.random.usize(..4)])
+        });
+        let (variable, done) = (self.variable(), self.code.block());
+        for step in 0..self.random.usize(2..4) {
+            let index = self.code.add(start, step + self.random.usize(..2));
+            let shift = self.code.mul(index, 2_usize);
+            let shifted = self.code.shr(shift, word);
+            let field = self.code.and(shifted, 3_usize);
+            let wanted = [expected, expected, Value::ZERO, Value::ONE][self.random.usize(..4)];
+            let holds = self.code.eq(field, wanted);
+            self.code.unless(holds, done);
+        }
+        self.code.assign(variable, word);
+        self.code.enter(done);
+    }
+
+    /// Compares with several constants, of which some lead to the same.
+    fn switch(&mut self, subject: Value) {
+        let (variable, done) = (self.variable(), self.code.block());
+        for _ in 0..self.random.usize(2..6) {
+            let constant = [1_usize, 2, 3, 4, 15, 16, 255][self.random.usize(..7)];
+            let (matches, next) = (self.code.eq(subject, constant), self.code.block());
+            self.code.unless(matches, next);
+            self.code.assign(variable, self.random.usize(..2).into());
+            self.code.jump_then(done, next);
+        }
+        self.code.enter(done);
     }
 
     fn variable(&mut self) -> Temp {

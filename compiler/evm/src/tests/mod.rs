@@ -6,7 +6,7 @@ mod savings;
 
 use super::graph::{Block, ENTRY, Exit, Instruction, MAIN, Module, Op, Value, validate};
 use super::opcode::Opcode;
-use super::{assemble, assembly, compile, inspector, optimise, schedule};
+use super::{Applied, assemble, assembly, compile, inspector, optimise, schedule};
 use alloy_primitives::{U256, hex};
 use machines::World;
 use prisma_fork::Fork;
@@ -45,13 +45,14 @@ fn count<const N: usize>(contract: &Machine, fork: Fork, mnemonics: [&str; N]) -
 #[test]
 fn random_graphs_mean_the_same_as_their_bytecode() {
     let graphs = std::env::var("PRISMA_GRAPHS").map_or(150, |text| text.parse().unwrap());
-    let mut finished = 0;
+    let (mut finished, mut applied) = (0, Applied::new());
     for seed in 0..graphs {
         let fork = [Fork::Istanbul, Fork::Osaka, Fork::Amsterdam][seed as usize % 3];
-        let (module, code) = (
-            generator::module(seed),
-            build(generator::module(seed), fork),
-        );
+        let [module, mut optimised] = [seed; 2].map(generator::module);
+        optimised.costs.calls = [40, 5_000][seed as usize % 2];
+        optimise::optimise(&mut optimised);
+        applied.append(&mut optimised.applied);
+        let code = assemble::assemble(schedule::schedule(optimised), fork, module.costs);
         let mut random = fastrand::Rng::with_seed(seed);
         for _ in 0..8 {
             let world = World::new([(); 8].map(|()| generator::word(&mut random)));
@@ -68,6 +69,17 @@ fn random_graphs_mean_the_same_as_their_bytecode() {
         finished > 2 * graphs,
         "most runs revert, which tests little"
     );
+    for pass in [
+        "unroll",
+        "comparisons",
+        "switches",
+        "selects",
+        "invariants",
+        "induction",
+        "share-constants",
+    ] {
+        assert!(applied.contains(pass), "no graph reaches {pass}");
+    }
 }
 
 #[test]

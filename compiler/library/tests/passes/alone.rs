@@ -129,6 +129,36 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "",
             "#[cross] fn take(&self, a: u8, b: u8) { let _c = a ^ b; }",
         ),
+        Pass::Unroll => (
+            "",
+            "#[cross] fn mix(&self, mut n: U256) -> U256 { for i in 0..2 { n ^= i; } n }",
+        ),
+        Pass::Invariants | Pass::Induction => (
+            "",
+            "#[cross] fn mix(&self, a: U256, b: U256) -> U256 { let mut n = 0; for _ in 0..a { n ^= a & b; } n }",
+        ),
+        Pass::Comparisons => (
+            "",
+            "#[cross] fn pick(&self, n: U256) -> U256 { if n & 3 == 1 && n >> 4 & 3 == 2 { return n; } 0 }",
+        ),
+        Pass::Switches => (
+            "",
+            "#[cross] fn is_prime(&self, n: U256) -> U256 { if n == 2 || n == 3 || n == 5 { return n; } 0 }",
+        ),
+        Pass::Selects => (
+            "",
+            "#[cross] fn mark(&self, mut n: U256) -> U256 { if n < 5 { n |= 8; } n }",
+        ),
+        Pass::StackSearch => (
+            "",
+            "#[cross] fn mix(&self, a: U256, b: U256, c: U256) -> U256 { let d = a ^ b; (c / (a | 1)) ^ d & (d | b) }",
+        ),
+        Pass::ShareConstants => (
+            "",
+            "#[cross] fn mix(&self, a: U256, b: U256) -> U256 {
+                (a ^ 0x1234_5678_9abc_def0_1234_5678) & (b | 0x1234_5678_9abc_def0_1234_5678)
+            }",
+        ),
         Pass::Hoist => (
             "",
             "#[cross] fn a(&self, _n: U256) {} #[cross] fn b(&self, _n: U256) {} #[cross] fn c(&self, _n: U256) {}",

@@ -67,6 +67,7 @@ impl Body<'_, '_> {
                 return format!("{}({items})", self.file.sorter(ty));
             }
             Builtin::Decimal => self.file.decimal(),
+            Builtin::LeadingZeros => self.file.leading_zeros(),
             Builtin::MulDiv => self.file.mul_div(),
         };
         format!("{callee}({})", self.arguments(arguments))
@@ -105,6 +106,23 @@ impl File<'_> {
                 "The digits of a number.",
                 "(uint256 value) private pure returns (string memory)".to_owned(),
                 vec![format!("unchecked {}", braces(&lines))],
+            )
+        })
+    }
+
+    fn leading_zeros(&mut self) -> String {
+        self.helper("leadingZeros", &(), |_| {
+            let search = (0..8).rev().map(|power| 1 << power);
+            let mut lines = vec![
+                "if (word == 0) return 256;".to_owned(),
+                "uint256 top;".into(),
+            ];
+            lines.extend(search.map(|it| format!("if (word >> (top | {it}) != 0) top |= {it};")));
+            lines.push("return top ^ 255;".into());
+            (
+                "By a binary search for the highest bit.",
+                "(uint256 word) private pure returns (uint256)".to_owned(),
+                lines,
             )
         })
     }

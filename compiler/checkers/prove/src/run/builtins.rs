@@ -43,6 +43,10 @@ impl Run<'_> {
                 self.require(args[2].within(args[1], Function::Length.of(&args[..1])));
                 return self.edited_bytes(args[2] - args[1]);
             }
+            Builtin::LeadingZeros => (0..256).fold(Term::int(256_usize), |fewer, bit: usize| {
+                let is_below = args[0].below(Term::power_of_two(bit));
+                is_below.choose(fewer, Term::int(255 - bit))
+            }),
             Builtin::Decimal => return self.approximate("`format!`", &expr.ty),
             Builtin::Ecrecover | Builtin::EcrecoverOrZero => {
                 let signer = Function::Signer.of(&args);

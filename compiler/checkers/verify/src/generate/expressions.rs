@@ -205,6 +205,7 @@ impl Generator {
                     self.nested(|this| this.refutable(&ty))
                 );
             }
+            8 if self.chance(60) => return self.chain_of_comparisons(),
             _ => (self.integer_type(), &COMPARISONS),
         };
         format!(
@@ -213,6 +214,22 @@ impl Generator {
             self.pick(ops),
             self.hinted(&ty)
         )
+    }
+
+    /// Of one number with several constants, or of several of its fields with one number.
+    fn chain_of_comparisons(&mut self) -> String {
+        let (word, mark) = (self.expr(&Type::U8), self.expr(&Type::U8));
+        let (is_switch, mut step) = (self.chance(50), 0);
+        let tests = (0..3).map(|_| {
+            step += self.rng.u8(1..3);
+            match is_switch {
+                true => format!("word == {step}"),
+                false => format!("word >> {step} & 1 == mark"),
+            }
+        });
+        let chain = Vec::from_iter(tests).join(if is_switch { " || " } else { " && " });
+        let mask = self.rng.u8(1..3);
+        format!("({{ let (word, mark): (u8, u8) = ({word}, {mark} & {mask}); {chain} }})")
     }
 
     fn question_about_a_collection(&mut self) -> String {

@@ -70,6 +70,7 @@ impl<'p> Execution<'_, 'p> {
                 items.sort_by_key(|item| item.word() ^ (U256::from(is_signed) << 255));
                 Value::list(items)
             }
+            Builtin::LeadingZeros => Value::Word(U256::from(values[0].word().leading_zeros())),
             Builtin::Decimal => values[0].word().to_string().as_bytes().into(),
             Builtin::AddMod | Builtin::MulMod | Builtin::MulDiv => Value::Word(arithmetic::wide(
                 builtin,

@@ -54,10 +54,13 @@ fn every_fixture_is_listed() {
 }
 
 #[test]
-fn the_fixtures_for_storage_make_every_saving() {
-    let fixtures = FIXTURES
-        .iter()
-        .filter(|it| ["language/packing.rs", "language/clearing.rs"].contains(&it.path));
+fn the_fixtures_for_storage_and_tuning_make_every_saving() {
+    let paths = [
+        "language/packing.rs",
+        "language/clearing.rs",
+        "language/tuning.rs",
+    ];
+    let fixtures = FIXTURES.iter().filter(|it| paths.contains(&it.path));
     let applied = fixtures.flat_map(|fixture| {
         let contract = fixture.contract();
         let built = prisma_evm::compile_and_inspect(contract.machine(), Fork::default());
@@ -74,6 +77,13 @@ fn the_fixtures_for_storage_make_every_saving() {
         "precompute",
         "clear-dead",
         "zero at the end",
+        "unroll",
+        "comparisons",
+        "switches",
+        "selects",
+        "invariants",
+        "induction",
+        "share-constants",
     ] {
         assert!(applied.contains(&saving), "{saving}");
     }

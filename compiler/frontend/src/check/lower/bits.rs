@@ -3,65 +3,58 @@
 use super::Lower;
 use super::snippets::{int_of, op, set, word};
 use alloy_primitives::U256;
-use prisma_ir::BinaryOp::{BitAnd, BitOr, BitXor, Shr, WrappingAdd, WrappingMul, WrappingSub};
-use prisma_ir::{Block, Expr, Type, ones};
+use prisma_ir::BinaryOp::{
+    BitAnd, BitOr, BitXor, Eq, Shl, Shr, WrappingAdd, WrappingMul, WrappingSub,
+};
+use prisma_ir::{Block, Builtin, Expr, Type, ones};
 
 impl Lower<'_, '_> {
     /// The count is a `U256`.
     pub(super) fn count_bits(&mut self, name: &str, value: &Expr, out: &mut Block) -> Expr {
         let width = usize::from(int_of(value).bits);
         let all = Expr::word(ones(width), Type::U256);
-        let bits = self.locals.variable(
-            "bits",
-            op(&value.clone().cast(Type::U256), BitAnd, &all),
-            out,
-        );
+        let bits = op(&value.clone().cast(Type::U256), BitAnd, &all);
         let inverted = op(&bits, BitXor, &all);
-        if name == "leading_zeros" {
-            // Sets all bits below the highest.
-            for distance in powers_below(width) {
-                out.push(set(
-                    &bits,
-                    op(&bits, BitOr, &op(&bits, Shr, &word(distance))),
-                ));
-            }
-        }
         match name {
-            "count_ones" => {}
-            "trailing_zeros" => out.push(set(
-                &bits,
-                op(&inverted, BitAnd, &op(&bits, WrappingSub, &word(1))),
-            )),
-            _ => out.push(set(&bits, inverted)),
+            "leading_zeros" => op(&leading_zeros(bits), WrappingSub, &word(256 - width)),
+            "trailing_zeros" => {
+                bit_length(op(&inverted, BitAnd, &op(&bits, WrappingSub, &word(1))))
+            }
+            "count_ones" => self.count_ones(bits, width, out),
+            _ => self.count_ones(inverted, width, out),
         }
-        // Adds neighbouring counts until each lane is wide enough for the total.
-        let lane = if width == 256 { 16 } else { 8 };
-        for half in powers_below(lane) {
-            let mask = Expr::word(repeated(ones(half), 2 * half, width), Type::U256);
-            let high = op(&op(&bits, Shr, &word(half)), BitAnd, &mask);
-            out.push(set(
-                &bits,
-                op(&op(&bits, BitAnd, &mask), WrappingAdd, &high),
-            ));
+    }
+
+    /// Counts in lanes of two bits, then four, then eight. A product adds those up in its highest.
+    fn count_ones(&mut self, given: Expr, width: usize, out: &mut Block) -> Expr {
+        let each_byte =
+            |pattern: u8| Expr::word(repeated(U256::from(pattern), 8, width), Type::U256);
+        let bits = self.locals.variable("bits", given.clone(), out);
+        let above = |by: usize| op(&bits, Shr, &word(by));
+        let [low, high] = [bits.clone(), above(2)].map(|it| op(&it, BitAnd, &each_byte(0x33)));
+        let steps = [
+            op(&bits, WrappingSub, &op(&above(1), BitAnd, &each_byte(0x55))),
+            op(&low, WrappingAdd, &high),
+            op(&op(&bits, WrappingAdd, &above(4)), BitAnd, &each_byte(0x0f)),
+            op(&bits, WrappingMul, &each_byte(1)),
+        ];
+        out.extend(steps.map(|step| set(&bits, step)));
+        let count = op(&above(width - 8), BitAnd, &word(255));
+        if width < 256 {
+            return count;
         }
-        // A product has the sum of all lanes in the highest.
-        let sums = op(
-            &bits,
-            WrappingMul,
-            &Expr::word(repeated(U256::ONE, lane, width), Type::U256),
-        );
-        op(
-            &op(&sums, Shr, &word(width - lane)),
-            BitAnd,
-            &Expr::word(ones(lane), Type::U256),
-        )
+        let is_full = op(&given, Eq, &each_byte(0xff)).cast(Type::U256);
+        op(&count, BitOr, &op(&is_full, Shl, &word(8)))
     }
 }
 
-fn powers_below(end: usize) -> impl Iterator<Item = usize> {
-    (0..)
-        .map(|power| 1 << power)
-        .take_while(move |&it| it < end)
+fn leading_zeros(number: Expr) -> Expr {
+    Expr::builtin(Builtin::LeadingZeros, vec![number])
+}
+
+/// How many bits a `U256` needs.
+pub(super) fn bit_length(number: Expr) -> Expr {
+    op(&word(256), WrappingSub, &leading_zeros(number))
 }
 
 /// `pattern` in each lane of `width` bits.

@@ -1,10 +1,11 @@
 //! The methods of the integer types.
 
 use super::Lower;
+use super::bits::bit_length;
 use super::exact::takes_any_number;
 use super::overflow::{Attempt, arithmetic, remainder_check, wrapping};
 use super::snippets::{
-    div_ceil, gap, int_of, is_negative, is_zero, like, not_zero, op, require, set, when,
+    div_ceil, gap, is_negative, is_zero, like, not_zero, op, require, set, word,
 };
 use crate::check::body_rules::split_overflow_mode;
 use crate::check::thir::MethodCall;
@@ -104,20 +105,11 @@ impl Lower<'_, '_> {
 
     /// By Newton's method, from a power of two that is at least the root.
     fn square_root(&mut self, a: &Expr, out: &mut Block) -> Expr {
-        let rest = self.locals.variable("rest", a.clone(), out);
-        let root = self.locals.variable("root", like(2, a), out);
-        let halves = (1..8)
-            .rev()
-            .map(|power| 1 << power)
-            .filter(|&it| it < usize::from(int_of(a).bits));
-        for bits in halves {
-            let [all, half] = [bits, bits / 2].map(|it| Expr::number(it, Type::U256));
-            let shifts = vec![
-                set(&rest, op(&rest, Shr, &all)),
-                set(&root, op(&root, Shl, &half)),
-            ];
-            out.push(when(not_zero(&op(&rest, Shr, &all)), shifts));
-        }
+        let bits = bit_length(a.clone().cast(Type::U256));
+        let half = op(&op(&bits, WrappingAdd, &word(1)), Shr, &word(1));
+        let root = self
+            .locals
+            .variable("root", op(&like(1, a), Shl, &half), out);
         let is_above = op(&not_zero(&root), And, &op(&op(a, Div, &root), Lt, &root));
         let mean = op(
             &op(&root, WrappingAdd, &op(a, Div, &root)),

@@ -119,6 +119,11 @@ impl<'a> Walker<'a> {
                 let operands = [0, 1, 2].map(|index| self.word(&operands[index]));
                 self.wide(*builtin, operands)
             }
+            ExprKind::Builtin(Builtin::LeadingZeros, operands) => {
+                let word = self.word(&operands[0]);
+                let most = 255 + u16::from(self.values(word).can_be(0));
+                self.table.fresh(Values::up_to(U256::from(most), ty))
+            }
             ExprKind::Builtin(Builtin::Slice | Builtin::Sort, operands) => {
                 return self.selection(operands, ty);
             }
