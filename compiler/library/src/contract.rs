@@ -117,8 +117,25 @@ impl Contract {
         abi::json_abi(&self.machine.program)
     }
 
+    /// That of the protocol in `init`.
     pub fn diagram(&self) -> Diagram {
-        Diagram::new(&self.machine)
+        let machine = &self.machine;
+        Diagram::new(machine, "deploy", &machine.start, &machine.phases)
+    }
+
+    /// One for each `#[cross]` function that awaits, with its name.
+    pub fn instance_diagrams(&self) -> Vec<(String, Diagram)> {
+        let protocols = self.program.instances.protocols.iter();
+        let diagrams = protocols
+            .zip(&self.machine.instances)
+            .map(|(protocol, it)| {
+                let name = &self.program.function(protocol.function).name;
+                (
+                    name.clone(),
+                    Diagram::new(&self.machine, name, &it.start, &it.phases),
+                )
+            });
+        diagrams.collect()
     }
 
     /// A Solidity file whose last contract is this one.

@@ -1,7 +1,7 @@
 //! The pin of what this compiler makes.
 
 use crate::Fork;
-use prisma_ir::{Code, Entry, Machine, Origin, Program, StepId, Stmt, Type, abi};
+use prisma_ir::{Code, Entry, Machine, Origin, Phase, Program, StepId, StepKind, Stmt, Type, abi};
 use prisma_pin::*;
 use prisma_source::Diagnostic;
 
@@ -19,8 +19,13 @@ pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pi
         starts: immutable.starts,
         copies: immutable.copies,
     });
-    let functions = (program.entries.iter())
-        .map(|entry| function(&program.function(entry.function).name, program, entry));
+    let functions = program.entries.iter().map(|entry| {
+        let mut function = function(&program.function(entry.function).name, program, entry);
+        if program.instances.started_by(entry.function).is_some() {
+            function.outputs = type_names(&prisma_ir::INSTANCE_ID);
+        }
+        function
+    });
     let fields = program.functions.iter().filter_map(|getter| {
         let Origin::Getter(field) = getter.origin else {
             return None;
@@ -31,19 +36,33 @@ pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pi
         );
         Some(function(name, &machine.program, probe.as_ref()?))
     });
-    let phases = machine.phases.iter().map(|phase| {
-        let transitions = phase.transitions.iter();
-        (transitions.map(|it| transition(program, machine, it))).collect()
+    let probe = |probe: &Entry| abi::entry_selector(&machine.program, probe);
+    let phases = |phases: &[Phase]| {
+        let transitions = |phase: &Phase| {
+            let transitions = phase.transitions.iter();
+            (transitions.map(|it| transition(program, machine, it))).collect()
+        };
+        phases.iter().map(transitions).collect()
+    };
+    let phase_locals = |phases: &[Phase]| {
+        let locals = |phase: &Phase| PhaseLocals {
+            locals_probe: probe(&phase.locals_probe),
+            locals: (phase.locals.iter().map(|it| variable(&it.name, &it.ty))).collect(),
+        };
+        phases.iter().map(locals).collect()
+    };
+    let protocols = program.instances.protocols.iter().zip(&machine.instances);
+    let instances = protocols.map(|(protocol, instance)| {
+        let start = (program.entries.iter()).find(|it| it.function == protocol.function);
+        Protocol {
+            name: program.function(protocol.function).name.clone(),
+            selector: abi::entry_selector(program, start.expect("an entry starts it")),
+            phase_probe: probe(&instance.phase_probe),
+            phases: phases(&instance.phases),
+            phase_locals: phase_locals(&instance.phases),
+        }
     });
-    let phase_locals = machine.phases.iter().map(|phase| PhaseLocals {
-        locals_probe: abi::entry_selector(&machine.program, &phase.locals_probe),
-        locals: phase
-            .locals
-            .iter()
-            .map(|it| variable(&it.name, &it.ty))
-            .collect(),
-    });
-    Ok(Pin {
+    let mut pin = Pin {
         format_version: FORMAT_VERSION,
         name: program.name.clone(),
         compiler: env!("CARGO_PKG_VERSION").into(),
@@ -55,10 +74,14 @@ pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pi
         immutables: immutables.collect(),
         functions: functions.collect(),
         fields: fields.collect(),
-        phase_probe: abi::entry_selector(&machine.program, &machine.phase_probe),
-        phases: phases.collect(),
-        phase_locals: phase_locals.collect(),
-    })
+        phase_probe: probe(&machine.phase_probe),
+        phases: phases(&machine.phases),
+        phase_locals: phase_locals(&machine.phases),
+        instances: instances.collect(),
+        last_id_probe: machine.last_id_probe.as_ref().map(probe),
+    };
+    pin.format_version = pin.needed_version();
+    Ok(pin)
 }
 
 fn function(name: &str, program: &Program, entry: &Entry) -> Function {
@@ -76,8 +99,17 @@ fn transition(
     machine: &Machine,
     transition: &prisma_ir::Transition,
 ) -> Transition {
-    let step = &program.steps[transition.step.0];
-    let earlier = program.steps.iter().enumerate().filter(|(index, other)| {
+    // The passes have added the steps that settle a channel.
+    let steps = &machine.program.steps;
+    let step = &steps[transition.step.0];
+    let mut locals = client_reads(program, transition.step);
+    let probed = &machine
+        .program
+        .function(transition.locals_probe.function)
+        .returns;
+    let subject = probed.members().into_iter().nth(locals.len());
+    locals.extend(subject.map(|ty| variable(SUBJECT, ty)));
+    let earlier = steps.iter().enumerate().filter(|(index, other)| {
         other.abi_name == step.abi_name && (other.span, *index) < (step.span, transition.step.0)
     });
     Transition {
@@ -86,9 +118,10 @@ fn transition(
         selector: abi::selector(&step.abi_name, &step.parameter_types()),
         inputs: type_names(&step.message),
         paid: step.paid,
+        settle: step.kind == StepKind::Settle,
         who_probe: abi::entry_selector(&machine.program, &transition.who_probe),
         locals_probe: abi::entry_selector(&machine.program, &transition.locals_probe),
-        locals: client_reads(program, transition.step),
+        locals,
     }
 }
 
@@ -101,7 +134,6 @@ fn client_reads(program: &Program, step: StepId) -> Vec<Variable> {
             {
                 let locals = arm.client_reads.iter().map(|id| &function.locals[id.0]);
                 variables = locals.map(|it| variable(&it.name, &it.ty)).collect();
-                variables.extend(arm.subject.iter().map(|it| variable(SUBJECT, &it.ty)));
             }
         });
     }

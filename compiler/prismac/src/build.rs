@@ -94,7 +94,7 @@ fn emit(contract: &Contract, name: &str, fork: Fork) -> Result<String, Failure> 
         "typescript" => prisma_web::typescript(contract, fork)?,
         "assembly" => contract.assembly(fork)?,
         "graph" => contract.graph(fork),
-        "mermaid" => contract.diagram().mermaid(),
+        "mermaid" => (contract.diagram()).mermaid_with(&contract.instance_diagrams()),
         pass => contract.listing(pass),
     })
 }

@@ -353,8 +353,8 @@ fn a_pin_that_is_damaged_or_another_programs_is_refused_with_its_cause() {
     for (from, to, expected) in [
         (
             "\"format_version\": 1",
-            "\"format_version\": 2",
-            "format version 2",
+            "\"format_version\": 3",
+            "format version 3",
         ),
         (
             "\"inspector\": \"0x",

@@ -8,7 +8,7 @@ pub struct Fit {
     /// The client's selectors that differ from the contract's, each with the contract's.
     pub functions: Vec<(Selector, Selector)>,
     pub fields: Vec<(Selector, Selector)>,
-    /// One for each of the contract's transitions.
+    /// One for each transition in [all the phases](Pin::all_phases) of the contract.
     pub phases: Vec<Vec<StepFit>>,
 }
 
@@ -22,13 +22,30 @@ pub struct StepFit {
 impl Pin {
     /// Fails, with the cause, if the two do not describe the same program.
     pub fn fit(&self, client: &Pin) -> Result<Fit, String> {
-        let phases = (self.phases.iter())
-            .map(|phase| phase.iter().map(|step| step_fit(step, client)).collect());
+        let fields = translation("field", &client.fields, &self.fields)?;
+        let functions = translation("function", &client.functions, &self.functions)?;
+        for (one, other, lack) in [(self, client, "the program"), (client, self, "it")] {
+            let is_alone = |name: &&String| other.instances.iter().all(|it| it.name != **name);
+            if let Some(name) = one.instances.iter().map(|it| &it.name).find(is_alone) {
+                return Err(format!("{lack} has no function `{name}` that awaits"));
+            }
+        }
+        let phases = self.owned_phases().map(|(owner, phase)| {
+            let fits = phase.iter().map(|step| step_fit(owner, step, client));
+            fits.collect()
+        });
         Ok(Fit {
-            fields: translation("field", &client.fields, &self.fields)?,
-            functions: translation("function", &client.functions, &self.functions)?,
+            fields,
+            functions,
             phases: phases.collect::<Result<_, _>>()?,
         })
+    }
+
+    /// All phases, each with the function that starts its protocol, unless that is `init`.
+    fn owned_phases(&self) -> impl Iterator<Item = (Option<&str>, &Vec<Transition>)> {
+        let owners = (self.instances.iter()).flat_map(|it| vec![Some(&*it.name); it.phases.len()]);
+        let owners = self.phases.iter().map(|_| None).chain(owners);
+        owners.zip(self.all_phases())
     }
 }
 
@@ -53,13 +70,16 @@ fn translation(
     Ok(pairs)
 }
 
-fn step_fit(pinned: &Transition, client: &Pin) -> Result<StepFit, String> {
+fn step_fit(owner: Option<&str>, pinned: &Transition, client: &Pin) -> Result<StepFit, String> {
     let name = &pinned.name;
-    let mut transitions = client.phases.iter().flatten().enumerate();
-    let (transition, own) = transitions
-        .find(|(_, own)| own.name == *name && own.occurrence == pinned.occurrence)
+    let phases = client.owned_phases();
+    let transitions = phases.flat_map(|(home, phase)| phase.iter().map(move |it| (home, it)));
+    let (transition, (_, own)) = (transitions.enumerate())
+        .find(|(_, (home, own))| {
+            *home == owner && own.name == *name && own.occurrence == pinned.occurrence
+        })
         .ok_or_else(|| format!("it has a step `{name}` that the program lacks"))?;
-    if own.inputs != pinned.inputs || own.paid != pinned.paid {
+    if own.inputs != pinned.inputs || own.paid != pinned.paid || own.settle != pinned.settle {
         return Err(format!("its step `{name}` takes another message"));
     }
     let locals = own.locals.iter().map(|local| {

@@ -13,7 +13,8 @@ use prisma_fork::Fork;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub const FORMAT_VERSION: u32 = 1;
+/// The newest that can be read. See [`Pin::needed_version`].
+pub const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pin {
@@ -39,6 +40,24 @@ pub struct Pin {
     pub phases: Vec<Vec<Transition>>,
     /// One for each phase. The pins of Prisma 0.2.0 have none.
     #[serde(default)]
+    pub phase_locals: Vec<PhaseLocals>,
+    /// One for each `#[cross]` function that awaits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub instances: Vec<Protocol>,
+    /// Gives the id of the newest instance as a `uint64`. There is one if there are `instances`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_id_probe: Option<Selector>,
+}
+
+/// What each instance of a function goes through. Its steps and probes take the id first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Protocol {
+    /// That of the function which starts it.
+    pub name: String,
+    pub selector: Selector,
+    /// Gives an index into `phases` as a `uint32`, or its length if the id is not open here.
+    pub phase_probe: Selector,
+    pub phases: Vec<Vec<Transition>>,
     pub phase_locals: Vec<PhaseLocals>,
 }
 
@@ -83,8 +102,13 @@ pub struct Transition {
     /// How many awaits of this name stand before this one in the source.
     pub occurrence: usize,
     pub selector: Selector,
+    /// The message, without an instance's id.
     pub inputs: Vec<String>,
     pub paid: bool,
+    /// Whether it posts the log of a channel. Then it has no body, and its one local is
+    /// `(players, window, entry, applied, window_end)`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub settle: bool,
     /// Gives whether the caller may take the step.
     pub who_probe: Selector,
     /// Gives `locals`.
@@ -101,13 +125,19 @@ impl Pin {
         }
         let damaged = |why: serde_json::Error| format!("it is not a pin: {why}");
         let Versioned { format_version } = serde_json::from_str(text).map_err(damaged)?;
-        if format_version != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&format_version) {
             return Err(format!(
-                "it has format version {format_version}, and this Prisma reads {FORMAT_VERSION}"
+                "it has format version {format_version}, and this Prisma reads up to {FORMAT_VERSION}"
             ));
         }
         let pin: Pin = serde_json::from_str(text).map_err(damaged)?;
         pin.fork.parse::<Fork>()?;
+        let is_whole = |it: &Protocol| it.phase_locals.len() == it.phases.len();
+        if pin.instances.is_empty() == pin.last_id_probe.is_some()
+            || !pin.instances.iter().all(is_whole)
+        {
+            return Err("it lacks a probe of its instances".into());
+        }
         match pin.immutables.iter().find(|it| !pin.has_room_for(it)) {
             Some(Immutable { variable, .. }) => Err(format!(
                 "the immutable `{}` lies outside the code",
@@ -115,6 +145,18 @@ impl Pin {
             )),
             None => Ok(pin),
         }
+    }
+
+    /// The oldest format that can hold it, so that a new one changes no pin that does not need it.
+    pub fn needed_version(&self) -> u32 {
+        let has_channel = self.all_phases().flatten().any(|step| step.settle);
+        1 + u32::from(has_channel || !self.instances.is_empty())
+    }
+
+    /// Those of `init`, and then those of each protocol with instances.
+    pub fn all_phases(&self) -> impl Iterator<Item = &Vec<Transition>> {
+        let others = self.instances.iter().flat_map(|it| &it.phases);
+        self.phases.iter().chain(others)
     }
 
     pub fn to_json(&self) -> String {
