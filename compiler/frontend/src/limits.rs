@@ -39,5 +39,13 @@ pub const AWAIT_CALL_DEPTH: usize = 64;
 pub const CREATION_DEPTH: usize = 4;
 /// Ways in which the alternatives before one guard can match.
 pub const GUARD_RUNS: usize = 256;
-/// Copies of one function, for the different fields that it borrows.
+/// Copies of one item, for its generic arguments or for the fields that it borrows.
 pub const INSTANCES: usize = 256;
+/// Calls that are written out: of closures, and of functions that take them.
+pub const EXPANSIONS: usize = 1 << 13;
+/// Such calls inside each other.
+pub const EXPANSION_DEPTH: usize = 16;
+/// Bounds that are followed, each asked for by an `impl` block for the one before, to choose a block.
+pub const BOUND_DEPTH: usize = 16;
+/// Such bounds in one function, in all.
+pub const BOUND_WORK: usize = 1 << 14;

@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 /// No array has length zero, no struct is empty, and the unit type is never part of another type
-/// nor the type of a local or field.
+/// nor the type of a local or field: see [`Type::nothing`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Bool,
@@ -66,10 +66,39 @@ pub enum EnumKind {
 pub struct StructType {
     pub module: String,
     pub name: String,
+    /// For the parameters of a generic one. The members have them filled in.
+    pub arguments: Vec<GenericArgument>,
     /// The members of a tuple struct are called `0`, `1` and so on.
     pub members: Vec<(String, Type)>,
     /// Empty, unless it stands for an `Option` or an enum with fields.
     pub variants: Vec<Variant>,
+}
+
+/// What stands for a generic parameter.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum GenericArgument {
+    Type(Type),
+    /// A word of this type.
+    Const(U256, Type),
+}
+
+impl GenericArgument {
+    pub fn as_type(&self) -> Option<&Type> {
+        match self {
+            GenericArgument::Type(ty) => Some(ty),
+            GenericArgument::Const(..) => None,
+        }
+    }
+}
+
+impl fmt::Display for GenericArgument {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            GenericArgument::Type(ty) => ty.fmt(f),
+            GenericArgument::Const(word, Type::Bool) => (!word.is_zero()).fmt(f),
+            GenericArgument::Const(word, _) => alloy_primitives::I256::from_raw(*word).fmt(f),
+        }
+    }
 }
 
 impl Type {
@@ -247,6 +276,7 @@ impl fmt::Display for Type {
             Type::FixedBytes(32) => f.write_str("B256"),
             Type::FixedBytes(length) => write!(f, "FixedBytes<{length}>"),
             Type::Sealed(secret) => write!(f, "Sealed<{secret}>"),
+            _ if self.is_nothing() => f.write_str("()"),
             Type::Enum(def) => f.write_str(&def.name),
             Type::Bytes => f.write_str("Bytes"),
             Type::String => f.write_str("String"),
@@ -258,7 +288,12 @@ impl fmt::Display for Type {
                 write!(f, "({})", members.join(", "))
             }
             _ if let Some(payload) = self.as_option() => write!(f, "Option<{payload}>"),
-            Type::Struct(def) => f.write_str(&def.name),
+            Type::Struct(def) if def.arguments.is_empty() => f.write_str(&def.name),
+            Type::Struct(def) => {
+                let arguments: Vec<String> =
+                    def.arguments.iter().map(ToString::to_string).collect();
+                write!(f, "{}<{}>", def.name, arguments.join(", "))
+            }
             Type::Map(key, value) => write!(f, "Map<{key}, {value}>"),
         }
     }

@@ -133,3 +133,45 @@ impl Checker<'_> {
         }
     }
 }
+
+impl Checker<'_> {
+    /// Refuses what would mislead on its way into or out of the contract.
+    pub(super) fn check_boundary(&mut self) {
+        let program = &self.program;
+        let functions = prisma_ir::roots(program).map(|it| program.function(it));
+        for function in functions.filter(|it| !matches!(it.origin, prisma_ir::Origin::Getter(_))) {
+            if function.returns.as_result().is_some() {
+                let message = format!(
+                    "`{}` gives a `Result`, but an `Err` would not undo the transaction",
+                    function.name
+                );
+                self.errors.add_at(
+                    function.span,
+                    message,
+                    "give the value, and `revert` on an error",
+                );
+            }
+        }
+        let functions = prisma_ir::roots(program).map(|it| program.function(it));
+        let crossing = functions.flat_map(|it| {
+            it.parameter_types()
+                .chain([&it.returns])
+                .map(|ty| (it.span, ty))
+        });
+        let logged = program
+            .events
+            .iter()
+            .flat_map(|it| &it.members)
+            .map(|it| (program.span, &it.ty));
+        for (span, ty) in crossing
+            .chain(program.steps.iter().map(|it| (it.span, &it.message)))
+            .chain(logged)
+        {
+            if ty.contains(&prisma_ir::Type::is_nothing) {
+                let message = format!("`{ty}` has a part without data, which the ABI cannot hold");
+                self.errors
+                    .add_at(span, message, "use a `bool`, or an enum without fields");
+            }
+        }
+    }
+}

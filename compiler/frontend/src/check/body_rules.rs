@@ -1,7 +1,7 @@
 //! The rules on bodies that both phases apply: inference where types tell, and lowering for the rest.
 
-use super::Checker;
 use super::items::{Item, Scope, TypeKind};
+use super::{Checker, infer};
 use prisma_ir::Type;
 use prisma_ir::spec::Target;
 use syn::spanned::Spanned;
@@ -52,12 +52,15 @@ impl Checker<'_> {
             .fail(scope, at, format!("{what} must be a string literal"), help)
     }
 
-    /// Refuses a default value that Rust would take from a hand-written `Default`.
+    /// Finds the hand-written `Default`s that Rust would make a default value of.
     pub(super) fn require_default(&mut self, scope: Scope, at: &dyn Spanned, ty: &Type) {
         let declarations = self.declarations;
         if let Some(declared) = declarations.declaration_of(ty) {
             if declarations.is_hand_written(declared, "Default") {
-                self.refuse_hand_written(scope, at, declared, "Default");
+                if infer::hand_written_default(self, scope, at.span(), ty).is_none() {
+                    self.refuse_hand_written(scope, at, declared, "Default");
+                }
+                return;
             }
             if matches!(declarations[declared].kind, TypeKind::Enum(_))
                 || !declarations.derives(declared, "Default")

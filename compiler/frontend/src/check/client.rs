@@ -42,6 +42,7 @@ impl Checker<'_> {
         for item in module.syntax {
             if let syn::Item::Impl(block) = item
                 && block.trait_.is_some()
+                && !self.is_contract_item(item)
             {
                 let owner = declarations.owner_of(module.scope, block);
                 self.client_code(Scope {

@@ -46,7 +46,7 @@ impl Checker<'_> {
         if let Some(known) = self.constants.get(&constant) {
             return known.clone();
         }
-        let declared = &self.declarations[constant];
+        let declared = self.declared_constant(constant);
         let (item, scope) = (Item::Constant(constant), declared.scope);
         let errors = &mut *self.errors;
         Rules { scope, errors }.inner_attributes(|it| {
@@ -89,7 +89,7 @@ impl Checker<'_> {
     }
 
     fn typed_constant(&mut self, constant: ConstantRef) -> Option<Constant> {
-        let declared = &self.declarations[constant];
+        let declared = self.declared_constant(constant);
         let scope = declared.scope;
         let ty = self.parameter_type(scope, declared.ty)?;
         if self.constant_words > limits::CONSTANT_WORDS {
@@ -206,11 +206,20 @@ impl Checker<'_> {
                                     aliases + 1,
                                 )
                         }
+                        TypeKind::Trait(_) => false,
                         _ => self.declarations[ty].tier != Tier::Client,
                     },
                     // A `usize` constant is the client's until the contract uses it.
                     Some(Named::Builtin(name)) => {
-                        !["usize", "str", "Option", "Ordering"].contains(&name.as_str())
+                        ![
+                            "usize",
+                            "str",
+                            "Option",
+                            "Ordering",
+                            "Result",
+                            "PhantomData",
+                        ]
+                        .contains(&name.as_str())
                             && is_built_in_type(&name)
                     }
                     _ => false,

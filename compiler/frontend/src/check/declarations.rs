@@ -1,11 +1,12 @@
 //! Collects the items of every module, each with its tier.
 
 use super::errors::Errors;
+use super::impls::Members;
 use super::items::{
-    ConstantDeclaration, ConstantRef, FunctionDeclaration, FunctionRef, Item, Module, ModuleRef,
-    Scope, TypeDeclaration, TypeKind, TypeRef,
+    ConstantDeclaration, ConstantRef, FunctionDeclaration, FunctionRef, ImplDeclaration, ImplRef,
+    Item, Module, ModuleRef, Scope, TypeDeclaration, TypeKind, TypeRef,
 };
-use super::names::{DefinitionRef, Implementations, Namespace, NodeRef, Tree};
+use super::names::{Implementations, Namespace, NodeRef, Tree};
 use super::placement;
 use crate::syntax::{
     Arguments, Attributes, Tier, ends_in_client_code, is_conditional, is_spec, is_word, name_of,
@@ -23,6 +24,8 @@ pub struct Declarations<'a> {
     pub types: Vec<TypeDeclaration<'a>>,
     pub functions: Vec<FunctionDeclaration<'a>>,
     pub constants: Vec<ConstantDeclaration<'a>>,
+    pub impls: Vec<ImplDeclaration<'a>>,
+    pub members: Members,
     /// By the identifier that declares them.
     items: HashMap<*const syn::Ident, Item>,
     /// The first item of each name in a module or block, among the types or among the values.
@@ -46,6 +49,7 @@ references! {
     TypeRef => types: TypeDeclaration,
     FunctionRef => functions: FunctionDeclaration,
     ConstantRef => constants: ConstantDeclaration,
+    ImplRef => impls: ImplDeclaration,
 }
 
 impl<'a> Declarations<'a> {
@@ -58,12 +62,15 @@ impl<'a> Declarations<'a> {
             types: Vec::new(),
             functions: Vec::new(),
             constants: Vec::new(),
+            impls: Vec::new(),
+            members: Members::default(),
             items: HashMap::new(),
             taken: HashMap::new(),
         };
         for (node, module) in declarations.tree.dapps.clone() {
             declarations.module(node, module, errors);
         }
+        declarations.index_impls();
         declarations
     }
 
@@ -79,7 +86,11 @@ impl<'a> Declarations<'a> {
             Type::Enum(def) => (&def.module, &def.name),
             _ => return None,
         };
-        self.type_in(*self.module_names.get(module)?, name.clone())
+        self.type_named(module, name.clone())
+    }
+
+    pub fn type_named(&self, module: &str, name: String) -> Option<TypeRef> {
+        self.type_in(*self.module_names.get(module)?, name)
     }
 
     fn type_in(&self, module: ModuleRef, name: String) -> Option<TypeRef> {
@@ -100,7 +111,7 @@ impl<'a> Declarations<'a> {
                 | TypeKind::Error(it) => &it.attrs,
                 TypeKind::Enum(it) => &it.attrs,
                 TypeKind::Alias(it) => &it.attrs,
-                TypeKind::Interface(it) => &it.attrs,
+                TypeKind::Interface(it) | TypeKind::Trait(it) => &it.attrs,
             },
         }
     }
@@ -133,6 +144,8 @@ impl<'a> Declarations<'a> {
             node,
             file: self.tree.node(node).file,
             owner: None,
+            instantiation: Default::default(),
+            site: Default::default(),
         };
         let mut name = name_of(&item.ident);
         if self.module_names.contains_key(&name) {
@@ -164,6 +177,7 @@ impl<'a> Declarations<'a> {
             item,
             syntax,
             split: None,
+            is_library: self.tree.is_library(node),
             arguments: arguments.unwrap_or_default(),
             contents: Vec::new(),
             spec: Vec::new(),
@@ -202,6 +216,18 @@ impl<'a> Declarations<'a> {
             {
                 return;
             }
+            syn::Item::Trait(item)
+                if self
+                    .tree
+                    .definition_named(scope.node, &item.ident)
+                    .is_some() =>
+            {
+                (
+                    &item.ident,
+                    (TypeKind::Trait(item), rules.member_block(&item.attrs)),
+                )
+            }
+            syn::Item::Trait(_) => return,
             syn::Item::Fn(item) => {
                 let outer = placement::Outer::default();
                 let function = rules.function(&item.attrs, &item.sig, &item.block, outer);
@@ -235,20 +261,7 @@ impl<'a> Declarations<'a> {
             owner: Some(reference),
             ..scope
         };
-        let mut namesakes = self
-            .tree
-            .node(scope.node)
-            .definitions
-            .get(&name_of(ident))
-            .into_iter()
-            .flatten();
-        let is_it = |it: &&DefinitionRef| {
-            self.tree
-                .definition(**it)
-                .ident
-                .is_some_and(|it| std::ptr::eq(it, ident))
-        };
-        let definition = namesakes.find(is_it).copied();
+        let definition = self.tree.definition_named(scope.node, ident);
         self.types.push(TypeDeclaration {
             scope: inside,
             ident,
@@ -259,6 +272,9 @@ impl<'a> Declarations<'a> {
             definition,
         });
         self.define(scope, ident, Item::Type(reference), errors);
+        if let TypeKind::Trait(_) = kind {
+            self.declare_trait(reference, errors);
+        }
     }
 
     fn implementation(&mut self, scope: Scope, block: &'a syn::ItemImpl, errors: &mut Errors) {
@@ -266,6 +282,9 @@ impl<'a> Declarations<'a> {
         let scope = Scope { owner, ..scope };
         if is_spec(block) {
             return self.spec_block(scope, block, errors);
+        }
+        if self.declare_impl(scope, block, errors) {
+            return;
         }
         let mut rules = placement::Rules { scope, errors };
         let Some(outer) = rules.implementation(block, owner.map(|owner| &self[owner])) else {
@@ -324,13 +343,18 @@ impl<'a> Declarations<'a> {
 
     /// The struct or enum of this module that an `impl` block is for.
     pub fn owner_of(&self, scope: Scope, block: &syn::ItemImpl) -> Option<TypeRef> {
-        let name = name_of(super::names::plain_path(&block.self_ty)?.get_ident()?);
+        let path = super::names::plain_path(&block.self_ty).filter(|it| it.segments.len() == 1)?;
+        let name = name_of(&path.segments[0].ident);
         let ty = self.type_in(scope.module, name)?;
-        (!matches!(self[ty].kind, TypeKind::Alias(_) | TypeKind::Interface(_))).then_some(ty)
+        (!matches!(
+            self[ty].kind,
+            TypeKind::Alias(_) | TypeKind::Interface(_) | TypeKind::Trait(_)
+        ))
+        .then_some(ty)
     }
 
     fn function(&mut self, function: FunctionDeclaration<'a>, errors: &mut Errors) {
-        let item = Item::Function(FunctionRef(self.functions.len()));
+        let item = Item::Function(FunctionRef::general(self.functions.len()));
         let (scope, signature, body, tier) = (
             function.scope,
             function.signature,
@@ -360,7 +384,7 @@ impl<'a> Declarations<'a> {
 
     fn constant(&mut self, constant: ConstantDeclaration<'a>, errors: &mut Errors) {
         if constant.ident != "_" {
-            let item = Item::Constant(ConstantRef(self.constants.len()));
+            let item = Item::Constant(ConstantRef::general(self.constants.len()));
             let (scope, ident, value) = (constant.scope, constant.ident, constant.value);
             self.constants.push(constant);
             self.define(scope, ident, item, errors);
@@ -384,7 +408,9 @@ impl<'a> Declarations<'a> {
             .or_insert(item),
         };
         let is_clients = |item| match item {
-            Item::Type(it) => self[it].tier == Tier::Client,
+            Item::Type(it) => {
+                self[it].tier == Tier::Client || matches!(self[it].kind, TypeKind::Trait(_))
+            }
             Item::Function(it) => self[it].tier == Tier::Client,
             Item::Constant(it) => self[it].tier == Some(Tier::Client),
         };

@@ -16,7 +16,14 @@ impl Checker<'_> {
             return known.clone();
         }
         let declared = &self.declarations[ty];
-        let (scope, errors) = (declared.scope, &mut *self.errors);
+        let resolved = self.define_type(ty, declared.scope, declared.tier);
+        self.types.insert(ty, resolved.clone());
+        resolved
+    }
+
+    /// The scope has the arguments of a generic one.
+    pub(super) fn define_type(&mut self, ty: TypeRef, scope: Scope, tier: Tier) -> Option<Type> {
+        let (declared, errors) = (&self.declarations[ty], &mut *self.errors);
         Rules { scope, errors }.contract_members(declared.kind)?;
         let resolved =
             self.resolve_once(
@@ -24,8 +31,8 @@ impl Checker<'_> {
                 scope,
                 declared.ident,
                 |checker| match declared.kind {
-                    TypeKind::Struct(item) => checker.struct_type(scope, item, declared.tier),
-                    TypeKind::Enum(item) => checker.enum_type(scope, item, declared.tier),
+                    TypeKind::Struct(item) => checker.struct_type(scope, item, tier),
+                    TypeKind::Enum(item) => checker.enum_type(scope, item, tier),
                     TypeKind::Alias(item) => checker.aliased_type(scope, item),
                     TypeKind::Interface(_) => Some(checker.interface_type(ty)),
                     _ => None,
@@ -39,7 +46,6 @@ impl Checker<'_> {
             let help = "implement it on a `#[cl]` type that wraps this one";
             self.errors.add(scope, declared.ident, message, help);
         }
-        self.types.insert(ty, resolved.clone());
         resolved
     }
 
@@ -51,6 +57,18 @@ impl Checker<'_> {
         ident: &syn::Ident,
         resolve: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
+        self.begin_resolving(item, scope, ident)?;
+        let resolved = resolve(self);
+        self.resolving.pop();
+        resolved
+    }
+
+    pub(super) fn begin_resolving(
+        &mut self,
+        item: Item,
+        scope: Scope,
+        ident: &syn::Ident,
+    ) -> Option<()> {
         if self.resolving.contains(&item) {
             let message = format!("`{ident}` is defined in terms of itself");
             return self.errors.fail(
@@ -70,9 +88,7 @@ impl Checker<'_> {
                 .fail(scope, ident, message, "define this one directly");
         }
         self.resolving.push(item);
-        let resolved = resolve(self);
-        self.resolving.pop();
-        resolved
+        Some(())
     }
 
     fn aliased_type(&mut self, scope: Scope, item: &syn::ItemType) -> Option<Type> {
@@ -84,21 +100,12 @@ impl Checker<'_> {
             scope,
             errors: self.errors,
         };
-        rules.no_generics(&item.generics, Tier::Contract);
+
         rules.inner_attributes(|it| it.visit_type(&item.ty))?;
-        item.generics
-            .params
-            .is_empty()
-            .then(|| self.resolve_type(scope, &item.ty))?
+        self.resolve_type(scope, &item.ty)
     }
 
     fn struct_type(&mut self, scope: Scope, item: &syn::ItemStruct, tier: Tier) -> Option<Type> {
-        if item.fields.is_empty() {
-            let help = "add a field, or remove the struct";
-            return self
-                .errors
-                .fail(scope, &item.ident, "a contract struct needs a field", help);
-        }
         self.distinct(
             scope,
             item.fields.iter().filter_map(|field| field.ident.as_ref()),
@@ -117,7 +124,11 @@ impl Checker<'_> {
         let def = StructType {
             module: self.declarations[scope.module].name.clone(),
             name: name_of(&item.ident),
-            members: members.into_iter().collect::<Option<_>>()?,
+            arguments: self.instantiation(scope).arguments.clone(),
+            members: match item.fields.is_empty() {
+                true => StructType::no_members(),
+                false => members.into_iter().collect::<Option<_>>()?,
+            },
             variants: Vec::new(),
         };
         self.within_limits(scope, &item.ident, Type::Struct(Arc::new(def)))

@@ -35,6 +35,8 @@ pub enum Demand {
     Parties(Expr),
     /// Closures change nothing, where Rust leaves open how often this method runs them.
     Repeatable(String, Block),
+    /// Shared code calls this function, which is not placed.
+    Portable(FunctionId),
     /// The code that finds a place, and the value for it, may run in either order.
     Independent(Block, Expr),
     /// The value of a statement is not the success of a call.
@@ -86,6 +88,16 @@ impl Demand {
                 );
                 let changes = Accesses::of(code, program, graph).changes_anything();
                 changes.then_some((message, "do that in a loop of its own, or `collect` first"))
+            }
+            Demand::Portable(callee) => {
+                let message = format!(
+                    "a `#[co] #[cl]` function cannot use `{}`, which needs the chain",
+                    program.function(*callee).name
+                );
+                (graph.effects(*callee) != Effects::NONE).then_some((
+                    message,
+                    "pass in what it needs as a parameter, or place the caller with `#[co]` alone",
+                ))
             }
             Demand::Independent(place, value) => {
                 let message = "it matters here whether the place or the value is evaluated first";

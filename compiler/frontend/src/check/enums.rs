@@ -44,12 +44,20 @@ impl Checker<'_> {
                 (false, false) => EnumKind::Numbered(numbers),
             },
         }));
+        let arguments = self.instantiation(scope).arguments.clone();
+        if !has_fields && !arguments.is_empty() {
+            let message = "an enum without fields cannot be generic";
+            return self
+                .errors
+                .fail(scope, &item.generics, message, "remove the parameters");
+        }
         if !has_fields {
             return Some(tag);
         }
         let mut def = StructType {
             module: module.clone(),
             name,
+            arguments,
             members: vec![("tag".into(), tag)],
             variants: Vec::new(),
         };
@@ -75,7 +83,7 @@ impl Checker<'_> {
             .map(|it| member_name(&it))
             .collect();
         for (written, field) in variant.fields.iter().zip(&fields) {
-            let ty = self.copied_part(scope, &written.ty, "a variant")?;
+            let ty = self.payload_type(scope, &written.ty, "a variant")?;
             if tier == Tier::Both {
                 self.require_portable(scope, &written.ty, &ty, "this enum is portable");
             }

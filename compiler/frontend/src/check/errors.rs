@@ -1,6 +1,7 @@
 //! The errors of one run.
 
-use super::items::Scope;
+use super::items::{Scope, SiteRef};
+use prisma_ir::DebugLoc;
 use prisma_source::{Diagnostic, Span};
 use syn::spanned::Spanned;
 
@@ -12,6 +13,18 @@ pub struct Errors {
     list: Vec<Diagnostic>,
     /// Those that leave the program a meaning. The checker goes on as if there were none.
     denied: Vec<Diagnostic>,
+    /// By [`SiteRef`], from 1.
+    sites: Vec<Site>,
+}
+
+/// The use that generic code is checked for, or the call that a function is written out at.
+struct Site {
+    /// What the parameters are there, as the end of a help.
+    note: String,
+    /// Unknown, unless the code is written out.
+    call: DebugLoc,
+    /// The library's code has no positions of its own, but those of the call.
+    is_hidden: bool,
 }
 
 impl Errors {
@@ -22,7 +35,72 @@ impl Errors {
         message: impl Into<String>,
         help: impl Into<String>,
     ) {
-        self.add_at(Span::new(scope.file, at.span()), message, help);
+        let note = self.site(scope).map_or("", |it| &it.note);
+        self.add_at(self.span(scope, at.span()), message, help.into() + note);
+    }
+
+    /// Where code is written, as the program's author sees it.
+    pub fn span(&self, scope: Scope, at: proc_macro2::Span) -> Span {
+        let call = self
+            .site(scope)
+            .filter(|it| it.is_hidden)
+            .and_then(|it| it.call.span());
+        call.unwrap_or_else(|| Span::new(scope.file, at))
+    }
+
+    /// Likewise, with the calls that it is written out at.
+    pub fn loc(&self, scope: Scope, at: proc_macro2::Span) -> DebugLoc {
+        let own = || DebugLoc::at(Span::new(scope.file, at));
+        match self.site(scope) {
+            Some(site) if site.is_hidden => site.call.clone(),
+            Some(site) => own().inlined_at(&site.call),
+            None => own(),
+        }
+    }
+
+    /// `arguments` tells what the code at `at` gives for the parameters.
+    pub fn instantiation_site(
+        &mut self,
+        scope: Scope,
+        at: proc_macro2::Span,
+        arguments: String,
+    ) -> SiteRef {
+        let note = match arguments.is_empty() {
+            true => arguments,
+            false => format!(
+                "\nhere {arguments}, for the use in line {}",
+                self.span(scope, at).start.line
+            ),
+        };
+        self.sites.push(Site {
+            note,
+            call: DebugLoc::UNKNOWN,
+            is_hidden: false,
+        });
+        SiteRef(self.sites.len())
+    }
+
+    pub fn expansion_site(
+        &mut self,
+        scope: Scope,
+        at: proc_macro2::Span,
+        arguments: String,
+        is_hidden: bool,
+    ) -> SiteRef {
+        let site = self.instantiation_site(scope, at, arguments);
+        self.sites[site.0 - 1].call = self.loc(scope, at);
+        if is_hidden {
+            self.sites[site.0 - 1].note = self
+                .site(scope)
+                .map(|it| it.note.clone())
+                .unwrap_or_default();
+            self.sites[site.0 - 1].is_hidden = true;
+        }
+        site
+    }
+
+    fn site(&self, scope: Scope) -> Option<&Site> {
+        self.sites.get(scope.site.0.checked_sub(1)?)
     }
 
     pub fn add_at(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
@@ -86,7 +164,8 @@ impl Errors {
         let has_meaning = self.list.is_empty();
         let mut all = [self.list, self.denied].concat();
         all.sort();
-        all.dedup();
+        // Generic code may have the same error in each instantiation.
+        all.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
         if has_meaning { Ok(all) } else { Err(all) }
     }
 }

@@ -18,6 +18,8 @@ pub struct ClientBody {
     pub closure: syn::ExprClosure,
     /// The constants of the blocks around it that it names.
     pub constants: Vec<(String, ClientConstant)>,
+    /// The generic parameters around it.
+    pub generics: Vec<(String, prisma_ir::GenericArgument)>,
 }
 
 /// A dApp module, as another one sees it.
@@ -81,7 +83,12 @@ impl Checker<'_> {
         let scopes = (self.types.keys().map(|&it| declarations[it].scope))
             .chain(self.constants.keys().map(|&it| declarations[it].scope))
             .chain(self.signatures.keys().map(|&it| declarations[it].scope));
+        let generic = self.instantiated().filter_map(|it| match it {
+            Item::Type(it) => Some(declarations[it].scope),
+            _ => None,
+        });
         let used = scopes
+            .chain(generic)
             .map(|it| it.module)
             .chain(self.children.keys().copied());
         let used: BTreeSet<usize> = used.map(|it| it.0).collect();
@@ -99,11 +106,15 @@ impl Checker<'_> {
             );
             (module.name.clone(), Neighbour { key, path, is_used })
         });
-        let cloned_by_hand = self
-            .types
-            .iter()
-            .filter(|(it, _)| declarations.is_hand_written(**it, "Clone"));
+        let cloned_by_hand =
+            (self.types.values().flatten().chain(self.applied_types())).filter(|ty| {
+                declarations
+                    .declaration_of(ty)
+                    .is_some_and(|it| declarations.is_hand_written(it, "Clone"))
+            });
+        let cloned_by_hand = cloned_by_hand.cloned().collect();
         Checked {
+            blocks: self.contract_blocks(),
             events: own_items(declarations, own, &self.events),
             errors: own_items(declarations, own, &self.custom_errors),
             types: types.collect(),
@@ -112,7 +123,7 @@ impl Checker<'_> {
             names: declarations.names_in(home).map(String::from).collect(),
             tested: Vec::new(),
             assumptions: self.assumptions,
-            cloned_by_hand: cloned_by_hand.filter_map(|(_, ty)| ty.clone()).collect(),
+            cloned_by_hand,
             program: self.program,
             client_bodies: self.client_bodies,
         }

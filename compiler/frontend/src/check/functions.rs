@@ -19,8 +19,18 @@ impl Checker<'_> {
             };
             let declared = &declarations[function];
             let on_contract = declared.tier != Tier::Client;
-            let signature = on_contract.then(|| self.signature(function)).flatten();
-            // That of a component is an entry wherever the component is flattened.
+            let is_plain = on_contract && declarations.is_plain(function);
+            if on_contract && !is_plain && (declared.cross || self.is_init(declared)) {
+                let message = "a function that is called from outside cannot be generic, take a closure or give a `&mut`";
+                self.errors.add(
+                    declared.scope,
+                    &declared.signature.ident,
+                    message,
+                    "write a plain function that calls this one",
+                );
+            }
+            let signature = is_plain.then(|| self.signature(function)).flatten();
+                        // That of a component is an entry wherever the component is flattened.
             if !declared.cross
                 || declared
                     .scope
@@ -34,12 +44,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_bodies(&mut self) {
-        let declarations = self.declarations;
         loop {
             if let Some(function) = self.unchecked.pop_front() {
                 self.check_body(function);
             } else if let Some((function, instance)) = self.unchecked_instances.pop() {
-                self.check_function(&declarations[function], &instance);
+                self.check_function(&self.declared_function(function), &instance);
             } else {
                 return;
             }
@@ -51,7 +60,7 @@ impl Checker<'_> {
         if let Some(is_right) = self.bodies.get(&function) {
             return is_right.then_some(());
         }
-        let (declared, signature) = (&self.declarations[function], self.signature(function)?);
+        let (declared, signature) = (&self.declared_function(function), self.signature(function)?);
         let (item, ident) = (Item::Function(function), &declared.signature.ident);
         let checked = self.resolve_once(item, declared.scope, ident, |checker| {
             checker.check_function(declared, &signature)
@@ -65,7 +74,7 @@ impl Checker<'_> {
         if let Some(known) = self.signatures.get(&function) {
             return known.clone();
         }
-        let declared = &self.declarations[function];
+        let declared = &self.declared_function(function);
         let (item, ident) = (Item::Function(function), &declared.signature.ident);
         let signature = self
             .resolve_once(item, declared.scope, ident, |checker| {
@@ -83,8 +92,7 @@ impl Checker<'_> {
         let (scope, written) = (declared.scope, declared.signature);
         let errors = &mut *self.errors;
         let mut rules = Rules { scope, errors };
-        rules.no_generics(&written.generics, Tier::Contract);
-        written.generics.params.is_empty().then_some(())?;
+
         rules.inner_attributes(|it| {
             it.visit_signature(written);
             it.visit_block(declared.body);
@@ -100,9 +108,12 @@ impl Checker<'_> {
             !declared.cross && !self.is_init(declared),
         );
         let receiver = self.receiver(scope, written)?;
-        let self_type = match (written.receiver(), scope.owner) {
-            (Some(at), Some(owner)) if !self.declarations.is_split(scope.owner) => {
-                let ty = self.use_type(scope, at, owner)?;
+        let self_type = match written.receiver() {
+            Some(at) if !self.declarations.is_split(scope.owner) => {
+                let ty = match self.self_argument(scope).cloned() {
+                    Some(ty) => self.require_data(scope, at, ty)?,
+                    None => self.use_type(scope, at, scope.owner?)?,
+                };
                 let is_copied = matches!(at.kind, syn::ReceiverKind::Value);
                 if is_copied && declared.cross {
                     let message = "a `#[cross]` function cannot take `self` this way";
@@ -185,11 +196,14 @@ impl Checker<'_> {
             body: Vec::new(),
             origin: Origin::Source {
                 module: self.declarations[scope.module].name.clone(),
-                owner: scope
-                    .owner
-                    .map(|owner| name_of(self.declarations[owner].ident)),
+                owner: match self.self_argument(scope) {
+                    Some(ty) => Some(format!("<{ty}>")),
+                    None => scope
+                        .owner
+                        .map(|owner| name_of(self.declarations[owner].ident)),
+                },
                 receiver,
-                shared: declared.tier == Tier::Both,
+                shared: declared.tier == Tier::Both && scope.instantiation == Default::default(),
             },
             span: Span::new(scope.file, written.ident.span()),
         });
@@ -251,7 +265,7 @@ impl Checker<'_> {
             return Some(None);
         };
         let (message, help) = match &receiver.kind {
-            _ if scope.owner.is_none() => {
+            _ if scope.owner.is_none() && self.self_argument(scope).is_none() => {
                 ("`self` needs an `impl` block", "move the function into one")
             }
             syn::ReceiverKind::Reference(_, _, Some(_)) => return Some(Some(Receiver::Mutable)),

@@ -8,6 +8,7 @@
 
 mod abi_names;
 mod attributes;
+mod blocks;
 mod body;
 mod body_rules;
 mod channels;
@@ -29,6 +30,8 @@ mod evaluation;
 mod exports;
 mod extent;
 mod functions;
+mod generics;
+mod impls;
 mod infer;
 mod instances;
 mod interfaces;
@@ -36,6 +39,7 @@ mod interference;
 mod items;
 mod lower;
 mod modifiers;
+mod monomorphise;
 mod names;
 mod placement;
 mod prelude;
@@ -51,6 +55,7 @@ mod types;
 mod variants;
 
 use crate::syntax::{Build, Files, Truth, fingerprint, name_of, tested_words};
+pub use blocks::ContractBlock;
 use declarations::Declarations;
 use errors::Errors;
 pub use exports::{Assumptions, ClientBody, ClientConstant, Neighbour};
@@ -86,6 +91,9 @@ pub struct Checked {
     pub assumptions: Assumptions,
     /// The types with a hand-written `Clone`.
     pub cloned_by_hand: Vec<Type>,
+    /// The traits and `impl` blocks that are contract code, by their positions among the module's
+    /// items, not counting specs.
+    pub blocks: BTreeMap<usize, ContractBlock>,
 }
 
 /// The last dApp of a file.
@@ -269,6 +277,11 @@ struct Checker<'a> {
     unchecked: VecDeque<FunctionRef>,
     unchecked_instances: Vec<(FunctionRef, Rc<signature::Signature>)>,
     instances: HashMap<FunctionRef, Vec<Rc<signature::Signature>>>,
+    instantiations: monomorphise::Instantiations<'a>,
+    /// The `impl` blocks that contract code has found by type, each with the arguments of its trait.
+    used_impls: HashMap<items::ImplRef, Vec<prisma_ir::GenericArgument>>,
+    /// The hand-written `Default::default` of each type for which it is asked for.
+    defaults: HashMap<Type, prisma_ir::FunctionId>,
     /// The rules that wait for the effects of all functions.
     demands: Vec<(Span, effects::Demand)>,
     /// The paths in the main module's contract code, which may lead to other modules.
@@ -316,6 +329,9 @@ impl<'a> Checker<'a> {
             unchecked: VecDeque::new(),
             unchecked_instances: Vec::new(),
             instances: HashMap::new(),
+            instantiations: Default::default(),
+            used_impls: HashMap::new(),
+            defaults: HashMap::new(),
             demands: Vec::new(),
             written_paths: BTreeSet::new(),
             assumptions: Assumptions::default(),
@@ -332,6 +348,7 @@ impl<'a> Checker<'a> {
         checker.check_client_items();
         checker.declare_protocols();
         checker.check_abi_names();
+        checker.check_boundary();
         checker.check_effects();
         if checker.errors.count() == 0 {
             checker.check_channels();

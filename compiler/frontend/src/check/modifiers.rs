@@ -1,4 +1,4 @@
-//! What Rust allows on a declaration, and the contract does not: generics, defaults, conditions.
+//! What Rust allows on a declaration, and the contract does not.
 
 use super::items::TypeKind;
 use super::placement::Rules;
@@ -10,10 +10,8 @@ impl Rules<'_> {
     pub fn contract_members(&mut self, kind: TypeKind) -> Option<()> {
         let before = self.errors.count();
         if let TypeKind::Struct(item) = kind {
-            self.no_generics(&item.generics, Tier::Contract);
             self.contract_fields(&item.fields);
         } else if let TypeKind::Enum(item) = kind {
-            self.no_generics(&item.generics, Tier::Contract);
             for variant in &item.variants {
                 self.foreign_attributes(&variant.attrs);
                 self.contract_fields(&variant.fields);
@@ -35,6 +33,7 @@ impl Rules<'_> {
         {
             self.foreign_attributes(&field.attrs);
             self.inner_attributes(|it| it.visit_type(&field.ty));
+            self.visit_type(&field.ty);
             if let Some((_, value)) = &field.default {
                 let help = "fields start at zero: assign it where the value is made";
                 self.errors.add(
@@ -50,7 +49,7 @@ impl Rules<'_> {
     /// An `impl` block that has contract code.
     pub fn contract_block(&mut self, block: &syn::ItemImpl) {
         self.foreign_attributes(&block.attrs);
-        self.no_generics(&block.generics, Tier::Contract);
+
         self.no_modifier(block.modifiers.defaultness);
     }
 
@@ -67,13 +66,23 @@ impl Rules<'_> {
 
     pub fn no_generics(&mut self, generics: &syn::Generics, tier: Tier) {
         if tier != Tier::Client && !generics.params.is_empty() {
-            let help = "write it out for the type you need";
-            self.errors.add(
-                self.scope,
-                generics,
-                "contract code cannot be generic",
-                help,
-            );
+            let help = "only the program's own structs, enums, aliases, traits and functions can: write it out for the type you need";
+            self.errors
+                .add(self.scope, generics, "this cannot be generic", help);
         }
     }
+}
+
+/// For the type of a field.
+impl Visit<'_> for Rules<'_> {
+    fn visit_type_reference(&mut self, written: &syn::TypeReference) {
+        self.errors.add(
+            self.scope,
+            written,
+            "a field cannot be a reference",
+            "use an owned type, or an index",
+        );
+    }
+
+    fn visit_expr(&mut self, _: &syn::Expr) {}
 }

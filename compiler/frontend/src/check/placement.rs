@@ -45,7 +45,9 @@ impl Rules<'_> {
                 (TypeKind::Struct(item), Tier::Both)
             }
         };
-        self.no_generics(&item.generics, tier);
+        if !matches!(kind, TypeKind::Struct(_)) {
+            self.no_generics(&item.generics, tier);
+        }
         if tier != Tier::Client {
             self.foreign_attributes(&item.attrs);
             self.contract_fields(&item.fields);
@@ -81,7 +83,6 @@ impl Rules<'_> {
         let tier = marks.error.map(|_| Tier::Both).or(marks.tier());
         let allowed: &[&str] = if marks.error.is_some() { &["abi"] } else { &[] };
         let tier = tier.unwrap_or_else(|| self.unplaced("enum", &item.ident, Tier::Both));
-        self.no_generics(&item.generics, tier);
         for variant in &item.variants {
             self.attributes(&variant.attrs, "a variant", allowed);
         }
@@ -121,11 +122,45 @@ impl Rules<'_> {
         }
     }
 
-    /// Statics, traits, macros and the like belong to the client.
+    /// A trait, or an `impl` block whose members are found by type. It needs no placement.
+    pub fn member_block(&mut self, attributes: &[syn::Attribute]) -> Tier {
+        let what = "a trait, its implementation, or the `impl` block of a generic type";
+        self.attributes(attributes, what, &["co", "cl"])
+            .tier()
+            .unwrap_or(Tier::Both)
+    }
+
+    /// A function of one, which has the attributes `outer`.
+    pub fn member<'a>(
+        &mut self,
+        outer: &[syn::Attribute],
+        attributes: &'a [syn::Attribute],
+        signature: &'a syn::Signature,
+        body: &'a syn::Block,
+    ) -> FunctionDeclaration<'a> {
+        let own = self.attributes(
+            attributes,
+            "a function of a trait or of a generic type",
+            &["co", "cl"],
+        );
+        let tier = own.tier().or(Attributes::of(outer).tier());
+        FunctionDeclaration {
+            scope: self.scope,
+            attributes,
+            signature,
+            body,
+            tier: tier.unwrap_or(Tier::Contract),
+            is_placed: tier.is_some(),
+            cross: false,
+            payable: false,
+        }
+    }
+
+    /// Statics, macros and the like belong to the client.
     pub fn client_item(&mut self, item: &syn::Item) {
         let (attributes, what) = match item {
             syn::Item::Static(item) => (&item.attrs, "a static"),
-            syn::Item::Trait(item) => (&item.attrs, "a trait"),
+
             syn::Item::Macro(item) => (&item.attrs, "a macro"),
             syn::Item::Mod(item) => (&item.attrs, "a nested module"),
             syn::Item::Union(item) => (&item.attrs, "a union"),
@@ -150,11 +185,8 @@ impl Rules<'_> {
         block: &syn::ItemImpl,
         owner: Option<&TypeDeclaration>,
     ) -> Option<Outer> {
-        let Some(owner) = owner.filter(|_| block.trait_.is_none()) else {
-            let what = match block.trait_ {
-                Some(_) => "a trait implementation",
-                None => "the `impl` block of a type that is not a struct or enum of this module",
-            };
+        let Some(owner) = owner else {
+            let what = "the `impl` block of a type that is not a struct or enum of this module";
             self.attributes(&block.attrs, what, &["cl"]);
             for item in &block.items {
                 if let syn::ImplItem::Fn(function) = item {
@@ -196,7 +228,7 @@ impl Rules<'_> {
                 "call this one from a `#[cross]` function of the split struct",
             );
         }
-        self.no_generics(&signature.generics, tier);
+
         if tier != Tier::Client {
             self.foreign_attributes(attributes);
         }

@@ -25,7 +25,7 @@ const OTHERS: [&str; 16] = [
 pub fn is_built_in(name: &str) -> bool {
     is_built_in_type(name)
         || built_in_functions().any(|it| it == name)
-        || ["Anyone", "Default", "None", "Some", "cmp", "mem"].contains(&name)
+        || ["Anyone", "Default", "Err", "None", "Ok", "Some", "cmp", "mem"].contains(&name)
 }
 
 pub fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
@@ -37,7 +37,16 @@ pub fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
 
 pub fn is_built_in_type(name: &str) -> bool {
     primitive(name).is_some()
-        || ["FixedBytes", "Map", "Option", "Sealed", "Vec", "str"].contains(&name)
+        || [
+            "FixedBytes",
+            "Map",
+            "Option",
+            "PhantomData",
+            "Result",
+            "Sealed", "Vec",
+            "str",
+        ]
+        .contains(&name)
 }
 
 /// A built-in type without arguments.
@@ -46,6 +55,7 @@ pub fn primitive(name: &str) -> Option<Type> {
         "bool" => Type::Bool,
         "usize" => Type::USIZE,
         "Ordering" => Type::ordering(),
+        "TryFromIntError" => Type::narrowing_error(),
         "Address" => Type::Address,
         "B256" => Type::B256,
         "Bytes" => Type::Bytes,
@@ -72,7 +82,7 @@ pub fn replacement(name: &str) -> Option<&'static str> {
         "char" => "use `u8`, as in `b'a'`",
         "str" => "use `String`",
         "HashMap" | "BTreeMap" | "HashSet" | "BTreeSet" => "use a `Map<K, V>` field",
-        "Result" => "fail with `require` or `revert`",
+
         "Box" | "Rc" | "Arc" => "use the value itself: nothing aliases",
         _ => return None,
     })

@@ -44,6 +44,31 @@ impl Declarations<'_> {
         }
     }
 
+    /// The name of a trait of the standard library, as far as the path tells.
+    pub fn standard_name(&self, scope: Scope, path: &Path) -> Option<String> {
+        const MODULES: [&str; 5] = ["clone", "cmp", "convert", "default", "ops"];
+        match &self.candidates(scope, path, Namespace::Type)[..] {
+            [
+                Found {
+                    target: Target::External(path),
+                    doubt: None,
+                },
+            ] => match &path[..] {
+                [name] => Some(name.clone()),
+                [module, name] => MODULES.contains(&module.as_str()).then(|| name.clone()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether the methods of a trait may be in scope.
+    pub fn sees(&self, scope: Scope, of: TypeRef) -> bool {
+        self[of]
+            .definition
+            .is_some_and(|it| self.tree.may_see_trait(scope.node, it))
+    }
+
     /// The names that a module or type has, and the blocks around a place.
     pub fn names_in(&self, scope: Scope) -> impl Iterator<Item = &str> {
         let module = self.tree.module_of(scope.node);

@@ -65,7 +65,7 @@ impl<'a> Declarations<'a> {
             }
             self.modules[scope.module.0]
                 .spec
-                .push(FunctionRef(self.functions.len()));
+                .push(FunctionRef::general(self.functions.len()));
             self.functions.push(FunctionDeclaration {
                 scope,
                 attributes: &function.attrs,

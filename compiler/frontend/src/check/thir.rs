@@ -1,11 +1,11 @@
 //! The typed tree of a body, after rustc's THIR: what inference gives, and lowering takes.
 //!
 //! Every name in it is resolved, every macro is parsed, and every coercion is a node. Types stand
-//! beside the tree, in a table by [`NodeId`], so one tree can be lowered with several tables.
+//! beside the tree, in a table by [`NodeId`]. Generic code has a tree for each instantiation.
 
 use super::exports::ClientBody;
-use super::items::FunctionRef;
-use super::signature::Signature;
+use super::generics::Giving;
+use super::items::{FunctionRef, Scope};
 use alloy_primitives::U256;
 use prisma_ir::spec::Command;
 use prisma_ir::{
@@ -29,9 +29,13 @@ pub struct VariableId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TargetId(pub usize);
 
+/// Names the code that a call runs.
+#[derive(Clone, Copy)]
+pub struct CalleeId(pub usize);
+
 /// The code of a function or a constant.
 pub struct Body {
-    /// One for each of the [`Signature::inputs`].
+    /// One for each of the [inputs](super::signature::Signature::inputs).
     pub parameters: Vec<Parameter>,
     pub value: Node,
     pub types: Types,
@@ -43,6 +47,37 @@ pub struct Types {
     pub by_node: Vec<Type>,
     /// The nodes whose type is a default, each with whether Rust's would be `i32`.
     pub defaulted: HashMap<NodeId, bool>,
+    /// By [`CalleeId`]. Types decide them too.
+    pub callees: Vec<Callee>,
+}
+
+pub enum Callee {
+    Function(FunctionRef),
+    Expansion(Box<Expansion>),
+}
+
+/// A function that is written out at its call. Its nodes and variables count as the caller's.
+pub struct Expansion {
+    pub scope: Scope,
+    /// `self`, unless that is the split struct, and then the parameters.
+    pub parameters: Vec<Formal>,
+    pub body: Node,
+    /// What a `return` leaves. Unless it gives a plain value, it ends in one.
+    pub target: TargetId,
+    pub giving: Giving,
+    pub has_return: bool,
+    /// Its only `return` is its end.
+    pub has_one_exit: bool,
+    pub is_library: bool,
+}
+
+/// How an [`Expansion`] takes an argument.
+pub enum Formal {
+    Value(Pattern),
+    Shared(Pattern),
+    Mutable(Pattern),
+    Closure(VariableId),
+    Iterator(VariableId),
 }
 
 impl Index<NodeId> for Types {
@@ -145,8 +180,19 @@ pub enum Kind {
     Return(Box<Node>),
     /// `option?`, with the jump that it takes for `None`.
     Try(Box<Node>, Box<Node>),
-    /// Only as the argument of a built-in method.
+    /// `result?`, with the name of the error and the jump that passes it on.
+    TryResult(Box<Node>, Pattern, Box<Node>),
+    /// The `Option` of a narrowing conversion, perhaps as a `Result`.
+    Narrowed(Box<Node>),
+    /// Only as the argument of a built-in method, or in the next.
     Closure(Box<Closure>),
+    /// A closure for a parameter or a variable, after the copies that it takes if it is `move`.
+    NamedClosure(Vec<Statement>, Rc<Node>),
+    CallClosure(VariableId, Vec<Node>),
+    /// A parameter that is one.
+    Iterator(VariableId),
+    /// A value that stands for a part of another, so that a change of it would be lost.
+    ReadOnly(Box<Node>),
 
     Call(Box<Call>),
     External(Box<External>),
@@ -212,6 +258,8 @@ pub enum StatementKind {
     Let(Pattern, Initial, Option<Box<Node>>),
     /// `let name;`, with the node that has its type.
     Declare(Binder, NodeId),
+    /// `let name = |..| ..;`.
+    Closure(VariableId, Node),
     /// With whether a `;` drops its value.
     Expression(Node, bool),
 }
@@ -249,8 +297,9 @@ pub struct Closure {
 /// A call of one of the program's own functions.
 pub struct Call {
     pub callee: Span,
-    pub function: FunctionRef,
-    pub signature: Rc<Signature>,
+    pub function: CalleeId,
+    /// It gives an `impl Iterator`.
+    pub is_iterator: bool,
     /// `None` on the split struct.
     pub receiver: Option<Node>,
     pub arguments: Vec<Node>,
@@ -398,7 +447,8 @@ impl Node {
     /// Whether it may stand for a place, and not only for a value.
     pub fn may_be_place(&self) -> bool {
         use Kind::{
-            Borrow, BorrowMut, Constant, Deref, Field, Index, Member, Method, Slice, Try, Variable,
+            Borrow, BorrowMut, Call, Constant, Deref, Field, Index, Member, Method, Slice, Try,
+            TryResult, Variable,
         };
         matches!(
             self.kind,
@@ -413,13 +463,16 @@ impl Node {
                 | Deref(_)
                 | Method(_)
                 | Try(..)
+                | TryResult(..)
+                | Call(_)
         )
     }
 
     pub fn is_iterator(&self) -> bool {
         match &self.kind {
             Kind::Method(call) => matches!(call.family, Family::Source | Family::Adapter),
-            other => matches!(other, Kind::Range(_)),
+            Kind::Call(call) => call.is_iterator,
+            other => matches!(other, Kind::Range(_) | Kind::Iterator(_)),
         }
     }
 }

@@ -5,8 +5,8 @@
 
 use super::Checker;
 use super::declarations::Declarations;
-use super::items::{Item, Scope, TypeKind, TypeRef};
-use super::names::{Of, Subject, Taking};
+use super::items::{Container, Item, Scope, TypeKind, TypeRef};
+use super::names::{Implementation, Of, Subject, Taking};
 use crate::syntax::{is_word, name_of};
 use prisma_ir::Type;
 use syn::spanned::Spanned;
@@ -70,6 +70,27 @@ impl Declarations<'_> {
         words.any(|word| word.to_string() == name)
     }
 
+    fn subjects_of(&self, ty: &Type) -> Vec<Subject> {
+        let own = self.declaration_of(ty).and_then(|it| self[it].definition);
+        let built_in = |names: &[&str]| {
+            names
+                .iter()
+                .map(|it| Subject::BuiltIn((*it).to_owned()))
+                .collect()
+        };
+        let written = ty.to_string();
+        match ty {
+            _ if let Some(own) = own => vec![Subject::Defined(own)],
+            Type::Array(..) => built_in(&["[]"]),
+            Type::Vec(_) => built_in(&["Vec", "[]"]),
+            Type::Bytes => built_in(&["Bytes", "[]"]),
+            Type::String => built_in(&["String", "str"]),
+            Type::Tuple(_) => built_in(&["()"]),
+            Type::FixedBytes(_) => built_in(&["FixedBytes", &written]),
+            _ => built_in(&[written.split('<').next().unwrap_or_default()]),
+        }
+    }
+
     fn declares(&self, subject: &Subject, name: &str) -> bool {
         matches!(subject, &Subject::Defined(it) if self.type_of(it).is_some_and(|ty| self[ty].items.contains_key(name)))
     }
@@ -83,12 +104,28 @@ impl Declarations<'_> {
         name: &str,
         wins: &dyn Fn(Option<Taking>) -> bool,
     ) -> bool {
-        self.implementations.of(subject).any(|it| {
+        self.rivals(scope, subject, name, wins).next().is_some()
+    }
+
+    fn rivals(
+        &self,
+        scope: Scope,
+        subject: &Subject,
+        name: &str,
+        wins: &dyn Fn(Option<Taking>) -> bool,
+    ) -> impl Iterator<Item = &Implementation> {
+        self.implementations.of(subject).filter(move |it| {
             let applies = || match it.of {
                 Of::OwnTrait(own) => self.tree.may_see_trait(scope.node, own),
                 // On a built-in type, such a trait can only concern the program's own types.
                 Of::ForeignTrait(_) => matches!(subject, Subject::Defined(_)),
-                Of::NoTrait => !self.declares(subject, name),
+                Of::NoTrait => {
+                    !self.declares(subject, name)
+                        && self
+                            .blocks_with(name)
+                            .iter()
+                            .all(|&it| self.is_library(self[it].scope.module))
+                }
                 Of::Macro => true,
             };
             it.member(name)
@@ -126,9 +163,10 @@ impl Checker<'_> {
         name: &str,
     ) {
         let ty = self.declarations[ty].ident;
-        let message =
-            format!("this would use the hand-written `{name}` of `{ty}`, which is on the client");
-        let help = "write what it does as a `#[co] #[cl]` function, and call that";
+        let message = format!(
+            "this would use the hand-written `{name}` of `{ty}`, which the contract cannot do here"
+        );
+        let help = "the contract calls it only on a value of that very type, if the `impl` block is in a dApp module";
         self.errors.add(scope, at, message, help);
     }
 
@@ -172,26 +210,7 @@ impl Checker<'_> {
         ident: &syn::Ident,
     ) -> Option<()> {
         let (declarations, name) = (self.declarations, name_of(ident));
-        let own = declarations
-            .declaration_of(ty)
-            .and_then(|it| declarations[it].definition);
-        let built_in = |names: &[&str]| {
-            names
-                .iter()
-                .map(|it| Subject::BuiltIn((*it).to_owned()))
-                .collect()
-        };
-        let written = ty.to_string();
-        let subjects: Vec<Subject> = match ty {
-            _ if let Some(own) = own => vec![Subject::Defined(own)],
-            Type::Array(..) => built_in(&["[]"]),
-            Type::Vec(_) => built_in(&["Vec", "[]"]),
-            Type::Bytes => built_in(&["Bytes", "[]"]),
-            Type::String => built_in(&["String", "str"]),
-            Type::Tuple(_) => built_in(&["()"]),
-            Type::FixedBytes(_) => built_in(&["FixedBytes", &written]),
-            _ => built_in(&[written.split('<').next().unwrap_or_default()]),
-        };
+        let subjects = declarations.subjects_of(ty);
         // Without `Clone`, Rust would clone what the value derefs to.
         let is_passed_on =
             |it| declarations.is_hand_written(it, "Deref") && !declarations.derives(it, "Clone");
@@ -204,6 +223,49 @@ impl Checker<'_> {
             .iter()
             .any(|it| declarations.has_rival(scope, it, &name, &wins))
         {
+            true => self.rivalled(scope, ident),
+            false => Some(()),
+        }
+    }
+
+    /// For a member that is found by type.
+    pub(super) fn require_chosen_member(
+        &mut self,
+        scope: Scope,
+        ty: &Type,
+        ident: &syn::Ident,
+        chosen: Container,
+    ) -> Option<()> {
+        let (declarations, name) = (self.declarations, name_of(ident));
+        let of = match chosen {
+            Container::Trait(of) => of,
+            Container::Impl(block) if declarations.is_library(declarations[block].scope.module) => {
+                return self.require_built_in_member(scope, ty, ident);
+            }
+            Container::Impl(block) => {
+                let taking = match declarations[block].items[&name] {
+                    Item::Function(it) => Taking::of(declarations[it].signature),
+                    _ => None,
+                };
+                return self.require_own_member(
+                    scope,
+                    declarations.declaration_of(ty)?,
+                    ident,
+                    taking,
+                );
+            }
+        };
+        let is_unseen = |it: &Implementation| match &it.of {
+            Of::OwnTrait(own) => declarations.type_of(*own).is_none(),
+            Of::ForeignTrait(name) => declarations[of].ident != name,
+            Of::NoTrait | Of::Macro => true,
+        };
+        let has_rival = |it: &Subject| {
+            declarations
+                .rivals(scope, it, &name, &|_| false)
+                .any(is_unseen)
+        };
+        match declarations.subjects_of(ty).iter().any(has_rival) {
             true => self.rivalled(scope, ident),
             false => Some(()),
         }
@@ -253,10 +315,8 @@ impl Checker<'_> {
     }
 
     fn rivalled<T>(&mut self, scope: Scope, ident: &syn::Ident) -> Option<T> {
-        let message =
-            format!("Rust may take `{ident}` from a trait or `impl` block that is on the client");
-        let help =
-            "rename one of the two; the contract has only the plain `impl` blocks of dApp modules";
+        let message = format!("Rust may take `{ident}` from another trait or `impl` block");
+        let help = "write `Trait::name(..)`, or rename one of the two; the contract sees only dApp modules";
         self.errors.fail(scope, ident, message, help)
     }
 }

@@ -1,17 +1,17 @@
 //! From written types to the IR's.
 
-use super::Checker;
 use super::items::{Item, Scope, TypeKind, TypeRef};
 use super::names::Namespace;
 use super::prelude::{primitive, replacement};
 use super::resolve::Named;
+use super::{Checker, infer};
 use crate::syntax::{Tier, segments_of};
 use prisma_ir::Type;
 use std::sync::Arc;
 use syn::spanned::Spanned;
 
 const TYPES: &str = "the contract has `bool`, integers, `Address`, `B256`, `FixedBytes<N>`, `Bytes`, `String`, arrays, \
-                     `Vec`, `Map`, `Option`, tuples, and its own structs and enums";
+                     `Vec`, `Map`, `Option`, `Result`, tuples, and its own structs and enums";
 const BUILT_IN: [&str; 23] = [
     "usize",
     "Option",
@@ -46,7 +46,7 @@ impl Checker<'_> {
             match declarations[ty].kind {
                 TypeKind::Enum(_) if declarations.is_error_enum(ty) => drop(self.custom_error(ty)),
                 TypeKind::Struct(_) | TypeKind::Enum(_)
-                    if declarations[ty].tier != Tier::Client =>
+                    if declarations[ty].tier != Tier::Client && !declarations.is_generic(item) =>
                 {
                     self.declared_type(ty);
                 }
@@ -151,7 +151,12 @@ impl Checker<'_> {
                 let help = format!("make `{ty}` portable with `#[co] #[cl]`");
                 self.errors.add(scope, at, message, help);
             }
-            Some(_) => {}
+            Some(_) => {
+                let Type::Struct(def) = ty else { return };
+                for argument in def.arguments.iter().filter_map(|it| it.as_type()) {
+                    self.require_portable(scope, at, argument, why);
+                }
+            }
             None => {
                 let key = if let Type::Map(key, _) = ty {
                     Some(&**key)
@@ -170,6 +175,9 @@ impl Checker<'_> {
             syn::Type::Paren(inner) => return self.resolve_type(scope, &inner.elem),
             syn::Type::Group(inner) => return self.resolve_type(scope, &inner.elem),
             syn::Type::Path(path) if path.qself.is_none() => self.named_type(scope, &path.path)?,
+            syn::Type::Path(path) => {
+                infer::written_type(self, scope, path.qself.as_ref(), &path.path)?
+            }
             syn::Type::Array(array) => {
                 let element = self.part_type(scope, &array.elem);
                 let length = self.array_length(scope, &array.len);
@@ -184,8 +192,21 @@ impl Checker<'_> {
                         .collect::<Option<_>>()?,
                 )
             }
+            syn::Type::Reference(it) if it.mutability.is_none() => {
+                self.borrowed_type(scope, written)?
+            }
+            syn::Type::ImplTrait(_) if let Some(ty) = self.type_argument(scope, written) => ty,
+            syn::Type::ImplTrait(_) | syn::Type::TraitObject(_) | syn::Type::FnPtr(_) => {
+                let help = "calls are resolved when compiling: name the type, take a generic parameter, or hold an enum";
+                return self.errors.fail(
+                    scope,
+                    written,
+                    "no value can have this type in a contract",
+                    help,
+                );
+            }
             syn::Type::Reference(_) => {
-                let message = "only a parameter, a variable or a constant can be a reference";
+                let message = "only a parameter, a variable or a result can be a `&mut` reference";
                 return self
                     .errors
                     .fail(scope, written, message, "use an owned type, or an index");
@@ -206,6 +227,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn named_type(&mut self, scope: Scope, path: &syn::Path) -> Option<Type> {
+        if self.instantiation(scope).generics.root_of(path).is_some() {
+            return infer::written_type(self, scope, None, path);
+        }
         let arguments = type_arguments(path);
         let written = || segments_of(path).join("::");
         let (declared, name) = match self.resolve(scope, path, Namespace::Type)? {
@@ -214,6 +238,10 @@ impl Checker<'_> {
             Named::Variant(..) | Named::Associated => (None, written()),
         };
         match (declared, name.as_str(), arguments.as_deref()) {
+            (Some(ty @ Item::Type(_)), ..) if self.declarations.is_generic(ty) => {
+                infer::written_type(self, scope, None, path)
+            }
+            (None, "Result" | "PhantomData", _) => infer::written_type(self, scope, None, path),
             (Some(Item::Type(ty)), _, Some([])) => self.use_type(scope, path, ty),
             (None, "Vec", Some([element])) => Some(Type::Vec(Arc::new(self.copied_part(
                 scope,
@@ -225,7 +253,7 @@ impl Checker<'_> {
                 let value = self.part_type(scope, value);
                 Some(Type::Map(Arc::new(key?), Arc::new(value?)))
             }
-            (None, "Option", Some([payload])) => Some(Type::option(self.copied_part(
+            (None, "Option", Some([payload])) => Some(Type::option(self.payload_type(
                 scope,
                 payload,
                 "an `Option`",
@@ -288,6 +316,17 @@ impl Checker<'_> {
         }
     }
 
+    /// The type of a variant's field, which may be unit.
+    pub(super) fn payload_type(
+        &mut self,
+        scope: Scope,
+        written: &syn::Type,
+        role: &str,
+    ) -> Option<Type> {
+        let ty = self.resolve_type(scope, written)?.stored();
+        self.require_no_map_in(scope, written, ty, role)
+    }
+
     pub(super) fn copied_part(
         &mut self,
         scope: Scope,
@@ -295,6 +334,16 @@ impl Checker<'_> {
         role: &str,
     ) -> Option<Type> {
         let ty = self.part_type(scope, written)?;
+        self.require_no_map_in(scope, written, ty, role)
+    }
+
+    pub(super) fn require_no_map_in(
+        &mut self,
+        scope: Scope,
+        written: &dyn Spanned,
+        ty: Type,
+        role: &str,
+    ) -> Option<Type> {
         if ty.contains_map() {
             let message = format!("{role} cannot contain a `Map`");
             return self
@@ -305,6 +354,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn use_type(&mut self, scope: Scope, at: &dyn Spanned, ty: TypeRef) -> Option<Type> {
+        self.require_value_type(scope, at, ty)?;
+        self.declared_type(ty)
+    }
+
+    pub(super) fn require_value_type(
+        &mut self,
+        scope: Scope,
+        at: &dyn Spanned,
+        ty: TypeRef,
+    ) -> Option<()> {
         let declared = &self.declarations[ty];
         let (problem, help) = match declared.kind {
             TypeKind::Split(_) => (
@@ -316,11 +375,15 @@ impl Checker<'_> {
                 "is an error, not a value",
                 "write it inside `revert(..)` or `require(..)`",
             ),
+            TypeKind::Trait(_) => (
+                "is a trait, not a type",
+                "take a generic parameter with it as a bound",
+            ),
             _ if declared.tier == Tier::Client => (
                 "is located on the client",
                 "make it portable with `#[co] #[cl]`",
             ),
-            _ => return self.declared_type(ty),
+            _ => return Some(()),
         };
         self.errors
             .fail(scope, at, format!("`{}` {problem}", declared.ident), help)

@@ -42,6 +42,14 @@ pub(crate) fn segments_of(path: &syn::Path) -> Vec<String> {
         .collect()
 }
 
+/// The first segments of a path.
+pub(crate) fn path_prefix(path: &syn::Path, length: usize) -> syn::Path {
+    syn::Path {
+        leading_colon: path.leading_colon,
+        segments: path.segments.iter().take(length).cloned().collect(),
+    }
+}
+
 pub(crate) fn member_name(member: &syn::Member) -> String {
     match member {
         syn::Member::Named(ident) => name_of(ident),

@@ -59,6 +59,7 @@ fn record_type(program: &Program, protocol: &str, members: &[FieldId]) -> Type {
         (name, field.held().clone())
     });
     Type::Struct(Arc::new(StructType {
+        arguments: Vec::new(),
         module: String::new(),
         name: format!("{}Instance", type_name(protocol)),
         members: members.collect(),

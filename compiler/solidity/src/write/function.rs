@@ -103,6 +103,7 @@ impl<'a, 'f> Body<'a, 'f> {
         let ty = Type::Struct(Arc::new(StructType {
             variants: Vec::new(),
             module: String::new(),
+            arguments: Vec::new(),
             name: format!("{}_frame", self.function.name),
             members: locals
                 .map(|local| (local.name.clone(), local.ty.clone()))

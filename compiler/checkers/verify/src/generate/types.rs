@@ -161,6 +161,7 @@ impl Generator {
         Type::Struct(Arc::new(StructType {
             variants: Vec::new(),
             module: String::new(),
+            arguments: Vec::new(),
             name,
             members,
         }))

@@ -40,6 +40,7 @@ impl Generator {
         Type::Struct(Arc::new(StructType {
             module,
             name,
+            arguments: Vec::new(),
             members,
             variants,
         }))

@@ -3,10 +3,11 @@
 use super::fallback::Use;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
+use crate::check::items::{Item, TypeRef};
 use crate::check::names::Namespace;
 use crate::check::resolve::Named;
 use crate::check::thir::{Fields, Kind, Node};
-use crate::syntax::member_name;
+use crate::syntax::{member_name, path_prefix, segments_of};
 use prisma_ir::{StructType, Type};
 use proc_macro2::Span;
 use std::sync::Arc;
@@ -231,8 +232,28 @@ impl Infer<'_, '_> {
 
     fn named_constructor(&mut self, path: &syn::Path, named: Named) -> Option<Constructor> {
         let (ty, variant) = match named {
-            Named::Builtin(name) if is_option_variant(&name) => {
+            Named::Builtin(name) if name == "Some" || name == "None" => {
                 return self.option_variant(path, &name);
+            }
+            Named::Builtin(name) if name == "Ok" || name == "Err" => {
+                return self.result_variant(path, &name);
+            }
+            Named::Builtin(name) if name == "PhantomData" => {
+                let ty = self.path_type(&self.own_substitution(), None, path, true)?;
+                return Some(Constructor {
+                    name,
+                    ty,
+                    variant: None,
+                    fields: Vec::new(),
+                });
+            }
+            Named::Item(Item::Type(it)) if self.checker.declarations.is_generic(Item::Type(it)) => {
+                return self.generic_constructor(path, it, None);
+            }
+            Named::Variant(it, position)
+                if self.checker.declarations.is_generic(Item::Type(it)) =>
+            {
+                return self.generic_constructor(path, it, Some(position));
             }
             Named::Variant(declared, position) => {
                 let ty = self.checker.use_type(self.scope, path, declared)?;
@@ -253,7 +274,11 @@ impl Infer<'_, '_> {
         let (name, fields, first) = match (&ty, variant) {
             (Type::Struct(def), None) => (
                 def.name.clone(),
-                def.members.iter().map(|it| it.0.clone()).collect(),
+                def.members
+                    .iter()
+                    .filter(|it| !it.1.is_nothing())
+                    .map(|it| it.0.clone())
+                    .collect(),
                 0,
             ),
             (Type::Enum(def), Some(at)) => (format!("{ty}::{}", def.variants[at]), Vec::new(), 1),
@@ -272,6 +297,38 @@ impl Infer<'_, '_> {
             fields: fields.into_iter().zip(types).collect(),
             ty: Ty::Known(ty),
             variant,
+        })
+    }
+
+    fn generic_constructor(
+        &mut self,
+        path: &syn::Path,
+        declared: TypeRef,
+        variant: Option<usize>,
+    ) -> Option<Constructor> {
+        let (own, last) = (self.own_substitution(), path.segments.last()?);
+        let prefix = path_prefix(path, path.segments.len() - 1);
+        let names_enum = matches!(
+            self.checker
+                .declarations
+                .peek(self.scope, &(&prefix).into(), Namespace::Type),
+            Some(Named::Item(Item::Type(_)))
+        );
+        let ty = match variant {
+            None => self.path_type(&own, None, path, true)?,
+            Some(_) if names_enum && last.arguments.is_none() => {
+                self.path_type(&own, None, &prefix, true)?
+            }
+            Some(_) => self.declared_type(&own, declared, last, true)?,
+        };
+        let Some(fields) = self.generic_fields(path.span(), &ty, variant) else {
+            return self.refuse(path, &ty, "is not a struct", "name one of its variants");
+        };
+        Some(Constructor {
+            name: segments_of(path).join("::"),
+            ty,
+            variant,
+            fields,
         })
     }
 
@@ -319,6 +376,6 @@ pub fn positional(values: Vec<Node>) -> Fields {
     }
 }
 
-pub fn is_option_variant(name: &str) -> bool {
-    matches!(name, "Some" | "None")
+pub fn is_built_in_constructor(name: &str) -> bool {
+    matches!(name, "Some" | "None" | "Ok" | "Err" | "PhantomData")
 }

@@ -303,6 +303,13 @@ impl Infer<'_, '_> {
             reads.push((variable, name));
         }
         let closure = closure.clone();
-        Some((ClientBody { closure, constants }, reads))
+        Some((
+            ClientBody {
+                closure,
+                constants,
+                generics: self.client_generics(),
+            },
+            reads,
+        ))
     }
 }

@@ -1,8 +1,9 @@
 //! Calls of the program's own functions, of those of types, and of other contracts.
 
-use super::aggregates::{Arguments, is_option_variant};
+use super::aggregates::{Arguments, is_built_in_constructor};
 use super::fallback::Use;
-use super::method_names::{INTEGER, ORDER};
+use super::generic_calls::{Given, Member};
+use crate::check::generics::angle_brackets;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
@@ -10,43 +11,50 @@ use crate::check::items::{FunctionRef, Item, TypeKind};
 use crate::check::names::{Namespace, Path, Taking};
 use crate::check::placement::Rules;
 use crate::check::resolve::Named;
-use crate::check::signature::{Input, Signature};
-use crate::check::thir::{Call, Kind, Node, Statement, StatementKind};
+use crate::check::signature::Input;
+use crate::check::thir::{Call, Callee, Kind, Node, Statement, StatementKind};
 use crate::syntax::{Tier, bare, name_of, span_of};
-use prisma_ir::{Receiver, Type};
+use prisma_ir::Type;
 use proc_macro2::Span;
-use std::rc::Rc;
+
 use syn::spanned::Spanned;
 
 impl Infer<'_, '_> {
     pub(super) fn call(&mut self, at: Span, call: &syn::ExprCall) -> Inferred {
-        let syn::Expr::Path(syn::ExprPath {
-            path, qself: None, ..
-        }) = bare(&call.func)
-        else {
+        let syn::Expr::Path(callee) = bare(&call.func) else {
             return self.fail(
                 &call.func,
                 "only a named function can be called",
                 "write its name",
             );
         };
-        if path
-            .segments
-            .last()
-            .is_some_and(|last| !last.arguments.is_none())
-            && !self.is_builtin(&call.func, "abi_decode")
-            && !self.is_builtin(&call.func, "Some")
+        let path = &callee.path;
+        match self
+            .variable_named(path)
+            .filter(|_| callee.qself.is_none())
+            .cloned()
         {
-            let help = "annotate the result instead: `let name: Type = ..`";
-            return self.fail(path, "contract functions take no type arguments", help);
+            Some((_, Ty::Error)) => return None,
+            Some((variable, _)) if let Some(called) = self.closure_call(call, variable) => {
+                return called;
+            }
+            _ => {}
         }
-        if (self.variable_named(path)).is_some_and(|it| matches!(it.1, Ty::Error)) {
-            return None;
+        if let Some(called) = self.path_call(at, call, callee) {
+            return called;
         }
+        let has_arguments = !path.segments.last()?.arguments.is_none();
         match self.resolve(path, Namespace::Value)? {
             Named::Item(Item::Function(function)) => self.plain_call(call, function),
             Named::Item(Item::Type(_)) | Named::Variant(..) => self.constructor_call(call, path),
-            Named::Builtin(name) if is_option_variant(&name) => self.constructor_call(call, path),
+            Named::Builtin(name) if is_built_in_constructor(&name) => {
+                self.constructor_call(call, path)
+            }
+            named if has_arguments && named != Named::Builtin("abi_decode".into()) => self.fail(
+                path,
+                "this takes no type arguments",
+                "annotate the result instead: `let name: Type = ..`",
+            ),
 
             Named::Item(Item::Constant(_)) => {
                 self.fail(path, "this is not a function", "remove the `(..)`")
@@ -61,6 +69,15 @@ impl Infer<'_, '_> {
     pub(super) fn own_call(&mut self, call: &syn::ExprMethodCall) -> Inferred {
         let items = &self.checker.declarations[self.scope.owner?].items;
         let name = name_of(&call.method);
+        let split = Ty::Known(self.checker.split_type(self.scope.owner?)?);
+        let own = self
+            .own
+            .generics
+            .container
+            .map_or(split, |_| self.own.arguments[0].clone());
+        if let Some(member) = self.find_member(&own, &call.method, false)? {
+            return self.member_call(call, member, Given::Dapp);
+        }
         let Some(&Item::Function(function)) = items.get(&name) else {
             let help = self.checker.errors.suggest(
                 &name,
@@ -70,17 +87,28 @@ impl Infer<'_, '_> {
             let message = format!("`{}` has no function `{name}`", self.checker.program.name);
             return self.fail(&call.method, message, help);
         };
-        let signature = self.method(&call.method, function)?;
-        if signature.receiver == Some(Receiver::Mutable) && !self.self_is_mutable() {
+        self.require_method(&call.method, function)?;
+        let taking = Taking::of(self.checker.declarations[function].signature);
+        if taking == Some(Taking::Mutable) && !self.self_is_mutable() {
             let message = format!("`&self` is read-only, but `{name}` takes `&mut self`");
-            self.error(&call.method, message, "take `&mut self` here too");
+            return self.fail(&call.method, message, "take `&mut self` here too");
         }
-        self.invoke(call.method.span(), (function, signature), None, &call.args)
+        self.invoke(
+            call.method.span(),
+            function,
+            call.turbofish.as_ref(),
+            Some(Given::Dapp),
+            &call.args,
+        )
     }
 
-    fn plain_call(&mut self, call: &syn::ExprCall, function: FunctionRef) -> Inferred {
-        let signature = self.callee(&call.func, function, false)?;
-        self.invoke(span_of(&call.func), (function, signature), None, &call.args)
+    pub(super) fn plain_call(&mut self, call: &syn::ExprCall, function: FunctionRef) -> Inferred {
+        self.require_callable(&call.func, function, false)?;
+        let turbofish = match bare(&call.func) {
+            syn::Expr::Path(it) => angle_brackets(&it.path.segments.last()?.arguments),
+            _ => None,
+        };
+        self.invoke(span_of(&call.func), function, turbofish, None, &call.args)
     }
 
     /// A method of a struct or enum.
@@ -90,24 +118,39 @@ impl Infer<'_, '_> {
         receiver: Node,
         function: FunctionRef,
     ) -> Inferred {
-        let signature = self.method(&call.method, function)?;
-
+        self.require_method(&call.method, function)?;
+        let receiver = Some(Given::Inferred(receiver));
         self.invoke(
             call.method.span(),
-            (function, signature),
-            Some(receiver),
+            function,
+            call.turbofish.as_ref(),
+            receiver,
             &call.args,
         )
     }
 
-    /// `receiver` is `None` on the split struct.
+    /// A function of a module, or of a plain `impl` block.
     fn invoke(
         &mut self,
         callee: Span,
-        (function, signature): (FunctionRef, Rc<Signature>),
-        receiver: Option<Node>,
+        function: FunctionRef,
+        turbofish: Option<&syn::AngleBracketedGenericArguments>,
+        receiver: Option<Given>,
         written: &Arguments,
     ) -> Inferred {
+        let declarations = self.checker.declarations;
+        if !declarations.is_plain(function)
+            || turbofish.is_some()
+            || receiver.is_none() && declarations[function].signature.receiver().is_some()
+        {
+            let member = Member::Item(Item::Function(function), Vec::new());
+            return self.generic_call(callee, member, turbofish, Given::list(receiver, written));
+        }
+        let signature = self.checker.signature(function)?;
+        let receiver = match receiver {
+            Some(Given::Inferred(node)) => Some(node),
+            _ => None,
+        };
         self.require_count(&callee, written, &signature.parameters)?;
         let inputs = signature
             .inputs
@@ -124,10 +167,10 @@ impl Infer<'_, '_> {
             Kind::Call(
                 Call {
                     callee,
-                    function,
-                    signature,
+                    function: self.new_callee(Some(Callee::Function(function))),
                     receiver,
                     arguments,
+                    is_iterator: false,
                 }
                 .into(),
             ),
@@ -274,10 +317,47 @@ impl Infer<'_, '_> {
             _ => {}
         }
         let (ty, ident) = self.type_prefix(path)?;
+        self.built_in_function(at, call, Ty::Known(ty), ident)
+    }
+
+    /// `ty::name(..)`, which no trait has.
+    pub(super) fn built_in_function(
+        &mut self,
+        at: Span,
+        call: &syn::ExprCall,
+        own: Ty,
+        ident: &syn::Ident,
+    ) -> Inferred {
+        let (path, name) = (&*call.func, &name_of(ident));
+        let is_plain = self
+            .declaration_of(&own)
+            .is_some_and(|it| self.checker.declarations[it].items.contains_key(name));
+        if name == "from" && !is_plain {
+            let [value] = self.exactly(path, &call.args, "value")?;
+            let value = self.expr(value);
+            if let Some(bound) = self.overload("From", vec![own.clone(), self.ty(&value)]) {
+                return self.overloaded_call(at, bound, "from", vec![value]);
+            }
+            self.require_built_in_method(ident, &own)?;
+            self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
+            return Some((Kind::From(value.into()), own));
+        }
+        let Some(ty) = self.inference.known(&own) else {
+            if name != "default" || !call.args.is_empty() {
+                return self.refuse(
+                    ident,
+                    &own,
+                    &format!("has no function `{name}`"),
+                    "state its type arguments, or check the name",
+                );
+            }
+            self.require_default(ident.span(), &own);
+            return Some((Kind::Default, own));
+        };
         self.checker
             .require_built_in_member(self.scope, &ty, ident)?;
         let is_growable = matches!(ty, Type::Bytes | Type::String | Type::Vec(_));
-        let own = Ty::from(&ty);
+
         match (self.associated_item(&ty, name), name.as_str()) {
             (Some(Item::Function(function)), _) => self.plain_call(call, function),
             (_, "from_slice") if matches!(ty, Type::FixedBytes(_) | Type::Address) => {
@@ -285,16 +365,8 @@ impl Infer<'_, '_> {
             }
             (_, "try_from") if ty.as_int().is_some() => {
                 let [value] = self.exactly(path, &call.args, "value")?;
-                Some((
-                    Kind::TryFrom(self.integer(value).into()),
-                    Ty::Known(Type::option(ty)),
-                ))
-            }
-            (_, "from") => {
-                let [value] = self.exactly(path, &call.args, "value")?;
-                let value = self.expr(value);
-                self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
-                Some((Kind::From(value.into()), own))
+                let value = Kind::TryFrom(self.integer(value).into());
+                self.narrowing(at, (value, Ty::Option(own.into())))
             }
             (_, "default") if ty.contains_map() => {
                 let help = "a field starts as its default, so leave this out";
@@ -309,10 +381,10 @@ impl Infer<'_, '_> {
                 Some((Kind::Default, own))
             }
             _ if let Some(method) = method_form(call, ident)
-                && ty.as_int().is_some()
-                && [INTEGER, ORDER].concat().contains(&name.as_str()) =>
+                && self.has_built_in(&own, name) =>
             {
-                let receiver = self.expect(&method.receiver, &own);
+                let receiver = self.operand(&method.receiver)?;
+                self.unify(&method.receiver, &own, &self.ty(&receiver));
                 self.built_in_method(at, &method, receiver)
             }
             _ => {
@@ -354,21 +426,20 @@ impl Infer<'_, '_> {
         ))
     }
 
-    fn method(&mut self, name: &syn::Ident, function: FunctionRef) -> Option<Rc<Signature>> {
-        let signature = self.callee(name, function, true)?;
+    fn require_method(&mut self, name: &syn::Ident, function: FunctionRef) -> Option<()> {
+        self.require_callable(name, function, true)?;
         let declared = &self.checker.declarations[function];
         let (owner, taking) = (declared.scope.owner?, Taking::of(declared.signature));
         self.checker
-            .require_own_member(self.scope, owner, name, taking)?;
-        Some(signature)
+            .require_own_member(self.scope, owner, name, taking)
     }
 
-    fn callee(
+    fn require_callable(
         &mut self,
         at: &dyn Spanned,
         function: FunctionRef,
         as_method: bool,
-    ) -> Option<Rc<Signature>> {
+    ) -> Option<()> {
         let declarations = self.checker.declarations;
         let declared = &declarations[function];
         let (name, has_self) = (
@@ -396,11 +467,6 @@ impl Infer<'_, '_> {
                 format!("`{name}` needs the state of another contract"),
                 "call it through an `#[interface]`",
             )
-        } else if has_self && !as_method {
-            (
-                format!("`{name}` takes `self`"),
-                "call it as a method: `value.name(..)`",
-            )
         } else if as_method && !has_self {
             (
                 format!("`{name}` takes no `self`"),
@@ -410,7 +476,7 @@ impl Infer<'_, '_> {
             if declared.tier == Tier::Contract {
                 self.require_chain(at, &format!("`{name}`"));
             }
-            return self.checker.signature(function);
+            return Some(());
         };
         self.fail(at, message, help)
     }

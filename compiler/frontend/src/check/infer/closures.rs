@@ -27,10 +27,15 @@ impl Infer<'_, '_> {
                 let (kind, ty) = self.scoped(|this| this.closure(it, arguments));
                 return self.node(span_of(written), kind, ty);
             }
+            syn::Expr::Reference(borrowed) => return self.apply(&borrowed.expr, arguments),
             syn::Expr::Path(function) => {
                 let name = |at| format_ident!("__argument{at}", span = written.span());
                 let names: Vec<syn::Ident> = (0..arguments.len()).map(name).collect();
-                let call = match (self.named_method(&function.path), &names[..]) {
+                let call = match (
+                    self.named_method(&function.path)
+                        .filter(|_| function.qself.is_none()),
+                    &names[..],
+                ) {
                     (Some(method), [receiver, rest @ ..]) => quote!(#receiver.#method(#(#rest),*)),
                     _ => quote_spanned!(written.span()=> #function(#(#names),*)),
                 };
@@ -39,7 +44,7 @@ impl Infer<'_, '_> {
             }
             _ => format!(
                 "expected a closure like `|{}| ..`",
-                ["a", "b"][..arguments.len()].join(", ")
+                Vec::from_iter(('a'..='z').take(arguments.len()).map(String::from)).join(", ")
             ),
         };
         self.error(
@@ -74,8 +79,7 @@ impl Infer<'_, '_> {
             Named::Item(Item::Function(it)) => declarations[it].signature.receiver().is_some(),
             Named::Associated => {
                 let owner = path.prefix(written.segments.len() - 1);
-                declarations.peek(self.scope, &owner, Namespace::Type)
-                    == Some(Named::Builtin("Option".into()))
+                matches!(declarations.peek(self.scope, &owner, Namespace::Type), Some(Named::Builtin(it)) if it == "Option" || it == "Result")
             }
             Named::Item(_) | Named::Variant(..) | Named::Builtin(_) => false,
         };

@@ -19,6 +19,7 @@ const FUNCTIONS: [&str; 11] = [
 impl Infer<'_, '_> {
     fn is_spec(&self) -> bool {
         self.signature
+            .filter(|_| self.frame.is_none())
             .is_some_and(|it| self.checker.spec.functions.contains(&it.id))
     }
 
@@ -168,6 +169,7 @@ fn transaction_type() -> Type {
     Type::Struct(Arc::new(StructType {
         module: String::new(),
         name: "Transaction".into(),
+        arguments: Vec::new(),
         members: vec![("ok".into(), Type::Bool), ("is(..)".into(), Type::U256)],
         variants: Vec::new(),
     }))

@@ -196,19 +196,33 @@ impl Infer<'_, '_> {
 
     pub(super) fn return_expr(&mut self, at: Span, jump: &syn::ExprReturn) -> Inferred {
         let ty = self.return_type(jump)?;
-        let value = self.value_or_unit(at, jump.expr.as_deref(), &ty);
+        let value = (self.given_back(jump.expr.as_deref(), &ty))
+            .unwrap_or_else(|| self.value_or_unit(at, jump.expr.as_deref(), &ty));
         Some((self.leave_with(value), self.never(at)))
     }
 
-    /// `option?`.
+    /// `option?` or `result?`.
     pub(super) fn question_mark(&mut self, written: &syn::ExprTry) -> Inferred {
-        let option = self.operand(&written.expr)?;
-        let payload = self.payload_type(&option)?;
         let at = written.question_token.span();
-        let none = Ty::Option(self.fresh(at, Class::Any).into());
         let returns = self.return_type(&at)?;
+        let gives_result = self.inference.as_result(&returns).is_some();
+        let option = self.link(
+            &written.expr,
+            if gives_result {
+                Hint::Result
+            } else {
+                Hint::None
+            },
+        )?;
+        let option = self.require_no_iterator(option)?;
+        self.decide_narrowed(&self.ty(&option), gives_result);
+        if let Some(parts) = self.inference.as_result(&self.ty(&option)) {
+            return self.try_result(at, option, parts, returns);
+        }
+        let payload = self.payload_type(&option)?;
+        let none = Ty::Option(self.fresh(at, Class::Any).into());
         if !self.inference.unify(&none, &returns) {
-            let help = "return an `Option`, or write `let .. else` or `unwrap()`";
+            let help = "return an `Option`, or write `ok_or(..)`, `let .. else` or `unwrap()`";
             return self.refuse(
                 &at,
                 &returns,
@@ -237,13 +251,18 @@ impl Infer<'_, '_> {
     }
 
     /// Returns from the closure or function around this point.
-    fn leave_with(&mut self, value: Node) -> Kind {
+    pub(super) fn leave_with(&mut self, value: Node) -> Kind {
         self.jumps += 1;
         let Some(closure) = self.innermost_closure() else {
             return Kind::Return(value.into());
         };
         closure.is_left = true;
-        Kind::Break(closure.id, value.into())
+        let target = closure.id;
+        self.frame
+            .iter_mut()
+            .filter(|it| it.target == target)
+            .for_each(|it| it.exits += 1);
+        Kind::Break(target, value.into())
     }
 
     fn innermost_closure(&mut self) -> Option<&mut Target> {

@@ -42,7 +42,7 @@ impl Infer<'_, '_> {
         self.require_no_iterator(node)
     }
 
-    fn require_no_iterator(&mut self, node: Node) -> Option<Node> {
+    pub(super) fn require_no_iterator(&mut self, node: Node) -> Option<Node> {
         if node.is_iterator() {
             let help =
                 "use it where it is made: in `for`, or with a method such as `sum` or `collect`";
@@ -64,6 +64,7 @@ impl Infer<'_, '_> {
             false => span_of(inner),
         };
         let node = self.node_by(whole, |this| this.rule(at, inner, hint));
+        self.progress();
         match bare(written) {
             Path(_)
             | Field(_)
@@ -127,8 +128,8 @@ impl Infer<'_, '_> {
 fn outside_the_subset(written: &syn::Expr) -> (&'static str, &'static str) {
     match written {
         syn::Expr::Closure(_) => (
-            "closures, except in an await or as the argument of a built-in method",
-            "write a `#[co]` function",
+            "closure here",
+            "it can be an argument for a parameter with an `Fn` bound, or stand alone after `let name =`",
         ),
         syn::Expr::Let(_) => (
             "`let` here",

@@ -9,12 +9,15 @@ pub enum Hint {
     None,
     /// `Bytes` are declared, so a `collect` gives them and no `Vec`.
     Bytes,
+    /// A `Result` is wanted, so `try_from` gives one and no `Option`.
+    Result,
 }
 
 impl Hint {
     pub fn of(expected: &Ty) -> Hint {
         match expected {
             Ty::Known(Type::Bytes) => Hint::Bytes,
+            Ty::Known(ty) if ty.as_result().is_some() => Hint::Result,
             _ => Hint::None,
         }
     }

@@ -105,7 +105,7 @@ impl Infer<'_, '_> {
         (self.checker.errors.count() == before).then_some(())
     }
 
-    /// `try_into` and alloy's `to`. There is no `Result`, so the first gives an `Option`.
+    /// `try_into`, as an `Option`, and alloy's `to`.
     pub(super) fn narrowing_method(
         &mut self,
         call: &syn::ExprMethodCall,

@@ -131,12 +131,24 @@ impl Infer<'_, '_> {
                 self.require_portable_if_shared(at, &ty);
                 (Kind::Constant(id), Ty::Known(ty))
             }
-            Constant::Size(size) => {
-                let ty = self.fresh(at.span(), Class::Size);
-                self.number(at.span(), size, false, ty)
-            }
+            Constant::Size(size) => self.const_value(at.span(), size, Type::USIZE),
             Constant::Text(text) => (Kind::Bytes(text), Ty::Known(Type::String)),
         })
+    }
+
+    /// A `usize` also stands where another integer type is expected.
+    pub(super) fn const_value(&mut self, at: Span, value: U256, ty: Type) -> (Kind, Ty) {
+        if ty != Type::USIZE {
+            return word(value, ty);
+        }
+        let ty = self.fresh(at, Class::Size);
+        self.number(at, value, false, ty)
+    }
+
+    pub(super) fn has_built_in_constant(&self, ty: &Ty, name: &str) -> bool {
+        self.inference
+            .known(ty)
+            .is_some_and(|ty| constants_of(&ty).iter().any(|it| it.0 == name))
     }
 
     /// `u8::MAX` or `Address::ZERO`.
@@ -146,27 +158,19 @@ impl Infer<'_, '_> {
             return Some((Kind::Zero, ty));
         }
         let (ty, ident) = self.type_prefix(path)?;
+        self.built_in_constant(path, ty, ident)
+    }
+
+    pub(super) fn built_in_constant(
+        &mut self,
+        path: &syn::Path,
+        ty: Type,
+        ident: &syn::Ident,
+    ) -> Inferred {
         self.checker
             .require_built_in_member(self.scope, &ty, ident)?;
         let name = name_of(ident);
-        let constants: Vec<(&str, U256)> = match &ty {
-            Type::Int(int) => {
-                vec![
-                    ("MAX", int.max()),
-                    ("MIN", int.min()),
-                    ("ZERO", U256::ZERO),
-                    ("ONE", U256::ONE),
-                ]
-            }
-            Type::Address | Type::FixedBytes(_) => vec![("ZERO", U256::ZERO)],
-            Type::Enum(def) => def
-                .variants
-                .iter()
-                .enumerate()
-                .map(|(at, it)| (it.as_str(), U256::from(at)))
-                .collect(),
-            _ => Vec::new(),
-        };
+        let constants = constants_of(&ty);
         if let Some((_, value)) = constants.iter().find(|(constant, _)| *constant == name) {
             return Some(word(*value, ty.clone()));
         }
@@ -204,4 +208,25 @@ impl Infer<'_, '_> {
 
 fn word(word: U256, ty: Type) -> (Kind, Ty) {
     (Kind::Word(word), Ty::Known(ty))
+}
+
+fn constants_of(ty: &Type) -> Vec<(&str, U256)> {
+    match ty {
+        Type::Int(int) => {
+            vec![
+                ("MAX", int.max()),
+                ("MIN", int.min()),
+                ("ZERO", U256::ZERO),
+                ("ONE", U256::ONE),
+            ]
+        }
+        Type::Address | Type::FixedBytes(_) => vec![("ZERO", U256::ZERO)],
+        Type::Enum(def) => def
+            .variants
+            .iter()
+            .enumerate()
+            .map(|(at, it)| (it.as_str(), U256::from(at)))
+            .collect(),
+        _ => Vec::new(),
+    }
 }

@@ -92,6 +92,8 @@ pub const OPTION: &[&str] = &[
     "filter",
     "or",
     "or_else",
+    "ok_or",
+    "ok_or_else",
     "as_ref",
     "as_mut",
     "copied",

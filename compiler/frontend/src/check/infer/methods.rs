@@ -1,11 +1,13 @@
 //! Method calls: what stands before the dot decides whose method it is.
 
 use super::awaits::DEADLINES;
+use super::generic_calls::Given;
 use super::hint::Hint;
 use super::method::Method;
 use super::method_names::{
     ADDRESS, ARRAY, GROWABLE, INTEGER, MAP, NARROWING, OPTION, ORDER, ORDERING, SEQUENCE, STRING,
 };
+use super::results::wants_result;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
@@ -30,7 +32,6 @@ impl Infer<'_, '_> {
             return self.lone_await(step, Some(call));
         }
         if self.is_split_self(&call.receiver) {
-            self.require_no_turbofish(call)?;
             return self.own_call(call);
         }
         if let (syn::Expr::Range(range), "contains") = (bare(&call.receiver), name.as_str()) {
@@ -38,7 +39,16 @@ impl Infer<'_, '_> {
                 .require_chained_method(self.scope, &call.method)?;
             return self.range_contains(call, range);
         }
-        let (receiver, amount) = self.receiver(&call.receiver)?;
+        let wants_result = wants_result(call, hint);
+        let (receiver, amount) = self.receiver(
+            &call.receiver,
+            if wants_result {
+                Hint::Result
+            } else {
+                Hint::None
+            },
+        )?;
+        self.decide_narrowed(&self.ty(&receiver), wants_result);
         if DEADLINES.contains(&&*name) && matches!(receiver.kind, Kind::Await(_) | Kind::Select(_))
         {
             let help = "give one to a single await, as in `await_cl(..).within(3600, \"late\")`";
@@ -48,6 +58,22 @@ impl Infer<'_, '_> {
             return self.spec_query(at, call, receiver);
         }
         let (is_iterator, is_search) = (receiver.is_iterator(), is_search(&receiver));
+        let (ty, is_library) = (
+            self.ty(&receiver),
+            self.checker.declarations.is_library(self.scope.module),
+        );
+        let member = match is_iterator { true => self.find_iterator_member(&ty, &call.method), false => { let is_built_in = self.has_built_in(&ty, &name) || self.interface_has(&receiver, &name); self.find_member(&ty, &call.method, is_built_in)? } };
+        if let Some(member) = member {
+            return self.member_call(call, member, Given::Inferred(receiver));
+        }
+        let own = self
+            .inference
+            .known(&ty)
+            .and_then(|ty| self.own_method(&ty, &name))
+            .filter(|_| !is_iterator && !is_library);
+        if let Some(function) = own {
+            return self.value_call(call, receiver, function);
+        }
         if !matches!(
             (is_iterator, name.as_str()),
             (true, "sum" | "product" | "collect") | (_, "to")
@@ -77,26 +103,25 @@ impl Infer<'_, '_> {
         {
             return self.external_call(call, interface, receiver, amount);
         }
-        let (mut known, mut receiver) = (self.inference.known(&self.ty(&receiver)), receiver);
-        if let Some(ty) = known
-            .clone()
-            .filter(|ty| self.own_method(ty, &name).is_none())
-            && let Some((mut way, getter)) = self.checker.way_to(&ty, &name)
+if let Some(ty) = self.inference.known(&ty) && let Some((mut way, getter)) = self.checker.way_to(&ty, &name) {
+way.extend(getter);
+let (member, ty) = self.descend(receiver, ty, &way);
+return match self.own_method(&ty, &name).filter(|_| getter.is_none()) { Some(function) => self.value_call(call, member, function), None => self.getter_call(at, call, (member, ty)) }; }
+        match self
+            .reverse_conversion(&name, &ty)
+            .filter(|_| call.args.is_empty())
         {
-            way.extend(getter);
-            let member = self.descend(receiver, ty, &way);
-            if getter.is_some() {
-                return self.getter_call(at, call, member);
-            }
-            (receiver, known) = (member.0, Some(member.1));
-        }
-        match known.and_then(|ty| self.own_method(&ty, &name)) {
-            Some(function) => {
-                self.require_no_turbofish(call)?;
-                self.value_call(call, receiver, function)
+            Some((bound, method)) => {
+                self.overloaded_call(call.method.span(), bound, method, vec![receiver])
             }
             None => self.built_in_method(at, call, receiver),
         }
+    }
+
+    pub(super) fn has_built_in(&self, ty: &Ty, name: &str) -> bool {
+        is_universal(name)
+            || self.built_in_methods(ty).contains(&name)
+            || name == "try_from" && self.inference.is_integer(ty)
     }
 
     pub(super) fn built_in_method(
@@ -110,23 +135,7 @@ impl Infer<'_, '_> {
             self.ty(&receiver),
             self.open(&receiver),
         );
-        let lists: &[&[&str]] = match &open {
-            Ty::Array(..) => &[SEQUENCE, ARRAY],
-            Ty::Vec(_) | Ty::Known(Type::Bytes) => &[SEQUENCE, GROWABLE],
-            Ty::Option(_) => &[OPTION],
-            Ty::Known(Type::Map(..)) => &[MAP],
-            Ty::Known(Type::String) => &[STRING],
-            Ty::Known(Type::Bool) => &[&["then", "then_some"]],
-            Ty::Known(ordering) if *ordering == Type::ordering() => &[ORDERING],
-            Ty::Known(Type::Address) => &[ADDRESS],
-            Ty::Known(Type::FixedBytes(_)) | Ty::Sealed(_) => &[&["is_zero"]],
-            _ if self.inference.is_integer(&ty) => &[INTEGER, NARROWING, &["to_string"]],
-            _ => &[],
-        };
-        let (available, is_universal) = (
-            lists.concat(),
-            ORDER.contains(&name) || matches!(name, "clone" | "into"),
-        );
+        let (available, is_universal) = (self.built_in_methods(&ty), is_universal(name));
         if !available.contains(&name) && !is_universal {
             let help = self.method_help(name, &ty, &available);
             return self.refuse(&call.method, &ty, &format!("has no method `{name}`"), &help);
@@ -146,11 +155,37 @@ impl Infer<'_, '_> {
             }
             _ => self.value_method(at, call, name, &receiver),
         };
-        Some(found?.on(receiver, name, call))
+        let found = found?.on(receiver, name, call);
+        if name == "try_into" {
+            self.narrowing(at, found)
+        } else {
+            Some(found)
+        }
+    }
+
+    fn built_in_methods(&self, ty: &Ty) -> Vec<&'static str> {
+        let lists: &[&[&str]] = match &self.inference.open(ty) {
+            Ty::Array(..) => &[SEQUENCE, ARRAY],
+            Ty::Vec(_) | Ty::Known(Type::Bytes) => &[SEQUENCE, GROWABLE],
+            Ty::Option(_) => &[OPTION],
+            Ty::Known(Type::Map(..)) => &[MAP],
+            Ty::Known(Type::String) => &[STRING],
+            Ty::Known(Type::Bool) => &[&["then", "then_some"]],
+            Ty::Known(ordering) if *ordering == Type::ordering() => &[ORDERING],
+            Ty::Known(Type::Address) => &[ADDRESS],
+            Ty::Known(Type::FixedBytes(_)) | Ty::Sealed(_) => &[&["is_zero"]],
+            _ if self.inference.is_integer(ty) => &[INTEGER, NARROWING, &["to_string"]],
+            _ => &[],
+        };
+        lists.concat()
     }
 
     /// Refuses a built-in method if Rust would call another of its name.
-    fn require_built_in_method(&mut self, method: &syn::Ident, receiver: &Ty) -> Option<()> {
+    pub(super) fn require_built_in_method(
+        &mut self,
+        method: &syn::Ident,
+        receiver: &Ty,
+    ) -> Option<()> {
         let (method, before) = (method.clone(), self.checker.errors.count());
         self.once_known(method.span(), receiver, move |this, ty| {
             let (name, before) = (name_of(&method), this.checker.errors.count());
@@ -179,15 +214,11 @@ impl Infer<'_, '_> {
         let Some(turbofish) = &call.turbofish else {
             return Some(());
         };
-        self.fail(
-            turbofish,
-            "contract functions take no type arguments",
-            "convert with `as`",
-        )
+        self.fail(turbofish, "this takes no type arguments", "remove them")
     }
 
     /// The receiver, and the amount if it is `interface.paying(amount)`.
-    fn receiver(&mut self, written: &syn::Expr) -> Option<(Node, Option<Node>)> {
+    fn receiver(&mut self, written: &syn::Expr, hint: Hint) -> Option<(Node, Option<Node>)> {
         match bare(written) {
             syn::Expr::MethodCall(call)
                 if call.method == "paying"
@@ -205,7 +236,7 @@ impl Infer<'_, '_> {
                 let amount = self.sole_argument(&call.method, &call.args, Type::U256)?;
                 Some((target, Some(amount)))
             }
-            _ => Some((self.link(written, Hint::None)?, None)),
+            _ => Some((self.link(written, hint)?, None)),
         }
     }
 
@@ -219,7 +250,6 @@ impl Infer<'_, '_> {
                 "read and write `map[key]`, which is zero until written; a `Map<K, Option<V>>` knows which keys it has".into()
             }
             (Some(Type::Map(..)), _) => "a `Map` has `map[key]`, `insert` and `remove`; keep its keys in a `Vec` to list them".into(),
-            (_, "ok_or" | "ok_or_else") => "there is no `Result`: write `let .. else` with `revert`".into(),
             _ if DEADLINES.contains(&name) => "a deadline stands directly after its await".into(),
             (Some(Type::Sealed(_)), "secret") => "only its client knows that; the contract learns it from `await_open`".into(),
             (Some(Type::String), "chars") => "there is no `char`: use `.bytes()`".into(),
@@ -333,20 +363,28 @@ fn is_search(node: &Node) -> bool {
             "sum", "product", "count", "any", "all", "fold", "for_each", "collect",
         ]
         .contains(&name),
-        _ => ["then_some", "try_into", "as_mut"].contains(&name),
+        _ => ["then_some", "as_mut"].contains(&name),
+    }
+}
+
+/// Whether every type has a method of this name.
+fn is_universal(name: &str) -> bool {
+    ORDER.contains(&name) || matches!(name, "clone" | "into")
+}
+
+pub fn is_conversion(written: &syn::Expr) -> bool {
+    match bare(written) {
+        syn::Expr::MethodCall(inner) => inner.method == "try_into",
+        syn::Expr::Call(inner) => matches!(&*inner.func, syn::Expr::Path(callee)
+            if callee.path.segments.last().is_some_and(|it| it.ident == "try_from")),
+        _ => false,
     }
 }
 
 /// The method of `Option` for one that Rust calls on the `Result` of a conversion.
 fn as_of_option(call: &syn::ExprMethodCall) -> Option<&'static str> {
-    let is_conversion = match bare(&call.receiver) {
-        syn::Expr::MethodCall(inner) => inner.method == "try_into",
-        syn::Expr::Call(inner) => matches!(&*inner.func, syn::Expr::Path(callee)
-            if callee.path.segments.last().is_some_and(|it| it.ident == "try_from")),
-        _ => false,
-    };
     match call.method.to_string().as_str() {
-        _ if !is_conversion => None,
+        _ if !is_conversion(&call.receiver) => None,
         "ok" => Some("copied"),
         "is_ok" => Some("is_some"),
         "is_err" => Some("is_none"),

@@ -3,48 +3,61 @@
 //!
 //! One walk over the syntax gives each node a type that may hold variables, and unifies them. A rule
 //! that needs a type which is not known yet waits as an obligation. After the walk, the variables
-//! that are left take their defaults, and the obligations are checked.
+//! that are left take their defaults, and the obligations are checked. Then the same happens to the
+//! functions that are [written out](expansions) in the body.
 
 mod aggregates;
+mod applied;
 mod awaits;
 mod builtins;
 mod calls;
 mod channels;
+mod closure_values;
 mod closures;
 mod collections;
 mod commands;
 mod components;
 mod control;
+mod expansions;
 mod expressions;
 mod fallback;
+mod generic_calls;
+mod goals;
 mod hint;
 mod integers;
 mod interfaces;
 mod iterators;
 mod literals;
 mod macros;
+mod members;
 mod method;
 mod method_names;
 mod methods;
 mod names;
 mod operators;
 mod options;
+mod overloading;
 mod patterns;
 mod places;
+mod results;
 mod scopes;
+mod selection;
 mod statements;
+mod substitution;
 mod ty;
 mod typing;
 
 use super::Checker;
-use super::items::{FunctionDeclaration, Scope};
+use super::items::{FunctionDeclaration, FunctionRef, Scope};
 use super::signature::Signature;
-use super::thir::{Body, Kind, Node, NodeId, Parameter, Types};
+use super::thir::{Body, Callee, Kind, Node, NodeId, Parameter, Types, VariableId};
 use crate::syntax::Tier;
 use hint::Hint;
-use prisma_ir::Type;
+use prisma_ir::{Receiver, Type};
 use proc_macro2::Span;
-use scopes::{ItemBlock, Target, Variables};
+use scopes::{Code, ItemBlock, Target, Variables};
+use std::collections::HashMap;
+use substitution::Substitution;
 use syn::spanned::Spanned;
 use ty::{Class, Inference, Ty};
 
@@ -55,7 +68,23 @@ struct Infer<'c, 'a> {
     signature: Option<&'c Signature>,
     /// `#[co] #[cl]`: the code must be able to run on a client.
     is_shared: bool,
+    /// How the code takes `self`, if that is the split struct.
+    split_self: Option<Receiver>,
+    /// The generic parameters of the code.
+    own: Substitution<'a>,
+    frame: Option<expansions::Frame>,
     inference: Inference,
+    goals: Vec<goals::Goal>,
+    /// That of the goal or bound which is being followed.
+    goal_depth: usize,
+    nested_selections: usize,
+    callees: Vec<Option<Callee>>,
+    /// The calls whose functions are still to be written out.
+    expansions: Vec<(Scope, Span, FunctionRef, generic_calls::Pending)>,
+    /// The variables that are no values.
+    code: HashMap<VariableId, Code<'a>>,
+    /// The `a[i]`s that are changed.
+    written_indices: std::collections::HashSet<*const syn::ExprIndex>,
     /// By [`NodeId`].
     types: Vec<Ty>,
     obligations: Vec<Obligation>,
@@ -94,7 +123,10 @@ pub(super) fn function(
     let mut infer = Infer::new(checker, declared.scope, Some(signature));
     infer.is_shared = declared.tier == Tier::Both;
     let parameters = infer.parameters(declared, signature);
-    let returns = Ty::from(&signature.returns);
+    let returns = match &declared.signature.output {
+        syn::ReturnType::Type(_, written) => infer.marked(written, &signature.returns),
+        syn::ReturnType::Default => Ty::unit(),
+    };
     let value = infer.block(declared.body, Hint::of(&returns));
     let at: &dyn Spanned = match declared.body.stmts.last() {
         Some(last @ syn::Stmt::Expr(_, None)) => last,
@@ -126,10 +158,71 @@ pub(super) fn constant(
     infer.finish(Vec::new(), value)
 }
 
+/// A type that is generic, or depends on a generic parameter.
+pub(super) fn written_type(
+    checker: &mut Checker,
+    scope: Scope,
+    qself: Option<&syn::QSelf>,
+    path: &syn::Path,
+) -> Option<Type> {
+    let mut infer = Infer::new(checker, scope, None);
+    let ty = infer.path_type(&infer.own_substitution(), qself, path, false)?;
+    infer.progress();
+    infer.require_no_goals();
+    infer.require_no_errors()?;
+    let ty = infer.composite(path.span(), ty);
+    let ty = infer.require_known(path, &ty)?;
+    if let Some(declared) = checker.declarations.declaration_of(&ty) {
+        checker.require_value_type(scope, path, declared)?;
+    }
+    let copies_map =
+        |it: &Type| it.contains_map() && (it.has_variants() || matches!(it, Type::Vec(_)));
+    match ty.contains(&copies_map) {
+        true => checker.require_no_map_in(scope, path, ty, "a `Vec` or a variant"),
+        false => Some(ty),
+    }
+}
+
+/// Notes the function that gives the default of `ty`. `None` if the contract has no such `impl` block.
+pub(super) fn hand_written_default(
+    checker: &mut Checker,
+    scope: Scope,
+    at: Span,
+    ty: &Type,
+) -> Option<()> {
+    let mut infer = Infer::new(checker, scope, None);
+    let bound = infer.overload("Default", vec![ty.into()])?;
+    infer.overloaded_call(at, bound, "default", Vec::new());
+    infer.progress();
+    let Some(Callee::Function(function)) = infer.callees.pop()? else {
+        return None;
+    };
+    let id = checker.signature(function)?.id;
+    checker.defaults.insert(ty.clone(), id);
+    Some(())
+}
+
 impl<'c, 'a> Infer<'c, 'a> {
     fn new(checker: &'c mut Checker<'a>, scope: Scope, signature: Option<&'c Signature>) -> Self {
-        Infer {
+        let mut infer = Infer {
             earlier_errors: checker.errors.count(),
+            split_self: signature
+                .filter(|it| it.self_type.is_none())
+                .and_then(|it| it.receiver),
+            own: Substitution {
+                scope,
+                generics: Default::default(),
+                arguments: Vec::new(),
+                at: None,
+            },
+            frame: None,
+            goals: Vec::new(),
+            goal_depth: 0,
+            nested_selections: 0,
+            callees: Vec::new(),
+            expansions: Vec::new(),
+            code: HashMap::new(),
+            written_indices: Default::default(),
             checker,
             scope,
             signature,
@@ -144,20 +237,24 @@ impl<'c, 'a> Infer<'c, 'a> {
             jumps: 0,
             diverges: false,
             is_in_who: false,
-        }
+        };
+        infer.enter_instantiation();
+        infer
     }
 
     /// Solves the types, unless the walk found an error.
     fn finish(mut self, parameters: Vec<Parameter>, value: Node) -> Option<Body> {
-        self.require_no_errors()?;
-        let defaulted = self.inference.solve(&self.types);
-        for obligation in std::mem::take(&mut self.obligations) {
-            self.scope = obligation.scope;
-            match self.inference.known(&obligation.ty) {
-                Some(ty) => (obligation.check)(&mut self, &ty),
-                None => drop(self.needs_annotation(&obligation.at)),
+        let (scope, mut defaulted) = (self.scope, self.solve()?);
+        while !self.expansions.is_empty() {
+            for (caller, at, function, pending) in std::mem::take(&mut self.expansions) {
+                if self.expand(caller, at, function, &pending).is_none() {
+                    self.inference.taint();
+                    break;
+                }
             }
+            defaulted.extend(self.solve()?);
         }
+        self.scope = scope;
         let by_node: Option<Vec<Type>> = self
             .types
             .iter()
@@ -167,17 +264,42 @@ impl<'c, 'a> Infer<'c, 'a> {
             self.needs_annotation(&value.span);
         }
         self.require_no_errors()?;
-        let defaulted = defaulted
-            .map(|(node, uses)| (NodeId(node), uses.mean_i32()))
-            .collect();
         Some(Body {
             parameters,
             value,
             types: Types {
                 by_node: by_node?,
                 defaulted,
+                callees: self
+                    .callees
+                    .into_iter()
+                    .collect::<Option<_>>()
+                    .expect("each call has its code"),
             },
         })
+    }
+
+    /// Gives the nodes whose type is a default: see [`Types::defaulted`].
+    fn solve(&mut self) -> Option<HashMap<NodeId, bool>> {
+        self.progress();
+        self.require_no_errors()?;
+        self.force_goals();
+        let defaulted = self.inference.solve(&self.types);
+        self.progress();
+        self.require_no_goals();
+        for obligation in std::mem::take(&mut self.obligations) {
+            self.scope = obligation.scope;
+            match self.inference.known(&obligation.ty) {
+                Some(ty) => (obligation.check)(self, &ty),
+                None => drop(self.needs_annotation(&obligation.at)),
+            }
+        }
+        self.require_no_errors()?;
+        Some(
+            defaulted
+                .map(|(node, uses)| (NodeId(node), uses.mean_i32()))
+                .collect(),
+        )
     }
 
     fn require_no_errors(&self) -> Option<()> {

@@ -1,15 +1,15 @@
 //! Names inside a body: its variables, the items of its blocks, and then the resolver's.
 
-use super::aggregates::is_option_variant;
+use super::aggregates::is_built_in_constructor;
 use super::scopes::ItemBlock;
 use super::ty::Ty;
 use super::{Infer, Inferred};
 use crate::check::exports::ClientConstant;
-use crate::check::items::Item;
+use crate::check::items::{Item, TypeKind};
 use crate::check::names::{Namespace, Path};
 use crate::check::resolve::{INNER_ITEM, Named};
-use crate::check::thir::{Kind, VariableId};
-use crate::syntax::{bare, name_of, segments_of, words};
+use crate::check::thir::VariableId;
+use crate::syntax::{bare, name_of, path_prefix, segments_of, words};
 use prisma_ir::Type;
 use quote::ToTokens;
 use std::collections::BTreeSet;
@@ -135,6 +135,14 @@ impl Infer<'_, '_> {
         let mut names = free.clone();
         names.extend(words(body.to_token_stream()));
         for name in names {
+            if free.contains(&name)
+                && self
+                    .visible_variable(&name)
+                    .is_some_and(|it| self.code.contains_key(&it.0))
+            {
+                let message = format!("client code cannot use `{name}`, which is contract code");
+                return self.fail(body, message, "keep what it gives in a local first");
+            }
             let has = |block: &ItemBlock| {
                 [Namespace::Type, Namespace::Value]
                     .iter()
@@ -157,6 +165,20 @@ impl Infer<'_, '_> {
             }
         }
         Some(constants)
+    }
+
+    /// The generic parameters that client code can name.
+    pub(super) fn client_generics(&self) -> Vec<(String, prisma_ir::GenericArgument)> {
+        let instantiation = self.checker.instantiation(self.scope);
+        let pairs = instantiation
+            .generics
+            .parameters
+            .iter()
+            .zip(&instantiation.arguments);
+        let named = pairs.filter(|(it, _)| it.shown() == it.name && it.name != "Self");
+        named
+            .map(|(it, argument)| (it.name.clone(), argument.clone()))
+            .collect()
     }
 
     /// An item among the statements of `block`.
@@ -211,9 +233,13 @@ impl Infer<'_, '_> {
     /// What a name or a path stands for, as an expression.
     pub(super) fn path(&mut self, written: &syn::ExprPath) -> Inferred {
         let segments = segments_of(&written.path);
-        self.require_unqualified(written, &written.qself)?;
-        if let Some((variable, ty)) = self.variable_named(&written.path) {
-            return Some((Kind::Variable(*variable), ty.clone()));
+        if let (Some((variable, ty)), None) =
+            (self.variable_named(&written.path).cloned(), &written.qself)
+        {
+            return self.variable(written, variable, ty);
+        }
+        if let Some(constant) = self.path_constant(written) {
+            return constant;
         }
         let name = segments.join("::");
         if name == "self" && self.has_split_self() {
@@ -227,11 +253,15 @@ impl Infer<'_, '_> {
         }
         let help = match self.resolve(&written.path, Namespace::Value)? {
             Named::Item(Item::Constant(constant)) => return self.constant(written, constant),
+            named @ Named::Item(Item::Type(ty)) if matches!(self.checker.declarations[ty].kind, TypeKind::Struct(it) if it.fields.is_empty()) =>
+            {
+                return self.unit_variant(&written.path, named);
+            }
             Named::Item(_) => "call a function with `(..)`, and build a struct with `{ .. }`",
             named @ Named::Variant(..) => {
                 return self.unit_variant(&written.path, named);
             }
-            Named::Builtin(name) if is_option_variant(&name) => {
+            Named::Builtin(name) if is_built_in_constructor(&name) => {
                 return self.unit_variant(&written.path, Named::Builtin(name));
             }
             Named::Associated => {
@@ -280,16 +310,7 @@ impl Infer<'_, '_> {
         &mut self,
         path: &'p syn::Path,
     ) -> Option<(Type, &'p syn::Ident)> {
-        let segments = path
-            .segments
-            .iter()
-            .take(path.segments.len() - 1)
-            .cloned()
-            .collect();
-        let prefix = syn::Path {
-            leading_colon: path.leading_colon,
-            segments,
-        };
+        let prefix = path_prefix(path, path.segments.len() - 1);
         let last = &path.segments.last()?.ident;
         let declarations = self.checker.declarations;
         let names = crate::syntax::segments_of(&prefix);

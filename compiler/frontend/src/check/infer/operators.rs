@@ -1,6 +1,7 @@
 //! Operators and conversions.
 
 use super::fallback::Use;
+use super::overloading::operator_trait;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::{Conversion, as_number, has_order, may_fit, refusal};
@@ -26,6 +27,10 @@ impl Infer<'_, '_> {
             _ => return self.no_such_operator(&unary.op),
         };
         let operand = self.expr(&unary.expr);
+        let name = if op == UnaryOp::Not { "Not" } else { "Neg" };
+        if let Some(bound) = self.overloaded_operator(name, &[&operand]) {
+            return self.overloaded_call(at, bound, &name.to_lowercase(), vec![operand]);
+        }
         let (ty, problem, help) = (
             self.ty(&operand),
             "cannot be negated",
@@ -50,8 +55,23 @@ impl Infer<'_, '_> {
             true => self.writable(&binary.left)?,
             false => self.value(&binary.left),
         };
+        let (name, method) = operator_trait(op, assigns);
+        let right = self
+            .checker
+            .declarations
+            .overloaded(&name)
+            .map(|_| self.value(&binary.right));
+        if let Some(bound) = right
+            .as_ref()
+            .and_then(|it| self.overloaded_operator(&name, &[&left, it]))
+        {
+            return self.overloaded_call(binary.op.span(), bound, &method, vec![left, right?]);
+        }
+        if let (BinaryOp::Eq | BinaryOp::Ne, Some(_)) = (op, self.element_type(&self.ty(&left))) {
+            return self.equal_sequences(binary, op, left, right);
+        }
         let ty = self.ty(&left);
-        let right = self.right_operand(binary, op, &ty).into();
+        let right = self.right_operand(binary, op, &ty, right).into();
         if op == BinaryOp::Shl {
             self.inference.note(&ty, Use::Measured);
         }
@@ -69,17 +89,61 @@ impl Infer<'_, '_> {
         self.fail(at, "contract code has no such operator", "call a function")
     }
 
-    /// Checks that `op` applies to `left`, and its other operand.
-    fn right_operand(&mut self, binary: &syn::ExprBinary, op: BinaryOp, left: &Ty) -> Node {
+    /// An array, a `Vec` and `Bytes` can be compared with each other, as slices can.
+    fn equal_sequences(
+        &mut self,
+        binary: &syn::ExprBinary,
+        op: BinaryOp,
+        mut left: Node,
+        right: Option<Node>,
+    ) -> Inferred {
+        let mut right = right.unwrap_or_else(|| {
+            let value = self.hinted(&binary.right, super::hint::Hint::of(&self.ty(&left)));
+            self.loaded(value)
+        });
+        let types = [&left, &right].map(|it| self.ty(it));
+        if let [Some(element), Some(other)] = types.each_ref().map(|it| self.element_type(it))
+            && !self.probe(|this| this.inference.unify(&types[0], &types[1]).then_some(()))
+        {
+            self.unify(&binary.right, &element, &other);
+            let has_bytes = types
+                .iter()
+                .any(|it| self.inference.known(it) == Some(Type::Bytes));
+            let slice = if has_bytes {
+                Ty::Known(Type::Bytes)
+            } else {
+                Ty::Vec(element.into())
+            };
+            [left, right] = [left, right].map(|it| self.coerced(it, Kind::AsSlice, slice.clone()));
+        }
+        let right = self.right_operand(binary, op, &self.ty(&left), Some(right));
+        Some((Kind::Binary(op, left.into(), right.into()), Ty::BOOL))
+    }
+
+    /// Checks that `op` applies to `left`, and its other operand, which may be inferred already.
+    fn right_operand(
+        &mut self,
+        binary: &syn::ExprBinary,
+        op: BinaryOp,
+        left: &Ty,
+        right: Option<Node>,
+    ) -> Node {
         if let BinaryOp::Shl | BinaryOp::Shr = op {
             self.require_integer(&binary.left, left);
-            return self.unsigned(&binary.right, None);
+            let amount = right.unwrap_or_else(|| self.expr(&binary.right));
+            return self.as_unsigned(&binary.right, amount, None);
         }
         if let BinaryOp::And | BinaryOp::Or = op {
             self.unify(&binary.left, &Ty::BOOL, left);
             return self.perhaps(|this| this.expect(&binary.right, &Ty::BOOL));
         }
-        let (at, right) = (binary.op.span(), self.expect_value(&binary.right, left));
+        right
+            .iter()
+            .for_each(|it| self.unify(&binary.right, left, &self.ty(it)));
+        let (at, right) = (
+            binary.op.span(),
+            right.unwrap_or_else(|| self.expect_value(&binary.right, left)),
+        );
         match op {
             BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => self.require_bits(at, left),
             BinaryOp::Eq | BinaryOp::Ne => {

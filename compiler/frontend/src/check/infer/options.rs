@@ -9,7 +9,7 @@ use proc_macro2::Span;
 impl Infer<'_, '_> {
     pub(super) fn payload_type(&mut self, option: &Node) -> Option<Ty> {
         let Ty::Option(payload) = self.open(option) else {
-            let help = "only an `Option` can be `None`; fail with `require` or `revert`";
+            let help = "`?` takes an `Option` or a `Result`; fail with `require` or `revert`";
             return self.refuse(&option.span, &self.ty(option), "is not an `Option`", help);
         };
         Some((*payload).clone())
@@ -70,6 +70,15 @@ impl Infer<'_, '_> {
                 (vec![default, closure], ty)
             }
             ("unwrap_or_else", [closure]) => (vec![self.giving(closure, &[], &payload)], payload),
+            ("ok_or" | "ok_or_else", [written]) => {
+                let error = if name == "ok_or" {
+                    self.expr(written)
+                } else {
+                    self.apply(written, &[])
+                };
+                let ty = Ty::result(payload, self.ty(&error));
+                (vec![error], self.composite(at, ty))
+            }
             ("or_else", [closure]) => (vec![self.giving(closure, &[], &whole)], whole),
             ("is_some_and" | "is_none_or", [closure]) => {
                 (vec![self.predicate(closure, &payload)], Ty::BOOL)

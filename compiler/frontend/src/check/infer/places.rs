@@ -7,6 +7,7 @@ use crate::check::thir::{Assignee, Kind, Node, Protection, Range};
 use crate::syntax::{bare, is_named, member_name, span_of};
 use prisma_ir::{Receiver, Type};
 use proc_macro2::Span;
+use syn::spanned::Spanned;
 
 impl Infer<'_, '_> {
     pub(super) fn is_split_self(&self, written: &syn::Expr) -> bool {
@@ -14,13 +15,11 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn has_split_self(&self) -> bool {
-        self.signature
-            .is_some_and(|it| it.receiver.is_some() && it.self_type.is_none())
+        self.split_self.is_some()
     }
 
     pub(super) fn self_is_mutable(&self) -> bool {
-        self.signature
-            .is_some_and(|signature| signature.receiver == Some(Receiver::Mutable))
+        self.split_self == Some(Receiver::Mutable)
     }
 
     pub(super) fn field(&mut self, member: &syn::Member) -> Inferred {
@@ -75,8 +74,12 @@ impl Infer<'_, '_> {
             Ty::Known(Type::Struct(def)) if def.variants.is_empty() => def
                 .members
                 .iter()
+                .filter(|(_, ty)| !ty.is_nothing())
                 .map(|(it, ty)| (it.clone(), ty.into()))
                 .collect(),
+            ty @ Ty::Applied(..) => self
+                .generic_fields(access.member.span(), &ty, None)
+                .unwrap_or_default(),
             _ => Vec::new(),
         };
         let Some(position) = members.iter().position(|(member, _)| *member == name) else {
@@ -107,6 +110,11 @@ impl Infer<'_, '_> {
         let ty = self.ty(&base);
         if let syn::Expr::Range(range) = bare(&access.index) {
             return self.slice(base, range);
+        }
+        if self.declaration_of(&ty).is_some()
+            && self.checker.declarations.overloaded("Index").is_some()
+        {
+            return self.overloaded_index(access, base);
         }
         let (index, element) = match (self.open(&base), self.element_type(&ty)) {
             (_, Some(element)) => (self.unsigned(&access.index, Some(Use::Position)), element),
@@ -164,6 +172,9 @@ impl Infer<'_, '_> {
 
     /// A reference has the type of its value. Lowering tells them apart.
     pub(super) fn reference(&mut self, reference: &syn::ExprReference) -> Inferred {
+        if reference.mutability.is_some() {
+            self.note_written(&reference.expr);
+        }
         let inner = self.operand(&reference.expr)?;
         match (self.ty(&inner), reference.mutability) {
             (ty, None) => Some((Kind::Borrow(inner.into()), ty)),
@@ -190,6 +201,7 @@ impl Infer<'_, '_> {
 
     /// A place whose whole value is replaced.
     pub(super) fn writable(&mut self, written: &syn::Expr) -> Option<Node> {
+        self.note_written(written);
         let place = self
             .operand(written)
             .filter(|it| !matches!(self.ty(it), Ty::Error))?;

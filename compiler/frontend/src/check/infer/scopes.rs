@@ -1,6 +1,7 @@
 //! What is in scope at one point of a body: variables, blocks with items, and the targets of jumps.
 
 use super::ty::Ty;
+use crate::check::generics::Arrow;
 use crate::check::names::NodeRef;
 use crate::check::thir::{TargetId, VariableId};
 use std::collections::HashMap;
@@ -48,6 +49,17 @@ impl Variables {
             self.by_name.get_mut(&name).and_then(Vec::pop);
         }
     }
+}
+
+/// What a variable stands for that is no value.
+#[derive(Clone)]
+pub enum Code<'a> {
+    /// A closure that the caller gives.
+    Parameter(Arrow<'a>),
+    /// One of a `let`, with the types that it takes and gives.
+    Closure(Vec<Ty>, Ty),
+    /// An iterator that the caller gives.
+    Iterator,
 }
 
 /// A block around the present point that has items.

@@ -20,7 +20,12 @@ impl Infer<'_, '_> {
         let (mut parameters, mut inputs) = (Vec::new(), signature.inputs.iter());
         if let Some(own) = signature.self_type.as_ref().and_then(|_| inputs.next()) {
             let is_mut = (declared.signature.receiver()).is_some_and(|it| it.mutability.is_some());
-            let variable = self.variables.declare("self".into(), (&own.ty).into());
+            let ty = self
+                .own
+                .generics
+                .container
+                .map_or_else(|| Ty::from(&own.ty), |_| self.own.arguments[0].clone());
+            let variable = self.variables.declare("self".into(), ty);
             parameters.push(Parameter::Named(
                 variable,
                 (!is_mut).then_some(Protection::ReadOnlySelf),
@@ -29,7 +34,7 @@ impl Infer<'_, '_> {
         }
         for (written, input) in typed_parameters(declared.signature).zip(inputs) {
             let (ty, depth) = (
-                Ty::from(&input.ty),
+                self.marked(&written.ty, &input.ty),
                 declared_depth(&written.ty).unwrap_or(1),
             );
             let Some(binding) = plain_name(&written.pat) else {
@@ -133,6 +138,11 @@ impl Infer<'_, '_> {
         let Some(init) = &local.init else {
             return self.deferred_let(written, annotation);
         };
+        if let (Some(name), syn::Expr::Closure(closure), None) =
+            (plain_name(written), bare(&init.expr), annotation)
+        {
+            return self.let_closure(name, &init.expr, closure);
+        }
         let is_wild = matches!(written, syn::Pat::Wild(_));
         let is_whole = init.diverge.is_none() && (is_wild || plain_name(written).is_some());
         let initial = self.initial(annotation, &init.expr, is_whole);
@@ -196,8 +206,8 @@ impl Infer<'_, '_> {
             }
             return Some((Initial::Subject(subject, declared_depth(annotation)), ty));
         }
-        let value = match &expected {
-            Ty::Known(slice) if is_slice => self.slice_argument(written, slice)?,
+        let value = match self.inference.known(&expected) {
+            Some(slice) if is_slice => self.slice_argument(written, &slice)?,
             _ => self.expect(written, &expected),
         };
         Some((Initial::Value(value), expected))

@@ -1,8 +1,11 @@
 //! Types with unknown parts, and their unification.
 
+use super::applied::{Head, show};
 use super::fallback::{Use, Uses};
 use crate::limits::INFERRED_PARTS;
-use prisma_ir::{IntType, Type};
+use alloy_primitives::U256;
+use prisma_ir::{GenericArgument, IntType, Type};
+use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +17,10 @@ pub enum Ty {
     Option(Rc<Ty>),
     Sealed(Rc<Ty>),
     Tuple(Rc<[Ty]>),
+    /// Any other generic type, and an array whose length is a parameter.
+    Applied(Head, Rc<[Ty]>),
+    /// The argument for a const parameter.
+    Const(U256, Type),
     Variable(usize),
     /// Of an expression whose error is reported. It fits everywhere.
     Error,
@@ -41,7 +48,11 @@ pub struct Inference {
     /// Each with the type that it is taken of, and its result.
     projections: Vec<(Projection, Ty, Ty)>,
     tainted: bool,
+    pub(super) defined: HashMap<(Head, Vec<GenericArgument>), Type>,
 }
+
+/// What the variables are at one moment.
+pub struct Snapshot(Vec<Variable>);
 
 /// The result of a method of integers, whose type follows from the receiver's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,11 +79,14 @@ impl Projection {
 enum Variable {
     Open(Class),
     Bound(Ty),
+    /// The mark of a generic parameter, with its argument. Code that has a value of such a type
+    /// sees the members of its bounds, and not those of the argument.
+    Parameter(Ty),
 }
 
 impl From<&Type> for Ty {
     fn from(ty: &Type) -> Ty {
-        Ty::Known(ty.clone())
+        Ty::Known(ty.clone().loaded())
     }
 }
 
@@ -100,6 +114,96 @@ impl Inference {
         if let Ty::Variable(variable) = alias {
             self.variables[*variable] = Variable::Bound(ty);
         }
+    }
+
+    /// `argument`, marked as a generic parameter.
+    pub fn parameter(&mut self, argument: Ty) -> Ty {
+        self.variables.push(Variable::Parameter(argument));
+        Ty::Variable(self.variables.len() - 1)
+    }
+
+    pub fn is_parameter(&self, ty: &Ty) -> bool {
+        self.mark(ty).is_some()
+    }
+
+    pub fn is_same_parameter(&self, left: &Ty, right: &Ty) -> bool {
+        self.mark(left)
+            .is_some_and(|it| Some(it) == self.mark(right))
+    }
+
+    pub fn has_parameter(&self, ty: &Ty) -> bool {
+        self.parts(ty).into_iter().any(|it| self.is_parameter(it))
+    }
+
+    fn mark<'t>(&'t self, mut ty: &'t Ty) -> Option<usize> {
+        loop {
+            let &Ty::Variable(variable) = ty else {
+                return None;
+            };
+            match &self.variables[variable] {
+                Variable::Open(_) => return None,
+                Variable::Bound(bound) => ty = bound,
+                Variable::Parameter(_) => return Some(variable),
+            }
+        }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot(self.variables.clone())
+    }
+
+    pub fn roll_back(&mut self, snapshot: Snapshot) {
+        self.variables = snapshot.0;
+    }
+
+    /// Whether nothing is known of a type.
+    pub fn is_open(&self, ty: &Ty) -> bool {
+        matches!(self.follow(ty), Ty::Variable(_)) && !self.is_integer(ty)
+    }
+
+    /// Whether two types are surely one.
+    pub fn is_same(&self, left: &Ty, right: &Ty) -> bool {
+        match (self.known(left), self.known(right)) {
+            (Some(left), Some(right)) => left == right,
+            _ => {
+                self.open_parts(left) == self.open_parts(right)
+                    && self.describe(left) == self.describe(right)
+            }
+        }
+    }
+
+    /// The integers in a type that would be `i32`s to Rust if nothing more were learned of them.
+    pub fn open_integers(&self, ty: &Ty) -> Vec<Ty> {
+        let is_plain = |&it: &usize| {
+            matches!(self.class(it), Class::Integer | Class::Negative)
+                && self.uses_of(it).mean_i32()
+        };
+        self.open_parts(ty)
+            .into_iter()
+            .filter(is_plain)
+            .map(Ty::Variable)
+            .collect()
+    }
+
+    /// Gives the integers in a type their defaults ahead of the others.
+    pub fn take_defaults(&mut self, ty: &Ty) {
+        for variable in self.open_parts(ty) {
+            if self.class(variable) >= Class::Integer {
+                let mut uses = self.uses_of(variable);
+                uses.add(Use::Measured);
+                self.take_default(variable, &uses);
+            }
+        }
+    }
+
+    fn uses_of(&self, variable: usize) -> Uses {
+        let mut uses = Uses::default();
+        let own = self
+            .uses
+            .iter()
+            .filter(|(ty, _)| self.open_parts(ty).contains(&variable));
+        own.for_each(|(_, used)| uses.add(*used));
+        uses
     }
 
     /// Records a use of the integers in `ty`.
@@ -190,6 +294,7 @@ impl Inference {
             Ty::Known(ty) if let Some(payload) = ty.as_option() => {
                 Ty::Option(Rc::new(payload.into()))
             }
+            whole @ Ty::Applied(head, arguments) => self.open_applied(whole, head, arguments),
             other => other.clone(),
         }
     }
@@ -226,9 +331,9 @@ impl Inference {
         self.describe_within(ty, &mut 32)
     }
 
-    fn follow<'t>(&'t self, mut ty: &'t Ty) -> &'t Ty {
+    pub(super) fn follow<'t>(&'t self, mut ty: &'t Ty) -> &'t Ty {
         while let Ty::Variable(variable) = ty
-            && let Variable::Bound(bound) = &self.variables[*variable]
+            && let Variable::Bound(bound) | Variable::Parameter(bound) = &self.variables[*variable]
         {
             ty = bound;
         }
@@ -238,28 +343,37 @@ impl Inference {
     fn class(&self, variable: usize) -> Class {
         match self.variables[variable] {
             Variable::Open(class) => class,
-            Variable::Bound(_) => Class::Any,
+            Variable::Bound(_) | Variable::Parameter(_) => Class::Any,
         }
     }
 
     /// The variables in a type that are not bound.
     fn open_parts(&self, ty: &Ty) -> Vec<usize> {
+        let open = self
+            .parts(ty)
+            .into_iter()
+            .filter_map(|it| match self.follow(it) {
+                Ty::Variable(variable) => Some(*variable),
+                _ => None,
+            });
+        open.collect()
+    }
+
+    /// A type and those that it is written with, as far as they are not `Known`.
+    fn parts<'t>(&'t self, ty: &'t Ty) -> Vec<&'t Ty> {
         let (mut pending, mut found) = (vec![ty], Vec::new());
-        for _ in 0..INFERRED_PARTS {
-            match pending.pop().map(|it| self.follow(it)) {
-                Some(Ty::Variable(variable)) => found.push(*variable),
-                Some(Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) | Ty::Sealed(part)) => {
-                    pending.push(part)
-                }
-                Some(Ty::Tuple(parts)) => pending.extend(parts.iter()),
-                Some(Ty::Known(_) | Ty::Error) => {}
-                None => break,
+        while let Some(ty) = pending.pop().filter(|_| found.len() < INFERRED_PARTS) {
+            found.push(ty);
+            match self.follow(ty) {
+                Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) | Ty::Sealed(part) => pending.push(part),
+                Ty::Tuple(parts) | Ty::Applied(_, parts) => pending.extend(parts.iter()),
+                _ => {}
             }
         }
         found
     }
 
-    fn known_within(&self, ty: &Ty, fuel: &mut usize) -> Option<Type> {
+    pub(super) fn known_within(&self, ty: &Ty, fuel: &mut usize) -> Option<Type> {
         *fuel = fuel.checked_sub(1)?;
         Some(match self.follow(ty) {
             Ty::Known(ty) => ty.clone(),
@@ -275,7 +389,10 @@ impl Inference {
                     .map(|part| self.known_within(part, fuel))
                     .collect::<Option<_>>()?,
             ),
-            Ty::Variable(_) | Ty::Error => return None,
+            Ty::Applied(head, arguments) => {
+                self.apply(head, self.arguments_within(arguments, fuel)?)?
+            }
+            Ty::Const(..) | Ty::Variable(_) | Ty::Error => return None,
         })
     }
 
@@ -291,11 +408,28 @@ impl Inference {
             (Ty::Variable(left), Ty::Variable(right)) => {
                 self.bind(left.max(right), Ty::Variable(left.min(right)))
             }
-            (Ty::Variable(variable), other) | (other, Ty::Variable(variable)) => {
-                self.bind(variable, other)
+            (Ty::Variable(variable), other) => {
+                self.bind(variable, self.mark(right).map_or(other, Ty::Variable))
             }
+            (other, Ty::Variable(variable)) => {
+                self.bind(variable, self.mark(left).map_or(other, Ty::Variable))
+            }
+            (Ty::Const(left, _), Ty::Const(right, _)) => left == right,
             (left, right) => match (self.open(&left), self.open(&right)) {
                 (Ty::Error, _) | (_, Ty::Error) => true,
+                (Ty::Known(left), Ty::Known(right)) => left == right,
+                (Ty::Applied(..), _) | (_, Ty::Applied(..)) => {
+                    match (self.applied(&left), self.applied(&right)) {
+                        (Some((head, left)), Some((other_head, right))) => {
+                            head == other_head
+                                && left
+                                    .iter()
+                                    .zip(&right)
+                                    .all(|(a, b)| self.unify_within(a, b, fuel))
+                        }
+                        _ => false,
+                    }
+                }
                 (Ty::Array(left, length), Ty::Array(right, other_length)) => {
                     length == other_length && self.unify_within(&left, &right, fuel)
                 }
@@ -339,6 +473,11 @@ impl Inference {
                     .collect();
                 format!("({})", parts.join(", "))
             }
+            Ty::Applied(head, arguments) => show(
+                head,
+                &Vec::from_iter(arguments.iter().map(|it| self.describe_within(it, fuel))),
+            ),
+            Ty::Const(value, ty) => GenericArgument::Const(*value, ty.clone()).to_string(),
             _ if self.is_integer(ty) => "{integer}".into(),
             _ => "_".into(),
         }

@@ -5,14 +5,12 @@ use super::hint::Hint;
 use super::ty::{Class, Ty};
 use super::{Infer, Obligation};
 use crate::check::conversions::has_order;
-use crate::check::names::Namespace;
-use crate::check::resolve::Named;
+
 use crate::check::thir::Node;
 use crate::syntax::{bare, span_of};
 use prisma_ir::Type;
 use proc_macro2::Span;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 
 impl Infer<'_, '_> {
     /// Where the type is declared, a `&mut` reference can only be meant as its value.
@@ -43,7 +41,17 @@ impl Infer<'_, '_> {
 
     /// An index, count, shift amount or exponent.
     pub(super) fn unsigned(&mut self, written: &syn::Expr, used: Option<Use>) -> Node {
-        let value = self.integer(written);
+        let value = self.expr(written);
+        self.as_unsigned(written, value, used)
+    }
+
+    pub(super) fn as_unsigned(
+        &mut self,
+        written: &syn::Expr,
+        value: Node,
+        used: Option<Use>,
+    ) -> Node {
+        self.require_integer(written, &self.ty(&value));
         let (at, ty) = (span_of(written), self.ty(&value));
         // A literal shares its type with nothing.
         if let Some(used) = used.filter(|_| !matches!(bare(written), syn::Expr::Lit(_))) {
@@ -223,7 +231,10 @@ impl Infer<'_, '_> {
     /// Checks a type that an expression has put together from others.
     pub(super) fn composite(&mut self, at: Span, ty: Ty) -> Ty {
         if let Some(known) = self.inference.known(&ty) {
-            return self.storable(at, known);
+            return match self.storable(at, known) {
+                Ty::Known(_) if self.inference.has_parameter(&ty) => ty,
+                checked => checked,
+            };
         }
         let alias = self.inference.alias(ty);
         let result = alias.clone();
@@ -253,6 +264,7 @@ impl Infer<'_, '_> {
     pub(super) fn element_type(&self, ty: &Ty) -> Option<Ty> {
         match self.inference.open(ty) {
             Ty::Array(element, _) | Ty::Vec(element) => Some((*element).clone()),
+            Ty::Applied(super::applied::Head::Array, arguments) => Some(arguments[0].clone()),
             Ty::Known(Type::Bytes) => Some(Ty::Known(Type::U8)),
             _ => None,
         }
@@ -260,7 +272,9 @@ impl Infer<'_, '_> {
 
     /// A reference means its value. `_` leaves a part to inference.
     pub(super) fn annotation(&mut self, written: &syn::Type) -> Ty {
-        if let Some(ty) = self.open_annotation(written) {
+        if self.own.generics.is_open(written) {
+            let ty = self.substitute(&self.own_substitution(), written);
+            self.progress();
             return self.composite(written.span(), ty);
         }
         let ty = match written {
@@ -285,48 +299,12 @@ impl Infer<'_, '_> {
         }
     }
 
-    /// `None` unless the type has a `_` in it.
-    fn open_annotation(&mut self, written: &syn::Type) -> Option<Ty> {
-        let mut search = Blank(false);
-        search.visit_type(written);
-        Some(match search.0.then_some(written)? {
-            syn::Type::Infer(_) => self.fresh(written.span(), Class::Any),
-            syn::Type::Paren(inner) => self.annotation(&inner.elem),
-            syn::Type::Reference(inner) => self.annotation(&inner.elem),
-            syn::Type::Tuple(tuple) => {
-                Ty::Tuple(tuple.elems.iter().map(|it| self.annotation(it)).collect())
-            }
-            syn::Type::Array(array) => {
-                let length = self.checker.array_length(self.scope, &array.len)?;
-                Ty::Array(self.annotation(&array.elem).into(), length)
-            }
-            syn::Type::Path(syn::TypePath {
-                path, qself: None, ..
-            }) if let syn::PathArguments::AngleBracketed(list) =
-                &path.segments.last()?.arguments =>
-            {
-                match self.resolve(path, Namespace::Type)? {
-                    Named::Builtin(name) if name == "Vec" => {
-                        Ty::Vec(self.type_argument(list)?.into())
-                    }
-                    Named::Builtin(name) if name == "Option" => {
-                        Ty::Option(self.type_argument(list)?.into())
-                    }
-                    Named::Builtin(name) if name == "Sealed" => {
-                        Ty::Sealed(self.type_argument(list)?.into())
-                    }
-                    _ => return None,
-                }
-            }
-            _ => return None,
-        })
-    }
-}
-
-struct Blank(bool);
-
-impl Visit<'_> for Blank {
-    fn visit_type_infer(&mut self, _: &syn::TypeInfer) {
-        self.0 = true;
+    /// For a type that the code cannot go on without.
+    pub(super) fn require_known(&mut self, at: &dyn Spanned, ty: &Ty) -> Option<Type> {
+        let known = self.inference.known(ty);
+        if known.is_none() {
+            self.needs_annotation(at);
+        }
+        known
     }
 }

@@ -7,7 +7,7 @@ use super::pipeline::Pipeline;
 use super::snippets::{increment, not_zero, op, require, set, word};
 use super::subject::{Home, Mode, Spot, Subject};
 use crate::check::body_rules::FLATTEN;
-use crate::check::thir::{MethodCall, Node};
+use crate::check::thir::{Kind, MethodCall, Node};
 use prisma_ir::{Access, BinaryOp, Expr, Panic, Type, negate};
 use syn::spanned::Spanned;
 
@@ -38,6 +38,15 @@ impl Lower<'_, '_> {
                     self.require_repeatable(at, name, pipeline.stages.clone());
                 }
                 self.zip(&mut pipeline, &arguments[0])?;
+            }
+            "map" | "filter_map"
+                if pipeline.item.home.holds_reference()
+                    && let Some(mapped) = self.pass_references(&arguments[0], &mut pipeline) =>
+            {
+                (pipeline.item, pipeline.has_closures) = (mapped?, true);
+                if name == "filter_map" {
+                    keep_payloads(&mut pipeline);
+                }
             }
             "map" | "filter_map" => {
                 let mapped = self.apply(&arguments[0], &[&pipeline.item], Claim::Glance);
@@ -75,6 +84,32 @@ impl Lower<'_, '_> {
             }
         }
         Some(pipeline)
+    }
+
+    /// Applies a closure to an item with references, if it is written so that it may give them back.
+    fn pass_references(&mut self, node: &Node, pipeline: &mut Pipeline) -> Option<Option<Subject>> {
+        let Kind::Closure(closure) = &node.kind else {
+            return None;
+        };
+        let body = match &closure.body.kind {
+            Kind::Block(statements, value) if statements.is_empty() => value,
+            _ => &closure.body,
+        };
+        let passes = matches!(
+            body.kind,
+            Kind::Tuple(_) | Kind::Variable(_) | Kind::BorrowMut(_) | Kind::Construct(Some(_), _)
+        ) || matches!(&body.kind, Kind::Method(call) if call.name.ends_with("_mut"));
+        (passes && !closure.has_return).then(|| {
+            self.scoped(|this| {
+                this.bind_subject(
+                    &closure.parameters[0],
+                    &pipeline.item,
+                    Claim::Glance,
+                    &mut pipeline.stages,
+                )?;
+                this.parts_of(body, &mut pipeline.stages)
+            })
+        })
     }
 
     /// How many items came before this one, as a `U256`.

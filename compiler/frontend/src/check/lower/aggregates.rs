@@ -25,6 +25,7 @@ impl Lower<'_, '_> {
         let mut out = Vec::new();
         let (parts, ty) = (self.fields(fields, &mut out), ty.clone());
         let value = match variant {
+            None if parts.is_empty() => Expr::zero(ty),
             None => Expr::new(ExprKind::Aggregate(parts), ty),
             Some(tag) if ty.has_variants() => Expr::variant(ty, tag, parts),
             Some(tag) => Expr::number(tag, ty),
@@ -56,10 +57,13 @@ impl Lower<'_, '_> {
         parts.into_values().collect()
     }
 
-    /// Zero, except where `derive(Default)` leads to a variant with `#[default]`.
+    /// Zero, except where `derive(Default)` leads to a hand-written one, or to a variant with `#[default]`.
     pub(super) fn default_value(&self, ty: &Type) -> Expr {
         let declarations = self.checker.declarations;
         let is_zero = |value: &Expr| *value == Expr::zero(value.ty.clone());
+        if let Some(&function) = self.checker.defaults.get(ty) {
+            return Expr::new(ExprKind::Call(function, Vec::new()), ty.clone());
+        }
         if let Some(declared) = declarations.declaration_of(ty) {
             if let TypeKind::Enum(item) = declarations[declared].kind {
                 let is_default =

@@ -10,6 +10,8 @@ use super::locals::{Binding, Meaning};
 use super::operands::{Located, Operand};
 use super::snippets::{project, reach, word};
 use super::subject::{Mode, Spot, Subject};
+use crate::check::effects::Demand;
+use crate::check::items::FunctionRef;
 use crate::check::signature::{Input, Signature};
 use crate::check::thir::{Call, External, Node, Parameter, Protection};
 use prisma_ir::{Access, Block, Expr, ExprKind, ExternalCall, Place, Root, Stmt, Type};
@@ -23,8 +25,11 @@ enum Argument {
 }
 
 impl Lower<'_, '_> {
-    pub(super) fn call(&mut self, call: &Call) -> Option<Expr> {
-        let mut signature = call.signature.clone();
+    pub(super) fn call(&mut self, call: &Call, function: FunctionRef) -> Option<Expr> {
+        let mut signature = self.checker.signature(function)?;
+        if self.is_shared && !self.checker.declarations[function].is_placed {
+            self.demand(&call.callee, Demand::Portable(signature.id));
+        }
         let borrows = signature.inputs.iter().any(Input::is_borrowed);
         let mut sources = Vec::new();
         if let Some(receiver) = &call.receiver {
@@ -64,7 +69,7 @@ impl Lower<'_, '_> {
         if fields.clone().any(|it| it.is_some()) {
             signature = self
                 .checker
-                .instance(call.function, &signature, fields.collect())?;
+                .instance(function, &signature, fields.collect())?;
         }
         let (mut values, mut targets) = (Vec::new(), Vec::new());
         for (argument, input) in arguments.into_iter().zip(&signature.inputs) {

@@ -4,7 +4,6 @@ use super::Lower;
 use crate::check::thir::{Node, SpecCall};
 use prisma_ir::spec::Command;
 use prisma_ir::{Expr, ExprKind, Failure, Function, Origin, Stmt, Type};
-use prisma_source::Span;
 
 impl Lower<'_, '_> {
     pub(super) fn is_spec(&self) -> bool {
@@ -18,7 +17,7 @@ impl Lower<'_, '_> {
             return assertion;
         }
         let mark = self.command(
-            Command::At(Span::new(self.scope.file, node.span)),
+            Command::At(self.checker.errors.span(self.scope, node.span)),
             Vec::new(),
             Type::unit(),
         );

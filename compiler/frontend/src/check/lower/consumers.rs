@@ -113,28 +113,43 @@ impl Lower<'_, '_> {
             .locals
             .variable("found", Expr::bool(false), &mut pipeline.setup);
         let mut keep = vec![set(&found, Expr::bool(true))];
-        let mut outliving = |this: &mut Self, name: &str, value: Expr| {
-            let kept =
-                this.locals
-                    .variable(name, Expr::zero(value.ty.clone()), &mut pipeline.setup);
+        let kept = self.outliving(at, pipeline.item.clone(), &mut pipeline.setup, &mut keep)?;
+        Some((found, kept, keep))
+    }
+
+    /// `item` after its round. `setup` declares the locals, which `keep` fills.
+    fn outliving(
+        &mut self,
+        at: &dyn Spanned,
+        item: Subject,
+        setup: &mut Block,
+        keep: &mut Block,
+    ) -> Option<Subject> {
+        let mut kept = |this: &mut Self, name: &str, value: Expr| {
+            let kept = this
+                .locals
+                .variable(name, Expr::zero(value.ty.clone()), setup);
             keep.push(set(&kept, value));
             kept
         };
-        let item = pipeline.item.clone();
-        let kept = match &item.home {
+        Some(match &item.home {
             Home::Place(spot) if item.home.holds_reference() => {
                 let mut spot = spot.clone();
                 for index in spot.place.indices_mut() {
-                    *index = outliving(self, "index", index.clone());
+                    *index = kept(self, "index", index.clone());
                 }
                 Subject::at(spot, item.value.ty)
             }
+            Home::Parts(parts) if item.home.holds_reference() && !item.value.ty.has_variants() => {
+                let parts =
+                    (0..parts.len()).map(|it| self.outliving(at, item.part(it), setup, keep));
+                Subject::tuple(parts.collect::<Option<_>>()?)
+            }
             _ => {
                 let value = self.owned(at, item)?;
-                outliving(self, "item", value).into()
+                kept(self, "item", value).into()
             }
-        };
-        Some((found, kept, keep))
+        })
     }
 
     /// As in Rust, the first of the smallest items, or the last of the largest.

@@ -146,7 +146,11 @@ impl Lower<'_, '_> {
 
     /// The text of a `String` that must be a literal, or a constant that is one.
     pub(super) fn fixed_text(&mut self, node: &Node, what: &str) -> Option<String> {
-        match self.expr(node).kind {
+        let given = match node.kind {
+            crate::check::thir::Kind::Variable(it) => self.texts.get(&it).cloned(),
+            _ => None,
+        };
+        match given.unwrap_or_else(|| self.expr(node)).kind {
             ExprKind::Bytes(text) => String::from_utf8(text).ok(),
             _ => self.checker.refuse_text(self.scope, &node.span, what),
         }

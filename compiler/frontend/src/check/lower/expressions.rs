@@ -6,7 +6,7 @@ use super::flatten::effect;
 use super::link::Link;
 use super::operands::{Located, Operand};
 use super::snippets::not_zero;
-use crate::check::thir::{Kind, Node, Protection};
+use crate::check::thir::{Callee, Kind, Node, Protection};
 use prisma_ir::{Access, Block, Expr, ExprKind, Root, Stmt};
 use syn::spanned::Spanned;
 
@@ -51,6 +51,9 @@ impl Lower<'_, '_> {
                 let option = Expr::some_if(is_some, self.owned(at, *payload)?);
                 Some(Operand::Value(Expr::block(setup, option)))
             }
+            Link::Parts(setup, parts) => {
+                Some(Operand::Value(Expr::block(setup, self.owned(at, *parts)?)))
+            }
             Link::Iterator(_) => unreachable!("inference refuses an iterator as a value"),
         }
     }
@@ -61,6 +64,21 @@ impl Lower<'_, '_> {
         Some(Link::Operand(match &node.kind {
             Kind::Method(call) => return self.method_call(node, call),
             Kind::Try(option, jump) => return self.question_mark(option, jump),
+            Kind::TryResult(result, error, jump) => return self.try_result(result, error, jump),
+            Kind::Narrowed(option) => return self.narrowed_as(option, ty),
+            Kind::Iterator(variable) => return self.take_iterator(node, *variable),
+            Kind::Call(call) => match &self.types.callees[call.function.0] {
+                Callee::Expansion(expansion) => return self.expand(node, call, expansion),
+                Callee::Function(function) => {
+                    let mut value = self.call(call, *function)?;
+                    self.stamp(node.span, &mut value);
+                    Operand::Value(value)
+                }
+            },
+            Kind::ReadOnly(inner) => {
+                let value = self.operand(inner)?;
+                Operand::Place(self.locate(value))
+            }
             Kind::Range(range) => return Some(self.over_range(range)?.into()),
             Kind::Variable(variable) => self.variable(node, *variable)?,
             Kind::Field(field, protection) => {
@@ -148,6 +166,9 @@ impl Lower<'_, '_> {
                 self.for_loop(*target, pattern, items, body)?
             }
             Kind::Labelled(target, body) => self.labelled_block(*target, body, ty),
+            Kind::Break(target, value) if self.exits.contains_key(target) => {
+                never(self.exit(*target, value)?)
+            }
             Kind::Break(target, value) => never(self.break_with(*target, value)),
             Kind::Continue(target) => never(vec![Stmt::Continue(self.targets[target].0)]),
             Kind::Return(value) => {
@@ -155,7 +176,9 @@ impl Lower<'_, '_> {
                 self.return_value(value, &mut out);
                 never(out)
             }
-            Kind::Call(call) => self.call(call)?,
+            Kind::CallClosure(variable, arguments) => {
+                self.call_closure(node, *variable, arguments)?
+            }
             Kind::External(call) => typed(ExprKind::External(self.external_call(call)?.into())),
             Kind::Environment(value) => Expr::environment(*value),
             Kind::Builtin(builtin, arguments) => {
@@ -210,6 +233,12 @@ impl Lower<'_, '_> {
             | Kind::Borrow(_)
             | Kind::BorrowMut(_)
             | Kind::Deref(_)
+            | Kind::TryResult(..)
+            | Kind::Narrowed(_)
+            | Kind::Iterator(_)
+            | Kind::Call(_)
+            | Kind::ReadOnly(_)
+            | Kind::NamedClosure(..)
             | Kind::Closure(_) => unreachable!("it is a link, or is applied"),
         })
     }

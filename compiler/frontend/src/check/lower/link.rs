@@ -12,6 +12,8 @@ pub enum Link {
     /// An `Option` in pieces: the code to run first, whether it is `Some`, the payload, and the
     /// number that the payload is otherwise, if that is known.
     Optional(Block, Expr, Box<Subject>, Option<U256>),
+    /// A tuple or a `Result` in pieces, which may be references, after the code to run first.
+    Parts(Block, Box<Subject>),
 }
 
 impl Link {

@@ -19,6 +19,8 @@ mod conversions;
 mod decision;
 mod exact;
 mod exhaustiveness;
+mod exits;
+mod expansions;
 mod expressions;
 mod flatten;
 mod integers;
@@ -36,6 +38,7 @@ mod pipeline;
 mod places;
 mod rearranging;
 mod references;
+mod results;
 mod reverts;
 mod rounds;
 mod sequencing;
@@ -56,7 +59,7 @@ use super::effects::Demand;
 use super::exports::ClientBody;
 use super::items::Scope;
 use super::signature::Signature;
-use super::thir::{Body, Node, TargetId, Types};
+use super::thir::{Body, Node, TargetId, Types, VariableId};
 use flatten::{Outcome, discard};
 use locals::Locals;
 use prisma_ir::{Code, Expr, Label, Local, LocalId, Step, StepId, Type};
@@ -76,6 +79,16 @@ struct Lower<'c, 'a> {
     /// The label of each target so far, and where a jump leaves its value.
     targets: HashMap<TargetId, (Label, Outcome)>,
     labels: usize,
+    /// Of the functions around this point that are written out, and give no plain value.
+    exits: HashMap<TargetId, exits::Exits>,
+    /// The variables that are closures, each with where it is written.
+    closures: HashMap<VariableId, (std::rc::Rc<Node>, Scope)>,
+    /// Those that are iterators, until they are used.
+    iterators: HashMap<VariableId, pipeline::Pipeline>,
+    /// Those that are given a literal text, and so can name a step.
+    texts: HashMap<VariableId, Expr>,
+    /// The calls so far that are written out.
+    written_out: usize,
     /// Inside a `who`: the number of locals that were declared outside it.
     outer_locals: Option<usize>,
     /// The awaits so far, each with the locals of its message, whose names are not known yet.
@@ -140,6 +153,11 @@ impl<'c, 'a> Lower<'c, 'a> {
             locals: Locals::default(),
             targets: HashMap::new(),
             labels: 0,
+            exits: HashMap::new(),
+            closures: HashMap::new(),
+            iterators: HashMap::new(),
+            texts: HashMap::new(),
+            written_out: 0,
             outer_locals: None,
             steps: Vec::new(),
             unjoined: HashMap::new(),
@@ -175,13 +193,13 @@ impl<'c, 'a> Lower<'c, 'a> {
 
     /// Tells the parts of `code` that have no position yet where they are written.
     fn stamp(&self, at: proc_macro2::Span, code: &mut impl Code) {
-        Expr::locate(code, Span::new(self.scope.file, at));
+        prisma_ir::fill_locs(code, &self.checker.errors.loc(self.scope, at));
     }
 
     /// Leaves a rule until the effects of all functions are known.
     fn demand(&mut self, at: &dyn Spanned, demand: Demand) {
         self.demands
-            .push((Span::new(self.scope.file, at.span()), demand));
+            .push((self.checker.errors.span(self.scope, at.span()), demand));
     }
 
     /// Goes on without the code that had an error.

@@ -13,7 +13,7 @@ use syn::spanned::Spanned;
 impl Lower<'_, '_> {
     /// Evaluates an `Option` in `out`. Gives whether it is `Some`, and the payload, which may be
     /// read only then. Both hold until other code runs.
-    fn open_option(
+    pub(super) fn open_option(
         &mut self,
         at: &dyn Spanned,
         link: Link,
@@ -35,7 +35,7 @@ impl Lower<'_, '_> {
             ));
         }
         let whole = self.in_place(value, out);
-        Some((project(&whole, 0), project(&whole, 1).into()))
+        Some((project(&whole, 0), Subject::from(whole).part(1)))
     }
 
     pub(super) fn option_method(&mut self, call: &MethodCall, receiver: Link) -> Option<Link> {
@@ -70,7 +70,11 @@ impl Lower<'_, '_> {
                 let default = self.default_value(&payload.ty);
                 payload_or(present, payload, default)
             }
-            "unwrap_or" | "or" | "map_or" => {
+            "ok_or_else" => {
+                let error = self.apply(&arguments[0], &[], Claim::Shared);
+                return Some(self.ok_or(out, present, payload, error));
+            }
+            "unwrap_or" | "or" | "map_or" | "ok_or" => {
                 let default = self.expr(&arguments[0]);
                 if !is_quiet(&default) && !payload.home.holds_reference() {
                     let whole = self.locals.repeatable(
@@ -78,10 +82,11 @@ impl Lower<'_, '_> {
                         Expr::some_if(present, payload.value),
                         &mut out,
                     );
-                    (present, payload) = (project(&whole, 0), project(&whole, 1).into());
+                    (present, payload) = (project(&whole, 0), Subject::from(whole).part(1));
                 }
                 let otherwise = self.locals.repeatable("default", default, &mut out);
                 match name {
+                    "ok_or" => return Some(self.ok_or(out, present, payload, otherwise)),
                     "unwrap_or" => payload_or(present, self.owned(&call.span, payload)?, otherwise),
                     "or" => Expr::choose(
                         present,

@@ -106,6 +106,7 @@ impl Lower<'_, '_> {
                     shape: Shape::Or(shapes),
                 }
             }
+            PatternKind::Parts(parts) if parts.is_empty() => Matcher::ANY,
             PatternKind::Parts(parts) => Matcher::product(self.parts(parts, 0, subject)?),
             PatternKind::Variant(tag, fields) => {
                 let first = subject
@@ -139,6 +140,9 @@ impl Lower<'_, '_> {
 
     fn value_pattern(&mut self, node: &Node, subject: &Subject) -> Option<Matcher> {
         let value = self.expr(node);
+        if value.ty.members().first().is_some_and(|it| it.is_nothing()) {
+            return Some(Matcher::ANY);
+        }
         if let Some(word) = value.as_word() {
             return Some(Matcher::equal_word(&subject.value, word));
         }

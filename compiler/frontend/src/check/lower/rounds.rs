@@ -193,33 +193,38 @@ impl Lower<'_, '_> {
         self.locals.repeatable(name, value, &mut pipeline.setup)
     }
 
-    /// The loop that runs `body` for each item. A collection that stays as it is needs no copy.
+    /// The loop that runs `body` for each item.
     pub(super) fn close(&mut self, mut pipeline: Pipeline, body: Block) -> Block {
         pipeline.stages.extend(body);
         let mut out = pipeline.setup;
         self.emit_loop(pipeline.rounds, pipeline.label, pipeline.stages, &mut out);
-        for copy in pipeline.copies {
-            let declares = |it: &Stmt| matches!(it, Stmt::Let(local, _) if *local == copy);
-            let position = out.iter().position(declares).expect("`setup` declares it");
-            let mut rest = out.split_off(position + 1);
-            if let Some(Stmt::Let(
-                _,
-                Expr {
-                    kind: ExprKind::Read(original),
-                    ..
-                },
-            )) = out.last()
-                && !may_change(&rest, original.root)
-            {
-                rest.rewrite_places(|place, _| {
-                    if place.root == Root::Local(copy) {
-                        rebase(place, original);
-                    }
-                });
-                out.pop();
-            }
-            out.extend(rest);
-        }
+        elide_copies(pipeline.copies, &mut out);
         out
+    }
+}
+
+/// Lets code read the collections that it leaves as they are in place of their `copies`.
+pub fn elide_copies(copies: Vec<prisma_ir::LocalId>, out: &mut Block) {
+    for copy in copies {
+        let declares = |it: &Stmt| matches!(it, Stmt::Let(local, _) if *local == copy);
+        let position = out.iter().position(declares).expect("`setup` declares it");
+        let mut rest = out.split_off(position + 1);
+        if let Some(Stmt::Let(
+            _,
+            Expr {
+                kind: ExprKind::Read(original),
+                ..
+            },
+        )) = out.last()
+            && !may_change(&rest, original.root)
+        {
+            rest.rewrite_places(|place, _| {
+                if place.root == Root::Local(copy) {
+                    rebase(place, original);
+                }
+            });
+            out.pop();
+        }
+        out.extend(rest);
     }
 }

@@ -28,17 +28,29 @@ impl Lower<'_, '_> {
         })
     }
 
-    fn statement(&mut self, statement: &Statement, out: &mut Block) -> Option<()> {
+    pub(super) fn statement(&mut self, statement: &Statement, out: &mut Block) -> Option<()> {
         match &statement.kind {
             StatementKind::Expression(node, is_dropped) => {
                 let value = self.expr(node);
-                if *is_dropped {
+                if *is_dropped && value.ty.as_result().is_some() {
+                    let at = self.checker.errors.span(self.scope, statement.span);
+                    let help =
+                        "pass it on with `?`, or write `let _ =` if an error does not matter";
+                    self.checker.errors.deny(prisma_source::Diagnostic::error(
+                        at,
+                        "this drops a `Result`, which tells if it failed",
+                        help,
+                    ));
+                } else if *is_dropped {
                     self.require_no_lost_stake(node);
                     self.may_drop(&statement.span, &value.ty, |function| {
                         Demand::Dropped(function, value.clone())
                     });
                 }
                 discard(value, out);
+            }
+            StatementKind::Closure(variable, closure) => {
+                self.name_closure(*variable, closure, out)?
             }
             // It starts at zero, like a field.
             StatementKind::Declare(name, ty) => {

@@ -73,6 +73,10 @@ impl Subject {
 
     pub fn tuple(parts: Vec<Subject>) -> Subject {
         let ty = Type::Tuple(parts.iter().map(|it| it.value.ty.clone()).collect());
+        Subject::aggregate(parts, ty)
+    }
+
+    pub fn aggregate(parts: Vec<Subject>, ty: Type) -> Subject {
         let (values, homes) = parts.into_iter().map(|it| (it.value, it.home)).unzip();
         Subject {
             value: Expr::new(ExprKind::Aggregate(values), ty),
@@ -81,15 +85,16 @@ impl Subject {
     }
 
     pub fn part(&self, position: usize) -> Subject {
+        let value = project(&self.value, position);
+        if value.ty.is_nothing() {
+            return Expr::unit().into();
+        }
         let home = match &self.home {
             Home::Nowhere => Home::Nowhere,
             Home::Parts(parts) => parts.get(position).cloned().unwrap_or(Home::Nowhere),
             Home::Place(spot) => Home::Place(spot.inner(part(&self.value.ty, position))),
         };
-        Subject {
-            value: project(&self.value, position),
-            home,
-        }
+        Subject { value, home }
     }
 
     /// The subject as an operand, once `setup` has run.

@@ -23,6 +23,10 @@ impl Lower<'_, '_> {
                 out.extend(setup);
                 (is_some, *payload)
             }
+            Link::Parts(setup, parts) => {
+                out.extend(setup);
+                return Some(*parts);
+            }
             other => {
                 return match self.linked_operand(&node.span, other)? {
                     Operand::Place(located) => self.place_subject(node, located, out),
@@ -91,7 +95,7 @@ impl Lower<'_, '_> {
     }
 
     /// A tuple holds copies, so the parts after this one cannot change it.
-    fn tuple_part(&mut self, node: &Node, out: &mut Block) -> Option<Subject> {
+    pub(super) fn tuple_part(&mut self, node: &Node, out: &mut Block) -> Option<Subject> {
         let subject = self.subject(node, out)?;
         if subject.home.holds_reference() || subject.value.ty.contains_map() {
             return Some(subject);

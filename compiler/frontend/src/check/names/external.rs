@@ -22,6 +22,10 @@ pub fn extend(path: &[String], name: &str) -> Vec<String> {
         | (["option"], "Option")
         | (["cmp"], "Ordering")
         | (["default"], "Default")
+        | (["result"], "Result")
+        | (["marker"], "PhantomData")
+        | (["num"], "TryFromIntError")
+        | (["Result"], "Ok" | "Err")
         | (["Option"], "Some" | "None") => true,
         _ => false,
     };

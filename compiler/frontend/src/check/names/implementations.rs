@@ -2,6 +2,7 @@
 
 use super::lookup::{Query, plain_path};
 use super::tree::{DefinitionRef, Kind, Namespace, NodeRef, Path, Target, Tree};
+use crate::check::generics::referent;
 use crate::limits;
 use crate::syntax::name_of;
 use std::collections::{HashMap, HashSet};
@@ -70,7 +71,11 @@ impl Taking {
 impl Implementations {
     pub fn collect(tree: &Tree) -> Implementations {
         let mut all = Implementations::default();
-        for &(node, block) in &tree.implementations {
+        for &(node, block) in tree
+            .implementations
+            .iter()
+            .filter(|it| !tree.is_library(it.0))
+        {
             all.written(tree, node, block);
         }
         for generated in &tree.generated_implementations {
@@ -306,15 +311,5 @@ impl Tree<'_> {
             Target::Member(_) | Target::Unknown => vec![Subject::Any],
             Target::Module(_) | Target::Unseen => Vec::new(),
         }
-    }
-}
-
-/// The type behind any references.
-fn referent(ty: &syn::Type) -> &syn::Type {
-    match ty {
-        syn::Type::Reference(syn::TypeReference { elem, .. })
-        | syn::Type::Paren(syn::TypeParen { elem, .. })
-        | syn::Type::Group(syn::TypeGroup { elem, .. }) => referent(elem),
-        other => other,
     }
 }

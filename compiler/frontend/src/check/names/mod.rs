@@ -11,7 +11,7 @@ mod macros;
 mod tree;
 
 pub use collect::Given;
-pub use implementations::{Implementations, Of, Subject, Taking};
+pub use implementations::{Implementation, Implementations, Of, Subject, Taking};
 pub use lookup::{Query, plain_path};
 pub use tree::{
     DefinitionRef, Doubt, Found, Kind, Namespace, NodeKind, NodeRef, OUTSIDE, Path, Target, Tree,

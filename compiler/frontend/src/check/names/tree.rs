@@ -228,6 +228,27 @@ impl<'a> Tree<'a> {
         &self.definitions[definition.0]
     }
 
+    /// What this very identifier defines in a node. `None` if `cfg` removes it.
+    pub fn definition_named(&self, node: NodeRef, ident: &syn::Ident) -> Option<DefinitionRef> {
+        let mut namesakes = self
+            .node(node)
+            .definitions
+            .get(&crate::syntax::name_of(ident))?
+            .iter()
+            .copied();
+        namesakes.find(|&it| {
+            self.definition(it)
+                .ident
+                .is_some_and(|it| std::ptr::eq(it, ident))
+        })
+    }
+
+    /// Whether a node is among the carried methods and traits of the standard library.
+pub fn is_library(&self, node: NodeRef) -> bool {
+        let mut roots = self.libraries.iter().filter(|it| it.path == ["", "methods"]);
+roots.any(|it| self.encloses(it.node, node))
+    }
+
     /// The node itself, and then all around it.
     pub fn ancestors(&self, node: NodeRef) -> impl Iterator<Item = NodeRef> {
         std::iter::successors(Some(node), |&it| {
