@@ -7,7 +7,7 @@ mod limits;
 pub mod syntax;
 
 pub use check::{
-    Assumptions, Checked, CheckedFile, ClientBody, ClientConstant, Contents, Neighbour,
-    check_contents, check_file, check_module, primitive,
+    Assumptions, Checked, CheckedFile, ClientBody, ClientConstant, Contents, ContractBlock,
+    Neighbour, check_contents, check_file, check_module, primitive,
 };
 pub use syntax::is_spec;

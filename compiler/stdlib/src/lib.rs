@@ -1,7 +1,7 @@
 //! The library that is written in Prisma, as text. The front end parses what a program uses of it.
 //!
 //! The files of a folder make up one module. `contracts` is `prisma::contracts`. No program can name
-//! `methods`, whose functions are the code of built-in methods.
+//! `methods`, which has the methods and traits of Rust's standard library and of alloy.
 
 /// A file of the library.
 pub struct File {
@@ -36,6 +36,19 @@ pub const FILES: &[File] = files![
     "contracts" / "merkle.rs",
     "contracts" / "tokens.rs",
     "contracts" / "vesting.rs",
+    "methods" / "bits.rs",
+    "methods" / "bytes.rs",
+    "methods" / "classes.rs",
+    "methods" / "integers.rs",
+    "methods" / "iterators.rs",
+    "methods" / "joining.rs",
+    "methods" / "narrowing.rs",
+    "methods" / "operators.rs",
+    "methods" / "options.rs",
+    "methods" / "results.rs",
+    "methods" / "searching.rs",
+    "methods" / "slices.rs",
+    "methods" / "traits.rs",
 ];
 
 impl File {
@@ -44,12 +57,27 @@ impl File {
         format!("<prisma>/{}/{}", self.folder, self.name)
     }
 
-    /// A program needs the file only if it has one of these identifiers.
-    pub fn keywords(&self) -> Vec<&'static str> {
+    /// A program needs the file only if it has one of these: the name of a public trait, or that of
+    /// a public member after a `.` or `::`. The file's first line may list more.
+    pub fn keywords(&self) -> Vec<String> {
         if self.folder == CONTRACTS {
-            return vec![CONTRACTS];
+            return vec![CONTRACTS.to_owned()];
         }
-        let functions = self.text.split("pub fn ").skip(1);
-        (functions.filter_map(|it| it.split(['(', '<']).next())).collect()
+        let mut keywords = Vec::new();
+        for line in self.text.lines() {
+            if let Some(more) = line.strip_prefix("// Also for: ") {
+                keywords.extend(more.split(' ').map(String::from));
+            } else if let Some(declaration) = line.trim_ascii_start().strip_prefix("pub ") {
+                match declaration
+                    .splitn(3, [' ', '(', '<', ':'])
+                    .collect::<Vec<_>>()[..]
+                {
+                    ["trait", name, _] => keywords.push(name.to_owned()),
+                    ["fn" | "const", name, _] => keywords.push(format!(".{name}")),
+                    _ => {}
+                }
+            }
+        }
+        keywords
     }
 }

@@ -71,6 +71,9 @@ impl Generator<'_> {
         let constants = constants
             .iter()
             .filter_map(|(name, it)| self.constant(&[], &ident(name), it));
+        let generics = generics
+            .iter()
+            .map(|(name, it)| self.generic_parameter(&ident(name), it));
         // What the closure captures must be declared with the hygiene of the user's code.
         let site = closure.inputs_begin.span;
         let locals = arm
@@ -106,6 +109,7 @@ impl Generator<'_> {
                 use #rt::Otherwise as _;
                 #imports
                 #(#constants)*
+                #(#generics)*
                 #[allow(unused_variables, non_snake_case, clippy::all)]
                 let (#(#names,)*): #types = #rt::decode(__locals)?;
                 ::core::result::Result::Ok(#offer?.map(#rt::Reply::#reply))

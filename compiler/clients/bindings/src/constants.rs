@@ -115,6 +115,8 @@ impl Generator<'_> {
                 }
             }
             Type::Enum(def) if def.kind == EnumKind::Tag => self.word(word, &Type::U8),
+            _ if ty.is_nothing() => quote!(()),
+            Type::Enum(_) if *ty == Type::narrowing_error() => self.zero(ty),
             Type::Enum(def) => {
                 let (path, variant) = (self.ty(ty), ident(&def.variants[word.to::<usize>()]));
                 quote!((#path::#variant {}))

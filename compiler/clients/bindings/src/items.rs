@@ -10,6 +10,22 @@ use quote::{ToTokens, quote};
 impl<'a> Generator<'a> {
     pub(super) fn item(&self, item: &syn::Item) -> TokenStream {
         match item {
+            syn::Item::Struct(_) | syn::Item::Enum(_)
+                if let Some(generic) = self.generic_type(item) =>
+            {
+                generic
+            }
+            syn::Item::Fn(it)
+                if let Some(&is_shared) = self
+                    .checked
+                    .generic_functions
+                    .get(&(None, name_of(&it.sig.ident))) =>
+            {
+                match is_shared {
+                    true => self.generic_function(&[], &it.attrs, &it.sig, &it.block, quote!(pub)),
+                    false => placeholder(&it.sig.ident),
+                }
+            }
             syn::Item::Struct(item) => self.struct_item(item),
             syn::Item::Enum(item) => match self.declared_type(&item.ident) {
                 Some(ty) => {
@@ -24,7 +40,14 @@ impl<'a> Generator<'a> {
                         (without_ours(&alias.attrs), &alias.ident, self.ty(ty));
                     quote!(#(#attributes)* #[allow(dead_code)] pub type #name = #ty;)
                 }
-                None => self.client_item(quote!(#[allow(dead_code)] #alias)),
+                None => {
+                    let attrs = without_ours(&alias.attrs).into_iter().cloned().collect();
+                    let alias = syn::ItemType {
+                        attrs,
+                        ..alias.clone()
+                    };
+                    self.client_item(quote!(#[allow(dead_code)] #alias))
+                }
             },
             syn::Item::Const(it) => (self.constant_item(None, &it.attrs, &it.ident))
                 .unwrap_or_else(|| self.client_item(quote!(#[allow(dead_code)] #it))),
@@ -70,6 +93,23 @@ impl<'a> Generator<'a> {
         let owner = type_name(&block.self_ty);
         let owner = owner.as_deref();
         let items = block.items.iter().map(|item| match item {
+            syn::ImplItem::Fn(it)
+                if let Some(&is_shared) = self
+                    .checked
+                    .generic_functions
+                    .get(&(owner.map(String::from), name_of(&it.sig.ident))) =>
+            {
+                match is_shared {
+                    true => self.generic_function(
+                        &block.attrs,
+                        &it.attrs,
+                        &it.sig,
+                        &it.block,
+                        quote!(pub),
+                    ),
+                    false => TokenStream::new(),
+                }
+            }
             syn::ImplItem::Fn(function) => {
                 match owner.and(self.contract_function(owner, &function.sig.ident)) {
                     Some(id) => (self.shared_function(id, &function.attrs, &function.sig))
@@ -122,10 +162,12 @@ impl<'a> Generator<'a> {
     }
 }
 
-/// The name of a type that is written as one identifier.
+/// The name of a type that is written as one identifier, perhaps with arguments.
 pub fn type_name(ty: &syn::Type) -> Option<String> {
     match ty {
-        syn::Type::Path(path) => path.path.get_ident().map(name_of),
+        syn::Type::Path(path) if path.path.segments.len() == 1 => {
+            Some(name_of(&path.path.segments[0].ident))
+        }
         syn::Type::Group(inner) => type_name(&inner.elem),
         _ => None,
     }

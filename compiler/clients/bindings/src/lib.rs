@@ -13,6 +13,7 @@ mod contract;
 mod errors;
 mod expressions;
 mod fields;
+mod generics;
 mod items;
 mod located;
 mod main_function;
@@ -145,7 +146,17 @@ impl<'a> Generator<'a> {
     }
 
     fn module(&self, fork: Fork, pins: &[Source]) -> Result<TokenStream, Diagnostic> {
-        let mut tokens: TokenStream = self.syntax.iter().map(|item| self.item(item)).collect();
+        let mut tokens: TokenStream = self
+            .syntax
+            .iter()
+            .enumerate()
+            .map(
+                |(position, item)| match self.checked.blocks.get(&position) {
+                    Some(block) => self.contract_block(item, block),
+                    None => self.item(item),
+                },
+            )
+            .collect();
         tokens.extend([
             quote!(
                 #[allow(unused_imports)]

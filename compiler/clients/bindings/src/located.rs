@@ -1,6 +1,7 @@
 //! `#[cl]` structs and enums. They stay as written, and gain what lets them be saved and asked for.
 
 use super::Generator;
+use super::generics::Header;
 use super::names::runtime;
 use prisma_frontend::syntax::{name_of, words};
 use proc_macro2::{Ident, TokenStream};
@@ -21,7 +22,8 @@ impl<'a> Generator<'a> {
         let can_be_asked = item.variants.iter().all(is_plain)
             && item.generics.params.is_empty()
             && !is_conditional(&item.attrs);
-        let answer = can_be_asked.then(|| enum_answer(item));
+        let answer = can_be_asked
+            .then(|| enum_answer(item, &Header::new(&item.ident, &item.generics, Vec::new())));
         self.client_item(quote!(#serde #item #answer))
     }
 
@@ -98,8 +100,9 @@ impl<'a> Generator<'a> {
 }
 
 /// Lets `ask` read an enum: the name of a variant, then its fields.
-pub fn enum_answer(item: &syn::ItemEnum) -> TokenStream {
-    let (rt, name) = (runtime(), &item.ident);
+pub fn enum_answer(item: &syn::ItemEnum, header: &Header) -> TokenStream {
+    let (rt, answer) = (runtime(), quote!(::prisma::Answer));
+    let answer = header.of(&answer, &answer);
     let names = item.variants.iter().map(|it| name_of(&it.ident));
     let arms = item.variants.iter().enumerate().map(|(number, it)| {
         let (variant, fields) = (&it.ident, it.fields.members());
@@ -107,7 +110,7 @@ pub fn enum_answer(item: &syn::ItemEnum) -> TokenStream {
     });
     quote! {
         #[automatically_derived]
-        impl ::prisma::Answer for #name {
+        #answer {
             fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
                 ::core::result::Result::Ok(match __words.variant(&[#(#names),*])? {
                     #(#arms)*

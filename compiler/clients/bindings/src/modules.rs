@@ -33,11 +33,16 @@ impl Generator<'_> {
     pub(super) fn module_directory(&self) -> TokenStream {
         let own = ident(&self.checked.modules[&self.module_name].key);
         let types = self.syntax.iter().filter_map(|item| match item {
-            syn::Item::Struct(item) => Some(&item.ident),
-            syn::Item::Enum(item) => Some(&item.ident),
+            syn::Item::Struct(item) => Some((&item.ident, &item.attrs, &item.generics)),
+            syn::Item::Enum(item) => Some((&item.ident, &item.attrs, &item.generics)),
             _ => None,
         });
-        let types = types.filter(|name| self.declared_type(name).is_some());
+        let types = types
+            .filter(|(name, attributes, generics)| {
+                self.declared_type(name).is_some()
+                    || super::generics::is_contracts(attributes, generics)
+            })
+            .map(|it| it.0);
         let (mut imports, mut aliases) = (TokenStream::new(), Vec::new());
         let others = (self.checked.modules.iter()).filter(|(name, _)| **name != self.module_name);
         for (position, (name, module)) in others.enumerate() {

@@ -64,8 +64,22 @@ impl Generator<'_> {
                 quote!(::core::option::Option::<#payload>)
             }
             Type::Enum(_) if *ty == Type::ordering() => quote!(::core::cmp::Ordering),
+            _ if ty.is_nothing() => quote!(()),
+            Type::Enum(_) if *ty == Type::narrowing_error() => quote!(::core::num::TryFromIntError),
             Type::Enum(def) => self.type_path(&def.module, &def.name),
-            Type::Struct(def) => self.type_path(&def.module, &def.name),
+            Type::Struct(def) => {
+                let path = match def.name.as_str() {
+                    "Result" if def.module.is_empty() => quote!(::core::result::Result),
+                    "PhantomData" if def.module.is_empty() => quote!(::core::marker::PhantomData),
+                    _ => self.type_path(&def.module, &def.name),
+                };
+                let arguments = def.arguments.iter().map(|it| self.generic_argument(it));
+                if def.arguments.is_empty() {
+                    path
+                } else {
+                    quote!(#path::<#(#arguments),*>)
+                }
+            }
             Type::Array(element, length) => {
                 let element = self.ty(element);
                 quote!([#element; #length])
@@ -94,6 +108,7 @@ impl Generator<'_> {
                 quote!(::std::vec::Vec::<#element>::from([#(#parts),*]))
             }
             _ if ty.has_variants() => self.assemble_variant(ty, parts),
+            Type::Struct(def) if def.members[0].1.is_nothing() => self.zero(ty),
             Type::Struct(_) => {
                 let (path, members) = (self.ty(ty), (0..).map(|position| member(ty, position)));
                 let members = members.take(parts.len());

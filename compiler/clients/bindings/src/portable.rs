@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::client_code::without_ours;
+use super::generics::Header;
 use super::names::{byte_array, runtime};
 use prisma_frontend::syntax::Attributes;
 use prisma_ir::{Event, Type, abi};
@@ -13,22 +14,37 @@ const LONGEST_STANDARD_TUPLE: usize = 12;
 
 /// Whether the client's copy of a type is `Debug`, `Eq`, `Ord` and `Hash`.
 pub fn has_standard_traits(ty: &Type) -> bool {
-    !ty.contains(&|part| matches!(part, Type::Tuple(it) if it.len() > LONGEST_STANDARD_TUPLE))
+    !ty.contains(&|part| {
+        matches!(part, Type::Tuple(it) if it.len() > LONGEST_STANDARD_TUPLE)
+            || *part == Type::narrowing_error()
+    })
 }
 
 impl Generator<'_> {
     pub(super) fn portable_struct(&self, item: &syn::ItemStruct, ty: &Type) -> TokenStream {
-        let (rt, name) = (runtime(), &item.ident);
-        let definition = self.struct_definition(item, ty);
-        let members: Vec<syn::Member> = item.fields.members().collect();
-        let types: Vec<TokenStream> = ty.members().iter().map(|ty| self.ty(ty)).collect();
-        let common = self.common_impls(name, &item.attrs);
-        quote! {
-            #definition
-            #common
+        let types = ty
+            .members()
+            .into_iter()
+            .take(item.fields.len())
+            .map(|ty| self.ty(ty));
+        let header = Header::new(&item.ident, &item.generics, types.collect());
+        let (definition, impls) = (
+            self.struct_definition(item, ty),
+            self.struct_impls(item, &header),
+        );
+        quote!(#definition #impls)
+    }
 
+    pub(super) fn struct_impls(&self, item: &syn::ItemStruct, header: &Header) -> TokenStream {
+        let (rt, types) = (runtime(), &header.members);
+        let members: Vec<syn::Member> = item.fields.members().collect();
+        let common = self.common_impls(header, &item.attrs);
+        let [portable, answer] =
+            [quote!(::prisma::Portable), quote!(::prisma::Answer)].map(|it| header.of(&it, &it));
+        quote! {
+            #common
             #[automatically_derived]
-            impl ::prisma::Portable for #name {
+            #portable {
                 fn abi_type() -> #rt::DynSolType {
                     let __members = ::std::vec![#(<#types as ::prisma::Portable>::abi_type()),*];
                     #rt::DynSolType::Tuple(__members)
@@ -50,7 +66,7 @@ impl Generator<'_> {
             }
 
             #[automatically_derived]
-            impl ::prisma::Answer for #name {
+            #answer {
                 fn from_words(__words: &mut #rt::Words<'_>) -> #rt::Parsed<Self> {
                     let __whole = Self { #(#members: ::prisma::Answer::from_words(__words)?),* };
                     ::core::result::Result::Ok(__whole)
@@ -121,9 +137,19 @@ impl Generator<'_> {
         ty: &Type,
     ) -> TokenStream {
         let is_standard = ty.members().into_iter().all(has_standard_traits);
+        self.derives(name, attributes, !ty.is_dynamic(), is_standard)
+    }
+
+    pub(super) fn derives(
+        &self,
+        name: &Ident,
+        attributes: &[syn::Attribute],
+        is_copy: bool,
+        is_standard: bool,
+    ) -> TokenStream {
         let traits = [
             ("clone", "Clone", true),
-            ("marker", "Copy", !ty.is_dynamic()),
+            ("marker", "Copy", is_copy),
             ("fmt", "Debug", is_standard),
             ("cmp", "PartialEq", is_standard),
             ("cmp", "Eq", is_standard),
@@ -147,12 +173,23 @@ impl Generator<'_> {
         quote!(#[derive(#(#derived),*)] #(#attributes)* #hidden #[allow(dead_code)])
     }
 
-    pub(super) fn common_impls(&self, name: &Ident, attributes: &[syn::Attribute]) -> TokenStream {
-        let rt = runtime();
+    pub(super) fn common_impls(
+        &self,
+        header: &Header,
+        attributes: &[syn::Attribute],
+    ) -> TokenStream {
+        let (rt, name) = (runtime(), &header.name);
+        let traits = [
+            quote!(::core::default::Default),
+            quote!(#rt::serde::Serialize),
+            quote!(#rt::serde::Deserialize<'de>),
+        ];
+        let [default, serialize, deserialize] =
+            traits.map(|it| header.of(&it, &quote!(::prisma::Portable)));
         let default = (!self.has_trait(name, attributes, "Default")).then(|| {
             quote! {
                 #[automatically_derived]
-                impl ::core::default::Default for #name {
+                #default {
                     fn default() -> Self {
                         ::prisma::Portable::zeroed()
                     }
@@ -162,7 +199,7 @@ impl Generator<'_> {
         let serde = (!self.has_serde(name, attributes)).then(|| {
             quote! {
                 #[automatically_derived]
-                impl #rt::serde::Serialize for #name {
+                #serialize {
                     fn serialize<__S: #rt::serde::Serializer>(
                         &self,
                         __to: __S,
@@ -172,7 +209,7 @@ impl Generator<'_> {
                 }
 
                 #[automatically_derived]
-                impl<'de> #rt::serde::Deserialize<'de> for #name {
+                #deserialize {
                     fn deserialize<__D: #rt::serde::Deserializer<'de>>(
                         __from: __D,
                     ) -> ::core::result::Result<Self, __D::Error> {

@@ -34,14 +34,33 @@ impl Generator<'_> {
         written: &syn::Signature,
     ) -> Option<TokenStream> {
         let function = self.program.function(id);
-        let Origin::Source {
-            shared, receiver, ..
-        } = function.origin
-        else {
+        let Origin::Source { shared, .. } = function.origin else {
             return None;
         };
         (shared || self.checked.tested.contains(&id)).then_some(())?;
+        let (parameters, returns, body) = self.wrapper(id, written, false);
+        let (attributes, name) = (without_ours(attributes), &written.ident);
         let condition = (!shared).then(|| quote!(#[cfg(test)]));
+        Some(quote! {
+            #condition
+            #(#attributes)*
+            #[allow(unused, clippy::all)]
+            pub fn #name(#(#parameters),*) -> #returns { #body }
+        })
+    }
+
+    /// The parameters, the result's type and the body of a function that calls a translation. That of
+    /// a trait `keeps_types` as they are written.
+    pub(super) fn wrapper(
+        &self,
+        id: FunctionId,
+        written: &syn::Signature,
+        keeps_types: bool,
+    ) -> (Vec<TokenStream>, TokenStream, TokenStream) {
+        let function = self.program.function(id);
+        let Origin::Source { receiver, .. } = function.origin else {
+            unreachable!("it is declared")
+        };
         let is_split = self.split_receiver(function).is_some();
         let has_own_self = receiver.is_some() && !is_split;
         let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
@@ -77,7 +96,11 @@ impl Generator<'_> {
                 ident(&local.name)
             };
             let (ty, argument) = self.parameter(written, &local.ty, &name);
-            parameters.push(quote!(#name: #ty));
+            parameters.push(if keeps_types {
+                quote!(#name: #written)
+            } else {
+                quote!(#name: #ty)
+            });
             arguments.push(argument);
             if let syn::Type::Reference(syn::TypeReference {
                 mutability: Some(_),
@@ -117,16 +140,7 @@ impl Generator<'_> {
                 (result.unwrap_or_else(|| quote!(())), body)
             }
         };
-        let (attributes, name) = (without_ours(attributes), &written.ident);
-        Some(quote! {
-            #condition
-            #(#attributes)*
-            #[allow(unused, clippy::all)]
-            pub fn #name(#(#parameters),*) -> #returns {
-                #entry
-                #body
-            }
-        })
+        (parameters, returns, quote!(#entry #body))
     }
 
     /// A parameter's type, a reference if it is written as one, and the copy that is passed on.
@@ -172,7 +186,12 @@ impl Generator<'_> {
             matches!(&self.program.function(id).origin,
                 Origin::Source { shared: true, module, .. } if *module == self.module_name)
         });
-        let is_needed = CallGraph::new(self.program).reachable(declared);
+        let members = self
+            .checked
+            .blocks
+            .values()
+            .flat_map(|it| it.functions.values().copied());
+        let is_needed = CallGraph::new(self.program).reachable(declared.chain(members));
         let mut constants = UsedConstants::default();
         let mut tokens = TokenStream::new();
         for id in functions.filter(|id| is_needed[id.0]) {

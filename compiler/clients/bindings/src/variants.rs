@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::client_code::without_ours;
+use super::generics::Header;
 use super::located::enum_answer;
 use super::names::{ident, runtime};
 use prisma_ir::{Panic, Type};
@@ -22,51 +23,25 @@ impl Generator<'_> {
             variant
         });
         let variants: Vec<syn::Variant> = variants.collect();
-        let (common, answer) = (self.common_impls(name, &item.attrs), enum_answer(item));
-        let coding = match ty.has_variants() {
-            true => self.coding_with_fields(name, ty),
-            false => coding_as_word(item),
-        };
+        let types = ty.members().into_iter().skip(1).map(|ty| self.ty(ty));
+        let impls = self.enum_impls(item, &Header::new(name, &item.generics, types.collect()));
         quote! {
             #heading
             pub enum #name { #(#variants),* }
-            #common
-            #answer
-            #coding
+            #impls
         }
     }
 
-    fn coding_with_fields(&self, name: &Ident, ty: &Type) -> TokenStream {
-        let (rt, members) = (runtime(), ty.members());
-        let types: Vec<TokenStream> = members.iter().map(|ty| self.ty(ty)).collect();
-        let values = (0..members.len()).map(|at| self.read_member(ty, at, quote!((*self))));
-        let taken = types.iter().map(|ty| quote!(__members.take::<#ty>()?));
-        let decoded = self.assemble_variant(ty, taken.collect());
-        let zeros = members.iter().map(|ty| self.zero(ty));
-        let zero = self.variant(ty, 0, &zeros.collect::<Vec<_>>());
-        quote! {
-            #[automatically_derived]
-            #[allow(unreachable_patterns, clippy::all)]
-            impl ::prisma::Portable for #name {
-                fn abi_type() -> #rt::DynSolType {
-                    let __members = ::std::vec![#(<#types as ::prisma::Portable>::abi_type()),*];
-                    #rt::DynSolType::Tuple(__members)
-                }
-
-                fn to_abi(&self) -> #rt::DynSolValue {
-                    #rt::DynSolValue::Tuple(::std::vec![#(::prisma::Portable::to_abi(&#values)),*])
-                }
-
-                fn from_abi(__value: #rt::DynSolValue) -> ::core::option::Option<Self> {
-                    let mut __members = #rt::Members::of(::core::clone::Clone::clone(&__value))?;
-                    #rt::if_encoded_as(#decoded, &__value)
-                }
-
-                fn zeroed() -> Self {
-                    #zero
-                }
-            }
-        }
+    pub(super) fn enum_impls(&self, item: &syn::ItemEnum, header: &Header) -> TokenStream {
+        let (common, answer) = (
+            self.common_impls(header, &item.attrs),
+            enum_answer(item, header),
+        );
+        let coding = match header.members.is_empty() {
+            true => coding_as_word(item),
+            false => coding_with_fields(item, header),
+        };
+        quote!(#common #answer #coding)
     }
 
     /// One variant, as an expression or a pattern. `members` has an entry for each of the IR's.
@@ -137,6 +112,58 @@ impl Generator<'_> {
 
     fn tag(&self, ty: &Type, position: usize) -> TokenStream {
         self.word(alloy_primitives::U256::from(position), ty.members()[0])
+    }
+}
+
+/// The variant's position, and then the fields of all variants.
+fn coding_with_fields(item: &syn::ItemEnum, header: &Header) -> TokenStream {
+    let (rt, types, portable) = (runtime(), &header.members, quote!(::prisma::Portable));
+    let locals: Vec<Ident> = (0..types.len())
+        .map(|it| format_ident!("__member{it}"))
+        .collect();
+    let (mut rest, mut values, mut variants) = (locals.iter().zip(types), Vec::new(), Vec::new());
+    for syn::Variant { ident, fields, .. } in &item.variants {
+        let members = fields
+            .members()
+            .zip(&mut rest)
+            .map(|(member, (local, ty))| {
+                values.push(quote!(match self {
+                    Self::#ident { #member: #local, .. } => #portable::to_abi(#local),
+                    _ => #portable::to_abi(&<#ty as #portable>::zeroed()),
+                }));
+                quote!(#member: #local)
+            });
+        variants.push(quote!(Self::#ident { #(#members),* }));
+    }
+    let tags: Vec<u8> = (0..=u8::MAX).take(variants.len()).collect();
+    let (names, first, header) = (
+        item.variants.iter().map(|it| &it.ident),
+        &variants[0],
+        header.of(&portable, &portable),
+    );
+    quote! {
+        #[automatically_derived]
+        #[allow(unreachable_patterns, unused_variables, clippy::all)]
+        #header {
+            fn abi_type() -> #rt::DynSolType {
+                let __tag = #rt::DynSolType::Uint(8);
+                #rt::DynSolType::Tuple(::std::vec![__tag, #(<#types as #portable>::abi_type()),*])
+            }
+            fn to_abi(&self) -> #rt::DynSolValue {
+                let __tag = match self { #(Self::#names { .. } => #tags,)* };
+                #rt::DynSolValue::Tuple(::std::vec![#portable::to_abi(&__tag), #(#values),*])
+            }
+            fn from_abi(__value: #rt::DynSolValue) -> ::core::option::Option<Self> {
+                let mut __members = #rt::Members::of(::core::clone::Clone::clone(&__value))?;
+                let __tag: ::core::primitive::u8 = __members.take()?;
+                #(let #locals: #types = __members.take()?;)*
+                #rt::if_encoded_as(match __tag { #(#tags => #variants,)* _ => #first }, &__value)
+            }
+            fn zeroed() -> Self {
+                #(let #locals: #types = #portable::zeroed();)*
+                #first
+            }
+        }
     }
 }
 

@@ -41,7 +41,7 @@ pub mod prelude {
         rehearse,
     };
     pub use alloy_primitives::{
-        Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256,
+        Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256, uint,
     };
 }
 

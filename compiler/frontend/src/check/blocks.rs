@@ -130,6 +130,27 @@ impl Checker<'_> {
         blocks.collect()
     }
 
+    /// The module's contract functions that have no one body in the IR, by owner and name.
+    pub(super) fn generic_functions(&self) -> BTreeMap<(Option<String>, String), bool> {
+        let declarations = self.declarations;
+        let functions = declarations[self.main]
+            .contents
+            .iter()
+            .filter_map(|item| match *item {
+                Item::Function(it)
+                    if declarations[it].tier != Tier::Client && !declarations.is_plain(it) =>
+                {
+                    Some(&declarations[it])
+                }
+                _ => None,
+            });
+        let entries = functions.map(|it| {
+            let owner = it.scope.owner.map(|it| name_of(declarations[it].ident));
+            ((owner, name_of(&it.signature.ident)), it.tier == Tier::Both)
+        });
+        entries.collect()
+    }
+
     /// The members of a block that have one instantiation, and need no chain.
     fn copies(&self, block: ImplRef, graph: &CallGraph) -> ContractBlock {
         let (declarations, mut copies) = (self.declarations, ContractBlock::default());

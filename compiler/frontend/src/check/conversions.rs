@@ -57,6 +57,16 @@ fn is_lossless(from: &Type, to: &Type) -> bool {
     match (from, to) {
         (Type::Int(from), Type::Int(to)) => to.bits > from.bits && (to.signed || !from.signed),
         (Type::Bool, Type::Int(_)) | (Type::String, Type::Bytes) => true,
+        (Type::Array(..) | Type::Vec(_) | Type::Bytes, Type::Vec(_) | Type::Bytes) => {
+            from.element() == to.element()
+        }
+        (Type::Array(byte, length), word @ (Type::FixedBytes(_) | Type::Address))
+        | (word @ (Type::FixedBytes(_) | Type::Address), Type::Array(byte, length)) => {
+            **byte == Type::U8
+                && as_number(word)
+                    .as_int()
+                    .is_some_and(|it| usize::from(it.bits) == 8 * length)
+        }
         _ => has_same_bytes(from, to),
     }
 }

@@ -115,6 +115,8 @@ impl Checker<'_> {
         let cloned_by_hand = cloned_by_hand.cloned().collect();
         Checked {
             blocks: self.contract_blocks(),
+            generic_functions: self.generic_functions(),
+            applied_types: self.applied_types().cloned().collect(),
             events: own_items(declarations, own, &self.events),
             errors: own_items(declarations, own, &self.custom_errors),
             types: types.collect(),

@@ -30,7 +30,7 @@ impl Checker<'_> {
                 );
             }
             let signature = is_plain.then(|| self.signature(function)).flatten();
-                        // That of a component is an entry wherever the component is flattened.
+            // That of a component is an entry wherever the component is flattened.
             if !declared.cross
                 || declared
                     .scope

@@ -94,6 +94,10 @@ pub struct Checked {
     /// The traits and `impl` blocks that are contract code, by their positions among the module's
     /// items, not counting specs.
     pub blocks: BTreeMap<usize, ContractBlock>,
+    /// Its other functions that are generic or written out, each with whether clients have it too.
+    pub generic_functions: BTreeMap<(Option<String>, String), bool>,
+    /// What generic structs and enums have become.
+    pub applied_types: Vec<Type>,
 }
 
 /// The last dApp of a file.

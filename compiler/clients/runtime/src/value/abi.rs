@@ -199,6 +199,54 @@ impl<T: Portable> Portable for Option<T> {
     }
 }
 
+impl<T: Portable, E: Portable> Portable for std::result::Result<T, E> {
+    fn abi_type() -> DynSolType {
+        <(u8, T, E)>::abi_type()
+    }
+
+    fn to_abi(&self) -> DynSolValue {
+        DynSolValue::Tuple(match self {
+            Ok(value) => vec![0u8.to_abi(), value.to_abi(), E::zeroed().to_abi()],
+            Err(error) => vec![1u8.to_abi(), T::zeroed().to_abi(), error.to_abi()],
+        })
+    }
+
+    fn from_abi(value: DynSolValue) -> Option<Self> {
+        let (tag, ok, error) = <(u8, T, E)>::from_abi(value.clone())?;
+        if_encoded_as(if tag == 0 { Ok(ok) } else { Err(error) }, &value)
+    }
+
+    fn zeroed() -> Self {
+        Ok(T::zeroed())
+    }
+}
+
+/// For a type with one value. Only shared code has these: they never cross tiers.
+macro_rules! marker {
+    (<$($parameter:ident)?> $ty:ty = $value:expr) => {
+        impl<$($parameter)?> Portable for $ty {
+            fn abi_type() -> DynSolType {
+                <()>::abi_type()
+            }
+
+            fn to_abi(&self) -> DynSolValue {
+                ().to_abi()
+            }
+
+            fn from_abi(_: DynSolValue) -> Option<Self> {
+                Some($value)
+            }
+
+            fn zeroed() -> Self {
+                $value
+            }
+        }
+    };
+}
+
+marker!(<T> std::marker::PhantomData<T> = std::marker::PhantomData);
+marker!(<> std::num::TryFromIntError = u8::try_from(u16::MAX).unwrap_err());
+
 impl<T: Portable> Portable for Vec<T> {
     fn abi_type() -> DynSolType {
         DynSolType::Array(Box::new(T::abi_type()))

@@ -195,6 +195,15 @@ impl<T: Answer> Answer for Option<T> {
     }
 }
 
+impl<T: Answer, E: Answer> Answer for Result<T, E> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
+        match words.variant(&["Ok", "Err"])? {
+            0 => T::from_words(words).map(Ok),
+            _ => E::from_words(words).map(Err),
+        }
+    }
+}
+
 impl<T: Answer> Answer for Vec<T> {
     fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
         let mut elements = Vec::new();

@@ -173,3 +173,26 @@ pub fn repeat<T, const N: usize>(element: T, copy: fn(&T) -> T) -> [T; N] {
 pub fn copy<T: crate::Portable>(value: &T) -> T {
     T::from_abi(value.to_abi()).expect("a value is read back as it was written")
 }
+
+/// Stands for the body of a function that clients do not have. A build that calls it fails.
+pub fn only_on_contract<T>() -> ! {
+    const {
+        assert!(
+            size_of::<T>() == usize::MAX,
+            "client code calls a function of a trait, or a generic one, that only the contract has: \
+             mark it `#[co] #[cl]`, or call it from a plain `#[co] #[cl]` function"
+        );
+    }
+    unreachable!("the build has failed")
+}
+
+/// For the text of a generic function, which clients run as it is written.
+pub fn require(condition: bool, why: &str) {
+    if !condition {
+        revert(why);
+    }
+}
+
+pub fn revert(why: &str) -> ! {
+    super::builtins::fail_with(why)
+}

@@ -294,6 +294,12 @@ impl<'a> Infer<'_, 'a> {
             Ty::Known(Type::String) => self.coerced(value, Kind::Cast, bytes),
             Ty::Known(Type::FixedBytes(_)) => self.packed(value.span, vec![value]),
             ty if self.inference.unify(&ty, &bytes) => value,
+            ty if self
+                .element_type(&ty)
+                .is_some_and(|it| self.inference.unify(&it, &Ty::Known(Type::U8))) =>
+            {
+                self.coerced(value, Kind::AsSlice, bytes)
+            }
             _ => {
                 let help = format!("write `{}(abi_encode(..))`", builtin.name());
                 return self.refuse(

@@ -316,6 +316,22 @@ impl Infer<'_, '_> {
             }
             _ => {}
         }
+        if name == "from"
+            && path.segments.iter().all(|it| it.arguments.is_none())
+            && matches!(declarations.peek(self.scope, &prefix, Namespace::Type), Some(Named::Builtin(it)) if it == "Vec")
+        {
+            let [items] = self.exactly(path, &call.args, "items")?;
+            let items = self.operand(items)?;
+            let Some(element) = self.element_type(&self.ty(&items)) else {
+                return self.refuse(
+                    path,
+                    &self.ty(&items),
+                    "is not a slice",
+                    "write `collect()`",
+                );
+            };
+            return Some((Kind::AsSlice(items.into()), Ty::Vec(element.into())));
+        }
         let (ty, ident) = self.type_prefix(path)?;
         self.built_in_function(at, call, Ty::Known(ty), ident)
     }
@@ -332,7 +348,12 @@ impl Infer<'_, '_> {
         let is_plain = self
             .declaration_of(&own)
             .is_some_and(|it| self.checker.declarations[it].items.contains_key(name));
-        if name == "from" && !is_plain {
+        // alloy's `new` takes an array.
+        let is_word = matches!(
+            self.inference.known(&own),
+            Some(Type::FixedBytes(_) | Type::Address)
+        );
+        if name == "from" && !is_plain || name == "new" && is_word {
             let [value] = self.exactly(path, &call.args, "value")?;
             let value = self.expr(value);
             if let Some(bound) = self.overload("From", vec![own.clone(), self.ty(&value)]) {
@@ -396,7 +417,8 @@ impl Infer<'_, '_> {
     }
 
     fn word_of_slice(&mut self, call: &syn::ExprCall, ty: Ty) -> Inferred {
-        let bytes = self.sole_argument(&call.func, &call.args, Type::Bytes)?;
+        let [bytes] = self.exactly(&call.func, &call.args, "bytes")?;
+        let bytes = self.slice_argument(bytes, &Type::Bytes)?;
         Some((Kind::FromSlice(bytes.into()), ty))
     }
 

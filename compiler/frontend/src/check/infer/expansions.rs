@@ -107,8 +107,7 @@ impl<'a> Infer<'_, 'a> {
         let (left, body) = self.within(TargetKind::Closure, None, returns.clone(), |this| {
             if giving == Giving::Value {
                 let body = this.block(declared.body, Hint::of(&returns));
-                this.unify(last_of(declared.body), &returns, &this.ty(&body));
-                return body;
+                return this.fitted(last_of(declared.body), body, &returns);
             }
             let mut block = declared.body.clone();
             is_straight = return_tails(&mut block);

@@ -16,6 +16,17 @@ impl Infer<'_, '_> {
             .declaration_of(&ty.filter(Type::is_interface)?)
     }
 
+    /// Whether a value is an interface with this method.
+    pub(super) fn interface_has(&mut self, node: &Node, name: &str) -> bool {
+        let lineage = self
+            .interface_of(node)
+            .map(|it| self.checker.lineage(it))
+            .into_iter()
+            .flatten();
+        let mut methods = lineage.flat_map(|it| self.checker.interface_methods(it));
+        methods.any(|it| it.sig.ident == name)
+    }
+
     /// Whether any module declares a function of this name.
     pub(super) fn has_function(&self, name: &str) -> bool {
         let mut functions = self.checker.declarations.functions.iter();

@@ -170,6 +170,14 @@ impl Infer<'_, '_> {
         self.checker
             .require_built_in_member(self.scope, &ty, ident)?;
         let name = name_of(ident);
+        if let (Some(int), "BITS") = (ty.as_int(), name.as_str()) {
+            let ty = if int.is_primitive() {
+                Type::Int(prisma_ir::IntType::U32)
+            } else {
+                Type::USIZE
+            };
+            return Some(self.const_value(ident.span(), U256::from(int.bits), ty));
+        }
         let constants = constants_of(&ty);
         if let Some((_, value)) = constants.iter().find(|(constant, _)| *constant == name) {
             return Some(word(*value, ty.clone()));

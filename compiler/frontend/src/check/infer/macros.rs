@@ -33,13 +33,21 @@ impl Infer<'_, '_> {
                 let message = self.macro_arguments(call)?;
                 return Some((Kind::Panic(self.panic_message(&message)), self.never(at)));
             }
+            "uint" => {
+                let [number] = self.macro_arguments(call)?.try_into().ok().or_else(|| {
+                    self.fail(call, "`uint!` takes one number", "write `uint!(1_U256)`")
+                })?;
+                let value = self.expr(&number);
+                let ty = self.ty(&value);
+                return Some((Kind::Load(value.into()), ty));
+            }
             "matches" => return self.matches(call),
             "debug_assert" | "debug_assert_eq" | "debug_assert_ne" => {
                 "a contract has one build only: write `assert!`"
             }
             "println" | "print" | "eprintln" | "dbg" => "print in `#[cl]` code, or `emit` an event",
             _ => {
-                "its macros are `select!`, `channel!`, `vec!`, `format!`, `matches!`, `assert!`, `panic!`, `address!`, `b256!` and `fixed_bytes!`"
+                "its macros are `select!`, `channel!`, `vec!`, `format!`, `matches!`, `assert!`, `panic!`, `uint!`, `address!`, `b256!` and `fixed_bytes!`"
             }
         };
         self.fail(&call.path, format!("contract code has no `{name}!`"), help)

@@ -209,6 +209,17 @@ impl<'a> Infer<'_, 'a> {
         let is_generic = match declarations.peek(self.scope, &Path::from(&prefix), Namespace::Type)
         {
             _ if own.generics.root_of(path).is_some() => true,
+            _ if name == "from_fn"
+                && declarations
+                    .standard_name(self.scope, &Path::from(&prefix))
+                    .is_some_and(|it| it == "array") =>
+            {
+                let parts = [(); 2].map(|()| self.inference.fresh(Class::Any));
+                return Some(Some(Owner::Type(
+                    Ty::Applied(super::applied::Head::Array, parts.into()),
+                    true,
+                )));
+            }
             _ if let ty = self.inference.fresh(Class::Any)
                 && let Some(bound) = self.bound(&own, ty, &prefix, true) =>
             {

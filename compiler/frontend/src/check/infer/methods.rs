@@ -62,7 +62,14 @@ impl Infer<'_, '_> {
             self.ty(&receiver),
             self.checker.declarations.is_library(self.scope.module),
         );
-        let member = match is_iterator { true => self.find_iterator_member(&ty, &call.method), false => { let is_built_in = self.has_built_in(&ty, &name) || self.interface_has(&receiver, &name); self.find_member(&ty, &call.method, is_built_in)? } };
+        let member = match is_iterator {
+            true => self.find_iterator_member(&ty, &call.method),
+            false => {
+                let is_built_in =
+                    self.has_built_in(&ty, &name) || self.interface_has(&receiver, &name);
+                self.find_member(&ty, &call.method, is_built_in)?
+            }
+        };
         if let Some(member) = member {
             return self.member_call(call, member, Given::Inferred(receiver));
         }
@@ -103,10 +110,16 @@ impl Infer<'_, '_> {
         {
             return self.external_call(call, interface, receiver, amount);
         }
-if let Some(ty) = self.inference.known(&ty) && let Some((mut way, getter)) = self.checker.way_to(&ty, &name) {
-way.extend(getter);
-let (member, ty) = self.descend(receiver, ty, &way);
-return match self.own_method(&ty, &name).filter(|_| getter.is_none()) { Some(function) => self.value_call(call, member, function), None => self.getter_call(at, call, (member, ty)) }; }
+        if let Some(ty) = self.inference.known(&ty)
+            && let Some((mut way, getter)) = self.checker.way_to(&ty, &name)
+        {
+            way.extend(getter);
+            let (member, ty) = self.descend(receiver, ty, &way);
+            return match self.own_method(&ty, &name).filter(|_| getter.is_none()) {
+                Some(function) => self.value_call(call, member, function),
+                None => self.getter_call(at, call, (member, ty)),
+            };
+        }
         match self
             .reverse_conversion(&name, &ty)
             .filter(|_| call.args.is_empty())

@@ -132,7 +132,7 @@ pub(super) fn function(
         Some(last @ syn::Stmt::Expr(_, None)) => last,
         _ => &declared.signature.output,
     };
-    infer.unify(at, &returns, &infer.ty(&value));
+    let value = infer.fitted(at, value, &returns);
     infer.finish(parameters, value)
 }
 

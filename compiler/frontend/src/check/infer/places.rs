@@ -66,6 +66,14 @@ impl Infer<'_, '_> {
         let base = self.operand(&access.base)?;
         let name = member_name(&access.member);
         let members: Vec<(String, Ty)> = match self.open(&base) {
+            Ty::Known(Type::FixedBytes(length)) if name == "0" => {
+                let (ty, word) = (
+                    Ty::Array(Ty::Known(Type::U8).into(), length.into()),
+                    self.loaded(base),
+                );
+                let bytes = self.coerced(word, Kind::From, ty.clone());
+                return Some((Kind::ReadOnly(bytes.into()), ty));
+            }
             Ty::Tuple(parts) => parts
                 .iter()
                 .enumerate()

@@ -4,7 +4,9 @@ use super::Infer;
 use super::goals::GoalKind;
 use super::substitution::Substitution;
 use super::ty::{Class, Ty};
-use crate::check::generics::{Bounded, Predicate, angle_brackets, equations, paths, referent};
+use crate::check::generics::{
+    Bounded, ParameterKind, Predicate, angle_brackets, equations, paths, referent,
+};
 use crate::check::items::{Container, ImplRef, Item, TypeRef};
 use crate::check::names::{Namespace, plain_path};
 use crate::check::resolve::Named;
@@ -143,6 +145,14 @@ impl<'a> Infer<'_, 'a> {
             _ => (self.substitute(&with, subject), ty.clone()),
         };
         self.inference.unify(&wanted, &found).then_some(())?;
+        if let Some(ParameterKind::Iterator(Some(item))) = with
+            .generics
+            .parameter_of(subject)
+            .map(|it| with.generics.parameters[it].kind)
+        {
+            let item = self.substitute(&with, item);
+            self.inference.unify(&item, ty).then_some(())?;
+        }
         if let Some((path, _)) = &declared.syntax.trait_ {
             let stated = self.bound(&with, ty.clone(), path, false)?;
             let mut pairs = stated.arguments.iter().zip(arguments);

@@ -29,8 +29,20 @@ impl Infer<'_, '_> {
 
     pub(super) fn expect_value(&mut self, written: &syn::Expr, ty: &Ty) -> Node {
         let value = self.hinted(written, Hint::of(ty));
-        self.unify(written, ty, &self.ty(&value));
+        let value = self.fitted(written, value, ty);
         self.loaded(value)
+    }
+
+    /// `value`, which must have type `ty`. `Bytes` and `Vec<u8>` stand for each other.
+    pub(super) fn fitted(&mut self, at: &dyn Spanned, value: Node, ty: &Ty) -> Node {
+        let is_bytes = |it: &Ty| matches!(self.inference.open(it), Ty::Known(Type::Bytes));
+        let is_vec = |it: &Ty| matches!(self.inference.open(it), Ty::Vec(byte) if self.inference.known(&byte) == Some(Type::U8));
+        let found = self.ty(&value);
+        if is_bytes(ty) && is_vec(&found) || is_vec(ty) && is_bytes(&found) {
+            return self.coerced(value, crate::check::thir::Kind::AsSlice, ty.clone());
+        }
+        self.unify(at, ty, &found);
+        value
     }
 
     pub(super) fn integer(&mut self, written: &syn::Expr) -> Node {

@@ -40,9 +40,7 @@ impl Lower<'_, '_> {
             ));
         }
         sources.extend(call.arguments.iter().map(|it| (it, None)));
-        let own = self.checker.declarations[call.function]
-            .signature
-            .receiver();
+        let own = self.checker.declarations[function].signature.receiver();
         // A component's methods work where it is, like those of the split struct.
         let stays = own.is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(..)))
             && (signature.self_type.as_ref()).is_some_and(|it| self.checker.is_component(it));

@@ -18,10 +18,45 @@ impl Lower<'_, '_> {
         if !fits && !Conversion::Lossless.allows(&value.ty, to) {
             self.refuse::<()>(at, &value.ty, &refusal(to), Conversion::Lossless.help());
         }
-        match self.is_exact(&value) {
-            true => converted(value, to.clone()),
-            false => self.convert(value, to),
+        match (&value.ty, to) {
+            _ if self.is_exact(&value) => converted(value, to.clone()),
+            (Type::Array(..), Type::FixedBytes(_) | Type::Address) => {
+                let bytes = self.converted_items(at, value, &Type::Bytes);
+                self.word_of_slice(bytes, to.clone())
+            }
+            (Type::FixedBytes(_) | Type::Address, &Type::Array(_, length)) => {
+                let mut out = Vec::new();
+                let word = self
+                    .locals
+                    .repeatable("word", value.clone().cast(Type::U256), &mut out);
+                let last = value.ty.padding() + 8 * (length - 1);
+                let byte = |at: usize| {
+                    op(
+                        &word,
+                        BinaryOp::Shr,
+                        &Expr::number(last - 8 * at, Type::U256),
+                    )
+                    .cast(Type::U8)
+                };
+                Expr::block(
+                    out,
+                    Expr::new(
+                        ExprKind::Aggregate((0..length).map(byte).collect()),
+                        to.clone(),
+                    ),
+                )
+            }
+            (Type::Array(..) | Type::Vec(_) | Type::Bytes, _) => {
+                self.converted_items(at, value, to)
+            }
+            _ => self.convert(value, to),
         }
+    }
+
+    fn converted_items(&mut self, at: &dyn Spanned, items: Expr, to: &Type) -> Expr {
+        let converted = self.convert_items(at, super::operands::Operand::Value(items), to);
+        self.recover(converted)
+            .unwrap_or_else(|| Expr::zero(to.clone()))
     }
 
     /// `value as to`.
@@ -94,8 +129,8 @@ impl Lower<'_, '_> {
     }
 
     /// `FixedBytes::from_slice(bytes)`, and the same for `Address`. As in alloy, the lengths must agree.
-    pub(super) fn word_of_slice(&mut self, bytes: &Node, ty: Type) -> Expr {
-        let (mut out, bytes) = (Vec::new(), self.expr(bytes));
+    pub(super) fn word_of_slice(&mut self, bytes: Expr, ty: Type) -> Expr {
+        let mut out = Vec::new();
         let place = self.locals.snapshot("bytes", bytes, &mut out);
         let spare = if ty == Type::Address {
             12

@@ -146,7 +146,10 @@ impl Lower<'_, '_> {
                 self.convert_exactly(&node.span, value, ty)
             }
             Kind::TryFrom(value) => self.try_from(value, ty.as_option()?),
-            Kind::FromSlice(bytes) => self.word_of_slice(bytes, ty.clone()),
+            Kind::FromSlice(bytes) => {
+                let bytes = self.expr(bytes);
+                self.word_of_slice(bytes, ty.clone())
+            }
             Kind::Tuple(parts) | Kind::List(parts) if parts.is_empty() => typed(ExprKind::Zero),
             Kind::Tuple(parts) | Kind::List(parts) => typed(ExprKind::Aggregate(self.exprs(parts))),
             Kind::Repeat(element) => repeated_value(self.expr(element), ty),

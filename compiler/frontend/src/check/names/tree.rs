@@ -244,9 +244,12 @@ impl<'a> Tree<'a> {
     }
 
     /// Whether a node is among the carried methods and traits of the standard library.
-pub fn is_library(&self, node: NodeRef) -> bool {
-        let mut roots = self.libraries.iter().filter(|it| it.path == ["", "methods"]);
-roots.any(|it| self.encloses(it.node, node))
+    pub fn is_library(&self, node: NodeRef) -> bool {
+        let mut roots = self
+            .libraries
+            .iter()
+            .filter(|it| it.path == ["", "methods"]);
+        roots.any(|it| self.encloses(it.node, node))
     }
 
     /// The node itself, and then all around it.

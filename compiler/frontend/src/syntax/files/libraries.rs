@@ -24,6 +24,7 @@ pub struct Library {
 /// What the tokens of a file show of the libraries that it may need.
 #[derive(Default)]
 pub struct Mentions {
+    /// In the forms of [`prisma_stdlib::File::keywords`].
     words: BTreeSet<String>,
     /// The words that may be names of crates.
     heads: BTreeSet<String>,
@@ -34,8 +35,12 @@ impl Mentions {
         let (mut mentions, mut pending) = (Mentions::default(), vec![tokens]);
         while let Some(tokens) = pending.pop() {
             let (mut tokens, mut is_imported) = (tokens.into_iter().peekable(), false);
+            let mut mark_before = None;
             while let Some(token) = tokens.next() {
+                let before = std::mem::replace(&mut mark_before, mark_of(Some(&token)));
                 match token {
+                    // What a `derive` names is built in.
+                    TokenTree::Group(_) if before == Some('#') => {}
                     TokenTree::Group(group) => pending.push(group.stream()),
                     TokenTree::Ident(word) => {
                         let word = name_of(&word);
@@ -45,6 +50,15 @@ impl Mentions {
                             mentions.heads.insert(word.clone());
                         }
                         is_imported = word == "use" || word == "crate";
+                        if let Some('.' | ':') = before {
+                            mentions
+                                .words
+                                .extend(word.starts_with("try_").then(|| ".try_".to_owned()));
+                            mentions.words.insert(format!(".{word}"));
+                        }
+                        if word == "Result" && matches!(mark_of(tokens.peek()), Some('<' | ':')) {
+                            mentions.words.insert("Result<".to_owned());
+                        }
                         mentions.words.insert(word);
                     }
                     TokenTree::Punct(_) | TokenTree::Literal(_) => is_imported = false,
@@ -92,11 +106,13 @@ impl Files {
     pub fn carry(&mut self, sources: &mut Vec<Source>, given: TokenStream) {
         let mut words = Mentions::of(given).words;
         (self.list.iter()).for_each(|it| words.extend(it.mentions.words.iter().cloned()));
-        let mut rest: Vec<&prisma_stdlib::File> = prisma_stdlib::FILES.iter().collect();
-        while let Some(next) =
-            (rest.iter()).position(|it| it.keywords().iter().any(|&it| words.contains(it)))
+        let mut rest: Vec<_> = prisma_stdlib::FILES
+            .iter()
+            .map(|it| (it, it.keywords()))
+            .collect();
+        while let Some(next) = (rest.iter()).position(|it| it.1.iter().any(|it| words.contains(it)))
         {
-            let file = rest.remove(next);
+            let (file, _) = rest.remove(next);
             let source = Source::new(file.path(), file.text);
             let (syntax, mentions) =
                 parse(&source, sources.len()).expect("the compiler's library is valid Rust");
@@ -121,6 +137,13 @@ impl Files {
                 }),
             }
         }
+    }
+}
+
+fn mark_of(token: Option<&TokenTree>) -> Option<char> {
+    match token? {
+        TokenTree::Punct(mark) => Some(mark.as_char()),
+        _ => None,
     }
 }
 

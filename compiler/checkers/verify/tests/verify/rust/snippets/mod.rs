@@ -3,7 +3,9 @@
 //! They are written without regard to types or borrows, and rustc sorts out those that are no Rust.
 //! So they also reach forms that nobody had in mind. The compiler may refuse them.
 
+mod generics;
 mod inference;
+mod library;
 mod methods;
 mod references;
 
@@ -31,6 +33,21 @@ fn methods_of_collections_give_what_they_give_in_rust() {
     compare(methods::of_collections, 100);
 }
 
+#[test]
+fn generic_code_means_what_it_means_to_rustc() {
+    let tally = Tally::of(&seeds(120).collect::<Vec<_>>(), generics::program);
+    assert!(tally.refusals.is_empty(), "{}", tally.refusals.join("\n\n"));
+    assert!(tally.programs < 120 || tally.answers * 2 >= tally.programs);
+}
+
+#[test]
+fn each_method_of_the_library_gives_what_it_gives_in_rust() {
+    let seeds: Vec<u64> = seeds(library::COUNT as u64).collect();
+    let tally = Tally::of(&seeds, |seed| with_body(&library::body(seed)));
+    assert!(tally.refusals.is_empty(), "{}", tally.refusals.join("\n\n"));
+    assert_eq!(tally.answers + tally.panics, tally.programs);
+}
+
 type Kind = fn(&mut Rng) -> String;
 
 /// At least this percentage must have an answer on both sides.
@@ -39,9 +56,12 @@ fn compare(kind: Kind, percent: usize) {
     assert!(tally.programs < 200 || tally.answers * 100 >= tally.programs * percent);
 }
 
-/// The body adds what it sees to `seen`.
 fn program(kind: Kind, seed: u64) -> String {
-    let body = kind(&mut Rng::with_seed(seed));
+    with_body(&kind(&mut Rng::with_seed(seed)))
+}
+
+/// The body adds what it sees to `seen`.
+fn with_body(body: &str) -> String {
     format!(
         "#[prisma::dapp]
 pub mod app {{
