@@ -13,7 +13,7 @@ pub mod narrowing {
 
     impl<T: Integer, U: Integer> TryFrom<T> for U {
         type Error = TryFromIntError;
-        fn try_from(value: T) -> Result<U, TryFromIntError> { value.try_into() }
+        fn try_from(value: T) -> Result<U, TryFromIntError> { U::try_from(value) }
     }
 
     impl<T, U: TryFrom<T>> TryInto<U> for T {

@@ -34,7 +34,10 @@ pub mod slices {
         }
 
         pub fn chunks_exact(&self, size: usize) -> impl Iterator<Item = &[T]> {
-            self.chunks(size).take(self.len() / size)
+            (0..self.len() / size).map(|number| {
+                let chunk: &[T] = &self[number * size..(number + 1) * size];
+                chunk
+            })
         }
 
         pub fn starts_with(&self, start: &[T]) -> bool {

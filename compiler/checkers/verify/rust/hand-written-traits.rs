@@ -219,7 +219,7 @@ pub mod app {
     }
 }
 
-// Rust gives 9. Every built-in that calls on a trait is refused.
+// Rust gives 9. A built-in that calls on the trait of a part is refused, unless that is `Default`.
 #[prisma::dapp]
 pub mod app {
     #[co] #[cl] #[derive(Copy, Debug, Eq, Ord)] enum E { A, B }
@@ -230,8 +230,8 @@ pub mod app {
     #[co] fn a(x: E) { assert_eq!(Some(x), Some(E::A)); } //~ `PartialEq`
     #[co] fn b(mut x: [E; 2]) { x.sort(); } //~ `PartialOrd`
     #[co] fn c(x: [E; 2]) { x.iter().max(); } //~ `PartialOrd`
-    #[co] fn d(x: Option<E>) { x.unwrap_or_default(); } //~ `Default`
-    #[co] fn e(mut x: (u8, E)) { std::mem::take(&mut x); } //~ `Default`
+    #[co] fn d(x: Option<E>) { x.unwrap_or_default(); }
+    #[co] fn e(mut x: (u8, E)) { std::mem::take(&mut x); }
     #[co] fn g(x: Vec<E>) { x.first().cloned(); } //~ `Clone`
     #[co] fn h(x: Vec<E>) { x.to_vec(); } //~ `Clone`
     pub struct App {}

@@ -80,7 +80,7 @@ impl Checker<'_> {
             Some(tier) => tier != Tier::Client,
             None => {
                 is_used()
-                    || self.needs_chain(declarations[of].scope, |it| it.visit_item_trait(syntax))
+                    || self.needs_chain(declarations[of].scope, &syn::Item::Trait(syntax.clone()))
             }
         }
     }
@@ -94,24 +94,21 @@ impl Checker<'_> {
             None if declared.syntax.trait_.is_none() => tier != Some(Tier::Client),
             None => declared.of.is_some_and(|of| {
                 self.used_impls.contains_key(&block)
-                    || tier == Some(Tier::Contract)
                     || self.is_contract_trait(of)
                     || self.needs_chain(declared.scope, |it| it.visit_item_impl(declared.syntax))
             }),
         }
     }
 
-    /// Whether code calls a built-in that no client has. A library's may be used only by other modules.
-    fn needs_chain(&self, scope: Scope, visit: impl FnOnce(&mut Calls)) -> bool {
+    /// Whether an item cannot be client code. Perhaps only another module's contract uses it.
+    fn needs_chain(&self, scope: Scope, item: &syn::Item) -> bool {
         let mut calls = Calls::default();
-        visit(&mut calls);
-        let is_chains = |name: &&String| {
-            ["emit", "require", "revert", "sender", "value"].contains(&name.as_str())
-                || name.starts_with("await_")
+        calls.visit_item(item);
+        let fails = |name: &String| {
+            (name == "require" || name == "revert")
+                && !self.declarations.names_in(scope).any(|it| it == name)
         };
-        let mut names = calls.0.iter().filter(is_chains);
-        self.declarations[scope.module].split.is_none()
-            && names.any(|name| !self.declarations.names_in(scope).any(|it| it == name))
+        calls.0.iter().any(fails) || self.reaches_contract(scope, item)
     }
 
     pub(super) fn contract_blocks(&self) -> BTreeMap<usize, ContractBlock> {

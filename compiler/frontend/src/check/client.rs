@@ -54,6 +54,13 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether an item would be in error as client code.
+    pub(super) fn reaches_contract(&self, scope: Scope, item: &syn::Item) -> bool {
+        let mut errors = Errors::default();
+        ClientCode::new(self.declarations, &mut errors, scope).visit_item(item);
+        errors.count() > 0
+    }
+
     /// Checks the body of a step, and gives the names that it takes from around it.
     pub(super) fn check_client_body(
         &mut self,
@@ -78,14 +85,7 @@ impl Checker<'_> {
     }
 
     fn client_code(&mut self, scope: Scope) -> ClientCode<'_> {
-        let (declarations, errors) = (self.declarations, &mut *self.errors);
-        ClientCode {
-            declarations,
-            errors,
-            scope,
-            bound: Vec::new(),
-            free: BTreeSet::new(),
-        }
+        ClientCode::new(self.declarations, self.errors, scope)
     }
 }
 
@@ -98,7 +98,17 @@ struct ClientCode<'a> {
     free: BTreeSet<String>,
 }
 
-impl ClientCode<'_> {
+impl<'a> ClientCode<'a> {
+    fn new(declarations: &'a Declarations<'a>, errors: &'a mut Errors, scope: Scope) -> Self {
+        ClientCode {
+            declarations,
+            errors,
+            scope,
+            bound: Vec::new(),
+            free: BTreeSet::new(),
+        }
+    }
+
     fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
         let outer = self.bound.len();
         visit(self);

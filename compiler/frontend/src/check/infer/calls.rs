@@ -359,7 +359,9 @@ impl Infer<'_, '_> {
             if let Some(bound) = self.overload("From", vec![own.clone(), self.ty(&value)]) {
                 return self.overloaded_call(at, bound, "from", vec![value]);
             }
-            self.require_built_in_method(ident, &own)?;
+            if self.declaration_of(&own).is_none() {
+                self.require_built_in_method(ident, &own)?;
+            }
             self.require_conversion(at, &self.ty(&value), &own, Conversion::Lossless);
             return Some((Kind::From(value.into()), own));
         }

@@ -96,7 +96,12 @@ impl<'a> Infer<'_, 'a> {
         }
         let is_lacking = ONLY_ON_ALLOY.contains(&name.as_str())
             && self.inference.known(ty).is_some_and(|it| it.is_primitive());
-        if is_built_in && !is_lacking {
+        if is_built_in
+            && declarations.is_library(self.scope.module)
+            && self.inference.is_integer(ty)
+        {
+            bounds.clear();
+        } else if is_built_in && !is_lacking {
             // Only an `impl` block of a standard trait takes the place of what is built in.
             bounds.retain(|it| {
                 declarations.overloaded(&name_of(declarations[it.of].ident)) == Some(it.of)
@@ -338,6 +343,16 @@ impl<'a> Infer<'_, 'a> {
     }
 
     fn member_constant(&mut self, ident: &syn::Ident, member: Member) -> Inferred {
+        let declared = match &member {
+            Member::OfTrait(bound, name)
+                if let Some(syn::TraitItem::Const(it)) =
+                    self.checker.declarations.trait_item(bound.of, name) =>
+            {
+                let with = self.trait_substitution(bound.of, bound.arguments.clone(), ident.span());
+                Some(self.substitute(&with, &it.ty))
+            }
+            _ => None,
+        };
         let (item, arguments) = match member {
             Member::Item(item, arguments) => (item, arguments),
             Member::OfTrait(bound, name) => match self.dispatch(&bound, &name, ident.span())? {
@@ -368,6 +383,10 @@ impl<'a> Infer<'_, 'a> {
                     .instantiate((self.scope, ident.span()), item, arguments)?,
             );
         }
-        self.constant(ident, constant)
+        let (kind, ty) = self.constant(ident, constant)?;
+        // The trait's declaration has the marks of the parameters.
+        let declared =
+            declared.filter(|it| self.inference.has_parameter(it) && self.inference.unify(it, &ty));
+        Some((kind, declared.unwrap_or(ty)))
     }
 }

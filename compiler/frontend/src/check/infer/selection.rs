@@ -42,9 +42,12 @@ impl<'a> Infer<'_, 'a> {
                 _ => Selection::None,
             };
         }
+        if self.inference.is_open(ty) {
+            return Selection::Unknown;
+        }
         match self.applicable(declarations.impls_of(bound.of), &bound.arguments)[..] {
             [] => Selection::None,
-            [only] if !self.inference.is_open(&bound.arguments[0]) => Selection::One(only),
+            [only] => Selection::One(only),
             _ => Selection::Unknown,
         }
     }
