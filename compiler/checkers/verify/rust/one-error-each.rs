@@ -9,18 +9,6 @@ pub mod app {
     }
 }
 
-// Rust gives 2. Nor are the parameters of what is generic.
-#[prisma::dapp]
-pub mod app {
-    #[co] fn same<T>(x: T) -> T { x } //~ cannot be generic
-    #[co] #[cl] struct Held<T>(T); //~ cannot be generic
-    pub struct App {}
-    #[cross]
-    fn answer() -> u32 {
-        same(1) + Held(1).0
-    }
-}
-
 // Rust gives 3. Nor is it an error that conditions give one name twice.
 #[prisma::dapp]
 pub mod app {

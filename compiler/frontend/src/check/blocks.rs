@@ -95,7 +95,7 @@ impl Checker<'_> {
             None => declared.of.is_some_and(|of| {
                 self.used_impls.contains_key(&block)
                     || self.is_contract_trait(of)
-                    || self.needs_chain(declared.scope, |it| it.visit_item_impl(declared.syntax))
+                    || self.needs_chain(declared.scope, &syn::Item::Impl(declared.syntax.clone()))
             }),
         }
     }
