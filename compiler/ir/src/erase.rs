@@ -58,7 +58,13 @@ impl Type {
             Type::Map(key, value) => [key, value].into_iter().map(Arc::make_mut).for_each(erase),
             Type::Tuple(members) => Arc::make_mut(members).iter_mut().for_each(erase),
             Type::Struct(def) => {
-                (Arc::make_mut(def).members.iter_mut()).for_each(|it| erase(&mut it.1))
+                let def = Arc::make_mut(def);
+                def.members.iter_mut().for_each(|it| erase(&mut it.1));
+                for argument in &mut def.arguments {
+                    if let super::GenericArgument::Type(ty) = argument {
+                        erase(ty);
+                    }
+                }
             }
             _ => {}
         }

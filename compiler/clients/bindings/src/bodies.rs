@@ -67,7 +67,11 @@ impl Generator<'_> {
         body: &ClientBody,
     ) -> TokenStream {
         let (rt, step) = (runtime(), &self.program.steps[arm.step.0]);
-        let ClientBody { closure, constants, generics } = body;
+        let ClientBody {
+            closure,
+            constants,
+            generics,
+        } = body;
         let constants = constants
             .iter()
             .filter_map(|(name, it)| self.constant(&[], &ident(name), it));

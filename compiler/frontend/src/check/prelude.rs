@@ -25,7 +25,10 @@ const OTHERS: [&str; 16] = [
 pub fn is_built_in(name: &str) -> bool {
     is_built_in_type(name)
         || built_in_functions().any(|it| it == name)
-        || ["Anyone", "Default", "Err", "None", "Ok", "Some", "cmp", "mem"].contains(&name)
+        || [
+            "Anyone", "Default", "Err", "None", "Ok", "Some", "cmp", "mem",
+        ]
+        .contains(&name)
 }
 
 pub fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
@@ -43,7 +46,8 @@ pub fn is_built_in_type(name: &str) -> bool {
             "Option",
             "PhantomData",
             "Result",
-            "Sealed", "Vec",
+            "Sealed",
+            "Vec",
             "str",
         ]
         .contains(&name)

@@ -1,3 +1,4 @@
+mod abstractions;
 mod checks;
 mod fixtures;
 mod forks;
@@ -14,8 +15,13 @@ use prisma_compiler::{Contract, Source};
 
 /// A dApp with these fields and `#[co]` functions.
 fn contract(fields: &str, functions: &str) -> Contract {
+    contract_with("", fields, functions)
+}
+
+/// The same, beside other items.
+fn contract_with(items: &str, fields: &str, functions: &str) -> Contract {
     let text = format!(
-        "#[prisma::dapp] mod test {{ pub struct Test {{ {fields} }} #[co] impl Test {{ {functions} }} }}"
+        "#[prisma::dapp] mod test {{ {items} pub struct Test {{ {fields} }} #[co] impl Test {{ {functions} }} }}"
     );
     prisma_compiler::check(&Source::new("test.rs", text), &|_| None).unwrap()
 }

@@ -1,6 +1,6 @@
 //! A chain of iterators costs the gas of the loop that one would write.
 
-use crate::contract;
+use crate::contract_with;
 use alloy_primitives::{Bytes, TxKind};
 use prisma_compiler::Fork;
 use revm::context::TxEnv;
@@ -62,7 +62,7 @@ const PAIRS: [(&str, &str); 12] = [
 #[test]
 fn a_chain_costs_no_more_than_its_loop() {
     let dearer = PAIRS.iter().filter_map(|(chain, written_out)| {
-        let ((gas, result), (limit, expected)) = (run(chain), run(written_out));
+        let ((gas, result), (limit, expected)) = (run("", chain), run("", written_out));
         assert_eq!(result, expected, "{chain}");
         (gas > limit).then(|| (chain, gas - limit))
     });
@@ -70,8 +70,8 @@ fn a_chain_costs_no_more_than_its_loop() {
     assert!(dearer.is_empty(), "{dearer:?}");
 }
 
-/// The gas and the result of a function with this body, on twelve items.
-fn run(body: &str) -> (u64, Bytes) {
+/// The gas and the result of a function with this body, on twelve items. The module also has `items`.
+pub fn run(items: &str, body: &str) -> (u64, Bytes) {
     let functions = format!(
         "fn init(&mut self) {{
             for i in 0..12 {{
@@ -82,7 +82,8 @@ fn run(body: &str) -> (u64, Bytes) {
         }}
         #[cross] fn run(&mut self) -> U256 {{ {body} }}"
     );
-    let contract = contract(
+    let contract = contract_with(
+        items,
         "#[co] items: Vec<U256>, #[co] pairs: Vec<(U256, U256)>",
         &functions,
     );

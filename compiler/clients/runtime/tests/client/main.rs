@@ -7,6 +7,7 @@ mod crates;
 mod embedded;
 mod ethereum;
 mod faults;
+mod generics;
 mod joining;
 mod keys;
 mod live;

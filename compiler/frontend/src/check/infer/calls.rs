@@ -3,10 +3,10 @@
 use super::aggregates::{Arguments, is_built_in_constructor};
 use super::fallback::Use;
 use super::generic_calls::{Given, Member};
-use crate::check::generics::angle_brackets;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
+use crate::check::generics::angle_brackets;
 use crate::check::items::{FunctionRef, Item, TypeKind};
 use crate::check::names::{Namespace, Path, Taking};
 use crate::check::placement::Rules;

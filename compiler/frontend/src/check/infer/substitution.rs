@@ -180,7 +180,8 @@ impl<'a> Infer<'_, 'a> {
             }
             Some(Named::Builtin(name)) if ["Map", "Result"].contains(&name.as_str()) => (name, 2),
             Some(Named::Builtin(name))
-                if ["Vec", "Option", "Sealed", "FixedBytes", "PhantomData"].contains(&name.as_str()) =>
+                if ["Vec", "Option", "Sealed", "FixedBytes", "PhantomData"]
+                    .contains(&name.as_str()) =>
             {
                 (name, 1)
             }
@@ -207,7 +208,7 @@ impl<'a> Infer<'_, 'a> {
             "Vec" => Ty::Vec(arguments[0].clone().into()),
             "Option" => Ty::Option(arguments[0].clone().into()),
             "Sealed" => Ty::Sealed(arguments[0].clone().into()),
-"Map" => Ty::Applied(Head::Map, arguments.into()),
+            "Map" => Ty::Applied(Head::Map, arguments.into()),
             "FixedBytes" => Ty::Applied(Head::FixedBytes, arguments.into()),
             _ => Ty::Applied(Head::built_in(&name), arguments.into()),
         })

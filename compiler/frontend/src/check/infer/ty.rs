@@ -365,7 +365,9 @@ impl Inference {
         while let Some(ty) = pending.pop().filter(|_| found.len() < INFERRED_PARTS) {
             found.push(ty);
             match self.follow(ty) {
-                Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) | Ty::Sealed(part) => pending.push(part),
+                Ty::Array(part, _) | Ty::Vec(part) | Ty::Option(part) | Ty::Sealed(part) => {
+                    pending.push(part)
+                }
                 Ty::Tuple(parts) | Ty::Applied(_, parts) => pending.extend(parts.iter()),
                 _ => {}
             }

@@ -158,7 +158,7 @@ impl Lower<'_, '_> {
         let late = self.timeout(&mut arm, written, &deadline)?;
         let in_time = self.locals.add_temporary("in_time", Type::Bool);
         let ty = Type::option(received.ty.clone());
-        let parts = vec![Expr::local(in_time, Type::Bool), received];
+        let parts = vec![Expr::local(in_time, Type::Bool), received.stored()];
         Some(Waiting {
             arm,
             timeout: Some((late, in_time)),

@@ -75,6 +75,7 @@ pub fn stored(ty: &Type) -> Type {
                 (name, stored(member_type))
             };
             Type::Struct(Arc::new(StructType {
+                arguments: Vec::new(),
                 module: def.module.clone(),
                 name: format!("Stored{}", def.name),
                 members: homes(ty).into_iter().map(member).collect(),
