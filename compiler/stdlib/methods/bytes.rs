@@ -41,14 +41,4 @@ pub mod bytes {
         pub fn starts_with(&self, start: &str) -> bool { self.as_bytes().starts_with(start.as_bytes()) }
         pub fn ends_with(&self, end: &str) -> bool { self.as_bytes().ends_with(end.as_bytes()) }
     }
-
-    impl u8 {
-        pub fn to_ascii_lowercase(&self) -> u8 { if self.is_ascii_uppercase() { *self | 32 } else { *self } }
-        pub fn to_ascii_uppercase(&self) -> u8 { if self.is_ascii_lowercase() { *self ^ 32 } else { *self } }
-        pub fn is_ascii(&self) -> bool { *self < 128 }
-        pub fn is_ascii_graphic(&self) -> bool { matches!(*self, b'!'..=b'~') }
-        pub fn is_ascii_hexdigit(&self) -> bool { self.is_ascii_digit() || matches!(*self | 32, b'a'..=b'f') }
-        pub fn is_ascii_whitespace(&self) -> bool { matches!(*self, b'\t' | b'\n' | 12 | b'\r' | b' ') }
-        pub fn is_ascii_punctuation(&self) -> bool { self.is_ascii_graphic() && !self.is_ascii_alphanumeric() }
-    }
 }

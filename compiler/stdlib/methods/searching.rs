@@ -3,8 +3,12 @@
 pub mod searching {
     impl<T> [T] {
         pub fn partition_point(&self, is_before: impl FnMut(&T) -> bool) -> usize {
-            let Some(last) = bisect(self, |item| is_before(item)) else { return 0 };
-            last + is_before(&self[last]) as usize
+            let (mut low, mut high): (usize, usize) = (0, self.len());
+            while low < high {
+                let middle = low.wrapping_add(high) / 2;
+                if is_before(&self[middle]) { low = middle.wrapping_add(1); } else { high = middle; }
+            }
+            low
         }
 
         pub fn binary_search(&self, wanted: &T) -> Result<usize, usize> {

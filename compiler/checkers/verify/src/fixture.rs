@@ -63,6 +63,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/collections.rs",
     "language/components.rs",
     "language/instances.rs",
+    "language/generics.rs",
     "language/integers.rs",
     "language/iterators.rs",
     "language/loops.rs",

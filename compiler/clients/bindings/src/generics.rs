@@ -6,9 +6,9 @@
 use super::Generator;
 use super::client_code::without_ours;
 use super::names::runtime;
-use prisma_frontend::ContractBlock;
 use prisma_frontend::syntax::{Attributes, Tier, name_of, words};
-use prisma_ir::{GenericArgument, Type, Value};
+use prisma_frontend::{ClientConstant, ContractBlock};
+use prisma_ir::{GenericArgument, Type};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -181,9 +181,12 @@ impl Generator<'_> {
                             ));
                         }
                         syn::TraitItem::Fn(it) => it.attrs.retain(|it| !Attributes::is_ours(it)),
-                        syn::TraitItem::Const(it) if let Some((_, value)) = &mut it.default => {
-                            self.member_constant(&mut it.attrs, &it.ty, value, None);
-                        }
+                        syn::TraitItem::Const(syn::TraitItemConst {
+                            attrs,
+                            ty,
+                            default: Some((_, value)),
+                            ..
+                        }) => self.member_constant(attrs, ty, value, None),
                         _ => {}
                     }
                 }
@@ -195,11 +198,11 @@ impl Generator<'_> {
     }
 
     fn contract_impl(&self, mut block: syn::ItemImpl, copies: &ContractBlock) -> TokenStream {
-        let (outer, mut provided) = (block.attrs.clone(), self.provided_functions(&block));
+        let (outer, provided) = (block.attrs.clone(), self.provided(&block));
         block.attrs.retain(|it| !Attributes::is_ours(it));
         let is_owned = !has_reference(&block.self_ty)
             && !matches!(*block.self_ty, syn::Type::Slice(_))
-            && !block.self_ty.to_token_stream().to_string().eq("str");
+            && super::items::type_name(&block.self_ty).is_none_or(|it| it != "str");
         let translated = |signature: &syn::Signature| {
             let id = copies
                 .functions
@@ -222,7 +225,6 @@ impl Generator<'_> {
         for member in &mut block.items {
             match member {
                 syn::ImplItem::Fn(it) => {
-                    provided.retain(|other| other.ident != it.sig.ident);
                     let visibility = block.trait_.is_none().then(|| quote!(pub));
                     let function = match translated(&it.sig) {
                         Some(function) => quote!(#visibility #function),
@@ -243,17 +245,20 @@ impl Generator<'_> {
                 _ => {}
             }
         }
-        block.items.extend(
-            provided
-                .into_iter()
-                .filter_map(translated)
-                .map(syn::ImplItem::Verbatim),
-        );
+        let provided = provided.into_iter().filter_map(|member| match member {
+            syn::TraitItem::Fn(it) => translated(&it.sig),
+            syn::TraitItem::Const(syn::TraitItemConst { ident, ty, .. }) => {
+                let value = self.known_value(copies.constants.get(&name_of(ident))?)?;
+                Some(quote!(const #ident: #ty = #value;))
+            }
+            _ => None,
+        });
+        block.items.extend(provided.map(syn::ImplItem::Verbatim));
         quote!(#[allow(dead_code)] #block)
     }
 
-    /// Of a block's trait, if this module has it and it has no parameters.
-    fn provided_functions(&self, block: &syn::ItemImpl) -> Vec<&syn::Signature> {
+    /// The members that a block leaves to its trait, if this module has that and it has no parameters.
+    fn provided(&self, block: &syn::ItemImpl) -> Vec<&syn::TraitItem> {
         let of = block.trait_.as_ref().and_then(|(path, _)| path.get_ident());
         let members = self.syntax.iter().flat_map(|item| match item {
             syn::Item::Trait(it) if Some(&it.ident) == of && it.generics.params.is_empty() => {
@@ -261,11 +266,21 @@ impl Generator<'_> {
             }
             _ => &[],
         });
-        let functions = members.filter_map(|member| match member {
-            syn::TraitItem::Fn(it) => Some(&it.sig),
-            _ => None,
-        });
-        functions.collect()
+        let is_overridden = |member: &syn::TraitItem| {
+            block.items.iter().any(|own| match (own, member) {
+                (syn::ImplItem::Fn(own), syn::TraitItem::Fn(it)) => own.sig.ident == it.sig.ident,
+                (syn::ImplItem::Const(own), syn::TraitItem::Const(it)) => own.ident == it.ident,
+                _ => false,
+            })
+        };
+        members.filter(|it| !is_overridden(it)).collect()
+    }
+
+    fn known_value(&self, constant: &ClientConstant) -> Option<TokenStream> {
+        match constant {
+            (None, size) => Some(self.word(size.as_word()?, &Type::USIZE)),
+            (Some(ty), value) => (!ty.is_dynamic()).then(|| self.value(value, ty)),
+        }
     }
 
     /// A function without a translation. Clients get its own text if it or its block, which has the
@@ -316,7 +331,7 @@ impl Generator<'_> {
         attributes: &mut Vec<syn::Attribute>,
         ty: &syn::Type,
         value: &mut syn::Expr,
-        known: Option<&prisma_frontend::ClientConstant>,
+        known: Option<&ClientConstant>,
     ) {
         let is_rusts = words(ty.to_token_stream())
             .iter()
@@ -324,14 +339,18 @@ impl Generator<'_> {
         let is_kept = Attributes::of(attributes).cl.is_some()
             || is_rusts && matches!(value, syn::Expr::Lit(_));
         attributes.retain(|it| !Attributes::is_ours(it));
-        *value = syn::Expr::Verbatim(match known {
-            _ if is_kept => return,
-            Some((None, Value::Word(size))) => self.word(*size, &Type::USIZE),
-            Some((Some(ty), known)) if !ty.is_dynamic() => self.value(known, ty),
-            _ => quote!(::core::panic!(
-                "only the contract has this constant: mark it `#[co] #[cl]`"
-            )),
-        });
+        if !is_kept {
+            let missing = || {
+                quote!(::core::panic!(
+                    "only the contract has this constant: mark it `#[co] #[cl]`"
+                ))
+            };
+            *value = syn::Expr::Verbatim(
+                known
+                    .and_then(|it| self.known_value(it))
+                    .unwrap_or_else(missing),
+            );
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Generic types and functions, traits and `Result` on a client.
 
 use crate::shared::agreed;
-use crate::support::alice;
+use crate::support::{alice, rustc};
 use prisma::prelude::*;
 use prisma::{Answer, Revert};
 
@@ -107,7 +107,7 @@ mod shop {
         let mut answers: [T; N] = Default::default();
         for turn in 0..N {
             answers[turn] = await_cl(name, parties[turn], || {
-                T::from_line(&(turn + U256::from(N)).to_string()).unwrap()
+                T::from_line(&(turn + N).to_string()).unwrap()
             });
         }
         answers
@@ -182,4 +182,25 @@ fn a_client_calls_the_traits_that_the_contract_uses() {
     assert_eq!(Flat::RATE, U256::from(3));
     assert_eq!(shop::larger("a", "b"), "b");
     assert!(attempt(|| Wad(U256::MAX) + Wad(U256::ONE)).is_err());
+}
+
+#[test]
+fn a_client_that_calls_what_needs_the_chain_does_not_build() {
+    const PROGRAM: &str = "
+        #[prisma::dapp]
+        mod game {
+            pub trait Payer { fn payer(&self) -> Address; }
+            impl Payer for u8 { fn payer(&self) -> Address { sender() } }
+        }
+        fn main() { game::Payer::payer(&1u8); }
+    ";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("main.rs");
+    std::fs::write(&path, PROGRAM).unwrap();
+    let build = rustc(&path, folder.path())
+        .arg("--emit=obj")
+        .output()
+        .unwrap();
+    let errors = String::from_utf8_lossy(&build.stderr);
+    assert!(errors.contains("that only the contract has"), "{errors}");
 }

@@ -91,12 +91,56 @@ impl Infer<'_, '_> {
     }
 
     fn elements(&mut self, at: Span, list: &Arguments) -> (Kind, Ty) {
+        if list.len() > 1 && list.iter().all(is_slice) {
+            return self.slices(list);
+        }
         let element = self.fresh(at, Class::Any);
         let parts = list
             .iter()
             .map(|part| self.expect(part, &element))
             .collect();
         (Kind::List(parts), element)
+    }
+
+    /// Slices have one type, whatever collections they are of.
+    fn slices(&mut self, list: &Arguments) -> (Kind, Ty) {
+        let mut parts: Vec<Node> = list.iter().map(|it| self.expr(it)).collect();
+        let types: Vec<Ty> = parts.iter().map(|it| self.ty(it)).collect();
+        let (mut ty, elements) = (
+            types[0].clone(),
+            types
+                .iter()
+                .map(|it| self.element_type(it))
+                .collect::<Option<Vec<Ty>>>(),
+        );
+        if let Some(elements) = elements
+            && !self.probe(|this| {
+                types
+                    .iter()
+                    .all(|it| this.inference.unify(it, &ty))
+                    .then_some(())
+            })
+        {
+            list.iter()
+                .zip(&elements)
+                .for_each(|(at, it)| self.unify(at, &elements[0], it));
+            ty = self.slice_of(elements[0].clone());
+            parts = parts
+                .into_iter()
+                .map(|it| self.coerced(it, Kind::AsSlice, ty.clone()))
+                .collect();
+        }
+        list.iter()
+            .zip(&parts)
+            .for_each(|(at, it)| self.unify(at, &ty, &self.ty(it)));
+        (Kind::List(parts), ty)
+    }
+
+    pub(super) fn slice_of(&self, element: Ty) -> Ty {
+        match self.inference.known(&element) {
+            Some(Type::U8) => Ty::Known(Type::Bytes),
+            _ => Ty::Vec(element.into()),
+        }
     }
 
     pub(super) fn struct_literal(&mut self, literal: &syn::ExprStruct) -> Inferred {
@@ -378,4 +422,12 @@ pub fn positional(values: Vec<Node>) -> Fields {
 
 pub fn is_built_in_constructor(name: &str) -> bool {
     matches!(name, "Some" | "None" | "Ok" | "Err" | "PhantomData")
+}
+
+/// Whether an expression may be written as one.
+fn is_slice(written: &syn::Expr) -> bool {
+    match written {
+        syn::Expr::MethodCall(call) => call.method == "as_slice" || call.method == "as_bytes",
+        other => matches!(other, syn::Expr::Reference(_)),
+    }
 }

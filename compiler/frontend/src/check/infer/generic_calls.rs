@@ -346,6 +346,8 @@ impl<'a> Infer<'_, 'a> {
         let (Item::Function(function), true) = (item, fits) else {
             return self.differs_from_trait(at);
         };
+        // An argument that fails a bound would fail again inside.
+        (!self.inference.is_tainted()).then_some(())?;
         self.require_usable(at, function)?;
         let function = match arguments.is_empty() {
             true => function,

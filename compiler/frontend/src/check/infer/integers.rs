@@ -6,7 +6,7 @@ use super::method::Method;
 use super::ty::{Class, Projection, Ty};
 use crate::check::body_rules::split_overflow_mode;
 use crate::check::thir::Family;
-use prisma_ir::IntType;
+
 use proc_macro2::Span;
 
 impl Infer<'_, '_> {
@@ -34,8 +34,7 @@ impl Infer<'_, '_> {
                 .exactly::<2>(callee, written, "min, max")?
                 .map(|it| self.expect_value(it, &ty))
                 .into(),
-            "add" | "sub" | "mul" | "div" | "rem" | "abs_diff" | "div_ceil" | "rem_euclid"
-            | "is_multiple_of" => {
+            "add" | "sub" | "mul" | "div" | "rem" | "abs_diff" | "div_ceil" | "rem_euclid" => {
                 let [other] = self.exactly(callee, written, "other")?;
                 vec![self.expect_value(other, &ty)]
             }
@@ -47,7 +46,7 @@ impl Infer<'_, '_> {
             ("overflowing", _) => Ty::Tuple([ty, Ty::BOOL].into()),
             (_, "abs_diff" | "unsigned_abs") => self.projected(at, Projection::Unsigned, &ty),
             _ if counts_bits(name) => self.projected(at, Projection::BitCount, &ty),
-            _ if name.starts_with("is_") => Ty::BOOL,
+            (_, "is_zero") => Ty::BOOL,
             _ => ty,
         };
         Method::of(Family::Integer, arguments, result)
@@ -77,11 +76,7 @@ impl Infer<'_, '_> {
 
     /// Refuses what Rust's types of this kind do not have.
     fn require_signedness(&mut self, at: Span, name: &str, ty: &Ty) -> Option<()> {
-        let needs_sign = name.ends_with("abs")
-            || matches!(
-                name,
-                "signum" | "is_negative" | "is_positive" | "saturating_neg"
-            );
+        let needs_sign = name.ends_with("abs") || matches!(name, "signum" | "saturating_neg");
         if needs_sign {
             self.inference.narrow(ty, Class::Negative);
         }
@@ -90,10 +85,8 @@ impl Infer<'_, '_> {
             let Some(int) = ty.as_int() else { return };
             let help = match name.as_str() {
                 _ if needs_sign && !int.signed => "signed types have it",
-                "div_ceil" | "is_multiple_of" | "is_power_of_two" | "isqrt" if int.signed => {
-                    "unsigned types have it"
-                }
-                _ if name.starts_with("is_ascii") && int != IntType::U8 => "`u8` has it",
+                "div_ceil" | "isqrt" if int.signed => "unsigned types have it",
+
                 // alloy's methods of these names look at the bits that are lost, not at the amount.
                 "checked_shl" | "checked_shr" if !int.is_primitive() => {
                     "compare the amount with the width"

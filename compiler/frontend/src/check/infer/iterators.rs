@@ -88,6 +88,12 @@ impl Infer<'_, '_> {
                 let [count] = self.exactly(callee, written, "count")?;
                 (self.unsigned(count, Some(Use::Count)), item)
             }
+            "chain" => {
+                let [other] = self.exactly(callee, written, "other")?;
+                let (items, second) = self.iterable(other)?;
+                self.unify(other, &item, &second);
+                (items, item)
+            }
             "zip" => {
                 let [other] = self.exactly(callee, written, "other")?;
                 let (items, second) = self.iterable(other)?;

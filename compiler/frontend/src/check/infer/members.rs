@@ -150,7 +150,8 @@ impl<'a> Infer<'_, 'a> {
     }
 
     fn block_member(&mut self, block: ImplRef, ty: &Ty, ident: &syn::Ident) -> Option<Member> {
-        if self.inference.is_integer(ty) {
+        // Only a predicate is sure not to depend on the width.
+        if self.inference.is_integer(ty) && !name_of(ident).starts_with("is_") {
             self.inference.note(ty, Use::Measured);
         }
         let with = self.confirm(block, std::slice::from_ref(ty), ident.span())?;

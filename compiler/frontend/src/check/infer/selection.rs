@@ -193,6 +193,11 @@ impl<'a> Infer<'_, 'a> {
                     self.add_goal(at, GoalKind::Project(it, name.clone(), stated.clone()))
                 });
             }
+            if self.checker.declarations.library_trait("Signed") == Some(bound.of)
+                && self.inference.is_integer(&bound.arguments[0])
+            {
+                self.inference.narrow(&bound.arguments[0], Class::Negative);
+            }
             self.add_goal(at, GoalKind::Holds(bound));
         }
     }
@@ -380,10 +385,13 @@ impl<'a> Infer<'_, 'a> {
         if self.probe(rusts) {
             rusts(self);
         }
-        bound
-            .arguments
-            .iter()
-            .for_each(|it| self.inference.take_defaults(it));
+        // The methods of the library say for themselves whether the width shows.
+        if self.integer_class(bound.of).is_none() {
+            bound
+                .arguments
+                .iter()
+                .for_each(|it| self.inference.take_defaults(it));
+        }
     }
 
     pub(super) fn show_trait(&self, bound: &Bound) -> String {

@@ -103,10 +103,7 @@ impl<'a> Infer<'_, 'a> {
         let ty = match referent(written) {
             syn::Type::Slice(slice) => {
                 let element = self.substitute(with, &slice.elem);
-                Some(match self.inference.known(&element) {
-                    Some(Type::U8) => Ty::Known(Type::Bytes),
-                    _ => Ty::Vec(element.into()),
-                })
+                Some(self.slice_of(element))
             }
             text if self.checker.is_named_type(with.scope, text, "str") => {
                 Some(Ty::Known(Type::String))

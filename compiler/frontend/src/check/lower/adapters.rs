@@ -3,12 +3,12 @@
 use super::Lower;
 use super::decision::Claim;
 use super::flatten::hoist;
-use super::pipeline::Pipeline;
+use super::pipeline::{Ending, Pipeline};
 use super::snippets::{increment, not_zero, op, require, set, word};
 use super::subject::{Home, Mode, Spot, Subject};
 use crate::check::body_rules::FLATTEN;
 use crate::check::thir::{Kind, MethodCall, Node};
-use prisma_ir::{Access, BinaryOp, Expr, Panic, Type, negate};
+use prisma_ir::{Access, BinaryOp, Block, Expr, Panic, Stmt, Type, negate};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
@@ -32,6 +32,7 @@ impl Lower<'_, '_> {
                     _ => self.step_by(&mut pipeline, count),
                 }
             }
+            "chain" => return self.chain(at, pipeline, &arguments[0]),
             "zip" => {
                 // Rust may or may not ask the longer one for an item too many.
                 if pipeline.is_dense && pipeline.has_closures {
@@ -40,8 +41,8 @@ impl Lower<'_, '_> {
                 self.zip(&mut pipeline, &arguments[0])?;
             }
             "map" | "filter_map"
-                if pipeline.item.home.holds_reference()
-                    && let Some(mapped) = self.pass_references(&arguments[0], &mut pipeline) =>
+                if let Some(mapped) =
+                    self.pass_references(&arguments[0], &pipeline.item, &mut pipeline.stages) =>
             {
                 (pipeline.item, pipeline.has_closures) = (mapped?, true);
                 if name == "filter_map" {
@@ -87,7 +88,12 @@ impl Lower<'_, '_> {
     }
 
     /// Applies a closure to an item with references, if it is written so that it may give them back.
-    fn pass_references(&mut self, node: &Node, pipeline: &mut Pipeline) -> Option<Option<Subject>> {
+    pub(super) fn pass_references(
+        &mut self,
+        node: &Node,
+        item: &Subject,
+        out: &mut Block,
+    ) -> Option<Option<Subject>> {
         let Kind::Closure(closure) = &node.kind else {
             return None;
         };
@@ -99,15 +105,10 @@ impl Lower<'_, '_> {
             body.kind,
             Kind::Tuple(_) | Kind::Variable(_) | Kind::BorrowMut(_) | Kind::Construct(Some(_), _)
         ) || matches!(&body.kind, Kind::Method(call) if call.name.ends_with("_mut"));
-        (passes && !closure.has_return).then(|| {
+        (passes && !closure.has_return && item.home.holds_reference()).then(|| {
             self.scoped(|this| {
-                this.bind_subject(
-                    &closure.parameters[0],
-                    &pipeline.item,
-                    Claim::Glance,
-                    &mut pipeline.stages,
-                )?;
-                this.parts_of(body, &mut pipeline.stages)
+                this.bind_subject(&closure.parameters[0], item, Claim::Glance, out)?;
+                this.parts_of(body, out)
             })
         })
     }
@@ -197,6 +198,64 @@ impl Lower<'_, '_> {
         pipeline.stages.append(&mut other.stages);
         pipeline.item = Subject::tuple(vec![pipeline.item.clone(), other.item]);
         Some(())
+    }
+
+    /// One loop for both. Each round runs the stages of one.
+    fn chain(&mut self, at: &dyn Spanned, mut first: Pipeline, node: &Node) -> Option<Pipeline> {
+        self.open_bounds(&mut first);
+        let mut second = self.pipeline(node)?;
+        if !first.is_dense || !second.is_dense {
+            return self.fail(
+                at,
+                "`chain` cannot take an iterator that leaves items out",
+                "filter after it, or `collect` first",
+            );
+        }
+        self.open_bounds(&mut second);
+        first.setup.append(&mut second.setup);
+        first.copies.append(&mut second.copies);
+        let before = self
+            .locals
+            .repeatable("count", first.rounds.count(), &mut first.setup);
+        // The second may be endless.
+        let room = Expr::unary(prisma_ir::UnaryOp::Not, before.clone());
+        let after = self
+            .locals
+            .repeatable("count", second.rounds.count(), &mut first.setup);
+        let after = Expr::choose(op(&after, BinaryOp::Lt, &room), after, room);
+        let rounds = self.rounds(
+            word(0),
+            op(&before, BinaryOp::WrappingAdd, &after),
+            Ending::Before,
+        );
+        let (round, mut stages) = (rounds.counter(), Vec::new());
+        let item =
+            self.locals
+                .variable("item", Expr::zero(first.item.value.ty.clone()), &mut stages);
+        let mut branch = |part: &Pipeline, number: Expr| {
+            let value = self.owned(at, part.item.clone())?;
+            Some(
+                [
+                    vec![part.rounds.enter(number)],
+                    part.stages.clone(),
+                    vec![set(&item, value)],
+                ]
+                .concat(),
+            )
+        };
+        let (then, otherwise) = (
+            branch(&first, round.clone())?,
+            branch(&second, op(&round, BinaryOp::WrappingSub, &before))?,
+        );
+        stages.push(Stmt::If(op(&round, BinaryOp::Lt, &before), then, otherwise));
+        Some(Pipeline {
+            rounds,
+            stages,
+            item: item.into(),
+            has_closures: first.has_closures || second.has_closures,
+            is_reversible: first.is_reversible && second.is_reversible,
+            ..first
+        })
     }
 
     fn select_items(&mut self, pipeline: &mut Pipeline, name: &str, holds: Expr) {

@@ -32,14 +32,5 @@ impl Lower<'_, '_> {
 
 /// Whether the code for this method of integers is right for any number.
 pub fn takes_any_number(method: &str) -> bool {
-    matches!(
-        method,
-        "clamp"
-            | "abs"
-            | "signum"
-            | "is_negative"
-            | "is_positive"
-            | "is_multiple_of"
-            | "rem_euclid"
-    )
+    matches!(method, "clamp" | "abs" | "signum" | "rem_euclid")
 }

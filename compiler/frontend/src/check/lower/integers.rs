@@ -9,9 +9,7 @@ use super::snippets::{
 };
 use crate::check::body_rules::split_overflow_mode;
 use crate::check::thir::MethodCall;
-use prisma_ir::BinaryOp::{
-    Add, And, BitAnd, Div, Gt, Le, Lt, Or, Rem, Shl, Shr, WrappingAdd, WrappingSub,
-};
+use prisma_ir::BinaryOp::{Add, And, Div, Gt, Le, Lt, Rem, Shl, Shr, WrappingAdd, WrappingSub};
 use prisma_ir::{Block, Expr, ExprKind, Panic, Stmt, Type, UnaryOp, negate};
 
 impl Lower<'_, '_> {
@@ -85,20 +83,8 @@ impl Lower<'_, '_> {
                 Expr::choose(is_negative(&rest), raised, rest)
             }
             ("isqrt", [a]) => self.square_root(a, out),
-            (_, [byte]) if let Some(class) = name.strip_prefix("is_ascii_") => {
-                is_ascii(byte, class)
-            }
             ("abs_diff", [a, b]) => gap(a, b),
             ("unsigned_abs", [a]) => gap(a, &like(0, a)),
-            ("is_negative", [a]) => is_negative(a),
-            ("is_positive", [a]) => op(a, Gt, &like(0, a)),
-            ("is_multiple_of", [a, b]) => {
-                Expr::choose(is_zero(b), is_zero(a), is_zero(&op(a, Rem, b)))
-            }
-            ("is_power_of_two", [a]) => {
-                let below = op(a, WrappingSub, &like(1, a));
-                op(&not_zero(a), And, &is_zero(&op(a, BitAnd, &below)))
-            }
             _ => self.count_bits(name, &operands[0], out),
         }
     }
@@ -123,27 +109,4 @@ impl Lower<'_, '_> {
         ));
         root
     }
-}
-
-fn is_ascii(byte: &Expr, class: &str) -> Expr {
-    let ranges: &[(u8, u8)] = match class {
-        "digit" => &[(b'0', b'9')],
-        "lowercase" => &[(b'a', b'z')],
-        "uppercase" => &[(b'A', b'Z')],
-        "alphabetic" => &[(b'a', b'z'), (b'A', b'Z')],
-        _ => &[(b'a', b'z'), (b'A', b'Z'), (b'0', b'9')],
-    };
-    let within = |&(first, last): &(u8, u8)| {
-        op(
-            &op(byte, WrappingSub, &like(first.into(), byte)),
-            Le,
-            &like((last - first).into(), byte),
-        )
-    };
-    let either = |a: Expr, b: Expr| Expr::binary(Or, a, b);
-    ranges
-        .iter()
-        .map(within)
-        .reduce(either)
-        .expect("a class has a range")
 }

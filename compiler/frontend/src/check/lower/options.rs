@@ -54,6 +54,7 @@ impl Lower<'_, '_> {
             };
         let (mut present, mut payload) =
             self.open_option(&call.receiver.span, receiver, &mut out)?;
+        let mut inner = Vec::new();
         let value = match name {
             "unwrap" | "expect" => {
                 if let [message] = &arguments[..] {
@@ -61,6 +62,19 @@ impl Lower<'_, '_> {
                 }
                 require_present(present, &mut out);
                 return Some(Link::Operand(payload.into_operand(out)));
+            }
+            "map"
+                if let Some(mapped) = self.pass_references(&arguments[0], &payload, &mut inner) =>
+            {
+                let mapped = mapped?;
+                // A reference can outlive the closure only if it needs none of its locals.
+                if mapped.home.holds_reference()
+                    && !inner.iter().any(|it| matches!(it, Stmt::Let(..)))
+                {
+                    out.push(when(present.clone(), inner));
+                    return Some(Link::optional(out, present, mapped));
+                }
+                Expr::some_if(present, Expr::block(inner, self.owned(&call.span, mapped)?))
             }
             "is_some" => present,
             "is_none" => negate(present),
@@ -110,7 +124,7 @@ impl Lower<'_, '_> {
                 Expr::choose(present, then, self.apply(&arguments[0], &[], Claim::Shared))
             }
             "filter" => {
-                let (mut inner, payload) = (Vec::new(), self.owned(&call.span, payload)?);
+                let payload = self.owned(&call.span, payload)?;
                 let payload = self.settle(payload, &mut inner);
                 let kept = Expr::some_if(self.holds(&arguments[0], &payload), payload.value);
                 or_none(present, Expr::block(inner, kept))

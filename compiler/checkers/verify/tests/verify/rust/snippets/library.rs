@@ -9,6 +9,8 @@ const SIGNED: &[&str] = &["i8", "i16", "i32", "i64", "i128"];
 /// On `a` and `b` of any integer type, and `n`, a `u32`.
 const INTEGERS: &[&str] = &[
     "a.ilog2()",
+    "(a as u8).is_ascii_alphanumeric() as u8 + (b as u8 / 2).to_ascii_uppercase()",
+    "(n as u8).is_ascii_punctuation() || (a as u8).is_ascii_hexdigit()",
     "a.ilog10()",
     "a.ilog(b)",
     "a.checked_ilog2().unwrap_or(99)",
@@ -45,6 +47,7 @@ const INTEGERS: &[&str] = &[
 ];
 const OF_UNSIGNED: &[&str] = &[
     "a.next_power_of_two()",
+    "a.is_power_of_two()",
     "a.checked_next_power_of_two().unwrap_or(99)",
     "a.next_multiple_of(b)",
     "a.checked_next_multiple_of(b).unwrap_or(99)",
@@ -53,6 +56,7 @@ const OF_UNSIGNED: &[&str] = &[
 ];
 const OF_SIGNED: &[&str] = &[
     "a.wrapping_abs()",
+    "a.is_negative() as u8 + b.is_positive() as u8 * 2",
     "a.overflowing_abs().1",
     "a.cast_unsigned()",
 ];
@@ -74,6 +78,9 @@ const SLICES: &[&str] = &[
     "{ v.rotate_right(n); 0 }",
     "{ v.append(&mut w); w.len() }",
     "v.split_off(n).len()",
+    "{ v = [&[7u32, 8][..], &w[..], [9].as_slice()].concat(); 0 }",
+    "{ v = v.iter().map(|it| it + 1).chain(w.iter().copied()).chain(7..9).rev().collect(); 0 }",
+    "{ let mut pairs = [(1u32, 2u32)]; if let Some(it) = pairs.get_mut(n).map(|it| &mut it.1) { *it += 1; } pairs[0].1 }",
     "{ v.resize_with(n, || 7); 0 }",
     "v.pop_if(|it| { *it += 1; *it % 2 == 0 }).unwrap_or(99)",
     "{ v.retain_mut(|it| { *it += 1; *it % 2 == 0 }); 0 }",

@@ -35,9 +35,9 @@ fn methods_of_collections_give_what_they_give_in_rust() {
 
 #[test]
 fn generic_code_means_what_it_means_to_rustc() {
-    let tally = Tally::of(&seeds(120).collect::<Vec<_>>(), generics::program);
+    let tally = Tally::of(&seeds(60).collect::<Vec<_>>(), generics::program);
     assert!(tally.refusals.is_empty(), "{}", tally.refusals.join("\n\n"));
-    assert!(tally.programs < 120 || tally.answers * 2 >= tally.programs);
+    assert!(tally.programs < 60 || tally.answers * 10 >= tally.programs * 9);
 }
 
 #[test]
