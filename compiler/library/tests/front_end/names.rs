@@ -172,7 +172,7 @@ fn only_a_near_miss_gets_a_suggestion() {
             .all(suggests)
     );
     assert!(
-        !["num", "sum as u24", "sum.wrapping_rem(1)", "block_hash()"]
+        !["num", "sum as u24", "sum.wrapping_mean(1)", "block_hash()"]
             .into_iter()
             .any(suggests)
     );
