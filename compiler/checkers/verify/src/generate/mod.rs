@@ -41,8 +41,8 @@ pub fn generate(seed: u64) -> Draft {
     let generator = Generator {
         omitted: rng.u64(..) & rng.u64(..),
         brevity: rng.usize(1..4),
-        has_instances: seed % 7 == 4,
-        has_channels: seed % 7 >= 3 && seed % 2 == 1,
+        has_instances: seed % 7 == 3,
+        has_channels: seed % 7 >= 2 && seed % 2 == 1,
         rng,
         ..Generator::default()
     };

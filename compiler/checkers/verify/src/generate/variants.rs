@@ -11,7 +11,11 @@ impl Generator {
         let mut listed = Vec::new();
         let mut variants = Vec::new();
         for position in 0..self.rng.usize(2..=4) {
-            let types = self.several(usize::from(position == 1), 2, Self::ty);
+            let mut types = self.several(usize::from(position == 1), 2, Self::ty);
+            // Members of one type share their storage.
+            if let (Some(first), Some((_, earlier))) = (types.first_mut(), members.get(1)) {
+                first.clone_from(earlier);
+            }
             let has_names = self.rng.bool();
             let field = |at: usize| format!("{}{at}", if has_names { "x" } else { "" });
             let variant = Variant {

@@ -32,6 +32,7 @@ const BODIES: &[(&str, usize)] = &[
     ("let mut u = vec![0u8; 2 * w.len()]; for i in 0..w.len() { u[2 * i + 1] = w[i]; } v = u;", 0),
     ("let mut u = vec![0u8; w.len()]; for i in 0..=w.len() { u[i] = 1; } v = u;", 1),
     ("v = vec![]; for byte in &w { v.push(byte); } for i in 0..w.len() { v[i] ^= w[i]; }", 0),
+    ("let mut sum = 0u64; for byte in &w { sum += byte as u64; } a = sum as U256;", 0),
     ("if a > b { a -= b; b = b / a; }", 0),
     ("if a >= b { a -= b; b = b / a; }", 1),
     ("a = mul_mod(a, b, 1000) * add_mod(a, b, 1000) + (b >> 8u8);", 0),

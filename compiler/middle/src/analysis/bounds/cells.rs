@@ -15,10 +15,15 @@ use std::collections::BTreeSet;
 /// second, that would take thousands of years.
 pub const MAX_RUNS: u64 = 1 << 63;
 
+/// Nor more often than this in one transaction, whose gas could otherwise pay for 4 GiB of memory.
+pub const MAX_RUNS_IN_TRANSACTION: u64 = 1 << 46;
+
 /// A cell that grows in more rounds than this is widened by a guess, so that the search ends.
 const EXACT_RISES: usize = 2;
 const ROUNDED_RISES: usize = 5;
 const GUESSED_RISES: usize = 12;
+/// In place of the last, if no layout depends on the result.
+const HASTY_RISES: usize = 3;
 
 /// Long chains of dependencies must not make the search quadratic.
 pub const GUESSING_ROUNDS: usize = 24;
@@ -37,6 +42,8 @@ pub struct Cell {
     pub is_many: bool,
     /// For the elements of a long array: the cell of the indices at which one can be other than zero.
     pub support: Option<CellId>,
+    /// How often it can count, once it has been set.
+    pub runs: u64,
     /// What it was set to, and the steps by which it counted. Both hold zero.
     start: Range,
     step: Range,
@@ -56,6 +63,8 @@ pub enum Change {
 
 #[derive(Default)]
 pub struct Cells {
+    /// Whether to spend rounds and lists on what only a layout has a use for.
+    pub is_thorough: bool,
     pub all: Vec<Cell>,
     /// Bounds that comparisons will put on values that have not reached them yet.
     pub thresholds: BTreeSet<Number>,
@@ -116,6 +125,7 @@ impl Cells {
             root,
             is_many,
             support: None,
+            runs: MAX_RUNS,
             start: Range::ZERO,
             step: Range::ZERO,
             is_counted: false,
@@ -161,7 +171,7 @@ impl Cells {
         if !cell.readers.is_empty() || cell.rises > 0 {
             cell.rises += usize::from(cell.last_rise != self.round);
             cell.last_rise = self.round;
-            if self.round > GUESSING_ROUNDS {
+            if self.round > GUESSING_ROUNDS || (!self.is_thorough && cell.rises > HASTY_RISES) {
                 cell.rises = GUESSED_RISES + 1;
             }
             if cell.rises > GUESSED_RISES && cell.start != before.0 {
@@ -197,7 +207,7 @@ impl Cell {
     /// A counter stays within what it was set to, plus its largest step in every run.
     fn counted(&self) -> Range {
         let all = Range::of_type(&self.ty);
-        let growth = self.step.apply(BinaryOp::Mul, Range::up_to(MAX_RUNS));
+        let growth = self.step.apply(BinaryOp::Mul, Range::up_to(self.runs));
         Range {
             low: all.low.max(growth.low.saturating_add(self.start.low)),
             high: all.high.min(growth.high.saturating_add(self.start.high)),

@@ -159,7 +159,10 @@ impl Bounds {
     fn with_findings(machine: &mut Machine, length_bits: usize) -> (Bounds, Findings) {
         machine.program.number_exprs();
         let probes: Vec<FunctionId> = machine.probes().map(|probe| probe.function).collect();
-        let mut cells = Cells::default();
+        let mut cells = Cells {
+            is_thorough: true,
+            ..Cells::default()
+        };
         let plan = Plan::new(
             &machine.program,
             Protocol::all(machine),

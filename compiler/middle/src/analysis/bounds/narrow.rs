@@ -1,6 +1,7 @@
 //! Traces what a check says of one symbol back to those that it was computed from.
 
 use super::Walker;
+use super::order::small;
 use super::state::{Definition, Facts, Merge, Symbol};
 use super::values::{Usual, Values, natural};
 use crate::analysis::range::{Number, Range};
@@ -166,7 +167,7 @@ impl Walker<'_> {
             return Some(value);
         }
         if let Definition::Constant(constant) = self.table.nodes[symbol].definition {
-            return constant.try_into().ok();
+            return small(constant);
         }
         let (op, left, right) = self.operation(symbol)?;
         let a = self.evaluate(left, given, value)?;

@@ -10,7 +10,7 @@ use crate::analysis::range::Number;
 use prisma_ir::BinaryOp::{self, Eq, Ge, Gt, Le, Lt};
 
 /// The search gives up after so many eliminations, in all and in one chain.
-const MAX_STEPS: usize = 96;
+const MAX_STEPS: usize = 32;
 const MAX_DEPTH: usize = 8;
 const MAX_PATHS: usize = 4;
 
@@ -190,5 +190,7 @@ impl<'a> Search<'a> {
 }
 
 pub fn small(number: Number) -> Option<i64> {
-    number.try_into().ok().filter(|&it| it != i64::MIN)
+    let [low, rest @ ..] = number.into_raw().into_limbs();
+    let low = low.cast_signed();
+    (rest == [(low >> 63).cast_unsigned(); 4] && low != i64::MIN).then_some(low)
 }

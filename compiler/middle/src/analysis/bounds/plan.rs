@@ -1,6 +1,8 @@
 //! What is settled before the first walk: the cells of each variable, and which calls are entered.
 
-use super::cells::{CellId, Cells, Change, each_leaf, index_type, is_sequence, leaf_count};
+use super::cells::{
+    CellId, Cells, Change, MAX_RUNS_IN_TRANSACTION, each_leaf, index_type, is_sequence, leaf_count,
+};
 use super::phases::Protocol;
 use super::values::{MAX_LISTED, Origins, Values, natural};
 use crate::analysis::range::number;
@@ -94,12 +96,16 @@ impl<'a> Plan<'a> {
             fill(cells, first, &constant.value, &constant.ty);
             plan.constants.push(first);
         }
-        for function in &program.functions {
+        for (index, function) in program.functions.iter().enumerate() {
             let locals = function.locals.iter().enumerate();
             let locals =
                 locals.map(|(id, it)| plan.add(cells, &it.ty, Some(Root::Local(LocalId(id)))));
             let mut firsts: Vec<CellId> = locals.collect();
             firsts.extend([plan.add(cells, &function.returns, None), cells.all.len()]);
+            if !graph.effects(FunctionId(index)).any_of(Effects::AWAITS) {
+                let own = cells.all[firsts[0]..].iter_mut();
+                own.for_each(|cell| cell.runs = MAX_RUNS_IN_TRANSACTION);
+            }
             plan.variables.push(firsts);
         }
         plan
@@ -157,6 +163,7 @@ impl<'a> Plan<'a> {
                 if let [Type::Array(element, length @ MIN_SPARSE_LENGTH..=MAX_LISTED)] = around
                     && element.is_word()
                     && leaf.is_some()
+                    && cells.is_thorough
                 {
                     long.push(cell);
                     self.longest = self.longest.max(*length);
