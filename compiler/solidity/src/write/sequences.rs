@@ -4,7 +4,16 @@
 //! of one has a *buffer*: unless it is empty, the word before its length says how many elements fit.
 
 use super::{File, braces};
+use crate::Dialect;
 use prisma_ir::{Panic, Type};
+
+/// The bytes that so many elements take, in assembly.
+fn size(ty: &Type, count: &str) -> String {
+    match ty {
+        Type::Bytes => count.to_owned(),
+        _ => format!("shl(5, {count})"),
+    }
+}
 
 impl File<'_> {
     /// A value that nothing else points to, with a buffer for each sequence that needs one.
@@ -18,21 +27,38 @@ impl File<'_> {
     /// From a sequence and a number of further elements to a new buffer.
     pub fn rebuffer(&mut self, ty: &Type) -> String {
         self.helper("buffer", ty, |file| {
-            let bytes = |count: &str| match ty {
-                Type::Bytes => format!("and(add({count}, 0x3f), not(0x1f))"),
-                _ => format!("shl(5, {count})"),
+            let room = match ty {
+                Type::Bytes => "and(add(length, 0x3f), not(0x1f))".to_owned(),
+                _ => size(ty, "length"),
             };
             let code = format!(
-                "length := add(length, mload(vector))\nmstore(mload(0x40), length)\ncopy := add(mload(0x40), 0x20)\n\
-                mstore(0x40, add(add(copy, 0x20), {}))\nlength := {}\n\
-                for {{ let $ := 0 }} iszero(gt($, length)) {{ $ := add($, 0x20) }} {{\n    \
-                mstore(add(copy, $), mload(add(vector, $)))\n}}",
-                bytes("length"),
-                bytes("mload(vector)")
+                "length := add(length, mload(vector))\nmstore(mload(0x40), length)\n\
+                copy := add(mload(0x40), 0x20)\nmstore(0x40, add(add(copy, 0x20), {room}))\n\
+                length := add({}, 0x20)\n{}",
+                size(ty, "mload(vector)"),
+                file.copy_memory("copy", "vector", "length")
             );
-            let signature = format!("({0} memory vector, uint256 length) private pure returns ({0} memory copy)", file.ty(ty));
-            ("A shallow copy, with room for `length` more elements.", signature, vec![file.assembly(&code)])
+            let signature = format!(
+                "({0} memory vector, uint256 length) private pure returns ({0} memory copy)",
+                file.ty(ty)
+            );
+            (
+                "A shallow copy, with room for `length` more elements.",
+                signature,
+                vec![file.assembly(&code)],
+            )
         })
+    }
+
+    /// In assembly. It may go on to the end of the last word.
+    fn copy_memory(&self, target: &str, source: &str, size: &str) -> String {
+        match self.dialect {
+            Dialect::Recent => format!("mcopy({target}, {source}, {size})"),
+            Dialect::Early => format!(
+                "for {{ let $ := 0 }} lt($, {size}) {{ $ := add($, 0x20) }} {{\n    \
+                mstore(add({target}, $), mload(add({source}, $)))\n}}"
+            ),
+        }
     }
 
     /// Statements that lengthen `vector` by `more`, and leave its old length in `length`.
@@ -77,27 +103,43 @@ impl File<'_> {
         })
     }
 
-    pub fn appender(&mut self, in_memory: bool) -> String {
-        if !in_memory {
-            return self.helper("appendStored", &(), |_| {
-                let signature = "(bytes storage vector, bytes memory data) private".to_owned();
-                let line = "for (uint256 i; i < data.length; ++i) vector.push(data[i]);".to_owned();
-                (
-                    "Appends bytes, without reading those before.",
-                    signature,
-                    vec![line],
-                )
-            });
-        }
-        self.helper("append", &(), |file| {
+    pub fn stored_appender(&mut self) -> String {
+        self.helper("appendStored", &(), |_| {
+            let signature = "(bytes storage vector, bytes memory data) private".to_owned();
+            let line = "for (uint256 i; i < data.length; ++i) vector.push(data[i]);".to_owned();
+            (
+                "Appends bytes, without reading those before.",
+                signature,
+                vec![line],
+            )
+        })
+    }
+
+    /// For `Bytes`, or a `Vec` of words, in memory.
+    pub fn appender(&mut self, ty: &Type) -> String {
+        self.helper("append", ty, |file| {
             let mut lines = vec!["uint256 amount = data.length;".to_owned()];
-            lines.extend(file.lengthen(&Type::Bytes, "amount"));
-            let code = "mstore(vector, add(length, amount))\nlength := add(add(vector, 0x20), length)\n\
-                for { let $ := 0 } lt($, amount) { $ := add($, 0x20) } {\n    \
-                mstore(add(length, $), mload(add(add(data, 0x20), $)))\n}\nmstore(add(length, amount), 0)";
-            lines.extend([file.assembly(code), "return vector;".to_owned()]);
-            let signature = "(bytes memory vector, bytes memory data) private pure returns (bytes memory)";
-            ("Appends bytes. A full buffer is left for one twice as large.", signature.to_owned(), lines)
+            lines.extend(file.lengthen(ty, "amount"));
+            let code = format!(
+                "mstore(vector, add(length, amount))\nlength := add(add(vector, 0x20), {})\n{}{}",
+                size(ty, "length"),
+                file.copy_memory("length", "add(data, 0x20)", &size(ty, "amount")),
+                if *ty == Type::Bytes {
+                    "\nmstore(add(length, amount), 0)"
+                } else {
+                    ""
+                }
+            );
+            lines.extend([file.assembly(&code), "return vector;".to_owned()]);
+            let signature = format!(
+                "({0} memory vector, {0} memory data) private pure returns ({0} memory)",
+                file.ty(ty)
+            );
+            (
+                "Appends elements. A full buffer is left for one twice as large.",
+                signature,
+                lines,
+            )
         })
     }
 

@@ -112,7 +112,9 @@ impl Body<'_, '_> {
             Stmt::While(_, condition, body) => {
                 format!("while ({}) {}", self.expr(condition), self.block(body))
             }
-            Stmt::For(counted) => self.count(counted),
+            Stmt::For(counted) => self
+                .push_all(counted)
+                .unwrap_or_else(|| self.count(counted)),
             Stmt::Labelled(_, body) => format!("do {} while (false);", self.block(body)),
             Stmt::Break(_) => "break;".to_owned(),
             Stmt::Continue(_) => "continue;".to_owned(),

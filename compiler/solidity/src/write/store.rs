@@ -6,9 +6,10 @@ use super::function::Body;
 
 use crate::declarable::is_stored_by_parts;
 
+use crate::locations::is_full_word;
 use crate::prepare::{is_byte, wraps};
 use crate::spill::Home;
-use prisma_ir::{BinaryOp, Expr, ExprKind, Place, Root, Type};
+use prisma_ir::{Access, BinaryOp, Expr, ExprKind, For, Place, Root, Stmt, Type};
 use prisma_middle::analysis::{Keeping, appended, read_place};
 
 impl Body<'_, '_> {
@@ -22,7 +23,10 @@ impl Body<'_, '_> {
                 self.encode_packed(rest),
                 matches!(place.root, Root::Local(_)),
             );
-            let helper = self.file.appender(is_local);
+            let helper = match is_local {
+                true => self.file.appender(&Type::Bytes),
+                false => self.file.stored_appender(),
+            };
             return match (is_local, &value.ty) {
                 (false, _) => format!("{helper}(bytes({target}), {more});"),
                 (true, Type::Bytes) => format!("{target} = {helper}({target}, {more});"),
@@ -101,6 +105,45 @@ impl Body<'_, '_> {
                 op.symbol()
             }
         )
+    }
+
+    /// One statement for a loop that pushes zeros onto a local, or all words of another sequence.
+    pub fn push_all(&mut self, counted: &For) -> Option<String> {
+        let (place, value) = match &counted.body[..] {
+            [Stmt::Push(place, value)] => (place, value),
+            [Stmt::Let(item, value), Stmt::Push(place, read)]
+                if read_place(read) == Some(&Place::local(*item)) =>
+            {
+                (place, value)
+            }
+            _ => return None,
+        };
+        let is_plain =
+            |it: &Place| matches!(it.root, Root::Local(_)) && it.indices().next().is_none();
+        let ty = place.ty(self.root_type(place.root));
+        let is_from_zero = counted.start.ty.is_unsigned() && counted.start.as_word()?.is_zero();
+        (is_plain(place) && is_from_zero).then_some(())?;
+        let index = Access::Index(Expr::local(counted.counter, counted.start.ty.clone()));
+        let more = match &counted.end.kind {
+            _ if value.as_word().is_some_and(|it| it.is_zero()) => {
+                format!("new {}({})", self.file.ty(ty), self.expr(&counted.end))
+            }
+            ExprKind::Length(source)
+                if is_plain(source)
+                    && !source.may_overlap(place)
+                    && source.ty(self.root_type(source.root)) == ty
+                    && (*ty == Type::Bytes || is_full_word(&value.ty))
+                    && read_place(value) == Some(&source.clone().then(index)) =>
+            {
+                self.place(source)
+            }
+            _ => return None,
+        };
+        let target = self.place(place);
+        Some(format!(
+            "{target} = {}({target}, {more});",
+            self.file.appender(ty)
+        ))
     }
 
     pub fn push(&mut self, place: &Place, value: &Expr) -> String {

@@ -7,8 +7,8 @@ use super::operands::Items;
 use super::order::ordered;
 use super::snippets::{increment, is_zero, op, set, when, word};
 use crate::check::thir::{MethodCall, Node};
-use prisma_ir::BinaryOp::{And, Eq, Lt, Or, WrappingAdd, WrappingSub};
-use prisma_ir::{Block, Builtin, Expr, Place, Stmt, Type, negate};
+use prisma_ir::BinaryOp::{And, Eq, Le, Lt, Or, Shl, WrappingAdd, WrappingSub};
+use prisma_ir::{Block, Builtin, Expr, For, Place, Stmt, Type, negate};
 
 /// Up to this length, insertion sorts an array with the least code and gas.
 const MAX_INSERTED: usize = 16;
@@ -169,11 +169,15 @@ impl Lower<'_, '_> {
             ty: runs.ty.clone(),
             element: runs.element.clone(),
         };
-        let (width, mut pass, mut merge) = (
-            self.locals.variable("width", word(1), out),
-            Vec::new(),
-            Vec::new(),
+        // A count of the passes tells the range analysis at once how wide a run can be.
+        let (counter, label) = (
+            self.locals.add_named("pass".into(), Type::U256),
+            self.new_label(),
         );
+        let (mut pass, mut merge) = (Vec::new(), Vec::new());
+        let width = op(&word(1), Shl, &Expr::local(counter, Type::U256));
+        let width = self.locals.variable("width", width, &mut pass);
+        pass.push(when(op(count, Le, &width), vec![Stmt::Break(label)]));
         let low = self.locals.variable("low", word(0), &mut pass);
         let end_of_run = |start: &Expr| {
             let end = op(start, WrappingAdd, &width);
@@ -198,8 +202,13 @@ impl Lower<'_, '_> {
         merge.push(set(&low, high));
         pass.push(Stmt::While(self.new_label(), op(&low, Lt, count), merge));
         self.exchange(&all, &Expr::read(merged.place, merged.ty), &mut pass);
-        pass.push(set(&width, op(&width, WrappingAdd, &width)));
-        out.push(Stmt::While(self.new_label(), op(&width, Lt, count), pass));
+        out.push(Stmt::For(Box::new(For {
+            label,
+            counter,
+            start: word(0),
+            end: word(64),
+            body: pass,
+        })));
     }
 
     fn new_list(&mut self, name: &str, element: &Type, out: &mut Block) -> Items {

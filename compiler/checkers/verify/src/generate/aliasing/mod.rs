@@ -246,7 +246,14 @@ impl Aliasing {
             (ROW, _) if number % 2 == 0 => format!("[{}; 5]", part(WORD)),
             (ROW, _) => format!("[{}, 1, x, 3, 4]", part(WORD)),
             (WORDS | "Vec<i16>", Some(element)) if number % 2 == 0 => {
-                format!("vec![{}; {number}]", part(element))
+                format!(
+                    "vec![{}; {number}]",
+                    if number % 4 == 0 {
+                        "0".into()
+                    } else {
+                        part(element)
+                    }
+                )
             }
             (_, Some(element)) => {
                 let head = if ty.starts_with('[') { "" } else { "vec!" };
