@@ -33,13 +33,13 @@ pub mod access {
 
         #[cross]
         pub fn transfer_ownership(&mut self, owner: Address) {
-            self.require_owner();
+            require(sender() == self.owner, OwnableUnauthorizedAccount(sender()));
             self.init(owner);
         }
 
         #[cross]
         pub fn renounce_ownership(&mut self) {
-            self.require_owner();
+            require(sender() == self.owner, OwnableUnauthorizedAccount(sender()));
             self.hand_over(Address::ZERO);
         }
 

@@ -84,7 +84,7 @@ pub fn prove(
         let arguments = contract
             .arguments()
             .map_err(|errors| Error(errors.to_string()))?;
-        let model = Model::new(&spec, &machine, arguments.fork);
+        let model = Model::new(&spec, &machine, contract.sources(), arguments.fork);
         let subjects = select(Subject::all(&model), &options.only)?;
         let session = Session {
             replayer: Replayer::new(contract, model.fork)?,
@@ -185,9 +185,13 @@ impl Session<'_> {
                 (outcome.verdict, outcome.counterexample) =
                     (Verdict::Refuted, Some(Counterexample { trace }))
             }
-            Finding::Unknown { reason, at } => {
+            Finding::Unknown { mut reason, at } => {
+                match at {
+                    Some(at) if at.file == 0 => outcome.line = at.start.line,
+                    Some(at) => reason = format!("{reason} (line {})", self.model.line(at)),
+                    None => {}
+                }
                 (outcome.verdict, outcome.reason) = (Verdict::Unknown, Some(reason));
-                outcome.line = at.map_or(outcome.line, |at| at.start.line);
             }
         }
         outcome

@@ -10,6 +10,7 @@ use prisma_ir::{
     Answers, Block, Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Failure,
     FunctionId, IntType, Machine, Mutability, Origin, Panic, Program, Root, Stmt, Type, abi,
 };
+use prisma_source::{Source, Span};
 use std::ops::Range;
 
 /// The slots of a state that come before those of the fields.
@@ -34,6 +35,7 @@ pub struct Model<'a> {
     pub spec: &'a Spec,
     pub machine: &'a Machine,
     pub program: &'a Program,
+    pub sources: &'a [Source],
     pub fork: Fork,
     pub graph: CallGraph,
     pub answers: Answers,
@@ -102,7 +104,12 @@ impl World {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(spec: &'a Spec, machine: &'a Machine, fork: Fork) -> Model<'a> {
+    pub fn new(
+        spec: &'a Spec,
+        machine: &'a Machine,
+        sources: &'a [Source],
+        fork: Fork,
+    ) -> Model<'a> {
         let program = &machine.program;
         let number = |bits| Leaf::new(Type::Int(IntType::new(false, bits)), Role::Plain);
         let mut slots = vec![
@@ -144,6 +151,7 @@ impl<'a> Model<'a> {
             spec,
             machine,
             program,
+            sources,
             fork,
             answers: Answers::new(program),
             selectors: selectors.collect(),
@@ -176,6 +184,14 @@ impl<'a> Model<'a> {
                 || method.kind == Kind::View && !model.asserts(vec![method.function])
         });
         model
+    }
+
+    /// The number of a line, and its file unless that is the program's own.
+    pub fn line(&self, at: Span) -> String {
+        match at.file {
+            0 => at.start.line.to_string(),
+            file => format!("{} of {}", at.start.line, self.sources[file].name),
+        }
     }
 
     /// The type of [`SENT`].

@@ -28,7 +28,7 @@ pub enum Verdict {
 pub struct Outcome {
     pub name: String,
     pub verdict: Verdict,
-    /// That of the property, or of the code that makes it unknown.
+    /// That of the property, or of the code in the same file that makes it unknown.
     pub line: usize,
     /// Why it is unknown, or does not apply.
     pub reason: Option<String>,

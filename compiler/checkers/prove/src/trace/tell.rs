@@ -320,7 +320,7 @@ impl Writer<'_> {
                 .map(|it| &it.1);
             notes
                 .find(|it| self.values.holds(it.when))
-                .map(|it| format!("Line {}: {}.", it.at.start.line, it.what))
+                .map(|it| format!("Line {}: {}.", model.line(it.at), it.what))
         };
         let verdict = match ending.subject {
             Subject::Never(fault) => return Vec::from_iter(failed(fault)),
