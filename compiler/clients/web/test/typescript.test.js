@@ -4,7 +4,13 @@ import { copyFileSync, readFileSync, readdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { it } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { encodeAbiParameters, keccak256, parseAbiParameters, zeroAddress } from "viem";
+import {
+  encodeAbiParameters,
+  keccak256,
+  parseAbiParameters,
+  parseSignature,
+  zeroAddress,
+} from "viem";
 import { LIVE_ADDRESS, LIVE_GAME } from "./support/module.js";
 import {
   PROGRAMS,
@@ -15,6 +21,7 @@ import {
   carol,
   folder,
   generated,
+  moduleUrl,
   node,
   prismac,
 } from "./support/stage.js";
@@ -167,4 +174,22 @@ it("finishes a game that Prisma 0.2.0 deployed, through its pin", SLOW, async (t
   await send("evm_mine");
   const end = await guest.run({ forfeit: () => ({}), payout: () => ({}) });
   assert.deepEqual([end.fields.winner, end.balance], [bob.address, 0n]);
+});
+
+it("has the members of components, and takes a permit that a wallet signs", SLOW, async (t) => {
+  const { clients } = await node(t);
+  const erc20 = await import(moduleUrl(join(ROOT, "casestudies/standard/erc20/erc20.rs")));
+  const coin = await erc20.deploy(clients(bob), [100n]);
+  const [owner, spender, value, deadline] = [alice.address, bob.address, 7n, 2n ** 64n];
+  const members = "address owner, address spender, uint256 value, uint256 nonce, uint256 deadline";
+  const signature = await alice.signTypedData({
+    domain: { name: "Coin", version: "1", chainId: 31337, verifyingContract: coin.address },
+    types: { Permit: parseAbiParameters(members) },
+    primaryType: "Permit",
+    message: { owner, spender, value, nonce: 0n, deadline },
+  });
+  const { v, r, s } = parseSignature(signature);
+  await coin.write.permit([owner, spender, value, deadline, Number(v), r, s]);
+  assert.equal(await coin.read.allowance([owner, spender]), value);
+  assert.deepEqual((await coin.state()).fields, { totalSupply: 100n });
 });
