@@ -9,7 +9,7 @@ use super::dissolve::Part;
 use super::items::{FunctionRef, Item, Scope, TypeKind, TypeRef};
 use super::signature::Signature;
 use crate::syntax::{Attributes, Tier, member_name, name_of};
-use prisma_ir::{Access, Field, FieldId, FieldKind, Place, Type};
+use prisma_ir::{Access, CallGraph, Effects, Field, FieldId, FieldKind, Place, Type};
 use prisma_source::Span;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -54,6 +54,13 @@ impl<'a> Checker<'a> {
             fields.any(|it| it.cross.or(it.flatten).is_some())
                 || !self.cross_functions(declared).is_empty()
         })
+    }
+
+    /// A method that borrows a component works where that is, like those of the split struct.
+    pub(super) fn works_in_place(&self, function: FunctionRef, signature: &Signature) -> bool {
+        let receiver = self.declarations[function].signature.receiver();
+        receiver.is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(..)))
+            && (signature.self_type.as_ref()).is_some_and(|it| self.is_component(it))
     }
 
     /// The members that lead from a component to the one with a `#[cross]` member of this name, and
@@ -106,6 +113,10 @@ impl<'a> Checker<'a> {
             let OfferKind::Function(function, way) = offer.kind else {
                 continue;
             };
+            if !declarations.is_plain(function) {
+                self.refuse_as_entry(&declarations[function]);
+                continue;
+            }
             let mut place = Place::field(whole);
             place.path.extend(way.into_iter().map(Access::Member));
             let ty = place.ty(&self.program.fields[whole.0].ty).clone();
@@ -123,18 +134,27 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A function that borrows a `Map` has code only where it is called. So that a library is checked
-    /// without its users, this calls each on a field of its own.
+    /// A function that borrows a component or a `Map` has code only where it is called. This checks the
+    /// module's others. A library has no fields, so each `Map` gets one.
     pub(super) fn check_borrowers(&mut self) {
-        let module = &self.declarations[self.main];
-        for item in module.contents.iter().filter(|_| module.split.is_none()) {
+        let (module, graph) = (&self.declarations[self.main], CallGraph::new(&self.program));
+        for item in &module.contents {
             let &Item::Function(function) = item else {
                 continue;
             };
-            let known = self.signatures.get(&function).cloned().flatten();
-            let Some(general) = known.filter(|it| it.needs_instance()) else {
+            let Some(general) = self.signatures.get(&function).cloned().flatten() else {
                 continue;
             };
+            if !general.needs_instance() {
+                // A second copy of an await would be a step that is never reached.
+                let mut instances = self.instances.get(&function).into_iter().flatten();
+                if !instances.any(|it| graph.effects(it.id).any_of(Effects::AWAITS)) {
+                    self.unchecked.push_back(function);
+                }
+                continue;
+            } else if module.split.is_some() {
+                continue;
+            }
             let places = general.inputs.iter().map(|input| {
                 let field = || self.add_declared_field(input.name.clone(), input.ty.clone());
                 input.ty.contains_map().then(field).map(Place::field)

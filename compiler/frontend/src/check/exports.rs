@@ -144,7 +144,7 @@ impl Checker<'_> {
             );
             let is_callable = declared.tier == Tier::Contract
                 && names.contains(&name_of(&declared.signature.ident))
-                && !signature.needs_instance()
+                && self.bodies.contains_key(function)
                 && !graph.effects(signature.id).any_of(Effects::IN_PROTOCOL)
                 && !roots(&self.program).any(|it| it == signature.id);
             is_callable.then_some(signature.id)

@@ -5,7 +5,9 @@ use super::items::{FunctionDeclaration, FunctionRef, Item, Scope};
 use super::placement::Rules;
 use super::signature::{Input, Signature, typed_parameters};
 use crate::syntax::{Tier, name_of};
-use prisma_ir::{Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Type};
+use prisma_ir::{
+    Failure, Function, FunctionId, Local, LocalId, Origin, Place, Receiver, Stmt, Type,
+};
 use prisma_source::Span;
 use std::rc::Rc;
 use syn::visit::Visit;
@@ -21,13 +23,7 @@ impl Checker<'_> {
             let on_contract = declared.tier != Tier::Client;
             let is_plain = on_contract && declarations.is_plain(function);
             if on_contract && !is_plain && (declared.cross || self.is_init(declared)) {
-                let message = "a function that is called from outside cannot be generic, take a closure or give a `&mut`";
-                self.errors.add(
-                    declared.scope,
-                    &declared.signature.ident,
-                    message,
-                    "write a plain function that calls this one",
-                );
+                self.refuse_as_entry(declared);
             }
             let signature = is_plain.then(|| self.signature(function)).flatten();
             // That of a component is an entry wherever the component is flattened.
@@ -41,6 +37,13 @@ impl Checker<'_> {
             }
         }
         self.check_bodies();
+    }
+
+    pub(super) fn refuse_as_entry(&mut self, declared: &FunctionDeclaration) {
+        let message = "a function that is called from outside cannot be generic, take a closure or give a `&mut`";
+        let help = "write a plain function that calls this one";
+        self.errors
+            .add(declared.scope, &declared.signature.ident, message, help);
     }
 
     pub(super) fn check_bodies(&mut self) {
@@ -82,8 +85,13 @@ impl Checker<'_> {
             })
             .map(Rc::new);
         self.signatures.insert(function, signature.clone());
-        if signature.as_ref().is_some_and(|it| !it.needs_instance()) {
-            self.unchecked.push_back(function);
+        match signature.as_deref().filter(|it| !it.needs_instance()) {
+            Some(it) if self.works_in_place(function, it) => {
+                // It gets its code once a copy of the component needs it.
+                self.program.functions[it.id.0].body = vec![Stmt::revert(Failure::Empty)];
+            }
+            Some(_) => self.unchecked.push_back(function),
+            None => {}
         }
         signature
     }

@@ -41,8 +41,7 @@ pub struct Body {
     pub types: Types,
 }
 
-/// The type of each node. That of an iterator is its item's, that of a closure is its result's, and
-/// that of an interface is `Address`.
+/// The type of each node. That of an iterator is its item's, and that of a closure is its result's.
 pub struct Types {
     pub by_node: Vec<Type>,
     /// The nodes whose type is a default, each with whether Rust's would be `i32`.
@@ -310,6 +309,8 @@ pub struct External {
     pub interface: String,
     pub abi_name: String,
     pub view: bool,
+    /// `try_name(..)`, with the type of the answer. The call gives a `Result`.
+    pub tried: Option<Type>,
     pub target: Node,
     pub amount: Option<Node>,
     pub arguments: Vec<Node>,

@@ -33,7 +33,9 @@ const PARTS: [(&str, &str); 4] = [
 
 fn bytecode(items: &str) -> Vec<u8> {
     let text = format!("#[prisma::dapp] mod game {{ {items} }}").replace('$', "#[cross]");
-    check(&text).unwrap().bytecode(Fork::default()).unwrap()
+    let contract = check(&text).unwrap();
+    assert!(contract.warnings().is_empty(), "{}", contract.warnings());
+    contract.bytecode(Fork::default()).unwrap()
 }
 
 #[test]

@@ -41,8 +41,11 @@ impl Infer<'_, '_> {
         amount: Option<Node>,
     ) -> Inferred {
         self.require_chain(&call.method, "an interface");
-        let name = name_of(&call.method);
-        let method = self.inherited_method(&call.method, interface, &name)?;
+        let written = name_of(&call.method);
+        let tried = written.strip_prefix("try_");
+        let tried = tried.filter(|_| !self.interface_has(&target, &written));
+        let name = tried.unwrap_or(&written);
+        let method = self.inherited_method(&call.method, interface, name)?;
         if amount.is_some() && !method.payable {
             let help = "mark it `#[payable]` in the interface";
             self.error(&call.method, format!("`{name}` takes no Ether"), help);
@@ -52,10 +55,15 @@ impl Infer<'_, '_> {
             interface: name_of(self.checker.declarations[interface].ident),
             abi_name: method.abi_name,
             view: method.view,
+            tried: tried.map(|_| method.returns.clone()),
             target,
             amount,
         };
-        Some((Kind::External(external.into()), Ty::Known(method.returns)))
+        let ty = match tried {
+            Some(_) => Type::result(method.returns, Type::Bytes),
+            None => method.returns,
+        };
+        Some((Kind::External(external.into()), Ty::Known(ty)))
     }
 
     /// The interface's own method of this name, or else the only one that it inherits.

@@ -40,10 +40,7 @@ impl Lower<'_, '_> {
             ));
         }
         sources.extend(call.arguments.iter().map(|it| (it, None)));
-        let own = self.checker.declarations[function].signature.receiver();
-        // A component's methods work where it is, like those of the split struct.
-        let stays = own.is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(..)))
-            && (signature.self_type.as_ref()).is_some_and(|it| self.checker.is_component(it));
+        let stays = self.checker.works_in_place(function, &signature);
         let mut out = Vec::new();
         let arguments =
             sources
@@ -68,6 +65,8 @@ impl Lower<'_, '_> {
             signature = self
                 .checker
                 .instance(function, &signature, fields.collect())?;
+        } else if stays {
+            self.checker.unchecked.push_back(function);
         }
         let (mut values, mut targets) = (Vec::new(), Vec::new());
         for (argument, input) in arguments.into_iter().zip(&signature.inputs) {

@@ -182,6 +182,10 @@ impl Lower<'_, '_> {
             Kind::CallClosure(variable, arguments) => {
                 self.call_closure(node, *variable, arguments)?
             }
+            Kind::External(call) if let Some(answer) = &call.tried => {
+                let call = self.external_call(call)?;
+                self.tried_call(call, answer, ty)
+            }
             Kind::External(call) => typed(ExprKind::External(self.external_call(call)?.into())),
             Kind::Environment(value) => Expr::environment(*value),
             Kind::Builtin(builtin, arguments) => {

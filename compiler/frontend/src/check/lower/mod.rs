@@ -49,6 +49,7 @@ mod statements;
 mod subject;
 mod subjects;
 mod timeouts;
+mod tried;
 mod typed_data;
 mod variants;
 
