@@ -75,6 +75,63 @@ export async function send(transaction) {
 }
 
 /**
+ * Sends a timeout as soon as the chain's clock shows this time.
+ * @param {bigint} time
+ * @param {() => Promise<ethers.TransactionResponse>} transaction
+ * @returns {Promise<void>}
+ */
+export async function sendAt(time, transaction) {
+  while ((await now()) < time) await pause();
+  await send(transaction());
+}
+
+/**
+ * Prints every getter that takes no key.
+ * @param {ethers.Contract} contract
+ * @param {Record<string, string[]>} [variants] For each enum, the names that the ABI lacks.
+ * @returns {Promise<void>}
+ */
+export async function show(contract, variants = {}) {
+  for (const { name, constant, inputs } of functionsOf(contract)) {
+    if (!constant || inputs.length > 0) continue;
+    const value = await contract[name]();
+    console.log(`${name}: ${variants[name]?.[value] ?? value}`);
+  }
+}
+
+/**
+ * Offers a contract's functions at a prompt, until `quit`. It asks for each argument.
+ * @param {ethers.Contract} contract
+ * @returns {Promise<void>}
+ */
+export async function offer(contract) {
+  const functions = functionsOf(contract);
+  const names = functions.map(({ name }) => name);
+  for (;;) {
+    const chosen = await ask(`${names.join(", ")} or quit?`, RegExp(`^(${names.join("|")}|quit)$`));
+    if (chosen === "quit") return;
+    const [{ inputs, constant }, args] = [functions[names.indexOf(chosen)], []];
+    for (const { name, type } of inputs) args.push(await ask(`${name || "key"} (${type})?`));
+    const call = contract[chosen](...args);
+    await (constant
+      ? call.then(console.log, (error) => console.log(error.shortMessage))
+      : send(call));
+  }
+}
+
+/** @type {(contract: ethers.Contract) => ethers.FunctionFragment[]} */
+const functionsOf = (contract) =>
+  contract.interface.fragments.filter((it) => it.type === "function");
+
+/**
+ * @param {Promise<ethers.Contract>} deployment
+ * @returns {Promise<string>} The contract's address, once it is in a block.
+ */
+export async function deployed(deployment) {
+  return (await (await deployment).waitForDeployment()).getAddress();
+}
+
+/**
  * Asks until the answer has the expected form.
  * @param {string} prompt
  * @param {RegExp} [form]

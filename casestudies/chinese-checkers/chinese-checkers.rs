@@ -1,12 +1,8 @@
 //! Three players race their 15 pieces across the star. The star's 121 fields lie on a skewed grid
 //! of 17 by 17, numbered row by row, so neighbours are 1, 16 or 17 apart.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod chinese_checkers {
-    use prisma::prelude::*;
-
     const SIDE: u16 = 17;
     const LAST: u16 = SIDE * SIDE - 1;
 
@@ -32,8 +28,12 @@ pub mod chinese_checkers {
                 }
             }
             loop {
-                let (from, path): (u16, Vec<u16>) =
-                    await_cl("move", |a| a == players[self.moves % 3], || self.choose());
+                let (from, path): (u16, Vec<_>) = await_cl("move", players[self.moves % 3], || {
+                    for row in self.board.chunks(SIDE.into()) {
+                        println!("{row:?}");
+                    }
+                    (ask("From?"), ask("Path?"))
+                });
                 let player = (self.moves % 3) as u8;
                 self.moves = self.moves.wrapping_add(1);
                 let piece = player + 1;
@@ -97,26 +97,9 @@ pub mod chinese_checkers {
         (row >= 4 && column >= 4 && row + column <= 20)
             || (row <= 12 && column <= 12 && row + column >= 12)
     }
-
-    #[cl]
-    impl ChineseCheckers {
-        fn choose(&self) -> (u16, Vec<u16>) {
-            for row in self.board.chunks(SIDE.into()) {
-                println!("{row:?}");
-            }
-            (ask("From?"), ask("Path?"))
-        }
-    }
 }
 
-const PLAYERS: [&str; 3] = ["alice", "bob", "carol"];
-
-pub fn main() -> Exit {
-    let deploy =
-        |party: &_| chinese_checkers::ChineseCheckers::deploy(party, PLAYERS.map(address_of));
-    play_with(&PLAYERS, deploy, |game| {
-        game.run()?;
-        println!("Winner: {}", game.winner);
-        Ok(())
-    })
-}
+prisma::main!(
+    [alice, bob, carol],
+    chinese_checkers::ChineseCheckers([alice, bob, carol])
+);

@@ -1,11 +1,7 @@
 //! Anyone funds until the deadline. Then the owner is paid, or the backers take their refunds.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod crowdfunding {
-    use prisma::prelude::*;
-
     pub struct Crowdfunding {
         #[cross]
         goal: u128,
@@ -26,7 +22,10 @@ pub mod crowdfunding {
             self.deadline = now() + duration;
             loop {
                 select! {
-                    _ = await_paid("fund", |_| now() < self.deadline, || self.pledge()) => {
+                    _ = await_paid("fund", |_| now() < self.deadline, || {
+                        let is_new = self.pledges[me()].is_zero();
+                        Some((is_new.then(|| maybe_ask("How much?"))??, ()))
+                    }) => {
                         // All the Ether there is fits into 128 bits.
                         self.total = self.total.wrapping_add(value() as u128);
                         self.pledges[sender()] = self.pledges[sender()].wrapping_add(value());
@@ -35,8 +34,7 @@ pub mod crowdfunding {
                 }
             }
             if self.total >= self.goal {
-                owner.transfer(balance());
-                return;
+                return owner.transfer(balance());
             }
             while self.total != 0 {
                 await_cl("refund", |a| self.pledges[a] != 0, || ());
@@ -45,14 +43,6 @@ pub mod crowdfunding {
                 self.pledges[sender()] = 0;
                 sender().transfer(pledge);
             }
-        }
-    }
-
-    #[cl]
-    impl Crowdfunding {
-        fn pledge(&self) -> Option<(U256, ())> {
-            let is_new = self.pledges[me()].is_zero();
-            Some((is_new.then(|| maybe_ask("How much?"))??, ()))
         }
     }
 
@@ -73,12 +63,4 @@ pub mod crowdfunding {
     }
 }
 
-pub fn main() -> Exit {
-    let deploy = |party: &_| crowdfunding::Crowdfunding::deploy(party, 100, U256::from(3600));
-    play_with(&["alice", "bob", "carol"], deploy, |it| {
-        it.run()?;
-        let is_funded = it.total >= it.goal;
-        println!("{}", if is_funded { "Funded" } else { "Refunded" });
-        Ok(())
-    })
-}
+prisma::main!([alice, bob, carol], crowdfunding::Crowdfunding(100, 3600));

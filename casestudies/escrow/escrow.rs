@@ -1,11 +1,7 @@
 //! The buyer pays the price. Then the buyer confirms, or the arbiter decides for either side.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod escrow {
-    use prisma::prelude::*;
-
     pub struct Escrow {
         #[cross]
         price: U256,
@@ -15,15 +11,15 @@ pub mod escrow {
     impl Escrow {
         fn init(&mut self, buyer: Address, seller: Address, arbiter: Address, price: U256) {
             self.price = price;
-            await_paid("pay", |a| a == buyer, || (self.price, ()));
+            await_paid("pay", buyer, || (self.price, ()));
             require(value() == self.price, "price");
             let recipient = select! {
-                _ = await_cl("confirm", |a| a == buyer, || {
+                _ = await_cl("confirm", buyer, || {
                     ask::<bool>("Did the goods arrive?").then_some(())
-                }) => { seller }
-                refund: bool = await_cl("arbitrate", |a| a == arbiter, || {
+                }) => seller,
+                refund: bool = await_cl("arbitrate", arbiter, || {
                     maybe_ask::<bool>("Refund the buyer? (Empty: not yet.)")
-                }) => { if refund { buyer } else { seller } }
+                }) => if refund { buyer } else { seller },
             };
             recipient.transfer(balance());
         }
@@ -43,9 +39,7 @@ pub mod escrow {
     }
 }
 
-pub fn main() -> Exit {
-    play(&["buyer", "seller", "arbiter"], |party| {
-        let (seller, arbiter) = (address_of("seller"), address_of("arbiter"));
-        escrow::Escrow::deploy(party, me(), seller, arbiter, U256::from(100))
-    })
-}
+prisma::main!(
+    [buyer, seller, arbiter],
+    escrow::Escrow(buyer, seller, arbiter, 100)
+);

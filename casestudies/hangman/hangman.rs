@@ -1,12 +1,8 @@
 //! The host commits to a word and answers guesses. At the end the host opens the word, and loses
 //! if any answer was false. Letters are lower-case ASCII.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod hangman {
-    use prisma::prelude::*;
-
     const LIVES: u8 = 5;
 
     pub struct Hangman {
@@ -39,23 +35,33 @@ pub mod hangman {
     impl Hangman {
         fn init(&mut self, guesser: Address) {
             let host = sender();
-            let (commitment, length): (B256, u8) =
-                await_cl("commit", |a| a == host, || self.commit());
+            let (commitment, length): (B256, u8) = await_cl("commit", host, || {
+                self.secret = (ask("Word?"), salt());
+                let (word, salt) = &self.secret;
+                (seal(word, *salt), word.len() as u8)
+            });
             require((2..=40).contains(&length), "length");
             self.length = length;
             let mut hidden = length;
             while hidden != 0 && self.misses < LIVES {
-                let letter: u8 = await_cl("guess", |a| a == guesser, || self.guess());
-                require(is_letter(letter) && !self.guessed[letter - b'a'], "letter");
+                let letter: u8 = await_cl("guess", guesser, || {
+                    let pattern = String::from_utf8_lossy(&self.pattern[..self.length.into()]);
+                    println!("{} ({} missed)", pattern.replace('\0', "_"), self.misses);
+                    *ask::<Bytes>("Letter?").first().unwrap_or(&0)
+                });
+                let is_new = (b'a'..=b'z').contains(&letter) && !self.guessed[letter - b'a'];
+                require(is_new, "letter");
                 self.guessed[letter - b'a'] = true;
                 self.letter = letter;
-                let positions: Vec<u8> = await_cl("answer", |a| a == host, || self.answer());
+                let positions: Vec<u8> = await_cl("answer", host, || {
+                    let is_hit = |i: &u8| self.secret.0[*i as usize] == self.letter;
+                    (0..self.length).filter(is_hit).collect()
+                });
                 self.reveal(&positions);
                 // Each position is revealed once, so this stays in range.
                 hidden = hidden.wrapping_sub(positions.len() as u8);
             }
-            let (word, salt): (Bytes, B256) =
-                await_cl("open", |a| a == host, || self.secret.clone());
+            let (word, salt): (Bytes, B256) = await_cl("open", host, || self.secret.clone());
             require(seal(&word, salt) == commitment, "commitment");
             self.outcome =
                 if hidden != 0 && word.len() == self.length as U256 && self.truthful(&word) {
@@ -78,7 +84,7 @@ pub mod hangman {
 
         fn truthful(&self, word: &Bytes) -> bool {
             for (i, letter) in word.iter().enumerate() {
-                if !is_letter(letter) || self.pattern[i] != self.shown(letter) {
+                if !(b'a'..=b'z').contains(&letter) || self.pattern[i] != self.shown(letter) {
                     return false;
                 }
             }
@@ -86,17 +92,9 @@ pub mod hangman {
         }
 
         fn shown(&self, letter: u8) -> u8 {
-            if self.guessed[letter - b'a'] {
-                letter
-            } else {
-                0
-            }
+            let is_guessed = self.guessed[letter - b'a'];
+            if is_guessed { letter } else { 0 }
         }
-    }
-
-    #[co]
-    fn is_letter(letter: u8) -> bool {
-        (b'a'..=b'z').contains(&letter)
     }
 
     #[co]
@@ -104,33 +102,6 @@ pub mod hangman {
     fn seal(word: &Bytes, salt: B256) -> B256 {
         keccak256(abi_encode_packed(word, salt))
     }
-
-    #[cl]
-    impl Hangman {
-        fn commit(&mut self) -> (B256, u8) {
-            self.secret = (ask("Word?"), salt());
-            let (word, salt) = &self.secret;
-            (seal(word, *salt), word.len() as u8)
-        }
-
-        fn guess(&self) -> u8 {
-            let pattern = String::from_utf8_lossy(&self.pattern[..self.length.into()]);
-            println!("{} ({} missed)", pattern.replace('\0', "_"), self.misses);
-            *ask::<Bytes>("Letter?").first().unwrap_or(&0)
-        }
-
-        fn answer(&self) -> Vec<u8> {
-            let is_hit = |i: &u8| self.secret.0[*i as usize] == self.letter;
-            (0..self.length).filter(is_hit).collect()
-        }
-    }
 }
 
-pub fn main() -> Exit {
-    let deploy = |party: &_| hangman::Hangman::deploy(party, address_of("guesser"));
-    play_with(&["host", "guesser"], deploy, |game| {
-        game.run()?;
-        println!("{:?}", game.outcome);
-        Ok(())
-    })
-}
+prisma::main!([host, guesser], hangman::Hangman(guesser));

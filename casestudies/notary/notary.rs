@@ -34,8 +34,7 @@ pub mod notary {
 pub fn main() -> Exit {
     play_with(&["alice"], notary::Notary::deploy, |notary| {
         let key = notary.notarize(ask("Document?"))?;
-        let record = notary.records(key)?;
-        println!("{key}: {} at {}", record.owner, record.time);
+        println!("{key}: {:?}", notary.records(key)?);
         Ok(())
     })
 }

@@ -1,11 +1,7 @@
 //! A challenger commits to a hand, the host replies, and the challenger opens in time or loses.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod rock_paper_scissors {
-    use prisma::prelude::*;
-
     const TIMEOUT: U256 = 3600;
 
     pub struct RockPaperScissors {
@@ -42,22 +38,19 @@ pub mod rock_paper_scissors {
             let host = sender();
             let commitment: B256 = await_cl("commit", |a| a != host, || self.commit());
             self.challenger = sender();
-            let reply: Hand = await_cl("reply", |a| a == host, || ask("rock, paper or scissors?"));
+            let reply: Hand = await_cl("reply", host, || ask("rock, paper or scissors?"));
             self.deadline = (now() + TIMEOUT) as u64;
-            self.outcome = select! {
-                (hand, salt): (Hand, B256) = await_cl(
-                    "open", |a| a == self.challenger && now() <= self.deadline as U256, || self.secret
-                ) => {
-                    require(seal(hand, salt) == commitment, "commitment");
-                    // Each hand beats the one before it.
-                    match (hand as u8 + 3 - reply as u8) % 3 {
-                        0 => Outcome::Draw,
-                        1 => Outcome::ChallengerWins,
-                        _ => Outcome::HostWins,
-                    }
+            let opening: Option<(Hand, B256)> =
+                await_cl("open", self.challenger, || self.secret).until(self.deadline, "timeout");
+            self.outcome = opening.map_or(Outcome::HostWins, |(hand, salt)| {
+                require(seal(hand, salt) == commitment, "commitment");
+                // Each hand beats the one before it.
+                match (hand as u8 + 3 - reply as u8) % 3 {
+                    0 => Outcome::Draw,
+                    1 => Outcome::ChallengerWins,
+                    _ => Outcome::HostWins,
                 }
-                _ = await_cl("timeout", |_| now() > self.deadline as U256, || ()) => Outcome::HostWins,
-            };
+            });
         }
     }
 
@@ -76,11 +69,4 @@ pub mod rock_paper_scissors {
     }
 }
 
-pub fn main() -> Exit {
-    let deploy = rock_paper_scissors::RockPaperScissors::deploy;
-    play_with(&["host", "challenger"], deploy, |game| {
-        game.run()?;
-        println!("{:?}", game.outcome);
-        Ok(())
-    })
-}
+prisma::main!([host, challenger], rock_paper_scissors::RockPaperScissors());

@@ -1,11 +1,7 @@
 //! Two players take turns. Cells count from 0 to 8 and hold 0, or the mark 1 or 2 of a player.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod tictactoe {
-    use prisma::prelude::*;
-
     pub struct TicTacToe {
         #[cross]
         board: [u8; 9],
@@ -17,7 +13,9 @@ pub mod tictactoe {
     impl TicTacToe {
         fn init(&mut self, players: [Address; 2]) {
             for moves in 0..9u8 {
-                let cell: u8 = await_cl("move", |a| a == players[moves % 2], || self.choose());
+                let cell: u8 = await_cl("move", players[moves % 2], || {
+                    ask(&format!("{:?} Cell?", self.board))
+                });
                 require(self.board[cell] == 0, "taken");
                 let mark = moves % 2 + 1;
                 self.board[cell] = mark;
@@ -41,21 +39,6 @@ pub mod tictactoe {
             self.board[a] == mark && self.board[b] == mark && self.board[c] == mark
         }
     }
-
-    #[cl]
-    impl TicTacToe {
-        fn choose(&self) -> u8 {
-            println!("{:?}", self.board);
-            ask("Cell?")
-        }
-    }
 }
 
-pub fn main() -> Exit {
-    let deploy = |party: &_| tictactoe::TicTacToe::deploy(party, [me(), address_of("bob")]);
-    play_with(&["alice", "bob"], deploy, |game| {
-        game.run()?;
-        println!("Winner: {}", game.winner);
-        Ok(())
-    })
-}
+prisma::main!([alice, bob], tictactoe::TicTacToe([alice, bob]));

@@ -1,7 +1,5 @@
 //! An ERC-20 token with a fixed supply, all of which goes to the deployer.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod token {
     pub struct Token {
@@ -44,9 +42,10 @@ pub mod token {
 
         #[cross]
         fn approve(&mut self, spender: Address, value: U256) -> bool {
-            self.allowance[sender()][spender] = value;
+            let owner = sender();
+            self.allowance[owner][spender] = value;
             emit(Approval {
-                owner: sender(),
+                owner,
                 spender,
                 value,
             });
@@ -90,7 +89,4 @@ pub mod token {
     }
 }
 
-pub fn main() -> Exit {
-    let deploy = |party: &_| token::Token::deploy(party, U256::from(1_000_000));
-    play_with(&["alice", "bob"], deploy, console)
-}
+prisma::main!([alice, bob], token::Token(1_000_000));

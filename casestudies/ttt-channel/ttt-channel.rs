@@ -1,12 +1,8 @@
 //! TicTacToe in a state channel. The players sign each state off chain. In a dispute they post the
 //! newest one that both have signed, and after a timeout the game goes on from there.
 
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod channel {
-    use prisma::prelude::*;
-
     const TIMEOUT: U256 = 3600;
     /// How long a player waits for a message. It leaves time to answer a dispute.
     const PATIENCE: u64 = 600;
@@ -36,34 +32,19 @@ pub mod channel {
     #[co]
     impl TicTacToeChannel {
         fn init(&mut self, players: [Address; 2]) {
-            await_cl(
-                "dispute",
-                |a| players.contains(&a),
-                || self.play_off_chain(players),
-            );
+            await_cl("dispute", players, || self.play_off_chain(players));
             self.deadline = (now() + TIMEOUT) as u64;
-            loop {
-                select! {
-                    (state, signatures): (Game, [Signature; 2]) = await_cl(
-                        "post",
-                        |a| players.contains(&a) && now() <= self.deadline as U256,
-                        || (self.newest.0.moves > self.game.moves).then_some(self.newest),
-                    ) => {
-                        require(state.moves > self.game.moves, "stale");
-                        let hash = state.hash();
-                        verify(hash, signatures[0], players[0]);
-                        verify(hash, signatures[1], players[1]);
-                        self.game = state;
-                    }
-                    _ = await_cl("resume", |_| now() > self.deadline as U256, || ()) => break,
-                }
+            while let Some((state @ Game { .. }, signatures @ [_, _])) =
+                await_cl("post", players, || self.newer()).until(self.deadline, "resume")
+            {
+                require(state.moves > self.game.moves, "stale");
+                let hash = state.hash();
+                verify(hash, signatures[0], players[0]);
+                verify(hash, signatures[1], players[1]);
+                self.game = state;
             }
             while !self.game.is_over() {
-                let cell: u8 = await_cl(
-                    "move",
-                    |a| a == players[self.game.moves % 2],
-                    || choose(&self.game),
-                );
+                let cell = await_cl("move", players[self.game.moves % 2], || choose(&self.game));
                 self.game.play(cell);
             }
         }
@@ -114,6 +95,10 @@ pub mod channel {
 
     #[cl]
     impl TicTacToeChannel {
+        fn newer(&self) -> Option<(Game, [Signature; 2])> {
+            (self.newest.0.moves > self.game.moves).then_some(self.newest)
+        }
+
         /// Plays until the game is over, or a player quits, cheats or falls silent.
         fn play_off_chain(&mut self, players: [Address; 2]) -> Result {
             while !self.newest.0.is_over()
@@ -150,16 +135,8 @@ pub mod channel {
 
     #[cl]
     fn choose(game: &Game) -> u8 {
-        println!("{:?}", game.board);
-        ask("Cell? (An illegal one leaves the channel.)")
+        ask(&format!("{:?} Cell? (9 leaves the channel.)", game.board))
     }
 }
 
-pub fn main() -> Exit {
-    let deploy = |party: &_| channel::TicTacToeChannel::deploy(party, [me(), address_of("bob")]);
-    play_with(&["alice", "bob"], deploy, |channel| {
-        channel.run()?;
-        println!("Winner: {}", channel.game.winner);
-        Ok(())
-    })
-}
+prisma::main!([alice, bob], channel::TicTacToeChannel([alice, bob]));

@@ -12,15 +12,14 @@ pub mod rules {
             let mark = board[cell];
             let (row, column) = (cell / 3 * 3, cell % 3);
             mark != 0
-                && (line(&board, mark, row, row + 1, row + 2)
-                    || line(&board, mark, column, column + 3, column + 6)
-                    || line(&board, mark, 0, 4, 8)
-                    || line(&board, mark, 2, 4, 6))
+                && (Self::line(&board, mark, row, row + 1, row + 2)
+                    || Self::line(&board, mark, column, column + 3, column + 6)
+                    || Self::line(&board, mark, 0, 4, 8)
+                    || Self::line(&board, mark, 2, 4, 6))
         }
-    }
 
-    #[co]
-    fn line(board: &[u8; 9], mark: u8, a: u8, b: u8, c: u8) -> bool {
-        board[a] == mark && board[b] == mark && board[c] == mark
+        fn line(board: &[u8; 9], mark: u8, a: u8, b: u8, c: u8) -> bool {
+            board[a] == mark && board[b] == mark && board[c] == mark
+        }
     }
 }

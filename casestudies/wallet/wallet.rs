@@ -4,8 +4,6 @@ use prisma::prelude::*;
 
 #[prisma::dapp]
 pub mod wallet {
-    use prisma::prelude::*;
-
     pub struct Wallet {
         #[cross]
         threshold: U256,
@@ -42,17 +40,15 @@ pub mod wallet {
         ) {
             require(now() <= expiry, "expired");
             require(signatures.len() >= self.threshold, "threshold");
-            let nonce = self.nonce;
-            self.nonce = nonce.wrapping_add(1);
-            let hash = order(nonce, expiry, to, amount, &data);
+            let hash = order(self.nonce, expiry, to, amount, &data);
+            self.nonce = self.nonce.wrapping_add(1);
             let mut previous = Address::ZERO;
             for (v, r, s) in signatures {
                 let signer = ecrecover(hash, v, r, s);
                 require(signer > previous && self.is_owner[signer], "signer");
                 previous = signer;
             }
-            let (done, _) = to.call(amount, data);
-            require(done, "call");
+            require(to.call(amount, data).0, "call");
         }
     }
 
@@ -77,22 +73,19 @@ pub mod wallet {
             let expiry = now() + U256::from(3600);
             let call = (ask("To?"), ask("How much?"), ask("Data?"), expiry);
             owners.sort();
-            let signatures = owners.into_iter().flat_map(|owner| match owner == me() {
+            let signatures = owners.into_iter().filter_map(|owner| match owner == me() {
                 true => self.approve(&call),
-                false => tell(owner, &call)
-                    .then(|| hear(owner, 600))
-                    .flatten()
-                    .unwrap_or_default(),
+                false => tell(owner, &call).then(|| hear(owner, 600))??,
             });
             self.execute(call.0, call.1, call.2.clone(), expiry, signatures.collect())?;
             println!("Executed");
             Ok(())
         }
 
-        /// This owner's signature, or none.
-        fn approve(&self, call: &(Address, U256, Bytes, U256)) -> Vec<(u8, B256, B256)> {
+        /// This owner's signature, if they agree.
+        fn approve(&self, call: &(Address, U256, Bytes, U256)) -> Option<(u8, B256, B256)> {
             let hash = order(self.nonce, call.3, call.0, call.1, &call.2);
-            Vec::from_iter(ask::<bool>(&format!("Sign {call:?}?")).then(|| sign(hash)))
+            ask::<bool>(&format!("Sign {call:?}?")).then(|| sign(hash))
         }
     }
 

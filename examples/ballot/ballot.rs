@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod ballot {
-    use prisma::prelude::*;
-
     const VOTES: U256 = 1_000_000;
 
     pub struct Ballot {
@@ -32,14 +30,14 @@ pub mod ballot {
             loop {
                 select! {
                     (voter, weight): (Address, U256) = await_cl(
-                        "enrol", |a| a == chair, || Some((maybe_ask("Whom?")?, ask("Weight?")))
+                        "enrol", chair, || Some((maybe_ask("Whom?")?, ask("Weight?")))
                     ) => {
                         require(weight != 0 && weight <= VOTES - issued, "weight");
                         require(self.voters[voter].weight == 0, "known");
                         self.voters[voter].weight = weight;
                         issued += weight;
                     }
-                    _ = await_cl("open", |a| a == chair, || ()) => break,
+                    _ = await_cl("open", chair, || ()) => break,
                 }
             }
             loop {

@@ -2,8 +2,6 @@
 
 #[prisma::dapp]
 pub mod connect_four {
-    use prisma::prelude::*;
-
     pub struct ConnectFour {
         /// By column, then from the bottom: 0, or the disc 1 or 2 of a player.
         #[cross]
@@ -17,7 +15,7 @@ pub mod connect_four {
         fn init(&mut self, opponent: Address) {
             let (mut mover, mut waiter) = (sender(), opponent);
             for moves in 0..42u8 {
-                let column: u8 = await_cl("drop", |a| a == mover, || ask("Column?"));
+                let column: u8 = await_cl("drop", mover, || ask("Column?"));
                 require(column < 7 && self.board[column][5] == 0, "column");
                 let mut row: u8 = 0;
                 while self.board[column][row] != 0 {

@@ -2,8 +2,6 @@
 
 #[prisma::dapp]
 pub mod english_auction {
-    use prisma::prelude::*;
-
     pub struct EnglishAuction {
         #[cross]
         leader: Address,

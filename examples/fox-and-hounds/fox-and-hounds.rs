@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod fox_and_hounds {
-    use prisma::prelude::*;
-
     const SIDE: u8 = 12;
 
     pub struct FoxAndHounds {
@@ -35,7 +33,7 @@ pub mod fox_and_hounds {
             self.winner = loop {
                 select! {
                     (from, to): (u8, u8) = await_cl(
-                        "move", |a| a == mover, || Some((maybe_ask("From?")?, ask("To?")))
+                        "move", mover, || Some((maybe_ask("From?")?, ask("To?")))
                     ) => {
                         require(is_dark(from) && self.board[from] == piece, "piece");
                         require(is_dark(to) && self.board[to] == Piece::Nobody, "square");
@@ -47,7 +45,7 @@ pub mod fox_and_hounds {
                             break piece;
                         }
                     }
-                    _ = await_cl("resign", |a| a == mover, || ask::<bool>("Resign?").then_some(())) => {
+                    _ = await_cl("resign", mover, || ask::<bool>("Resign?").then_some(())) => {
                         break other;
                     }
                 }

@@ -2,8 +2,6 @@
 
 #[prisma::dapp]
 pub mod hash_time_lock {
-    use prisma::prelude::*;
-
     const LONGEST: U256 = 30 * 24 * 3600;
 
     pub struct HashTimeLock {

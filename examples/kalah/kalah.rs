@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod kalah {
-    use prisma::prelude::*;
-
     pub struct Kalah {
         #[cross]
         pits: [u8; 14],
@@ -17,7 +15,7 @@ pub mod kalah {
         fn init(&mut self, players: [Address; 2]) {
             self.pits = [4, 4, 4, 4, 4, 4, 0, 4, 4, 4, 4, 4, 4, 0];
             while self.has_seeds(0) && self.has_seeds(7) {
-                let pit: u8 = await_cl("sow", |a| a == players[self.turn], || ask("Pit?"));
+                let pit: u8 = await_cl("sow", players[self.turn], || ask("Pit?"));
                 let (first, store) = (7 * self.turn, 7 * self.turn + 6);
                 require(pit < 6 && self.pits[first + pit] != 0, "pit");
                 let last = self.sow(first + pit, 19 - store);

@@ -5,8 +5,6 @@
 
 #[prisma::dapp]
 pub mod lottery {
-    use prisma::prelude::*;
-
     const PERIOD: U256 = 3600;
 
     pub struct Lottery {
@@ -40,7 +38,7 @@ pub mod lottery {
             } else {
                 self.candidates[self.seed % self.candidates.len()]
             };
-            await_cl("claim", |a| a == self.winner, || ());
+            await_cl("claim", self.winner, || ());
             sender().transfer(balance());
         }
 

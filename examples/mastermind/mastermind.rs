@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod mastermind {
-    use prisma::prelude::*;
-
     type Pegs = [u8; 4];
     type Score = (u8, u8);
 
@@ -25,12 +23,12 @@ pub mod mastermind {
     impl Mastermind {
         fn init(&mut self, breaker: Address) {
             let maker = sender();
-            let commitment: B256 = await_cl("commit", |a| a == maker, || self.commit());
+            let commitment: B256 = await_cl("commit", maker, || self.commit());
             while self.rounds < 10 {
-                let guess: Pegs = await_cl("guess", |a| a == breaker, || ask("Guess?"));
+                let guess: Pegs = await_cl("guess", breaker, || ask("Guess?"));
                 check(guess);
                 self.guesses[self.rounds] = guess;
-                let (placed, coloured): Score = await_cl("score", |a| a == maker, || self.answer());
+                let (placed, coloured): Score = await_cl("score", maker, || self.answer());
                 require(placed <= 4 && coloured <= 4, "score");
                 self.scores[self.rounds] = (placed, coloured);
                 self.rounds += 1;
@@ -39,7 +37,7 @@ pub mod mastermind {
                     return;
                 }
             }
-            let (code, salt): (Pegs, B256) = await_cl("open", |a| a == maker, || self.secret);
+            let (code, salt): (Pegs, B256) = await_cl("open", maker, || self.secret);
             require(seal(code, salt) == commitment, "commitment");
             check(code);
             self.winner = if self.truthful(code) { maker } else { breaker };

@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod milestones {
-    use prisma::prelude::*;
-
     pub struct Milestones {
         #[cross]
         settled: U256,
@@ -23,21 +21,21 @@ pub mod milestones {
             require((1..=100).contains(&count) && value() % count == 0, "count");
             let (client, fee) = (sender(), value() / count);
             while self.settled < count {
-                let work: B256 = await_cl("deliver", |a| a == worker, || ask("The work's hash?"));
+                let work: B256 = await_cl("deliver", worker, || ask("The work's hash?"));
                 emit(Delivered {
                     milestone: self.settled,
                     work,
                 });
                 let payee = select! {
-                    _ = await_cl("approve", |a| a == client, || ask::<bool>("Good?").then_some(())) => {
+                    _ = await_cl("approve", client, || ask::<bool>("Good?").then_some(())) => {
                         worker
                     }
-                    _ = await_cl("object", |a| a == client, || ()) => {
-                        let good: bool = await_cl("rule", |a| a == arbiter, || ask("Good?"));
+                    _ = await_cl("object", client, || ()) => {
+                        let good: bool = await_cl("rule", arbiter, || ask("Good?"));
                         if good { worker } else { client }
                     }
                 };
-                await_cl("collect", |a| a == payee, || ());
+                await_cl("collect", payee, || ());
                 self.settled += 1;
                 payee.transfer(fee);
             }

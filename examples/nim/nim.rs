@@ -2,8 +2,6 @@
 
 #[prisma::dapp]
 pub mod nim {
-    use prisma::prelude::*;
-
     pub struct Nim {
         #[cross]
         heaps: [u64; 5],
@@ -22,7 +20,7 @@ pub mod nim {
             let mut waiter = opponent;
             while self.heaps != [0; 5] {
                 let (heap, count): (u8, u64) =
-                    await_cl("take", |a| a == mover, || (ask("Heap?"), ask("How many?")));
+                    await_cl("take", mover, || (ask("Heap?"), ask("How many?")));
                 require(heap < 5 && count != 0 && count <= self.heaps[heap], "count");
                 self.heaps[heap] -= count;
                 (mover, waiter) = (waiter, mover);

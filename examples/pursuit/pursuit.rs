@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod pursuit {
-    use prisma::prelude::*;
-
     const EDGE: i64 = 7;
 
     pub struct Pursuit {
@@ -29,8 +27,7 @@ pub mod pursuit {
         fn init(&mut self, players: [Address; 2]) {
             self.places = [Point { x: -3, y: -3 }, Point { x: 3, y: 3 }];
             while self.moves < 20 && !self.caught {
-                let to: Point =
-                    await_cl("step", |a| a == players[self.moves % 2], || ask("Where?"));
+                let to: Point = await_cl("step", players[self.moves % 2], || ask("Where?"));
                 require(inside(to.x) && inside(to.y), "outside");
                 let from = self.places[self.moves % 2];
                 require(near(from.x, to.x) && near(from.y, to.y), "far");

@@ -3,8 +3,6 @@
 
 #[prisma::dapp]
 pub mod sealed_auction {
-    use prisma::prelude::*;
-
     const GWEI: U256 = 1_000_000_000;
     const DEPOSIT: U256 = 1_000_000_000_000_000_000;
 
@@ -16,9 +14,7 @@ pub mod sealed_auction {
         #[cross]
         owed: Map<Address, U256>,
         #[co]
-        seals: Map<Address, B256>,
-        #[cl]
-        secret: (U256, B256),
+        seals: Map<Address, Sealed<U256>>,
     }
 
     #[co]
@@ -28,18 +24,19 @@ pub mod sealed_auction {
             let mut highest: U256 = 0;
             loop {
                 select! {
-                    sealed: B256 = await_paid(
-                        "bid", |a| now() < deadline && self.seals[a] == B256::ZERO, || self.offer()
+                    sealed = await_paid(
+                        "bid",
+                        |a| now() < deadline && self.seals[a].is_zero(),
+                        || Some((DEPOSIT, seal(maybe_ask("Bid?")?))),
                     ) => {
                         require(value() == DEPOSIT, "deposit");
                         self.seals[sender()] = sealed;
                     }
-                    (bid, salt): (U256, B256) = await_cl(
-                        "reveal", |a| now() >= deadline && self.seals[a] != B256::ZERO, || self.secret
+                    bid = await_open(
+                        "reveal", |a| now() >= deadline && !self.seals[a].is_zero(), self.seals[sender()]
                     ) => {
-                        require(seal(sender(), bid, salt) == self.seals[sender()], "seal");
                         require(bid <= DEPOSIT / GWEI, "bid");
-                        self.seals[sender()] = B256::ZERO;
+                        self.seals[sender()] = Sealed::default();
                         self.owed[sender()] = DEPOSIT;
                         self.price = self.price.max(bid.min(highest));
                         if bid > highest {
@@ -57,20 +54,6 @@ pub mod sealed_auction {
                 self.owed[sender()] = 0;
                 sender().transfer(amount);
             }
-        }
-    }
-
-    #[co]
-    #[cl]
-    fn seal(bidder: Address, bid: U256, salt: B256) -> B256 {
-        keccak256(abi_encode(bidder, bid, salt))
-    }
-
-    #[cl]
-    impl SealedAuction {
-        fn offer(&mut self) -> Option<(U256, B256)> {
-            self.secret = (maybe_ask("Bid?")?, salt());
-            Some((DEPOSIT, seal(me(), self.secret.0, self.secret.1)))
         }
     }
 }

@@ -2,8 +2,6 @@
 
 #[prisma::dapp]
 pub mod subscriptions {
-    use prisma::prelude::*;
-
     const MONTH: u64 = 30 * 24 * 3600;
 
     pub struct Subscriptions {

@@ -1,5 +1,5 @@
 // One player of Chinese checkers: `first SECOND THIRD` deploys, and `second` and `third` attach.
-import { ask, cast, join, me, pause, send } from "#party";
+import { ask, cast, join, me, pause, send, show } from "#party";
 
 const SIDE = 17;
 
@@ -16,4 +16,4 @@ while (true) {
   }
   await pause();
 }
-console.log(`Winner: ${await game.winner()}`);
+await show(game);

@@ -1,8 +1,7 @@
 // One player of hangman: `host GUESSER` deploys, and the `guesser` attaches.
-import { ask, cast, ethers, join, pause, provider, salt, saved, send } from "#party";
+import { ask, cast, ethers, join, pause, provider, salt, saved, send, show } from "#party";
 
 const [COMMITTING, GUESSING, ANSWERING, OPENING] = [0, 1, 2, 3];
-const OUTCOMES = ["Open", "GuesserWins", "HostWins"];
 
 const { role, args } = cast("host", "guesser");
 const game = await join("Hangman", (factory) => factory.deploy(...args));
@@ -15,7 +14,7 @@ while ((await game.outcome()) === 0n) {
   else if (phase === GUESSING) await guess();
   await pause();
 }
-console.log(OUTCOMES[await game.outcome()]);
+await show(game, { outcome: ["Open", "GuesserWins", "HostWins"] });
 secret.forget();
 
 /**

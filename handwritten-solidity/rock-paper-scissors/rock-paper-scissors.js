@@ -1,8 +1,7 @@
 // One player of rock-paper-scissors: the `host` deploys, and a `challenger` attaches.
-import { ask, cast, ethers, join, me, now, pause, salt, saved, send } from "#party";
+import { ask, cast, ethers, join, me, now, pause, salt, saved, send, show } from "#party";
 
 const HANDS = ["rock", "paper", "scissors"];
-const OUTCOMES = ["Open", "Draw", "ChallengerWins", "HostWins"];
 
 const { role } = cast("host", "challenger");
 const game = await join("RockPaperScissors", (factory) => factory.deploy());
@@ -27,5 +26,5 @@ while ((await game.outcome()) === 0n) {
   }
   await pause();
 }
-console.log(OUTCOMES[await game.outcome()]);
+await show(game, { outcome: ["Open", "Draw", "ChallengerWins", "HostWins"] });
 secret.forget();

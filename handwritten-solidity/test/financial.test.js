@@ -7,10 +7,9 @@ import { alice, bob, carol, dave, scenario } from "./support/stage.js";
 describe("financial clients", { concurrency: 4 }, () => {
   scenario("token", "holders transfer, approve and collect", async (stage) => {
     const menu = /or quit\?/;
-    const order = async (holder, action, whom, amount) => {
+    const order = async (holder, action, ...args) => {
       await holder.answer(menu, action);
-      await holder.answer(/Whom\?/, whom.address);
-      await holder.answer(/How much\?/, amount);
+      for (const arg of args) await holder.answer(/\)\?/, arg.address ?? arg);
     };
     const issuer = await stage.deploy(alice);
     const holder = stage.start(bob);
@@ -19,10 +18,11 @@ describe("financial clients", { concurrency: 4 }, () => {
     await order(issuer, "transfer", carol, 300);
     await order(issuer, "approve", bob, 50);
     await issuer.answer(menu, "sell", "quit");
-    await order(holder, "collect", alice, 51);
+    await order(holder, "transferFrom", alice, bob, 51);
     await holder.expect(/reverted: "allowance"/);
-    await order(holder, "collect", alice, 20);
-    await holder.expect(/You hold 20\n/);
+    await order(holder, "transferFrom", alice, bob, 20);
+    await order(holder, "balanceOf", bob);
+    await holder.expect(/20n\n/);
     await holder.answer(menu, "quit");
     await finish([issuer, holder]);
 
@@ -33,8 +33,8 @@ describe("financial clients", { concurrency: 4 }, () => {
   });
 
   for (const [pledge, ending, total] of [
-    [60, /Funded/, 100n],
-    [59, /Refunded/, 0n],
+    [60, /total: 100\n/, 100n],
+    [59, /goal: 100\n/, 0n],
   ]) {
     scenario("crowdfunding", `40 and ${pledge} are pledged towards 100`, async (stage) => {
       const parties = [await stage.deploy(alice), stage.start(bob), stage.start(carol)];

@@ -20,7 +20,7 @@ describe("game clients", { concurrency: 4 }, () => {
     for (const [i, line] of moves.entries()) await move(players[i % 3], line.split(" "));
 
     const winner = ((moves.length - 1) % 3) + 1;
-    await finish(players, new RegExp(`Winner: ${winner}`));
+    await finish(players, new RegExp(`winner: ${winner}`));
     assert.equal(await stage.contract("ChineseCheckers").winner(), BigInt(winner));
   });
 
@@ -67,7 +67,7 @@ describe("game clients", { concurrency: 4 }, () => {
         const first = await stage.deploy(alice, "first", bob.address);
         const second = stage.start(bob, "second");
         await Promise.all([first.answer(/Cell\?/, ...firsts), second.answer(/Cell\?/, ...seconds)]);
-        await finish([first, second], new RegExp(`Winner: ${winner}`));
+        await finish([first, second], new RegExp(`winner: ${winner}`));
         assert.equal((await stage.contract(name).board()).join(""), board);
       });
     }

@@ -1,5 +1,5 @@
 // One player of TicTacToe: `first OPPONENT` deploys, and `second` attaches.
-import { ask, cast, join, me, pause, send } from "#party";
+import { ask, cast, join, me, pause, send, show } from "#party";
 
 const { seat, args } = cast("first", "second");
 const game = await join("TicTacToe", (factory) => factory.deploy([me, ...args]));
@@ -14,4 +14,4 @@ while (true) {
   }
   await pause();
 }
-console.log(`Winner: ${await game.winner()}`);
+await show(game);

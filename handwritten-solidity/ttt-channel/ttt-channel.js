@@ -1,6 +1,6 @@
 // One player of TicTacToe in a state channel: `first OPPONENT` deploys and listens, and
 // `second OPPONENT PORT` attaches and connects.
-import { ask, cast, ethers, join, me, meet, now, pause, provider, saved, send } from "#party";
+import { ask, cast, ethers, join, me, meet, pause, provider, saved, send, sendAt } from "#party";
 
 /** @typedef {{ board: number[], moves: number, winner: number }} Game */
 /** @typedef {{ game: Game, signatures: string[] }} Signed */
@@ -63,9 +63,7 @@ async function settle({ game, signatures }) {
   if (game.moves > (await channel.game()).moves) {
     await send(channel.post(game, signatures.map(ethers.Signature.from)));
   }
-  const deadline = await channel.deadline();
-  while ((await now()) <= deadline) await pause();
-  await send(channel.resume());
+  await sendAt((await channel.deadline()) + 1n, () => channel.resume());
 }
 
 /** @returns {Promise<void>} */

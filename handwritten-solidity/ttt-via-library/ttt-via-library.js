@@ -1,11 +1,10 @@
 // One player of TicTacToe: `first OPPONENT` deploys the rules and the game, and `second` attaches.
-import { ask, cast, factory, join, me, pause, send } from "#party";
+import { ask, cast, deployed, factory, join, me, pause, send, show } from "#party";
 
 const { seat, args } = cast("first", "second");
-const game = await join("TicTacToeViaLibrary", async (games) => {
-  const rules = await factory("Rules").deploy();
-  return games.deploy([me, ...args], await rules.waitForDeployment());
-});
+/** @type {(games: import("ethers").ContractFactory) => Promise<import("ethers").Contract>} */
+const deploy = (games) => games.deploy([me, ...args], deployed(factory("Rules").deploy()));
+const game = await join("TicTacToeViaLibrary", deploy);
 while (true) {
   // The board comes first: an older winner could make a finished game look like our turn.
   const board = await game.board();
@@ -17,4 +16,4 @@ while (true) {
   }
   await pause();
 }
-console.log(`Winner: ${await game.winner()}`);
+await show(game);

@@ -144,7 +144,7 @@ fn the_channel_runs_over_tcp() {
     network.anvil.call("evm_increaseTime", "4000");
     network.anvil.call("evm_mine", "");
     for output in [alice.finish(0), bob.finish(0)] {
-        assert!(output.contains("Winner: 1"), "{output}");
+        assert!(output.contains("winner: 1"), "{output}");
     }
     // No move went on chain. Both may have raced for the dispute, the post and the resumption.
     assert!(sent()[0] <= 4 && sent()[1] <= 3, "{:?}", sent());

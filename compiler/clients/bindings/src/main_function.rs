@@ -3,11 +3,11 @@
 use super::names::runtime;
 use prisma_frontend::syntax::{name_of, words};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Lit, Token, parse_quote_spanned};
+use syn::{Expr, Ident, Lit, Token, parse_quote, parse_quote_spanned};
 
 const FORM: &str = "write `prisma::main!([alice, bob], game::Game(argument, ..));`";
 
@@ -49,11 +49,10 @@ fn body(input: ParseStream) -> syn::Result<TokenStream> {
             _ => quote!(let #party = ::prisma::prelude::address_of(#name);),
         },
     );
-    arguments.iter_mut().for_each(convert_literals);
-    let deploy = quote_spanned!(dapp.span()=> #dapp::deploy(__party, #arguments));
-    let party = quote_spanned!(dapp.span()=> __party);
+    arguments.iter_mut().for_each(convert);
+    let deploy = quote!(#dapp::deploy(__party, #arguments));
     Ok(quote! {
-        #rt::play_and_show(&[#(#names),*], |#party| {
+        #rt::play_and_show(&[#(#names),*], |__party| {
             #[allow(unused_imports)]
             use ::prisma::prelude::*;
             #(#[allow(unused_variables)] #addresses)*
@@ -62,27 +61,31 @@ fn body(input: ParseStream) -> syn::Result<TokenStream> {
     })
 }
 
-/// Gives literals the types that they would have in contract code, such as `U256` and `String`.
-fn convert_literals(argument: &mut Expr) {
+/// Reads an argument as contract code would: a literal takes its parameter's type, and another
+/// dApp's `deploy` gives an address.
+fn convert(argument: &mut Expr) {
     let (rt, at) = (runtime(), argument.span());
     match argument {
         _ if is_number(argument) => *argument = parse_quote_spanned!(at=> #rt::number(#argument)),
         Expr::Lit(text) if matches!(text.lit, Lit::Str(_) | Lit::ByteStr(_)) => {
             *argument = parse_quote_spanned!(at=> ::core::convert::Into::into(#text));
         }
-        Expr::Array(array) => array.elems.iter_mut().for_each(convert_literals),
-        Expr::Tuple(tuple) => tuple.elems.iter_mut().for_each(convert_literals),
-        Expr::Repeat(repeat) => convert_literals(&mut repeat.expr),
-        Expr::Struct(literal) => {
-            (literal.fields.iter_mut()).for_each(|it| convert_literals(&mut it.expr))
+        Expr::Array(array) => array.elems.iter_mut().for_each(convert),
+        Expr::Tuple(tuple) => tuple.elems.iter_mut().for_each(convert),
+        Expr::Repeat(repeat) => convert(&mut repeat.expr),
+        Expr::Struct(literal) => (literal.fields.iter_mut()).for_each(|it| convert(&mut it.expr)),
+        Expr::Call(call) if called(call).is_some_and(|it| it == "deploy") => {
+            call.args.iter_mut().for_each(convert);
+            let (deploy, arguments) = (&call.func, &call.args);
+            *argument = parse_quote!(#rt::address_of_dapp(&#deploy(__party, #arguments)?));
         }
-        Expr::Call(call) if builds_value(&call.func) => {
-            call.args.iter_mut().for_each(convert_literals)
+        Expr::Call(call) if called(call).is_some_and(|it| builds_value(&it)) => {
+            call.args.iter_mut().for_each(convert)
         }
         Expr::Macro(call) if call.mac.path.is_ident("vec") => {
             let elements = &call.mac.tokens;
             if let Ok(mut array) = syn::parse2(quote!([#elements])) {
-                convert_literals(&mut array);
+                convert(&mut array);
                 *argument = parse_quote_spanned!(at=> ::std::vec!#array);
             }
         }
@@ -102,11 +105,15 @@ fn is_number(written: &Expr) -> bool {
     }
 }
 
-/// Whether it is `seal`, a variant or a tuple struct.
-fn builds_value(function: &Expr) -> bool {
-    let Expr::Path(function) = function else {
-        return false;
+/// The last segment of the function's path.
+fn called(call: &syn::ExprCall) -> Option<String> {
+    let Expr::Path(function) = &*call.func else {
+        return None;
     };
-    let name = function.path.segments.last().map(|it| name_of(&it.ident));
-    name.is_some_and(|name| name == "seal" || name.starts_with(char::is_uppercase))
+    Some(name_of(&function.path.segments.last()?.ident))
+}
+
+/// Whether it is `seal`, a variant or a tuple struct.
+fn builds_value(function: &str) -> bool {
+    function == "seal" || function.starts_with(char::is_uppercase)
 }

@@ -60,7 +60,7 @@ pub mod __private {
         transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
-    pub use crate::play::brief::{address_of_host, number, play_and_show};
+    pub use crate::play::brief::{address_of_dapp, address_of_host, number, play_and_show};
     pub use crate::value::abi::{
         Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,
     };
@@ -85,6 +85,10 @@ struct LanguageReference;
 #[cfg(doctest)]
 #[doc = include_str!("../../../../docs/everyday-rust.md")]
 struct EverydayRust;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/protocols.md")]
+struct Protocols;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../../docs/contracts.md")]

@@ -111,7 +111,7 @@ fn the_tutorial_gets_its_verdicts() {
     let spec = spec.replace("fn ", "\n/// Holds\nfn ");
     check(&format!(
         "//! Fails: no-hostage\n{}",
-        program.replacen("    #[co]\n", &format!("{spec}#[co]\n"), 1)
+        program.replacen("    const DAY", &format!("{spec}const DAY"), 1)
     ));
 }
 

@@ -33,6 +33,11 @@ pub fn address_of_host(name: &str) -> Address {
     party.known_address(name).unwrap_or(party.address())
 }
 
+/// A dApp may have a member of its own that is called `address`.
+pub fn address_of_dapp(dapp: &impl Dapp) -> Address {
+    dapp.connection().address()
+}
+
 /// An integer literal, in the type of its parameter.
 pub fn number<T: Integer>(literal: i128) -> T {
     let number = T::exactly(literal.to_word()).filter(|_| T::SIGNED || literal >= 0);

@@ -3,8 +3,6 @@ use prisma::{Chain, Error, Party, Revert};
 
 #[prisma::dapp]
 mod counter {
-    use prisma::prelude::*;
-
     pub struct Counter {
         #[cross]
         count: u8,

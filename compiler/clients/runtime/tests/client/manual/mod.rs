@@ -45,8 +45,8 @@ fn the_tutorial_ends_in_a_draw_on_a_node() -> Result {
     let mut second = TicTacToe::attach(&bob, first.address())?;
     let chain = prisma::Chain::connect(&network.anvil.url())?;
     let before = chain.balance(alice.address())?;
-    let second = std::thread::spawn(move || second.client());
-    first.client()?;
+    let second = std::thread::spawn(move || second.run());
+    first.run()?;
     second.join().unwrap()?;
     assert_eq!(
         (first.winner, first.board),

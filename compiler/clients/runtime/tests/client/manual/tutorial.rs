@@ -1,9 +1,5 @@
-use prisma::prelude::*;
-
 #[prisma::dapp]
 pub mod tictactoe {
-    use prisma::prelude::*;
-
     pub struct TicTacToe {
         #[cross]
         players: [Address; 2],
@@ -11,6 +7,8 @@ pub mod tictactoe {
         board: [[u8; 3]; 3],
         #[cross]
         winner: u8,
+        #[co]
+        first_stake: U256,
         #[cl]
         has_staked: bool,
     }
@@ -21,35 +19,28 @@ pub mod tictactoe {
     impl TicTacToe {
         fn init(&mut self, players: [Address; 2], goal: U256) {
             self.players = players;
-            let mut deadline = now() + DAY;
-            let mut first_stake: U256 = 0;
+            let deadline = now() + DAY;
             while balance() < goal {
-                select! {
-                    _ = await_paid("fund", |a| players.contains(&a), || self.stake()) => {
-                        if sender() == players[0] {
-                            first_stake += value();
-                        }
-                    }
-                    _ = await_cl("late", |_| now() > deadline, || ()) => {
-                        players[0].transfer(first_stake);
-                        players[1].transfer(balance());
-                        return;
-                    }
+                let funded = await_paid("fund", players, || self.stake()).until(deadline, "late");
+                if funded.is_none() {
+                    players[0].transfer(self.first_stake);
+                    players[1].transfer(balance());
+                    return;
+                }
+                if sender() == players[0] {
+                    self.first_stake += value();
                 }
             }
             let mut moves: u8 = 0;
             while moves < 9 && self.winner == 0 {
                 let turn = moves % 2;
-                deadline = now() + DAY;
-                select! {
-                    (x, y) = await_cl("move", |a| a == players[turn], || self.choose()) => {
-                        self.place(x, y, turn + 1);
-                    }
-                    _ = await_cl("late", |_| now() > deadline, || ()) => self.winner = 2 - turn,
+                match await_cl("move", players[turn], || self.choose()).within(DAY, "late") {
+                    Some((x, y)) => self.place(x, y, turn + 1),
+                    None => self.winner = 2 - turn,
                 }
                 moves += 1;
             }
-            await_cl("payout", |_| true, || ());
+            await_cl("payout", Anyone, || ());
             if self.winner == 0 {
                 self.players[0].transfer(balance() / 2);
                 self.players[1].transfer(balance());
@@ -95,32 +86,22 @@ pub mod tictactoe {
             }
             ask("Row and column?")
         }
-
-        pub fn client(&mut self) -> Result {
-            self.run()?;
-            let mark = if me() == self.players[0] { 1 } else { 2 };
-            match has_line(&self.board, mark) {
-                true => println!("You won."),
-                false if self.winner == 0 => println!("A draw."),
-                false => println!("You lost."),
-            }
-            Ok(())
-        }
     }
 }
 
-fn main() -> Exit {
-    use tictactoe::TicTacToe;
-    let deploy = |host: &_| TicTacToe::deploy(host, [me(), address_of("bob")], ask("Goal?"));
-    play_with(&["alice", "bob"], deploy, TicTacToe::client)
-}
+prisma::main!(
+    [alice, bob],
+    tictactoe::TicTacToe([alice, bob], ask("Goal?"))
+);
 
 #[test]
-fn the_winner_takes_the_stakes() -> Result {
+fn the_winner_takes_the_stakes() -> prisma::Result {
     let alice = "200; 100; 0 0; 1 1; 2 2";
     let bob = "100; 0 0; 0 1; 0 2"; // His first move is refused.
-    let end = rehearse(main, &[("alice", alice), ("bob", bob)])?;
+    let end = prisma::rehearse(main, &[("alice", alice), ("bob", bob)])?;
     assert_eq!(end.gained("alice").as_i64(), 100);
     assert_eq!(end.gained("bob").as_i64(), -100);
+    let game = tictactoe::TicTacToe::attach(&end.party("bob"), end.contract())?;
+    assert!(tictactoe::has_line(&game.board, 1));
     Ok(())
 }
