@@ -97,6 +97,14 @@ fn a_check_goes_if_and_only_if_it_cannot_fail() {
 }
 
 #[test]
+fn a_long_row_of_loops_does_not_exhaust_the_analysis() {
+    let scan = "let mut a = 0; while a < w.len() { b ^= w[a] as U256; a += 1; }";
+    let contract = with_bodies(std::iter::once(scan.repeat(50)));
+    let listing = contract.machine().program.to_string();
+    assert_eq!(listing.matches("+%= 1").count(), 50);
+}
+
+#[test]
 fn a_step_that_runs_inside_a_plain_function_undoes_what_that_has_checked() {
     let contract = contract(
         "#[cross] level: u8, #[cross] seen: u8",

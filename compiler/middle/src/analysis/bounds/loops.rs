@@ -20,8 +20,6 @@ pub enum Trend {
     Stays,
     /// It adds at least the first and at most the second.
     Moves([Option<i64>; 2]),
-    /// The search has run long, so the variable is taken to hold anything.
-    Unknown,
 }
 
 const FREE: Trend = Trend::Moves([None, None]);
@@ -112,17 +110,16 @@ impl<'a> Walker<'a> {
         let locals = &self.plan.program.function(self.frame.function).locals;
         let mut claims = Vec::new();
         for (cell, first) in self.forget(self.plan.footprints.of(stmt, locals).writes) {
-            let is_late = self.cells.round > GUESSING_ROUNDS;
-            let guess = if is_late {
-                Trend::Unknown
-            } else {
-                Trend::Stays
-            };
-            let symbol = match *self.cells.trends.entry((id, cell)).or_insert(guess) {
+            // Each loop can hold up the next for some rounds, so in the end nothing is claimed.
+            if self.cells.round > GUESSING_ROUNDS {
+                let any = self.table.fresh(Values::any(&self.cells.all[cell].ty));
+                self.state.variables.set(cell, any);
+                continue;
+            }
+            let symbol = match *self.cells.trends.entry((id, cell)).or_insert(Trend::Stays) {
                 Trend::Stays => first,
                 FREE => continue,
                 Trend::Moves(steps) => self.moved(cell, first, steps, rounds),
-                Trend::Unknown => self.table.fresh(Values::any(&self.cells.all[cell].ty)),
             };
             self.state.variables.set(cell, symbol);
             claims.push((cell, symbol));
@@ -188,9 +185,8 @@ impl<'a> Walker<'a> {
         let cell = &self.cells.all[id];
         let is_number = !cell.is_many && cell.ty.as_int().is_some();
         let (steps, new) = match (claimed, self.state.variables.get(&id)) {
-            (Trend::Unknown, _) => return claimed,
             (Trend::Stays, Some(&new)) if new == old => return claimed,
-            (Trend::Stays, Some(&new)) if is_number && self.cells.round <= GUESSING_ROUNDS => {
+            (Trend::Stays, Some(&new)) if is_number => {
                 let step = self.table.form(new).minus(&self.table.form(old));
                 ([step.and_then(|it| it.as_number()).or(Some(0)); 2], new)
             }
