@@ -109,6 +109,15 @@ pub mod results {
         }
     }
 
+    impl<T, E, I: Iterator<Item = Result<T, E>>> I {
+        /// `collect` into a `Result`.
+        fn try_collect(self) -> Result<Vec<T>, E> {
+            let mut all = Vec::new();
+            for item in self { all.push(item?); }
+            Ok(all)
+        }
+    }
+
     impl<T, E> Result<Result<T, E>, E> {
         fn flatten(self) -> Result<T, E> { self? }
     }

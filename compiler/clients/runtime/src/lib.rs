@@ -91,6 +91,10 @@ struct EverydayRust;
 struct Protocols;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../../../docs/generics.md")]
+struct Generics;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../../../docs/contracts.md")]
 struct Components;
 

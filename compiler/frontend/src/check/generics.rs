@@ -57,7 +57,7 @@ pub enum Bounded<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Giving {
     Value,
-    /// It has a `&mut` in it.
+    /// It has a `&mut` or a `&Map` in it.
     Reference,
     Iterator,
 }
@@ -328,7 +328,11 @@ pub fn giving(signature: &syn::Signature) -> Giving {
     struct Search(Giving);
     impl Visit<'_> for Search {
         fn visit_type_reference(&mut self, written: &syn::TypeReference) {
-            if written.mutability.is_some() {
+            // A `Map` has no copy that could stand for a `&` reference.
+            let is_map = plain_path(&written.elem)
+                .and_then(|it| it.segments.last())
+                .is_some_and(|it| it.ident == "Map");
+            if written.mutability.is_some() || is_map {
                 self.0 = Giving::Reference;
             }
             visit::visit_type_reference(self, written);

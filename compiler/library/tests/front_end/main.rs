@@ -1,6 +1,7 @@
 //! The front end, through the compiler's public interface.
 
 mod accepted;
+mod carried;
 mod components;
 mod encodings;
 mod fuzz;

@@ -18,6 +18,9 @@ impl Hint {
         match expected {
             Ty::Known(Type::Bytes) => Hint::Bytes,
             Ty::Known(ty) if ty.as_result().is_some() => Hint::Result,
+            Ty::Applied(head, _) if *head == super::applied::Head::built_in("Result") => {
+                Hint::Result
+            }
             _ => Hint::None,
         }
     }

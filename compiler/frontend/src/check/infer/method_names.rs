@@ -21,6 +21,9 @@ pub const STRING: &[&str] = &[
 
 pub const ADDRESS: &[&str] = &["transfer", "call", "static_call", "is_zero"];
 
+/// Those of `Bytes` that `FixedBytes` has too.
+pub const AS_BYTES: &[&str] = &["len", "iter", "get", "first", "last", "contains"];
+
 pub const NARROWING: &[&str] = &["try_into", "to"];
 
 pub const INTEGER: &[&str] = &[

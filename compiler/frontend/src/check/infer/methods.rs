@@ -5,9 +5,10 @@ use super::generic_calls::Given;
 use super::hint::Hint;
 use super::method::Method;
 use super::method_names::{
-    ADDRESS, ARRAY, GROWABLE, INTEGER, MAP, NARROWING, OPTION, ORDER, ORDERING, SEQUENCE, STRING,
+    ADDRESS, ARRAY, AS_BYTES, GROWABLE, INTEGER, MAP, NARROWING, OPTION, ORDER, ORDERING, SEQUENCE,
+    STRING,
 };
-use super::results::wants_result;
+use super::results::{collects_result, wants_result};
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
@@ -91,6 +92,13 @@ impl Infer<'_, '_> {
             self.checker
                 .require_chained_method(self.scope, &call.method)?;
         }
+        if is_iterator
+            && name == "collect"
+            && self.inference.as_result(&ty).is_some()
+            && collects_result(call, hint)
+        {
+            return self.collect_results(call, receiver);
+        }
         if is_iterator {
             let found = self.iterator_method(at, call, &name, self.ty(&receiver), hint)?;
             return Some(found.on(receiver, &name, call));
@@ -141,8 +149,23 @@ impl Infer<'_, '_> {
         &mut self,
         at: Span,
         call: &syn::ExprMethodCall,
-        receiver: Node,
+        mut receiver: Node,
     ) -> Inferred {
+        if matches!(self.open(&receiver), Ty::Known(Type::FixedBytes(_)))
+            && AS_BYTES.iter().any(|it| call.method == it)
+        {
+            let all = |word| {
+                Kind::Slice(
+                    word,
+                    crate::check::thir::Range {
+                        start: None,
+                        end: None,
+                        is_closed: false,
+                    },
+                )
+            };
+            receiver = self.coerced(receiver, all, Ty::Known(Type::Bytes));
+        }
         let (name, ty, open) = (
             &*name_of(&call.method),
             self.ty(&receiver),

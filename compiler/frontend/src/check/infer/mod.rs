@@ -45,6 +45,7 @@ mod selection;
 mod statements;
 mod substitution;
 mod ty;
+mod type_functions;
 mod typing;
 
 use super::Checker;

@@ -100,6 +100,32 @@ impl Infer<'_, '_> {
         ))
     }
 
+    /// `collect` into a `Result`, which stops at the first error.
+    pub(super) fn collect_results(&mut self, call: &syn::ExprMethodCall, items: Node) -> Inferred {
+        let [] = self.exactly(&call.method, &call.args, "")?;
+        let at = call.method.span();
+        let Some(member) =
+            self.find_iterator_member(&self.ty(&items), &syn::Ident::new("try_collect", at))
+        else {
+            return self.fail(
+                &at,
+                "this cannot be collected",
+                "state the type, as in `Result<Vec<_>, _>`",
+            );
+        };
+        let (kind, ty) = self.generic_call(
+            at,
+            member,
+            None,
+            vec![super::generic_calls::Given::Inferred(items)],
+        )?;
+        if let Some(list) = &call.turbofish {
+            let stated = self.type_argument(list)?;
+            self.unify(list, &stated, &ty);
+        }
+        Some((kind, ty))
+    }
+
     pub(super) fn decide_narrowed(&mut self, ty: &Ty, is_result: bool) {
         if let Some(number) = self.narrowed_number(ty) {
             self.inference.unify(ty, &narrowed(number, is_result));
@@ -118,5 +144,18 @@ pub fn wants_result(call: &syn::ExprMethodCall, hint: Hint) -> bool {
         "ok" | "is_ok" | "is_err" => !super::methods::is_conversion(&call.receiver),
         "ok_or" | "ok_or_else" => false,
         name => !OPTION.contains(&name),
+    }
+}
+
+/// Whether a `collect` is to give a `Result`.
+pub fn collects_result(call: &syn::ExprMethodCall, hint: Hint) -> bool {
+    match call.turbofish.as_ref().and_then(|it| it.args.first()) {
+        Some(syn::GenericArgument::Type(syn::Type::Path(ty))) => ty
+            .path
+            .segments
+            .last()
+            .is_some_and(|it| it.ident == "Result"),
+        Some(_) => false,
+        None => hint == Hint::Result,
     }
 }

@@ -22,7 +22,14 @@ impl Infer<'_, '_> {
         if let Ty::Known(_) = ty {
             return self.expect_value(written, ty);
         }
-        let value = self.hinted(bare(written), hint);
+        let value = self.hinted(
+            bare(written),
+            if hint == Hint::None {
+                Hint::of(ty)
+            } else {
+                hint
+            },
+        );
         self.unify(written, ty, &self.ty(&value));
         value
     }

@@ -126,7 +126,7 @@ impl Lower<'_, '_> {
                 .variable("result", Expr::zero(ty.clone()), &mut exits.declarations)
         };
         match subject.home {
-            Home::Place(mut spot) if spot.mode.depth() > 0 => {
+            Home::Place(mut spot) if spot.mode.depth() > 0 || ty.contains_map() => {
                 for access in &mut spot.place.path {
                     if let Access::Index(index) = access {
                         *index = index.clone().cast(Type::U256);
@@ -146,7 +146,7 @@ impl Lower<'_, '_> {
                     .for_each(|(it, local)| *it = local.clone());
                 if shaped != kept.place {
                     let message =
-                        "this `&mut` differs from the function's first in more than an index";
+                        "this reference differs from the function's first in more than an index";
                     return self.fail(
                         &at.span,
                         message,

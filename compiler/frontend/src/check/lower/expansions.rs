@@ -151,7 +151,7 @@ impl Lower<'_, '_> {
         {
             match value.kind {
                 // Client code may read a parameter of the program's own, so that needs its local.
-                ExprKind::Word(_) if callee.is_library => {
+                _ if callee.is_library && self.locals.is_settled(&value) => {
                     self.locals.bind_value(binder.variable, value);
                     return Some(());
                 }

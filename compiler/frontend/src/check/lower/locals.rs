@@ -288,6 +288,18 @@ impl Locals {
         Place::new(place.root, path.collect())
     }
 
+    /// Whether a value is a literal or a variable without `mut`, and so needs no local of its own.
+    pub fn is_settled(&self, value: &Expr) -> bool {
+        match &value.kind {
+            ExprKind::Read(Place {
+                root: Root::Local(local),
+                path,
+                ..
+            }) => path.is_empty() && self.list[local.0].1 == Role::Immutable && value.ty.is_word(),
+            other => matches!(other, ExprKind::Word(_)),
+        }
+    }
+
     fn never_changes(&self, place: &Place) -> bool {
         let root_is_fixed = match place.root {
             Root::Local(local) => self.list[local.0].1 != Role::Mutable,

@@ -78,6 +78,8 @@ const SLICES: &[&str] = &[
     "{ v.rotate_right(n); 0 }",
     "{ v.append(&mut w); w.len() }",
     "v.split_off(n).len()",
+    "v.iter().map(|it| it.checked_sub(1).ok_or(n)).collect::<Result<Vec<_>, _>>().map_or(99, |it| it.len())",
+    "{ let all: Result<Vec<u32>, u8> = v.iter().map(|it| Ok(it * 2)).collect(); all.unwrap().len() }",
     "{ v = [&[7u32, 8][..], &w[..], [9].as_slice()].concat(); 0 }",
     "{ v = v.iter().map(|it| it + 1).chain(w.iter().copied()).chain(7..9).rev().collect(); 0 }",
     "{ let mut pairs = [(1u32, 2u32)]; if let Some(it) = pairs.get_mut(n).map(|it| &mut it.1) { *it += 1; } pairs[0].1 }",
