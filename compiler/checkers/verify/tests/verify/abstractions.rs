@@ -26,7 +26,11 @@ const ITEMS: &str = "
     #[co] fn sum(items: impl Iterator<Item = U256>) -> U256 { items.sum() }
     #[co] fn half(n: U256) -> Result<U256, u8> { if n > 99 { Err(1) } else { Ok(n / 2) } }
     #[co] fn quarter(n: U256) -> Result<U256, u8> { half(half(n)?) }
-    #[co] fn half_or_not(n: U256) -> (U256, u8) { if n > 99 { (0, 1) } else { (n / 2, 0) } }
+    #[co] enum Half { Fine(U256), Failed(u8) }
+    #[co] fn own_half(n: U256) -> Half { if n > 99 { Half::Failed(1) } else { Half::Fine(n / 2) } }
+    #[co] fn own_quarter(n: U256) -> Half {
+        own_half(match own_half(n) { Half::Fine(n) => n, Half::Failed(code) => return Half::Failed(code) })
+    }
     #[co] impl Test {
         fn second(&mut self, at: usize) -> &mut U256 { &mut self.pairs[at].1 }
     }
@@ -52,7 +56,7 @@ const PAIRS: [(&str, &str); 12] = [
     ("*self.second(3) += 1; *self.second(3)", "let second = &mut self.pairs[3].1; *second += 1; self.pairs[3].1"),
     (
         "quarter(self.items[0]).unwrap_or(7)",
-        "let (n, error) = half_or_not(self.items[0]); let (n, error) = if error == 0 { half_or_not(n) } else { (0, error) }; if error == 0 { n } else { 7 }",
+        "match own_quarter(self.items[0]) { Half::Fine(n) => n, Half::Failed(_) => 7 }",
     ),
     (
         "self.items.partition_point(|_| balance() == 0) as U256",

@@ -23,7 +23,7 @@ pub enum Owner {
     Trait(Bound),
 }
 
-impl<'a> Infer<'_, 'a> {
+impl Infer<'_, '_> {
     /// The inner `None` leaves it to the built-in members, or to the type's plain `impl` blocks.
     pub(super) fn find_member(
         &mut self,
