@@ -3,7 +3,7 @@
 use super::Generator;
 use super::names::runtime;
 use super::portable::has_standard_traits;
-use prisma_ir::{Function, Mutability, Origin};
+use prisma_ir::{FunctionId, Mutability, Origin};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -16,8 +16,7 @@ impl Generator<'_> {
             .map(|it| (it.function, it.mutability));
         let entries = entries.chain(program.receive.map(|it| (it, Mutability::Payable)));
         let (names, commands): (Vec<&String>, Vec<TokenStream>) = entries
-            .map(|(function, mutability)| (program.function(function), mutability))
-            .map(|(function, mutability)| (&function.name, self.command(function, mutability)))
+            .map(|(id, mutability)| (&program.function(id).name, self.command(id, mutability)))
             .unzip();
         let indices = 0..names.len();
         let fields = program.entries.iter().enumerate().filter(|(_, entry)| {
@@ -41,7 +40,8 @@ impl Generator<'_> {
         }
     }
 
-    fn command(&self, function: &Function, mutability: Mutability) -> TokenStream {
+    fn command(&self, id: FunctionId, mutability: Mutability) -> TokenStream {
+        let function = self.program.function(id);
         let (rt, name) = (runtime(), self.method_name(function));
         let prompts =
             function.locals[..function.parameters]
@@ -55,6 +55,12 @@ impl Generator<'_> {
                 .then(|| "payment (in wei, or as `1.5 ether`)?".into()),
         );
         let shown = match &function.returns {
+            _ if self.program.instances.started_by(id).is_some() => {
+                quote!(::std::format!(
+                    "instance {}",
+                    ::prisma::Instance::id(&__result)
+                ))
+            }
             returns if returns.is_unit() => quote!(::std::string::String::from("done")),
             returns if has_standard_traits(returns) => quote!(::std::format!("{:?}", __result)),
             _ => quote!(::std::format!("{}", #rt::encode(#rt::spread(&__result)))),

@@ -32,8 +32,9 @@ impl Generator<'_> {
         let creation = Literal::byte_string(&own.creation);
         let whole = own.fields.iter().filter(|field| field.inputs.is_empty());
         let field_probes = whole.map(|field| selector(&field.selector));
-        let transitions = self.machine.phases.iter().flat_map(|it| &it.transitions);
+        let transitions = self.machine.all_phases().flat_map(|it| &it.transitions);
         let steps = transitions.map(|transition| transition.step.0);
+        let has_instances = !own.instances.is_empty();
         let reads_accounts = self.who_reads_accounts();
         let errors = super::errors::errors();
         let tested_pin = self.tested_pin(fork);
@@ -48,6 +49,7 @@ impl Generator<'_> {
                 pins: &[#(#texts),*],
                 tested_pin: #tested_pin,
                 steps: &[#(#steps),*],
+                has_instances: #has_instances,
                 reads_accounts: #reads_accounts,
                 errors: #errors,
             }

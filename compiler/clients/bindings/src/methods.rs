@@ -65,6 +65,7 @@ impl Generator<'_> {
             .fallback
             .as_ref()
             .map(|entry| self.fallback_method(entry));
+        let instances = self.instance_methods();
         quote! {
             /// Deploys the contract as this party, with the arguments of `init`.
             pub fn #deploy(__party: &::prisma::Party, #(#parameters),*) -> ::prisma::Result<Self> {
@@ -110,10 +111,31 @@ impl Generator<'_> {
                 self.__prisma.deployment()
             }
 
+            #instances
             #(#entries)*
             #receive
             #fallback
         }
+    }
+
+    fn instance_methods(&self) -> Option<TokenStream> {
+        let (rt, [instance, instances]) = (
+            runtime(),
+            ["instance", "instances"].map(|it| self.free_name(it)),
+        );
+        (!self.machine.instances.is_empty()).then(|| {
+            quote! {
+                /// Attaches to an instance, with any client state that this party saved for it.
+                pub fn #instance(&self, id: ::core::primitive::u64) -> ::prisma::Result<::prisma::Instance<Self>> {
+                    #rt::instance(self, id)
+                }
+
+                /// The instances that are open, oldest first, with what they wait for.
+                pub fn #instances(&self) -> ::prisma::Result<::std::vec::Vec<::prisma::OpenInstance>> {
+                    #rt::instances(self)
+                }
+            }
+        })
     }
 
     fn fallback_method(&self, entry: &Entry) -> TokenStream {
@@ -134,12 +156,20 @@ impl Generator<'_> {
             self.program.function(entry.function),
             self.call(entry),
         );
-        let (name, returns) = (self.method_name(function), self.ty(&function.returns));
+        let (name, mut returns) = (self.method_name(function), self.ty(&function.returns));
         let (parameters, arguments, value) = (&call.parameters, &call.arguments, call.value());
         let selector = byte_array(abi::entry_selector(self.program, entry).as_slice());
         let signature = abi::signature(&entry.abi_name, function.parameter_types());
         let call = quote!(&#selector, ::std::vec![#(#arguments),*]);
         let (doc, receiver, body) = match entry.mutability {
+            _ if self.program.instances.started_by(entry.function).is_some() => {
+                returns = quote!(::prisma::Instance<Self>);
+                (
+                    format!("Starts an instance with `{signature}`, and gives its handle."),
+                    quote!(&mut self),
+                    quote!(#rt::start(self, #call, #value)),
+                )
+            }
             Mutability::View => (
                 format!("Reads `{signature}` in the newest block."),
                 quote!(&self),

@@ -21,6 +21,8 @@ pub enum Error {
     Rigged(Address),
     /// How the contract at this address was created cannot be checked, and why.
     Unverified(Address, String),
+    /// The contract has never had an instance with this id.
+    NoInstance(u64),
     /// Nobody on the embedded chain can ever move. Holds what is waited for.
     Stuck(Vec<String>),
     /// The console or script has no answer to this prompt.
@@ -131,6 +133,7 @@ impl fmt::Display for Error {
                 "cannot check how the contract at {address} was created: {why}. If you trust \
                  whoever deployed it, use --trust-address, or `Invitation::Trusted` in Rust"
             ),
+            Error::NoInstance(id) => write!(f, "the contract has no instance {id}"),
             Error::Stuck(awaited) => write!(
                 f,
                 "nobody can ever move: waiting for {}",

@@ -18,7 +18,7 @@ mod value;
 
 pub use chain::{Chain, Confirmations, Settings};
 pub use custom_error::CustomError;
-pub use dapp::{Dapp, Event, Invitation, Map, console};
+pub use dapp::{Dapp, Event, Instance, Invitation, Map, OpenInstance, console, run_all};
 pub use error::{Error, Result, Revert};
 pub use party::{Key, Party};
 pub use play::{Exit, Rehearsal, play, play_with, rehearse};
@@ -28,8 +28,8 @@ pub use value::{Answer, Portable, Sealed};
 /// What client code uses.
 pub mod prelude {
     pub use crate::party::acts::{
-        address_of, ask, balance, balance_of, block_number, chain_id, has_code, hear, maybe_ask,
-        me, now, salt, seal, sign, tell, this, wait,
+        address_of, ask, balance, balance_of, block_number, chain_id, has_code, hear, instance,
+        maybe_ask, me, now, salt, seal, sign, tell, this, wait,
     };
     pub use crate::unwind::attempt;
     pub use crate::value::builtins::{
@@ -38,7 +38,7 @@ pub mod prelude {
     pub use crate::value::widths::names::*;
     pub use crate::{
         Exit, Map, Result, Sealed, abi_encode, abi_encode_packed, console, play, play_with,
-        rehearse,
+        rehearse, run_all,
     };
     pub use alloy_primitives::{
         Address, B256, Bytes, FixedBytes, I256, U256, address, b256, fixed_bytes, keccak256, uint,
@@ -56,8 +56,8 @@ pub mod __private {
     };
     pub use crate::dapp::unit_tests::{test_function, test_transaction, test_view};
     pub use crate::dapp::{
-        Connection, Contract, Factory, Snapshot, attach, deploy, refresh, run, save, transact,
-        transact_raw,
+        Connection, Contract, Factory, Snapshot, attach, deploy, instance, instances, refresh, run,
+        save, start, transact, transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
     pub use crate::play::brief::{address_of_dapp, address_of_host, number, play_and_show};

@@ -31,6 +31,8 @@ pub(crate) struct Embedded {
     pub mailbox: Mailbox,
     /// By party and commitment.
     pub secrets: Mutex<BTreeMap<(Address, B256), Secret>>,
+    /// Who has started an instance or taken a step in it: the party, the contract and the id.
+    pub players: Mutex<BTreeSet<(Address, Address, u64)>>,
 }
 
 #[derive(Clone)]

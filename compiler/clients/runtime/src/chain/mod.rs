@@ -78,6 +78,11 @@ pub(crate) trait Block: Send + Sync {
     fn code(&self, account: Address) -> Result<Bytes>;
     fn storage(&self, account: Address, slot: U256) -> Result<U256>;
 
+    /// Reads slots together that are about to be wanted one by one.
+    fn foresee(&self, _account: Address, _slots: &[U256]) -> Result {
+        Ok(())
+    }
+
     /// Runs a message and forgets its effects.
     fn call(&self, message: &Message) -> Result<Bytes>;
 }

@@ -1,6 +1,8 @@
 //! A party's link to a deployed contract.
 
+use super::listing::Census;
 use super::situation::is_open;
+use super::starts::OwnStart;
 use super::store::Store;
 use super::transaction_manager::{Chance, TransactionManager};
 use super::{Contract, Event, Snapshot, Target, provenance};
@@ -36,6 +38,11 @@ struct Shared {
     store: Option<Store>,
     errors: &'static [ErrorShape],
     body: Mutex<Option<RunningBody>>,
+    /// For a handle: the link whose journal has the deployment, if that was this party's.
+    root: Option<Connection>,
+    /// For the handle of an instance that this party has started on a node.
+    start: Option<OwnStart>,
+    census: Arc<Mutex<Census>>,
 }
 
 struct RunningBody {
@@ -76,7 +83,48 @@ impl Connection {
             store,
             body: Mutex::default(),
             errors: contract.errors,
+            root: None,
+            start: None,
+            census: Arc::default(),
         })))
+    }
+
+    /// A link to one instance of the same contract. On a node it has a journal of its own.
+    pub(super) fn of_instance(
+        &self,
+        id: u64,
+        store: Option<Store>,
+        start: Option<OwnStart>,
+    ) -> Connection {
+        let shared = &self.0;
+        Connection(Arc::new(Shared {
+            party: shared.party.clone(),
+            address: shared.address,
+            creation: shared.creation.clone(),
+            code: shared.code.clone(),
+            witness: Mutex::new(*lock(&shared.witness)),
+            snapshot: Mutex::new(self.snapshot().of_instance(id)),
+            store,
+            errors: shared.errors,
+            body: Mutex::default(),
+            root: Some(shared.root.as_ref().unwrap_or(self).clone()),
+            start,
+            census: shared.census.clone(),
+        }))
+    }
+
+    /// The id of its instance, if it has one.
+    pub(crate) fn instance(&self) -> Option<u64> {
+        let own = self.0.start.as_ref().and_then(OwnStart::last_id);
+        own.or_else(|| lock(&self.0.snapshot).instance)
+    }
+
+    pub(super) fn is_of_own_start(&self) -> bool {
+        self.0.start.is_some()
+    }
+
+    pub(super) fn census(&self) -> &Mutex<Census> {
+        &self.0.census
     }
 
     pub fn address(&self) -> Address {
@@ -127,11 +175,17 @@ impl Connection {
 
     /// Moves on to the newest confirmed block, and runs `then` on it.
     pub(crate) fn advance<T>(&self, mut then: impl FnMut(&Snapshot) -> Result<T>) -> Result<T> {
+        self.peek(|snapshot, _| then(&self.move_to(snapshot.clone())))
+    }
+
+    /// Runs `then` on the newest confirmed block, and on a node's view, without moving on to it.
+    pub(super) fn peek<T>(
+        &self,
+        mut then: impl FnMut(&Snapshot, Option<&View>) -> Result<T>,
+    ) -> Result<T> {
         match &self.party().chain.0 {
-            Kind::Embedded(chain) => then(&self.move_to(self.snapshot().at(chain.head()))),
-            Kind::Node(node) => {
-                node.viewing(|view| then(&self.move_to(self.snapshots_in(view)?.0)))
-            }
+            Kind::Embedded(chain) => then(&self.snapshot().at(chain.head()), None),
+            Kind::Node(node) => node.viewing(|view| then(&self.snapshots_in(view)?.0, Some(view))),
         }
     }
 
@@ -148,6 +202,9 @@ impl Connection {
             && !node.confirms(view, block)?
         {
             if view.confirmed.code(self.address())? != self.0.code {
+                if let Some(store) = self.0.root.as_ref().and_then(Connection::store) {
+                    TransactionManager::new(node, &self.party().key, store).settle(|_| Ok(()))?;
+                }
                 let address = self.address();
                 return Err(Error::BlockGone(format!(
                     "the chain has lost the contract at {address}"
@@ -155,7 +212,10 @@ impl Connection {
             }
             *witness = Some(view.confirmed.id);
         }
-        let confirmed = self.snapshot().at(view.confirmed.clone());
+        let mut confirmed = self.snapshot().at(view.confirmed.clone());
+        if let Some((node, start)) = self.party().chain.node().zip(self.0.start.as_ref()) {
+            confirmed = confirmed.of_instance(start.id(self, node)?);
+        }
         let head =
             (view.head.id != view.confirmed.id).then(|| confirmed.clone().at(view.head.clone()));
         Ok((confirmed, head))

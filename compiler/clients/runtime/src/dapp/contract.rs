@@ -3,11 +3,11 @@
 use super::store::Store;
 use crate::custom_error::ErrorShape;
 use crate::value::abi::encode;
-use crate::{Chain, Error, Result};
+use crate::{Chain, Error, Portable, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, Bytes};
 use prisma_fork::Fork;
-use prisma_pin::{Fit, Pin, StepFit};
+use prisma_pin::{Fit, PhaseLocals, Pin, Protocol, StepFit};
 
 type Selector = [u8; 4];
 
@@ -22,6 +22,7 @@ pub struct Contract {
     pub tested_pin: Option<&'static str>,
     /// The step of each transition in the first pin.
     pub steps: &'static [usize],
+    pub has_instances: bool,
     /// Whether a probe asks for the Ether or the code of other accounts.
     pub reads_accounts: bool,
     pub errors: &'static [ErrorShape],
@@ -32,9 +33,8 @@ pub(crate) struct Build {
     pub pin: Pin,
     fit: Fit,
     pub fork: Fork,
-    /// Gives an index into `phases`, or its length once the protocol is over.
-    pub phase_probe: Selector,
     pub reads_accounts: bool,
+    /// Those of `init`, and then those of each protocol with instances.
     pub phases: Vec<Vec<Transition>>,
 }
 
@@ -43,6 +43,8 @@ pub(crate) struct Transition {
     pub step: usize,
     pub name: String,
     selector: Selector,
+    /// It posts the log of a channel, and has no body.
+    pub is_settle: bool,
     pub who_probe: Selector,
     pub locals_probe: Selector,
     /// Unless the probe gives just what the body reads: the type that it gives, and the members
@@ -111,13 +113,12 @@ impl Contract {
 
     fn build(&self, pin: Pin) -> Result<Build, String> {
         let fit = pin.fit(&self.own_pin())?;
-        let phases = pin.phases.iter().zip(&fit.phases).map(|(phase, fits)| {
+        let phases = pin.all_phases().zip(&fit.phases).map(|(phase, fits)| {
             let transitions = phase.iter().zip(fits);
             (transitions.map(|(it, fit)| self.transition(it, fit))).collect()
         });
         Ok(Build {
             fork: pin.fork.parse()?,
-            phase_probe: pin.phase_probe.0,
             reads_accounts: self.reads_accounts,
             phases: phases.collect(),
             pin,
@@ -132,6 +133,7 @@ impl Contract {
             step: self.steps[fit.transition],
             name: pinned.name.clone(),
             selector: pinned.selector.0,
+            is_settle: pinned.settle,
             who_probe: pinned.who_probe.0,
             locals_probe: pinned.locals_probe.0,
             wanted_locals: (!reads_all)
@@ -160,6 +162,25 @@ impl Build {
         [selector, &encode(arguments)].concat().into()
     }
 
+    /// Each protocol with instances, and the index of its first phase.
+    pub fn protocols(&self) -> impl Iterator<Item = (&Protocol, usize)> {
+        (self.pin.instances.iter()).scan(self.pin.phases.len(), |next, protocol| {
+            let first = *next;
+            *next += protocol.phases.len();
+            Some((protocol, first))
+        })
+    }
+
+    /// For a phase of an instance: its protocol, and the locals that it keeps.
+    pub fn protocol_of(&self, phase: usize) -> Option<(&Protocol, &PhaseLocals)> {
+        (self.protocols())
+            .find_map(|(it, first)| Some((it, it.phase_locals.get(phase.checked_sub(first)?)?)))
+    }
+
+    pub fn is_start(&self, calldata: &[u8]) -> bool {
+        (self.pin.instances.iter()).any(|it| calldata.starts_with(it.selector.as_slice()))
+    }
+
     pub fn field_probe(&self, probe: Selector) -> Selector {
         let renamed = self.fit.fields.iter().find(|(own, _)| own.0 == probe);
         renamed.map_or(probe, |(_, pinned)| pinned.0)
@@ -167,7 +188,8 @@ impl Build {
 }
 
 impl Transition {
-    pub fn calldata(&self, arguments: Vec<DynSolValue>) -> Bytes {
+    pub fn calldata(&self, instance: Option<u64>, message: Vec<DynSolValue>) -> Bytes {
+        let arguments = instance.iter().map(u64::to_abi).chain(message).collect();
         [&self.selector[..], &encode(arguments)].concat().into()
     }
 

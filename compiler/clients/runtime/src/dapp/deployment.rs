@@ -1,6 +1,7 @@
 //! Deploying a contract once, also if the process ends on the way.
 
 use super::journal::{Basis, Record};
+use super::starts::Starts;
 use super::store::{StateFile, Store};
 use super::transaction_manager::TransactionManager;
 use super::{Connection, Dapp, Target, assemble, given_up, save};
@@ -80,6 +81,7 @@ fn on_node<D: Dapp>(party: &Party, node: &Node, message: &Message) -> Result<D> 
             journal.add(record.signed, record.basis, record.status);
         })?;
     }
+    (Starts::of(&connection)?.iter()).try_for_each(Starts::start_afresh)?;
     save(&dapp)?;
     remove().map(|()| dapp)
 }

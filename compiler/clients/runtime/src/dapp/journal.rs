@@ -218,6 +218,8 @@ impl Journal {
         let old = self.transactions.len().saturating_sub(MAX_RECENT);
         let is_needless = |pair: &[Record]| {
             pair[1].fate().is_some()
+                // An instance is known by its start, which may follow a try that failed.
+                && (pair[0].is_taken() || !pair[1].is_taken())
                 && pair[1].basis.before.is_empty()
                 && pair[0].basis.fields == pair[1].basis.fields
         };

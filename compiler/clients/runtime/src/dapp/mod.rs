@@ -6,24 +6,31 @@ mod console;
 mod contract;
 mod deployment;
 pub(crate) mod fields;
+mod instance;
 mod invitation;
 mod journal;
+mod listing;
 mod map;
 mod protocol;
 mod provenance;
 mod saving;
+mod scan;
 mod situation;
 mod snapshot;
+mod starts;
 mod store;
 mod transaction_manager;
 pub(crate) mod unit_tests;
 
 pub use connection::Connection;
 pub use console::console;
+pub(crate) use console::take_part;
 pub use contract::Contract;
 pub use deployment::deploy;
+pub use instance::{Instance, instance, run_all, start};
 pub use invitation::Invitation;
 pub(crate) use invitation::Target;
+pub use listing::{OpenInstance, instances};
 pub use map::Map;
 pub use protocol::run;
 pub use provenance::Factory;
@@ -33,6 +40,7 @@ pub(crate) use store::StateFile;
 
 use crate::chain::node::{Node, View};
 use crate::chain::{Kind, Message};
+use crate::unwind::lock;
 use crate::value::abi::decode;
 use crate::{Error, Key, Party, Portable, Result};
 use alloy_dyn_abi::DynSolValue;
@@ -41,6 +49,7 @@ use body::Offered;
 use contract::{Build, Transition};
 use fields::ClientFields;
 use journal::{Basis, differing};
+use starts::Starts;
 use store::Store;
 use transaction_manager::TransactionManager;
 
@@ -87,7 +96,18 @@ pub fn attach<D: Dapp>(party: &Party, invitation: Invitation) -> Result<D> {
 
 pub(crate) fn join<D: Dapp>(party: &Party, target: Target) -> Result<D> {
     let connection = Connection::open(party, target, D::CONTRACT)?;
-    let mut dapp = assemble(&connection)?;
+    let mut dapp = resume(&connection)?;
+    if let Some(starts) = Starts::of(&connection)?.filter(|_| D::CONTRACT.has_instances) {
+        // A start that was interrupted goes first, or another transaction would take its nonce.
+        starts.settle(false)?;
+        refresh(&mut dapp)?;
+    }
+    Ok(dapp)
+}
+
+/// A client with the saved fields, whose transactions are settled.
+fn resume<D: Dapp>(connection: &Connection) -> Result<D> {
+    let mut dapp = assemble(connection)?;
     if let Some(store) = connection.store() {
         saving::restore(&mut dapp, store.read(|it| it.here.fields.clone()))?;
         // This writes the pin. Reading needs no file, and no transaction is sent without one.
@@ -191,7 +211,12 @@ fn send<D: Dapp>(
     let message = party.message(Some(connection.address()), value, data);
     let chance = |view: &View, opening| connection.chance(view, opening);
     let (output, has_signed) = match &party.chain.0 {
-        Kind::Embedded(chain) => (party.send(chain, &message).map(|it| Some(it.output)), false),
+        Kind::Embedded(chain) => {
+            let sent = party.send(chain, &message);
+            let played = connection.instance().filter(|_| sent.is_ok());
+            lock(&chain.players).extend(played.map(|id| (message.from, connection.address(), id)));
+            (sent.map(|it| Some(it.output)), false)
+        }
         Kind::Node(node) => {
             let store = connection.store().expect("there is one on a node");
             let fork = has_result.then(|| connection.snapshot().build.fork);

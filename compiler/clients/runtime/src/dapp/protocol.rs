@@ -3,6 +3,7 @@
 use super::body::{Offered, Reply};
 use super::journal::{Basis, differing};
 use super::situation::{Opening, Situation, is_open};
+use super::starts::start_again;
 use super::{Connection, Dapp, Transition, catch_up, save, saving, send};
 use crate::party::Company;
 use crate::party::input::Overtaken;
@@ -16,18 +17,96 @@ use std::time::Duration;
 /// On a node, a person who passed is asked again after this long, even if nothing has changed.
 const ASK_AGAIN: Duration = Duration::from_secs(60);
 
+/// What a client remembers of a protocol from one turn to the next.
+#[derive(Default)]
+pub(super) struct Course {
+    situation: Option<Situation>,
+    /// The steps that a person declined in this situation, and when.
+    passed: BTreeMap<usize, Duration>,
+}
+
+/// A party's part in one protocol: that of `init`, or an instance.
+type Part<'a, D> = (&'a mut D, &'a mut Course);
+
 /// Plays this party's steps until the protocol ends.
 pub fn run<D: Dapp>(dapp: &mut D) -> Result {
+    run_each(vec![(dapp, &mut Course::default())], None)
+}
+
+/// Takes turns in all the `parts` until each has ended or failed, and meanwhile in one `beside`.
+pub(super) fn run_each<'a, D: Dapp>(
+    mut parts: Vec<Part<'a, D>>,
+    mut beside: Option<Part<'a, D>>,
+) -> Result {
+    let mut outcome = Ok(());
+    loop {
+        let mut is_idle = true;
+        let mut goes_on = |(dapp, course): &mut Part<'a, D>| match turn::<D>(dapp, course) {
+            Ok(Turn::Over) => false,
+            Ok(turn) => {
+                is_idle &= matches!(turn, Turn::Declined);
+                true
+            }
+            Err(error) => {
+                if outcome.is_ok() {
+                    outcome = Err(error);
+                }
+                false
+            }
+        };
+        parts.retain_mut(&mut goes_on);
+        beside.take_if(|part| !goes_on(part));
+        if is_idle && parts.is_empty() {
+            return outcome;
+        } else if is_idle && let Err(stuck) = pause(&parts) {
+            return outcome.and(Err(stuck));
+        }
+    }
+}
+
+/// Takes a step if there is one now. Gives whether the protocol was still open.
+pub(super) fn step<D: Dapp>(dapp: &mut D, course: &mut Course) -> Result<bool> {
+    loop {
+        match turn(dapp, course)? {
+            Turn::Missed => {}
+            turn => return Ok(!matches!(turn, Turn::Over)),
+        }
+    }
+}
+
+fn turn<D: Dapp>(dapp: &mut D, course: &mut Course) -> Result<Turn> {
     let connection = dapp.connection().clone();
     let _entered = connection.enter();
     let mut player = Player {
         connection: &connection,
         party: connection.party(),
         phases: &connection.snapshot().build.phases,
-        passed: BTreeMap::new(),
+        course,
         dapp,
     };
-    catch(|| player.play())
+    catch(|| player.turn())
+}
+
+fn pause<D: Dapp>(parts: &[Part<'_, D>]) -> Result {
+    let connection = parts[0].0.connection();
+    if let Some(node) = connection.party().chain.node() {
+        node.pause();
+        return Ok(());
+    }
+    let awaited = |(dapp, course): &Part<'_, D>| -> Vec<String> {
+        let (connection, phase) = (
+            dapp.connection(),
+            course.situation.iter().map(|it| it.phase),
+        );
+        let place =
+            (connection.instance()).map_or(String::new(), |id| format!(" of instance {id}"));
+        let build = connection.snapshot().build;
+        let steps = phase.flat_map(|phase| &build.phases[phase]);
+        steps
+            .map(|it| format!("the step `{}`{place}", it.name))
+            .collect()
+    };
+    (connection.party()).pause(Duration::MAX, &|| parts.iter().flat_map(awaited).collect())
 }
 
 struct Player<'a, D> {
@@ -35,8 +114,7 @@ struct Player<'a, D> {
     connection: &'a Connection,
     party: &'a Party,
     phases: &'a [Vec<Transition>],
-    /// The steps that a person declined in this situation, and when.
-    passed: BTreeMap<usize, Duration>,
+    course: &'a mut Course,
 }
 
 /// The confirmed situation, and its openings that newer blocks have closed.
@@ -47,33 +125,38 @@ enum Turn {
     /// Worth another try at once.
     Missed,
     Declined,
+    Over,
 }
 
 impl<D: Dapp> Player<'_, D> {
-    fn play(&mut self) -> Result {
-        let mut previous = None;
-        while let Some((situation, closing)) = self.look()? {
-            if previous.as_ref() != Some(&situation) {
-                self.passed.clear();
-            }
-            match self.take_turn(&situation, &closing)? {
-                Turn::Taken => {
-                    self.passed.clear();
-                    self.party.make_way();
-                }
-                Turn::Missed => {}
-                Turn::Declined => self.pause(situation.phase)?,
-            }
-            previous = Some(situation);
+    /// One look and at most one step. It never pauses, as other protocols may be waiting.
+    fn turn(&mut self) -> Result<Turn> {
+        let Some((situation, closing)) = self.look()? else {
+            let is_back = start_again(self.connection)?;
+            return Ok(if is_back { Turn::Missed } else { Turn::Over });
+        };
+        if self.course.situation.as_ref() != Some(&situation) {
+            self.course.passed.clear();
         }
-        Ok(())
+        let turn = self.take_turn(&situation, &closing)?;
+        if matches!(turn, Turn::Taken) {
+            self.course.passed.clear();
+            self.party.make_way();
+        }
+        self.course.situation = Some(situation);
+        Ok(turn)
     }
 
     /// `None` once the protocol is over.
     fn look(&mut self) -> Result<Option<Sight>> {
         catch_up(self.dapp, |snapshot, head| {
             let Some(situation) = Situation::of(D::CONTRACT, snapshot)? else {
-                return Ok(None);
+                return match snapshot.instance {
+                    Some(id) if id > snapshot.last_id()? => Err(Error::BlockGone(format!(
+                        "the chain has lost the instance {id}"
+                    ))),
+                    _ => Ok(None),
+                };
             };
             let mut closing = Vec::new();
             for (opening, head) in situation.openings.iter().filter_map(|it| Some((it, head?))) {
@@ -85,15 +168,6 @@ impl<D: Dapp> Player<'_, D> {
 
     fn has_moved_on(&mut self, situation: &Situation) -> Result<bool> {
         Ok(self.look()?.is_none_or(|(now, _)| now != *situation))
-    }
-
-    fn pause(&self, phase: usize) -> Result {
-        if let Some(node) = self.party.chain.node() {
-            node.pause();
-            return Ok(());
-        }
-        let names = (self.phases[phase].iter()).map(|step| format!("the step `{}`", step.name));
-        (self.party).pause(Duration::MAX, &|| names.clone().collect())
     }
 
     fn take_turn(&mut self, situation: &Situation, closing: &[B256]) -> Result<Turn> {
@@ -124,7 +198,9 @@ impl<D: Dapp> Player<'_, D> {
                 }
             }
             if has_asked {
-                self.passed.insert(transition.step, self.party.clock());
+                self.course
+                    .passed
+                    .insert(transition.step, self.party.clock());
             }
             // A body can block, and others can act meanwhile.
             if self.has_moved_on(situation)? {
@@ -169,7 +245,7 @@ impl<D: Dapp> Player<'_, D> {
         reply: Reply,
         basis: &Basis,
     ) -> Result<Result<(), Option<Revert>>> {
-        let data = transition.calldata(reply.arguments);
+        let data = transition.calldata(self.connection.instance(), reply.arguments);
         match send(self.dapp, data, reply.value, basis, false) {
             Ok(output) => Ok(output.map(drop).ok_or(None)),
             Err(Error::Reverted(why)) => Ok(Err(Some(why))),
@@ -226,7 +302,7 @@ impl<D: Dapp> Player<'_, D> {
 
     fn has_passed(&self, transition: &Transition) -> bool {
         let is_recent = |&time| self.party.clock().saturating_sub(time) < ASK_AGAIN;
-        (self.passed.get(&transition.step))
+        (self.course.passed.get(&transition.step))
             .is_some_and(|time| self.is_at_table() || is_recent(time))
     }
 

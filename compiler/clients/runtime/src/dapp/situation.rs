@@ -3,7 +3,7 @@
 use super::{Contract, Snapshot, Transition};
 use crate::value::abi::decode;
 use crate::{Error, Result};
-use alloy_primitives::{B256, Bytes, U256, keccak256};
+use alloy_primitives::{B256, Bytes, keccak256};
 
 /// When it differs, the contract has moved on.
 #[derive(PartialEq)]
@@ -11,7 +11,8 @@ pub(super) struct Situation {
     pub phase: usize,
     pub openings: Vec<Opening>,
     fields: Vec<Bytes>,
-    balance: U256,
+    /// The contract's balance. An instance shares that with the others, so it has its locals here.
+    progress: Bytes,
 }
 
 /// A step that this party may take.
@@ -36,7 +37,10 @@ impl Situation {
             phase,
             openings,
             fields: fields.collect::<Result<_>>()?,
-            balance: snapshot.balance()?,
+            progress: match snapshot.build.protocol_of(phase) {
+                Some((_, kept)) => snapshot.protocol_probe(kept.locals_probe.0)?,
+                None => snapshot.balance()?.to_be_bytes_vec().into(),
+            },
         }))
     }
 }
@@ -47,17 +51,19 @@ pub(super) fn is_open(snapshot: &Snapshot, id: B256) -> Result<bool> {
 }
 
 /// With the phase, unless the protocol is over.
-fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
-    let probe = |selector| snapshot.probe(selector, &[]);
-    let phase = decode::<u32>(&probe(snapshot.build.phase_probe)?)? as usize;
-    let Some(transitions) = snapshot.build.phases.get(phase) else {
+pub(super) fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
+    let Some(phase) = snapshot.phase()? else {
         return Ok(None);
     };
+    let (transitions, probe) = (&snapshot.build.phases[phase], |it| {
+        snapshot.protocol_probe(it)
+    });
+    let instance = Vec::from_iter(snapshot.instance.into_iter().flat_map(u64::to_be_bytes));
     let opening = |index, transition: &Transition| -> Result<Opening> {
         let probed = probe(transition.locals_probe)?;
         Ok(Opening {
             index,
-            id: keccak256([&transition.who_probe[..], &probed].concat()),
+            id: keccak256([&transition.who_probe[..], &instance, &probed].concat()),
             locals: transition.locals(probed)?,
         })
     };
@@ -65,7 +71,7 @@ fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening>)>> {
     // The contract gives a message to the first arm of its name whose `who` does not say no.
     let mut decided = Vec::new();
     for (index, transition) in transitions.iter().enumerate() {
-        if decided.contains(&transition.name) {
+        if transition.is_settle || decided.contains(&transition.name) {
             continue;
         }
         let admits = probe(transition.who_probe).and_then(|answer| decode::<bool>(&answer));

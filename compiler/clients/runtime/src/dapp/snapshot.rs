@@ -9,6 +9,7 @@ use super::map::Stored;
 use crate::chain::local::{bytecode, execute};
 use crate::chain::{Block, Header, Message};
 use crate::unwind::lock;
+use crate::value::abi::decode;
 use crate::{Chain, Error, Party, Result};
 use alloy_primitives::{Address, B256, Bytes, U256};
 use prisma_fork::Fork;
@@ -18,7 +19,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 /// A field can grow over many transactions, so reading it whole can take more gas than one has.
-const PROBE_GAS: u64 = 64 * Fork::EXECUTION_GAS;
+pub(super) const PROBE_GAS: u64 = 64 * Fork::EXECUTION_GAS;
 
 /// A node that keeps no archive has the state of this many blocks.
 const BLOCKS_WITH_STATE: u64 = 128;
@@ -28,9 +29,11 @@ pub struct Snapshot {
     pub(crate) block: Arc<dyn Block>,
     /// What the probes without keys have given.
     answers: Arc<Mutex<BTreeMap<[u8; 4], Bytes>>>,
+    /// Whose protocol it shows, unless that is `init`'s.
+    pub(super) instance: Option<u64>,
     chain: Chain,
-    contract: Address,
-    party: Address,
+    pub(super) contract: Address,
+    pub(super) party: Address,
     pub(super) build: Arc<Build>,
     inspector: AccountInfo,
 }
@@ -47,6 +50,7 @@ impl Snapshot {
         Snapshot {
             block,
             answers: Arc::default(),
+            instance: None,
             chain: party.chain.clone(),
             contract,
             party: party.address(),
@@ -65,6 +69,11 @@ impl Snapshot {
             answers,
             ..self
         }
+    }
+
+    pub(super) fn of_instance(self, id: u64) -> Snapshot {
+        let instance = Some(id);
+        Snapshot { instance, ..self }
     }
 
     /// For what client code reads later: waits out a node that has lost sight of this block, as
@@ -96,6 +105,33 @@ impl Snapshot {
         self.block.balance(self.contract)
     }
 
+    /// An index into the build's phases, or `None` once the protocol is over.
+    pub(super) fn phase(&self) -> Result<Option<usize>> {
+        let index = |probe| decode::<u32>(&self.protocol_probe(probe)?).map(|it| it as usize);
+        let pin = &self.build.pin;
+        if self.instance.is_none() {
+            return Ok(Some(index(pin.phase_probe.0)?).filter(|it| *it < pin.phases.len()));
+        }
+        for (protocol, first) in self.build.protocols() {
+            let index = index(protocol.phase_probe.0)?;
+            if index < protocol.phases.len() {
+                return Ok(Some(first + index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// That of the newest instance, or 0.
+    pub(super) fn last_id(&self) -> Result<u64> {
+        (self.build.pin.last_id_probe).map_or(Ok(0), |it| decode(&self.probe(it.0, &[])?))
+    }
+
+    /// Runs a probe of a phase or a step, which in an instance takes the id.
+    pub(super) fn protocol_probe(&self, selector: [u8; 4]) -> Result<Bytes> {
+        let id = self.instance.map(|id| B256::from(U256::from(id)));
+        self.probe(selector, id.as_slice())
+    }
+
     pub(crate) fn probe(&self, selector: [u8; 4], keys: &[B256]) -> Result<Bytes> {
         if let Some(answer) = lock(&self.answers).get(&selector) {
             return Ok(answer.clone());
@@ -117,7 +153,7 @@ impl Snapshot {
 
 /// The chain with the inspector in place of the contract. A probe calls no other contract, so
 /// other accounts can be empty unless it asks about them.
-struct Inspected<'a>(&'a Snapshot);
+pub(super) struct Inspected<'a>(pub &'a Snapshot);
 
 impl Inspected<'_> {
     fn other(&self, address: Address) -> Result<AccountInfo> {

@@ -192,10 +192,36 @@ impl StateFile {
         Ok(StateFile { folder, path })
     }
 
+    /// A file in the folder that is named after this one.
+    pub fn beside(&self, name: &str) -> StateFile {
+        let folder = self.path.with_extension("");
+        let path = folder.join(format!("{name}.json"));
+        StateFile { folder, path }
+    }
+
+    /// Those of that folder whose names start in one of these ways.
+    pub fn all_beside(&self, prefixes: &[&str]) -> Result<Vec<StateFile>> {
+        let entries = match fs::read_dir(self.path.with_extension("")) {
+            Err(why) if why.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+            entries => entries.and_then(Iterator::collect::<io::Result<Vec<_>>>),
+        };
+        let files = (entries.map_err(|why| self.fault(why))?.into_iter()).filter_map(|entry| {
+            let name = entry.file_name();
+            let name = name.to_str()?.strip_suffix(".json")?;
+            (prefixes.iter().any(|it| name.starts_with(it))).then(|| self.beside(name))
+        });
+        Ok(files.collect())
+    }
+
+    /// Like [`StateFile::claim`], but waits for one that is there.
+    pub fn await_claim(&self) -> Result<File> {
+        let file = self.lock_file()?;
+        file.lock().map(|()| file).map_err(|why| self.fault(why))
+    }
+
     /// Keeps other processes of this party away until the result is closed, unless one is there.
     pub fn claim(&self) -> Result<Option<File>> {
-        create_folder(&self.folder).map_err(|why| self.fault(why))?;
-        let file = File::create(self.lock_path()).map_err(|why| self.fault(why))?;
+        let file = self.lock_file()?;
         match file.try_lock() {
             Ok(()) => Ok(Some(file)),
             Err(TryLockError::WouldBlock) => Ok(None),
@@ -215,6 +241,11 @@ impl StateFile {
 
     pub fn fault(&self, why: impl Display) -> Error {
         Error::State(self.path.clone(), why.to_string())
+    }
+
+    fn lock_file(&self) -> Result<File> {
+        let file = create_folder(&self.folder).and_then(|()| File::create(self.lock_path()));
+        file.map_err(|why| self.fault(why))
     }
 
     fn lock_path(&self) -> PathBuf {

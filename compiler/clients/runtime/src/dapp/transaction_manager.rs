@@ -7,10 +7,12 @@ use super::journal::{Basis, Record, Status};
 use super::store::Store;
 use crate::chain::node::{Fate, Node, Outcome, Pusher, Signed, Standing, View};
 use crate::chain::{BlockId, Message};
+use crate::unwind::lock;
 use crate::{Error, Key, Result, Revert};
 use alloy_primitives::{B256, Bytes};
 use prisma_fork::Fork;
 use std::collections::BTreeSet;
+use std::sync::MutexGuard;
 
 /// How often a message is sent that succeeds when it is tried, and fails in a block.
 const MAX_FAILURES: u32 = 3;
@@ -42,6 +44,7 @@ pub(super) struct TransactionManager<'a> {
     fork: Option<Fork>,
     /// That result, as of a block that held the transaction before it was confirmed.
     early_result: Option<(BlockId, Option<Bytes>)>,
+    mark: usize,
 }
 
 impl<'a> TransactionManager<'a> {
@@ -58,6 +61,7 @@ impl<'a> TransactionManager<'a> {
             own: None,
             fork: None,
             early_result: None,
+            mark: 0,
         }
     }
 
@@ -70,6 +74,12 @@ impl<'a> TransactionManager<'a> {
 
     pub fn for_result(self, fork: Option<Fork>) -> TransactionManager<'a> {
         TransactionManager { fork, ..self }
+    }
+
+    /// Two calls with one message could get one nonce from a node that lags, and both take the one
+    /// transaction for their own. With different marks, they sign different bytes.
+    pub fn marking(self, mark: usize) -> TransactionManager<'a> {
+        TransactionManager { mark, ..self }
     }
 
     pub fn has_signed(&self) -> bool {
@@ -100,7 +110,9 @@ impl<'a> TransactionManager<'a> {
     pub fn deliver(&mut self, message: &Message, basis: &Basis) -> Result<Option<Bytes>> {
         let (node, taken, mut failures) = (self.node, self.taken(), 0);
         self.is_expected = true;
+        let pen = node.pen(self.key.address());
         loop {
+            let signing = lock(&pen);
             let tried = node.viewing_again(|view| {
                 let chance = basis
                     .step
@@ -109,9 +121,10 @@ impl<'a> TransactionManager<'a> {
                 Ok((chance, trial.transpose()?, view.clone()))
             });
             let (trial, view) = match tried? {
-                (_, Some(trial), view) => (trial, view),
+                (_, Some(trial), view) => (trial.marked(self.mark), view),
                 (Chance::Closed, ..) => return Ok(None),
                 _ => {
+                    drop(signing);
                     node.pause();
                     continue;
                 }
@@ -123,7 +136,7 @@ impl<'a> TransactionManager<'a> {
             }
             let open: Vec<Signed> = self.undecided().into_iter().map(|it| it.signed).collect();
             let signed = node.sign(self.key, message, &trial, &open, &view);
-            match self.see_through(signed, basis, &view)? {
+            match self.see_through(signed, basis, &view, signing)? {
                 Some((signed, fate)) if fate.outcome == Outcome::Taken => {
                     return self.result(&signed, fate.block).map(Some);
                 }
@@ -141,11 +154,13 @@ impl<'a> TransactionManager<'a> {
         signed: Signed,
         basis: &Basis,
         view: &View,
+        signing: MutexGuard<'_, ()>,
     ) -> Result<Option<(Signed, Fate)>> {
         let (id, mut pusher) = (signed.id(), Pusher::fresh(view));
         (self.store).update(|journal| journal.add(signed.clone(), basis.clone(), Status::Sent))?;
         (self.own, self.refusal, self.early_result) = (Some(id), None, None);
         pusher.send(self.node, &signed, view)?;
+        drop(signing);
         self.current = Some((id, pusher));
         self.node.pause_for_a_block();
         self.settle(|_| Ok(()))?;
@@ -211,10 +226,12 @@ impl<'a> TransactionManager<'a> {
         if (self.current.iter()).any(|it| is_current(it) && !it.1.is_due(node, view)) {
             return Ok(true);
         }
-        if let Some(step) = record.basis.step
-            && (self.chance)(view, step)? == Chance::Closed
-        {
-            return Ok(false);
+        if signed.message(self.key.address()).to.is_some() {
+            // This also holds a call back while the chain lacks the contract, or Ether would be lost.
+            let chance = (self.chance)(view, record.basis.step.unwrap_or_default())?;
+            if record.basis.step.is_some() && chance == Chance::Closed {
+                return Ok(false);
+            }
         }
         self.current.take_if(|it| !is_current(it));
         let (_, pusher) = self.current.get_or_insert_with(|| (id, Pusher::default()));

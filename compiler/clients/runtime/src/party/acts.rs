@@ -73,6 +73,13 @@ pub fn this() -> Address {
     connection("this").address()
 }
 
+/// The id of the instance whose body or handle this is.
+pub fn instance() -> u64 {
+    let missing =
+        || raise("`instance()` needs an instance: call it in a body of one, or through its handle");
+    connection("instance").instance().unwrap_or_else(missing)
+}
+
 /// The wei that the contract holds.
 pub fn balance() -> U256 {
     read("balance", Snapshot::balance)

@@ -24,6 +24,8 @@ pub(crate) struct Input {
     lines_read: AtomicU64,
     has_ended: AtomicBool,
     remarks: Mutex<BTreeSet<String>>,
+    /// Held from a prompt to its answer, as several threads may ask.
+    asking: Mutex<()>,
 }
 
 pub(crate) enum Reading<T> {
@@ -53,6 +55,7 @@ impl Input {
             lines_read: AtomicU64::new(0),
             has_ended: AtomicBool::new(false),
             remarks: Mutex::default(),
+            asking: Mutex::default(),
         }
     }
 
@@ -76,7 +79,7 @@ impl Input {
 
     /// Tells the person who answers something.
     pub fn remark(&self, text: &str) {
-        eprintln!("{}{text}", self.label);
+        eprintln!("{}{text}", self.label());
     }
 
     pub fn remark_once(&self, text: String) {
@@ -89,11 +92,20 @@ impl Input {
         self.lines_read.load(Ordering::Relaxed)
     }
 
+    /// With the id of the instance that is being played.
+    fn label(&self) -> String {
+        match context::connection().and_then(|it| it.instance()) {
+            Some(id) => format!("{}#{id} ", self.label),
+            None => self.label.clone(),
+        }
+    }
+
     fn read_line(&self, prompt: &str) -> Option<Vec<u8>> {
         if self.has_ended.load(Ordering::Relaxed) {
             return None;
         }
-        eprint!("{}{prompt} ", self.label);
+        let _asking = lock(&self.asking);
+        eprint!("{}{prompt} ", self.label());
         let line = match &self.script {
             Some(script) => lock(script).pop_front().map(String::into_bytes),
             None => console_line(),

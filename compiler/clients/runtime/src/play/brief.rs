@@ -1,7 +1,7 @@
 //! What `prisma::main!` calls.
 
 use super::{Exit, play_with};
-use crate::dapp::run;
+use crate::dapp::take_part;
 use crate::party::acts::party;
 use crate::unwind::raise;
 use crate::value::checked::{Integer, Word};
@@ -15,7 +15,7 @@ pub fn play_and_show<D: Dapp>(names: &[&str], deploy: impl FnOnce(&Party) -> Res
     play_with(names, deploy, |dapp| {
         match D::CONTRACT.steps {
             [] => console(dapp)?,
-            _ => run(dapp)?,
+            _ => take_part(dapp)?,
         }
         let is_alone = dapp.connection().party().chain.node().is_some();
         if is_alone || playing.fetch_sub(1, Ordering::Relaxed) == 1 {

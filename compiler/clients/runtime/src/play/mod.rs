@@ -6,7 +6,7 @@ mod options;
 mod together;
 
 use crate::chain::embedded::FUNDS;
-use crate::dapp::run;
+use crate::dapp::take_part;
 use crate::{Chain, Dapp, Error, Party, Result};
 use alloy_primitives::{Address, I256};
 use clap::Parser;
@@ -27,8 +27,9 @@ thread_local! {
 ///
 /// Without options, all the named parties play on an embedded chain: the first calls `deploy`, and
 /// the others attach. With `--node`, this process is one party, which deploys unless it has `--at`.
+/// A dApp with instances is offered at the [`console`](crate::console) meanwhile.
 pub fn play<D: Dapp>(names: &[&str], deploy: impl FnOnce(&Party) -> Result<D>) -> Exit {
-    play_with(names, deploy, run)
+    play_with(names, deploy, take_part)
 }
 
 /// Like [`play`], but each party calls `client` in place of the dApp's `run`.

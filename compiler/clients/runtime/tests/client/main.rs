@@ -8,6 +8,7 @@ mod embedded;
 mod ethereum;
 mod faults;
 mod generics;
+mod instances;
 mod joining;
 mod keys;
 mod live;

@@ -36,6 +36,14 @@ pub(crate) struct Trial {
     pub(super) market: Market,
 }
 
+impl Trial {
+    /// With a little more gas, which costs nothing.
+    pub fn marked(self, mark: usize) -> Trial {
+        let gas = (self.gas + mark as u64 % 1024).min(self.gas.max(Fork::EXECUTION_GAS));
+        Trial { gas, ..self }
+    }
+}
+
 impl Node {
     /// A message that would revert should cost nothing.
     pub fn try_out(&self, message: &Message, view: &View) -> Result<Trial> {

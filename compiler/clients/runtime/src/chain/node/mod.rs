@@ -26,7 +26,7 @@ pub(crate) use transaction::Signed;
 use super::{Confirmations, Settings};
 use crate::unwind::lock;
 use crate::{Error, Result};
-use alloy_primitives::{B256, U64};
+use alloy_primitives::{Address, B256, U64};
 use blocks::{MAX_USUAL_BLOCKS, Tracker, USUAL_BLOCKS, USUAL_SECONDS};
 use link::Link;
 use logs::Histories;
@@ -36,6 +36,7 @@ use rpc::{Call, Need, Rpc};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use state::Reader;
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -55,6 +56,7 @@ pub(crate) struct Node {
     tracker: Mutex<Tracker>,
     oracles: Mutex<Vec<Oracle>>,
     histories: Mutex<Histories>,
+    pens: Mutex<BTreeMap<Address, Arc<Mutex<()>>>>,
 }
 
 /// Tells apart chains that share an id, and on which addresses therefore repeat.
@@ -113,7 +115,13 @@ impl Node {
             tracker: Mutex::default(),
             oracles: Mutex::new(ORACLES.into()),
             histories: Mutex::default(),
+            pens: Mutex::default(),
         })
+    }
+
+    /// A thread holds it from asking for an account's nonce until it has sent with it.
+    pub fn pen(&self, account: Address) -> Arc<Mutex<()>> {
+        lock(&self.pens).entry(account).or_default().clone()
     }
 
     /// Why the party will seem slow.

@@ -7,7 +7,7 @@ use super::rpc::{Call, Need};
 use super::{Node, Signed};
 use crate::chain::BlockId;
 use crate::{Error, Result};
-use alloy_primitives::{Address, B256, Bytes, Log, U64, U128, U256};
+use alloy_primitives::{Address, B256, Bytes, Log, U64, U128, U256, keccak256};
 use prisma_fork::Fork;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -124,6 +124,27 @@ impl Node {
             }
             round += 1;
         }
+    }
+
+    /// The id that a start has logged in the block that holds it.
+    pub fn started(&self, signed: &Signed, block: BlockId, contract: Address) -> Result<u64> {
+        let calls = signed.hashes().into_iter().map(|hash| {
+            Call::<Option<FullReceipt>>::new(
+                Need::Optional,
+                "eth_getTransactionReceipt",
+                json!([hash]),
+            )
+        });
+        let receipts = self.rpc.ask_each(calls)?.into_iter().flatten().flatten();
+        let logs = (receipts.filter(|it| it.block_hash == block.hash)).flat_map(|it| it.logs);
+        let topic = keccak256("Started(uint64)");
+        let id = logs
+            .filter(|log| log.address == contract)
+            .find_map(|log| match log.topics() {
+                [event, id] if *event == topic => u64::try_from(U256::from_be_bytes(id.0)).ok(),
+                _ => None,
+            });
+        id.ok_or_else(|| Error::BlockGone(self.rpc.blame("has no receipt for a start")))
     }
 
     /// The block is named, as a machine on a lost branch could have the transaction in another.

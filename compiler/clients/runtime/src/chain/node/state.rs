@@ -238,6 +238,17 @@ impl Block for NodeBlock {
         word
     }
 
+    fn foresee(&self, account: Address, slots: &[U256]) -> Result {
+        let unread = || -> BTreeSet<Part> {
+            let (words, parts) = (lock(&self.words), slots.iter().copied().map(Part::Slot));
+            (parts.filter(|&part| !words.contains_key(&(account, part)))).collect()
+        };
+        if !unread().is_empty() && self.reader.overrides.is_worth_trying() {
+            self.read_in_one_call(account, &unread())?;
+        }
+        self.read_each(account, &unread())
+    }
+
     fn call(&self, message: &Message) -> Result<Bytes> {
         (self.reader.rpc).ask(self.call_of("eth_call", vec![message.to_json()]))
     }

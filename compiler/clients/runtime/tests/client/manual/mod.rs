@@ -3,6 +3,7 @@
 mod bare;
 mod counter;
 mod guessing;
+mod site;
 pub mod tutorial;
 
 use crate::support::{Network, address};
@@ -24,6 +25,8 @@ fn the_pages_show_the_programs_that_are_tested() {
         rust_blocks("tutorial.md").join("\n"),
         include_str!("tutorial.rs")
     );
+    let tutorial = include_str!("../../../../../../docs/tutorial.md");
+    assert!(tutorial.contains(include_str!("site.rs")));
     assert_eq!(
         rust_blocks("clients.md"),
         [include_str!("guessing.rs"), include_str!("counter.rs")]

@@ -6,6 +6,7 @@
 mod chain;
 mod defaults;
 mod game;
+mod instances;
 mod keeping_up;
 mod provider;
 mod world;
@@ -105,8 +106,12 @@ impl Simulation {
     }
 
     fn process_to_its_end(&mut self) -> Result<usize> {
+        self.until_it_ends(Simulation::process)
+    }
+
+    fn until_it_ends<T>(&mut self, mut process: impl FnMut(&mut Simulation) -> T) -> T {
         for kills in 1.. {
-            match catch_unwind(AssertUnwindSafe(|| self.process())) {
+            match catch_unwind(AssertUnwindSafe(|| process(self))) {
                 Ok(ended) => return ended,
                 Err(panic) if !panic.is::<Killed>() => resume_unwind(panic),
                 Err(_) => {}
@@ -220,7 +225,11 @@ fn simulate(seed: u64) -> Vec<Duration> {
 
 #[test]
 fn an_honest_party_gets_what_the_rules_give_it() {
-    let seeds = std::env::var("PRISMA_SEEDS").map_or(SAMPLE, |range| {
+    assert_seeds_pass(SAMPLE, simulate);
+}
+
+fn assert_seeds_pass<T>(sample: std::ops::Range<u64>, simulate: fn(u64) -> T) {
+    let seeds = std::env::var("PRISMA_SEEDS").map_or(sample, |range| {
         let (first, end) = range.split_once("..").expect("PRISMA_SEEDS is FIRST..END");
         first.parse().unwrap()..end.parse().unwrap()
     });

@@ -50,6 +50,8 @@ pub struct World {
     pub now: Duration,
     pub honest: Address,
     pub rival: Rival,
+    /// The rival's move in the game that is played.
+    pub attempt: fn(&Rival, Address, &Block) -> Option<Transaction>,
     /// How likely the rival is to try a move in a block.
     pub eagerness: f32,
     pub head: Arc<Block>,
@@ -123,6 +125,7 @@ impl World {
             now: Duration::ZERO,
             honest,
             rival,
+            attempt: Rival::attempt,
             eagerness: 0.0,
             head: Arc::new(first),
             orphan: None,
@@ -274,7 +277,7 @@ impl World {
         // On a fast chain it tries about once a second.
         let eagerness = self.eagerness * self.block_time.as_secs_f32().min(1.0);
         if self.happens(eagerness)
-            && let Some(attempt) = self.rival.attempt(self.rival_address, &block)
+            && let Some(attempt) = (self.attempt)(&self.rival, self.rival_address, &block)
         {
             block.include(attempt, false);
         }
