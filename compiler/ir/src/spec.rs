@@ -45,8 +45,9 @@ pub enum Command {
     SentTo,
     /// Of a whole map of integers.
     Sum,
-    /// A step, by its name in the ABI.
+    /// A step, by its name in the ABI. That of an instance comes with the id.
     Awaiting(String),
+    /// With an id, of that instance. Without one, of all that has started.
     Ended,
     /// Any number's low bits, as this integer type.
     Wrap(Type),

@@ -243,8 +243,9 @@ impl<'a> Decision<'a> {
 
     /// Learns ways out of the states that the lemmas allow, phase by phase.
     fn collect_ways(&mut self, solver: &mut Solver) -> Answer<()> {
-        let phase = self.system.start(self.model).phase();
-        for index in 0..=self.model.machine.phases.len() {
+        let id = self.escapes.as_ref().map_or(Term::ZERO, |it| it.id);
+        let phase = self.system.start(self.model).phase(id);
+        for index in 0..=self.model.machine.all_phases().count() {
             while let (Some(escapes), Some((case, bad, parameters))) =
                 (&mut self.escapes, self.cases.last())
             {

@@ -7,8 +7,9 @@ use prisma_compiler::Fork;
 use prisma_ir::spec::{Command, Spec, Target};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Answers, Block, Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Failure,
-    FunctionId, IntType, Machine, Mutability, Origin, Panic, Program, Root, Stmt, Type, abi,
+    Answers, Block, Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Failure, FieldId,
+    FieldKind, FunctionId, IntType, Machine, Mutability, Origin, Panic, Program, Root, StepId,
+    StepKind, Stmt, Type, abi,
 };
 use prisma_source::{Source, Span};
 use std::ops::Range;
@@ -47,7 +48,7 @@ pub struct Model<'a> {
     pub fields: Vec<Range<usize>>,
     /// For each slot, whether a call can change it.
     pub changes: Vec<bool>,
-    /// Nothing can happen in a call back: no step starts inside another, and there is nothing else.
+    /// Nothing can happen in a call back: no step or start begins inside another, and there is nothing else.
     pub is_sealed: bool,
     pub has_asserts: bool,
     pub reads_accounts: bool,
@@ -71,16 +72,30 @@ pub struct Method {
     /// The fallback takes its calldata.
     pub parameters: Vec<Type>,
     pub is_payable: bool,
+    /// It is a step of instances, whose first parameter is the id.
+    pub takes_id: bool,
     pub kind: Kind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Step,
+    /// A channel's `settle`, with an empty log.
+    Settle,
+    /// One message of a channel's log. A proof allows for it, but it needs every player's signature,
+    /// so it is no part of a trace or a way out.
+    OffChain,
     Function,
     View,
     Receive,
     Fallback,
+}
+
+impl Kind {
+    /// Whether a protocol waits for it.
+    pub fn is_awaited(self) -> bool {
+        matches!(self, Kind::Step | Kind::Settle | Kind::OffChain)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -130,7 +145,7 @@ impl<'a> Model<'a> {
             start..slots.len()
         });
         let address = Leaf::new(Type::Address, Role::Plain).variable();
-        let (graph, methods) = (CallGraph::new(program), methods(program));
+        let (graph, methods) = (CallGraph::new(program), methods(spec, machine));
         let roots: Vec<FunctionId> = methods.iter().map(|it| it.function).collect();
         let init = program.init.iter().map(|it| it.function);
         let is_own = graph.reachable(roots.iter().copied().chain(init));
@@ -143,9 +158,10 @@ impl<'a> Model<'a> {
         let asks_for_origin = uses(false, &|it| {
             it.kind == ExprKind::Environment(Environment::Origin)
         });
-        let selectors = program.entries.iter().map(|entry| {
+        let selectors = program.entries.iter().filter_map(|entry| {
             let method = methods.iter().position(|it| it.function == entry.function);
-            (abi::entry_selector(program, entry), method)
+            let is_real = method.is_none_or(|it| methods[it].kind != Kind::OffChain);
+            is_real.then(|| (abi::entry_selector(program, entry), method))
         });
         let mut model = Model {
             spec,
@@ -180,7 +196,8 @@ impl<'a> Model<'a> {
         model.changes[SENT].fill(spec.commands.values().any(|it| *it == Command::SentTo));
         model.has_asserts = model.asserts(roots);
         model.is_sealed = model.methods.iter().all(|method| {
-            method.kind == Kind::Step
+            method.kind.is_awaited()
+                || program.instances.started_by(method.function).is_some()
                 || method.kind == Kind::View && !model.asserts(vec![method.function])
         });
         model
@@ -275,12 +292,60 @@ impl<'a> Model<'a> {
         self.offering(|kind| kind != Kind::View)
     }
 
-    pub fn method(&self, target: &Target) -> usize {
-        let position = self.methods.iter().position(|method| match target {
-            Target::Step(name) => method.kind == Kind::Step && method.abi_name == *name,
+    /// There is one, except that `init` and the instances each have a `settle`.
+    pub fn methods_of(&self, target: &Target) -> Vec<usize> {
+        let is_it = |method: &Method| match target {
+            Target::Step(name) => method.kind.is_awaited() && method.abi_name == *name,
             Target::Function(function) => method.function == *function,
-        });
-        position.expect("a spec only sends to what the contract has")
+        };
+        let all = 0..self.methods.len();
+        all.filter(|&it| is_it(&self.methods[it])).collect()
+    }
+
+    pub fn has_instances(&self) -> bool {
+        !self.machine.instances.is_empty()
+    }
+
+    pub fn has_channel(&self) -> bool {
+        self.methods.iter().any(|it| it.kind == Kind::Settle)
+    }
+
+    /// Whether the slot is a table from each id to a part of that instance's record, or its sum.
+    pub fn is_of_instances(&self, slot: usize) -> bool {
+        let mut fields = self.program.fields.iter().zip(&self.fields);
+        fields.any(|(it, slots)| matches!(it.kind, FieldKind::Instance(_)) && slots.contains(&slot))
+    }
+
+    /// The word that the slot has for the instance `id`, which for a plain slot is the same for all.
+    pub fn word_for(&self, id: Term, slots: &[Term], slot: usize) -> Option<Term> {
+        match (self.slots[slot].keys.len(), self.is_of_instances(slot)) {
+            (0, false) => Some(slots[slot]),
+            (1, true) => Some(slots[slot].select(id)),
+            _ => None,
+        }
+    }
+
+    /// The first slot of a field.
+    pub fn slot_of(&self, field: FieldId) -> usize {
+        self.fields[field.0].start
+    }
+
+    /// Whether the instances of this protocol take or pay anything, or could keep it in the fields.
+    pub fn has_stakes(&self, protocol: usize) -> bool {
+        let phases = self.machine.instances[protocol].phases.iter();
+        let mut roots: Vec<_> = phases.flat_map(|it| self.machine.steps_in(it)).collect();
+        roots.push(self.program.instances.protocols[protocol].function);
+        let is_paid = |it: &Method| it.is_payable && roots.contains(&it.function);
+        let written = self.written_slots(self.bodies(roots.clone()));
+        let mut declared = self.fields[..self.machine.field_probes.len()].iter();
+        let calls = |it: &Expr| match &it.kind {
+            ExprKind::Builtin(Builtin::RawCall | Builtin::Create(_), _) => true,
+            _ => orders_a_contract(it),
+        };
+        let pays = |it: &Stmt| matches!(it, Stmt::Transfer { .. });
+        self.methods.iter().any(is_paid)
+            || declared.any(|slots| written[slots.clone()].contains(&true))
+            || (self.bodies(roots)).any(|it| it.any_expr(calls) || it.any_stmt(pays))
     }
 }
 
@@ -304,11 +369,15 @@ fn orders_a_contract(expr: &Expr) -> bool {
     }
 }
 
-fn methods(program: &Program) -> Vec<Method> {
+fn methods(spec: &Spec, machine: &Machine) -> Vec<Method> {
+    let program = &machine.program;
+    let step_of = |entry: &Entry| {
+        (0..program.steps.len()).find(|&it| machine.step_function(StepId(it)) == entry.function)
+    };
     let method = |entry: &Entry, kind: Kind| {
         let function = program.function(entry.function);
         Method {
-            name: if kind == Kind::Step {
+            name: if kind.is_awaited() {
                 &entry.abi_name
             } else {
                 &function.name
@@ -321,13 +390,18 @@ fn methods(program: &Program) -> Vec<Method> {
                 _ => function.parameter_types().cloned().collect(),
             },
             is_payable: entry.mutability == Mutability::Payable,
+            takes_id: step_of(entry).is_some_and(|it| program.steps[it].of_instance),
             kind,
         }
     };
     let entries = program.entries.iter().filter_map(|entry| {
         let kind = match program.function(entry.function).origin {
             Origin::Getter(_) => return None,
-            Origin::Generated => Kind::Step,
+            Origin::Generated => match step_of(entry).map(|it| spec.program.steps.get(it)) {
+                Some(None) => Kind::OffChain,
+                Some(Some(step)) if step.kind == StepKind::Settle => Kind::Settle,
+                _ => Kind::Step,
+            },
             Origin::Source { .. } if entry.mutability == Mutability::View => Kind::View,
             Origin::Source { .. } => Kind::Function,
         };

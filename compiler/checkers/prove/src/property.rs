@@ -3,7 +3,7 @@
 use crate::model::Model;
 use crate::run::Fault;
 use prisma_ir::spec::Property;
-use prisma_ir::{Code, Mutability, Stmt, Successor};
+use prisma_ir::{Code, Mutability, Phase, Stmt, Successor};
 use prisma_source::Span;
 
 #[derive(Clone, Copy)]
@@ -57,10 +57,6 @@ impl<'a> Subject<'a> {
             || init
                 .into_iter()
                 .any(|it| it.mutability == Mutability::Payable);
-        let transitions = machine.phases.iter().flat_map(|it| &it.transitions);
-        let mut successors = transitions
-            .flat_map(|it| &it.successors)
-            .chain(&machine.start);
         let has_protocol = !machine.phases.is_empty();
         match self {
             Subject::Never(Fault::Funds) => {
@@ -70,10 +66,12 @@ impl<'a> Subject<'a> {
             }
             Subject::Never(_) if !model.asserts(roots) => Some("the contract asserts nothing"),
             Subject::NoEtherLeft if !takes_ether => Some("the contract takes no Ether"),
-            Subject::NoEtherLeft if has_protocol && !successors.any(|it| *it == Successor::End) => {
+            Subject::NoEtherLeft if has_protocol && !can_end(&machine.start, &machine.phases) => {
                 Some("the protocol has no end")
             }
-            Subject::NoHostage if !has_protocol => Some("the contract has no protocol"),
+            Subject::NoHostage if !has_protocol && !model.has_instances() => {
+                Some("the contract has no protocol")
+            }
             Subject::NoHostage if !takes_ether && !model.may_hold_tokens => {
                 Some("the contract takes no Ether, and moves no tokens")
             }
@@ -83,9 +81,15 @@ impl<'a> Subject<'a> {
 
     /// What a verdict that is not `refuted` must not be taken to say.
     pub fn limit(self, model: &Model) -> Option<&'static str> {
+        let mut instances = model.machine.instances.iter();
         match self {
             Subject::NoEtherLeft if model.may_hold_tokens => {
                 Some("this speaks of Ether alone, and the contract may hold tokens")
+            }
+            Subject::NoEtherLeft
+                if self.lack(model).is_none() && instances.any(|it| !can_end(&[], &it.phases)) =>
+            {
+                Some("this says nothing while an instance is open, and some can never end")
             }
             _ if model.asks_for_origin && !model.has_delegation() && self.lack(model).is_none() => {
                 Some("this is for a fork before Prague: from then on, `origin()` can have code")
@@ -93,4 +97,10 @@ impl<'a> Subject<'a> {
             _ => None,
         }
     }
+}
+
+fn can_end(start: &[Successor], phases: &[Phase]) -> bool {
+    let transitions = phases.iter().flat_map(|it| &it.transitions);
+    let mut successors = transitions.flat_map(|it| &it.successors).chain(start);
+    successors.any(|it| *it == Successor::End)
 }

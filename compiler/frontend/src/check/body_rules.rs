@@ -86,7 +86,7 @@ impl Checker<'_> {
             .steps
             .iter()
             .find(|it| it.abi_name == abi_name)?;
-        Some((abi_name, step.message.spread()))
+        Some((abi_name, step.parameter_types()))
     }
 
     /// The step or `#[cross]` function of this name, and its parameters.

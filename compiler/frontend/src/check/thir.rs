@@ -402,7 +402,7 @@ pub enum SpecCall {
     Command(Command, Vec<Node>),
     /// Another function of the spec.
     Helper(FunctionId, Vec<Node>),
-    Awaiting(Box<Node>),
+    Awaiting(Box<Node>, Option<Box<Node>>),
     /// `transaction.is(name)`.
     Is(Box<Node>, Box<Node>),
     Sum(Box<Node>),

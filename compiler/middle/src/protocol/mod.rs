@@ -57,11 +57,15 @@ pub fn lower_with(program: &Program, passes: Passes) -> Machine {
 }
 
 /// The state machine before any optimisation, with the spec's functions as they were written.
+///
+/// Its channels have no logs. Their `settle` takes only an empty one, and each message that a log
+/// could hold is a step of its own, after the steps of the program.
 pub fn lower_spec(spec: &Spec) -> Machine {
     let mut program = spec.program.clone();
     for id in &spec.functions {
         program.functions[id.0].body = vec![Stmt::revert(Failure::Empty)];
     }
+    normal_form::write_out(&mut program, channel::Moves::OneByOne);
     let mut machine = probes::machine_without_phases(program, Passes::required());
     machine.passes.run(PIPELINE, &mut machine, |_, _| {});
     for id in &spec.functions {

@@ -2,7 +2,7 @@
 //! labelled blocks and other awaits, and the order of evaluation is the order of statements.
 //! A [channel](channel) is written out.
 
-use super::channel;
+use super::channel::{self, Moves};
 use crate::rewrite::{Inliner, prune, rename_locals, sequence};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
@@ -15,11 +15,7 @@ const FARTHEST_CHECK: usize = 16;
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
-    let starts = program.instances.protocols.iter().map(|it| it.function);
-    let init = program.init.iter().map(|init| init.function);
-    let protocols: Vec<FunctionId> = init.chain(starts).collect();
-    inline_awaiting_functions(program, &protocols);
-    protocols.iter().for_each(|&id| channel::lower(program, id));
+    let protocols = write_out(program, Moves::InLogs);
     sequence(program);
     program
         .functions
@@ -35,6 +31,18 @@ pub fn run(machine: &mut Machine) {
             save_after_checks(function);
         }
     }
+}
+
+/// Makes each protocol one function without channels, and gives those.
+pub fn write_out(program: &mut Program, moves: Moves) -> Vec<FunctionId> {
+    let starts = program.instances.protocols.iter().map(|it| it.function);
+    let init = program.init.iter().map(|init| init.function);
+    let protocols: Vec<FunctionId> = init.chain(starts).collect();
+    inline_awaiting_functions(program, &protocols);
+    for &id in &protocols {
+        channel::lower(program, id, moves);
+    }
+    protocols
 }
 
 fn inline_awaiting_functions(program: &mut Program, protocols: &[FunctionId]) {

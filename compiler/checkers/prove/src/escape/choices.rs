@@ -23,6 +23,9 @@ impl Escapes<'_> {
             for (position, &input) in call.inputs.iter().enumerate() {
                 let mut choices = match (way.aim, index, position) {
                     (Aim::OwnEther, 0, Attempt::SENDER) => vec![self.parameters[0]],
+                    (.., Attempt::ARGUMENTS) if self.model.methods[call.method].takes_id => {
+                        vec![self.id]
+                    }
                     _ => {
                         let compared = self.compared_with(input, &earlier, works);
                         self.choices_for(input, position, &compared, wait)
@@ -55,11 +58,11 @@ impl Escapes<'_> {
         let ty = &variable.ty;
         let is_alike =
             |other: &Type| other == ty || other.as_int().is_some() && ty.as_int().is_some();
-        let slots = self.model.slots.iter().zip(&self.state).enumerate();
-        let slots = slots.filter(|(slot, (leaf, _))| {
-            leaf.keys.is_empty() && is_alike(&leaf.ty) && *slot != CALLS && !SENT.contains(slot)
-        });
-        let slots: Vec<Term> = slots.map(|(_, (_, term))| *term).collect();
+        let slots = self.model.slots.iter().enumerate();
+        let slots = slots
+            .filter(|(slot, leaf)| is_alike(&leaf.ty) && *slot != CALLS && !SENT.contains(slot));
+        let slots = slots.filter_map(|(slot, _)| self.model.word_for(self.id, &self.state, slot));
+        let slots: Vec<Term> = slots.collect();
         let mut holders = self.parameters[1..].to_vec();
         holders.retain(|it| it.as_variable().is_some_and(|it| it.ty == *ty));
         let near = compared

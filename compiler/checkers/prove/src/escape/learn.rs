@@ -8,7 +8,7 @@ use crate::solver::{Answer, Query, Solver};
 use prisma_ir::Type;
 
 const MAX_WAYS: usize = 60;
-const MAX_CALLS: usize = 3;
+pub(super) const MAX_CALLS: usize = 3;
 /// How many orders of calls are tried for each length.
 const MAX_SEQUENCES: usize = 6;
 
@@ -70,15 +70,7 @@ impl Escapes<'_> {
         aim: Aim,
         length: usize,
     ) -> Answer<bool> {
-        let chosen: Value = (0..length)
-            .map(|_| layout::unknown_word(&Type::U256))
-            .collect();
-        let turns = chosen.iter().enumerate().map(|(position, which)| -> Turn {
-            let methods = self.methods(aim, position).into_iter();
-            let call = |it: usize| (which.equals(Term::int(it)), any_call(self.model, it));
-            methods.map(call).collect()
-        });
-        let turns: Vec<Turn> = turns.collect();
+        let (chosen, turns) = self.any_turns(aim, length);
         let are_methods = turns
             .iter()
             .map(|turn| Term::any(turn.iter().map(|it| it.0)));
@@ -98,6 +90,20 @@ impl Escapes<'_> {
             works = works & Term::any(chosen.iter().zip(values).map(|(a, b)| a.differs(b)));
         }
         Ok(false)
+    }
+
+    /// Also gives the variables that choose their methods.
+    pub(super) fn any_turns(&self, aim: Aim, length: usize) -> (Value, Vec<Turn>) {
+        let chosen: Value = (0..length)
+            .map(|_| layout::unknown_word(&Type::U256))
+            .collect();
+        let turns = chosen.iter().enumerate().map(|(position, which)| -> Turn {
+            let methods = self.methods(aim, position).into_iter();
+            let call = |it: usize| (which.equals(Term::int(it)), any_call(self.model, it));
+            methods.map(call).collect()
+        });
+        let turns = turns.collect();
+        (chosen, turns)
     }
 
     fn may_work(&self, situation: &Situation, aim: Aim, turns: &[Turn]) -> Term {

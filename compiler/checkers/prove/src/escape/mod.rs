@@ -16,7 +16,7 @@ use crate::model::{BALANCE, BLOCK, Kind, Model, NOW, SENT, WAIT_BITS};
 use crate::run::{Attempt, Callees, Meter, Run};
 use crate::trace::Valuation;
 use learn::Template;
-use prisma_ir::Type;
+use prisma_ir::{INSTANCE_ID, Type};
 use progress::Progress;
 
 pub struct Escapes<'m> {
@@ -24,7 +24,10 @@ pub struct Escapes<'m> {
     state: Value,
     /// For `no-hostage`: who goes silent and refuses calls.
     party: Option<Term>,
-    /// The party, an account that has no part in the state, and a key of each table that is not empty.
+    /// The instance that needs a way out, or zero for the protocol of `init`.
+    pub id: Term,
+    /// The party, an account that has no part in the state, the id if it can be any, and a key of
+    /// each table that is not empty.
     pub parameters: Value,
     /// What those are, and when the property asks for a way out.
     applies: Term,
@@ -57,6 +60,7 @@ pub struct Situation {
     /// For the parameters, the contract's address and the chain's id.
     constants: Value,
     party_has_code: Term,
+    id: Term,
 }
 
 /// How the calls of a way are judged.
@@ -78,17 +82,29 @@ impl<'m> Escapes<'m> {
         let [party, stranger] = [(); 2].map(|()| layout::unknown_word(&Type::Address));
         let mut run = Run::still(model, state);
         let is_account = |it: Term| !it.is_zero() & it.differs(model.this);
+        let any_id =
+            (of_a_party && model.has_instances()).then(|| layout::unknown_word(&INSTANCE_ID));
+        let id = any_id.unwrap_or(Term::ZERO);
         let mut applies = vec![
             !state[BALANCE].is_zero() | Term::bool(of_a_party && model.may_hold_tokens),
-            run.has_ended().differs(Term::bool(of_a_party)),
+            match of_a_party {
+                true => may_hold(model, &mut run, id),
+                false => run.all_have_ended(),
+            },
             is_account(party)
                 & is_account(stranger)
                 & party.differs(stranger)
                 & !run.runs_code(stranger),
         ];
         let mut parameters = vec![party, stranger];
+        parameters.extend(any_id);
         for (slot, leaf) in model.slots.iter().enumerate().skip(SENT.end) {
             match (&leaf.keys[..], leaf.role) {
+                _ if model.is_of_instances(slot) => {
+                    let account =
+                        (model.word_for(id, state, slot)).filter(|_| leaf.ty == Type::Address);
+                    applies.extend(account.map(|it| stranger.differs(it)));
+                }
                 ([], Role::Sum(distance)) => {
                     let table = &model.slots[slot - distance];
                     let holder = layout::unknown_word(&table.keys[0]);
@@ -105,9 +121,10 @@ impl<'m> Escapes<'m> {
             model,
             state: state.to_vec(),
             party: of_a_party.then_some(party),
+            id,
             parameters,
             applies: Term::all(applies),
-            progress: Progress::new(model, state),
+            progress: Progress::new(model, state, id),
             templates: Vec::new(),
             ways: Vec::new(),
         }
@@ -138,6 +155,7 @@ impl<'m> Escapes<'m> {
             slots: values.all(slots),
             constants: values.all(&self.variables()),
             party_has_code: values.of(self.model.runs_code(slots, self.parameters[0])),
+            id: values.of(self.id),
         }
     }
 
@@ -160,7 +178,7 @@ impl<'m> Escapes<'m> {
     /// After each turn, whether the calls so far have succeeded and have reached the aim.
     fn outcomes(&self, run: &mut Run, aim: Aim, turns: &[Turn], outlook: Outlook) -> Vec<Term> {
         let (start, latest) = (run.slot(BALANCE), latest(&run.state.world.slots));
-        let standing = self.party.map(|_| self.progress.standing(run));
+        let standing = self.party.map(|_| self.progress.standing(self.model, run));
         let owned = self.party.map(|party| run.balance_of(party));
         run.try_out(outlook.meter(), |run| {
             let mut is_free = Term::TRUE;
@@ -168,7 +186,15 @@ impl<'m> Escapes<'m> {
                 let by_party = aim == Aim::OwnEther && position == 0;
                 for (is_chosen, call) in turn {
                     is_free = is_free & is_chosen.implies(call.inputs[Attempt::AMOUNT].is_zero());
+                    // Only a refutation has to think of the steps of other instances.
+                    let is_own = match aim {
+                        Aim::Exit if outlook == Outlook::Possible => Term::TRUE,
+                        Aim::Exit if !self.model.methods[call.method].takes_id => Term::TRUE,
+                        _ if by_party => Term::TRUE,
+                        _ => self.is_own_step(call),
+                    };
                     run.when(*is_chosen, |run| {
+                        run.require(is_own);
                         self.attempt(run, call, by_party, outlook, start, latest);
                     });
                 }
@@ -176,7 +202,11 @@ impl<'m> Escapes<'m> {
                 let is_reached = match (aim, &standing) {
                     (Aim::Exit, None) => is_lower,
                     (Aim::Exit, Some(before)) => {
-                        is_lower | self.progress.standing(run).is_ahead_of(before, is_free)
+                        is_lower
+                            | self
+                                .progress
+                                .standing(self.model, run)
+                                .is_ahead_of(before, is_free)
                     }
                     _ if by_party => {
                         let gains = owned.map(|it| it.below(run.balance_of(self.parameters[0])));
@@ -189,6 +219,14 @@ impl<'m> Escapes<'m> {
             });
             outcomes.collect()
         })
+    }
+
+    /// Whether it goes to the protocol or instance that needs a way out.
+    fn is_own_step(&self, call: &Attempt) -> Term {
+        match &self.model.methods[call.method] {
+            method if method.takes_id => call.inputs[Attempt::ARGUMENTS].equals(self.id),
+            method => Term::bool(method.kind.is_awaited()) & self.id.is_zero(),
+        }
     }
 
     /// Makes one call of a way that starts with this `balance`.
@@ -213,12 +251,15 @@ impl<'m> Escapes<'m> {
 
     /// The methods that a way may call at this position.
     fn methods(&self, aim: Aim, position: usize) -> Vec<usize> {
-        self.model.offering(|kind| match (aim, position) {
-            _ if kind == Kind::View => false,
+        let mut methods = self.model.offering(|kind| match (aim, position) {
+            _ if matches!(kind, Kind::View | Kind::OffChain) => false,
             (Aim::Exit, _) => true,
-            (Aim::OwnEther, 0) => kind != Kind::Step,
+            (Aim::OwnEther, 0) => !kind.is_awaited(),
             (Aim::OwnEther | Aim::Move, _) => kind == Kind::Step,
-        })
+        });
+        // An instance's own steps do not depend on what the others have left in the fields.
+        methods.sort_by_key(|&it| !self.model.methods[it].takes_id);
+        methods
     }
 }
 
@@ -229,6 +270,20 @@ impl Outlook {
             Outlook::Likely | Outlook::Possible => Meter::Least,
         }
     }
+}
+
+/// Whether it is open, and can have a part in what the contract holds.
+fn may_hold(model: &Model, run: &mut Run, id: Term) -> Term {
+    let (mut holds, mut first) = (!run.is_closed(id), model.machine.phases.len());
+    for (index, protocol) in model.machine.instances.iter().enumerate() {
+        let next = first + protocol.phases.len();
+        if !model.has_stakes(index) {
+            let phase = run.phase(id);
+            holds = holds & (phase.below(Term::int(first)) | Term::int(next).at_most(phase));
+        }
+        first = next;
+    }
+    holds
 }
 
 /// The time and the block that can be waited for.

@@ -2,7 +2,11 @@
 //!
 //! It guesses that each slot keeps its value or at least a bound, and drops the guesses that some
 //! call breaks. What is left holds after any calls.
+//!
+//! Beside instances, the balance also falls whenever another game pays out its own stakes. So there
+//! it shows that the one at hand never ends or pays, and that no short way lowers the balance.
 
+use super::learn::MAX_CALLS;
 use super::{Aim, Escapes, Outlook, Situation, any_call, latest};
 use crate::layout;
 use crate::logic::{Precision, Substitution, Term};
@@ -13,13 +17,33 @@ use crate::solver::{Answer, NoAnswer, Query, Solver};
 
 enum Guess {
     Kept(usize),
+    /// What the slot has for this id.
+    KeptFor(usize, Term),
     /// Over the variables of the state.
     Bound(Term),
 }
 
 impl Escapes<'_> {
     pub(super) fn is_stuck(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
-        let mut guesses = self.guesses(&situation.slots);
+        Ok(self.never_leaves(solver, situation)?
+            && !(self.is_one_of_many() && self.may_have_a_way(solver, situation)?))
+    }
+
+    fn is_one_of_many(&self) -> bool {
+        self.party.is_some() && self.model.has_instances()
+    }
+
+    fn may_have_a_way(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+        let (_, turns) = self.any_turns(Aim::Exit, MAX_CALLS);
+        let mut run = Run::still(self.model, &situation.slots);
+        let works = Term::any(self.outcomes(&mut run, Aim::Exit, &turns, Outlook::Possible));
+        let works = run.log.assumed & works | Term::any(run.log.gaps.iter().map(|it| it.when));
+        let works = self.in_situation(situation, &situation.slots, works);
+        solver.allows(works & plausible(works), Precision::Exact)
+    }
+
+    fn never_leaves(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+        let mut guesses = self.guesses(situation);
         loop {
             let slots = self.slots_under(&guesses, &situation.slots);
             let mut run = Run::still(self.model, &slots);
@@ -33,7 +57,8 @@ impl Escapes<'_> {
                 }
             }
             let given = self.hold(&guesses, &self.state, &slots).into_iter();
-            let given = Term::all(given) & situation.slots[BALANCE].at_most(slots[BALANCE]);
+            let keeps_balance = situation.slots[BALANCE].at_most(slots[BALANCE]);
+            let given = Term::all(given) & (keeps_balance | Term::bool(self.is_one_of_many()));
             let exits = run.log.assumed & exits | Term::any(run.log.gaps.iter().map(|it| it.when));
             let mut asked: Vec<Term> = broken.iter().map(|it| run.log.assumed & *it).collect();
             asked.push(exits);
@@ -62,12 +87,15 @@ impl Escapes<'_> {
         }
     }
 
-    fn guesses(&self, start: &[Term]) -> Vec<Guess> {
-        let (model, state) = (self.model, &self.state);
+    fn guesses(&self, situation: &Situation) -> Vec<Guess> {
+        let (model, state, start) = (self.model, &self.state, &situation.slots);
         let mut guesses = vec![Guess::Kept(BALANCE)];
         for slot in (SENT.end..state.len()).filter(|&it| model.changes[it]) {
             guesses.push(Guess::Kept(slot));
-            if model.slots[slot].keys.is_empty() && model.slots[slot].ty.as_int().is_some() {
+            let is_table = !model.slots[slot].keys.is_empty();
+            if model.is_of_instances(slot) {
+                guesses.extend(is_table.then_some(Guess::KeptFor(slot, situation.id)));
+            } else if !is_table && model.slots[slot].ty.as_int().is_some() {
                 let rest = |slots: &[Term]| slots[BALANCE] - slots[slot];
                 let bounds = [
                     start[slot].at_most(state[slot]),
@@ -88,7 +116,7 @@ impl Escapes<'_> {
         };
         let is_free =
             |slot| slot == CODE || self.model.changes[slot] && slot != CALLS && !is_kept(slot);
-        (0..start.len())
+        let mut slots: Vec<Term> = (0..start.len())
             .map(|slot| {
                 if is_free(slot) {
                     self.state[slot]
@@ -96,7 +124,15 @@ impl Escapes<'_> {
                     start[slot]
                 }
             })
-            .collect()
+            .collect();
+        for guess in guesses {
+            if let Guess::KeptFor(slot, id) = *guess
+                && is_free(slot)
+            {
+                slots[slot] = slots[slot].store(id, start[slot].select(id));
+            }
+        }
+        slots
     }
 
     /// For each guess, whether it holds `after` a call from the state `before`.
@@ -104,11 +140,14 @@ impl Escapes<'_> {
         let mut there = Substitution::new(&self.state, after);
         let holds = guesses.iter().map(|guess| match *guess {
             Guess::Bound(bound) => there.apply(bound),
-            Guess::Kept(slot) => {
+            Guess::Kept(slot) | Guess::KeptFor(slot, _) => {
                 let keys = self.model.slots[slot].keys.iter();
-                let keys: Vec<Term> = keys
+                let mut keys: Vec<Term> = keys
                     .map(|it| layout::unknown_word(it).as_number())
                     .collect();
+                if let Guess::KeptFor(_, id) = *guess {
+                    keys[0] = id;
+                }
                 before[slot]
                     .select_all(&keys)
                     .equals(after[slot].select_all(&keys))
@@ -121,10 +160,14 @@ impl Escapes<'_> {
     fn after(&self, run: &mut Run, method: usize, start: &Situation) -> (Term, Term, Vec<Term>) {
         let (balance, latest) = (start.slots[BALANCE], latest(&start.slots));
         let call = any_call(self.model, method);
+        let (counts, before) = match self.is_one_of_many() {
+            true => (self.is_own_step(&call), run.slot(BALANCE)),
+            false => (Term::TRUE, balance),
+        };
         run.try_out(Outlook::Possible.meter(), |run| {
             self.attempt(run, &call, false, Outlook::Possible, balance, latest);
-            let ends = Term::any(self.party.map(|_| run.has_ended()));
-            let leaves = ends | run.slot(BALANCE).below(balance);
+            let ends = Term::any(self.party.map(|_| run.is_closed(self.id)));
+            let leaves = ends | counts & run.slot(BALANCE).below(before);
             (run.state.alive, leaves, run.state.world.slots.clone())
         })
     }

@@ -2,6 +2,7 @@
 
 use super::System;
 use super::lemmas::Lemma;
+use super::protocols;
 use super::templates::{self, Keys, Vocabulary};
 use crate::layout::{self, Role};
 use crate::logic::{Op, Substitution, Term, below, made_of};
@@ -9,7 +10,7 @@ use crate::model::{BLOCK, CODE, Model, NOW, SENT};
 use crate::run::{IDLE, Relation, Run, Shape};
 use alloy_primitives::map::{HashMap, HashSet};
 use prisma_ir::spec::Kind;
-use prisma_ir::{Code, ExprKind, FieldKind, Type};
+use prisma_ir::{Code, ExprKind, FieldKind, INSTANCE_ID, Type};
 
 const MAX_GUARDS: usize = 14;
 const MAX_CONSTANTS: usize = 5;
@@ -54,6 +55,8 @@ impl Guesser {
         }
         let is_used = |slot: usize| match slot {
             _ if SENT.contains(&slot) => model.changes[slot],
+            // The sum of a local over all instances includes those that have ended.
+            _ if model.is_of_instances(slot) => state[slot].is_table(),
             _ => slot != CODE,
         };
         let terms = below(code.iter().copied(), &mut HashSet::default());
@@ -75,6 +78,17 @@ impl Guesser {
                 .collect(),
         };
         let mut claims = templates::of_one_state(model, state, &vocabulary, &mut guesser.keys);
+        let id = match model.has_instances() {
+            true => guesser.keys.of([&INSTANCE_ID])[0],
+            false => Term::ZERO,
+        };
+        claims.extend(protocols::of_an_instance(model, state, &vocabulary, id));
+        claims.extend(protocols::of_a_channel(model, state, &vocabulary, id));
+        if model.has_instances() {
+            let code = protocols::for_instance(model, state, id, &code);
+            let asked = guesser.comparisons(model, &code, |it| it == id);
+            claims.extend(asked.iter().flat_map(|it| [*it, !*it]));
+        }
         claims.extend(mined.iter().chain(&said).flat_map(|it| [*it, !*it]));
         let mut stated: Vec<Term> = stated
             .iter()
@@ -84,6 +98,7 @@ impl Guesser {
         claims.extend(&stated);
 
         let [of_fields, others] = guards(model, state, &mined);
+        let of_fields = [protocols::phases(model, state, id), of_fields].concat();
         guesser.cases = [&of_fields[..], &others].concat();
         guesser.cases.truncate(MAX_GUARDS);
         let count = [0, 0, of_fields.len(), MAX_GUARDS][level];
@@ -142,6 +157,11 @@ impl Guesser {
             let mut keys = claim.variables();
             keys.retain(|it| self.keys.contains(*it));
             let guards = [Term::TRUE].into_iter().chain(guards.iter().copied());
+            // What holds of one instance's phase says nothing about the rest.
+            let own = keys.clone();
+            let guards = guards.filter(move |guard| {
+                (guard.variables().iter()).all(|it| !self.keys.contains(*it) || own.contains(it))
+            });
             guards.map(move |guard| Lemma {
                 guard,
                 claim,
@@ -250,6 +270,14 @@ fn is_pot(model: &Model, system: &System, slot: usize) -> bool {
 /// The phases first, then flags and enums, and what the code itself asks about the time.
 fn guards(model: &Model, state: &[Term], mined: &[Term]) -> [Vec<Term>; 2] {
     let mut fields: Vec<_> = model.program.fields.iter().zip(&model.fields).collect();
+    // Between transactions, the lock of the instances is free.
+    fields.retain(|(_, slots)| {
+        model
+            .program
+            .instances
+            .lock
+            .is_none_or(|it| **slots != model.fields[it.0])
+    });
     fields.sort_by_key(|(field, _)| field.kind == FieldKind::Declared);
     let slots = fields.into_iter().flat_map(|(_, slots)| slots.clone());
     let slots: Vec<usize> = slots

@@ -6,6 +6,7 @@
 mod candidates;
 mod horn;
 mod lemmas;
+mod protocols;
 mod templates;
 
 pub use lemmas::{Clause, Goal};

@@ -5,8 +5,8 @@ use super::{IDLE, Meter, Relation, Run, Shape};
 use crate::layout::{self, Value};
 use crate::logic::Term;
 use crate::model::{BLOCK, CODE, Kind, NOW, SENT};
-use prisma_ir::Type;
 use prisma_ir::spec::Command;
+use prisma_ir::{Transition, Type};
 
 impl Run<'_> {
     pub(super) fn command(&mut self, command: &Command, args: &[Term], returns: &Type) -> Value {
@@ -18,7 +18,9 @@ impl Run<'_> {
             Command::At(place) => self.frame.at = *place,
             Command::Assume => self.assume(args[0]),
             Command::Send(target) => {
-                let (method, message) = (model.method(target), self.message_from(args[0], args[1]));
+                let method = model.methods_of(target)[0];
+                let message = self.message_from(args[0], args[1]);
+                self.exclude_logs(method, &args[2..]);
                 let send = |run: &mut Self| match model.methods[method].kind {
                     Kind::Fallback => run.dispatch(method, message, args[2]),
                     _ => run.send(method, message, &args[2..], false),
@@ -31,9 +33,17 @@ impl Run<'_> {
                 let which = self.any_method(&methods);
                 let send = |run: &mut Self| run.any_call(&methods, which, message, false);
                 let succeeds = self.metered(Meter::Most, |run| run.transaction(message, send));
+                let moves = model.offering(|kind| kind == Kind::OffChain).into_iter();
+                let is_move = Term::any(moves.map(|it| which.equals(Term::int(it))));
+                self.when(is_move & succeeds, |run| {
+                    run.unmodelled("`any_tx` with a channel's log", &Type::unit());
+                });
                 return vec![succeeds, which];
             }
-            Command::Is(target) => return vec![args[1].equals(Term::int(model.method(target)))],
+            Command::Is(target) => {
+                let methods = model.methods_of(target).into_iter();
+                return vec![Term::any(methods.map(|it| args[1].equals(Term::int(it))))];
+            }
             Command::AnyTxs => match self.setting.bound {
                 Some(count) => self.some_transactions(count),
                 None => self.any_transactions(),
@@ -46,27 +56,38 @@ impl Run<'_> {
             Command::SentTo => return vec![self.slot(SENT.start).select(args[0])],
             Command::Sum => return vec![args[1]],
             Command::Awaiting(name) => {
-                let waits = model
-                    .machine
-                    .phases
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, phase)| {
-                        phase
-                            .transitions
-                            .iter()
-                            .any(|it| model.program.steps[it.step.0].abi_name == *name)
-                    });
-                let phase = self.phase();
+                let is_it = |it: &Transition| {
+                    let step = &model.program.steps[it.step.0];
+                    step.abi_name == *name && step.of_instance != args.is_empty()
+                };
+                let phases = model.machine.all_phases().enumerate();
+                let waits = phases.filter(|(_, phase)| phase.transitions.iter().any(is_it));
+                let phase = self.phase(args.first().copied().unwrap_or(Term::ZERO));
                 return vec![Term::any(
                     waits.map(|(index, _)| phase.equals(Term::int(index))),
                 )];
             }
             Command::Wrap(ty) => return vec![wrap(args[0], ty)],
             Command::Fits(ty) => return vec![layout::fits(args[0], ty)],
-            Command::Ended => return vec![self.has_ended()],
+            Command::Ended if args.is_empty() => return vec![self.all_have_ended()],
+            Command::Ended => {
+                let has_started = args[0].within(Term::ONE, self.last_id());
+                return vec![has_started & self.is_closed(args[0])];
+            }
         }
         Vec::new()
+    }
+
+    /// The model's `settle` refuses what the contract's may accept, so a spec cannot send that.
+    pub(super) fn exclude_logs(&mut self, method: usize, arguments: &[Term]) {
+        let method = &self.model.methods[method];
+        if method.kind == Kind::Settle {
+            // The log, and the number of signatures.
+            let lists = arguments[usize::from(method.takes_id)..][..2].iter();
+            self.when(!Term::all(lists.map(|it| it.is_zero())), |run| {
+                run.unmodelled("a signed log that a spec sends", &Type::unit());
+            });
+        }
     }
 
     /// Any number of them, by way of a relation of its own.

@@ -57,6 +57,7 @@ impl Run<'_> {
         } else if !types.is_empty() {
             is_well_formed = self.approximate("arguments as raw calldata", &Type::Bool)[0];
         }
+        self.exclude_logs(method, &arguments);
         let send = |run: &mut Self| vec![run.send(method, message, &arguments, false)];
         self.branch(is_well_formed, send, |_| vec![Term::FALSE])[0]
     }

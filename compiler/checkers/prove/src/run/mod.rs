@@ -15,6 +15,7 @@ mod gas;
 mod log;
 mod loops;
 mod numbers;
+mod phases;
 mod places;
 mod relations;
 mod transactions;

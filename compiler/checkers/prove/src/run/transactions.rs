@@ -104,11 +104,15 @@ impl Run<'_> {
     ) -> Term {
         let model = self.model;
         let method = &model.methods[index];
+        if method.kind == Kind::OffChain && self.has_a_trace() {
+            self.assume(Term::FALSE);
+            return Term::FALSE;
+        }
         let before = self.state.world.clone();
         message.data = match method.kind {
             Kind::Fallback => Some(arguments[0]),
             Kind::Receive => Some(Term::ZERO),
-            Kind::Step | Kind::Function | Kind::View => None,
+            Kind::Step | Kind::Settle | Kind::OffChain | Kind::Function | Kind::View => None,
         };
         self.running.push(index);
         let succeeds = self.enter(Some(index), message, arguments, |run| {
@@ -330,15 +334,5 @@ impl Run<'_> {
         .declare();
         self.assume((sum + self.slot(BALANCE)).below(Term::power_of_two(ETHER_BITS)));
         self.create_contracts(within);
-    }
-
-    /// The index of the waiting phase, or the number of phases.
-    pub fn phase(&mut self) -> Term {
-        self.function(self.model.machine.phase_probe.function, &[])[0]
-    }
-
-    pub fn has_ended(&mut self) -> Term {
-        self.phase()
-            .equals(Term::int(self.model.machine.phases.len()))
     }
 }

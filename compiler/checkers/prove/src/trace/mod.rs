@@ -14,7 +14,7 @@ use crate::model::{BALANCE, BLOCK, CODE, Kind, Model, NOW, World};
 use crate::property::Subject;
 use crate::run::{self, Event, Fault, Log};
 use alloy_primitives::{Address, Selector, U256};
-use prisma_ir::{FieldId, Machine, Origin, StepId, Type, abi};
+use prisma_ir::{FieldId, Origin, Phase, StepId, Type, abi};
 use std::collections::HashMap;
 use tell::Cast;
 use valuation::{address, number, word};
@@ -24,6 +24,7 @@ pub struct Trace {
     accounts: Vec<Account>,
     contract: Address,
     chain_id: U256,
+    has_channel: bool,
     acts: Vec<Act>,
     /// The contract must be seen to fail in this way.
     fault: Option<Fault>,
@@ -75,8 +76,8 @@ struct Transaction {
     balance: U256,
     /// The fields afterwards: each with its keys, and the encoding of what is there.
     fields: Vec<(FieldId, Vec<u8>, Vec<u8>)>,
-    /// The steps that the protocol then waits for.
-    awaited: Vec<StepId>,
+    /// The steps that are then awaited: by `init`, and by each instance that has started.
+    awaited: Vec<Vec<StepId>>,
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +98,7 @@ struct Call {
 #[derive(Clone, Debug)]
 struct Callee {
     name: String,
+    kind: Kind,
     /// Unless only raw calldata reaches it.
     signature: Option<String>,
 }
@@ -170,6 +172,7 @@ impl Trace {
             accounts: values.accounts.clone(),
             contract,
             chain_id: word(values.of(model.chain_id)),
+            has_channel: model.has_channel(),
             acts,
             fault,
             ending,
@@ -282,7 +285,9 @@ impl Writer<'_> {
         });
         let ether = ether.collect();
         let mut probe = run::Run::still(self.model, &after.slots);
-        let awaited = awaited(self.model.machine, word(self.values.of(probe.phase())));
+        let ids = 0..=word(self.values.of(probe.last_id())).saturating_to::<u64>();
+        let phases = ids.map(|id| self.values.of(probe.phase(Term::int(id))));
+        let awaited = phases.map(|it| awaited(self.model, it)).collect();
         Some(Transaction {
             origin: address(self.values.of(logged.message.origin)),
             balance: word(self.values.of(after.slots[BALANCE])),
@@ -396,6 +401,7 @@ impl Writer<'_> {
         Some(Call {
             function: method.map(|it| Callee {
                 name: it.name.clone(),
+                kind: it.kind,
                 signature,
             }),
             from: address(from),
@@ -463,12 +469,15 @@ impl Call {
     }
 }
 
+/// Those of the contract's steps that a phase of the model waits for.
+fn awaited(model: &Model, phase: Term) -> Vec<StepId> {
+    let phase = model.machine.all_phases().nth(word(phase).saturating_to());
+    let mut steps = phase.map(steps_of).unwrap_or_default();
+    steps.retain(|it| it.0 < model.spec.program.steps.len());
+    steps
+}
+
 /// The optimiser may drop phases, so their numbers differ from one machine to another.
-fn awaited(machine: &Machine, phase: U256) -> Vec<StepId> {
-    let phase = machine.phases.get(phase.saturating_to::<usize>());
-    phase
-        .iter()
-        .flat_map(|it| &it.transitions)
-        .map(|it| it.step)
-        .collect()
+fn steps_of(phase: &Phase) -> Vec<StepId> {
+    phase.transitions.iter().map(|it| it.step).collect()
 }

@@ -1,10 +1,10 @@
 //! Plays a trace on the real bytecode, and compares all that it claims with what happens.
 
-use super::{Act, Call, Code, Reply, Trace, Transaction, awaited};
+use super::{Act, Call, Code, Reply, Trace, Transaction, steps_of};
 use crate::run::Fault;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use prisma_compiler::{Contract, Fork};
-use prisma_ir::{Entry, abi};
+use prisma_ir::{Entry, Phase, abi};
 use prisma_sandbox::{Accounts, Environment, assemble, is_too_large};
 use prisma_source::with_deep_stack;
 use prisma_tools::Error;
@@ -137,8 +137,28 @@ impl<'a> Replayer<'a> {
                 .ok()?;
             result.is_success().then(|| result.into_output())?
         };
-        let phase = read(&machine.phase_probe, &[]).and_then(|it| U256::try_from_be_slice(&it));
-        if phase.is_none_or(|it| awaited(machine, it) != expected.awaited) {
+        let number = |probe: &Entry, keys: &[u8]| {
+            let word = read(probe, keys).and_then(|it| U256::try_from_be_slice(&it));
+            word.map(|it| it.saturating_to::<usize>())
+                .ok_or("its phase cannot be read")
+        };
+        let steps = |phase: Option<&Phase>| phase.map(steps_of).unwrap_or_default();
+        let mut awaited = vec![steps(
+            machine.phases.get(number(&machine.phase_probe, &[])?),
+        )];
+        let last_id = machine
+            .last_id_probe
+            .as_ref()
+            .map_or(Ok(0), |it| number(it, &[]))?;
+        // One more than expected is enough to differ.
+        for id in 1..=last_id.min(expected.awaited.len()) {
+            let (id, mut phase) = (U256::from(id).to_be_bytes::<32>(), None);
+            for protocol in &machine.instances {
+                phase = phase.or(protocol.phases.get(number(&protocol.phase_probe, &id)?));
+            }
+            awaited.push(steps(phase));
+        }
+        if awaited != expected.awaited {
             return Err("the protocol is in another phase".into());
         }
         for (field, keys, value) in &expected.fields {

@@ -2,6 +2,7 @@
 
 use super::tell::quoted_hex;
 use super::{Act, Call, Reply, Trace, Transaction};
+use crate::model::Kind;
 use crate::run::START_TIME;
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::{Address, B256, U256};
@@ -131,6 +132,10 @@ impl Trace {
         let sender = cast.account(call.from);
         let from = sender.map_or(call.from.to_string(), |it| it.name.clone());
         let (arguments, value) = (call.arguments[1].join(", "), value(call.value));
+        let kind = call.function.as_ref().map(|it| it.kind);
+        if self.has_channel && kind == Some(Kind::Step) && !call.succeeds {
+            return Err("a step is refused, and in a channel a study would sign it instead".into());
+        }
         let step = match call.function.as_ref().map(|it| &it.signature) {
             _ if sender.is_some_and(|it| it.is_helper) => order(
                 &from,
@@ -142,6 +147,7 @@ impl Trace {
                 ),
                 call.value,
             ),
+            _ if kind == Some(Kind::Settle) => posting(&from, &call.arguments[1]),
             None => format!("from = \"{from}\", deploy = [{arguments}]{value}"),
             Some(Some(name)) if arguments.is_empty() => {
                 format!("from = \"{from}\", call = \"{name}\"{value}")
@@ -191,6 +197,16 @@ impl Trace {
             reply.answer.clone().into(),
             DynSolValue::Array(gift.into_iter().chain(calls).collect()),
         ])
+    }
+}
+
+/// The step for `settle` with these arguments, of which the log is empty.
+fn posting(from: &str, arguments: &[String]) -> String {
+    let disputes = arguments.last().is_some_and(|it| it == "true");
+    let word = if disputes { "dispute" } else { "settle" };
+    match arguments {
+        [id, _, _, _] => format!("from = \"{from}\", {word} = true, instance = {id}"),
+        _ => format!("from = \"{from}\", {word} = true"),
     }
 }
 

@@ -9,7 +9,7 @@ use crate::property::Subject;
 use crate::run::{Fault, Run};
 use alloy_primitives::{Address, hex};
 use prisma_ir::spec::Kind;
-use prisma_ir::{FieldKind, Type};
+use prisma_ir::{FieldKind, StepKind, Type};
 use std::fmt;
 
 /// Who is who.
@@ -327,19 +327,40 @@ impl Writer<'_> {
             Subject::Stated(property) if property.kind == Kind::Rule => failed(Fault::Claim).unwrap_or("The rule's own code reverts.".into()),
             Subject::Stated(_) => format!("The invariant does not hold{}.", self.parameters(ending)),
             Subject::NoEtherLeft => "The solver has shown that no calls, by anyone and after any wait, pay any of it out.".into(),
-            Subject::NoHostage => {
-                let steps = awaited(model.machine, word(Run::still(model, slots).phase()));
-                let steps: Vec<&str> = steps.iter().map(|it| model.program.steps[it.0].abi_name.as_str()).collect();
-                let party = address(self.values.of(ending.parameters[0]));
-                format!(
-                    "The protocol waits for {}. If {} goes silent, and refuses every call and burns its gas, it never ends:\n\
-                     the solver has shown that no calls by others, after any wait, end it or lower the balance.",
-                    steps.join(" or "),
-                    self.cast().name(party)
-                )
-            }
+            Subject::NoHostage => self.hostage(ending, slots),
         };
         vec![state, verdict]
+    }
+
+    fn hostage(&mut self, ending: &Ending, slots: &[Term]) -> String {
+        let model = self.model;
+        let party = address(self.values.of(ending.parameters[0]));
+        let (id, shown) = match model.has_instances() {
+            true => (
+                self.values.of(ending.parameters[2]),
+                "end it or have it pay, and that no three lower the balance",
+            ),
+            false => (Term::ZERO, "end it or lower the balance"),
+        };
+        let steps = awaited(model, Run::still(model, slots).phase(id));
+        let (settle, steps): (Vec<_>, Vec<_>) = (steps.iter())
+            .map(|it| &model.program.steps[it.0])
+            .partition(|it| it.kind == StepKind::Settle);
+        let steps: Vec<&str> = steps.iter().map(|it| it.abi_name.as_str()).collect();
+        let who = match id {
+            Term::ZERO => "The protocol".to_owned(),
+            _ => format!("Instance {id}"),
+        };
+        let (place, unsigned) = match settle.is_empty() {
+            true => ("", ""),
+            false => (" in a channel", " and without a signed log"),
+        };
+        format!(
+            "{who} waits for {}{place}. If {} goes silent, and refuses every call and burns its gas, it never ends:\n\
+             the solver has shown that no calls by others, after any wait{unsigned}, {shown}.",
+            steps.join(" or "),
+            self.cast().name(party)
+        )
     }
 }
 

@@ -152,6 +152,6 @@ macro_rules! programs {
 }
 
 programs! {
-    accounts auction bank bet calldata coupons crowdfund escrow exact gas handover hash_lock leaky_bank
-    lottery matches numbers pots shares tickets vault vesting ways_out words
+    accounts auction bank bet calldata channels coupons crowdfund escrow exact gas handover hash_lock
+    instances leaky_bank lottery matches numbers pots shares tickets vault vesting ways_out words
 }

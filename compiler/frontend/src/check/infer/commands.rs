@@ -6,14 +6,14 @@ use super::{Infer, Inferred};
 use crate::check::thir::{Kind, Node, SpecCall};
 use crate::syntax::{bare, name_of, segments_of};
 use prisma_ir::spec::Command;
-use prisma_ir::{StructType, Type};
+use prisma_ir::{INSTANCE_ID, StructType, Type};
 use proc_macro2::Span;
 use std::sync::Arc;
 use syn::spanned::Spanned;
 
-const FUNCTIONS: [&str; 11] = [
+const FUNCTIONS: [&str; 12] = [
     "assume", "tx", "any_tx", "any_txs", "wait", "sent_to", "awaiting", "ended", "sender", "value",
-    "origin",
+    "origin", "instance",
 ];
 
 impl Infer<'_, '_> {
@@ -41,7 +41,8 @@ impl Infer<'_, '_> {
             "any_txs" => (Command::AnyTxs, Vec::new(), Type::unit()),
             "wait" => (Command::Wait, vec![Type::U256; 2], Type::unit()),
             "sent_to" => (Command::SentTo, vec![Type::Address], Type::U256),
-            "ended" => (Command::Ended, Vec::new(), Type::Bool),
+            "ended" if call.args.is_empty() => (Command::Ended, Vec::new(), Type::Bool),
+            "ended" => (Command::Ended, vec![INSTANCE_ID], Type::Bool),
             "awaiting" => return Some(self.awaiting(call)),
             "tx" => {
                 return Some(self.fail(
@@ -54,7 +55,7 @@ impl Infer<'_, '_> {
                 return Some(self.fail(
                     call,
                     format!("a spec has no `{name}()`"),
-                    "take an address or an amount as a parameter",
+                    "take an address, an amount or an id as a parameter",
                 ));
             }
         };
@@ -154,9 +155,14 @@ impl Infer<'_, '_> {
     }
 
     fn awaiting(&mut self, call: &syn::ExprCall) -> Inferred {
-        let [name] = self.exactly(&call.func, &call.args, "\"step\"")?;
+        let id = call.args.get(1).filter(|_| call.args.len() == 2);
+        let [name] = match id {
+            Some(_) => [&call.args[0]],
+            None => self.exactly(&call.func, &call.args, "\"step\"")?,
+        };
         let name = self.fixed_text(name, "the name of a step")?;
-        Some(spec(SpecCall::Awaiting(name.into()), Type::Bool))
+        let id = id.map(|it| Box::new(self.expect(it, &Ty::Known(INSTANCE_ID))));
+        Some(spec(SpecCall::Awaiting(name.into(), id), Type::Bool))
     }
 }
 

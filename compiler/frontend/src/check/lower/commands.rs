@@ -33,7 +33,11 @@ impl Lower<'_, '_> {
                     ty.clone(),
                 ));
             }
-            SpecCall::Awaiting(name) => (Command::Awaiting(self.step(name)?), Vec::new()),
+            SpecCall::Awaiting(name, id) => {
+                let step = self.step(name, id.is_some())?;
+                let id = id.iter().map(|it| self.expr(it)).collect();
+                (Command::Awaiting(step), id)
+            }
             SpecCall::Is(sent, node) => {
                 let (sent, name) = (
                     self.expr(sent),
@@ -59,10 +63,21 @@ impl Lower<'_, '_> {
     }
 
     /// The ABI's name of the step that a text names.
-    fn step(&mut self, node: &Node) -> Option<String> {
+    fn step(&mut self, node: &Node, has_id: bool) -> Option<String> {
         let name = self.fixed_text(node, "the name of a step")?;
         if let Some((step, _)) = self.checker.step_named(self.scope, &name) {
-            return Some(step);
+            let mut steps = self.checker.program.steps.iter();
+            if steps.any(|it| it.abi_name == step && it.of_instance == has_id) {
+                return Some(step);
+            }
+            let (owner, help) = match has_id {
+                true => ("`init`", format!("write `awaiting(\"{name}\")`")),
+                false => (
+                    "instances",
+                    format!("say which one: `awaiting(\"{name}\", id)`"),
+                ),
+            };
+            return self.fail(&node.span, format!("`{name}` is a step of {owner}"), help);
         }
         let steps = self.checker.program.steps.iter().map(|it| &it.abi_name);
         let help = self

@@ -36,8 +36,17 @@ use wait::Round;
 /// A larger expression costs more to repeat than its value costs to keep.
 const MAX_REPEATED_SIZE: usize = 16;
 
+/// How moves that were made off chain reach the contract.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moves {
+    InLogs,
+    /// For the prover: each is a step that anyone may send, without signatures. A log does nothing
+    /// that some such steps in a row do not.
+    OneByOne,
+}
+
 /// The functions that await have been copied into the protocol.
-pub fn lower(program: &mut Program, id: FunctionId) {
+pub fn lower(program: &mut Program, id: FunctionId, moves: Moves) {
     let mut function = program.function(id).clone();
     if !has_channel(&function.body) {
         return;
@@ -55,6 +64,7 @@ pub fn lower(program: &mut Program, id: FunctionId) {
             None => Expr::zero(INSTANCE_ID),
         },
         program,
+        moves,
         free_label: free_label(body),
         locals,
         movers,
@@ -181,6 +191,7 @@ type Helper = (String, Vec<Type>);
 
 struct Lowering<'a> {
     program: &'a mut Program,
+    moves: Moves,
     locals: &'a mut Vec<Local>,
     free_label: usize,
     movers: Movers,
@@ -211,7 +222,8 @@ impl VisitMut for Lowering<'_> {
                 block.push(stmt);
                 continue;
             }
-            if let Some(round) = self.ledger.is_some().then(|| self.round(&stmt)).flatten() {
+            let replays = self.ledger.is_some() && self.moves == Moves::InLogs;
+            if let Some(round) = replays.then(|| self.round(&stmt)).flatten() {
                 self.round = Some(round);
                 walk_stmt_mut(self, &mut stmt);
                 block.extend(self.round.take().into_iter().flat_map(|it| it.declarations));

@@ -1,7 +1,7 @@
 //! What a channel keeps on chain, and the step that posts a log.
 
 use super::unpack::{PADDING, padded};
-use super::{Lowering, Variable, reason, replace_now};
+use super::{Lowering, Moves, Variable, reason, replace_now};
 use crate::analysis::read_place;
 use crate::protocol::guard::out_of_turn;
 use alloy_primitives::{U256, keccak256};
@@ -35,6 +35,10 @@ impl Ledger {
             is_set,
             Expr::binary(BinaryOp::Gt, now(), end),
         )
+    }
+
+    pub fn require_open(&self) -> Stmt {
+        Stmt::require(negate(self.has_closed()), out_of_turn())
     }
 
     fn time_on_chain(&self) -> Expr {
@@ -109,36 +113,20 @@ impl Lowering<'_> {
             window_end,
             ..
         } = ledger;
-        let signed = [
-            ("log", log.read()),
-            ("signatures", signatures.read()),
-            ("players", self.copy(&ledger.players)),
-            ("instance", self.instance.clone()),
-            ("entry", ledger.entry.clone()),
-        ];
-        let newer = vec![
-            Stmt::Eval(self.call("check_signatures", signed, check_signatures)),
-            applied.assign(log.length()),
-        ];
+        let posting = match self.moves {
+            Moves::InLogs => self.accept(log, signatures, ledger),
+            Moves::OneByOne => [log, signatures].map(require_empty).into(),
+        };
         let end = Expr::binary(BinaryOp::Add, now(), self.copy(&ledger.window));
         let is_first = Expr::binary(BinaryOp::Eq, window_end.read(), Expr::zero(Type::U256));
         let disputed = vec![
             self.require_player(ledger, Expr::environment(Environment::Sender)),
             Stmt::If(is_first, vec![window_end.assign(end)], Vec::new()),
         ];
-        let start = Expr::binary(
-            BinaryOp::Add,
-            applied.read(),
-            Expr::number(PADDING, Type::U256),
-        );
-        let is_newer = Expr::binary(BinaryOp::Gt, log.length(), applied.read());
-        let mut body = vec![
-            Stmt::require(negate(ledger.has_closed()), out_of_turn()),
-            ledger.cursor.assign(start),
-            Stmt::If(is_newer, newer, Vec::new()),
-            Stmt::If(dispute.read(), disputed, Vec::new()),
-            ledger.log.assign(padded(log.read())),
-        ];
+        let mut body = vec![ledger.require_open()];
+        body.extend(posting);
+        body.push(Stmt::If(dispute.read(), disputed, Vec::new()));
+        body.extend((self.moves == Moves::InLogs).then(|| ledger.log.assign(padded(log.read()))));
         fill_locs(
             &mut body,
             &DebugLoc::at(self.program.steps[ledger.settle.0].span),
@@ -161,6 +149,29 @@ impl Lowering<'_> {
         }
     }
 
+    /// Checks a log that is longer than what has been applied, and finds its first new message.
+    fn accept(&mut self, log: &Variable, signatures: &Variable, ledger: &Ledger) -> Block {
+        let signed = [
+            ("log", log.read()),
+            ("signatures", signatures.read()),
+            ("players", self.copy(&ledger.players)),
+            ("instance", self.instance.clone()),
+            ("entry", ledger.entry.clone()),
+        ];
+        let applied = &ledger.applied;
+        let newer = vec![
+            Stmt::Eval(self.call("check_signatures", signed, check_signatures)),
+            applied.assign(log.length()),
+        ];
+        let padding = Expr::number(PADDING, Type::U256);
+        let start = Expr::binary(BinaryOp::Add, applied.read(), padding);
+        let is_newer = Expr::binary(BinaryOp::Gt, log.length(), applied.read());
+        vec![
+            ledger.cursor.assign(start),
+            Stmt::If(is_newer, newer, Vec::new()),
+        ]
+    }
+
     pub(super) fn require_player(&mut self, ledger: &Ledger, account: Expr) -> Stmt {
         let arguments = [
             ("players", self.copy(&ledger.players)),
@@ -179,6 +190,11 @@ impl Lowering<'_> {
         });
         Stmt::require(is_player, reason("sender"))
     }
+}
+
+fn require_empty(list: &Variable) -> Stmt {
+    let is_empty = Expr::binary(BinaryOp::Eq, list.length(), Expr::zero(Type::U256));
+    Stmt::require(is_empty, reason("signature"))
 }
 
 fn check_signatures(locals: &mut Vec<Local>, parameters: [Variable; 5]) -> (Block, Expr) {

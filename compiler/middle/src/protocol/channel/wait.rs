@@ -1,11 +1,11 @@
 //! An await in a channel.
 
 use super::settle::Ledger;
-use super::{Lowering, Variable, reason, replace_now, unpack};
+use super::{Lowering, Moves, Variable, reason, replace_now, unpack};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Arm, BinaryOp, Block, Code, Effects, Expr, Failure, Label, Local, LocalId, Place, Root,
-    StepKind, Stmt, Type, only_mover, take,
+    Arm, BinaryOp, Block, Code, Effects, Expr, Failure, Label, Local, LocalId, Place, Root, Step,
+    StepId, StepKind, Stmt, Type, only_mover, take,
 };
 use std::collections::HashMap;
 
@@ -61,8 +61,18 @@ impl Lowering<'_> {
         let moves: Vec<usize> = moves.collect();
         let labels: HashMap<usize, Label> = moves.iter().map(|&it| (it, self.label())).collect();
         let has_more = Expr::binary(BinaryOp::Lt, ledger.cursor.read(), ledger.log.length());
-        let replay = self.replay(&arms, &moves, &labels, ledger);
-        let mut waiting = vec![Stmt::If(has_more, replay, Vec::new())];
+        let (mut waiting, mut off_chain) = (Vec::new(), Vec::new());
+        let names = self.by_name(&arms, moves);
+        match self.moves {
+            Moves::InLogs => {
+                let replay = self.replay(&arms, &names, &labels, ledger);
+                waiting.push(Stmt::If(has_more, replay, Vec::new()));
+            }
+            Moves::OneByOne => {
+                let arm = |alike: &Vec<usize>| self.single_move(&arms, alike, &labels, ledger);
+                off_chain.extend(names.iter().map(arm));
+            }
+        }
 
         let parts = arms.iter().flat_map(|arm| &arm.message);
         let parts: Vec<_> = parts
@@ -118,6 +128,7 @@ impl Lowering<'_> {
             .body
             .extend(self.round.iter().map(|it| Stmt::Continue(it.label)));
         arms.push(settle);
+        arms.extend(off_chain);
         waiting.push(Stmt::Select(arms));
         if self.round.is_none() {
             waiting = vec![Stmt::While(again, Expr::bool(true), waiting)];
@@ -134,11 +145,21 @@ impl Lowering<'_> {
         out
     }
 
+    /// The positions of the arms of each name.
+    fn by_name(&self, arms: &[Arm], mut rest: Vec<usize>) -> Vec<Vec<usize>> {
+        let name = |index: usize| &self.program.steps[arms[index].step.0].abi_name;
+        let mut names = Vec::new();
+        while let Some(&first) = rest.first() {
+            names.push(rest.extract_if(.., |it| name(*it) == name(first)).collect());
+        }
+        names
+    }
+
     /// Takes the next message of the log. Its first byte is the position of the first arm with its name.
     fn replay(
         &mut self,
         arms: &[Arm],
-        moves: &[usize],
+        names: &[Vec<usize>],
         labels: &HashMap<usize, Label>,
         ledger: &Ledger,
     ) -> Block {
@@ -147,30 +168,70 @@ impl Lowering<'_> {
             tag.declare(ledger.log.at(ledger.cursor.read())),
             unpack::advance(&ledger.cursor, Expr::number(1, Type::U256)),
         ];
-        let mut rest = moves.to_vec();
-        while let Some(&first) = rest.first() {
-            let step = self.program.steps[arms[first].step.0].clone();
-            let is_alike =
-                |it: &mut usize| self.program.steps[arms[*it].step.0].abi_name == step.abi_name;
-            let alike: Vec<usize> = rest.extract_if(.., is_alike).collect();
+        for alike in names {
+            let step = self.program.steps[arms[alike[0]].step.0].clone();
             let mut code = Vec::new();
             let parts = self.unpack(&step, ledger, &mut code);
-            self.find_mover(&arms[first].who, ledger, &mut code);
-            for index in alike {
-                let message = arms[index].message.iter().zip(&parts);
-                let assign = |(part, value): (&LocalId, &Expr)| {
-                    Stmt::Assign(Place::local(*part), value.clone())
-                };
-                let taken = message.map(assign).chain([Stmt::Break(labels[&index])]);
-                let who = self.off_chain(&arms[index].who);
-                code.push(Stmt::If(who, taken.collect(), Vec::new()));
-            }
-            code.push(Stmt::revert(reason("sender")));
-            let is_ours = Expr::binary(BinaryOp::Eq, tag.read(), Expr::number(first, Type::U8));
+            code.extend(self.deliver(&parts, arms, alike, labels, ledger));
+            let is_ours = Expr::binary(BinaryOp::Eq, tag.read(), Expr::number(alike[0], Type::U8));
             out.push(Stmt::If(is_ours, code, Vec::new()));
         }
         out.push(Stmt::revert(Failure::Empty));
         out
+    }
+
+    /// A new step that stands for one message of a log.
+    fn single_move(
+        &mut self,
+        arms: &[Arm],
+        alike: &[usize],
+        labels: &HashMap<usize, Label>,
+        ledger: &Ledger,
+    ) -> Arm {
+        let on_chain = self.program.steps[arms[alike[0]].step.0].clone();
+        let types = on_chain.message.spread().into_iter();
+        let message: Vec<_> = types
+            .map(|ty| Variable::add(self.locals, "part", ty))
+            .collect();
+        let parts: Vec<Expr> = message.iter().map(Variable::read).collect();
+        let mut body = vec![ledger.require_open()];
+        body.extend(self.deliver(&parts, arms, alike, labels, ledger));
+        self.program.steps.push(Step {
+            abi_name: format!("{} off chain", on_chain.abi_name),
+            kind: StepKind::Message,
+            ..on_chain
+        });
+        Arm {
+            step: StepId(self.program.steps.len() - 1),
+            who: Expr::bool(true),
+            client_reads: Vec::new(),
+            subject: None,
+            message: message.iter().map(|it| it.0).collect(),
+            body,
+        }
+    }
+
+    /// Hands a message from off chain to the first of the `alike` arms that takes it.
+    fn deliver(
+        &mut self,
+        parts: &[Expr],
+        arms: &[Arm],
+        alike: &[usize],
+        labels: &HashMap<usize, Label>,
+        ledger: &Ledger,
+    ) -> Block {
+        let mut code = Vec::new();
+        self.find_mover(&arms[alike[0]].who, ledger, &mut code);
+        for index in alike {
+            let message = arms[*index].message.iter().zip(parts);
+            let assign =
+                |(part, value): (&LocalId, &Expr)| Stmt::Assign(Place::local(*part), value.clone());
+            let taken = message.map(assign).chain([Stmt::Break(labels[index])]);
+            let who = self.off_chain(&arms[*index].who);
+            code.push(Stmt::If(who, taken.collect(), Vec::new()));
+        }
+        code.push(Stmt::revert(reason("sender")));
+        code
     }
 
     /// The players have signed for none but themselves.

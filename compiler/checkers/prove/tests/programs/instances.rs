@@ -1,0 +1,202 @@
+//! Rock, paper, scissors. A host who does not open the hand loses.
+//! Holds: no-hostage
+
+#[prisma::dapp]
+pub mod hands {
+    pub struct Hands {
+        #[cross]
+        owed: Map<Address, U256>,
+    }
+
+    #[co]
+    impl Hands {
+        #[cross]
+        #[payable]
+        fn play(&mut self, sealed: B256) {
+            let (host, stake) = (sender(), value());
+            let reply: u8 = select! {
+                reply: u8 = await_paid("join", |a| a != host, || (stake, ask("Your hand?"))) => reply,
+                _ = await_cl("cancel", host, || ()) => {
+                    self.owed[host] += stake;
+                    return;
+                }
+            };
+            require(value() == stake && reply < 3);
+            let (guest, deadline) = (sender(), now() + 3600);
+            select! {
+                (hand, salt): (u8, B256) = await_cl("open", host, || ask("Your hand and salt?")) => {
+                    require(keccak256(abi_encode(hand, salt)) == sealed);
+                    self.owed[if hand == (reply + 1) % 3 { host } else { guest }] += 2 * stake;
+                }
+                _ = await_cl("late", |_| now() > deadline, || ()) => self.owed[guest] += 2 * stake,
+            }
+        }
+
+        #[cross]
+        fn withdraw(&mut self) {
+            let amount = self.owed[sender()];
+            self.owed[sender()] = 0;
+            sender().transfer(amount);
+        }
+    }
+
+    #[spec]
+    impl Hands {
+        /// Holds.
+        #[rule]
+        fn a_step_moves_no_other_game(&mut self, who: Address, id: u64, other: u64) {
+            assume(id != other && awaiting("join", other));
+            assume(tx(who, 0).cancel(id));
+            assert!(ended(id) && awaiting("join", other) && !ended());
+        }
+
+        /// Fails.
+        #[invariant]
+        fn one_game_at_a_time(&self, id: u64, other: u64) -> bool {
+            id == other || !awaiting("join", id) || !awaiting("open", other)
+        }
+
+        /// Fails.
+        #[invariant]
+        fn nothing_is_open(&self) -> bool {
+            ended()
+        }
+    }
+}
+// ----
+//! The same without the timeout. Other games still pay out, which frees nothing of this one.
+//! Fails: no-hostage
+
+#[prisma::dapp]
+pub mod hands {
+    pub struct Hands {
+        #[cross]
+        owed: Map<Address, U256>,
+    }
+
+    #[co]
+    impl Hands {
+        #[cross]
+        #[payable]
+        fn play(&mut self, sealed: B256) {
+            let (host, stake) = (sender(), value());
+            let reply: u8 = select! {
+                reply: u8 = await_paid("join", |a| a != host, || (stake, ask("Your hand?"))) => reply,
+                _ = await_cl("cancel", host, || ()) => {
+                    self.owed[host] += stake;
+                    return;
+                }
+            };
+            require(value() == stake && reply < 3);
+            let guest = sender();
+            let (hand, salt): (u8, B256) = await_cl("open", host, || ask("Your hand and salt?"));
+            require(keccak256(abi_encode(hand, salt)) == sealed);
+            self.owed[if hand == (reply + 1) % 3 { host } else { guest }] += 2 * stake;
+        }
+
+        #[cross]
+        fn withdraw(&mut self) {
+            let amount = self.owed[sender()];
+            self.owed[sender()] = 0;
+            sender().transfer(amount);
+        }
+    }
+}
+// ----
+//! Each deposit could be freed by anyone, but an instance of another protocol can bar that.
+//! Fails: no-hostage
+
+#[prisma::dapp]
+pub mod barred {
+    pub struct Barred {
+        #[cross]
+        is_barred: bool,
+    }
+
+    #[co]
+    impl Barred {
+        #[cross]
+        #[payable]
+        fn deposit(&mut self) {
+            let amount = value();
+            await_cl("free", |_| !self.is_barred, || ());
+            sender().transfer(amount);
+        }
+
+        #[cross]
+        fn bar(&mut self) {
+            self.is_barred = true;
+            await_cl("leave", |_| true, || ());
+        }
+    }
+}
+// ----
+//! Rounds are counted for each instance, and one without stakes may wait for ever.
+//! Holds: no-hostage
+
+#[prisma::dapp]
+pub mod rounds {
+    pub struct Rounds {
+        #[cross]
+        owed: Map<Address, U256>,
+    }
+
+    #[co]
+    impl Rounds {
+        #[cross]
+        #[payable]
+        fn start(&mut self) {
+            let (owner, amount) = (sender(), value());
+            for _ in 0..100u8 {
+                await_cl("tick", |_| true, || ());
+            }
+            self.owed[owner] += amount;
+        }
+
+        #[cross]
+        fn greet(&mut self, friend: Address) {
+            await_cl("answer", friend, || ());
+        }
+    }
+}
+// ----
+//! The instances are free, and the protocol of `init` beside them is not.
+//! Fails: no-hostage
+
+#[prisma::dapp]
+pub mod beside {
+    pub struct Beside {}
+
+    #[co]
+    impl Beside {
+        #[payable]
+        fn init(&mut self) {
+            let owner = sender();
+            await_cl("close", owner, || ());
+        }
+
+        #[cross]
+        #[payable]
+        fn tip(&mut self) {
+            await_cl("thank", |_| true, || ());
+        }
+    }
+}
+// ----
+//! The Ether of an open instance is not left over, and that of one that has ended is.
+//! Fails: no-ether-left, asserts
+
+#[prisma::dapp]
+pub mod leak {
+    pub struct Leak {}
+
+    #[co]
+    impl Leak {
+        #[cross]
+        #[payable]
+        fn tip(&mut self) {
+            await_cl("thank", |_| true, || ());
+            assert!(instance() < 2);
+        }
+    }
+}
