@@ -8,8 +8,8 @@ use prisma_ir::spec::{Command, Spec, Target};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
     Answers, Block, Builtin, CallGraph, Code, Entry, Environment, Expr, ExprKind, Failure, FieldId,
-    FieldKind, FunctionId, IntType, Machine, Mutability, Origin, Panic, Program, Root, StepId,
-    StepKind, Stmt, Type, abi,
+    FieldKind, FunctionId, INSTANCE_ID, IntType, Machine, Mutability, Origin, Panic, Program, Root,
+    StepId, StepKind, Stmt, Type, abi,
 };
 use prisma_source::{Source, Span};
 use std::ops::Range;
@@ -46,6 +46,11 @@ pub struct Model<'a> {
     pub slots: Vec<Leaf>,
     /// The slots of each field.
     pub fields: Vec<Range<usize>>,
+    /// The last slots, if there are instances: the Ether that each holds, and the sum of that. The
+    /// contract has no such field. It is there for lemmas to speak of.
+    pub stakes: Range<usize>,
+    /// The slots that are guessed to be owed to accounts, and so are held by no instance.
+    pub debts: Vec<usize>,
     /// For each slot, whether a call can change it.
     pub changes: Vec<bool>,
     /// Nothing can happen in a call back: no step or start begins inside another, and there is nothing else.
@@ -144,6 +149,12 @@ impl<'a> Model<'a> {
             slots.extend(layout::leaves(&field.ty));
             start..slots.len()
         });
+        let fields = fields.collect();
+        let first_stake = slots.len();
+        if !machine.instances.is_empty() {
+            slots.extend(layout::leaves(&Model::stakes_by_id()));
+            slots[first_stake].role = Role::Unbounded;
+        }
         let address = Leaf::new(Type::Address, Role::Plain).variable();
         let (graph, methods) = (CallGraph::new(program), methods(spec, machine));
         let roots: Vec<FunctionId> = methods.iter().map(|it| it.function).collect();
@@ -171,7 +182,9 @@ impl<'a> Model<'a> {
             fork,
             answers: Answers::new(program),
             selectors: selectors.collect(),
-            fields: fields.collect(),
+            fields,
+            stakes: first_stake..slots.len(),
+            debts: Vec::new(),
             changes: vec![false; slots.len()],
             slots,
             is_sealed: false,
@@ -194,6 +207,8 @@ impl<'a> Model<'a> {
         model.changes = model.written_slots(model.bodies(roots.clone()));
         (model.changes[BALANCE], model.changes[CALLS]) = (true, true);
         model.changes[SENT].fill(spec.commands.values().any(|it| *it == Command::SentTo));
+        model.changes[first_stake..].fill(true);
+        model.debts = model.guess_debts();
         model.has_asserts = model.asserts(roots);
         model.is_sealed = model.methods.iter().all(|method| {
             method.kind.is_awaited()
@@ -214,6 +229,30 @@ impl<'a> Model<'a> {
     /// The type of [`SENT`].
     pub fn ledger() -> Type {
         Type::Map(Type::Address.into(), Type::U256.into())
+    }
+
+    /// The type of [`Model::stakes`].
+    pub fn stakes_by_id() -> Type {
+        Type::Map(INSTANCE_ID.into(), Type::U256.into())
+    }
+
+    /// The numbers and sums that a function like `withdraw` changes.
+    fn guess_debts(&self) -> Vec<usize> {
+        let functions = self.methods.iter().filter(|it| it.kind == Kind::Function);
+        let paying = functions.map(|it| it.function).filter(|&it| {
+            self.program.instances.started_by(it).is_none() && self.bodies(vec![it]).any(pays)
+        });
+        let written = self.written_slots(self.bodies(paying.collect()));
+        let is_amount = |leaf: &Leaf| leaf.keys.is_empty() && leaf.ty.is_unsigned();
+        let slots = 0..self.slots.len();
+        slots
+            .filter(|&it| written[it] && is_amount(&self.slots[it]))
+            .collect()
+    }
+
+    /// The balance less the [debts](Model::debts).
+    pub fn unowed(&self, slots: &[Term]) -> Term {
+        slots[BALANCE] - Term::sum(self.debts.iter().map(|&it| slots[it]))
     }
 
     /// The code of these functions and of all that they call.
@@ -313,7 +352,10 @@ impl<'a> Model<'a> {
     /// Whether the slot is a table from each id to a part of that instance's record, or its sum.
     pub fn is_of_instances(&self, slot: usize) -> bool {
         let mut fields = self.program.fields.iter().zip(&self.fields);
-        fields.any(|(it, slots)| matches!(it.kind, FieldKind::Instance(_)) && slots.contains(&slot))
+        self.stakes.contains(&slot)
+            || fields.any(|(it, slots)| {
+                matches!(it.kind, FieldKind::Instance(_)) && slots.contains(&slot)
+            })
     }
 
     /// The word that the slot has for the instance `id`, which for a plain slot is the same for all.
@@ -339,13 +381,12 @@ impl<'a> Model<'a> {
         let written = self.written_slots(self.bodies(roots.clone()));
         let mut declared = self.fields[..self.machine.field_probes.len()].iter();
         let calls = |it: &Expr| match &it.kind {
-            ExprKind::Builtin(Builtin::RawCall | Builtin::Create(_), _) => true,
+            ExprKind::Builtin(Builtin::Create(_), _) => true,
             _ => orders_a_contract(it),
         };
-        let pays = |it: &Stmt| matches!(it, Stmt::Transfer { .. });
         self.methods.iter().any(is_paid)
             || declared.any(|slots| written[slots.clone()].contains(&true))
-            || (self.bodies(roots)).any(|it| it.any_expr(calls) || it.any_stmt(pays))
+            || (self.bodies(roots)).any(|it| it.any_expr(calls) || pays(it))
     }
 }
 
@@ -355,6 +396,11 @@ pub fn set_of_accounts() -> Variable {
         draws_lemmas: false,
         ..Variable::new(Type::Bool)
     }
+}
+
+fn pays(code: &Block) -> bool {
+    code.any_stmt(|it| matches!(it, Stmt::Transfer { .. }))
+        || code.any_expr(|it| matches!(it.kind, ExprKind::Builtin(Builtin::RawCall, _)))
 }
 
 /// Whether it is a call with data, which may change the callee's state.

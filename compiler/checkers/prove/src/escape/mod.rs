@@ -100,7 +100,8 @@ impl<'m> Escapes<'m> {
         parameters.extend(any_id);
         for (slot, leaf) in model.slots.iter().enumerate().skip(SENT.end) {
             match (&leaf.keys[..], leaf.role) {
-                _ if model.is_of_instances(slot) => {
+                // Once all instances have ended, it matters whether one of them has left Ether.
+                _ if model.is_of_instances(slot) && (of_a_party || slot + 1 < model.stakes.end) => {
                     let account =
                         (model.word_for(id, state, slot)).filter(|_| leaf.ty == Type::Address);
                     applies.extend(account.map(|it| stranger.differs(it)));

@@ -90,7 +90,7 @@ impl Escapes<'_> {
     fn guesses(&self, situation: &Situation) -> Vec<Guess> {
         let (model, state, start) = (self.model, &self.state, &situation.slots);
         let mut guesses = vec![Guess::Kept(BALANCE)];
-        for slot in (SENT.end..state.len()).filter(|&it| model.changes[it]) {
+        for slot in (SENT.end..model.stakes.start).filter(|&it| model.changes[it]) {
             guesses.push(Guess::Kept(slot));
             let is_table = !model.slots[slot].keys.is_empty();
             if model.is_of_instances(slot) {

@@ -218,6 +218,13 @@ impl Guesser {
             Shape::Callout { .. } => claims.extend(
                 self.cases
                     .iter()
+                    .chain(
+                        model
+                            .program
+                            .instances
+                            .lock
+                            .map(|it| &self.state[model.slot_of(it)]),
+                    )
                     .flat_map(|it| [*it, !*it, before.apply(*it), !before.apply(*it)]),
             ),
             Shape::Later | Shape::Idle => {

@@ -1,6 +1,6 @@
 //! The shapes of invariants that instances and channels need.
 
-use super::templates::Vocabulary;
+use super::templates::{Vocabulary, both_ways};
 use crate::logic::{Substitution, Term, below};
 use crate::model::{BALANCE, CALLS, ETHER_BITS, Model, NOW, SENT, WAIT_BITS};
 use alloy_primitives::map::HashSet;
@@ -10,6 +10,8 @@ use prisma_ir::Type;
 const STAKES_BITS: usize = 6;
 /// Templates with two slots use only this many of each kind.
 const MAX_PAIRED: usize = 6;
+/// With equal stakes.
+const MAX_PLAYERS: usize = 4;
 
 /// For each phase of each protocol, that the instance `id` waits there.
 pub fn phases(model: &Model, state: &[Term], id: Term) -> Vec<Term> {
@@ -71,10 +73,25 @@ pub fn of_an_instance(model: &Model, state: &[Term], words: &Vocabulary, id: Ter
     }
     let protocols = model.program.instances.protocols.iter();
     let open = protocols.filter_map(|it| Some(state[model.slot_of(it.open?)].select(id)));
-    claims.push(Term::sum(open.map(Term::as_number)).at_most(Term::ONE));
+    let open = Term::sum(open.map(Term::as_number));
+    claims.push(open.at_most(Term::ONE));
+
+    // It holds a few times one amount, or two amounts together. The balance covers all of that.
+    let [stakes, all_stakes] = [0, 1].map(|it| state[model.stakes.start + it]);
+    let held = stakes.select(id);
+    claims.push(open.is_zero().implies(held.is_zero()));
+    claims.extend(both_ways(model.unowed(state), all_stakes));
+    own.retain(|it| it.0 < model.stakes.start && words.units[it.0] == words.units[BALANCE]);
+    own.truncate(MAX_PAIRED);
+    for (position, &(_, amount)) in own.iter().enumerate() {
+        let multiples = (1..=MAX_PLAYERS).map(|it| Term::int(it) * amount);
+        let sums = own[..position].iter().map(|it| it.1 + amount);
+        claims.extend(multiples.chain(sums).flat_map(|it| both_ways(held, it)));
+    }
+
     // What is credited cannot overflow.
     let most = Term::power_of_two(ETHER_BITS + STAKES_BITS) * state[CALLS];
-    let totals = (SENT.end..state.len()).filter(|&it| {
+    let totals = (SENT.end..model.stakes.start).filter(|&it| {
         let leaf = &model.slots[it];
         leaf.keys.is_empty() && leaf.ty == Type::U256 && words.units[it] == words.units[BALANCE]
     });

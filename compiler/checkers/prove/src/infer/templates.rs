@@ -62,7 +62,7 @@ fn is_number(leaf: &Leaf) -> bool {
     leaf.ty.as_int().is_some()
 }
 
-fn both_ways(a: Term, b: Term) -> [Term; 2] {
+pub fn both_ways(a: Term, b: Term) -> [Term; 2] {
     [a.at_most(b), b.at_most(a)]
 }
 
@@ -166,6 +166,7 @@ fn bounds(
 /// go down, or all of those but one.
 pub fn all_pots(model: &Model, state: &[Term], words: &Vocabulary) -> Vec<Term> {
     let mut amounts = Vec::from_iter(SENT.end..state.len());
+    amounts.retain(|&it| !model.is_of_instances(it));
     amounts.retain(|&it| {
         let leaf = &model.slots[it];
         leaf.keys.is_empty() && is_number(leaf) && words.units[it] == words.units[BALANCE]

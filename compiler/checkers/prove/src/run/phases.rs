@@ -1,7 +1,9 @@
 //! Where the protocols stand. Ids count from 1, so the id zero stands for the protocol of `init`.
 
 use super::Run;
+use crate::layout;
 use crate::logic::Term;
+use crate::model::{Method, Model};
 
 impl Run<'_> {
     /// The position of the waiting phase among all of the machine's, or else their number.
@@ -38,6 +40,22 @@ impl Run<'_> {
         let open = (model.program.instances.protocols.iter()).filter_map(|it| it.open);
         // A map of flags is followed by their count.
         is_over & Term::all(open.map(|it| self.slot(model.slot_of(it) + 1).is_zero()))
+    }
+
+    /// An instance holds what its calls have brought in, and neither paid out nor credited to anyone.
+    pub(super) fn record_stake(&mut self, method: &Method, arguments: &[Term], before: &[Term]) {
+        let model = self.model;
+        let id = match model.program.instances.started_by(method.function) {
+            _ if self.has_a_trace() => return,
+            Some(_) => self.last_id(),
+            None if method.takes_id => arguments[0],
+            None => return,
+        };
+        let gain = model.unowed(&self.state.world.slots) - model.unowed(before);
+        let stakes = &mut self.state.world.slots[model.stakes.clone()];
+        let held = stakes[0].select(id) + gain;
+        let held = held.below(Term::ZERO).choose(Term::ZERO, held);
+        layout::set_element(stakes, &Model::stakes_by_id(), id, &[held]);
     }
 
     /// The id of the newest instance.

@@ -121,6 +121,7 @@ impl Run<'_> {
                 run.require(run.reaches_fallback(arguments[0]));
             }
             run.function(method.function, arguments);
+            run.record_stake(method, arguments, &before.slots);
             if run.running.len() == 1 {
                 run.settle_gas();
             }

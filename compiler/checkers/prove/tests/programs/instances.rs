@@ -1,5 +1,5 @@
 //! Rock, paper, scissors. A host who does not open the hand loses.
-//! Holds: no-hostage
+//! Holds: no-hostage, can-pay, no-ether-left
 
 #[prisma::dapp]
 pub mod hands {
@@ -197,6 +197,46 @@ pub mod leak {
         fn tip(&mut self) {
             await_cl("thank", |_| true, || ());
             assert!(instance() < 2);
+        }
+    }
+}
+// ----
+//! Whoever ends a game is paid both stakes, which the other games leave alone.
+//! Holds: no-hostage, can-pay, no-ether-left
+
+#[prisma::dapp]
+pub mod pot {
+    pub struct Pot {}
+
+    #[co]
+    impl Pot {
+        #[cross]
+        #[payable]
+        fn offer(&mut self) {
+            let stake = value();
+            await_stake("join", |_| true, stake);
+            await_cl("take", |_| true, || ());
+            sender().transfer(2 * stake);
+        }
+    }
+}
+// ----
+//! It pays three stakes for two, and so one game can leave another short.
+//! Fails: can-pay
+
+#[prisma::dapp]
+pub mod pot {
+    pub struct Pot {}
+
+    #[co]
+    impl Pot {
+        #[cross]
+        #[payable]
+        fn offer(&mut self) {
+            let stake = value();
+            await_stake("join", |_| true, stake);
+            await_cl("take", |_| true, || ());
+            sender().transfer(3 * stake);
         }
     }
 }
