@@ -7,6 +7,7 @@ use super::Lowering;
 use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, Space};
 use super::encode::Piece;
+use super::expr::is_quiet;
 use crate::graph::{Symbol, Value};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
@@ -76,6 +77,28 @@ impl<'a> Lowering<'a> {
         self.code.limited(start, POINTER_LIMIT)
     }
 
+    pub(super) fn note_fresh(&mut self, previous: Option<&Stmt>, stmt: &Stmt) {
+        let is_quiet = |bound: &Expr| is_quiet(bound, &self.layout.usage.calls);
+        self.frame.fresh = match (previous, stmt) {
+            (Some(Stmt::Let(local, value)), Stmt::For(counted))
+                if value.kind == ExprKind::Zero
+                    && is_quiet(&counted.start)
+                    && is_quiet(&counted.end) =>
+            {
+                Some(*local)
+            }
+            _ => None,
+        };
+    }
+
+    /// As [`Lowering::make_room`], which a sequence that is known to be empty can do without.
+    fn room_for(&mut self, place: &Place, ty: &Type, [start, length, longer]: [Value; 3]) -> Value {
+        match self.frame.fresh.map(Place::local).as_ref() == Some(place) {
+            true => self.allocate_elements(ty, longer),
+            false => self.make_room(ty, start, length, longer),
+        }
+    }
+
     fn grow_if_full(
         &mut self,
         start: Value,
@@ -109,7 +132,7 @@ impl<'a> Lowering<'a> {
         let longer = self.code.add(length, count);
         let start = match self.frame.reserved.contains(&place) {
             true => start,
-            false => self.make_room(target.ty, start, length, longer),
+            false => self.room_for(place, target.ty, [start, length, longer]),
         };
         self.resize(&target, &Data::Slice(space, start, longer), longer);
         self.code.offset(start, length, space.stride(target.ty))
@@ -199,7 +222,7 @@ impl<'a> Lowering<'a> {
             unreachable!("an owner's sequences are in memory");
         };
         let longer = self.code.offset(length, rounds, pushes.count);
-        let start = self.make_room(target.ty, start, length, longer);
+        let start = self.room_for(pushes.place, target.ty, [start, length, longer]);
         self.resize(&target, &Data::Slice(space, start, length), length);
         self.frame.reserved.push(pushes.place);
     }

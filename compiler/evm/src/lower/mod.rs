@@ -97,6 +97,8 @@ struct Frame<'a> {
     labels: Vec<(Label, BlockId, BlockId)>,
     /// The sequences that have room for all that the loops around push onto them.
     reserved: Vec<&'a Place>,
+    /// A local that was declared empty just before the loop that is about to start.
+    fresh: Option<prisma_ir::LocalId>,
 }
 
 impl Frame<'_> {
@@ -106,6 +108,7 @@ impl Frame<'_> {
             locals,
             labels: Vec::new(),
             reserved: Vec::new(),
+            fresh: None,
         }
     }
 }

@@ -25,7 +25,8 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn block(&mut self, block: &'a [Stmt]) {
         self.at(None, |this| {
-            for stmt in block {
+            for (index, stmt) in block.iter().enumerate() {
+                this.note_fresh(block[..index].last(), stmt);
                 if let Some(loc) = stmt.loc() {
                     this.code.loc = loc.clone();
                 }
@@ -167,6 +168,7 @@ impl<'a> Lowering<'a> {
         done: BlockId,
     ) {
         let reserved = self.frame.reserved.len();
+        self.frame.fresh = None;
         self.reclaiming(body, preheader, |this| {
             let end = this.code.block();
             this.frame.labels.push((label, done, end));

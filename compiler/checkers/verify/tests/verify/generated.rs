@@ -1,4 +1,4 @@
-use prisma_compiler::{Pass, Passes, Stage};
+use prisma_compiler::{Pass, Passes, Source, Stage, check};
 use prisma_verify::{Campaign, Target, generated, seeds};
 use std::collections::BTreeSet;
 
@@ -33,8 +33,15 @@ fn programs_that_alias_reach_each_way_to_save_a_copy() {
         let campaign = Campaign::run(seed..seed + 1);
         assert!(campaign.failures.is_empty(), "{campaign}");
         reached.extend(campaign.applied.into_keys());
+        let source = generated(seed);
+        if source.contains("[U256],") && !reached.contains("slices") {
+            let contract = check(&Source::new("generated.rs", source), &|_| None).unwrap();
+            let differs = contract.listing("slices") != contract.listing("normal-form");
+            reached.extend(differs.then_some("slices"));
+        }
     }
     let wanted = [
+        "slices",
         "moved",
         "element moved",
         "element lent",

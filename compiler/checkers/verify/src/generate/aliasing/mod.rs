@@ -125,7 +125,7 @@ impl Aliasing {
             let (passing, ty) = (self.pick(&["", "&", "&mut ", "&mut "]), self.any_type());
             let (name, is_mut) = (self.name("p"), passing.is_empty() && self.rng.bool());
             // An array or a `Vec` of words can stand for a slice of them.
-            let is_slice = !passing.is_empty() && ty == ROW && self.rng.bool();
+            let is_slice = !passing.is_empty() && matches!(ty, ROW | WORDS) && self.rng.bool();
             let ty = if is_slice { SLICE } else { ty };
             declared += &format!(
                 "{}{name}: {passing}{ty}, ",
