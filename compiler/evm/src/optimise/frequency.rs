@@ -28,7 +28,7 @@ pub fn weigh(costs: Costs, bytes: f32, gas: f32) -> f32 {
 impl Frequencies {
     pub fn of(module: &Module, calls: &Calls) -> Frequencies {
         let mut all = vec![Vec::new(); module.functions.len()];
-        let mut entered = vec![0.0; all.len()];
+        let mut entered = vec![0.0_f32; all.len()];
         entered[MAIN] = 1.0;
         for &id in &calls.top_down {
             let function = &module.functions[id];
@@ -41,7 +41,8 @@ impl Frequencies {
             for (block, frequency) in function.blocks.iter().zip(&all[id]) {
                 for instruction in &block.instructions {
                     if let Op::Call(callee) = instruction.op {
-                        entered[callee] += frequency;
+                        // Its calls may well belong to different entries.
+                        entered[callee] = frequency.max(entered[callee]);
                     }
                 }
             }

@@ -3,7 +3,7 @@
 
 use super::calls::Calls;
 use super::frequency::{Frequencies, weigh};
-use super::size::{CALL_BYTES, Folding, block_size, operand_size};
+use super::size::{CALL_BYTES, Folding, block_size};
 use crate::graph::{
     Block, BlockId, ENTRY, Exit, Flow, Function, FunctionId, Module, Op, Temp, Value, numbered,
 };
@@ -147,10 +147,7 @@ fn choose(module: &Module, calls: &Calls, mut room: f32) -> Chosen {
 
 /// The bytes and the gas that a copy of a function adds, in the place of one call.
 fn change(callee: &Function, size: usize, arguments: &[Value], costs: Costs) -> (f32, f32) {
-    let pushes = arguments
-        .iter()
-        .map(|it| operand_size(it, costs) as f32 - 0.5);
-    let bytes = size as f32 - CALL_BYTES as f32 - pushes.sum::<f32>();
+    let bytes = size as f32 - CALL_BYTES as f32;
     let gas = -CALL_GAS - 3.0 * arguments.len() as f32;
     if size > SMALL_BYTES || arguments.iter().all(|it| it.constant().is_none()) {
         return (bytes, gas);
@@ -178,8 +175,10 @@ fn change(callee: &Function, size: usize, arguments: &[Value], costs: Costs) -> 
         before.add(block, &|_| false, costs);
         after.add(block, &|temp| known.contains(&temp), costs);
     }
+    // The call no longer pushes them.
+    let pushes = 1.5 * arguments.iter().filter_map(|it| it.small()).count() as f32;
     (
-        bytes + after.bytes as f32 - before.bytes as f32,
+        bytes + after.bytes as f32 - before.bytes as f32 - pushes,
         gas - after.saved_gas as f32,
     )
 }

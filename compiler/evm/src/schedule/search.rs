@@ -95,7 +95,8 @@ impl Scheduler<'_> {
             (next, in_vain) = (next % open.len() + 1, in_vain + 1);
             if cost < best {
                 (best, open, in_vain) = (cost, offered, 1);
-            } else {
+            } else if cost > best || cost.is_infinite() || !in_loop {
+                // In a loop, a choice that changes nothing stays: it may make way for the next.
                 self.stack.choices.toggle(choice);
             }
         }
