@@ -1,7 +1,7 @@
 //! From a study's sources to the bytecode of each variant.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use alloy_json_abi::JsonAbi;
@@ -13,6 +13,7 @@ use prisma_scenario::helper_address;
 use crate::console::say;
 use crate::files::{Place, Source};
 use crate::maps::{self, MappedCode};
+use crate::measure::Guide;
 use crate::solc::{Artifact, Output, Solc, Unit};
 use crate::study::{Helper, Implementation, Study};
 use crate::vyper::{self, Compiled, Vyper};
@@ -107,6 +108,8 @@ pub struct Variant<Code = Artifact> {
     pub helpers: Vec<Code>,
     /// In the order of [`Study::children`]. Only their ABIs are used.
     pub(crate) children: Vec<Code>,
+    /// If it is a Prisma program with channels.
+    pub(crate) guide: Option<Arc<Guide>>,
 }
 
 impl<Code> Variant<Code> {
@@ -263,7 +266,14 @@ impl Checked {
                 (None, None, _) => unreachable!("a helper has a source"),
             });
             let children = self.children.iter().map(|child| child.code(fork, vyper));
+            let program = match other {
+                Some(Loaded::Prisma(other)) => Some(&**other),
+                _ => program,
+            };
             Ok(Variant {
+                guide: program
+                    .and_then(|it| Guide::of(&it.contract, fork))
+                    .map(Arc::new),
                 name: name.into(),
                 reference: !VARIANTS.contains(&name),
                 source: source.clone(),
@@ -327,6 +337,7 @@ impl Checked {
             name,
             reference: variant.reference,
             source: variant.source,
+            guide: variant.guide,
             contract,
         }))
     }

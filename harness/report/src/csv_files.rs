@@ -1,5 +1,7 @@
 //! The CSV files. Scripts read them: columns are added at the end, and never renamed.
 
+use std::collections::HashMap;
+
 use crate::escape::spreadsheet;
 use crate::number::{fixed, short, significant};
 use crate::summary::{Cost, Measure, Summary};
@@ -21,36 +23,39 @@ const FIELDS: &str = "study,variant,function,contract,field,loads,stores,gas";
 pub fn transactions(results: &Results) -> Result<String, Error> {
     let mut rows = Vec::new();
     for study in &results.studies {
-        let steps = study
-            .variants
-            .first()
-            .map_or(0, |first| first.transactions.len());
-        for index in 0..steps {
-            for variant in &study.variants {
-                let tx = &variant.transactions[index];
-                let outcome = match tx.outcome {
-                    Outcome::Ok => "ok",
-                    Outcome::Revert => "revert",
-                };
-                rows.push([
-                    spreadsheet(&study.name),
-                    spreadsheet(&tx.scenario),
-                    tx.step.to_string(),
-                    spreadsheet(&tx.function),
-                    spreadsheet(&variant.name),
-                    outcome.to_owned(),
-                    tx.gas.to_string(),
-                    tx.breakdown.intrinsic.to_string(),
-                    tx.breakdown.storage.to_string(),
-                    tx.breakdown.code_deposit.to_string(),
-                    tx.breakdown.calls_and_logs.to_string(),
-                    tx.breakdown.computation.to_string(),
-                    tx.breakdown.refund.to_string(),
-                    tx.calldata_bytes
-                        .map(|it| it.to_string())
-                        .unwrap_or_default(),
-                ]);
-            }
+        // Step by step. In a channel, a variant has no row for most steps.
+        let mut steps: Vec<_> = (study.variants.iter())
+            .flat_map(|variant| variant.transactions.iter().map(move |tx| (variant, tx)))
+            .collect();
+        let mut scenarios = HashMap::new();
+        for (_, tx) in &steps {
+            let next = scenarios.len();
+            scenarios.entry(&tx.scenario).or_insert(next);
+        }
+        steps.sort_by_key(|(_, tx)| (scenarios[&tx.scenario], tx.step));
+        for (variant, tx) in steps {
+            let outcome = match tx.outcome {
+                Outcome::Ok => "ok",
+                Outcome::Revert => "revert",
+            };
+            rows.push([
+                spreadsheet(&study.name),
+                spreadsheet(&tx.scenario),
+                tx.step.to_string(),
+                spreadsheet(&tx.function),
+                spreadsheet(&variant.name),
+                outcome.to_owned(),
+                tx.gas.to_string(),
+                tx.breakdown.intrinsic.to_string(),
+                tx.breakdown.storage.to_string(),
+                tx.breakdown.code_deposit.to_string(),
+                tx.breakdown.calls_and_logs.to_string(),
+                tx.breakdown.computation.to_string(),
+                tx.breakdown.refund.to_string(),
+                tx.calldata_bytes
+                    .map(|it| it.to_string())
+                    .unwrap_or_default(),
+            ]);
         }
     }
     write(TRANSACTIONS, rows)

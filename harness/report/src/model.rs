@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::Prices;
 use crate::gate::Limits;
 
+/// The function that posts the log of a channel. A variant that has it sends fewer steps.
+pub const SETTLE: &str = "settle";
+
 /// The baseline: the variant that overheads are relative to.
 pub const HANDWRITTEN: &str = "handwritten";
 /// Prisma through its Solidity back end and solc.

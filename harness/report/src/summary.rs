@@ -230,6 +230,12 @@ impl Sample {
         samples
     }
 
+    fn compare_with(&mut self, base: Option<&Self>) {
+        if let Some(base) = base {
+            (self.base, self.base_execution) = (Some(base.gas), execution(base.parts));
+        }
+    }
+
     fn sum(samples: &[Self]) -> Self {
         Self {
             gas: samples.iter().map(|sample| sample.gas).sum(),
@@ -251,19 +257,26 @@ impl<'a> VariantSummary<'a> {
         let offers_less = base.is_some_and(|base| {
             (variant.missing_views.iter()).any(|view| !base.missing_views.contains(view))
         });
-        for (index, (tx, mut sample)) in Sample::of_each(variant).into_iter().enumerate() {
+        let mut base_runs: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (tx, sample) in &bases {
+            base_runs.entry(&tx.scenario).or_default().push(*sample);
+        }
+        let key = |tx: &Transaction| (tx.scenario.clone(), tx.step, tx.function.clone());
+        let bases: BTreeMap<_, _> = bases.iter().map(|(tx, sample)| (key(tx), sample)).collect();
+        for (tx, mut sample) in Sample::of_each(variant) {
             let is_compared = tx.kind == Kind::Call || !offers_less;
-            if let Some((_, base)) = bases.get(index).filter(|_| is_compared) {
-                (sample.base, sample.base_execution) = (Some(base.gas), execution(base.parts));
-            }
+            sample.compare_with(bases.get(&key(tx)).copied().filter(|_| is_compared));
             let function = (tx.kind, tx.function.as_str());
             by_measure.entry(tx.kind.into()).or_default().push(sample);
             by_function.entry(function).or_default().push(sample);
             by_scenario.entry(&tx.scenario).or_default().push(sample);
         }
-        for samples in by_scenario.values() {
-            let runs = by_measure.entry(Measure::Run).or_default();
-            runs.push(Sample::sum(samples));
+        // With a channel, only whole runs can be compared.
+        for (scenario, samples) in by_scenario {
+            let base = base_runs.get(scenario).map(|it| Sample::sum(it));
+            let mut run = Sample::sum(&samples);
+            run.compare_with(base.as_ref().filter(|_| !offers_less));
+            by_measure.entry(Measure::Run).or_default().push(run);
         }
         Self {
             variant,

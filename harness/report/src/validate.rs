@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Error, Kind, Outcome, Results, Study, Transaction, Variant};
+use crate::{Error, Kind, Outcome, Results, SETTLE, Study, Transaction, Variant};
 
 pub fn results(results: &Results) -> Result<(), Error> {
     profile_names_a_folder(&results.profile.name)?;
@@ -71,12 +71,17 @@ fn ran_the_same_steps(variant: &Variant, first: &Variant) -> Result<(), Error> {
     fn step(tx: &Transaction) -> (&str, usize, Kind, &str, Outcome) {
         (&tx.scenario, tx.step, tx.kind, &tx.function, tx.outcome)
     }
-    if variant
-        .transactions
-        .iter()
-        .map(step)
-        .eq(first.transactions.iter().map(step))
-    {
+    let [ours, theirs] = [variant, first].map(|it| it.transactions.iter().map(step));
+    // A channel leaves out steps, and sends its log in their place.
+    let settles = ours
+        .clone()
+        .chain(theirs.clone())
+        .any(|step| step.3 == SETTLE);
+    let mut others = [variant, first]
+        .into_iter()
+        .flat_map(|it| &it.extra_functions);
+    let has_channel = settles || others.any(|it| it.split('(').next() == Some(SETTLE));
+    if has_channel || ours.eq(theirs) {
         return Ok(());
     }
     Err(Error::new(format!(

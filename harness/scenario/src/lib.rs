@@ -79,6 +79,16 @@ impl Scenario {
         })
     }
 
+    /// `from` posts the signed log of the newest open channel, and opens its window.
+    pub fn dispute(&mut self, from: &str) -> &mut Step {
+        self.push(Action::Post {
+            from: from.into(),
+            instance: None,
+            messages: None,
+            dispute: true,
+        })
+    }
+
     /// Reads `function` without a transaction.
     pub fn view(&mut self, function: &str, args: Vec<Value>) -> &mut Step {
         self.push(Action::View {

@@ -34,6 +34,15 @@ pub enum Action {
     Send { from: String },
     /// A transaction with exactly this calldata.
     Data { from: String, data: Bytes },
+    /// Posts the signed log of a channel.
+    Post {
+        from: String,
+        /// Without it, the newest channel that is open.
+        instance: Option<u64>,
+        /// Without it, all that have been signed.
+        messages: Option<usize>,
+        dispute: bool,
+    },
     /// A read that changes nothing and is not measured.
     View {
         from: Option<String>,
@@ -55,6 +64,7 @@ impl Action {
             Self::Deploy { from, .. }
             | Self::Call { from, .. }
             | Self::Send { from }
+            | Self::Post { from, .. }
             | Self::Data { from, .. } => Some(from),
             Self::View { .. } | Self::Wait { .. } | Self::Mine { .. } | Self::Balance { .. } => {
                 None

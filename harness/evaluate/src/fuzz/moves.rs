@@ -38,6 +38,7 @@ impl<'a> Move<'a> {
     /// A step of a scenario, unless it only checks something.
     pub fn of(step: &Planned<'a>, abi: &'a JsonAbi) -> Option<Self> {
         let (request, entry): (_, fn(&'a Function) -> Entry<'a>) = match step {
+            Planned::Transaction { request, .. } if request.post.is_some() => return None,
             Planned::Transaction { request, .. } => (request, Entry::Function),
             Planned::View(request) => (request, Entry::View),
             &Planned::Wait { seconds, blocks } => return Some(Self::Wait { seconds, blocks }),
@@ -155,6 +156,7 @@ impl<'a> Call<'a> {
                 data: self.data(),
             },
             is_for_contract: self.to.is_none(),
+            post: None,
             function: self.entry.function(),
             expected: Expected::Success(None),
             creates: self.creates,

@@ -7,7 +7,7 @@ use prisma_compiler::Fork;
 use prisma_report::Breakdown;
 use prisma_sandbox::{Environment, Evm};
 use prisma_scenario::{CHAIN_ID, START_TIME};
-use revm::bytecode::opcode;
+use revm::bytecode::{Bytecode, opcode};
 use revm::context::result::{ExecutionResult, HaltReason, Output, ResultAndState};
 use revm::context::{BlockEnv, TxEnv};
 use revm::database::InMemoryDB;
@@ -97,6 +97,21 @@ pub struct Receipt {
     pub(crate) calldata_bytes: usize,
 }
 
+impl Receipt {
+    pub(super) fn of_nothing() -> Self {
+        Receipt {
+            ending: Ending::Returned(Bytes::new()),
+            gas: 0,
+            breakdown: Breakdown::default(),
+            logs: Vec::new(),
+            balances: BTreeMap::new(),
+            deployed: None,
+            children: Vec::new(),
+            calldata_bytes: 0,
+        }
+    }
+}
+
 /// A chain that charges no fees, with one block for each transaction, and a clock that stands still.
 pub struct MeteredChain {
     evm: Evm<InMemoryDB, Meter>,
@@ -151,6 +166,51 @@ impl MeteredChain {
 
     pub(crate) fn wait(&mut self, seconds: u64) {
         self.evm.ctx.block.timestamp += U256::from(seconds);
+    }
+
+    pub(super) fn set_time(&mut self, time: U256) {
+        self.evm.ctx.block.timestamp = time;
+    }
+
+    /// A copy that keeps no traces.
+    pub(super) fn fork(&self) -> Self {
+        let mut copy = Self::new(self.environment.fork);
+        copy.restore(&self.save());
+        copy
+    }
+
+    /// Uses up a block and a nonce, as a transaction would, so that all variants deploy alike later.
+    pub(super) fn skip(&mut self, from: Address) {
+        self.mine(1);
+        let accounts = &mut self.evm.ctx.journaled_state.database.cache.accounts;
+        accounts.entry(from).or_default().info.nonce += 1;
+    }
+
+    /// Reads a contract through other code, which `code` makes from its own.
+    pub(super) fn read_through(
+        &mut self,
+        at: Address,
+        code: impl FnOnce(&[u8]) -> Vec<u8>,
+        data: Bytes,
+    ) -> Option<Ending> {
+        let own = self.account(at)?.clone();
+        let code = Bytecode::new_legacy(code(own.code.as_ref()?.original_byte_slice()).into());
+        let insert = |chain: &mut Self, info| {
+            chain
+                .evm
+                .ctx
+                .journaled_state
+                .database
+                .insert_account_info(at, info)
+        };
+        insert(self, own.clone().with_code(code));
+        let ending = self.read(&Message {
+            to: Some(at),
+            data,
+            ..Message::default()
+        });
+        insert(self, own);
+        ending.ok()
     }
 
     pub(crate) fn mine(&mut self, blocks: u64) {

@@ -93,7 +93,7 @@ pub fn expectation<'a>(
         }
         (Expected::Revert(reason), _) => reason.is_none() && !actual.is_success(),
     };
-    if sides.iter().any(is_met) {
+    if sides.is_empty() || sides.iter().any(is_met) {
         return Ok(());
     }
     let (lane, actual) = sides[0];

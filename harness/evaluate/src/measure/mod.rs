@@ -3,6 +3,7 @@
 mod backtrace;
 mod breakdown;
 mod chain;
+mod channel;
 mod children;
 pub(crate) mod compare;
 mod describe;
@@ -12,9 +13,11 @@ mod tally;
 mod trace;
 
 use prisma_compiler::Fork;
-use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, Transaction};
+use prisma_report::{self as report, HANDWRITTEN, Kind, Library, Outcome, SETTLE, Transaction};
 
 pub use self::chain::{Ending, FUNDS, GAS_LIMIT, Message, MeteredChain, Receipt};
+pub(crate) use self::channel::Guide;
+use self::run::Sent;
 pub(crate) use self::run::{Lane, Run, Saved, Stage};
 use self::tally::Tally;
 use crate::build::Variant;
@@ -58,16 +61,21 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
                 request,
             } = step
             {
-                charge(&mut tallies, &run, function, &receipts);
-                for ((variant, receipt), code) in measured.iter_mut().zip(receipts).zip(variants) {
-                    record(
-                        variant,
-                        &study.scenarios[index].name,
-                        number + 1,
-                        function,
-                        &request.message_for(code),
-                        &receipt,
-                    );
+                let lanes = run.lanes.iter().zip(receipts);
+                for ((variant, tally), (lane, receipt)) in
+                    measured.iter_mut().zip(&mut tallies).zip(lanes)
+                {
+                    let (function, message) = match &lane.sent {
+                        Sent::Itself => (function.clone(), request.message_for(lane.variant)),
+                        Sent::Settle(message) => ((Kind::Call, SETTLE.into()), message.clone()),
+                        Sent::Nothing => continue,
+                    };
+                    if receipt.ending.is_success() {
+                        let trace = lane.chain.traces.iter().flatten().next_back();
+                        tally.charge(function.0.label(&function.1), trace, &receipt.breakdown);
+                    }
+                    let scenario = &study.scenarios[index].name;
+                    record(variant, scenario, number + 1, &function, &message, &receipt);
                 }
             }
             for (tally, lane) in tallies.iter_mut().zip(&mut run.lanes) {
@@ -88,15 +96,6 @@ pub fn measure(study: &Study, variants: &[Variant], fork: Fork) -> Result<Vec<re
         return Err(error.at(&study.manifest.place));
     }
     Ok(measured)
-}
-
-fn charge(tallies: &mut [Tally], run: &Run, (kind, name): &(Kind, String), receipts: &[Receipt]) {
-    for ((tally, lane), receipt) in tallies.iter_mut().zip(&run.lanes).zip(receipts) {
-        if receipt.ending.is_success() {
-            let trace = lane.chain.traces.iter().flatten().next_back();
-            tally.charge(kind.label(name), trace, &receipt.breakdown);
-        }
-    }
 }
 
 /// A stand-in would mean nothing to the reader.
@@ -126,6 +125,19 @@ fn libraries(study: &Study, lane: &Lane) -> Vec<Library> {
 /// Gives each lane's receipt if the step is a transaction.
 fn take(run: &mut Run, step: &Planned) -> Result<Vec<Receipt>> {
     match step {
+        Planned::Transaction { request, .. } if request.post.is_some() => {
+            let receipts = run.send(request)?;
+            let sides = run.lanes.iter().zip(&receipts);
+            let sides: Vec<_> = sides
+                .filter(|it| !matches!(it.0.sent, Sent::Nothing))
+                .collect();
+            let agree = |pair: &[_]| compare::receipts(pair[0], pair[1], None);
+            let endings = sides.iter().map(|(lane, receipt)| (*lane, &receipt.ending));
+            (sides.windows(2).try_for_each(agree))
+                .and_then(|()| compare::expectation(request, endings))
+                .map_err(|error| run.with_backtraces(error))?;
+            return Ok(receipts);
+        }
         Planned::Transaction { request, .. } => {
             let receipts = run.send(request)?;
             let children = request.creates;

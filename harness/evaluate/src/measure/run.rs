@@ -8,6 +8,7 @@ use prisma_compiler::Fork;
 use prisma_scenario::Integer;
 
 use super::chain::{self, Ending, FUNDS, Message, MeteredChain, Receipt};
+use super::channel::{self, Channels, Route};
 use super::children::Children;
 use super::compare;
 use super::describe::Errors;
@@ -51,12 +52,22 @@ pub struct Lane<'a> {
     pub children: Children,
     /// A lane that is left out still takes every step.
     pub is_compared: bool,
+    /// What the last step has become.
+    pub(super) sent: Sent,
+    channels: Option<Channels<'a>>,
     funded: &'a BTreeSet<Address>,
+}
+
+pub(super) enum Sent {
+    Itself,
+    /// It was played off chain, or posts a log where there is no channel.
+    Nothing,
+    Settle(Message),
 }
 
 /// What a run can go back to.
 pub struct Saved {
-    lanes: Vec<(chain::State, Children, bool)>,
+    lanes: Vec<(chain::State, Children, bool, Option<channel::Saved>)>,
     contract: Option<Address>,
 }
 
@@ -94,12 +105,16 @@ impl<'a> Stage<'a> {
                 helpers: Vec::new(),
                 children: Children::default(),
                 is_compared: true,
+                sent: Sent::Nothing,
+                channels: None,
                 funded,
             };
             for (index, from) in script.helper_deployers.iter().enumerate() {
                 let receipt = lane.deploy_helper(index, *from, &script.helper_arguments[index])?;
                 lane.helpers.push(receipt);
             }
+            let guide = variant.guide.as_deref();
+            lane.channels = guide.map(|it| Channels::new(it, script.names.clone(), &lane.chain));
             Ok(lane)
         };
         Ok(Run {
@@ -140,11 +155,38 @@ impl Lane<'_> {
     }
 
     fn send(&mut self, request: &Request) -> Result<Receipt> {
-        let message = self
-            .children
-            .real
-            .message(request.message_for(self.variant));
-        let receipt = self.chain.send(&message)?;
+        let (from, real) = (request.message.from, &self.children.real);
+        let step = real.message(request.message.clone());
+        let route = match (&mut self.channels, request.post) {
+            (Some(channels), Some(post)) => Route::Settle(
+                channels.post(from, post.instance, post.messages, post.dispute)?,
+                0,
+            ),
+            (Some(channels), None) => channels.route(&step)?,
+            (None, Some(_)) => Route::OffChain(Receipt::of_nothing().into()),
+            (None, None) => Route::Chain,
+        };
+        let (message, seen) = match route {
+            Route::OffChain(receipt) => {
+                self.sent = Sent::Nothing;
+                self.chain.skip(from);
+                self.channels.iter_mut().for_each(|it| it.mirror.skip(from));
+                return Ok(self.children.stand_in.receipt(*receipt));
+            }
+            Route::Chain => {
+                self.sent = Sent::Itself;
+                (real.message(request.message_for(self.variant)), 0)
+            }
+            Route::Settle(message, seen) => {
+                self.sent = Sent::Settle(message.clone());
+                (message, seen)
+            }
+        };
+        let mut receipt = self.chain.send(&message)?;
+        receipt.logs.drain(..seen.min(receipt.logs.len()));
+        if let Some(channels) = &mut self.channels {
+            channels.follow(if step.to.is_none() { &step } else { &message })?;
+        }
         for ((_, path), real) in request.creates.iter().zip(&receipt.children) {
             self.children.add(path, *real);
         }
@@ -152,7 +194,12 @@ impl Lane<'_> {
     }
 
     fn read(&mut self, message: Message) -> Result<Ending> {
-        let ending = self.chain.read(&self.children.real.message(message))?;
+        let message = self.children.real.message(message);
+        let off_chain = self.channels.as_mut().map(|it| it.read(&message));
+        let ending = match off_chain.transpose()?.flatten() {
+            Some(ending) => ending,
+            None => self.chain.read(&message)?,
+        };
         Ok(self.children.stand_in.ending(ending))
     }
 
@@ -197,6 +244,9 @@ impl Run<'_> {
         for lane in &mut self.lanes {
             lane.chain.wait(seconds);
             lane.chain.mine(blocks);
+            lane.channels
+                .iter_mut()
+                .for_each(|it| it.wait(seconds, blocks));
         }
     }
 
@@ -249,7 +299,15 @@ impl Run<'_> {
     }
 
     pub fn save(&self) -> Saved {
-        let save = |lane: &Lane| (lane.chain.save(), lane.children.clone(), lane.is_compared);
+        let save = |lane: &Lane| {
+            let channels = lane.channels.as_ref().map(Channels::save);
+            (
+                lane.chain.save(),
+                lane.children.clone(),
+                lane.is_compared,
+                channels,
+            )
+        };
         Saved {
             lanes: self.lanes.iter().map(save).collect(),
             contract: self.contract,
@@ -257,10 +315,15 @@ impl Run<'_> {
     }
 
     pub fn restore(&mut self, saved: &Saved) {
-        for (lane, (state, children, is_compared)) in self.lanes.iter_mut().zip(&saved.lanes) {
+        for (lane, (state, children, is_compared, channels)) in
+            self.lanes.iter_mut().zip(&saved.lanes)
+        {
             lane.chain.restore(state);
             lane.children.clone_from(children);
             lane.is_compared = *is_compared;
+            if let Some((ours, saved)) = lane.channels.as_mut().zip(channels.as_ref()) {
+                ours.restore(saved);
+            }
         }
         self.contract = saved.contract;
     }

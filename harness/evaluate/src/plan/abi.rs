@@ -49,7 +49,12 @@ fn missing<'a>(has: &'a Variant, lacks: &'a Variant) -> impl Iterator<Item = Err
         ))
         .at(declaration(has, name))
     };
-    let functions = ours.functions().filter(|function| !is_view(function));
+    // A variant without a channel gets its steps as transactions.
+    let posts_logs =
+        move |function: &Function| has.guide.is_some() && function.name == prisma_report::SETTLE;
+    let functions = ours
+        .functions()
+        .filter(move |it| !is_view(it) && !posts_logs(it));
     let functions = functions.filter_map(move |function| match twin(theirs, function) {
         None => {
             let error = require(function, lacks, theirs).err()?;

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::{Address, Bytes, U256};
-use prisma_report::Kind;
+use prisma_report::{HANDWRITTEN, Kind, SETTLE};
 use prisma_scenario::{Action, Expectation, Integer, Scenario, Step, Value};
 
 pub(crate) use self::abi::{has, is_view};
@@ -74,6 +74,16 @@ pub struct Request<'a> {
     pub expected: Expected,
     /// The name and the file of each contract that it creates and names.
     pub(crate) creates: &'a [(String, String)],
+    /// If it posts a channel's log, each variant has calldata of its own, or sends nothing.
+    pub(crate) post: Option<Post>,
+}
+
+/// See [`Action::Post`].
+#[derive(Clone, Copy)]
+pub(crate) struct Post {
+    pub instance: Option<u64>,
+    pub messages: Option<usize>,
+    pub dispute: bool,
 }
 
 /// How a request should end.
@@ -262,6 +272,31 @@ impl<'a> Planner<'a> {
                 let (request, label) = self.call(step, Some(from), function, args)?;
                 (request, Kind::Call, label)
             }
+            &Action::Post {
+                ref from,
+                instance,
+                messages,
+                dispute,
+            } => {
+                let is_ours = |it: &&Variant| !it.reference && it.name != HANDWRITTEN;
+                if self
+                    .variants
+                    .iter()
+                    .filter(is_ours)
+                    .any(|it| it.guide.is_none())
+                {
+                    return Err(Error::unusable(
+                        "the program has no channel, so there is no log to post",
+                    ));
+                }
+                let (mut request, _) = self.raw(step, from, &[])?;
+                request.post = Some(Post {
+                    instance,
+                    messages,
+                    dispute,
+                });
+                (request, Kind::Call, SETTLE.into())
+            }
             Action::Send { from } => {
                 let (request, label) = self.raw(step, from, &[])?;
                 (request, Kind::Call, label)
@@ -435,6 +470,7 @@ impl<'a> Planner<'a> {
             function,
             expected,
             creates: &step.creates,
+            post: None,
         })
     }
 

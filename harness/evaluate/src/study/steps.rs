@@ -11,7 +11,7 @@ use super::values::{make_room, value, values};
 use crate::Result;
 
 /// The key that makes each kind of step, and the other keys that it may carry.
-const KINDS: [(&str, &[&str]); 8] = [
+const KINDS: [(&str, &[&str]); 10] = [
     ("deploy", &["from", "value", "reverts", "creates"]),
     (
         "call",
@@ -25,6 +25,8 @@ const KINDS: [(&str, &[&str]); 8] = [
         &["from", "to", "value", "returns", "reverts", "creates"],
     ),
     ("view", &["from", "to", "args", "returns", "reverts"]),
+    ("dispute", &["from", "instance", "reverts"]),
+    ("settle", &["from", "instance", "reverts"]),
     ("wait", &["blocks"]),
     ("blocks", &[]),
     ("balance", &["gained"]),
@@ -62,6 +64,18 @@ pub fn read(node: &Node) -> Result<(Step, usize)> {
             from: table.optional("from", account)?,
             function: kind.text()?.into(),
             args: args()?,
+        },
+        "dispute" | "settle" => Action::Post {
+            from: from()?,
+            instance: table.optional("instance", natural)?,
+            messages: match kind.value.get_ref() {
+                DeValue::Boolean(true) => None,
+                DeValue::Boolean(false) => {
+                    return Err(kind.mismatch("`true`, or a number of messages"));
+                }
+                _ => Some(natural(&kind)? as usize),
+            },
+            dispute: kind.key == "dispute",
         },
         "wait" | "blocks" => {
             let seconds = table.optional("wait", |node| count(node, Measure::Time, "seconds"))?;
@@ -177,6 +191,13 @@ fn count(node: &Node, measure: Measure, noun: &str) -> Result<u64> {
     (u64::try_from(count.magnitude()).ok())
         .filter(|_| !count.is_negative())
         .ok_or_else(|| node.error(format_args!("cannot wait for {count} {noun}")))
+}
+
+fn natural(node: &Node) -> Result<u64> {
+    let number = integer(node, Measure::Count)?;
+    (u64::try_from(number.magnitude()).ok())
+        .filter(|_| !number.is_negative())
+        .ok_or_else(|| node.error(format_args!("`{}` cannot be {number}", node.key)))
 }
 
 pub fn integer(node: &Node, measure: Measure) -> Result<Integer> {

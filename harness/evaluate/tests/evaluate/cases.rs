@@ -19,6 +19,7 @@ pub struct Case {
     pub links: Vec<(String, String)>,
     pub prisma: String,
     pub keys: String,
+    pub arguments: String,
     pub steps: String,
     pub status: i32,
     pub saying: Vec<String>,
@@ -44,6 +45,7 @@ impl Case {
             links: Vec::new(),
             prisma: prisma(ADD_IN_PRISMA),
             keys: "solidity = \"Counter.sol\"".into(),
+            arguments: String::new(),
             steps: ADDS_TEN.into(),
             status: 0,
             saying: Vec::new(),
@@ -59,6 +61,17 @@ impl Case {
     pub fn members(mut self, in_solidity: &str, in_prisma: &str) -> Self {
         self.prisma = prisma(in_prisma);
         self.baseline(&solidity(in_solidity))
+    }
+
+    /// A whole program, and the arguments of its deployment.
+    pub fn program(mut self, text: &str, arguments: &str) -> Self {
+        (self.prisma, self.arguments) = (text.into(), arguments.into());
+        self
+    }
+
+    pub fn without_baseline(mut self) -> Self {
+        self.keys.clear();
+        self
     }
 
     pub fn file(mut self, name: &str, text: &str) -> Self {
@@ -84,10 +97,15 @@ impl Case {
     }
 
     pub fn write(&self, project: &Project, folder: &str) {
-        let Self { keys, steps, .. } = self;
+        let Self {
+            keys,
+            arguments,
+            steps,
+            ..
+        } = self;
         let manifest = format!(
             "name = \"{folder}\"\nprisma = \"counter.rs\"\n{keys}\n[[scenario]]\nname = \"calls\"\n\
-             steps = [{{ from = \"a\", deploy = [] }},\n{steps}]\n"
+             steps = [{{ from = \"a\", deploy = [{arguments}] }},\n{steps}]\n"
         );
         project.write(&format!("{folder}/study.toml"), manifest);
         project.write(&format!("{folder}/counter.rs"), &self.prisma);

@@ -8,6 +8,7 @@ mod behaviour;
 mod built_in;
 mod by_line;
 mod cases;
+mod channels;
 mod command_line;
 mod contracts;
 mod counting;

@@ -154,7 +154,7 @@ impl<'a> Plan<'a> {
         for (index, field) in self.program.fields.iter().enumerate() {
             let mut cell = self.add(cells, field.held(), Some(Root::Field(FieldId(index))));
             self.fields.push(cell);
-            each_leaf(&field.ty, &mut Vec::new(), &mut |leaf, around| {
+            each_leaf(field.held(), &mut Vec::new(), &mut |leaf, around| {
                 let zero = &mut cells.all[cell].values;
                 *zero = Values::exactly(natural(0));
                 if is_constructed[index] {
