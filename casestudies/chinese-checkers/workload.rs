@@ -1,6 +1,6 @@
 //! One whole legal game, which the first player wins.
 
-use prisma_scenario::{Scenario, args};
+use prisma_scenario::{Scenario, Value, args};
 
 const PLAYERS: [&str; 3] = ["alice", "bob", "carol"];
 
@@ -20,6 +20,13 @@ const ILLEGAL: [(u16, &[u16], &str); 9] = [
     (208, &[], "stay"),         // nowhere
 ];
 
+pub fn moves() -> impl Iterator<Item = Vec<Value>> {
+    GAME.lines().map(|line| {
+        let fields: Vec<&str> = line.split(' ').collect();
+        args![fields[0], fields[1..].to_vec()]
+    })
+}
+
 pub fn scenarios() -> Vec<Scenario> {
     let mut s = Scenario::new("the first player wins");
     s.deploy("alice", args![["@alice", "@bob", "@carol"]]);
@@ -30,9 +37,8 @@ pub fn scenarios() -> Vec<Scenario> {
         s.call("alice", "move", args![from, path.to_vec()])
             .reverts_with(reason);
     }
-    for (line, player) in GAME.lines().zip(PLAYERS.iter().cycle()) {
-        let fields: Vec<&str> = line.split(' ').collect();
-        s.call(player, "move", args![fields[0], fields[1..].to_vec()]);
+    for (arguments, player) in moves().zip(PLAYERS.iter().cycle()) {
+        s.call(player, "move", arguments);
     }
     s.view("winner", args![]).returns(args![1]);
     for player in PLAYERS {

@@ -16,6 +16,8 @@ mod hangman;
 mod notary;
 #[path = "../rock-paper-scissors/workload.rs"]
 mod rock_paper_scissors;
+#[path = "../scale/workload.rs"]
+mod scale;
 #[path = "../tictactoe/workload.rs"]
 mod tictactoe;
 #[path = "../token/workload.rs"]
@@ -28,6 +30,8 @@ mod wallet;
 use std::ops::RangeInclusive;
 
 use prisma_scenario::{Account, Scenario, Signature, Value, args};
+
+pub use scale::scenarios as scale_workload;
 
 /// A set of studies, with its own reports and snapshot.
 #[derive(Debug)]
@@ -61,6 +65,12 @@ pub const SUITES: &[Suite] = &[
         folders: &COMPUTE,
         // Computing costs the same on every fork, and solc takes long on these.
         leaves_out: &["legacy", "paper", "amsterdam"],
+    },
+    Suite {
+        name: "scale",
+        about: "What one more game costs",
+        folders: SCALE,
+        leaves_out: &["legacy", "paper"],
     },
     Suite {
         name: "series",
@@ -115,6 +125,27 @@ const COMPUTE: [&str; 15] = [
     "compute/svg-base64",
     "compute/tables",
     "compute/text",
+];
+
+const SCALE: &[&str] = &[
+    "scale/tictactoe-deployed",
+    "scale/tictactoe",
+    "scale/tictactoe-channel",
+    "scale/tictactoe-deployed-channel",
+    "scale/nim-deployed",
+    "scale/nim",
+    "scale/nim-channel",
+    "scale/hands-deployed",
+    "scale/hands",
+    "scale/hands-channel",
+    "scale/checkers-deployed",
+    "scale/checkers",
+    "scale/checkers-channel",
+    "scale/checkers-deployed-channel",
+    "scale/escrow-deployed",
+    "scale/escrow",
+    "scale/auction-deployed",
+    "scale/auction",
 ];
 
 type Workload = fn() -> Vec<Scenario>;

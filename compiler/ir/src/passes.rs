@@ -65,6 +65,7 @@ registry! {
     Protocol {
         Required NormalForm "normal-form": "Makes each await a statement of its protocol.",
         Optional Slices "slices" needs NormalForm: "Passes an array as it is, where a slice is asked for.",
+        Optional Coalesce "coalesce" needs NormalForm: "Lets an instance save each value once, and only after its checks.",
         Optional Borrow "borrow" needs NormalForm: "Lets a function work on a field in place of a copy.",
         Optional Propagate "propagate" needs NormalForm: "Folds what the ranges of values decide, before splitting.",
         Required Guard "guard" needs NormalForm: "Adds the phase, and the checks at the start of each step.",

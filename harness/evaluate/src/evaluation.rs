@@ -282,6 +282,7 @@ fn describe(checked: &Checked, code: Code, variants: Vec<report::Variant>) -> re
         skipped: checked.skipped.clone(),
         proofs: study.proofs.clone(),
         series: study.series(),
+        game: study.game.clone(),
         baseline_author: study.baseline_author.clone(),
         ablations: Vec::new(),
         compilations: Vec::new(),

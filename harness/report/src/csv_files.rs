@@ -107,7 +107,8 @@ pub fn series(results: &Results) -> Result<String, Error> {
     for (study, series) in series::of_each(results) {
         for curve in series::curves(study, series) {
             for (point, gas) in series.points.iter().zip(&curve.gas) {
-                let [deploy, call, run] = gas.map(|gas| gas.map(short).unwrap_or_default());
+                let [deploy, call, run] =
+                    [0, 1, 2].map(|it| gas[it].map(short).unwrap_or_default());
                 let [study, parameter, variant] =
                     [study.name.as_str(), &series.parameter, curve.variant].map(spreadsheet);
                 let value = point.value.clone();

@@ -20,6 +20,7 @@ mod model;
 mod number;
 mod page;
 mod prices;
+mod scale;
 mod series;
 mod summary;
 mod tables;
@@ -88,6 +89,14 @@ pub fn files(results: &Results) -> Result<Vec<File>, Error> {
     }
     if series::of_each(results).next().is_some() {
         of_profile.push(("series.csv", csv_files::series(results)?));
+    }
+    if !scale::games(results).is_empty() {
+        let table = scale::table(results);
+        of_profile.extend([
+            ("scale.csv", scale::csv(results)?),
+            ("scaleTable.md", table.markdown()),
+            ("scaleTable.tex", table.latex()),
+        ]);
     }
     let passes = ablation::passes(results);
     if !passes.is_empty() {

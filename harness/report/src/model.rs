@@ -77,6 +77,8 @@ pub struct Study {
     pub proofs: Vec<(String, String)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub series: Option<Series>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub game: Option<Game>,
     #[serde(skip)]
     pub ablations: Vec<Ablation>,
     /// One for each variant, if compilers were timed.
@@ -84,6 +86,15 @@ pub struct Study {
     pub compilations: Vec<Compilation>,
     #[serde(skip)]
     pub limits: Limits,
+}
+
+/// What a study plays twice in each scenario, to tell what one more game costs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Game {
+    /// Studies that share it are ways of playing the same game.
+    pub name: String,
+    /// The function with which a game begins, or `deploy`.
+    pub start: String,
 }
 
 /// A parameter, for each of whose values the scenarios ran once.

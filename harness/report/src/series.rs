@@ -3,10 +3,10 @@
 use crate::summary::{Measure, StudySummary};
 use crate::{HANDWRITTEN, Point, Results, Series, Study, Variant};
 
-/// One variant's mean gas at each point, for each of [`Measure::ALL`].
+/// One line's gas at each point, for each panel. Those of a series are [`Measure::ALL`].
 pub struct Curve<'a> {
     pub variant: &'a str,
-    pub gas: Vec<[Option<f64>; 3]>,
+    pub gas: Vec<Vec<Option<f64>>>,
 }
 
 pub fn of_each(results: &Results) -> impl Iterator<Item = (&Study, &Series)> {
@@ -16,7 +16,11 @@ pub fn of_each(results: &Results) -> impl Iterator<Item = (&Study, &Series)> {
 pub fn curves<'a>(study: &'a Study, series: &Series) -> Vec<Curve<'a>> {
     let curve = |variant: &'a Variant| Curve {
         variant: &variant.name,
-        gas: series.points.iter().map(|it| gas_at(it, variant)).collect(),
+        gas: series
+            .points
+            .iter()
+            .map(|it| gas_at(it, variant).into())
+            .collect(),
     };
     study.variants.iter().map(curve).collect()
 }

@@ -62,6 +62,15 @@ fn example(pass: Pass) -> (&'static str, &'static str) {
             "#[co] pair: (U256, U256)",
             "#[cross] fn set(&mut self, n: U256) { self.pair.1 = n; }",
         ),
+        Pass::Coalesce => (
+            "",
+            r#"#[cross] fn play(&mut self, guest: Address, turn: u8) {
+                require(turn < 2, "");
+                let players = [sender(), guest];
+                await_cl("join", guest, || ());
+                await_cl("go", players[turn], || ());
+            }"#,
+        ),
         Pass::Records => (
             "#[co] sum: u8",
             r#"#[cross] fn add(&mut self, n: u8) { await_cl("go", |_| true, || ()); self.sum += n; }"#,

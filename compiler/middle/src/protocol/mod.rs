@@ -1,6 +1,7 @@
 //! The protocol passes: from a program that awaits to a guarded state machine.
 
 mod channel;
+mod coalesce;
 mod guard;
 mod lock;
 mod normal_form;
@@ -27,6 +28,7 @@ const PIPELINE: &Pipeline<Machine> = &[
     (Pass::NormalForm, normal_form::run),
     // It leaves reads of whole fields for the next.
     (Pass::Slices, optimise::pass_arrays),
+    (Pass::Coalesce, coalesce::run),
     (Pass::Borrow, optimise::borrow),
     // Before splitting, what a loop's condition says is still known after the await in its body.
     (Pass::Propagate, optimise::propagate),

@@ -3,15 +3,11 @@
 //! A [channel](channel) is written out.
 
 use super::channel::{self, Moves};
-use crate::rewrite::{Inliner, prune, rename_locals, sequence};
-use prisma_ir::visit::Usage;
+use crate::rewrite::{Inliner, prune, sequence};
 use prisma_ir::{
     Arm, BinaryOp, Block, CallGraph, Code, Effects, Expr, Failure, For, Function, FunctionId,
-    Label, Local, LocalId, Machine, Place, Program, Root, Stmt, add_local, awaits, free_label,
+    Label, Local, Machine, Place, Program, Stmt, add_local, awaits, free_label,
 };
-
-/// How many statements after a declaration its checks are looked for.
-const FARTHEST_CHECK: usize = 16;
 
 pub fn run(machine: &mut Machine) {
     let program = &mut machine.program;
@@ -22,14 +18,10 @@ pub fn run(machine: &mut Machine) {
         .iter_mut()
         .for_each(|function| prune(&mut function.body));
     for id in protocols {
-        let function = &mut program.functions[id.0];
-        let Function { locals, body, .. } = function;
+        let Function { locals, body, .. } = &mut program.functions[id.0];
         uncount_awaiting_loops(body, locals);
         separate_messages(body, locals);
         prune(body);
-        if program.instances.started_by(id).is_some() {
-            save_after_checks(function);
-        }
     }
 }
 
@@ -146,54 +138,4 @@ fn copy_message(arm: &mut Arm, locals: &mut Vec<Local>) {
         Stmt::Let(copy, Expr::local(*part, ty))
     });
     arm.body.splice(..0, copies);
-}
-
-/// Copies each word after the checks that follow its declaration. If the copy has to be saved, it
-/// then takes only the bits that they leave. Every instance pays for those anew.
-fn save_after_checks(function: &mut Function) {
-    let Function { locals, body, .. } = function;
-    let parameters = (0..function.parameters).map(LocalId);
-    let copies: Vec<Stmt> = parameters
-        .filter_map(|parameter| {
-            let Local { name, ty } = locals[parameter.0].clone();
-            let copy = ty.is_word().then(|| add_local(locals, &name, ty.clone()))?;
-            rename_locals(body, |it| if it == parameter { copy } else { it });
-            Some(Stmt::Let(copy, Expr::local(parameter, ty)))
-        })
-        .collect();
-    body.splice(..0, copies);
-    body.rewrite_blocks(|block| {
-        for start in (0..block.len()).rev() {
-            let Stmt::Let(local, _) = block[start] else {
-                continue;
-            };
-            let Local { name, ty } = locals[local.0].clone();
-            let Some(count) = checks_of(local, &block[start + 1..]).filter(|_| ty.is_word()) else {
-                continue;
-            };
-            let checked = add_local(locals, &name, ty.clone());
-            for stmt in &mut block[start..=start + count] {
-                rename_locals(stmt, |it| if it == local { checked } else { it });
-            }
-            block.insert(
-                start + count + 1,
-                Stmt::Let(local, Expr::local(checked, ty)),
-            );
-        }
-    });
-}
-
-/// How many statements it takes to reach the last that may check a local, before it can change.
-fn checks_of(local: LocalId, following: &[Stmt]) -> Option<usize> {
-    let uses = |stmt: &Stmt, test: fn(Usage) -> bool| {
-        let mut found = false;
-        stmt.each_place(|place, usage| found |= place.root == Root::Local(local) && test(usage));
-        found
-    };
-    let near = following.iter().take(FARTHEST_CHECK);
-    let quiet = near.take_while(|stmt| !awaits(*stmt) && !uses(stmt, |it| it != Usage::Read));
-    let checks = (1..).zip(quiet).filter(|(_, stmt)| {
-        matches!(stmt, Stmt::Require(..) | Stmt::If(..) | Stmt::Eval(_)) && uses(stmt, |_| true)
-    });
-    checks.last().map(|(count, _)| count)
 }

@@ -14,7 +14,7 @@ use crate::error::abridged;
 use crate::profile::release_number;
 use crate::{Error, Result};
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "name",
     "category",
     "baseline_by",
@@ -32,6 +32,7 @@ const KEYS: [&str; 18] = [
     "gate",
     "workload",
     "series",
+    "game",
     "scenario",
 ];
 
@@ -74,6 +75,7 @@ pub fn read(file: Source) -> Result<Study> {
         latex_name: root.optional("latex_name", Node::name)?,
         published: root.optional("published", Node::deserialize)?,
         proofs: root.each("proofs", verdict)?,
+        game: root.optional("game", game)?,
         limits: limits(&root)?,
         prisma: root.optional("prisma", contracts::file)?,
         solidity: root.optional("solidity", contracts::solidity)?,
@@ -212,4 +214,12 @@ fn package(node: &Node) -> Result<(String, String)> {
         )));
     }
     Ok((node.key.into(), version.into()))
+}
+
+fn game(node: &Node) -> Result<prisma_report::Game> {
+    let table = node.table_of(&["name", "start"])?;
+    Ok(prisma_report::Game {
+        name: table.required("name")?.text()?.into(),
+        start: table.required("start")?.text()?.into(),
+    })
 }

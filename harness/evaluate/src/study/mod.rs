@@ -16,7 +16,7 @@ use std::path::Path;
 
 use alloy_json_abi::Function;
 use prisma_report::gate::Limits;
-use prisma_report::{Point, Published, Series};
+use prisma_report::{Game, Point, Published, Series};
 use prisma_scenario::{Scenario, Value};
 
 use self::series::Binding;
@@ -40,6 +40,7 @@ pub struct Study {
     pub(crate) published: Option<Published>,
     /// The verdict of `prismac prove` on each property.
     pub proofs: Vec<(String, String)>,
+    pub(crate) game: Option<Game>,
     pub(crate) limits: Limits,
     /// The `study.toml` itself.
     pub manifest: Source,

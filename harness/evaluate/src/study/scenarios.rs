@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::iter::repeat_n;
 
 use alloy_json_abi::Function;
-use prisma_casestudies::{SERIES_WORKLOADS, SeriesWorkload, WORKLOADS};
+use prisma_casestudies::{SERIES_WORKLOADS, SeriesWorkload, WORKLOADS, scale_workload};
 use prisma_scenario::{Action, Scenario};
 
 use super::node::{Node, Table};
@@ -90,8 +90,11 @@ impl Written {
     fn add_workload(&mut self, node: &Node, series: &[Binding]) -> Result<()> {
         let wanted = node.text()?;
         let plain = WORKLOADS.iter().find(|(name, _)| *name == wanted);
+        let plain = plain
+            .map(|(_, build)| build())
+            .or_else(|| scale_workload(wanted));
         let built = match (plain, SERIES_WORKLOADS.iter().find(|it| it.name == wanted)) {
-            (Some((_, build)), _) => build(),
+            (Some(built), _) => built,
             (_, Some(workload)) => self.at_each_value(node, workload, series)?,
             (None, None) => {
                 let names = WORKLOADS.iter().map(|(name, _)| *name);

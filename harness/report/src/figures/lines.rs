@@ -1,4 +1,4 @@
-//! Lays out the line plot of a series: gas over the parameter, with a panel for each measure.
+//! Lays out a line plot: gas over a parameter, with a panel for each measure or game.
 
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
@@ -12,7 +12,6 @@ use super::marks::{Drawn, GRID, Marks, TEXT};
 use super::paint::Paint;
 use crate::Error;
 use crate::series::Curve;
-use crate::summary::Measure;
 
 const PLOT_HEIGHT: i32 = 1000;
 const TIER_HEIGHT: i32 = PLOT_HEIGHT + 4 * LINE;
@@ -31,6 +30,7 @@ const MARKERS: [&[Point]; 5] = [
 pub struct LinePlot<'a> {
     pub width: i32,
     pub parameter: &'a str,
+    pub panels: Vec<&'a str>,
     pub values: Vec<f64>,
     pub curves: Vec<(Curve<'a>, Paint)>,
 }
@@ -38,8 +38,8 @@ pub struct LinePlot<'a> {
 impl LinePlot<'_> {
     pub fn draw(&self) -> Result<Drawing, Error> {
         let legend = Legend::new(self.curves.iter().map(|(it, _)| it.variant), self.width);
-        let abreast = panels_abreast(Measure::ALL.len(), self.width * 2 / 3 + 500);
-        let tiers = Measure::ALL.len().div_ceil(abreast) as i32;
+        let abreast = panels_abreast(self.panels.len(), self.width * 2 / 3 + 500);
+        let tiers = self.panels.len().div_ceil(abreast) as i32;
         let pitch = self.width / abreast as i32;
         let mut drawing = Drawing::new(self.width, legend.end() + tiers * TIER_HEIGHT);
         let root = Canvas(&mut drawing).into_drawing_area();
@@ -49,7 +49,7 @@ impl LinePlot<'_> {
             self.marker(&marks, index, (x + SWATCH / 2, y))
         };
         legend.draw(&marks, swatch).map_err(Error::new)?;
-        for measure in 0..Measure::ALL.len() {
+        for measure in 0..self.panels.len() {
             let [column, tier] = [measure % abreast, measure / abreast].map(|it| it as i32);
             let corner = (column * pitch, legend.end() + tier * TIER_HEIGHT);
             (self.panel(&marks, measure, corner, pitch)).map_err(Error::new)?;
@@ -74,7 +74,7 @@ impl LinePlot<'_> {
         let x_of = |value: f64| parameter.map(&value, (left, right));
         let y_of = |value: f64| gas.map(&value, (bottom, top));
 
-        let title = format!("{} [thousand gas]", Measure::ALL[measure].title());
+        let title = format!("{} [thousand gas]", self.panels[measure]);
         marks.text(
             &title,
             (middle, top - LINE / 2 - MARGIN),

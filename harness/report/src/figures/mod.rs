@@ -20,6 +20,7 @@ use lines::LinePlot;
 use paint::Paint;
 
 use crate::number::{fixed, signed};
+use crate::scale;
 use crate::summary::{Cost, Measure, PARTS, StudySummary, Summary};
 use crate::{Error, Kind, PRISMA_EVM, Series, Study, ablation, series};
 
@@ -157,6 +158,15 @@ pub fn draw_all(summary: &Summary) -> Result<Vec<Figure>, Error> {
             drawing: plots.over_parameter(study, series)?,
         });
     }
+    if !scale::games(summary.results).is_empty() {
+        figures.push(Figure {
+            kind: "scale",
+            name: "scale".into(),
+            caption: "Total gas over the number of games, from the first two".into(),
+            id: "games".into(),
+            drawing: plots.over_games()?,
+        });
+    }
     Ok(figures)
 }
 
@@ -258,11 +268,24 @@ impl Plots<'_> {
         let plot = LinePlot {
             width: self.text_width,
             parameter: &series.parameter,
+            panels: Measure::ALL.map(Measure::title).into(),
             values: values.collect::<Result<_, _>>().map_err(Error::new)?,
             curves: series::curves(study, series)
                 .into_iter()
                 .zip(paints)
                 .collect(),
+        };
+        plot.draw()
+    }
+
+    fn over_games(&self) -> Result<Drawing, Error> {
+        let curves = scale::curves(self.summary.results).into_iter();
+        let plot = LinePlot {
+            width: self.text_width,
+            parameter: "games",
+            panels: scale::games(self.summary.results),
+            values: scale::COUNTS.map(|count| count as f64).into(),
+            curves: curves.zip((0..).map(Paint::nth)).collect(),
         };
         plot.draw()
     }

@@ -26,9 +26,14 @@ pub fn render(summary: &Summary, figures: &[Figure]) -> String {
             .collect()
     };
     let cost = (summary.results.presentation.prices).map(|it| tables::cost(summary, it).html());
+    let scale = match show(&["scale"]) {
+        figure if figure.is_empty() => figure,
+        figure => figure + &crate::scale::table(summary.results).html(),
+    };
     let sections = [
         ("gas", "Gas", gas(summary, &show)),
         ("series", "Gas over a parameter", show(&["series"])),
+        ("scale", "One more game", scale),
         ("cost", "Cost", cost.unwrap_or_default()),
         (
             "rival",

@@ -24,7 +24,7 @@ pub fn save_locals(
     kind: FieldKind,
     pieces: &mut Pieces,
 ) -> Saved {
-    let kept = recompute_cheap_locals(program, fixed, pieces);
+    let kept = recompute_cheap_locals(program, fixed, kind, pieces);
     let lives = Lives::of(protocol, pieces);
     let mut locals: Vec<LocalId> = kept.into_iter().collect();
     locals.sort_by_key(|local| lives.all[local.0].start);
@@ -103,7 +103,12 @@ fn fills_a_slot(ty: &Type) -> bool {
 }
 
 /// In `let turn = moves % 2; await`, only `moves` needs a field. Gives the locals that do.
-fn recompute_cheap_locals(program: &Program, fixed: &[bool], pieces: &mut Pieces) -> Locals {
+fn recompute_cheap_locals(
+    program: &Program,
+    fixed: &[bool],
+    kind: FieldKind,
+    pieces: &mut Pieces,
+) -> Locals {
     let kept = live_across_awaits(pieces);
     let sets_phase = |stmt: &&Stmt| {
         matches!(stmt, Stmt::Assign(Place { root: Root::Field(field), .. }, _)
@@ -116,6 +121,7 @@ fn recompute_cheap_locals(program: &Program, fixed: &[bool], pieces: &mut Pieces
         | ExprKind::Cast(_)
         | ExprKind::If(..)
         | ExprKind::Environment(Environment::Instance) => true,
+        ExprKind::Aggregate(_) => matches!(kind, FieldKind::Instance(_)),
         ExprKind::Read(place) => match place.root {
             Root::Local(local) => kept.contains(&local),
             Root::Field(field) => fixed[field.0],
@@ -129,7 +135,8 @@ fn recompute_cheap_locals(program: &Program, fixed: &[bool], pieces: &mut Pieces
             if value.any_expr(may_write) {
                 break;
             }
-            let cheap = value.ty.is_word() && value.size() <= MAX_RECOMPUTED_SIZE;
+            let is_small = value.ty.is_word() || matches!(value.kind, ExprKind::Aggregate(_));
+            let cheap = is_small && value.size() <= MAX_RECOMPUTED_SIZE;
             if cheap && kept.contains(local) && !value.any_expr(|part| !lasts(part)) {
                 wait.recomputed.push(stmt.clone());
             }

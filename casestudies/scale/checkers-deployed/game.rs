@@ -1,0 +1,24 @@
+//! Each game has a deployment of its own.
+
+#[path = "../checkers/rules.rs"]
+mod rules;
+
+#[prisma::dapp]
+pub mod game {
+    use super::rules::rules;
+
+    #[event]
+    struct Ended {
+        winner: u8,
+    }
+
+    pub struct Checkers {}
+
+    #[co]
+    impl Checkers {
+        fn init(&mut self, players: [Address; 3]) {
+            let winner = rules::play(players);
+            emit(Ended { winner });
+        }
+    }
+}

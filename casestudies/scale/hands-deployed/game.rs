@@ -1,0 +1,26 @@
+//! Each game has a deployment of its own.
+
+#[path = "../hands/rules.rs"]
+mod rules;
+#[path = "../stakes.rs"]
+mod stakes;
+
+#[prisma::dapp]
+pub mod game {
+    use super::rules::rules;
+    use super::stakes::stakes;
+
+    pub struct Hands {}
+
+    #[co]
+    impl Hands {
+        #[payable]
+        fn init(&mut self, guest: Address) {
+            let (players, stake) = ([sender(), guest], value());
+            if stakes::matched(players, stake) {
+                let winner = rules::play(players);
+                players[winner].transfer(2 * stake);
+            }
+        }
+    }
+}

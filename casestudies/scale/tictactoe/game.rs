@@ -1,0 +1,26 @@
+//! Each game is an instance.
+
+#[path = "rules.rs"]
+mod rules;
+
+#[prisma::dapp]
+pub mod game {
+    use super::rules::rules;
+
+    #[event]
+    struct Ended {
+        winner: u8,
+    }
+
+    pub struct TicTacToe {}
+
+    #[co]
+    impl TicTacToe {
+        #[cross]
+        fn play(&mut self, guest: Address) {
+            let players = [sender(), guest];
+            let winner = rules::play(players);
+            emit(Ended { winner });
+        }
+    }
+}
