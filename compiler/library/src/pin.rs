@@ -40,7 +40,7 @@ pub fn record_pin(program: &Program, machine: &Machine, fork: Fork) -> Result<Pi
     let phases = |phases: &[Phase]| {
         let transitions = |phase: &Phase| {
             let transitions = phase.transitions.iter();
-            (transitions.map(|it| transition(program, machine, it))).collect()
+            (transitions.map(|it| transition(program, machine, phase, it))).collect()
         };
         phases.iter().map(transitions).collect()
     };
@@ -97,6 +97,7 @@ fn function(name: &str, program: &Program, entry: &Entry) -> Function {
 fn transition(
     program: &Program,
     machine: &Machine,
+    phase: &Phase,
     transition: &prisma_ir::Transition,
 ) -> Transition {
     // The passes have added the steps that settle a channel.
@@ -112,6 +113,8 @@ fn transition(
     let earlier = steps.iter().enumerate().filter(|(index, other)| {
         other.abi_name == step.abi_name && (other.span, *index) < (step.span, transition.step.0)
     });
+    let is_in_channel =
+        (phase.transitions.iter()).any(|it| steps[it.step.0].kind == StepKind::Settle);
     Transition {
         name: step.abi_name.clone(),
         occurrence: earlier.count(),
@@ -119,6 +122,7 @@ fn transition(
         inputs: type_names(&step.message),
         paid: step.paid,
         settle: step.kind == StepKind::Settle,
+        timeout: is_in_channel && matches!(step.kind, StepKind::Timeout { .. }),
         who_probe: abi::entry_selector(&machine.program, &transition.who_probe),
         locals_probe: abi::entry_selector(&machine.program, &transition.locals_probe),
         locals,

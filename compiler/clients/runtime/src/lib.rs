@@ -18,7 +18,9 @@ mod value;
 
 pub use chain::{Chain, Confirmations, Settings};
 pub use custom_error::CustomError;
-pub use dapp::{Dapp, Event, Instance, Invitation, Map, OpenInstance, console, run_all};
+pub use dapp::{
+    Dapp, Event, Instance, Invitation, Map, OpenInstance, Watchtower, console, run_all,
+};
 pub use error::{Error, Result, Revert};
 pub use party::{Key, Party};
 pub use play::{Exit, Rehearsal, play, play_with, rehearse};
@@ -60,6 +62,7 @@ pub mod __private {
         save, start, transact, transact_raw,
     };
     pub use crate::party::acts::{balance, block_number, chain_id, now, this};
+    pub use crate::party::board::Board;
     pub use crate::play::brief::{address_of_dapp, address_of_host, number, play_and_show};
     pub use crate::value::abi::{
         Members, decode, deserialize, encode, encode_packed, if_encoded_as, serialize, spread,

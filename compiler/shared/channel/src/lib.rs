@@ -2,8 +2,9 @@
 //!
 //! Everything that talks to a channel uses this: clients, the verifier and `evaluate`.
 
-use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::{Address, B256, Signature, U256, keccak256};
+use alloy_dyn_abi::{DynSolType, DynSolValue};
+use alloy_primitives::{Address, B256, I256, Signature, U256, keccak256};
+use std::iter::repeat_n;
 
 /// As `settle` takes it: `r`, and `s` with the parity in its top bit (EIP-2098).
 pub type Compact = [B256; 2];
@@ -22,6 +23,11 @@ pub struct Terms {
 impl Terms {
     /// The EIP-712 hash that each player signs.
     pub fn digest(&self, log: &[u8]) -> B256 {
+        self.digest_of_hash(keccak256(log))
+    }
+
+    /// The same from the log's own hash.
+    pub fn digest_of_hash(&self, log: B256) -> B256 {
         let word = |number: u64| B256::from(U256::from(number));
         let domain = [
             keccak256("EIP712Domain(uint256 chainId,address verifyingContract)"),
@@ -32,7 +38,7 @@ impl Terms {
             keccak256("Log(uint64 instance,uint64 entry,bytes messages)"),
             word(self.instance),
             word(self.entry),
-            keccak256(log),
+            log,
         ];
         let [domain, signed] = [domain.concat(), signed.concat()].map(keccak256);
         keccak256([b"\x19\x01", &domain[..], &signed[..]].concat())
@@ -85,6 +91,47 @@ fn pack_all(values: &[DynSolValue], out: &mut Vec<u8>) -> Option<()> {
     Some(())
 }
 
+/// Takes the arguments of a message from the start of `log`, unless it holds none of these types.
+/// A `String` is given as its bytes, which need not be UTF-8.
+pub fn unpack<'a>(
+    types: impl IntoIterator<Item = &'a DynSolType>,
+    log: &mut &[u8],
+) -> Option<Vec<DynSolValue>> {
+    types.into_iter().map(|ty| unpack_one(ty, log)).collect()
+}
+
+fn unpack_one(ty: &DynSolType, log: &mut &[u8]) -> Option<DynSolValue> {
+    let length = |log: &mut &[u8]| {
+        let length = usize::from(u16::from_be_bytes(log.split_off(..2)?.try_into().ok()?));
+        // Lists of empty values could otherwise fill the memory.
+        (length <= log.len()).then_some(length)
+    };
+    let mut word = |bits: usize| log.split_off(..bits / 8).map(U256::from_be_slice);
+    Some(match ty {
+        DynSolType::Bool => DynSolValue::Bool(word(8)?.try_into().ok()?),
+        DynSolType::Uint(bits) => DynSolValue::Uint(word(*bits)?, *bits),
+        DynSolType::Int(bits) => {
+            let spare = 256 - bits;
+            DynSolValue::Int(I256::from_raw(word(*bits)? << spare).asr(spare), *bits)
+        }
+        DynSolType::Address => Address::from_slice(log.split_off(..20)?).into(),
+        DynSolType::FixedBytes(size) => {
+            DynSolValue::FixedBytes(B256::right_padding_from(log.split_off(..*size)?), *size)
+        }
+        DynSolType::Bytes | DynSolType::String => {
+            let length = length(log)?;
+            DynSolValue::Bytes(log.split_off(..length)?.into())
+        }
+        DynSolType::Array(element) => {
+            DynSolValue::Array(unpack(repeat_n(&**element, length(log)?), log)?)
+        }
+        DynSolType::FixedArray(element, size) => {
+            DynSolValue::FixedArray(unpack(repeat_n(&**element, *size), log)?)
+        }
+        _ => DynSolValue::Tuple(unpack(ty.as_tuple()?, log)?),
+    })
+}
+
 /// The form in which `settle` takes a signature.
 pub fn compact(signature: &Signature) -> Compact {
     let bytes = signature.as_erc2098();
@@ -100,7 +147,6 @@ pub fn signer(digest: B256, signature: Compact) -> Option<Address> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use alloy_dyn_abi::DynSolType;
     use alloy_primitives::hex;
 
     fn message(ty: &str, text: &str) -> Option<String> {
@@ -115,5 +161,23 @@ mod tests {
         let packed = message("(uint16[],string)", "([1,2],\"a\")");
         assert_eq!(packed.unwrap(), "07000200010002000161");
         assert_eq!(message("bytes", &"00".repeat(1 << 16)), None);
+    }
+
+    #[test]
+    fn unpacking_gives_what_was_packed_and_refuses_anything_less() {
+        let ty =
+            DynSolType::parse("(bool,int16,int256,bytes2,uint8[2],(address,bytes)[])").unwrap();
+        let text = format!(
+            "(true,-2,-3,0xc0de,[3,4],[({},0x05)])",
+            Address::repeat_byte(6)
+        );
+        let value = ty.coerce_str(&text).unwrap();
+        let mut packed = pack(0, std::slice::from_ref(&value)).unwrap().split_off(1);
+        assert_eq!(unpack([&ty], &mut &packed[..]), Some(vec![value]));
+        for length in 0..packed.len() {
+            assert_eq!(unpack([&ty], &mut &packed[..length]), None);
+        }
+        packed[0] = 2;
+        assert_eq!(unpack([&ty], &mut &packed[..]), None);
     }
 }

@@ -109,6 +109,9 @@ pub struct Transition {
     /// `(players, window, entry, applied, window_end)`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub settle: bool,
+    /// Whether it is a timeout in a channel, which no log can hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub timeout: bool,
     /// Gives whether the caller may take the step.
     pub who_probe: Selector,
     /// Gives `locals`.

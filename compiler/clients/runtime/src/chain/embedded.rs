@@ -4,6 +4,7 @@ use super::creation::Creation;
 use super::local::{Effects, execute};
 use super::{Block, BlockId, Header, Message, Receipt};
 use crate::Result;
+use crate::party::board::Notices;
 use crate::party::mail::Mailbox;
 use crate::party::secrets::Secret;
 use crate::unwind::lock;
@@ -29,6 +30,9 @@ pub(crate) struct Embedded {
     /// The accounts that were made by name.
     pub names: Mutex<BTreeMap<String, Address>>,
     pub mailbox: Mailbox,
+    pub notices: Notices,
+    /// What a party saves of channels on a node: by party, contract and name.
+    pub tapes: Mutex<BTreeMap<(Address, Address, String), Vec<u8>>>,
     /// By party and commitment.
     pub secrets: Mutex<BTreeMap<(Address, B256), Secret>>,
     /// Who has started an instance or taken a step in it: the party, the contract and the id.

@@ -19,6 +19,7 @@ pub(crate) struct Effects {
     pub logs: Vec<Log>,
     pub changes: EvmState,
     pub creations: Creations,
+    pub gas: u64,
 }
 
 /// `gas` is for execution. New state is paid for on top of it.
@@ -50,6 +51,7 @@ where
         }
         other => refusal(other),
     })?;
+    let gas = done.result.tx_gas_used();
     match done.result {
         ExecutionResult::Success { logs, output, .. } => Ok(Effects {
             receipt: Receipt {
@@ -59,6 +61,7 @@ where
             logs,
             changes: done.state,
             creations: evm.inspector,
+            gas,
         }),
         ExecutionResult::Revert { output, .. } => Err(Revert::decode(output).into()),
         ExecutionResult::Halt { reason, .. } => Err(Error::Reverted(match reason {

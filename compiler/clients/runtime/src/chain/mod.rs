@@ -15,6 +15,7 @@ use node::Node;
 use node::link::{Http, Link};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Where contracts run: an EVM in this process, or an Ethereum node. Clones are the same chain.
 #[derive(Clone)]
@@ -58,6 +59,14 @@ impl Chain {
         match &self.0 {
             Kind::Embedded(embedded) => work(embedded.head()),
             Kind::Node(node) => node.viewing(|view| work(view.confirmed.clone())),
+        }
+    }
+
+    /// The time since some fixed moment.
+    pub(crate) fn clock(&self) -> Duration {
+        match &self.0 {
+            Kind::Embedded(embedded) => Duration::from_secs(embedded.header().time),
+            Kind::Node(node) => node.now(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! A party's link to a deployed contract.
 
+use super::channel::{Channel, Replica};
 use super::listing::Census;
 use super::situation::is_open;
 use super::starts::OwnStart;
@@ -43,10 +44,13 @@ struct Shared {
     /// For the handle of an instance that this party has started on a node.
     start: Option<OwnStart>,
     census: Arc<Mutex<Census>>,
+    /// Of the channel that the party has played last.
+    replica: Mutex<Option<Replica>>,
 }
 
 struct RunningBody {
-    opening: B256,
+    /// `None` off chain.
+    opening: Option<B256>,
     is_lasting: bool,
 }
 
@@ -86,6 +90,7 @@ impl Connection {
             root: None,
             start: None,
             census: Arc::default(),
+            replica: Mutex::default(),
         })))
     }
 
@@ -110,6 +115,7 @@ impl Connection {
             root: Some(shared.root.as_ref().unwrap_or(self).clone()),
             start,
             census: shared.census.clone(),
+            replica: Mutex::default(),
         }))
     }
 
@@ -125,6 +131,23 @@ impl Connection {
 
     pub(super) fn census(&self) -> &Mutex<Census> {
         &self.0.census
+    }
+
+    pub(super) fn replica(&self) -> &Mutex<Option<Replica>> {
+        &self.0.replica
+    }
+
+    pub(super) fn code(&self) -> Bytes {
+        self.0.code.clone()
+    }
+
+    /// The contract as the party knows it: with the moves that were made off chain.
+    pub(super) fn shown(&self, chain: &Snapshot) -> Result<Snapshot> {
+        (lock(&self.0.replica).as_mut()).map_or(Ok(chain.clone()), |it| it.shown(chain))
+    }
+
+    pub(super) fn channel_at_head(&self) -> Result<Option<Channel>> {
+        self.peek_ahead(|_, head| Channel::of(head))
     }
 
     pub fn address(&self) -> Address {
@@ -157,7 +180,13 @@ impl Connection {
     pub fn view<T: Portable>(&self, selector: &[u8], arguments: Vec<DynSolValue>) -> Result<T> {
         let data = self.snapshot().build.calldata(selector, arguments);
         let message = self.party().message(Some(self.address()), U256::ZERO, data);
-        let answer = self.party().chain.read(|block| block.call(&message));
+        let answer = self.party().chain.read(|block| {
+            let shown = self.shown(&self.snapshot().at(block))?;
+            match lock(&self.0.replica).as_ref().zip(shown.overlay.as_ref()) {
+                Some((replica, _)) => replica.call(&shown, message.data.clone()),
+                None => shown.block.call(&message),
+            }
+        });
         decode(&answer.map_err(|error| error.explained(self.0.errors))?)
     }
 
@@ -187,6 +216,17 @@ impl Connection {
             Kind::Embedded(chain) => then(&self.snapshot().at(chain.head()), None),
             Kind::Node(node) => node.viewing(|view| then(&self.snapshots_in(view)?.0, Some(view))),
         }
+    }
+
+    /// Like [`Connection::peek`], with the contract as of the head.
+    pub(super) fn peek_ahead<T>(
+        &self,
+        mut then: impl FnMut(&Snapshot, &Snapshot) -> Result<T>,
+    ) -> Result<T> {
+        self.peek(|confirmed, view| match view {
+            Some(view) => then(confirmed, &confirmed.clone().at(view.head.clone())),
+            None => then(confirmed, confirmed),
+        })
     }
 
     pub(super) fn move_to(&self, snapshot: Snapshot) -> Snapshot {
@@ -230,7 +270,7 @@ impl Connection {
         })
     }
 
-    pub(super) fn begin_body(&self, opening: B256) {
+    pub(super) fn begin_body(&self, opening: Option<B256>) {
         let is_lasting = false;
         *lock(&self.0.body) = Some(RunningBody {
             opening,
@@ -250,22 +290,29 @@ impl Connection {
         }
     }
 
-    /// While a body runs on a node, how soon [`Connection::is_overtaken`] is worth asking.
+    /// While a body runs or a channel is open on a node, how soon the chain is worth a look.
     pub(crate) fn watch_interval(&self) -> Option<Duration> {
         let node = self.party().chain.node();
-        node.filter(|_| lock(&self.0.body).is_some())
+        node.filter(|_| lock(&self.0.body).is_some() || self.party().has_guards())
             .map(Node::interval)
     }
 
     /// Whether the step of the running body is known to have closed.
     pub(crate) fn is_overtaken(&self) -> bool {
         let opening = lock(&self.0.body).as_ref().map(|body| body.opening);
-        (self.party().chain.node().zip(opening)).is_some_and(|(node, opening)| {
-            matches!(
-                node.viewing(|view| self.chance(view, opening)),
-                Ok(Chance::Closed)
-            )
-        })
+        let is_closed = match self.party().chain.node().zip(opening) {
+            None => Ok(false),
+            Some((node, Some(opening))) => {
+                node.viewing(|view| Ok(self.chance(view, opening)? == Chance::Closed))
+            }
+            Some((_, None)) => self.peek_ahead(|_, head| {
+                let replica = lock(&self.0.replica);
+                Ok(!replica
+                    .as_ref()
+                    .map_or(Ok(true), |it| it.is_undisputed(head))?)
+            }),
+        };
+        is_closed.unwrap_or(false)
     }
 
     pub(crate) fn party(&self) -> &Party {

@@ -34,6 +34,7 @@ pub(crate) struct Build {
     fit: Fit,
     pub fork: Fork,
     pub reads_accounts: bool,
+    pub has_channels: bool,
     /// Those of `init`, and then those of each protocol with instances.
     pub phases: Vec<Vec<Transition>>,
 }
@@ -45,6 +46,8 @@ pub(crate) struct Transition {
     selector: Selector,
     /// It posts the log of a channel, and has no body.
     pub is_settle: bool,
+    /// It is a timeout in a channel.
+    pub is_timeout: bool,
     pub who_probe: Selector,
     pub locals_probe: Selector,
     /// Unless the probe gives just what the body reads: the type that it gives, and the members
@@ -117,9 +120,11 @@ impl Contract {
             let transitions = phase.iter().zip(fits);
             (transitions.map(|(it, fit)| self.transition(it, fit))).collect()
         });
+        let has_channels = pin.all_phases().flatten().any(|it| it.settle);
         Ok(Build {
             fork: pin.fork.parse()?,
             reads_accounts: self.reads_accounts,
+            has_channels,
             phases: phases.collect(),
             pin,
             fit,
@@ -134,6 +139,7 @@ impl Contract {
             name: pinned.name.clone(),
             selector: pinned.selector.0,
             is_settle: pinned.settle,
+            is_timeout: pinned.timeout,
             who_probe: pinned.who_probe.0,
             locals_probe: pinned.locals_probe.0,
             wanted_locals: (!reads_all)
@@ -160,6 +166,11 @@ impl Build {
         let renamed = self.fit.functions.iter().find(|(own, _)| own.0 == selector);
         let selector = renamed.map_or(selector, |(_, pinned)| pinned.as_slice());
         [selector, &encode(arguments)].concat().into()
+    }
+
+    /// A phase's transitions as the pin has them.
+    pub fn pinned(&self, phase: usize) -> &[prisma_pin::Transition] {
+        (self.pin.all_phases().nth(phase)).map_or(&[], Vec::as_slice)
     }
 
     /// Each protocol with instances, and the index of its first phase.

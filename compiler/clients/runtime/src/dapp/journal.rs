@@ -5,7 +5,7 @@
 
 use crate::chain::BlockId;
 use crate::chain::node::{Fate, Origin, Outcome, Signed};
-use alloy_primitives::B256;
+use alloy_primitives::{Address, B256};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -150,6 +150,21 @@ impl Journal {
         }
     }
 
+    /// The nonce after those of the transactions that were taken.
+    pub fn next_nonce(&self) -> u64 {
+        let taken = self.transactions.iter().filter(|it| it.is_taken());
+        taken.map(|it| it.signed.nonce + 1).max().unwrap_or(0)
+    }
+
+    /// Whether the chain has taken this calldata with this nonce or a later one.
+    pub fn has_taken(&self, calldata: &[u8], nonce: u64) -> bool {
+        let mut later = self
+            .transactions
+            .iter()
+            .filter(|it| it.signed.nonce >= nonce);
+        later.any(|it| it.is_taken() && it.signed.message(Address::ZERO).data == *calldata)
+    }
+
     pub fn is_aligned(&self) -> bool {
         let is_applied = |record: &Record| self.here.applied.contains(&record.signed.id());
         (self.transactions.iter()).all(|it| is_applied(it) == it.is_taken())
@@ -268,7 +283,7 @@ impl Basis {
     }
 
     /// The fields that go with the transaction: all of them, unless a body shows which.
-    fn part_of(&self, fields: &Fields) -> Fields {
+    pub fn part_of(&self, fields: &Fields) -> Fields {
         let mut part = fields.clone();
         part.retain(|name, _| self.step.is_none() || self.before.contains_key(name));
         part

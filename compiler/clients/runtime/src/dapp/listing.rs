@@ -1,5 +1,6 @@
 //! Which instances are open, and what they wait for.
 
+use super::channel::standing;
 use super::journal::{Record, Status};
 use super::situation::openings;
 use super::starts::Starts;
@@ -27,7 +28,7 @@ pub struct OpenInstance {
     pub steps: Vec<String>,
     /// Those of them whose `who` holds for this party.
     pub my_steps: Vec<String>,
-    /// Whether this party has started it, or has taken a step in it.
+    /// Whether this party has started it, has taken a step in it, or has signed in its channel.
     pub is_mine: bool,
     locals: Vec<(String, DynSolValue)>,
 }
@@ -55,13 +56,16 @@ pub fn instances<D: Dapp>(dapp: &D) -> Result<Vec<OpenInstance>> {
     starts.iter().try_for_each(|it| it.settle(false))?;
     let mut open: Vec<OpenInstance> = connection.peek(|snapshot, view| {
         let ids = open_ids(connection, snapshot, view)?.into_iter();
-        ids.map(|id| describe(&snapshot.clone().of_instance(id)))
-            .collect()
+        ids.map(|id| {
+            let (has_signed, shown) = standing(connection, &snapshot.clone().of_instance(id))?;
+            describe(&shown, has_signed)
+        })
+        .collect()
     })?;
     let started = starts.as_ref().map_or(Ok(Vec::new()), Starts::ids)?;
     for instance in &mut open {
         let id = instance.id;
-        instance.is_mine = match (&party.chain.0, &starts) {
+        instance.is_mine |= match (&party.chain.0, &starts) {
             (Kind::Embedded(chain), _) => {
                 lock(&chain.players).contains(&(party.address(), connection.address(), id))
             }
@@ -103,7 +107,7 @@ fn open_ids(connection: &Connection, snapshot: &Snapshot, view: Option<&View>) -
     Ok(census.open.clone())
 }
 
-fn describe(snapshot: &Snapshot) -> Result<OpenInstance> {
+fn describe(snapshot: &Snapshot, is_mine: bool) -> Result<OpenInstance> {
     let misfit = || Error::Setting("the pin is wrong about an instance".into());
     let (phase, openings) = openings(snapshot)?.ok_or_else(misfit)?;
     let (protocol, kept) = snapshot.build.protocol_of(phase).ok_or_else(misfit)?;
@@ -117,7 +121,7 @@ fn describe(snapshot: &Snapshot) -> Result<OpenInstance> {
     };
     let transitions = &snapshot.build.phases[phase];
     let mut steps: Vec<String> = Vec::new();
-    for transition in transitions {
+    for transition in transitions.iter().filter(|it| !it.is_settle) {
         steps.extend((!steps.contains(&transition.name)).then(|| transition.name.clone()));
     }
     Ok(OpenInstance {
@@ -125,7 +129,7 @@ fn describe(snapshot: &Snapshot) -> Result<OpenInstance> {
         function: protocol.name.clone(),
         steps,
         my_steps: (openings.iter().map(|it| transitions[it.index].name.clone())).collect(),
-        is_mine: false,
+        is_mine,
         locals: (kept.locals.iter().map(|it| it.name.clone()).zip(values)).collect(),
     })
 }

@@ -1,6 +1,7 @@
 //! What the generated methods of a dApp do.
 
 pub(crate) mod body;
+mod channel;
 mod connection;
 mod console;
 mod contract;
@@ -22,6 +23,8 @@ mod store;
 mod transaction_manager;
 pub(crate) mod unit_tests;
 
+pub(crate) use channel::Guard;
+pub use channel::Watchtower;
 pub use connection::Connection;
 pub use console::console;
 pub(crate) use console::take_part;
@@ -120,7 +123,7 @@ fn resume<D: Dapp>(connection: &Connection) -> Result<D> {
 /// Renews the `#[cross]` fields.
 pub fn refresh<D: Dapp>(dapp: &mut D) -> Result {
     let connection = dapp.connection().clone();
-    connection.advance(|snapshot| dapp.load_cross_fields(snapshot))
+    connection.advance(|snapshot| dapp.load_cross_fields(&connection.shown(snapshot)?))
 }
 
 /// Calls a `#[cross]` function that takes `&mut self`.
@@ -181,7 +184,7 @@ fn catch_up<D: Dapp, T>(
 ) -> Result<T> {
     let connection = dapp.connection().clone();
     let mut load = |snapshot: &Snapshot, head: Option<&Snapshot>| {
-        dapp.load_cross_fields(snapshot)?;
+        dapp.load_cross_fields(&connection.shown(snapshot)?)?;
         then(snapshot, head)
     };
     let party = connection.party();

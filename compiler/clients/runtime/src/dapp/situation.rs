@@ -1,5 +1,6 @@
 //! What a party can see of a contract's protocol.
 
+use super::channel::Posting;
 use super::{Contract, Snapshot, Transition};
 use crate::value::abi::decode;
 use crate::{Error, Result};
@@ -10,6 +11,7 @@ use alloy_primitives::{B256, Bytes, keccak256};
 pub(super) struct Situation {
     pub phase: usize,
     pub openings: Vec<Opening>,
+    pub is_off_chain: bool,
     fields: Vec<Bytes>,
     /// The contract's balance. An instance shares that with the others, so it has its locals here.
     progress: Bytes,
@@ -36,6 +38,7 @@ impl Situation {
         Ok(Some(Situation {
             phase,
             openings,
+            is_off_chain: snapshot.overlay.is_some(),
             fields: fields.collect::<Result<_>>()?,
             progress: match snapshot.build.protocol_of(phase) {
                 Some((_, kept)) => snapshot.protocol_probe(kept.locals_probe.0)?,
@@ -46,6 +49,9 @@ impl Situation {
 }
 
 pub(super) fn is_open(snapshot: &Snapshot, id: B256) -> Result<bool> {
+    if let Some(posting) = Posting::with_id(id) {
+        return posting.is_open(snapshot);
+    }
     let openings = openings(snapshot)?.unwrap_or_default().1;
     Ok(openings.iter().any(|opening| opening.id == id))
 }
@@ -71,7 +77,8 @@ pub(super) fn openings(snapshot: &Snapshot) -> Result<Option<(usize, Vec<Opening
     // The contract gives a message to the first arm of its name whose `who` does not say no.
     let mut decided = Vec::new();
     for (index, transition) in transitions.iter().enumerate() {
-        if transition.is_settle || decided.contains(&transition.name) {
+        let is_barred = transition.is_timeout && snapshot.overlay.is_some();
+        if transition.is_settle || is_barred || decided.contains(&transition.name) {
             continue;
         }
         let admits = probe(transition.who_probe).and_then(|answer| decode::<bool>(&answer));

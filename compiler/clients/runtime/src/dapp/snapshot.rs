@@ -27,8 +27,10 @@ const BLOCKS_WITH_STATE: u64 = 128;
 #[derive(Clone)]
 pub struct Snapshot {
     pub(crate) block: Arc<dyn Block>,
-    /// What the probes without keys have given.
-    answers: Arc<Mutex<BTreeMap<[u8; 4], Bytes>>>,
+    /// Where a channel is ahead of the block.
+    pub(super) overlay: Option<Overlay>,
+    /// What the probes have given, by their calldata.
+    answers: Arc<Mutex<BTreeMap<Bytes, Bytes>>>,
     /// Whose protocol it shows, unless that is `init`'s.
     pub(super) instance: Option<u64>,
     chain: Chain,
@@ -36,6 +38,14 @@ pub struct Snapshot {
     pub(super) party: Address,
     pub(super) build: Arc<Build>,
     inspector: AccountInfo,
+}
+
+/// The contract's state off chain.
+#[derive(Clone)]
+pub(super) struct Overlay {
+    pub slots: Arc<BTreeMap<U256, U256>>,
+    /// The time at which the protocol's clock stands.
+    pub time: u64,
 }
 
 impl Snapshot {
@@ -49,6 +59,7 @@ impl Snapshot {
         let inspector = build.inspector_for(code);
         Snapshot {
             block,
+            overlay: None,
             answers: Arc::default(),
             instance: None,
             chain: party.chain.clone(),
@@ -68,6 +79,22 @@ impl Snapshot {
             block,
             answers,
             ..self
+        }
+    }
+
+    pub(super) fn with_overlay(&self, overlay: Overlay) -> Snapshot {
+        Snapshot {
+            overlay: Some(overlay),
+            answers: Arc::default(),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn storage(&self, account: Address, slot: U256) -> Result<U256> {
+        let overlay = self.overlay.as_ref().filter(|_| account == self.contract);
+        match overlay.and_then(|it| it.slots.get(&slot)) {
+            Some(value) => Ok(*value),
+            None => self.block.storage(account, slot),
         }
     }
 
@@ -133,20 +160,19 @@ impl Snapshot {
     }
 
     pub(crate) fn probe(&self, selector: [u8; 4], keys: &[B256]) -> Result<Bytes> {
-        if let Some(answer) = lock(&self.answers).get(&selector) {
-            return Ok(answer.clone());
-        }
         let message = Message {
             from: self.party,
             to: Some(self.contract),
             value: U256::ZERO,
             data: selector.iter().chain(keys.iter().flatten()).collect(),
         };
-        let (header, fork) = (self.header(), self.build.fork);
-        let effects = execute(Inspected(self), header, fork, &message, PROBE_GAS)?;
-        if keys.is_empty() {
-            lock(&self.answers).insert(selector, effects.receipt.output.clone());
+        if let Some(answer) = lock(&self.answers).get(&message.data) {
+            return Ok(answer.clone());
         }
+        let (mut header, fork) = (self.header(), self.build.fork);
+        header.time = self.overlay.as_ref().map_or(header.time, |it| it.time);
+        let effects = execute(Inspected(self), header, fork, &message, PROBE_GAS)?;
+        lock(&self.answers).insert(message.data, effects.receipt.output.clone());
         Ok(effects.receipt.output)
     }
 }
@@ -184,7 +210,7 @@ impl DatabaseRef for Inspected<'_> {
     }
 
     fn storage_ref(&self, address: Address, slot: U256) -> Result<U256> {
-        self.0.block.storage(address, slot)
+        self.0.storage(address, slot)
     }
 
     fn block_hash_ref(&self, _: u64) -> Result<B256> {

@@ -177,7 +177,17 @@ impl Saved {
 impl StateFile {
     /// `subject` is a contract's address, or the hash of code that is being deployed.
     pub fn of(party: &Party, node: &Node, subject: impl LowerHex) -> Result<StateFile> {
-        let name = format!("{}-{subject:#x}-{:#x}.json", node.chain_id, party.address());
+        StateFile::of_owner(party, node, subject, party.address())
+    }
+
+    /// That of any account, in the party's folder.
+    pub fn of_owner(
+        party: &Party,
+        node: &Node,
+        subject: impl LowerHex,
+        owner: Address,
+    ) -> Result<StateFile> {
+        let name = format!("{}-{subject:#x}-{owner:#x}.json", node.chain_id);
         let folder = party.state_folder()?;
         let path = folder.join(name);
         Ok(StateFile { folder, path })
@@ -194,23 +204,41 @@ impl StateFile {
 
     /// A file in the folder that is named after this one.
     pub fn beside(&self, name: &str) -> StateFile {
+        self.beside_as(name, "json")
+    }
+
+    pub fn beside_as(&self, name: &str, extension: &str) -> StateFile {
         let folder = self.path.with_extension("");
-        let path = folder.join(format!("{name}.json"));
+        let path = folder.join(format!("{name}.{extension}"));
         StateFile { folder, path }
     }
 
     /// Those of that folder whose names start in one of these ways.
     pub fn all_beside(&self, prefixes: &[&str]) -> Result<Vec<StateFile>> {
+        let mut names = self.names_beside("json")?;
+        names.retain(|name| prefixes.iter().any(|it| name.starts_with(it)));
+        Ok(names.iter().map(|name| self.beside(name)).collect())
+    }
+
+    pub fn names_beside(&self, extension: &str) -> Result<Vec<String>> {
         let entries = match fs::read_dir(self.path.with_extension("")) {
             Err(why) if why.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
             entries => entries.and_then(Iterator::collect::<io::Result<Vec<_>>>),
         };
-        let files = (entries.map_err(|why| self.fault(why))?.into_iter()).filter_map(|entry| {
+        let names = (entries.map_err(|why| self.fault(why))?.into_iter()).filter_map(|entry| {
             let name = entry.file_name();
-            let name = name.to_str()?.strip_suffix(".json")?;
-            (prefixes.iter().any(|it| name.starts_with(it))).then(|| self.beside(name))
+            Some(
+                name.to_str()?
+                    .strip_suffix(extension)?
+                    .strip_suffix('.')?
+                    .into(),
+            )
         });
-        Ok(files.collect())
+        Ok(names.collect())
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Like [`StateFile::claim`], but waits for one that is there.
@@ -335,7 +363,7 @@ impl Version1 {
     }
 }
 
-fn create_folder(folder: &Path) -> io::Result<()> {
+pub(super) fn create_folder(folder: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

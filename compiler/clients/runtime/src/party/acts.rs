@@ -146,6 +146,7 @@ fn wait_for<T>(
             return found;
         }
         or_raise(party.pause(deadline, &|| vec![awaited.clone()]));
+        party.keep_watch();
     }
 }
 

@@ -9,6 +9,7 @@ use std::panic::resume_unwind;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 /// A read of the console that outlived its prompt. Its line answers the next one.
 static UNFINISHED: Mutex<Option<Receiver<Option<Vec<u8>>>>> = Mutex::new(None);
@@ -120,7 +121,7 @@ impl Input {
     }
 }
 
-/// In a body on a node, this watches the contract while it waits.
+/// In a body or a channel on a node, this watches the contract while it waits.
 fn console_line() -> Option<Vec<u8>> {
     let read = || stdin().lock().split(b'\n').next().and_then(Result::ok);
     let unfinished = lock(&UNFINISHED).take();
@@ -133,9 +134,9 @@ fn console_line() -> Option<Vec<u8>> {
         line
     });
     loop {
-        match line.recv_timeout(connection.watch_interval()?) {
+        match line.recv_timeout(connection.watch_interval().unwrap_or(Duration::MAX)) {
             Err(RecvTimeoutError::Timeout) if connection.is_overtaken() => break,
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => connection.party().keep_watch(),
             line => return line.ok()?,
         }
     }

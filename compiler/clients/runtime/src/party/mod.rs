@@ -1,10 +1,12 @@
 //! A party: who acts, where its answers come from, and how it waits for the others.
 
 pub(crate) mod acts;
+pub(crate) mod board;
 pub(crate) mod context;
 pub(crate) mod input;
 mod key;
 pub(crate) mod mail;
+mod outbox;
 pub(crate) mod secrets;
 mod session;
 pub(crate) mod turns;
@@ -14,16 +16,18 @@ pub use key::Key;
 
 use crate::chain::embedded::Embedded;
 use crate::chain::{Chain, Kind, Message, Receipt};
-use crate::dapp::send_unsaved;
+use crate::dapp::{Guard, send_unsaved};
 use crate::unwind::lock;
 use crate::{Error, Result};
-use alloy_primitives::{Address, Bytes, U256};
+use alloy_primitives::{Address, B256, Bytes, U256};
+use board::Board;
 use etcetera::BaseStrategy;
 use input::Input;
 use mail::{Letter, Mailbox};
 use std::collections::BTreeMap;
+use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, SystemTime};
 use turns::{Seat, Table};
 use wire::Peers;
@@ -39,6 +43,12 @@ pub struct Party {
     pub(crate) input: Arc<Input>,
     pub(crate) company: Company,
     state_folder: Option<PathBuf>,
+    /// Only the simulation has one of its own.
+    board: Option<Arc<dyn Board>>,
+    /// One for each channel that it plays.
+    pub(crate) guards: Arc<Mutex<Vec<Weak<Guard>>>>,
+    pub(crate) silence: Option<Duration>,
+    pub(crate) towers: Vec<Address>,
 }
 
 /// Where the other parties are.
@@ -65,6 +75,10 @@ impl Party {
             input: Arc::new(Input::console(None)),
             company,
             state_folder: None,
+            board: None,
+            guards: Arc::default(),
+            silence: None,
+            towers: Vec::new(),
         }
     }
 
@@ -88,6 +102,39 @@ impl Party {
     pub fn saving_in(mut self, folder: impl Into<PathBuf>) -> Party {
         self.state_folder = Some(folder.into());
         self
+    }
+
+    /// Disputes a channel once the others have been silent for this long. The default is the `within`
+    /// of the awaited step, or else the channel's window, and at least a minute.
+    #[must_use]
+    pub fn bearing_silence(mut self, longest: Duration) -> Party {
+        self.silence = Some(longest);
+        self
+    }
+
+    /// Sends the certificates of its channels to the [`Watchtower`](crate::Watchtower) with this
+    /// account. On a node, the tower must be one of its peers.
+    #[must_use]
+    pub fn watched_by(mut self, tower: Address) -> Party {
+        self.towers.push(tower);
+        self
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn using_board(mut self, board: impl Board + 'static) -> Party {
+        self.board = Some(Arc::new(board));
+        self
+    }
+
+    /// On a node, hears the other parties at this `HOST:PORT`. Gives the socket that it has bound.
+    pub fn listen(&self, socket: &str) -> Result<SocketAddr> {
+        self.peers()?.listen(socket, self.key.clone())
+    }
+
+    /// On a node, says at which `HOST:PORT` another party listens.
+    pub fn add_peer(&self, socket: &str) -> Result {
+        self.peers().map(|peers| peers.add(socket))
     }
 
     /// The address of its account.
@@ -183,6 +230,30 @@ impl Party {
                 seat.chain().mailbox.deliver(self.address(), to, letter)
             }
             Company::Remote(peers) => peers.post(&self.key, to, &letter),
+        }
+    }
+
+    fn peers(&self) -> Result<&Arc<Peers>> {
+        match &self.company {
+            Company::Remote(peers) => Ok(peers),
+            Company::Table(_) => Err(Error::Setting(
+                "parties on the embedded chain need no sockets".into(),
+            )),
+        }
+    }
+
+    pub(crate) fn board(&self) -> &dyn Board {
+        match (&self.board, &self.company) {
+            (Some(board), _) => &**board,
+            (_, Company::Table(seat)) => &seat.chain().notices,
+            (_, Company::Remote(peers)) => peers,
+        }
+    }
+
+    pub(crate) fn publish(&self, to: Address, topic: B256, notice: Bytes) {
+        self.board().publish(&self.key, to, topic, notice);
+        if let Company::Table(seat) = &self.company {
+            seat.stir();
         }
     }
 

@@ -1,15 +1,18 @@
-//! Off-chain messages between processes: one encrypted [`Session`] for each.
+//! Off-chain messages between processes: one encrypted [`Session`] for each letter.
 //!
 //! ```text
 //! sender:    the letter's id (32 bytes), kind (32), length (4, big endian), data
 //! recipient: 1 if it has the letter, else 0
 //! ```
 //!
-//! The id lets a sender repeat a letter whose receipt was lost.
+//! The id lets a sender repeat a letter whose receipt was lost. With the id zero it is a
+//! [notice](super::board), its kind is the topic, and more may follow in the same session.
 
 use super::Key;
 use super::acts::salt;
+use super::board::Notices;
 use super::mail::{Letter, MAX_LETTER_BYTES, Mailbox};
+use super::outbox::Outbox;
 use super::session::Session;
 use crate::unwind::lock;
 use crate::{Error, Result};
@@ -17,6 +20,7 @@ use alloy_primitives::{Address, B256};
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -24,14 +28,18 @@ use std::time::{Duration, Instant};
 const TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_millis(200);
 const REMEMBERED_IDS: usize = 1024;
+pub(super) const NOTICE_ID: B256 = B256::ZERO;
 
 /// The parties in other processes.
 #[derive(Default)]
 pub(crate) struct Peers {
     pub names: Mutex<BTreeMap<String, Address>>,
     pub mailbox: Mailbox,
+    pub(super) notices: Notices,
+    pub(super) outbox: Outbox,
     /// Where they listen, as `HOST:PORT`.
-    sockets: Vec<String>,
+    sockets: Mutex<Vec<String>>,
+    is_listening: AtomicBool,
     /// How long a recipient may be away.
     patience: Duration,
     latest_ids: Mutex<VecDeque<(Address, B256)>>,
@@ -40,10 +48,22 @@ pub(crate) struct Peers {
 impl Peers {
     pub fn new(sockets: Vec<String>, patience: Duration) -> Peers {
         Peers {
-            sockets,
+            sockets: Mutex::new(sockets),
             patience,
             ..Peers::default()
         }
+    }
+
+    pub fn add(&self, socket: &str) {
+        lock(&self.sockets).push(socket.into());
+    }
+
+    pub(super) fn sockets(&self) -> Vec<String> {
+        lock(&self.sockets).clone()
+    }
+
+    pub(super) fn is_listening(&self) -> bool {
+        self.is_listening.load(Ordering::Relaxed)
     }
 
     /// Takes letters for the holder of `key` in the background.
@@ -53,37 +73,28 @@ impl Peers {
         let bound = listener.local_addr().map_err(unusable)?;
         let peers = Arc::downgrade(self);
         thread::spawn(move || serve(&listener, &peers, &key));
+        self.is_listening.store(true, Ordering::Relaxed);
         Ok(bound)
     }
 
     /// Whether the letter arrived.
     pub fn post(&self, key: &Key, to: Address, letter: &Letter) -> bool {
-        if self.sockets.is_empty() {
+        let sockets = self.sockets();
+        if sockets.is_empty() {
             eprintln!("A message to {to} is not sent: no --peer says where the others listen.");
             return false;
         }
         let (start, id) = (Instant::now(), salt());
         loop {
-            let mut tries = (self.sockets.iter()).map(|socket| send(socket, key, to, id, letter));
+            let mut tries = sockets
+                .iter()
+                .map(|socket| send(socket, key, to, id, letter));
             match tries.find_map(Result::ok) {
                 Some(was_taken) => return was_taken,
                 None if start.elapsed() >= self.patience => return false,
                 None => thread::sleep(RETRY),
             }
         }
-    }
-
-    fn receive(&self, stream: TcpStream, key: &Key) -> io::Result<()> {
-        tune(&stream)?;
-        let (mut session, from) = Session::accept(stream, key)?;
-        let (id, kind) = (session.read()?.into(), session.read()?.into());
-        let length = u32::from_be_bytes(session.read()?) as usize;
-        if length > MAX_LETTER_BYTES {
-            return Err(ErrorKind::InvalidData.into());
-        }
-        let data = session.read_vec(length)?.into();
-        let was_taken = self.deliver_once(from, key.address(), id, Letter { kind, data });
-        session.write(&[was_taken.into()])
     }
 
     fn deliver_once(&self, from: Address, me: Address, id: B256, letter: Letter) -> bool {
@@ -102,12 +113,36 @@ impl Peers {
 
 fn serve(listener: &TcpListener, peers: &Weak<Peers>, key: &Key) {
     for stream in listener.incoming() {
-        let Some(peers) = peers.upgrade() else { return };
-        let key = key.clone();
+        if peers.strong_count() == 0 {
+            return;
+        }
+        let (peers, key) = (peers.clone(), key.clone());
         // A failure concerns one sender, who tries again.
-        let receive = |stream| thread::Builder::new().spawn(move || peers.receive(stream, &key));
+        let receive = |stream| thread::Builder::new().spawn(move || receive(&peers, stream, &key));
         if stream.and_then(receive).is_err() {
             thread::sleep(RETRY);
+        }
+    }
+}
+
+fn receive(peers: &Weak<Peers>, stream: TcpStream, key: &Key) -> io::Result<()> {
+    tune(&stream)?;
+    let (mut session, from) = Session::accept(stream, key)?;
+    loop {
+        let (id, kind) = (session.read()?.into(), session.read()?.into());
+        let length = u32::from_be_bytes(session.read()?) as usize;
+        if length > MAX_LETTER_BYTES {
+            return Err(ErrorKind::InvalidData.into());
+        }
+        let data = session.read_vec(length)?.into();
+        let peers = peers.upgrade().ok_or(ErrorKind::NotConnected)?;
+        let was_taken = match id {
+            NOTICE_ID => peers.notices.keep(from, key.address(), kind, data),
+            _ => peers.deliver_once(from, key.address(), id, Letter { kind, data }),
+        };
+        session.write(&[was_taken.into()])?;
+        if id != NOTICE_ID || !was_taken {
+            return Ok(());
         }
     }
 }
@@ -116,11 +151,19 @@ fn send(socket: &str, key: &Key, to: Address, id: B256, letter: &Letter) -> io::
     if letter.data.len() > MAX_LETTER_BYTES {
         return Ok(false);
     }
+    hand_over(&mut connect(socket, key, to)?, id, letter)
+}
+
+pub(super) fn connect(socket: &str, key: &Key, to: Address) -> io::Result<Session> {
     let stream = (socket.to_socket_addrs()?)
         .find_map(|address| TcpStream::connect_timeout(&address, TIMEOUT).ok())
         .ok_or(ErrorKind::NotConnected)?;
     tune(&stream)?;
-    let mut session = Session::open(stream, key, to)?;
+    Session::open(stream, key, to)
+}
+
+/// Whether the recipient has kept it.
+pub(super) fn hand_over(session: &mut Session, id: B256, letter: &Letter) -> io::Result<bool> {
     let length = (letter.data.len() as u32).to_be_bytes();
     session.write(&[&id[..], &letter.kind[..], &length, &letter.data].concat())?;
     Ok(session.read()? == [1])

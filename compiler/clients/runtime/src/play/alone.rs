@@ -7,9 +7,10 @@ use crate::party::Company;
 use crate::party::context::{self, Context};
 use crate::party::wire::Peers;
 use crate::unwind::catch;
-use crate::{Chain, Dapp, Party, Result};
+use crate::{Chain, Dapp, Party, Result, Watchtower};
 use alloy_primitives::Address;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(super) fn play<D: Dapp>(
     options: &Options,
@@ -41,7 +42,10 @@ pub(super) fn play<D: Dapp>(
     };
     save(&dapp)?;
     let _entered = dapp.connection().enter();
-    let ended = catch(|| client(&mut dapp));
+    let ended = match &options.watch[..] {
+        [] => catch(|| client(&mut dapp)),
+        players => Watchtower::new(&dapp, players).run(),
+    };
     ended.and(save(&dapp))?;
     Ok(Rehearsal {
         contract: dapp.connection().address(),
@@ -54,18 +58,22 @@ fn party(options: &Options) -> Result<Party> {
     let settings = options.settings();
     let url = options.node.as_deref().unwrap_or_default();
     let mut party = Party::new(&Chain::connect_with(url, &settings)?, key);
-    eprintln!("Playing as {}.", party.address());
+    let role = if options.watch.is_empty() {
+        "Playing"
+    } else {
+        "Watching"
+    };
+    eprintln!("{role} as {}.", party.address());
     if let Some(note) = party.chain.node().and_then(Node::note_on_confirmations) {
         eprintln!("{note}");
     }
-    let peers = Arc::new(Peers::new(
-        options.peer.clone(),
-        options.patience_with_peers(),
-    ));
+    let peers = Peers::new(options.peer.clone(), options.patience_with_peers());
+    party.company = Company::Remote(Arc::new(peers));
     if let Some(socket) = &options.listen {
-        eprintln!("Listening on {}.", peers.listen(socket, party.key.clone())?);
+        eprintln!("Listening on {}.", party.listen(socket)?);
     }
-    party.company = Company::Remote(peers);
+    party.silence = options.silence.map(Duration::from_secs);
+    party.towers.clone_from(&options.tower);
     for (name, address) in &options.party {
         party.learn_name(name, *address);
     }

@@ -50,6 +50,19 @@ pub(super) struct Options {
     #[arg(long, value_name = "HOST:PORT", requires = "node", value_parser = socket)]
     pub peer: Vec<String>,
 
+    /// How long the others may be silent in a channel before this party disputes
+    /// [default: the step's `within`, or else the window; at least 60]
+    #[arg(long, value_name = "SECONDS", requires = "node")]
+    pub silence: Option<u64>,
+
+    /// The account of a watchtower among the peers, which gets every certificate; may be repeated
+    #[arg(long, value_name = "ADDRESS", requires = "peer", value_parser = address)]
+    pub tower: Vec<Address>,
+
+    /// Be a watchtower for this player's channels, and play nothing; may be repeated
+    #[arg(long, value_name = "ADDRESS", requires = "at", value_parser = address)]
+    pub watch: Vec<Address>,
+
     /// How long the node or a peer may be away [default: the node for ever, and a peer for 60]
     #[arg(long, value_name = "SECONDS")]
     patience: Option<u64>,

@@ -2,6 +2,7 @@
 
 #![deny(warnings)]
 
+mod channels;
 mod components;
 mod crates;
 mod embedded;

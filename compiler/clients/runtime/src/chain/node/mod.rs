@@ -206,7 +206,7 @@ impl Node {
         lock(&self.tracker).pace.interval(self.now())
     }
 
-    fn now(&self) -> Duration {
+    pub fn now(&self) -> Duration {
         self.rpc.link.now()
     }
 

@@ -1,5 +1,6 @@
 //! Blocks on revm. Gas is limited but not paid for, so that balances show just the game.
 
+use super::provider::CHAIN_ID;
 use alloy_consensus::Transaction as _;
 use alloy_consensus::TxEip1559;
 use alloy_consensus::transaction::RlpEcdsaDecodableTx;
@@ -140,7 +141,7 @@ impl Block {
     }
 
     pub fn run(&self, transaction: &Transaction) -> (ExecutionResult, EvmState) {
-        let mut config = CfgEnv::new_with_spec(SpecId::OSAKA);
+        let mut config = CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(CHAIN_ID);
         config.disable_nonce_check = true;
         let context = Context::mainnet()
             .with_ref_db(&*self.state)
@@ -155,6 +156,7 @@ impl Block {
             value: transaction.value,
             data: transaction.data.clone(),
             gas_limit: transaction.gas,
+            chain_id: Some(CHAIN_ID),
             ..TxEnv::default()
         });
         let done = done.unwrap();

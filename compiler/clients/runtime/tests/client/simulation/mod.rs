@@ -4,6 +4,7 @@
 //! with `PRISMA_SEEDS=FIRST..END`.
 
 mod chain;
+mod channels;
 mod defaults;
 mod game;
 mod instances;

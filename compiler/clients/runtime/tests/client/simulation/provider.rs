@@ -12,7 +12,7 @@ use std::panic::resume_unwind;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-const CHAIN_ID: u64 = 11_155_111;
+pub const CHAIN_ID: u64 = 11_155_111;
 /// As geth keeps them.
 const BLOCKS_WITH_STATE: u64 = 128;
 

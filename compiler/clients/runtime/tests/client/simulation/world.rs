@@ -1,6 +1,7 @@
 //! The network: time, blocks, the pool, and the weather that a seed chooses for them.
 
 use super::chain::{Block, Transaction};
+use super::channels::Cheats;
 use super::game::{Rival, selector};
 use crate::support::address;
 use fastrand::Rng;
@@ -52,6 +53,8 @@ pub struct World {
     pub rival: Rival,
     /// The rival's move in the game that is played.
     pub attempt: fn(&Rival, Address, &Block) -> Option<Transaction>,
+    /// In a game with a channel, they play in the rival's place.
+    pub cheats: Option<Cheats>,
     /// How likely the rival is to try a move in a block.
     pub eagerness: f32,
     pub head: Arc<Block>,
@@ -126,6 +129,7 @@ impl World {
             honest,
             rival,
             attempt: Rival::attempt,
+            cheats: None,
             eagerness: 0.0,
             head: Arc::new(first),
             orphan: None,
@@ -276,10 +280,12 @@ impl World {
         let mut block = Block::after(&self.head, hash, time, base_fee);
         // On a fast chain it tries about once a second.
         let eagerness = self.eagerness * self.block_time.as_secs_f32().min(1.0);
-        if self.happens(eagerness)
-            && let Some(attempt) = (self.attempt)(&self.rival, self.rival_address, &block)
-        {
-            block.include(attempt, false);
+        if self.happens(eagerness) {
+            if let Some(cheats) = &mut self.cheats {
+                cheats.act(&mut block);
+            } else if let Some(attempt) = (self.attempt)(&self.rival, self.rival_address, &block) {
+                block.include(attempt, false);
+            }
         }
         let tip = self.tip;
         let pays = |it: &Transaction| it.cap >= base_fee && it.tip.min(it.cap - base_fee) >= tip;

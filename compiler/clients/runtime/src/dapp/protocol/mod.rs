@@ -1,6 +1,9 @@
 //! Following a contract's protocol as one party.
 
+mod off_chain;
+
 use super::body::{Offered, Reply};
+use super::channel::Session;
 use super::journal::{Basis, differing};
 use super::situation::{Opening, Situation, is_open};
 use super::starts::start_again;
@@ -10,6 +13,7 @@ use crate::party::input::Overtaken;
 use crate::unwind::catch;
 use crate::{Error, Party, Result, Revert};
 use alloy_primitives::B256;
+use off_chain::Seen;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
@@ -23,6 +27,9 @@ pub(super) struct Course {
     situation: Option<Situation>,
     /// The steps that a person declined in this situation, and when.
     passed: BTreeMap<usize, Duration>,
+    session: Option<Session>,
+    /// When a channel's window will have passed, by the chain's clock.
+    alarm: Option<u64>,
 }
 
 /// A party's part in one protocol: that of `init`, or an instance.
@@ -41,6 +48,10 @@ pub(super) fn run_each<'a, D: Dapp>(
     let mut outcome = Ok(());
     loop {
         let mut is_idle = true;
+        let party = parts.first().map(|it| it.0.connection().party());
+        let arrivals = party
+            .and_then(|it| it.board().inbox())
+            .map(|it| it.arrivals());
         let mut goes_on = |(dapp, course): &mut Part<'a, D>| match turn::<D>(dapp, course) {
             Ok(Turn::Over) => false,
             Ok(turn) => {
@@ -58,7 +69,7 @@ pub(super) fn run_each<'a, D: Dapp>(
         beside.take_if(|part| !goes_on(part));
         if is_idle && parts.is_empty() {
             return outcome;
-        } else if is_idle && let Err(stuck) = pause(&parts) {
+        } else if is_idle && let Err(stuck) = pause(&parts, arrivals) {
             return outcome.and(Err(stuck));
         }
     }
@@ -87,10 +98,14 @@ fn turn<D: Dapp>(dapp: &mut D, course: &mut Course) -> Result<Turn> {
     catch(|| player.turn())
 }
 
-fn pause<D: Dapp>(parts: &[Part<'_, D>]) -> Result {
+/// `arrivals` counts the notices that had come before the parts' turns.
+fn pause<D: Dapp>(parts: &[Part<'_, D>], arrivals: Option<u64>) -> Result {
     let connection = parts[0].0.connection();
     if let Some(node) = connection.party().chain.node() {
-        node.pause();
+        match connection.party().board().inbox().zip(arrivals) {
+            Some((inbox, arrivals)) => inbox.wait(arrivals, node.interval()),
+            None => node.pause(),
+        }
         return Ok(());
     }
     let awaited = |(dapp, course): &Part<'_, D>| -> Vec<String> {
@@ -102,11 +117,13 @@ fn pause<D: Dapp>(parts: &[Part<'_, D>]) -> Result {
             (connection.instance()).map_or(String::new(), |id| format!(" of instance {id}"));
         let build = connection.snapshot().build;
         let steps = phase.flat_map(|phase| &build.phases[phase]);
-        steps
+        (steps.filter(|it| !it.is_settle))
             .map(|it| format!("the step `{}`{place}", it.name))
             .collect()
     };
-    (connection.party()).pause(Duration::MAX, &|| parts.iter().flat_map(awaited).collect())
+    let alarm = parts.iter().filter_map(|it| it.1.alarm).min();
+    let alarm = alarm.map_or(Duration::MAX, Duration::from_secs);
+    (connection.party()).pause(alarm, &|| parts.iter().flat_map(awaited).collect())
 }
 
 struct Player<'a, D> {
@@ -117,8 +134,8 @@ struct Player<'a, D> {
     course: &'a mut Course,
 }
 
-/// The confirmed situation, and its openings that newer blocks have closed.
-type Sight = (Situation, Vec<B256>);
+/// The confirmed situation, its openings that newer blocks have closed, and its channel.
+type Sight = (Situation, Vec<B256>, Option<Seen>);
 
 enum Turn {
     Taken,
@@ -131,14 +148,22 @@ enum Turn {
 impl<D: Dapp> Player<'_, D> {
     /// One look and at most one step. It never pauses, as other protocols may be waiting.
     fn turn(&mut self) -> Result<Turn> {
-        let Some((situation, closing)) = self.look()? else {
+        let Some((situation, closing, channel)) = self.look()? else {
+            *self.course = Course::default();
             let is_back = start_again(self.connection)?;
             return Ok(if is_back { Turn::Missed } else { Turn::Over });
         };
+        match self.channel_turn(channel, &situation)? {
+            Some(turn) => Ok(turn),
+            None => self.play(situation, &closing),
+        }
+    }
+
+    fn play(&mut self, situation: Situation, closing: &[B256]) -> Result<Turn> {
         if self.course.situation.as_ref() != Some(&situation) {
             self.course.passed.clear();
         }
-        let turn = self.take_turn(&situation, &closing)?;
+        let turn = self.take_turn(&situation, closing)?;
         if matches!(turn, Turn::Taken) {
             self.course.passed.clear();
             self.party.make_way();
@@ -150,7 +175,8 @@ impl<D: Dapp> Player<'_, D> {
     /// `None` once the protocol is over.
     fn look(&mut self) -> Result<Option<Sight>> {
         catch_up(self.dapp, |snapshot, head| {
-            let Some(situation) = Situation::of(D::CONTRACT, snapshot)? else {
+            let shown = self.connection.shown(snapshot)?;
+            let Some(situation) = Situation::of(D::CONTRACT, &shown)? else {
                 return match snapshot.instance {
                     Some(id) if id > snapshot.last_id()? => Err(Error::BlockGone(format!(
                         "the chain has lost the instance {id}"
@@ -158,16 +184,17 @@ impl<D: Dapp> Player<'_, D> {
                     _ => Ok(None),
                 };
             };
-            let mut closing = Vec::new();
+            let (mut closing, channel) = (Vec::new(), Seen::of(snapshot, head)?);
+            let head = head.filter(|_| !situation.is_off_chain);
             for (opening, head) in situation.openings.iter().filter_map(|it| Some((it, head?))) {
                 closing.extend((!is_open(head, opening.id)?).then_some(opening.id));
             }
-            Ok(Some((situation, closing)))
+            Ok(Some((situation, closing, channel)))
         })
     }
 
     fn has_moved_on(&mut self, situation: &Situation) -> Result<bool> {
-        Ok(self.look()?.is_none_or(|(now, _)| now != *situation))
+        Ok(self.look()?.is_none_or(|(now, ..)| now != *situation))
     }
 
     fn take_turn(&mut self, situation: &Situation, closing: &[B256]) -> Result<Turn> {
@@ -177,11 +204,15 @@ impl<D: Dapp> Player<'_, D> {
                 continue;
             }
             let lines_before = self.party.input.lines_read();
-            let (offered, basis) = self.run_body(transition, opening)?;
+            let (offered, basis) = self.run_body(transition, opening, situation)?;
             let has_asked = self.party.input.lines_read() > lines_before;
             match offered {
                 Some(Ok(Some(reply))) => {
-                    return match self.submit(transition, reply, &basis)? {
+                    let taken = match situation.is_off_chain {
+                        true => self.propose(situation, opening, reply.arguments, &basis)?,
+                        false => self.submit(transition, reply, &basis)?,
+                    };
+                    return match taken {
                         Ok(()) => Ok(Turn::Taken),
                         Err(why) => self.after_refusal(transition, why, situation, has_asked),
                     };
@@ -215,9 +246,10 @@ impl<D: Dapp> Player<'_, D> {
         &mut self,
         transition: &Transition,
         opening: &Opening,
+        situation: &Situation,
     ) -> Result<(Option<Offered>, Basis)> {
         let earlier = saving::capture(self.dapp)?;
-        self.connection.begin_body(opening.id);
+        (self.connection).begin_body((!situation.is_off_chain).then_some(opening.id));
         let body = || catch(|| self.dapp.run_body(transition.step, &opening.locals));
         let offered = catch_unwind(AssertUnwindSafe(body));
         let is_lasting = self.connection.end_body();
