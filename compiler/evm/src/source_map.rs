@@ -19,8 +19,9 @@ pub struct SourceMap {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Provenance {
     At(DebugLoc),
-    /// It pushes the return address of a call that was not inlined.
-    Call(DebugLoc),
+    /// It pushes the return address of a call that was not inlined. The second position is in the
+    /// callee, whose code may all be shared with other functions.
+    Call(DebugLoc, DebugLoc),
     /// It jumps back from such a call.
     Return(DebugLoc),
     /// It is part of a revert, which belongs to the check that leads to it.
@@ -36,7 +37,7 @@ impl Default for Provenance {
 impl Provenance {
     pub fn loc(&self) -> Option<&DebugLoc> {
         match self {
-            Provenance::At(loc) | Provenance::Call(loc) | Provenance::Return(loc) => Some(loc),
+            Provenance::At(loc) | Provenance::Call(loc, _) | Provenance::Return(loc) => Some(loc),
             Provenance::Shared => None,
         }
     }
@@ -53,7 +54,7 @@ impl Provenance {
         let loc = || DebugLoc::merged(all.clone().filter_map(Provenance::loc));
         match all.clone().next() {
             _ if all.clone().any(|it| it.loc().is_none()) => Provenance::Shared,
-            Some(Provenance::Call(_)) => Provenance::Call(loc()),
+            Some(Provenance::Call(_, callee)) => Provenance::Call(loc(), callee.clone()),
             Some(Provenance::Return(_)) => Provenance::Return(loc()),
             _ => Provenance::At(loc()),
         }
@@ -109,6 +110,7 @@ impl SourceMap {
             map: self,
             calls: Vec::new(),
             current: &NOWHERE,
+            callee: None,
             next: 0,
             is_returning: false,
         }
@@ -122,6 +124,8 @@ pub struct Tracer<'a> {
     /// Those that are under way, and were not inlined.
     calls: Vec<&'a DebugLoc>,
     current: &'a DebugLoc,
+    /// The start of the function that was last called, until the run gets there.
+    callee: Option<&'a DebugLoc>,
     /// The index of the instruction that follows unless the run jumps.
     next: usize,
     is_returning: bool,
@@ -142,11 +146,16 @@ impl Tracer<'_> {
         self.next = index + 1;
         let provenance = &map.instructions[index].1;
         if let Some(loc) = provenance.loc() {
-            self.current = nearest(loc.alternatives(), self.current);
+            let mut spans = loc.alternatives().iter().map(DebugLoc::span);
+            let entered = (self.callee).take_if(|start| spans.any(|it| it == start.span()));
+            self.current = entered.unwrap_or_else(|| nearest(loc.alternatives(), self.current));
         }
         match provenance {
-            Provenance::Call(_) => self.calls.push(self.current),
-            Provenance::Return(_) => self.is_returning = true,
+            Provenance::Call(_, callee) => {
+                self.calls.push(self.current);
+                self.callee = callee.alternatives()[0].known();
+            }
+            Provenance::Return(_) => (self.is_returning, self.callee) = (true, None),
             Provenance::At(_) | Provenance::Shared => {}
         }
     }

@@ -56,7 +56,7 @@ fn source_map(code: &[u8], map: &SourceMap, sources: &[Source]) -> String {
         });
         let [start, length, file] =
             range.map_or(["-1"; 3].map(String::from), |it| it.map(|n| n.to_string()));
-        is_calling |= matches!(provenance, Provenance::Call(_));
+        is_calling |= matches!(provenance, Provenance::Call(..));
         let jump = match provenance {
             Provenance::Return(_) => "o",
             _ if code[*offset] == JUMP && std::mem::take(&mut is_calling) => "i",

@@ -87,7 +87,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Writes an item by which a tracer sees a call start or end.
-    fn mark(&mut self, item: Item, origin: fn(DebugLoc) -> Provenance) {
+    fn mark(&mut self, item: Item, origin: impl FnOnce(DebugLoc) -> Provenance) {
         self.flush();
         self.items.extend([item], &origin(self.loc.clone()));
     }
@@ -331,7 +331,9 @@ impl<'a> Scheduler<'a> {
             frequency: self.chunks[self.current].frequency,
             ..Chunk::default()
         });
-        self.mark(Item::Label(self.plan.first_label + next), Provenance::Call);
+        let start = self.plan.starts[callee.0].clone();
+        let origin = |loc| Provenance::Call(loc, start);
+        self.mark(Item::Label(self.plan.first_label + next), origin);
         self.stack.slots.push(Slot::Operand);
         self.operands(arguments);
         let remaining = self.stack.slots.len() - arguments.len() - 1;

@@ -44,6 +44,11 @@ pub fn schedule(mut module: Module) -> Assembly {
         false => Vec::new(),
     };
     let texts: Vec<Vec<Item>> = lone.zip(&reverts).map(take_text).collect();
+    let start = |function: &Function| {
+        let first = function.instructions().next();
+        first.map(|it| it.loc.clone()).unwrap_or_default()
+    };
+    let starts: Vec<DebugLoc> = module.functions.iter().map(start).collect();
     let mut heap = module.scratch;
     for &id in &calls.top_down {
         let function = &mut module.functions[id];
@@ -53,6 +58,7 @@ pub fn schedule(mut module: Module) -> Assembly {
             id,
             function,
             calls: &calls,
+            starts: &starts,
             reverts: &reverts,
             texts: &texts,
             return_address,
@@ -104,6 +110,8 @@ struct Plan<'a> {
     id: FunctionId,
     function: &'a Function,
     calls: &'a Calls,
+    /// By function: where its first instruction comes from.
+    starts: &'a [DebugLoc],
     reverts: &'a [Label],
     /// By revert: what its only check pushes for it, and leaves on the stack if it passes.
     texts: &'a [Vec<Item>],

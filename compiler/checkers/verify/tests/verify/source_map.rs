@@ -156,7 +156,10 @@ fn a_store_has_its_own_line_and_dispatch_has_none() {
 
 #[test]
 fn a_load_that_the_dispatcher_shares_counts_for_the_line_that_needs_it() {
-    let code = bank().compile(Fork::Osaka).unwrap();
+    // A load is shared only if each entry is sure to need it, and `descend` is not.
+    let text = BANK.replace("#[cross]\n        fn descend", "\n        fn descend");
+    let bank = prisma_compiler::check(&Source::new("bank.rs", text), &|_| None).unwrap();
+    let code = bank.compile(Fork::Osaka).unwrap();
     for (call, line) in [("refuse", "store"), ("pay", "await")] {
         let offsets = run(&code, 0, &[(call, 1)]);
         let load = offsets
