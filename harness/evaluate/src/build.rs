@@ -427,11 +427,14 @@ impl Program {
         let start = Instant::now();
         let checked = prisma_compiler::check(&for_compiler(source), &load);
         let checked_in = start.elapsed();
-        let sources = loaded
+        let mut sources: Vec<Source> = loaded
             .into_inner()
             .into_iter()
             .flatten()
             .collect::<Result<_>>()?;
+        // The compiler asks for a file once for each way in which the program names it.
+        let mut seen = BTreeSet::new();
+        sources.retain(|file| seen.insert(file.place.identity()));
         let contract = checked.map_err(|errors| rejected(source, &errors))?;
         if !contract.warnings().is_empty() {
             say(contract.warnings());

@@ -63,6 +63,22 @@ fn counts_come_from_a_parser_after_the_formatter() {
 }
 
 #[test]
+fn a_module_counts_once_however_it_is_named() {
+    let project = Project::new();
+    let lines = |project: &Project| counts(project)["prisma"]["lines"].as_u64().unwrap();
+    let alone = lines(&project);
+    project
+        .write("s/rules.rs", "#[prisma::dapp]\npub mod rules {}\n")
+        .edit("s/deposit.rs", "prisma::prelude::*", "super::rules::rules")
+        .edit(
+            "s/deposit.rs",
+            "#[prisma::dapp]",
+            "#[path = \"rules.rs\"]\nmod rules;\n#[prisma::dapp]",
+        );
+    assert_eq!(lines(&project), alone + 4);
+}
+
+#[test]
 fn a_client_that_cannot_be_counted_costs_no_gas_figure() {
     let project = with_client("");
     for (text, cause) in [(&b"\nconst = 1;"[..], "(2:"), (b"// caf\xe9", "UTF-8")] {
