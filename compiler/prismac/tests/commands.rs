@@ -498,7 +498,7 @@ fn build_leaves_out_optimisations_and_refuses_other_names() {
         let refused = build(&format!(" --without pack,{name}"));
         assert_eq!((refused.status, &*refused.stdout), (2, ""));
         assert!(refused.stderr.contains(cause), "{}", refused.stderr);
-        assert!(refused.stderr.contains("can be left out: borrow, "));
+        assert!(refused.stderr.contains("can be left out: slices, "));
     }
 }
 

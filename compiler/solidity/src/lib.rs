@@ -51,8 +51,11 @@ fn add_contract(
 /// no longer work, and it names no phases.
 pub fn rewritten(machine: &Machine, fork: Fork) -> Machine {
     let (program, _) = prepare::adapt(machine, fork);
+    let mut program = prepare::restrict(program, fork, machine.passes);
+    // Their records are plain maps now.
+    program.instances.protocols.clear();
     Machine {
-        program: prepare::restrict(program, fork, machine.passes),
+        program,
         phases: Vec::new(),
         instances: Vec::new(),
         ..machine.clone()

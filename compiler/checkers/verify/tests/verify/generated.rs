@@ -33,15 +33,8 @@ fn programs_that_alias_reach_each_way_to_save_a_copy() {
         let campaign = Campaign::run(seed..seed + 1);
         assert!(campaign.failures.is_empty(), "{campaign}");
         reached.extend(campaign.applied.into_keys());
-        let source = generated(seed);
-        if source.contains("[U256],") && !reached.contains("slices") {
-            let contract = check(&Source::new("generated.rs", source), &|_| None).unwrap();
-            let differs = contract.listing("slices") != contract.listing("normal-form");
-            reached.extend(differs.then_some("slices"));
-        }
     }
     let wanted = [
-        "slices",
         "moved",
         "element moved",
         "element lent",
@@ -59,6 +52,17 @@ fn programs_that_alias_reach_each_way_to_save_a_copy() {
     ];
     let missed = Vec::from_iter(wanted.into_iter().filter(|it| !reached.contains(it)));
     assert!(seeds(24).count() < 24 || missed.is_empty(), "{missed:?}");
+}
+
+#[test]
+fn some_of_them_pass_an_array_for_a_slice() {
+    let passes_one = |seed: &u64| {
+        let contract = check(&Source::new("generated.rs", generated(*seed)), &|_| None).unwrap();
+        contract.listing("slices") != contract.listing("normal-form")
+    };
+    let seed = (4..).step_by(7).take(200).find(passes_one).unwrap();
+    let campaign = Campaign::run(seed..seed + 1);
+    assert!(campaign.failures.is_empty(), "{campaign}");
 }
 
 #[test]
