@@ -3,10 +3,12 @@
 use alloy_primitives::{B256, U256, keccak256};
 use prisma_scenario::{Scenario, Value, address, args};
 
-use crate::chinese_checkers;
+use crate::{chinese_checkers, ttt_channel};
 
 const STAKE: u64 = 1_000_000_000_000_000;
 const WINDOW: u64 = 86_400;
+/// A TicTacToe that the first player wins.
+const CELLS: [u8; 7] = [4, 1, 0, 8, 6, 3, 2];
 
 /// Alice starts it.
 struct Game {
@@ -30,6 +32,9 @@ struct Move {
 /// For a study's folder, such as `scale/nim-channel`.
 pub fn scenarios(folder: &str) -> Option<Vec<Scenario>> {
     let name = folder.strip_prefix("scale/")?;
+    if name == "tictactoe-by-hand" {
+        return Some(vec![ttt_channel::agreed(&CELLS)]);
+    }
     let (name, way) = name.split_once('-').unwrap_or((name, "instance"));
     let game = game(name)?;
     let ways = match way {
@@ -108,7 +113,7 @@ fn game(name: &str) -> Option<Game> {
     let two = ["alice", "bob"];
     Some(match name {
         "tictactoe" => {
-            let cells = [4, 1, 0, 8, 6, 3, 2].map(|cell| args![cell]);
+            let cells = CELLS.map(|cell| args![cell]);
             free(args!["@bob"], in_turns("move", cells.into(), &two))
         }
         "nim" => {

@@ -132,6 +132,7 @@ const SCALE: &[&str] = &[
     "scale/tictactoe",
     "scale/tictactoe-channel",
     "scale/tictactoe-deployed-channel",
+    "scale/tictactoe-by-hand",
     "scale/nim-deployed",
     "scale/nim",
     "scale/nim-channel",

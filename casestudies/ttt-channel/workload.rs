@@ -18,6 +18,25 @@ pub fn scenarios() -> Vec<Scenario> {
         .collect()
 }
 
+/// Two games that the first player wins with these cells, off chain and without a quarrel.
+pub fn agreed(cells: &'static [u8]) -> Scenario {
+    let game = Game {
+        name: "Channel by hand",
+        cells,
+        winner: 1,
+    };
+    let mut s = Scenario::new(game.name);
+    for deployer in ["carol", "dave"] {
+        let ending = post(&game, cells.len(), contract_address(deployer), PLAYERS);
+        s.deploy(deployer, args![["@alice", "@bob"]]);
+        s.call("alice", "dispute", args![]);
+        s.call("alice", "post", ending);
+        s.wait(TIMEOUT + 1);
+        s.call("alice", "resume", args![]);
+    }
+    s
+}
+
 fn dispute(game: &Game, posts: &[usize]) -> Scenario {
     let mut s = Scenario::new(format!("{} after posts {posts:?}", game.name));
     let channel = contract_address("alice");

@@ -13,7 +13,7 @@ const COLUMNS: &str = "game,way,study,variant,first_gas,next_gas";
 const EXPERT: &str = "Solidity with a map";
 
 /// The numbers of games in the figure.
-pub const COUNTS: [u64; 5] = [1, 2, 3, 4, 5];
+pub const COUNTS: [u64; 6] = [1, 2, 4, 6, 8, 10];
 
 /// One scenario of one variant.
 struct Way<'a> {

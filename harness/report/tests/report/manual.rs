@@ -110,10 +110,8 @@ fn the_standard_contracts() {
 
 #[test]
 fn the_code_that_computes() {
-    let table = read("reports/compute/current/transactions.csv");
-    let mut rows = csv::Reader::from_reader(table.as_bytes());
     let mut studies: Map<Study> = Map::new();
-    for row in rows.deserialize::<Map<String>>().map(Result::unwrap) {
+    for row in table("reports/compute/current/transactions.csv") {
         let number = |column: &str| row[column].parse::<f64>().unwrap();
         let gas = match row["function"].as_str() {
             _ if row["outcome"] != "ok" => continue,
@@ -146,6 +144,55 @@ fn the_code_that_computes() {
 }
 
 #[test]
+fn one_more_game() {
+    let mut claims = Vec::new();
+    for profile in ["current", "amsterdam"] {
+        let rows = table(&format!("reports/scale/{profile}/scale.csv"));
+        let maps = rows.iter().filter(|row| row["variant"] == HANDWRITTEN);
+        let games = Vec::from_iter(maps.map(|map| {
+            let ours = |row: &&Map<String>| row["study"] == map["study"] && *row != map;
+            let gas = |row: &Map<String>| row["next_gas"].parse::<f64>().unwrap();
+            gas(rows.iter().find(ours).unwrap()) / gas(map)
+        }));
+        let studies = snapshot("reports/scale", profile);
+        let [deployment, ..] = means(&studies, PRISMA_EVM, HANDWRITTEN);
+        let [best, worst] = range(games.iter().copied()).map(percent);
+        let mean = percent(geometric_mean(&games));
+        claims.push(format!(
+            "| `{profile}` | {deployment} | {mean} | {best} | {worst} |"
+        ));
+    }
+
+    let ways = table("reports/scale/current/scale.csv");
+    let gas = |study: &str| {
+        let ours = |row: &&Map<String>| row["study"] == study && row["variant"] == PRISMA_EVM;
+        let gas: u64 = ways.iter().find(ours).unwrap()["next_gas"].parse().unwrap();
+        let groups = [gas / 1_000_000, gas / 1000 % 1000, gas % 1000];
+        let digits = groups.map(|group| format!("{group:03}")).join(",");
+        digits.trim_start_matches(['0', ',']).to_owned()
+    };
+    let code = table("reports/scale/code.csv");
+    for study in ["by-hand", "deployed-channel", "channel"].map(|way| format!("tictactoe-{way}")) {
+        let lines = &code.iter().find(|row| row["study"] == study).unwrap()["prisma_loc"];
+        claims.push(format!("| {lines} | {} |", gas(&study)));
+    }
+    states("docs/scale.md", &claims);
+
+    let headline = format!(
+        "costs {} gas with a deployment of its own, {} as an [instance](docs/instances.md), and {} in",
+        gas("tictactoe-deployed"),
+        gas("tictactoe"),
+        gas("tictactoe-channel")
+    );
+    let checkers = format!(
+        "falls from {} to {}",
+        gas("checkers-deployed"),
+        gas("checkers-channel")
+    );
+    states("README.md", &[headline, checkers]);
+}
+
+#[test]
 fn the_workloads() {
     let page = read("docs/case-studies.md");
     let (_, table) = page.split_once("## Workloads").unwrap();
@@ -167,6 +214,12 @@ fn states(page: &str, claims: &[String]) {
 fn read(path: &str) -> String {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     std::fs::read_to_string(root.join(path)).unwrap()
+}
+
+fn table(path: &str) -> Vec<Map<String>> {
+    let text = read(path);
+    let mut rows = csv::Reader::from_reader(text.as_bytes());
+    rows.deserialize().map(Result::unwrap).collect()
 }
 
 fn snapshot(folder: &str, profile: &str) -> Map<Study> {
@@ -213,15 +266,12 @@ fn mean(values: Vec<f64>) -> Option<f64> {
 }
 
 fn means(studies: &Map<Study>, variant: &str, base: &str) -> [String; 3] {
-    [Deployment, Calls, WholeRun].map(|measure| {
-        let ratios = of_each(studies, variant, base, measure);
-        percent(
-            ratios
-                .iter()
-                .product::<f64>()
-                .powf(1.0 / ratios.len() as f64),
-        )
-    })
+    [Deployment, Calls, WholeRun]
+        .map(|measure| percent(geometric_mean(&of_each(studies, variant, base, measure))))
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().product::<f64>()).powf(1.0 / ratios.len() as f64)
 }
 
 fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
