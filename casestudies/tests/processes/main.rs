@@ -7,15 +7,17 @@
 mod anvil;
 #[path = "../../ttt-channel/ttt-channel.rs"]
 mod channel;
+mod channels;
+#[path = "../../../examples/nim-channel/nim.rs"]
+mod nim;
 mod player;
 #[path = "../../rock-paper-scissors/rock-paper-scissors.rs"]
 mod rock_paper_scissors;
 
-use player::{Network, Player, STUDY, address, wait_until};
-use std::net::TcpListener;
+use player::{Network, Player, STUDY, address, free_sockets, wait_until};
 use std::process::{ExitCode, Termination};
 
-const TESTS: [(&str, fn()); 5] = [
+const TESTS: [(&str, fn()); 8] = [
     (
         "killed_between_commit_and_open",
         killed_between_commit_and_open,
@@ -26,12 +28,19 @@ const TESTS: [(&str, fn()); 5] = [
     ),
     ("a_prompt_ends_with_its_step", a_prompt_ends_with_its_step),
     ("the_channel_runs_over_tcp", the_channel_runs_over_tcp),
+    (
+        "players_of_a_channel_come_back",
+        channels::players_come_back,
+    ),
+    ("a_channel_without_a_link_goes_on_chain", channels::no_link),
+    ("a_tower_answers_for_a_killed_player", channels::tower),
     ("unusable_options_exit_with_2", unusable_options_exit_with_2),
 ];
 
 fn main() -> ExitCode {
     match std::env::var(STUDY).as_deref() {
         Ok("channel") => return channel::main().report(),
+        Ok("nim") => return nim::main().report(),
         Ok(_) => return rock_paper_scissors::main().report(),
         Err(_) => {}
     }
@@ -119,8 +128,7 @@ fn the_challenger_returns_and_wins(network: &Network, challenger: Player, host: 
 
 fn the_channel_runs_over_tcp() {
     let network = Network::start();
-    let free = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-    let [first, second] = free.map(|it| it.local_addr().unwrap().to_string());
+    let [first, second] = free_sockets();
     let peer = format!("bob={}", address("bob"));
     let options = ["--listen", &first, "--peer", &second, "--party", &peer];
     let mut alice = network.play("channel", "alice", &options);
@@ -154,7 +162,7 @@ fn unusable_options_exit_with_2() {
     let network = Network::start();
     let nobody = address("carol").to_string();
     let hash = prisma::prelude::B256::ZERO.to_string();
-    let cases: [(&[&str], &str); 8] = [
+    let cases: [(&[&str], &str); 10] = [
         (&["--at", &nobody], "there is no contract at"),
         (&["--at", "0x12"], "40 hex digits"),
         (&["--at", &hash], "has no transaction"),
@@ -162,6 +170,8 @@ fn unusable_options_exit_with_2() {
         (&["--confirmations", "many"], "`safe` or `finalized`"),
         (&["--max-fee", "0.5"], "30gwei"),
         (&["--peer", "nowhere"], "HOST:PORT"),
+        (&["--watch", &nobody], "--at"),
+        (&["--tower", &nobody], "--peer"),
         (&["--keystore", "missing.json"], "keystore missing.json"),
     ];
     for (options, expected) in cases {

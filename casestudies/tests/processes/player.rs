@@ -4,6 +4,8 @@ use crate::anvil::Anvil;
 use prisma::prelude::*;
 use prisma::{Chain, Key, Party};
 use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -67,6 +69,14 @@ impl Network {
             output: String::new(),
             key,
         }
+    }
+
+    pub fn channel_logs(&self, name: &str) -> impl Iterator<Item = PathBuf> {
+        let (entries, owner) = (self.folder.path().read_dir(), address(name));
+        let folders = entries.unwrap().map(|it| it.unwrap().path());
+        (folders.filter(move |it| it.to_string_lossy().ends_with(&format!("{owner:#x}"))))
+            .map(|it| it.join("channel-0-1.jsonl"))
+            .filter(|it| it.metadata().is_ok_and(|it| it.len() > 0))
     }
 
     pub fn party(&self, name: &str) -> Party {
@@ -133,6 +143,11 @@ impl Drop for Player {
 
 pub fn address(name: &str) -> Address {
     Key::named(name).address()
+}
+
+pub fn free_sockets<const N: usize>() -> [String; N] {
+    let free = [(); N].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    free.map(|it| it.local_addr().unwrap().to_string())
 }
 
 pub fn wait_until(mut condition: impl FnMut() -> bool) {

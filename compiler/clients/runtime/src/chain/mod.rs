@@ -70,6 +70,10 @@ impl Chain {
         }
     }
 
+    pub(crate) fn is_for_development(&self) -> bool {
+        self.node().is_none_or(|it| it.is_for_development)
+    }
+
     pub(crate) fn node(&self) -> Option<&Node> {
         match &self.0 {
             Kind::Embedded(_) => None,

@@ -51,7 +51,7 @@ pub(crate) struct Node {
     /// Without them, the usual depth or finality, whichever comes first.
     confirmations: Option<Confirmations>,
     max_fee: Option<u128>,
-    is_for_development: bool,
+    pub is_for_development: bool,
     mines_on_demand: bool,
     tracker: Mutex<Tracker>,
     oracles: Mutex<Vec<Oracle>>,

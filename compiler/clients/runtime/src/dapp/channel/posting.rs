@@ -106,7 +106,7 @@ impl Guard {
                     let input = &self.connection.party().input;
                     input.remark_once(format!("The channel's log was refused: {why}."));
                 }
-                sent => return sent.map(|()| Posted::Sent),
+                posted => return posted,
             }
         }
         Ok(outcome)
@@ -117,11 +117,11 @@ impl Guard {
         *lock(&self.attended) = (thread::current().id(), now);
     }
 
-    fn send(&self, posting: Posting, data: Vec<u8>) -> Result {
+    fn send(&self, posting: Posting, data: Vec<u8>) -> Result<Posted> {
         let (connection, party) = (&self.connection, self.connection.party());
         let message = party.message(Some(connection.address()), U256::ZERO, data.into());
         let node = match &party.chain.0 {
-            Kind::Embedded(chain) => return party.send(chain, &message).map(drop),
+            Kind::Embedded(chain) => return party.send(chain, &message).map(|_| Posted::Sent),
             Kind::Node(node) => node,
         };
         let store = connection.store().expect("there is one on a node");
@@ -132,7 +132,8 @@ impl Guard {
             ..Basis::default()
         };
         manager.settle(|_| Ok(()))?;
-        manager.deliver(&message, &basis).map(drop)
+        let taken = manager.deliver(&message, &basis)?;
+        Ok(taken.map_or(Posted::Needless, |_| Posted::Sent))
     }
 
     fn answer(&self) -> Result {

@@ -20,7 +20,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A step costs more as a transaction than in a replay, apart from the memory that a replay piles
-/// up. So the replay itself is measured whenever the steps have added up to this much.
+/// up. So the replay itself is measured whenever the steps' gas has grown by a quarter, within these.
+const MIN_UNMEASURED_GAS: u64 = 200_000;
 const MAX_UNMEASURED_GAS: u64 = Fork::EXECUTION_GAS / 8;
 
 const LONGEST_WITHIN: u64 = 1 << 32;
@@ -40,7 +41,9 @@ struct State {
     base: BTreeMap<U256, U256>,
     /// How many bytes of the log it shows.
     played: usize,
+    /// That of the replay when it was last measured, and that of the steps up to then and since.
     measured_gas: u64,
+    earlier_gas: u64,
     unmeasured_gas: u64,
 }
 
@@ -140,14 +143,15 @@ impl Replica {
             return Ok(0);
         };
         let unmeasured = state.unmeasured_gas;
-        if unmeasured > MAX_UNMEASURED_GAS || unmeasured > 0 && state.gas() > doubt {
+        let most = (state.earlier_gas / 4).clamp(MIN_UNMEASURED_GAS, MAX_UNMEASURED_GAS);
+        if unmeasured > most || unmeasured > 0 && state.gas() > doubt {
             let data = (self.terms).settle(&log.messages, &log.newest.signatures, false);
             let time = chain.header().time;
             state.measured_gas = match run(&self.code, chain, chain.party, data.into(), time) {
                 Err(Error::Reverted(_)) => Fork::EXECUTION_GAS,
                 effects => effects?.gas,
             };
-            state.unmeasured_gas = 0;
+            state.earlier_gas += std::mem::take(&mut state.unmeasured_gas);
         }
         Ok(state.gas())
     }
@@ -170,6 +174,7 @@ impl Replica {
             channel,
             base: BTreeMap::new(),
             measured_gas: 0,
+            earlier_gas: 0,
             unmeasured_gas: 0,
         };
         state.commit(&effects);

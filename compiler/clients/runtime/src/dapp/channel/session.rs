@@ -22,6 +22,9 @@ use std::time::Duration;
 /// it, any player posts a last log that its mover has not.
 const GRACE: Duration = Duration::from_secs(60);
 
+/// Whoever chooses a shorter window could see it pass before any answer is confirmed.
+const MIN_WINDOW_SECONDS: u64 = 300;
+
 /// Rule 7: a mover first posts a log whose posting takes this much.
 const CHECKPOINT_GAS: u64 = Fork::EXECUTION_GAS / 2;
 
@@ -89,6 +92,10 @@ impl Session {
         // Rule 4.
         let breach = if channel.is_disputed() || head.is_disputed() {
             Some("a player has disputed".into())
+        } else if channel.window < MIN_WINDOW_SECONDS && !self.party().chain.is_for_development() {
+            Some(format!(
+                "a window of under {MIN_WINDOW_SECONDS} seconds is too short to answer in"
+            ))
         } else if !self.others.is_empty() && !self.party().board().is_linked() {
             Some("this party has no link to the others, which takes --listen and --peer".into())
         } else {

@@ -136,6 +136,9 @@ impl Session {
         message: &Bytes,
         offered: &[Compact],
     ) -> Result<Option<Breach>> {
+        if message.len() > MAX_LOG_BYTES {
+            return Ok(Some("a message that is too long".into()));
+        }
         let (digest, none) = (self.log.digest_with(message), vec![UNSIGNED; players.len()]);
         let Some(signatures) = merged(digest, players, &none, offered) else {
             return Ok(Some("a wrong signature".into()));
@@ -143,7 +146,10 @@ impl Session {
         let signers = (players.iter().zip(&signatures)).filter(|(_, it)| **it != UNSIGNED);
         let signers = Vec::from_iter(signers.map(|(player, _)| *player));
         let tried = match self.with_replica(|it| it.try_out(chain, &signers, message)) {
-            Err(Error::Reverted(why)) => return Ok(Some(format!("a refused message ({why})"))),
+            // The second is how the EVM turns away more data than a transaction can have.
+            Err(why @ (Error::Reverted(_) | Error::Chain(_))) => {
+                return Ok(Some(format!("a refused message ({why})")));
+            }
             tried => tried?,
         };
         match tried {

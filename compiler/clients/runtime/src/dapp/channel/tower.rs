@@ -32,8 +32,8 @@ pub struct Watchtower {
 
 struct Post {
     guard: Guard,
-    /// The tower's own, and then those that the players have saved.
-    logs: Vec<Log>,
+    /// The tower's own and those that the players have saved, by owner.
+    logs: BTreeMap<Address, Log>,
 }
 
 impl Watchtower {
@@ -90,7 +90,7 @@ impl Watchtower {
                 0 => self.connection.clone(),
                 _ => self.connection.of_instance(id, store, None),
             };
-            let (guard, logs) = (Guard::new(&connection), Vec::new());
+            let (guard, logs) = (Guard::new(&connection), BTreeMap::new());
             self.posts.insert(id, Post { guard, logs });
         }
         let post = self.posts.get_mut(&id).expect("it has been made");
@@ -101,44 +101,45 @@ impl Watchtower {
         if has_ended {
             self.posts.remove(&id);
             self.ended.insert(id);
-        } else if let Some(channel) = channel {
-            post.collect(&channel, &self.players)?;
-            if channel.is_disputed()
-                && post.guard.post(&post.logs[0], &channel, false)? == Posted::Sent
-            {
-                let contract = channel.terms.contract;
-                let place = (id > 0).then(|| format!(", instance {id}"));
-                let text = format!(
-                    "Answered a stale log in {contract}{}.",
-                    place.unwrap_or_default()
-                );
-                self.connection.party().input.remark(&text);
-            }
+        } else if let Some(channel) = channel
+            && post.attend(&channel, &self.players)?
+        {
+            let place = (id > 0).then(|| format!(" in instance {id}"));
+            let text = format!("Answered a stale log{}.", place.unwrap_or_default());
+            self.connection.party().input.remark(&text);
         }
         Ok(())
     }
 }
 
 impl Post {
-    fn collect(&mut self, channel: &Channel, players: &[Address]) -> Result {
+    /// Gives whether it has sent a transaction.
+    fn attend(&mut self, channel: &Channel, players: &[Address]) -> Result<bool> {
         let (party, terms) = (self.guard.connection.party(), channel.terms);
-        let players = Vec::from_iter(players.iter().filter(|it| channel.players.contains(it)));
-        if self.logs.first().is_none_or(|it| it.terms != terms) {
-            let owners = [party.address()]
-                .into_iter()
-                .chain(players.iter().copied().copied());
-            let logs = owners.map(|owner| Log::open(party, owner, terms));
-            self.logs = logs.collect::<Result<_>>()?;
+        let mut renewed = |owner| match self.logs.remove(&owner).filter(|it| it.terms == terms) {
+            Some(mut log) => log.refresh().map(|()| log),
+            None => Log::open(party, owner, terms),
+        };
+        let (mut own, mut logs) = (renewed(party.address())?, BTreeMap::new());
+        for &player in players.iter().filter(|it| channel.players.contains(it)) {
+            let sent = party.board().read(player, party.address(), topic(terms));
+            if let Some(Ok(offered)) = sent.map(|it| decode(&it)) {
+                hold(&mut own, channel, offered)?;
+            }
+            // A player's file is not the tower's to keep sound, and may be a copy in the making.
+            match renewed(player) {
+                Ok(saved) => {
+                    hold(&mut own, channel, certificates(&saved))?;
+                    logs.insert(player, saved);
+                }
+                Err(why) => party.input.remark_once(format!("Passing over {why}.")),
+            }
         }
-        self.logs.iter_mut().try_for_each(Log::refresh)?;
-        let (own, saved) = self.logs.split_first_mut().expect("the tower has a log");
-        let sent = (players.iter())
-            .filter_map(|&&it| party.board().read(it, party.address(), topic(terms)))
-            .filter_map(|notice| decode(&notice).ok());
-        for offered in sent.chain(saved.iter().map(certificates)) {
-            hold(own, channel, offered)?;
-        }
-        Ok(())
+        let is_sent =
+            channel.is_disputed() && self.guard.post(&own, channel, false)? == Posted::Sent;
+        logs.insert(party.address(), own);
+        self.logs = logs;
+        Ok(is_sent)
     }
 }
 

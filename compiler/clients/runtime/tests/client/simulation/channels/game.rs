@@ -33,10 +33,10 @@ pub mod bluff {
 
     #[co]
     impl Bluff {
-        fn init(&mut self, players: Vec<Address>, weight: u8) {
+        fn init(&mut self, players: Vec<Address>, window: u64, weight: u8) {
             let host = sender();
             self.history = await_cl("join", |a| a != host, || B256::ZERO);
-            let late = channel!(players, 600, { self.rounds(&players, weight) });
+            let late = channel!(players, window, { self.rounds(&players, weight) });
             require(now() > self.jammed_until as U256, "jammed");
             self.late = late;
         }

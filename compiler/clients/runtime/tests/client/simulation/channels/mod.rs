@@ -81,6 +81,8 @@ fn simulate(seed: u64) {
         (weather.fee_spike, weather.refuses_overrides) = (0.0, false);
     }
     let dozes = plan != Plan::Jam && random.u8(..12) == 0;
+    let is_hasty = plan == Plan::Rewind && !dozes && random.u8(..8) == 0;
+    let window = if is_hasty { 5 } else { WINDOW };
     let is_agreed = plan == Plan::PlayFair && !dozes;
     let silence = (!is_agreed && random.u8(..16) > 0).then(|| random.u64(20..90));
     let mut settings = Settings::default();
@@ -101,7 +103,7 @@ fn simulate(seed: u64) {
         }
         let mut bluff = match simulation.contract {
             Some(contract) => Bluff::attach(&party, contract)?,
-            None => Bluff::deploy(&party, players.clone(), weight)?,
+            None => Bluff::deploy(&party, players.clone(), window, weight)?,
         };
         simulation.contract = Some(bluff.address());
         bluff.run().map(|()| bluff)
