@@ -262,10 +262,12 @@ impl<'p> Evaluator<'p> {
             place.clone(),
             Expr::word(self.word(value)?, value.ty.clone()),
         );
+        let is_of_instance = self.program.is_of_instance(place.root);
         for access in &mut place.path {
             match access {
                 Access::Index(index) => *index = Expr::word(self.word(index)?, index.ty.clone()),
                 Access::Member(_) => {}
+                Access::Key(key) if key.as_word().is_some() && is_of_instance => {}
                 Access::Key(_) => return Err(NOT_CONSTANT),
             }
         }

@@ -76,7 +76,7 @@ registry! {
     }
     Preparation {
         Optional ShareVariants "share-variants" needs Split: "Lets the variants of a stored enum share their members. Both back ends run it.",
-        Optional Precompute "precompute" needs Split: "Runs the constructor's constant loops at compile time.",
+        Optional Precompute "precompute" needs Split: "Runs the constant loops of the constructor and of instances at compile time.",
         Optional ListMaps "list-maps" needs Split: "Moves the first entries of a constant map into the code.",
     }
     Layout {

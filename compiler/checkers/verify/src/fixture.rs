@@ -74,6 +74,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/packing.rs",
     "language/preparation.rs",
     "language/protocol.rs",
+    "language/records.rs",
     "language/sharing.rs",
     "language/storage.rs",
     "language/tuning.rs",

@@ -52,6 +52,10 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
         [.., Push(U256::ZERO), Op(Add)] => (2, vec![]),
         [.., Dup(1), Swap(1)] => (1, vec![]),
         [.., Swap(1), Op(Pop), Op(Pop)] => (3, vec![Op(Pop); 2]),
+        [.., Swap(1), Op(Pop), Swap(1), Op(Pop)] => (4, vec![Swap(2), Op(Pop), Op(Pop)]),
+        [.., Swap(2), Op(Pop), Op(Pop), Swap(1), Op(Pop)] => {
+            (5, vec![Swap(3), Op(Pop), Op(Pop), Op(Pop)])
+        }
         [.., Swap(1), Op(opcode)] => (2, vec![Op(opcode.mirrored()?)]),
         [.., a @ Push(_), b @ Push(_), Swap(1)] => (3, vec![b, a]),
         _ => return None,

@@ -23,7 +23,6 @@ const USUAL_LENGTH_BITS: usize = 14;
 const OFFSET: (usize, usize) = (24, 40);
 const CHOICE: (usize, usize) = (36, 100);
 const SPILL: (usize, usize) = (50, 100);
-const SPARSE: (usize, usize) = (70, 700);
 
 /// What the shapes of one field depend on.
 #[derive(Clone, Copy)]
@@ -191,8 +190,11 @@ impl Drafts {
             }
             Draft::Array(element, length, sparse) => {
                 let element = Rc::new(self.shape(element));
-                let fits =
-                    |ranks: &Ranks| element.bits().is_some_and(|bits| bits * ranks.count <= 256);
+                let fits = |ranks: &Ranks| {
+                    element
+                        .bits()
+                        .is_some_and(|bits| bits * ranks.count() <= 256)
+                };
                 match sparse {
                     Some((ranks, index)) if self.encodings[*index].is_chosen && fits(ranks) => {
                         Shape::Sparse(element, ranks.clone())
@@ -216,7 +218,7 @@ impl Drafts {
                 let sparse = support
                     .and_then(|it| Ranks::of(it, *length))
                     .and_then(|ranks| {
-                        let cost = (SPARSE.0 + ranks.table.len(), SPARSE.1);
+                        let cost = ranks.cost();
                         Some((Rc::new(ranks), self.offer(Shape::Word(0), 0, cost)?))
                     });
                 Draft::Array(

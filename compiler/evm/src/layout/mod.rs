@@ -18,7 +18,7 @@ pub use clearing::Clearing;
 pub use draft::within_word;
 pub use records::Ending;
 pub use shape::{Coding, LENGTH_BITS, Member, Shape, index_bits};
-pub use sparse::Ranks;
+pub use sparse::{Lookup, Ranks, Rows};
 pub use storage_map::StorageMap;
 pub use usage::Usage;
 
@@ -179,7 +179,10 @@ impl Layout {
                     Shape::Coded(_, Coding::Offset(_)) => Some("offset"),
                     Shape::Coded(_, Coding::Choice { .. }) => Some("choice"),
                     Shape::Spilled(_) => Some("spill"),
-                    Shape::Sparse(..) => Some("sparse array"),
+                    Shape::Sparse(_, ranks) => Some(match ranks.lookup {
+                        Lookup::Rows(_) => "sparse rows",
+                        Lookup::Bitmap(_) => "sparse array",
+                    }),
                     _ => None,
                 });
                 false

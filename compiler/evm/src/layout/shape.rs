@@ -154,7 +154,7 @@ impl Shape {
             },
             Shape::Sparse(element, ranks) => Size {
                 full: 0,
-                tail: element.size().tail * ranks.count,
+                tail: element.size().tail * ranks.count(),
             },
             Shape::Record(_, size) => *size,
             Shape::Array(element, length) => match element.size() {

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::call::Routine;
-use super::data::{Data, POINTER_LIMIT, Space};
+use super::data::{Data, POINTER_LIMIT, Space, needs_memory};
 use super::decode::Input;
 use crate::graph::{Exit, Value};
 use crate::opcode::Opcode;
@@ -109,6 +109,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn abi_decode(&mut self, bytes: &'a Expr, ty: &Type) -> Data {
+        if !needs_memory(ty) {
+            let (space, start, length) = match self.borrow(bytes) {
+                Data::Slice(Space::Calldata, start, length) => (Space::Calldata, start, length),
+                other => {
+                    let words = self.canonical(other, &Type::Bytes, Keeping::Shared).words();
+                    (Space::Memory, words[0], words[1])
+                }
+            };
+            let end = self.code.add(start, length);
+            let data = self.decode_spread(Input { space, end }, start, ty);
+            return self.canonical(data, ty, Keeping::Shared);
+        }
         // The values point into the bytes, which must therefore never change.
         let (space, words) = match self.evaluate(bytes, Keeping::Owned) {
             data @ Data::Slice(Space::Calldata, ..) => (Space::Calldata, data.words()),

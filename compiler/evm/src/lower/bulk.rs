@@ -154,7 +154,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Whether the elements of a collection follow one another as they would in memory.
-    fn lies_flat(&mut self, place: &Place) -> bool {
+    pub(super) fn lies_flat(&mut self, place: &Place) -> bool {
         let data = match place.root {
             Root::Local(local) => self.frame.locals[local.0].data.clone(),
             Root::Constant(constant) => self.constant(constant),

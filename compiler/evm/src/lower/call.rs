@@ -77,7 +77,8 @@ impl<'a> Lowering<'a> {
         let passed = typed.enumerate().map(|(index, (data, ty))| {
             match self.ownership.local(callee, LocalId(index)) {
                 Keeping::Owned => self.copy(data, ty).into_own(),
-                _ => self.passable(data, ty, has_many),
+                // A variable has one form, so one copy of the function serves all callers.
+                _ => self.passable(data, ty, has_many || self.reassigned[callee.0][index]),
             }
         });
         let arguments: Vec<Data> = passed.collect();

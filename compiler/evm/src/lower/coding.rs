@@ -5,7 +5,7 @@ use super::call::Routine;
 use super::data::Space;
 use super::location::Location;
 use crate::graph::{Cell, Region, Symbol, Value};
-use crate::layout::{Coding, Ranks, Shape};
+use crate::layout::{Coding, Lookup, Ranks, Rows, Shape};
 use crate::opcode::Opcode;
 use alloy_primitives::U256;
 use prisma_ir::{FieldId, Type, ones};
@@ -211,45 +211,66 @@ impl Lowering<'_> {
         self.code.xor(slot, U256::MAX)
     }
 
-    /// The bit at which an element of a sparse array starts. One that takes no bits starts beyond
-    /// the slot, where it reads as zero and writing it does nothing.
-    pub(super) fn sparse_bit(&mut self, ranks: &Rc<Ranks>, index: Value, bits: usize) -> Value {
+    /// The bit at which an element lies, of a sparse array that begins at the bit `start`. One that
+    /// takes no bits lies beyond the slot, where it reads as zero and writing it does nothing.
+    pub(super) fn sparse_bit(
+        &mut self,
+        ranks: &Rc<Ranks>,
+        [start, index]: [Value; 2],
+        bits: usize,
+    ) -> Value {
         if let Some(index) = index.small() {
-            return ranks
-                .of_element(index)
-                .map_or(256, |rank| rank * bits)
-                .into();
+            let offset = ranks.of_element(index).map_or(256, |rank| rank * bits);
+            return self.code.add(start, offset);
         }
-        let bit = self.compute(
-            Routine::Rank(ranks.clone(), bits),
-            [index],
-            |this, [index]| {
-                let (table, eighth) = (
-                    this.embed(ranks.table.clone()),
-                    this.code.shr(3_usize, index),
-                );
-                let address = this.code.offset(table, eighth, 2);
-                let entry = this.load(Space::Code, address);
-                let [before, present] =
-                    [0_usize, 1].map(|byte| this.code.get(Opcode::Byte, &[byte.into(), entry]));
-                let within = this.code.and(index, 7_usize);
-                let moved = this.code.shl(within, present);
-                // Each of the seven earlier bits gets a hexadecimal digit, and the digits are added.
-                let earlier = this.code.shr(8_usize, moved);
-                let copies = this.code.mul(earlier, 0x0020_4081_usize);
-                let digits = this.code.and(copies, 0x0111_1111_usize);
-                let count = this.code.rem(digits, 15_usize);
-                let (rank, gaps) = (
-                    this.code.add(before, count),
-                    this.code.xor(moved, U256::MAX),
-                );
-                let absent = this.code.and(gaps, 0x80_usize);
-                let beyond = this.code.shl(usize::from(bits == 1), absent);
-                let position = this.code.add(rank, beyond);
-                this.code.mul(position, bits)
+        let routine = Routine::Rank(ranks.clone(), bits);
+        self.compute(
+            routine,
+            [start, index],
+            |this, [start, index]| match &ranks.lookup {
+                Lookup::Rows(rows) => this.bit_by_rows(rows, [start, index], bits),
+                Lookup::Bitmap(table) => {
+                    let rank = this.rank_by_bitmap(table, index, bits);
+                    this.code.offset(start, rank, bits)
+                }
             },
+        )
+    }
+
+    fn bit_by_rows(&mut self, rows: &Rows, [start, index]: [Value; 2], bits: usize) -> Value {
+        let code = &mut self.code;
+        let row = code.div(index, rows.period);
+        let position = code.add(row, 32 - rows.count);
+        let [skipped, before, width] = [rows.skipped, rows.before, rows.widths]
+            .map(|word| code.get(Opcode::Byte, &[position, word.into()]));
+        let rank = code.sub(index, skipped);
+        let column = code.sub(rank, before);
+        let is_present = code.lt(column, width);
+        let (beyond, bit) = (
+            code.sub(is_present, Value::ONE),
+            code.offset(start, rank, bits),
         );
-        self.code.limited(bit, ones(16))
+        code.or(bit, beyond)
+    }
+
+    fn rank_by_bitmap(&mut self, table: &[u8], index: Value, bits: usize) -> Value {
+        let (table, eighth) = (self.embed(table.to_vec()), self.code.shr(3_usize, index));
+        let address = self.code.offset(table, eighth, 2);
+        let entry = self.load(Space::Code, address);
+        let code = &mut self.code;
+        let [before, present] =
+            [0_usize, 1].map(|byte| code.get(Opcode::Byte, &[byte.into(), entry]));
+        let within = code.and(index, 7_usize);
+        let moved = code.shl(within, present);
+        // Each of the seven earlier bits gets a hexadecimal digit, and the digits are added.
+        let earlier = code.shr(8_usize, moved);
+        let copies = code.mul(earlier, 0x0020_4081_usize);
+        let digits = code.and(copies, 0x0111_1111_usize);
+        let count = code.rem(digits, 15_usize);
+        let (rank, gaps) = (code.add(before, count), code.xor(moved, U256::MAX));
+        let absent = code.and(gaps, 0x80_usize);
+        let beyond = code.shl(usize::from(bits == 1), absent);
+        code.add(rank, beyond)
     }
 }
 

@@ -101,7 +101,7 @@ impl Lowering<'_> {
             let at = this.code.add(start.word(), offset);
             this.decode_elements(input, at, ty)
         });
-        let length = self.code.limited(length, POINTER_LIMIT);
+        let [elements, length] = [elements, length].map(|it| self.code.limited(it, POINTER_LIMIT));
         match ty {
             Type::Array(..) => Data::Flat(Space::Memory, elements),
             _ if element_type(ty).is_dynamic() => Data::Slice(Space::Memory, elements, length),
@@ -163,11 +163,20 @@ impl Lowering<'_> {
     }
 
     fn validate_elements(&mut self, space: Space, start: Value, count: Value, element: &Type) {
-        if has_invalid_words(element) {
-            self.repeat(count, space.size(element), |this, offset| {
+        let stride = space.size(element);
+        match count.small() {
+            _ if !has_invalid_words(element) => {}
+            Some(_) => self.repeat(count, stride, |this, offset| {
                 let at = this.code.add(start, offset);
                 this.validate(space, at, element);
-            });
+            }),
+            // The end is at hand, since it has been checked.
+            None => {
+                let end = self.code.offset(start, count, stride);
+                self.ascend([start, end], stride, |this, at| {
+                    this.validate(space, at, element)
+                });
+            }
         }
     }
 }

@@ -36,17 +36,9 @@ impl<'a> Lowering<'a> {
                 let values = self.typed_operands(arguments);
                 self.encode(None, values)
             }
-            // The data of a call or an error.
             ExprKind::Builtin(Builtin::AbiEncodePacked, parts)
-                if let [first, rest] = &parts[..]
-                    && let ExprKind::Builtin(Builtin::AbiEncode, arguments) = &rest.kind
-                    && (first.ty == Type::FixedBytes(4)
-                        || matches!(&first.kind, ExprKind::Bytes(it) if it.len() == 4)) =>
+                if let Some((selector, values)) = self.call_data(parts) =>
             {
-                let [Piece::Fixed(selector, _)] = self.pieces(&parts[..1])[..] else {
-                    unreachable!("four bytes are one piece")
-                };
-                let values = self.typed_operands(arguments);
                 self.encode(Some(selector), values)
             }
             ExprKind::Builtin(Builtin::AbiEncodePacked, arguments) => {
@@ -64,6 +56,22 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// The selector and the values, if these parts are the data of a call or an error.
+    fn call_data(&mut self, parts: &'a [Expr]) -> Option<(Value, Vec<Typed<'a>>)> {
+        let [first, rest] = parts else { return None };
+        let ExprKind::Builtin(Builtin::AbiEncode, arguments) = &rest.kind else {
+            return None;
+        };
+        let is_selector = first.ty == Type::FixedBytes(4)
+            || matches!(&first.kind, ExprKind::Bytes(it) if it.len() == 4);
+        is_selector.then(|| {
+            let [Piece::Fixed(selector, _)] = self.pieces(&parts[..1])[..] else {
+                unreachable!("four bytes are one piece")
+            };
+            (selector, self.typed_operands(arguments))
+        })
+    }
+
     pub(super) fn bytes_in_memory(&mut self, data: Data) -> (Value, Value) {
         match data {
             Data::Zero => (Value::ZERO, Value::ZERO),
@@ -76,6 +84,8 @@ impl<'a> Lowering<'a> {
         let (start, length) = if builtin == Builtin::AbiEncode {
             let values = self.typed_operands(arguments);
             self.encode_unallocated(None, values)
+        } else if let Some((selector, values)) = self.call_data(arguments) {
+            self.encode_unallocated(Some(selector), values)
         } else {
             let pieces = self.pieces(arguments);
             self.encode_packed(pieces, false)
@@ -204,7 +214,7 @@ impl<'a> Lowering<'a> {
         } else if element.is_dynamic() {
             let heads = self.code.mul(length, 32_usize);
             let total = self.counter(heads, POINTER_LIMIT);
-            self.ascend(length, 1, |this, index| {
+            self.ascend([Value::ZERO, length], 1, |this, index| {
                 let part = this.element(data, ty, index);
                 let part = this.settle(part, element);
                 let (head, size) = (this.code.offset(start, index, 32), this.code.read(total));

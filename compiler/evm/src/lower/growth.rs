@@ -8,12 +8,14 @@ use super::call::Routine;
 use super::data::{Data, POINTER_LIMIT, Space};
 use super::encode::Piece;
 use super::expr::is_quiet;
+use super::stepped::Stepped;
 use crate::graph::{Symbol, Value};
+use alloy_primitives::U256;
 use prisma_ir::visit::Usage;
 use prisma_ir::{
     Block, Builtin, Code, Expr, ExprKind, For, Label, Pass, Place, Root, Stmt, Type, label_of, ones,
 };
-use prisma_middle::analysis::is_below;
+use prisma_middle::analysis::{is_below, read_place};
 
 /// What a new buffer has to spare, so that the first few pushes share it.
 const SPARE_BYTES: usize = 96;
@@ -80,10 +82,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn note_fresh(&mut self, previous: Option<&Stmt>, stmt: &Stmt) {
         let is_quiet = |bound: &Expr| is_quiet(bound, &self.layout.usage.calls);
         self.frame.fresh = match (previous, stmt) {
-            (Some(Stmt::Let(local, value)), Stmt::For(counted))
-                if value.kind == ExprKind::Zero
-                    && is_quiet(&counted.start)
-                    && is_quiet(&counted.end) =>
+            (Some(Stmt::Let(local, value)), Stmt::For(_) | Stmt::While(..))
+                if value.kind == ExprKind::Zero && stmt.operands().into_iter().all(is_quiet) =>
             {
                 Some(*local)
             }
@@ -183,21 +183,28 @@ impl<'a> Lowering<'a> {
         all
     }
 
-    /// Makes room for the pushes of all rounds, where these are sure to happen or to revert.
+    /// Makes room for the pushes of all rounds, where these are sure to happen or to revert. Gives
+    /// the other pushes. `bounds` gives the values of the loop's start and end.
     pub(super) fn reserve_for_loop(
         &mut self,
-        counted: &'a For,
-        start: Value,
-        end: Value,
+        stepped: Stepped<'a>,
+        bounds: impl FnOnce(&mut Self) -> [Value; 2],
     ) -> Vec<Pushes<'a>> {
-        let (mut ahead, mut later) = (Vec::new(), self.pushes(&counted.body));
-        if !later.is_empty() && can_reserve_for(counted) {
+        let (mut ahead, mut later) = (Vec::new(), self.pushes(stepped.body));
+        if !later.is_empty() && self.can_reserve_for(stepped) {
             (ahead, later) = later.into_iter().partition(|it| it.is_exact);
         }
         if !ahead.is_empty() {
-            let runs = self.less(&counted.start.ty, start, end);
-            let distance = self.code.sub(end, start);
-            let rounds = self.code.mul(distance, runs);
+            let [start, end] = bounds(self);
+            let runs = self.less(&stepped.start.ty, start, end);
+            let mut rounds = self.code.sub(end, start);
+            if stepped.step != U256::ONE {
+                self.module.applied.insert("room made for steps");
+                let between = self.code.sub(rounds, Value::ONE);
+                let further = self.code.div(between, stepped.step);
+                rounds = self.code.add(further, Value::ONE);
+            }
+            let rounds = self.code.mul(rounds, runs);
             // No loop can fill 4 GiB, so that is as good as any larger size.
             let excess = self.code.lt(ones(32), rounds);
             let all_ones = self.code.sub(Value::ZERO, excess);
@@ -206,6 +213,42 @@ impl<'a> Lowering<'a> {
             ahead.iter().for_each(|pushes| self.reserve(pushes, rounds));
         }
         later
+    }
+
+    /// A loop with a huge bound may revert in its first round. It must then not have run out of gas,
+    /// as it would if it used any memory after what was set aside.
+    fn can_reserve_for(&mut self, stepped: Stepped) -> bool {
+        let (body, mut inner, mut grown) = (stepped.body, Vec::<Label>::new(), Vec::new());
+        body.each_stmt(|stmt| match stmt {
+            Stmt::Push(place, _) if !grown.contains(place) && grown.len() < 2 => {
+                grown.push(place.clone())
+            }
+            _ => inner.extend(label_of(stmt)),
+        });
+        let leaves = body.any_stmt(|stmt| match stmt {
+            Stmt::Break(label) | Stmt::Continue(label) => !inner.contains(label),
+            _ => matches!(stmt, Stmt::Return(_)),
+        });
+        let is_modest = matches!(stepped.end.kind, ExprKind::Length(_))
+            || [stepped.start, stepped.end]
+                .iter()
+                .all(|it| is_below(it, MAX_FIXED_ROUNDS));
+        // A word that is decoded in place has two operands that are no words, and takes no memory.
+        let (mut suspects, mut in_place) = (0, 0);
+        body.each_expr(|it| {
+            let may_allocate = matches!(
+                it.kind,
+                ExprKind::Call(..)
+                    | ExprKind::External(_)
+                    | ExprKind::Builtin(Builtin::Create(_), _)
+            );
+            suspects += usize::from(may_allocate || !it.ty.is_word());
+            in_place += 2 * usize::from(decoded_from(it).is_some_and(|it| self.lies_flat(it)));
+        });
+        let uses_memory = grown.len() > 1
+            || body.any_stmt(|stmt| matches!(stmt, Stmt::Raise(..) | Stmt::Emit(..)))
+            || suspects > in_place;
+        !leaves && (is_modest || !uses_memory)
     }
 
     /// Makes room for the pushes of one round, if one test can then stand for several.
@@ -279,34 +322,13 @@ fn few_rounds(counted: &For, previous: Option<&Stmt>) -> Option<usize> {
     (1..=MAX_INNER_ROUNDS).contains(&rounds).then_some(rounds)
 }
 
-/// A loop with a huge bound may revert in its first round. It must then not have run out of gas, as
-/// it would if it used any memory after what was set aside.
-fn can_reserve_for(counted: &For) -> bool {
-    let (body, mut inner, mut grown) = (&counted.body, Vec::<Label>::new(), Vec::new());
-    body.each_stmt(|stmt| match stmt {
-        Stmt::Push(place, _) if !grown.contains(place) && grown.len() < 2 => {
-            grown.push(place.clone())
-        }
-        _ => inner.extend(label_of(stmt)),
-    });
-    let leaves = body.any_stmt(|stmt| match stmt {
-        Stmt::Break(label) | Stmt::Continue(label) => !inner.contains(label),
-        _ => matches!(stmt, Stmt::Return(_)),
-    });
-    let is_modest = matches!(counted.end.kind, ExprKind::Length(_))
-        || [&counted.start, &counted.end]
-            .iter()
-            .all(|it| is_below(it, MAX_FIXED_ROUNDS));
-    let uses_memory = grown.len() > 1
-        || body.any_stmt(|stmt| matches!(stmt, Stmt::Raise(..) | Stmt::Emit(..)))
-        || body.any_expr(|it| {
-            !it.ty.is_word()
-                || matches!(
-                    it.kind,
-                    ExprKind::Call(..)
-                        | ExprKind::External(_)
-                        | ExprKind::Builtin(Builtin::Create(_), _)
-                )
-        });
-    !leaves && (is_modest || !uses_memory)
+/// The place from a slice of which this word is decoded.
+fn decoded_from(word: &Expr) -> Option<&Place> {
+    let ExprKind::Builtin(Builtin::AbiDecode, bytes) = &word.kind else {
+        return None;
+    };
+    match &bytes[0].kind {
+        ExprKind::Builtin(Builtin::Slice, parts) if word.ty.is_word() => read_place(&parts[0]),
+        _ => None,
+    }
 }

@@ -25,3 +25,8 @@ pub fn survey(function: &Function) -> Vec<Local> {
     });
     locals
 }
+
+pub fn assigned_parameters(function: &Function) -> Vec<bool> {
+    let parameters = survey(function).into_iter().take(function.parameters);
+    parameters.map(|it| it.assigned).collect()
+}

@@ -132,12 +132,14 @@ impl Lowering<'_> {
 
     fn small_element(&mut self, array: &Location, index: Value) -> Location {
         let shape = array.shape.element().clone();
-        let offset = match &*array.shape {
-            Shape::Sparse(_, ranks) => self.sparse_bit(ranks, index, shape.size().tail),
-            _ => self.code.mul(index, shape.size().tail),
+        let bit = match &*array.shape {
+            Shape::Sparse(_, ranks) => {
+                self.sparse_bit(ranks, [array.bit, index], shape.size().tail)
+            }
+            _ => self.code.offset(array.bit, index, shape.size().tail),
         };
         Location {
-            bit: self.code.add(array.bit, offset),
+            bit,
             shape,
             ..array.clone()
         }

@@ -189,7 +189,7 @@ impl Lowering<'_> {
             Space::Memory | Space::Own => {
                 let operands = [target, source, size].map(Data::Word);
                 return self.perform(Routine::Copy, operands, |this, [target, source, size]| {
-                    this.ascend(size.word(), 32, |this, offset| {
+                    this.ascend([Value::ZERO, size.word()], 32, |this, offset| {
                         let from = this.code.add(source.word(), offset);
                         let word = this.load(Space::Memory, from);
                         let to = this.code.add(target.word(), offset);

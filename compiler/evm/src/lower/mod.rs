@@ -26,6 +26,7 @@ mod place;
 mod reclaim;
 mod sequence;
 mod sort;
+mod stepped;
 mod stmt;
 mod storage;
 
@@ -76,6 +77,8 @@ struct Lowering<'a> {
     pending: Vec<(graph::FunctionId, prisma_ir::FunctionId, Vec<Data>)>,
     /// In how many forms each source function has been called.
     instances: Vec<usize>,
+    /// By source function and parameter: whether it is assigned to.
+    reassigned: Vec<Vec<bool>>,
     constants: Vec<Option<Data>>,
     reverts: HashMap<Revert, usize>,
     data_offsets: HashMap<Vec<u8>, usize>,
@@ -136,6 +139,9 @@ impl<'a> Lowering<'a> {
             routines: HashMap::new(),
             pending: Vec::new(),
             instances: vec![0; context.program.functions.len()],
+            reassigned: (context.program.functions.iter())
+                .map(locals::assigned_parameters)
+                .collect(),
             constants: vec![None; context.program.constants.len()],
             reverts: HashMap::new(),
             data_offsets: HashMap::new(),
@@ -204,9 +210,14 @@ impl<'a> Lowering<'a> {
         Value::ZERO
     }
 
-    /// Runs `body` for `0, step, 2 * step` and so on below `end`, which is a multiple of `step`.
-    fn ascend(&mut self, end: Value, step: usize, mut body: impl FnMut(&mut Self, Value)) {
-        let counter = self.counter(Value::ZERO, U256::from(u64::MAX));
+    /// Runs `body` for `start`, `start + step` and so on below `end`.
+    fn ascend(
+        &mut self,
+        [start, end]: [Value; 2],
+        step: usize,
+        mut body: impl FnMut(&mut Self, Value),
+    ) {
+        let counter = self.counter(start, U256::from(u64::MAX));
         let (head, done) = (self.code.block(), self.code.block());
         self.code.enter(head);
         let current = self.code.read(counter);
@@ -222,7 +233,7 @@ impl<'a> Lowering<'a> {
     fn repeat(&mut self, count: Value, step: usize, mut body: impl FnMut(&mut Self, Value)) {
         let end = self.code.mul(count, step);
         if !matches!(count.small(), Some(1..)) {
-            return self.ascend(end, step, body);
+            return self.ascend([Value::ZERO, end], step, body);
         }
         if count == Value::ONE {
             return body(self, Value::ZERO);

@@ -6,6 +6,7 @@ use super::growth::Pushes;
 use super::locals::{Local, survey};
 
 use super::reclaim::Preheader;
+use super::stepped::Stepped;
 use super::{Frame, Lowering};
 use crate::graph::{BlockId, Exit, Value};
 use prisma_ir::{
@@ -78,12 +79,20 @@ impl<'a> Lowering<'a> {
                 });
             }
             Stmt::While(label, condition, body) => {
+                let reserved = self.frame.reserved.len();
+                let pushes = match Stepped::of_while(stmt) {
+                    Some(it) => {
+                        self.reserve_for_loop(it, |this| [it.start, it.end].map(|it| this.word(it)))
+                    }
+                    None => self.pushes(body),
+                };
+                self.frame.fresh = None;
                 let preheader = self.leave_open();
                 let [head, inside, done] = [(); 3].map(|()| self.code.block());
                 self.code.enter(head);
                 self.branch(condition, [inside, done], inside);
-                let pushes = self.pushes(body);
                 self.round(*label, body, &pushes, preheader, done);
+                self.frame.reserved.truncate(reserved);
                 self.code.jump_then(head, done);
             }
             Stmt::For(counted) if self.in_bulk(counted) => {}
@@ -190,7 +199,7 @@ impl<'a> Lowering<'a> {
         let ty = &counted.start.ty;
         let (start, end) = (self.word(&counted.start), self.word(&counted.end));
         let reserved = self.frame.reserved.len();
-        let pushes = self.reserve_for_loop(counted, start, end);
+        let pushes = self.reserve_for_loop(Stepped::counted(counted), |_| [start, end]);
         let preheader = self.leave_open();
         let [head, done] = [(); 2].map(|()| self.code.block());
         // A loop that is sure to run needs its test only at the end.

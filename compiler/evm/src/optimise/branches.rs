@@ -4,13 +4,17 @@
 
 use super::threading::thread;
 use crate::graph::{
-    Block, BlockId, ENTRY, Exit, Flow, Function, Instruction, Op, Replacements, Value, numbered,
+    Block, BlockId, ENTRY, Exit, Flow, Function, Instruction, Op, Replacements, Temp, Value,
+    numbered,
 };
-use crate::opcode::Opcode;
+use crate::opcode::{Effect, Opcode};
 use std::mem::take;
 
 /// One change can make way for another, but rarely for long.
 const MAX_ROUNDS: usize = 4;
+
+/// Threading copies no more than a check.
+const MAX_COMPARED: usize = 2;
 
 pub fn tidy(function: &mut Function) {
     for _ in 0..MAX_ROUNDS {
@@ -72,10 +76,28 @@ fn bare_exit(block: &Block) -> Option<&Exit> {
     (block.parameters.is_empty() && block.instructions.is_empty()).then_some(&block.exit)
 }
 
-/// Whether two blocks do nothing but jump to the same place with the same values.
+/// Whether two blocks make the same checks, and then jump to the same place with the same values.
 pub fn lead_alike(function: &Function, a: BlockId, b: BlockId) -> bool {
-    let exits = [a, b].map(|id| bare_exit(&function.blocks[id]));
-    matches!(exits, [Some(Exit::Jump(x, given)), Some(Exit::Jump(y, same))] if (x, given) == (y, same))
+    let [a, b] = [a, b].map(|id| &function.blocks[id]);
+    let mut twins: Vec<(Temp, Temp)> = Vec::new();
+    let are_alike = |ours: &[Value], theirs: &[Value], twins: &[(Temp, Temp)]| {
+        let is_twin =
+            |x: &Value, y: &Value| x.temp().zip(y.temp()).is_some_and(|it| twins.contains(&it));
+        ours.len() == theirs.len()
+            && (ours.iter().zip(theirs)).all(|(x, y)| x == y || is_twin(x, y))
+    };
+    a.parameters.is_empty()
+        && b.parameters.is_empty()
+        && a.instructions.len() == b.instructions.len()
+        && a.instructions.len() <= MAX_COMPARED
+        && a.instructions.iter().zip(&b.instructions).all(|(x, y)| {
+            twins.extend(x.results.iter().copied().zip(y.results.iter().copied()));
+            matches!(x.op.effect(), Effect::Pure | Effect::Fails)
+                && x.op == y.op
+                && are_alike(&x.operands, &y.operands, &twins)
+        })
+        && matches!((&a.exit, &b.exit), (Exit::Jump(x, ours), Exit::Jump(y, theirs))
+            if x == y && are_alike(ours, theirs, &twins))
 }
 
 /// Skips empty blocks, settles constant branches, and turns branches to a revert into checks.

@@ -3,10 +3,11 @@
 use super::range::Range;
 use super::simplify::Simplifier;
 use crate::assemble::push_cost;
+use crate::graph::Op;
 use crate::graph::Value::{self, Const};
 use crate::opcode::Opcode::{
-    self, Add, And, Div, Eq, IsZero, Lt, Mod, Mul, Not, Or, SDiv, SLt, SMod, Sar, Shl, Shr,
-    SignExtend, Sub, Xor,
+    self, Add, And, Byte, CallDataLoad, Div, Eq, IsZero, Lt, Mod, Mul, Not, Or, SDiv, SLt, SMod,
+    Sar, Shl, Shr, SignExtend, Sub, Xor,
 };
 use alloy_primitives::U256;
 use prisma_ir::{amount, ones};
@@ -27,6 +28,7 @@ impl Simplifier<'_> {
             And => self.mask(a, b),
             Or | Xor => self.combine(opcode, a, b),
             Shl | Shr => self.shift(opcode, a, b),
+            Byte => self.byte(a, b),
             Not => self.operands(a, Not).map(|(inner, _)| inner),
             _ => None,
         }
@@ -94,6 +96,24 @@ impl Simplifier<'_> {
         if let (Sub, Const(first), Some((rest, less))) = (opcode, a, self.with_constant(b, Add)) {
             return Some(self.compute(Sub, first.wrapping_sub(less).into(), rest));
         }
+        if let (Sub, Some((base, more)), Some((same, less))) = (
+            opcode,
+            self.with_constant(a, Add),
+            self.with_constant(b, Add),
+        ) && base == same
+        {
+            return Some(more.wrapping_sub(less).into());
+        }
+        if let (Sub, Some((same, less))) = (opcode, self.with_constant(b, Add))
+            && same == a
+        {
+            return Some(less.wrapping_neg().into());
+        }
+        if opcode == Add
+            && let Some(sum) = self.beside_earlier_sum(a, b)
+        {
+            return Some(sum);
+        }
         let inner = self.operands(a, Add);
         match (opcode, inner, b) {
             (Sub, _, _) if a == b => Some(Value::ZERO),
@@ -111,9 +131,36 @@ impl Simplifier<'_> {
         }
     }
 
+    /// `base + (index + 1)`, where `base + index` is at hand, as for the next element.
+    fn beside_earlier_sum(&mut self, a: Value, b: Value) -> Option<Value> {
+        let (earlier, offset) = [(a, b), (b, a)].into_iter().find_map(|(base, moved)| {
+            let (index, offset) = self
+                .with_constant(moved, Add)
+                .filter(|_| base.temp().is_some())?;
+            let sum = (Op::Evm(Add), base.min(index), base.max(index));
+            Some((self.facts.find(&sum)?, offset))
+        })?;
+        Some(self.compute(Add, Value::Temp(earlier), offset.into()))
+    }
+
+    /// A byte of the calldata is taken from a word that is at hand, if it lies in that too.
+    fn byte(&mut self, a: Value, b: Value) -> Option<Value> {
+        let (base, offset) = self.with_constant(self.operands(b, CallDataLoad)?.0, Add)?;
+        let position = offset.checked_add(a.constant()?)?;
+        self.facts.range(base).max.checked_add(offset)?;
+        let earlier = self
+            .facts
+            .find(&(Op::Evm(CallDataLoad), base, Value::ZERO))?;
+        (position < U256::from(32))
+            .then(|| self.compute(Byte, position.into(), Value::Temp(earlier)))
+    }
+
     fn product(&mut self, opcode: Opcode, a: Value, b: Value) -> Option<Value> {
         let (left, right) = (self.facts.range(a), self.facts.range(b));
         if opcode == Mod && left.max < right.min {
+            return Some(a);
+        }
+        if opcode == Mul && self.possible(b) == U256::ONE && self.condition(b) == a {
             return Some(a);
         }
         // The overflow check of a product that fits, by a factor that is not zero.
@@ -154,6 +201,9 @@ impl Simplifier<'_> {
         if self.at_most(b, a) {
             return Some(Value::ZERO);
         }
+        if let Some([x, y]) = self.without_common_term(a, b) {
+            return Some(self.compute(Lt, x, y));
+        }
         match (a, b) {
             (_, Value::ONE) => Some(self.not(a)),
             (Value::ZERO, _) => {
@@ -168,6 +218,15 @@ impl Simplifier<'_> {
             }
             _ => None,
         }
+    }
+
+    /// `x` and a constant, from `base + x` and `base + constant`, if neither sum wraps around.
+    fn without_common_term(&self, a: Value, b: Value) -> Option<[Value; 2]> {
+        let ((base, constant), (p, q)) = (self.with_constant(b, Add)?, self.operands(a, Add)?);
+        let x = [(p, q), (q, p)].into_iter().find(|it| it.0 == base)?.1;
+        let most = self.facts.range(x).max.max(constant);
+        self.facts.range(base).max.checked_add(most)?;
+        Some([x, constant.into()])
     }
 
     fn equal(&mut self, a: Value, b: Value) -> Option<Value> {

@@ -8,7 +8,7 @@ use prisma_ir::{
     Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Function, Local, LocalId, Machine,
     Panic, Place, Root, Stmt, TEMPORARY, Type, add_local, awaits, bind, take,
 };
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// Reading an element by an index that is not known takes a comparison for each.
 const MAX_PARTS: usize = 4;
@@ -33,10 +33,10 @@ pub fn run(machine: &mut Machine) {
     }
 }
 
-/// Replaces a local that never changes by the one that it is a copy of, if that never does either.
-fn coalesce(function: &mut Function) {
+/// For each local that never changes, the one that it is a copy of, if that never does either.
+pub fn originals(function: &Function) -> BTreeMap<LocalId, LocalId> {
     let uses = Uses::of(function);
-    let (mut originals, mut messages) = (HashMap::new(), Vec::new());
+    let (mut originals, mut messages) = (BTreeMap::new(), Vec::new());
     function.body.each_stmt(|stmt| match stmt {
         // These exist only in their step, so they cannot be saved.
         Stmt::Select(arms) => messages.extend(arms.iter().flat_map(|arm| arm.message.clone())),
@@ -44,15 +44,22 @@ fn coalesce(function: &mut Function) {
             let original = read_place(value).and_then(whole_local);
             let is_same = |it: &LocalId| uses[it.0].is_fixed() && uses[copy.0].is_fixed();
             if let Some(original) = original.filter(|it| is_same(it) && !messages.contains(it)) {
-                let original = originals.get(&original).copied().unwrap_or(original);
-                originals.insert(*copy, original);
-                if function.locals[original.0].name == TEMPORARY {
-                    function.locals[original.0].name = function.locals[copy.0].name.clone();
-                }
+                originals.insert(*copy, originals.get(&original).copied().unwrap_or(original));
             }
         }
         _ => {}
     });
+    originals
+}
+
+/// Replaces such copies by their originals.
+fn coalesce(function: &mut Function) {
+    let originals = originals(function);
+    for (copy, original) in &originals {
+        if function.locals[original.0].name == TEMPORARY {
+            function.locals[original.0].name = function.locals[copy.0].name.clone();
+        }
+    }
     function.body.rewrite_blocks(|block| {
         block.retain(|stmt| !matches!(stmt, Stmt::Let(copy, _) if originals.contains_key(copy)));
     });

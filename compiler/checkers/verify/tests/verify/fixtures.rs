@@ -58,6 +58,7 @@ fn the_fixtures_for_storage_and_tuning_make_every_saving() {
     let paths = [
         "language/packing.rs",
         "language/clearing.rs",
+        "language/records.rs",
         "language/tuning.rs",
     ];
     let fixtures = FIXTURES.iter().filter(|it| paths.contains(&it.path));
@@ -73,6 +74,7 @@ fn the_fixtures_for_storage_and_tuning_make_every_saving() {
         "spill",
         "signed spill",
         "sparse array",
+        "sparse rows",
         "list-maps",
         "precompute",
         "clear-dead",

@@ -46,6 +46,8 @@ struct Reducer<'a> {
     /// For each block that branches on `a < b`, the most that `b` can be.
     bounds: Vec<U256>,
     replacements: Replacements,
+    /// The arithmetic outside of all loops.
+    computed: FxHashMap<(Opcode, [Value; 2]), Temp>,
 }
 
 /// Tells whether it changed anything. It leaves dead instructions.
@@ -63,7 +65,16 @@ pub fn reduce_strength(function: &mut Function) -> bool {
             }
         }
     }
+    let outside = flow.order.iter().filter(|&&id| flow.depth[id] == 0);
+    let outside = outside.flat_map(|&id| &function.blocks[id].instructions);
+    let computed = outside.filter_map(|it| match (it.op, &it.operands[..]) {
+        (Op::Evm(opcode @ (Add | Sub | Mul | Shl)), &[a, b]) => {
+            Some(((opcode, [a, b]), it.results[0]))
+        }
+        _ => None,
+    });
     let mut reducer = Reducer {
+        computed: computed.collect(),
         flow: &flow,
         homes: function.homes(),
         uses: function.use_counts(),
@@ -231,13 +242,27 @@ impl Reducer<'_> {
         links.iter().fold(value, |value, link| match link.opcode {
             Sub if value == link.other => Value::ZERO,
             opcode if link.varies_first => {
-                self.function
-                    .append(each.preheader, opcode, &[value, link.other])
+                self.compute(each.preheader, opcode, [value, link.other])
             }
-            opcode => self
-                .function
-                .append(each.preheader, opcode, &[link.other, value]),
+            opcode => self.compute(each.preheader, opcode, [link.other, value]),
         })
+    }
+
+    /// At the end of a block, unless code before that has the value, as a check of the input does.
+    fn compute(&mut self, id: BlockId, opcode: Opcode, [a, b]: [Value; 2]) -> Value {
+        let orders = [
+            Some([a, b]),
+            (opcode.mirrored() == Some(opcode)).then_some([b, a]),
+        ];
+        let known = orders
+            .iter()
+            .flatten()
+            .filter_map(|it| self.computed.get(&(opcode, *it)));
+        let mut known = known.copied();
+        match known.find(|&it| self.flow.common_dominator(self.homes[it], id) == self.homes[it]) {
+            Some(temp) => Value::Temp(temp),
+            None => self.function.append(id, opcode, &[a, b]),
+        }
     }
 }
 

@@ -19,6 +19,7 @@ mod settle;
 mod unpack;
 mod wait;
 
+use super::coalesce::originals;
 use super::normal_form::uncount_awaiting_loops;
 use crate::analysis::Footprints;
 use crate::rewrite::rename_locals;
@@ -30,7 +31,7 @@ use prisma_ir::{
     free_label, has_channel,
 };
 use settle::Ledger;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use wait::Round;
 
 /// A larger expression costs more to repeat than its value costs to keep.
@@ -52,6 +53,7 @@ pub fn lower(program: &mut Program, id: FunctionId, moves: Moves) {
         return;
     }
     fix_arguments(&mut function, &Footprints::new(program));
+    let originals = originals(&function);
     let Function { locals, body, .. } = &mut function;
     uncount_awaiting_loops(body, locals);
     let mover = Variable::add(locals, "mover", Type::Address);
@@ -72,6 +74,7 @@ pub fn lower(program: &mut Program, id: FunctionId, moves: Moves) {
         entries: entries.clone(),
         ledger: None,
         round: None,
+        originals,
         helpers: HashMap::new(),
     };
     lowering.block(body);
@@ -203,6 +206,8 @@ struct Lowering<'a> {
     /// That of the channel at hand.
     ledger: Option<Ledger>,
     round: Option<Round>,
+    /// Of the locals that are mere copies.
+    originals: BTreeMap<LocalId, LocalId>,
     helpers: HashMap<Helper, FunctionId>,
 }
 

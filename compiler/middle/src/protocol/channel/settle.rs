@@ -1,14 +1,16 @@
 //! What a channel keeps on chain, and the step that posts a log.
 
-use super::unpack::{PADDING, padded};
+use super::unpack::padded;
 use super::{Lowering, Moves, Variable, reason, replace_now};
 use crate::analysis::read_place;
 use crate::protocol::guard::out_of_turn;
+use crate::rewrite::rename_locals;
 use alloy_primitives::{U256, keccak256};
 use prisma_ir::{
     Access, Arm, BinaryOp, Block, Builtin, Channel, Code, DebugLoc, Environment, Expr, ExprKind,
-    For, INSTANCE_ID, Label, Local, StepId, Stmt, Type, fill_locs, negate,
+    For, INSTANCE_ID, Label, Local, LocalId, StepId, Stmt, Type, fill_locs, negate,
 };
+use std::collections::BTreeMap;
 
 #[derive(Clone)]
 pub struct Ledger {
@@ -21,7 +23,7 @@ pub struct Ledger {
     applied: Variable,
     /// The window's last second, or zero before any dispute.
     window_end: Variable,
-    /// The log that this transaction replays, [`padded`], and the place of its next message.
+    /// The log that this transaction replays, [`padded`], and how many bytes come before its next message.
     pub log: Variable,
     pub cursor: Variable,
 }
@@ -62,21 +64,29 @@ impl Ledger {
         who
     }
 
-    pub fn is_surely_player(&self, mover: &Expr) -> bool {
-        match (&mover.kind, &self.players.kind) {
-            (ExprKind::If(_, then, otherwise), _) => {
-                self.is_surely_player(then) && self.is_surely_player(otherwise)
-            }
-            (_, ExprKind::Aggregate(players)) => players.contains(mover),
-            (ExprKind::Read(place), _) => {
-                let Some((Access::Index(_), outer)) = place.path.split_last() else {
-                    return false;
-                };
-                read_place(&self.players)
-                    .is_some_and(|it| it.root == place.root && it.path == outer)
-            }
-            _ => false,
+    pub fn is_surely_player(&self, mover: &Expr, originals: &BTreeMap<LocalId, LocalId>) -> bool {
+        let [mover, players] = [mover, &self.players].map(|expr| {
+            let mut expr = expr.clone();
+            rename_locals(&mut expr, |it| originals.get(&it).copied().unwrap_or(it));
+            expr
+        });
+        is_among(&mover, &players)
+    }
+}
+
+fn is_among(mover: &Expr, players: &Expr) -> bool {
+    match (&mover.kind, &players.kind) {
+        (ExprKind::If(_, then, otherwise), _) => {
+            is_among(then, players) && is_among(otherwise, players)
         }
+        (_, ExprKind::Aggregate(players)) => players.contains(mover),
+        (ExprKind::Read(place), _) => {
+            let Some((Access::Index(_), outer)) = place.path.split_last() else {
+                return false;
+            };
+            read_place(players).is_some_and(|it| it.root == place.root && it.path == outer)
+        }
+        _ => false,
     }
 }
 
@@ -163,11 +173,9 @@ impl Lowering<'_> {
             Stmt::Eval(self.call("check_signatures", signed, check_signatures)),
             applied.assign(log.length()),
         ];
-        let padding = Expr::number(PADDING, Type::U256);
-        let start = Expr::binary(BinaryOp::Add, applied.read(), padding);
         let is_newer = Expr::binary(BinaryOp::Gt, log.length(), applied.read());
         vec![
-            ledger.cursor.assign(start),
+            ledger.cursor.assign(applied.read()),
             Stmt::If(is_newer, newer, Vec::new()),
         ]
     }

@@ -8,12 +8,17 @@ use prisma_ir::{
 };
 
 /// The zeros before a log. With them, any value is the low bytes of a word that lies inside.
-pub const PADDING: usize = 32;
+const PADDING: usize = 32;
 
 const LENGTH: Type = Type::Int(IntType::new(false, 16));
 
 pub fn padded(log: Expr) -> Expr {
     Expr::builtin(Builtin::AbiEncodePacked, vec![Expr::zero(Type::B256), log])
+}
+
+/// Where the byte at the cursor lies in a [`padded`] log.
+pub fn position(cursor: &Variable) -> Expr {
+    Expr::binary(BinaryOp::Add, cursor.read(), number(PADDING))
 }
 
 /// No cursor gets far, as each read is checked.
@@ -94,7 +99,7 @@ impl Reader<'_> {
         if rest == 0 {
             return Vec::new();
         }
-        let bytes = self.take(number(rest), number(PADDING), out);
+        let bytes = self.take(number(rest), self.cursor.read(), out);
         let all = Expr::new(
             ExprKind::Builtin(Builtin::AbiDecode, vec![bytes]),
             Type::U256,
@@ -109,19 +114,17 @@ impl Reader<'_> {
         types.iter().map(word).collect()
     }
 
-    /// Moves on by `count` bytes, and gives the `length` bytes before the cursor.
-    fn take(&mut self, count: Expr, length: Expr, out: &mut Block) -> Expr {
+    /// Moves on by `count` bytes, and then gives the padded log from `start` up to the cursor.
+    fn take(&mut self, count: Expr, start: Expr, out: &mut Block) -> Expr {
         out.push(advance(&self.cursor, count));
-        let start = Expr::binary(BinaryOp::WrappingSub, self.cursor.read(), length);
-        Expr::builtin(
-            Builtin::Slice,
-            vec![self.log.read(), start, self.cursor.read()],
-        )
+        let end = position(&self.cursor);
+        Expr::builtin(Builtin::Slice, vec![self.log.read(), start, end])
     }
 
     fn sequence(&mut self, ty: &Type, length: Expr, out: &mut Block) -> Expr {
         let Type::Vec(element) = ty else {
-            let bytes = self.take(length.clone(), length, out).cast(ty.clone());
+            let start = self.bind(position(&self.cursor), out);
+            let bytes = self.take(length, start.read(), out).cast(ty.clone());
             return self.bind(bytes, out).read();
         };
         let list = self.bind(Expr::zero(ty.clone()), out);

@@ -4,8 +4,8 @@ use super::settle::Ledger;
 use super::{Lowering, Moves, Variable, reason, replace_now, unpack};
 use prisma_ir::visit::Usage;
 use prisma_ir::{
-    Arm, BinaryOp, Block, Code, Effects, Expr, Failure, Label, Local, LocalId, Place, Root, Step,
-    StepId, StepKind, Stmt, Type, only_mover, take,
+    Arm, BinaryOp, Block, Code, Effects, Environment, Expr, ExprKind, Failure, Label, Local,
+    LocalId, Place, Root, Step, StepId, StepKind, Stmt, Type, only_mover, take,
 };
 use std::collections::HashMap;
 
@@ -60,7 +60,11 @@ impl Lowering<'_> {
         let moves = (0..arms.len()).filter(|&it| !matches!(kind(it), StepKind::Timeout { .. }));
         let moves: Vec<usize> = moves.collect();
         let labels: HashMap<usize, Label> = moves.iter().map(|&it| (it, self.label())).collect();
-        let has_more = Expr::binary(BinaryOp::Lt, ledger.cursor.read(), ledger.log.length());
+        let has_more = Expr::binary(
+            BinaryOp::Lt,
+            unpack::position(&ledger.cursor),
+            ledger.log.length(),
+        );
         let (mut waiting, mut off_chain) = (Vec::new(), Vec::new());
         let names = self.by_name(&arms, moves);
         match self.moves {
@@ -165,7 +169,7 @@ impl Lowering<'_> {
     ) -> Block {
         let tag = Variable::add(self.locals, "tag", Type::U8);
         let mut out = vec![
-            tag.declare(ledger.log.at(ledger.cursor.read())),
+            tag.declare(ledger.log.at(unpack::position(&ledger.cursor))),
             unpack::advance(&ledger.cursor, Expr::number(1, Type::U256)),
         ];
         for alike in names {
@@ -221,30 +225,32 @@ impl Lowering<'_> {
         ledger: &Ledger,
     ) -> Block {
         let mut code = Vec::new();
-        self.find_mover(&arms[alike[0]].who, ledger, &mut code);
+        let mover = self.find_mover(&arms[alike[0]].who, ledger, &mut code);
         for index in alike {
             let message = arms[*index].message.iter().zip(parts);
             let assign =
                 |(part, value): (&LocalId, &Expr)| Stmt::Assign(Place::local(*part), value.clone());
             let taken = message.map(assign).chain([Stmt::Break(labels[index])]);
-            let who = self.off_chain(&arms[*index].who);
+            let who = self.off_chain(&given_mover(&arms[*index].who, &mover));
             code.push(Stmt::If(who, taken.collect(), Vec::new()));
         }
         code.push(Stmt::revert(reason("sender")));
         code
     }
 
-    /// The players have signed for none but themselves.
-    fn find_mover(&mut self, who: &Expr, ledger: &Ledger, out: &mut Block) {
-        let mover = only_mover(who, &|code| {
+    /// The players have signed for none but themselves. Gives the part of `who` that names the mover.
+    fn find_mover(&mut self, who: &Expr, ledger: &Ledger, out: &mut Block) -> Expr {
+        let named = only_mover(who, &|code| {
             self.movers.effects_of(code).any_of(Effects::READS_SENDER)
         });
-        let mover = self.off_chain(&mover.expect("the checker has found one"));
-        let is_sure = ledger.is_surely_player(&mover);
+        let named = named.expect("the checker has found one");
+        let mover = self.off_chain(&named);
+        let is_sure = ledger.is_surely_player(&mover, &self.originals);
         out.push(self.mover.assign(mover));
         if !is_sure {
             out.push(self.require_player(ledger, self.mover.read()));
         }
+        named
     }
 
     /// A copy of a part of a `who` for the replay, with locals of its own.
@@ -256,5 +262,20 @@ impl Lowering<'_> {
             replace_now(expr, &clock);
         });
         copy
+    }
+}
+
+/// What is left of a `who`, if the sender is known to be `mover`.
+fn given_mover(who: &Expr, mover: &Expr) -> Expr {
+    let is_sender = |it: &Expr| it.kind == ExprKind::Environment(Environment::Sender);
+    let names = |one: &Expr, other: &Expr| is_sender(one) && other == mover;
+    let mut rest = who.clone();
+    match &mut rest.kind {
+        ExprKind::Binary(BinaryOp::Eq, a, b) if names(a, b) || names(b, a) => Expr::bool(true),
+        ExprKind::Binary(BinaryOp::And, first, _) => {
+            **first = given_mover(first, mover);
+            rest
+        }
+        _ => rest,
     }
 }

@@ -6,6 +6,7 @@
 
 mod assemble;
 mod entries;
+mod interference;
 mod liveness;
 mod pieces;
 mod saving;
@@ -76,7 +77,7 @@ impl Splitter<'_> {
         let protocol = program.function(function).clone();
         let kind = instance.map_or(FieldKind::Protocol, FieldKind::Instance);
         let mut pieces = Pieces::cut(&protocol.body);
-        let saved = saving::save_locals(program, &self.fixed, &protocol, kind, &mut pieces);
+        let (saved, kept) = saving::save_locals(program, &self.fixed, &protocol, kind, &mut pieces);
         let successors = pieces.successors();
         let mut assembler = Assembler::new(program, &protocol, kind, &pieces, &saved);
         program.functions[function.0] = assembler.beginning();
@@ -92,7 +93,6 @@ impl Splitter<'_> {
         };
         let mut arms: HashMap<&str, Vec<(usize, &Resumption)>> = HashMap::new();
         let mut phases = Vec::new();
-        let kept = saving::needed_at_awaits(&protocol, &pieces);
         for (index, (wait, kept)) in pieces.waits.iter().zip(kept).enumerate() {
             let mut probe = |name, value| probe(name, Expr::block(wait.recomputed.clone(), value));
             let mut transitions = Vec::new();

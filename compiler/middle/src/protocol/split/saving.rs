@@ -1,15 +1,15 @@
 //! Gives a field to each local that lives across an await. It lives there all the time, so nothing
 //! is copied when the protocol waits or resumes.
 
+use super::interference::Interference;
 use super::liveness::{Locals, live_across_awaits, live_across_each_await};
 use super::pieces::Pieces;
 use crate::protocol::guard::out_of_turn;
-use prisma_ir::visit::{Usage, Visit, walk_place, walk_stmt};
 use prisma_ir::{
-    Block, Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place,
+    Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place,
     Program, Root, Stmt, Successor, Type, awaits,
 };
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 pub type Saved = HashMap<LocalId, FieldId>;
 
@@ -17,61 +17,64 @@ pub type Saved = HashMap<LocalId, FieldId>;
 const MAX_RECOMPUTED_SIZE: usize = 8;
 
 /// `fixed` tells for each field whether it keeps its value while the protocol waits.
+///
+/// Also gives, for each await, the locals that hold a value which this or a later one still needs.
 pub fn save_locals(
     program: &mut Program,
     fixed: &[bool],
     protocol: &Function,
     kind: FieldKind,
     pieces: &mut Pieces,
-) -> Saved {
+) -> (Saved, Vec<Locals>) {
     let kept = recompute_cheap_locals(program, fixed, kind, pieces);
-    let lives = Lives::of(protocol, pieces);
+    let interference = Interference::of(protocol, pieces, &kept);
+    let writes = Writes::of(protocol);
     let mut locals: Vec<LocalId> = kept.into_iter().collect();
-    locals.sort_by_key(|local| lives.all[local.0].start);
+    locals.sort_by_key(|local| writes[local.0].declared);
 
     let mut saved = Saved::new();
-    // For each type, the fields that can be shared, by the point from which they are free.
-    let mut shareable: HashMap<&Type, BTreeSet<(usize, FieldId)>> = HashMap::new();
+    // For each type, the fields that can be shared, with their locals.
+    let mut shareable: HashMap<&Type, Vec<(FieldId, Vec<LocalId>)>> = HashMap::new();
     for id in locals {
-        let (local, life) = (&protocol.locals[id.0], &lives.all[id.0]);
+        let (local, own) = (&protocol.locals[id.0], writes[id.0]);
         // Sharing would cost a constant its place in the code, and gains nothing on what packs.
         let shares = match kind {
             FieldKind::Instance(_) => true,
-            _ => life.last_write >= lives.first_await && fills_a_slot(&local.ty),
+            _ => own.is_late && fills_a_slot(&local.ty),
         };
         let fields = shareable.entry(&local.ty).or_default();
-        let free = fields
-            .first()
-            .copied()
-            .filter(|&(end, _)| shares && end < life.start);
+        let free = fields.iter_mut().filter(|(_, others)| {
+            shares && others.iter().all(|&other| !interference.between(id, other))
+        });
+        // Times have bounds and an encoding of their own.
+        let free = free.min_by_key(|(_, others)| writes[others[0].0].is_time != own.is_time);
         let name = if local.name.is_empty() {
             "saved"
         } else {
             &local.name
         };
         let field = match free {
-            Some((end, field)) => {
-                fields.remove(&(end, field));
+            Some((field, others)) => {
+                others.push(id);
                 let shared_name = &mut program.fields[field.0].name;
                 if !shared_name.contains("_or_") && shared_name != name {
                     *shared_name = format!("{shared_name}_or_{name}");
                 }
+                *field
+            }
+            None => {
+                let field = program.add_field(Field::holding(name, local.ty.clone(), kind));
+                fields.extend(shares.then(|| (field, vec![id])));
                 field
             }
-            None => program.add_field(Field::holding(name, local.ty.clone(), kind)),
         };
-        if shares {
-            fields.insert((life.end, field));
-        }
         saved.insert(id, field);
     }
-    saved
+    (saved, needed_at_awaits(pieces, &interference))
 }
 
-/// For each await, the locals that hold a value which this or a later one still needs.
-pub fn needed_at_awaits(protocol: &Function, pieces: &Pieces) -> Vec<Locals> {
-    let (lives, successors) = (Lives::of(protocol, pieces), pieces.successors());
-    let mut needed = live_across_each_await(pieces);
+fn needed_at_awaits(pieces: &Pieces, interference: &Interference) -> Vec<Locals> {
+    let (mut needed, successors) = (live_across_each_await(pieces), pieces.successors());
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for (index, wait) in pieces.waits.iter().enumerate().rev() {
@@ -80,21 +83,14 @@ pub fn needed_at_awaits(protocol: &Function, pieces: &Pieces) -> Vec<Locals> {
                 Successor::Phase(phase) => Some(&needed[*phase]),
                 Successor::End => None,
             });
-            let is_alive = |local: &LocalId| {
-                let life = &lives.all[local.0];
-                (life.start..life.end).contains(&lives.awaits[index])
-            };
-            for local in later
-                .flatten()
-                .copied()
-                .filter(is_alive)
-                .collect::<Vec<_>>()
-            {
+            let held = later.flat_map(|it| it.intersection(&interference.at_awaits[index]));
+            for local in held.copied().collect::<Vec<_>>() {
                 has_grown |= needed[index].insert(local);
             }
         }
     }
-    needed
+    let held = needed.iter().zip(&interference.at_awaits);
+    held.map(|(needed, held)| needed & held).collect()
 }
 
 fn fills_a_slot(ty: &Type) -> bool {
@@ -165,94 +161,41 @@ fn may_write(expr: &Expr) -> bool {
     )
 }
 
-/// Points in the protocol's text, between which a local may hold a value that is still needed.
-#[derive(Clone, Default)]
-struct Life {
-    start: usize,
-    last_write: usize,
-    end: usize,
+/// Where a protocol's text writes a local.
+#[derive(Clone, Copy, Default)]
+struct Writes {
+    /// The position of its declaration.
+    declared: usize,
+    /// Whether that can be after an await.
+    is_late: bool,
+    /// Whether it is computed from `now()`.
+    is_time: bool,
 }
 
-struct Lives<'a> {
-    all: Vec<Life>,
-    /// From this point on, code may run after the constructor.
-    first_await: usize,
-    /// Where each await stands.
-    awaits: Vec<usize>,
-    now: usize,
-    /// The start of each enclosing loop, and the older locals that it mentions.
-    loops: Vec<(usize, Vec<LocalId>)>,
-    recomputed: std::vec::IntoIter<&'a Block>,
-}
-
-impl<'a> Lives<'a> {
-    fn of(protocol: &Function, pieces: &'a Pieces) -> Lives<'a> {
-        let recomputed: Vec<&Block> = pieces.waits.iter().map(|wait| &wait.recomputed).collect();
-        let mut lives = Lives {
-            all: vec![Life::default(); protocol.locals.len()],
-            first_await: usize::MAX,
-            awaits: Vec::new(),
-            now: 0,
-            loops: Vec::new(),
-            recomputed: recomputed.into_iter(),
-        };
-        lives.block(&protocol.body);
-        lives
-    }
-
-    fn mention(&mut self, local: LocalId) {
-        let life = &mut self.all[local.0];
-        life.end = self.now;
-        if let Some((_, older)) = self.loops.iter_mut().find(|(start, _)| *start > life.start) {
-            older.push(local);
-        }
-    }
-}
-
-impl Visit for Lives<'_> {
-    fn stmt(&mut self, stmt: &Stmt) {
-        self.now += 1;
-        let is_loop = matches!(stmt, Stmt::While(..) | Stmt::For(_));
-        if is_loop {
-            self.loops.push((self.now, Vec::new()));
-        }
-        if self.first_await == usize::MAX
-            && (matches!(stmt, Stmt::Select(_)) || (is_loop && awaits(stmt)))
-        {
-            self.first_await = self.now;
-        }
-        if let Stmt::Select(arms) = stmt {
-            self.awaits.push(self.now);
-            let reads = arms.iter().flat_map(|arm| &arm.client_reads);
-            reads.for_each(|&local| self.mention(local));
-            let recomputed = self.recomputed.next().into_iter().flatten();
-            recomputed
-                .flat_map(Stmt::operands)
-                .for_each(|value| self.expr(value));
-        }
-        walk_stmt(self, stmt);
-        self.now += 1;
-        if let Stmt::Let(local, _) = stmt {
-            self.all[local.0] = Life {
-                start: self.now,
-                last_write: self.now,
-                end: self.now,
+impl Writes {
+    /// By local.
+    fn of(protocol: &Function) -> Vec<Writes> {
+        let mut all = vec![Writes::default(); protocol.locals.len()];
+        let (mut position, mut has_awaited) = (0, false);
+        protocol.body.each_stmt(|stmt| {
+            position += 1;
+            let (root, value) = match stmt {
+                Stmt::Let(local, value) => {
+                    all[local.0].declared = position;
+                    (Root::Local(*local), value)
+                }
+                Stmt::Assign(place, value) | Stmt::Update(place, _, value) => (place.root, value),
+                Stmt::Select(_) | Stmt::While(..) => {
+                    return has_awaited = has_awaited || awaits(stmt);
+                }
+                _ => return,
             };
-        }
-        if is_loop && let Some((_, older)) = self.loops.pop() {
-            older
-                .into_iter()
-                .for_each(|local| self.all[local.0].end = self.now);
-        }
-    }
-
-    fn place(&mut self, place: &Place, usage: Usage) {
-        walk_place(self, place);
-        if let Root::Local(local) = place.root {
-            self.mention(local);
-            if usage != Usage::Read {
-                self.all[local.0].last_write = self.now;
+            if let Root::Local(local) = root {
+                let now = ExprKind::Environment(Environment::Now);
+                all[local.0].is_late |= has_awaited;
+                all[local.0].is_time |= value.any_expr(|it| it.kind == now);
             }
-        }
+        });
+        all
     }
 }

@@ -128,6 +128,23 @@ impl Packing {
         );
         self.opening += &optional(&opening);
         self.board = Some(length);
+        if self.chance(50) {
+            self.add_game(length, &opening);
+        }
+    }
+
+    /// Instances, each with such a board in a local.
+    fn add_game(&mut self, length: usize, opening: &str) {
+        let mut action = Action::default();
+        let (turn, given) = (self.play(length, &mut action), &action.parameters[0].0);
+        let game = format!(
+            "let mut board = [0u8; {length}];\n{opening}for _ in 0..6 {{\n\
+             let (i, {given}): (u8, u8) = await_cl(\"place\", |_| true, || ask(\"?\"));\n\
+             {turn}self.seen = board.iter().fold(0u32, |sum, it| (3 * sum + *it as u32) % 65521);\n}}\n"
+        );
+        self.fields += "#[cross] seen: u32,\n";
+        let game = game.replace("self.board", "board");
+        self.starts += &optional(&format!("#[cross]\nfn start(&mut self) {{\n{game}}}\n"));
     }
 
     fn play(&mut self, length: usize, action: &mut Action) -> String {

@@ -21,6 +21,8 @@ pub struct Packing {
     fields: String,
     /// The constructor's first statements.
     opening: String,
+    /// The functions that start instances.
+    starts: String,
     numbers: Vec<Number>,
     /// Places that hold one of the players, or nothing.
     seats: Vec<String>,
@@ -54,6 +56,7 @@ impl Packing {
             items: String::new(),
             fields: "#[cross] host: Address,\n#[co] players: [Address; 2],\n".into(),
             opening: "self.host = sender();\nself.players = players;\n".into(),
+            starts: String::new(),
             numbers: Vec::new(),
             seats: Vec::new(),
             board: None,
@@ -74,11 +77,12 @@ impl Packing {
             items,
             fields,
             opening,
+            starts,
             ..
         } = this;
         format!(
             "#[prisma::dapp]\npub mod generated {{\nuse prisma::prelude::*;\n{items}\
-             pub struct Generated {{\n{fields}}}\n#[co]\nimpl Generated {{\n{entries}\
+             pub struct Generated {{\n{fields}}}\n#[co]\nimpl Generated {{\n{entries}{starts}\
              fn init(&mut self, players: [Address; 2], guest: Address, limit: U256) {{\n{opening}{protocol}}}\n}}\n}}\n"
         )
     }
