@@ -120,8 +120,14 @@ impl<'a> Decision<'a> {
     pub fn reach(mut self, solver: &mut Solver, level: usize) -> Option<Finding> {
         self.state_goals(solver);
         self.note_obstacles();
-        let _ = solver.within(if level == 0 { 0.1 } else { 0.3 }, |solver| {
-            self.collect_ways(solver)
+        let share = match level {
+            // Without lemmas, a record can hold anything.
+            0 if self.model.has_instances() => 0.0,
+            0 => 0.1,
+            _ => 0.3,
+        };
+        let _ = solver.within(share, |solver| {
+            self.collect_ways(solver, level + 1 == LEVELS)
         });
         if self.is_proved(solver) {
             return Some(self.proved(solver));
@@ -241,8 +247,9 @@ impl<'a> Decision<'a> {
             .all(|goal| self.system.excludes(solver, goal))
     }
 
-    /// Learns ways out of the states that the lemmas allow, phase by phase.
-    fn collect_ways(&mut self, solver: &mut Solver) -> Answer<()> {
+    /// Learns ways out of the states that the lemmas allow, phase by phase. A state without one
+    /// calls for more lemmas, unless these are the last.
+    fn collect_ways(&mut self, solver: &mut Solver, are_last: bool) -> Answer<()> {
         let id = self.escapes.as_ref().map_or(Term::ZERO, |it| it.id);
         let phase = self.system.start(self.model).phase(id);
         for index in 0..=self.model.machine.all_phases().count() {
@@ -258,10 +265,11 @@ impl<'a> Decision<'a> {
                 }
                 let mut values = Valuation::abstractly(Solution::read(&mut query)?);
                 let situation = escapes.situation(&mut values, &self.system.state);
-                if escapes.examine(solver, &situation)? != Examined::Learned {
-                    break;
+                match escapes.examine(solver, &situation)? {
+                    Examined::Learned => self.state_goals(solver),
+                    _ if are_last => break,
+                    _ => return Ok(()),
                 }
-                self.state_goals(solver);
             }
         }
         Ok(())
@@ -298,9 +306,22 @@ impl<'a> Decision<'a> {
             };
             if let Some(escapes) = &mut self.escapes {
                 let situation = escapes.situation(&mut values, &ending.world.slots);
-                match escapes.examine(solver, &situation)? {
+                let mut examined = escapes.examine(solver, &situation)?;
+                // The simplest run has few other instances, and those are costly to rule out.
+                if examined == Examined::Stuck && escapes.is_one_of_many() {
+                    if !std::mem::replace(&mut simplifies, true) {
+                        continue;
+                    }
+                    if escapes.may_have_a_way(solver, &situation)? {
+                        examined = escapes.learn_longer(solver, &situation)?;
+                    }
+                }
+                match examined {
                     Examined::Stuck => {}
-                    Examined::Learned => continue,
+                    Examined::Learned => {
+                        simplifies &= trace.is_some();
+                        continue;
+                    }
                     _ if trace.is_some() => return Ok(()),
                     _ if escapes.pass_over(solver, &situation)? => continue,
                     // A simpler state may be easier to judge.

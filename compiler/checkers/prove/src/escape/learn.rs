@@ -3,6 +3,7 @@
 use super::{Aim, Escapes, Outlook, Situation, Turn, Way, any_call, turns};
 use crate::layout::{self, Value};
 use crate::logic::{Precision, Substitution, Term};
+use crate::model::Kind;
 use crate::run::{Attempt, Run};
 use crate::solver::{Answer, Query, Solver};
 use prisma_ir::Type;
@@ -22,7 +23,7 @@ pub(super) struct Template {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Examined {
     Learned,
-    /// No calls lead out.
+    /// No calls lead out, except that [other instances may pay](Escapes::may_have_a_way).
     Stuck,
     Open,
 }
@@ -31,6 +32,7 @@ impl Escapes<'_> {
     /// Looks for another way out of a state in which all known ones fail.
     pub fn examine(&mut self, solver: &mut Solver, situation: &Situation) -> Answer<Examined> {
         if self.learn_call(solver, situation, Aim::Exit)?
+            || self.learn_dispute(solver, situation)?
             || self.party.is_some() && self.learn_calls(solver, situation, Aim::OwnEther, 2)?
         {
             return Ok(Examined::Learned);
@@ -38,6 +40,11 @@ impl Escapes<'_> {
         if solver.within(0.5, |solver| self.is_stuck(solver, situation)) == Ok(true) {
             return Ok(Examined::Stuck);
         }
+        self.learn_longer(solver, situation)
+    }
+
+    /// Looks for a way out that has several calls.
+    pub fn learn_longer(&mut self, solver: &mut Solver, situation: &Situation) -> Answer<Examined> {
         for length in 2..=MAX_CALLS {
             let learn =
                 |solver: &mut Solver| self.learn_calls(solver, situation, Aim::Exit, length);
@@ -57,6 +64,18 @@ impl Escapes<'_> {
         for method in self.methods(aim, 0) {
             if self.generalise(solver, situation, aim, &[method])? {
                 return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The way out of a channel is a dispute, and then a step.
+    fn learn_dispute(&mut self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+        for settle in self.model.offering(|kind| kind == Kind::Settle) {
+            for step in self.model.offering(|kind| kind == Kind::Step) {
+                if self.generalise(solver, situation, Aim::Exit, &[settle, step])? {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
@@ -108,7 +127,18 @@ impl Escapes<'_> {
 
     fn may_work(&self, situation: &Situation, aim: Aim, turns: &[Turn]) -> Term {
         let mut run = Run::still(self.model, &situation.slots);
-        let works = self.outcomes(&mut run, aim, turns, Outlook::Likely).pop();
+        // A way's steps go to the instance at hand, and one of several calls starts no other.
+        let (mut turns, instances) = (turns.to_vec(), &self.model.program.instances);
+        let is_long = turns.len() > 1;
+        for (is_chosen, call) in turns.iter_mut().flatten() {
+            let method = &self.model.methods[call.method];
+            if method.takes_id {
+                call.inputs[Attempt::ARGUMENTS] = situation.id;
+            } else if is_long && instances.started_by(method.function).is_some() {
+                run.require(!std::mem::replace(is_chosen, Term::FALSE));
+            }
+        }
+        let works = self.outcomes(&mut run, aim, &turns, Outlook::Likely).pop();
         self.in_situation(
             situation,
             &situation.slots,

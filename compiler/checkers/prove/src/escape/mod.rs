@@ -12,7 +12,7 @@ pub use learn::Examined;
 
 use crate::layout::{self, Role, Value};
 use crate::logic::{Substitution, Term};
-use crate::model::{BALANCE, BLOCK, Kind, Model, NOW, SENT, WAIT_BITS};
+use crate::model::{BALANCE, BLOCK, CALLS, Kind, Model, NOW, SENT, WAIT_BITS};
 use crate::run::{Attempt, Callees, Meter, Run};
 use crate::trace::Valuation;
 use learn::Template;
@@ -136,6 +136,9 @@ impl<'m> Escapes<'m> {
         let mut here = Substitution::new(&self.state, &run.state.world.slots);
         let applies = here.apply(self.applies);
         run.assume(applies);
+        if let Some(party) = self.party.filter(|_| self.is_one_of_many()) {
+            run.prefer_a_sender(party);
+        }
         let is_search = run.is_search();
         let ways = self
             .ways
@@ -152,8 +155,11 @@ impl<'m> Escapes<'m> {
 
     /// `slots` are those of a state in which [`Escapes::all_fail`] holds.
     pub fn situation(&self, values: &mut Valuation, slots: &[Term]) -> Situation {
+        let mut constants = values.all(slots);
+        // No code reads the count, and one near its bound would leave no room for a way's calls.
+        constants[CALLS] = Term::ZERO;
         Situation {
-            slots: values.all(slots),
+            slots: constants,
             constants: values.all(&self.variables()),
             party_has_code: values.of(self.model.runs_code(slots, self.parameters[0])),
             id: values.of(self.id),

@@ -24,16 +24,12 @@ enum Guess {
 }
 
 impl Escapes<'_> {
-    pub(super) fn is_stuck(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
-        Ok(self.never_leaves(solver, situation)?
-            && !(self.is_one_of_many() && self.may_have_a_way(solver, situation)?))
-    }
-
-    fn is_one_of_many(&self) -> bool {
+    pub fn is_one_of_many(&self) -> bool {
         self.party.is_some() && self.model.has_instances()
     }
 
-    fn may_have_a_way(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+    /// Of a situation that is stuck: whether other instances may still lower the balance.
+    pub fn may_have_a_way(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
         let (_, turns) = self.any_turns(Aim::Exit, MAX_CALLS);
         let mut run = Run::still(self.model, &situation.slots);
         let works = Term::any(self.outcomes(&mut run, Aim::Exit, &turns, Outlook::Possible));
@@ -42,7 +38,7 @@ impl Escapes<'_> {
         solver.allows(works & plausible(works), Precision::Exact)
     }
 
-    fn never_leaves(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
+    pub(super) fn is_stuck(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
         let mut guesses = self.guesses(situation);
         loop {
             let slots = self.slots_under(&guesses, &situation.slots);

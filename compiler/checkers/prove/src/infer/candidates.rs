@@ -1,9 +1,9 @@
 //! Guesses at lemmas, from the program, its spec and [`templates`].
 
-use super::System;
 use super::lemmas::Lemma;
 use super::protocols;
 use super::templates::{self, Keys, Vocabulary};
+use super::{LEVELS, System};
 use crate::layout::{self, Role};
 use crate::logic::{Op, Substitution, Term, below, made_of};
 use crate::model::{BLOCK, CODE, Model, NOW, SENT};
@@ -22,7 +22,9 @@ pub struct Guesser {
     keys: Keys,
     cases: Vec<Term>,
     /// Those of the cases that a lemma may be limited to.
-    pub guards: Vec<Term>,
+    guards: Vec<Term>,
+    /// How many candidates there were. A later level has those of the earlier ones.
+    pub size: usize,
     /// The candidates for all reachable states.
     pub idle: Vec<Lemma>,
     /// The spec's invariants and their parts, and that the balance covers all pots.
@@ -56,7 +58,7 @@ impl Guesser {
         let is_used = |slot: usize| match slot {
             _ if SENT.contains(&slot) => model.changes[slot],
             // The sum of a local over all instances includes those that have ended.
-            _ if model.is_of_instances(slot) => state[slot].is_table(),
+            _ if model.is_of_instances(slot) => level > 1 && state[slot].is_table(),
             _ => slot != CODE,
         };
         let terms = below(code.iter().copied(), &mut HashSet::default());
@@ -83,6 +85,17 @@ impl Guesser {
             false => Term::ZERO,
         };
         claims.extend(protocols::of_an_instance(model, state, &vocabulary, id));
+        claims.extend(protocols::of_stakes(model, state, &vocabulary, id));
+        if level > 1 {
+            claims.extend(protocols::between_locals(
+                model,
+                state,
+                &vocabulary,
+                id,
+                |_| true,
+            ));
+            claims.extend(protocols::of_tickets(model, state, &vocabulary, id, &code));
+        }
         claims.extend(protocols::of_a_channel(model, state, &vocabulary, id));
         if model.has_instances() {
             let code = protocols::for_instance(model, state, id, &code);
@@ -98,13 +111,19 @@ impl Guesser {
         claims.extend(&stated);
 
         let [of_fields, others] = guards(model, state, &mined);
-        let of_fields = [protocols::phases(model, state, id), of_fields].concat();
+        let phases = protocols::phases(model, state, id);
+        let of_fields = [&phases[..], &of_fields].concat();
         guesser.cases = [&of_fields[..], &others].concat();
         guesser.cases.truncate(MAX_GUARDS);
-        let count = [0, 0, of_fields.len(), MAX_GUARDS][level];
+        let count = [0, phases.len(), of_fields.len(), MAX_GUARDS][level];
         guesser.guards = guesser.cases.iter().copied().take(count).collect();
         claims.extend(guesser.cases.iter().flat_map(|it| [*it, !*it]));
         guesser.idle = guesser.lemmas(&guesser.guards, &claims);
+        if level + 1 == LEVELS {
+            let claims = protocols::within_a_record(model, state, &vocabulary, &mut guesser.keys);
+            guesser.idle.extend(guesser.lemmas(&phases, &claims));
+        }
+        guesser.size = guesser.idle.len();
         guesser.stated = guesser.lemmas(&[], &stated);
         guesser
     }
@@ -214,19 +233,16 @@ impl Guesser {
         let mut guards = before.apply_all(&self.guards);
         match relation.shape {
             Shape::Loop => guards.clear(),
-            // A step has closed the protocol, and a lock is taken.
-            Shape::Callout { .. } => claims.extend(
-                self.cases
-                    .iter()
-                    .chain(
-                        model
-                            .program
-                            .instances
-                            .lock
-                            .map(|it| &self.state[model.slot_of(it)]),
-                    )
-                    .flat_map(|it| [*it, !*it, before.apply(*it), !before.apply(*it)]),
-            ),
+            Shape::Callout { .. } => {
+                // The phase of just any instance says nothing about a call back.
+                guards.retain(|it| !it.variables().iter().any(|it| self.keys.contains(*it)));
+                // A step has closed the protocol, and a lock is taken.
+                let lock = model.program.instances.lock;
+                let lock = lock.map(|it| self.state[model.slot_of(it)]);
+                for case in self.cases.iter().copied().chain(lock) {
+                    claims.extend([case, !case, before.apply(case), !before.apply(case)]);
+                }
+            }
             Shape::Later | Shape::Idle => {
                 guards = after.apply_all(&self.guards);
                 let newest = relation.formals.iter().max().copied();

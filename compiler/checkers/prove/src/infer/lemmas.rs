@@ -187,9 +187,9 @@ impl Lemmas {
             if !query.check(&on)? {
                 return Ok(failed);
             }
-            let mut values = query.values(&asked)?.into_iter();
+            let mut values = query.truths(&asked)?.into_iter();
             let broken: Vec<_> = violations
-                .extract_if(.., |_| values.next() != Some(Term::FALSE))
+                .extract_if(.., |_| values.next() != Some(false))
                 .collect();
             if broken.is_empty() {
                 return Err(NoAnswer::Undecided);

@@ -140,8 +140,7 @@ impl System {
     /// of the [`LEVELS`] has little but the spec's invariants, and each later one tells more cases apart.
     pub fn infer(&mut self, model: &Model, solver: &mut Solver, level: usize) -> Answer<()> {
         let guesser = Guesser::new(model, self, level);
-        if level > 1 && guesser.guards == self.guesser.guards && (level > 2 || !self.is_nonlinear())
-        {
+        if level > 1 && guesser.size == self.guesser.size && (level > 2 || !self.is_nonlinear()) {
             return Ok(());
         }
         self.guesser = guesser;

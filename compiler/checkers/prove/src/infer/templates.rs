@@ -7,7 +7,7 @@ use crate::run::{Relation, Shape};
 use prisma_ir::Type;
 
 /// Templates with two or three slots use only this many of each kind.
-const MAX_RELATED: usize = 12;
+pub const MAX_RELATED: usize = 12;
 const MAX_ADDED: usize = 6;
 
 /// The variables that stand for any key.
@@ -113,8 +113,11 @@ pub fn of_one_state(
                 .extend(others.map(|&it| state[it].equals(state[a]) | state[it].equals(state[b])));
         }
     }
-    let tables = &tables[..tables.len().min(MAX_RELATED)];
-    for &table in tables {
+    // A record's tables are compared in `protocols`.
+    let mut tables = tables;
+    tables.retain(|&it| !model.is_of_instances(it));
+    tables.truncate(MAX_RELATED);
+    for &table in &tables {
         claims.extend(of_a_table(
             model,
             state,
@@ -124,7 +127,7 @@ pub fn of_one_state(
             &[&numbers[..], &accounts].concat(),
         ));
     }
-    claims.extend(between_tables(model, state, words, keys, tables));
+    claims.extend(between_tables(model, state, words, keys, &tables));
     claims
 }
 
@@ -272,7 +275,7 @@ fn of_a_table(
     claims
 }
 
-fn between_tables(
+pub fn between_tables(
     model: &Model,
     state: &[Term],
     words: &Vocabulary,
@@ -319,6 +322,11 @@ pub fn of_two_states(model: &Model, relation: &Relation, keys: &mut Keys) -> Vec
     for slot in changed {
         let leaf = &relation.leaves[slot];
         let [old, new] = [&relation.before, &relation.after].map(|it| keys.entry(it[slot], leaf));
+        // No step can run in a call back from another, so there the records stay as they are.
+        if matches!(relation.shape, Shape::Callout { .. }) && model.is_of_instances(slot) {
+            claims.push(old.equals(new));
+            continue;
+        }
         let mut own = vec![
             old.equals(new),
             old.is_zero() | old.equals(new),
@@ -327,7 +335,9 @@ pub fn of_two_states(model: &Model, relation: &Relation, keys: &mut Keys) -> Vec
         if matches!(leaf.ty, Type::Int(_) | Type::Enum(_)) {
             own.extend(both_ways(old, new));
         }
-        if is_number(leaf) && ![NOW, BLOCK].contains(&slot) && numbers.len() < MAX_RELATED {
+        let is_paired = ![NOW, BLOCK].contains(&slot)
+            && (relation.shape == Shape::Loop || !model.is_of_instances(slot));
+        if is_number(leaf) && is_paired && numbers.len() < MAX_RELATED {
             for &(_, before, after) in numbers.iter().filter(|it| it.0.keys == leaf.keys) {
                 claims.extend(both_ways(old - before, new - after));
                 claims.extend(both_ways(old + before, new + after));

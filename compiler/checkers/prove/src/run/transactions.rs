@@ -295,6 +295,19 @@ impl Run<'_> {
         self.assume(succeeds | Term::bool(!must_succeed));
     }
 
+    /// A trace is easier to follow if `account` has a part in it, after the deployment.
+    pub fn prefer_a_sender(&mut self, account: Term) {
+        let sends = self.log.events.iter().filter_map(|event| match event {
+            Event::Transaction { calls, .. } => Some(Term::any(
+                (calls.iter()).map(|it| it.when & it.message.from.equals(account)),
+            )),
+            Event::Forced { .. } => None,
+        });
+        for sends in Vec::from_iter(sends.skip(1)) {
+            self.prefer(Preference::Plain, sends);
+        }
+    }
+
     pub(super) fn move_ether(&mut self, from: Term, to: Term, amount: Term) {
         for (account, change) in [(from, Term::ZERO - amount), (to, amount)] {
             let (world, is_this) = (&mut self.state.world, account.equals(self.model.this));

@@ -180,6 +180,7 @@ pub struct Query<'s> {
     pub facts: Facts,
     writer: Writer,
     unsent: String,
+    is_nonlinear: bool,
 }
 
 impl<'s> Query<'s> {
@@ -198,6 +199,7 @@ impl<'s> Query<'s> {
             facts,
             writer: Writer::new(precision),
             unsent: "(reset)".into(),
+            is_nonlinear: precision == Precision::Exact && formula.has_nonlinear_part(),
         };
         query.assert(formula);
         query.unsent += &query.writer.define(asked);
@@ -215,7 +217,9 @@ impl<'s> Query<'s> {
             return Err(NoAnswer::Undecided);
         }
         let commands = std::mem::take(&mut self.unsent) + &self.writer.define(assumed);
-        let check = format!("(check-sat-assuming ({}))", Term::list(assumed));
+        // Without any assumption, Z3 first rewrites the formula at length. That pays only for products.
+        let direct = if self.is_nonlinear { "" } else { "true" };
+        let check = format!("(check-sat-assuming ({direct}{}))", Term::list(assumed));
         self.solver.decide(&commands, &check)
     }
 
@@ -232,6 +236,20 @@ impl<'s> Query<'s> {
         (answers.len() == formulas.len())
             .then_some(answers)
             .ok_or(NoAnswer::Undecided)
+    }
+
+    /// Like [`Query::values`], for formulas. They are asked for as the bits of one value, as Z3 would
+    /// otherwise work out what they share once for each.
+    pub fn truths(&mut self, formulas: &[Term]) -> Answer<Vec<bool>> {
+        let bits: String = (formulas.iter())
+            .map(|it| format!(" (ite {it} #x1 #x0)"))
+            .collect();
+        let question = format!("(eval (concat #x0 #x0{bits}) :completion true)");
+        let answer = self.solver.ask(&question)?;
+        let digits = answer.trim().strip_prefix("#x00");
+        let digits = digits.filter(|it| it.len() == formulas.len());
+        let truths = digits.map(|it| it.bytes().map(|it| it == b'1').collect());
+        truths.ok_or(NoAnswer::Undecided)
     }
 
     /// The constants that `terms` are, after a check that succeeded. They must have been named.
