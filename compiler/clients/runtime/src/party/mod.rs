@@ -67,7 +67,7 @@ impl Party {
                 embedded.fund(key.address());
                 Company::Table(Table::new(embedded.clone()).join())
             }
-            Kind::Node(_) => Company::Remote(Arc::default()),
+            Kind::Node(_) => Company::Remote(Arc::new(Peers::new(Vec::new(), wire::PATIENCE))),
         };
         Party {
             chain: chain.clone(),

@@ -25,6 +25,8 @@ use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
+/// How long a recipient may be away, unless an option says otherwise.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 const TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_millis(200);
 const REMEMBERED_IDS: usize = 1024;

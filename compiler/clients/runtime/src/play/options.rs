@@ -1,13 +1,12 @@
 //! The command line of a dApp.
 
+use crate::party::wire;
 use crate::value::answer::parse_address;
 use crate::{Answer, Confirmations, Error, Invitation, Key, Result, Settings};
 use alloy_primitives::Address;
 use std::env;
 use std::path::PathBuf;
 use std::time::Duration;
-
-const PEER_PATIENCE_SECONDS: u64 = 60;
 
 /// A Prisma dApp. Without options, all parties play here, on an embedded chain.
 #[derive(clap::Parser)]
@@ -88,7 +87,7 @@ impl Options {
     }
 
     pub fn patience_with_peers(&self) -> Duration {
-        Duration::from_secs(self.patience.unwrap_or(PEER_PATIENCE_SECONDS))
+        self.patience.map_or(wire::PATIENCE, Duration::from_secs)
     }
 
     pub fn invitation(&self) -> Result<Option<Invitation>> {

@@ -47,6 +47,8 @@ pub struct Cheats {
     /// Once they want a window.
     pub dispute: Option<Log>,
     from_turn: usize,
+    /// How they spoil a message.
+    flaw: u8,
     moves_on_chain: bool,
     /// For each block, the chance that they post the newest log.
     posting: f32,
@@ -56,6 +58,8 @@ pub struct Cheats {
     known: Vec<Log>,
     /// With the honest player's signature.
     signed: Vec<(Log, Compact)>,
+    /// Those that it must not sign.
+    spoilt: Vec<Log>,
     has_equivocated: bool,
 }
 
@@ -74,6 +78,7 @@ impl Cheats {
             notice: None,
             dispute: None,
             from_turn: random.usize(..=2 * (keys.len() + 1)),
+            flaw: random.u8(..6),
             moves_on_chain: random.u8(..8) > 0,
             posting: random.choice([0.0, 0.0, 0.02, 0.3]).unwrap(),
             keys,
@@ -81,6 +86,7 @@ impl Cheats {
             contract: Address::ZERO,
             known: vec![Log::new()],
             signed: Vec::new(),
+            spoilt: Vec::new(),
             has_equivocated: false,
         }
     }
@@ -156,6 +162,7 @@ impl Cheats {
         if self.signed.iter().any(|it| it.0 == *log) {
             return false;
         }
+        assert!(!self.spoilt.contains(log), "a spoilt message is signed");
         self.signed.push((log.clone(), signature));
         if !self.known.contains(log) {
             self.known.push(log.clone());
@@ -176,6 +183,7 @@ impl Cheats {
         let lacks_third = !is_given && self.keys.len() > 2 && log.len() > self.from_turn;
         match plan {
             Plan::Withhold if is_given || lacks_third => return,
+            Plan::Spoil if is_given && log.len() > self.from_turn + 1 => return,
             Plan::Equivocate
                 if !is_given && !self.has_equivocated && log.len() > self.from_turn =>
             {
@@ -197,8 +205,9 @@ impl Cheats {
         let next = turn(log.len(), self.keys.len());
         if let Some((step, seat)) = next.filter(|it| it.1 != self.seat && plan != Plan::Stall) {
             let mut message = self.message(step, seat);
-            let flaw = (plan == Plan::Spoil).then(|| self.random.u8(..6));
+            let flaw = (plan == Plan::Spoil).then_some(self.flaw);
             match flaw {
+                Some(0) if step == Step::Hide => message[0] = 2,
                 Some(0) => message[1..].fill(0),
                 Some(1) => message[0] = 1,
                 Some(2) => message.push(0),
@@ -216,6 +225,7 @@ impl Cheats {
                 _ => {}
             }
             (notice.2, notice.3) = (message.into(), signatures);
+            self.spoilt.extend(flaw.map(|_| log.clone()));
             self.known.push(log);
         }
         self.notice = Some(abi_encode!(notice.0, notice.1, notice.2, notice.3));

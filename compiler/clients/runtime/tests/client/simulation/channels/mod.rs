@@ -22,7 +22,7 @@ use std::panic::resume_unwind;
 use std::time::Duration;
 
 /// With so many slots for each message, the whole log is too dear for one transaction.
-const HEAVY: u8 = 130;
+const HEAVY: u8 = 160;
 
 thread_local! {
     /// The world, and whether the party's first body is still to outlast a window.
@@ -75,16 +75,19 @@ fn simulate(seed: u64) {
     let players = Vec::from_iter(cheats.keys.iter().map(Key::address));
     let depth = random.u64(..4);
     let mut weather = Weather::of(&mut random, depth);
-    let weight = if random.u8(..32) == 0 { HEAVY } else { 0 };
-    if weight > 0 {
+    let is_heavy = random.u8(..if plan == Plan::PlayFair { 12 } else { 64 }) == 0;
+    let weight = if is_heavy { HEAVY } else { 0 };
+    if is_heavy {
         // No transaction may cost over an ether, and each slot would take a request of its own.
         (weather.fee_spike, weather.refuses_overrides) = (0.0, false);
     }
     let dozes = plan != Plan::Jam && random.u8(..12) == 0;
     let is_hasty = plan == Plan::Rewind && !dozes && random.u8(..8) == 0;
     let window = if is_hasty { 5 } else { WINDOW };
-    let is_agreed = plan == Plan::PlayFair && !dozes;
-    let silence = (!is_agreed && random.u8(..16) > 0).then(|| random.u64(20..90));
+    // The cheats never post a log to make room for a heavy message.
+    let is_agreed = plan == Plan::PlayFair && !dozes && !is_heavy;
+    let is_patient = is_agreed || matches!(plan, Plan::Rewind | Plan::Jam);
+    let silence = (!is_patient && random.u8(..16) > 0).then(|| random.u64(20..90));
     let mut settings = Settings::default();
     settings.confirmations = Some(Confirmations::Blocks(depth));
     let rival = Rival {
