@@ -74,6 +74,24 @@ pub fn no_link() {
     }
 }
 
+pub fn silence() {
+    let (network, [first, second]) = (Network::start(), free_sockets());
+    let (mut ann, contract) = host(&network, &["--listen", &first, "--peer", &second]);
+    let options = ["--listen", &second, "--peer", &first, "--at", &contract];
+    let mut bo = network.play("nim", "bo", &options);
+    bo.answer("0 3");
+    await_turn(&mut ann);
+    drop(bo);
+    let mut bo = network.play("nim", "bo", &[&options[..], &["--silence", "1"]].concat());
+    bo.line_with("the others were silent");
+    ann.line_with("`take` is gone");
+    let_the_window_pass(&network);
+    ann.answer("1 4");
+    for output in [ann.finish(0), bo.finish(0)] {
+        assert!(output.contains("heaps: [0, 0]"), "{output}");
+    }
+}
+
 /// Bo has lost his files, so his dispute has the empty log.
 pub fn tower() {
     let (network, [first, second, third]) = (Network::start(), free_sockets());

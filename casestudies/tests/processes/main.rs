@@ -17,7 +17,7 @@ mod rock_paper_scissors;
 use player::{Network, Player, STUDY, address, free_sockets, wait_until};
 use std::process::{ExitCode, Termination};
 
-const TESTS: [(&str, fn()); 8] = [
+const TESTS: [(&str, fn()); 9] = [
     (
         "killed_between_commit_and_open",
         killed_between_commit_and_open,
@@ -33,6 +33,7 @@ const TESTS: [(&str, fn()); 8] = [
         channels::players_come_back,
     ),
     ("a_channel_without_a_link_goes_on_chain", channels::no_link),
+    ("silence_in_a_channel_ends_a_prompt", channels::silence),
     ("a_tower_answers_for_a_killed_player", channels::tower),
     ("unusable_options_exit_with_2", unusable_options_exit_with_2),
 ];
