@@ -107,7 +107,7 @@ pub mod duel {
 }
 
 /// It guesses wrongly or is guessed rightly, so it wins only by the other's faults.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Rival {
     pub is_host: bool,
     /// Whether it lets its last move time out.

@@ -73,12 +73,7 @@ fn simulate(seed: u64) {
     }
     let mut settings = Settings::default();
     settings.confirmations = Some(Confirmations::Blocks(depth));
-    let rival = Rival {
-        is_host: false,
-        falls_silent: false,
-        eavesdrops: false,
-        overheard: None,
-    };
+    let rival = Rival::default();
     let (mut simulation, mut started) = (Simulation::new(random, weather, rival, settings), 0);
     simulation.world().attempt = attempt;
     simulation

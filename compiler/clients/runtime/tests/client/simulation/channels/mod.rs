@@ -10,7 +10,7 @@ pub use cheats::Cheats;
 use super::game::{Rival, selector};
 use super::provider::{Killed, Provider};
 use super::{BLOCK_TIME, Simulation, Weather, assert_seeds_pass};
-use cheats::Plan;
+use cheats::{Plan, SETTLE};
 use fastrand::Rng;
 use game::bluff::Bluff;
 use game::{Step, WINDOW, turn};
@@ -35,8 +35,9 @@ fn think() -> u64 {
         let (provider, dozes) = mind.as_mut().unwrap();
         let mut world = provider.0.lock().unwrap();
         let mut seconds = world.random.u64(..10);
-        // With nothing given away yet, it can lose nothing by missing the window.
-        if std::mem::take(dozes) {
+        // With nothing given away yet and no deadline running, it can lose nothing by that.
+        let is_posted = world.head.taken.iter().any(|it| it.1 == selector(SETTLE));
+        if std::mem::take(dozes) && !is_posted {
             world.cheats.as_mut().unwrap().dispute = Some(Vec::new());
             seconds = WINDOW + 100;
         }
@@ -90,12 +91,7 @@ fn simulate(seed: u64) {
     let silence = (!is_patient && random.u8(..16) > 0).then(|| random.u64(20..90));
     let mut settings = Settings::default();
     settings.confirmations = Some(Confirmations::Blocks(depth));
-    let rival = Rival {
-        is_host: false,
-        falls_silent: false,
-        eavesdrops: false,
-        overheard: None,
-    };
+    let rival = Rival::default();
     let mut simulation = Simulation::new(random, weather, rival, settings);
     simulation.world().cheats = Some(cheats);
     MIND.set(Some((simulation.provider.clone(), dozes)));
