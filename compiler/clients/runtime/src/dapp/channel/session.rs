@@ -48,7 +48,7 @@ pub(crate) enum Next {
     Look,
     Wait,
     /// Take a step in this state, if one is open.
-    Move(Snapshot),
+    Move(Box<Snapshot>),
 }
 
 impl Session {
@@ -127,7 +127,7 @@ impl Session {
                 Ok(Next::Look)
             }
             // Rule 3.
-            Ok(Some(shown)) if self.log.pending.is_none() => Ok(Next::Move(shown)),
+            Ok(Some(shown)) if self.log.pending.is_none() => Ok(Next::Move(shown.into())),
             shown => self.wait(channel, shown?.as_ref()),
         }
     }

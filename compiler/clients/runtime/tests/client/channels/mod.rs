@@ -9,7 +9,7 @@ use crate::support::address;
 use games::pennies::Pennies;
 use games::story::Story;
 use prisma::prelude::*;
-use prisma::{Chain, Dapp, Error, Party, Watchtower};
+use prisma::{Chain, Dapp, Party, Watchtower};
 use std::time::Duration;
 
 const NAMES: [&str; 3] = ["ann", "bo", "cy"];
@@ -118,7 +118,7 @@ fn instances_play_several_channels_each_by_steps_or_together() -> Result {
     assert_eq!((host.won(bo.address())?, blocks(&host)), (3, 6));
     assert_eq!(games[0].rounds, [0, 1, 2, 0, 1, 2]);
 
-    let main = || play(&["ann", "bo"], |party| Pennies::deploy(party));
+    let main = || play(&["ann", "bo"], Pennies::deploy);
     let end = rehearse(main, &[("ann", "play; bo; 1; y; y; y"), ("bo", "n; y; n")])?;
     let pennies = Pennies::attach(&end.party("cy"), end.contract())?;
     assert_eq!((pennies.won(address("ann"))?, blocks(&pennies)), (1, 3));
@@ -190,8 +190,7 @@ fn a_last_log_that_the_chain_refuses_gives_way_to_the_one_before() -> Result {
         assert_eq!((story.count()?, story.is_over()?), (1, false));
         story.lock(false)
     };
-    let end = rehearse(|| play_with(&["ann", "bo", "cy"], deploy, client), &scripts);
-    let end = end.map_err(|why| Error::Client(why.to_string()))?;
+    let end = rehearse(|| play_with(&["ann", "bo", "cy"], deploy, client), &scripts)?;
     assert!(Story::attach(&end.party("cy"), end.contract())?.is_over);
     Ok(())
 }
