@@ -101,8 +101,8 @@ impl<'a> Decision<'a> {
         effort: &'a mut Effort,
     ) -> Decision<'a> {
         let escapes = match subject {
-            Subject::NoEtherLeft => Some(Escapes::new(model, &system.state, false)),
-            Subject::NoHostage => Some(Escapes::new(model, &system.state, true)),
+            Subject::NoEtherLeft => Some(Escapes::new(model, &system, false)),
+            Subject::NoHostage => Some(Escapes::new(model, &system, true)),
             Subject::Stated(_) | Subject::Never(_) => None,
         };
         Decision {

@@ -10,6 +10,7 @@ mod stuck;
 
 pub use learn::Examined;
 
+use crate::infer::System;
 use crate::layout::{self, Role, Value};
 use crate::logic::{Substitution, Term};
 use crate::model::{BALANCE, BLOCK, CALLS, Kind, Model, NOW, SENT, WAIT_BITS};
@@ -32,6 +33,8 @@ pub struct Escapes<'m> {
     /// What those are, and when the property asks for a way out.
     applies: Term,
     progress: Progress,
+    /// Lemmas about the records alone, each with its id. They help to show that Ether is left.
+    of_each_instance: Vec<(Term, Term)>,
     templates: Vec<Template>,
     /// Over `state` and `parameters`.
     pub ways: Vec<Way>,
@@ -78,7 +81,8 @@ enum Outlook {
 type Turn = Vec<(Term, Attempt)>;
 
 impl<'m> Escapes<'m> {
-    pub fn new(model: &'m Model, state: &[Term], of_a_party: bool) -> Escapes<'m> {
+    pub fn new(model: &'m Model, system: &System, of_a_party: bool) -> Escapes<'m> {
+        let state = &system.state[..];
         let [party, stranger] = [(); 2].map(|()| layout::unknown_word(&Type::Address));
         let mut run = Run::still(model, state);
         let is_account = |it: Term| !it.is_zero() & it.differs(model.this);
@@ -126,6 +130,10 @@ impl<'m> Escapes<'m> {
             parameters,
             applies: Term::all(applies),
             progress: Progress::new(model, state, id),
+            of_each_instance: match model.has_instances() && !of_a_party {
+                true => system.of_each_instance(),
+                false => Vec::new(),
+            },
             templates: Vec::new(),
             ways: Vec::new(),
         }

@@ -5,15 +5,17 @@
 //!
 //! Beside instances, the balance also falls whenever another game pays out its own stakes. So there
 //! it shows that the one at hand never ends or pays, and that no short way lowers the balance.
+//! Once all have ended, it shows that each later one keeps to its own stakes.
 
 use super::learn::MAX_CALLS;
 use super::{Aim, Escapes, Outlook, Situation, any_call, latest};
 use crate::layout;
 use crate::logic::{Precision, Substitution, Term};
 use crate::model::{BALANCE, CALLS, CODE, SENT};
-use crate::run::Run;
+use crate::run::{Attempt, Run};
 use crate::search::plausible;
 use crate::solver::{Answer, NoAnswer, Query, Solver};
+use prisma_ir::INSTANCE_ID;
 
 enum Guess {
     Kept(usize),
@@ -21,6 +23,8 @@ enum Guess {
     KeptFor(usize, Term),
     /// Over the variables of the state.
     Bound(Term),
+    /// It holds for every value of the variable, which is an id.
+    ForAll(Term, Term),
 }
 
 impl Escapes<'_> {
@@ -40,19 +44,38 @@ impl Escapes<'_> {
 
     pub(super) fn is_stuck(&self, solver: &mut Solver, situation: &Situation) -> Answer<bool> {
         let mut guesses = self.guesses(situation);
+        for &(id, lemma) in &self.of_each_instance {
+            let at_start = Substitution::new(&self.state, &situation.slots).apply(lemma);
+            if !solver.allows(!at_start, Precision::Exact)? {
+                guesses.push(Guess::ForAll(id, lemma));
+            }
+        }
         loop {
             let slots = self.slots_under(&guesses, &situation.slots);
             let mut run = Run::still(self.model, &slots);
             let mut broken = vec![Term::FALSE; guesses.len()];
             let mut exits = Term::FALSE;
+            let mut ids = vec![run.last_id() + Term::ONE];
             for method in self.methods(Aim::Exit, 0) {
-                let (succeeds, leaves, after) = self.after(&mut run, method, situation);
+                let call = any_call(self.model, method);
+                if self.model.methods[method].takes_id {
+                    ids.push(call.inputs[Attempt::ARGUMENTS]);
+                }
+                let (succeeds, leaves, after) = self.after(&mut run, &call, situation);
                 exits = exits | succeeds & leaves;
                 for (broken, holds) in broken.iter_mut().zip(self.hold(&guesses, &slots, &after)) {
                     *broken = *broken | succeeds & !holds;
                 }
             }
-            let given = self.hold(&guesses, &self.state, &slots).into_iter();
+            let mut given = self.hold(&guesses, &self.state, &slots);
+            for (position, guess) in guesses.iter().enumerate() {
+                if let (Guess::ForAll(key, _), holds) = (guess, given[position]) {
+                    given.extend(ids.iter().map(|&id| {
+                        let holds = Substitution::new(&[*key], &[id]).apply(holds);
+                        layout::fits(id, &INSTANCE_ID).implies(holds)
+                    }));
+                }
+            }
             let keeps_balance = situation.slots[BALANCE].at_most(slots[BALANCE]);
             let given = Term::all(given) & (keeps_balance | Term::bool(self.is_one_of_many()));
             let exits = run.log.assumed & exits | Term::any(run.log.gaps.iter().map(|it| it.when));
@@ -100,6 +123,11 @@ impl Escapes<'_> {
                 guesses.extend(bounds.map(Guess::Bound));
             }
         }
+        // Later instances pay out no more than they take in.
+        if let Some(sum) = model.stakes.clone().last().filter(|_| self.party.is_none()) {
+            let spare = |slots: &[Term]| model.unowed(slots) - slots[sum];
+            guesses.push(Guess::Bound(spare(start).at_most(spare(state))));
+        }
         guesses
     }
 
@@ -135,7 +163,7 @@ impl Escapes<'_> {
     fn hold(&self, guesses: &[Guess], before: &[Term], after: &[Term]) -> Vec<Term> {
         let mut there = Substitution::new(&self.state, after);
         let holds = guesses.iter().map(|guess| match *guess {
-            Guess::Bound(bound) => there.apply(bound),
+            Guess::Bound(bound) | Guess::ForAll(_, bound) => there.apply(bound),
             Guess::Kept(slot) | Guess::KeptFor(slot, _) => {
                 let keys = self.model.slots[slot].keys.iter();
                 let mut keys: Vec<Term> = keys
@@ -152,16 +180,15 @@ impl Escapes<'_> {
         holds.collect()
     }
 
-    /// Of any call of the method: whether it succeeds, whether it leads out, and the slots then.
-    fn after(&self, run: &mut Run, method: usize, start: &Situation) -> (Term, Term, Vec<Term>) {
+    /// Of a call: whether it succeeds, whether it leads out, and the slots then.
+    fn after(&self, run: &mut Run, call: &Attempt, start: &Situation) -> (Term, Term, Vec<Term>) {
         let (balance, latest) = (start.slots[BALANCE], latest(&start.slots));
-        let call = any_call(self.model, method);
         let (counts, before) = match self.is_one_of_many() {
-            true => (self.is_own_step(&call), run.slot(BALANCE)),
+            true => (self.is_own_step(call), run.slot(BALANCE)),
             false => (Term::TRUE, balance),
         };
         run.try_out(Outlook::Possible.meter(), |run| {
-            self.attempt(run, &call, false, Outlook::Possible, balance, latest);
+            self.attempt(run, call, false, Outlook::Possible, balance, latest);
             let ends = Term::any(self.party.map(|_| run.is_closed(self.id)));
             let leaves = ends | counts & run.slot(BALANCE).below(before);
             (run.state.alive, leaves, run.state.world.slots.clone())

@@ -13,12 +13,13 @@ pub use lemmas::{Clause, Goal};
 
 use crate::layout::Value;
 use crate::logic::{Precision, Term};
-use crate::model::{BLOCK, CODE, Kind, Model, NOW};
+use crate::model::{BLOCK, CODE, Kind, Model, NOW, SENT};
 use crate::run::{Application, Callees, IDLE, Log, Relations, Run, Setting, Shape};
 use crate::solver::{Answer, Solver};
 use alloy_primitives::map::HashSet;
 use candidates::Guesser;
 use lemmas::{Lemma, Lemmas, essential};
+use prisma_ir::INSTANCE_ID;
 
 pub const LEVELS: usize = 4;
 const ROUNDS: usize = 3;
@@ -214,6 +215,20 @@ impl System {
         lemmas.settle(solver, &self.relations, &self.clauses)?;
         self.lemmas = lemmas;
         Ok(())
+    }
+
+    /// The lemmas that speak of one instance and of nothing but fields, each with its id.
+    pub fn of_each_instance(&self) -> Vec<(Term, Term)> {
+        let fields = &self.state[SENT.end..];
+        let lemmas = self.lemmas.of(IDLE).iter().filter_map(|lemma| {
+            let (&[id], formula) = (&lemma.keys[..], lemma.formula()) else {
+                return None;
+            };
+            let is_id = id.as_variable()?.ty == INSTANCE_ID;
+            let is_plain = (formula.variables().iter()).all(|it| *it == id || fields.contains(it));
+            (is_id && is_plain).then_some((id, formula))
+        });
+        lemmas.collect()
     }
 
     /// Starts a run in any state that can be reached.

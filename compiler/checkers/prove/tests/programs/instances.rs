@@ -240,3 +240,162 @@ pub mod pot {
         }
     }
 }
+// ----
+//! It holds one stake for each seat that a loop has filled.
+//! Holds: can-pay
+
+#[prisma::dapp]
+pub mod table {
+    pub struct Table {}
+
+    #[co]
+    impl Table {
+        #[cross]
+        #[payable]
+        fn open(&mut self) {
+            let (host, stake) = (sender(), value());
+            let mut players = [host; 5];
+            for seat in 1..5 {
+                await_stake("join", Anyone, stake);
+                players[seat] = sender();
+            }
+            let winner: u8 = await_cl("decide", host, || ask("Who won?"));
+            players[winner].transfer(5 * stake);
+        }
+    }
+}
+// ----
+//! It holds a fixed price for each ticket.
+
+#[prisma::dapp]
+pub mod raffle {
+    const PRICE: U256 = 1_000_000;
+
+    pub struct Raffle {
+        #[cross]
+        owed: Map<Address, U256>,
+    }
+
+    #[co]
+    impl Raffle {
+        #[cross]
+        fn open(&mut self) {
+            let (mut last, mut sold, end) = (sender(), 0u32, now() + 3600);
+            while await_stake("buy", Anyone, PRICE).until(end, "close").is_some() {
+                sold += 1;
+                last = sender();
+            }
+            self.owed[last] += PRICE * U256::from(sold);
+        }
+
+        #[cross]
+        fn withdraw(&mut self) {
+            let amount = self.owed[sender()];
+            self.owed[sender()] = 0;
+            sender().transfer(amount);
+        }
+    }
+
+    #[spec]
+    impl Raffle {
+        /// Fails: an open raffle holds its takings.
+        #[invariant]
+        fn all_is_owed(&self) -> bool {
+            balance() == self.owed.sum()
+        }
+
+        /// Holds.
+        #[invariant]
+        fn solvent(&self) -> bool {
+            balance() >= self.owed.sum()
+        }
+    }
+}
+// ----
+//! Whoever is late in a generic round ends it.
+//! Holds: no-hostage
+
+#[prisma::dapp]
+pub mod poll {
+    pub struct Poll {
+        #[cross]
+        owed: Map<Address, U256>,
+    }
+
+    /// The answers, or who was late.
+    #[co]
+    fn round<T: Default + Copy, const N: usize>(parties: [Address; N]) -> Result<[T; N], usize> {
+        let mut answers = [T::default(); N];
+        for turn in 0..N {
+            let answer: Option<T> = await_cl("answer", parties[turn], || ask("Your answer?")).within(3600, "late");
+            let Some(answer) = answer else { return Err(turn) };
+            answers[turn] = answer;
+        }
+        Ok(answers)
+    }
+
+    #[co]
+    impl Poll {
+        #[cross]
+        #[payable]
+        fn open(&mut self, parties: [Address; 3]) {
+            let (host, prize) = (sender(), value());
+            let winner = match round::<bool, 3>(parties) {
+                Ok(answers) if answers[0] != answers[1] => parties[2],
+                _ => host,
+            };
+            self.owed[winner] += prize;
+        }
+
+        #[cross]
+        fn withdraw(&mut self) {
+            let amount = self.owed[sender()];
+            self.owed[sender()] = 0;
+            sender().transfer(amount);
+        }
+    }
+}
+// ----
+//! A tenth of each tip is owed to nobody, and no later instance pays it out.
+//! Fails: no-ether-left
+
+#[prisma::dapp]
+pub mod tips {
+    pub struct Tips {}
+
+    #[co]
+    impl Tips {
+        #[cross]
+        #[payable]
+        fn tip(&mut self) {
+            let amount = value();
+            await_cl("take", Anyone, || ());
+            sender().transfer(amount - amount / 10);
+        }
+    }
+}
+// ----
+//! A later instance can take what an earlier one has left.
+//! Does not apply: asserts
+//! Unknown: no-ether-left
+
+#[prisma::dapp]
+pub mod tips {
+    pub struct Tips {
+        #[co]
+        left: U256,
+    }
+
+    #[co]
+    impl Tips {
+        #[cross]
+        #[payable]
+        fn tip(&mut self) {
+            let amount = value() + self.left;
+            self.left = 0;
+            await_cl("take", Anyone, || ());
+            self.left += amount / 10;
+            sender().transfer(amount - amount / 10);
+        }
+    }
+}

@@ -115,6 +115,14 @@ fn the_tutorial_gets_its_verdicts() {
     ));
 }
 
+#[test]
+fn no_game_of_the_tutorials_site_can_be_held_up() {
+    let page = include_str!("../../../../../docs/tutorial.md");
+    let (_, site) = page.split_once("```rust,site\n").unwrap();
+    let (program, _) = site.split_once("prisma::main!").unwrap();
+    check(&format!("//! Holds: no-hostage, can-pay\n{program}"));
+}
+
 /// Version 2 adds a verdict. A report without it is still version 1.
 #[test]
 fn each_version_of_the_json_stays_as_it_is() {
