@@ -75,6 +75,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/preparation.rs",
     "language/protocol.rs",
     "language/records.rs",
+    "language/saved-variants.rs",
     "language/sharing.rs",
     "language/storage.rs",
     "language/tuning.rs",

@@ -11,6 +11,7 @@ mod temporaries;
 mod unroll;
 
 pub use clear::{Lifetimes, StepLife, clear_dead, clearing_pays};
+pub(crate) use overlay::is_overlaid;
 pub use overlay::share_variants;
 
 pub(crate) use clear::hide_dead;

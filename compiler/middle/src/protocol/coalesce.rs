@@ -1,12 +1,12 @@
 //! Copy coalescing and scalar replacement on the locals of an instance, which pays for each that it
 //! saves: in `let players = [host, guest]`, no address is saved twice, and each can share its slot.
 
+use super::checked_copies::save_after_checks;
 use crate::analysis::{Uses, is_below, read_place, whole_local};
 use crate::rewrite::{rename_locals, sequence};
-use prisma_ir::visit::Usage;
 use prisma_ir::{
     Access, BinaryOp, Block, Code, Expr, ExprKind, Failure, Function, Local, LocalId, Machine,
-    Panic, Place, Root, Stmt, TEMPORARY, Type, add_local, awaits, bind, take,
+    Panic, Place, Root, Stmt, TEMPORARY, Type, add_local, bind, take,
 };
 use std::collections::{BTreeMap, HashMap};
 
@@ -26,7 +26,8 @@ pub fn run(machine: &mut Machine) {
         coalesce(function);
         replace_arrays(function);
         coalesce(function);
-        save_after_checks(function);
+        // A word then takes only the bits that its checks leave. Every instance pays for those anew.
+        save_after_checks(function, Type::is_word, FARTHEST_CHECK);
     }
     if !program.instances.protocols.is_empty() {
         sequence(program);
@@ -175,54 +176,4 @@ fn element(parts: &[Expr], mut index: Expr, locals: &mut Vec<Local>) -> Expr {
         },
     );
     Expr::block(start, chosen)
-}
-
-/// Copies each word after the checks that follow its declaration. If the copy has to be saved, it
-/// then takes only the bits that they leave. Every instance pays for those anew.
-fn save_after_checks(function: &mut Function) {
-    let Function { locals, body, .. } = function;
-    let parameters = (0..function.parameters).map(LocalId);
-    let copies: Vec<Stmt> = parameters
-        .filter_map(|parameter| {
-            let Local { name, ty } = locals[parameter.0].clone();
-            let copy = ty.is_word().then(|| add_local(locals, &name, ty.clone()))?;
-            rename_locals(body, |it| if it == parameter { copy } else { it });
-            Some(Stmt::Let(copy, Expr::local(parameter, ty)))
-        })
-        .collect();
-    body.splice(..0, copies);
-    body.rewrite_blocks(|block| {
-        for start in (0..block.len()).rev() {
-            let Stmt::Let(local, _) = block[start] else {
-                continue;
-            };
-            let Local { name, ty } = locals[local.0].clone();
-            let Some(count) = checks_of(local, &block[start + 1..]).filter(|_| ty.is_word()) else {
-                continue;
-            };
-            let checked = add_local(locals, &name, ty.clone());
-            for stmt in &mut block[start..=start + count] {
-                rename_locals(stmt, |it| if it == local { checked } else { it });
-            }
-            block.insert(
-                start + count + 1,
-                Stmt::Let(local, Expr::local(checked, ty)),
-            );
-        }
-    });
-}
-
-/// How many statements it takes to reach the last that may check a local, before it can change.
-fn checks_of(local: LocalId, following: &[Stmt]) -> Option<usize> {
-    let uses = |stmt: &Stmt, test: fn(Usage) -> bool| {
-        let mut found = false;
-        stmt.each_place(|place, usage| found |= place.root == Root::Local(local) && test(usage));
-        found
-    };
-    let near = following.iter().take(FARTHEST_CHECK);
-    let quiet = near.take_while(|stmt| !awaits(*stmt) && !uses(stmt, |it| it != Usage::Read));
-    let checks = (1..).zip(quiet).filter(|(_, stmt)| {
-        matches!(stmt, Stmt::Require(..) | Stmt::If(..) | Stmt::Eval(_)) && uses(stmt, |_| true)
-    });
-    checks.last().map(|(count, _)| count)
 }

@@ -8,15 +8,24 @@
 //! field tells that from the first phase. The two can then lie in different slots: the start writes
 //! only that one, and most steps only the other.
 
+use super::checked_copies::save_after_checks;
 use super::probes::PHASE_INDEX;
+use crate::optimise::is_overlaid;
 use prisma_ir::{
     Arm, BinaryOp, Block, Code, DebugLoc, EnumKind, EnumType, Environment, Expr, Failure, Field,
-    FieldId, FieldKind, FunctionId, Machine, Place, Program, Step, Stmt, Type, diverges, fill_locs,
+    FieldId, FieldKind, FunctionId, Machine, Place, Program, Step, Stmt, Type, awaits, diverges,
+    fill_locs,
 };
 use std::collections::HashSet;
 use std::sync::Arc;
 
 pub fn run(machine: &mut Machine) {
+    // An enum from outside must be checked before it is saved: stored variants share their room,
+    // which would hide a field of another variant.
+    let functions = machine.program.functions.iter_mut();
+    for protocol in functions.filter(|it| awaits(&it.body)) {
+        save_after_checks(protocol, is_overlaid, usize::MAX);
+    }
     guard_init(machine);
     for index in 0..machine.program.instances.protocols.len() {
         guard_instance(&mut machine.program, index);

@@ -1,6 +1,7 @@
 //! The protocol passes: from a program that awaits to a guarded state machine.
 
 mod channel;
+mod checked_copies;
 mod coalesce;
 mod guard;
 mod lock;

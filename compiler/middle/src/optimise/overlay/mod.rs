@@ -17,7 +17,8 @@ use prisma_ir::{
     Pass, Place, Program, Root, Stmt, Type, bind, fill_locs, free_label, take,
 };
 use std::collections::BTreeMap;
-use types::{home_of, homes, is_overlaid, live_tags, stored};
+pub use types::is_overlaid;
+use types::{home_of, homes, live_tags, stored};
 
 /// Tells whether it changed anything.
 pub fn share_variants(machine: &mut Machine) -> bool {
