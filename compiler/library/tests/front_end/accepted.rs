@@ -131,6 +131,42 @@ fn a_message_takes_its_type_from_its_context() {
 }
 
 #[test]
+fn a_message_takes_the_type_that_its_body_states() {
+    let of = |word, body, used| {
+        step(&format!(
+            "let m = {word}(\"go\", Anyone, || {body}); {used};"
+        ))
+    };
+    for (body, used, signature) in [
+        ("ask::<u8>(\"?\")", "m > 0", "go(uint8)()"),
+        ("{ greet(); ask::<[i8; 2]>(\"?\") }", "", "go(int8[2])()"),
+        ("(ask::<u8>(\"?\"), 1)", "takes(m.1)", "go(uint8,int16)()"),
+        ("seal(ask::<bool>(\"?\"))", "", "go(bytes32)()"),
+        // These say nothing of the message.
+        ("ask::<Option<i16>>(\"?\")", "takes(m)", "go(int16)()"),
+        ("ask::<outside::Alias>(\"?\")", "takes(m)", "go(int16)()"),
+        ("ask::<_>(\"?\")", "takes(m)", "go(int16)()"),
+        ("ask::<u8>(\"?\").into()", "takes(m)", "go(int16)()"),
+    ] {
+        assert_eq!(of("await_cl", body, used), signature, "{body}");
+    }
+    let paid = "(ask::<U256>(\"?\"), ask::<u16>(\"?\"))";
+    assert_eq!(of("await_paid", paid, ""), "go(uint16)()");
+}
+
+#[test]
+fn a_message_that_is_only_converted_needs_a_type() {
+    let code =
+        "let Some(m) = await_cl(\"go\", Anyone, || ask(\"?\")).within(9, \"late\") else { return };
+        let n = m as u8;";
+    let text = dapp(&format!(
+        "#[co] impl Game {{ fn init(&mut self) {{ {code} }} }}"
+    ));
+    let errors = check(&text).err().unwrap().to_string();
+    assert!(errors.contains("cannot be inferred"), "{errors}");
+}
+
+#[test]
 fn only_the_locals_that_client_code_reads_are_kept_for_it() {
     assert_eq!(client_reads("drop(a)"), ["a"]);
     assert_eq!(

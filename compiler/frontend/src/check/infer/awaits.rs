@@ -3,7 +3,6 @@
 use super::fallback::Use;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
-use crate::check::exports::ClientBody;
 use crate::check::thir::{
     Answer, Await, Deadline, Family, Kind, MethodCall, Node, Pattern, VariableId, Who,
 };
@@ -101,6 +100,9 @@ impl Infer<'_, '_> {
                 let (is_paid, code) = (word == "await_paid", code.into());
                 // Code may ask only whether the message came.
                 let ty = self.fresh(at, limit.map_or(Class::Any, |_| Class::Unused));
+                if let Some(stated) = self.stated_message(last, is_paid) {
+                    self.inference.unify(&ty, &stated);
+                }
                 (
                     Answer::Body {
                         is_paid,
@@ -174,7 +176,7 @@ impl Infer<'_, '_> {
     }
 
     /// For a value that clients see.
-    fn require_public(&mut self, at: Span, ty: &Ty, why: String) {
+    pub(super) fn require_public(&mut self, at: Span, ty: &Ty, why: String) {
         self.inference.note(ty, Use::Public);
         self.once_known(at, ty, move |this, ty| {
             this.checker.require_portable(this.scope, &at, ty, &why)
@@ -267,49 +269,5 @@ impl Infer<'_, '_> {
             })),
         };
         Some((Some(variable), self.node(span, test, Ty::BOOL)))
-    }
-
-    fn client_body(
-        &mut self,
-        written: &syn::Expr,
-    ) -> Option<(ClientBody, Vec<(VariableId, String)>)> {
-        let closure = match bare(written) {
-            syn::Expr::Closure(closure) if closure.inputs.is_empty() => closure,
-            _ => {
-                let message = "the body of an await must be a closure without parameters";
-                return self.fail(
-                    written,
-                    message,
-                    "write `|| ask(\"..\")`, or `|| ()` for no message",
-                );
-            }
-        };
-        let mut reads = Vec::new();
-        let free = self.checker.check_client_body(self.scope, closure);
-        let constants = self.block_constants(closure, &free)?;
-        for name in free {
-            let Some((variable, ty)) = self.visible_variable(&name).cloned() else {
-                continue;
-            };
-            if name == "self" {
-                let message = "client code can only use the `self` of the split struct";
-                return self.fail(closure, message, "copy what it needs into a local first");
-            }
-            self.require_public(
-                span_of(bare(written)),
-                &ty,
-                format!("this client code reads `{name}`"),
-            );
-            reads.push((variable, name));
-        }
-        let closure = closure.clone();
-        Some((
-            ClientBody {
-                closure,
-                constants,
-                generics: self.client_generics(),
-            },
-            reads,
-        ))
     }
 }

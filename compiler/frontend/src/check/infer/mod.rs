@@ -9,6 +9,7 @@
 mod aggregates;
 mod applied;
 mod awaits;
+mod bodies;
 mod builtins;
 mod calls;
 mod channels;

@@ -210,11 +210,14 @@ impl Infer<'_, '_> {
         {
             self.inference.note(source, Use::Widened);
         }
-        let source = source.clone();
+        // A message that is only converted would else be taken for `()`.
+        let (source, was_open) = (source.clone(), self.inference.is_open(source));
         self.once_known(at, target, move |this, to| {
             let to = to.clone();
             this.once_known(at, &source.clone(), move |this, from| {
-                if !conversion.allows(from, &to) && !may_fit(from, &to) {
+                if from.is_unit() && was_open {
+                    this.needs_annotation(&at);
+                } else if !conversion.allows(from, &to) && !may_fit(from, &to) {
                     this.refuse::<()>(&at, &source, &refusal(&to), conversion.help());
                 }
             });

@@ -84,6 +84,8 @@ impl Infer<'_, '_> {
             for (position, statement) in block.stmts.iter().enumerate() {
                 let is_last = position + 1 == block.stmts.len();
                 let (value, semicolon) = match statement {
+                    // A stray `;`.
+                    syn::Stmt::Expr(syn::Expr::Verbatim(it), Some(_)) if it.is_empty() => continue,
                     syn::Stmt::Expr(expr, None) if is_last => (this.hinted(bare(expr), hint), None),
                     syn::Stmt::Expr(expr, semicolon) => (this.expr(expr), *semicolon),
                     syn::Stmt::Macro(call) => {
