@@ -1,7 +1,9 @@
 //! Nim in a generated channel. Bo moves first, on heaps of 3 and 4.
 
 use crate::nim::nim::Nim;
+use crate::nims;
 use crate::player::{Network, Player, address, free_sockets, wait_until};
+use prisma::prelude::U256;
 
 const PROMPT: &str = "Heap and count?";
 
@@ -90,6 +92,41 @@ pub fn silence() {
     for output in [ann.finish(0), bo.finish(0)] {
         assert!(output.contains("heaps: [0, 0]"), "{output}");
     }
+}
+
+/// While Ann thinks about the first game, Bo disputes the second with the empty log.
+pub fn two_games() {
+    let (network, [socket]) = (Network::start(), free_sockets());
+    let [host, guest] = ["ann", "bo"].map(|name| {
+        network.anvil.fund(address(name));
+        network.party(name).answering("1 1; 1 1")
+    });
+    let mut games = nims::game::Nim::deploy(&host).unwrap();
+    let attach = |party| nims::game::Nim::attach(party, games.address()).unwrap();
+    let (lobby, elsewhere) = (attach(&guest), tempfile::tempdir().unwrap());
+    let forgetful = attach(&network.party("bo").saving_in(elsewhere.path()));
+    let mut joined = [1, 2].map(|id| {
+        games.play(guest.address(), U256::from(1)).unwrap();
+        lobby.instance(id).unwrap()
+    });
+    let peer = guest.listen("127.0.0.1:0").unwrap().to_string();
+    guest.add_peer(&socket).unwrap();
+    for game in &mut joined {
+        game.step().unwrap();
+    }
+    let contract = games.address().to_string();
+    let options = ["--listen", &socket, "--peer", &peer, "--at", &contract];
+    let mut ann = network.play("nims", "ann", &options);
+    ann.answer("0 1\n0 1");
+    let heaps =
+        |id: usize, party: &nims::game::Nim| party.instances().unwrap()[id - 1].local("heaps");
+    for id in [2, 1] {
+        wait_until(|| joined[id - 1].step().unwrap() && heaps(id, &lobby) == Some([4u8, 6]));
+        ann.answer(if id == 2 { "0 1" } else { "?" });
+    }
+    ann.line_with("`?`");
+    forgetful.instance(2).unwrap().step().unwrap();
+    wait_until(|| heaps(2, &forgetful).is_some_and(|it| it[1] == 6));
 }
 
 /// Bo has lost his files, so his dispute has the empty log.

@@ -10,6 +10,8 @@ mod channel;
 mod channels;
 #[path = "../../../examples/nim-channel/nim.rs"]
 mod nim;
+#[path = "../../scale/nim-channel/game.rs"]
+mod nims;
 mod player;
 #[path = "../../rock-paper-scissors/rock-paper-scissors.rs"]
 mod rock_paper_scissors;
@@ -17,7 +19,7 @@ mod rock_paper_scissors;
 use player::{Network, Player, STUDY, address, free_sockets, wait_until};
 use std::process::{ExitCode, Termination};
 
-const TESTS: [(&str, fn()); 9] = [
+const TESTS: [(&str, fn()); 10] = [
     (
         "killed_between_commit_and_open",
         killed_between_commit_and_open,
@@ -34,6 +36,7 @@ const TESTS: [(&str, fn()); 9] = [
     ),
     ("a_channel_without_a_link_goes_on_chain", channels::no_link),
     ("silence_in_a_channel_ends_a_prompt", channels::silence),
+    ("a_prompt_guards_the_other_channels", channels::two_games),
     ("a_tower_answers_for_a_killed_player", channels::tower),
     ("unusable_options_exit_with_2", unusable_options_exit_with_2),
 ];
@@ -42,6 +45,7 @@ fn main() -> ExitCode {
     match std::env::var(STUDY).as_deref() {
         Ok("channel") => return channel::main().report(),
         Ok("nim") => return nim::main().report(),
+        Ok("nims") => return prisma::play(&["ann"], nims::game::Nim::deploy).report(),
         Ok(_) => return rock_paper_scissors::main().report(),
         Err(_) => {}
     }
