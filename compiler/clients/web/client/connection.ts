@@ -1,4 +1,4 @@
-// A deployed contract, as one party reads it and writes to it.
+// A deployed contract or one of its instances, as one party reads it and writes to it.
 
 import {
   type Abi,
@@ -17,20 +17,28 @@ import {
   type Message,
   type Pin,
   type RunOptions,
-  type View,
+  type SignedLog,
+  type Transition,
 } from "./types.js";
-import { Fault, Refusal, explain, decodeRefusal, refusing, toJson } from "./errors.js";
-import { type Look, isConfirmed } from "./network.js";
-import { type Entry, type Parcel, isOpen } from "./journal.js";
-import { type Goal } from "./transaction-manager.js";
-import { Blind, Inspector, type Reading, inspectorFor, kindsOf } from "./inspector.js";
+import { Fault, Refusal, decodeRefusal, refusing, toJson } from "./errors.js";
+import { type Block, type Look, isConfirmed } from "./network.js";
+import { type Entry, type Parcel, hasFailed, isOpen } from "./journal.js";
+import { type Filter, type Goal } from "./transaction-manager.js";
+import { Blind } from "./probes.js";
+import { settleArguments } from "./channel.js";
+import { Inspector, type Reading, type Readings, inspectorFor, kindsOf } from "./inspector.js";
 import { EventLog } from "./events.js";
 import { type Party } from "./party.js";
 
-/** How often a watcher is called although nothing has changed. */
-const TICK_MS = 5000;
+/** Which protocol a connection follows. */
+interface Target {
+  /** Zero for `init`. */
+  id: number;
+  /** The party's own start. If the chain takes that anew, the id follows it. */
+  start?: Entry | undefined;
+}
 
-/** The contract at one look. */
+/** The protocol at one look. */
 export interface Survey {
   look: Look;
   /** When it was complete. */
@@ -49,16 +57,24 @@ export class Connection {
   /** Absent if the transaction that created it is not known. */
   readonly deployment: { hash: Hash; blockNumber: bigint } | undefined;
   readonly #pin: Pin;
+  readonly #target: Target;
   readonly #inspector: Inspector;
   readonly #log: EventLog;
   #readings: [key: string, Reading | undefined, Reading | undefined] | undefined;
 
-  constructor(party: Party, pin: Pin, address: Address, deployment: Connection["deployment"]) {
+  constructor(
+    party: Party,
+    pin: Pin,
+    address: Address,
+    deployment: Connection["deployment"],
+    target: Target = { id: 0 },
+  ) {
     const { network, program } = party;
     this.address = getAddress(address);
     this.party = party;
     this.deployment = deployment;
     this.#pin = pin;
+    this.#target = target;
     this.#inspector = new Inspector(network.rpc, program, pin, this.address);
     // Until it is confirmed, a reorganisation can move the deployment to an earlier block.
     const first = deployment && Math.max(Number(deployment.blockNumber) - 8, 0);
@@ -66,7 +82,37 @@ export class Connection {
   }
 
   with(options: RunOptions): Connection {
-    return new Connection(this.party.with(options), this.#pin, this.address, this.deployment);
+    return this.#copy(this.party.with(options));
+  }
+
+  /** For the account that the wallet has by now. */
+  async current(): Promise<Connection> {
+    const party = await this.party.current();
+    return party === this.party ? this : this.#copy(party);
+  }
+
+  ofInstance(id: number): Connection {
+    const all = this.party.journal.entries(this.address);
+    const start = all.find((it) => it.isStart && it.instance === id);
+    return this.#copy(this.party, { id, start });
+  }
+
+  /** Zero for `init`. */
+  get id(): number {
+    const target = this.#target;
+    target.start &&= this.party.journal.current(target.start);
+    return (target.id = target.start?.instance ?? target.id);
+  }
+
+  /** The party's transactions to this instance, or else those that concern none. */
+  entries(): Entry[] {
+    return this.party.journal.entries(this.address).filter(this.#filter());
+  }
+
+  /** On a chain that makes no empty blocks, `who` at the head goes by the next block's time. */
+  inspect(block: Block, ids: number[], { head, later }: Look): Promise<Readings | undefined> {
+    const isLate = later !== undefined && block.hash === head.hash;
+    return this.#inspector.read(block, this.party.account, ids, isLate);
   }
 
   async state(): Promise<AnyState> {
@@ -74,9 +120,11 @@ export class Connection {
     for (let tries = 1; ; tries++) {
       try {
         const [head, account] = await Promise.all([network.head(), this.party.whoNow()]);
-        const reading = await this.#inspector.read(head, account);
+        const { id } = this;
+        const reading = (await this.#inspector.read(head, account, [id]))?.byId.get(id);
         if (reading) return reading.state;
-        throw new Fault("unclear", `block ${head.number} lacks the contract ${this.address}`);
+        const what = id ? `instance ${id}` : `the contract ${this.address}`;
+        throw new Fault("unclear", `block ${head.number} lacks ${what}`);
       } catch (error) {
         if (tries === 3 || Object(error).kind !== "unclear") throw error;
       }
@@ -101,14 +149,25 @@ export class Connection {
   }
 
   async write(name: string, message: Message, abi?: Abi, goal?: Goal): Promise<TransactionReceipt> {
-    const self = await this.#current();
+    const self = await this.current();
     return self.#deliver(self.parcel(name, await self.#completed(name, message), abi), goal);
+  }
+
+  /** Posts a log of the channel that the protocol is in. A dispute needs none. */
+  async settle(
+    log: SignedLog | undefined,
+    dispute: boolean,
+    goal?: Goal,
+  ): Promise<TransactionReceipt> {
+    const step = this.#steps().find((it) => it.settle);
+    if (!step) throw new Error("this protocol has no channel");
+    return this.write(step.name, { args: settleArguments(log, dispute) }, undefined, goal);
   }
 
   /** A plain transfer, for the contract's `receive`. */
   async pay(value: bigint): Promise<TransactionReceipt> {
     const to = this.address;
-    return (await this.#current()).#deliver({
+    return (await this.current()).#deliver({
       name: "receive",
       scope: to,
       to,
@@ -117,10 +176,17 @@ export class Connection {
     });
   }
 
+  /** An instance takes only its steps, and puts its id first. */
   parcel(name: string, { args = [], value = 0n }: Message, abi = this.party.program.abi): Parcel {
-    const call = { abi, functionName: name, args: this.party.seals.commit(name, args) };
-    const [to, data] = [this.address, encodeFunctionData(call)];
-    return { name, scope: to, to, data, value: toHex(value) };
+    const { id } = this;
+    const sealed = this.party.seals.commit(name, id ? [BigInt(id), ...args] : args);
+    const [to, data] = [
+      this.address,
+      encodeFunctionData({ abi, functionName: name, args: sealed }),
+    ];
+    const isStart = this.#pin.instances?.some(({ selector }) => data.startsWith(selector));
+    const role = id ? { instance: id } : isStart && { isStart };
+    return { name, scope: to, to, data, value: toHex(value), ...role };
   }
 
   async events({ fromBlock = 0n, toBlock }: { fromBlock?: bigint; toBlock?: bigint } = {}): Promise<
@@ -133,35 +199,40 @@ export class Connection {
   /** Gives the function that ends it. */
   watchEvents(
     most: number,
+    topics: Hex[],
     onChange: (events: AnyEvent[], isComplete: boolean) => void,
   ): () => void {
     return this.party.background((options, isOn) =>
-      this.with(options).#log.follow(most, (...news) => isOn() && onChange(...news)),
+      this.with(options).#log.follow(most, topics, (...news) => isOn() && onChange(...news)),
     );
   }
 
-  /** Follows the state, and looks after the party's transactions. Gives the function that ends it. */
-  watch(onChange: (view: View) => void): () => void {
-    return this.party.background((options, isOn) => this.with(options).#watch(onChange, isOn));
+  /** Looks after the party's transactions, on behalf of somebody who sees what becomes of `isOwn`. */
+  async tend(look: Look, isOwn = this.#filter()): Promise<void> {
+    const { party, address } = this;
+    await Promise.all([party.tendDeployment(address, look), party.tend(address, look, isOwn)]);
+    const start = this.#target.start && party.journal.current(this.#target.start);
+    if (start && hasFailed(start))
+      throw new Error(`the chain has undone the start of instance ${this.id}: ${start.reason}`);
   }
 
-  /** Looks after the party's transactions, on behalf of somebody who sees what becomes of them. */
-  async tend(look: Look): Promise<void> {
-    const { party, address } = this;
-    await Promise.all([party.tendDeployment(address, look), party.tend(address, look)]);
+  /** The same for somebody who sees none of them. */
+  review(look: Look): Promise<void> {
+    return this.tend(look, () => false);
   }
 
   async survey(look: Look): Promise<Survey> {
-    const { network, journal, account } = this.party;
-    const entries = journal.entries(this.address);
-    const { head, confirmed, later } = look;
-    const key = toJson([head.hash, confirmed?.hash, later]);
+    const [{ network }, { head, confirmed, later }] = [this.party, look];
+    const [entries, { id }, { start }] = [this.entries(), this, this.#target];
+    // Without its start, the id may be that of a stranger's instance.
+    const isThere =
+      !start || (start.instance && start.block && (await network.has(start.block, look)));
+    const key = toJson([head.hash, confirmed?.hash, later, isThere && id]);
     if (this.#readings?.[0] !== key) {
-      const atHead = this.#inspector.read(head, account, later !== undefined);
-      const below =
-        confirmed?.hash === head.hash
-          ? atHead
-          : confirmed && this.#inspector.read(confirmed, account);
+      const read = async (block: Block): Promise<Reading | undefined> =>
+        isThere ? (await this.inspect(block, [id], look))?.byId.get(id) : undefined;
+      const atHead = read(head);
+      const below = confirmed?.hash === head.hash ? atHead : confirmed && read(confirmed);
       this.#readings = [key, ...(await Promise.all([atHead, below]))];
     }
     const [, atHead, atConfirmed] = this.#readings;
@@ -175,14 +246,21 @@ export class Connection {
   isUnchangedSince({ entries }: Survey): boolean {
     const outline = (all: Entry[]): string =>
       toJson(all.map(({ id, status, block }) => [id, status, block]));
-    return outline(this.party.journal.entries(this.address)) === outline(entries);
+    return outline(this.entries()) === outline(entries);
   }
 
-  /** For the account that the wallet has by now. */
-  async #current(): Promise<Connection> {
-    const party = await this.party.current();
-    if (party === this.party) return this;
-    return new Connection(party, this.#pin, this.address, this.deployment);
+  #copy(party: Party, target = this.#target): Connection {
+    return new Connection(party, this.#pin, this.address, this.deployment, target);
+  }
+
+  #filter(): Filter {
+    const [{ id }, { start }] = [this, this.#target];
+    return (it) => (id ? it.instance === id || it.id === start?.id : !it.instance && !it.isStart);
+  }
+
+  #steps(): Transition[] {
+    const protocols = this.id ? (this.#pin.instances ?? []) : [this.#pin];
+    return protocols.flatMap(({ phases }) => phases.flat());
   }
 
   /** With the stake or the opening that the caller has left out. */
@@ -190,9 +268,11 @@ export class Connection {
     const { network, program, seals } = this.party;
     const needsMore = kindsOf(program, name).some((it) => it === "stake" || it === "opening");
     if (!needsMore || message.args?.length || message.value !== undefined) return message;
-    const head = await network.rpc.until(
-      async () => (await this.survey(await network.look())).head,
-    );
+    const head = await network.rpc.until(async () => {
+      const look = await network.look();
+      await this.review(look);
+      return (await this.survey(look)).head;
+    });
     if (!head.openings.has(name)) throw this.#refusal(head, name);
     const task = head.tasks.get(name);
     const whole = task ? seals.complete(task, {}) : message;
@@ -202,25 +282,33 @@ export class Connection {
 
   async #deliver(parcel: Parcel, goal: Goal = "mined"): Promise<TransactionReceipt> {
     const { party } = this;
+    const earlier = party.journal.entries(this.address);
     let firstHead: number | undefined;
     return party.manager.deliver(parcel, goal, async () => {
       const look = await party.network.look();
-      await Promise.all([
-        party.tendDeployment(this.address, look),
-        party.manager.review(this.address, look),
-      ]);
-      if (await this.#permits(parcel, look, (firstHead ??= look.head.number))) return look;
+      await this.review(look);
+      if (parcel.instance && parcel.instance !== this.id)
+        throw new Error(`the chain has made instance ${parcel.instance} into ${this.id}`);
+      if (await this.#permits(parcel, look, earlier, (firstHead ??= look.head.number))) return look;
       party.network.rpc.notice(`Waiting for confirmations before ${parcel.name} is sent.`);
       return undefined;
     });
   }
 
   /** A message can be a secret, so the node sees none before what it answers is confirmed. */
-  async #permits({ name, data }: Parcel, look: Look, firstHead: number): Promise<boolean> {
+  async #permits(
+    { name, data }: Parcel,
+    look: Look,
+    earlier: Entry[],
+    firstHead: number,
+  ): Promise<boolean> {
     const { network, journal } = this.party;
-    if (!this.#pin.phases.flat().some(({ selector }) => data.startsWith(selector))) {
+    const step = this.#steps().find(({ selector }) => data.startsWith(selector));
+    if (!step) {
       const isSettled = ({ block }: Entry): boolean => !block || isConfirmed(block, look);
-      if (!look.confirmed || !journal.entries(this.address).every(isSettled)) return false;
+      // Later moves in the party's instances would keep it waiting for ever.
+      const awaited = [...earlier.map((it) => journal.current(it)), ...this.entries()];
+      if (!look.confirmed || !awaited.every(isSettled)) return false;
       return (
         inspectorFor(this.#pin, await network.code(this.address, look.confirmed)) !== undefined
       );
@@ -230,7 +318,9 @@ export class Connection {
     );
     // Without the protocol, any block may be the one that the step answers.
     if (!survey) return isConfirmed({ number: firstHead }, look);
-    const { head, isCaughtUp } = survey;
+    const { head, confirmed, isCaughtUp } = survey;
+    // All players know a signed log, and the window is running.
+    if (step.settle) return Boolean(head && confirmed);
     if (!head || !isCaughtUp) return false;
     if (head.openings.has(name)) return openSteps(survey).includes(name);
     throw this.#refusal(head, name);
@@ -245,56 +335,6 @@ export class Connection {
     return failure
       ? decodeRefusal(failure, this.party.program.abi)
       : new Refusal(guard, { errorName: "Error", args: [guard] });
-  }
-
-  async #watch(onChange: (view: View) => void, isOn: () => boolean): Promise<void> {
-    const [party, { rpc }] = [this.party, this.party.network];
-    let survey: Survey | undefined;
-    let [readFailure, sendFailure] = ["", ""];
-    let [shown, shownAt] = ["", 0];
-    const show = (): void => {
-      const { look, head, confirmed } = survey ?? {};
-      const view: View = {
-        ...{ head: head?.state, confirmed: confirmed?.state, ready: [], transactions: [] },
-        tasks: Object.fromEntries(confirmed?.tasks ?? []),
-        now: look && BigInt(look.later ?? look.head.timestamp),
-        problem: readFailure || sendFailure || rpc.problem,
-      };
-      try {
-        view.transactions = party.transactions(this.address);
-        if (survey && this.isUnchangedSince(survey)) view.ready = readySteps(survey);
-      } catch (error) {
-        view.problem = explain(error);
-      }
-      const text = toJson({ ...view, now: undefined });
-      if (!isOn() || (text === shown && Date.now() - shownAt < TICK_MS)) return;
-      [shown, shownAt] = [text, Date.now()];
-      onChange(view);
-    };
-    // Neither a state nor a receipt that is slow to come holds up the other.
-    let review: Promise<unknown> | undefined;
-    const renew = async (): Promise<undefined> => {
-      const look = await party.network.look();
-      review ??= this.tend(look)
-        .then(
-          () => "",
-          (error: unknown) => (error instanceof Fault ? "" : explain(error)),
-        )
-        .then((failure) => ([sendFailure, review] = [failure, undefined]));
-      [survey, readFailure] = [await this.survey(look), ""];
-      show();
-    };
-    const follow = async (): Promise<void> => {
-      while (isOn()) {
-        await rpc.until(renew).catch((error: unknown) => (readFailure = explain(error)));
-        await rpc.pause();
-      }
-    };
-    void follow();
-    while (isOn()) {
-      show();
-      await rpc.pause();
-    }
   }
 }
 

@@ -1,6 +1,14 @@
 // A contract's events, from a node that limits the range of blocks in a request.
 
-import { type Abi, type Address, type RpcLog, decodeEventLog, formatLog, toHex } from "viem";
+import {
+  type Abi,
+  type Address,
+  type Hex,
+  type RpcLog,
+  decodeEventLog,
+  formatLog,
+  toHex,
+} from "viem";
 import { type AnyEvent, type BlockId } from "./types.js";
 import { Fault } from "./errors.js";
 import { type Network } from "./network.js";
@@ -31,19 +39,20 @@ export class EventLog {
   }
 
   /** Oldest first. */
-  async between(first: number, last: number): Promise<AnyEvent[]> {
+  async between(first: number, last: number, topics?: Hex[]): Promise<AnyEvent[]> {
     const pieces: AnyEvent[][] = [];
     for (let end: number | undefined = last; end !== undefined;) {
-      const piece = await this.#piece(first, end);
+      const piece = await this.#piece(first, end, topics);
       pieces.push(piece.events);
       end = piece.rest;
     }
     return pieces.reverse().flat();
   }
 
-  /** Keeps the newest `most` events up to date, for as long as the network's signal allows. */
+  /** Keeps the newest `most` events with these topics up to date, for as long as the network's signal allows. */
   async follow(
     most: number,
+    topics: Hex[],
     onChange: (events: AnyEvent[], isComplete: boolean) => void,
   ): Promise<never> {
     const network = this.#network;
@@ -51,9 +60,11 @@ export class EventLog {
     // All the blocks above `rest` have been read, up to `top`.
     let top: BlockId | undefined;
     let rest: number | undefined;
+    // A busy contract has enough of them in its last blocks.
+    let span = UNSETTLED_BLOCKS;
     const isComplete = (): boolean => rest === undefined || events.length >= most;
     const readOlder = async (end: number): Promise<void> => {
-      const piece = await this.#piece(0, end);
+      const piece = await this.#piece(0, end, topics, (span *= 8));
       [events, rest] = [[...piece.events, ...events], piece.rest];
     };
     const renew = async (): Promise<undefined> => {
@@ -67,7 +78,7 @@ export class EventLog {
           const isKept = await network.has(top, { head, confirmed: undefined, later: undefined });
           const back = isKept ? OVERLAP_BLOCKS : UNSETTLED_BLOCKS;
           const from = Math.max(Math.min(top.number, head.number) - back, (rest ?? -1) + 1);
-          const recent = await this.between(from, head.number);
+          const recent = await this.between(from, head.number, topics);
           events = [...events.filter(({ blockNumber }) => blockNumber < from), ...recent];
         }
         top = head;
@@ -83,12 +94,19 @@ export class EventLog {
   async #piece(
     first: number,
     end: number,
+    topics?: Hex[],
+    longest = Infinity,
   ): Promise<{ events: AnyEvent[]; rest: number | undefined }> {
     const [{ rpc }, address, abi] = [this.#network, this.#address, this.#abi];
     first = Math.max(first, this.#first ?? 0);
     while (end >= first) {
-      const start = Math.max(first, end - (RANGES[this.#range] ?? 1) + 1);
-      const filter = { address, fromBlock: toHex(start), toBlock: toHex(end) };
+      const start = Math.max(first, end - Math.min(RANGES[this.#range] ?? 1, longest) + 1);
+      const filter = {
+        address,
+        fromBlock: toHex(start),
+        toBlock: toHex(end),
+        ...(topics && { topics: [topics] }),
+      };
       let logs: RpcLog[];
       try {
         logs = await rpc.once<RpcLog[]>("eth_getLogs", [filter]).catch((error: unknown) => {

@@ -3,11 +3,18 @@
 // A missing receipt proves nothing: receipts lag, and a wallet changes the hash when it speeds a
 // transaction up. What counts is the transaction that a block holds for the account's nonce.
 
-import { type Abi, type Address, type Hash, type RpcTransactionReceipt, getAddress } from "viem";
+import {
+  type Abi,
+  type Address,
+  type Hash,
+  type RpcTransactionReceipt,
+  getAddress,
+  toEventSelector,
+} from "viem";
 import { type BlockId, type NodeTransaction } from "./types.js";
 import { Fault, decodeRefusal } from "./errors.js";
 import { type Look, type Network, bisect, homeOf, isConfirmed, same } from "./network.js";
-import { type Entry } from "./journal.js";
+import { type Entry, isSought } from "./journal.js";
 
 /** Every node has the state of this many blocks. */
 const RECENT_BLOCKS = 64;
@@ -15,6 +22,10 @@ const RECENT_BLOCKS = 64;
 const SEARCHED_BLOCKS = 128;
 /** How many of a wallet's nonces are searched in one look. */
 const SEARCHED_NONCES = 8;
+/** For so long, a node must keep to what is unlikely. */
+const DOUBT_MS = 30_000;
+
+const STARTED = toEventSelector("Started(uint64)");
 
 export const TAKEN = "another transaction of this account took its nonce";
 const CANCELLED = "it was cancelled in the wallet";
@@ -26,6 +37,8 @@ export class Fates {
   readonly #account: Address;
   readonly #abi: Abi;
   readonly receipts = new Map<Hash, RpcTransactionReceipt>();
+  /** Since when each block has seemed to use a nonce without a transaction. */
+  readonly #doubts = new Map<string, number>();
 
   constructor(network: Network, account: Address, abi: Abi) {
     this.#network = network;
@@ -35,9 +48,10 @@ export class Fates {
 
   /**
    * What is new about an entry that is in no block. `used` is the account's first unused nonce, and
-   * `claimed` are the hashes of the journal's other entries.
+   * `others` are the journal's other entries.
    */
-  async of(entry: Entry, used: number, claimed: Hash[], look: Look): Promise<Partial<Entry>> {
+  async of(entry: Entry, used: number, others: Entry[], look: Look): Promise<Partial<Entry>> {
+    const claimed = others.flatMap(({ hashes }) => hashes);
     const first = entry.nonce ?? entry.floor;
     // The newest is asked for in any case, since a receipt is what moves MetaMask's head on.
     for (const hash of [...entry.hashes].reverse().slice(0, used > first ? Infinity : 1)) {
@@ -47,7 +61,9 @@ export class Fates {
     let floor = entry.floor;
     const end = Math.min(used, first + (entry.nonce === undefined ? SEARCHED_NONCES : 1));
     for (let nonce = first; nonce < end; nonce++) {
-      const [block, found, isForgotten] = await this.#holder(nonce, entry.since, look);
+      const holder = await this.#holder(nonce, entry.since, look);
+      if (!holder) break;
+      const [block, found, isForgotten] = holder;
       const isOwn = found && entry.hashes.includes(found.hash);
       if (found && (isOwn || (says(found, entry) && !claimed.includes(found.hash)))) {
         const hashes = isOwn ? entry.hashes : [...entry.hashes, found.hash];
@@ -56,13 +72,27 @@ export class Fates {
       }
       if (!found && !isConfirmed(block, look)) break;
       const isCancel = found && same(found.to, this.#account) && found.input === "0x" && !entry.fee;
-      if (entry.nonce !== undefined || isForgotten || (isCancel && nonce === entry.expected)) {
+      // With several prompts open at once, the wallet may have cancelled any of them.
+      const isOwnCancel =
+        isCancel && nonce === entry.expected && !others.some((it) => mayHave(it, nonce));
+      if (entry.nonce !== undefined || isForgotten || isOwnCancel) {
         const reason = isForgotten ? FORGOTTEN : isCancel ? CANCELLED : TAKEN;
         return entry.status === "dropped" ? { block } : { status: "replaced", block, reason };
       }
       if (floor === nonce && isConfirmed(block, look)) floor++;
     }
     return { floor };
+  }
+
+  /**
+   * Whether a block has really used a nonce without a transaction, as EIP-7702 allows. More often
+   * a machine is on another branch, or anvil is mining and gives the next state too early.
+   */
+  #isSure(nonce: number, { hash }: BlockId): boolean {
+    const key = `${nonce} ${hash}`;
+    const since = this.#doubts.get(key) ?? Date.now();
+    this.#doubts.set(key, since);
+    return Date.now() - since > DOUBT_MS;
   }
 
   async #byReceipt(entry: Entry, hash: Hash, look: Look): Promise<Partial<Entry> | undefined> {
@@ -76,7 +106,8 @@ export class Fates {
       const contractAddress = receipt.contractAddress
         ? getAddress(receipt.contractAddress)
         : undefined;
-      return { ...fate, status: "mined", contractAddress };
+      const instance = entry.isStart ? startedIn(receipt, entry.to) : entry.instance;
+      return { ...fate, status: "mined", contractAddress, instance };
     }
     // A receipt holds no reason, but another try usually has the same.
     const call = { from: this.#account, to: entry.to, data: entry.data, value: entry.value };
@@ -90,12 +121,15 @@ export class Fates {
     return { ...fate, status: "reverted", reason, revert };
   }
 
-  /** The block that used a nonce, its transaction, and whether the node has forgotten where that is. */
+  /**
+   * The block that used a nonce, its transaction, and whether the node has forgotten where that is.
+   * Gives nothing while that is in doubt.
+   */
   async #holder(
     nonce: number,
     since: number,
     { head }: Look,
-  ): Promise<[BlockId, NodeTransaction | undefined, boolean]> {
+  ): Promise<[BlockId, NodeTransaction | undefined, boolean] | undefined> {
     const network = this.#network;
     const search = async (number: number): Promise<[BlockId, NodeTransaction | undefined]> => {
       const [block, all] = await network.transactionsIn(number);
@@ -113,13 +147,26 @@ export class Fates {
       }
     });
     const [block, found] = await search(number);
-    if (found || !isPruned) return [block, found, false];
+    if (found) return [block, found, false];
+    if (!isPruned) return this.#isSure(nonce, block) ? [block, undefined, false] : undefined;
     for (let early = since + 1; early < Math.min(since + SEARCHED_BLOCKS, number); early++) {
       const [block, found] = await search(early);
       if (found) return [block, found, false];
     }
     return [block, undefined, true];
   }
+}
+
+function mayHave(entry: Entry, nonce: number): boolean {
+  if (entry.nonce !== undefined) return entry.nonce === nonce;
+  if (entry.status === "replaced") return entry.expected === nonce;
+  return isSought(entry) && entry.expected <= nonce;
+}
+
+function startedIn({ logs, transactionHash }: RpcTransactionReceipt, contract?: Address): number {
+  const log = logs.find(({ address, topics }) => same(address, contract) && topics[0] === STARTED);
+  if (!log) throw new Fault("unclear", `the receipt of ${transactionHash} lacks its logs`);
+  return Number(log.topics[1]);
 }
 
 /** A wallet may append to the data, to say which app it came from. */

@@ -9,6 +9,7 @@ import {
   type Parameter,
   type Pin,
   type Store,
+  type Tally,
   type Transaction,
 } from "./types.js";
 import { explain } from "./errors.js";
@@ -33,6 +34,9 @@ export interface Parcel {
   value: Hex;
   /** The key of a deployment's pin. */
   pin?: string;
+  /** The instance that it is a step of. A start has one while it is in a block. */
+  instance?: number | undefined;
+  isStart?: boolean;
 }
 
 export interface Entry extends Parcel {
@@ -60,6 +64,8 @@ export interface Entry extends Parcel {
   isUndone?: boolean | undefined;
   /** Somebody has been told its outcome, so the same message again is a new transaction. */
   isReported?: boolean | undefined;
+  /** Its instance has ended. */
+  isOver?: boolean | undefined;
   /** The wallet refused it, so it cannot appear. */
   isUnsent?: boolean;
   /** When its wallet was last known to be asking, or when it was dropped. */
@@ -125,10 +131,41 @@ export class Journal {
     const number = String(parseInt(earlier.at(-1)?.id ?? "0") + 1).padStart(9, "0");
     const id = `${number}-${unique().slice(2, 14)}`;
     const entry = this.#save({ ...draft, id, origin: this.#origin, touched: Date.now() });
+    // These tell that an open instance is the party's, and which secrets belong to it.
+    const isNeeded = (old: Entry): boolean =>
+      Boolean(old.instance && counts(old) && !old.isOver) &&
+      (old === earlier.find((it) => it.instance === old.instance && counts(it)) ||
+        wordsOf(old.data).some((word) => this.secret(word)));
     for (const old of earlier.slice(0, -MAX_KEPT)) {
-      if (old.isConfirmed || old.status === "dropped") this.store.delete(this.#keyOf(old));
+      if ((old.isConfirmed || old.status === "dropped") && !isNeeded(old))
+        this.store.delete(this.#keyOf(old));
     }
     return entry;
+  }
+
+  /** Notes that an instance has ended, so that its transactions can be forgotten in time. */
+  retire(contract: Address, id: number): void {
+    for (const entry of this.entries(contract))
+      if (entry.instance === id && !entry.isOver)
+        this.#write(this.#keyOf(entry), { ...entry, isOver: true });
+  }
+
+  /** It only spares requests, so it is no fault if it cannot be read or kept. */
+  tally(contract: Address): Tally | undefined {
+    try {
+      const tally = this.#read<Tally>(this.#tallyKey(contract), "block");
+      return tally && [tally.last, ...tally.open].every(Number.isSafeInteger) ? tally : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  keepTally(contract: Address, tally: Tally): void {
+    try {
+      this.#write(this.#tallyKey(contract), tally);
+    } catch {
+      // The next process asks the node again.
+    }
   }
 
   /** The entry as it is now. */
@@ -189,13 +226,20 @@ export class Journal {
   /** Whether two messages differ at most in the salts of this party's commitments. */
   meansTheSame(one: Hex, other: Hex): boolean {
     if (one.length !== other.length) return false;
-    for (let end = one.length; end > 0; end -= 64) {
-      const word = (data: Hex): string => data.slice(Math.max(end - 64, 0), end).toLowerCase();
-      if (word(one) === word(other)) continue;
-      const [ours, theirs] = [one, other].map((data) => this.secret(`0x${word(data)}`)?.value);
-      if (!ours || ours !== theirs) return false;
-    }
-    return true;
+    const others = wordsOf(other);
+    return wordsOf(one).every((word, at) => {
+      if (word === others[at]) return true;
+      const [ours, theirs] = [word, others[at] ?? ""].map((it) => this.secret(it)?.value);
+      return Boolean(ours) && ours === theirs;
+    });
+  }
+
+  /** What took a commitment to another instance of a contract, unless it went to `id` too. */
+  otherHomeOf(sealed: Hex, contract: Address, id: number): Entry | undefined {
+    const carriers = this.entries(contract).filter(
+      (it) => (it.instance || it.isStart) && !it.isOver && wordsOf(it.data).includes(sealed),
+    );
+    return carriers.some(({ instance }) => instance === id) ? undefined : carriers[0];
   }
 
   #all(scope?: string): Entry[] {
@@ -211,6 +255,10 @@ export class Journal {
 
   #keyOf({ scope, id }: Entry): string {
     return `${this.#prefix}/transactions/${scope.toLowerCase()}/${id}`;
+  }
+
+  #tallyKey(contract: Address): string {
+    return `${this.#prefix}/instances/${contract.toLowerCase()}`;
   }
 
   #save(entry: Entry): Entry {
@@ -245,6 +293,11 @@ export function isOpen({ status }: Entry): boolean {
   return status === "signing" || status === "pending";
 }
 
+/** Whether it has succeeded, or is on its way. */
+export function counts(entry: Entry): boolean {
+  return isOpen(entry) || entry.status === "mined";
+}
+
 /** Whether it is in no block, and may yet appear in one. */
 export function isSought(entry: Entry): boolean {
   return (
@@ -265,5 +318,14 @@ export function transactionOf(entry: Entry): Transaction {
     status: entry.status === "mined" && entry.isConfirmed ? "confirmed" : entry.status,
     hash: entry.hashes.at(-1),
     blockNumber: entry.block && BigInt(entry.block.number),
+    instance: entry.instance === undefined ? undefined : BigInt(entry.instance),
   };
+}
+
+/** Counted from the end, where the arguments are. */
+function wordsOf(data: Hex): string[] {
+  const words: string[] = [];
+  for (let end = data.length; end > 2; end -= 64)
+    words.push(`0x${data.slice(Math.max(end - 64, 2), end).toLowerCase()}`);
+  return words;
 }

@@ -1,12 +1,13 @@
 // The face of a generated module: the client with one program's types.
 
-import { type Address, type Hash, type Hex } from "viem";
+import { type Address, type Hash, type Hex, type TransactionReceipt } from "viem";
 import { handle, messageOf } from "./handle.js";
 import { Party } from "./party.js";
 import {
   type Deployment,
   type Events,
   type Fields,
+  type InstanceWrites,
   type Locals,
   type Reads,
   type Steps,
@@ -15,9 +16,11 @@ import {
 } from "./program.js";
 import {
   type AttachOptions,
+  type Channel,
   type Clients,
   type Options,
   type RunOptions,
+  type SignedLog,
   type Transaction,
 } from "./types.js";
 
@@ -28,8 +31,12 @@ export type Fixed<
   Items extends readonly Item[] = readonly [],
 > = Items["length"] extends Length ? Items : Fixed<Item, Length, readonly [...Items, Item]>;
 
-/** The contract as of one block. */
+/** The contract and one of its protocols, as of one block. */
 export interface State {
+  /** The instance's id, or zero for the protocol of `init`. */
+  id: bigint;
+  /** The function that has started the instance, while that is open. */
+  function: keyof Writes | undefined;
   blockNumber: bigint;
   timestamp: bigint;
   balance: bigint;
@@ -40,7 +47,14 @@ export interface State {
   awaiting: (keyof Steps)[];
   /** The awaited steps whose `who` holds for the wallet's account. */
   mine: (keyof Steps)[];
+  /** The `channel!` that the protocol is in. */
+  channel: Channel | undefined;
   ended: boolean;
+}
+
+export interface OpenInstance extends State {
+  /** Whether this account has started it or sent a step to it, as far as the store knows. */
+  isMine: boolean;
 }
 
 export type DappEvent = Events & { blockNumber: bigint; transactionHash: Hash };
@@ -55,31 +69,51 @@ export type Bodies = {
   ) => Promise<Steps[Step]["message"] | undefined> | Steps[Step]["message"] | undefined;
 };
 
-export interface Dapp {
+/** One party's client of one protocol. */
+export interface Player {
   address: Address;
+  state(): Promise<State>;
+  /** Plays this party's steps until the protocol ends, and gives the last state. */
+  run(bodies?: Bodies, options?: RunOptions): Promise<State>;
+  /** Opens the window of the channel that the protocol is in, and posts the log if there is one. */
+  dispute(log?: SignedLog): Promise<TransactionReceipt>;
+  /** Posts a log of that channel. Anyone may, until the window has closed. */
+  settle(log: SignedLog): Promise<TransactionReceipt>;
+  /** The value that this account has sealed in a commitment, or else `undefined`. */
+  secret(sealed: Hex): unknown;
+  /** This account's recent transactions to it, as the store has them, oldest first. */
+  transactions(): Transaction[];
+  /** Stops waiting for a transaction that the wallet has lost. */
+  dismiss(id: string): void;
+}
+
+/** A contract. Its own protocol is that of `init`. */
+export interface Dapp extends Player {
   /** The transaction that created it, whose hash invites others. Absent if it is not known. */
   deployment: { hash: Hash; blockNumber: bigint } | undefined;
   /** The getters and views. */
   read: Reads;
   /** Each tries its message, sends it, and waits until it is confirmed. It may throw a `Refusal`. */
   write: Writes;
-  state(): Promise<State>;
   /** The contract's events, oldest first. */
   events(range?: { fromBlock?: bigint; toBlock?: bigint }): Promise<DappEvent[]>;
-  /** Plays this party's steps until the protocol ends, and gives the last state. */
-  run(bodies?: Bodies, options?: RunOptions): Promise<State>;
-  /** The value that this account has sealed in a commitment, or else `undefined`. */
-  secret(sealed: Hex): unknown;
-  /** This account's recent transactions to the contract, as the store has them, oldest first. */
-  transactions(): Transaction[];
-  /** Stops waiting for a transaction that the wallet has lost. */
-  dismiss(id: string): void;
+  /** Attaches to an instance, which may have ended. */
+  instance(id: bigint): Promise<Instance>;
+  /** Those that are open in the confirmed block, oldest first. */
+  instances(): Promise<OpenInstance[]>;
+}
+
+export interface Instance extends Player {
+  /** If the chain takes this party's start anew, that gives it another. */
+  id(): bigint;
+  /** Its steps, without the id. */
+  write: InstanceWrites;
 }
 
 export async function deploy(clients: Clients, ...deployment: Deployment): Promise<Dapp> {
   const options = deployment.find((part) => !Array.isArray(part)) as Options | undefined;
   const party = await Party.open(clients, program, options);
-  return handle(await party.deploy(messageOf(...deployment)), program.abi) as Dapp;
+  return handle(await party.deploy(messageOf(...deployment))) as Dapp;
 }
 
 /** Takes the hash of the deployment or an address. Fails unless this program's constructor made it. */
@@ -89,7 +123,7 @@ export async function attach(
   options: Options & AttachOptions = {},
 ): Promise<Dapp> {
   const party = await Party.open(clients, program, options);
-  return handle(await party.attach(target, options), program.abi) as Dapp;
+  return handle(await party.attach(target, options)) as Dapp;
 }
 
 /** This account's recent deployments of the program, also those that were interrupted. */

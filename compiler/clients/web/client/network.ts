@@ -73,6 +73,7 @@ export class Network {
   readonly rpc: Rpc;
   readonly facts: Facts;
   readonly #confirmations: RunOptions["confirmations"];
+  readonly #mayBeCached: boolean;
   #last: Look | undefined;
   /** The hashes by number of blocks below the last head. */
   #hashes = new Map<number, Hash>();
@@ -86,6 +87,7 @@ export class Network {
     this.rpc = new Rpc(clients.publicClient, options);
     this.facts = facts;
     this.#confirmations = confirmations;
+    this.#mayBeCached = confirmations !== 0 && clients.walletClient?.account?.type !== "local";
   }
 
   /** Takes the same few requests however many blocks have passed. */
@@ -93,6 +95,9 @@ export class Network {
     const [head, last] = [await this.head(), this.#last];
     const isSame = last?.head.hash === head.hash;
     if (!isSame) this.#hashes = new Map();
+    // MetaMask keeps what it has seen of a block's number, also once the chain has lost that block.
+    // A request without a block makes it forget all below its head.
+    if (!isSame && this.#mayBeCached) await this.rpc.maybe("eth_blockNumber");
     const isKnown = isSame && typeof this.#confirmations !== "string";
     const [found, later] = await Promise.all([
       isKnown ? last.confirmed : this.#confirmed(head),

@@ -31,13 +31,14 @@ import { checkFork } from "./forks.js";
 import { Journal, hasFailed, isOpen, isSought, transactionOf } from "./journal.js";
 import { Seals } from "./seals.js";
 import { Signer } from "./signer.js";
-import { TransactionManager } from "./transaction-manager.js";
+import { type Filter, TransactionManager } from "./transaction-manager.js";
 import { inspectorFor } from "./inspector.js";
 import { Inquiry } from "./creation.js";
 import { Connection } from "./connection.js";
 
 /** How often a node must deny a transaction or a contract, as one of its machines may lag. */
 const DENIALS = 3;
+const PIN_VERSIONS = [1, 2];
 
 export class Party {
   readonly program: Program;
@@ -151,9 +152,7 @@ export class Party {
     if (!isHash(target) && !isAddress(target)) {
       throw new Error(`${target} is no address or transaction hash, or has a wrong checksum`);
     }
-    const unknown = options.pins?.find(
-      (it) => it.format_version !== this.program.pin.format_version,
-    );
+    const unknown = options.pins?.find((it) => !PIN_VERSIONS.includes(it.format_version));
     if (unknown) throw new Error(`a pin has the unknown format version ${unknown.format_version}`);
     const { network } = this;
     let denials = 0;
@@ -206,10 +205,10 @@ export class Party {
   }
 
   /** Looks after transactions on behalf of somebody who sees what becomes of them. */
-  async tend(scope: string, look: Look): Promise<void> {
+  async tend(scope: string, look: Look, isOwn: Filter = () => true): Promise<void> {
     if (this.journal.entries(scope).length === 0) return;
-    await this.manager.review(scope, look);
-    this.manager.report(scope);
+    await this.manager.review(scope, look, isOwn);
+    this.manager.report(scope, isOwn);
   }
 
   async reviewDeployments(look: Look): Promise<void> {

@@ -74,7 +74,8 @@ export class Pusher {
     this.#silentSince = hasTrace ? undefined : (this.#silentSince ?? Date.now());
     const end = hasTrace ? undefined : await this.#end(entry, look);
     if (end) return this.#drop(entry, end);
-    if (entry.isUndone || !entry.raw) return;
+    // One that was undone is not sent again. But if it is back in the pool, it holds up the others.
+    if ((entry.isUndone && !known) || !entry.raw) return;
     if (entry.fee) await this.#reprice(entry, unmined, free, look);
     else if (!hasTrace) await this.broadcast(entry, look);
   }

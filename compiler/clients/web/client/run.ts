@@ -1,7 +1,7 @@
 // Following the protocol as one party.
 
 import { toHex } from "viem";
-import { type AnyState, type Message } from "./types.js";
+import { type AnyState, type Channel, type Message } from "./types.js";
 import { Refusal, toJson } from "./errors.js";
 import { type Entry, type Parcel, isOpen } from "./journal.js";
 import { UNANSWERED } from "./pusher.js";
@@ -19,7 +19,7 @@ export async function run(
   connection: Connection,
   bodies: Record<string, AnyBody | undefined>,
 ): Promise<AnyState> {
-  const { rpc } = connection.party.network;
+  const [{ journal }, { rpc }] = [connection.party, connection.party.network];
   await awaitUnrecorded(connection);
   for (let failures = 0; ;) {
     // A stake may be at risk, so even a node that turns the party away is tried again.
@@ -28,7 +28,12 @@ export async function run(
       () => false,
     );
     const state = survey.confirmed?.state;
-    if (state?.ended) return state;
+    if (state?.ended) {
+      if (state.id) journal.retire(connection.address, Number(state.id));
+      return state;
+    }
+    const channel = survey.head?.state.channel;
+    if (channel && channel.status !== "on chain") rpc.notice(aboutChannel(channel, connection.id));
     const turn = state && (await decide(connection, bodies, survey, state));
     const sent = turn && (await takeTurn(connection, survey, connection.parcel(...turn), failures));
     if (sent) failures = sent.status === "reverted" ? failures + 1 : 0;
@@ -68,7 +73,7 @@ async function surveyed(connection: Connection): Promise<Survey> {
 }
 
 async function decide(
-  { party }: Connection,
+  { party, address }: Connection,
   bodies: Record<string, AnyBody | undefined>,
   survey: Survey,
   state: AnyState,
@@ -76,6 +81,13 @@ async function decide(
   for (const step of readySteps(survey)) {
     const task = survey.confirmed?.tasks.get(step);
     const body = Object.keys(bodies).includes(step) ? bodies[step] : undefined;
+    // A rival can copy a commitment into another instance, to have it opened early.
+    const isOpening = !body && task?.kind === "opening";
+    const home = isOpening && party.journal.otherHomeOf(task.subject, address, Number(state.id));
+    if (home) {
+      party.network.rpc.notice(`Not taking ${step}: its secret belongs to another instance.`);
+      continue;
+    }
     const given = body ? await body(state) : task && {};
     const message = given && task ? party.seals.complete(task, given) : given;
     if (message) return [step, message];
@@ -144,5 +156,13 @@ function isMishap({ status, fee, isUndone, reason, value }: Entry): boolean {
 
 /** When this differs, the contract has moved on. */
 function situation(state: AnyState | undefined): string {
-  return toJson([state?.phase, state?.fields, state?.locals, state?.balance]);
+  // An instance shares the balance with all the others.
+  return toJson([state?.phase, state?.fields, state?.locals, state?.id || state?.balance]);
+}
+
+function aboutChannel({ windowEnd }: Channel, id: number): string {
+  const subject = id ? `Instance ${id}` : "The protocol";
+  if (!windowEnd) return `${subject} is in a channel. To play it on chain, a player must dispute.`;
+  const end = new Date(Number(windowEnd) * 1000).toUTCString();
+  return `${subject} is disputed. Post any newer signed log by ${end}; then it goes on on chain.`;
 }

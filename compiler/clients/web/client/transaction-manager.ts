@@ -19,7 +19,7 @@ import {
   refusing,
 } from "./errors.js";
 import { type Look, isConfirmed } from "./network.js";
-import { type Entry, type Parcel, hasFailed, isOpen, isSought } from "./journal.js";
+import { type Entry, type Parcel, counts, hasFailed, isOpen, isSought } from "./journal.js";
 import { least, most } from "./signer.js";
 import { Fates, TAKEN } from "./fate.js";
 import { Pusher, type Sender } from "./pusher.js";
@@ -37,6 +37,7 @@ const UNDECIDED: Partial<Entry> = {
   contractAddress: undefined,
   reason: undefined,
   revert: undefined,
+  isOver: undefined,
 };
 
 /** The ids of the entries that this process waits for, and of those whose wallet it is asking. */
@@ -44,6 +45,14 @@ const busy = new WeakMap<Store, { awaited: Set<string>; asking: Set<string> }>()
 
 /** "mined" is enough for a caller that goes on looking after the transaction. */
 export type Goal = "mined" | "confirmed";
+
+export type Filter = (entry: Entry) => boolean;
+
+/** A nonce, and the dropped transaction that had it. */
+interface Choice {
+  nonce: number;
+  rival: Entry | undefined;
+}
 
 /** A transaction came to nothing, and the contract is not the cause. */
 export class Undelivered extends Error {
@@ -93,7 +102,7 @@ export class TransactionManager {
         .entries(parcel.scope)
         .find(
           (it) =>
-            (isOpen(it) || it.status === "mined") &&
+            counts(it) &&
             !(it.isReported || it.isUndone || this.#awaited.has(it.id)) &&
             journal.meansTheSame(it.data, parcel.data) &&
             it.value === parcel.value,
@@ -122,6 +131,7 @@ export class TransactionManager {
   async dispatch(parcel: Parcel, look: Look, isWanted = () => true): Promise<Entry | undefined> {
     const { network, journal, account, signer, abi } = this.#sender;
     const call = { from: account, to: parcel.to, data: parcel.data, value: parcel.value };
+    const closed = new Set(journal.entries().flatMap((it) => (isOpen(it) ? [] : it.id)));
     const [block, { unmined, free }] = await Promise.all([
       network.trial(call, look).catch(refusing(abi)),
       network.nonces(account, look),
@@ -133,9 +143,14 @@ export class TransactionManager {
     const since = Math.max((look.confirmed?.number ?? 0) - SLACK_BLOCKS, 0);
     const draft = { ...parcel, gas, since, floor: unmined, expected: free };
 
-    const { nonce, rival } = this.#nonce(unmined, free);
-    const version = await signer?.sign({ ...draft, nonce }, estimate, rival?.fee, look);
-    if (!isWanted() || (version && this.#nonce(unmined, free).nonce !== nonce)) return undefined;
+    const choose = (): Choice => this.#nonce(unmined, free, closed);
+    let nonce, rival, version;
+    // Another of the party's transactions may take the nonce while this one is signed.
+    do {
+      ({ nonce, rival } = choose());
+      version = await signer?.sign({ ...draft, nonce }, estimate, rival?.fee, look);
+    } while (version && choose().nonce !== nonce);
+    if (!isWanted()) return undefined;
     const entry = journal.add(
       version
         ? { ...draft, ...version, nonce, status: "pending" }
@@ -164,7 +179,8 @@ export class TransactionManager {
       if (this.#asking.has(sent.id)) await network.rpc.pause(this.#answer);
       const [entry, receipt] = await network.rpc.until(
         async (): Promise<[Entry, RpcTransactionReceipt?] | undefined> => {
-          if (!this.#faults.has(sent.id)) await this.review(sent.scope, await network.look());
+          if (!this.#faults.has(sent.id))
+            await this.review(sent.scope, await network.look(), ({ id }) => id === sent.id);
           const entry = journal.current(sent);
           // A failure invites another try, so it counts only once no reorganisation can reverse it.
           if (entry.status !== "mined") return hasFailed(entry) ? [entry] : undefined;
@@ -186,11 +202,16 @@ export class TransactionManager {
     }
   }
 
-  /** Makes the journal agree with the chain, and pushes what is in no block. */
-  async review(scope: string, look: Look): Promise<void> {
+  /**
+   * Makes the journal agree with the chain, and pushes what is in no block. That includes those of
+   * other instances, whose nonces may come first, unless this process waits for them elsewhere.
+   */
+  async review(scope: string, look: Look, isOwn: Filter = () => true): Promise<void> {
     const { network, journal, account } = this.#sender;
     await this.#verify(scope, look);
-    const sought = journal.entries(scope).filter(isSought);
+    const sought = journal
+      .entries(scope)
+      .filter((it) => isSought(it) && (isOwn(it) || !this.#awaited.has(it.id)));
     if (sought.length === 0) return;
     const { head, confirmed = head } = look;
     const [nonces, settled] = await Promise.all([
@@ -199,13 +220,8 @@ export class TransactionManager {
     ]);
     const used = Math.max(nonces.unmined, settled);
     for (const entry of sought.reverse()) {
-      const others = journal.entries(scope).filter(({ id }) => id !== entry.id);
-      const news = await this.#fates.of(
-        entry,
-        used,
-        others.flatMap(({ hashes }) => hashes),
-        look,
-      );
+      const others = journal.entries().filter(({ id }) => id !== entry.id);
+      const news = await this.#fates.of(entry, used, others, look);
       // Once another transaction has its nonce, a silent wallet may have sent it in vain.
       const isPrompting = this.#asking.has(entry.id) && entry.floor <= entry.expected;
       if (isPrompting && Date.now() - entry.touched > HEARTBEAT_MS) {
@@ -227,9 +243,9 @@ export class TransactionManager {
   }
 
   /** Notes that somebody has seen the outcomes of these. */
-  report(scope: string): void {
+  report(scope: string, isOwn: Filter): void {
     const { journal } = this.#sender;
-    for (const entry of journal.entries(scope)) {
+    for (const entry of journal.entries(scope).filter(isOwn)) {
       if (entry.block && !this.#awaited.has(entry.id)) journal.change(entry, { isReported: true });
     }
   }
@@ -253,7 +269,7 @@ export class TransactionManager {
         continue;
       const status = entry.hashes.length > 0 ? "pending" : "signing";
       journal.change(entry, {
-        ...UNDECIDED,
+        ...undecided(entry),
         ...(entry.status === "dropped" ? { reason: entry.reason } : { status }),
         isUndone: entry.isUndone ?? entry.isConfirmed,
         since: Math.min(entry.since, Math.max(look.head.number - SLACK_BLOCKS, 0)),
@@ -261,11 +277,16 @@ export class TransactionManager {
     }
   }
 
-  /** A transaction that was given up yields its nonce, so that the chain cannot take both. */
-  #nonce(unmined: number, free: number): { nonce: number; rival: Entry | undefined } {
+  /**
+   * A transaction that was given up yields its nonce, so that the chain cannot take both. `closed`
+   * are the entries that were on their way no more when the node gave its numbers.
+   */
+  #nonce(unmined: number, free: number, closed: Set<string>): Choice {
     const all = this.#sender.journal.entries();
     const nonceOf = (entry: Entry): number => entry.nonce ?? entry.expected;
-    const held = all.filter((it) => isOpen(it) && !it.isUndone).map(nonceOf);
+    const holds = (it: Entry): boolean =>
+      isOpen(it) ? !it.isUndone : Boolean(it.block) && !closed.has(it.id);
+    const held = all.filter(holds).map(nonceOf);
     const rivals = all.filter((it) => it.status === "dropped" && !it.block && !it.isUnsent);
     const yielded = rivals
       .flatMap((it) => it.nonce ?? [])
@@ -314,7 +335,7 @@ export class TransactionManager {
       } else if (!now.hashes.includes(answer)) {
         // What the search found may be the same message from another call.
         const sent = { hashes: [answer], nonce: undefined, touched: Date.now() };
-        journal.change(now, { ...UNDECIDED, ...sent, status: "pending" });
+        journal.change(now, { ...undecided(now), ...sent, status: "pending" });
         this.#pushers.delete(id);
         network.rpc.notice(`Sent ${name} as ${answer}.`);
       }
@@ -335,6 +356,11 @@ export class TransactionManager {
     this.#pushers.set(id, pusher);
     return pusher;
   }
+}
+
+/** The changes that take an entry out of its block. A start may get another id in the next. */
+function undecided({ isStart }: Entry): Partial<Entry> {
+  return isStart ? { ...UNDECIDED, instance: undefined } : UNDECIDED;
 }
 
 /** In its own block, a step may change a slot that the estimate found unchanged. */

@@ -26,8 +26,15 @@ export interface Wallet {
   request?(call: never): Promise<unknown>;
 }
 
+/** Where the protocol of `init`, or that of a function's instances, can wait. */
+export interface Protocol {
+  phase_probe: string;
+  phases: readonly (readonly Transition[])[];
+  phase_locals?: readonly LocalsProbe[];
+}
+
 /** What `prismac pin` writes. */
-export interface Pin {
+export interface Pin extends Protocol {
   format_version: number;
   fork: string;
   abi: readonly unknown[];
@@ -36,9 +43,9 @@ export interface Pin {
   inspector: string;
   immutables: readonly { length: number; starts: readonly number[]; copies: readonly number[] }[];
   fields: readonly { name: string; selector: string; outputs: readonly string[] }[];
-  phase_probe: string;
-  phases: readonly (readonly Transition[])[];
-  phase_locals?: readonly LocalsProbe[];
+  /** Each has the name and the selector of the function that starts it. */
+  instances?: readonly (Protocol & { name: string; selector: string })[];
+  last_id_probe?: string;
 }
 
 export interface LocalsProbe {
@@ -51,6 +58,9 @@ export interface Transition extends LocalsProbe {
   /** Which of the program's awaits of that name it is. */
   occurrence: number;
   selector: string;
+  inputs: readonly string[];
+  /** It posts the log of a channel. */
+  settle?: boolean;
   who_probe: string;
 }
 
@@ -106,21 +116,38 @@ export interface Transaction {
   reason?: string | undefined;
   blockNumber?: bigint | undefined;
   contractAddress?: Address | undefined;
+  /** The instance that it is a step of, or that it has started. */
+  instance?: bigint | undefined;
 }
 
-/** What a page shows of a contract. */
-export interface View {
-  head: AnyState | undefined;
-  confirmed: AnyState | undefined;
-  /** The steps that can safely be taken now. */
-  ready: string[];
-  /** Those of them that need no body. */
-  tasks: Record<string, Task>;
-  transactions: Transaction[];
-  /** The time by which `head.mine` goes. It runs on while the chain makes no blocks. */
-  now: bigint | undefined;
-  /** Why all this may be out of date. */
-  problem: string | undefined;
+/** A `channel!` that a protocol is in, as far as the chain knows. */
+export interface Channel {
+  /** Steps can be sent only once it is "on chain", and logs only until then. */
+  status: "off chain" | "disputed" | "on chain";
+  players: readonly Address[];
+  /** In seconds. */
+  window: bigint;
+  /** The last second of the window, once a dispute has opened that. */
+  windowEnd: bigint | undefined;
+  /** How often the protocol has entered a channel. Signatures are bound to it. */
+  entry: bigint;
+  /** How much of the log the contract has replayed. */
+  appliedBytes: number;
+  /** Absent if messages differ in length, since the contract counts only bytes. */
+  appliedMessages: number | undefined;
+}
+
+/** A channel's log, with the signature of each player in their order. Each has 64 or 65 bytes. */
+export interface SignedLog {
+  log: Hex;
+  signatures: readonly Hex[];
+}
+
+/** On every chain that has `block`, the instances up to `last` have ended unless they are `open`. */
+export interface Tally {
+  block: BlockId;
+  last: number;
+  open: number[];
 }
 
 export interface AnyError {
@@ -137,7 +164,7 @@ export interface Program {
   locals: readonly Variable[];
   /** The creation codes of the dApps that create this one. */
   factories?: readonly Hex[];
-  /** For each step of each of the pin's phases, unless it needs a body. */
+  /** For each step of each of the pin's phases, those of `init` first, unless it needs a body. */
   stepKinds: readonly (readonly (Task["kind"] | null)[])[];
   /** The transactions that take a `Sealed`. The deployment has no name. */
   sealing: readonly { name: string; inputs: readonly Parameter[] }[];
@@ -173,6 +200,9 @@ export interface Variable {
 }
 
 export interface AnyState {
+  /** Zero in `init`. */
+  id: bigint;
+  function: string | undefined;
   blockNumber: bigint;
   timestamp: bigint;
   balance: bigint;
@@ -182,6 +212,7 @@ export interface AnyState {
   phase: number;
   awaiting: string[];
   mine: string[];
+  channel: Channel | undefined;
   ended: boolean;
 }
 

@@ -11,18 +11,22 @@ import {
 import type { Connection } from "../client/connection.js";
 import { toJson } from "../client/errors.js";
 import { kindsOf } from "../client/inspector.js";
-import type { AnyState, Message, Task, Transaction, View } from "../client/types.js";
+import { startInstance } from "../client/instances.js";
+import type { AnyState, Message, Task, Transaction } from "../client/types.js";
+import type { View } from "../client/watch.js";
 import { pick } from "./board.js";
 import { type Shape, type ShapedFunction, dapp, hasRole } from "./description.js";
 import { type Content, arrange, byId, element, messageOf, show } from "./dom.js";
 import { type Call, Replica } from "./evm.js";
 import { type Attempt, Form } from "./form.js";
+import type { Holdings } from "./holdings.js";
+import { linkTo } from "./links.js";
 import { Memory } from "./memory.js";
-import { offersFor } from "./offers.js";
+import { offersFor, paymentsFor } from "./offers.js";
 import { commits, opens } from "./secrets.js";
 import { hasSucceeded, isOnItsWay } from "./transactions.js";
 import { writeNumber } from "./units.js";
-import { result, view } from "./values.js";
+import { result, table, view } from "./values.js";
 import type { Session } from "./wallet.js";
 
 const RECEIVE: ShapedFunction = {
@@ -37,6 +41,8 @@ const NO_SECRET = "This browser does not have the secret. Load the file that you
 
 interface Action {
   abi: ShapedFunction;
+  /** What the player fills in. */
+  entered: ShapedFunction;
   form: Form;
   isStep: boolean;
   /** Of a step for which the player enters nothing. */
@@ -47,6 +53,8 @@ interface Action {
 
 export class Actions {
   readonly #session: Session;
+  readonly #contract: Connection;
+  /** The protocol whose steps are on show. */
   readonly #connection: Connection;
   readonly #actions: Action[] = [];
   #view: View | undefined;
@@ -55,26 +63,32 @@ export class Actions {
   #claimed = "";
   #waiters: (() => void)[] = [];
 
-  constructor(session: Session, connection: Connection) {
+  constructor(session: Session, contract: Connection, instance: Connection | undefined) {
     this.#session = session;
-    this.#connection = connection;
+    this.#contract = contract;
+    this.#connection = instance ?? contract;
     const isField = ({ name, inputs }: ShapedFunction): boolean =>
       inputs.length === 0 && dapp.fields.some(({ parameter }) => parameter.name === name);
     const receives = dapp.abi.some(({ type }) => type === "receive");
-    const steps = new Set(dapp.steps);
+    const roles = instance ? ["function", "instance step"] : ["function", "step", "start"];
     for (const abi of [
-      ...dapp.functions.filter((abi) => !isField(abi)),
+      ...dapp.functions.filter((abi) => !isField(abi) && roles.includes(abi.role ?? "")),
       ...(receives ? [RECEIVE] : []),
     ]) {
-      const isStep = steps.delete(abi.name);
+      const isStep = abi.role === "step" || abi.role === "instance step";
       const kinds = isStep ? kindsOf(dapp, abi.name) : [];
-      for (const kind of kinds.length > 0 ? kinds : [undefined])
-        this.#actions.push({ abi, isStep, kind, form: this.#form(abi, isStep, kind) });
+      for (const kind of kinds.length > 0 ? kinds : [undefined]) {
+        const entered: ShapedFunction = kind
+          ? { ...abi, inputs: [], stateMutability: "nonpayable" }
+          : { ...abi, inputs: abi.inputs.slice(this.#idsFor(abi).length) };
+        const action = { abi, entered, isStep, kind };
+        this.#actions.push({ ...action, form: this.#form(action) });
+      }
     }
-    const functions = this.#actions.filter(({ isStep }) => !isStep);
-    byId("functions").hidden = functions.length === 0;
-    byId("function-forms").replaceChildren(...functions.map(({ form }) => form.node));
-    this.#follow(session.party.transactions(connection.address));
+    const starts = this.#actions.filter(({ abi }) => abi.role === "start");
+    byId("start-forms").replaceChildren(...starts.map(({ form }) => form.node));
+    this.showHoldings({ ledgers: new Map(), payouts: new Map() });
+    this.#follow(session.party.transactions(contract.address));
     this.offer();
   }
 
@@ -83,14 +97,45 @@ export class Actions {
   }
 
   offer(): void {
-    for (const { abi, form, kind } of this.#actions) {
+    for (const { abi, entered, form, isStep, kind } of this.#actions) {
       const task = this.#view?.tasks[abi.name];
-      if (!kind) form.offer(offersFor(abi, this.#session.secrets, this.#connection.address));
+      const payments = isStep ? paymentsFor(entered, this.#view?.confirmed?.locals) : [];
+      const { address } = this.#contract;
+      if (!kind) form.offer([...offersFor(entered, this.#session.secrets, address), ...payments]);
       else if (task?.kind === kind) form.explain(...this.#explanation(abi, task));
     }
   }
 
-  update(view: View): void {
+  /** A function that would pay the player moves to the top of the page. */
+  showHoldings({ ledgers, payouts }: Holdings): void {
+    const functions = this.#actions.filter(({ abi, isStep }) => !isStep && abi.role !== "start");
+    for (const { abi, form } of functions) {
+      const amount = payouts.get(abi);
+      form.explain(amount ? `This pays you ${writeNumber(amount, "wei")}.` : "");
+    }
+    const nodes = (pays: boolean): HTMLElement[] =>
+      functions.flatMap(({ abi, form }) => (payouts.has(abi) === pays ? form.node : []));
+    const unpaid = [...ledgers].filter(([, amount]) => ![...payouts.values()].includes(amount));
+    const shapes = unpaid.map(([{ name }]): Shape => ({ name, type: "uint256", unit: "wei" }));
+    show(
+      byId("holdings-title"),
+      payouts.size > 0 ? "You have Ether to collect" : "For your account",
+    );
+    show(
+      byId("ledgers"),
+      table(
+        shapes,
+        unpaid.map(([, amount]) => amount),
+      ),
+    );
+    arrange(byId("payouts"), nodes(true));
+    arrange(byId("function-forms"), nodes(false));
+    byId("holdings").hidden = ledgers.size + payouts.size === 0;
+    byId("functions").hidden = nodes(false).length === 0;
+  }
+
+  /** `own` are the player's transactions to the protocol. */
+  update(view: View, own: Transaction[]): void {
     const hasMoved = view.head?.blockNumber !== this.#view?.head?.blockNumber;
     this.#view = view;
     this.#follow(view.transactions);
@@ -98,7 +143,7 @@ export class Actions {
       ({ abi, isStep, kind }) =>
         isStep && view.ready.includes(abi.name) && view.tasks[abi.name]?.kind === kind,
     );
-    if (ready.some(({ kind }) => kind)) this.offer();
+    if (ready.length > 0) this.offer();
     arrange(
       byId("steps"),
       ready.map(({ form }) => form.node),
@@ -108,7 +153,7 @@ export class Actions {
       if (hasMoved && abi.stateMutability === "view") void form.repeat();
     }
     this.#showMishaps();
-    this.#claimTimeout(view, ready);
+    this.#claimTimeout(view, own, ready);
     for (const wake of this.#waiters.splice(0)) wake();
   }
 
@@ -130,12 +175,13 @@ export class Actions {
   }
 
   /** Asks the wallet once for each timeout, unless this account has only looked on. */
-  #claimTimeout({ confirmed, transactions }: View, ready: Action[]): void {
+  #claimTimeout({ confirmed }: View, own: Transaction[], ready: Action[]): void {
     const timeout = ready.find(({ kind }) => kind === "timeout");
     const { party } = this.#session;
-    const isOwn = (it: Transaction): boolean => it.hash === this.#connection.deployment?.hash;
-    if (!timeout || !(transactions.length > 0 || party.transactions().some(isOwn))) return;
-    const situation = toJson([confirmed?.phase, confirmed?.fields, confirmed?.locals]);
+    const { id, deployment } = this.#connection;
+    const isHost = (it: Transaction): boolean => !id && it.hash === deployment?.hash;
+    if (!timeout || !(own.length > 0 || party.transactions().some(isHost))) return;
+    const situation = toJson([confirmed?.phase, id || confirmed?.fields, confirmed?.locals]);
     if (this.#claimed !== (this.#claimed = situation)) timeout.form.node.requestSubmit();
   }
 
@@ -143,7 +189,10 @@ export class Actions {
   #follow(transactions: Transaction[]): void {
     for (const action of this.#actions) {
       const selector = action.abi === RECEIVE ? "0x" : toFunctionSelector(action.abi as never);
-      const own = transactions.filter(({ data }) => data.slice(0, 10) === selector);
+      const [id] = this.#idsFor(action.abi);
+      const own = transactions.filter(
+        ({ data, instance }) => data.slice(0, 10) === selector && (!id || instance === id),
+      );
       if (own.some((it) => it.id === action.awaited && hasSucceeded(it))) action.form.clear();
       action.awaited = own.find(isOnItsWay)?.id;
       action.form.hold(action.awaited !== undefined);
@@ -158,22 +207,26 @@ export class Actions {
     show(byId("mishaps"), ...lines);
   }
 
-  #form(abi: ShapedFunction, isStep: boolean, kind: Action["kind"]): Form {
-    const [{ account, chain, party }, to] = [this.#session, this.#connection.address];
+  #idsFor({ role }: ShapedFunction): bigint[] {
+    return role === "instance step" ? [BigInt(this.#connection.id)] : [];
+  }
+
+  #form({ abi, entered, isStep, kind }: Omit<Action, "form">): Form {
+    const [{ account, chain, party }, to] = [this.#session, this.#contract.address];
     const sends = abi.stateMutability !== "view";
     return new Form({
       title: abi.name,
-      verb: sends ? "Send" : "Read",
-      abi: kind ? { ...abi, inputs: [], stateMutability: "nonpayable" } : abi,
-      memory: new Memory(dapp.name, String(chain), account, to),
+      verb: abi.role === "start" ? "Start" : sends ? "Send" : "Read",
+      abi: entered,
+      memory: new Memory(dapp.name, String(chain), account, to, ...this.#idsFor(abi).map(String)),
       account,
       sends,
       onOutcome: () => this.#showMishaps(),
-      act: (entered) => {
-        const message = kind ? this.#automatic(abi) : entered;
-        const args = [...party.seals.commit(abi.name, message.args ?? [])];
-        const { value = 0n } = message;
-        const attempt = { ...entered, args, value };
+      act: (given) => {
+        const { args: typed = [], value = 0n } = kind ? this.#automatic(abi, given) : given;
+        const ids = this.#idsFor(abi);
+        const args = [...party.seals.commit(abi.name, [...ids, ...typed])];
+        const attempt = { ...given, args: args.slice(ids.length), value };
         const data = abi === RECEIVE ? "0x" : encodeFunctionData({ abi: [abi] as Abi, args });
         const call = { from: account, to, data, value };
         return sends ? this.#send(abi, isStep, call, attempt) : this.#read(abi, call, args);
@@ -182,10 +235,14 @@ export class Actions {
   }
 
   /** The message that the step's form has explained. */
-  #automatic({ name }: ShapedFunction): Message {
+  #automatic({ name }: ShapedFunction, { warn }: Attempt): Message {
+    const [{ seals, journal }, { address, id }] = [this.#session.party, this.#connection];
     const task = this.#view?.tasks[name];
-    const message = task && this.#session.party.seals.complete(task, {});
+    const message = task && seals.complete(task, {});
     if (!message) throw new Error(task ? NO_SECRET : "This step has closed.");
+    const home = task.kind === "opening" && journal.otherHomeOf(task.subject, address, id);
+    const game = home && (home.instance ? `game #${home.instance}` : "another game");
+    if (game) warn(`You sealed this for ${game}. If you open it here, its players see it too.`);
     return message;
   }
 
@@ -196,7 +253,7 @@ export class Actions {
     };
     const answer = await (this.#isSecret(abi, call.data)
       ? locally()
-      : this.#connection.read(abi.name, args, [abi] as Abi));
+      : this.#contract.read(abi.name, args, [abi] as Abi));
     return result(
       abi.outputs,
       abi.outputs.length === 1 ? [answer] : (answer as unknown[]),
@@ -214,9 +271,16 @@ export class Actions {
     checkCommitments(this.#session, abi, call, attempt);
     if (this.#isSecret(abi, call.data)) await this.#rehearse(call, isStep, attempt);
     const { args, value } = attempt;
+    if (abi.role === "start") {
+      const { id } = await startInstance(this.#contract, abi.name, { args, value });
+      if (this.#isOpen) location.hash = linkTo(this.#contract, BigInt(id));
+      return `Started as #${id}.`;
+    }
     const { blockNumber } = await (abi === RECEIVE
-      ? this.#connection.pay(value)
-      : this.#connection.write(abi.name, { args, value }, [abi] as Abi));
+      ? this.#contract.pay(value)
+      : (isStep ? this.#connection : this.#contract).write(abi.name, { args, value }, [
+          abi,
+        ] as Abi));
     return `Done, in block ${blockNumber}.`;
   }
 

@@ -43,18 +43,28 @@ export interface Calculator {
 export type ShapedFunction = Omit<AbiFunction, "inputs" | "outputs"> & {
   inputs: Shape[];
   outputs: Shape[];
+  /** What a function of the contract is to the protocols. An instance's step takes the id first. */
+  role?: "function" | "start" | "step" | "instance step";
+  /** It transfers Ether, or calls another contract. */
+  mayPay?: boolean;
 };
 
 export interface Description extends Program {
   pins: Pin[];
-  steps: string[];
   deployment: ShapedFunction;
   functions: ShapedFunction[];
-  events: { topic: string; inputs: Shape[] }[];
+  events: { topic: Hex; inputs: Shape[] }[];
   calculators: { code: Hex; functions: Calculator[] };
 }
 
 export const dapp = JSON.parse(document.getElementById("dapp")?.textContent ?? "") as Description;
+
+export const HAS_INSTANCES = dapp.pin.instances !== undefined;
+
+export function shapeOfLocal(name: string): Shape | undefined {
+  return dapp.locals.find(({ parameter }) => parameter.name === name)?.parameter as
+    Shape | undefined;
+}
 
 /** For an array or a list, its elements' shape and its length if that is fixed. */
 export function elementOf(shape: Shape): [Shape, number | undefined] | undefined {

@@ -14,7 +14,7 @@ import {
   trim,
   zeroAddress,
 } from "viem";
-import { decodeRefusal } from "../client/errors.js";
+import { Refusal, decodeRefusal } from "../client/errors.js";
 import type { Party } from "../client/party.js";
 import { dapp } from "./description.js";
 
@@ -50,12 +50,18 @@ export async function calculate(chainId: number, code: Hex, call: Call): Promise
 export class Replica extends SimpleStateManager {
   readonly #party: Party;
   readonly #block: bigint;
-  readonly #answers = new Map<string, Promise<Hex>>();
+  readonly #answers: Map<string, Promise<Hex>>;
 
-  constructor(party: Party, block: bigint) {
+  constructor(party: Party, block: bigint, answers = new Map<string, Promise<Hex>>()) {
     super();
+    this.#answers = answers;
     this.#party = party;
     this.#block = block;
+  }
+
+  /** One without the effects of the calls so far. It asks the node nothing twice. */
+  fresh(): Replica {
+    return new Replica(this.#party, this.#block, this.#answers);
   }
 
   /** Runs a call in the next block, and keeps its effects. It may throw a `Refusal`. */
@@ -138,4 +144,11 @@ async function execute(
   if (error === "revert") throw decodeRefusal(answer, dapp.abi);
   if (error) throw new Error(`It stopped: ${error}.`);
   return { answer, transfers: frames.flat() };
+}
+
+/** Gives nothing if the contract refuses the call. */
+export function tried(call: Promise<Outcome>): Promise<Outcome | undefined> {
+  return call.catch((error: unknown) =>
+    error instanceof Refusal ? undefined : Promise.reject(error),
+  );
 }

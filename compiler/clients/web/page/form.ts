@@ -40,7 +40,7 @@ export class Form {
   readonly #key: string;
   readonly #shapes: Shape[];
   readonly #body = element("div", { class: "parts" });
-  readonly #note = element("div");
+  readonly #note = element("div", { class: "note" });
   readonly #offers = element("div", { class: "offers" });
   readonly #fields: HTMLFieldSetElement;
   readonly #outcome = element("div", { class: "outcome", role: "status" });
@@ -102,6 +102,10 @@ export class Form {
   /** Says what it would send, where the player enters nothing. */
   explain(...content: Content[]): void {
     show(this.#note, ...content);
+  }
+
+  complain(text: string): void {
+    this.#report("failed", text);
   }
 
   /** Keeps it from being sent, while its last message is on its way. */

@@ -1,15 +1,22 @@
-// A contract on the page: its state as blocks arrive, its events and its payments.
+// A contract or one of its instances on the page: its state as blocks arrive, its events and its payments.
 
 import type { Connection } from "../client/connection.js";
-import type { AnyEvent, AnyState, Transaction, Variable, View } from "../client/types.js";
+import type { AnyEvent, AnyState, Transaction } from "../client/types.js";
+import { type View, watch } from "../client/watch.js";
 import { Actions } from "./actions.js";
 import { Calculators } from "./calculators.js";
-import { type Shape, dapp, partsOf } from "./description.js";
+import { ChannelPanel } from "./channel.js";
+import { HAS_INSTANCES, dapp } from "./description.js";
 import { byId, element, show } from "./dom.js";
+import { type Ending, endingOf } from "./ending.js";
+import { followHoldings } from "./holdings.js";
+import { linkTo } from "./links.js";
+import { movesIn, showLobby } from "./lobby.js";
 import { Payments } from "./payments.js";
+import { showState } from "./state.js";
 import { hasSucceeded, isOnItsWay, transactionLines } from "./transactions.js";
-import { date, setClock, writeNumber } from "./units.js";
-import { address, table } from "./values.js";
+import { setClock, writeNumber } from "./units.js";
+import { address, eventTable } from "./values.js";
 import type { Session } from "./wallet.js";
 
 const MAX_EVENTS_SHOWN = 100;
@@ -18,87 +25,137 @@ const TAKES_ETHER = dapp.abi.some(
   (it) => "stateMutability" in it && it.stateMutability === "payable",
 );
 
-/** Shows the contract until the function that it gives is called. */
-export function showGame(session: Session, connection: Connection): () => void {
-  const { party, secrets, account } = session;
-  for (const id of ["steps", "mishaps", "payments", "fields", "events", "balance", "block"])
-    show(byId(id));
+const STARTS = new Set(dapp.pin.instances?.map(({ selector }) => selector));
+
+/** Shows the contract, or else that instance of it, until the function that it gives is called. */
+export function showGame(
+  session: Session,
+  contract: Connection,
+  instance?: Connection,
+): () => void {
+  const [{ party, secrets, account }, connection] = [session, instance ?? contract];
+  const parts = ["steps", "mishaps", "payments", "fields", "events", "balance", "block", "turn"];
+  for (const id of [...parts, "transactions", "start-lines", "elsewhere", "title"]) show(byId(id));
+  show(byId("address"), contract.address);
+  if (HAS_INSTANCES) show(byId("another"), "Deploy or join another contract");
+  byId("back").setAttribute("href", linkTo(contract));
+  const invite = (): void => {
+    const { href } = new URL(linkTo(contract, BigInt(connection.id)), location.href);
+    const input = byId("invitation") as HTMLInputElement;
+    if (input.value !== href) input.value = href;
+  };
+  invite();
   const isOwn = ({ hash }: Transaction): boolean =>
-    hash !== undefined && hash === connection.deployment?.hash;
+    hash !== undefined && hash === contract.deployment?.hash;
   for (const sent of [
     ...party.transactions().filter(isOwn),
-    ...party.transactions(connection.address),
+    ...party.transactions(contract.address),
   ])
-    secrets.markSent(sent, connection.address);
+    secrets.markSent(sent, contract.address);
 
-  const actions = new Actions(session, connection);
-  const calculators = new Calculators(session, connection.address, () => actions.offer());
-  const [updatePayments, stopPayments] = followPayments(session, connection);
+  let isOpen = true;
+  const actions = new Actions(session, contract, instance);
+  const calculators = new Calculators(session, contract.address, () => actions.offer());
+  const channel = new ChannelPanel(session, connection);
+  const [updatePayments, stopPayments] = followPayments(session, contract);
+  const updateHoldings = followHoldings(
+    contract,
+    account,
+    (it) => isOpen && actions.showHoldings(it),
+  );
   byId("fields").onclick = ({ target }) => {
     if (target instanceof HTMLElement && target.dataset.cell) actions.pick(target);
   };
-  const stopState = connection.watch((view) => {
+  let ending: Promise<Ending | undefined> | undefined;
+  const showEnding = async (head: AnyState): Promise<void> => {
+    const own = (ending ??= endingOf(connection, account).catch(() => undefined));
+    const { last, lines = [] } = (await own) ?? {};
+    if (!isOpen || own !== ending) return;
+    show(byId("payments"), ...lines.map((line) => line.cloneNode(true)));
+    showState({ ...head, function: last?.function, locals: last?.locals ?? {} }, session);
+  };
+  const stopState = watch(connection, (view) => {
+    const { head } = view;
+    const own = view.transactions.filter((it) =>
+      instance ? Number(it.instance) === instance.id : !it.instance && !isStart(it),
+    );
     if (view.now) setClock(view.now);
     show(byId("problem"), view.problem ?? "");
-    show(byId("turn"), turn(view));
+    show(byId("turn"), turn(view, own));
     byId("turn").className = view.ready.length > 0 ? "yours" : "";
-    show(byId("transactions"), ...transactionLines(party, view.transactions));
-    actions.update(view);
-    if (!view.head) return;
-    calculators.setFields(view.head.fields);
-    showState(view.head, account);
-    if (TAKES_ETHER) void updatePayments(view);
+    showTransactions(contract, view.transactions, own, instance);
+    actions.update(view, own);
+    channel.update(head?.channel, own);
+    invite();
+    if (!head) return;
+    calculators.setFields(head.fields);
+    if (instance && head.ended) void showEnding(head);
+    else showState(head, session);
+    if (ending && !head.ended) [ending] = [undefined, show(byId("payments"))];
+    if (TAKES_ETHER) void updateHoldings(view);
+    if (TAKES_ETHER && !instance) void updatePayments(view);
   });
   const stopEvents =
     dapp.events.length > 0
-      ? connection.watchEvents(MAX_EVENTS_SHOWN, (events, isComplete) =>
-          showEvents(events, isComplete, account),
+      ? contract.watchEvents(
+          MAX_EVENTS_SHOWN,
+          dapp.events.map(({ topic }) => topic),
+          (events, isComplete) => showEvents(events, isComplete, account),
         )
       : undefined;
+  const stopLobby = HAS_INSTANCES ? showLobby(session, contract, instance) : undefined;
   return () => {
-    for (const stop of [stopState, stopPayments, stopEvents]) stop?.();
+    isOpen = false;
+    for (const stop of [stopState, stopPayments, stopEvents, stopLobby]) stop?.();
     actions.close();
   };
 }
 
-function turn({ head, confirmed, ready, transactions }: View): string {
-  if (!head) return "Reading the contract…";
-  if (dapp.steps.length === 0) return "This contract has no order of steps.";
-  if (head.ended)
-    return `The protocol has ended.${confirmed?.ended ? "" : " That is not confirmed yet."}`;
-  if (ready.length > 0) return `Your turn: ${ready.join(" or ")}.`;
-  if (transactions.some(isOnItsWay)) return "Your transaction is on its way.";
-  if (head.mine.length > 0)
-    return `Waiting for confirmations. Then you may ${head.mine.join(" or ")}.`;
-  return `Not your turn. Waiting for ${head.awaiting.join(" or ")}.`;
+function isStart({ data }: Transaction): boolean {
+  return STARTS.has(data.slice(0, 10));
 }
 
-function showState(state: AnyState, account: string): void {
-  const locals = Object.keys(state.locals).flatMap(
-    (name) => dapp.locals.find(({ parameter }) => parameter.name === name) ?? [],
-  );
-  const values = (variables: readonly Variable[], all: Record<string, unknown>): HTMLElement => {
-    const shapes = variables.map(({ parameter }) => parameter as Shape);
-    return table(shapes, partsOf(shapes, all), account);
-  };
-  const localsPart = locals.length
-    ? [element("h3", {}, "Locals"), values(locals, state.locals)]
-    : [];
-  show(byId("fields"), values(dapp.fields, state.fields), ...localsPart);
-  show(byId("balance"), writeNumber(state.balance, "wei"));
-  show(byId("block"), `${state.blockNumber}, ${date(state.timestamp)}`);
-  for (const node of document.querySelectorAll("[data-state]")) {
-    const isCurrent = node.getAttribute("data-state") === String(state.phase + 1);
-    if (isCurrent) node.setAttribute("aria-current", "step");
-    else node.removeAttribute("aria-current");
+/** One of another instance is shown while it is on its way, as it holds up those after it. */
+function showTransactions(
+  contract: Connection,
+  all: Transaction[],
+  own: Transaction[],
+  instance: Connection | undefined,
+): void {
+  const starts = instance ? [] : all.filter(isStart);
+  const linkOf = ({ status, instance }: Transaction): string | undefined =>
+    status === "confirmed" ? linkTo(contract, instance) : undefined;
+  const rest = all.filter((it) => own.includes(it) || (isOnItsWay(it) && !starts.includes(it)));
+  show(byId("start-lines"), ...transactionLines(contract.party, starts, linkOf));
+  show(byId("transactions"), ...transactionLines(contract.party, rest));
+}
+
+function turn({ head, confirmed, ready }: View, transactions: Transaction[]): string {
+  if (!head) return "Reading the contract…";
+  if (!head.id && dapp.pin.phases.length === 0)
+    return HAS_INSTANCES ? "" : "This contract has no order of steps.";
+  if (head.ended) {
+    const subject = head.id
+      ? "This game"
+      : HAS_INSTANCES
+        ? "The contract's own protocol"
+        : "The protocol";
+    return `${subject} has ended.${confirmed?.ended ? "" : " That is not confirmed yet."}`;
   }
+  if (ready.length > 0) return `Your turn: ${ready.join(" or ")}.`;
+  if (transactions.some(isOnItsWay)) return "Your transaction is on its way.";
+  if (head.channel?.status === "off chain") return "This game is played off chain.";
+  if (head.channel?.status === "disputed") return "Disputed. It goes on here after the window.";
+  if (head.mine.length > 0)
+    return `Waiting for confirmations. Then you may ${head.mine.join(" or ")}.`;
+  return `Not your turn. Waiting for ${movesIn(head.awaiting).join(" or ")}.`;
 }
 
 function showEvents(events: AnyEvent[], isComplete: boolean, account: string): void {
-  const lines = [...events].reverse().map(({ eventName, topics, args, blockNumber }) => {
-    const shapes = dapp.events.find(({ topic }) => topic === topics[0])?.inputs ?? [];
+  const lines = [...events].reverse().map((event) => {
+    const { eventName, blockNumber } = event;
     const title = element("h3", {}, `${eventName} `, element("small", {}, `block ${blockNumber}`));
-    return element("li", {}, title, table(shapes, partsOf(shapes, args), account));
+    return element("li", {}, title, eventTable(event, account));
   });
   const rest = isComplete ? (lines.length > 0 ? "" : "None yet.") : "Looking for earlier events…";
   show(byId("events"), ...lines, rest);
@@ -125,7 +182,9 @@ function followPayments(
       // The next view tries again, and the client reports a node that fails.
     }
     isBusy = false;
-    const lines = payments.found.slice(0, MAX_PAYMENTS_SHOWN).map(({ to, value, block }) => {
+    // In a lobby, the others are strangers.
+    const found = payments.found.filter(({ to }) => !HAS_INSTANCES || to === account);
+    const lines = found.slice(0, MAX_PAYMENTS_SHOWN).map(({ to, value, block }) => {
       const amount = writeNumber(value, "wei");
       const what = to
         ? [address(to, account), ` was paid ${amount}`]

@@ -2,14 +2,15 @@
 
 import type { Connection } from "../client/connection.js";
 import { Unverified } from "../client/errors.js";
-import { dapp } from "./description.js";
+import { attachInstance } from "../client/instances.js";
+import { SETTLES } from "./channel.js";
+import { HAS_INSTANCES, dapp } from "./description.js";
 import { button, byId, messageOf, show } from "./dom.js";
+import { showEntrance } from "./entrance.js";
 import { showGame } from "./game.js";
-import { showLobby } from "./lobby.js";
+import { type Link, currentLink } from "./links.js";
 import { Memory } from "./memory.js";
 import { type Session, followWallet } from "./wallet.js";
-
-type Link = Record<string, string | undefined>;
 
 const UNVERIFIED =
   "The wallet's node does not show how this contract was created, so its state may be rigged. " +
@@ -18,14 +19,8 @@ const UNVERIFIED =
 let session: Session | undefined;
 let close: (() => void) | undefined;
 let turn = 0;
-
-/** The link says `#address=0x..&chain=1&deployment=0x..`. A query, or a bare `#0x..`, works too. */
-function link(): Link {
-  const written = location.hash.slice(1) || location.search.slice(1);
-  return written.startsWith("0x")
-    ? { address: written }
-    : Object.fromEntries(new URLSearchParams(written));
-}
+/** The contract that was shown last. The way between its lobby and its games needs no new check. */
+let known: Connection | undefined;
 
 /** Also if the link is the same as before, which the browser would take for no change. */
 function join(fragment: string): void {
@@ -34,28 +29,33 @@ function join(fragment: string): void {
 }
 
 async function open(trustAddress = false): Promise<void> {
-  const [target, own, ownTurn] = [link(), session, ++turn];
-  const lobby = (session: Session): void => {
-    close = showLobby(session, join);
-    document.body.className = "lobby";
+  const [target, own, ownTurn] = [currentLink(), session, ++turn];
+  const entrance = (session: Session): void => {
+    close = showEntrance(session, join);
+    document.body.className = "entering";
   };
   close?.();
   close = undefined;
-  show(byId("problem"));
+  for (const id of ["problem", "missing"]) show(byId(id));
+  for (const node of document.querySelectorAll<HTMLElement>("[data-start]")) node.hidden = false;
   document.body.className = "closed";
   if (!own) return;
-  if (!target.address && !target.deployment) return lobby(own);
+  if (!target.address && !target.deployment) return entrance(own);
   try {
     document.body.className = "closed opening";
-    const connection = await attach(own, target, trustAddress);
+    const contract = await attach(own, target, trustAddress);
+    const { instance: id } = HAS_INSTANCES ? target : ({} as Link);
+    const instance = id && (await attachInstance(contract, id).catch(messageOf));
     if (ownTurn !== turn) return;
-    close = showGame(own, connection);
-    show(byId("address"), connection.address);
-    (byId("invitation") as HTMLInputElement).value = invitation(own, connection);
-    document.body.className = "playing";
+    known = contract;
+    if (typeof instance === "string") show(byId("missing"), instance);
+    const game = instance instanceof Object ? instance : undefined;
+    close = showGame(own, contract, game);
+    document.body.className = `playing ${game ? "instance" : HAS_INSTANCES ? "lobby" : ""}`;
+    scrollTo(0, 0);
   } catch (error) {
     if (ownTurn !== turn) return;
-    lobby(own);
+    entrance(own);
     const trust = (): void => {
       const risk = "Whoever deployed it may have set its storage so as to take what you pay in.";
       if (confirm(`${risk} Join only if you trust them.`)) void open(true);
@@ -76,6 +76,7 @@ async function attach(
   if (rest.chain && Number(rest.chain) !== chain) {
     throw new Error(`This contract is on chain ${rest.chain}. Switch your wallet to it.`);
   }
+  if (HAS_INSTANCES && known?.party === party && known.address === address) return known;
   const options = {
     pins: dapp.pins,
     trustAddress,
@@ -97,18 +98,15 @@ async function attach(
   });
 }
 
-function invitation({ chain }: Session, { address, deployment }: Connection): string {
-  const origin = deployment ? `&block=${deployment.blockNumber}&deployment=${deployment.hash}` : "";
-  return new URL(`#address=${address}&chain=${chain}${origin}`, location.href).href;
-}
-
 byId("copy").addEventListener("click", () => {
   const input = byId("invitation") as HTMLInputElement;
   input.select();
   void navigator.clipboard?.writeText(input.value).catch(() => {});
 });
+byId("channel-hint").hidden = SETTLES.length === 0;
+if (HAS_INSTANCES) show(byId("events-title"), "Events of all games");
 byId("event-log").hidden = dapp.events.length === 0;
-byId("protocol").hidden = dapp.steps.length === 0;
+byId("protocol").hidden = dapp.stepKinds.length === 0;
 addEventListener("hashchange", () => open());
 // Another tab may have calculated, or used a salt.
 addEventListener("storage", ({ key }) => key?.endsWith("/notes") && session?.secrets.onChange());

@@ -1,8 +1,9 @@
-// Which calculations a form offers to fill in: a result to send, or the inputs that open it.
+// What a form offers to fill in: a result to send, the inputs that open it, or an amount to pay.
 
-import { type ShapedFunction, allOf, hasRole } from "./description.js";
+import { type ShapedFunction, allOf, hasRole, shapeOfLocal } from "./description.js";
 import type { Draft, Note } from "./memory.js";
 import { type Secrets, calculatorOf } from "./secrets.js";
+import { writeNumber } from "./units.js";
 
 const MAX_OFFERS = 3;
 
@@ -32,6 +33,21 @@ export function offersFor(abi: ShapedFunction, secrets: Secrets, contract?: stri
   const fresh = notes.filter((note) => !note.sentTo && secrets.sentWithSaltOf(note).length === 0);
   const results = openings.length === 0 || hasRole(abi, "commitment") ? fresh : [];
   return [openings, offers(results, "outputs", 1)].flatMap((all) => all.slice(0, MAX_OFFERS));
+}
+
+/** A step that lets the payer choose mostly wants an amount that the protocol has at hand. */
+export function paymentsFor(abi: ShapedFunction, locals: Record<string, unknown> = {}): Offer[] {
+  const amounts = Object.entries(abi.stateMutability === "payable" ? locals : {}).filter(
+    ([name, value]) =>
+      shapeOfLocal(name)?.unit === "wei" && typeof value === "bigint" && value > 0n,
+  );
+  return amounts.slice(0, MAX_OFFERS).map(([name, value]) => {
+    const amount = writeNumber(value as bigint, "wei");
+    return {
+      text: `Pay the ${name}, ${amount}`,
+      drafts: [...abi.inputs.map(() => undefined), amount],
+    };
+  });
 }
 
 /** Each part goes to the input with its name and type, or else to the first of its type that is left. */

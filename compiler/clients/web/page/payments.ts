@@ -2,9 +2,8 @@
 
 import { createAddressFromString } from "@ethereumjs/util";
 import { type Address, type Hash, type Hex, isAddressEqual, toHex } from "viem";
-import { Refusal } from "../client/errors.js";
 import type { Party } from "../client/party.js";
-import { Replica } from "./evm.js";
+import { Replica, tried } from "./evm.js";
 
 /** Bounds the requests after a reload, or after a long pause. */
 const MAX_BLOCKS_AT_ONCE = 8;
@@ -108,9 +107,8 @@ export class Payments {
     let paid: Payment[] = [];
     for (const { from, to, input, value } of full.transactions) {
       if (!to || !isAddressEqual(to, this.#contract)) continue;
-      const { transfers } = await replica
-        .run({ from, to, data: input, value: BigInt(value) }, BigInt(full.timestamp))
-        .catch((error) => (error instanceof Refusal ? { transfers: [] } : Promise.reject(error)));
+      const call = { from, to, data: input, value: BigInt(value) };
+      const { transfers = [] } = (await tried(replica.run(call, BigInt(full.timestamp)))) ?? {};
       const own = transfers.filter(({ from }) => isAddressEqual(from, this.#contract));
       paid.push(...own.map(({ to, value }) => ({ to, value, ...place })));
     }

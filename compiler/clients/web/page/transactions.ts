@@ -16,23 +16,25 @@ export function hasSucceeded({ status }: Transaction): boolean {
   return status === "mined" || status === "confirmed";
 }
 
-/** Newest first. */
-export function transactionLines(party: Party, all: Transaction[]): HTMLElement[] {
+/** Newest first. `linkOf` leads to what one has made. */
+export function transactionLines(
+  party: Party,
+  all: Transaction[],
+  linkOf?: (it: Transaction) => string | undefined,
+): HTMLElement[] {
   const isShown = (it: Transaction, age: number): boolean =>
     isOnItsWay(it) || age < (it.to && it.status === "confirmed" ? 1 : LIFETIME);
   return [...all]
     .reverse()
     .filter(isShown)
     .map((transaction) => {
-      const { id, name, value, hash, contractAddress } = transaction;
+      const { id, name, value, hash } = transaction;
       const look = isOnItsWay(transaction) ? "waiting" : hasSucceeded(transaction) ? "" : "failed";
       const title = value > 0n ? `${name} with ${writeNumber(value, "wei")}` : name;
       const line = element("li", { class: look, "data-id": id }, element("b", {}, title));
       line.append(`: ${progress(transaction)} `);
-      if (contractAddress && hasSucceeded(transaction)) {
-        const href = `#address=${contractAddress}&chain=${party.chainId}&deployment=${hash}`;
-        line.append(element("a", { href }, "Open it"));
-      }
+      const href = hasSucceeded(transaction) && linkOf?.(transaction);
+      if (href) line.append(element("a", { href }, "Open it"));
       if (hash) line.append(element("div", {}, element("code", {}, hash)));
       const dismiss = (): void => {
         const risk = "If it goes through all the same and you send it again, you pay twice.";

@@ -56,7 +56,7 @@ export function writeNumber(value: bigint, unit: Unit | undefined): string {
   }
   if (unit === "time") {
     if (value === 0n) return "not set";
-    return value < FAR_OFF ? `${date(value)} (${distance(value - now())})` : String(value);
+    return value < FAR_OFF ? `${date(value)} (${distanceTo(value)})` : String(value);
   }
   const smallest = value * (scalesOf(unit)[unit] ?? 1n);
   if (unit in DURATIONS) return spans(smallest).join(" ");
@@ -108,7 +108,9 @@ function spans(seconds: bigint): string[] {
   return parts.length > 0 ? parts : ["0 seconds"];
 }
 
-function distance(ahead: bigint): string {
+export function distanceTo(time: bigint): string {
+  if (time >= FAR_OFF) return "never";
+  const ahead = time - now();
   const seconds = ahead < 0n ? -ahead : ahead;
   const rounded = seconds < 120n ? seconds : ((seconds + 30n) / 60n) * 60n;
   const span = spans(rounded).slice(0, 2).join(" ");

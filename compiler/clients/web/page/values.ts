@@ -1,8 +1,9 @@
 // How values are shown.
 
-import type { Hex } from "viem";
+import { type Address, type Hex, isAddress, zeroAddress } from "viem";
+import type { AnyEvent } from "../client/types.js";
 import { board } from "./board.js";
-import { type Shape, elementOf, partsOf } from "./description.js";
+import { type Shape, dapp, elementOf, partsOf } from "./description.js";
 import { type Content, element } from "./dom.js";
 import { textOf } from "./parse.js";
 import { writeNumber } from "./units.js";
@@ -19,6 +20,11 @@ export function table(shapes: Shape[], values: unknown[], account?: string): HTM
     element("dd", {}, view(shape, values[index], account)),
   ]);
   return element("dl", {}, ...rows);
+}
+
+export function eventTable({ topics, args }: AnyEvent, account: string): HTMLElement {
+  const shapes = dapp.events.find(({ topic }) => topic === topics[0])?.inputs ?? [];
+  return table(shapes, partsOf(shapes, args), account);
 }
 
 export function view(shape: Shape, value: unknown, account?: string): Content {
@@ -52,4 +58,17 @@ export function view(shape: Shape, value: unknown, account?: string): Content {
 export function address(value: string, account?: string): HTMLElement {
   const isOwn = value.toLowerCase() === account?.toLowerCase();
   return element("span", {}, element("code", {}, value), isOwn ? " (you)" : "");
+}
+
+/** For the middle of a sentence. */
+export function nameOf(value: string, account: string): Content {
+  if (value.toLowerCase() === account.toLowerCase()) return "you";
+  return element("code", { title: value }, `${value.slice(0, 6)}…${value.slice(-4)}`);
+}
+
+/** Those anywhere in a decoded value. */
+export function addressesIn(value: unknown): Address[] {
+  if (value instanceof Object) return Object.values(value).flatMap(addressesIn);
+  const isAccount = typeof value === "string" && value !== zeroAddress;
+  return isAccount && isAddress(value, { strict: false }) ? [value] : [];
 }

@@ -1,11 +1,28 @@
 //! What the TypeScript client and the page need to know of a program besides its pin.
 
 use alloy_json_abi::Param;
+use alloy_primitives::Selector;
 use prisma_compiler::Contract;
 use prisma_ir::{
     Code, Entry, FunctionId, Local, Mutability, Origin, Program, StepKind, Stmt, Type, Variant, abi,
 };
 use serde_json::{Value, json};
+
+/// What the compiler keeps for a channel, beside the program's own locals.
+const CHANNEL_LOCALS: [&str; 4] = ["mover", "entries", "applied", "window_end"];
+
+/// What an entry is to the protocols.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Function,
+    /// It starts an instance.
+    Start,
+    Step {
+        of_instance: bool,
+    },
+    /// It posts the log of a channel.
+    Settle,
+}
 
 /// A field or a local that clients read.
 pub struct Variable {
@@ -53,8 +70,14 @@ pub fn fields(program: &Program) -> Vec<Variable> {
 
 /// Every local that some phase shows. Two may share a name, if their types differ.
 pub fn locals(contract: &Contract) -> Vec<Variable> {
-    let (program, phases) = (contract.program(), contract.machine().phases.iter());
-    let mut all: Vec<Local> = phases.flat_map(|phase| phase.locals.clone()).collect();
+    let (program, phases) = (contract.program(), contract.machine().all_phases());
+    let is_shown = |local: &&Local| {
+        let mut declared = program.functions.iter().flat_map(|it| &it.locals);
+        !CHANNEL_LOCALS.contains(&local.name.as_str())
+            || declared.any(|it| it.name == local.name && it.ty == local.ty)
+    };
+    let kept = phases.flat_map(|phase| &phase.locals);
+    let mut all: Vec<Local> = kept.filter(is_shown).cloned().collect();
     for function in &program.functions {
         function.body.each_stmt(|stmt| {
             if let Stmt::Select(arms) = stmt {
@@ -74,10 +97,14 @@ pub fn locals(contract: &Contract) -> Vec<Variable> {
     variables
 }
 
-/// The names of the protocol's steps, each once.
+/// The names of the protocols' steps, each once.
 pub fn steps(program: &Program) -> Vec<&str> {
     let mut names: Vec<&str> = Vec::new();
-    for step in &program.steps {
+    for step in program
+        .steps
+        .iter()
+        .filter(|it| it.kind != StepKind::Settle)
+    {
         if !names.contains(&step.abi_name.as_str()) {
             names.push(&step.abi_name);
         }
@@ -88,7 +115,7 @@ pub fn steps(program: &Program) -> Vec<&str> {
 /// For each step of each phase, how a client takes it without a body.
 pub fn step_kinds(contract: &Contract) -> Value {
     let machine = contract.machine();
-    let phases = machine.phases.iter().map(|phase| {
+    let phases = machine.all_phases().map(|phase| {
         let steps = phase.transitions.iter();
         let kinds = steps.map(|it| match machine.program.steps[it.step.0].kind {
             StepKind::Message | StepKind::Settle => None,
@@ -99,6 +126,24 @@ pub fn step_kinds(contract: &Contract) -> Value {
         Value::from_iter(kinds)
     });
     phases.collect()
+}
+
+/// That of the entry with this selector.
+pub fn role(contract: &Contract, selector: Selector) -> Role {
+    let (source, machine) = (contract.program(), &contract.machine().program);
+    let starts = |entry: &Entry| {
+        source.instances.started_by(entry.function).is_some()
+            && abi::entry_selector(source, entry) == selector
+    };
+    let mut steps = machine.steps.iter();
+    match steps.find(|it| abi::selector(&it.abi_name, &it.parameter_types()) == selector) {
+        Some(step) if step.kind == StepKind::Settle => Role::Settle,
+        Some(step) => Role::Step {
+            of_instance: step.of_instance,
+        },
+        None if source.entries.iter().any(starts) => Role::Start,
+        None => Role::Function,
+    }
 }
 
 /// The function that the source has for an entry of `machine`. A step has none.

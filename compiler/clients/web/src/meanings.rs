@@ -243,7 +243,8 @@ fn inputs(source: &Program, machine: &Program, entry: &Entry) -> Vec<Vec<Slot>> 
             let Stmt::Select(arms) = stmt else { return };
             let arms = arms.iter();
             for arm in arms.filter(|it| source.steps[it.step.0].abi_name == entry.abi_name) {
-                for (slots, local) in slots.iter_mut().zip(&arm.message) {
+                let skipped = usize::from(source.steps[arm.step.0].of_instance);
+                for (slots, local) in slots.iter_mut().skip(skipped).zip(&arm.message) {
                     slots.push(Slot::local(FunctionId(id), local.0));
                 }
             }

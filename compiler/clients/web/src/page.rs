@@ -1,12 +1,12 @@
 //! The static page that plays a dApp.
 
 use crate::calculators::calculators;
-use crate::description;
+use crate::description::{self, Role};
 use crate::flow::{Holder, Slot};
 use crate::meanings::Meanings;
 use alloy_primitives::Bytes;
 use prisma_compiler::{Contract, Diagnostics, Diagram, Fork};
-use prisma_ir::{EventId, abi};
+use prisma_ir::{CallGraph, Effects, Event, EventId, abi};
 use prisma_pin::Pin;
 use prisma_source::with_deep_stack;
 use serde_json::{Value, json};
@@ -19,23 +19,34 @@ pub fn page(
 ) -> Result<[(&'static str, String); 3], Diagnostics> {
     let own = contract.pin(fork)?;
     let description = with_deep_stack(|| describe(contract, fork, &own, pins).to_string());
-    let Diagram { states, edges } = contract.diagram();
-    let diagram = prisma_diagram::svg(&states, &edges, 0);
     // Names are identifiers, so none holds markup or one of these marks.
     let html = include_str!("../page/index.html")
         .replace("{{name}}", contract.name())
-        .replace(
-            "{{diagram}}",
-            diagram
-                .as_deref()
-                .unwrap_or("<p>It is too large to draw.</p>"),
-        )
+        .replace("{{diagram}}", &diagrams(contract, &own))
         .replace("{{description}}", &description.replace('<', "\\u003c"));
     Ok([
         ("page.css", include_str!("../page/page.css").into()),
         ("page.js", include_str!("../page/page.min.js").into()),
         ("index.html", html),
     ])
+}
+
+/// One for each protocol, marked with the selector of the function that starts it.
+fn diagrams(contract: &Contract, pin: &Pin) -> String {
+    let init = (!pin.phases.is_empty()).then(|| (String::new(), contract.diagram()));
+    let others = pin.instances.iter().zip(contract.instance_diagrams());
+    let others = others.map(|(protocol, (_, diagram))| (protocol.selector.to_string(), diagram));
+    let drawn = init
+        .into_iter()
+        .chain(others)
+        .enumerate()
+        .map(|(number, it)| {
+            let (start, Diagram { states, edges }) = it;
+            let svg = prisma_diagram::svg(&states, &edges, number);
+            let svg = svg.as_deref().unwrap_or("<p>It is too large to draw.</p>");
+            format!("<div data-start=\"{start}\">{svg}</div>")
+        });
+    drawn.collect()
 }
 
 /// `page/description.ts` has its type.
@@ -47,11 +58,30 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         || json!({ "inputs": [], "stateMutability": "nonpayable" }),
         |init| meanings.entry(program, init),
     );
-    let functions = program
-        .entries
+    let graph = CallGraph::new(program);
+    let functions = program.entries.iter().filter_map(|entry| {
+        let mut json = meanings.entry(program, entry);
+        json["role"] = match description::role(contract, abi::entry_selector(program, entry)) {
+            Role::Function => "function",
+            Role::Start => "start",
+            Role::Step { of_instance: false } => "step",
+            Role::Step { of_instance: true } => "instance step",
+            Role::Settle => return None,
+        }
+        .into();
+        json["mayPay"] = graph.effects(entry.function).any_of(Effects::CALLS).into();
+        Some(json)
+    });
+    // The lobby shows the starts.
+    let is_start = |event| {
+        !own.instances.is_empty() && abi::event_topic(event) == abi::event_topic(&Event::started())
+    };
+    let events = source
+        .events
         .iter()
-        .map(|entry| meanings.entry(program, entry));
-    let events = source.events.iter().enumerate().map(|(id, event)| {
+        .enumerate()
+        .filter(|(_, it)| !is_start(it));
+    let events = events.map(|(id, event)| {
         let members = event.members.iter();
         let inputs: Vec<_> = members
             .clone()
@@ -73,7 +103,6 @@ fn describe(contract: &Contract, fork: Fork, own: &Pin, pins: &[Pin]) -> Value {
         "factories": Vec::from_iter(contract.factories(fork).into_iter().map(Bytes::from)),
         "fields": fields.iter().map(|it| meanings.field(it)).collect::<Value>(),
         "locals": locals.iter().map(|it| meanings.local(it)).collect::<Value>(),
-        "steps": description::steps(program),
         "stepKinds": description::step_kinds(contract),
         "sealing": description::sealing(contract),
         "deployment": deployment,

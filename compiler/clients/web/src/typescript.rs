@@ -1,6 +1,6 @@
 //! The TypeScript module: the program's types, the client, and the two joined.
 
-use crate::description::{self, Variable};
+use crate::description::{self, Role, Variable};
 use alloy_json_abi::{Event, Function, Param, StateMutability};
 use alloy_primitives::Bytes;
 use prisma_compiler::{Contract, Diagnostics, Fork};
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each may use those before it as it loads.
-const CLIENT: [&str; 20] = [
+const CLIENT: [&str; 23] = [
     include_str!("../client/types.ts"),
     include_str!("../client/errors.ts"),
     include_str!("../client/store.ts"),
@@ -23,11 +23,14 @@ const CLIENT: [&str; 20] = [
     include_str!("../client/fate.ts"),
     include_str!("../client/pusher.ts"),
     include_str!("../client/transaction-manager.ts"),
+    include_str!("../client/probes.ts"),
+    include_str!("../client/channel.ts"),
     include_str!("../client/inspector.ts"),
     include_str!("../client/events.ts"),
     include_str!("../client/creation.ts"),
     include_str!("../client/connection.ts"),
     include_str!("../client/party.ts"),
+    include_str!("../client/instances.ts"),
     include_str!("../client/run.ts"),
     include_str!("../client/handle.ts"),
     include_str!("../client/module.ts"),
@@ -84,9 +87,10 @@ const program: Program = {{
 }};
 
 {client}
-export {{ Refusal, Unverified, attach, deploy, deployments, seal }};
+export {{ Refusal, Unverified, attach, deploy, deployments, seal, signedLog }};
 export type {{ AttachOptions, Bodies, Clients, Dapp, DappEvent, Fixed, Options, Pin, RunOptions }};
-export type {{ Secret, State, Store, Transaction, Wallet }};
+export type {{ Channel, Instance, OpenInstance, Player, Secret, SignedLog, State, Store }};
+export type {{ Transaction, Wallet }};
 "
     ))
 }
@@ -140,14 +144,14 @@ fn types(contract: &Contract, pin: &Pin, fields: &[Variable], locals: &[Variable
         .map(|(name, types)| format!("{name:?}?: {}", Vec::from_iter(types).join(" | ")));
     let machine = &contract.machine().program;
     let inputs_of = |entry: &Entry| description::inputs(contract.program(), machine, entry).0;
-    // A step that needs no body may be sent without its arguments.
+    let role = |function: &Function| description::role(contract, function.selector());
+    let of_instance = |function: &Function| role(function) == Role::Step { of_instance: true };
+    // A step that needs no body may be sent without its arguments. An instance knows its id.
     let arguments_of = |function: &Function| {
         let is_it = |it: &&Entry| abi::entry_selector(machine, it) == function.selector();
-        let inputs = machine
-            .entries
-            .iter()
-            .find(is_it)
-            .map_or(Vec::new(), inputs_of);
+        let inputs = (machine.entries.iter().find(is_it)).map_or(Vec::new(), |it| {
+            inputs_of(it).split_off(usize::from(of_instance(function)))
+        });
         let opens = |it: &Step| it.abi_name == function.name && it.kind == StepKind::Opening;
         match machine.steps.iter().any(opens) {
             true => format!("args?: {}", tuple(&inputs)),
@@ -169,23 +173,23 @@ fn types(contract: &Contract, pin: &Pin, fields: &[Variable], locals: &[Variable
             arguments(&function.inputs)
         )
     });
-    let writes = pin
-        .abi
-        .functions()
-        .filter(|it| !is_view(it))
-        .flat_map(|function| {
-            let (name, payment) = (&function.name, payment(function.state_mutability));
-            let mut forms = vec![format!("{}, options?: {payment}", arguments_of(function))];
-            forms.extend(
-                function
-                    .inputs
-                    .is_empty()
-                    .then(|| format!("options: {payment}")),
-            );
-            forms
-                .into_iter()
-                .map(move |form| format!("{name:?}({form}): Promise<TransactionReceipt>"))
-        });
+    let forms = |function: &Function| {
+        let (name, payment) = (&function.name, payment(function.state_mutability));
+        let mut forms = vec![format!("{}, options?: {payment}", arguments_of(function))];
+        let is_bare = function.inputs.len() == usize::from(of_instance(function));
+        forms.extend(is_bare.then(|| format!("options: {payment}")));
+        let result = match role(function) {
+            Role::Start => "Instance",
+            _ => "TransactionReceipt",
+        };
+        Vec::from_iter((forms.iter()).map(|form| format!("{name:?}({form}): Promise<{result}>")))
+    };
+    let writes = |wanted: bool| {
+        let functions = pin.abi.functions().filter(|it| !is_view(it));
+        let functions =
+            functions.filter(|it| role(it) != Role::Settle && of_instance(it) == wanted);
+        functions.flat_map(forms).collect()
+    };
     let errors = pin
         .abi
         .errors()
@@ -209,7 +213,8 @@ fn types(contract: &Contract, pin: &Pin, fields: &[Variable], locals: &[Variable
         interface("Locals", kinds.collect()),
         interface("Steps", steps.collect()),
         interface("Reads", reads.collect()),
-        interface("Writes", writes.collect()),
+        interface("Writes", writes(false)),
+        interface("InstanceWrites", writes(true)),
         format!(
             "export type Events =\n  | {};\n",
             if events.is_empty() {
@@ -238,18 +243,14 @@ fn step(
     locals: &[Variable],
     arguments_of: impl Fn(&Function) -> String,
 ) -> Option<String> {
-    let mut own = pin
-        .phases
-        .iter()
-        .flatten()
-        .filter(|it| it.name == name)
-        .peekable();
-    let selector = own.peek().map(|it| it.selector);
+    let transitions = pin.all_phases().flatten();
+    let own = Vec::from_iter(transitions.filter(|it| it.name == name));
+    let selector = own.first().map(|it| it.selector);
     let mut functions = pin.abi.function(name)?.iter();
     let function = functions.find(|it| selector.is_none_or(|own| it.selector() == own))?;
     let is_certain = |local: &&Variable| {
         let ty = abi::type_name(&local.ty);
-        own.clone().all(|step| {
+        own.iter().all(|step| {
             step.locals
                 .iter()
                 .any(|it| it.name == local.source && it.ty == ty)

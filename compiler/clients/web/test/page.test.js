@@ -6,6 +6,7 @@ import { toHex } from "viem";
 import { BUNDLE, bundle } from "../bundle.js";
 import {
   click,
+  fits,
   form,
   invitation,
   launch,
@@ -51,20 +52,6 @@ const entries = (page, name) =>
   form(page, name)
     .locator("input")
     .evaluateAll((inputs) => inputs.map(({ value }) => value));
-
-/** Nothing needs sideways scrolling, on a phone or on a desktop. */
-async function fits(page, name) {
-  for (const width of [390, 1280]) {
-    await page.setViewportSize({ width, height: 800 });
-    await screenshot(page, `${name}-${width}`);
-    const overflowing = await page
-      .locator("html, section, .frame, .board td")
-      .evaluateAll((all) =>
-        all.filter((it) => it.scrollWidth > it.clientWidth + 1).map(({ tagName }) => tagName),
-      );
-    assert.deepEqual(overflowing, []);
-  }
-}
 
 it("has a bundle that `npm run bundle` would write", async () => {
   assert(readFileSync(BUNDLE, "utf8") === (await bundle()));
@@ -273,6 +260,6 @@ it("plays against a Rust client", SLOW, async (t) => {
     await page.locator("#fields .board td").nth(theirs).and(page.locator(".mark1")).waitFor();
     await submit(page, "move", { cell: ours });
   }
-  await rust.expect(/Winner: 2/);
+  await rust.expect(/winner: 2/);
   await shows(page, "The protocol has ended.");
 });

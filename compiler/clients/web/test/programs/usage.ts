@@ -3,8 +3,10 @@
 import { type Hex, createPublicClient, createWalletClient, http } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 import { foundry, optimism } from "viem/chains";
+import * as games from "./games.js";
 import * as guessing from "./guessing.js";
 import * as kinds from "./kinds.js";
+import * as nim from "./nim.js";
 import * as sealed from "./sealed.js";
 import * as tutorial from "./tutorial.js";
 
@@ -70,5 +72,27 @@ export async function use(key: Hex, salt: Hex): Promise<unknown[]> {
   await hands.run({ join: () => ({}), reply: () => ({ args: [0] }) });
   // @ts-expect-error A hand is a number.
   await sealed.deploy(clients, [account.address, sealed.seal("paper")]);
+
+  const site = await games.deploy(clients);
+  const own: games.Instance = await site.write.play([games.seal(1)], { value: 5n });
+  const open = (await site.instances()).filter((it) => it.function === "play" && !it.isMine);
+  const other = await site.instance(open[0]?.id ?? own.id());
+  await other.write.join();
+  await other.write.join({ value: open[0]?.locals.stake ?? 0n });
+  await other.write.reply([2]);
+  await other.run({ reply: ({ id }) => ({ args: [Number(id % 3n)] }) });
+  await site.write.inaugurate();
+  // @ts-expect-error An instance knows its id.
+  await other.write.reply([1n, 2]);
+  // @ts-expect-error This is a step of an instance.
+  await site.write.reply([2]);
+  // @ts-expect-error And this is none.
+  await other.write.withdraw();
+
+  const heap = await (await nim.deploy(clients, [account.address])).write.play([account.address]);
+  if ((await heap.state()).channel?.status === "off chain") await heap.dispute();
+  await heap.settle({ log: "0x0001", signatures: [salt, salt] });
+  // @ts-expect-error It has a method of its own.
+  await heap.write.settle(["0x", [], true]);
   return [known, read, texts, corner];
 }

@@ -163,3 +163,17 @@ export async function screenshot(page, name) {
   const kept = process.env.PRISMA_SCREENSHOTS;
   if (kept) await page.screenshot({ path: join(kept, `${name}.png`), fullPage: true });
 }
+
+/** Nothing needs sideways scrolling, on a phone or on a desktop. */
+export async function fits(page, name) {
+  for (const width of [390, 1280]) {
+    await page.setViewportSize({ width, height: 800 });
+    await screenshot(page, `${name}-${width}`);
+    const overflowing = await page
+      .locator("html, section, .frame, .board td")
+      .evaluateAll((all) =>
+        all.filter((it) => it.scrollWidth > it.clientWidth + 1).map(({ tagName }) => tagName),
+      );
+    assert.deepEqual(overflowing, []);
+  }
+}

@@ -22,6 +22,8 @@ export const PROGRAMS = {
   guessing: join(ROOT, "compiler/clients/runtime/tests/client/released/guessing.rs"),
   tutorial: join(ROOT, "compiler/clients/runtime/tests/client/manual/tutorial.rs"),
   kinds: join(import.meta.dirname, "../programs/kinds.rs"),
+  games: join(import.meta.dirname, "../programs/games.rs"),
+  nim: join(import.meta.dirname, "../programs/nim.rs"),
   sealed: join(import.meta.dirname, "../programs/sealed.rs"),
 };
 
