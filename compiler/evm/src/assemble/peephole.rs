@@ -2,7 +2,7 @@
 
 use super::Item::{self, Dup, Op, Push, Swap};
 use super::Items;
-use crate::opcode::Opcode::{Add, And, Eq, Gt, IsZero, Lt, Not, Pop, Shl, Shr, Xor};
+use crate::opcode::Opcode::{Add, And, Eq, Gt, IsZero, Lt, Not, Or, Pop, Shl, Shr, Xor};
 use alloy_primitives::U256;
 use prisma_ir::ones;
 
@@ -49,6 +49,12 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
             let spare = U256::from(mask.leading_zeros());
             (4, cut_out(spare - by, spare))
         }
+        // Setting some bits and flipping those that are not wanted needs no inverted mask.
+        [.., Push(mask), Op(Not), Op(And), Push(bits), Op(Or)]
+            if bits & mask == bits && (mask ^ bits).byte_len() <= bits.byte_len() =>
+        {
+            (5, vec![Push(mask), Op(Or), Push(mask ^ bits), Op(Xor)])
+        }
         [.., Push(U256::ZERO), Op(Add)] => (2, vec![]),
         [.., Dup(1), Swap(1)] => (1, vec![]),
         [.., Swap(1), Op(Pop), Op(Pop)] => (3, vec![Op(Pop); 2]),
@@ -58,6 +64,9 @@ fn shorter_ending(items: &[Item]) -> Option<(usize, Vec<Item>)> {
         }
         [.., Swap(1), Op(opcode)] => (2, vec![Op(opcode.mirrored()?)]),
         [.., a @ Push(_), b @ Push(_), Swap(1)] => (3, vec![b, a]),
+        [.., Dup(depth @ ..16), push @ Push(_), Swap(1)] => (3, vec![push, Dup(depth + 1)]),
+        [.., push @ Push(_), Dup(depth @ 2..), Swap(1)] => (3, vec![Dup(depth - 1), push]),
+        [.., Dup(a @ ..16), Dup(b @ 2..), Swap(1)] => (3, vec![Dup(b - 1), Dup(a + 1)]),
         _ => return None,
     })
 }

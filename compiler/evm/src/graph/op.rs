@@ -35,6 +35,8 @@ pub enum Op {
     Load(Cell),
     /// `(slot, word)`.
     Store(Cell),
+    /// `(slot)`: says that it is zero. Only the pass `storage` has a use for that, and removes it.
+    Blank(Cell),
     /// `(a, b) -> word`: the hash of two words.
     Hash,
     /// `(offset) -> word`: reads the running code.

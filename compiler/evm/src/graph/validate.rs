@@ -72,6 +72,7 @@ impl Checker<'_> {
             Op::Claim | Op::Release | Op::Set(_) => (1, 0),
             Op::Load(_) | Op::LoadCode | Op::Constant | Op::Allocate => (1, 1),
             Op::Store(_) => (2, 0),
+            Op::Blank(_) => (1, 0),
             Op::Hash => (2, 1),
             Op::Precompile => (6, 1),
             Op::FailIf(revert) => self.revert(revert).map(|()| (1, 0))?,

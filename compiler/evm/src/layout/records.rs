@@ -8,7 +8,8 @@ use crate::graph::{Cell, Region};
 use prisma_fork::Costs;
 use prisma_ir::visit::{self, Visit, walk_place, walk_stmt};
 use prisma_ir::{
-    CallGraph, FieldId, FieldKind, FunctionId, Machine, Place, Root, Stmt, Successor, truth,
+    CallGraph, FieldId, FieldKind, FunctionId, Machine, Place, Program, Root, Stmt, Successor,
+    truth,
 };
 use prisma_middle::optimise::clearing_pays;
 use std::collections::{BTreeMap, BTreeSet};
@@ -101,6 +102,17 @@ impl Layout {
                 }
             }
         }
+    }
+
+    /// The slots that a start may write, if it has just got its id by this statement.
+    pub fn blanks(&self, program: &Program, function: FunctionId, stmt: &Stmt) -> Option<Ending> {
+        let Stmt::Update(place, ..) = stmt else {
+            return None;
+        };
+        (program.instances.last_id.map(Root::Field) == Some(place.root)).then_some(())?;
+        let record = program.record(program.instances.started_by(function)?);
+        let written = record.filter(|&field| self.usage.may_touch(function, field));
+        Some(written.flat_map(|field| self.slots_of(field)).collect())
     }
 
     /// What to clear in place of this statement, if it ends an instance.

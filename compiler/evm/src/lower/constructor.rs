@@ -13,6 +13,9 @@ use prisma_ir::{DebugLoc, Entry, FieldId, Mutability, Type};
 /// Up to this many words are written with less code than a loop has.
 const MAX_UNROLLED: usize = 3;
 
+/// The address of a later byte of the code takes two bytes, and is better copied than pushed again.
+const MAX_SHORT_OFFSET: usize = 160;
+
 pub fn constructor(context: Context, deployed: &Code) -> Module {
     let mut lowering = Lowering::new(context, "<constructor>");
     lowering.stage_immutables();
@@ -85,7 +88,10 @@ impl Lowering<'_> {
     }
 
     fn deploy(&mut self, deployed: &Code) {
-        let size = Value::from(deployed.bytes.len());
+        // It is pushed once for both uses.
+        let size = self
+            .code
+            .value(Op::Constant, &[deployed.bytes.len().into()]);
         let (source, start) = (
             self.embed(deployed.bytes.clone()),
             self.code.value(Op::Unallocated, &[]),
@@ -144,10 +150,13 @@ impl Lowering<'_> {
     fn patch(&mut self, code: Value, offset: Value, word: Value, bytes: usize) {
         // The word may start before the code, but not before memory: the staged field lies there.
         let offset = self.code.sub(offset, 32 - bytes);
-        let address = self.code.add(code, offset);
+        let mut address = self.code.add(code, offset);
         let merged = if bytes == 32 {
             word
         } else {
+            if offset.small() > Some(MAX_SHORT_OFFSET) {
+                address = self.code.value(Op::Constant, &[address]);
+            }
             let around = self.load(Space::Memory, address);
             self.code.or(around, word)
         };

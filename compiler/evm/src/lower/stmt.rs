@@ -32,6 +32,9 @@ impl<'a> Lowering<'a> {
                     this.code.loc = loc.clone();
                 }
                 this.stmt(stmt);
+                if let Some(previous) = block[..index].last() {
+                    this.start_instance(previous, stmt);
+                }
             }
         });
     }

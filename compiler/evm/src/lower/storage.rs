@@ -6,7 +6,8 @@ use super::data::{Data, POINTER_LIMIT, element_type, is_bytes, is_record, is_seq
 use super::location::Location;
 use crate::graph::{Cell, Exit, Op, Value};
 use crate::layout::{Clearing, Ending, Shape};
-use prisma_ir::{Type, ones};
+use prisma_ir::{Pass, Root, Stmt, Type, ones};
+use prisma_middle::analysis::read_place;
 use std::rc::Rc;
 
 impl Lowering<'_> {
@@ -60,12 +61,35 @@ impl Lowering<'_> {
         self.code.enter(done);
     }
 
+    /// No id is given twice, so a new record need not be loaded.
+    pub(super) fn start_instance(&mut self, numbering: &Stmt, stmt: &Stmt) {
+        if let Stmt::Let(id, value) = stmt
+            && read_place(value).map(|it| it.root)
+                == self.program.instances.last_id.map(Root::Field)
+            && self.module.passes.contains(Pass::Storage)
+            && !self.frame.locals[id.0].assigned
+            && let Some(blanks) = self
+                .layout
+                .blanks(self.program, self.frame.function, numbering)
+        {
+            self.module.applied.insert("blank record");
+            for (slot, cell) in self.record(&blanks, self.frame.locals[id.0].data.word()) {
+                self.code.emit(Op::Blank(cell), &[slot], 0);
+            }
+        }
+    }
+
     pub(super) fn end_instance(&mut self, ending: &Ending, id: Value) {
-        let distance = self.code.shl(self.layout.shift, id);
-        for (&slot, &cell) in ending {
-            let slot = self.code.add(Value::from(slot), distance);
+        for (slot, cell) in self.record(ending, id) {
             self.store_slot(slot, cell, Value::ZERO);
         }
+    }
+
+    fn record(&mut self, slots: &Ending, id: Value) -> Vec<(Value, Cell)> {
+        let distance = self.code.shl(self.layout.shift, id);
+        let place =
+            |(&slot, &cell): (&usize, &Cell)| (self.code.add(Value::from(slot), distance), cell);
+        slots.iter().map(place).collect()
     }
 
     /// Stores a settled value.

@@ -3,8 +3,8 @@
 use super::branches::lead_alike;
 use super::frequency::weigh;
 use crate::assemble::push_size;
-use crate::graph::{BlockId, Exit, Flow, Function, Op, Value};
-use crate::opcode::Opcode::{And, Eq, Shr};
+use crate::graph::{Block, BlockId, Exit, Flow, Function, Instruction, Op, Value};
+use crate::opcode::Opcode::{And, Eq, IsZero, Shr};
 use alloy_primitives::U256;
 use prisma_fork::Costs;
 
@@ -28,12 +28,19 @@ pub fn lower(function: &mut Function, frequencies: &[f32], costs: Costs) -> bool
     let mut seen = vec![false; function.blocks.len()];
     for id in Flow::reverse_postorder(function) {
         let first = (!seen[id]).then(|| Case::at(function, id, &uses)).flatten();
-        let cases: Vec<Case> = std::iter::successors(first, |last| {
+        let mut cases: Vec<Case> = std::iter::successors(first, |last| {
             let next = Case::at(function, last.targets[1], &uses)?;
             let is_bare = function.blocks[next.block].instructions.len() == 1;
             (is_bare && next.subject == last.subject).then_some(next)
         })
         .collect();
+        if let [.., before, last] = cases[..]
+            && lead_alike(function, before.targets[0], last.targets[0])
+            && let Some(case) = Case::from_check(function, last, &uses)
+        {
+            cases.push(case);
+            changed = true;
+        }
         cases.iter().for_each(|it| seen[it.block] = true);
         let runs: Vec<&[Case]> = cases
             .chunk_by(|a, b| lead_alike(function, a.targets[0], b.targets[0]))
@@ -74,6 +81,45 @@ impl Case {
             block,
             subject,
             constant: constant.constant()?.try_into().ok()?,
+            targets,
+        })
+    }
+
+    /// A last case that can only revert otherwise has become a check. This makes it a branch again,
+    /// which tidying takes back.
+    fn from_check(function: &mut Function, last: Case, uses: &[u32]) -> Option<Case> {
+        let id = last.targets[1];
+        let [test, negation, check, ..] = &function.blocks[id].instructions[..] else {
+            return None;
+        };
+        let (Op::Evm(Eq), Op::Evm(IsZero), Op::FailIf(revert)) = (test.op, negation.op, check.op)
+        else {
+            return None;
+        };
+        let feeds = |from: &Instruction, to: &Instruction| {
+            uses[from.results[0]] == 1 && to.operands[0] == Value::Temp(from.results[0])
+        };
+        (test.operands[0] == last.subject && feeds(test, negation) && feeds(negation, check))
+            .then_some(())?;
+        let constant = test.operands[1].constant()?.try_into().ok()?;
+        let (matches, loc) = (Value::Temp(test.results[0]), check.loc.clone());
+        let mut rest = std::mem::take(&mut function.blocks[id]);
+        let test = rest.instructions.drain(..3).next();
+        function.blocks.push(rest);
+        let targets = [
+            BlockId(function.blocks.len() - 1),
+            function.add_block(Exit::Fail(revert), &loc),
+        ];
+        function.blocks[id] = Block {
+            parameters: Vec::new(),
+            instructions: test.into_iter().collect(),
+            exit: Exit::Branch(matches, targets),
+            exit_loc: loc,
+        };
+        Some(Case {
+            block: id,
+            subject: last.subject,
+            constant,
             targets,
         })
     }

@@ -75,6 +75,8 @@ fn the_fixtures_for_storage_and_tuning_make_every_saving() {
         "signed spill",
         "sparse array",
         "sparse rows",
+        "blank record",
+        "room made for steps",
         "list-maps",
         "precompute",
         "clear-dead",

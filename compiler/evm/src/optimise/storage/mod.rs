@@ -49,7 +49,8 @@ struct Forwarder<'a> {
 }
 
 pub fn forward(function: &mut Function, calls: &Calls) {
-    let touches_storage = |each: &Instruction| matches!(each.op, Op::Load(_) | Op::Store(_));
+    let touches_storage =
+        |each: &Instruction| matches!(each.op, Op::Load(_) | Op::Store(_) | Op::Blank(_));
     if !function.instructions().any(touches_storage) {
         return;
     }
@@ -110,6 +111,10 @@ impl Forwarder<'_> {
             match instruction.op {
                 Op::Load(cell) => self.load(id, &mut cache, cell, instruction),
                 Op::Store(cell) => self.store(id, &mut cache, cell, instruction),
+                Op::Blank(cell) => {
+                    let blank = Cached::new(instruction.operands[0], cell, Value::ZERO);
+                    cache.extend((cache.len() < MAX_SLOTS).then_some(blank));
+                }
                 op => {
                     let access = self.calls.access(op);
                     self.flush(id, &mut cache, |_, it| {

@@ -152,7 +152,17 @@ impl Aliasing {
         let (v, element) = (&list.text, element_of(list.ty)?);
         let (item, count) = (self.value(element), self.pick(&["2", "i + 3", "j + 13"]));
         let push = format!("{v}.push({item});\n");
-        let text = match self.rng.u8(..12) {
+        let text = match self.rng.u8(..13) {
+            12 => {
+                // Some of these have more rounds than their bounds say.
+                let twist = self.pick(&["", "", "", "k -= k & 1;\n", "end |= 16;\n"]);
+                format!(
+                    "{{\nlet (mut k, mut end) = (i as U256, ({count}) as U256);\n\
+                     while k < end {{\n{twist}x ^= k;\n{v}.push({});\nk += {};\n}}\n}}\n",
+                    self.plain(element),
+                    self.pick(&[2, 3, 5])
+                )
+            }
             0 => format!("{push}{}", digest(&format!("{v}.pop()"))),
             1 => format!(
                 "{push}{}",
