@@ -93,6 +93,21 @@ impl Type {
         }))
     }
 
+    /// `std::cmp::Reverse<of>`.
+    pub fn reverse(of: Type) -> Type {
+        Type::Struct(Arc::new(StructType {
+            module: String::new(),
+            name: "Reverse".into(),
+            arguments: vec![GenericArgument::Type(of.clone())],
+            members: vec![("0".into(), of)],
+            variants: Vec::new(),
+        }))
+    }
+
+    pub fn is_reverse(&self) -> bool {
+        matches!(self, Type::Struct(def) if def.module.is_empty() && def.name == "Reverse")
+    }
+
     /// A word that is always zero. It stands for unit in a variant, and fills a struct without fields.
     pub fn nothing() -> Type {
         built_in_enum("Unit", &["Unit"], EnumKind::Plain)

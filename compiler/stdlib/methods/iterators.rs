@@ -48,6 +48,9 @@ pub mod iterators {
 
         pub fn rfind(self, test: impl FnMut(&T) -> bool) -> Option<T> { self.rev().find(test) }
         pub fn next_back(self) -> Option<T> { self.rev().next() }
+        pub fn nth_back(self, count: usize) -> Option<T> { self.rev().nth(count) }
+        pub fn rfold<A>(self, start: A, join: impl FnMut(A, T) -> A) -> A { self.rev().fold(start, join) }
+        pub fn is_sorted_by_key<K>(self, key: impl FnMut(T) -> K) -> bool { self.map(key).is_sorted() }
 
         pub fn is_sorted(self) -> bool {
             let mut last: Option<T> = None;

@@ -116,6 +116,13 @@ pub mod results {
             for item in self { all.push(item?); }
             Ok(all)
         }
+
+        /// Likewise for `sum`.
+        fn try_sum(self) -> Result<T, E> {
+            let mut total: T = 0;
+            for item in self { total += item?; }
+            Ok(total)
+        }
     }
 
     impl<T, E> Result<Result<T, E>, E> {

@@ -75,15 +75,15 @@ pub mod app {
     }
 }
 
-// Rust gives 2. A function inside a function is refused, and nothing else.
+// Rust gives 2. A type inside a function is refused, and nothing else.
 #[prisma::dapp]
 pub mod app {
     #[co] fn f() -> u32 { 1 }
     pub struct App {}
     #[cross]
     fn answer() -> u32 {
-        fn f() -> u32 { 2 } //~ only constants
-        enum E { A } //~ only constants
+        fn f() -> u32 { 2 }
+        enum E { A } //~ only functions
         f() + E::A as u32
     }
 }

@@ -419,7 +419,7 @@ pub mod app {
         fn answer(&mut self) -> u64 {
             let mut calls = 0;
             (0..3).for_each(
-                move |_| calls += 1, //~ cannot be `move`
+                move |_| calls += 1, //~ cannot change its copies
             );
             calls
         }

@@ -112,7 +112,7 @@ impl Generator<'_> {
                 .or_else(|| prisma_frontend::primitive(word));
             let is_parameter = words(generics.params.to_token_stream()).contains(word);
             is_parameter
-                || ["Option", "PhantomData"].contains(&word.as_str())
+                || ["Option", "PhantomData", "Reverse"].contains(&word.as_str())
                 || declared.is_some_and(|it| !it.is_dynamic())
         };
         let heading = self.derives(&name, &attributes, names.iter().all(is_copy), true);

@@ -70,6 +70,7 @@ impl Generator<'_> {
             Type::Struct(def) => {
                 let path = match def.name.as_str() {
                     "Result" if def.module.is_empty() => quote!(::core::result::Result),
+                    "Reverse" if def.module.is_empty() => quote!(::core::cmp::Reverse),
                     "PhantomData" if def.module.is_empty() => quote!(::core::marker::PhantomData),
                     _ => self.type_path(&def.module, &def.name),
                 };

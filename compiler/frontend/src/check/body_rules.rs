@@ -11,8 +11,6 @@ pub const NAMED_REST: (&str, &str) = (
     "this name would stand for no elements, or for a `&mut` slice",
     "write `..` alone",
 );
-/// Likewise for `flatten`.
-pub const FLATTEN: (&str, &str) = ("cannot be flattened here", "write two loops");
 
 /// Splits the name of a method of integers, such as `checked_add`, into what it does on overflow,
 /// which may be empty, and its operation.

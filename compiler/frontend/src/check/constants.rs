@@ -217,6 +217,7 @@ impl Checker<'_> {
                             "Option",
                             "Ordering",
                             "Result",
+                            "Reverse",
                             "PhantomData",
                         ]
                         .contains(&name.as_str())

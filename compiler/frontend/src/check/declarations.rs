@@ -364,19 +364,21 @@ impl<'a> Declarations<'a> {
         self.functions.push(function);
         self.define(scope, &signature.ident, item, errors);
         if tier != Tier::Client {
-            self.declare_blocks(scope, body, errors);
+            self.declare_blocks(scope, tier, body, errors);
         }
     }
 
     pub(super) fn declare_blocks(
         &mut self,
         scope: Scope,
+        tier: Tier,
         body: &'a syn::Block,
         errors: &mut Errors,
     ) {
         Blocks {
             declarations: self,
             scope,
+            tier,
             errors,
         }
         .visit_block(body);
@@ -391,6 +393,7 @@ impl<'a> Declarations<'a> {
             Blocks {
                 declarations: self,
                 scope,
+                tier: Tier::Both,
                 errors,
             }
             .visit_expr(value);
@@ -431,10 +434,12 @@ fn defined_twice(scope: Scope, ident: &syn::Ident, errors: &mut Errors) {
     errors.add(scope, ident, message, "rename one of them");
 }
 
-/// Declares the constants and aliases inside contract code.
+/// Declares the functions, constants and aliases inside contract code.
 struct Blocks<'a, 'd> {
     declarations: &'d mut Declarations<'a>,
     scope: Scope,
+    /// Of the code around them.
+    tier: Tier,
     errors: &'d mut Errors,
 }
 
@@ -472,8 +477,15 @@ impl<'a> Visit<'a> for Blocks<'a, '_> {
 
     fn visit_item(&mut self, item: &'a syn::Item) {
         let is_in_block = self.scope.node != self.declarations[self.scope.module].scope.node;
-        if is_in_block && matches!(item, syn::Item::Const(_) | syn::Item::Type(_)) {
-            self.declarations.item(self.scope, item, self.errors);
+        let (scope, errors) = (self.scope, &mut *self.errors);
+        match item {
+            _ if !is_in_block => {}
+            syn::Item::Const(_) | syn::Item::Type(_) => self.declarations.item(scope, item, errors),
+            syn::Item::Fn(it) => {
+                let function = placement::Rules { scope, errors }.inner_function(it, self.tier);
+                self.declarations.function(function, errors);
+            }
+            _ => {}
         }
     }
 }

@@ -37,6 +37,8 @@ pub enum Demand {
     Repeatable(String, Block),
     /// Shared code calls this function, which is not placed.
     Portable(FunctionId),
+    /// This function gets a copy of a part of a field, so nothing may see the field meanwhile.
+    Undisturbed(FunctionId),
     /// The code that finds a place, and the value for it, may run in either order.
     Independent(Block, Expr),
     /// The value of a statement is not the success of a call.
@@ -98,6 +100,16 @@ impl Demand {
                     message,
                     "pass in what it needs as a parameter, or place the caller with `#[co]` alone",
                 ))
+            }
+            Demand::Undisturbed(callee) => {
+                let forbidden = Effects::AWAITS | Effects::CALLS | Effects::VIEWS;
+                let (name, verb) = (
+                    &program.function(*callee).name,
+                    verb(graph.effects(*callee), forbidden)?,
+                );
+                let message =
+                    format!("`{name}` would work on a copy of a part of a field, but it {verb}");
+                Some((message, "pass the whole with `&mut`, and the two ends"))
             }
             Demand::Independent(place, value) => {
                 let message = "it matters here whether the place or the value is evaluated first";

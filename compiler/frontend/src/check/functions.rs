@@ -196,6 +196,7 @@ impl Checker<'_> {
                 signature.ir_returns(),
             ),
         };
+        let is_inner = scope.node != self.declarations[scope.module].scope.node;
         self.program.add_function(Function {
             name: name_of(&written.ident),
             parameters: locals.len(),
@@ -206,12 +207,16 @@ impl Checker<'_> {
                 module: self.declarations[scope.module].name.clone(),
                 owner: match self.self_argument(scope) {
                     Some(ty) => Some(format!("<{ty}>")),
+                    // It may have the name of one in the module.
+                    None if is_inner => Some("<block>".to_owned()),
                     None => scope
                         .owner
                         .map(|owner| name_of(self.declarations[owner].ident)),
                 },
                 receiver,
-                shared: declared.tier == Tier::Both && scope.instantiation == Default::default(),
+                shared: declared.tier == Tier::Both
+                    && scope.instantiation == Default::default()
+                    && !is_inner,
             },
             span: Span::new(scope.file, written.ident.span()),
         });

@@ -60,6 +60,17 @@ impl<'a> Declarations<'a> {
         self.members.library.get(name).copied()
     }
 
+    /// A function of the library that stands in no `impl` block.
+    pub fn library_function(&self, name: &str) -> Option<FunctionRef> {
+        let modules = self.modules.iter().filter(|it| it.is_library);
+        modules
+            .flat_map(|it| &it.contents)
+            .find_map(|item| match *item {
+                Item::Function(it) if self[it].signature.ident == name => Some(it),
+                _ => None,
+            })
+    }
+
     /// A trait of the library, if the program implements it.
     pub fn overloaded(&self, name: &str) -> Option<TypeRef> {
         let is_own = |&it: &ImplRef| !self.is_library(self[it].scope.module);
@@ -231,7 +242,12 @@ impl<'a> Declarations<'a> {
     fn member_function(&mut self, function: FunctionDeclaration<'a>) -> Item {
         self.functions.push(function);
         // It may be client code, whose blocks are for rustc to judge.
-        self.declare_blocks(function.scope, function.body, &mut Errors::default());
+        self.declare_blocks(
+            function.scope,
+            function.tier,
+            function.body,
+            &mut Errors::default(),
+        );
         Item::Function(FunctionRef::general(self.functions.len() - 1))
     }
 

@@ -156,6 +156,26 @@ impl Rules<'_> {
         }
     }
 
+    /// A function inside another, which is on that one's `tier`.
+    pub fn inner_function<'a>(
+        &mut self,
+        item: &'a syn::ItemFn,
+        tier: Tier,
+    ) -> FunctionDeclaration<'a> {
+        self.attributes(&item.attrs, "a function inside another", &[]);
+        self.foreign_attributes(&item.attrs);
+        FunctionDeclaration {
+            scope: self.scope,
+            attributes: &item.attrs,
+            signature: &item.sig,
+            body: &item.block,
+            tier,
+            is_placed: true,
+            cross: false,
+            payable: false,
+        }
+    }
+
     /// Statics, macros and the like belong to the client.
     pub fn client_item(&mut self, item: &syn::Item) {
         let (attributes, what) = match item {

@@ -46,6 +46,7 @@ pub fn is_built_in_type(name: &str) -> bool {
             "Option",
             "PhantomData",
             "Result",
+            "Reverse",
             "Sealed",
             "Vec",
             "str",
@@ -86,7 +87,10 @@ pub fn replacement(name: &str) -> Option<&'static str> {
         "char" => "use `u8`, as in `b'a'`",
         "str" => "use `String`",
         "HashMap" | "BTreeMap" | "HashSet" | "BTreeSet" => "use a `Map<K, V>` field",
-
+        "VecDeque" => "use a `Vec` and the index of its front, or a `Map` with two counters",
+        "BinaryHeap" => "use a `Vec`, and `max` or `sort`",
+        "Range" | "RangeInclusive" => "keep its two ends, or take an `impl Iterator`",
+        "Wrapping" => "write `wrapping_add` and the like",
         "Box" | "Rc" | "Arc" => "use the value itself: nothing aliases",
         _ => return None,
     })

@@ -26,7 +26,7 @@ pub enum Named {
 
 /// The message and help for any other item there, and in place of an error at each use of it.
 pub const INNER_ITEM: (&str, &str) = (
-    "only constants, type aliases and `use` lines can stand inside a contract function",
+    "only functions, constants, type aliases and `use` lines can stand inside a contract function",
     "move it into the module",
 );
 
@@ -245,7 +245,7 @@ impl Checker<'_> {
                 },
             ] => (
                 format!("contract code cannot use `{name}`, which is outside the program"),
-                (path.segments.last().and_then(|it| replacement(it))).unwrap_or(
+                (path.segments.iter().rev().find_map(|it| replacement(it))).unwrap_or(
                     "the contract has only its built-ins, and the dApp modules of this crate and of \
                      those that it depends on, once cargo has fetched them",
                 ),

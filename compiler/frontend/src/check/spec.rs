@@ -76,7 +76,7 @@ impl<'a> Declarations<'a> {
                 payable: false,
                 is_placed: true,
             });
-            self.declare_blocks(scope, &function.block, errors);
+            self.declare_blocks(scope, Tier::Contract, &function.block, errors);
         }
     }
 

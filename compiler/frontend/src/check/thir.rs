@@ -105,6 +105,8 @@ pub enum Protection {
     CrossField,
     /// A reference that alternatives bind to different places.
     Alternatives,
+    /// The copy that a `move` closure has.
+    Moved,
 }
 
 /// An expression.
@@ -188,7 +190,7 @@ pub enum Kind {
     /// A closure for a parameter or a variable, after the copies that it takes if it is `move`.
     NamedClosure(Vec<Statement>, Rc<Node>),
     CallClosure(VariableId, Vec<Node>),
-    /// A parameter that is one.
+    /// A parameter or a variable that is one.
     Iterator(VariableId),
     /// A value that stands for a part of another, so that a change of it would be lost.
     ReadOnly(Box<Node>),
@@ -259,6 +261,8 @@ pub enum StatementKind {
     Declare(Binder, NodeId),
     /// `let name = |..| ..;`.
     Closure(VariableId, Node),
+    /// `let name = items.iter();`. Nothing uses the name of `items.drain(..);`.
+    Iterator(VariableId, Node),
     /// With whether a `;` drops its value.
     Expression(Node, bool),
 }
@@ -291,6 +295,8 @@ pub struct Closure {
     pub body: Node,
     pub target: TargetId,
     pub has_return: bool,
+    /// The variables that it takes by `move`, with their names.
+    pub moved: Vec<(VariableId, String)>,
 }
 
 /// A call of one of the program's own functions.
@@ -429,8 +435,8 @@ pub enum PatternKind {
     Variant(usize, Vec<Option<Pattern>>),
     /// An array's pattern with `name @ ..`, and the positions that this stands for.
     NamedRest(Box<Pattern>, Binder, std::ops::Range<usize>),
-    /// Of a `Vec` or `Bytes`. `None` is the `..`.
-    Sequence(Vec<Option<Pattern>>),
+    /// Of a `Vec` or `Bytes`. `None` is the `..`, which may have a name.
+    Sequence(Vec<Option<Pattern>>, Option<Binder>),
 }
 
 /// A name in a pattern.
@@ -473,6 +479,7 @@ impl Node {
         match &self.kind {
             Kind::Method(call) => matches!(call.family, Family::Source | Family::Adapter),
             Kind::Call(call) => call.is_iterator,
+            Kind::Block(_, value) => value.is_iterator(),
             other => matches!(other, Kind::Range(_) | Kind::Iterator(_)),
         }
     }

@@ -329,6 +329,7 @@ fn inherent_in_rust(ty: &Type, name: &str) -> Option<Option<Taking>> {
     Some(match (ty, name) {
         (Type::Int(_), "MAX" | "MIN") => None,
         (Type::Int(int), "ZERO" | "ONE") if int.bits == 256 => None,
+        (Type::Int(int), "unchecked_from") if int.signed && !int.is_primitive() => None,
         (Type::Address | Type::FixedBytes(_), "ZERO")
         | (Type::Vec(_) | Type::String | Type::Bytes, "new") => None,
         (Type::Int(_), _) if is_arithmetic || name == "pow" => Some(Taking::Value),

@@ -241,7 +241,9 @@ impl Checker<'_> {
             (Some(ty @ Item::Type(_)), ..) if self.declarations.is_generic(ty) => {
                 infer::written_type(self, scope, None, path)
             }
-            (None, "Result" | "PhantomData", _) => infer::written_type(self, scope, None, path),
+            (None, "Result" | "Reverse" | "PhantomData", _) => {
+                infer::written_type(self, scope, None, path)
+            }
             (Some(Item::Type(ty)), _, Some([])) => self.use_type(scope, path, ty),
             (None, "Vec", Some([element])) => Some(Type::Vec(Arc::new(self.copied_part(
                 scope,

@@ -8,7 +8,7 @@ use revm::database::{CacheDB, EmptyDB};
 use revm::{Context, ExecuteCommitEvm, MainBuilder, MainContext};
 
 /// Each chain, and its loop.
-const PAIRS: [(&str, &str); 12] = [
+const PAIRS: [(&str, &str); 14] = [
     (
         "self.items.iter().sum()",
         "let mut sum = 0; for item in self.items { sum += item; } sum",
@@ -52,6 +52,14 @@ const PAIRS: [(&str, &str); 12] = [
     (
         "(1..self.items.len()).step_by(2).sum()",
         "let (mut sum, mut i, end) = (0, 1, self.items.len()); while i < end { sum += i; i += 2; } sum",
+    ),
+    (
+        "self.items.iter().flat_map(|item| self.pairs.iter().map(move |pair| item * pair.1)).sum()",
+        "let mut sum = 0; for item in self.items { for i in 0..self.pairs.len() { sum += item * self.pairs[i].1; } } sum",
+    ),
+    (
+        "let halves = self.items.iter().map(|item| item / 2); halves.take(2).sum()",
+        "self.items.iter().map(|item| item / 2).take(2).sum()",
     ),
     (
         "for item in self.items.iter_mut() { *item += 1; } 0",

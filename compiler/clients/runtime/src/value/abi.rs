@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, Bytes, I256, U256};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 /// A type that can cross tiers: one of contract code's, or a `#[co] #[cl]` struct or enum.
 ///
@@ -218,6 +218,24 @@ impl<T: Portable, E: Portable> Portable for std::result::Result<T, E> {
 
     fn zeroed() -> Self {
         Ok(T::zeroed())
+    }
+}
+
+impl<T: Portable> Portable for Reverse<T> {
+    fn abi_type() -> DynSolType {
+        DynSolType::Tuple(vec![T::abi_type()])
+    }
+
+    fn to_abi(&self) -> DynSolValue {
+        DynSolValue::Tuple(vec![self.0.to_abi()])
+    }
+
+    fn from_abi(value: DynSolValue) -> Option<Self> {
+        <(T,)>::from_abi(value).map(|(inner,)| Reverse(inner))
+    }
+
+    fn zeroed() -> Self {
+        Reverse(T::zeroed())
     }
 }
 

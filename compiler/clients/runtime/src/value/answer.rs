@@ -3,7 +3,7 @@
 use super::checked::Integer;
 use crate::party::context;
 use alloy_primitives::{Address, Bytes, I256, U256};
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 /// A value, or what is wrong with the answer.
 pub type Parsed<T> = Result<T, String>;
@@ -201,6 +201,12 @@ impl<T: Answer, E: Answer> Answer for Result<T, E> {
             0 => T::from_words(words).map(Ok),
             _ => E::from_words(words).map(Err),
         }
+    }
+}
+
+impl<T: Answer> Answer for Reverse<T> {
+    fn from_words(words: &mut Words<'_>) -> Parsed<Self> {
+        T::from_words(words).map(Reverse)
     }
 }
 

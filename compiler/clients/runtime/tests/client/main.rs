@@ -21,6 +21,7 @@ mod released;
 mod results;
 mod shared;
 mod simulation;
+mod standard;
 mod state;
 mod support;
 mod unit_tests;

@@ -282,13 +282,15 @@ impl Infer<'_, '_> {
             Named::Builtin(name) if name == "Ok" || name == "Err" => {
                 return self.result_variant(path, &name);
             }
-            Named::Builtin(name) if name == "PhantomData" => {
+            Named::Builtin(name) if name == "PhantomData" || name == "Reverse" => {
                 let ty = self.path_type(&self.own_substitution(), None, path, true)?;
+                let fields =
+                    Vec::from_iter(self.inference.as_reverse(&ty).map(|it| ("0".into(), it)));
                 return Some(Constructor {
                     name,
                     ty,
                     variant: None,
-                    fields: Vec::new(),
+                    fields,
                 });
             }
             Named::Item(Item::Type(it)) if self.checker.declarations.is_generic(Item::Type(it)) => {
@@ -421,7 +423,10 @@ pub fn positional(values: Vec<Node>) -> Fields {
 }
 
 pub fn is_built_in_constructor(name: &str) -> bool {
-    matches!(name, "Some" | "None" | "Ok" | "Err" | "PhantomData")
+    matches!(
+        name,
+        "Some" | "None" | "Ok" | "Err" | "PhantomData" | "Reverse"
+    )
 }
 
 /// Whether an expression may be written as one.

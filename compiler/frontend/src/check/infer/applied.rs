@@ -69,6 +69,14 @@ impl Inference {
             .filter(|_| head == Head::built_in("Result"))
     }
 
+    /// The `T` of a `Reverse<T>`.
+    pub fn as_reverse(&self, ty: &Ty) -> Option<Ty> {
+        let (head, mut arguments) = self.applied(ty)?;
+        arguments
+            .pop()
+            .filter(|_| head == Head::built_in("Reverse"))
+    }
+
     pub fn known_arguments(&self, arguments: &[Ty]) -> Option<Vec<GenericArgument>> {
         self.arguments_within(arguments, &mut { crate::limits::INFERRED_PARTS })
     }
@@ -104,6 +112,7 @@ impl Inference {
                 Type::result(ok.clone(), error.clone())
             }
             (_, [Of(of)]) if *head == Head::built_in("PhantomData") => Type::phantom(of.clone()),
+            (_, [Of(of)]) if *head == Head::built_in("Reverse") => Type::reverse(of.clone()),
             _ => self.defined.get(&(head.clone(), arguments))?.clone(),
         })
     }

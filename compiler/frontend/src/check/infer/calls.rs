@@ -47,6 +47,12 @@ impl Infer<'_, '_> {
             Named::Builtin(name) if is_built_in_constructor(&name) => {
                 self.constructor_call(call, path)
             }
+            Named::Builtin(name)
+                if let Some(name) = name.strip_prefix("iter::")
+                    && let Some(function) = self.checker.declarations.library_function(name) =>
+            {
+                self.plain_call(call, function)
+            }
             named if has_arguments && named != Named::Builtin("abi_decode".into()) => self.fail(
                 path,
                 "this takes no type arguments",

@@ -8,9 +8,7 @@ use super::{Infer, Inferred};
 use crate::check::thir::{
     Binder, Initial, Kind, Node, Pattern, PatternKind, Statement, StatementKind, VariableId,
 };
-use crate::syntax::{bare, name_of, span_of, words};
-use quote::ToTokens;
-use std::collections::BTreeSet;
+use crate::syntax::{bare, name_of, span_of};
 
 impl Infer<'_, '_> {
     /// A closure or a function's name, perhaps behind `&` or `&mut`.
@@ -47,12 +45,8 @@ impl Infer<'_, '_> {
     /// `let name = name;` for each variable that a `move` closure names. The copies stay bound.
     fn captures(&mut self, closure: &syn::ExprClosure) -> Vec<Statement> {
         let span = closure.inputs_begin.span;
-        let names: BTreeSet<String> = words(closure.body.to_token_stream()).into_iter().collect();
-        let copies = names.into_iter().filter_map(|name| {
-            let (outer, ty) = self
-                .visible_variable(&name)
-                .filter(|it| !self.code.contains_key(&it.0))?
-                .clone();
+        let copies = self.moved(closure).into_iter().filter_map(|(outer, name)| {
+            let ty = self.visible_variable(&name)?.1.clone();
             let value = self.node(span, Kind::Variable(outer), ty.clone());
             let variable = self.variables.declare(name.clone(), ty);
             let binder = Binder {
@@ -102,7 +96,7 @@ impl Infer<'_, '_> {
     ) -> Option<Inferred> {
         let code = self.code.get(&variable)?.clone();
         let count = match &code {
-            Code::Iterator => return None,
+            Code::Iterator(_) => return None,
             Code::Parameter(arrow) => arrow.inputs.len(),
             Code::Closure(inputs, _) => inputs.len(),
         };
@@ -135,13 +129,13 @@ impl Infer<'_, '_> {
                     self.unify(written, &inputs[position], &self.ty(&node));
                     Some(node)
                 }
-                Code::Iterator => None,
+                Code::Iterator(_) => None,
             });
         let arguments: Option<Vec<Node>> = arguments.collect();
         let output = match code {
             Code::Parameter(arrow) => self.substitute_output(&own, arrow.output),
             Code::Closure(_, output) => output,
-            Code::Iterator => return None,
+            Code::Iterator(_) => return None,
         };
         Some(arguments.map(|it| (Kind::CallClosure(variable, it), output)))
     }

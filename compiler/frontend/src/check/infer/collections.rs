@@ -6,7 +6,7 @@ use super::method::Method;
 use super::places::is_full_range;
 use super::ty::Ty;
 use crate::check::thir::{Family, Node};
-use crate::syntax::span_of;
+use crate::syntax::{bare, span_of};
 use prisma_ir::Type;
 
 impl Infer<'_, '_> {
@@ -70,6 +70,12 @@ impl Infer<'_, '_> {
         match name {
             "windows" => {
                 let [size] = self.exactly(callee, written, "size")?;
+                if let syn::Expr::Path(it) = bare(size)
+                    && self.variable_named(&it.path).is_some()
+                {
+                    let help = "use a constant, or write `(size..=items.len()).map(|end| &items[end - size..end])`";
+                    return self.fail(size, "the size of a window must be constant", help);
+                }
                 let length = self.checker.array_length(self.scope, size)?;
                 self.require_copyable(&call.receiver, &item)?;
                 item = self.composite(span_of(size), Ty::Array(item.into(), length));
@@ -77,7 +83,11 @@ impl Infer<'_, '_> {
             "drain" => {
                 let [range] = self.exactly(callee, written, "..")?;
                 if !is_full_range(range) {
-                    return self.fail(range, "`drain` takes only `..`", "use `remove` or `retain`");
+                    return self.fail(
+                        range,
+                        "`drain` takes a range that is written in place",
+                        "write `start..end`",
+                    );
                 }
             }
             _ => [] = self.exactly(callee, written, "")?,

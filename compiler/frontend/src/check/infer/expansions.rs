@@ -221,21 +221,22 @@ impl<'a> Infer<'_, 'a> {
     }
 
     fn iterator_formal(&mut self, variable: VariableId) -> Formal {
-        self.code.insert(variable, Code::Iterator);
+        self.code.insert(variable, Code::Iterator(1));
         Formal::Iterator(variable)
     }
 
     /// A variable as an expression.
     pub(super) fn variable(&mut self, at: &dyn Spanned, variable: VariableId, ty: Ty) -> Inferred {
-        let is_repeated = self
-            .targets
-            .iter()
-            .skip(1)
-            .any(|it| it.kind != TargetKind::Block);
+        let is_repeated = |outer: usize| {
+            let mut inner = self.targets.iter().skip(outer);
+            inner.any(|it| it.kind != TargetKind::Block)
+        };
         match self.code.get(&variable) {
             None => Some((Kind::Variable(variable), ty)),
-            Some(Code::Iterator) if !is_repeated => Some((Kind::Iterator(variable), ty)),
-            Some(Code::Iterator) => self.fail(
+            Some(&Code::Iterator(outer)) if !is_repeated(outer) => {
+                Some((Kind::Iterator(variable), ty))
+            }
+            Some(Code::Iterator(_)) => self.fail(
                 at,
                 "an iterator runs once, so it cannot be used in a loop or a closure",
                 "write `for`, or `collect` it first",

@@ -44,8 +44,7 @@ impl Infer<'_, '_> {
 
     pub(super) fn require_no_iterator(&mut self, node: Node) -> Option<Node> {
         if node.is_iterator() {
-            let help =
-                "use it where it is made: in `for`, or with a method such as `sum` or `collect`";
+            let help = "use it in `for` or with a method such as `collect`; only a `let` of its own can hold it";
             return self.fail(
                 &node.span,
                 "a range or an iterator is not a value here",

@@ -6,11 +6,11 @@ use super::method::Method;
 use super::method_names::{ADAPTERS, CONSUMERS};
 use super::ty::Ty;
 use super::{Infer, Inferred};
-use crate::check::body_rules::FLATTEN;
-use crate::check::thir::{Family, Kind, Node, Range};
+use crate::check::thir::{Family, Kind, MethodCall, Node, Range};
 use crate::syntax::span_of;
 use prisma_ir::Type;
 use proc_macro2::Span;
+use syn::spanned::Spanned;
 
 impl Infer<'_, '_> {
     pub(super) fn range(&mut self, range: &syn::ExprRange) -> Inferred {
@@ -34,17 +34,49 @@ impl Infer<'_, '_> {
     /// Anything that `for` can run over, and the type of its items.
     pub(super) fn iterable(&mut self, written: &syn::Expr) -> Option<(Node, Ty)> {
         let items = self.link(written, Hint::None)?;
-        let ty = self.ty(&items);
-        match self.element_type(&ty) {
-            _ if items.is_iterator() => Some((items, ty)),
-            Some(element) => Some((items, element)),
-            None => self.refuse(
-                written,
-                &ty,
-                "cannot be iterated",
-                "`for` runs over a range, an array, a `Vec` or `Bytes`",
-            ),
+        let item = match items.is_iterator() {
+            true => self.ty(&items),
+            false => self.item_type(written, &self.ty(&items))?,
+        };
+        Some((items, item))
+    }
+
+    /// What iterating over a value of type `ty` gives.
+    fn item_type(&mut self, at: &dyn Spanned, ty: &Ty) -> Option<Ty> {
+        self.decide_narrowed(ty, false);
+        let help = match self.inference.open(ty) {
+            Ty::Option(payload) => return Some((*payload).clone()),
+            _ if self.inference.as_result(ty).is_some() => "make it an `Option` with `ok()`",
+            _ => "`for` runs over a range, an array, a `Vec`, `Bytes` or an `Option`",
+        };
+        (self.element_type(ty)).or_else(|| self.refuse(at, ty, "cannot be iterated", help))
+    }
+
+    /// `Vec::from_iter(items)`, of type `ty`.
+    pub(super) fn collected(&mut self, call: &syn::ExprCall, ty: Ty) -> Inferred {
+        let [written] = self.exactly(&call.func, &call.args, "items")?;
+        let (mut items, item) = self.iterable(written)?;
+        self.unify(written, &self.element_type(&ty)?, &item);
+        let method = |family, name: &str, receiver| {
+            let (name, span, arguments) = (name.to_owned(), span_of(&call.func), Vec::new());
+            Kind::Method(
+                MethodCall {
+                    family,
+                    name,
+                    span,
+                    receiver,
+                    arguments,
+                }
+                .into(),
+            )
+        };
+        if !items.is_iterator() {
+            items = self.node(items.span, method(Family::Source, "into_iter", items), item);
         }
+        Some((
+            method(Family::Consumer, "collect", items),
+            self.composite(span_of(written), ty),
+        ))
     }
 
     pub(super) fn iterator_method(
@@ -64,10 +96,14 @@ impl Infer<'_, '_> {
             return Method::of(Family::Consumer, arguments, ty);
         }
         let known = ADAPTERS.iter().chain(CONSUMERS);
-        let help = self
-            .checker
-            .errors
-            .suggest(name, known, "write a `for` loop");
+        let otherwise = match name {
+            "peekable" | "by_ref" => "an iterator runs once, in one loop: keep an index",
+            "clone" | "contains" | "is_empty" => {
+                "a range is no value: keep its two ends, and write `(start..end)` each time"
+            }
+            _ => "write a `for` loop",
+        };
+        let help = self.checker.errors.suggest(name, known, otherwise);
         self.fail(
             &call.method,
             format!("an iterator has no method `{name}` here"),
@@ -115,21 +151,28 @@ impl Infer<'_, '_> {
                     },
                 )
             }
+            "flat_map" => {
+                let [written] = self.exactly(callee, written, "|item| ..")?;
+                let closure = self.apply_hinted(written, &[&item], Hint::Iterator);
+                let item = match &closure.kind {
+                    Kind::Closure(it) if it.body.is_iterator() => self.ty(&closure),
+                    _ => self.item_type(written, &self.ty(&closure))?,
+                };
+                (closure, item)
+            }
             "filter" | "skip_while" | "take_while" => {
                 let [closure] = self.exactly(callee, written, "|item| ..")?;
                 (self.predicate(closure, &item), item)
             }
             _ => {
                 let [] = self.exactly(callee, written, "")?;
-                let item = match (name, self.inference.open(&item)) {
-                    ("enumerate", _) => {
+                let item = match name {
+                    "enumerate" => {
                         let number = self.count_type(at);
                         self.composite(at, Ty::Tuple([number, item].into()))
                     }
-                    ("flatten", Ty::Option(_)) => self.payload_of(at, &item),
-                    ("flatten", Ty::Array(element, _)) => (*element).clone(),
-                    ("flatten", _) => return self.refuse(callee, &item, FLATTEN.0, FLATTEN.1),
-                    ("cloned", _) => {
+                    "flatten" => self.item_type(callee, &item)?,
+                    "cloned" => {
                         self.require_derived(at, &item, "Clone");
                         item
                     }
@@ -164,24 +207,18 @@ impl Infer<'_, '_> {
             );
             return Some((vec![start, self.giving(closure, &[&ty, &item], &ty)], ty));
         }
-        if let "sum" | "product" | "count" | "min" | "max" | "next" | "last" | "collect" = name {
+        if let "sum" | "product" | "count" | "len" | "min" | "max" | "next" | "last" | "collect" =
+            name
+        {
             let [] = self.exactly(callee, written, "")?;
             let ty = match name {
-                "count" => self.count_type(method),
-                "collect" => self.collection_of(at, call, item, hint)?,
+                "count" | "len" => self.count_type(method),
                 "next" | "last" => self.found(method, item),
                 "min" | "max" => {
                     self.require_order(method, &item);
                     self.found(method, item)
                 }
-                _ => {
-                    if let Some(stated) = &call.turbofish {
-                        let annotated = self.type_argument(stated)?;
-                        self.unify(stated, &annotated, &item);
-                    }
-                    self.require_integer(callee, &item);
-                    item
-                }
+                _ => self.total(at, call, item, hint)?,
             };
             return Some((Vec::new(), ty));
         }
@@ -222,26 +259,36 @@ impl Infer<'_, '_> {
         Ty::Option(item.into())
     }
 
-    /// The type of what `collect` gives.
-    fn collection_of(
-        &mut self,
-        at: Span,
-        call: &syn::ExprMethodCall,
-        item: Ty,
-        hint: Hint,
-    ) -> Option<Ty> {
-        let mut ty = Ty::Vec(item.clone().into());
+    /// The type of what `sum`, `product` or `collect` gives. Of `Option`s, that may be an `Option`.
+    fn total(&mut self, at: Span, call: &syn::ExprMethodCall, item: Ty, hint: Hint) -> Option<Ty> {
         let stated = match &call.turbofish {
             Some(stated) => Some(self.type_argument(stated)?),
-            None => (hint == Hint::Bytes).then_some(Ty::Known(Type::Bytes)),
+            None => None,
         };
-        match stated {
-            Some(bytes @ Ty::Known(Type::Bytes)) => ty = bytes,
-            Some(other) => self.unify(&call.turbofish, &other, &ty),
-            None => {}
+        let collects = call.method == "collect";
+        let hint = (stated.as_ref()).map_or(hint, |it| Hint::of(&self.inference.open(it)));
+        let (item, is_optional) = match self.inference.open(&item) {
+            Ty::Option(payload) if hint == Hint::Option || !collects => ((*payload).clone(), true),
+            _ => (item, false),
+        };
+        let mut ty = item.clone();
+        if !collects {
+            self.require_integer(&call.method, &item);
+        } else if hint == Hint::Text {
+            ty = Ty::Known(Type::String);
+            self.unify(&call.receiver, &ty, &item);
+        } else if hint == Hint::Bytes {
+            ty = Ty::Known(Type::Bytes);
+            self.unify(&call.receiver, &Ty::Known(Type::U8), &item);
+        } else {
+            ty = self.composite(at, Ty::Vec(item.into()));
         }
-        let ty = self.composite(at, ty);
-        self.unify(&call.receiver, &self.element_type(&ty)?, &item);
+        if is_optional {
+            ty = self.option_of(at, ty);
+        }
+        stated
+            .iter()
+            .for_each(|it| self.unify(&call.turbofish, it, &ty));
         Some(ty)
     }
 }

@@ -126,7 +126,15 @@ impl Infer<'_, '_> {
                     .find(|&&it| declarations.is_structural(it));
                 let derived =
                     derived.filter(|_| !is_built_in && name != "from" && name != "default");
-                Some(derived.map(|&of| Member::OfTrait(self.open_bound(of, ty, at), name)))
+                let bound = derived.map(|&of| self.open_bound(of, ty, at));
+                // An integer is compared only with its like.
+                if let Some([_, other]) = bound.as_ref().map(|it| &it.arguments[..])
+                    && name != "into"
+                    && self.inference.is_integer(ty)
+                {
+                    self.inference.unify(other, ty);
+                }
+                Some(bound.map(|it| Member::OfTrait(it, name)))
             }
         }
     }
@@ -137,7 +145,12 @@ impl Infer<'_, '_> {
         self.block_member(block, item, ident)
     }
 
-    fn inherent_block(&mut self, ty: &Ty, name: &str, is_iterator: bool) -> Option<ImplRef> {
+    pub(super) fn inherent_block(
+        &mut self,
+        ty: &Ty,
+        name: &str,
+        is_iterator: bool,
+    ) -> Option<ImplRef> {
         let declarations = self.checker.declarations;
         let mut blocks = declarations.blocks_with(name).to_vec();
         blocks.retain(|&it| {
@@ -149,7 +162,12 @@ impl Infer<'_, '_> {
             .copied()
     }
 
-    fn block_member(&mut self, block: ImplRef, ty: &Ty, ident: &syn::Ident) -> Option<Member> {
+    pub(super) fn block_member(
+        &mut self,
+        block: ImplRef,
+        ty: &Ty,
+        ident: &syn::Ident,
+    ) -> Option<Member> {
         // Only a predicate is sure not to depend on the width.
         if self.inference.is_integer(ty) && !name_of(ident).starts_with("is_") {
             self.inference.note(ty, Use::Measured);

@@ -9,6 +9,7 @@ use super::method_names::{
     STRING,
 };
 use super::results::{collects_result, wants_result};
+use super::text::without_characters;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::Conversion;
@@ -25,7 +26,7 @@ impl Infer<'_, '_> {
         call: &syn::ExprMethodCall,
         hint: Hint,
     ) -> Inferred {
-        let name = name_of(&call.method);
+        let mut name = name_of(&call.method);
         if let Some(sent) = self.spec_method(call) {
             return sent;
         }
@@ -63,6 +64,10 @@ impl Infer<'_, '_> {
             self.ty(&receiver),
             self.checker.declarations.is_library(self.scope.module),
         );
+        let is_text = !is_iterator && self.inference.known(&ty) == Some(Type::String);
+        let spelled = is_text.then(|| without_characters(call)).flatten();
+        let call = spelled.as_ref().unwrap_or(call);
+        name = name_of(&call.method);
         let member = match is_iterator {
             true => self.find_iterator_member(&ty, &call.method),
             false => {
@@ -82,6 +87,12 @@ impl Infer<'_, '_> {
         if let Some(function) = own {
             return self.value_call(call, receiver, function);
         }
+        let is_missing = !is_iterator
+            && !self.built_in_methods(&ty).is_empty()
+            && !self.has_built_in(&ty, &name);
+        if call.turbofish.is_some() && is_missing {
+            return self.built_in_method(at, call, receiver);
+        }
         if !matches!(
             (is_iterator, name.as_str()),
             (true, "sum" | "product" | "collect") | (_, "to")
@@ -93,9 +104,8 @@ impl Infer<'_, '_> {
                 .require_chained_method(self.scope, &call.method)?;
         }
         if is_iterator
-            && name == "collect"
             && self.inference.as_result(&ty).is_some()
-            && collects_result(call, hint)
+            && (name == "collect" && collects_result(call, hint) || name == "sum")
         {
             return self.collect_results(call, receiver);
         }
@@ -112,6 +122,9 @@ impl Infer<'_, '_> {
                 self.option_method(at, call, name, &receiver)?
                     .on(receiver, name, call),
             );
+        }
+        if let Some((member, range)) = self.range_member(call, &ty) {
+            return self.range_call(call, member, receiver, range);
         }
         if let Some(interface) = self.interface_of(&receiver)
             && !(call.args.is_empty() && (name == "into" || name == "clone"))
@@ -276,26 +289,6 @@ impl Infer<'_, '_> {
         }
     }
 
-    fn method_help(&self, name: &str, ty: &Ty, available: &[&str]) -> String {
-        let declarations = self.checker.declarations;
-        let ty = self.inference.known(ty);
-        let own = (ty.iter().filter_map(|it| declarations.declaration_of(it)))
-            .flat_map(|it| declarations[it].items.keys());
-        let otherwise = match (&ty, name) {
-            (Some(Type::Map(..)), "get" | "get_mut" | "contains_key" | "entry") => {
-                "read and write `map[key]`, which is zero until written; a `Map<K, Option<V>>` knows which keys it has".into()
-            }
-            (Some(Type::Map(..)), _) => "a `Map` has `map[key]`, `insert` and `remove`; keep its keys in a `Vec` to list them".into(),
-            _ if DEADLINES.contains(&name) => "a deadline stands directly after its await".into(),
-            (Some(Type::Sealed(_)), "secret") => "only its client knows that; the contract learns it from `await_open`".into(),
-            (Some(Type::String), "chars") => "there is no `char`: use `.bytes()`".into(),
-            _ if available.is_empty() => "write a `#[co]` function".into(),
-            _ => format!("it has `{}`", available.join("`, `")),
-        };
-        let candidates = own.map(String::as_str).chain(available.iter().copied());
-        self.checker.errors.suggest(name, candidates, &otherwise)
-    }
-
     fn range_contains(&mut self, call: &syn::ExprMethodCall, range: &syn::ExprRange) -> Inferred {
         self.require_no_turbofish(call)?;
         let [item] = self.exactly(&call.method, &call.args, "item")?;
@@ -396,7 +389,7 @@ fn is_search(node: &Node) -> bool {
             ["get", "first", "last", "pop"].contains(&name.trim_end_matches("_mut"))
         }
         Family::Consumer => ![
-            "sum", "product", "count", "any", "all", "fold", "for_each", "collect",
+            "sum", "product", "count", "len", "any", "all", "fold", "for_each", "collect",
         ]
         .contains(&name),
         _ => ["then_some", "as_mut"].contains(&name),

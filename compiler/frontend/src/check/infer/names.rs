@@ -186,7 +186,10 @@ impl Infer<'_, '_> {
         let declarations = self.checker.declarations;
         let node = declarations.tree.blocks.get(&std::ptr::from_ref(block));
         let (message, help) = match (item, node) {
-            (syn::Item::Const(_) | syn::Item::Type(_) | syn::Item::Use(_), None) => (
+            (
+                syn::Item::Const(_) | syn::Item::Fn(_) | syn::Item::Type(_) | syn::Item::Use(_),
+                None,
+            ) => (
                 "an item cannot stand in this block",
                 "move it to the start of the function",
             ),
@@ -194,7 +197,7 @@ impl Infer<'_, '_> {
                 "the contract cannot see what a `*` in this block imports",
                 "move the `use` line into the module",
             ),
-            (syn::Item::Use(_) | syn::Item::Type(_), _) => return,
+            (syn::Item::Fn(_) | syn::Item::Use(_) | syn::Item::Type(_), _) => return,
             (syn::Item::Const(it), _) => {
                 if let Some(Item::Constant(constant)) = declarations.item_named(&it.ident)
                     && self.checker.constant(constant).is_none()
@@ -204,11 +207,7 @@ impl Infer<'_, '_> {
                 return;
             }
             (
-                syn::Item::Fn(syn::ItemFn {
-                    sig: syn::Signature { ident, .. },
-                    ..
-                })
-                | syn::Item::Enum(syn::ItemEnum { ident, .. })
+                syn::Item::Enum(syn::ItemEnum { ident, .. })
                 | syn::Item::Static(syn::ItemStatic { ident, .. })
                 | syn::Item::Struct(syn::ItemStruct { ident, .. }),
                 _,

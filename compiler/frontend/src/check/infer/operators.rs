@@ -2,12 +2,14 @@
 
 use super::fallback::Use;
 use super::overloading::operator_trait;
+use super::text::character;
 use super::ty::{Class, Ty};
 use super::{Infer, Inferred};
 use crate::check::conversions::{Conversion, as_number, has_order, may_fit, refusal};
 use crate::check::thir::{Kind, Node};
 use crate::syntax::{bare, operator};
-use prisma_ir::{BinaryOp, Type, UnaryOp};
+use alloy_primitives::U256;
+use prisma_ir::{BinaryOp, IntType, Type, UnaryOp};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
@@ -69,6 +71,9 @@ impl Infer<'_, '_> {
         }
         if let (BinaryOp::Eq | BinaryOp::Ne, Some(_)) = (op, self.element_type(&self.ty(&left))) {
             return self.equal_sequences(binary, op, left, right);
+        }
+        if op == BinaryOp::Add && matches!(self.open(&left), Ty::Known(Type::String)) {
+            return self.concatenation(binary, assigns, left, right);
         }
         let ty = self.ty(&left);
         let right = self.right_operand(binary, op, &ty, right).into();
@@ -177,8 +182,20 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn cast(&mut self, at: Span, cast: &syn::ExprCast) -> Inferred {
-        let value = self.expr(&cast.expr);
+        let value = match character(&cast.expr) {
+            Some(it) => {
+                let code = Kind::Word(U256::from(u32::from(it.value())));
+                self.node(it.span(), code, Ty::Known(Type::Int(IntType::U32)))
+            }
+            None => self.expr(&cast.expr),
+        };
         let (source, target) = (self.ty(&value), self.annotation(&cast.ty));
+        // The library knows which of its bytes are text.
+        if matches!(target, Ty::Known(Type::String))
+            && self.checker.declarations.is_library(self.scope.module)
+        {
+            return Some((Kind::Cast(value.into()), target));
+        }
         // Rust gives the literal of `!0 as u64` that type, so it is no `i32`.
         if let syn::Expr::Unary(unary) = bare(&cast.expr)
             && let syn::Expr::Lit(_) = bare(&unary.expr)

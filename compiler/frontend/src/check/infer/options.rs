@@ -40,6 +40,9 @@ impl Infer<'_, '_> {
                 let [message] = self.exactly(callee, written, "\"why\"")?;
                 (vec![self.fixed_text(message, "a message")?], payload)
             }
+            ("iter" | "iter_mut" | "into_iter", []) => {
+                return Method::of(Family::Source, Vec::new(), payload);
+            }
             ("is_some" | "is_none", []) => (Vec::new(), Ty::BOOL),
             ("copied" | "cloned", []) => {
                 if name == "cloned" {

@@ -323,20 +323,19 @@ impl Infer<'_, '_> {
         let length = match (self.inference.open(ty), rest) {
             (Ty::Vec(_) | Ty::Known(Type::Bytes), _) => {
                 self.unify(slice, &element, &self.element_type(ty)?);
-                if let Some(name) = named {
-                    let message = "only the rest of an array can have a name";
-                    return self.fail(name, message, "write `..`, and slice it: `&items[1..]`");
+                if let Some(name) =
+                    named.filter(|it| it.by_ref.is_some() && it.mutability.is_some())
+                {
+                    return self.fail(name, NAMED_REST.0, NAMED_REST.1);
                 }
+                let name = named.map(|it| self.add_name(it, ty, names));
                 let parts = slice
                     .elems
                     .iter()
                     .enumerate()
                     .map(|(at, it)| (Some(at) != rest).then_some(it));
-                return Some(PatternKind::Sequence(self.parts(
-                    parts.collect(),
-                    std::iter::repeat(element),
-                    names,
-                )));
+                let parts = self.parts(parts.collect(), std::iter::repeat(element), names);
+                return Some(PatternKind::Sequence(parts, name));
             }
             (Ty::Array(_, length), Some(_)) => length,
             (_, Some(_)) => return self.refuse(slice, ty, "is not an array", "write its pattern"),

@@ -85,6 +85,7 @@ impl Infer<'_, '_> {
                 .filter(|(_, ty)| !ty.is_nothing())
                 .map(|(it, ty)| (it.clone(), ty.into()))
                 .collect(),
+            ty if let Some(inner) = self.inference.as_reverse(&ty) => vec![("0".into(), inner)],
             ty @ Ty::Applied(..) => self
                 .generic_fields(access.member.span(), &ty, None)
                 .unwrap_or_default(),

@@ -100,13 +100,12 @@ impl Infer<'_, '_> {
         ))
     }
 
-    /// `collect` into a `Result`, which stops at the first error.
+    /// `collect` or `sum` into a `Result`, which stops at the first error.
     pub(super) fn collect_results(&mut self, call: &syn::ExprMethodCall, items: Node) -> Inferred {
         let [] = self.exactly(&call.method, &call.args, "")?;
         let at = call.method.span();
-        let Some(member) =
-            self.find_iterator_member(&self.ty(&items), &syn::Ident::new("try_collect", at))
-        else {
+        let name = quote::format_ident!("try_{}", call.method);
+        let Some(member) = self.find_iterator_member(&self.ty(&items), &name) else {
             return self.fail(
                 &at,
                 "this cannot be collected",

@@ -58,8 +58,8 @@ pub enum Code<'a> {
     Parameter(Arrow<'a>),
     /// One of a `let`, with the types that it takes and gives.
     Closure(Vec<Ty>, Ty),
-    /// An iterator that the caller gives.
-    Iterator,
+    /// An iterator, with the number of targets around the place where it is named.
+    Iterator(usize),
 }
 
 /// A block around the present point that has items.

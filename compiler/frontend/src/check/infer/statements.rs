@@ -3,6 +3,7 @@
 use super::Infer;
 use super::hint::Hint;
 use super::patterns::binder;
+use super::scopes::Code;
 use super::ty::{Class, Ty};
 use crate::check::items::FunctionDeclaration;
 use crate::check::signature::{Signature, typed_parameters};
@@ -86,7 +87,17 @@ impl Infer<'_, '_> {
                 let (value, semicolon) = match statement {
                     // A stray `;`.
                     syn::Stmt::Expr(syn::Expr::Verbatim(it), Some(_)) if it.is_empty() => continue,
+                    syn::Stmt::Expr(expr, None) if is_last && hint == Hint::Iterator => {
+                        let items = this.link(expr, Hint::None);
+                        (items.unwrap_or_else(|| this.erroneous()), None)
+                    }
                     syn::Stmt::Expr(expr, None) if is_last => (this.hinted(bare(expr), hint), None),
+                    syn::Stmt::Expr(expr @ syn::Expr::MethodCall(call), semicolon @ Some(_))
+                        if call.method == "drain" =>
+                    {
+                        let value = this.link(expr, Hint::None);
+                        (value.unwrap_or_else(|| this.erroneous()), *semicolon)
+                    }
                     syn::Stmt::Expr(expr, semicolon) => (this.expr(expr), *semicolon),
                     syn::Stmt::Macro(call) => {
                         let at = span_of_macro(&call.mac);
@@ -115,7 +126,10 @@ impl Infer<'_, '_> {
                     None => this.unify(statement, &Ty::unit(), &ty),
                 }
                 let span = semicolon.map_or(value.span, |it| joined(value.span, it.span()));
-                let kind = StatementKind::Expression(value, semicolon.is_some());
+                let kind = match value.is_iterator() {
+                    true => StatementKind::Iterator(this.variables.new_id(), value),
+                    false => StatementKind::Expression(value, semicolon.is_some()),
+                };
                 statements.push(Statement { span, kind });
             }
             let end = block.brace_token.span.close();
@@ -147,7 +161,15 @@ impl Infer<'_, '_> {
         }
         let is_wild = matches!(written, syn::Pat::Wild(_));
         let is_whole = init.diverge.is_none() && (is_wild || plain_name(written).is_some());
-        let initial = self.initial(annotation, &init.expr, is_whole);
+        let initial = match plain_name(written).filter(|_| is_whole && annotation.is_none()) {
+            Some(name) => match self.link(&init.expr, Hint::None) {
+                Some(items) if items.is_iterator() => return Some(self.let_iterator(name, items)),
+                value => value
+                    .map(|it| (self.ty(&it), it))
+                    .map(|(ty, it)| (Initial::Either(it), ty)),
+            },
+            None => self.initial(annotation, &init.expr, is_whole),
+        };
         let (initial, ty) =
             initial.unwrap_or_else(|| (Initial::Value(self.erroneous()), Ty::Error));
         let Some((_, otherwise)) = &init.diverge else {
@@ -167,6 +189,16 @@ impl Infer<'_, '_> {
         }
         self.declare(names);
         Some(StatementKind::Let(pattern, initial, Some(leave.into())))
+    }
+
+    fn let_iterator(&mut self, name: &syn::PatIdent, items: Node) -> StatementKind {
+        self.require_new_variable(name);
+        let variable = self
+            .variables
+            .declare(name_of(&name.ident), self.ty(&items));
+        self.code
+            .insert(variable, Code::Iterator(self.targets.len()));
+        StatementKind::Iterator(variable, items)
     }
 
     /// The right side of a `let`. `is_whole` tells that its pattern does not look inside.

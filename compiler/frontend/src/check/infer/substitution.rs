@@ -177,8 +177,15 @@ impl<'a> Infer<'_, 'a> {
             }
             Some(Named::Builtin(name)) if ["Map", "Result"].contains(&name.as_str()) => (name, 2),
             Some(Named::Builtin(name))
-                if ["Vec", "Option", "Sealed", "FixedBytes", "PhantomData"]
-                    .contains(&name.as_str()) =>
+                if [
+                    "Vec",
+                    "Option",
+                    "Sealed",
+                    "FixedBytes",
+                    "PhantomData",
+                    "Reverse",
+                ]
+                .contains(&name.as_str()) =>
             {
                 (name, 1)
             }

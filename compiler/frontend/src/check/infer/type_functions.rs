@@ -9,7 +9,7 @@ use crate::check::items::{Item, TypeKind};
 use crate::check::names::{Namespace, Path};
 use crate::check::resolve::Named;
 use crate::check::thir::{Kind, Statement, StatementKind};
-use crate::syntax::name_of;
+use crate::syntax::{name_of, path_prefix};
 use prisma_ir::Type;
 use proc_macro2::Span;
 
@@ -36,6 +36,11 @@ impl Infer<'_, '_> {
                 if declarations.is_split(Some(ty)) && name == "deploy" =>
             {
                 return self.create(at, call, ty);
+            }
+            Some(Named::Builtin(ty)) if name == "from_iter" && (ty == "Vec" || ty == "Bytes") => {
+                let owner = path_prefix(path, path.segments.len() - 1);
+                let ty = self.path_type(&self.own_substitution(), None, &owner, true)?;
+                return self.collected(call, ty);
             }
             _ if name == "from_slice" && self.leaves_out_length(path) => {
                 let ty = self.inferred_fixed_bytes(path);
@@ -127,6 +132,10 @@ impl Infer<'_, '_> {
             (Some(Item::Function(function)), _) => self.plain_call(call, function),
             (_, "from_slice") if matches!(ty, Type::FixedBytes(_) | Type::Address) => {
                 self.word_of_slice(call, own)
+            }
+            (_, "copy_from_slice") if ty == Type::Bytes => {
+                let [bytes] = self.exactly(path, &call.args, "bytes")?;
+                Some((Kind::Load(self.slice_argument(bytes, &ty)?.into()), own))
             }
             (_, "try_from") if ty.as_int().is_some() => {
                 let [value] = self.exactly(path, &call.args, "value")?;

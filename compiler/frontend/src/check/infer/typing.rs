@@ -25,7 +25,7 @@ impl Infer<'_, '_> {
         let value = self.hinted(
             bare(written),
             if hint == Hint::None {
-                Hint::of(ty)
+                Hint::of(&self.inference.open(ty))
             } else {
                 hint
             },

@@ -5,13 +5,29 @@ use super::decision::Claim;
 use super::flatten::hoist;
 use super::pipeline::{Ending, Pipeline};
 use super::snippets::{increment, not_zero, op, require, set, word};
-use super::subject::{Home, Mode, Spot, Subject};
-use crate::check::body_rules::FLATTEN;
+use super::subject::{Home, Mode, Subject};
 use crate::check::thir::{Kind, MethodCall, Node};
-use prisma_ir::{Access, BinaryOp, Block, Expr, Panic, Stmt, Type, negate};
+use prisma_ir::{BinaryOp, Block, Expr, Panic, Stmt, Type, negate};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
+    /// As `adapt`. A `move` closure takes its copies before the loop, which may change the originals.
+    pub(super) fn adapt_moving(
+        &mut self,
+        call: &MethodCall,
+        mut pipeline: Pipeline,
+        item: &Type,
+    ) -> Option<Pipeline> {
+        match call.arguments.first().map(|it| &it.kind) {
+            Some(Kind::Closure(closure)) if !closure.moved.is_empty() => self.scoped(|this| {
+                this.settle_bounds(&mut pipeline);
+                this.capture(closure, &mut pipeline.setup);
+                this.adapt(call, &call.name, pipeline, item)
+            }),
+            _ => self.adapt(call, &call.name, pipeline, item),
+        }
+    }
+
     /// Applies the adapter `name` with the arguments of `call`. The new items have type `item`.
     pub(super) fn adapt(
         &mut self,
@@ -76,7 +92,17 @@ impl Lower<'_, '_> {
                 let number = self.locals.variable("number", number, &mut pipeline.stages);
                 pipeline.item = Subject::tuple(vec![number.into(), pipeline.item]);
             }
-            "flatten" => self.flatten(at, &mut pipeline)?,
+            "flatten" => self.flatten(&mut pipeline),
+            "flat_map" => self.flat_map(&mut pipeline, &arguments[0])?,
+            "cycle" if !pipeline.is_dense || pipeline.has_closures => {
+                let message = "`cycle` cannot follow these adapters in one loop";
+                return self.fail(
+                    at,
+                    message,
+                    "move it before the first closure, or `collect` first",
+                );
+            }
+            "cycle" => self.repeat_rounds(&mut pipeline),
             "into_iter" => {}
             _ => {
                 if let Home::Place(spot) = &mut pipeline.item.home {
@@ -107,6 +133,7 @@ impl Lower<'_, '_> {
         ) || matches!(&body.kind, Kind::Method(call) if call.name.ends_with("_mut"));
         (passes && !closure.has_return && item.home.holds_reference()).then(|| {
             self.scoped(|this| {
+                this.capture(closure, out);
                 this.bind_subject(&closure.parameters[0], item, Claim::Glance, out)?;
                 this.parts_of(body, out)
             })
@@ -151,9 +178,11 @@ impl Lower<'_, '_> {
         }
         // It stops before it asks for an item too many.
         let taken = self.locals.variable("taken", word(0), &mut pipeline.setup);
-        pipeline
-            .stages
-            .insert(0, pipeline.stop_if(op(&taken, BinaryOp::Eq, &count)));
+        let stop = pipeline.stop_if(op(&taken, BinaryOp::Eq, &count));
+        let outer = pipeline.inner.iter_mut().map(|it| &mut it.setup);
+        for round in outer.chain([&mut pipeline.stages]) {
+            round.insert(0, stop.clone());
+        }
         pipeline.stages.push(increment(&taken));
         pipeline.is_reversible = false;
     }
@@ -280,27 +309,10 @@ impl Lower<'_, '_> {
             }
         }
     }
-
-    /// Of `Option`s, or of the arrays in a collection.
-    fn flatten(&mut self, at: &dyn Spanned, pipeline: &mut Pipeline) -> Option<()> {
-        match (pipeline.item.value.ty.clone(), pipeline.item.home.clone()) {
-            (ty, _) if ty.as_option().is_some() => keep_payloads(pipeline),
-            (Type::Array(element, length), Home::Place(spot))
-                if pipeline.is_dense && !pipeline.has_closures =>
-            {
-                let place = spot
-                    .place
-                    .then(Access::Index(self.split_rounds(pipeline, length)));
-                pipeline.item = Subject::at(Spot { place, ..spot }, (*element).clone());
-            }
-            (ty, _) => return self.refuse(at, &ty, FLATTEN.0, FLATTEN.1),
-        }
-        Some(())
-    }
 }
 
 /// Of items that are `Option`s.
-fn keep_payloads(pipeline: &mut Pipeline) {
+pub fn keep_payloads(pipeline: &mut Pipeline) {
     pipeline.drop_if(negate(pipeline.item.part(0).value), Vec::new());
     pipeline.item = pipeline.item.part(1);
 }

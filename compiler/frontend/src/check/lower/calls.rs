@@ -8,6 +8,7 @@ use super::Lower;
 use super::decision::Claim;
 use super::locals::{Binding, Meaning};
 use super::operands::{Located, Operand};
+use super::parts::lent_part;
 use super::snippets::{project, reach, word};
 use super::subject::{Mode, Spot, Subject};
 use crate::check::effects::Demand;
@@ -41,12 +42,20 @@ impl Lower<'_, '_> {
         }
         sources.extend(call.arguments.iter().map(|it| (it, None)));
         let stays = self.checker.works_in_place(function, &signature);
-        let mut out = Vec::new();
+        let (mut out, mut after, mut wholes) = (Vec::new(), Vec::new(), Vec::new());
         let arguments =
             sources
                 .into_iter()
                 .zip(&signature.inputs)
                 .map(|((node, receiver), input)| {
+                    if let Some((base, range)) =
+                        lent_part(node).filter(|_| input.is_mutable && input.is_slice)
+                    {
+                        let part = self.borrow_part(base, range, &mut out)?;
+                        wholes.push(part.0.place.clone());
+                        let copy = self.copy_part(part, node, &input.ty, (&mut out, &mut after))?;
+                        return Some(Argument::Copied(copy, input.ty.clone()));
+                    }
                     match self.argument(node, receiver, input, stays, &mut out)? {
                         Argument::Value(value) if borrows => Some(Argument::Value(
                             self.locals.repeatable("argument", value, &mut out),
@@ -56,7 +65,7 @@ impl Lower<'_, '_> {
                 });
         let arguments: Vec<Option<Argument>> = arguments.collect();
         let arguments: Vec<Argument> = arguments.into_iter().collect::<Option<_>>()?;
-        self.require_apart(&call.callee, &signature, &arguments)?;
+        self.require_apart(&call.callee, &signature, &arguments, &wholes)?;
         let fields = arguments.iter().map(|argument| match argument {
             Argument::InPlace(place, ty) => Some((place, ty)),
             Argument::Value(_) | Argument::Copied(..) => None,
@@ -67,6 +76,9 @@ impl Lower<'_, '_> {
                 .instance(function, &signature, fields.collect())?;
         } else if stays {
             self.checker.unchecked.push_back(function);
+        }
+        if wholes.iter().any(|it| matches!(it.root, Root::Field(_))) {
+            self.demand(&call.callee, Demand::Undisturbed(signature.id));
         }
         let (mut values, mut targets) = (Vec::new(), Vec::new());
         for (argument, input) in arguments.into_iter().zip(&signature.inputs) {
@@ -84,6 +96,7 @@ impl Lower<'_, '_> {
         if !targets.is_empty() {
             result = self.store_back(result, targets, &signature.returns, &mut out);
         }
+        out.append(&mut after);
         Some(Expr::block(out, result))
     }
 
@@ -190,11 +203,13 @@ impl Lower<'_, '_> {
     }
 
     /// A copy that is stored back would undo what the function did to the place by another name.
+    /// `wholes` are the collections that parts are copied from.
     fn require_apart(
         &mut self,
         at: &dyn Spanned,
         signature: &Signature,
         arguments: &[Argument],
+        wholes: &[Place],
     ) -> Option<()> {
         let has_state = signature.receiver.is_some() && signature.self_type.is_none();
         let overlaps = |(position, argument): (usize, &Argument)| {
@@ -207,7 +222,19 @@ impl Lower<'_, '_> {
                         if at != position && place.may_overlap(other))
                 })
         };
-        if arguments.iter().enumerate().any(overlaps) {
+        let is_lent_again = |(position, whole): (usize, &Place)| {
+            let others = arguments.iter().filter_map(|it| match it {
+                Argument::Copied(place, _) | Argument::InPlace(place, _) => Some(place),
+                Argument::Value(_) => None,
+            });
+            others
+                .chain(&wholes[..position])
+                .any(|it| it.may_overlap(whole))
+                || has_state && matches!(whole.root, Root::Field(_))
+        };
+        if arguments.iter().enumerate().any(overlaps)
+            || wholes.iter().enumerate().any(is_lent_again)
+        {
             let help = "pass one of them through a variable, and store it back after the call";
             return self.fail(at, "this call may borrow one place twice as `&mut`", help);
         }

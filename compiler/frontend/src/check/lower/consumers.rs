@@ -6,10 +6,11 @@ use super::flatten::{effect, hoist, statements};
 use super::link::Link;
 use super::order::ordered;
 use super::pipeline::Pipeline;
+use super::rounds::elide_copies;
 use super::snippets::{increment, op, set, when, word};
 use super::subject::{Home, Subject};
-use crate::check::thir::{MethodCall, Node};
-use prisma_ir::{BinaryOp, Block, Expr, IntType, Place, Stmt, Type, negate};
+use crate::check::thir::{Kind, MethodCall, Node};
+use prisma_ir::{BinaryOp, Block, Builtin, Expr, IntType, Place, Stmt, Type, negate};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
@@ -21,6 +22,9 @@ impl Lower<'_, '_> {
         ty: &Type,
     ) -> Option<Link> {
         let (name, arguments) = (call.name.as_str(), &call.arguments);
+        if let ("sum" | "product" | "collect", Some(total)) = (name, ty.as_option()) {
+            return self.consume_payloads(call, pipeline, total);
+        }
         let value = match name {
             "fold" => self.fold(pipeline, &arguments[0], &arguments[1]),
             "collect" => self.gather(&call.receiver.span, pipeline, ty)?,
@@ -71,6 +75,52 @@ impl Lower<'_, '_> {
             _ => return self.pick(call, pipeline, ty.as_option()?),
         };
         Some(value.into())
+    }
+
+    /// Consumes `Option`s up to the first `None`, which is then the result.
+    fn consume_payloads(
+        &mut self,
+        call: &MethodCall,
+        mut pipeline: Pipeline,
+        ty: &Type,
+    ) -> Option<Link> {
+        let mut out = Vec::new();
+        let is_some = self.locals.variable("is_some", Expr::bool(true), &mut out);
+        let stop = vec![
+            set(&is_some, Expr::bool(false)),
+            Stmt::Break(pipeline.label),
+        ];
+        pipeline
+            .stages
+            .push(when(negate(pipeline.item.part(0).value), stop));
+        pipeline.item = pipeline.item.part(1);
+        let total = self.consume(call, pipeline, ty)?;
+        let total = self.linked_operand(&call.span, total)?;
+        let total = self.read(&call.span, total)?;
+        let total = self.settle(total, &mut out);
+        Some(Link::optional(out, is_some, total))
+    }
+
+    /// `len`, which runs no closure, and leaves an iterator with a name as it is.
+    pub(super) fn exact_length(&mut self, call: &MethodCall, ty: &Type) -> Option<Expr> {
+        let mut pipeline = self.pipeline(&call.receiver)?;
+        if !std::mem::replace(&mut pipeline.is_dense, true) {
+            let message = "this needs an iterator that leaves no items out";
+            self.error(
+                &call.span,
+                message,
+                "write `count()`, or `collect` it first",
+            );
+        }
+        if let Kind::Iterator(variable) = call.receiver.kind {
+            self.iterators.insert(variable, pipeline.clone());
+        }
+        self.open_bounds(&mut pipeline);
+        let count = self
+            .locals
+            .variable("count", pipeline.rounds.count(), &mut pipeline.setup);
+        elide_copies(pipeline.copies, &mut pipeline.setup);
+        Some(Expr::block(pipeline.setup, self.as_count(count, ty)))
     }
 
     /// Whether `test` holds for some item.
@@ -241,7 +291,7 @@ impl Lower<'_, '_> {
         Expr::block(self.close(pipeline, body), total)
     }
 
-    /// All items, in a new `Vec` or `Bytes`.
+    /// All items, in a new `Vec`, `Bytes` or `String`.
     pub(super) fn gather(
         &mut self,
         at: &dyn Spanned,
@@ -251,8 +301,15 @@ impl Lower<'_, '_> {
         let items = self
             .locals
             .declare("items", Expr::zero(ty.clone()), &mut pipeline.setup);
-        let out = self.push_all(at, pipeline, Place::local(items))?;
-        Some(Expr::block(out, Expr::local(items, ty.clone())))
+        let all = Expr::local(items, ty.clone());
+        let out = if *ty == Type::String {
+            let parts = vec![all.clone(), pipeline.item.value.clone()];
+            let longer = Expr::builtin(Builtin::AbiEncodePacked, parts).cast(Type::String);
+            self.close(pipeline, vec![set(&all, longer)])
+        } else {
+            self.push_all(at, pipeline, Place::local(items))?
+        };
+        Some(Expr::block(out, all))
     }
 
     pub(super) fn push_all(

@@ -142,6 +142,7 @@ impl Lower<'_, '_> {
         };
         self.scoped(|this| {
             let mut out = Vec::new();
+            this.capture(closure, &mut out);
             for (parameter, argument) in closure.parameters.iter().zip(arguments) {
                 let bound = this.bind_subject(parameter, argument, claim, &mut out);
                 this.recover(bound);

@@ -5,13 +5,14 @@ use super::decision::Claim;
 use super::exits::Exits;
 use super::flatten::statements;
 use super::link::Link;
+use super::locals::{Binding, Meaning};
 use super::operands::Operand;
 use super::snippets::reach;
 use super::subject::{Mode, Spot, Subject};
 use crate::check::generics::Giving;
 use crate::check::items::Scope;
 use crate::check::thir::{
-    Call, Expansion, Formal, Kind, Node, Pattern, PatternKind, Protection, VariableId,
+    Call, Closure, Expansion, Formal, Kind, Node, Pattern, PatternKind, Protection, VariableId,
 };
 use prisma_ir::{Block, Expr, ExprKind, LocalId, Stmt};
 
@@ -90,11 +91,7 @@ impl Lower<'_, '_> {
         let (pattern, subject) = match formal {
             Formal::Closure(variable) => return self.name_closure(*variable, argument, out),
             Formal::Iterator(variable) => {
-                let mut pipeline = self.pipeline(argument)?;
-                self.settle_bounds(&mut pipeline);
-                out.append(&mut pipeline.setup);
-                copies.append(&mut pipeline.copies);
-                self.iterators.insert(*variable, pipeline);
+                copies.extend(self.name_iterator(*variable, argument, out)?);
                 return Some(());
             }
             Formal::Value(pattern) => {
@@ -219,7 +216,40 @@ impl Lower<'_, '_> {
         Some(Expr::block(out, value))
     }
 
-    /// The parameter of a function that is written out.
+    /// Starts an iterator in `out`, and keeps its loop for where it is used. Gives its copies.
+    pub(super) fn name_iterator(
+        &mut self,
+        variable: VariableId,
+        items: &Node,
+        out: &mut Block,
+    ) -> Option<Vec<LocalId>> {
+        let mut pipeline = self.pipeline(items)?;
+        self.settle_bounds(&mut pipeline);
+        out.append(&mut pipeline.setup);
+        let copies = std::mem::take(&mut pipeline.copies);
+        self.iterators.insert(variable, pipeline);
+        Some(copies)
+    }
+
+    /// Binds what a `move` closure names to copies, where it could change.
+    pub(super) fn capture(&mut self, closure: &Closure, out: &mut Block) {
+        for (variable, name) in &closure.moved {
+            if let Some(&Binding {
+                meaning: Meaning::Local(local),
+                protection: None,
+                depth: 0,
+                ..
+            }) = self.locals.lookup(*variable)
+            {
+                let value = Expr::local(local, self.locals.ty(local).clone());
+                let copy = self.locals.declare(name, value, out);
+                self.locals
+                    .bind(*variable, name, copy, Some(Protection::Moved));
+            }
+        }
+    }
+
+    /// An iterator that has a name.
     pub(super) fn take_iterator(&mut self, node: &Node, variable: VariableId) -> Option<Link> {
         match self.iterators.remove(&variable) {
             Some(pipeline) => Some(pipeline.into()),

@@ -173,7 +173,13 @@ impl Lower<'_, '_> {
                 never(self.exit(*target, value)?)
             }
             Kind::Break(target, value) => never(self.break_with(*target, value)),
-            Kind::Continue(target) => never(vec![Stmt::Continue(self.targets[target].0)]),
+            Kind::Continue(target) => {
+                let label = self
+                    .innermost
+                    .get(target)
+                    .unwrap_or(&self.targets[target].0);
+                never(vec![Stmt::Continue(*label)])
+            }
             Kind::Return(value) => {
                 let (mut out, value) = (Vec::new(), self.expr(value));
                 self.return_value(value, &mut out);

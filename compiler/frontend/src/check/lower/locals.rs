@@ -30,8 +30,8 @@ pub struct Mark {
 enum Role {
     /// Made by the compiler, and settled before it is read. A `let` may take it over.
     Temporary,
-    /// Of a loop. Only a `let` without `mut` may take it over.
-    Counter,
+    /// A loop's counter, or a temporary with an alias. Only a `let` without `mut` may take it over.
+    Shared,
     Immutable,
     Mutable,
 }
@@ -156,7 +156,7 @@ impl Locals {
 
     pub fn add_counter(&mut self, ty: Type) -> LocalId {
         let name = "counter".to_owned();
-        self.list.push((Local { name, ty }, Role::Counter));
+        self.list.push((Local { name, ty }, Role::Shared));
         LocalId(self.list.len() - 1)
     }
 
@@ -210,7 +210,7 @@ impl Locals {
 
     /// A local that holds `value`: the temporary that it reads, or else a new one.
     pub fn take_over(&mut self, value: Expr, is_mut: bool, out: &mut Block) -> LocalId {
-        let is_free = |role: Role| role == Role::Temporary || role == Role::Counter && !is_mut;
+        let is_free = |role: Role| role == Role::Temporary || role == Role::Shared && !is_mut;
         let value = hoist(value, out);
         match &value.kind {
             ExprKind::Read(Place {
@@ -315,8 +315,13 @@ impl Locals {
 
     pub fn push(&mut self, variable: VariableId, mut binding: Binding) {
         binding.age = self.order.len() + 1;
-        if let Meaning::Alias(_) = binding.meaning {
+        if let Meaning::Alias(place) = &binding.meaning {
             self.aliases.insert(variable);
+            if let Root::Local(local) = place.root
+                && self.list[local.0].1 == Role::Temporary
+            {
+                self.list[local.0].1 = Role::Shared;
+            }
         }
         self.bindings.entry(variable).or_default().push(binding);
         self.order.push(variable);

@@ -6,6 +6,7 @@ use super::decision::Claim;
 use super::flatten::effect;
 use super::link::Link;
 use super::operands::Operand;
+use super::parts::part;
 use super::snippets::is_zero;
 use crate::check::thir::{Family, MethodCall, Node};
 use prisma_ir::{Builtin, Expr, Stmt, Type};
@@ -16,9 +17,14 @@ impl Lower<'_, '_> {
             return Some(self.rearrange_range(call, base, range)?.into());
         }
         let (ty, name, at) = (self.ty(node), call.name.as_str(), &call.receiver.span);
+        if let ("iter_mut", Some((base, range))) = (name, part(&call.receiver)) {
+            return Some(self.over_part(base, range)?.into());
+        } else if name == "len" && call.family == Family::Consumer {
+            return Some(self.exact_length(call, ty)?.into());
+        }
         let receiver = match self.link(&call.receiver)? {
             Link::Iterator(pipeline) if call.family == Family::Adapter => {
-                return Some(self.adapt(call, name, *pipeline, ty)?.into());
+                return Some(self.adapt_moving(call, *pipeline, ty)?.into());
             }
             Link::Iterator(pipeline) => return self.consume(call, *pipeline, ty),
             link @ Link::Optional(..) if call.family == Family::Option => {

@@ -28,11 +28,13 @@ mod link;
 mod locals;
 mod matching;
 mod methods;
+mod nesting;
 mod operands;
 mod operators;
 mod options;
 mod order;
 mod overflow;
+mod parts;
 mod patterns;
 mod pipeline;
 mod places;
@@ -79,6 +81,8 @@ struct Lower<'c, 'a> {
     locals: Locals,
     /// The label of each target so far, and where a jump leaves its value.
     targets: HashMap<TargetId, (Label, Outcome)>,
+    /// What `continue` aims at in each `for`. After a `flat_map`, `break` leaves more than that.
+    innermost: HashMap<TargetId, Label>,
     labels: usize,
     /// Of the functions around this point that are written out, and give no plain value.
     exits: HashMap<TargetId, exits::Exits>,
@@ -86,7 +90,9 @@ struct Lower<'c, 'a> {
     closures: HashMap<VariableId, (std::rc::Rc<Node>, Scope)>,
     /// Those that are iterators, until they are used.
     iterators: HashMap<VariableId, pipeline::Pipeline>,
-    /// Those that are given a literal text, and so can name a step.
+    /// The [copies](pipeline::Pipeline::copies) of those that the blocks around this point name.
+    copies: Vec<LocalId>,
+    /// The variables that are given a literal text, and so can name a step.
     texts: HashMap<VariableId, Expr>,
     /// The calls so far that are written out.
     written_out: usize,
@@ -153,10 +159,12 @@ impl<'c, 'a> Lower<'c, 'a> {
             types,
             locals: Locals::default(),
             targets: HashMap::new(),
+            innermost: HashMap::new(),
             labels: 0,
             exits: HashMap::new(),
             closures: HashMap::new(),
             iterators: HashMap::new(),
+            copies: Vec::new(),
             texts: HashMap::new(),
             written_out: 0,
             outer_locals: None,

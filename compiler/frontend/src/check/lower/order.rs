@@ -69,7 +69,7 @@ pub fn ordered(left: &Expr, relation: BinaryOp, right: &Expr) -> Expr {
         BinaryOp::Lt | BinaryOp::Le => BinaryOp::Lt,
         _ => BinaryOp::Gt,
     };
-    let mut pairs = ranks(left).into_iter().zip(ranks(right)).rev();
+    let mut pairs = ranks(left, right).into_iter().rev();
     let last = pairs
         .next()
         .map_or(Expr::bool(false), |(a, b)| op(&a, relation, &b));
@@ -78,16 +78,17 @@ pub fn ordered(left: &Expr, relation: BinaryOp, right: &Expr) -> Expr {
     })
 }
 
-/// The words of a value, each ordered as Rust orders that part.
-fn ranks(value: &Expr) -> Vec<Expr> {
-    let parts = match &value.ty {
-        ty if is_shuffled(ty) => return vec![number_of(value)],
-        ty if ty.is_word() => return vec![value.clone()],
+/// The words of two values, each pair ordered as Rust orders that part.
+fn ranks(left: &Expr, right: &Expr) -> Vec<(Expr, Expr)> {
+    let parts = match &left.ty {
+        ty if is_shuffled(ty) => return vec![(number_of(left), number_of(right))],
+        ty if ty.is_word() => return vec![(left.clone(), right.clone())],
+        ty if ty.is_reverse() => return ranks(&project(right, 0), &project(left, 0)),
         Type::Array(_, length) => *length,
         ty => ty.members().len(),
     };
     (0..parts)
-        .flat_map(|at| ranks(&project(value, at)))
+        .flat_map(|at| ranks(&project(left, at), &project(right, at)))
         .collect()
 }
 

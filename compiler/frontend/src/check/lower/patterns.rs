@@ -9,7 +9,7 @@ use super::variants::literal_tag;
 use crate::check::body_rules::NAMED_REST;
 use crate::check::thir::{Node, Pattern, PatternKind, Range};
 use alloy_primitives::U256;
-use prisma_ir::{Access, BinaryOp, Expr, ExprKind, Type, Value};
+use prisma_ir::{Access, BinaryOp, Builtin, Expr, ExprKind, Type, Value};
 use syn::spanned::Spanned;
 
 pub struct Matcher {
@@ -134,7 +134,15 @@ impl Lower<'_, '_> {
                 );
                 whole.and(|whole| [whole, name])
             }
-            PatternKind::Sequence(parts) => self.sequence_pattern(parts, subject)?,
+            PatternKind::Sequence(parts, None) => self.sequence_pattern(parts, subject)?,
+            PatternKind::Sequence(parts, Some(binder)) => {
+                let whole = self.sequence_pattern(parts, subject)?;
+                if subject.home.holds_reference() {
+                    return self.fail(&binder.span, NAMED_REST.0, NAMED_REST.1);
+                }
+                let name = Decision::bind(binder, true, rest_of(parts, &subject.value).into());
+                whole.and(|whole| [whole, name])
+            }
         })
     }
 
@@ -241,6 +249,20 @@ impl Lower<'_, '_> {
             shape,
         })
     }
+}
+
+/// The elements of a `Vec` or `Bytes` that the `..` among `parts` stands for.
+fn rest_of(parts: &[Option<Pattern>], whole: &Expr) -> Expr {
+    let ExprKind::Read(place) = &whole.kind else {
+        return Expr::zero(whole.ty.clone());
+    };
+    let before = parts.iter().take_while(|it| it.is_some()).count();
+    let (length, after) = (
+        Expr::length(place.clone(), &whole.ty),
+        parts.len() - before - 1,
+    );
+    let end = op(&length, BinaryOp::WrappingSub, &word(after));
+    Expr::builtin(Builtin::Slice, vec![whole.clone(), word(before), end])
 }
 
 /// Makes an element stand for the one at another index.

@@ -1,4 +1,5 @@
-//! An iterator, from its source to `for` or another consumer. It becomes one loop.
+//! An iterator, from its source to `for` or another consumer. It becomes one loop, and one more
+//! inside it for each `flat_map`.
 //!
 //! An adapter changes the loop's bounds where that cannot be told from Rust's way of skipping items,
 //! and otherwise adds statements to its body.
@@ -8,6 +9,7 @@ use super::subject::Subject;
 use alloy_primitives::U256;
 use prisma_ir::{BinaryOp, Block, Code, Expr, Label, LocalId, Stmt, Type};
 
+#[derive(Clone)]
 pub struct Pipeline {
     /// Runs before the loop.
     pub setup: Block,
@@ -15,7 +17,9 @@ pub struct Pipeline {
     pub copies: Vec<LocalId>,
     pub rounds: Rounds,
     pub label: Label,
-    /// Runs first in each round, and gives `item` its value or leaves the round.
+    /// The loops inside that one, outermost first.
+    pub inner: Vec<InnerLoop>,
+    /// Runs first in each round of the innermost loop, and gives `item` its value or leaves the round.
     pub stages: Block,
     pub item: Subject,
     /// Each round gives an item.
@@ -26,10 +30,39 @@ pub struct Pipeline {
     pub is_reversible: bool,
 }
 
+#[derive(Clone)]
+pub struct InnerLoop {
+    /// Runs before it, in each round of the loop around it.
+    pub setup: Block,
+    pub copies: Vec<LocalId>,
+    pub rounds: Rounds,
+    pub label: Label,
+}
+
 impl Pipeline {
+    /// Of the loop whose rounds give the items.
+    pub fn innermost(&self) -> Label {
+        self.inner.last().map_or(self.label, |it| it.label)
+    }
+
+    /// Goes on with the items of `other` in place of each of its own.
+    pub fn nest(&mut self, other: Pipeline) {
+        let mut setup = std::mem::replace(&mut self.stages, other.stages);
+        setup.extend(other.setup);
+        self.inner.push(InnerLoop {
+            setup,
+            copies: other.copies,
+            rounds: other.rounds,
+            label: other.label,
+        });
+        self.inner.extend(other.inner);
+        self.item = other.item;
+        (self.is_dense, self.has_closures, self.is_reversible) = (false, true, false);
+    }
+
     /// Goes on to the next round if the condition holds.
     pub fn drop_if(&mut self, condition: Expr, mut before: Vec<Stmt>) {
-        before.push(Stmt::Continue(self.label));
+        before.push(Stmt::Continue(self.innermost()));
         self.stages.push(when(condition, before));
         self.is_dense = false;
     }
@@ -49,6 +82,7 @@ impl Pipeline {
 }
 
 /// The counter of the loop, and its bounds.
+#[derive(Clone)]
 pub struct Rounds {
     pub counter: LocalId,
     pub start: Expr,

@@ -95,6 +95,10 @@ impl Lower<'_, '_> {
                 "a reference that alternatives bind cannot be written through",
                 "write an arm for each alternative",
             ),
+            Some(Protection::Moved) => (
+                "a `move` closure cannot change its copies",
+                "remove `move`, or write `scan`",
+            ),
             Some(Protection::NotMut) => {
                 ("this variable cannot be changed", "declare it with `mut`")
             }

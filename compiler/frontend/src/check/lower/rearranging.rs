@@ -80,19 +80,8 @@ impl Lower<'_, '_> {
         base: &Node,
         range: &Range,
     ) -> Option<Expr> {
-        let (mut out, operand) = (Vec::new(), self.operand(base)?);
-        if operand.ty().element().is_none() {
-            return self.refuse(
-                &base.span,
-                operand.ty(),
-                "cannot be changed in part",
-                "use an array or `Bytes`",
-            );
-        }
-        let located = self.reference_to(base, operand)?;
-        let items = self.items(located, &mut out);
-        let (start, end) = self.ends(&items, range, &mut out);
-        out.push(items.require_range(&start, &end));
+        let mut out = Vec::new();
+        let (items, start, end) = self.borrow_part(base, range, &mut out)?;
         let count = self
             .locals
             .variable("count", op(&end, WrappingSub, &start), &mut out);

@@ -20,7 +20,7 @@ impl Lower<'_, '_> {
                 return self.fail(
                     &at.span,
                     message,
-                    "index the whole, or write `iter_mut().skip(..).take(..)`",
+                    "index the whole; `&mut items[a..b]` can stand after `in`, or be passed to a function that takes no closure",
                 );
             }
             Operand::Value(expr) => {

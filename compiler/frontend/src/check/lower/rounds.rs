@@ -2,7 +2,7 @@
 
 use super::Lower;
 use super::pipeline::{Ending, Pipeline, Rounds, distance};
-use super::snippets::{div_ceil, like, may_change, op, set, word};
+use super::snippets::{div_ceil, is_zero, like, may_change, op, set, word};
 use alloy_primitives::U256;
 use prisma_ir::{
     BinaryOp, Block, Code, Expr, ExprKind, For, Label, Root, Stmt, Type, continues, rebase,
@@ -120,6 +120,19 @@ impl Lower<'_, '_> {
         self.locals.variable("part", part, &mut pipeline.stages)
     }
 
+    /// Starts over after the last round. The pipeline has no state but its counter.
+    pub(super) fn repeat_rounds(&mut self, pipeline: &mut Pipeline) {
+        self.open_bounds(pipeline);
+        let count = self
+            .locals
+            .repeatable("count", pipeline.rounds.count(), &mut pipeline.setup);
+        let end = Expr::choose(is_zero(&count), word(0), Expr::word(U256::MAX, Type::U256));
+        let rounds = self.rounds(word(0), end, Ending::Before);
+        let number = op(&rounds.counter(), BinaryOp::Rem, &count);
+        pipeline.stages.insert(0, pipeline.rounds.enter(number));
+        (pipeline.rounds, pipeline.is_reversible) = (rounds, false);
+    }
+
     pub(super) fn emit_loop(
         &mut self,
         rounds: Rounds,
@@ -196,6 +209,11 @@ impl Lower<'_, '_> {
     /// The loop that runs `body` for each item.
     pub(super) fn close(&mut self, mut pipeline: Pipeline, body: Block) -> Block {
         pipeline.stages.extend(body);
+        for mut inner in pipeline.inner.into_iter().rev() {
+            self.emit_loop(inner.rounds, inner.label, pipeline.stages, &mut inner.setup);
+            elide_copies(inner.copies, &mut inner.setup);
+            pipeline.stages = inner.setup;
+        }
         let mut out = pipeline.setup;
         self.emit_loop(pipeline.rounds, pipeline.label, pipeline.stages, &mut out);
         elide_copies(pipeline.copies, &mut out);

@@ -4,7 +4,8 @@ use super::Lower;
 use super::decision::Claim;
 use super::flatten::{effect, statements};
 use super::link::Link;
-use super::operands::Operand;
+use super::operands::{Located, Operand};
+use super::parts::lent_part;
 use super::pipeline::{Ending, Pipeline, Rounds};
 use super::snippets::{element_of, int_of, like, op, reach, require, word};
 use super::subject::{Mode, Spot, Subject};
@@ -23,6 +24,7 @@ impl Lower<'_, '_> {
         let pipeline = self.pipeline(items)?;
         self.targets
             .insert(target, (pipeline.label, self.locals.outcome(&Type::unit())));
+        self.innermost.insert(target, pipeline.innermost());
         let body = self.scoped(|this| {
             let mut out = Vec::new();
             this.bind_subject(pattern, &pipeline.item, Claim::Sole, &mut out)?;
@@ -34,6 +36,9 @@ impl Lower<'_, '_> {
 
     /// Of anything that `for` can run over.
     pub(super) fn pipeline(&mut self, node: &Node) -> Option<Pipeline> {
+        if let Some((base, range)) = lent_part(node) {
+            return self.over_part(base, range);
+        }
         match self.link(node)? {
             Link::Iterator(pipeline) => Some(*pipeline),
             other => {
@@ -130,6 +135,9 @@ impl Lower<'_, '_> {
 
     /// The items are `&mut` references if the operand is one.
     pub(super) fn over_collection(&mut self, operand: Operand) -> Pipeline {
+        if operand.ty().as_option().is_some() {
+            return self.over_option(operand);
+        }
         let mut pipeline = self.over_places(operand);
         // Several stages may use a word, which is cheaper to keep than to load again.
         if !pipeline.item.home.holds_reference() && pipeline.item.value.ty.is_word() {
@@ -141,7 +149,35 @@ impl Lower<'_, '_> {
         pipeline
     }
 
-    fn over_places(&mut self, operand: Operand) -> Pipeline {
+    fn over_option(&mut self, operand: Operand) -> Pipeline {
+        let Located {
+            mut setup,
+            place,
+            ty,
+            protection,
+            depth,
+            ..
+        } = self.locate(operand);
+        let option = match depth {
+            0 => self.settle(Expr::read(place, ty), &mut setup),
+            _ => {
+                let place = self.locals.pin(place, &mut setup);
+                Subject::at(
+                    Spot {
+                        place,
+                        protection,
+                        mode: Mode::Reference(1),
+                    },
+                    ty,
+                )
+            }
+        };
+        let count = option.part(0).value.cast(Type::U256);
+        let rounds = self.rounds(word(0), count, Ending::Before);
+        self.new_pipeline(setup, rounds, option.part(1))
+    }
+
+    pub(super) fn over_places(&mut self, operand: Operand) -> Pipeline {
         let located = self.locate(operand);
         let (mut setup, ty) = (located.setup, located.ty);
         let mut items = self.locals.pin(located.place, &mut setup);
@@ -181,6 +217,7 @@ impl Lower<'_, '_> {
             copies: Vec::new(),
             rounds,
             label: self.new_label(),
+            inner: Vec::new(),
             stages: Vec::new(),
             item,
             is_dense: true,

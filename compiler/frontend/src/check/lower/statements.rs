@@ -4,28 +4,40 @@ use super::Lower;
 use super::decision::Claim;
 use super::flatten::{discard, hoist, statements};
 use super::operands::Operand;
+use super::rounds::elide_copies;
 use super::snippets::when;
 use super::subject::{Home, Mode, Spot, Subject};
 use crate::check::effects::Demand;
 use crate::check::thir::{Initial, Node, Statement, StatementKind};
-use prisma_ir::{Block, Expr, FunctionId, Type, negate};
+use prisma_ir::{Block, Expr, FunctionId, LocalId, Type, negate};
 use syn::spanned::Spanned;
 
 impl Lower<'_, '_> {
     pub(super) fn block(&mut self, statements: &[Statement], value: &Node) -> Expr {
         self.scoped(|this| {
             let mut out = Vec::new();
-            for statement in statements {
-                let (mark, mut code) = (this.locals.mark(), Vec::new());
-                let result = this.statement(statement, &mut code);
-                this.recover(result);
-                this.locals.end_statement(mark);
-                this.stamp(statement.span, &mut code);
-                out.append(&mut code);
+            let copies = this.statements(statements, &mut out);
+            let mut value = hoist(this.expr(value), &mut out);
+            if !copies.is_empty() {
+                value = this.locals.repeatable("result", value, &mut out);
+                elide_copies(copies, &mut out);
             }
-            let value = hoist(this.expr(value), &mut out);
             Expr::block(out, value)
         })
+    }
+
+    /// Gives the [copies](super::pipeline::Pipeline::copies) of the iterators that they name.
+    pub(super) fn statements(&mut self, statements: &[Statement], out: &mut Block) -> Vec<LocalId> {
+        let outer = self.copies.len();
+        for statement in statements {
+            let (mark, mut code) = (self.locals.mark(), Vec::new());
+            let result = self.statement(statement, &mut code);
+            self.recover(result);
+            self.locals.end_statement(mark);
+            self.stamp(statement.span, &mut code);
+            out.append(&mut code);
+        }
+        self.copies.split_off(outer)
     }
 
     pub(super) fn statement(&mut self, statement: &Statement, out: &mut Block) -> Option<()> {
@@ -51,6 +63,10 @@ impl Lower<'_, '_> {
             }
             StatementKind::Closure(variable, closure) => {
                 self.name_closure(*variable, closure, out)?
+            }
+            StatementKind::Iterator(variable, items) => {
+                let copies = self.name_iterator(*variable, items, out)?;
+                self.copies.extend(copies);
             }
             // It starts at zero, like a field.
             StatementKind::Declare(name, ty) => {

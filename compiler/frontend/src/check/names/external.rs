@@ -2,6 +2,18 @@
 
 use crate::check::prelude::is_built_in_type;
 
+/// The functions of `std::iter`, which the library has.
+const ITERATOR_SOURCES: [&str; 8] = [
+    "empty",
+    "from_fn",
+    "once",
+    "repeat",
+    "repeat_n",
+    "repeat_with",
+    "successors",
+    "zip",
+];
+
 /// The path one step further. Every path to a built-in comes out as its shortest: `["U256"]`,
 /// `["Some"]`, `["mem", "swap"]`.
 pub fn extend(path: &[String], name: &str) -> Vec<String> {
@@ -20,7 +32,7 @@ pub fn extend(path: &[String], name: &str) -> Vec<String> {
         | (["vec"], "Vec")
         | (["string"], "String")
         | (["option"], "Option")
-        | (["cmp"], "Ordering")
+        | (["cmp"], "Ordering" | "Reverse")
         | (["default"], "Default")
         | (["result"], "Result")
         | (["marker"], "PhantomData")
@@ -45,6 +57,7 @@ pub fn has_built_ins(crate_name: &str) -> bool {
 pub fn glob_has(path: &[String], name: &str) -> bool {
     path == ["mem"] && ["swap", "take", "replace"].contains(&name)
         || path == ["cmp"] && ["min", "max"].contains(&name)
+        || path == ["iter"] && ITERATOR_SOURCES.contains(&name)
 }
 
 /// Whether a path of two segments is a built-in function, and not a member of a type.

@@ -56,6 +56,12 @@ impl Mentions {
                                 .extend(word.starts_with("try_").then(|| ".try_".to_owned()));
                             mentions.words.insert(format!(".{word}"));
                         }
+                        if word == "iter" && (goes_on || before == Some(':')) {
+                            mentions.words.insert("iter::".to_owned());
+                        }
+                        if before == Some('.') && takes_range(tokens.peek()) {
+                            mentions.words.insert(format!(".{word}(..)"));
+                        }
                         if word == "Result" && matches!(mark_of(tokens.peek()), Some('<' | ':')) {
                             mentions.words.insert("Result<".to_owned());
                         }
@@ -138,6 +144,15 @@ impl Files {
             }
         }
     }
+}
+
+/// Whether a token is a list of arguments with a `..` in it.
+fn takes_range(token: Option<&TokenTree>) -> bool {
+    let starts_range = |token| {
+        matches!(token, TokenTree::Punct(mark)
+        if mark.as_char() == '.' && mark.spacing() == proc_macro2::Spacing::Joint)
+    };
+    matches!(token, Some(TokenTree::Group(list)) if list.stream().into_iter().any(starts_range))
 }
 
 fn mark_of(token: Option<&TokenTree>) -> Option<char> {

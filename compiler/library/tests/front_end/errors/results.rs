@@ -1,7 +1,7 @@
 #[prisma::dapp]
 mod results {
     #[interface] trait Token { fn transfer(&mut self, to: Address, amount: U256) -> bool; }
-    pub struct Game { #[co] owed: Map<Address, U256>, #[co] leader: Address }
+    pub struct Game { #[co] owed: Map<Address, U256>, #[co] leader: Address, #[co] queue: Vec<Address> }
     #[co] fn token(a: Address) { Token::at(a).transfer(a, 1); }
     #[co] fn raw(a: Address) { a.call(1, b""); }
     #[co] fn looked(a: Address) { a.static_call(b""); }
@@ -17,4 +17,7 @@ mod results {
         fn credit(&mut self) { self.owed[self.leader] += self.replace(); }
         fn counted(mut all: [U256; 2], mut at: u8) { all[at] += { at += 1; 5 }; }
     }
+    #[co] fn pay_first(to: &mut [Address]) { to[0].transfer(1); }
+    #[co] fn pay_rest(to: &mut [Address]) { pay_first(&mut to[1..]); }
+    #[co] impl Game { fn lends_part(&mut self) { pay_rest(&mut self.queue); } }
 }

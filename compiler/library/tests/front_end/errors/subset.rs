@@ -2,7 +2,7 @@
 mod subset {
     pub struct Game {}
     #[co] fn closure() { let f = |x| x; }
-    #[co] fn range() { let r = 0..1; }
+    #[co] fn range() { let r = (0..1, 2); }
     #[co] fn question_mark(x: u8) { x?; }
     #[co] fn dot_await(x: u8) { x.await; }
     #[co] fn unsafe_block() { unsafe {} }
@@ -13,7 +13,7 @@ mod subset {
     #[co] fn character() { 'a'; }
     #[co] fn c_string() { c"a"; }
     #[co] fn suffix() { 1isize; }
-    #[co] fn nested_item() { fn inner() {} }
+    #[co] fn nested_item() { struct Inner; }
     #[co] fn conditional() { #[cfg(test)] revert("only in tests"); }
     #[co] fn turbofish(x: u8) { x.into::<u16>(); }
     #[co] fn type_arguments() { float::<u8>(); }

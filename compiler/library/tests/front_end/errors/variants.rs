@@ -22,7 +22,7 @@ mod variants {
     #[co] fn unknown() { let a = None; }
     #[co] fn comes_back(a: Option<u8>) -> u8 { let Some(b) = a else {}; b }
     #[co] fn let_in_guard(a: Option<u8>) -> u8 { match 0 { _ if let Some(b) = a => 1, _ => 0 } }
-    #[co] fn named_rest(v: &[u8]) -> u8 { match v { [first, rest @ ..] => first + rest[0], [] => 0 } }
+    #[co] fn named_rest(v: &mut [u8]) -> u8 { match v { [first, rest @ ..] => *first + rest[0], [] => 0 } }
     #[co] fn debugging(a: u8) -> u8 { debug_assert!(a > 0); }
     #[co] fn message(a: String) { panic!(a); }
     #[co] fn signed(a: u8) { a.abs(); }
