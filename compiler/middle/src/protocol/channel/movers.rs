@@ -38,7 +38,8 @@ impl Movers {
                     && self.graph.effects(*callee).any_of(Effects::READS_SENDER) =>
             {
                 *callee = self.copy(program, *callee);
-                arguments.insert(0, mover.clone());
+                // It comes last, as an await among the others changes it.
+                arguments.push(mover.clone());
             }
             _ => {}
         }
@@ -50,14 +51,17 @@ impl Movers {
         }
         let mut copy = program.function(original).clone();
         let (name, ty) = ("mover".to_owned(), Type::Address);
-        copy.locals.insert(0, Local { name, ty });
+        let position = copy.parameters;
+        copy.locals.insert(position, Local { name, ty });
         copy.parameters += 1;
         copy.origin = Origin::Generated;
         let mut body = std::mem::take(&mut copy.body);
         let id = program.add_function(copy);
         self.copies.insert(original, id);
-        rename_locals(&mut body, |local| LocalId(local.0 + 1));
-        let mover = Expr::local(LocalId(0), Type::Address);
+        rename_locals(&mut body, |it| {
+            LocalId(it.0 + usize::from(it.0 >= position))
+        });
+        let mover = Expr::local(LocalId(position), Type::Address);
         body.rewrite_exprs(|expr| self.replace(program, expr, &mover));
         program.functions[id.0].body = body;
         id
