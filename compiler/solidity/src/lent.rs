@@ -139,7 +139,7 @@ fn returned_parameters(
         let given = returned_parts(value).into_iter().map(|part| {
             let is_fixed = matches!(part.ty, Type::Array(..) | Type::Struct(_) | Type::Tuple(_));
             let local = moved_local(part, ownership)
-                .filter(|_| is_fixed && !is_spread(&value.ty) == std::ptr::eq(part, value));
+                .filter(|_| is_fixed && is_spread(&value.ty) != std::ptr::eq(part, value));
             local.map(|it| it.0).filter(|&it| it < function.parameters)
         });
         let given: Vec<Option<usize>> = given.collect();

@@ -291,10 +291,11 @@ fn count_pushes<'a>(block: &'a [Stmt], times: usize, is_exact: bool, all: &mut V
                     });
                 }
             }
-            Stmt::For(inner) if let Some(rounds) = few_rounds(inner, block[..index].last()) => {
-                if times * rounds <= MAX_INNER_ROUNDS {
-                    count_pushes(&inner.body, times * rounds, false, all);
-                }
+            Stmt::For(inner)
+                if let Some(rounds) = few_rounds(inner, block[..index].last())
+                    && times * rounds <= MAX_INNER_ROUNDS =>
+            {
+                count_pushes(&inner.body, times * rounds, false, all);
             }
             Stmt::If(..) | Stmt::Labelled(..) => {
                 for inner in stmt.blocks() {
