@@ -70,6 +70,7 @@ pub const FIXTURES: &[Fixture] = fixtures![
     "language/matching.rs",
     "language/memory.rs",
     "language/order.rs",
+    "language/mixed-words.rs",
     "language/movers.rs",
     "language/overlay.rs",
     "language/packing.rs",

@@ -54,6 +54,20 @@ fn every_fixture_is_listed() {
 }
 
 #[test]
+fn locals_of_different_types_share_a_field_if_that_saves_a_slot() {
+    let is_it = |it: &&Fixture| it.path == "language/mixed-words.rs";
+    let listing = FIXTURES
+        .iter()
+        .find(is_it)
+        .unwrap()
+        .contract()
+        .listing("split");
+    // The seller and the judge move in with a hash. The buyer has room beside the phase.
+    let fields = |ty: &str| listing.matches(&format!("Map<u64, {ty}>")).count();
+    assert_eq!([fields("B256"), fields("Address")], [2, 1], "{listing}");
+}
+
+#[test]
 fn the_fixtures_for_storage_and_tuning_make_every_saving() {
     let paths = [
         "language/packing.rs",

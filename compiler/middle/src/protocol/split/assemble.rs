@@ -5,6 +5,8 @@ use super::liveness::{Locals, live_in};
 use super::pieces::{PieceId, Pieces, jump, jump_target};
 use super::saving::Saved;
 use super::starts::name_instance;
+use super::words::converted;
+use crate::analysis::whole_local;
 use prisma_ir::visit::{Usage, VisitMut, walk_expr_mut, walk_place_mut, walk_stmt_mut};
 use prisma_ir::{
     Block, Code, Environment, Expr, ExprKind, FieldKind, Function, FunctionId, Label, Local,
@@ -64,11 +66,9 @@ impl<'a> Assembler<'a> {
         let mut saves = Vec::new();
         for local in parameters.clone() {
             let value = Expr::local(local, protocol.locals[local.0].ty.clone());
-            saves.extend(
-                self.saved
-                    .get(&local)
-                    .map(|&field| Stmt::Assign(self.kind.own_place(field), value)),
-            );
+            saves.extend(self.saved.get(&local).map(|(field, ty)| {
+                Stmt::Assign(self.kind.own_place(*field), converted(value, ty))
+            }));
         }
         function.body = vec![jump(self.pieces.start)];
         let mut function = self.build(function, parameters.map(|local| (local, local)).collect());
@@ -281,6 +281,14 @@ impl Builder<'_, '_> {
     }
 }
 
+impl<'a> Builder<'_, 'a> {
+    /// What the field holds, if the place is a whole word that is saved.
+    fn saved_type(&self, place: &Place) -> Option<&'a Type> {
+        let (_, ty) = self.assembler.saved.get(&whole_local(place)?)?;
+        ty.is_word().then_some(ty)
+    }
+}
+
 impl VisitMut for Builder<'_, '_> {
     fn block(&mut self, block: &mut Block) {
         self.scoped(|this| this.statements(block));
@@ -309,6 +317,11 @@ impl VisitMut for Builder<'_, '_> {
             Stmt::For(counted) => counted.counter = self.declare(counted.counter),
             _ => {}
         }
+        if let Stmt::Assign(place, value) = stmt
+            && let Some(ty) = self.saved_type(place)
+        {
+            *value = converted(take(value), ty);
+        }
         let depth = self.labels.len();
         self.labels.extend(label_of(stmt));
         if let Some(label) = label_mut(stmt) {
@@ -328,6 +341,11 @@ impl VisitMut for Builder<'_, '_> {
                 this.statements(statements);
                 this.expr(value);
             }),
+            ExprKind::Read(place) if let Some(held) = self.saved_type(place) => {
+                let ty = std::mem::replace(&mut expr.ty, held.clone());
+                walk_expr_mut(self, expr);
+                *expr = converted(take(expr), &ty);
+            }
             _ => walk_expr_mut(self, expr),
         }
     }
@@ -336,7 +354,7 @@ impl VisitMut for Builder<'_, '_> {
         walk_place_mut(self, place);
         if let Root::Local(local) = place.root {
             match self.assembler.saved.get(&local) {
-                Some(&field) => rebase(place, &self.assembler.kind.own_place(field)),
+                Some((field, _)) => rebase(place, &self.assembler.kind.own_place(*field)),
                 None => place.root = Root::Local(self.scope[&local]),
             }
         }

@@ -11,6 +11,7 @@ mod liveness;
 mod pieces;
 mod saving;
 mod starts;
+mod words;
 
 use super::guard::{Cell, Counter};
 use assemble::Assembler;
@@ -18,8 +19,8 @@ use entries::Handlers;
 use pieces::{Pieces, Resumption};
 use prisma_ir::{
     BinaryOp, Block, Code, Expr, ExprKind, FieldKind, Function, FunctionId, InstanceMachine,
-    LocalId, Machine, Mutability, Phase, Probe, Program, Stmt, Successor, TEMPORARY, Transition,
-    Type,
+    LocalId, Machine, Mutability, Pass, Phase, Probe, Program, Stmt, Successor, TEMPORARY,
+    Transition, Type,
 };
 use std::collections::{HashMap, HashSet};
 
@@ -30,6 +31,7 @@ pub fn run(machine: &mut Machine) {
     let mut splitter = Splitter {
         program,
         fixed,
+        coalesces: machine.passes.contains(Pass::Coalesce),
         handlers: Handlers::default(),
     };
     let program = &*splitter.program;
@@ -60,6 +62,7 @@ struct Splitter<'a> {
     program: &'a mut Program,
     /// By field.
     fixed: Vec<bool>,
+    coalesces: bool,
     handlers: Handlers,
 }
 
@@ -77,7 +80,15 @@ impl Splitter<'_> {
         let protocol = program.function(function).clone();
         let kind = instance.map_or(FieldKind::Protocol, FieldKind::Instance);
         let mut pieces = Pieces::cut(&protocol.body);
-        let (saved, kept) = saving::save_locals(program, &self.fixed, &protocol, kind, &mut pieces);
+        let mixes_types = self.coalesces && instance.is_some();
+        let (saved, kept) = saving::save_locals(
+            program,
+            &self.fixed,
+            &protocol,
+            kind,
+            &mut pieces,
+            mixes_types,
+        );
         let successors = pieces.successors();
         let mut assembler = Assembler::new(program, &protocol, kind, &pieces, &saved);
         program.functions[function.0] = assembler.beginning();

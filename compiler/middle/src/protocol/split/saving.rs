@@ -4,6 +4,7 @@
 use super::interference::Interference;
 use super::liveness::{Locals, live_across_awaits, live_across_each_await};
 use super::pieces::Pieces;
+use super::words::{self, Group};
 use crate::protocol::guard::out_of_turn;
 use prisma_ir::{
     Code, Environment, Expr, ExprKind, Field, FieldId, FieldKind, Function, LocalId, Place,
@@ -11,7 +12,8 @@ use prisma_ir::{
 };
 use std::collections::HashMap;
 
-pub type Saved = HashMap<LocalId, FieldId>;
+/// Each local's field, with the type that it holds.
+pub type Saved = HashMap<LocalId, (FieldId, Type)>;
 
 /// A larger expression costs more to repeat than its value costs to keep.
 const MAX_RECOMPUTED_SIZE: usize = 8;
@@ -25,6 +27,7 @@ pub fn save_locals(
     protocol: &Function,
     kind: FieldKind,
     pieces: &mut Pieces,
+    mixes_types: bool,
 ) -> (Saved, Vec<Locals>) {
     let kept = recompute_cheap_locals(program, fixed, kind, pieces);
     let interference = Interference::of(protocol, pieces, &kept);
@@ -32,43 +35,50 @@ pub fn save_locals(
     let mut locals: Vec<LocalId> = kept.into_iter().collect();
     locals.sort_by_key(|local| writes[local.0].declared);
 
-    let mut saved = Saved::new();
-    // For each type, the fields that can be shared, with their locals.
-    let mut shareable: HashMap<&Type, Vec<(FieldId, Vec<LocalId>)>> = HashMap::new();
+    let mut groups: Vec<Group> = Vec::new();
+    // For each type, the groups that others may join.
+    let mut shareable: HashMap<&Type, Vec<usize>> = HashMap::new();
     for id in locals {
-        let (local, own) = (&protocol.locals[id.0], writes[id.0]);
+        let (ty, own) = (&protocol.locals[id.0].ty, writes[id.0]);
         // Sharing would cost a constant its place in the code, and gains nothing on what packs.
         let shares = match kind {
             FieldKind::Instance(_) => true,
-            _ => own.is_late && fills_a_slot(&local.ty),
+            _ => own.is_late && fills_a_slot(ty),
         };
-        let fields = shareable.entry(&local.ty).or_default();
-        let free = fields.iter_mut().filter(|(_, others)| {
-            shares && others.iter().all(|&other| !interference.between(id, other))
+        let open = shareable.entry(ty).or_default();
+        let free = open.iter().copied().filter(|&it| {
+            shares && (groups[it].locals.iter()).all(|&other| !interference.between(id, other))
         });
         // Times have bounds and an encoding of their own.
-        let free = free.min_by_key(|(_, others)| writes[others[0].0].is_time != own.is_time);
-        let name = if local.name.is_empty() {
-            "saved"
-        } else {
-            &local.name
-        };
-        let field = match free {
-            Some((field, others)) => {
-                others.push(id);
-                let shared_name = &mut program.fields[field.0].name;
-                if !shared_name.contains("_or_") && shared_name != name {
-                    *shared_name = format!("{shared_name}_or_{name}");
-                }
-                *field
-            }
+        match free.min_by_key(|&it| groups[it].is_time != own.is_time) {
+            Some(group) => groups[group].locals.push(id),
             None => {
-                let field = program.add_field(Field::holding(name, local.ty.clone(), kind));
-                fields.extend(shares.then(|| (field, vec![id])));
-                field
+                open.extend(shares.then_some(groups.len()));
+                groups.push(Group {
+                    locals: vec![id],
+                    ty: ty.clone(),
+                    is_time: own.is_time,
+                });
             }
+        }
+    }
+    if mixes_types {
+        words::share(&mut groups, protocol, &interference);
+    }
+
+    let mut saved = Saved::new();
+    for Group { locals, ty, .. } in groups {
+        let mut names = locals.iter().map(|id| match &*protocol.locals[id.0].name {
+            "" => "saved",
+            name => name,
+        });
+        let first = names.next().expect("a group has a local");
+        let name = match names.find(|it| *it != first) {
+            Some(second) if !first.contains("_or_") => format!("{first}_or_{second}"),
+            _ => first.to_owned(),
         };
-        saved.insert(id, field);
+        let field = program.add_field(Field::holding(&name, ty.clone(), kind));
+        saved.extend(locals.into_iter().map(|id| (id, (field, ty.clone()))));
     }
     (saved, needed_at_awaits(pieces, &interference))
 }
