@@ -4,6 +4,7 @@ use super::creation::Creation;
 use super::local::{Effects, execute};
 use super::{Block, BlockId, Header, Message, Receipt};
 use crate::Result;
+use crate::dapp::Home;
 use crate::party::board::Notices;
 use crate::party::mail::Mailbox;
 use crate::party::secrets::Secret;
@@ -35,6 +36,8 @@ pub(crate) struct Embedded {
     pub tapes: Mutex<BTreeMap<(Address, Address, String), Vec<u8>>>,
     /// By party and commitment.
     pub secrets: Mutex<BTreeMap<(Address, B256), Secret>>,
+    /// By party, contract and commitment.
+    pub homes: Mutex<BTreeMap<(Address, Address, B256), BTreeSet<Home>>>,
     /// Who has started an instance or taken a step in it: the party, the contract and the id.
     pub players: Mutex<BTreeSet<(Address, Address, u64)>>,
 }

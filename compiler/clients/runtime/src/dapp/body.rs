@@ -1,6 +1,8 @@
 //! From what a body gives to the message of its step.
 
+use super::homes::belongs_elsewhere;
 use crate::party::acts::party;
+use crate::party::context;
 use crate::value::abi::{decode, spread};
 use crate::{Portable, Result, Sealed};
 use alloy_dyn_abi::DynSolValue;
@@ -41,6 +43,13 @@ impl Reply {
         if opening.is_none() && !sealed.is_zero() {
             let text = format!("cannot take `{step}`: this party has no secret for {sealed}");
             party.input.remark_once(text);
+        }
+        if let Some(connection) = context::connection().filter(|_| opening.is_some())
+            && belongs_elsewhere(&connection, sealed.into())?
+        {
+            let text = format!("not taking `{step}`: {sealed} belongs to another open instance");
+            party.input.remark_once(text);
+            return Ok(None);
         }
         Ok(opening.map(Reply::unpaid))
     }

@@ -129,6 +129,14 @@ impl Connection {
         self.0.start.is_some()
     }
 
+    pub(super) fn start_number(&self) -> Option<usize> {
+        self.0.start.as_ref().map(|it| it.number)
+    }
+
+    pub(super) fn root(&self) -> Option<&Connection> {
+        self.0.root.as_ref()
+    }
+
     pub(super) fn census(&self) -> &Mutex<Census> {
         &self.0.census
     }

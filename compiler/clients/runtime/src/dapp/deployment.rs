@@ -1,5 +1,6 @@
 //! Deploying a contract once, also if the process ends on the way.
 
+use super::homes::Home;
 use super::journal::{Basis, Record};
 use super::starts::Starts;
 use super::store::{StateFile, Store};
@@ -25,11 +26,9 @@ pub fn deploy<D: Dapp>(party: &Party, arguments: Vec<DynSolValue>, value: U256) 
             embedded.reach(D::CONTRACT.own_build().fork);
             party.send(embedded, &message).and_then(|receipt| {
                 let address = receipt.created.expect("a deployment makes a contract");
-                assemble(&Connection::open(
-                    party,
-                    Target::trusted(address),
-                    D::CONTRACT,
-                )?)
+                let connection = Connection::open(party, Target::trusted(address), D::CONTRACT)?;
+                Home::Contract.note(&connection, &message.data)?;
+                assemble(&connection)
             })
         }
     };

@@ -1,5 +1,6 @@
 //! Handles: clients of one instance each.
 
+use super::homes::Home;
 use super::journal::Fields;
 use super::protocol::{self, Course};
 use super::starts::Starts;
@@ -88,6 +89,7 @@ fn start_embedded<D: Dapp>(
     let connection = dapp.connection().clone();
     let id = decode(&connection.party().send(chain, message)?.output)?;
     lock(&chain.players).insert((message.from, connection.address(), id));
+    Home::Instance(id).note(&connection, &message.data)?;
     let mut handle = assemble(&connection.of_instance(id, None, None))?;
     saving::restore(&mut handle, fields)?;
     refresh(dapp).map(|()| handle)

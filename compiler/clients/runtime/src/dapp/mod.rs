@@ -7,6 +7,7 @@ mod console;
 mod contract;
 mod deployment;
 pub(crate) mod fields;
+mod homes;
 mod instance;
 mod invitation;
 mod journal;
@@ -30,6 +31,7 @@ pub use console::console;
 pub(crate) use console::take_part;
 pub use contract::Contract;
 pub use deployment::deploy;
+pub(crate) use homes::Home;
 pub use instance::{Instance, instance, run_all, start};
 pub use invitation::Invitation;
 pub(crate) use invitation::Target;
@@ -213,18 +215,20 @@ fn send<D: Dapp>(
     let party = connection.party();
     let message = party.message(Some(connection.address()), value, data);
     let chance = |view: &View, opening| connection.chance(view, opening);
+    let home = basis.step.map_or(Home::Contract, |_| Home::of(&connection));
+    let note = || home.note(&connection, &message.data);
     let (output, has_signed) = match &party.chain.0 {
         Kind::Embedded(chain) => {
             let sent = party.send(chain, &message);
             let played = connection.instance().filter(|_| sent.is_ok());
             lock(&chain.players).extend(played.map(|id| (message.from, connection.address(), id)));
-            (sent.map(|it| Some(it.output)), false)
+            (sent.and_then(|it| note().map(|()| Some(it.output))), false)
         }
         Kind::Node(node) => {
             let store = connection.store().expect("there is one on a node");
             let fork = has_result.then(|| connection.snapshot().build.fork);
             let manager = TransactionManager::new(node, &party.key, store).for_steps(&chance);
-            let mut manager = manager.for_result(fork);
+            let mut manager = manager.for_result(fork).before_sending(&note);
             (manager.deliver(&message, basis), manager.has_signed())
         }
     };

@@ -3,6 +3,7 @@
 //! An id is known only once the start is in a block, and the chain can give it another. So the
 //! journal of such an instance is filed under the number of its start, and a list has the ids.
 
+use super::homes::Home;
 use super::journal::{Basis, Fields, Record};
 use super::store::{StateFile, Store};
 use super::transaction_manager::TransactionManager;
@@ -56,7 +57,10 @@ pub(super) struct Claimed {
 }
 
 /// How the handle of a party's own start knows its id.
-pub(super) struct OwnStart(Mutex<Option<Seen>>);
+pub(super) struct OwnStart {
+    pub number: usize,
+    seen: Mutex<Option<Seen>>,
+}
 
 impl<'a> Starts<'a> {
     /// There are some on a node.
@@ -81,7 +85,9 @@ impl<'a> Starts<'a> {
         }
         let start = self.add()?;
         let (key, store) = (&self.connection.party().key, journal_of(&start.connection));
-        let mut manager = TransactionManager::new(self.node, key, store).marking(start.number);
+        let note = || Home::Start(start.number).note(self.connection, &message.data);
+        let manager = TransactionManager::new(self.node, key, store).marking(start.number);
+        let mut manager = manager.before_sending(&note);
         (manager.deliver(message, &Basis::of_call(fields))?).ok_or_else(given_up)?;
         self.follow(&start).map(|()| start)
     }
@@ -111,6 +117,12 @@ impl<'a> Starts<'a> {
         Ok(self.read()?.iter().map(|it| self.seen(it)?.id).collect())
     }
 
+    /// Once a start is decided: its id, if it was taken.
+    pub fn outcome(&self, number: usize) -> Result<Option<Option<u64>>> {
+        self.settle(false)?;
+        Ok((self.read()?.get(number)).and_then(|it| Some(self.seen(it)?.id)))
+    }
+
     pub fn number_of(&self, id: u64) -> Result<Option<usize>> {
         Ok(self.ids()?.iter().position(|it| *it == Some(id)))
     }
@@ -118,7 +130,10 @@ impl<'a> Starts<'a> {
     pub fn connection_of(&self, number: usize) -> Result<Connection> {
         let seen = self.read()?.get(number).and_then(|it| self.seen(it));
         let store = Store::open(Some(self.file(number)), self.node.origin)?;
-        let start = OwnStart(Mutex::new(seen.filter(|it| it.id.is_some())));
+        let start = OwnStart {
+            number,
+            seen: Mutex::new(seen.filter(|it| it.id.is_some())),
+        };
         let id = start.last_id().unwrap_or(0);
         Ok(self.connection.of_instance(id, Some(store), Some(start)))
     }
@@ -279,12 +294,8 @@ impl<'a> Starts<'a> {
     }
 
     fn read(&self) -> Result<Vec<Entry>> {
-        let file = self.list();
-        let Some(text) = file.read()? else {
-            return Ok(Vec::new());
-        };
-        file.version_of(&text, FORMAT_VERSION)?;
-        Ok(file.json::<List>(&text)?.starts)
+        let list = self.list().load::<List>(FORMAT_VERSION)?;
+        Ok(list.map_or(Vec::new(), |it| it.starts))
     }
 
     fn write(&self, starts: Vec<Entry>) -> Result {
@@ -307,12 +318,12 @@ impl OwnStart {
         let Some((fate, record)) = taken(connection).and_then(|it| Some((it.fate()?, it))) else {
             return Ok(0);
         };
-        let (block, known) = (fate.block, *lock(&self.0));
+        let (block, known) = (fate.block, *lock(&self.seen));
         if let Some(id) = known.filter(|it| it.block == block).and_then(|it| it.id) {
             return Ok(id);
         }
         let id = node.started(&record.signed, block, connection.address())?;
-        *lock(&self.0) = Some(Seen {
+        *lock(&self.seen) = Some(Seen {
             block,
             id: Some(id),
         });
@@ -320,7 +331,7 @@ impl OwnStart {
     }
 
     pub fn last_id(&self) -> Option<u64> {
-        lock(&self.0).and_then(|it| it.id)
+        lock(&self.seen).and_then(|it| it.id)
     }
 }
 

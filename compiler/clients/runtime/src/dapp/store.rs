@@ -305,6 +305,15 @@ impl StateFile {
         }
     }
 
+    /// The content, if there is a file. Its format version must not be above `newest`.
+    pub fn load<T: DeserializeOwned>(&self, newest: u32) -> Result<Option<T>> {
+        let parse = |text: Vec<u8>| {
+            self.version_of(&text, newest)?;
+            self.json(&text)
+        };
+        self.read()?.map(parse).transpose()
+    }
+
     fn parse(&self, text: &[u8]) -> Result<Saved> {
         let saved: Saved = match self.version_of(text, FORMAT_VERSION)? {
             1 => Version1::migrate(self.json(text)?),

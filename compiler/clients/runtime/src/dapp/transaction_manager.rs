@@ -31,6 +31,7 @@ pub(super) struct TransactionManager<'a> {
     key: &'a Key,
     store: &'a Store,
     chance: &'a dyn Fn(&View, B256) -> Result<Chance>,
+    before_sending: &'a dyn Fn() -> Result,
     /// The transaction that is being looked after.
     current: Option<(B256, Pusher)>,
     /// Why the node will never take the last one that was given up.
@@ -54,6 +55,7 @@ impl<'a> TransactionManager<'a> {
             key,
             store,
             chance: &|_, _| Ok(Chance::Closed),
+            before_sending: &|| Ok(()),
             current: None,
             refusal: None,
             is_expected: false,
@@ -70,6 +72,14 @@ impl<'a> TransactionManager<'a> {
         chance: &'a dyn Fn(&View, B256) -> Result<Chance>,
     ) -> TransactionManager<'a> {
         TransactionManager { chance, ..self }
+    }
+
+    /// It runs once a message has passed its trial, and before the journal has it.
+    pub fn before_sending(self, before_sending: &'a dyn Fn() -> Result) -> TransactionManager<'a> {
+        TransactionManager {
+            before_sending,
+            ..self
+        }
     }
 
     pub fn for_result(self, fork: Option<Fork>) -> TransactionManager<'a> {
@@ -134,6 +144,7 @@ impl<'a> TransactionManager<'a> {
                     "the transaction keeps failing in blocks, though it works when it is tried";
                 return Err(Revert::Halted(why.into()).into());
             }
+            (self.before_sending)()?;
             let open: Vec<Signed> = self.undecided().into_iter().map(|it| it.signed).collect();
             let signed = node.sign(self.key, message, &trial, &open, &view);
             match self.see_through(signed, basis, &view, signing)? {

@@ -60,6 +60,11 @@ impl Party {
         }
     }
 
+    /// A secret whose file is damaged counts too.
+    pub(crate) fn has_sealed(&self, hash: B256) -> bool {
+        !matches!(self.load(hash), Ok(None))
+    }
+
     /// Whether two messages differ at most in the salts of this party's commitments.
     pub(crate) fn means_the_same(&self, one: &Message, other: &Message) -> bool {
         let value = |word: &[u8]| Some(self.load(word.try_into().ok()?).ok()??.value);
@@ -79,14 +84,7 @@ impl Party {
     fn load(&self, hash: B256) -> Result<Option<Secret>> {
         match &self.chain.0 {
             Kind::Embedded(chain) => Ok(lock(&chain.secrets).get(&(self.address(), hash)).cloned()),
-            Kind::Node(_) => {
-                let file = StateFile::of_secret(self, hash)?;
-                let parse = |text: Vec<u8>| {
-                    file.version_of(&text, FORMAT_VERSION)?;
-                    file.json(&text)
-                };
-                file.read()?.map(parse).transpose()
-            }
+            Kind::Node(_) => StateFile::of_secret(self, hash)?.load(FORMAT_VERSION),
         }
     }
 }

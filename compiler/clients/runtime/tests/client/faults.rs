@@ -102,6 +102,81 @@ fn a_party_that_loses_a_race_carries_on() -> Result {
 }
 
 #[test]
+fn a_nonce_that_anvil_shows_as_used_while_it_mines_is_not_taken_for_lost() -> Result {
+    let network = Arc::new(Network::start());
+    let contract = Race::deploy(&network.party("bob"))?.address();
+    let (node, has_erred) = (Arc::downgrade(&network), Arc::new(AtomicBool::new(false)));
+    let (erred, mut stage) = (has_erred.clone(), 0);
+    let relay = Relay::reading(&network.anvil, move |request| {
+        let call = |method, params| node.upgrade().unwrap().anvil.call(method, params);
+        match (stage, request["method"].as_str()) {
+            (0, Some("eth_sendRawTransaction")) => {
+                call("evm_setAutomine", "false");
+                call("anvil_mine", "");
+            }
+            (1, Some("eth_getTransactionCount")) => {
+                stage += 1;
+                erred.store(true, Ordering::Relaxed);
+                return Verdict::Rewrite(|answer| answer["result"] = json!("0x1"));
+            }
+            (2, _) if request["params"][0] == "latest" => {
+                call("anvil_mine", "");
+                call("evm_setAutomine", "true");
+            }
+            _ => return Verdict::Forward,
+        }
+        stage += 1;
+        Verdict::Forward
+    });
+    let mut race = Race::attach(&network.party_via(&relay.url, "alice", PATIENT), contract)?;
+    race.cheat(1)?;
+    assert!(has_erred.load(Ordering::Relaxed));
+    assert_eq!(
+        (
+            race.laps,
+            network.anvil.sent_by(address("alice"), "pending")
+        ),
+        (1, 1)
+    );
+    Ok(())
+}
+
+#[test]
+fn a_nonce_that_another_transaction_has_taken_is_given_up_at_once() -> Result {
+    let network = Arc::new(Network::start());
+    let (contract, alice) = (
+        Race::deploy(&network.party("bob"))?.address(),
+        address("alice"),
+    );
+    (network.anvil).call("anvil_impersonateAccount", &format!(r#""{alice}""#));
+    // The other transaction is in the head, and then below it.
+    for (laps, blocks) in [(1, r#""0x1""#), (2, r#""0x3""#)] {
+        let mut node = Some(Arc::downgrade(&network));
+        let relay = Relay::to(&network.anvil, move |method| {
+            if let Some(node) = node.take_if(|_| method == "eth_sendRawTransaction") {
+                let call = |method, params| node.upgrade().unwrap().anvil.call(method, params);
+                let other = json!({ "from": alice, "to": alice }).to_string();
+                call("evm_setAutomine", "false");
+                node.upgrade()
+                    .unwrap()
+                    .anvil
+                    .call("eth_sendTransaction", &other);
+                call("anvil_mine", blocks);
+                call("evm_setAutomine", "true");
+            }
+            Verdict::Forward
+        });
+        let mut race = Race::attach(&network.party_via(&relay.url, "alice", PATIENT), contract)?;
+        let began = Instant::now();
+        race.cheat(1)?;
+        assert!(began.elapsed() < Duration::from_secs(25));
+        assert_eq!(race.laps, laps);
+        assert_eq!(network.anvil.sent_by(alice, "latest"), 2 * u64::from(laps));
+    }
+    Ok(())
+}
+
+#[test]
 fn a_flaky_node_is_retried_and_no_step_is_sent_twice() -> Result {
     let network = Network::start();
     let (mut requests, mut transactions) = (0, 0);

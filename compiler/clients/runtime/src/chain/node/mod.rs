@@ -57,6 +57,8 @@ pub(crate) struct Node {
     oracles: Mutex<Vec<Oracle>>,
     histories: Mutex<Histories>,
     pens: Mutex<BTreeMap<Address, Arc<Mutex<()>>>>,
+    /// Since when each transaction's nonce has seemed to be used, with nothing to show for it.
+    doubts: Mutex<BTreeMap<B256, Duration>>,
 }
 
 /// Tells apart chains that share an id, and on which addresses therefore repeat.
@@ -116,6 +118,7 @@ impl Node {
             oracles: Mutex::new(ORACLES.into()),
             histories: Mutex::default(),
             pens: Mutex::default(),
+            doubts: Mutex::default(),
         })
     }
 

@@ -8,6 +8,7 @@ use super::posting::Posted;
 use super::replica::{arm_of, has_mover, within};
 use super::signing::Announced;
 use super::{Channel, Guard, Log, Replica};
+use crate::dapp::Home;
 use crate::unwind::lock;
 use crate::{Error, Party, Result};
 use alloy_dyn_abi::DynSolValue;
@@ -207,6 +208,9 @@ impl Session {
             };
             Ok(Some((channel, proposal, choice)))
         })?;
+        if let Some((.., choice)) = &entry {
+            Home::of(&connection).note(&connection, &choice.calldata)?;
+        }
         match entry {
             None => Ok(false),
             Some((channel, Some(proposal), choice)) => {

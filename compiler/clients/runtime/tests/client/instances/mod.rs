@@ -1,5 +1,6 @@
 //! Handles, on the embedded chain. `node` has them on anvil.
 
+mod copies;
 pub mod games;
 mod node;
 
