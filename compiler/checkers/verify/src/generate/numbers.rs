@@ -38,7 +38,11 @@ impl Generator {
                     self.ty_where(|ty| matches!(ty, Type::Int(_) | Type::Bool | Type::Enum(_)));
                 format!("({} as {ty})", self.expr(&from))
             }
-            3 => format!("(!{})", self.expr(&ty)),
+            3 => match self.expr(&ty) {
+                // A length would be a `usize` here, as in Rust.
+                operand if operand.contains(".len()") => format!("(!({operand} as {ty}))"),
+                operand => format!("(!{operand})"),
+            },
             4 if int.signed && self.reckless() => format!("(-{})", self.expr(&ty)),
             4 if int.signed => format!("(-({} | 1))", self.expr(&ty)),
             5 => self.measure(int),
