@@ -127,6 +127,9 @@ fn the_code_that_computes() {
         [(HANDWRITTEN, "An expert's Solidity"), ("solady", "Solady")].map(|(base, title)| {
             let count = of_each(&studies, PRISMA_EVM, base, Calls).len();
             let [deployment, execution, _] = means(&studies, PRISMA_EVM, base);
+            if base == HANDWRITTEN {
+                states("README.md", &[format!("execution is {execution} against")]);
+            }
             let functions = studies.iter().flat_map(|(name, study)| {
                 study.iter().filter_map(move |(function, calls)| {
                     let alone = Study::from([(function.clone(), calls.clone())]);
