@@ -12,7 +12,7 @@ fn the_examples_agree_with_their_baselines() {
     let entries = fs::read_dir(examples).unwrap();
     let folders = entries.map(|entry| entry.unwrap().path());
     let studies: Vec<_> = folders.filter(|f| f.join("study.toml").exists()).collect();
-    assert!(studies.len() >= 15, "{studies:?}");
+    assert!(studies.len() >= 16, "{studies:?}");
 
     // The profile in which solc is quickest.
     let project = Project::new();
