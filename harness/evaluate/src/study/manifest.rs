@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use prisma_report::gate::Limits;
+use prisma_scenario::{Action, Expectation, Scenario, Step};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -75,7 +76,7 @@ pub fn read(file: Source) -> Result<Study> {
         latex_name: root.optional("latex_name", Node::name)?,
         published: root.optional("published", Node::deserialize)?,
         proofs: root.each("proofs", verdict)?,
-        game: root.optional("game", game)?,
+        game: root.optional("game", |node| game(node, &written.scenarios))?,
         limits: limits(&root)?,
         prisma: root.optional("prisma", contracts::file)?,
         solidity: root.optional("solidity", contracts::solidity)?,
@@ -216,10 +217,32 @@ fn package(node: &Node) -> Result<(String, String)> {
     Ok((node.key.into(), version.into()))
 }
 
-fn game(node: &Node) -> Result<prisma_report::Game> {
+fn game(node: &Node, scenarios: &[Scenario]) -> Result<prisma_report::Game> {
     let table = node.table_of(&["name", "start"])?;
-    Ok(prisma_report::Game {
-        name: table.required("name")?.text()?.into(),
-        start: table.required("start")?.text()?.into(),
-    })
+    let (name, node) = (table.required("name")?.name()?, table.required("start")?);
+    let start = node.text()?;
+    let is_start = |step: &&Step| {
+        let function = match &step.action {
+            Action::Deploy { .. } => "deploy",
+            Action::Call { function, .. } => function,
+            _ => return false,
+        };
+        function == start
+            && matches!(
+                step.expectation,
+                Expectation::Succeeds | Expectation::Returns(_)
+            )
+    };
+    for scenario in scenarios {
+        let count = scenario.steps.iter().filter(is_start).count();
+        if count != 2 {
+            return Err(node.error(format!(
+                "each scenario must play two games, but `{}` starts {count} with `{}`",
+                scenario.name,
+                abridged(start)
+            )));
+        }
+    }
+    let start = start.into();
+    Ok(prisma_report::Game { name, start })
 }

@@ -139,3 +139,16 @@ fn each_instance_has_a_log_of_its_own() {
     ];
     assert_eq!(sent(&runs[0][0])[1..], calls);
 }
+
+#[test]
+fn one_more_game_needs_two_in_each_scenario() {
+    let game = |start: &str, steps| {
+        in_init(None, steps).keys(&format!("[game]\nname = 'Sums'\nstart = '{start}'"))
+    };
+    let again = "{ from = 'a', deploy = ['@a', '@b'] }";
+    check(&[
+        game("deploy", again),
+        game("deploy", "").fails(2, &["two games", "starts 1 with `deploy`"]),
+        game("play", again).fails(2, &["two games", "starts 0 with `play`"]),
+    ]);
+}
