@@ -3,10 +3,11 @@
 //! A [channel](channel) is written out.
 
 use super::channel::{self, Moves};
+use crate::optimise::is_overlaid;
 use crate::rewrite::{Inliner, prune, sequence};
 use prisma_ir::{
     Arm, BinaryOp, Block, CallGraph, Code, Effects, Expr, Failure, For, Function, FunctionId,
-    Label, Local, Machine, Place, Program, Stmt, add_local, awaits, free_label,
+    Label, Local, Machine, Place, Program, Stmt, Type, add_local, awaits, free_label,
 };
 
 pub fn run(machine: &mut Machine) {
@@ -20,7 +21,7 @@ pub fn run(machine: &mut Machine) {
     for id in protocols {
         let Function { locals, body, .. } = &mut program.functions[id.0];
         uncount_awaiting_loops(body, locals);
-        separate_messages(body, locals);
+        separate_messages(body, locals, |_| true);
         prune(body);
     }
 }
@@ -32,6 +33,9 @@ pub fn write_out(program: &mut Program, moves: Moves) -> Vec<FunctionId> {
     let protocols: Vec<FunctionId> = init.chain(starts).collect();
     inline_awaiting_functions(program, &protocols);
     for &id in &protocols {
+        // A channel assigns a message in two places, so only a copy of it can be saved after its checks.
+        let Function { locals, body, .. } = &mut program.functions[id.0];
+        separate_messages(body, locals, |types| types.iter().any(|it| is_overlaid(it)));
         channel::lower(program, id, moves);
     }
     protocols
@@ -114,11 +118,15 @@ fn uncount(counted: For, round: Label, locals: &mut Vec<Local>, out: &mut Block)
 }
 
 /// Copies each message as its arm starts. If the copy has to be saved, that is after the guards.
-fn separate_messages(body: &mut Block, locals: &mut Vec<Local>) {
+/// `applies` is asked about the types in the messages of each await.
+fn separate_messages(body: &mut Block, locals: &mut Vec<Local>, applies: fn(&[&Type]) -> bool) {
     body.rewrite_blocks(|block| {
         for mut stmt in std::mem::take(block) {
             let mut after = Vec::new();
-            if let Stmt::Select(arms) = &mut stmt {
+            if let Stmt::Select(arms) = &mut stmt
+                && let parts = arms.iter().flat_map(|arm| &arm.message)
+                && applies(&Vec::from_iter(parts.map(|it| &locals[it.0].ty)))
+            {
                 arms.iter_mut().for_each(|arm| copy_message(arm, locals));
                 // What follows a lone arm sees its message, and so must see the copy.
                 if let [only] = arms.as_mut_slice() {
